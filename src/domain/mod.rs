@@ -1,0 +1,59 @@
+//! The vocabulary that every other module shares. No input or output happens here.
+
+mod age;
+mod area;
+mod observation;
+mod selector;
+mod series;
+mod timeline;
+mod week;
+
+pub use age::AgeBand;
+pub use area::Area;
+pub use observation::{Measure, Observation, Period};
+pub use selector::Selector;
+pub use series::{Counting, SeriesKey, Sex, SourceId, Stratum};
+pub use timeline::{Step, Timeline};
+pub use week::{Exclusions, Week, WeekEnd, WeekSpan};
+
+/// Text that does not spell the kind of value that was asked for.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error("{text:?} is not {expected}")]
+pub struct ParseError {
+    text: String,
+    expected: &'static str,
+}
+
+impl ParseError {
+    pub fn new(text: &str, expected: &'static str) -> Self {
+        Self { text: text.chars().take(80).collect(), expected }
+    }
+}
+
+/// Serialises a type as the text of its `Display` and `FromStr`.
+macro_rules! serde_as_text {
+    ($($name:ty),+) => {$(
+        impl serde::Serialize for $name {
+            fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                serializer.collect_str(self)
+            }
+        }
+
+        impl<'de> serde::Deserialize<'de> for $name {
+            fn deserialize<D: serde::Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+                <String as serde::Deserialize>::deserialize(from)?
+                    .parse()
+                    .map_err(serde::de::Error::custom)
+            }
+        }
+    )+};
+}
+
+serde_as_text!(AgeBand, Area, Sex, SourceId, Week, WeekSpan);
+
+/// The text of a caught panic. Readers and models run behind `catch_unwind`, so that one
+/// failure stays one failure.
+pub fn panic_message(panic: &(dyn std::any::Any + Send)) -> String {
+    let text = panic.downcast_ref::<String>().map(String::as_str);
+    text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message").to_owned()
+}

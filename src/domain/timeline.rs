@@ -1,0 +1,93 @@
+//! Values over consecutive weeks or days, with gaps.
+
+use chrono::{Datelike, NaiveDate};
+
+use super::Week;
+
+/// A period that can be counted: a week or a day.
+pub trait Step: Copy + Ord {
+    fn to_index(self) -> i32;
+    fn at_index(index: i32) -> Self;
+}
+
+impl Step for Week {
+    fn to_index(self) -> i32 {
+        self.index()
+    }
+
+    fn at_index(index: i32) -> Self {
+        Self::from_index(index)
+    }
+}
+
+impl Step for NaiveDate {
+    fn to_index(self) -> i32 {
+        self.num_days_from_ce()
+    }
+
+    fn at_index(index: i32) -> Self {
+        Self::from_num_days_from_ce_opt(index).unwrap_or_default()
+    }
+}
+
+/// Built by collecting `(period, value)` pairs in any order. It starts and ends with a value.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Timeline<P> {
+    first: Option<P>,
+    values: Vec<Option<f64>>,
+}
+
+impl<P> Default for Timeline<P> {
+    fn default() -> Self {
+        Self { first: None, values: Vec::new() }
+    }
+}
+
+impl<P: Step> Timeline<P> {
+    pub fn is_empty(&self) -> bool {
+        self.values.is_empty()
+    }
+
+    pub fn first(&self) -> Option<P> {
+        self.first
+    }
+
+    pub fn last(&self) -> Option<P> {
+        self.first.map(|first| P::at_index(first.to_index() + self.values.len() as i32 - 1))
+    }
+
+    pub fn get(&self, period: P) -> Option<f64> {
+        let offset = usize::try_from(period.to_index() - self.first?.to_index()).ok()?;
+        *self.values.get(offset)?
+    }
+
+    /// The periods that have a value, in order.
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = (P, f64)> + Clone + '_ {
+        let first = self.first.map_or(0, Step::to_index);
+        let present = move |(offset, value): (usize, &Option<f64>)| {
+            value.map(|value| (P::at_index(first + offset as i32), value))
+        };
+        self.values.iter().enumerate().filter_map(present)
+    }
+
+    /// A copy with only the periods that `keep` accepts.
+    pub fn only(&self, keep: impl Fn(P) -> bool) -> Self {
+        self.iter().filter(|(period, _)| keep(*period)).collect()
+    }
+}
+
+impl<P: Step> FromIterator<(P, f64)> for Timeline<P> {
+    /// Of two values for one period, the later in the iterator stands.
+    fn from_iter<I: IntoIterator<Item = (P, f64)>>(pairs: I) -> Self {
+        let pairs: Vec<(i32, f64)> = pairs.into_iter().map(|(p, v)| (p.to_index(), v)).collect();
+        let indexes = pairs.iter().map(|(index, _)| *index);
+        let Some((first, last)) = indexes.clone().min().zip(indexes.max()) else {
+            return Self::default();
+        };
+        let mut values = vec![None; (last - first) as usize + 1];
+        for (index, value) in pairs {
+            values[(index - first) as usize] = Some(value);
+        }
+        Self { first: Some(P::at_index(first)), values }
+    }
+}

@@ -1,0 +1,262 @@
+//! ISO 8601 weeks, and spans of them.
+
+use std::fmt;
+use std::ops::{Add, Sub};
+use std::str::FromStr;
+
+use chrono::{Datelike, NaiveDate, TimeDelta, Weekday};
+use serde::{Deserialize, Serialize};
+
+use super::ParseError;
+
+/// An ISO week, held as a count of weeks so that arithmetic never meets week 53.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Week(i32);
+
+impl Week {
+    /// The years that outside input may name. Anything else is a misread, not a date.
+    pub const YEARS: std::ops::RangeInclusive<i32> = 1800..=2200;
+    /// The mean length of a year, in weeks.
+    pub const PER_YEAR: f64 = 365.25 / 7.0;
+
+    /// `None` if that year has no such week.
+    pub fn new(year: i32, number: u32) -> Option<Self> {
+        let monday = NaiveDate::from_isoywd_opt(year, number, Weekday::Mon)?;
+        Self::YEARS.contains(&year).then(|| Self::containing(monday))
+    }
+
+    pub fn containing(date: NaiveDate) -> Self {
+        // Day 1 of the common era is a Monday.
+        Self((date.num_days_from_ce() - 1).div_euclid(7))
+    }
+
+    pub fn from_index(index: i32) -> Self {
+        Self(index)
+    }
+
+    /// Consecutive weeks have consecutive indexes.
+    pub fn index(self) -> i32 {
+        self.0
+    }
+
+    /// The ISO year, which is not the calendar year around New Year.
+    pub fn year(self) -> i32 {
+        self.monday().iso_week().year()
+    }
+
+    /// From 1 to 53.
+    pub fn number(self) -> u32 {
+        self.monday().iso_week().week()
+    }
+
+    pub fn monday(self) -> NaiveDate {
+        NaiveDate::from_num_days_from_ce_opt(self.0 * 7 + 1).unwrap_or_default()
+    }
+
+    pub fn sunday(self) -> NaiveDate {
+        self.monday() + TimeDelta::days(6)
+    }
+
+    /// Every week of this week's ISO year.
+    pub fn whole_year(self) -> WeekSpan {
+        let first = self - (self.number() as i32 - 1);
+        let last = if (first + 52).number() == 53 { first + 52 } else { first + 51 };
+        WeekSpan { first, last }
+    }
+
+    /// The mortality season around this week: midsummer to midsummer, so that it holds one whole
+    /// winter. That is W27 to W26 in the north, and the ISO year in the south.
+    pub fn whole_season(self, southern: bool) -> WeekSpan {
+        if southern {
+            return self.whole_year();
+        }
+        let opening = if self.number() >= 27 { self } else { self - 27 }.whole_year();
+        WeekSpan { first: opening.first + 26, last: opening.last + 26 }
+    }
+}
+
+impl Add<i32> for Week {
+    type Output = Self;
+    fn add(self, weeks: i32) -> Self {
+        Self(self.0 + weeks)
+    }
+}
+
+impl Sub<i32> for Week {
+    type Output = Self;
+    fn sub(self, weeks: i32) -> Self {
+        Self(self.0 - weeks)
+    }
+}
+
+impl Sub for Week {
+    type Output = i32;
+    fn sub(self, earlier: Self) -> i32 {
+        self.0 - earlier.0
+    }
+}
+
+impl fmt::Display for Week {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let iso = self.monday().iso_week();
+        write!(f, "{}-W{:02}", iso.year(), iso.week())
+    }
+}
+
+impl fmt::Debug for Week {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl FromStr for Week {
+    type Err = ParseError;
+
+    /// Reads `2020-W15`, `2020W15` and Norway's `2020U15`, in either case.
+    fn from_str(text: &str) -> Result<Self, ParseError> {
+        let parse = || {
+            let (year, rest) = text.trim().split_at_checked(4)?;
+            let rest = rest.strip_prefix(['-', ' ']).unwrap_or(rest);
+            let number = rest.strip_prefix(['W', 'w', 'U', 'u'])?;
+            if !number.bytes().all(|byte| byte.is_ascii_digit()) {
+                return None;
+            }
+            Self::new(year.parse().ok()?, number.parse().ok()?)
+        };
+        parse().ok_or_else(|| ParseError::new(text, "an ISO week such as 2020-W15"))
+    }
+}
+
+/// The weeks from `first` to `last`, both included.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct WeekSpan {
+    pub first: Week,
+    pub last: Week,
+}
+
+impl WeekSpan {
+    pub fn contains(self, week: Week) -> bool {
+        (self.first..=self.last).contains(&week)
+    }
+
+    pub fn len(self) -> usize {
+        usize::try_from(self.last - self.first + 1).unwrap_or(0)
+    }
+
+    pub fn weeks(self) -> impl DoubleEndedIterator<Item = Week> + ExactSizeIterator + Clone {
+        (self.first.0..self.last.0 + 1).map(Week)
+    }
+}
+
+impl fmt::Display for WeekSpan {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}..{}", self.first, self.last)
+    }
+}
+
+impl FromStr for WeekSpan {
+    type Err = ParseError;
+
+    /// Reads `2020-W10..2022-W52`, or one week alone.
+    fn from_str(text: &str) -> Result<Self, ParseError> {
+        let (first, last) = text.split_once("..").unwrap_or((text, text));
+        let span = Self { first: first.parse()?, last: last.parse()? };
+        if span.first > span.last {
+            return Err(ParseError::new(text, "a span with its earlier week first"));
+        }
+        Ok(span)
+    }
+}
+
+/// Periods that baselines do not train on. They stay visible in results.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Exclusions(pub Vec<WeekSpan>);
+
+impl Exclusions {
+    pub fn contains(&self, week: Week) -> bool {
+        self.0.iter().any(|span| span.contains(week))
+    }
+}
+
+impl Default for Exclusions {
+    /// The COVID-19 pandemic, 2020-W10 to 2022-W52.
+    fn default() -> Self {
+        let pandemic = Week::new(2020, 10).zip(Week::new(2022, 52));
+        Self(pandemic.map(|(first, last)| WeekSpan { first, last }).into_iter().collect())
+    }
+}
+
+/// The weekday on which a publisher's weeks end. Such a week is filed under the ISO week with
+/// which it shares most days, so that no week is shifted or doubled.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct WeekEnd(pub Weekday);
+
+impl WeekEnd {
+    /// From the ISO week's Sunday to the publisher's last day: -3 (Thursday) to 3 (Wednesday).
+    pub fn days_after_sunday(self) -> i32 {
+        (self.0.num_days_from_sunday() as i32 + 3) % 7 - 3
+    }
+
+    pub fn last_day(self, week: Week) -> NaiveDate {
+        week.sunday() + TimeDelta::days(self.days_after_sunday().into())
+    }
+
+    /// The ISO week under which the publisher's week around `date` is filed.
+    pub fn week_of(self, date: NaiveDate) -> Week {
+        Week::containing(date - TimeDelta::days(self.days_after_sunday().into()))
+    }
+}
+
+impl Default for WeekEnd {
+    fn default() -> Self {
+        Self(Weekday::Sun)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn week(text: &str) -> Week {
+        text.parse().unwrap()
+    }
+
+    #[test]
+    fn every_day_from_1900_to_2100_round_trips_through_its_week() {
+        let first = NaiveDate::from_ymd_opt(1900, 1, 1).unwrap();
+        for day in first.iter_days().take_while(|day| day.year() <= 2100) {
+            let found = Week::containing(day);
+            assert!(found.monday() <= day && day <= found.sunday());
+            assert_eq!(week(&found.to_string()), found);
+            assert_eq!(Week::new(found.year(), found.number()), Some(found));
+            assert!(found.whole_year().contains(found));
+            assert!(found.whole_season(false).contains(found));
+        }
+    }
+
+    #[test]
+    fn week_53_exists_only_in_long_years() {
+        assert_eq!(week("2026-W53") + 1, week("2027-W01"));
+        assert_eq!(week("2026-W10").whole_year().len(), 53);
+        for text in ["2025-W53", "2020-W99", "2020-W00", "2020-15", "2020-W+5", "é"] {
+            assert!(text.parse::<Week>().is_err(), "{text}");
+        }
+    }
+
+    #[test]
+    fn seasons_hold_one_winter() {
+        assert_eq!(week("2021-W03").whole_season(false).to_string(), "2020-W27..2021-W26");
+        assert_eq!(week("2021-W27").whole_season(false).to_string(), "2021-W27..2022-W26");
+        assert_eq!(week("2021-W30").whole_season(true).to_string(), "2021-W01..2021-W52");
+    }
+
+    #[test]
+    fn other_calendars_map_to_the_week_that_shares_most_days() {
+        let day = |text: &str| text.parse::<NaiveDate>().unwrap();
+        assert_eq!(WeekEnd(Weekday::Fri).last_day(week("2020-W16")), day("2020-04-17"));
+        assert_eq!(WeekEnd(Weekday::Fri).week_of(day("2020-04-11")), week("2020-W16"));
+        assert_eq!(WeekEnd(Weekday::Tue).week_of(day("2020-04-21")), week("2020-W16"));
+    }
+}

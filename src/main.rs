@@ -1,0 +1,9 @@
+//! Graunt watches official mortality statistics and says when more people are dying than expected.
+
+mod domain;
+mod formats;
+mod models;
+mod sources;
+mod stats;
+
+fn main() {}

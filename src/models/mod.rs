@@ -1,0 +1,137 @@
+//! Models: series and settings in, estimates out. All are pure and seeded.
+//!
+//! A new model is one file that implements [`Model`], and one line in [`MODELS`].
+
+mod forecast;
+mod predictive;
+mod refusal;
+mod scores;
+mod series;
+mod settings;
+
+use std::fmt::Debug;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use rayon::prelude::*;
+
+pub use forecast::{Figure, Forecast, Interval, Total, WeekForecast};
+pub use predictive::Predictive;
+pub use refusal::Refusal;
+pub use scores::Scores;
+pub use series::Series;
+pub use settings::{Settings, SettingsError};
+
+use crate::domain::{Exclusions, Stratum, WeekSpan};
+
+type Constructor = fn(&mut Settings) -> Result<Box<dyn Model>, SettingsError>;
+
+const MODELS: &[(&str, Constructor)] = &[];
+
+pub fn names() -> impl Iterator<Item = &'static str> {
+    MODELS.iter().map(|(name, _)| *name)
+}
+
+/// The named model. A setting that it does not know is an error.
+pub fn build(name: &str, settings: &Settings) -> Result<Box<dyn Model>, SettingsError> {
+    let (_, construct) = MODELS
+        .iter()
+        .find(|(known, _)| *known == name)
+        .ok_or_else(|| SettingsError::unknown("model", name, names()))?;
+    settings.read_by(construct)
+}
+
+/// A model with its settings.
+pub trait Model: Debug + Send + Sync {
+    fn profile(&self) -> Profile;
+
+    /// Callers go through [`run`], which hides what the profile does not ask for.
+    fn fit(&self, series: &[Series], task: &Task) -> Vec<Fit>;
+}
+
+/// What a model depends on, from which the cycle knows when a fit is stale.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Profile {
+    /// Raised whenever a change to the code changes results.
+    pub version: u32,
+    pub sight: Sight,
+    pub cadence: Cadence,
+    /// One fit takes all series together, so a change to any of them changes all results.
+    pub joint: bool,
+    pub uses_population: bool,
+    pub uses_covid: bool,
+}
+
+impl Profile {
+    /// A forecast of each series from its own earlier deaths, made once a year.
+    pub const fn baseline(version: u32) -> Self {
+        Self {
+            version,
+            sight: Sight::Past,
+            cadence: Cadence::Yearly,
+            joint: false,
+            uses_population: false,
+            uses_covid: false,
+        }
+    }
+}
+
+/// Which deaths a model is shown.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Sight {
+    /// Only those before the span.
+    Past,
+    /// Those in the span too.
+    Span,
+}
+
+/// How the cycle cuts a series into spans.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Cadence {
+    /// One fit for each ISO year.
+    Yearly,
+    /// One fit, for this many of the newest weeks.
+    Newest(u16),
+}
+
+/// The weeks to estimate, and the weeks not to learn from.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Task {
+    pub span: WeekSpan,
+    pub exclusions: Exclusions,
+}
+
+/// The result for one series, or for a sum of series that a joint model forms.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Fit {
+    pub stratum: Stratum,
+    pub outcome: Result<Forecast, Refusal>,
+}
+
+/// Fits a model so that it cannot see what it should not, panic, or return a NaN.
+pub fn run(model: &dyn Model, series: &[Series], task: &Task) -> Vec<Fit> {
+    let profile = model.profile();
+    let visible: Vec<Series> = series.iter().map(|one| one.seen_by(profile, task.span)).collect();
+    let checked = |fit: Fit| Fit { outcome: fit.outcome.and_then(Forecast::if_finite), ..fit };
+    match catch_unwind(AssertUnwindSafe(|| model.fit(&visible, task))) {
+        Ok(fits) => fits.into_iter().map(checked).collect(),
+        Err(panic) => {
+            let refusal = Refusal::from_panic(panic.as_ref());
+            let refuse =
+                |one: &Series| Fit { stratum: one.stratum.clone(), outcome: Err(refusal.clone()) };
+            series.iter().map(refuse).collect()
+        }
+    }
+}
+
+/// The body of [`Model::fit`] for a model that takes each series alone.
+fn fit_each(
+    series: &[Series],
+    fit: &(dyn Fn(&Series) -> Result<Forecast, Refusal> + Sync),
+) -> Vec<Fit> {
+    let guarded = |one: &Series| Fit {
+        stratum: one.stratum.clone(),
+        outcome: catch_unwind(AssertUnwindSafe(|| fit(one)))
+            .unwrap_or_else(|panic| Err(Refusal::from_panic(panic.as_ref()))),
+    };
+    series.par_iter().map(guarded).collect()
+}

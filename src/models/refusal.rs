@@ -1,0 +1,40 @@
+//! Why a model gives no result for a series.
+
+use std::any::Any;
+
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+pub enum Refusal {
+    #[error("too little history: needs {needed} {unit}, has {found}")]
+    TooShort { needed: usize, found: usize, unit: &'static str },
+    #[error("gaps in the series: {0}")]
+    Gaps(String),
+    #[error("too few deaths: {0}")]
+    TooFewDeaths(String),
+    #[error("the series does not vary")]
+    Constant,
+    #[error("missing input: {0}")]
+    MissingInput(String),
+    #[error("the fit did not converge: {0}")]
+    NotConverged(String),
+    #[error("the model failed, which is a fault in Graunt: {0}")]
+    Panicked(String),
+}
+
+impl Refusal {
+    /// The stable name under which the reason is stored.
+    pub fn code(&self) -> &'static str {
+        match self {
+            Self::TooShort { .. } => "too-short",
+            Self::Gaps(_) => "gaps",
+            Self::TooFewDeaths(_) => "too-few-deaths",
+            Self::Constant => "constant",
+            Self::MissingInput(_) => "missing-input",
+            Self::NotConverged(_) => "not-converged",
+            Self::Panicked(_) => "panicked",
+        }
+    }
+
+    pub fn from_panic(panic: &(dyn Any + Send)) -> Self {
+        Self::Panicked(crate::domain::panic_message(panic))
+    }
+}

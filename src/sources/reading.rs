@@ -1,0 +1,49 @@
+//! What a reader makes of one file.
+
+use crate::domain::{Area, Observation, WeekEnd};
+
+/// The figures of one file, as the publisher gave them. Totals over sexes and ages, the standard
+/// age bands and weekly sums of days are added afterwards, and never replace a published figure.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Reading {
+    /// Which of the publisher's files this is, such as `TF_DEATHS`. Stored, so it must not change.
+    pub product: &'static str,
+    pub precedence: Precedence,
+    pub shape: Shape,
+    /// In any order.
+    pub observations: Vec<Observation>,
+}
+
+impl Reading {
+    pub fn new(product: &'static str, observations: Vec<Observation>) -> Self {
+        Self { product, precedence: Precedence::Main, shape: Shape::default(), observations }
+    }
+}
+
+/// Where two products of one source give the same figure, the higher stands, whichever came
+/// first. Between equals, the later release stands.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Precedence {
+    LastResort = 0,
+    Filler = 1,
+    Main = 2,
+}
+
+/// What must be done to a file's figures to make them plain counts.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Shape {
+    /// Observations of one stratum and period are parts to add, such as districts of a region.
+    /// Otherwise they must agree.
+    pub repeats_are_parts: bool,
+    /// Deaths are running totals. Each period gets its rise over the period just before, falls
+    /// included; the first period, and one after a gap, get nothing.
+    pub cumulative: bool,
+    /// The file lists only what happened: between its first and last period, a stratum with no
+    /// row had no deaths.
+    pub absent_is_zero: bool,
+    /// Days are not added into weeks, because the source's weeks count something else.
+    pub days_stay_days: bool,
+    /// Areas to form from others, as (whole, parts), wherever every part has a figure.
+    pub area_sums: Vec<(Area, Vec<Area>)>,
+    pub week_end: WeekEnd,
+}

@@ -1,0 +1,62 @@
+//! What a publisher's module may ask of the outside world.
+
+use std::path::PathBuf;
+
+use url::Url;
+
+/// One visit to a publisher. Addresses are always the real ones: a mirror is applied underneath,
+/// as are rate limits, retries, cookies and the pipeline's list of hosts.
+pub trait Visit {
+    /// An entry of the pipeline's `[addresses]`.
+    fn address(&self, name: &str) -> anyhow::Result<Url>;
+
+    /// The value of `GRAUNT_<name>`, or the content of the file that `GRAUNT_<name>_FILE` names.
+    fn secret(&self, name: &str) -> anyhow::Result<Option<String>>;
+
+    /// Gets an index page, catalogue or form. It is not archived.
+    fn get(&mut self, url: &Url) -> anyhow::Result<Page>;
+
+    fn post_form(&mut self, url: &Url, fields: &[(&str, &str)]) -> anyhow::Result<Page>;
+
+    /// Whether a file from this slot is stored and was confirmed within that many days.
+    fn checked_within(&self, slot: &str, days: u32) -> bool;
+
+    /// Fetches a data file, unless it is known to be unchanged, to be archived, read and stored.
+    /// After an error the publisher may try another address for the same slot, or go on to its
+    /// other files: a slot whose last attempt failed is reported when the visit ends.
+    fn download(&mut self, download: Download) -> anyhow::Result<()>;
+}
+
+#[derive(Debug, Clone)]
+pub struct Page {
+    /// Where redirects ended.
+    pub url: Url,
+    pub body: Vec<u8>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Location {
+    Web(Url),
+    Local(PathBuf),
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Download {
+    /// A stable name for the place that successive releases fill, such as `2020` for an edition.
+    pub slot: String,
+    pub location: Location,
+    /// The publisher's mark of this release, such as a catalogue's `modified`. While it stays
+    /// the same, the file is not asked for.
+    pub stamp: Option<String>,
+}
+
+impl Download {
+    pub fn web(slot: impl Into<String>, url: Url) -> Self {
+        Self { slot: slot.into(), location: Location::Web(url), stamp: None }
+    }
+}
+
+/// Returned by `collect` when a source is left out on purpose. The run still succeeds.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct Skipped(pub String);

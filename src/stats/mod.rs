@@ -1,0 +1,1 @@
+//! Numbers in, numbers out. Nothing here knows of weeks, series or storage.
