@@ -5,5 +5,7 @@ mod formats;
 mod models;
 mod sources;
 mod stats;
+#[cfg(test)]
+mod testing;
 
 fn main() {}
