@@ -2,6 +2,7 @@
 
 mod age;
 mod area;
+mod clock;
 mod observation;
 mod selector;
 mod series;
@@ -10,6 +11,7 @@ mod week;
 
 pub use age::AgeBand;
 pub use area::Area;
+pub use clock::{Clock, Stop};
 pub use observation::{Measure, Observation, Period};
 pub use selector::Selector;
 pub use series::{Counting, SeriesKey, Sex, SourceId, Stratum};

@@ -1,0 +1,114 @@
+//! Settings: graunt.toml, the pipelines, and secrets.
+
+mod pipeline;
+mod pipeline_files;
+mod schedule;
+mod secret;
+mod table;
+
+use std::path::{Path, PathBuf};
+
+use serde::Deserialize;
+
+pub use pipeline::{CovidSource, Fill, FitRule, Pipeline, RateLimit};
+pub use schedule::Schedule;
+pub use secret::secret;
+pub use table::TableLayout;
+
+use crate::domain::{Exclusions, SourceId};
+
+/// Wrong usage or configuration: exit status 2.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct ConfigError(pub String);
+
+impl ConfigError {
+    /// Names the line but does not quote it: it might hold a password put there by mistake.
+    fn in_file(origin: &str, text: &str, error: &toml::de::Error) -> Self {
+        let before = error.span().and_then(|span| text.get(..span.start));
+        let line = before.map(|text| format!(", line {}", text.matches('\n').count() + 1));
+        Self(format!("{origin}{}: {}", line.unwrap_or_default(), error.message()))
+    }
+}
+
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Config {
+    /// Where a user's pipeline files are. Default `pipelines`, beside the configuration file.
+    pipelines_dir: Option<PathBuf>,
+    /// The sources to run. Default: all that are enabled.
+    sources: Option<Vec<SourceId>>,
+    pub models: ModelsConfig,
+
+    /// The directory of the configuration file, against which its relative paths are read.
+    #[serde(skip)]
+    pub base_dir: PathBuf,
+    /// Disabled ones too: what they stored stays readable.
+    #[serde(skip)]
+    pub pipelines: Vec<Pipeline>,
+}
+
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct ModelsConfig {
+    pub exclude: Exclusions,
+}
+
+impl Config {
+    pub const DEFAULT_FILE: &str = "graunt.toml";
+
+    /// Reads `file`, else graunt.toml if there is one, and the pipelines beside it.
+    pub fn load(file: Option<&Path>, built_in: &[(&str, &str)]) -> Result<Self, ConfigError> {
+        let file = file.or(Some(Path::new(Self::DEFAULT_FILE)).filter(|it| it.exists()));
+        let mut config = match file {
+            Some(file) => {
+                let text = read_text(file)?;
+                toml::from_str(&text).map_err(|error| {
+                    ConfigError::in_file(&file.display().to_string(), &text, &error)
+                })?
+            }
+            None => Self::default(),
+        };
+        config.base_dir = file.and_then(Path::parent).map(Path::to_owned).unwrap_or_default();
+        let named = config.pipelines_dir.as_ref().map(|it| config.base_dir.join(it));
+        if let Some(missing) = named.as_ref().filter(|it| !it.is_dir()) {
+            return Err(ConfigError(format!("pipelines_dir: {} is not a directory", missing.display())));
+        }
+        let directory = named.unwrap_or_else(|| config.base_dir.join("pipelines"));
+        config.pipelines = pipeline_files::load(built_in, &directory)?;
+        config.check_source_names()?;
+        if let Some(chosen) = &config.sources {
+            for pipeline in &mut config.pipelines {
+                pipeline.enabled = chosen.contains(&pipeline.name);
+            }
+        }
+        Ok(config)
+    }
+
+    pub fn pipeline(&self, source: &SourceId) -> Result<&Pipeline, ConfigError> {
+        self.pipelines.iter().find(|it| it.name == *source).ok_or_else(|| {
+            let known: Vec<&str> = self.pipelines.iter().map(|it| it.name.as_str()).collect();
+            ConfigError(format!("unknown source \"{source}\": choose from {}", known.join(", ")))
+        })
+    }
+
+    pub fn enabled_pipelines(&self) -> impl Iterator<Item = &Pipeline> {
+        self.pipelines.iter().filter(|it| it.enabled)
+    }
+
+    fn check_source_names(&self) -> Result<(), ConfigError> {
+        let covid = self.pipelines.iter().flat_map(|it| &it.covid).map(|it| &it.source);
+        let fills = self.pipelines.iter().flat_map(|it| &it.fill).map(|it| &it.from);
+        let mut named = self.sources.iter().flatten().chain(covid).chain(fills);
+        named.try_for_each(|source| self.pipeline(source).map(drop))
+    }
+}
+
+/// A settings file as editors save it: UTF-8 or, with a byte-order mark, UTF-16; else Windows-1252.
+fn read_text(path: &Path) -> Result<String, ConfigError> {
+    let bytes = std::fs::read(path)
+        .map_err(|error| ConfigError(format!("cannot read {}: {error}", path.display())))?;
+    let (text, _, malformed) = encoding_rs::UTF_8.decode(&bytes);
+    let text = if malformed { encoding_rs::WINDOWS_1252.decode(&bytes).0 } else { text };
+    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+}

@@ -1,0 +1,151 @@
+//! A pipeline: one source's addresses, rhythm, credit and models.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use serde::Deserialize;
+use url::Url;
+
+use super::{Schedule, TableLayout};
+use crate::domain::{Area, Counting, Selector, SeriesKey, SourceId};
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Pipeline {
+    /// The name of the pipeline's file.
+    pub name: SourceId,
+    #[serde(default = "yes")]
+    pub enabled: bool,
+    pub title: String,
+    #[serde(default)]
+    pub credit: String,
+    #[serde(default)]
+    pub licence: String,
+
+    pub schedule: Schedule,
+    /// An archive that no longer grows: each file is loaded once, and it is never late.
+    #[serde(default)]
+    pub frozen: bool,
+    /// From a week's end to its first release, usually.
+    pub delay_days: u16,
+    pub release_every_days: u16,
+    /// How many of the newest weeks are usually incomplete.
+    pub provisional_weeks: u16,
+    /// The publisher already scales up its newest weeks.
+    #[serde(default)]
+    pub corrects_itself: bool,
+    #[serde(default)]
+    pub counting: Counting,
+    /// Of the sources that cover an area, the highest is its headline.
+    #[serde(default)]
+    pub priority: i32,
+
+    #[serde(default)]
+    pub addresses: BTreeMap<String, Url>,
+    /// Hosts, besides those of the addresses, to which links may be followed.
+    #[serde(default)]
+    pub hosts: Vec<String>,
+    #[serde(default)]
+    pub rate_limits: Vec<RateLimit>,
+
+    /// A user's own source has an `address` or a `path`, and may describe its `table`.
+    pub address: Option<Url>,
+    pub path: Option<PathBuf>,
+    pub table: Option<TableLayout>,
+
+    pub covid: Option<CovidSource>,
+    #[serde(default)]
+    pub fill: Vec<Fill>,
+    pub fit: Vec<FitRule>,
+    pub watch: Vec<Selector>,
+}
+
+fn yes() -> bool {
+    true
+}
+
+impl Pipeline {
+    /// Every host that a visit to this publisher may contact.
+    pub fn allowed_hosts(&self) -> Vec<String> {
+        let named = self.addresses.values().chain(&self.address).filter_map(Url::host_str);
+        named.map(str::to_owned).chain(self.hosts.iter().cloned()).collect()
+    }
+
+    pub fn watches(&self, key: &SeriesKey) -> bool {
+        self.watch.iter().any(|selector| selector.matches(key))
+    }
+}
+
+/// At most `requests` in any `seconds`, to addresses whose path starts with `path`.
+#[derive(Debug, Clone, PartialEq, Eq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct RateLimit {
+    pub requests: std::num::NonZeroU32,
+    pub seconds: u32,
+    #[serde(default)]
+    pub path: String,
+}
+
+/// Whose reported COVID-19 deaths are set against this source's excess.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct CovidSource {
+    pub source: SourceId,
+    /// Where the two sources draw a border differently: our area, and theirs that make it up.
+    #[serde(default)]
+    pub territories: BTreeMap<Area, Vec<Area>>,
+}
+
+/// Lets another source stand in for the weeks missing inside an area's history, if the two agree
+/// where both have figures.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Fill {
+    pub area: Area,
+    pub from: SourceId,
+    pub min_overlap_weeks: usize,
+    /// The most that the mean absolute weekly difference may be.
+    pub max_difference_percent: f64,
+}
+
+/// Which series get which models.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct FitRule {
+    pub models: Vec<String>,
+    /// Empty for every series.
+    #[serde(default)]
+    pub series: Vec<Selector>,
+    /// Leaves out areas of which another source is the headline.
+    #[serde(default)]
+    pub headline_only: bool,
+    /// Results for only this many of the newest years.
+    pub years: Option<std::num::NonZeroU16>,
+    /// Cumulative excess for this many of the newest seasons.
+    #[serde(default = "one")]
+    pub seasons: u16,
+    #[serde(default)]
+    settings: BTreeMap<String, toml::Value>,
+}
+
+fn one() -> u16 {
+    1
+}
+
+impl FitRule {
+    pub fn matches(&self, key: &SeriesKey) -> bool {
+        self.series.is_empty() || self.series.iter().any(|selector| selector.matches(key))
+    }
+
+    /// The settings as `--set` would give them.
+    pub fn settings(&self) -> impl Iterator<Item = (&str, String)> {
+        fn text(value: &toml::Value) -> String {
+            match value {
+                toml::Value::String(text) => text.clone(),
+                toml::Value::Array(items) => items.iter().map(text).collect::<Vec<_>>().join(","),
+                other => other.to_string(),
+            }
+        }
+        self.settings.iter().map(|(key, value)| (key.as_str(), text(value)))
+    }
+}
