@@ -3,11 +3,17 @@
 //! A new model is one file that implements [`Model`], and one line in [`MODELS`].
 
 mod forecast;
+mod loglinear;
+mod mean;
 mod predictive;
 mod refusal;
 mod scores;
+mod serfling;
 mod series;
 mod settings;
+mod training;
+#[cfg(test)]
+mod trials;
 
 use std::fmt::Debug;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -25,7 +31,11 @@ use crate::domain::{Exclusions, Stratum, WeekSpan};
 
 type Constructor = fn(&mut Settings) -> Result<Box<dyn Model>, SettingsError>;
 
-const MODELS: &[(&str, Constructor)] = &[];
+const MODELS: &[(&str, Constructor)] = &[
+    // The order in which models are listed to users.
+    ("mean", mean::build),
+    ("serfling", serfling::build),
+];
 
 pub fn names() -> impl Iterator<Item = &'static str> {
     MODELS.iter().map(|(name, _)| *name)

@@ -1,1 +1,5 @@
 //! Numbers in, numbers out. Nothing here knows of weeks, series or storage.
+
+pub mod cholesky;
+pub mod distributions;
+pub mod regression;
