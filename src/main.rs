@@ -3,6 +3,7 @@
 mod domain;
 mod formats;
 mod models;
+mod report;
 mod sources;
 mod stats;
 #[cfg(test)]

@@ -1,0 +1,3 @@
+//! What readers see: alerts, the weekly bulletin and the site.
+
+pub mod spreadsheet;
