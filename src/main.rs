@@ -1,5 +1,6 @@
 //! Graunt watches official mortality statistics and says when more people are dying than expected.
 
+mod alerts;
 mod domain;
 mod formats;
 mod models;

@@ -3,6 +3,7 @@
 mod age;
 mod area;
 mod clock;
+mod level;
 mod observation;
 mod selector;
 mod series;
@@ -12,6 +13,7 @@ mod week;
 pub use age::AgeBand;
 pub use area::Area;
 pub use clock::{Clock, Stop};
+pub use level::Level;
 pub use observation::{Measure, Observation, Period};
 pub use selector::Selector;
 pub use series::{Counting, SeriesKey, Sex, SourceId, Stratum};

@@ -1,0 +1,155 @@
+//! What one recipient is told in one cycle.
+
+use std::sync::Arc;
+
+use chrono::{DateTime, NaiveDate, Utc};
+use serde::{Deserialize, Serialize};
+
+use crate::domain::{Area, Level, SeriesKey, Week, WeekSpan};
+use crate::models::Interval;
+
+/// One message.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub struct Notice {
+    pub recipient: String,
+    pub date: NaiveDate,
+    /// Never empty. Openings and rises come first, by level and then by P-score.
+    pub news: Vec<News>,
+}
+
+/// What happened to an episode since this recipient last heard of it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(tag = "kind", rename_all = "kebab-case")]
+pub enum Change {
+    Opened,
+    Rose {
+        from: Level,
+    },
+    /// The recent high weeks and the calm ones after them became known together.
+    OpenedAndClosed,
+    /// A revision left grounds for a lower level only.
+    Corrected {
+        from: Level,
+    },
+    /// A revision left no grounds at all.
+    Withdrawn,
+    Closed,
+}
+
+impl Change {
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Opened => "opened",
+            Self::Rose { .. } => "rose",
+            Self::OpenedAndClosed => "opened-and-closed",
+            Self::Corrected { .. } => "corrected",
+            Self::Withdrawn => "withdrawn",
+            Self::Closed => "closed",
+        }
+    }
+}
+
+/// One country's part of a message.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub struct News {
+    pub country: Area,
+    pub change: Change,
+    /// The highest that the episode has reached. When it is withdrawn, the level that was told.
+    pub level: Level,
+    pub rule: String,
+    /// The rule in words, such as "a Z-score of at least 3 and a P-score of at least 10%".
+    pub condition: String,
+    pub model: String,
+    /// The series and week to headline. The series is the country's total if that is at the
+    /// level, and otherwise an age, sex or region. The week is its newest at the level; for a
+    /// close, its peak; for a correction, the revised week, with the figures of today. Only if the
+    /// publisher has withdrawn that week's count are the figures those of `before_revision`.
+    pub lead: Reading,
+    /// For a correction: the lead week as it stood when it raised the alert.
+    pub before_revision: Option<Reading>,
+    /// For a correction: the publisher no longer gives any count for the lead week.
+    pub count_withdrawn: bool,
+    /// The lead series' newest week, which may be the lead week.
+    pub newest: Reading,
+    /// The lead series over the episode so far.
+    pub total: EpisodeTotal,
+    /// The other ages, sexes and regions that met a rule, each in its newest week at its highest
+    /// level. The highest come first.
+    pub others: Vec<HighSeries>,
+    /// What each other model makes of the lead week.
+    pub opinions: Vec<Opinion>,
+    pub agreement: Agreement,
+    /// Those from which the lead series' counts for the episode come, newest first.
+    pub releases: Vec<Arc<Release>>,
+}
+
+/// One week of one series against one model. The scores are those of the corrected count where
+/// there is one, and otherwise of the observed count.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Reading {
+    pub series: SeriesKey,
+    pub week: Week,
+    pub week_ending: NaiveDate,
+    /// As published.
+    pub observed: f64,
+    /// What the count should come to once late reports are in.
+    pub corrected: Option<f64>,
+    pub corrected_interval: Option<Interval>,
+    /// One of the source's newest weeks, which are usually incomplete.
+    pub provisional: bool,
+    pub expected: f64,
+    /// Holds 95% of ordinary weeks.
+    pub interval: Option<Interval>,
+    pub excess: f64,
+    /// In percent.
+    pub p_score: Option<f64>,
+    pub z_score: Option<f64>,
+    /// Only from `relative-risk`.
+    pub p_above_1: Option<f64>,
+}
+
+/// Sums from an episode's first raised week to its last, corrected for late reports.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct EpisodeTotal {
+    pub weeks: WeekSpan,
+    /// Weeks of the span that have no count or no estimate, and so are in none of the sums.
+    pub missing_weeks: usize,
+    pub deaths: f64,
+    pub expected: f64,
+    pub excess: f64,
+    pub p_score: Option<f64>,
+    /// Some of the weeks are still incomplete.
+    pub provisional: bool,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub struct HighSeries {
+    pub level: Level,
+    pub reading: Reading,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub struct Opinion {
+    pub model: String,
+    pub expected: f64,
+    pub interval: Option<Interval>,
+    /// Whether the count is above the model's interval; `None` if it gives none.
+    pub agrees: Option<bool>,
+}
+
+/// Of the other models that give an interval, how many find the count above it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Agreement {
+    pub agreeing: usize,
+    pub asked: usize,
+}
+
+/// A publisher's file.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+pub struct Release {
+    /// `release_id` in the views.
+    pub id: i64,
+    /// Its address, or the name of the imported file.
+    pub origin: String,
+    pub released_at: DateTime<Utc>,
+}
