@@ -1,8 +1,10 @@
 //! Settings: graunt.toml, the pipelines, and secrets.
 
+mod fetch;
 mod pipeline;
 mod pipeline_files;
 mod schedule;
+mod seconds;
 mod secret;
 mod table;
 
@@ -10,8 +12,10 @@ use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
+pub use fetch::FetchConfig;
 pub use pipeline::{CovidSource, Fill, FitRule, Pipeline, RateLimit};
 pub use schedule::Schedule;
+pub use seconds::Seconds;
 pub use secret::secret;
 pub use table::TableLayout;
 
@@ -39,6 +43,7 @@ pub struct Config {
     /// The sources to run. Default: all that are enabled.
     sources: Option<Vec<SourceId>>,
     pub models: ModelsConfig,
+    pub fetch: FetchConfig,
 
     /// The directory of the configuration file, against which its relative paths are read.
     #[serde(skip)]

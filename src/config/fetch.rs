@@ -1,0 +1,69 @@
+//! `[fetch]`: patience and limits towards publishers.
+
+use std::num::{NonZeroU8, NonZeroU32};
+
+use serde::Deserialize;
+
+use super::Seconds;
+
+#[derive(Debug, Clone, PartialEq, Eq, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct FetchConfig {
+    pub contact: Contact,
+    pub connect_seconds: Seconds,
+    /// The longest silence, before the answer or within it.
+    pub stall_seconds: Seconds,
+    /// The longest that one download may take.
+    pub total_seconds: Seconds,
+    pub attempts: NonZeroU8,
+    /// The wait before the second attempt. It doubles each time.
+    pub backoff_seconds: Seconds,
+    /// The longest wait between attempts. A publisher that asks for more is left for a later run.
+    pub max_wait_seconds: Seconds,
+    /// After any compression in transit is undone.
+    pub max_download_mb: NonZeroU32,
+}
+
+impl FetchConfig {
+    pub fn max_download_bytes(&self) -> u64 {
+        u64::from(self.max_download_mb.get()) * 1_000_000
+    }
+}
+
+impl Default for FetchConfig {
+    fn default() -> Self {
+        Self {
+            contact: Contact("open-source mortality monitor".to_owned()),
+            connect_seconds: Seconds::new(10),
+            stall_seconds: Seconds::new(30),
+            total_seconds: Seconds::new(900),
+            attempts: const { NonZeroU8::new(3).unwrap() },
+            backoff_seconds: Seconds::new(1),
+            max_wait_seconds: Seconds::new(60),
+            max_download_mb: const { NonZeroU32::new(256).unwrap() },
+        }
+    }
+}
+
+/// Who runs this copy, as publishers see it: `Example Institute +https://example.org`.
+#[derive(Debug, Clone, PartialEq, Eq, Deserialize)]
+#[serde(try_from = "String")]
+pub struct Contact(String);
+
+impl Contact {
+    /// In the form that the ONS asks of automated clients.
+    pub fn user_agent(&self) -> String {
+        format!("graunt/Version{} ({})", env!("CARGO_PKG_VERSION"), self.0)
+    }
+}
+
+impl TryFrom<String> for Contact {
+    type Error = &'static str;
+
+    fn try_from(text: String) -> Result<Self, Self::Error> {
+        if text.is_empty() || !text.bytes().all(|byte| matches!(byte, b' '..=b'~')) {
+            return Err("contact goes into the User-Agent, so it must be one line of plain ASCII");
+        }
+        Ok(Self(text))
+    }
+}

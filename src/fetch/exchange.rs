@@ -1,0 +1,210 @@
+//! One request and its answer, bounded in time and size.
+
+use std::error::Error;
+use std::io::{self, Read};
+use std::sync::{Arc, Mutex, PoisonError, Weak};
+use std::time::Instant;
+
+use reqwest::StatusCode;
+use reqwest::blocking::{Client, RequestBuilder, Response};
+use reqwest::header::{self, HeaderMap, HeaderName, HeaderValue};
+use url::{Host, Url};
+
+use super::Validators;
+use crate::config::FetchConfig;
+use crate::domain::Stop;
+
+pub(super) type Form<'a> = &'a [(&'a str, &'a str)];
+
+pub(super) struct Answer {
+    pub status: StatusCode,
+    pub headers: HeaderMap,
+    /// Read only on success.
+    pub body: Vec<u8>,
+}
+
+impl Answer {
+    pub fn header(&self, name: HeaderName) -> Option<String> {
+        Some(str::from_utf8(self.headers.get(name)?.as_bytes()).ok()?.trim().to_owned())
+    }
+}
+
+#[derive(Debug, thiserror::Error)]
+pub(super) enum Fault {
+    /// Another attempt may succeed.
+    #[error("{0}")]
+    Passing(String),
+    #[error("{0}")]
+    TimeOut(String),
+    #[error("{0}")]
+    Lasting(String),
+}
+
+impl Fault {
+    pub fn stopped() -> Self {
+        Self::Lasting("stopped on request".to_owned())
+    }
+}
+
+/// All that a connection pool is built from.
+#[derive(Clone, PartialEq)]
+struct Recipe {
+    config: FetchConfig,
+    encrypted: bool,
+    direct: bool,
+}
+
+impl Recipe {
+    /// Visits that run side by side share a pool, since loading the system's certificates is slow.
+    /// It ends with the last of them, so that a daemon sees new certificates.
+    fn shared_pool(&self) -> reqwest::Result<Arc<Client>> {
+        static POOLS: Mutex<Vec<(Recipe, Weak<Client>)>> = Mutex::new(Vec::new());
+        let mut pools = POOLS.lock().unwrap_or_else(PoisonError::into_inner);
+        pools.retain(|(_, pool)| pool.strong_count() > 0);
+        if let Some(pool) = pools.iter().filter(|it| it.0 == *self).find_map(|it| it.1.upgrade()) {
+            return Ok(pool);
+        }
+        let mut builder = Client::builder()
+            .user_agent(self.config.contact.user_agent())
+            .redirect(reqwest::redirect::Policy::none())
+            .connect_timeout(self.config.connect_seconds.0)
+            // The blocking client applies this to each read, not to the whole.
+            .timeout(self.config.stall_seconds.0);
+        if !self.encrypted {
+            builder = builder.tls_certs_only([]);
+        }
+        if self.direct {
+            builder = builder.no_proxy();
+        }
+        let pool = Arc::new(builder.build()?);
+        pools.push((self.clone(), Arc::downgrade(&pool)));
+        Ok(pool)
+    }
+}
+
+pub(super) struct Transport {
+    config: FetchConfig,
+    shun_proxies: bool,
+    pool: Option<Arc<Client>>,
+}
+
+impl Transport {
+    pub fn new(config: &FetchConfig, shun_proxies: bool) -> Self {
+        Self { config: config.clone(), shun_proxies, pool: None }
+    }
+
+    pub fn exchange(
+        &mut self,
+        url: Url,
+        known: &Validators,
+        cookies: Option<HeaderValue>,
+        form: Option<Form>,
+        stop: &Stop,
+    ) -> Result<Answer, Fault> {
+        let recipe = Recipe {
+            config: self.config.clone(),
+            encrypted: url.scheme() == "https",
+            direct: self.shun_proxies || is_loopback(&url),
+        };
+        let pool = recipe
+            .shared_pool()
+            .map_err(|error| Fault::Lasting(format!("cannot set up HTTP: {}", cause(&error))))?;
+        let pool = self.pool.insert(pool);
+        let request = match form {
+            Some(fields) => pool.post(url).form(fields),
+            None => pool.get(url),
+        };
+        let value = |text: &Option<String>| HeaderValue::from_str(text.as_ref()?).ok();
+        let headers = [
+            (header::IF_NONE_MATCH, value(&known.etag)),
+            (header::IF_MODIFIED_SINCE, value(&known.last_modified)),
+            (header::COOKIE, cookies),
+        ];
+        let present = headers.into_iter().filter_map(|(name, value)| Some((name, value?)));
+        let request = request.headers(present.collect());
+        let watched = stop.clone();
+        stop.unless_requested(move || send(request, &recipe.config, &watched))
+            .unwrap_or_else(|| Err(Fault::stopped()))
+    }
+}
+
+fn is_loopback(url: &Url) -> bool {
+    match url.host() {
+        Some(Host::Ipv4(address)) => address.is_loopback(),
+        Some(Host::Ipv6(address)) => address.is_loopback(),
+        host => host == Some(Host::Domain("localhost")),
+    }
+}
+
+fn send(request: RequestBuilder, config: &FetchConfig, stop: &Stop) -> Result<Answer, Fault> {
+    let started = Instant::now();
+    let mut response = request.send().map_err(|error| {
+        let error = error.without_url();
+        match (error.is_connect(), error.is_timeout()) {
+            (true, true) => Fault::TimeOut("timed out while connecting".to_owned()),
+            (false, true) => stalled(config),
+            (true, false) => Fault::Passing(format!("cannot connect: {}", cause(&error))),
+            (false, false) => Fault::Passing(format!("no proper answer: {}", cause(&error))),
+        }
+    })?;
+    let status = response.status();
+    let mut body = Vec::new();
+    if status.is_success() {
+        body = read_body(&mut response, started, config, stop)?;
+    }
+    Ok(Answer { status, headers: response.headers().clone(), body })
+}
+
+fn read_body(
+    response: &mut Response,
+    started: Instant,
+    config: &FetchConfig,
+    stop: &Stop,
+) -> Result<Vec<u8>, Fault> {
+    let announced = response.content_length();
+    let (mut body, mut chunk) = (Vec::new(), vec![0; 64 * 1024]);
+    loop {
+        if announced.unwrap_or(0).max(body.len() as u64) > config.max_download_bytes() {
+            return Err(Fault::Lasting(format!(
+                "the file is larger than the limit of {} MB (max_download_mb in [fetch])",
+                config.max_download_mb
+            )));
+        }
+        if started.elapsed() > config.total_seconds.0 {
+            return Err(Fault::Lasting(format!(
+                "timed out: the download took more than {:?} (total_seconds in [fetch])",
+                config.total_seconds.0
+            )));
+        }
+        if stop.is_requested() {
+            return Err(Fault::stopped());
+        }
+        match response.read(&mut chunk) {
+            Ok(0) => return Ok(body),
+            Ok(length) => body.extend_from_slice(&chunk[..length]),
+            Err(error) if is_time_out(&error) => return Err(stalled(config)),
+            Err(error) => {
+                let whole = announced.map(|bytes| format!(" of {bytes}")).unwrap_or_default();
+                return Err(Fault::Passing(format!(
+                    "the download was cut off after {}{whole} bytes: {}",
+                    body.len(),
+                    cause(&error)
+                )));
+            }
+        }
+    }
+}
+
+fn is_time_out(error: &io::Error) -> bool {
+    let inner = error.get_ref().and_then(|inner| inner.downcast_ref::<reqwest::Error>());
+    error.kind() == io::ErrorKind::TimedOut || inner.is_some_and(reqwest::Error::is_timeout)
+}
+
+fn stalled(config: &FetchConfig) -> Fault {
+    Fault::TimeOut(format!("timed out: the server sent nothing for {:?}", config.stall_seconds.0))
+}
+
+/// The innermost error: the outer ones say little, and may quote the address.
+fn cause(error: &(dyn Error + 'static)) -> String {
+    error.source().map_or_else(|| error.to_string(), cause)
+}
