@@ -55,7 +55,6 @@ CREATE TABLE slot (
     etag          TEXT,
     last_modified TEXT,
     layout        TEXT NOT NULL, -- of a user's own table, so that a new one reads the file again
-    release_id    INTEGER NOT NULL REFERENCES raw_release,
     checked_at    TEXT NOT NULL,
     PRIMARY KEY (source, name)
 ) WITHOUT ROWID;

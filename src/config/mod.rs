@@ -14,6 +14,7 @@ use serde::Deserialize;
 
 pub use fetch::FetchConfig;
 pub use pipeline::{CovidSource, Fill, FitRule, Pipeline, RateLimit};
+pub use pipeline_files::DEFAULT_PIPELINE;
 pub use schedule::Schedule;
 pub use seconds::Seconds;
 pub use secret::secret;
@@ -75,11 +76,11 @@ impl Config {
             None => Self::default(),
         };
         config.base_dir = file.and_then(Path::parent).map(Path::to_owned).unwrap_or_default();
-        let named = config.pipelines_dir.as_ref().map(|it| config.base_dir.join(it));
-        if let Some(missing) = named.as_ref().filter(|it| !it.is_dir()) {
-            return Err(ConfigError(format!("pipelines_dir: {} is not a directory", missing.display())));
+        let directory = config.pipelines_dir();
+        if config.pipelines_dir.is_some() && !directory.is_dir() {
+            let missing = directory.display();
+            return Err(ConfigError(format!("pipelines_dir: {missing} is not a directory")));
         }
-        let directory = named.unwrap_or_else(|| config.base_dir.join("pipelines"));
         config.pipelines = pipeline_files::load(built_in, &directory)?;
         config.check_source_names()?;
         if let Some(chosen) = &config.sources {
@@ -88,6 +89,10 @@ impl Config {
             }
         }
         Ok(config)
+    }
+
+    pub fn pipelines_dir(&self) -> PathBuf {
+        self.base_dir.join(self.pipelines_dir.as_deref().unwrap_or(Path::new("pipelines")))
     }
 
     pub fn pipeline(&self, source: &SourceId) -> Result<&Pipeline, ConfigError> {

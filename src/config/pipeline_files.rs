@@ -7,8 +7,8 @@ use toml::{Table, Value};
 
 use super::{ConfigError, Pipeline, read_text};
 
-const DEFAULTS_NAME: &str = "defaults";
-const DEFAULTS: &str = include_str!("../../pipelines/defaults.toml");
+/// The name and text of the settings from which every pipeline starts.
+pub const DEFAULT_PIPELINE: (&str, &str) = ("defaults", include_str!("../../pipelines/defaults.toml"));
 
 /// One file's keys, and where to point when one is wrong.
 struct Layer {
@@ -34,8 +34,8 @@ pub(super) fn load(
     directory: &Path,
 ) -> Result<Vec<Pipeline>, ConfigError> {
     let mut users = user_layers(directory)?;
-    let defaults = Layer::built_in(DEFAULTS_NAME, DEFAULTS)?;
-    let user_defaults = users.remove(DEFAULTS_NAME);
+    let defaults = Layer::built_in(DEFAULT_PIPELINE.0, DEFAULT_PIPELINE.1)?;
+    let user_defaults = users.remove(DEFAULT_PIPELINE.0);
     let base = || std::iter::once(&defaults).chain(&user_defaults);
     let mut pipelines = Vec::new();
     for (name, text) in built_in {

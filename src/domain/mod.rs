@@ -4,6 +4,7 @@ mod age;
 mod area;
 mod clock;
 mod level;
+mod digest;
 mod observation;
 mod selector;
 mod series;
@@ -15,6 +16,8 @@ pub use area::Area;
 pub use clock::{Clock, Stop};
 pub use level::Level;
 pub use observation::{Measure, Observation, Period};
+pub use digest::Digest;
+pub use observation::{Grain, Measure, Observation, Period};
 pub use selector::Selector;
 pub use series::{Counting, SeriesKey, Sex, SourceId, Stratum};
 pub use timeline::{Step, Timeline};
@@ -33,6 +36,36 @@ impl ParseError {
         Self { text: text.chars().take(80).collect(), expected }
     }
 }
+
+/// Gives an enum `as_str`, `Display` and `FromStr` from one list of names.
+macro_rules! named_variants {
+    ($name:ty: $($variant:ident = $text:literal),+) => {
+        impl $name {
+            pub fn as_str(self) -> &'static str {
+                match self { $(Self::$variant => $text),+ }
+            }
+        }
+
+        impl std::fmt::Display for $name {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.pad(self.as_str())
+            }
+        }
+
+        impl std::str::FromStr for $name {
+            type Err = $crate::domain::ParseError;
+
+            fn from_str(text: &str) -> Result<Self, Self::Err> {
+                match text {
+                    $($text => Ok(Self::$variant),)+
+                    _ => Err($crate::domain::ParseError::new(text, concat!("one of:", $(" ", $text),+))),
+                }
+            }
+        }
+    };
+}
+
+pub(crate) use named_variants;
 
 /// Serialises a type as the text of its `Display` and `FromStr`.
 macro_rules! serde_as_text {

@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use chrono::NaiveDate;
+use chrono::{Datelike, NaiveDate};
 
-use super::{Stratum, Week};
+use super::{ParseError, Step, Stratum, Week, named_variants};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Measure {
@@ -16,14 +16,23 @@ pub enum Measure {
     Population,
 }
 
-impl Measure {
-    pub const ALL: [Self; 3] = [Self::Deaths, Self::CovidDeaths, Self::Population];
+named_variants!(Measure: Deaths = "deaths", CovidDeaths = "covid_deaths", Population = "population");
 
-    pub fn as_str(self) -> &'static str {
+/// The length of a series' periods.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Grain {
+    Day,
+    Week,
+}
+
+named_variants!(Grain: Day = "day", Week = "week");
+
+impl Grain {
+    /// The inverse of [`Period::index`].
+    pub fn period(self, index: i32) -> Period {
         match self {
-            Self::Deaths => "deaths",
-            Self::CovidDeaths => "covid_deaths",
-            Self::Population => "population",
+            Self::Day => Period::Day(Step::at_index(index)),
+            Self::Week => Period::Week(Step::at_index(index)),
         }
     }
 }
@@ -35,6 +44,29 @@ pub enum Period {
 }
 
 impl Period {
+    pub fn grain(self) -> Grain {
+        match self {
+            Self::Day(_) => Grain::Day,
+            Self::Week(_) => Grain::Week,
+        }
+    }
+
+    /// Consecutive periods of one grain have consecutive indexes.
+    pub fn index(self) -> i32 {
+        match self {
+            Self::Day(day) => day.to_index(),
+            Self::Week(week) => week.to_index(),
+        }
+    }
+
+    /// The week itself, or the week that the day lies in.
+    pub fn week(self) -> Week {
+        match self {
+            Self::Day(day) => Week::containing(day),
+            Self::Week(week) => week,
+        }
+    }
+
     pub fn first_day(self) -> NaiveDate {
         match self {
             Self::Day(day) => day,
@@ -49,6 +81,21 @@ impl fmt::Display for Period {
             Self::Day(day) => day.fmt(f),
             Self::Week(week) => week.fmt(f),
         }
+    }
+}
+
+impl std::str::FromStr for Period {
+    type Err = ParseError;
+
+    fn from_str(text: &str) -> Result<Self, ParseError> {
+        let period = if text.contains(char::is_alphabetic) {
+            text.parse().ok().map(Self::Week)
+        } else {
+            text.parse().ok().map(Self::Day)
+        };
+        period
+            .filter(|it| Week::YEARS.contains(&it.first_day().year()))
+            .ok_or_else(|| ParseError::new(text, "a week such as 2020-W15 or a date such as 2020-04-12"))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{AgeBand, Area, SeriesKey, Sex, SourceId};
+use super::{AgeBand, Area, SeriesKey, Sex, SourceId, Stratum};
 
 /// Matches a series that passes every list given; an empty list passes everything.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -18,13 +18,17 @@ pub struct Selector {
 
 impl Selector {
     pub fn matches(&self, key: &SeriesKey) -> bool {
-        fn passes<T: PartialEq>(list: &[T], value: &T) -> bool {
-            list.is_empty() || list.contains(value)
-        }
-        passes(&self.sources, &key.source)
-            && passes(&self.areas, &key.stratum.area)
-            && passes(&self.sexes, &key.stratum.sex)
-            && passes(&self.ages, &key.stratum.age)
-            && (!self.countries_only || key.stratum.area.is_country())
+        passes(&self.sources, &key.source) && self.matches_stratum(&key.stratum)
     }
+
+    pub fn matches_stratum(&self, stratum: &Stratum) -> bool {
+        passes(&self.areas, &stratum.area)
+            && passes(&self.sexes, &stratum.sex)
+            && passes(&self.ages, &stratum.age)
+            && (!self.countries_only || stratum.area.is_country())
+    }
+}
+
+fn passes<T: PartialEq>(list: &[T], value: &T) -> bool {
+    list.is_empty() || list.contains(value)
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{AgeBand, Area, ParseError};
+use super::{AgeBand, Area, ParseError, named_variants};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Sex {
@@ -15,32 +15,7 @@ pub enum Sex {
     Male,
 }
 
-impl Sex {
-    pub fn as_str(self) -> &'static str {
-        match self {
-            Self::All => "all",
-            Self::Female => "female",
-            Self::Male => "male",
-        }
-    }
-}
-
-impl fmt::Display for Sex {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.as_str())
-    }
-}
-
-impl FromStr for Sex {
-    type Err = ParseError;
-
-    fn from_str(text: &str) -> Result<Self, ParseError> {
-        [Self::All, Self::Female, Self::Male]
-            .into_iter()
-            .find(|sex| sex.as_str() == text)
-            .ok_or_else(|| ParseError::new(text, "all, female or male"))
-    }
-}
+named_variants!(Sex: All = "all", Female = "female", Male = "male");
 
 /// The name of a pipeline. It is also a directory name, so its alphabet is narrow.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -70,6 +70,20 @@ impl<P: Step> Timeline<P> {
         self.values.iter().enumerate().filter_map(present)
     }
 
+    /// Has a value only where every part has one.
+    pub fn sum(parts: &[&Self]) -> Self {
+        let total = |(period, _)| {
+            Some((period, parts.iter().map(|part| part.get(period)).sum::<Option<f64>>()?))
+        };
+        parts.first().into_iter().flat_map(|first| first.iter()).filter_map(total).collect()
+    }
+
+    /// A copy of the periods from `first` to `last`.
+    pub fn within(&self, first: P, last: P) -> Self {
+        let periods = (first.to_index()..=last.to_index()).map(P::at_index);
+        periods.filter_map(|period| Some((period, self.get(period)?))).collect()
+    }
+
     /// A copy with only the periods that `keep` accepts.
     pub fn only(&self, keep: impl Fn(P) -> bool) -> Self {
         self.iter().filter(|(period, _)| keep(*period)).collect()

@@ -194,6 +194,11 @@ impl Default for Exclusions {
 pub struct WeekEnd(pub Weekday);
 
 impl WeekEnd {
+    /// The inverse of [`Self::days_after_sunday`].
+    pub fn from_days_after_sunday(days: i32) -> Self {
+        Self((0..days.rem_euclid(7)).fold(Weekday::Sun, |day, _| day.succ()))
+    }
+
     /// From the ISO week's Sunday to the publisher's last day: -3 (Thursday) to 3 (Wednesday).
     pub fn days_after_sunday(self) -> i32 {
         (self.0.num_days_from_sunday() as i32 + 3) % 7 - 3

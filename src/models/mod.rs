@@ -9,6 +9,7 @@ mod predictive;
 mod refusal;
 mod scores;
 mod serfling;
+mod scoring;
 mod series;
 mod settings;
 mod training;
@@ -24,6 +25,7 @@ pub use forecast::{Figure, Forecast, Interval, Total, WeekForecast};
 pub use predictive::Predictive;
 pub use refusal::Refusal;
 pub use scores::Scores;
+pub use scoring::{ScoredWeek, actual, fitted_strata, score};
 pub use series::Series;
 pub use settings::{Settings, SettingsError};
 

@@ -1,0 +1,97 @@
+//! The command line: parse arguments, call, print.
+
+mod demo;
+mod fit;
+mod fit_output;
+mod init;
+mod options;
+mod progress;
+mod run;
+mod summary;
+
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::{Parser, Subcommand};
+
+use crate::config::ConfigError;
+use options::Options;
+
+/// Watches official mortality statistics and says when more people are dying than expected.
+#[derive(Debug, Parser)]
+#[command(name = "graunt", version)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    options: Options,
+}
+
+#[derive(Debug, Subcommand)]
+enum Command {
+    /// Fetch, store, fit, judge and mail once, then exit
+    Run(run::RunArgs),
+    /// Store files obtained by hand, as if fetched
+    Import(run::ImportArgs),
+    /// Run one model and print CSV
+    Fit(Box<fit::FitArgs>),
+    /// Store a release that was held aside because it rewrites the past
+    Accept(run::AcceptArgs),
+    /// Store every archived release that the database lacks
+    Rebuild,
+    /// Write a commented graunt.toml to start from
+    Init(init::InitArgs),
+    /// Run the real cycle on synthetic data, with no network
+    Demo,
+}
+
+/// Whether everything that a command set out to do was done.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Status {
+    Done,
+    /// Something failed and has been reported. The rest was still done.
+    PartlyFailed,
+}
+
+impl Status {
+    fn done_if(succeeded: bool) -> Self {
+        if succeeded { Self::Done } else { Self::PartlyFailed }
+    }
+}
+
+pub fn main() -> ExitCode {
+    let Cli { command, options } = Cli::parse();
+    options.start_logging();
+    match execute(command, &options) {
+        Ok(Status::Done) => ExitCode::SUCCESS,
+        Ok(Status::PartlyFailed) => ExitCode::from(1),
+        // The reader of our output, such as `head`, has all that it wants.
+        Err(error) if is_broken_pipe(&error) => ExitCode::SUCCESS,
+        Err(error) => {
+            tracing::error!("{error:#}");
+            ExitCode::from(if error.is::<ConfigError>() { 2 } else { 1 })
+        }
+    }
+}
+
+fn execute(command: Command, options: &Options) -> Result<Status> {
+    match command {
+        Command::Run(args) => run::run(&args, options),
+        Command::Import(args) => run::import(&args, options),
+        Command::Fit(args) => fit::fit(&args, options),
+        Command::Accept(args) => run::accept(&args, options),
+        Command::Rebuild => run::rebuild(options),
+        Command::Init(args) => init::init(&args, options),
+        Command::Demo => demo::demo(options),
+    }
+}
+
+fn is_broken_pipe(error: &anyhow::Error) -> bool {
+    let io = error.downcast_ref::<std::io::Error>().or_else(|| {
+        match error.downcast_ref::<csv::Error>()?.kind() {
+            csv::ErrorKind::Io(io) => Some(io),
+            _ => None,
+        }
+    });
+    io.is_some_and(|io| io.kind() == std::io::ErrorKind::BrokenPipe)
+}

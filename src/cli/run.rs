@@ -1,0 +1,76 @@
+//! The commands that run one cycle: `run`, `import`, `accept` and `rebuild`.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use chrono::NaiveDate;
+use clap::Args;
+
+use super::progress::Bars;
+use super::{Options, Status, options, summary};
+use crate::cycle::{self, Context, Outcome};
+use crate::domain::SourceId;
+use crate::store::Store;
+
+#[derive(Debug, Args)]
+pub struct RunArgs {
+    /// Fetch only this source; may be repeated
+    #[arg(long, value_name = "SOURCE", value_delimiter = ',')]
+    only: Vec<SourceId>,
+}
+
+#[derive(Debug, Args)]
+pub struct ImportArgs {
+    /// The source whose files these are
+    source: SourceId,
+    /// Stored in the order given
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// The day on which they were published [default: now]
+    #[arg(long, value_name = "DATE", value_parser = options::date)]
+    released: Option<NaiveDate>,
+}
+
+#[derive(Debug, Args)]
+pub struct AcceptArgs {
+    /// The source whose release is held
+    source: SourceId,
+    /// The release's number [default: the newest that is held]
+    #[arg(long, value_name = "ID")]
+    release: Option<i64>,
+}
+
+pub fn run(args: &RunArgs, options: &Options) -> Result<Status> {
+    let context = options.context()?;
+    args.only.iter().try_for_each(|source| context.config.pipeline(source).map(drop))?;
+    let enabled = || context.config.enabled_pipelines().map(|it| it.name.clone()).collect();
+    let sources = if args.only.is_empty() { enabled() } else { args.only.clone() };
+    one_cycle(&context, |store, bars| cycle::run(&context, store, &sources, bars))
+}
+
+pub fn import(args: &ImportArgs, options: &Options) -> Result<Status> {
+    let context = options.context()?;
+    let pipeline = context.config.pipeline(&args.source)?;
+    one_cycle(&context, |store, bars| {
+        cycle::import(&context, store, pipeline, &args.files, args.released, bars)
+    })
+}
+
+pub fn accept(args: &AcceptArgs, options: &Options) -> Result<Status> {
+    let context = options.context()?;
+    let pipeline = context.config.pipeline(&args.source)?;
+    one_cycle(&context, |store, bars| cycle::accept(&context, store, pipeline, args.release, bars))
+}
+
+pub fn rebuild(options: &Options) -> Result<Status> {
+    let context = options.context()?;
+    one_cycle(&context, |store, bars| cycle::rebuild(&context, store, bars))
+}
+
+pub fn one_cycle(context: &Context, cycle: impl FnOnce(&Store, &Bars) -> Outcome) -> Result<Status> {
+    let store = Store::open(&context.data_dir)?;
+    let outcome = cycle(&store, &Bars::new());
+    let printed = summary::print(context, &store, &outcome);
+    // A failure in the cycle must decide the exit status even if nobody reads the summary.
+    if outcome.succeeded() { printed.map(|()| Status::Done) } else { Ok(Status::PartlyFailed) }
+}

@@ -1,0 +1,93 @@
+//! Assembles what models are given from what is stored.
+
+use std::collections::HashMap;
+
+use anyhow::Result;
+
+use super::links::filler;
+use crate::config::Pipeline;
+use crate::domain::{Grain, Measure, SeriesKey, Stratum, Timeline, Week, WeekSpan};
+use crate::models::Series;
+use crate::normalize::weekly_population;
+use crate::store::{SeriesId, Store, StoredSeries};
+
+/// How far past the data a population is carried, for spans that reach into the future.
+const POPULATION_AHEAD_WEEKS: i32 = 10 * 53;
+
+#[derive(Debug, Clone)]
+pub struct Input {
+    pub id: SeriesId,
+    pub key: SeriesKey,
+    /// The source's own figures, against which estimates are scored.
+    pub series: Series,
+    /// Another source's figures for the holes, where a splice is on record. Only for learning from.
+    filler: Timeline<Week>,
+}
+
+impl Input {
+    /// What a model learns from.
+    pub fn history(&self) -> Series {
+        let deaths = self.filler.iter().chain(self.series.deaths.iter()).collect();
+        Series { deaths, ..self.series.clone() }
+    }
+}
+
+/// The weekly deaths of a source that `wanted` accepts, with population and COVID-19 deaths.
+pub fn load_inputs(
+    store: &Store,
+    pipeline: &Pipeline,
+    wanted: &dyn Fn(&SeriesKey) -> bool,
+) -> Result<Vec<Input>> {
+    let covid = CovidReports::new(store, pipeline)?;
+    let load = |stored: StoredSeries| {
+        let deaths = store.weekly_values(stored.id)?;
+        let donor = store.accepted_donor(stored.id)?.map(|id| store.weekly_values(id)).transpose()?;
+        let estimates = stored.population.map(|id| store.daily_values(id)).transpose()?;
+        let last = stored.last.week();
+        let span = WeekSpan { first: deaths.first().unwrap_or(last), last: last + POPULATION_AHEAD_WEEKS };
+        Ok(Input {
+            id: stored.id,
+            filler: donor.map(|donor| filler(&deaths, &donor)).unwrap_or_default(),
+            series: Series {
+                counting: pipeline.counting,
+                week_end: stored.week_end,
+                covid: covid.of(&stored.key.stratum)?,
+                population: estimates.map(|it| weekly_population(&it, span)).unwrap_or_default(),
+                ..Series::new(stored.key.stratum.clone(), deaths)
+            },
+            key: stored.key,
+        })
+    };
+    let all = store.series(Some(&pipeline.name), Measure::Deaths, Grain::Week)?;
+    all.into_iter().filter(|it| wanted(&it.key)).map(load).collect()
+}
+
+/// The publisher's own counts where it has any, else those of the one source that its pipeline names.
+struct CovidReports<'a> {
+    store: &'a Store,
+    pipeline: &'a Pipeline,
+    series: HashMap<Stratum, SeriesId>,
+}
+
+impl<'a> CovidReports<'a> {
+    fn new(store: &'a Store, pipeline: &'a Pipeline) -> Result<Self> {
+        let of = |source| store.series(Some(source), Measure::CovidDeaths, Grain::Week);
+        let series = match (of(&pipeline.name)?, &pipeline.covid) {
+            (own, Some(named)) if own.is_empty() => of(&named.source)?,
+            (own, _) => own,
+        };
+        Ok(Self { store, pipeline, series: series.into_iter().map(|it| (it.key.stratum, it.id)).collect() })
+    }
+
+    fn of(&self, stratum: &Stratum) -> Result<Timeline<Week>> {
+        let territory = self.pipeline.covid.as_ref().and_then(|it| it.territories.get(&stratum.area));
+        let mut parts = Vec::new();
+        for area in territory.map_or(std::slice::from_ref(&stratum.area), Vec::as_slice) {
+            match self.series.get(&Stratum { area: area.clone(), ..stratum.clone() }) {
+                Some(id) => parts.push(self.store.weekly_values(*id)?),
+                None => return Ok(Timeline::default()),
+            }
+        }
+        Ok(Timeline::sum(&parts.iter().collect::<Vec<_>>()))
+    }
+}

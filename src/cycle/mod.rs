@@ -1,0 +1,138 @@
+//! One cycle: the stages in order, each doing only what is stale.
+
+mod changes;
+mod gather;
+mod ingest;
+mod inputs;
+mod intake;
+mod links;
+mod outcome;
+mod plan;
+mod read;
+mod refit;
+mod visit;
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use anyhow::{Result, anyhow};
+use url::Url;
+
+pub use inputs::{Input, load_inputs};
+pub use intake::{accept, import, rebuild};
+pub use outcome::{Outcome, Progress, Quiet};
+pub use read::read_local;
+
+use crate::config::{Config, ConfigError};
+use crate::domain::{Clock, Digest, SourceId, Stop, panic_message};
+use crate::store::{DataDir, Store};
+
+/// Everything about a run that is not in the database.
+#[derive(Debug, Clone)]
+pub struct Context {
+    pub config: Config,
+    pub data_dir: DataDir,
+    pub clock: Clock,
+    pub mirror: Option<Url>,
+    pub stop: Stop,
+}
+
+/// A cycle in progress, as each stage sees it.
+pub struct Cycle<'a> {
+    pub context: &'a Context,
+    pub store: &'a Store,
+    pub progress: &'a dyn Progress,
+    pub outcome: Outcome,
+}
+
+type Stage = fn(&mut Cycle<'_>) -> Result<()>;
+
+/// The stages that turn stored figures into results. All they write can be made again.
+const DERIVE: &[(&str, Stage)] = &[
+    ("linking sources", links::update),
+    ("fitting models", refit::update),
+];
+
+/// The stages that tell people. They also run when nothing new has arrived.
+const TELL: &[(&str, Stage)] = &[
+];
+
+/// Reads the configuration, and checks what only the models and publishers can judge.
+pub fn load_config(file: Option<&std::path::Path>) -> Result<Config, ConfigError> {
+    let config = Config::load(file, &crate::sources::built_in_pipelines().collect::<Vec<_>>())?;
+    config.pipelines.iter().try_for_each(|pipeline| plan::models(pipeline).map(drop))?;
+    Ok(config)
+}
+
+/// Visits `sources`, which may be none, and brings everything else up to date.
+pub fn run(context: &Context, store: &Store, sources: &[SourceId], progress: &dyn Progress) -> Outcome {
+    let logged_as = (!sources.is_empty()).then_some("run");
+    Cycle::new(context, store, progress).around(logged_as, |cycle| gather::gather(cycle, sources))
+}
+
+impl<'a> Cycle<'a> {
+    fn new(context: &'a Context, store: &'a Store, progress: &'a dyn Progress) -> Self {
+        Self { context, store, progress, outcome: Outcome::default() }
+    }
+
+    /// Runs the whole cycle around one way of taking in releases.
+    fn around(mut self, logged_as: Option<&str>, intake: impl FnOnce(&mut Self) -> Result<()>) -> Outcome {
+        let mut run = None;
+        self.attempt("starting", |cycle| {
+            let start = |command| cycle.store.start_run(command, cycle.context.clock.now());
+            run = logged_as.map(start).transpose()?;
+            cycle.describe_sources()
+        });
+        self.attempt("reading refused releases again", intake::retry_refused);
+        self.attempt("taking in releases", intake);
+        self.run_stages(DERIVE);
+        self.run_stages(TELL);
+        if let Some(run) = run.filter(|_| !self.context.stop.is_requested()) {
+            self.attempt("finishing", |cycle| {
+                cycle.store.finish_run(run, cycle.context.clock.now(), &cycle.outcome.totals())
+            });
+        }
+        self.outcome
+    }
+
+    fn run_stages(&mut self, stages: &[(&str, Stage)]) {
+        for (name, stage) in stages {
+            self.attempt(name, stage);
+        }
+    }
+
+    /// A stage that fails, or panics, is reported and does not stop the next.
+    fn attempt(&mut self, name: &str, stage: impl FnOnce(&mut Self) -> Result<()>) {
+        if self.context.stop.is_requested() {
+            return;
+        }
+        self.progress.stage(name);
+        let started = std::time::Instant::now();
+        if let Err(error) = without_panic(|| stage(self)) {
+            self.outcome.fail(format!("{name}: {error:#}"));
+        }
+        tracing::debug!("{name} took {:.3} s", started.elapsed().as_secs_f64());
+    }
+
+    fn describe_sources(&self) -> Result<()> {
+        let pipelines = &self.context.config.pipelines;
+        let described: Vec<_> =
+            pipelines.iter().map(|it| (&it.name, &it.title, &it.credit, &it.licence)).collect();
+        self.unless_done("sources", Digest::default().with(&described), || {
+            pipelines.iter().try_for_each(|pipeline| self.store.describe_source(pipeline))
+        })
+    }
+
+    /// Does `work` in one transaction, unless it was last done on the same input.
+    fn unless_done(&self, stage: &str, input: Digest, work: impl FnOnce() -> Result<()>) -> Result<()> {
+        let digest = input.finish();
+        if self.store.is_stamped(stage, &digest)? {
+            return Ok(());
+        }
+        self.store.transaction(|| work().and_then(|()| self.store.stamp(stage, &digest)))
+    }
+}
+
+fn without_panic<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(work))
+        .unwrap_or_else(|panic| Err(anyhow!("a fault in Graunt: {}", panic_message(panic.as_ref()))))
+}

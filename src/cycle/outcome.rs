@@ -1,0 +1,74 @@
+//! What a cycle tells its caller, as it goes and at the end.
+
+use std::collections::BTreeMap;
+
+use crate::domain::SourceId;
+use crate::store::RunTotals;
+
+/// For progress bars.
+pub trait Progress: Sync {
+    fn stage(&self, _name: &str) {}
+    /// What is happening to a source, or `None` once its visit is over.
+    fn source(&self, _source: &SourceId, _doing: Option<&str>) {}
+    fn fits(&self, _source: &SourceId, _done: usize, _of: usize) {}
+}
+
+pub struct Quiet;
+
+impl Progress for Quiet {}
+
+#[derive(Debug, Clone, Default)]
+pub struct Outcome {
+    pub sources: BTreeMap<SourceId, SourceOutcome>,
+    /// Failures that belong to no one source.
+    pub problems: Vec<String>,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct SourceOutcome {
+    /// New releases stored.
+    pub releases: usize,
+    /// Figures added, revised or withdrawn.
+    pub changes: usize,
+    pub fits: usize,
+    pub skipped: Option<String>,
+    pub problems: Vec<String>,
+}
+
+impl Outcome {
+    pub fn of(&mut self, source: &SourceId) -> &mut SourceOutcome {
+        self.sources.entry(source.clone()).or_default()
+    }
+
+    /// Logs a failure, which makes the exit status 1.
+    pub fn fail(&mut self, problem: String) {
+        tracing::error!("{problem}");
+        self.problems.push(problem);
+    }
+
+    pub fn fail_source(&mut self, source: &SourceId, problem: String) {
+        tracing::error!("{source}: {problem}");
+        self.of(source).problems.push(problem);
+    }
+
+    pub fn all_problems(&self) -> Vec<String> {
+        let of_sources = self.sources.iter().flat_map(|(source, outcome)| {
+            outcome.problems.iter().map(move |problem| format!("{source}: {problem}"))
+        });
+        of_sources.chain(self.problems.iter().cloned()).collect()
+    }
+
+    pub fn succeeded(&self) -> bool {
+        self.all_problems().is_empty()
+    }
+
+    pub fn totals(&self) -> RunTotals {
+        let sum = |of: fn(&SourceOutcome) -> usize| self.sources.values().map(of).sum();
+        RunTotals {
+            releases: sum(|it| it.releases),
+            changes: sum(|it| it.changes),
+            fits: sum(|it| it.fits),
+            problems: (!self.succeeded()).then(|| self.all_problems().join("\n")),
+        }
+    }
+}

@@ -1,0 +1,75 @@
+//! Turns a reader's figures into plain counts with their totals. All use of polars frames is here.
+
+mod catalogue;
+mod counts;
+mod frame;
+mod population;
+mod sums;
+mod unreported;
+mod weeks;
+
+use anyhow::{Result, ensure};
+
+pub use population::weekly_population;
+pub use unreported::without_unreported;
+pub use weeks::weekly_sums;
+
+use crate::domain::{Grain, Measure, Observation, Period, Stratum};
+use crate::sources::Shape;
+use catalogue::Catalogue;
+
+/// What a run of figures counts.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Subject {
+    pub measure: Measure,
+    pub grain: Grain,
+    pub stratum: Stratum,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Cell {
+    pub period: Period,
+    pub value: f64,
+    pub provisional: bool,
+}
+
+/// Every series of a release, published or summed, each in order of time.
+pub type Normalised = std::collections::BTreeMap<Subject, Vec<Cell>>;
+
+pub fn normalise(observations: Vec<Observation>, shape: &Shape) -> Result<Normalised> {
+    ensure!(!observations.is_empty(), "the file holds no figures");
+    observations.iter().try_for_each(check_plausible)?;
+    let mut catalogue = Catalogue::default();
+    let mut figures = frame::from_observations(observations, &mut catalogue)?;
+    figures = counts::merge_repeats(figures, shape.repeats_are_parts, &catalogue)?;
+    if shape.cumulative {
+        figures = counts::differences(figures, &catalogue)?;
+    }
+    if shape.absent_is_zero {
+        figures = counts::fill_zeros(figures, &mut catalogue)?;
+    }
+    figures = sums::over_areas(figures, &mut catalogue, &shape.area_sums)?;
+    figures = sums::over_ages(figures, &mut catalogue)?;
+    figures = sums::over_sexes(figures, &mut catalogue)?;
+    let mut series = frame::into_series(figures, &catalogue)?;
+    unreported::drop_unreported(&mut series);
+    weeks::keep_covid_weekly(&mut series)?;
+    series.retain(|_, cells| !cells.is_empty());
+    Ok(series)
+}
+
+fn check_plausible(it: &Observation) -> Result<()> {
+    let Observation { measure, stratum, period, value, .. } = it;
+    ensure!(
+        value.abs() < 1e11 && (*value >= 0.0 || *measure == Measure::CovidDeaths),
+        "{stratum}, {period}: {value} is not a possible figure for {measure}"
+    );
+    ensure!(
+        crate::domain::Week::YEARS.contains(&chrono::Datelike::year(&period.first_day())),
+        "{stratum}: {period} is not a possible date"
+    );
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,178 @@
+use chrono::NaiveDate;
+use rand::seq::SliceRandom;
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use super::*;
+use crate::domain::{Area, Week};
+
+/// From a line such as `BE female 0-14 2020-W15 12`.
+fn observation(measure: Measure, line: &str) -> Observation {
+    let words: Vec<&str> = line.split(' ').collect();
+    Observation::new(measure, stratum(line), words[3].parse().unwrap(), words[4].parse().unwrap())
+}
+
+fn stratum(text: &str) -> Stratum {
+    let words: Vec<&str> = text.split(' ').collect();
+    Stratum {
+        area: words[0].parse().unwrap(),
+        sex: words[1].parse().unwrap(),
+        age: words[2].parse().unwrap(),
+    }
+}
+
+fn deaths(lines: &[&str], shape: &Shape) -> Result<Normalised> {
+    normalise(lines.iter().map(|line| observation(Measure::Deaths, line)).collect(), shape)
+}
+
+fn values(series: &Normalised, of: &str) -> Vec<f64> {
+    let matching = series.iter().filter(|(subject, _)| subject.stratum == stratum(of));
+    matching.flat_map(|(_, cells)| cells.iter().map(|cell| cell.value)).collect()
+}
+
+#[test]
+fn a_published_total_stands_and_a_total_with_a_missing_part_does_not_exist() {
+    let lines = [
+        "BE female all 2020-W01 4",
+        "BE male all 2020-W01 5",
+        "BE all all 2020-W01 10",
+        "BE female all 2020-W02 6",
+        "BE male all 2020-W02 7",
+        "BE female all 2020-W03 8",
+    ];
+    assert_eq!(values(&deaths(&lines, &Shape::default()).unwrap(), "BE all all"), [10.0, 13.0]);
+}
+
+#[test]
+fn a_band_that_is_split_midway_still_adds_up() {
+    let lines = [
+        "NO all 85-89 2020-W01 1",
+        "NO all 90+ 2020-W01 2",
+        "NO all 85-89 2020-W02 3",
+        "NO all 90-94 2020-W02 4",
+        "NO all 95+ 2020-W02 5",
+    ];
+    let series = deaths(&lines, &Shape::default()).unwrap();
+    assert_eq!(values(&series, "NO all 85+"), [3.0, 12.0]);
+    assert_eq!(values(&series, "NO all all"), [0.0; 0]);
+}
+
+#[test]
+fn repeats_must_agree_unless_they_are_parts() {
+    let lines = ["BE all all 2020-W01 4", "BE all all 2020-W01 5"];
+    let error = deaths(&lines, &Shape::default()).unwrap_err().to_string();
+    assert_eq!(error, "BE, 2020-W01: the file gives different figures for deaths");
+    let parts = Shape { repeats_are_parts: true, ..Shape::default() };
+    assert_eq!(values(&deaths(&lines, &parts).unwrap(), "BE all all"), [9.0]);
+}
+
+#[test]
+fn a_cumulative_count_keeps_its_falls_and_does_not_bridge_gaps() {
+    let lines = [
+        "ES all all 2020-W01 10",
+        "ES all all 2020-W02 30",
+        "ES all all 2020-W03 25",
+        "ES all all 2020-W05 60",
+        "ES all all 2020-W06 61",
+    ];
+    let observations = lines.map(|line| observation(Measure::CovidDeaths, line)).to_vec();
+    let series = normalise(observations, &Shape { cumulative: true, ..Shape::default() }).unwrap();
+    assert_eq!(values(&series, "ES all all"), [20.0, -5.0, 1.0]);
+}
+
+#[test]
+fn absent_rows_are_zeros_but_an_absent_day_in_a_busy_file_is_a_hole() {
+    let lines = [
+        "BE female all 2020-01-01 100",
+        "BE male all 2020-01-01 1",
+        "BE female all 2020-01-02 100",
+        "BE female all 2020-01-04 100",
+        "BE male all 2020-01-04 2",
+    ];
+    let shape = Shape { absent_is_zero: true, ..Shape::default() };
+    assert_eq!(values(&deaths(&lines, &shape).unwrap(), "BE all all"), [101.0, 100.0, 102.0]);
+    let quiet = ["X all all 2020-01-01 1", "X all all 2020-01-03 2"];
+    assert_eq!(values(&deaths(&quiet, &shape).unwrap(), "X all all"), [1.0, 0.0, 2.0]);
+}
+
+#[test]
+fn the_newest_week_at_zero_is_not_yet_reported_unless_the_area_is_small() {
+    let lines = [
+        "NL all all 2024-W33 3000",
+        "NL all all 2024-W34 0",
+        "NL all 0-14 2024-W33 2",
+        "NL all 0-14 2024-W34 0",
+        "LI all all 2024-W33 4",
+        "LI all all 2024-W34 0",
+    ];
+    let series = deaths(&lines, &Shape::default()).unwrap();
+    assert_eq!(values(&series, "NL all all"), [3000.0]);
+    assert_eq!(values(&series, "NL all 0-14"), [2.0]);
+    assert_eq!(values(&series, "LI all all"), [4.0, 0.0]);
+}
+
+#[test]
+fn impossible_figures_are_refused() {
+    for value in ["-1", "NaN", "inf"] {
+        let error = deaths(&[&format!("BE all all 2020-W01 {value}")], &Shape::default());
+        assert!(error.unwrap_err().to_string().contains("not a possible figure"));
+    }
+}
+
+#[test]
+fn a_week_needs_all_seven_days() {
+    let monday: NaiveDate = "2020-12-28".parse().unwrap();
+    let day = |date| Cell { period: Period::Day(date), value: 2.0, provisional: date == monday };
+    let days: Vec<Cell> = monday.iter_days().take(13).map(day).collect();
+    let week = Cell { period: "2020-W53".parse().unwrap(), value: 14.0, provisional: true };
+    assert_eq!(weekly_sums(&days).unwrap(), [week]);
+}
+
+#[test]
+fn population_is_interpolated_and_carried() {
+    let estimates = [("2019-07-04", 1000.0), ("2019-07-18", 2000.0)];
+    let estimates = estimates.into_iter().map(|(day, n)| (day.parse().unwrap(), n)).collect();
+    let weekly = weekly_population(&estimates, "2018-W01..2021-W01".parse().unwrap());
+    let on = |week: &str| weekly.get(week.parse().unwrap());
+    assert_eq!(on("2018-W52"), None);
+    assert_eq!(on("2019-W01"), Some(1000.0));
+    assert_eq!(on("2019-W28"), Some(1500.0));
+    assert_eq!(on("2021-W01"), Some(2000.0));
+}
+
+#[test]
+fn normalising_keeps_the_sum_of_deaths_in_any_row_order() {
+    let regions = ["BE-VLG", "BE-WAL", "BE-BRU"].map(Area::from_static);
+    let shape = Shape {
+        repeats_are_parts: true,
+        absent_is_zero: true,
+        area_sums: vec![(Area::from_static("BE"), regions.to_vec())],
+        ..Shape::default()
+    };
+    for seed in 0..10 {
+        let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
+        let first = Week::new(rng.random_range(1900..2100), 50).unwrap();
+        let mut rows: Vec<Observation> = (0..400)
+            .map(|_| {
+                let line = format!(
+                    "{} {} {} {} {}",
+                    regions[rng.random_range(0..3)],
+                    ["female", "male"][rng.random_range(0..2)],
+                    ["0-24", "25-64", "65-74", "75+"][rng.random_range(0..4)],
+                    first + rng.random_range(0..6),
+                    f64::from(rng.random_range(1..500)) / 10.0
+                );
+                observation(Measure::Deaths, &line)
+            })
+            .collect();
+        let given: f64 = rows.iter().map(|row| row.value).sum();
+
+        let series = normalise(rows.clone(), &shape).unwrap();
+        rows.shuffle(&mut rng);
+
+        let sum = |of| values(&series, of).iter().sum::<f64>();
+        assert!((sum("BE all all") - given).abs() < 1e-6, "seed {seed}");
+        assert!((sum("BE all 0-64") + sum("BE all 65+") - given).abs() < 1e-6, "seed {seed}");
+        assert_eq!(normalise(rows, &shape).unwrap(), series, "seed {seed}");
+    }
+}

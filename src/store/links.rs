@@ -1,0 +1,79 @@
+//! What ties sources together: headlines, splices and whose population a series uses.
+
+use anyhow::Result;
+use rusqlite::params;
+
+use super::{SeriesId, Store};
+use crate::domain::{Area, SourceId, Week, WeekSpan};
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Headline {
+    pub area: Area,
+    pub source: SourceId,
+    pub reason: String,
+}
+
+/// How a series compared with the one offered to fill its holes.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Splice {
+    pub series: SeriesId,
+    pub donor: SeriesId,
+    /// From the first hole that the donor can fill to the last.
+    pub span: WeekSpan,
+    pub weeks: u32,
+    pub overlap_weeks: u32,
+    pub difference_percent: Option<f64>,
+    pub accepted: bool,
+}
+
+impl Store {
+    pub fn headlines(&self) -> Result<Vec<Headline>> {
+        self.rows("SELECT area, source, reason FROM headline ORDER BY area", [], |row| {
+            Ok(Headline { area: row.get(0)?, source: row.get(1)?, reason: row.get(2)? })
+        })
+    }
+
+    pub fn replace_headlines(&self, headlines: &[Headline]) -> Result<()> {
+        self.execute("DELETE FROM headline", [])?;
+        for Headline { area, source, reason } in headlines {
+            self.execute("INSERT INTO headline VALUES (?1, ?2, ?3)", params![area, source, reason])?;
+        }
+        Ok(())
+    }
+
+    /// The series that may fill this one's holes.
+    pub fn accepted_donor(&self, series: SeriesId) -> Result<Option<SeriesId>> {
+        let sql = "SELECT donor_id FROM splice WHERE series_id = ?1 AND accepted";
+        Ok(self.rows(sql, [series], |row| row.get(0))?.pop())
+    }
+
+    pub fn replace_splices(&self, splices: &[Splice]) -> Result<()> {
+        self.execute("DELETE FROM splice", [])?;
+        for it in splices {
+            self.execute(
+                "INSERT OR REPLACE INTO splice VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8)",
+                params![
+                    it.series,
+                    it.donor,
+                    it.span.first,
+                    it.span.last,
+                    it.weeks,
+                    it.overlap_weeks,
+                    it.difference_percent,
+                    it.accepted
+                ],
+            )?;
+        }
+        Ok(())
+    }
+
+    pub fn describe_series(
+        &self,
+        series: SeriesId,
+        population: Option<SeriesId>,
+        provisional_from: Option<Week>,
+    ) -> Result<()> {
+        let sql = "UPDATE series SET population_id = ?2, provisional_from = ?3 WHERE id = ?1";
+        self.execute(sql, params![series, population, provisional_from]).map(drop)
+    }
+}

@@ -1,0 +1,96 @@
+//! Numbered migrations. `PRAGMA user_version` counts those applied.
+
+use anyhow::{Context as _, Result, ensure};
+use rusqlite::Connection;
+
+use super::DataDir;
+
+/// A released migration is never edited: a change is a new file at the end.
+const MIGRATIONS: &[&str] = &[
+    include_str!("../../schemas/0001_observations.sql"),
+    include_str!("../../schemas/0002_estimates.sql"),
+];
+
+fn version(db: &Connection) -> Result<usize> {
+    let version: u32 = db.pragma_query_value(None, "user_version", |row| row.get(0))?;
+    Ok(version as usize)
+}
+
+pub(super) fn is_current(db: &Connection) -> Result<bool> {
+    Ok(version(db)? == MIGRATIONS.len())
+}
+
+pub(super) fn refuse_newer(db: &Connection) -> Result<()> {
+    let (found, known) = (version(db)?, MIGRATIONS.len());
+    ensure!(
+        found <= known,
+        "it was written by a newer version of Graunt (format {found}; this one knows up to {known}) \
+         and has been left untouched"
+    );
+    Ok(())
+}
+
+pub(super) fn upgrade(db: &Connection, dir: &DataDir) -> Result<()> {
+    apply(db, dir, MIGRATIONS)
+}
+
+fn apply(db: &Connection, dir: &DataDir, migrations: &[&str]) -> Result<()> {
+    let found = version(db)?;
+    if found == migrations.len() {
+        return Ok(());
+    }
+    if found > 0 {
+        let backup = dir.root().join(format!("graunt.format-{found}.db"));
+        // One that is already there is from an attempt that did not finish.
+        let _ = std::fs::remove_file(&backup);
+        db.execute("VACUUM INTO ?1", [backup.to_string_lossy()])
+            .with_context(|| format!("cannot back up to {} before migrating", backup.display()))?;
+        tracing::info!("backed up the database to {} before migrating it", backup.display());
+    }
+    let transaction = db.unchecked_transaction()?;
+    for (number, sql) in (1..).zip(migrations).skip(found) {
+        transaction.execute_batch(sql).with_context(|| format!("migration {number} failed"))?;
+        transaction.pragma_update(None, "user_version", number)?;
+    }
+    Ok(transaction.commit()?)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn count_sources(db: &Connection) -> i64 {
+        db.query_row("SELECT count(*) FROM source", [], |row| row.get(0)).unwrap()
+    }
+
+    #[test]
+    fn every_earlier_format_is_backed_up_and_upgraded_whole() {
+        for format in 1..MIGRATIONS.len() {
+            let temporary = tempfile::tempdir().unwrap();
+            let dir = DataDir::new(temporary.path());
+            let db = Connection::open(dir.database()).unwrap();
+            apply(&db, &dir, &MIGRATIONS[..format]).unwrap();
+            db.execute("INSERT INTO source (name, title, credit, licence) VALUES ('a', '', '', '')", [])
+                .unwrap();
+
+            upgrade(&db, &dir).unwrap();
+
+            assert!(is_current(&db).unwrap());
+            assert_eq!(count_sources(&db), 1);
+            let backup = dir.root().join(format!("graunt.format-{format}.db"));
+            let backup = Connection::open(backup).unwrap();
+            assert_eq!((version(&backup).unwrap(), count_sources(&backup)), (format, 1));
+        }
+    }
+
+    #[test]
+    fn a_failed_migration_leaves_the_old_format() {
+        let temporary = tempfile::tempdir().unwrap();
+        let dir = DataDir::new(temporary.path());
+        let db = Connection::open(dir.database()).unwrap();
+        apply(&db, &dir, &MIGRATIONS[..1]).unwrap();
+        let error = apply(&db, &dir, &[MIGRATIONS[0], MIGRATIONS[1], "nonsense"]).unwrap_err();
+        assert_eq!(error.to_string(), "migration 3 failed");
+        assert_eq!(version(&db).unwrap(), 1);
+    }
+}

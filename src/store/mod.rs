@@ -1,0 +1,128 @@
+//! SQLite and the release archive. All SQL lives here and in `schemas/`.
+
+mod archive;
+mod columns;
+mod data_dir;
+mod fits;
+mod links;
+mod migrate;
+mod observations;
+mod releases;
+mod runs;
+mod series;
+
+use std::fs::File;
+use std::time::Duration;
+
+use anyhow::{Context as _, Result, ensure};
+use rusqlite::config::DbConfig;
+use rusqlite::{Connection, OpenFlags};
+
+pub use archive::{Archive, Manifest};
+pub use columns::Timestamp;
+pub use data_dir::{DataDir, write_atomically};
+pub use fits::{Basis, FitId, FitPlace, FitRecord, KnownFit, PackedForecast};
+pub use links::{Headline, Splice};
+pub use observations::{StoredCell, Version};
+pub use releases::{Release, ReleaseId, ReleaseState, Slot};
+pub use runs::RunTotals;
+pub use series::{SeriesId, StoredSeries};
+
+pub struct Store {
+    db: Connection,
+    /// Held for as long as this is the data directory's one writer.
+    writer_lock: Option<File>,
+}
+
+impl Store {
+    /// Opens the database as its one writer, creating or migrating it as needed.
+    pub fn open(dir: &DataDir) -> Result<Self> {
+        let writer_lock = Some(dir.lock()?);
+        let open = || -> Result<Self> {
+            let db = connect(dir, OpenFlags::default())?;
+            // Before anything is written, so that a newer database is left untouched.
+            migrate::refuse_newer(&db)?;
+            db.execute_batch("PRAGMA journal_mode = WAL; PRAGMA journal_size_limit = 33554432")?;
+            migrate::upgrade(&db, dir)?;
+            Ok(Self { db, writer_lock })
+        };
+        open().with_context(|| format!("cannot open {}", dir.database().display()))
+    }
+
+    /// Opens an existing database for a command that works beside the daemon. Read-only rights
+    /// are enough for a command that only reads.
+    pub fn open_beside(dir: &DataDir) -> Result<Self> {
+        let path = dir.database();
+        ensure!(path.exists(), "there is no database at {}: `graunt run` makes one", path.display());
+        let open = || -> Result<Self> {
+            let db = connect(dir, OpenFlags::default() - OpenFlags::SQLITE_OPEN_CREATE)?;
+            migrate::refuse_newer(&db)?;
+            if !migrate::is_current(&db)? {
+                drop(Self::open(dir).context("it must first be upgraded")?);
+            }
+            Ok(Self { db, writer_lock: None })
+        };
+        open().with_context(|| format!("cannot open {}", path.display()))
+    }
+
+    /// Keeps all that `work` wrote, or on an error or a panic none of it. Calls may nest.
+    pub fn transaction<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        struct Undo<'a>(&'a Connection, Option<&'static str>);
+        impl Drop for Undo<'_> {
+            fn drop(&mut self) {
+                // After some errors, such as a full disk, SQLite has already rolled back.
+                let _ = self.1.map(|undo| self.0.execute_batch(undo));
+            }
+        }
+        let (begin, keep, undo) = if self.db.is_autocommit() {
+            ("BEGIN IMMEDIATE", "COMMIT", "ROLLBACK")
+        } else {
+            ("SAVEPOINT inner", "RELEASE inner", "ROLLBACK TO inner; RELEASE inner")
+        };
+        self.db.execute_batch(begin)?;
+        let mut guard = Undo(&self.db, Some(undo));
+        let value = work()?;
+        self.db.execute_batch(keep)?;
+        guard.1 = None;
+        Ok(value)
+    }
+
+    /// Every row of a query.
+    fn rows<T>(
+        &self,
+        sql: &str,
+        parameters: impl rusqlite::Params,
+        read: impl FnMut(&rusqlite::Row<'_>) -> rusqlite::Result<T>,
+    ) -> Result<Vec<T>> {
+        let mut statement = self.db.prepare_cached(sql)?;
+        Ok(statement.query_map(parameters, read)?.collect::<rusqlite::Result<_>>()?)
+    }
+
+    fn execute(&self, sql: &str, parameters: impl rusqlite::Params) -> Result<usize> {
+        Ok(self.db.prepare_cached(sql)?.execute(parameters)?)
+    }
+}
+
+fn connect(dir: &DataDir, flags: OpenFlags) -> Result<Connection> {
+    // Earlier versions can corrupt a log that two connections write and checkpoint at once.
+    ensure!(rusqlite::version_number() >= 3_051_003, "SQLite {} is too old", rusqlite::version());
+    let db = Connection::open_with_flags(dir.database(), flags - OpenFlags::SQLITE_OPEN_URI)?;
+    db.busy_timeout(Duration::from_secs(60))?;
+    db.set_prepared_statement_cache_capacity(128);
+    // Leaves the -wal and -shm files in place: a reader without write rights cannot make them.
+    db.set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, true)?;
+    db.execute_batch(
+        "PRAGMA foreign_keys = ON; PRAGMA synchronous = FULL; PRAGMA cache_size = -16384",
+    )?;
+    Ok(db)
+}
+
+impl Drop for Store {
+    /// Moves the log into graunt.db, so that the file is whole by itself once Graunt has stopped.
+    fn drop(&mut self) {
+        if self.writer_lock.is_some() {
+            let _ = self.db.busy_timeout(Duration::from_secs(1));
+            let _ = self.db.execute_batch("PRAGMA wal_checkpoint(TRUNCATE)");
+        }
+    }
+}

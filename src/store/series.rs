@@ -1,0 +1,105 @@
+//! The catalogue of series, and their latest values.
+
+use anyhow::Result;
+use chrono::NaiveDate;
+use rusqlite::params;
+
+use super::Store;
+use super::columns::{row_id, stratum};
+use crate::domain::{Grain, Measure, Period, SeriesKey, SourceId, Step, Timeline, Week, WeekEnd};
+
+row_id!(SeriesId);
+
+#[derive(Debug, Clone)]
+pub struct StoredSeries {
+    pub id: SeriesId,
+    pub key: SeriesKey,
+    pub week_end: WeekEnd,
+    /// Rises with every change to its values.
+    pub revision: i64,
+    pub last: Period,
+    pub population: Option<SeriesId>,
+}
+
+impl Store {
+    /// The series that have values, of one source or of all, ordered by source and stratum.
+    pub fn series(
+        &self,
+        source: Option<&SourceId>,
+        measure: Measure,
+        grain: Grain,
+    ) -> Result<Vec<StoredSeries>> {
+        let mut series = self.rows(
+            "SELECT * FROM series WHERE source = ifnull(?1, source) AND measure = ?2 AND grain = ?3
+                                    AND last_period IS NOT NULL",
+            params![source, measure, grain],
+            |row| {
+                Ok(StoredSeries {
+                    id: row.get("id")?,
+                    key: SeriesKey { source: row.get("source")?, stratum: stratum(row)? },
+                    week_end: WeekEnd::from_days_after_sunday(row.get("days_after_sunday")?),
+                    revision: row.get("revision")?,
+                    last: row.get("last_period")?,
+                    population: row.get("population_id")?,
+                })
+            },
+        )?;
+        series.sort_by(|a, b| a.key.cmp(&b.key));
+        Ok(series)
+    }
+
+    /// Adds the series if it is new.
+    pub fn series_id(&self, key: &SeriesKey, measure: Measure, grain: Grain) -> Result<SeriesId> {
+        let (area, sex, age) = (&key.stratum.area, key.stratum.sex, key.stratum.age);
+        let identity = params![key.source, measure, grain, area, sex, age];
+        let known = self.rows(
+            "SELECT id FROM series
+             WHERE (source, measure, grain, area, sex, age) = (?1, ?2, ?3, ?4, ?5, ?6)",
+            identity,
+            |row| row.get(0),
+        )?;
+        if let Some(id) = known.first() {
+            return Ok(*id);
+        }
+        self.execute(
+            "INSERT OR IGNORE INTO area (code, name, country) VALUES (?1, ?2, ?3)",
+            params![area, area.name(), area.country()],
+        )?;
+        self.execute(
+            "INSERT INTO series (source, measure, grain, area, sex, age)
+             VALUES (?1, ?2, ?3, ?4, ?5, ?6)",
+            identity,
+        )?;
+        Ok(SeriesId(self.db.last_insert_rowid()))
+    }
+
+    /// A number that rises whenever any such value changes.
+    pub fn revision(&self, source: Option<&SourceId>, measure: Option<Measure>) -> Result<i64> {
+        let sql = "SELECT ifnull(sum(revision), 0) FROM series
+                   WHERE source = ifnull(?1, source) AND measure = ifnull(?2, measure)";
+        Ok(self.db.prepare_cached(sql)?.query_row(params![source, measure], |row| row.get(0))?)
+    }
+
+    pub fn newest_week(&self, source: &SourceId) -> Result<Option<Week>> {
+        let sql = "SELECT max(last_period) FROM series WHERE source = ?1 AND grain = 'week'";
+        Ok(self.db.query_row(sql, [source], |row| row.get(0))?)
+    }
+
+    pub fn weekly_values(&self, series: SeriesId) -> Result<Timeline<Week>> {
+        self.values(series)
+    }
+
+    pub fn daily_values(&self, series: SeriesId) -> Result<Timeline<NaiveDate>> {
+        self.values(series)
+    }
+
+    fn values<P: Step>(&self, series: SeriesId) -> Result<Timeline<P>> {
+        let values = self.rows(
+            "SELECT period, value FROM observation
+             WHERE series_id = ?1 AND superseded_by IS NULL AND value IS NOT NULL",
+            [series],
+            |row| Ok((P::at_index(row.get::<_, Period>(0)?.index()), row.get(1)?)),
+        )?;
+        Ok(values.into_iter().collect())
+    }
+}
