@@ -1,13 +1,20 @@
 //! Graunt watches official mortality statistics and says when more people are dying than expected.
 
 mod alerts;
+mod cli;
+mod config;
+mod cycle;
 mod domain;
 mod formats;
 mod models;
+mod normalize;
 mod report;
 mod sources;
 mod stats;
+mod store;
 #[cfg(test)]
 mod testing;
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    cli::main()
+}

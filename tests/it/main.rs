@@ -1,0 +1,4 @@
+//! Tests of the real binary, through files, HTTP, SMTP and SQLite.
+
+mod cycle;
+mod support;
