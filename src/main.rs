@@ -5,6 +5,7 @@ mod cli;
 mod config;
 mod cycle;
 mod domain;
+mod fetch;
 mod formats;
 mod models;
 mod normalize;

@@ -15,7 +15,6 @@ pub use age::AgeBand;
 pub use area::Area;
 pub use clock::{Clock, Stop};
 pub use level::Level;
-pub use observation::{Measure, Observation, Period};
 pub use digest::Digest;
 pub use observation::{Grain, Measure, Observation, Period};
 pub use selector::Selector;

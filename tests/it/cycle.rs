@@ -38,7 +38,10 @@ fn a_new_week_is_scored_without_fitting_and_gives_the_results_of_a_fresh_start()
     let baselines_refitted = "SELECT count(*) FROM fits WHERE basis <> 'newest' AND fit_id >
                               (SELECT fits FROM runs WHERE run_id = 1)";
     assert_eq!(grown.value::<i64>(baselines_refitted), 0);
-    assert_eq!(grown.value::<String>("SELECT max(week) FROM excess WHERE model = 'mean'"), "2017-W36");
+    assert_eq!(
+        grown.value::<String>("SELECT max(week) FROM excess WHERE model = 'mean'"),
+        "2017-W36"
+    );
     assert_eq!(grown.rows(RESULTS), fresh.rows(RESULTS));
     let totals = "SELECT * FROM cumulative_excess ORDER BY model, period, week";
     assert_eq!(grown.rows(totals), fresh.rows(totals));
@@ -51,10 +54,16 @@ fn a_new_week_is_scored_without_fitting_and_gives_the_results_of_a_fresh_start()
 #[test]
 fn a_revision_adds_a_version_and_refits_only_the_years_that_learn_from_it() {
     let (revised, fresh) = (town(), town());
-    let revision = weekly_csv("2010-01-04", 400, |week, deaths| if week == "2016-W10" { 1500.0 } else { deaths });
+    let revision = weekly_csv(
+        "2010-01-04",
+        400,
+        |week, deaths| if week == "2016-W10" { 1500.0 } else { deaths },
+    );
     publish(&revised, &ordinary(400)).exits(0);
     let fit_of = |year: &str| -> i64 {
-        revised.value(&format!("SELECT fit_id FROM excess WHERE model = 'mean' AND week = '{year}-W10'"))
+        revised.value(&format!(
+            "SELECT fit_id FROM excess WHERE model = 'mean' AND week = '{year}-W10'"
+        ))
     };
     let before = (fit_of("2015"), fit_of("2017"));
 
@@ -83,13 +92,20 @@ fn a_past_week_is_judged_by_a_baseline_that_had_not_seen_it() {
 fn days_that_leave_the_window_stay_and_complete_a_week_with_the_next_release() {
     let sandbox = town();
     let days = |from: u32, to: u32| {
-        "date,deaths\n".to_owned() + &(from..=to).map(|day| format!("2017-05-{day:02},3\n")).collect::<String>()
+        "date,deaths\n".to_owned()
+            + &(from..=to).map(|day| format!("2017-05-{day:02},3\n")).collect::<String>()
     };
     publish(&sandbox, &days(1, 10)).exits(0);
-    assert_eq!(sandbox.rows("SELECT week, week_ending, deaths FROM weekly_deaths"), ["2017-W18|2017-05-07|21"]);
+    assert_eq!(
+        sandbox.rows("SELECT week, week_ending, deaths FROM weekly_deaths"),
+        ["2017-W18|2017-05-07|21"]
+    );
     publish(&sandbox, &days(11, 20)).exits(0);
     assert_eq!(sandbox.value::<i64>("SELECT count(*) FROM daily_deaths"), 20);
-    assert_eq!(sandbox.rows("SELECT week, deaths FROM weekly_deaths"), ["2017-W18|21", "2017-W19|21"]);
+    assert_eq!(
+        sandbox.rows("SELECT week, deaths FROM weekly_deaths"),
+        ["2017-W18|21", "2017-W19|21"]
+    );
 }
 
 #[test]
@@ -111,7 +127,10 @@ fn imports_give_the_same_history_in_any_order_and_repeating_one_changes_nothing(
             sandbox.run(&["import", "town", "file.csv", "--released", day]).exits(0);
         }
         assert_eq!(sandbox.value::<i64>("SELECT count(*) FROM releases"), 3);
-        assert_eq!(sandbox.value::<i64>("SELECT deaths FROM weekly_deaths WHERE week = '2017-W02'"), 5);
+        assert_eq!(
+            sandbox.value::<i64>("SELECT deaths FROM weekly_deaths WHERE week = '2017-W02'"),
+            5
+        );
         sandbox.rows(HISTORY)
     };
     let in_order = history(&[0, 1, 2]);
@@ -124,14 +143,18 @@ fn imports_give_the_same_history_in_any_order_and_repeating_one_changes_nothing(
 #[test]
 fn a_halved_year_is_held_until_it_is_accepted_and_a_rebuild_remembers_that() {
     let sandbox = town();
-    let halved = |week: &str, deaths: f64| if week.starts_with("2015") { deaths / 2.0 } else { deaths };
+    let halved =
+        |week: &str, deaths: f64| if week.starts_with("2015") { deaths / 2.0 } else { deaths };
     publish(&sandbox, &ordinary(400)).exits(0);
     let before = sandbox.rows(HISTORY);
 
     for _ in 0..2 {
-        publish(&sandbox, &weekly_csv("2010-01-04", 401, halved))
-            .exits(1)
-            .says(&["town", "held aside", "in 2015", "graunt accept town"]);
+        publish(&sandbox, &weekly_csv("2010-01-04", 401, halved)).exits(1).says(&[
+            "town",
+            "held aside",
+            "in 2015",
+            "graunt accept town",
+        ]);
         assert_eq!(sandbox.rows(HISTORY), before);
     }
     sandbox.run(&["accept", "town"]).exits(0);
@@ -150,9 +173,16 @@ fn a_halved_year_is_held_until_it_is_accepted_and_a_rebuild_remembers_that() {
 fn a_refused_file_is_kept_and_read_again_when_its_reader_changes() {
     let sandbox = town();
     sandbox.write("file.csv", "week,burials\n2017-W01,4\n");
-    sandbox.run(&["import", "town", "file.csv"]).exits(1).says(&["town", "refused file.csv", "deaths"]);
+    sandbox.run(&["import", "town", "file.csv"]).exits(1).says(&[
+        "town",
+        "refused file.csv",
+        "deaths",
+    ]);
     let kept: String = sandbox.value("SELECT file FROM releases WHERE state = 'refused'");
-    assert_eq!(std::fs::read(sandbox.path("graunt-data").join(kept)).unwrap(), b"week,burials\n2017-W01,4\n");
+    assert_eq!(
+        std::fs::read(sandbox.path("graunt-data").join(kept)).unwrap(),
+        b"week,burials\n2017-W01,4\n"
+    );
 
     sandbox.own_source("town", "[table]\ndeaths = \"burials\"\n");
     publish(&sandbox, "week,burials\n2017-W02,5\n").exits(0);
@@ -182,7 +212,10 @@ fn a_bad_answer_fails_its_source_alone_and_changes_nothing() {
         sandbox.write("town.csv", ordinary(weeks));
         sandbox.run(&["run"]).exits(1).says(&["city", cause]);
         assert_eq!(sandbox.rows(city), before);
-        assert_eq!(sandbox.value::<u32>("SELECT count(*) FROM weekly_deaths WHERE source = 'town'"), weeks);
+        assert_eq!(
+            sandbox.value::<u32>("SELECT count(*) FROM weekly_deaths WHERE source = 'town'"),
+            weeks
+        );
     }
 }
 
@@ -190,7 +223,8 @@ fn a_bad_answer_fails_its_source_alone_and_changes_nothing() {
 fn the_headline_follows_priority_until_that_source_falls_behind() {
     let sandbox = Sandbox::new();
     let weeks = |last: u32| {
-        "area,week,deaths\n".to_owned() + &(1..=last).map(|it| format!("BE,2017-W{it:02},9\n")).collect::<String>()
+        "area,week,deaths\n".to_owned()
+            + &(1..=last).map(|it| format!("BE,2017-W{it:02},9\n")).collect::<String>()
     };
     sandbox.own_source("office", "priority = 30");
     sandbox.own_source("union", "priority = 20");
@@ -211,14 +245,28 @@ fn a_hole_is_filled_only_on_the_record_and_only_if_the_sources_agree() {
         sandbox.own_source("town", &format!("priority = 1\n{fill}"));
         sandbox.own_source("donor", "");
         let in_area = |csv: String| format!("area,{}", csv.trim_end().replace('\n', "\nX,"));
-        let holed: Vec<_> = in_area(ordinary(400)).lines().filter(|it| !it.contains("2016-")).map(str::to_owned).collect();
+        let holed: Vec<_> = in_area(ordinary(400))
+            .lines()
+            .filter(|it| !it.contains("2016-"))
+            .map(str::to_owned)
+            .collect();
         sandbox.write("town.csv", holed.join("\n"));
-        sandbox.write("donor.csv", in_area(weekly_csv("2010-01-04", 400, |_, deaths| deaths * scale)));
+        sandbox
+            .write("donor.csv", in_area(weekly_csv("2010-01-04", 400, |_, deaths| deaths * scale)));
         sandbox.run(&["run", "--only", "town,donor"]).exits(0);
 
-        assert_eq!(sandbox.rows("SELECT filled_from, weeks, overlap_weeks FROM splices"), ["donor|52|348"]);
-        assert_eq!(sandbox.value::<i64>("SELECT count(*) FROM headline_deaths WHERE filled"), filled);
-        assert_eq!(sandbox.value::<i64>("SELECT count(*) FROM weekly_deaths WHERE source = 'town'"), 348);
+        assert_eq!(
+            sandbox.rows("SELECT filled_from, weeks, overlap_weeks FROM splices"),
+            ["donor|52|348"]
+        );
+        assert_eq!(
+            sandbox.value::<i64>("SELECT count(*) FROM headline_deaths WHERE filled"),
+            filled
+        );
+        assert_eq!(
+            sandbox.value::<i64>("SELECT count(*) FROM weekly_deaths WHERE source = 'town'"),
+            348
+        );
         let learnt_from = if filled > 0 { "2012" } else { "2011" };
         let mean: f64 = sandbox.value(&format!(
             "SELECT avg(deaths) FROM headline_deaths WHERE week LIKE '%-W20' AND week BETWEEN '{learnt_from}' AND '2017'"
@@ -243,13 +291,18 @@ fn population_and_covid_deaths_give_rates_and_net_excess_and_are_otherwise_absen
         "2017-W02" => ",30,",
         _ => ",,",
     };
-    let csv: String = ordinary(400).lines().map(|line| format!("{line}{}\n", extra(line))).collect();
+    let csv: String =
+        ordinary(400).lines().map(|line| format!("{line}{}\n", extra(line))).collect();
     publish(&sandbox, &csv).exits(0);
 
     let disagreeing = "SELECT count(*), sum(abs(excess_per_million - 1e6 * excess / population) > 1e-6)
                        FROM excess JOIN death_rates USING (source, area, sex, age, week) WHERE model = 'mean'";
     assert!(sandbox.rows(disagreeing)[0].ends_with("|0"));
-    let rate = |week| format!("SELECT round(population / 1e5), population_carried FROM death_rates WHERE week = '{week}'");
+    let rate = |week| {
+        format!(
+            "SELECT round(population / 1e5), population_carried FROM death_rates WHERE week = '{week}'"
+        )
+    };
     assert_eq!(sandbox.rows(&rate("2016-W27")), ["45.0|0"]);
     assert_eq!(sandbox.rows(&rate("2017-W30")), ["50.0|1"]);
     let net = "SELECT covid_deaths, cumulative_covid_deaths, round(x.excess - net_excess),

@@ -91,7 +91,8 @@ impl Sandbox {
     /// The binary, with none of the caller's own GRAUNT_ settings.
     pub fn command(&self, args: &[&str]) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_graunt"));
-        let ours = std::env::vars_os().filter(|(name, _)| name.to_string_lossy().starts_with("GRAUNT_"));
+        let ours =
+            std::env::vars_os().filter(|(name, _)| name.to_string_lossy().starts_with("GRAUNT_"));
         ours.for_each(|(name, _)| drop(command.env_remove(name)));
         command.current_dir(self.dir.path()).env("GRAUNT_MIRROR", &self.mirror).args(args);
         command
@@ -109,7 +110,9 @@ impl Sandbox {
     /// The first cell of a query's first row.
     #[track_caller]
     pub fn value<T: FromSql>(&self, sql: &str) -> T {
-        self.db().query_row(sql, [], |row| row.get(0)).unwrap_or_else(|error| panic!("{sql}: {error}"))
+        self.db()
+            .query_row(sql, [], |row| row.get(0))
+            .unwrap_or_else(|error| panic!("{sql}: {error}"))
     }
 
     /// Each row as sqlite3 prints it: `a|b|c`.
@@ -122,10 +125,15 @@ impl Sandbox {
             ValueRef::Null => String::new(),
             ValueRef::Integer(number) => number.to_string(),
             ValueRef::Real(number) => format!("{number:?}"),
-            ValueRef::Text(text) | ValueRef::Blob(text) => String::from_utf8_lossy(text).into_owned(),
+            ValueRef::Text(text) | ValueRef::Blob(text) => {
+                String::from_utf8_lossy(text).into_owned()
+            }
         };
         let rows = statement.query_map([], |row| {
-            Ok((0..width).map(|index| cell(row.get_ref_unwrap(index))).collect::<Vec<_>>().join("|"))
+            Ok((0..width)
+                .map(|index| cell(row.get_ref_unwrap(index)))
+                .collect::<Vec<_>>()
+                .join("|"))
         });
         rows.unwrap().map(Result::unwrap).collect()
     }

@@ -26,7 +26,9 @@ impl Publisher {
         let publisher = Self { url, replies: Replies::default() };
         let replies = publisher.replies.clone();
         // A client that has gone is its own affair.
-        std::thread::spawn(move || listener.incoming().flatten().for_each(|it| drop(answer(&it, &replies))));
+        std::thread::spawn(move || {
+            listener.incoming().flatten().for_each(|it| drop(answer(&it, &replies)))
+        });
         publisher
     }
 
@@ -37,14 +39,21 @@ impl Publisher {
 }
 
 fn answer(mut socket: &TcpStream, replies: &Replies) -> std::io::Result<()> {
-    let head: Vec<String> =
-        BufReader::new(socket).lines().map_while(Result::ok).take_while(|it| !it.is_empty()).collect();
+    let head: Vec<String> = BufReader::new(socket)
+        .lines()
+        .map_while(Result::ok)
+        .take_while(|it| !it.is_empty())
+        .collect();
     let path = head.first().and_then(|line| line.split(' ').nth(1)).unwrap_or_default();
     let (status, sent, body) = match replies.lock().unwrap().get(path).cloned() {
         None => ("404 Not Found", 0, Vec::new()),
         Some(Reply::File(body)) => ("200 OK", body.len(), body),
         Some(Reply::CutOff(body)) => ("200 OK", body.len() / 2, body),
     };
-    write!(socket, "HTTP/1.1 {status}\r\nConnection: close\r\nContent-Length: {}\r\n\r\n", body.len())?;
+    write!(
+        socket,
+        "HTTP/1.1 {status}\r\nConnection: close\r\nContent-Length: {}\r\n\r\n",
+        body.len()
+    )?;
     socket.write_all(&body[..sent])
 }

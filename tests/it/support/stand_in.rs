@@ -17,7 +17,8 @@ impl StandIn {
         let script = shared_file("tools/publishers.py")?;
         let log = tempfile::NamedTempFile::new().unwrap();
         let mut python = Command::new("python3");
-        let child = python.arg("-B").arg(script).args(args).stdout(log.reopen().unwrap()).spawn().unwrap();
+        let child =
+            python.arg("-B").arg(script).args(args).stdout(log.reopen().unwrap()).spawn().unwrap();
         let mut stand_in = Self { url: String::new(), child, log };
         while stand_in.url.is_empty() {
             assert!(stand_in.child.try_wait().unwrap().is_none(), "the stand-in did not start");
@@ -35,8 +36,11 @@ impl StandIn {
     pub fn requests(&self) -> Vec<(String, u64)> {
         // Its threads may print two objects on one line.
         let printed = self.printed();
-        let objects = serde_json::Deserializer::from_str(printed.split_once('\n').unwrap().1).into_iter();
-        let request = |it: serde_json::Value| (it["path"].as_str().unwrap().to_owned(), it["status"].as_u64().unwrap());
+        let objects =
+            serde_json::Deserializer::from_str(printed.split_once('\n').unwrap().1).into_iter();
+        let request = |it: serde_json::Value| {
+            (it["path"].as_str().unwrap().to_owned(), it["status"].as_u64().unwrap())
+        };
         objects.map(Result::unwrap).map(request).collect()
     }
 }
