@@ -1,7 +1,7 @@
 //! How domain types are written in columns.
 
 use chrono::{DateTime, SecondsFormat, Utc};
-use rusqlite::types::{FromSql, FromSqlError, FromSqlResult, ToSql, ToSqlOutput, ValueRef};
+use rusqlite::types::{Assign, FromSql, FromSqlError, FromSqlResult, ToSql, ValueRef};
 
 use crate::domain::{AgeBand, Area, Grain, Measure, Period, Sex, SourceId, Stratum, Week};
 
@@ -27,8 +27,8 @@ impl std::str::FromStr for Timestamp {
 macro_rules! text_columns {
     ($($name:ty),+) => {$(
         impl ToSql for $name {
-            fn to_sql(&self) -> rusqlite::Result<ToSqlOutput<'_>> {
-                Ok(self.to_string().into())
+            fn to_sql(&self, parameter: Assign) -> rusqlite::Result<()> {
+                parameter.assign_transient_text(self.to_string())
             }
         }
 
@@ -50,8 +50,8 @@ macro_rules! row_id {
         pub struct $name(pub i64);
 
         impl rusqlite::ToSql for $name {
-            fn to_sql(&self) -> rusqlite::Result<rusqlite::types::ToSqlOutput<'_>> {
-                self.0.to_sql()
+            fn to_sql(&self, parameter: rusqlite::types::Assign) -> rusqlite::Result<()> {
+                parameter.assign_int(self.0)
             }
         }
 
