@@ -34,7 +34,8 @@ const WAVE_WEEKS: i32 = 4;
 pub fn demo(options: &Options) -> Result<Status> {
     let root = options.data_dir.clone().unwrap_or_else(|| "graunt-demo".into());
     let inputs = root.join("demo-inputs");
-    let options = Options { data_dir: Some(root), config: Some(inputs.join("graunt.toml")), ..options.clone() };
+    let mut options = options.clone();
+(options.data_dir, options.config) = (Some(root), Some(inputs.join("graunt.toml")));
     let (data_dir, source) = (options.data_dir(), "demo".parse()?);
     let stored = Store::open(&data_dir)?.series(None, Measure::Deaths, Grain::Week)?;
     ensure!(

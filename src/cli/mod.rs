@@ -1,6 +1,7 @@
 //! The command line: parse arguments, call, print.
 
 mod demo;
+mod export;
 mod fit;
 mod fit_output;
 mod init;
@@ -35,6 +36,8 @@ enum Command {
     Import(run::ImportArgs),
     /// Run one model and print CSV
     Fit(Box<fit::FitArgs>),
+    /// Write a view as CSV, JSON or Parquet
+    Export(export::ExportArgs),
     /// Store a release that was held aside because it rewrites the past
     Accept(run::AcceptArgs),
     /// Store every archived release that the database lacks
@@ -79,6 +82,7 @@ fn execute(command: Command, options: &Options) -> Result<Status> {
         Command::Run(args) => run::run(&args, options),
         Command::Import(args) => run::import(&args, options),
         Command::Fit(args) => fit::fit(&args, options),
+        Command::Export(args) => export::export(&args, options),
         Command::Accept(args) => run::accept(&args, options),
         Command::Rebuild => run::rebuild(options),
         Command::Init(args) => init::init(&args, options),

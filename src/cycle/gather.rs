@@ -7,13 +7,13 @@ use anyhow::Result;
 
 use super::read::{Figures, read};
 use super::visit::{Ending, Find, Known, visit};
-use super::{Cycle, ingest};
+use super::{Cycle, Progress, ingest};
 use crate::config::Pipeline;
 use crate::domain::SourceId;
 use crate::store::{Release, Slot};
 
 enum Event {
-    Found(Find),
+    Found(Box<Find>),
     Ended(Ending),
 }
 
@@ -39,7 +39,7 @@ pub(super) fn gather(cycle: &mut Cycle<'_>, sources: &[SourceId]) -> Result<()> 
             scope.spawn(move || {
                 // Sending fails only once the cycle is stopping.
                 let send = |event| drop(events.send((*pipeline, event)));
-                let ending = visit(context, pipeline, known, progress, &mut |it| send(Event::Found(it)));
+                let ending = visit(context, pipeline, known, progress, &mut |it| send(Event::Found(Box::new(it))));
                 send(Event::Ended(ending));
             });
         }
@@ -47,13 +47,8 @@ pub(super) fn gather(cycle: &mut Cycle<'_>, sources: &[SourceId]) -> Result<()> 
         scope.spawn(move || {
             to_read.into_iter().try_for_each(|(pipeline, event): (&Pipeline, Event)| {
                 let ready = match event {
-                    Event::Found(Find::New(slot, bytes)) => {
-                        progress.source(&pipeline.name, Some(&format!("reading {}", slot.name)));
-                        let figures = read(pipeline, &bytes);
-                        Ready::New(slot, bytes, figures)
-                    }
-                    Event::Found(Find::Same(slot, release)) => Ready::Same(slot, release),
-Event::Ended(ending) => Ready::Ended(ending),
+                    Event::Found(find) => read_if_new(pipeline, *find, progress),
+                    Event::Ended(ending) => Ready::Ended(ending),
                 };
                 readings.send((pipeline, ready)).ok()
             })
@@ -65,6 +60,17 @@ Event::Ended(ending) => Ready::Ended(ending),
         }
     });
     Ok(())
+}
+
+fn read_if_new(pipeline: &Pipeline, find: Find, progress: &dyn Progress) -> Ready {
+    match find {
+        Find::Same(slot, release) => Ready::Same(slot, release),
+        Find::New(slot, bytes) => {
+            progress.source(&pipeline.name, Some(&format!("reading {}", slot.name)));
+            let figures = read(pipeline, &bytes);
+            Ready::New(slot, bytes, figures)
+        }
+    }
 }
 
 fn take(cycle: &mut Cycle<'_>, pipeline: &Pipeline, ready: Ready) -> Result<()> {

@@ -1,5 +1,6 @@
 //! One cycle: the stages in order, each doing only what is stale.
 
+mod as_of;
 mod changes;
 mod gather;
 mod ingest;
@@ -17,6 +18,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use anyhow::{Result, anyhow};
 use url::Url;
 
+pub use as_of::as_of;
 pub use inputs::{Input, load_inputs};
 pub use intake::{accept, import, rebuild};
 pub use outcome::{Outcome, Progress, Quiet};

@@ -138,7 +138,7 @@ fn digests(job: &Job<'_>, exclusions: &Exclusions) -> (String, String) {
 }
 
 enum Made {
-    Fitted(FitRecord, Vec<ScoredWeek>),
+    Fitted(Box<FitRecord>, Vec<ScoredWeek>),
     Rescored(FitId, Vec<ScoredWeek>),
 }
 
@@ -198,7 +198,7 @@ fn make(work: &Work<'_>, pipeline: &Pipeline, exclusions: &Exclusions) -> Result
             forecast: forecast.filter(|_| keeps_forecast(work.job)).map(PackedForecast::new).transpose()?,
             refusal: outcome.err(),
         };
-        Ok(Made::Fitted(record, weeks))
+        Ok(Made::Fitted(Box::new(record), weeks))
     };
     fits.into_iter().map(record).collect()
 }

@@ -67,6 +67,13 @@ impl Period {
         }
     }
 
+    pub fn last_day(self) -> NaiveDate {
+        match self {
+            Self::Day(day) => day,
+            Self::Week(week) => week.sunday(),
+        }
+    }
+
     pub fn first_day(self) -> NaiveDate {
         match self {
             Self::Day(day) => day,

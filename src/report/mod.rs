@@ -1,3 +1,4 @@
 //! What readers see: alerts, the weekly bulletin and the site.
 
+pub mod export;
 pub mod spreadsheet;

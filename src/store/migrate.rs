@@ -43,8 +43,7 @@ fn apply(db: &Connection, dir: &DataDir, migrations: &[&str]) -> Result<()> {
         let backup = dir.root().join(format!("graunt.format-{found}.db"));
         // One that is already there is from an attempt that did not finish.
         let _ = std::fs::remove_file(&backup);
-        db.execute("VACUUM INTO ?1", [backup.to_string_lossy()])
-            .with_context(|| format!("cannot back up to {} before migrating", backup.display()))?;
+        super::copy(db, &backup).context("backing up before migrating")?;
         tracing::info!("backed up the database to {} before migrating it", backup.display());
     }
     let transaction = db.unchecked_transaction()?;

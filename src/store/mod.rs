@@ -10,6 +10,7 @@ mod observations;
 mod releases;
 mod runs;
 mod series;
+mod views;
 
 use std::fs::File;
 use std::time::Duration;
@@ -26,6 +27,7 @@ pub use links::{Headline, Splice};
 pub use observations::{StoredCell, Version};
 pub use releases::{Release, ReleaseId, ReleaseState, Slot};
 pub use runs::RunTotals;
+pub use views::{Cell, ColumnKind, Filter, View};
 pub use series::{SeriesId, StoredSeries};
 
 pub struct Store {
@@ -87,6 +89,17 @@ impl Store {
         Ok(value)
     }
 
+    /// Lets `work` read one state of the database, whatever the daemon writes meanwhile.
+    pub fn snapshot<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        let _reading = self.db.unchecked_transaction()?;
+        work()
+    }
+
+    /// A consistent copy, in a file that must not exist yet.
+    pub fn copy_to(&self, path: &std::path::Path) -> Result<()> {
+        copy(&self.db, path)
+    }
+
     /// Every row of a query.
     fn rows<T>(
         &self,
@@ -101,6 +114,11 @@ impl Store {
     fn execute(&self, sql: &str, parameters: impl rusqlite::Params) -> Result<usize> {
         Ok(self.db.prepare_cached(sql)?.execute(parameters)?)
     }
+}
+
+fn copy(db: &Connection, path: &std::path::Path) -> Result<()> {
+    let copied = db.execute("VACUUM INTO ?1", [path.to_string_lossy()]);
+    copied.map(drop).with_context(|| format!("cannot copy the database to {}", path.display()))
 }
 
 fn connect(dir: &DataDir, flags: OpenFlags) -> Result<Connection> {

@@ -1,7 +1,9 @@
 //! The register of releases, and what was last seen at each address.
 
+use std::collections::BTreeMap;
+
 use anyhow::Result;
-use chrono::{DateTime, Utc};
+use chrono::{DateTime, NaiveDate, Utc};
 use rusqlite::params;
 
 use super::columns::row_id;
@@ -96,6 +98,18 @@ impl Store {
             params![id, state, reason, product, reader, changes as i64],
         )?;
         Ok(())
+    }
+
+    /// Only for a scratch copy of the database that is being set back in time.
+    pub fn forget_releases_after(&self, day: NaiveDate) -> Result<()> {
+        let later: Vec<(SourceId, ReleaseId)> = self.rows(
+            "DELETE FROM raw_release WHERE date(released_at) > ?1 RETURNING source, id",
+            [day.to_string()],
+            |row| Ok((row.get(0)?, row.get(1)?)),
+        )?;
+        let mut by_source: BTreeMap<SourceId, Vec<ReleaseId>> = BTreeMap::new();
+        later.into_iter().for_each(|(source, id)| by_source.entry(source).or_default().push(id));
+        by_source.iter().try_for_each(|(source, ids)| self.rewind(source, ids))
     }
 
     pub fn slots(&self, source: &SourceId) -> Result<Vec<Slot>> {

@@ -1,0 +1,148 @@
+//! `graunt export`: a view, filtered, as a file.
+
+use std::io::{BufWriter, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context as _, Result, bail};
+use chrono::NaiveDate;
+use clap::{Args, ValueEnum};
+
+use super::{Options, Status, fit, options};
+use crate::config::ConfigError;
+use crate::cycle;
+use crate::domain::Period;
+use crate::report::export;
+use crate::store::{Filter, Store, View};
+
+#[derive(Debug, Args)]
+pub struct ExportArgs {
+    /// The view; without it, the views are listed
+    view: Option<String>,
+    /// [default: by the output's extension, else csv]
+    #[arg(long)]
+    format: Option<Format>,
+    /// [default: standard output]
+    #[arg(long, short, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Only this source; like the next four, it may be repeated
+    #[arg(long)]
+    source: Vec<String>,
+    /// Only this area
+    #[arg(long)]
+    area: Vec<String>,
+    /// Only this sex
+    #[arg(long)]
+    sex: Vec<String>,
+    /// Only this age band
+    #[arg(long)]
+    age: Vec<String>,
+    /// Only this model
+    #[arg(long)]
+    model: Vec<String>,
+    /// Only rows with this value in this column
+    #[arg(long = "where", value_name = "COLUMN=VALUE", value_parser = fit::pair)]
+    conditions: Vec<(String, String)>,
+    /// The first week or date
+    #[arg(long, value_name = "WEEK|DATE")]
+    from: Option<Period>,
+    /// The last week or date
+    #[arg(long, value_name = "WEEK|DATE")]
+    to: Option<Period>,
+    /// Use only the releases known by the end of this day
+    #[arg(long, value_name = "DATE", value_parser = options::date)]
+    as_of: Option<NaiveDate>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Format {
+    Csv,
+    Json,
+    Parquet,
+}
+
+impl ExportArgs {
+    fn format(&self) -> Format {
+        let by_extension = || Format::from_str(self.output.as_ref()?.extension()?.to_str()?, true).ok();
+        self.format.or_else(by_extension).unwrap_or(Format::Csv)
+    }
+
+    fn filters(&self, view: &View) -> Result<Vec<Filter>, ConfigError> {
+        let column = |names: &[&str]| {
+            let found = view.columns.iter().find(|it| names.contains(&it.as_str())).cloned();
+            found.ok_or_else(|| {
+                let (wanted, columns) = (names.join(" or "), view.columns.join(", "));
+                ConfigError(format!("{} has no column {wanted}; it has {columns}", view.name))
+            })
+        };
+        let mut chosen = std::collections::BTreeMap::from([
+            ("source", self.source.clone()),
+            ("area", self.area.clone()),
+            ("sex", self.sex.clone()),
+            ("age", self.age.clone()),
+            ("model", self.model.clone()),
+        ]);
+        for (name, value) in &self.conditions {
+            chosen.entry(name).or_default().push(value.clone());
+        }
+        let mut filters = Vec::new();
+        for (name, values) in chosen.into_iter().filter(|(_, values)| !values.is_empty()) {
+            filters.push(Filter::OneOf(column(&[name])?, values));
+        }
+        let bound = |period: Period, day: NaiveDate| -> Result<_, ConfigError> {
+            let name = column(&["week", "date"])?;
+            let value = if name == "week" { period.week().to_string() } else { day.to_string() };
+            Ok((name, value))
+        };
+        if let Some(from) = self.from {
+            let (name, value) = bound(from, from.first_day())?;
+            filters.push(Filter::AtLeast(name, value));
+        }
+        if let Some(to) = self.to {
+            let (name, value) = bound(to, to.last_day())?;
+            filters.push(Filter::AtMost(name, value));
+        }
+        Ok(filters)
+    }
+}
+
+pub fn export(args: &ExportArgs, options: &Options) -> Result<Status> {
+    let store = Store::open_beside(&options.data_dir())?;
+    let views = store.views()?;
+    let names = || views.iter().map(|it| it.name.as_str()).collect::<Vec<_>>();
+    let Some(name) = &args.view else {
+        writeln!(std::io::stdout(), "{}", names().join("\n"))?;
+        return Ok(Status::Done);
+    };
+    let Some(view) = views.iter().find(|it| it.name == *name) else {
+        bail!(ConfigError(format!("unknown view {name:?}: choose from {}", names().join(", "))));
+    };
+    if args.format() == Format::Parquet && args.output.is_none() && std::io::stdout().is_terminal() {
+        bail!(ConfigError("Parquet is not for a terminal: give --output FILE".into()));
+    }
+    let filters = args.filters(view)?;
+    let write = |store: &Store| {
+        let rows: export::Rows<'_> = &|take| store.scan(view, &filters, take);
+        let writer = match args.format() {
+            Format::Csv => export::csv,
+            Format::Json => export::json,
+            Format::Parquet => export::parquet,
+        };
+        store.snapshot(|| write_to(args.output.as_deref(), |out| writer(&view.columns, rows, out)))
+    };
+    match args.as_of {
+        Some(day) => cycle::as_of(&options.context()?, &store, day, view, write)?,
+        None => write(&store)?,
+    }
+    Ok(Status::Done)
+}
+
+fn write_to(path: Option<&Path>, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+    let mut out: BufWriter<Box<dyn Write>> = BufWriter::new(match path {
+        Some(path) => Box::new(
+            std::fs::File::create(path).with_context(|| format!("cannot write {}", path.display()))?,
+        ),
+        None => Box::new(std::io::stdout().lock()),
+    });
+    write(&mut out)?;
+    Ok(out.flush()?)
+}

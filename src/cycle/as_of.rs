@@ -1,0 +1,47 @@
+//! The database as it would have stood on an earlier day, in a scratch copy.
+
+use anyhow::{Result, bail, ensure};
+use chrono::{NaiveDate, NaiveTime};
+
+use super::{Context, Cycle, DERIVE, Quiet};
+use crate::config::ConfigError;
+use crate::domain::Clock;
+use crate::store::{DataDir, Store, View};
+
+/// Tables that follow from the releases without any model.
+const FIGURES: &[&str] = &["area", "headline", "observation", "raw_release", "series", "splice"];
+/// Tables that the deriving stages make again. All others record what Graunt did at the time.
+const RESULTS: &[&str] = &["estimate", "fit", "late_report"];
+
+/// Calls `read` with a copy that has only the releases known by the end of `day`, and the results
+/// that today's models and settings give from them, as far as `view` needs.
+pub fn as_of<T>(
+    context: &Context,
+    store: &Store,
+    day: NaiveDate,
+    view: &View,
+    read: impl FnOnce(&Store) -> Result<T>,
+) -> Result<T> {
+    let mut results = view.tables.iter().filter(|it| !FIGURES.contains(&it.as_str())).peekable();
+    let stages = if results.peek().is_some() { DERIVE } else { &DERIVE[..1] };
+    if !results.all(|it| RESULTS.contains(&it.as_str())) {
+        bail!(ConfigError(format!(
+            "{} records what Graunt did, so --as-of does not apply; `graunt replay` shows what \
+             would have been sent",
+            view.name
+        )));
+    }
+    let scratch = tempfile::tempdir()?;
+    let context = Context {
+        data_dir: DataDir::new(scratch.path()),
+        clock: Clock::starting_at(day.and_time(NaiveTime::MIN).and_utc()),
+        ..context.clone()
+    };
+    store.copy_to(&context.data_dir.database())?;
+    let copy = Store::open(&context.data_dir)?;
+    copy.transaction(|| copy.forget_releases_after(day))?;
+    let mut cycle = Cycle::new(&context, &copy, &Quiet);
+    cycle.run_stages(stages);
+    ensure!(cycle.outcome.succeeded(), "the results of {day} could not be made again");
+    read(&copy)
+}
