@@ -1,1 +1,93 @@
 //! Bytes in, cells out: archives, text tables, workbooks and JSON-stat, told apart by content.
+//!
+//! ```text
+//! let sheets = formats::sheets(bytes)?;
+//! let table = Table::require(&sheets, &[&["date", "day"], &["deaths"]])?;
+//! let (date, deaths) = (table.column(&["date", "day"])?, table.column(&["deaths"])?);
+//! let order = DateOrder::infer(table.cells(date), Some(DateOrder::DayFirst))?;
+//! let style = NumberStyle::infer(table.cells(deaths))?;
+//! for row in table.records(date) {
+//!     let row = row?;
+//!     let (day, count) = (row.cell(date).date(order)?, row.cell(deaths).number(style)?);
+//! }
+//! ```
+
+mod archive;
+mod dates;
+mod delimited;
+mod encoding;
+mod labels;
+mod limits;
+mod numbers;
+mod sheet;
+mod table;
+mod workbook;
+
+use anyhow::{Context, Result, bail};
+
+pub use archive::unpack;
+pub use dates::{DateOrder, month_number, year_and_week};
+pub use encoding::decode;
+pub use labels::{fold, tidy};
+pub use numbers::{NumberStyle, StyleEvidence};
+pub use sheet::{Cell, Row, Sheet};
+pub use table::{Names, Table};
+
+/// Every table in a file: the sheets of a workbook, or the one of a text file, packed or not.
+pub fn sheets(bytes: &[u8]) -> Result<Vec<Sheet>> {
+    sheets_where(bytes, |_| true)
+}
+
+/// Like [`sheets`], but spends no time on a workbook's sheets whose names are not `wanted`.
+pub fn sheets_where(bytes: &[u8], wanted: impl Fn(&str) -> bool) -> Result<Vec<Sheet>> {
+    sheets_in_encoding(bytes, None, wanted)
+}
+
+/// Like [`sheets_where`], for text whose encoding is declared.
+pub fn sheets_in_encoding(
+    bytes: &[u8],
+    encoding: Option<&'static encoding_rs::Encoding>,
+    wanted: impl Fn(&str) -> bool,
+) -> Result<Vec<Sheet>> {
+    let mut budget = limits::Budget::default();
+    let mut sheets = Vec::new();
+    for member in archive::members(bytes, &mut budget)? {
+        let mut read = || {
+            if let Some(what) = not_a_data_file(&member.bytes) {
+                bail!("this is {what}, not a table");
+            }
+            if let Some(kind) = workbook::Kind::of(&member.bytes) {
+                return workbook::read(&member.bytes, kind, &wanted, &mut budget);
+            }
+            let text = decode(&member.bytes, encoding)?;
+            Ok(vec![delimited::read(&member.name, &text, &mut budget)?])
+        };
+        sheets.extend(match member.name.as_str() {
+            "" => read()?,
+            name => read().with_context(|| format!("in {name}"))?,
+        });
+    }
+    Ok(sheets)
+}
+
+/// What a server sent in place of a file, to follow "this is": an empty file or a web page.
+pub fn not_a_data_file(bytes: &[u8]) -> Option<&'static str> {
+    // Leaving out marks and zero bytes makes this hold for UTF-16 too.
+    let is_filler = |byte: &u8| matches!(byte, 0 | 0xEF | 0xBB | 0xBF | 0xFE | 0xFF);
+    let letters = bytes.iter().filter(|byte| !is_filler(byte));
+    let opening = letters.skip_while(|byte| byte.is_ascii_whitespace()).take(2048);
+    let opening: String = opening.map(|byte| char::from(byte.to_ascii_lowercase())).collect();
+    let tags = ["<!doctype html", "<html", "<head", "<body", "<title", "<script", "<div", "<h1"];
+    if opening.is_empty() {
+        Some("an empty file")
+    } else if opening.starts_with('<') && tags.iter().any(|tag| opening.contains(tag)) {
+        Some("an HTML web page")
+    } else {
+        None
+    }
+}
+
+/// Both spellings of a setting for a user's table, for messages.
+pub fn setting(key: &str, value: &str) -> String {
+    format!("`{key} = \"{value}\"` under [table], or `--table {key}={value}`")
+}

@@ -1,0 +1,154 @@
+//! What a user says about a table of their own: `[table]` in a pipeline, `--table` for `fit`.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use serde::Deserialize;
+use serde::de::{Deserializer, Error, SeqAccess, Visitor};
+
+use crate::domain::{AgeBand, Area, Sex, WeekEnd};
+
+/// Everything is optional: what is left out is told from the file, or refused if it cannot be.
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct TableLayout {
+    pub format: Option<TableFormat>,
+    pub sheet: Option<Label>,
+    #[serde(deserialize_with = "encoding")]
+    pub encoding: Option<&'static encoding_rs::Encoding>,
+    pub decimal: Option<DecimalMark>,
+    pub date_order: Option<DateOrder>,
+
+    /// Headings, where they are not the usual ones. An empty one says that there is no such column.
+    pub date: Option<Label>,
+    pub week: Option<Label>,
+    pub year: Option<Label>,
+    pub month: Option<Label>,
+    pub day: Option<Label>,
+    pub area: Option<Label>,
+    pub sex: Option<Label>,
+    pub age: Option<Label>,
+    pub deaths: Option<Label>,
+    pub covid: Option<Label>,
+    pub expected: Option<Label>,
+    pub population: Option<Label>,
+
+    /// The area of a table that has no column for it.
+    pub fixed_area: Option<Area>,
+    /// Only rows with one of these values under each heading are read.
+    pub filter: BTreeMap<String, Labels>,
+    /// Rows with one of these values under any of the headings are left out.
+    pub skip: BTreeMap<String, Labels>,
+    pub areas: BTreeMap<String, Area>,
+    pub sexes: BTreeMap<String, Sex>,
+    pub ages: BTreeMap<String, AgeBand>,
+    /// Further words for "total" in any column.
+    pub totals: Labels,
+    /// Further marks for a figure that is missing.
+    pub missing: Labels,
+
+    /// The last day of a week that does not end on Sunday.
+    pub week_ends: Option<WeekEnd>,
+    pub dates_are: Option<DatesAre>,
+    /// Deaths are running totals.
+    pub cumulative: bool,
+    /// Rows of one series and period are added. Otherwise a repeat is refused.
+    pub repeats_are_parts: bool,
+    /// A series with no row for a period that the table spans had no deaths then.
+    pub absent_is_zero: bool,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum TableFormat {
+    /// Text or a workbook. One may arrive in place of the other.
+    #[serde(alias = "csv", alias = "tsv", alias = "xlsx", alias = "xls")]
+    Table,
+    #[serde(alias = "jsonstat")]
+    JsonStat,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum DecimalMark {
+    #[serde(alias = ".")]
+    Point,
+    #[serde(alias = ",")]
+    Comma,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum DateOrder {
+    Dmy,
+    Mdy,
+    Ymd,
+}
+
+/// What a row's date stands for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum DatesAre {
+    Days,
+    WeekStarts,
+    WeekEnds,
+}
+
+/// Text from a table. Headings and codes are often numbers, so it needs no quotes.
+#[derive(Debug, Clone, PartialEq, Eq, Deserialize)]
+#[serde(try_from = "Labels")]
+pub struct Label(pub String);
+
+/// One [`Label`] or a list of them.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Labels(pub Vec<String>);
+
+impl TryFrom<Labels> for Label {
+    type Error = &'static str;
+
+    fn try_from(labels: Labels) -> Result<Self, Self::Error> {
+        let [only] =
+            <[String; 1]>::try_from(labels.0).map_err(|_| "expected one name, not a list")?;
+        Ok(Self(only))
+    }
+}
+
+impl<'de> Deserialize<'de> for Labels {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        from.deserialize_any(LabelsVisitor)
+    }
+}
+
+struct LabelsVisitor;
+
+impl<'de> Visitor<'de> for LabelsVisitor {
+    type Value = Labels;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("text or a whole number")
+    }
+
+    fn visit_str<E: Error>(self, text: &str) -> Result<Labels, E> {
+        Ok(Labels(vec![text.to_owned()]))
+    }
+
+    fn visit_i64<E: Error>(self, number: i64) -> Result<Labels, E> {
+        self.visit_str(&number.to_string())
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Labels, A::Error> {
+        let mut labels = Vec::new();
+        while let Some(Label(text)) = items.next_element()? {
+            labels.push(text);
+        }
+        Ok(Labels(labels))
+    }
+}
+
+fn encoding<'de, D: Deserializer<'de>>(
+    from: D,
+) -> Result<Option<&'static encoding_rs::Encoding>, D::Error> {
+    let name = String::deserialize(from)?;
+    let unknown = || Error::custom(format!("{name:?} is not an encoding such as windows-1250"));
+    encoding_rs::Encoding::for_label_no_replacement(name.as_bytes()).map(Some).ok_or_else(unknown)
+}

@@ -1,0 +1,154 @@
+//! Text tables: finds the separator, splits the rows, and notices a file that was cut off.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+
+use anyhow::{Result, bail, ensure};
+
+use super::limits::Budget;
+use super::sheet::{CellKind, Sheet, SheetBuilder};
+
+/// No real row comes near this, and the csv crate holds a row at nine times its size.
+const LONGEST_LINE: usize = 4 << 20;
+
+pub fn read(name: &str, text: &str, budget: &mut Budget) -> Result<Sheet> {
+    let opening = text.trim_start();
+    ensure!(!opening.starts_with('{') && !opening.starts_with("[{"), "this is JSON, not a table");
+    ensure!(!opening.starts_with("<?xml"), "this is XML, not a table");
+    let declared = declared_separator(text);
+    let separator = declared.unwrap_or_else(|| likeliest_separator(text));
+    let text = without_spaces_before_quotes(text, separator);
+    ensure!(
+        text.as_bytes()
+            .chunks(LONGEST_LINE)
+            .all(|it| it.len() < LONGEST_LINE || it.iter().any(is_line_end)),
+        "the file is past the limit of {LONGEST_LINE} bytes in a row"
+    );
+
+    let mut sheet = SheetBuilder::new(name, budget);
+    let mut reader = reader(text.as_bytes(), separator);
+    let mut record = csv::StringRecord::new();
+    let (mut line, mut start) = (1, 0);
+    let mut ending = Ending::default();
+    while reader.read_record(&mut record)? {
+        let after_last = record.position().map_or(start, |position| position.byte() as usize);
+        let blank =
+            text.as_bytes()[after_last..].iter().take_while(|byte| is_line_end(byte)).count();
+        let lines = count_lines(&text.as_bytes()[start..after_last + blank]);
+        (line, start) = (line + lines, after_last + blank);
+        if line == 1 && declared.is_some() {
+            continue;
+        }
+        ending.note(record.len(), lines);
+        for (column, field) in record.iter().enumerate() {
+            sheet.push(line, column, CellKind::Text, field)?;
+        }
+    }
+    let sheet = sheet.finish();
+    let last_row = text.get(start..).unwrap_or_default();
+    if has_open_quote(last_row, separator) {
+        bail!("row {line}: a quotation mark is never closed, so the file is cut off or damaged");
+    }
+    let is_note = sheet.rows().next_back().is_none_or(|row| row.number() != line || row.is_note());
+    if !last_row.ends_with(['\r', '\n']) && ending.is_ragged() && !is_note {
+        let Ending { width, usual_width, .. } = ending;
+        bail!("the file is cut off: its last row, {line}, has {width} of {usual_width} fields");
+    }
+    Ok(sheet)
+}
+
+/// The widths of the newest row and of those just before it.
+#[derive(Default)]
+struct Ending {
+    width: usize,
+    usual_width: usize,
+    /// Rows running that had the usual width.
+    run: usize,
+    rows: usize,
+    follows_directly: bool,
+}
+
+impl Ending {
+    fn note(&mut self, width: usize, lines_since_last: usize) {
+        self.run = if self.width == self.usual_width { self.run + 1 } else { 1 };
+        self.usual_width = std::mem::replace(&mut self.width, width);
+        self.rows += 1;
+        self.follows_directly = lines_since_last == 1;
+    }
+
+    /// A short row at the end of a file whose rows are otherwise of one width.
+    fn is_ragged(&self) -> bool {
+        self.width < self.usual_width && self.follows_directly && self.run * 2 >= self.rows.min(40)
+    }
+}
+
+fn reader(bytes: &[u8], separator: u8) -> csv::Reader<&[u8]> {
+    let mut builder = csv::ReaderBuilder::new();
+    builder.has_headers(false).flexible(true).delimiter(separator).from_reader(bytes)
+}
+
+fn is_line_end(byte: &u8) -> bool {
+    matches!(byte, b'\r' | b'\n')
+}
+
+fn count_lines(bytes: &[u8]) -> usize {
+    let (mut lines, mut previous) = (0, 0);
+    for &byte in bytes {
+        lines += usize::from(byte == b'\r' || (byte == b'\n' && previous != b'\r'));
+        previous = byte;
+    }
+    lines
+}
+
+/// Excel's first line `sep=;`.
+fn declared_separator(text: &str) -> Option<u8> {
+    let (key, rest) = text.trim_start_matches('"').split_at_checked(4)?;
+    let separator = rest.bytes().next().filter(|byte| byte.is_ascii() && !is_line_end(byte))?;
+    key.eq_ignore_ascii_case("sep=").then_some(separator)
+}
+
+/// The separator that splits most rows to one width. Commas also occur inside numbers and names,
+/// so they win only where they split more rows, and into more fields.
+fn likeliest_separator(text: &str) -> u8 {
+    let sample = &text.as_bytes()[..text.len().min(256 << 10)];
+    let rows_and_width = |separator| {
+        let mut rows_by_width = BTreeMap::new();
+        for record in reader(sample, separator).byte_records().take(300).flatten() {
+            *rows_by_width.entry(record.len()).or_insert(0_usize) += 1;
+        }
+        let split = rows_by_width.into_iter().filter(|(width, _)| *width > 1);
+        split.map(|(width, rows)| (rows, width)).max().unwrap_or_default()
+    };
+    let others = [b';', b'|', b'\t'].map(|separator| (rows_and_width(separator), separator));
+    let ((rows, width), other) = others.into_iter().max_by_key(|it| it.0).unwrap_or_default();
+    let (comma_rows, comma_width) = rows_and_width(b',');
+    let commas_win = comma_rows > 2 * rows || (comma_rows > rows && comma_width > width);
+    if commas_win || rows == 0 { b',' } else { other }
+}
+
+/// `a, "b, c"` means two fields, but the csv crate honours a quote only right after the separator.
+fn without_spaces_before_quotes(text: &str, separator: u8) -> Cow<'_, str> {
+    let separator = char::from(separator);
+    if !text.contains('"') || !text.contains(&format!("{separator} \"")) {
+        return text.into();
+    }
+    let mut result = String::with_capacity(text.len());
+    for (index, piece) in text.split('"').enumerate() {
+        let is_outside = index % 2 == 0;
+        let trimmed = piece.trim_end_matches(' ');
+        result.push_str(if index == 0 { "" } else { "\"" });
+        result.push_str(if is_outside && trimmed.ends_with(separator) { trimmed } else { piece });
+    }
+    result.into()
+}
+
+fn has_open_quote(row: &str, separator: u8) -> bool {
+    let (mut quoted, mut may_open) = (false, true);
+    for byte in row.bytes() {
+        // A doubled quote closes and opens again.
+        let toggles = byte == b'"' && (quoted || may_open);
+        quoted ^= toggles;
+        may_open = toggles || byte == separator;
+    }
+    quoted
+}

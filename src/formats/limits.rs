@@ -1,0 +1,57 @@
+//! How much one file may unfold to. Each limit is several times the largest real file.
+
+use anyhow::{Result, ensure};
+
+pub const UNPACKED_BYTES: usize = 256 << 20;
+/// Archives inside archives.
+pub const NESTING: usize = 4;
+/// Files in archives, the parts of a workbook included.
+pub const MEMBERS: usize = 2_000;
+pub const ROWS: usize = 6_000_000;
+/// Empty cells to the left of a filled one count too.
+pub const CELLS: usize = 40_000_000;
+pub const COLUMNS: usize = 100_000;
+/// An old .xls workbook is held whole, as a rectangle of large cells for each sheet.
+pub const XLS_CELLS: usize = 8_000_000;
+/// A workbook's shared strings and styles are held whole, at many times their size in the file.
+pub const SHARED_STRINGS_BYTES: usize = 48 << 20;
+pub const STYLES_BYTES: usize = 8 << 20;
+
+/// What one file has used so far, over all its archives and sheets.
+#[derive(Debug, Default)]
+pub struct Budget {
+    unpacked: usize,
+    members: usize,
+    rows: usize,
+    cells: usize,
+    text: usize,
+}
+
+fn spend(used: &mut usize, amount: usize, limit: usize, what: &str) -> Result<()> {
+    *used = used.saturating_add(amount);
+    ensure!(*used <= limit, "the file is past the limit of {limit} {what}");
+    Ok(())
+}
+
+impl Budget {
+    pub fn unpacked_left(&self) -> usize {
+        UNPACKED_BYTES.saturating_sub(self.unpacked)
+    }
+
+    pub fn unpack(&mut self, bytes: usize) -> Result<()> {
+        spend(&mut self.unpacked, bytes, UNPACKED_BYTES, "bytes when unpacked")
+    }
+
+    pub fn add_members(&mut self, count: usize) -> Result<()> {
+        spend(&mut self.members, count, MEMBERS, "files in an archive")
+    }
+
+    pub fn add_row(&mut self) -> Result<()> {
+        spend(&mut self.rows, 1, ROWS, "rows")
+    }
+
+    pub fn add_cells(&mut self, count: usize, text_bytes: usize) -> Result<()> {
+        spend(&mut self.cells, count, CELLS, "cells")?;
+        spend(&mut self.text, text_bytes, UNPACKED_BYTES, "bytes of text")
+    }
+}
