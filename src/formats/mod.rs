@@ -16,6 +16,7 @@ mod archive;
 mod dates;
 mod delimited;
 mod encoding;
+pub mod jsonstat;
 mod labels;
 mod limits;
 mod numbers;

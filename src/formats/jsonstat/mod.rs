@@ -1,0 +1,131 @@
+//! JSON-stat, versions 1 and 2: a cube of values with named dimensions.
+
+mod parse;
+#[cfg(test)]
+mod tests;
+
+use std::collections::HashMap;
+
+use anyhow::{Context, Result, bail};
+use chrono::NaiveDate;
+
+/// Every data set in a response: one, the members of a version 1 bundle, or those embedded in a
+/// collection. A collection's mere links are not followed.
+pub fn datasets(text: &str) -> Result<Vec<Dataset>> {
+    let text = text.trim_start_matches('\u{feff}');
+    parse::response(serde_json::from_str(text).context("the JSON is malformed or cut off")?)
+}
+
+/// The data set of a response that should hold exactly one.
+pub fn dataset(text: &str) -> Result<Dataset> {
+    match <[Dataset; 1]>::try_from(datasets(text)?) {
+        Ok([only]) => Ok(only),
+        Err(all) => bail!("expected one JSON-stat data set, found {}", all.len()),
+    }
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Dataset {
+    pub label: String,
+    /// The day on which the publisher last changed it.
+    pub updated: Option<NaiveDate>,
+    dimensions: Vec<Dimension>,
+    /// By position in row-major order, ascending. Missing values are left out.
+    values: Vec<(usize, Value)>,
+    status: Status,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Dimension {
+    pub id: String,
+    /// The id, where the file gives no label.
+    pub label: String,
+    pub categories: Vec<Category>,
+    /// How many positions lie between one category and the next.
+    stride: usize,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Category {
+    pub code: String,
+    /// The code, where the file gives no label.
+    pub label: String,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Value {
+    Number(f64),
+    Text(String),
+}
+
+#[derive(Debug, Clone, PartialEq)]
+enum Status {
+    Everywhere(String),
+    ByPosition(HashMap<usize, String>),
+}
+
+/// A value that is not missing, and where it lies in the cube.
+#[derive(Debug, Clone, Copy)]
+pub struct Cell<'a> {
+    pub value: &'a Value,
+    /// The publisher's flag, such as `p`.
+    pub status: Option<&'a str>,
+    position: usize,
+}
+
+impl Dataset {
+    /// From the one that changes slowest to the one that changes fastest.
+    pub fn dimensions(&self) -> &[Dimension] {
+        &self.dimensions
+    }
+
+    /// By id, in any letter case.
+    pub fn dimension(&self, id: &str) -> Option<&Dimension> {
+        self.dimensions.iter().find(|dimension| dimension.id.eq_ignore_ascii_case(id))
+    }
+
+    /// Like [`Self::dimension`], with an error that lists the dimensions there are.
+    pub fn required(&self, id: &str) -> Result<&Dimension> {
+        self.dimension(id).with_context(|| {
+            let ids: Vec<_> = self.dimensions.iter().map(|it| it.id.as_str()).collect();
+            format!("expected a dimension {id:?}, found {}", ids.join(", "))
+        })
+    }
+
+    pub fn cells(&self) -> impl Iterator<Item = Cell<'_>> {
+        self.values.iter().map(|(position, value)| {
+            let status = match &self.status {
+                Status::Everywhere(flag) => Some(flag.as_str()),
+                Status::ByPosition(flags) => flags.get(position).map(String::as_str),
+            };
+            Cell { value, status, position: *position }
+        })
+    }
+
+    /// A cell's coordinates, for messages: `sex=T, geo=BE, time=2020-W15`.
+    pub fn locate(&self, cell: Cell<'_>) -> String {
+        let coordinate = |it: &Dimension| format!("{}={}", it.id, cell.category(it).code);
+        self.dimensions.iter().map(coordinate).collect::<Vec<_>>().join(", ")
+    }
+}
+
+impl Dimension {
+    /// Gives each category its meaning once, to be looked up with [`Cell::pick`].
+    pub fn interpret<T>(&self, meaning: impl Fn(&Category) -> Result<T>) -> Result<Vec<T>> {
+        let meanings: Result<Vec<T>> = self.categories.iter().map(meaning).collect();
+        meanings.with_context(|| format!("dimension {:?}", self.id))
+    }
+}
+
+impl Cell<'_> {
+    /// The cell's category in one of its own data set's dimensions.
+    pub fn category(self, dimension: &Dimension) -> &Category {
+        self.pick(dimension, &dimension.categories)
+    }
+
+    /// The cell's entry in a list that has one for each category of `dimension`.
+    pub fn pick<'t, T>(self, dimension: &Dimension, per_category: &'t [T]) -> &'t T {
+        // A data set with a cell has no empty dimension, so neither divisor is zero.
+        &per_category[self.position / dimension.stride % dimension.categories.len()]
+    }
+}
