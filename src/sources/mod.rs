@@ -3,7 +3,12 @@
 //! A new publisher is one module that implements [`Publisher`], one line in [`PUBLISHERS`], and
 //! its file in `pipelines/`.
 
+mod figures;
+#[cfg(test)]
+mod fixtures;
+mod ons;
 mod reading;
+mod regroup;
 mod visit;
 
 pub use reading::{Precedence, Reading, Shape};
@@ -34,7 +39,10 @@ macro_rules! built_in {
     };
 }
 
-const PUBLISHERS: &[BuiltIn] = &[];
+const PUBLISHERS: &[BuiltIn] = &[
+    // One to a line.
+    built_in!("ons", ons::Ons),
+];
 
 pub fn publisher(name: &str) -> Option<&'static dyn Publisher> {
     PUBLISHERS.iter().find(|it| it.name == name).map(|it| it.publisher)

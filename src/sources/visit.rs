@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use anyhow::Context;
 use url::Url;
 
 /// One visit to a publisher. Addresses are always the real ones: a mirror is applied underneath,
@@ -25,6 +26,18 @@ pub trait Visit {
     /// After an error the publisher may try another address for the same slot, or go on to its
     /// other files: a slot whose last attempt failed is reported when the visit ends.
     fn download(&mut self, download: Download) -> anyhow::Result<()>;
+}
+
+/// Gets a catalogue or an index that should be JSON.
+pub fn get_json<T: serde::de::DeserializeOwned>(
+    visit: &mut dyn Visit,
+    url: &Url,
+) -> anyhow::Result<T> {
+    let body = visit.get(url)?.body;
+    if let Some(what) = crate::formats::not_a_data_file(&body) {
+        anyhow::bail!("{url} gave {what}, not JSON");
+    }
+    serde_json::from_slice(&body).with_context(|| format!("{url} did not give the JSON expected"))
 }
 
 #[derive(Debug, Clone)]

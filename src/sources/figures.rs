@@ -1,0 +1,132 @@
+//! Gathering a table's figures so that each death is counted once.
+
+use std::collections::hash_map::Entry;
+use std::collections::{HashMap, HashSet};
+
+use anyhow::Result;
+
+use crate::domain::{Measure, Observation, Period, Stratum};
+use crate::formats::{Cell, NumberStyle, Row, Table, fold};
+
+/// What statistics offices call the week of deaths whose date is unknown.
+pub const UNKNOWN_WEEK: u32 = 99;
+
+#[derive(Default)]
+pub struct Figures {
+    observations: Vec<Observation>,
+    places: HashMap<(Measure, Stratum, Period), usize>,
+}
+
+impl Figures {
+    /// Takes the figure read from `cell`. A table that gives two for one thing is misunderstood.
+    pub fn add(&mut self, cell: Cell, figure: Observation) -> Result<()> {
+        let (period, value) = (figure.period, figure.value);
+        match self.first_of(figure) {
+            first if first.value == value => Ok(()),
+            Observation { stratum, value: first, .. } => Err(cell.error(format_args!(
+                "{value} is a second figure for {stratum} in {period}, after {first}"
+            ))),
+        }
+    }
+
+    /// Takes from a further table only what no earlier one gave.
+    pub fn fill_from(&mut self, further: impl IntoIterator<Item = Observation>) {
+        for figure in further {
+            self.first_of(figure);
+        }
+    }
+
+    fn first_of(&mut self, figure: Observation) -> &Observation {
+        let place = match self.places.entry((figure.measure, figure.stratum.clone(), figure.period))
+        {
+            Entry::Occupied(known) => *known.get(),
+            Entry::Vacant(new) => {
+                self.observations.push(figure);
+                *new.insert(self.observations.len() - 1)
+            }
+        };
+        &self.observations[place]
+    }
+
+    pub fn as_slice(&self) -> &[Observation] {
+        &self.observations
+    }
+
+    pub fn into_vec(self) -> Vec<Observation> {
+        self.observations
+    }
+}
+
+/// The columns of a long table that its reader does not know. One that holds a word for "all"
+/// splits the figures further, and only its totals are wanted. Any other is taken for a remark.
+pub struct OtherColumns<'a> {
+    splits: Vec<(Cell<'a>, HashSet<&'a str>)>,
+    remarks: Vec<Cell<'a>>,
+}
+
+impl<'a> OtherColumns<'a> {
+    pub fn of(table: Table<'a>, known: impl IntoIterator<Item = usize>) -> Self {
+        let known: Vec<usize> = known.into_iter().collect();
+        let mut columns = Self { splits: Vec::new(), remarks: Vec::new() };
+        for heading in table.header().filled().filter(|it| !known.contains(&it.column())) {
+            let mut totals: HashSet<&str> = table.cells(heading.column()).map(Cell::text).collect();
+            totals.retain(|label| means_all(label));
+            if totals.is_empty() {
+                columns.remarks.push(heading);
+            } else {
+                columns.splits.push((heading, totals));
+            }
+        }
+        columns
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.splits.is_empty() && self.remarks.is_empty()
+    }
+
+    pub fn is_total(&self, row: Row) -> bool {
+        self.splits
+            .iter()
+            .all(|(heading, totals)| totals.contains(row.cell(heading.column()).text()))
+    }
+
+    /// Adds the likely cause to an error of [`Figures::add`].
+    pub fn blame(&self, repeat: anyhow::Error) -> anyhow::Error {
+        let headings: Vec<String> = self.remarks.iter().map(Cell::to_string).collect();
+        if headings.is_empty() {
+            return repeat;
+        }
+        let headings = headings.join(" or ");
+        repeat.context(format!(
+            "the unknown column {headings} may split the figures, and has no total"
+        ))
+    }
+}
+
+fn means_all(label: &str) -> bool {
+    let label = fold(label);
+    let words = ["all", "total", "t", "insgesamt", "ensemble", "i alt", "both sexes"];
+    words.contains(&label.as_str()) || label.starts_with("all ")
+}
+
+/// A year, a month, a day or a week number.
+pub fn whole_number(cell: Cell) -> Option<u32> {
+    let whole = |style| cell.as_number(style).filter(|it: &f64| it.fract() == 0.0 && *it >= 0.0);
+    whole(NumberStyle::Point).or_else(|| whole(NumberStyle::Comma)).map(|number| number as u32)
+}
+
+/// The first run of four digits.
+pub fn year_in(text: &str) -> Option<i32> {
+    text.split(|c: char| !c.is_ascii_digit()).find(|digits| digits.len() == 4)?.parse().ok()
+}
+
+/// Works out what each label of a long column means only once.
+pub fn remembering<'a, T: Clone>(
+    meaning: impl Fn(Cell<'a>) -> Result<T>,
+) -> impl FnMut(Cell<'a>) -> Result<T> {
+    let mut known = HashMap::<&str, T>::new();
+    move |cell| match known.entry(cell.text()) {
+        Entry::Occupied(seen) => Ok(seen.get().clone()),
+        Entry::Vacant(new) => Ok(new.insert(meaning(cell)?).clone()),
+    }
+}

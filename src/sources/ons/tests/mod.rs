@@ -1,0 +1,3 @@
+mod collecting;
+mod layouts;
+mod real_files;
