@@ -2,7 +2,9 @@
 //!
 //! A new model is one file that implements [`Model`], and one line in [`MODELS`].
 
+mod adaptive;
 mod forecast;
+mod holidays;
 mod loglinear;
 mod mean;
 mod predictive;
@@ -35,6 +37,7 @@ type Constructor = fn(&mut Settings) -> Result<Box<dyn Model>, SettingsError>;
 
 const MODELS: &[(&str, Constructor)] = &[
     // The order in which models are listed to users.
+    ("adaptive", adaptive::build),
     ("mean", mean::build),
     ("serfling", serfling::build),
 ];

@@ -9,7 +9,7 @@ use super::{Forecast, Refusal, Series, Settings, Task, build, run};
 use crate::domain::{Area, Exclusions, Stratum, Week, WeekSpan};
 use crate::testing::shared_file;
 
-const BASELINES: &[&str] = &["mean", "serfling"];
+const BASELINES: &[&str] = &["adaptive", "mean", "serfling"];
 
 pub fn span(text: &str) -> WeekSpan {
     text.parse().unwrap()

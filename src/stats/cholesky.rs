@@ -59,6 +59,16 @@ impl Cholesky {
         dot(&half, &half)
     }
 
+    /// A⁻¹, by rows.
+    pub fn inverse(&self) -> Vec<f64> {
+        let unit = |one: usize| (0..self.size).map(|it| f64::from(it == one)).collect::<Vec<_>>();
+        (0..self.size).flat_map(|row| self.solve(&unit(row))).collect()
+    }
+
+    pub fn ln_determinant(&self) -> f64 {
+        2.0 * self.lower.iter().step_by(self.size + 1).map(|it| it.ln()).sum::<f64>()
+    }
+
     fn half_solve(&self, b: &[f64]) -> Vec<f64> {
         let mut x = b.to_vec();
         for (index, row) in self.lower.chunks(self.size).enumerate() {

@@ -22,16 +22,28 @@ impl NormalEquations {
         add_scaled(&mut self.moments, weight * response, row);
     }
 
+    /// Gives `size` coefficients, from the `first` on, a normal prior about zero with this precision.
+    pub fn add_prior(&mut self, first: usize, size: usize, precision: &[f64]) {
+        let rows = self.gram.chunks_mut(self.moments.len()).skip(first);
+        for (gram_row, prior_row) in rows.zip(precision.chunks(size)) {
+            add_scaled(&mut gram_row[first..], 1.0, prior_row);
+        }
+    }
+
     /// `None` if the columns are collinear.
     pub fn solve(self) -> Option<LinearFit> {
         let precision = Cholesky::new(self.moments.len(), self.gram)?;
-        Some(LinearFit { coefficients: precision.solve(&self.moments), precision })
+        let coefficients = precision.solve(&self.moments);
+        let ln_evidence = (dot(&coefficients, &self.moments) - precision.ln_determinant()) / 2.0;
+        Some(LinearFit { coefficients, ln_evidence, precision })
     }
 }
 
 #[derive(Debug, Clone)]
 pub struct LinearFit {
     pub coefficients: Vec<f64>,
+    /// The log marginal likelihood, less the terms of the data alone and of the prior alone.
+    pub ln_evidence: f64,
     precision: Cholesky,
 }
 
