@@ -9,6 +9,7 @@ CREATE TABLE source (
     checked_at TEXT, -- the last visit, whatever came of it
     succeeded_at TEXT, -- the last visit with no problem
     problem    TEXT, -- of the last visit
+    failures   INTEGER NOT NULL DEFAULT 0, -- visits in a row with a problem
     skipped    TEXT -- why the last visit was left out
 ) WITHOUT ROWID;
 

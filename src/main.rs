@@ -7,6 +7,7 @@ mod cycle;
 mod domain;
 mod fetch;
 mod formats;
+mod mail;
 mod models;
 mod normalize;
 mod report;

@@ -4,6 +4,7 @@ use std::io::Write;
 
 use anyhow::Result;
 
+use crate::cycle::deliver::Delivered;
 use crate::cycle::{Context, Outcome};
 use crate::store::Store;
 
@@ -20,8 +21,18 @@ pub fn print(context: &Context, store: &Store, outcome: &Outcome) -> Result<()> 
         };
         let newest = store.newest_week(source)?.map_or("-".to_owned(), |week| week.to_string());
         let (releases, changes, fits) = (it.releases, it.changes, it.fits);
-        writeln!(out, "{source:width$}  {result:9}  {releases:8}  {changes:8}  {fits:6}  {newest}")?;
+        writeln!(
+            out,
+            "{source:width$}  {result:9}  {releases:8}  {changes:8}  {fits:6}  {newest}"
+        )?;
     }
     writeln!(out, "\nDatabase: {}", context.data_dir.database().display())?;
+    for Delivered { kind, subject, recipient, file } in &outcome.delivered {
+        match file {
+            Some(file) => writeln!(out, "Mail ({kind}): {}", file.display())?,
+            None => writeln!(out, "Mail ({kind}): sent to {recipient}")?,
+        }
+        writeln!(out, "  {subject}")?;
+    }
     Ok(())
 }

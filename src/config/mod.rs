@@ -1,11 +1,14 @@
 //! Settings: graunt.toml, the pipelines, and secrets.
 
 mod fetch;
+mod mail;
+mod operations;
 mod pipeline;
 mod pipeline_files;
 mod schedule;
 mod seconds;
 mod secret;
+mod server;
 mod table;
 
 use std::path::{Path, PathBuf};
@@ -13,11 +16,14 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 
 pub use fetch::FetchConfig;
+pub use mail::{EmailAddress, MailConfig, Tls};
+pub use operations::OperationsConfig;
 pub use pipeline::{CovidSource, Fill, FitRule, Pipeline, RateLimit};
 pub use pipeline_files::DEFAULT_PIPELINE;
 pub use schedule::Schedule;
 pub use seconds::Seconds;
 pub use secret::secret;
+pub use server::{Listen, ServerConfig};
 pub use table::TableLayout;
 
 use crate::domain::{Exclusions, SourceId};
@@ -45,6 +51,9 @@ pub struct Config {
     sources: Option<Vec<SourceId>>,
     pub models: ModelsConfig,
     pub fetch: FetchConfig,
+    pub mail: MailConfig,
+    pub operations: OperationsConfig,
+    pub server: ServerConfig,
 
     /// The directory of the configuration file, against which its relative paths are read.
     #[serde(skip)]
@@ -104,6 +113,11 @@ impl Config {
 
     pub fn enabled_pipelines(&self) -> impl Iterator<Item = &Pipeline> {
         self.pipelines.iter().filter(|it| it.enabled)
+    }
+
+    /// Who hears of trouble with Graunt or a source.
+    pub fn operators(&self) -> Vec<EmailAddress> {
+        self.operations.to.clone().unwrap_or_else(|| self.mail.recipients())
     }
 
     fn check_source_names(&self) -> Result<(), ConfigError> {

@@ -2,7 +2,9 @@
 
 mod as_of;
 mod changes;
+pub mod deliver;
 mod gather;
+mod health;
 mod ingest;
 mod inputs;
 mod intake;
@@ -11,6 +13,7 @@ mod outcome;
 mod plan;
 mod read;
 mod refit;
+mod survey;
 mod visit;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -23,6 +26,7 @@ pub use inputs::{Input, load_inputs};
 pub use intake::{accept, import, rebuild};
 pub use outcome::{Outcome, Progress, Quiet};
 pub use read::read_local;
+pub use survey::{SourceHealth, Survey};
 
 use crate::config::{Config, ConfigError};
 use crate::domain::{Clock, Digest, SourceId, Stop, panic_message};
@@ -44,19 +48,18 @@ pub struct Cycle<'a> {
     pub store: &'a Store,
     pub progress: &'a dyn Progress,
     pub outcome: Outcome,
+    /// The daemon is only looking whether a message is due.
+    idle: bool,
 }
 
 type Stage = fn(&mut Cycle<'_>) -> Result<()>;
 
 /// The stages that turn stored figures into results. All they write can be made again.
-const DERIVE: &[(&str, Stage)] = &[
-    ("linking sources", links::update),
-    ("fitting models", refit::update),
-];
+const DERIVE: &[(&str, Stage)] =
+    &[("linking sources", links::update), ("fitting models", refit::update)];
 
 /// The stages that tell people. They also run when nothing new has arrived.
-const TELL: &[(&str, Stage)] = &[
-];
+const TELL: &[(&str, Stage)] = &[];
 
 /// Reads the configuration, and checks what only the models and publishers can judge.
 pub fn load_config(file: Option<&std::path::Path>) -> Result<Config, ConfigError> {
@@ -66,18 +69,37 @@ pub fn load_config(file: Option<&std::path::Path>) -> Result<Config, ConfigError
 }
 
 /// Visits `sources`, which may be none, and brings everything else up to date.
-pub fn run(context: &Context, store: &Store, sources: &[SourceId], progress: &dyn Progress) -> Outcome {
+pub fn run(
+    context: &Context,
+    store: &Store,
+    sources: &[SourceId],
+    progress: &dyn Progress,
+) -> Outcome {
     let logged_as = (!sources.is_empty()).then_some("run");
-    Cycle::new(context, store, progress).around(logged_as, |cycle| gather::gather(cycle, sources))
+    let outcome = Cycle::new(context, store, progress)
+        .around(logged_as, |cycle| gather::gather(cycle, sources));
+    if !context.stop.is_requested() {
+        health::ping(context, &outcome);
+    }
+    outcome
+}
+
+/// The daemon's cycle between visits: it sends what has fallen due, and lets failed mail rest.
+pub fn idle(context: &Context, store: &Store, progress: &dyn Progress) -> Outcome {
+    Cycle { idle: true, ..Cycle::new(context, store, progress) }.around(None, |_| Ok(()))
 }
 
 impl<'a> Cycle<'a> {
     fn new(context: &'a Context, store: &'a Store, progress: &'a dyn Progress) -> Self {
-        Self { context, store, progress, outcome: Outcome::default() }
+        Self { context, store, progress, outcome: Outcome::default(), idle: false }
     }
 
     /// Runs the whole cycle around one way of taking in releases.
-    fn around(mut self, logged_as: Option<&str>, intake: impl FnOnce(&mut Self) -> Result<()>) -> Outcome {
+    fn around(
+        mut self,
+        logged_as: Option<&str>,
+        intake: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Outcome {
         let mut run = None;
         self.attempt("starting", |cycle| {
             let start = |command| cycle.store.start_run(command, cycle.context.clock.now());
@@ -88,6 +110,8 @@ impl<'a> Cycle<'a> {
         self.attempt("taking in releases", intake);
         self.run_stages(DERIVE);
         self.run_stages(TELL);
+        self.attempt("watching the sources", health::update);
+        self.attempt("delivering mail", deliver::update);
         if let Some(run) = run.filter(|_| !self.context.stop.is_requested()) {
             self.attempt("finishing", |cycle| {
                 cycle.store.finish_run(run, cycle.context.clock.now(), &cycle.outcome.totals())
@@ -98,21 +122,28 @@ impl<'a> Cycle<'a> {
 
     fn run_stages(&mut self, stages: &[(&str, Stage)]) {
         for (name, stage) in stages {
-            self.attempt(name, stage);
+            let failure = self.attempt(name, stage);
+            self.outcome.failed_stages.extend(failure);
         }
     }
 
     /// A stage that fails, or panics, is reported and does not stop the next.
-    fn attempt(&mut self, name: &str, stage: impl FnOnce(&mut Self) -> Result<()>) {
+    fn attempt(
+        &mut self,
+        name: &str,
+        stage: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Option<String> {
         if self.context.stop.is_requested() {
-            return;
+            return None;
         }
         self.progress.stage(name);
         let started = std::time::Instant::now();
-        if let Err(error) = without_panic(|| stage(self)) {
-            self.outcome.fail(format!("{name}: {error:#}"));
+        let failure = without_panic(|| stage(self)).err().map(|error| format!("{name}: {error:#}"));
+        if let Some(problem) = failure.clone() {
+            self.outcome.fail(problem);
         }
         tracing::debug!("{name} took {:.3} s", started.elapsed().as_secs_f64());
+        failure
     }
 
     fn describe_sources(&self) -> Result<()> {
@@ -125,7 +156,12 @@ impl<'a> Cycle<'a> {
     }
 
     /// Does `work` in one transaction, unless it was last done on the same input.
-    fn unless_done(&self, stage: &str, input: Digest, work: impl FnOnce() -> Result<()>) -> Result<()> {
+    fn unless_done(
+        &self,
+        stage: &str,
+        input: Digest,
+        work: impl FnOnce() -> Result<()>,
+    ) -> Result<()> {
         let digest = input.finish();
         if self.store.is_stamped(stage, &digest)? {
             return Ok(());
@@ -135,6 +171,7 @@ impl<'a> Cycle<'a> {
 }
 
 fn without_panic<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
-    catch_unwind(AssertUnwindSafe(work))
-        .unwrap_or_else(|panic| Err(anyhow!("a fault in Graunt: {}", panic_message(panic.as_ref()))))
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
+        Err(anyhow!("a fault in Graunt: {}", panic_message(panic.as_ref())))
+    })
 }

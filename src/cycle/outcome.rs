@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::deliver::Delivered;
 use crate::domain::SourceId;
 use crate::store::RunTotals;
 
@@ -22,6 +23,9 @@ pub struct Outcome {
     pub sources: BTreeMap<SourceId, SourceOutcome>,
     /// Failures that belong to no one source.
     pub problems: Vec<String>,
+    /// Those of them that are a whole stage failing, which the operator is told of.
+    pub failed_stages: Vec<String>,
+    pub delivered: Vec<Delivered>,
 }
 
 #[derive(Debug, Clone, Default)]

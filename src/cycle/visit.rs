@@ -10,7 +10,7 @@ use super::read::{check_is_data, layout_digest, read_local, with_publisher};
 use super::{Context, Progress};
 use crate::config::{self, Pipeline};
 use crate::domain::Digest;
-use crate::fetch::{Client, Response, Validators};
+use crate::fetch::{Client, Response, Validators, printable};
 use crate::sources::{Download, Location, Page, Skipped, Visit};
 use crate::store::{Release, ReleaseState, Slot};
 
@@ -61,7 +61,15 @@ pub fn visit(
         let Context { config, mirror, stop, .. } = context;
         let client = Client::new(&config.fetch, mirror.as_ref(), pipeline, stop)?;
         let failures = &mut failures;
-        publisher.collect(&mut Visitor { context, pipeline, known, progress, client, found, failures })
+        publisher.collect(&mut Visitor {
+            context,
+            pipeline,
+            known,
+            progress,
+            client,
+            found,
+            failures,
+        })
     });
     let mut ending = Ending { skipped: None, problems: failures.into_values().collect() };
     match result.map_err(anyhow::Error::downcast::<Skipped>) {
@@ -116,7 +124,9 @@ impl Visitor<'_> {
         self.progress.source(&self.pipeline.name, Some(&format!("fetching {}", slot.name)));
         match (self.fetch(&download.location, &mut slot)?, last) {
             (None, Some(release)) => Ok(Find::Same(slot, release.clone())),
-            (None, None) => Err(anyhow!("{}: the server says that nothing has changed", slot.location)),
+            (None, None) => {
+                Err(anyhow!("{}: the server says that nothing has changed", slot.location))
+            }
             (Some(bytes), Some(release)) if Digest::of(&bytes) == release.manifest.sha256 => {
                 Ok(Find::Same(slot, release.clone()))
             }
@@ -133,7 +143,8 @@ impl Visitor<'_> {
             Location::Local(path) => return read_local(path).map(Some),
             Location::Web(url) => url,
         };
-        let known = Validators { etag: slot.etag.clone(), last_modified: slot.last_modified.clone() };
+        let known =
+            Validators { etag: slot.etag.clone(), last_modified: slot.last_modified.clone() };
         Ok(self.client.get(url, &known)?.map(|Response { body, validators, .. }| {
             (slot.etag, slot.last_modified) = (validators.etag, validators.last_modified);
             body
@@ -141,15 +152,11 @@ impl Visitor<'_> {
     }
 }
 
-/// Without any user name or password.
+/// Without any login or access key.
 fn shown(location: &Location) -> String {
     match location {
         Location::Local(path) => path.display().to_string(),
-        Location::Web(url) => {
-            let mut url = url.clone();
-            let _ = (url.set_username(""), url.set_password(None));
-            url.into()
-        }
+        Location::Web(url) => printable(url),
     }
 }
 
@@ -170,7 +177,9 @@ impl Visit for Visitor<'_> {
     fn get(&mut self, url: &Url) -> Result<Page> {
         self.progress.source(&self.pipeline.name, Some("looking for releases"));
         let response = self.client.get(url, &Validators::default())?;
-        response.map(page).with_context(|| format!("{url}: the server says that nothing has changed"))
+        response
+            .map(page)
+            .with_context(|| format!("{url}: the server says that nothing has changed"))
     }
 
     fn post_form(&mut self, url: &Url, fields: &[(&str, &str)]) -> Result<Page> {

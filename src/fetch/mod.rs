@@ -111,6 +111,12 @@ impl Client {
         self.routes.check(&url)?;
         for _ in 0..=MAX_REDIRECTS {
             let answer = self.persist(&url, known, form)?;
+            tracing::debug!(
+                url = printable(&url),
+                bytes = answer.body.len(),
+                "HTTP {}",
+                answer.status
+            );
             match answer.status.as_u16() {
                 200 | 203 => {
                     let validators = Validators {
@@ -175,7 +181,7 @@ impl Client {
             }
             let backoff = pace::backoff(self.config.backoff_seconds.0, attempt).min(longest_wait);
             let wait = backoff.max(asked_wait.unwrap_or_default());
-            tracing::debug!(url = printable(url), ?wait, "{problem}; trying again");
+            tracing::debug!(host = url.host_str(), ?wait, "{problem}; trying again");
             self.wait(wait).map_err(|_| anyhow!("{problem}; stopped before trying again"))?;
         }
     }
@@ -195,7 +201,6 @@ impl Client {
         };
         let answer = result?;
         host.cookies.set_cookies(&mut answer.headers.get_all(header::SET_COOKIE).iter(), url);
-        tracing::debug!(url = printable(url), bytes = answer.body.len(), "HTTP {}", answer.status);
         Ok(answer)
     }
 
@@ -211,4 +216,16 @@ impl Client {
 
 fn is_transient(status: StatusCode) -> bool {
     matches!(status.as_u16(), 408 | 425 | 429 | 500 | 502..=504 | 520..=529)
+}
+
+/// Asks for an address only so that it is asked. Errors name just the host: the path is the secret.
+pub fn ping(config: &FetchConfig, url: &Url, stop: &Stop) -> anyhow::Result<()> {
+    let host = url.host_str().unwrap_or_default();
+    let mut client = Client::along(Routes::new(None, vec![host.to_owned()])?, &[], config, stop);
+    client.routes.check(url).context("cannot ping")?;
+    let status = client.persist(url, &Validators::default(), None).map(|answer| answer.status);
+    match status.with_context(|| format!("cannot ping {host}"))? {
+        status if status.is_success() => Ok(()),
+        status => bail!("cannot ping {host}: the server answered HTTP {status}"),
+    }
 }

@@ -9,6 +9,7 @@ use super::DataDir;
 const MIGRATIONS: &[&str] = &[
     include_str!("../../schemas/0001_observations.sql"),
     include_str!("../../schemas/0002_estimates.sql"),
+    include_str!("../../schemas/0003_mail.sql"),
 ];
 
 fn version(db: &Connection) -> Result<usize> {
@@ -69,8 +70,11 @@ mod tests {
             let dir = DataDir::new(temporary.path());
             let db = Connection::open(dir.database()).unwrap();
             apply(&db, &dir, &MIGRATIONS[..format]).unwrap();
-            db.execute("INSERT INTO source (name, title, credit, licence) VALUES ('a', '', '', '')", [])
-                .unwrap();
+            db.execute(
+                "INSERT INTO source (name, title, credit, licence) VALUES ('a', '', '', '')",
+                [],
+            )
+            .unwrap();
 
             upgrade(&db, &dir).unwrap();
 

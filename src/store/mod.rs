@@ -4,9 +4,11 @@ mod archive;
 mod columns;
 mod data_dir;
 mod fits;
+mod health;
 mod links;
 mod migrate;
 mod observations;
+mod outbox;
 mod releases;
 mod runs;
 mod series;
@@ -23,12 +25,14 @@ pub use archive::{Archive, Manifest};
 pub use columns::Timestamp;
 pub use data_dir::{DataDir, write_atomically};
 pub use fits::{Basis, FitId, FitPlace, FitRecord, KnownFit, PackedForecast};
+pub use health::{OpenAlert, Visits};
 pub use links::{Headline, Splice};
 pub use observations::{StoredCell, Version};
+pub use outbox::{Departure, QueuedMessage, Unsent};
 pub use releases::{Release, ReleaseId, ReleaseState, Slot};
 pub use runs::RunTotals;
-pub use views::{Cell, ColumnKind, Filter, View};
 pub use series::{SeriesId, StoredSeries};
+pub use views::{Cell, ColumnKind, Filter, View};
 
 pub struct Store {
     db: Connection,
@@ -55,7 +59,11 @@ impl Store {
     /// are enough for a command that only reads.
     pub fn open_beside(dir: &DataDir) -> Result<Self> {
         let path = dir.database();
-        ensure!(path.exists(), "there is no database at {}: `graunt run` makes one", path.display());
+        ensure!(
+            path.exists(),
+            "there is no database at {}: `graunt run` makes one",
+            path.display()
+        );
         let open = || -> Result<Self> {
             let db = connect(dir, OpenFlags::default() - OpenFlags::SQLITE_OPEN_CREATE)?;
             migrate::refuse_newer(&db)?;

@@ -55,6 +55,7 @@ impl Store {
     ) -> Result<()> {
         self.execute(
             "UPDATE source SET checked_at = ?2, problem = ?3, skipped = ?4,
+                 failures = iif(?3 IS NULL, 0, failures + 1),
                  succeeded_at = iif(?3 IS NULL AND ?4 IS NULL, ?2, succeeded_at)
              WHERE name = ?1",
             params![source, Timestamp(now), problem, skipped],
@@ -69,6 +70,7 @@ impl Store {
     }
 
     pub fn stamp(&self, stage: &str, digest: &str) -> Result<()> {
-        self.execute("INSERT OR REPLACE INTO stage_stamp VALUES (?1, ?2)", [stage, digest]).map(drop)
+        self.execute("INSERT OR REPLACE INTO stage_stamp VALUES (?1, ?2)", [stage, digest])
+            .map(drop)
     }
 }

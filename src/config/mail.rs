@@ -1,0 +1,177 @@
+//! `[mail]`: where messages go, and how.
+
+use std::fmt;
+use std::num::NonZeroU16;
+use std::path::PathBuf;
+use std::str::FromStr;
+
+use lettre::Address;
+use lettre::message::Mailbox;
+use serde::Deserialize;
+
+use super::Seconds;
+use crate::domain::ParseError;
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct MailConfig {
+    /// Without it, messages are written to outbox/.
+    pub smtp_host: Option<HostName>,
+    smtp_port: Option<NonZeroU16>,
+    tls: Option<Tls>,
+    /// Default: the `from` address, if a password is set.
+    pub username: Option<String>,
+    /// Certificates to trust in place of the system's.
+    pub ca_file: Option<PathBuf>,
+    pub timeout_seconds: Seconds,
+    pub from: EmailAddress,
+    pub to: Vec<EmailAddress>,
+}
+
+impl Default for MailConfig {
+    fn default() -> Self {
+        Self {
+            smtp_host: None,
+            smtp_port: None,
+            tls: None,
+            username: None,
+            ca_file: None,
+            timeout_seconds: Seconds::new(30),
+            from: EmailAddress::local("graunt"),
+            to: Vec::new(),
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Tls {
+    Starttls,
+    Implicit,
+    None,
+}
+
+impl MailConfig {
+    /// The `to` addresses or, if there are none, the placeholder.
+    pub fn recipients(&self) -> Vec<EmailAddress> {
+        if self.to.is_empty() { vec![EmailAddress::placeholder()] } else { self.to.clone() }
+    }
+
+    /// Never unencrypted unless the configuration says so.
+    pub fn tls(&self) -> Tls {
+        let on_465 = self.smtp_port.is_some_and(|port| port.get() == 465);
+        self.tls.unwrap_or(if on_465 { Tls::Implicit } else { Tls::Starttls })
+    }
+
+    pub fn port(&self) -> u16 {
+        self.smtp_port.map(NonZeroU16::get).unwrap_or(match self.tls() {
+            Tls::Starttls => 587,
+            Tls::Implicit => 465,
+            Tls::None => 25,
+        })
+    }
+}
+
+/// A host's name or IP address, and nothing else: a URL here could hold a password.
+#[derive(Debug, Clone, PartialEq, Eq, Deserialize)]
+#[serde(try_from = "String")]
+pub struct HostName(pub String);
+
+impl TryFrom<String> for HostName {
+    type Error = &'static str;
+
+    fn try_from(text: String) -> Result<Self, Self::Error> {
+        let is_name =
+            text.bytes().all(|byte| byte.is_ascii_alphanumeric() || b".-_".contains(&byte));
+        if (is_name && !text.is_empty()) || text.parse::<std::net::Ipv6Addr>().is_ok() {
+            return Ok(Self(text));
+        }
+        Err("expected a host's name alone, such as mail.example.org; the port goes in smtp_port")
+    }
+}
+
+/// `team@example.org` or `Team <team@example.org>`, on one line.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Deserialize)]
+#[serde(try_from = "String")]
+pub struct EmailAddress(Mailbox);
+
+impl EmailAddress {
+    fn local(user: &str) -> Self {
+        Self(Address::new_dangerous(user, "localhost").into())
+    }
+
+    /// Stands in while nobody is named. Its messages always go to outbox/.
+    pub fn placeholder() -> Self {
+        Self::local("graunt-reader")
+    }
+
+    pub fn mailbox(&self) -> &Mailbox {
+        &self.0
+    }
+
+    /// Without the display name.
+    pub fn as_str(&self) -> &str {
+        self.0.email.as_ref()
+    }
+}
+
+impl fmt::Display for EmailAddress {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.as_str())
+    }
+}
+
+impl FromStr for EmailAddress {
+    type Err = ParseError;
+
+    fn from_str(text: &str) -> Result<Self, ParseError> {
+        let mailbox = text.parse().ok().filter(|_| !text.contains(char::is_control));
+        mailbox.map(Self).ok_or_else(|| ParseError::new(text, "an email address"))
+    }
+}
+
+impl TryFrom<String> for EmailAddress {
+    type Error = ParseError;
+
+    fn try_from(text: String) -> Result<Self, ParseError> {
+        text.parse()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn parse(text: &str) -> Result<MailConfig, toml::de::Error> {
+        toml::from_str(text)
+    }
+
+    #[test]
+    fn the_port_and_the_encryption_complete_each_other() {
+        for (text, tls, port) in [
+            ("", Tls::Starttls, 587),
+            ("smtp_port = 465", Tls::Implicit, 465),
+            ("smtp_port = 25", Tls::Starttls, 25),
+            ("tls = 'implicit'", Tls::Implicit, 465),
+            ("tls = 'none'", Tls::None, 25),
+        ] {
+            let config = parse(text).unwrap();
+            assert_eq!((config.tls(), config.port()), (tls, port), "{text}");
+        }
+    }
+
+    #[test]
+    fn addresses_and_hosts_that_could_smuggle_more_are_refused() {
+        for text in [
+            r#"to = ["a@example.org\r\nBcc: b@example.org"]"#,
+            r#"to = ["\"a\r\n b\"@example.org"]"#,
+            r#"to = ["a@example.org, b@example.org"]"#,
+            r#"from = "Name\n <a@example.org>""#,
+            r#"smtp_host = "smtp://ann:hunter2@example.org""#,
+            r#"smtp_host = "example.org:25""#,
+        ] {
+            assert!(parse(text).is_err(), "{text}");
+        }
+        assert_eq!(parse("to = ['Team <t@example.org>']").unwrap().to[0].as_str(), "t@example.org");
+    }
+}

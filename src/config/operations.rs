@@ -1,0 +1,32 @@
+//! `[operations]`: how the operator hears of trouble.
+
+use std::num::NonZeroU32;
+
+use serde::Deserialize;
+use url::Url;
+
+use super::EmailAddress;
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct OperationsConfig {
+    /// Default: `to` of `[mail]`. An empty list sends none.
+    pub to: Option<Vec<EmailAddress>>,
+    /// How many visits in a row must fail before the operator is told.
+    pub failures_before_message: NonZeroU32,
+    /// Asked for after each cycle that visited a source.
+    pub ping_url: Option<Url>,
+    /// Asked for in its place when something failed.
+    pub ping_failure_url: Option<Url>,
+}
+
+impl Default for OperationsConfig {
+    fn default() -> Self {
+        Self {
+            to: None,
+            failures_before_message: const { NonZeroU32::new(3).unwrap() },
+            ping_url: None,
+            ping_failure_url: None,
+        }
+    }
+}

@@ -1,0 +1,80 @@
+//! How things stand: for `graunt status`, the daemon's endpoints, reports and the operator's messages.
+
+use anyhow::Result;
+use chrono::NaiveDate;
+
+use super::Context;
+use crate::config::Pipeline;
+use crate::domain::{Freshness, LastVisit, Rhythm, SourceId, Week};
+use crate::store::{OpenAlert, Release, Store, Unsent, Visits};
+
+#[derive(Debug, Clone)]
+pub struct SourceHealth {
+    pub source: SourceId,
+    pub title: String,
+    pub freshness: Freshness,
+    pub newest_week: Option<Week>,
+    /// The last day of that week.
+    pub newest_day: Option<NaiveDate>,
+    /// The day from which it is late, unless newer figures come first.
+    pub late_from: Option<NaiveDate>,
+    pub visits: Visits,
+    /// Refused or held, and not yet replaced.
+    pub unsettled: Vec<Release>,
+}
+
+impl SourceHealth {
+    pub fn of(store: &Store, pipeline: &Pipeline, today: NaiveDate) -> Result<Self> {
+        let mut visits = store.visits(&pipeline.name)?;
+        if !pipeline.enabled {
+            visits.skipped = Some("it is disabled in the configuration".to_owned());
+        }
+        let last_visit = match &visits {
+            Visits { skipped: Some(_), .. } => LastVisit::Skipped,
+            Visits { problem: Some(_), .. } => LastVisit::Failed,
+            Visits { checked_at: Some(_), .. } => LastVisit::Succeeded,
+            _ => LastVisit::None,
+        };
+        let rhythm = match *pipeline {
+            Pipeline { frozen: true, .. } => Rhythm::Frozen,
+            Pipeline { delay_days, release_every_days: every_days, .. } => {
+                Rhythm::Regular { delay_days, every_days }
+            }
+        };
+        let (newest_week, newest_day) = store.newest_figures(&pipeline.name)?.unzip();
+        let running = newest_day.filter(|_| last_visit != LastVisit::Skipped);
+        Ok(Self {
+            source: pipeline.name.clone(),
+            title: pipeline.title.clone(),
+            freshness: Freshness::judge(rhythm, last_visit, newest_day, today),
+            newest_week,
+            newest_day,
+            late_from: running.and_then(|day| rhythm.late_from(day)),
+            visits,
+            unsettled: store.unsettled_releases(&pipeline.name)?,
+        })
+    }
+
+    /// Of every pipeline, disabled ones too.
+    pub fn of_all(context: &Context, store: &Store) -> Result<Vec<Self>> {
+        let today = context.clock.today();
+        context.config.pipelines.iter().map(|pipeline| Self::of(store, pipeline, today)).collect()
+    }
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Survey {
+    pub sources: Vec<SourceHealth>,
+    pub open_alerts: Vec<OpenAlert>,
+    pub unsent: Vec<Unsent>,
+}
+
+impl Survey {
+    pub fn take(context: &Context, store: &Store) -> Result<Self> {
+        Ok(Self {
+            sources: SourceHealth::of_all(context, store)?,
+            open_alerts: store.open_alerts()?,
+            unsent: store.unsent()?,
+        })
+    }
+}

@@ -1,0 +1,173 @@
+//! What is to be said, and its form as a MIME message.
+
+use anyhow::Result;
+use chrono::{DateTime, Utc};
+use lettre::Message;
+use lettre::message::header::{self, ContentType, HeaderName, HeaderValue, Headers};
+use lettre::message::{Attachment, MultiPart, SinglePart};
+
+use crate::config::EmailAddress;
+use crate::domain::{Digest, named_variants};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Alert,
+    Bulletin,
+    Operations,
+}
+
+named_variants!(Kind: Alert = "alert", Bulletin = "bulletin", Operations = "operations");
+
+#[derive(Debug, Clone)]
+pub struct Letter {
+    pub kind: Kind,
+    pub subject: String,
+    pub text: String,
+    pub html: Option<String>,
+    pub images: Vec<InlineImage>,
+}
+
+/// The HTML shows it as `cid:` and its `content_id`.
+#[derive(Debug, Clone)]
+pub struct InlineImage {
+    pub content_id: String,
+    pub png: Vec<u8>,
+}
+
+/// A letter to one recipient, fixed so that every attempt sends the same message.
+#[derive(Debug, Clone)]
+pub struct Sealed {
+    pub kind: Kind,
+    pub subject: String,
+    pub message_id: String,
+    /// All but the `From` header, so that a sender whom the server refuses can be corrected.
+    pub content: Vec<u8>,
+}
+
+impl Letter {
+    pub fn for_operator(subject: String, text: String) -> Self {
+        Self { kind: Kind::Operations, subject, text, html: None, images: Vec::new() }
+    }
+
+    /// The same `key` and recipient always give the same Message-ID.
+    pub fn seal(
+        &self,
+        key: &str,
+        from: &EmailAddress,
+        to: &EmailAddress,
+        date: DateTime<Utc>,
+    ) -> Result<Sealed> {
+        let mut unique = Digest::of(format!("{key}\n{}", to.as_str().to_lowercase()).as_bytes());
+        unique.truncate(32);
+        let domain = Some(from.mailbox().email.domain()).filter(|it| it.is_ascii());
+        let message_id = format!("<{unique}@{}>", domain.unwrap_or("localhost"));
+        let subject = one_line(&self.subject);
+        let own = |name, value: &str| {
+            HeaderValue::new(HeaderName::new_from_ascii_str(name), value.to_owned())
+        };
+        let head = Message::builder()
+            .from(from.mailbox().clone())
+            .to(to.mailbox().clone())
+            .subject(&subject)
+            .date(date.max(DateTime::UNIX_EPOCH).into())
+            .message_id(Some(message_id.clone()))
+            .raw_header(own("X-Graunt-Kind", self.kind.as_str()))
+            // Keeps out-of-office replies away (RFC 3834).
+            .raw_header(own("Auto-Submitted", "auto-generated"));
+        let text = SinglePart::plain(self.text.clone());
+        let mut message = match &self.html {
+            None => head.singlepart(text)?,
+            Some(html) => {
+                head.multipart(self.with_html(MultiPart::alternative().singlepart(text), html)?)?
+            }
+        };
+        message.headers_mut().remove::<header::From>();
+        Ok(Sealed { kind: self.kind, subject, message_id, content: message.formatted() })
+    }
+
+    fn with_html(&self, alternatives: MultiPart, html: &str) -> Result<MultiPart> {
+        let html = SinglePart::html(html.to_owned());
+        if self.images.is_empty() {
+            return Ok(alternatives.singlepart(html));
+        }
+        let mut related = MultiPart::related().singlepart(html);
+        for image in &self.images {
+            let part = Attachment::new_inline(one_line(&image.content_id));
+            related =
+                related.singlepart(part.body(image.png.clone(), ContentType::parse("image/png")?));
+        }
+        Ok(alternatives.multipart(related))
+    }
+}
+
+impl Sealed {
+    /// The whole message, as it is sent or saved.
+    pub fn signed_by(&self, from: &EmailAddress) -> Vec<u8> {
+        let mut headers = Headers::new();
+        headers.set(header::From::from(lettre::message::Mailboxes::from(from.mailbox().clone())));
+        [headers.to_string().as_bytes(), &self.content].concat()
+    }
+
+    /// Sorts by time, and is the same at every attempt.
+    pub fn file_name(&self, queued_at: DateTime<Utc>) -> String {
+        let unique: String = self.message_id.chars().skip(1).take(12).collect();
+        format!("{}-{}-{unique}.eml", queued_at.format("%Y%m%dT%H%M%SZ"), self.kind)
+    }
+}
+
+/// Names come from publishers' files, and a line break in a header would start another.
+fn one_line(text: &str) -> String {
+    let words = text.split(|it: char| it.is_control() || it.is_whitespace());
+    words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
+}
+
+#[cfg(test)]
+mod tests {
+    use mailparse::MailHeaderMap;
+
+    use super::*;
+
+    fn letter() -> Letter {
+        Letter {
+            kind: Kind::Alert,
+            subject: "Décès\r\nBcc: else@example.org".into(),
+            text: "Liège: +40 %\n.\n".into(),
+            html: Some("<img src=\"cid:chart\">".into()),
+            images: vec![InlineImage { content_id: "chart".into(), png: vec![137, 0, 10, 255] }],
+        }
+    }
+
+    fn seal(key: &str, to: &str) -> Sealed {
+        let from = "old@example.org".parse().unwrap();
+        letter().seal(key, &from, &to.parse().unwrap(), Utc::now()).unwrap()
+    }
+
+    #[test]
+    fn a_mail_reader_finds_every_part_and_no_smuggled_header() {
+        let bytes =
+            seal("k", "a@example.org").signed_by(&"Graunt <new@example.org>".parse().unwrap());
+        assert!(bytes.is_ascii());
+        let mail = mailparse::parse_mail(&bytes).unwrap();
+        assert_eq!(mail.headers.get_all_values("From"), ["Graunt <new@example.org>"]);
+        assert_eq!(mail.headers.get_all_values("Subject"), ["Décès Bcc: else@example.org"]);
+        assert_eq!(mail.headers.get_all_values("X-Graunt-Kind"), ["alert"]);
+        assert!(mail.headers.get_first_header("Bcc").is_none());
+        let parts: Vec<_> = mail.parts().collect();
+        let types: Vec<_> = parts.iter().map(|part| part.ctype.mimetype.as_str()).collect();
+        assert_eq!(
+            types,
+            ["multipart/alternative", "text/plain", "multipart/related", "text/html", "image/png"]
+        );
+        assert!(parts[1].get_body().unwrap().starts_with("Liège: +40 %\r\n.\r\n"));
+        assert_eq!(parts[4].headers.get_all_values("Content-ID"), ["<chart>"]);
+        assert_eq!(parts[4].get_body_raw().unwrap(), [137, 0, 10, 255]);
+    }
+
+    #[test]
+    fn the_message_id_follows_from_the_key_and_the_recipient() {
+        let id = |key, to| seal(key, to).message_id;
+        assert_eq!(id("k", "a@example.org"), id("k", "Ann <A@example.org>"));
+        assert_ne!(id("k", "a@example.org"), id("k", "b@example.org"));
+        assert_ne!(id("k", "a@example.org"), id("l", "a@example.org"));
+    }
+}

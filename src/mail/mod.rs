@@ -1,0 +1,7 @@
+//! Messages as mail servers take them, and their delivery.
+
+mod letter;
+mod smtp;
+
+pub use letter::{InlineImage, Kind, Letter, Sealed};
+pub use smtp::{Smtp, SmtpFault};
