@@ -24,7 +24,7 @@ pub use schedule::Schedule;
 pub use seconds::Seconds;
 pub use secret::secret;
 pub use server::{Listen, ServerConfig};
-pub use table::TableLayout;
+pub use table::{DateOrder, DatesAre, DecimalMark, Label, Labels, TableFormat, TableLayout};
 
 use crate::domain::{Exclusions, SourceId};
 

@@ -11,6 +11,8 @@ use super::workbook;
 
 const BROKEN_ZIP: &str = "the zip archive or workbook is cut off or damaged";
 
+type Zip<'a> = ZipArchive<Cursor<&'a [u8]>>;
+
 pub struct Member<'a> {
     /// Empty for a file that was not in a zip archive.
     pub name: String,
@@ -67,10 +69,7 @@ pub fn is_zip(bytes: &[u8]) -> bool {
 }
 
 /// The archive and its members' names, unless what it declares is already past the limits.
-fn directory<'a>(
-    bytes: &'a [u8],
-    budget: &mut Budget,
-) -> Result<(ZipArchive<Cursor<&'a [u8]>>, Vec<String>)> {
+fn directory<'a>(bytes: &'a [u8], budget: &mut Budget) -> Result<(Zip<'a>, Vec<String>)> {
     let archive = ZipArchive::new(Cursor::new(bytes)).context(BROKEN_ZIP)?;
     budget.add_members(archive.len())?;
     let declared = archive.decompressed_size().unwrap_or(0);

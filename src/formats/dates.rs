@@ -13,7 +13,7 @@ pub enum DateOrder {
     DayFirst,
     MonthFirst,
     /// For two-digit years that come first. It is never inferred.
-    YearFirst,
+    YearMonthDay,
 }
 
 impl DateOrder {
@@ -83,7 +83,7 @@ impl DateOrder {
             (Some(month), [day, year], _) => (*year, month, *day),
             (None, [all], _) if all.len() == 8 => (&all[..4], all[4..6].parse().ok()?, &all[6..]),
             (None, [year, month, day], _) if year.len() == 4 => (*year, month.parse().ok()?, *day),
-            (None, [year, month, day], Self::YearFirst)
+            (None, [year, month, day], Self::YearMonthDay)
             | (None, [day, month, year], Self::DayFirst)
             | (None, [month, day, year], Self::MonthFirst) => (*year, month.parse().ok()?, *day),
             _ => return None,

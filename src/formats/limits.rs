@@ -46,6 +46,11 @@ impl Budget {
         spend(&mut self.members, count, MEMBERS, "files in an archive")
     }
 
+    /// Refuses at once what would be refused row by row.
+    pub fn check_rows(&self, count: usize) -> Result<()> {
+        spend(&mut self.rows.clone(), count, ROWS, "rows")
+    }
+
     pub fn add_row(&mut self) -> Result<()> {
         spend(&mut self.rows, 1, ROWS, "rows")
     }

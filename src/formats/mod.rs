@@ -13,6 +13,7 @@
 //! ```
 
 mod archive;
+mod cube;
 mod dates;
 mod delimited;
 mod encoding;
@@ -24,12 +25,13 @@ mod sheet;
 mod table;
 mod workbook;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, anyhow};
 
 pub use archive::unpack;
 pub use dates::{DateOrder, month_number, year_and_week};
 pub use encoding::decode;
 pub use labels::{fold, tidy};
+use limits::Budget;
 pub use numbers::{NumberStyle, StyleEvidence};
 pub use sheet::{Cell, Row, Sheet};
 pub use table::{Names, Table};
@@ -41,31 +43,48 @@ pub fn sheets(bytes: &[u8]) -> Result<Vec<Sheet>> {
 
 /// Like [`sheets`], but spends no time on a workbook's sheets whose names are not `wanted`.
 pub fn sheets_where(bytes: &[u8], wanted: impl Fn(&str) -> bool) -> Result<Vec<Sheet>> {
-    sheets_in_encoding(bytes, None, wanted)
+    let mut budget = Budget::default();
+    each_member(bytes, &mut budget, |member, budget| match workbook::Kind::of(&member.bytes) {
+        Some(kind) => workbook::read(&member.bytes, kind, &wanted, budget),
+        None => Ok(vec![delimited::read(&member.name, &decode(&member.bytes, None)?, budget)?]),
+    })
 }
 
-/// Like [`sheets_where`], for text whose encoding is declared.
-pub fn sheets_in_encoding(
+/// Like [`sheets`], for a user's file: its `encoding` may be declared, and JSON-stat is laid out
+/// as a table. Also says whether it was JSON-stat.
+pub fn sheets_or_cubes(
     bytes: &[u8],
     encoding: Option<&'static encoding_rs::Encoding>,
-    wanted: impl Fn(&str) -> bool,
+) -> Result<(Vec<Sheet>, bool)> {
+    let mut is_json_stat = false;
+    let sheets = each_member(bytes, &mut Budget::default(), |member, budget| {
+        if let Some(kind) = workbook::Kind::of(&member.bytes) {
+            return workbook::read(&member.bytes, kind, &|_| true, budget);
+        }
+        let text = decode(&member.bytes, encoding)?;
+        if !text.trim_start().starts_with('{') {
+            return Ok(vec![delimited::read(&member.name, &text, budget)?]);
+        }
+        is_json_stat = true;
+        jsonstat::datasets(&text)?.iter().map(|dataset| cube::read(dataset, budget)).collect()
+    })?;
+    Ok((sheets, is_json_stat))
+}
+
+fn each_member(
+    bytes: &[u8],
+    budget: &mut Budget,
+    mut read: impl FnMut(&archive::Member, &mut Budget) -> Result<Vec<Sheet>>,
 ) -> Result<Vec<Sheet>> {
-    let mut budget = limits::Budget::default();
     let mut sheets = Vec::new();
-    for member in archive::members(bytes, &mut budget)? {
-        let mut read = || {
-            if let Some(what) = not_a_data_file(&member.bytes) {
-                bail!("this is {what}, not a table");
-            }
-            if let Some(kind) = workbook::Kind::of(&member.bytes) {
-                return workbook::read(&member.bytes, kind, &wanted, &mut budget);
-            }
-            let text = decode(&member.bytes, encoding)?;
-            Ok(vec![delimited::read(&member.name, &text, &mut budget)?])
+    for member in archive::members(bytes, budget)? {
+        let found = match not_a_data_file(&member.bytes) {
+            Some(what) => Err(anyhow!("this is {what}, not a table")),
+            None => read(&member, budget),
         };
         sheets.extend(match member.name.as_str() {
-            "" => read()?,
-            name => read().with_context(|| format!("in {name}"))?,
+            "" => found?,
+            name => found.with_context(|| format!("in {name}"))?,
         });
     }
     Ok(sheets)

@@ -9,7 +9,10 @@ mod fixtures;
 mod ons;
 mod reading;
 mod regroup;
+mod spacing;
+pub mod table;
 mod visit;
+mod words;
 
 pub use reading::{Precedence, Reading, Shape};
 pub use visit::{Download, Location, Page, Skipped, Visit};

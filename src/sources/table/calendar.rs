@@ -1,0 +1,298 @@
+//! When a user's row is: a day, an ISO week, or a week of a calendar that must be declared.
+
+use std::collections::BTreeSet;
+
+use anyhow::{Result, bail, ensure};
+use chrono::{Datelike, NaiveDate, Weekday};
+
+use super::columns::{AMERICAN_WEEKS, Columns, Time, WEEK_ENDS, WEEK_STARTS};
+use super::entries::Entry;
+use crate::config::{self, DatesAre, TableLayout};
+use crate::domain::{Period, Week, WeekEnd};
+use crate::formats::{Cell, DateOrder, Row, month_number, setting, year_and_week};
+use crate::sources::spacing::turns_weekly;
+use crate::sources::words;
+
+/// Statistics offices file deaths of unknown week under this number.
+const UNKNOWN_WEEK: u32 = 99;
+/// A figure this large, with zeros on the six days before it, is a week's and not a day's.
+const WEEKLY_LUMP: f64 = 10.0;
+
+pub struct PeriodReader {
+    time: Time,
+    /// Where dates are read, if they are.
+    dates: Option<(usize, DateOrder)>,
+    week_end: Option<WeekEnd>,
+}
+
+impl PeriodReader {
+    pub fn new(rows: &[Row], columns: &Columns, layout: &TableLayout) -> Result<Self> {
+        let time = columns.time;
+        let cells = |column: usize| rows.iter().map(move |row| row.cell(column));
+        let distinct = |column| cells(column).map(Cell::text).collect::<BTreeSet<_>>().len();
+        let is_date = |cell: Cell| {
+            year_and_week(cell.text()).is_none()
+                && [DateOrder::DayFirst, DateOrder::MonthFirst]
+                    .iter()
+                    .any(|it| cell.as_date(*it).is_some())
+        };
+        // A date that stays the same from week to week is the day of the export.
+        let varies =
+            |date: &usize| time.week.is_none_or(|week| distinct(*date) * 2 > distinct(week));
+        let dated = time
+            .date
+            .filter(varies)
+            .into_iter()
+            .chain(time.week)
+            .find(|it| cells(*it).any(is_date));
+        let order = |column| match layout.date_order {
+            Some(config::DateOrder::Dmy) => Ok(DateOrder::DayFirst),
+            Some(config::DateOrder::Mdy) => Ok(DateOrder::MonthFirst),
+            Some(config::DateOrder::Ymd) => Ok(DateOrder::YearMonthDay),
+            None => DateOrder::infer(cells(column), None),
+        };
+        let dates = dated.map(|column| order(column).map(|order| (column, order))).transpose()?;
+        ensure!(
+            dates.is_some()
+                || layout.week_ends.is_some()
+                || !columns.is_headed(time.week, AMERICAN_WEEKS),
+            "MMWR weeks are not ISO weeks. Declare them: {}",
+            setting("week_ends", "saturday")
+        );
+        Ok(Self { time, dates, week_end: layout.week_ends })
+    }
+
+    /// `None` for an unknown week, and for the 31 February or week 53 that only fills a grid.
+    pub fn read(&self, row: Row, has_deaths: bool) -> Result<Option<Period>> {
+        let key = row.cell(self.time.key);
+        let number = self.time.week.and_then(|_| week_number(key));
+        let unknown = number == Some(UNKNOWN_WEEK)
+            || (number.is_none()
+                && key.text().starts_with(char::is_alphabetic)
+                && words::is_unknown(key.text()));
+        if unknown {
+            return Ok(None);
+        }
+        if let Some((column, order)) = self.dates {
+            return Ok(Some(Period::Day(row.cell(column).date(order)?)));
+        }
+        if let Some((month, day)) = self.time.month_and_day {
+            let (month, day) = (row.cell(month), row.cell(day));
+            let month = month
+                .as_integer()
+                .or(month_number(month.text()))
+                .ok_or_else(|| month.expected("a month"))?;
+            let day = day.as_integer().ok_or_else(|| day.expected("a day of the month"))?;
+            return match NaiveDate::from_ymd_opt(self.year(row)?, month, day) {
+                None if has_deaths => {
+                    Err(row.error(format_args!("month {month} has no day {day}")))
+                }
+                date => Ok(date.map(Period::Day)),
+            };
+        }
+        let has_letter = key.text().contains(char::is_alphabetic);
+        let (year, number) = match (year_and_week(key.text()), number) {
+            (Some(both), _) if has_letter || self.time.week.is_some() => both,
+            (None, Some(number)) => (self.year(row)?, number),
+            _ => return Err(key.expected("a week such as 2020-W15, or a date")),
+        };
+        let is_american = self.week_end == Some(WeekEnd(Weekday::Sat)) && !has_letter;
+        match if is_american { american_week(year, number) } else { Week::new(year, number) } {
+            Some(week) => Ok(Some(Period::Week(week))),
+            None if number == UNKNOWN_WEEK || (number == 53 && !has_deaths) => Ok(None),
+            None => Err(key.error(format_args!(
+                "{year} has no week {number}. If these are not ISO weeks, give each week's last \
+                 date and declare the calendar: {}",
+                setting("week_ends", "saturday")
+            ))),
+        }
+    }
+
+    fn year(&self, row: Row) -> Result<i32> {
+        let Some(cell) = self.time.year.map(|column| row.cell(column)) else {
+            let hint = setting("year", "HEADING");
+            let key = row.cell(self.time.key);
+            return Err(
+                key.error(format_args!("the week {key} has no year. Name its column: {hint}"))
+            );
+        };
+        let year = cell.as_integer().map(|it| it as i32).filter(|it| Week::YEARS.contains(it));
+        year.ok_or_else(|| cell.expected("a year"))
+    }
+}
+
+/// From `2020-W15`, `15`, `W15` or `week 15`.
+fn week_number(cell: Cell) -> Option<u32> {
+    let alone = || year_and_week(&format!("{} {}", Week::YEARS.start(), cell.text()));
+    let spelt = || year_and_week(cell.text()).or_else(alone).map(|(_, number)| number);
+    cell.as_integer().filter(|it| *it <= UNKNOWN_WEEK).or_else(spelt)
+}
+
+/// MMWR weeks run from Sunday to Saturday, and the first holds 4 January.
+fn american_week(year: i32, number: u32) -> Option<Week> {
+    let first =
+        |year| NaiveDate::from_ymd_opt(year, 1, 4).map(|day| WeekEnd(Weekday::Sat).week_of(day));
+    let week = first(year)? + number.checked_sub(1)? as i32;
+    (week < first(year + 1)?).then_some(week)
+}
+
+fn day_of(entry: &Entry) -> Option<NaiveDate> {
+    match entry.period {
+        Period::Day(day) => Some(day),
+        Period::Week(_) => None,
+    }
+}
+
+/// Tells days from weeks by the spacing of dates, and files dated weeks under their ISO week.
+pub fn settle(
+    entries: &mut Vec<Entry>,
+    columns: &Columns,
+    layout: &TableLayout,
+) -> Result<WeekEnd> {
+    if entries.iter().all(|entry| day_of(entry).is_none()) {
+        return Ok(layout.week_ends.unwrap_or_default());
+    }
+    let column = columns.time.date.or(columns.time.week);
+    let headed = [(WEEK_ENDS, DatesAre::WeekEnds), (WEEK_STARTS, DatesAre::WeekStarts)];
+    let headed = headed.into_iter().find(|it| columns.is_headed(column, it.0)).map(|it| it.1);
+    let meaning = layout.dates_are.or(headed);
+    let must_be_weeks = meaning.is_some() || layout.week_ends.is_some();
+    let weekday = match meaning {
+        Some(DatesAre::Days) => None,
+        _ => weekly_weekday(entries, must_be_weeks)?,
+    };
+    let Some(weekday) = weekday else {
+        if meaning.is_none() && !layout.absent_is_zero {
+            check_daily(entries)?;
+        }
+        return Ok(WeekEnd::default());
+    };
+
+    let closes_on = match (meaning, layout.week_ends) {
+        (Some(DatesAre::WeekEnds), _) => weekday,
+        (Some(_), _) => weekday.pred(),
+        (None, declared) if declared.unwrap_or_default().0 == weekday.pred() => weekday.pred(),
+        (None, _) => weekday,
+    };
+    let implied = layout.dates_are.map(|_| WeekEnd(closes_on));
+    let declared = layout.week_ends.or(implied);
+    let week_end = declared.unwrap_or_default();
+    entries.retain(|entry| day_of(entry).is_some_and(|day| day.weekday() == weekday));
+    let label = |entry: &Entry| {
+        columns.time.date.and(columns.time.week).map(|at| entry.row.cell(at)).and_then(week_number)
+    };
+    let disagreeing = entries
+        .iter()
+        .find(|it| label(it).is_some_and(|number| number != it.period.week().number()));
+    // Any day may stand for a week that is also spelt out as an ISO week.
+    let is_spelt_out = meaning.is_none()
+        && declared.is_none()
+        && disagreeing.is_none()
+        && entries.iter().all(|it| it.row.cell(columns.time.key).text().parse::<Week>().is_ok());
+    if let Some(entry) = disagreeing.filter(|_| declared.is_none()) {
+        return Err(entry.row.error(format_args!(
+            "{} is not in the ISO week that this row names. Say on which day weeks end: {}",
+            entry.period,
+            setting("week_ends", "saturday")
+        )));
+    }
+    if closes_on != week_end.0 && !is_spelt_out {
+        let (day, last) = (day_name(weekday), day_name(closes_on));
+        ensure!(
+            declared.is_none(),
+            "the dates are {day}s, which does not fit weeks that end on {}",
+            day_name(week_end.0)
+        );
+        bail!(
+            "the dates are {day}s, a week apart, so these are not ISO weeks, which run from Monday \
+             to Sunday. Say on which day weeks end: {}",
+            setting("week_ends", &last.to_lowercase())
+        );
+    }
+    for entry in entries {
+        entry.period = Period::Week(week_end.week_of(entry.period.first_day()));
+    }
+    Ok(week_end)
+}
+
+/// The weekday of dates that stand for weeks. The days between may be there, empty or as zeros.
+fn weekly_weekday(entries: &[Entry], must_be_weeks: bool) -> Result<Option<Weekday>> {
+    let counted = |keep: fn(f64) -> bool| -> Vec<&Entry> {
+        entries.iter().filter(|it| it.figures.count().is_some_and(keep)).collect()
+    };
+    let weekday = |entry: &Entry| entry.period.first_day().weekday();
+    let one_weekday = |some: &[&Entry]| {
+        let first = some.first()?;
+        let spans_weeks = must_be_weeks || some.iter().any(|it| it.period != first.period);
+        (spans_weeks && some.iter().all(|it| weekday(it) == weekday(first))).then(|| weekday(first))
+    };
+    let (given, nonzero) = (counted(|_| true), counted(|count| count != 0.0));
+    let lumps = nonzero.iter().any(|it| it.figures.count() >= Some(WEEKLY_LUMP));
+    let found = one_weekday(&given).or(one_weekday(&nonzero).filter(|_| lumps));
+    let stray = given
+        .first()
+        .and_then(|first| given.iter().find(|it| weekday(it) != weekday(first)).zip(Some(first)));
+    match (found, stray) {
+        (None, Some((stray, first))) if must_be_weeks => Err(stray.row.error(format_args!(
+            "{} is a {} but {} is a {}: dates that stand for weeks must be 7 days apart",
+            stray.period,
+            day_name(weekday(stray)),
+            first.period,
+            day_name(weekday(first))
+        ))),
+        (Some(_), _) if !must_be_weeks && smallest_gap(&given) > Some(7) => {
+            Err(neither_days_nor_weeks())
+        }
+        _ => Ok(found),
+    }
+}
+
+fn smallest_gap(entries: &[&Entry]) -> Option<i64> {
+    let dates: Vec<NaiveDate> =
+        entries.iter().filter_map(|it| day_of(it)).collect::<BTreeSet<_>>().into_iter().collect();
+    dates.windows(2).map(|two| (two[1] - two[0]).num_days()).min()
+}
+
+fn neither_days_nor_weeks() -> anyhow::Error {
+    anyhow::anyhow!(
+        "the dates are neither a day nor a week apart. If each row is one day or one week even \
+         so, say which (days, week-starts or week-ends): {}",
+        setting("dates_are", "days")
+    )
+}
+
+fn check_daily(entries: &[Entry]) -> Result<()> {
+    for series in entries.chunk_by(|a, b| a.group == b.group) {
+        let dates = |keep: &dyn Fn(f64) -> bool| {
+            let kept = series.iter().filter(|it| it.figures.count().is_some_and(keep));
+            let mut dates: Vec<NaiveDate> = kept.filter_map(day_of).collect();
+            dates.dedup();
+            dates
+        };
+        let nonzero = dates(&|count| count != 0.0);
+        let is_lump = |day: &NaiveDate| {
+            series
+                .iter()
+                .any(|it| day_of(it) == Some(*day) && it.figures.count() >= Some(WEEKLY_LUMP))
+        };
+        if let Some(day) =
+            turns_weekly(&dates(&|_| true)).or(turns_weekly(&nonzero).filter(is_lump))
+        {
+            bail!(
+                "{}: the table is daily, but from {day} its figures come a week apart. Put the weekly \
+                 rows in a table of their own or, if they are single days, set {}",
+                series[0].group.area,
+                setting("dates_are", "days")
+            );
+        }
+    }
+    match smallest_gap(&entries.iter().collect::<Vec<_>>()) {
+        Some(1) => Ok(()),
+        _ => Err(neither_days_nor_weeks()),
+    }
+}
+
+fn day_name(day: Weekday) -> &'static str {
+    ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"]
+        [day.num_days_from_monday() as usize]
+}

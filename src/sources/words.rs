@@ -1,0 +1,140 @@
+//! What the usual labels for totals, sexes and ages mean.
+
+use std::collections::HashMap;
+
+use anyhow::Result;
+
+use crate::domain::{AgeBand, Sex};
+use crate::formats::{Cell, fold};
+
+/// Remembers what each distinct text in a column means, so that it is worked out once.
+pub struct Meanings<'a, T>(HashMap<&'a str, T>);
+
+impl<T> Default for Meanings<'_, T> {
+    fn default() -> Self {
+        Self(HashMap::new())
+    }
+}
+
+impl<'a, T: Clone> Meanings<'a, T> {
+    pub fn of(
+        &mut self,
+        cell: Cell<'a>,
+        work_out: impl FnOnce(Cell<'a>) -> Result<T>,
+    ) -> Result<T> {
+        if let Some(known) = self.0.get(cell.text()) {
+            return Ok(known.clone());
+        }
+        let meaning = work_out(cell)?;
+        self.0.insert(cell.text(), meaning.clone());
+        Ok(meaning)
+    }
+}
+
+fn is_among(folded: &str, list: &str) -> bool {
+    list.split(',').any(|word| word == folded)
+}
+
+/// `Total`, `All`, `All places` and their kin in other languages.
+pub fn is_total(label: &str) -> bool {
+    let label = fold(label);
+    let words = "total,totals,all,tot,grand total,overall,insgesamt,gesamt,zusammen,ensemble,tous,\
+                 totaal,totale,totalt,i alt,alle";
+    // "All other causes" is a part, and All Saints a hospital.
+    let kinds = "ages,age groups,areas,causes,cause,countries,groups,hospitals,people,persons,\
+                 places,regions,sexes,sites";
+    let kind = label.strip_prefix("all ").or(label.strip_prefix("all-"));
+    is_among(&label, words) || kind.is_some_and(|kind| is_among(kind, kinds))
+}
+
+pub fn is_unknown(label: &str) -> bool {
+    let words = "unknown,unk,u,not stated,not known,unspecified,missing,unbekannt,inconnu,onbekend";
+    is_among(&fold(label), words)
+}
+
+/// Numbers are not read: 1 is male to some publishers and female to others.
+pub fn sex(label: &str) -> Option<Sex> {
+    let meanings = [
+        (Sex::Female, "f,female,females,woman,women,w,weiblich,frauen,femme,femmes,v,vrouwen"),
+        (Sex::Male, "m,male,males,man,men,mannlich,manner,h,homme,hommes,mannen"),
+        (Sex::All, "t,b,both,both sexes,persons,people"),
+    ];
+    let folded = fold(label);
+    let named = meanings.into_iter().find(|(_, words)| is_among(&folded, words));
+    named.map(|(sex, _)| sex).or(is_total(label).then_some(Sex::All))
+}
+
+/// Reads `0-14`, `15 to 44 years`, `under 1`, `85+`, `90 and over`, `Y_GE85`, `37` and the like.
+pub fn age_band(label: &str) -> Option<AgeBand> {
+    let folded = fold(label);
+    if is_total(label) || folded == "t" {
+        return Some(AgeBand::ALL);
+    }
+    // The label's shape: its words and signs run together, with # for each number.
+    let mut ages = Vec::new();
+    let mut shape = String::new();
+    let same_kind = |a: &u8, b: &u8| {
+        a.is_ascii_digit() && b.is_ascii_digit()
+            || a.is_ascii_alphabetic() && b.is_ascii_alphabetic()
+    };
+    let plain = folded.replace('≥', ">=").replace('≤', "<=");
+    for token in plain.as_bytes().chunk_by(same_kind) {
+        let token = std::str::from_utf8(token).ok()?;
+        if token.starts_with(|it: char| it.is_ascii_digit()) {
+            ages.push(token.parse::<u8>().ok().filter(|age| *age <= 130)?);
+            shape.push('#');
+        } else if !is_among(token, " ,y,year,years,yrs,old,age,aged,ans,jahre,jahren,jaar,ar") {
+            shape.push_str(token);
+        }
+    }
+    let open = "#+,#p,#plus,#andover,#orover,#andolder,#orolder,#andabove,#ormore,>=#,ge#,#etplus,\
+                #ouplus,#undmehr,#u.mehr,#undalter";
+    match ages[..] {
+        [age] if shape == "#" => AgeBand::between(age, age),
+        [age] if is_among(&shape, open) => Some(AgeBand::and_over(age)),
+        [age] if is_among(&shape, "<=#,le#") => AgeBand::between(0, age),
+        [age] if is_among(&shape, "<#,lt#,under#,lessthan#,unter#,moinsde#") => {
+            AgeBand::between(0, age.checked_sub(1)?)
+        }
+        [from, to] if is_among(&shape, "#-#,##,#to#,#t#,#a#,de#a#,#bis#") => {
+            AgeBand::between(from, to)
+        }
+        [from, to] if is_among(&shape, "#tounder#,#-<#,#bisunter#") => {
+            AgeBand::between(from, to.checked_sub(1)?)
+        }
+        _ => None,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn age_labels_are_read_or_refused() {
+        for (label, band) in [
+            ("01–04", "1-4"),
+            ("15 to 44 years", "15-44"),
+            ("Under 1 year", "0-0"),
+            ("≥ 85", "85+"),
+            ("90 and over", "90+"),
+            ("Y_LT5", "0-4"),
+            ("Y25T49", "25-49"),
+            ("0_14", "0-14"),
+            ("30 bis unter 35", "30-34"),
+            ("37", "37-37"),
+            ("All ages", "all"),
+        ] {
+            assert_eq!(age_band(label), band.parse().ok(), "{label}");
+        }
+        for label in ["01-Apr", "2020-01-04", "over 65", "44-15", "3 months", "", "999"] {
+            assert_eq!(age_band(label), None, "{label}");
+        }
+    }
+
+    #[test]
+    fn only_plain_totals_are_totals() {
+        assert!(is_total("TOTAL") && is_total("All places") && is_total("all-cause"));
+        assert!(!is_total("All other causes") && !is_total("All Saints"));
+    }
+}
