@@ -15,7 +15,8 @@ use crate::cycle::{self, Quiet};
 use crate::domain::{Clock, Grain, Measure, Week, WeekSpan};
 use crate::store::{Store, write_atomically};
 
-const CONFIG: &str = "# Written by `graunt demo`. With no [mail], messages go to outbox/.\nsources = [\"demo\"]\n";
+const CONFIG: &str =
+    "# Written by `graunt demo`. With no [mail], messages go to outbox/.\nsources = [\"demo\"]\n";
 const PIPELINE: &str = r#"title = "Graunt demo (synthetic data)"
 credit = "Synthetic data from `graunt demo`: these places and deaths are not real"
 path = "../synthetic-deaths.csv"
@@ -35,7 +36,7 @@ pub fn demo(options: &Options) -> Result<Status> {
     let root = options.data_dir.clone().unwrap_or_else(|| "graunt-demo".into());
     let inputs = root.join("demo-inputs");
     let mut options = options.clone();
-(options.data_dir, options.config) = (Some(root), Some(inputs.join("graunt.toml")));
+    (options.data_dir, options.config) = (Some(root), Some(inputs.join("graunt.toml")));
     let (data_dir, source) = (options.data_dir(), "demo".parse()?);
     let stored = Store::open(&data_dir)?.series(None, Measure::Deaths, Grain::Week)?;
     ensure!(
@@ -48,7 +49,9 @@ pub fn demo(options: &Options) -> Result<Status> {
 
     let (context, sources) = (options.context()?, [source]);
     let newest = Week::containing(context.clock.today()) - 2;
-    let publish = |last| write_atomically(&inputs.join("synthetic-deaths.csv"), release(newest, last)?.as_bytes());
+    let publish = |last| {
+        write_atomically(&inputs.join("synthetic-deaths.csv"), release(newest, last)?.as_bytes())
+    };
     if stored.is_empty() {
         // A calm release first, so that the wave arrives as news and a bulletin falls due.
         publish(newest - WAVE_WEEKS)?;
@@ -58,7 +61,10 @@ pub fn demo(options: &Options) -> Result<Status> {
     }
     publish(newest)?;
     let status = one_cycle(&context, |store, bars| cycle::run(&context, store, &sources, bars))?;
-    writeln!(std::io::stdout(), "All of this is synthetic: the places and the deaths are not real.")?;
+    writeln!(
+        std::io::stdout(),
+        "All of this is synthetic: the places and the deaths are not real."
+    )?;
     Ok(status)
 }
 
@@ -69,13 +75,19 @@ fn release(newest: Week, last: Week) -> Result<String> {
     let mut weather = [0.0; PLACES.len()];
     let mut csv = "area,age,week,deaths\n".to_owned();
     for week in (WeekSpan { first: newest - HISTORY_WEEKS, last }).weeks() {
-        let winter = (std::f64::consts::TAU * (f64::from(week.number()) - 4.0) / Week::PER_YEAR).cos();
+        let winter =
+            (std::f64::consts::TAU * (f64::from(week.number()) - 4.0) / Week::PER_YEAR).cos();
         let wave = f64::from((week - newest + WAVE_WEEKS).max(0)) / f64::from(WAVE_WEEKS);
         for ((area, level, height), weather) in PLACES.iter().zip(&mut weather) {
             *weather = 0.6 * *weather + shock.sample(&mut rng);
             for (age, share, frailty) in AGES {
-                let lift = (1.0 + frailty * (0.14 * winter + *weather)) * (1.0 + frailty * height * wave);
-                writeln!(csv, "{area},{age},{week},{}", Poisson::new(level * share * lift)?.sample(&mut rng))?;
+                let lift =
+                    (1.0 + frailty * (0.14 * winter + *weather)) * (1.0 + frailty * height * wave);
+                writeln!(
+                    csv,
+                    "{area},{age},{week},{}",
+                    Poisson::new(level * share * lift)?.sample(&mut rng)
+                )?;
             }
         }
     }

@@ -62,7 +62,8 @@ enum Format {
 
 impl ExportArgs {
     fn format(&self) -> Format {
-        let by_extension = || Format::from_str(self.output.as_ref()?.extension()?.to_str()?, true).ok();
+        let by_extension =
+            || Format::from_str(self.output.as_ref()?.extension()?.to_str()?, true).ok();
         self.format.or_else(by_extension).unwrap_or(Format::Csv)
     }
 
@@ -116,7 +117,8 @@ pub fn export(args: &ExportArgs, options: &Options) -> Result<Status> {
     let Some(view) = views.iter().find(|it| it.name == *name) else {
         bail!(ConfigError(format!("unknown view {name:?}: choose from {}", names().join(", "))));
     };
-    if args.format() == Format::Parquet && args.output.is_none() && std::io::stdout().is_terminal() {
+    if args.format() == Format::Parquet && args.output.is_none() && std::io::stdout().is_terminal()
+    {
         bail!(ConfigError("Parquet is not for a terminal: give --output FILE".into()));
     }
     let filters = args.filters(view)?;
@@ -139,7 +141,8 @@ pub fn export(args: &ExportArgs, options: &Options) -> Result<Status> {
 fn write_to(path: Option<&Path>, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
     let mut out: BufWriter<Box<dyn Write>> = BufWriter::new(match path {
         Some(path) => Box::new(
-            std::fs::File::create(path).with_context(|| format!("cannot write {}", path.display()))?,
+            std::fs::File::create(path)
+                .with_context(|| format!("cannot write {}", path.display()))?,
         ),
         None => Box::new(std::io::stdout().lock()),
     });

@@ -110,8 +110,8 @@ pub fn read_table(file: &Path, flags: &[(String, String)]) -> Result<Vec<InputSe
     };
     let layout: TableLayout = toml::from_str(&flags.iter().map(line).collect::<String>())
         .map_err(|error: toml::de::Error| ConfigError(format!("--table: {}", error.message())))?;
-    let mut series =
-        read_input(&cycle::read_local(file)?, &layout).with_context(|| file.display().to_string())?;
+    let mut series = read_input(&cycle::read_local(file)?, &layout)
+        .with_context(|| file.display().to_string())?;
     for one in &mut series {
         one.deaths = without_unreported(&one.deaths);
     }
@@ -125,7 +125,8 @@ pub fn as_model_input(input: InputSeries) -> Series {
 
 pub fn fit(args: &FitArgs, options: &Options) -> Result<Status> {
     let context = options.context()?;
-    let model = models::build(&args.model, &args.settings()).map_err(|error| ConfigError(error.0))?;
+    let model =
+        models::build(&args.model, &args.settings()).map_err(|error| ConfigError(error.0))?;
     let task = args.task(&context)?;
     let (histories, actuals): (Vec<Series>, Vec<Series>) = match (&args.input, &args.source) {
         (Some(file), _) => {
@@ -146,7 +147,8 @@ pub fn fit(args: &FitArgs, options: &Options) -> Result<Status> {
     let mut fitted = Vec::new();
     for models::Fit { stratum, outcome } in &fits {
         let result = outcome.as_ref().map_err(ToString::to_string).and_then(|forecast| {
-            let weeks = models::score(forecast, &models::actual(stratum, &actuals, &strata), task.span);
+            let weeks =
+                models::score(forecast, &models::actual(stratum, &actuals, &strata), task.span);
             let it = Fitted { stratum, forecast, weeks };
             match args.totals && it.total(task.span).is_none() {
                 true => Err("it has no estimate for some weeks, and so no total".to_owned()),

@@ -58,9 +58,12 @@ fn print(rows: &[Row<'_>], score_names: &[&str]) -> Result<()> {
     out.write_record(fixed.iter().chain(&own_names).chain(score_names.iter().filter(is_new)))?;
     for row in rows {
         let (lower, upper) = row.interval.map(|it| (it.lower, it.upper)).unzip();
-        let own = own_names.iter().map(|name| row.own.iter().find(|it| it.name == *name).map(|it| it.value));
+        let own = own_names
+            .iter()
+            .map(|name| row.own.iter().find(|it| it.name == *name).map(|it| it.value));
         let scores = score_names.iter().zip(&row.scores).filter(|it| is_new(&it.0)).map(|it| *it.1);
-        let figures = [row.observed, Some(row.expected), lower, upper].into_iter().chain(own).chain(scores);
+        let figures =
+            [row.observed, Some(row.expected), lower, upper].into_iter().chain(own).chain(scores);
         let labels = stratum_cells(row.stratum).into_iter().chain([row.week.clone()]);
         out.write_record(labels.chain(figures.map(number)))?;
     }
@@ -82,23 +85,34 @@ const WEEK_SCORES: [&str; 9] = [
 pub fn print_weeks(fitted: &[Fitted<'_>]) -> Result<()> {
     let mut rows = Vec::new();
     for Fitted { stratum, weeks, .. } in fitted {
-        rows.extend(weeks.iter().map(|ScoredWeek { forecast, observed, covid, scores, .. }| {
-            let excess = scores.map(|it| it.excess);
-            let p_interval = scores.and_then(|it| it.p_score_interval);
-            let scores = vec![
-                excess,
-                scores.and_then(|it| it.p_score),
-                scores.and_then(|it| it.z_score),
-                scores.and_then(|it| it.poisson_z),
-                p_interval.map(|it| it.lower),
-                p_interval.map(|it| it.upper),
-                scores.and_then(|it| it.per_million),
-                *covid,
-                minus(excess, *covid),
-            ];
-            let (week, expected, interval) = (forecast.week.to_string(), forecast.expected, forecast.interval);
-            Row { stratum, week, observed: *observed, expected, interval, own: &forecast.columns, scores }
-        }));
+        rows.extend(weeks.iter().map(
+            |ScoredWeek { forecast, observed, covid, scores, .. }| {
+                let excess = scores.map(|it| it.excess);
+                let p_interval = scores.and_then(|it| it.p_score_interval);
+                let scores = vec![
+                    excess,
+                    scores.and_then(|it| it.p_score),
+                    scores.and_then(|it| it.z_score),
+                    scores.and_then(|it| it.poisson_z),
+                    p_interval.map(|it| it.lower),
+                    p_interval.map(|it| it.upper),
+                    scores.and_then(|it| it.per_million),
+                    *covid,
+                    minus(excess, *covid),
+                ];
+                let (week, expected, interval) =
+                    (forecast.week.to_string(), forecast.expected, forecast.interval);
+                Row {
+                    stratum,
+                    week,
+                    observed: *observed,
+                    expected,
+                    interval,
+                    own: &forecast.columns,
+                    scores,
+                }
+            },
+        ));
     }
     print(&rows, &WEEK_SCORES)
 }
@@ -140,7 +154,15 @@ pub fn print_totals(fitted: &[Fitted<'_>], span: WeekSpan) -> Result<()> {
             per(1.0, net, covid),
         ];
         let (stratum, own) = (it.stratum, &it.forecast.total_columns);
-        rows.push(Row { stratum, week: span.to_string(), observed, expected, interval, own, scores });
+        rows.push(Row {
+            stratum,
+            week: span.to_string(),
+            observed,
+            expected,
+            interval,
+            own,
+            scores,
+        });
     }
     print(&rows, &TOTAL_SCORES)
 }

@@ -24,10 +24,11 @@ pub fn init(args: &InitArgs, options: &Options) -> Result<Status> {
     write_new(file, TEMPLATE)?;
     let context = options.context()?;
     for name in &args.pipeline {
-        let mut built_in = crate::sources::built_in_pipelines().chain([crate::config::DEFAULT_PIPELINE]);
-        let (_, text) = built_in
-            .find(|(known, _)| known == name)
-            .ok_or_else(|| crate::config::ConfigError(format!("there is no built-in pipeline {name:?}")))?;
+        let mut built_in =
+            crate::sources::built_in_pipelines().chain([crate::config::DEFAULT_PIPELINE]);
+        let (_, text) = built_in.find(|(known, _)| known == name).ok_or_else(|| {
+            crate::config::ConfigError(format!("there is no built-in pipeline {name:?}"))
+        })?;
         write_new(&context.config.pipelines_dir().join(name).with_extension("toml"), text)?;
     }
     drop(Store::open(&context.data_dir)?);

@@ -30,10 +30,22 @@ pub struct Options {
     #[arg(long, global = true, env = "GRAUNT_NOW", value_name = "DATE", value_parser = moment)]
     pub now: Option<DateTime<Utc>>,
     /// How much to log on standard error
-    #[arg(long, global = true, env = "GRAUNT_LOG_LEVEL", value_name = "LEVEL", default_value = "info")]
+    #[arg(
+        long,
+        global = true,
+        env = "GRAUNT_LOG_LEVEL",
+        value_name = "LEVEL",
+        default_value = "info"
+    )]
     log_level: tracing::Level,
     /// The form of log lines
-    #[arg(long, global = true, env = "GRAUNT_LOG_FORMAT", value_name = "FORMAT", default_value = "text")]
+    #[arg(
+        long,
+        global = true,
+        env = "GRAUNT_LOG_FORMAT",
+        value_name = "FORMAT",
+        default_value = "text"
+    )]
     log_format: LogFormat,
 }
 
@@ -57,8 +69,11 @@ pub fn date(text: &str) -> Result<NaiveDate, &'static str> {
 
 fn moment(text: &str) -> Result<DateTime<Utc>, &'static str> {
     let noon = || Some(date(text).ok()?.and_hms_opt(12, 0, 0)?.and_utc());
-    let exact = || text.parse().ok().filter(|_| text.get(..10).is_some_and(|day| date(day).is_ok()));
-    noon().or_else(exact).ok_or("expected a date such as 2020-04-28, or a time such as 2020-04-28T09:30:00Z")
+    let exact =
+        || text.parse().ok().filter(|_| text.get(..10).is_some_and(|day| date(day).is_ok()));
+    noon()
+        .or_else(exact)
+        .ok_or("expected a date such as 2020-04-28, or a time such as 2020-04-28T09:30:00Z")
 }
 
 impl Options {

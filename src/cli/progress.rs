@@ -32,8 +32,10 @@ pub struct Bars {
 }
 
 fn bar(template: &str) -> ProgressBar {
-    let style = ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
-    let bar = SCREEN.add(ProgressBar::no_length().with_style(style).with_finish(ProgressFinish::AndClear));
+    let style =
+        ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
+    let bar = SCREEN
+        .add(ProgressBar::no_length().with_style(style).with_finish(ProgressFinish::AndClear));
     if !bar.is_hidden() {
         bar.enable_steady_tick(Duration::from_millis(120));
     }
@@ -50,7 +52,9 @@ impl Bars {
         let mut sources = self.sources.lock().unwrap_or_else(PoisonError::into_inner);
         match update {
             Some(update) => update(
-                sources.entry(source.clone()).or_insert_with(|| bar(template).with_prefix(source.to_string())),
+                sources
+                    .entry(source.clone())
+                    .or_insert_with(|| bar(template).with_prefix(source.to_string())),
             ),
             None => drop(sources.remove(source)),
         }

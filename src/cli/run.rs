@@ -67,7 +67,10 @@ pub fn rebuild(options: &Options) -> Result<Status> {
     one_cycle(&context, |store, bars| cycle::rebuild(&context, store, bars))
 }
 
-pub fn one_cycle(context: &Context, cycle: impl FnOnce(&Store, &Bars) -> Outcome) -> Result<Status> {
+pub fn one_cycle(
+    context: &Context,
+    cycle: impl FnOnce(&Store, &Bars) -> Outcome,
+) -> Result<Status> {
     let store = Store::open(&context.data_dir)?;
     let outcome = cycle(&store, &Bars::new());
     let printed = summary::print(context, &store, &outcome);

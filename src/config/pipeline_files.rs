@@ -8,7 +8,8 @@ use toml::{Table, Value};
 use super::{ConfigError, Pipeline, read_text};
 
 /// The name and text of the settings from which every pipeline starts.
-pub const DEFAULT_PIPELINE: (&str, &str) = ("defaults", include_str!("../../pipelines/defaults.toml"));
+pub const DEFAULT_PIPELINE: (&str, &str) =
+    ("defaults", include_str!("../../pipelines/defaults.toml"));
 
 /// One file's keys, and where to point when one is wrong.
 struct Layer {
@@ -68,7 +69,8 @@ fn user_layers(directory: &Path) -> Result<BTreeMap<String, Layer>, ConfigError>
     let paths = std::fs::read_dir(directory)
         .and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>, _>>())
         .map_err(|error| ConfigError(format!("cannot list {}: {error}", directory.display())))?;
-    let is_toml = |path: &PathBuf| path.extension().is_some_and(|it| it.eq_ignore_ascii_case("toml"));
+    let is_toml =
+        |path: &PathBuf| path.extension().is_some_and(|it| it.eq_ignore_ascii_case("toml"));
     let mut layers = BTreeMap::new();
     for path in paths.into_iter().filter(is_toml) {
         let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();

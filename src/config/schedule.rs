@@ -36,7 +36,9 @@ impl TryFrom<String> for Schedule {
         let parser = CronParser::builder().seconds(Seconds::Required).dom_and_dow(true).build();
         match parser.parse(&six_fields) {
             Ok(cron) => Ok(Self { six_fields, cron }),
-            Err(error) => Err(format!("{text:?} is not a schedule such as \"45 9 * * *\": {error}")),
+            Err(error) => {
+                Err(format!("{text:?} is not a schedule such as \"45 9 * * *\": {error}"))
+            }
         }
     }
 }

@@ -27,7 +27,8 @@ pub fn changes(
         match stored.next_if(|old| old.version.period == new.period) {
             None => changes.push((*new, None)),
             Some(old) if old.version == *new => {}
-            Some(old) if old.version.value.is_some() && old.version.precedence > new.precedence => {}
+            Some(old) if old.version.value.is_some() && old.version.precedence > new.precedence => {
+            }
             Some(old) => changes.push((*new, Some(old.release))),
         }
     }
@@ -60,16 +61,20 @@ pub fn rewrite(stored: &[StoredCell], changes: &[Change], newest: Week) -> Optio
     let revised = after(&[], changes);
     let mut years: BTreeMap<i32, (f64, f64)> = BTreeMap::new();
     for Version { period, value, precedence, .. } in stored.iter().map(|cell| cell.version) {
-        let Some(before) = value.filter(|_| newest - period.week() >= SETTLING_WEEKS) else { continue };
+        let Some(before) = value.filter(|_| newest - period.week() >= SETTLING_WEEKS) else {
+            continue;
+        };
         // A better product may well differ from the stopgap that it replaces.
         let new = revised.get(&period).filter(|new| new.precedence <= precedence);
         let sums = years.entry(period.week().year()).or_default();
         sums.0 += before;
         sums.1 += new.map_or(before, |new| new.value.unwrap_or(0.0));
     }
-    let mut years = years.into_iter().map(|(year, (before, after))| Rewrite { year, before, after });
+    let mut years =
+        years.into_iter().map(|(year, (before, after))| Rewrite { year, before, after });
     years.find(|it| {
-        (it.after - it.before).abs() >= LEAST_DEATHS && !BELIEVABLE_RATIO.contains(&(it.after / it.before))
+        (it.after - it.before).abs() >= LEAST_DEATHS
+            && !BELIEVABLE_RATIO.contains(&(it.after / it.before))
     })
 }
 

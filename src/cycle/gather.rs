@@ -29,7 +29,10 @@ pub(super) fn gather(cycle: &mut Cycle<'_>, sources: &[SourceId]) -> Result<()> 
     let mut visits: Vec<(&Pipeline, Known)> = Vec::new();
     for pipeline in context.config.pipelines.iter().filter(|it| sources.contains(&it.name)) {
         let source = &pipeline.name;
-        visits.push((pipeline, Known { slots: store.slots(source)?, releases: store.releases(source)? }));
+        visits.push((
+            pipeline,
+            Known { slots: store.slots(source)?, releases: store.releases(source)? },
+        ));
     }
     std::thread::scope(|scope| {
         let (events, to_read) = mpsc::channel();
@@ -39,7 +42,9 @@ pub(super) fn gather(cycle: &mut Cycle<'_>, sources: &[SourceId]) -> Result<()> 
             scope.spawn(move || {
                 // Sending fails only once the cycle is stopping.
                 let send = |event| drop(events.send((*pipeline, event)));
-                let ending = visit(context, pipeline, known, progress, &mut |it| send(Event::Found(Box::new(it))));
+                let ending = visit(context, pipeline, known, progress, &mut |it| {
+                    send(Event::Found(Box::new(it)))
+                });
                 send(Event::Ended(ending));
             });
         }
@@ -78,7 +83,8 @@ fn take(cycle: &mut Cycle<'_>, pipeline: &Pipeline, ready: Ready) -> Result<()> 
     match ready {
         Ready::New(slot, bytes, figures) => {
             cycle.progress.source(source, Some(&format!("storing {}", slot.name)));
-            let manifest = ingest::manifest(cycle, source, Some(&slot.name), &slot.location, &bytes)?;
+            let manifest =
+                ingest::manifest(cycle, source, Some(&slot.name), &slot.location, &bytes)?;
             let receipt = store.transaction(|| {
                 store.save_slot(source, &slot)?;
                 ingest::receive(cycle, pipeline, manifest, &bytes, figures)
@@ -97,7 +103,12 @@ fn take(cycle: &mut Cycle<'_>, pipeline: &Pipeline, ready: Ready) -> Result<()> 
             }
             let outcome = cycle.outcome.of(source);
             let problem = (!outcome.problems.is_empty()).then(|| outcome.problems.join("\n"));
-            store.record_visit(source, cycle.context.clock.now(), problem.as_deref(), skipped.as_deref())?;
+            store.record_visit(
+                source,
+                cycle.context.clock.now(),
+                problem.as_deref(),
+                skipped.as_deref(),
+            )?;
             outcome.skipped = skipped;
         }
     }

@@ -28,7 +28,10 @@ impl Receipt {
         let Manifest { source, origin, .. } = &self.release.manifest;
         report_problem(&self.release, outcome);
         if self.is_stored() {
-            tracing::info!("{source}: stored {} new or revised figures from {origin}", self.changes);
+            tracing::info!(
+                "{source}: stored {} new or revised figures from {origin}",
+                self.changes
+            );
             outcome.of(source).releases += 1;
             outcome.of(source).changes += self.changes;
         }
@@ -131,7 +134,12 @@ fn settle(
 
 /// Applies a release before any later ones, so that the history is the same in whatever order
 /// releases came to hand.
-fn place(cycle: &Cycle<'_>, pipeline: &Pipeline, release: &Release, figures: Figures) -> Result<usize> {
+fn place(
+    cycle: &Cycle<'_>,
+    pipeline: &Pipeline,
+    release: &Release,
+    figures: Figures,
+) -> Result<usize> {
     let (store, archive) = (cycle.store, Archive::new(&cycle.context.data_dir));
     let mut later = store.releases(&pipeline.name)?;
     later.retain(|it| it.state == ReleaseState::Stored && it.position() > release.position());
@@ -140,7 +148,8 @@ fn place(cycle: &Cycle<'_>, pipeline: &Pipeline, release: &Release, figures: Fig
     store.settle_release(release, changes)?;
     for next in &later {
         let figures = archive.read(&next.manifest).and_then(|bytes| read(pipeline, &bytes));
-        let figures = figures.with_context(|| format!("reading the later release {} again", next.id.0))?;
+        let figures =
+            figures.with_context(|| format!("reading the later release {} again", next.id.0))?;
         store.settle_release(next, apply(store, next, figures, false)?)?;
     }
     Ok(changes)
@@ -186,7 +195,8 @@ fn apply(store: &Store, release: &Release, figures: Figures, sceptical: bool) ->
     for (subject, weeks) in offered.iter().filter(|(_, weeks)| !weeks.is_empty()) {
         writer.write(subject, weeks)?;
         let key = SeriesKey { source: source.clone(), stratum: subject.stratum.clone() };
-        store.set_week_end(store.series_id(&key, subject.measure, Grain::Week)?, figures.week_end)?;
+        store
+            .set_week_end(store.series_id(&key, subject.measure, Grain::Week)?, figures.week_end)?;
     }
     Ok(writer.changes)
 }
@@ -217,12 +227,17 @@ struct Writer<'a> {
 impl Writer<'_> {
     /// Stores what differs, and returns the latest versions over the whole weeks concerned: days
     /// from another release may complete the first and the last.
-    fn write(&mut self, subject: &Subject, offered: &[Version]) -> Result<BTreeMap<Period, Version>> {
+    fn write(
+        &mut self,
+        subject: &Subject,
+        offered: &[Version],
+    ) -> Result<BTreeMap<Period, Version>> {
         let Some((first, last)) = offered.first().zip(offered.last()) else {
             return Ok(BTreeMap::new());
         };
         let Subject { measure, grain, stratum } = subject;
-        let key = SeriesKey { source: self.release.manifest.source.clone(), stratum: stratum.clone() };
+        let key =
+            SeriesKey { source: self.release.manifest.source.clone(), stratum: stratum.clone() };
         let series = self.store.series_id(&key, *measure, *grain)?;
         let around = match grain {
             Grain::Week => self.store.cells(series, first.period, last.period)?,
@@ -232,7 +247,8 @@ impl Writer<'_> {
             }
         };
         let stored = &around[around.partition_point(|it| it.version.period < first.period)..];
-        let changes: Vec<Change> = changes::changes(stored, offered, |it| self.same_product.contains(&it));
+        let changes: Vec<Change> =
+            changes::changes(stored, offered, |it| self.same_product.contains(&it));
         if (*measure, *grain) == (Measure::Deaths, Grain::Week)
             && let Some(newest) = self.newest.get(stratum)
             && let Some(rewrite) = changes::rewrite(stored, &changes, *newest)

@@ -41,10 +41,12 @@ pub fn load_inputs(
     let covid = CovidReports::new(store, pipeline)?;
     let load = |stored: StoredSeries| {
         let deaths = store.weekly_values(stored.id)?;
-        let donor = store.accepted_donor(stored.id)?.map(|id| store.weekly_values(id)).transpose()?;
+        let donor =
+            store.accepted_donor(stored.id)?.map(|id| store.weekly_values(id)).transpose()?;
         let estimates = stored.population.map(|id| store.daily_values(id)).transpose()?;
         let last = stored.last.week();
-        let span = WeekSpan { first: deaths.first().unwrap_or(last), last: last + POPULATION_AHEAD_WEEKS };
+        let span =
+            WeekSpan { first: deaths.first().unwrap_or(last), last: last + POPULATION_AHEAD_WEEKS };
         Ok(Input {
             id: stored.id,
             filler: donor.map(|donor| filler(&deaths, &donor)).unwrap_or_default(),
@@ -76,11 +78,16 @@ impl<'a> CovidReports<'a> {
             (own, Some(named)) if own.is_empty() => of(&named.source)?,
             (own, _) => own,
         };
-        Ok(Self { store, pipeline, series: series.into_iter().map(|it| (it.key.stratum, it.id)).collect() })
+        Ok(Self {
+            store,
+            pipeline,
+            series: series.into_iter().map(|it| (it.key.stratum, it.id)).collect(),
+        })
     }
 
     fn of(&self, stratum: &Stratum) -> Result<Timeline<Week>> {
-        let territory = self.pipeline.covid.as_ref().and_then(|it| it.territories.get(&stratum.area));
+        let territory =
+            self.pipeline.covid.as_ref().and_then(|it| it.territories.get(&stratum.area));
         let mut parts = Vec::new();
         for area in territory.map_or(std::slice::from_ref(&stratum.area), Vec::as_slice) {
             match self.series.get(&Stratum { area: area.clone(), ..stratum.clone() }) {

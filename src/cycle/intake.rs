@@ -50,7 +50,11 @@ fn import_file(
     });
     let receipt = match earlier {
         Some(release) if release.state == ReleaseState::Stored => {
-            tracing::info!("{}: {origin} is already stored, as release {}", pipeline.name, release.id.0);
+            tracing::info!(
+                "{}: {origin} is already stored, as release {}",
+                pipeline.name,
+                release.id.0
+            );
             return Ok(());
         }
         Some(release) => ingest::read_again(cycle, pipeline, release)?,
@@ -85,7 +89,11 @@ pub fn accept(
 pub fn rebuild(context: &Context, store: &Store, progress: &dyn Progress) -> Outcome {
     Cycle::new(context, store, progress).around(Some("rebuild"), |cycle| {
         let manifests = Archive::new(&context.data_dir).manifests()?;
-        ensure!(!manifests.is_empty(), "{} holds no releases", context.data_dir.releases().display());
+        ensure!(
+            !manifests.is_empty(),
+            "{} holds no releases",
+            context.data_dir.releases().display()
+        );
         for manifest in manifests {
             if let Err(error) = manifest.and_then(|manifest| restore(cycle, manifest)) {
                 cycle.outcome.fail(format!("{error:#}"));
@@ -102,12 +110,16 @@ fn restore(cycle: &mut Cycle<'_>, manifest: Manifest) -> Result<()> {
     }
     cycle.progress.source(&pipeline.name, Some(&format!("reading {}", manifest.origin)));
     let store = cycle.store;
-    let receipt = store.transaction(|| ingest::read_again(cycle, pipeline, store.add_release(manifest)?));
+    let receipt =
+        store.transaction(|| ingest::read_again(cycle, pipeline, store.add_release(manifest)?));
     cycle.progress.source(&pipeline.name, None);
     // One that was refused or held the first time is so again, which is no failure of the rebuild.
     match receipt? {
         receipt if receipt.is_stored() => receipt.report(&mut cycle.outcome),
-        _ => tracing::warn!("{}: a release is refused or held: see the view `releases`", pipeline.name),
+        _ => tracing::warn!(
+            "{}: a release is refused or held: see the view `releases`",
+            pipeline.name
+        ),
     }
     Ok(())
 }
@@ -116,7 +128,8 @@ fn restore(cycle: &mut Cycle<'_>, manifest: Manifest) -> Result<()> {
 pub(super) fn retry_refused(cycle: &mut Cycle<'_>) -> Result<()> {
     for pipeline in cycle.context.config.enabled_pipelines() {
         let mut refused = cycle.store.releases(&pipeline.name)?;
-        refused.retain(|it| it.state == ReleaseState::Refused && it.reader != reader_digest(pipeline));
+        refused
+            .retain(|it| it.state == ReleaseState::Refused && it.reader != reader_digest(pipeline));
         for release in refused {
             match ingest::read_again(cycle, pipeline, release) {
                 Ok(receipt) if receipt.is_stored() => receipt.report(&mut cycle.outcome),

@@ -6,7 +6,9 @@ use anyhow::Result;
 
 use super::Cycle;
 use crate::config::{Config, Fill};
-use crate::domain::{Area, Digest, Grain, Measure, SeriesKey, SourceId, Stratum, Timeline, Week, WeekSpan};
+use crate::domain::{
+    Area, Digest, Grain, Measure, SeriesKey, SourceId, Stratum, Timeline, Week, WeekSpan,
+};
 use crate::store::{Headline, Splice, Store, StoredSeries};
 
 /// A source that trails another by more than this is no longer an area's headline.
@@ -14,8 +16,10 @@ const MOST_WEEKS_BEHIND: i32 = 8;
 
 pub(super) fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     let (store, config) = (cycle.store, &cycle.context.config);
-    let settings = config.pipelines.iter().map(|it| (&it.name, it.priority, it.provisional_weeks, &it.fill));
-    let input = Digest::default().with(&store.revision(None, None)?).with(&settings.collect::<Vec<_>>());
+    let settings =
+        config.pipelines.iter().map(|it| (&it.name, it.priority, it.provisional_weeks, &it.fill));
+    let input =
+        Digest::default().with(&store.revision(None, None)?).with(&settings.collect::<Vec<_>>());
     cycle.unless_done("links", input, || {
         let deaths = store.series(None, Measure::Deaths, Grain::Week)?;
         let newest = deaths.iter().map(|it| (&it.key, it.last.week()));
@@ -61,7 +65,8 @@ fn describe(store: &Store, config: &Config, deaths: &[StoredSeries]) -> Result<(
         // A source's own population is sure to cover the same territory as its deaths.
         let candidates = populations.get(&series.key.stratum).into_iter().flatten();
         let population = candidates.max_by_key(|it| (it.key.source == series.key.source, it.last));
-        let weeks = config.pipeline(&series.key.source).map_or(0, |it| i32::from(it.provisional_weeks));
+        let weeks =
+            config.pipeline(&series.key.source).map_or(0, |it| i32::from(it.provisional_weeks));
         let provisional_from = (weeks > 0).then(|| series.last.week() - (weeks - 1));
         store.describe_series(series.id, population.map(|it| it.id), provisional_from)?;
     }
@@ -70,8 +75,12 @@ fn describe(store: &Store, config: &Config, deaths: &[StoredSeries]) -> Result<(
 
 fn splices(store: &Store, config: &Config, deaths: &[StoredSeries]) -> Result<Vec<Splice>> {
     let mut splices = Vec::new();
-    for (source, fill) in config.pipelines.iter().flat_map(|it| it.fill.iter().map(move |fill| (&it.name, fill))) {
-        for own in deaths.iter().filter(|it| it.key.source == *source && it.key.stratum.area == fill.area) {
+    for (source, fill) in
+        config.pipelines.iter().flat_map(|it| it.fill.iter().map(move |fill| (&it.name, fill)))
+    {
+        for own in
+            deaths.iter().filter(|it| it.key.source == *source && it.key.stratum.area == fill.area)
+        {
             let wanted = SeriesKey { source: fill.from.clone(), stratum: own.key.stratum.clone() };
             let Some(donor) = deaths.iter().find(|it| it.key == wanted) else { continue };
             let (ours, theirs) = (store.weekly_values(own.id)?, store.weekly_values(donor.id)?);
@@ -94,7 +103,8 @@ fn splices(store: &Store, config: &Config, deaths: &[StoredSeries]) -> Result<Ve
 
 /// The donor's figures for the weeks missing between a series' first and last.
 pub fn filler(own: &Timeline<Week>, donor: &Timeline<Week>) -> Timeline<Week> {
-    donor.only(|week| own.first() < Some(week) && Some(week) < own.last() && own.get(week).is_none())
+    donor
+        .only(|week| own.first() < Some(week) && Some(week) < own.last() && own.get(week).is_none())
 }
 
 /// The weeks that both have, and their absolute differences in percent of our deaths.

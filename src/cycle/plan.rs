@@ -54,13 +54,18 @@ pub struct Job<'a> {
     pub newest: Week,
 }
 
-pub fn jobs<'a>(models: &'a [Configured<'a>], inputs: &'a [Input], headlined: &[Area]) -> Vec<Job<'a>> {
+pub fn jobs<'a>(
+    models: &'a [Configured<'a>],
+    inputs: &'a [Input],
+    headlined: &[Area],
+) -> Vec<Job<'a>> {
     let mut taken = HashSet::new();
     let mut jobs = Vec::new();
     for configured in models {
         let joint = configured.model.profile().joint;
         let chosen = inputs.iter().filter(|it| applies(configured.rule, &it.key, headlined));
-        let chosen: Vec<&Input> = chosen.filter(|it| taken.insert((configured.name, it.id))).collect();
+        let chosen: Vec<&Input> =
+            chosen.filter(|it| taken.insert((configured.name, it.id))).collect();
         for members in chosen.chunks(if joint { usize::MAX } else { 1 }) {
             let ends = members.iter().filter_map(|it| it.series.deaths.last());
             let Some(newest) = ends.max() else { continue };
@@ -77,7 +82,10 @@ pub fn jobs<'a>(models: &'a [Configured<'a>], inputs: &'a [Input], headlined: &[
 
 fn spans(configured: &Configured<'_>, members: &[&Input], newest: Week) -> Vec<(Basis, WeekSpan)> {
     if let Cadence::Newest(weeks) = configured.model.profile().cadence {
-        return vec![(Basis::Newest, WeekSpan { first: newest + 1 - i32::from(weeks), last: newest })];
+        return vec![(
+            Basis::Newest,
+            WeekSpan { first: newest + 1 - i32::from(weeks), last: newest },
+        )];
     }
     let oldest = members.iter().filter_map(|it| it.series.deaths.first()).min().unwrap_or(newest);
     let observed = |span: &WeekSpan| {

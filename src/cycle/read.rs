@@ -30,12 +30,13 @@ pub fn with_publisher<T>(
     pipeline: &Pipeline,
     work: impl FnOnce(&dyn Publisher) -> Result<T>,
 ) -> Result<T> {
-    let location = match (sources::publisher(pipeline.name.as_str()), &pipeline.address, &pipeline.path) {
-        (Some(publisher), ..) => return without_panic(|| work(publisher)),
-        (None, Some(address), _) => Location::Web(address.clone()),
-        (None, None, Some(path)) => Location::Local(path.clone()),
-        (None, None, None) => bail!("its pipeline has neither an address nor a path"),
-    };
+    let location =
+        match (sources::publisher(pipeline.name.as_str()), &pipeline.address, &pipeline.path) {
+            (Some(publisher), ..) => return without_panic(|| work(publisher)),
+            (None, Some(address), _) => Location::Web(address.clone()),
+            (None, None, Some(path)) => Location::Local(path.clone()),
+            (None, None, None) => bail!("its pipeline has neither an address nor a path"),
+        };
     without_panic(|| work(&OwnSource::new(location, pipeline.table.clone().unwrap_or_default())))
 }
 

@@ -93,9 +93,12 @@ fn triage<'a>(
             job.members.iter().filter_map(|it| in_place.remove(&it.key.stratum)).collect();
         if job.configured.model.profile().joint {
             // Its sums over series belong to no member.
-            known.extend(in_place.extract_if(|_, fit| fit.input_digest == input_digest).map(|it| it.1));
+            known.extend(
+                in_place.extract_if(|_, fit| fit.input_digest == input_digest).map(|it| it.1),
+            );
         }
-        let same_input = !known.is_empty() && known.iter().all(|it| it.input_digest == input_digest);
+        let same_input =
+            !known.is_empty() && known.iter().all(|it| it.input_digest == input_digest);
         if same_input && known.iter().all(|it| it.refused || it.score_digest == score_digest) {
             let expired = known.iter().filter(|it| it.has_forecast && !keeps_forecast(job));
             expired.into_iter().try_for_each(|it| store.drop_forecast(it.id))?;
@@ -112,7 +115,10 @@ fn keeps_forecast(job: &Job<'_>) -> bool {
     job.newest - job.place.span.last <= KEEP_FORECAST_WEEKS
 }
 
-fn stored_forecasts(store: &Store, known: &[KnownFit]) -> Result<Option<Vec<(KnownFit, Forecast)>>> {
+fn stored_forecasts(
+    store: &Store,
+    known: &[KnownFit],
+) -> Result<Option<Vec<(KnownFit, Forecast)>>> {
     let load = |fit: &KnownFit| {
         Ok(store.packed_forecast(fit.id)?.and_then(|it| it.unpack()).map(|it| (fit.clone(), it)))
     };
@@ -123,12 +129,15 @@ fn stored_forecasts(store: &Store, known: &[KnownFit]) -> Result<Option<Vec<(Kno
 fn digests(job: &Job<'_>, exclusions: &Exclusions) -> (String, String) {
     let (profile, span) = (job.configured.model.profile(), job.place.span);
     let relevant: Vec<_> = exclusions.0.iter().filter(|it| it.first <= span.last).collect();
-    let mut input = Digest::default().with(&(&job.place, profile, job.configured.settings(), relevant));
+    let mut input =
+        Digest::default().with(&(&job.place, profile, job.configured.settings(), relevant));
     let mut score = Digest::default().with(&SCORING_VERSION);
     for member in &job.members {
         let seen = member.history().seen_by(profile, span);
         input = input.with(&(&seen.stratum, seen.counting, seen.week_end));
-        input = [&seen.deaths, &seen.covid, &seen.population].into_iter().fold(input, Digest::with_timeline);
+        input = [&seen.deaths, &seen.covid, &seen.population]
+            .into_iter()
+            .fold(input, Digest::with_timeline);
         let Series { deaths, covid, population, .. } = &member.series;
         for timeline in [deaths, covid, population] {
             score = score.with_timeline(&timeline.within(span.first, span.last));
@@ -195,7 +204,10 @@ fn make(work: &Work<'_>, pipeline: &Pipeline, exclusions: &Exclusions) -> Result
             settings: configured.settings(),
             input_digest: work.input_digest.clone(),
             diagnostics: forecast.map(|it| it.diagnostics.clone()).unwrap_or_default(),
-            forecast: forecast.filter(|_| keeps_forecast(work.job)).map(PackedForecast::new).transpose()?,
+            forecast: forecast
+                .filter(|_| keeps_forecast(work.job))
+                .map(PackedForecast::new)
+                .transpose()?,
             refusal: outcome.err(),
         };
         Ok(Made::Fitted(Box::new(record), weeks))
@@ -216,7 +228,9 @@ fn write(cycle: &mut Cycle<'_>, work: &Work<'_>, made: Vec<Made>) -> Result<()> 
                 cycle.outcome.of(source).fits += 1;
                 if let Some(panic @ Refusal::Panicked(_)) = &record.refusal {
                     let FitPlace { model, span, .. } = &record.place;
-                    cycle.outcome.fail_source(source, format!("{model}, {stratum}, {span}: {panic}"));
+                    cycle
+                        .outcome
+                        .fail_source(source, format!("{model}, {stratum}, {span}: {panic}"));
                 }
                 (store.add_fit(&record, cycle.context.clock.now())?, weeks)
             }

@@ -100,9 +100,9 @@ impl std::str::FromStr for Period {
         } else {
             text.parse().ok().map(Self::Day)
         };
-        period
-            .filter(|it| Week::YEARS.contains(&it.first_day().year()))
-            .ok_or_else(|| ParseError::new(text, "a week such as 2020-W15 or a date such as 2020-04-12"))
+        period.filter(|it| Week::YEARS.contains(&it.first_day().year())).ok_or_else(|| {
+            ParseError::new(text, "a week such as 2020-W15 or a date such as 2020-04-12")
+        })
     }
 }
 

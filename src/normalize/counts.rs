@@ -13,7 +13,11 @@ use crate::domain::{AgeBand, Area, Measure, Sex, Stratum};
 /// Several times the largest real release.
 const MAX_FILLED_CELLS: usize = 20_000_000;
 
-pub fn merge_repeats(figures: DataFrame, are_parts: bool, catalogue: &Catalogue) -> Result<DataFrame> {
+pub fn merge_repeats(
+    figures: DataFrame,
+    are_parts: bool,
+    catalogue: &Catalogue,
+) -> Result<DataFrame> {
     let groups = figures.lazy().group_by(key());
     if are_parts {
         return Ok(groups.agg(totals()).collect()?);
@@ -24,7 +28,10 @@ pub fn merge_repeats(figures: DataFrame, are_parts: bool, catalogue: &Catalogue)
     let clashes = merged.clone().lazy().filter(col(VALUE).neq(col("other"))).collect()?;
     if let Some((series, period, ..)) = frame::rows(&clashes)?.min_by_key(|row| (row.0, row.1)) {
         let Subject { measure, grain, stratum } = catalogue.subject(series);
-        bail!("{stratum}, {}: the file gives different figures for {measure}", grain.period(period));
+        bail!(
+            "{stratum}, {}: the file gives different figures for {measure}",
+            grain.period(period)
+        );
     }
     Ok(merged.drop("other")?)
 }
@@ -55,7 +62,8 @@ pub fn fill_zeros(figures: DataFrame, catalogue: &mut Catalogue) -> Result<DataF
     let mut totals_by_period: BTreeMap<_, BTreeMap<i32, f64>> = BTreeMap::new();
     for (series, period, value, _) in frame::rows(&figures)? {
         let Subject { measure, grain, .. } = catalogue.subject(series);
-        *totals_by_period.entry((*measure, *grain)).or_default().entry(period).or_default() += value;
+        *totals_by_period.entry((*measure, *grain)).or_default().entry(period).or_default() +=
+            value;
     }
     let periods_to_fill = |totals: &BTreeMap<i32, f64>| -> Vec<i32> {
         let ends = totals.keys().next().zip(totals.keys().next_back());
@@ -101,7 +109,11 @@ fn implied_strata<'a>(listed: impl Iterator<Item = &'a Stratum>) -> Vec<Stratum>
     for (areas, sexes, ages) in breakdowns.values() {
         for area in areas {
             for sex in sexes {
-                strata.extend(ages.iter().map(|age| Stratum { area: area.clone(), sex: *sex, age: *age }));
+                strata.extend(ages.iter().map(|age| Stratum {
+                    area: area.clone(),
+                    sex: *sex,
+                    age: *age,
+                }));
             }
         }
     }

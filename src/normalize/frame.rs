@@ -51,7 +51,9 @@ pub fn integers(frame: &DataFrame, name: &str) -> PolarsResult<Vec<i32>> {
 }
 
 /// Each row as (series, period index, value, provisional).
-pub fn rows(frame: &DataFrame) -> PolarsResult<impl Iterator<Item = (i32, i32, f64, bool)> + use<>> {
+pub fn rows(
+    frame: &DataFrame,
+) -> PolarsResult<impl Iterator<Item = (i32, i32, f64, bool)> + use<>> {
     let values = frame.column(VALUE)?.f64()?.data_views().collect::<Vec<_>>().concat();
     let keys = integers(frame, SERIES)?.into_iter().zip(integers(frame, PERIOD)?);
     let figures = values.into_iter().zip(integers(frame, PROVISIONAL)?);

@@ -68,7 +68,8 @@ pub fn over_ages(figures: DataFrame, catalogue: &mut Catalogue) -> Result<DataFr
         let band_sets: BTreeSet<Vec<AgeBand>> = turns.map(in_use).collect();
         let aged = |age: AgeBand| changed(family, |it| it.age = age);
         for whole in AgeBand::STANDARD.into_iter().chain([AgeBand::ALL]) {
-            let tilings: BTreeSet<_> = band_sets.iter().filter_map(|set| whole.tiled_by(set)).collect();
+            let tilings: BTreeSet<_> =
+                band_sets.iter().filter_map(|set| whole.tiled_by(set)).collect();
             recipes.extend(tilings.into_iter().filter(|parts| parts.len() > 1).map(|parts| {
                 Recipe { whole: aged(whole), parts: parts.into_iter().map(aged).collect() }
             }));
@@ -80,7 +81,8 @@ pub fn over_ages(figures: DataFrame, catalogue: &mut Catalogue) -> Result<DataFr
 fn add(figures: DataFrame, catalogue: &mut Catalogue, recipes: &[Recipe]) -> Result<DataFrame> {
     let mut rows: (Vec<i32>, Vec<i32>, Vec<i32>, Vec<i32>) = Default::default();
     for (order, Recipe { whole, parts }) in (0..).zip(recipes) {
-        let Some(parts) = parts.iter().map(|it| catalogue.find(it)).collect::<Option<Vec<_>>>() else {
+        let Some(parts) = parts.iter().map(|it| catalogue.find(it)).collect::<Option<Vec<_>>>()
+        else {
             continue;
         };
         let whole = catalogue.number(whole);
@@ -97,7 +99,13 @@ fn add(figures: DataFrame, catalogue: &mut Catalogue, recipes: &[Recipe]) -> Res
         .lazy()
         .inner_join(recipes.lazy(), col(SERIES), col(SERIES))
         .group_by([col("recipe"), col(PERIOD)])
-        .agg([value, provisional, col("whole").first(), col("needed").first(), len().alias("found")])
+        .agg([
+            value,
+            provisional,
+            col("whole").first(),
+            col("needed").first(),
+            len().alias("found"),
+        ])
         .filter(col("found").cast(DataType::Int32).eq(col("needed")))
         .sort(["recipe"], SortMultipleOptions::default())
         .group_by([col("whole").alias(SERIES), col(PERIOD)])

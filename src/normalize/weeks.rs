@@ -18,14 +18,18 @@ pub fn weekly_sums(days: &[Cell]) -> Result<Vec<Cell>> {
         .filter(col("days").eq(lit(7)))
         .sort([PERIOD], SortMultipleOptions::default())
         .collect()?;
-    let cell =
-        |(_, week, value, provisional)| Cell { period: Grain::Week.period(week), value, provisional };
+    let cell = |(_, week, value, provisional)| Cell {
+        period: Grain::Week.period(week),
+        value,
+        provisional,
+    };
     Ok(frame::rows(&weeks)?.map(cell).collect())
 }
 
 /// COVID-19 deaths are dated by report, so single days mean little: only weeks are kept.
 pub(super) fn keep_covid_weekly(series: &mut Normalised) -> Result<()> {
-    let is_daily_covid = |it: &Subject| (it.measure, it.grain) == (Measure::CovidDeaths, Grain::Day);
+    let is_daily_covid =
+        |it: &Subject| (it.measure, it.grain) == (Measure::CovidDeaths, Grain::Day);
     let daily: Vec<_> = series.extract_if(.., |subject, _| is_daily_covid(subject)).collect();
     for (subject, days) in daily {
         let weeks = series.entry(Subject { grain: Grain::Week, ..subject }).or_default();

@@ -63,7 +63,8 @@ pub fn parquet(columns: &[String], rows: Rows<'_>, out: &mut dyn Write) -> Resul
         kinds.iter_mut().zip(row).for_each(|(kind, cell)| *kind = cell.kind().max(*kind));
         Ok(())
     })?;
-    let mut buffers: Vec<Buffer> = columns.iter().zip(kinds).map(|(name, kind)| Buffer::new(name, kind)).collect();
+    let mut buffers: Vec<Buffer> =
+        columns.iter().zip(kinds).map(|(name, kind)| Buffer::new(name, kind)).collect();
     let drain = |buffers: &mut [Buffer]| -> Result<DataFrame> {
         let drained = buffers.iter_mut().zip(columns).map(|(buffer, name)| buffer.drain(name));
         Ok(DataFrame::new_infer_height(drained.collect::<Result<_>>()?)?)
@@ -96,7 +97,9 @@ enum Buffer {
 impl Buffer {
     fn new(name: &str, kind: ColumnKind) -> Self {
         match kind {
-            _ if name == "date" || name == "week_ending" || name.ends_with("_date") => Self::Date(Vec::new()),
+            _ if name == "date" || name == "week_ending" || name.ends_with("_date") => {
+                Self::Date(Vec::new())
+            }
             ColumnKind::Integer => Self::Integer(Vec::new()),
             ColumnKind::Real | ColumnKind::Empty => Self::Real(Vec::new()),
             ColumnKind::Text => Self::Text(Vec::new()),
@@ -122,7 +125,9 @@ impl Buffer {
         Ok(match self {
             Self::Integer(values) => Column::new(name.into(), std::mem::take(values)),
             Self::Real(values) => Column::new(name.into(), std::mem::take(values)),
-            Self::Date(values) => Column::new(name.into(), std::mem::take(values)).cast(&DataType::Date)?,
+            Self::Date(values) => {
+                Column::new(name.into(), std::mem::take(values)).cast(&DataType::Date)?
+            }
             Self::Text(values) => Column::new(name.into(), std::mem::take(values)),
         })
     }

@@ -55,7 +55,8 @@ impl Archive {
 
     pub fn read(&self, manifest: &Manifest) -> Result<Vec<u8>> {
         let path = self.path(manifest);
-        let bytes = std::fs::read(&path).with_context(|| format!("cannot read {}", path.display()))?;
+        let bytes =
+            std::fs::read(&path).with_context(|| format!("cannot read {}", path.display()))?;
         ensure!(Digest::of(&bytes) == manifest.sha256, "{} is damaged", path.display());
         Ok(bytes)
     }
@@ -75,11 +76,14 @@ impl Archive {
         for directory in list(&self.0)?.into_iter().filter(|path| path.is_dir()) {
             let is_manifest = |path: &PathBuf| path.extension().is_some_and(|it| it == "json");
             files.extend(list(&directory)?.into_iter().filter(is_manifest).map(|path| {
-                let read = || anyhow::Ok(serde_json::from_slice::<ManifestFile>(&std::fs::read(&path)?)?);
+                let read =
+                    || anyhow::Ok(serde_json::from_slice::<ManifestFile>(&std::fs::read(&path)?)?);
                 read().with_context(|| format!("cannot read {}", path.display()))
             }));
         }
-        files.sort_by_key(|file| file.as_ref().ok().map(|it| (it.manifest.released_at, it.sequence)));
+        files.sort_by_key(|file| {
+            file.as_ref().ok().map(|it| (it.manifest.released_at, it.sequence))
+        });
         Ok(files.into_iter().map(|file| file.map(|it| it.manifest)).collect())
     }
 }

@@ -38,7 +38,9 @@ impl DataDir {
     pub(super) fn lock(&self) -> Result<File> {
         let root = self.0.display();
         let file = std::fs::create_dir_all(&self.0)
-            .and_then(|()| File::options().create(true).append(true).open(self.0.join("graunt.lock")))
+            .and_then(|()| {
+                File::options().create(true).append(true).open(self.0.join("graunt.lock"))
+            })
             .with_context(|| format!("cannot write to the data directory {root}"))?;
         match file.try_lock() {
             Ok(()) => Ok(file),

@@ -113,7 +113,12 @@ impl Store {
     }
 
     /// The forecast behind a week's estimate. It is kept for a series' newest half year at least.
-    pub fn forecast_for(&self, series: SeriesId, model: &str, week: Week) -> Result<Option<Forecast>> {
+    pub fn forecast_for(
+        &self,
+        series: SeriesId,
+        model: &str,
+        week: Week,
+    ) -> Result<Option<Forecast>> {
         let packed = self.rows(
             "SELECT forecast FROM fit
              WHERE series_id = ?1 AND model = ?2 AND basis <> 'season'

@@ -36,7 +36,10 @@ impl Store {
     pub fn replace_headlines(&self, headlines: &[Headline]) -> Result<()> {
         self.execute("DELETE FROM headline", [])?;
         for Headline { area, source, reason } in headlines {
-            self.execute("INSERT INTO headline VALUES (?1, ?2, ?3)", params![area, source, reason])?;
+            self.execute(
+                "INSERT INTO headline VALUES (?1, ?2, ?3)",
+                params![area, source, reason],
+            )?;
         }
         Ok(())
     }

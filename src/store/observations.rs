@@ -67,7 +67,14 @@ impl Store {
             if let Some(earlier) = follows {
                 supersede.execute(params![series, period, earlier, release])?;
             }
-            insert.execute(params![series, period, release, value, provisional, *precedence as u8])?;
+            insert.execute(params![
+                series,
+                period,
+                release,
+                value,
+                provisional,
+                *precedence as u8
+            ])?;
         }
         self.note_change(series)
     }
@@ -84,7 +91,8 @@ impl Store {
             return Ok(());
         }
         let ids = serde_json::to_string(&newest.iter().map(|id| id.0).collect::<Vec<_>>())?;
-        let all = self.rows("SELECT id FROM series WHERE source = ?1", [source], |row| row.get(0))?;
+        let all =
+            self.rows("SELECT id FROM series WHERE source = ?1", [source], |row| row.get(0))?;
         for series in all {
             let removed = self.execute(
                 "DELETE FROM observation

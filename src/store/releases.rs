@@ -130,7 +130,16 @@ impl Store {
         let Slot { name, location, stamp, etag, last_modified, layout, checked_at } = slot;
         self.execute(
             "INSERT OR REPLACE INTO slot VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8)",
-            params![source, name, location, stamp, etag, last_modified, layout, Timestamp(*checked_at)],
+            params![
+                source,
+                name,
+                location,
+                stamp,
+                etag,
+                last_modified,
+                layout,
+                Timestamp(*checked_at)
+            ],
         )?;
         Ok(())
     }

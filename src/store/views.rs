@@ -59,8 +59,11 @@ fn quoted(identifier: &str) -> String {
 /// Follows the names after FROM and JOIN down to tables.
 fn tables_behind(name: &str, views: &HashMap<String, String>, found: &mut BTreeSet<String>) {
     let Some(sql) = views.get(name) else { return drop(found.insert(name.to_owned())) };
-    let words: Vec<&str> = sql.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|it| !it.is_empty()).collect();
-    for pair in words.windows(2).filter(|pair| ["FROM", "JOIN"].contains(&pair[0]) && pair[1] != name) {
+    let words: Vec<&str> =
+        sql.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|it| !it.is_empty()).collect();
+    for pair in
+        words.windows(2).filter(|pair| ["FROM", "JOIN"].contains(&pair[0]) && pair[1] != name)
+    {
         tables_behind(pair[1], views, found);
     }
 }
@@ -69,13 +72,15 @@ impl Store {
     pub fn views(&self) -> Result<Vec<View>> {
         let sql = "SELECT name, sql FROM sqlite_schema WHERE type = ?1 ORDER BY name";
         let definitions = |kind: &str| self.rows(sql, [kind], |row| Ok((row.get(0)?, row.get(1)?)));
-        let (views, tables): (Vec<(String, String)>, _) = (definitions("view")?, definitions("table")?);
+        let (views, tables): (Vec<(String, String)>, _) =
+            (definitions("view")?, definitions("table")?);
         let by_name: HashMap<String, String> = views.iter().cloned().collect();
         let describe = |(name, _): (String, String)| {
             let mut read = BTreeSet::new();
             tables_behind(&name, &by_name, &mut read);
             read.retain(|it| tables.iter().any(|(table, _)| table == it));
-            let columns = self.rows("SELECT name FROM pragma_table_info(?1)", [&name], |row| row.get(0))?;
+            let columns =
+                self.rows("SELECT name FROM pragma_table_info(?1)", [&name], |row| row.get(0))?;
             Ok(View { name, columns, tables: read })
         };
         views.into_iter().map(describe).collect()
@@ -116,7 +121,9 @@ impl Store {
                     ValueRef::Null => Cell::Missing,
                     ValueRef::Integer(number) => Cell::Integer(number),
                     ValueRef::Real(number) => Cell::Real(number),
-                    ValueRef::Text(text) | ValueRef::Blob(text) => Cell::Text(str::from_utf8(text)?),
+                    ValueRef::Text(text) | ValueRef::Blob(text) => {
+                        Cell::Text(str::from_utf8(text)?)
+                    }
                 })
             };
             take(&(0..view.columns.len()).map(cell).collect::<Result<Vec<_>>>()?)?;
