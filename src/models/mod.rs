@@ -3,8 +3,11 @@
 //! A new model is one file that implements [`Model`], and one line in [`MODELS`].
 
 mod adaptive;
+mod euromomo;
+mod farrington;
 mod forecast;
 mod holidays;
+mod linear_trend;
 mod loglinear;
 mod mean;
 mod predictive;
@@ -40,6 +43,9 @@ const MODELS: &[(&str, Constructor)] = &[
     ("adaptive", adaptive::build),
     ("mean", mean::build),
     ("serfling", serfling::build),
+    ("euromomo", euromomo::build),
+    ("farrington", farrington::build),
+    ("linear-trend", linear_trend::build),
 ];
 
 pub fn names() -> impl Iterator<Item = &'static str> {

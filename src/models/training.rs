@@ -17,14 +17,14 @@ const LONGEST_UNSEEN: usize = 8;
 pub fn newest_years(series: &Series, task: &Task, years: u32) -> Result<Vec<(Week, f64)>, Refusal> {
     let mut counts = window(series, task, (f64::from(years) * Week::PER_YEAR).round() as usize);
     counts.reverse();
-    require_weeks(counts.len(), LEAST_WEEKS)?;
+    require_weeks(counts.len(), LEAST_WEEKS, "weeks")?;
     require_all_seasons(&counts)?;
     require_deaths(&counts)?;
     Ok(counts)
 }
 
 /// The counts in the last `weeks` weeks that are not excluded, newest first.
-fn window(series: &Series, task: &Task, weeks: usize) -> Vec<(Week, f64)> {
+pub fn window(series: &Series, task: &Task, weeks: usize) -> Vec<(Week, f64)> {
     let training = series.training(task);
     let Some((first, last)) = training.first().zip(training.last()) else {
         return Vec::new();
@@ -37,8 +37,8 @@ fn window(series: &Series, task: &Task, weeks: usize) -> Vec<(Week, f64)> {
         .collect()
 }
 
-pub fn require_weeks(found: usize, needed: usize) -> Result<(), Refusal> {
-    if found < needed { Err(Refusal::TooShort { needed, found, unit: "weeks" }) } else { Ok(()) }
+pub fn require_weeks(found: usize, needed: usize, unit: &'static str) -> Result<(), Refusal> {
+    if found < needed { Err(Refusal::TooShort { needed, found, unit }) } else { Ok(()) }
 }
 
 pub fn require_deaths(counts: &[(Week, f64)]) -> Result<(), Refusal> {

@@ -5,11 +5,12 @@ use std::f64::consts::TAU;
 
 use chrono::Datelike;
 
-use super::{Forecast, Refusal, Series, Settings, Task, build, run};
+use super::{Forecast, Refusal, Series, Settings, Task, WeekForecast, build, run};
 use crate::domain::{Area, Exclusions, Stratum, Week, WeekSpan};
 use crate::testing::shared_file;
 
-const BASELINES: &[&str] = &["adaptive", "mean", "serfling"];
+const BASELINES: &[&str] =
+    &["adaptive", "mean", "serfling", "euromomo", "farrington", "linear-trend"];
 
 pub fn span(text: &str) -> WeekSpan {
     text.parse().unwrap()
@@ -54,6 +55,11 @@ pub fn forecast_with(
     let model = build(model, &settings.iter().copied().collect::<Settings>()).unwrap();
     let task = Task { span: span(weeks), exclusions: Exclusions::default() };
     run(model.as_ref(), std::slice::from_ref(series), &task).remove(0).outcome
+}
+
+/// One of the model's own columns.
+pub fn column(week: &WeekForecast, name: &str) -> Option<f64> {
+    week.columns.iter().find(|figure| figure.name == name).map(|figure| figure.value)
 }
 
 fn assert_sound(model: &str, forecast: &Forecast) {

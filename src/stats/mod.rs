@@ -2,4 +2,5 @@
 
 pub mod cholesky;
 pub mod distributions;
+pub mod parallel_lines;
 pub mod regression;
