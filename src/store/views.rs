@@ -58,7 +58,10 @@ fn quoted(identifier: &str) -> String {
 
 /// Follows the names after FROM and JOIN down to tables.
 fn tables_behind(name: &str, views: &HashMap<String, String>, found: &mut BTreeSet<String>) {
-    let Some(sql) = views.get(name) else { return drop(found.insert(name.to_owned())) };
+    let Some(sql) = views.get(name) else {
+        found.insert(name.to_owned());
+        return;
+    };
     let words: Vec<&str> =
         sql.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|it| !it.is_empty()).collect();
     for pair in

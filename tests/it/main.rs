@@ -1,4 +1,7 @@
 //! Tests of the real binary, through files, HTTP, SMTP and SQLite.
 
+// Here a panic is how a test fails, in its helpers too.
+#![allow(clippy::unwrap_used)]
+
 mod cycle;
 mod support;

@@ -93,7 +93,9 @@ impl Sandbox {
         let mut command = Command::new(env!("CARGO_BIN_EXE_graunt"));
         let ours =
             std::env::vars_os().filter(|(name, _)| name.to_string_lossy().starts_with("GRAUNT_"));
-        ours.for_each(|(name, _)| drop(command.env_remove(name)));
+        for (name, _) in ours {
+            command.env_remove(name);
+        }
         command.current_dir(self.dir.path()).env("GRAUNT_MIRROR", &self.mirror).args(args);
         command
     }
