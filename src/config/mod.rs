@@ -1,10 +1,12 @@
 //! Settings: graunt.toml, the pipelines, and secrets.
 
+mod bulletin;
 mod fetch;
 mod mail;
 mod operations;
 mod pipeline;
 mod pipeline_files;
+mod report;
 mod schedule;
 mod seconds;
 mod secret;
@@ -15,11 +17,13 @@ use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
+pub use bulletin::BulletinConfig;
 pub use fetch::FetchConfig;
 pub use mail::{EmailAddress, MailConfig, Tls};
 pub use operations::OperationsConfig;
 pub use pipeline::{CovidSource, Fill, FitRule, Pipeline, RateLimit};
 pub use pipeline_files::DEFAULT_PIPELINE;
+pub use report::ReportConfig;
 pub use schedule::Schedule;
 pub use seconds::Seconds;
 pub use secret::secret;
@@ -54,6 +58,8 @@ pub struct Config {
     pub mail: MailConfig,
     pub operations: OperationsConfig,
     pub server: ServerConfig,
+    pub bulletin: BulletinConfig,
+    pub report: ReportConfig,
 
     /// The directory of the configuration file, against which its relative paths are read.
     #[serde(skip)]

@@ -41,7 +41,7 @@ macro_rules! text_columns {
 }
 
 text_columns!(AgeBand, Area, Grain, Measure, Period, Sex, SourceId, Timestamp, Week);
-text_columns!(super::Basis, super::ReleaseState, crate::config::EmailAddress);
+text_columns!(super::Basis, super::ReleaseState, crate::domain::Level, crate::config::EmailAddress);
 
 /// Declares the id of a table's rows as a type of its own.
 macro_rules! row_id {

@@ -10,6 +10,7 @@ const MIGRATIONS: &[&str] = &[
     include_str!("../../schemas/0001_observations.sql"),
     include_str!("../../schemas/0002_estimates.sql"),
     include_str!("../../schemas/0003_mail.sql"),
+    include_str!("../../schemas/0004_alerts.sql"),
 ];
 
 fn version(db: &Connection) -> Result<usize> {

@@ -1,0 +1,182 @@
+//! Charts over weeks. Each is drawn once, as SVG: pages inline it and mail rasterises it.
+
+mod axes;
+mod raster;
+mod svg;
+
+use minijinja::Value;
+use serde::Serialize;
+
+use crate::domain::{Timeline, Week, WeekSpan};
+use crate::store::Estimate;
+
+/// The look of every mark on a light background, for both pages and images.
+pub const STYLE_SHEET: &str = include_str!("chart.css");
+
+#[derive(Debug, Clone)]
+pub struct Chart {
+    pub weeks: WeekSpan,
+    pub x_label: &'static str,
+    pub y_label: &'static str,
+    /// A level that is always in view and ruled, such as zero excess.
+    pub reference: Option<f64>,
+    /// From back to front.
+    pub layers: Vec<Layer>,
+    /// What the chart shows, for those who cannot see it.
+    pub description: String,
+}
+
+#[derive(Debug, Clone)]
+pub struct Layer {
+    /// A class of the style sheet.
+    pub style: &'static str,
+    /// Layers that share a label share one entry in the legend.
+    pub label: String,
+    pub shape: Shape,
+}
+
+#[derive(Debug, Clone)]
+pub enum Shape {
+    /// Broken wherever a week is missing.
+    Line(Timeline<Week>),
+    Band {
+        lower: Timeline<Week>,
+        upper: Timeline<Week>,
+    },
+    Dots(Timeline<Week>),
+    /// Marks weeks along the foot of the plot.
+    Strip(Vec<Week>),
+}
+
+impl Layer {
+    pub fn new(style: &'static str, label: impl Into<String>, shape: Shape) -> Self {
+        Self { style, label: label.into(), shape }
+    }
+
+    fn values(&self, weeks: WeekSpan) -> Vec<f64> {
+        let lines = match &self.shape {
+            Shape::Line(line) | Shape::Dots(line) => vec![line],
+            Shape::Band { lower, upper } => vec![lower, upper],
+            Shape::Strip(_) => vec![],
+        };
+        lines.into_iter().flat_map(|line| weeks.weeks().filter_map(|week| line.get(week))).collect()
+    }
+
+    fn shows_in(&self, weeks: WeekSpan) -> bool {
+        match &self.shape {
+            Shape::Strip(marked) => marked.iter().any(|week| weeks.contains(*week)),
+            _ => !self.values(weeks).is_empty(),
+        }
+    }
+}
+
+impl Shape {
+    pub fn line(points: impl IntoIterator<Item = (Week, f64)>) -> Self {
+        Self::Line(points.into_iter().collect())
+    }
+
+    pub fn dots(points: impl IntoIterator<Item = (Week, f64)>) -> Self {
+        Self::Dots(points.into_iter().collect())
+    }
+
+    /// The intervals of those estimates that have one.
+    pub fn band(estimates: impl Iterator<Item = (Week, Estimate)>) -> Self {
+        let intervals: Vec<_> =
+            estimates.filter_map(|(week, it)| Some((week, it.interval?))).collect();
+        Self::Band {
+            lower: intervals.iter().map(|(week, it)| (*week, it.lower)).collect(),
+            upper: intervals.iter().map(|(week, it)| (*week, it.upper)).collect(),
+        }
+    }
+}
+
+/// A chart as a page's template receives it.
+#[derive(Debug, Serialize)]
+pub struct InlineChart {
+    svg: Value,
+    y_label: &'static str,
+    legend: Vec<LegendEntry>,
+    /// One for each week, left to right.
+    readouts: Vec<String>,
+}
+
+#[derive(Debug, Serialize)]
+struct LegendEntry {
+    swatch: Value,
+    label: String,
+}
+
+impl Chart {
+    /// Wider charts have weeks too narrow to point at.
+    const MOST_READOUTS: usize = 110;
+
+    /// `readout` words the values of one week, which a page shows on hover and on focus.
+    pub fn inline(&self, readout: impl Fn(Week) -> String) -> InlineChart {
+        let entry = |layer: &Layer| LegendEntry {
+            swatch: Value::from_safe_string(svg::swatch(layer)),
+            label: layer.label.clone(),
+        };
+        let readable = self.weeks.len() <= Self::MOST_READOUTS;
+        InlineChart {
+            svg: Value::from_safe_string(svg::plot(self, svg::Size::PAGE)),
+            y_label: self.y_label,
+            legend: self.legend().into_iter().map(entry).collect(),
+            readouts: self.weeks.weeks().filter(|_| readable).map(readout).collect(),
+        }
+    }
+
+    /// The visible layers, front first, one for each label.
+    fn legend(&self) -> Vec<&Layer> {
+        let mut entries: Vec<&Layer> = Vec::new();
+        for layer in self.layers.iter().rev().filter(|layer| layer.shows_in(self.weeks)) {
+            if entries.iter().all(|entry| entry.label != layer.label) {
+                entries.push(layer);
+            }
+        }
+        entries
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn chart(values: &[(i32, f64)]) -> Chart {
+        let first: Week = "2026-W50".parse().unwrap();
+        let line = Shape::line(values.iter().map(|(offset, value)| (first + *offset, *value)));
+        Chart {
+            weeks: WeekSpan { first, last: first + 5 },
+            x_label: "Week of death",
+            y_label: "Deaths per week",
+            reference: None,
+            layers: vec![
+                Layer::new("incomplete", "Unseen", Shape::dots([(first - 9, 1.0)])),
+                Layer::new("observed", "<Deaths>", line),
+            ],
+            description: "\"A\" & <b>".to_owned(),
+        }
+    }
+
+    #[test]
+    fn a_missing_week_breaks_the_line() {
+        let svg = svg::plot(&chart(&[(0, 5.0), (1, 6.0), (3, 7.0), (4, 9.0)]), svg::Size::PAGE);
+        let path = svg.split("class=\"observed\" d=\"").nth(1).unwrap().split('"').next().unwrap();
+        assert_eq!(path.matches('M').count(), 2);
+    }
+
+    #[test]
+    fn the_legend_names_only_what_is_drawn() {
+        let inline = chart(&[(0, 5.0)]).inline(|week| week.to_string());
+        assert_eq!(inline.legend.iter().map(|it| &it.label).collect::<Vec<_>>(), ["<Deaths>"]);
+        assert_eq!(inline.readouts[3..5], ["2026-W53", "2027-W01"]);
+    }
+
+    #[test]
+    fn odd_series_and_names_still_make_an_image() {
+        for values in [&[][..], &[(2, 0.0)], &[(0, 7.0), (1, 7.0)], &[(0, -1e12), (5, 1e12)]] {
+            let chart = chart(values);
+            assert!(!svg::plot(&chart, svg::Size::PAGE).contains("NaN"));
+            assert!(chart.png().unwrap().starts_with(b"\x89PNG"));
+        }
+    }
+}

@@ -1,0 +1,154 @@
+//! Writes a chart as SVG. Text and dots are placed in percent and only the paths are stretched,
+//! so the same drawing fits any width with its labels at full size.
+
+use minijinja::HtmlEscape;
+
+use super::axes::{ValueAxis, date_ticks};
+use super::{Chart, Layer, Shape};
+use crate::domain::{Timeline, Week, WeekSpan};
+
+/// Of the plot alone, in pixels. Labels hang outside it, to the left and below.
+#[derive(Debug, Clone, Copy)]
+pub struct Size {
+    pub width: f64,
+    pub height: f64,
+}
+
+impl Size {
+    pub const PAGE: Self = Self { width: 800.0, height: 240.0 };
+}
+
+pub const SWATCH_WIDTH: f64 = 20.0;
+
+struct Frame {
+    weeks: WeekSpan,
+    values: ValueAxis,
+    size: Size,
+}
+
+impl Frame {
+    /// The middle of a week, as a share of the width.
+    fn across(&self, week: Week) -> f64 {
+        (f64::from(week - self.weeks.first) + 0.5) / self.weeks.len() as f64
+    }
+
+    fn down(&self, value: f64) -> f64 {
+        (1.0 - self.values.share(value)) * self.size.height
+    }
+
+    fn visible(&self, line: &Timeline<Week>) -> Vec<(Week, f64)> {
+        line.iter().filter(|(week, _)| self.weeks.contains(*week)).collect()
+    }
+
+    fn points<'a>(&self, run: impl Iterator<Item = &'a (Week, f64)>) -> String {
+        let point = |(week, value): &(Week, f64)| {
+            format!("{:.1},{:.1} ", self.across(*week) * self.size.width, self.down(*value))
+        };
+        run.map(point).collect()
+    }
+
+    fn rule(&self, class: &str, value: f64) -> String {
+        format!(r#"<line class="{class}" x2="100%" y1="{0:.1}" y2="{0:.1}"/>"#, self.down(value))
+    }
+
+    fn grid(&self) -> String {
+        let tick = |(value, label)| {
+            let (rule, y) = (self.rule("grid", value), self.down(value) + 4.0);
+            format!(
+                r#"{rule}<text class="tick" x="-7" y="{y:.1}" text-anchor="end">{label}</text>"#
+            )
+        };
+        self.values.ticks().map(tick).collect()
+    }
+
+    fn dates(&self, x_label: &str) -> String {
+        let foot = self.size.height;
+        let label = |x: f64, below: f64, text: &str| {
+            let y = foot + below;
+            format!(r#"<text class="tick" x="{x:.1}%" y="{y}" text-anchor="middle">{text}</text>"#)
+        };
+        let mut svg = String::new();
+        for tick in date_ticks(self.weeks) {
+            let (x, end) = (100.0 * tick.share, foot + 5.0);
+            svg += &format!(
+                r#"<line class="axis" x1="{x:.1}%" x2="{x:.1}%" y1="{foot}" y2="{end}"/>"#
+            );
+            svg += &label(x, 19.0, &tick.label);
+            svg.extend(tick.below.map(|year| label(x, 34.0, &year.to_string())));
+        }
+        svg + &label(50.0, 50.0, x_label)
+    }
+
+    /// Lines, bands and strips, which may be stretched.
+    fn path(&self, layer: &Layer) -> Option<String> {
+        let consecutive = |a: &(Week, f64), b: &(Week, f64)| b.0 - a.0 == 1;
+        let outline: String = match &layer.shape {
+            // `h0` makes a week that stands alone show as a point.
+            Shape::Line(line) => (self.visible(line).chunk_by(consecutive))
+                .map(|run| format!("M{}h0", self.points(run.iter())))
+                .collect(),
+            Shape::Band { lower, upper } => {
+                let (lower, upper) = (self.visible(lower), self.visible(upper));
+                let ring = |(foot, top): (&[_], &[_])| {
+                    format!("M{}z", self.points(foot.iter().chain(top.iter().rev())))
+                };
+                lower.chunk_by(consecutive).zip(upper.chunk_by(consecutive)).map(ring).collect()
+            }
+            Shape::Strip(weeks) => {
+                let wide = self.size.width / self.weeks.len() as f64;
+                let cell = |week: &Week| {
+                    let left = f64::from(*week - self.weeks.first) * wide;
+                    format!("M{left:.2},{}h{wide:.2}v-5h-{wide:.2}z", self.size.height)
+                };
+                weeks.iter().filter(|week| self.weeks.contains(**week)).map(cell).collect()
+            }
+            Shape::Dots(_) => String::new(),
+        };
+        (!outline.is_empty()).then(|| format!(r#"<path class="{}" d="{outline}"/>"#, layer.style))
+    }
+
+    fn dots(&self, layer: &Layer) -> String {
+        let Shape::Dots(points) = &layer.shape else { return String::new() };
+        let dot = |(week, value)| {
+            let (class, x, y) = (layer.style, 100.0 * self.across(week), self.down(value));
+            format!(r#"<circle class="{class}" cx="{x:.2}%" cy="{y:.1}" r="3.5"/>"#)
+        };
+        self.visible(points).into_iter().map(dot).collect()
+    }
+}
+
+pub fn plot(chart: &Chart, size: Size) -> String {
+    let values = chart.layers.iter().flat_map(|layer| layer.values(chart.weeks));
+    let values = ValueAxis::around(&values.chain(chart.reference).collect::<Vec<_>>());
+    let frame = Frame { weeks: chart.weeks, values, size };
+    let Size { width, height } = size;
+    [
+        format!(r#"<svg class="plot" width="{width}" height="{height}" overflow="visible" "#),
+        format!(r#"role="img" aria-label="{}">"#, HtmlEscape(&chart.description)),
+        frame.grid(),
+        frame.dates(chart.x_label),
+        format!(
+            r#"<svg viewBox="0 0 {width} {height}" preserveAspectRatio="none" overflow="visible">"#
+        ),
+        chart.layers.iter().filter_map(|layer| frame.path(layer)).collect(),
+        "</svg>".to_owned(),
+        chart.reference.map(|level| frame.rule("axis", level)).unwrap_or_default(),
+        chart.layers.iter().map(|layer| frame.dots(layer)).collect(),
+        "</svg>".to_owned(),
+    ]
+    .concat()
+}
+
+/// A layer's mark, for the legend.
+pub fn swatch(layer: &Layer) -> String {
+    let mark = match layer.shape {
+        Shape::Line(_) => r#"path d="M1,6h18""#,
+        Shape::Band { .. } => r#"path d="M0,0h20v12H0z""#,
+        Shape::Strip(_) => r#"path d="M0,4h20v5H0z""#,
+        Shape::Dots(_) => r#"circle cx="10" cy="6" r="3.5""#,
+    };
+    let class = layer.style;
+    format!(
+        r#"<svg width="{SWATCH_WIDTH}" height="12" aria-hidden="true"><{mark} class="{class}"/></svg>"#
+    )
+}

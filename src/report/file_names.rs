@@ -1,0 +1,48 @@
+//! Where an area's files are within the site.
+
+use crate::domain::{Area, Digest};
+
+pub const AREAS_DIRECTORY: &str = "areas";
+
+pub fn area_page(area: &Area) -> String {
+    format!("{AREAS_DIRECTORY}/{}.html", stem(area))
+}
+
+pub fn area_table(area: &Area) -> String {
+    format!("{AREAS_DIRECTORY}/{}.csv", stem(area))
+}
+
+/// An official code names its own files. Any other name is cut down to plain letters, and a
+/// digest keeps it apart from the rest, even on a file system that ignores case.
+fn stem(area: &Area) -> String {
+    if area.is_known() {
+        return area.code().to_owned();
+    }
+    let words = area.code().split(|c: char| !c.is_ascii_alphanumeric()).filter(|it| !it.is_empty());
+    let plain = words.collect::<Vec<_>>().join("-").to_ascii_lowercase();
+    format!("{plain:.40}_{:.16}", Digest::of(area.code().as_bytes()))
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use super::*;
+
+    #[test]
+    fn any_name_gives_a_plain_file_of_its_own() {
+        let long = "é".repeat(100);
+        let names =
+            ["BE", "be", "a/b", "a\\b", "a b", "A B", "..", "../x", "NUL", "東京", "大阪", &long];
+        let stems = names.map(|name| stem(&name.parse().unwrap()));
+        assert_eq!(stems[0], "BE");
+        for stem in &stems {
+            assert!(stem.chars().all(|c| c.is_ascii_alphanumeric() || "-_".contains(c)), "{stem}");
+            assert!(stem.len() < 60);
+        }
+        assert_eq!(
+            BTreeSet::from_iter(stems.iter().map(|it| it.to_lowercase())).len(),
+            names.len()
+        );
+    }
+}

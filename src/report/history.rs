@@ -1,0 +1,294 @@
+//! One series, week by week, beside one baseline.
+
+use std::collections::BTreeMap;
+
+use anyhow::Result;
+use chrono::NaiveDate;
+
+use super::{Reporter, wording};
+use crate::alerts::notice::Reading;
+use crate::domain::{Counting, SeriesKey, Week, WeekSpan};
+use crate::store::{Basis, Estimate, ModelEstimate, RunningTotal, WeeklyCount};
+
+/// What stands in, in this order, where the chosen baseline has no result.
+const FALLBACK_MODELS: [&str; 3] = ["adaptive", "serfling", "mean"];
+
+#[derive(Debug, Clone)]
+pub struct WeekFigures {
+    pub week: Week,
+    pub ending: NaiveDate,
+    pub deaths: f64,
+    /// The publisher may still change it.
+    pub provisional: bool,
+    /// Late reports are still to come.
+    pub incomplete: bool,
+    pub filled: bool,
+    pub corrected: Option<Estimate>,
+    pub expected: Option<Estimate>,
+}
+
+impl WeekFigures {
+    /// The count, allowing for late reports where they have been estimated.
+    pub fn best_count(&self) -> f64 {
+        self.corrected.map_or(self.deaths, |it| it.value)
+    }
+
+    pub fn excess(&self) -> Option<f64> {
+        Some(self.best_count() - self.expected?.value)
+    }
+
+    pub fn p_score(&self) -> Option<f64> {
+        Some(100.0 * self.excess()? / self.expected.map(|it| it.value).filter(|it| *it > 0.0)?)
+    }
+
+    pub fn is_above_range(&self) -> bool {
+        self.expected.and_then(|it| it.interval).is_some_and(|it| self.best_count() > it.upper)
+    }
+
+    /// More deaths are to come, and nothing says how many.
+    pub fn is_lower_bound(&self) -> bool {
+        self.incomplete && self.corrected.is_none()
+    }
+
+    /// Whether it may be set against the baseline. A lower bound can show a rise, but never calm.
+    pub fn is_telling(&self) -> bool {
+        self.expected.is_some() && (!self.is_lower_bound() || self.is_above_range())
+    }
+
+    /// `the week ending 17 April 2020 (2020-W16)`.
+    pub fn when(&self) -> String {
+        format!("the week ending {} ({})", wording::date(self.ending), self.week)
+    }
+
+    /// `week to 17 April (2020-W16)`, for a subject line.
+    pub fn briefly_when(&self) -> String {
+        format!("week to {} ({})", self.ending.format("%-d %B"), self.week)
+    }
+
+    /// `113% above expected`, hedged as far as late reports require.
+    pub fn verdict(&self) -> String {
+        let size = match (self.p_score(), self.excess()) {
+            (_, None) => return "not compared with a baseline".to_owned(),
+            _ if !self.is_telling() => return "still incomplete".to_owned(),
+            (Some(p_score), _) => wording::against_expected(p_score),
+            (None, Some(excess)) => format!("{} above expected", wording::count(excess)),
+        };
+        match self.corrected {
+            Some(_) => format!("about {size}"),
+            None if self.incomplete => format!("at least {size}"),
+            None => size,
+        }
+    }
+
+    /// `+113%`, `≈ +9%` if late reports are estimated, `≥ +40%` if they are still to come.
+    pub fn short_verdict(&self) -> Option<String> {
+        let size = wording::signed_percent(self.p_score().filter(|_| self.is_telling())?);
+        Some(match self.corrected {
+            Some(_) => format!("≈ {size}"),
+            None if self.incomplete => format!("≥ {size}"),
+            None => size,
+        })
+    }
+
+    /// The week in full. It starts with a number, so it can also continue a sentence.
+    pub fn sentence(&self, counting: Counting) -> String {
+        let (deaths, when) = (wording::count(self.deaths), self.when());
+        let mut text = match (counting, self.incomplete) {
+            (Counting::Registration, false) => format!("{deaths} deaths were registered in {when}"),
+            (Counting::Occurrence, false) => format!("{deaths} people died in {when}"),
+            (_, true) => format!("{deaths} deaths have been reported so far for {when}"),
+        };
+        if let Some(corrected) = self.corrected {
+            let whole = wording::count(corrected.value);
+            text += &format!(". Late reports should bring that to about {whole}");
+        }
+        if let Some(expected) = self.expected.filter(|_| self.is_telling()) {
+            text += &format!(": {}", wording::beside_expected(self.best_count(), expected.value));
+        }
+        text + "."
+    }
+
+    pub fn deaths_so_far(&self) -> String {
+        let so_far = if self.incomplete { " so far" } else { "" };
+        format!("{} deaths{so_far}", wording::count(self.deaths))
+    }
+
+    /// The week in one line.
+    pub fn readout(&self) -> String {
+        let mut text = self.deaths_so_far();
+        if let Some(corrected) = self.corrected {
+            text += &format!(", about {} with late reports", wording::count(corrected.value));
+        }
+        if let Some(expected) = self.expected {
+            text += &format!("; expected {}; {}", wording::estimate(expected), self.verdict());
+        }
+        text
+    }
+}
+
+impl From<&Reading> for WeekFigures {
+    fn from(reading: &Reading) -> Self {
+        let corrected = |value| Estimate { value, interval: reading.corrected_interval };
+        Self {
+            week: reading.week,
+            ending: reading.week_ending,
+            deaths: reading.observed,
+            provisional: reading.provisional,
+            incomplete: reading.provisional,
+            filled: false,
+            corrected: reading.corrected.map(corrected),
+            expected: Some(Estimate { value: reading.expected, interval: reading.interval }),
+        }
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct History {
+    pub key: SeriesKey,
+    pub model: String,
+    pub counting: Counting,
+    /// Oldest first.
+    pub weeks: Vec<WeekFigures>,
+}
+
+impl History {
+    pub fn get(&self, week: Week) -> Option<&WeekFigures> {
+        self.weeks.get(self.weeks.binary_search_by_key(&week, |it| it.week).ok()?)
+    }
+
+    pub fn span(&self) -> Option<WeekSpan> {
+        Some(WeekSpan { first: self.weeks.first()?.week, last: self.weeks.last()?.week })
+    }
+
+    /// The week by which the series is judged.
+    pub fn newest_telling(&self) -> Option<&WeekFigures> {
+        self.weeks.iter().rfind(|it| it.is_telling())
+    }
+
+    /// Sums stop here: with an incomplete week they would read as a fall.
+    pub fn newest_complete(&self) -> Option<&WeekFigures> {
+        self.weeks.iter().rfind(|it| !it.incomplete)
+    }
+
+    /// A chart's readout for a week: its name and last day, then `text`.
+    pub fn dated(&self, week: Week, text: Option<String>) -> String {
+        let ending = self.get(week).map(|it| format!(", to {}", wording::short_date(it.ending)));
+        let text = text.unwrap_or_else(|| "no figure".to_owned());
+        format!("{week}{}: {text}", ending.unwrap_or_default())
+    }
+}
+
+impl Reporter<'_> {
+    /// The newest `length` weeks, or all. With no `model`, the best that has a result is taken.
+    pub(super) fn history(
+        &self,
+        key: &SeriesKey,
+        model: Option<&str>,
+        length: Option<i32>,
+    ) -> Result<History> {
+        let newest = self.store.newest_week_of(key)?;
+        let since = newest.zip(length).map(|(newest, length)| newest + 1 - length);
+        let model = match (model, newest) {
+            (Some(model), _) => model.to_owned(),
+            (None, Some(newest)) => {
+                choose_model(&self.config.report.model, &self.store.model_estimates(key, newest)?)
+            }
+            (None, None) => self.config.report.model.clone(),
+        };
+        let expected = BTreeMap::from_iter(self.store.expected_counts(key, &model, since)?);
+        let corrected = BTreeMap::from_iter(self.store.corrected_counts(key)?);
+        let corrects_itself = self.corrects_itself(key);
+        let figures = |count: WeeklyCount| WeekFigures {
+            week: count.week,
+            ending: count.ending,
+            deaths: count.deaths,
+            provisional: count.provisional,
+            incomplete: (count.incomplete && !corrects_itself)
+                || corrected.contains_key(&count.week),
+            filled: count.filled,
+            corrected: corrected.get(&count.week).copied(),
+            expected: expected.get(&count.week).copied(),
+        };
+        let weeks = self.store.weekly_counts(key, since)?.into_iter().map(figures).collect();
+        Ok(History { key: key.clone(), model, counting: self.counting(key), weeks })
+    }
+
+    /// The season up to its newest complete week, if none of its weeks is missing.
+    pub(super) fn season_so_far(&self, history: &History) -> Result<Option<RunningTotal>> {
+        let Some(week) = history.newest_complete().map(|it| it.week) else { return Ok(None) };
+        let ending = WeekSpan { first: week, last: week };
+        Ok(self.store.running_totals(&history.key, &history.model, Basis::Season, ending)?.pop())
+    }
+
+    pub(super) fn counting(&self, key: &SeriesKey) -> Counting {
+        self.config.pipeline(&key.source).map(|it| it.counting).unwrap_or_default()
+    }
+
+    pub(super) fn corrects_itself(&self, key: &SeriesKey) -> bool {
+        self.config.pipeline(&key.source).is_ok_and(|it| it.corrects_itself)
+    }
+}
+
+/// Beyond the named baselines, any model will do that gives an interval.
+fn choose_model(wanted: &str, available: &[ModelEstimate]) -> String {
+    let has_result = |name: &&str| available.iter().any(|it| it.model == *name);
+    let any = || available.iter().find(|it| it.expected.interval.is_some()).map(|it| &*it.model);
+    let named = std::iter::once(wanted).chain(FALLBACK_MODELS).find(has_result);
+    named.or_else(any).unwrap_or(wanted).to_owned()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::models::Interval;
+
+    const USUAL: Estimate =
+        Estimate { value: 1000.0, interval: Some(Interval { lower: 900.0, upper: 1100.0 }) };
+
+    fn week(deaths: f64, incomplete: bool, corrected: Option<f64>) -> WeekFigures {
+        let week: Week = "2026-W53".parse().unwrap();
+        WeekFigures {
+            week,
+            ending: week.sunday(),
+            deaths,
+            provisional: incomplete,
+            incomplete,
+            filled: false,
+            corrected: corrected.map(|value| Estimate { value, interval: None }),
+            expected: Some(USUAL),
+        }
+    }
+
+    #[test]
+    fn an_incomplete_week_can_show_a_rise_but_not_a_fall() {
+        assert_eq!(week(600.0, false, None).verdict(), "40% below expected");
+        assert_eq!(week(600.0, true, None).verdict(), "still incomplete");
+        assert_eq!(week(600.0, true, None).short_verdict(), None);
+        assert_eq!(week(1300.0, true, None).verdict(), "at least 30% above expected");
+        assert_eq!(week(600.0, true, Some(1200.0)).verdict(), "about 20% above expected");
+    }
+
+    #[test]
+    fn with_nothing_expected_there_is_no_percentage() {
+        let expected = Some(Estimate { value: 0.0, interval: None });
+        assert_eq!(
+            WeekFigures { expected, ..week(4.0, false, None) }.verdict(),
+            "4 above expected"
+        );
+    }
+
+    #[test]
+    fn another_baseline_stands_in_for_one_with_no_result() {
+        let model = |name: &str, interval| ModelEstimate {
+            model: name.to_owned(),
+            expected: Estimate { interval, ..USUAL },
+            years: None,
+        };
+        let fitted =
+            [model("quantile", None), model("euromomo", USUAL.interval), model("mean", None)];
+        assert_eq!(choose_model("euromomo", &fitted), "euromomo");
+        assert_eq!(choose_model("adaptive", &fitted), "mean");
+        assert_eq!(choose_model("adaptive", &fitted[..2]), "euromomo");
+        assert_eq!(choose_model("adaptive", &fitted[..1]), "adaptive");
+    }
+}

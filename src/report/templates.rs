@@ -1,0 +1,154 @@
+//! The built-in templates, and a user's own laid over them.
+
+use std::cell::RefCell;
+use std::collections::BTreeSet;
+use std::io::ErrorKind;
+use std::path::Path;
+
+use anyhow::{Context as _, Result};
+use minijinja::syntax::SyntaxConfig;
+use minijinja::{Environment, UndefinedBehavior, Value};
+
+use crate::domain::Digest;
+
+macro_rules! built_in {
+    ($($name:literal),+ $(,)?) => {
+        &[$(($name, include_str!(concat!("templates/", $name)))),+]
+    };
+}
+
+const BUILT_IN: &[(&str, &str)] = built_in![
+    "alert-subject.txt",
+    "alert.txt",
+    "alert.html",
+    "mail.html",
+    "mail-parts.html",
+    "credits.txt",
+];
+
+pub struct Templates {
+    built_in: Environment<'static>,
+    /// `None` if the user has replaced nothing.
+    overridden: Option<Environment<'static>>,
+    digest: String,
+    /// What was wrong with the user's templates, so far.
+    faults: RefCell<BTreeSet<String>>,
+}
+
+impl Templates {
+    /// A file in `directory` replaces the template of its name. One that cannot be used is a
+    /// fault to report, never a reason to send nothing.
+    pub fn load(directory: &Path) -> Result<Self> {
+        let built_in = environment()?;
+        let mut digest = Digest::default().with(&BUILT_IN);
+        let (mut overridden, mut faults) = (None, BTreeSet::new());
+        for (name, _) in BUILT_IN {
+            let path = directory.join(name);
+            let replaced = match std::fs::read_to_string(&path) {
+                Err(error)
+                    if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) =>
+                {
+                    continue;
+                }
+                Err(error) => Err(error.to_string()),
+                Ok(text) => {
+                    digest = digest.with(&(name, &text));
+                    let text = text.trim_start_matches('\u{feff}').to_owned();
+                    let users = overridden.get_or_insert_with(|| built_in.clone());
+                    users.add_template_owned(*name, text).map_err(|error| error.to_string())
+                }
+            };
+            faults.extend(replaced.err().map(|error| fault(&path.display().to_string(), &error)));
+        }
+        Ok(Self { built_in, overridden, digest: digest.finish(), faults: faults.into() })
+    }
+
+    pub fn render(&self, name: &str, values: &Value) -> Result<String> {
+        let render = |from: &Environment<'_>| from.get_template(name)?.render(values.clone());
+        let error = match self.overridden.as_ref().map(render) {
+            Some(Ok(text)) if !text.trim().is_empty() => return Ok(text),
+            Some(Ok(_)) => Some("it gives no text".to_owned()),
+            Some(Err(error)) => Some(error.to_string()),
+            None => None,
+        };
+        self.faults.borrow_mut().extend(error.map(|error| fault(name, &error)));
+        render(&self.built_in).with_context(|| format!("cannot fill in the template {name}"))
+    }
+
+    /// Changes with the text of any template.
+    pub fn digest(&self) -> &str {
+        &self.digest
+    }
+
+    pub fn faults(&self) -> Vec<String> {
+        self.faults.borrow().iter().cloned().collect()
+    }
+}
+
+fn fault(name: &str, error: &str) -> String {
+    format!("the template {name} cannot be used, so the built-in one stands in: {error}")
+}
+
+fn environment() -> Result<Environment<'static>> {
+    let mut environment = Environment::new();
+    let mut syntax = SyntaxConfig::builder();
+    environment.set_syntax(
+        syntax.trim_blocks(true).lstrip_blocks(true).keep_trailing_newline(true).build()?,
+    );
+    // A misspelt name must not print as a blank where a figure should be.
+    environment.set_undefined_behavior(UndefinedBehavior::SemiStrict);
+    environment.add_filter("wrap", wrap);
+    for (name, text) in BUILT_IN {
+        environment.add_template(name, text)?;
+    }
+    Ok(environment)
+}
+
+/// Breaks a paragraph of plain text into lines that a phone or a terminal shows whole.
+fn wrap(text: &str) -> String {
+    const COLUMNS: usize = 72;
+    let mut lines: Vec<String> = Vec::new();
+    for word in text.split_whitespace() {
+        match lines.last_mut() {
+            Some(line) if line.chars().count() + word.chars().count() < COLUMNS => {
+                line.push(' ');
+                line.push_str(word);
+            }
+            _ => lines.push(word.to_owned()),
+        }
+    }
+    lines.join("\n")
+}
+
+#[cfg(test)]
+mod tests {
+    use minijinja::context;
+
+    use super::*;
+
+    fn subject_with(template: &[u8]) -> (String, Vec<String>) {
+        let directory = tempfile::tempdir().unwrap();
+        std::fs::write(directory.path().join("alert-subject.txt"), template).unwrap();
+        let templates = Templates::load(directory.path()).unwrap();
+        let values = context! { subject => "News", synthetic => false };
+        let subject = templates.render("alert-subject.txt", &values).unwrap();
+        (subject.trim().to_owned(), templates.faults())
+    }
+
+    #[test]
+    fn a_users_template_replaces_the_built_in_one() {
+        assert_eq!(
+            subject_with(b"\xef\xbb\xbf[ours] {{ subject }}"),
+            ("[ours] News".into(), vec![])
+        );
+    }
+
+    #[test]
+    fn a_broken_template_is_named_and_the_built_in_one_stands_in() {
+        for broken in [&b"{% if %}"[..], b"{{ subjekt }}", b"{% include 'x' %}", b" \n", b"\xff"] {
+            let (subject, faults) = subject_with(broken);
+            assert_eq!(subject, "News");
+            assert!(matches!(&faults[..], [it] if it.contains("alert-subject.txt")), "{faults:?}");
+        }
+    }
+}

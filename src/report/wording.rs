@@ -1,0 +1,211 @@
+//! Numbers, dates and groups of people, as a reader would say them.
+
+use chrono::NaiveDate;
+
+use crate::domain::{AgeBand, Sex, Stratum, WeekSpan};
+use crate::models::Interval;
+use crate::store::Estimate;
+
+/// A whole number with its thousands set apart: `22,351`.
+pub fn count(value: f64) -> String {
+    decimal(value, 0)
+}
+
+pub fn decimal(value: f64, places: usize) -> String {
+    // Formatting alone would round halves to even, unlike SQLite and spreadsheets.
+    let unit = 10f64.powi(places as i32);
+    let rounded = (value * unit).round() / unit;
+    let digits = format!("{:.places$}", rounded.abs());
+    let whole = digits.find('.').unwrap_or(digits.len());
+    let mut text = String::from(if rounded < 0.0 { "−" } else { "" });
+    for (place, digit) in digits.char_indices() {
+        if place > 0 && place < whole && (whole - place).is_multiple_of(3) {
+            text.push(',');
+        }
+        text.push(digit);
+    }
+    text
+}
+
+/// `+1,204`, `−37` or `0`.
+pub fn signed(value: f64) -> String {
+    format!("{}{}", if value.round() > 0.0 { "+" } else { "" }, count(value))
+}
+
+/// `113%`. Tenths are lost in the noise of weekly deaths.
+pub fn percent(value: f64) -> String {
+    format!("{}%", count(value))
+}
+
+pub fn signed_percent(value: f64) -> String {
+    format!("{}%", signed(value))
+}
+
+/// A P-score with its denominator named: `113% above expected`.
+pub fn against_expected(p_score: f64) -> String {
+    match p_score.round() {
+        0.0 => "as expected".to_owned(),
+        rounded if rounded > 0.0 => format!("{} above expected", percent(rounded)),
+        rounded => format!("{} below expected", percent(-rounded)),
+    }
+}
+
+/// `11,860 more than the 10,491 expected`. The difference is that of the rounded figures, so that
+/// a reader's own subtraction agrees.
+pub fn beside_expected(deaths: f64, expected: f64) -> String {
+    let difference = match deaths.round() - expected.round() {
+        0.0 => "as many as".to_owned(),
+        excess if excess > 0.0 => format!("{} more than", count(excess)),
+        shortfall => format!("{} fewer than", count(-shortfall)),
+    };
+    format!("{difference} the {} expected", count(expected))
+}
+
+/// A sentence on the sum of an episode's weeks.
+pub fn over_weeks(weeks: WeekSpan, deaths: f64, expected: f64) -> String {
+    let when = match weeks.len() {
+        1 => format!("In {}", weeks.first),
+        length => format!("In the {length} weeks from {}", span(weeks)),
+    };
+    let share = (expected > 0.0).then(|| against_expected(100.0 * (deaths - expected) / expected));
+    let share = share.map(|it| format!(" ({it})")).unwrap_or_default();
+    format!(
+        "{when} there were {} deaths, {}{share}.",
+        count(deaths),
+        beside_expected(deaths, expected)
+    )
+}
+
+pub fn span(weeks: WeekSpan) -> String {
+    match weeks.len() {
+        1 => weeks.first.to_string(),
+        _ => format!("{} to {}", weeks.first, weeks.last),
+    }
+}
+
+pub fn range(interval: Interval) -> String {
+    range_with(interval, count)
+}
+
+pub fn range_with(interval: Interval, number: fn(f64) -> String) -> String {
+    format!("{} to {}", number(interval.lower), number(interval.upper))
+}
+
+/// `10,491 (9,800 to 11,200)`.
+pub fn estimate(estimate: Estimate) -> String {
+    estimate_with(estimate, count)
+}
+
+pub fn estimate_with(estimate: Estimate, number: fn(f64) -> String) -> String {
+    let range = estimate.interval.map(|it| format!(" ({})", range_with(it, number)));
+    number(estimate.value) + &range.unwrap_or_default()
+}
+
+/// `five-year mean`, `serfling model`.
+pub fn model(name: &str, years: Option<f64>) -> String {
+    const SPELT: [&str; 8] = ["two", "three", "four", "five", "six", "seven", "eight", "nine"];
+    match years.filter(|_| name == "mean") {
+        Some(years) => {
+            let spelt = (years as usize).checked_sub(2).and_then(|index| SPELT.get(index));
+            format!("{}-year mean", spelt.map_or_else(|| count(years), |it| (*it).to_owned()))
+        }
+        None => format!("{name} model"),
+    }
+}
+
+/// `17 April 2020`.
+pub fn date(day: NaiveDate) -> String {
+    day.format("%-d %B %Y").to_string()
+}
+
+/// `17 Apr 2020`, for tables.
+pub fn short_date(day: NaiveDate) -> String {
+    day.format("%-d %b %Y").to_string()
+}
+
+/// `1 week`, `3 weeks`.
+pub fn several(number: usize, noun: &str) -> String {
+    format!("{} {noun}{}", count(number as f64), if number == 1 { "" } else { "s" })
+}
+
+/// Who is counted, within an area: `females aged 65 to 74`. `None` for everyone.
+pub fn people(stratum: &Stratum) -> Option<String> {
+    let ages = match (stratum.age.youngest(), stratum.age.oldest()) {
+        _ if stratum.age == AgeBand::ALL => None,
+        (youngest, None) => Some(format!("{youngest} and over")),
+        (youngest, Some(oldest)) => Some(format!("{youngest} to {oldest}")),
+    };
+    match (stratum.sex, ages) {
+        (Sex::All, ages) => ages.map(|ages| format!("ages {ages}")),
+        (sex, None) => Some(format!("{sex}s")),
+        (sex, Some(ages)) => Some(format!("{sex}s aged {ages}")),
+    }
+}
+
+/// `Belgium`, or `Belgium, ages 85 and over`.
+pub fn place_and_people(stratum: &Stratum) -> String {
+    let place = stratum.area.name();
+    people(stratum).map_or_else(|| place.to_owned(), |people| format!("{place}, {people}"))
+}
+
+/// The people alone, for a row under their area's heading: `Ages 85 and over`.
+pub fn people_as_heading(stratum: &Stratum) -> String {
+    capitalised(&people(stratum).unwrap_or_else(|| "everyone".to_owned()))
+}
+
+pub fn capitalised(text: &str) -> String {
+    let mut letters = text.chars();
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+}
+
+/// Text that is safe in a mail header: no line break, and no run of spaces.
+pub fn one_line(text: &str) -> String {
+    let words = text.split(|c: char| c.is_whitespace() || c.is_control());
+    words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_are_grouped_and_rounded() {
+        assert_eq!(count(22_351.0), "22,351");
+        assert_eq!(count(10_490.5), "10,491");
+        assert_eq!(count(999.6), "1,000");
+        assert_eq!(count(-1_234_567.0), "−1,234,567");
+        assert_eq!(decimal(1_234.567, 2), "1,234.57");
+    }
+
+    #[test]
+    fn zero_has_no_sign() {
+        assert_eq!([-0.4, 0.4, 0.6, -0.6].map(signed), ["0", "0", "+1", "−1"]);
+    }
+
+    #[test]
+    fn a_percentage_names_its_denominator() {
+        assert_eq!(against_expected(113.04), "113% above expected");
+        assert_eq!(against_expected(-4.2), "4% below expected");
+        assert_eq!(against_expected(-0.2), "as expected");
+    }
+
+    #[test]
+    fn strata_are_spelt_out() {
+        let named = |sex, age: &str| {
+            place_and_people(&Stratum {
+                area: "BE".parse().unwrap(),
+                sex,
+                age: age.parse().unwrap(),
+            })
+        };
+        assert_eq!(named(Sex::All, "all"), "Belgium");
+        assert_eq!(named(Sex::All, "85+"), "Belgium, ages 85 and over");
+        assert_eq!(named(Sex::Male, "all"), "Belgium, males");
+        assert_eq!(named(Sex::Female, "65-74"), "Belgium, females aged 65 to 74");
+    }
+
+    #[test]
+    fn a_header_cannot_be_broken() {
+        assert_eq!(one_line(" a\r\nBcc: b\u{2028}c\0d\n"), "a Bcc: b c d");
+    }
+}

@@ -1,0 +1,242 @@
+//! What messages and pages read about one series.
+
+use anyhow::Result;
+use chrono::{DateTime, NaiveDate, Utc};
+use rusqlite::types::Type;
+use rusqlite::{Row, ToSql};
+
+use super::{Basis, Store, Timestamp};
+use crate::domain::{SeriesKey, Week, WeekSpan};
+use crate::models::Interval;
+
+/// Picks the series that [`Store::series_rows`] is given.
+const SERIES: &str = "source = ?1 AND area = ?2 AND sex = ?3 AND age = ?4";
+
+/// A figure, with its 95% interval if it has one.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Estimate {
+    pub value: f64,
+    pub interval: Option<Interval>,
+}
+
+#[derive(Debug, Clone)]
+pub struct WeeklyCount {
+    pub week: Week,
+    pub ending: NaiveDate,
+    pub deaths: f64,
+    pub provisional: bool,
+    /// One of the newest weeks, to which late reports usually add.
+    pub incomplete: bool,
+    /// Taken from another source, to fill a hole.
+    pub filled: bool,
+}
+
+/// What one model expected of one week.
+#[derive(Debug, Clone)]
+pub struct ModelEstimate {
+    pub model: String,
+    pub expected: Estimate,
+    /// How many earlier years it averaged, if it is that kind of model.
+    pub years: Option<f64>,
+}
+
+/// Sums from the first week of a year or a season to one of its weeks.
+#[derive(Debug, Clone, Copy)]
+pub struct RunningTotal {
+    pub weeks: WeekSpan,
+    pub observed: f64,
+    pub expected: f64,
+    pub excess: Estimate,
+    pub p_score: Option<f64>,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct NetOfCovid {
+    pub week: Week,
+    pub covid: f64,
+    pub net: Estimate,
+    /// From the start of the year: reported COVID-19 deaths, and the excess net of them.
+    pub so_far: Option<(f64, Estimate)>,
+}
+
+/// A week's count before and after all the revisions of a period.
+#[derive(Debug, Clone, Copy)]
+pub struct Revision {
+    pub week: Week,
+    pub before: f64,
+    /// `None` if it was withdrawn.
+    pub after: Option<f64>,
+}
+
+/// From three neighbouring columns: the value, its lower limit and its upper limit.
+fn estimate(row: &Row<'_>, first: usize) -> rusqlite::Result<Estimate> {
+    let limits = Option::zip(row.get(first + 1)?, row.get(first + 2)?);
+    let interval = limits.map(|(lower, upper)| Interval { lower, upper });
+    Ok(Estimate { value: row.get(first)?, interval })
+}
+
+pub(super) fn day(row: &Row<'_>, column: usize) -> rusqlite::Result<NaiveDate> {
+    let unreadable = |error| rusqlite::Error::FromSqlConversionFailure(column, Type::Text, error);
+    row.get_ref(column)?.as_str()?.parse::<NaiveDate>().map_err(|error| unreadable(error.into()))
+}
+
+/// Weeks sort as text, and every one of them after the empty text.
+fn bound(since: Option<Week>) -> String {
+    since.map(|week| week.to_string()).unwrap_or_default()
+}
+
+impl Store {
+    /// A query whose first four parameters are a series, and whose others are `more`.
+    pub(super) fn series_rows<T>(
+        &self,
+        sql: &str,
+        key: &SeriesKey,
+        more: &[&dyn ToSql],
+        read: impl FnMut(&Row<'_>) -> rusqlite::Result<T>,
+    ) -> Result<Vec<T>> {
+        let stratum = &key.stratum;
+        let series: [&dyn ToSql; 4] = [&key.source, &stratum.area, &stratum.sex, &stratum.age];
+        self.rows(sql, &[&series, more].concat()[..], read)
+    }
+
+    pub fn newest_week_of(&self, key: &SeriesKey) -> Result<Option<Week>> {
+        let sql = format!(
+            "SELECT last_period FROM series WHERE {SERIES} AND measure = 'deaths' AND grain = 'week'"
+        );
+        Ok(self.series_rows(&sql, key, &[], |row| row.get(0))?.pop().flatten())
+    }
+
+    /// Oldest first. An area's headline series comes with its holes filled.
+    pub fn weekly_counts(&self, key: &SeriesKey, since: Option<Week>) -> Result<Vec<WeeklyCount>> {
+        let sql = format!(
+            "SELECT week, week_ending, deaths, provisional, ifnull(week >= (
+                        SELECT provisional_from FROM series
+                        WHERE {SERIES} AND measure = 'deaths' AND grain = 'week'), 0), 0
+             FROM weekly_deaths WHERE {SERIES} AND week >= ?5
+             UNION ALL
+             SELECT week, week_ending, deaths, provisional, 0, 1 FROM headline_deaths
+             WHERE filled = 1 AND area = ?2 AND sex = ?3 AND age = ?4 AND week >= ?5
+               AND ?1 = (SELECT source FROM headline WHERE area = ?2)
+             ORDER BY 1"
+        );
+        self.series_rows(&sql, key, &[&bound(since)], |row| {
+            Ok(WeeklyCount {
+                week: row.get(0)?,
+                ending: day(row, 1)?,
+                deaths: row.get(2)?,
+                provisional: row.get(3)?,
+                incomplete: row.get(4)?,
+                filled: row.get(5)?,
+            })
+        })
+    }
+
+    pub fn expected_counts(
+        &self,
+        key: &SeriesKey,
+        model: &str,
+        since: Option<Week>,
+    ) -> Result<Vec<(Week, Estimate)>> {
+        let sql = format!(
+            "SELECT week, expected, lower95, upper95 FROM excess
+             WHERE {SERIES} AND model = ?5 AND week >= ?6"
+        );
+        self.series_rows(&sql, key, &[&model, &bound(since)], weekly_estimate)
+    }
+
+    /// What the newest counts should come to once late reports are in.
+    pub fn corrected_counts(&self, key: &SeriesKey) -> Result<Vec<(Week, Estimate)>> {
+        let sql = format!(
+            "SELECT week, corrected, lower95, upper95 FROM corrected_deaths WHERE {SERIES}"
+        );
+        self.series_rows(&sql, key, &[], weekly_estimate)
+    }
+
+    pub fn relative_risks(&self, key: &SeriesKey) -> Result<Vec<(Week, Estimate)>> {
+        let sql = format!(
+            "SELECT week, risk, risk_lower95, risk_upper95 FROM relative_risk
+             WHERE {SERIES} AND risk IS NOT NULL ORDER BY week"
+        );
+        self.series_rows(&sql, key, &[], weekly_estimate)
+    }
+
+    pub fn model_estimates(&self, key: &SeriesKey, week: Week) -> Result<Vec<ModelEstimate>> {
+        let sql = format!(
+            "SELECT model, expected, lower95, upper95, json_extract(own_columns, '$.years')
+             FROM excess WHERE {SERIES} AND week = ?5 ORDER BY model"
+        );
+        self.series_rows(&sql, key, &[&week], |row| {
+            Ok(ModelEstimate {
+                model: row.get(0)?,
+                expected: estimate(row, 1)?,
+                years: row.get(4)?,
+            })
+        })
+    }
+
+    /// The models that declined to estimate a week, each with its reason.
+    pub fn model_refusals(&self, key: &SeriesKey, week: Week) -> Result<Vec<(String, String)>> {
+        let sql = format!(
+            "SELECT model, reason FROM fits WHERE {SERIES} AND basis <> 'season'
+               AND reason IS NOT NULL AND ?5 BETWEEN first_week AND last_week ORDER BY model"
+        );
+        self.series_rows(&sql, key, &[&week], |row| Ok((row.get(0)?, row.get(1)?)))
+    }
+
+    /// Those that end within `weeks`, oldest first.
+    pub fn running_totals(
+        &self,
+        key: &SeriesKey,
+        model: &str,
+        basis: Basis,
+        weeks: WeekSpan,
+    ) -> Result<Vec<RunningTotal>> {
+        let sql = format!(
+            "SELECT first_week, week, observed, expected, excess, excess_lower95, excess_upper95, p_score
+             FROM cumulative_excess
+             WHERE {SERIES} AND model = ?5 AND period = ?6 AND week BETWEEN ?7 AND ?8 ORDER BY week"
+        );
+        self.series_rows(&sql, key, &[&model, &basis, &weeks.first, &weeks.last], |row| {
+            Ok(RunningTotal {
+                weeks: WeekSpan { first: row.get(0)?, last: row.get(1)? },
+                observed: row.get(2)?,
+                expected: row.get(3)?,
+                excess: estimate(row, 4)?,
+                p_score: row.get(7)?,
+            })
+        })
+    }
+
+    pub fn net_of_covid(&self, key: &SeriesKey, model: &str) -> Result<Vec<NetOfCovid>> {
+        let sql = format!(
+            "SELECT week, covid_deaths, net_excess, net_lower95, net_upper95, cumulative_covid_deaths,
+                    cumulative_net_excess, cumulative_net_lower95, cumulative_net_upper95
+             FROM excess_net_of_covid WHERE {SERIES} AND model = ?5 ORDER BY week"
+        );
+        self.series_rows(&sql, key, &[&model], |row| {
+            let summed = row.get::<_, Option<f64>>(6)?.is_some();
+            Ok(NetOfCovid {
+                week: row.get(0)?,
+                covid: row.get(1)?,
+                net: estimate(row, 2)?,
+                so_far: if summed { Some((row.get(5)?, estimate(row, 6)?)) } else { None },
+            })
+        })
+    }
+
+    /// The weekly counts that stood at `moment` and have changed since.
+    pub fn revised_since(&self, key: &SeriesKey, moment: DateTime<Utc>) -> Result<Vec<Revision>> {
+        let sql = format!(
+            "SELECT period, value, (SELECT deaths FROM weekly_deaths WHERE {SERIES} AND week = period)
+             FROM versions WHERE {SERIES} AND measure = 'deaths' AND grain = 'week'
+               AND value IS NOT NULL AND known_from <= ?5 AND known_until > ?5"
+        );
+        self.series_rows(&sql, key, &[&Timestamp(moment)], |row| {
+            Ok(Revision { week: row.get(0)?, before: row.get(1)?, after: row.get(2)? })
+        })
+    }
+}
+
+fn weekly_estimate(row: &Row<'_>) -> rusqlite::Result<(Week, Estimate)> {
+    Ok((row.get(0)?, estimate(row, 1)?))
+}

@@ -1,0 +1,112 @@
+//! What messages and pages read across series: areas, sources and episodes.
+
+use std::collections::BTreeMap;
+
+use anyhow::Result;
+use chrono::{DateTime, Utc};
+
+use super::columns::stratum;
+use super::{Store, Timestamp};
+use crate::domain::{Area, Level, SeriesKey, SourceId, Stratum, Week, WeekSpan};
+
+#[derive(Debug, Clone)]
+pub struct SourceCredit {
+    pub source: SourceId,
+    pub title: String,
+    pub credit: String,
+    pub licence: String,
+    pub newest_week: Option<Week>,
+    /// Its last visit went wrong.
+    pub failing: bool,
+}
+
+#[derive(Debug, Clone)]
+pub struct EpisodeSummary {
+    pub country: Area,
+    pub level: Level,
+    /// As the view `episodes` spells it.
+    pub state: String,
+    pub weeks: WeekSpan,
+    pub lead: SeriesKey,
+    pub model: String,
+    /// Deaths, and expected deaths.
+    pub totals: Option<(f64, f64)>,
+    pub opened_at: DateTime<Utc>,
+    pub changed_at: DateTime<Utc>,
+}
+
+impl EpisodeSummary {
+    pub fn is_open(&self) -> bool {
+        self.state == "open"
+    }
+}
+
+impl Store {
+    /// Each area's series for everyone, from its headline source.
+    pub fn headline_totals(&self) -> Result<Vec<SeriesKey>> {
+        self.rows("SELECT source, area FROM headline ORDER BY area", [], |row| {
+            Ok(SeriesKey { source: row.get(0)?, stratum: Stratum::total(row.get(1)?) })
+        })
+    }
+
+    /// The series of an area's headline source for which some model has been asked.
+    pub fn modelled_series(&self, area: &Area) -> Result<Vec<SeriesKey>> {
+        self.rows(
+            "SELECT source, area, sex, age FROM headline JOIN series s USING (area, source)
+             WHERE area = ?1 AND EXISTS (SELECT 1 FROM fit WHERE series_id = s.id)",
+            [area],
+            |row| Ok(SeriesKey { source: row.get(0)?, stratum: stratum(row)? }),
+        )
+    }
+
+    pub fn source_credits(&self) -> Result<Vec<SourceCredit>> {
+        self.rows("SELECT * FROM sources ORDER BY title", [], |row| {
+            Ok(SourceCredit {
+                source: row.get("source")?,
+                title: row.get("title")?,
+                credit: row.get("credit")?,
+                licence: row.get("licence")?,
+                newest_week: row.get("newest_week")?,
+                failing: row.get::<_, Option<String>>("problem")?.is_some(),
+            })
+        })
+    }
+
+    /// The most recently changed first.
+    pub fn episode_summaries(&self) -> Result<Vec<EpisodeSummary>> {
+        self.rows(
+            "SELECT *, coalesce(ended_at, (SELECT max(raised_at) FROM alert WHERE episode_id = e.episode_id),
+                                opened_at) AS changed_at
+             FROM episodes e ORDER BY changed_at DESC, episode_id",
+            [],
+            |row| {
+                Ok(EpisodeSummary {
+                    country: row.get("country")?,
+                    level: row.get("level")?,
+                    state: row.get("state")?,
+                    weeks: WeekSpan { first: row.get("first_week")?, last: row.get("last_week")? },
+                    lead: SeriesKey { source: row.get("source")?, stratum: stratum(row)? },
+                    model: row.get("model")?,
+                    totals: Option::zip(row.get("total_deaths")?, row.get("total_expected")?),
+                    opened_at: row.get::<_, Timestamp>("opened_at")?.0,
+                    changed_at: row.get::<_, Timestamp>("changed_at")?.0,
+                })
+            },
+        )
+    }
+
+    /// For each area, a text that changes whenever a count, a correction or a fit of its headline
+    /// source does. It reads no observation and no estimate, so it is cheap.
+    pub fn area_fingerprints(&self) -> Result<BTreeMap<Area, String>> {
+        let sql = "
+            SELECT area, group_concat(concat_ws(' ', s.id, revision, provisional_from,
+                (SELECT group_concat(substr(input_digest, 1, 10) || substr(score_digest, 1, 10))
+                 FROM fit WHERE series_id = s.id),
+                (SELECT group_concat(concat_ws(' ', week, corrected, lower95, upper95))
+                 FROM late_report WHERE series_id = s.id),
+                (SELECT donor.revision FROM splice JOIN series donor ON donor.id = donor_id
+                 WHERE series_id = s.id AND accepted)))
+            FROM headline JOIN series s USING (area, source) WHERE measure = 'deaths' GROUP BY area";
+        Ok(self.rows(sql, [], |row| Ok((row.get(0)?, row.get(1)?)))?.into_iter().collect())
+    }
+}
