@@ -4,6 +4,7 @@ mod alerts;
 mod cli;
 mod config;
 mod cycle;
+mod daemon;
 mod domain;
 mod fetch;
 mod formats;

@@ -1,5 +1,8 @@
 //! The command line: parse arguments, call, print.
 
+mod backup;
+mod check;
+mod completions;
 mod demo;
 mod export;
 mod fit;
@@ -8,6 +11,8 @@ mod init;
 mod options;
 mod progress;
 mod run;
+mod serve;
+mod status;
 mod summary;
 
 use std::process::ExitCode;
@@ -32,6 +37,10 @@ struct Cli {
 enum Command {
     /// Fetch, store, fit, judge and mail once, then exit
     Run(run::RunArgs),
+    /// Run as a daemon, each source on its own schedule
+    Serve(serve::ServeArgs),
+    /// Show each source's freshness, open alerts and unsent mail
+    Status(status::StatusArgs),
     /// Store files obtained by hand, as if fetched
     Import(run::ImportArgs),
     /// Run one model and print CSV
@@ -44,6 +53,14 @@ enum Command {
     Rebuild,
     /// Write a commented graunt.toml to start from
     Init(init::InitArgs),
+    /// Check the configuration and, on request, the publishers and the mail
+    Check(check::CheckArgs),
+    /// Take a consistent copy of the database and the releases
+    Backup(backup::BackupArgs),
+    /// Print a shell's completion script
+    Completions(completions::CompletionsArgs),
+    /// Print the manual page
+    Manual(completions::ManualArgs),
     /// Run the real cycle on synthetic data, with no network
     Demo,
 }
@@ -80,6 +97,12 @@ pub fn main() -> ExitCode {
 fn execute(command: Command, options: &Options) -> Result<Status> {
     match command {
         Command::Run(args) => run::run(&args, options),
+        Command::Serve(args) => serve::serve(&args, options),
+        Command::Status(args) => status::status(&args, options),
+        Command::Check(args) => check::check(&args, options),
+        Command::Backup(args) => backup::backup(&args, options),
+        Command::Completions(args) => completions::completions(&args),
+        Command::Manual(args) => completions::manual(&args),
         Command::Import(args) => run::import(&args, options),
         Command::Fit(args) => fit::fit(&args, options),
         Command::Export(args) => export::export(&args, options),

@@ -42,9 +42,8 @@ pub struct AcceptArgs {
 
 pub fn run(args: &RunArgs, options: &Options) -> Result<Status> {
     let context = options.context()?;
-    args.only.iter().try_for_each(|source| context.config.pipeline(source).map(drop))?;
-    let enabled = || context.config.enabled_pipelines().map(|it| it.name.clone()).collect();
-    let sources = if args.only.is_empty() { enabled() } else { args.only.clone() };
+    let pipelines = context.config.chosen_pipelines(&args.only)?;
+    let sources: Vec<SourceId> = pipelines.iter().map(|it| it.name.clone()).collect();
     one_cycle(&context, |store, bars| cycle::run(&context, store, &sources, bars))
 }
 

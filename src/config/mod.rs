@@ -121,6 +121,14 @@ impl Config {
         self.pipelines.iter().filter(|it| it.enabled)
     }
 
+    /// Those named, enabled or not; or if none is, all that are enabled.
+    pub fn chosen_pipelines(&self, only: &[SourceId]) -> Result<Vec<&Pipeline>, ConfigError> {
+        match only {
+            [] => Ok(self.enabled_pipelines().collect()),
+            _ => only.iter().map(|source| self.pipeline(source)).collect(),
+        }
+    }
+
     /// Who hears of trouble with Graunt or a source.
     pub fn operators(&self) -> Vec<EmailAddress> {
         self.operations.to.clone().unwrap_or_else(|| self.mail.recipients())

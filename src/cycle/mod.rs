@@ -11,6 +11,7 @@ mod intake;
 mod links;
 mod outcome;
 mod plan;
+mod probe;
 mod read;
 mod refit;
 mod survey;
@@ -25,6 +26,7 @@ pub use as_of::as_of;
 pub use inputs::{Input, load_inputs};
 pub use intake::{accept, import, rebuild};
 pub use outcome::{Outcome, Progress, Quiet};
+pub use probe::{ProbedFile, probe};
 pub use read::read_local;
 pub use survey::{SourceHealth, Survey};
 
@@ -170,7 +172,7 @@ impl<'a> Cycle<'a> {
     }
 }
 
-fn without_panic<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+pub fn without_panic<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
         Err(anyhow!("a fault in Graunt: {}", panic_message(panic.as_ref())))
     })

@@ -56,6 +56,9 @@ fn after_christmas(due: NaiveDate) -> NaiveDate {
 }
 
 impl Freshness {
+    pub const ALL: [Self; 6] =
+        [Self::Fresh, Self::Late, Self::Failing, Self::Frozen, Self::Skipped, Self::Never];
+
     /// `newest_day` is the last day of the source's newest week.
     pub fn judge(
         rhythm: Rhythm,

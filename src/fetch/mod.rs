@@ -225,7 +225,10 @@ pub fn ping(config: &FetchConfig, url: &Url, stop: &Stop) -> anyhow::Result<()> 
     client.routes.check(url).context("cannot ping")?;
     let status = client.persist(url, &Validators::default(), None).map(|answer| answer.status);
     match status.with_context(|| format!("cannot ping {host}"))? {
-        status if status.is_success() => Ok(()),
+        status if status.is_success() => {
+            tracing::debug!("pinged {host}");
+            Ok(())
+        }
         status => bail!("cannot ping {host}: the server answered HTTP {status}"),
     }
 }

@@ -1,6 +1,7 @@
 //! SQLite and the release archive. All SQL lives here and in `schemas/`.
 
 mod archive;
+mod backup;
 mod columns;
 mod data_dir;
 mod fits;

@@ -1,0 +1,116 @@
+//! `graunt check`: the configuration and, on request, the publishers and the mail.
+
+use std::io::{Write, stdout};
+
+use anyhow::Result;
+use clap::Args;
+
+use super::progress::Bars;
+use super::{Options, Status};
+use crate::config::{Config, EmailAddress, Pipeline};
+use crate::cycle::{self, Context, ProbedFile, deliver};
+use crate::domain::SourceId;
+use crate::mail::{Letter, Smtp};
+
+#[derive(Debug, Args)]
+pub struct CheckArgs {
+    /// Also download and read every publisher's files, storing nothing
+    #[arg(long)]
+    live: bool,
+    /// Try only this source; may be repeated
+    #[arg(long, value_name = "SOURCE", value_delimiter = ',', requires = "live")]
+    only: Vec<SourceId>,
+    /// Also send a test message to every recipient
+    #[arg(long)]
+    mail: bool,
+}
+
+pub fn check(args: &CheckArgs, options: &Options) -> Result<Status> {
+    let context = options.context()?;
+    let smtp = Smtp::configured(&context.config)?;
+    let pipelines = context.config.chosen_pipelines(&args.only)?;
+    describe(&context, smtp.as_ref())?;
+    let mut all_well = true;
+    if args.live {
+        for pipeline in pipelines {
+            all_well &= try_source(&context, pipeline)?;
+        }
+    }
+    if args.mail {
+        for recipient in everyone(&context.config) {
+            let result = try_mail(&context, smtp.as_ref(), &recipient);
+            all_well &= result.is_ok();
+            match result {
+                Ok(outcome) => writeln!(stdout(), "Test message: {outcome}")?,
+                Err(error) => tracing::error!("no test message went to {recipient}: {error:#}"),
+            }
+        }
+    }
+    Ok(Status::done_if(all_well))
+}
+
+fn everyone(config: &Config) -> Vec<EmailAddress> {
+    let mut addresses = [config.mail.recipients(), config.operators()].concat();
+    addresses.sort_by_key(|it| it.as_str().to_lowercase());
+    addresses.dedup_by_key(|it| it.as_str().to_lowercase());
+    if addresses.len() > 1 {
+        addresses.retain(|it| *it != EmailAddress::placeholder());
+    }
+    addresses
+}
+
+fn describe(context: &Context, smtp: Option<&Smtp>) -> Result<()> {
+    let (config, mut out) = (&context.config, stdout().lock());
+    let sources: Vec<&str> = config.enabled_pipelines().map(|it| it.name.as_str()).collect();
+    writeln!(out, "The configuration is valid.\nSources: {}", sources.join(", "))?;
+    let recipients: Vec<String> = everyone(config).iter().map(ToString::to_string).collect();
+    match smtp {
+        Some(smtp) => {
+            writeln!(out, "Mail: through {} to {}", smtp.address(), recipients.join(", "))?
+        }
+        None => writeln!(
+            out,
+            "Mail: no smtp_host, so written to {}",
+            context.data_dir.outbox().display()
+        )?,
+    }
+    if smtp.is_some() && config.operators() == [EmailAddress::placeholder()] {
+        tracing::warn!("nobody hears of trouble: set `to` in [mail] or in [operations]");
+    }
+    Ok(())
+}
+
+fn try_source(context: &Context, pipeline: &Pipeline) -> Result<bool> {
+    let (source, probe) = (&pipeline.name, cycle::probe(context, pipeline, &Bars::new()));
+    let verdict = match &probe.skipped {
+        _ if !probe.problems.is_empty() => "FAILED".to_owned(),
+        Some(reason) => format!("skipped: {reason}"),
+        None => "ok".to_owned(),
+    };
+    writeln!(stdout(), "\n{source}: {verdict}")?;
+    for ProbedFile { slot, product, series, newest_week } in &probe.files {
+        let newest = newest_week.map(|week| format!(", up to {week}")).unwrap_or_default();
+        writeln!(stdout(), "  read {slot} ({product}): {series} series{newest}")?;
+    }
+    probe.problems.iter().for_each(|problem| tracing::error!("{source}: {problem}"));
+    Ok(probe.problems.is_empty())
+}
+
+/// Goes round the queue, so that it works beside the daemon and a failure leaves nothing behind.
+fn try_mail(context: &Context, smtp: Option<&Smtp>, to: &EmailAddress) -> Result<String> {
+    let letter = Letter::for_operator(
+        "Graunt operations: test message".to_owned(),
+        "`graunt check --mail` sent this to show that mail reaches you. Nothing is wrong.\n"
+            .to_owned(),
+    );
+    let (key, now) = (format!("test/{}", rand::random::<u64>()), context.clock.now());
+    let message = letter.seal(&key, &context.config.mail.from, to, now)?;
+    match smtp.filter(|_| *to != EmailAddress::placeholder()) {
+        Some(smtp) => {
+            smtp.connect()?.send(to, &message).map(|()| format!("sent to {to}")).map_err(Into::into)
+        }
+        None => {
+            Ok(format!("written to {}", deliver::write_file(context, &message, now)?.display()))
+        }
+    }
+}

@@ -1,0 +1,28 @@
+//! `graunt serve`: the daemon.
+
+use anyhow::Result;
+use clap::Args;
+
+use super::{Options, Status};
+use crate::config::{Config, Listen};
+use crate::mail::Smtp;
+use crate::{cycle, daemon};
+
+#[derive(Debug, Args)]
+pub struct ServeArgs {
+    /// Where to serve the site, /healthz and /metrics, or `off` [default: 127.0.0.1:1662]
+    #[arg(long, env = "GRAUNT_LISTEN", value_name = "ADDRESS")]
+    listen: Option<Listen>,
+}
+
+pub fn serve(args: &ServeArgs, options: &Options) -> Result<Status> {
+    // A mistake in the mail settings should show now, and not on the day of the first alert.
+    let prepare = |mut config: Config| {
+        config.server.listen = args.listen.or(config.server.listen);
+        Smtp::configured(&config).map(|_| config)
+    };
+    let mut context = options.context()?;
+    context.config = prepare(context.config)?;
+    daemon::serve(context, || cycle::load_config(options.config.as_deref()).and_then(prepare))?;
+    Ok(Status::Done)
+}

@@ -1,0 +1,102 @@
+//! Serves site/, /healthz and /metrics.
+
+use std::net::{Ipv4Addr, SocketAddr, SocketAddrV4};
+use std::sync::Arc;
+
+use anyhow::{Context as _, Result};
+use axum::Router;
+use axum::extract::State;
+use axum::http::StatusCode;
+use axum::http::header::CONTENT_TYPE;
+use axum::response::IntoResponse;
+use axum::routing::get;
+use tokio::net::TcpListener;
+use tower_http::services::ServeDir;
+
+use super::metrics;
+use super::vitals::{Readings, Vitals};
+use crate::config::Listen;
+use crate::domain::Freshness;
+use crate::store::DataDir;
+
+const DEFAULT_ADDRESS: SocketAddr = SocketAddr::V4(SocketAddrV4::new(Ipv4Addr::LOCALHOST, 1662));
+
+pub async fn start(listen: Option<Listen>, dir: &DataDir, vitals: Arc<Vitals>) -> Result<()> {
+    let bind = async |address| {
+        TcpListener::bind(address).await.with_context(|| format!("cannot listen on {address}"))
+    };
+    let listener = match listen {
+        Some(Listen::Off) => return Ok(()),
+        Some(Listen::At(address)) => bind(address).await?,
+        None => match bind(DEFAULT_ADDRESS).await {
+            Ok(listener) => listener,
+            // Nobody asked for this port, so it is no reason to stop watching.
+            Err(error) => {
+                tracing::warn!(
+                    "{error:#}; going on without HTTP (choose an address with --listen)"
+                );
+                return Ok(());
+            }
+        },
+    };
+    tracing::info!("listening on http://{}", listener.local_addr()?);
+    let routes = Router::new()
+        .route("/healthz", get(healthz))
+        .route("/metrics", get(prometheus))
+        .fallback_service(ServeDir::new(dir.site()))
+        .with_state(vitals);
+    tokio::spawn(axum::serve(listener, routes).into_future());
+    Ok(())
+}
+
+async fn prometheus(State(vitals): State<Arc<Vitals>>) -> impl IntoResponse {
+    ([(CONTENT_TYPE, "text/plain; version=0.0.4; charset=utf-8")], metrics::render(&vitals.read()))
+}
+
+async fn healthz(State(vitals): State<Arc<Vitals>>) -> impl IntoResponse {
+    let (code, verdict) = verdict(&vitals.read());
+    (code, [(CONTENT_TYPE, "application/json")], format!("{verdict}\n"))
+}
+
+/// Fails only where a restart might help: a publisher's outage is no reason to kill the daemon.
+/// The reasons quote no error, since the page may be public.
+fn verdict(readings: &Readings) -> (StatusCode, serde_json::Value) {
+    let ailing = readings.survey.sources.iter();
+    let ailing = ailing.filter(|it| matches!(it.freshness, Freshness::Late | Freshness::Failing));
+    let mut reasons: Vec<String> =
+        ailing.map(|it| format!("{} is {}", it.source, it.freshness)).collect();
+    let own = [
+        (readings.is_stuck(), "the cycle makes no progress"),
+        (readings.unreadable, "the database cannot be read"),
+        (readings.failed_stages > 0, "part of the cycle fails"),
+        (readings.last_cycle.is_some_and(|it| !it.succeeded), "the last cycle had a failure"),
+        (!readings.survey.unsent.is_empty(), "mail is waiting"),
+    ];
+    reasons.extend(own.iter().filter(|(holds, _)| *holds).map(|(_, reason)| (*reason).to_owned()));
+    let (code, status) = match reasons.as_slice() {
+        _ if readings.is_stuck() || readings.unreadable => {
+            (StatusCode::SERVICE_UNAVAILABLE, "down")
+        }
+        [] => (StatusCode::OK, "ok"),
+        _ => (StatusCode::OK, "degraded"),
+    };
+    (code, serde_json::json!({ "status": status, "reasons": reasons }))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_what_a_restart_might_mend_is_down() {
+        let status = |readings| {
+            let (code, body) = verdict(&readings);
+            format!("{} {}", code.as_u16(), body["status"].as_str().unwrap())
+        };
+        assert_eq!(status(Readings::default()), "200 ok");
+        assert_eq!(status(Readings { failed_stages: 1, ..Readings::default() }), "200 degraded");
+        assert_eq!(status(Readings { unreadable: true, ..Readings::default() }), "503 down");
+        let long_ago = std::time::Instant::now() - std::time::Duration::from_secs(7200);
+        assert_eq!(status(Readings { working: Some(long_ago), ..Readings::default() }), "503 down");
+    }
+}

@@ -1,0 +1,108 @@
+//! The readings in Prometheus's text format. No label can hold a character that needs escaping.
+
+use chrono::NaiveTime;
+
+use super::vitals::Readings;
+use crate::cycle::{SourceHealth, Survey};
+use crate::domain::Freshness;
+
+#[derive(Default)]
+struct Page(String);
+
+impl Page {
+    fn family(&mut self, name: &str, help: &str, samples: impl IntoIterator<Item = (String, f64)>) {
+        let kind = if name.ends_with("_total") { "counter" } else { "gauge" };
+        self.0 += &format!("# HELP graunt_{name} {help}\n# TYPE graunt_{name} {kind}\n");
+        for (labels, value) in samples {
+            self.0 += &format!("graunt_{name}{labels} {value}\n");
+        }
+    }
+
+    /// What is not known is left out, and never given as zero.
+    fn single(&mut self, name: &str, help: &str, value: impl Into<Option<f64>>) {
+        self.family(name, help, value.into().map(|value| (String::new(), value)));
+    }
+
+    fn by_source(
+        &mut self,
+        survey: &Survey,
+        name: &str,
+        help: &str,
+        of: fn(&SourceHealth) -> Option<i64>,
+    ) {
+        let sample =
+            |it: &SourceHealth| Some((format!("{{source=\"{}\"}}", it.source), of(it)? as f64));
+        self.family(name, help, survey.sources.iter().filter_map(sample));
+    }
+}
+
+pub fn render(readings: &Readings) -> String {
+    let mut page = Page::default();
+    let version = format!("{{version=\"{}\"}}", env!("CARGO_PKG_VERSION"));
+    page.family("build_info", "The running version.", [(version, 1.0)]);
+    cycles(&mut page, readings);
+    sources(&mut page, &readings.survey);
+    messages(&mut page, &readings.survey);
+    page.0
+}
+
+fn cycles(page: &mut Page, readings: &Readings) {
+    let last = readings.last_cycle;
+    page.single("cycles_total", "Cycles that visited a source.", readings.cycles as f64);
+    page.single(
+        "failed_cycles_total",
+        "Those in which anything failed.",
+        readings.failed_cycles as f64,
+    );
+    page.single("cycle_running", "1 during a cycle.", f64::from(readings.working.is_some()));
+    page.single(
+        "last_cycle_success",
+        "1 if nothing failed in it.",
+        last.map(|it| it.succeeded.into()),
+    );
+    page.single(
+        "last_cycle_duration_seconds",
+        "How long it took.",
+        last.map(|it| it.took.as_secs_f64()),
+    );
+    let ended = last.map(|it| it.ended_at.timestamp() as f64);
+    page.single("last_cycle_timestamp_seconds", "When it ended.", ended);
+}
+
+fn sources(page: &mut Page, survey: &Survey) {
+    let states = survey.sources.iter().flat_map(|it| {
+        Freshness::ALL.map(|state| {
+            (
+                format!("{{source=\"{}\",state=\"{state}\"}}", it.source),
+                f64::from(it.freshness == state),
+            )
+        })
+    });
+    page.family("source_freshness", "1 for the state that a source is in.", states);
+    page.by_source(survey, "source_failures", "Failed visits in a row.", |it| {
+        Some(it.visits.failures.into())
+    });
+    page.by_source(survey, "source_last_success_timestamp_seconds", "The last good visit.", |it| {
+        Some(it.visits.succeeded_at?.timestamp())
+    });
+    page.by_source(
+        survey,
+        "source_newest_day_timestamp_seconds",
+        "The newest week's last day.",
+        |it| Some(it.newest_day?.and_time(NaiveTime::MIN).and_utc().timestamp()),
+    );
+    page.by_source(survey, "source_unsettled_releases", "Releases refused or held.", |it| {
+        it.unsettled.len().try_into().ok()
+    });
+}
+
+fn messages(page: &mut Page, survey: &Survey) {
+    let open = ["watch", "high", "extreme"].map(|level| {
+        let count = survey.open_alerts.iter().filter(|it| it.level == level).count();
+        (format!("{{level=\"{level}\"}}"), count as f64)
+    });
+    page.family("open_alerts", "Episodes that have not ended.", open);
+    page.single("unsent_messages", "Messages in the queue.", survey.unsent.len() as f64);
+    let oldest = survey.unsent.first().map(|it| it.message.queued_at.timestamp() as f64);
+    page.single("oldest_unsent_timestamp_seconds", "When the oldest of them was queued.", oldest);
+}

@@ -1,0 +1,107 @@
+//! `graunt serve`. One worker thread does all the work; this module's single-threaded runtime only
+//! keeps time, hears signals and answers HTTP, so that it stays responsive during a cycle.
+
+mod http;
+mod inbox;
+mod metrics;
+mod timetable;
+mod vitals;
+mod worker;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::{Context as _, Result, bail};
+use sd_notify::NotifyState;
+use tokio::signal::unix::{SignalKind, signal};
+use tokio::time::MissedTickBehavior;
+
+use crate::config::{Config, ConfigError};
+use crate::cycle::Context;
+use crate::store::Store;
+use inbox::Inbox;
+use timetable::{ClockWatch, Timetable};
+use vitals::Vitals;
+
+/// Runs until SIGTERM or SIGINT. `reload` reads the configuration again, on SIGHUP.
+pub fn serve(context: Context, reload: impl Fn() -> Result<Config, ConfigError>) -> Result<()> {
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+    let result = runtime.block_on(supervise(context, reload));
+    runtime.shutdown_background();
+    result
+}
+
+async fn supervise(
+    mut context: Context,
+    reload: impl Fn() -> Result<Config, ConfigError>,
+) -> Result<()> {
+    let mut terminate = signal(SignalKind::terminate())?;
+    let mut interrupt = signal(SignalKind::interrupt())?;
+    let mut hang_up = signal(SignalKind::hangup())?;
+    let store = Store::open(&context.data_dir)?;
+    let (inbox, vitals) = (Arc::new(Inbox::default()), Arc::new(Vitals::default()));
+    vitals.look(&context, &store);
+    let listen = context.config.server.listen;
+    http::start(listen, &context.data_dir, vitals.clone()).await?;
+    let mut timetable = Timetable::start(inbox.clone()).await?;
+    timetable.set(&context.config).await?;
+    let mut worker_ended = worker::start(context.clone(), store, inbox.clone(), vitals.clone())?;
+    let sources = context.config.enabled_pipelines().count();
+    tracing::info!("ready: {sources} sources, data in {}", context.data_dir.root().display());
+    notify(NotifyState::Ready);
+
+    let watchdog = sd_notify::watchdog_enabled();
+    let second = Duration::from_secs(1);
+    let mut pulse =
+        tokio::time::interval(watchdog.map_or(second, |it| (it / 2).clamp(second / 100, second)));
+    pulse.set_missed_tick_behavior(MissedTickBehavior::Delay);
+    let mut clock = ClockWatch::new();
+    loop {
+        tokio::select! {
+            _ = terminate.recv() => break,
+            _ = interrupt.recv() => break,
+            _ = &mut worker_ended => bail!("the worker has ended unasked"),
+            _ = hang_up.recv() => match reload() {
+                Ok(config) => {
+                    if config.server.listen != listen {
+                        tracing::warn!("a new `listen` takes effect only after a restart");
+                    }
+                    context.config = config;
+                    timetable.set(&context.config).await?;
+                    inbox.reconfigure(context.clone());
+                    tracing::info!("reloaded the configuration");
+                }
+                Err(error) => tracing::error!("not reloaded; the old configuration stays in force: {error}"),
+            },
+            _ = pulse.tick() => {
+                if watchdog.is_some() && !vitals.read().is_stuck() {
+                    notify(NotifyState::Watchdog);
+                }
+                if let Some(jump) = clock.jump() {
+                    tracing::warn!("the clock has jumped by {} s: planning afresh", jump.num_seconds());
+                    timetable.set(&context.config).await?;
+                    inbox.reconfigure(context.clone());
+                }
+            }
+        }
+    }
+
+    tracing::info!("stopping");
+    notify(NotifyState::Stopping);
+    context.stop.request();
+    inbox.close();
+    const CUT_SHORT: &str =
+        "stopped at once on a second signal; unfinished work is done at the next start";
+    tokio::select! {
+        ended = worker_ended => ended.context("the worker failed while stopping"),
+        _ = terminate.recv() => bail!(CUT_SHORT),
+        _ = interrupt.recv() => bail!(CUT_SHORT),
+    }
+}
+
+/// Does nothing unless systemd is listening.
+fn notify(state: NotifyState) {
+    if let Err(error) = sd_notify::notify(&[state]) {
+        tracing::debug!("cannot notify systemd: {error}");
+    }
+}

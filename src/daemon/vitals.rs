@@ -1,0 +1,90 @@
+//! What the worker last saw and did. The endpoints read this, and never wait for the database.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use chrono::{DateTime, Utc};
+
+use crate::cycle::{Context, Outcome, Progress, Survey};
+use crate::domain::SourceId;
+use crate::store::Store;
+
+/// Longer than all attempts at the slowest download that the default limits allow.
+const STUCK_AFTER: Duration = Duration::from_secs(3600);
+
+#[derive(Debug, Clone, Default)]
+pub struct Readings {
+    pub survey: Survey,
+    /// The survey could not be brought up to date.
+    pub unreadable: bool,
+    /// Of the latest cycle, idle or not.
+    pub failed_stages: usize,
+    pub cycles: u64,
+    pub failed_cycles: u64,
+    pub last_cycle: Option<LastCycle>,
+    /// The last sign of life from a cycle in progress.
+    pub working: Option<Instant>,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct LastCycle {
+    pub ended_at: DateTime<Utc>,
+    pub took: Duration,
+    pub succeeded: bool,
+}
+
+impl Readings {
+    pub fn is_stuck(&self) -> bool {
+        self.working.is_some_and(|last_sign| last_sign.elapsed() > STUCK_AFTER)
+    }
+}
+
+#[derive(Default)]
+pub struct Vitals(Mutex<Readings>);
+
+impl Vitals {
+    pub fn read(&self) -> MutexGuard<'_, Readings> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn look(&self, context: &Context, store: &Store) {
+        let survey = Survey::take(context, store);
+        let mut readings = self.read();
+        readings.unreadable = survey.is_err();
+        match survey {
+            Ok(survey) => readings.survey = survey,
+            Err(error) => tracing::error!("cannot read the database: {error:#}"),
+        }
+    }
+
+    pub fn show_life(&self) {
+        self.read().working = Some(Instant::now());
+    }
+
+    pub fn end_work(&self, outcome: &Outcome) {
+        let mut readings = self.read();
+        readings.working = None;
+        readings.failed_stages = outcome.failed_stages.len();
+    }
+
+    pub fn count_cycle(&self, outcome: &Outcome, took: Duration, ended_at: DateTime<Utc>) {
+        let (mut readings, succeeded) = (self.read(), outcome.succeeded());
+        readings.cycles += 1;
+        readings.failed_cycles += u64::from(!succeeded);
+        readings.last_cycle = Some(LastCycle { ended_at, took, succeeded });
+    }
+}
+
+impl Progress for Vitals {
+    fn stage(&self, _: &str) {
+        self.show_life();
+    }
+
+    fn source(&self, _: &SourceId, _: Option<&str>) {
+        self.show_life();
+    }
+
+    fn fits(&self, _: &SourceId, _: usize, _: usize) {
+        self.show_life();
+    }
+}

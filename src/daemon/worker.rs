@@ -1,0 +1,173 @@
+//! The one thread that runs cycles, so that no two overlap.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+use tokio::sync::oneshot;
+
+use super::inbox::Inbox;
+use super::timetable::is_owed;
+use super::vitals::Vitals;
+use crate::cycle::{self, Context, Outcome, deliver, without_panic};
+use crate::domain::SourceId;
+use crate::store::Store;
+
+/// After so many, a failing source is left to its schedule.
+const EXTRA_VISITS: u32 = 4;
+/// The scheduler wakes jobs one by one. Those due together should share a cycle and a message.
+const GATHERING: Duration = Duration::from_millis(100);
+
+/// The receiver hears when the worker has ended and closed the store.
+pub fn start(
+    context: Context,
+    store: Store,
+    inbox: Arc<Inbox>,
+    vitals: Arc<Vitals>,
+) -> Result<oneshot::Receiver<()>> {
+    let (ending, ended) = oneshot::channel();
+    inbox.reconfigure(context.clone());
+    let worker = Worker { context, store, vitals, retries: Retries::default() };
+    // As much as a main thread has, where `graunt run` does the same work.
+    std::thread::Builder::new().name("worker".into()).stack_size(8 << 20).spawn(move || {
+        worker.work(&inbox);
+        ending.send(())
+    })?;
+    Ok(ended)
+}
+
+struct Worker {
+    context: Context,
+    store: Store,
+    vitals: Arc<Vitals>,
+    retries: Retries,
+}
+
+impl Worker {
+    fn work(mut self, inbox: &Inbox) {
+        loop {
+            let mut requests = inbox.take(self.time_to_spare());
+            if !requests.visits.is_empty() {
+                self.context.stop.sleep(GATHERING);
+                let more = inbox.take(Duration::ZERO);
+                requests.visits.extend(more.visits);
+                requests.context = more.context.or(requests.context);
+            }
+            if requests.closed || self.context.stop.is_requested() {
+                return;
+            }
+            let mut due = requests.visits;
+            if let Some(context) = requests.context {
+                self.context = context;
+                due.extend(self.owed());
+            }
+            due.extend(self.retries.take_due(Instant::now()));
+            self.cycle(&due);
+        }
+    }
+
+    fn owed(&self) -> Vec<SourceId> {
+        let now = self.context.clock.now();
+        let owed = self.context.config.enabled_pipelines().filter(|it| {
+            is_owed(&it.schedule, &self.store.visits(&it.name).unwrap_or_default(), now)
+        });
+        owed.map(|it| it.name.clone()).collect()
+    }
+
+    /// Until a failed source or message is to be tried again, or it is time to look around.
+    fn time_to_spare(&self) -> Duration {
+        let (now, unsent) = (self.context.clock.now(), self.store.unsent().unwrap_or_default());
+        // A message that is due already could not even be tried, as on a full disk: no hurry helps.
+        let mail = unsent
+            .iter()
+            .map(|it| deliver::wait_before_retry(it, now).to_std().unwrap_or_default());
+        let mail = mail.map(|wait| if wait.is_zero() { Duration::from_secs(30) } else { wait });
+        let source = self.retries.next().map(|at| at.saturating_duration_since(Instant::now()));
+        mail.chain(source).fold(self.context.config.server.idle_seconds.0, Duration::min)
+    }
+
+    fn cycle(&mut self, due: &BTreeSet<SourceId>) {
+        let Self { context, store, vitals, retries } = self;
+        let enabled = context.config.enabled_pipelines().map(|it| it.name.clone());
+        let sources: Vec<SourceId> = enabled.filter(|it| due.contains(it)).collect();
+        let started = Instant::now();
+        vitals.show_life();
+        let outcome = without_panic(|| match sources.as_slice() {
+            [] => Ok(cycle::idle(context, store, vitals.as_ref())),
+            sources => Ok(cycle::run(context, store, sources, vitals.as_ref())),
+        });
+        let outcome = outcome.unwrap_or_else(|error| {
+            let mut outcome = Outcome::default();
+            outcome.fail(format!("{error:#}"));
+            outcome
+        });
+        for source in &sources {
+            let failed = outcome.sources.get(source).is_none_or(|it| !it.problems.is_empty());
+            retries.record(source, failed, context.config.server.retry_seconds.0, Instant::now());
+        }
+        if !sources.is_empty() && !context.stop.is_requested() {
+            log_cycle(&sources, &outcome, started.elapsed());
+            vitals.count_cycle(&outcome, started.elapsed(), context.clock.now());
+        }
+        vitals.look(context, store);
+        vitals.end_work(&outcome);
+    }
+}
+
+fn log_cycle(sources: &[SourceId], outcome: &Outcome, took: Duration) {
+    let totals = outcome.totals();
+    tracing::info!(
+        sources = sources.iter().map(SourceId::as_str).collect::<Vec<_>>().join(","),
+        releases = totals.releases,
+        figures = totals.changes,
+        fits = totals.fits,
+        problems = outcome.all_problems().len(),
+        seconds = took.as_millis() as f64 / 1e3,
+        "cycle finished"
+    );
+}
+
+/// For each failing source, its failures in a row and the time of its next extra visit.
+#[derive(Default)]
+struct Retries(BTreeMap<SourceId, (u32, Option<Instant>)>);
+
+impl Retries {
+    fn record(&mut self, source: &SourceId, failed: bool, first_wait: Duration, now: Instant) {
+        let earlier = self.0.remove(source).map_or(0, |(failures, _)| failures);
+        if failed {
+            let next = (earlier < EXTRA_VISITS).then(|| now + first_wait * 4_u32.pow(earlier));
+            self.0.insert(source.clone(), (earlier.saturating_add(1), next));
+        }
+    }
+
+    fn next(&self) -> Option<Instant> {
+        self.0.values().filter_map(|(_, next)| *next).min()
+    }
+
+    fn take_due(&mut self, now: Instant) -> Vec<SourceId> {
+        let sources = self.0.iter_mut();
+        sources
+            .filter_map(|(source, (_, next))| next.take_if(|at| *at <= now).map(|_| source.clone()))
+            .collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn extra_visits_thin_out_and_end_and_a_success_starts_them_over() {
+        let (source, now) = ("ons".parse().unwrap(), Instant::now());
+        let mut retries = Retries::default();
+        let waits = [true, true, true, true, true, false, true].map(|failed| {
+            retries.record(&source, failed, Duration::from_secs(1), now);
+            retries.next().map(|at| (at - now).as_secs())
+        });
+        assert_eq!(waits, [Some(1), Some(4), Some(16), Some(64), None, None, Some(1)]);
+        assert!(retries.take_due(now).is_empty());
+        assert_eq!(retries.take_due(now + Duration::from_secs(1)), [source]);
+        assert_eq!(retries.next(), None);
+    }
+}
