@@ -3,15 +3,21 @@
 //! A new publisher is one module that implements [`Publisher`], one line in [`PUBLISHERS`], and
 //! its file in `pipelines/`.
 
+mod ecdc;
 mod figures;
 #[cfg(test)]
 mod fixtures;
+mod hmd;
+mod jhu;
 mod ons;
 mod reading;
 mod regroup;
+mod reports;
 mod spacing;
+mod statbel;
 pub mod table;
 mod visit;
+mod who;
 mod words;
 
 pub use reading::{Precedence, Reading, Shape};
@@ -45,6 +51,11 @@ macro_rules! built_in {
 const PUBLISHERS: &[BuiltIn] = &[
     // One to a line.
     built_in!("ons", ons::Ons),
+    built_in!("statbel", statbel::Statbel),
+    built_in!("hmd", hmd::Hmd),
+    built_in!("jhu", jhu::Jhu),
+    built_in!("ecdc", ecdc::Ecdc),
+    built_in!("who", who::Who),
 ];
 
 pub fn publisher(name: &str) -> Option<&'static dyn Publisher> {

@@ -1,35 +1,7 @@
 //! What the usual labels for totals, sexes and ages mean.
 
-use std::collections::HashMap;
-
-use anyhow::Result;
-
 use crate::domain::{AgeBand, Sex};
-use crate::formats::{Cell, fold};
-
-/// Remembers what each distinct text in a column means, so that it is worked out once.
-pub struct Meanings<'a, T>(HashMap<&'a str, T>);
-
-impl<T> Default for Meanings<'_, T> {
-    fn default() -> Self {
-        Self(HashMap::new())
-    }
-}
-
-impl<'a, T: Clone> Meanings<'a, T> {
-    pub fn of(
-        &mut self,
-        cell: Cell<'a>,
-        work_out: impl FnOnce(Cell<'a>) -> Result<T>,
-    ) -> Result<T> {
-        if let Some(known) = self.0.get(cell.text()) {
-            return Ok(known.clone());
-        }
-        let meaning = work_out(cell)?;
-        self.0.insert(cell.text(), meaning.clone());
-        Ok(meaning)
-    }
-}
+use crate::formats::fold;
 
 fn is_among(folded: &str, list: &str) -> bool {
     list.split(',').any(|word| word == folded)

@@ -10,11 +10,10 @@ use super::entries::Entry;
 use crate::config::{self, DatesAre, TableLayout};
 use crate::domain::{Period, Week, WeekEnd};
 use crate::formats::{Cell, DateOrder, Row, month_number, setting, year_and_week};
+use crate::sources::figures::UNKNOWN_WEEK;
 use crate::sources::spacing::turns_weekly;
 use crate::sources::words;
 
-/// Statistics offices file deaths of unknown week under this number.
-const UNKNOWN_WEEK: u32 = 99;
 /// A figure this large, with zeros on the six days before it, is a week's and not a day's.
 const WEEKLY_LUMP: f64 = 10.0;
 

@@ -11,7 +11,7 @@ use super::groups::{self, Group};
 use crate::config::TableLayout;
 use crate::domain::Period;
 use crate::formats::{Cell, Row, setting};
-use crate::sources::words::Meanings;
+use crate::sources::figures::remembering;
 
 pub struct Entry<'a> {
     pub row: Row<'a>,
@@ -59,11 +59,8 @@ fn chosen_rows<'a>(columns: &Columns<'a>) -> Result<Vec<Row<'a>>> {
     let mut rows = columns.table.records(columns.time.key).collect::<Result<Vec<_>>>()?;
     for (lists, keeps_listed) in [(&columns.filter, true), (&columns.skip, false)] {
         for (column, values) in lists {
-            let mut listed = Meanings::default();
-            let is_listed = |cell: Cell| Ok(values.contains(&cell.folded()));
-            rows.retain(|row| {
-                listed.of(row.cell(*column), is_listed).is_ok_and(|it| it == keeps_listed)
-            });
+            let mut is_listed = remembering(|cell: Cell| Ok(values.contains(&cell.folded())));
+            rows.retain(|row| is_listed(row.cell(*column)).is_ok_and(|it| it == keeps_listed));
         }
     }
     Ok(rows)
@@ -77,12 +74,9 @@ pub fn merge<'a>(
     layout: &TableLayout,
 ) -> Result<Grouped> {
     let repeats = || entries.chunk_by(|a, b| a.period == b.period && a.group == b.group);
-    let mut totals = Meanings::default();
-    let mut is_total = |entry: &Entry<'a>, column: usize| {
-        totals
-            .of(entry.row.cell(column), |cell| Ok(groups::is_total(cell, layout)))
-            .unwrap_or(false)
-    };
+    let mut says_total = remembering(|cell| Ok(groups::is_total(cell, layout)));
+    let mut is_total =
+        |entry: &Entry<'a>, column: usize| says_total(entry.row.cell(column)).unwrap_or(false);
     let mut breakdowns: Vec<usize> = columns.others().iter().map(|it| it.column()).collect();
     breakdowns.retain(|&column| {
         repeats().filter(|same| same.len() > 1).any(|same| {

@@ -8,7 +8,8 @@ use super::columns::Columns;
 use crate::config::TableLayout;
 use crate::domain::{AgeBand, Area, Sex};
 use crate::formats::{Cell, Row, fold, setting, tidy};
-use crate::sources::words::{self, Meanings};
+use crate::sources::figures::remembering;
+use crate::sources::words;
 
 /// A stratum whose sex or age may be unknown. Such deaths count only towards totals.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -48,13 +49,12 @@ pub fn read<'a>(rows: &[Row<'a>], columns: &Columns, layout: &TableLayout) -> Re
             ("ages.LABEL", "65-74"),
         )
     };
-    let (mut areas, mut sexes, mut ages) =
-        (Meanings::default(), Meanings::default(), Meanings::default());
+    let (mut areas, mut sexes, mut ages) = (remembering(area), remembering(sex), remembering(age));
     let group = |row: &Row<'a>| {
         Ok(Group {
-            area: columns.area.map_or(Ok(unnamed.clone()), |at| areas.of(row.cell(at), area))?,
-            sex: columns.sex.map_or(Ok(Some(Sex::All)), |at| sexes.of(row.cell(at), sex))?,
-            age: columns.age.map_or(Ok(Some(AgeBand::ALL)), |at| ages.of(row.cell(at), age))?,
+            area: columns.area.map_or(Ok(unnamed.clone()), |at| areas(row.cell(at)))?,
+            sex: columns.sex.map_or(Ok(Some(Sex::All)), |at| sexes(row.cell(at)))?,
+            age: columns.age.map_or(Ok(Some(AgeBand::ALL)), |at| ages(row.cell(at)))?,
         })
     };
     rows.iter().map(group).collect()
