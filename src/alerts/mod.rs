@@ -1,3 +1,132 @@
 //! Estimates, earlier alerts and the date in; decisions out. Nothing here reads a clock or a file.
 
+mod alert;
+mod episode;
+mod evidence;
+mod news;
 pub mod notice;
+mod silence;
+#[cfg(test)]
+mod simulation;
+mod telling;
+mod thresholds;
+#[cfg(test)]
+mod timelines;
+
+use std::collections::BTreeMap;
+
+use chrono::{NaiveDate, TimeDelta};
+
+pub use alert::Alert;
+pub use episode::{Episode, EpisodeState};
+pub use evidence::{Count, Country, Estimate, Evidence};
+pub use silence::Silence;
+pub use telling::{Belief, Told};
+
+use crate::config::{AlertsConfig, Recipient, Rule};
+use crate::domain::{SeriesKey, Week, WeekSpan};
+use notice::{Change, Notice};
+
+/// How long before the recent weeks an episode is traced back, and stays open to correction.
+const MEMORY_WEEKS: i32 = 26;
+
+/// The settings, and the day on which they are applied.
+#[derive(Debug, Clone, Copy)]
+pub struct Judge<'a> {
+    pub settings: &'a AlertsConfig,
+    pub rules: &'a [Rule],
+    pub recipients: &'a [Recipient],
+    pub silences: &'a [Silence],
+    pub today: NaiveDate,
+    /// Earlier weeks raise no alert, however recent they are.
+    pub not_before: Option<Week>,
+}
+
+impl Judge<'_> {
+    /// Brings a country's episodes, oldest first, up to date, and says who is to hear what.
+    pub fn decide(&self, country: &Country, episodes: &mut Vec<Episode>) -> Vec<Told> {
+        let alerts_before: Vec<usize> = episodes.iter().map(|it| it.alerts.len()).collect();
+        episode::update(self, country, episodes);
+        let mut told = Vec::new();
+        for (index, episode) in episodes.iter_mut().enumerate() {
+            let grew = episode.alerts.len() > alerts_before.get(index).copied().unwrap_or(0);
+            for recipient in self.recipients {
+                let news = telling::tell(self, country, episode, recipient, grew);
+                let recipient = recipient.address.to_string();
+                told.extend(news.map(|news| Told { episode: index, recipient, news }));
+            }
+        }
+        told
+    }
+
+    /// The week before which an episode that has ended is left alone.
+    pub fn memory(&self) -> Week {
+        Week::containing(self.today) - i32::from(self.settings.recent_weeks) - MEMORY_WEEKS
+    }
+
+    pub fn remembers(&self, episode: &Episode) -> bool {
+        episode.state == EpisodeState::Open || episode.weeks.last >= self.memory()
+    }
+
+    /// Whether [`Self::decide`] needs the figures of a series, given the country's episodes.
+    pub fn needs(&self, series: &Evidence, episodes: &[Episode]) -> bool {
+        let mut alerted = episodes.iter().flat_map(|it| &it.alerts).map(Alert::key);
+        self.rules.iter().any(|rule| alert::chooses(rule, series))
+            || (series.headline && alert::is_whole_country(&series.key))
+            || alerted.any(|key| {
+                *key == series.key || (series.headline && key.stratum == series.key.stratum)
+            })
+    }
+
+    /// Which of its weeks it then needs. They have all ended.
+    pub fn weeks_needed(&self, series: &Evidence, episodes: &[Episode]) -> WeekSpan {
+        let last = series.week_end.week_of(self.today + TimeDelta::days(1)) - 1;
+        WeekSpan { first: self.first_week_needed(episodes), last }
+    }
+
+    /// A country's total, and a model, if a rule should judge its newest week and no rule can.
+    pub fn blind_spot<'a>(&'a self, country: &'a Country) -> Option<(&'a SeriesKey, &'a str)> {
+        let total =
+            country.series.iter().find(|it| it.headline && alert::is_whole_country(&it.key))?;
+        let week = total.newest_week().filter(|it| self.is_recent(total.week_end.last_day(*it)))?;
+        let rules = self.rules.iter().filter(|rule| alert::chooses(rule, total));
+        let mut models = rules.map(|rule| self.settings.model_of(rule));
+        let blind = models.clone().all(|model| total.sample(model, week).is_none());
+        models.next().filter(|_| blind).map(|model| (&total.key, model))
+    }
+
+    fn first_week_needed(&self, episodes: &[Episode]) -> Week {
+        let run_up = episodes.iter().map(|it| it.weeks.first - i32::from(Rule::MOST_WEEKS));
+        run_up.fold(self.memory(), Week::min)
+    }
+
+    /// Whether a week that ends on this day can raise an alert.
+    pub fn is_recent(&self, week_ending: NaiveDate) -> bool {
+        let days = (self.today - week_ending).num_days();
+        (0..=7 * i64::from(self.settings.recent_weeks)).contains(&days)
+    }
+
+    /// One message for each recipient who has news, of however many countries.
+    pub fn notices<'a>(&self, told: impl IntoIterator<Item = &'a Told>) -> Vec<Notice> {
+        let mut by_recipient = BTreeMap::<String, Vec<_>>::new();
+        for Told { recipient, news, .. } in told {
+            by_recipient.entry(recipient.clone()).or_default().push(news.clone());
+        }
+        let urgency = |change| match change {
+            Change::Opened | Change::Rose { .. } => 0,
+            Change::OpenedAndClosed => 1,
+            Change::Corrected { .. } | Change::Withdrawn => 2,
+            Change::Closed => 3,
+        };
+        let mut notices = Vec::new();
+        for (recipient, mut news) in by_recipient {
+            news.sort_by(|a, b| {
+                let size = |it: &notice::News| it.lead.p_score.unwrap_or_default();
+                let rank = (urgency(a.change), b.level).cmp(&(urgency(b.change), a.level));
+                rank.then(size(b).total_cmp(&size(a)))
+            });
+            notices.push(Notice { recipient, date: self.today, news });
+        }
+        notices
+    }
+}

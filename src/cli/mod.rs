@@ -10,8 +10,10 @@ mod fit_output;
 mod init;
 mod options;
 mod progress;
+mod replay;
 mod run;
 mod serve;
+mod silence;
 mod status;
 mod summary;
 
@@ -45,6 +47,10 @@ enum Command {
     Import(run::ImportArgs),
     /// Run one model and print CSV
     Fit(Box<fit::FitArgs>),
+    /// Show what today's rules would have sent; nothing is sent or stored
+    Replay(replay::ReplayArgs),
+    /// Mute some series until a date, or list or lift silences
+    Silence(silence::SilenceArgs),
     /// Write a view as CSV, JSON or Parquet
     Export(export::ExportArgs),
     /// Store a release that was held aside because it rewrites the past
@@ -105,6 +111,8 @@ fn execute(command: Command, options: &Options) -> Result<Status> {
         Command::Manual(args) => completions::manual(&args),
         Command::Import(args) => run::import(&args, options),
         Command::Fit(args) => fit::fit(&args, options),
+        Command::Replay(args) => replay::replay(&args, options),
+        Command::Silence(args) => silence::silence(args, options),
         Command::Export(args) => export::export(&args, options),
         Command::Accept(args) => run::accept(&args, options),
         Command::Rebuild => run::rebuild(options),

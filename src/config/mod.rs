@@ -1,11 +1,13 @@
 //! Settings: graunt.toml, the pipelines, and secrets.
 
+mod alerts;
 mod bulletin;
 mod fetch;
 mod mail;
 mod operations;
 mod pipeline;
 mod pipeline_files;
+mod recipient;
 mod report;
 mod schedule;
 mod seconds;
@@ -17,12 +19,14 @@ use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
+pub use alerts::{AlertsConfig, Rule};
 pub use bulletin::BulletinConfig;
 pub use fetch::FetchConfig;
 pub use mail::{EmailAddress, MailConfig, Tls};
 pub use operations::OperationsConfig;
 pub use pipeline::{CovidSource, Fill, FitRule, Pipeline, RateLimit};
 pub use pipeline_files::DEFAULT_PIPELINE;
+pub use recipient::Recipient;
 pub use report::ReportConfig;
 pub use schedule::Schedule;
 pub use seconds::Seconds;
@@ -54,6 +58,8 @@ pub struct Config {
     /// The sources to run. Default: all that are enabled.
     sources: Option<Vec<SourceId>>,
     pub models: ModelsConfig,
+    pub alerts: AlertsConfig,
+    recipient: Vec<Recipient>,
     pub fetch: FetchConfig,
     pub mail: MailConfig,
     pub operations: OperationsConfig,
@@ -98,6 +104,8 @@ impl Config {
         }
         config.pipelines = pipeline_files::load(built_in, &directory)?;
         config.check_source_names()?;
+        config.check_alerts()?;
+        config.check_recipients()?;
         if let Some(chosen) = &config.sources {
             for pipeline in &mut config.pipelines {
                 pipeline.enabled = chosen.contains(&pipeline.name);

@@ -62,6 +62,13 @@ pub(super) fn load(
     Ok(pipelines)
 }
 
+impl Pipeline {
+    /// One that has nothing but a name and the built-in defaults.
+    pub fn with_defaults(name: &str) -> Result<Self, ConfigError> {
+        merge(name, &[&Layer::built_in(DEFAULT_PIPELINE.0, DEFAULT_PIPELINE.1)?])
+    }
+}
+
 fn user_layers(directory: &Path) -> Result<BTreeMap<String, Layer>, ConfigError> {
     if !directory.exists() {
         return Ok(BTreeMap::new());

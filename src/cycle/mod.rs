@@ -8,12 +8,15 @@ mod health;
 mod ingest;
 mod inputs;
 mod intake;
+mod judge;
+mod late_reports;
 mod links;
 mod outcome;
 mod plan;
 mod probe;
 mod read;
 mod refit;
+pub mod replay;
 mod survey;
 mod visit;
 
@@ -57,11 +60,14 @@ pub struct Cycle<'a> {
 type Stage = fn(&mut Cycle<'_>) -> Result<()>;
 
 /// The stages that turn stored figures into results. All they write can be made again.
-const DERIVE: &[(&str, Stage)] =
-    &[("linking sources", links::update), ("fitting models", refit::update)];
+const DERIVE: &[(&str, Stage)] = &[
+    ("linking sources", links::update),
+    ("fitting models", refit::update),
+    ("correcting late reports", late_reports::update),
+];
 
 /// The stages that tell people. They also run when nothing new has arrived.
-const TELL: &[(&str, Stage)] = &[];
+const TELL: &[(&str, Stage)] = &[("judging", judge::update)];
 
 /// Reads the configuration, and checks what only the models and publishers can judge.
 pub fn load_config(file: Option<&std::path::Path>) -> Result<Config, ConfigError> {

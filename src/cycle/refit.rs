@@ -36,7 +36,7 @@ fn update_source(cycle: &mut Cycle<'_>, pipeline: &Pipeline, headlined: &[Area])
     let Cycle { context, store, .. } = *cycle;
     let (models, exclusions) = (plan::models(pipeline)?, &context.config.models.exclude);
     let profiles: Vec<_> = models.iter().map(|it| it.model.profile()).collect();
-    let stage = format!("fits of {}", pipeline.name);
+    let stage = stage_name(pipeline);
     let digest = Digest::default()
         .with(&(SCORING_VERSION, profiles, exclusions, headlined, revisions(store, pipeline)?))
         .with(&(&pipeline.fit, &pipeline.covid, &pipeline.fill, pipeline.counting))
@@ -53,6 +53,10 @@ fn update_source(cycle: &mut Cycle<'_>, pipeline: &Pipeline, headlined: &[Area])
         return Ok(());
     }
     store.stamp(&stage, &digest)
+}
+
+pub(super) fn stage_name(pipeline: &Pipeline) -> String {
+    format!("fits of {}", pipeline.name)
 }
 
 /// Of everything stored that this source's fits draw on.

@@ -84,6 +84,13 @@ impl Area {
         self.country() == *self
     }
 
+    /// Whether `other` is this area or lies in it, as Wales does in `GB-EAW`, and that in `GB`.
+    pub fn holds(&self, other: &Self) -> bool {
+        let country = other.country();
+        let union = country.code().split_once('-').filter(|_| country.is_known());
+        other == self || country == *self || union.is_some_and(|(code, _)| code == self.code())
+    }
+
     /// Whether its winter falls in the middle of the year.
     pub fn is_southern(&self) -> bool {
         KNOWN.get(self.country().code()).is_some_and(|known| known.southern)

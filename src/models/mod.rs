@@ -7,6 +7,7 @@ mod euromomo;
 mod farrington;
 mod forecast;
 mod holidays;
+pub mod late_reports;
 mod linear_trend;
 mod loglinear;
 mod mean;

@@ -43,6 +43,26 @@ macro_rules! text_columns {
 text_columns!(AgeBand, Area, Grain, Measure, Period, Sex, SourceId, Timestamp, Week);
 text_columns!(super::Basis, super::ReleaseState, crate::domain::Level, crate::config::EmailAddress);
 
+text_columns!(crate::alerts::EpisodeState);
+
+/// Stores a value as JSON text.
+pub(super) struct Json<T>(pub T);
+
+impl<T: serde::Serialize> ToSql for Json<T> {
+    fn to_sql(&self, parameter: Assign) -> rusqlite::Result<()> {
+        let text = serde_json::to_string(&self.0)
+            .map_err(|error| rusqlite::Error::ToSqlConversionFailure(Box::new(error)))?;
+        parameter.assign_transient_text(text)
+    }
+}
+
+impl<T: serde::de::DeserializeOwned> FromSql for Json<T> {
+    fn column_result(value: ValueRef<'_>) -> FromSqlResult<Self> {
+        let parsed = serde_json::from_str(value.as_str()?);
+        parsed.map(Self).map_err(|error| FromSqlError::Other(Box::new(error)))
+    }
+}
+
 /// Declares the id of a table's rows as a type of its own.
 macro_rules! row_id {
     ($name:ident) => {

@@ -1,11 +1,13 @@
 //! SQLite and the release archive. All SQL lives here and in `schemas/`.
 
+mod alerts;
 mod archive;
 mod backup;
 mod columns;
 mod data_dir;
 mod fits;
 mod health;
+mod late_reports;
 mod links;
 mod migrate;
 mod observations;
@@ -15,6 +17,7 @@ mod report;
 mod report_index;
 mod runs;
 mod series;
+mod silences;
 mod views;
 
 use std::fs::File;
@@ -24,6 +27,7 @@ use anyhow::{Context as _, Result, ensure};
 use rusqlite::config::DbConfig;
 use rusqlite::{Connection, OpenFlags};
 
+pub use alerts::EpisodeId;
 pub use archive::{Archive, Manifest};
 pub use columns::Timestamp;
 pub use data_dir::{DataDir, write_atomically};

@@ -69,6 +69,11 @@ impl Store {
         Ok(self.db.prepare_cached(sql)?.exists([stage, digest])?)
     }
 
+    pub fn stamp_of(&self, stage: &str) -> Result<Option<String>> {
+        let sql = "SELECT digest FROM stage_stamp WHERE stage = ?1";
+        Ok(self.rows(sql, [stage], |row| row.get(0))?.pop())
+    }
+
     pub fn stamp(&self, stage: &str, digest: &str) -> Result<()> {
         self.execute("INSERT OR REPLACE INTO stage_stamp VALUES (?1, ?2)", [stage, digest])
             .map(drop)

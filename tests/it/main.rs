@@ -3,5 +3,6 @@
 // Here a panic is how a test fails, in its helpers too.
 #![allow(clippy::unwrap_used)]
 
+mod alerts;
 mod cycle;
 mod support;

@@ -1,0 +1,217 @@
+//! An episode: one country's alerts, from the first raised week until calm returns.
+
+use std::collections::BTreeMap;
+
+use super::alert::{self, is_whole_country};
+use super::evidence::{Sample, p_score};
+use super::notice::EpisodeTotal;
+use super::{Alert, Belief, Country, Judge};
+use crate::domain::{Area, Level, Stratum, Week, WeekSpan, named_variants};
+
+/// An alert that comes this long after an open episode's last raised week is a new event, even
+/// though the weeks between were never seen to be calm.
+const LAPSE_WEEKS: i32 = 13;
+/// A series that trails its country's others by this much has stopped, and is not waited for.
+const ABANDON_WEEKS: i32 = 8;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum EpisodeState {
+    Open,
+    Closed,
+    /// Revisions took away the grounds of all its alerts.
+    Withdrawn,
+    /// The figures broke off before it was over, and a later episode has begun.
+    Lapsed,
+}
+
+named_variants!(
+    EpisodeState: Open = "open", Closed = "closed", Withdrawn = "withdrawn", Lapsed = "lapsed"
+);
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Episode {
+    pub country: Area,
+    pub state: EpisodeState,
+    /// From the first raised week to the last.
+    pub weeks: WeekSpan,
+    /// The calm week that closed it.
+    pub calm_by: Option<Week>,
+    /// Only ever added to, since beliefs point into it.
+    pub alerts: Vec<Alert>,
+    /// By recipient.
+    pub beliefs: BTreeMap<String, Belief>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Verdict {
+    Calm,
+    Unknown,
+    Raised,
+}
+
+pub(super) fn update(judge: &Judge<'_>, country: &Country, episodes: &mut Vec<Episode>) {
+    for episode in episodes.iter_mut() {
+        episode.review(judge, country);
+    }
+    for alert in alert::raise(judge, country) {
+        if !episodes.iter().flat_map(Episode::standing).any(|it| it.repeats(&alert)) {
+            // A release may bring the end of one episode and the start of the next.
+            follow(judge, country, episodes, alert.week() - 1);
+            file(country, episodes, alert);
+        }
+    }
+    if let Some(newest) = country.newest_week() {
+        follow(judge, country, episodes, newest);
+    }
+}
+
+/// Traces the open episode, if there is one, through the weeks up to `until`.
+fn follow(judge: &Judge<'_>, country: &Country, episodes: &mut [Episode], until: Week) {
+    let mut floor = judge.first_week_needed(episodes);
+    for episode in episodes.iter_mut().filter(|it| it.state != EpisodeState::Withdrawn) {
+        if episode.state == EpisodeState::Open {
+            episode.trace(judge, country, floor, until);
+        }
+        floor = episode.weeks.last + 1;
+    }
+}
+
+/// Adds an alert to the episode to which it belongs, or begins one.
+fn file(country: &Country, episodes: &mut Vec<Episode>, alert: Alert) {
+    let week = alert.week();
+    let mut live = episodes.iter_mut().filter(|it| it.state != EpisodeState::Withdrawn).peekable();
+    while let Some(episode) = live.next() {
+        let reach = match episode.state {
+            EpisodeState::Open => episode.weeks.last + LAPSE_WEEKS,
+            _ if live.peek().is_none() => episode.calm_by.unwrap_or(episode.weeks.last),
+            _ => episode.weeks.last,
+        };
+        if week <= reach {
+            if week > episode.weeks.last {
+                // If it had closed, one of the calm weeks has been revised upwards.
+                (episode.state, episode.calm_by) = (EpisodeState::Open, None);
+                episode.weeks.last = week;
+            }
+            episode.weeks.first = episode.weeks.first.min(alert.run().first);
+            return episode.alerts.push(alert);
+        }
+        if episode.state == EpisodeState::Open {
+            episode.state = EpisodeState::Lapsed;
+        }
+    }
+    episodes.push(Episode {
+        country: country.area.clone(),
+        state: EpisodeState::Open,
+        weeks: alert.run(),
+        calm_by: None,
+        alerts: vec![alert],
+        beliefs: BTreeMap::new(),
+    });
+}
+
+/// Of some alerts, the one to headline: the highest level, the whole country before its parts,
+/// and then the most deaths. Of equals, the first.
+pub(super) fn gravest<'a>(alerts: impl Iterator<Item = &'a Alert>) -> Option<&'a Alert> {
+    let rank = |it: &Alert| (it.level, is_whole_country(it.key()));
+    alerts.min_by(|a, b| rank(b).cmp(&rank(a)).then(b.reading.excess.total_cmp(&a.reading.excess)))
+}
+
+impl Episode {
+    pub(super) fn standing(&self) -> impl Iterator<Item = &Alert> + Clone {
+        self.alerts.iter().filter(|it| !it.withdrawn)
+    }
+
+    /// Its gravest alert; if all are withdrawn, the gravest that it had.
+    pub fn lead(&self) -> Option<&Alert> {
+        gravest(self.standing()).or_else(|| gravest(self.alerts.iter()))
+    }
+
+    pub fn level(&self) -> Option<Level> {
+        self.standing().map(|it| it.level).max()
+    }
+
+    pub(super) fn samples<'a>(&self, country: &'a Country, of: &Alert) -> Vec<Sample<'a>> {
+        self.weeks.weeks().filter_map(|week| country.sample(of.key(), &of.model, week)).collect()
+    }
+
+    /// The episode's sums in the series, and against the model, of one of its alerts.
+    pub fn total(&self, country: &Country, of: &Alert) -> EpisodeTotal {
+        let samples = self.samples(country, of);
+        let deaths = samples.iter().fold(0.0, |sum, it| sum + it.count.likely());
+        let expected = samples.iter().fold(0.0, |sum, it| sum + it.estimate.expected);
+        EpisodeTotal {
+            weeks: self.weeks,
+            missing_weeks: self.weeks.len() - samples.len(),
+            deaths,
+            expected,
+            excess: deaths - expected,
+            p_score: p_score(deaths - expected, expected),
+            provisional: samples.iter().any(|it| it.count.is_incomplete()),
+        }
+    }
+
+    /// Withdraws the alerts whose grounds a revision has taken away.
+    fn review(&mut self, judge: &Judge<'_>, country: &Country) {
+        for alert in self.alerts.iter_mut().filter(|it| !it.withdrawn) {
+            alert.withdrawn = alert.lost_week(judge, country).is_some();
+        }
+        if self.level().is_none() {
+            self.state = EpisodeState::Withdrawn;
+        }
+    }
+
+    /// Widens the episode from its alerts to the raised weeks around them, and closes it at the
+    /// first long enough run of calm ones.
+    fn trace(&mut self, judge: &Judge<'_>, country: &Country, floor: Week, until: Week) {
+        let runs = self.standing().map(Alert::run);
+        let Some((mut first, mut last)) =
+            runs.clone().map(|it| it.first).min().zip(runs.map(|it| it.last).max())
+        else {
+            return;
+        };
+        let grounds: BTreeMap<_, _> =
+            self.standing().map(|it| ((it.key(), &it.rule), it)).collect();
+        let verdict = |week| {
+            let each = grounds.values().map(|ground| verdict(judge, country, ground, week));
+            each.max().unwrap_or(Verdict::Unknown)
+        };
+        while first > floor && verdict(first - 1) == Verdict::Raised {
+            first = first - 1;
+        }
+        let (mut calm, mut calm_by) = (0, None);
+        for week in (WeekSpan { first: last + 1, last: until }).weeks() {
+            match verdict(week) {
+                Verdict::Raised if week - last <= LAPSE_WEEKS => (last, calm) = (week, 0),
+                Verdict::Raised | Verdict::Unknown => calm = 0,
+                Verdict::Calm => calm += 1,
+            }
+            if calm == judge.settings.calm_weeks.get() {
+                calm_by = Some(week);
+                break;
+            }
+        }
+        (self.weeks, self.calm_by) = (WeekSpan { first, last }, calm_by);
+        if calm_by.is_some() {
+            self.state = EpisodeState::Closed;
+        }
+    }
+}
+
+/// What a week means for the people and the rule of one alert. No count is not a calm count.
+fn verdict(judge: &Judge<'_>, country: &Country, ground: &Alert, week: Week) -> Verdict {
+    let own = country.sample(ground.key(), &ground.model, week);
+    let own = own.and_then(|sample| Some((sample, ground.is_held_by(sample)?)));
+    // Where a series or a model has been dropped for good, the country as a whole decides.
+    let whole = || {
+        let total = country.headline(&Stratum::total(country.area.clone()))?;
+        let sample = total.sample(&judge.settings.model, week)?;
+        let raised = sample.count.likely() > sample.estimate.interval?.upper;
+        (total.newest_week()? - week >= ABANDON_WEEKS && week > ground.week())
+            .then_some((sample, raised))
+    };
+    match own.or_else(whole) {
+        Some((_, true)) => Verdict::Raised,
+        Some((sample, false)) if !sample.is_unsettled() => Verdict::Calm,
+        _ => Verdict::Unknown,
+    }
+}

@@ -1,0 +1,195 @@
+//! What is known of a country's newest weeks.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::notice::{Agreement, Opinion, Reading, Release};
+use crate::domain::{Area, SeriesKey, Stratum, Week, WeekEnd};
+use crate::models::late_reports::Correction;
+use crate::models::{Interval, Predictive, WeekForecast};
+
+/// A week that is expected to grow by more than this share is incomplete.
+const INCOMPLETE_SHARE: f64 = 0.05;
+/// Among a series' newest weeks, a Z-score below this more likely means reports that are yet to
+/// come than deaths that did not happen.
+const DOUBTFUL_Z: f64 = -3.0;
+const DOUBTFUL_WEEKS: i32 = 4;
+
+#[derive(Debug, Clone)]
+pub struct Country {
+    pub area: Area,
+    pub series: Vec<Evidence>,
+}
+
+/// One series. It holds no week that has yet to end.
+#[derive(Debug, Clone)]
+pub struct Evidence {
+    pub key: SeriesKey,
+    pub week_end: WeekEnd,
+    /// Its source is the headline of its area.
+    pub headline: bool,
+    /// Its pipeline watches it.
+    pub watched: bool,
+    pub counts: BTreeMap<Week, Count>,
+    /// By model.
+    pub estimates: BTreeMap<String, BTreeMap<Week, Estimate>>,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Count {
+    pub observed: f64,
+    pub correction: Option<Correction>,
+    /// One of the newest weeks that the pipeline says are usually incomplete.
+    pub provisional: bool,
+    pub release: Option<Arc<Release>>,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Estimate {
+    pub expected: f64,
+    pub interval: Option<Interval>,
+    /// Of the observed count. It is used where there is no `predictive`.
+    pub z_score: Option<f64>,
+    pub predictive: Option<Predictive>,
+    pub p_above_1: Option<f64>,
+}
+
+/// One week of one series against one model.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Sample<'a> {
+    pub series: &'a Evidence,
+    pub week: Week,
+    pub count: &'a Count,
+    pub estimate: &'a Estimate,
+}
+
+impl Count {
+    /// The best guess at the final count.
+    pub fn likely(&self) -> f64 {
+        self.correction.map_or(self.observed, |it| it.deaths)
+    }
+
+    /// What an alert may be raised on: of a correction upwards, only the part that is nearly sure.
+    pub fn cautious(&self) -> f64 {
+        let sure = |it: Correction| it.interval.lower.max(self.observed.min(it.deaths));
+        self.correction.map_or(self.observed, sure)
+    }
+
+    pub fn is_incomplete(&self) -> bool {
+        self.provisional || self.likely() > self.observed * (1.0 + INCOMPLETE_SHARE)
+    }
+}
+
+impl From<&WeekForecast> for Estimate {
+    fn from(forecast: &WeekForecast) -> Self {
+        Self {
+            expected: forecast.expected,
+            interval: forecast.interval,
+            z_score: None,
+            predictive: forecast.predictive.clone(),
+            p_above_1: forecast.columns.iter().find(|it| it.name == "p_above_1").map(|it| it.value),
+        }
+    }
+}
+
+impl Country {
+    pub(super) fn find(&self, key: &SeriesKey) -> Option<&Evidence> {
+        self.series.iter().find(|it| it.key == *key)
+    }
+
+    /// A week of the people that `key` counts: from the headline source, else from `key`'s own.
+    pub(super) fn sample(&self, key: &SeriesKey, model: &str, week: Week) -> Option<Sample<'_>> {
+        let headline = self.headline(&key.stratum).and_then(|it| it.sample(model, week));
+        headline.or_else(|| self.find(key)?.sample(model, week))
+    }
+
+    pub(super) fn headline(&self, stratum: &Stratum) -> Option<&Evidence> {
+        self.series.iter().find(|it| it.headline && it.key.stratum == *stratum)
+    }
+
+    pub(super) fn newest_week(&self) -> Option<Week> {
+        self.series.iter().filter_map(Evidence::newest_week).max()
+    }
+}
+
+impl Evidence {
+    /// With no figures yet.
+    pub fn new(key: SeriesKey, week_end: WeekEnd, headline: bool, watched: bool) -> Self {
+        Self {
+            key,
+            week_end,
+            headline,
+            watched,
+            counts: BTreeMap::new(),
+            estimates: BTreeMap::new(),
+        }
+    }
+
+    pub(super) fn sample(&self, model: &str, week: Week) -> Option<Sample<'_>> {
+        let (count, estimate) = (self.counts.get(&week)?, self.estimates.get(model)?.get(&week)?);
+        Some(Sample { series: self, week, count, estimate })
+    }
+
+    pub fn newest_week(&self) -> Option<Week> {
+        self.counts.keys().next_back().copied()
+    }
+
+    /// What every model but `except` makes of a week.
+    pub(super) fn opinions(&self, week: Week, except: &str) -> Vec<Opinion> {
+        let opinion = |model: &String| {
+            let Sample { count, estimate, .. } = self.sample(model, week)?;
+            let Estimate { expected, interval, .. } = *estimate;
+            let agrees = interval.map(|it| count.likely() > it.upper);
+            Some(Opinion { model: model.clone(), expected, interval, agrees })
+        };
+        self.estimates.keys().filter(|it| *it != except).filter_map(opinion).collect()
+    }
+}
+
+impl Agreement {
+    pub(super) fn among(opinions: &[Opinion]) -> Self {
+        let votes = opinions.iter().filter_map(|it| it.agrees);
+        Self { asked: votes.clone().count(), agreeing: votes.filter(|agrees| *agrees).count() }
+    }
+}
+
+impl Sample<'_> {
+    pub fn z_score(&self, deaths: f64) -> Option<f64> {
+        let scored = self.estimate.predictive.as_ref().and_then(|it| it.z(deaths));
+        scored.or(self.estimate.z_score)
+    }
+
+    /// Whether the count could still turn out much higher.
+    pub fn is_unsettled(&self) -> bool {
+        let new = self.series.newest_week().is_some_and(|it| it - self.week < DOUBTFUL_WEEKS);
+        self.count.is_incomplete()
+            || (new && self.z_score(self.count.likely()).is_some_and(|z| z < DOUBTFUL_Z))
+    }
+
+    pub fn reading(&self) -> Reading {
+        let Self { series, week, count, estimate } = *self;
+        // A correction of less than one death is not worth a reader's attention.
+        let correction = count.correction.filter(|it| (it.deaths - count.observed).abs() >= 1.0);
+        let deaths = correction.map_or(count.observed, |it| it.deaths);
+        let excess = deaths - estimate.expected;
+        Reading {
+            series: series.key.clone(),
+            week,
+            week_ending: series.week_end.last_day(week),
+            observed: count.observed,
+            corrected: correction.map(|it| it.deaths),
+            corrected_interval: correction.map(|it| it.interval),
+            provisional: count.is_incomplete(),
+            expected: estimate.expected,
+            interval: estimate.interval,
+            excess,
+            p_score: p_score(excess, estimate.expected),
+            z_score: self.z_score(deaths),
+            p_above_1: estimate.p_above_1,
+        }
+    }
+}
+
+pub(super) fn p_score(excess: f64, expected: f64) -> Option<f64> {
+    (expected > 0.0).then(|| 100.0 * excess / expected)
+}

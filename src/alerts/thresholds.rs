@@ -1,0 +1,105 @@
+//! The bar that a week must clear.
+
+use std::f64::consts::SQRT_2;
+
+use serde::{Deserialize, Serialize};
+use statrs::function::erf::erfc;
+
+use super::evidence::Sample;
+use crate::config::Rule;
+use crate::stats::distributions::normal_score;
+
+/// An alert stands, and its episode goes on, while this share of each threshold is reached. So a
+/// count that hovers at a threshold is not announced and withdrawn by turns.
+const HOLDING_SHARE: f64 = 0.75;
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Thresholds {
+    z_score: Option<f64>,
+    p_score: Option<f64>,
+    excess: Option<f64>,
+    p_above_1: Option<f64>,
+}
+
+fn upper_tail(z: f64) -> f64 {
+    0.5 * erfc(z / SQRT_2)
+}
+
+impl Thresholds {
+    /// For one of `among` series that share the rule's chance of a false alarm (Bonferroni).
+    pub(super) fn of(rule: &Rule, among: usize) -> Self {
+        let shared = |z: f64| match among {
+            2.. if rule.adjust_z_score => {
+                (100.0 * normal_score((upper_tail(z) / among as f64).ln())).round() / 100.0
+            }
+            _ => z,
+        };
+        let Rule { z_score, p_score, excess, p_above_1, .. } = *rule;
+        Self { z_score: z_score.map(shared), p_score, excess, p_above_1 }
+    }
+
+    /// The lower bar that keeps alive what this one raised.
+    pub(super) fn holding(self) -> Self {
+        let lower = |threshold: f64| HOLDING_SHARE * threshold;
+        let less_sure = |p: f64| 1.0 - upper_tail(lower(normal_score((1.0 - p).ln())));
+        Self {
+            z_score: self.z_score.map(lower),
+            p_score: self.p_score.map(lower),
+            excess: self.excess.map(lower),
+            p_above_1: self.p_above_1.map(less_sure),
+        }
+    }
+
+    /// `None` if the answer turns on a score that the model does not give.
+    pub(super) fn reached_by(&self, sample: Sample<'_>, deaths: f64) -> Option<bool> {
+        let expected = sample.estimate.expected;
+        let excess = deaths - expected;
+        let matters = excess > 0.0
+            && self.excess.is_none_or(|least| excess >= least)
+            && self.p_score.is_none_or(|least| 100.0 * excess >= least * expected);
+        let reaches = |least: Option<f64>, score: &dyn Fn() -> Option<f64>| {
+            least.map_or(Some(true), |least| Some(score()? >= least))
+        };
+        Some(
+            matters
+                && reaches(self.z_score, &|| sample.z_score(deaths))?
+                && reaches(self.p_above_1, &|| sample.estimate.p_above_1)?,
+        )
+    }
+
+    pub(super) fn in_words(&self, weeks: u8) -> String {
+        let parts = [
+            self.z_score.map(|it| format!("a Z-score of at least {it}")),
+            self.p_above_1.map(|it| format!("a probability of raised risk of at least {it}")),
+            self.p_score.map(|it| format!("a P-score of at least {it}%")),
+            self.excess.map(|it| format!("an excess of at least {it}")),
+        ];
+        let mut parts: Vec<String> = parts.into_iter().flatten().collect();
+        let last = parts.pop().unwrap_or_default();
+        let all = if parts.is_empty() { last } else { format!("{} and {last}", parts.join(", ")) };
+        if weeks > 1 { format!("{all}, {weeks} weeks running") } else { all }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn twenty_series_share_the_tail_of_one() {
+        let rule = Rule { z_score: Some(3.0), p_score: Some(10.0), ..Rule::default() };
+        assert_eq!(Thresholds::of(&rule, 1).z_score, Some(3.0));
+        assert_eq!(
+            Thresholds::of(&rule, 20).in_words(2),
+            "a Z-score of at least 3.82 and a P-score of at least 10%, 2 weeks running"
+        );
+        assert_eq!(Thresholds::of(&Rule { adjust_z_score: false, ..rule }, 20).z_score, Some(3.0));
+    }
+
+    #[test]
+    fn a_probability_is_eased_on_the_scale_of_z_scores() {
+        let rule = Rule { p_above_1: Some(1.0 - upper_tail(4.0)), ..Rule::default() };
+        let eased = Thresholds::of(&rule, 1).holding().p_above_1.unwrap();
+        assert!((eased - 0.998_650).abs() < 1e-6, "{eased}");
+    }
+}

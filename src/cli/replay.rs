@@ -1,0 +1,239 @@
+//! `graunt replay`: what today's rules would have sent.
+
+use std::collections::BTreeSet;
+use std::io::{IsTerminal, Write};
+use std::path::PathBuf;
+
+use anyhow::{Result, bail, ensure};
+use clap::{Args, ValueEnum};
+
+use super::{Options, Status, fit};
+use crate::alerts::notice::{Change, News, Notice};
+use crate::config::{Config, ConfigError, EmailAddress, Pipeline, Recipient};
+use crate::cycle::Context;
+use crate::cycle::replay::{History, Replay, Replayed};
+use crate::domain::{Area, Counting, Level, Period, SeriesKey, SourceId, Week};
+use crate::models::{self, Series, Settings};
+use crate::store::Store;
+
+#[derive(Debug, Args)]
+pub struct ReplayArgs {
+    /// The first week of deaths that may raise an alert, or the day of the first run
+    #[arg(long, value_name = "WEEK|DATE")]
+    from: Period,
+    /// The last week of deaths to be seen, or the day of the last run
+    #[arg(long, value_name = "WEEK|DATE")]
+    to: Period,
+    /// Only this source; may be repeated
+    #[arg(long, conflicts_with = "input")]
+    source: Vec<SourceId>,
+    /// Only the country of this area; may be repeated
+    #[arg(long)]
+    area: Vec<Area>,
+    /// In place of the model under [alerts]
+    #[arg(long)]
+    model: Option<String>,
+    /// In place of the configured recipients, one who hears of everything from this level up
+    #[arg(long)]
+    level: Option<Level>,
+    /// [default: table on a terminal, else csv]
+    #[arg(long)]
+    format: Option<Format>,
+    /// In place of the database, a table such as `graunt fit` reads
+    #[arg(long, value_name = "FILE")]
+    input: Option<PathBuf>,
+    /// How to read the input, as in a pipeline's [table]
+    #[arg(long, value_name = "KEY=VALUE", value_parser = fit::pair, requires = "input")]
+    table: Vec<(String, String)>,
+    /// How long after its end each week of the input became known
+    #[arg(long, value_name = "DAYS", requires = "input", default_value_t = 14)]
+    delay_days: u16,
+    /// The input counts deaths by the day of registration
+    #[arg(long, requires = "input")]
+    registrations: bool,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Format {
+    Table,
+    Csv,
+}
+
+impl ReplayArgs {
+    fn wants(&self, area: &Area) -> bool {
+        self.area.is_empty() || self.area.iter().any(|it| it.country().holds(area))
+    }
+
+    fn stored<'a>(&self, context: &'a Context) -> Result<Vec<History<'a>>> {
+        let config = &context.config;
+        self.source.iter().try_for_each(|it| config.pipeline(it).map(drop))?;
+        let store = Store::open_beside(&context.data_dir)?;
+        let selectors: Vec<_> =
+            config.alerts.rules().into_iter().flat_map(|it| it.series).collect();
+        let chosen = |it: &&Pipeline| self.source.is_empty() || self.source.contains(&it.name);
+        let mut histories = Vec::new();
+        store.snapshot(|| {
+            for pipeline in config.pipelines.iter().filter(chosen) {
+                let wanted = |key: &SeriesKey| {
+                    let judged =
+                        pipeline.watches(key) || selectors.iter().any(|it| it.matches(key));
+                    self.wants(&key.stratum.area) && (judged || key.stratum.is_total())
+                };
+                histories.extend(History::stored(&store, pipeline, &wanted)?);
+            }
+            Ok(())
+        })?;
+        Ok(histories)
+    }
+
+    fn recipients(&self, config: &Config) -> Vec<Recipient> {
+        let everyone = |lowest_level| Recipient {
+            lowest_level,
+            ..Recipient::new(EmailAddress::placeholder())
+        };
+        self.level.map_or_else(|| config.recipients(), |level| vec![everyone(level)])
+    }
+}
+
+pub fn replay(args: &ReplayArgs, options: &Options) -> Result<Status> {
+    if args.from.first_day() > args.to.last_day() {
+        bail!(ConfigError(format!("--from {} lies after --to {}", args.from, args.to)));
+    }
+    let mut context = options.context()?;
+    if let Some(model) = &args.model {
+        models::build(model, &Settings::default()).map_err(|error| ConfigError(error.0))?;
+        context.config.alerts.model.clone_from(model);
+    }
+    let of_file = Pipeline {
+        delay_days: args.delay_days,
+        counting: if args.registrations { Counting::Registration } else { Counting::Occurrence },
+        ..Pipeline::with_defaults("input")?
+    };
+    let histories = match &args.input {
+        Some(file) => {
+            let series = fit::read_table(file, &args.table)?.into_iter().map(fit::as_model_input);
+            let chosen = series.filter(|it| args.wants(&it.stratum.area));
+            chosen
+                .map(|it| {
+                    History::unversioned(&of_file, Series { counting: of_file.counting, ..it })
+                })
+                .collect()
+        }
+        None => args.stored(&context)?,
+    };
+    ensure!(!histories.is_empty(), "there are no weekly deaths for this choice of series");
+    let replayed = Replay {
+        config: &context.config,
+        recipients: &args.recipients(&context.config),
+        from: args.from,
+        to: args.to,
+        today: context.clock.today(),
+        fit_any_model: args.model.is_some() || args.input.is_some(),
+    }
+    .run(histories)?;
+    let default = if std::io::stdout().is_terminal() { Format::Table } else { Format::Csv };
+    print(&replayed.notices, args.format.unwrap_or(default))?;
+    summarise(&replayed)
+}
+
+/// Each column, and whether the table has room for it.
+const COLUMNS: [(&str, bool); 21] = [
+    ("date", true),
+    ("recipient", true),
+    ("country", true),
+    ("change", true),
+    ("level", true),
+    ("rule", false),
+    ("model", false),
+    ("source", false),
+    ("area", true),
+    ("sex", true),
+    ("age", true),
+    ("week", true),
+    ("observed", true),
+    ("corrected", false),
+    ("expected", true),
+    ("excess", false),
+    ("p_score", true),
+    ("z_score", false),
+    ("first_week", false),
+    ("last_week", false),
+    ("total_excess", true),
+];
+
+fn row(notice: &Notice, news: &News) -> [String; COLUMNS.len()] {
+    let News { lead, total, .. } = news;
+    let SeriesKey { source, stratum } = &lead.series;
+    let number = |value: Option<f64>, places: usize| {
+        value.map(|it| format!("{it:.places$}")).unwrap_or_default()
+    };
+    let counted =
+        |value: Option<f64>, places| number(value.filter(|_| !news.count_withdrawn), places);
+    [
+        notice.date.to_string(),
+        notice.recipient.clone(),
+        news.country.to_string(),
+        news.change.as_str().to_owned(),
+        news.level.to_string(),
+        news.rule.clone(),
+        news.model.clone(),
+        source.to_string(),
+        stratum.area.to_string(),
+        stratum.sex.to_string(),
+        stratum.age.to_string(),
+        lead.week.to_string(),
+        counted(Some(lead.observed), 0),
+        counted(lead.corrected, 0),
+        number(Some(lead.expected), 1),
+        counted(Some(lead.excess), 1),
+        counted(lead.p_score, 1),
+        counted(lead.z_score, 2),
+        total.weeks.first.to_string(),
+        total.weeks.last.to_string(),
+        number(Some(total.excess), 0),
+    ]
+}
+
+fn print(notices: &[Notice], format: Format) -> Result<()> {
+    let rows = notices.iter().flat_map(|notice| notice.news.iter().map(move |it| row(notice, it)));
+    let rows: Vec<_> = std::iter::once(COLUMNS.map(|it| it.0.to_owned())).chain(rows).collect();
+    let mut out = std::io::stdout().lock();
+    if format == Format::Csv {
+        let mut csv = csv::Writer::from_writer(out);
+        rows.iter().try_for_each(|row| csv.write_record(row))?;
+        return Ok(csv.flush()?);
+    }
+    let width = |column: usize| rows.iter().map(|it| it[column].chars().count()).max().unwrap_or(0);
+    let shown: Vec<_> =
+        (0..COLUMNS.len()).filter(|it| COLUMNS[*it].1).map(|it| (it, width(it))).collect();
+    for row in &rows {
+        let cells: Vec<_> =
+            shown.iter().map(|&(column, width)| format!("{:width$}", row[column])).collect();
+        writeln!(out, "{}", cells.join("  ").trim_end())?;
+    }
+    Ok(())
+}
+
+/// An empty list must not pass for calm where nothing could be judged.
+fn summarise(replayed: &Replayed) -> Result<Status> {
+    let weeks: usize = replayed.weeks_judged.values().sum();
+    ensure!(
+        weeks > 0,
+        "no week of this span has both a count and a baseline, so nothing was judged"
+    );
+    let unjudged: Vec<_> =
+        replayed.weeks_judged.iter().filter(|it| *it.1 == 0).map(|it| it.0.code()).collect();
+    if !unjudged.is_empty() {
+        tracing::warn!("not judged, for want of counts or of a baseline: {}", unjudged.join(", "));
+    }
+    let news = replayed.notices.iter().flat_map(|it| &it.news);
+    let opened = news.filter(|it| matches!(it.change, Change::Opened | Change::OpenedAndClosed));
+    let episodes: BTreeSet<_> = opened.map(|it| (&it.country, it.total.weeks.first)).collect();
+    tracing::info!(
+        "episodes mailed: {}; messages: {}; country-years judged: {:.1}",
+        episodes.len(),
+        replayed.notices.len(),
+        weeks as f64 / Week::PER_YEAR
+    );
+    Ok(Status::Done)
+}

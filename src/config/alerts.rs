@@ -1,0 +1,253 @@
+//! `[alerts]`: the rules, and how long news stays news.
+
+use std::num::NonZeroU8;
+
+use serde::Deserialize;
+
+use super::{Config, ConfigError, Pipeline};
+use crate::domain::{Area, Level, Selector};
+
+/// The only model with a `p_above_1` column.
+const BAYESIAN_MODEL: &str = "relative-risk";
+/// A floor, with no distribution and so no Z-score.
+const FLOOR_MODEL: &str = "quantile";
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct AlertsConfig {
+    /// For the rules that name none, the built-in ones among them.
+    pub model: String,
+    /// Only a week that ended this recently can raise an alert.
+    pub recent_weeks: u16,
+    /// This many complete, calm weeks running close an episode.
+    pub calm_weeks: NonZeroU8,
+    default_rules: bool,
+    #[serde(rename = "rule")]
+    own_rules: Vec<Rule>,
+}
+
+/// Met when a series reaches every threshold given, in each of `weeks` weeks running.
+#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Rule {
+    pub name: String,
+    pub level: Level,
+    pub model: Option<String>,
+    /// Empty for the series that the pipelines watch.
+    pub series: Vec<Selector>,
+    pub weeks: u8,
+    pub z_score: Option<f64>,
+    pub p_score: Option<f64>,
+    pub excess: Option<f64>,
+    pub p_above_1: Option<f64>,
+    /// A country's ages, sexes and regions share one chance of passing `z_score` by accident.
+    pub adjust_z_score: bool,
+}
+
+impl Default for AlertsConfig {
+    fn default() -> Self {
+        Self {
+            model: "adaptive".into(),
+            recent_weeks: 8,
+            calm_weeks: NonZeroU8::MIN.saturating_add(2),
+            default_rules: true,
+            own_rules: Vec::new(),
+        }
+    }
+}
+
+impl Default for Rule {
+    fn default() -> Self {
+        Self {
+            name: String::new(),
+            level: Level::High,
+            model: None,
+            series: Vec::new(),
+            weeks: 1,
+            z_score: None,
+            p_score: None,
+            excess: None,
+            p_above_1: None,
+            adjust_z_score: true,
+        }
+    }
+}
+
+/// docs/alerts.md gives the reasons for these thresholds, and what they achieve.
+fn default_rules() -> [Rule; 4] {
+    let rule = |name: &str, level, weeks, [z_score, p_score, excess]: [f64; 3]| Rule {
+        name: name.into(),
+        level,
+        weeks,
+        z_score: Some(z_score),
+        p_score: Some(p_score),
+        excess: Some(excess),
+        ..Rule::default()
+    };
+    [
+        rule("extreme-rise", Level::Extreme, 1, [4.0, 40.0, 50.0]),
+        rule("sharp-rise", Level::High, 1, [3.3, 10.0, 10.0]),
+        rule("sustained-rise", Level::High, 3, [2.0, 8.0, 5.0]),
+        rule("unusual-week", Level::Watch, 1, [2.5, 5.0, 5.0]),
+    ]
+}
+
+impl AlertsConfig {
+    /// The user's own rules, then the built-in ones whose names those have not taken.
+    pub fn rules(&self) -> Vec<Rule> {
+        let replaced = |rule: &Rule| self.own_rules.iter().any(|own| own.name == rule.name);
+        let kept = default_rules().into_iter().filter(|it| self.default_rules && !replaced(it));
+        self.own_rules.iter().cloned().chain(kept).collect()
+    }
+
+    pub fn model_of<'a>(&'a self, rule: &'a Rule) -> &'a str {
+        rule.model.as_deref().unwrap_or(&self.model)
+    }
+}
+
+impl Rule {
+    pub const MOST_WEEKS: u8 = 13;
+
+    fn check_thresholds(&self, model: &str) -> Result<(), String> {
+        let thresholds = [
+            ("z_score", self.z_score, 0.0, 30.0),
+            ("p_score", self.p_score, 0.0, 1e6),
+            ("excess", self.excess, 0.0, 1e9),
+            ("p_above_1", self.p_above_1, 0.5, 1.0),
+        ];
+        for (key, value, above, below) in thresholds {
+            if value.is_some_and(|value| !(above < value && value < below)) {
+                return Err(format!("{key} must be above {above} and below {below}"));
+            }
+        }
+        if thresholds.iter().all(|(_, value, ..)| value.is_none()) {
+            Err("give at least one of z_score, p_score, excess and p_above_1".into())
+        } else if !(1..=Self::MOST_WEEKS).contains(&self.weeks) {
+            Err(format!("weeks must be from 1 to {}", Self::MOST_WEEKS))
+        } else if self.p_above_1.is_some() && model != BAYESIAN_MODEL {
+            Err(format!("p_above_1 needs model = \"{BAYESIAN_MODEL}\""))
+        } else if self.z_score.is_some() && model == FLOOR_MODEL {
+            Err(format!("{FLOOR_MODEL} gives no Z-score: use p_score or excess"))
+        } else {
+            Ok(())
+        }
+    }
+}
+
+impl Config {
+    /// Refuses a rule that could never be met: its silence would pass for calm.
+    pub(super) fn check_alerts(&self) -> Result<(), ConfigError> {
+        if self.alerts.recent_weeks == 0 {
+            return Err(ConfigError("[alerts] recent_weeks must be at least 1".into()));
+        }
+        let rules = self.alerts.rules();
+        for (index, rule) in rules.iter().enumerate() {
+            let checked = if rule.name.trim().is_empty() || rule.name.contains(char::is_control) {
+                Err("every rule needs a name, on one line".into())
+            } else if rules[..index].iter().any(|earlier| earlier.name == rule.name) {
+                Err("two rules have this name".into())
+            } else {
+                self.check_rule(rule)
+            };
+            checked.map_err(|fault| ConfigError(format!("alert rule {:?}: {fault}", rule.name)))?;
+        }
+        Ok(())
+    }
+
+    fn check_rule(&self, rule: &Rule) -> Result<(), String> {
+        let model = self.alerts.model_of(rule);
+        rule.check_thresholds(model)?;
+        let everything = [Selector::default()];
+        for selector in if rule.series.is_empty() { &everything[..] } else { &rule.series } {
+            self.check_areas(&selector.areas)?;
+            let fitted = |pipeline: &Pipeline| {
+                let mut fits =
+                    pipeline.fit.iter().filter(|it| it.models.iter().any(|m| m == model));
+                fits.any(|it| it.series.is_empty() || it.series.iter().any(|s| meet(s, selector)))
+            };
+            for source in &selector.sources {
+                if !fitted(self.pipeline(source).map_err(|error| error.0)?) {
+                    return Err(format!("pipeline {source} does not fit {model:?} to its series"));
+                }
+            }
+            if !self.pipelines.is_empty() && !self.pipelines.iter().any(fitted) {
+                return Err(format!(
+                    "no pipeline fits {model:?} to its series: add that to a [[fit]], or set \
+                     another model in the rule or under [alerts]"
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    /// A user's own source may call its areas anything, so with one every name may be right.
+    pub fn check_areas(&self, areas: &[Area]) -> Result<(), String> {
+        let own_source = self.pipelines.iter().any(|it| it.address.is_some() || it.path.is_some());
+        let Some(unknown) = areas.iter().find(|it| !own_source && !it.country().is_known()) else {
+            return Ok(());
+        };
+        let capitals = unknown.code().to_uppercase().parse().ok().filter(Area::is_known);
+        let meant = capitals.or_else(|| Area::from_name(unknown.code()));
+        let hint = meant.map_or("such as BE or GB-EAW".into(), |code| format!("here {code}"));
+        Err(format!("unknown area \"{unknown}\": give its code, {hint}"))
+    }
+}
+
+/// Whether some series could match both.
+fn meet(a: &Selector, b: &Selector) -> bool {
+    fn share<T: PartialEq>(a: &[T], b: &[T]) -> bool {
+        a.is_empty() || b.is_empty() || a.iter().any(|it| b.contains(it))
+    }
+    let regions_only =
+        |it: &Selector| !it.areas.is_empty() && !it.areas.iter().any(Area::is_country);
+    let at_odds = (a.countries_only && regions_only(b)) || (b.countries_only && regions_only(a));
+    !at_odds
+        && share(&a.sources, &b.sources)
+        && share(&a.areas, &b.areas)
+        && share(&a.sexes, &b.sexes)
+        && share(&a.ages, &b.ages)
+}
+
+#[cfg(test)]
+pub(super) mod tests {
+    use super::*;
+
+    /// With one built-in source, `office`, that has the default models.
+    pub fn load(text: &str) -> Result<Config, ConfigError> {
+        let directory = tempfile::tempdir().unwrap();
+        let file = directory.path().join("graunt.toml");
+        std::fs::write(&file, text).unwrap();
+        Config::load(Some(&file), &[("office", "")])
+    }
+
+    #[test]
+    fn own_rules_join_the_built_in_ones_or_take_their_place() {
+        let rules = |text: &str| load(text).unwrap().alerts.rules();
+        let own = "[[alerts.rule]]\nname = 'sharp-rise'\nexcess = 500\n";
+        assert_eq!(rules("").len(), 4);
+        assert_eq!(rules(&own.replace("sharp-rise", "mine")).len(), 5);
+        assert_eq!((rules(own).len(), rules(own)[0].excess), (4, Some(500.0)));
+        assert_eq!(rules(&format!("[alerts]\ndefault_rules = false\n{own}")).len(), 1);
+    }
+
+    #[test]
+    fn a_rule_that_could_never_be_met_is_refused() {
+        for (keys, fault) in [
+            ("", "at least one of"),
+            ("z_score = nan", "z_score must be above 0"),
+            ("p_score = -5", "p_score must be above 0"),
+            ("excess = 5\nweeks = 0", "weeks must be from 1"),
+            ("p_above_1 = 0.99", "needs model = \"relative-risk\""),
+            ("z_score = 3\nmodel = 'quantile'", "no Z-score"),
+            ("z_score = 3\nmodel = 'meen'", "no pipeline fits \"meen\""),
+            ("z_score = 3\nseries = [{ ages = ['20-24'] }]", "no pipeline fits \"adaptive\""),
+            ("z_score = 3\nseries = [{ sources = ['ofice'] }]", "unknown source \"ofice\""),
+            ("z_score = 3\nseries = [{ areas = ['Belgium'] }]", "give its code, here BE"),
+            ("z_score = 3\n[[alerts.rule]]\nname = 'mine'", "two rules"),
+            ("zscore = 3", "unknown field `zscore`"),
+        ] {
+            let error = load(&format!("[[alerts.rule]]\nname = 'mine'\n{keys}")).unwrap_err();
+            assert!(error.0.contains(fault), "{keys}: {error}");
+        }
+    }
+}

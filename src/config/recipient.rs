@@ -1,0 +1,93 @@
+//! `[[recipient]]`: who hears of which areas, from which level up.
+
+use serde::Deserialize;
+
+use super::{Config, ConfigError, EmailAddress};
+use crate::domain::{Area, Level};
+
+#[derive(Debug, Clone, PartialEq, Eq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Recipient {
+    pub address: EmailAddress,
+    /// Empty for everywhere. A country includes its regions.
+    #[serde(default)]
+    pub areas: Vec<Area>,
+    #[serde(default = "high")]
+    pub lowest_level: Level,
+}
+
+fn high() -> Level {
+    Level::High
+}
+
+impl Recipient {
+    /// Of every area, from `high` up.
+    pub fn new(address: EmailAddress) -> Self {
+        Self { address, areas: Vec::new(), lowest_level: high() }
+    }
+
+    pub fn follows(&self, area: &Area) -> bool {
+        self.areas.is_empty() || self.areas.iter().any(|it| it.holds(area))
+    }
+
+    fn is(&self, address: &EmailAddress) -> bool {
+        self.address.as_str().eq_ignore_ascii_case(address.as_str())
+    }
+}
+
+impl Config {
+    /// Everyone who gets alerts and bulletins, each once: the `[[recipient]]` entries, then the
+    /// rest of `[mail] to`.
+    pub fn recipients(&self) -> Vec<Recipient> {
+        let mut all = self.recipient.clone();
+        let plain = if all.is_empty() { self.mail.recipients() } else { self.mail.to.clone() };
+        for address in plain {
+            if !all.iter().any(|it| it.is(&address)) {
+                all.push(Recipient::new(address));
+            }
+        }
+        all
+    }
+
+    pub(super) fn check_recipients(&self) -> Result<(), ConfigError> {
+        for (index, Recipient { address, areas, .. }) in self.recipient.iter().enumerate() {
+            let checked = match self.recipient[..index].iter().any(|it| it.is(address)) {
+                true => Err("there are two entries for this address".into()),
+                false => self.check_areas(areas),
+            };
+            checked.map_err(|fault| ConfigError(format!("[[recipient]] {address}: {fault}")))?;
+        }
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::alerts::tests::load;
+
+    const ANN: &str = "[[recipient]]\naddress = 'ann@example.org'\nareas = ['BE', 'GB']\n";
+
+    #[test]
+    fn an_entry_takes_the_place_of_the_same_address_in_to() {
+        let to = "[mail]\nto = ['Ann@example.org', 'bo@example.org', 'bo@example.org']\n";
+        let recipients = load(&format!("{to}{ANN}")).unwrap().recipients();
+        let found: Vec<_> =
+            recipients.iter().map(|it| (it.address.as_str(), it.areas.len())).collect();
+        assert_eq!(found, [("ann@example.org", 2), ("bo@example.org", 0)]);
+        assert_eq!(load(ANN).unwrap().recipients().len(), 1);
+    }
+
+    #[test]
+    fn an_area_includes_all_that_lies_in_it() {
+        let ann = load(ANN).unwrap().recipients().remove(0);
+        let follows = |area: &str| ann.follows(&area.parse().unwrap());
+        assert!(["BE", "BE-VLG", "GB-SCT", "E12000007"].into_iter().all(follows));
+        assert!(!["NL", "BE-mine-too"].into_iter().any(follows));
+    }
+
+    #[test]
+    fn a_doubled_address_or_an_unknown_area_is_refused() {
+        assert!(load(&ANN.repeat(2)).unwrap_err().0.contains("two entries"));
+        assert!(load(&ANN.replace("BE", "be")).unwrap_err().0.contains("here BE"));
+    }
+}
