@@ -193,7 +193,7 @@ fn a_refused_file_is_kept_and_read_again_when_its_reader_changes() {
 fn a_bad_answer_fails_its_source_alone_and_changes_nothing() {
     let publisher = Publisher::start();
     let sandbox = Sandbox::with_mirror(&publisher.url);
-    sandbox.write("graunt.toml", "sources = [\"city\", \"town\"]\n[fetch]\nretries = 0\n");
+    sandbox.write("graunt.toml", "sources = [\"city\", \"town\"]\n[fetch]\nattempts = 1\n");
     sandbox.write("pipelines/city.toml", "address = \"https://city.example/deaths.csv\"\n");
     sandbox.own_source("town", "");
     sandbox.write("town.csv", ordinary(1));
