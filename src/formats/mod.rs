@@ -23,6 +23,8 @@ mod limits;
 mod numbers;
 mod sheet;
 mod table;
+#[cfg(test)]
+mod tests;
 mod workbook;
 
 use anyhow::{Context, Result, anyhow};
