@@ -1,0 +1,30 @@
+# Edit deploy/graunt.toml, then: docker compose -f deploy/compose.yaml up -d
+name: graunt
+
+services:
+  graunt:
+    build:
+      context: ..
+      dockerfile: deploy/Dockerfile
+    restart: unless-stopped
+    stop_grace_period: 90s
+    ports:
+      - "127.0.0.1:1662:1662"
+    volumes:
+      - data:/var/lib/graunt
+      - ./graunt.toml:/etc/graunt/graunt.toml:ro
+    # Passed on from the shell that runs compose, where they are set.
+    environment:
+      - GRAUNT_SMTP_PASSWORD
+      - GRAUNT_HMD_EMAIL
+      - GRAUNT_HMD_PASSWORD
+    read_only: true
+    tmpfs:
+      - /tmp
+    cap_drop:
+      - ALL
+    security_opt:
+      - no-new-privileges:true
+
+volumes:
+  data:
