@@ -8,10 +8,13 @@ mod farrington;
 mod forecast;
 mod holidays;
 pub mod late_reports;
+mod lee_carter;
 mod linear_trend;
 mod loglinear;
 mod mean;
+pub mod peaks;
 mod predictive;
+mod quantile;
 mod refusal;
 mod scores;
 mod scoring;
@@ -43,6 +46,8 @@ const MODELS: &[(&str, Constructor)] = &[
     // The order in which models are listed to users.
     ("adaptive", adaptive::build),
     ("mean", mean::build),
+    ("quantile", quantile::build),
+    ("lee-carter", lee_carter::build),
     ("serfling", serfling::build),
     ("euromomo", euromomo::build),
     ("farrington", farrington::build),

@@ -22,6 +22,11 @@ pub enum Predictive {
         mean: f64,
         variance: f64,
     },
+    /// The logarithm of one more than the count is normal.
+    LogNormal {
+        centre: f64,
+        scale: f64,
+    },
     /// The count to the power 2/3, which makes Poisson noise symmetric, is
     /// `centre + scale * (z + stretch * z²)` for a standard normal z. Only a positive z is
     /// stretched, and the right tail is then nearly exponential.
@@ -33,6 +38,12 @@ pub enum Predictive {
 }
 
 impl Predictive {
+    /// The log-normal distribution with this interval.
+    pub(super) fn log_normal(interval: Interval) -> Self {
+        let (lower, upper) = (interval.lower.ln_1p(), interval.upper.ln_1p());
+        Self::LogNormal { centre: lower.midpoint(upper), scale: (upper - lower) / (2.0 * Z_95) }
+    }
+
     /// The standard normal score with the same tail probability as `count`, if it is finite.
     pub fn z(&self, count: f64) -> Option<f64> {
         let z = match *self {
@@ -43,6 +54,7 @@ impl Predictive {
             Self::NegativeBinomial { mean, variance } => {
                 NegativeBinomial::new(mean, variance).score(count)
             }
+            Self::LogNormal { centre, scale } => (count.ln_1p() - centre) / scale,
             Self::TwoThirds { centre, scale, stretch } => {
                 let distance = (count.powf(2.0 / 3.0) - centre) / scale;
                 2.0 * distance / (1.0 + (1.0 + 4.0 * stretch * distance.max(0.0)).sqrt())
@@ -62,6 +74,10 @@ impl Predictive {
             Self::NegativeBinomial { mean, variance } => {
                 let counts = NegativeBinomial::new(mean, variance);
                 (counts.quantile(0.025), counts.quantile(0.975))
+            }
+            Self::LogNormal { centre, scale } => {
+                let (lower, upper) = around(centre, Z_95 * scale);
+                (lower.exp_m1(), upper.exp_m1())
             }
             Self::TwoThirds { centre, scale, stretch } => {
                 let (lower, upper) = around(centre, Z_95 * scale);
@@ -94,8 +110,9 @@ impl Predictive {
 mod tests {
     use super::*;
 
-    fn examples() -> [Predictive; 5] {
+    fn examples() -> [Predictive; 6] {
         [
+            Predictive::log_normal(Interval { lower: 700.5, upper: 1200.5 }),
             Predictive::Normal { mean: 900.0, sd: 40.0 },
             Predictive::StudentT { mean: 900.0, scale: 40.0, freedom: 4.0 },
             Predictive::NegativeBinomial { mean: 900.0, variance: 2500.0 },

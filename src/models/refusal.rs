@@ -14,6 +14,8 @@ pub enum Refusal {
     Constant,
     #[error("missing input: {0}")]
     MissingInput(String),
+    #[error("the model does not suit the series: {0}")]
+    Unsuited(String),
     #[error("the fit did not converge: {0}")]
     NotConverged(String),
     #[error("the model failed, which is a fault in Graunt: {0}")]
@@ -29,6 +31,7 @@ impl Refusal {
             Self::TooFewDeaths(_) => "too-few-deaths",
             Self::Constant => "constant",
             Self::MissingInput(_) => "missing-input",
+            Self::Unsuited(_) => "unsuited",
             Self::NotConverged(_) => "not-converged",
             Self::Panicked(_) => "panicked",
         }

@@ -22,7 +22,7 @@ pub fn normal_score(ln_tail: f64) -> f64 {
 
 /// The logarithm of the regularised incomplete beta function, at x = `odds` / (1 + `odds`).
 /// Odds keep both x and 1 - x exact.
-fn ln_incomplete_beta(a: f64, b: f64, odds: f64) -> f64 {
+pub(super) fn ln_incomplete_beta(a: f64, b: f64, odds: f64) -> f64 {
     if odds > (a + 1.0) / (b + 1.0) {
         return (-ln_incomplete_beta(b, a, odds.recip()).exp()).ln_1p();
     }
