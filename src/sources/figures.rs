@@ -1,12 +1,15 @@
 //! Gathering a table's figures so that each death is counted once.
 
 use std::collections::hash_map::Entry;
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
-use anyhow::Result;
+use anyhow::{Result, bail};
+use chrono::NaiveDate;
 
-use crate::domain::{Measure, Observation, Period, Stratum};
-use crate::formats::{Cell, NumberStyle, Row, Table, fold};
+use super::spacing::turns_weekly;
+use super::words::{self, Meanings};
+use crate::domain::{Measure, Observation, Period, Stratum, Week};
+use crate::formats::{Cell, NumberStyle, Row, Table};
 
 /// What statistics offices call the week of deaths whose date is unknown.
 pub const UNKNOWN_WEEK: u32 = 99;
@@ -70,7 +73,7 @@ impl<'a> OtherColumns<'a> {
         let mut columns = Self { splits: Vec::new(), remarks: Vec::new() };
         for heading in table.header().filled().filter(|it| !known.contains(&it.column())) {
             let mut totals: HashSet<&str> = table.cells(heading.column()).map(Cell::text).collect();
-            totals.retain(|label| means_all(label));
+            totals.retain(|label| words::is_total(label));
             if totals.is_empty() {
                 columns.remarks.push(heading);
             } else {
@@ -103,16 +106,35 @@ impl<'a> OtherColumns<'a> {
     }
 }
 
-fn means_all(label: &str) -> bool {
-    let label = fold(label);
-    let words = ["all", "total", "t", "insgesamt", "ensemble", "i alt", "both sexes"];
-    words.contains(&label.as_str()) || label.starts_with("all ")
+/// Refuses a daily table in which figures come a week apart: they would be weeks' totals.
+pub fn ensure_daily(figures: &[Observation]) -> Result<()> {
+    let days = figures.iter().filter(|it| matches!(it.period, Period::Day(_)));
+    let days: BTreeSet<NaiveDate> = days.map(|it| it.period.first_day()).collect();
+    match turns_weekly(&Vec::from_iter(days)) {
+        Some(day) => bail!("expected a figure for each day, but from {day} they are a week apart"),
+        None => Ok(()),
+    }
+}
+
+/// The ISO week of a figure. `None` for the unknown week, and for the zero that a table shows in a
+/// week 53 that its year lacks. Deaths there would mean another calendar, and are refused.
+pub fn week_of_figure(year: i32, number: u32, deaths: f64) -> Result<Option<Week>> {
+    match Week::new(year, number) {
+        None if number == UNKNOWN_WEEK || (number == 53 && deaths == 0.0) => Ok(None),
+        None => bail!("{deaths} deaths in week {number} of {year}, which the ISO calendar lacks"),
+        week => Ok(week),
+    }
 }
 
 /// A year, a month, a day or a week number.
 pub fn whole_number(cell: Cell) -> Option<u32> {
     let whole = |style| cell.as_number(style).filter(|it: &f64| it.fract() == 0.0 && *it >= 0.0);
     whole(NumberStyle::Point).or_else(|| whole(NumberStyle::Comma)).map(|number| number as u32)
+}
+
+pub fn year(cell: Cell) -> Result<i32> {
+    let year = whole_number(cell).and_then(|year| i32::try_from(year).ok());
+    year.filter(|year| Week::YEARS.contains(year)).ok_or_else(|| cell.expected("a year"))
 }
 
 /// The first run of four digits.
@@ -124,9 +146,6 @@ pub fn year_in(text: &str) -> Option<i32> {
 pub fn remembering<'a, T: Clone>(
     meaning: impl Fn(Cell<'a>) -> Result<T>,
 ) -> impl FnMut(Cell<'a>) -> Result<T> {
-    let mut known = HashMap::<&str, T>::new();
-    move |cell| match known.entry(cell.text()) {
-        Entry::Occupied(seen) => Ok(seen.get().clone()),
-        Entry::Vacant(new) => Ok(new.insert(meaning(cell)?).clone()),
-    }
+    let mut known = Meanings::default();
+    move |cell| known.of(cell, &meaning)
 }

@@ -4,10 +4,16 @@ mod parse;
 #[cfg(test)]
 mod tests;
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 
 use anyhow::{Context, Result, bail};
 use chrono::NaiveDate;
+
+/// The text of an unpacked file, if it opens like a JSON object.
+pub fn as_json(bytes: &[u8]) -> Option<Cow<'_, str>> {
+    super::decode(bytes, None).ok().filter(|text| text.trim_start().starts_with('{'))
+}
 
 /// Every data set in a response: one, the members of a version 1 bundle, or those embedded in a
 /// collection. A collection's mere links are not followed.
@@ -118,6 +124,16 @@ impl Dimension {
 }
 
 impl Cell<'_> {
+    /// An error if the value is text.
+    pub fn number(self, dataset: &Dataset) -> Result<f64> {
+        match self.value {
+            Value::Number(number) => Ok(*number),
+            Value::Text(text) => {
+                bail!("{}: expected a number, found {text:?}", dataset.locate(self))
+            }
+        }
+    }
+
     /// The cell's category in one of its own data set's dimensions.
     pub fn category(self, dimension: &Dimension) -> &Category {
         self.pick(dimension, &dimension.categories)

@@ -6,7 +6,7 @@ use chrono::NaiveDate;
 use super::labels::{self, ENGLAND_AND_WALES};
 use crate::domain::{Area, Measure, Observation, Period, Stratum};
 use crate::formats::{DateOrder, Names, NumberStyle, Row, Sheet, Table, month_number};
-use crate::sources::figures::{Figures, OtherColumns, remembering, whole_number};
+use crate::sources::figures::{Figures, OtherColumns, ensure_daily, remembering, whole_number};
 use crate::sources::{Reading, Shape};
 
 const DEATHS: Names = &["deaths", "number of deaths"];
@@ -20,6 +20,7 @@ pub fn read(sheets: &[Sheet]) -> Result<Reading> {
             figures.fill_from(table_figures(table)?.into_vec());
         }
     }
+    ensure_daily(figures.as_slice())?;
     // The source's weeks count registrations, which these days would not add up to.
     let shape = Shape { days_stay_days: true, ..super::with_england() };
     Ok(Reading { shape, ..Reading::new("daily", figures.into_vec()) })

@@ -6,6 +6,7 @@ use chrono::{Datelike, Weekday};
 use crate::domain::{AgeBand, Area, Period, Sex, Week};
 use crate::formats::{Cell, DateOrder, Names, Row};
 use crate::sources::figures::{UNKNOWN_WEEK, whole_number};
+use crate::sources::words;
 
 pub const ENGLAND_AND_WALES: &str = "GB-EAW";
 pub const ENGLAND: &str = "GB-ENG";
@@ -68,16 +69,10 @@ pub fn sex_in_title(title: &str) -> Sex {
     }
 }
 
-/// `All ages`, `Under 1 year`, `<1`, `01-14`, `5 to 9`, `85+` or `100 and over`.
+/// A bare number or `All causes` is not taken for an age band, since any heading may be tried.
 pub fn age(cell: Cell) -> Option<AgeBand> {
-    let label = cell.folded();
-    let words = label.split(' ').filter(|word| !["aged", "year", "years"].contains(word));
-    let label = words.collect::<String>().replace("under", "<").replace("andover", "+");
-    match label.strip_prefix('<') {
-        Some(limit) => AgeBand::between(0, limit.parse::<u8>().ok()?.checked_sub(1)?),
-        None if label == "allages" => Some(AgeBand::ALL),
-        None => label.replace("to", "-").parse().ok(),
-    }
+    let is_plain = |band: &AgeBand| *band != AgeBand::ALL || cell.folded().contains("age");
+    words::age_band(cell.text()).filter(|band| is_plain(band) && whole_number(cell).is_none())
 }
 
 /// Weeks end on a Friday, and carry the number of its ISO week.

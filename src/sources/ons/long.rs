@@ -6,6 +6,7 @@ use super::labels::{self, WEEK_ENDING, WEEK_NUMBER};
 use crate::domain::{AgeBand, Measure, Observation, Sex, Stratum};
 use crate::formats::{Cell, DateOrder, Names, NumberStyle, Sheet, Table, fold};
 use crate::sources::figures::{Figures, OtherColumns, remembering};
+use crate::sources::words;
 
 const AREA: Names = &["area of usual residence", "area", "region of usual residence", "region"];
 const SEX: Names = &["sex"];
@@ -94,7 +95,7 @@ fn table_figures(table: Table, split: Split) -> Result<Figures> {
 
 /// `None` for deaths at an unknown age, which the total already holds.
 fn age(cell: Cell) -> Result<Option<AgeBand>> {
-    if cell.is_any(&["unknown", "not stated"]) {
+    if words::is_unknown(cell.text()) {
         return Ok(None);
     }
     labels::age(cell).map(Some).ok_or_else(|| cell.expected("an age band"))

@@ -7,8 +7,9 @@ use super::labels;
 use crate::domain::{AgeBand, Area, Measure, Observation, Period, Sex, Stratum};
 use crate::formats::{Cell, NumberStyle, Row, Sheet, Table};
 use crate::sources::Reading;
-use crate::sources::figures::{Figures, whole_number, year_in};
+use crate::sources::figures::{Figures, year_in};
 use crate::sources::regroup::{five_year_bands, regroup};
+use crate::sources::words;
 
 /// Old estimates are rounded to hundreds, so their ages add up to the total only roughly.
 const ROUNDING: f64 = 0.001;
@@ -77,9 +78,7 @@ fn blocks(table: Table<'_>, ages: usize) -> Result<Vec<Block<'_>>> {
             }
             continue;
         }
-        let single = whole_number(label).and_then(|age| u8::try_from(age).ok());
-        let age = single.and_then(|age| AgeBand::between(age, age)).or_else(|| labels::age(label));
-        let age = age.ok_or_else(|| label.expected("an age"))?;
+        let age = words::age_band(label.text()).ok_or_else(|| label.expected("an age"))?;
         let block =
             blocks.last_mut().ok_or_else(|| row.error("expected ALL PERSONS above this row"))?;
         block.rows.push((age, row));
