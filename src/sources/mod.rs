@@ -3,17 +3,21 @@
 //! A new publisher is one module that implements [`Publisher`], one line in [`PUBLISHERS`], and
 //! its file in `pipelines/`.
 
+mod destatis;
 mod ecdc;
+mod eurostat;
 mod figures;
 #[cfg(test)]
 mod fixtures;
 mod hmd;
+mod insee;
 mod jhu;
 mod ons;
 mod reading;
 mod regroup;
 mod reports;
 mod spacing;
+mod ssb;
 mod statbel;
 pub mod table;
 mod visit;
@@ -56,6 +60,10 @@ const PUBLISHERS: &[BuiltIn] = &[
     built_in!("jhu", jhu::Jhu),
     built_in!("ecdc", ecdc::Ecdc),
     built_in!("who", who::Who),
+    built_in!("insee", insee::Insee),
+    built_in!("ssb", ssb::Ssb),
+    built_in!("eurostat", eurostat::Eurostat),
+    built_in!("destatis", destatis::Destatis),
 ];
 
 pub fn publisher(name: &str) -> Option<&'static dyn Publisher> {
