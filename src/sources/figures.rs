@@ -7,7 +7,7 @@ use anyhow::{Result, bail};
 use chrono::NaiveDate;
 
 use super::spacing::turns_weekly;
-use super::words::{self, Meanings};
+use super::words;
 use crate::domain::{Measure, Observation, Period, Stratum, Week};
 use crate::formats::{Cell, NumberStyle, Row, Table};
 
@@ -126,14 +126,8 @@ pub fn week_of_figure(year: i32, number: u32, deaths: f64) -> Result<Option<Week
     }
 }
 
-/// A year, a month, a day or a week number.
-pub fn whole_number(cell: Cell) -> Option<u32> {
-    let whole = |style| cell.as_number(style).filter(|it: &f64| it.fract() == 0.0 && *it >= 0.0);
-    whole(NumberStyle::Point).or_else(|| whole(NumberStyle::Comma)).map(|number| number as u32)
-}
-
 pub fn year(cell: Cell) -> Result<i32> {
-    let year = whole_number(cell).and_then(|year| i32::try_from(year).ok());
+    let year = cell.as_integer().and_then(|year| i32::try_from(year).ok());
     year.filter(|year| Week::YEARS.contains(year)).ok_or_else(|| cell.expected("a year"))
 }
 
@@ -146,6 +140,9 @@ pub fn year_in(text: &str) -> Option<i32> {
 pub fn remembering<'a, T: Clone>(
     meaning: impl Fn(Cell<'a>) -> Result<T>,
 ) -> impl FnMut(Cell<'a>) -> Result<T> {
-    let mut known = Meanings::default();
-    move |cell| known.of(cell, &meaning)
+    let mut known = HashMap::<&str, T>::new();
+    move |cell| match known.entry(cell.text()) {
+        Entry::Occupied(seen) => Ok(seen.get().clone()),
+        Entry::Vacant(new) => Ok(new.insert(meaning(cell)?).clone()),
+    }
 }

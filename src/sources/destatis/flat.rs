@@ -6,9 +6,7 @@ use anyhow::Result;
 use super::labels::{self, WEEK, YEAR};
 use crate::domain::{AgeBand, Measure, Observation, Period, Sex, Stratum};
 use crate::formats::{Cell, Names, NumberStyle, Sheet, Table};
-use crate::sources::figures::{
-    self, Figures, OtherColumns, remembering, week_of_figure, whole_number,
-};
+use crate::sources::figures::{self, Figures, OtherColumns, remembering, week_of_figure};
 
 const AREA: Names = &["gebiet", "bundesland", "land"];
 const SEX: Names = &["geschlecht"];
@@ -52,7 +50,7 @@ fn table_figures(table: Table) -> Result<Figures> {
         let cell = row.cell(deaths);
         let Some(value) = cell.number(style)?.filter(|_| others.is_total(row)) else { continue };
         let number =
-            whole_number(row.cell(week)).ok_or_else(|| row.cell(week).expected("a week"))?;
+            row.cell(week).as_integer().ok_or_else(|| row.cell(week).expected("a week"))?;
         let week = week_of_figure(figures::year(row.cell(year))?, number, value)
             .map_err(|it| cell.error(it))?;
         let age = age.map_or(Ok(Some(AgeBand::ALL)), |column| age_in(row.cell(column)))?;

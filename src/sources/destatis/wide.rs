@@ -6,7 +6,7 @@ use chrono::{Datelike, NaiveDate};
 use super::labels::{self, GERMANY, WEEK, YEAR};
 use crate::domain::{AgeBand, Area, Measure, Observation, Period, Sex, Stratum};
 use crate::formats::{Cell, DateOrder, Names, NumberStyle, Row, Sheet, Table};
-use crate::sources::figures::{self, Figures, ensure_daily, week_of_figure, whole_number, year_in};
+use crate::sources::figures::{self, Figures, ensure_daily, week_of_figure, year_in};
 
 const DAY: Names = &["datum", "sterbedatum"];
 
@@ -131,9 +131,7 @@ impl<'a> Grid<'a> {
 impl Heading {
     fn read(cell: Cell, is_weekly: bool) -> Result<Self> {
         if is_weekly {
-            return whole_number(cell)
-                .map(Self::Week)
-                .ok_or_else(|| cell.expected("a week number"));
+            return cell.as_integer().map(Self::Week).ok_or_else(|| cell.expected("a week number"));
         }
         let day_of_year = || {
             let (day, month) = cell.text().strip_suffix('.')?.split_once('.')?;

@@ -7,7 +7,7 @@ use super::FRANCE;
 use crate::domain::{Area, Measure, Observation, Period, Stratum};
 use crate::formats::{Names, NumberStyle, Table};
 use crate::sources::Reading;
-use crate::sources::figures::{self, Figures, OtherColumns, remembering, whole_number};
+use crate::sources::figures::{self, Figures, OtherColumns, remembering};
 
 const SCOPE: Names = &["champ"];
 const DEATHS: Names = &["deces", "nombre de deces"];
@@ -37,7 +37,7 @@ pub fn read(table: Table) -> Result<Reading> {
         // Every month has 31 rows; those of impossible dates are empty.
         let Some(value) = row.cell(deaths).number(style)? else { continue };
         let year = figures::year(row.cell(year))?;
-        let parts = whole_number(row.cell(month)).zip(whole_number(row.cell(day)));
+        let parts = row.cell(month).as_integer().zip(row.cell(day).as_integer());
         let date = parts.and_then(|(month, day)| NaiveDate::from_ymd_opt(year, month, day));
         let date = date.ok_or_else(|| row.cell(day).expected("a day of that month"))?;
         let figure = Observation::new(Measure::Deaths, france.clone(), Period::Day(date), value);

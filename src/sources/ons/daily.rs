@@ -6,7 +6,7 @@ use chrono::NaiveDate;
 use super::labels::{self, ENGLAND_AND_WALES};
 use crate::domain::{Area, Measure, Observation, Period, Stratum};
 use crate::formats::{DateOrder, Names, NumberStyle, Row, Sheet, Table, month_number};
-use crate::sources::figures::{Figures, OtherColumns, ensure_daily, remembering, whole_number};
+use crate::sources::figures::{Figures, OtherColumns, ensure_daily, remembering};
 use crate::sources::{Reading, Shape};
 
 const DEATHS: Names = &["deaths", "number of deaths"];
@@ -60,8 +60,8 @@ impl Dating {
             Self::Parts(parts) => parts.map(|column| row.cell(column)),
         };
         let date = || {
-            let month = whole_number(month).or_else(|| month_number(month.text()))?;
-            NaiveDate::from_ymd_opt(whole_number(year)?.try_into().ok()?, month, whole_number(day)?)
+            let month = month.as_integer().or_else(|| month_number(month.text()))?;
+            NaiveDate::from_ymd_opt(year.as_integer()?.try_into().ok()?, month, day.as_integer()?)
         };
         date().ok_or_else(|| row.error(format_args!("{year}, {month} and {day} make no date")))
     }

@@ -5,7 +5,7 @@ use chrono::{Datelike, Weekday};
 
 use crate::domain::{AgeBand, Area, Period, Sex, Week};
 use crate::formats::{Cell, DateOrder, Names, Row};
-use crate::sources::figures::{UNKNOWN_WEEK, whole_number};
+use crate::sources::figures::UNKNOWN_WEEK;
 use crate::sources::words;
 
 pub const ENGLAND_AND_WALES: &str = "GB-EAW";
@@ -72,12 +72,12 @@ pub fn sex_in_title(title: &str) -> Sex {
 /// A bare number or `All causes` is not taken for an age band, since any heading may be tried.
 pub fn age(cell: Cell) -> Option<AgeBand> {
     let is_plain = |band: &AgeBand| *band != AgeBand::ALL || cell.folded().contains("age");
-    words::age_band(cell.text()).filter(|band| is_plain(band) && whole_number(cell).is_none())
+    words::age_band(cell.text()).filter(|band| is_plain(band) && cell.as_integer().is_none())
 }
 
 /// Weeks end on a Friday, and carry the number of its ISO week.
 pub fn week(number: Option<Cell>, ending: Cell, order: DateOrder) -> Result<Option<Period>> {
-    let stated = number.and_then(whole_number);
+    let stated = number.and_then(Cell::as_integer);
     if stated == Some(UNKNOWN_WEEK) {
         return Ok(None);
     }

@@ -5,7 +5,7 @@ use anyhow::Result;
 use super::labels::{self, ENGLAND_AND_WALES, WEEK_ENDING, WEEK_NUMBER};
 use crate::domain::{Area, Measure, Observation, Period, Stratum};
 use crate::formats::{Cell, DateOrder, NumberStyle, Row, Sheet, Table};
-use crate::sources::figures::{Figures, whole_number, year_in};
+use crate::sources::figures::{Figures, year_in};
 
 pub fn read(sheets: &[Sheet]) -> Result<Figures> {
     let mut figures = Figures::default();
@@ -87,7 +87,7 @@ fn columns(table: Table, rows: &[Row]) -> Result<Vec<Column>> {
         return Err(table.header().error("expected the table's title above this header"));
     }
     let has_figures =
-        |heading: &Cell| rows.iter().any(|row| whole_number(row.cell(heading.column())).is_some());
+        |heading: &Cell| rows.iter().any(|row| row.cell(heading.column()).as_integer().is_some());
     let is_comparison = |heading: &Cell| heading.is("year") || heading.folded().contains("average");
     let mut unknown = headings.filter(|it| part(*it).is_none() && !is_comparison(it));
     match unknown.find(has_figures) {
