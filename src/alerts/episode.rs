@@ -86,7 +86,10 @@ fn file(country: &Country, episodes: &mut Vec<Episode>, alert: Alert) {
             _ if live.peek().is_none() => episode.calm_by.unwrap_or(episode.weeks.last),
             _ => episode.weeks.last,
         };
-        if week <= reach {
+        if week < episode.weeks.first - LAPSE_WEEKS {
+            // Only a longer `recent_weeks` finds such a week. Later news has overtaken it.
+            return;
+        } else if week <= reach {
             if week > episode.weeks.last {
                 // If it had closed, one of the calm weeks has been revised upwards.
                 (episode.state, episode.calm_by) = (EpisodeState::Open, None);
@@ -185,7 +188,7 @@ impl Episode {
                 Verdict::Raised | Verdict::Unknown => calm = 0,
                 Verdict::Calm => calm += 1,
             }
-            if calm == judge.settings.calm_weeks.get() {
+            if calm == judge.settings.calm_weeks {
                 calm_by = Some(week);
                 break;
             }

@@ -59,13 +59,14 @@ impl Judge<'_> {
         told
     }
 
-    /// The week before which an episode that has ended is left alone.
-    pub fn memory(&self) -> Week {
-        Week::containing(self.today) - i32::from(self.settings.recent_weeks) - MEMORY_WEEKS
+    /// An episode that ended before these weeks is left alone.
+    pub fn memory(&self) -> WeekSpan {
+        let last = Week::containing(self.today);
+        WeekSpan { first: last - i32::from(self.settings.recent_weeks) - MEMORY_WEEKS, last }
     }
 
     pub fn remembers(&self, episode: &Episode) -> bool {
-        episode.state == EpisodeState::Open || episode.weeks.last >= self.memory()
+        episode.state == EpisodeState::Open || episode.weeks.last >= self.memory().first
     }
 
     /// Whether [`Self::decide`] needs the figures of a series, given the country's episodes.
@@ -97,7 +98,7 @@ impl Judge<'_> {
 
     fn first_week_needed(&self, episodes: &[Episode]) -> Week {
         let run_up = episodes.iter().map(|it| it.weeks.first - i32::from(Rule::MOST_WEEKS));
-        run_up.fold(self.memory(), Week::min)
+        run_up.fold(self.memory().first, Week::min)
     }
 
     /// Whether a week that ends on this day can raise an alert.

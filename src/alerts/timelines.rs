@@ -73,6 +73,12 @@ impl Timeline {
         all.iter_mut().find(|it| it.key == key).unwrap()
     }
 
+    fn with_deviation(mut self, sd: f64) -> Self {
+        let estimates = self.series(TOTAL).estimates.values_mut().flat_map(BTreeMap::values_mut);
+        estimates.for_each(|it| it.predictive = Some(Predictive::Normal { mean: CALM, sd }));
+        self
+    }
+
     /// Gives or revises the counts from week `first` on.
     fn publish(&mut self, name: &str, first: i32, counts: &[f64]) -> &mut Self {
         for (number, &observed) in (first..).zip(counts) {
@@ -149,7 +155,7 @@ fn a_wave_opens_rises_and_closes_with_its_total() {
 #[test]
 fn counts_that_hover_at_the_threshold_make_one_episode() {
     let mut it = Timeline::new("");
-    let counts = [1110.0, 1060.0, 1110.0, CALM, CALM, 1070.0, CALM, CALM, 1110.0];
+    let counts = [1110.0, 1060.0, 1110.0, CALM, CALM, 1065.0, CALM, CALM, 1110.0];
     assert_eq!(it.weekly(1, &counts), ["1: ann opened high W1"]);
     assert_eq!(it.publish(TOTAL, 1, &[1090.0]).cycle(9), NOTHING);
     assert_eq!(it.states(), ["open 2019-W01..2019-W09"]);
@@ -164,10 +170,14 @@ fn a_small_rise_is_mailed_once_it_has_lasted() {
 }
 
 #[test]
+fn a_large_rise_is_mailed_at_once_even_where_the_baseline_is_unsure() {
+    let mut it = Timeline::new("").with_deviation(110.0);
+    assert_eq!(it.weekly(1, &[HIGH, 1300.0]), ["2: ann opened high W2"]);
+}
+
+#[test]
 fn an_unlikely_excess_must_also_matter() {
-    let mut it = Timeline::new("");
-    let estimates = it.series(TOTAL).estimates.values_mut().flat_map(BTreeMap::values_mut);
-    estimates.for_each(|it| it.predictive = Some(Predictive::Normal { mean: CALM, sd: 3.0 }));
+    let mut it = Timeline::new("").with_deviation(3.0);
     assert_eq!(it.weekly(1, &[1040.0; 6]), NOTHING);
     assert_eq!(it.states(), NOTHING);
 }
@@ -225,7 +235,7 @@ fn a_revision_reaches_an_episode_that_has_closed_and_grown_old() {
 fn a_calm_week_revised_upwards_reopens_the_episode() {
     let mut it = Timeline::new("");
     it.weekly(1, &[HIGH, CALM, CALM, CALM]);
-    assert_eq!(it.publish(TOTAL, 4, &[1070.0]).cycle(5), NOTHING);
+    assert_eq!(it.publish(TOTAL, 4, &[1065.0]).cycle(5), NOTHING);
     assert_eq!(it.publish(TOTAL, 4, &[HIGH]).cycle(5), ["5: ann opened high W4"]);
     assert_eq!(it.states(), ["open 2019-W01..2019-W04"]);
 }

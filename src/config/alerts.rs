@@ -1,7 +1,5 @@
 //! `[alerts]`: the rules, and how long news stays news.
 
-use std::num::NonZeroU8;
-
 use serde::Deserialize;
 
 use super::{Config, ConfigError, Pipeline};
@@ -20,7 +18,7 @@ pub struct AlertsConfig {
     /// Only a week that ended this recently can raise an alert.
     pub recent_weeks: u16,
     /// This many complete, calm weeks running close an episode.
-    pub calm_weeks: NonZeroU8,
+    pub calm_weeks: u16,
     default_rules: bool,
     #[serde(rename = "rule")]
     own_rules: Vec<Rule>,
@@ -49,7 +47,7 @@ impl Default for AlertsConfig {
         Self {
             model: "adaptive".into(),
             recent_weeks: 8,
-            calm_weeks: NonZeroU8::MIN.saturating_add(2),
+            calm_weeks: 3,
             default_rules: true,
             own_rules: Vec::new(),
         }
@@ -74,7 +72,7 @@ impl Default for Rule {
 }
 
 /// docs/alerts.md gives the reasons for these thresholds, and what they achieve.
-fn default_rules() -> [Rule; 4] {
+fn default_rules() -> [Rule; 5] {
     let rule = |name: &str, level, weeks, [z_score, p_score, excess]: [f64; 3]| Rule {
         name: name.into(),
         level,
@@ -86,9 +84,10 @@ fn default_rules() -> [Rule; 4] {
     };
     [
         rule("extreme-rise", Level::Extreme, 1, [4.0, 40.0, 50.0]),
-        rule("sharp-rise", Level::High, 1, [3.3, 10.0, 10.0]),
+        rule("sharp-rise", Level::High, 1, [3.1, 10.0, 10.0]),
+        rule("large-rise", Level::High, 1, [2.3, 25.0, 100.0]),
         rule("sustained-rise", Level::High, 3, [2.0, 8.0, 5.0]),
-        rule("unusual-week", Level::Watch, 1, [2.5, 5.0, 5.0]),
+        rule("unusual-week", Level::Watch, 1, [2.3, 5.0, 5.0]),
     ]
 }
 
@@ -137,8 +136,13 @@ impl Rule {
 impl Config {
     /// Refuses a rule that could never be met: its silence would pass for calm.
     pub(super) fn check_alerts(&self) -> Result<(), ConfigError> {
-        if self.alerts.recent_weeks == 0 {
-            return Err(ConfigError("[alerts] recent_weeks must be at least 1".into()));
+        let AlertsConfig { recent_weeks, calm_weeks, .. } = self.alerts;
+        for (key, weeks, most) in
+            [("recent_weeks", recent_weeks, 5200), ("calm_weeks", calm_weeks, 12)]
+        {
+            if !(1..=most).contains(&weeks) {
+                return Err(ConfigError(format!("[alerts] {key} must be from 1 to {most}")));
+            }
         }
         let rules = self.alerts.rules();
         for (index, rule) in rules.iter().enumerate() {
@@ -224,9 +228,9 @@ pub(super) mod tests {
     fn own_rules_join_the_built_in_ones_or_take_their_place() {
         let rules = |text: &str| load(text).unwrap().alerts.rules();
         let own = "[[alerts.rule]]\nname = 'sharp-rise'\nexcess = 500\n";
-        assert_eq!(rules("").len(), 4);
-        assert_eq!(rules(&own.replace("sharp-rise", "mine")).len(), 5);
-        assert_eq!((rules(own).len(), rules(own)[0].excess), (4, Some(500.0)));
+        assert_eq!(rules("").len(), 5);
+        assert_eq!(rules(&own.replace("sharp-rise", "mine")).len(), 6);
+        assert_eq!((rules(own).len(), rules(own)[0].excess), (5, Some(500.0)));
         assert_eq!(rules(&format!("[alerts]\ndefault_rules = false\n{own}")).len(), 1);
     }
 
@@ -244,6 +248,7 @@ pub(super) mod tests {
             ("z_score = 3\nseries = [{ sources = ['ofice'] }]", "unknown source \"ofice\""),
             ("z_score = 3\nseries = [{ areas = ['Belgium'] }]", "give its code, here BE"),
             ("z_score = 3\n[[alerts.rule]]\nname = 'mine'", "two rules"),
+            ("z_score = 3\n[alerts]\ncalm_weeks = 0", "calm_weeks must be from 1"),
             ("zscore = 3", "unknown field `zscore`"),
         ] {
             let error = load(&format!("[[alerts.rule]]\nname = 'mine'\n{keys}")).unwrap_err();

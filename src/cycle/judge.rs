@@ -101,7 +101,7 @@ impl Docket<'_> {
     fn hear(&self, country: &Area, stored: &[StoredSeries]) -> Result<Option<Case>> {
         let Self { store, config, judge, .. } = *self;
         let (ids, mut episodes): (Vec<_>, Vec<_>) =
-            store.episodes_since(country, judge.memory())?.into_iter().unzip();
+            store.episodes_during(country, judge.memory())?.into_iter().unzip();
         let fresh = |it: &StoredSeries| {
             judge.is_recent(it.week_end.last_day(it.last.week()).min(judge.today))
         };

@@ -88,12 +88,18 @@ impl Store {
         Ok(models)
     }
 
-    /// A country's episodes that are open, or that were under way in or after a week; oldest first.
-    pub fn episodes_since(&self, country: &Area, week: Week) -> Result<Vec<(EpisodeId, Episode)>> {
+    /// A country's episodes that had begun by the end of a span and not ended before it, in order.
+    pub fn episodes_during(
+        &self,
+        country: &Area,
+        span: WeekSpan,
+    ) -> Result<Vec<(EpisodeId, Episode)>> {
         let mut episodes = self.rows(
             "SELECT id, state, first_week, last_week, calm_by FROM episode
-             WHERE country = ?1 AND (state = 'open' OR last_week >= ?2 OR ended_at >= ?3) ORDER BY id",
-            params![country, week, Period::Day(week.monday())],
+             WHERE country = ?1 AND first_week <= ?2
+               AND (state = 'open' OR last_week >= ?3 OR ended_at >= ?4)
+             ORDER BY first_week, id",
+            params![country, span.last, span.first, Period::Day(span.first.monday())],
             |row| {
                 let episode = Episode {
                     country: country.clone(),
