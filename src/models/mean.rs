@@ -57,7 +57,7 @@ impl Mean {
 }
 
 /// The counts of this week's number, newest first. Week 52 stands in for an absent week 53.
-fn same_week(training: &Timeline<Week>, week: Week) -> impl Iterator<Item = f64> {
+pub fn same_week(training: &Timeline<Week>, week: Week) -> impl Iterator<Item = f64> {
     let number = week.number();
     let years = training.first().zip(training.last()).map(|(a, b)| a.year()..=b.year());
     years.into_iter().flatten().rev().filter_map(move |year| {

@@ -16,11 +16,13 @@ pub mod peaks;
 mod predictive;
 mod quantile;
 mod refusal;
+mod relative_risk;
 mod scores;
 mod scoring;
 mod serfling;
 mod series;
 mod settings;
+mod state_space;
 mod training;
 #[cfg(test)]
 mod trials;
@@ -52,6 +54,8 @@ const MODELS: &[(&str, Constructor)] = &[
     ("euromomo", euromomo::build),
     ("farrington", farrington::build),
     ("linear-trend", linear_trend::build),
+    ("state-space", state_space::build),
+    ("relative-risk", relative_risk::build),
 ];
 
 pub fn names() -> impl Iterator<Item = &'static str> {

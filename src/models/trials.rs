@@ -41,6 +41,16 @@ pub fn real_series(file: &str) -> Option<BTreeMap<String, Series>> {
     Some(areas.into_iter().map(to_series).collect())
 }
 
+/// The rows of a real CSV file, by column name.
+pub fn real_rows(file: &str) -> Option<Vec<BTreeMap<String, String>>> {
+    let mut reader = csv::Reader::from_path(shared_file(file)?).unwrap();
+    Some(reader.deserialize().map(Result::unwrap).collect())
+}
+
+pub fn figure(figures: &[super::Figure], name: &str) -> f64 {
+    figures.iter().find(|it| it.name == name).unwrap_or_else(|| panic!("no {name}")).value
+}
+
 /// With the default settings and exclusions.
 pub fn forecast(model: &str, series: &Series, weeks: &str) -> Result<Forecast, Refusal> {
     forecast_with(model, &[], series, weeks)
