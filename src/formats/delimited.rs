@@ -2,14 +2,12 @@
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
+use std::io::Read;
 
 use anyhow::{Result, bail, ensure};
 
-use super::limits::Budget;
-use super::sheet::{CellKind, Sheet, SheetBuilder};
-
-/// No real row comes near this, and the csv crate holds a row at nine times its size.
-const LONGEST_LINE: usize = 4 << 20;
+use super::limits::{self, Budget};
+use super::sheet::{CellKind, Row, Sheet, SheetBuilder};
 
 pub fn read(name: &str, text: &str, budget: &mut Budget) -> Result<Sheet> {
     let opening = text.trim_start();
@@ -18,15 +16,9 @@ pub fn read(name: &str, text: &str, budget: &mut Budget) -> Result<Sheet> {
     let declared = declared_separator(text);
     let separator = declared.unwrap_or_else(|| likeliest_separator(text));
     let text = without_spaces_before_quotes(text, separator);
-    ensure!(
-        text.as_bytes()
-            .chunks(LONGEST_LINE)
-            .all(|it| it.len() < LONGEST_LINE || it.iter().any(is_line_end)),
-        "the file is past the limit of {LONGEST_LINE} bytes in a row"
-    );
 
     let mut sheet = SheetBuilder::new(name, budget);
-    let mut reader = reader(text.as_bytes(), separator);
+    let mut reader = reader(text.as_bytes().take(limits::ROW_BYTES), separator);
     let mut record = csv::StringRecord::new();
     let (mut line, mut start) = (1, 0);
     let mut ending = Ending::default();
@@ -36,6 +28,12 @@ pub fn read(name: &str, text: &str, budget: &mut Budget) -> Result<Sheet> {
             text.as_bytes()[after_last..].iter().take_while(|byte| is_line_end(byte)).count();
         let lines = count_lines(&text.as_bytes()[start..after_last + blank]);
         (line, start) = (line + lines, after_last + blank);
+        ensure!(
+            reader.get_ref().limit() > 0,
+            "row {line} is past the limit of {} bytes in a row. Is a quotation mark left open?",
+            limits::ROW_BYTES
+        );
+        reader.get_mut().set_limit(limits::ROW_BYTES);
         if line == 1 && declared.is_some() {
             continue;
         }
@@ -44,17 +42,39 @@ pub fn read(name: &str, text: &str, budget: &mut Budget) -> Result<Sheet> {
             sheet.push(line, column, CellKind::Text, field)?;
         }
     }
+    ensure!(
+        reader.get_ref().limit() > 0,
+        "the file is past the limit of empty rows after row {line}"
+    );
     let sheet = sheet.finish();
     let last_row = text.get(start..).unwrap_or_default();
     if has_open_quote(last_row, separator) {
         bail!("row {line}: a quotation mark is never closed, so the file is cut off or damaged");
     }
-    let is_note = sheet.rows().next_back().is_none_or(|row| row.number() != line || row.is_note());
-    if !last_row.ends_with(['\r', '\n']) && ending.is_ragged() && !is_note {
+    let last = sheet.rows().next_back().filter(|row| row.number() == line && !row.is_note());
+    if let Some(last) = last.filter(|_| !last_row.ends_with(['\r', '\n'])) {
         let Ending { width, usual_width, .. } = ending;
-        bail!("the file is cut off: its last row, {line}, has {width} of {usual_width} fields");
+        ensure!(
+            !ending.is_ragged(),
+            "the file is cut off: its last row, {line}, has {width} of {usual_width} fields"
+        );
+        ensure!(
+            last.width() < width || !lacks_digits(last),
+            "the file seems cut off inside its last figure, in row {line}. If that figure is \
+             right, end the row with a line break"
+        );
     }
     Ok(sheet)
+}
+
+/// Whether a row's last figure is far smaller than every one just above it.
+fn lacks_digits(last: Row) -> bool {
+    const COMPARED: usize = 8;
+    let figure = |row: Row| row.cell(last.width() - 1).text().parse::<u64>().ok();
+    let above = last.sheet().rows().rev().skip(1).take(COMPARED).filter_map(figure);
+    // No figure is cut down to 0.
+    let Some(last) = figure(last).filter(|it| *it > 0) else { return false };
+    above.filter(|it| *it / 5 > last && *it >= 50).count() == COMPARED
 }
 
 /// The widths of the newest row and of those just before it.
@@ -82,7 +102,7 @@ impl Ending {
     }
 }
 
-fn reader(bytes: &[u8], separator: u8) -> csv::Reader<&[u8]> {
+fn reader<R: Read>(bytes: R, separator: u8) -> csv::Reader<R> {
     let mut builder = csv::ReaderBuilder::new();
     builder.has_headers(false).flexible(true).delimiter(separator).from_reader(bytes)
 }

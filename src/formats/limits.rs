@@ -10,7 +10,9 @@ pub const MEMBERS: usize = 2_000;
 pub const ROWS: usize = 6_000_000;
 /// Empty cells to the left of a filled one count too.
 pub const CELLS: usize = 40_000_000;
-pub const COLUMNS: usize = 100_000;
+pub const COLUMNS: usize = 20_000;
+/// The csv crate holds a row at up to nine times its size.
+pub const ROW_BYTES: u64 = 4 << 20;
 /// An old .xls workbook is held whole, as a rectangle of large cells for each sheet.
 pub const XLS_CELLS: usize = 8_000_000;
 /// A workbook's shared strings and styles are held whole, at many times their size in the file.

@@ -41,7 +41,7 @@ impl NumberStyle {
     pub fn evidence<'a>(cells: impl IntoIterator<Item = Cell<'a>>) -> Result<StyleEvidence<'a>> {
         let mut shown: Option<(Self, Cell)> = None;
         let mut unclear: Option<(Self, Cell)> = None;
-        let (mut all_round, mut both_marks) = (true, false);
+        let (mut all_round, mut both_marks, mut marked) = (true, false, 0);
         let (mut smallest_marked, mut largest_bare) = (f64::INFINITY, None::<f64>);
         for cell in cells.into_iter().filter(|cell| cell.kind == CellKind::Text) {
             let text = cell.text();
@@ -56,6 +56,7 @@ impl NumberStyle {
                     let grouping = if text.contains(',') { Self::Point } else { Self::Comma };
                     both_marks |= unclear.get_or_insert((grouping, cell)).0 != grouping;
                     all_round &= text.ends_with("000");
+                    marked += 1;
                     smallest_marked = smallest_marked.min(point.abs().max(comma.abs()));
                     continue;
                 }
@@ -74,10 +75,10 @@ impl NumberStyle {
             (Some((style, _)), _) => StyleEvidence::Shown(style),
             (None, None) => StyleEvidence::NotNeeded,
             (None, Some((grouping, example))) => {
-                // Beside 987, "1.002" is a thousand. Beside 12 or 1234, "12.345" may well not be.
-                let fits_bare = largest_bare.is_none_or(|bare| {
-                    bare < smallest_marked && (bare * 100.0 > smallest_marked || bare == 0.0)
-                });
+                // Beside 987, "1.002" is a thousand, and beside 12 it may well not be. But among
+                // many fractions written beside whole numbers, some would have fewer decimals.
+                let fits_bare = marked >= 20
+                    || largest_bare.is_none_or(|bare| bare * 30.0 > smallest_marked || bare == 0.0);
                 let is_plain = !both_marks && fits_bare && (!all_round || largest_bare.is_some());
                 StyleEvidence::Ambiguous { example, if_whole: is_plain.then_some(grouping) }
             }

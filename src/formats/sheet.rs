@@ -115,7 +115,11 @@ impl<'a> Row<'a> {
 
     /// The first cell that [`Cell::is`] one of `labels`.
     pub fn find(self, labels: &[&str]) -> Option<Cell<'a>> {
-        self.filled().find(|cell| cell.is_any(labels))
+        let labels: Vec<String> = labels.iter().map(|label| fold(label)).collect();
+        self.filled().find(|cell| {
+            let folded = cell.folded();
+            labels.iter().any(|label| is_label(&folded, label))
+        })
     }
 
     pub fn below(self) -> impl DoubleEndedIterator<Item = Row<'a>> + ExactSizeIterator + Clone {
@@ -126,14 +130,14 @@ impl<'a> Row<'a> {
     pub fn is_note(self) -> bool {
         let opening = self.filled().next().map_or("", Cell::text);
         let words = ["source", "note", "quelle", "bron", "kilde", "total", "end"];
+        let first_word =
+            fold(opening).split([' ', ':']).next().map(str::to_owned).unwrap_or_default();
+        let figures = self.filled().filter(|cell| cell.text().parse::<f64>().is_ok());
         opening.starts_with(['#', '*', '(', '[', '©', '`'])
             || opening.contains(": ")
             || opening.ends_with(':')
-            || opening.split_whitespace().count() > 3
-            || fold(opening)
-                .split([' ', ':'])
-                .next()
-                .is_some_and(|word| words.contains(&word.trim_end_matches('s')))
+            || words.contains(&first_word.trim_end_matches('s'))
+            || (opening.split_whitespace().count() > 3 && figures.count() < 2)
     }
 
     /// An error that names the sheet and this row.

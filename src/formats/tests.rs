@@ -122,6 +122,11 @@ fn what_is_no_whole_table_is_refused_with_its_cause() {
     assert_refused("%PDF-1.7", "neither text");
     assert_refused("a,b,c\n1,2,3\n4,5,6\n7,8", "cut off");
     assert_refused("a,b,c\n1,2,3\n4,5,\"6", "cut off");
+    let days = "day|deaths\n".to_owned() + &"1|312\n".repeat(9);
+    assert_refused(&days[..days.len() - 2], "cut off inside its last figure");
+    for whole in ["2|298", "2|0", "2|", "2|31\n"] {
+        assert_eq!(grid(days.clone() + whole).len(), 11);
+    }
     assert_eq!(grid("a,b,c\n1,2,3\n4,5,6\nSource: us").len(), 4);
     for whole in [gzip(TEXT.as_bytes()), zip(&[("a", TEXT.as_bytes())]), xlsx("")] {
         for length in [whole.len() / 2, whole.len() - 5] {
@@ -141,7 +146,7 @@ fn files_past_the_limits_are_refused() {
         "files in an archive",
     );
     assert_refused(",".repeat(limits::COLUMNS) + "1", "columns");
-    assert_refused(",".repeat(9 << 20), "bytes in a row");
+    assert_refused(",,,,,,,\"\n\",".repeat(1 << 19), "bytes in a row");
     assert_refused("1\n".repeat(limits::ROWS + 1), "rows");
 }
 
@@ -178,6 +183,7 @@ fn a_columns_numbers_are_read_in_one_style() {
     ] {
         assert_eq!(numbers(cells), Ok(vec![987.0, 1234.0]), "{cells}");
     }
+    assert_eq!(numbers(&"3; 60,123; ".repeat(20)).unwrap()[..2], [3.0, 60_123.0]);
     assert_eq!(numbers("0.5; 1.234"), Ok(vec![0.5, 1.234]));
     assert_eq!(numbers("1 234,567; −2,500"), Ok(vec![1234.567, -2.5]));
     for (cells, cause) in [

@@ -5,4 +5,7 @@
 
 mod alerts;
 mod cycle;
+mod ordinary_files;
+mod own_source;
 mod support;
+mod table_publishers;

@@ -173,21 +173,22 @@ pub fn settle(
         (None, declared) if declared.unwrap_or_default().0 == weekday.pred() => weekday.pred(),
         (None, _) => weekday,
     };
-    let implied = layout.dates_are.map(|_| WeekEnd(closes_on));
-    let declared = layout.week_ends.or(implied);
-    let week_end = declared.unwrap_or_default();
     entries.retain(|entry| day_of(entry).is_some_and(|day| day.weekday() == weekday));
+    // Rows that also spell out their ISO week leave no doubt where they belong.
+    let is_spelt_out = |calendar: WeekEnd| {
+        let spelt = |entry: &Entry| entry.row.cell(columns.time.key).text().parse().ok();
+        entries.iter().all(|it| spelt(it) == Some(calendar.week_of(it.period.first_day())))
+    };
+    let is_implied =
+        layout.dates_are.is_some() || (meaning.is_some() && is_spelt_out(WeekEnd(closes_on)));
+    let declared = layout.week_ends.or(is_implied.then_some(WeekEnd(closes_on)));
+    let week_end = declared.unwrap_or_default();
     let label = |entry: &Entry| {
         columns.time.date.and(columns.time.week).map(|at| entry.row.cell(at)).and_then(week_number)
     };
     let disagreeing = entries
         .iter()
         .find(|it| label(it).is_some_and(|number| number != it.period.week().number()));
-    // Any day may stand for a week that is also spelt out as an ISO week.
-    let is_spelt_out = meaning.is_none()
-        && declared.is_none()
-        && disagreeing.is_none()
-        && entries.iter().all(|it| it.row.cell(columns.time.key).text().parse::<Week>().is_ok());
     if let Some(entry) = disagreeing.filter(|_| declared.is_none()) {
         return Err(entry.row.error(format_args!(
             "{} is not in the ISO week that this row names. Say on which day weeks end: {}",
@@ -195,7 +196,7 @@ pub fn settle(
             setting("week_ends", "saturday")
         )));
     }
-    if closes_on != week_end.0 && !is_spelt_out {
+    if closes_on != week_end.0 && (declared.is_some() || !is_spelt_out(week_end)) {
         let (day, last) = (day_name(weekday), day_name(closes_on));
         ensure!(
             declared.is_none(),

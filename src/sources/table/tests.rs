@@ -52,6 +52,7 @@ fn weeks_may_be_spelt_in_many_ways() {
         "time,value / 2020W53,1200 / 2021W01,990",
         "year,week,date,deaths / 2021,53,2021-01-03,1200 / 2021,1,2021-01-10,990",
         "week,date,deaths / 2020-W53,2020-12-31,1200 / 2021-W01,2021-01-07,990",
+        "week,week_ending,deaths / 2020-W53,2021-01-01,1200 / 2021-W01,2021-01-08,990",
         "week,date,deaths / 2020-W53,2021-02-01,1200 / 2021-W01,2021-02-01,990",
     ] {
         assert_eq!(deaths(rows, ""), TWO_WEEKS, "{rows}");
