@@ -103,8 +103,7 @@ impl Judge<'_> {
 
     /// Whether a week that ends on this day can raise an alert.
     pub fn is_recent(&self, week_ending: NaiveDate) -> bool {
-        let days = (self.today - week_ending).num_days();
-        (0..=7 * i64::from(self.settings.recent_weeks)).contains(&days)
+        self.settings.is_recent(week_ending, self.today)
     }
 
     /// One message for each recipient who has news, of however many countries.

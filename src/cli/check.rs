@@ -28,6 +28,7 @@ pub struct CheckArgs {
 pub fn check(args: &CheckArgs, options: &Options) -> Result<Status> {
     let context = options.context()?;
     let smtp = Smtp::configured(&context.config)?;
+    crate::report::check_templates(&context.config)?;
     let pipelines = context.config.chosen_pipelines(&args.only)?;
     describe(&context, smtp.as_ref())?;
     let mut all_well = true;

@@ -1,5 +1,6 @@
 //! `[alerts]`: the rules, and how long news stays news.
 
+use chrono::NaiveDate;
 use serde::Deserialize;
 
 use super::{Config, ConfigError, Pipeline};
@@ -97,6 +98,11 @@ impl AlertsConfig {
         let replaced = |rule: &Rule| self.own_rules.iter().any(|own| own.name == rule.name);
         let kept = default_rules().into_iter().filter(|it| self.default_rules && !replaced(it));
         self.own_rules.iter().cloned().chain(kept).collect()
+    }
+
+    /// Whether a week that ends on this day is still news.
+    pub fn is_recent(&self, week_ending: NaiveDate, today: NaiveDate) -> bool {
+        (0..=7 * i64::from(self.recent_weeks)).contains(&(today - week_ending).num_days())
     }
 
     pub fn model_of<'a>(&'a self, rule: &'a Rule) -> &'a str {

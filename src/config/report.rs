@@ -5,21 +5,13 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 use url::Url;
 
-#[derive(Debug, Clone, Deserialize)]
+#[derive(Debug, Clone, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct ReportConfig {
-    /// The baseline that the bulletin and the site lead with, wherever it has a result.
-    pub model: String,
     /// Where readers find the site. Mail links to it only if this is set.
     pub site_url: Option<Url>,
     /// Where a user's templates are. Default `templates`, beside the configuration file.
     templates_dir: Option<PathBuf>,
-}
-
-impl Default for ReportConfig {
-    fn default() -> Self {
-        Self { model: "adaptive".to_owned(), site_url: None, templates_dir: None }
-    }
 }
 
 impl ReportConfig {

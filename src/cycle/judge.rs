@@ -195,8 +195,5 @@ fn record(
         let failure = store.transaction(queue).err();
         problems.extend(failure.map(|error| format!("the alert for {recipient}: {error:#}")));
     }
-    for fault in reporter.template_faults() {
-        tracing::warn!("{fault}");
-    }
     Ok(problems)
 }

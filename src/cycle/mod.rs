@@ -1,6 +1,7 @@
 //! One cycle: the stages in order, each doing only what is stale.
 
 mod as_of;
+mod bulletin;
 mod changes;
 pub mod deliver;
 mod gather;
@@ -14,6 +15,7 @@ mod links;
 mod outcome;
 mod plan;
 mod probe;
+mod publish;
 mod read;
 mod refit;
 pub mod replay;
@@ -67,7 +69,11 @@ const DERIVE: &[(&str, Stage)] = &[
 ];
 
 /// The stages that tell people. They also run when nothing new has arrived.
-const TELL: &[(&str, Stage)] = &[("judging", judge::update)];
+const TELL: &[(&str, Stage)] = &[
+    ("judging", judge::update),
+    ("writing the bulletin", bulletin::update),
+    ("writing the site", publish::update),
+];
 
 /// Reads the configuration, and checks what only the models and publishers can judge.
 pub fn load_config(file: Option<&std::path::Path>) -> Result<Config, ConfigError> {

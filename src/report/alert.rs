@@ -45,6 +45,8 @@ struct KeyFigure {
 #[derive(Debug, Serialize)]
 struct OtherRow {
     name: String,
+    /// All of an area, as against one of its ages or sexes.
+    is_area: bool,
     level: Level,
     week: String,
     deaths: String,
@@ -119,6 +121,7 @@ impl Reporter<'_> {
             } else {
                 wording::place_and_people(stratum)
             },
+            is_area: stratum.is_total(),
             level: other.level,
             week: figures.week.to_string(),
             deaths: wording::count(figures.best_count()),

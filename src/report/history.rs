@@ -191,9 +191,9 @@ impl Reporter<'_> {
         let model = match (model, newest) {
             (Some(model), _) => model.to_owned(),
             (None, Some(newest)) => {
-                choose_model(&self.config.report.model, &self.store.model_estimates(key, newest)?)
+                choose_model(&self.config.alerts.model, &self.store.model_estimates(key, newest)?)
             }
-            (None, None) => self.config.report.model.clone(),
+            (None, None) => self.config.alerts.model.clone(),
         };
         let expected = BTreeMap::from_iter(self.store.expected_counts(key, &model, since)?);
         let corrected = BTreeMap::from_iter(self.store.corrected_counts(key)?);

@@ -1,22 +1,31 @@
 //! What readers see: alerts, the weekly bulletin and the site.
 
 mod alert;
+mod bulletin;
 mod chart;
 mod credits;
+mod episodes;
 pub mod export;
 mod file_names;
+mod freshness;
 mod history;
 mod letter;
+mod site;
 pub mod spreadsheet;
+mod standing;
 mod templates;
 mod weekly_chart;
 mod wording;
 
 use anyhow::Result;
-use chrono::{DateTime, Utc};
+use chrono::{DateTime, NaiveDate, Utc};
 
-use crate::config::Config;
-use crate::store::{SourceCredit, Store};
+pub use file_names::AREAS_DIRECTORY;
+pub use freshness::SourceState;
+pub use site::Page;
+
+use crate::config::{Config, ConfigError};
+use crate::store::{EpisodeSummary, SourceCredit, Store};
 use templates::Templates;
 
 /// Writes messages and pages from the database as it stands. One serves a whole stage.
@@ -26,16 +35,33 @@ pub struct Reporter<'a> {
     now: DateTime<Utc>,
     templates: Templates,
     sources: Vec<SourceCredit>,
+    episodes: Vec<EpisodeSummary>,
+}
+
+/// Finds what can be found wrong with a user's templates without filling them in.
+pub fn check_templates(config: &Config) -> Result<()> {
+    let directory = config.report.templates_dir(&config.base_dir);
+    let faults = Templates::load(&directory)?.faults();
+    if faults.is_empty() { Ok(()) } else { Err(ConfigError(faults.join("; ")).into()) }
 }
 
 impl<'a> Reporter<'a> {
     pub fn new(store: &'a Store, config: &'a Config, now: DateTime<Utc>) -> Result<Self> {
         let templates = Templates::load(&config.report.templates_dir(&config.base_dir))?;
-        Ok(Self { store, config, now, templates, sources: store.source_credits()? })
+        let (sources, episodes) = (store.source_credits()?, store.episode_summaries()?);
+        Ok(Self { store, config, now, templates, sources, episodes })
     }
 
-    /// What has been found wrong with the user's templates. Built-in ones were used instead.
-    pub fn template_faults(&self) -> Vec<String> {
-        self.templates.faults()
+    fn is_recent(&self, ending: NaiveDate) -> bool {
+        self.config.alerts.is_recent(ending, self.now.date_naive())
+    }
+}
+
+impl Drop for Reporter<'_> {
+    /// Each fault of a user's templates is logged once, however many pages met it.
+    fn drop(&mut self) {
+        for fault in self.templates.faults() {
+            tracing::warn!("{fault}; the built-in one stands in");
+        }
     }
 }

@@ -24,6 +24,16 @@ const BUILT_IN: &[(&str, &str)] = built_in![
     "mail.html",
     "mail-parts.html",
     "credits.txt",
+    "bulletin-subject.txt",
+    "bulletin.txt",
+    "bulletin.html",
+    "page.html",
+    "page-parts.html",
+    "overview.html",
+    "area.html",
+    "methods.html",
+    "feed.xml",
+    "style.css",
 ];
 
 pub struct Templates {
@@ -86,7 +96,7 @@ impl Templates {
 }
 
 fn fault(name: &str, error: &str) -> String {
-    format!("the template {name} cannot be used, so the built-in one stands in: {error}")
+    format!("the template {name} cannot be used: {error}")
 }
 
 fn environment() -> Result<Environment<'static>> {
@@ -98,6 +108,7 @@ fn environment() -> Result<Environment<'static>> {
     // A misspelt name must not print as a blank where a figure should be.
     environment.set_undefined_behavior(UndefinedBehavior::SemiStrict);
     environment.add_filter("wrap", wrap);
+    environment.add_filter("sentence", super::wording::capitalised);
     for (name, text) in BUILT_IN {
         environment.add_template(name, text)?;
     }

@@ -37,7 +37,7 @@ pub use links::{Headline, Splice};
 pub use observations::{StoredCell, Version};
 pub use outbox::{Departure, QueuedMessage, Unsent};
 pub use releases::{Release, ReleaseId, ReleaseState, Slot};
-pub use report::{Estimate, ModelEstimate, NetOfCovid, Revision, RunningTotal, WeeklyCount};
+pub use report::{Estimate, ModelEstimate, NetOfCovid, PastEpidemic, Revision, RunningTotal, WeeklyCount};
 pub use report_index::{EpisodeSummary, SourceCredit};
 pub use runs::RunTotals;
 pub use series::{SeriesId, StoredSeries};

@@ -6,7 +6,7 @@ use rusqlite::types::Type;
 use rusqlite::{Row, ToSql};
 
 use super::{Basis, Store, Timestamp};
-use crate::domain::{SeriesKey, Week, WeekSpan};
+use crate::domain::{Grain, SeriesKey, Week, WeekSpan};
 use crate::models::Interval;
 
 /// Picks the series that [`Store::series_rows`] is given.
@@ -57,6 +57,18 @@ pub struct NetOfCovid {
     pub net: Estimate,
     /// From the start of the year: reported COVID-19 deaths, and the excess net of them.
     pub so_far: Option<(f64, Estimate)>,
+    /// The weeks of that sum that have no report of COVID-19 deaths.
+    pub weeks_unreported: u32,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct PastEpidemic {
+    /// Of the series in which it was found.
+    pub grain: Grain,
+    pub start: NaiveDate,
+    pub peak: NaiveDate,
+    pub end: NaiveDate,
+    pub excess: f64,
 }
 
 /// A week's count before and after all the revisions of a period.
@@ -75,7 +87,7 @@ fn estimate(row: &Row<'_>, first: usize) -> rusqlite::Result<Estimate> {
     Ok(Estimate { value: row.get(first)?, interval })
 }
 
-pub(super) fn day(row: &Row<'_>, column: usize) -> rusqlite::Result<NaiveDate> {
+fn day(row: &Row<'_>, column: usize) -> rusqlite::Result<NaiveDate> {
     let unreadable = |error| rusqlite::Error::FromSqlConversionFailure(column, Type::Text, error);
     row.get_ref(column)?.as_str()?.parse::<NaiveDate>().map_err(|error| unreadable(error.into()))
 }
@@ -87,7 +99,7 @@ fn bound(since: Option<Week>) -> String {
 
 impl Store {
     /// A query whose first four parameters are a series, and whose others are `more`.
-    pub(super) fn series_rows<T>(
+    fn series_rows<T>(
         &self,
         sql: &str,
         key: &SeriesKey,
@@ -210,7 +222,8 @@ impl Store {
     pub fn net_of_covid(&self, key: &SeriesKey, model: &str) -> Result<Vec<NetOfCovid>> {
         let sql = format!(
             "SELECT week, covid_deaths, net_excess, net_lower95, net_upper95, cumulative_covid_deaths,
-                    cumulative_net_excess, cumulative_net_lower95, cumulative_net_upper95
+                    cumulative_net_excess, cumulative_net_lower95, cumulative_net_upper95,
+                    ifnull(cumulative_weeks_unreported, 0)
              FROM excess_net_of_covid WHERE {SERIES} AND model = ?5 ORDER BY week"
         );
         self.series_rows(&sql, key, &[&model], |row| {
@@ -220,7 +233,20 @@ impl Store {
                 covid: row.get(1)?,
                 net: estimate(row, 2)?,
                 so_far: if summed { Some((row.get(5)?, estimate(row, 6)?)) } else { None },
+                weeks_unreported: row.get(9)?,
             })
+        })
+    }
+
+    /// Those seen from start to end, the largest first.
+    pub fn past_epidemics(&self, key: &SeriesKey) -> Result<Vec<PastEpidemic>> {
+        let sql = format!(
+            "SELECT grain, start_date, peak_date, end_date, excess FROM epidemics
+             WHERE {SERIES} AND complete ORDER BY excess DESC"
+        );
+        self.series_rows(&sql, key, &[], |row| {
+            let (start, peak, end) = (day(row, 1)?, day(row, 2)?, day(row, 3)?);
+            Ok(PastEpidemic { grain: row.get(0)?, start, peak, end, excess: row.get(4)? })
         })
     }
 

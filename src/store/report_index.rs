@@ -16,8 +16,6 @@ pub struct SourceCredit {
     pub credit: String,
     pub licence: String,
     pub newest_week: Option<Week>,
-    /// Its last visit went wrong.
-    pub failing: bool,
 }
 
 #[derive(Debug, Clone)]
@@ -67,9 +65,19 @@ impl Store {
                 credit: row.get("credit")?,
                 licence: row.get("licence")?,
                 newest_week: row.get("newest_week")?,
-                failing: row.get::<_, Option<String>>("problem")?.is_some(),
             })
         })
+    }
+
+    pub fn has_stamp(&self, stage: &str) -> Result<bool> {
+        Ok(self.db.prepare_cached("SELECT 1 FROM stage_stamp WHERE stage = ?1")?.exists([stage])?)
+    }
+
+    /// When the newest bulletin with an earlier key was queued.
+    pub fn bulletin_before(&self, key: &str) -> Result<Option<DateTime<Utc>>> {
+        let sql = "SELECT queued_at FROM outbox WHERE kind = 'bulletin' AND key < ?1
+                   ORDER BY key DESC, queued_at LIMIT 1";
+        Ok(self.rows(sql, [key], |row| row.get::<_, Timestamp>(0))?.pop().map(|it| it.0))
     }
 
     /// The most recently changed first.

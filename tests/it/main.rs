@@ -3,9 +3,12 @@
 // Here a panic is how a test fails, in its helpers too.
 #![allow(clippy::unwrap_used)]
 
+mod alert_letter;
 mod alerts;
+mod bulletin;
 mod cycle;
 mod ordinary_files;
 mod own_source;
+mod site;
 mod support;
 mod table_publishers;

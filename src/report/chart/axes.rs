@@ -2,7 +2,7 @@
 
 use chrono::{Datelike, Months, NaiveDate};
 
-use crate::domain::WeekSpan;
+use crate::domain::{Week, WeekSpan};
 use crate::report::wording;
 
 /// A range of values that starts and ends on round ticks.
@@ -37,7 +37,12 @@ impl ValueAxis {
     pub fn ticks(self) -> impl Iterator<Item = (f64, String)> {
         let places = (-self.step.log10()).ceil().max(0.0) as usize;
         let values = (0..=self.steps).map(move |tick| self.lowest + f64::from(tick) * self.step);
-        values.map(move |value| (value, wording::decimal(value, places)))
+        // Six digits would not fit in the margin.
+        let label = move |value: f64| match self.step >= 20_000.0 && value != 0.0 {
+            true => format!("{}k", wording::count(value / 1000.0)),
+            false => wording::decimal(value, places),
+        };
+        values.map(move |value| (value, label(value)))
     }
 }
 
@@ -50,9 +55,26 @@ pub struct DateTick {
     pub below: Option<i32>,
 }
 
-/// First days of months or years, few enough to fit a phone.
+const MOST_TICKS: f64 = 6.5;
+
+/// Few enough to fit a phone.
 pub fn date_ticks(weeks: WeekSpan) -> Vec<DateTick> {
-    const MOST_TICKS: f64 = 6.5;
+    if weeks.len() <= 13 { week_ticks(weeks) } else { month_ticks(weeks) }
+}
+
+fn week_ticks(weeks: WeekSpan) -> Vec<DateTick> {
+    let length = weeks.len() as f64;
+    let every = (length / MOST_TICKS).ceil().max(1.0) as usize;
+    let tick = |(index, week): (usize, Week)| DateTick {
+        share: (index as f64 + 0.5) / length,
+        label: format!("W{}", week.number()),
+        below: (index == 0 || week.number() as usize <= every).then(|| week.year()),
+    };
+    weeks.weeks().enumerate().step_by(every).map(tick).collect()
+}
+
+/// The first days of months or of years.
+fn month_ticks(weeks: WeekSpan) -> Vec<DateTick> {
     let (start, end) = (weeks.first.monday(), weeks.last.sunday());
     let days = (end - start).num_days() as f64 + 1.0;
     let fits = |months: &i32| days / 30.4 / f64::from(*months) <= MOST_TICKS;
@@ -82,6 +104,7 @@ mod tests {
         assert_eq!(labels(&[7_533.0, 22_351.0]), ["5,000", "10,000", "15,000", "20,000", "25,000"]);
         assert_eq!(labels(&[0.93, 1.3]), ["0.9", "1.0", "1.1", "1.2", "1.3"]);
         assert_eq!(labels(&[-30.0, 45.0]), ["−40", "−20", "0", "20", "40", "60"]);
+        assert_eq!(labels(&[-1e5, 9e4]), ["−100k", "−50k", "0", "50k", "100k"]);
         assert_eq!(labels(&[0.0, 0.0]), ["0", "1"]);
     }
 
@@ -90,6 +113,7 @@ mod tests {
         let labels = |span: &str| -> Vec<_> {
             date_ticks(span.parse().unwrap()).into_iter().map(|tick| tick.label).collect()
         };
+        assert_eq!(labels("2026-W51..2027-W04"), ["W51", "W53", "W2", "W4"]);
         assert_eq!(labels("2019-W17..2020-W16"), ["May", "Jul", "Sep", "Nov", "Jan", "Mar"]);
         assert_eq!(labels("2001-W10..2026-W53"), ["2005", "2010", "2015", "2020", "2025"]);
     }

@@ -9,15 +9,15 @@ use super::svg::{self, SWATCH_WIDTH, Size};
 use super::{Chart, STYLE_SHEET};
 
 /// Small, so that labels stay legible when a phone shrinks the image.
-const WIDTH: f64 = 480.0;
-const PLOT: Size = Size { width: 412.0, height: 190.0 };
-const PLOT_LEFT: f64 = 56.0;
+const WIDTH: f64 = 430.0;
+const PLOT: Size = Size { width: 360.0, height: 170.0 };
+const PLOT_LEFT: f64 = 58.0;
 const PLOT_TOP: f64 = 34.0;
 const LEGEND_TOP: f64 = PLOT_TOP + PLOT.height + 62.0;
 const LEGEND_LINE: f64 = 19.0;
 /// A little over the mean width of a letter.
 const LETTER: f64 = 6.3;
-const PIXELS_PER_UNIT: f32 = 2.25;
+const PIXELS_PER_UNIT: f32 = 2.5;
 
 struct BuiltInFont;
 

@@ -1,6 +1,8 @@
 //! A scratch installation of Graunt, and the servers that it talks to.
 
+pub mod browser;
 mod publisher;
+pub mod register;
 mod stand_in;
 #[path = "../../../src/testing.rs"]
 mod testing;
@@ -61,6 +63,9 @@ pub struct Mail {
     pub to: String,
     pub subject: String,
     pub text: String,
+    /// Empty if it has no such part.
+    pub html: String,
+    pub images: Vec<Vec<u8>>,
 }
 
 impl Sandbox {
@@ -164,7 +169,10 @@ pub fn outbox(directory: &Path, kind: &str) -> Vec<Mail> {
         let header = |name| mail.headers.get_first_value(name).unwrap();
         let text = mail.parts().find(|part| part.ctype.mimetype == "text/plain").unwrap();
         let (to, subject, text) = (header("To"), header("Subject"), text.get_body().unwrap());
-        (header("X-Graunt-Kind") == kind).then_some(Mail { to, subject, text })
+        let parts = |mime| mail.parts().filter(move |part| part.ctype.mimetype == mime);
+        let html = parts("text/html").map(|part| part.get_body().unwrap()).collect();
+        let images = parts("image/png").map(|part| part.get_body_raw().unwrap()).collect();
+        (header("X-Graunt-Kind") == kind).then_some(Mail { to, subject, text, html, images })
     };
     paths.into_iter().filter_map(read).collect()
 }

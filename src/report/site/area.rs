@@ -1,0 +1,161 @@
+//! An area's page, and the CSV file of its weeks.
+
+use anyhow::Result;
+use minijinja::context;
+use minijinja::value::Serde;
+use serde::Serialize;
+
+use super::grid::Grid;
+use crate::domain::{AgeBand, Area, Level, SeriesKey, Sex};
+use crate::report::chart::{Chart, InlineChart};
+use crate::report::history::{History, WeekFigures};
+use crate::report::spreadsheet::as_text;
+use crate::report::standing::{Standing, WeekRow};
+use crate::report::{Reporter, file_names, wording};
+use crate::store::EpisodeSummary;
+
+const WEEKS_TABULATED: usize = 13;
+
+#[derive(Debug, Serialize)]
+struct Breakdown {
+    title: &'static str,
+    grid: Grid,
+}
+
+#[derive(Debug, Serialize)]
+struct EpisodeRow {
+    name: String,
+    weeks: String,
+    level: Level,
+    state: String,
+    excess: Option<String>,
+}
+
+fn link(area: &Area) -> Option<String> {
+    Some(format!("../{}", file_names::area_page(area)))
+}
+
+impl Reporter<'_> {
+    pub(super) fn area_page(&self, key: &SeriesKey) -> Result<String> {
+        let area = &key.stratum.area;
+        let history = self.history(key, None, None)?;
+        let standing = self.standing(key, Some(&history.model))?;
+        let totals = self.store.headline_totals()?;
+        let kin = totals.iter().filter(|it| it.stratum.area.country() == area.country());
+        let (country, regions): (Vec<_>, Vec<_>) = kin.partition(|it| it.stratum.area.is_country());
+        let (country, regions) =
+            if area.is_country() { (None, regions) } else { (country.first(), vec![]) };
+        let concerns = |it: &EpisodeSummary| it.country == *area || it.lead.stratum.area == *area;
+        let readout = |week| history.dated(week, history.get(week).map(WeekFigures::readout));
+        let inline = |chart: Option<Chart>| -> Option<InlineChart> { Some(chart?.inline(readout)) };
+        let newest = history.weeks.iter().rev().take(WEEKS_TABULATED).map(WeekRow::from);
+        let covid = self.net_of_covid_section(&history)?;
+        let covid_source = self.config.pipeline(&key.source).ok().and_then(|it| it.covid.as_ref());
+        let covid_source = covid_source.filter(|_| covid.is_some()).map(|it| &it.source);
+        let sources = regions.iter().map(|it| &it.source).chain([&key.source]).chain(covid_source);
+        let latest = history.newest_telling().or(history.weeks.last());
+        let values = context! {
+            name => area.name(),
+            country => country.map(|it| context! { name => it.stratum.area.name(), link => link(&it.stratum.area) }),
+            source => self.source_title(&key.source),
+            model => &history.model,
+            gap => standing.gap(),
+            pending => standing.pending(),
+            latest => Serde(latest.map(WeekRow::from)),
+            sentence => latest.map(|it| it.sentence(history.counting)),
+            episodes => Serde(self.open_episodes(concerns, |_| None)?),
+            weekly_chart => Serde(inline(history.weekly_chart())),
+            newest_weeks => Serde(newest.collect::<Vec<_>>()),
+            filled_weeks => history.weeks.iter().filter(|it| it.filled).count(),
+            cumulative => Serde(self.cumulative_section(&history)?),
+            breakdowns => Serde(self.breakdowns(area, &regions)?),
+            models => Serde(self.models_section(&history)?),
+            covid => Serde(covid),
+            risk => Serde(self.risk_section(&history)?),
+            record_chart => Serde(inline(history.record_chart())),
+            past_episodes => Serde(self.past_episodes(concerns)),
+
+            csv => format!("../{}", file_names::area_table(area)),
+        };
+        self.page("area.html", "../", &self.credits(sources), values)
+    }
+
+    fn breakdowns(&self, area: &Area, regions: &[&SeriesKey]) -> Result<Vec<Breakdown>> {
+        let mut keys = self.store.modelled_series(area)?;
+        // Sums such as 0-64 follow the bands that they are made of.
+        let bands: Vec<AgeBand> = keys.iter().map(|it| it.stratum.age).collect();
+        let is_sum = |age: AgeBand| bands.iter().any(|part| *part != age && age.contains(*part));
+        keys.sort_by_key(|it| (is_sum(it.stratum.age), it.stratum.age, it.stratum.sex));
+        let standings = |keys: &mut dyn Iterator<Item = &SeriesKey>| {
+            keys.map(|key| self.standing(key, None)).collect::<Result<Vec<_>>>()
+        };
+        let of_one_sex = |it: &&SeriesKey| it.stratum.sex != Sex::All;
+        let of_all_ages = |it: &&SeriesKey| it.stratum.age == AgeBand::ALL;
+        let ages = standings(&mut keys.iter().filter(|it| !of_one_sex(it) && !of_all_ages(it)))?;
+        let sexes = standings(&mut keys.iter().filter(of_one_sex).filter(of_all_ages))?;
+        let mut regions = standings(&mut regions.iter().copied())?;
+        regions.sort_by(Standing::ranking);
+        let row = |it: &Standing| match it.area() {
+            own if own == area => it.row(wording::people_as_heading(&it.history.key.stratum), None),
+            region => it.row(region.name().to_owned(), link(region)),
+        };
+        let breakdown = |(title, standings): (_, Vec<Standing>)| {
+            let rows = standings.iter().map(|it| (it, row(it))).collect();
+            Some(Breakdown { title, grid: Grid::new(Grid::weeks(standings.iter())?, rows) })
+        };
+        Ok([("Ages", ages), ("Sexes", sexes), ("Regions", regions)]
+            .into_iter()
+            .filter_map(breakdown)
+            .collect())
+    }
+
+    fn past_episodes(&self, concerns: impl Fn(&EpisodeSummary) -> bool) -> Vec<EpisodeRow> {
+        let row = |it: &EpisodeSummary| EpisodeRow {
+            name: wording::place_and_people(&it.lead.stratum),
+            weeks: wording::span(it.weeks),
+            level: it.level,
+            state: it.state.clone(),
+            excess: it.totals.map(|(deaths, expected)| wording::signed(deaths - expected)),
+        };
+        self.episodes.iter().filter(|it| !it.is_open() && concerns(it)).map(row).collect()
+    }
+
+    pub(super) fn area_table(&self, key: &SeriesKey) -> Result<String> {
+        let history = self.history(key, None, None)?;
+        let mut table = csv::Writer::from_writer(Vec::new());
+        table.write_record(CSV_COLUMNS.split(','))?;
+        for week in &history.weeks {
+            table.write_record(
+                csv_cells(&history, week).iter().map(|it| as_text(it).into_owned()),
+            )?;
+        }
+        Ok(String::from_utf8(table.into_inner()?)?)
+    }
+}
+
+const CSV_COLUMNS: &str = "source,area,week,week_ending,deaths,provisional,incomplete,filled,\
+                           corrected,model,expected,lower95,upper95,excess,p_score";
+
+fn csv_cells(history: &History, week: &WeekFigures) -> [String; 15] {
+    let number = |value: Option<f64>| value.map(|it| format!("{it:.1}")).unwrap_or_default();
+    let flag = |set: bool| u8::from(set).to_string();
+    let interval = week.expected.and_then(|it| it.interval);
+    let telling = Some(week).filter(|it| it.is_telling());
+    [
+        history.key.source.to_string(),
+        history.key.stratum.area.to_string(),
+        week.week.to_string(),
+        week.ending.to_string(),
+        week.deaths.to_string(),
+        flag(week.provisional),
+        flag(week.incomplete),
+        flag(week.filled),
+        number(week.corrected.map(|it| it.value)),
+        week.expected.map(|_| history.model.clone()).unwrap_or_default(),
+        number(week.expected.map(|it| it.value)),
+        number(interval.map(|it| it.lower)),
+        number(interval.map(|it| it.upper)),
+        number(telling.and_then(WeekFigures::excess)),
+        number(telling.and_then(WeekFigures::p_score)),
+    ]
+}

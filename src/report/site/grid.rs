@@ -1,0 +1,87 @@
+//! Series by weeks, coloured by excess.
+
+use serde::Serialize;
+
+use crate::domain::{Week, WeekSpan};
+use crate::report::history::{History, WeekFigures};
+use crate::report::standing::{Standing, StandingRow};
+use crate::report::wording;
+
+const WEEKS: i32 = 16;
+/// The P-scores at which the colour deepens. `shade` classes in style.css follow them.
+const SHADES: [(f64, &str); 6] = [
+    (50.0, "up-4"),
+    (25.0, "up-3"),
+    (15.0, "up-2"),
+    (5.0, "up-1"),
+    (-4.0, "even"),
+    (-14.0, "down-1"),
+];
+
+#[derive(Debug, Serialize)]
+pub struct Grid {
+    columns: Vec<Column>,
+    rows: Vec<Row>,
+}
+
+#[derive(Debug, Serialize)]
+struct Column {
+    year: i32,
+    number: u32,
+}
+
+#[derive(Debug, Serialize)]
+struct Row {
+    standing: StandingRow,
+    cells: Vec<Cell>,
+}
+
+#[derive(Debug, Serialize)]
+struct Cell {
+    text: String,
+    shade: &'static str,
+    above_range: bool,
+    estimated: bool,
+    readout: String,
+}
+
+impl Grid {
+    /// The weeks up to the newest of any of the series. `None` if none has a count.
+    pub fn weeks<'a>(standings: impl Iterator<Item = &'a Standing>) -> Option<WeekSpan> {
+        let last = standings.filter_map(|it| it.history.span()).map(|it| it.last).max()?;
+        Some(WeekSpan { first: last + 1 - WEEKS, last })
+    }
+
+    pub fn new(weeks: WeekSpan, rows: Vec<(&Standing, StandingRow)>) -> Self {
+        let row = |(it, standing): (&Standing, _)| Row {
+            standing,
+            cells: weeks.weeks().map(|week| cell(&it.history, week)).collect(),
+        };
+        let column = |week: Week| Column { year: week.year(), number: week.number() };
+        Self {
+            columns: weeks.weeks().map(column).collect(),
+            rows: rows.into_iter().map(row).collect(),
+        }
+    }
+}
+
+fn cell(history: &History, week: Week) -> Cell {
+    let figures = history.get(week);
+    let telling = figures.filter(|it| it.is_telling());
+    let (text, shade) = match telling.and_then(WeekFigures::p_score).map(f64::round) {
+        Some(p_score) => {
+            let shade = SHADES.iter().find(|(least, _)| p_score >= *least);
+            let bound = if telling.is_some_and(WeekFigures::is_lower_bound) { "≥" } else { "" };
+            (format!("{bound}{}", wording::count(p_score)), shade.map_or("down-2", |it| it.1))
+        }
+        None if figures.is_some_and(WeekFigures::is_lower_bound) => ("…".to_owned(), "pending"),
+        None => (String::new(), "blank"),
+    };
+    Cell {
+        text,
+        shade,
+        above_range: telling.is_some_and(WeekFigures::is_above_range),
+        estimated: telling.is_some_and(|it| it.corrected.is_some()),
+        readout: history.dated(week, figures.map(WeekFigures::readout)),
+    }
+}

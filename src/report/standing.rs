@@ -1,0 +1,180 @@
+//! Where each area stands now: the rows of the bulletin and of the site's tables.
+
+use std::cmp::Ordering;
+
+use anyhow::Result;
+use serde::Serialize;
+
+use super::history::{History, WeekFigures};
+use super::{Reporter, wording};
+use crate::domain::{Area, SeriesKey};
+use crate::store::RunningTotal;
+
+/// Enough for a row of the site's grid, and to reach back past incomplete weeks.
+const WEEKS_READ: i32 = 30;
+
+#[derive(Debug, Clone)]
+pub struct Standing {
+    pub history: History,
+    pub season: Option<RunningTotal>,
+    /// The week that speaks for the series, or why none does.
+    pub current: Result<WeekFigures, Gap>,
+}
+
+/// Why nothing can be said of the present. None of these means calm.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Gap {
+    NoRecentData,
+    OnlyIncomplete,
+    NoBaseline,
+}
+
+/// One series against its baseline, for a table.
+#[derive(Debug, Serialize)]
+pub struct StandingRow {
+    pub name: String,
+    pub link: Option<String>,
+    /// Absent for a series with a gap.
+    pub current: Option<WeekRow>,
+    pub gap: Option<String>,
+    /// Says how many newer weeks were passed over as incomplete.
+    pub pending: Option<String>,
+    pub season: Option<TotalRow>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct WeekRow {
+    week: String,
+    ending: String,
+    deaths: String,
+    expected: Option<String>,
+    range: Option<String>,
+    p_score: Option<String>,
+    verdict: String,
+    above_range: bool,
+    /// `incomplete`, `estimated` or `provisional`.
+    caveat: Option<&'static str>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct TotalRow {
+    /// `2020`, or `2019–20`.
+    name: String,
+    last_week: u32,
+    weeks: String,
+    deaths: String,
+    expected: String,
+    excess: String,
+    range: Option<String>,
+    p_score: Option<String>,
+}
+
+impl From<&WeekFigures> for WeekRow {
+    fn from(figures: &WeekFigures) -> Self {
+        let caveat = match figures.corrected {
+            Some(_) => Some("estimated"),
+            None if figures.incomplete => Some("incomplete"),
+            None => figures.provisional.then_some("provisional"),
+        };
+        Self {
+            week: figures.week.to_string(),
+            ending: wording::short_date(figures.ending),
+            deaths: wording::count(figures.best_count()),
+            expected: figures.expected.map(|it| wording::count(it.value)),
+            range: figures.expected.and_then(|it| it.interval).map(wording::range),
+            p_score: figures.short_verdict(),
+            verdict: figures.verdict(),
+            above_range: figures.is_above_range(),
+            caveat,
+        }
+    }
+}
+
+impl From<&RunningTotal> for TotalRow {
+    fn from(total: &RunningTotal) -> Self {
+        let first = total.weeks.first;
+        Self {
+            name: match first.number() {
+                1 => first.year().to_string(),
+                _ => format!("{}–{:02}", first.year(), (first.year() + 1) % 100),
+            },
+            last_week: total.weeks.last.number(),
+            weeks: wording::span(total.weeks),
+            deaths: wording::count(total.observed),
+            expected: wording::count(total.expected),
+            excess: wording::signed(total.excess.value),
+            range: total.excess.interval.map(|it| wording::range_with(it, wording::signed)),
+            p_score: total.p_score.map(wording::signed_percent),
+        }
+    }
+}
+
+impl Standing {
+    pub fn area(&self) -> &Area {
+        &self.history.key.stratum.area
+    }
+
+    pub fn row(&self, name: String, link: Option<String>) -> StandingRow {
+        StandingRow {
+            name,
+            link,
+            current: self.current.as_ref().ok().map(WeekRow::from),
+            gap: self.gap(),
+            pending: self.pending(),
+            season: self.season.as_ref().filter(|_| self.current.is_ok()).map(TotalRow::from),
+        }
+    }
+
+    pub fn pending(&self) -> Option<String> {
+        let current = self.current.as_ref().ok()?.week;
+        let newer =
+            self.history.weeks.iter().filter(|it| it.week > current && it.incomplete).count();
+        (newer > 0).then(|| format!("{} still incomplete", wording::several(newer, "newer week")))
+    }
+
+    pub fn gap(&self) -> Option<String> {
+        let gap = *self.current.as_ref().err()?;
+        Some(match (gap, self.history.weeks.last()) {
+            (_, None) => "no count of all deaths".to_owned(),
+            (Gap::NoRecentData, Some(last)) => {
+                format!("data end {}", wording::short_date(last.ending))
+            }
+            (Gap::OnlyIncomplete, _) => "recent weeks are incomplete".to_owned(),
+            (Gap::NoBaseline, _) => "no baseline".to_owned(),
+        })
+    }
+
+    /// Highest P-score first, never Z-score, which grows with population. Gaps come last.
+    pub fn ranking(&self, other: &Self) -> Ordering {
+        let p_score = |it: &Self| it.current.as_ref().ok().and_then(WeekFigures::p_score);
+        let [ours, theirs] = [self, other].map(|it| p_score(it).unwrap_or(f64::NEG_INFINITY));
+        theirs.total_cmp(&ours).then_with(|| self.area().name().cmp(other.area().name()))
+    }
+}
+
+impl Reporter<'_> {
+    pub(super) fn standing(&self, key: &SeriesKey, model: Option<&str>) -> Result<Standing> {
+        let history = self.history(key, model, Some(WEEKS_READ))?;
+        let recent: Vec<_> = history.weeks.iter().filter(|it| self.is_recent(it.ending)).collect();
+        let current = match recent.iter().rfind(|it| it.is_telling()) {
+            Some(week) => Ok((*week).clone()),
+            None if recent.is_empty() => Err(Gap::NoRecentData),
+            None if recent.iter().any(|it| it.expected.is_some()) => Err(Gap::OnlyIncomplete),
+            None => Err(Gap::NoBaseline),
+        };
+        Ok(Standing { season: self.season_so_far(&history)?, history, current })
+    }
+
+    /// The wanted areas, ranked. A region is left to its country if that is there too.
+    pub(super) fn standings(&self, wanted: impl Fn(&Area) -> bool) -> Result<Vec<Standing>> {
+        let mut totals = self.store.headline_totals()?;
+        totals.retain(|it| wanted(&it.stratum.area));
+        let is_there = |area: Area| totals.iter().any(|it| it.stratum.area == area);
+        let leads =
+            |it: &&SeriesKey| it.stratum.area.is_country() || !is_there(it.stratum.area.country());
+        let standings = totals.iter().filter(leads).map(|key| self.standing(key, None));
+        let mut standings = standings.collect::<Result<Vec<_>>>()?;
+        standings.sort_by(Standing::ranking);
+        Ok(standings)
+    }
+}

@@ -1,0 +1,120 @@
+//! What an alert says, and how it is put together.
+
+use crate::support::register::{Register, TO_W35, area_rows, reads};
+use crate::support::{Mail, Sandbox, StandIn};
+
+const SPIKE: &[(&str, f64)] = &[("2017-W35", 1.8)];
+const TODAY: &str = "2017-09-13";
+
+fn only_alert(sandbox: &Sandbox) -> Mail {
+    let mut alerts = sandbox.outbox("alert");
+    assert_eq!(alerts.len(), 1);
+    alerts.remove(0)
+}
+
+#[test]
+fn the_alert_of_april_2020_gives_the_published_figures() {
+    let Some(stand_in) = StandIn::start(&["--as-of", "2020-04-28"]) else { return };
+    let sandbox = Sandbox::with_mirror(&stand_in.url);
+    sandbox.run(&["run", "--only", "ons", "--now", "2020-04-28"]).exits(0);
+
+    let alert = only_alert(&sandbox);
+    reads(&alert.subject, &["England and Wales", "% above expected", "17 April", "2020-W16"]);
+    for part in [&alert.text, &alert.html] {
+        reads(part, &["22,351 deaths were registered", "five-year mean expects 10,491", "London"]);
+        reads(part, &["Source: Office for National Statistics", "Open Government Licence"]);
+    }
+}
+
+#[test]
+fn an_alert_has_the_figures_of_the_database_in_both_parts_and_a_chart() {
+    let register = Register::new("credit = 'Counted by the clerk'");
+    register.0.write("graunt.toml", "[report]\nsite_url = 'https://example.org/deaths'");
+    register.publish(&[area_rows("BE", TO_W35, 1.0, SPIKE)]).run_on(TODAY).exits(0);
+
+    let alert = only_alert(&register.0);
+    let [deaths, expected, p_score, upper] = ["observed", "expected", "p_score", "upper95"]
+        .map(|it| register.figure(it, "BE", "2017-W35"));
+    assert_eq!(
+        alert.subject,
+        format!("Belgium: deaths {p_score}% above expected, week to 3 September (2017-W35)")
+    );
+    for part in [&alert.text, &alert.html] {
+        let (died, against) =
+            (format!("{deaths} people died"), format!("than the {expected} expected"));
+        reads(
+            part,
+            &[&died, &against, &upper, "Both other models", "BE.html", "Counted by the clerk"],
+        );
+        assert!(!part.contains("ynthetic"));
+    }
+    reads(&alert.text, &["https://example.org/deaths/areas/BE.html"]);
+    reads(&alert.html, &["src=\"cid:chart-1@graunt\" alt=\"Chart. Deaths per week: Belgium"]);
+    assert!(matches!(&alert.images[..], [png] if png.starts_with(b"\x89PNG")));
+}
+
+#[test]
+fn a_revision_that_takes_the_grounds_away_is_told_with_both_counts() {
+    let register = Register::new("");
+    register.publish(&[area_rows("BE", TO_W35, 1.0, SPIKE)]).run_on(TODAY).exits(0);
+    let before = register.figure("observed", "BE", "2017-W35");
+    register.publish(&[area_rows("BE", TO_W35, 1.0, &[])]).run_on("2017-09-14").exits(0);
+
+    let correction = &register.0.outbox("alert")[1];
+    reads(&correction.subject, &["Correction for Belgium", "withdrawn", "2017-W35"]);
+    reads(
+        &correction.text,
+        &[&before, &register.figure("observed", "BE", "2017-W35"), "no longer grounds"],
+    );
+    reads(&register.page("feed.xml"), &["Belgium: the alert for 2017-W35 is withdrawn"]);
+}
+
+#[test]
+fn messages_about_many_areas_stay_small_and_their_text_names_them_all() {
+    let register = Register::new("");
+    // Long names full of characters that swell when they are escaped.
+    let names: Vec<String> =
+        (0..90).map(|number| format!("Town{number}{}", "'".repeat(90))).collect();
+    let rows: Vec<String> = names.iter().map(|name| area_rows(name, TO_W35, 1.0, SPIKE)).collect();
+    register.publish(&rows).run_on("2017-09-11").exits(0);
+
+    reads(&only_alert(&register.0).subject, &["89 more areas"]);
+    for mail in [only_alert(&register.0), register.0.outbox("bulletin").remove(0)] {
+        assert!(mail.html.len() < 100_000, "{} bytes", mail.html.len());
+        assert_eq!(mail.images.len(), 4);
+        reads(&mail.html, &["more, listed in the plain-text part"]);
+        assert!(names.iter().all(|name| mail.text.contains(name)));
+    }
+}
+
+#[test]
+fn a_users_template_is_used_and_a_broken_one_loses_no_alert() {
+    let register = Register::new("");
+    register.0.write("templates/alert-subject.txt", "Ours:\nBcc: {{ stories[0].name }}");
+    register.0.write("templates/alert.txt", "{{ stories[0].no_such_thing }}");
+    register.0.write("templates/mail.html", "{% block %}");
+    register.publish(&[area_rows("BE", TO_W35, 1.0, SPIKE)]);
+    register.run_on(TODAY).exits(0).says(&["alert.txt cannot be used", "mail.html cannot be used"]);
+
+    register.0.run(&["check"]).exits(2).says(&["mail.html cannot be used"]);
+
+    let alert = only_alert(&register.0);
+    assert_eq!(alert.subject, "Ours: Bcc: Belgium");
+    reads(&alert.text, &["people died"]);
+    reads(&alert.html, &["<html", "people died"]);
+}
+
+#[test]
+fn made_up_figures_are_labelled_everywhere() {
+    let register = Register::new("title = 'Synthetic register'");
+    register.publish(&[area_rows("BE", TO_W35, 1.0, SPIKE)]).run_on("2017-09-11").exits(0);
+
+    for mail in [only_alert(&register.0), register.0.outbox("bulletin").remove(0)] {
+        assert!(mail.subject.starts_with("[Synthetic data] "));
+        reads(&mail.text, &["not real deaths", "Belgium"]);
+        reads(&mail.html, &["not real deaths", "Belgium"]);
+    }
+    for page in ["index.html", "areas/BE.html", "feed.xml"] {
+        reads(&register.page(page), &["Synthetic data", "Belgium"]);
+    }
+}

@@ -1,0 +1,163 @@
+//! When the weekly bulletin goes out, and what it says.
+
+use crate::support::Mail;
+use crate::support::register::{Register, TO_W35, area_rows, reads};
+
+const MONDAY: &str = "2017-09-11";
+
+fn belgium(pipeline: &str) -> Register {
+    let register = Register::new(pipeline);
+    register.publish(&[area_rows("BE", TO_W35, 1.0, &[])]);
+    register
+}
+
+/// How many bulletins there are after a run at each moment.
+fn totals<const N: usize>(register: &Register, moments: [&str; N]) -> [usize; N] {
+    moments.map(|now| {
+        register.run_on(now).exits(0);
+        register.0.outbox("bulletin").len()
+    })
+}
+
+fn bulletin_on(register: &Register, now: &str) -> Mail {
+    register.run_on(now).exits(0);
+    register.0.outbox("bulletin").pop().unwrap()
+}
+
+#[test]
+fn it_goes_out_once_a_week_and_once_after_downtime() {
+    let moments = [
+        "2017-09-06", // The first cycle, on a Wednesday.
+        "2017-09-07",
+        "2017-09-11T06:50:00Z",
+        "2017-09-11T07:00:00Z",
+        "2017-09-11T07:01:00Z",
+        "2017-09-17",
+        "2017-10-12", // Four Mondays later.
+        "2017-10-13",
+        "2017-09-12", // The clock goes back.
+    ];
+    assert_eq!(totals(&belgium(""), moments), [0, 0, 0, 1, 1, 1, 2, 2, 2]);
+}
+
+#[test]
+fn the_day_and_hour_can_be_moved_without_a_second_one_and_it_can_be_turned_off() {
+    let register = belgium("");
+    assert_eq!(totals(&register, [MONDAY]), [1]);
+    register.0.write("graunt.toml", "[bulletin]\nday = 'friday'\nhour = 18");
+    assert_eq!(
+        totals(&register, ["2017-09-12", "2017-09-16", "2017-09-22", "2017-09-22T18:00:00Z"]),
+        [1, 1, 1, 2]
+    );
+    register.0.write("graunt.toml", "[bulletin]\nenabled = false");
+    assert_eq!(totals(&register, ["2017-10-09"]), [2]);
+}
+
+#[test]
+fn a_calm_week_is_reported_with_the_seasons_excess() {
+    let register = belgium("");
+    let bulletin = bulletin_on(&register, MONDAY);
+    let excess: String = register.0.value(
+        "SELECT replace(format('%+d', round(excess)), '-', '−') FROM cumulative_excess
+         WHERE model = 'adaptive' AND period = 'season' AND week = '2017-W35'",
+    );
+    reads(&bulletin.subject, &["Weekly bulletin: no alert; Belgium", "2017-W35"]);
+    let deaths = register.figure("observed", "BE", "2017-W35");
+    reads(
+        &bulletin.text,
+        &["No alert is open", &deaths, &format!("2017-W27 to 2017-W35: {excess} (")],
+    );
+    assert_eq!(bulletin.images.len(), 1);
+}
+
+#[test]
+fn episodes_come_first_then_areas_by_p_score_and_old_weeks_are_not_news() {
+    let register = Register::new("");
+    register.publish(&[
+        area_rows("DE", TO_W35, 1.0, &[("2017-W35", 1.5)]),
+        area_rows("IS", TO_W35, 0.01, &[("2017-W35", 1.8)]),
+        area_rows("FR", TO_W35, 1.0, &[]),
+        area_rows("ES", TO_W35 - 20, 1.0, &[("2017-W15", 3.0)]),
+    ]);
+    let bulletin = bulletin_on(&register, MONDAY);
+
+    let by_z_score = "SELECT area FROM excess WHERE model = 'adaptive' AND week = '2017-W35' ORDER BY z_score DESC";
+    assert_eq!(register.0.rows(by_z_score), ["DE", "IS", "FR"]);
+    reads(&bulletin.subject, &["Germany: deaths", "above expected", "2017-W35"]);
+    reads(
+        &bulletin.text,
+        &[
+            "] Germany",
+            "1. Iceland",
+            "2. Germany",
+            "3. France",
+            "NOT KNOWN TO BE CALM",
+            "Spain: data end 16 Apr 2017",
+        ],
+    );
+    assert_eq!(bulletin.text.matches("Spain").count(), 1);
+}
+
+#[test]
+fn a_source_that_has_stopped_is_late_and_not_calm() {
+    let bulletin = bulletin_on(&belgium("title = 'The clerk'"), "2017-11-13");
+    assert_eq!(bulletin.subject, "Weekly bulletin: no recent data; 1 source late");
+    reads(&bulletin.text, &["LATE SOURCES", "The clerk: late; data end 3 Sep 2017"]);
+}
+
+#[test]
+fn an_incomplete_week_is_not_read_as_a_fall_but_can_show_a_rise() {
+    let register = Register::new("provisional_weeks = 1");
+    let newest = |name, by| area_rows(name, TO_W35, 1.0, &[("2017-W35", by)]);
+    let bulletin = bulletin_on(register.publish(&[newest("BE", 0.4), newest("NL", 1.6)]), MONDAY);
+
+    reads(
+        &bulletin.text,
+        &[
+            "1. Netherlands: at least",
+            "(incomplete)",
+            "2. Belgium",
+            "Week to 27 Aug 2017",
+            "1 newer week still incomplete",
+        ],
+    );
+    assert!(!bulletin.text.contains("to 2017-W35: "), "a season's sum stops at complete weeks");
+    reads(
+        &register.page("index.html"),
+        &[">Belgium<", "pending", "deaths so far", "still incomplete"],
+    );
+}
+
+#[test]
+fn a_large_revision_is_listed_for_one_week_and_a_small_one_is_not() {
+    let register = belgium("");
+    register.run_on("2017-09-04").exits(0);
+    let before = register.figure("observed", "BE", "2017-W10");
+    register.publish(&[area_rows("BE", TO_W35, 1.0, &[("2017-W10", 0.9), ("2017-W11", 1.01)])]);
+
+    let text = bulletin_on(&register, "2017-09-11T08:00:00Z").text;
+    assert!(!text.contains("2017-W11"));
+    let after = register.figure("observed", "BE", "2017-W10");
+    reads(&text, &["REVISIONS", &format!("Belgium, 2017-W10: was {before}, now {after}")]);
+    assert!(!bulletin_on(&register, "2017-09-18").text.contains("REVISIONS"));
+}
+
+#[test]
+fn each_recipient_gets_the_areas_that_they_follow() {
+    let register = Register::new("");
+    let settings = "[mail]\nto = ['all@example.org']\n[[recipient]]\naddress = 'nl@example.org'\nareas = ['NL']";
+    register.0.write("graunt.toml", settings);
+    register.publish(&[
+        area_rows("BE", TO_W35, 1.0, &[("2017-W35", 2.0)]),
+        area_rows("NL", TO_W35, 1.0, &[]),
+    ]);
+    register.run_on(MONDAY).exits(0);
+
+    let told = |it: Mail| (it.to, it.text.contains("Belgium"), it.text.contains("Netherlands"));
+    let mut bulletins: Vec<_> = register.0.outbox("bulletin").into_iter().map(told).collect();
+    bulletins.sort();
+    assert_eq!(
+        bulletins,
+        [("all@example.org".into(), true, true), ("nl@example.org".into(), false, true)]
+    );
+}
