@@ -6,11 +6,11 @@ use anyhow::{Context as _, Result, ensure};
 use clap::{ArgGroup, Args};
 
 use super::fit_output::{self, Fitted};
-use super::{Options, Status};
+use super::{Options, Status, fit_peaks};
 use crate::config::{ConfigError, TableLayout};
 use crate::cycle::{self, Context, Input};
 use crate::domain::{AgeBand, Area, Exclusions, Selector, Sex, SourceId, Week, WeekSpan};
-use crate::models::{self, Series, Settings, Task};
+use crate::models::{self, Series, Settings, Task, peaks};
 use crate::normalize::without_unreported;
 use crate::sources::table::{InputSeries, read_input};
 use crate::store::Store;
@@ -19,7 +19,7 @@ use crate::store::Store;
 #[command(group(ArgGroup::new("data").required(true).args(["input", "source"])))]
 pub struct FitArgs {
     /// The model's name
-    #[arg(long_help = format!("One of: {}", models::names().collect::<Vec<_>>().join(", ")))]
+    #[arg(long_help = format!("One of: {}", models::names().chain([peaks::NAME]).collect::<Vec<_>>().join(", ")))]
     pub model: String,
     /// A table of week,deaths or date,deaths, and optionally area, covid, expected, population
     #[arg(long, value_name = "FILE")]
@@ -39,6 +39,9 @@ pub struct FitArgs {
     /// The model's parameters and checks, in place of its estimates
     #[arg(long, conflicts_with = "totals")]
     pub diagnostics: bool,
+    /// For peaks: one row per epidemic, in place of the fit
+    #[arg(long, conflicts_with_all = ["totals", "diagnostics"])]
+    pub epidemics: bool,
     /// Weeks not to train on, in place of the configured ones (2020-W10..2022-W52); or `none`
     #[arg(long, value_name = "WEEK..WEEK", value_parser = exclusion)]
     exclude: Vec<Exclusions>,
@@ -86,14 +89,19 @@ impl FitArgs {
         Ok(series)
     }
 
-    fn task(&self, context: &Context) -> Result<Task, ConfigError> {
-        let span = match self.from.zip(self.to) {
-            Some((first, last)) if first <= last => WeekSpan { first, last },
-            Some((first, last)) => {
-                return Err(ConfigError(format!("--from {first} lies after --to {last}")));
+    /// `None` unless both ends are given.
+    pub fn span(&self) -> Result<Option<WeekSpan>, ConfigError> {
+        match self.from.zip(self.to) {
+            Some((first, last)) if first > last => {
+                Err(ConfigError(format!("--from {first} lies after --to {last}")))
             }
-            None => return Err(ConfigError(format!("{} needs --from and --to", self.model))),
-        };
+            ends => Ok(ends.map(|(first, last)| WeekSpan { first, last })),
+        }
+    }
+
+    fn task(&self, context: &Context) -> Result<Task, ConfigError> {
+        let no_span = || ConfigError(format!("{} needs --from and --to", self.model));
+        let span = self.span()?.ok_or_else(no_span)?;
         let exclusions = match &self.exclude[..] {
             [] => context.config.models.exclude.clone(),
             given => Exclusions(given.iter().flat_map(|it| it.0.clone()).collect()),
@@ -125,6 +133,12 @@ pub fn as_model_input(input: InputSeries) -> Series {
 
 pub fn fit(args: &FitArgs, options: &Options) -> Result<Status> {
     let context = options.context()?;
+    if args.model == peaks::NAME {
+        return fit_peaks::fit(args, &context);
+    }
+    if args.epidemics {
+        Err(ConfigError(format!("--epidemics is only for {}", peaks::NAME)))?;
+    }
     let model =
         models::build(&args.model, &args.settings()).map_err(|error| ConfigError(error.0))?;
     let task = args.task(&context)?;
@@ -161,7 +175,9 @@ pub fn fit(args: &FitArgs, options: &Options) -> Result<Status> {
         }
     }
     match args {
-        _ if args.diagnostics => fit_output::print_diagnostics(&fitted)?,
+        _ if args.diagnostics => fit_output::print_diagnostics(
+            fitted.iter().map(|it| (it.stratum, &it.forecast.diagnostics[..])),
+        )?,
         _ if args.totals => fit_output::print_totals(&fitted, task.span)?,
         _ => fit_output::print_weeks(&fitted)?,
     }

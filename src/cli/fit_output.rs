@@ -40,7 +40,7 @@ struct Row<'a> {
     scores: Vec<Option<f64>>,
 }
 
-fn stratum_cells(Stratum { area, sex, age }: &Stratum) -> [String; 3] {
+pub fn stratum_cells(Stratum { area, sex, age }: &Stratum) -> [String; 3] {
     [as_text(area.code()).into_owned(), sex.to_string(), age.to_string()]
 }
 
@@ -167,13 +167,15 @@ pub fn print_totals(fitted: &[Fitted<'_>], span: WeekSpan) -> Result<()> {
     print(&rows, &TOTAL_SCORES)
 }
 
-pub fn print_diagnostics(fitted: &[Fitted<'_>]) -> Result<()> {
+pub fn print_diagnostics<'a>(
+    fitted: impl Iterator<Item = (&'a Stratum, &'a [Figure])>,
+) -> Result<()> {
     let mut out = csv::Writer::from_writer(std::io::stdout().lock());
     out.write_record(["area", "sex", "age", "name", "value"])?;
-    for it in fitted {
-        for Figure { name, value } in &it.forecast.diagnostics {
+    for (stratum, diagnostics) in fitted {
+        for Figure { name, value } in diagnostics {
             let figure = [name.to_string(), number(Some(*value))];
-            out.write_record(stratum_cells(it.stratum).into_iter().chain(figure))?;
+            out.write_record(stratum_cells(stratum).into_iter().chain(figure))?;
         }
     }
     Ok(out.flush()?)

@@ -7,6 +7,7 @@ mod demo;
 mod export;
 mod fit;
 mod fit_output;
+mod fit_peaks;
 mod init;
 mod options;
 mod progress;

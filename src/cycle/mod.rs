@@ -13,6 +13,7 @@ mod judge;
 mod late_reports;
 mod links;
 mod outcome;
+mod peaks;
 mod plan;
 mod probe;
 mod publish;
@@ -31,6 +32,7 @@ pub use as_of::as_of;
 pub use inputs::{Input, load_inputs};
 pub use intake::{accept, import, rebuild};
 pub use outcome::{Outcome, Progress, Quiet};
+pub use peaks::load_peak_inputs;
 pub use probe::{ProbedFile, probe};
 pub use read::read_local;
 pub use survey::{SourceHealth, Survey};
@@ -65,6 +67,7 @@ type Stage = fn(&mut Cycle<'_>) -> Result<()>;
 const DERIVE: &[(&str, Stage)] = &[
     ("linking sources", links::update),
     ("fitting models", refit::update),
+    ("finding peaks", peaks::update),
     ("correcting late reports", late_reports::update),
 ];
 
@@ -79,6 +82,7 @@ const TELL: &[(&str, Stage)] = &[
 pub fn load_config(file: Option<&std::path::Path>) -> Result<Config, ConfigError> {
     let config = Config::load(file, &crate::sources::built_in_pipelines().collect::<Vec<_>>())?;
     config.pipelines.iter().try_for_each(|pipeline| plan::models(pipeline).map(drop))?;
+    config.pipelines.iter().try_for_each(|pipeline| peaks::rules(pipeline).map(drop))?;
     Ok(config)
 }
 

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::Input;
 use crate::config::{ConfigError, FitRule, Pipeline};
 use crate::domain::{Area, SeriesKey, Week, WeekSpan};
-use crate::models::{self, Cadence, Model, Settings};
+use crate::models::{self, Cadence, Model, Settings, SettingsError, peaks};
 use crate::store::{Basis, FitPlace};
 
 /// A model as one of a pipeline's `[[fit]]` entries sets it up.
@@ -17,21 +17,26 @@ pub struct Configured<'a> {
 }
 
 impl Configured<'_> {
-    /// As `--set` would give them, separated by spaces.
     pub fn settings(&self) -> String {
-        let pairs = self.rule.settings().map(|(key, value)| format!("{key}={value}"));
-        pairs.collect::<Vec<_>>().join(" ")
+        settings_text(self.rule)
     }
+}
+
+/// As `--set` would give them, separated by spaces.
+pub fn settings_text(rule: &FitRule) -> String {
+    rule.settings().map(|(key, value)| format!("{key}={value}")).collect::<Vec<_>>().join(" ")
+}
+
+pub fn misset(pipeline: &Pipeline, model: &str, error: &SettingsError) -> ConfigError {
+    ConfigError(format!("pipeline {}, [[fit]] {model}: {error}", pipeline.name))
 }
 
 pub fn models(pipeline: &Pipeline) -> Result<Vec<Configured<'_>>, ConfigError> {
     let mut configured = Vec::new();
     for rule in &pipeline.fit {
         let settings: Settings = rule.settings().collect();
-        for name in &rule.models {
-            let model = models::build(name, &settings).map_err(|error| {
-                ConfigError(format!("pipeline {}, [[fit]] {name}: {error}", pipeline.name))
-            })?;
+        for name in rule.models.iter().filter(|name| *name != peaks::NAME) {
+            let model = models::build(name, &settings).map_err(|it| misset(pipeline, name, &it))?;
             configured.push(Configured { name, rule, model });
         }
     }

@@ -21,12 +21,21 @@ const KEEP_FORECAST_WEEKS: i32 = 26;
 const BATCH: usize = 256;
 
 pub(super) fn update(cycle: &mut Cycle<'_>) -> Result<()> {
+    for_each_source(cycle, "fitting models", update_source)
+}
+
+/// Gives `work` each pipeline and the areas of which it is the headline. One's failure is its own.
+pub(super) fn for_each_source(
+    cycle: &mut Cycle<'_>,
+    doing: &str,
+    work: fn(&mut Cycle<'_>, &Pipeline, &[Area]) -> Result<()>,
+) -> Result<()> {
     let headlines = cycle.store.headlines()?;
     for pipeline in &cycle.context.config.pipelines {
         let ours = headlines.iter().filter(|it| it.source == pipeline.name);
         let headlined: Vec<Area> = ours.map(|it| it.area.clone()).collect();
-        if let Err(error) = update_source(cycle, pipeline, &headlined) {
-            cycle.outcome.fail_source(&pipeline.name, format!("fitting models: {error:#}"));
+        if let Err(error) = work(cycle, pipeline, &headlined) {
+            cycle.outcome.fail_source(&pipeline.name, format!("{doing}: {error:#}"));
         }
     }
     Ok(())

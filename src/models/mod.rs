@@ -64,10 +64,11 @@ pub fn names() -> impl Iterator<Item = &'static str> {
 
 /// The named model. A setting that it does not know is an error.
 pub fn build(name: &str, settings: &Settings) -> Result<Box<dyn Model>, SettingsError> {
-    let (_, construct) = MODELS
-        .iter()
-        .find(|(known, _)| *known == name)
-        .ok_or_else(|| SettingsError::unknown("model", name, names()))?;
+    let (_, construct) =
+        MODELS.iter().find(|(known, _)| *known == name).ok_or_else(|| match name {
+            peaks::NAME => SettingsError(format!("{name} describes the past, and is no baseline")),
+            _ => SettingsError::unknown("model", name, names().chain([peaks::NAME])),
+        })?;
     settings.read_by(construct)
 }
 

@@ -80,7 +80,7 @@ impl PackedForecast {
     }
 }
 
-fn json_object(figures: &[Figure]) -> String {
+pub(super) fn json_object(figures: &[Figure]) -> String {
     let fields = figures.iter().map(|it| (it.name.to_string(), it.value.into()));
     serde_json::Value::Object(fields.collect()).to_string()
 }

@@ -11,6 +11,7 @@ const MIGRATIONS: &[&str] = &[
     include_str!("../../schemas/0002_estimates.sql"),
     include_str!("../../schemas/0003_mail.sql"),
     include_str!("../../schemas/0004_alerts.sql"),
+    include_str!("../../schemas/0005_peaks.sql"),
 ];
 
 fn version(db: &Connection) -> Result<usize> {

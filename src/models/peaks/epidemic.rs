@@ -1,6 +1,8 @@
 //! An epidemic is a local maximum of the string, from the trough before it to the trough after.
 
-use crate::domain::Step;
+use chrono::NaiveDate;
+
+use crate::domain::{Step, Week, WeekEnd};
 use crate::stats::steps::{Plateau, Steps};
 
 /// Any peak: an ordinary winter is one, and so is a heat wave.
@@ -23,6 +25,14 @@ pub struct Epidemic<P> {
     /// False if a count within it is missing, or if a trough lies at the edge of the data, where
     /// deaths may fall further unseen.
     pub complete: bool,
+}
+
+impl Epidemic<Week> {
+    pub(super) fn dated(self, week_end: WeekEnd) -> Epidemic<NaiveDate> {
+        let Self { start_level, height, end_level, deaths, excess, complete, .. } = self;
+        let [start, peak, end] = [self.start, self.peak, self.end].map(|it| week_end.last_day(it));
+        Epidemic { start, peak, end, start_level, height, end_level, deaths, excess, complete }
+    }
 }
 
 pub fn find<P: Step>(counts: &[(P, f64)], string: &Steps) -> Vec<Epidemic<P>> {

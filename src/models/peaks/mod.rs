@@ -2,12 +2,14 @@
 //!
 //! This describes the past and forecasts nothing, so it stands outside [`super::Model`].
 
+mod counts;
 mod epidemic;
 #[cfg(test)]
 mod tests;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+pub use counts::Counts;
 pub use epidemic::Epidemic;
 
 use super::{Figure, Refusal, Settings, SettingsError};
@@ -63,7 +65,7 @@ impl Peaks {
         })
     }
 
-    pub fn analyse<P: Step>(self, deaths: &Timeline<P>) -> Result<Analysis<P>, Refusal> {
+    fn analyse<P: Step>(self, deaths: &Timeline<P>) -> Result<Analysis<P>, Refusal> {
         catch_unwind(AssertUnwindSafe(|| self.analyse_stretches(deaths)))
             .unwrap_or_else(|panic| Err(Refusal::from_panic(panic.as_ref())))
     }
