@@ -51,7 +51,8 @@ pub fn check(args: &CheckArgs, options: &Options) -> Result<Status> {
 }
 
 fn everyone(config: &Config) -> Vec<EmailAddress> {
-    let mut addresses = [config.mail.recipients(), config.operators()].concat();
+    let readers = config.recipients().into_iter().map(|it| it.address);
+    let mut addresses: Vec<_> = readers.chain(config.operators()).collect();
     addresses.sort_by_key(|it| it.as_str().to_lowercase());
     addresses.dedup_by_key(|it| it.as_str().to_lowercase());
     if addresses.len() > 1 {
