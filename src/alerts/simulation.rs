@@ -189,6 +189,9 @@ fn false_alarms_are_rare_and_rises_are_caught() {
 #[test]
 fn twenty_series_of_one_country_do_not_multiply_the_mail() {
     const COUNTRIES: u64 = 10;
+    let unadjusted = |rule| Rule { adjust_z_score: false, ..rule };
+    let mut settings = [AlertsConfig::default(), AlertsConfig::default()];
+    settings[1].own_rules = settings[0].rules().into_iter().map(unadjusted).collect();
     let count_openings = |seed: u64| {
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(1000 + seed);
         let mut deaths: Vec<_> = (0..20).map(|part| deaths(SIZES[part % 4], &mut rng)).collect();
@@ -197,16 +200,16 @@ fn twenty_series_of_one_country_do_not_multiply_the_mail() {
         let strata = ages.map(|age| Stratum { age, ..Stratum::total(Area::all()) });
         let series =
             strata.zip(&deaths).map(|(stratum, it)| forecast(stratum, it, "adaptive")).collect();
-        openings(
-            &AlertsConfig::default(),
-            &mut Country { area: Area::all(), series },
-            &deaths,
-            watched(),
-        )
-        .len()
+        let mut country = Country { area: Area::all(), series };
+        settings.each_ref().map(|it| openings(it, &mut country, &deaths, watched()).len()).into()
     };
-    let mailed: usize = (0..COUNTRIES).into_par_iter().map(count_openings).sum();
+    let (shared, alone): (Vec<usize>, Vec<usize>) =
+        (0..COUNTRIES).into_par_iter().map(count_openings).unzip();
+    let [shared, alone] = [shared, alone].map(|it| it.iter().sum::<usize>());
     let years = COUNTRIES as usize * YEARS_WATCHED as usize;
-    println!("{mailed} episodes were mailed in {years} country-years of 21 series each");
-    assert!(10 * mailed <= years);
+    println!(
+        "{years} country-years of 21 series: {shared} episodes mailed, {alone} with no adjustment"
+    );
+    // The total has one chance of a false alarm, and all its parts have one more.
+    assert!(10 * shared <= 2 * years && 3 * shared <= alone);
 }

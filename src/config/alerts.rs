@@ -22,7 +22,7 @@ pub struct AlertsConfig {
     pub calm_weeks: u16,
     default_rules: bool,
     #[serde(rename = "rule")]
-    own_rules: Vec<Rule>,
+    pub own_rules: Vec<Rule>,
 }
 
 /// Met when a series reaches every threshold given, in each of `weeks` weeks running.

@@ -214,7 +214,7 @@ mod tests {
             let string = tube.squeeze_locally(&values, &test);
             assert_taut(&tube, &string);
             if test.noise > 0.0 {
-                assert_eq!(test.failures(&values, &string.values()), [], "seed {seed}");
+                assert!(test.failures(&values, &string.values()).is_empty(), "seed {seed}");
                 let restored = restore_heights(&values, &fit(&values, &test));
                 assert_eq!(restored.extremes(), string.extremes(), "seed {seed}");
             }

@@ -39,7 +39,9 @@ pub use observations::{StoredCell, Version};
 pub use outbox::{Departure, QueuedMessage, Unsent};
 pub use peaks::PeakRecord;
 pub use releases::{Release, ReleaseId, ReleaseState, Slot};
-pub use report::{Estimate, ModelEstimate, NetOfCovid, PastEpidemic, Revision, RunningTotal, WeeklyCount};
+pub use report::{
+    Estimate, ModelEstimate, NetOfCovid, PastEpidemic, Revision, RunningTotal, WeeklyCount,
+};
 pub use report_index::{EpisodeSummary, SourceCredit};
 pub use runs::RunTotals;
 pub use series::{SeriesId, StoredSeries};
