@@ -5,8 +5,9 @@ use std::f64::consts::TAU;
 
 use chrono::Datelike;
 
-use super::{Forecast, Refusal, Series, Settings, Task, WeekForecast, build, run};
+use super::{Forecast, Interval, Refusal, Series, Settings, Task, WeekForecast, build, run};
 use crate::domain::{Area, Exclusions, Stratum, Week, WeekSpan};
+use crate::stats::cholesky::add_scaled;
 use crate::testing::shared_file;
 
 const BASELINES: &[&str] =
@@ -139,4 +140,56 @@ fn awkward_series_get_a_sound_fit_or_a_named_refusal() {
             }
         }
     }
+}
+
+/// Absolute error, coverage and interval score (Gneiting and Raftery 2007), in percent.
+fn marks(observed: f64, expected: f64, Interval { lower, upper }: Interval) -> [f64; 3] {
+    let outside = (observed - observed.clamp(lower, upper)).abs();
+    let score = upper - lower + 40.0 * outside;
+    [(observed - expected).abs() / observed, f64::from(outside == 0.0), score / observed]
+        .map(|share| 100.0 * share)
+}
+
+/// The marks of a year's weeks, then those of its total, forecast from the years before.
+fn marks_of_year(model: &str, whole: &Series, year: i32) -> [f64; 6] {
+    let weeks = Week::new(year, 1).unwrap().whole_year();
+    let history = Series { deaths: whole.deaths.only(|week| week < weeks.first), ..whole.clone() };
+    let found = forecast(model, &history, &weeks.to_string()).unwrap().weeks;
+    let (mut all, mut sum) = ([0.0; 6], 0.0);
+    for week in &found {
+        let observed = whole.deaths.get(week.week).unwrap();
+        let weekly = marks(observed, week.expected, week.interval.unwrap());
+        add_scaled(&mut all, 1.0 / weeks.len() as f64, &weekly);
+        sum += observed;
+    }
+    let total = found[weeks.len() - 1].running_total.unwrap();
+    all[3..].copy_from_slice(&marks(sum, total.expected, total.interval.unwrap()));
+    all
+}
+
+#[test]
+fn the_published_scoreboard_is_what_the_baselines_score() {
+    let Some(panel) = real_series("data/eurostat/weekly_panel_2000-2025.derived.csv") else {
+        return;
+    };
+    let published = include_str!("../report/scoreboard.csv").as_bytes();
+    let mut checked = 0;
+    for row in csv::Reader::from_reader(published).deserialize() {
+        let (years, model, wanted): (String, String, [f64; 6]) = row.unwrap();
+        if !BASELINES.contains(&model.as_str()) {
+            continue;
+        }
+        let years: Vec<i32> = years.split('-').map(|year| year.parse().unwrap()).collect();
+        let share = 1.0 / (f64::from(years[1] - years[0] + 1) * panel.len() as f64);
+        let mut found = [0.0; 6];
+        for year in years[0]..=years[1] {
+            for series in panel.values() {
+                add_scaled(&mut found, share, &marks_of_year(&model, series, year));
+            }
+        }
+        let agree = found.iter().zip(wanted).all(|(found, wanted)| (found - wanted).abs() < 0.011);
+        assert!(agree, "{model} in {years:?} scores {found:.2?}");
+        checked += 1;
+    }
+    assert_eq!(checked, 2 * BASELINES.len());
 }

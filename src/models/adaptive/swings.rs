@@ -13,7 +13,7 @@ const SIZE_PRIOR: f64 = 0.7;
 /// by which the season raises deaths.
 const SHAPE_STRENGTH: f64 = 0.35;
 /// The weeks of noiseless data that each prior is worth.
-const SHAPE_PRIOR: f64 = 15.0;
+const SHAPE_PRIOR: f64 = 10.0;
 const PERSISTENCE_PRIOR: f64 = 30.0;
 const SKEWNESS_PRIOR: f64 = 200.0;
 
@@ -114,14 +114,15 @@ impl Swings {
 /// Before the swings are measured, they are taken to be largest when deaths are, whichever
 /// months those are.
 fn seasonal_shape(points: &[Point]) -> [f64; SLOTS] {
-    let (mut expected, mut weeks) = ([0.0; SLOTS], [0.0; SLOTS]);
+    // A trace of the average week fills any part of the year that the points lack.
+    let average = points.iter().map(|point| point.expected).sum::<f64>() / points.len() as f64;
+    let (mut expected, mut weeks) = ([1e-6 * average; SLOTS], [1e-6; SLOTS]);
     for point in points {
         expected[point.slot] += point.expected;
         weeks[point.slot] += 1.0;
     }
     let (expected, weeks) = (smooth(&expected), smooth(&weeks));
-    let season: [f64; SLOTS] =
-        from_fn(|slot| ((expected[slot] + 1e-9) / (weeks[slot] + 1e-9)).ln());
+    let season: [f64; SLOTS] = from_fn(|slot| (expected[slot] / weeks[slot]).ln());
     let mean = season.iter().sum::<f64>() / SLOTS as f64;
     let variance = season.iter().map(|it| (it - mean).powi(2)).sum::<f64>() / SLOTS as f64;
     // The added 3% keeps the ripples of a series that has no season from passing for one.
