@@ -1,5 +1,7 @@
 //! `graunt serve`: the daemon.
 
+use std::path::Path;
+
 use anyhow::Result;
 use clap::Args;
 
@@ -23,6 +25,9 @@ pub fn serve(args: &ServeArgs, options: &Options) -> Result<Status> {
     };
     let mut context = options.context()?;
     context.config = prepare(context.config)?;
-    daemon::serve(context, || cycle::load_config(options.config.as_deref()).and_then(prepare))?;
+    // A file that has since gone missing is a bad configuration, not a wish for the defaults.
+    let default_file = Some(Path::new(Config::DEFAULT_FILE)).filter(|it| it.exists());
+    let file = options.config.as_deref().or(default_file);
+    daemon::serve(context, || cycle::load_config(file).and_then(prepare))?;
     Ok(Status::Done)
 }

@@ -1,11 +1,14 @@
 //! A scratch installation of Graunt, and the servers that it talks to.
 
 pub mod browser;
+mod daemon;
 mod publisher;
 pub mod register;
+mod smtp;
 mod stand_in;
 #[path = "../../../src/testing.rs"]
 mod testing;
+mod town;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -13,9 +16,12 @@ use std::process::Command;
 use chrono::{Datelike, NaiveDate, TimeDelta};
 use rusqlite::types::{FromSql, ValueRef};
 
+pub use daemon::Daemon;
 pub use publisher::{Publisher, Reply};
+pub use smtp::{Mood, SmtpServer};
 pub use stand_in::StandIn;
 pub use testing::shared_file;
+pub use town::{NOVEMBER, SEPTEMBER};
 
 /// An empty working directory in which to run the binary.
 pub struct Sandbox {

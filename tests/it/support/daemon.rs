@@ -1,0 +1,81 @@
+//! `graunt serve` in the background.
+
+use std::io::{Read, Write};
+use std::net::TcpStream;
+use std::process::{Child, Command, Stdio};
+use std::time::{Duration, Instant};
+
+use super::Sandbox;
+
+pub struct Daemon {
+    child: Child,
+    log: tempfile::NamedTempFile,
+}
+
+impl Daemon {
+    /// Returns once it is ready.
+    pub fn start(sandbox: &Sandbox, args: &[&str]) -> Self {
+        Self::of(sandbox.command(&["serve"]).args(args))
+    }
+
+    pub fn of(command: &mut Command) -> Self {
+        let log = tempfile::NamedTempFile::new().unwrap();
+        command
+            .env("GRAUNT_LISTEN", "127.0.0.1:0")
+            .stdout(Stdio::null())
+            .stderr(log.reopen().unwrap());
+        let daemon = Self { child: command.spawn().unwrap(), log };
+        daemon.logs("ready");
+        daemon
+    }
+
+    pub fn log(&self) -> String {
+        std::fs::read_to_string(self.log.path()).unwrap()
+    }
+
+    /// The limit only turns a hang into a failure.
+    #[track_caller]
+    pub fn until(&self, mut holds: impl FnMut() -> bool) {
+        let started = Instant::now();
+        while !holds() {
+            assert!(started.elapsed().as_secs() < 90, "waited in vain; the log:\n{}", self.log());
+            std::thread::sleep(Duration::from_millis(50));
+        }
+    }
+
+    #[track_caller]
+    pub fn logs(&self, text: &str) {
+        self.until(|| self.log().contains(text));
+    }
+
+    /// The whole answer, with its status line and headers.
+    pub fn get(&self, path: &str) -> String {
+        let log = self.log();
+        let address = log.split_once("listening on http://").unwrap().1;
+        let mut socket = TcpStream::connect(address.split(['\n', '"']).next().unwrap()).unwrap();
+        write!(socket, "GET {path} HTTP/1.1\r\nHost: localhost\r\nConnection: close\r\n\r\n")
+            .unwrap();
+        let mut answer = String::new();
+        socket.read_to_string(&mut answer).unwrap();
+        answer
+    }
+
+    pub fn signal(&self, name: &str) {
+        let kill = format!("kill -s {name} {}", self.child.id());
+        assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+    }
+
+    /// Checks that SIGTERM ends it cleanly.
+    #[track_caller]
+    pub fn stop(mut self) {
+        self.signal("TERM");
+        assert_eq!(self.child.wait().unwrap().code(), Some(0), "{}", self.log());
+    }
+}
+
+impl Drop for Daemon {
+    fn drop(&mut self) {
+        let _ = self.child.kill();
+        let _ = self.child.wait();
+    }
+}

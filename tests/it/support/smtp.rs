@@ -1,0 +1,202 @@
+//! A real SMTP server on loopback, whose mood a test can change.
+
+use std::io::{self, BufRead, BufReader, Read, Write};
+use std::net::{IpAddr, Ipv4Addr, TcpListener, TcpStream};
+use std::sync::{Arc, Mutex};
+
+use mailin::{Action, AuthMechanism, Response, Session, SessionBuilder, response};
+use mailparse::MailHeaderMap;
+use rustls::pki_types::PrivateKeyDer;
+use rustls::{ServerConfig, ServerConnection, StreamOwned};
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Mood {
+    #[default]
+    Willing,
+    /// Hangs up at once.
+    Down,
+    /// Takes the connection and says nothing.
+    Silent,
+    Greylisting,
+    Refusing(&'static str),
+    /// Keeps the message, and hangs up before saying so.
+    Forgetful,
+}
+
+#[derive(Debug, Clone)]
+pub struct Received {
+    pub to: String,
+    pub kind: String,
+    pub message_id: String,
+    pub subject: String,
+    pub text: String,
+}
+
+#[derive(Default)]
+struct State {
+    mood: Mood,
+    received: Vec<Received>,
+}
+
+pub struct SmtpServer {
+    port: u16,
+    tls: &'static str,
+    /// Its own, self-signed, in PEM form.
+    pub certificate: String,
+    state: Arc<Mutex<State>>,
+}
+
+impl SmtpServer {
+    pub const USER: &str = "ann";
+    pub const PASSWORD: &str = "c0rrect-h0rse";
+
+    pub fn start() -> Self {
+        Self::with_tls("none")
+    }
+
+    /// `tls` is as in `[mail]`. An encrypted server also demands the login.
+    pub fn with_tls(tls: &'static str) -> Self {
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        let own = rcgen::generate_simple_self_signed(["127.0.0.1".to_owned()]).unwrap();
+        let key = PrivateKeyDer::Pkcs8(own.signing_key.serialize_der().into());
+        let config = ServerConfig::builder_with_provider(Arc::new(
+            rustls::crypto::aws_lc_rs::default_provider(),
+        ));
+        let config = config.with_safe_default_protocol_versions().unwrap().with_no_client_auth();
+        let config = Arc::new(config.with_single_cert(vec![own.cert.der().clone()], key).unwrap());
+        let port = listener.local_addr().unwrap().port();
+        let server = Self { port, tls, certificate: own.cert.pem(), state: Arc::default() };
+        let state = server.state.clone();
+        std::thread::spawn(move || {
+            for socket in listener.incoming().flatten() {
+                let (state, config) = (state.clone(), config.clone());
+                std::thread::spawn(move || attend(socket, tls, config, state));
+            }
+        });
+        server
+    }
+
+    /// The start of a `[mail]` table that leads here.
+    pub fn settings(&self) -> String {
+        let Self { port, tls, .. } = self;
+        format!(
+            "[mail]\nsmtp_host = '127.0.0.1'\nsmtp_port = {port}\ntls = '{tls}'\nfrom = 'graunt@example.org'\n"
+        )
+    }
+
+    pub fn set(&self, mood: Mood) {
+        self.state.lock().unwrap().mood = mood;
+    }
+
+    /// The messages with this X-Graunt-Kind, in order of arrival.
+    pub fn received(&self, kind: &str) -> Vec<Received> {
+        self.state.lock().unwrap().received.iter().filter(|it| it.kind == kind).cloned().collect()
+    }
+}
+
+fn attend(
+    mut socket: TcpStream,
+    tls: &str,
+    config: Arc<ServerConfig>,
+    state: Arc<Mutex<State>>,
+) -> io::Result<()> {
+    let mood = state.lock().unwrap().mood;
+    match mood {
+        Mood::Down => return Ok(()),
+        Mood::Silent => return io::copy(&mut socket, &mut io::sink()).map(drop),
+        _ => socket.set_nodelay(true)?,
+    }
+    let mut builder = SessionBuilder::new("localhost");
+    match tls {
+        "starttls" => builder.enable_start_tls().enable_auth(AuthMechanism::Plain),
+        "implicit" => builder.insecure_enable_plaintext_auth().enable_auth(AuthMechanism::Plain),
+        _ => &mut builder,
+    };
+    let desk = Desk { mood, state, to: String::new(), content: Vec::new() };
+    let mut session = builder.build(Ipv4Addr::LOCALHOST.into(), desk);
+    let mut greeting = Some(session.greeting());
+    if tls != "implicit" {
+        if converse(&mut socket, &mut session, greeting.take())? != Action::UpgradeTls {
+            return Ok(());
+        }
+        session.tls_active();
+    }
+    let encrypted = StreamOwned::new(ServerConnection::new(config).unwrap(), socket);
+    converse(encrypted, &mut session, greeting).map(drop)
+}
+
+/// Until the connection is to be closed or encrypted.
+fn converse(
+    stream: impl Read + Write,
+    session: &mut Session<Desk>,
+    mut reply: Option<Response>,
+) -> io::Result<Action> {
+    let mut stream = BufReader::new(stream);
+    loop {
+        if let Some(reply) = reply.filter(|it| it.action != Action::NoReply) {
+            if reply.code == HANG_UP.code {
+                return Ok(Action::Close);
+            }
+            stream.get_mut().write_all(&reply.buffer()?)?;
+            stream.get_mut().flush()?;
+            if reply.action != Action::Reply {
+                return Ok(reply.action);
+            }
+        }
+        let mut line = Vec::new();
+        if stream.read_until(b'\n', &mut line)? == 0 {
+            return Ok(Action::Close);
+        }
+        reply = Some(session.process(&line));
+    }
+}
+
+const HANG_UP: Response = response::NO_SERVICE;
+
+struct Desk {
+    mood: Mood,
+    state: Arc<Mutex<State>>,
+    to: String,
+    content: Vec<u8>,
+}
+
+impl mailin::Handler for Desk {
+    fn auth_plain(&mut self, _: &str, user: &str, password: &str) -> Response {
+        if (user, password) == (SmtpServer::USER, SmtpServer::PASSWORD) {
+            return response::AUTH_OK;
+        }
+        Response::custom(535, format!("{password} is wrong"))
+    }
+
+    fn mail(&mut self, _: IpAddr, _: &str, _: &str) -> Response {
+        self.content.clear();
+        response::OK
+    }
+
+    fn rcpt(&mut self, to: &str) -> Response {
+        to.clone_into(&mut self.to);
+        match self.mood {
+            Mood::Greylisting => Response::custom(451, "Greylisted".into()),
+            Mood::Refusing(unknown) if unknown == to => response::NO_MAILBOX,
+            _ => response::OK,
+        }
+    }
+
+    fn data(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.content.write_all(bytes)
+    }
+
+    fn data_end(&mut self) -> Response {
+        let mail = mailparse::parse_mail(&self.content).unwrap();
+        let header = |name| mail.headers.get_first_value(name).unwrap();
+        let text = mail.parts().find(|part| part.ctype.mimetype == "text/plain").unwrap();
+        self.state.lock().unwrap().received.push(Received {
+            to: self.to.clone(),
+            kind: header("X-Graunt-Kind"),
+            message_id: header("Message-ID"),
+            subject: header("Subject"),
+            text: text.get_body().unwrap(),
+        });
+        if self.mood == Mood::Forgetful { HANG_UP } else { response::OK }
+    }
+}
