@@ -19,6 +19,17 @@ pub const XLS_CELLS: usize = 8_000_000;
 pub const SHARED_STRINGS_BYTES: usize = 48 << 20;
 pub const STYLES_BYTES: usize = 8 << 20;
 
+/// JSON is held whole, at up to 100 bytes a value and 700 an object.
+const JSON_VALUES: usize = 6_000_000;
+const JSON_NESTS: usize = 200_000;
+
+/// Counts signs inside strings too, which real files have far too few of to matter.
+pub fn check_json(text: &str) -> Result<()> {
+    spend(&mut 0, text.matches(',').count(), JSON_VALUES, "values in JSON")?;
+    let nests = text.matches('{').count() + text.matches('[').count();
+    spend(&mut 0, nests, JSON_NESTS, "objects and lists in JSON")
+}
+
 /// What one file has used so far, over all its archives and sheets.
 #[derive(Debug, Default)]
 pub struct Budget {

@@ -147,6 +147,10 @@ fn files_past_the_limits_are_refused() {
     );
     assert_refused(",".repeat(limits::COLUMNS) + "1", "columns");
     assert_refused(",,,,,,,\"\n\",".repeat(1 << 19), "bytes in a row");
+    for json in ["0,".repeat(6_000_001), "{},".repeat(200_001)] {
+        let error = jsonstat::datasets(&format!("{{\"value\": [{json}0]}}")).unwrap_err();
+        assert!(error.to_string().contains("past the limit"));
+    }
     assert_refused("1\n".repeat(limits::ROWS + 1), "rows");
 }
 

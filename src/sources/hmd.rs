@@ -92,7 +92,7 @@ fn read_table(table: Table, observations: &mut Vec<Observation>) -> Result<()> {
         remembering(|cell| words::sex(cell.text()).ok_or_else(|| cell.expected("m, f or b")));
     let mut seen = HashMap::new();
     let mut exposures: BTreeMap<(Stratum, i32), Exposure> = BTreeMap::new();
-    for row in table.records(week) {
+    for row in table.records(year) {
         let row = row?;
         let Some(week) = week_of(row, year, week)? else { continue };
         let (area, sex) = (area_of(row.cell(country))?, sex_of(row.cell(sex))?);
@@ -207,7 +207,10 @@ fn area(cell: Cell) -> Result<Area> {
         "GBRTENW" => Some(Area::from_static("GB-EAW")),
         "GBR_SCO" => Some(Area::from_static("GB-SCT")),
         "GBR_NIR" => Some(Area::from_static("GB-NIR")),
-        _ => Area::from_alpha3(whole).or(code.parse().ok()),
+        _ if code.bytes().all(|it| it.is_ascii_alphanumeric() || it == b'_') => {
+            Area::from_alpha3(whole).or(code.parse().ok())
+        }
+        _ => None,
     };
     area.ok_or_else(|| cell.expected("a country's code"))
 }
@@ -242,6 +245,7 @@ mod tests {
     #[test]
     fn what_is_not_plain_is_refused() {
         assert_refused(&Hmd, POOLED.replace("D65p", "Dold"), "\"R65p\"");
+        assert_refused(&Hmd, POOLED.replace("GBRTENW", "BEL."), "a country's code");
         assert_refused(&Hmd, POOLED.replace("65p", "70p"), "for every age");
         assert_refused(&Hmd, POOLED.replace("2020,53", "2021,53"), "row 4, column C");
         assert_refused(&Hmd, POOLED.replace(",99,", ",53,"), "as row 4");

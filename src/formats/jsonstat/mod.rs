@@ -19,6 +19,7 @@ pub fn as_json(bytes: &[u8]) -> Option<Cow<'_, str>> {
 /// collection. A collection's mere links are not followed.
 pub fn datasets(text: &str) -> Result<Vec<Dataset>> {
     let text = text.trim_start_matches('\u{feff}');
+    super::limits::check_json(text)?;
     parse::response(serde_json::from_str(text).context("the JSON is malformed or cut off")?)
 }
 

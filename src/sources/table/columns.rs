@@ -282,7 +282,7 @@ fn required(layout: &TableLayout) -> [Vec<&str>; 2] {
     let periods = [&layout.date, &layout.week, &layout.day].into_iter().find_map(heading);
     let counts = [&layout.deaths, &layout.covid].into_iter().find_map(heading);
     let usual_periods =
-        [&["week", "date"], WEEK, DATE, WEEK_ENDS, WEEK_STARTS, AMERICAN_WEEKS, ANY_PERIOD, DAY];
+        [&DATE[..1], WEEK, &DATE[1..], WEEK_ENDS, WEEK_STARTS, AMERICAN_WEEKS, ANY_PERIOD, DAY];
     [
         periods.map_or_else(|| usual_periods.concat(), |name| vec![name]),
         counts.map_or_else(|| [DEATHS, COVID, ANY_COUNT].concat(), |name| vec![name]),

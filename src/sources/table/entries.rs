@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 
 use super::calendar::PeriodReader;
 use super::columns::Columns;
@@ -12,6 +12,9 @@ use crate::config::TableLayout;
 use crate::domain::Period;
 use crate::formats::{Cell, Row, setting};
 use crate::sources::figures::remembering;
+
+/// Each costs about 200 bytes.
+const MAX_ROWS: usize = 2_000_000;
 
 pub struct Entry<'a> {
     pub row: Row<'a>,
@@ -63,6 +66,7 @@ fn chosen_rows<'a>(columns: &Columns<'a>) -> Result<Vec<Row<'a>>> {
             rows.retain(|row| is_listed(row.cell(*column)).is_ok_and(|it| it == keeps_listed));
         }
     }
+    ensure!(rows.len() <= MAX_ROWS, "the table is past the limit of {MAX_ROWS} rows: set `filter`");
     Ok(rows)
 }
 

@@ -31,7 +31,7 @@ pub fn read<'a>(rows: &[Row<'a>], columns: &Columns, layout: &TableLayout) -> Re
         Some(area) => Ok(area),
         None if is_total(cell, layout) => Ok(unnamed.clone()),
         None => {
-            let name = spellings.get(&tidy(cell.text()).to_lowercase());
+            let name = spellings.get(&spelling_key(cell.text()));
             name.and_then(|it| it.parse().ok())
                 .ok_or_else(|| cell.expected("the name or code of an area"))
         }
@@ -80,8 +80,13 @@ fn or_unknown<T>(
     Ok(known)
 }
 
-/// One spelling for the names that differ only in letter case, whatever the order of rows.
+fn spelling_key(name: &str) -> String {
+    tidy(name.trim_end_matches('.')).to_lowercase()
+}
+
+/// One spelling for names that differ only in letter case or a closing point, whatever the order
+/// of rows.
 fn spellings(rows: &[Row], column: usize) -> HashMap<String, String> {
     let distinct: BTreeSet<&str> = rows.iter().map(|row| row.cell(column).text()).collect();
-    distinct.into_iter().rev().map(tidy).map(|name| (name.to_lowercase(), name)).collect()
+    distinct.into_iter().rev().map(tidy).map(|name| (spelling_key(&name), name)).collect()
 }

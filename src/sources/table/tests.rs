@@ -198,7 +198,7 @@ fn repeats_are_refused_unless_filtered_or_declared_parts() {
 
 #[test]
 fn areas_keep_namibia_and_do_not_split_on_case_or_accents_encoding() {
-    let rows = "area,week,deaths / NA,2020-W01,1 / Liège,2020-W01,2 / lie\u{300}ge,2020-W02,3";
+    let rows = "area,week,deaths / NA,2020-W01,1 / Liège,2020-W01,2 / lie\u{300}ge.,2020-W02,3";
     assert_eq!(deaths(rows, ""), "Liège: 2020-W01 2, 2020-W02 3; NA: 2020-W01 1");
 }
 
