@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use chrono::NaiveDate;
+use chrono::{NaiveDate, TimeDelta};
 
 use super::calendar;
 use crate::domain::{AgeBand, Area, Sex, Stratum, Timeline, Week};
@@ -145,18 +145,41 @@ impl Country {
 /// The population on 1 July, which serves the whole year as in the paper and in HMD's own rates.
 /// The newest year that is known serves all later ones.
 fn exposure(population: &Timeline<Week>, year: i32) -> Option<f64> {
-    let (last, newest) = population.iter().next_back()?;
-    let midyear = Week::containing(NaiveDate::from_ymd_opt(year.min(last.year()), 7, 1)?);
-    if midyear <= last {
-        let nearest = || population.iter().min_by_key(|(week, _)| (*week - midyear).abs());
-        return population.get(midyear).or_else(|| Some(nearest()?.1));
-    }
-    // A span that ends before July hides the rest of the line between two yearly figures.
+    let last = population.last()?;
+    let midyear = NaiveDate::from_ymd_opt(year.min(last.year()), 7, 1)?;
+    let week = Week::containing(midyear - TimeDelta::days(3)).min(last);
+    let Some(people) = population.get(week) else {
+        return Some(population.iter().min_by_key(|(other, _)| (*other - week).abs())?.1);
+    };
+    // Weeks have the value of their Thursday, on a line between yearly figures. Following that line
+    // finds the figure itself, even when the span ends before July and so hides it.
+    let weeks_on = ((midyear - week.monday()).num_days() - 3) as f64 / 7.0;
     let step = |week: Week| Some(population.get(week)? - population.get(week - 1)?);
-    Some(match step(last).zip(step(last - 1)) {
-        Some((slope, before)) if (slope - before).abs() <= 0.1 * slope.abs() => {
-            newest + slope * f64::from(midyear - last)
+    let straight = |(slope, before): &(f64, f64)| (slope - before).abs() <= 0.1 * slope.abs();
+    let slope = step(week).zip(step(week - 1)).filter(straight).map_or(0.0, |(slope, _)| slope);
+    Some(people + slope * weeks_on)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::domain::WeekSpan;
+
+    #[test]
+    fn exposure_is_the_figure_of_1_july_however_early_the_weeks_end() {
+        let july = NaiveDate::from_ymd_opt(2020, 7, 1).unwrap();
+        let weeks = |last: &str, people: &dyn Fn(Week) -> f64| -> Timeline<Week> {
+            let span: WeekSpan = format!("2019-W30..{last}").parse().unwrap();
+            span.weeks().map(|week| (week, people(week))).collect()
+        };
+        let rising = |week: Week| 5000.0 + ((week.monday() - july).num_days() + 3).min(0) as f64;
+        let stepping = |week: Week| if week.year() < 2020 { 4000.0 } else { 5000.0 };
+        for last in ["2020-W01", "2020-W02", "2020-W25", "2021-W10"] {
+            for population in [weeks(last, &rising), weeks(last, &stepping)] {
+                for year in [2020, 2027] {
+                    assert!((exposure(&population, year).unwrap() - 5000.0).abs() < 1e-9, "{last}");
+                }
+            }
         }
-        _ => newest,
-    })
+    }
 }

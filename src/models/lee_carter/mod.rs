@@ -16,7 +16,7 @@ use std::str::FromStr;
 use self::dynamics::{Dynamics, Walks};
 use self::panel::Panel;
 use super::{Fit, Model, Profile, Refusal, Series, Settings, SettingsError, Task};
-use crate::domain::{Area, ParseError};
+use crate::domain::{Area, ParseError, Stratum};
 
 #[derive(Debug)]
 struct LeeCarter {
@@ -66,10 +66,8 @@ impl Model for LeeCarter {
             left_out.extend(panel.countries.iter().map(|it| (it.area.clone(), refusal.clone())));
             Vec::new()
         });
-        for (area, refusal) in left_out {
-            let refuse = |stratum| Fit { stratum, outcome: Err(refusal.clone()) };
-            fits.extend(panel.layout.strata(&area).map(refuse));
-        }
+        let refuse = |(area, refusal)| Fit { stratum: Stratum::total(area), outcome: Err(refusal) };
+        fits.extend(left_out.into_iter().map(refuse));
         fits.sort_by(|a, b| a.stratum.cmp(&b.stratum));
         fits
     }

@@ -34,6 +34,8 @@ const LONGEST_LAG: usize = 500;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Peaks {
     isotonic: bool,
+    /// Whether to look for periods and lags in the residuals.
+    covariates: bool,
     smooth: Option<Derivative>,
 }
 
@@ -60,8 +62,11 @@ impl Peaks {
     pub fn new(settings: &Settings) -> Result<Self, SettingsError> {
         let orders = [("0", None), ("1", Some(Derivative::First)), ("2", Some(Derivative::Second))];
         settings.read_by(|given| {
-            let isotonic = given.get("isotonic")?.unwrap_or(true);
-            Ok(Self { isotonic, smooth: given.choice("smooth", &orders)?.flatten() })
+            Ok(Self {
+                isotonic: given.get("isotonic")?.unwrap_or(true),
+                covariates: given.get("covariates")?.unwrap_or(true),
+                smooth: given.choice("smooth", &orders)?.flatten(),
+            })
         })
     }
 
@@ -90,7 +95,9 @@ impl Peaks {
             let variation = stretches.iter().map(|it| derivative.total_variation(&it.fit)).sum();
             Figure::new("total_variation", variation)
         }));
-        diagnostics.extend(longest.residual_structure());
+        if self.covariates {
+            diagnostics.extend(longest.residual_structure());
+        }
         if !diagnostics.iter().all(|figure| figure.value.is_finite()) {
             return Err(Refusal::NotConverged("a result is not a finite number".into()));
         }
