@@ -53,6 +53,11 @@ impl Ran {
         self
     }
 
+    #[track_caller]
+    pub fn numbers(&self, name: &str) -> Vec<f64> {
+        self.column(name).iter().map(|cell| cell.parse().unwrap()).collect()
+    }
+
     /// One column of CSV output.
     #[track_caller]
     pub fn column(&self, name: &str) -> Vec<String> {
@@ -113,6 +118,11 @@ impl Sandbox {
 
     pub fn run(&self, args: &[&str]) -> Ran {
         finish(&mut self.command(args))
+    }
+
+    /// For arguments that hold no spaces.
+    pub fn run_line(&self, line: &str) -> Ran {
+        self.run(&line.split_whitespace().collect::<Vec<_>>())
     }
 
     pub fn db(&self) -> rusqlite::Connection {
