@@ -64,6 +64,16 @@ def time_command(command: Sequence[str | os.PathLike[str]], repeats: int = 1) ->
     return time_call(lambda: run(command), repeats)
 
 
+def peak_megabytes(command: Sequence[str | os.PathLike[str]]) -> float:
+    """A command's peak resident memory. A child starts with its parent's, so a small one runs it."""
+    script = (
+        "import resource, subprocess, sys;"
+        "subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True);"
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    return int(run([sys.executable, "-c", script, *command])) / 1024
+
+
 def csv_rows(text: str) -> list[dict[str, str]]:
     return list(csv.DictReader(io.StringIO(text)))
 
