@@ -47,6 +47,12 @@ impl Axis {
 
     pub fn code(self, text: &str) -> Result<Code> {
         let text = text.trim().to_uppercase();
+        // An unknown code is left out, so a damaged one must not pass for that.
+        let is_code = text.bytes().all(|it| it.is_ascii_alphanumeric() || b"_-".contains(&it));
+        ensure!(
+            self == Self::Time || (is_code && !text.is_empty()),
+            "expected a code, found {text:?}"
+        );
         let (code, expected) = match (self, text.as_str()) {
             (Self::Frequency, "W" | "A") | (Self::Unit, "NR") | (Self::Other, "T" | "TOTAL") => {
                 return Ok(Code::Nothing);

@@ -55,7 +55,12 @@ fn periods_across(table: Table) -> Result<Extract> {
         table.rows().flat_map(|row| periods.iter().map(move |(column, _)| row.cell(*column)));
     let style = NumberStyle::infer(cells)?;
 
-    let is_series = |row: &Row| row.filled().nth(1).is_some() && !row.is_note();
+    // Where the columns were moved, a series may open with `:` and so look like a remark.
+    let opens_with_period = |row: &Row| {
+        row.filled().next().is_some_and(|first| periods.iter().any(|it| it.0 == first.column()))
+    };
+    let is_series =
+        |row: &Row| row.filled().nth(1).is_some() && (!row.is_note() || opens_with_period(row));
     for row in table.rows().filter(is_series) {
         let packed: Vec<&str> =
             keys.iter().flat_map(|key| row.cell(key.column()).text().split(',')).collect();

@@ -39,6 +39,8 @@ fn countries_get_their_iso_codes_and_week_99_and_aggregates_are_left_out() {
     assert_eq!(read(TSV), FIGURES);
     assert_eq!(read(zipped_twice(TSV.as_bytes())), FIGURES);
     assert_eq!(read(workbook(&[("Sheet1", &TSV.replace(['\t', ','], "|"))])), FIGURES);
+    let reversed = |line: &str| line.rsplit('\t').collect::<Vec<_>>().join("\t") + "\n";
+    assert_eq!(read(TSV.lines().map(reversed).collect::<String>()), FIGURES);
     let bulk = TSV.replace("freq,", "").replace("\nW,", "\n").replace("-W", "W");
     assert_eq!(read(bulk.replace("TIME_PERIOD", "time")), FIGURES);
 }
@@ -69,6 +71,7 @@ fn a_changed_table_is_read_if_its_meaning_is_plain_and_else_refused_by_name() {
     assert_refused(&Eurostat, TSV.replace("sex", "gender"), "expected a dimension \"sex\"");
     assert_refused(&Eurostat, TSV.replace("2021-W01", "2021-01"), "column D: expected a week");
     assert_refused(&Eurostat, TSV.replace("2020-W53", "2021-W53"), "week 53 of 2021");
+    assert_refused(&Eurostat, TSV.replace(",EL", ",EL."), "row 2: expected a code");
     assert_refused(&Eurostat, TSV.replace(",NR,", ",PC,"), "unit NR");
 }
 

@@ -23,7 +23,7 @@ pub fn read(table: Table) -> Result<Reading> {
     let style = NumberStyle::infer(table.cells(deaths))?;
     let mut is_all_france = remembering(|scope| match scope.folded().as_str() {
         "fe" => Ok(true),
-        "fm" => Ok(false),
+        "fm" | "total" => Ok(false),
         _ => Err(scope.expected("FE or FM")),
     });
     let france = Stratum::total(Area::from_static(FRANCE));

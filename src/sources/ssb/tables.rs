@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result, bail};
 
-use crate::domain::{AgeBand, Area, Measure, Observation, Period, Sex, Stratum};
+use crate::domain::{AgeBand, Area, Measure, Observation, Period, Sex, Stratum, Week};
 use crate::formats::jsonstat::{Category, Dataset, Dimension};
 use crate::formats::{Cell, Names, NumberStyle, Sheet, Table, fold, year_and_week};
 use crate::sources::figures::{Figures, OtherColumns, remembering, week_of_figure, year_in};
@@ -15,7 +15,8 @@ const SEX: &str = "Kjonn";
 const WEEK: &str = "Uke";
 pub const ALL_AGES: &str = "999A";
 
-pub fn from_json_stat(dataset: &Dataset) -> Result<Reading> {
+/// Also gives every week that the answer lists, with figures or without.
+pub fn from_json_stat(dataset: &Dataset) -> Result<(Reading, Vec<Week>)> {
     let (sex, time) = (dataset.required(SEX)?, dataset.required(TIME)?);
     // An answer leaves out the ages if none were asked for. Only 07995 has weeks apart from years.
     let (age, week) = (dataset.dimension(AGE), dataset.dimension(WEEK));
@@ -44,11 +45,16 @@ pub fn from_json_stat(dataset: &Dataset) -> Result<Reading> {
         let figure = deaths(*cell.pick(sex, &sexes), age, year, number, cell.number(dataset)?);
         figures.extend(figure.with_context(|| dataset.locate(cell))?);
     }
-    Ok(match week {
+    let reading = match week {
         Some(_) => table_07995(figures),
         // The sum of its bands would leave out deaths at an unknown age.
         None => Reading { precedence: Precedence::Filler, ..Reading::new("12954", figures) },
-    })
+    };
+    let listed = times.iter().flat_map(|&(year, own)| {
+        let numbers = numbers.clone().unwrap_or_else(|| vec![own]);
+        numbers.into_iter().filter_map(move |number| Week::new(year, number))
+    });
+    Ok((reading, listed.collect()))
 }
 
 /// Of a dimension that Graunt does not store, the category that stands for all deaths.
@@ -169,9 +175,11 @@ fn age_of(text: &str) -> Option<AgeBand> {
     words::age_band(&plain)
 }
 
-/// `U07`, `Week 7` or `Uke 7`.
+/// `U07`, `Week 7`, `Uke 7`, or code and label together.
 fn week_number(text: &str) -> Option<u32> {
     let text = fold(text);
     let digits = ["week", "uke", "u", "w", ""].iter().find_map(|word| text.strip_prefix(word))?;
-    digits.split_whitespace().next()?.parse().ok()
+    let digits =
+        [" week", " uke"].iter().find_map(|word| digits.split_once(word)).map_or(digits, |it| it.0);
+    digits.trim().parse().ok()
 }

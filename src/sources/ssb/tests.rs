@@ -41,6 +41,8 @@ fn weeks_that_have_not_happened_or_do_not_exist_are_not_data() {
 fn an_answer_blanked_before_a_release_is_refused() {
     assert_refused(&Ssb, totals([0; 6]), "every figure is 0");
     assert_refused(&Ssb, totals([900, 700, 0, 0, 0, 0]), "every figure of 2025-W52 is 0");
+    let dotted = totals([900, 700, 1, 0, 0, 0]).replace("700,1,", "700,null,");
+    assert_refused(&Ssb, dotted, "every figure of 2025-W52 is 0 or missing");
     let stale = totals([900, 0, 0, 0, 0, 0]).replace("2026-01-13", "2026-06-02");
     assert_refused(&Ssb, stale, "every figure of 2025-W52 is 0");
 }
