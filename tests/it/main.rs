@@ -14,6 +14,8 @@ mod ordinary_files;
 mod own_source;
 mod peaks;
 mod quantile;
+mod real_imports;
+mod real_sources;
 mod serve;
 mod site;
 mod support;
