@@ -1,6 +1,6 @@
 //! How messages and pages look.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use serde::Deserialize;
 use url::Url;
@@ -11,11 +11,5 @@ pub struct ReportConfig {
     /// Where readers find the site. Mail links to it only if this is set.
     pub site_url: Option<Url>,
     /// Where a user's templates are. Default `templates`, beside the configuration file.
-    templates_dir: Option<PathBuf>,
-}
-
-impl ReportConfig {
-    pub fn templates_dir(&self, base_dir: &Path) -> PathBuf {
-        base_dir.join(self.templates_dir.as_deref().unwrap_or(Path::new("templates")))
-    }
+    pub templates_dir: Option<PathBuf>,
 }

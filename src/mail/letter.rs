@@ -116,7 +116,7 @@ impl Sealed {
 }
 
 /// Names come from publishers' files, and a line break in a header would start another.
-fn one_line(text: &str) -> String {
+pub fn one_line(text: &str) -> String {
     let words = text.split(|it: char| it.is_control() || it.is_whitespace());
     words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
 }

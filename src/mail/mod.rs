@@ -3,5 +3,5 @@
 mod letter;
 mod smtp;
 
-pub use letter::{InlineImage, Kind, Letter, Sealed};
+pub use letter::{InlineImage, Kind, Letter, Sealed, one_line};
 pub use smtp::{Smtp, SmtpFault};

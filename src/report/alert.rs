@@ -61,7 +61,7 @@ impl Reporter<'_> {
         let stories: Vec<Story> =
             notice.news.iter().map(|it| self.story(it, &mut images)).collect();
         let first = notice.news.first().context("the notice has no news")?;
-        let subject = subject(first, &self.figures(&first.lead), notice.news.len() - 1);
+        let subject = subject(first, &self.lead(first), notice.news.len() - 1);
         let readings = notice
             .news
             .iter()
@@ -77,22 +77,25 @@ impl Reporter<'_> {
         WeekFigures { incomplete, ..figures }
     }
 
+    fn lead(&self, news: &News) -> WeekFigures {
+        let revised = matches!(news.change, Change::Corrected { .. } | Change::Withdrawn);
+        WeekFigures { met_a_rule: !revised, ..self.figures(&news.lead) }
+    }
+
     fn story(&self, news: &News, images: &mut Vec<InlineImage>) -> Story {
-        let (key, lead) = (&news.lead.series, self.figures(&news.lead));
+        let (key, lead) = (&news.lead.series, self.lead(news));
         let (badge, tone) = badge(news.change, news.level);
         let counted = lead.sentence(self.counting(key));
         let summary = match news.change {
             Change::Opened | Change::Rose { .. } | Change::OpenedAndClosed => counted,
-            Change::Closed => {
-                format!("Deaths have returned to the usual range. At the peak, {counted}")
-            }
+            Change::Closed => format!("Recent weeks have been calm. At the peak, {counted}"),
             Change::Corrected { .. } | Change::Withdrawn => correction(news, &lead),
         };
         let stands = !news.count_withdrawn;
         let newest = Some(self.figures(&news.newest)).filter(|it| it.week != lead.week);
         let notes = [
             (news.change != Change::Withdrawn).then(|| episode_total(&news.total)).flatten(),
-            newest.map(|it| format!("In {}, the newest: {}.", it.when(), it.readout())),
+            newest.map(|it| format!("The newest figures, for {}: {}.", it.when(), it.readout())),
         ];
         Story {
             name: wording::place_and_people(&key.stratum),
@@ -100,7 +103,10 @@ impl Reporter<'_> {
             tone,
             headline: headline(news, &lead),
             week: lead.week.to_string(),
-            when: wording::capitalised(lead.when().trim_start_matches("the ")),
+            when: match news.change {
+                Change::Closed => format!("It peaked in {}", lead.when()),
+                _ => wording::capitalised(lead.when().trim_start_matches("the ")),
+            },
             summary,
             figures: if stands { key_figures(&lead) } else { Vec::new() },
             certainty: if stands { self.certainty(news, &lead) } else { String::new() },
@@ -113,7 +119,8 @@ impl Reporter<'_> {
     }
 
     fn other_row(&self, other: &HighSeries) -> OtherRow {
-        let (stratum, figures) = (&other.reading.series.stratum, self.figures(&other.reading));
+        let stratum = &other.reading.series.stratum;
+        let figures = WeekFigures { met_a_rule: true, ..self.figures(&other.reading) };
         let only_people = stratum.area.is_country() && !stratum.is_total();
         OtherRow {
             name: if only_people {

@@ -46,7 +46,10 @@ impl Reporter<'_> {
     ) -> Result<Letter> {
         let standings = self.standings(|area| reader.follows(area))?;
         let episodes = self.open_episodes(
-            |it| reader.follows(&it.country) || reader.follows(&it.lead.stratum.area),
+            |it| {
+                reader.follows(&it.country)
+                    || reader.areas.iter().any(|area| area.country() == it.country)
+            },
             |area| self.area_link(area),
         )?;
         let used =

@@ -2,8 +2,9 @@
 
 use serde::Serialize;
 
-use super::{Reporter, wording};
+use super::Reporter;
 use crate::domain::SourceId;
+use crate::mail::one_line;
 use crate::store::SourceCredit;
 
 #[derive(Debug, Clone, Serialize)]
@@ -19,7 +20,7 @@ pub struct Credit {
 impl From<&SourceCredit> for Credit {
     fn from(stored: &SourceCredit) -> Self {
         let [title, credit, licence] =
-            [&stored.title, &stored.credit, &stored.licence].map(|text| wording::one_line(text));
+            [&stored.title, &stored.credit, &stored.licence].map(|text| one_line(text));
         let synthetic = [&title, &credit].iter().any(|it| it.to_lowercase().contains("synthetic"));
         let credit = if credit.is_empty() { format!("Source: {title}") } else { credit };
         let sentences = [credit, licence].into_iter().filter(|it| !it.is_empty());

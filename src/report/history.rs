@@ -23,6 +23,8 @@ pub struct WeekFigures {
     /// Late reports are still to come.
     pub incomplete: bool,
     pub filled: bool,
+    /// An alert rule found it high, whatever the usual range says.
+    pub met_a_rule: bool,
     pub corrected: Option<Estimate>,
     pub expected: Option<Estimate>,
 }
@@ -52,7 +54,8 @@ impl WeekFigures {
 
     /// Whether it may be set against the baseline. A lower bound can show a rise, but never calm.
     pub fn is_telling(&self) -> bool {
-        self.expected.is_some() && (!self.is_lower_bound() || self.is_above_range())
+        self.expected.is_some()
+            && (!self.is_lower_bound() || self.is_above_range() || self.met_a_rule)
     }
 
     /// `the week ending 17 April 2020 (2020-W16)`.
@@ -136,6 +139,7 @@ impl From<&Reading> for WeekFigures {
             provisional: reading.provisional,
             incomplete: reading.provisional,
             filled: false,
+            met_a_rule: false,
             corrected: reading.corrected.map(corrected),
             expected: Some(Estimate { value: reading.expected, interval: reading.interval }),
         }
@@ -206,6 +210,7 @@ impl Reporter<'_> {
             incomplete: (count.incomplete && !corrects_itself)
                 || corrected.contains_key(&count.week),
             filled: count.filled,
+            met_a_rule: false,
             corrected: corrected.get(&count.week).copied(),
             expected: expected.get(&count.week).copied(),
         };
@@ -254,6 +259,7 @@ mod tests {
             provisional: incomplete,
             incomplete,
             filled: false,
+            met_a_rule: false,
             corrected: corrected.map(|value| Estimate { value, interval: None }),
             expected: Some(USUAL),
         }
@@ -264,6 +270,8 @@ mod tests {
         assert_eq!(week(600.0, false, None).verdict(), "40% below expected");
         assert_eq!(week(600.0, true, None).verdict(), "still incomplete");
         assert_eq!(week(600.0, true, None).short_verdict(), None);
+        let raised = WeekFigures { met_a_rule: true, ..week(1050.0, true, None) };
+        assert_eq!(raised.verdict(), "at least 5% above expected");
         assert_eq!(week(1300.0, true, None).verdict(), "at least 30% above expected");
         assert_eq!(week(600.0, true, Some(1200.0)).verdict(), "about 20% above expected");
     }

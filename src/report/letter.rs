@@ -9,7 +9,7 @@ use super::credits::{Credit, any_synthetic};
 use super::weekly_chart::WEEKS_CHARTED;
 use super::{Reporter, file_names, wording};
 use crate::domain::{Area, SeriesKey};
-use crate::mail::{InlineImage, Kind, Letter};
+use crate::mail::{InlineImage, Kind, Letter, one_line};
 
 const MOST_CHARTS: usize = 4;
 /// Gmail cuts a message off at about 100 kB, and the transfer encoding adds to what is written.
@@ -84,7 +84,7 @@ impl Reporter<'_> {
         }
         // An image that a user's template does not show would dangle as an attachment.
         images.retain(|image| html.contains(&image.content_id));
-        let subject = wording::one_line(&render("-subject.txt", MOST_ROWS)?);
+        let subject = one_line(&render("-subject.txt", MOST_ROWS)?);
         Ok(Letter { kind, subject, text: render(".txt", MOST_ROWS)?, html: Some(html), images })
     }
 }

@@ -40,14 +40,13 @@ pub struct Reporter<'a> {
 
 /// Finds what can be found wrong with a user's templates without filling them in.
 pub fn check_templates(config: &Config) -> Result<()> {
-    let directory = config.report.templates_dir(&config.base_dir);
-    let faults = Templates::load(&directory)?.faults();
+    let faults = Templates::load(&config.report, &config.base_dir)?.faults();
     if faults.is_empty() { Ok(()) } else { Err(ConfigError(faults.join("; ")).into()) }
 }
 
 impl<'a> Reporter<'a> {
     pub fn new(store: &'a Store, config: &'a Config, now: DateTime<Utc>) -> Result<Self> {
-        let templates = Templates::load(&config.report.templates_dir(&config.base_dir))?;
+        let templates = Templates::load(&config.report, &config.base_dir)?;
         let (sources, episodes) = (store.source_credits()?, store.episode_summaries()?);
         Ok(Self { store, config, now, templates, sources, episodes })
     }

@@ -9,6 +9,7 @@ use anyhow::{Context as _, Result};
 use minijinja::syntax::SyntaxConfig;
 use minijinja::{Environment, UndefinedBehavior, Value};
 
+use crate::config::ReportConfig;
 use crate::domain::Digest;
 
 macro_rules! built_in {
@@ -46,12 +47,17 @@ pub struct Templates {
 }
 
 impl Templates {
-    /// A file in `directory` replaces the template of its name. One that cannot be used is a
+    /// A user's file replaces the template of its name. One that cannot be used is a
     /// fault to report, never a reason to send nothing.
-    pub fn load(directory: &Path) -> Result<Self> {
+    pub fn load(settings: &ReportConfig, base_dir: &Path) -> Result<Self> {
+        let named = settings.templates_dir.as_deref();
+        let directory = base_dir.join(named.unwrap_or(Path::new("templates")));
         let built_in = environment()?;
         let mut digest = Digest::default().with(&BUILT_IN);
         let (mut overridden, mut faults) = (None, BTreeSet::new());
+        if named.is_some() && !directory.is_dir() {
+            faults.insert(format!("templates_dir: {} is not a directory", directory.display()));
+        }
         for (name, _) in BUILT_IN {
             let path = directory.join(name);
             let replaced = match std::fs::read_to_string(&path) {
@@ -140,7 +146,8 @@ mod tests {
     fn subject_with(template: &[u8]) -> (String, Vec<String>) {
         let directory = tempfile::tempdir().unwrap();
         std::fs::write(directory.path().join("alert-subject.txt"), template).unwrap();
-        let templates = Templates::load(directory.path()).unwrap();
+        let settings = ReportConfig { templates_dir: Some(".".into()), site_url: None };
+        let templates = Templates::load(&settings, directory.path()).unwrap();
         let values = context! { subject => "News", synthetic => false };
         let subject = templates.render("alert-subject.txt", &values).unwrap();
         (subject.trim().to_owned(), templates.faults())

@@ -158,12 +158,6 @@ pub fn capitalised(text: &str) -> String {
     letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
 }
 
-/// Text that is safe in a mail header: no line break, and no run of spaces.
-pub fn one_line(text: &str) -> String {
-    let words = text.split(|c: char| c.is_whitespace() || c.is_control());
-    words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -202,10 +196,5 @@ mod tests {
         assert_eq!(named(Sex::All, "85+"), "Belgium, ages 85 and over");
         assert_eq!(named(Sex::Male, "all"), "Belgium, males");
         assert_eq!(named(Sex::Female, "65-74"), "Belgium, females aged 65 to 74");
-    }
-
-    #[test]
-    fn a_header_cannot_be_broken() {
-        assert_eq!(one_line(" a\r\nBcc: b\u{2028}c\0d\n"), "a Bcc: b c d");
     }
 }

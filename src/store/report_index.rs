@@ -110,6 +110,7 @@ impl Store {
             SELECT area, group_concat(concat_ws(' ', s.id, revision, provisional_from,
                 (SELECT group_concat(substr(input_digest, 1, 10) || substr(score_digest, 1, 10))
                  FROM fit WHERE series_id = s.id),
+                (SELECT input_digest FROM peak_analysis WHERE series_id = s.id),
                 (SELECT group_concat(concat_ws(' ', week, corrected, lower95, upper95))
                  FROM late_report WHERE series_id = s.id),
                 (SELECT donor.revision FROM splice JOIN series donor ON donor.id = donor_id

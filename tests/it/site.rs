@@ -137,6 +137,20 @@ fn names_stay_text_in_pages_mail_the_feed_cells_and_file_names() {
 }
 
 #[test]
+fn an_areas_page_shows_relative_risk_and_past_epidemics_where_they_are_fitted() {
+    let register = Register::new("[[fit]]\nmodels = ['peaks', 'relative-risk']");
+    let epidemic = [("2012-W29", 2.0), ("2012-W30", 9.0), ("2012-W31", 2.0)];
+    register.publish(&[area_rows("BE", TO_W35, 1.0, &epidemic)]).run_on(TODAY).exits(0);
+
+    let risk: f64 = register.0.value("SELECT risk FROM relative_risk WHERE week = '2017-W35'");
+    let page = register.page("areas/BE.html");
+    reads(&page, &[&format!("In 2017-W35 the risk of death was {risk:.2} (")]);
+    assert_eq!(select(&page, "[aria-label='Past epidemics'] tbody th", None)[0], "29 Jul 2012");
+    let scored = select(&register.page("methods.html"), "tbody th", None);
+    assert!(["adaptive", "farrington"].iter().all(|model| scored.iter().any(|it| it == model)));
+}
+
+#[test]
 fn an_area_too_new_for_a_baseline_still_has_its_counts_and_the_reason() {
     let register = Register::new("");
     register.publish(&[area_rows("BE", 5, 1.0, &[])]).run_on("2010-02-10").exits(0);

@@ -73,6 +73,7 @@ impl Reporter<'_> {
             covid => Serde(covid),
             risk => Serde(self.risk_section(&history)?),
             record_chart => Serde(inline(history.record_chart())),
+            epidemics => Serde(self.epidemic_rows(&history)?),
             past_episodes => Serde(self.past_episodes(concerns)),
 
             csv => format!("../{}", file_names::area_table(area)),
