@@ -97,11 +97,11 @@ fn messages_about_many_areas_stay_small_and_their_text_names_them_all() {
     let register = Register::new("");
     // Long names full of characters that swell when they are escaped.
     let names: Vec<String> =
-        (0..60).map(|number| format!("Town{number}{}", "'".repeat(90))).collect();
+        (0..90).map(|number| format!("Town{number}{}", "'".repeat(90))).collect();
     let rows: Vec<String> = names.iter().map(|name| area_rows(name, TO_W35, 1.0, SPIKE)).collect();
     register.publish(&rows).run_on("2017-09-11").exits(0);
 
-    reads(&only_alert(&register.0).subject, &["59 more areas"]);
+    reads(&only_alert(&register.0).subject, &["89 more areas"]);
     for mail in [only_alert(&register.0), register.0.outbox("bulletin").remove(0)] {
         assert!(mail.html.len() < 100_000, "{} bytes", mail.html.len());
         assert_eq!(mail.images.len(), 4);
