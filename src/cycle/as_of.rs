@@ -11,7 +11,8 @@ use crate::store::{DataDir, Store, View};
 /// Tables that follow from the releases without any model.
 const FIGURES: &[&str] = &["area", "headline", "observation", "raw_release", "series", "splice"];
 /// Tables that the deriving stages make again. All others record what Graunt did at the time.
-const RESULTS: &[&str] = &["estimate", "fit", "late_report"];
+const RESULTS: &[&str] =
+    &["epidemic", "estimate", "fit", "late_report", "peak_analysis", "peak_fit"];
 
 /// Calls `read` with a copy that has only the releases known by the end of `day`, and the results
 /// that today's models and settings give from them, as far as `view` needs.
