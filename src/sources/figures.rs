@@ -9,7 +9,7 @@ use chrono::NaiveDate;
 use super::spacing::turns_weekly;
 use super::words;
 use crate::domain::{Measure, Observation, Period, Stratum, Week};
-use crate::formats::{Cell, NumberStyle, Row, Table};
+use crate::formats::{Cell, Row, Table};
 
 /// What statistics offices call the week of deaths whose date is unknown.
 pub const UNKNOWN_WEEK: u32 = 99;

@@ -151,7 +151,12 @@ impl Extract {
                 Code::LeftOut => return Ok(()),
             }
         }
-        if let Some((area, (measure, period))) = area.zip(when) {
+        // Deaths by sex and age at once are two million cells that no default model uses.
+        let is_too_fine =
+            |measure| measure == Measure::Deaths && sex != Sex::All && age != AgeBand::ALL;
+        if let Some((area, (measure, period))) = area.zip(when)
+            && !is_too_fine(measure)
+        {
             let stratum = Stratum { area: area.clone(), sex, age };
             let provisional = flags.contains(['p', 'P']);
             self.figures.push(Observation { measure, stratum, period, value, provisional });
@@ -163,7 +168,9 @@ impl Extract {
         match self.dimensions.iter().find(|(_, axis)| *axis == Axis::Other) {
             _ if !self.figures.is_empty() => Ok(self.figures),
             Some((name, _)) => bail!("the unknown dimension {name:?} has no figures under TOTAL"),
-            None => bail!("expected counts (unit NR) for a country, and found none"),
+            None => {
+                bail!("expected counts (unit NR) for a country, by sex or by age, and found none")
+            }
         }
     }
 }

@@ -7,9 +7,8 @@ mod tests;
 
 use anyhow::{Result, bail};
 
-use super::regroup::regroup;
 use super::{Download, Precedence, Publisher, Reading, Visit};
-use crate::domain::{AgeBand, Measure, Observation, Sex};
+use crate::domain::{Measure, Observation};
 use crate::formats::{self, jsonstat};
 use codes::Extract;
 
@@ -69,17 +68,8 @@ fn reading(extract: Extract) -> Result<Reading> {
         (true, false) => bail!("expected weekly deaths, or yearly population by age"),
         (false, false) => Reading::new("demo_r_mwk_ts", figures),
         // Its totals only fill the weeks that the table by sex lacks.
-        (false, true) => Reading {
-            precedence: Precedence::Filler,
-            ..Reading::new("demo_r_mwk_05", thinned(figures))
-        },
+        (false, true) => {
+            Reading { precedence: Precedence::Filler, ..Reading::new("demo_r_mwk_05", figures) }
+        }
     })
-}
-
-/// The table by age has millions of cells, so each sex alone is kept only in the standard bands.
-fn thinned(mut figures: Vec<Observation>) -> Vec<Observation> {
-    let one_sex: Vec<Observation> =
-        figures.extract_if(.., |it| it.stratum.sex != Sex::All).collect();
-    figures.extend(regroup(&one_sex, &[&AgeBand::STANDARD[..], &[AgeBand::ALL]].concat()));
-    figures
 }

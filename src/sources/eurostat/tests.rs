@@ -76,7 +76,7 @@ fn a_changed_table_is_read_if_its_meaning_is_plain_and_else_refused_by_name() {
 }
 
 #[test]
-fn ages_keep_their_bands_for_both_sexes_and_the_standard_ones_for_each() {
+fn ages_keep_their_bands_for_both_sexes_together() {
     let mut file = "freq,age,sex,unit,geo\\TIME_PERIOD\t2020-W15\n".to_owned();
     for (age, deaths) in
         [("TOTAL", 100), ("UNK", 9), ("Y85-89", 20), ("Y_GE90", 30), ("Y_GE80", 70)]
@@ -92,7 +92,6 @@ fn ages_keep_their_bands_for_both_sexes_and_the_standard_ones_for_each() {
             "NO aged 85-89 2020-W15 20",
             "NO aged 90+ 2020-W15 30",
             "NO female 2020-W15 50",
-            "NO female aged 85+ 2020-W15 25",
         ]
     );
     assert!(reading.precedence < Precedence::Main);
@@ -157,7 +156,6 @@ fn real_weekly_tables_give_their_known_figures() {
     let ages = real("demo_r_mwk_05_norway.reconstructed.tsv.gz").unwrap();
     let oldest = |strata: [&str; 2]| strata.map(|it| Series::deaths(&ages, it).sum("2020-W15"));
     assert_eq!(oldest(["NO aged 85-89", "NO aged 90+"]).iter().sum::<i64>(), 370);
-    assert_eq!(oldest(["NO female aged 85+", "NO male aged 85+"]).iter().sum::<i64>(), 370);
 }
 
 #[test]
