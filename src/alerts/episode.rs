@@ -119,18 +119,25 @@ pub(super) fn gravest<'a>(alerts: impl Iterator<Item = &'a Alert>) -> Option<&'a
     alerts.min_by(|a, b| rank(b).cmp(&rank(a)).then(b.reading.excess.total_cmp(&a.reading.excess)))
 }
 
+/// Of some alerts, the one whose series sums them up. A region may reach a higher level than its
+/// country, but if the country was high too, the region's excess is only a part of the toll.
+pub(super) fn widest<'a>(alerts: impl Iterator<Item = &'a Alert> + Clone) -> Option<&'a Alert> {
+    let top = gravest(alerts.clone())?;
+    let whole =
+        alerts.filter(|it| is_whole_country(it.key()) && it.level >= top.level.min(Level::High));
+    gravest(whole).or(Some(top))
+}
+
 impl Episode {
     pub(super) fn standing(&self) -> impl Iterator<Item = &Alert> + Clone {
         self.alerts.iter().filter(|it| !it.withdrawn)
     }
 
-    /// Its gravest alert; if all are withdrawn, the gravest that it had.
-    pub fn lead(&self) -> Option<&Alert> {
-        gravest(self.standing()).or_else(|| gravest(self.alerts.iter()))
-    }
-
-    pub fn level(&self) -> Option<Level> {
-        self.standing().map(|it| it.level).max()
+    /// Its level, and the alert that sums it up; if all are withdrawn, those that it had.
+    pub fn summary(&self) -> Option<(Level, &Alert)> {
+        let counted =
+            self.alerts.iter().filter(|it| !it.withdrawn || self.state == EpisodeState::Withdrawn);
+        Some((gravest(counted.clone())?.level, widest(counted)?))
     }
 
     pub(super) fn samples<'a>(&self, country: &'a Country, of: &Alert) -> Vec<Sample<'a>> {
@@ -158,7 +165,7 @@ impl Episode {
         for alert in self.alerts.iter_mut().filter(|it| !it.withdrawn) {
             alert.withdrawn = alert.lost_week(judge, country).is_some();
         }
-        if self.level().is_none() {
+        if self.standing().next().is_none() {
             self.state = EpisodeState::Withdrawn;
         }
     }

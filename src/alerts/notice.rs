@@ -60,10 +60,11 @@ pub struct News {
     /// The rule in words, such as "a Z-score of at least 3 and a P-score of at least 10%".
     pub condition: String,
     pub model: String,
-    /// The series and week to headline. The series is the country's total if that is at the
-    /// level, and otherwise an age, sex or region. The week is its newest at the level; for a
-    /// close, its peak; for a correction, the revised week, with the figures of today. Only if the
-    /// publisher has withdrawn that week's count are the figures those of `before_revision`.
+    /// The series and week to headline. The series is the country's total if that is at the level
+    /// (for a close, if it was high at all), and otherwise an age, sex or region. The week is its
+    /// newest at the level; for a close, its peak; for a correction, the revised week, with the
+    /// figures of today. Only if the publisher has withdrawn that week's count are the figures
+    /// those of `before_revision`.
     pub lead: Reading,
     /// For a correction: the lead week as it stood when it raised the alert.
     pub before_revision: Option<Reading>,

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::episode::gravest;
+use super::episode::{gravest, widest};
 use super::news::Story;
 use super::notice::{Change, News};
 use super::{Alert, Country, Episode, EpisodeState, Judge};
@@ -79,7 +79,9 @@ impl<'a> Listener<'a> {
         if told.withdrawn && peak.is_none_or(|it| it.level < told.level) {
             return Some(self.correct(told, peak, over));
         }
-        peak.filter(|_| closed && !over).map(|peak| self.say(Change::Closed, peak, true))
+        let peak = peak.filter(|_| closed && !over)?;
+        let news = self.story(widest(self.audible(0))?).news(Change::Closed);
+        Some((News { level: peak.level, ..news }, self.belief(peak, true)))
     }
 
     fn is_audible(&self, alert: &Alert) -> bool {

@@ -320,6 +320,16 @@ fn the_parts_of_a_country_share_one_chance_and_one_message() {
 }
 
 #[test]
+fn a_close_gives_the_toll_of_the_country_even_if_a_region_set_the_level() {
+    let mut it = Timeline::new("");
+    it.publish("office BE-WAL all", 1, &[EXTREME]).weekly(1, &[HIGH]);
+    assert_eq!(it.news[0].lead.series, key("office BE-WAL all"));
+    it.publish("office BE-WAL all", 2, &[CALM; 3]);
+    assert_eq!(it.weekly(2, &[CALM; 3]), ["4: ann closed extreme W1"]);
+    assert_eq!((&it.news[0].lead.series, it.news[0].total.excess), (&key(TOTAL), 200.0));
+}
+
+#[test]
 fn a_region_that_stops_is_waited_for_but_not_for_ever() {
     let mut it = Timeline::new("");
     it.publish("office BE-WAL all", 1, &[HIGH]);

@@ -83,6 +83,8 @@ struct Release {
 struct Growth {
     centre: f64,
     variance: f64,
+    /// If reports go on at the pace of the very latest revisions.
+    at_latest_pace: f64,
 }
 
 /// An earlier week that was once as young as the week to correct, and how it has grown since.
@@ -138,9 +140,13 @@ impl Past<'_> {
         // The reports still to come are a count, however regular their share has been.
         let chance = centre.exp_m1().abs() / (count * (2.0 * centre).exp());
         let variance = scatter.max(chance) + mean(&|it| it.variance);
-        self.to_come.insert(week, Growth { centre, variance });
+        let at_latest_pace = by_place.first()?.growth.at_latest_pace;
+        self.to_come.insert(week, Growth { centre, variance, at_latest_pace });
         let reach = StudentT(freedom).at_score(Z_95) * variance.sqrt();
-        let [lower, deaths, upper] = [-reach, 0.0, reach].map(|it| count * (centre + it).exp());
+        // The median takes months to notice that a publisher has become faster, and alerts rest on
+        // the lower limit, so that follows at once.
+        let least = at_latest_pace.min(centre - reach);
+        let [lower, deaths, upper] = [least, centre, centre + reach].map(|it| count * it.exp());
         upper.is_finite().then_some(Correction {
             deaths,
             interval: Interval { lower, upper },
@@ -168,7 +174,9 @@ impl Past<'_> {
         let grown = closest.into_iter().rev().filter_map(|(other, (mismatch, then))| {
             let now = self.versions.count_on(other, self.latest.day).filter(|it| *it > 0.0)?;
             let rest = self.to_come.get(&other).copied().unwrap_or_default();
-            Some((Growth { centre: (now / then).ln() + rest.centre, ..rest }, mismatch as f64))
+            let so_far = (now / then).ln();
+            let (centre, at_latest_pace) = (so_far + rest.centre, so_far + rest.at_latest_pace);
+            Some((Growth { centre, at_latest_pace, ..rest }, mismatch as f64))
         });
         let weigh = |(newer, (growth, mismatch)): (usize, (Growth, f64))| {
             let likeness = 1.0 / (1.0 + (mismatch / DELAY_SCALE_DAYS).powi(2));
@@ -236,6 +244,16 @@ mod tests {
             "{found:?}"
         );
         assert!(!found.contains_key(&week(16)));
+    }
+
+    #[test]
+    fn the_lower_limit_soon_follows_a_publisher_that_has_become_prompt() {
+        let mut versions = weekly(20, |_| 1000.0);
+        (20..24).for_each(|number| versions.add(week(number), day(number, 10), Some(1000.0)));
+        let lower = |number| {
+            correct(&versions, WeekEnd::default(), day(number, 10))[&week(number)].interval.lower
+        };
+        assert!(lower(21) < 1112.0 && lower(22) <= 1000.0, "{} {}", lower(21), lower(22));
     }
 
     #[test]

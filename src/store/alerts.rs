@@ -141,7 +141,7 @@ impl Store {
         evidence: &Country,
         now: DateTime<Utc>,
     ) -> Result<EpisodeId> {
-        let lead = episode.lead().context("an episode has no alerts")?;
+        let (level, lead) = episode.summary().context("an episode has no alerts")?;
         let SeriesKey { source, stratum } = lead.key();
         let total =
             Some(episode.total(evidence, lead)).filter(|it| it.missing_weeks < it.weeks.len());
@@ -163,7 +163,7 @@ impl Store {
                     id,
                     episode.country,
                     episode.state,
-                    lead.level,
+                    level,
                     episode.weeks.first,
                     episode.weeks.last,
                     episode.calm_by,
