@@ -55,7 +55,7 @@ pub fn read(name: &str, text: &str, budget: &mut Budget) -> Result<Sheet> {
     if let Some(last) = last.filter(|_| !last_row.ends_with(['\r', '\n'])) {
         let Ending { width, usual_width, .. } = ending;
         ensure!(
-            !ending.is_ragged(),
+            !ending.is_ragged() || is_remark(last),
             "the file is cut off: its last row, {line}, has {width} of {usual_width} fields"
         );
         ensure!(
@@ -65,6 +65,15 @@ pub fn read(name: &str, text: &str, budget: &mut Budget) -> Result<Sheet> {
         );
     }
     Ok(sheet)
+}
+
+/// Whether a short last row opens with words that open no row above it.
+fn is_remark(last: Row) -> bool {
+    let has_word = |text: &str| text.split(|it: char| !it.is_alphabetic()).any(|it| it.len() > 3);
+    let opening = last.cell(0).text();
+    let mut above = last.sheet().rows().rev().skip(1).map(|row| row.cell(0).text());
+    let is_unlike = opening.contains(' ') || !above.clone().next().is_some_and(has_word);
+    last.width() <= 2 && has_word(opening) && is_unlike && !above.any(|it| it.starts_with(opening))
 }
 
 /// Whether a row's last figure is far smaller than every one just above it.

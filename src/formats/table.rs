@@ -6,6 +6,7 @@ use super::dates::{DateOrder, year_and_week};
 use super::labels::{fold, is_exactly};
 use super::numbers::NumberStyle;
 use super::sheet::{Cell, Row, Sheet};
+use crate::domain::Week;
 
 /// The names that one column has had, the likeliest first.
 pub type Names<'a> = &'a [&'a str];
@@ -142,14 +143,24 @@ impl<'a> Table<'a> {
         if opening.starts_with("# ") || (opening.starts_with('#') && period == 0) {
             return true;
         }
+        let is_period = || {
+            let orders = [DateOrder::DayFirst, DateOrder::MonthFirst];
+            year_and_week(key.text()).is_some()
+                || orders.iter().any(|it| key.as_date(*it).is_some())
+        };
+        // A remark that the separator has split, as in "Provisional figures, 2021".
+        let is_year = |cell: Cell| cell.text().parse().is_ok_and(|it| Week::YEARS.contains(&it));
+        if row.width() <= 2
+            && opening.contains(' ')
+            && row.cells().skip(1).filter(|it| is_figure(*it)).all(is_year)
+            && !is_period()
+        {
+            return true;
+        }
         if is_figure(key) && row.cells().filter(|cell| is_figure(*cell)).nth(1).is_some() {
             return key.text() == self.header.cell(period).text();
         }
-        let is_period = year_and_week(key.text()).is_some()
-            || [DateOrder::DayFirst, DateOrder::MonthFirst]
-                .iter()
-                .any(|it| key.as_date(*it).is_some());
-        if is_period {
+        if is_period() {
             // As in "Exported:,2021-03-04".
             return period > 0 && opening.ends_with(':');
         }

@@ -136,6 +136,23 @@ fn what_is_no_whole_table_is_refused_with_its_cause() {
 }
 
 #[test]
+fn short_remarks_are_neither_rows_nor_signs_of_a_cut() {
+    for note in
+        ["Provisional figures", "1) provisional, 2020", "Provisional figures, 2020", "By us, 2020"]
+    {
+        for (table, period) in [
+            ("week,n\n2020-W01,5\n2020-W02,2020\n", 0),
+            ("area,week\nNew York,2020-W01\nNew York,2020-W02\n", 1),
+        ] {
+            let sheets = sheets(format!("{table}{note}").as_bytes()).unwrap();
+            let table = Table::require(&sheets, &[&["week"]]).unwrap();
+            assert!(table.records(period).map(|row| row.unwrap().number()).eq([2, 3]), "{note}");
+        }
+    }
+    assert_refused("area,n\nNew York,1\nNew York,2\nNew Y", "cut off");
+}
+
+#[test]
 fn files_past_the_limits_are_refused() {
     let nested = (0..=limits::NESTING).fold(TEXT.as_bytes().to_vec(), |bytes, _| gzip(&bytes));
     assert_refused(nested, "archives inside each other");
