@@ -135,6 +135,11 @@ SELECT s.source, s.area, s.sex, s.age, o.period AS week, o.value AS deaths, o.re
 FROM series s CROSS JOIN observation o ON o.series_id = s.id
 WHERE s.measure = 'covid_deaths' AND s.grain = 'week' AND o.superseded_by IS NULL AND o.value IS NOT NULL;
 
+CREATE VIEW daily_covid_deaths AS
+SELECT s.source, s.area, s.sex, s.age, o.period AS date, o.value AS deaths, o.release_id
+FROM series s CROSS JOIN observation o ON o.series_id = s.id
+WHERE s.measure = 'covid_deaths' AND s.grain = 'day' AND o.superseded_by IS NULL AND o.value IS NOT NULL;
+
 CREATE VIEW population AS
 SELECT s.source, s.area, s.sex, s.age, o.period AS date, o.value AS population, o.release_id
 FROM series s CROSS JOIN observation o ON o.series_id = s.id

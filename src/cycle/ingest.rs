@@ -188,7 +188,7 @@ fn apply(store: &Store, release: &Release, figures: Figures, sceptical: bool) ->
             continue;
         }
         let days = writer.write(&subject, &versions)?;
-        if subject.measure == Measure::Deaths && !figures.days_stay_days {
+        if subject.measure != Measure::Population && !figures.days_stay_days {
             offered.insert(Subject { grain: Grain::Week, ..subject }, whole_weeks(&days)?);
         }
     }

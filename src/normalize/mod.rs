@@ -53,7 +53,6 @@ pub fn normalise(observations: Vec<Observation>, shape: &Shape) -> Result<Normal
     figures = sums::over_sexes(figures, &mut catalogue)?;
     let mut series = frame::into_series(figures, &catalogue)?;
     unreported::drop_unreported(&mut series);
-    weeks::keep_covid_weekly(&mut series)?;
     series.retain(|_, cells| !cells.is_empty());
     Ok(series)
 }

@@ -3,9 +3,9 @@
 use anyhow::Result;
 use polars::prelude::*;
 
+use super::Cell;
 use super::frame::{self, PERIOD, SERIES};
-use super::{Cell, Normalised, Subject};
-use crate::domain::{Grain, Measure, Period};
+use crate::domain::{Grain, Period};
 
 /// The weeks for which `days`, which must not repeat a day, has all seven.
 pub fn weekly_sums(days: &[Cell]) -> Result<Vec<Cell>> {
@@ -24,19 +24,4 @@ pub fn weekly_sums(days: &[Cell]) -> Result<Vec<Cell>> {
         provisional,
     };
     Ok(frame::rows(&weeks)?.map(cell).collect())
-}
-
-/// COVID-19 deaths are dated by report, so single days mean little: only weeks are kept.
-pub(super) fn keep_covid_weekly(series: &mut Normalised) -> Result<()> {
-    let is_daily_covid =
-        |it: &Subject| (it.measure, it.grain) == (Measure::CovidDeaths, Grain::Day);
-    let daily: Vec<_> = series.extract_if(.., |subject, _| is_daily_covid(subject)).collect();
-    for (subject, days) in daily {
-        let weeks = series.entry(Subject { grain: Grain::Week, ..subject }).or_default();
-        weeks.extend(weekly_sums(&days)?);
-        // The sort is stable, so a published week stands over a summed one.
-        weeks.sort_by_key(|cell| cell.period);
-        weeks.dedup_by_key(|cell| cell.period);
-    }
-    Ok(())
 }

@@ -18,7 +18,7 @@ pub fn assert_sums(sandbox: &Sandbox, expected: &str) {
         let [view, source, area, sex, age, period, sum] = words[..] else { panic!("{line}") };
         let (time, figure) = match view {
             "population" => ("date", "population"),
-            "daily_deaths" => ("date", "deaths"),
+            "daily_deaths" | "daily_covid_deaths" => ("date", "deaths"),
             _ => ("week", "deaths"),
         };
         let periods = match period.split_once("..") {
@@ -118,7 +118,11 @@ const OTHERS: &str = "
     covid_deaths  ecdc     US all all 2021-W15   4683
     covid_deaths  ecdc     ES all all 2020..2020-W50 47624
     covid_deaths  ecdc     DE all all 2020..2020-W50 21787
-    covid_deaths  jhu      FR all all *          161407";
+    covid_deaths  jhu      FR all all *          161407
+    daily_covid_deaths jhu  FR all all * 161512
+    daily_covid_deaths jhu  *  all all * 6881802
+    daily_covid_deaths ecdc DE all all * 21975
+    daily_covid_deaths ecdc *  all all * 1612833";
 
 #[test]
 fn all_ten_sources_store_their_known_figures_and_a_second_run_stores_nothing() {
