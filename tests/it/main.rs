@@ -14,6 +14,7 @@ mod lee_carter;
 mod operator;
 mod ordinary_files;
 mod own_source;
+mod paper_models;
 mod peaks;
 mod quantile;
 mod real_imports;
