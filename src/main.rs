@@ -18,6 +18,10 @@ mod store;
 #[cfg(test)]
 mod testing;
 
+/// The C library's allocator keeps what a large cycle has freed, for as long as the daemon lives.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() -> std::process::ExitCode {
     cli::main()
 }
