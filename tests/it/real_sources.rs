@@ -81,6 +81,7 @@ const STATBEL: &str = "
     daily_deaths  statbel BE   all all 2021-02-08..2023-12-31 327027";
 
 /// The archives of JHU and ECDC end in mid-week, so their sums stop at the Sunday before.
+/// JHU's world total is its own 6,881,802 less the 15 deaths on ships, which have no area code.
 const OTHERS: &str = "
     daily_deaths  insee    FR all all 2019-*     613243
     daily_deaths  insee    FR all all 2003-08-12 3585
@@ -120,7 +121,7 @@ const OTHERS: &str = "
     covid_deaths  ecdc     DE all all 2020..2020-W50 21787
     covid_deaths  jhu      FR all all *          161407
     daily_covid_deaths jhu  FR all all * 161512
-    daily_covid_deaths jhu  *  all all * 6881802
+    daily_covid_deaths jhu  *  all all * 6881787
     daily_covid_deaths ecdc DE all all * 21975
     daily_covid_deaths ecdc *  all all * 1612833";
 
