@@ -1,6 +1,8 @@
 //! The smoothest function with the shape of a taut string whose residuals still look like noise
 //! (Davies 2020, section 5.2). It solves a linear programme.
 
+use std::ops::Range;
+
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
 
@@ -10,6 +12,13 @@ use super::steps::Steps;
 /// Derivatives are taken per this many steps. Per single step they are so small beside the running
 /// sums that the solver stalls on long series.
 const STRIDE: f64 = 10.0;
+
+/// Smoothing is guessed to move a value no further than the string does within this many steps,
+const REACH: usize = 12;
+/// plus this many standard deviations of the noise. A wrong guess costs only time.
+const LEEWAY: f64 = 0.8;
+/// When a solution breaks a limit that was left out, all that it fills to this share are put in.
+const NEAR: f64 = 0.6;
 
 /// The derivative whose total variation is made least.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -81,20 +90,66 @@ pub fn smooth(
     for (place, direction) in directions(shape).into_iter().enumerate() {
         rows.push([(at(1, place), -direction)], 0.0);
     }
-    // Restoring the string's heights can leave an interval just past its limit. Allowing as much
-    // keeps the string itself feasible, so that there is always a solution.
-    let own = running_sums(values.iter().zip(&stepped).map(|(value, fit)| value - fit));
-    test.for_each_interval(|interval, limit| {
-        let limit = limit.max((own[interval.end] - own[interval.start]).abs()) / test.noise;
-        for sign in [1.0, -1.0] {
-            rows.push([(sum(interval.end), sign), (sum(interval.start), -sign)], limit);
-        }
-    });
-
     let mut costs = vec![0.0; size(0)];
     costs.resize(size(changes), 1.0);
-    let solution = rows.minimise(&costs, equalities)?;
-    Ok(solution.iter().take(length).map(|value| mean + test.noise * value).collect())
+
+    // Most narrow intervals are far from their limits, and leaving them out makes the programme
+    // much smaller. A solution that keeps to them all the same is the solution of the whole.
+    let mut waiting = limits(values, &stepped, test);
+    loop {
+        for Limit { interval, sign, most, .. } in waiting.extract_if(.., |it| it.likely) {
+            rows.push([(sum(interval.end), sign), (sum(interval.start), -sign)], most / test.noise);
+        }
+        let solution = rows.minimise(&costs, equalities)?;
+        let fit: Vec<f64> = solution.iter().take(length).map(|it| mean + test.noise * it).collect();
+        let sums = residual_sums(values, &fit);
+        if waiting.iter().all(|limit| limit.used(&sums) <= limit.most) {
+            return Ok(fit);
+        }
+        waiting.iter_mut().for_each(|it| it.likely = it.used(&sums) > NEAR * it.most);
+    }
+}
+
+/// One side of the multiscale test on one interval.
+struct Limit {
+    interval: Range<usize>,
+    sign: f64,
+    most: f64,
+    /// Whether the smooth function may well reach it.
+    likely: bool,
+}
+
+impl Limit {
+    fn used(&self, sums: &[f64]) -> f64 {
+        self.sign * (sums[self.interval.end] - sums[self.interval.start])
+    }
+}
+
+fn residual_sums(values: &[f64], fit: &[f64]) -> Vec<f64> {
+    running_sums(values.iter().zip(fit).map(|(value, fit)| value - fit))
+}
+
+fn limits(values: &[f64], stepped: &[f64], test: &Multiscale) -> Vec<Limit> {
+    let own = residual_sums(values, stepped);
+    let leeway = |sign: f64| {
+        running_sums(stepped.iter().enumerate().map(|(place, level)| {
+            let nearby = stepped[place.saturating_sub(REACH)..].iter().take(2 * REACH + 1);
+            nearby.fold(0.0, |most, other| f64::max(most, sign * (level - other)))
+                + LEEWAY * test.noise
+        }))
+    };
+    let (sides, mut limits) = ([1.0, -1.0].map(|sign| (sign, leeway(sign))), Vec::new());
+    test.for_each_interval(|interval, most| {
+        let over = |sums: &[f64]| sums[interval.end] - sums[interval.start];
+        // Restoring the string's heights can leave an interval just past its limit. Allowing as
+        // much keeps the string itself feasible, so that there is always a solution.
+        let most = most.max(over(&own).abs());
+        for (sign, leeway) in &sides {
+            let likely = sign * over(&own) + over(leeway) > most;
+            limits.push(Limit { interval: interval.clone(), sign: *sign, most, likely });
+        }
+    });
+    limits
 }
 
 /// From each value to the next: 1 where the function may not fall, and -1 where it may not rise.
@@ -128,15 +183,33 @@ impl Rows {
     }
 
     /// The first `equalities` rows must meet their bounds exactly.
-    fn minimise(self, costs: &[f64], equalities: usize) -> Result<Vec<f64>, Unsolved> {
+    fn minimise(&self, costs: &[f64], equalities: usize) -> Result<Vec<f64>, Unsolved> {
+        let careful = DefaultSettings { verbose: false, ..DefaultSettings::default() };
+        // Six digits are plenty, and take half the time.
+        let quick = DefaultSettings {
+            tol_gap_abs: 1e-6,
+            tol_gap_rel: 1e-6,
+            iterative_refinement_abstol: 1e-8,
+            iterative_refinement_reltol: 1e-8,
+            ..careful.clone()
+        };
+        self.solve(costs, equalities, quick).or_else(|_| self.solve(costs, equalities, careful))
+    }
+
+    fn solve(
+        &self,
+        costs: &[f64],
+        equalities: usize,
+        settings: DefaultSettings<f64>,
+    ) -> Result<Vec<f64>, Unsolved> {
         let (height, width) = (self.bounds.len(), costs.len());
+        let (rows, unknowns) = (self.rows.clone(), self.unknowns.clone());
         let matrix =
-            CscMatrix::new_from_triplets(height, width, self.rows, self.unknowns, self.weights);
+            CscMatrix::new_from_triplets(height, width, rows, unknowns, self.weights.clone());
         let cones = [
             SupportedConeT::ZeroConeT(equalities),
             SupportedConeT::NonnegativeConeT(height - equalities),
         ];
-        let settings = DefaultSettings { verbose: false, ..DefaultSettings::default() };
         let no_squares = CscMatrix::zeros((width, width));
         let mut solver =
             DefaultSolver::new(&no_squares, costs, &matrix, &self.bounds, &cones, settings)

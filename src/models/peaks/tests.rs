@@ -102,6 +102,17 @@ fn smoothing_keeps_the_shape_and_passes_the_multiscale_test() {
 }
 
 #[test]
+fn smoothing_reaches_the_minimum_that_highs_finds_with_every_constraint() {
+    let Some(deaths) = column("data/ons/daily/daily_deaths_1970-2018.csv", 1) else { return };
+    let last: NaiveDate = "2014-12-31".parse().unwrap();
+    let deaths = deaths.only(|day| (0..1578).contains(&(last - day).num_days()));
+    for (order, wanted) in [("1", 138.0837), ("2", 21.7790)] {
+        let found = figure(&peaks(order).analyse(&deaths).unwrap(), "total_variation");
+        assert!((found - wanted).abs() < 1e-3, "{found}");
+    }
+}
+
+#[test]
 fn the_solver_does_not_stall_on_eleven_years_of_days() {
     let Some(deaths) = column("reference/taut_string_belgium_2009-2019.csv", 1) else { return };
     assert_eq!(peaks("2").analyse(&deaths).unwrap().fit.iter().count(), 4017);
