@@ -1,9 +1,10 @@
 #!/usr/bin/env python3
 """The Lee-Carter forecast of 2020 (10,000 paths, 152 series, 52 weeks) beside NumPy.
 
-Graunt is timed as a whole process, which reads the database, fits the model and prints. NumPy is
-timed on the simulation alone. It takes the same short cuts: single precision, and paths in
-opposite pairs. With --holdout, scores both kinds of random walk on 2015 to 2019 instead.
+NumPy is timed on the simulation alone, and takes Graunt's short cuts: single precision, and paths
+in opposite pairs. Graunt's command also reads the database, fits the model and prints, so its
+simulation is timed as the difference from a run with few paths. The whole command is shown too.
+With --holdout, scores both kinds of random walk on 2015 to 2019 instead.
 """
 
 import resource
@@ -17,12 +18,21 @@ from pathlib import Path
 from statistics import fmean
 
 import numpy as np
-from common import csv_rows, parser, peak_megabytes, print_ratio, run, time_call, time_command
+from common import (
+    Timing,
+    csv_rows,
+    parser,
+    peak_megabytes,
+    print_ratio,
+    run,
+    time_call,
+    time_command,
+)
 from numpy.typing import NDArray
 
 AREAS = "AT,BE,CH,EE,ES,FI,FR,GB-SCT,HU,IL,LT,LV,NL,NO,PL,PT,SE,SI,SK"
 SEXES, AGES = ("female", "male"), ("0-64", "65-74", "75-84", "85+")
-PATHS, WEEKS, YEAR = 10_000, 52, 2020
+PATHS, FEW_PATHS, WEEKS, YEAR = 10_000, 200, 52, 2020
 WEEKLY, RUNNING = (0.025, 0.125, 0.875, 0.975), (0.025, 0.975)
 
 Doubles = NDArray[np.float64]
@@ -123,9 +133,13 @@ def holdout(fit: list[str | Path]) -> None:
 def compare(fit: list[str | Path], database: Path) -> None:
     fit = [*fit, f"--from={YEAR}-W01", f"--to={YEAR}-W{WEEKS}"]
     memory = peak_megabytes(fit)
-    graunt, output = time_command(fit, repeats=3)
+    whole, output = time_command(fit, repeats=3)
+    brief = [*fit, f"--set=paths={FEW_PATHS}"]
+    rest, _ = time_command(brief, repeats=3)
+    graunt = Timing(whole.wall - rest.wall, whole.processor - rest.processor)
+    graunt = graunt.per(1 - FEW_PATHS / PATHS)
     rows = csv_rows(output)
-    diagnostics = csv_rows(run([*fit, "--diagnostics", "--set=paths=200"]))
+    diagnostics = csv_rows(run([*brief, "--diagnostics"]))
     cells = [it for it in rows if it["area"] != "all" and it["sex"] in SEXES and it["age"] in AGES]
     expected = np.array([float(it["expected"]) for it in cells]).reshape(-1, WEEKS).T
     model = prepare(database, {it["name"]: float(it["value"]) for it in diagnostics}, expected)
@@ -136,8 +150,11 @@ def compare(fit: list[str | Path], database: Path) -> None:
     own = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     verdict = "met" if memory < 300 else "MISSED"
     print(f"  peak memory: graunt {memory:.0f} MB (target 300: {verdict}), NumPy {own:.0f} MB")
+    print_ratio("Graunt's whole command against that simulation", whole, "NumPy", peer)
     peer, _ = time_call(lambda: simulate_cells(model), repeats=2)
-    print_ratio("The same against NumPy with no sums and no running totals", graunt, "NumPy", peer)
+    print_ratio(
+        "Graunt's simulation against one with no sums or running totals", graunt, "NumPy", peer
+    )
 
     ours = [float(it["upper95"]) for it in rows if it["area"] == it["sex"] == it["age"] == "all"]
     difference = max(abs(a / b - 1) for a, b in zip(ours, limits, strict=True))
