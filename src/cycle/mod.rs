@@ -188,7 +188,7 @@ impl<'a> Cycle<'a> {
     }
 }
 
-pub fn without_panic<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+fn without_panic<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
         Err(anyhow!("a fault in Graunt: {}", panic_message(panic.as_ref())))
     })

@@ -4,20 +4,22 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use anyhow::Result;
+use anyhow::{Result, anyhow};
 use tokio::sync::oneshot;
 
 use super::inbox::Inbox;
 use super::timetable::is_owed;
 use super::vitals::Vitals;
-use crate::cycle::{self, Context, Outcome, deliver, without_panic};
-use crate::domain::SourceId;
+use crate::cycle::{self, Context, Outcome, deliver};
+use crate::domain::{SourceId, panic_message};
 use crate::store::Store;
 
 /// After so many, a failing source is left to its schedule.
 const EXTRA_VISITS: u32 = 4;
 /// The scheduler wakes jobs one by one. Those due together should share a cycle and a message.
 const GATHERING: Duration = Duration::from_millis(100);
+/// An idle cycle follows each visit, since memory goes back only once it has lain free for a second.
+const SETTLING: Duration = Duration::from_secs(2);
 
 /// The receiver hears when the worker has ended and closed the store.
 pub fn start(
@@ -29,8 +31,7 @@ pub fn start(
     let (ending, ended) = oneshot::channel();
     inbox.reconfigure(context.clone());
     let worker = Worker { context, store, vitals, retries: Retries::default() };
-    // As much as a main thread has, where `graunt run` does the same work.
-    std::thread::Builder::new().name("worker".into()).stack_size(8 << 20).spawn(move || {
+    std::thread::Builder::new().name("worker".into()).spawn(move || {
         worker.work(&inbox);
         ending.send(())
     })?;
@@ -46,8 +47,9 @@ struct Worker {
 
 impl Worker {
     fn work(mut self, inbox: &Inbox) {
+        let mut at_most = Duration::MAX;
         loop {
-            let mut requests = inbox.take(self.time_to_spare());
+            let mut requests = inbox.take(self.time_to_spare().min(at_most));
             if !requests.visits.is_empty() {
                 self.context.stop.sleep(GATHERING);
                 let more = inbox.take(Duration::ZERO);
@@ -64,6 +66,7 @@ impl Worker {
             }
             due.extend(self.retries.take_due(Instant::now()));
             self.cycle(&due);
+            at_most = if due.is_empty() { Duration::MAX } else { SETTLING };
         }
     }
 
@@ -93,9 +96,9 @@ impl Worker {
         let sources: Vec<SourceId> = enabled.filter(|it| due.contains(it)).collect();
         let started = Instant::now();
         vitals.show_life();
-        let outcome = without_panic(|| match sources.as_slice() {
-            [] => Ok(cycle::idle(context, store, vitals.as_ref())),
-            sources => Ok(cycle::run(context, store, sources, vitals.as_ref())),
+        let outcome = on_own_thread(store, |store| match sources.as_slice() {
+            [] => cycle::idle(context, store, vitals.as_ref()),
+            sources => cycle::run(context, store, sources, vitals.as_ref()),
         });
         let outcome = outcome.unwrap_or_else(|error| {
             let mut outcome = Outcome::default();
@@ -113,6 +116,21 @@ impl Worker {
         vitals.look(context, store);
         vitals.end_work(&outcome);
     }
+}
+
+/// A panic ends only that thread, and the allocator gives memory back when a thread ends.
+fn on_own_thread(
+    store: &mut Store,
+    cycle: impl FnOnce(&Store) -> Outcome + Send,
+) -> Result<Outcome> {
+    // As much stack as a main thread has, where `graunt run` does the same work.
+    let thread = std::thread::Builder::new().name("cycle".into()).stack_size(8 << 20);
+    std::thread::scope(|scope| {
+        let running = thread.spawn_scoped(scope, move || cycle(store))?;
+        running
+            .join()
+            .map_err(|panic| anyhow!("a fault in Graunt: {}", panic_message(panic.as_ref())))
+    })
 }
 
 fn log_cycle(sources: &[SourceId], outcome: &Outcome, took: Duration) {
