@@ -250,7 +250,8 @@ fn key_figures(lead: &WeekFigures) -> Vec<KeyFigure> {
 
 /// `None` for an episode of one week, whose total has already been given.
 fn episode_total(total: &EpisodeTotal) -> Option<String> {
-    let mut text = wording::over_weeks(total.weeks, total.deaths, total.expected);
+    let mut text =
+        wording::over_weeks(total.weeks, total.deaths, total.expected, total.provisional);
     if total.missing_weeks > 0 {
         text += &format!(
             " That leaves out {} with no figures.",

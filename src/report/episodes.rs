@@ -62,6 +62,7 @@ impl Reporter<'_> {
                 "Whether deaths are still high is not known.".to_owned(),
             ),
         };
+        let unsettled = standing.history.get(episode.weeks.last).is_some_and(|it| it.incomplete);
         let current = standing.current.ok();
         let said = episode.weeks.len() == 1
             && current.as_ref().is_some_and(|it| it.week == episode.weeks.last);
@@ -70,7 +71,7 @@ impl Reporter<'_> {
             level: episode.level,
             headline,
             present,
-            total: episode_total(episode).filter(|_| !said).unwrap_or_default(),
+            total: episode_total(episode, unsettled).filter(|_| !said).unwrap_or_default(),
             link,
             lead: episode.lead.clone(),
             model: episode.model.clone(),
@@ -79,6 +80,8 @@ impl Reporter<'_> {
     }
 }
 
-pub fn episode_total(episode: &EpisodeSummary) -> Option<String> {
-    episode.totals.map(|(deaths, expected)| wording::over_weeks(episode.weeks, deaths, expected))
+pub fn episode_total(episode: &EpisodeSummary, unsettled: bool) -> Option<String> {
+    episode
+        .totals
+        .map(|(deaths, expected)| wording::over_weeks(episode.weeks, deaths, expected, unsettled))
 }

@@ -106,7 +106,8 @@ impl WeekFigures {
             text += &format!(". Late reports should bring that to about {whole}");
         }
         if let Some(expected) = self.expected.filter(|_| self.is_telling()) {
-            text += &format!(": {}", wording::beside_expected(self.best_count(), expected.value));
+            text += if self.corrected.is_some() { ", which is " } else { ": " };
+            text += &wording::beside_expected(self.best_count(), expected.value);
         }
         text + "."
     }
@@ -201,20 +202,26 @@ impl Reporter<'_> {
         };
         let expected = BTreeMap::from_iter(self.store.expected_counts(key, &model, since)?);
         let corrected = BTreeMap::from_iter(self.store.corrected_counts(key)?);
+        let counts = self.store.weekly_counts(key, since)?;
         let corrects_itself = self.corrects_itself(key);
-        let figures = |count: WeeklyCount| WeekFigures {
+        let first_incomplete = counts.iter().find(|it| {
+            let lacking =
+                corrected.get(&it.week).is_some_and(|whole| lacks_much(it.deaths, whole.value));
+            lacking || (it.incomplete && !corrects_itself)
+        });
+        let incomplete = |week| first_incomplete.is_some_and(|first| week >= first.week);
+        let figures = |count: &WeeklyCount| WeekFigures {
             week: count.week,
             ending: count.ending,
             deaths: count.deaths,
             provisional: count.provisional,
-            incomplete: (count.incomplete && !corrects_itself)
-                || corrected.contains_key(&count.week),
+            incomplete: incomplete(count.week),
             filled: count.filled,
             met_a_rule: false,
-            corrected: corrected.get(&count.week).copied(),
+            corrected: corrected.get(&count.week).copied().filter(|_| incomplete(count.week)),
             expected: expected.get(&count.week).copied(),
         };
-        let weeks = self.store.weekly_counts(key, since)?.into_iter().map(figures).collect();
+        let weeks = counts.iter().map(figures).collect();
         Ok(History { key: key.clone(), model, counting: self.counting(key), weeks })
     }
 
@@ -232,6 +239,11 @@ impl Reporter<'_> {
     pub(super) fn corrects_itself(&self, key: &SeriesKey) -> bool {
         self.config.pipeline(&key.source).is_ok_and(|it| it.corrects_itself)
     }
+}
+
+/// Corrections reach back months, by which time they are too slight to keep a week out of a sum.
+fn lacks_much(reported: f64, corrected: f64) -> bool {
+    corrected - reported >= (0.01 * corrected).max(1.0)
 }
 
 /// Beyond the named baselines, any model will do that gives an interval.

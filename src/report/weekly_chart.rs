@@ -37,7 +37,8 @@ impl History {
     pub fn record_chart(&self) -> Option<Chart> {
         let [band, _] = self.baseline_layers();
         let observed = Layer { style: "record", ..self.observed_layer() };
-        Some(self.chart(self.span()?, "Deaths per week", vec![band, observed]))
+        let layers = [band].into_iter().chain(self.late_dots()).chain([observed]).collect();
+        Some(self.chart(self.span()?, "Deaths per week", layers))
     }
 
     /// A chart about this series.
@@ -73,11 +74,20 @@ impl History {
         let joint = self.newest_complete().filter(|_| corrected.clone().next().is_some());
         let onward = corrected.clone().map(|(week, it)| (week, it.value));
         let onward = joint.map(|it| (it.week, it.deaths)).into_iter().chain(onward);
+        let [incomplete, estimated] = self.late_dots();
         let provisional = self.weeks.iter().filter(|it| it.provisional).map(|it| it.week);
         [
             Layer::new("provisional", "Provisional", Shape::Strip(provisional.collect())),
             Layer::new("correction", "With late reports", Shape::band(corrected)),
             Layer::new("unsettled", "With late reports", Shape::line(onward)),
+            incomplete,
+            estimated,
+        ]
+    }
+
+    /// The weeks that [`Self::observed_layer`] leaves out.
+    pub fn late_dots(&self) -> [Layer; 2] {
+        [
             self.dots("incomplete", "Incomplete", |it| it.incomplete.then_some(it.deaths)),
             self.dots("corrected", "With late reports", |it| it.corrected.map(|it| it.value)),
         ]

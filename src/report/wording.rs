@@ -61,8 +61,9 @@ pub fn beside_expected(deaths: f64, expected: f64) -> String {
     format!("{difference} the {} expected", count(expected))
 }
 
-/// A sentence on the sum of an episode's weeks.
-pub fn over_weeks(weeks: WeekSpan, deaths: f64, expected: f64) -> String {
+/// A sentence on the sum of an episode's weeks, which is `unsettled` if late reports may move it.
+pub fn over_weeks(weeks: WeekSpan, deaths: f64, expected: f64, unsettled: bool) -> String {
+    let about = if unsettled { "about " } else { "" };
     let when = match weeks.len() {
         1 => format!("In {}", weeks.first),
         length => format!("In the {length} weeks from {}", span(weeks)),
@@ -70,7 +71,7 @@ pub fn over_weeks(weeks: WeekSpan, deaths: f64, expected: f64) -> String {
     let share = (expected > 0.0).then(|| against_expected(100.0 * (deaths - expected) / expected));
     let share = share.map(|it| format!(" ({it})")).unwrap_or_default();
     format!(
-        "{when} there were {} deaths, {}{share}.",
+        "{when} there were {about}{} deaths, {}{share}.",
         count(deaths),
         beside_expected(deaths, expected)
     )

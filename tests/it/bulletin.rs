@@ -129,6 +129,25 @@ fn an_incomplete_week_is_not_read_as_a_fall_but_can_show_a_rise() {
 }
 
 #[test]
+fn late_reports_are_allowed_for_and_hold_the_seasons_sum_back_only_while_they_matter() {
+    let register = Register::new("provisional_weeks = 1");
+    // Each week first appears with 70% of its deaths, and is whole a week later.
+    for number in 24..=35 {
+        let newest = format!("2017-W{number}");
+        register.publish(&[area_rows("BE", TO_W35 + number - 35, 1.0, &[(&newest, 0.7)])]);
+        let monday = chrono::NaiveDate::from_isoywd_opt(2017, number + 2, chrono::Weekday::Mon);
+        register.run_on(&monday.unwrap().to_string()).exits(0);
+    }
+
+    let corrected: f64 =
+        register.0.value("SELECT corrected FROM corrected_deaths WHERE week = '2017-W35'");
+    let text = register.0.outbox("bulletin").pop().unwrap().text;
+    let estimated = format!("Week to 3 Sep 2017: {} deaths (estimated)", corrected.round());
+    reads(&text, &["Belgium: about", &estimated, "Season, 2017-W27 to 2017-W34"]);
+    assert!(!text.contains("REVISIONS"));
+}
+
+#[test]
 fn a_large_revision_is_listed_for_one_week_and_a_small_one_is_not() {
     let register = belgium("");
     register.run_on("2017-09-04").exits(0);

@@ -84,7 +84,7 @@ impl Reporter<'_> {
         let chart = history.chart(
             weeks,
             "Deaths and expected deaths per week",
-            baselines.chain([observed]).collect(),
+            baselines.chain(history.late_dots()).chain([observed]).collect(),
         );
         Ok(chart.inline(|week| {
             let expectations = lines.iter().filter_map(|(_, model, expected)| {

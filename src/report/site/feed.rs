@@ -46,7 +46,8 @@ impl Reporter<'_> {
         // A new level or state gets a new identity, so that feed readers show it as unread.
         let identity =
             format!("{} {} {level} {}", episode.country, episode.opened_at, episode.state);
-        let total = episode_total(episode).filter(|_| episode.state != "withdrawn");
+        let total =
+            episode_total(episode, episode.is_open()).filter(|_| episode.state != "withdrawn");
         let credits = self.credits([&episode.lead.source]).into_iter().map(|it| it.line);
         Entry {
             id: format!("urn:graunt:episode:{:.32}", Digest::of(identity.as_bytes())),
