@@ -191,7 +191,9 @@ impl Reporter<'_> {
         model: Option<&str>,
         length: Option<i32>,
     ) -> Result<History> {
-        let newest = self.store.newest_week_of(key)?;
+        // A rehearsal of an earlier day shows no week that had not ended by then.
+        let today = self.now.date_naive();
+        let newest = self.store.newest_week_of(key)?.map(|it| it.min(Week::containing(today)));
         let since = newest.zip(length).map(|(newest, length)| newest + 1 - length);
         let model = match (model, newest) {
             (Some(model), _) => model.to_owned(),
@@ -202,7 +204,8 @@ impl Reporter<'_> {
         };
         let expected = BTreeMap::from_iter(self.store.expected_counts(key, &model, since)?);
         let corrected = BTreeMap::from_iter(self.store.corrected_counts(key)?);
-        let counts = self.store.weekly_counts(key, since)?;
+        let mut counts = self.store.weekly_counts(key, since)?;
+        counts.retain(|it| it.ending <= today);
         let corrects_itself = self.corrects_itself(key);
         let first_incomplete = counts.iter().find(|it| {
             let lacking =

@@ -99,6 +99,12 @@ fn episodes_come_first_then_areas_by_p_score_and_old_weeks_are_not_news() {
 }
 
 #[test]
+fn a_rehearsal_of_an_earlier_day_reports_the_weeks_of_that_day() {
+    let bulletin = bulletin_on(&belgium(""), "2016-05-09");
+    reads(&bulletin.subject, &["Belgium", "2016-W18"]);
+}
+
+#[test]
 fn a_source_that_has_stopped_is_late_and_not_calm() {
     let bulletin = bulletin_on(&belgium("title = 'The clerk'"), "2017-11-13");
     assert_eq!(bulletin.subject, "Weekly bulletin: no recent data; 1 source late");

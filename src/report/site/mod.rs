@@ -100,13 +100,13 @@ impl Reporter<'_> {
         }
     }
 
-    /// How many of a series' weeks are still news: all that the date can change on an area's page.
-    fn recent_weeks_of(&self, key: &SeriesKey) -> Result<usize> {
+    /// Which of a series' weeks are still news: all that the date can change on an area's page.
+    fn recent_weeks_of(&self, key: &SeriesKey) -> Result<Vec<Week>> {
         let oldest = Week::containing(self.now.date_naive())
             - i32::from(self.config.alerts.recent_weeks)
             - 1;
         let counts = self.store.weekly_counts(key, Some(oldest))?;
-        Ok(counts.iter().filter(|it| self.is_recent(it.ending)).count())
+        Ok(counts.iter().filter(|it| self.is_recent(it.ending)).map(|it| it.week).collect())
     }
 
     /// Of the sources that have figures.
