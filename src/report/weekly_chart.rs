@@ -69,26 +69,28 @@ impl History {
 
     /// Incomplete weeks are joined to the line only by their corrected counts, so that it does
     /// not seem to plunge.
-    fn late_layers(&self) -> [Layer; 5] {
+    fn late_layers(&self) -> Vec<Layer> {
         let corrected = self.weeks.iter().filter_map(|it| Some((it.week, it.corrected?)));
         let joint = self.newest_complete().filter(|_| corrected.clone().next().is_some());
         let onward = corrected.clone().map(|(week, it)| (week, it.value));
         let onward = joint.map(|it| (it.week, it.deaths)).into_iter().chain(onward);
-        let [incomplete, estimated] = self.late_dots();
+
         let provisional = self.weeks.iter().filter(|it| it.provisional).map(|it| it.week);
-        [
+        let behind = [
             Layer::new("provisional", "Provisional", Shape::Strip(provisional.collect())),
             Layer::new("correction", "With late reports", Shape::band(corrected)),
             Layer::new("unsettled", "With late reports", Shape::line(onward)),
-            incomplete,
-            estimated,
-        ]
+        ];
+        behind.into_iter().chain(self.late_dots()).collect()
     }
 
     /// The weeks that [`Self::observed_layer`] leaves out.
-    pub fn late_dots(&self) -> [Layer; 2] {
+    pub fn late_dots(&self) -> [Layer; 3] {
         [
             self.dots("incomplete", "Incomplete", |it| it.incomplete.then_some(it.deaths)),
+            self.dots("already-above", "Incomplete, already high", |it| {
+                (it.is_lower_bound() && it.is_above_range()).then_some(it.deaths)
+            }),
             self.dots("corrected", "With late reports", |it| it.corrected.map(|it| it.value)),
         ]
     }
