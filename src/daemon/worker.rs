@@ -176,6 +176,19 @@ mod tests {
     use super::*;
 
     #[test]
+    fn a_panic_ends_its_cycle_and_leaves_the_store_fit_for_the_next() {
+        let dir = tempfile::tempdir().unwrap();
+        let mut store = Store::open(&crate::store::DataDir::new(dir.path())).unwrap();
+        let panicked = on_own_thread(&mut store, |store| {
+            let half_done = || store.stamp("stage", "half").map(|()| panic!("out of range"));
+            store.transaction(half_done).unwrap()
+        });
+        assert_eq!(panicked.unwrap_err().to_string(), "a fault in Graunt: out of range");
+        assert!(!store.is_stamped("stage", "half").unwrap());
+        assert!(on_own_thread(&mut store, |_| Outcome::default()).is_ok());
+    }
+
+    #[test]
     fn extra_visits_thin_out_and_end_and_a_success_starts_them_over() {
         let (source, now) = ("ons".parse().unwrap(), Instant::now());
         let mut retries = Retries::default();
