@@ -24,7 +24,7 @@ pub use bulletin::BulletinConfig;
 pub use fetch::FetchConfig;
 pub use mail::{EmailAddress, MailConfig, Tls};
 pub use operations::OperationsConfig;
-pub use pipeline::{CovidSource, Fill, FitRule, Pipeline, RateLimit};
+pub use pipeline::{Fill, FitRule, Pipeline, RateLimit};
 pub use pipeline_files::DEFAULT_PIPELINE;
 pub use recipient::Recipient;
 pub use report::ReportConfig;

@@ -37,7 +37,7 @@ impl Store {
         fs::create_dir_all(directory)?;
         let scratch = tempfile::Builder::new().prefix(".partial").tempdir_in(directory)?;
         let partial = scratch.path().join("graunt.db");
-        self.db.execute("VACUUM INTO ?1", [partial.to_str().context("its name is not UTF-8")?])?;
+        self.copy_to(&partial)?;
         File::open(&partial)?.sync_all()?;
         let value = meanwhile()?;
         fs::rename(&partial, &file)?;

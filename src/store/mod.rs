@@ -138,7 +138,7 @@ impl Store {
 }
 
 fn copy(db: &Connection, path: &std::path::Path) -> Result<()> {
-    let copied = db.execute("VACUUM INTO ?1", [path.to_string_lossy()]);
+    let copied = db.execute("VACUUM INTO ?1", [path.to_str().context("a path is not UTF-8")?]);
     copied.map(drop).with_context(|| format!("cannot copy the database to {}", path.display()))
 }
 

@@ -15,8 +15,6 @@ pub struct StoredSeries {
     pub id: SeriesId,
     pub key: SeriesKey,
     pub week_end: WeekEnd,
-    /// Rises with every change to its values.
-    pub revision: i64,
     pub last: Period,
     pub population: Option<SeriesId>,
 }
@@ -38,7 +36,6 @@ impl Store {
                     id: row.get("id")?,
                     key: SeriesKey { source: row.get("source")?, stratum: stratum(row)? },
                     week_end: WeekEnd::from_days_after_sunday(row.get("days_after_sunday")?),
-                    revision: row.get("revision")?,
                     last: row.get("last_period")?,
                     population: row.get("population_id")?,
                 })
