@@ -182,9 +182,8 @@ pub fn summary(episodes: &[OpenEpisode], standings: &[Standing]) -> Summary {
         (0, all) => {
             format!("None of the {all} areas with recent figures has deaths above the usual range.")
         }
-        (_, all) => format!(
-            "Deaths are above the usual range in {above} of the {all} areas with recent figures."
-        ),
+        // No share is given: an incomplete week is judged only if it is high, which would inflate it.
+        _ => format!("Deaths are above the usual range in {}.", wording::several(above, "area")),
     };
     let unknown = match standings.len() - weeks.len() {
         others if others > 0 && !weeks.is_empty() => {
