@@ -167,3 +167,48 @@ fn fit_each(
     };
     series.par_iter().map(guarded).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::domain::Area;
+
+    /// Panics on Belgium, gives France a NaN, and tells the rest the last week that it was shown.
+    #[derive(Debug)]
+    struct Faulty;
+
+    impl Model for Faulty {
+        fn profile(&self) -> Profile {
+            Profile::baseline(1)
+        }
+
+        fn fit(&self, series: &[Series], _: &Task) -> Vec<Fit> {
+            fit_each(series, &|one| {
+                let value = match one.stratum.area.code() {
+                    "BE" => panic!("out of bounds"),
+                    "FR" => f64::NAN,
+                    _ => one.deaths.last().unwrap().number().into(),
+                };
+                Ok(Forecast {
+                    diagnostics: vec![Figure::new("seen", value)],
+                    ..Forecast::default()
+                })
+            })
+        }
+    }
+
+    #[test]
+    fn a_model_cannot_panic_give_a_nan_or_see_the_weeks_that_it_forecasts() {
+        let span: WeekSpan = "2019-W10..2019-W20".parse().unwrap();
+        let series = ["BE", "FR", "NO"].map(|area| {
+            let deaths = span.first.whole_year().weeks().map(|week| (week, 9.0)).collect();
+            Series::new(Stratum::total(Area::from_static(area)), deaths)
+        });
+
+        let fits = run(&Faulty, &series, &Task { span, exclusions: Exclusions::default() });
+
+        assert_eq!(fits[0].outcome, Err(Refusal::Panicked("out of bounds".into())));
+        assert_eq!(fits[1].outcome.as_ref().unwrap_err().code(), "not-converged");
+        assert_eq!(fits[2].outcome.as_ref().unwrap().diagnostics[0].value, 9.0);
+    }
+}
