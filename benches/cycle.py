@@ -105,15 +105,15 @@ class Bench:
         return self.cycle(name)
 
     def daemon(self, name: str, cycles: int) -> list[float]:
-        """Resident megabytes after each tenth of these many cycles, each of which visits ONS."""
+        """Resident megabytes after each tenth of these cycles: a first, then visits to ONS."""
         with socket.create_server(("127.0.0.1", 0)) as probe:
             address = f"127.0.0.1:{probe.getsockname()[1]}"
-        (self.scratch / name / "pipelines").mkdir(exist_ok=True)
+        (self.scratch / name / "pipelines").mkdir(parents=True)
         every_second = 'schedule = "* * * * * *"\nrate_limits = []\n'
         (self.scratch / name / "pipelines/ons.toml").write_text(every_second)
         process = self.start(name, "serve", "--listen", address)
         samples: list[float] = []
-        deadline = time.monotonic() + 3 * cycles + 60
+        deadline = time.monotonic() + 3 * cycles + 300
         try:
             while len(samples) < 10:
                 time.sleep(1)
@@ -180,7 +180,7 @@ def main() -> None:
 
         if arguments.cycles:
             publishers.ons.as_of = "9999"
-            samples = bench.daemon("all", arguments.cycles)
+            samples = bench.daemon("daemon", arguments.cycles)
             figure = " ".join(f"{sample:.1f}" for sample in samples) + " MB "
             steady = samples[-1] <= 1.02 * samples[len(samples) // 2]
             report("Idle daemon", figure, "100 MB, steady", max(samples) <= 100 and steady)

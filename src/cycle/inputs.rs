@@ -6,7 +6,7 @@ use anyhow::Result;
 
 use super::links::filler;
 use crate::config::Pipeline;
-use crate::domain::{Grain, Measure, SeriesKey, Stratum, Timeline, Week, WeekSpan};
+use crate::domain::{Area, Grain, Measure, SeriesKey, Stratum, Timeline, Week, WeekSpan};
 use crate::models::Series;
 use crate::normalize::weekly_population;
 use crate::store::{SeriesId, Store, StoredSeries};
@@ -88,13 +88,19 @@ impl<'a> CovidReports<'a> {
     fn of(&self, stratum: &Stratum) -> Result<Timeline<Week>> {
         let territory =
             self.pipeline.covid.as_ref().and_then(|it| it.territories.get(&stratum.area));
-        let mut parts = Vec::new();
-        for area in territory.map_or(std::slice::from_ref(&stratum.area), Vec::as_slice) {
-            match self.series.get(&Stratum { area: area.clone(), ..stratum.clone() }) {
-                Some(id) => parts.push(self.store.weekly_values(*id)?),
-                None => return Ok(Timeline::default()),
-            }
-        }
-        Ok(Timeline::sum(&parts.iter().collect::<Vec<_>>()))
+        let reports =
+            |area: &Area| match self.series.get(&Stratum { area: area.clone(), ..stratum.clone() })
+            {
+                Some(id) => self.store.weekly_values(*id),
+                None => Ok(Timeline::default()),
+            };
+        let Some((main, outlying)) = territory.and_then(|it| it.split_first()) else {
+            return reports(&stratum.area);
+        };
+        // Small territories report only in the weeks in which someone has died. Waiting for all of
+        // them would drop most weeks of the main one.
+        let outlying: Vec<_> = outlying.iter().map(reports).collect::<Result<_>>()?;
+        let elsewhere = |week| outlying.iter().filter_map(|it| it.get(week)).sum::<f64>();
+        Ok(reports(main)?.iter().map(|(week, deaths)| (week, deaths + elsewhere(week))).collect())
     }
 }

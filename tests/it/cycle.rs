@@ -311,3 +311,23 @@ fn population_and_covid_deaths_give_rates_and_net_excess_and_are_otherwise_absen
                WHERE model = 'mean' AND week = '2017-W02' AND period = 'year'";
     assert_eq!(sandbox.rows(net), ["30|40|30.0|40.0"]);
 }
+
+#[test]
+fn covid_deaths_of_a_territory_need_its_main_part_and_add_what_the_others_report() {
+    let sandbox = town();
+    sandbox.own_source(
+        "town",
+        "[covid]\nsource = \"agency\"\nterritories = { town = [\"FR\", \"GP\"] }",
+    );
+    sandbox.own_source("agency", "");
+    sandbox.write("town.csv", ordinary(400));
+    sandbox.write(
+        "agency.csv",
+        "area,week,deaths,covid\nFR,2017-W01,50,10\nFR,2017-W02,50,20\nFR,2017-W03,50,\n\
+         GP,2017-W01,5,1\nGP,2017-W02,5,\nGP,2017-W03,5,3\n",
+    );
+    sandbox.run(&["run", "--only", "town,agency"]).exits(0);
+    let reported = "SELECT week, covid_deaths FROM excess_net_of_covid
+                    WHERE source = 'town' AND model = 'mean' ORDER BY week";
+    assert_eq!(sandbox.rows(reported), ["2017-W01|11", "2017-W02|20"]);
+}
