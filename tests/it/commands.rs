@@ -1,6 +1,6 @@
 //! `fit`, `init`, `demo`, and the configuration that every command reads.
 
-use crate::support::{Sandbox, outbox, weekly_csv};
+use crate::support::{Sandbox, finish, outbox, weekly_csv};
 
 fn fit_mean(csv: &str, more: &[&str]) -> crate::support::Ran {
     let sandbox = Sandbox::new();
@@ -105,7 +105,7 @@ fn init_replaces_nothing_and_every_commented_setting_is_valid() {
     let everything: String = template.lines().map(uncomment).collect();
     assert!(everything.contains("\nsmtp_host = "));
     sandbox.write("graunt.toml", &everything);
-    sandbox.run(&["check"]).exits(0);
+    finish(sandbox.command(&["check"]).env("GRAUNT_SMTP_PASSWORD", "secret")).exits(0);
 
     sandbox.run(&["init"]).exits(0);
     assert_eq!(std::fs::read_to_string(sandbox.path("graunt.toml")).unwrap(), everything);
