@@ -105,6 +105,7 @@ fn init_replaces_nothing_and_every_commented_setting_is_valid() {
     let everything: String = template.lines().map(uncomment).collect();
     assert!(everything.contains("\nsmtp_host = "));
     sandbox.write("graunt.toml", &everything);
+    std::fs::create_dir(sandbox.path("templates")).unwrap();
     finish(sandbox.command(&["check"]).env("GRAUNT_SMTP_PASSWORD", "secret")).exits(0);
 
     sandbox.run(&["init"]).exits(0);
