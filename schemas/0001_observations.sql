@@ -70,7 +70,6 @@ CREATE TABLE series (
     age               TEXT NOT NULL,
     days_after_sunday INTEGER NOT NULL DEFAULT 0, -- where the publisher's weeks end
     revision          INTEGER NOT NULL DEFAULT 0, -- rises with every change to its values
-    first_period      TEXT,
     last_period       TEXT,
     provisional_from  TEXT, -- the first of the newest weeks that are usually incomplete
     population_id     INTEGER REFERENCES series,

@@ -113,12 +113,9 @@ impl Store {
 
     fn note_change(&self, series: SeriesId) -> Result<()> {
         self.execute(
-            "WITH latest AS NOT MATERIALIZED (
-                 SELECT period FROM observation
+            "UPDATE series SET revision = revision + 1, last_period = (
+                 SELECT max(period) FROM observation
                  WHERE series_id = ?1 AND superseded_by IS NULL AND value IS NOT NULL)
-             UPDATE series SET revision = revision + 1,
-                               first_period = (SELECT min(period) FROM latest),
-                               last_period = (SELECT max(period) FROM latest)
              WHERE id = ?1",
             [series],
         )
