@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::notice::{Agreement, Opinion, Reading, Release};
 use crate::domain::{Area, SeriesKey, Stratum, Week, WeekEnd};
-use crate::models::late_reports::Correction;
+use crate::models::nowcast::Correction;
 use crate::models::{Interval, Predictive, WeekForecast};
 
 /// A week that is expected to grow by more than this share is incomplete.

@@ -5,10 +5,10 @@ mod episode;
 mod evidence;
 mod news;
 pub mod notice;
+mod notification;
 mod silence;
 #[cfg(test)]
 mod simulation;
-mod telling;
 mod thresholds;
 #[cfg(test)]
 mod timelines;
@@ -20,8 +20,8 @@ use chrono::{NaiveDate, TimeDelta};
 pub use alert::Alert;
 pub use episode::{Episode, EpisodeState};
 pub use evidence::{Count, Country, Estimate, Evidence};
+pub use notification::{Belief, Told};
 pub use silence::Silence;
-pub use telling::{Belief, Told};
 
 use crate::config::{AlertsConfig, Recipient, Rule};
 use crate::domain::{SeriesKey, Week, WeekSpan};
@@ -51,7 +51,7 @@ impl Judge<'_> {
         for (index, episode) in episodes.iter_mut().enumerate() {
             let grew = episode.alerts.len() > alerts_before.get(index).copied().unwrap_or(0);
             for recipient in self.recipients {
-                let news = telling::tell(self, country, episode, recipient, grew);
+                let news = notification::tell(self, country, episode, recipient, grew);
                 let recipient = recipient.address.to_string();
                 told.extend(news.map(|news| Told { episode: index, recipient, news }));
             }

@@ -7,7 +7,7 @@ use statrs::function::erf::erfc;
 
 use super::evidence::Sample;
 use crate::config::Rule;
-use crate::stats::distributions::normal_score;
+use crate::stats::probability::distributions::normal_score;
 
 /// An alert stands, and its episode goes on, while this share of each threshold is reached. So a
 /// count that hovers at a threshold is not announced and withdrawn by turns.

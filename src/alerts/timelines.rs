@@ -5,7 +5,7 @@ use chrono::TimeDelta;
 use super::notice::News;
 use super::*;
 use crate::domain::{Area, Level, Selector, Stratum, WeekEnd};
-use crate::models::late_reports::Correction;
+use crate::models::nowcast::Correction;
 use crate::models::{Interval, Predictive};
 
 const CALM: f64 = 1000.0;

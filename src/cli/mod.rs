@@ -6,8 +6,6 @@ mod completions;
 mod demo;
 mod export;
 mod fit;
-mod fit_output;
-mod fit_peaks;
 mod init;
 mod options;
 mod progress;

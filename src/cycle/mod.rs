@@ -1,27 +1,12 @@
 //! One cycle: the stages in order, each doing only what is stale.
 
 mod as_of;
-mod bulletin;
-mod changes;
-pub mod deliver;
-mod gather;
-mod health;
+mod estimate;
 mod ingest;
-mod inputs;
-mod intake;
-mod judge;
-mod late_reports;
-mod links;
+mod notify;
 mod outcome;
-mod peaks;
-mod plan;
-mod probe;
-mod publish;
-mod read;
-mod refit;
 pub mod replay;
-mod survey;
-mod visit;
+mod status;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -29,17 +14,20 @@ use anyhow::{Result, anyhow};
 use url::Url;
 
 pub use as_of::as_of;
-pub use inputs::{Input, load_inputs};
-pub use intake::{accept, import, rebuild};
+pub use estimate::inputs::{Input, load_inputs};
+pub use estimate::peaks::load_peak_inputs;
+pub use ingest::commands::{accept, import, rebuild};
+pub use ingest::parse::read_local;
+pub use ingest::probe::{ProbedFile, probe};
+pub use notify::deliver;
 pub use outcome::{Outcome, Progress, Quiet};
-pub use peaks::load_peak_inputs;
-pub use probe::{ProbedFile, probe};
-pub use read::read_local;
-pub use survey::{SourceHealth, Survey};
+pub use status::{SourceHealth, Survey};
 
 use crate::config::{Config, ConfigError};
 use crate::domain::{Clock, Digest, SourceId, Stop, panic_message};
 use crate::store::{DataDir, Store};
+use estimate::{links, nowcast, peaks, plan, refit};
+use notify::{alerts, bulletin, health, site};
 
 /// Everything about a run that is not in the database.
 #[derive(Debug, Clone)]
@@ -68,14 +56,14 @@ const DERIVE: &[(&str, Stage)] = &[
     ("linking sources", links::update),
     ("fitting models", refit::update),
     ("finding peaks", peaks::update),
-    ("correcting late reports", late_reports::update),
+    ("correcting late reports", nowcast::update),
 ];
 
 /// The stages that tell people. They also run when nothing new has arrived.
 const TELL: &[(&str, Stage)] = &[
-    ("judging", judge::update),
+    ("judging", alerts::update),
     ("writing the bulletin", bulletin::update),
-    ("writing the site", publish::update),
+    ("writing the site", site::update),
 ];
 
 /// Reads the configuration, and checks what only the models and publishers can judge.
@@ -95,7 +83,7 @@ pub fn run(
 ) -> Outcome {
     let logged_as = (!sources.is_empty()).then_some("run");
     let outcome = Cycle::new(context, store, progress)
-        .around(logged_as, |cycle| gather::gather(cycle, sources));
+        .around(logged_as, |cycle| ingest::poll_all::gather(cycle, sources));
     if !context.stop.is_requested() {
         health::ping(context, &outcome);
     }
@@ -124,7 +112,7 @@ impl<'a> Cycle<'a> {
             run = logged_as.map(start).transpose()?;
             cycle.describe_sources()
         });
-        self.attempt("reading refused releases again", intake::retry_refused);
+        self.attempt("reading refused releases again", ingest::commands::retry_refused);
         self.attempt("taking in releases", intake);
         self.run_stages(DERIVE);
         self.run_stages(TELL);

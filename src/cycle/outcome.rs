@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::deliver::Delivered;
+use super::notify::deliver::Delivered;
 use crate::domain::SourceId;
 use crate::store::RunTotals;
 

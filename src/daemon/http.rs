@@ -13,8 +13,8 @@ use axum::routing::get;
 use tokio::net::TcpListener;
 use tower_http::services::ServeDir;
 
+use super::health::{Readings, Vitals};
 use super::metrics;
-use super::vitals::{Readings, Vitals};
 use crate::config::Listen;
 use crate::domain::Freshness;
 use crate::store::DataDir;

@@ -2,7 +2,7 @@
 
 use chrono::NaiveTime;
 
-use super::vitals::Readings;
+use super::health::Readings;
 use crate::cycle::{SourceHealth, Survey};
 use crate::domain::Freshness;
 

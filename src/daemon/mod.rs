@@ -1,11 +1,11 @@
 //! `graunt serve`. One worker thread does all the work; this module's single-threaded runtime only
 //! keeps time, hears signals and answers HTTP, so that it stays responsive during a cycle.
 
+mod health;
 mod http;
 mod inbox;
 mod metrics;
 mod timetable;
-mod vitals;
 mod worker;
 
 use std::sync::Arc;
@@ -19,9 +19,9 @@ use tokio::time::MissedTickBehavior;
 use crate::config::{Config, ConfigError};
 use crate::cycle::Context;
 use crate::store::Store;
+use health::Vitals;
 use inbox::Inbox;
 use timetable::{ClockWatch, Timetable};
-use vitals::Vitals;
 
 /// Runs until SIGTERM or SIGINT. `reload` reads the configuration again, on SIGHUP.
 pub fn serve(context: Context, reload: impl Fn() -> Result<Config, ConfigError>) -> Result<()> {

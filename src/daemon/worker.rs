@@ -7,9 +7,9 @@ use std::time::{Duration, Instant};
 use anyhow::{Result, anyhow};
 use tokio::sync::oneshot;
 
+use super::health::Vitals;
 use super::inbox::Inbox;
 use super::timetable::is_owed;
-use super::vitals::Vitals;
 use crate::cycle::{self, Context, Outcome, deliver};
 use crate::domain::{SourceId, panic_message};
 use crate::store::Store;

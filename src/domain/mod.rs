@@ -3,7 +3,7 @@
 mod age;
 mod area;
 mod clock;
-mod digest;
+mod fingerprint;
 mod freshness;
 mod level;
 mod observation;
@@ -15,7 +15,7 @@ mod week;
 pub use age::AgeBand;
 pub use area::Area;
 pub use clock::{Clock, Stop};
-pub use digest::Digest;
+pub use fingerprint::Digest;
 pub use freshness::{Freshness, LastVisit, Rhythm};
 pub use level::Level;
 pub use observation::{Grain, Measure, Observation, Period};

@@ -1,7 +1,7 @@
 //! Messages as mail servers take them, and their delivery.
 
-mod letter;
+mod email;
 mod smtp;
 
-pub use letter::{InlineImage, Kind, Letter, Sealed, one_line};
+pub use email::{InlineImage, Kind, Letter, Sealed, one_line};
 pub use smtp::{Smtp, SmtpFault};

@@ -2,30 +2,16 @@
 //!
 //! A new model is one file that implements [`Model`], and one line in [`MODELS`].
 
-mod adaptive;
-mod euromomo;
-mod farrington;
+mod baselines;
 mod forecast;
-mod holidays;
-pub mod late_reports;
-mod lee_carter;
-mod linear_trend;
-mod loglinear;
-mod mean;
-pub mod peaks;
+pub mod nowcast;
+mod papers;
 mod predictive;
-mod quantile;
 mod refusal;
-mod relative_risk;
 mod scores;
 mod scoring;
-mod serfling;
 mod series;
 mod settings;
-mod state_space;
-mod training;
-#[cfg(test)]
-mod trials;
 
 use std::fmt::Debug;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -33,6 +19,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use rayon::prelude::*;
 
 pub use forecast::{Figure, Forecast, Interval, Total, WeekForecast};
+pub use papers::peaks;
 pub use predictive::Predictive;
 pub use refusal::Refusal;
 pub use scores::Scores;
@@ -41,6 +28,8 @@ pub use series::Series;
 pub use settings::{Settings, SettingsError};
 
 use crate::domain::{Exclusions, Stratum, WeekSpan};
+use baselines::{adaptive, euromomo, farrington, linear_trend, mean, quantile, serfling};
+use papers::{lee_carter, relative_risk, state_space};
 
 type Constructor = fn(&mut Settings) -> Result<Box<dyn Model>, SettingsError>;
 

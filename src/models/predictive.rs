@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Interval, Total, WeekForecast};
 use crate::domain::Week;
-use crate::stats::distributions::{NegativeBinomial, StudentT, Z_95};
+use crate::stats::probability::distributions::{NegativeBinomial, StudentT, Z_95};
 
 /// Stored with a fit, so that a new count is scored without fitting again.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

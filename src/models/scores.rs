@@ -1,8 +1,8 @@
 //! How far a count lies from its baseline (Davies 2020).
 
 use super::{Interval, WeekForecast};
-use crate::stats::distributions::Z_95;
-use crate::stats::poisson;
+use crate::stats::probability::distributions::Z_95;
+use crate::stats::probability::poisson;
 
 /// A score is absent where it is undefined, such as a percentage of zero expected deaths.
 #[derive(Debug, Clone, Copy, PartialEq)]

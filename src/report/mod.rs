@@ -1,28 +1,23 @@
 //! What readers see: alerts, the weekly bulletin and the site.
 
-mod alert;
-mod bulletin;
+mod area_status;
 mod chart;
 mod credits;
+mod email;
 mod episodes;
 pub mod export;
-mod file_names;
 mod freshness;
 mod history;
-mod letter;
 mod site;
-pub mod spreadsheet;
-mod standing;
 mod templates;
-mod weekly_chart;
 mod wording;
 
 use anyhow::Result;
 use chrono::{DateTime, NaiveDate, Utc};
 
-pub use file_names::AREAS_DIRECTORY;
 pub use freshness::SourceState;
 pub use site::Page;
+pub use site::file_names::AREAS_DIRECTORY;
 
 use crate::config::{Config, ConfigError};
 use crate::store::{EpisodeSummary, SourceCredit, Store};

@@ -13,7 +13,7 @@ use crate::alerts::notice::{News, Release};
 use crate::alerts::{Alert, Belief, Count, Country, Episode, EpisodeState, Estimate};
 use crate::domain::{Area, Period, SeriesKey, Week, WeekSpan};
 use crate::models::Interval;
-use crate::models::late_reports::Correction;
+use crate::models::nowcast::Correction;
 
 row_id!(EpisodeId);
 

@@ -7,9 +7,10 @@ use chrono::{NaiveDate, TimeDelta};
 
 use crate::alerts::{Count, Estimate};
 use crate::config::Pipeline;
-use crate::cycle::{Input, late_reports, load_inputs};
+use crate::cycle::estimate::nowcast;
+use crate::cycle::{Input, load_inputs};
 use crate::domain::{Exclusions, SeriesKey, Timeline, Week, WeekSpan};
-use crate::models::late_reports::{Versions, correct};
+use crate::models::nowcast::{Versions, correct};
 use crate::models::{self, Cadence, Model, Series, Sight, Task};
 use crate::store::Store;
 
@@ -148,7 +149,7 @@ impl<'a> Playback<'a> {
     pub fn counts(&self, span: WeekSpan, day: NaiveDate) -> BTreeMap<Week, Count> {
         let History { pipeline, series, versions, .. } = &self.history;
         let corrections =
-            late_reports::applies(pipeline).then(|| correct(versions, series.week_end, day));
+            nowcast::applies(pipeline).then(|| correct(versions, series.week_end, day));
         let settled = self.newest_week().map(|it| it - i32::from(pipeline.provisional_weeks));
         let count = |(&week, &observed): (&Week, &f64)| {
             let correction = corrections.as_ref().and_then(|it| it.get(&week)).copied();

@@ -3,6 +3,7 @@
 mod axes;
 mod raster;
 mod svg;
+pub mod weekly;
 
 use minijinja::Value;
 use serde::Serialize;

@@ -5,13 +5,14 @@ use minijinja::context;
 use minijinja::value::Serde;
 use serde::Serialize;
 
+use super::file_names;
 use super::grid::Grid;
 use crate::domain::{AgeBand, Area, Level, SeriesKey, Sex};
+use crate::report::area_status::{Standing, WeekRow};
 use crate::report::chart::{Chart, InlineChart};
+use crate::report::export::spreadsheet::as_text;
 use crate::report::history::{History, WeekFigures};
-use crate::report::spreadsheet::as_text;
-use crate::report::standing::{Standing, WeekRow};
-use crate::report::{Reporter, file_names, wording};
+use crate::report::{Reporter, wording};
 use crate::store::EpisodeSummary;
 
 const WEEKS_TABULATED: usize = 13;

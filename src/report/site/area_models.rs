@@ -6,9 +6,9 @@ use anyhow::Result;
 use serde::Serialize;
 
 use crate::domain::{Week, WeekSpan};
+use crate::report::area_status::WeekRow;
 use crate::report::chart::{Chart, InlineChart, Layer, Shape};
 use crate::report::history::{History, WeekFigures};
-use crate::report::standing::WeekRow;
 use crate::report::{Reporter, wording};
 use crate::store::{Estimate, ModelEstimate};
 

@@ -4,9 +4,9 @@ use anyhow::Result;
 use serde::Serialize;
 
 use crate::domain::{Grain, WeekSpan};
+use crate::report::area_status::TotalRow;
 use crate::report::chart::{Chart, InlineChart, Layer, Shape};
 use crate::report::history::History;
-use crate::report::standing::TotalRow;
 use crate::report::{Reporter, wording};
 use crate::store::{Basis, NetOfCovid, PastEpidemic, RunningTotal};
 

@@ -6,9 +6,10 @@ use minijinja::context;
 use minijinja::value::Serde;
 use serde::Serialize;
 
+use super::file_names;
 use crate::domain::{Digest, Level};
 use crate::report::episodes::episode_total;
-use crate::report::{Reporter, file_names, wording};
+use crate::report::{Reporter, wording};
 use crate::store::{EpisodeSummary, Timestamp};
 
 const MOST_ENTRIES: usize = 100;

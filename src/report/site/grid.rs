@@ -3,8 +3,8 @@
 use serde::Serialize;
 
 use crate::domain::{Week, WeekSpan};
+use crate::report::area_status::{Standing, StandingRow};
 use crate::report::history::{History, WeekFigures};
-use crate::report::standing::{Standing, StandingRow};
 use crate::report::wording;
 
 const WEEKS: i32 = 16;

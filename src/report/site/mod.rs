@@ -4,6 +4,7 @@ mod area;
 mod area_models;
 mod area_totals;
 mod feed;
+pub mod file_names;
 mod grid;
 mod methods;
 mod overview;
@@ -14,7 +15,7 @@ use minijinja::{Value, context};
 
 use super::credits::{Credit, any_synthetic};
 use super::freshness::{SourceRow, SourceState};
-use super::{Reporter, chart, file_names};
+use super::{Reporter, chart};
 use crate::domain::{Digest, SeriesKey, Week};
 
 /// One file of the site, not yet made.

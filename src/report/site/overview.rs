@@ -4,10 +4,12 @@ use anyhow::Result;
 use minijinja::context;
 use minijinja::value::Serde;
 
+use super::file_names;
 use super::grid::Grid;
+use crate::report::area_status::{Gap, Standing};
+use crate::report::email::bulletin;
 use crate::report::freshness::SourceRow;
-use crate::report::standing::{Gap, Standing};
-use crate::report::{Reporter, bulletin, file_names, wording};
+use crate::report::{Reporter, wording};
 
 impl Reporter<'_> {
     pub(super) fn overview(&self, sources: &[SourceRow]) -> Result<String> {

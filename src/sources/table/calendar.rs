@@ -10,9 +10,9 @@ use super::entries::Entry;
 use crate::config::{self, DatesAre, TableLayout};
 use crate::domain::{Period, Week, WeekEnd};
 use crate::formats::{Cell, DateOrder, Row, month_number, setting, year_and_week};
-use crate::sources::figures::UNKNOWN_WEEK;
-use crate::sources::spacing::turns_weekly;
-use crate::sources::words;
+use crate::sources::support::observations::UNKNOWN_WEEK;
+use crate::sources::support::spacing::turns_weekly;
+use crate::sources::support::words;
 
 /// A figure this large, with zeros on the six days before it, is a week's and not a day's.
 const WEEKLY_LUMP: f64 = 10.0;

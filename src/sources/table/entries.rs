@@ -11,7 +11,7 @@ use super::groups::{self, Group};
 use crate::config::TableLayout;
 use crate::domain::Period;
 use crate::formats::{Cell, Row, setting};
-use crate::sources::figures::remembering;
+use crate::sources::support::observations::remembering;
 
 /// Each costs about 200 bytes.
 const MAX_ROWS: usize = 2_000_000;

@@ -8,8 +8,8 @@ use super::columns::Columns;
 use crate::config::TableLayout;
 use crate::domain::{AgeBand, Area, Sex};
 use crate::formats::{Cell, Row, fold, setting, tidy};
-use crate::sources::figures::remembering;
-use crate::sources::words;
+use crate::sources::support::observations::remembering;
+use crate::sources::support::words;
 
 /// A stratum whose sex or age may be unknown. Such deaths count only towards totals.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]

@@ -3,7 +3,7 @@ use rand::seq::SliceRandom;
 
 use super::*;
 use crate::domain::{Timeline, Week};
-use crate::sources::fixtures::{assert_refused, listing, workbook};
+use crate::sources::support::fixtures::{assert_refused, listing, workbook};
 
 /// Rows are parted by ` / ` in these tests.
 fn input(rows: &str, layout: &str) -> Result<Vec<InputSeries>> {

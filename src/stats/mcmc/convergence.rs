@@ -1,9 +1,9 @@
 //! Rank-normalised split R-hat and effective sample sizes (Vehtari and others 2021).
 
 use super::CHAINS;
-use crate::stats::cholesky::dot;
-use crate::stats::distributions::normal_score;
-use crate::stats::sample::{mean, quantiles, variance};
+use crate::stats::linear_algebra::cholesky::dot;
+use crate::stats::probability::distributions::normal_score;
+use crate::stats::probability::sample::{mean, quantiles, variance};
 
 /// Chains that are still correlated this far apart have failed, however long the sum goes on.
 const LONGEST_LAG: usize = 400;

@@ -1,0 +1,190 @@
+//! The CSV that `graunt fit` prints.
+
+use anyhow::Result;
+
+use crate::domain::{Stratum, WeekSpan};
+use crate::models::{Figure, Forecast, Interval, ScoredWeek, Total};
+use crate::report::export::spreadsheet::as_text;
+
+pub struct Fitted<'a> {
+    pub stratum: &'a Stratum,
+    pub forecast: &'a Forecast,
+    pub weeks: Vec<ScoredWeek>,
+}
+
+impl Fitted<'_> {
+    /// The span's last week, with the total up to it.
+    pub fn total(&self, span: WeekSpan) -> Option<(&ScoredWeek, Total)> {
+        let last = self.weeks.last().filter(|it| it.forecast.week == span.last)?;
+        Some((last, last.forecast.running_total?))
+    }
+}
+
+/// Six decimals at most; an absent figure is an empty cell.
+pub fn number(value: Option<f64>) -> String {
+    let rounded = |value: f64| (value * 1e6).round() / 1e6 + 0.0;
+    match value.filter(|value| value.is_finite()) {
+        Some(tiny) if tiny != 0.0 && tiny.abs() < 1e-4 => format!("{tiny:.3e}"),
+        Some(value) => rounded(value).to_string(),
+        None => String::new(),
+    }
+}
+
+struct Row<'a> {
+    stratum: &'a Stratum,
+    week: String,
+    observed: Option<f64>,
+    expected: f64,
+    interval: Option<Interval>,
+    own: &'a [Figure],
+    scores: Vec<Option<f64>>,
+}
+
+pub fn stratum_cells(Stratum { area, sex, age }: &Stratum) -> [String; 3] {
+    [as_text(area.code()).into_owned(), sex.to_string(), age.to_string()]
+}
+
+/// The fixed columns, then the model's own, then the scores that the model has not given itself.
+fn print(rows: &[Row<'_>], score_names: &[&str]) -> Result<()> {
+    let mut own_names: Vec<&str> = Vec::new();
+    for figure in rows.iter().flat_map(|row| row.own) {
+        if !own_names.contains(&figure.name.as_ref()) {
+            own_names.push(&figure.name);
+        }
+    }
+    let is_new = |name: &&&str| !own_names.contains(name);
+    let fixed = ["area", "sex", "age", "week", "observed", "expected", "lower95", "upper95"];
+    let mut out = csv::Writer::from_writer(std::io::stdout().lock());
+    out.write_record(fixed.iter().chain(&own_names).chain(score_names.iter().filter(is_new)))?;
+    for row in rows {
+        let (lower, upper) = row.interval.map(|it| (it.lower, it.upper)).unzip();
+        let own = own_names
+            .iter()
+            .map(|name| row.own.iter().find(|it| it.name == *name).map(|it| it.value));
+        let scores = score_names.iter().zip(&row.scores).filter(|it| is_new(&it.0)).map(|it| *it.1);
+        let figures =
+            [row.observed, Some(row.expected), lower, upper].into_iter().chain(own).chain(scores);
+        let labels = stratum_cells(row.stratum).into_iter().chain([row.week.clone()]);
+        out.write_record(labels.chain(figures.map(number)))?;
+    }
+    Ok(out.flush()?)
+}
+
+const WEEK_SCORES: [&str; 9] = [
+    "excess",
+    "p_score",
+    "z_score",
+    "poisson_z",
+    "p_score_lower95",
+    "p_score_upper95",
+    "excess_per_million",
+    "covid_deaths",
+    "net_excess",
+];
+
+pub fn print_weeks(fitted: &[Fitted<'_>]) -> Result<()> {
+    let mut rows = Vec::new();
+    for Fitted { stratum, weeks, .. } in fitted {
+        rows.extend(weeks.iter().map(
+            |ScoredWeek { forecast, observed, covid, scores, .. }| {
+                let excess = scores.map(|it| it.excess);
+                let p_interval = scores.and_then(|it| it.p_score_interval);
+                let scores = vec![
+                    excess,
+                    scores.and_then(|it| it.p_score),
+                    scores.and_then(|it| it.z_score),
+                    scores.and_then(|it| it.poisson_z),
+                    p_interval.map(|it| it.lower),
+                    p_interval.map(|it| it.upper),
+                    scores.and_then(|it| it.per_million),
+                    *covid,
+                    minus(excess, *covid),
+                ];
+                let (week, expected, interval) =
+                    (forecast.week.to_string(), forecast.expected, forecast.interval);
+                Row {
+                    stratum,
+                    week,
+                    observed: *observed,
+                    expected,
+                    interval,
+                    own: &forecast.columns,
+                    scores,
+                }
+            },
+        ));
+    }
+    print(&rows, &WEEK_SCORES)
+}
+
+const TOTAL_SCORES: [&str; 11] = [
+    "excess",
+    "excess_lower95",
+    "excess_upper95",
+    "p_score",
+    "excess_per_million",
+    "covid_deaths",
+    "net_excess",
+    "net_lower95",
+    "net_upper95",
+    "net_percent_of_deaths",
+    "net_per_covid_death",
+];
+
+pub fn print_totals(fitted: &[Fitted<'_>], span: WeekSpan) -> Result<()> {
+    let mut rows = Vec::new();
+    for it in fitted {
+        let Some((last, Total { expected, interval })) = it.total(span) else { continue };
+        let (observed, covid) = (last.so_far.observed, last.so_far.covid);
+        let excess = minus(observed, Some(expected));
+        let least = minus(observed, interval.map(|it| it.upper));
+        let most = minus(observed, interval.map(|it| it.lower));
+        let net = minus(excess, covid);
+        let scores = vec![
+            excess,
+            least,
+            most,
+            per(100.0, excess, Some(expected)),
+            per(1e6, excess, last.population),
+            covid,
+            net,
+            minus(least, covid),
+            minus(most, covid),
+            per(100.0, net, observed),
+            per(1.0, net, covid),
+        ];
+        let (stratum, own) = (it.stratum, &it.forecast.total_columns);
+        rows.push(Row {
+            stratum,
+            week: span.to_string(),
+            observed,
+            expected,
+            interval,
+            own,
+            scores,
+        });
+    }
+    print(&rows, &TOTAL_SCORES)
+}
+
+pub fn print_diagnostics<'a>(
+    fitted: impl Iterator<Item = (&'a Stratum, &'a [Figure])>,
+) -> Result<()> {
+    let mut out = csv::Writer::from_writer(std::io::stdout().lock());
+    out.write_record(["area", "sex", "age", "name", "value"])?;
+    for (stratum, diagnostics) in fitted {
+        for Figure { name, value } in diagnostics {
+            let figure = [name.to_string(), number(Some(*value))];
+            out.write_record(stratum_cells(stratum).into_iter().chain(figure))?;
+        }
+    }
+    Ok(out.flush()?)
+}
+
+fn minus(a: Option<f64>, b: Option<f64>) -> Option<f64> {
+    Some(a? - b?)
+}
+
+fn per(scale: f64, part: Option<f64>, whole: Option<f64>) -> Option<f64> {
+    Some(scale * part? / whole.filter(|whole| *whole > 0.0)?)
+}

@@ -1,0 +1,112 @@
+//! `graunt fit peaks`: the taut string of a file or a stored source.
+
+use std::io::StdoutLock;
+
+use anyhow::{Result, ensure};
+use chrono::NaiveDate;
+use rayon::prelude::*;
+
+use super::FitArgs;
+use super::output::{self, number, stratum_cells};
+use crate::cli::Status;
+use crate::config::ConfigError;
+use crate::cycle::{self, Context};
+use crate::domain::{SeriesKey, Stratum, Timeline};
+use crate::models::peaks::{self, Analysis, Counts, Peaks};
+use crate::sources::table::InputSeries;
+use crate::store::Store;
+
+struct Found {
+    stratum: Stratum,
+    observed: Timeline<NaiveDate>,
+    analysis: Analysis<NaiveDate>,
+}
+
+pub fn fit(args: &FitArgs, context: &Context) -> Result<Status> {
+    let model = Peaks::new(&args.settings()).map_err(|error| ConfigError(error.0))?;
+    if args.totals {
+        Err(ConfigError("peaks has no --totals: --epidemics gives the deaths of each".into()))?;
+    }
+    args.span()?;
+    let in_span =
+        |week| args.from.is_none_or(|it| it <= week) && args.to.is_none_or(|it| week <= it);
+    let analyse = |(stratum, counts): (Stratum, Counts)| {
+        let counts = counts.in_weeks(in_span);
+        (stratum, counts.dated(), counts.analyse(model))
+    };
+    let mut results: Vec<_> = load(args, context)?.into_par_iter().map(analyse).collect();
+    // A source's days and its other weeks are two series, of which the span may hold only one.
+    results.retain(|(_, observed, _)| args.source.is_none() || !observed.is_empty());
+    ensure!(!results.is_empty(), "there are no deaths for this choice of series");
+    let enough = if args.source.is_some() { 1 } else { results.len() };
+    let mut found = Vec::new();
+    for (stratum, observed, outcome) in results {
+        match outcome {
+            Ok(analysis) => found.push(Found { stratum, observed, analysis }),
+            Err(reason) => {
+                tracing::warn!("{} gives no result for {stratum}: {reason}", peaks::NAME)
+            }
+        }
+    }
+    match args {
+        _ if args.diagnostics => output::print_diagnostics(
+            found.iter().map(|it| (&it.stratum, &it.analysis.diagnostics[..])),
+        )?,
+        _ if args.epidemics => print_epidemics(&found)?,
+        _ => print_fits(&found)?,
+    }
+    Ok(Status::done_if(found.len() >= enough))
+}
+
+/// Of a source, only each area's total, unless a sex or an age is asked for.
+fn load(args: &FitArgs, context: &Context) -> Result<Vec<(Stratum, Counts)>> {
+    if let Some(source) = &args.source {
+        let (pipeline, selector) = (context.config.pipeline(source)?, args.selector());
+        let divided = !(selector.sexes.is_empty() && selector.ages.is_empty());
+        let wanted = |key: &SeriesKey| selector.matches(key) && (divided || key.stratum.is_total());
+        let store = Store::open_beside(&context.data_dir)?;
+        let inputs = cycle::load_peak_inputs(&store, pipeline, &wanted)?;
+        return Ok(inputs.into_iter().map(|it| (it.key.stratum, it.counts)).collect());
+    }
+    let finest = |InputSeries { stratum, week_end, daily, deaths, .. }| match daily.is_empty() {
+        true => (stratum, Counts::Weekly(deaths, week_end)),
+        false => (stratum, Counts::Daily(daily)),
+    };
+    let series = args.input.as_ref().map(|file| args.read_file(file)).transpose()?;
+    Ok(series.into_iter().flatten().map(finest).collect())
+}
+
+fn output(header: &[&str]) -> Result<csv::Writer<StdoutLock<'static>>> {
+    let mut out = csv::Writer::from_writer(std::io::stdout().lock());
+    out.write_record(header)?;
+    Ok(out)
+}
+
+fn print_fits(found: &[Found]) -> Result<()> {
+    let width = if found.iter().all(|it| it.stratum.is_total()) { 4 } else { 6 };
+    let mut out = output(&["area", "date", "observed", "fit", "sex", "age"][..width])?;
+    for Found { stratum, observed, analysis } in found {
+        let [area, sex, age] = stratum_cells(stratum);
+        for (date, count) in observed.iter() {
+            let (count, fit) = (number(Some(count)), number(analysis.fit.get(date)));
+            out.write_record(&[&area, &date.to_string(), &count, &fit, &sex, &age][..width])?;
+        }
+    }
+    Ok(out.flush()?)
+}
+
+fn print_epidemics(found: &[Found]) -> Result<()> {
+    let dates = ["area", "sex", "age", "start_date", "peak_date", "end_date"];
+    let figures = ["height", "deaths", "excess", "start_level", "end_level", "complete"];
+    let mut out = output(&[dates, figures].concat())?;
+    for Found { stratum, analysis, .. } in found {
+        for it in &analysis.epidemics {
+            let dates = [it.start, it.peak, it.end].map(|date| date.to_string());
+            let complete = f64::from(it.complete);
+            let figures = [it.height, it.deaths, it.excess, it.start_level, it.end_level, complete];
+            let labels = stratum_cells(stratum).into_iter().chain(dates);
+            out.write_record(labels.chain(figures.map(Some).map(number)))?;
+        }
+    }
+    Ok(out.flush()?)
+}

@@ -1,0 +1,122 @@
+//! Ties sources together: each area's headline, each series' population, and recorded splices.
+
+use std::collections::{BTreeMap, HashMap};
+
+use anyhow::Result;
+
+use crate::config::{Config, Fill};
+use crate::cycle::Cycle;
+use crate::domain::{
+    Area, Digest, Grain, Measure, SeriesKey, SourceId, Stratum, Timeline, Week, WeekSpan,
+};
+use crate::store::{Headline, Splice, Store, StoredSeries};
+
+/// A source that trails another by more than this is no longer an area's headline.
+const MOST_WEEKS_BEHIND: i32 = 8;
+
+pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
+    let (store, config) = (cycle.store, &cycle.context.config);
+    let settings =
+        config.pipelines.iter().map(|it| (&it.name, it.priority, it.provisional_weeks, &it.fill));
+    let input =
+        Digest::default().with(&store.revision(None, None)?).with(&settings.collect::<Vec<_>>());
+    cycle.unless_done("links", input, || {
+        let deaths = store.series(None, Measure::Deaths, Grain::Week)?;
+        let newest = deaths.iter().map(|it| (&it.key, it.last.week()));
+        store.replace_headlines(&choose_headlines(config, newest))?;
+        describe(store, config, &deaths)?;
+        store.replace_splices(&splices(store, config, &deaths)?)
+    })
+}
+
+/// Given each series' newest week: for each area, the source of highest priority that keeps up.
+pub fn choose_headlines<'a>(
+    config: &Config,
+    newest: impl Iterator<Item = (&'a SeriesKey, Week)>,
+) -> Vec<Headline> {
+    let mut areas: BTreeMap<&Area, BTreeMap<&SourceId, Week>> = BTreeMap::new();
+    for (key, week) in newest {
+        let known = areas.entry(&key.stratum.area).or_default().entry(&key.source).or_insert(week);
+        *known = week.max(*known);
+    }
+    let priority = |source| config.pipeline(source).map_or(i32::MIN, |it| it.priority);
+    let choose = |(area, sources): (&Area, BTreeMap<&'a SourceId, Week>)| {
+        let freshest = *sources.values().max()?;
+        let mut ranked: Vec<(&SourceId, Week)> = sources.into_iter().collect();
+        ranked.sort_by_key(|(source, week)| std::cmp::Reverse((priority(source), *week)));
+        let (first, first_ends) = *ranked.first()?;
+        let (source, _) = *ranked.iter().find(|(_, week)| freshest - *week <= MOST_WEEKS_BEHIND)?;
+        let reason = match ranked.len() {
+            1 => "the only source".to_owned(),
+            _ if source == first => "the highest priority".to_owned(),
+            _ => format!("{first} has a higher priority, but ends in {first_ends}"),
+        };
+        Some(Headline { area: area.clone(), source: source.clone(), reason })
+    };
+    areas.into_iter().filter_map(choose).collect()
+}
+
+fn describe(store: &Store, config: &Config, deaths: &[StoredSeries]) -> Result<()> {
+    let mut populations: HashMap<Stratum, Vec<StoredSeries>> = HashMap::new();
+    for series in store.series(None, Measure::Population, Grain::Day)? {
+        populations.entry(series.key.stratum.clone()).or_default().push(series);
+    }
+    for series in deaths {
+        // A source's own population is sure to cover the same territory as its deaths.
+        let candidates = populations.get(&series.key.stratum).into_iter().flatten();
+        let population = candidates.max_by_key(|it| (it.key.source == series.key.source, it.last));
+        let weeks =
+            config.pipeline(&series.key.source).map_or(0, |it| i32::from(it.provisional_weeks));
+        let provisional_from = (weeks > 0).then(|| series.last.week() - (weeks - 1));
+        store.describe_series(series.id, population.map(|it| it.id), provisional_from)?;
+    }
+    Ok(())
+}
+
+fn splices(store: &Store, config: &Config, deaths: &[StoredSeries]) -> Result<Vec<Splice>> {
+    let mut splices = Vec::new();
+    for (source, fill) in
+        config.pipelines.iter().flat_map(|it| it.fill.iter().map(move |fill| (&it.name, fill)))
+    {
+        for own in
+            deaths.iter().filter(|it| it.key.source == *source && it.key.stratum.area == fill.area)
+        {
+            let wanted = SeriesKey { source: fill.from.clone(), stratum: own.key.stratum.clone() };
+            let Some(donor) = deaths.iter().find(|it| it.key == wanted) else { continue };
+            let (ours, theirs) = (store.weekly_values(own.id)?, store.weekly_values(donor.id)?);
+            let filler = filler(&ours, &theirs);
+            let Some((first, last)) = filler.first().zip(filler.last()) else { continue };
+            let (overlap_weeks, difference_percent) = compare(&ours, &theirs);
+            splices.push(Splice {
+                series: own.id,
+                donor: donor.id,
+                span: WeekSpan { first, last },
+                weeks: filler.iter().count() as u32,
+                overlap_weeks,
+                difference_percent,
+                accepted: agrees(fill, overlap_weeks, difference_percent),
+            });
+        }
+    }
+    Ok(splices)
+}
+
+/// The donor's figures for the weeks missing between a series' first and last.
+pub fn filler(own: &Timeline<Week>, donor: &Timeline<Week>) -> Timeline<Week> {
+    donor
+        .only(|week| own.first() < Some(week) && Some(week) < own.last() && own.get(week).is_none())
+}
+
+/// The weeks that both have, and their absolute differences in percent of our deaths.
+fn compare(ours: &Timeline<Week>, theirs: &Timeline<Week>) -> (u32, Option<f64>) {
+    let shared = ours.iter().filter_map(|(week, count)| Some((count, theirs.get(week)?)));
+    let (weeks, deaths, difference) = shared.fold((0, 0.0, 0.0), |sums, (our, their)| {
+        (sums.0 + 1, sums.1 + our, sums.2 + (our - their).abs())
+    });
+    (weeks, (deaths > 0.0).then(|| 100.0 * difference / deaths))
+}
+
+fn agrees(fill: &Fill, overlap_weeks: u32, difference_percent: Option<f64>) -> bool {
+    overlap_weeks as usize >= fill.min_overlap_weeks
+        && difference_percent.is_some_and(|it| it <= fill.max_difference_percent)
+}

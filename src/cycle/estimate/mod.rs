@@ -1,0 +1,8 @@
+//! The second stage: from stored figures to results. All that it writes can be made again.
+
+pub mod inputs;
+pub mod links;
+pub mod nowcast;
+pub mod peaks;
+pub mod plan;
+pub mod refit;

@@ -1,0 +1,48 @@
+//! Corrects each source's newest weeks for the reports that are yet to come.
+
+use anyhow::Result;
+
+use crate::config::Pipeline;
+use crate::cycle::Cycle;
+use crate::domain::{Digest, Grain, Measure};
+use crate::models::nowcast::{self, HISTORY_WEEKS, LEAST_PRECEDENTS};
+use crate::store::Store;
+
+pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
+    let store = cycle.store;
+    for pipeline in &cycle.context.config.pipelines {
+        let revision = store.revision(Some(&pipeline.name), Some(Measure::Deaths))?;
+        let input = Digest::default().with(&(nowcast::VERSION, revision, applies(pipeline)));
+        if let Err(error) =
+            cycle.unless_done(&stage_name(pipeline), input, || correct(store, pipeline))
+        {
+            cycle
+                .outcome
+                .fail_source(&pipeline.name, format!("correcting late reports: {error:#}"));
+        }
+    }
+    Ok(())
+}
+
+pub fn stage_name(pipeline: &Pipeline) -> String {
+    format!("late reports of {}", pipeline.name)
+}
+
+pub fn applies(pipeline: &Pipeline) -> bool {
+    !pipeline.corrects_itself && !pipeline.frozen
+}
+
+fn correct(store: &Store, pipeline: &Pipeline) -> Result<()> {
+    store.clear_corrections(&pipeline.name)?;
+    if !applies(pipeline) || store.release_days(&pipeline.name)? <= LEAST_PRECEDENTS {
+        return Ok(());
+    }
+    for series in store.series(Some(&pipeline.name), Measure::Deaths, Grain::Week)? {
+        let versions = store.versions(series.id, Some(series.last.week() - HISTORY_WEEKS))?;
+        if let Some(day) = versions.days().last() {
+            store
+                .add_corrections(series.id, &nowcast::correct(&versions, series.week_end, *day))?;
+        }
+    }
+    Ok(())
+}

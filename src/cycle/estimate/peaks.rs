@@ -1,0 +1,119 @@
+//! Keeps the epidemics of each series up to date, analysing only what has new input.
+
+use anyhow::Result;
+use rayon::prelude::*;
+
+use super::{plan, refit};
+use crate::config::{ConfigError, FitRule, Pipeline};
+use crate::cycle::Cycle;
+use crate::domain::{Area, Digest, Grain, Measure, SeriesKey, Week};
+use crate::models::Refusal;
+use crate::models::peaks::{self, Counts, Peaks};
+use crate::store::{PeakRecord, SeriesId, Store};
+
+/// The entries of a pipeline that ask for peaks, each with its settings read.
+pub fn rules(pipeline: &Pipeline) -> Result<Vec<(&FitRule, Peaks)>, ConfigError> {
+    let asking = pipeline.fit.iter().filter(|it| it.models.iter().any(|name| name == peaks::NAME));
+    let read = |rule: &FitRule| {
+        Peaks::new(&rule.settings().collect())
+            .map_err(|it| plan::misset(pipeline, peaks::NAME, &it))
+    };
+    asking.map(|rule| Ok((rule, read(rule)?))).collect()
+}
+
+#[derive(Debug)]
+pub struct PeakInput {
+    id: SeriesId,
+    pub key: SeriesKey,
+    pub counts: Counts,
+    newest: Week,
+}
+
+/// A source's daily series, and its weekly ones for the weeks that have no days. The newest weeks
+/// are left out while they are incomplete, as their shortfall would pass for the end of a peak.
+pub fn load_peak_inputs(
+    store: &Store,
+    pipeline: &Pipeline,
+    wanted: &dyn Fn(&SeriesKey) -> bool,
+) -> Result<Vec<PeakInput>> {
+    let stored = |grain| store.series(Some(&pipeline.name), Measure::Deaths, grain);
+    let (mut daily, mut weekly) = (stored(Grain::Day)?, stored(Grain::Week)?);
+    daily.retain(|it| wanted(&it.key));
+    weekly.retain(|it| wanted(&it.key));
+    let mut inputs = Vec::new();
+    for series in daily.iter().chain(&weekly) {
+        let days = daily.iter().find(|it| it.key == series.key);
+        let weeks = weekly.iter().find(|it| it.key == series.key);
+        let days = days.map(|it| store.daily_values(it.id)).transpose()?.unwrap_or_default();
+        let counts = match series.last.grain() {
+            Grain::Day => Counts::Daily(days),
+            Grain::Week => {
+                let has_days = |week| days.get(series.week_end.last_day(week)).is_some();
+                let rest = store.weekly_values(series.id)?.only(|week| !has_days(week));
+                Counts::Weekly(rest, series.week_end)
+            }
+        };
+        let newest = weeks.unwrap_or(series).last.week();
+        let unsettled = i32::from(pipeline.provisional_weeks);
+        let counts = counts.in_weeks(|week| unsettled == 0 || week <= newest - unsettled);
+        if !counts.dated().is_empty() {
+            inputs.push(PeakInput { id: series.id, key: series.key.clone(), counts, newest });
+        }
+    }
+    inputs.sort_by(|a, b| a.key.cmp(&b.key));
+    Ok(inputs)
+}
+
+pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
+    refit::for_each_source(cycle, "finding peaks", update_source)
+}
+
+fn update_source(cycle: &mut Cycle<'_>, pipeline: &Pipeline, headlined: &[Area]) -> Result<()> {
+    let Cycle { context, store, .. } = *cycle;
+    let (rules, stage) = (rules(pipeline)?, format!("peaks of {}", pipeline.name));
+    let revision = store.revision(Some(&pipeline.name), Some(Measure::Deaths))?;
+    let digest = Digest::default()
+        .with(&(peaks::VERSION, &rules, headlined, revision, pipeline.provisional_weeks))
+        .finish();
+    if context.stop.is_requested() || store.is_stamped(&stage, &digest)? {
+        return Ok(());
+    }
+    let rule_for = |key: &SeriesKey| rules.iter().find(|it| plan::applies(it.0, key, headlined));
+    let inputs = load_peak_inputs(store, pipeline, &|key| rule_for(key).is_some())?;
+    let mut known = store.peak_digests(&pipeline.name)?;
+    let analyse = |input: &PeakInput| {
+        let &(rule, model) = rule_for(&input.key)?;
+        let years = rule.years.map_or(i32::MAX, |years| years.get().into());
+        let counts = input.counts.in_weeks(|week| input.newest.year() - week.year() < years);
+        let observed = counts.dated();
+        let input_digest =
+            Digest::default().with(&(peaks::VERSION, model)).with_timeline(&observed).finish();
+        let stale = known.get(&input.id) != Some(&input_digest) && !context.stop.is_requested();
+        let record = || PeakRecord {
+            series: input.id,
+            settings: plan::settings_text(rule),
+            input_digest,
+            observed,
+            outcome: counts.analyse(model),
+        };
+        stale.then(record)
+    };
+    let records: Vec<_> = inputs.par_iter().map(analyse).collect();
+    for (input, record) in inputs.iter().zip(records) {
+        known.remove(&input.id);
+        let Some(record) = record else { continue };
+        store.transaction(|| store.replace_peaks(&record, context.clock.now()))?;
+        cycle.outcome.of(&pipeline.name).fits += 1;
+        if let Err(panic @ Refusal::Panicked(_)) = &record.outcome {
+            let problem = format!("{}, {}: {panic}", peaks::NAME, input.key.stratum);
+            cycle.outcome.fail_source(&pipeline.name, problem);
+        }
+    }
+    if context.stop.is_requested() {
+        return Ok(());
+    }
+    store.transaction(|| {
+        known.keys().try_for_each(|series| store.remove_peaks(*series))?;
+        store.stamp(&stage, &digest)
+    })
+}

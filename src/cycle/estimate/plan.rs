@@ -1,0 +1,114 @@
+//! Which fits a pipeline asks for. Pure.
+
+use std::collections::HashSet;
+
+use crate::config::{ConfigError, FitRule, Pipeline};
+use crate::cycle::Input;
+use crate::domain::{Area, SeriesKey, Week, WeekSpan};
+use crate::models::{self, Cadence, Model, Settings, SettingsError, peaks};
+use crate::store::{Basis, FitPlace};
+
+/// A model as one of a pipeline's `[[fit]]` entries sets it up.
+#[derive(Debug)]
+pub struct Configured<'a> {
+    pub name: &'a str,
+    pub rule: &'a FitRule,
+    pub model: Box<dyn Model>,
+}
+
+impl Configured<'_> {
+    pub fn settings(&self) -> String {
+        settings_text(self.rule)
+    }
+}
+
+/// As `--set` would give them, separated by spaces.
+pub fn settings_text(rule: &FitRule) -> String {
+    rule.settings().map(|(key, value)| format!("{key}={value}")).collect::<Vec<_>>().join(" ")
+}
+
+pub fn misset(pipeline: &Pipeline, model: &str, error: &SettingsError) -> ConfigError {
+    ConfigError(format!("pipeline {}, [[fit]] {model}: {error}", pipeline.name))
+}
+
+pub fn models(pipeline: &Pipeline) -> Result<Vec<Configured<'_>>, ConfigError> {
+    let mut configured = Vec::new();
+    for rule in &pipeline.fit {
+        let settings: Settings = rule.settings().collect();
+        for name in rule.models.iter().filter(|name| *name != peaks::NAME) {
+            let model = models::build(name, &settings).map_err(|it| misset(pipeline, name, &it))?;
+            configured.push(Configured { name, rule, model });
+        }
+    }
+    Ok(configured)
+}
+
+/// `headlined` holds the areas of which the series' source is the headline.
+pub fn applies(rule: &FitRule, key: &SeriesKey, headlined: &[Area]) -> bool {
+    rule.matches(key) && (!rule.headline_only || headlined.contains(&key.stratum.area))
+}
+
+/// One call of a model.
+#[derive(Debug)]
+pub struct Job<'a> {
+    pub configured: &'a Configured<'a>,
+    pub place: FitPlace,
+    /// One series, or all that a joint model takes.
+    pub members: Vec<&'a Input>,
+    /// The newest week of any member.
+    pub newest: Week,
+}
+
+pub fn jobs<'a>(
+    models: &'a [Configured<'a>],
+    inputs: &'a [Input],
+    headlined: &[Area],
+) -> Vec<Job<'a>> {
+    let mut taken = HashSet::new();
+    let mut jobs = Vec::new();
+    for configured in models {
+        let joint = configured.model.profile().joint;
+        let chosen = inputs.iter().filter(|it| applies(configured.rule, &it.key, headlined));
+        let chosen: Vec<&Input> =
+            chosen.filter(|it| taken.insert((configured.name, it.id))).collect();
+        for members in chosen.chunks(if joint { usize::MAX } else { 1 }) {
+            let ends = members.iter().filter_map(|it| it.series.deaths.last());
+            let Some(newest) = ends.max() else { continue };
+            jobs.extend(spans(configured, members, newest).into_iter().map(|(basis, span)| Job {
+                configured,
+                place: FitPlace { model: configured.name.to_owned(), basis, span },
+                members: members.to_vec(),
+                newest,
+            }));
+        }
+    }
+    jobs
+}
+
+fn spans(configured: &Configured<'_>, members: &[&Input], newest: Week) -> Vec<(Basis, WeekSpan)> {
+    if let Cadence::Newest(weeks) = configured.model.profile().cadence {
+        return vec![(
+            Basis::Newest,
+            WeekSpan { first: newest + 1 - i32::from(weeks), last: newest },
+        )];
+    }
+    let oldest = members.iter().filter_map(|it| it.series.deaths.first()).min().unwrap_or(newest);
+    let observed = |span: &WeekSpan| {
+        members.iter().any(|it| span.weeks().any(|week| it.series.deaths.get(week).is_some()))
+    };
+    // Newest first. The span in which a series starts has no past to learn from, and is asked for
+    // only if there is no other, so that the model can say so.
+    let back = |basis: Basis, count: usize, around: &dyn Fn(Week) -> WeekSpan| {
+        let earlier = |span: &WeekSpan| Some(around(span.first - 1)).filter(|it| it.first > oldest);
+        let spans = std::iter::successors(Some(around(newest)), earlier).take(count);
+        spans.filter(observed).map(|span| (basis, span)).collect::<Vec<_>>()
+    };
+    let southern = members.iter().all(|it| it.key.stratum.area.is_southern());
+    let years = configured.rule.years.map_or(usize::MAX, |years| years.get().into());
+    let seasons = configured.rule.seasons.into();
+    [
+        back(Basis::Year, years, &Week::whole_year),
+        back(Basis::Season, seasons, &|week| week.whole_season(southern)),
+    ]
+    .concat()
+}

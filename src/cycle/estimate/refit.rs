@@ -1,0 +1,254 @@
+//! Brings stored fits into line with the plan, fitting only what has new input.
+
+use std::collections::HashMap;
+use std::sync::mpsc;
+
+use anyhow::Result;
+use rayon::prelude::*;
+
+use super::plan::{self, Job};
+use crate::config::Pipeline;
+use crate::cycle::{Cycle, Input, load_inputs};
+use crate::domain::{Area, Digest, Exclusions, Measure, SeriesKey, Stratum};
+use crate::models::{self, Forecast, Refusal, ScoredWeek, Series, Task};
+use crate::store::{FitId, FitPlace, FitRecord, KnownFit, PackedForecast, Store};
+
+/// Raised when a change to the code changes how forecasts are scored.
+const SCORING_VERSION: u32 = 1;
+/// A forecast is kept for rescoring until its span is this far behind the newest week.
+const KEEP_FORECAST_WEEKS: i32 = 26;
+/// Results to a transaction: few enough that `graunt silence` never waits long.
+const BATCH: usize = 256;
+
+pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
+    for_each_source(cycle, "fitting models", update_source)
+}
+
+/// Gives `work` each pipeline and the areas of which it is the headline. One's failure is its own.
+pub fn for_each_source(
+    cycle: &mut Cycle<'_>,
+    doing: &str,
+    work: fn(&mut Cycle<'_>, &Pipeline, &[Area]) -> Result<()>,
+) -> Result<()> {
+    let headlines = cycle.store.headlines()?;
+    for pipeline in &cycle.context.config.pipelines {
+        let ours = headlines.iter().filter(|it| it.source == pipeline.name);
+        let headlined: Vec<Area> = ours.map(|it| it.area.clone()).collect();
+        if let Err(error) = work(cycle, pipeline, &headlined) {
+            cycle.outcome.fail_source(&pipeline.name, format!("{doing}: {error:#}"));
+        }
+    }
+    Ok(())
+}
+
+fn update_source(cycle: &mut Cycle<'_>, pipeline: &Pipeline, headlined: &[Area]) -> Result<()> {
+    let Cycle { context, store, .. } = *cycle;
+    let (models, exclusions) = (plan::models(pipeline)?, &context.config.models.exclude);
+    let profiles: Vec<_> = models.iter().map(|it| it.model.profile()).collect();
+    let stage = stage_name(pipeline);
+    let digest = Digest::default()
+        .with(&(SCORING_VERSION, profiles, exclusions, headlined, revisions(store, pipeline)?))
+        .with(&(&pipeline.fit, &pipeline.covid, &pipeline.fill, pipeline.counting))
+        .finish();
+    if context.stop.is_requested() || store.is_stamped(&stage, &digest)? {
+        return Ok(());
+    }
+    let wanted = |key: &SeriesKey| models.iter().any(|it| plan::applies(it.rule, key, headlined));
+    let inputs = load_inputs(store, pipeline, &wanted)?;
+    let jobs = plan::jobs(&models, &inputs, headlined);
+    let work = store.transaction(|| triage(store, pipeline, &jobs, exclusions))?;
+    carry_out(cycle, pipeline, &work, exclusions)?;
+    if context.stop.is_requested() {
+        return Ok(());
+    }
+    store.stamp(&stage, &digest)
+}
+
+pub fn stage_name(pipeline: &Pipeline) -> String {
+    format!("fits of {}", pipeline.name)
+}
+
+/// Of everything stored that this source's fits draw on.
+fn revisions(store: &Store, pipeline: &Pipeline) -> Result<Vec<i64>> {
+    let covid = pipeline.covid.iter().map(|it| (Some(&it.source), Some(Measure::CovidDeaths)));
+    let donors = pipeline.fill.iter().map(|it| (Some(&it.from), Some(Measure::Deaths)));
+    let always = [(Some(&pipeline.name), None), (None, Some(Measure::Population))];
+    let all = always.into_iter().chain(covid).chain(donors);
+    all.map(|(source, measure)| store.revision(source, measure)).collect()
+}
+
+/// A job whose stored results are missing or stale.
+struct Work<'a> {
+    job: &'a Job<'a>,
+    input_digest: String,
+    score_digest: String,
+    known: Vec<KnownFit>,
+    /// The stored forecasts, if they are still right and need only be scored again.
+    reusable: Option<Vec<(KnownFit, Forecast)>>,
+}
+
+/// Removes the fits that the plan no longer has, and lists the work that remains.
+fn triage<'a>(
+    store: &Store,
+    pipeline: &Pipeline,
+    jobs: &'a [Job<'a>],
+    exclusions: &Exclusions,
+) -> Result<Vec<Work<'a>>> {
+    let mut stored: HashMap<FitPlace, HashMap<Stratum, KnownFit>> = HashMap::new();
+    for fit in store.known_fits(&pipeline.name)? {
+        stored.entry(fit.place.clone()).or_default().insert(fit.stratum.clone(), fit);
+    }
+    let digests: Vec<_> = jobs.par_iter().map(|job| digests(job, exclusions)).collect();
+    let mut work = Vec::new();
+    for (job, (input_digest, score_digest)) in jobs.iter().zip(digests) {
+        let in_place = stored.entry(job.place.clone()).or_default();
+        let mut known: Vec<KnownFit> =
+            job.members.iter().filter_map(|it| in_place.remove(&it.key.stratum)).collect();
+        if job.configured.model.profile().joint {
+            // Its sums over series belong to no member.
+            known.extend(
+                in_place.extract_if(|_, fit| fit.input_digest == input_digest).map(|it| it.1),
+            );
+        }
+        let same_input =
+            !known.is_empty() && known.iter().all(|it| it.input_digest == input_digest);
+        if same_input && known.iter().all(|it| it.refused || it.score_digest == score_digest) {
+            let expired = known.iter().filter(|it| it.has_forecast && !keeps_forecast(job));
+            expired.into_iter().try_for_each(|it| store.drop_forecast(it.id))?;
+            continue;
+        }
+        let reusable = if same_input { stored_forecasts(store, &known)? } else { None };
+        work.push(Work { job, input_digest, score_digest, known, reusable });
+    }
+    stored.values().flat_map(HashMap::values).try_for_each(|fit| store.remove_fit(fit.id))?;
+    Ok(work)
+}
+
+fn keeps_forecast(job: &Job<'_>) -> bool {
+    job.newest - job.place.span.last <= KEEP_FORECAST_WEEKS
+}
+
+fn stored_forecasts(
+    store: &Store,
+    known: &[KnownFit],
+) -> Result<Option<Vec<(KnownFit, Forecast)>>> {
+    let load = |fit: &KnownFit| {
+        Ok(store.packed_forecast(fit.id)?.and_then(|it| it.unpack()).map(|it| (fit.clone(), it)))
+    };
+    known.iter().filter(|it| !it.refused).map(load).collect()
+}
+
+/// Of all that the model would see, and of all that its forecast is scored against.
+fn digests(job: &Job<'_>, exclusions: &Exclusions) -> (String, String) {
+    let (profile, span) = (job.configured.model.profile(), job.place.span);
+    let relevant: Vec<_> = exclusions.0.iter().filter(|it| it.first <= span.last).collect();
+    let mut input =
+        Digest::default().with(&(&job.place, profile, job.configured.settings(), relevant));
+    let mut score = Digest::default().with(&SCORING_VERSION);
+    for member in &job.members {
+        let seen = member.history().seen_by(profile, span);
+        input = input.with(&(&seen.stratum, seen.counting, seen.week_end));
+        input = [&seen.deaths, &seen.covid, &seen.population]
+            .into_iter()
+            .fold(input, Digest::with_timeline);
+        let Series { deaths, covid, population, .. } = &member.series;
+        for timeline in [deaths, covid, population] {
+            score = score.with_timeline(&timeline.within(span.first, span.last));
+        }
+    }
+    (input.finish(), score.finish())
+}
+
+enum Made {
+    Fitted(Box<FitRecord>, Vec<ScoredWeek>),
+    Rescored(FitId, Vec<ScoredWeek>),
+}
+
+/// Fits on every core while this thread writes the results.
+fn carry_out(
+    cycle: &mut Cycle<'_>,
+    pipeline: &Pipeline,
+    work: &[Work<'_>],
+    exclusions: &Exclusions,
+) -> Result<()> {
+    let Cycle { context, store, progress, .. } = *cycle;
+    std::thread::scope(|scope| {
+        let (sender, results) = mpsc::sync_channel(BATCH);
+        scope.spawn(move || {
+            let unless_stopped = work.par_iter().filter(|_| !context.stop.is_requested());
+            unless_stopped.try_for_each(|it| sender.send((it, make(it, pipeline, exclusions))).ok())
+        });
+        let (mut results, mut done) = (results.into_iter().peekable(), 0);
+        while results.peek().is_some() {
+            let batch: Vec<_> = results.by_ref().take(BATCH).collect();
+            done += batch.len();
+            store.transaction(|| {
+                batch.into_iter().try_for_each(|(work, made)| write(cycle, work, made?))
+            })?;
+            progress.fits(&pipeline.name, done, work.len());
+        }
+        Ok(())
+    })
+}
+
+fn make(work: &Work<'_>, pipeline: &Pipeline, exclusions: &Exclusions) -> Result<Vec<Made>> {
+    let Job { configured, place, members, .. } = work.job;
+    let actuals: Vec<Series> = members.iter().map(|it| it.series.clone()).collect();
+    let score = |stratum: &Stratum, forecast: &Forecast, fitted: &[Stratum]| {
+        models::score(forecast, &models::actual(stratum, &actuals, fitted), place.span)
+    };
+    if let Some(forecasts) = &work.reusable {
+        let fitted: Vec<Stratum> = forecasts.iter().map(|(fit, _)| fit.stratum.clone()).collect();
+        let rescore = |(fit, forecast): &(KnownFit, Forecast)| {
+            Made::Rescored(fit.id, score(&fit.stratum, forecast, &fitted))
+        };
+        return Ok(forecasts.iter().map(rescore).collect());
+    }
+    let histories: Vec<Series> = members.iter().copied().map(Input::history).collect();
+    let task = Task { span: place.span, exclusions: exclusions.clone() };
+    let fits = models::run(configured.model.as_ref(), &histories, &task);
+    let fitted = models::fitted_strata(&fits);
+    let record = |models::Fit { stratum, outcome }| {
+        let forecast = outcome.as_ref().ok();
+        let weeks = forecast.map(|it| score(&stratum, it, &fitted)).unwrap_or_default();
+        let record = FitRecord {
+            key: SeriesKey { source: pipeline.name.clone(), stratum },
+            place: place.clone(),
+            settings: configured.settings(),
+            input_digest: work.input_digest.clone(),
+            diagnostics: forecast.map(|it| it.diagnostics.clone()).unwrap_or_default(),
+            forecast: forecast
+                .filter(|_| keeps_forecast(work.job))
+                .map(PackedForecast::new)
+                .transpose()?,
+            refusal: outcome.err(),
+        };
+        Ok(Made::Fitted(Box::new(record), weeks))
+    };
+    fits.into_iter().map(record).collect()
+}
+
+fn write(cycle: &mut Cycle<'_>, work: &Work<'_>, made: Vec<Made>) -> Result<()> {
+    let store = cycle.store;
+    if work.reusable.is_none() {
+        work.known.iter().try_for_each(|fit| store.remove_fit(fit.id))?;
+    }
+    for made in made {
+        let (id, weeks) = match made {
+            Made::Rescored(id, weeks) => (id, weeks),
+            Made::Fitted(record, weeks) => {
+                let SeriesKey { source, stratum } = &record.key;
+                cycle.outcome.of(source).fits += 1;
+                if let Some(panic @ Refusal::Panicked(_)) = &record.refusal {
+                    let FitPlace { model, span, .. } = &record.place;
+                    cycle
+                        .outcome
+                        .fail_source(source, format!("{model}, {stratum}, {span}: {panic}"));
+                }
+                (store.add_fit(&record, cycle.context.clock.now())?, weeks)
+            }
+        };
+        store.replace_estimates(id, &work.score_digest, &weeks)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,206 @@
+//! One visit to one publisher: downloads what may have changed, and passes it on.
+
+use std::collections::BTreeMap;
+
+use anyhow::{Context as _, Result, anyhow};
+use chrono::TimeDelta;
+use url::Url;
+
+use super::parse::{check_is_data, layout_digest, read_local, with_publisher};
+use crate::config::{self, Pipeline};
+use crate::cycle::{Context, Progress};
+use crate::domain::Digest;
+use crate::fetch::{Client, Response, Validators, printable};
+use crate::sources::{Download, Location, Page, Skipped, Visit};
+use crate::store::{Release, ReleaseState, Slot};
+
+/// A catalogue can announce a release before the file is replaced, so its stamp is not trusted
+/// for ever.
+const STAMP_TRUSTED_FOR: TimeDelta = TimeDelta::days(7);
+
+/// What the store knew of a source before the visit.
+#[derive(Debug, Default)]
+pub struct Known {
+    pub slots: Vec<Slot>,
+    pub releases: Vec<Release>,
+}
+
+impl Known {
+    fn slot(&self, name: &str) -> Option<&Slot> {
+        self.slots.iter().find(|slot| slot.name == name)
+    }
+
+    fn release_in(&self, slot: &str) -> Option<&Release> {
+        self.releases.iter().rfind(|it| it.manifest.slot.as_deref() == Some(slot))
+    }
+}
+
+/// What was found at one of the publisher's addresses.
+#[derive(Debug)]
+pub enum Find {
+    New(Slot, Vec<u8>),
+    /// The slot's last release, whatever became of it.
+    Same(Slot, Release),
+}
+
+#[derive(Debug, Default)]
+pub struct Ending {
+    pub skipped: Option<String>,
+    pub problems: Vec<String>,
+}
+
+pub fn visit(
+    context: &Context,
+    pipeline: &Pipeline,
+    known: &Known,
+    progress: &dyn Progress,
+    found: &mut dyn FnMut(Find),
+) -> Ending {
+    let mut failures = BTreeMap::new();
+    let result = with_publisher(pipeline, |publisher| {
+        let Context { config, mirror, stop, .. } = context;
+        let client = Client::new(&config.fetch, mirror.as_ref(), pipeline, stop)?;
+        let failures = &mut failures;
+        publisher.collect(&mut Visitor {
+            context,
+            pipeline,
+            known,
+            progress,
+            client,
+            found,
+            failures,
+        })
+    });
+    let mut ending = Ending { skipped: None, problems: failures.into_values().collect() };
+    match result.map_err(anyhow::Error::downcast::<Skipped>) {
+        Ok(()) => {}
+        Err(Ok(Skipped(reason))) => ending.skipped = Some(reason),
+        Err(Err(error)) => {
+            let problem = format!("{error:#}");
+            ending.problems.retain(|of_a_slot| !problem.contains(of_a_slot));
+            ending.problems.push(problem);
+        }
+    }
+    ending
+}
+
+struct Visitor<'a> {
+    context: &'a Context,
+    pipeline: &'a Pipeline,
+    known: &'a Known,
+    progress: &'a dyn Progress,
+    client: Client,
+    found: &'a mut dyn FnMut(Find),
+    /// By slot, for those whose last attempt failed.
+    failures: &'a mut BTreeMap<String, String>,
+}
+
+impl Visitor<'_> {
+    fn look(&mut self, download: Download) -> Result<Find> {
+        let mut slot = Slot {
+            name: download.slot,
+            location: shown(&download.location),
+            stamp: download.stamp,
+            etag: None,
+            last_modified: None,
+            layout: layout_digest(self.pipeline),
+            checked_at: self.context.clock.now(),
+        };
+        let before = self.known.slot(&slot.name);
+        let read_alike = before.is_none_or(|it| it.layout == slot.layout);
+        let last = self.known.release_in(&slot.name).filter(|_| read_alike);
+        // A refused file may have been cut off on its way, so it is always fetched afresh.
+        let trusted = before
+            .filter(|it| it.location == slot.location)
+            .zip(last.filter(|it| it.state != ReleaseState::Refused));
+        if let Some((before, release)) = trusted {
+            let age = slot.checked_at - before.checked_at;
+            let same_stamp = slot.stamp.is_some() && slot.stamp == before.stamp;
+            if self.pipeline.frozen || (same_stamp && age.abs() < STAMP_TRUSTED_FOR) {
+                return Ok(Find::Same(before.clone(), release.clone()));
+            }
+            (slot.etag, slot.last_modified) = (before.etag.clone(), before.last_modified.clone());
+        }
+        self.progress.source(&self.pipeline.name, Some(&format!("fetching {}", slot.name)));
+        match (self.fetch(&download.location, &mut slot)?, last) {
+            (None, Some(release)) => Ok(Find::Same(slot, release.clone())),
+            (None, None) => {
+                Err(anyhow!("{}: the server says that nothing has changed", slot.location))
+            }
+            (Some(bytes), Some(release)) if Digest::of(&bytes) == release.manifest.sha256 => {
+                Ok(Find::Same(slot, release.clone()))
+            }
+            (Some(bytes), _) => {
+                check_is_data(&bytes).with_context(|| slot.location.clone())?;
+                Ok(Find::New(slot, bytes))
+            }
+        }
+    }
+
+    /// `None` if the server vouches that the file is unchanged.
+    fn fetch(&mut self, location: &Location, slot: &mut Slot) -> Result<Option<Vec<u8>>> {
+        let url = match location {
+            Location::Local(path) => return read_local(path).map(Some),
+            Location::Web(url) => url,
+        };
+        let known =
+            Validators { etag: slot.etag.clone(), last_modified: slot.last_modified.clone() };
+        Ok(self.client.get(url, &known)?.map(|Response { body, validators, .. }| {
+            (slot.etag, slot.last_modified) = (validators.etag, validators.last_modified);
+            body
+        }))
+    }
+}
+
+/// Without any login or access key.
+fn shown(location: &Location) -> String {
+    match location {
+        Location::Local(path) => path.display().to_string(),
+        Location::Web(url) => printable(url),
+    }
+}
+
+fn page(response: Response) -> Page {
+    Page { url: response.url, body: response.body }
+}
+
+impl Visit for Visitor<'_> {
+    fn address(&self, name: &str) -> Result<Url> {
+        let address = self.pipeline.addresses.get(name).cloned();
+        address.with_context(|| format!("its pipeline has no address named {name}"))
+    }
+
+    fn secret(&self, name: &str) -> Result<Option<String>> {
+        Ok(config::secret(name)?)
+    }
+
+    fn get(&mut self, url: &Url) -> Result<Page> {
+        self.progress.source(&self.pipeline.name, Some("looking for releases"));
+        let response = self.client.get(url, &Validators::default())?;
+        response
+            .map(page)
+            .with_context(|| format!("{url}: the server says that nothing has changed"))
+    }
+
+    fn post_form(&mut self, url: &Url, fields: &[(&str, &str)]) -> Result<Page> {
+        self.client.post_form(url, fields).map(page)
+    }
+
+    fn checked_within(&self, slot: &str, days: u32) -> bool {
+        let recent = |slot: &Slot| {
+            (self.context.clock.now() - slot.checked_at).abs() < TimeDelta::days(days.into())
+        };
+        self.known.slot(slot).is_some_and(recent)
+            && self.known.release_in(slot).is_some_and(|it| it.state == ReleaseState::Stored)
+    }
+
+    fn download(&mut self, download: Download) -> Result<()> {
+        let slot = download.slot.clone();
+        self.failures.remove(&slot);
+        let find = self.look(download).inspect_err(|error| {
+            self.failures.insert(slot, format!("{error:#}"));
+        })?;
+        (self.found)(find);
+        Ok(())
+    }
+}

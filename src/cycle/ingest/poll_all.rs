@@ -1,0 +1,117 @@
+//! Fetches sources side by side. One thread reads what they bring, and the caller's stores it, so
+//! that at most two releases are unpacked in memory at a time.
+
+use std::sync::mpsc;
+
+use anyhow::Result;
+
+use super::apply;
+use super::parse::{Figures, read};
+use super::poll::{Ending, Find, Known, visit};
+use crate::config::Pipeline;
+use crate::cycle::{Cycle, Progress};
+use crate::domain::SourceId;
+use crate::store::{Release, Slot};
+
+enum Event {
+    Found(Box<Find>),
+    Ended(Ending),
+}
+
+/// An event, once any new file in it has been read.
+enum Ready {
+    New(Slot, Vec<u8>, Result<Figures>),
+    Same(Slot, Release),
+    Ended(Ending),
+}
+
+pub fn gather(cycle: &mut Cycle<'_>, sources: &[SourceId]) -> Result<()> {
+    let Cycle { context, store, progress, .. } = *cycle;
+    let mut visits: Vec<(&Pipeline, Known)> = Vec::new();
+    for pipeline in context.config.pipelines.iter().filter(|it| sources.contains(&it.name)) {
+        let source = &pipeline.name;
+        visits.push((
+            pipeline,
+            Known { slots: store.slots(source)?, releases: store.releases(source)? },
+        ));
+    }
+    std::thread::scope(|scope| {
+        let (events, to_read) = mpsc::channel();
+        let (readings, to_store) = mpsc::sync_channel(0);
+        for (pipeline, known) in &visits {
+            let events = events.clone();
+            scope.spawn(move || {
+                // Sending fails only once the cycle is stopping.
+                let send = |event| drop(events.send((*pipeline, event)));
+                let ending = visit(context, pipeline, known, progress, &mut |it| {
+                    send(Event::Found(Box::new(it)))
+                });
+                send(Event::Ended(ending));
+            });
+        }
+        drop(events);
+        scope.spawn(move || {
+            to_read.into_iter().try_for_each(|(pipeline, event): (&Pipeline, Event)| {
+                let ready = match event {
+                    Event::Found(find) => read_if_new(pipeline, *find, progress),
+                    Event::Ended(ending) => Ready::Ended(ending),
+                };
+                readings.send((pipeline, ready)).ok()
+            })
+        });
+        for (pipeline, ready) in to_store.into_iter().take_while(|_| !context.stop.is_requested()) {
+            if let Err(error) = take(cycle, pipeline, ready) {
+                cycle.outcome.fail_source(&pipeline.name, format!("{error:#}"));
+            }
+        }
+    });
+    Ok(())
+}
+
+fn read_if_new(pipeline: &Pipeline, find: Find, progress: &dyn Progress) -> Ready {
+    match find {
+        Find::Same(slot, release) => Ready::Same(slot, release),
+        Find::New(slot, bytes) => {
+            progress.source(&pipeline.name, Some(&format!("reading {}", slot.name)));
+            let figures = read(pipeline, &bytes);
+            Ready::New(slot, bytes, figures)
+        }
+    }
+}
+
+fn take(cycle: &mut Cycle<'_>, pipeline: &Pipeline, ready: Ready) -> Result<()> {
+    let (store, source) = (cycle.store, &pipeline.name);
+    match ready {
+        Ready::New(slot, bytes, figures) => {
+            cycle.progress.source(source, Some(&format!("storing {}", slot.name)));
+            let manifest =
+                apply::manifest(cycle, source, Some(&slot.name), &slot.location, &bytes)?;
+            let receipt = store.transaction(|| {
+                store.save_slot(source, &slot)?;
+                apply::receive(cycle, pipeline, manifest, &bytes, figures)
+            })?;
+            receipt.report(&mut cycle.outcome);
+        }
+        Ready::Same(slot, release) => {
+            store.save_slot(source, &slot)?;
+            apply::report_problem(&release, &mut cycle.outcome);
+        }
+        Ready::Ended(Ending { skipped, problems }) => {
+            cycle.progress.source(source, None);
+            problems.into_iter().for_each(|problem| cycle.outcome.fail_source(source, problem));
+            if let Some(reason) = &skipped {
+                tracing::warn!("{source} is skipped: {reason}");
+            }
+            let outcome = cycle.outcome.of(source);
+            let problem = (!outcome.problems.is_empty()).then(|| outcome.problems.join("\n"));
+            store.record_visit(
+                source,
+                cycle.context.clock.now(),
+                problem.as_deref(),
+                skipped.as_deref(),
+            )?;
+            outcome.skipped = skipped;
+        }
+    }
+    Ok(())
+}

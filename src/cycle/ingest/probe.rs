@@ -1,0 +1,46 @@
+//! Tries a publisher from end to end, and stores nothing.
+
+use super::parse::read;
+use super::poll::{Find, Known, visit};
+use crate::config::Pipeline;
+use crate::cycle::{Context, Progress};
+use crate::domain::Week;
+
+#[derive(Debug, Default)]
+pub struct Probe {
+    pub files: Vec<ProbedFile>,
+    pub skipped: Option<String>,
+    pub problems: Vec<String>,
+}
+
+/// A file that could be read.
+#[derive(Debug)]
+pub struct ProbedFile {
+    pub slot: String,
+    pub product: &'static str,
+    pub series: usize,
+    pub newest_week: Option<Week>,
+}
+
+pub fn probe(context: &Context, pipeline: &Pipeline, progress: &dyn Progress) -> Probe {
+    let (mut files, mut problems) = (Vec::new(), Vec::new());
+    let ending = visit(context, pipeline, &Known::default(), progress, &mut |find| {
+        // With nothing known, every file is new.
+        let Find::New(slot, bytes) = find else { return };
+        match read(pipeline, &bytes) {
+            Ok(figures) => {
+                let newest = figures.series.values().filter_map(|cells| cells.last());
+                files.push(ProbedFile {
+                    slot: slot.name,
+                    product: figures.product,
+                    series: figures.series.len(),
+                    newest_week: newest.map(|cell| cell.period.week()).max(),
+                });
+            }
+            Err(error) => problems.push(format!("cannot read {}: {error:#}", slot.location)),
+        }
+    });
+    progress.source(&pipeline.name, None);
+    problems.extend(ending.problems);
+    Probe { files, skipped: ending.skipped, problems }
+}

@@ -1,0 +1,51 @@
+//! Queues the weekly bulletin when it is due.
+
+use anyhow::Result;
+use chrono::TimeDelta;
+
+use super::deliver;
+use crate::cycle::Cycle;
+use crate::domain::Week;
+use crate::report::Reporter;
+
+/// Holds the key of the bulletin that was already past when the database was new.
+const STAMP: &str = "bulletin before the first cycle";
+
+pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
+    let (context, store) = (cycle.context, cycle.store);
+    let (settings, now) = (&context.config.bulletin, context.clock.now());
+    // Only the latest counts, so downtime leaves one to send.
+    let due = settings.last_due(now).date_naive();
+    // The next week's may have gone already, if the day has just been moved to a later one.
+    let [key, next] = [0, 1].map(|ahead| format!("bulletin {}", Week::containing(due) + ahead));
+    if !store.has_stamp(STAMP)? {
+        store.stamp(STAMP, if due == now.date_naive() { "" } else { &key })?;
+    }
+    if !settings.enabled || store.is_stamped(STAMP, &key)? || store.is_stamped(STAMP, &next)? {
+        return Ok(());
+    }
+    let mut waiting = Vec::new();
+    for recipient in context.config.recipients() {
+        let address = &recipient.address;
+        if !store.was_queued(&key, address)? && !store.was_queued(&next, address)? {
+            waiting.push(recipient);
+        }
+    }
+    if waiting.is_empty() {
+        return Ok(());
+    }
+    let (reporter, sources) = (Reporter::new(store, &context.config, now)?, cycle.source_states()?);
+    let previous = store.bulletin_before(&key)?.unwrap_or(now - TimeDelta::weeks(1));
+    waiting.sort_by(|a, b| a.areas.cmp(&b.areas));
+    for alike in waiting.chunk_by(|a, b| a.areas == b.areas) {
+        let queued = reporter.bulletin_letter(&alike[0], &sources, previous).and_then(|letter| {
+            alike.iter().try_for_each(|recipient| {
+                deliver::enqueue(context, store, &key, &recipient.address, &letter).map(drop)
+            })
+        });
+        if let Err(error) = queued {
+            cycle.outcome.fail(format!("the bulletin for {}: {error:#}", alike[0].address));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,220 @@
+//! Tells the operator once when something goes wrong, and once when it is over.
+
+use anyhow::Result;
+
+use super::deliver;
+use crate::cycle::status::SourceHealth;
+use crate::cycle::{Context, Cycle, Outcome};
+use crate::domain::{Freshness, named_variants};
+use crate::mail::Letter;
+use crate::store::{ReleaseState, Store, Timestamp};
+
+/// The subject of Graunt's own faults. No source's name has brackets.
+const ITSELF: &str = "(cycle)";
+const FOOTER: &str = "This message is about the running of Graunt. It says nothing about how many \
+                      people are dying.\n`graunt status` shows how things stand now.\n";
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Trouble {
+    Failing,
+    Refused,
+    Held,
+    Late,
+}
+
+named_variants!(Trouble: Failing = "failing", Refused = "refused", Held = "held", Late = "late");
+
+/// One paragraph of a message.
+struct News {
+    headline: String,
+    detail: String,
+    is_good: bool,
+}
+
+pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
+    let Cycle { context, store, .. } = *cycle;
+    let patience = context.config.operations.failures_before_message.get();
+    let mut changed: Vec<(String, Vec<Trouble>)> = Vec::new();
+    let mut news = Vec::new();
+    for health in SourceHealth::of_all(context, store)? {
+        let told = told(store, health.source.as_str())?;
+        let standing = troubles(&health, &told, patience);
+        let begun: Vec<Trouble> =
+            standing.iter().copied().filter(|it| !told.contains(it)).collect();
+        let some_ended = told.iter().any(|it| !standing.contains(it));
+        news.extend(begun.iter().map(|trouble| bad_news(&health, *trouble)));
+        // A source that was switched off or declared frozen has not recovered.
+        let is_retired = health.freshness == Freshness::Skipped
+            || (health.freshness == Freshness::Frozen && told == [Trouble::Late]);
+        if some_ended && !is_retired {
+            news.push(recovery(&health, &standing));
+        }
+        if some_ended || !begun.is_empty() {
+            changed.push((health.source.to_string(), standing));
+        }
+    }
+    let faults = &cycle.outcome.failed_stages;
+    if faults.is_empty() != told(store, ITSELF)?.is_empty() {
+        news.push(own_news(faults));
+        changed
+            .push((ITSELF.to_owned(), faults.iter().take(1).map(|_| Trouble::Failing).collect()));
+    }
+    if changed.is_empty() {
+        return Ok(());
+    }
+    store.transaction(|| {
+        for (subject, standing) in &changed {
+            let names: Vec<&str> = standing.iter().map(|it| it.as_str()).collect();
+            store.set_told_troubles(subject, &names)?;
+        }
+        send(context, store, news)
+    })
+}
+
+fn told(store: &Store, subject: &str) -> Result<Vec<Trouble>> {
+    store.told_troubles(subject)?.iter().map(|name| Ok(name.parse()?)).collect()
+}
+
+/// What the operator should know to be wrong with a source, given what was already said.
+fn troubles(health: &SourceHealth, told: &[Trouble], patience: u32) -> Vec<Trouble> {
+    if health.freshness == Freshness::Skipped {
+        return Vec::new();
+    }
+    let is_failing = health.freshness == Freshness::Failing;
+    let has = |state, fetched_only: bool| {
+        let mut releases = health.unsettled.iter().filter(|it| it.state == state);
+        releases.any(|it| it.manifest.slot.is_some() || !fetched_only)
+    };
+    // Nothing is over until a visit succeeds, whatever shape the failure takes meanwhile.
+    let mut standing: Vec<Trouble> = told.iter().copied().filter(|_| is_failing).collect();
+    let mut add = |trouble, holds: bool| {
+        if holds && !standing.contains(&trouble) {
+            standing.push(trouble);
+        }
+    };
+    // Whoever imports an unreadable file is told on the spot.
+    let (refused, held) =
+        (is_failing && has(ReleaseState::Refused, true), has(ReleaseState::Held, false));
+    add(Trouble::Refused, refused);
+    add(Trouble::Held, held);
+    let explained = refused || held || told.iter().any(|it| *it != Trouble::Late);
+    add(Trouble::Failing, is_failing && health.visits.failures >= patience && !explained);
+    // After downtime, the publisher is asked before it is blamed.
+    let checked_on = health.visits.checked_at.map(|time| time.date_naive());
+    let is_confirmed = checked_on >= health.late_from || told.contains(&Trouble::Late);
+    add(Trouble::Late, health.freshness == Freshness::Late && is_confirmed);
+    standing
+}
+
+fn newest(health: &SourceHealth) -> String {
+    match health.newest_week.zip(health.newest_day) {
+        Some((week, day)) => format!("Its newest stored week is {week}, which ended on {day}."),
+        None => "None of its figures are stored.".to_owned(),
+    }
+}
+
+fn bad_news(health: &SourceHealth, trouble: Trouble) -> News {
+    let SourceHealth { source, visits, .. } = health;
+    let releases = |state| -> String {
+        let releases = health.unsettled.iter().filter(|it| it.state == state);
+        let lines = releases.map(|it| {
+            let reason = it.reason.as_deref().unwrap_or_default();
+            format!("Release {} ({}): {reason}\n", it.id.0, it.manifest.origin)
+        });
+        lines.collect()
+    };
+    let (what, detail) = match trouble {
+        Trouble::Failing => (
+            "keeps failing",
+            format!(
+                "Failed visits in a row: {}. The last good one: {}.\n{}\n\
+                 `graunt check --live --only {source}` tries it again.",
+                visits.failures,
+                visits.succeeded_at.map_or("none".to_owned(), |time| Timestamp(time).to_string()),
+                visits.problem.as_deref().unwrap_or_default()
+            ),
+        ),
+        Trouble::Refused => (
+            "sent a file that cannot be read",
+            format!(
+                "{}Its layout may have changed. The file is kept, and is read again after an upgrade.",
+                releases(ReleaseState::Refused)
+            ),
+        ),
+        Trouble::Held => (
+            "has a release held aside",
+            format!(
+                "{}If that is right, run `graunt accept {source}`.",
+                releases(ReleaseState::Held)
+            ),
+        ),
+        Trouble::Late => (
+            "is late",
+            "The publisher answers, but newer figures are overdue. Until they come, no alert from \
+             this source does not mean calm."
+                .to_owned(),
+        ),
+    };
+    let detail = format!("{}. {}\n{detail}", health.title, newest(health));
+    News { headline: format!("{source} {what}"), detail, is_good: false }
+}
+
+fn recovery(health: &SourceHealth, standing: &[Trouble]) -> News {
+    let remaining: Vec<&str> = standing.iter().map(|it| it.as_str()).collect();
+    let (how, rest) = match remaining.as_slice() {
+        [] => ("recovered", String::new()),
+        names => ("partly recovered", format!(" Still open: {}.", names.join(", "))),
+    };
+    let detail = format!("{}. {}{rest}", health.title, newest(health));
+    News { headline: format!("{} has {how}", health.source), detail, is_good: true }
+}
+
+fn own_news(faults: &[String]) -> News {
+    let (headline, detail) = match faults {
+        [] => ("the cycle has recovered", "Every stage works again.".to_owned()),
+        _ => ("part of the cycle fails", faults.join("\n")),
+    };
+    News { headline: headline.to_owned(), detail, is_good: faults.is_empty() }
+}
+
+/// All of one cycle's news goes in one message, the bad first.
+fn send(context: &Context, store: &Store, mut news: Vec<News>) -> Result<()> {
+    const NAMED_IN_SUBJECT: usize = 3;
+    if news.is_empty() {
+        return Ok(());
+    }
+    news.sort_by_key(|it| it.is_good);
+    let named: Vec<&str> =
+        news.iter().take(NAMED_IN_SUBJECT).map(|it| it.headline.as_str()).collect();
+    let mut headline = named.join("; ");
+    if news.len() > NAMED_IN_SUBJECT {
+        headline += &format!("; and {} more", news.len() - NAMED_IN_SUBJECT);
+    }
+    let paragraphs: Vec<String> =
+        news.iter().map(|it| format!("{}\n{}\n", it.headline, it.detail)).collect();
+    tell_operator(context, store, &headline, &paragraphs.join("\n"))
+}
+
+pub fn tell_operator(context: &Context, store: &Store, headline: &str, text: &str) -> Result<()> {
+    let letter =
+        Letter::for_operator(format!("Graunt operations: {headline}"), format!("{text}\n{FOOTER}"));
+    // The same trouble may return, and the clock may repeat itself, but the queue only grows.
+    let key = format!("operations/{}/{}", store.messages_queued()?, Timestamp(context.clock.now()));
+    let operators = context.config.operators();
+    operators
+        .iter()
+        .try_for_each(|to| deliver::enqueue(context, store, &key, to, &letter).map(drop))
+}
+
+/// Tells an outside monitor that a cycle has ended. Its silence is the monitor's to notice, so a
+/// failure here fails nothing.
+pub fn ping(context: &Context, outcome: &Outcome) {
+    let operations = &context.config.operations;
+    let on_failure = operations.ping_failure_url.as_ref().filter(|_| !outcome.succeeded());
+    let Some(url) = on_failure.or(operations.ping_url.as_ref()) else { return };
+    if context.mirror.is_some() {
+        tracing::info!("no ping is sent, since --mirror allows no other contact");
+    } else if let Err(error) = crate::fetch::ping(&context.config.fetch, url, &context.stop) {
+        tracing::warn!("{error:#}");
+    }
+}

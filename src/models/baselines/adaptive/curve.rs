@@ -1,0 +1,178 @@
+//! Expected deaths: a Bayesian regression on the log scale, with autocorrelated errors.
+
+use super::design::Design;
+use super::swings::Swings;
+use super::trend::Wander;
+use super::{Point, posterior_mean};
+use crate::models::Refusal;
+use crate::stats::linear_algebra::cholesky::{add_scaled, dot};
+use crate::stats::regression::{LinearFit, NormalEquations};
+
+/// How the deaths of a whole country wander.
+const USUAL: Wander = Wander { level: 0.012, slope: 0.015, bend: 0.0015 };
+/// Age bands and small areas can wander more: multiples of [`USUAL`], with their log prior odds.
+const VOLATILITIES: [(f64, f64); 4] = [(1.0, 0.0), (3.0, -2.0), (10.0, -6.0), (30.0, -12.0)];
+const STRAIGHT: Wander = Wander { level: 0.001, slope: 0.02, bend: 0.0 };
+/// The weeks through which the straight trend is drawn, as many as Serfling's model takes.
+const STRAIGHT_WEEKS: usize = 365;
+/// The share of that fit in the blend.
+const STRAIGHT_SHARE: f64 = 0.4;
+/// It takes ordinary epidemics at their full height, so that expected deaths add up to a year's.
+const STRAIGHT_CAP: f64 = 6.0;
+/// No two years' closures move the same share of registrations. This is the standard deviation
+/// of a week's holiday effect, relative to the effect.
+const HOLIDAY_DOUBT: f64 = 0.2;
+
+/// Fits curves to one series.
+pub struct Fitter<'a> {
+    design: &'a Design,
+    /// Mean deaths a week, to which curves are relative.
+    level: f64,
+    /// For each of [`VOLATILITIES`].
+    priors: Vec<TrendPrior>,
+}
+
+struct TrendPrior {
+    precision: Vec<f64>,
+    ln_normaliser: f64,
+}
+
+impl TrendPrior {
+    fn new(design: &Design, wander: Wander) -> Result<Self, Refusal> {
+        let covariance = design.trend.covariance(wander).ok_or_else(unsolvable)?;
+        Ok(Self {
+            precision: covariance.inverse(),
+            ln_normaliser: -covariance.ln_determinant() / 2.0,
+        })
+    }
+}
+
+fn unsolvable() -> Refusal {
+    Refusal::NotConverged("the deaths fix no trend and season".into())
+}
+
+impl<'a> Fitter<'a> {
+    pub fn new(design: &'a Design, points: &[Point]) -> Result<Self, Refusal> {
+        let level = points.iter().map(|point| point.count).sum::<f64>() / points.len() as f64;
+        let priors = VOLATILITIES.iter().map(|(it, _)| TrendPrior::new(design, USUAL.times(*it)));
+        Ok(Self { design, level, priors: priors.collect::<Result<_, _>>()? })
+    }
+
+    /// One step of reweighted least squares from the points' present `expected`. Counts more than
+    /// `cap` standard deviations from it are taken as that far.
+    pub fn fit(&self, points: &[Point], swings: &Swings, cap: f64) -> Result<Curve<'a>, Refusal> {
+        let equations = self.gather(points, swings, |point| swings.capped(point, cap));
+        let mut ln_volatilities = Vec::new();
+        for ((volatility, ln_odds), prior) in VOLATILITIES.iter().zip(&self.priors) {
+            let evidence = self.solve(equations.clone(), prior)?.ln_evidence;
+            ln_volatilities.push((volatility.ln(), ln_odds + prior.ln_normaliser + evidence));
+        }
+        let volatility = posterior_mean(&ln_volatilities).exp();
+        let fit = self.solve(equations, &TrendPrior::new(self.design, USUAL.times(volatility))?)?;
+        Ok(Curve { design: self.design, level: self.level, fit, doubt: Vec::new(), volatility })
+    }
+
+    /// Averages `curve` with a Serfling regression, which weighs all seasons alike and has a
+    /// straight trend. The two err differently, so their mean beats either. A series that plainly
+    /// does not go straight takes less of it.
+    pub fn blend(
+        &self,
+        mut curve: Curve<'a>,
+        points: &[Point],
+        swings: &Swings,
+    ) -> Result<Curve<'a>, Refusal> {
+        let newest = &points[points.len().saturating_sub(STRAIGHT_WEEKS)..];
+        let equations =
+            self.gather(newest, &swings.evened(), |point| swings.capped(point, STRAIGHT_CAP));
+        let mut difference =
+            self.solve(equations, &TrendPrior::new(self.design, STRAIGHT)?)?.coefficients;
+        add_scaled(&mut difference, -1.0, &curve.fit.coefficients);
+        let share = STRAIGHT_SHARE / curve.volatility.powi(2);
+        add_scaled(&mut curve.fit.coefficients, share, &difference);
+        curve.doubt = difference.iter().map(|it| it * (share * (1.0 - share)).sqrt()).collect();
+        Ok(curve)
+    }
+
+    /// A Kalman filter for the swing, run on the response and on every column, leaves innovations
+    /// that are independent.
+    fn gather(
+        &self,
+        points: &[Point],
+        swings: &Swings,
+        excess: impl Fn(&Point) -> f64,
+    ) -> NormalEquations {
+        let mut equations = NormalEquations::new(self.design.width());
+        let mut swing_of_row = vec![0.0; self.design.width()];
+        let (mut swing, mut variance) = (0.0, 1.0);
+        let mut innovation = Vec::new();
+        let mut last = None;
+        for point in points.iter().filter(|point| !point.set_aside) {
+            let elapsed = last.replace(point.week).map(|last| point.week - last);
+            let kept = elapsed.map_or(0.0, |weeks| swings.persistence.powi(weeks));
+            variance = 1.0 - kept * kept * (1.0 - variance);
+            let size = swings.size(point.slot);
+            // A step along the tangent of the exponential overshoots a count far above the curve.
+            let step = excess(point).min(2.0 + 5.0 / point.expected);
+            let surprise = (point.expected / self.level).ln() + step - size * kept * swing;
+            innovation.clone_from(&point.row);
+            add_scaled(&mut innovation, -size * kept, &swing_of_row);
+            let weight = 1.0 / (size * size * variance + point.noise());
+            equations.add(&innovation, surprise, weight);
+
+            let gain = size * variance * weight;
+            swing = kept * swing + gain * surprise;
+            for (swing, innovation) in swing_of_row.iter_mut().zip(&innovation) {
+                *swing = kept * *swing + gain * innovation;
+            }
+            variance *= 1.0 - gain * size;
+        }
+        for (column, spread) in self.design.spreads.iter().enumerate() {
+            equations.add_prior(column, 1, &[spread.powi(-2)]);
+        }
+        equations
+    }
+
+    fn solve(
+        &self,
+        mut equations: NormalEquations,
+        prior: &TrendPrior,
+    ) -> Result<LinearFit, Refusal> {
+        equations.add_prior(self.design.spreads.len(), self.design.trend.knots, &prior.precision);
+        equations.solve().ok_or_else(unsolvable)
+    }
+}
+
+pub struct Curve<'a> {
+    pub design: &'a Design,
+    level: f64,
+    fit: LinearFit,
+    /// One standard deviation of the coefficients between the two halves of a blend.
+    doubt: Vec<f64>,
+    /// The trend's multiple of the usual wander.
+    pub volatility: f64,
+}
+
+impl Curve<'_> {
+    pub fn expected(&self, row: &[f64]) -> f64 {
+        self.level * self.fit.predict(row).exp()
+    }
+
+    /// The variance of the curve's logarithm at a row, or at a weighted sum of rows.
+    pub fn variance(&self, row: &[f64]) -> f64 {
+        let mut whole = row.to_vec();
+        whole.resize(self.design.width(), 0.0);
+        self.fit.variance(&whole) + dot(&self.doubt, row).powi(2)
+    }
+
+    /// The relative variance that holidays add to a week.
+    pub fn unsettled(&self, row: &[f64]) -> f64 {
+        (HOLIDAY_DOUBT * self.fit.predict(&row[..self.design.holiday_columns()])).powi(2)
+    }
+
+    pub fn update(&self, points: &mut [Point]) {
+        for point in points {
+            point.expected = self.expected(&point.row);
+            point.unsettled = self.unsettled(&point.row);
+        }
+    }
+}

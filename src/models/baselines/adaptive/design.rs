@@ -1,0 +1,81 @@
+//! The columns of the regression of log deaths, and their priors.
+
+use super::trend::Trend;
+use crate::domain::{Week, WeekSpan};
+use crate::models::Task;
+use crate::models::baselines::holidays::Closures;
+use crate::models::baselines::training::harmonics;
+
+/// Prior standard deviations of the harmonics: the first is free, and the others soon fade.
+const SEASON: [f64; 6] = [0.15, 0.03, 0.013, 0.0075, 0.005, 0.003];
+
+/// What gets a period excluded, such as a pandemic, also changes who is left and when they die.
+/// These are the standard deviations of the lasting shift after one excluded year, in the level
+/// and in the first harmonics.
+const LEVEL_SHIFT: f64 = 0.02;
+const SEASON_SHIFT: [f64; 3] = [0.01, 0.005, 0.003];
+/// An excluded period of fewer weeks shifts nothing.
+const SHORTEST_UPHEAVAL: usize = 13;
+
+/// Prior standard deviations of the effect of one closed day on its own week, and of the other
+/// holiday covariates.
+const CLOSED_DAY: f64 = 0.15;
+const OTHER_HOLIDAY: f64 = 0.06;
+
+/// A row holds holidays, the season, shifts after excluded periods, and the trend. It stops at
+/// its last column that is not zero.
+pub struct Design {
+    closures: Option<Closures>,
+    upheavals: Vec<WeekSpan>,
+    pub trend: Trend,
+    /// The prior standard deviation of each column before the trend's.
+    pub spreads: Vec<f64>,
+}
+
+impl Design {
+    pub fn new(training: WeekSpan, task: &Task, closures: Option<Closures>) -> Self {
+        let weeks = WeekSpan { first: training.first, last: task.span.last };
+        let excluded: Vec<Week> =
+            weeks.weeks().filter(|it| task.exclusions.contains(*it)).collect();
+        let upheavals: Vec<WeekSpan> = excluded
+            .chunk_by(|a, b| *b - *a == 1)
+            .filter_map(|run| Some(WeekSpan { first: *run.first()?, last: *run.last()? }))
+            .filter(|run| run.len() >= SHORTEST_UPHEAVAL && run.last < weeks.last)
+            .collect();
+
+        let mut spreads = Vec::new();
+        if closures.is_some() {
+            spreads.push(CLOSED_DAY);
+            spreads.resize(Closures::COVARIATES, OTHER_HOLIDAY);
+        }
+        spreads.extend(SEASON.iter().flat_map(|spread| [spread; 2]));
+        for upheaval in &upheavals {
+            let growth = (upheaval.len() as f64 / Week::PER_YEAR).sqrt();
+            spreads.push(growth * LEVEL_SHIFT);
+            spreads.extend(SEASON_SHIFT.iter().flat_map(|spread| [growth * spread; 2]));
+        }
+        Self { closures, upheavals, trend: Trend::new(weeks, training.last), spreads }
+    }
+
+    pub fn width(&self) -> usize {
+        self.spreads.len() + self.trend.knots
+    }
+
+    /// How many of the first columns are for holidays.
+    pub fn holiday_columns(&self) -> usize {
+        self.closures.as_ref().map_or(0, |_| Closures::COVARIATES)
+    }
+
+    pub fn row(&self, week: Week) -> Vec<f64> {
+        let mut row = Vec::with_capacity(self.width());
+        row.extend(self.closures.iter().flat_map(|it| it.covariates(week)));
+        row.extend(harmonics(week, SEASON.len()));
+        for _ in self.upheavals.iter().filter(|upheaval| upheaval.last < week) {
+            row.push(1.0);
+            row.extend(harmonics(week, SEASON_SHIFT.len()));
+        }
+        row.resize(self.spreads.len(), 0.0);
+        row.extend(self.trend.shares(week));
+        row
+    }
+}

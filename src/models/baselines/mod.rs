@@ -1,0 +1,14 @@
+//! Baselines: the deaths to expect in one series, from its own earlier years.
+
+pub mod adaptive;
+pub mod euromomo;
+pub mod farrington;
+pub mod holidays;
+pub mod linear_trend;
+mod loglinear;
+pub mod mean;
+pub mod quantile;
+pub mod serfling;
+#[cfg(test)]
+pub mod tests;
+pub mod training;

@@ -1,0 +1,195 @@
+//! The weekly bulletin: what is high, what is calm, and what is not known.
+
+use anyhow::Result;
+use chrono::{DateTime, Utc};
+use minijinja::context;
+use minijinja::value::Serde;
+use serde::Serialize;
+
+use crate::config::Recipient;
+use crate::domain::Area;
+use crate::mail::{Kind, Letter};
+use crate::report::area_status::{Gap, Standing};
+use crate::report::episodes::OpenEpisode;
+use crate::report::{Reporter, SourceState, wording};
+use crate::store::Revision;
+
+/// A revision is notable if it moves a week's count by both of these.
+const NOTABLE_DEATHS: f64 = 20.0;
+const NOTABLE_SHARE: f64 = 0.03;
+const MOST_REVISIONS: usize = 8;
+
+#[derive(Debug, Serialize)]
+struct RevisionRow {
+    name: String,
+    week: String,
+    before: String,
+    after: String,
+    change: String,
+}
+
+/// The top of a bulletin, and of the site's overview.
+#[derive(Debug, Serialize)]
+pub struct Summary {
+    pub headline: String,
+    pub text: String,
+}
+
+impl Reporter<'_> {
+    /// The bulletin for the areas that `reader` follows, with the revisions made since the
+    /// `previous` one.
+    pub fn bulletin_letter(
+        &self,
+        reader: &Recipient,
+        sources: &[SourceState],
+        previous: DateTime<Utc>,
+    ) -> Result<Letter> {
+        let standings = self.standings(|area| reader.follows(area))?;
+        let episodes = self.open_episodes(
+            |it| {
+                reader.follows(&it.country)
+                    || reader.areas.iter().any(|area| area.country() == it.country)
+            },
+            |area| self.area_link(area),
+        )?;
+        let used =
+            standings.iter().map(|it| &it.history.key).chain(episodes.iter().map(|it| &it.lead));
+        let credits = self.credits(used.map(|key| &key.source));
+        let mut late = self.source_rows(sources);
+        late.retain(|row| {
+            row.late
+                && (reader.areas.is_empty() || credits.iter().any(|it| it.source == row.source))
+        });
+
+        let mut images = Vec::new();
+        let mut chart = |key, model: &str| self.attach_chart(&mut images, key, model);
+        let charts: Vec<_> = episodes
+            .iter()
+            .map(|it| it.current.as_ref().and_then(|_| chart(&it.lead, &it.model)))
+            .collect();
+        let highest = standings.first().filter(|it| it.current.is_ok() && episodes.is_empty());
+        let highest_chart = highest.and_then(|it| chart(&it.history.key, &it.history.model));
+
+        let row = |it: &Standing| it.row(it.area().name().to_owned(), self.area_link(it.area()));
+        let (ranked, unknown): (Vec<_>, Vec<_>) =
+            standings.iter().map(row).partition(|it| it.current.is_some());
+        let values = context! {
+            subject => subject(&episodes, &standings, late.len()),
+            summary => Serde(summary(&episodes, &standings)),
+            episodes => Serde(&episodes),
+            charts => Serde(charts),
+            highest_chart => Serde(highest_chart),
+            ranked => Serde(ranked),
+            unknown => Serde(unknown),
+            revisions => Serde(self.notable_revisions(&standings, previous)?),
+            late => Serde(late),
+        };
+        self.letter(Kind::Bulletin, values, &credits, images)
+    }
+
+    /// The largest in proportion first.
+    fn notable_revisions(
+        &self,
+        standings: &[Standing],
+        since: DateTime<Utc>,
+    ) -> Result<Vec<RevisionRow>> {
+        let mut notable = Vec::new();
+        for standing in standings {
+            let key = &standing.history.key;
+            // Late reports that fill a week then still incomplete are routine.
+            let settling =
+                self.config.pipeline(&key.source).map_or(0, |it| i32::from(it.provisional_weeks));
+            let newest = standing.history.span().map(|it| it.last);
+            let routine = |it: &Revision| {
+                settling > 0
+                    && it.after > Some(it.before)
+                    && newest.is_some_and(|newest| newest - it.week <= settling)
+            };
+            let revisions = self.store.revised_since(key, since)?.into_iter();
+            let revisions = revisions.filter(|it| is_notable(it) && !routine(it));
+            notable.extend(revisions.map(|it| (standing.area(), it)));
+        }
+        notable.sort_by(|(_, a), (_, b)| share(b).abs().total_cmp(&share(a).abs()));
+        let row = |(area, revision): (&Area, Revision)| RevisionRow {
+            name: area.name().to_owned(),
+            week: revision.week.to_string(),
+            before: wording::count(revision.before),
+            after: revision.after.map_or_else(|| "withdrawn".to_owned(), wording::count),
+            change: revision
+                .after
+                .map(|it| wording::signed(it - revision.before))
+                .unwrap_or_default(),
+        };
+        Ok(notable.into_iter().take(MOST_REVISIONS).map(row).collect())
+    }
+}
+
+/// The change as a share of the earlier count. A withdrawal takes all of it.
+fn share(revision: &Revision) -> f64 {
+    revision.after.map_or(-1.0, |after| (after - revision.before) / revision.before.max(1.0))
+}
+
+fn is_notable(revision: &Revision) -> bool {
+    let moved =
+        revision.after.is_none_or(|after| (after - revision.before).abs() >= NOTABLE_DEATHS);
+    moved && share(revision).abs() >= NOTABLE_SHARE
+}
+
+fn subject(episodes: &[OpenEpisode], standings: &[Standing], late: usize) -> String {
+    let highest =
+        standings.first().and_then(|it| Some((it.area().name(), it.current.as_ref().ok()?)));
+    let mut parts = Vec::new();
+    if let [first @ OpenEpisode { current: Some(week), .. }, others @ ..] = episodes {
+        parts.push(format!("{}, {}", first.headline, week.briefly_when()));
+        parts.extend((!others.is_empty()).then(|| wording::several(others.len(), "more episode")));
+    } else if let Some((name, week)) = highest {
+        parts.push(if episodes.is_empty() { "no alert" } else { "no new alert" }.to_owned());
+        let lead_in = if standings.len() > 1 { "highest is " } else { "" };
+        parts.push(format!("{lead_in}{name}, {}, {}", week.verdict(), week.briefly_when()));
+    } else {
+        parts.push(nothing_to_judge(standings).to_owned());
+    }
+    parts.extend((late > 0).then(|| format!("{} late", wording::several(late, "source"))));
+    parts.join("; ")
+}
+
+/// An episode stays open when its data stop, but is then no news.
+fn all_unknown(episodes: &[OpenEpisode]) -> bool {
+    episodes.iter().all(|it| it.current.is_none())
+}
+
+fn nothing_to_judge(standings: &[Standing]) -> &'static str {
+    let all_old = standings.iter().all(|it| matches!(it.current, Err(Gap::NoRecentData)));
+    if all_old { "no recent data" } else { "recent weeks cannot be judged" }
+}
+
+pub fn summary(episodes: &[OpenEpisode], standings: &[Standing]) -> Summary {
+    let weeks: Vec<_> = standings.iter().filter_map(|it| it.current.as_ref().ok()).collect();
+    let above = weeks.iter().filter(|it| it.is_above_range()).count();
+    let headline = match (episodes.len(), weeks.len()) {
+        (_, 0) if all_unknown(episodes) => wording::capitalised(nothing_to_judge(standings)),
+        (0, _) => "No alert is open".to_owned(),
+        (open, _) => wording::several(open, "open episode"),
+    };
+    let judged = match (above, weeks.len()) {
+        (_, 0) => "Nothing can be said about deaths in recent weeks.".to_owned(),
+        (0, 1) => {
+            "In the one area with recent figures, deaths are not above the usual range.".to_owned()
+        }
+        (_, 1) => {
+            "In the one area with recent figures, deaths are above the usual range.".to_owned()
+        }
+        (0, all) => {
+            format!("None of the {all} areas with recent figures has deaths above the usual range.")
+        }
+        // No share is given: an incomplete week is judged only if it is high, which would inflate it.
+        _ => format!("Deaths are above the usual range in {}.", wording::several(above, "area")),
+    };
+    let unknown = match standings.len() - weeks.len() {
+        others if others > 0 && !weeks.is_empty() => {
+            format!(" For {} the present is not known.", wording::several(others, "other area"))
+        }
+        _ => String::new(),
+    };
+    Summary { headline, text: judged + &unknown }
+}

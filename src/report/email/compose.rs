@@ -1,0 +1,91 @@
+//! What alerts and bulletins share: charts as attachments, and three templates made one letter.
+
+use anyhow::Result;
+use minijinja::value::Serde;
+use minijinja::{Value, context};
+use serde::Serialize;
+
+use crate::domain::{Area, SeriesKey};
+use crate::mail::{InlineImage, Kind, Letter, one_line};
+use crate::report::chart::weekly::WEEKS_CHARTED;
+use crate::report::credits::{Credit, any_synthetic};
+use crate::report::site::file_names;
+use crate::report::{Reporter, wording};
+
+const MOST_CHARTS: usize = 4;
+/// Gmail cuts a message off at about 100 kB, and the transfer encoding adds to what is written.
+const MOST_HTML_BYTES: usize = 80_000;
+const MOST_ROWS: usize = 128;
+
+/// A chart as a message's template receives it.
+#[derive(Debug, Serialize)]
+pub struct Picture {
+    content_id: String,
+    description: String,
+}
+
+impl Reporter<'_> {
+    /// Adds a series' chart to `images`, unless there are enough. The words matter more than the
+    /// picture, so one that cannot be drawn is left out.
+    pub fn attach_chart(
+        &self,
+        images: &mut Vec<InlineImage>,
+        key: &SeriesKey,
+        model: &str,
+    ) -> Option<Picture> {
+        if images.len() >= MOST_CHARTS {
+            return None;
+        }
+        let draw = || -> Result<_> {
+            let chart = self.history(key, Some(model), Some(WEEKS_CHARTED))?.weekly_chart();
+            chart.map(|chart| Ok((chart.png()?, chart.description))).transpose()
+        };
+        let drawn = draw().inspect_err(|error| tracing::warn!("no chart of {key}: {error:#}"));
+        let (png, description) = drawn.ok()??;
+        let content_id = format!("chart-{}@graunt", images.len() + 1);
+        images.push(InlineImage { content_id: content_id.clone(), png });
+        Some(Picture { content_id, description })
+    }
+
+    /// The address of an area's page, if the site has one that readers can reach.
+    pub fn area_link(&self, area: &Area) -> Option<String> {
+        Some(self.site_link()? + &file_names::area_page(area))
+    }
+
+    pub fn site_link(&self) -> Option<String> {
+        let url = self.config.report.site_url.as_ref()?;
+        Some(format!("{}/", url.as_str().trim_end_matches('/')))
+    }
+
+    /// Fills in `<kind>-subject.txt`, `<kind>.txt` and `<kind>.html`. The HTML's tables are
+    /// shortened until it fits; the plain text always has every row.
+    pub fn letter(
+        &self,
+        kind: Kind,
+        values: Value,
+        credits: &[Credit],
+        mut images: Vec<InlineImage>,
+    ) -> Result<Letter> {
+        let values = context! {
+            credits => Serde(credits),
+            synthetic => any_synthetic(credits),
+            today => wording::date(self.now.date_naive()),
+            site => self.site_link(),
+            ..values
+        };
+        let render = |suffix: &str, most_rows: usize| {
+            let name = format!("{}{suffix}", kind.as_str());
+            self.templates.render(&name, &context! { most_rows, ..values.clone() })
+        };
+        let mut most_rows = MOST_ROWS;
+        let mut html = render(".html", most_rows)?;
+        while html.len() > MOST_HTML_BYTES && most_rows > 1 {
+            most_rows = most_rows * 3 / 4;
+            html = render(".html", most_rows)?;
+        }
+        // An image that a user's template does not show would dangle as an attachment.
+        images.retain(|image| html.contains(&image.content_id));
+        let subject = one_line(&render("-subject.txt", MOST_ROWS)?);
+        Ok(Letter { kind, subject, text: render(".txt", MOST_ROWS)?, html: Some(html), images })
+    }
+}

@@ -1,0 +1,5 @@
+//! Alerts and the weekly bulletin, as email.
+
+mod alert;
+pub mod bulletin;
+mod compose;

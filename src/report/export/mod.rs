@@ -1,0 +1,136 @@
+//! A view's rows as CSV, JSON or Parquet.
+
+pub mod spreadsheet;
+
+use std::io::Write;
+
+use anyhow::Result;
+use polars::prelude::{Column, DataFrame, DataType};
+use polars_io::prelude::ParquetWriter;
+
+use crate::store::{Cell, ColumnKind};
+use spreadsheet::as_text;
+
+/// Runs the query, handing over each row. Parquet runs it twice.
+pub type Rows<'a> = &'a dyn Fn(&mut dyn FnMut(&[Cell<'_>]) -> Result<()>) -> Result<()>;
+
+const ROW_GROUP: usize = 100_000;
+
+fn plain(cell: Cell<'_>) -> Option<String> {
+    match cell {
+        Cell::Missing => None,
+        Cell::Integer(number) => Some(number.to_string()),
+        Cell::Real(number) => Some(number.to_string()),
+        Cell::Text(text) => Some(text.to_owned()),
+    }
+}
+
+pub fn csv(columns: &[String], rows: Rows<'_>, out: &mut dyn Write) -> Result<()> {
+    let mut out = csv::Writer::from_writer(out);
+    out.write_record(columns)?;
+    rows(&mut |row| {
+        Ok(out.write_record(row.iter().map(|cell| match cell {
+            Cell::Text(text) => as_text(text).into_owned(),
+            other => plain(*other).unwrap_or_default(),
+        }))?)
+    })?;
+    Ok(out.flush()?)
+}
+
+/// An array with one object on each line.
+pub fn json(columns: &[String], rows: Rows<'_>, out: &mut dyn Write) -> Result<()> {
+    let names: Vec<serde_json::Value> = columns.iter().map(|name| name.as_str().into()).collect();
+    let mut separator = "";
+    write!(out, "[")?;
+    rows(&mut |row| {
+        let field = |(name, cell): (&serde_json::Value, &Cell<'_>)| {
+            let value: serde_json::Value = match *cell {
+                Cell::Missing => serde_json::Value::Null,
+                Cell::Integer(number) => number.into(),
+                Cell::Real(number) => number.into(),
+                Cell::Text(text) => text.into(),
+            };
+            format!("{name}:{value}")
+        };
+        let fields: Vec<String> = names.iter().zip(row).map(field).collect();
+        Ok(write!(out, "{}\n{{{}}}", std::mem::replace(&mut separator, ","), fields.join(","))?)
+    })?;
+    Ok(writeln!(out, "\n]")?)
+}
+
+pub fn parquet(columns: &[String], rows: Rows<'_>, out: &mut dyn Write) -> Result<()> {
+    // SQLite types values, not columns: whole counts may be followed by a fractional one.
+    let mut kinds = vec![ColumnKind::Empty; columns.len()];
+    rows(&mut |row| {
+        kinds.iter_mut().zip(row).for_each(|(kind, cell)| *kind = cell.kind().max(*kind));
+        Ok(())
+    })?;
+    let mut buffers: Vec<Buffer> =
+        columns.iter().zip(kinds).map(|(name, kind)| Buffer::new(name, kind)).collect();
+    let drain = |buffers: &mut [Buffer]| -> Result<DataFrame> {
+        let drained = buffers.iter_mut().zip(columns).map(|(buffer, name)| buffer.drain(name));
+        Ok(DataFrame::new_infer_height(drained.collect::<Result<_>>()?)?)
+    };
+    let mut file = ParquetWriter::new(out).batched(drain(&mut buffers)?.schema())?;
+    let mut count = 0;
+    rows(&mut |row| {
+        buffers.iter_mut().zip(row).for_each(|(buffer, cell)| buffer.push(*cell));
+        count += 1;
+        if count % ROW_GROUP == 0 {
+            file.write_batch(&drain(&mut buffers)?)?;
+        }
+        Ok(())
+    })?;
+    if count % ROW_GROUP != 0 {
+        file.write_batch(&drain(&mut buffers)?)?;
+    }
+    file.finish()?;
+    Ok(())
+}
+
+enum Buffer {
+    Integer(Vec<Option<i64>>),
+    Real(Vec<Option<f64>>),
+    /// Days since 1970.
+    Date(Vec<Option<i32>>),
+    Text(Vec<Option<String>>),
+}
+
+impl Buffer {
+    fn new(name: &str, kind: ColumnKind) -> Self {
+        match kind {
+            _ if name == "date" || name == "week_ending" || name.ends_with("_date") => {
+                Self::Date(Vec::new())
+            }
+            ColumnKind::Integer => Self::Integer(Vec::new()),
+            ColumnKind::Real | ColumnKind::Empty => Self::Real(Vec::new()),
+            ColumnKind::Text => Self::Text(Vec::new()),
+        }
+    }
+
+    fn push(&mut self, cell: Cell<'_>) {
+        match (self, cell) {
+            (Self::Integer(values), Cell::Integer(number)) => values.push(Some(number)),
+            (Self::Integer(values), _) => values.push(None),
+            (Self::Real(values), Cell::Integer(number)) => values.push(Some(number as f64)),
+            (Self::Real(values), Cell::Real(number)) => values.push(Some(number)),
+            (Self::Real(values), _) => values.push(None),
+            (Self::Date(values), Cell::Text(text)) => {
+                values.push(text.parse().ok().map(|day: chrono::NaiveDate| day.to_epoch_days()));
+            }
+            (Self::Date(values), _) => values.push(None),
+            (Self::Text(values), cell) => values.push(plain(cell)),
+        }
+    }
+
+    fn drain(&mut self, name: &str) -> Result<Column> {
+        Ok(match self {
+            Self::Integer(values) => Column::new(name.into(), std::mem::take(values)),
+            Self::Real(values) => Column::new(name.into(), std::mem::take(values)),
+            Self::Date(values) => {
+                Column::new(name.into(), std::mem::take(values)).cast(&DataType::Date)?
+            }
+            Self::Text(values) => Column::new(name.into(), std::mem::take(values)),
+        })
+    }
+}

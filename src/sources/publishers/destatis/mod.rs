@@ -1,0 +1,42 @@
+//! Destatis: deaths in Germany and its states, by week and by day.
+
+mod flat;
+mod labels;
+#[cfg(test)]
+mod tests;
+mod wide;
+
+use anyhow::Result;
+
+use crate::formats::{self, Table};
+use crate::sources::{Download, Precedence, Publisher, Reading, Visit};
+
+/// The workbook of final years changes once a year.
+const FINAL_YEARS_DAYS: u32 = 30;
+
+pub struct Destatis;
+
+impl Publisher for Destatis {
+    fn collect(&self, visit: &mut dyn Visit) -> Result<()> {
+        if !visit.checked_within("final", FINAL_YEARS_DAYS) {
+            // The visit reports a failed download; the current file is still wanted.
+            drop(visit.download(Download::web("final", visit.address("final")?)));
+        }
+        visit.download(Download::web("current", visit.address("current")?))
+    }
+
+    fn read(&self, bytes: &[u8]) -> Result<Reading> {
+        let sheets = formats::sheets_where(bytes, |name| !name.contains("Monate"))?;
+        // Today's workbook also lays its figures out for the eye. The flat sheets alone are read.
+        let flat: Vec<Table> = sheets.iter().filter_map(flat::find).collect();
+        if !flat.is_empty() {
+            return Ok(Reading::new("statistischer-bericht", flat::read(&flat)?));
+        }
+        let figures = wide::read(&sheets)?;
+        if figures.is_empty() {
+            // This words the error, by the row that is most like today's header.
+            Table::require(&sheets, flat::COLUMNS)?;
+        }
+        Ok(Reading { precedence: Precedence::Filler, ..Reading::new("sonderauswertung", figures) })
+    }
+}

@@ -1,0 +1,305 @@
+//! The Human Mortality Database's Short-term Mortality Fluctuations: weekly deaths and exposures.
+
+use std::collections::{BTreeMap, HashMap};
+
+use anyhow::{Context, Result, bail, ensure};
+use chrono::NaiveDate;
+use scraper::{ElementRef, Html};
+
+use crate::domain::{AgeBand, Area, Measure, Observation, Period, Stratum, Week};
+use crate::formats::{self, Cell, Names, NumberStyle, Row, Table};
+use crate::sources::support::observations::{UNKNOWN_WEEK, remembering};
+use crate::sources::support::words;
+use crate::sources::{Download, Page, Publisher, Reading, Skipped, Visit};
+
+const COUNTRY: Names = &["country code", "country"];
+const YEAR: Names = &["year"];
+const WEEK: Names = &["week"];
+const SEX: Names = &["sex"];
+const TOKEN: &str = "__RequestVerificationToken";
+/// Rates are yearly, and the divisor stays the same in years of 53 weeks.
+const WEEKS_IN_A_RATE: f64 = 52.0;
+/// Enough rows to show the decimal mark: every one has rates.
+const SAMPLE_ROWS: usize = 200;
+
+pub struct Hmd;
+
+impl Publisher for Hmd {
+    fn collect(&self, visit: &mut dyn Visit) -> Result<()> {
+        match (visit.secret("HMD_EMAIL")?, visit.secret("HMD_PASSWORD")?) {
+            (Some(email), Some(password)) => log_in(visit, &email, &password)?,
+            (None, None) => bail!(Skipped(
+                "needs a free account from https://www.mortality.org; then set GRAUNT_HMD_EMAIL and GRAUNT_HMD_PASSWORD".into()
+            )),
+            _ => bail!("only one of GRAUNT_HMD_EMAIL and GRAUNT_HMD_PASSWORD is set"),
+        }
+        visit.download(Download::web("pooled", visit.address("pooled")?))
+    }
+
+    fn read(&self, bytes: &[u8]) -> Result<Reading> {
+        let sheets = formats::sheets(bytes)?;
+        let required = [COUNTRY, YEAR, WEEK, SEX];
+        Table::require(&sheets, &required)?;
+        let mut observations = Vec::new();
+        for table in sheets.iter().filter_map(|sheet| Table::find(sheet, &required)) {
+            read_table(table, &mut observations)?;
+        }
+        Ok(Reading::new("stmf", observations))
+    }
+}
+
+fn log_in(visit: &mut dyn Visit, email: &str, password: &str) -> Result<()> {
+    let login = visit.address("login")?;
+    let token = form_field(&visit.get(&login)?, TOKEN)
+        .with_context(|| format!("{login} does not show the login form"))?;
+    let answer =
+        visit.post_form(&login, &[("Email", email), ("Password", password), (TOKEN, &token)])?;
+    ensure!(
+        form_field(&answer, "Password").is_none(),
+        "the login was refused: check GRAUNT_HMD_EMAIL and GRAUNT_HMD_PASSWORD"
+    );
+    Ok(())
+}
+
+/// The value of the input of that name, if the page has one.
+fn form_field(page: &Page, name: &str) -> Option<String> {
+    let html = Html::parse_document(&String::from_utf8_lossy(&page.body));
+    let mut elements = html.root_element().descendants().filter_map(ElementRef::wrap);
+    let input =
+        elements.find(|it| it.value().name() == "input" && it.attr("name") == Some(name))?;
+    Some(input.attr("value").unwrap_or_default().to_owned())
+}
+
+struct Band {
+    age: AgeBand,
+    deaths: usize,
+    rate: Option<usize>,
+}
+
+/// The week with most deaths, which gives a year's exposure to most digits.
+struct Exposure {
+    deaths: f64,
+    people: f64,
+    is_projected: bool,
+}
+
+fn read_table(table: Table, observations: &mut Vec<Observation>) -> Result<()> {
+    let [country, year, week, sex] = [COUNTRY, YEAR, WEEK, SEX].map(|names| table.column(names));
+    let [country, year, week, sex] = [country?, year?, week?, sex?];
+    let forecast = table.optional_column(&["forecast"])?;
+    let (bands, style) = bands(table)?;
+    let mut area_of = remembering(area);
+    let mut sex_of =
+        remembering(|cell| words::sex(cell.text()).ok_or_else(|| cell.expected("m, f or b")));
+    let mut seen = HashMap::new();
+    let mut exposures: BTreeMap<(Stratum, i32), Exposure> = BTreeMap::new();
+    for row in table.records(year) {
+        let row = row?;
+        let Some(week) = week_of(row, year, week)? else { continue };
+        let (area, sex) = (area_of(row.cell(country))?, sex_of(row.cell(sex))?);
+        if let Some(first) = seen.insert((area.clone(), sex, week), row.number()) {
+            return Err(
+                row.error(format_args!("it is for the same country, sex and week as row {first}"))
+            );
+        }
+        let is_projected = forecast.is_some_and(|column| row.cell(column).as_integer() == Some(1));
+        for band in &bands {
+            let Some(deaths) = row.cell(band.deaths).number(style)? else { continue };
+            let stratum = Stratum { area: area.clone(), sex, age: band.age };
+            observations.push(Observation::new(
+                Measure::Deaths,
+                stratum.clone(),
+                Period::Week(week),
+                deaths,
+            ));
+            let rate =
+                band.rate.map(|column| row.cell(column).number(style)).transpose()?.flatten();
+            if let Some(rate) = rate.filter(|rate| *rate > 0.0 && deaths > 0.0) {
+                let new = || Exposure {
+                    deaths,
+                    people: (deaths * WEEKS_IN_A_RATE / rate).round(),
+                    is_projected,
+                };
+                let best = exposures.entry((stratum, week.year())).or_insert_with(new);
+                if (deaths, new().people) > (best.deaths, best.people) {
+                    *best = new();
+                }
+            }
+        }
+    }
+    for ((stratum, year), exposure) in exposures {
+        let midyear =
+            NaiveDate::from_ymd_opt(year, 7, 1).map(Period::Day).context("no such year")?;
+        let population = Observation::new(Measure::Population, stratum, midyear, exposure.people);
+        observations.push(Observation { provisional: exposure.is_projected, ..population });
+    }
+    Ok(())
+}
+
+/// The pooled file heads deaths `D0_14` and rates `R0_14`. A country's file heads both `0-14`.
+fn bands(table: Table) -> Result<(Vec<Band>, NumberStyle)> {
+    let mut columns: BTreeMap<AgeBand, Vec<Cell>> = BTreeMap::new();
+    for heading in table.header().filled() {
+        let label = heading.folded();
+        if let Some(age) = words::age_band(label.strip_prefix(['d', 'r']).unwrap_or(&label)) {
+            columns.entry(age).or_default().push(heading);
+        }
+    }
+    let sample = |heading: Cell| table.cells(heading.column()).take(SAMPLE_ROWS);
+    let style = NumberStyle::infer(columns.values().flatten().copied().flat_map(sample))?;
+    let size = |heading: Cell| {
+        table
+            .cells(heading.column())
+            .filter_map(|it| it.as_number(style))
+            .take(SAMPLE_ROWS)
+            .sum::<f64>()
+    };
+    let mut bands = Vec::new();
+    for (age, headings) in columns {
+        let is_rate = |heading: Cell| heading.text().starts_with(['R', 'r']);
+        let is_deaths = |heading: Cell| heading.text().starts_with(['D', 'd']);
+        let (deaths, rate) = match headings[..] {
+            [only] if is_deaths(only) => (only, None),
+            [one, other] if is_deaths(one) && is_rate(other) => (one, Some(other)),
+            [one, other] if is_rate(one) && is_deaths(other) => (other, Some(one)),
+            // Alike in name, the two differ in size by the population.
+            [one, other] if one.is(other.text()) && !is_deaths(one) && !is_rate(one) => {
+                if size(one) >= size(other) { (one, Some(other)) } else { (other, Some(one)) }
+            }
+            _ => {
+                return Err(headings[0].error(format_args!(
+                    "expected one column of deaths and one of rates to go with {}",
+                    headings[0]
+                )));
+            }
+        };
+        bands.push(Band { age, deaths: deaths.column(), rate: rate.map(Cell::column) });
+    }
+    let ages: Vec<AgeBand> =
+        bands.iter().map(|band| band.age).filter(|age| *age != AgeBand::ALL).collect();
+    if AgeBand::ALL.tiled_by(&ages).is_none() || ages.len() == bands.len() {
+        let found = table.headings();
+        return Err(table.header().error(format_args!(
+            "expected deaths for every age, from D0_14 to D85p, and DTotal, found {found}"
+        )));
+    }
+    Ok((bands, style))
+}
+
+/// `None` for the unknown week.
+fn week_of(row: Row, year: usize, week: usize) -> Result<Option<Week>> {
+    let (year, week) = (row.cell(year), row.cell(week));
+    let year = year.as_integer().ok_or_else(|| year.expected("a year"))?;
+    if week.as_integer() == Some(UNKNOWN_WEEK) || week.text().eq_ignore_ascii_case("unk") {
+        return Ok(None);
+    }
+    let found = week.as_integer().and_then(|number| Week::new(year as i32, number));
+    found.map(Some).ok_or_else(|| week.expected(format_args!("an ISO week of {year}")))
+}
+
+/// Codes are ISO's three letters, some with a suffix for the population or the version. Any other
+/// may be a part of a country, so it is kept as it is.
+fn area(cell: Cell) -> Result<Area> {
+    let code = cell.text().to_uppercase();
+    let whole = code.trim_end_matches(|it: char| it.is_ascii_digit());
+    let whole =
+        ["TNP", "_NP"].iter().find_map(|suffix| whole.strip_suffix(suffix)).unwrap_or(whole);
+    let area = match whole {
+        "GBRTENW" => Some(Area::from_static("GB-EAW")),
+        "GBR_SCO" => Some(Area::from_static("GB-SCT")),
+        "GBR_NIR" => Some(Area::from_static("GB-NIR")),
+        _ if code.bytes().all(|it| it.is_ascii_alphanumeric() || it == b'_') => {
+            Area::from_alpha3(whole).or(code.parse().ok())
+        }
+        _ => None,
+    };
+    area.ok_or_else(|| cell.expected("a country's code"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::sources::support::fixtures::{
+        FakeVisit, Series, assert_refused, listing, read_real,
+    };
+
+    const POOLED: &str = "#A preamble, 2021\n#of two lines\n\
+                          CountryCode,Year,Week,Sex,D0_64,D65p,DTotal,R0_64,R65p,RTotal,Split,Forecast\n\
+                          GBRTENW,2020,53,b,1.5,20,25,0.0078,0.52,.,0,1\n\
+                          GBRTENW,2020,99,b,1,1,2,0.0052,0.026,.,0,1\n";
+    const FIGURES: [&str; 5] = [
+        "GB-EAW 2020-W53 25",
+        "GB-EAW aged 0-64 2020-07-01 10000 population p",
+        "GB-EAW aged 0-64 2020-W53 1.5",
+        "GB-EAW aged 65+ 2020-07-01 2000 population p",
+        "GB-EAW aged 65+ 2020-W53 20",
+    ];
+
+    #[test]
+    fn both_layouts_give_deaths_the_publishers_total_and_exposures() {
+        let per_country =
+            POOLED.replace("D0_64,D65p,DTotal,R0_64,R65p,RTotal", "0-64,65+,Total,0-64,65+,Total");
+        let reverse = |line: &str| line.rsplit(',').collect::<Vec<_>>().join(",") + "\n";
+        for text in [POOLED.into(), per_country.lines().map(reverse).collect(), per_country] {
+            assert_eq!(listing(&Hmd.read(text.as_bytes()).unwrap()), FIGURES);
+        }
+    }
+
+    #[test]
+    fn what_is_not_plain_is_refused() {
+        assert_refused(&Hmd, POOLED.replace("D65p", "Dold"), "\"R65p\"");
+        assert_refused(&Hmd, POOLED.replace("GBRTENW", "BEL."), "a country's code");
+        assert_refused(&Hmd, POOLED.replace("65p", "70p"), "for every age");
+        assert_refused(&Hmd, POOLED.replace("2020,53", "2021,53"), "row 4, column C");
+        assert_refused(&Hmd, POOLED.replace(",99,", ",53,"), "as row 4");
+    }
+
+    #[test]
+    fn without_an_account_it_is_skipped_and_nothing_is_asked() {
+        let mut visit = FakeVisit::to("hmd");
+        let Skipped(line) = Hmd.collect(&mut visit).unwrap_err().downcast().unwrap();
+        assert!(line.contains("GRAUNT_HMD_EMAIL") && visit.asked.is_empty());
+    }
+
+    #[test]
+    fn the_real_files_give_their_check_values() {
+        for (file, rows, belgium, spain) in [
+            ("2020-09-21_six_countries", 15_252, 4281, 293_924.0),
+            ("2020-09-30", 88_296, 4281, 293_966.0),
+            ("2020-12-14", 99_420, 4283, 294_110.0),
+        ] {
+            let Some(reading) = read_real(&Hmd, &format!("hmd/stmf_{file}.derived.csv.gz")) else {
+                return;
+            };
+            let deaths = reading.observations.iter().filter(|it| it.measure == Measure::Deaths);
+            assert!(deaths.clone().all(|it| it.stratum.area.is_known()));
+            assert_eq!(deaths.count(), rows * 6);
+            let sum = |area, weeks: std::ops::Range<&str>| {
+                let Series(series) = Series::deaths(&reading, area);
+                series
+                    .iter()
+                    .filter(|it| weeks.contains(&it.0.as_str()))
+                    .map(|it| it.1)
+                    .sum::<f64>()
+                    .round()
+            };
+            assert_eq!(sum("BE", "2020-W15".."2020-W16"), f64::from(belgium));
+            assert_eq!(
+                [sum("ES", "2020-W01".."2020-W31"), sum("NL", "2019".."2020")],
+                [spain, 151_543.0]
+            );
+            let oldest =
+                |measure, period| Series::of(&reading, measure, "BE female aged 85+").0[period];
+            let rate = oldest(Measure::Deaths, "2020-W15") * 52.0
+                / oldest(Measure::Population, "2020-07-01");
+            // Exposures are rounded to whole people, of whom there are over 200,000.
+            assert!((rate - 0.313_304_09).abs() < 1e-6, "{rate}");
+        }
+        let reading = read_real(&Hmd, "hmd/AUSstmfout_2024.csv").unwrap();
+        let australia = Series::deaths(&reading, "AU");
+        assert_eq!(
+            ["2015-W53", "2020-W53", "2022"].map(|it| australia.sum(it)),
+            [2832, 2992, 190_935]
+        );
+    }
+}

@@ -1,0 +1,113 @@
+//! The files of 2020 and 2021 by department: a row for each day of the year, and for each of
+//! three years a column of running totals.
+
+use anyhow::{Result, ensure};
+use chrono::Datelike;
+
+use super::FRANCE;
+use crate::domain::{Area, Measure, Observation, Period, Stratum};
+use crate::formats::{Cell, DateOrder, Names, NumberStyle, Table};
+use crate::sources::support::observations::{Figures, OtherColumns, remembering, year_in};
+use crate::sources::{Precedence, Reading, Shape};
+
+const DATE: Names = &["date evenement", "date"];
+/// Completes `29-févr.` to a date. Each column then gives it its own year.
+const ANY_LEAP_YEAR: i32 = 2000;
+pub const COLUMNS: &[Names] = &[DATE, &["zone"]];
+
+pub fn read(table: Table) -> Result<Reading> {
+    let running = running_totals(table)?;
+    // A file that counts from March says nothing of the months between its years, so it must not
+    // withdraw what one that counts from January gave for them.
+    let from_january = running.iter().any(|total| total.period.first_day().ordinal() == 1);
+    let product = if from_january { "departments" } else { "departments-from-march" };
+    let shape = Shape { cumulative: true, ..Shape::default() };
+    Ok(Reading {
+        product,
+        precedence: Precedence::LastResort,
+        shape,
+        observations: joined_up(running),
+    })
+}
+
+fn running_totals(table: Table) -> Result<Vec<Observation>> {
+    let (date, zone) = (table.column(DATE)?, table.column(&["zone"])?);
+    // The other columns cover only the communes that report electronically.
+    let totals = table.header().filled().filter(|it| it.folded().starts_with("total deces"));
+    let years: Vec<(usize, i32)> =
+        totals.filter_map(|it| Some((it.column(), year_in(it.text())?))).collect();
+    let Some(newest) = years.iter().map(|(_, year)| *year).max() else {
+        let found = table.headings();
+        return Err(table
+            .header()
+            .error(format_args!("expected a column \"Total_deces_YYYY\", found {found}")));
+    };
+    let partial = table.header().filled().filter(|it| it.folded().starts_with("communes"));
+    let known = years.iter().map(|it| it.0).chain(partial.map(Cell::column)).chain([date, zone]);
+    let others = OtherColumns::of(table, known);
+    let order = DateOrder::infer(table.cells(date), Some(DateOrder::DayFirst))?;
+    let style = NumberStyle::infer(years.iter().flat_map(|(column, _)| table.cells(*column)))?;
+    let mut area_in = remembering(area);
+    let mut day_in = remembering(|cell: Cell| {
+        let without_year = || order.parse(&format!("{} {ANY_LEAP_YEAR}", cell.text()));
+        cell.as_date(order).or_else(without_year).ok_or_else(|| cell.expected("a date"))
+    });
+
+    let mut figures = Figures::default();
+    for row in table.records(date) {
+        let row = row?;
+        if !others.is_total(row) {
+            continue;
+        }
+        let (day, stratum) = (day_in(row.cell(date))?, Stratum::total(area_in(row.cell(zone))?));
+        for (column, year) in &years {
+            let cell = row.cell(*column);
+            if let Some((day, total)) = day.with_year(*year).zip(cell.number(style)?) {
+                let total =
+                    Observation::new(Measure::Deaths, stratum.clone(), Period::Day(day), total);
+                let total = Observation { provisional: *year == newest, ..total };
+                figures.add(cell, total).map_err(|repeat| others.blame(repeat))?;
+            }
+        }
+    }
+    let running = figures.into_vec();
+    ensure!(!running.is_empty(), "the columns \"Total_deces_YYYY\" hold no figures");
+    Ok(running)
+}
+
+/// `France`, or `Dept_01` for FR-01.
+fn area(zone: Cell) -> Result<Area> {
+    let label = zone.folded().to_uppercase();
+    let is_code = |code: &&str| {
+        (2..=3).contains(&code.len()) && code.starts_with(|c: char| c.is_ascii_digit())
+    };
+    match label.strip_prefix("DEPT ").filter(is_code) {
+        Some(department) => Ok(format!("{FRANCE}-{department}").parse()?),
+        None if label == "FRANCE" => Ok(Area::from_static(FRANCE)),
+        None => Err(zone.expected("France or a department such as Dept_01")),
+    }
+}
+
+/// Each year's count starts again, on 1 January or 1 March. This makes one count of them for each
+/// area, with a figure on the eve of each start so that the first day has its rise too.
+fn joined_up(mut running: Vec<Observation>) -> Vec<Observation> {
+    running.sort_by(|a, b| (&a.stratum, a.period).cmp(&(&b.stratum, b.period)));
+    let year = |total: &Observation| total.period.first_day().year();
+    let mut joined: Vec<Observation> = Vec::new();
+    for count in running.chunk_by(|a, b| a.stratum == b.stratum && year(a) == year(b)) {
+        let Some(first) = count.first() else { continue };
+        let start = first.period.first_day();
+        let last = joined.last().filter(|last| last.stratum == first.stratum);
+        let carried = last.map_or(0.0, |last| last.value);
+        // An eve that followed a counted day would itself get a rise, of zero.
+        let stands_alone = last.is_none_or(|last| (start - last.period.first_day()).num_days() > 2);
+        if let (Some(eve), (1 | 3, 1), true) =
+            (start.pred_opt(), (start.month(), start.day()), stands_alone)
+        {
+            joined.push(Observation { period: Period::Day(eve), value: carried, ..first.clone() });
+        }
+        joined
+            .extend(count.iter().map(|it| Observation { value: carried + it.value, ..it.clone() }));
+    }
+    joined
+}

@@ -1,0 +1,71 @@
+//! The Office for National Statistics: deaths registered each week in England and Wales.
+
+mod daily;
+mod editions;
+mod labels;
+mod long;
+mod population;
+#[cfg(test)]
+mod tests;
+mod weeks_across;
+mod weeks_down;
+
+use anyhow::{Result, ensure};
+use chrono::Weekday;
+
+use crate::domain::{AgeBand, Area, Measure, Stratum, WeekEnd};
+use crate::formats::{self, Sheet, Table};
+use crate::sources::support::observations::Figures;
+use crate::sources::support::regroup::regroup;
+use crate::sources::{Publisher, Reading, Shape, Visit};
+use labels::{ENGLAND, ENGLAND_AND_WALES, REGIONS, WEEK_ENDING};
+
+pub struct Ons;
+
+impl Publisher for Ons {
+    fn collect(&self, visit: &mut dyn Visit) -> Result<()> {
+        editions::collect(visit)
+    }
+
+    fn read(&self, bytes: &[u8]) -> Result<Reading> {
+        let sheets = formats::sheets(bytes)?;
+        if sheets.iter().any(|sheet| Table::find(sheet, &[WEEK_ENDING]).is_some()) {
+            return weekly(&sheets);
+        }
+        if let Some(reading) = population::read(&sheets)? {
+            return Ok(reading);
+        }
+        // This also words the error for a file that is none of the three.
+        let expected = [&[WEEK_ENDING][..], daily::BY_DATE, daily::BY_PARTS];
+        Table::require_one_of(&sheets, &expected)?;
+        daily::read(&sheets)
+    }
+}
+
+fn weekly(sheets: &[Sheet]) -> Result<Reading> {
+    let mut figures = match weeks_across::read(sheets)? {
+        Some(figures) => figures,
+        None => long::read(sheets)?.map_or_else(|| weeks_down::read(sheets), Ok)?,
+    };
+    let everyone = Stratum::total(Area::from_static(ENGLAND_AND_WALES));
+    ensure!(
+        figures.as_slice().iter().any(|it| it.measure == Measure::Deaths && it.stratum == everyone),
+        "expected the total of deaths registered in England and Wales, and found no table with it"
+    );
+    continue_former_bands(&mut figures);
+    let shape = Shape { week_end: WeekEnd(Weekday::Fri), ..with_england() };
+    Ok(Reading { shape, ..Reading::new("weekly", figures.into_vec()) })
+}
+
+/// ONS split 1-14 in 2020 and 90+ in 2025. Their series go on as sums.
+fn continue_former_bands(figures: &mut Figures) {
+    let former: Vec<_> =
+        AgeBand::between(1, 14).into_iter().chain([AgeBand::and_over(90)]).collect();
+    figures.fill_from(regroup(figures.as_slice(), &former));
+}
+
+/// England and Wales is never formed from its parts: its total includes non-residents.
+fn with_england() -> Shape {
+    let england = (Area::from_static(ENGLAND), REGIONS.map(Area::from_static).to_vec());
+    Shape { area_sums: vec![england], ..Shape::default() }
+}

@@ -1,0 +1,70 @@
+//! Statistics Norway: weekly deaths in two tables. 07995 has the totals, and 12954 age bands.
+
+mod requests;
+mod tables;
+#[cfg(test)]
+mod tests;
+
+use std::collections::BTreeMap;
+
+use anyhow::{Result, bail};
+use chrono::NaiveDate;
+
+use crate::domain::{Period, Week};
+use crate::formats::{self, jsonstat};
+use crate::sources::{Publisher, Reading, Visit};
+
+/// The newest week with figures has ended nine days before a release, and more around holidays.
+const LONGEST_DELAY_DAYS: i64 = 42;
+
+pub struct Ssb;
+
+impl Publisher for Ssb {
+    fn collect(&self, visit: &mut dyn Visit) -> Result<()> {
+        requests::collect(visit)
+    }
+
+    fn read(&self, bytes: &[u8]) -> Result<Reading> {
+        let bytes = formats::unpack(bytes)?;
+        let ((mut reading, listed), updated) = match jsonstat::as_json(&bytes) {
+            Some(text) => {
+                let dataset = jsonstat::dataset(&text)?;
+                (tables::from_json_stat(&dataset)?, dataset.updated)
+            }
+            None => ((tables::from_text(&formats::sheets(&bytes)?)?, Vec::new()), None),
+        };
+        let newest = newest_reported_week(&reading, &listed, updated)?;
+        reading.observations.retain(|figure| figure.period <= Period::Week(newest));
+        Ok(reading)
+    }
+}
+
+/// Weeks still to come read 0 or a dot. So, before a release, may any week that it will revise: a file with
+/// those is refused whole.
+fn newest_reported_week(
+    reading: &Reading,
+    listed: &[Week],
+    updated: Option<NaiveDate>,
+) -> Result<Week> {
+    const CAUSE: &str = "SSB may blank figures from 05:00 to 08:00 Oslo time before a release";
+    let mut weeks = BTreeMap::<Week, bool>::new();
+    for figure in &reading.observations {
+        *weeks.entry(figure.period.week()).or_default() |= figure.value != 0.0;
+    }
+    let first = weeks.keys().next().copied();
+    for week in listed.iter().filter(|week| Some(**week) > first) {
+        weeks.entry(*week).or_default();
+    }
+    let Some((&newest, _)) = weeks.iter().rfind(|(_, reported)| **reported) else {
+        bail!("every figure is 0 or missing. {CAUSE}");
+    };
+    let is_overdue = |week: Week| {
+        week < newest
+            || updated.is_some_and(|day| (day - week.sunday()).num_days() > LONGEST_DELAY_DAYS)
+    };
+    let mut blank = weeks.iter().filter(|(_, reported)| !**reported).map(|(week, _)| *week);
+    if let Some(week) = blank.find(|week| is_overdue(*week)) {
+        bail!("every figure of {week} is 0 or missing. {CAUSE}");
+    }
+    Ok(newest)
+}

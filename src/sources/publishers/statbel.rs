@@ -1,0 +1,310 @@
+//! Statbel: Belgium's deaths by day.
+
+use std::collections::BTreeSet;
+
+use anyhow::{Context, Result, bail};
+use chrono::NaiveDate;
+use scraper::{ElementRef, Html};
+use url::Url;
+
+use crate::domain::{AgeBand, Area, Measure, Observation, Period, Sex, Stratum};
+use crate::formats::{self, Cell, DateOrder, Names, NumberStyle, Table};
+use crate::sources::support::observations::{Figures, OtherColumns, remembering};
+use crate::sources::support::spacing::turns_weekly;
+use crate::sources::support::words;
+use crate::sources::{Download, Precedence, Publisher, Reading, Visit};
+
+const DATE: Names = &["dt date", "date death", "dt dth", "date"];
+const DEATHS: Names = &["ms num death", "ms num deaths", "cnt", "deaths"];
+const DISTRICT: Names = &["cd arr", "cd dstr refnis", "cd district"];
+const PROVINCE: Names = &["cd prov", "cd prov refnis"];
+const REGION: Names = &["cd regio", "cd region", "cd rgn refnis"];
+const SEX: Names = &["cd sex", "sex"];
+const AGE: Names = &["cd agegroup", "cd age group", "age group"];
+/// By their NIS codes.
+const REGIONS: [(u32, &str); 3] = [(2000, "BE-VLG"), (3000, "BE-WAL"), (4000, "BE-BRU")];
+
+pub struct Statbel;
+
+impl Publisher for Statbel {
+    fn collect(&self, visit: &mut dyn Visit) -> Result<()> {
+        let [weekly, yearly] = ["weekly", "yearly"].map(|slot| download(visit, slot));
+        weekly.and(yearly)
+    }
+
+    fn read(&self, bytes: &[u8]) -> Result<Reading> {
+        let sheets = formats::sheets(bytes)?;
+        let table = Table::require(&sheets, &[DATE, DEATHS])?;
+        let is_broken_down = [DISTRICT, PROVINCE, REGION, SEX, AGE]
+            .iter()
+            .any(|it| table.header().find(it).is_some());
+        let reading = if is_broken_down { by_district(table)? } else { national(table)? };
+        let days: BTreeSet<NaiveDate> =
+            reading.observations.iter().map(|it| it.period.first_day()).collect();
+        if let Some(day) = turns_weekly(&Vec::from_iter(days)) {
+            bail!("expected a figure for each day, but from {day} the dates are a week apart");
+        }
+        Ok(reading)
+    }
+}
+
+/// From the file's usual address or, if it has moved, from where its landing page points.
+fn download(visit: &mut dyn Visit, slot: &str) -> Result<()> {
+    let usual = visit.address(slot)?;
+    let Err(failure) = visit.download(Download::web(slot, usual.clone())) else { return Ok(()) };
+    match linked_zip(visit, slot) {
+        Ok(moved) if moved != usual => visit.download(Download::web(slot, moved)),
+        Ok(_) => Err(failure),
+        Err(error) => {
+            tracing::debug!("statbel: the landing page is no help: {error:#}");
+            Err(failure)
+        }
+    }
+}
+
+fn linked_zip(visit: &mut dyn Visit, slot: &str) -> Result<Url> {
+    let page = visit.get(&visit.address(&format!("{slot}_page"))?)?;
+    let html = Html::parse_document(&String::from_utf8_lossy(&page.body));
+    let elements = html.root_element().descendants().filter_map(ElementRef::wrap);
+    let mut links = elements.filter_map(|element| page.url.join(element.attr("href")?).ok());
+    links
+        .find(|link| link.path().to_lowercase().ends_with(".zip"))
+        .context("it links to no zip file")
+}
+
+/// TF_DEATHS, or DEMO_DEATH_OPEN already summed by day, which keeps that file's heading.
+fn national(table: Table) -> Result<Reading> {
+    let (date, deaths) = (table.column(DATE)?, table.column(DEATHS)?);
+    let order = DateOrder::infer(table.cells(date), Some(DateOrder::DayFirst))?;
+    let style = NumberStyle::infer(table.cells(deaths))?;
+    let others = OtherColumns::of(table, [date, deaths]);
+    let belgium = Stratum::total(Area::from_static("BE"));
+    let mut figures = Figures::default();
+    for row in table.records(date) {
+        let row = row?;
+        let (day, cell) = (Period::Day(row.cell(date).date(order)?), row.cell(deaths));
+        if let Some(value) = cell.number(style)?.filter(|_| others.is_total(row)) {
+            let figure = Observation::new(Measure::Deaths, belgium.clone(), day, value);
+            figures.add(cell, figure).map_err(|repeat| others.blame(repeat))?;
+        }
+    }
+    Ok(if table.header().cell(deaths).is("ms num death") {
+        Reading::new("DEMO_DEATH_OPEN_by_day", figures.into_vec())
+    } else {
+        Reading { precedence: Precedence::Filler, ..Reading::new("TF_DEATHS", figures.into_vec()) }
+    })
+}
+
+/// One row of DEMO_DEATH_OPEN, small enough to hold a million of.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Key {
+    region: u8,
+    sex: Sex,
+    age: AgeBand,
+    day: NaiveDate,
+    district: u32,
+}
+
+/// DEMO_DEATH_OPEN, with districts added into regions.
+fn by_district(table: Table) -> Result<Reading> {
+    let [date, deaths, region, sex, age] =
+        [DATE, DEATHS, REGION, SEX, AGE].map(|it| table.column(it));
+    let [date, deaths, region, sex, age] = [date?, deaths?, region?, sex?, age?];
+    let (district, province) = (table.column(DISTRICT)?, table.optional_column(PROVINCE)?);
+    let calendar =
+        table.header().filled().filter(|it| it.is_any(&["nr year", "nr week"])).map(Cell::column);
+    let others = OtherColumns::of(
+        table,
+        [date, deaths, region, sex, age, district].into_iter().chain(province).chain(calendar),
+    );
+    let order = DateOrder::infer(table.cells(date), Some(DateOrder::DayFirst))?;
+    let style = NumberStyle::infer(table.cells(deaths))?;
+
+    let mut day_of = remembering(|cell| cell.date(order));
+    let mut age_of = remembering(|cell| {
+        words::age_band(cell.text()).ok_or_else(|| cell.expected("an age group"))
+    });
+    let mut rows: Vec<(Key, u32, f64)> = Vec::new();
+    for row in table.records(date) {
+        let row = row?;
+        let (age, sex) = (age_of(row.cell(age))?, sex_of(row.cell(sex))?);
+        let (Some(region), Some(district)) =
+            (region_of(row.cell(region))?, code_of(row.cell(district))?)
+        else {
+            continue;
+        };
+        if sex == Sex::All || age == AgeBand::ALL || !others.is_total(row) {
+            continue;
+        }
+        // An absent row is a zero here, so a missing figure could not be told from one.
+        let cell = row.cell(deaths);
+        let value = cell
+            .as_number(style)
+            .filter(|it| *it >= 0.0)
+            .ok_or_else(|| cell.expected("a number of deaths"))?;
+        rows.push((
+            Key { region, sex, age, day: day_of(row.cell(date))?, district },
+            row.number() as u32,
+            value,
+        ));
+    }
+    rows.sort_unstable_by_key(|(key, number, _)| (*key, *number));
+    if let Some(two) = rows.windows(2).find(|two| two[0].0 == two[1].0) {
+        let repeat = format_args!(
+            "rows {} and {} are for one district, sex, age group and day",
+            two[0].1, two[1].1
+        );
+        return Err(others.blame(table.header().sheet().error(repeat)));
+    }
+    check_bands_are_apart(rows.iter().map(|row| row.0.age).collect())?;
+
+    let regions = REGIONS.map(|(_, code)| Area::from_static(code));
+    let in_one_region = rows.chunk_by(|a, b| Key { district: b.0.district, ..a.0 } == b.0);
+    let sum = |districts: &[(Key, u32, f64)]| {
+        let Key { region, sex, age, day, .. } = districts[0].0;
+        let stratum = Stratum { area: regions[usize::from(region)].clone(), sex, age };
+        Observation::new(
+            Measure::Deaths,
+            stratum,
+            Period::Day(day),
+            districts.iter().map(|it| it.2).sum(),
+        )
+    };
+    let mut reading = Reading::new("DEMO_DEATH_OPEN", in_one_region.map(sum).collect());
+    reading.shape.absent_is_zero = true;
+    reading.shape.area_sums = vec![(Area::from_static("BE"), regions.into())];
+    Ok(reading)
+}
+
+/// `None` in a row of totals.
+fn code_of(cell: Cell) -> Result<Option<u32>> {
+    match cell.as_integer() {
+        None if !words::is_total(cell.text()) => Err(cell.expected("a NIS code")),
+        code => Ok(code),
+    }
+}
+
+/// An index into [`REGIONS`], or `None` for the whole country.
+fn region_of(cell: Cell) -> Result<Option<u8>> {
+    let Some(code) = code_of(cell)?.filter(|code| *code != 1000) else { return Ok(None) };
+    let index = (0..).zip(REGIONS).find(|(_, region)| region.0 == code).map(|it| it.0);
+    index.map(Some).ok_or_else(|| cell.expected("the region 02000, 03000 or 04000"))
+}
+
+fn sex_of(cell: Cell) -> Result<Sex> {
+    match cell.as_integer() {
+        Some(1) => Ok(Sex::Male),
+        Some(2) => Ok(Sex::Female),
+        _ => words::sex(cell.text()).ok_or_else(|| cell.expected("1 for male or 2 for female")),
+    }
+}
+
+/// With absent rows read as zeros, a band that was split midway would seem to have no more deaths.
+fn check_bands_are_apart(bands: BTreeSet<AgeBand>) -> Result<()> {
+    for (lower, upper) in bands.iter().zip(bands.iter().skip(1)) {
+        if lower.oldest().is_none_or(|oldest| oldest >= upper.youngest()) {
+            bail!("in the column CD_AGEGROUP, the groups {lower} and {upper} overlap");
+        }
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::sources::support::fixtures::{
+        FakeVisit, Series, assert_refused, listing, read_real, zipped_twice,
+    };
+
+    const FILE: &str = "CD_ARR;CD_PROV;CD_REGIO;CD_SEX;CD_AGEGROUP;DT_DATE;NR_YEAR;NR_WEEK;MS_NUM_DEATH\n\
+                        11000;10000;02000;1;85+;2/1/2021;2021;2020-W53;3\n\
+                        21000;04000;04000;2;0-24;1/1/2021;2021;2020-W53;1\n\
+                        12000;10000;02000;1;85+;2/1/2021;2021;2020-W53;4\n";
+    const FIGURES: [&str; 2] =
+        ["BE-BRU female aged 0-24 2021-01-01 1", "BE-VLG male aged 85+ 2021-01-02 7"];
+
+    fn read(bytes: impl AsRef<[u8]>) -> Vec<String> {
+        listing(&Statbel.read(bytes.as_ref()).unwrap())
+    }
+
+    #[test]
+    fn districts_add_into_regions_however_the_file_is_saved() {
+        assert_eq!(read(FILE), FIGURES);
+        assert_eq!(read(zipped_twice(FILE.replace(';', "|").as_bytes())), FIGURES);
+        assert_eq!(read(FILE.replace(";0", ";").replace(";-24", ";0-24").to_lowercase()), FIGURES);
+    }
+
+    #[test]
+    fn totals_among_the_parts_are_not_added() {
+        let totals = "Total;Total;02000;1;85+;2/1/2021;2021;2020-W53;7\n11000;10000;02000;T;85+;2/1/2021;2021;2020-W53;3\n";
+        assert_eq!(read(format!("{FILE}{totals}")), FIGURES);
+    }
+
+    #[test]
+    fn a_band_may_be_split_throughout_but_not_midway() {
+        assert_eq!(read(FILE.replace("85+", "85-94"))[1], "BE-VLG male aged 85-94 2021-01-02 7");
+        assert_refused(&Statbel, FILE.replacen("85+", "85-94", 1), "CD_AGEGROUP");
+    }
+
+    #[test]
+    fn what_is_not_plain_is_refused_by_name() {
+        assert_refused(&Statbel, FILE.replace("CD_REGIO", "CD_X"), "\"cd regio\"");
+        assert_refused(&Statbel, FILE.replace("12000", "11000"), "rows 2 and 4");
+        assert_refused(
+            &Statbel,
+            FILE.replace("12000", "11000").replace("CD_PROV", "CD_PLACE"),
+            "CD_PLACE",
+        );
+        assert_refused(&Statbel, FILE.replace(";4\n", ";\n"), "row 4, column I");
+        assert_refused(&Statbel, &FILE[..FILE.len() - 12], "cut off");
+        assert_refused(
+            &Statbel,
+            "DATE_DEATH|CNT\n03-01-2021|2300\n10-01-2021|2400\n",
+            "a week apart",
+        );
+    }
+
+    #[test]
+    fn a_file_that_has_moved_is_found_on_its_landing_page() {
+        let page = r#"<a href="/x.xlsx">XLSX</a> <a href="/files/DEMO_DEATH_NEW.zip">TXT</a>"#;
+        let mut visit =
+            FakeVisit::to("statbel").serving("number-deaths-day-sex-district-age", page);
+        visit.broken = vec!["weekly"];
+        assert!(Statbel.collect(&mut visit).is_err());
+        assert_eq!(visit.slots(), ["weekly", "weekly", "yearly"]);
+        let moved = "https://statbel.fgov.be/files/DEMO_DEATH_NEW.zip".parse().unwrap();
+        assert_eq!(visit.downloads[1], Download::web("weekly", moved));
+    }
+
+    #[test]
+    fn the_real_weekly_file_gives_its_check_values() {
+        let Some(reading) = read_real(&Statbel, "statbel/DEMO_DEATH_OPEN_2021-02-19.zip") else {
+            return;
+        };
+        let mut days = std::collections::BTreeMap::new();
+        for it in &reading.observations {
+            *days.entry(it.period).or_insert(0.0) += it.value;
+        }
+        let days = Series(days.iter().map(|(day, deaths)| (day.to_string(), *deaths)).collect());
+        assert_eq!((days.0.len(), days.last_period()), (4421, "2021-02-07"));
+        assert_eq!([days.sum(""), days.sum("2019")], [1_324_711, 108_745]);
+        assert_eq!((6..=12).map(|day| days.sum(&format!("2020-04-{day:02}"))).sum::<i64>(), 4308);
+    }
+
+    #[test]
+    fn the_real_national_files_give_their_check_values() {
+        for (file, days, sum, precedence) in [
+            ("TF_DEATHS_1992-2023.txt", 11_688, 3_422_556, Precedence::Filler),
+            ("TF_DEATHS_2008-2018.xlsx", 4018, 1_180_327, Precedence::Filler),
+            ("derived/belgium_daily_deaths_1992_2025.csv", 12_419, 3_647_434, Precedence::Filler),
+            ("derived/sterfte_per_dag_2022-10-06.csv", 5009, 1_505_725, Precedence::Main),
+        ] {
+            let Some(reading) = read_real(&Statbel, &format!("statbel/{file}")) else { return };
+            let series = Series::deaths(&reading, "BE");
+            assert_eq!(
+                (series.0.len(), series.sum(""), reading.precedence),
+                (days, sum, precedence)
+            );
+        }
+    }
+}

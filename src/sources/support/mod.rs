@@ -1,0 +1,9 @@
+//! What several readers share.
+
+pub mod covid_reports;
+#[cfg(test)]
+pub mod fixtures;
+pub mod observations;
+pub mod regroup;
+pub mod spacing;
+pub mod words;

@@ -1,0 +1,5 @@
+//! Matrices: solving, multiplying and decomposing.
+
+pub mod cholesky;
+pub mod components;
+pub mod matrix;

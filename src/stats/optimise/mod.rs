@@ -1,0 +1,4 @@
+//! Maxima and minima of functions.
+
+pub mod bfgs;
+pub mod line_search;

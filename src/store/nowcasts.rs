@@ -1,0 +1,56 @@
+//! The versions that corrections for late reports are learned from, and the corrections.
+
+use std::collections::BTreeMap;
+
+use anyhow::Result;
+use rusqlite::params;
+
+use super::{SeriesId, Store, Timestamp};
+use crate::domain::{SourceId, Week};
+use crate::models::nowcast::{Correction, Versions};
+
+impl Store {
+    /// On how many different days a source's stored releases came out.
+    pub fn release_days(&self, source: &SourceId) -> Result<usize> {
+        let sql = "SELECT count(DISTINCT substr(released_at, 1, 10)) FROM raw_release
+                   WHERE source = ?1 AND state = 'stored'";
+        Ok(self.db.query_row(sql, [source], |row| row.get::<_, u32>(0))? as usize)
+    }
+
+    /// Of a weekly series, from `first` on or else from its start.
+    pub fn versions(&self, series: SeriesId, first: Option<Week>) -> Result<Versions> {
+        let mut versions = Versions::default();
+        self.rows(
+            "SELECT o.period, r.released_at, o.value
+             FROM observation o JOIN raw_release r ON r.id = o.release_id
+             WHERE o.series_id = ?1 AND o.period >= ifnull(?2, '')
+             ORDER BY o.period, r.released_at, r.id",
+            params![series, first],
+            |row| {
+                versions.add(row.get(0)?, row.get::<_, Timestamp>(1)?.0.date_naive(), row.get(2)?);
+                Ok(())
+            },
+        )?;
+        Ok(versions)
+    }
+
+    pub fn clear_corrections(&self, source: &SourceId) -> Result<()> {
+        let sql =
+            "DELETE FROM late_report WHERE series_id IN (SELECT id FROM series WHERE source = ?1)";
+        self.execute(sql, [source]).map(drop)
+    }
+
+    pub fn add_corrections(
+        &self,
+        series: SeriesId,
+        weeks: &BTreeMap<Week, Correction>,
+    ) -> Result<()> {
+        for (week, Correction { deaths, interval, precedents }) in weeks {
+            self.execute(
+                "INSERT INTO late_report VALUES (?1, ?2, ?3, ?4, ?5, ?6)",
+                params![series, week, deaths, interval.lower, interval.upper, *precedents as i64],
+            )?;
+        }
+        Ok(())
+    }
+}
