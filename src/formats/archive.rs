@@ -7,7 +7,7 @@ use anyhow::{Context, Result, bail, ensure};
 use zip::ZipArchive;
 
 use super::limits::{self, Budget};
-use super::workbook;
+use super::signature::{WorkbookKind, is_zip};
 
 const BROKEN_ZIP: &str = "the zip archive or workbook is cut off or damaged";
 
@@ -44,7 +44,7 @@ fn open<'a>(
     found: &mut Vec<Member<'a>>,
 ) -> Result<()> {
     let is_gzip = file.bytes.starts_with(&[0x1F, 0x8B]);
-    if !is_gzip && (!is_zip(&file.bytes) || workbook::Kind::of(&file.bytes).is_some()) {
+    if !is_gzip && (!is_zip(&file.bytes) || WorkbookKind::of(&file.bytes).is_some()) {
         found.push(file);
         return Ok(());
     }
@@ -62,10 +62,6 @@ fn open<'a>(
     };
     drop(file.bytes);
     inner.into_iter().try_for_each(|member| open(member, depth + 1, budget, found))
-}
-
-pub fn is_zip(bytes: &[u8]) -> bool {
-    bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"PK\x05\x06")
 }
 
 /// The archive and its members' names, unless what it declares is already past the limits.

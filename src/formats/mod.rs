@@ -22,6 +22,7 @@ mod labels;
 mod limits;
 mod numbers;
 mod sheet;
+mod signature;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -36,6 +37,7 @@ pub use labels::{fold, tidy};
 use limits::Budget;
 pub use numbers::{NumberStyle, StyleEvidence};
 pub use sheet::{Cell, Row, Sheet};
+use signature::WorkbookKind;
 pub use table::{Names, Table};
 
 /// Every table in a file: the sheets of a workbook, or the one of a text file, packed or not.
@@ -46,7 +48,7 @@ pub fn sheets(bytes: &[u8]) -> Result<Vec<Sheet>> {
 /// Like [`sheets`], but spends no time on a workbook's sheets whose names are not `wanted`.
 pub fn sheets_where(bytes: &[u8], wanted: impl Fn(&str) -> bool) -> Result<Vec<Sheet>> {
     let mut budget = Budget::default();
-    each_member(bytes, &mut budget, |member, budget| match workbook::Kind::of(&member.bytes) {
+    each_member(bytes, &mut budget, |member, budget| match WorkbookKind::of(&member.bytes) {
         Some(kind) => workbook::read(&member.bytes, kind, &wanted, budget),
         None => Ok(vec![delimited::read(&member.name, &decode(&member.bytes, None)?, budget)?]),
     })
@@ -60,7 +62,7 @@ pub fn sheets_or_cubes(
 ) -> Result<(Vec<Sheet>, bool)> {
     let mut is_json_stat = false;
     let sheets = each_member(bytes, &mut Budget::default(), |member, budget| {
-        if let Some(kind) = workbook::Kind::of(&member.bytes) {
+        if let Some(kind) = WorkbookKind::of(&member.bytes) {
             return workbook::read(&member.bytes, kind, &|_| true, budget);
         }
         let text = decode(&member.bytes, encoding)?;

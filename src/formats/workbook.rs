@@ -10,46 +10,22 @@ use calamine::{Data, DataRef, Reader, SheetType, Xls, XlsOptions, Xlsx};
 use super::archive;
 use super::limits::{self, Budget};
 use super::sheet::{CellKind, Sheet, SheetBuilder};
+use super::signature::WorkbookKind;
 use crate::domain::panic_message;
 
 const BROKEN: &str = "the workbook is cut off, damaged or locked with a password";
 
-#[derive(Debug, Clone, Copy)]
-pub enum Kind {
-    Xlsx,
-    Xls,
-    Unsupported(&'static str),
-}
-
-impl Kind {
-    pub fn of(bytes: &[u8]) -> Option<Self> {
-        if bytes.starts_with(&[0xD0, 0xCF, 0x11, 0xE0]) {
-            return Some(Self::Xls);
-        }
-        let zip = archive::is_zip(bytes).then(|| zip::ZipArchive::new(Cursor::new(bytes)))?.ok()?;
-        let has =
-            |name: &str| zip.file_names_raw().any(|it| it.eq_ignore_ascii_case(name.as_bytes()));
-        if has("xl/workbook.bin") {
-            Some(Self::Unsupported("a binary workbook (.xlsb)"))
-        } else if has("content.xml") && has("mimetype") {
-            Some(Self::Unsupported("an OpenDocument file (.ods)"))
-        } else {
-            (has("[Content_Types].xml") || has("xl/workbook.xml")).then_some(Self::Xlsx)
-        }
-    }
-}
-
 pub fn read(
     bytes: &[u8],
-    kind: Kind,
+    kind: WorkbookKind,
     wanted: &dyn Fn(&str) -> bool,
     budget: &mut Budget,
 ) -> Result<Vec<Sheet>> {
     // calamine has panicked on damaged files before.
     let outcome = catch_unwind(AssertUnwindSafe(|| match kind {
-        Kind::Xlsx => read_xlsx(bytes, wanted, budget),
-        Kind::Xls => read_xls(bytes, wanted, budget),
-        Kind::Unsupported(what) => bail!("this is {what}: save it as .xlsx or as CSV"),
+        WorkbookKind::Xlsx => read_xlsx(bytes, wanted, budget),
+        WorkbookKind::Xls => read_xls(bytes, wanted, budget),
+        WorkbookKind::Unsupported(what) => bail!("this is {what}: save it as .xlsx or as CSV"),
     }));
     outcome.unwrap_or_else(|panic| Err(anyhow!("{BROKEN}: {}", panic_message(&*panic))))
 }

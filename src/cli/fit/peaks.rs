@@ -6,7 +6,7 @@ use anyhow::{Result, ensure};
 use chrono::NaiveDate;
 use rayon::prelude::*;
 
-use super::FitArgs;
+use super::args::FitArgs;
 use super::output::{self, number, stratum_cells};
 use crate::cli::Status;
 use crate::config::ConfigError;

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::{Context as _, Result, ensure};
 
-use super::deliver;
+use super::queue;
 use crate::alerts::{Country, Episode, Evidence, Judge, Told};
 use crate::config::{Config, Recipient};
 use crate::cycle::estimate::{nowcast, refit};
@@ -186,7 +186,7 @@ fn record(
                 }
             }
             let letter = reporter.alert_letter(notice)?;
-            deliver::enqueue(
+            queue::enqueue(
                 context,
                 store,
                 &format!("alert-{}-{number}", judge.today),

@@ -3,7 +3,7 @@
 use anyhow::Result;
 use chrono::TimeDelta;
 
-use super::deliver;
+use super::queue;
 use crate::cycle::Cycle;
 use crate::domain::Week;
 use crate::report::Reporter;
@@ -40,7 +40,7 @@ pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     for alike in waiting.chunk_by(|a, b| a.areas == b.areas) {
         let queued = reporter.bulletin_letter(&alike[0], &sources, previous).and_then(|letter| {
             alike.iter().try_for_each(|recipient| {
-                deliver::enqueue(context, store, &key, &recipient.address, &letter).map(drop)
+                queue::enqueue(context, store, &key, &recipient.address, &letter).map(drop)
             })
         });
         if let Err(error) = queued {

@@ -1,15 +1,15 @@
-//! The mail queue: a message is queued in the transaction that decides on it, and leaves the queue
-//! only once a server has taken it or it is a file in outbox/.
+//! Works through the mail queue. A message leaves it only once a server has taken it or it is a
+//! file in outbox/.
 
 use std::path::PathBuf;
 
 use anyhow::Result;
 use chrono::{DateTime, TimeDelta, Utc};
 
-use super::health;
+use super::queue;
 use crate::config::EmailAddress;
 use crate::cycle::{Context, Cycle};
-use crate::mail::{Kind, Letter, Sealed, Smtp, SmtpFault};
+use crate::mail::{Kind, Sealed, Smtp, SmtpFault};
 use crate::store::{Departure, QueuedMessage, Store, Unsent, write_atomically};
 
 const FIRST_RETRY: TimeDelta = TimeDelta::seconds(5);
@@ -27,26 +27,6 @@ pub struct Delivered {
     pub recipient: EmailAddress,
     /// `None` if a server took it.
     pub file: Option<PathBuf>,
-}
-
-/// Queues a letter, and says whether it is new: one `key` reaches one recipient only once.
-pub fn enqueue(
-    context: &Context,
-    store: &Store,
-    key: &str,
-    recipient: &EmailAddress,
-    letter: &Letter,
-) -> Result<bool> {
-    if store.was_queued(key, recipient)? {
-        return Ok(false);
-    }
-    let queued_at = context.clock.now();
-    let Sealed { kind, subject, message_id, content } =
-        letter.seal(key, &context.config.mail.from, recipient, queued_at)?;
-    let (kind, recipient) = (kind.to_string(), recipient.clone());
-    let message = QueuedMessage { recipient, kind, subject, message_id, queued_at };
-    store.queue_message(key, &message, &content)?;
-    Ok(true)
 }
 
 /// How long the daemon leaves a message before it tries again.
@@ -201,7 +181,7 @@ fn give_up(cycle: &mut Cycle<'_>, unsent: &Unsent, problem: &str) -> Result<()> 
             return Ok(());
         }
         let headline = format!("mail to {recipient} is refused");
-        health::tell_operator(context, store, &headline, &format!("Mail: {account}\n"))
+        queue::tell_operator(context, store, &headline, &format!("Mail: {account}\n"))
     })
 }
 

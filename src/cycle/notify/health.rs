@@ -2,17 +2,14 @@
 
 use anyhow::Result;
 
-use super::deliver;
+use super::queue;
 use crate::cycle::status::SourceHealth;
 use crate::cycle::{Context, Cycle, Outcome};
 use crate::domain::{Freshness, named_variants};
-use crate::mail::Letter;
 use crate::store::{ReleaseState, Store, Timestamp};
 
 /// The subject of Graunt's own faults. No source's name has brackets.
 const ITSELF: &str = "(cycle)";
-const FOOTER: &str = "This message is about the running of Graunt. It says nothing about how many \
-                      people are dying.\n`graunt status` shows how things stand now.\n";
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Trouble {
@@ -192,18 +189,7 @@ fn send(context: &Context, store: &Store, mut news: Vec<News>) -> Result<()> {
     }
     let paragraphs: Vec<String> =
         news.iter().map(|it| format!("{}\n{}\n", it.headline, it.detail)).collect();
-    tell_operator(context, store, &headline, &paragraphs.join("\n"))
-}
-
-pub fn tell_operator(context: &Context, store: &Store, headline: &str, text: &str) -> Result<()> {
-    let letter =
-        Letter::for_operator(format!("Graunt operations: {headline}"), format!("{text}\n{FOOTER}"));
-    // The same trouble may return, and the clock may repeat itself, but the queue only grows.
-    let key = format!("operations/{}/{}", store.messages_queued()?, Timestamp(context.clock.now()));
-    let operators = context.config.operators();
-    operators
-        .iter()
-        .try_for_each(|to| deliver::enqueue(context, store, &key, to, &letter).map(drop))
+    queue::tell_operator(context, store, &headline, &paragraphs.join("\n"))
 }
 
 /// Tells an outside monitor that a cycle has ended. Its silence is the monitor's to notice, so a

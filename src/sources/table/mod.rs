@@ -4,6 +4,7 @@ mod calendar;
 mod columns;
 mod entries;
 mod figures;
+mod grain;
 mod groups;
 mod input;
 mod sums;
@@ -34,7 +35,7 @@ fn read(bytes: &[u8], layout: &TableLayout) -> Result<Contents> {
     let sheets = sheets(bytes, layout)?;
     let columns = Columns::find(&sheets, layout)?;
     let mut entries = entries::read(&columns, layout)?;
-    let week_end = calendar::settle(&mut entries, &columns, layout)?;
+    let week_end = grain::settle(&mut entries, &columns, layout)?;
     let series = sums::with_totals(entries::merge(entries, &columns, layout)?, layout)?;
     Ok(Contents { series, week_end })
 }

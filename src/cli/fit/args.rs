@@ -1,0 +1,129 @@
+//! The arguments of `graunt fit`, and the series that they choose from a file.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context as _, Result};
+use clap::{ArgGroup, Args};
+
+use crate::config::{ConfigError, TableLayout};
+use crate::cycle::{self, Context};
+use crate::domain::{AgeBand, Area, Exclusions, Selector, Sex, SourceId, Week, WeekSpan};
+use crate::models::{self, Series, Settings, Task};
+use crate::normalize::without_unreported;
+use crate::sources::table::{InputSeries, read_input};
+
+#[derive(Debug, Args)]
+#[command(group(ArgGroup::new("data").required(true).args(["input", "source"])))]
+pub struct FitArgs {
+    /// The model's name
+    #[arg(long_help = format!("One of: {}", models::names().chain([models::peaks::NAME]).collect::<Vec<_>>().join(", ")))]
+    pub model: String,
+    /// A table of week,deaths or date,deaths, and optionally area, covid, expected, population
+    #[arg(long, value_name = "FILE")]
+    pub input: Option<PathBuf>,
+    /// A source in the database
+    #[arg(long)]
+    pub source: Option<SourceId>,
+    /// The first week to estimate; baselines train on the weeks before it
+    #[arg(long, value_name = "WEEK")]
+    pub from: Option<Week>,
+    /// The last week to estimate, which may lie past the data
+    #[arg(long, value_name = "WEEK")]
+    pub to: Option<Week>,
+    /// One row per series for the whole span, with the interval of the sum
+    #[arg(long)]
+    pub totals: bool,
+    /// The model's parameters and checks, in place of its estimates
+    #[arg(long, conflicts_with = "totals")]
+    pub diagnostics: bool,
+    /// For peaks: one row per epidemic, in place of the fit
+    #[arg(long, conflicts_with_all = ["totals", "diagnostics"])]
+    pub epidemics: bool,
+    /// Weeks not to train on, in place of the configured ones (2020-W10..2022-W52); or `none`
+    #[arg(long, value_name = "WEEK..WEEK", value_parser = exclusion)]
+    exclude: Vec<Exclusions>,
+    /// A setting of the model
+    #[arg(long, value_name = "KEY=VALUE", value_parser = pair)]
+    set: Vec<(String, String)>,
+    /// How to read the input, as in a pipeline's [table]
+    #[arg(long, value_name = "KEY=VALUE", value_parser = pair, conflicts_with = "source")]
+    table: Vec<(String, String)>,
+    /// Only this area; may be repeated
+    #[arg(long)]
+    area: Vec<Area>,
+    /// Only this sex; may be repeated
+    #[arg(long)]
+    sex: Vec<Sex>,
+    /// Only this age band; may be repeated
+    #[arg(long)]
+    age: Vec<AgeBand>,
+}
+
+fn exclusion(text: &str) -> Result<Exclusions, crate::domain::ParseError> {
+    Ok(Exclusions(if text == "none" { Vec::new() } else { vec![text.parse()?] }))
+}
+
+pub fn pair(text: &str) -> Result<(String, String), &'static str> {
+    let (key, value) = text.split_once('=').ok_or("expected KEY=VALUE")?;
+    Ok((key.trim().to_owned(), value.trim().to_owned()))
+}
+
+impl FitArgs {
+    pub fn settings(&self) -> Settings {
+        self.set.iter().cloned().collect()
+    }
+
+    pub fn selector(&self) -> Selector {
+        let (areas, sexes, ages) = (self.area.clone(), self.sex.clone(), self.age.clone());
+        Selector { areas, sexes, ages, ..Selector::default() }
+    }
+
+    /// The chosen series of an input file.
+    pub fn read_file(&self, file: &Path) -> Result<Vec<InputSeries>> {
+        let mut series = read_table(file, &self.table)?;
+        let selector = self.selector();
+        series.retain(|it| selector.matches_stratum(&it.stratum));
+        Ok(series)
+    }
+
+    /// `None` unless both ends are given.
+    pub fn span(&self) -> Result<Option<WeekSpan>, ConfigError> {
+        match self.from.zip(self.to) {
+            Some((first, last)) if first > last => {
+                Err(ConfigError(format!("--from {first} lies after --to {last}")))
+            }
+            ends => Ok(ends.map(|(first, last)| WeekSpan { first, last })),
+        }
+    }
+
+    pub fn task(&self, context: &Context) -> Result<Task, ConfigError> {
+        let no_span = || ConfigError(format!("{} needs --from and --to", self.model));
+        let span = self.span()?.ok_or_else(no_span)?;
+        let exclusions = match &self.exclude[..] {
+            [] => context.config.models.exclude.clone(),
+            given => Exclusions(given.iter().flat_map(|it| it.0.clone()).collect()),
+        };
+        Ok(Task { span, exclusions })
+    }
+}
+
+/// A user's table, read as `--table KEY=VALUE` flags describe it.
+pub fn read_table(file: &Path, flags: &[(String, String)]) -> Result<Vec<InputSeries>> {
+    let line = |(key, value): &(String, String)| match value.parse::<toml::Value>() {
+        Ok(_) => format!("{key} = {value}\n"),
+        Err(_) => format!("{key} = {}\n", toml::Value::from(value.as_str())),
+    };
+    let layout: TableLayout = toml::from_str(&flags.iter().map(line).collect::<String>())
+        .map_err(|error: toml::de::Error| ConfigError(format!("--table: {}", error.message())))?;
+    let mut series = read_input(&cycle::read_local(file)?, &layout)
+        .with_context(|| file.display().to_string())?;
+    for one in &mut series {
+        one.deaths = without_unreported(&one.deaths);
+    }
+    Ok(series)
+}
+
+pub fn as_model_input(input: InputSeries) -> Series {
+    let InputSeries { stratum, week_end, deaths, covid, expected, population, .. } = input;
+    Series { week_end, covid, expected, population, ..Series::new(stratum, deaths) }
+}

@@ -1,0 +1,179 @@
+//! Whether a user's dates stand for days or for weeks.
+
+use std::collections::BTreeSet;
+
+use anyhow::{Result, bail, ensure};
+use chrono::{Datelike, NaiveDate, Weekday};
+
+use super::calendar::week_number;
+use super::columns::{Columns, WEEK_ENDS, WEEK_STARTS};
+use super::entries::Entry;
+use crate::config::{DatesAre, TableLayout};
+use crate::domain::{Period, WeekEnd};
+use crate::formats::setting;
+use crate::sources::support::spacing::turns_weekly;
+
+/// A figure this large, with zeros on the six days before it, is a week's and not a day's.
+const WEEKLY_LUMP: f64 = 10.0;
+
+fn day_of(entry: &Entry) -> Option<NaiveDate> {
+    match entry.period {
+        Period::Day(day) => Some(day),
+        Period::Week(_) => None,
+    }
+}
+
+/// Tells days from weeks by the spacing of dates, and files dated weeks under their ISO week.
+pub fn settle(
+    entries: &mut Vec<Entry>,
+    columns: &Columns,
+    layout: &TableLayout,
+) -> Result<WeekEnd> {
+    if entries.iter().all(|entry| day_of(entry).is_none()) {
+        return Ok(layout.week_ends.unwrap_or_default());
+    }
+    let column = columns.time.date.or(columns.time.week);
+    let headed = [(WEEK_ENDS, DatesAre::WeekEnds), (WEEK_STARTS, DatesAre::WeekStarts)];
+    let headed = headed.into_iter().find(|it| columns.is_headed(column, it.0)).map(|it| it.1);
+    let meaning = layout.dates_are.or(headed);
+    let must_be_weeks = meaning.is_some() || layout.week_ends.is_some();
+    let weekday = match meaning {
+        Some(DatesAre::Days) => None,
+        _ => weekly_weekday(entries, must_be_weeks)?,
+    };
+    let Some(weekday) = weekday else {
+        if meaning.is_none() && !layout.absent_is_zero {
+            check_daily(entries)?;
+        }
+        return Ok(WeekEnd::default());
+    };
+
+    let closes_on = match (meaning, layout.week_ends) {
+        (Some(DatesAre::WeekEnds), _) => weekday,
+        (Some(_), _) => weekday.pred(),
+        (None, declared) if declared.unwrap_or_default().0 == weekday.pred() => weekday.pred(),
+        (None, _) => weekday,
+    };
+    entries.retain(|entry| day_of(entry).is_some_and(|day| day.weekday() == weekday));
+    // Rows that also spell out their ISO week leave no doubt where they belong.
+    let is_spelt_out = |calendar: WeekEnd| {
+        let spelt = |entry: &Entry| entry.row.cell(columns.time.key).text().parse().ok();
+        entries.iter().all(|it| spelt(it) == Some(calendar.week_of(it.period.first_day())))
+    };
+    let is_implied =
+        layout.dates_are.is_some() || (meaning.is_some() && is_spelt_out(WeekEnd(closes_on)));
+    let declared = layout.week_ends.or(is_implied.then_some(WeekEnd(closes_on)));
+    let week_end = declared.unwrap_or_default();
+    let label = |entry: &Entry| {
+        columns.time.date.and(columns.time.week).map(|at| entry.row.cell(at)).and_then(week_number)
+    };
+    let disagreeing = entries
+        .iter()
+        .find(|it| label(it).is_some_and(|number| number != it.period.week().number()));
+    if let Some(entry) = disagreeing.filter(|_| declared.is_none()) {
+        return Err(entry.row.error(format_args!(
+            "{} is not in the ISO week that this row names. Say on which day weeks end: {}",
+            entry.period,
+            setting("week_ends", "saturday")
+        )));
+    }
+    if closes_on != week_end.0 && (declared.is_some() || !is_spelt_out(week_end)) {
+        let (day, last) = (day_name(weekday), day_name(closes_on));
+        ensure!(
+            declared.is_none(),
+            "the dates are {day}s, which does not fit weeks that end on {}",
+            day_name(week_end.0)
+        );
+        bail!(
+            "the dates are {day}s, a week apart, so these are not ISO weeks, which run from Monday \
+             to Sunday. Say on which day weeks end: {}",
+            setting("week_ends", &last.to_lowercase())
+        );
+    }
+    for entry in entries {
+        entry.period = Period::Week(week_end.week_of(entry.period.first_day()));
+    }
+    Ok(week_end)
+}
+
+/// The weekday of dates that stand for weeks. The days between may be there, empty or as zeros.
+fn weekly_weekday(entries: &[Entry], must_be_weeks: bool) -> Result<Option<Weekday>> {
+    let counted = |keep: fn(f64) -> bool| -> Vec<&Entry> {
+        entries.iter().filter(|it| it.figures.count().is_some_and(keep)).collect()
+    };
+    let weekday = |entry: &Entry| entry.period.first_day().weekday();
+    let one_weekday = |some: &[&Entry]| {
+        let first = some.first()?;
+        let spans_weeks = must_be_weeks || some.iter().any(|it| it.period != first.period);
+        (spans_weeks && some.iter().all(|it| weekday(it) == weekday(first))).then(|| weekday(first))
+    };
+    let (given, nonzero) = (counted(|_| true), counted(|count| count != 0.0));
+    let lumps = nonzero.iter().any(|it| it.figures.count() >= Some(WEEKLY_LUMP));
+    let found = one_weekday(&given).or(one_weekday(&nonzero).filter(|_| lumps));
+    let stray = given
+        .first()
+        .and_then(|first| given.iter().find(|it| weekday(it) != weekday(first)).zip(Some(first)));
+    match (found, stray) {
+        (None, Some((stray, first))) if must_be_weeks => Err(stray.row.error(format_args!(
+            "{} is a {} but {} is a {}: dates that stand for weeks must be 7 days apart",
+            stray.period,
+            day_name(weekday(stray)),
+            first.period,
+            day_name(weekday(first))
+        ))),
+        (Some(_), _) if !must_be_weeks && smallest_gap(&given) > Some(7) => {
+            Err(neither_days_nor_weeks())
+        }
+        _ => Ok(found),
+    }
+}
+
+fn smallest_gap(entries: &[&Entry]) -> Option<i64> {
+    let dates: Vec<NaiveDate> =
+        entries.iter().filter_map(|it| day_of(it)).collect::<BTreeSet<_>>().into_iter().collect();
+    dates.windows(2).map(|two| (two[1] - two[0]).num_days()).min()
+}
+
+fn neither_days_nor_weeks() -> anyhow::Error {
+    anyhow::anyhow!(
+        "the dates are neither a day nor a week apart. If each row is one day or one week even \
+         so, say which (days, week-starts or week-ends): {}",
+        setting("dates_are", "days")
+    )
+}
+
+fn check_daily(entries: &[Entry]) -> Result<()> {
+    for series in entries.chunk_by(|a, b| a.group == b.group) {
+        let dates = |keep: &dyn Fn(f64) -> bool| {
+            let kept = series.iter().filter(|it| it.figures.count().is_some_and(keep));
+            let mut dates: Vec<NaiveDate> = kept.filter_map(day_of).collect();
+            dates.dedup();
+            dates
+        };
+        let nonzero = dates(&|count| count != 0.0);
+        let is_lump = |day: &NaiveDate| {
+            series
+                .iter()
+                .any(|it| day_of(it) == Some(*day) && it.figures.count() >= Some(WEEKLY_LUMP))
+        };
+        if let Some(day) =
+            turns_weekly(&dates(&|_| true)).or(turns_weekly(&nonzero).filter(is_lump))
+        {
+            bail!(
+                "{}: the table is daily, but from {day} its figures come a week apart. Put the weekly \
+                 rows in a table of their own or, if they are single days, set {}",
+                series[0].group.area,
+                setting("dates_are", "days")
+            );
+        }
+    }
+    match smallest_gap(&entries.iter().collect::<Vec<_>>()) {
+        Some(1) => Ok(()),
+        _ => Err(neither_days_nor_weeks()),
+    }
+}
+
+fn day_name(day: Weekday) -> &'static str {
+    ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"]
+        [day.num_days_from_monday() as usize]
+}
