@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::alert::{self, is_whole_country};
 use super::evidence::{Sample, p_score};
 use super::notice::EpisodeTotal;
-use super::{Alert, Belief, Country, Judge};
+use super::{Alert, Country, Judge, LastNotified};
 use crate::domain::{Area, Level, Stratum, Week, WeekSpan, named_variants};
 
 /// An alert that comes this long after an open episode's last raised week is a new event, even
@@ -36,10 +36,10 @@ pub struct Episode {
     pub weeks: WeekSpan,
     /// The calm week that closed it.
     pub calm_by: Option<Week>,
-    /// Only ever added to, since beliefs point into it.
+    /// Only ever added to, since `last_notified` points into it.
     pub alerts: Vec<Alert>,
     /// By recipient.
-    pub beliefs: BTreeMap<String, Belief>,
+    pub last_notified: BTreeMap<String, LastNotified>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -54,7 +54,7 @@ pub(super) fn update(judge: &Judge<'_>, country: &Country, episodes: &mut Vec<Ep
         episode.review(judge, country);
     }
     for alert in alert::raise(judge, country) {
-        if !episodes.iter().flat_map(Episode::standing).any(|it| it.repeats(&alert)) {
+        if !episodes.iter().flat_map(Episode::active_alerts).any(|it| it.repeats(&alert)) {
             // A release may bring the end of one episode and the start of the next.
             follow(judge, country, episodes, alert.week() - 1);
             file(country, episodes, alert);
@@ -108,7 +108,7 @@ fn file(country: &Country, episodes: &mut Vec<Episode>, alert: Alert) {
         weeks: alert.run(),
         calm_by: None,
         alerts: vec![alert],
-        beliefs: BTreeMap::new(),
+        last_notified: BTreeMap::new(),
     });
 }
 
@@ -129,7 +129,7 @@ pub(super) fn widest<'a>(alerts: impl Iterator<Item = &'a Alert> + Clone) -> Opt
 }
 
 impl Episode {
-    pub(super) fn standing(&self) -> impl Iterator<Item = &Alert> + Clone {
+    pub(super) fn active_alerts(&self) -> impl Iterator<Item = &Alert> + Clone {
         self.alerts.iter().filter(|it| !it.withdrawn)
     }
 
@@ -165,7 +165,7 @@ impl Episode {
         for alert in self.alerts.iter_mut().filter(|it| !it.withdrawn) {
             alert.withdrawn = alert.lost_week(judge, country).is_some();
         }
-        if self.standing().next().is_none() {
+        if self.active_alerts().next().is_none() {
             self.state = EpisodeState::Withdrawn;
         }
     }
@@ -173,14 +173,14 @@ impl Episode {
     /// Widens the episode from its alerts to the raised weeks around them, and closes it at the
     /// first long enough run of calm ones.
     fn trace(&mut self, judge: &Judge<'_>, country: &Country, floor: Week, until: Week) {
-        let runs = self.standing().map(Alert::run);
+        let runs = self.active_alerts().map(Alert::run);
         let Some((mut first, mut last)) =
             runs.clone().map(|it| it.first).min().zip(runs.map(|it| it.last).max())
         else {
             return;
         };
         let grounds: BTreeMap<_, _> =
-            self.standing().map(|it| ((it.key(), &it.rule), it)).collect();
+            self.active_alerts().map(|it| ((it.key(), &it.rule), it)).collect();
         let verdict = |week| {
             let each = grounds.values().map(|ground| verdict(judge, country, ground, week));
             each.max().unwrap_or(Verdict::Unknown)

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::notice::{Agreement, Opinion, Reading, Release};
 use crate::domain::{Area, SeriesKey, Stratum, Week, WeekEnd};
-use crate::models::nowcast::Correction;
+use crate::models::nowcast::Nowcast;
 use crate::models::{Interval, Predictive, WeekForecast};
 
 /// A week that is expected to grow by more than this share is incomplete.
@@ -38,7 +38,7 @@ pub struct Evidence {
 #[derive(Debug, Clone, PartialEq)]
 pub struct Count {
     pub observed: f64,
-    pub correction: Option<Correction>,
+    pub nowcast: Option<Nowcast>,
     /// One of the newest weeks that the pipeline says are usually incomplete.
     pub provisional: bool,
     pub release: Option<Arc<Release>>,
@@ -66,13 +66,13 @@ pub(super) struct Sample<'a> {
 impl Count {
     /// The best guess at the final count.
     pub fn likely(&self) -> f64 {
-        self.correction.map_or(self.observed, |it| it.deaths)
+        self.nowcast.map_or(self.observed, |it| it.deaths)
     }
 
     /// What an alert may be raised on: of a correction upwards, only the part that is nearly sure.
     pub fn cautious(&self) -> f64 {
-        let sure = |it: Correction| it.interval.lower.max(self.observed.min(it.deaths));
-        self.correction.map_or(self.observed, sure)
+        let sure = |it: Nowcast| it.interval.lower.max(self.observed.min(it.deaths));
+        self.nowcast.map_or(self.observed, sure)
     }
 
     pub fn is_incomplete(&self) -> bool {
@@ -169,16 +169,16 @@ impl Sample<'_> {
     pub fn reading(&self) -> Reading {
         let Self { series, week, count, estimate } = *self;
         // A correction of less than one death is not worth a reader's attention.
-        let correction = count.correction.filter(|it| (it.deaths - count.observed).abs() >= 1.0);
-        let deaths = correction.map_or(count.observed, |it| it.deaths);
+        let nowcast = count.nowcast.filter(|it| (it.deaths - count.observed).abs() >= 1.0);
+        let deaths = nowcast.map_or(count.observed, |it| it.deaths);
         let excess = deaths - estimate.expected;
         Reading {
             series: series.key.clone(),
             week,
             week_ending: series.week_end.last_day(week),
             observed: count.observed,
-            corrected: correction.map(|it| it.deaths),
-            corrected_interval: correction.map(|it| it.interval),
+            corrected: nowcast.map(|it| it.deaths),
+            corrected_interval: nowcast.map(|it| it.interval),
             provisional: count.is_incomplete(),
             expected: estimate.expected,
             interval: estimate.interval,

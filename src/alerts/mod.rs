@@ -20,7 +20,7 @@ use chrono::{NaiveDate, TimeDelta};
 pub use alert::Alert;
 pub use episode::{Episode, EpisodeState};
 pub use evidence::{Count, Country, Estimate, Evidence};
-pub use notification::{Belief, Told};
+pub use notification::{LastNotified, Notification};
 pub use silence::Silence;
 
 use crate::config::{AlertsConfig, Recipient, Rule};
@@ -44,19 +44,19 @@ pub struct Judge<'a> {
 
 impl Judge<'_> {
     /// Brings a country's episodes, oldest first, up to date, and says who is to hear what.
-    pub fn decide(&self, country: &Country, episodes: &mut Vec<Episode>) -> Vec<Told> {
+    pub fn decide(&self, country: &Country, episodes: &mut Vec<Episode>) -> Vec<Notification> {
         let alerts_before: Vec<usize> = episodes.iter().map(|it| it.alerts.len()).collect();
         episode::update(self, country, episodes);
-        let mut told = Vec::new();
+        let mut notified = Vec::new();
         for (index, episode) in episodes.iter_mut().enumerate() {
             let grew = episode.alerts.len() > alerts_before.get(index).copied().unwrap_or(0);
             for recipient in self.recipients {
-                let news = notification::tell(self, country, episode, recipient, grew);
+                let news = notification::notify(self, country, episode, recipient, grew);
                 let recipient = recipient.address.to_string();
-                told.extend(news.map(|news| Told { episode: index, recipient, news }));
+                notified.extend(news.map(|news| Notification { episode: index, recipient, news }));
             }
         }
-        told
+        notified
     }
 
     /// An episode that ended before these weeks is left alone.
@@ -107,9 +107,9 @@ impl Judge<'_> {
     }
 
     /// One message for each recipient who has news, of however many countries.
-    pub fn notices<'a>(&self, told: impl IntoIterator<Item = &'a Told>) -> Vec<Notice> {
+    pub fn notices<'a>(&self, notified: impl IntoIterator<Item = &'a Notification>) -> Vec<Notice> {
         let mut by_recipient = BTreeMap::<String, Vec<_>>::new();
-        for Told { recipient, news, .. } in told {
+        for Notification { recipient, news, .. } in notified {
             by_recipient.entry(recipient.clone()).or_default().push(news.clone());
         }
         let urgency = |change| match change {

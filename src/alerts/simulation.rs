@@ -73,10 +73,9 @@ fn openings(
     for week in span.weeks() {
         for (series, deaths) in country.series.iter_mut().zip(deaths) {
             let observed = deaths.get(week).unwrap();
-            series.counts.insert(
-                week,
-                Count { observed, correction: None, provisional: false, release: None },
-            );
+            series
+                .counts
+                .insert(week, Count { observed, nowcast: None, provisional: false, release: None });
         }
         let today = (week + 1).sunday();
         let judge = Judge {
@@ -88,8 +87,9 @@ fn openings(
             not_before: None,
         };
         episodes.retain(|it| judge.remembers(it));
-        let told = judge.decide(country, &mut episodes);
-        openings.extend(told.iter().filter(|it| it.news.change == Change::Opened).map(|_| week));
+        let notified = judge.decide(country, &mut episodes);
+        openings
+            .extend(notified.iter().filter(|it| it.news.change == Change::Opened).map(|_| week));
     }
     openings
 }

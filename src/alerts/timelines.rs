@@ -5,7 +5,7 @@ use chrono::TimeDelta;
 use super::notice::News;
 use super::*;
 use crate::domain::{Area, Level, Selector, Stratum, WeekEnd};
-use crate::models::nowcast::Correction;
+use crate::models::nowcast::Nowcast;
 use crate::models::{Interval, Predictive};
 
 const CALM: f64 = 1000.0;
@@ -82,7 +82,7 @@ impl Timeline {
     /// Gives or revises the counts from week `first` on.
     fn publish(&mut self, name: &str, first: i32, counts: &[f64]) -> &mut Self {
         for (number, &observed) in (first..).zip(counts) {
-            let count = Count { observed, correction: None, provisional: false, release: None };
+            let count = Count { observed, nowcast: None, provisional: false, release: None };
             self.series(name).counts.insert(week(number), count);
         }
         self
@@ -102,16 +102,16 @@ impl Timeline {
             today: week(after).sunday() + TimeDelta::days(10),
             not_before: None,
         };
-        let told = judge.decide(&self.country, &mut self.episodes);
+        let notified = judge.decide(&self.country, &mut self.episodes);
         let decided = self.episodes.clone();
         assert_eq!(judge.decide(&self.country, &mut self.episodes), []);
         assert_eq!(self.episodes, decided);
-        self.news = told.iter().map(|it| it.news.clone()).collect();
-        let line = |Told { recipient, news, .. }: &Told| {
+        self.news = notified.iter().map(|it| it.news.clone()).collect();
+        let line = |Notification { recipient, news, .. }: &Notification| {
             let (name, change) = (recipient.trim_end_matches("@example.org"), news.change.as_str());
             format!("{after}: {name} {change} {} W{}", news.level, news.lead.week.number())
         };
-        told.iter().map(line).collect()
+        notified.iter().map(line).collect()
     }
 
     /// One release and one cycle for each week of the total.
@@ -282,11 +282,11 @@ fn a_correction_raises_an_alert_only_as_far_as_it_is_sure() {
     let mut it = Timeline::new("");
     let within = |reach: f64| {
         let interval = Interval { lower: HIGH - reach, upper: HIGH + reach };
-        Some(Correction { deaths: HIGH, interval, precedents: 20 })
+        Some(Nowcast { deaths: HIGH, interval, precedents: 20 })
     };
-    it.publish(TOTAL, 1, &[900.0]).count(1).correction = within(150.0);
+    it.publish(TOTAL, 1, &[900.0]).count(1).nowcast = within(150.0);
     assert_eq!(it.cycle(1), NOTHING);
-    it.count(1).correction = within(50.0);
+    it.count(1).nowcast = within(50.0);
     assert_eq!(it.cycle(1), ["1: ann opened high W1"]);
     let lead = &it.news[0].lead;
     assert_eq!((lead.observed, lead.corrected, lead.excess), (900.0, Some(HIGH), 200.0));

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use anyhow::{Context as _, Result};
 use clap::Args;
 
-use super::{Options, Status};
+use super::{Exit, Options};
 use crate::store::{DataDir, Store};
 
 #[derive(Debug, Args)]
@@ -18,7 +18,7 @@ pub struct BackupArgs {
 }
 
 /// Reads no configuration: a broken one must not stand in the way of a backup.
-pub fn backup(args: &BackupArgs, options: &Options) -> Result<Status> {
+pub fn backup(args: &BackupArgs, options: &Options) -> Result<Exit> {
     let from = options.data_dir();
     let store = Store::open_beside(&from)?;
     let by_time = || chrono::Utc::now().format("graunt-backup-%Y%m%dT%H%M%SZ").to_string().into();
@@ -33,5 +33,5 @@ pub fn backup(args: &BackupArgs, options: &Options) -> Result<Status> {
     };
     let copied = copied.with_context(|| format!("cannot back up to {}", to.display()))?;
     writeln!(std::io::stdout(), "Copied {copied} to {}", to.display())?;
-    Ok(Status::Done)
+    Ok(Exit::Done)
 }

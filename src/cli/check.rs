@@ -6,11 +6,11 @@ use anyhow::Result;
 use clap::Args;
 
 use super::progress::Bars;
-use super::{Options, Status};
+use super::{Exit, Options};
 use crate::config::{Config, EmailAddress, Pipeline};
 use crate::cycle::{self, Context, ProbedFile, deliver};
 use crate::domain::SourceId;
-use crate::mail::{Letter, Smtp};
+use crate::mail::{Email, Smtp};
 
 #[derive(Debug, Args)]
 pub struct CheckArgs {
@@ -25,7 +25,7 @@ pub struct CheckArgs {
     mail: bool,
 }
 
-pub fn check(args: &CheckArgs, options: &Options) -> Result<Status> {
+pub fn check(args: &CheckArgs, options: &Options) -> Result<Exit> {
     let context = options.context()?;
     let smtp = Smtp::configured(&context.config)?;
     crate::report::check_templates(&context.config)?;
@@ -47,7 +47,7 @@ pub fn check(args: &CheckArgs, options: &Options) -> Result<Status> {
             }
         }
     }
-    Ok(Status::done_if(all_well))
+    Ok(Exit::done_if(all_well))
 }
 
 fn everyone(config: &Config) -> Vec<EmailAddress> {
@@ -100,13 +100,13 @@ fn try_source(context: &Context, pipeline: &Pipeline) -> Result<bool> {
 
 /// Goes round the queue, so that it works beside the daemon and a failure leaves nothing behind.
 fn try_mail(context: &Context, smtp: Option<&Smtp>, to: &EmailAddress) -> Result<String> {
-    let letter = Letter::for_operator(
+    let email = Email::for_operator(
         "Graunt operations: test message".to_owned(),
         "`graunt check --mail` sent this to show that mail reaches you. Nothing is wrong.\n"
             .to_owned(),
     );
     let (key, now) = (format!("test/{}", rand::random::<u64>()), context.clock.now());
-    let message = letter.seal(&key, &context.config.mail.from, to, now)?;
+    let message = email.seal(&key, &context.config.mail.from, to, now)?;
     match smtp.filter(|_| *to != EmailAddress::placeholder()) {
         Some(smtp) => {
             smtp.connect()?.send(to, &message).map(|()| format!("sent to {to}")).map_err(Into::into)

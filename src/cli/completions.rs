@@ -7,7 +7,7 @@ use anyhow::{Context as _, Result};
 use clap::{Args, CommandFactory};
 use clap_complete::Shell;
 
-use super::{Cli, Status};
+use super::{Cli, Exit};
 
 #[derive(Debug, Args)]
 pub struct CompletionsArgs {
@@ -22,15 +22,15 @@ pub struct ManualArgs {
     output: Option<PathBuf>,
 }
 
-pub fn completions(args: &CompletionsArgs) -> Result<Status> {
+pub fn completions(args: &CompletionsArgs) -> Result<Exit> {
     // The generator panics if its output is closed early.
     let mut script = Vec::new();
     clap_complete::generate(args.shell, &mut Cli::command(), "graunt", &mut script);
     std::io::stdout().write_all(&script)?;
-    Ok(Status::Done)
+    Ok(Exit::Done)
 }
 
-pub fn manual(args: &ManualArgs) -> Result<Status> {
+pub fn manual(args: &ManualArgs) -> Result<Exit> {
     let command = Cli::command().disable_help_subcommand(true);
     match &args.output {
         None => clap_mangen::Man::new(command).render(&mut std::io::stdout())?,
@@ -38,5 +38,5 @@ pub fn manual(args: &ManualArgs) -> Result<Status> {
             .and_then(|()| clap_mangen::generate_to(command, directory))
             .with_context(|| format!("cannot write to {}", directory.display()))?,
     }
-    Ok(Status::Done)
+    Ok(Exit::Done)
 }

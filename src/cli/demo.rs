@@ -10,7 +10,7 @@ use rand_distr::{Distribution, Normal, Poisson};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::run::one_cycle;
-use super::{Options, Status};
+use super::{Exit, Options};
 use crate::cycle::{self, Quiet};
 use crate::domain::{Clock, Grain, Measure, Week, WeekSpan};
 use crate::store::{Store, write_atomically};
@@ -32,7 +32,7 @@ const AGES: [(&str, f64, f64); 4] =
 const HISTORY_WEEKS: i32 = 12 * 52;
 const WAVE_WEEKS: i32 = 4;
 
-pub fn demo(options: &Options) -> Result<Status> {
+pub fn demo(options: &Options) -> Result<Exit> {
     let root = options.data_dir.clone().unwrap_or_else(|| "graunt-demo".into());
     let inputs = root.join("demo-inputs");
     let mut options = options.clone();

@@ -7,7 +7,7 @@ use anyhow::{Context as _, Result, bail};
 use chrono::NaiveDate;
 use clap::{Args, ValueEnum};
 
-use super::{Options, Status, fit, options};
+use super::{Exit, Options, fit, options};
 use crate::config::ConfigError;
 use crate::cycle;
 use crate::domain::Period;
@@ -106,13 +106,13 @@ impl ExportArgs {
     }
 }
 
-pub fn export(args: &ExportArgs, options: &Options) -> Result<Status> {
+pub fn export(args: &ExportArgs, options: &Options) -> Result<Exit> {
     let store = Store::open_beside(&options.data_dir())?;
     let views = store.views()?;
     let names = || views.iter().map(|it| it.name.as_str()).collect::<Vec<_>>();
     let Some(name) = &args.view else {
         writeln!(std::io::stdout(), "{}", names().join("\n"))?;
-        return Ok(Status::Done);
+        return Ok(Exit::Done);
     };
     let Some(view) = views.iter().find(|it| it.name == *name) else {
         bail!(ConfigError(format!("unknown view {name:?}: choose from {}", names().join(", "))));
@@ -135,7 +135,7 @@ pub fn export(args: &ExportArgs, options: &Options) -> Result<Status> {
         Some(day) => cycle::as_of(&options.context()?, &store, day, view, write)?,
         None => write(&store)?,
     }
-    Ok(Status::Done)
+    Ok(Exit::Done)
 }
 
 fn write_to(path: Option<&Path>, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {

@@ -6,7 +6,7 @@ use std::path::Path;
 use anyhow::{Context as _, Result};
 use clap::Args;
 
-use super::{Options, Status};
+use super::{Exit, Options};
 use crate::config::Config;
 use crate::store::Store;
 
@@ -19,7 +19,7 @@ pub struct InitArgs {
     pipeline: Vec<String>,
 }
 
-pub fn init(args: &InitArgs, options: &Options) -> Result<Status> {
+pub fn init(args: &InitArgs, options: &Options) -> Result<Exit> {
     let file = options.config.as_deref().unwrap_or(Path::new(Config::DEFAULT_FILE));
     write_new(file, TEMPLATE)?;
     let context = options.context()?;
@@ -35,7 +35,7 @@ pub fn init(args: &InitArgs, options: &Options) -> Result<Status> {
     let mut out = std::io::stdout().lock();
     writeln!(out, "The database is {}", context.data_dir.database().display())?;
     writeln!(out, "Next: set [mail] in {}, then `graunt check` and `graunt run`.", file.display())?;
-    Ok(Status::Done)
+    Ok(Exit::Done)
 }
 
 /// Never replaces a file.

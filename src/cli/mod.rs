@@ -72,13 +72,13 @@ enum Command {
 
 /// Whether everything that a command set out to do was done.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Status {
+enum Exit {
     Done,
     /// Something failed and has been reported. The rest was still done.
     PartlyFailed,
 }
 
-impl Status {
+impl Exit {
     fn done_if(succeeded: bool) -> Self {
         if succeeded { Self::Done } else { Self::PartlyFailed }
     }
@@ -88,8 +88,8 @@ pub fn main() -> ExitCode {
     let Cli { command, options } = Cli::parse();
     options.start_logging();
     match execute(command, &options) {
-        Ok(Status::Done) => ExitCode::SUCCESS,
-        Ok(Status::PartlyFailed) => ExitCode::from(1),
+        Ok(Exit::Done) => ExitCode::SUCCESS,
+        Ok(Exit::PartlyFailed) => ExitCode::from(1),
         // The reader of our output, such as `head`, has all that it wants.
         Err(error) if is_broken_pipe(&error) => ExitCode::SUCCESS,
         Err(error) => {
@@ -99,7 +99,7 @@ pub fn main() -> ExitCode {
     }
 }
 
-fn execute(command: Command, options: &Options) -> Result<Status> {
+fn execute(command: Command, options: &Options) -> Result<Exit> {
     match command {
         Command::Run(args) => run::run(&args, options),
         Command::Serve(args) => serve::serve(&args, options),

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use anyhow::{Result, bail, ensure};
 use clap::{Args, ValueEnum};
 
-use super::{Options, Status, fit};
+use super::{Exit, Options, fit};
 use crate::alerts::notice::{Change, News, Notice};
 use crate::config::{Config, ConfigError, EmailAddress, Pipeline, Recipient};
 use crate::cycle::Context;
@@ -95,7 +95,7 @@ impl ReplayArgs {
     }
 }
 
-pub fn replay(args: &ReplayArgs, options: &Options) -> Result<Status> {
+pub fn replay(args: &ReplayArgs, options: &Options) -> Result<Exit> {
     if args.from.first_day() > args.to.last_day() {
         bail!(ConfigError(format!("--from {} lies after --to {}", args.from, args.to)));
     }
@@ -215,7 +215,7 @@ fn print(notices: &[Notice], format: Format) -> Result<()> {
 }
 
 /// An empty list must not pass for calm where nothing could be judged.
-fn summarise(replayed: &Replayed) -> Result<Status> {
+fn summarise(replayed: &Replayed) -> Result<Exit> {
     let weeks: usize = replayed.weeks_judged.values().sum();
     ensure!(
         weeks > 0,
@@ -235,5 +235,5 @@ fn summarise(replayed: &Replayed) -> Result<Status> {
         replayed.notices.len(),
         weeks as f64 / Week::PER_YEAR
     );
-    Ok(Status::Done)
+    Ok(Exit::Done)
 }

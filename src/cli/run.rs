@@ -7,7 +7,7 @@ use chrono::NaiveDate;
 use clap::Args;
 
 use super::progress::Bars;
-use super::{Options, Status, options, summary};
+use super::{Exit, Options, options, summary};
 use crate::cycle::{self, Context, Outcome};
 use crate::domain::SourceId;
 use crate::store::Store;
@@ -40,14 +40,14 @@ pub struct AcceptArgs {
     release: Option<i64>,
 }
 
-pub fn run(args: &RunArgs, options: &Options) -> Result<Status> {
+pub fn run(args: &RunArgs, options: &Options) -> Result<Exit> {
     let context = options.context()?;
     let pipelines = context.config.chosen_pipelines(&args.only)?;
     let sources: Vec<SourceId> = pipelines.iter().map(|it| it.name.clone()).collect();
     one_cycle(&context, |store, bars| cycle::run(&context, store, &sources, bars))
 }
 
-pub fn import(args: &ImportArgs, options: &Options) -> Result<Status> {
+pub fn import(args: &ImportArgs, options: &Options) -> Result<Exit> {
     let context = options.context()?;
     let pipeline = context.config.pipeline(&args.source)?;
     one_cycle(&context, |store, bars| {
@@ -55,24 +55,21 @@ pub fn import(args: &ImportArgs, options: &Options) -> Result<Status> {
     })
 }
 
-pub fn accept(args: &AcceptArgs, options: &Options) -> Result<Status> {
+pub fn accept(args: &AcceptArgs, options: &Options) -> Result<Exit> {
     let context = options.context()?;
     let pipeline = context.config.pipeline(&args.source)?;
     one_cycle(&context, |store, bars| cycle::accept(&context, store, pipeline, args.release, bars))
 }
 
-pub fn rebuild(options: &Options) -> Result<Status> {
+pub fn rebuild(options: &Options) -> Result<Exit> {
     let context = options.context()?;
     one_cycle(&context, |store, bars| cycle::rebuild(&context, store, bars))
 }
 
-pub fn one_cycle(
-    context: &Context,
-    cycle: impl FnOnce(&Store, &Bars) -> Outcome,
-) -> Result<Status> {
+pub fn one_cycle(context: &Context, cycle: impl FnOnce(&Store, &Bars) -> Outcome) -> Result<Exit> {
     let store = Store::open(&context.data_dir)?;
     let outcome = cycle(&store, &Bars::new());
     let printed = summary::print(context, &store, &outcome);
     // A failure in the cycle must decide the exit status even if nobody reads the summary.
-    if outcome.succeeded() { printed.map(|()| Status::Done) } else { Ok(Status::PartlyFailed) }
+    if outcome.succeeded() { printed.map(|()| Exit::Done) } else { Ok(Exit::PartlyFailed) }
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 use anyhow::Result;
 use clap::Args;
 
-use super::{Options, Status};
+use super::{Exit, Options};
 use crate::config::{Config, Listen};
 use crate::mail::Smtp;
 use crate::{cycle, daemon};
@@ -17,7 +17,7 @@ pub struct ServeArgs {
     listen: Option<Listen>,
 }
 
-pub fn serve(args: &ServeArgs, options: &Options) -> Result<Status> {
+pub fn serve(args: &ServeArgs, options: &Options) -> Result<Exit> {
     // A mistake in the mail settings should show now, and not on the day of the first alert.
     let prepare = |mut config: Config| {
         config.server.listen = args.listen.or(config.server.listen);
@@ -29,5 +29,5 @@ pub fn serve(args: &ServeArgs, options: &Options) -> Result<Status> {
     let default_file = Some(Path::new(Config::DEFAULT_FILE)).filter(|it| it.exists());
     let file = options.config.as_deref().or(default_file);
     daemon::serve(context, || cycle::load_config(file).and_then(prepare))?;
-    Ok(Status::Done)
+    Ok(Exit::Done)
 }

@@ -6,7 +6,7 @@ use anyhow::{Result, bail, ensure};
 use chrono::NaiveDate;
 use clap::{ArgGroup, Args, Subcommand};
 
-use super::{Options, Status, options};
+use super::{Exit, Options, options};
 use crate::alerts::Silence;
 use crate::config::ConfigError;
 use crate::cycle::Context;
@@ -59,7 +59,7 @@ struct AddArgs {
     all: bool,
 }
 
-pub fn silence(args: SilenceArgs, options: &Options) -> Result<Status> {
+pub fn silence(args: SilenceArgs, options: &Options) -> Result<Exit> {
     let context = options.context()?;
     let store = Store::open_beside(&context.data_dir)?;
     let mut out = std::io::stdout().lock();
@@ -81,7 +81,7 @@ pub fn silence(args: SilenceArgs, options: &Options) -> Result<Status> {
             writeln!(out, "Silence {id} is lifted")?;
         }
     }
-    Ok(Status::Done)
+    Ok(Exit::Done)
 }
 
 fn add(args: AddArgs, context: &Context, store: &Store) -> Result<Silence> {

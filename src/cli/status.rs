@@ -6,8 +6,8 @@ use anyhow::Result;
 use clap::Args;
 use serde_json::{Value, json};
 
-use super::{Options, Status};
-use crate::cycle::{SourceHealth, Survey};
+use super::{Exit, Options};
+use crate::cycle::{SourceHealth, StatusReport};
 use crate::domain::Freshness;
 use crate::store::{OpenAlert, Release, Store, Timestamp, Unsent};
 
@@ -18,26 +18,26 @@ pub struct StatusArgs {
     json: bool,
 }
 
-pub fn status(args: &StatusArgs, options: &Options) -> Result<Status> {
+pub fn status(args: &StatusArgs, options: &Options) -> Result<Exit> {
     let context = options.context()?;
-    let survey = Survey::take(&context, &Store::open_beside(&context.data_dir)?)?;
+    let status = StatusReport::take(&context, &Store::open_beside(&context.data_dir)?)?;
     let out = &mut io::stdout().lock();
     if args.json {
         let report = json!({
             "now": context.clock.now(),
-            "sources": survey.sources.iter().map(source_json).collect::<Value>(),
-            "open_alerts": survey.open_alerts,
-            "unsent_mail": survey.unsent.iter().map(unsent_json).collect::<Value>(),
+            "sources": status.sources.iter().map(source_json).collect::<Value>(),
+            "open_alerts": status.open_alerts,
+            "unsent_mail": status.unsent.iter().map(unsent_json).collect::<Value>(),
         });
         writeln!(out, "{report:#}")?;
     } else {
-        print_sources(out, &survey.sources)?;
-        print_list(out, "Open alerts", survey.open_alerts.iter().map(alert_line))?;
-        print_list(out, "Unsent mail", survey.unsent.iter().map(unsent_line))?;
-        let unsettled: Vec<&Release> = survey.sources.iter().flat_map(|it| &it.unsettled).collect();
+        print_sources(out, &status.sources)?;
+        print_list(out, "Open alerts", status.open_alerts.iter().map(alert_line))?;
+        print_list(out, "Unsent mail", status.unsent.iter().map(unsent_line))?;
+        let unsettled: Vec<&Release> = status.sources.iter().flat_map(|it| &it.unsettled).collect();
         print_list(out, "Held or refused releases", unsettled.into_iter().map(release_line))?;
     }
-    Ok(Status::Done)
+    Ok(Exit::Done)
 }
 
 fn source_json(health: &SourceHealth) -> Value {
@@ -56,11 +56,11 @@ fn source_json(health: &SourceHealth) -> Value {
         "newest_week": health.newest_week,
         "week_ending": health.newest_day,
         "late_from": health.late_from,
-        "checked_at": health.visits.checked_at,
-        "succeeded_at": health.visits.succeeded_at,
-        "failures": health.visits.failures,
-        "problem": health.visits.problem,
-        "skipped": health.visits.skipped,
+        "checked_at": health.polls.checked_at,
+        "succeeded_at": health.polls.succeeded_at,
+        "failures": health.polls.failures,
+        "problem": health.polls.problem,
+        "skipped": health.polls.skipped,
         "unsettled_releases": health.unsettled.iter().map(release).collect::<Value>(),
     })
 }
@@ -80,17 +80,16 @@ fn unsent_json(Unsent { message, attempts, problem, .. }: &Unsent) -> Value {
 fn print_sources(out: &mut impl Write, sources: &[SourceHealth]) -> io::Result<()> {
     let width = sources.iter().map(|it| it.source.as_str().len()).fold("source".len(), usize::max);
     writeln!(out, "{:width$}  state    newest week  last visit (UTC)  note", "source")?;
-    for SourceHealth { source, freshness, newest_week, late_from, visits, .. } in sources {
+    for SourceHealth { source, freshness, newest_week, late_from, polls, .. } in sources {
         let newest = newest_week.map_or("-".to_owned(), |week| week.to_string());
-        let visit =
-            visits.checked_at.map_or("-".to_owned(), |time| time.format("%F %R").to_string());
+        let poll = polls.checked_at.map_or("-".to_owned(), |time| time.format("%F %R").to_string());
         let note = match freshness {
             Freshness::Late => late_from.map(|day| format!("since {day}")),
-            _ => visits.skipped.clone().or(visits.problem.clone()),
+            _ => polls.skipped.clone().or(polls.problem.clone()),
         };
         let note = note.unwrap_or_default().replace('\n', "; ");
         let line =
-            format!("{:width$}  {freshness:7}  {newest:11}  {visit:16}  {note}", source.as_str());
+            format!("{:width$}  {freshness:7}  {newest:11}  {poll:16}  {note}", source.as_str());
         writeln!(out, "{}", line.trim_end())?;
     }
     Ok(())

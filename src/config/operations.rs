@@ -12,9 +12,9 @@ use super::EmailAddress;
 pub struct OperationsConfig {
     /// Default: `to` of `[mail]`. An empty list sends none.
     pub to: Option<Vec<EmailAddress>>,
-    /// How many visits in a row must fail before the operator is told.
+    /// How many polls in a row must fail before the operator is told.
     pub failures_before_message: NonZeroU32,
-    /// Asked for after each cycle that visited a source.
+    /// Asked for after each cycle that polled a source.
     pub ping_url: Option<Url>,
     /// Asked for in its place when something failed.
     pub ping_failure_url: Option<Url>,

@@ -65,7 +65,7 @@ fn yes() -> bool {
 }
 
 impl Pipeline {
-    /// Every host that a visit to this publisher may contact.
+    /// Every host that a poll of this publisher may contact.
     pub fn allowed_hosts(&self) -> Vec<String> {
         let named = self.addresses.values().chain(&self.address).filter_map(Url::host_str);
         named.map(str::to_owned).chain(self.hosts.iter().cloned()).collect()

@@ -12,9 +12,9 @@ use crate::domain::ParseError;
 #[serde(default, deny_unknown_fields)]
 pub struct ServerConfig {
     pub listen: Option<Listen>,
-    /// From a failed visit to the first extra one. Each further wait is four times as long.
+    /// From a failed poll to the first extra one. Each further wait is four times as long.
     pub retry_seconds: Seconds,
-    /// How often to look, between visits, whether a message is due.
+    /// How often to look, between polls, whether a message is due.
     pub idle_seconds: Seconds,
 }
 

@@ -3,7 +3,7 @@
 use anyhow::{Result, bail, ensure};
 use chrono::{NaiveDate, NaiveTime};
 
-use super::{Context, Cycle, DERIVE, Quiet};
+use super::{Context, Cycle, ESTIMATE, Quiet};
 use crate::config::ConfigError;
 use crate::domain::Clock;
 use crate::store::{DataDir, Store, View};
@@ -24,7 +24,7 @@ pub fn as_of<T>(
     read: impl FnOnce(&Store) -> Result<T>,
 ) -> Result<T> {
     let mut results = view.tables.iter().filter(|it| !FIGURES.contains(&it.as_str())).peekable();
-    let stages = if results.peek().is_some() { DERIVE } else { &DERIVE[..1] };
+    let stages = if results.peek().is_some() { ESTIMATE } else { &ESTIMATE[..1] };
     if !results.all(|it| RESULTS.contains(&it.as_str())) {
         bail!(ConfigError(format!(
             "{} records what Graunt did, so --as-of does not apply; `graunt replay` shows what \

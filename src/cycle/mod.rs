@@ -21,10 +21,10 @@ pub use ingest::parse::read_local;
 pub use ingest::probe::{ProbedFile, probe};
 pub use notify::deliver;
 pub use outcome::{Outcome, Progress, Quiet};
-pub use status::{SourceHealth, Survey};
+pub use status::{SourceHealth, StatusReport};
 
 use crate::config::{Config, ConfigError};
-use crate::domain::{Clock, Digest, SourceId, Stop, panic_message};
+use crate::domain::{Clock, Fingerprint, SourceId, Stop, panic_message};
 use crate::store::{DataDir, Store};
 use estimate::{links, nowcast, peaks, plan, refit};
 use notify::{alerts, bulletin, health, site};
@@ -52,7 +52,7 @@ pub struct Cycle<'a> {
 type Stage = fn(&mut Cycle<'_>) -> Result<()>;
 
 /// The stages that turn stored figures into results. All they write can be made again.
-const DERIVE: &[(&str, Stage)] = &[
+const ESTIMATE: &[(&str, Stage)] = &[
     ("linking sources", links::update),
     ("fitting models", refit::update),
     ("finding peaks", peaks::update),
@@ -60,7 +60,7 @@ const DERIVE: &[(&str, Stage)] = &[
 ];
 
 /// The stages that tell people. They also run when nothing new has arrived.
-const TELL: &[(&str, Stage)] = &[
+const NOTIFY: &[(&str, Stage)] = &[
     ("judging", alerts::update),
     ("writing the bulletin", bulletin::update),
     ("writing the site", site::update),
@@ -74,7 +74,7 @@ pub fn load_config(file: Option<&std::path::Path>) -> Result<Config, ConfigError
     Ok(config)
 }
 
-/// Visits `sources`, which may be none, and brings everything else up to date.
+/// Polls `sources`, which may be none, and brings everything else up to date.
 pub fn run(
     context: &Context,
     store: &Store,
@@ -83,14 +83,14 @@ pub fn run(
 ) -> Outcome {
     let logged_as = (!sources.is_empty()).then_some("run");
     let outcome = Cycle::new(context, store, progress)
-        .around(logged_as, |cycle| ingest::poll_all::gather(cycle, sources));
+        .around(logged_as, |cycle| ingest::poll_all::poll_all(cycle, sources));
     if !context.stop.is_requested() {
         health::ping(context, &outcome);
     }
     outcome
 }
 
-/// The daemon's cycle between visits: it sends what has fallen due, and lets failed mail rest.
+/// The daemon's cycle between polls: it sends what has fallen due, and lets failed mail rest.
 pub fn idle(context: &Context, store: &Store, progress: &dyn Progress) -> Outcome {
     Cycle { idle: true, ..Cycle::new(context, store, progress) }.around(None, |_| Ok(()))
 }
@@ -114,8 +114,8 @@ impl<'a> Cycle<'a> {
         });
         self.attempt("reading refused releases again", ingest::commands::retry_refused);
         self.attempt("taking in releases", intake);
-        self.run_stages(DERIVE);
-        self.run_stages(TELL);
+        self.run_stages(ESTIMATE);
+        self.run_stages(NOTIFY);
         self.attempt("watching the sources", health::update);
         self.attempt("delivering mail", deliver::update);
         if let Some(run) = run.filter(|_| !self.context.stop.is_requested()) {
@@ -156,7 +156,7 @@ impl<'a> Cycle<'a> {
         let pipelines = &self.context.config.pipelines;
         let described: Vec<_> =
             pipelines.iter().map(|it| (&it.name, &it.title, &it.credit, &it.licence)).collect();
-        self.unless_done("sources", Digest::default().with(&described), || {
+        self.unless_done("sources", Fingerprint::default().with(&described), || {
             pipelines.iter().try_for_each(|pipeline| self.store.describe_source(pipeline))
         })
     }
@@ -165,14 +165,15 @@ impl<'a> Cycle<'a> {
     fn unless_done(
         &self,
         stage: &str,
-        input: Digest,
+        input: Fingerprint,
         work: impl FnOnce() -> Result<()>,
     ) -> Result<()> {
-        let digest = input.finish();
-        if self.store.is_stamped(stage, &digest)? {
+        let fingerprint = input.finish();
+        if self.store.has_fingerprint(stage, &fingerprint)? {
             return Ok(());
         }
-        self.store.transaction(|| work().and_then(|()| self.store.stamp(stage, &digest)))
+        self.store
+            .transaction(|| work().and_then(|()| self.store.save_fingerprint(stage, &fingerprint)))
     }
 }
 

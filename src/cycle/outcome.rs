@@ -9,7 +9,7 @@ use crate::store::RunTotals;
 /// For progress bars.
 pub trait Progress: Sync {
     fn stage(&self, _name: &str) {}
-    /// What is happening to a source, or `None` once its visit is over.
+    /// What is happening to a source, or `None` once its poll is over.
     fn source(&self, _source: &SourceId, _doing: Option<&str>) {}
     fn fits(&self, _source: &SourceId, _done: usize, _of: usize) {}
 }

@@ -5,8 +5,8 @@ use chrono::NaiveDate;
 
 use super::Context;
 use crate::config::Pipeline;
-use crate::domain::{Freshness, LastVisit, Rhythm, SourceId, Week};
-use crate::store::{OpenAlert, Release, Store, Unsent, Visits};
+use crate::domain::{Freshness, LastPoll, Rhythm, SourceId, Week};
+use crate::store::{OpenAlert, Polls, Release, Store, Unsent};
 
 #[derive(Debug, Clone)]
 pub struct SourceHealth {
@@ -18,22 +18,22 @@ pub struct SourceHealth {
     pub newest_day: Option<NaiveDate>,
     /// The day from which it is late, unless newer figures come first.
     pub late_from: Option<NaiveDate>,
-    pub visits: Visits,
+    pub polls: Polls,
     /// Refused or held, and not yet replaced.
     pub unsettled: Vec<Release>,
 }
 
 impl SourceHealth {
     pub fn of(store: &Store, pipeline: &Pipeline, today: NaiveDate) -> Result<Self> {
-        let mut visits = store.visits(&pipeline.name)?;
+        let mut polls = store.polls(&pipeline.name)?;
         if !pipeline.enabled {
-            visits.skipped = Some("it is disabled in the configuration".to_owned());
+            polls.skipped = Some("it is disabled in the configuration".to_owned());
         }
-        let last_visit = match &visits {
-            Visits { skipped: Some(_), .. } => LastVisit::Skipped,
-            Visits { problem: Some(_), .. } => LastVisit::Failed,
-            Visits { checked_at: Some(_), .. } => LastVisit::Succeeded,
-            _ => LastVisit::None,
+        let last_poll = match &polls {
+            Polls { skipped: Some(_), .. } => LastPoll::Skipped,
+            Polls { problem: Some(_), .. } => LastPoll::Failed,
+            Polls { checked_at: Some(_), .. } => LastPoll::Succeeded,
+            _ => LastPoll::None,
         };
         let rhythm = match *pipeline {
             Pipeline { frozen: true, .. } => Rhythm::Frozen,
@@ -42,15 +42,15 @@ impl SourceHealth {
             }
         };
         let (newest_week, newest_day) = store.newest_figures(&pipeline.name)?.unzip();
-        let running = newest_day.filter(|_| last_visit != LastVisit::Skipped);
+        let running = newest_day.filter(|_| last_poll != LastPoll::Skipped);
         Ok(Self {
             source: pipeline.name.clone(),
             title: pipeline.title.clone(),
-            freshness: Freshness::judge(rhythm, last_visit, newest_day, today),
+            freshness: Freshness::judge(rhythm, last_poll, newest_day, today),
             newest_week,
             newest_day,
             late_from: running.and_then(|day| rhythm.late_from(day)),
-            visits,
+            polls,
             unsettled: store.unsettled_releases(&pipeline.name)?,
         })
     }
@@ -63,13 +63,13 @@ impl SourceHealth {
 }
 
 #[derive(Debug, Clone, Default)]
-pub struct Survey {
+pub struct StatusReport {
     pub sources: Vec<SourceHealth>,
     pub open_alerts: Vec<OpenAlert>,
     pub unsent: Vec<Unsent>,
 }
 
-impl Survey {
+impl StatusReport {
     pub fn take(context: &Context, store: &Store) -> Result<Self> {
         Ok(Self {
             sources: SourceHealth::of_all(context, store)?,

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use chrono::{DateTime, Utc};
 
-use crate::cycle::{Context, Outcome, Progress, Survey};
+use crate::cycle::{Context, Outcome, Progress, StatusReport};
 use crate::domain::SourceId;
 use crate::store::Store;
 
@@ -13,9 +13,9 @@ use crate::store::Store;
 const STUCK_AFTER: Duration = Duration::from_secs(3600);
 
 #[derive(Debug, Clone, Default)]
-pub struct Readings {
-    pub survey: Survey,
-    /// The survey could not be brought up to date.
+pub struct Snapshot {
+    pub status: StatusReport,
+    /// The status could not be brought up to date.
     pub unreadable: bool,
     /// Of the latest cycle, idle or not.
     pub failed_stages: usize,
@@ -33,58 +33,58 @@ pub struct LastCycle {
     pub succeeded: bool,
 }
 
-impl Readings {
+impl Snapshot {
     pub fn is_stuck(&self) -> bool {
         self.working.is_some_and(|last_sign| last_sign.elapsed() > STUCK_AFTER)
     }
 }
 
 #[derive(Default)]
-pub struct Vitals(Mutex<Readings>);
+pub struct Health(Mutex<Snapshot>);
 
-impl Vitals {
-    pub fn read(&self) -> MutexGuard<'_, Readings> {
+impl Health {
+    pub fn read(&self) -> MutexGuard<'_, Snapshot> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn look(&self, context: &Context, store: &Store) {
-        let survey = Survey::take(context, store);
-        let mut readings = self.read();
-        readings.unreadable = survey.is_err();
-        match survey {
-            Ok(survey) => readings.survey = survey,
+    pub fn refresh(&self, context: &Context, store: &Store) {
+        let status = StatusReport::take(context, store);
+        let mut snapshot = self.read();
+        snapshot.unreadable = status.is_err();
+        match status {
+            Ok(status) => snapshot.status = status,
             Err(error) => tracing::error!("cannot read the database: {error:#}"),
         }
     }
 
-    pub fn show_life(&self) {
+    pub fn record_progress(&self) {
         self.read().working = Some(Instant::now());
     }
 
     pub fn end_work(&self, outcome: &Outcome) {
-        let mut readings = self.read();
-        readings.working = None;
-        readings.failed_stages = outcome.failed_stages.len();
+        let mut snapshot = self.read();
+        snapshot.working = None;
+        snapshot.failed_stages = outcome.failed_stages.len();
     }
 
     pub fn count_cycle(&self, outcome: &Outcome, took: Duration, ended_at: DateTime<Utc>) {
-        let (mut readings, succeeded) = (self.read(), outcome.succeeded());
-        readings.cycles += 1;
-        readings.failed_cycles += u64::from(!succeeded);
-        readings.last_cycle = Some(LastCycle { ended_at, took, succeeded });
+        let (mut snapshot, succeeded) = (self.read(), outcome.succeeded());
+        snapshot.cycles += 1;
+        snapshot.failed_cycles += u64::from(!succeeded);
+        snapshot.last_cycle = Some(LastCycle { ended_at, took, succeeded });
     }
 }
 
-impl Progress for Vitals {
+impl Progress for Health {
     fn stage(&self, _: &str) {
-        self.show_life();
+        self.record_progress();
     }
 
     fn source(&self, _: &SourceId, _: Option<&str>) {
-        self.show_life();
+        self.record_progress();
     }
 
     fn fits(&self, _: &SourceId, _: usize, _: usize) {
-        self.show_life();
+        self.record_progress();
     }
 }

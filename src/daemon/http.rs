@@ -13,7 +13,7 @@ use axum::routing::get;
 use tokio::net::TcpListener;
 use tower_http::services::ServeDir;
 
-use super::health::{Readings, Vitals};
+use super::health::{Health, Snapshot};
 use super::metrics;
 use crate::config::Listen;
 use crate::domain::Freshness;
@@ -21,7 +21,7 @@ use crate::store::DataDir;
 
 const DEFAULT_ADDRESS: SocketAddr = SocketAddr::V4(SocketAddrV4::new(Ipv4Addr::LOCALHOST, 1662));
 
-pub async fn start(listen: Option<Listen>, dir: &DataDir, vitals: Arc<Vitals>) -> Result<()> {
+pub async fn start(listen: Option<Listen>, dir: &DataDir, health: Arc<Health>) -> Result<()> {
     let bind = async |address| {
         TcpListener::bind(address).await.with_context(|| format!("cannot listen on {address}"))
     };
@@ -44,37 +44,37 @@ pub async fn start(listen: Option<Listen>, dir: &DataDir, vitals: Arc<Vitals>) -
         .route("/healthz", get(healthz))
         .route("/metrics", get(prometheus))
         .fallback_service(ServeDir::new(dir.site()))
-        .with_state(vitals);
+        .with_state(health);
     tokio::spawn(axum::serve(listener, routes).into_future());
     Ok(())
 }
 
-async fn prometheus(State(vitals): State<Arc<Vitals>>) -> impl IntoResponse {
-    ([(CONTENT_TYPE, "text/plain; version=0.0.4; charset=utf-8")], metrics::render(&vitals.read()))
+async fn prometheus(State(health): State<Arc<Health>>) -> impl IntoResponse {
+    ([(CONTENT_TYPE, "text/plain; version=0.0.4; charset=utf-8")], metrics::render(&health.read()))
 }
 
-async fn healthz(State(vitals): State<Arc<Vitals>>) -> impl IntoResponse {
-    let (code, verdict) = verdict(&vitals.read());
+async fn healthz(State(health): State<Arc<Health>>) -> impl IntoResponse {
+    let (code, verdict) = verdict(&health.read());
     (code, [(CONTENT_TYPE, "application/json")], format!("{verdict}\n"))
 }
 
 /// Fails only where a restart might help: a publisher's outage is no reason to kill the daemon.
 /// The reasons quote no error, since the page may be public.
-fn verdict(readings: &Readings) -> (StatusCode, serde_json::Value) {
-    let ailing = readings.survey.sources.iter();
+fn verdict(snapshot: &Snapshot) -> (StatusCode, serde_json::Value) {
+    let ailing = snapshot.status.sources.iter();
     let ailing = ailing.filter(|it| matches!(it.freshness, Freshness::Late | Freshness::Failing));
     let mut reasons: Vec<String> =
         ailing.map(|it| format!("{} is {}", it.source, it.freshness)).collect();
     let own = [
-        (readings.is_stuck(), "the cycle makes no progress"),
-        (readings.unreadable, "the database cannot be read"),
-        (readings.failed_stages > 0, "part of the cycle fails"),
-        (readings.last_cycle.is_some_and(|it| !it.succeeded), "the last cycle had a failure"),
-        (!readings.survey.unsent.is_empty(), "mail is waiting"),
+        (snapshot.is_stuck(), "the cycle makes no progress"),
+        (snapshot.unreadable, "the database cannot be read"),
+        (snapshot.failed_stages > 0, "part of the cycle fails"),
+        (snapshot.last_cycle.is_some_and(|it| !it.succeeded), "the last cycle had a failure"),
+        (!snapshot.status.unsent.is_empty(), "mail is waiting"),
     ];
     reasons.extend(own.iter().filter(|(holds, _)| *holds).map(|(_, reason)| (*reason).to_owned()));
     let (code, status) = match reasons.as_slice() {
-        _ if readings.is_stuck() || readings.unreadable => {
+        _ if snapshot.is_stuck() || snapshot.unreadable => {
             (StatusCode::SERVICE_UNAVAILABLE, "down")
         }
         [] => (StatusCode::OK, "ok"),
@@ -89,14 +89,14 @@ mod tests {
 
     #[test]
     fn only_what_a_restart_might_mend_is_down() {
-        let status = |readings| {
-            let (code, body) = verdict(&readings);
+        let status = |snapshot| {
+            let (code, body) = verdict(&snapshot);
             format!("{} {}", code.as_u16(), body["status"].as_str().unwrap())
         };
-        assert_eq!(status(Readings::default()), "200 ok");
-        assert_eq!(status(Readings { failed_stages: 1, ..Readings::default() }), "200 degraded");
-        assert_eq!(status(Readings { unreadable: true, ..Readings::default() }), "503 down");
+        assert_eq!(status(Snapshot::default()), "200 ok");
+        assert_eq!(status(Snapshot { failed_stages: 1, ..Snapshot::default() }), "200 degraded");
+        assert_eq!(status(Snapshot { unreadable: true, ..Snapshot::default() }), "503 down");
         let long_ago = std::time::Instant::now() - std::time::Duration::from_secs(7200);
-        assert_eq!(status(Readings { working: Some(long_ago), ..Readings::default() }), "503 down");
+        assert_eq!(status(Snapshot { working: Some(long_ago), ..Snapshot::default() }), "503 down");
     }
 }

@@ -9,8 +9,8 @@ use crate::domain::SourceId;
 
 #[derive(Default)]
 pub struct Requests {
-    pub visits: BTreeSet<SourceId>,
-    /// To be worked with from now on, starting with whatever visits have been missed.
+    pub polls: BTreeSet<SourceId>,
+    /// To be worked with from now on, starting with whatever polls have been missed.
     pub context: Option<Context>,
     pub closed: bool,
 }
@@ -22,8 +22,8 @@ pub struct Inbox {
 }
 
 impl Inbox {
-    pub fn visit(&self, source: SourceId) {
-        self.post(|requests| requests.visits.extend([source]));
+    pub fn poll(&self, source: SourceId) {
+        self.post(|requests| requests.polls.extend([source]));
     }
 
     pub fn reconfigure(&self, context: Context) {
@@ -43,7 +43,7 @@ impl Inbox {
     pub fn take(&self, patience: Duration) -> Requests {
         let requests = self.requests.lock().unwrap_or_else(PoisonError::into_inner);
         let is_empty =
-            |it: &mut Requests| it.visits.is_empty() && it.context.is_none() && !it.closed;
+            |it: &mut Requests| it.polls.is_empty() && it.context.is_none() && !it.closed;
         let waited = self.arrival.wait_timeout_while(requests, patience, is_empty);
         std::mem::take(&mut waited.unwrap_or_else(PoisonError::into_inner).0)
     }

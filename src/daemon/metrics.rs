@@ -2,8 +2,8 @@
 
 use chrono::NaiveTime;
 
-use super::health::Readings;
-use crate::cycle::{SourceHealth, Survey};
+use super::health::Snapshot;
+use crate::cycle::{SourceHealth, StatusReport};
 use crate::domain::Freshness;
 
 #[derive(Default)]
@@ -25,36 +25,36 @@ impl Page {
 
     fn by_source(
         &mut self,
-        survey: &Survey,
+        status: &StatusReport,
         name: &str,
         help: &str,
         of: fn(&SourceHealth) -> Option<i64>,
     ) {
         let sample =
             |it: &SourceHealth| Some((format!("{{source=\"{}\"}}", it.source), of(it)? as f64));
-        self.family(name, help, survey.sources.iter().filter_map(sample));
+        self.family(name, help, status.sources.iter().filter_map(sample));
     }
 }
 
-pub fn render(readings: &Readings) -> String {
+pub fn render(snapshot: &Snapshot) -> String {
     let mut page = Page::default();
     let version = format!("{{version=\"{}\"}}", env!("CARGO_PKG_VERSION"));
     page.family("build_info", "The running version.", [(version, 1.0)]);
-    cycles(&mut page, readings);
-    sources(&mut page, &readings.survey);
-    messages(&mut page, &readings.survey);
+    cycles(&mut page, snapshot);
+    sources(&mut page, &snapshot.status);
+    messages(&mut page, &snapshot.status);
     page.0
 }
 
-fn cycles(page: &mut Page, readings: &Readings) {
-    let last = readings.last_cycle;
-    page.single("cycles_total", "Cycles that visited a source.", readings.cycles as f64);
+fn cycles(page: &mut Page, snapshot: &Snapshot) {
+    let last = snapshot.last_cycle;
+    page.single("cycles_total", "Cycles that visited a source.", snapshot.cycles as f64);
     page.single(
         "failed_cycles_total",
         "Those in which anything failed.",
-        readings.failed_cycles as f64,
+        snapshot.failed_cycles as f64,
     );
-    page.single("cycle_running", "1 during a cycle.", f64::from(readings.working.is_some()));
+    page.single("cycle_running", "1 during a cycle.", f64::from(snapshot.working.is_some()));
     page.single(
         "last_cycle_success",
         "1 if nothing failed in it.",
@@ -69,8 +69,8 @@ fn cycles(page: &mut Page, readings: &Readings) {
     page.single("last_cycle_timestamp_seconds", "When it ended.", ended);
 }
 
-fn sources(page: &mut Page, survey: &Survey) {
-    let states = survey.sources.iter().flat_map(|it| {
+fn sources(page: &mut Page, status: &StatusReport) {
+    let states = status.sources.iter().flat_map(|it| {
         Freshness::ALL.map(|state| {
             (
                 format!("{{source=\"{}\",state=\"{state}\"}}", it.source),
@@ -79,30 +79,30 @@ fn sources(page: &mut Page, survey: &Survey) {
         })
     });
     page.family("source_freshness", "1 for the state that a source is in.", states);
-    page.by_source(survey, "source_failures", "Failed visits in a row.", |it| {
-        Some(it.visits.failures.into())
+    page.by_source(status, "source_failures", "Failed visits in a row.", |it| {
+        Some(it.polls.failures.into())
     });
-    page.by_source(survey, "source_last_success_timestamp_seconds", "The last good visit.", |it| {
-        Some(it.visits.succeeded_at?.timestamp())
+    page.by_source(status, "source_last_success_timestamp_seconds", "The last good visit.", |it| {
+        Some(it.polls.succeeded_at?.timestamp())
     });
     page.by_source(
-        survey,
+        status,
         "source_newest_day_timestamp_seconds",
         "The newest week's last day.",
         |it| Some(it.newest_day?.and_time(NaiveTime::MIN).and_utc().timestamp()),
     );
-    page.by_source(survey, "source_unsettled_releases", "Releases refused or held.", |it| {
+    page.by_source(status, "source_unsettled_releases", "Releases refused or held.", |it| {
         it.unsettled.len().try_into().ok()
     });
 }
 
-fn messages(page: &mut Page, survey: &Survey) {
+fn messages(page: &mut Page, status: &StatusReport) {
     let open = ["watch", "high", "extreme"].map(|level| {
-        let count = survey.open_alerts.iter().filter(|it| it.level == level).count();
+        let count = status.open_alerts.iter().filter(|it| it.level == level).count();
         (format!("{{level=\"{level}\"}}"), count as f64)
     });
     page.family("open_alerts", "Episodes that have not ended.", open);
-    page.single("unsent_messages", "Messages in the queue.", survey.unsent.len() as f64);
-    let oldest = survey.unsent.first().map(|it| it.message.queued_at.timestamp() as f64);
+    page.single("unsent_messages", "Messages in the queue.", status.unsent.len() as f64);
+    let oldest = status.unsent.first().map(|it| it.message.queued_at.timestamp() as f64);
     page.single("oldest_unsent_timestamp_seconds", "When the oldest of them was queued.", oldest);
 }

@@ -19,7 +19,7 @@ use tokio::time::MissedTickBehavior;
 use crate::config::{Config, ConfigError};
 use crate::cycle::Context;
 use crate::store::Store;
-use health::Vitals;
+use health::Health;
 use inbox::Inbox;
 use timetable::{ClockWatch, Timetable};
 
@@ -39,13 +39,13 @@ async fn supervise(
     let mut interrupt = signal(SignalKind::interrupt())?;
     let mut hang_up = signal(SignalKind::hangup())?;
     let store = Store::open(&context.data_dir)?;
-    let (inbox, vitals) = (Arc::new(Inbox::default()), Arc::new(Vitals::default()));
-    vitals.look(&context, &store);
+    let (inbox, health) = (Arc::new(Inbox::default()), Arc::new(Health::default()));
+    health.refresh(&context, &store);
     let listen = context.config.server.listen;
-    http::start(listen, &context.data_dir, vitals.clone()).await?;
+    http::start(listen, &context.data_dir, health.clone()).await?;
     let mut timetable = Timetable::start(inbox.clone()).await?;
     timetable.set(&context.config).await?;
-    let mut worker_ended = worker::start(context.clone(), store, inbox.clone(), vitals.clone())?;
+    let mut worker_ended = worker::start(context.clone(), store, inbox.clone(), health.clone())?;
     let sources = context.config.enabled_pipelines().count();
     tracing::info!("ready: {sources} sources, data in {}", context.data_dir.root().display());
     notify(NotifyState::Ready);
@@ -74,7 +74,7 @@ async fn supervise(
                 Err(error) => tracing::error!("not reloaded; the old configuration stays in force: {error}"),
             },
             _ = pulse.tick() => {
-                if watchdog.is_some() && !vitals.read().is_stuck() {
+                if watchdog.is_some() && !health.read().is_stuck() {
                     notify(NotifyState::Watchdog);
                 }
                 if let Some(jump) = clock.jump() {

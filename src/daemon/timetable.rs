@@ -1,4 +1,4 @@
-//! When sources are visited: by their schedules, and after downtime or a jump of the clock.
+//! When sources are polled: by their schedules, and after downtime or a jump of the clock.
 
 use std::sync::Arc;
 use std::time::Instant;
@@ -9,7 +9,7 @@ use tokio_cron_scheduler::{Job, JobScheduler};
 
 use super::inbox::Inbox;
 use crate::config::{Config, Schedule};
-use crate::store::Visits;
+use crate::store::Polls;
 
 pub struct Timetable {
     scheduler: JobScheduler,
@@ -36,7 +36,7 @@ impl Timetable {
             }
             let (inbox, source) = (self.inbox.clone(), pipeline.name.clone());
             let job =
-                Job::new(pipeline.schedule.six_fields(), move |_, _| inbox.visit(source.clone()))
+                Job::new(pipeline.schedule.six_fields(), move |_, _| inbox.poll(source.clone()))
                     .with_context(|| format!("cannot schedule {}", pipeline.name))?;
             self.scheduler.add(job.clone()).await?;
             self.jobs.push(job);
@@ -45,11 +45,11 @@ impl Timetable {
     }
 }
 
-/// Whether a source is owed a visit at once: its last was not a success, or one has been missed.
-pub fn is_owed(schedule: &Schedule, visits: &Visits, now: DateTime<Utc>) -> bool {
-    let Some(last) = visits.checked_at else { return true };
+/// Whether a source is owed a poll at once: its last was not a success, or one has been missed.
+pub fn is_owed(schedule: &Schedule, polls: &Polls, now: DateTime<Utc>) -> bool {
+    let Some(last) = polls.checked_at else { return true };
     let missed = schedule.next_after(last).is_some_and(|next| next <= now);
-    missed || last > now || visits.problem.is_some() || visits.skipped.is_some()
+    missed || last > now || polls.problem.is_some() || polls.skipped.is_some()
 }
 
 /// Notices when the calendar and the steady clock part: a correction, or waking from sleep.
@@ -78,16 +78,15 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_visit_is_owed_after_downtime_a_failure_or_a_clock_gone_back() {
+    fn a_poll_is_owed_after_downtime_a_failure_or_a_clock_gone_back() {
         let schedule = Schedule::try_from("45 9 * * *".to_owned()).unwrap();
-        let visited =
-            Visits { checked_at: "2024-03-05T10:00:00Z".parse().ok(), ..Visits::default() };
-        let owed = |visits, now: &str| is_owed(&schedule, visits, now.parse().unwrap());
+        let visited = Polls { checked_at: "2024-03-05T10:00:00Z".parse().ok(), ..Polls::default() };
+        let owed = |polls, now: &str| is_owed(&schedule, polls, now.parse().unwrap());
         assert!(!owed(&visited, "2024-03-06T09:44:59Z"));
         assert!(owed(&visited, "2024-03-06T09:45:00Z"));
         assert!(owed(&visited, "2023-01-01T00:00:00Z"));
         let (never, failed) =
-            (Visits::default(), Visits { problem: Some("404".into()), ..visited.clone() });
+            (Polls::default(), Polls { problem: Some("404".into()), ..visited.clone() });
         assert!(owed(&never, "2024-03-05T11:00:00Z"));
         assert!(owed(&failed, "2024-03-05T11:00:00Z"));
     }

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Result, anyhow};
 use tokio::sync::oneshot;
 
-use super::health::Vitals;
+use super::health::Health;
 use super::inbox::Inbox;
 use super::timetable::is_owed;
 use crate::cycle::{self, Context, Outcome, deliver};
@@ -15,10 +15,10 @@ use crate::domain::{SourceId, panic_message};
 use crate::store::Store;
 
 /// After so many, a failing source is left to its schedule.
-const EXTRA_VISITS: u32 = 4;
+const EXTRA_POLLS: u32 = 4;
 /// The scheduler wakes jobs one by one. Those due together should share a cycle and a message.
 const GATHERING: Duration = Duration::from_millis(100);
-/// An idle cycle follows each visit, since memory goes back only once it has lain free for a second.
+/// An idle cycle follows each poll, since memory goes back only once it has lain free for a second.
 const SETTLING: Duration = Duration::from_secs(2);
 
 /// The receiver hears when the worker has ended and closed the store.
@@ -26,11 +26,11 @@ pub fn start(
     context: Context,
     store: Store,
     inbox: Arc<Inbox>,
-    vitals: Arc<Vitals>,
+    health: Arc<Health>,
 ) -> Result<oneshot::Receiver<()>> {
     let (ending, ended) = oneshot::channel();
     inbox.reconfigure(context.clone());
-    let worker = Worker { context, store, vitals, retries: Retries::default() };
+    let worker = Worker { context, store, health, retries: Retries::default() };
     std::thread::Builder::new().name("worker".into()).spawn(move || {
         worker.work(&inbox);
         ending.send(())
@@ -41,7 +41,7 @@ pub fn start(
 struct Worker {
     context: Context,
     store: Store,
-    vitals: Arc<Vitals>,
+    health: Arc<Health>,
     retries: Retries,
 }
 
@@ -50,16 +50,16 @@ impl Worker {
         let mut at_most = Duration::MAX;
         loop {
             let mut requests = inbox.take(self.time_to_spare().min(at_most));
-            if !requests.visits.is_empty() {
+            if !requests.polls.is_empty() {
                 self.context.stop.sleep(GATHERING);
                 let more = inbox.take(Duration::ZERO);
-                requests.visits.extend(more.visits);
+                requests.polls.extend(more.polls);
                 requests.context = more.context.or(requests.context);
             }
             if requests.closed || self.context.stop.is_requested() {
                 return;
             }
-            let mut due = requests.visits;
+            let mut due = requests.polls;
             if let Some(context) = requests.context {
                 self.context = context;
                 due.extend(self.owed());
@@ -73,7 +73,7 @@ impl Worker {
     fn owed(&self) -> Vec<SourceId> {
         let now = self.context.clock.now();
         let owed = self.context.config.enabled_pipelines().filter(|it| {
-            is_owed(&it.schedule, &self.store.visits(&it.name).unwrap_or_default(), now)
+            is_owed(&it.schedule, &self.store.polls(&it.name).unwrap_or_default(), now)
         });
         owed.map(|it| it.name.clone()).collect()
     }
@@ -91,14 +91,14 @@ impl Worker {
     }
 
     fn cycle(&mut self, due: &BTreeSet<SourceId>) {
-        let Self { context, store, vitals, retries } = self;
+        let Self { context, store, health, retries } = self;
         let enabled = context.config.enabled_pipelines().map(|it| it.name.clone());
         let sources: Vec<SourceId> = enabled.filter(|it| due.contains(it)).collect();
         let started = Instant::now();
-        vitals.show_life();
+        health.record_progress();
         let outcome = on_own_thread(store, |store| match sources.as_slice() {
-            [] => cycle::idle(context, store, vitals.as_ref()),
-            sources => cycle::run(context, store, sources, vitals.as_ref()),
+            [] => cycle::idle(context, store, health.as_ref()),
+            sources => cycle::run(context, store, sources, health.as_ref()),
         });
         let outcome = outcome.unwrap_or_else(|error| {
             let mut outcome = Outcome::default();
@@ -111,10 +111,10 @@ impl Worker {
         }
         if !sources.is_empty() && !context.stop.is_requested() {
             log_cycle(&sources, &outcome, started.elapsed());
-            vitals.count_cycle(&outcome, started.elapsed(), context.clock.now());
+            health.count_cycle(&outcome, started.elapsed(), context.clock.now());
         }
-        vitals.look(context, store);
-        vitals.end_work(&outcome);
+        health.refresh(context, store);
+        health.end_work(&outcome);
     }
 }
 
@@ -146,7 +146,7 @@ fn log_cycle(sources: &[SourceId], outcome: &Outcome, took: Duration) {
     );
 }
 
-/// For each failing source, its failures in a row and the time of its next extra visit.
+/// For each failing source, its failures in a row and the time of its next extra poll.
 #[derive(Default)]
 struct Retries(BTreeMap<SourceId, (u32, Option<Instant>)>);
 
@@ -154,7 +154,7 @@ impl Retries {
     fn record(&mut self, source: &SourceId, failed: bool, first_wait: Duration, now: Instant) {
         let earlier = self.0.remove(source).map_or(0, |(failures, _)| failures);
         if failed {
-            let next = (earlier < EXTRA_VISITS).then(|| now + first_wait * 4_u32.pow(earlier));
+            let next = (earlier < EXTRA_POLLS).then(|| now + first_wait * 4_u32.pow(earlier));
             self.0.insert(source.clone(), (earlier.saturating_add(1), next));
         }
     }
@@ -180,16 +180,17 @@ mod tests {
         let dir = tempfile::tempdir().unwrap();
         let mut store = Store::open(&crate::store::DataDir::new(dir.path())).unwrap();
         let panicked = on_own_thread(&mut store, |store| {
-            let half_done = || store.stamp("stage", "half").map(|()| panic!("out of range"));
+            let half_done =
+                || store.save_fingerprint("stage", "half").map(|()| panic!("out of range"));
             store.transaction(half_done).unwrap()
         });
         assert_eq!(panicked.unwrap_err().to_string(), "a fault in Graunt: out of range");
-        assert!(!store.is_stamped("stage", "half").unwrap());
+        assert!(!store.has_fingerprint("stage", "half").unwrap());
         assert!(on_own_thread(&mut store, |_| Outcome::default()).is_ok());
     }
 
     #[test]
-    fn extra_visits_thin_out_and_end_and_a_success_starts_them_over() {
+    fn extra_polls_thin_out_and_end_and_a_success_starts_them_over() {
         let (source, now) = ("ons".parse().unwrap(), Instant::now());
         let mut retries = Retries::default();
         let waits = [true, true, true, true, true, false, true].map(|failed| {

@@ -7,9 +7,9 @@ use sha2::{Digest as _, Sha256};
 use super::{Step, Timeline};
 
 #[derive(Default)]
-pub struct Digest(Sha256);
+pub struct Fingerprint(Sha256);
 
-impl Digest {
+impl Fingerprint {
     /// The SHA-256 of a file, as `sha256sum` prints it.
     pub fn of(bytes: &[u8]) -> String {
         Self(Sha256::new_with_prefix(bytes)).finish()

@@ -9,7 +9,7 @@ pub enum Freshness {
     Fresh,
     /// The publisher answers, but its next release is overdue.
     Late,
-    /// The last visit failed.
+    /// The last poll failed.
     Failing,
     /// An archive that no longer grows.
     Frozen,
@@ -30,7 +30,7 @@ pub enum Rhythm {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum LastVisit {
+pub enum LastPoll {
     None,
     Succeeded,
     Failed,
@@ -62,13 +62,13 @@ impl Freshness {
     /// `newest_day` is the last day of the source's newest week.
     pub fn judge(
         rhythm: Rhythm,
-        visit: LastVisit,
+        poll: LastPoll,
         newest_day: Option<NaiveDate>,
         today: NaiveDate,
     ) -> Self {
-        match (visit, newest_day.map(|day| rhythm.late_from(day))) {
-            (LastVisit::Skipped, _) => Self::Skipped,
-            (LastVisit::Failed, _) => Self::Failing,
+        match (poll, newest_day.map(|day| rhythm.late_from(day))) {
+            (LastPoll::Skipped, _) => Self::Skipped,
+            (LastPoll::Failed, _) => Self::Failing,
             (_, None) => Self::Never,
             (_, Some(None)) => Self::Frozen,
             (_, Some(Some(late_from))) if today >= late_from => Self::Late,
@@ -83,12 +83,12 @@ mod tests {
 
     const WEEKLY: Rhythm = Rhythm::Regular { delay_days: 12, every_days: 7 };
 
-    fn judge(rhythm: Rhythm, visit: LastVisit, newest: &str, today: &str) -> Freshness {
-        Freshness::judge(rhythm, visit, newest.parse().ok(), today.parse().unwrap())
+    fn judge(rhythm: Rhythm, poll: LastPoll, newest: &str, today: &str) -> Freshness {
+        Freshness::judge(rhythm, poll, newest.parse().ok(), today.parse().unwrap())
     }
 
     fn weekly(newest: &str, today: &str) -> Freshness {
-        judge(WEEKLY, LastVisit::Succeeded, newest, today)
+        judge(WEEKLY, LastPoll::Succeeded, newest, today)
     }
 
     #[test]
@@ -120,14 +120,14 @@ mod tests {
 
     #[test]
     fn only_a_running_source_with_figures_can_be_late() {
-        for (rhythm, visit, newest, freshness) in [
-            (Rhythm::Frozen, LastVisit::Succeeded, "2020-01-05", Freshness::Frozen),
-            (Rhythm::Frozen, LastVisit::Failed, "", Freshness::Failing),
-            (WEEKLY, LastVisit::Skipped, "2020-01-05", Freshness::Skipped),
-            (WEEKLY, LastVisit::None, "", Freshness::Never),
-            (WEEKLY, LastVisit::None, "2020-01-05", Freshness::Late),
+        for (rhythm, poll, newest, freshness) in [
+            (Rhythm::Frozen, LastPoll::Succeeded, "2020-01-05", Freshness::Frozen),
+            (Rhythm::Frozen, LastPoll::Failed, "", Freshness::Failing),
+            (WEEKLY, LastPoll::Skipped, "2020-01-05", Freshness::Skipped),
+            (WEEKLY, LastPoll::None, "", Freshness::Never),
+            (WEEKLY, LastPoll::None, "2020-01-05", Freshness::Late),
         ] {
-            assert_eq!(judge(rhythm, visit, newest, "2025-06-01"), freshness);
+            assert_eq!(judge(rhythm, poll, newest, "2025-06-01"), freshness);
         }
     }
 }

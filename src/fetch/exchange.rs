@@ -55,7 +55,7 @@ struct Recipe {
 }
 
 impl Recipe {
-    /// Visits that run side by side share a pool, since loading the system's certificates is slow.
+    /// Polls that run side by side share a pool, since loading the system's certificates is slow.
     /// It ends with the last of them, so that a daemon sees new certificates.
     fn shared_pool(&self) -> reqwest::Result<Arc<Client>> {
         static POOLS: Mutex<Vec<(Recipe, Weak<Client>)>> = Mutex::new(Vec::new());

@@ -43,7 +43,7 @@ pub struct Response {
     pub validators: Validators,
 }
 
-/// One visit to one publisher. It takes and gives real addresses, also when a mirror is in use.
+/// One poll to one publisher. It takes and gives real addresses, also when a mirror is in use.
 pub struct Client {
     config: FetchConfig,
     routes: Routes,
@@ -55,12 +55,12 @@ pub struct Client {
     stop: Stop,
 }
 
-/// What a visit remembers of one host. Each has its own jar, so that no cookie reaches another.
+/// What a poll remembers of one host. Each has its own jar, so that no cookie reaches another.
 #[derive(Default)]
 struct Host {
     cookies: Jar,
     time_outs: u8,
-    /// Why it is not asked again during this visit.
+    /// Why it is not asked again during this poll.
     given_up: Option<String>,
 }
 

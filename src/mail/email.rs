@@ -7,7 +7,7 @@ use lettre::message::header::{self, ContentType, HeaderName, HeaderValue, Header
 use lettre::message::{Attachment, MultiPart, SinglePart};
 
 use crate::config::EmailAddress;
-use crate::domain::{Digest, named_variants};
+use crate::domain::{Fingerprint, named_variants};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
@@ -19,7 +19,7 @@ pub enum Kind {
 named_variants!(Kind: Alert = "alert", Bulletin = "bulletin", Operations = "operations");
 
 #[derive(Debug, Clone)]
-pub struct Letter {
+pub struct Email {
     pub kind: Kind,
     pub subject: String,
     pub text: String,
@@ -44,7 +44,7 @@ pub struct Sealed {
     pub content: Vec<u8>,
 }
 
-impl Letter {
+impl Email {
     pub fn for_operator(subject: String, text: String) -> Self {
         Self { kind: Kind::Operations, subject, text, html: None, images: Vec::new() }
     }
@@ -57,7 +57,8 @@ impl Letter {
         to: &EmailAddress,
         date: DateTime<Utc>,
     ) -> Result<Sealed> {
-        let mut unique = Digest::of(format!("{key}\n{}", to.as_str().to_lowercase()).as_bytes());
+        let mut unique =
+            Fingerprint::of(format!("{key}\n{}", to.as_str().to_lowercase()).as_bytes());
         unique.truncate(32);
         let domain = Some(from.mailbox().email.domain()).filter(|it| it.is_ascii());
         let message_id = format!("<{unique}@{}>", domain.unwrap_or("localhost"));
@@ -127,8 +128,8 @@ mod tests {
 
     use super::*;
 
-    fn letter() -> Letter {
-        Letter {
+    fn email() -> Email {
+        Email {
             kind: Kind::Alert,
             subject: "Décès\r\nBcc: else@example.org".into(),
             text: "Liège: +40 %\n.\n".into(),
@@ -139,7 +140,7 @@ mod tests {
 
     fn seal(key: &str, to: &str) -> Sealed {
         let from = "old@example.org".parse().unwrap();
-        letter().seal(key, &from, &to.parse().unwrap(), Utc::now()).unwrap()
+        email().seal(key, &from, &to.parse().unwrap(), Utc::now()).unwrap()
     }
 
     #[test]

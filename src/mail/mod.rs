@@ -3,5 +3,5 @@
 mod email;
 mod smtp;
 
-pub use email::{InlineImage, Kind, Letter, Sealed, one_line};
+pub use email::{Email, InlineImage, Kind, Sealed, one_line};
 pub use smtp::{Smtp, SmtpFault};

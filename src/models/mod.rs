@@ -74,7 +74,7 @@ pub trait Model: Debug + Send + Sync {
 pub struct Profile {
     /// Raised whenever a change to the code changes results.
     pub version: u32,
-    pub sight: Sight,
+    pub access: Access,
     pub cadence: Cadence,
     /// One fit takes all series together, so a change to any of them changes all results.
     pub joint: bool,
@@ -87,7 +87,7 @@ impl Profile {
     pub const fn baseline(version: u32) -> Self {
         Self {
             version,
-            sight: Sight::Past,
+            access: Access::BeforeSpan,
             cadence: Cadence::Yearly,
             joint: false,
             uses_population: false,
@@ -98,11 +98,11 @@ impl Profile {
 
 /// Which deaths a model is shown.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Sight {
+pub enum Access {
     /// Only those before the span.
-    Past,
+    BeforeSpan,
     /// Those in the span too.
-    Span,
+    ThroughSpan,
 }
 
 /// How the cycle cuts a series into spans.

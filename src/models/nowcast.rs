@@ -22,7 +22,7 @@ const HALF_LIFE: f64 = 13.0;
 const DELAY_SCALE_DAYS: f64 = 7.0;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Correction {
+pub struct Nowcast {
     pub deaths: f64,
     pub interval: Interval,
     /// How many earlier weeks it was learned from.
@@ -99,7 +99,7 @@ pub fn correct(
     versions: &Versions,
     week_end: WeekEnd,
     today: NaiveDate,
-) -> BTreeMap<Week, Correction> {
+) -> BTreeMap<Week, Nowcast> {
     let releases = versions.releases(today);
     let Some((latest, earlier)) = releases.split_first() else { return BTreeMap::new() };
     let mut past = Past { versions, week_end, latest: *latest, earlier, to_come: BTreeMap::new() };
@@ -117,7 +117,7 @@ struct Past<'a> {
 }
 
 impl Past<'_> {
-    fn correct(&mut self, week: Week) -> Option<Correction> {
+    fn correct(&mut self, week: Week) -> Option<Nowcast> {
         let count = self.versions.count_on(week, self.latest.day).filter(|it| *it > 0.0)?;
         // Some publishers cut their data off at a fixed completeness, so that a week's place from
         // the end says how young it is. Others give what they have, so that its delay does.
@@ -147,7 +147,7 @@ impl Past<'_> {
         // the lower limit, so that follows at once.
         let least = at_latest_pace.min(centre - reach);
         let [lower, deaths, upper] = [least, centre, centre + reach].map(|it| count * it.exp());
-        upper.is_finite().then_some(Correction {
+        upper.is_finite().then_some(Nowcast {
             deaths,
             interval: Interval { lower, upper },
             precedents,

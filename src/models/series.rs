@@ -1,6 +1,6 @@
 //! What a model is given.
 
-use super::{Profile, Sight, Task};
+use super::{Access, Profile, Task};
 use crate::domain::{Counting, Stratum, Timeline, Week, WeekEnd, WeekSpan};
 
 /// Weekly deaths of one stratum, with what else is known of it. Any timeline may be empty.
@@ -37,9 +37,9 @@ impl Series {
 
     /// Only what a model with this profile may use to estimate `span`.
     pub fn seen_by(&self, profile: Profile, span: WeekSpan) -> Self {
-        let in_sight = |week| match profile.sight {
-            Sight::Past => week < span.first,
-            Sight::Span => week <= span.last,
+        let in_sight = |week| match profile.access {
+            Access::BeforeSpan => week < span.first,
+            Access::ThroughSpan => week <= span.last,
         };
         Self {
             stratum: self.stratum.clone(),

@@ -7,7 +7,7 @@ use polars::prelude::*;
 
 use super::frame::{self, PERIOD, PROVISIONAL, SERIES, VALUE, key, totals};
 use super::unreported::NEVER_ZERO;
-use super::{Catalogue, Cell, Subject};
+use super::{Catalogue, Point, Subject};
 use crate::domain::{AgeBand, Area, Measure, Sex, Stratum};
 
 /// Several times the largest real release.
@@ -87,7 +87,7 @@ pub fn fill_zeros(figures: DataFrame, catalogue: &mut Catalogue) -> Result<DataF
             );
             let series = catalogue.number(&Subject { measure: *measure, grain: *grain, stratum });
             zeros.extend(periods.iter().map(|index| {
-                (series, Cell { period: grain.period(*index), value: 0.0, provisional: false })
+                (series, Point { period: grain.period(*index), value: 0.0, provisional: false })
             }));
         }
     }

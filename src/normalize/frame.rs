@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 use anyhow::Result;
 use polars::prelude::*;
 
-use super::{Catalogue, Cell, Normalised, Subject};
+use super::{Catalogue, Normalised, Point, Subject};
 use crate::domain::Observation;
 
 /// The series' number in the [`Catalogue`].
@@ -30,7 +30,7 @@ pub fn totals() -> [Expr; 2] {
     [col(VALUE).sum(), col(PROVISIONAL).max()]
 }
 
-pub fn from_rows(rows: impl Iterator<Item = (i32, Cell)>) -> PolarsResult<DataFrame> {
+pub fn from_rows(rows: impl Iterator<Item = (i32, Point)>) -> PolarsResult<DataFrame> {
     let (series, periods, values, flags): (Vec<i32>, Vec<i32>, Vec<f64>, Vec<i32>) = rows
         .map(|(series, it)| (series, it.period.index(), it.value, i32::from(it.provisional)))
         .collect();
@@ -40,7 +40,7 @@ pub fn from_rows(rows: impl Iterator<Item = (i32, Cell)>) -> PolarsResult<DataFr
 pub fn from_observations(all: Vec<Observation>, catalogue: &mut Catalogue) -> Result<DataFrame> {
     let row = |Observation { measure, stratum, period, value, provisional }| {
         let series = catalogue.number(&Subject { measure, grain: period.grain(), stratum });
-        (series, Cell { period, value, provisional })
+        (series, Point { period, value, provisional })
     };
     Ok(from_rows(all.into_iter().map(row))?)
 }
@@ -73,10 +73,10 @@ pub fn extents(frame: &DataFrame) -> PolarsResult<HashMap<i32, RangeInclusive<i3
 }
 
 pub fn into_series(frame: DataFrame, catalogue: &Catalogue) -> Result<Normalised> {
-    let mut series: Vec<Vec<Cell>> = catalogue.iter().map(|_| Vec::new()).collect();
+    let mut series: Vec<Vec<Point>> = catalogue.iter().map(|_| Vec::new()).collect();
     for (number, index, value, provisional) in rows(&frame)? {
         let period = catalogue.subject(number).grain.period(index);
-        series[number as usize].push(Cell { period, value, provisional });
+        series[number as usize].push(Point { period, value, provisional });
     }
     series.iter_mut().for_each(|cells| cells.sort_unstable_by_key(|cell| cell.period));
     Ok(catalogue.iter().map(|(_, subject)| subject.clone()).zip(series).collect())

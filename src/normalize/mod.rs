@@ -15,7 +15,7 @@ pub use unreported::without_unreported;
 pub use weeks::weekly_sums;
 
 use crate::domain::{Grain, Measure, Observation, Period, Stratum};
-use crate::sources::Shape;
+use crate::sources::Conventions;
 use catalogue::Catalogue;
 
 /// What a run of figures counts.
@@ -27,28 +27,28 @@ pub struct Subject {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Cell {
+pub struct Point {
     pub period: Period,
     pub value: f64,
     pub provisional: bool,
 }
 
 /// Every series of a release, published or summed, each in order of time.
-pub type Normalised = std::collections::BTreeMap<Subject, Vec<Cell>>;
+pub type Normalised = std::collections::BTreeMap<Subject, Vec<Point>>;
 
-pub fn normalise(observations: Vec<Observation>, shape: &Shape) -> Result<Normalised> {
+pub fn normalise(observations: Vec<Observation>, conventions: &Conventions) -> Result<Normalised> {
     ensure!(!observations.is_empty(), "the file holds no figures");
     observations.iter().try_for_each(check_plausible)?;
     let mut catalogue = Catalogue::default();
     let mut figures = frame::from_observations(observations, &mut catalogue)?;
-    figures = counts::merge_repeats(figures, shape.repeats_are_parts, &catalogue)?;
-    if shape.cumulative {
+    figures = counts::merge_repeats(figures, conventions.repeats_are_parts, &catalogue)?;
+    if conventions.cumulative {
         figures = counts::differences(figures, &catalogue)?;
     }
-    if shape.absent_is_zero {
+    if conventions.absent_is_zero {
         figures = counts::fill_zeros(figures, &mut catalogue)?;
     }
-    figures = sums::over_areas(figures, &mut catalogue, &shape.area_sums)?;
+    figures = sums::over_areas(figures, &mut catalogue, &conventions.area_sums)?;
     figures = sums::over_ages(figures, &mut catalogue)?;
     figures = sums::over_sexes(figures, &mut catalogue)?;
     let mut series = frame::into_series(figures, &catalogue)?;

@@ -21,8 +21,8 @@ fn stratum(text: &str) -> Stratum {
     }
 }
 
-fn deaths(lines: &[&str], shape: &Shape) -> Result<Normalised> {
-    normalise(lines.iter().map(|line| observation(Measure::Deaths, line)).collect(), shape)
+fn deaths(lines: &[&str], conventions: &Conventions) -> Result<Normalised> {
+    normalise(lines.iter().map(|line| observation(Measure::Deaths, line)).collect(), conventions)
 }
 
 fn values(series: &Normalised, of: &str) -> Vec<f64> {
@@ -40,7 +40,10 @@ fn a_published_total_stands_and_a_total_with_a_missing_part_does_not_exist() {
         "BE male all 2020-W02 7",
         "BE female all 2020-W03 8",
     ];
-    assert_eq!(values(&deaths(&lines, &Shape::default()).unwrap(), "BE all all"), [10.0, 13.0]);
+    assert_eq!(
+        values(&deaths(&lines, &Conventions::default()).unwrap(), "BE all all"),
+        [10.0, 13.0]
+    );
 }
 
 #[test]
@@ -52,7 +55,7 @@ fn a_band_that_is_split_midway_still_adds_up() {
         "NO all 90-94 2020-W02 4",
         "NO all 95+ 2020-W02 5",
     ];
-    let series = deaths(&lines, &Shape::default()).unwrap();
+    let series = deaths(&lines, &Conventions::default()).unwrap();
     assert_eq!(values(&series, "NO all 85+"), [3.0, 12.0]);
     assert_eq!(values(&series, "NO all all"), [0.0; 0]);
 }
@@ -60,9 +63,9 @@ fn a_band_that_is_split_midway_still_adds_up() {
 #[test]
 fn repeats_must_agree_unless_they_are_parts() {
     let lines = ["BE all all 2020-W01 4", "BE all all 2020-W01 5"];
-    let error = deaths(&lines, &Shape::default()).unwrap_err().to_string();
+    let error = deaths(&lines, &Conventions::default()).unwrap_err().to_string();
     assert_eq!(error, "BE, 2020-W01: the file gives different figures for deaths");
-    let parts = Shape { repeats_are_parts: true, ..Shape::default() };
+    let parts = Conventions { repeats_are_parts: true, ..Conventions::default() };
     assert_eq!(values(&deaths(&lines, &parts).unwrap(), "BE all all"), [9.0]);
 }
 
@@ -76,7 +79,9 @@ fn a_cumulative_count_keeps_its_falls_and_does_not_bridge_gaps() {
         "ES all all 2020-W06 61",
     ];
     let observations = lines.map(|line| observation(Measure::CovidDeaths, line)).to_vec();
-    let series = normalise(observations, &Shape { cumulative: true, ..Shape::default() }).unwrap();
+    let series =
+        normalise(observations, &Conventions { cumulative: true, ..Conventions::default() })
+            .unwrap();
     assert_eq!(values(&series, "ES all all"), [20.0, -5.0, 1.0]);
 }
 
@@ -89,10 +94,10 @@ fn absent_rows_are_zeros_but_an_absent_day_in_a_busy_file_is_a_hole() {
         "BE female all 2020-01-04 100",
         "BE male all 2020-01-04 2",
     ];
-    let shape = Shape { absent_is_zero: true, ..Shape::default() };
-    assert_eq!(values(&deaths(&lines, &shape).unwrap(), "BE all all"), [101.0, 100.0, 102.0]);
+    let conventions = Conventions { absent_is_zero: true, ..Conventions::default() };
+    assert_eq!(values(&deaths(&lines, &conventions).unwrap(), "BE all all"), [101.0, 100.0, 102.0]);
     let quiet = ["X all all 2020-01-01 1", "X all all 2020-01-03 2"];
-    assert_eq!(values(&deaths(&quiet, &shape).unwrap(), "X all all"), [1.0, 0.0, 2.0]);
+    assert_eq!(values(&deaths(&quiet, &conventions).unwrap(), "X all all"), [1.0, 0.0, 2.0]);
 }
 
 #[test]
@@ -105,7 +110,7 @@ fn the_newest_week_at_zero_is_not_yet_reported_unless_the_area_is_small() {
         "LI all all 2024-W33 4",
         "LI all all 2024-W34 0",
     ];
-    let series = deaths(&lines, &Shape::default()).unwrap();
+    let series = deaths(&lines, &Conventions::default()).unwrap();
     assert_eq!(values(&series, "NL all all"), [3000.0]);
     assert_eq!(values(&series, "NL all 0-14"), [2.0]);
     assert_eq!(values(&series, "LI all all"), [4.0, 0.0]);
@@ -114,7 +119,7 @@ fn the_newest_week_at_zero_is_not_yet_reported_unless_the_area_is_small() {
 #[test]
 fn impossible_figures_are_refused() {
     for value in ["-1", "NaN", "inf"] {
-        let error = deaths(&[&format!("BE all all 2020-W01 {value}")], &Shape::default());
+        let error = deaths(&[&format!("BE all all 2020-W01 {value}")], &Conventions::default());
         assert!(error.unwrap_err().to_string().contains("not a possible figure"));
     }
 }
@@ -122,9 +127,9 @@ fn impossible_figures_are_refused() {
 #[test]
 fn a_week_needs_all_seven_days() {
     let monday: NaiveDate = "2020-12-28".parse().unwrap();
-    let day = |date| Cell { period: Period::Day(date), value: 2.0, provisional: date == monday };
-    let days: Vec<Cell> = monday.iter_days().take(13).map(day).collect();
-    let week = Cell { period: "2020-W53".parse().unwrap(), value: 14.0, provisional: true };
+    let day = |date| Point { period: Period::Day(date), value: 2.0, provisional: date == monday };
+    let days: Vec<Point> = monday.iter_days().take(13).map(day).collect();
+    let week = Point { period: "2020-W53".parse().unwrap(), value: 14.0, provisional: true };
     assert_eq!(weekly_sums(&days).unwrap(), [week]);
 }
 
@@ -143,11 +148,11 @@ fn population_is_interpolated_and_carried() {
 #[test]
 fn normalising_keeps_the_sum_of_deaths_in_any_row_order() {
     let regions = ["BE-VLG", "BE-WAL", "BE-BRU"].map(Area::from_static);
-    let shape = Shape {
+    let conventions = Conventions {
         repeats_are_parts: true,
         absent_is_zero: true,
         area_sums: vec![(Area::from_static("BE"), regions.to_vec())],
-        ..Shape::default()
+        ..Conventions::default()
     };
     for seed in 0..10 {
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
@@ -167,12 +172,12 @@ fn normalising_keeps_the_sum_of_deaths_in_any_row_order() {
             .collect();
         let given: f64 = rows.iter().map(|row| row.value).sum();
 
-        let series = normalise(rows.clone(), &shape).unwrap();
+        let series = normalise(rows.clone(), &conventions).unwrap();
         rows.shuffle(&mut rng);
 
         let sum = |of| values(&series, of).iter().sum::<f64>();
         assert!((sum("BE all all") - given).abs() < 1e-6, "seed {seed}");
         assert!((sum("BE all 0-64") + sum("BE all 65+") - given).abs() < 1e-6, "seed {seed}");
-        assert_eq!(normalise(rows, &shape).unwrap(), series, "seed {seed}");
+        assert_eq!(normalise(rows, &conventions).unwrap(), series, "seed {seed}");
     }
 }

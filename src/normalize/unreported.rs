@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::{Cell, Normalised};
+use super::{Normalised, Point};
 use crate::domain::{Measure, Period, Timeline, Week};
 
 /// With this many deaths expected, a true zero has a chance of 1 in 22,000.
@@ -29,12 +29,12 @@ pub(super) fn drop_unreported(series: &mut Normalised) {
 
 /// The same for one series alone.
 pub fn without_unreported(deaths: &Timeline<Week>) -> Timeline<Week> {
-    let cell = |(week, value)| Cell { period: Period::Week(week), value, provisional: false };
+    let cell = |(week, value)| Point { period: Period::Week(week), value, provisional: false };
     let first = first_unreported(&deaths.iter().map(cell).collect::<Vec<_>>());
     deaths.only(|week| first.is_none_or(|first| week < first.week()))
 }
 
-fn first_unreported(cells: &[Cell]) -> Option<Period> {
+fn first_unreported(cells: &[Point]) -> Option<Period> {
     let (reported, zeros) = cells.split_at(cells.iter().rposition(|cell| cell.value != 0.0)? + 1);
     let recent = &reported[reported.len().saturating_sub(LEVEL_PERIODS)..];
     let level = recent.iter().map(|cell| cell.value).sum::<f64>() / recent.len() as f64;

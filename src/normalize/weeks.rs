@@ -3,13 +3,13 @@
 use anyhow::Result;
 use polars::prelude::*;
 
-use super::Cell;
+use super::Point;
 use super::frame::{self, PERIOD, SERIES};
 use crate::domain::{Grain, Period};
 
 /// The weeks for which `days`, which must not repeat a day, has all seven.
-pub fn weekly_sums(days: &[Cell]) -> Result<Vec<Cell>> {
-    let in_its_week = |day: &Cell| (0, Cell { period: Period::Week(day.period.week()), ..*day });
+pub fn weekly_sums(days: &[Point]) -> Result<Vec<Point>> {
+    let in_its_week = |day: &Point| (0, Point { period: Period::Week(day.period.week()), ..*day });
     let [value, provisional] = frame::totals();
     let weeks = frame::from_rows(days.iter().map(in_its_week))?
         .lazy()
@@ -18,7 +18,7 @@ pub fn weekly_sums(days: &[Cell]) -> Result<Vec<Cell>> {
         .filter(col("days").eq(lit(7)))
         .sort([PERIOD], SortMultipleOptions::default())
         .collect()?;
-    let cell = |(_, week, value, provisional)| Cell {
+    let cell = |(_, week, value, provisional)| Point {
         period: Grain::Week.period(week),
         value,
         provisional,

@@ -14,7 +14,7 @@ use crate::store::RunningTotal;
 const WEEKS_READ: i32 = 30;
 
 #[derive(Debug, Clone)]
-pub struct Standing {
+pub struct AreaStatus {
     pub history: History,
     pub season: Option<RunningTotal>,
     /// The week that speaks for the series, or why none does.
@@ -31,7 +31,7 @@ pub enum Gap {
 
 /// One series against its baseline, for a table.
 #[derive(Debug, Serialize)]
-pub struct StandingRow {
+pub struct AreaStatusRow {
     pub name: String,
     pub link: Option<String>,
     /// Absent for a series with a gap.
@@ -109,13 +109,13 @@ impl From<&RunningTotal> for TotalRow {
     }
 }
 
-impl Standing {
+impl AreaStatus {
     pub fn area(&self) -> &Area {
         &self.history.key.stratum.area
     }
 
-    pub fn row(&self, name: String, link: Option<String>) -> StandingRow {
-        StandingRow {
+    pub fn row(&self, name: String, link: Option<String>) -> AreaStatusRow {
+        AreaStatusRow {
             name,
             link,
             current: self.current.as_ref().ok().map(WeekRow::from),
@@ -153,28 +153,28 @@ impl Standing {
 }
 
 impl Reporter<'_> {
-    pub(super) fn standing(&self, key: &SeriesKey, model: Option<&str>) -> Result<Standing> {
+    pub(super) fn status(&self, key: &SeriesKey, model: Option<&str>) -> Result<AreaStatus> {
         let history = self.history(key, model, Some(WEEKS_READ))?;
         let recent: Vec<_> = history.weeks.iter().filter(|it| self.is_recent(it.ending)).collect();
-        let current = match recent.iter().rfind(|it| it.is_telling()) {
+        let current = match recent.iter().rfind(|it| it.is_informative()) {
             Some(week) => Ok((*week).clone()),
             None if recent.is_empty() => Err(Gap::NoRecentData),
             None if recent.iter().any(|it| it.expected.is_some()) => Err(Gap::OnlyIncomplete),
             None => Err(Gap::NoBaseline),
         };
-        Ok(Standing { season: self.season_so_far(&history)?, history, current })
+        Ok(AreaStatus { season: self.season_so_far(&history)?, history, current })
     }
 
     /// The wanted areas, ranked. A region is left to its country if that is there too.
-    pub(super) fn standings(&self, wanted: impl Fn(&Area) -> bool) -> Result<Vec<Standing>> {
+    pub(super) fn statuses(&self, wanted: impl Fn(&Area) -> bool) -> Result<Vec<AreaStatus>> {
         let mut totals = self.store.headline_totals()?;
         totals.retain(|it| wanted(&it.stratum.area));
         let is_there = |area: Area| totals.iter().any(|it| it.stratum.area == area);
         let leads =
             |it: &&SeriesKey| it.stratum.area.is_country() || !is_there(it.stratum.area.country());
-        let standings = totals.iter().filter(leads).map(|key| self.standing(key, None));
-        let mut standings = standings.collect::<Result<Vec<_>>>()?;
-        standings.sort_by(Standing::ranking);
-        Ok(standings)
+        let statuses = totals.iter().filter(leads).map(|key| self.status(key, None));
+        let mut statuses = statuses.collect::<Result<Vec<_>>>()?;
+        statuses.sort_by(AreaStatus::ranking);
+        Ok(statuses)
     }
 }

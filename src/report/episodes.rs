@@ -34,36 +34,36 @@ impl Reporter<'_> {
         link: impl Fn(&Area) -> Option<String>,
     ) -> Result<Vec<OpenEpisode>> {
         let open = self.episodes.iter().filter(|it| it.is_open() && wanted(it));
-        let told = open.map(|it| self.open_episode(it, link(&it.lead.stratum.area)));
-        let mut told = told.collect::<Result<Vec<_>>>()?;
-        told.sort_by_key(|it| {
-            let tenths =
-                it.current.as_ref().and_then(WeekFigures::p_score).map(|it| (it * 10.0) as i64);
-            Reverse((it.current.is_some(), it.level, tenths))
+        let episodes = open.map(|it| self.open_episode(it, link(&it.lead.stratum.area)));
+        let mut episodes = episodes.collect::<Result<Vec<_>>>()?;
+        episodes.sort_by_key(|episode| {
+            let p_score = episode.current.as_ref().and_then(WeekFigures::p_score);
+            let tenths = p_score.map(|percent| (percent * 10.0) as i64);
+            Reverse((episode.current.is_some(), episode.level, tenths))
         });
-        Ok(told)
+        Ok(episodes)
     }
 
     fn open_episode(&self, episode: &EpisodeSummary, link: Option<String>) -> Result<OpenEpisode> {
-        let standing = self.standing(&episode.lead, Some(&episode.model))?;
+        let status = self.status(&episode.lead, Some(&episode.model))?;
         let name = wording::place_and_people(&episode.lead.stratum);
-        let (headline, present) = match &standing.current {
+        let (headline, present) = match &status.current {
             Ok(week) => {
                 // The level is the highest that was reached, so a calm week beside it needs a word.
                 let eased = week.week > episode.weeks.last && !week.is_above_range();
                 let deaths = if eased { "easing, deaths now" } else { "deaths" };
                 (
                     format!("{name}: {deaths} {}", week.verdict()),
-                    week.sentence(standing.history.counting),
+                    week.sentence(status.history.counting),
                 )
             }
             Err(_) => (
-                format!("{name}: {}", standing.gap().unwrap_or_default()),
+                format!("{name}: {}", status.gap().unwrap_or_default()),
                 "Whether deaths are still high is not known.".to_owned(),
             ),
         };
-        let unsettled = standing.history.get(episode.weeks.last).is_some_and(|it| it.incomplete);
-        let current = standing.current.ok();
+        let unsettled = status.history.get(episode.weeks.last).is_some_and(|it| it.incomplete);
+        let current = status.current.ok();
         let said = episode.weeks.len() == 1
             && current.as_ref().is_some_and(|it| it.week == episode.weeks.last);
 

@@ -53,7 +53,7 @@ impl WeekFigures {
     }
 
     /// Whether it may be set against the baseline. A lower bound can show a rise, but never calm.
-    pub fn is_telling(&self) -> bool {
+    pub fn is_informative(&self) -> bool {
         self.expected.is_some()
             && (!self.is_lower_bound() || self.is_above_range() || self.met_a_rule)
     }
@@ -72,7 +72,7 @@ impl WeekFigures {
     pub fn verdict(&self) -> String {
         let size = match (self.p_score(), self.excess()) {
             (_, None) => return "not compared with a baseline".to_owned(),
-            _ if !self.is_telling() => return "still incomplete".to_owned(),
+            _ if !self.is_informative() => return "still incomplete".to_owned(),
             (Some(p_score), _) => wording::against_expected(p_score),
             (None, Some(excess)) => format!("{} above expected", wording::count(excess)),
         };
@@ -85,7 +85,7 @@ impl WeekFigures {
 
     /// `+113%`, `≈ +9%` if late reports are estimated, `≥ +40%` if they are still to come.
     pub fn short_verdict(&self) -> Option<String> {
-        let size = wording::signed_percent(self.p_score().filter(|_| self.is_telling())?);
+        let size = wording::signed_percent(self.p_score().filter(|_| self.is_informative())?);
         Some(match self.corrected {
             Some(_) => format!("≈ {size}"),
             None if self.incomplete => format!("≥ {size}"),
@@ -105,7 +105,7 @@ impl WeekFigures {
             let whole = wording::count(corrected.value);
             text += &format!(". Late reports should bring that to about {whole}");
         }
-        if let Some(expected) = self.expected.filter(|_| self.is_telling()) {
+        if let Some(expected) = self.expected.filter(|_| self.is_informative()) {
             text += if self.corrected.is_some() { ", which is " } else { ": " };
             text += &wording::beside_expected(self.best_count(), expected.value);
         }
@@ -166,8 +166,8 @@ impl History {
     }
 
     /// The week by which the series is judged.
-    pub fn newest_telling(&self) -> Option<&WeekFigures> {
-        self.weeks.iter().rfind(|it| it.is_telling())
+    pub fn newest_informative(&self) -> Option<&WeekFigures> {
+        self.weeks.iter().rfind(|it| it.is_informative())
     }
 
     /// Sums stop here: with an incomplete week they would read as a fall.

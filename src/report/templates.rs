@@ -10,7 +10,7 @@ use minijinja::syntax::SyntaxConfig;
 use minijinja::{Environment, UndefinedBehavior, Value};
 
 use crate::config::ReportConfig;
-use crate::domain::Digest;
+use crate::domain::Fingerprint;
 
 macro_rules! built_in {
     ($($name:literal),+ $(,)?) => {
@@ -41,7 +41,7 @@ pub struct Templates {
     built_in: Environment<'static>,
     /// `None` if the user has replaced nothing.
     overridden: Option<Environment<'static>>,
-    digest: String,
+    fingerprint: String,
     /// What was wrong with the user's templates, so far.
     faults: RefCell<BTreeSet<String>>,
 }
@@ -53,7 +53,7 @@ impl Templates {
         let named = settings.templates_dir.as_deref();
         let directory = base_dir.join(named.unwrap_or(Path::new("templates")));
         let built_in = environment()?;
-        let mut digest = Digest::default().with(&BUILT_IN);
+        let mut fingerprint = Fingerprint::default().with(&BUILT_IN);
         let (mut overridden, mut faults) = (None, BTreeSet::new());
         if named.is_some() && !directory.is_dir() {
             faults.insert(format!("templates_dir: {} is not a directory", directory.display()));
@@ -68,7 +68,7 @@ impl Templates {
                 }
                 Err(error) => Err(error.to_string()),
                 Ok(text) => {
-                    digest = digest.with(&(name, &text));
+                    fingerprint = fingerprint.with(&(name, &text));
                     let text = text.trim_start_matches('\u{feff}').to_owned();
                     let users = overridden.get_or_insert_with(|| built_in.clone());
                     users.add_template_owned(*name, text).map_err(|error| error.to_string())
@@ -76,7 +76,7 @@ impl Templates {
             };
             faults.extend(replaced.err().map(|error| fault(&path.display().to_string(), &error)));
         }
-        Ok(Self { built_in, overridden, digest: digest.finish(), faults: faults.into() })
+        Ok(Self { built_in, overridden, fingerprint: fingerprint.finish(), faults: faults.into() })
     }
 
     pub fn render(&self, name: &str, values: &Value) -> Result<String> {
@@ -92,8 +92,8 @@ impl Templates {
     }
 
     /// Changes with the text of any template.
-    pub fn digest(&self) -> &str {
-        &self.digest
+    pub fn fingerprint(&self) -> &str {
+        &self.fingerprint
     }
 
     pub fn faults(&self) -> Vec<String> {

@@ -6,13 +6,13 @@ mod reading;
 mod support;
 pub mod table;
 
-pub use poll::{Download, Location, Page, Skipped, Visit};
+pub use poll::{Download, Location, Page, Poll, Skipped};
 pub use publishers::{built_in_pipelines, publisher};
-pub use reading::{Precedence, Reading, Shape};
+pub use reading::{Conventions, Precedence, Reading};
 
 pub trait Publisher: Send + Sync {
-    /// Finds the current files and hands each to [`Visit::download`].
-    fn collect(&self, visit: &mut dyn Visit) -> anyhow::Result<()>;
+    /// Finds the current files and hands each to [`Poll::download`].
+    fn collect(&self, poll: &mut dyn Poll) -> anyhow::Result<()>;
 
     /// Reads one file, telling the publisher's products apart by content: an imported or archived
     /// file has no address. An error names the sheet, the row and what was expected there.

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use anyhow::Context;
 use url::Url;
 
-/// One visit to a publisher. Addresses are always the real ones: a mirror is applied underneath,
+/// One poll to a publisher. Addresses are always the real ones: a mirror is applied underneath,
 /// as are rate limits, retries, cookies and the pipeline's list of hosts.
-pub trait Visit {
+pub trait Poll {
     /// An entry of the pipeline's `[addresses]`.
     fn address(&self, name: &str) -> anyhow::Result<Url>;
 
@@ -24,16 +24,16 @@ pub trait Visit {
 
     /// Fetches a data file, unless it is known to be unchanged, to be archived, read and stored.
     /// After an error the publisher may try another address for the same slot, or go on to its
-    /// other files: a slot whose last attempt failed is reported when the visit ends.
+    /// other files: a slot whose last attempt failed is reported when the poll ends.
     fn download(&mut self, download: Download) -> anyhow::Result<()>;
 }
 
 /// Gets a catalogue or an index that should be JSON.
 pub fn get_json<T: serde::de::DeserializeOwned>(
-    visit: &mut dyn Visit,
+    poll: &mut dyn Poll,
     url: &Url,
 ) -> anyhow::Result<T> {
-    let body = visit.get(url)?.body;
+    let body = poll.get(url)?.body;
     if let Some(what) = crate::formats::not_a_data_file(&body) {
         anyhow::bail!("{url} gave {what}, not JSON");
     }

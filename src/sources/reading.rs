@@ -9,14 +9,19 @@ pub struct Reading {
     /// Which of the publisher's files this is, such as `TF_DEATHS`. Stored, so it must not change.
     pub product: &'static str,
     pub precedence: Precedence,
-    pub shape: Shape,
+    pub conventions: Conventions,
     /// In any order.
     pub observations: Vec<Observation>,
 }
 
 impl Reading {
     pub fn new(product: &'static str, observations: Vec<Observation>) -> Self {
-        Self { product, precedence: Precedence::Main, shape: Shape::default(), observations }
+        Self {
+            product,
+            precedence: Precedence::Main,
+            conventions: Conventions::default(),
+            observations,
+        }
     }
 }
 
@@ -31,7 +36,7 @@ pub enum Precedence {
 
 /// What must be done to a file's figures to make them plain counts.
 #[derive(Debug, Clone, Default, PartialEq)]
-pub struct Shape {
+pub struct Conventions {
     /// Observations of one stratum and period are parts to add, such as districts of a region.
     /// Otherwise they must agree.
     pub repeats_are_parts: bool,

@@ -10,10 +10,10 @@ use rusqlite::{Row, params};
 use super::columns::{Json, row_id};
 use super::{SeriesId, Store, Timestamp};
 use crate::alerts::notice::{News, Release};
-use crate::alerts::{Alert, Belief, Count, Country, Episode, EpisodeState, Estimate};
+use crate::alerts::{Alert, Count, Country, Episode, EpisodeState, Estimate, LastNotified};
 use crate::domain::{Area, Period, SeriesKey, Week, WeekSpan};
 use crate::models::Interval;
-use crate::models::nowcast::Correction;
+use crate::models::nowcast::Nowcast;
 
 row_id!(EpisodeId);
 
@@ -39,10 +39,10 @@ impl Store {
                AND o.superseded_by IS NULL AND o.value IS NOT NULL",
             params![series, span.first, span.last],
             |row| {
-                let correction = match interval(row)? {
+                let nowcast = match interval(row)? {
                     Some(interval) => {
                         let precedents = row.get::<_, u32>(4)? as usize;
-                        Some(Correction { deaths: row.get(3)?, interval, precedents })
+                        Some(Nowcast { deaths: row.get(3)?, interval, precedents })
                     }
                     None => None,
                 };
@@ -51,7 +51,7 @@ impl Store {
                     Some(Arc::new(Release { id: row.get(5)?, origin: row.get(6)?, released_at }));
                 Ok((
                     row.get(0)?,
-                    Count { observed: row.get(1)?, provisional: row.get(2)?, correction, release },
+                    Count { observed: row.get(1)?, provisional: row.get(2)?, nowcast, release },
                 ))
             },
         )?;
@@ -107,7 +107,7 @@ impl Store {
                     weeks: WeekSpan { first: row.get(2)?, last: row.get(3)? },
                     calm_by: row.get(4)?,
                     alerts: Vec::new(),
-                    beliefs: BTreeMap::new(),
+                    last_notified: BTreeMap::new(),
                 };
                 Ok((row.get(0)?, episode))
             },
@@ -123,17 +123,17 @@ impl Store {
                 },
             )?;
             // Beside max(), SQLite takes the other columns from the row that has the maximum.
-            let beliefs = self.rows(
+            let last_notified = self.rows(
                 "SELECT recipient, belief, max(id) FROM told WHERE episode_id = ?1 GROUP BY recipient",
                 [*id],
-                |row| Ok(Some(row.get(0)?).zip(row.get::<_, Json<Option<Belief>>>(1)?.0)),
+                |row| Ok(Some(row.get(0)?).zip(row.get::<_, Json<Option<LastNotified>>>(1)?.0)),
             )?;
-            episode.beliefs = beliefs.into_iter().flatten().collect();
+            episode.last_notified = last_notified.into_iter().flatten().collect();
         }
         Ok(episodes)
     }
 
-    /// Writes an episode and its alerts. What recipients believe is written by `record_telling`.
+    /// Writes an episode and its alerts. What recipients were sent is written by `record_notification`.
     pub fn save_episode(
         &self,
         id: Option<EpisodeId>,
@@ -190,13 +190,13 @@ impl Store {
         Ok(id)
     }
 
-    /// Returns a number that no other telling has.
-    pub fn record_telling(
+    /// Returns a number that no other notification has.
+    pub fn record_notification(
         &self,
         episode: EpisodeId,
         recipient: &str,
         news: &News,
-        belief: Option<&Belief>,
+        last: Option<&LastNotified>,
         now: DateTime<Utc>,
     ) -> Result<i64> {
         self.execute(
@@ -207,7 +207,7 @@ impl Store {
                 recipient,
                 news.change.as_str(),
                 news.level,
-                Json(belief),
+                Json(last),
                 Timestamp(now)
             ],
         )?;

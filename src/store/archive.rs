@@ -8,7 +8,7 @@ use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 
 use super::{DataDir, ReleaseId, write_atomically};
-use crate::domain::{Digest, SourceId};
+use crate::domain::{Fingerprint, SourceId};
 
 /// One arrival of one file.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -57,7 +57,7 @@ impl Archive {
         let path = self.path(manifest);
         let bytes =
             std::fs::read(&path).with_context(|| format!("cannot read {}", path.display()))?;
-        ensure!(Digest::of(&bytes) == manifest.sha256, "{} is damaged", path.display());
+        ensure!(Fingerprint::of(&bytes) == manifest.sha256, "{} is damaged", path.display());
         Ok(bytes)
     }
 

@@ -42,8 +42,8 @@ pub struct KnownFit {
     pub id: FitId,
     pub stratum: Stratum,
     pub place: FitPlace,
-    pub input_digest: String,
-    pub score_digest: String,
+    pub input_fingerprint: String,
+    pub score_fingerprint: String,
     pub refused: bool,
     pub has_forecast: bool,
 }
@@ -54,7 +54,7 @@ pub struct FitRecord {
     pub key: SeriesKey,
     pub place: FitPlace,
     pub settings: String,
-    pub input_digest: String,
+    pub input_fingerprint: String,
     pub refusal: Option<Refusal>,
     pub diagnostics: Vec<Figure>,
     pub forecast: Option<PackedForecast>,
@@ -98,8 +98,8 @@ impl Store {
                     id: row.get(0)?,
                     stratum: stratum(row)?,
                     place: FitPlace { model: row.get(1)?, basis: row.get(2)?, span },
-                    input_digest: row.get(5)?,
-                    score_digest: row.get(6)?,
+                    input_fingerprint: row.get(5)?,
+                    score_fingerprint: row.get(6)?,
                     refused: row.get(7)?,
                     has_forecast: row.get(8)?,
                 })
@@ -141,7 +141,7 @@ impl Store {
                 fit.place.span.first,
                 fit.place.span.last,
                 fit.settings,
-                fit.input_digest,
+                fit.input_fingerprint,
                 fit.refusal.as_ref().map(Refusal::code),
                 fit.refusal.as_ref().map(Refusal::to_string),
                 json_object(&fit.diagnostics),
@@ -152,8 +152,13 @@ impl Store {
         Ok(FitId(self.db.last_insert_rowid()))
     }
 
-    pub fn replace_estimates(&self, fit: FitId, digest: &str, weeks: &[ScoredWeek]) -> Result<()> {
-        self.execute("UPDATE fit SET score_digest = ?2 WHERE id = ?1", params![fit, digest])?;
+    pub fn replace_estimates(
+        &self,
+        fit: FitId,
+        fingerprint: &str,
+        weeks: &[ScoredWeek],
+    ) -> Result<()> {
+        self.execute("UPDATE fit SET score_digest = ?2 WHERE id = ?1", params![fit, fingerprint])?;
         self.execute("DELETE FROM estimate WHERE fit_id = ?1", [fit])?;
         let mut insert = self.db.prepare_cached(
             "INSERT INTO estimate VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14,

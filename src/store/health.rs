@@ -8,14 +8,14 @@ use serde::Serialize;
 use super::{Release, ReleaseState, Store, Timestamp};
 use crate::domain::{Area, SourceId, Week};
 
-/// How a source's visits have gone.
+/// How a source's polls have gone.
 #[derive(Debug, Clone, Default)]
-pub struct Visits {
+pub struct Polls {
     pub checked_at: Option<DateTime<Utc>>,
     pub succeeded_at: Option<DateTime<Utc>>,
-    /// Of the last visit.
+    /// Of the last poll.
     pub problem: Option<String>,
-    /// Why the last visit was left out.
+    /// Why the last poll was left out.
     pub skipped: Option<String>,
     /// In a row, up to the last.
     pub failures: u32,
@@ -36,11 +36,11 @@ pub struct OpenAlert {
 }
 
 impl Store {
-    pub fn visits(&self, source: &SourceId) -> Result<Visits> {
+    pub fn polls(&self, source: &SourceId) -> Result<Polls> {
         let mut query = self.db.prepare_cached("SELECT * FROM source WHERE name = ?1")?;
-        let visits = query.query_row([source], |row| {
+        let polls = query.query_row([source], |row| {
             let time = |column| row.get::<_, Option<Timestamp>>(column).map(|it| Some(it?.0));
-            Ok(Visits {
+            Ok(Polls {
                 checked_at: time("checked_at")?,
                 succeeded_at: time("succeeded_at")?,
                 problem: row.get("problem")?,
@@ -48,7 +48,7 @@ impl Store {
                 failures: row.get("failures")?,
             })
         });
-        Ok(visits.optional()?.unwrap_or_default())
+        Ok(polls.optional()?.unwrap_or_default())
     }
 
     /// The newest week of deaths or, for a source with none, of COVID-19 deaths; and its last day.

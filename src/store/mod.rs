@@ -33,9 +33,9 @@ pub use archive::{Archive, Manifest};
 pub use columns::Timestamp;
 pub use data_dir::{DataDir, write_atomically};
 pub use fits::{Basis, FitId, FitPlace, FitRecord, KnownFit, PackedForecast};
-pub use health::{OpenAlert, Visits};
+pub use health::{OpenAlert, Polls};
 pub use links::{Headline, Splice};
-pub use observations::{StoredCell, Version};
+pub use observations::{StoredVersion, Version};
 pub use outbox::{Departure, QueuedMessage, Unsent};
 pub use peaks::PeakRecord;
 pub use releases::{Release, ReleaseId, ReleaseState, Slot};
@@ -45,7 +45,7 @@ pub use report::{
 pub use report_index::{EpisodeSummary, SourceCredit};
 pub use runs::RunTotals;
 pub use series::{SeriesId, StoredSeries};
-pub use views::{Cell, ColumnKind, Filter, View};
+pub use views::{ColumnKind, Field, Filter, View};
 
 pub struct Store {
     db: Connection,

@@ -7,7 +7,7 @@ use rusqlite::params;
 
 use super::{SeriesId, Store, Timestamp};
 use crate::domain::{SourceId, Week};
-use crate::models::nowcast::{Correction, Versions};
+use crate::models::nowcast::{Nowcast, Versions};
 
 impl Store {
     /// On how many different days a source's stored releases came out.
@@ -34,18 +34,14 @@ impl Store {
         Ok(versions)
     }
 
-    pub fn clear_corrections(&self, source: &SourceId) -> Result<()> {
+    pub fn clear_nowcasts(&self, source: &SourceId) -> Result<()> {
         let sql =
             "DELETE FROM late_report WHERE series_id IN (SELECT id FROM series WHERE source = ?1)";
         self.execute(sql, [source]).map(drop)
     }
 
-    pub fn add_corrections(
-        &self,
-        series: SeriesId,
-        weeks: &BTreeMap<Week, Correction>,
-    ) -> Result<()> {
-        for (week, Correction { deaths, interval, precedents }) in weeks {
+    pub fn add_nowcasts(&self, series: SeriesId, weeks: &BTreeMap<Week, Nowcast>) -> Result<()> {
+        for (week, Nowcast { deaths, interval, precedents }) in weeks {
             self.execute(
                 "INSERT INTO late_report VALUES (?1, ?2, ?3, ?4, ?5, ?6)",
                 params![series, week, deaths, interval.lower, interval.upper, *precedents as i64],

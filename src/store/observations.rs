@@ -19,14 +19,19 @@ pub struct Version {
 
 /// The latest version of one period.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct StoredCell {
+pub struct StoredVersion {
     pub version: Version,
     pub release: ReleaseId,
 }
 
 impl Store {
     /// The latest versions from `first` to `last`, in order.
-    pub fn cells(&self, series: SeriesId, first: Period, last: Period) -> Result<Vec<StoredCell>> {
+    pub fn cells(
+        &self,
+        series: SeriesId,
+        first: Period,
+        last: Period,
+    ) -> Result<Vec<StoredVersion>> {
         self.rows(
             "SELECT period, value, provisional, precedence, release_id FROM observation
              WHERE series_id = ?1 AND period BETWEEN ?2 AND ?3 AND superseded_by IS NULL
@@ -40,7 +45,7 @@ impl Store {
                 };
                 let (period, value, provisional) = (row.get(0)?, row.get(1)?, row.get(2)?);
                 let version = Version { period, value, provisional, precedence };
-                Ok(StoredCell { version, release: row.get(4)? })
+                Ok(StoredVersion { version, release: row.get(4)? })
             },
         )
     }

@@ -17,14 +17,14 @@ use crate::models::peaks::Analysis;
 pub struct PeakRecord {
     pub series: SeriesId,
     pub settings: String,
-    pub input_digest: String,
+    pub input_fingerprint: String,
     pub observed: Timeline<NaiveDate>,
     pub outcome: Result<Analysis<NaiveDate>, Refusal>,
 }
 
 impl Store {
-    /// The input digest of each series of a source that has been analysed.
-    pub fn peak_digests(&self, source: &SourceId) -> Result<HashMap<SeriesId, String>> {
+    /// The input fingerprint of each series of a source that has been analysed.
+    pub fn peak_fingerprints(&self, source: &SourceId) -> Result<HashMap<SeriesId, String>> {
         let sql = "SELECT series_id, input_digest
                    FROM series s JOIN peak_analysis a ON a.series_id = s.id WHERE s.source = ?1";
         Ok(self.rows(sql, [source], |row| Ok((row.get(0)?, row.get(1)?)))?.into_iter().collect())
@@ -35,7 +35,7 @@ impl Store {
     }
 
     pub fn replace_peaks(&self, record: &PeakRecord, now: DateTime<Utc>) -> Result<()> {
-        let PeakRecord { series, settings, input_digest, observed, outcome } = record;
+        let PeakRecord { series, settings, input_fingerprint, observed, outcome } = record;
         let refusal = outcome.as_ref().err();
         self.remove_peaks(*series)?;
         self.execute(
@@ -43,7 +43,7 @@ impl Store {
             params![
                 series,
                 settings,
-                input_digest,
+                input_fingerprint,
                 refusal.map(Refusal::code),
                 refusal.map(Refusal::to_string),
                 json_object(outcome.as_ref().map_or(&[], |it| &it.diagnostics)),

@@ -48,7 +48,7 @@ pub struct Slot {
     pub stamp: Option<String>,
     pub etag: Option<String>,
     pub last_modified: Option<String>,
-    /// A digest of a user's `[table]`, so that changing it reads the file again.
+    /// A fingerprint of a user's `[table]`, so that changing it reads the file again.
     pub layout: String,
     pub checked_at: DateTime<Utc>,
 }

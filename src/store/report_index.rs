@@ -69,7 +69,7 @@ impl Store {
         })
     }
 
-    pub fn has_stamp(&self, stage: &str) -> Result<bool> {
+    pub fn has_run(&self, stage: &str) -> Result<bool> {
         Ok(self.db.prepare_cached("SELECT 1 FROM stage_stamp WHERE stage = ?1")?.exists([stage])?)
     }
 

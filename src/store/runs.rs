@@ -1,4 +1,4 @@
-//! What Graunt did and when: runs, visits to sources, and the stamps of finished stages.
+//! What Graunt did and when: runs, polls to sources, and the stamps of finished stages.
 
 use anyhow::Result;
 use chrono::{DateTime, Utc};
@@ -46,7 +46,7 @@ impl Store {
         .map(drop)
     }
 
-    pub fn record_visit(
+    pub fn record_poll(
         &self,
         source: &SourceId,
         now: DateTime<Utc>,
@@ -63,19 +63,19 @@ impl Store {
         .map(drop)
     }
 
-    /// Whether `stage` last finished on input with this digest.
-    pub fn is_stamped(&self, stage: &str, digest: &str) -> Result<bool> {
+    /// Whether `stage` last finished on input with this fingerprint.
+    pub fn has_fingerprint(&self, stage: &str, fingerprint: &str) -> Result<bool> {
         let sql = "SELECT 1 FROM stage_stamp WHERE stage = ?1 AND digest = ?2";
-        Ok(self.db.prepare_cached(sql)?.exists([stage, digest])?)
+        Ok(self.db.prepare_cached(sql)?.exists([stage, fingerprint])?)
     }
 
-    pub fn stamp_of(&self, stage: &str) -> Result<Option<String>> {
+    pub fn fingerprint_of(&self, stage: &str) -> Result<Option<String>> {
         let sql = "SELECT digest FROM stage_stamp WHERE stage = ?1";
         Ok(self.rows(sql, [stage], |row| row.get(0))?.pop())
     }
 
-    pub fn stamp(&self, stage: &str, digest: &str) -> Result<()> {
-        self.execute("INSERT OR REPLACE INTO stage_stamp VALUES (?1, ?2)", [stage, digest])
+    pub fn save_fingerprint(&self, stage: &str, fingerprint: &str) -> Result<()> {
+        self.execute("INSERT OR REPLACE INTO stage_stamp VALUES (?1, ?2)", [stage, fingerprint])
             .map(drop)
     }
 }

@@ -25,7 +25,7 @@ pub enum Filter {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Cell<'a> {
+pub enum Field<'a> {
     Missing,
     Integer(i64),
     Real(f64),
@@ -41,7 +41,7 @@ pub enum ColumnKind {
     Text,
 }
 
-impl Cell<'_> {
+impl Field<'_> {
     pub fn kind(self) -> ColumnKind {
         match self {
             Self::Missing => ColumnKind::Empty,
@@ -94,7 +94,7 @@ impl Store {
         &self,
         view: &View,
         filters: &[Filter],
-        take: &mut dyn FnMut(&[Cell<'_>]) -> Result<()>,
+        take: &mut dyn FnMut(&[Field<'_>]) -> Result<()>,
     ) -> Result<()> {
         let mut sql = format!("SELECT * FROM {} WHERE 1", quoted(&view.name));
         let mut values: Vec<rusqlite::types::Value> = Vec::new();
@@ -121,11 +121,11 @@ impl Store {
         while let Some(row) = rows.next()? {
             let cell = |index| {
                 Ok(match row.get_ref(index)? {
-                    ValueRef::Null => Cell::Missing,
-                    ValueRef::Integer(number) => Cell::Integer(number),
-                    ValueRef::Real(number) => Cell::Real(number),
+                    ValueRef::Null => Field::Missing,
+                    ValueRef::Integer(number) => Field::Integer(number),
+                    ValueRef::Real(number) => Field::Real(number),
                     ValueRef::Text(text) | ValueRef::Blob(text) => {
-                        Cell::Text(str::from_utf8(text)?)
+                        Field::Text(str::from_utf8(text)?)
                     }
                 })
             };

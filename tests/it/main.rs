@@ -3,7 +3,7 @@
 // Here a panic is how a test fails, in its helpers too.
 #![allow(clippy::unwrap_used)]
 
-mod alert_letter;
+mod alert_email;
 mod alerts;
 mod bulletin;
 mod commands;

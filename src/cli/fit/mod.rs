@@ -8,14 +8,14 @@ use anyhow::{Result, ensure};
 
 pub use args::{FitArgs, as_model_input, pair, read_table};
 
-use super::{Options, Status};
+use super::{Exit, Options};
 use crate::config::ConfigError;
 use crate::cycle::{self, Input};
 use crate::models::{self, Series};
 use crate::store::Store;
 use output::Fitted;
 
-pub fn fit(args: &FitArgs, options: &Options) -> Result<Status> {
+pub fn fit(args: &FitArgs, options: &Options) -> Result<Exit> {
     let context = options.context()?;
     if args.model == models::peaks::NAME {
         return peaks::fit(args, &context);
@@ -67,5 +67,5 @@ pub fn fit(args: &FitArgs, options: &Options) -> Result<Status> {
     }
     // A whole source always has some series too young to fit; a file's series were each asked for.
     let enough = if args.source.is_some() { 1 } else { fits.len().max(1) };
-    Ok(Status::done_if(fitted.len() >= enough))
+    Ok(Exit::done_if(fitted.len() >= enough))
 }

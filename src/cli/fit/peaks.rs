@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::args::FitArgs;
 use super::output::{self, number, stratum_cells};
-use crate::cli::Status;
+use crate::cli::Exit;
 use crate::config::ConfigError;
 use crate::cycle::{self, Context};
 use crate::domain::{SeriesKey, Stratum, Timeline};
@@ -22,7 +22,7 @@ struct Found {
     analysis: Analysis<NaiveDate>,
 }
 
-pub fn fit(args: &FitArgs, context: &Context) -> Result<Status> {
+pub fn fit(args: &FitArgs, context: &Context) -> Result<Exit> {
     let model = Peaks::new(&args.settings()).map_err(|error| ConfigError(error.0))?;
     if args.totals {
         Err(ConfigError("peaks has no --totals: --epidemics gives the deaths of each".into()))?;
@@ -55,7 +55,7 @@ pub fn fit(args: &FitArgs, context: &Context) -> Result<Status> {
         _ if args.epidemics => print_epidemics(&found)?,
         _ => print_fits(&found)?,
     }
-    Ok(Status::done_if(found.len() >= enough))
+    Ok(Exit::done_if(found.len() >= enough))
 }
 
 /// Of a source, only each area's total, unless a sex or an age is asked for.

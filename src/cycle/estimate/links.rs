@@ -7,7 +7,7 @@ use anyhow::Result;
 use crate::config::{Config, Fill};
 use crate::cycle::Cycle;
 use crate::domain::{
-    Area, Digest, Grain, Measure, SeriesKey, SourceId, Stratum, Timeline, Week, WeekSpan,
+    Area, Fingerprint, Grain, Measure, SeriesKey, SourceId, Stratum, Timeline, Week, WeekSpan,
 };
 use crate::store::{Headline, Splice, Store, StoredSeries};
 
@@ -18,8 +18,9 @@ pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     let (store, config) = (cycle.store, &cycle.context.config);
     let settings =
         config.pipelines.iter().map(|it| (&it.name, it.priority, it.provisional_weeks, &it.fill));
-    let input =
-        Digest::default().with(&store.revision(None, None)?).with(&settings.collect::<Vec<_>>());
+    let input = Fingerprint::default()
+        .with(&store.revision(None, None)?)
+        .with(&settings.collect::<Vec<_>>());
     cycle.unless_done("links", input, || {
         let deaths = store.series(None, Measure::Deaths, Grain::Week)?;
         let newest = deaths.iter().map(|it| (&it.key, it.last.week()));

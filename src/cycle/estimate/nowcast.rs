@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use crate::config::Pipeline;
 use crate::cycle::Cycle;
-use crate::domain::{Digest, Grain, Measure};
+use crate::domain::{Fingerprint, Grain, Measure};
 use crate::models::nowcast::{self, HISTORY_WEEKS, LEAST_PRECEDENTS};
 use crate::store::Store;
 
@@ -12,7 +12,7 @@ pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     let store = cycle.store;
     for pipeline in &cycle.context.config.pipelines {
         let revision = store.revision(Some(&pipeline.name), Some(Measure::Deaths))?;
-        let input = Digest::default().with(&(nowcast::VERSION, revision, applies(pipeline)));
+        let input = Fingerprint::default().with(&(nowcast::VERSION, revision, applies(pipeline)));
         if let Err(error) =
             cycle.unless_done(&stage_name(pipeline), input, || correct(store, pipeline))
         {
@@ -33,15 +33,14 @@ pub fn applies(pipeline: &Pipeline) -> bool {
 }
 
 fn correct(store: &Store, pipeline: &Pipeline) -> Result<()> {
-    store.clear_corrections(&pipeline.name)?;
+    store.clear_nowcasts(&pipeline.name)?;
     if !applies(pipeline) || store.release_days(&pipeline.name)? <= LEAST_PRECEDENTS {
         return Ok(());
     }
     for series in store.series(Some(&pipeline.name), Measure::Deaths, Grain::Week)? {
         let versions = store.versions(series.id, Some(series.last.week() - HISTORY_WEEKS))?;
         if let Some(day) = versions.days().last() {
-            store
-                .add_corrections(series.id, &nowcast::correct(&versions, series.week_end, *day))?;
+            store.add_nowcasts(series.id, &nowcast::correct(&versions, series.week_end, *day))?;
         }
     }
     Ok(())

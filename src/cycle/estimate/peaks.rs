@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::{plan, refit};
 use crate::config::{ConfigError, FitRule, Pipeline};
 use crate::cycle::Cycle;
-use crate::domain::{Area, Digest, Grain, Measure, SeriesKey, Week};
+use crate::domain::{Area, Fingerprint, Grain, Measure, SeriesKey, Week};
 use crate::models::Refusal;
 use crate::models::peaks::{self, Counts, Peaks};
 use crate::store::{PeakRecord, SeriesId, Store};
@@ -72,27 +72,28 @@ fn update_source(cycle: &mut Cycle<'_>, pipeline: &Pipeline, headlined: &[Area])
     let Cycle { context, store, .. } = *cycle;
     let (rules, stage) = (rules(pipeline)?, format!("peaks of {}", pipeline.name));
     let revision = store.revision(Some(&pipeline.name), Some(Measure::Deaths))?;
-    let digest = Digest::default()
+    let fingerprint = Fingerprint::default()
         .with(&(peaks::VERSION, &rules, headlined, revision, pipeline.provisional_weeks))
         .finish();
-    if context.stop.is_requested() || store.is_stamped(&stage, &digest)? {
+    if context.stop.is_requested() || store.has_fingerprint(&stage, &fingerprint)? {
         return Ok(());
     }
     let rule_for = |key: &SeriesKey| rules.iter().find(|it| plan::applies(it.0, key, headlined));
     let inputs = load_peak_inputs(store, pipeline, &|key| rule_for(key).is_some())?;
-    let mut known = store.peak_digests(&pipeline.name)?;
+    let mut known = store.peak_fingerprints(&pipeline.name)?;
     let analyse = |input: &PeakInput| {
         let &(rule, model) = rule_for(&input.key)?;
         let years = rule.years.map_or(i32::MAX, |years| years.get().into());
         let counts = input.counts.in_weeks(|week| input.newest.year() - week.year() < years);
         let observed = counts.dated();
-        let input_digest =
-            Digest::default().with(&(peaks::VERSION, model)).with_timeline(&observed).finish();
-        let stale = known.get(&input.id) != Some(&input_digest) && !context.stop.is_requested();
+        let input_fingerprint =
+            Fingerprint::default().with(&(peaks::VERSION, model)).with_timeline(&observed).finish();
+        let stale =
+            known.get(&input.id) != Some(&input_fingerprint) && !context.stop.is_requested();
         let record = || PeakRecord {
             series: input.id,
             settings: plan::settings_text(rule),
-            input_digest,
+            input_fingerprint,
             observed,
             outcome: counts.analyse(model),
         };
@@ -114,6 +115,6 @@ fn update_source(cycle: &mut Cycle<'_>, pipeline: &Pipeline, headlined: &[Area])
     }
     store.transaction(|| {
         known.keys().try_for_each(|series| store.remove_peaks(*series))?;
-        store.stamp(&stage, &digest)
+        store.save_fingerprint(&stage, &fingerprint)
     })
 }

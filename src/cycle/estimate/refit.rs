@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::plan::{self, Job};
 use crate::config::Pipeline;
 use crate::cycle::{Cycle, Input, load_inputs};
-use crate::domain::{Area, Digest, Exclusions, Measure, SeriesKey, Stratum};
+use crate::domain::{Area, Exclusions, Fingerprint, Measure, SeriesKey, Stratum};
 use crate::models::{self, Forecast, Refusal, ScoredWeek, Series, Task};
 use crate::store::{FitId, FitPlace, FitRecord, KnownFit, PackedForecast, Store};
 
@@ -46,11 +46,11 @@ fn update_source(cycle: &mut Cycle<'_>, pipeline: &Pipeline, headlined: &[Area])
     let (models, exclusions) = (plan::models(pipeline)?, &context.config.models.exclude);
     let profiles: Vec<_> = models.iter().map(|it| it.model.profile()).collect();
     let stage = stage_name(pipeline);
-    let digest = Digest::default()
+    let fingerprint = Fingerprint::default()
         .with(&(SCORING_VERSION, profiles, exclusions, headlined, revisions(store, pipeline)?))
         .with(&(&pipeline.fit, &pipeline.covid, &pipeline.fill, pipeline.counting))
         .finish();
-    if context.stop.is_requested() || store.is_stamped(&stage, &digest)? {
+    if context.stop.is_requested() || store.has_fingerprint(&stage, &fingerprint)? {
         return Ok(());
     }
     let wanted = |key: &SeriesKey| models.iter().any(|it| plan::applies(it.rule, key, headlined));
@@ -61,7 +61,7 @@ fn update_source(cycle: &mut Cycle<'_>, pipeline: &Pipeline, headlined: &[Area])
     if context.stop.is_requested() {
         return Ok(());
     }
-    store.stamp(&stage, &digest)
+    store.save_fingerprint(&stage, &fingerprint)
 }
 
 pub fn stage_name(pipeline: &Pipeline) -> String {
@@ -80,8 +80,8 @@ fn revisions(store: &Store, pipeline: &Pipeline) -> Result<Vec<i64>> {
 /// A job whose stored results are missing or stale.
 struct Work<'a> {
     job: &'a Job<'a>,
-    input_digest: String,
-    score_digest: String,
+    input_fingerprint: String,
+    score_fingerprint: String,
     known: Vec<KnownFit>,
     /// The stored forecasts, if they are still right and need only be scored again.
     reusable: Option<Vec<(KnownFit, Forecast)>>,
@@ -98,27 +98,31 @@ fn triage<'a>(
     for fit in store.known_fits(&pipeline.name)? {
         stored.entry(fit.place.clone()).or_default().insert(fit.stratum.clone(), fit);
     }
-    let digests: Vec<_> = jobs.par_iter().map(|job| digests(job, exclusions)).collect();
+    let fingerprints: Vec<_> = jobs.par_iter().map(|job| fingerprints(job, exclusions)).collect();
     let mut work = Vec::new();
-    for (job, (input_digest, score_digest)) in jobs.iter().zip(digests) {
+    for (job, (input_fingerprint, score_fingerprint)) in jobs.iter().zip(fingerprints) {
         let in_place = stored.entry(job.place.clone()).or_default();
         let mut known: Vec<KnownFit> =
             job.members.iter().filter_map(|it| in_place.remove(&it.key.stratum)).collect();
         if job.configured.model.profile().joint {
             // Its sums over series belong to no member.
             known.extend(
-                in_place.extract_if(|_, fit| fit.input_digest == input_digest).map(|it| it.1),
+                in_place
+                    .extract_if(|_, fit| fit.input_fingerprint == input_fingerprint)
+                    .map(|it| it.1),
             );
         }
         let same_input =
-            !known.is_empty() && known.iter().all(|it| it.input_digest == input_digest);
-        if same_input && known.iter().all(|it| it.refused || it.score_digest == score_digest) {
+            !known.is_empty() && known.iter().all(|it| it.input_fingerprint == input_fingerprint);
+        if same_input
+            && known.iter().all(|it| it.refused || it.score_fingerprint == score_fingerprint)
+        {
             let expired = known.iter().filter(|it| it.has_forecast && !keeps_forecast(job));
             expired.into_iter().try_for_each(|it| store.drop_forecast(it.id))?;
             continue;
         }
         let reusable = if same_input { stored_forecasts(store, &known)? } else { None };
-        work.push(Work { job, input_digest, score_digest, known, reusable });
+        work.push(Work { job, input_fingerprint, score_fingerprint, known, reusable });
     }
     stored.values().flat_map(HashMap::values).try_for_each(|fit| store.remove_fit(fit.id))?;
     Ok(work)
@@ -139,18 +143,18 @@ fn stored_forecasts(
 }
 
 /// Of all that the model would see, and of all that its forecast is scored against.
-fn digests(job: &Job<'_>, exclusions: &Exclusions) -> (String, String) {
+fn fingerprints(job: &Job<'_>, exclusions: &Exclusions) -> (String, String) {
     let (profile, span) = (job.configured.model.profile(), job.place.span);
     let relevant: Vec<_> = exclusions.0.iter().filter(|it| it.first <= span.last).collect();
     let mut input =
-        Digest::default().with(&(&job.place, profile, job.configured.settings(), relevant));
-    let mut score = Digest::default().with(&SCORING_VERSION);
+        Fingerprint::default().with(&(&job.place, profile, job.configured.settings(), relevant));
+    let mut score = Fingerprint::default().with(&SCORING_VERSION);
     for member in &job.members {
         let seen = member.history().seen_by(profile, span);
         input = input.with(&(&seen.stratum, seen.counting, seen.week_end));
         input = [&seen.deaths, &seen.covid, &seen.population]
             .into_iter()
-            .fold(input, Digest::with_timeline);
+            .fold(input, Fingerprint::with_timeline);
         let Series { deaths, covid, population, .. } = &member.series;
         for timeline in [deaths, covid, population] {
             score = score.with_timeline(&timeline.within(span.first, span.last));
@@ -215,7 +219,7 @@ fn make(work: &Work<'_>, pipeline: &Pipeline, exclusions: &Exclusions) -> Result
             key: SeriesKey { source: pipeline.name.clone(), stratum },
             place: place.clone(),
             settings: configured.settings(),
-            input_digest: work.input_digest.clone(),
+            input_fingerprint: work.input_fingerprint.clone(),
             diagnostics: forecast.map(|it| it.diagnostics.clone()).unwrap_or_default(),
             forecast: forecast
                 .filter(|_| keeps_forecast(work.job))
@@ -248,7 +252,7 @@ fn write(cycle: &mut Cycle<'_>, work: &Work<'_>, made: Vec<Made>) -> Result<()> 
                 (store.add_fit(&record, cycle.context.clock.now())?, weeks)
             }
         };
-        store.replace_estimates(id, &work.score_digest, &weeks)?;
+        store.replace_estimates(id, &work.score_fingerprint, &weeks)?;
     }
     Ok(())
 }

@@ -5,11 +5,11 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use anyhow::{Context as _, Result};
 
 use super::changes::{self, Change, Rewrite};
-use super::parse::{Figures, read, reader_digest};
+use super::parse::{ParsedRelease, parse, reader_fingerprint};
 use crate::config::Pipeline;
 use crate::cycle::{Cycle, Outcome};
-use crate::domain::{Digest, Grain, Measure, Period, SeriesKey, SourceId, Stratum, Week};
-use crate::normalize::{Cell, Subject, weekly_sums};
+use crate::domain::{Fingerprint, Grain, Measure, Period, SeriesKey, SourceId, Stratum, Week};
+use crate::normalize::{Point, Subject, weekly_sums};
 use crate::store::{Archive, Manifest, Release, ReleaseId, ReleaseState, Store, Version};
 
 /// What came of a release.
@@ -67,7 +67,7 @@ pub fn manifest(
         source: source.clone(),
         slot: slot.map(str::to_owned),
         origin: origin.to_owned(),
-        sha256: Digest::of(bytes),
+        sha256: Fingerprint::of(bytes),
         bytes: bytes.len().try_into()?,
         released_at: latest.map_or(now, |latest| latest.max(now)),
     })
@@ -79,20 +79,20 @@ pub fn receive(
     pipeline: &Pipeline,
     manifest: Manifest,
     bytes: &[u8],
-    figures: Result<Figures>,
+    parsed: Result<ParsedRelease>,
 ) -> Result<Receipt> {
     cycle.store.transaction(|| {
         let release = cycle.store.add_release(manifest)?;
         Archive::new(&cycle.context.data_dir).keep(release.id, &release.manifest, bytes)?;
-        settle(cycle, pipeline, release, figures)
+        settle(cycle, pipeline, release, parsed)
     })
 }
 
 /// Reads a release that is in the archive but whose figures are not stored.
 pub fn read_again(cycle: &Cycle<'_>, pipeline: &Pipeline, release: Release) -> Result<Receipt> {
     let bytes = Archive::new(&cycle.context.data_dir).read(&release.manifest)?;
-    let figures = read(pipeline, &bytes);
-    cycle.store.transaction(|| settle(cycle, pipeline, release, figures))
+    let parsed = parse(pipeline, &bytes);
+    cycle.store.transaction(|| settle(cycle, pipeline, release, parsed))
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -100,7 +100,7 @@ pub fn read_again(cycle: &Cycle<'_>, pipeline: &Pipeline, release: Release) -> R
     "it would change the settled deaths of {stratum} in {} from {:.0} to {:.0}",
     rewrite.year, rewrite.before, rewrite.after
 )]
-struct Unbelievable {
+struct ImplausibleRewrite {
     stratum: Stratum,
     rewrite: Rewrite,
 }
@@ -109,21 +109,21 @@ fn settle(
     cycle: &Cycle<'_>,
     pipeline: &Pipeline,
     mut release: Release,
-    figures: Result<Figures>,
+    parsed: Result<ParsedRelease>,
 ) -> Result<Receipt> {
-    release.reader = reader_digest(pipeline);
+    release.reader = reader_fingerprint(pipeline);
     let mut changes = 0;
-    (release.state, release.reason) = match figures {
+    (release.state, release.reason) = match parsed {
         Err(error) => (ReleaseState::Refused, Some(format!("{error:#}"))),
-        Ok(figures) => {
-            release.product = Some(figures.product.to_owned());
-            let placed = cycle.store.transaction(|| place(cycle, pipeline, &release, figures));
-            match placed.map_err(anyhow::Error::downcast::<Unbelievable>) {
+        Ok(parsed) => {
+            release.product = Some(parsed.product.to_owned());
+            let placed = cycle.store.transaction(|| place(cycle, pipeline, &release, parsed));
+            match placed.map_err(anyhow::Error::downcast::<ImplausibleRewrite>) {
                 Ok(count) => {
                     changes = count;
                     (ReleaseState::Stored, None)
                 }
-                Err(Ok(doubt)) => (ReleaseState::Held, Some(doubt.to_string())),
+                Err(Ok(rewrite)) => (ReleaseState::Held, Some(rewrite.to_string())),
                 Err(Err(error)) => return Err(error),
             }
         }
@@ -138,29 +138,34 @@ fn place(
     cycle: &Cycle<'_>,
     pipeline: &Pipeline,
     release: &Release,
-    figures: Figures,
+    parsed: ParsedRelease,
 ) -> Result<usize> {
     let (store, archive) = (cycle.store, Archive::new(&cycle.context.data_dir));
     let mut later = store.releases(&pipeline.name)?;
     later.retain(|it| it.state == ReleaseState::Stored && it.position() > release.position());
     store.rewind(&pipeline.name, &later.iter().map(|it| it.id).collect::<Vec<_>>())?;
-    let changes = apply(store, release, figures, !archive.is_accepted(&release.manifest))?;
+    let changes = apply(store, release, parsed, !archive.is_accepted(&release.manifest))?;
     store.settle_release(release, changes)?;
     for next in &later {
-        let figures = archive.read(&next.manifest).and_then(|bytes| read(pipeline, &bytes));
-        let figures =
-            figures.with_context(|| format!("reading the later release {} again", next.id.0))?;
-        store.settle_release(next, apply(store, next, figures, false)?)?;
+        let parsed = archive.read(&next.manifest).and_then(|bytes| parse(pipeline, &bytes));
+        let parsed =
+            parsed.with_context(|| format!("reading the later release {} again", next.id.0))?;
+        store.settle_release(next, apply(store, next, parsed, false)?)?;
     }
     Ok(changes)
 }
 
-fn apply(store: &Store, release: &Release, figures: Figures, sceptical: bool) -> Result<usize> {
+fn apply(
+    store: &Store,
+    release: &Release,
+    parsed: ParsedRelease,
+    check_rewrites: bool,
+) -> Result<usize> {
     let source = &release.manifest.source;
     let mut same_product = store.releases(source)?;
-    same_product.retain(|it| it.product.as_deref() == Some(figures.product));
+    same_product.retain(|it| it.product.as_deref() == Some(parsed.product));
     let mut newest = HashMap::new();
-    if sceptical {
+    if check_rewrites {
         let totals = store.series(Some(source), Measure::Deaths, Grain::Week)?.into_iter();
         let totals = totals.filter(|it| it.key.stratum.is_total());
         newest.extend(totals.map(|it| (it.key.stratum, it.last.week())));
@@ -168,15 +173,15 @@ fn apply(store: &Store, release: &Release, figures: Figures, sceptical: bool) ->
     let same_product = same_product.iter().map(|it| it.id).collect();
     let mut writer = Writer { store, release, same_product, newest, changes: 0 };
 
-    let precedence = figures.precedence;
-    let version = |Cell { period, value, provisional }| Version {
+    let precedence = parsed.precedence;
+    let version = |Point { period, value, provisional }| Version {
         period,
         value: Some(value),
         provisional,
         precedence,
     };
     let mut offered: BTreeMap<Subject, Vec<Version>> = BTreeMap::new();
-    let mut series = figures.series;
+    let mut series = parsed.series;
     // Days sort before weeks, so a stratum's summed weeks are waiting when its published ones come.
     while let Some((subject, cells)) = series.pop_first() {
         let versions: Vec<Version> = cells.into_iter().map(version).collect();
@@ -188,7 +193,7 @@ fn apply(store: &Store, release: &Release, figures: Figures, sceptical: bool) ->
             continue;
         }
         let days = writer.write(&subject, &versions)?;
-        if subject.measure != Measure::Population && !figures.days_stay_days {
+        if subject.measure != Measure::Population && !parsed.days_stay_days {
             offered.insert(Subject { grain: Grain::Week, ..subject }, whole_weeks(&days)?);
         }
     }
@@ -196,7 +201,7 @@ fn apply(store: &Store, release: &Release, figures: Figures, sceptical: bool) ->
         writer.write(subject, weeks)?;
         let key = SeriesKey { source: source.clone(), stratum: subject.stratum.clone() };
         store
-            .set_week_end(store.series_id(&key, subject.measure, Grain::Week)?, figures.week_end)?;
+            .set_week_end(store.series_id(&key, subject.measure, Grain::Week)?, parsed.week_end)?;
     }
     Ok(writer.changes)
 }
@@ -204,14 +209,14 @@ fn apply(store: &Store, release: &Release, figures: Figures, sceptical: bool) ->
 /// A week that straddles two products counts as the lesser's, so that either can revise it.
 fn whole_weeks(days: &BTreeMap<Period, Version>) -> Result<Vec<Version>> {
     let cell = |day: &Version| {
-        day.value.map(|value| Cell { period: day.period, value, provisional: day.provisional })
+        day.value.map(|value| Point { period: day.period, value, provisional: day.provisional })
     };
-    let version = |Cell { period, value, provisional }| {
+    let version = |Point { period, value, provisional }| {
         let its_days = Period::Day(period.week().monday())..=Period::Day(period.week().sunday());
         let precedence = days.range(its_days).map(|(_, day)| day.precedence).min()?;
         Some(Version { period, value: Some(value), provisional, precedence })
     };
-    let cells: Vec<Cell> = days.values().filter_map(cell).collect();
+    let cells: Vec<Point> = days.values().filter_map(cell).collect();
     Ok(weekly_sums(&cells)?.into_iter().filter_map(version).collect())
 }
 
@@ -253,7 +258,7 @@ impl Writer<'_> {
             && let Some(newest) = self.newest.get(stratum)
             && let Some(rewrite) = changes::rewrite(stored, &changes, *newest)
         {
-            return Err(Unbelievable { stratum: stratum.clone(), rewrite }.into());
+            return Err(ImplausibleRewrite { stratum: stratum.clone(), rewrite }.into());
         }
         self.store.add_versions(series, self.release.id, &changes)?;
         self.changes += changes.len();

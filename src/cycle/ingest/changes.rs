@@ -1,9 +1,9 @@
-//! What a release changes in one series, and whether that is believable. Pure.
+//! What a release changes in one series, and whether that is plausible. Pure.
 
 use std::collections::BTreeMap;
 
 use crate::domain::{Period, Week};
-use crate::store::{ReleaseId, StoredCell, Version};
+use crate::store::{ReleaseId, StoredVersion, Version};
 
 /// A version to add, with the release of the version that it follows.
 pub type Change = (Version, Option<ReleaseId>);
@@ -12,7 +12,7 @@ pub type Change = (Version, Option<ReleaseId>);
 /// the same product gave before, and now leaves out between others, is withdrawn. Figures outside
 /// the span stay: they have only left the publisher's window.
 pub fn changes(
-    stored: &[StoredCell],
+    stored: &[StoredVersion],
     offered: &[Version],
     same_product: impl Fn(ReleaseId) -> bool,
 ) -> Vec<Change> {
@@ -36,7 +36,7 @@ pub fn changes(
 }
 
 /// The latest versions once `changes` are made, by period.
-pub fn after(stored: &[StoredCell], changes: &[Change]) -> BTreeMap<Period, Version> {
+pub fn after(stored: &[StoredVersion], changes: &[Change]) -> BTreeMap<Period, Version> {
     let all = stored.iter().map(|cell| cell.version).chain(changes.iter().map(|change| change.0));
     all.map(|version| (version.period, version)).collect()
 }
@@ -44,11 +44,11 @@ pub fn after(stored: &[StoredCell], changes: &[Change]) -> BTreeMap<Period, Vers
 /// Late reports may still multiply counts this close to the end of a series.
 const SETTLING_WEEKS: i32 = 13;
 /// Real revisions of settled years are a few percent.
-const BELIEVABLE_RATIO: std::ops::RangeInclusive<f64> = 0.75..=1.0 / 0.75;
+const PLAUSIBLE_RATIO: std::ops::RangeInclusive<f64> = 0.75..=1.0 / 0.75;
 /// A smaller change is not worth stopping a release for.
 const LEAST_DEATHS: f64 = 50.0;
 
-/// A year whose settled deaths a release would change beyond belief.
+/// A year whose settled deaths a release would change implausibly.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Rewrite {
     pub year: i32,
@@ -57,7 +57,7 @@ pub struct Rewrite {
 }
 
 /// `newest` is the last week that was stored before this release.
-pub fn rewrite(stored: &[StoredCell], changes: &[Change], newest: Week) -> Option<Rewrite> {
+pub fn rewrite(stored: &[StoredVersion], changes: &[Change], newest: Week) -> Option<Rewrite> {
     let revised = after(&[], changes);
     let mut years: BTreeMap<i32, (f64, f64)> = BTreeMap::new();
     for Version { period, value, precedence, .. } in stored.iter().map(|cell| cell.version) {
@@ -74,7 +74,7 @@ pub fn rewrite(stored: &[StoredCell], changes: &[Change], newest: Week) -> Optio
         years.into_iter().map(|(year, (before, after))| Rewrite { year, before, after });
     years.find(|it| {
         (it.after - it.before).abs() >= LEAST_DEATHS
-            && !BELIEVABLE_RATIO.contains(&(it.after / it.before))
+            && !PLAUSIBLE_RATIO.contains(&(it.after / it.before))
     })
 }
 
@@ -90,8 +90,8 @@ mod tests {
         Version { period, value: Some(value), provisional: false, precedence }
     }
 
-    fn stored(versions: &[Version]) -> Vec<StoredCell> {
-        versions.iter().map(|version| StoredCell { version: *version, release: OLD }).collect()
+    fn stored(versions: &[Version]) -> Vec<StoredVersion> {
+        versions.iter().map(|version| StoredVersion { version: *version, release: OLD }).collect()
     }
 
     #[test]

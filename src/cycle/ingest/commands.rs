@@ -1,4 +1,4 @@
-//! The ways in for releases other than a visit: by hand, by the operator's word, or from the archive.
+//! The ways in for releases other than a poll: by hand, by the operator's word, or from the archive.
 
 use std::path::{Path, PathBuf};
 
@@ -6,7 +6,7 @@ use anyhow::{Context as _, Result, ensure};
 use chrono::{NaiveDate, NaiveTime};
 
 use super::apply;
-use super::parse::{check_is_data, read, read_local, reader_digest};
+use super::parse::{check_is_data, parse, read_local, reader_fingerprint};
 use crate::config::Pipeline;
 use crate::cycle::{Context, Cycle, Outcome, Progress};
 use crate::store::{Archive, Manifest, ReleaseState, Store};
@@ -59,7 +59,7 @@ fn import_file(
             return Ok(());
         }
         Some(release) => apply::read_again(cycle, pipeline, release)?,
-        None => apply::receive(cycle, pipeline, manifest, &bytes, read(pipeline, &bytes))?,
+        None => apply::receive(cycle, pipeline, manifest, &bytes, parse(pipeline, &bytes))?,
     };
     receipt.report(&mut cycle.outcome);
     Ok(())
@@ -129,8 +129,9 @@ fn restore(cycle: &mut Cycle<'_>, manifest: Manifest) -> Result<()> {
 pub fn retry_refused(cycle: &mut Cycle<'_>) -> Result<()> {
     for pipeline in cycle.context.config.enabled_pipelines() {
         let mut refused = cycle.store.releases(&pipeline.name)?;
-        refused
-            .retain(|it| it.state == ReleaseState::Refused && it.reader != reader_digest(pipeline));
+        refused.retain(|it| {
+            it.state == ReleaseState::Refused && it.reader != reader_fingerprint(pipeline)
+        });
         for release in refused {
             match apply::read_again(cycle, pipeline, release) {
                 Ok(receipt) if receipt.is_stored() => receipt.report(&mut cycle.outcome),

@@ -7,7 +7,7 @@ use anyhow::{Context as _, Result, bail, ensure};
 
 use crate::config::Pipeline;
 use crate::cycle::without_panic;
-use crate::domain::{Area, Digest, WeekEnd};
+use crate::domain::{Area, Fingerprint, WeekEnd};
 use crate::normalize::{Normalised, normalise};
 use crate::sources::table::OwnSource;
 use crate::sources::{self, Location, Precedence, Publisher};
@@ -17,7 +17,7 @@ const MAX_LOCAL_BYTES: u64 = 512 << 20;
 
 /// A release, read and normalised.
 #[derive(Debug)]
-pub struct Figures {
+pub struct ParsedRelease {
     pub product: &'static str,
     pub precedence: Precedence,
     pub week_end: WeekEnd,
@@ -40,7 +40,7 @@ pub fn with_publisher<T>(
     without_panic(|| work(&OwnSource::new(location, pipeline.table.clone().unwrap_or_default())))
 }
 
-pub fn read(pipeline: &Pipeline, bytes: &[u8]) -> Result<Figures> {
+pub fn parse(pipeline: &Pipeline, bytes: &[u8]) -> Result<ParsedRelease> {
     with_publisher(pipeline, |publisher| {
         let mut reading = publisher.read(bytes)?;
         // Two sources that name no area must not be taken for rival accounts of one place.
@@ -48,26 +48,30 @@ pub fn read(pipeline: &Pipeline, bytes: &[u8]) -> Result<Figures> {
         for observation in reading.observations.iter_mut().filter(|it| it.stratum.area == unnamed) {
             observation.stratum.area = own_name.clone();
         }
-        Ok(Figures {
+        Ok(ParsedRelease {
             product: reading.product,
             precedence: reading.precedence,
-            week_end: reading.shape.week_end,
-            days_stay_days: reading.shape.days_stay_days,
-            series: normalise(reading.observations, &reading.shape)?,
+            week_end: reading.conventions.week_end,
+            days_stay_days: reading.conventions.days_stay_days,
+            series: normalise(reading.observations, &reading.conventions)?,
         })
     })
 }
 
 /// Changes when a user's `[table]` does, and only then.
-pub fn layout_digest(pipeline: &Pipeline) -> String {
-    pipeline.table.as_ref().map(|table| Digest::default().with(table).finish()).unwrap_or_default()
+pub fn layout_fingerprint(pipeline: &Pipeline) -> String {
+    pipeline
+        .table
+        .as_ref()
+        .map(|table| Fingerprint::default().with(table).finish())
+        .unwrap_or_default()
 }
 
 /// Changes whenever a file might be read differently: with any new binary, or a new `[table]`.
-pub fn reader_digest(pipeline: &Pipeline) -> String {
+pub fn reader_fingerprint(pipeline: &Pipeline) -> String {
     let binary = std::env::current_exe().and_then(std::fs::metadata).ok();
     let build = (env!("CARGO_PKG_VERSION"), binary.map(|it| (it.len(), it.modified().ok())));
-    Digest::default().with(&build).with(&pipeline.table).finish()
+    Fingerprint::default().with(&build).with(&pipeline.table).finish()
 }
 
 pub fn read_local(path: &Path) -> Result<Vec<u8>> {

@@ -1,4 +1,4 @@
-//! One visit to one publisher: downloads what may have changed, and passes it on.
+//! One poll to one publisher: downloads what may have changed, and passes it on.
 
 use std::collections::BTreeMap;
 
@@ -6,19 +6,19 @@ use anyhow::{Context as _, Result, anyhow};
 use chrono::TimeDelta;
 use url::Url;
 
-use super::parse::{check_is_data, layout_digest, read_local, with_publisher};
+use super::parse::{check_is_data, layout_fingerprint, read_local, with_publisher};
 use crate::config::{self, Pipeline};
 use crate::cycle::{Context, Progress};
-use crate::domain::Digest;
+use crate::domain::Fingerprint;
 use crate::fetch::{Client, Response, Validators, printable};
-use crate::sources::{Download, Location, Page, Skipped, Visit};
+use crate::sources::{Download, Location, Page, Poll, Skipped};
 use crate::store::{Release, ReleaseState, Slot};
 
 /// A catalogue can announce a release before the file is replaced, so its stamp is not trusted
 /// for ever.
 const STAMP_TRUSTED_FOR: TimeDelta = TimeDelta::days(7);
 
-/// What the store knew of a source before the visit.
+/// What the store knew of a source before the poll.
 #[derive(Debug, Default)]
 pub struct Known {
     pub slots: Vec<Slot>,
@@ -37,31 +37,31 @@ impl Known {
 
 /// What was found at one of the publisher's addresses.
 #[derive(Debug)]
-pub enum Find {
+pub enum Found {
     New(Slot, Vec<u8>),
     /// The slot's last release, whatever became of it.
     Same(Slot, Release),
 }
 
 #[derive(Debug, Default)]
-pub struct Ending {
+pub struct PollResult {
     pub skipped: Option<String>,
     pub problems: Vec<String>,
 }
 
-pub fn visit(
+pub fn poll(
     context: &Context,
     pipeline: &Pipeline,
     known: &Known,
     progress: &dyn Progress,
-    found: &mut dyn FnMut(Find),
-) -> Ending {
+    found: &mut dyn FnMut(Found),
+) -> PollResult {
     let mut failures = BTreeMap::new();
     let result = with_publisher(pipeline, |publisher| {
         let Context { config, mirror, stop, .. } = context;
         let client = Client::new(&config.fetch, mirror.as_ref(), pipeline, stop)?;
         let failures = &mut failures;
-        publisher.collect(&mut Visitor {
+        publisher.collect(&mut Poller {
             context,
             pipeline,
             known,
@@ -71,7 +71,7 @@ pub fn visit(
             failures,
         })
     });
-    let mut ending = Ending { skipped: None, problems: failures.into_values().collect() };
+    let mut ending = PollResult { skipped: None, problems: failures.into_values().collect() };
     match result.map_err(anyhow::Error::downcast::<Skipped>) {
         Ok(()) => {}
         Err(Ok(Skipped(reason))) => ending.skipped = Some(reason),
@@ -84,26 +84,26 @@ pub fn visit(
     ending
 }
 
-struct Visitor<'a> {
+struct Poller<'a> {
     context: &'a Context,
     pipeline: &'a Pipeline,
     known: &'a Known,
     progress: &'a dyn Progress,
     client: Client,
-    found: &'a mut dyn FnMut(Find),
+    found: &'a mut dyn FnMut(Found),
     /// By slot, for those whose last attempt failed.
     failures: &'a mut BTreeMap<String, String>,
 }
 
-impl Visitor<'_> {
-    fn look(&mut self, download: Download) -> Result<Find> {
+impl Poller<'_> {
+    fn look(&mut self, download: Download) -> Result<Found> {
         let mut slot = Slot {
             name: download.slot,
             location: shown(&download.location),
             stamp: download.stamp,
             etag: None,
             last_modified: None,
-            layout: layout_digest(self.pipeline),
+            layout: layout_fingerprint(self.pipeline),
             checked_at: self.context.clock.now(),
         };
         let before = self.known.slot(&slot.name);
@@ -117,22 +117,22 @@ impl Visitor<'_> {
             let age = slot.checked_at - before.checked_at;
             let same_stamp = slot.stamp.is_some() && slot.stamp == before.stamp;
             if self.pipeline.frozen || (same_stamp && age.abs() < STAMP_TRUSTED_FOR) {
-                return Ok(Find::Same(before.clone(), release.clone()));
+                return Ok(Found::Same(before.clone(), release.clone()));
             }
             (slot.etag, slot.last_modified) = (before.etag.clone(), before.last_modified.clone());
         }
         self.progress.source(&self.pipeline.name, Some(&format!("fetching {}", slot.name)));
         match (self.fetch(&download.location, &mut slot)?, last) {
-            (None, Some(release)) => Ok(Find::Same(slot, release.clone())),
+            (None, Some(release)) => Ok(Found::Same(slot, release.clone())),
             (None, None) => {
                 Err(anyhow!("{}: the server says that nothing has changed", slot.location))
             }
-            (Some(bytes), Some(release)) if Digest::of(&bytes) == release.manifest.sha256 => {
-                Ok(Find::Same(slot, release.clone()))
+            (Some(bytes), Some(release)) if Fingerprint::of(&bytes) == release.manifest.sha256 => {
+                Ok(Found::Same(slot, release.clone()))
             }
             (Some(bytes), _) => {
                 check_is_data(&bytes).with_context(|| slot.location.clone())?;
-                Ok(Find::New(slot, bytes))
+                Ok(Found::New(slot, bytes))
             }
         }
     }
@@ -164,7 +164,7 @@ fn page(response: Response) -> Page {
     Page { url: response.url, body: response.body }
 }
 
-impl Visit for Visitor<'_> {
+impl Poll for Poller<'_> {
     fn address(&self, name: &str) -> Result<Url> {
         let address = self.pipeline.addresses.get(name).cloned();
         address.with_context(|| format!("its pipeline has no address named {name}"))

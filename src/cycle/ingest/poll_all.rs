@@ -6,31 +6,31 @@ use std::sync::mpsc;
 use anyhow::Result;
 
 use super::apply;
-use super::parse::{Figures, read};
-use super::poll::{Ending, Find, Known, visit};
+use super::parse::{ParsedRelease, parse};
+use super::poll::{Found, Known, PollResult, poll};
 use crate::config::Pipeline;
 use crate::cycle::{Cycle, Progress};
 use crate::domain::SourceId;
 use crate::store::{Release, Slot};
 
 enum Event {
-    Found(Box<Find>),
-    Ended(Ending),
+    Found(Box<Found>),
+    Ended(PollResult),
 }
 
 /// An event, once any new file in it has been read.
 enum Ready {
-    New(Slot, Vec<u8>, Result<Figures>),
+    New(Slot, Vec<u8>, Result<ParsedRelease>),
     Same(Slot, Release),
-    Ended(Ending),
+    Ended(PollResult),
 }
 
-pub fn gather(cycle: &mut Cycle<'_>, sources: &[SourceId]) -> Result<()> {
+pub fn poll_all(cycle: &mut Cycle<'_>, sources: &[SourceId]) -> Result<()> {
     let Cycle { context, store, progress, .. } = *cycle;
-    let mut visits: Vec<(&Pipeline, Known)> = Vec::new();
+    let mut polls: Vec<(&Pipeline, Known)> = Vec::new();
     for pipeline in context.config.pipelines.iter().filter(|it| sources.contains(&it.name)) {
         let source = &pipeline.name;
-        visits.push((
+        polls.push((
             pipeline,
             Known { slots: store.slots(source)?, releases: store.releases(source)? },
         ));
@@ -38,12 +38,12 @@ pub fn gather(cycle: &mut Cycle<'_>, sources: &[SourceId]) -> Result<()> {
     std::thread::scope(|scope| {
         let (events, to_read) = mpsc::channel();
         let (readings, to_store) = mpsc::sync_channel(0);
-        for (pipeline, known) in &visits {
+        for (pipeline, known) in &polls {
             let events = events.clone();
             scope.spawn(move || {
                 // Sending fails only once the cycle is stopping.
                 let send = |event| drop(events.send((*pipeline, event)));
-                let ending = visit(context, pipeline, known, progress, &mut |it| {
+                let ending = poll(context, pipeline, known, progress, &mut |it| {
                     send(Event::Found(Box::new(it)))
                 });
                 send(Event::Ended(ending));
@@ -68,13 +68,13 @@ pub fn gather(cycle: &mut Cycle<'_>, sources: &[SourceId]) -> Result<()> {
     Ok(())
 }
 
-fn read_if_new(pipeline: &Pipeline, find: Find, progress: &dyn Progress) -> Ready {
+fn read_if_new(pipeline: &Pipeline, find: Found, progress: &dyn Progress) -> Ready {
     match find {
-        Find::Same(slot, release) => Ready::Same(slot, release),
-        Find::New(slot, bytes) => {
+        Found::Same(slot, release) => Ready::Same(slot, release),
+        Found::New(slot, bytes) => {
             progress.source(&pipeline.name, Some(&format!("reading {}", slot.name)));
-            let figures = read(pipeline, &bytes);
-            Ready::New(slot, bytes, figures)
+            let parsed = parse(pipeline, &bytes);
+            Ready::New(slot, bytes, parsed)
         }
     }
 }
@@ -82,13 +82,13 @@ fn read_if_new(pipeline: &Pipeline, find: Find, progress: &dyn Progress) -> Read
 fn take(cycle: &mut Cycle<'_>, pipeline: &Pipeline, ready: Ready) -> Result<()> {
     let (store, source) = (cycle.store, &pipeline.name);
     match ready {
-        Ready::New(slot, bytes, figures) => {
+        Ready::New(slot, bytes, parsed) => {
             cycle.progress.source(source, Some(&format!("storing {}", slot.name)));
             let manifest =
                 apply::manifest(cycle, source, Some(&slot.name), &slot.location, &bytes)?;
             let receipt = store.transaction(|| {
                 store.save_slot(source, &slot)?;
-                apply::receive(cycle, pipeline, manifest, &bytes, figures)
+                apply::receive(cycle, pipeline, manifest, &bytes, parsed)
             })?;
             receipt.report(&mut cycle.outcome);
         }
@@ -96,7 +96,7 @@ fn take(cycle: &mut Cycle<'_>, pipeline: &Pipeline, ready: Ready) -> Result<()> 
             store.save_slot(source, &slot)?;
             apply::report_problem(&release, &mut cycle.outcome);
         }
-        Ready::Ended(Ending { skipped, problems }) => {
+        Ready::Ended(PollResult { skipped, problems }) => {
             cycle.progress.source(source, None);
             problems.into_iter().for_each(|problem| cycle.outcome.fail_source(source, problem));
             if let Some(reason) = &skipped {
@@ -104,7 +104,7 @@ fn take(cycle: &mut Cycle<'_>, pipeline: &Pipeline, ready: Ready) -> Result<()> 
             }
             let outcome = cycle.outcome.of(source);
             let problem = (!outcome.problems.is_empty()).then(|| outcome.problems.join("\n"));
-            store.record_visit(
+            store.record_poll(
                 source,
                 cycle.context.clock.now(),
                 problem.as_deref(),

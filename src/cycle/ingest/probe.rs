@@ -1,7 +1,7 @@
 //! Tries a publisher from end to end, and stores nothing.
 
-use super::parse::read;
-use super::poll::{Find, Known, visit};
+use super::parse::parse;
+use super::poll::{Found, Known, poll};
 use crate::config::Pipeline;
 use crate::cycle::{Context, Progress};
 use crate::domain::Week;
@@ -24,16 +24,16 @@ pub struct ProbedFile {
 
 pub fn probe(context: &Context, pipeline: &Pipeline, progress: &dyn Progress) -> Probe {
     let (mut files, mut problems) = (Vec::new(), Vec::new());
-    let ending = visit(context, pipeline, &Known::default(), progress, &mut |find| {
+    let ending = poll(context, pipeline, &Known::default(), progress, &mut |find| {
         // With nothing known, every file is new.
-        let Find::New(slot, bytes) = find else { return };
-        match read(pipeline, &bytes) {
-            Ok(figures) => {
-                let newest = figures.series.values().filter_map(|cells| cells.last());
+        let Found::New(slot, bytes) = find else { return };
+        match parse(pipeline, &bytes) {
+            Ok(parsed) => {
+                let newest = parsed.series.values().filter_map(|cells| cells.last());
                 files.push(ProbedFile {
                     slot: slot.name,
-                    product: figures.product,
-                    series: figures.series.len(),
+                    product: parsed.product,
+                    series: parsed.series.len(),
                     newest_week: newest.map(|cell| cell.period.week()).max(),
                 });
             }

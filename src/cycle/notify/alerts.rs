@@ -5,11 +5,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use anyhow::{Context as _, Result, ensure};
 
 use super::queue;
-use crate::alerts::{Country, Episode, Evidence, Judge, Told};
+use crate::alerts::{Country, Episode, Evidence, Judge, Notification};
 use crate::config::{Config, Recipient};
 use crate::cycle::estimate::{nowcast, refit};
 use crate::cycle::{Context, Cycle};
-use crate::domain::{Area, Digest, Grain, Measure, SourceId, WeekSpan};
+use crate::domain::{Area, Fingerprint, Grain, Measure, SourceId, WeekSpan};
 use crate::report::Reporter;
 use crate::store::{EpisodeId, SeriesId, Store, StoredSeries};
 
@@ -18,12 +18,12 @@ const VERSION: u32 = 1;
 const STAGE: &str = "alerts";
 
 /// One country, judged.
-struct Case {
+struct JudgedCountry {
     evidence: Country,
     /// Of the episodes that were stored before; new ones follow them.
     ids: Vec<EpisodeId>,
     episodes: Vec<Episode>,
-    told: Vec<Told>,
+    notifications: Vec<Notification>,
 }
 
 pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
@@ -39,8 +39,8 @@ pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
         today,
         not_before: None,
     };
-    let digest = digest(store, config, &judge)?;
-    if store.is_stamped(STAGE, &digest)? {
+    let fingerprint = fingerprint(store, config, &judge)?;
+    if store.has_fingerprint(STAGE, &fingerprint)? {
         return Ok(());
     }
     let mut countries = BTreeMap::<Area, Vec<StoredSeries>>::new();
@@ -49,33 +49,34 @@ pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     }
     warn_of_unknown_areas(&judge, &countries);
     let headlines = store.headlines()?.into_iter().map(|it| (it.area, it.source)).collect();
-    let docket = Docket { store, config, judge: &judge, headlines };
-    let (mut cases, mut problems) = (Vec::new(), Vec::new());
+    let loader = EvidenceLoader { store, config, judge: &judge, headlines };
+    let (mut judged, mut problems) = (Vec::new(), Vec::new());
     for (country, series) in &countries {
-        match docket.hear(country, series) {
-            Ok(case) => cases.extend(case),
+        match loader.judge_country(country, series) {
+            Ok(judged_country) => judged.extend(judged_country),
             Err(error) => problems.push(format!("{}: {error:#}", country.name())),
         }
     }
     // Decisions and their messages are kept together or not at all, so none is lost or repeated.
     store.transaction(|| {
-        problems.extend(record(context, store, &judge, &mut cases)?);
-        if problems.is_empty() { store.stamp(STAGE, &digest) } else { Ok(()) }
+        problems.extend(record(context, store, &judge, &mut judged)?);
+        if problems.is_empty() { store.save_fingerprint(STAGE, &fingerprint) } else { Ok(()) }
     })?;
     ensure!(problems.is_empty(), "{}", problems.join("; "));
     Ok(())
 }
 
 /// Of everything that a decision depends on.
-fn digest(store: &Store, config: &Config, judge: &Judge<'_>) -> Result<String> {
-    let mut digest = Digest::default().with(&(VERSION, judge));
+fn fingerprint(store: &Store, config: &Config, judge: &Judge<'_>) -> Result<String> {
+    let mut fingerprint = Fingerprint::default().with(&(VERSION, judge));
     for pipeline in &config.pipelines {
-        digest = digest.with(&(&pipeline.watch, pipeline.priority, pipeline.provisional_weeks));
+        fingerprint =
+            fingerprint.with(&(&pipeline.watch, pipeline.priority, pipeline.provisional_weeks));
         for stage in [refit::stage_name(pipeline), nowcast::stage_name(pipeline)] {
-            digest = digest.with(&store.stamp_of(&stage)?);
+            fingerprint = fingerprint.with(&store.fingerprint_of(&stage)?);
         }
     }
-    Ok(digest.finish())
+    Ok(fingerprint.finish())
 }
 
 /// The configuration cannot know what a user's own source calls its areas, but the store does.
@@ -91,16 +92,20 @@ fn warn_of_unknown_areas(judge: &Judge<'_>, stored: &BTreeMap<Area, Vec<StoredSe
     }
 }
 
-struct Docket<'a> {
+struct EvidenceLoader<'a> {
     store: &'a Store,
     config: &'a Config,
     judge: &'a Judge<'a>,
     headlines: BTreeMap<Area, SourceId>,
 }
 
-impl Docket<'_> {
+impl EvidenceLoader<'_> {
     /// `None` if the country has neither recent weeks nor an episode to follow.
-    fn hear(&self, country: &Area, stored: &[StoredSeries]) -> Result<Option<Case>> {
+    fn judge_country(
+        &self,
+        country: &Area,
+        stored: &[StoredSeries],
+    ) -> Result<Option<JudgedCountry>> {
         let Self { store, config, judge, .. } = *self;
         let (ids, mut episodes): (Vec<_>, Vec<_>) =
             store.episodes_during(country, judge.memory())?.into_iter().unzip();
@@ -127,15 +132,15 @@ impl Docket<'_> {
                  the view `fits` says why, or its pipeline does not fit that model"
             );
         }
-        let told = judge.decide(&evidence, &mut episodes);
-        Ok(Some(Case { evidence, ids, episodes, told }))
+        let notifications = judge.decide(&evidence, &mut episodes);
+        Ok(Some(JudgedCountry { evidence, ids, episodes, notifications }))
     }
 
     fn load(&self, id: SeriesId, span: WeekSpan, series: &mut Evidence) -> Result<()> {
         series.counts = self.store.counts_to_judge(id, span)?;
         series.estimates = self.store.estimates_to_judge(id, span)?;
         // Stored Z-scores are those of the raw counts. A corrected one needs the distribution.
-        let corrected = series.counts.iter().filter(|(_, it)| it.correction.is_some());
+        let corrected = series.counts.iter().filter(|(_, it)| it.nowcast.is_some());
         let corrected: Vec<_> = corrected.map(|(week, _)| *week).collect();
         let ends = [corrected.first(), corrected.last()];
         let mut one_of_each_year: Vec<_> = ends.into_iter().flatten().collect();
@@ -159,15 +164,15 @@ fn record(
     context: &Context,
     store: &Store,
     judge: &Judge<'_>,
-    cases: &mut [Case],
+    judged: &mut [JudgedCountry],
 ) -> Result<Vec<String>> {
     let now = context.clock.now();
-    for Case { evidence, ids, episodes, .. } in cases.iter_mut() {
+    for JudgedCountry { evidence, ids, episodes, .. } in judged.iter_mut() {
         let known = ids.iter().copied().map(Some).chain(std::iter::repeat(None));
         let saved = known.zip(&*episodes).map(|(id, it)| store.save_episode(id, it, evidence, now));
         *ids = saved.collect::<Result<_>>()?;
     }
-    let notices = judge.notices(cases.iter().flat_map(|it| &it.told));
+    let notices = judge.notices(judged.iter().flat_map(|it| &it.notifications));
     let mut problems = Vec::new();
     if notices.is_empty() {
         return Ok(problems);
@@ -178,20 +183,22 @@ fn record(
         let Some(notice) = notices.iter().find(|it| it.recipient == recipient) else { continue };
         let queue = || {
             let mut number = 0;
-            for Case { ids, episodes, told, .. } in cases.iter() {
-                for Told { episode, news, .. } in told.iter().filter(|it| it.recipient == recipient)
+            for JudgedCountry { ids, episodes, notifications, .. } in judged.iter() {
+                for Notification { episode, news, .. } in
+                    notifications.iter().filter(|it| it.recipient == recipient)
                 {
-                    let belief = episodes[*episode].beliefs.get(recipient);
-                    number = store.record_telling(ids[*episode], recipient, news, belief, now)?;
+                    let last = episodes[*episode].last_notified.get(recipient);
+                    number =
+                        store.record_notification(ids[*episode], recipient, news, last, now)?;
                 }
             }
-            let letter = reporter.alert_letter(notice)?;
+            let email = reporter.alert_email(notice)?;
             queue::enqueue(
                 context,
                 store,
                 &format!("alert-{}-{number}", judge.today),
                 address,
-                &letter,
+                &email,
             )
         };
         let failure = store.transaction(queue).err();

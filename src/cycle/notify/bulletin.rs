@@ -18,10 +18,13 @@ pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     let due = settings.last_due(now).date_naive();
     // The next week's may have gone already, if the day has just been moved to a later one.
     let [key, next] = [0, 1].map(|ahead| format!("bulletin {}", Week::containing(due) + ahead));
-    if !store.has_stamp(STAMP)? {
-        store.stamp(STAMP, if due == now.date_naive() { "" } else { &key })?;
+    if !store.has_run(STAMP)? {
+        store.save_fingerprint(STAMP, if due == now.date_naive() { "" } else { &key })?;
     }
-    if !settings.enabled || store.is_stamped(STAMP, &key)? || store.is_stamped(STAMP, &next)? {
+    if !settings.enabled
+        || store.has_fingerprint(STAMP, &key)?
+        || store.has_fingerprint(STAMP, &next)?
+    {
         return Ok(());
     }
     let mut waiting = Vec::new();
@@ -38,9 +41,9 @@ pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     let previous = store.bulletin_before(&key)?.unwrap_or(now - TimeDelta::weeks(1));
     waiting.sort_by(|a, b| a.areas.cmp(&b.areas));
     for alike in waiting.chunk_by(|a, b| a.areas == b.areas) {
-        let queued = reporter.bulletin_letter(&alike[0], &sources, previous).and_then(|letter| {
+        let queued = reporter.bulletin_email(&alike[0], &sources, previous).and_then(|email| {
             alike.iter().try_for_each(|recipient| {
-                queue::enqueue(context, store, &key, &recipient.address, &letter).map(drop)
+                queue::enqueue(context, store, &key, &recipient.address, &email).map(drop)
             })
         });
         if let Err(error) = queued {

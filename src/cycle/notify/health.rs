@@ -35,19 +35,18 @@ pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     let mut news = Vec::new();
     for health in SourceHealth::of_all(context, store)? {
         let told = told(store, health.source.as_str())?;
-        let standing = troubles(&health, &told, patience);
-        let begun: Vec<Trouble> =
-            standing.iter().copied().filter(|it| !told.contains(it)).collect();
-        let some_ended = told.iter().any(|it| !standing.contains(it));
+        let current = troubles(&health, &told, patience);
+        let begun: Vec<Trouble> = current.iter().copied().filter(|it| !told.contains(it)).collect();
+        let some_ended = told.iter().any(|it| !current.contains(it));
         news.extend(begun.iter().map(|trouble| bad_news(&health, *trouble)));
         // A source that was switched off or declared frozen has not recovered.
         let is_retired = health.freshness == Freshness::Skipped
             || (health.freshness == Freshness::Frozen && told == [Trouble::Late]);
         if some_ended && !is_retired {
-            news.push(recovery(&health, &standing));
+            news.push(recovery(&health, &current));
         }
         if some_ended || !begun.is_empty() {
-            changed.push((health.source.to_string(), standing));
+            changed.push((health.source.to_string(), current));
         }
     }
     let faults = &cycle.outcome.failed_stages;
@@ -60,8 +59,8 @@ pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
         return Ok(());
     }
     store.transaction(|| {
-        for (subject, standing) in &changed {
-            let names: Vec<&str> = standing.iter().map(|it| it.as_str()).collect();
+        for (subject, current) in &changed {
+            let names: Vec<&str> = current.iter().map(|it| it.as_str()).collect();
             store.set_told_troubles(subject, &names)?;
         }
         send(context, store, news)
@@ -82,11 +81,11 @@ fn troubles(health: &SourceHealth, told: &[Trouble], patience: u32) -> Vec<Troub
         let mut releases = health.unsettled.iter().filter(|it| it.state == state);
         releases.any(|it| it.manifest.slot.is_some() || !fetched_only)
     };
-    // Nothing is over until a visit succeeds, whatever shape the failure takes meanwhile.
-    let mut standing: Vec<Trouble> = told.iter().copied().filter(|_| is_failing).collect();
+    // Nothing is over until a poll succeeds, whatever shape the failure takes meanwhile.
+    let mut current: Vec<Trouble> = told.iter().copied().filter(|_| is_failing).collect();
     let mut add = |trouble, holds: bool| {
-        if holds && !standing.contains(&trouble) {
-            standing.push(trouble);
+        if holds && !current.contains(&trouble) {
+            current.push(trouble);
         }
     };
     // Whoever imports an unreadable file is told on the spot.
@@ -95,12 +94,12 @@ fn troubles(health: &SourceHealth, told: &[Trouble], patience: u32) -> Vec<Troub
     add(Trouble::Refused, refused);
     add(Trouble::Held, held);
     let explained = refused || held || told.iter().any(|it| *it != Trouble::Late);
-    add(Trouble::Failing, is_failing && health.visits.failures >= patience && !explained);
+    add(Trouble::Failing, is_failing && health.polls.failures >= patience && !explained);
     // After downtime, the publisher is asked before it is blamed.
-    let checked_on = health.visits.checked_at.map(|time| time.date_naive());
+    let checked_on = health.polls.checked_at.map(|time| time.date_naive());
     let is_confirmed = checked_on >= health.late_from || told.contains(&Trouble::Late);
     add(Trouble::Late, health.freshness == Freshness::Late && is_confirmed);
-    standing
+    current
 }
 
 fn newest(health: &SourceHealth) -> String {
@@ -111,7 +110,7 @@ fn newest(health: &SourceHealth) -> String {
 }
 
 fn bad_news(health: &SourceHealth, trouble: Trouble) -> News {
-    let SourceHealth { source, visits, .. } = health;
+    let SourceHealth { source, polls, .. } = health;
     let releases = |state| -> String {
         let releases = health.unsettled.iter().filter(|it| it.state == state);
         let lines = releases.map(|it| {
@@ -126,9 +125,9 @@ fn bad_news(health: &SourceHealth, trouble: Trouble) -> News {
             format!(
                 "Failed visits in a row: {}. The last good one: {}.\n{}\n\
                  `graunt check --live --only {source}` tries it again.",
-                visits.failures,
-                visits.succeeded_at.map_or("none".to_owned(), |time| Timestamp(time).to_string()),
-                visits.problem.as_deref().unwrap_or_default()
+                polls.failures,
+                polls.succeeded_at.map_or("none".to_owned(), |time| Timestamp(time).to_string()),
+                polls.problem.as_deref().unwrap_or_default()
             ),
         ),
         Trouble::Refused => (
@@ -156,8 +155,8 @@ fn bad_news(health: &SourceHealth, trouble: Trouble) -> News {
     News { headline: format!("{source} {what}"), detail, is_good: false }
 }
 
-fn recovery(health: &SourceHealth, standing: &[Trouble]) -> News {
-    let remaining: Vec<&str> = standing.iter().map(|it| it.as_str()).collect();
+fn recovery(health: &SourceHealth, current: &[Trouble]) -> News {
+    let remaining: Vec<&str> = current.iter().map(|it| it.as_str()).collect();
     let (how, rest) = match remaining.as_slice() {
         [] => ("recovered", String::new()),
         names => ("partly recovered", format!(" Still open: {}.", names.join(", "))),

@@ -14,8 +14,8 @@ const DAY_STAMP: &str = "site";
 pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     let (context, store) = (cycle.context, cycle.store);
     let (site, today) = (context.data_dir.site(), context.clock.today().to_string());
-    // Between visits, only the date can change a page.
-    if cycle.idle && store.is_stamped(DAY_STAMP, &today)? {
+    // Between polls, only the date can change a page.
+    if cycle.idle && store.has_fingerprint(DAY_STAMP, &today)? {
         return Ok(());
     }
     let reporter = Reporter::new(store, &context.config, context.clock.now())?;
@@ -23,16 +23,18 @@ pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     let (mut done, mut failures) = (Vec::new(), Vec::new());
     for page in pages.iter().take_while(|_| !context.stop.is_requested()) {
         let (path, stage) = (site.join(&page.path), format!("site/{}", page.path));
-        if path.is_file() && store.is_stamped(&stage, &page.digest)? {
+        if path.is_file() && store.has_fingerprint(&stage, &page.fingerprint)? {
             continue;
         }
         match reporter.render_page(page).and_then(|text| write_if_changed(&path, &text)) {
-            Ok(()) => done.push((stage, &page.digest)),
+            Ok(()) => done.push((stage, &page.fingerprint)),
             Err(error) => failures.push(error.context(page.path.clone())),
         }
     }
     tracing::debug!("made {} of the site's {} files", done.len(), pages.len());
-    store.transaction(|| done.iter().try_for_each(|(stage, digest)| store.stamp(stage, digest)))?;
+    store.transaction(|| {
+        done.iter().try_for_each(|(stage, fingerprint)| store.save_fingerprint(stage, fingerprint))
+    })?;
     let failed = failures.len();
     if let Some(first) = failures.into_iter().next() {
         return Err(first.context(format!("{failed} of the site's files failed, the first being")));
@@ -41,7 +43,7 @@ pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
         return Ok(());
     }
     remove_stale(&site, &pages)?;
-    store.stamp(DAY_STAMP, &today)
+    store.save_fingerprint(DAY_STAMP, &today)
 }
 
 /// An untouched file keeps its date, which caches and rsync go by.

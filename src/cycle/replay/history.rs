@@ -11,7 +11,7 @@ use crate::cycle::estimate::nowcast;
 use crate::cycle::{Input, load_inputs};
 use crate::domain::{Exclusions, SeriesKey, Timeline, Week, WeekSpan};
 use crate::models::nowcast::{Versions, correct};
-use crate::models::{self, Cadence, Model, Series, Sight, Task};
+use crate::models::{self, Access, Cadence, Model, Series, Task};
 use crate::store::Store;
 
 /// A first version that came this long after it was due is history being loaded, not a late release.
@@ -148,12 +148,11 @@ impl<'a> Playback<'a> {
 
     pub fn counts(&self, span: WeekSpan, day: NaiveDate) -> BTreeMap<Week, Count> {
         let History { pipeline, series, versions, .. } = &self.history;
-        let corrections =
-            nowcast::applies(pipeline).then(|| correct(versions, series.week_end, day));
+        let nowcasts = nowcast::applies(pipeline).then(|| correct(versions, series.week_end, day));
         let settled = self.newest_week().map(|it| it - i32::from(pipeline.provisional_weeks));
         let count = |(&week, &observed): (&Week, &f64)| {
-            let correction = corrections.as_ref().and_then(|it| it.get(&week)).copied();
-            (week, Count { observed, correction, provisional: Some(week) > settled, release: None })
+            let nowcast = nowcasts.as_ref().and_then(|it| it.get(&week)).copied();
+            (week, Count { observed, nowcast, provisional: Some(week) > settled, release: None })
         };
         self.deaths.range(span.first..).take_while(|it| *it.0 <= span.last).map(count).collect()
     }
@@ -205,9 +204,9 @@ impl<'a> Playback<'a> {
         Fitted {
             model: name.to_owned(),
             span: task.span,
-            saw_up_to: match model.profile().sight {
-                Sight::Past => task.span.first - 1,
-                Sight::Span => task.span.last,
+            saw_up_to: match model.profile().access {
+                Access::BeforeSpan => task.span.first - 1,
+                Access::ThroughSpan => task.span.last,
             },
             estimates: forecasts
                 .flat_map(|it| it.weeks)

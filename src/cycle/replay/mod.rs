@@ -15,7 +15,7 @@ pub use history::History;
 use super::estimate::links::choose_headlines;
 use super::estimate::plan;
 use crate::alerts::notice::Notice;
-use crate::alerts::{Country, Evidence, Judge, Told};
+use crate::alerts::{Country, Evidence, Judge, Notification};
 use crate::config::{Config, ConfigError, Recipient, Rule};
 use crate::domain::{Area, Period, SourceId, Week};
 use crate::models::{self, Model, Settings};
@@ -56,13 +56,15 @@ impl Replay<'_> {
             .map(|(country, series)| Ok((self.play(&rules, &country, series)?, country)))
             .collect::<Result<_, ConfigError>>()?;
         let mut replayed = Replayed::default();
-        let mut by_day = BTreeMap::<NaiveDate, Vec<Told>>::new();
-        for (Played { told, weeks_judged }, country) in played {
+        let mut by_day = BTreeMap::<NaiveDate, Vec<Notification>>::new();
+        for (Played { notifications, weeks_judged }, country) in played {
             replayed.weeks_judged.insert(country, weeks_judged.len());
-            told.into_iter().for_each(|(day, told)| by_day.entry(day).or_default().push(told));
+            notifications.into_iter().for_each(|(day, notifications)| {
+                by_day.entry(day).or_default().push(notifications)
+            });
         }
-        for (day, told) in by_day {
-            replayed.notices.extend(self.judge(&rules, day).notices(&told));
+        for (day, notifications) in by_day {
+            replayed.notices.extend(self.judge(&rules, day).notices(&notifications));
         }
         Ok(replayed)
     }
@@ -139,7 +141,7 @@ impl Replay<'_> {
                 evidence.series.push(one);
             }
             played
-                .told
+                .notifications
                 .extend(judge.decide(&evidence, &mut episodes).into_iter().map(|it| (day, it)));
         }
         Ok(played)
@@ -176,7 +178,7 @@ impl Replay<'_> {
 
 #[derive(Default)]
 struct Played {
-    told: Vec<(NaiveDate, Told)>,
+    notifications: Vec<(NaiveDate, Notification)>,
     weeks_judged: BTreeSet<Week>,
 }
 

@@ -73,7 +73,7 @@ enum Status {
 
 /// A value that is not missing, and where it lies in the cube.
 #[derive(Debug, Clone, Copy)]
-pub struct Cell<'a> {
+pub struct Datum<'a> {
     pub value: &'a Value,
     /// The publisher's flag, such as `p`.
     pub status: Option<&'a str>,
@@ -99,32 +99,32 @@ impl Dataset {
         })
     }
 
-    pub fn cells(&self) -> impl Iterator<Item = Cell<'_>> {
+    pub fn cells(&self) -> impl Iterator<Item = Datum<'_>> {
         self.values.iter().map(|(position, value)| {
             let status = match &self.status {
                 Status::Everywhere(flag) => Some(flag.as_str()),
                 Status::ByPosition(flags) => flags.get(position).map(String::as_str),
             };
-            Cell { value, status, position: *position }
+            Datum { value, status, position: *position }
         })
     }
 
     /// A cell's coordinates, for messages: `sex=T, geo=BE, time=2020-W15`.
-    pub fn locate(&self, cell: Cell<'_>) -> String {
+    pub fn locate(&self, cell: Datum<'_>) -> String {
         let coordinate = |it: &Dimension| format!("{}={}", it.id, cell.category(it).code);
         self.dimensions.iter().map(coordinate).collect::<Vec<_>>().join(", ")
     }
 }
 
 impl Dimension {
-    /// Gives each category its meaning once, to be looked up with [`Cell::pick`].
+    /// Gives each category its meaning once, to be looked up with [`Datum::pick`].
     pub fn interpret<T>(&self, meaning: impl Fn(&Category) -> Result<T>) -> Result<Vec<T>> {
         let meanings: Result<Vec<T>> = self.categories.iter().map(meaning).collect();
         meanings.with_context(|| format!("dimension {:?}", self.id))
     }
 }
 
-impl Cell<'_> {
+impl Datum<'_> {
     /// An error if the value is text.
     pub fn number(self, dataset: &Dataset) -> Result<f64> {
         match self.value {

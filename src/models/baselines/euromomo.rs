@@ -4,8 +4,8 @@ use super::loglinear::{LogLinear, Moments};
 use super::training::{require_deaths, require_weeks, window};
 use crate::domain::Week;
 use crate::models::{
-    Figure, Fit, Forecast, Model, Predictive, Profile, Refusal, Series, Settings, SettingsError,
-    Sight, Task, WeekForecast, fit_each,
+    Access, Figure, Fit, Forecast, Model, Predictive, Profile, Refusal, Series, Settings,
+    SettingsError, Task, WeekForecast, fit_each,
 };
 
 /// Training covers T - 290 < t < T - 3, where T is the last complete week.
@@ -30,7 +30,7 @@ pub fn build(settings: &mut Settings) -> Result<Box<dyn Model>, SettingsError> {
 impl Model for EuroMomo {
     fn profile(&self) -> Profile {
         // Only the CUSUM looks at the span.
-        Profile { sight: Sight::Span, ..Profile::baseline(1) }
+        Profile { access: Access::ThroughSpan, ..Profile::baseline(1) }
     }
 
     fn fit(&self, series: &[Series], task: &Task) -> Vec<Fit> {

@@ -2,8 +2,8 @@
 
 use crate::domain::{Timeline, Week};
 use crate::models::{
-    Figure, Fit, Forecast, Model, Predictive, Profile, Refusal, Series, Settings, SettingsError,
-    Sight, Task, fit_each,
+    Access, Figure, Fit, Forecast, Model, Predictive, Profile, Refusal, Series, Settings,
+    SettingsError, Task, fit_each,
 };
 use crate::stats::probability::distributions::NegativeBinomial;
 use crate::stats::regression::parallel_lines::{ParallelLines, Sample};
@@ -37,7 +37,7 @@ pub fn build(settings: &mut Settings) -> Result<Box<dyn Model>, SettingsError> {
 
 impl Model for Farrington {
     fn profile(&self) -> Profile {
-        Profile { sight: Sight::Span, ..Profile::baseline(1) }
+        Profile { access: Access::ThroughSpan, ..Profile::baseline(1) }
     }
 
     fn fit(&self, series: &[Series], task: &Task) -> Vec<Fit> {

@@ -33,11 +33,11 @@ pub struct Layer {
     pub style: &'static str,
     /// Layers that share a label share one entry in the legend.
     pub label: String,
-    pub shape: Shape,
+    pub mark: Mark,
 }
 
 #[derive(Debug, Clone)]
-pub enum Shape {
+pub enum Mark {
     /// Broken wherever a week is missing.
     Line(Timeline<Week>),
     Band {
@@ -50,28 +50,28 @@ pub enum Shape {
 }
 
 impl Layer {
-    pub fn new(style: &'static str, label: impl Into<String>, shape: Shape) -> Self {
-        Self { style, label: label.into(), shape }
+    pub fn new(style: &'static str, label: impl Into<String>, mark: Mark) -> Self {
+        Self { style, label: label.into(), mark }
     }
 
     fn values(&self, weeks: WeekSpan) -> Vec<f64> {
-        let lines = match &self.shape {
-            Shape::Line(line) | Shape::Dots(line) => vec![line],
-            Shape::Band { lower, upper } => vec![lower, upper],
-            Shape::Strip(_) => vec![],
+        let lines = match &self.mark {
+            Mark::Line(line) | Mark::Dots(line) => vec![line],
+            Mark::Band { lower, upper } => vec![lower, upper],
+            Mark::Strip(_) => vec![],
         };
         lines.into_iter().flat_map(|line| weeks.weeks().filter_map(|week| line.get(week))).collect()
     }
 
     fn shows_in(&self, weeks: WeekSpan) -> bool {
-        match &self.shape {
-            Shape::Strip(marked) => marked.iter().any(|week| weeks.contains(*week)),
+        match &self.mark {
+            Mark::Strip(marked) => marked.iter().any(|week| weeks.contains(*week)),
             _ => !self.values(weeks).is_empty(),
         }
     }
 }
 
-impl Shape {
+impl Mark {
     pub fn line(points: impl IntoIterator<Item = (Week, f64)>) -> Self {
         Self::Line(points.into_iter().collect())
     }
@@ -144,14 +144,14 @@ mod tests {
 
     fn chart(values: &[(i32, f64)]) -> Chart {
         let first: Week = "2026-W50".parse().unwrap();
-        let line = Shape::line(values.iter().map(|(offset, value)| (first + *offset, *value)));
+        let line = Mark::line(values.iter().map(|(offset, value)| (first + *offset, *value)));
         Chart {
             weeks: WeekSpan { first, last: first + 5 },
             x_label: "Week of death",
             y_label: "Deaths per week",
             reference: None,
             layers: vec![
-                Layer::new("incomplete", "Unseen", Shape::dots([(first - 9, 1.0)])),
+                Layer::new("incomplete", "Unseen", Mark::dots([(first - 9, 1.0)])),
                 Layer::new("observed", "<Deaths>", line),
             ],
             description: "\"A\" & <b>".to_owned(),

@@ -4,7 +4,7 @@
 use minijinja::HtmlEscape;
 
 use super::axes::{ValueAxis, date_ticks};
-use super::{Chart, Layer, Shape};
+use super::{Chart, Layer, Mark};
 use crate::domain::{Timeline, Week, WeekSpan};
 
 /// Of the plot alone, in pixels. Labels hang outside it, to the left and below.
@@ -82,19 +82,19 @@ impl Frame {
     /// Lines, bands and strips, which may be stretched.
     fn path(&self, layer: &Layer) -> Option<String> {
         let consecutive = |a: &(Week, f64), b: &(Week, f64)| b.0 - a.0 == 1;
-        let outline: String = match &layer.shape {
+        let outline: String = match &layer.mark {
             // `h0` makes a week that stands alone show as a point.
-            Shape::Line(line) => (self.visible(line).chunk_by(consecutive))
+            Mark::Line(line) => (self.visible(line).chunk_by(consecutive))
                 .map(|run| format!("M{}h0", self.points(run.iter())))
                 .collect(),
-            Shape::Band { lower, upper } => {
+            Mark::Band { lower, upper } => {
                 let (lower, upper) = (self.visible(lower), self.visible(upper));
                 let ring = |(foot, top): (&[_], &[_])| {
                     format!("M{}z", self.points(foot.iter().chain(top.iter().rev())))
                 };
                 lower.chunk_by(consecutive).zip(upper.chunk_by(consecutive)).map(ring).collect()
             }
-            Shape::Strip(weeks) => {
+            Mark::Strip(weeks) => {
                 let wide = self.size.width / self.weeks.len() as f64;
                 let cell = |week: &Week| {
                     let left = f64::from(*week - self.weeks.first) * wide;
@@ -102,13 +102,13 @@ impl Frame {
                 };
                 weeks.iter().filter(|week| self.weeks.contains(**week)).map(cell).collect()
             }
-            Shape::Dots(_) => String::new(),
+            Mark::Dots(_) => String::new(),
         };
         (!outline.is_empty()).then(|| format!(r#"<path class="{}" d="{outline}"/>"#, layer.style))
     }
 
     fn dots(&self, layer: &Layer) -> String {
-        let Shape::Dots(points) = &layer.shape else { return String::new() };
+        let Mark::Dots(points) = &layer.mark else { return String::new() };
         let dot = |(week, value)| {
             let (class, x, y) = (layer.style, 100.0 * self.across(week), self.down(value));
             format!(r#"<circle class="{class}" cx="{x:.2}%" cy="{y:.1}" r="3.5"/>"#)
@@ -141,11 +141,11 @@ pub fn plot(chart: &Chart, size: Size) -> String {
 
 /// A layer's mark, for the legend.
 pub fn swatch(layer: &Layer) -> String {
-    let mark = match layer.shape {
-        Shape::Line(_) => r#"path d="M1,6h18""#,
-        Shape::Band { .. } => r#"path d="M0,0h20v12H0z""#,
-        Shape::Strip(_) => r#"path d="M0,4h20v5H0z""#,
-        Shape::Dots(_) => r#"circle cx="10" cy="6" r="3.5""#,
+    let mark = match layer.mark {
+        Mark::Line(_) => r#"path d="M1,6h18""#,
+        Mark::Band { .. } => r#"path d="M0,0h20v12H0z""#,
+        Mark::Strip(_) => r#"path d="M0,4h20v5H0z""#,
+        Mark::Dots(_) => r#"circle cx="10" cy="6" r="3.5""#,
     };
     let class = layer.style;
     format!(

@@ -1,6 +1,6 @@
 //! The chart that leads every message and page: deaths over the range that was expected.
 
-use super::{Chart, Layer, Shape};
+use super::{Chart, Layer, Mark};
 use crate::domain::{Counting, Week, WeekSpan};
 use crate::report::history::{History, WeekFigures};
 use crate::report::wording;
@@ -19,7 +19,7 @@ impl History {
             let shift = (f64::from(years) * Week::PER_YEAR).round() as i32;
             let counts =
                 weeks.weeks().filter_map(|week| Some((week, self.get(week - shift)?.deaths)));
-            Layer::new("earlier", "Earlier years", Shape::line(counts))
+            Layer::new("earlier", "Earlier years", Mark::line(counts))
         };
         let [band, expected] = self.baseline_layers();
         let mut layers = vec![band];
@@ -55,14 +55,14 @@ impl History {
     /// Complete weeks only.
     pub fn observed_layer(&self) -> Layer {
         let complete = self.weeks.iter().filter(|it| !it.incomplete);
-        Layer::new("observed", "Deaths", Shape::line(complete.map(|it| (it.week, it.deaths))))
+        Layer::new("observed", "Deaths", Mark::line(complete.map(|it| (it.week, it.deaths))))
     }
 
     fn baseline_layers(&self) -> [Layer; 2] {
         let expected = self.weeks.iter().filter_map(|it| Some((it.week, it.expected?)));
-        let line = Shape::line(expected.clone().map(|(week, it)| (week, it.value)));
+        let line = Mark::line(expected.clone().map(|(week, it)| (week, it.value)));
         [
-            Layer::new("band", "Usual range (95%)", Shape::band(expected)),
+            Layer::new("band", "Usual range (95%)", Mark::band(expected)),
             Layer::new("expected", "Expected", line),
         ]
     }
@@ -77,9 +77,9 @@ impl History {
 
         let provisional = self.weeks.iter().filter(|it| it.provisional).map(|it| it.week);
         let behind = [
-            Layer::new("provisional", "Provisional", Shape::Strip(provisional.collect())),
-            Layer::new("correction", "With late reports", Shape::band(corrected)),
-            Layer::new("unsettled", "With late reports", Shape::line(onward)),
+            Layer::new("provisional", "Provisional", Mark::Strip(provisional.collect())),
+            Layer::new("correction", "With late reports", Mark::band(corrected)),
+            Layer::new("unsettled", "With late reports", Mark::line(onward)),
         ];
         behind.into_iter().chain(self.late_dots()).collect()
     }
@@ -91,12 +91,12 @@ impl History {
             self.dots("already-above", "Incomplete, already high", |it| {
                 (it.is_lower_bound() && it.is_above_range()).then_some(it.deaths)
             }),
-            self.dots("corrected", "With late reports", |it| it.corrected.map(|it| it.value)),
+            self.dots("corrected", "With late reports", |week| week.corrected.map(|it| it.value)),
         ]
     }
 
     fn dots(&self, style: &'static str, label: &str, at: fn(&WeekFigures) -> Option<f64>) -> Layer {
         let points = self.weeks.iter().filter_map(|it| Some((it.week, at(it)?)));
-        Layer::new(style, label, Shape::dots(points))
+        Layer::new(style, label, Mark::dots(points))
     }
 }

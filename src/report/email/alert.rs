@@ -10,7 +10,7 @@ use crate::alerts::notice::{
     Agreement, Change, EpisodeTotal, HighSeries, News, Notice, Opinion, Reading,
 };
 use crate::domain::Level;
-use crate::mail::{InlineImage, Kind, Letter};
+use crate::mail::{Email, InlineImage, Kind};
 use crate::report::history::WeekFigures;
 use crate::report::{Reporter, wording};
 use crate::store::{Estimate, ModelEstimate};
@@ -56,7 +56,7 @@ struct OtherRow {
 }
 
 impl Reporter<'_> {
-    pub fn alert_letter(&self, notice: &Notice) -> Result<Letter> {
+    pub fn alert_email(&self, notice: &Notice) -> Result<Email> {
         let mut images = Vec::new();
         let stories: Vec<Story> =
             notice.news.iter().map(|it| self.story(it, &mut images)).collect();
@@ -68,7 +68,7 @@ impl Reporter<'_> {
             .flat_map(|news| news.others.iter().map(|it| &it.reading).chain([&news.lead]));
         let credits = self.credits(readings.map(|it| &it.series.source));
         let values = context! { subject, stories => Serde(&stories), notice => Serde(notice) };
-        self.letter(Kind::Alert, values, &credits, images)
+        self.email(Kind::Alert, values, &credits, images)
     }
 
     fn figures(&self, reading: &Reading) -> WeekFigures {

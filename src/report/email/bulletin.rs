@@ -8,8 +8,8 @@ use serde::Serialize;
 
 use crate::config::Recipient;
 use crate::domain::Area;
-use crate::mail::{Kind, Letter};
-use crate::report::area_status::{Gap, Standing};
+use crate::mail::{Email, Kind};
+use crate::report::area_status::{AreaStatus, Gap};
 use crate::report::episodes::OpenEpisode;
 use crate::report::{Reporter, SourceState, wording};
 use crate::store::Revision;
@@ -38,13 +38,13 @@ pub struct Summary {
 impl Reporter<'_> {
     /// The bulletin for the areas that `reader` follows, with the revisions made since the
     /// `previous` one.
-    pub fn bulletin_letter(
+    pub fn bulletin_email(
         &self,
         reader: &Recipient,
         sources: &[SourceState],
         previous: DateTime<Utc>,
-    ) -> Result<Letter> {
-        let standings = self.standings(|area| reader.follows(area))?;
+    ) -> Result<Email> {
+        let statuses = self.statuses(|area| reader.follows(area))?;
         let episodes = self.open_episodes(
             |it| {
                 reader.follows(&it.country)
@@ -53,7 +53,7 @@ impl Reporter<'_> {
             |area| self.area_link(area),
         )?;
         let used =
-            standings.iter().map(|it| &it.history.key).chain(episodes.iter().map(|it| &it.lead));
+            statuses.iter().map(|it| &it.history.key).chain(episodes.iter().map(|it| &it.lead));
         let credits = self.credits(used.map(|key| &key.source));
         let mut late = self.source_rows(sources);
         late.retain(|row| {
@@ -67,39 +67,39 @@ impl Reporter<'_> {
             .iter()
             .map(|it| it.current.as_ref().and_then(|_| chart(&it.lead, &it.model)))
             .collect();
-        let highest = standings.first().filter(|it| it.current.is_ok() && episodes.is_empty());
+        let highest = statuses.first().filter(|it| it.current.is_ok() && episodes.is_empty());
         let highest_chart = highest.and_then(|it| chart(&it.history.key, &it.history.model));
 
-        let row = |it: &Standing| it.row(it.area().name().to_owned(), self.area_link(it.area()));
+        let row = |it: &AreaStatus| it.row(it.area().name().to_owned(), self.area_link(it.area()));
         let (ranked, unknown): (Vec<_>, Vec<_>) =
-            standings.iter().map(row).partition(|it| it.current.is_some());
+            statuses.iter().map(row).partition(|it| it.current.is_some());
         let values = context! {
-            subject => subject(&episodes, &standings, late.len()),
-            summary => Serde(summary(&episodes, &standings)),
+            subject => subject(&episodes, &statuses, late.len()),
+            summary => Serde(summary(&episodes, &statuses)),
             episodes => Serde(&episodes),
             charts => Serde(charts),
             highest_chart => Serde(highest_chart),
             ranked => Serde(ranked),
             unknown => Serde(unknown),
-            revisions => Serde(self.notable_revisions(&standings, previous)?),
+            revisions => Serde(self.notable_revisions(&statuses, previous)?),
             late => Serde(late),
         };
-        self.letter(Kind::Bulletin, values, &credits, images)
+        self.email(Kind::Bulletin, values, &credits, images)
     }
 
     /// The largest in proportion first.
     fn notable_revisions(
         &self,
-        standings: &[Standing],
+        statuses: &[AreaStatus],
         since: DateTime<Utc>,
     ) -> Result<Vec<RevisionRow>> {
         let mut notable = Vec::new();
-        for standing in standings {
-            let key = &standing.history.key;
+        for status in statuses {
+            let key = &status.history.key;
             // Late reports that fill a week then still incomplete are routine.
             let settling =
                 self.config.pipeline(&key.source).map_or(0, |it| i32::from(it.provisional_weeks));
-            let newest = standing.history.span().map(|it| it.last);
+            let newest = status.history.span().map(|it| it.last);
             let routine = |it: &Revision| {
                 settling > 0
                     && it.after > Some(it.before)
@@ -107,7 +107,7 @@ impl Reporter<'_> {
             };
             let revisions = self.store.revised_since(key, since)?.into_iter();
             let revisions = revisions.filter(|it| is_notable(it) && !routine(it));
-            notable.extend(revisions.map(|it| (standing.area(), it)));
+            notable.extend(revisions.map(|it| (status.area(), it)));
         }
         notable.sort_by(|(_, a), (_, b)| share(b).abs().total_cmp(&share(a).abs()));
         let row = |(area, revision): (&Area, Revision)| RevisionRow {
@@ -135,19 +135,19 @@ fn is_notable(revision: &Revision) -> bool {
     moved && share(revision).abs() >= NOTABLE_SHARE
 }
 
-fn subject(episodes: &[OpenEpisode], standings: &[Standing], late: usize) -> String {
+fn subject(episodes: &[OpenEpisode], statuses: &[AreaStatus], late: usize) -> String {
     let highest =
-        standings.first().and_then(|it| Some((it.area().name(), it.current.as_ref().ok()?)));
+        statuses.first().and_then(|it| Some((it.area().name(), it.current.as_ref().ok()?)));
     let mut parts = Vec::new();
     if let [first @ OpenEpisode { current: Some(week), .. }, others @ ..] = episodes {
         parts.push(format!("{}, {}", first.headline, week.briefly_when()));
         parts.extend((!others.is_empty()).then(|| wording::several(others.len(), "more episode")));
     } else if let Some((name, week)) = highest {
         parts.push(if episodes.is_empty() { "no alert" } else { "no new alert" }.to_owned());
-        let lead_in = if standings.len() > 1 { "highest is " } else { "" };
+        let lead_in = if statuses.len() > 1 { "highest is " } else { "" };
         parts.push(format!("{lead_in}{name}, {}, {}", week.verdict(), week.briefly_when()));
     } else {
-        parts.push(nothing_to_judge(standings).to_owned());
+        parts.push(nothing_to_judge(statuses).to_owned());
     }
     parts.extend((late > 0).then(|| format!("{} late", wording::several(late, "source"))));
     parts.join("; ")
@@ -158,16 +158,16 @@ fn all_unknown(episodes: &[OpenEpisode]) -> bool {
     episodes.iter().all(|it| it.current.is_none())
 }
 
-fn nothing_to_judge(standings: &[Standing]) -> &'static str {
-    let all_old = standings.iter().all(|it| matches!(it.current, Err(Gap::NoRecentData)));
+fn nothing_to_judge(statuses: &[AreaStatus]) -> &'static str {
+    let all_old = statuses.iter().all(|it| matches!(it.current, Err(Gap::NoRecentData)));
     if all_old { "no recent data" } else { "recent weeks cannot be judged" }
 }
 
-pub fn summary(episodes: &[OpenEpisode], standings: &[Standing]) -> Summary {
-    let weeks: Vec<_> = standings.iter().filter_map(|it| it.current.as_ref().ok()).collect();
+pub fn summary(episodes: &[OpenEpisode], statuses: &[AreaStatus]) -> Summary {
+    let weeks: Vec<_> = statuses.iter().filter_map(|it| it.current.as_ref().ok()).collect();
     let above = weeks.iter().filter(|it| it.is_above_range()).count();
     let headline = match (episodes.len(), weeks.len()) {
-        (_, 0) if all_unknown(episodes) => wording::capitalised(nothing_to_judge(standings)),
+        (_, 0) if all_unknown(episodes) => wording::capitalised(nothing_to_judge(statuses)),
         (0, _) => "No alert is open".to_owned(),
         (open, _) => wording::several(open, "open episode"),
     };
@@ -185,7 +185,7 @@ pub fn summary(episodes: &[OpenEpisode], standings: &[Standing]) -> Summary {
         // No share is given: an incomplete week is judged only if it is high, which would inflate it.
         _ => format!("Deaths are above the usual range in {}.", wording::several(above, "area")),
     };
-    let unknown = match standings.len() - weeks.len() {
+    let unknown = match statuses.len() - weeks.len() {
         others if others > 0 && !weeks.is_empty() => {
             format!(" For {} the present is not known.", wording::several(others, "other area"))
         }

@@ -1,4 +1,4 @@
-//! What alerts and bulletins share: charts as attachments, and three templates made one letter.
+//! What alerts and bulletins share: charts as attachments, and three templates made one email.
 
 use anyhow::Result;
 use minijinja::value::Serde;
@@ -6,7 +6,7 @@ use minijinja::{Value, context};
 use serde::Serialize;
 
 use crate::domain::{Area, SeriesKey};
-use crate::mail::{InlineImage, Kind, Letter, one_line};
+use crate::mail::{Email, InlineImage, Kind, one_line};
 use crate::report::chart::weekly::WEEKS_CHARTED;
 use crate::report::credits::{Credit, any_synthetic};
 use crate::report::site::file_names;
@@ -59,13 +59,13 @@ impl Reporter<'_> {
 
     /// Fills in `<kind>-subject.txt`, `<kind>.txt` and `<kind>.html`. The HTML's tables are
     /// shortened until it fits; the plain text always has every row.
-    pub fn letter(
+    pub fn email(
         &self,
         kind: Kind,
         values: Value,
         credits: &[Credit],
         mut images: Vec<InlineImage>,
-    ) -> Result<Letter> {
+    ) -> Result<Email> {
         let values = context! {
             credits => Serde(credits),
             synthetic => any_synthetic(credits),
@@ -86,6 +86,6 @@ impl Reporter<'_> {
         // An image that a user's template does not show would dangle as an attachment.
         images.retain(|image| html.contains(&image.content_id));
         let subject = one_line(&render("-subject.txt", MOST_ROWS)?);
-        Ok(Letter { kind, subject, text: render(".txt", MOST_ROWS)?, html: Some(html), images })
+        Ok(Email { kind, subject, text: render(".txt", MOST_ROWS)?, html: Some(html), images })
     }
 }

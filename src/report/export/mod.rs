@@ -8,20 +8,20 @@ use anyhow::Result;
 use polars::prelude::{Column, DataFrame, DataType};
 use polars_io::prelude::ParquetWriter;
 
-use crate::store::{Cell, ColumnKind};
+use crate::store::{ColumnKind, Field};
 use spreadsheet::as_text;
 
 /// Runs the query, handing over each row. Parquet runs it twice.
-pub type Rows<'a> = &'a dyn Fn(&mut dyn FnMut(&[Cell<'_>]) -> Result<()>) -> Result<()>;
+pub type Rows<'a> = &'a dyn Fn(&mut dyn FnMut(&[Field<'_>]) -> Result<()>) -> Result<()>;
 
 const ROW_GROUP: usize = 100_000;
 
-fn plain(cell: Cell<'_>) -> Option<String> {
+fn plain(cell: Field<'_>) -> Option<String> {
     match cell {
-        Cell::Missing => None,
-        Cell::Integer(number) => Some(number.to_string()),
-        Cell::Real(number) => Some(number.to_string()),
-        Cell::Text(text) => Some(text.to_owned()),
+        Field::Missing => None,
+        Field::Integer(number) => Some(number.to_string()),
+        Field::Real(number) => Some(number.to_string()),
+        Field::Text(text) => Some(text.to_owned()),
     }
 }
 
@@ -30,7 +30,7 @@ pub fn csv(columns: &[String], rows: Rows<'_>, out: &mut dyn Write) -> Result<()
     out.write_record(columns)?;
     rows(&mut |row| {
         Ok(out.write_record(row.iter().map(|cell| match cell {
-            Cell::Text(text) => as_text(text).into_owned(),
+            Field::Text(text) => as_text(text).into_owned(),
             other => plain(*other).unwrap_or_default(),
         }))?)
     })?;
@@ -43,12 +43,12 @@ pub fn json(columns: &[String], rows: Rows<'_>, out: &mut dyn Write) -> Result<(
     let mut separator = "";
     write!(out, "[")?;
     rows(&mut |row| {
-        let field = |(name, cell): (&serde_json::Value, &Cell<'_>)| {
+        let field = |(name, cell): (&serde_json::Value, &Field<'_>)| {
             let value: serde_json::Value = match *cell {
-                Cell::Missing => serde_json::Value::Null,
-                Cell::Integer(number) => number.into(),
-                Cell::Real(number) => number.into(),
-                Cell::Text(text) => text.into(),
+                Field::Missing => serde_json::Value::Null,
+                Field::Integer(number) => number.into(),
+                Field::Real(number) => number.into(),
+                Field::Text(text) => text.into(),
             };
             format!("{name}:{value}")
         };
@@ -108,14 +108,14 @@ impl Buffer {
         }
     }
 
-    fn push(&mut self, cell: Cell<'_>) {
+    fn push(&mut self, cell: Field<'_>) {
         match (self, cell) {
-            (Self::Integer(values), Cell::Integer(number)) => values.push(Some(number)),
+            (Self::Integer(values), Field::Integer(number)) => values.push(Some(number)),
             (Self::Integer(values), _) => values.push(None),
-            (Self::Real(values), Cell::Integer(number)) => values.push(Some(number as f64)),
-            (Self::Real(values), Cell::Real(number)) => values.push(Some(number)),
+            (Self::Real(values), Field::Integer(number)) => values.push(Some(number as f64)),
+            (Self::Real(values), Field::Real(number)) => values.push(Some(number)),
             (Self::Real(values), _) => values.push(None),
-            (Self::Date(values), Cell::Text(text)) => {
+            (Self::Date(values), Field::Text(text)) => {
                 values.push(text.parse().ok().map(|day: chrono::NaiveDate| day.to_epoch_days()));
             }
             (Self::Date(values), _) => values.push(None),

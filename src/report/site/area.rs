@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::file_names;
 use super::grid::Grid;
 use crate::domain::{AgeBand, Area, Level, SeriesKey, Sex};
-use crate::report::area_status::{Standing, WeekRow};
+use crate::report::area_status::{AreaStatus, WeekRow};
 use crate::report::chart::{Chart, InlineChart};
 use crate::report::export::spreadsheet::as_text;
 use crate::report::history::{History, WeekFigures};
@@ -40,7 +40,7 @@ impl Reporter<'_> {
     pub(super) fn area_page(&self, key: &SeriesKey) -> Result<String> {
         let area = &key.stratum.area;
         let history = self.history(key, None, None)?;
-        let standing = self.standing(key, Some(&history.model))?;
+        let status = self.status(key, Some(&history.model))?;
         let totals = self.store.headline_totals()?;
         let kin = totals.iter().filter(|it| it.stratum.area.country() == area.country());
         let (country, regions): (Vec<_>, Vec<_>) = kin.partition(|it| it.stratum.area.is_country());
@@ -54,14 +54,14 @@ impl Reporter<'_> {
         let covid_source = self.config.pipeline(&key.source).ok().and_then(|it| it.covid.as_ref());
         let covid_source = covid_source.filter(|_| covid.is_some()).map(|it| &it.source);
         let sources = regions.iter().map(|it| &it.source).chain([&key.source]).chain(covid_source);
-        let latest = history.newest_telling().or(history.weeks.last());
+        let latest = history.newest_informative().or(history.weeks.last());
         let values = context! {
             name => area.name(),
             country => country.map(|it| context! { name => it.stratum.area.name(), link => link(&it.stratum.area) }),
             source => self.source_title(&key.source),
             model => &history.model,
-            gap => standing.gap(),
-            pending => standing.pending(),
+            gap => status.gap(),
+            pending => status.pending(),
             latest => Serde(latest.map(WeekRow::from)),
             sentence => latest.map(|it| it.sentence(history.counting)),
             episodes => Serde(self.open_episodes(concerns, |_| None)?),
@@ -88,22 +88,22 @@ impl Reporter<'_> {
         let bands: Vec<AgeBand> = keys.iter().map(|it| it.stratum.age).collect();
         let is_sum = |age: AgeBand| bands.iter().any(|part| *part != age && age.contains(*part));
         keys.sort_by_key(|it| (is_sum(it.stratum.age), it.stratum.age, it.stratum.sex));
-        let standings = |keys: &mut dyn Iterator<Item = &SeriesKey>| {
-            keys.map(|key| self.standing(key, None)).collect::<Result<Vec<_>>>()
+        let statuses = |keys: &mut dyn Iterator<Item = &SeriesKey>| {
+            keys.map(|key| self.status(key, None)).collect::<Result<Vec<_>>>()
         };
         let of_one_sex = |it: &&SeriesKey| it.stratum.sex != Sex::All;
         let of_all_ages = |it: &&SeriesKey| it.stratum.age == AgeBand::ALL;
-        let ages = standings(&mut keys.iter().filter(|it| !of_one_sex(it) && !of_all_ages(it)))?;
-        let sexes = standings(&mut keys.iter().filter(of_one_sex).filter(of_all_ages))?;
-        let mut regions = standings(&mut regions.iter().copied())?;
-        regions.sort_by(Standing::ranking);
-        let row = |it: &Standing| match it.area() {
+        let ages = statuses(&mut keys.iter().filter(|it| !of_one_sex(it) && !of_all_ages(it)))?;
+        let sexes = statuses(&mut keys.iter().filter(of_one_sex).filter(of_all_ages))?;
+        let mut regions = statuses(&mut regions.iter().copied())?;
+        regions.sort_by(AreaStatus::ranking);
+        let row = |it: &AreaStatus| match it.area() {
             own if own == area => it.row(wording::people_as_heading(&it.history.key.stratum), None),
             region => it.row(region.name().to_owned(), link(region)),
         };
-        let breakdown = |(title, standings): (_, Vec<Standing>)| {
-            let rows = standings.iter().map(|it| (it, row(it))).collect();
-            Some(Breakdown { title, grid: Grid::new(Grid::weeks(standings.iter())?, rows) })
+        let breakdown = |(title, statuses): (_, Vec<AreaStatus>)| {
+            let rows = statuses.iter().map(|it| (it, row(it))).collect();
+            Some(Breakdown { title, grid: Grid::new(Grid::weeks(statuses.iter())?, rows) })
         };
         Ok([("Ages", ages), ("Sexes", sexes), ("Regions", regions)]
             .into_iter()
@@ -142,7 +142,7 @@ fn csv_cells(history: &History, week: &WeekFigures) -> [String; 15] {
     let number = |value: Option<f64>| value.map(|it| format!("{it:.1}")).unwrap_or_default();
     let flag = |set: bool| u8::from(set).to_string();
     let interval = week.expected.and_then(|it| it.interval);
-    let telling = Some(week).filter(|it| it.is_telling());
+    let informative = Some(week).filter(|it| it.is_informative());
     [
         history.key.source.to_string(),
         history.key.stratum.area.to_string(),
@@ -157,7 +157,7 @@ fn csv_cells(history: &History, week: &WeekFigures) -> [String; 15] {
         number(week.expected.map(|it| it.value)),
         number(interval.map(|it| it.lower)),
         number(interval.map(|it| it.upper)),
-        number(telling.and_then(WeekFigures::excess)),
-        number(telling.and_then(WeekFigures::p_score)),
+        number(informative.and_then(WeekFigures::excess)),
+        number(informative.and_then(WeekFigures::p_score)),
     ]
 }

@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use crate::domain::{Week, WeekSpan};
 use crate::report::area_status::WeekRow;
-use crate::report::chart::{Chart, InlineChart, Layer, Shape};
+use crate::report::chart::{Chart, InlineChart, Layer, Mark};
 use crate::report::history::{History, WeekFigures};
 use crate::report::{Reporter, wording};
 use crate::store::{Estimate, ModelEstimate};
@@ -39,7 +39,9 @@ pub struct Risk {
 
 impl Reporter<'_> {
     pub(super) fn models_section(&self, history: &History) -> Result<Option<Models>> {
-        let Some(week) = history.newest_telling().or(history.weeks.last()) else { return Ok(None) };
+        let Some(week) = history.newest_informative().or(history.weeks.last()) else {
+            return Ok(None);
+        };
         let mut estimates = self.store.model_estimates(&history.key, week.week)?;
         estimates.sort_by_key(|it| it.model != history.model);
         let refusals = self.store.model_refusals(&history.key, week.week)?;
@@ -78,7 +80,7 @@ impl Reporter<'_> {
             lines.push((style, model, expected));
         }
         let baselines = lines.iter().rev().map(|(style, model, expected)| {
-            Layer::new(style, *model, Shape::line(expected.clone()))
+            Layer::new(style, *model, Mark::line(expected.clone()))
         });
         let observed = Layer { style: "record", ..history.observed_layer() };
         let chart = history.chart(
@@ -108,11 +110,11 @@ impl Reporter<'_> {
         let weeks = WeekSpan { first: first.max(last + 1 - WEEKS_CHARTED), last };
         let points = risks.iter().map(|(week, it)| (*week, *it));
         let layers = vec![
-            Layer::new("band", "95% interval", Shape::band(points.clone())),
+            Layer::new("band", "95% interval", Mark::band(points.clone())),
             Layer::new(
                 "observed",
                 "Relative risk",
-                Shape::line(points.map(|(week, it)| (week, it.value))),
+                Mark::line(points.map(|(week, it)| (week, it.value))),
             ),
         ];
         let chart = Chart {

@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use crate::domain::{Grain, WeekSpan};
 use crate::report::area_status::TotalRow;
-use crate::report::chart::{Chart, InlineChart, Layer, Shape};
+use crate::report::chart::{Chart, InlineChart, Layer, Mark};
 use crate::report::history::History;
 use crate::report::{Reporter, wording};
 use crate::store::{Basis, NetOfCovid, PastEpidemic, RunningTotal};
@@ -82,7 +82,7 @@ impl Reporter<'_> {
 
     pub(super) fn net_of_covid_section(&self, history: &History) -> Result<Option<CovidSection>> {
         let mut weeks = self.store.net_of_covid(&history.key, &history.model)?;
-        weeks.retain(|it| history.get(it.week).is_some_and(|it| !it.incomplete));
+        weeks.retain(|total| history.get(total.week).is_some_and(|week| !week.incomplete));
         let Some(first) = weeks.iter().position(|it| it.covid > 0.0) else { return Ok(None) };
         let weeks = weeks.split_off(first);
         let year = |weeks: &[NetOfCovid]| {
@@ -111,11 +111,11 @@ fn periods(totals: &[RunningTotal]) -> impl Iterator<Item = &[RunningTotal]> {
 fn season_chart(history: &History, season: &[RunningTotal]) -> Option<InlineChart> {
     let excess = season.iter().map(|it| (it.weeks.last, it.excess));
     let layers = vec![
-        Layer::new("band", "95% interval", Shape::band(excess.clone())),
+        Layer::new("band", "95% interval", Mark::band(excess.clone())),
         Layer::new(
             "observed",
             "Excess so far",
-            Shape::line(excess.map(|(week, it)| (week, it.value))),
+            Mark::line(excess.map(|(week, it)| (week, it.value))),
         ),
     ];
     let chart = history.chart(season.last()?.weeks, "Excess deaths since the season began", layers);
@@ -131,9 +131,9 @@ fn covid_chart(history: &History, weeks: &[NetOfCovid]) -> Option<InlineChart> {
     let last = weeks.last()?.week;
     let span = WeekSpan { first: weeks.first()?.week.max(last + 1 - COVID_WEEKS_CHARTED), last };
     let line =
-        |value: fn(&NetOfCovid) -> f64| Shape::line(weeks.iter().map(|it| (it.week, value(it))));
+        |value: fn(&NetOfCovid) -> f64| Mark::line(weeks.iter().map(|it| (it.week, value(it))));
     let layers = vec![
-        Layer::new("band", "95% interval", Shape::band(weeks.iter().map(|it| (it.week, it.net)))),
+        Layer::new("band", "95% interval", Mark::band(weeks.iter().map(|it| (it.week, it.net)))),
         Layer::new("net", "Excess net of COVID-19", line(|it| it.net.value)),
         Layer::new("covid", "Reported COVID-19 deaths", line(|it| it.covid)),
         Layer::new("observed", "All excess", line(|it| it.net.value + it.covid)),

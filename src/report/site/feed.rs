@@ -7,7 +7,7 @@ use minijinja::value::Serde;
 use serde::Serialize;
 
 use super::file_names;
-use crate::domain::{Digest, Level};
+use crate::domain::{Fingerprint, Level};
 use crate::report::episodes::episode_total;
 use crate::report::{Reporter, wording};
 use crate::store::{EpisodeSummary, Timestamp};
@@ -51,7 +51,7 @@ impl Reporter<'_> {
             episode_total(episode, episode.is_open()).filter(|_| episode.state != "withdrawn");
         let credits = self.credits([&episode.lead.source]).into_iter().map(|it| it.line);
         Entry {
-            id: format!("urn:graunt:episode:{:.32}", Digest::of(identity.as_bytes())),
+            id: format!("urn:graunt:episode:{:.32}", Fingerprint::of(identity.as_bytes())),
             title: format!("{}: {news}", wording::place_and_people(&episode.lead.stratum)),
             updated: Timestamp(episode.changed_at).to_string(),
             link: file_names::area_page(&episode.lead.stratum.area),

@@ -1,6 +1,6 @@
 //! Where an area's files are within the site.
 
-use crate::domain::{Area, Digest};
+use crate::domain::{Area, Fingerprint};
 
 pub const AREAS_DIRECTORY: &str = "areas";
 
@@ -13,14 +13,14 @@ pub fn area_table(area: &Area) -> String {
 }
 
 /// An official code names its own files. Any other name is cut down to plain letters, and a
-/// digest keeps it apart from the rest, even on a file system that ignores case.
+/// fingerprint keeps it apart from the rest, even on a file system that ignores case.
 fn stem(area: &Area) -> String {
     if area.is_known() {
         return area.code().to_owned();
     }
     let words = area.code().split(|c: char| !c.is_ascii_alphanumeric()).filter(|it| !it.is_empty());
     let plain = words.collect::<Vec<_>>().join("-").to_ascii_lowercase();
-    format!("{plain:.40}_{:.16}", Digest::of(area.code().as_bytes()))
+    format!("{plain:.40}_{:.16}", Fingerprint::of(area.code().as_bytes()))
 }
 
 #[cfg(test)]

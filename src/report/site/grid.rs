@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use crate::domain::{Week, WeekSpan};
-use crate::report::area_status::{Standing, StandingRow};
+use crate::report::area_status::{AreaStatus, AreaStatusRow};
 use crate::report::history::{History, WeekFigures};
 use crate::report::wording;
 
@@ -32,12 +32,13 @@ struct Column {
 
 #[derive(Debug, Serialize)]
 struct Row {
-    standing: StandingRow,
-    cells: Vec<Cell>,
+    #[serde(rename = "standing")]
+    status: AreaStatusRow,
+    cells: Vec<Tile>,
 }
 
 #[derive(Debug, Serialize)]
-struct Cell {
+struct Tile {
     text: String,
     shade: &'static str,
     above_range: bool,
@@ -47,14 +48,14 @@ struct Cell {
 
 impl Grid {
     /// The weeks up to the newest of any of the series. `None` if none has a count.
-    pub fn weeks<'a>(standings: impl Iterator<Item = &'a Standing>) -> Option<WeekSpan> {
-        let last = standings.filter_map(|it| it.history.span()).map(|it| it.last).max()?;
+    pub fn weeks<'a>(statuses: impl Iterator<Item = &'a AreaStatus>) -> Option<WeekSpan> {
+        let last = statuses.filter_map(|it| it.history.span()).map(|it| it.last).max()?;
         Some(WeekSpan { first: last + 1 - WEEKS, last })
     }
 
-    pub fn new(weeks: WeekSpan, rows: Vec<(&Standing, StandingRow)>) -> Self {
-        let row = |(it, standing): (&Standing, _)| Row {
-            standing,
+    pub fn new(weeks: WeekSpan, rows: Vec<(&AreaStatus, AreaStatusRow)>) -> Self {
+        let row = |(it, status): (&AreaStatus, _)| Row {
+            status,
             cells: weeks.weeks().map(|week| cell(&it.history, week)).collect(),
         };
         let column = |week: Week| Column { year: week.year(), number: week.number() };
@@ -65,23 +66,24 @@ impl Grid {
     }
 }
 
-fn cell(history: &History, week: Week) -> Cell {
+fn cell(history: &History, week: Week) -> Tile {
     let figures = history.get(week);
-    let telling = figures.filter(|it| it.is_telling());
-    let (text, shade) = match telling.and_then(WeekFigures::p_score).map(f64::round) {
+    let informative = figures.filter(|it| it.is_informative());
+    let (text, shade) = match informative.and_then(WeekFigures::p_score).map(f64::round) {
         Some(p_score) => {
             let shade = SHADES.iter().find(|(least, _)| p_score >= *least);
-            let bound = if telling.is_some_and(WeekFigures::is_lower_bound) { "≥" } else { "" };
+            let bound =
+                if informative.is_some_and(WeekFigures::is_lower_bound) { "≥" } else { "" };
             (format!("{bound}{}", wording::count(p_score)), shade.map_or("down-2", |it| it.1))
         }
         None if figures.is_some_and(WeekFigures::is_lower_bound) => ("…".to_owned(), "pending"),
         None => (String::new(), "blank"),
     };
-    Cell {
+    Tile {
         text,
         shade,
-        above_range: telling.is_some_and(WeekFigures::is_above_range),
-        estimated: telling.is_some_and(|it| it.corrected.is_some()),
+        above_range: informative.is_some_and(WeekFigures::is_above_range),
+        estimated: informative.is_some_and(|it| it.corrected.is_some()),
         readout: history.dated(week, figures.map(WeekFigures::readout)),
     }
 }

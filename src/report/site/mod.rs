@@ -16,7 +16,7 @@ use minijinja::{Value, context};
 use super::credits::{Credit, any_synthetic};
 use super::freshness::{SourceRow, SourceState};
 use super::{Reporter, chart};
-use crate::domain::{Digest, SeriesKey, Week};
+use crate::domain::{Fingerprint, SeriesKey, Week};
 
 /// One file of the site, not yet made.
 #[derive(Debug)]
@@ -24,7 +24,7 @@ pub struct Page {
     /// Within the site.
     pub path: String,
     /// Changes whenever the content may.
-    pub digest: String,
+    pub fingerprint: String,
     content: Content,
 }
 
@@ -43,8 +43,8 @@ impl Reporter<'_> {
     pub fn site_pages(&self, sources: &[SourceState]) -> Result<Vec<Page>> {
         let settings =
             self.config.pipelines.iter().map(|it| (&it.name, it.counting, it.corrects_itself));
-        let common = Digest::default()
-            .with(&(env!("CARGO_PKG_VERSION"), self.templates.digest(), chart::STYLE_SHEET))
+        let common = Fingerprint::default()
+            .with(&(env!("CARGO_PKG_VERSION"), self.templates.fingerprint(), chart::STYLE_SHEET))
             .with(&(
                 &self.config.report,
                 &self.config.alerts,
@@ -54,7 +54,7 @@ impl Reporter<'_> {
             .finish();
         let page = |path: &str, content, inputs: &dyn std::fmt::Debug| Page {
             path: path.to_owned(),
-            digest: Digest::default().with(&common).with(inputs).finish(),
+            fingerprint: Fingerprint::default().with(&common).with(inputs).finish(),
             content,
         };
         let mut fingerprints = self.store.area_fingerprints()?;
@@ -62,8 +62,8 @@ impl Reporter<'_> {
         for key in self.store.headline_totals()? {
             let inputs =
                 (&key, fingerprints.remove(&key.stratum.area), self.recent_weeks_of(&key)?);
-            let digest = Digest::default().with(&inputs).finish();
-            areas.push((key.stratum.area.country(), key, digest));
+            let fingerprint = Fingerprint::default().with(&inputs).finish();
+            areas.push((key.stratum.area.country(), key, fingerprint));
         }
         let mut pages = vec![
             page("style.css", Content::StyleSheet, &()),

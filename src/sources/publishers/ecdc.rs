@@ -6,8 +6,8 @@ use chrono::{NaiveDate, Weekday};
 use crate::domain::{Observation, Period, Week};
 use crate::formats::{self, Cell, DateOrder, Names, NumberStyle, Row, Table, year_and_week};
 use crate::sources::support::covid_reports::{Countries, Habits, Reports, covid_deaths};
-use crate::sources::support::observations::{Figures, UNKNOWN_WEEK, remembering};
-use crate::sources::{Download, Precedence, Publisher, Reading, Visit};
+use crate::sources::support::observations::{ObservationSet, UNKNOWN_WEEK, remembering};
+use crate::sources::{Download, Poll, Precedence, Publisher, Reading};
 
 const DATE: Names = &["daterep", "date"];
 const WEEK: Names = &["year week"];
@@ -18,9 +18,9 @@ const INDICATOR: Names = &["indicator"];
 pub struct Ecdc;
 
 impl Publisher for Ecdc {
-    fn collect(&self, visit: &mut dyn Visit) -> Result<()> {
-        let [daily, weekly] = ["daily", "weekly"]
-            .map(|name| visit.download(Download::web(name, visit.address(name)?)));
+    fn collect(&self, poll: &mut dyn Poll) -> Result<()> {
+        let [daily, weekly] =
+            ["daily", "weekly"].map(|name| poll.download(Download::web(name, poll.address(name)?)));
         daily.and(weekly)
     }
 
@@ -80,7 +80,7 @@ fn weekly(table: Table, code: Names, count: Names) -> Result<Vec<Observation>> {
     let style = NumberStyle::infer(table.cells(count))?;
     let mut countries = Countries::of(table, code)?;
     let mut is_deaths = remembering(|cell: Cell| Ok(cell.is("deaths")));
-    let mut figures = Figures::default();
+    let mut figures = ObservationSet::default();
     for row in table.records(week) {
         let row = row?;
         if !indicator.map_or(Ok(true), |column| is_deaths(row.cell(column)))? {

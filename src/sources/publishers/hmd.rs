@@ -10,7 +10,7 @@ use crate::domain::{AgeBand, Area, Measure, Observation, Period, Stratum, Week};
 use crate::formats::{self, Cell, Names, NumberStyle, Row, Table};
 use crate::sources::support::observations::{UNKNOWN_WEEK, remembering};
 use crate::sources::support::words;
-use crate::sources::{Download, Page, Publisher, Reading, Skipped, Visit};
+use crate::sources::{Download, Page, Poll, Publisher, Reading, Skipped};
 
 const COUNTRY: Names = &["country code", "country"];
 const YEAR: Names = &["year"];
@@ -25,15 +25,15 @@ const SAMPLE_ROWS: usize = 200;
 pub struct Hmd;
 
 impl Publisher for Hmd {
-    fn collect(&self, visit: &mut dyn Visit) -> Result<()> {
-        match (visit.secret("HMD_EMAIL")?, visit.secret("HMD_PASSWORD")?) {
-            (Some(email), Some(password)) => log_in(visit, &email, &password)?,
+    fn collect(&self, poll: &mut dyn Poll) -> Result<()> {
+        match (poll.secret("HMD_EMAIL")?, poll.secret("HMD_PASSWORD")?) {
+            (Some(email), Some(password)) => log_in(poll, &email, &password)?,
             (None, None) => bail!(Skipped(
                 "needs a free account from https://www.mortality.org; then set GRAUNT_HMD_EMAIL and GRAUNT_HMD_PASSWORD".into()
             )),
             _ => bail!("only one of GRAUNT_HMD_EMAIL and GRAUNT_HMD_PASSWORD is set"),
         }
-        visit.download(Download::web("pooled", visit.address("pooled")?))
+        poll.download(Download::web("pooled", poll.address("pooled")?))
     }
 
     fn read(&self, bytes: &[u8]) -> Result<Reading> {
@@ -48,12 +48,12 @@ impl Publisher for Hmd {
     }
 }
 
-fn log_in(visit: &mut dyn Visit, email: &str, password: &str) -> Result<()> {
-    let login = visit.address("login")?;
-    let token = form_field(&visit.get(&login)?, TOKEN)
+fn log_in(poll: &mut dyn Poll, email: &str, password: &str) -> Result<()> {
+    let login = poll.address("login")?;
+    let token = form_field(&poll.get(&login)?, TOKEN)
         .with_context(|| format!("{login} does not show the login form"))?;
     let answer =
-        visit.post_form(&login, &[("Email", email), ("Password", password), (TOKEN, &token)])?;
+        poll.post_form(&login, &[("Email", email), ("Password", password), (TOKEN, &token)])?;
     ensure!(
         form_field(&answer, "Password").is_none(),
         "the login was refused: check GRAUNT_HMD_EMAIL and GRAUNT_HMD_PASSWORD"
@@ -219,9 +219,7 @@ fn area(cell: Cell) -> Result<Area> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::sources::support::fixtures::{
-        FakeVisit, Series, assert_refused, listing, read_real,
-    };
+    use crate::sources::support::fixtures::{FakePoll, Series, assert_refused, listing, read_real};
 
     const POOLED: &str = "#A preamble, 2021\n#of two lines\n\
                           CountryCode,Year,Week,Sex,D0_64,D65p,DTotal,R0_64,R65p,RTotal,Split,Forecast\n\
@@ -256,9 +254,9 @@ mod tests {
 
     #[test]
     fn without_an_account_it_is_skipped_and_nothing_is_asked() {
-        let mut visit = FakeVisit::to("hmd");
-        let Skipped(line) = Hmd.collect(&mut visit).unwrap_err().downcast().unwrap();
-        assert!(line.contains("GRAUNT_HMD_EMAIL") && visit.asked.is_empty());
+        let mut poll = FakePoll::to("hmd");
+        let Skipped(line) = Hmd.collect(&mut poll).unwrap_err().downcast().unwrap();
+        assert!(line.contains("GRAUNT_HMD_EMAIL") && poll.asked.is_empty());
     }
 
     #[test]

@@ -9,7 +9,7 @@ use crate::domain::{Area, Period, Week};
 use crate::formats::{self, DateOrder, Names, NumberStyle, Row, Table, fold, tidy};
 use crate::sources::support::covid_reports::covid_deaths;
 use crate::sources::support::spacing::turns_weekly;
-use crate::sources::{Download, Publisher, Reading, Visit};
+use crate::sources::{Download, Poll, Publisher, Reading};
 
 const PROVINCE: Names = &["province/state", "province state", "province"];
 const COUNTRY: Names = &["country/region", "country region", "country"];
@@ -52,8 +52,8 @@ const NOT_PLACES: [&str; 5] = [
 pub struct Jhu;
 
 impl Publisher for Jhu {
-    fn collect(&self, visit: &mut dyn Visit) -> Result<()> {
-        visit.download(Download::web("deaths", visit.address("deaths")?))
+    fn collect(&self, poll: &mut dyn Poll) -> Result<()> {
+        poll.download(Download::web("deaths", poll.address("deaths")?))
     }
 
     fn read(&self, bytes: &[u8]) -> Result<Reading> {
@@ -81,7 +81,7 @@ impl Publisher for Jhu {
             }
         }
         let mut reading = Reading::new("deaths_global", observations);
-        reading.shape.cumulative = true;
+        reading.conventions.cumulative = true;
         Ok(reading)
     }
 }
@@ -181,7 +181,7 @@ mod tests {
             figures,
             "CA 24 12; ES 24 30; ES 25 25; FR 24 10; FR 25 11; KR 24 3; KR 25 3; RE 24 1; RE 25 2"
         );
-        assert!(reading.shape.cumulative);
+        assert!(reading.conventions.cumulative);
     }
 
     #[test]

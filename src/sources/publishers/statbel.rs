@@ -9,10 +9,10 @@ use url::Url;
 
 use crate::domain::{AgeBand, Area, Measure, Observation, Period, Sex, Stratum};
 use crate::formats::{self, Cell, DateOrder, Names, NumberStyle, Table};
-use crate::sources::support::observations::{Figures, OtherColumns, remembering};
+use crate::sources::support::observations::{ObservationSet, OtherColumns, remembering};
 use crate::sources::support::spacing::turns_weekly;
 use crate::sources::support::words;
-use crate::sources::{Download, Precedence, Publisher, Reading, Visit};
+use crate::sources::{Download, Poll, Precedence, Publisher, Reading};
 
 const DATE: Names = &["dt date", "date death", "dt dth", "date"];
 const DEATHS: Names = &["ms num death", "ms num deaths", "cnt", "deaths"];
@@ -27,8 +27,8 @@ const REGIONS: [(u32, &str); 3] = [(2000, "BE-VLG"), (3000, "BE-WAL"), (4000, "B
 pub struct Statbel;
 
 impl Publisher for Statbel {
-    fn collect(&self, visit: &mut dyn Visit) -> Result<()> {
-        let [weekly, yearly] = ["weekly", "yearly"].map(|slot| download(visit, slot));
+    fn collect(&self, poll: &mut dyn Poll) -> Result<()> {
+        let [weekly, yearly] = ["weekly", "yearly"].map(|slot| download(poll, slot));
         weekly.and(yearly)
     }
 
@@ -49,11 +49,11 @@ impl Publisher for Statbel {
 }
 
 /// From the file's usual address or, if it has moved, from where its landing page points.
-fn download(visit: &mut dyn Visit, slot: &str) -> Result<()> {
-    let usual = visit.address(slot)?;
-    let Err(failure) = visit.download(Download::web(slot, usual.clone())) else { return Ok(()) };
-    match linked_zip(visit, slot) {
-        Ok(moved) if moved != usual => visit.download(Download::web(slot, moved)),
+fn download(poll: &mut dyn Poll, slot: &str) -> Result<()> {
+    let usual = poll.address(slot)?;
+    let Err(failure) = poll.download(Download::web(slot, usual.clone())) else { return Ok(()) };
+    match linked_zip(poll, slot) {
+        Ok(moved) if moved != usual => poll.download(Download::web(slot, moved)),
         Ok(_) => Err(failure),
         Err(error) => {
             tracing::debug!("statbel: the landing page is no help: {error:#}");
@@ -62,8 +62,8 @@ fn download(visit: &mut dyn Visit, slot: &str) -> Result<()> {
     }
 }
 
-fn linked_zip(visit: &mut dyn Visit, slot: &str) -> Result<Url> {
-    let page = visit.get(&visit.address(&format!("{slot}_page"))?)?;
+fn linked_zip(poll: &mut dyn Poll, slot: &str) -> Result<Url> {
+    let page = poll.get(&poll.address(&format!("{slot}_page"))?)?;
     let html = Html::parse_document(&String::from_utf8_lossy(&page.body));
     let elements = html.root_element().descendants().filter_map(ElementRef::wrap);
     let mut links = elements.filter_map(|element| page.url.join(element.attr("href")?).ok());
@@ -79,7 +79,7 @@ fn national(table: Table) -> Result<Reading> {
     let style = NumberStyle::infer(table.cells(deaths))?;
     let others = OtherColumns::of(table, [date, deaths]);
     let belgium = Stratum::total(Area::from_static("BE"));
-    let mut figures = Figures::default();
+    let mut figures = ObservationSet::default();
     for row in table.records(date) {
         let row = row?;
         let (day, cell) = (Period::Day(row.cell(date).date(order)?), row.cell(deaths));
@@ -171,8 +171,8 @@ fn by_district(table: Table) -> Result<Reading> {
         )
     };
     let mut reading = Reading::new("DEMO_DEATH_OPEN", in_one_region.map(sum).collect());
-    reading.shape.absent_is_zero = true;
-    reading.shape.area_sums = vec![(Area::from_static("BE"), regions.into())];
+    reading.conventions.absent_is_zero = true;
+    reading.conventions.area_sums = vec![(Area::from_static("BE"), regions.into())];
     Ok(reading)
 }
 
@@ -213,7 +213,7 @@ fn check_bands_are_apart(bands: BTreeSet<AgeBand>) -> Result<()> {
 mod tests {
     use super::*;
     use crate::sources::support::fixtures::{
-        FakeVisit, Series, assert_refused, listing, read_real, zipped_twice,
+        FakePoll, Series, assert_refused, listing, read_real, zipped_twice,
     };
 
     const FILE: &str = "CD_ARR;CD_PROV;CD_REGIO;CD_SEX;CD_AGEGROUP;DT_DATE;NR_YEAR;NR_WEEK;MS_NUM_DEATH\n\
@@ -267,13 +267,12 @@ mod tests {
     #[test]
     fn a_file_that_has_moved_is_found_on_its_landing_page() {
         let page = r#"<a href="/x.xlsx">XLSX</a> <a href="/files/DEMO_DEATH_NEW.zip">TXT</a>"#;
-        let mut visit =
-            FakeVisit::to("statbel").serving("number-deaths-day-sex-district-age", page);
-        visit.broken = vec!["weekly"];
-        assert!(Statbel.collect(&mut visit).is_err());
-        assert_eq!(visit.slots(), ["weekly", "weekly", "yearly"]);
+        let mut poll = FakePoll::to("statbel").serving("number-deaths-day-sex-district-age", page);
+        poll.broken = vec!["weekly"];
+        assert!(Statbel.collect(&mut poll).is_err());
+        assert_eq!(poll.slots(), ["weekly", "weekly", "yearly"]);
         let moved = "https://statbel.fgov.be/files/DEMO_DEATH_NEW.zip".parse().unwrap();
-        assert_eq!(visit.downloads[1], Download::web("weekly", moved));
+        assert_eq!(poll.downloads[1], Download::web("weekly", moved));
     }
 
     #[test]

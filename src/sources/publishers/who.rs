@@ -6,7 +6,7 @@ use chrono::Weekday;
 use crate::formats::{self, DateOrder, Names, NumberStyle, Table};
 use crate::sources::support::covid_reports::{Countries, Habits, Reports};
 use crate::sources::support::observations::remembering;
-use crate::sources::{Download, Publisher, Reading, Visit};
+use crate::sources::{Download, Poll, Publisher, Reading};
 
 const DATE: Names = &["date reported", "date"];
 const CODE: Names = &["country code", "iso2", "iso3"];
@@ -15,8 +15,8 @@ const DEATHS: Names = &["new deaths", "weekly deaths"];
 pub struct Who;
 
 impl Publisher for Who {
-    fn collect(&self, visit: &mut dyn Visit) -> Result<()> {
-        visit.download(Download::web("weekly", visit.address("weekly")?))
+    fn collect(&self, poll: &mut dyn Poll) -> Result<()> {
+        poll.download(Download::web("weekly", poll.address("weekly")?))
     }
 
     fn read(&self, bytes: &[u8]) -> Result<Reading> {

@@ -1,4 +1,4 @@
-//! What the publishers' tests share: a visit without a network, and small files.
+//! What the publishers' tests share: a poll without a network, and small files.
 
 use std::collections::BTreeMap;
 use std::io::{Cursor, Write};
@@ -7,11 +7,11 @@ use anyhow::{Context, Result, bail};
 use url::Url;
 
 use crate::domain::{Measure, Observation};
-use crate::sources::{Download, Location, Page, Publisher, Reading, Visit, built_in_pipelines};
+use crate::sources::{Download, Location, Page, Poll, Publisher, Reading, built_in_pipelines};
 
 /// Has the addresses of a built-in pipeline, and records what is asked of it.
 #[derive(Default)]
-pub struct FakeVisit {
+pub struct FakePoll {
     addresses: BTreeMap<String, Url>,
     /// Bodies, by how their address ends. Any other page is not found.
     pub pages: Vec<(String, String)>,
@@ -23,7 +23,7 @@ pub struct FakeVisit {
     pub downloads: Vec<Download>,
 }
 
-impl FakeVisit {
+impl FakePoll {
     pub fn to(source: &str) -> Self {
         let (_, text) = built_in_pipelines().find(|(name, _)| *name == source).unwrap();
         let pipeline: toml::Table = text.parse().unwrap();
@@ -47,7 +47,7 @@ impl FakeVisit {
     }
 }
 
-impl Visit for FakeVisit {
+impl Poll for FakePoll {
     fn address(&self, name: &str) -> Result<Url> {
         self.addresses.get(name).cloned().with_context(|| format!("no address {name}"))
     }

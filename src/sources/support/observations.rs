@@ -15,12 +15,12 @@ use crate::formats::{Cell, Row, Table};
 pub const UNKNOWN_WEEK: u32 = 99;
 
 #[derive(Default)]
-pub struct Figures {
+pub struct ObservationSet {
     observations: Vec<Observation>,
     places: HashMap<(Measure, Stratum, Period), usize>,
 }
 
-impl Figures {
+impl ObservationSet {
     /// Takes the figure read from `cell`. A table that gives two for one thing is misunderstood.
     pub fn add(&mut self, cell: Cell, figure: Observation) -> Result<()> {
         let (period, value) = (figure.period, figure.value);
@@ -93,7 +93,7 @@ impl<'a> OtherColumns<'a> {
             .all(|(heading, totals)| totals.contains(row.cell(heading.column()).text()))
     }
 
-    /// Adds the likely cause to an error of [`Figures::add`].
+    /// Adds the likely cause to an error of [`ObservationSet::add`].
     pub fn blame(&self, repeat: anyhow::Error) -> anyhow::Error {
         let headings: Vec<String> = self.remarks.iter().map(Cell::to_string).collect();
         if headings.is_empty() {

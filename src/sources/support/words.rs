@@ -44,7 +44,7 @@ pub fn age_band(label: &str) -> Option<AgeBand> {
     }
     // The label's shape: its words and signs run together, with # for each number.
     let mut ages = Vec::new();
-    let mut shape = String::new();
+    let mut conventions = String::new();
     let same_kind = |a: &u8, b: &u8| {
         a.is_ascii_digit() && b.is_ascii_digit()
             || a.is_ascii_alphabetic() && b.is_ascii_alphabetic()
@@ -54,24 +54,24 @@ pub fn age_band(label: &str) -> Option<AgeBand> {
         let token = std::str::from_utf8(token).ok()?;
         if token.starts_with(|it: char| it.is_ascii_digit()) {
             ages.push(token.parse::<u8>().ok().filter(|age| *age <= 130)?);
-            shape.push('#');
+            conventions.push('#');
         } else if !is_among(token, " ,y,year,years,yrs,old,age,aged,ans,jahre,jahren,jaar,ar") {
-            shape.push_str(token);
+            conventions.push_str(token);
         }
     }
     let open = "#+,#p,#plus,#andover,#orover,#andolder,#orolder,#andabove,#ormore,>=#,ge#,#etplus,\
                 #ouplus,#undmehr,#u.mehr,#undalter";
     match ages[..] {
-        [age] if shape == "#" => AgeBand::between(age, age),
-        [age] if is_among(&shape, open) => Some(AgeBand::and_over(age)),
-        [age] if is_among(&shape, "<=#,le#") => AgeBand::between(0, age),
-        [age] if is_among(&shape, "<#,lt#,under#,lessthan#,unter#,moinsde#") => {
+        [age] if conventions == "#" => AgeBand::between(age, age),
+        [age] if is_among(&conventions, open) => Some(AgeBand::and_over(age)),
+        [age] if is_among(&conventions, "<=#,le#") => AgeBand::between(0, age),
+        [age] if is_among(&conventions, "<#,lt#,under#,lessthan#,unter#,moinsde#") => {
             AgeBand::between(0, age.checked_sub(1)?)
         }
-        [from, to] if is_among(&shape, "#-#,##,#to#,#t#,#a#,de#a#,#bis#") => {
+        [from, to] if is_among(&conventions, "#-#,##,#to#,#t#,#a#,de#a#,#bis#") => {
             AgeBand::between(from, to)
         }
-        [from, to] if is_among(&shape, "#tounder#,#-<#,#bisunter#") => {
+        [from, to] if is_among(&conventions, "#tounder#,#-<#,#bisunter#") => {
             AgeBand::between(from, to.checked_sub(1)?)
         }
         _ => None,

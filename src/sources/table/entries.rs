@@ -6,7 +6,7 @@ use anyhow::{Result, ensure};
 
 use super::calendar::PeriodReader;
 use super::columns::Columns;
-use super::figures::{FigureReader, Figures};
+use super::figures::{FigureReader, RowValues};
 use super::groups::{self, Group};
 use crate::config::TableLayout;
 use crate::domain::Period;
@@ -20,10 +20,10 @@ pub struct Entry<'a> {
     pub row: Row<'a>,
     pub group: Group,
     pub period: Period,
-    pub figures: Figures,
+    pub figures: RowValues,
 }
 
-pub type Grouped = BTreeMap<Group, BTreeMap<Period, Figures>>;
+pub type Grouped = BTreeMap<Group, BTreeMap<Period, RowValues>>;
 
 /// In order of group and period.
 pub fn read<'a>(columns: &Columns<'a>, layout: &TableLayout) -> Result<Vec<Entry<'a>>> {
@@ -111,7 +111,7 @@ pub fn merge<'a>(
         kept.sort_by(|a, b| {
             a.figures.count().unwrap_or(0.0).total_cmp(&b.figures.count().unwrap_or(0.0))
         });
-        let figures = Figures::sum(kept.iter().map(|it| it.figures));
+        let figures = RowValues::sum(kept.iter().map(|it| it.figures));
         grouped.entry(same[0].group.clone()).or_default().insert(same[0].period, figures);
     }
     Ok(grouped)

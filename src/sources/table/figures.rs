@@ -12,14 +12,14 @@ const IMPOSSIBLE: f64 = 1e11;
 const IMPROBABLE_DEATHS: f64 = 1e5;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub struct Figures {
+pub struct RowValues {
     pub deaths: Option<f64>,
     pub covid: Option<f64>,
     pub expected: Option<f64>,
     pub population: Option<f64>,
 }
 
-impl Figures {
+impl RowValues {
     pub const ZERO: Self =
         Self { deaths: Some(0.0), covid: Some(0.0), expected: Some(0.0), population: Some(0.0) };
 
@@ -68,7 +68,7 @@ impl<'a> FigureReader<'a> {
         Ok(Self { deaths, covid, expected, population, missing: &layout.missing.0 })
     }
 
-    pub fn read(&self, row: Row) -> Result<Figures> {
+    pub fn read(&self, row: Row) -> Result<RowValues> {
         let read = |column: Styled, lowest: f64, what: &str| {
             let Some((cell, style)) = column.map(|(at, style)| (row.cell(at), style)) else {
                 return Ok(None);
@@ -81,7 +81,7 @@ impl<'a> FigureReader<'a> {
                 _ => Err(cell.expected(what)),
             }
         };
-        Ok(Figures {
+        Ok(RowValues {
             deaths: read(self.deaths, 0.0, "a number of deaths")?,
             covid: read(self.covid, -IMPOSSIBLE, "a number of COVID-19 deaths")?,
             expected: read(self.expected, 0.0, "a number of expected deaths")?,

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use anyhow::{Result, ensure};
 use chrono::NaiveDate;
 
-use super::figures::Figures;
+use super::figures::RowValues;
 use crate::config::TableLayout;
 use crate::domain::{Period, Stratum, Timeline, Week, WeekEnd};
 
@@ -24,8 +24,8 @@ pub struct InputSeries {
 /// Each stratum that the table lists, and the totals over sexes and ages that it leaves out.
 pub fn read_input(bytes: &[u8], layout: &TableLayout) -> Result<Vec<InputSeries>> {
     let contents = super::read(bytes, layout)?;
-    let weekly = |(stratum, periods): (Stratum, BTreeMap<Period, Figures>)| {
-        let column = |pick: fn(&Figures) -> Option<f64>| -> Vec<(Period, f64)> {
+    let weekly = |(stratum, periods): (Stratum, BTreeMap<Period, RowValues>)| {
+        let column = |pick: fn(&RowValues) -> Option<f64>| -> Vec<(Period, f64)> {
             periods.iter().filter_map(|(period, figures)| Some((*period, pick(figures)?))).collect()
         };
         let counts = |pick| if layout.cumulative { rises(&column(pick)) } else { column(pick) };

@@ -18,16 +18,16 @@ use chrono::TimeDelta;
 
 pub use input::{InputSeries, read_input};
 
-use super::{Download, Location, Publisher, Reading, Visit};
+use super::{Download, Location, Poll, Publisher, Reading};
 use crate::config::{TableFormat, TableLayout};
 use crate::domain::{Measure, Observation, Period, Stratum, WeekEnd};
 use crate::formats::{self, Sheet};
 use columns::Columns;
-use figures::Figures;
+use figures::RowValues;
 
 /// One figure of each kind for each series and period, totals included.
 struct Contents {
-    series: BTreeMap<Stratum, BTreeMap<Period, Figures>>,
+    series: BTreeMap<Stratum, BTreeMap<Period, RowValues>>,
     week_end: WeekEnd,
 }
 
@@ -63,8 +63,8 @@ impl OwnSource {
 }
 
 impl Publisher for OwnSource {
-    fn collect(&self, visit: &mut dyn Visit) -> Result<()> {
-        visit.download(Download {
+    fn collect(&self, poll: &mut dyn Poll) -> Result<()> {
+        poll.download(Download {
             slot: "table".into(),
             location: self.location.clone(),
             stamp: None,
@@ -91,8 +91,8 @@ impl Publisher for OwnSource {
             }
         }
         let mut reading = Reading::new("table", observations);
-        reading.shape.cumulative = self.layout.cumulative;
-        reading.shape.week_end = week_end;
+        reading.conventions.cumulative = self.layout.cumulative;
+        reading.conventions.week_end = week_end;
         Ok(reading)
     }
 }

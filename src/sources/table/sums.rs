@@ -6,7 +6,7 @@ use anyhow::{Result, bail, ensure};
 use chrono::Datelike;
 
 use super::entries::Grouped;
-use super::figures::Figures;
+use super::figures::RowValues;
 use super::groups::Group;
 use crate::config::TableLayout;
 use crate::domain::{AgeBand, Period, Sex, Stratum};
@@ -17,7 +17,7 @@ const MAX_FIGURES: usize = 5_000_000;
 pub fn with_totals(
     mut grouped: Grouped,
     layout: &TableLayout,
-) -> Result<BTreeMap<Stratum, BTreeMap<Period, Figures>>> {
+) -> Result<BTreeMap<Stratum, BTreeMap<Period, RowValues>>> {
     let span = span(&grouped);
     ensure!(
         grouped.len().saturating_mul(span.len()) <= MAX_FIGURES,
@@ -54,17 +54,18 @@ fn span(grouped: &Grouped) -> Vec<Period> {
     ends.map(between).unwrap_or_default()
 }
 
-fn fill_zeros(series: &mut BTreeMap<Period, Figures>, span: &[Period]) {
-    let zero_if = |has: fn(&Figures) -> bool| series.values().any(has).then_some(0.0);
+fn fill_zeros(series: &mut BTreeMap<Period, RowValues>, span: &[Period]) {
+    let zero_if = |has: fn(&RowValues) -> bool| series.values().any(has).then_some(0.0);
     let deaths = zero_if(|it| it.deaths.is_some());
-    let zero = Figures { deaths, covid: zero_if(|it| it.covid.is_some()), ..Figures::default() };
+    let zero =
+        RowValues { deaths, covid: zero_if(|it| it.covid.is_some()), ..RowValues::default() };
     for period in span {
         series.entry(*period).or_insert(zero);
     }
 }
 
 /// A total that starts again each January would pass for a vast correction.
-fn check_never_restarts(group: &Group, series: &BTreeMap<Period, Figures>) -> Result<()> {
+fn check_never_restarts(group: &Group, series: &BTreeMap<Period, RowValues>) -> Result<()> {
     let counts: Vec<(Period, f64)> =
         series.iter().filter_map(|(period, it)| Some((*period, it.count()?))).collect();
     for pair in counts.windows(2) {
@@ -89,7 +90,7 @@ fn add_totals<T: Copy + Ord>(
     whole: T,
     cover: impl Fn(&[T]) -> Option<Vec<T>>,
 ) {
-    let mut families: BTreeMap<Group, BTreeMap<Option<T>, &BTreeMap<Period, Figures>>> =
+    let mut families: BTreeMap<Group, BTreeMap<Option<T>, &BTreeMap<Period, RowValues>>> =
         BTreeMap::new();
     for (group, series) in grouped.iter() {
         let mut family = group.clone();
@@ -109,7 +110,7 @@ fn add_totals<T: Copy + Ord>(
             let covering = covers.entry(present.clone()).or_insert_with(|| cover(&present)).clone();
             // Rows of unknown sex are listed only for the ages at which there are any.
             let Some(covering) = covering.or(is_unknown.then_some(present)) else { continue };
-            let known = Figures::sum(covering.into_iter().filter_map(|it| figures(Some(it))));
+            let known = RowValues::sum(covering.into_iter().filter_map(|it| figures(Some(it))));
             let unknown = figures(None).unwrap_or_default();
             sums.push((
                 family.clone(),

@@ -1,8 +1,8 @@
-//! Climbs to a maximum of a smooth function of a few bounded parameters.
+//! Finds a maximum of a smooth function of a few bounded parameters.
 
 use crate::stats::linear_algebra::cholesky::{Cholesky, dot};
 
-/// The climb ends when the next step promises to gain less than this.
+/// The search ends when the next step promises to gain less than this.
 const LEAST_GAIN: f64 = 2e-6;
 /// When no step gains, rounding has hidden a promise smaller than this.
 const ROUNDING: f64 = 1e-3;
@@ -20,7 +20,7 @@ pub struct Point {
 
 /// The BFGS method, projected on `bounds` (least, greatest), for parameters and values on the scale
 /// of logarithms. It stops early at a point that `known` accepts. `None` if it does not settle.
-pub fn climb(
+pub fn maximise(
     evaluate: impl Fn(Vec<f64>) -> Point,
     start: Vec<f64>,
     bounds: &[(f64, f64)],
@@ -125,7 +125,7 @@ mod tests {
     fn finds_a_maximum_inside_the_bounds_or_on_them() {
         for (greatest, wanted) in [(3.0, [1.0, 1.0]), (0.5, [0.5, 0.25])] {
             let bounds = [(-2.0, greatest), (-2.0, 3.0)];
-            let top = climb(upturned_rosenbrock, vec![-1.2, 1.0], &bounds, |_| false).unwrap();
+            let top = maximise(upturned_rosenbrock, vec![-1.2, 1.0], &bounds, |_| false).unwrap();
             assert!(top.position.iter().zip(wanted).all(|(a, b)| (a - b).abs() < 5e-3), "{top:?}");
         }
     }
@@ -133,6 +133,6 @@ mod tests {
     #[test]
     fn a_function_without_a_value_has_no_maximum() {
         let nowhere = |position| Point { position, value: f64::NAN, gradient: vec![1.0] };
-        assert!(climb(nowhere, vec![0.0], &[(-1.0, 1.0)], |_| false).is_none());
+        assert!(maximise(nowhere, vec![0.0], &[(-1.0, 1.0)], |_| false).is_none());
     }
 }

@@ -16,7 +16,7 @@ use self::priors::Priors;
 use self::sampling::Converged;
 use self::window::{Framing, Window};
 use crate::models::{
-    Cadence, Fit, Model, Profile, Refusal, Series, Settings, SettingsError, Sight, Task, fit_each,
+    Access, Cadence, Fit, Model, Profile, Refusal, Series, Settings, SettingsError, Task, fit_each,
 };
 
 const MOST_YEARS: usize = 400;
@@ -54,7 +54,7 @@ impl Model for RelativeRisk {
     fn profile(&self) -> Profile {
         Profile {
             version: 1,
-            sight: Sight::Span,
+            access: Access::ThroughSpan,
             cadence: Cadence::Newest(26),
             joint: self.pooled,
             uses_population: false,

@@ -71,8 +71,8 @@ fn intervals_cover_weeks_and_sums_of_series_drawn_from_the_model() {
         for seed in 0..100 {
             let deaths = drawn("2014-W01..2019-W22", period, ratios, seed);
             let fit = forecast_with(MODEL, &[("spec", spec)], &deaths, quarter).unwrap();
-            let covers = |it: Option<Interval>, count| {
-                it.is_some_and(|it| (it.lower..it.upper).contains(&count))
+            let covers = |interval: Option<Interval>, count| {
+                interval.is_some_and(|it| (it.lower..it.upper).contains(&count))
             };
             let count = |week| deaths.deaths.get(week).unwrap();
             weeks += fit.weeks.iter().filter(|it| covers(it.interval, count(it.week))).count();

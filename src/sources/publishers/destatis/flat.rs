@@ -7,7 +7,7 @@ use super::labels::{self, WEEK, YEAR};
 use crate::domain::{AgeBand, Measure, Observation, Period, Sex, Stratum};
 use crate::formats::{Cell, Names, NumberStyle, Sheet, Table};
 use crate::sources::support::observations::{
-    self, Figures, OtherColumns, remembering, week_of_figure,
+    self, ObservationSet, OtherColumns, remembering, week_of_figure,
 };
 
 const AREA: Names = &["gebiet", "bundesland", "land"];
@@ -24,14 +24,14 @@ pub fn find(sheet: &Sheet) -> Option<Table<'_>> {
 }
 
 pub fn read(tables: &[Table]) -> Result<Vec<Observation>> {
-    let mut figures = Figures::default();
+    let mut figures = ObservationSet::default();
     for table in tables {
         figures.fill_from(table_figures(*table)?.into_vec());
     }
     Ok(figures.into_vec())
 }
 
-fn table_figures(table: Table) -> Result<Figures> {
+fn table_figures(table: Table) -> Result<ObservationSet> {
     let (year, week) = (table.column(YEAR)?, table.column(WEEK)?);
     let (area, deaths) = (table.column(AREA)?, table.column(DEATHS)?);
     let (sex, age) = (table.optional_column(SEX)?, table.optional_column(AGE)?);
@@ -46,7 +46,7 @@ fn table_figures(table: Table) -> Result<Figures> {
     let (mut area_in, mut age_in) = (remembering(labels::area), remembering(labels::age));
     let mut sex_in = remembering(|it: Cell| labels::sex(it).ok_or_else(|| it.expected("a sex")));
 
-    let mut figures = Figures::default();
+    let mut figures = ObservationSet::default();
     for row in table.records(week) {
         let row = row?;
         let cell = row.cell(deaths);

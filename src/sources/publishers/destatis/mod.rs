@@ -9,7 +9,7 @@ mod wide;
 use anyhow::Result;
 
 use crate::formats::{self, Table};
-use crate::sources::{Download, Precedence, Publisher, Reading, Visit};
+use crate::sources::{Download, Poll, Precedence, Publisher, Reading};
 
 /// The workbook of final years changes once a year.
 const FINAL_YEARS_DAYS: u32 = 30;
@@ -17,12 +17,12 @@ const FINAL_YEARS_DAYS: u32 = 30;
 pub struct Destatis;
 
 impl Publisher for Destatis {
-    fn collect(&self, visit: &mut dyn Visit) -> Result<()> {
-        if !visit.checked_within("final", FINAL_YEARS_DAYS) {
-            // The visit reports a failed download; the current file is still wanted.
-            drop(visit.download(Download::web("final", visit.address("final")?)));
+    fn collect(&self, poll: &mut dyn Poll) -> Result<()> {
+        if !poll.checked_within("final", FINAL_YEARS_DAYS) {
+            // The poll reports a failed download; the current file is still wanted.
+            drop(poll.download(Download::web("final", poll.address("final")?)));
         }
-        visit.download(Download::web("current", visit.address("current")?))
+        poll.download(Download::web("current", poll.address("current")?))
     }
 
     fn read(&self, bytes: &[u8]) -> Result<Reading> {

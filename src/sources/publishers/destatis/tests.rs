@@ -1,6 +1,6 @@
 use super::Destatis;
 use crate::sources::support::fixtures::{
-    FakeVisit, Series, assert_refused, listing, read_real, workbook, zipped_twice,
+    FakePoll, Series, assert_refused, listing, read_real, workbook, zipped_twice,
 };
 use crate::sources::{Publisher, Reading};
 
@@ -10,11 +10,11 @@ fn read(bytes: impl AsRef<[u8]>) -> Vec<String> {
 
 #[test]
 fn final_years_come_first_and_are_seldom_asked_for() {
-    let mut first = FakeVisit::to("destatis");
+    let mut first = FakePoll::to("destatis");
     first.broken = vec!["final"];
     Destatis.collect(&mut first).unwrap();
     assert_eq!(first.slots(), ["final", "current"]);
-    let mut later = FakeVisit::to("destatis");
+    let mut later = FakePoll::to("destatis");
     later.checked = vec![("final", 7), ("current", 0)];
     Destatis.collect(&mut later).unwrap();
     assert_eq!(later.slots(), ["current"]);

@@ -6,13 +6,15 @@ use chrono::{Datelike, NaiveDate};
 use super::labels::{self, GERMANY, WEEK, YEAR};
 use crate::domain::{AgeBand, Area, Measure, Observation, Period, Sex, Stratum};
 use crate::formats::{Cell, DateOrder, Names, NumberStyle, Row, Sheet, Table};
-use crate::sources::support::observations::{self, Figures, ensure_daily, week_of_figure, year_in};
+use crate::sources::support::observations::{
+    self, ObservationSet, ensure_daily, week_of_figure, year_in,
+};
 
 const DAY: Names = &["datum", "sterbedatum"];
 
 /// The national sheets come first, and stand where a state sheet repeats their figures.
 pub fn read(sheets: &[Sheet]) -> Result<Vec<Observation>> {
-    let mut figures = Figures::default();
+    let mut figures = ObservationSet::default();
     for sheet in sheets {
         if let Some(grid) = Grid::find(sheet)? {
             figures.fill_from(grid.figures()?.into_vec());
@@ -87,14 +89,14 @@ impl<'a> Grid<'a> {
         Ok(Some(grid))
     }
 
-    fn figures(&self) -> Result<Figures> {
+    fn figures(&self) -> Result<ObservationSet> {
         let cells = |row: Row<'a>| self.columns.iter().map(move |(column, _)| row.cell(*column));
         let style = NumberStyle::infer(self.periods.below().flat_map(cells))?;
         // Raw figures by the state of registration are up to a tenth off those by residence.
         let mentions = |cell: Cell| cell.text().contains("Registrierort");
         let skips_states =
             self.periods.sheet().rows().filter_map(|row| row.filled().next()).any(mentions);
-        let mut figures = Figures::default();
+        let mut figures = ObservationSet::default();
         // Footnotes are repeated along their row, as captions are.
         for row in
             self.periods.below().filter(|row| cells(*row).any(|it| it.as_number(style).is_some()))

@@ -9,7 +9,7 @@ use anyhow::{Result, bail};
 
 use crate::domain::{Measure, Observation};
 use crate::formats::{self, jsonstat};
-use crate::sources::{Download, Precedence, Publisher, Reading, Visit};
+use crate::sources::{Download, Poll, Precedence, Publisher, Reading};
 use codes::Extract;
 
 /// Each address of the pipeline, with the days for which its last answer will do. The totals
@@ -20,11 +20,11 @@ const FILES: [(&str, Option<u32>); 4] =
 pub struct Eurostat;
 
 impl Publisher for Eurostat {
-    fn collect(&self, visit: &mut dyn Visit) -> Result<()> {
+    fn collect(&self, poll: &mut dyn Poll) -> Result<()> {
         for (name, good_for_days) in FILES {
-            if !good_for_days.is_some_and(|days| visit.checked_within(name, days)) {
-                // The visit reports a failed download; the other files are still wanted.
-                drop(visit.download(Download::web(name, visit.address(name)?)));
+            if !good_for_days.is_some_and(|days| poll.checked_within(name, days)) {
+                // The poll reports a failed download; the other files are still wanted.
+                drop(poll.download(Download::web(name, poll.address(name)?)));
             }
         }
         Ok(())

@@ -5,7 +5,7 @@ use serde_json::json;
 use super::Eurostat;
 use crate::domain::Measure;
 use crate::sources::support::fixtures::{
-    FakeVisit, Series, assert_refused, listing, read_real, workbook, zipped_twice,
+    FakePoll, Series, assert_refused, listing, read_real, workbook, zipped_twice,
 };
 use crate::sources::{Precedence, Publisher, Reading};
 
@@ -15,11 +15,11 @@ fn read(bytes: impl AsRef<[u8]>) -> Vec<String> {
 
 #[test]
 fn the_large_tables_are_asked_for_less_often_and_a_failure_stops_no_other() {
-    let mut first = FakeVisit::to("eurostat");
+    let mut first = FakePoll::to("eurostat");
     first.broken = vec!["by_sex"];
     Eurostat.collect(&mut first).unwrap();
     assert_eq!(first.slots(), ["by_sex", "totals", "by_age", "population"]);
-    let mut later = FakeVisit::to("eurostat");
+    let mut later = FakePoll::to("eurostat");
     later.checked = vec![("by_sex", 0), ("totals", 0), ("by_age", 7), ("population", 7)];
     Eurostat.collect(&mut later).unwrap();
     assert_eq!(later.slots(), ["by_sex", "totals", "by_age"]);

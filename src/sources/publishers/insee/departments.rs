@@ -7,8 +7,8 @@ use chrono::Datelike;
 use super::FRANCE;
 use crate::domain::{Area, Measure, Observation, Period, Stratum};
 use crate::formats::{Cell, DateOrder, Names, NumberStyle, Table};
-use crate::sources::support::observations::{Figures, OtherColumns, remembering, year_in};
-use crate::sources::{Precedence, Reading, Shape};
+use crate::sources::support::observations::{ObservationSet, OtherColumns, remembering, year_in};
+use crate::sources::{Conventions, Precedence, Reading};
 
 const DATE: Names = &["date evenement", "date"];
 /// Completes `29-févr.` to a date. Each column then gives it its own year.
@@ -21,11 +21,11 @@ pub fn read(table: Table) -> Result<Reading> {
     // withdraw what one that counts from January gave for them.
     let from_january = running.iter().any(|total| total.period.first_day().ordinal() == 1);
     let product = if from_january { "departments" } else { "departments-from-march" };
-    let shape = Shape { cumulative: true, ..Shape::default() };
+    let conventions = Conventions { cumulative: true, ..Conventions::default() };
     Ok(Reading {
         product,
         precedence: Precedence::LastResort,
-        shape,
+        conventions,
         observations: joined_up(running),
     })
 }
@@ -53,7 +53,7 @@ fn running_totals(table: Table) -> Result<Vec<Observation>> {
         cell.as_date(order).or_else(without_year).ok_or_else(|| cell.expected("a date"))
     });
 
-    let mut figures = Figures::default();
+    let mut figures = ObservationSet::default();
     for row in table.records(date) {
         let row = row?;
         if !others.is_total(row) {

@@ -7,7 +7,7 @@ use super::FRANCE;
 use crate::domain::{Area, Measure, Observation, Period, Stratum};
 use crate::formats::{Names, NumberStyle, Table};
 use crate::sources::Reading;
-use crate::sources::support::observations::{self, Figures, OtherColumns, remembering};
+use crate::sources::support::observations::{self, ObservationSet, OtherColumns, remembering};
 
 const SCOPE: Names = &["champ"];
 const DEATHS: Names = &["deces", "nombre de deces"];
@@ -27,7 +27,7 @@ pub fn read(table: Table) -> Result<Reading> {
         _ => Err(scope.expected("FE or FM")),
     });
     let france = Stratum::total(Area::from_static(FRANCE));
-    let mut figures = Figures::default();
+    let mut figures = ObservationSet::default();
     for row in table.records(year) {
         let row = row?;
         let is_month_total = row.cell(day).text().eq_ignore_ascii_case("MM");

@@ -9,8 +9,8 @@ use super::FRANCE;
 use crate::domain::{Area, Measure, Observation, Period, Stratum};
 use crate::formats::{DateOrder, Names, NumberStyle, Sheet, Table};
 use crate::sources::poll::get_json;
-use crate::sources::support::observations::{Figures, OtherColumns};
-use crate::sources::{Download, Reading, Visit};
+use crate::sources::support::observations::{ObservationSet, OtherColumns};
+use crate::sources::{Download, Poll, Reading};
 
 /// A product's id adds its language, and sometimes a year.
 const PRODUCT: &str = "T1_DECES_JOUR_NAT";
@@ -31,9 +31,9 @@ struct Product {
     modified: Option<String>,
 }
 
-pub fn national_workbook(visit: &mut dyn Visit) -> Result<Download> {
-    let address = visit.address("catalogue")?;
-    let Catalogue { modified, product: products } = get_json(visit, &address)?;
+pub fn national_workbook(poll: &mut dyn Poll) -> Result<Download> {
+    let address = poll.address("catalogue")?;
+    let Catalogue { modified, product: products } = get_json(poll, &address)?;
     let national = products.iter().filter(|product| product.id.starts_with(PRODUCT));
     let product =
         national.max_by_key(|it| (it.id.contains("_FR"), &it.modified)).with_context(|| {
@@ -51,7 +51,7 @@ pub fn national_workbook(visit: &mut dyn Visit) -> Result<Download> {
 /// Every sheet is read, so that a workbook with one for each sex or area contradicts itself and is
 /// refused.
 pub fn read(sheets: &[Sheet]) -> Result<Reading> {
-    let mut figures = Figures::default();
+    let mut figures = ObservationSet::default();
     for table in sheets.iter().filter_map(|sheet| Table::find(sheet, COLUMNS)) {
         read_table(table, &mut figures)?;
     }
@@ -64,7 +64,7 @@ pub fn read(sheets: &[Sheet]) -> Result<Reading> {
     Ok(Reading::new(PRODUCT, days))
 }
 
-fn read_table(table: Table, figures: &mut Figures) -> Result<()> {
+fn read_table(table: Table, figures: &mut ObservationSet) -> Result<()> {
     let deaths = table.column(DEATHS)?;
     // The dates have no heading. Failing one, they are under the first gap in the header.
     let date = match table.optional_column(&["date", "jour", "time period"])? {

@@ -10,7 +10,7 @@ use anyhow::Result;
 
 use crate::formats::{self, Table};
 use crate::sources::support::observations::ensure_daily;
-use crate::sources::{Download, Publisher, Reading, Visit};
+use crate::sources::{Download, Poll, Publisher, Reading};
 
 /// With its overseas departments.
 const FRANCE: &str = "FR";
@@ -20,13 +20,13 @@ const FOR_GOOD_DAYS: u32 = 36_500;
 pub struct Insee;
 
 impl Publisher for Insee {
-    fn collect(&self, visit: &mut dyn Visit) -> Result<()> {
-        if !visit.checked_within("history", FOR_GOOD_DAYS) {
-            // The visit reports a failed download; the current file is still wanted.
-            drop(visit.download(Download::web("history", visit.address("history")?)));
+    fn collect(&self, poll: &mut dyn Poll) -> Result<()> {
+        if !poll.checked_within("history", FOR_GOOD_DAYS) {
+            // The poll reports a failed download; the current file is still wanted.
+            drop(poll.download(Download::web("history", poll.address("history")?)));
         }
-        let current = melodi::national_workbook(visit)?;
-        visit.download(current)
+        let current = melodi::national_workbook(poll)?;
+        poll.download(current)
     }
 
     fn read(&self, bytes: &[u8]) -> Result<Reading> {

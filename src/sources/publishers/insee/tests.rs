@@ -2,7 +2,7 @@ use serde_json::json;
 
 use super::Insee;
 use crate::sources::support::fixtures::{
-    FakeVisit, Series, assert_refused, listing, read_real, workbook, zipped_twice,
+    FakePoll, Series, assert_refused, listing, read_real, workbook, zipped_twice,
 };
 use crate::sources::{Precedence, Publisher, Reading};
 
@@ -15,15 +15,15 @@ fn the_catalogue_names_the_workbook_and_the_history_is_fetched_once() {
     let catalogue = json!({"modified": "2031-02-03T10:00:00", "product": [
         {"id": "T1_DECES_JOUR_DEP_REG_FR", "accessURL": "https://api.insee.fr/departments"},
         {"id": "T1_DECES_JOUR_NAT_2031_FR", "accessURL": "https://api.insee.fr/national"}]});
-    let visit = || FakeVisit::to("insee").serving("DS_EC_DECES", &catalogue);
-    let mut first = visit();
+    let poll = || FakePoll::to("insee").serving("DS_EC_DECES", &catalogue);
+    let mut first = poll();
     first.broken = vec!["history"];
     Insee.collect(&mut first).unwrap();
     assert_eq!(first.slots(), ["history", "national"]);
     assert_eq!(first.url_of("national").path(), "/national");
     assert_eq!(first.downloads[1].stamp.as_deref(), Some("2031-02-03T10:00:00"));
 
-    let mut later = visit();
+    let mut later = poll();
     later.checked = vec![("history", 2000)];
     Insee.collect(&mut later).unwrap();
     assert_eq!(later.slots(), ["national"]);
@@ -31,9 +31,8 @@ fn the_catalogue_names_the_workbook_and_the_history_is_fetched_once() {
 
 #[test]
 fn a_catalogue_without_the_workbook_is_an_error_that_lists_what_it_has() {
-    let mut visit =
-        FakeVisit::to("insee").serving("DS_EC_DECES", json!({"product": [{"id": "T9"}]}));
-    let error = Insee.collect(&mut visit).unwrap_err().to_string();
+    let mut poll = FakePoll::to("insee").serving("DS_EC_DECES", json!({"product": [{"id": "T9"}]}));
+    let error = Insee.collect(&mut poll).unwrap_err().to_string();
     assert_eq!(error, "expected T1_DECES_JOUR_NAT in the catalogue, found [T9]");
 }
 
@@ -89,7 +88,7 @@ fn department_counts_that_start_again_each_year_become_one_running_total() {
 01-ao\xfbt;Dept_2A;NA;NA;NA
 ";
     let reading = Insee.read(file).unwrap();
-    assert!(reading.shape.cumulative && reading.precedence == Precedence::LastResort);
+    assert!(reading.conventions.cumulative && reading.precedence == Precedence::LastResort);
     let expected = [
         "2019-02-28 0",
         "2019-03-01 7",
@@ -151,12 +150,9 @@ fn real_catalogues_lead_to_the_national_workbook() {
     for day in ["2025-02-19", "2026-01-06"] {
         let file = format!("data/insee/melodi/catalog_DS_EC_DECES_{day}.json");
         let Some(path) = crate::testing::shared_file(&file) else { return };
-        let mut visit =
-            FakeVisit::to("insee").serving("DS_EC_DECES", std::fs::read_to_string(path).unwrap());
-        Insee.collect(&mut visit).unwrap();
-        assert_eq!(
-            visit.url_of("national").path(),
-            "/melodi/file/DS_EC_DECES/T1_DECES_JOUR_NAT_FR"
-        );
+        let mut poll =
+            FakePoll::to("insee").serving("DS_EC_DECES", std::fs::read_to_string(path).unwrap());
+        Insee.collect(&mut poll).unwrap();
+        assert_eq!(poll.url_of("national").path(), "/melodi/file/DS_EC_DECES/T1_DECES_JOUR_NAT_FR");
     }
 }

@@ -6,15 +6,17 @@ use chrono::NaiveDate;
 use super::labels::{self, ENGLAND_AND_WALES};
 use crate::domain::{Area, Measure, Observation, Period, Stratum};
 use crate::formats::{DateOrder, Names, NumberStyle, Row, Sheet, Table, month_number};
-use crate::sources::support::observations::{Figures, OtherColumns, ensure_daily, remembering};
-use crate::sources::{Reading, Shape};
+use crate::sources::support::observations::{
+    ObservationSet, OtherColumns, ensure_daily, remembering,
+};
+use crate::sources::{Conventions, Reading};
 
 const DEATHS: Names = &["deaths", "number of deaths"];
 pub const BY_DATE: &[Names] = &[&["date"], DEATHS];
 pub const BY_PARTS: &[Names] = &[&["year"], &["month"], &["day"], DEATHS];
 
 pub fn read(sheets: &[Sheet]) -> Result<Reading> {
-    let mut figures = Figures::default();
+    let mut figures = ObservationSet::default();
     for sheet in sheets {
         if let Some(table) = Table::find(sheet, BY_PARTS).or_else(|| Table::find(sheet, BY_DATE)) {
             figures.fill_from(table_figures(table)?.into_vec());
@@ -22,8 +24,8 @@ pub fn read(sheets: &[Sheet]) -> Result<Reading> {
     }
     ensure_daily(figures.as_slice())?;
     // The source's weeks count registrations, which these days would not add up to.
-    let shape = Shape { days_stay_days: true, ..super::with_england() };
-    Ok(Reading { shape, ..Reading::new("daily", figures.into_vec()) })
+    let conventions = Conventions { days_stay_days: true, ..super::with_england() };
+    Ok(Reading { conventions, ..Reading::new("daily", figures.into_vec()) })
 }
 
 #[derive(Clone, Copy)]
@@ -67,7 +69,7 @@ impl Dating {
     }
 }
 
-fn table_figures(table: Table) -> Result<Figures> {
+fn table_figures(table: Table) -> Result<ObservationSet> {
     let dating = Dating::of(table)?;
     let dates = dating.columns();
     let (region, deaths) = (table.optional_column(&["region", "area"])?, table.column(DEATHS)?);
@@ -75,7 +77,7 @@ fn table_figures(table: Table) -> Result<Figures> {
     let style = NumberStyle::infer(table.cells(deaths))?;
     let whole = Area::from_static(ENGLAND_AND_WALES);
     let mut area_in = remembering(labels::required_area);
-    let mut figures = Figures::default();
+    let mut figures = ObservationSet::default();
     for row in table.records(dates[0]) {
         let row = row?;
         if !others.is_total(row) {

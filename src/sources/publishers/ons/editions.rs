@@ -9,7 +9,7 @@ use url::Url;
 
 use crate::sources::poll::get_json;
 use crate::sources::support::observations::year_in;
-use crate::sources::{Download, Visit};
+use crate::sources::{Download, Poll};
 
 /// This year's edition and last year's are still revised.
 const OPEN_EDITIONS: usize = 2;
@@ -27,11 +27,11 @@ enum Link {
     File(Url),
 }
 
-pub fn collect(visit: &mut dyn Visit) -> Result<()> {
-    let dataset = visit.address("dataset")?;
-    let mut editions = listed_in_json(visit, &dataset).or_else(|json| {
+pub fn collect(poll: &mut dyn Poll) -> Result<()> {
+    let dataset = poll.address("dataset")?;
+    let mut editions = listed_in_json(poll, &dataset).or_else(|json| {
         tracing::debug!("turning to the data set's page: {json:#}");
-        listed_on_page(visit, &dataset).with_context(|| format!("{json:#}; and then its page"))
+        listed_on_page(poll, &dataset).with_context(|| format!("{json:#}; and then its page"))
     })?;
     editions.sort_by_key(|edition| edition.year);
     editions.dedup_by_key(|edition| edition.year);
@@ -41,30 +41,30 @@ pub fn collect(visit: &mut dyn Visit) -> Result<()> {
     let mut outcome = Ok(());
     for (place, Edition { year, link }) in editions.into_iter().enumerate() {
         let slot = year.to_string();
-        if place < closed && visit.checked_within(&slot, CLOSED_EDITION_DAYS) {
+        if place < closed && poll.checked_within(&slot, CLOSED_EDITION_DAYS) {
             continue;
         }
-        let file = file_behind(visit, link).or_else(|json| {
-            let page = page.get_or_insert_with(|| listed_on_page(visit, &dataset));
+        let file = file_behind(poll, link).or_else(|json| {
+            let page = page.get_or_insert_with(|| listed_on_page(poll, &dataset));
             let listed = page.iter().flatten().find(|edition| edition.year == year);
             let link = listed.ok_or(json.context(format!("the {year} edition")))?.link.clone();
-            file_behind(visit, link)
+            file_behind(poll, link)
         });
         match file {
-            // The visit reports a failed download; the other years are still wanted.
-            Ok(file) => drop(visit.download(Download::web(slot, file))),
+            // The poll reports a failed download; the other years are still wanted.
+            Ok(file) => drop(poll.download(Download::web(slot, file))),
             Err(error) => outcome = Err(error),
         }
     }
     outcome
 }
 
-fn json_of<T: DeserializeOwned>(visit: &mut dyn Visit, page: &Url) -> Result<T> {
+fn json_of<T: DeserializeOwned>(poll: &mut dyn Poll, page: &Url) -> Result<T> {
     let url = page.join(&format!("{}/data", page.path().trim_end_matches('/')))?;
-    get_json(visit, &url)
+    get_json(poll, &url)
 }
 
-fn listed_in_json(visit: &mut dyn Visit, dataset: &Url) -> Result<Vec<Edition>> {
+fn listed_in_json(poll: &mut dyn Poll, dataset: &Url) -> Result<Vec<Edition>> {
     #[derive(Deserialize)]
     struct Landing {
         datasets: Vec<Entry>,
@@ -78,12 +78,12 @@ fn listed_in_json(visit: &mut dyn Visit, dataset: &Url) -> Result<Vec<Edition>> 
         let year = year_in(name).with_context(|| format!("the edition {uri} names no year"))?;
         Ok(Edition { year, link: Link::Edition(dataset.join(&uri)?) })
     };
-    let landing: Landing = json_of(visit, dataset)?;
+    let landing: Landing = json_of(poll, dataset)?;
     ensure!(!landing.datasets.is_empty(), "the data set's JSON lists no edition");
     landing.datasets.into_iter().map(edition).collect()
 }
 
-fn file_behind(visit: &mut dyn Visit, link: Link) -> Result<Url> {
+fn file_behind(poll: &mut dyn Poll, link: Link) -> Result<Url> {
     #[derive(Deserialize)]
     struct Description {
         downloads: Vec<Entry>,
@@ -107,14 +107,14 @@ fn file_behind(visit: &mut dyn Visit, link: Link) -> Result<Url> {
         }
         (None, uri) => edition.join(&format!("/downloads-new/{}", uri?.trim_matches('/'))).ok(),
     };
-    let description: Description = json_of(visit, &edition)?;
+    let description: Description = json_of(poll, &edition)?;
     let files = description.downloads.into_iter().filter_map(address);
     files.min_by_key(|file| !is_workbook(file)).context("its JSON lists no file")
 }
 
 /// Each edition is a heading followed by its links.
-fn listed_on_page(visit: &mut dyn Visit, dataset: &Url) -> Result<Vec<Edition>> {
-    let page = Html::parse_document(&String::from_utf8_lossy(&visit.get(dataset)?.body));
+fn listed_on_page(poll: &mut dyn Poll, dataset: &Url) -> Result<Vec<Edition>> {
+    let page = Html::parse_document(&String::from_utf8_lossy(&poll.get(dataset)?.body));
     let mut year = None;
     let mut files = Vec::new();
     for element in page.root_element().descendants().filter_map(ElementRef::wrap) {

@@ -5,7 +5,7 @@ use anyhow::Result;
 use super::labels::{self, WEEK_ENDING, WEEK_NUMBER};
 use crate::domain::{AgeBand, Measure, Observation, Sex, Stratum};
 use crate::formats::{Cell, DateOrder, Names, NumberStyle, Sheet, Table, fold};
-use crate::sources::support::observations::{Figures, OtherColumns, remembering};
+use crate::sources::support::observations::{ObservationSet, OtherColumns, remembering};
 use crate::sources::support::words;
 
 const AREA: Names = &["area of usual residence", "area", "region of usual residence", "region"];
@@ -16,7 +16,7 @@ const DEATHS: Names =
     &["number of deaths", "deaths", "number of deaths registered", "registrations"];
 
 /// `None` for a file in another layout.
-pub fn read(sheets: &[Sheet]) -> Result<Option<Figures>> {
+pub fn read(sheets: &[Sheet]) -> Result<Option<ObservationSet>> {
     let tables = sheets.iter().filter_map(|sheet| Table::find(sheet, &[WEEK_ENDING]));
     let mut tables = tables.filter(|table| counts_registrations(*table)).peekable();
     let has = |table: &Table, names| table.header().find(names).is_some();
@@ -26,7 +26,7 @@ pub fn read(sheets: &[Sheet]) -> Result<Option<Figures>> {
     let is_by_cause =
         |it: &Table| has(it, CAUSE) || labels::title(it.header()).contains("causes of");
     let (by_cause, by_person): (Vec<Table>, Vec<Table>) = tables.partition(is_by_cause);
-    let mut figures = Figures::default();
+    let mut figures = ObservationSet::default();
     if let Some(table) = by_person.first() {
         let (sex, age) = (table.column(SEX)?, table.column(AGE)?);
         figures = table_figures(*table, Split::Person { sex, age })?;
@@ -53,7 +53,7 @@ enum Split {
     Cause(usize),
 }
 
-fn table_figures(table: Table, split: Split) -> Result<Figures> {
+fn table_figures(table: Table, split: Split) -> Result<ObservationSet> {
     let (number, ending) = (table.optional_column(WEEK_NUMBER)?, table.column(WEEK_ENDING)?);
     let (area, deaths) = (table.column(AREA)?, table.column(DEATHS)?);
     let splitting = match split {
@@ -70,7 +70,7 @@ fn table_figures(table: Table, split: Split) -> Result<Figures> {
     let mut sex_in = remembering(|it| labels::sex(it).ok_or_else(|| it.expected("a sex")));
     let mut age_in = remembering(age);
     let mut measure_in = remembering(|cause| Ok(measure(cause)));
-    let mut figures = Figures::default();
+    let mut figures = ObservationSet::default();
     for row in table.records(ending) {
         let row = row?;
         if !others.is_total(row) {

@@ -15,16 +15,16 @@ use chrono::Weekday;
 
 use crate::domain::{AgeBand, Area, Measure, Stratum, WeekEnd};
 use crate::formats::{self, Sheet, Table};
-use crate::sources::support::observations::Figures;
+use crate::sources::support::observations::ObservationSet;
 use crate::sources::support::regroup::regroup;
-use crate::sources::{Publisher, Reading, Shape, Visit};
+use crate::sources::{Conventions, Poll, Publisher, Reading};
 use labels::{ENGLAND, ENGLAND_AND_WALES, REGIONS, WEEK_ENDING};
 
 pub struct Ons;
 
 impl Publisher for Ons {
-    fn collect(&self, visit: &mut dyn Visit) -> Result<()> {
-        editions::collect(visit)
+    fn collect(&self, poll: &mut dyn Poll) -> Result<()> {
+        editions::collect(poll)
     }
 
     fn read(&self, bytes: &[u8]) -> Result<Reading> {
@@ -53,19 +53,19 @@ fn weekly(sheets: &[Sheet]) -> Result<Reading> {
         "expected the total of deaths registered in England and Wales, and found no table with it"
     );
     continue_former_bands(&mut figures);
-    let shape = Shape { week_end: WeekEnd(Weekday::Fri), ..with_england() };
-    Ok(Reading { shape, ..Reading::new("weekly", figures.into_vec()) })
+    let conventions = Conventions { week_end: WeekEnd(Weekday::Fri), ..with_england() };
+    Ok(Reading { conventions, ..Reading::new("weekly", figures.into_vec()) })
 }
 
 /// ONS split 1-14 in 2020 and 90+ in 2025. Their series go on as sums.
-fn continue_former_bands(figures: &mut Figures) {
+fn continue_former_bands(figures: &mut ObservationSet) {
     let former: Vec<_> =
         AgeBand::between(1, 14).into_iter().chain([AgeBand::and_over(90)]).collect();
     figures.fill_from(regroup(figures.as_slice(), &former));
 }
 
 /// England and Wales is never formed from its parts: its total includes non-residents.
-fn with_england() -> Shape {
+fn with_england() -> Conventions {
     let england = (Area::from_static(ENGLAND), REGIONS.map(Area::from_static).to_vec());
-    Shape { area_sums: vec![england], ..Shape::default() }
+    Conventions { area_sums: vec![england], ..Conventions::default() }
 }

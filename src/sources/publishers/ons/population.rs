@@ -7,7 +7,7 @@ use super::labels;
 use crate::domain::{AgeBand, Area, Measure, Observation, Period, Sex, Stratum};
 use crate::formats::{Cell, NumberStyle, Row, Sheet, Table};
 use crate::sources::Reading;
-use crate::sources::support::observations::{Figures, year_in};
+use crate::sources::support::observations::{ObservationSet, year_in};
 use crate::sources::support::regroup::{five_year_bands, regroup};
 use crate::sources::support::words;
 
@@ -16,7 +16,7 @@ const ROUNDING: f64 = 0.001;
 
 /// `None` for a file with no such table.
 pub fn read(sheets: &[Sheet]) -> Result<Option<Reading>> {
-    let mut single_years = Figures::default();
+    let mut single_years = ObservationSet::default();
     for sheet in sheets {
         let area = sheet.rows().take(10).flat_map(Row::filled).find_map(area_in_title);
         if let Some((area, table)) = area.zip(Table::find(sheet, &[&["age"]])) {
@@ -38,7 +38,7 @@ fn area_in_title(cell: Cell) -> Option<Area> {
     labels::area(rest.split_once(" by sex and single year of age")?.0)
 }
 
-fn read_table(table: Table, area: &Area, figures: &mut Figures) -> Result<()> {
+fn read_table(table: Table, area: &Area, figures: &mut ObservationSet) -> Result<()> {
     let ages = table.column(&["age"])?;
     let years = table.header().filled().filter(|heading| heading.column() != ages);
     let cells = years.clone().flat_map(|heading| table.cells(heading.column()));

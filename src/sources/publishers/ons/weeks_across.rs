@@ -5,12 +5,12 @@ use anyhow::Result;
 use super::labels::{self, ENGLAND_AND_WALES, WEEK_ENDING, WEEK_NUMBER};
 use crate::domain::{Area, Measure, Observation, Period, Sex, Stratum};
 use crate::formats::{Cell, DateOrder, NumberStyle, Row, Sheet, Table, fold};
-use crate::sources::support::observations::{Figures, year_in};
+use crate::sources::support::observations::{ObservationSet, year_in};
 
 const TOTAL: &str = "total deaths, all ages";
 
 /// `None` for a file in another layout.
-pub fn read(sheets: &[Sheet]) -> Result<Option<Figures>> {
+pub fn read(sheets: &[Sheet]) -> Result<Option<ObservationSet>> {
     let is_wanted = |sheet: &&Sheet| {
         let name = fold(sheet.name());
         let is_main = name.starts_with("weekly figures") && year_in(&name).is_some();
@@ -22,7 +22,7 @@ pub fn read(sheets: &[Sheet]) -> Result<Option<Figures>> {
     }
     // The main sheet's own row of COVID-19 mentions has been wrong where the COVID-19 sheet was right.
     grids.sort_by_key(|grid| grid.measure == Measure::Deaths);
-    let mut figures = Figures::default();
+    let mut figures = ObservationSet::default();
     for grid in grids {
         figures.fill_from(grid.figures()?.into_vec());
     }
@@ -63,7 +63,7 @@ impl<'a> Grid<'a> {
         row.cells().skip(self.first_column)
     }
 
-    fn figures(&self) -> Result<Figures> {
+    fn figures(&self) -> Result<ObservationSet> {
         let order = DateOrder::infer(self.weekly_cells(self.endings), Some(DateOrder::DayFirst))?;
         let week_in = |column| {
             labels::week(self.numbers.map(|row| row.cell(column)), self.endings.cell(column), order)
@@ -74,7 +74,7 @@ impl<'a> Grid<'a> {
         };
         let rows = self.labelled_rows(year)?;
         let style = NumberStyle::infer(rows.iter().flat_map(|(row, ..)| self.weekly_cells(*row)))?;
-        let mut figures = Figures::default();
+        let mut figures = ObservationSet::default();
         for (row, measure, stratum) in rows {
             for cell in self.weekly_cells(row) {
                 // Only a column with figures needs a date: 2021 ends with one for the year before.

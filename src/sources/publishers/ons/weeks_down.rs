@@ -5,10 +5,10 @@ use anyhow::Result;
 use super::labels::{self, ENGLAND_AND_WALES, WEEK_ENDING, WEEK_NUMBER};
 use crate::domain::{Area, Measure, Observation, Period, Stratum};
 use crate::formats::{Cell, DateOrder, NumberStyle, Row, Sheet, Table};
-use crate::sources::support::observations::{Figures, year_in};
+use crate::sources::support::observations::{ObservationSet, year_in};
 
-pub fn read(sheets: &[Sheet]) -> Result<Figures> {
-    let mut figures = Figures::default();
+pub fn read(sheets: &[Sheet]) -> Result<ObservationSet> {
+    let mut figures = ObservationSet::default();
     for sheet in sheets {
         let headers: Vec<Row> =
             sheet.rows().filter(|row| row.find(WEEK_ENDING).is_some()).collect();
@@ -29,8 +29,8 @@ struct Column {
     year: Option<i32>,
 }
 
-fn table_figures(table: Table, rows: &[Row]) -> Result<Figures> {
-    let mut figures = Figures::default();
+fn table_figures(table: Table, rows: &[Row]) -> Result<ObservationSet> {
+    let mut figures = ObservationSet::default();
     let columns = columns(table, rows)?;
     if columns.is_empty() {
         return Ok(figures);

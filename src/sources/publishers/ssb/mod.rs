@@ -12,7 +12,7 @@ use chrono::NaiveDate;
 
 use crate::domain::{Period, Week};
 use crate::formats::{self, jsonstat};
-use crate::sources::{Publisher, Reading, Visit};
+use crate::sources::{Poll, Publisher, Reading};
 
 /// The newest week with figures has ended nine days before a release, and more around holidays.
 const LONGEST_DELAY_DAYS: i64 = 42;
@@ -20,8 +20,8 @@ const LONGEST_DELAY_DAYS: i64 = 42;
 pub struct Ssb;
 
 impl Publisher for Ssb {
-    fn collect(&self, visit: &mut dyn Visit) -> Result<()> {
-        requests::collect(visit)
+    fn collect(&self, poll: &mut dyn Poll) -> Result<()> {
+        requests::collect(poll)
     }
 
     fn read(&self, bytes: &[u8]) -> Result<Reading> {

@@ -7,28 +7,28 @@ use url::Url;
 use super::tables::{AGE, ALL_AGES, TIME};
 use crate::formats::jsonstat::{self, Dataset};
 use crate::sources::poll::get_json;
-use crate::sources::{Download, Visit};
+use crate::sources::{Download, Poll};
 
 /// SSB allows 800,000 cells in one answer.
 const MOST_CELLS: usize = 700_000;
 
-pub fn collect(visit: &mut dyn Visit) -> Result<()> {
-    let totals = collect_table(visit, "07995").context("table 07995");
-    let bands = collect_table(visit, "12954").context("table 12954");
+pub fn collect(poll: &mut dyn Poll) -> Result<()> {
+    let totals = collect_table(poll, "07995").context("table 07995");
+    let bands = collect_table(poll, "12954").context("table 12954");
     totals.and(bands)
 }
 
-fn collect_table(visit: &mut dyn Visit, table: &str) -> Result<()> {
+fn collect_table(poll: &mut dyn Poll, table: &str) -> Result<()> {
     #[derive(Deserialize)]
     struct Summary {
         updated: Option<String>,
     }
-    let tables = visit.address("tables")?;
+    let tables = poll.address("tables")?;
     let address = |part: &str| {
         tables.join(&format!("{}/{table}{part}?lang=en", tables.path().trim_end_matches('/')))
     };
-    let Summary { updated } = get_json(visit, &address("")?)?;
-    let metadata: serde_json::Value = get_json(visit, &address("/metadata")?)?;
+    let Summary { updated } = get_json(poll, &address("")?)?;
+    let metadata: serde_json::Value = get_json(poll, &address("/metadata")?)?;
     let metadata = jsonstat::dataset(&metadata.to_string())?;
 
     // The totals come apart from the ages, whole, so that they never depend on the larger answer.
@@ -38,8 +38,8 @@ fn collect_table(visit: &mut dyn Visit, table: &str) -> Result<()> {
     let by_age = (ages.len() > usize::from(has_total)).then(|| (format!("{table}-ages"), "*"));
     for (slot, ages) in totals.into_iter().chain(by_age) {
         let url = selecting(address("/data")?, &metadata, ages)?;
-        // The visit reports a failed download; the other files are still wanted.
-        drop(visit.download(Download { stamp: updated.clone(), ..Download::web(slot, url) }));
+        // The poll reports a failed download; the other files are still wanted.
+        drop(poll.download(Download { stamp: updated.clone(), ..Download::web(slot, url) }));
     }
     Ok(())
 }

@@ -6,7 +6,7 @@ use crate::domain::{AgeBand, Area, Measure, Observation, Period, Sex, Stratum, W
 use crate::formats::jsonstat::{Category, Dataset, Dimension};
 use crate::formats::{Cell, Names, NumberStyle, Sheet, Table, fold, year_and_week};
 use crate::sources::support::observations::{
-    Figures, OtherColumns, remembering, week_of_figure, year_in,
+    ObservationSet, OtherColumns, remembering, week_of_figure, year_in,
 };
 use crate::sources::support::regroup::{five_year_bands, regroup};
 use crate::sources::support::words;
@@ -111,7 +111,7 @@ pub fn from_text(sheets: &[Sheet]) -> Result<Reading> {
     let mut sex_in = remembering(|it: Cell| sex_of(it.text()).ok_or_else(|| it.expected("a sex")));
     let mut age_in = remembering(|it: Cell| age_of(it.text()).ok_or_else(|| it.expected("an age")));
 
-    let mut figures = Figures::default();
+    let mut figures = ObservationSet::default();
     for row in table.records(week) {
         let row = row?;
         if !others.is_total(row) {

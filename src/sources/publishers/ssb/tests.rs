@@ -2,7 +2,7 @@ use serde_json::{Value, json};
 
 use super::Ssb;
 use crate::sources::support::fixtures::{
-    FakeVisit, Series, assert_refused, listing, read_real, workbook, zipped_twice,
+    FakePoll, Series, assert_refused, listing, read_real, workbook, zipped_twice,
 };
 use crate::sources::{Precedence, Publisher};
 
@@ -98,17 +98,17 @@ fn requests_stay_inside_the_cell_limit_however_many_years_there_are() {
         |codes: std::ops::Range<i32>| codes.map(|it| it.to_string()).collect::<Vec<_>>().join(" ");
     let (ages, weeks, years) = (list(0..106) + " 999A", list(1..54), list(2000..2060));
     let dimensions = [("Kjonn", "0 2 1"), ("Alder", &ages), ("Uke", &weeks), ("Tid", &years)];
-    let mut visit = FakeVisit::to("ssb")
+    let mut poll = FakePoll::to("ssb")
         .serving("07995", json!({"updated": "2059-03-04T07:00:00Z"}))
         .serving("07995/metadata", cube(&dimensions, json!([])));
-    let error = Ssb.collect(&mut visit).unwrap_err();
+    let error = Ssb.collect(&mut poll).unwrap_err();
     assert_eq!(error.to_string(), "table 12954");
 
-    assert_eq!(visit.slots(), ["07995", "07995-ages"]);
-    assert_eq!(visit.downloads[0].stamp.as_deref(), Some("2059-03-04T07:00:00Z"));
+    assert_eq!(poll.slots(), ["07995", "07995-ages"]);
+    assert_eq!(poll.downloads[0].stamp.as_deref(), Some("2059-03-04T07:00:00Z"));
     let codes = |slot| {
         let pairs =
-            visit.url_of(slot).query_pairs().filter(|(key, _)| key.starts_with("valueCodes"));
+            poll.url_of(slot).query_pairs().filter(|(key, _)| key.starts_with("valueCodes"));
         pairs.map(|(_, codes)| codes.into_owned()).collect::<Vec<_>>()
     };
     assert_eq!(codes("07995"), ["*", "999A", "*", "*"]);

@@ -6,7 +6,7 @@
 //! whether to leave it.
 
 use super::{Filtered, Ratios, Structural};
-use crate::stats::optimise::bfgs::{Point, climb};
+use crate::stats::optimise::bfgs::{Point, maximise};
 
 /// Which parts of the model are disturbed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -21,7 +21,7 @@ type Triple = [f64; 3];
 
 /// Beyond these the observation noise is as good as absent.
 const GREATEST: Triple = [1e3, 10.0, 10.0];
-/// No climb is made from a start whose log likelihood is this far below a peak already found.
+/// No search is made from a start whose log likelihood is this far below a peak already found.
 const HOPELESS: f64 = 10.0;
 /// The likelihood can have a peak for each way of explaining the same movement. So there are starts
 /// with a restless level and a still one...
@@ -33,12 +33,12 @@ const BENDING: [Triple; 5] =
 const STRIDE: f64 = 1.8;
 
 impl Structural {
-    /// `None` if no climb settles.
+    /// `None` if no search settles.
     pub fn maximise(&self, drift: Drift) -> Option<Filtered<'_>> {
         let mut search = Search::new(self, drift);
-        STRAIGHT.into_iter().for_each(|start| search.climb_if_hopeful(start));
+        STRAIGHT.into_iter().for_each(|start| search.maximise_if_promising(start));
         if drift == Drift::All {
-            BENDING.into_iter().for_each(|start| search.climb_if_hopeful(start));
+            BENDING.into_iter().for_each(|start| search.maximise_if_promising(start));
             (0..GREATEST.len()).for_each(|part| search.cross_shelf(part));
         }
         search.highest().map(|(ratios, _)| search.filter(ratios))
@@ -88,23 +88,25 @@ impl<'a> Search<'a> {
         Some((self.ratios(&peak.position), peak.value))
     }
 
-    fn climb_from(&mut self, start: Triple) {
+    fn maximise_from(&mut self, start: Triple) {
         let bounds: Vec<_> = self.position(GREATEST).into_iter().map(|most| (0.0, most)).collect();
         let known = |point: &Point| self.peaks.iter().any(|peak| on_slopes_of(peak, point));
-        let peak = climb(|position| self.evaluate(position), self.position(start), &bounds, known);
+        let peak =
+            maximise(|position| self.evaluate(position), self.position(start), &bounds, known);
         let peak = peak.filter(|peak| peak.value.is_finite() && !known(peak));
         self.peaks.extend(peak);
     }
 
-    fn climb_if_hopeful(&mut self, start: Triple) {
+    fn maximise_if_promising(&mut self, start: Triple) {
         let hopeful = |(_, highest)| self.filter(start).log_likelihood + HOPELESS > highest;
         if self.highest().is_none_or(hopeful) {
-            self.climb_from(start);
+            self.maximise_from(start);
         }
     }
 
-    /// One large variance hides small changes in another, which leaves a shelf that a climb may not
-    /// cross. This raises one ratio from the highest peak, and climbs wherever the ground rises.
+    /// One large variance hides small changes in another, which makes the likelihood flat and can
+    /// stop a search early. This raises one ratio from the best maximum, and searches again
+    /// wherever the likelihood rises.
     fn cross_shelf(&mut self, part: usize) {
         let Some((ratios, highest)) = self.highest() else { return };
         let (mut position, mut last) = (self.position(ratios), highest);
@@ -116,14 +118,14 @@ impl<'a> Search<'a> {
             }
             let here = self.filter(probe).log_likelihood;
             if here > last {
-                self.climb_from(probe);
+                self.maximise_from(probe);
             }
             last = here;
         }
     }
 }
 
-/// Whether a climb has come so near to a peak that it would only find it again.
+/// Whether a search has come so near to a peak that it would only find it again.
 fn on_slopes_of(peak: &Point, point: &Point) -> bool {
     let mut pairs = peak.position.iter().zip(&point.position);
     point.value <= peak.value && pairs.all(|(a, b)| (a - b).abs() < 0.7)
@@ -148,7 +150,7 @@ mod tests {
             let series =
                 Structural::new(&Vec::from_iter(values.into_iter().map(Some)), 52.18).unwrap();
             let mut search = Search::new(&series, Drift::All);
-            (0..6).for_each(|_| search.climb_from(random()));
+            (0..6).for_each(|_| search.maximise_from(random()));
             let found = series.maximise(Drift::All).unwrap().log_likelihood;
             assert!(found > search.highest().unwrap().1 - 1e-3, "seed {seed}");
         }

@@ -138,7 +138,7 @@ fn days_are_kept_apart_from_the_weeks_of_registrations() {
     let regional = "Year|Month|Day|Region|Deaths\n1981|1|2|W92000004|100";
     let reading = Ons.read(&workbook(&[("National", national), ("Regional", regional)])).unwrap();
     assert_eq!(listing(&reading), ["GB-EAW 1981-01-02 1800", "GB-WLS 1981-01-02 100"]);
-    assert!(reading.shape.days_stay_days);
+    assert!(reading.conventions.days_stay_days);
     assert_refused(&Ons, "Year,Month,Day,Deaths\n1981,2,30,5\n", "make no date");
     let weekly = "Date,Deaths\n2019-01-04,9000\n2019-01-11,9100\n2019-01-18,9200\n";
     assert_refused(&Ons, weekly, "from 2019-01-04 they are a week apart");
