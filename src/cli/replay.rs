@@ -14,6 +14,7 @@ use crate::cycle::Context;
 use crate::cycle::replay::{History, Replay, Replayed};
 use crate::domain::{Area, Counting, Level, Period, SeriesKey, SourceId, Week};
 use crate::models::{self, Series, Settings};
+use crate::report::export::{CsvWriter, decimals};
 use crate::store::Store;
 
 #[derive(Debug, Args)]
@@ -164,11 +165,8 @@ const COLUMNS: [(&str, bool); 21] = [
 fn row(notice: &Notice, news: &News) -> [String; COLUMNS.len()] {
     let News { lead, total, .. } = news;
     let SeriesKey { source, stratum } = &lead.series;
-    let number = |value: Option<f64>, places: usize| {
-        value.map(|it| format!("{it:.places$}")).unwrap_or_default()
-    };
     let counted =
-        |value: Option<f64>, places| number(value.filter(|_| !news.count_withdrawn), places);
+        |value: Option<f64>, places| decimals(value.filter(|_| !news.count_withdrawn), places);
     [
         notice.date.to_string(),
         notice.recipient.clone(),
@@ -184,13 +182,13 @@ fn row(notice: &Notice, news: &News) -> [String; COLUMNS.len()] {
         lead.week.to_string(),
         counted(Some(lead.observed), 0),
         counted(lead.corrected, 0),
-        number(Some(lead.expected), 1),
+        decimals(Some(lead.expected), 1),
         counted(Some(lead.excess), 1),
         counted(lead.p_score, 1),
         counted(lead.z_score, 2),
         total.weeks.first.to_string(),
         total.weeks.last.to_string(),
-        number(Some(total.excess), 0),
+        decimals(Some(total.excess), 0),
     ]
 }
 
@@ -199,9 +197,9 @@ fn print(notices: &[Notice], format: Format) -> Result<()> {
     let rows: Vec<_> = std::iter::once(COLUMNS.map(|it| it.0.to_owned())).chain(rows).collect();
     let mut out = std::io::stdout().lock();
     if format == Format::Csv {
-        let mut csv = csv::Writer::from_writer(out);
-        rows.iter().try_for_each(|row| csv.write_record(row))?;
-        return Ok(csv.flush()?);
+        let mut csv = CsvWriter::new(out, &rows[0])?;
+        rows[1..].iter().try_for_each(|row| csv.row(row))?;
+        return csv.finish();
     }
     let width = |column: usize| rows.iter().map(|it| it[column].chars().count()).max().unwrap_or(0);
     let shown: Vec<_> =

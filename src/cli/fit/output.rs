@@ -1,10 +1,12 @@
 //! The CSV that `graunt fit` prints.
 
+use std::io::stdout;
+
 use anyhow::Result;
 
 use crate::domain::{Stratum, WeekSpan};
 use crate::models::{Figure, Forecast, Interval, ScoredWeek, Total};
-use crate::report::export::spreadsheet::as_text;
+use crate::report::export::CsvWriter;
 
 pub struct Fitted<'a> {
     pub stratum: &'a Stratum,
@@ -41,7 +43,7 @@ struct Row<'a> {
 }
 
 pub fn stratum_cells(Stratum { area, sex, age }: &Stratum) -> [String; 3] {
-    [as_text(area.code()).into_owned(), sex.to_string(), age.to_string()]
+    [area.to_string(), sex.to_string(), age.to_string()]
 }
 
 /// The fixed columns, then the model's own, then the scores that the model has not given itself.
@@ -54,8 +56,10 @@ fn print(rows: &[Row<'_>], score_names: &[&str]) -> Result<()> {
     }
     let is_new = |name: &&&str| !own_names.contains(name);
     let fixed = ["area", "sex", "age", "week", "observed", "expected", "lower95", "upper95"];
-    let mut out = csv::Writer::from_writer(std::io::stdout().lock());
-    out.write_record(fixed.iter().chain(&own_names).chain(score_names.iter().filter(is_new)))?;
+    let mut out = CsvWriter::new(
+        stdout().lock(),
+        fixed.iter().chain(&own_names).chain(score_names.iter().filter(is_new)),
+    )?;
     for row in rows {
         let (lower, upper) = row.interval.map(|it| (it.lower, it.upper)).unzip();
         let own = own_names
@@ -65,9 +69,9 @@ fn print(rows: &[Row<'_>], score_names: &[&str]) -> Result<()> {
         let figures =
             [row.observed, Some(row.expected), lower, upper].into_iter().chain(own).chain(scores);
         let labels = stratum_cells(row.stratum).into_iter().chain([row.week.clone()]);
-        out.write_record(labels.chain(figures.map(number)))?;
+        out.row(labels.chain(figures.map(number)))?;
     }
-    Ok(out.flush()?)
+    out.finish()
 }
 
 const WEEK_SCORES: [&str; 9] = [
@@ -170,15 +174,14 @@ pub fn print_totals(fitted: &[Fitted<'_>], span: WeekSpan) -> Result<()> {
 pub fn print_diagnostics<'a>(
     fitted: impl Iterator<Item = (&'a Stratum, &'a [Figure])>,
 ) -> Result<()> {
-    let mut out = csv::Writer::from_writer(std::io::stdout().lock());
-    out.write_record(["area", "sex", "age", "name", "value"])?;
+    let mut out = CsvWriter::new(stdout().lock(), ["area", "sex", "age", "name", "value"])?;
     for (stratum, diagnostics) in fitted {
         for Figure { name, value } in diagnostics {
             let figure = [name.to_string(), number(Some(*value))];
-            out.write_record(stratum_cells(stratum).into_iter().chain(figure))?;
+            out.row(stratum_cells(stratum).into_iter().chain(figure))?;
         }
     }
-    Ok(out.flush()?)
+    out.finish()
 }
 
 fn minus(a: Option<f64>, b: Option<f64>) -> Option<f64> {

@@ -1,6 +1,6 @@
 //! `graunt fit peaks`: the taut string of a file or a stored source.
 
-use std::io::StdoutLock;
+use std::io::stdout;
 
 use anyhow::{Result, ensure};
 use chrono::NaiveDate;
@@ -13,6 +13,7 @@ use crate::config::ConfigError;
 use crate::cycle::{self, Context};
 use crate::domain::{SeriesKey, Stratum, Timeline};
 use crate::models::peaks::{self, Analysis, Counts, Peaks};
+use crate::report::export::CsvWriter;
 use crate::sources::table::InputSeries;
 use crate::store::Store;
 
@@ -76,37 +77,34 @@ fn load(args: &FitArgs, context: &Context) -> Result<Vec<(Stratum, Counts)>> {
     Ok(series.into_iter().flatten().map(finest).collect())
 }
 
-fn output(header: &[&str]) -> Result<csv::Writer<StdoutLock<'static>>> {
-    let mut out = csv::Writer::from_writer(std::io::stdout().lock());
-    out.write_record(header)?;
-    Ok(out)
-}
-
 fn print_fits(found: &[Found]) -> Result<()> {
     let width = if found.iter().all(|it| it.stratum.is_total()) { 4 } else { 6 };
-    let mut out = output(&["area", "date", "observed", "fit", "sex", "age"][..width])?;
+    let mut out = CsvWriter::new(
+        stdout().lock(),
+        &["area", "date", "observed", "fit", "sex", "age"][..width],
+    )?;
     for Found { stratum, observed, analysis } in found {
         let [area, sex, age] = stratum_cells(stratum);
         for (date, count) in observed.iter() {
             let (count, fit) = (number(Some(count)), number(analysis.fit.get(date)));
-            out.write_record(&[&area, &date.to_string(), &count, &fit, &sex, &age][..width])?;
+            out.row(&[&area, &date.to_string(), &count, &fit, &sex, &age][..width])?;
         }
     }
-    Ok(out.flush()?)
+    out.finish()
 }
 
 fn print_epidemics(found: &[Found]) -> Result<()> {
     let dates = ["area", "sex", "age", "start_date", "peak_date", "end_date"];
     let figures = ["height", "deaths", "excess", "start_level", "end_level", "complete"];
-    let mut out = output(&[dates, figures].concat())?;
+    let mut out = CsvWriter::new(stdout().lock(), [dates, figures].concat())?;
     for Found { stratum, analysis, .. } in found {
         for it in &analysis.epidemics {
             let dates = [it.start, it.peak, it.end].map(|date| date.to_string());
             let complete = f64::from(it.complete);
             let figures = [it.height, it.deaths, it.excess, it.start_level, it.end_level, complete];
             let labels = stratum_cells(stratum).into_iter().chain(dates);
-            out.write_record(labels.chain(figures.map(Some).map(number)))?;
+            out.row(labels.chain(figures.map(Some).map(number)))?;
         }
     }
-    Ok(out.flush()?)
+    out.finish()
 }

@@ -1,6 +1,6 @@
 //! A view's rows as CSV, JSON or Parquet.
 
-pub mod spreadsheet;
+mod csv_writer;
 
 use std::io::Write;
 
@@ -8,8 +8,9 @@ use anyhow::Result;
 use polars::prelude::{Column, DataFrame, DataType};
 use polars_io::prelude::ParquetWriter;
 
+pub use csv_writer::{CsvWriter, decimals};
+
 use crate::store::{ColumnKind, Field};
-use spreadsheet::as_text;
 
 /// Runs the query, handing over each row. Parquet runs it twice.
 pub type Rows<'a> = &'a dyn Fn(&mut dyn FnMut(&[Field<'_>]) -> Result<()>) -> Result<()>;
@@ -26,15 +27,9 @@ fn plain(cell: Field<'_>) -> Option<String> {
 }
 
 pub fn csv(columns: &[String], rows: Rows<'_>, out: &mut dyn Write) -> Result<()> {
-    let mut out = csv::Writer::from_writer(out);
-    out.write_record(columns)?;
-    rows(&mut |row| {
-        Ok(out.write_record(row.iter().map(|cell| match cell {
-            Field::Text(text) => as_text(text).into_owned(),
-            other => plain(*other).unwrap_or_default(),
-        }))?)
-    })?;
-    Ok(out.flush()?)
+    let mut out = CsvWriter::new(out, columns)?;
+    rows(&mut |row| out.row(row.iter().map(|field| plain(*field).unwrap_or_default())))?;
+    out.finish()
 }
 
 /// An array with one object on each line.

@@ -10,7 +10,7 @@ use super::grid::Grid;
 use crate::domain::{AgeBand, Area, Level, SeriesKey, Sex};
 use crate::report::area_status::{AreaStatus, WeekRow};
 use crate::report::chart::{Chart, InlineChart};
-use crate::report::export::spreadsheet::as_text;
+use crate::report::export::{CsvWriter, decimals};
 use crate::report::history::{History, WeekFigures};
 use crate::report::{Reporter, wording};
 use crate::store::EpisodeSummary;
@@ -124,14 +124,11 @@ impl Reporter<'_> {
 
     pub(super) fn area_table(&self, key: &SeriesKey) -> Result<String> {
         let history = self.history(key, None, None)?;
-        let mut table = csv::Writer::from_writer(Vec::new());
-        table.write_record(CSV_COLUMNS.split(','))?;
-        for week in &history.weeks {
-            table.write_record(
-                csv_cells(&history, week).iter().map(|it| as_text(it).into_owned()),
-            )?;
-        }
-        Ok(String::from_utf8(table.into_inner()?)?)
+        let mut bytes = Vec::new();
+        let mut table = CsvWriter::new(&mut bytes, CSV_COLUMNS.split(','))?;
+        history.weeks.iter().try_for_each(|week| table.row(csv_cells(&history, week)))?;
+        table.finish()?;
+        Ok(String::from_utf8(bytes)?)
     }
 }
 
@@ -139,7 +136,7 @@ const CSV_COLUMNS: &str = "source,area,week,week_ending,deaths,provisional,incom
                            corrected,model,expected,lower95,upper95,excess,p_score";
 
 fn csv_cells(history: &History, week: &WeekFigures) -> [String; 15] {
-    let number = |value: Option<f64>| value.map(|it| format!("{it:.1}")).unwrap_or_default();
+    let number = |value| decimals(value, 1);
     let flag = |set: bool| u8::from(set).to_string();
     let interval = week.expected.and_then(|it| it.interval);
     let informative = Some(week).filter(|it| it.is_informative());

@@ -1,12 +1,41 @@
-//! Keeps names from turning into formulas when a CSV file is opened in a spreadsheet.
+//! Writes every CSV that Graunt makes, so that no name turns into a formula in a spreadsheet.
 
 use std::borrow::Cow;
+use std::io::Write;
+
+use anyhow::Result;
 
 /// The characters with which spreadsheets start a formula, and their full-width forms.
 const FORMULA_SIGNS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠'];
 
+pub struct CsvWriter<W: Write>(csv::Writer<W>);
+
+impl<W: Write> CsvWriter<W> {
+    pub fn new(out: W, header: impl IntoIterator<Item: AsRef<str>>) -> Result<Self> {
+        let mut writer = Self(csv::Writer::from_writer(out));
+        writer.row(header)?;
+        Ok(writer)
+    }
+
+    pub fn row(&mut self, cells: impl IntoIterator<Item: AsRef<str>>) -> Result<()> {
+        for cell in cells {
+            self.0.write_field(as_text(cell.as_ref()).as_bytes())?;
+        }
+        Ok(self.0.write_record(None::<&[u8]>)?)
+    }
+
+    pub fn finish(mut self) -> Result<()> {
+        Ok(self.0.flush()?)
+    }
+}
+
+/// A figure with so many decimals. An absent one is an empty cell.
+pub fn decimals(value: Option<f64>, places: usize) -> String {
+    value.map(|it| format!("{it:.places$}")).unwrap_or_default()
+}
+
 /// Puts an apostrophe before a cell that could be read as a formula. Numbers stay numbers.
-pub fn as_text(cell: &str) -> Cow<'_, str> {
+fn as_text(cell: &str) -> Cow<'_, str> {
     let suspect =
         cell.starts_with(['\t', '\r', '\n']) || cell.trim_start().starts_with(FORMULA_SIGNS);
     if suspect && !cell.parse().is_ok_and(f64::is_finite) {
