@@ -24,3 +24,4 @@ mod site;
 mod support;
 mod survival;
 mod table_publishers;
+mod upgrade;
