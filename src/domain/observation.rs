@@ -18,6 +18,13 @@ pub enum Measure {
 
 named_variants!(Measure: Deaths = "deaths", CovidDeaths = "covid_deaths", Population = "population");
 
+impl Measure {
+    /// Whether it counts events in a period, so that a week's figure is the sum of its days'.
+    pub fn is_count(self) -> bool {
+        self != Self::Population
+    }
+}
+
 /// The length of a series' periods.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Grain {

@@ -36,6 +36,28 @@ pub struct Point {
 /// Every series of a release, published or summed, each in order of time.
 pub type Normalised = std::collections::BTreeMap<Subject, Vec<Point>>;
 
+/// Raised when a change here, or in what readers share, changes the figures of some file.
+pub const VERSION: u32 = 1;
+
+/// One series of a release.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Covered {
+    /// The periods that the release speaks for. Those without a point are blank.
+    pub span: std::ops::RangeInclusive<Period>,
+    /// In order of time.
+    pub points: Vec<Point>,
+}
+
+pub fn normalise_reading(
+    reading: crate::sources::Reading,
+) -> Result<std::collections::BTreeMap<Subject, Covered>> {
+    let covered = |(subject, points): (Subject, Vec<Point>)| {
+        Some((subject, Covered { span: points.first()?.period..=points.last()?.period, points }))
+    };
+    let series = normalise(reading.observations, &reading.conventions)?;
+    Ok(series.into_iter().filter_map(covered).collect())
+}
+
 pub fn normalise(observations: Vec<Observation>, conventions: &Conventions) -> Result<Normalised> {
     ensure!(!observations.is_empty(), "the file holds no figures");
     observations.iter().try_for_each(check_plausible)?;

@@ -17,4 +17,10 @@ pub trait Publisher: Send + Sync {
     /// Reads one file, telling the publisher's products apart by content: an imported or archived
     /// file has no address. An error names the sheet, the row and what was expected there.
     fn read(&self, bytes: &[u8]) -> anyhow::Result<Reading>;
+
+    /// Raised whenever the reader gives other figures for some file. An upgrade then reads the
+    /// source's archive again.
+    fn version(&self) -> u32 {
+        1
+    }
 }

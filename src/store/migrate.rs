@@ -12,6 +12,8 @@ const MIGRATIONS: &[&str] = &[
     include_str!("../../schemas/0003_mail.sql"),
     include_str!("../../schemas/0004_alerts.sql"),
     include_str!("../../schemas/0005_peaks.sql"),
+    include_str!("../../schemas/0006_releases.sql"),
+    include_str!("../../schemas/0007_news.sql"),
 ];
 
 fn version(db: &Connection) -> Result<usize> {

@@ -184,7 +184,7 @@ fn apply(
     let mut series = parsed.series;
     // Days sort before weeks, so a stratum's summed weeks are waiting when its published ones come.
     while let Some((subject, cells)) = series.pop_first() {
-        let versions: Vec<Version> = cells.into_iter().map(version).collect();
+        let versions: Vec<Version> = cells.points.into_iter().map(version).collect();
         if subject.grain == Grain::Week {
             let weeks = offered.entry(subject).or_default();
             weeks.splice(..0, versions);
@@ -193,7 +193,7 @@ fn apply(
             continue;
         }
         let days = writer.write(&subject, &versions)?;
-        if subject.measure != Measure::Population && !parsed.days_stay_days {
+        if subject.measure.is_count() && !parsed.days_stay_days {
             offered.insert(Subject { grain: Grain::Week, ..subject }, whole_weeks(&days)?);
         }
     }

@@ -8,7 +8,7 @@ use anyhow::{Context as _, Result, bail, ensure};
 use crate::config::Pipeline;
 use crate::cycle::without_panic;
 use crate::domain::{Area, Fingerprint, WeekEnd};
-use crate::normalize::{Normalised, normalise};
+use crate::normalize::{self, Covered, Subject, normalise_reading};
 use crate::sources::table::OwnSource;
 use crate::sources::{self, Location, Precedence, Publisher};
 
@@ -22,7 +22,7 @@ pub struct ParsedRelease {
     pub precedence: Precedence,
     pub week_end: WeekEnd,
     pub days_stay_days: bool,
-    pub series: Normalised,
+    pub series: std::collections::BTreeMap<Subject, Covered>,
 }
 
 /// Calls `work` with a pipeline's publisher: a built-in one, or the user's own table.
@@ -53,7 +53,7 @@ pub fn parse(pipeline: &Pipeline, bytes: &[u8]) -> Result<ParsedRelease> {
             precedence: reading.precedence,
             week_end: reading.conventions.week_end,
             days_stay_days: reading.conventions.days_stay_days,
-            series: normalise(reading.observations, &reading.conventions)?,
+            series: normalise_reading(reading)?,
         })
     })
 }
@@ -71,7 +71,11 @@ pub fn layout_fingerprint(pipeline: &Pipeline) -> String {
 pub fn reader_fingerprint(pipeline: &Pipeline) -> String {
     let binary = std::env::current_exe().and_then(std::fs::metadata).ok();
     let build = (env!("CARGO_PKG_VERSION"), binary.map(|it| (it.len(), it.modified().ok())));
-    Fingerprint::default().with(&build).with(&pipeline.table).finish()
+    let version = with_publisher(pipeline, |it| Ok(it.version())).ok();
+    Fingerprint::default()
+        .with(&(build, normalize::VERSION, version))
+        .with(&pipeline.table)
+        .finish()
 }
 
 pub fn read_local(path: &Path) -> Result<Vec<u8>> {

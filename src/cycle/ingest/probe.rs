@@ -29,7 +29,7 @@ pub fn probe(context: &Context, pipeline: &Pipeline, progress: &dyn Progress) ->
         let Found::New(slot, bytes) = find else { return };
         match parse(pipeline, &bytes) {
             Ok(parsed) => {
-                let newest = parsed.series.values().filter_map(|cells| cells.last());
+                let newest = parsed.series.values().filter_map(|cells| cells.points.last());
                 files.push(ProbedFile {
                     slot: slot.name,
                     product: parsed.product,

@@ -1,0 +1,1 @@
+-- Releases that can be read again and rejected.
