@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::notice::{Agreement, Opinion, Reading, Release};
 use crate::domain::{Area, SeriesKey, Stratum, Week, WeekEnd};
 use crate::models::nowcast::Nowcast;
-use crate::models::{Interval, Predictive, WeekForecast};
+use crate::models::{self, Interval, Predictive, Role, WeekForecast};
 
 /// A week that is expected to grow by more than this share is incomplete.
 const INCOMPLETE_SHARE: f64 = 0.05;
@@ -134,12 +134,13 @@ impl Evidence {
         self.counts.keys().next_back().copied()
     }
 
-    /// What every model but `except` makes of a week.
+    /// What every model but `except` makes of a week. Only forecasts of their own have a vote.
     pub(super) fn opinions(&self, week: Week, except: &str) -> Vec<Opinion> {
         let opinion = |model: &String| {
             let Sample { count, estimate, .. } = self.sample(model, week)?;
             let Estimate { expected, interval, .. } = *estimate;
-            let agrees = interval.map(|it| count.likely() > it.upper);
+            let votes = models::role(model) == Some(Role::Forecast);
+            let agrees = interval.filter(|_| votes).map(|it| count.likely() > it.upper);
             Some(Opinion { model: model.clone(), expected, interval, agrees })
         };
         self.estimates.keys().filter(|it| *it != except).filter_map(opinion).collect()

@@ -22,6 +22,7 @@ pub use episode::{Episode, EpisodeState};
 pub use evidence::{Count, Country, Estimate, Evidence};
 pub use notification::{LastNotified, Notification};
 pub use silence::Silence;
+pub use thresholds::check_scores;
 
 use crate::config::{AlertsConfig, Recipient, Rule};
 use crate::domain::{SeriesKey, Week, WeekSpan};

@@ -134,11 +134,12 @@ pub struct Opinion {
     pub model: String,
     pub expected: f64,
     pub interval: Option<Interval>,
-    /// Whether the count is above the model's interval; `None` if it gives none.
+    /// Whether the count is above the model's interval; `None` if it gives none, or is not a
+    /// forecast of its own.
     pub agrees: Option<bool>,
 }
 
-/// Of the other models that give an interval, how many find the count above it.
+/// Of the other forecasts that give an interval, how many find the count above it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Agreement {
     pub agreeing: usize,

@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 use statrs::function::erf::erfc;
 
 use super::evidence::Sample;
-use crate::config::Rule;
+use crate::config::{AlertsConfig, ConfigError, Rule};
+use crate::models::{self, Role};
 use crate::stats::probability::distributions::normal_score;
 
 /// An alert stands, and its episode goes on, while this share of each threshold is reached. So a
@@ -19,6 +20,24 @@ pub struct Thresholds {
     p_score: Option<f64>,
     excess: Option<f64>,
     p_above_1: Option<f64>,
+}
+
+/// Refuses a rule that asks its model for a score that it does not give.
+pub fn check_scores(settings: &AlertsConfig) -> Result<(), ConfigError> {
+    for rule in settings.rules() {
+        let model = settings.model_of(&rule);
+        let role = models::role(model);
+        let fault = if rule.p_above_1.is_some() && role != Some(Role::Risk) {
+            let able = models::names().find(|name| models::role(name) == Some(Role::Risk));
+            format!("p_above_1 needs model = {:?}", able.unwrap_or_default())
+        } else if rule.z_score.is_some() && role == Some(Role::Floor) {
+            format!("{model} gives no Z-score: use p_score or excess")
+        } else {
+            continue;
+        };
+        return Err(ConfigError(format!("alert rule {:?}: {fault}", rule.name)));
+    }
+    Ok(())
 }
 
 fn upper_tail(z: f64) -> f64 {
@@ -94,6 +113,17 @@ mod tests {
             "a Z-score of at least 3.82 and a P-score of at least 10%, 2 weeks running"
         );
         assert_eq!(Thresholds::of(&Rule { adjust_z_score: false, ..rule }, 20).z_score, Some(3.0));
+    }
+
+    #[test]
+    fn a_rule_cannot_ask_for_a_score_that_its_model_lacks() {
+        let check = |keys: &str| {
+            check_scores(&toml::from_str(&format!("[[rule]]\nname = 'mine'\n{keys}")).unwrap())
+        };
+        let fault = |keys| check(keys).unwrap_err().0;
+        assert!(fault("p_above_1 = 0.99").contains("needs model = \"relative-risk\""));
+        assert!(fault("z_score = 3\nmodel = 'quantile'").contains("no Z-score"));
+        assert_eq!(check("p_above_1 = 0.99\nmodel = 'relative-risk'"), Ok(()));
     }
 
     #[test]

@@ -1,15 +1,22 @@
 //! `[alerts]`: the rules, and how long news stays news.
 
+use std::sync::LazyLock;
+
 use chrono::NaiveDate;
 use serde::Deserialize;
 
 use super::{Config, ConfigError, Pipeline};
 use crate::domain::{Area, Level, Selector};
 
-/// The only model with a `p_above_1` column.
-const BAYESIAN_MODEL: &str = "relative-risk";
-/// A floor, with no distribution and so no Z-score.
-const FLOOR_MODEL: &str = "quantile";
+static BUILT_IN: LazyLock<BuiltIn> = LazyLock::new(|| {
+    toml::from_str(include_str!("default_rules.toml")).expect("the built-in rules are valid")
+});
+
+#[derive(Deserialize)]
+struct BuiltIn {
+    model: String,
+    rule: Vec<Rule>,
+}
 
 #[derive(Debug, Clone, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -46,7 +53,7 @@ pub struct Rule {
 impl Default for AlertsConfig {
     fn default() -> Self {
         Self {
-            model: "adaptive".into(),
+            model: BUILT_IN.model.clone(),
             recent_weeks: 8,
             calm_weeks: 3,
             default_rules: true,
@@ -72,32 +79,12 @@ impl Default for Rule {
     }
 }
 
-/// docs/alerts.md gives the reasons for these thresholds, and what they achieve.
-fn default_rules() -> [Rule; 5] {
-    let rule = |name: &str, level, weeks, [z_score, p_score, excess]: [f64; 3]| Rule {
-        name: name.into(),
-        level,
-        weeks,
-        z_score: Some(z_score),
-        p_score: Some(p_score),
-        excess: Some(excess),
-        ..Rule::default()
-    };
-    [
-        rule("extreme-rise", Level::Extreme, 1, [4.0, 40.0, 50.0]),
-        rule("sharp-rise", Level::High, 1, [3.1, 10.0, 10.0]),
-        rule("large-rise", Level::High, 1, [2.3, 25.0, 100.0]),
-        rule("sustained-rise", Level::High, 3, [2.0, 8.0, 5.0]),
-        rule("unusual-week", Level::Watch, 1, [2.3, 5.0, 5.0]),
-    ]
-}
-
 impl AlertsConfig {
     /// The user's own rules, then the built-in ones whose names those have not taken.
     pub fn rules(&self) -> Vec<Rule> {
         let replaced = |rule: &Rule| self.own_rules.iter().any(|own| own.name == rule.name);
-        let kept = default_rules().into_iter().filter(|it| self.default_rules && !replaced(it));
-        self.own_rules.iter().cloned().chain(kept).collect()
+        let kept = BUILT_IN.rule.iter().filter(|it| self.default_rules && !replaced(it));
+        self.own_rules.iter().chain(kept).cloned().collect()
     }
 
     /// Whether a week that ends on this day is still news.
@@ -113,7 +100,7 @@ impl AlertsConfig {
 impl Rule {
     pub const MOST_WEEKS: u8 = 13;
 
-    fn check_thresholds(&self, model: &str) -> Result<(), String> {
+    fn check_thresholds(&self) -> Result<(), String> {
         let thresholds = [
             ("z_score", self.z_score, 0.0, 30.0),
             ("p_score", self.p_score, 0.0, 1e6),
@@ -129,10 +116,6 @@ impl Rule {
             Err("give at least one of z_score, p_score, excess and p_above_1".into())
         } else if !(1..=Self::MOST_WEEKS).contains(&self.weeks) {
             Err(format!("weeks must be from 1 to {}", Self::MOST_WEEKS))
-        } else if self.p_above_1.is_some() && model != BAYESIAN_MODEL {
-            Err(format!("p_above_1 needs model = \"{BAYESIAN_MODEL}\""))
-        } else if self.z_score.is_some() && model == FLOOR_MODEL {
-            Err(format!("{FLOOR_MODEL} gives no Z-score: use p_score or excess"))
         } else {
             Ok(())
         }
@@ -166,7 +149,7 @@ impl Config {
 
     fn check_rule(&self, rule: &Rule) -> Result<(), String> {
         let model = self.alerts.model_of(rule);
-        rule.check_thresholds(model)?;
+        rule.check_thresholds()?;
         let everything = [Selector::default()];
         for selector in if rule.series.is_empty() { &everything[..] } else { &rule.series } {
             self.check_areas(&selector.areas)?;
@@ -247,8 +230,6 @@ pub(super) mod tests {
             ("z_score = nan", "z_score must be above 0"),
             ("p_score = -5", "p_score must be above 0"),
             ("excess = 5\nweeks = 0", "weeks must be from 1"),
-            ("p_above_1 = 0.99", "needs model = \"relative-risk\""),
-            ("z_score = 3\nmodel = 'quantile'", "no Z-score"),
             ("z_score = 3\nmodel = 'meen'", "no pipeline fits \"meen\""),
             ("z_score = 3\nseries = [{ ages = ['20-24'] }]", "no pipeline fits \"adaptive\""),
             ("z_score = 3\nseries = [{ sources = ['ofice'] }]", "unknown source \"ofice\""),

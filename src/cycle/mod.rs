@@ -71,6 +71,7 @@ pub fn load_config(file: Option<&std::path::Path>) -> Result<Config, ConfigError
     let config = Config::load(file, &crate::sources::built_in_pipelines().collect::<Vec<_>>())?;
     config.pipelines.iter().try_for_each(|pipeline| plan::models(pipeline).map(drop))?;
     config.pipelines.iter().try_for_each(|pipeline| peaks::rules(pipeline).map(drop))?;
+    crate::alerts::check_scores(&config.alerts)?;
     Ok(config)
 }
 

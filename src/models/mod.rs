@@ -51,6 +51,12 @@ pub fn names() -> impl Iterator<Item = &'static str> {
     MODELS.iter().map(|(name, _)| *name)
 }
 
+/// `None` for a name that is no model's.
+pub fn role(name: &str) -> Option<Role> {
+    let (_, construct) = MODELS.iter().find(|(known, _)| *known == name)?;
+    Some(construct(&mut Settings::default()).ok()?.profile().role)
+}
+
 /// The named model. A setting that it does not know is an error.
 pub fn build(name: &str, settings: &Settings) -> Result<Box<dyn Model>, SettingsError> {
     let (_, construct) =
@@ -74,6 +80,7 @@ pub trait Model: Debug + Send + Sync {
 pub struct Profile {
     /// Raised whenever a change to the code changes results.
     pub version: u32,
+    pub role: Role,
     pub access: Access,
     pub cadence: Cadence,
     /// One fit takes all series together, so a change to any of them changes all results.
@@ -87,6 +94,7 @@ impl Profile {
     pub const fn baseline(version: u32) -> Self {
         Self {
             version,
+            role: Role::Forecast,
             access: Access::BeforeSpan,
             cadence: Cadence::Yearly,
             joint: false,
@@ -94,6 +102,20 @@ impl Profile {
             uses_covid: false,
         }
     }
+}
+
+/// What a model's expected deaths stand for, which decides how rules and reports may use them.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    /// Its own forecast of what is usual for the time of year.
+    Forecast,
+    /// A year with no epidemic and no heat.
+    #[allow(dead_code, reason = "no model has this role yet")]
+    QuietYear,
+    /// A level that ordinary weeks exceed. It has no distribution, and so no Z-score.
+    Floor,
+    /// Another baseline's, against which it gives a risk and the column `p_above_1`.
+    Risk,
 }
 
 /// Which deaths a model is shown.

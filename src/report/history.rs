@@ -8,10 +8,8 @@ use chrono::NaiveDate;
 use super::{Reporter, wording};
 use crate::alerts::notice::Reading;
 use crate::domain::{Counting, SeriesKey, Week, WeekSpan};
+use crate::models::{self, Role};
 use crate::store::{Basis, Estimate, ModelEstimate, RunningTotal, WeeklyCount};
-
-/// What stands in, in this order, where the chosen baseline has no result.
-const FALLBACK_MODELS: [&str; 3] = ["adaptive", "serfling", "mean"];
 
 #[derive(Debug, Clone)]
 pub struct WeekFigures {
@@ -249,12 +247,12 @@ fn lacks_much(reported: f64, corrected: f64) -> bool {
     corrected - reported >= (0.01 * corrected).max(1.0)
 }
 
-/// Beyond the named baselines, any model will do that gives an interval.
+/// Where the wanted model has no result, the first forecast that has one stands in.
 fn choose_model(wanted: &str, available: &[ModelEstimate]) -> String {
     let has_result = |name: &&str| available.iter().any(|it| it.model == *name);
-    let any = || available.iter().find(|it| it.expected.interval.is_some()).map(|it| &*it.model);
-    let named = std::iter::once(wanted).chain(FALLBACK_MODELS).find(has_result);
-    named.or_else(any).unwrap_or(wanted).to_owned()
+    let mut forecasts = models::names().filter(|name| models::role(name) == Some(Role::Forecast));
+    let stand_in = forecasts.find(|name| has_result(name));
+    stand_in.filter(|_| !has_result(&wanted)).unwrap_or(wanted).to_owned()
 }
 
 #[cfg(test)]

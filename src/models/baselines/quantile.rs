@@ -4,8 +4,8 @@
 use std::collections::BTreeMap;
 
 use crate::models::{
-    Figure, Fit, Forecast, Model, Profile, Refusal, Series, Settings, SettingsError, Task, Total,
-    WeekForecast, fit_each,
+    Figure, Fit, Forecast, Model, Profile, Refusal, Role, Series, Settings, SettingsError, Task,
+    Total, WeekForecast, fit_each,
 };
 use crate::stats::probability::order::{low_quantile, median};
 
@@ -27,7 +27,7 @@ pub fn build(settings: &mut Settings) -> Result<Box<dyn Model>, SettingsError> {
 
 impl Model for Quantile {
     fn profile(&self) -> Profile {
-        Profile::baseline(1)
+        Profile { role: Role::Floor, ..Profile::baseline(1) }
     }
 
     fn fit(&self, series: &[Series], task: &Task) -> Vec<Fit> {

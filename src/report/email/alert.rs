@@ -149,8 +149,7 @@ impl Reporter<'_> {
         let late = lead.corrected.and_then(|it| it.interval).map(|it| {
             format!("The final count is likely to be {} (95% interval).", wording::range(it))
         });
-        // A model with no interval is a floor, which ordinary weeks exceed too.
-        let forecasts = news.opinions.iter().filter(|it| it.interval.is_some());
+        let forecasts = news.opinions.iter().filter(|it| it.agrees.is_some());
         let opinions: Vec<String> = forecasts.map(|it| opinion(it, &stored)).collect();
         let opinions = (!opinions.is_empty())
             .then(|| format!("{}.", wording::capitalised(&opinions.join("; "))));

@@ -6,6 +6,7 @@ use anyhow::Result;
 use serde::Serialize;
 
 use crate::domain::{Week, WeekSpan};
+use crate::models::{self, Role};
 use crate::report::area_status::WeekRow;
 use crate::report::chart::{Chart, InlineChart, Layer, Mark};
 use crate::report::history::{History, WeekFigures};
@@ -28,6 +29,8 @@ pub struct Models {
 #[derive(Debug, Serialize)]
 struct ModelRow {
     model: String,
+    /// Why its expected deaths are no forecast, if they are not.
+    remark: Option<&'static str>,
     week: WeekRow,
 }
 
@@ -50,6 +53,12 @@ impl Reporter<'_> {
         }
         let row = |it: &ModelEstimate| ModelRow {
             model: it.model.clone(),
+            remark: match models::role(&it.model) {
+                Some(Role::Floor) => Some("a floor, not a forecast"),
+                Some(Role::QuietYear) => Some("with no epidemic or heat, not a forecast"),
+                Some(Role::Risk) => Some("borrows another model’s forecast"),
+                Some(Role::Forecast) | None => None,
+            },
             week: WeekRow::from(&WeekFigures { expected: Some(it.expected), ..week.clone() }),
         };
         let chart = if estimates.len() > 1 {

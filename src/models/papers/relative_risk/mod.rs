@@ -16,7 +16,8 @@ use self::priors::Priors;
 use self::sampling::Converged;
 use self::window::{Framing, Window};
 use crate::models::{
-    Access, Cadence, Fit, Model, Profile, Refusal, Series, Settings, SettingsError, Task, fit_each,
+    Access, Cadence, Fit, Model, Profile, Refusal, Role, Series, Settings, SettingsError, Task,
+    fit_each,
 };
 
 const MOST_YEARS: usize = 400;
@@ -53,6 +54,7 @@ pub fn build(settings: &mut Settings) -> Result<Box<dyn Model>, SettingsError> {
 impl Model for RelativeRisk {
     fn profile(&self) -> Profile {
         Profile {
+            role: Role::Risk,
             version: 1,
             access: Access::ThroughSpan,
             cadence: Cadence::Newest(26),
