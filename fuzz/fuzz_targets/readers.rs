@@ -12,9 +12,6 @@ mod formats;
 #[path = "../../src/sources/mod.rs"]
 mod sources;
 
-use sources::table::{OwnSource, read_input};
-use sources::{Location, Publisher};
-
 const LAYOUTS: [&str; 5] = [
     "",
     "repeats_are_parts = true\nabsent_is_zero = true",
@@ -31,8 +28,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         return;
     }
     let layout = toml::from_str(LAYOUTS[name.len() % LAYOUTS.len()]).expect("a valid layout");
-    let _ = read_input(bytes, &layout);
-    if let Ok(reading) = OwnSource::new(Location::Local("table".into()), layout).read(bytes) {
-        assert!(reading.observations.iter().all(|it| it.value.is_finite()));
+    if let Ok(reading) = sources::table::read(bytes, &layout) {
+        assert!(reading.observations.iter().all(|it| it.value.is_none_or(f64::is_finite)));
     }
 });

@@ -37,6 +37,12 @@ impl AgeBand {
         Self { youngest, oldest: Self::OPEN }
     }
 
+    /// 0-4, 5-9 and so on, then `open_from` and over.
+    pub fn fives(open_from: u8) -> Vec<Self> {
+        let closed = (0..open_from).step_by(5).filter_map(|age| Self::between(age, age + 4));
+        closed.chain([Self::and_over(open_from)]).collect()
+    }
+
     pub fn youngest(self) -> u8 {
         self.youngest
     }

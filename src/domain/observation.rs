@@ -4,26 +4,7 @@ use std::fmt;
 
 use chrono::{Datelike, NaiveDate};
 
-use super::{ParseError, Step, Stratum, Week, named_variants};
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Measure {
-    /// From all causes.
-    Deaths,
-    /// Reported as involving COVID-19. A correction can make a period's count negative.
-    CovidDeaths,
-    /// People alive on a day: 1 January, or 1 July for mid-year estimates and exposures.
-    Population,
-}
-
-named_variants!(Measure: Deaths = "deaths", CovidDeaths = "covid_deaths", Population = "population");
-
-impl Measure {
-    /// Whether it counts events in a period, so that a week's figure is the sum of its days'.
-    pub fn is_count(self) -> bool {
-        self != Self::Population
-    }
-}
+use super::{Measure, ParseError, Step, Stratum, Week, named_variants};
 
 /// The length of a series' periods.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -113,20 +94,36 @@ impl std::str::FromStr for Period {
     }
 }
 
-/// A missing value has no observation: it is never written as zero.
+/// What a file says of one series and period.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Observation {
     pub measure: Measure,
     pub stratum: Stratum,
+    pub unknown: Unknown,
     pub period: Period,
+    /// `None` where the file lists the period and leaves it blank, which is never a zero.
     /// Fractional where a publisher has apportioned deaths between bands or weeks.
-    pub value: f64,
+    pub value: Option<f64>,
     /// The publisher's own flag.
     pub provisional: bool,
 }
 
 impl Observation {
-    pub fn new(measure: Measure, stratum: Stratum, period: Period, value: f64) -> Self {
-        Self { measure, stratum, period, value, provisional: false }
+    pub fn new(
+        measure: Measure,
+        stratum: Stratum,
+        period: Period,
+        value: impl Into<Option<f64>>,
+    ) -> Self {
+        let (unknown, value) = (Unknown::default(), value.into());
+        Self { measure, stratum, unknown, period, value, provisional: false }
     }
+}
+
+/// What is not known of the people in a figure. Their stratum says `all` there. They have no series
+/// of their own, and count only in totals.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Unknown {
+    pub sex: bool,
+    pub age: bool,
 }

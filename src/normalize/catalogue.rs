@@ -1,36 +1,74 @@
 //! Numbers for a release's series, so that frames join on integers and not on text.
 
 use std::collections::HashMap;
+use std::ops::RangeInclusive;
 
-use super::Subject;
+use crate::domain::{Grain, Measure, Stratum, Unknown};
 
+/// A series while it is worked on, which may be of people whose sex or age is unknown.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Key {
+    pub measure: Measure,
+    pub grain: Grain,
+    pub stratum: Stratum,
+    pub unknown: Unknown,
+}
+
+impl Key {
+    pub fn with(&self, change: impl FnOnce(&mut Self)) -> Self {
+        let mut key = self.clone();
+        change(&mut key);
+        key
+    }
+}
+
+/// The indexes of the periods that a release speaks for.
+pub type Span = RangeInclusive<i32>;
+
+pub fn hull(a: &Span, b: &Span) -> Span {
+    *a.start().min(b.start())..=*a.end().max(b.end())
+}
+
+/// Its methods panic on a number that it did not give out.
 #[derive(Debug, Default)]
 pub struct Catalogue {
-    subjects: Vec<Subject>,
-    numbers: HashMap<Subject, i32>,
+    series: Vec<(Key, Span)>,
+    numbers: HashMap<Key, i32>,
 }
 
 impl Catalogue {
-    /// Adds the subject if it is new.
-    pub fn number(&mut self, subject: &Subject) -> i32 {
-        self.find(subject).unwrap_or_else(|| {
-            let number = self.subjects.len() as i32;
-            self.subjects.push(subject.clone());
-            self.numbers.insert(subject.clone(), number);
-            number
-        })
+    /// The number of a series, which is added if it is new, and widened to cover `span`.
+    pub fn cover(&mut self, key: &Key, span: Span) -> i32 {
+        if let Some(number) = self.find(key) {
+            let known = &mut self.series[number as usize].1;
+            *known = hull(known, &span);
+            return number;
+        }
+        let number = self.series.len() as i32;
+        self.series.push((key.clone(), span));
+        self.numbers.insert(key.clone(), number);
+        number
     }
 
-    pub fn find(&self, subject: &Subject) -> Option<i32> {
-        self.numbers.get(subject).copied()
+    /// Takes the first period off a series' span.
+    pub fn start_later(&mut self, number: i32) {
+        let span = &mut self.series[number as usize].1;
+        *span = span.start() + 1..=*span.end();
     }
 
-    /// Panics on a number that this catalogue did not give out.
-    pub fn subject(&self, number: i32) -> &Subject {
-        &self.subjects[number as usize]
+    pub fn find(&self, key: &Key) -> Option<i32> {
+        self.numbers.get(key).copied()
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = (i32, &Subject)> {
-        (0..).zip(&self.subjects)
+    pub fn key(&self, number: i32) -> &Key {
+        &self.series[number as usize].0
+    }
+
+    pub fn span(&self, number: i32) -> Span {
+        self.series[number as usize].1.clone()
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (i32, &Key)> {
+        (0..).zip(self.series.iter().map(|(key, _)| key))
     }
 }

@@ -5,29 +5,31 @@ use std::collections::{BTreeMap, BTreeSet};
 use anyhow::{Result, bail, ensure};
 use polars::prelude::*;
 
+use super::Point;
+use super::catalogue::{Catalogue, Key, hull};
 use super::frame::{self, PERIOD, PROVISIONAL, SERIES, VALUE, key, totals};
 use super::unreported::NEVER_ZERO;
-use super::{Catalogue, Point, Subject};
-use crate::domain::{AgeBand, Area, Measure, Sex, Stratum};
+use crate::domain::{AgeBand, Area, Grain, Measure, Sex, Stratum, Unknown};
+use crate::sources::Absence;
 
 /// Several times the largest real release.
 const MAX_FILLED_CELLS: usize = 20_000_000;
 
-pub fn merge_repeats(
-    figures: DataFrame,
-    are_parts: bool,
-    catalogue: &Catalogue,
-) -> Result<DataFrame> {
-    let groups = figures.lazy().group_by(key());
-    if are_parts {
-        return Ok(groups.agg(totals()).collect()?);
-    }
-    let merged = groups
+/// A blank part makes its sum blank.
+pub fn add_parts(figures: DataFrame, blanks: &DataFrame) -> Result<DataFrame> {
+    Ok(frame::without(figures.lazy().group_by(key()).agg(totals()), blanks).collect()?)
+}
+
+/// Repeats must agree.
+pub fn merge_repeats(figures: DataFrame, catalogue: &Catalogue) -> Result<DataFrame> {
+    let merged = figures
+        .lazy()
+        .group_by(key())
         .agg([col(VALUE).min(), col(VALUE).max().alias("other"), col(PROVISIONAL).max()])
         .collect()?;
     let clashes = merged.clone().lazy().filter(col(VALUE).neq(col("other"))).collect()?;
     if let Some((series, period, ..)) = frame::rows(&clashes)?.min_by_key(|row| (row.0, row.1)) {
-        let Subject { measure, grain, stratum } = catalogue.subject(series);
+        let Key { measure, grain, stratum, .. } = catalogue.key(series);
         bail!(
             "{stratum}, {}: the file gives different figures for {measure}",
             grain.period(period)
@@ -36,10 +38,14 @@ pub fn merge_repeats(
     Ok(merged.drop("other")?)
 }
 
-/// Running totals become each period's rise, which is negative after a correction.
-pub fn differences(figures: DataFrame, catalogue: &Catalogue) -> Result<DataFrame> {
+/// Running totals become each period's rise, which is negative after a correction. The file says
+/// nothing of the rise in its first period.
+pub fn differences(figures: DataFrame, catalogue: &mut Catalogue) -> Result<DataFrame> {
     let (numbers, is_level): (Vec<i32>, Vec<bool>) =
-        catalogue.iter().map(|(number, it)| (number, it.measure == Measure::Population)).collect();
+        catalogue.iter().map(|(number, key)| (number, !key.measure.is_tally())).collect();
+    for (number, _) in numbers.iter().zip(&is_level).filter(|(_, is_level)| !**is_level) {
+        catalogue.start_later(*number);
+    }
     let kinds = df!(SERIES => numbers, "is_level" => is_level)?.lazy();
     let before = figures.clone().lazy().select([
         col(SERIES),
@@ -57,41 +63,57 @@ pub fn differences(figures: DataFrame, catalogue: &Catalogue) -> Result<DataFram
         .collect()?)
 }
 
-/// Writes out the zeros of a file that lists only what happened.
-pub fn fill_zeros(figures: DataFrame, catalogue: &mut Catalogue) -> Result<DataFrame> {
-    let mut totals_by_period: BTreeMap<_, BTreeMap<i32, f64>> = BTreeMap::new();
+/// What a file has of one measure and grain.
+#[derive(Default)]
+struct Listed {
+    /// Those with a figure: a series that is wholly blank stays so.
+    series: BTreeSet<i32>,
+    totals_by_period: BTreeMap<i32, f64>,
+}
+
+/// Writes out the zeros of a file that leaves them out.
+pub fn fill_zeros(
+    figures: DataFrame,
+    blanks: &DataFrame,
+    absence: Absence,
+    catalogue: &mut Catalogue,
+) -> Result<DataFrame> {
+    let mut kinds: BTreeMap<(Measure, Grain), Listed> = BTreeMap::new();
     for (series, period, value, _) in frame::rows(&figures)? {
-        let Subject { measure, grain, .. } = catalogue.subject(series);
-        *totals_by_period.entry((*measure, *grain)).or_default().entry(period).or_default() +=
-            value;
-    }
-    let periods_to_fill = |totals: &BTreeMap<i32, f64>| -> Vec<i32> {
-        let ends = totals.keys().next().zip(totals.keys().next_back());
-        let span = ends.into_iter().flat_map(|(first, last)| *first..=*last);
-        // Where someone dies in every period, one with no row at all is a hole in the file.
-        let busy = totals.values().sum::<f64>() >= NEVER_ZERO * totals.len() as f64;
-        span.filter(|period| !busy || totals.contains_key(period)).collect()
-    };
-    let mut zeros = Vec::new();
-    for ((measure, grain), totals) in &totals_by_period {
-        if *measure == Measure::Population {
-            continue;
+        let Key { measure, grain, .. } = catalogue.key(series);
+        if measure.is_tally() {
+            let listed = kinds.entry((*measure, *grain)).or_default();
+            listed.series.insert(series);
+            *listed.totals_by_period.entry(period).or_default() += value;
         }
-        let of_this_kind = |it: &&Subject| (it.measure, it.grain) == (*measure, *grain);
-        let listed = catalogue.iter().map(|(_, it)| it).filter(of_this_kind);
-        let periods = periods_to_fill(totals);
-        for stratum in implied_strata(listed.map(|it| &it.stratum)) {
-            ensure!(
-                zeros.len() + periods.len() <= MAX_FILLED_CELLS,
-                "writing out the zeros would give more than {MAX_FILLED_CELLS} figures"
-            );
-            let series = catalogue.number(&Subject { measure: *measure, grain: *grain, stratum });
+    }
+    let mut zeros = Vec::new();
+    for ((measure, grain), Listed { series, totals_by_period: totals }) in kinds {
+        let spans = series.iter().map(|number| catalogue.span(*number));
+        let Some(span) = spans.reduce(|a, b| hull(&a, &b)) else { continue };
+        let mut keys: Vec<Key> = series.iter().map(|it| catalogue.key(*it).clone()).collect();
+        let mut periods: Vec<i32> = span.clone().collect();
+        if absence == Absence::NothingHappened {
+            let known = keys.iter().filter(|key| key.unknown == Unknown::default());
+            let key = |stratum| Key { measure, grain, stratum, unknown: Unknown::default() };
+            keys = implied_strata(known.map(|key| &key.stratum)).into_iter().map(key).collect();
+            if totals.values().sum::<f64>() >= NEVER_ZERO * totals.len() as f64 {
+                periods.retain(|period| totals.contains_key(period));
+            }
+        }
+        ensure!(
+            zeros.len() + keys.len() * periods.len() <= MAX_FILLED_CELLS,
+            "writing out the zeros would give more than {MAX_FILLED_CELLS} figures"
+        );
+        for key in keys {
+            let series = catalogue.cover(&key, span.clone());
             zeros.extend(periods.iter().map(|index| {
                 (series, Point { period: grain.period(*index), value: 0.0, provisional: false })
             }));
         }
     }
-    Ok(frame::add_missing(figures, frame::from_rows(zeros.into_iter())?.lazy())?)
+    let zeros = frame::without(frame::from_rows(zeros.into_iter())?.lazy(), blanks);
+    Ok(frame::add_missing(figures, zeros)?)
 }
 
 /// Every combination of the areas, sexes and ages listed, but only among rows broken down alike:

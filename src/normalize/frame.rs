@@ -1,13 +1,11 @@
 //! The frame that every step takes and returns: one row for each series and period.
 
-use std::collections::HashMap;
-use std::ops::RangeInclusive;
-
 use anyhow::Result;
 use polars::prelude::*;
 
-use super::{Catalogue, Normalised, Point, Subject};
-use crate::domain::Observation;
+use super::catalogue::{Catalogue, Key};
+use super::{Covered, Normalised, Point, Subject};
+use crate::domain::{Observation, Unknown};
 
 /// The series' number in the [`Catalogue`].
 pub const SERIES: &str = "series";
@@ -37,12 +35,23 @@ pub fn from_rows(rows: impl Iterator<Item = (i32, Point)>) -> PolarsResult<DataF
     df!(SERIES => series, PERIOD => periods, VALUE => values, PROVISIONAL => flags)
 }
 
-pub fn from_observations(all: Vec<Observation>, catalogue: &mut Catalogue) -> Result<DataFrame> {
-    let row = |Observation { measure, stratum, period, value, provisional }| {
-        let series = catalogue.number(&Subject { measure, grain: period.grain(), stratum });
-        (series, Point { period, value, provisional })
+/// The figures, and the series and periods that are blank.
+pub fn from_observations(
+    observations: Vec<Observation>,
+    catalogue: &mut Catalogue,
+) -> Result<(DataFrame, DataFrame)> {
+    let (mut blank_series, mut blank_periods) = (Vec::new(), Vec::new());
+    let row = |Observation { measure, stratum, unknown, period, value, provisional }| {
+        let key = Key { measure, grain: period.grain(), stratum, unknown };
+        let series = catalogue.cover(&key, period.index()..=period.index());
+        if value.is_none() {
+            blank_series.push(series);
+            blank_periods.push(period.index());
+        }
+        Some((series, Point { period, value: value?, provisional }))
     };
-    Ok(from_rows(all.into_iter().map(row))?)
+    let figures = from_rows(observations.into_iter().filter_map(row))?;
+    Ok((figures, df!(SERIES => blank_series, PERIOD => blank_periods)?))
 }
 
 /// A column with no nulls, copied chunk by chunk: polars' own iterators are slow unoptimised.
@@ -64,31 +73,33 @@ pub fn rows(
     }))
 }
 
-/// The first and last period of each series.
-pub fn extents(frame: &DataFrame) -> PolarsResult<HashMap<i32, RangeInclusive<i32>>> {
-    let ends = [col(PERIOD).min().alias("first"), col(PERIOD).max().alias("last")];
-    let ends = frame.clone().lazy().group_by([col(SERIES)]).agg(ends).collect()?;
-    let spans = integers(&ends, "first")?.into_iter().zip(integers(&ends, "last")?);
-    Ok(integers(&ends, SERIES)?.into_iter().zip(spans.map(|(first, last)| first..=last)).collect())
+/// Leaves out the series of people whose sex or age is unknown.
+pub fn into_series(frame: DataFrame, catalogue: &Catalogue) -> Result<Normalised> {
+    let mut points: Vec<Vec<Point>> = catalogue.iter().map(|_| Vec::new()).collect();
+    for (number, index, value, provisional) in rows(&frame)? {
+        let period = catalogue.key(number).grain.period(index);
+        points[number as usize].push(Point { period, value, provisional });
+    }
+    let covered = |((number, key), mut points): ((i32, &Key), Vec<Point>)| {
+        let (Key { measure, grain, stratum, unknown }, span) =
+            (key.clone(), catalogue.span(number));
+        let is_series = unknown == Unknown::default() && !span.is_empty();
+        let span = grain.period(*span.start())..=grain.period(*span.end());
+        points.sort_unstable_by_key(|point| point.period);
+        is_series.then_some((Subject { measure, grain, stratum }, Covered { span, points }))
+    };
+    Ok(catalogue.iter().zip(points).filter_map(covered).collect())
 }
 
-pub fn into_series(frame: DataFrame, catalogue: &Catalogue) -> Result<Normalised> {
-    let mut series: Vec<Vec<Point>> = catalogue.iter().map(|_| Vec::new()).collect();
-    for (number, index, value, provisional) in rows(&frame)? {
-        let period = catalogue.subject(number).grain.period(index);
-        series[number as usize].push(Point { period, value, provisional });
-    }
-    series.iter_mut().for_each(|cells| cells.sort_unstable_by_key(|cell| cell.period));
-    Ok(catalogue.iter().map(|(_, subject)| subject.clone()).zip(series).collect())
+/// The rows for whose series and period `other` has nothing.
+pub fn without(rows: LazyFrame, other: &DataFrame) -> LazyFrame {
+    let known = other.clone().lazy().select([col(SERIES), col(PERIOD), col(PERIOD).alias("known")]);
+    rows.join(known, key(), key(), JoinArgs::new(JoinType::Left))
+        .filter(col("known").is_null())
+        .select(columns())
 }
 
 /// Adds those of `offered` for whose series and period `frame` has nothing.
 pub fn add_missing(frame: DataFrame, offered: LazyFrame) -> PolarsResult<DataFrame> {
-    let known = frame.clone().lazy().select([col(SERIES), col(PERIOD), col(VALUE).alias("known")]);
-    let missing = offered
-        .join(known, key(), key(), JoinArgs::new(JoinType::Left))
-        .filter(col("known").is_null())
-        .select(columns())
-        .collect()?;
-    frame.vstack(&missing)
+    frame.vstack(&without(offered, &frame).collect()?)
 }

@@ -3,19 +3,20 @@
 mod catalogue;
 mod counts;
 mod frame;
+mod input;
 mod population;
 mod sums;
 mod unreported;
 mod weeks;
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 
+pub use input::{InputSeries, input_series};
 pub use population::weekly_population;
-pub use unreported::without_unreported;
 pub use weeks::weekly_sums;
 
-use crate::domain::{Grain, Measure, Observation, Period, Stratum};
-use crate::sources::Conventions;
+use crate::domain::{AgeBand, Grain, Measure, Observation, Period, Stratum};
+use crate::sources::{Absence, Conventions, Reading};
 use catalogue::Catalogue;
 
 /// What a run of figures counts.
@@ -33,11 +34,11 @@ pub struct Point {
     pub provisional: bool,
 }
 
-/// Every series of a release, published or summed, each in order of time.
-pub type Normalised = std::collections::BTreeMap<Subject, Vec<Point>>;
+/// Every series of a release, published or summed.
+pub type Normalised = std::collections::BTreeMap<Subject, Covered>;
 
 /// Raised when a change here, or in what readers share, changes the figures of some file.
-pub const VERSION: u32 = 1;
+pub const VERSION: u32 = 2;
 
 /// One series of a release.
 #[derive(Debug, Clone, PartialEq)]
@@ -48,43 +49,41 @@ pub struct Covered {
     pub points: Vec<Point>,
 }
 
-pub fn normalise_reading(
-    reading: crate::sources::Reading,
-) -> Result<std::collections::BTreeMap<Subject, Covered>> {
-    let covered = |(subject, points): (Subject, Vec<Point>)| {
-        Some((subject, Covered { span: points.first()?.period..=points.last()?.period, points }))
-    };
-    let series = normalise(reading.observations, &reading.conventions)?;
-    Ok(series.into_iter().filter_map(covered).collect())
-}
-
-pub fn normalise(observations: Vec<Observation>, conventions: &Conventions) -> Result<Normalised> {
-    ensure!(!observations.is_empty(), "the file holds no figures");
+/// A series that is wholly blank has a span and no points.
+pub fn normalise_reading(reading: Reading) -> Result<Normalised> {
+    let Reading { observations, conventions, .. } = reading;
+    ensure!(observations.iter().any(|it| it.value.is_some()), "the file holds no figures");
     observations.iter().try_for_each(check_plausible)?;
+    let Conventions { absence, area_sums, age_sums, .. } = &conventions;
     let mut catalogue = Catalogue::default();
-    let mut figures = frame::from_observations(observations, &mut catalogue)?;
-    figures = counts::merge_repeats(figures, conventions.repeats_are_parts, &catalogue)?;
-    if conventions.cumulative {
-        figures = counts::differences(figures, &catalogue)?;
+    let (mut figures, blanks) = frame::from_observations(observations, &mut catalogue)?;
+    figures = match conventions.repeats_are_parts {
+        true => counts::add_parts(figures, &blanks)?,
+        false => counts::merge_repeats(figures, &catalogue)?,
+    };
+    if *absence != Absence::Missing {
+        figures = counts::fill_zeros(figures, &blanks, *absence, &mut catalogue)?;
     }
-    if conventions.absent_is_zero {
-        figures = counts::fill_zeros(figures, &mut catalogue)?;
-    }
-    figures = sums::over_areas(figures, &mut catalogue, &conventions.area_sums)?;
-    figures = sums::over_ages(figures, &mut catalogue)?;
+    figures = sums::over_areas(figures, &mut catalogue, area_sums)?;
+    figures = sums::over_ages(figures, &mut catalogue, age_sums)?;
     figures = sums::over_sexes(figures, &mut catalogue)?;
+    if conventions.cumulative {
+        figures = counts::differences(figures, &mut catalogue)?;
+    }
     let mut series = frame::into_series(figures, &catalogue)?;
+    if conventions.only_age_sums {
+        let kept = [&AgeBand::STANDARD[..], &[AgeBand::ALL], age_sums].concat();
+        series.retain(|subject, _| kept.contains(&subject.stratum.age));
+    }
     unreported::drop_unreported(&mut series);
-    series.retain(|_, cells| !cells.is_empty());
     Ok(series)
 }
 
 fn check_plausible(it: &Observation) -> Result<()> {
     let Observation { measure, stratum, period, value, .. } = it;
-    ensure!(
-        value.abs() < 1e11 && (*value >= 0.0 || *measure == Measure::CovidDeaths),
-        "{stratum}, {period}: {value} is not a possible figure for {measure}"
-    );
+    if let Some(value) = value.filter(|value| !measure.is_possible(*value)) {
+        bail!("{stratum}, {period}: {value} is not a possible figure for {measure}");
+    }
     ensure!(
         crate::domain::Week::YEARS.contains(&chrono::Datelike::year(&period.first_day())),
         "{stratum}: {period} is not a possible date"

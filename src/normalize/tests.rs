@@ -6,10 +6,15 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use super::*;
 use crate::domain::{Area, Week};
 
-/// From a line such as `BE female 0-14 2020-W15 12`.
+/// From a line such as `BE female 0-14 2020-W15 12`. A dash is a blank.
 fn observation(measure: Measure, line: &str) -> Observation {
     let words: Vec<&str> = line.split(' ').collect();
-    Observation::new(measure, stratum(line), words[3].parse().unwrap(), words[4].parse().unwrap())
+    Observation::new(
+        measure,
+        stratum(line),
+        words[3].parse().unwrap(),
+        words[4].parse::<f64>().ok(),
+    )
 }
 
 fn stratum(text: &str) -> Stratum {
@@ -21,13 +26,103 @@ fn stratum(text: &str) -> Stratum {
     }
 }
 
+fn normalise(observations: Vec<Observation>, conventions: &Conventions) -> Result<Normalised> {
+    let conventions = conventions.clone();
+    normalise_reading(Reading { conventions, ..Reading::new("test", observations) })
+}
+
 fn deaths(lines: &[&str], conventions: &Conventions) -> Result<Normalised> {
     normalise(lines.iter().map(|line| observation(Measure::Deaths, line)).collect(), conventions)
 }
 
 fn values(series: &Normalised, of: &str) -> Vec<f64> {
     let matching = series.iter().filter(|(subject, _)| subject.stratum == stratum(of));
-    matching.flat_map(|(_, cells)| cells.iter().map(|cell| cell.value)).collect()
+    matching.flat_map(|(_, covered)| covered.points.iter().map(|point| point.value)).collect()
+}
+
+/// A series' span and values, as in `2020-W01..2020-W03 [4.0, 5.0]`.
+fn covered(series: &Normalised, of: &str) -> String {
+    let (_, Covered { span, .. }) = series.iter().find(|it| it.0.stratum == stratum(of)).unwrap();
+    format!("{}..{} {:?}", span.start(), span.end(), values(series, of))
+}
+
+#[test]
+fn a_blank_lies_inside_the_span_of_its_series_and_of_their_sums() {
+    let lines = [
+        "BE female 0-64 2020-W01 1",
+        "BE female 65+ 2020-W01 2",
+        "BE male 0-64 2020-W01 3",
+        "BE male 65+ 2020-W01 4",
+        "BE female 0-64 2020-W02 1",
+        "BE female 65+ 2020-W02 2",
+        "BE male 0-64 2020-W02 3",
+        "BE male 65+ 2020-W02 -",
+        "NL female 0-64 2020-W01 1",
+        "NL female 65+ 2020-W01 -",
+        "NL male all 2020-W01 -",
+    ];
+    let series = deaths(&lines, &Conventions::default()).unwrap();
+    for (of, expected) in [
+        ("BE male 65+", "2020-W01..2020-W02 [4.0]"),
+        ("BE all all", "2020-W01..2020-W02 [10.0]"),
+        ("BE all 0-64", "2020-W01..2020-W02 [4.0, 4.0]"),
+        ("NL female all", "2020-W01..2020-W01 []"),
+        ("NL all all", "2020-W01..2020-W01 []"),
+    ] {
+        assert_eq!(covered(&series, of), expected, "{of}");
+    }
+    let error = deaths(&["BE all all 2020-W01 -"], &Conventions::default()).unwrap_err();
+    assert_eq!(error.to_string(), "the file holds no figures");
+}
+
+#[test]
+fn a_blank_is_no_zero_and_no_part_of_a_sum_and_a_first_running_total_speaks_for_nothing() {
+    let lines = [
+        "X all all 2020-W01 1",
+        "X all all 2020-W02 2",
+        "X all all 2020-W02 -",
+        "X all all 2020-W04 3",
+        "X all all 2020-W05 -",
+    ];
+    let read = |conventions| covered(&deaths(&lines, &conventions).unwrap(), "X all all");
+    let sparse = Conventions { repeats_are_parts: true, absence: Absence::Zero, ..<_>::default() };
+    assert_eq!(read(sparse), "2020-W01..2020-W05 [1.0, 0.0, 3.0]");
+    let running = Conventions { cumulative: true, ..Conventions::default() };
+    assert_eq!(read(running), "2020-W02..2020-W05 [1.0]");
+}
+
+#[test]
+fn deaths_of_unknown_sex_or_age_count_in_the_totals_that_must_hold_them() {
+    let of = |line, sex, age| Observation {
+        unknown: crate::domain::Unknown { sex, age },
+        ..observation(Measure::Deaths, &format!("X {line}"))
+    };
+    let mut figures = vec![
+        of("all 65-74 2020-W01 100", true, false),
+        of("female all 2020-W01 200", false, true),
+        of("all all 2020-W01 400", true, true),
+    ];
+    let known = ["female", "male"].map(|sex| ["0-64", "65-74", "75+"].map(|age| (sex, age)));
+    for (sex, age) in known.concat() {
+        for week in ["2020-W01", "2020-W02"] {
+            figures.push(observation(Measure::Deaths, &format!("X {sex} {age} {week} 1")));
+        }
+    }
+    let series = normalise(figures, &Conventions::default()).unwrap();
+    assert_eq!(values(&series, "X all all"), [706.0, 6.0]);
+    assert_eq!(values(&series, "X all 65+"), [104.0, 4.0]);
+    assert_eq!(values(&series, "X female all"), [203.0, 3.0]);
+}
+
+#[test]
+fn further_bands_need_every_part_and_may_replace_the_files_own() {
+    let bands = ["0-0 1", "1-4 2", "5-8 4", "10-14 8", "15+ 16", "12+ 20"];
+    let lines = bands.map(|band| format!("X all {}", band.replace(' ', " 2020-W15 ")));
+    let only = Conventions { age_sums: AgeBand::fives(10), only_age_sums: true, ..<_>::default() };
+    let series = deaths(&lines.each_ref().map(String::as_str), &only).unwrap();
+    let ages: Vec<String> = series.keys().map(|it| it.stratum.age.to_string()).collect();
+    assert_eq!(ages, ["0-4", "10+"]);
+    assert_eq!([values(&series, "X all 0-4"), values(&series, "X all 10+")], [[3.0], [24.0]]);
 }
 
 #[test]
@@ -94,7 +189,7 @@ fn absent_rows_are_zeros_but_an_absent_day_in_a_busy_file_is_a_hole() {
         "BE female all 2020-01-04 100",
         "BE male all 2020-01-04 2",
     ];
-    let conventions = Conventions { absent_is_zero: true, ..Conventions::default() };
+    let conventions = Conventions { absence: Absence::NothingHappened, ..Conventions::default() };
     assert_eq!(values(&deaths(&lines, &conventions).unwrap(), "BE all all"), [101.0, 100.0, 102.0]);
     let quiet = ["X all all 2020-01-01 1", "X all all 2020-01-03 2"];
     assert_eq!(values(&deaths(&quiet, &conventions).unwrap(), "X all all"), [1.0, 0.0, 2.0]);
@@ -111,7 +206,7 @@ fn the_newest_week_at_zero_is_not_yet_reported_unless_the_area_is_small() {
         "LI all all 2024-W34 0",
     ];
     let series = deaths(&lines, &Conventions::default()).unwrap();
-    assert_eq!(values(&series, "NL all all"), [3000.0]);
+    assert_eq!(covered(&series, "NL all all"), "2024-W33..2024-W34 [3000.0]");
     assert_eq!(values(&series, "NL all 0-14"), [2.0]);
     assert_eq!(values(&series, "LI all all"), [4.0, 0.0]);
 }
@@ -150,7 +245,7 @@ fn normalising_keeps_the_sum_of_deaths_in_any_row_order() {
     let regions = ["BE-VLG", "BE-WAL", "BE-BRU"].map(Area::from_static);
     let conventions = Conventions {
         repeats_are_parts: true,
-        absent_is_zero: true,
+        absence: Absence::NothingHappened,
         area_sums: vec![(Area::from_static("BE"), regions.to_vec())],
         ..Conventions::default()
     };
@@ -170,7 +265,7 @@ fn normalising_keeps_the_sum_of_deaths_in_any_row_order() {
                 observation(Measure::Deaths, &line)
             })
             .collect();
-        let given: f64 = rows.iter().map(|row| row.value).sum();
+        let given: f64 = rows.iter().filter_map(|row| row.value).sum();
 
         let series = normalise(rows.clone(), &conventions).unwrap();
         rows.shuffle(&mut rng);

@@ -14,21 +14,23 @@ const LEVEL_PERIODS: usize = 8;
 /// small series too, whose zeros would otherwise be believed.
 pub(super) fn drop_unreported(series: &mut Normalised) {
     let mut unreported_from: HashMap<_, Period> = HashMap::new();
-    for (subject, cells) in series.iter().filter(|(it, _)| it.measure == Measure::Deaths) {
-        if let Some(first) = first_unreported(cells) {
+    for (subject, covered) in series.iter().filter(|(it, _)| it.measure == Measure::Deaths) {
+        if let Some(first) = first_unreported(&covered.points) {
             let known = unreported_from.entry((subject.stratum.area.clone(), subject.grain));
             known.and_modify(|period| *period = first.min(*period)).or_insert(first);
         }
     }
-    for (subject, cells) in series.iter_mut().filter(|(it, _)| it.measure != Measure::Population) {
+    for (subject, covered) in series.iter_mut().filter(|(it, _)| it.measure.is_tally()) {
         if let Some(first) = unreported_from.get(&(subject.stratum.area.clone(), subject.grain)) {
-            while cells.pop_if(|cell| cell.period >= *first && cell.value == 0.0).is_some() {}
+            while covered.points.pop_if(|cell| cell.period >= *first && cell.value == 0.0).is_some()
+            {
+            }
         }
     }
 }
 
 /// The same for one series alone.
-pub fn without_unreported(deaths: &Timeline<Week>) -> Timeline<Week> {
+pub(super) fn without_unreported(deaths: &Timeline<Week>) -> Timeline<Week> {
     let cell = |(week, value)| Point { period: Period::Week(week), value, provisional: false };
     let first = first_unreported(&deaths.iter().map(cell).collect::<Vec<_>>());
     deaths.only(|week| first.is_none_or(|first| week < first.week()))

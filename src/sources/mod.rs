@@ -8,7 +8,7 @@ pub mod table;
 
 pub use poll::{Download, Location, Page, Poll, Skipped};
 pub use publishers::{built_in_pipelines, publisher};
-pub use reading::{Conventions, Precedence, Reading};
+pub use reading::{Absence, Conventions, Precedence, Reading};
 
 pub trait Publisher: Send + Sync {
     /// Finds the current files and hands each to [`Poll::download`].

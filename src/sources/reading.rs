@@ -1,6 +1,6 @@
 //! What a reader makes of one file.
 
-use crate::domain::{Area, Observation, WeekEnd};
+use crate::domain::{AgeBand, Area, Observation, WeekEnd};
 
 /// The figures of one file, as the publisher gave them. Totals over sexes and ages, the standard
 /// age bands and weekly sums of days are added afterwards, and never replace a published figure.
@@ -10,7 +10,8 @@ pub struct Reading {
     pub product: &'static str,
     pub precedence: Precedence,
     pub conventions: Conventions,
-    /// In any order.
+    /// In any order, blanks included: from its first observation to its last, the file speaks for a
+    /// series, and withdraws what it leaves out.
     pub observations: Vec<Observation>,
 }
 
@@ -43,12 +44,27 @@ pub struct Conventions {
     /// Deaths are running totals. Each period gets its rise over the period just before, falls
     /// included; the first period, and one after a gap, get nothing.
     pub cumulative: bool,
-    /// The file lists only what happened: between its first and last period, a stratum with no
-    /// row had no deaths.
-    pub absent_is_zero: bool,
+    pub absence: Absence,
     /// Days are not added into weeks, because the source's weeks count something else.
     pub days_stay_days: bool,
     /// Areas to form from others, as (whole, parts), wherever every part has a figure.
     pub area_sums: Vec<(Area, Vec<Area>)>,
+    /// Age bands to form besides the standard ones.
+    pub age_sums: Vec<AgeBand>,
+    /// The file's own bands are too fine to keep. Only the standard ones and `age_sums` are.
+    pub only_age_sums: bool,
     pub week_end: WeekEnd,
+}
+
+/// What it means that a file has no row for a period between its first and its last. A row that is
+/// there and blank is never a zero.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Absence {
+    #[default]
+    Missing,
+    /// No deaths, in any series that the file lists.
+    Zero,
+    /// The file lists only what happened, so whole strata may be absent too. But where someone dies
+    /// in every period, one with no row at all is a hole in the file.
+    NothingHappened,
 }

@@ -43,3 +43,25 @@ fn a_table_on_the_web_is_summed_revised_and_kept_when_its_layout_breaks() {
     run(&table.replace(",N", ",Total")).exits(1).says(&["registry", "row 1", "\"N\""]);
     assert_eq!(totals(), ["NA|2021-W11|17.0", "NA|2021-W12|9.0"]);
 }
+
+#[test]
+fn a_file_has_the_standard_age_bands_of_its_source_when_they_are_asked_for() {
+    let row = |line: &str| {
+        let (week, deaths) = line.split_once(',').unwrap();
+        format!("{week},0-64,7\n{week},65-84,{deaths}\n{week},85+,30\n")
+    };
+    let weeks = crate::support::weekly_csv("2013-12-30", 270, |_, ordinary| ordinary);
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "t.csv",
+        weeks.lines().skip(1).fold("week,age,deaths\n".into(), |rows: String, it| rows + &row(it)),
+    );
+    sandbox.own_source("t", "fit = []");
+    sandbox.run_line("import t t.csv").exits(0);
+    let fit =
+        |more| sandbox.run_line(&format!("fit mean --from 2019-W01 --to 2019-W01 {more}")).exits(0);
+    assert_eq!(fit("--input t.csv").column("age"), ["0-64", "all", "65-84", "85+"]);
+    let (file, source) = (fit("--input t.csv --age 65+"), fit("--source t --age 65+"));
+    assert_eq!(file.column("age"), ["65+"]);
+    assert_eq!(file.stdout.replace("all,all", "t,all"), source.stdout);
+}

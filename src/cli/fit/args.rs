@@ -2,15 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context as _, Result};
+use anyhow::{Context as _, Result, ensure};
 use clap::{ArgGroup, Args};
 
 use crate::config::{ConfigError, TableLayout};
 use crate::cycle::{self, Context};
 use crate::domain::{AgeBand, Area, Exclusions, Selector, Sex, SourceId, Week, WeekSpan};
 use crate::models::{self, Series, Settings, Task};
-use crate::normalize::without_unreported;
-use crate::sources::table::{InputSeries, read_input};
+use crate::normalize::{InputSeries, input_series};
+use crate::sources::table;
 
 #[derive(Debug, Args)]
 #[command(group(ArgGroup::new("data").required(true).args(["input", "source"])))]
@@ -78,9 +78,10 @@ impl FitArgs {
         Selector { areas, sexes, ages, ..Selector::default() }
     }
 
-    /// The chosen series of an input file.
+    /// The chosen series of an input file. A standard band that it does not list must be asked for.
     pub fn read_file(&self, file: &Path) -> Result<Vec<InputSeries>> {
-        let mut series = read_table(file, &self.table)?;
+        let mut series = every_series(file, &self.table)?;
+        series.retain(|it| !it.is_regrouped || !self.age.is_empty());
         let selector = self.selector();
         series.retain(|it| selector.matches_stratum(&it.stratum));
         Ok(series)
@@ -109,17 +110,26 @@ impl FitArgs {
 
 /// A user's table, read as `--table KEY=VALUE` flags describe it.
 pub fn read_table(file: &Path, flags: &[(String, String)]) -> Result<Vec<InputSeries>> {
+    Ok(every_series(file, flags)?.into_iter().filter(|it| !it.is_regrouped).collect())
+}
+
+fn every_series(file: &Path, flags: &[(String, String)]) -> Result<Vec<InputSeries>> {
     let line = |(key, value): &(String, String)| match value.parse::<toml::Value>() {
         Ok(_) => format!("{key} = {value}\n"),
         Err(_) => format!("{key} = {}\n", toml::Value::from(value.as_str())),
     };
     let layout: TableLayout = toml::from_str(&flags.iter().map(line).collect::<String>())
         .map_err(|error: toml::de::Error| ConfigError(format!("--table: {}", error.message())))?;
-    let mut series = read_input(&cycle::read_local(file)?, &layout)
+    let series = table::read(&cycle::read_local(file)?, &layout)
+        .and_then(input_series)
         .with_context(|| file.display().to_string())?;
-    for one in &mut series {
-        one.deaths = without_unreported(&one.deaths);
-    }
+    ensure!(
+        series.iter().any(|it| !it.deaths.is_empty()),
+        "{}: the table gives all-cause deaths for no whole week. A week of daily rows needs all \
+         seven days; if days without deaths are left out, set `absent_is_zero = true` under \
+         [table], or `--table absent_is_zero=true`",
+        file.display()
+    );
     Ok(series)
 }
 

@@ -13,8 +13,8 @@ use crate::config::ConfigError;
 use crate::cycle::{self, Context};
 use crate::domain::{SeriesKey, Stratum, Timeline};
 use crate::models::peaks::{self, Analysis, Counts, Peaks};
+use crate::normalize::InputSeries;
 use crate::report::export::CsvWriter;
-use crate::sources::table::InputSeries;
 use crate::store::Store;
 
 struct Found {

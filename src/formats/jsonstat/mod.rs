@@ -10,6 +10,8 @@ use std::collections::HashMap;
 use anyhow::{Context, Result, bail};
 use chrono::NaiveDate;
 
+use super::limits::Budget;
+
 /// The text of an unpacked file, if it opens like a JSON object.
 pub fn as_json(bytes: &[u8]) -> Option<Cow<'_, str>> {
     super::decode(bytes, None).ok().filter(|text| text.trim_start().starts_with('{'))
@@ -71,10 +73,10 @@ enum Status {
     ByPosition(HashMap<usize, String>),
 }
 
-/// A value that is not missing, and where it lies in the cube.
+/// A cell, and where it lies in the cube.
 #[derive(Debug, Clone, Copy)]
 pub struct Datum<'a> {
-    pub value: &'a Value,
+    pub value: Option<&'a Value>,
     /// The publisher's flag, such as `p`.
     pub status: Option<&'a str>,
     position: usize,
@@ -99,14 +101,20 @@ impl Dataset {
         })
     }
 
-    pub fn cells(&self) -> impl Iterator<Item = Datum<'_>> {
-        self.values.iter().map(|(position, value)| {
+    /// Every cell in row-major order, the empty ones included.
+    pub fn cells(&self) -> Result<impl Iterator<Item = Datum<'_>>> {
+        let sizes = self.dimensions.iter().map(|dimension| dimension.categories.len());
+        let count = sizes.fold(1, usize::saturating_mul);
+        Budget::default().check_rows(count)?;
+        let mut values = self.values.iter().peekable();
+        Ok((0..count).map(move |position| {
+            let value = values.next_if(|(at, _)| *at == position).map(|(_, value)| value);
             let status = match &self.status {
                 Status::Everywhere(flag) => Some(flag.as_str()),
-                Status::ByPosition(flags) => flags.get(position).map(String::as_str),
+                Status::ByPosition(flags) => flags.get(&position).map(String::as_str),
             };
-            Datum { value, status, position: *position }
-        })
+            Datum { value, status, position }
+        }))
     }
 
     /// A cell's coordinates, for messages: `sex=T, geo=BE, time=2020-W15`.
@@ -126,10 +134,11 @@ impl Dimension {
 
 impl Datum<'_> {
     /// An error if the value is text.
-    pub fn number(self, dataset: &Dataset) -> Result<f64> {
+    pub fn number(self, dataset: &Dataset) -> Result<Option<f64>> {
         match self.value {
-            Value::Number(number) => Ok(*number),
-            Value::Text(text) => {
+            None => Ok(None),
+            Some(Value::Number(number)) => Ok(Some(*number)),
+            Some(Value::Text(text)) => {
                 bail!("{}: expected a number, found {text:?}", dataset.locate(self))
             }
         }

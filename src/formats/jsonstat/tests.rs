@@ -18,7 +18,11 @@ fn cube(changes: Json) -> Result<Dataset> {
 }
 
 fn flags(dataset: &Dataset) -> String {
-    dataset.cells().map(|cell| cell.status.unwrap_or("-")).collect()
+    filled(dataset).map(|cell| cell.status.unwrap_or("-")).collect()
+}
+
+fn filled(dataset: &Dataset) -> impl Iterator<Item = Datum<'_>> {
+    dataset.cells().unwrap().filter(|cell| cell.value.is_some())
 }
 
 #[test]
@@ -26,7 +30,7 @@ fn full_and_sparse_values_land_in_the_same_cells() {
     let full = cube(json!({})).unwrap();
     let sparse = cube(json!({"value": {"5": 6, "0": 1, "1": 2, "3": 4, "4": 5}})).unwrap();
     assert_eq!(full, sparse);
-    let fourth = full.cells().find(|cell| *cell.value == Value::Number(4.0)).unwrap();
+    let fourth = filled(&full).find(|cell| *cell.value.unwrap() == Value::Number(4.0)).unwrap();
     assert_eq!(full.locate(fourth), "sex=F, unit=NR, week=w1");
     assert_eq!(fourth.category(full.required("UNIT").unwrap()).label, "Number");
 }
@@ -71,7 +75,7 @@ fn a_vast_cube_costs_only_its_values_and_never_overflows() {
         let dimensions: Json = ids.iter().map(|id| (id.clone(), pair.clone())).collect();
         cube(json!({"id": ids, "size": vec![2; count], "dimension": dimensions, "value": {"1": 7}}))
     };
-    assert_eq!(binary(30).unwrap().cells().count(), 1);
+    assert!(binary(30).unwrap().cells().is_err());
     assert!(binary(70).unwrap_err().to_string().contains("too many cells"));
 }
 
@@ -116,14 +120,17 @@ fn the_samples_of_json_stat_org_have_their_values_in_place() {
     let sample = |name: &str| real(&format!("json-stat.org/{name}")).map(|mut all| all.remove(0));
     let Some(order) = sample("order") else { return };
     // Each value spells its own coordinates, but for a slip in the sample at position 11.
-    for cell in order.cells().filter(|cell| cell.position != 11) {
-        assert_eq!(*cell.value, Value::Text(order.locate(cell).replace(['=', ',', ' '], "")));
+    for cell in filled(&order).filter(|cell| cell.position != 11) {
+        assert_eq!(
+            *cell.value.unwrap(),
+            Value::Text(order.locate(cell).replace(['=', ',', ' '], ""))
+        );
     }
     assert_eq!(flags(&sample("canada").unwrap()), "a".repeat(120));
-    assert_eq!(sample("hierarchy").unwrap().cells().count(), 0);
+    assert_eq!(filled(&sample("hierarchy").unwrap()).count(), 0);
     let oecd = sample("oecd").unwrap();
     let year = oecd.required("year").unwrap();
-    for cell in oecd.cells() {
+    for cell in filled(&oecd) {
         assert_eq!(cell.status == Some("e"), cell.category(year).code.as_str() >= "2013");
     }
 }
@@ -131,15 +138,16 @@ fn the_samples_of_json_stat_org_have_their_values_in_place() {
 #[test]
 fn real_answers_of_ssb_keep_missing_values_missing() {
     let answer = |name: &str| real(&format!("v2_other_tables/{name}")).map(|mut all| all.remove(0));
-    let values = |dataset: &Dataset| dataset.cells().map(|it| it.value.clone()).collect::<Vec<_>>();
+    let values =
+        |dataset: &Dataset| filled(dataset).filter_map(|it| it.value.cloned()).collect::<Vec<_>>();
     let Some(population) = answer("05810_data_en_2026-10-13") else { return };
     assert_eq!(values(&population).len(), 63);
     assert!(values(&population).contains(&Value::Number(5_627_400.0)));
     assert_eq!(values(&population).last(), Some(&Value::Number(120_779.0)));
     let metadata = answer("05810_metadata_en_2026-10-13").unwrap();
-    assert_eq!((size(&metadata), metadata.cells().count()), (3 * 7 * 50, 0));
+    assert_eq!((size(&metadata), filled(&metadata).count()), (3 * 7 * 50, 0));
     let gappy = answer("06856_data_status_en_2026-10-13").unwrap();
-    assert_eq!((size(&gappy), gappy.cells().count()), (36, 14));
+    assert_eq!((size(&gappy), filled(&gappy).count()), (36, 14));
     let weeks = answer("03024_data_weeks_no_2026-10-18").unwrap();
     assert_eq!(values(&weeks), [Value::Number(30_277.0), Value::Number(27_982.0)]);
 }

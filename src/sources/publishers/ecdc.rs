@@ -93,7 +93,7 @@ fn weekly(table: Table, code: Names, count: Names) -> Result<Vec<Observation>> {
                 .and_then(|(year, number)| Week::new(year, number))
                 .ok_or_else(|| week.expected("an ISO week such as 2021-15"))?,
         };
-        if let (Some(area), Some(deaths)) = (countries.of_row(row)?, count.number(style)?) {
+        if let (Some(area), deaths) = (countries.of_row(row)?, count.number(style)?) {
             figures.add(count, covid_deaths(area, Period::Week(week), deaths))?;
         }
     }
@@ -106,7 +106,7 @@ mod tests {
 
     use super::*;
     use crate::domain::Measure;
-    use crate::sources::support::fixtures::{Series, assert_refused, listing, read_real};
+    use crate::sources::support::fixtures::{Series, assert_refused, blanks, listing, read_real};
 
     fn read(text: &str) -> Vec<String> {
         listing(&Ecdc.read(text.as_bytes()).unwrap())
@@ -121,6 +121,12 @@ mod tests {
                     4/3/2020,3,4,2020,-5,Namibia,NA\n4/3/2020,3,4,2020,2,Greece,EL\n\
                     4/3/2020,3,4,2020,,Spain,ES\n";
         assert_eq!(read(text), ["GR 2020-04-03 2", "NA 2020-04-03 -5"]);
+    }
+
+    #[test]
+    fn a_blank_week_is_withdrawn() {
+        let text = "year_week,deaths_weekly,geoId\n2020-51,70,DE\n2020-52,,DE\n";
+        assert_eq!(blanks(&Ecdc, text), ["DE 2020-W52"]);
     }
 
     #[test]
@@ -143,7 +149,7 @@ mod tests {
 
     fn totals(reading: &Reading) -> (usize, f64) {
         let areas: BTreeSet<_> = reading.observations.iter().map(|it| &it.stratum.area).collect();
-        (areas.len(), reading.observations.iter().map(|it| it.value).sum())
+        (areas.len(), reading.observations.iter().filter_map(|it| it.value).sum())
     }
 
     #[test]

@@ -104,7 +104,7 @@ fn read_table(table: Table, observations: &mut Vec<Observation>) -> Result<()> {
         }
         let is_projected = forecast.is_some_and(|column| row.cell(column).as_integer() == Some(1));
         for band in &bands {
-            let Some(deaths) = row.cell(band.deaths).number(style)? else { continue };
+            let deaths = row.cell(band.deaths).number(style)?;
             let stratum = Stratum { area: area.clone(), sex, age: band.age };
             observations.push(Observation::new(
                 Measure::Deaths,
@@ -112,6 +112,7 @@ fn read_table(table: Table, observations: &mut Vec<Observation>) -> Result<()> {
                 Period::Week(week),
                 deaths,
             ));
+            let Some(deaths) = deaths else { continue };
             let rate =
                 band.rate.map(|column| row.cell(column).number(style)).transpose()?.flatten();
             if let Some(rate) = rate.filter(|rate| *rate > 0.0 && deaths > 0.0) {
@@ -219,7 +220,9 @@ fn area(cell: Cell) -> Result<Area> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::sources::support::fixtures::{FakePoll, Series, assert_refused, listing, read_real};
+    use crate::sources::support::fixtures::{
+        FakePoll, Series, assert_refused, blanks, listing, read_real,
+    };
 
     const POOLED: &str = "#A preamble, 2021\n#of two lines\n\
                           CountryCode,Year,Week,Sex,D0_64,D65p,DTotal,R0_64,R65p,RTotal,Split,Forecast\n\
@@ -241,6 +244,11 @@ mod tests {
         for text in [POOLED.into(), per_country.lines().map(reverse).collect(), per_country] {
             assert_eq!(listing(&Hmd.read(text.as_bytes()).unwrap()), FIGURES);
         }
+    }
+
+    #[test]
+    fn a_blank_band_is_withdrawn() {
+        assert_eq!(blanks(&Hmd, POOLED.replace(",1.5,", ",.,")), ["GB-EAW aged 0-64 2020-W53"]);
     }
 
     #[test]

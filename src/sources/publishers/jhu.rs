@@ -71,13 +71,11 @@ impl Publisher for Jhu {
             if let Some(first) = FIRST_DAY.filter(|first| *first == days[0].0) {
                 // Counting from zero on the Sunday before makes the first week a whole one.
                 let before = (Week::containing(first) - 1).sunday().iter_days();
-                before.take_while(|day| *day < first).for_each(|day| add(day, 0.0));
+                before.take_while(|day| *day < first).for_each(|day| add(day, Some(0.0)));
             }
             for &(day, column) in &days {
                 let parts = rows.iter().map(|row| row.cell(column).number(style));
-                if let Some(total) = parts.sum::<Result<Option<f64>>>()? {
-                    add(day, total);
-                }
+                add(day, parts.sum::<Result<Option<f64>>>()?);
             }
         }
         let mut reading = Reading::new("deaths_global", observations);
@@ -165,7 +163,7 @@ fn known(name: &str) -> Option<Area> {
 mod tests {
     use super::*;
     use crate::domain::Measure;
-    use crate::sources::support::fixtures::{Series, assert_refused, listing, read_real};
+    use crate::sources::support::fixtures::{Series, assert_refused, blanks, listing, read_real};
 
     const FILE: &str = "Province/State,Country/Region,Lat,Long,5/24/20,5/25/20\n\
                         ,Spain,40.0,-4.0,30,25\n,France,46.2,2.2,10,11\nReunion,France,-21.1,55.2,1,2\n\
@@ -188,6 +186,11 @@ mod tests {
     fn a_countrys_own_row_is_not_added_to_its_provinces() {
         let reading = Jhu.read(format!("{FILE},Canada,0,0,13,14\n").as_bytes()).unwrap();
         assert_eq!(Series::of(&reading, Measure::CovidDeaths, "CA").sum("2020-05-24"), 13);
+    }
+
+    #[test]
+    fn a_blank_province_withdraws_its_countrys_day() {
+        assert_eq!(blanks(&Jhu, FILE), ["CA 2020-05-25"]);
     }
 
     #[test]
@@ -218,7 +221,7 @@ mod tests {
             let uncoded =
                 on_last_day.clone().map(|it| &it.stratum.area).filter(|it| !it.is_known());
             assert_eq!(uncoded.map(Area::code).collect::<Vec<_>>(), ["Channel Islands"]);
-            assert_eq!(on_last_day.map(|it| it.value).sum::<f64>(), f64::from(world));
+            assert_eq!(on_last_day.filter_map(|it| it.value).sum::<f64>(), f64::from(world));
             let total = |area, day| Series::of(&reading, Measure::CovidDeaths, area).sum(day);
             assert_eq!([total("FR", last), total("ES", "2020-05-25")], [france, 26_834]);
         }

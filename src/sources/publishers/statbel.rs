@@ -9,10 +9,11 @@ use url::Url;
 
 use crate::domain::{AgeBand, Area, Measure, Observation, Period, Sex, Stratum};
 use crate::formats::{self, Cell, DateOrder, Names, NumberStyle, Table};
-use crate::sources::support::observations::{ObservationSet, OtherColumns, remembering};
-use crate::sources::support::spacing::turns_weekly;
+use crate::sources::support::observations::{
+    ObservationSet, OtherColumns, ensure_daily, remembering,
+};
 use crate::sources::support::words;
-use crate::sources::{Download, Poll, Precedence, Publisher, Reading};
+use crate::sources::{Absence, Download, Poll, Precedence, Publisher, Reading};
 
 const DATE: Names = &["dt date", "date death", "dt dth", "date"];
 const DEATHS: Names = &["ms num death", "ms num deaths", "cnt", "deaths"];
@@ -39,11 +40,7 @@ impl Publisher for Statbel {
             .iter()
             .any(|it| table.header().find(it).is_some());
         let reading = if is_broken_down { by_district(table)? } else { national(table)? };
-        let days: BTreeSet<NaiveDate> =
-            reading.observations.iter().map(|it| it.period.first_day()).collect();
-        if let Some(day) = turns_weekly(&Vec::from_iter(days)) {
-            bail!("expected a figure for each day, but from {day} the dates are a week apart");
-        }
+        ensure_daily(&reading.observations)?;
         Ok(reading)
     }
 }
@@ -83,7 +80,8 @@ fn national(table: Table) -> Result<Reading> {
     for row in table.records(date) {
         let row = row?;
         let (day, cell) = (Period::Day(row.cell(date).date(order)?), row.cell(deaths));
-        if let Some(value) = cell.number(style)?.filter(|_| others.is_total(row)) {
+        let value = cell.number(style)?;
+        if others.is_total(row) {
             let figure = Observation::new(Measure::Deaths, belgium.clone(), day, value);
             figures.add(cell, figure).map_err(|repeat| others.blame(repeat))?;
         }
@@ -167,11 +165,11 @@ fn by_district(table: Table) -> Result<Reading> {
             Measure::Deaths,
             stratum,
             Period::Day(day),
-            districts.iter().map(|it| it.2).sum(),
+            districts.iter().map(|it| it.2).sum::<f64>(),
         )
     };
     let mut reading = Reading::new("DEMO_DEATH_OPEN", in_one_region.map(sum).collect());
-    reading.conventions.absent_is_zero = true;
+    reading.conventions.absence = Absence::NothingHappened;
     reading.conventions.area_sums = vec![(Area::from_static("BE"), regions.into())];
     Ok(reading)
 }
@@ -213,7 +211,7 @@ fn check_bands_are_apart(bands: BTreeSet<AgeBand>) -> Result<()> {
 mod tests {
     use super::*;
     use crate::sources::support::fixtures::{
-        FakePoll, Series, assert_refused, listing, read_real, zipped_twice,
+        FakePoll, Series, assert_refused, blanks, listing, read_real, zipped_twice,
     };
 
     const FILE: &str = "CD_ARR;CD_PROV;CD_REGIO;CD_SEX;CD_AGEGROUP;DT_DATE;NR_YEAR;NR_WEEK;MS_NUM_DEATH\n\
@@ -232,6 +230,14 @@ mod tests {
         assert_eq!(read(FILE), FIGURES);
         assert_eq!(read(zipped_twice(FILE.replace(';', "|").as_bytes())), FIGURES);
         assert_eq!(read(FILE.replace(";0", ";").replace(";-24", ";0-24").to_lowercase()), FIGURES);
+    }
+
+    #[test]
+    fn a_blank_day_is_withdrawn() {
+        assert_eq!(
+            blanks(&Statbel, "DATE_DEATH|CNT\n2021-01-04|300\n2021-01-05|\n"),
+            ["BE 2021-01-05"]
+        );
     }
 
     #[test]
@@ -282,7 +288,7 @@ mod tests {
         };
         let mut days = std::collections::BTreeMap::new();
         for it in &reading.observations {
-            *days.entry(it.period).or_insert(0.0) += it.value;
+            *days.entry(it.period).or_insert(0.0) += it.value.unwrap();
         }
         let days = Series(days.iter().map(|(day, deaths)| (day.to_string(), *deaths)).collect());
         assert_eq!((days.0.len(), days.last_period()), (4421, "2021-02-07"));

@@ -44,7 +44,7 @@ impl Publisher for Who {
 mod tests {
     use super::*;
     use crate::domain::Measure;
-    use crate::sources::support::fixtures::{Series, assert_refused, listing, read_real};
+    use crate::sources::support::fixtures::{Series, assert_refused, blanks, listing, read_real};
 
     const HEADER: &str = "Date_reported,Country_code,Country,New_deaths,Cumulative_deaths\n";
 
@@ -57,6 +57,12 @@ mod tests {
         let rows = "2021-01-10,NA,Namibia,-2,5\n2021-01-03,NA,Namibia,7,7\n2021-01-17,,Namibia,,5\n\
                     2021-01-03,,World,70,70\n";
         assert_eq!(read(rows), ["NA 2020-W53 7 covid_deaths", "NA 2021-W01 -2 covid_deaths"]);
+    }
+
+    #[test]
+    fn a_blank_week_is_withdrawn() {
+        let text = format!("{HEADER}2021-01-10,NA,Namibia,2,5\n2021-01-17,NA,Namibia,,5\n");
+        assert_eq!(blanks(&Who, text), ["NA 2021-W02"]);
     }
 
     #[test]
@@ -92,7 +98,7 @@ mod tests {
         else {
             return;
         };
-        let values = reading.observations.iter().map(|it| it.value);
+        let values = reading.observations.iter().map(|it| it.value.unwrap());
         assert_eq!(values.len(), 72_000 - 36_276);
         assert_eq!(values.clone().filter(|it| *it < 0.0).count(), 13);
         assert_eq!(values.sum::<f64>(), 7_102_636.0);

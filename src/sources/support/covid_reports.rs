@@ -65,15 +65,14 @@ impl Reports {
                         deaths.or_else(|| (habits.skips_days && has_report()).then_some(0.0)),
                     )
                 };
-                observations
-                    .extend(deaths.map(|deaths| covid_deaths(area.clone(), period, deaths)));
+                observations.push(covid_deaths(area.clone(), period, deaths));
             }
         }
         Ok(observations)
     }
 }
 
-pub fn covid_deaths(area: Area, period: Period, deaths: f64) -> Observation {
+pub fn covid_deaths(area: Area, period: Period, deaths: Option<f64>) -> Observation {
     Observation::new(Measure::CovidDeaths, Stratum::total(area), period, deaths)
 }
 

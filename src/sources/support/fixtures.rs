@@ -7,6 +7,7 @@ use anyhow::{Context, Result, bail};
 use url::Url;
 
 use crate::domain::{Measure, Observation};
+use crate::normalize::{Covered, normalise_reading};
 use crate::sources::{Download, Location, Page, Poll, Publisher, Reading, built_in_pipelines};
 
 /// Has the addresses of a built-in pipeline, and records what is asked of it.
@@ -106,11 +107,39 @@ pub fn zipped_twice(bytes: &[u8]) -> Vec<u8> {
     zipped(&zipped(bytes))
 }
 
-/// `None`, and the test is skipped, where the publishers' real files are absent.
+/// A real file's figures, without its blanks. `None`, and the test is skipped, where the
+/// publishers' real files are absent.
 pub fn read_real(publisher: &dyn Publisher, file: &str) -> Option<Reading> {
     let path = crate::testing::shared_file(&format!("data/{file}"))?;
     let reading = publisher.read(&std::fs::read(path).unwrap());
-    Some(reading.unwrap_or_else(|error| panic!("{file}: {error:#}")))
+    let mut reading = reading.unwrap_or_else(|error| panic!("{file}: {error:#}"));
+    reading.observations.retain(|it| it.value.is_some());
+    Some(reading)
+}
+
+/// With its sums among its observations, and a blank wherever a span has no figure.
+pub fn normalised(reading: Reading) -> Reading {
+    let mut observations = Vec::new();
+    for (subject, Covered { span, points }) in normalise_reading(reading.clone()).unwrap() {
+        let points: BTreeMap<_, _> = points.into_iter().map(|it| (it.period, it)).collect();
+        observations.extend((span.start().index()..=span.end().index()).map(|index| {
+            let period = subject.grain.period(index);
+            let point = points.get(&period);
+            let value = point.map(|it| it.value);
+            Observation {
+                provisional: point.is_some_and(|it| it.provisional),
+                ..Observation::new(subject.measure, subject.stratum.clone(), period, value)
+            }
+        }));
+    }
+    Reading { observations, ..reading }
+}
+
+/// What a file withdraws, in order, as `GB-EAW female 2020-W15`.
+pub fn blanks(publisher: &dyn Publisher, bytes: impl AsRef<[u8]>) -> Vec<String> {
+    let all = normalised(publisher.read(bytes.as_ref()).unwrap()).observations;
+    let blank = all.iter().filter(|it| it.value.is_none());
+    blank.map(|it| format!("{} {}", it.stratum, it.period)).collect()
 }
 
 #[track_caller]
@@ -122,12 +151,12 @@ pub fn assert_refused(publisher: &dyn Publisher, bytes: impl AsRef<[u8]>, cause:
 /// Every figure, in order, as `GB-EAW female aged 85+ 2020-W15 12`. The measure follows unless it
 /// is deaths, and then `p` for a provisional figure.
 pub fn listing(reading: &Reading) -> Vec<String> {
-    let line = |Observation { measure, stratum, period, value, provisional }: &Observation| {
+    let line = |Observation { measure, stratum, period, value, provisional, .. }: &Observation| {
         let measure = if *measure == Measure::Deaths { "" } else { measure.as_str() };
-        let line = format!("{stratum} {period} {value} {measure}");
-        format!("{}{}", line.trim_end(), if *provisional { " p" } else { "" })
+        let line = format!("{stratum} {period} {} {measure}", (*value)?);
+        Some(format!("{}{}", line.trim_end(), if *provisional { " p" } else { "" }))
     };
-    let mut lines: Vec<String> = reading.observations.iter().map(line).collect();
+    let mut lines: Vec<String> = reading.observations.iter().filter_map(line).collect();
     lines.sort();
     lines
 }
@@ -141,7 +170,7 @@ impl Series {
         let in_area = reading.observations.iter().filter(|it| it.stratum.area.code() == area);
         let wanted =
             in_area.filter(|it| it.measure == measure && it.stratum.to_string() == stratum);
-        Self(wanted.map(|it| (it.period.to_string(), it.value)).collect())
+        Self(wanted.filter_map(|it| Some((it.period.to_string(), it.value?))).collect())
     }
 
     pub fn deaths(reading: &Reading, stratum: &str) -> Self {

@@ -4,6 +4,5 @@ pub mod covid_reports;
 #[cfg(test)]
 pub mod fixtures;
 pub mod observations;
-pub mod regroup;
 pub mod spacing;
 pub mod words;

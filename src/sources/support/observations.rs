@@ -24,10 +24,12 @@ impl ObservationSet {
     /// Takes the figure read from `cell`. A table that gives two for one thing is misunderstood.
     pub fn add(&mut self, cell: Cell, figure: Observation) -> Result<()> {
         let (period, value) = (figure.period, figure.value);
-        match self.first_of(figure) {
-            first if first.value == value => Ok(()),
-            Observation { stratum, value: first, .. } => Err(cell.error(format_args!(
-                "{value} is a second figure for {stratum} in {period}, after {first}"
+        let first = self.first_of(figure);
+        match value.zip(first.value).filter(|(value, first)| value != first) {
+            None => Ok(()),
+            Some((value, before)) => Err(cell.error(format_args!(
+                "{value} is a second figure for {} in {period}, after {before}",
+                first.stratum
             ))),
         }
     }
@@ -39,10 +41,17 @@ impl ObservationSet {
         }
     }
 
+    /// A figure takes the place of a blank.
     fn first_of(&mut self, figure: Observation) -> &Observation {
         let place = match self.places.entry((figure.measure, figure.stratum.clone(), figure.period))
         {
-            Entry::Occupied(known) => *known.get(),
+            Entry::Occupied(known) => {
+                let first = &mut self.observations[*known.get()];
+                if first.value.is_none() {
+                    *first = figure;
+                }
+                *known.get()
+            }
             Entry::Vacant(new) => {
                 self.observations.push(figure);
                 *new.insert(self.observations.len() - 1)
@@ -108,7 +117,8 @@ impl<'a> OtherColumns<'a> {
 
 /// Refuses a daily table in which figures come a week apart: they would be weeks' totals.
 pub fn ensure_daily(figures: &[Observation]) -> Result<()> {
-    let days = figures.iter().filter(|it| matches!(it.period, Period::Day(_)));
+    let days =
+        figures.iter().filter(|it| matches!(it.period, Period::Day(_)) && it.value.is_some());
     let days: BTreeSet<NaiveDate> = days.map(|it| it.period.first_day()).collect();
     match turns_weekly(&Vec::from_iter(days)) {
         Some(day) => bail!("expected a figure for each day, but from {day} they are a week apart"),
@@ -118,12 +128,19 @@ pub fn ensure_daily(figures: &[Observation]) -> Result<()> {
 
 /// The ISO week of a figure. `None` for the unknown week, and for the zero that a table shows in a
 /// week 53 that its year lacks. Deaths there would mean another calendar, and are refused.
-pub fn week_of_figure(year: i32, number: u32, deaths: f64) -> Result<Option<Week>> {
+pub fn week_of_figure(year: i32, number: u32, deaths: Option<f64>) -> Result<Option<Week>> {
+    let Some(deaths) = deaths else { return Ok(Week::new(year, number)) };
     match Week::new(year, number) {
         None if number == UNKNOWN_WEEK || (number == 53 && deaths == 0.0) => Ok(None),
         None => bail!("{deaths} deaths in week {number} of {year}, which the ISO calendar lacks"),
         week => Ok(week),
     }
+}
+
+/// Labels beside a figure must be understood. Beside a blank they may only fill a grid, as 31
+/// February does, and give `None`.
+pub fn unless_blank<T>(value: Option<f64>, labels: Result<T>) -> Result<Option<T>> {
+    if value.is_some() { labels.map(Some) } else { Ok(labels.ok()) }
 }
 
 pub fn year(cell: Cell) -> Result<i32> {

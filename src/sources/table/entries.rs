@@ -1,7 +1,5 @@
 //! From a user's rows to one entry for each group and period, counting each death once.
 
-use std::collections::BTreeMap;
-
 use anyhow::{Result, ensure};
 
 use super::calendar::PeriodReader;
@@ -16,14 +14,13 @@ use crate::sources::support::observations::remembering;
 /// Each costs about 200 bytes.
 const MAX_ROWS: usize = 2_000_000;
 
+#[derive(Clone)]
 pub struct Entry<'a> {
     pub row: Row<'a>,
     pub group: Group,
     pub period: Period,
     pub figures: RowValues,
 }
-
-pub type Grouped = BTreeMap<Group, BTreeMap<Period, RowValues>>;
 
 /// In order of group and period.
 pub fn read<'a>(columns: &Columns<'a>, layout: &TableLayout) -> Result<Vec<Entry<'a>>> {
@@ -71,12 +68,12 @@ fn chosen_rows<'a>(columns: &Columns<'a>) -> Result<Vec<Row<'a>>> {
 }
 
 /// Where a further column, such as a cause, has a total beside its parts, the total stands.
-/// Other repeats are added if they are declared to be parts, and refused if not.
-pub fn merge<'a>(
+/// Other repeats are kept if they are declared to be parts, and refused if not.
+pub fn counted_once<'a>(
     entries: Vec<Entry<'a>>,
     columns: &Columns<'a>,
     layout: &TableLayout,
-) -> Result<Grouped> {
+) -> Result<Vec<Entry<'a>>> {
     let repeats = || entries.chunk_by(|a, b| a.period == b.period && a.group == b.group);
     let mut says_total = remembering(|cell| Ok(groups::is_total(cell, layout)));
     let mut is_total =
@@ -88,7 +85,7 @@ pub fn merge<'a>(
         })
     });
 
-    let mut grouped = Grouped::new();
+    let mut counted = Vec::new();
     for same in repeats() {
         let mut kept: Vec<&Entry> = same.iter().collect();
         let mut lacks_total = None;
@@ -107,14 +104,9 @@ pub fn merge<'a>(
             }
             _ => {}
         }
-        // In order of size, so that fractions add up alike whatever the order of rows.
-        kept.sort_by(|a, b| {
-            a.figures.count().unwrap_or(0.0).total_cmp(&b.figures.count().unwrap_or(0.0))
-        });
-        let figures = RowValues::sum(kept.iter().map(|it| it.figures));
-        grouped.entry(same[0].group.clone()).or_default().insert(same[0].period, figures);
+        counted.extend(kept.into_iter().cloned());
     }
-    Ok(grouped)
+    Ok(counted)
 }
 
 fn repeated(first: &Entry, second: &Entry, columns: &Columns) -> anyhow::Error {

@@ -4,10 +4,9 @@ use anyhow::Result;
 
 use super::columns::Columns;
 use crate::config::{DecimalMark, TableLayout};
+use crate::domain::Measure;
 use crate::formats::{Cell, NumberStyle, Row, StyleEvidence};
 
-/// More people than have ever been alive at once.
-const IMPOSSIBLE: f64 = 1e11;
 /// Few countries have this many deaths in a week, so `123.456` is not taken for it unasked.
 const IMPROBABLE_DEATHS: f64 = 1e5;
 
@@ -20,27 +19,6 @@ pub struct RowValues {
 }
 
 impl RowValues {
-    pub const ZERO: Self =
-        Self { deaths: Some(0.0), covid: Some(0.0), expected: Some(0.0), population: Some(0.0) };
-
-    pub fn combine(
-        self,
-        other: Self,
-        by: impl Fn(Option<f64>, Option<f64>) -> Option<f64>,
-    ) -> Self {
-        Self {
-            deaths: by(self.deaths, other.deaths),
-            covid: by(self.covid, other.covid),
-            expected: by(self.expected, other.expected),
-            population: by(self.population, other.population),
-        }
-    }
-
-    /// Missing wherever a part is.
-    pub fn sum(parts: impl IntoIterator<Item = Self>) -> Self {
-        parts.into_iter().fold(Self::ZERO, |sum, part| sum.combine(part, |a, b| Some(a? + b?)))
-    }
-
     /// All-cause deaths, or COVID-19 deaths in a table that has no others.
     pub fn count(self) -> Option<f64> {
         self.deaths.or(self.covid)
@@ -69,7 +47,7 @@ impl<'a> FigureReader<'a> {
     }
 
     pub fn read(&self, row: Row) -> Result<RowValues> {
-        let read = |column: Styled, lowest: f64, what: &str| {
+        let read = |column: Styled, measure: Measure, what: &str| {
             let Some((cell, style)) = column.map(|(at, style)| (row.cell(at), style)) else {
                 return Ok(None);
             };
@@ -77,15 +55,15 @@ impl<'a> FigureReader<'a> {
                 return Ok(None);
             }
             match cell.number(style) {
-                Ok(value) if value.is_none_or(|it| (lowest..IMPOSSIBLE).contains(&it)) => Ok(value),
+                Ok(value) if value.is_none_or(|it| measure.is_possible(it)) => Ok(value),
                 _ => Err(cell.expected(what)),
             }
         };
         Ok(RowValues {
-            deaths: read(self.deaths, 0.0, "a number of deaths")?,
-            covid: read(self.covid, -IMPOSSIBLE, "a number of COVID-19 deaths")?,
-            expected: read(self.expected, 0.0, "a number of expected deaths")?,
-            population: read(self.population, 0.0, "a number of people")?,
+            deaths: read(self.deaths, Measure::Deaths, "a number of deaths")?,
+            covid: read(self.covid, Measure::CovidDeaths, "a number of COVID-19 deaths")?,
+            expected: read(self.expected, Measure::ExpectedDeaths, "a number of expected deaths")?,
+            population: read(self.population, Measure::Population, "a number of people")?,
         })
     }
 }

@@ -1,43 +1,69 @@
 //! Users' own tables, for `graunt fit --input` and for a source described in one pipeline file.
 
 mod calendar;
+mod checks;
 mod columns;
 mod entries;
 mod figures;
 mod grain;
 mod groups;
-mod input;
-mod sums;
 #[cfg(test)]
 mod tests;
-
-use std::collections::BTreeMap;
 
 use anyhow::{Result, ensure};
 use chrono::TimeDelta;
 
-pub use input::{InputSeries, read_input};
-
-use super::{Download, Location, Poll, Publisher, Reading};
+use super::{Absence, Conventions, Download, Location, Poll, Publisher, Reading};
 use crate::config::{TableFormat, TableLayout};
-use crate::domain::{Measure, Observation, Period, Stratum, WeekEnd};
+use crate::domain::{AgeBand, Measure, Observation, Period, Sex, Stratum, Unknown};
 use crate::formats::{self, Sheet};
 use columns::Columns;
-use figures::RowValues;
+use entries::Entry;
+use groups::Group;
 
-/// One figure of each kind for each series and period, totals included.
-struct Contents {
-    series: BTreeMap<Stratum, BTreeMap<Period, RowValues>>,
-    week_end: WeekEnd,
-}
-
-fn read(bytes: &[u8], layout: &TableLayout) -> Result<Contents> {
+/// Every figure of a table, expected deaths included.
+pub fn read(bytes: &[u8], layout: &TableLayout) -> Result<Reading> {
     let sheets = sheets(bytes, layout)?;
     let columns = Columns::find(&sheets, layout)?;
     let mut entries = entries::read(&columns, layout)?;
     let week_end = grain::settle(&mut entries, &columns, layout)?;
-    let series = sums::with_totals(entries::merge(entries, &columns, layout)?, layout)?;
-    Ok(Contents { series, week_end })
+    let entries = entries::counted_once(entries, &columns, layout)?;
+    checks::check_size(&entries)?;
+    if layout.cumulative {
+        ensure!(!layout.absent_is_zero, "`absent_is_zero` does not go with `cumulative`");
+        checks::check_never_restarts(&entries)?;
+    }
+    let conventions = Conventions {
+        repeats_are_parts: layout.repeats_are_parts,
+        cumulative: layout.cumulative,
+        absence: if layout.absent_is_zero { Absence::Zero } else { Absence::Missing },
+        week_end,
+        ..Conventions::default()
+    };
+    let observations = entries.into_iter().flat_map(|entry| observations(entry, &columns));
+    Ok(Reading { conventions, ..Reading::new("table", observations.collect()) })
+}
+
+fn observations(entry: Entry, columns: &Columns) -> impl Iterator<Item = Observation> + use<> {
+    let Entry { group: Group { area, sex, age }, period, figures, .. } = entry;
+    let unknown = Unknown { sex: sex.is_none(), age: age.is_none() };
+    let stratum = Stratum { area, sex: sex.unwrap_or(Sex::All), age: age.unwrap_or(AgeBand::ALL) };
+    let midst = match period {
+        Period::Day(day) => day,
+        Period::Week(week) => week.monday() + TimeDelta::days(3),
+    };
+    let measured = [
+        (Measure::Deaths, columns.deaths, period, figures.deaths),
+        (Measure::CovidDeaths, columns.covid, period, figures.covid),
+        (Measure::ExpectedDeaths, columns.expected, period, figures.expected),
+        (Measure::Population, columns.population, Period::Day(midst), figures.population),
+    ];
+    measured.into_iter().filter_map(move |(measure, column, period, value)| {
+        column.map(|_| Observation {
+            unknown,
+            ..Observation::new(measure, stratum.clone(), period, value)
+        })
+    })
 }
 
 fn sheets(bytes: &[u8], layout: &TableLayout) -> Result<Vec<Sheet>> {
@@ -72,27 +98,8 @@ impl Publisher for OwnSource {
     }
 
     fn read(&self, bytes: &[u8]) -> Result<Reading> {
-        let Contents { series, week_end } = read(bytes, &self.layout)?;
-        let mut observations = Vec::new();
-        for (stratum, periods) in &series {
-            for (&period, figures) in periods {
-                let day = match period {
-                    Period::Day(day) => day,
-                    Period::Week(week) => week.monday() + TimeDelta::days(3),
-                };
-                let measured = [
-                    (Measure::Deaths, period, figures.deaths),
-                    (Measure::CovidDeaths, period, figures.covid),
-                    (Measure::Population, Period::Day(day), figures.population),
-                ];
-                observations.extend(measured.into_iter().filter_map(|(measure, period, value)| {
-                    Some(Observation::new(measure, stratum.clone(), period, value?))
-                }));
-            }
-        }
-        let mut reading = Reading::new("table", observations);
-        reading.conventions.cumulative = self.layout.cumulative;
-        reading.conventions.week_end = week_end;
+        let mut reading = read(bytes, &self.layout)?;
+        reading.observations.retain(|it| it.measure != Measure::ExpectedDeaths);
         Ok(reading)
     }
 }

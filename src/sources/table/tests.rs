@@ -3,11 +3,14 @@ use rand::seq::SliceRandom;
 
 use super::*;
 use crate::domain::{Timeline, Week};
-use crate::sources::support::fixtures::{assert_refused, listing, workbook};
+use crate::normalize::{InputSeries, input_series};
+use crate::sources::support::fixtures::{assert_refused, blanks, listing, normalised, workbook};
 
 /// Rows are parted by ` / ` in these tests.
 fn input(rows: &str, layout: &str) -> Result<Vec<InputSeries>> {
-    read_input((rows.replace(" / ", "\n") + "\n").as_bytes(), &toml::from_str(layout).unwrap())
+    let text = rows.replace(" / ", "\n") + "\n";
+    let series = input_series(read(text.as_bytes(), &toml::from_str(layout).unwrap())?)?;
+    Ok(series.into_iter().filter(|it| !it.is_regrouped).collect())
 }
 
 fn shown(weeks: &Timeline<Week>) -> String {
@@ -250,13 +253,23 @@ fn a_workbook_with_several_tables_needs_its_sheet_named() {
 }
 
 #[test]
+fn a_blank_day_or_sex_is_withdrawn_with_its_sums() {
+    let days = "date,deaths,expected\n2021-01-04,5,\n2021-01-05,,\n";
+    assert_eq!(blanks(&own(""), days), ["all 2021-01-05"]);
+    let sexes = "week,sex,deaths\n2021-W01,f,4\n2021-W01,m,5\n2021-W02,f,4\n2021-W02,m,\n";
+    for layout in ["", "absent_is_zero = true", "repeats_are_parts = true"] {
+        assert_eq!(blanks(&own(layout), sexes), ["all 2021-W02", "all male 2021-W02"], "{layout}");
+    }
+}
+
+#[test]
 fn json_stat_is_read_as_a_long_table() {
     let cube = r#"{"version": "2.0", "class": "dataset", "id": ["k", "Tid"], "size": [2, 2],
         "dimension": {"k": {"category": {"index": ["1", "2"], "label": {"1": "Men", "2": "Women"}}},
                       "Tid": {"category": {"index": ["2020U01", "2020U02"]}}},
         "value": [1, null, 3, 4]}"#;
     for layout in ["sex = 'k label'", "sex = 'k'\nsexes = { 1 = 'male', 2 = 'female' }"] {
-        let figures = listing(&own(layout).read(cube.as_bytes()).unwrap());
+        let figures = listing(&normalised(own(layout).read(cube.as_bytes()).unwrap()));
         assert_eq!(
             figures,
             [

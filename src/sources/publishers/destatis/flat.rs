@@ -7,7 +7,7 @@ use super::labels::{self, WEEK, YEAR};
 use crate::domain::{AgeBand, Measure, Observation, Period, Sex, Stratum};
 use crate::formats::{Cell, Names, NumberStyle, Sheet, Table};
 use crate::sources::support::observations::{
-    self, ObservationSet, OtherColumns, remembering, week_of_figure,
+    self, ObservationSet, OtherColumns, remembering, unless_blank, week_of_figure,
 };
 
 const AREA: Names = &["gebiet", "bundesland", "land"];
@@ -50,24 +50,25 @@ fn table_figures(table: Table) -> Result<ObservationSet> {
     for row in table.records(week) {
         let row = row?;
         let cell = row.cell(deaths);
-        let Some(value) = cell.number(style)?.filter(|_| others.is_total(row)) else { continue };
-        let number =
-            row.cell(week).as_integer().ok_or_else(|| row.cell(week).expected("a week"))?;
-        let week = week_of_figure(observations::year(row.cell(year))?, number, value)
-            .map_err(|it| cell.error(it))?;
-        let age = age.map_or(Ok(Some(AgeBand::ALL)), |column| age_in(row.cell(column)))?;
-        let Some((week, age)) = week.zip(age) else { continue };
-        let sex = sex.map_or(Ok(Sex::All), |column| sex_in(row.cell(column)))?;
-        let stratum = Stratum { area: area_in(row.cell(area))?, sex, age };
+        let value = cell.number(style)?;
+        if !others.is_total(row) {
+            continue;
+        }
+        let mut labelled = || {
+            let number =
+                row.cell(week).as_integer().ok_or_else(|| row.cell(week).expected("a week"))?;
+            let week = week_of_figure(observations::year(row.cell(year))?, number, value)
+                .map_err(|it| cell.error(it))?;
+            let age = age.map_or(Ok(Some(AgeBand::ALL)), |column| age_in(row.cell(column)))?;
+            let Some((week, age)) = week.zip(age) else { return Ok(None) };
+            let sex = sex.map_or(Ok(Sex::All), |column| sex_in(row.cell(column)))?;
+            Ok(Some((Stratum { area: area_in(row.cell(area))?, sex, age }, Period::Week(week))))
+        };
+        let Some((stratum, week)) = unless_blank(value, labelled())?.flatten() else { continue };
         // Here e means final, unlike at Eurostat.
         let provisional = flag.is_some_and(|flag| row.cell(flag).text().eq_ignore_ascii_case("p"));
-        let figure = Observation {
-            measure: Measure::Deaths,
-            stratum,
-            period: Period::Week(week),
-            value,
-            provisional,
-        };
+        let figure =
+            Observation { provisional, ..Observation::new(Measure::Deaths, stratum, week, value) };
         figures.add(cell, figure).map_err(|repeat| others.blame(repeat))?;
     }
     Ok(figures)

@@ -1,6 +1,6 @@
 use super::Destatis;
 use crate::sources::support::fixtures::{
-    FakePoll, Series, assert_refused, listing, read_real, workbook, zipped_twice,
+    FakePoll, Series, assert_refused, blanks, listing, read_real, workbook, zipped_twice,
 };
 use crate::sources::{Publisher, Reading};
 
@@ -57,6 +57,15 @@ fn a_changed_flat_sheet_is_read_if_its_meaning_is_plain_and_else_refused_by_name
     ] {
         assert_refused(&Destatis, FLAT.replace(from, to), cause);
     }
+}
+
+#[test]
+fn blanks_are_withdrawn_in_both_layouts() {
+    let flat = "Gebiet|Jahr|Kalenderwoche|Sterbefaelle\nDeutschland|2025|52|9\nDeutschland|2025|53|X\n\
+                Deutschland|2026|1|...\n";
+    let wide = workbook(&[("D", "Jahr|Kalenderwoche\n|1\n2026|...\n2025|9")]);
+    assert_eq!(blanks(&Destatis, flat), ["DE 2026-W01"]);
+    assert_eq!(blanks(&Destatis, wide).last().unwrap(), "DE 2026-W01");
 }
 
 #[test]

@@ -7,7 +7,7 @@ use super::labels::{self, GERMANY, WEEK, YEAR};
 use crate::domain::{AgeBand, Area, Measure, Observation, Period, Sex, Stratum};
 use crate::formats::{Cell, DateOrder, Names, NumberStyle, Row, Sheet, Table};
 use crate::sources::support::observations::{
-    self, ObservationSet, ensure_daily, week_of_figure, year_in,
+    self, ObservationSet, ensure_daily, unless_blank, week_of_figure, year_in,
 };
 
 const DAY: Names = &["datum", "sterbedatum"];
@@ -97,36 +97,38 @@ impl<'a> Grid<'a> {
         let skips_states =
             self.periods.sheet().rows().filter_map(|row| row.filled().next()).any(mentions);
         let mut figures = ObservationSet::default();
-        // Footnotes are repeated along their row, as captions are.
-        for row in
-            self.periods.below().filter(|row| cells(*row).any(|it| it.as_number(style).is_some()))
-        {
-            let area = self
-                .area
-                .map_or(Ok(Area::from_static(GERMANY)), |it| labels::area(row.cell(it)))?;
-            let age = self.age.map_or(Ok(Some(AgeBand::ALL)), |it| labels::age(row.cell(it)))?;
-            let Some(age) = age.filter(|_| area.code() == GERMANY || !skips_states) else {
+        for row in self.periods.below() {
+            let first = cells(row).find_map(|cell| cell.as_number(style));
+            // Footnotes are repeated along their row, as captions are.
+            if first.is_none() && (row.filled().count() < 2 || !cells(row).all(Cell::is_missing)) {
+                continue;
+            }
+            let Some((stratum, year)) = unless_blank(first, self.labels(row))?.flatten() else {
                 continue;
             };
-            let stratum = Stratum { area, sex: self.sex, age };
-            let year = self.year.map(|it| observations::year(row.cell(it))).transpose()?;
+            if skips_states && stratum.area.code() != GERMANY {
+                continue;
+            }
             for (column, heading) in &self.columns {
                 let cell = row.cell(*column);
-                let Some(value) = cell.number(style)? else { continue };
-                let Some((period, year)) =
-                    heading.period(year, value).map_err(|it| cell.error(it))?
-                else {
-                    continue;
-                };
+                let value = cell.number(style)?;
+                let period = heading.period(year, value).map_err(|it| cell.error(it));
+                let Some((period, year)) = unless_blank(value, period)?.flatten() else { continue };
                 let provisional = self.raw_year.is_some_and(|raw| year >= raw);
-                let stratum = stratum.clone();
-                figures.add(
-                    cell,
-                    Observation { measure: Measure::Deaths, stratum, period, value, provisional },
-                )?;
+                let figure = Observation::new(Measure::Deaths, stratum.clone(), period, value);
+                figures.add(cell, Observation { provisional, ..figure })?;
             }
         }
         Ok(figures)
+    }
+
+    /// A row's stratum and year. `None` for an age band that is not stored.
+    fn labels(&self, row: Row) -> Result<Option<(Stratum, Option<i32>)>> {
+        let area =
+            self.area.map_or(Ok(Area::from_static(GERMANY)), |it| labels::area(row.cell(it)))?;
+        let age = self.age.map_or(Ok(Some(AgeBand::ALL)), |it| labels::age(row.cell(it)))?;
+        let year = self.year.map(|it| observations::year(row.cell(it))).transpose()?;
+        Ok(age.map(|age| (Stratum { area, sex: self.sex, age }, year)))
     }
 }
 
@@ -144,10 +146,12 @@ impl Heading {
     }
 
     /// With the year that the period is listed under.
-    fn period(self, year: Option<i32>, deaths: f64) -> Result<Option<(Period, i32)>> {
+    fn period(self, year: Option<i32>, deaths: Option<f64>) -> Result<Option<(Period, i32)>> {
         let day = |year, month, day| match NaiveDate::from_ymd_opt(year, month, day) {
             Some(date) => Ok(Some((Period::Day(date), year))),
-            None => bail!("{deaths} deaths on {day}.{month}.{year}, which is no date"),
+            None => {
+                bail!("{} deaths on {day}.{month}.{year}, which is no date", deaths.unwrap_or(0.0))
+            }
         };
         match (self, year) {
             (Self::Week(number), Some(year)) => {

@@ -133,7 +133,7 @@ impl Extract {
     pub fn add<'a>(
         &mut self,
         codes: impl IntoIterator<Item = &'a Code>,
-        value: f64,
+        value: Option<f64>,
         flags: &str,
     ) -> Result<()> {
         let (mut area, mut sex, mut age, mut when) = (None, Sex::All, AgeBand::ALL, None);
@@ -159,14 +159,17 @@ impl Extract {
         {
             let stratum = Stratum { area: area.clone(), sex, age };
             let provisional = flags.contains(['p', 'P']);
-            self.figures.push(Observation { measure, stratum, period, value, provisional });
+            self.figures.push(Observation {
+                provisional,
+                ..Observation::new(measure, stratum, period, value)
+            });
         }
         Ok(())
     }
 
     pub fn finish(self) -> Result<Vec<Observation>> {
         match self.dimensions.iter().find(|(_, axis)| *axis == Axis::Other) {
-            _ if !self.figures.is_empty() => Ok(self.figures),
+            _ if self.figures.iter().any(|it| it.value.is_some()) => Ok(self.figures),
             Some((name, _)) => bail!("the unknown dimension {name:?} has no figures under TOTAL"),
             None => {
                 bail!("expected counts (unit NR) for a country, by sex or by age, and found none")

@@ -5,7 +5,7 @@ use anyhow::{Context, Result};
 use super::codes::{Axis, Code, Extract};
 use crate::formats::jsonstat::Dataset;
 use crate::formats::{Cell, NumberStyle, Row, Sheet, Table};
-use crate::sources::support::observations::remembering;
+use crate::sources::support::observations::{remembering, unless_blank};
 
 pub fn json_stat(dataset: &Dataset) -> Result<Extract> {
     let dimensions = dataset.dimensions();
@@ -14,7 +14,7 @@ pub fn json_stat(dataset: &Dataset) -> Result<Extract> {
         .iter()
         .map(|it| it.interpret(|category| Axis::named(&it.id).code(&category.code)));
     let codes: Vec<Vec<Code>> = codes.collect::<Result<_>>()?;
-    for cell in dataset.cells() {
+    for cell in dataset.cells()? {
         let own = dimensions.iter().zip(&codes).map(|(dimension, all)| cell.pick(dimension, all));
         let added = extract.add(own, cell.number(dataset)?, cell.status.unwrap_or_default());
         added.with_context(|| dataset.locate(cell))?;
@@ -45,12 +45,14 @@ fn periods_across(table: Table) -> Result<Extract> {
     let extract = Extract::with_dimensions(names.iter().map(String::as_str).chain(["time"]));
     let mut extract = extract.map_err(|error| table.header().error(error))?;
 
-    let has_figures =
-        |it: &&Cell| table.cells(it.column()).any(|cell| !split_flags(cell).0.is_empty());
+    let is_period = |heading: &&Cell| {
+        Axis::Time.code(heading.text()).is_ok()
+            || table.cells(heading.column()).any(|cell| !split_flags(cell).0.is_empty())
+    };
     let period =
         |it: &Cell| Ok((it.column(), Axis::Time.code(it.text()).map_err(|error| it.error(error))?));
     let periods: Vec<(usize, Code)> =
-        rest.iter().filter(has_figures).map(period).collect::<Result<_>>()?;
+        rest.iter().filter(is_period).map(period).collect::<Result<_>>()?;
     let cells =
         table.rows().flat_map(|row| periods.iter().map(move |(column, _)| row.cell(*column)));
     let style = NumberStyle::infer(cells)?;
@@ -71,11 +73,10 @@ fn periods_across(table: Table) -> Result<Extract> {
         let codes: Vec<Code> = codes.collect::<Result<_>>().map_err(|error| row.error(error))?;
         for (column, period) in &periods {
             let cell = row.cell(*column);
-            if let Some((value, flags)) = flagged_number(cell, style)? {
-                extract
-                    .add(codes.iter().chain([period]), value, flags)
-                    .map_err(|it| cell.error(it))?;
-            }
+            let (value, flags) = flagged_number(cell, style)?.unzip();
+            extract
+                .add(codes.iter().chain([period]), value, flags.unwrap_or_default())
+                .map_err(|it| cell.error(it))?;
         }
     }
     Ok(extract)
@@ -131,9 +132,11 @@ fn sdmx_csv(table: Table) -> Result<Extract> {
     let mut readers: Vec<_> = dimensions.iter().map(reader).collect();
     for row in table.records(time) {
         let row = row?;
-        let Some(figure) = row.cell(value).number(style)? else { continue };
+        let figure = row.cell(value).number(style)?;
         let codes = readers.iter_mut().map(|(column, code_in)| code_in(row.cell(*column)));
-        let codes: Vec<Code> = codes.collect::<Result<_>>()?;
+        let Some(codes) = unless_blank(figure, codes.collect::<Result<Vec<Code>>>())? else {
+            continue;
+        };
         let flags = flag.map_or("", |flag| before_label(row.cell(flag)));
         extract.add(&codes, figure, flags).map_err(|error| row.error(error))?;
     }

@@ -5,7 +5,7 @@ use serde_json::json;
 use super::Eurostat;
 use crate::domain::Measure;
 use crate::sources::support::fixtures::{
-    FakePoll, Series, assert_refused, listing, read_real, workbook, zipped_twice,
+    FakePoll, Series, assert_refused, blanks, listing, read_real, workbook, zipped_twice,
 };
 use crate::sources::{Precedence, Publisher, Reading};
 
@@ -43,6 +43,19 @@ fn countries_get_their_iso_codes_and_week_99_and_aggregates_are_left_out() {
     assert_eq!(read(TSV.lines().map(reversed).collect::<String>()), FIGURES);
     let bulk = TSV.replace("freq,", "").replace("\nW,", "\n").replace("-W", "W");
     assert_eq!(read(bulk.replace("TIME_PERIOD", "time")), FIGURES);
+}
+
+#[test]
+fn blanks_are_withdrawn_in_every_layout() {
+    let tsv = "sex,geo\\time\t2021W01\t2021W02\nT,BE\t5\t: c\n";
+    let rows = "sex,geo,TIME_PERIOD,OBS_VALUE\nT,BE,2021-W01,5\nT,BE,2021-W02,\n";
+    let index = |codes: &[&str]| json!({"category": {"index": codes}});
+    let cube = json!({
+        "class": "dataset", "id": ["time", "geo", "sex"], "size": [2, 1, 1], "value": {"0": 5},
+        "dimension": {"time": index(&["2021-W01", "2021-W02"]), "geo": index(&["BE"]), "sex": index(&["T"])}});
+    for file in [tsv, rows, &cube.to_string()] {
+        assert_eq!(blanks(&Eurostat, file), ["BE 2021-W02"], "{file}");
+    }
 }
 
 #[test]

@@ -16,7 +16,9 @@ const ANY_LEAP_YEAR: i32 = 2000;
 pub const COLUMNS: &[Names] = &[DATE, &["zone"]];
 
 pub fn read(table: Table) -> Result<Reading> {
-    let running = running_totals(table)?;
+    let (running, blanks): (Vec<_>, Vec<_>) =
+        running_totals(table)?.into_iter().partition(|total| total.value.is_some());
+    ensure!(!running.is_empty(), "the columns \"Total_deces_YYYY\" hold no figures");
     // A file that counts from March says nothing of the months between its years, so it must not
     // withdraw what one that counts from January gave for them.
     let from_january = running.iter().any(|total| total.period.first_day().ordinal() == 1);
@@ -26,7 +28,7 @@ pub fn read(table: Table) -> Result<Reading> {
         product,
         precedence: Precedence::LastResort,
         conventions,
-        observations: joined_up(running),
+        observations: [joined_up(running), blanks].concat(),
     })
 }
 
@@ -62,7 +64,7 @@ fn running_totals(table: Table) -> Result<Vec<Observation>> {
         let (day, stratum) = (day_in(row.cell(date))?, Stratum::total(area_in(row.cell(zone))?));
         for (column, year) in &years {
             let cell = row.cell(*column);
-            if let Some((day, total)) = day.with_year(*year).zip(cell.number(style)?) {
+            if let (Some(day), total) = (day.with_year(*year), cell.number(style)?) {
                 let total =
                     Observation::new(Measure::Deaths, stratum.clone(), Period::Day(day), total);
                 let total = Observation { provisional: *year == newest, ..total };
@@ -70,9 +72,7 @@ fn running_totals(table: Table) -> Result<Vec<Observation>> {
             }
         }
     }
-    let running = figures.into_vec();
-    ensure!(!running.is_empty(), "the columns \"Total_deces_YYYY\" hold no figures");
-    Ok(running)
+    Ok(figures.into_vec())
 }
 
 /// `France`, or `Dept_01` for FR-01.
@@ -98,16 +98,24 @@ fn joined_up(mut running: Vec<Observation>) -> Vec<Observation> {
         let Some(first) = count.first() else { continue };
         let start = first.period.first_day();
         let last = joined.last().filter(|last| last.stratum == first.stratum);
-        let carried = last.map_or(0.0, |last| last.value);
+        let carried = last.and_then(|last| last.value).unwrap_or(0.0);
         // An eve that followed a counted day would itself get a rise, of zero.
         let stands_alone = last.is_none_or(|last| (start - last.period.first_day()).num_days() > 2);
         if let (Some(eve), (1 | 3, 1), true) =
             (start.pred_opt(), (start.month(), start.day()), stands_alone)
         {
-            joined.push(Observation { period: Period::Day(eve), value: carried, ..first.clone() });
+            joined.push(Observation {
+                period: Period::Day(eve),
+                value: Some(carried),
+                ..first.clone()
+            });
         }
-        joined
-            .extend(count.iter().map(|it| Observation { value: carried + it.value, ..it.clone() }));
+        joined.extend(
+            count.iter().map(|it| Observation {
+                value: it.value.map(|total| carried + total),
+                ..it.clone()
+            }),
+        );
     }
     joined
 }

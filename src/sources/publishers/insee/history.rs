@@ -7,7 +7,9 @@ use super::FRANCE;
 use crate::domain::{Area, Measure, Observation, Period, Stratum};
 use crate::formats::{Names, NumberStyle, Table};
 use crate::sources::Reading;
-use crate::sources::support::observations::{self, ObservationSet, OtherColumns, remembering};
+use crate::sources::support::observations::{
+    self, ObservationSet, OtherColumns, remembering, unless_blank,
+};
 
 const SCOPE: Names = &["champ"];
 const DEATHS: Names = &["deces", "nombre de deces"];
@@ -34,12 +36,14 @@ pub fn read(table: Table) -> Result<Reading> {
         if is_month_total || !is_all_france(row.cell(scope))? || !others.is_total(row) {
             continue;
         }
+        let value = row.cell(deaths).number(style)?;
+        let date = observations::year(row.cell(year)).and_then(|year| {
+            let parts = row.cell(month).as_integer().zip(row.cell(day).as_integer());
+            let date = parts.and_then(|(month, day)| NaiveDate::from_ymd_opt(year, month, day));
+            date.ok_or_else(|| row.cell(day).expected("a day of that month"))
+        });
         // Every month has 31 rows; those of impossible dates are empty.
-        let Some(value) = row.cell(deaths).number(style)? else { continue };
-        let year = observations::year(row.cell(year))?;
-        let parts = row.cell(month).as_integer().zip(row.cell(day).as_integer());
-        let date = parts.and_then(|(month, day)| NaiveDate::from_ymd_opt(year, month, day));
-        let date = date.ok_or_else(|| row.cell(day).expected("a day of that month"))?;
+        let Some(date) = unless_blank(value, date)? else { continue };
         let figure = Observation::new(Measure::Deaths, france.clone(), Period::Day(date), value);
         figures.add(row.cell(deaths), figure).map_err(|repeat| others.blame(repeat))?;
     }

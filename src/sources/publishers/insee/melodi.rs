@@ -57,7 +57,8 @@ pub fn read(sheets: &[Sheet]) -> Result<Reading> {
     }
     let mut days = figures.into_vec();
     // The workbook's note calls its last year provisional.
-    let last_year = days.iter().map(|day| day.period.first_day().year()).max();
+    let given = days.iter().filter(|day| day.value.is_some());
+    let last_year = given.map(|day| day.period.first_day().year()).max();
     for day in &mut days {
         day.provisional = Some(day.period.first_day().year()) == last_year;
     }
@@ -83,7 +84,7 @@ fn read_table(table: Table, figures: &mut ObservationSet) -> Result<()> {
             continue;
         }
         let day = Period::Day(row.cell(date).date(order)?);
-        let Some(value) = row.cell(deaths).number(style)? else { continue };
+        let value = row.cell(deaths).number(style)?;
         let figure = Observation::new(Measure::Deaths, france.clone(), day, value);
         figures.add(row.cell(deaths), figure).map_err(|repeat| others.blame(repeat))?;
     }

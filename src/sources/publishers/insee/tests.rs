@@ -2,7 +2,7 @@ use serde_json::json;
 
 use super::Insee;
 use crate::sources::support::fixtures::{
-    FakePoll, Series, assert_refused, listing, read_real, workbook, zipped_twice,
+    FakePoll, Series, assert_refused, blanks, listing, read_real, workbook, zipped_twice,
 };
 use crate::sources::{Precedence, Publisher, Reading};
 
@@ -51,6 +51,17 @@ fn the_national_workbook_flags_its_last_year_however_it_is_packed() {
     assert_eq!(read(&file), expected);
     assert_eq!(read(zipped_twice(&file)), expected);
     assert_eq!(read("Nombre de décès;Date\n2 000;31/12/2030\n2 100;01/01/2031\n"), expected);
+}
+
+#[test]
+fn blanks_are_withdrawn_in_every_layout() {
+    for file in [
+        "Date;Nombre de décès\n2020-03-01;2000\n2020-03-02;\n",
+        "CHAMP;ANNEE;MOIS;JOUR;DECES\nFE;2020;02;30;\nFE;2020;03;01;2000\nFE;2020;03;02;\n",
+        "Date;Zone;Total_deces_2020\n01/03/2020;France;2000\n02/03/2020;France;NA\n",
+    ] {
+        assert_eq!(blanks(&Insee, file), ["FR 2020-03-02"], "{file}");
+    }
 }
 
 #[test]

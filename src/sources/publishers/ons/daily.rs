@@ -7,7 +7,7 @@ use super::labels::{self, ENGLAND_AND_WALES};
 use crate::domain::{Area, Measure, Observation, Period, Stratum};
 use crate::formats::{DateOrder, Names, NumberStyle, Row, Sheet, Table, month_number};
 use crate::sources::support::observations::{
-    ObservationSet, OtherColumns, ensure_daily, remembering,
+    ObservationSet, OtherColumns, ensure_daily, remembering, unless_blank,
 };
 use crate::sources::{Conventions, Reading};
 
@@ -84,8 +84,9 @@ fn table_figures(table: Table) -> Result<ObservationSet> {
             continue;
         }
         let day = Period::Day(dating.day(row)?);
-        let Some(value) = row.cell(deaths).number(style)? else { continue };
-        let area = region.map_or_else(|| Ok(whole.clone()), |region| area_in(row.cell(region)))?;
+        let value = row.cell(deaths).number(style)?;
+        let area = region.map_or_else(|| Ok(whole.clone()), |region| area_in(row.cell(region)));
+        let Some(area) = unless_blank(value, area)? else { continue };
         let figure = Observation::new(Measure::Deaths, Stratum::total(area), day, value);
         figures.add(row.cell(deaths), figure).map_err(|repeat| others.blame(repeat))?;
     }

@@ -5,7 +5,9 @@ use anyhow::Result;
 use super::labels::{self, WEEK_ENDING, WEEK_NUMBER};
 use crate::domain::{AgeBand, Measure, Observation, Sex, Stratum};
 use crate::formats::{Cell, DateOrder, Names, NumberStyle, Sheet, Table, fold};
-use crate::sources::support::observations::{ObservationSet, OtherColumns, remembering};
+use crate::sources::support::observations::{
+    ObservationSet, OtherColumns, remembering, unless_blank,
+};
 use crate::sources::support::words;
 
 const AREA: Names = &["area of usual residence", "area", "region of usual residence", "region"];
@@ -84,8 +86,10 @@ fn table_figures(table: Table, split: Split) -> Result<ObservationSet> {
         };
         let week = labels::week(number.map(|it| row.cell(it)), row.cell(ending), order)?;
         let value = row.cell(deaths).number(style)?;
-        if let (Some(measure), Some(age), Some(week), Some(value)) = (measure, age, week, value) {
-            let stratum = Stratum { area: area_in(row.cell(area))?, sex, age };
+        if let (Some(measure), Some(age), Some(week)) = (measure, age, week)
+            && let Some(area) = unless_blank(value, area_in(row.cell(area)))?
+        {
+            let stratum = Stratum { area, sex, age };
             let figure = Observation::new(measure, stratum, week, value);
             figures.add(row.cell(deaths), figure).map_err(|repeat| others.blame(repeat))?;
         }

@@ -13,10 +13,8 @@ mod weeks_down;
 use anyhow::{Result, ensure};
 use chrono::Weekday;
 
-use crate::domain::{AgeBand, Area, Measure, Stratum, WeekEnd};
+use crate::domain::{AgeBand, Area, Measure, Observation, Stratum, WeekEnd};
 use crate::formats::{self, Sheet, Table};
-use crate::sources::support::observations::ObservationSet;
-use crate::sources::support::regroup::regroup;
 use crate::sources::{Conventions, Poll, Publisher, Reading};
 use labels::{ENGLAND, ENGLAND_AND_WALES, REGIONS, WEEK_ENDING};
 
@@ -43,25 +41,22 @@ impl Publisher for Ons {
 }
 
 fn weekly(sheets: &[Sheet]) -> Result<Reading> {
-    let mut figures = match weeks_across::read(sheets)? {
+    let figures = match weeks_across::read(sheets)? {
         Some(figures) => figures,
         None => long::read(sheets)?.map_or_else(|| weeks_down::read(sheets), Ok)?,
     };
     let everyone = Stratum::total(Area::from_static(ENGLAND_AND_WALES));
+    let is_total = |it: &Observation| {
+        it.measure == Measure::Deaths && it.stratum == everyone && it.value.is_some()
+    };
     ensure!(
-        figures.as_slice().iter().any(|it| it.measure == Measure::Deaths && it.stratum == everyone),
+        figures.as_slice().iter().any(is_total),
         "expected the total of deaths registered in England and Wales, and found no table with it"
     );
-    continue_former_bands(&mut figures);
-    let conventions = Conventions { week_end: WeekEnd(Weekday::Fri), ..with_england() };
+    // ONS split 1-14 in 2020 and 90+ in 2025. Their series go on as sums.
+    let age_sums = AgeBand::between(1, 14).into_iter().chain([AgeBand::and_over(90)]).collect();
+    let conventions = Conventions { age_sums, week_end: WeekEnd(Weekday::Fri), ..with_england() };
     Ok(Reading { conventions, ..Reading::new("weekly", figures.into_vec()) })
-}
-
-/// ONS split 1-14 in 2020 and 90+ in 2025. Their series go on as sums.
-fn continue_former_bands(figures: &mut ObservationSet) {
-    let former: Vec<_> =
-        AgeBand::between(1, 14).into_iter().chain([AgeBand::and_over(90)]).collect();
-    figures.fill_from(regroup(figures.as_slice(), &former));
 }
 
 /// England and Wales is never formed from its parts: its total includes non-residents.

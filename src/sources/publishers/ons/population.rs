@@ -6,10 +6,9 @@ use chrono::NaiveDate;
 use super::labels;
 use crate::domain::{AgeBand, Area, Measure, Observation, Period, Sex, Stratum};
 use crate::formats::{Cell, NumberStyle, Row, Sheet, Table};
-use crate::sources::Reading;
 use crate::sources::support::observations::{ObservationSet, year_in};
-use crate::sources::support::regroup::{five_year_bands, regroup};
 use crate::sources::support::words;
+use crate::sources::{Conventions, Reading};
 
 /// Old estimates are rounded to hundreds, so their ages add up to the total only roughly.
 const ROUNDING: f64 = 0.001;
@@ -23,13 +22,13 @@ pub fn read(sheets: &[Sheet]) -> Result<Option<Reading>> {
             read_table(table, &area, &mut single_years)?;
         }
     }
-    let mut bands = five_year_bands(90);
-    bands.extend(
+    let mut age_sums = AgeBand::fives(90);
+    age_sums.extend(
         [(0, 0), (1, 4), (1, 14)].iter().filter_map(|(from, to)| AgeBand::between(*from, *to)),
     );
-    bands.extend([AgeBand::and_over(85), AgeBand::ALL]);
-    let observations = regroup(single_years.as_slice(), &bands);
-    Ok((!observations.is_empty()).then(|| Reading::new("population", observations)))
+    let conventions = Conventions { age_sums, only_age_sums: true, ..Conventions::default() };
+    let reading = Reading { conventions, ..Reading::new("population", single_years.into_vec()) };
+    Ok((!reading.observations.is_empty()).then_some(reading))
 }
 
 fn area_in_title(cell: Cell) -> Option<Area> {
@@ -51,7 +50,7 @@ fn read_table(table: Table, area: &Area, figures: &mut ObservationSet) -> Result
             let mut counts = Vec::new();
             for (age, row) in rows {
                 let cell = row.cell(heading.column());
-                counts.extend(cell.number(style)?.map(|people| (*age, people, cell)));
+                counts.push((*age, cell.number(style)?, cell));
             }
             open_oldest_band(&mut counts);
             for (age, people, cell) in counts {
@@ -87,12 +86,13 @@ fn blocks(table: Table<'_>, ages: usize) -> Result<Vec<Block<'_>>> {
 }
 
 /// Before 1971 the row for age 85 holds everyone older too, which only the total reveals.
-fn open_oldest_band(counts: &mut [(AgeBand, f64, Cell)]) {
+fn open_oldest_band(counts: &mut [(AgeBand, Option<f64>, Cell)]) {
     let sum_of = |is_total| {
-        counts.iter().filter(move |it| (it.0 == AgeBand::ALL) == is_total).map(|it| it.1)
+        counts.iter().filter(move |it| (it.0 == AgeBand::ALL) == is_total).filter_map(|it| it.1)
     };
     let (total, parts): (f64, f64) = (sum_of(true).sum(), sum_of(false).sum());
-    if let Some((oldest, ..)) = counts.iter_mut().max_by_key(|it| it.0.youngest())
+    let given = counts.iter_mut().filter(|it| it.1.is_some());
+    if let Some((oldest, ..)) = given.max_by_key(|it| it.0.youngest())
         && (total - parts).abs() <= ROUNDING * total
     {
         *oldest = AgeBand::and_over(oldest.youngest());

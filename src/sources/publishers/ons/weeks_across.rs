@@ -5,7 +5,7 @@ use anyhow::Result;
 use super::labels::{self, ENGLAND_AND_WALES, WEEK_ENDING, WEEK_NUMBER};
 use crate::domain::{Area, Measure, Observation, Period, Sex, Stratum};
 use crate::formats::{Cell, DateOrder, NumberStyle, Row, Sheet, Table, fold};
-use crate::sources::support::observations::{ObservationSet, year_in};
+use crate::sources::support::observations::{ObservationSet, unless_blank, year_in};
 
 const TOTAL: &str = "total deaths, all ages";
 
@@ -76,11 +76,14 @@ impl<'a> Grid<'a> {
         let style = NumberStyle::infer(rows.iter().flat_map(|(row, ..)| self.weekly_cells(*row)))?;
         let mut figures = ObservationSet::default();
         for (row, measure, stratum) in rows {
-            for cell in self.weekly_cells(row) {
-                // Only a column with figures needs a date: 2021 ends with one for the year before.
-                let Some(value) = cell.number(style)? else { continue };
-                let Some(week) = week_in(cell.column())? else { continue };
-                figures.add(cell, Observation::new(measure, stratum.clone(), week, value))?;
+            for column in self.first_column..row.width().max(self.endings.width()) {
+                let cell = row.cell(column);
+                let value = cell.number(style)?;
+                let Some(week) = unless_blank(value, week_in(column))?.flatten() else { continue };
+                // 2021 ends with an empty column that is dated in the year before.
+                if value.is_some() || Some(week.week().year()) == year {
+                    figures.add(cell, Observation::new(measure, stratum.clone(), week, value))?;
+                }
             }
         }
         Ok(figures)
@@ -100,7 +103,14 @@ impl<'a> Grid<'a> {
             if opening.starts_with("footnote") || opening.starts_with("source") {
                 break;
             }
-            if self.weekly_cells(row).all(Cell::is_empty) {
+            let is_series = match block {
+                Block::Ages(_) => labels::age(label).is_some(),
+                Block::Regions => labels::area(&text).is_some(),
+                Block::Mixed => false,
+            };
+            if self.weekly_cells(row).all(Cell::is_empty)
+                && (!is_series || Block::announced_by(label).is_some())
+            {
                 block = Block::announced_by(label).unwrap_or(block);
                 continue;
             }

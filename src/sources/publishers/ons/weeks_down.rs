@@ -40,16 +40,16 @@ fn table_figures(table: Table, rows: &[Row]) -> Result<ObservationSet> {
     let cells = rows.iter().flat_map(|row| columns.iter().map(|column| row.cell(column.index)));
     let style = NumberStyle::infer(cells)?;
     for row in rows {
-        if columns.iter().all(|column| row.cell(column.index).is_missing())
-            || row.filled().count() < 2
-        {
-            continue;
-        }
-        let week = labels::week(number.map(|it| row.cell(it)), row.cell(ending), order)?;
+        let is_blank = columns.iter().all(|column| row.cell(column.index).is_missing())
+            || row.filled().count() < 2;
+        let week = match labels::week(number.map(|it| row.cell(it)), row.cell(ending), order) {
+            Err(_) if is_blank => continue,
+            week => week?,
+        };
         let Some(period @ Period::Week(week)) = week else { continue };
         for column in columns.iter().filter(|it| it.year.is_none_or(|year| year == week.year())) {
             let cell = row.cell(column.index);
-            let Some(value) = cell.number(style)? else { continue };
+            let value = cell.number(style)?;
             figures.add(
                 cell,
                 Observation::new(column.measure, column.stratum.clone(), period, value),

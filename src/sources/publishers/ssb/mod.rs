@@ -26,34 +26,31 @@ impl Publisher for Ssb {
 
     fn read(&self, bytes: &[u8]) -> Result<Reading> {
         let bytes = formats::unpack(bytes)?;
-        let ((mut reading, listed), updated) = match jsonstat::as_json(&bytes) {
+        let (mut reading, updated) = match jsonstat::as_json(&bytes) {
             Some(text) => {
                 let dataset = jsonstat::dataset(&text)?;
                 (tables::from_json_stat(&dataset)?, dataset.updated)
             }
-            None => ((tables::from_text(&formats::sheets(&bytes)?)?, Vec::new()), None),
+            None => (tables::from_text(&formats::sheets(&bytes)?)?, None),
         };
-        let newest = newest_reported_week(&reading, &listed, updated)?;
-        reading.observations.retain(|figure| figure.period <= Period::Week(newest));
+        let newest = newest_reported_week(&reading, updated)?;
+        for figure in reading.observations.iter_mut().filter(|it| it.period > Period::Week(newest))
+        {
+            figure.value = None;
+        }
         Ok(reading)
     }
 }
 
 /// Weeks still to come read 0 or a dot. So, before a release, may any week that it will revise: a file with
 /// those is refused whole.
-fn newest_reported_week(
-    reading: &Reading,
-    listed: &[Week],
-    updated: Option<NaiveDate>,
-) -> Result<Week> {
+fn newest_reported_week(reading: &Reading, updated: Option<NaiveDate>) -> Result<Week> {
     const CAUSE: &str = "SSB may blank figures from 05:00 to 08:00 Oslo time before a release";
     let mut weeks = BTreeMap::<Week, bool>::new();
-    for figure in &reading.observations {
-        *weeks.entry(figure.period.week()).or_default() |= figure.value != 0.0;
-    }
-    let first = weeks.keys().next().copied();
-    for week in listed.iter().filter(|week| Some(**week) > first) {
-        weeks.entry(*week).or_default();
+    let given = reading.observations.iter().filter(|figure| figure.value.is_some());
+    let first = given.map(|figure| figure.period).min();
+    for figure in reading.observations.iter().filter(|figure| Some(figure.period) >= first) {
+        *weeks.entry(figure.period.week()).or_default() |= figure.value.is_some_and(|it| it != 0.0);
     }
     let Some((&newest, _)) = weeks.iter().rfind(|(_, reported)| **reported) else {
         bail!("every figure is 0 or missing. {CAUSE}");

@@ -2,13 +2,12 @@
 
 use anyhow::{Context, Result, bail};
 
-use crate::domain::{AgeBand, Area, Measure, Observation, Period, Sex, Stratum, Week};
+use crate::domain::{AgeBand, Area, Measure, Observation, Period, Sex, Stratum};
 use crate::formats::jsonstat::{Category, Dataset, Dimension};
 use crate::formats::{Cell, Names, NumberStyle, Sheet, Table, fold, year_and_week};
 use crate::sources::support::observations::{
     ObservationSet, OtherColumns, remembering, week_of_figure, year_in,
 };
-use crate::sources::support::regroup::{five_year_bands, regroup};
 use crate::sources::support::words;
 use crate::sources::{Precedence, Reading};
 
@@ -18,8 +17,7 @@ const SEX: &str = "Kjonn";
 const WEEK: &str = "Uke";
 pub const ALL_AGES: &str = "999A";
 
-/// Also gives every week that the answer lists, with figures or without.
-pub fn from_json_stat(dataset: &Dataset) -> Result<(Reading, Vec<Week>)> {
+pub fn from_json_stat(dataset: &Dataset) -> Result<Reading> {
     let (sex, time) = (dataset.required(SEX)?, dataset.required(TIME)?);
     // An answer leaves out the ages if none were asked for. Only 07995 has weeks apart from years.
     let (age, week) = (dataset.dimension(AGE), dataset.dimension(WEEK));
@@ -38,7 +36,7 @@ pub fn from_json_stat(dataset: &Dataset) -> Result<(Reading, Vec<Week>)> {
     })?;
 
     let mut figures = Vec::new();
-    for cell in dataset.cells() {
+    for cell in dataset.cells()? {
         if totals.iter().any(|(dimension, total)| cell.category(dimension).code != total.code) {
             continue;
         }
@@ -48,16 +46,11 @@ pub fn from_json_stat(dataset: &Dataset) -> Result<(Reading, Vec<Week>)> {
         let figure = deaths(*cell.pick(sex, &sexes), age, year, number, cell.number(dataset)?);
         figures.extend(figure.with_context(|| dataset.locate(cell))?);
     }
-    let reading = match week {
+    Ok(match week {
         Some(_) => table_07995(figures),
         // The sum of its bands would leave out deaths at an unknown age.
         None => Reading { precedence: Precedence::Filler, ..Reading::new("12954", figures) },
-    };
-    let listed = times.iter().flat_map(|&(year, own)| {
-        let numbers = numbers.clone().unwrap_or_else(|| vec![own]);
-        numbers.into_iter().filter_map(move |number| Week::new(year, number))
-    });
-    Ok((reading, listed.collect()))
+    })
 }
 
 /// Of a dimension that Graunt does not store, the category that stands for all deaths.
@@ -123,7 +116,7 @@ pub fn from_text(sheets: &[Sheet]) -> Result<Reading> {
         let age = age.map_or(Ok(AgeBand::ALL), |column| age_in(row.cell(column)))?;
         for (column, year) in &years {
             let cell = row.cell(*column);
-            let Some(value) = cell.number(style)? else { continue };
+            let value = cell.number(style)?;
             if let Some(figure) =
                 deaths(sex, age, *year, number, value).map_err(|it| cell.error(it))?
             {
@@ -144,7 +137,7 @@ fn deaths(
     age: AgeBand,
     year: i32,
     number: u32,
-    value: f64,
+    value: Option<f64>,
 ) -> Result<Option<Observation>> {
     let stratum = Stratum { area: Area::from_static("NO"), sex, age };
     let week = week_of_figure(year, number, value)?;
@@ -152,12 +145,14 @@ fn deaths(
 }
 
 /// Single years of age are stored in the bands of table 12954.
-fn table_07995(mut figures: Vec<Observation>) -> Reading {
+fn table_07995(figures: Vec<Observation>) -> Reading {
     let is_single = |it: &Observation| it.stratum.age.oldest() == Some(it.stratum.age.youngest());
-    if figures.iter().any(is_single) {
-        figures = regroup(&figures, &[five_year_bands(100), vec![AgeBand::ALL]].concat());
+    let mut reading = Reading::new("07995", figures);
+    if reading.observations.iter().any(is_single) {
+        reading.conventions.age_sums = AgeBand::fives(100);
+        reading.conventions.only_age_sums = true;
     }
-    Reading::new("07995", figures)
+    reading
 }
 
 fn sex_of(text: &str) -> Option<Sex> {

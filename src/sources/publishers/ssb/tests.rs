@@ -2,7 +2,8 @@ use serde_json::{Value, json};
 
 use super::Ssb;
 use crate::sources::support::fixtures::{
-    FakePoll, Series, assert_refused, listing, read_real, workbook, zipped_twice,
+    FakePoll, Series, assert_refused, blanks, listing, normalised, read_real, workbook,
+    zipped_twice,
 };
 use crate::sources::{Precedence, Publisher};
 
@@ -38,6 +39,12 @@ fn weeks_that_have_not_happened_or_do_not_exist_are_not_data() {
 }
 
 #[test]
+fn newest_weeks_that_read_zero_or_nothing_are_withdrawn() {
+    let weeks = [("Kjonn", "0"), ("Tid", "2026U01 2026U02 2026U03")];
+    assert_eq!(blanks(&Ssb, cube(&weeks, json!([800, 0, null]))), ["NO 2026-W02", "NO 2026-W03"]);
+}
+
+#[test]
 fn an_answer_blanked_before_a_release_is_refused() {
     assert_refused(&Ssb, totals([0; 6]), "every figure is 0");
     assert_refused(&Ssb, totals([900, 700, 0, 0, 0, 0]), "every figure of 2025-W52 is 0");
@@ -51,7 +58,8 @@ fn an_answer_blanked_before_a_release_is_refused() {
 fn single_years_are_stored_as_bands_and_the_total_stands_apart() {
     let ages = "999A 000 001 002 003 004 005 100 101 102+";
     let dimensions = [("Tid", "2026"), ("Uke", "U01"), ("Kjonn", "2"), ("Alder", ages)];
-    let figures = read(cube(&dimensions, json!([400, 1, 0, 2, 0, 0, 9, 3, 0, 4])));
+    let file = cube(&dimensions, json!([400, 1, 0, 2, 0, 0, 9, 3, 0, 4]));
+    let figures = listing(&normalised(Ssb.read(file.as_bytes()).unwrap()));
     let expected = ["2026-W01 400", "aged 0-4 2026-W01 3", "aged 100+ 2026-W01 7"];
     assert_eq!(figures, expected.map(|it| format!("NO female {it}")));
 }
@@ -124,7 +132,7 @@ fn the_real_table_12954_gives_its_known_figures() {
     assert_eq!(reading.observations.len(), 66654);
     let sum = |sex: &str, weeks: &str| -> f64 {
         let of_sex = reading.observations.iter().filter(|it| it.stratum.sex.as_str() == sex);
-        of_sex.filter(|it| it.period.to_string().starts_with(weeks)).map(|it| it.value).sum()
+        of_sex.filter(|it| it.period.to_string().starts_with(weeks)).filter_map(|it| it.value).sum()
     };
     assert_eq!(
         ["", "2024", "2020-W15", "2025-W28"].map(|it| sum("all", it)),

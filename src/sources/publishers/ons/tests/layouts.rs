@@ -1,6 +1,8 @@
 use crate::sources::Publisher;
 use crate::sources::publishers::ons::Ons;
-use crate::sources::support::fixtures::{assert_refused, listing, workbook, zipped_twice};
+use crate::sources::support::fixtures::{
+    assert_refused, blanks, listing, normalised, workbook, zipped_twice,
+};
 
 fn read(bytes: impl AsRef<[u8]>) -> Vec<String> {
     listing(&Ons.read(bytes.as_ref()).unwrap())
@@ -82,13 +84,14 @@ fn weeks_down_leave_out_last_year_and_occurrences_and_follow_moved_or_split_colu
         read(workbook(&[("1", TOTALS), ("2", AGES), ("5", &occurred)])),
         [
             "GB-EAW 2023-W01 900",
-            "GB-EAW female aged 90+ 2023-W01 30",
             "GB-EAW female aged 90-94 2023-W01 20",
             "GB-EAW female aged 95+ 2023-W01 10",
             "GB-EAW male aged 0-0 2023-W01 3",
             "GB-WLS 2023-W01 60",
         ]
     );
+    let summed = normalised(Ons.read(&workbook(&[("1", TOTALS), ("2", AGES)])).unwrap());
+    assert!(listing(&summed).contains(&"GB-EAW female aged 90+ 2023-W01 30".into()));
     let renamed = workbook(&[("1", TOTALS), ("2", &AGES.replace("<1", "Infants"))]);
     assert_refused(&Ons, renamed, "expected an age band or a region, found \"Infants\"");
     assert_refused(&Ons, workbook(&[("2", AGES)]), "expected the total");
@@ -154,13 +157,28 @@ fn an_oldest_age_that_completes_the_total_is_an_open_band() {
         1-84|30|30
         85|20|20
         86+|10|:";
-    let figures = read(workbook(&[("Table 9", file)]));
+    let figures = listing(&normalised(Ons.read(&workbook(&[("Table 9", file)])).unwrap()));
     let oldest: Vec<_> = figures.iter().filter(|line| line.contains("85+")).collect();
     let expected = ["1970-07-01 20", "1971-07-01 30"];
     assert_eq!(
         oldest,
         expected.map(|it| format!("GB-WLS female aged 85+ {it} population")).each_ref()
     );
+}
+
+#[test]
+fn blanks_are_withdrawn_in_every_layout_but_not_in_a_column_for_last_year() {
+    let across = "Week ended||8-Jan-21|15-Jan-21|1-Jan-21
+        Total deaths, all ages||900|:|:
+        |Deaths by region of usual residence
+        E12000006|East";
+    let withdrawn = ["E12000006 2021-W01", "E12000006 2021-W02", "GB-EAW 2021-W02"];
+    assert_eq!(blanks(&Ons, workbook(&[("Weekly figures 2021", across)])), withdrawn);
+    let down = workbook(&[("1", &format!("{TOTALS}\n2|2023-01-13"))]);
+    assert_eq!(blanks(&Ons, down), ["GB-EAW 2023-W02", "GB-WLS 2023-W02"]);
+    let long = format!("{LONG}\n2|9 January 2026|Wales|All people|All ages|All places|[x]\n");
+    assert_eq!(blanks(&Ons, long), ["GB-WLS 2026-W02"]);
+    assert_eq!(blanks(&Ons, "Date,Deaths\n2019-01-04,900\n2019-01-05,\n"), ["GB-EAW 2019-01-05"]);
 }
 
 #[test]

@@ -2,7 +2,7 @@ use std::collections::BTreeSet;
 
 use crate::domain::Measure;
 use crate::sources::publishers::ons::Ons;
-use crate::sources::support::fixtures::{Series, listing, read_real};
+use crate::sources::support::fixtures::{Series, listing, normalised, read_real};
 
 /// Weeks; deaths in the first, in the last and in all; in the last, London's and the oldest
 /// women's; mentions of COVID-19 in all.
@@ -59,7 +59,7 @@ fn every_weekly_workbook_gives_its_known_figures() {
 fn the_long_layout_gives_the_figures_of_the_workbook_that_it_was_made_from() {
     let figures = |file| {
         let reading = read_real(&Ons, &format!("ons/weekly/{file}.xlsx"))?;
-        Some(listing(&reading).into_iter().collect::<BTreeSet<_>>())
+        Some(listing(&normalised(reading)).into_iter().collect::<BTreeSet<_>>())
     };
     let Some(real) = figures("publicationfileweek522022") else { return };
     let long = figures("long_layout_2022.reconstructed").unwrap();
@@ -113,6 +113,7 @@ fn population_estimates_give_their_known_figures() {
     let Some(reading) = read_real(&Ons, "ons/population/ukpopulationestimates18382020.xlsx") else {
         return;
     };
+    let reading = normalised(reading);
     for (stratum, day, people) in [
         ("GB-EAW", "2020-07-01", 59719724),
         ("GB-EAW male", "2020-07-01", 29546342),
