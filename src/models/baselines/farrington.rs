@@ -6,7 +6,8 @@ use crate::models::{
     SettingsError, Task, fit_each,
 };
 use crate::stats::probability::distributions::NegativeBinomial;
-use crate::stats::regression::parallel_lines::{ParallelLines, Sample};
+use crate::stats::regression::parallel_lines::ParallelLines;
+use crate::stats::regression::quasi_poisson::{Count, QuasiPoisson};
 
 /// Levels of the season: one for the weeks around each anniversary, and nine between them.
 const LEVELS: usize = 10;
@@ -153,61 +154,27 @@ fn anniversary(week: Week, years: u32) -> Week {
 
 /// Fits once, weighs past outbreaks down and fits again. Gives the mean and the dispersion.
 fn robust_fit(references: &[Reference], trend: bool) -> Option<(f64, f64)> {
-    let mut weights = vec![1.0; references.len()];
-    let mut log_means: Vec<f64> = references.iter().map(|it| (it.count + 0.1).ln()).collect();
-    let (lines, dispersion) = quasi_poisson(references, &weights, &mut log_means, trend)?;
-    for ((weight, it), log_mean) in weights.iter_mut().zip(references).zip(&log_means) {
-        let mean = log_mean.exp();
-        if it.count > mean {
-            let leverage = mean * lines.variance(it.level, it.time);
-            let residual = 1.5 * mean.sqrt() * ((it.count / mean).powf(2.0 / 3.0) - 1.0)
-                / (dispersion * (1.0 - leverage)).sqrt();
+    let count = |it: &Reference| Count {
+        may_vanish: it.level != ANNIVERSARY,
+        ..Count::new((it.level, if trend { it.time } else { 0.0 }), it.count)
+    };
+    let mut counts: Vec<_> = references.iter().map(count).collect();
+    let first = QuasiPoisson::<ParallelLines>::fit(&counts)?;
+    for Count { covariates: (level, time), count, weight, .. } in &mut counts {
+        let mean = first.log_rate.predict(*level, *time).exp();
+        if *count > mean {
+            let leverage = mean * first.log_rate.variance(*level, *time);
+            let residual = 1.5 * mean.sqrt() * ((*count / mean).powf(2.0 / 3.0) - 1.0)
+                / (first.dispersion * (1.0 - leverage)).sqrt();
             if residual > OUTBREAK_RESIDUAL && residual.is_finite() {
                 *weight = residual.powi(-2);
             }
         }
     }
-    let mean_weight = weights.iter().sum::<f64>() / weights.len() as f64;
-    weights.iter_mut().for_each(|weight| *weight /= mean_weight);
-    let (lines, dispersion) = quasi_poisson(references, &weights, &mut log_means, trend)?;
-    Some((lines.predict(ANNIVERSARY, 0.0).exp(), dispersion))
-}
-
-/// Iteratively reweighted least squares from `log_means`, which it leaves at the fit.
-fn quasi_poisson(
-    references: &[Reference],
-    weights: &[f64],
-    log_means: &mut [f64],
-    trend: bool,
-) -> Option<(ParallelLines, f64)> {
-    for _ in 0..40 {
-        let mut pearson = 0.0;
-        let samples =
-            references.iter().zip(weights).zip(&*log_means).map(|((it, weight), log_mean)| {
-                let mean = log_mean.exp();
-                let relative = it.count / mean - 1.0;
-                pearson += weight * mean * relative * relative;
-                Sample {
-                    group: it.level,
-                    x: it.time,
-                    y: log_mean + relative,
-                    weight: weight * mean,
-                }
-            });
-        let lines = ParallelLines::fit(LEVELS, samples, trend);
-        let mut settled = true;
-        for (log_mean, it) in log_means.iter_mut().zip(references) {
-            let new = lines.predict(it.level, it.time);
-            // A level without deaths falls for ever, and soon matters to nothing.
-            settled &= (new - *log_mean).abs() < 1e-6 || (new < -15.0 && it.level != ANNIVERSARY);
-            *log_mean = new;
-        }
-        if settled {
-            let freedom = references.len().checked_sub(lines.parameters()).filter(|it| *it > 0)?;
-            return Some((lines, (pearson / freedom as f64).max(1.0)));
-        }
-    }
-    None
+    let mean_weight = counts.iter().map(|it| it.weight).sum::<f64>() / counts.len() as f64;
+    counts.iter_mut().for_each(|it| it.weight /= mean_weight);
+    let QuasiPoisson { log_rate, dispersion } = first.refit(&counts)?;
+    Some((log_rate.predict(ANNIVERSARY, 0.0).exp(), dispersion))
 }
 
 #[cfg(test)]

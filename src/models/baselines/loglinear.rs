@@ -4,7 +4,8 @@ use super::training::trend_and_season;
 use crate::domain::{Week, WeekSpan};
 use crate::models::{Figure, Refusal};
 use crate::stats::linear_algebra::cholesky::add_scaled;
-use crate::stats::regression::{Count, QuasiPoisson};
+use crate::stats::regression::LinearFit;
+use crate::stats::regression::quasi_poisson::{Count, QuasiPoisson};
 
 /// The mean and variance of a count that is yet to be seen.
 #[derive(Debug, Clone, Copy, Default)]
@@ -14,7 +15,7 @@ pub struct Moments {
 }
 
 pub struct LogLinear<'a> {
-    fit: QuasiPoisson,
+    fit: QuasiPoisson<LinearFit>,
     origin: Week,
     harmonics: usize,
     exposure: &'a dyn Fn(Week) -> f64,
@@ -29,9 +30,8 @@ impl<'a> LogLinear<'a> {
         exposure: &'a dyn Fn(Week) -> f64,
     ) -> Result<Self, Refusal> {
         let count = |&(week, count): &(Week, f64)| Count {
-            row: trend_and_season(week, origin, harmonics),
             exposure: exposure(week),
-            count,
+            ..Count::new(trend_and_season(week, origin, harmonics), count)
         };
         let fit = QuasiPoisson::fit(&counts.iter().map(count).collect::<Vec<_>>())
             .ok_or_else(|| Refusal::NotConverged("the deaths fix no trend and season".into()))?;

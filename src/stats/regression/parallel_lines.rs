@@ -2,6 +2,8 @@
 //!
 //! The levels drop out once each group is centred, so a fit takes one pass and no matrix.
 
+use super::quasi_poisson::LeastSquares;
+
 #[derive(Debug, Clone, Copy, Default)]
 struct Group {
     weight: f64,
@@ -32,6 +34,9 @@ impl ParallelLines {
         let mut groups = vec![Group::default(); groups];
         let (mut xx, mut xy) = (0.0, 0.0);
         for Sample { group, x, y, weight } in samples {
+            if group >= groups.len() {
+                groups.resize(group + 1, Group::default());
+            }
             let group = &mut groups[group];
             group.weight += weight;
             group.x += weight * x;
@@ -84,6 +89,25 @@ impl ParallelLines {
             reach += x - self.groups[group].x;
             of_levels + reach * reach * self.slope_variance
         })
+    }
+}
+
+impl LeastSquares for ParallelLines {
+    /// The group and x. The lines are flat if every x is 0.
+    type Covariates = (usize, f64);
+
+    fn solve<'a>(observations: impl Iterator<Item = (&'a (usize, f64), f64, f64)>) -> Option<Self> {
+        let sample =
+            |(&(group, x), y, weight): (&(usize, f64), f64, f64)| Sample { group, x, y, weight };
+        Some(Self::fit(0, observations.map(sample), true))
+    }
+
+    fn at(&self, &(group, x): &(usize, f64)) -> f64 {
+        self.predict(group, x)
+    }
+
+    fn parameters(&self) -> usize {
+        Self::parameters(self)
     }
 }
 
