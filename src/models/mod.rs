@@ -28,7 +28,7 @@ pub use series::Series;
 pub use settings::{Settings, SettingsError};
 
 use crate::domain::{Exclusions, Stratum, WeekSpan};
-use baselines::{adaptive, euromomo, farrington, linear_trend, mean, quantile, serfling};
+use baselines::{adaptive, euromomo, farrington, linear_trend, mean, quantile, quiet, serfling};
 use papers::{lee_carter, relative_risk, state_space};
 
 type Constructor = fn(&mut Settings) -> Result<Box<dyn Model>, SettingsError>;
@@ -36,6 +36,7 @@ type Constructor = fn(&mut Settings) -> Result<Box<dyn Model>, SettingsError>;
 const MODELS: &[(&str, Constructor)] = &[
     // The order in which models are listed to users.
     ("adaptive", adaptive::build),
+    ("quiet", quiet::build),
     ("mean", mean::build),
     ("quantile", quantile::build),
     ("lee-carter", lee_carter::build),

@@ -4,7 +4,68 @@ use std::collections::BTreeMap;
 
 use chrono::{Datelike, NaiveDate, TimeDelta, Weekday};
 
-use crate::domain::{Area, Week, WeekEnd, WeekSpan};
+use crate::domain::{Area, Counting, Week, WeekEnd, WeekSpan};
+use crate::models::{Series, Settings, SettingsError};
+
+/// The t statistic from which counts are taken to follow a holiday calendar.
+const PLAIN_DIP: f64 = 5.0;
+
+/// The setting `holidays`: the calendar to allow for.
+#[derive(Debug, Clone, Copy)]
+pub enum Holidays {
+    /// The area's calendar for registration counts; otherwise whichever the counts plainly follow.
+    Auto,
+    None,
+    Of(Calendar),
+}
+
+impl Holidays {
+    pub fn read(settings: &mut Settings) -> Result<Self, SettingsError> {
+        let calendars = [
+            ("auto", Self::Auto),
+            ("none", Self::None),
+            ("england-wales", Self::Of(Calendar::EnglandWales)),
+            ("common", Self::Of(Calendar::Common)),
+        ];
+        Ok(settings.choice("holidays", &calendars)?.unwrap_or(Self::Auto))
+    }
+
+    pub fn closures(
+        self,
+        series: &Series,
+        counts: &[(Week, f64)],
+        weeks: WeekSpan,
+    ) -> Option<Closures> {
+        let closures = |calendar| Closures::new(calendar, series.week_end, weeks);
+        match (self, series.counting) {
+            (Self::None, _) => None,
+            (Self::Of(calendar), _) => Some(closures(calendar)),
+            (Self::Auto, Counting::Registration) => {
+                Some(closures(Calendar::of(&series.stratum.area)))
+            }
+            (Self::Auto, Counting::Occurrence) => {
+                let candidates = Calendar::ALL.map(closures).map(|it| (dip(&it, counts), it));
+                let plain = candidates.into_iter().filter(|(dip, _)| *dip > PLAIN_DIP);
+                plain.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, closures)| closures)
+            }
+        }
+    }
+}
+
+/// The t statistic of the fall in counts when offices close, each week against its neighbours.
+fn dip(closures: &Closures, counts: &[(Week, f64)]) -> f64 {
+    let bend = |[before, at, after]: [f64; 3]| at - f64::midpoint(before, after);
+    let (mut cross, mut closed_squares, mut count_squares) = (0.0, 0.0, 0.0);
+    for three in counts.array_windows::<3>().filter(|[a, _, c]| c.0 - a.0 == 2) {
+        let closed = bend(three.map(|(week, _)| closures.closed_days(week)));
+        let count = bend(three.map(|(_, count)| count.sqrt()));
+        cross += closed * count;
+        closed_squares += closed * closed;
+        count_squares += count * count;
+    }
+    // Neighbouring bends share counts, which about doubles the variance of their sum.
+    -cross / (2.0 * closed_squares * count_squares / counts.len() as f64).sqrt()
+}
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Calendar {

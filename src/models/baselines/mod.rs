@@ -1,6 +1,7 @@
 //! Baselines: the deaths to expect in one series, from its own earlier years.
 
 pub mod adaptive;
+mod curve;
 pub mod euromomo;
 pub mod farrington;
 pub mod holidays;
@@ -8,6 +9,7 @@ pub mod linear_trend;
 mod loglinear;
 pub mod mean;
 pub mod quantile;
+pub mod quiet;
 pub mod serfling;
 #[cfg(test)]
 pub mod tests;

@@ -1,7 +1,7 @@
 //! A trend and harmonics, fitted by quasi-Poisson regression (after Serfling 1963).
 
 use super::loglinear::{LogLinear, Moments};
-use super::training::newest_years;
+use super::training::{exposure, newest_years};
 use crate::models::{
     Figure, Fit, Forecast, Model, Predictive, Profile, Refusal, Series, Settings, SettingsError,
     Task, fit_each,
@@ -35,10 +35,8 @@ impl Model for Serfling {
 impl Serfling {
     fn forecast(&self, series: &Series, task: &Task) -> Result<Forecast, Refusal> {
         let counts = newest_years(series, task, self.years)?;
-        let people = |week| series.population.get(week).filter(|people| *people > 0.0);
-        let mut weeks = counts.iter().map(|(week, _)| *week).chain(task.span.weeks());
-        let offset = weeks.all(|week| people(week).is_some());
-        let exposure = |week| people(week).filter(|_| offset).unwrap_or(1.0);
+        let population = exposure(series, &counts, task.span);
+        let exposure = |week| population.as_ref().and_then(|it| it.get(week)).unwrap_or(1.0);
         let fit = LogLinear::fit(&counts, task.span.first, self.harmonics, &exposure)?;
 
         let counted = |Moments { mean, variance }| Predictive::NegativeBinomial { mean, variance };
@@ -46,7 +44,7 @@ impl Serfling {
             counted(count).for_week(week, count.mean, Some(counted(sum).for_sum(sum.mean)))
         });
         let mut diagnostics = fit.diagnostics();
-        diagnostics.push(Figure::new("population_offset", offset.into()));
+        diagnostics.push(Figure::new("population_offset", population.is_some().into()));
         Ok(Forecast { weeks: weeks.collect(), diagnostics, ..Forecast::default() })
     }
 }

@@ -4,6 +4,9 @@ use std::collections::BTreeMap;
 use std::f64::consts::TAU;
 
 use chrono::Datelike;
+use rand::SeedableRng;
+use rand_distr::{Distribution, Poisson, StandardNormal};
+use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::domain::{Area, Exclusions, Stratum, Week, WeekSpan};
 use crate::models::{
@@ -13,7 +16,7 @@ use crate::stats::linear_algebra::cholesky::add_scaled;
 use crate::testing::shared_file;
 
 const BASELINES: &[&str] =
-    &["adaptive", "mean", "serfling", "euromomo", "farrington", "linear-trend"];
+    &["adaptive", "quiet", "mean", "serfling", "euromomo", "farrington", "linear-trend"];
 
 pub fn span(text: &str) -> WeekSpan {
     text.parse().unwrap()
@@ -27,6 +30,61 @@ pub fn winter(week: Week) -> f64 {
 pub fn series(weeks: &str, mut count: impl FnMut(Week) -> f64) -> Series {
     let deaths = span(weeks).weeks().map(|week| (week, count(week))).collect();
     Series::new(Stratum::total(Area::all()), deaths)
+}
+
+/// Seasonal Poisson counts with autocorrelated swings of standard deviation `swing`.
+pub fn simulated(weeks: &str, seed: u64, level: f64, swing: f64) -> Series {
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
+    let mut state = 0.0;
+    series(weeks, |week| {
+        let shock: f64 = StandardNormal.sample(&mut random);
+        state = 0.6 * state + 0.8 * shock;
+        let mean = level * (0.12 * winter(week) + swing * state).exp();
+        Poisson::new(mean).unwrap().sample(&mut random)
+    })
+}
+
+pub fn scaled(series: &Series, weeks: &str, factor: f64) -> Series {
+    let weeks = span(weeks);
+    let scale = |(week, count)| (week, if weeks.contains(week) { factor * count } else { count });
+    Series { deaths: series.deaths.iter().map(scale).collect(), ..series.clone() }
+}
+
+fn scores(forecast: &Forecast, series: &Series) -> Vec<(Week, f64)> {
+    let score = |it: &WeekForecast| {
+        Some((it.week, it.predictive.as_ref()?.z(series.deaths.get(it.week)?)?))
+    };
+    forecast.weeks.iter().filter_map(score).collect()
+}
+
+/// How forecasts fared against the counts that followed.
+#[derive(Default)]
+pub struct Record {
+    scores: Vec<f64>,
+    sums_covered: Vec<bool>,
+}
+
+impl Record {
+    pub fn add(&mut self, model: &str, series: &Series, year: i32) {
+        let weeks = format!("{year}-W01..{year}-W52");
+        let found = forecast(model, series, &weeks).unwrap();
+        self.scores.extend(scores(&found, series).iter().map(|(_, z)| z));
+        let sum: f64 = span(&weeks).weeks().map(|week| series.deaths.get(week).unwrap()).sum();
+        let Interval { lower, upper } = found.weeks[51].running_total.unwrap().interval.unwrap();
+        self.sums_covered.push((lower..=upper).contains(&sum));
+    }
+
+    pub fn assert_calibrated(&self, what: &str) {
+        let percent = |wanted: fn(f64) -> bool| {
+            100.0 * self.scores.iter().filter(|z| wanted(**z)).count() as f64
+                / self.scores.len() as f64
+        };
+        let (inside, far_above) = (percent(|z| z.abs() <= 1.96), percent(|z| z > 3.0));
+        assert!((93.0..=97.0).contains(&inside), "{what}: {inside}% inside the interval");
+        assert!(far_above < 0.5, "{what}: {far_above}% above 3");
+        let covered = self.sums_covered.iter().filter(|it| **it).count();
+        assert!(100 * covered >= 88 * self.sums_covered.len(), "{what}: {covered} sums covered");
+    }
 }
 
 /// The series of a real file whose columns start with area, week and deaths.
@@ -193,5 +251,6 @@ fn the_published_scoreboard_is_what_the_baselines_score() {
         assert!(agree, "{model} in {years:?} scores {found:.2?}");
         checked += 1;
     }
-    assert_eq!(checked, 2 * BASELINES.len());
+    // `quiet` is no forecast of an ordinary year, and is not on the board.
+    assert_eq!(checked, 2 * (BASELINES.len() - 1));
 }

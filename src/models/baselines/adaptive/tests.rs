@@ -1,70 +1,13 @@
-use rand::SeedableRng;
-use rand_distr::{Distribution, Poisson, StandardNormal};
-use rand_xoshiro::Xoshiro256PlusPlus;
-
 use crate::domain::{Counting, Week};
+use crate::models::Series;
 use crate::models::baselines::holidays::{Calendar, Closures};
-use crate::models::baselines::tests::{forecast, forecast_with, real_series, series, span, winter};
-use crate::models::{Forecast, Interval, Series};
-
-/// Seasonal Poisson counts with autocorrelated swings of standard deviation `swing`.
-fn simulated(weeks: &str, seed: u64, level: f64, swing: f64) -> Series {
-    let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
-    let mut state = 0.0;
-    series(weeks, |week| {
-        let shock: f64 = StandardNormal.sample(&mut random);
-        state = 0.6 * state + 0.8 * shock;
-        let mean = level * (0.12 * winter(week) + swing * state).exp();
-        Poisson::new(mean).unwrap().sample(&mut random)
-    })
-}
-
-fn scaled(series: &Series, weeks: &str, factor: f64) -> Series {
-    let weeks = span(weeks);
-    let scale = |(week, count)| (week, if weeks.contains(week) { factor * count } else { count });
-    Series { deaths: series.deaths.iter().map(scale).collect(), ..series.clone() }
-}
+use crate::models::baselines::tests::{
+    Record, forecast, forecast_with, real_series, scaled, simulated, span,
+};
 
 fn total(series: &Series, weeks: &str) -> f64 {
     let last = forecast("adaptive", series, weeks).unwrap().weeks.pop();
     last.unwrap().running_total.unwrap().expected
-}
-
-fn scores(forecast: &Forecast, series: &Series) -> Vec<(Week, f64)> {
-    let score = |it: &crate::models::WeekForecast| {
-        Some((it.week, it.predictive.as_ref()?.z(series.deaths.get(it.week)?)?))
-    };
-    forecast.weeks.iter().filter_map(score).collect()
-}
-
-/// How forecasts fared against the counts that followed.
-#[derive(Default)]
-struct Record {
-    scores: Vec<f64>,
-    sums_covered: Vec<bool>,
-}
-
-impl Record {
-    fn add(&mut self, series: &Series, year: i32) {
-        let weeks = format!("{year}-W01..{year}-W52");
-        let found = forecast("adaptive", series, &weeks).unwrap();
-        self.scores.extend(scores(&found, series).iter().map(|(_, z)| z));
-        let sum: f64 = span(&weeks).weeks().map(|week| series.deaths.get(week).unwrap()).sum();
-        let Interval { lower, upper } = found.weeks[51].running_total.unwrap().interval.unwrap();
-        self.sums_covered.push((lower..=upper).contains(&sum));
-    }
-
-    fn assert_calibrated(&self, what: &str) {
-        let percent = |wanted: fn(f64) -> bool| {
-            100.0 * self.scores.iter().filter(|z| wanted(**z)).count() as f64
-                / self.scores.len() as f64
-        };
-        let (inside, far_above) = (percent(|z| z.abs() <= 1.96), percent(|z| z > 3.0));
-        assert!((93.0..=97.0).contains(&inside), "{what}: {inside}% inside the interval");
-        assert!(far_above < 0.5, "{what}: {far_above}% above 3");
-        let covered = self.sums_covered.iter().filter(|it| **it).count();
-        assert!(100 * covered >= 88 * self.sums_covered.len(), "{what}: {covered} sums covered");
-    }
 }
 
 #[test]
@@ -72,7 +15,7 @@ fn intervals_hold_on_five_years_from_5_to_10_000_deaths_a_week() {
     for level in [5.0, 200.0, 10_000.0] {
         let mut record = Record::default();
         for seed in 0..80 {
-            record.add(&simulated("2014-W01..2019-W52", seed, level, 0.04), 2019);
+            record.add("adaptive", &simulated("2014-W01..2019-W52", seed, level, 0.04), 2019);
         }
         record.assert_calibrated(&format!("{level} a week"));
     }
@@ -86,7 +29,7 @@ fn intervals_hold_on_real_years_before_and_after_the_pandemic() {
     for years in [2010..=2019, 2023..=2025] {
         let mut record = Record::default();
         for year in years.clone() {
-            panel.values().for_each(|series| record.add(series, year));
+            panel.values().for_each(|series| record.add("adaptive", series, year));
         }
         record.assert_calibrated(&format!("{years:?}"));
     }

@@ -2,25 +2,49 @@
 
 use std::ops::Range;
 
-use super::Point;
-use super::swings::Swings;
+use super::{Fitter, Point, Swings};
+use crate::models::Refusal;
 
 /// The lengths of the stretches that are tried, in weeks. Shorter peaks are only capped.
 const LENGTHS: [usize; 7] = [6, 9, 14, 22, 34, 52, 78];
 /// How many of the newest weeks may be low only because reports are late.
 const LATE_WEEKS: usize = 8;
+/// A bad influenza winter is part of what to expect, so in older years only the exceptional is a wave.
+const OLD_WAVES: Thresholds = Thresholds { ended: 6.0, running: 6.0 };
+const NEW_WAVES: Thresholds = Thresholds { ended: 4.5, running: 3.0 };
 
 /// The standard deviations by which a stretch must lie above the curve to be a wave.
 #[derive(Debug, Clone, Copy)]
-pub struct Thresholds {
-    pub ended: f64,
+struct Thresholds {
+    ended: f64,
     /// For a stretch that reaches the last week, and may be the start of something larger.
-    pub running: f64,
+    running: f64,
+}
+
+/// A fit bends towards a wave at its end and so hides it; a forecast does not. So the last two
+/// years, and then the last year, are judged by a fit to the weeks before them. Returns the swings
+/// of the older weeks.
+pub fn set_aside_waves(fitter: &Fitter, points: &mut [Point]) -> Result<Swings, Refusal> {
+    let last_year = points.len() - 52;
+    let last_two_years = points.len() - (points.len() / 3).clamp(52, 104);
+    let older = &mut points[..last_two_years];
+    fitter.fit(older, &Swings::TYPICAL, f64::INFINITY)?.update(older);
+    let swings = Swings::estimate(older);
+    set_aside(older, &swings, OLD_WAVES, |_| 0.0);
+
+    for (start, thresholds) in [(last_two_years, OLD_WAVES), (last_year, NEW_WAVES)] {
+        let curve = fitter.fit(&points[..start], &swings, f64::INFINITY)?;
+        curve.update(points);
+        let curve_error = |point: &Point| curve.variance(&point.row).sqrt();
+        set_aside(&mut points[start..], &swings, thresholds, curve_error);
+    }
+    set_aside_incomplete(points, &swings);
+    Ok(swings)
 }
 
 /// Sets waves aside. `curve_error` is the relative standard error of a point's expected deaths,
 /// which its neighbours share.
-pub fn set_aside(
+fn set_aside(
     points: &mut [Point],
     swings: &Swings,
     thresholds: Thresholds,
@@ -73,7 +97,7 @@ fn high_stretches(
 }
 
 /// Sets aside the last weeks while they are far too low, as weeks not yet fully reported are.
-pub fn set_aside_incomplete(points: &mut [Point], swings: &Swings) {
+fn set_aside_incomplete(points: &mut [Point], swings: &Swings) {
     let newest = points.iter_mut().rev().take(LATE_WEEKS);
     for point in newest.take_while(|point| point.relative_excess() < -3.0 * swings.spread(point)) {
         point.set_aside = true;

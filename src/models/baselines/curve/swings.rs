@@ -48,6 +48,21 @@ impl Swings {
         swings
     }
 
+    /// Symmetric swings of one size, measured on the weeks below the curve alone: no epidemic and
+    /// no heat is among those. Weeks more than `depth` standard deviations down are left out.
+    pub fn estimate_from_below(&self, points: &[Point], depth: f64) -> Self {
+        let mut tally = Tally::default();
+        for point in points {
+            let excess = point.symmetric_excess();
+            if (-depth * self.spread(point)..0.0).contains(&excess) {
+                tally.weeks += 1.0;
+                tally.squares += excess * excess;
+                tally.noise += point.noise();
+            }
+        }
+        Self { skewness: 0.0, ..Self::with_sizes([overall_variance(&[tally]).sqrt(); SLOTS]) }
+    }
+
     fn with_sizes(sizes: [f64; SLOTS]) -> Self {
         Self { sizes, ..Self::TYPICAL }
     }
@@ -74,6 +89,18 @@ impl Swings {
     /// The standard deviation of the point's relative excess.
     pub fn spread(&self, point: &Point) -> f64 {
         (self.size(point.slot).powi(2) + point.noise()).sqrt()
+    }
+
+    /// How many standard deviations the mean of these consecutive weeks lies above the curve. No
+    /// week counts for more than `cap` of its own.
+    pub fn score(&self, weeks: &[Point], cap: f64) -> f64 {
+        let sum = |part: &dyn Fn(&Point) -> f64| weeks.iter().map(part).sum::<f64>();
+        let excess = sum(&|point| {
+            let reach = cap * self.spread(point);
+            point.symmetric_excess().max(-reach).min(reach)
+        });
+        let size = sum(&|point| self.size(point.slot));
+        excess / (size * size * self.variance_of_mean(weeks.len()) + sum(&Point::noise)).sqrt()
     }
 
     /// The point's relative excess, held within `cap` standard deviations.
@@ -152,7 +179,7 @@ fn sizes(points: &[Point], shape: &[f64; SLOTS], so_far: &Swings) -> [f64; SLOTS
 }
 
 /// The posterior mean of the swings' variance, under a log-normal prior about the typical size.
-fn overall_variance(tallies: &[Tally; SLOTS]) -> f64 {
+fn overall_variance(tallies: &[Tally]) -> f64 {
     let ln_posterior = |ln_ratio: f64| {
         let variance = (Swings::TYPICAL.sizes[0] * ln_ratio.exp()).powi(2);
         let deviance = |it: &Tally| {

@@ -1,13 +1,10 @@
 //! The columns of the regression of log deaths, and their priors.
 
 use super::trend::Trend;
-use crate::domain::{Week, WeekSpan};
-use crate::models::Task;
-use crate::models::baselines::holidays::Closures;
-use crate::models::baselines::training::harmonics;
-
-/// Prior standard deviations of the harmonics: the first is free, and the others soon fade.
-const SEASON: [f64; 6] = [0.15, 0.03, 0.013, 0.0075, 0.005, 0.003];
+use crate::domain::{Timeline, Week, WeekSpan};
+use crate::models::baselines::holidays::{Closures, Holidays};
+use crate::models::baselines::training::{exposure, harmonics};
+use crate::models::{Series, Task};
 
 /// What gets a period excluded, such as a pandemic, also changes who is left and when they die.
 /// These are the standard deviations of the lasting shift after one excluded year, in the level
@@ -26,15 +23,25 @@ const OTHER_HOLIDAY: f64 = 0.06;
 /// its last column that is not zero.
 pub struct Design {
     closures: Option<Closures>,
+    harmonics: usize,
     upheavals: Vec<WeekSpan>,
+    population: Option<Timeline<Week>>,
     pub trend: Trend,
     /// The prior standard deviation of each column before the trend's.
     pub spreads: Vec<f64>,
 }
 
 impl Design {
-    pub fn new(training: WeekSpan, task: &Task, closures: Option<Closures>) -> Self {
-        let weeks = WeekSpan { first: training.first, last: task.span.last };
+    /// `season` holds the prior standard deviation of each harmonic.
+    pub fn new(
+        series: &Series,
+        counts: &[(Week, f64)],
+        task: &Task,
+        season: &[f64],
+        holidays: Holidays,
+    ) -> Self {
+        let weeks = WeekSpan { first: counts[0].0, last: task.span.last };
+        let closures = holidays.closures(series, counts, weeks);
         let excluded: Vec<Week> =
             weeks.weeks().filter(|it| task.exclusions.contains(*it)).collect();
         let upheavals: Vec<WeekSpan> = excluded
@@ -48,13 +55,31 @@ impl Design {
             spreads.push(CLOSED_DAY);
             spreads.resize(Closures::COVARIATES, OTHER_HOLIDAY);
         }
-        spreads.extend(SEASON.iter().flat_map(|spread| [spread; 2]));
+        spreads.extend(season.iter().flat_map(|spread| [spread; 2]));
         for upheaval in &upheavals {
             let growth = (upheaval.len() as f64 / Week::PER_YEAR).sqrt();
             spreads.push(growth * LEVEL_SHIFT);
-            spreads.extend(SEASON_SHIFT.iter().flat_map(|spread| [growth * spread; 2]));
+            spreads.extend(
+                SEASON_SHIFT.iter().take(season.len()).flat_map(|spread| [growth * spread; 2]),
+            );
         }
-        Self { closures, upheavals, trend: Trend::new(weeks, training.last), spreads }
+        Self {
+            closures,
+            harmonics: season.len(),
+            upheavals,
+            population: exposure(series, counts, task.span),
+            trend: Trend::new(weeks, counts[counts.len() - 1].0),
+            spreads,
+        }
+    }
+
+    pub fn has_population(&self) -> bool {
+        self.population.is_some()
+    }
+
+    /// What a week's expected deaths are proportional to.
+    pub fn exposure(&self, week: Week) -> f64 {
+        self.population.as_ref().and_then(|people| people.get(week)).unwrap_or(1.0)
     }
 
     pub fn width(&self) -> usize {
@@ -69,10 +94,10 @@ impl Design {
     pub fn row(&self, week: Week) -> Vec<f64> {
         let mut row = Vec::with_capacity(self.width());
         row.extend(self.closures.iter().flat_map(|it| it.covariates(week)));
-        row.extend(harmonics(week, SEASON.len()));
+        row.extend(harmonics(week, self.harmonics));
         for _ in self.upheavals.iter().filter(|upheaval| upheaval.last < week) {
             row.push(1.0);
-            row.extend(harmonics(week, SEASON_SHIFT.len()));
+            row.extend(harmonics(week, self.harmonics.min(SEASON_SHIFT.len())));
         }
         row.resize(self.spreads.len(), 0.0);
         row.extend(self.trend.shares(week));

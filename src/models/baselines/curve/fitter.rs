@@ -26,7 +26,7 @@ const HOLIDAY_DOUBT: f64 = 0.2;
 /// Fits curves to one series.
 pub struct Fitter<'a> {
     design: &'a Design,
-    /// Mean deaths a week, to which curves are relative.
+    /// Mean deaths a week for each unit of exposure, to which curves are relative.
     level: f64,
     /// For each of [`VOLATILITIES`].
     priors: Vec<TrendPrior>,
@@ -53,7 +53,8 @@ fn unsolvable() -> Refusal {
 
 impl<'a> Fitter<'a> {
     pub fn new(design: &'a Design, points: &[Point]) -> Result<Self, Refusal> {
-        let level = points.iter().map(|point| point.count).sum::<f64>() / points.len() as f64;
+        let sum = |part: fn(&Point) -> f64| points.iter().map(part).sum::<f64>();
+        let level = sum(|point| point.count) / sum(|point| point.exposure);
         let priors = VOLATILITIES.iter().map(|(it, _)| TrendPrior::new(design, USUAL.times(*it)));
         Ok(Self { design, level, priors: priors.collect::<Result<_, _>>()? })
     }
@@ -61,7 +62,17 @@ impl<'a> Fitter<'a> {
     /// One step of reweighted least squares from the points' present `expected`. Counts more than
     /// `cap` standard deviations from it are taken as that far.
     pub fn fit(&self, points: &[Point], swings: &Swings, cap: f64) -> Result<Curve<'a>, Refusal> {
-        let equations = self.gather(points, swings, |point| swings.capped(point, cap));
+        self.fit_to(points, swings, |point| swings.capped(point, cap))
+    }
+
+    /// The same step, towards the relative excess that `excess` gives each point.
+    pub fn fit_to(
+        &self,
+        points: &[Point],
+        swings: &Swings,
+        excess: impl Fn(&Point) -> f64,
+    ) -> Result<Curve<'a>, Refusal> {
+        let equations = self.gather(points, swings, excess);
         let mut ln_volatilities = Vec::new();
         for ((volatility, ln_odds), prior) in VOLATILITIES.iter().zip(&self.priors) {
             let evidence = self.solve(equations.clone(), prior)?.ln_evidence;
@@ -113,7 +124,8 @@ impl<'a> Fitter<'a> {
             let size = swings.size(point.slot);
             // A step along the tangent of the exponential overshoots a count far above the curve.
             let step = excess(point).min(2.0 + 5.0 / point.expected);
-            let surprise = (point.expected / self.level).ln() + step - size * kept * swing;
+            let surprise =
+                (point.expected / (point.exposure * self.level)).ln() + step - size * kept * swing;
             innovation.clone_from(&point.row);
             add_scaled(&mut innovation, -size * kept, &swing_of_row);
             let weight = 1.0 / (size * size * variance + point.noise());
@@ -153,8 +165,8 @@ pub struct Curve<'a> {
 }
 
 impl Curve<'_> {
-    pub fn expected(&self, row: &[f64]) -> f64 {
-        self.level * self.fit.predict(row).exp()
+    pub fn expected(&self, row: &[f64], exposure: f64) -> f64 {
+        exposure * self.level * self.fit.predict(row).exp()
     }
 
     /// The variance of the curve's logarithm at a row, or at a weighted sum of rows.
@@ -171,7 +183,7 @@ impl Curve<'_> {
 
     pub fn update(&self, points: &mut [Point]) {
         for point in points {
-            point.expected = self.expected(&point.row);
+            point.expected = self.expected(&point.row, point.exposure);
             point.unsettled = self.unsettled(&point.row);
         }
     }

@@ -1,0 +1,97 @@
+//! The deaths of a year with no epidemic and no heat.
+//!
+//! A trend, one harmonic and holiday effects are fitted again and again, each time without the
+//! weeks that stand out above the last fit. The calendar has no say in which weeks those are, so
+//! it serves either hemisphere and the tropics.
+
+#[cfg(test)]
+mod tests;
+
+use super::curve::{self, Design, Fitter, Point, Swings};
+use super::holidays::Holidays;
+use super::training::newest_years;
+use crate::models::{
+    Figure, Fit, Forecast, Model, Profile, Refusal, Series, Settings, SettingsError, Task, fit_each,
+};
+
+/// The prior standard deviation of the one harmonic. A second would learn the winter's peak.
+const SEASON: [f64; 1] = [0.15];
+const ROUNDS: usize = 7;
+/// A week is not quiet if it lies this many standard deviations up together with its neighbours,
+/// as in an epidemic,
+const RAISED: f64 = 1.5;
+/// or this many by itself, as in a heat wave.
+const SPIKE: f64 = 2.5;
+/// A week this many down is taken to be short of reports.
+const DIP: f64 = 4.0;
+/// Chance alone also puts weeks over those bars. Leaving them out lowers the mean of independent
+/// normal noise by this many standard deviations, which are put back.
+const LOST_TO_CHANCE: f64 = 0.09;
+
+#[derive(Debug)]
+struct Quiet {
+    years: u32,
+    holidays: Holidays,
+    population: bool,
+}
+
+pub fn build(settings: &mut Settings) -> Result<Box<dyn Model>, SettingsError> {
+    Ok(Box::new(Quiet {
+        years: settings.within("years", 2..=30)?.unwrap_or(6),
+        holidays: Holidays::read(settings)?,
+        population: settings.get("population")?.unwrap_or(true),
+    }))
+}
+
+impl Model for Quiet {
+    fn profile(&self) -> Profile {
+        Profile { uses_population: self.population, ..Profile::baseline(1) }
+    }
+
+    fn fit(&self, series: &[Series], task: &Task) -> Vec<Fit> {
+        fit_each(series, &|one| self.forecast(one, task))
+    }
+}
+
+impl Quiet {
+    fn forecast(&self, series: &Series, task: &Task) -> Result<Forecast, Refusal> {
+        let counts = newest_years(series, task, self.years)?;
+        let design = Design::new(series, &counts, task, &SEASON, self.holidays);
+        let mut points = curve::first_guess(&counts, &design);
+        let fitter = Fitter::new(&design, &points)?;
+
+        // A long wave at the end would bend the trend before any of its weeks stood out.
+        let mut swings = curve::set_aside_waves(&fitter, &mut points)?;
+        let in_wave: Vec<bool> = points.iter().map(|point| point.set_aside).collect();
+        let mut fit = fitter.fit(&points, &swings.evened(), DIP)?;
+        for _ in 0..ROUNDS {
+            fit.update(&mut points);
+            swings = swings.estimate_from_below(&points, DIP);
+            for (index, in_wave) in in_wave.iter().enumerate() {
+                points[index].set_aside = *in_wave || stands_out(&points, index, &swings);
+            }
+            fit = fitter.fit_to(&points, &swings.evened(), |point| {
+                point.relative_excess() + LOST_TO_CHANCE * point.noise() / swings.spread(point)
+            })?;
+        }
+
+        let diagnostics = vec![
+            Figure::new("swing_percent", 100.0 * swings.mean_size()),
+            Figure::new("trend_volatility", fit.volatility),
+            Figure::new("weeks_set_aside", curve::count_set_aside(&points)? as f64),
+            Figure::new("holiday_terms", design.holiday_columns() as f64),
+            Figure::new("population_offset", design.has_population().into()),
+        ];
+        Ok(Forecast { weeks: fit.project(&swings, task.span), diagnostics, ..Forecast::default() })
+    }
+}
+
+fn stands_out(points: &[Point], index: usize, swings: &Swings) -> bool {
+    let beside = |other: usize| {
+        points.get(other).is_some_and(|point| (point.week - points[index].week).abs() == 1)
+    };
+    let first = index.checked_sub(1).filter(|before| beside(*before)).unwrap_or(index);
+    let last = index + usize::from(beside(index + 1));
+    !(-DIP..SPIKE).contains(&swings.score(&points[index..=index], f64::INFINITY))
+        || swings.score(&points[first..=last], SPIKE) > RAISED
+}
