@@ -70,6 +70,18 @@ impl Store {
         Ok(())
     }
 
+    /// Every source that has a series, whether or not it still has a pipeline.
+    pub fn sources_with_series(&self) -> Result<Vec<SourceId>> {
+        self.rows("SELECT DISTINCT source FROM series", [], |row| row.get(0))
+    }
+
+    /// Undoes [`Self::describe_series`] for every series.
+    pub fn clear_descriptions(&self) -> Result<()> {
+        let sql = "UPDATE series SET population_id = NULL, provisional_from = NULL
+                   WHERE population_id IS NOT NULL OR provisional_from IS NOT NULL";
+        self.execute(sql, []).map(drop)
+    }
+
     pub fn describe_series(
         &self,
         series: SeriesId,

@@ -7,6 +7,7 @@ mod columns;
 mod data_dir;
 mod fits;
 mod health;
+mod inputs;
 mod links;
 mod migrate;
 mod nowcasts;

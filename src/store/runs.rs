@@ -74,6 +74,11 @@ impl Store {
         Ok(self.rows(sql, [stage], |row| row.get(0))?.pop())
     }
 
+    /// For the transaction in which a stage first changes the results that its fingerprint stood for.
+    pub fn forget_fingerprint(&self, stage: &str) -> Result<()> {
+        self.execute("DELETE FROM stage_stamp WHERE stage = ?1", [stage]).map(drop)
+    }
+
     pub fn save_fingerprint(&self, stage: &str, fingerprint: &str) -> Result<()> {
         self.execute("INSERT OR REPLACE INTO stage_stamp VALUES (?1, ?2)", [stage, fingerprint])
             .map(drop)

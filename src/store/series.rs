@@ -70,13 +70,6 @@ impl Store {
         Ok(SeriesId(self.db.last_insert_rowid()))
     }
 
-    /// A number that rises whenever any such value changes.
-    pub fn revision(&self, source: Option<&SourceId>, measure: Option<Measure>) -> Result<i64> {
-        let sql = "SELECT ifnull(sum(revision), 0) FROM series
-                   WHERE source = ifnull(?1, source) AND measure = ifnull(?2, measure)";
-        Ok(self.db.prepare_cached(sql)?.query_row(params![source, measure], |row| row.get(0))?)
-    }
-
     pub fn newest_week(&self, source: &SourceId) -> Result<Option<Week>> {
         let sql = "SELECT max(last_period) FROM series WHERE source = ?1 AND grain = 'week'";
         Ok(self.db.query_row(sql, [source], |row| row.get(0))?)

@@ -21,6 +21,7 @@ mod real_imports;
 mod real_sources;
 mod serve;
 mod site;
+mod staleness;
 mod support;
 mod survival;
 mod table_publishers;

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use anyhow::Result;
 
+use super::{nowcast, peaks, refit};
 use crate::config::{Config, Fill};
 use crate::cycle::Cycle;
 use crate::domain::{
@@ -19,15 +20,40 @@ pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     let settings =
         config.pipelines.iter().map(|it| (&it.name, it.priority, it.provisional_weeks, &it.fill));
     let input = Fingerprint::default()
-        .with(&store.revision(None, None)?)
+        .with(&(store.figures_fingerprint(None, None)?, store.releases_fingerprint(None)?))
         .with(&settings.collect::<Vec<_>>());
     cycle.unless_done("links", input, || {
-        let deaths = store.series(None, Measure::Deaths, Grain::Week)?;
+        remove_results_of_deleted_pipelines(store, config)?;
+        let deaths = configured_series(store, config, Measure::Deaths, Grain::Week)?;
         let newest = deaths.iter().map(|it| (&it.key, it.last.week()));
         store.replace_headlines(&choose_headlines(config, newest))?;
         describe(store, config, &deaths)?;
         store.replace_splices(&splices(store, config, &deaths)?)
     })
+}
+
+/// A source whose pipeline was deleted keeps its figures, and has no part in any result.
+fn configured_series(
+    store: &Store,
+    config: &Config,
+    measure: Measure,
+    grain: Grain,
+) -> Result<Vec<StoredSeries>> {
+    let mut series = store.series(None, measure, grain)?;
+    series.retain(|it| config.pipeline(&it.key.source).is_ok());
+    Ok(series)
+}
+
+fn remove_results_of_deleted_pipelines(store: &Store, config: &Config) -> Result<()> {
+    for source in store.sources_with_series()?.iter().filter(|it| config.pipeline(it).is_err()) {
+        store.known_fits(source)?.iter().try_for_each(|fit| store.remove_fit(fit.id))?;
+        store.peak_fingerprints(source)?.into_keys().try_for_each(|it| store.remove_peaks(it))?;
+        store.clear_nowcasts(source)?;
+        for stage_name in [refit::stage_name, peaks::stage_name, nowcast::stage_name] {
+            store.forget_fingerprint(&stage_name(source))?;
+        }
+    }
+    Ok(())
 }
 
 /// Given each series' newest week: for each area, the source of highest priority that keeps up.
@@ -59,9 +85,10 @@ pub fn choose_headlines<'a>(
 
 fn describe(store: &Store, config: &Config, deaths: &[StoredSeries]) -> Result<()> {
     let mut populations: HashMap<Stratum, Vec<StoredSeries>> = HashMap::new();
-    for series in store.series(None, Measure::Population, Grain::Day)? {
+    for series in configured_series(store, config, Measure::Population, Grain::Day)? {
         populations.entry(series.key.stratum.clone()).or_default().push(series);
     }
+    store.clear_descriptions()?;
     for series in deaths {
         // A source's own population is sure to cover the same territory as its deaths.
         let candidates = populations.get(&series.key.stratum).into_iter().flatten();

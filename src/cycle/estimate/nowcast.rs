@@ -4,17 +4,20 @@ use anyhow::Result;
 
 use crate::config::Pipeline;
 use crate::cycle::Cycle;
-use crate::domain::{Fingerprint, Grain, Measure};
+use crate::domain::{Fingerprint, Grain, Measure, SourceId};
 use crate::models::nowcast::{self, HISTORY_WEEKS, LEAST_PRECEDENTS};
 use crate::store::Store;
 
 pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     let store = cycle.store;
     for pipeline in &cycle.context.config.pipelines {
-        let revision = store.revision(Some(&pipeline.name), Some(Measure::Deaths))?;
-        let input = Fingerprint::default().with(&(nowcast::VERSION, revision, applies(pipeline)));
+        let source = &pipeline.name;
+        let input = Fingerprint::default()
+            .with(&(nowcast::VERSION, applies(pipeline)))
+            .with(&store.figures_fingerprint(Some(source), Some(Measure::Deaths))?)
+            .with(&store.releases_fingerprint(Some(source))?);
         if let Err(error) =
-            cycle.unless_done(&stage_name(pipeline), input, || correct(store, pipeline))
+            cycle.unless_done(&stage_name(source), input, || correct(store, pipeline))
         {
             cycle
                 .outcome
@@ -24,8 +27,8 @@ pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     Ok(())
 }
 
-pub fn stage_name(pipeline: &Pipeline) -> String {
-    format!("late reports of {}", pipeline.name)
+pub fn stage_name(source: &SourceId) -> String {
+    format!("late reports of {source}")
 }
 
 pub fn applies(pipeline: &Pipeline) -> bool {

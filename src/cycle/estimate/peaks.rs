@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::{plan, refit};
 use crate::config::{ConfigError, FitRule, Pipeline};
 use crate::cycle::Cycle;
-use crate::domain::{Area, Fingerprint, Grain, Measure, SeriesKey, Week};
+use crate::domain::{Area, Fingerprint, Grain, Measure, SeriesKey, SourceId, Week};
 use crate::models::Refusal;
 use crate::models::peaks::{self, Counts, Peaks};
 use crate::store::{PeakRecord, SeriesId, Store};
@@ -68,16 +68,21 @@ pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     refit::for_each_source(cycle, "finding peaks", update_source)
 }
 
+pub fn stage_name(source: &SourceId) -> String {
+    format!("peaks of {source}")
+}
+
 fn update_source(cycle: &mut Cycle<'_>, pipeline: &Pipeline, headlined: &[Area]) -> Result<()> {
     let Cycle { context, store, .. } = *cycle;
-    let (rules, stage) = (rules(pipeline)?, format!("peaks of {}", pipeline.name));
-    let revision = store.revision(Some(&pipeline.name), Some(Measure::Deaths))?;
+    let (rules, stage) = (rules(pipeline)?, stage_name(&pipeline.name));
+    let figures = store.figures_fingerprint(Some(&pipeline.name), Some(Measure::Deaths))?;
     let fingerprint = Fingerprint::default()
-        .with(&(peaks::VERSION, &rules, headlined, revision, pipeline.provisional_weeks))
+        .with(&(peaks::VERSION, &rules, headlined, figures, pipeline.provisional_weeks))
         .finish();
     if context.stop.is_requested() || store.has_fingerprint(&stage, &fingerprint)? {
         return Ok(());
     }
+    store.forget_fingerprint(&stage)?;
     let rule_for = |key: &SeriesKey| rules.iter().find(|it| plan::applies(it.0, key, headlined));
     let inputs = load_peak_inputs(store, pipeline, &|key| rule_for(key).is_some())?;
     let mut known = store.peak_fingerprints(&pipeline.name)?;
@@ -85,14 +90,16 @@ fn update_source(cycle: &mut Cycle<'_>, pipeline: &Pipeline, headlined: &[Area])
         let &(rule, model) = rule_for(&input.key)?;
         let years = rule.years.map_or(i32::MAX, |years| years.get().into());
         let counts = input.counts.in_weeks(|week| input.newest.year() - week.year() < years);
-        let observed = counts.dated();
-        let input_fingerprint =
-            Fingerprint::default().with(&(peaks::VERSION, model)).with_timeline(&observed).finish();
+        let (observed, settings) = (counts.dated(), plan::settings_text(rule));
+        let input_fingerprint = Fingerprint::default()
+            .with(&(peaks::VERSION, model, &settings))
+            .with_timeline(&observed)
+            .finish();
         let stale =
             known.get(&input.id) != Some(&input_fingerprint) && !context.stop.is_requested();
         let record = || PeakRecord {
             series: input.id,
-            settings: plan::settings_text(rule),
+            settings,
             input_fingerprint,
             observed,
             outcome: counts.analyse(model),

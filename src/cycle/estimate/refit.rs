@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::plan::{self, Job};
 use crate::config::Pipeline;
 use crate::cycle::{Cycle, Input, load_inputs};
-use crate::domain::{Area, Exclusions, Fingerprint, Measure, SeriesKey, Stratum};
+use crate::domain::{Area, Exclusions, Fingerprint, Measure, SeriesKey, SourceId, Stratum};
 use crate::models::{self, Forecast, Refusal, ScoredWeek, Series, Task};
 use crate::store::{FitId, FitPlace, FitRecord, KnownFit, PackedForecast, Store};
 
@@ -45,9 +45,9 @@ fn update_source(cycle: &mut Cycle<'_>, pipeline: &Pipeline, headlined: &[Area])
     let Cycle { context, store, .. } = *cycle;
     let (models, exclusions) = (plan::models(pipeline)?, &context.config.models.exclude);
     let profiles: Vec<_> = models.iter().map(|it| it.model.profile()).collect();
-    let stage = stage_name(pipeline);
+    let stage = stage_name(&pipeline.name);
     let fingerprint = Fingerprint::default()
-        .with(&(SCORING_VERSION, profiles, exclusions, headlined, revisions(store, pipeline)?))
+        .with(&(SCORING_VERSION, profiles, exclusions, headlined, stored_input(store, pipeline)?))
         .with(&(&pipeline.fit, &pipeline.covid, &pipeline.fill, pipeline.counting))
         .finish();
     if context.stop.is_requested() || store.has_fingerprint(&stage, &fingerprint)? {
@@ -56,7 +56,10 @@ fn update_source(cycle: &mut Cycle<'_>, pipeline: &Pipeline, headlined: &[Area])
     let wanted = |key: &SeriesKey| models.iter().any(|it| plan::applies(it.rule, key, headlined));
     let inputs = load_inputs(store, pipeline, &wanted)?;
     let jobs = plan::jobs(&models, &inputs, headlined);
-    let work = store.transaction(|| triage(store, pipeline, &jobs, exclusions))?;
+    let work = store.transaction(|| {
+        store.forget_fingerprint(&stage)?;
+        triage(store, pipeline, &jobs, exclusions)
+    })?;
     carry_out(cycle, pipeline, &work, exclusions)?;
     if context.stop.is_requested() {
         return Ok(());
@@ -64,17 +67,18 @@ fn update_source(cycle: &mut Cycle<'_>, pipeline: &Pipeline, headlined: &[Area])
     store.save_fingerprint(&stage, &fingerprint)
 }
 
-pub fn stage_name(pipeline: &Pipeline) -> String {
-    format!("fits of {}", pipeline.name)
+pub fn stage_name(source: &SourceId) -> String {
+    format!("fits of {source}")
 }
 
 /// Of everything stored that this source's fits draw on.
-fn revisions(store: &Store, pipeline: &Pipeline) -> Result<Vec<i64>> {
+fn stored_input(store: &Store, pipeline: &Pipeline) -> Result<Vec<String>> {
     let covid = pipeline.covid.iter().map(|it| (Some(&it.source), Some(Measure::CovidDeaths)));
     let donors = pipeline.fill.iter().map(|it| (Some(&it.from), Some(Measure::Deaths)));
     let always = [(Some(&pipeline.name), None), (None, Some(Measure::Population))];
     let all = always.into_iter().chain(covid).chain(donors);
-    all.map(|(source, measure)| store.revision(source, measure)).collect()
+    let figures = all.map(|(source, measure)| store.figures_fingerprint(source, measure));
+    figures.chain([store.links_fingerprint(&pipeline.name)]).collect()
 }
 
 /// A job whose stored results are missing or stale.
@@ -114,9 +118,11 @@ fn triage<'a>(
         }
         let same_input =
             !known.is_empty() && known.iter().all(|it| it.input_fingerprint == input_fingerprint);
-        if same_input
-            && known.iter().all(|it| it.refused || it.score_fingerprint == score_fingerprint)
-        {
+        // A forecast that was dropped is needed again once the newest weeks are taken back.
+        let is_current = |fit: &KnownFit| {
+            fit.score_fingerprint == score_fingerprint && (fit.has_forecast || !keeps_forecast(job))
+        };
+        if same_input && known.iter().all(|it| it.refused || is_current(it)) {
             let expired = known.iter().filter(|it| it.has_forecast && !keeps_forecast(job));
             expired.into_iter().try_for_each(|it| store.drop_forecast(it.id))?;
             continue;

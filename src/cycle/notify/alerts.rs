@@ -72,7 +72,7 @@ fn fingerprint(store: &Store, config: &Config, judge: &Judge<'_>) -> Result<Stri
     for pipeline in &config.pipelines {
         fingerprint =
             fingerprint.with(&(&pipeline.watch, pipeline.priority, pipeline.provisional_weeks));
-        for stage in [refit::stage_name(pipeline), nowcast::stage_name(pipeline)] {
+        for stage in [refit::stage_name(&pipeline.name), nowcast::stage_name(&pipeline.name)] {
             fingerprint = fingerprint.with(&store.fingerprint_of(&stage)?);
         }
     }
