@@ -7,7 +7,7 @@ use anyhow::{Context as _, Result};
 use clap::Args;
 
 use super::{Exit, Options};
-use crate::store::{DataDir, Store};
+use crate::store::{Archive, DataDir, Store};
 
 #[derive(Debug, Args)]
 pub struct BackupArgs {
@@ -25,13 +25,18 @@ pub fn backup(args: &BackupArgs, options: &Options) -> Result<Exit> {
     let to: PathBuf = args.destination.clone().unwrap_or_else(by_time);
     let is_database =
         to.extension().is_some_and(|it| it == "db" || it == "sqlite" || it == "sqlite3");
-    let copied = if is_database && !to.is_dir() {
+    let (releases, copy) = (store.all_releases()?, DataDir::new(&to));
+    let is_database = is_database && !to.is_dir();
+    let copied = if is_database {
         store.back_up_database(&to).map(|()| "the database, without releases/,".to_owned())
     } else {
-        let files = store.back_up(&from, &DataDir::new(&to));
+        let files = store.back_up(&from, &copy);
         files.map(|files| format!("the database and {files} files of releases/"))
     };
     let copied = copied.with_context(|| format!("cannot back up to {}", to.display()))?;
+    // A copy with a gap is kept, since it is the best that there is.
+    let faults = if is_database { Vec::new() } else { Archive::new(&copy).faults(&releases) };
+    faults.iter().for_each(|fault| tracing::error!("the backup is not whole: {fault}"));
     writeln!(std::io::stdout(), "Copied {copied} to {}", to.display())?;
-    Ok(Exit::Done)
+    Ok(Exit::done_if(faults.is_empty()))
 }

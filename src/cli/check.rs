@@ -1,4 +1,4 @@
-//! `graunt check`: the configuration and, on request, the publishers and the mail.
+//! `graunt check`: the configuration and, on request, the publishers, the mail and the data.
 
 use std::io::{Write, stdout};
 
@@ -11,6 +11,7 @@ use crate::config::{Config, EmailAddress, Pipeline};
 use crate::cycle::{self, Context, ProbedFile, deliver};
 use crate::domain::SourceId;
 use crate::mail::{Email, Smtp};
+use crate::store::{Archive, Store};
 
 #[derive(Debug, Args)]
 pub struct CheckArgs {
@@ -23,6 +24,9 @@ pub struct CheckArgs {
     /// Also send a test message to every recipient
     #[arg(long)]
     mail: bool,
+    /// Also verify the database and every archived release
+    #[arg(long)]
+    data: bool,
 }
 
 pub fn check(args: &CheckArgs, options: &Options) -> Result<Exit> {
@@ -32,6 +36,9 @@ pub fn check(args: &CheckArgs, options: &Options) -> Result<Exit> {
     let pipelines = context.config.chosen_pipelines(&args.only)?;
     describe(&context, smtp.as_ref())?;
     let mut all_well = true;
+    if args.data {
+        all_well &= verify_data(&context)?;
+    }
     if args.live {
         for pipeline in pipelines {
             all_well &= try_source(&context, pipeline)?;
@@ -80,6 +87,23 @@ fn describe(context: &Context, smtp: Option<&Smtp>) -> Result<()> {
         tracing::warn!("nobody hears of trouble: set `to` in [mail] or in [operations]");
     }
     Ok(())
+}
+
+fn verify_data(context: &Context) -> Result<bool> {
+    let store = Store::open_beside(&context.data_dir)?;
+    let releases = store.all_releases()?;
+    let mut faults = Archive::new(&context.data_dir).faults(&releases);
+    faults.extend(
+        store.integrity_faults()?.iter().map(|it| format!("the database is damaged: {it}")),
+    );
+    faults.iter().for_each(|fault| tracing::error!("{fault}"));
+    match faults.len() {
+        0 => {
+            writeln!(stdout(), "Data: the database and all {} releases are whole", releases.len())?
+        }
+        count => writeln!(stdout(), "Data: FAILED, with {count} faults")?,
+    }
+    Ok(faults.is_empty())
 }
 
 fn try_source(context: &Context, pipeline: &Pipeline) -> Result<bool> {

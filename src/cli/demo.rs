@@ -21,6 +21,7 @@ const PIPELINE: &str = r#"title = "Graunt demo (synthetic data)"
 credit = "Synthetic data from `graunt demo`: these places and deaths are not real"
 path = "../synthetic-deaths.csv"
 delay_days = 7
+synthetic = true
 "#;
 
 /// Name, deaths in an ordinary week, and how far the wave lifts the oldest at its height.

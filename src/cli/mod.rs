@@ -9,6 +9,7 @@ mod fit;
 mod init;
 mod options;
 mod progress;
+mod releases;
 mod replay;
 mod run;
 mod serve;
@@ -52,13 +53,17 @@ enum Command {
     Silence(silence::SilenceArgs),
     /// Write a view as CSV, JSON or Parquet
     Export(export::ExportArgs),
-    /// Store a release that was held aside because it rewrites the past
-    Accept(run::AcceptArgs),
+    /// Store a release that was held aside or rejected
+    Accept(releases::AcceptArgs),
+    /// Take a release's figures back; its file is kept
+    Reject(releases::RejectArgs),
+    /// Read a source's archive again, with today's reader and [table]
+    Reread(releases::RereadArgs),
     /// Store every archived release that the database lacks
     Rebuild,
     /// Write a commented graunt.toml to start from
     Init(init::InitArgs),
-    /// Check the configuration and, on request, the publishers and the mail
+    /// Check the configuration and, on request, the publishers, the mail and the data
     Check(check::CheckArgs),
     /// Take a consistent copy of the database and the releases
     Backup(backup::BackupArgs),
@@ -113,7 +118,9 @@ fn execute(command: Command, options: &Options) -> Result<Exit> {
         Command::Replay(args) => replay::replay(&args, options),
         Command::Silence(args) => silence::silence(args, options),
         Command::Export(args) => export::export(&args, options),
-        Command::Accept(args) => run::accept(&args, options),
+        Command::Accept(args) => releases::accept(&args, options),
+        Command::Reject(args) => releases::reject(&args, options),
+        Command::Reread(args) => releases::reread(&args, options),
         Command::Rebuild => run::rebuild(options),
         Command::Init(args) => init::init(&args, options),
         Command::Demo => demo::demo(options),

@@ -1,13 +1,14 @@
-//! The commands that run one cycle: `run`, `import`, `accept` and `rebuild`.
+//! The commands that run one cycle: `run`, `import` and `rebuild`.
 
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use chrono::NaiveDate;
 use clap::Args;
 
 use super::progress::Bars;
 use super::{Exit, Options, options, summary};
+use crate::config::ConfigError;
 use crate::cycle::{self, Context, Outcome};
 use crate::domain::SourceId;
 use crate::store::Store;
@@ -31,15 +32,6 @@ pub struct ImportArgs {
     released: Option<NaiveDate>,
 }
 
-#[derive(Debug, Args)]
-pub struct AcceptArgs {
-    /// The source whose release is held
-    source: SourceId,
-    /// The release's number [default: the newest that is held]
-    #[arg(long, value_name = "ID")]
-    release: Option<i64>,
-}
-
 pub fn run(args: &RunArgs, options: &Options) -> Result<Exit> {
     let context = options.context()?;
     let pipelines = context.config.chosen_pipelines(&args.only)?;
@@ -50,15 +42,13 @@ pub fn run(args: &RunArgs, options: &Options) -> Result<Exit> {
 pub fn import(args: &ImportArgs, options: &Options) -> Result<Exit> {
     let context = options.context()?;
     let pipeline = context.config.pipeline(&args.source)?;
+    let today = context.clock.today();
+    if let Some(day) = args.released.filter(|day| *day > today) {
+        bail!(ConfigError(format!("--released {day} lies in the future: today is {today}")));
+    }
     one_cycle(&context, |store, bars| {
         cycle::import(&context, store, pipeline, &args.files, args.released, bars)
     })
-}
-
-pub fn accept(args: &AcceptArgs, options: &Options) -> Result<Exit> {
-    let context = options.context()?;
-    let pipeline = context.config.pipeline(&args.source)?;
-    one_cycle(&context, |store, bars| cycle::accept(&context, store, pipeline, args.release, bars))
 }
 
 pub fn rebuild(options: &Options) -> Result<Exit> {
@@ -69,7 +59,11 @@ pub fn rebuild(options: &Options) -> Result<Exit> {
 pub fn one_cycle(context: &Context, cycle: impl FnOnce(&Store, &Bars) -> Outcome) -> Result<Exit> {
     let store = Store::open(&context.data_dir)?;
     let outcome = cycle(&store, &Bars::new());
-    let printed = summary::print(context, &store, &outcome);
+    finish(context, &store, &outcome)
+}
+
+pub fn finish(context: &Context, store: &Store, outcome: &Outcome) -> Result<Exit> {
+    let printed = summary::print(context, store, outcome);
     // A failure in the cycle must decide the exit status even if nobody reads the summary.
     if outcome.succeeded() { printed.map(|()| Exit::Done) } else { Ok(Exit::PartlyFailed) }
 }

@@ -44,10 +44,10 @@ fn source_json(health: &SourceHealth) -> Value {
     let release = |it: &Release| {
         json!({
             "release_id": it.id.0,
-            "state": it.state.as_str(),
+            "state": it.outcome.state.as_str(),
             "origin": it.manifest.origin,
             "released_at": it.manifest.released_at,
-            "reason": it.reason,
+            "reason": it.outcome.reason,
         })
     };
     json!({
@@ -128,7 +128,7 @@ fn unsent_line(Unsent { message, attempts, problem, .. }: &Unsent) -> String {
     )
 }
 
-fn release_line(Release { id, manifest, state, reason, .. }: &Release) -> String {
-    let reason = reason.as_deref().unwrap_or_default();
-    format!("{state:7}  {} release {} ({}): {reason}", manifest.source, id.0, manifest.origin)
+fn release_line(release: &Release) -> String {
+    let reason = release.outcome.reason.as_deref().unwrap_or_default();
+    format!("{:7}  {} {release}: {reason}", release.outcome.state, release.manifest.source)
 }

@@ -21,6 +21,9 @@ pub struct Pipeline {
     pub credit: String,
     #[serde(default)]
     pub licence: String,
+    /// The figures are made up, and every message and page says so.
+    #[serde(default)]
+    pub synthetic: bool,
 
     pub schedule: Schedule,
     /// An archive that no longer grows: each file is loaded once, and it is never late.
@@ -52,6 +55,9 @@ pub struct Pipeline {
     pub address: Option<Url>,
     pub path: Option<PathBuf>,
     pub table: Option<TableLayout>,
+    /// The same as it was written, for manifests. `None` only for a built-in source.
+    #[serde(skip)]
+    pub table_keys: Option<toml::Table>,
 
     pub covid: Option<CovidSource>,
     #[serde(default)]

@@ -103,7 +103,10 @@ fn merge(name: &str, layers: &[&Layer]) -> Result<Pipeline, ConfigError> {
         }
     }
     merged.insert("name".into(), name.into());
-    merged.try_into().map_err(|error| locate(name, layers, &error))
+    let table_keys = merged.get("table").and_then(Value::as_table).cloned().unwrap_or_default();
+    let pipeline: Pipeline = merged.try_into().map_err(|error| locate(name, layers, &error))?;
+    let is_own = pipeline.address.is_some() || pipeline.path.is_some();
+    Ok(Pipeline { table_keys: is_own.then_some(table_keys), ..pipeline })
 }
 
 /// A merged table has no lines, so the fault is sought again in each file alone. There the

@@ -16,9 +16,11 @@ use url::Url;
 pub use as_of::as_of;
 pub use estimate::inputs::{Input, load_inputs};
 pub use estimate::peaks::load_peak_inputs;
-pub use ingest::commands::{accept, import, rebuild};
+pub use ingest::import::import;
 pub use ingest::parse::read_local;
 pub use ingest::probe::{ProbedFile, probe};
+pub use ingest::requests::{carry_out, to_accept};
+pub use ingest::sync::rebuild;
 pub use notify::deliver;
 pub use outcome::{Outcome, Progress, Quiet};
 pub use status::{SourceHealth, StatusReport};
@@ -113,7 +115,7 @@ impl<'a> Cycle<'a> {
             run = logged_as.map(start).transpose()?;
             cycle.describe_sources()
         });
-        self.attempt("reading refused releases again", ingest::commands::retry_refused);
+        self.attempt("catching up with the archive", ingest::sync::update);
         self.attempt("taking in releases", intake);
         self.run_stages(ESTIMATE);
         self.run_stages(NOTIFY);
@@ -155,8 +157,10 @@ impl<'a> Cycle<'a> {
 
     fn describe_sources(&self) -> Result<()> {
         let pipelines = &self.context.config.pipelines;
-        let described: Vec<_> =
-            pipelines.iter().map(|it| (&it.name, &it.title, &it.credit, &it.licence)).collect();
+        let described: Vec<_> = pipelines
+            .iter()
+            .map(|it| (&it.name, &it.title, &it.credit, &it.licence, it.synthetic))
+            .collect();
         self.unless_done("sources", Fingerprint::default().with(&described), || {
             pipelines.iter().try_for_each(|pipeline| self.store.describe_source(pipeline))
         })

@@ -25,6 +25,7 @@ pub struct Outcome {
     pub problems: Vec<String>,
     /// Those of them that are a whole stage failing, which the operator is told of.
     pub failed_stages: Vec<String>,
+    pub warnings: Vec<String>,
     pub delivered: Vec<Delivered>,
 }
 
@@ -51,8 +52,16 @@ impl Outcome {
     }
 
     pub fn fail_source(&mut self, source: &SourceId, problem: String) {
-        tracing::error!("{source}: {problem}");
-        self.of(source).problems.push(problem);
+        if !self.of(source).problems.contains(&problem) {
+            tracing::error!("{source}: {problem}");
+            self.of(source).problems.push(problem);
+        }
+    }
+
+    pub fn warn(&mut self, source: &SourceId, warning: String) {
+        let warning = format!("{source}: {warning}");
+        tracing::warn!("{warning}");
+        self.warnings.push(warning);
     }
 
     pub fn all_problems(&self) -> Vec<String> {

@@ -1,4 +1,4 @@
-//! What the worker is asked to do. Requests merge, so that they cannot pile up behind a slow cycle.
+//! What the worker is asked to do. Polls merge, so that they cannot pile up behind a slow cycle.
 
 use std::collections::BTreeSet;
 use std::sync::{Condvar, Mutex, PoisonError};
@@ -6,45 +6,53 @@ use std::time::Duration;
 
 use crate::cycle::Context;
 use crate::domain::SourceId;
+use crate::store::{Request, RequestId};
 
 #[derive(Default)]
-pub struct Requests {
+pub struct Work {
     pub polls: BTreeSet<SourceId>,
     /// To be worked with from now on, starting with whatever polls have been missed.
     pub context: Option<Context>,
+    /// From commands that run beside the daemon.
+    pub requests: Vec<(RequestId, Request)>,
     pub closed: bool,
 }
 
 #[derive(Default)]
 pub struct Inbox {
-    requests: Mutex<Requests>,
+    work: Mutex<Work>,
     arrival: Condvar,
 }
 
 impl Inbox {
     pub fn poll(&self, source: SourceId) {
-        self.post(|requests| requests.polls.extend([source]));
+        self.post(|work| work.polls.extend([source]));
     }
 
     pub fn reconfigure(&self, context: Context) {
-        self.post(|requests| requests.context = Some(context));
+        self.post(|work| work.context = Some(context));
+    }
+
+    pub fn request(&self, id: RequestId, request: Request) {
+        self.post(|work| work.requests.push((id, request)));
     }
 
     pub fn close(&self) {
-        self.post(|requests| requests.closed = true);
+        self.post(|work| work.closed = true);
     }
 
-    fn post(&self, change: impl FnOnce(&mut Requests)) {
-        change(&mut self.requests.lock().unwrap_or_else(PoisonError::into_inner));
+    fn post(&self, change: impl FnOnce(&mut Work)) {
+        change(&mut self.work.lock().unwrap_or_else(PoisonError::into_inner));
         self.arrival.notify_one();
     }
 
     /// Everything asked since the last call, after waiting at most `patience` for anything.
-    pub fn take(&self, patience: Duration) -> Requests {
-        let requests = self.requests.lock().unwrap_or_else(PoisonError::into_inner);
-        let is_empty =
-            |it: &mut Requests| it.polls.is_empty() && it.context.is_none() && !it.closed;
-        let waited = self.arrival.wait_timeout_while(requests, patience, is_empty);
+    pub fn take(&self, patience: Duration) -> Work {
+        let work = self.work.lock().unwrap_or_else(PoisonError::into_inner);
+        let is_empty = |it: &mut Work| {
+            it.polls.is_empty() && it.requests.is_empty() && it.context.is_none() && !it.closed
+        };
+        let waited = self.arrival.wait_timeout_while(work, patience, is_empty);
         std::mem::take(&mut waited.unwrap_or_else(PoisonError::into_inner).0)
     }
 }

@@ -18,7 +18,7 @@ use tokio::time::MissedTickBehavior;
 
 use crate::config::{Config, ConfigError};
 use crate::cycle::Context;
-use crate::store::Store;
+use crate::store::{Action, Answer, RequestId, Store};
 use health::Health;
 use inbox::Inbox;
 use timetable::{ClockWatch, Timetable};
@@ -41,8 +41,7 @@ async fn supervise(
     let store = Store::open(&context.data_dir)?;
     let (inbox, health) = (Arc::new(Inbox::default()), Arc::new(Health::default()));
     health.refresh(&context, &store);
-    let listen = context.config.server.listen;
-    http::start(listen, &context.data_dir, health.clone()).await?;
+    http::start(context.config.server.listen, &context.data_dir, health.clone()).await?;
     let mut timetable = Timetable::start(inbox.clone()).await?;
     timetable.set(&context.config).await?;
     let mut worker_ended = worker::start(context.clone(), store, inbox.clone(), health.clone())?;
@@ -56,21 +55,14 @@ async fn supervise(
         tokio::time::interval(watchdog.map_or(second, |it| (it / 2).clamp(second / 100, second)));
     pulse.set_missed_tick_behavior(MissedTickBehavior::Delay);
     let mut clock = ClockWatch::new();
+    let (beside, mut last_request) = (Store::open_beside(&context.data_dir)?, RequestId(0));
     loop {
         tokio::select! {
             _ = terminate.recv() => break,
             _ = interrupt.recv() => break,
             _ = &mut worker_ended => bail!("the worker has ended unasked"),
             _ = hang_up.recv() => match reload() {
-                Ok(config) => {
-                    if config.server.listen != listen {
-                        tracing::warn!("a new `listen` takes effect only after a restart");
-                    }
-                    context.config = config;
-                    timetable.set(&context.config).await?;
-                    inbox.reconfigure(context.clone());
-                    tracing::info!("reloaded the configuration");
-                }
+                Ok(config) => take_up(config, &mut context, &mut timetable, &inbox).await?,
                 Err(error) => tracing::error!("not reloaded; the old configuration stays in force: {error}"),
             },
             _ = pulse.tick() => {
@@ -82,9 +74,26 @@ async fn supervise(
                     timetable.set(&context.config).await?;
                     inbox.reconfigure(context.clone());
                 }
+                // A database that cannot be read is the worker's to report.
+                for (id, request) in beside.open_requests(last_request).unwrap_or_default() {
+                    last_request = id;
+                    // Today's `[table]` is the one on disk, as it is for the command.
+                    match matches!(request.action, Action::Reread(_)).then(&reload).transpose() {
+                        Ok(Some(config)) => take_up(config, &mut context, &mut timetable, &inbox).await?,
+                        Ok(None) => {}
+                        Err(error) => {
+                            let problems = vec![format!("the daemon cannot read its configuration: {error}")];
+                            let answered = beside.answer_request(id, &Answer { problems, ..Answer::default() });
+                            answered.unwrap_or_else(|error| tracing::error!("cannot answer a command: {error:#}"));
+                            continue;
+                        }
+                    }
+                    inbox.request(id, request);
+                }
             }
         }
     }
+    drop(beside);
 
     tracing::info!("stopping");
     notify(NotifyState::Stopping);
@@ -97,6 +106,23 @@ async fn supervise(
         _ = terminate.recv() => bail!(CUT_SHORT),
         _ = interrupt.recv() => bail!(CUT_SHORT),
     }
+}
+
+async fn take_up(
+    mut config: Config,
+    context: &mut Context,
+    timetable: &mut Timetable,
+    inbox: &Inbox,
+) -> Result<()> {
+    if config.server.listen != context.config.server.listen {
+        tracing::warn!("a new `listen` takes effect only after a restart");
+        config.server.listen = context.config.server.listen;
+    }
+    context.config = config;
+    timetable.set(&context.config).await?;
+    inbox.reconfigure(context.clone());
+    tracing::info!("reloaded the configuration");
+    Ok(())
 }
 
 /// Does nothing unless systemd is listening.

@@ -12,7 +12,7 @@ use super::inbox::Inbox;
 use super::timetable::is_owed;
 use crate::cycle::{self, Context, Outcome, deliver};
 use crate::domain::{SourceId, panic_message};
-use crate::store::Store;
+use crate::store::{Answer, Request, RequestId, Store};
 
 /// After so many, a failing source is left to its schedule.
 const EXTRA_POLLS: u32 = 4;
@@ -49,21 +49,23 @@ impl Worker {
     fn work(mut self, inbox: &Inbox) {
         let mut at_most = Duration::MAX;
         loop {
-            let mut requests = inbox.take(self.time_to_spare().min(at_most));
-            if !requests.polls.is_empty() {
+            let mut work = inbox.take(self.time_to_spare().min(at_most));
+            if !work.polls.is_empty() {
                 self.context.stop.sleep(GATHERING);
                 let more = inbox.take(Duration::ZERO);
-                requests.polls.extend(more.polls);
-                requests.context = more.context.or(requests.context);
+                work.polls.extend(more.polls);
+                work.requests.extend(more.requests);
+                work.context = more.context.or(work.context);
             }
-            if requests.closed || self.context.stop.is_requested() {
+            if work.closed || self.context.stop.is_requested() {
                 return;
             }
-            let mut due = requests.polls;
-            if let Some(context) = requests.context {
+            let mut due = work.polls;
+            if let Some(context) = work.context {
                 self.context = context;
                 due.extend(self.owed());
             }
+            work.requests.iter().for_each(|(id, request)| self.answer(*id, request));
             due.extend(self.retries.take_due(Instant::now()));
             self.cycle(&due);
             at_most = if due.is_empty() { Duration::MAX } else { SETTLING };
@@ -90,6 +92,22 @@ impl Worker {
         mail.chain(source).fold(self.context.config.server.idle_seconds.0, Duration::min)
     }
 
+    /// A request that a stop cuts short stays open, for the command or the next start.
+    fn answer(&mut self, id: RequestId, request: &Request) {
+        let Self { context, store, health, .. } = self;
+        health.record_progress();
+        let outcome = on_own_thread(store, |store| {
+            cycle::carry_out(context, store, request, health.as_ref())
+        });
+        let (changes, problems) = (outcome.totals().changes, outcome.all_problems());
+        let answer = Answer { changes, problems, warnings: outcome.warnings };
+        if !context.stop.is_requested()
+            && let Err(error) = store.answer_request(id, &answer)
+        {
+            tracing::error!("cannot answer a command: {error:#}");
+        }
+    }
+
     fn cycle(&mut self, due: &BTreeSet<SourceId>) {
         let Self { context, store, health, retries } = self;
         let enabled = context.config.enabled_pipelines().map(|it| it.name.clone());
@@ -99,11 +117,6 @@ impl Worker {
         let outcome = on_own_thread(store, |store| match sources.as_slice() {
             [] => cycle::idle(context, store, health.as_ref()),
             sources => cycle::run(context, store, sources, health.as_ref()),
-        });
-        let outcome = outcome.unwrap_or_else(|error| {
-            let mut outcome = Outcome::default();
-            outcome.fail(format!("{error:#}"));
-            outcome
         });
         for source in &sources {
             let failed = outcome.sources.get(source).is_none_or(|it| !it.problems.is_empty());
@@ -119,17 +132,19 @@ impl Worker {
 }
 
 /// A panic ends only that thread, and the allocator gives memory back when a thread ends.
-fn on_own_thread(
-    store: &mut Store,
-    cycle: impl FnOnce(&Store) -> Outcome + Send,
-) -> Result<Outcome> {
+fn on_own_thread(store: &mut Store, cycle: impl FnOnce(&Store) -> Outcome + Send) -> Outcome {
     // As much stack as a main thread has, where `graunt run` does the same work.
     let thread = std::thread::Builder::new().name("cycle".into()).stack_size(8 << 20);
-    std::thread::scope(|scope| {
+    let ended = std::thread::scope(|scope| {
         let running = thread.spawn_scoped(scope, move || cycle(store))?;
         running
             .join()
             .map_err(|panic| anyhow!("a fault in Graunt: {}", panic_message(panic.as_ref())))
+    });
+    ended.unwrap_or_else(|error| {
+        let mut outcome = Outcome::default();
+        outcome.fail(format!("{error:#}"));
+        outcome
     })
 }
 
@@ -184,9 +199,9 @@ mod tests {
                 || store.save_fingerprint("stage", "half").map(|()| panic!("out of range"));
             store.transaction(half_done).unwrap()
         });
-        assert_eq!(panicked.unwrap_err().to_string(), "a fault in Graunt: out of range");
+        assert_eq!(panicked.problems, ["a fault in Graunt: out of range"]);
         assert!(!store.has_fingerprint("stage", "half").unwrap());
-        assert!(on_own_thread(&mut store, |_| Outcome::default()).is_ok());
+        assert!(on_own_thread(&mut store, |_| Outcome::default()).succeeded());
     }
 
     #[test]

@@ -8,7 +8,9 @@ use zip::ZipArchive;
 
 use super::limits::{self, Budget};
 use super::signature::{WorkbookKind, is_zip};
+use crate::domain::Fingerprint;
 
+const GZIP: &[u8] = &[0x1F, 0x8B];
 const BROKEN_ZIP: &str = "the zip archive or workbook is cut off or damaged";
 
 type Zip<'a> = ZipArchive<Cursor<&'a [u8]>>;
@@ -30,6 +32,21 @@ pub fn unpack(bytes: &[u8]) -> Result<Cow<'_, [u8]>> {
     }
 }
 
+/// Whether it is gzip or zip, as most workbooks are.
+pub fn is_packed(bytes: &[u8]) -> bool {
+    bytes.starts_with(GZIP) || is_zip(bytes)
+}
+
+/// A hash of the data files inside any archives, which packing them again does not change.
+pub fn content_hash(bytes: &[u8]) -> Option<String> {
+    let members = members(bytes, &mut Budget::default()).ok()?;
+    let hashes: Vec<String> = members.iter().map(|it| Fingerprint::of(&it.bytes)).collect();
+    Some(match hashes.as_slice() {
+        [only] => only.clone(),
+        several => Fingerprint::of(several.concat().as_bytes()),
+    })
+}
+
 /// Every data file inside any archives, or the bytes themselves. Never none.
 pub fn members<'a>(bytes: &'a [u8], budget: &mut Budget) -> Result<Vec<Member<'a>>> {
     let mut found = Vec::new();
@@ -43,7 +60,7 @@ fn open<'a>(
     budget: &mut Budget,
     found: &mut Vec<Member<'a>>,
 ) -> Result<()> {
-    let is_gzip = file.bytes.starts_with(&[0x1F, 0x8B]);
+    let is_gzip = file.bytes.starts_with(GZIP);
     if !is_gzip && (!is_zip(&file.bytes) || WorkbookKind::of(&file.bytes).is_some()) {
         found.push(file);
         return Ok(());

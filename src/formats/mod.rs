@@ -30,7 +30,7 @@ mod workbook;
 
 use anyhow::{Context, Result, anyhow};
 
-pub use archive::unpack;
+pub use archive::{content_hash, is_packed, unpack};
 pub use dates::{DateOrder, month_number, year_and_week};
 pub use encoding::decode;
 pub use labels::{fold, tidy};

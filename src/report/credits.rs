@@ -21,12 +21,12 @@ impl From<&SourceCredit> for Credit {
     fn from(stored: &SourceCredit) -> Self {
         let [title, credit, licence] =
             [&stored.title, &stored.credit, &stored.licence].map(|text| one_line(text));
-        let synthetic = [&title, &credit].iter().any(|it| it.to_lowercase().contains("synthetic"));
         let credit = if credit.is_empty() { format!("Source: {title}") } else { credit };
         let sentences = [credit, licence].into_iter().filter(|it| !it.is_empty());
         let sentences: Vec<_> =
             sentences.map(|it| format!("{}.", it.trim_end_matches('.'))).collect();
-        Self { source: stored.source.clone(), title, line: sentences.join(" "), synthetic }
+        let (source, synthetic) = (stored.source.clone(), stored.synthetic);
+        Self { source, title, line: sentences.join(" "), synthetic }
     }
 }
 

@@ -1,35 +1,16 @@
-//! Raw releases on disk: `releases/SOURCE/SHA256`, each arrival with a small manifest beside it,
-//! so that the database can be rebuilt from this directory alone.
+//! Raw releases on disk, under `releases/SOURCE/`: each content once, and a manifest for each
+//! arrival. The database's figures follow from this directory alone.
 
+use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context as _, Result, ensure};
-use chrono::{DateTime, Utc};
-use serde::{Deserialize, Serialize};
+use flate2::Compression;
+use flate2::read::GzDecoder;
+use flate2::write::GzEncoder;
 
-use super::{DataDir, ReleaseId, write_atomically};
+use super::{ArchivedFile, DataDir, Decision, Manifest, Release, write_atomically};
 use crate::domain::{Fingerprint, SourceId};
-
-/// One arrival of one file.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Manifest {
-    pub source: SourceId,
-    /// `None` for an imported file.
-    pub slot: Option<String>,
-    /// The address or path that it came from.
-    pub origin: String,
-    pub sha256: String,
-    pub bytes: u32,
-    pub released_at: DateTime<Utc>,
-}
-
-#[derive(Serialize, Deserialize)]
-struct ManifestFile {
-    /// Orders the arrivals of one second.
-    sequence: i64,
-    #[serde(flatten)]
-    manifest: Manifest,
-}
 
 #[derive(Debug, Clone)]
 pub struct Archive(PathBuf);
@@ -39,57 +20,92 @@ impl Archive {
         Self(dir.releases())
     }
 
-    pub fn path(&self, manifest: &Manifest) -> PathBuf {
-        self.0.join(manifest.source.as_str()).join(&manifest.sha256)
+    fn path(&self, source: &SourceId, name: &str) -> PathBuf {
+        self.0.join(source.as_str()).join(name)
     }
 
-    pub fn keep(&self, id: ReleaseId, manifest: &Manifest, bytes: &[u8]) -> Result<()> {
-        let path = self.path(manifest);
-        if !path.exists() {
-            write_atomically(&path, bytes)?;
+    /// Writes a file, unless it is there and whole.
+    pub fn keep(&self, source: &SourceId, file: &ArchivedFile, bytes: &[u8]) -> Result<()> {
+        let path = self.path(source, &file.name());
+        if self.read(source, file).is_ok() {
+            Ok(())
+        } else if file.compressed {
+            let mut packer = GzEncoder::new(Vec::new(), Compression::default());
+            packer.write_all(bytes)?;
+            write_atomically(&path, &packer.finish()?)
+        } else {
+            write_atomically(&path, bytes)
         }
-        let file = ManifestFile { sequence: id.0, manifest: manifest.clone() };
-        let arrival = manifest.released_at.format("%Y%m%dT%H%M%SZ.json").to_string();
-        write_atomically(&path.with_extension(arrival), &serde_json::to_vec_pretty(&file)?)
     }
 
-    pub fn read(&self, manifest: &Manifest) -> Result<Vec<u8>> {
-        let path = self.path(manifest);
-        let bytes =
+    /// The bytes as they arrived.
+    pub fn read(&self, source: &SourceId, file: &ArchivedFile) -> Result<Vec<u8>> {
+        let path = self.path(source, &file.name());
+        let damaged = || format!("{} is damaged", path.display());
+        let mut bytes =
             std::fs::read(&path).with_context(|| format!("cannot read {}", path.display()))?;
-        ensure!(Fingerprint::of(&bytes) == manifest.sha256, "{} is damaged", path.display());
+        if file.compressed {
+            let packed = std::mem::take(&mut bytes);
+            let mut unpacker = GzDecoder::new(packed.as_slice()).take(u64::from(file.bytes) + 1);
+            unpacker.read_to_end(&mut bytes).with_context(damaged)?;
+        }
+        ensure!(Fingerprint::of(&bytes) == file.sha256, damaged());
         Ok(bytes)
     }
 
-    /// Records the operator's word that a held release is right.
-    pub fn mark_accepted(&self, manifest: &Manifest) -> Result<()> {
-        write_atomically(&self.path(manifest).with_extension("accepted"), b"")
+    pub fn save_manifest(&self, name: &str, manifest: &Manifest) -> Result<()> {
+        write_atomically(&self.path(&manifest.source, name), &serde_json::to_vec_pretty(manifest)?)
     }
 
-    pub fn is_accepted(&self, manifest: &Manifest) -> bool {
-        self.path(manifest).with_extension("accepted").exists()
+    pub fn load_manifest(&self, source: &SourceId, name: &str) -> Result<Manifest> {
+        let path = self.path(source, name);
+        let load = || {
+            let mut manifest: Manifest = serde_json::from_slice(&std::fs::read(&path)?)?;
+            let ArchivedFile { sha256, content, .. } = &manifest.file;
+            ensure!(manifest.source == *source, "it describes a file of {}", manifest.source);
+            ensure!(sha256.chars().all(|it| it.is_ascii_hexdigit()), "its sha256 is no hash");
+            // Format 5 marks an accepted release with an empty file.
+            if content.is_none() && self.path(source, &format!("{sha256}.accepted")).exists() {
+                manifest.decision.get_or_insert(Decision::Accepted);
+            }
+            Ok(manifest)
+        };
+        load().with_context(|| format!("cannot read {}", path.display()))
     }
 
-    /// Every arrival, oldest first, after an error for each manifest that cannot be read.
-    pub fn manifests(&self) -> Result<Vec<Result<Manifest>>> {
-        let mut files = Vec::new();
-        for directory in list(&self.0)?.into_iter().filter(|path| path.is_dir()) {
-            let is_manifest = |path: &PathBuf| path.extension().is_some_and(|it| it == "json");
-            files.extend(list(&directory)?.into_iter().filter(is_manifest).map(|path| {
-                let read =
-                    || anyhow::Ok(serde_json::from_slice::<ManifestFile>(&std::fs::read(&path)?)?);
-                read().with_context(|| format!("cannot read {}", path.display()))
-            }));
-        }
-        files.sort_by_key(|file| {
-            file.as_ref().ok().map(|it| (it.manifest.released_at, it.sequence))
-        });
-        Ok(files.into_iter().map(|file| file.map(|it| it.manifest)).collect())
+    pub fn sources(&self) -> Result<Vec<SourceId>> {
+        let directories = names_in(&self.0)?.into_iter().filter(|name| self.0.join(name).is_dir());
+        Ok(directories.filter_map(|name| name.parse().ok()).collect())
+    }
+
+    pub fn manifest_names(&self, source: &SourceId) -> Result<Vec<String>> {
+        let mut names = names_in(&self.0.join(source.as_str()))?;
+        names.retain(|name| name.ends_with(".json") && !name.starts_with('.'));
+        Ok(names)
+    }
+
+    /// A line for each of these releases whose file or manifest is missing or damaged.
+    pub fn faults(&self, releases: &[Release]) -> Vec<String> {
+        let fault = |release: &Release| {
+            let Manifest { source, file, .. } = &release.manifest;
+            let whole = self
+                .read(source, file)
+                .and_then(|_| self.load_manifest(source, &release.manifest_name));
+            whole.err().map(|error| format!("{source}: {release}: {error:#}"))
+        };
+        releases.iter().filter_map(fault).collect()
     }
 }
 
-fn list(directory: &Path) -> Result<Vec<PathBuf>> {
-    std::fs::read_dir(directory)
-        .and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect())
-        .with_context(|| format!("cannot list {}", directory.display()))
+/// In order. A directory that does not exist has none.
+fn names_in(directory: &Path) -> Result<Vec<String>> {
+    if !directory.exists() {
+        return Ok(Vec::new());
+    }
+    let name = |entry: std::fs::DirEntry| entry.file_name().to_string_lossy().into_owned();
+    let mut names: Vec<String> = std::fs::read_dir(directory)
+        .and_then(|entries| entries.map(|entry| entry.map(name)).collect())
+        .with_context(|| format!("cannot list {}", directory.display()))?;
+    names.sort();
+    Ok(names)
 }

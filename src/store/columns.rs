@@ -66,7 +66,18 @@ impl<T: serde::de::DeserializeOwned> FromSql for Json<T> {
 /// Declares the id of a table's rows as a type of its own.
 macro_rules! row_id {
     ($name:ident) => {
-        #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[derive(
+            Debug,
+            Clone,
+            Copy,
+            PartialEq,
+            Eq,
+            PartialOrd,
+            Ord,
+            Hash,
+            serde::Serialize,
+            serde::Deserialize,
+        )]
         pub struct $name(pub i64);
 
         impl rusqlite::ToSql for $name {

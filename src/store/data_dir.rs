@@ -4,7 +4,15 @@ use std::fs::{File, TryLockError};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context as _, Result, bail};
+use anyhow::{Context as _, Result};
+
+#[derive(Debug, thiserror::Error)]
+#[error(
+    "another graunt is already writing to {}: stop it, or use another --data-dir (status, export, \
+     replay, silence, backup, accept, reject and reread work beside it)",
+    .0.display()
+)]
+pub struct InUse(PathBuf);
 
 #[derive(Debug, Clone)]
 pub struct DataDir(PathBuf);
@@ -44,10 +52,7 @@ impl DataDir {
             .with_context(|| format!("cannot write to the data directory {root}"))?;
         match file.try_lock() {
             Ok(()) => Ok(file),
-            Err(TryLockError::WouldBlock) => bail!(
-                "another graunt is already writing to {root}: stop it, or use another --data-dir \
-                 (status, export, replay, silence and backup work beside it)"
-            ),
+            Err(TryLockError::WouldBlock) => Err(InUse(self.0.clone()).into()),
             Err(TryLockError::Error(error)) => Err(error).context(format!("cannot lock {root}")),
         }
     }

@@ -5,7 +5,7 @@ use chrono::{DateTime, NaiveDate, TimeDelta, Utc};
 use rusqlite::OptionalExtension;
 use serde::Serialize;
 
-use super::{Release, ReleaseState, Store, Timestamp};
+use super::{Release, ReleaseOutcome, ReleaseState, Store, Timestamp};
 use crate::domain::{Area, SourceId, Week};
 
 /// How a source's polls have gone.
@@ -68,14 +68,18 @@ impl Store {
     pub fn unsettled_releases(&self, source: &SourceId) -> Result<Vec<Release>> {
         let mut unsettled: Vec<Release> = Vec::new();
         for release in self.releases(source)? {
-            let is_stored = release.state == ReleaseState::Stored;
+            let ReleaseOutcome { state, product, .. } = &release.outcome;
             unsettled.retain(|earlier| match &earlier.manifest.slot {
                 Some(_) => earlier.manifest.slot != release.manifest.slot,
                 None => {
-                    !is_stored || (earlier.product.is_some() && earlier.product != release.product)
+                    let its_product = &earlier.outcome.product;
+                    *state != ReleaseState::Stored
+                        || (its_product.is_some() && its_product != product)
                 }
             });
-            unsettled.extend((!is_stored).then_some(release));
+            if matches!(state, ReleaseState::Refused | ReleaseState::Held) {
+                unsettled.push(release);
+            }
         }
         Ok(unsettled)
     }

@@ -9,6 +9,7 @@ mod fits;
 mod health;
 mod inputs;
 mod links;
+mod manifest;
 mod migrate;
 mod nowcasts;
 mod observations;
@@ -17,9 +18,11 @@ mod peaks;
 mod releases;
 mod report;
 mod report_index;
+mod requests;
 mod runs;
 mod series;
 mod silences;
+mod slots;
 mod views;
 
 use std::fs::File;
@@ -30,22 +33,25 @@ use rusqlite::config::DbConfig;
 use rusqlite::{Connection, OpenFlags};
 
 pub use alerts::EpisodeId;
-pub use archive::{Archive, Manifest};
+pub use archive::Archive;
 pub use columns::Timestamp;
-pub use data_dir::{DataDir, write_atomically};
+pub use data_dir::{DataDir, InUse, write_atomically};
 pub use fits::{Basis, FitId, FitPlace, FitRecord, KnownFit, PackedForecast};
 pub use health::{OpenAlert, Polls};
 pub use links::{Headline, Splice};
-pub use observations::{StoredVersion, Version};
+pub use manifest::{ArchivedFile, Decision, Manifest};
+pub use observations::{Edit, StoredVersion, Version};
 pub use outbox::{Departure, QueuedMessage, Unsent};
 pub use peaks::PeakRecord;
-pub use releases::{Release, ReleaseId, ReleaseState, Slot};
+pub use releases::{Coverage, Release, ReleaseId, ReleaseOutcome, ReleaseState};
 pub use report::{
     Estimate, ModelEstimate, NetOfCovid, PastEpidemic, Revision, RunningTotal, WeeklyCount,
 };
 pub use report_index::{EpisodeSummary, SourceCredit};
+pub use requests::{Action, Answer, Request, RequestId};
 pub use runs::RunTotals;
 pub use series::{SeriesId, StoredSeries};
+pub use slots::Slot;
 pub use views::{ColumnKind, Field, Filter, View};
 
 pub struct Store {
@@ -120,6 +126,12 @@ impl Store {
     /// A consistent copy, in a file that must not exist yet.
     pub fn copy_to(&self, path: &std::path::Path) -> Result<()> {
         copy(&self.db, path)
+    }
+
+    /// What SQLite finds wrong with the database's file.
+    pub fn integrity_faults(&self) -> Result<Vec<String>> {
+        let lines: Vec<String> = self.rows("PRAGMA integrity_check", [], |row| row.get(0))?;
+        Ok(lines.into_iter().filter(|line| line != "ok").collect())
     }
 
     /// Every row of a query.

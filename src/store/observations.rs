@@ -4,7 +4,7 @@ use anyhow::Result;
 use rusqlite::params;
 
 use super::{ReleaseId, SeriesId, Store};
-use crate::domain::{Period, SourceId, WeekEnd};
+use crate::domain::{Period, SourceId, Week};
 use crate::sources::Precedence;
 
 /// What a release says of one period.
@@ -17,26 +17,27 @@ pub struct Version {
     pub precedence: Precedence,
 }
 
-/// The latest version of one period.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct StoredVersion {
     pub version: Version,
     pub release: ReleaseId,
+    /// The release of the period's next version.
+    pub superseded_by: Option<ReleaseId>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Edit {
+    Put(StoredVersion),
+    Remove(Period, ReleaseId),
 }
 
 impl Store {
-    /// The latest versions from `first` to `last`, in order.
-    pub fn cells(
-        &self,
-        series: SeriesId,
-        first: Period,
-        last: Period,
-    ) -> Result<Vec<StoredVersion>> {
+    /// Every version of the periods from `first` on, in order of period.
+    pub fn stored_versions(&self, series: SeriesId, first: Period) -> Result<Vec<StoredVersion>> {
         self.rows(
-            "SELECT period, value, provisional, precedence, release_id FROM observation
-             WHERE series_id = ?1 AND period BETWEEN ?2 AND ?3 AND superseded_by IS NULL
-             ORDER BY period",
-            params![series, first, last],
+            "SELECT period, value, provisional, precedence, release_id, superseded_by
+             FROM observation WHERE series_id = ?1 AND period >= ?2 ORDER BY period",
+            params![series, first],
             |row| {
                 let precedence = match row.get(3)? {
                     0 => Precedence::LastResort,
@@ -45,56 +46,56 @@ impl Store {
                 };
                 let (period, value, provisional) = (row.get(0)?, row.get(1)?, row.get(2)?);
                 let version = Version { period, value, provisional, precedence };
-                Ok(StoredVersion { version, release: row.get(4)? })
+                Ok(StoredVersion { version, release: row.get(4)?, superseded_by: row.get(5)? })
             },
         )
     }
 
-    /// Adds versions, each with the release of the version that it follows, if any.
-    pub fn add_versions(
-        &self,
-        series: SeriesId,
-        release: ReleaseId,
-        versions: &[(Version, Option<ReleaseId>)],
-    ) -> Result<()> {
-        if versions.is_empty() {
+    pub fn edit_versions(&self, series: SeriesId, edits: &[Edit]) -> Result<()> {
+        if edits.is_empty() {
             return Ok(());
         }
-        let mut supersede = self.db.prepare_cached(
-            "UPDATE observation SET superseded_by = ?4
-             WHERE series_id = ?1 AND period = ?2 AND release_id = ?3",
+        let mut put = self.db.prepare_cached(
+            "INSERT OR REPLACE INTO observation
+                 (series_id, period, release_id, value, provisional, precedence, superseded_by)
+             VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7)",
         )?;
-        let mut insert = self.db.prepare_cached(
-            "INSERT INTO observation (series_id, period, release_id, value, provisional, precedence)
-             VALUES (?1, ?2, ?3, ?4, ?5, ?6)",
+        let mut remove = self.db.prepare_cached(
+            "DELETE FROM observation WHERE series_id = ?1 AND period = ?2 AND release_id = ?3",
         )?;
-        for (Version { period, value, provisional, precedence }, follows) in versions {
-            if let Some(earlier) = follows {
-                supersede.execute(params![series, period, earlier, release])?;
-            }
-            insert.execute(params![
-                series,
-                period,
-                release,
-                value,
-                provisional,
-                *precedence as u8
-            ])?;
+        for edit in edits {
+            match *edit {
+                Edit::Put(StoredVersion { version, release, superseded_by: next }) => {
+                    let Version { period, value, provisional, precedence } = version;
+                    let precedence = precedence as u8;
+                    put.execute(params![
+                        series,
+                        period,
+                        release,
+                        value,
+                        provisional,
+                        precedence,
+                        next
+                    ])?
+                }
+                Edit::Remove(period, release) => {
+                    remove.execute(params![series, period, release])?
+                }
+            };
         }
         self.note_change(series)
     }
 
-    pub fn set_week_end(&self, series: SeriesId, week_end: WeekEnd) -> Result<()> {
-        let sql = "UPDATE series SET days_after_sunday = ?2 WHERE id = ?1";
-        self.execute(sql, params![series, week_end.days_after_sunday()]).map(drop)
+    /// In how many different weeks after `week` a source counts somebody.
+    pub fn weeks_counted_after(&self, source: &SourceId, week: Week) -> Result<u32> {
+        let sql = "SELECT count(DISTINCT period) FROM series s
+                   CROSS JOIN observation o ON o.series_id = s.id AND o.period > ?2
+                   WHERE s.source = ?1 AND s.grain = 'week' AND o.value > 0";
+        Ok(self.db.query_row(sql, params![source, week], |row| row.get(0))?)
     }
 
-    /// Takes back the versions of a source's newest releases, so that an older one can go in
-    /// before them. The caller applies them again in the same transaction.
-    pub fn rewind(&self, source: &SourceId, newest: &[ReleaseId]) -> Result<()> {
-        if newest.is_empty() {
-            return Ok(());
-        }
+    /// Takes back the versions of a source's newest releases.
+    pub(super) fn rewind(&self, source: &SourceId, newest: &[ReleaseId]) -> Result<()> {
         let ids = serde_json::to_string(&newest.iter().map(|id| id.0).collect::<Vec<_>>())?;
         let all =
             self.rows("SELECT id FROM series WHERE source = ?1", [source], |row| row.get(0))?;

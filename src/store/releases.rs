@@ -1,103 +1,165 @@
-//! The register of releases, and what was last seen at each address.
+//! The register of releases: a copy of each manifest, and what came of reading it.
 
 use std::collections::BTreeMap;
+use std::fmt;
 
 use anyhow::Result;
-use chrono::{DateTime, NaiveDate, Utc};
+use chrono::NaiveDate;
 use rusqlite::params;
 
-use super::columns::row_id;
-use super::{Manifest, Store, Timestamp};
-use crate::domain::{SourceId, named_variants};
+use super::columns::{Json, row_id};
+use super::{Manifest, SeriesId, Store, Timestamp};
+use crate::domain::{Period, SourceId, WeekEnd, named_variants};
 
 row_id!(ReleaseId);
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum ReleaseState {
     Stored,
-    /// It could not be read. It is read again after an upgrade.
+    /// It could not be read. It is tried again after an upgrade, and with a new `[table]`.
+    #[default]
     Refused,
     /// It rewrites the past so much that it waits for `graunt accept`.
     Held,
+    /// The operator has taken it back.
+    Rejected,
 }
 
-named_variants!(ReleaseState: Stored = "stored", Refused = "refused", Held = "held");
+named_variants!(ReleaseState: Stored = "stored", Refused = "refused", Held = "held", Rejected = "rejected");
 
 #[derive(Debug, Clone)]
 pub struct Release {
     pub id: ReleaseId,
+    pub manifest_name: String,
     pub manifest: Manifest,
-    pub state: ReleaseState,
-    pub reason: Option<String>,
-    pub product: Option<String>,
-    /// The build and settings that last read it.
-    pub reader: String,
+    pub outcome: ReleaseOutcome,
 }
 
-impl Release {
-    /// Releases of one source apply in this order.
-    pub fn position(&self) -> (DateTime<Utc>, ReleaseId) {
-        (self.manifest.released_at, self.id)
+/// What came of reading a release. The default is that of one not yet read.
+#[derive(Debug, Clone, Default)]
+pub struct ReleaseOutcome {
+    pub state: ReleaseState,
+    /// Why it is refused or held or, if it is stored, why it could not be read again.
+    pub reason: Option<String>,
+    /// What was left out of it, or assumed.
+    pub note: Option<String>,
+    pub product: Option<String>,
+    pub week_end: Option<WeekEnd>,
+    /// The versions that it added.
+    pub changes: usize,
+    /// It would have been held, had it not brought earlier figures back.
+    pub restores: bool,
+    /// The day on which the figures that were left out as future begin to be past.
+    pub continues_on: Option<NaiveDate>,
+    /// Of all that the reading depended on. Empty if no version since format 5 has read it.
+    pub fingerprint: String,
+}
+
+impl fmt::Display for Release {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "release {} ({})", self.id.0, self.manifest.origin)
     }
 }
 
-#[derive(Debug, Clone)]
-pub struct Slot {
-    pub name: String,
-    pub location: String,
-    pub stamp: Option<String>,
-    pub etag: Option<String>,
-    pub last_modified: Option<String>,
-    /// A fingerprint of a user's `[table]`, so that changing it reads the file again.
-    pub layout: String,
-    pub checked_at: DateTime<Utc>,
-}
+/// The series that a stored release speaks for, each from its first period.
+pub type Coverage = BTreeMap<SeriesId, Period>;
 
 impl Store {
     /// In the order in which they apply.
     pub fn releases(&self, source: &SourceId) -> Result<Vec<Release>> {
         let sql = "SELECT * FROM raw_release WHERE source = ?1 ORDER BY released_at, id";
-        self.rows(sql, [source], |row| {
-            Ok(Release {
-                id: row.get("id")?,
-                manifest: Manifest {
-                    source: source.clone(),
-                    slot: row.get("slot")?,
-                    origin: row.get("origin")?,
-                    sha256: row.get("sha256")?,
-                    bytes: row.get("bytes")?,
-                    released_at: row.get::<_, Timestamp>("released_at")?.0,
-                },
-                state: row.get("state")?,
-                reason: row.get("reason")?,
-                product: row.get("product")?,
-                reader: row.get("reader")?,
-            })
+        self.rows(sql, [source], release)
+    }
+
+    pub fn all_releases(&self) -> Result<Vec<Release>> {
+        self.rows("SELECT * FROM raw_release ORDER BY id", [], release)
+    }
+
+    pub fn last_release_number(&self) -> Result<i64> {
+        Ok(self.db.query_row("SELECT ifnull(max(id), 0) FROM raw_release", [], |row| row.get(0))?)
+    }
+
+    /// Registers a release as not yet read, under its manifest's number.
+    pub fn add_release(&self, manifest_name: &str, manifest: &Manifest) -> Result<ReleaseId> {
+        let id = ReleaseId(manifest.sequence);
+        self.execute(
+            "INSERT INTO raw_release
+                 (id, source, manifest_name, origin, sha256, bytes, released_at, state, fingerprint)
+             VALUES (?1, ?2, ?3, '', '', 0, '', ?4, '')",
+            params![id, manifest.source, manifest_name, ReleaseState::default()],
+        )?;
+        self.update_manifest(id, manifest).map(|()| id)
+    }
+
+    pub fn update_manifest(&self, id: ReleaseId, manifest: &Manifest) -> Result<()> {
+        let Manifest { slot, origin, file, released_at, .. } = manifest;
+        self.execute(
+            "UPDATE raw_release SET slot = ?2, origin = ?3, sha256 = ?4, bytes = ?5, released_at = ?6,
+                                    manifest = ?7
+             WHERE id = ?1",
+            params![id, slot, origin, file.sha256, file.bytes, Timestamp(*released_at), Json(manifest)],
+        )
+        .map(drop)
+    }
+
+    pub fn update_outcome(&self, id: ReleaseId, outcome: &ReleaseOutcome) -> Result<()> {
+        let ReleaseOutcome { state, reason, note, product, restores, fingerprint, .. } = outcome;
+        self.execute(
+            "UPDATE raw_release SET state = ?2, reason = ?3, note = ?4, product = ?5, restores = ?6,
+                 fingerprint = ?7, changes = ?8, days_after_sunday = ?9, continues_on = ?10
+             WHERE id = ?1",
+            params![
+                id,
+                state,
+                reason,
+                note,
+                product,
+                restores,
+                fingerprint,
+                outcome.changes as i64,
+                outcome.week_end.map(WeekEnd::days_after_sunday),
+                outcome.continues_on.map(Period::Day)
+            ],
+        )
+        .map(drop)
+    }
+
+    /// Has every release of a source read again at the next chance.
+    pub fn outdate_releases(&self, source: &SourceId) -> Result<()> {
+        let sql = "UPDATE raw_release SET fingerprint = 'outdated' WHERE source = ?1 AND fingerprint <> ''";
+        self.execute(sql, [source]).map(drop)
+    }
+
+    pub fn coverage(&self, release: ReleaseId) -> Result<Coverage> {
+        let sql = "SELECT series_id, first_period FROM coverage WHERE release_id = ?1";
+        Ok(self.rows(sql, [release], |row| Ok((row.get(0)?, row.get(1)?)))?.into_iter().collect())
+    }
+
+    pub fn replace_coverage(&self, release: ReleaseId, coverage: &Coverage) -> Result<()> {
+        self.execute("DELETE FROM coverage WHERE release_id = ?1", [release])?;
+        coverage.iter().try_for_each(|(series, first)| {
+            self.execute(
+                "INSERT INTO coverage VALUES (?1, ?2, ?3)",
+                params![release, series, first],
+            )
+            .map(drop)
         })
     }
 
-    /// Registers a release as not yet read.
-    pub fn add_release(&self, manifest: Manifest) -> Result<Release> {
-        let Manifest { source, slot, origin, sha256, bytes, released_at } = &manifest;
-        let state = ReleaseState::Refused;
+    /// Gives each weekly series of a source the week's end of the last release that covers it.
+    pub fn update_week_ends(&self, source: &SourceId) -> Result<()> {
         self.execute(
-            "INSERT INTO raw_release (source, slot, origin, sha256, bytes, released_at, state, reader)
-             VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, '')",
-            params![source, slot, origin, sha256, bytes, Timestamp(*released_at), state],
-        )?;
-        let id = ReleaseId(self.db.last_insert_rowid());
-        Ok(Release { id, manifest, state, reason: None, product: None, reader: String::new() })
-    }
-
-    /// Records what came of reading a release.
-    pub fn settle_release(&self, release: &Release, changes: usize) -> Result<()> {
-        let Release { id, state, reason, product, reader, .. } = release;
-        self.execute(
-            "UPDATE raw_release SET state = ?2, reason = ?3, product = ?4, reader = ?5, changes = ?6
-             WHERE id = ?1",
-            params![id, state, reason, product, reader, changes as i64],
-        )?;
-        Ok(())
+            "UPDATE series SET days_after_sunday = newest.days, revision = revision + 1
+             FROM (SELECT s.id, (
+                       SELECT r.days_after_sunday FROM raw_release r
+                       CROSS JOIN coverage c ON c.release_id = r.id AND c.series_id = s.id
+                       WHERE r.source = ?1 AND r.days_after_sunday IS NOT NULL
+                       ORDER BY r.released_at DESC, r.id DESC LIMIT 1) AS days
+                   FROM series s WHERE s.source = ?1 AND s.grain = 'week') AS newest
+             WHERE series.id = newest.id AND series.days_after_sunday <> newest.days",
+            [source],
+        )
+        .map(drop)
     }
 
     /// Only for a scratch copy of the database that is being set back in time.
@@ -109,38 +171,28 @@ impl Store {
         )?;
         let mut by_source: BTreeMap<SourceId, Vec<ReleaseId>> = BTreeMap::new();
         later.into_iter().for_each(|(source, id)| by_source.entry(source).or_default().push(id));
-        by_source.iter().try_for_each(|(source, ids)| self.rewind(source, ids))
-    }
-
-    pub fn slots(&self, source: &SourceId) -> Result<Vec<Slot>> {
-        self.rows("SELECT * FROM slot WHERE source = ?1", [source], |row| {
-            Ok(Slot {
-                name: row.get("name")?,
-                location: row.get("location")?,
-                stamp: row.get("stamp")?,
-                etag: row.get("etag")?,
-                last_modified: row.get("last_modified")?,
-                layout: row.get("layout")?,
-                checked_at: row.get::<_, Timestamp>("checked_at")?.0,
-            })
+        by_source.iter().try_for_each(|(source, ids)| {
+            self.rewind(source, ids).and_then(|()| self.update_week_ends(source))
         })
     }
+}
 
-    pub fn save_slot(&self, source: &SourceId, slot: &Slot) -> Result<()> {
-        let Slot { name, location, stamp, etag, last_modified, layout, checked_at } = slot;
-        self.execute(
-            "INSERT OR REPLACE INTO slot VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8)",
-            params![
-                source,
-                name,
-                location,
-                stamp,
-                etag,
-                last_modified,
-                layout,
-                Timestamp(*checked_at)
-            ],
-        )?;
-        Ok(())
-    }
+fn release(row: &rusqlite::Row<'_>) -> rusqlite::Result<Release> {
+    let days_after_sunday: Option<i32> = row.get("days_after_sunday")?;
+    Ok(Release {
+        id: row.get("id")?,
+        manifest_name: row.get("manifest_name")?,
+        manifest: row.get::<_, Json<Manifest>>("manifest")?.0,
+        outcome: ReleaseOutcome {
+            state: row.get("state")?,
+            reason: row.get("reason")?,
+            note: row.get("note")?,
+            product: row.get("product")?,
+            week_end: days_after_sunday.map(WeekEnd::from_days_after_sunday),
+            changes: row.get::<_, u32>("changes")? as usize,
+            restores: row.get("restores")?,
+            continues_on: row.get::<_, Option<Period>>("continues_on")?.map(Period::first_day),
+            fingerprint: row.get("fingerprint")?,
+        },
+    })
 }

@@ -15,6 +15,7 @@ pub struct SourceCredit {
     pub title: String,
     pub credit: String,
     pub licence: String,
+    pub synthetic: bool,
     pub newest_week: Option<Week>,
 }
 
@@ -64,6 +65,7 @@ impl Store {
                 title: row.get("title")?,
                 credit: row.get("credit")?,
                 licence: row.get("licence")?,
+                synthetic: row.get("synthetic")?,
                 newest_week: row.get("newest_week")?,
             })
         })

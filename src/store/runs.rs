@@ -38,10 +38,11 @@ impl Store {
     }
 
     pub fn describe_source(&self, pipeline: &Pipeline) -> Result<()> {
+        let Pipeline { name, title, credit, licence, synthetic, .. } = pipeline;
         self.execute(
-            "INSERT INTO source (name, title, credit, licence) VALUES (?1, ?2, ?3, ?4)
-             ON CONFLICT DO UPDATE SET title = ?2, credit = ?3, licence = ?4",
-            params![pipeline.name, pipeline.title, pipeline.credit, pipeline.licence],
+            "INSERT INTO source (name, title, credit, licence, synthetic) VALUES (?1, ?2, ?3, ?4, ?5)
+             ON CONFLICT DO UPDATE SET title = ?2, credit = ?3, licence = ?4, synthetic = ?5",
+            params![name, title, credit, licence, synthetic],
         )
         .map(drop)
     }

@@ -129,7 +129,7 @@ fn a_users_template_is_used_and_a_broken_one_loses_no_alert() {
 
 #[test]
 fn made_up_figures_are_labelled_everywhere() {
-    let register = Register::new("title = 'Synthetic register'");
+    let register = Register::new("synthetic = true");
     register.publish(&[area_rows("BE", TO_W35, 1.0, SPIKE)]).run_on("2017-09-11").exits(0);
 
     for mail in [only_alert(&register.0), register.0.outbox("bulletin").remove(0)] {

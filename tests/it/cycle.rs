@@ -178,11 +178,7 @@ fn a_refused_file_is_kept_and_read_again_when_its_reader_changes() {
         "refused file.csv",
         "deaths",
     ]);
-    let kept: String = sandbox.value("SELECT file FROM releases WHERE state = 'refused'");
-    assert_eq!(
-        std::fs::read(sandbox.path("graunt-data").join(kept)).unwrap(),
-        b"week,burials\n2017-W01,4\n"
-    );
+    assert_eq!(sandbox.text_of_release(1), "week,burials\n2017-W01,4\n");
 
     sandbox.own_source("town", "[table]\ndeaths = \"burials\"\n");
     publish(&sandbox, "week,burials\n2017-W02,5\n").exits(0);

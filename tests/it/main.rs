@@ -5,6 +5,8 @@
 
 mod alert_email;
 mod alerts;
+mod any_history;
+mod archive;
 mod bulletin;
 mod commands;
 mod cycle;
@@ -19,6 +21,7 @@ mod peaks;
 mod quantile;
 mod real_imports;
 mod real_sources;
+mod releases;
 mod serve;
 mod site;
 mod staleness;

@@ -1,19 +1,19 @@
 //! A data directory that the release of format 5 wrote, under today's binary.
 
-use std::process::Command;
+use std::path::Path;
 
-use crate::support::{Sandbox, finish};
+use crate::support::Sandbox;
+use crate::support::archive::copy;
 
 /// The day after the fixture's last run.
 const TODAY: &str = "2017-09-28";
 
 fn released_installation() -> Sandbox {
-    let (sandbox, fixture) = (Sandbox::new(), "/tests/fixtures/format-5/.");
-    let mut copy = Command::new("cp");
-    finish(
-        copy.arg("-r").arg(env!("CARGO_MANIFEST_DIR").to_owned() + fixture).arg(sandbox.path("")),
-    )
-    .exits(0);
+    let sandbox = Sandbox::new();
+    copy(
+        &Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-5/."),
+        &sandbox.path(""),
+    );
     sandbox
 }
 
@@ -55,4 +55,53 @@ fn an_upgrade_keeps_everything_and_sends_nothing_again() {
     assert!(sandbox.outbox("alert").is_empty(), "{:?}", sandbox.outbox("alert"));
     let subjects: Vec<_> = sandbox.outbox("operations").into_iter().map(|it| it.subject).collect();
     assert_eq!(subjects, ["Graunt operations: towns has a release held aside"]);
+}
+
+#[test]
+fn an_upgrade_takes_out_weeks_of_the_future_and_leaves_the_old_archive_readable() {
+    let sandbox = released_installation();
+    let newest = "SELECT newest_week FROM sources WHERE source = 'parish'";
+    assert_eq!(sandbox.rows(newest), ["2071-W35"]);
+    sandbox.run(&["check", "--data"]).exits(0);
+    assert_eq!(sandbox.rows(newest), ["2017-W36"]);
+
+    sandbox.run_line(&format!("reject towns --release 7 --now {TODAY}")).exits(0);
+    sandbox.run_on(TODAY).exits(0);
+    assert_eq!(sandbox.rows(newest), ["2017-W36"]);
+    assert_eq!(sandbox.value::<u32>("SELECT count(*) FROM releases"), 7);
+}
+
+#[test]
+fn an_old_release_whose_layout_is_unknown_is_kept_and_is_a_loss_to_a_rebuild_until_it_is_given() {
+    let sandbox = released_installation();
+    let parish = "SELECT period, value FROM versions WHERE source = 'parish' ORDER BY 1";
+    sandbox.run_on(TODAY).says(&["release 1", "keeps its figures", "funerals"]);
+    assert_eq!(sandbox.rows(parish).len(), 5);
+    sandbox
+        .without_database()
+        .run(&["rebuild", "--now", TODAY])
+        .exits(1)
+        .says(&["parish", "release 1"]);
+
+    sandbox.own_source("parish", "fit = []\n[table]\ndeaths = 'burials'");
+    sandbox.run_line(&format!("reread parish --release 1 --now {TODAY}")).exits(0);
+
+    let fresh = sandbox.without_database();
+    fresh.run(&["rebuild", "--now", TODAY]).exits(0);
+    assert_eq!(
+        fresh.rows("SELECT * FROM versions ORDER BY 1, 3, 7, 10"),
+        sandbox.rows("SELECT * FROM versions ORDER BY 1, 3, 7, 10")
+    );
+}
+
+#[test]
+fn an_upgrade_does_not_read_old_releases_with_a_table_that_would_change_their_figures() {
+    let sandbox = released_installation();
+    let first =
+        "SELECT area, period, value FROM versions WHERE source = 'towns' ORDER BY 1, 2, known_from";
+    let before = sandbox.rows(first);
+    let swapped = "fit = []\n[table.areas]\nHilltown = 'Rivertown'\nRivertown = 'Hilltown'";
+    sandbox.own_source("towns", swapped);
+    sandbox.run_line(&format!("run --only parish --now {TODAY}")).says(&["gives another figure"]);
+    assert_eq!(sandbox.rows(first), before);
 }

@@ -1,267 +1,287 @@
-//! Stores a release: whole, in its place in time, or not at all.
+//! Makes a source's figures what its releases give in order of date, reading as few as it can.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use anyhow::{Result, anyhow, ensure};
 
-use anyhow::{Context as _, Result};
+use super::changes::Order;
+use super::parse::{ParsedRelease, Reader};
+use super::place::{Drift, Objection, Placed, Placing};
+use super::receipt::Receipt;
+use crate::cycle::Cycle;
+use crate::domain::{Fingerprint, SourceId};
+use crate::store::{Archive, Decision, Manifest, Release, ReleaseId, ReleaseOutcome, ReleaseState};
 
-use super::changes::{self, Change, Rewrite};
-use super::parse::{ParsedRelease, parse, reader_fingerprint};
-use crate::config::Pipeline;
-use crate::cycle::{Cycle, Outcome};
-use crate::domain::{Fingerprint, Grain, Measure, Period, SeriesKey, SourceId, Stratum, Week};
-use crate::normalize::{Point, Subject, weekly_sums};
-use crate::store::{Archive, Manifest, Release, ReleaseId, ReleaseState, Store, Version};
-
-/// What came of a release.
-#[derive(Debug)]
-pub struct Receipt {
-    release: Release,
-    changes: usize,
+/// What has been asked for, besides reading whatever is out of date.
+pub enum Occasion {
+    None,
+    /// A release has just been archived, and this is what its reader made of it.
+    Arrival(ReleaseId, Result<ParsedRelease>),
+    /// A release is to be read as its manifest says.
+    Read(ReleaseId),
+    /// One release, or all, are to be read with today's `[table]`.
+    Reread(Option<ReleaseId>),
 }
 
-impl Receipt {
-    pub fn is_stored(&self) -> bool {
-        self.release.state == ReleaseState::Stored
-    }
-
-    pub fn report(&self, outcome: &mut Outcome) {
-        let Manifest { source, origin, .. } = &self.release.manifest;
-        report_problem(&self.release, outcome);
-        if self.is_stored() {
-            tracing::info!(
-                "{source}: stored {} new or revised figures from {origin}",
-                self.changes
-            );
-            outcome.of(source).releases += 1;
-            outcome.of(source).changes += self.changes;
+impl Occasion {
+    fn names(&self, release: ReleaseId) -> bool {
+        match *self {
+            Self::None => false,
+            Self::Arrival(id, _) | Self::Read(id) | Self::Reread(Some(id)) => id == release,
+            Self::Reread(None) => true,
         }
     }
 }
 
-/// A release that was refused or held is a failure for as long as it is the current one.
-pub fn report_problem(release: &Release, outcome: &mut Outcome) {
-    let Manifest { source, origin, .. } = &release.manifest;
-    let (id, reason) = (release.id.0, release.reason.as_deref().unwrap_or_default());
-    let problem = match release.state {
-        ReleaseState::Stored => return,
-        ReleaseState::Refused => format!("refused {origin}: {reason}"),
-        ReleaseState::Held => format!(
-            "release {id} ({origin}) is held aside: {reason}. \
-             If that is right, run `graunt accept {source}`"
-        ),
+/// Gives a receipt for each release that it looked at.
+fn update(cycle: &Cycle<'_>, source: &SourceId, mut occasion: Occasion) -> Result<Vec<Receipt>> {
+    let store = cycle.store;
+    let releases = store.releases(source)?;
+    let today = cycle.context.config.pipeline(source).ok().map(Reader::of);
+    let is_due = |release: &Release| {
+        occasion.names(release.id) || release.outcome.fingerprint != fingerprint(release, today)
     };
-    outcome.fail_source(source, problem);
-}
-
-/// Describes a file that has just arrived. It follows all others, even if the clock has gone back.
-pub fn manifest(
-    cycle: &Cycle<'_>,
-    source: &SourceId,
-    slot: Option<&str>,
-    origin: &str,
-    bytes: &[u8],
-) -> Result<Manifest> {
-    let now = cycle.context.clock.now();
-    let latest = cycle.store.releases(source)?.pop().map(|it| it.manifest.released_at);
-    Ok(Manifest {
-        source: source.clone(),
-        slot: slot.map(str::to_owned),
-        origin: origin.to_owned(),
-        sha256: Fingerprint::of(bytes),
-        bytes: bytes.len().try_into()?,
-        released_at: latest.map_or(now, |latest| latest.max(now)),
-    })
-}
-
-/// Archives a new release, and stores its figures if they could be read.
-pub fn receive(
-    cycle: &Cycle<'_>,
-    pipeline: &Pipeline,
-    manifest: Manifest,
-    bytes: &[u8],
-    parsed: Result<ParsedRelease>,
-) -> Result<Receipt> {
-    cycle.store.transaction(|| {
-        let release = cycle.store.add_release(manifest)?;
-        Archive::new(&cycle.context.data_dir).keep(release.id, &release.manifest, bytes)?;
-        settle(cycle, pipeline, release, parsed)
-    })
-}
-
-/// Reads a release that is in the archive but whose figures are not stored.
-pub fn read_again(cycle: &Cycle<'_>, pipeline: &Pipeline, release: Release) -> Result<Receipt> {
-    let bytes = Archive::new(&cycle.context.data_dir).read(&release.manifest)?;
-    let parsed = parse(pipeline, &bytes);
-    cycle.store.transaction(|| settle(cycle, pipeline, release, parsed))
-}
-
-#[derive(Debug, thiserror::Error)]
-#[error(
-    "it would change the settled deaths of {stratum} in {} from {:.0} to {:.0}",
-    rewrite.year, rewrite.before, rewrite.after
-)]
-struct ImplausibleRewrite {
-    stratum: Stratum,
-    rewrite: Rewrite,
-}
-
-fn settle(
-    cycle: &Cycle<'_>,
-    pipeline: &Pipeline,
-    mut release: Release,
-    parsed: Result<ParsedRelease>,
-) -> Result<Receipt> {
-    release.reader = reader_fingerprint(pipeline);
-    let mut changes = 0;
-    (release.state, release.reason) = match parsed {
-        Err(error) => (ReleaseState::Refused, Some(format!("{error:#}"))),
-        Ok(parsed) => {
-            release.product = Some(parsed.product.to_owned());
-            let placed = cycle.store.transaction(|| place(cycle, pipeline, &release, parsed));
-            match placed.map_err(anyhow::Error::downcast::<ImplausibleRewrite>) {
-                Ok(count) => {
-                    changes = count;
-                    (ReleaseState::Stored, None)
-                }
-                Err(Ok(rewrite)) => (ReleaseState::Held, Some(rewrite.to_string())),
-                Err(Err(error)) => return Err(error),
-            }
-        }
+    let due: Vec<bool> = releases.iter().map(is_due).collect();
+    let mut pass = Pass {
+        cycle,
+        today,
+        order: Order::of(&releases),
+        drift: Drift::default(),
+        is_followed: false,
     };
-    cycle.store.settle_release(&release, changes)?;
-    Ok(Receipt { release, changes })
-}
-
-/// Applies a release before any later ones, so that the history is the same in whatever order
-/// releases came to hand.
-fn place(
-    cycle: &Cycle<'_>,
-    pipeline: &Pipeline,
-    release: &Release,
-    parsed: ParsedRelease,
-) -> Result<usize> {
-    let (store, archive) = (cycle.store, Archive::new(&cycle.context.data_dir));
-    let mut later = store.releases(&pipeline.name)?;
-    later.retain(|it| it.state == ReleaseState::Stored && it.position() > release.position());
-    store.rewind(&pipeline.name, &later.iter().map(|it| it.id).collect::<Vec<_>>())?;
-    let changes = apply(store, release, parsed, !archive.is_accepted(&release.manifest))?;
-    store.settle_release(release, changes)?;
-    for next in &later {
-        let parsed = archive.read(&next.manifest).and_then(|bytes| parse(pipeline, &bytes));
-        let parsed =
-            parsed.with_context(|| format!("reading the later release {} again", next.id.0))?;
-        store.settle_release(next, apply(store, next, parsed, false)?)?;
-    }
-    Ok(changes)
-}
-
-fn apply(
-    store: &Store,
-    release: &Release,
-    parsed: ParsedRelease,
-    check_rewrites: bool,
-) -> Result<usize> {
-    let source = &release.manifest.source;
-    let mut same_product = store.releases(source)?;
-    same_product.retain(|it| it.product.as_deref() == Some(parsed.product));
-    let mut newest = HashMap::new();
-    if check_rewrites {
-        let totals = store.series(Some(source), Measure::Deaths, Grain::Week)?.into_iter();
-        let totals = totals.filter(|it| it.key.stratum.is_total());
-        newest.extend(totals.map(|it| (it.key.stratum, it.last.week())));
-    }
-    let same_product = same_product.iter().map(|it| it.id).collect();
-    let mut writer = Writer { store, release, same_product, newest, changes: 0 };
-
-    let precedence = parsed.precedence;
-    let version = |Point { period, value, provisional }| Version {
-        period,
-        value: Some(value),
-        provisional,
-        precedence,
-    };
-    let mut offered: BTreeMap<Subject, Vec<Version>> = BTreeMap::new();
-    let mut series = parsed.series;
-    // Days sort before weeks, so a stratum's summed weeks are waiting when its published ones come.
-    while let Some((subject, cells)) = series.pop_first() {
-        let versions: Vec<Version> = cells.points.into_iter().map(version).collect();
-        if subject.grain == Grain::Week {
-            let weeks = offered.entry(subject).or_default();
-            weeks.splice(..0, versions);
-            weeks.sort_by_key(|it| it.period);
-            weeks.dedup_by_key(|it| it.period);
+    let mut receipts: Vec<Receipt> = Vec::new();
+    for (index, release) in releases.into_iter().enumerate() {
+        let has_changed = receipts.iter().any(|it| it.changed > 0);
+        if !due[index] && !pass.reaches(&release, has_changed)? {
             continue;
         }
-        let days = writer.write(&subject, &versions)?;
-        if subject.measure.is_count() && !parsed.days_stay_days {
-            offered.insert(Subject { grain: Grain::Week, ..subject }, whole_weeks(&days)?);
-        }
+        ensure!(!cycle.context.stop.is_requested(), "stopped before {release} was stored");
+        cycle.progress.source(source, Some(&format!("reading {release}")));
+        pass.is_followed = due[index + 1..].contains(&false);
+        let (was, is_asked) = (release.outcome.clone(), occasion.names(release.id));
+        let (release, changed, warning) = pass.settle(release, &mut occasion)?;
+        receipts.push(Receipt { release, was, is_asked, is_due: due[index], changed, warning });
     }
-    for (subject, weeks) in offered.iter().filter(|(_, weeks)| !weeks.is_empty()) {
-        writer.write(subject, weeks)?;
-        let key = SeriesKey { source: source.clone(), stratum: subject.stratum.clone() };
-        store
-            .set_week_end(store.series_id(&key, subject.measure, Grain::Week)?, parsed.week_end)?;
+    if !receipts.is_empty() {
+        store.update_week_ends(source)?;
+        cycle.progress.source(source, None);
     }
-    Ok(writer.changes)
+    Ok(receipts)
 }
 
-/// A week that straddles two products counts as the lesser's, so that either can revise it.
-fn whole_weeks(days: &BTreeMap<Period, Version>) -> Result<Vec<Version>> {
-    let cell = |day: &Version| {
-        day.value.map(|value| Point { period: day.period, value, provisional: day.provisional })
-    };
-    let version = |Point { period, value, provisional }| {
-        let its_days = Period::Day(period.week().monday())..=Period::Day(period.week().sunday());
-        let precedence = days.range(its_days).map(|(_, day)| day.precedence).min()?;
-        Some(Version { period, value: Some(value), provisional, precedence })
-    };
-    let cells: Vec<Point> = days.values().filter_map(cell).collect();
-    Ok(weekly_sums(&cells)?.into_iter().filter_map(version).collect())
+/// Of all that a release's reading depends on, but for the releases before it.
+fn fingerprint(release: &Release, today: Option<Reader<'_>>) -> String {
+    let Manifest { source, table, released_at, decision, .. } = &release.manifest;
+    let version = Reader { source, table: table.as_ref() }.version();
+    let fingerprint = Fingerprint::default().with(&(version, table, released_at, decision));
+    let ReleaseOutcome { state, reason, .. } = &release.outcome;
+    if *state == ReleaseState::Held || reason.is_none() {
+        return fingerprint.finish();
+    }
+    // What could not be read gets another try from any new binary, and any new `[table]`.
+    let binary = std::env::current_exe().and_then(std::fs::metadata).ok();
+    fingerprint.with(&binary.map(|it| (it.len(), it.modified().ok()))).with(&today).finish()
 }
 
-struct Writer<'a> {
-    store: &'a Store,
-    release: &'a Release,
-    same_product: HashSet<ReleaseId>,
-    /// For the series whose past may not be rewritten unasked, their newest week so far.
-    newest: HashMap<Stratum, Week>,
-    changes: usize,
+/// One pass through a source's releases.
+struct Pass<'a> {
+    cycle: &'a Cycle<'a>,
+    today: Option<Reader<'a>>,
+    order: Order,
+    drift: Drift,
+    /// Some later release will be read only if the drift reaches it.
+    is_followed: bool,
 }
 
-impl Writer<'_> {
-    /// Stores what differs, and returns the latest versions over the whole weeks concerned: days
-    /// from another release may complete the first and the last.
-    fn write(
+/// A release as one reader sees it.
+struct Read {
+    parsed: ParsedRelease,
+    table: Option<toml::Table>,
+    warning: Option<String>,
+}
+
+impl Pass<'_> {
+    /// Whether what has changed so far may change what this release does.
+    fn reaches(&self, release: &Release, has_changed: bool) -> Result<bool> {
+        let ReleaseOutcome { state, restores, .. } = release.outcome;
+        Ok(match state {
+            ReleaseState::Refused | ReleaseState::Rejected => false,
+            // These were judged by all earlier versions, and not only by the latest.
+            _ if state == ReleaseState::Held || restores => has_changed || !self.drift.is_empty(),
+            _ => {
+                !self.drift.is_empty()
+                    && self.drift.reaches(&self.cycle.store.coverage(release.id)?)
+            }
+        })
+    }
+
+    /// Returns the release as it now is, how many of its versions changed, and any warning.
+    fn settle(
         &mut self,
-        subject: &Subject,
-        offered: &[Version],
-    ) -> Result<BTreeMap<Period, Version>> {
-        let Some((first, last)) = offered.first().zip(offered.last()) else {
-            return Ok(BTreeMap::new());
+        old: Release,
+        occasion: &mut Occasion,
+    ) -> Result<(Release, usize, Option<String>)> {
+        let (mut new, mut warning) = (old.clone(), None);
+        let placed = if old.manifest.decision == Some(Decision::Rejected) {
+            new.outcome = ReleaseOutcome { state: ReleaseState::Rejected, ..Default::default() };
+            Some(self.placing(&old).place(None)?)
+        } else {
+            let is_reread = matches!(occasion, Occasion::Reread(_)) && occasion.names(old.id);
+            let stored = match self.read(&old, occasion, is_reread) {
+                Ok(mut read) => {
+                    warning = read.warning.take();
+                    self.store(&old, &mut new, read, is_reread)?
+                }
+                Err(error) => Err(format!("{error:#}")),
+            };
+            stored.map_err(|reason| leave_unread(&mut new, reason)).ok()
         };
-        let Subject { measure, grain, stratum } = subject;
-        let key =
-            SeriesKey { source: self.release.manifest.source.clone(), stratum: stratum.clone() };
-        let series = self.store.series_id(&key, *measure, *grain)?;
-        let around = match grain {
-            Grain::Week => self.store.cells(series, first.period, last.period)?,
-            Grain::Day => {
-                let (monday, sunday) = (first.period.week().monday(), last.period.week().sunday());
-                self.store.cells(series, Period::Day(monday), Period::Day(sunday))?
+        let changed = placed.map_or(0, |mut placed| {
+            self.drift.follow(&mut placed);
+            placed.changed
+        });
+        self.order.set_product(new.id, new.outcome.product.as_deref());
+        if new.manifest != old.manifest {
+            self.cycle.save_manifest(&new)?;
+        }
+        new.outcome.fingerprint = fingerprint(&new, self.today);
+        self.cycle.store.update_outcome(new.id, &new.outcome)?;
+        Ok((new, changed, warning))
+    }
+
+    /// With the layout that read it before, unless today's is asked for or may do better.
+    fn read(&self, release: &Release, occasion: &mut Occasion, is_reread: bool) -> Result<Read> {
+        let Manifest { source, table, file, released_at, .. } = &release.manifest;
+        if matches!(occasion, Occasion::Arrival(id, _) if *id == release.id)
+            && let Occasion::Arrival(_, parsed) = std::mem::replace(occasion, Occasion::None)
+        {
+            return Ok(Read { parsed: parsed?, table: table.clone(), warning: None });
+        }
+        let bytes = Archive::new(&self.cycle.context.data_dir).read(source, file)?;
+        let (own, no_keys) = (Reader { source, table: table.as_ref() }, toml::Table::new());
+        let today = self.today.unwrap_or(own);
+        let mut readers = match release.outcome.state {
+            _ if !own.is_known() => {
+                vec![self.today.unwrap_or(Reader { source, table: Some(&no_keys) })]
+            }
+            _ if is_reread => vec![today, own],
+            ReleaseState::Refused | ReleaseState::Rejected => vec![own, today],
+            ReleaseState::Stored | ReleaseState::Held => vec![own],
+        };
+        readers.dedup();
+        let mut failure: Option<anyhow::Error> = None;
+        for reader in readers {
+            match reader.parse(&bytes, released_at.date_naive()) {
+                Ok(parsed) => {
+                    let warning = failure.filter(|_| is_reread).map(|error| {
+                        format!(
+                            "it keeps the [table] that read it, since today's cannot: {error:#}"
+                        )
+                    });
+                    return Ok(Read { parsed, table: reader.table.cloned(), warning });
+                }
+                Err(error) if failure.is_none() || reader == today => failure = Some(error),
+                Err(_) => {}
+            }
+        }
+        Err(failure.unwrap_or_else(|| anyhow!("it has no reader")))
+    }
+
+    /// Stores or holds what was read. The inner error says why it is not taken for the release.
+    fn store(
+        &mut self,
+        old: &Release,
+        new: &mut Release,
+        read: Read,
+        is_reread: bool,
+    ) -> Result<Result<Placed, String>> {
+        let Read { parsed, table, .. } = read;
+        self.order.set_product(old.id, Some(parsed.product));
+        let was_stored = old.outcome.state == ReleaseState::Stored;
+        // Today's `[table]` passes for the one that read it only if it gives the same figures.
+        let is_guess = was_stored && old.manifest.table.is_none() && table.is_some() && !is_reread;
+        let placing = Placing { may_contradict: !is_guess, ..self.placing(old) };
+        let attempt = placing.place(Some(&parsed)).map_err(anyhow::Error::downcast::<Objection>);
+        let (mut state, mut reason) = (ReleaseState::Stored, None);
+        let placed = match attempt {
+            Ok(placed) => placed,
+            Err(Err(error)) => return Err(error),
+            Err(Ok(objection @ Objection::Contradicts(..))) => {
+                return Ok(Err(objection.to_string()));
+            }
+            // Format 5 did not judge a release again when an older one came, and what it stored stays.
+            Err(Ok(_)) if was_stored && (is_guess || old.outcome.fingerprint.is_empty()) => {
+                let mut accepted = old.clone();
+                accepted.manifest.decision = Some(Decision::Accepted);
+                new.manifest.decision = accepted.manifest.decision;
+                return self.store(
+                    &accepted,
+                    new,
+                    Read { parsed, table, warning: None },
+                    is_reread,
+                );
+            }
+            Err(Ok(rewrite)) => {
+                (state, reason) = (ReleaseState::Held, Some(rewrite.to_string()));
+                placing.place(None)?
             }
         };
-        let stored = &around[around.partition_point(|it| it.version.period < first.period)..];
-        let changes: Vec<Change> =
-            changes::changes(stored, offered, |it| self.same_product.contains(&it));
-        if (*measure, *grain) == (Measure::Deaths, Grain::Week)
-            && let Some(newest) = self.newest.get(stratum)
-            && let Some(rewrite) = changes::rewrite(stored, &changes, *newest)
-        {
-            return Err(ImplausibleRewrite { stratum: stratum.clone(), rewrite }.into());
+        (new.manifest.table, new.manifest.unreadable) = (table, false);
+        new.outcome = ReleaseOutcome {
+            state,
+            reason,
+            note: (!parsed.notes.is_empty()).then(|| parsed.notes.join("; ")),
+            product: Some(parsed.product.to_owned()),
+            week_end: Some(parsed.horizon.week_end),
+            changes: placed.versions,
+            restores: placed.restores,
+            continues_on: parsed.continues_on,
+            fingerprint: String::new(),
+        };
+        Ok(Ok(placed))
+    }
+
+    fn placing<'a>(&'a self, release: &'a Release) -> Placing<'a> {
+        Placing {
+            store: self.cycle.store,
+            release,
+            order: &self.order,
+            drift: self.is_followed.then_some(&self.drift),
+            may_rewrite: release.manifest.decision == Some(Decision::Accepted),
+            may_contradict: true,
         }
-        self.store.add_versions(series, self.release.id, &changes)?;
-        self.changes += changes.len();
-        Ok(if *grain == Grain::Day { changes::after(&around, &changes) } else { BTreeMap::new() })
+    }
+}
+
+/// A stored release keeps its figures, since nothing could bring them back.
+fn leave_unread(release: &mut Release, reason: String) {
+    let ReleaseOutcome { state, reason: earlier, fingerprint, .. } = &mut release.outcome;
+    let format_5_refused =
+        *state == ReleaseState::Refused && earlier.is_some() && fingerprint.is_empty();
+    release.manifest.unreadable |= format_5_refused;
+    if *state != ReleaseState::Stored {
+        release.outcome = ReleaseOutcome::default();
+    }
+    release.outcome.reason = Some(reason);
+}
+
+impl Cycle<'_> {
+    /// The archive first: the next cycle brings the database up to it, should this one be killed.
+    pub(super) fn save_manifest(&self, release: &Release) -> Result<()> {
+        Archive::new(&self.context.data_dir)
+            .save_manifest(&release.manifest_name, &release.manifest)?;
+        self.store.update_manifest(release.id, &release.manifest)
+    }
+
+    /// Does `first`, and brings the source's figures up to date, in one transaction.
+    pub(super) fn update_source(
+        &mut self,
+        source: &SourceId,
+        first: impl FnOnce(&Self) -> Result<Occasion>,
+    ) -> Result<Vec<Receipt>> {
+        let receipts = self.store.transaction(|| {
+            let receipts = update(self, source, first(self)?)?;
+            super::receipt::tell_of_unread(self, source, &receipts).map(|()| receipts)
+        })?;
+        receipts.iter().for_each(|receipt| receipt.report(&mut self.outcome));
+        Ok(receipts)
     }
 }

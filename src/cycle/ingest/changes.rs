@@ -1,132 +1,215 @@
-//! What a release changes in one series, and whether that is plausible. Pure.
+//! What one release changes in one series, wherever it falls among the others. Pure.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
+use std::ops::RangeInclusive;
+use std::rc::Rc;
 
-use crate::domain::{Period, Week};
-use crate::store::{ReleaseId, StoredVersion, Version};
+use crate::domain::Period;
+use crate::store::{Edit, Release, ReleaseId, StoredVersion, Version};
 
-/// A version to add, with the release of the version that it follows.
-pub type Change = (Version, Option<ReleaseId>);
+/// The order in which a source's releases apply, and their products.
+#[derive(Debug, Default)]
+pub struct Order(HashMap<ReleaseId, (usize, Option<Rc<str>>)>);
 
-/// `stored` holds the latest versions over the span of `offered`; both are in order. A figure that
-/// the same product gave before, and now leaves out between others, is withdrawn. Figures outside
-/// the span stay: they have only left the publisher's window.
-pub fn changes(
-    stored: &[StoredVersion],
-    offered: &[Version],
-    same_product: impl Fn(ReleaseId) -> bool,
-) -> Vec<Change> {
-    let mut changes = Vec::new();
-    let mut stored = stored.iter().peekable();
-    for new in offered {
-        while let Some(old) = stored.next_if(|old| old.version.period < new.period) {
-            if old.version.value.is_some() && same_product(old.release) {
-                changes.push((Version { value: None, ..old.version }, Some(old.release)));
+impl Order {
+    pub fn of(releases: &[Release]) -> Self {
+        let mut order = Self::default();
+        releases.iter().for_each(|it| order.set_product(it.id, it.outcome.product.as_deref()));
+        order
+    }
+
+    /// A release that is new goes last.
+    pub fn set_product(&mut self, release: ReleaseId, product: Option<&str>) {
+        self.0.insert(release, (self.rank(release), product.map(Rc::from)));
+    }
+
+    pub fn rank(&self, release: ReleaseId) -> usize {
+        self.0.get(&release).map_or(self.0.len(), |(rank, _)| *rank)
+    }
+
+    pub fn product(&self, release: ReleaseId) -> Option<Rc<str>> {
+        self.0.get(&release)?.1.clone()
+    }
+}
+
+/// What a release says of one series.
+#[derive(Debug, Clone, Default)]
+pub struct Offer {
+    /// A period in here that has no version is blank.
+    pub span: Option<RangeInclusive<Period>>,
+    pub versions: BTreeMap<Period, Version>,
+}
+
+/// One period, as seen from one release.
+#[derive(Debug, Clone, Copy)]
+pub struct Step<'a> {
+    pub period: Period,
+    /// The versions of earlier releases, in order.
+    pub earlier: &'a [StoredVersion],
+    /// The release's own version as it is stored.
+    pub old: Option<StoredVersion>,
+    /// And as it should be.
+    pub new: Option<Version>,
+    /// The release of the first later version.
+    next: Option<ReleaseId>,
+}
+
+impl Step<'_> {
+    /// The figure that stood before the release, unless there was none or it was withdrawn.
+    pub fn before(&self) -> Option<StoredVersion> {
+        self.earlier.last().copied().filter(|it| it.version.value.is_some())
+    }
+
+    /// The figure that stands after it.
+    pub fn after(&self) -> Option<Version> {
+        self.new.or(self.before().map(|it| it.version)).filter(|it| it.value.is_some())
+    }
+
+    pub fn is_change(&self) -> bool {
+        self.old.map(|it| it.version) != self.new
+    }
+
+    /// Whether the release is taken to give another number than when it was stored.
+    pub fn contradicts_stored(&self) -> bool {
+        let value = |version: Option<Version>| version.and_then(|it| it.value);
+        match value(self.old.map(|it| it.version)) {
+            Some(stored) => value(self.after()) != Some(stored),
+            None => {
+                let before = value(self.before().map(|it| it.version));
+                before.zip(value(self.new)).is_some_and(|(before, new)| before != new)
             }
-        }
-        match stored.next_if(|old| old.version.period == new.period) {
-            None => changes.push((*new, None)),
-            Some(old) if old.version == *new => {}
-            Some(old) if old.version.value.is_some() && old.version.precedence > new.precedence => {
-            }
-            Some(old) => changes.push((*new, Some(old.release))),
         }
     }
-    changes
+
+    /// What makes the stored versions, and their links, right.
+    pub fn edits(&self, release: ReleaseId) -> impl Iterator<Item = Edit> {
+        let new =
+            self.new.map(|version| StoredVersion { version, release, superseded_by: self.next });
+        let own =
+            (new != self.old).then(|| new.map_or(Edit::Remove(self.period, release), Edit::Put));
+        let superseded_by = new.map(|_| release).or(self.next);
+        let relinked = self.earlier.last().filter(|it| it.superseded_by != superseded_by);
+        own.into_iter().chain(relinked.map(|it| Edit::Put(StoredVersion { superseded_by, ..*it })))
+    }
 }
 
-/// The latest versions once `changes` are made, by period.
-pub fn after(stored: &[StoredVersion], changes: &[Change]) -> BTreeMap<Period, Version> {
-    let all = stored.iter().map(|cell| cell.version).chain(changes.iter().map(|change| change.0));
-    all.map(|version| (version.period, version)).collect()
-}
-
-/// Late reports may still multiply counts this close to the end of a series.
-const SETTLING_WEEKS: i32 = 13;
-/// Real revisions of settled years are a few percent.
-const PLAUSIBLE_RATIO: std::ops::RangeInclusive<f64> = 0.75..=1.0 / 0.75;
-/// A smaller change is not worth stopping a release for.
-const LEAST_DEATHS: f64 = 50.0;
-
-/// A year whose settled deaths a release would change implausibly.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Rewrite {
-    pub year: i32,
-    pub before: f64,
-    pub after: f64,
-}
-
-/// `newest` is the last week that was stored before this release.
-pub fn rewrite(stored: &[StoredVersion], changes: &[Change], newest: Week) -> Option<Rewrite> {
-    let revised = after(&[], changes);
-    let mut years: BTreeMap<i32, (f64, f64)> = BTreeMap::new();
-    for Version { period, value, precedence, .. } in stored.iter().map(|cell| cell.version) {
-        let Some(before) = value.filter(|_| newest - period.week() >= SETTLING_WEEKS) else {
-            continue;
+/// A step for each period that is stored or offered, in order.
+pub fn steps<'a>(
+    stored: &'a mut [StoredVersion],
+    offer: &Offer,
+    release: ReleaseId,
+    order: &Order,
+) -> Vec<Step<'a>> {
+    stored.sort_by_cached_key(|it| (it.version.period, order.rank(it.release)));
+    let (rank, product) = (order.rank(release), order.product(release));
+    let step = |period: Period, versions: &'a [StoredVersion]| {
+        let (earlier, rest) =
+            versions.split_at(versions.partition_point(|it| order.rank(it.release) < rank));
+        let old = rest.first().copied().filter(|it| it.release == release);
+        let next = rest.iter().map(|it| it.release).find(|later| *later != release);
+        let step = Step { period, earlier, old, new: None, next };
+        let new = match (step.before(), offer.versions.get(&period).copied()) {
+            (None, offered) => offered.filter(|it| it.value.is_some()),
+            (Some(StoredVersion { version: before, .. }), Some(offered)) => {
+                (offered != before && offered.precedence >= before.precedence).then_some(offered)
+            }
+            // Figures outside the span have only left the publisher's window.
+            (Some(before), None) => {
+                let is_blank = offer.span.as_ref().is_some_and(|span| span.contains(&period));
+                (is_blank && order.product(before.release) == product)
+                    .then_some(Version { value: None, ..before.version })
+            }
         };
-        // A better product may well differ from the stopgap that it replaces.
-        let new = revised.get(&period).filter(|new| new.precedence <= precedence);
-        let sums = years.entry(period.week().year()).or_default();
-        sums.0 += before;
-        sums.1 += new.map_or(before, |new| new.value.unwrap_or(0.0));
-    }
-    let mut years =
-        years.into_iter().map(|(year, (before, after))| Rewrite { year, before, after });
-    years.find(|it| {
-        (it.after - it.before).abs() >= LEAST_DEATHS
-            && !PLAUSIBLE_RATIO.contains(&(it.after / it.before))
-    })
+        Step { new, ..step }
+    };
+    let mut periods: BTreeMap<Period, &[StoredVersion]> =
+        offer.versions.keys().map(|period| (*period, &[][..])).collect();
+    let histories = stored.chunk_by(|a, b| a.version.period == b.version.period);
+    periods.extend(histories.map(|versions| (versions[0].version.period, versions)));
+    periods.into_iter().map(|(period, versions)| step(period, versions)).collect()
 }
 
 #[cfg(test)]
-mod tests {
+pub mod tests {
     use super::*;
+    use crate::domain::Week;
     use crate::sources::Precedence::{self, Filler, Main};
 
-    const OLD: ReleaseId = ReleaseId(1);
-
-    fn version(offset: i32, value: f64, precedence: Precedence) -> Version {
-        let period = Period::Week(Week::new(2021, 1).unwrap() + offset);
+    pub fn version(week: i32, value: f64, precedence: Precedence) -> Version {
+        let period = Period::Week(Week::new(2021, 1).unwrap() + week);
         Version { period, value: Some(value), provisional: false, precedence }
     }
 
-    fn stored(versions: &[Version]) -> Vec<StoredVersion> {
-        versions.iter().map(|version| StoredVersion { version: *version, release: OLD }).collect()
+    pub fn stored(release: i64, versions: &[Version]) -> Vec<StoredVersion> {
+        let stored = |version: &Version| StoredVersion {
+            version: *version,
+            release: ReleaseId(release),
+            superseded_by: None,
+        };
+        versions.iter().map(stored).collect()
+    }
+
+    pub fn offer(versions: &[Version]) -> Offer {
+        Offer {
+            span: Some(versions[0].period..=versions[versions.len() - 1].period),
+            versions: versions.iter().map(|it| (it.period, *it)).collect(),
+        }
+    }
+
+    /// Releases 1, 2 and so on.
+    pub fn order(products: &[&str]) -> Order {
+        let mut order = Order::default();
+        (1..)
+            .zip(products)
+            .for_each(|(id, product)| order.set_product(ReleaseId(id), Some(product)));
+        order
+    }
+
+    fn second_release(first: &[Version], second: &[Version], products: &[&str]) -> Vec<Version> {
+        let mut stored = stored(1, first);
+        let steps = steps(&mut stored, &offer(second), ReleaseId(2), &order(products));
+        steps.iter().filter_map(|it| it.new).collect()
     }
 
     #[test]
     fn a_filler_adds_only_what_is_lacking() {
         let offered = [version(0, 9.0, Filler), version(1, 9.0, Filler)];
-        let made = changes(&stored(&[version(0, 5.0, Main)]), &offered, |_| false);
-        assert_eq!(made, [(offered[1], None)]);
+        assert_eq!(second_release(&[version(0, 5.0, Main)], &offered, &["a", "b"]), [offered[1]]);
     }
 
     #[test]
     fn a_main_product_takes_over_an_equal_figure_so_that_the_filler_cannot_revise_it() {
         let offered = [version(0, 5.0, Main)];
-        let made = changes(&stored(&[version(0, 5.0, Filler)]), &offered, |_| false);
-        assert_eq!(made, [(offered[0], Some(OLD))]);
+        assert_eq!(second_release(&[version(0, 5.0, Filler)], &offered, &["a", "b"]), offered);
     }
 
     #[test]
     fn only_the_product_that_gave_a_figure_can_withdraw_it() {
-        let before = stored(&[0, 1, 2].map(|week| version(week, 5.0, Main)));
-        let offered = [version(0, 5.0, Main), version(2, 5.0, Main)];
-        let withdrawn = Version { value: None, ..before[1].version };
-        assert_eq!(changes(&before, &offered, |_| true), [(withdrawn, Some(OLD))]);
-        assert_eq!(changes(&before, &offered, |_| false), []);
+        let before = [0, 1, 2, 3].map(|week| version(week, 5.0, Main));
+        let offered = [before[0], before[2]];
+        let withdrawn = Version { value: None, ..before[1] };
+        assert_eq!(second_release(&before, &offered, &["a", "a"]), [withdrawn]);
+        assert_eq!(second_release(&before, &offered, &["a", "b"]), []);
     }
 
     #[test]
-    fn a_halved_year_is_a_rewrite_and_late_reports_are_not() {
-        let before: Vec<Version> = (0..60).map(|week| version(week, 100.0, Main)).collect();
-        let newest = before[59].period.week();
-        let judge = |factor: fn(i32) -> f64| {
-            let offered: Vec<_> = (0..60).map(|it| version(it, 100.0 * factor(it), Main)).collect();
-            rewrite(&stored(&before), &changes(&stored(&before), &offered, |_| true), newest)
+    fn a_version_goes_in_between_and_comes_out_again_with_its_links() {
+        let [first, second, third] = [5.0, 6.0, 7.0].map(|value| version(0, value, Main));
+        let linked = |release, version, next| StoredVersion {
+            superseded_by: Some(ReleaseId(next)),
+            ..stored(release, &[version])[0]
         };
-        let halved = judge(|week| if week < 52 { 0.5 } else { 1.0 });
-        assert_eq!(halved, Some(Rewrite { year: 2021, before: 4700.0, after: 2350.0 }));
-        assert_eq!(judge(|week| if week >= 52 { 3.0 } else { 1.05 }), None);
+        let edits = |earlier: &[StoredVersion], offer: &Offer| {
+            let mut versions = [&stored(3, &[third]), earlier].concat();
+            let steps = steps(&mut versions, offer, ReleaseId(2), &order(&["a"; 3]));
+            steps[0].edits(ReleaseId(2)).collect::<Vec<_>>()
+        };
+        let (without, with) = ([linked(1, first, 3)], [linked(2, second, 3), linked(1, first, 2)]);
+        assert_eq!(edits(&without, &offer(&[second])), with.map(Edit::Put));
+        assert_eq!(edits(&with, &offer(&[second])), []);
+        assert_eq!(
+            edits(&with, &Offer::default()),
+            [Edit::Remove(second.period, ReleaseId(2)), Edit::Put(without[0])]
+        );
     }
 }

@@ -1,9 +1,20 @@
 //! The first stage: from a publisher's files to stored figures.
+//!
+//! There is one way in. Whatever happens to a release is first written in the archive, and
+//! `apply` then makes the source's figures what its releases give in order of date.
 
 mod apply;
+mod arrival;
 mod changes;
-pub mod commands;
+mod dates;
+mod future;
+pub mod import;
 pub mod parse;
+mod place;
 mod poll;
 pub mod poll_all;
 pub mod probe;
+mod receipt;
+pub mod requests;
+mod rewrite;
+pub mod sync;

@@ -1,13 +1,15 @@
 //! Bytes to normalised figures, by way of the source's reader.
 
+use std::collections::BTreeMap;
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context as _, Result, bail, ensure};
+use chrono::NaiveDate;
 
-use crate::config::Pipeline;
+use super::future::Horizon;
 use crate::cycle::without_panic;
-use crate::domain::{Area, Fingerprint, WeekEnd};
+use crate::domain::{Area, SourceId};
 use crate::normalize::{self, Covered, Subject, normalise_reading};
 use crate::sources::table::OwnSource;
 use crate::sources::{self, Location, Precedence, Publisher};
@@ -20,62 +22,79 @@ const MAX_LOCAL_BYTES: u64 = 512 << 20;
 pub struct ParsedRelease {
     pub product: &'static str,
     pub precedence: Precedence,
-    pub week_end: WeekEnd,
+    pub horizon: Horizon,
     pub days_stay_days: bool,
-    pub series: std::collections::BTreeMap<Subject, Covered>,
+    pub series: BTreeMap<Subject, Covered>,
+    /// What was left out or assumed, which the user should know.
+    pub notes: Vec<String>,
+    pub continues_on: Option<NaiveDate>,
 }
 
-/// Calls `work` with a pipeline's publisher: a built-in one, or the user's own table.
-pub fn with_publisher<T>(
-    pipeline: &Pipeline,
-    work: impl FnOnce(&dyn Publisher) -> Result<T>,
-) -> Result<T> {
-    let location =
-        match (sources::publisher(pipeline.name.as_str()), &pipeline.address, &pipeline.path) {
-            (Some(publisher), ..) => return without_panic(|| work(publisher)),
-            (None, Some(address), _) => Location::Web(address.clone()),
-            (None, None, Some(path)) => Location::Local(path.clone()),
-            (None, None, None) => bail!("its pipeline has neither an address nor a path"),
-        };
-    without_panic(|| work(&OwnSource::new(location, pipeline.table.clone().unwrap_or_default())))
+/// A user's `[table]` or, without one, the built-in reader of the source.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Reader<'a> {
+    pub source: &'a SourceId,
+    pub table: Option<&'a toml::Table>,
 }
 
-pub fn parse(pipeline: &Pipeline, bytes: &[u8]) -> Result<ParsedRelease> {
-    with_publisher(pipeline, |publisher| {
-        let mut reading = publisher.read(bytes)?;
-        // Two sources that name no area must not be taken for rival accounts of one place.
-        let (unnamed, own_name) = (Area::all(), pipeline.name.as_str().parse::<Area>()?);
-        for observation in reading.observations.iter_mut().filter(|it| it.stratum.area == unnamed) {
-            observation.stratum.area = own_name.clone();
-        }
-        Ok(ParsedRelease {
-            product: reading.product,
-            precedence: reading.precedence,
-            week_end: reading.conventions.week_end,
-            days_stay_days: reading.conventions.days_stay_days,
-            series: normalise_reading(reading)?,
+impl<'a> Reader<'a> {
+    pub fn of(pipeline: &'a crate::config::Pipeline) -> Self {
+        Self { source: &pipeline.name, table: pipeline.table_keys.as_ref() }
+    }
+
+    /// False for a release of a user's own source that format 5 archived without its `[table]`.
+    pub fn is_known(self) -> bool {
+        self.table.is_some() || sources::publisher(self.source.as_str()).is_some()
+    }
+
+    /// Calls `work` with the publisher. A user's own finds its file at `location`.
+    pub fn with_publisher<T>(
+        self,
+        location: Location,
+        work: impl FnOnce(&dyn Publisher) -> Result<T>,
+    ) -> Result<T> {
+        without_panic(|| match (self.table, sources::publisher(self.source.as_str())) {
+            (Some(table), _) => work(&OwnSource::new(location, table.clone().try_into()?)),
+            (None, Some(publisher)) => work(publisher),
+            (None, None) => bail!("the [table] that read it is not known"),
         })
-    })
-}
+    }
 
-/// Changes when a user's `[table]` does, and only then.
-pub fn layout_fingerprint(pipeline: &Pipeline) -> String {
-    pipeline
-        .table
-        .as_ref()
-        .map(|table| Fingerprint::default().with(table).finish())
-        .unwrap_or_default()
-}
+    fn with_reader<T>(self, work: impl FnOnce(&dyn Publisher) -> Result<T>) -> Result<T> {
+        self.with_publisher(Location::Local(PathBuf::new()), work)
+    }
 
-/// Changes whenever a file might be read differently: with any new binary, or a new `[table]`.
-pub fn reader_fingerprint(pipeline: &Pipeline) -> String {
-    let binary = std::env::current_exe().and_then(std::fs::metadata).ok();
-    let build = (env!("CARGO_PKG_VERSION"), binary.map(|it| (it.len(), it.modified().ok())));
-    let version = with_publisher(pipeline, |it| Ok(it.version())).ok();
-    Fingerprint::default()
-        .with(&(build, normalize::VERSION, version))
-        .with(&pipeline.table)
-        .finish()
+    /// Changes whenever the program gives other figures for some file.
+    pub fn version(self) -> (u32, Option<u32>) {
+        (normalize::VERSION, self.with_reader(|publisher| Ok(publisher.version())).ok())
+    }
+
+    pub fn parse(self, bytes: &[u8], released: NaiveDate) -> Result<ParsedRelease> {
+        self.with_reader(|publisher| {
+            let mut reading = publisher.read(bytes)?;
+            // Two sources that name no area must not be taken for rival accounts of one place.
+            let (unnamed, own_name) = (Area::all(), self.source.as_str().parse::<Area>()?);
+            for observation in
+                reading.observations.iter_mut().filter(|it| it.stratum.area == unnamed)
+            {
+                observation.stratum.area = own_name.clone();
+            }
+            let horizon = Horizon { released, week_end: reading.conventions.week_end };
+            // Before normalising, which may fill the years up to a typo with zeros.
+            let left_out = horizon.leave_out(&mut reading.observations);
+            let is_all_future =
+                left_out.is_some() && reading.observations.iter().all(|it| it.value.is_none());
+            Ok(ParsedRelease {
+                product: reading.product,
+                precedence: reading.precedence,
+                horizon,
+                days_stay_days: reading.conventions.days_stay_days,
+                continues_on: left_out.as_ref().and_then(|it| it.continues_on),
+                notes: left_out.map(|it| it.note).into_iter().collect(),
+                series: if is_all_future { BTreeMap::new() } else { normalise_reading(reading)? },
+            })
+        })
+    }
 }
 
 pub fn read_local(path: &Path) -> Result<Vec<u8>> {

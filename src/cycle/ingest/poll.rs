@@ -1,18 +1,18 @@
-//! One poll to one publisher: downloads what may have changed, and passes it on.
+//! One poll of one publisher: downloads what may have changed, and passes it on.
 
 use std::collections::BTreeMap;
 
-use anyhow::{Context as _, Result, anyhow};
+use anyhow::{Context as _, Result};
 use chrono::TimeDelta;
 use url::Url;
 
-use super::parse::{check_is_data, layout_fingerprint, read_local, with_publisher};
+use super::arrival::would_read_alike;
+use super::parse::{Reader, check_is_data, read_local};
 use crate::config::{self, Pipeline};
 use crate::cycle::{Context, Progress};
-use crate::domain::Fingerprint;
 use crate::fetch::{Client, Response, Validators, printable};
 use crate::sources::{Download, Location, Page, Poll, Skipped};
-use crate::store::{Release, ReleaseState, Slot};
+use crate::store::{ArchivedFile, Release, ReleaseState, Slot};
 
 /// A catalogue can announce a release before the file is replaced, so its stamp is not trusted
 /// for ever.
@@ -30,17 +30,19 @@ impl Known {
         self.slots.iter().find(|slot| slot.name == name)
     }
 
+    /// The last to arrive there.
     fn release_in(&self, slot: &str) -> Option<&Release> {
-        self.releases.iter().rfind(|it| it.manifest.slot.as_deref() == Some(slot))
+        let arrivals = self.releases.iter().filter(|it| it.manifest.slot.as_deref() == Some(slot));
+        arrivals.max_by_key(|it| it.id)
     }
 }
 
 /// What was found at one of the publisher's addresses.
 #[derive(Debug)]
 pub enum Found {
-    New(Slot, Vec<u8>),
+    New(Slot, ArchivedFile, Vec<u8>),
     /// The slot's last release, whatever became of it.
-    Same(Slot, Release),
+    Same(Slot, Box<Release>),
 }
 
 #[derive(Debug, Default)]
@@ -57,7 +59,9 @@ pub fn poll(
     found: &mut dyn FnMut(Found),
 ) -> PollResult {
     let mut failures = BTreeMap::new();
-    let result = with_publisher(pipeline, |publisher| {
+    let path = || Location::Local(pipeline.path.clone().unwrap_or_default());
+    let own_file = pipeline.address.clone().map_or_else(path, Location::Web);
+    let result = Reader::of(pipeline).with_publisher(own_file, |publisher| {
         let Context { config, mirror, stop, .. } = context;
         let client = Client::new(&config.fetch, mirror.as_ref(), pipeline, stop)?;
         let failures = &mut failures;
@@ -103,38 +107,36 @@ impl Poller<'_> {
             stamp: download.stamp,
             etag: None,
             last_modified: None,
-            layout: layout_fingerprint(self.pipeline),
             checked_at: self.context.clock.now(),
         };
         let before = self.known.slot(&slot.name);
-        let read_alike = before.is_none_or(|it| it.layout == slot.layout);
-        let last = self.known.release_in(&slot.name).filter(|_| read_alike);
+        let (last, today) = (self.known.release_in(&slot.name), slot.checked_at.date_naive());
+        let last = last.filter(|it| would_read_alike(it, self.pipeline, today));
         // A refused file may have been cut off on its way, so it is always fetched afresh.
         let trusted = before
             .filter(|it| it.location == slot.location)
-            .zip(last.filter(|it| it.state != ReleaseState::Refused));
+            .zip(last.filter(|it| it.outcome.state != ReleaseState::Refused));
         if let Some((before, release)) = trusted {
             let age = slot.checked_at - before.checked_at;
             let same_stamp = slot.stamp.is_some() && slot.stamp == before.stamp;
             if self.pipeline.frozen || (same_stamp && age.abs() < STAMP_TRUSTED_FOR) {
-                return Ok(Found::Same(before.clone(), release.clone()));
+                return Ok(Found::Same(before.clone(), release.clone().into()));
             }
             (slot.etag, slot.last_modified) = (before.etag.clone(), before.last_modified.clone());
         }
         self.progress.source(&self.pipeline.name, Some(&format!("fetching {}", slot.name)));
-        match (self.fetch(&download.location, &mut slot)?, last) {
-            (None, Some(release)) => Ok(Found::Same(slot, release.clone())),
-            (None, None) => {
-                Err(anyhow!("{}: the server says that nothing has changed", slot.location))
-            }
-            (Some(bytes), Some(release)) if Fingerprint::of(&bytes) == release.manifest.sha256 => {
-                Ok(Found::Same(slot, release.clone()))
-            }
-            (Some(bytes), _) => {
-                check_is_data(&bytes).with_context(|| slot.location.clone())?;
-                Ok(Found::New(slot, bytes))
-            }
-        }
+        let Some(bytes) = self.fetch(&download.location, &mut slot)? else {
+            let release = last.with_context(|| {
+                format!("{}: the server says that nothing has changed", slot.location)
+            })?;
+            return Ok(Found::Same(slot, release.clone().into()));
+        };
+        check_is_data(&bytes).with_context(|| slot.location.clone())?;
+        let file = ArchivedFile::describing(&bytes)?;
+        Ok(match last.filter(|it| it.manifest.file.has_content_of(&file)) {
+            Some(release) => Found::Same(slot, release.clone().into()),
+            None => Found::New(slot, file, bytes),
+        })
     }
 
     /// `None` if the server vouches that the file is unchanged.
@@ -191,7 +193,10 @@ impl Poll for Poller<'_> {
             (self.context.clock.now() - slot.checked_at).abs() < TimeDelta::days(days.into())
         };
         self.known.slot(slot).is_some_and(recent)
-            && self.known.release_in(slot).is_some_and(|it| it.state == ReleaseState::Stored)
+            && self
+                .known
+                .release_in(slot)
+                .is_some_and(|it| it.outcome.state == ReleaseState::Stored)
     }
 
     fn download(&mut self, download: Download) -> Result<()> {

@@ -5,13 +5,15 @@ use std::sync::mpsc;
 
 use anyhow::Result;
 
-use super::apply;
-use super::parse::{ParsedRelease, parse};
+use super::arrival::Arrival;
+use super::dates;
+use super::parse::{ParsedRelease, Reader};
 use super::poll::{Found, Known, PollResult, poll};
+use super::receipt::report_problem;
 use crate::config::Pipeline;
 use crate::cycle::{Cycle, Progress};
 use crate::domain::SourceId;
-use crate::store::{Release, Slot};
+use crate::store::{ArchivedFile, Release, Slot};
 
 enum Event {
     Found(Box<Found>),
@@ -20,8 +22,8 @@ enum Event {
 
 /// An event, once any new file in it has been read.
 enum Ready {
-    New(Slot, Vec<u8>, Result<ParsedRelease>),
-    Same(Slot, Release),
+    New(Slot, ArchivedFile, Vec<u8>, Result<ParsedRelease>),
+    Same(Slot, Box<Release>),
     Ended(PollResult),
 }
 
@@ -71,10 +73,10 @@ pub fn poll_all(cycle: &mut Cycle<'_>, sources: &[SourceId]) -> Result<()> {
 fn read_if_new(pipeline: &Pipeline, find: Found, progress: &dyn Progress) -> Ready {
     match find {
         Found::Same(slot, release) => Ready::Same(slot, release),
-        Found::New(slot, bytes) => {
+        Found::New(slot, file, bytes) => {
             progress.source(&pipeline.name, Some(&format!("reading {}", slot.name)));
-            let parsed = parse(pipeline, &bytes);
-            Ready::New(slot, bytes, parsed)
+            let parsed = Reader::of(pipeline).parse(&bytes, slot.checked_at.date_naive());
+            Ready::New(slot, file, bytes, parsed)
         }
     }
 }
@@ -82,19 +84,17 @@ fn read_if_new(pipeline: &Pipeline, find: Found, progress: &dyn Progress) -> Rea
 fn take(cycle: &mut Cycle<'_>, pipeline: &Pipeline, ready: Ready) -> Result<()> {
     let (store, source) = (cycle.store, &pipeline.name);
     match ready {
-        Ready::New(slot, bytes, parsed) => {
-            cycle.progress.source(source, Some(&format!("storing {}", slot.name)));
-            let manifest =
-                apply::manifest(cycle, source, Some(&slot.name), &slot.location, &bytes)?;
-            let receipt = store.transaction(|| {
+        Ready::New(slot, file, bytes, parsed) => {
+            let (name, origin) = (Some(slot.name.clone()), slot.location.clone());
+            let arrival = Arrival { pipeline, slot: name, origin, file, bytes: &bytes, parsed };
+            cycle.update_source(source, |cycle| {
                 store.save_slot(source, &slot)?;
-                apply::receive(cycle, pipeline, manifest, &bytes, parsed)
+                arrival.keep(cycle, dates::of_arrival(cycle, source, slot.checked_at)?)
             })?;
-            receipt.report(&mut cycle.outcome);
         }
         Ready::Same(slot, release) => {
             store.save_slot(source, &slot)?;
-            apply::report_problem(&release, &mut cycle.outcome);
+            report_problem(&release, &mut cycle.outcome);
         }
         Ready::Ended(PollResult { skipped, problems }) => {
             cycle.progress.source(source, None);

@@ -1,6 +1,6 @@
 //! Tries a publisher from end to end, and stores nothing.
 
-use super::parse::parse;
+use super::parse::Reader;
 use super::poll::{Found, Known, poll};
 use crate::config::Pipeline;
 use crate::cycle::{Context, Progress};
@@ -26,9 +26,12 @@ pub fn probe(context: &Context, pipeline: &Pipeline, progress: &dyn Progress) ->
     let (mut files, mut problems) = (Vec::new(), Vec::new());
     let ending = poll(context, pipeline, &Known::default(), progress, &mut |find| {
         // With nothing known, every file is new.
-        let Found::New(slot, bytes) = find else { return };
-        match parse(pipeline, &bytes) {
+        let Found::New(slot, _, bytes) = find else { return };
+        match Reader::of(pipeline).parse(&bytes, slot.checked_at.date_naive()) {
             Ok(parsed) => {
+                for note in &parsed.notes {
+                    tracing::warn!("{}: {}: {note}", pipeline.name, slot.location);
+                }
                 let newest = parsed.series.values().filter_map(|cells| cells.points.last());
                 files.push(ProbedFile {
                     slot: slot.name,

@@ -78,7 +78,7 @@ fn troubles(health: &SourceHealth, told: &[Trouble], patience: u32) -> Vec<Troub
     }
     let is_failing = health.freshness == Freshness::Failing;
     let has = |state, fetched_only: bool| {
-        let mut releases = health.unsettled.iter().filter(|it| it.state == state);
+        let mut releases = health.unsettled.iter().filter(|it| it.outcome.state == state);
         releases.any(|it| it.manifest.slot.is_some() || !fetched_only)
     };
     // Nothing is over until a poll succeeds, whatever shape the failure takes meanwhile.
@@ -112,9 +112,9 @@ fn newest(health: &SourceHealth) -> String {
 fn bad_news(health: &SourceHealth, trouble: Trouble) -> News {
     let SourceHealth { source, polls, .. } = health;
     let releases = |state| -> String {
-        let releases = health.unsettled.iter().filter(|it| it.state == state);
+        let releases = health.unsettled.iter().filter(|it| it.outcome.state == state);
         let lines = releases.map(|it| {
-            let reason = it.reason.as_deref().unwrap_or_default();
+            let reason = it.outcome.reason.as_deref().unwrap_or_default();
             format!("Release {} ({}): {reason}\n", it.id.0, it.manifest.origin)
         });
         lines.collect()
@@ -123,7 +123,7 @@ fn bad_news(health: &SourceHealth, trouble: Trouble) -> News {
         Trouble::Failing => (
             "keeps failing",
             format!(
-                "Failed visits in a row: {}. The last good one: {}.\n{}\n\
+                "Failed polls in a row: {}. The last good one: {}.\n{}\n\
                  `graunt check --live --only {source}` tries it again.",
                 polls.failures,
                 polls.succeeded_at.map_or("none".to_owned(), |time| Timestamp(time).to_string()),
@@ -140,7 +140,8 @@ fn bad_news(health: &SourceHealth, trouble: Trouble) -> News {
         Trouble::Held => (
             "has a release held aside",
             format!(
-                "{}If that is right, run `graunt accept {source}`.",
+                "{}If that is right, run `graunt accept {source}`. If not, `graunt reject {source} \
+                 --release ID` puts it away for good. Both work while the daemon runs.",
                 releases(ReleaseState::Held)
             ),
         ),

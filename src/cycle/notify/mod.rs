@@ -4,5 +4,5 @@ pub mod alerts;
 pub mod bulletin;
 pub mod deliver;
 pub mod health;
-mod queue;
+pub mod queue;
 pub mod site;

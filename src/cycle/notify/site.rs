@@ -20,12 +20,19 @@ pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     }
     let reporter = Reporter::new(store, &context.config, context.clock.now())?;
     let pages = reporter.site_pages(&cycle.source_states()?)?;
-    let (mut done, mut failures) = (Vec::new(), Vec::new());
-    for page in pages.iter().take_while(|_| !context.stop.is_requested()) {
+    let mut stale = Vec::new();
+    for page in &pages {
         let (path, stage) = (site.join(&page.path), format!("site/{}", page.path));
-        if path.is_file() && store.has_fingerprint(&stage, &page.fingerprint)? {
-            continue;
+        if !path.is_file() || !store.has_fingerprint(&stage, &page.fingerprint)? {
+            stale.push((page, path, stage));
         }
+    }
+    // After a kill, an old fingerprint must not vouch for a page that has been replaced.
+    store.transaction(|| {
+        stale.iter().try_for_each(|(.., stage)| store.save_fingerprint(stage, ""))
+    })?;
+    let (mut done, mut failures) = (Vec::new(), Vec::new());
+    for (page, path, stage) in stale.into_iter().take_while(|_| !context.stop.is_requested()) {
         match reporter.render_page(page).and_then(|text| write_if_changed(&path, &text)) {
             Ok(()) => done.push((stage, &page.fingerprint)),
             Err(error) => failures.push(error.context(page.path.clone())),

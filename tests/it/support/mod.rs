@@ -1,5 +1,6 @@
 //! A scratch installation of Graunt, and the servers that it talks to.
 
+pub mod archive;
 pub mod browser;
 mod daemon;
 mod publisher;

@@ -1,0 +1,69 @@
+//! Release dates, when the clock and the register disagree.
+
+use anyhow::{Result, ensure};
+use chrono::{DateTime, TimeDelta, Utc};
+
+use crate::cycle::Cycle;
+use crate::domain::{SourceId, Week};
+use crate::store::{Release, Timestamp};
+
+/// A date further ahead is mended unasked. A nearer one may only mean that an earlier day is being
+/// rehearsed, and is left until a new release must follow it.
+const SURELY_WRONG: TimeDelta = TimeDelta::days(366);
+/// Deaths in so many weeks after today show that it is the clock that is wrong. One is a typo.
+const WEEKS_AGAINST_THE_CLOCK: u32 = 3;
+
+/// The date of a release that arrives `now`. It follows all others.
+pub fn of_arrival(
+    cycle: &Cycle<'_>,
+    source: &SourceId,
+    now: DateTime<Utc>,
+) -> Result<DateTime<Utc>> {
+    let releases = cycle.store.releases(source)?;
+    if let Some(last) = releases.last().filter(|last| is_ahead(last, now)) {
+        ensure!(
+            !is_clock_behind(cycle, source, now)?,
+            "the clock says {}, but {last} is dated {} and has deaths of later weeks: nothing is \
+             stored until the clock is right",
+            Timestamp(now),
+            last.manifest.released_at.date_naive()
+        );
+    }
+    mend(cycle, releases, now)
+}
+
+pub fn mend_far_future(cycle: &Cycle<'_>, source: &SourceId) -> Result<()> {
+    let (now, releases) = (cycle.context.clock.now(), cycle.store.releases(source)?);
+    let is_far = releases.last().is_some_and(|last| is_ahead(last, now + SURELY_WRONG));
+    if is_far && !is_clock_behind(cycle, source, now)? {
+        mend(cycle, releases, now)?;
+    }
+    Ok(())
+}
+
+/// Clocks are set back by seconds all the time, so only days count.
+fn is_ahead(release: &Release, now: DateTime<Utc>) -> bool {
+    release.manifest.released_at.date_naive() > now.date_naive()
+}
+
+fn is_clock_behind(cycle: &Cycle<'_>, source: &SourceId, now: DateTime<Utc>) -> Result<bool> {
+    let weeks = cycle.store.weeks_counted_after(source, Week::containing(now.date_naive()))?;
+    Ok(weeks >= WEEKS_AGAINST_THE_CLOCK)
+}
+
+/// Gives releases of the future the latest time that is believable, and returns that.
+fn mend(cycle: &Cycle<'_>, releases: Vec<Release>, now: DateTime<Utc>) -> Result<DateTime<Utc>> {
+    let (ahead, past): (Vec<Release>, Vec<Release>) =
+        releases.into_iter().partition(|it| is_ahead(it, now));
+    let latest = past.last().map_or(now, |last| last.manifest.released_at.max(now));
+    let mended = ahead.into_iter().map(|mut release| {
+        let wrong = std::mem::replace(&mut release.manifest.released_at, latest);
+        release.manifest.misdated.get_or_insert(wrong);
+        let (source, wrong) = (&release.manifest.source, wrong.date_naive());
+        tracing::warn!(
+            "{source}: {release} was dated {wrong}, in the future, and is now dated today"
+        );
+        release
+    });
+    super::sync::save_manifests(cycle, &mended.collect::<Vec<_>>()).map(|()| latest)
+}

@@ -1,0 +1,121 @@
+//! Brings the database up to the archive, which is always written first. So one step finishes what
+//! a kill cut short, reads releases again after an upgrade, and rebuilds a lost database.
+
+use std::collections::{BTreeSet, HashSet};
+
+use anyhow::{Result, ensure};
+
+use super::apply::Occasion;
+use super::dates;
+use super::receipt::report_problem;
+use crate::cycle::{Context, Cycle, Outcome, Progress};
+use crate::domain::SourceId;
+use crate::store::{Archive, Manifest, Release, ReleaseId, ReleaseState, Store};
+
+pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
+    for fault in cycle.store.transaction(|| register(cycle))? {
+        if !cycle.idle {
+            tracing::warn!("{fault}");
+        }
+    }
+    let releases = cycle.store.all_releases()?.into_iter();
+    for source in releases.map(|it| it.manifest.source).collect::<BTreeSet<_>>() {
+        let mend =
+            |cycle: &Cycle<'_>| dates::mend_far_future(cycle, &source).map(|()| Occasion::None);
+        if let Err(error) = cycle.update_source(&source, mend)
+            && !cycle.context.stop.is_requested()
+        {
+            cycle.outcome.fail_source(&source, format!("{error:#}"));
+        }
+    }
+    Ok(())
+}
+
+/// Runs a cycle with no poll, and fails unless all that the archive has held is in the database.
+pub fn rebuild(context: &Context, store: &Store, progress: &dyn Progress) -> Outcome {
+    Cycle::new(context, store, progress).around(Some("rebuild"), |cycle| {
+        let (unreadable, releases) =
+            (store.transaction(|| register(cycle))?, store.all_releases()?);
+        let faults = Archive::new(&context.data_dir).faults(&releases);
+        unreadable.into_iter().chain(faults).for_each(|fault| cycle.outcome.fail(fault));
+        ensure!(
+            !releases.is_empty(),
+            "{} holds no releases",
+            context.data_dir.releases().display()
+        );
+        for release in &releases {
+            let source = &release.manifest.source;
+            cycle.outcome.of(source);
+            match release.outcome.state {
+                ReleaseState::Refused if !release.manifest.unreadable => {
+                    report_problem(release, &mut cycle.outcome);
+                }
+                state @ (ReleaseState::Refused | ReleaseState::Held) => {
+                    cycle.outcome.warn(source, format!("{release} is {state}, as it was before"));
+                }
+                ReleaseState::Stored | ReleaseState::Rejected => {}
+            }
+        }
+        Ok(())
+    })
+}
+
+/// Makes the register of releases agree with the manifests. Returns why some cannot be read.
+fn register(cycle: &Cycle<'_>) -> Result<Vec<String>> {
+    let (store, archive) = (cycle.store, Archive::new(&cycle.context.data_dir));
+    let known = store.all_releases()?;
+    let mut changed = Vec::new();
+    for release in &known {
+        let found = archive.load_manifest(&release.manifest.source, &release.manifest_name).ok();
+        if found.as_ref() != Some(&release.manifest) {
+            let manifest = found.unwrap_or_else(|| release.manifest.clone());
+            changed.push(Release {
+                manifest: Manifest { sequence: release.id.0, ..manifest },
+                ..release.clone()
+            });
+        }
+    }
+    save_manifests(cycle, &changed)?;
+
+    let names: HashSet<(&SourceId, &String)> =
+        known.iter().map(|it| (&it.manifest.source, &it.manifest_name)).collect();
+    let (mut new, mut faults) = (Vec::new(), Vec::new());
+    for source in archive.sources()? {
+        for name in archive.manifest_names(&source)? {
+            if !names.contains(&(&source, &name)) {
+                match archive.load_manifest(&source, &name) {
+                    Ok(manifest) => new.push((name, manifest)),
+                    Err(error) => faults.push(format!("{error:#}")),
+                }
+            }
+        }
+    }
+    new.sort_by_key(|(_, manifest)| (manifest.released_at, manifest.sequence));
+    // A release keeps its number, unless the archive has served two databases that both used it.
+    let mut taken: HashSet<i64> = known.iter().map(|it| it.id.0).collect();
+    let (keeping, clashing): (Vec<_>, Vec<_>) =
+        new.into_iter().partition(|(_, it)| taken.insert(it.sequence));
+    keeping.iter().try_for_each(|(name, manifest)| store.add_release(name, manifest).map(drop))?;
+    for (name, mut manifest) in clashing {
+        manifest.sequence = store.last_release_number()? + 1;
+        archive.save_manifest(&name, &manifest)?;
+        store.add_release(&name, &manifest)?;
+    }
+    Ok(faults)
+}
+
+/// Saves manifests whose dates may have changed. A source whose order changes is read afresh.
+pub fn save_manifests(cycle: &Cycle<'_>, releases: &[Release]) -> Result<()> {
+    let order = |source| -> Result<Vec<ReleaseId>> {
+        Ok(cycle.store.releases(source)?.iter().map(|it| it.id).collect())
+    };
+    for source in releases.iter().map(|it| &it.manifest.source).collect::<BTreeSet<_>>() {
+        let before = order(source)?;
+        let mut its_own = releases.iter().filter(|it| it.manifest.source == *source);
+        its_own.try_for_each(|release| cycle.save_manifest(release))?;
+        if order(source)? != before {
+            cycle.store.outdate_releases(source)?;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,84 @@
+//! What the archive records of one arrival of one file: all that is needed to read it again.
+
+use chrono::{DateTime, Utc};
+use serde::{Deserialize, Serialize};
+
+use crate::domain::{Fingerprint, SourceId};
+use crate::formats;
+
+/// Fields that format 5 lacks are optional.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Manifest {
+    /// The release's number, which also orders the arrivals of one second.
+    pub sequence: i64,
+    pub source: SourceId,
+    /// `None` for an imported file.
+    pub slot: Option<String>,
+    /// The address or path that it came from.
+    pub origin: String,
+    #[serde(flatten)]
+    pub file: ArchivedFile,
+    pub released_at: DateTime<Utc>,
+    /// The date that it had before that was found to lie in the future.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub misdated: Option<DateTime<Utc>>,
+    /// The `[table]` that reads it. `None` for a built-in reader, and where it is not known.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub table: Option<toml::Table>,
+    /// It has never been read, so a rebuild loses nothing by refusing it.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub unreadable: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub decision: Option<Decision>,
+}
+
+impl Manifest {
+    /// The name that its file is given. It keeps that name whatever changes.
+    pub fn file_name(&self) -> String {
+        let arrival = self.released_at.format("%Y%m%dT%H%M%SZ");
+        format!("{}.{arrival}.{}.json", self.file.sha256, self.sequence)
+    }
+}
+
+/// The operator's word on a release.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Decision {
+    Accepted,
+    Rejected,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ArchivedFile {
+    /// Of the file as it arrived, and so is `bytes`.
+    pub sha256: String,
+    pub bytes: u32,
+    /// A hash of what is inside any gzip or zip, whose own headers change with every packing.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub content: Option<String>,
+    /// The archive has put it through gzip.
+    #[serde(default)]
+    pub compressed: bool,
+}
+
+impl ArchivedFile {
+    pub fn describing(bytes: &[u8]) -> anyhow::Result<Self> {
+        let sha256 = Fingerprint::of(bytes);
+        let is_packed = formats::is_packed(bytes);
+        let inside = is_packed.then(|| formats::content_hash(bytes)).flatten();
+        Ok(Self {
+            content: Some(inside.unwrap_or_else(|| sha256.clone())),
+            sha256,
+            bytes: bytes.len().try_into()?,
+            compressed: !is_packed,
+        })
+    }
+
+    pub fn has_content_of(&self, other: &Self) -> bool {
+        self.sha256 == other.sha256 || (self.content.is_some() && self.content == other.content)
+    }
+
+    pub(super) fn name(&self) -> String {
+        format!("{}{}", self.sha256, if self.compressed { ".gz" } else { "" })
+    }
+}

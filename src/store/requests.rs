@@ -1,0 +1,59 @@
+//! How a command hands its work to the daemon, and hears what came of it.
+
+use anyhow::Result;
+use serde::{Deserialize, Serialize};
+
+use super::columns::{Json, row_id};
+use super::{Decision, ReleaseId, Store};
+use crate::domain::SourceId;
+
+row_id!(RequestId);
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Request {
+    pub source: SourceId,
+    pub action: Action,
+}
+
+/// Doing one twice is the same as doing it once.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub enum Action {
+    Decide(ReleaseId, Decision),
+    /// One release, or all.
+    Reread(Option<ReleaseId>),
+}
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub struct Answer {
+    /// Figures added, revised or withdrawn.
+    pub changes: usize,
+    pub warnings: Vec<String>,
+    pub problems: Vec<String>,
+}
+
+impl Store {
+    pub fn add_request(&self, request: &Request) -> Result<RequestId> {
+        self.execute("INSERT INTO request (request) VALUES (?1)", [Json(request)])?;
+        Ok(RequestId(self.db.last_insert_rowid()))
+    }
+
+    /// Those after `seen` that have no answer, oldest first.
+    pub fn open_requests(&self, seen: RequestId) -> Result<Vec<(RequestId, Request)>> {
+        let sql = "SELECT id, request FROM request WHERE id > ?1 AND answer IS NULL ORDER BY id";
+        self.rows(sql, [seen], |row| Ok((row.get(0)?, row.get::<_, Json<_>>(1)?.0)))
+    }
+
+    pub fn answer_request(&self, id: RequestId, answer: &Answer) -> Result<()> {
+        let sql = "UPDATE request SET answer = ?2 WHERE id = ?1";
+        self.execute(sql, rusqlite::params![id, Json(answer)]).map(drop)
+    }
+
+    pub fn answer_to(&self, id: RequestId) -> Result<Option<Answer>> {
+        let sql = "SELECT answer FROM request WHERE id = ?1 AND answer IS NOT NULL";
+        Ok(self.rows(sql, [id], |row| row.get::<_, Json<_>>(0))?.pop().map(|it| it.0))
+    }
+
+    pub fn remove_request(&self, id: RequestId) -> Result<()> {
+        self.execute("DELETE FROM request WHERE id = ?1", [id]).map(drop)
+    }
+}
