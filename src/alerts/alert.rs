@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::evidence::Sample;
 use super::notice::{Agreement, Reading};
+use super::novelty::Novelty;
 use super::thresholds::Thresholds;
 use super::{Country, Evidence, Judge};
 use crate::config::Rule;
@@ -28,21 +29,15 @@ pub struct Alert {
     pub withdrawn: bool,
 }
 
-/// Whether a rule applies to a series. Only a selector that names sources reaches past an area's
-/// headline.
 pub(super) fn chooses(rule: &Rule, series: &Evidence) -> bool {
-    if rule.series.is_empty() {
-        return series.headline && series.watched;
-    }
-    let reaching = rule.series.iter().filter(|it| series.headline || !it.sources.is_empty());
-    reaching.into_iter().any(|it| it.matches(&series.key))
+    rule.chooses(&series.key, series.headline, series.watched)
 }
 
 pub(super) fn is_whole_country(key: &SeriesKey) -> bool {
     key.stratum.is_total() && key.stratum.area.is_country()
 }
 
-/// Every alert that the recent weeks give grounds for, oldest week first.
+/// Every alert that the weeks which are news give grounds for, oldest week first.
 pub(super) fn raise(judge: &Judge<'_>, country: &Country) -> Vec<Alert> {
     let mut alerts = Vec::new();
     for rule in judge.rules {
@@ -53,11 +48,7 @@ pub(super) fn raise(judge: &Judge<'_>, country: &Country) -> Vec<Alert> {
         for series in chosen {
             let among = if is_whole_country(&series.key) { 1 } else { parts };
             let thresholds = Thresholds::of(rule, among);
-            let recent = |week: &&Week| {
-                Some(**week) >= judge.not_before
-                    && judge.is_recent(series.week_end.last_day(**week))
-            };
-            for week in series.counts.keys().rev().take_while(recent) {
+            for week in series.news.keys() {
                 alerts.extend(Alert::if_met(rule, model, thresholds, series, *week));
             }
         }
@@ -101,6 +92,21 @@ impl Alert {
 
     pub(super) fn week(&self) -> Week {
         self.reading.week
+    }
+
+    /// Its week in its own series, with today's figures.
+    pub(super) fn today<'a>(&self, country: &'a Country) -> Option<Sample<'a>> {
+        country.find(self.key())?.sample(&self.model, self.week())
+    }
+
+    /// Its week's deaths as they stand today, if they do.
+    pub(super) fn deaths(&self, country: &Country) -> f64 {
+        self.today(country).map_or(self.reading.observed, |sample| sample.count.likely())
+    }
+
+    /// `None` once its week is no longer news.
+    pub(super) fn novelty(&self, country: &Country) -> Option<Novelty> {
+        country.find(self.key())?.news.get(&self.week()).copied()
     }
 
     /// The weeks running that met the rule.

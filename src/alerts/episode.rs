@@ -57,7 +57,7 @@ pub(super) fn update(judge: &Judge<'_>, country: &Country, episodes: &mut Vec<Ep
         if !episodes.iter().flat_map(Episode::active_alerts).any(|it| it.repeats(&alert)) {
             // A release may bring the end of one episode and the start of the next.
             follow(judge, country, episodes, alert.week() - 1);
-            file(country, episodes, alert);
+            file(judge, country, episodes, alert);
         }
     }
     if let Some(newest) = country.newest_week() {
@@ -65,31 +65,45 @@ pub(super) fn update(judge: &Judge<'_>, country: &Country, episodes: &mut Vec<Ep
     }
 }
 
-/// Traces the open episode, if there is one, through the weeks up to `until`.
+/// The places of the episodes that stand, earliest first. A revision may add one before others.
+fn in_order(episodes: &[Episode]) -> Vec<usize> {
+    let mut places: Vec<usize> = (0..episodes.len()).collect();
+    places.retain(|place| episodes[*place].state != EpisodeState::Withdrawn);
+    places.sort_by_key(|place| episodes[*place].weeks.first);
+    places
+}
+
+/// Traces the open episodes through the weeks up to `until`.
 fn follow(judge: &Judge<'_>, country: &Country, episodes: &mut [Episode], until: Week) {
     let mut floor = judge.first_week_needed(episodes);
-    for episode in episodes.iter_mut().filter(|it| it.state != EpisodeState::Withdrawn) {
+    let mut places = in_order(episodes).into_iter().peekable();
+    while let Some(place) = places.next() {
+        let ceiling = places.peek().map(|next| episodes[*next].weeks.first - 1);
+        let (episode, ceiling) = (&mut episodes[place], ceiling.filter(|it| *it <= until));
         if episode.state == EpisodeState::Open {
-            episode.trace(judge, country, floor, until);
+            episode.trace(judge, country, floor, ceiling.unwrap_or(until));
+        }
+        if episode.state == EpisodeState::Open && ceiling.is_some() {
+            episode.state = EpisodeState::Lapsed;
         }
         floor = episode.weeks.last + 1;
     }
 }
 
 /// Adds an alert to the episode to which it belongs, or begins one.
-fn file(country: &Country, episodes: &mut Vec<Episode>, alert: Alert) {
+fn file(judge: &Judge<'_>, country: &Country, episodes: &mut Vec<Episode>, alert: Alert) {
     let week = alert.week();
-    let mut live = episodes.iter_mut().filter(|it| it.state != EpisodeState::Withdrawn).peekable();
-    while let Some(episode) = live.next() {
+    let mut places = in_order(episodes).into_iter().peekable();
+    while let Some(place) = places.next() {
+        let next_first = places.peek().map(|next| episodes[*next].weeks.first);
+        let episode = &mut episodes[place];
         let reach = match episode.state {
             EpisodeState::Open => episode.weeks.last + LAPSE_WEEKS,
-            _ if live.peek().is_none() => episode.calm_by.unwrap_or(episode.weeks.last),
-            _ => episode.weeks.last,
+            _ => episode.calm_by.unwrap_or(episode.weeks.last),
         };
-        if week < episode.weeks.first - LAPSE_WEEKS {
-            // Only a longer `recent_weeks` finds such a week. Later news has overtaken it.
-            return;
-        } else if week <= reach {
+        if week < episode.weeks.first - i32::from(judge.settings.calm_weeks) {
+            break;
+        } else if week <= reach && next_first.is_none_or(|first| week < first) {
             if week > episode.weeks.last {
                 // If it had closed, one of the calm weeks has been revised upwards.
                 (episode.state, episode.calm_by) = (EpisodeState::Open, None);
@@ -97,9 +111,6 @@ fn file(country: &Country, episodes: &mut Vec<Episode>, alert: Alert) {
             }
             episode.weeks.first = episode.weeks.first.min(alert.run().first);
             return episode.alerts.push(alert);
-        }
-        if episode.state == EpisodeState::Open {
-            episode.state = EpisodeState::Lapsed;
         }
     }
     episodes.push(Episode {
@@ -112,20 +123,44 @@ fn file(country: &Country, episodes: &mut Vec<Episode>, alert: Alert) {
     });
 }
 
-/// Of some alerts, the one to headline: the highest level, the whole country before its parts,
-/// and then the most deaths. Of equals, the first.
-pub(super) fn gravest<'a>(alerts: impl Iterator<Item = &'a Alert>) -> Option<&'a Alert> {
+/// Of some alerts, the one to headline. Its series is the one at the highest level, the whole
+/// country before its parts and then the largest excess; its week has the most deaths at that level.
+pub(super) fn gravest<'a>(
+    country: &Country,
+    alerts: impl Iterator<Item = &'a Alert> + Clone,
+) -> Option<&'a Alert> {
     let rank = |it: &Alert| (it.level, is_whole_country(it.key()));
-    alerts.min_by(|a, b| rank(b).cmp(&rank(a)).then(b.reading.excess.total_cmp(&a.reading.excess)))
+    let top = alerts
+        .clone()
+        .max_by(|a, b| rank(a).cmp(&rank(b)).then(a.reading.excess.total_cmp(&b.reading.excess)))?;
+    peak(
+        country,
+        alerts.filter(|it| it.level == top.level && it.key().stratum == top.key().stratum),
+    )
+}
+
+/// Of one series' alerts, that of the week with the most deaths, and then of the highest level.
+/// Of equals the first stands, so the order of the rules decides.
+pub(super) fn peak<'a>(
+    country: &Country,
+    alerts: impl Iterator<Item = &'a Alert>,
+) -> Option<&'a Alert> {
+    alerts.min_by(|a, b| {
+        let by_deaths = b.deaths(country).total_cmp(&a.deaths(country));
+        by_deaths.then((b.level, b.week()).cmp(&(a.level, a.week())))
+    })
 }
 
 /// Of some alerts, the one whose series sums them up. A region may reach a higher level than its
 /// country, but if the country was high too, the region's excess is only a part of the toll.
-pub(super) fn widest<'a>(alerts: impl Iterator<Item = &'a Alert> + Clone) -> Option<&'a Alert> {
-    let top = gravest(alerts.clone())?;
+pub(super) fn widest<'a>(
+    country: &Country,
+    alerts: impl Iterator<Item = &'a Alert> + Clone,
+) -> Option<&'a Alert> {
+    let top = gravest(country, alerts.clone())?;
     let whole =
         alerts.filter(|it| is_whole_country(it.key()) && it.level >= top.level.min(Level::High));
-    gravest(whole).or(Some(top))
+    gravest(country, whole).or(Some(top))
 }
 
 impl Episode {
@@ -134,10 +169,10 @@ impl Episode {
     }
 
     /// Its level, and the alert that sums it up; if all are withdrawn, those that it had.
-    pub fn summary(&self) -> Option<(Level, &Alert)> {
+    pub fn summary(&self, country: &Country) -> Option<(Level, &Alert)> {
         let counted =
             self.alerts.iter().filter(|it| !it.withdrawn || self.state == EpisodeState::Withdrawn);
-        Some((gravest(counted.clone())?.level, widest(counted)?))
+        Some((gravest(country, counted.clone())?.level, widest(country, counted)?))
     }
 
     pub(super) fn samples<'a>(&self, country: &'a Country, of: &Alert) -> Vec<Sample<'a>> {
@@ -156,7 +191,7 @@ impl Episode {
             expected,
             excess: deaths - expected,
             p_score: p_score(deaths - expected, expected),
-            provisional: samples.iter().any(|it| it.count.is_incomplete()),
+            provisional: samples.iter().any(Sample::is_incomplete),
         }
     }
 
@@ -221,7 +256,7 @@ fn verdict(judge: &Judge<'_>, country: &Country, ground: &Alert, week: Week) -> 
     };
     match own.or_else(whole) {
         Some((_, true)) => Verdict::Raised,
-        Some((sample, false)) if !sample.is_unsettled() => Verdict::Calm,
+        Some((sample, false)) if !sample.is_incomplete() => Verdict::Calm,
         _ => Verdict::Unknown,
     }
 }

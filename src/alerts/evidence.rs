@@ -3,17 +3,13 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::completeness::{Reported, first_incomplete};
 use super::notice::{Agreement, Opinion, Reading, Release};
+use super::novelty::Novelty;
+use crate::config::{AlertsConfig, Pipeline};
 use crate::domain::{Area, SeriesKey, Stratum, Week, WeekEnd};
 use crate::models::nowcast::Nowcast;
 use crate::models::{self, Interval, Predictive, Role, WeekForecast};
-
-/// A week that is expected to grow by more than this share is incomplete.
-const INCOMPLETE_SHARE: f64 = 0.05;
-/// Among a series' newest weeks, a Z-score below this more likely means reports that are yet to
-/// come than deaths that did not happen.
-const DOUBTFUL_Z: f64 = -3.0;
-const DOUBTFUL_WEEKS: i32 = 4;
 
 #[derive(Debug, Clone)]
 pub struct Country {
@@ -30,7 +26,13 @@ pub struct Evidence {
     pub headline: bool,
     /// Its pipeline watches it.
     pub watched: bool,
+    pub corrects_itself: bool,
+    /// Up to this age, in days, its weeks speak for the present.
+    pub current_days: i64,
     pub counts: BTreeMap<Week, Count>,
+    /// The weeks that can raise an alert.
+    pub news: BTreeMap<Week, Novelty>,
+    pub incomplete_from: Option<Week>,
     /// By model.
     pub estimates: BTreeMap<String, BTreeMap<Week, Estimate>>,
 }
@@ -39,7 +41,7 @@ pub struct Evidence {
 pub struct Count {
     pub observed: f64,
     pub nowcast: Option<Nowcast>,
-    /// One of the newest weeks that the pipeline says are usually incomplete.
+    /// It was released so young that, by the pipeline's word, it is usually incomplete.
     pub provisional: bool,
     pub release: Option<Arc<Release>>,
 }
@@ -73,10 +75,6 @@ impl Count {
     pub fn cautious(&self) -> f64 {
         let sure = |it: Nowcast| it.interval.lower.max(self.observed.min(it.deaths));
         self.nowcast.map_or(self.observed, sure)
-    }
-
-    pub fn is_incomplete(&self) -> bool {
-        self.provisional || self.likely() > self.observed * (1.0 + INCOMPLETE_SHARE)
     }
 }
 
@@ -114,15 +112,47 @@ impl Country {
 
 impl Evidence {
     /// With no figures yet.
-    pub fn new(key: SeriesKey, week_end: WeekEnd, headline: bool, watched: bool) -> Self {
+    pub fn new(
+        key: SeriesKey,
+        week_end: WeekEnd,
+        headline: bool,
+        pipeline: &Pipeline,
+        settings: &AlertsConfig,
+    ) -> Self {
         Self {
+            watched: pipeline.watches(&key),
             key,
             week_end,
             headline,
-            watched,
+            corrects_itself: pipeline.corrects_itself,
+            current_days: settings.current_days(pipeline),
             counts: BTreeMap::new(),
+            news: BTreeMap::new(),
+            incomplete_from: None,
             estimates: BTreeMap::new(),
         }
+    }
+
+    /// Finds the incomplete weeks, with `model` to say what is usual.
+    pub(super) fn mark_incomplete(&mut self, model: &str) {
+        let reported = |(&week, count): (&Week, &Count)| Reported {
+            week,
+            deaths: count.observed,
+            corrected: count.nowcast.map(|it| it.deaths),
+            provisional: count.provisional && !self.corrects_itself,
+            usual: self
+                .sample(model, week)
+                .and_then(|sample| Some((sample.estimate.expected, sample.estimate.interval?))),
+        };
+        let weeks: Vec<Reported> = self.counts.iter().map(reported).collect();
+        self.incomplete_from = first_incomplete(&weeks);
+    }
+
+    /// The model by which the heights of its weeks are compared: a quiet year's if it has one,
+    /// since a baseline that expects influenza hides how a winter's toll grows.
+    pub(super) fn yardstick<'a>(&'a self, otherwise: &'a str) -> &'a str {
+        let mut names = self.estimates.keys();
+        names.find(|name| models::role(name) == Some(Role::QuietYear)).map_or(otherwise, |it| it)
     }
 
     pub(super) fn sample(&self, model: &str, week: Week) -> Option<Sample<'_>> {
@@ -161,10 +191,8 @@ impl Sample<'_> {
     }
 
     /// Whether the count could still turn out much higher.
-    pub fn is_unsettled(&self) -> bool {
-        let new = self.series.newest_week().is_some_and(|it| it - self.week < DOUBTFUL_WEEKS);
-        self.count.is_incomplete()
-            || (new && self.z_score(self.count.likely()).is_some_and(|z| z < DOUBTFUL_Z))
+    pub fn is_incomplete(&self) -> bool {
+        self.series.incomplete_from.is_some_and(|first| self.week >= first)
     }
 
     pub fn reading(&self) -> Reading {
@@ -180,7 +208,8 @@ impl Sample<'_> {
             observed: count.observed,
             corrected: nowcast.map(|it| it.deaths),
             corrected_interval: nowcast.map(|it| it.interval),
-            provisional: count.is_incomplete(),
+            provisional: count.provisional || self.is_incomplete(),
+            incomplete: self.is_incomplete(),
             expected: estimate.expected,
             interval: estimate.interval,
             excess,

@@ -1,40 +1,47 @@
 //! Estimates, earlier alerts and the date in; decisions out. Nothing here reads a clock or a file.
 
 mod alert;
+mod completeness;
 mod episode;
 mod evidence;
 mod news;
 pub mod notice;
 mod notification;
+mod novelty;
 mod silence;
 #[cfg(test)]
 mod simulation;
 mod thresholds;
 #[cfg(test)]
 mod timelines;
+mod waves;
 
 use std::collections::BTreeMap;
 
 use chrono::{NaiveDate, TimeDelta};
 
 pub use alert::Alert;
+pub use completeness::{Reported, first_incomplete};
 pub use episode::{Episode, EpisodeState};
 pub use evidence::{Count, Country, Estimate, Evidence};
 pub use notification::{LastNotified, Notification};
+pub use novelty::Watch;
 pub use silence::Silence;
 pub use thresholds::check_scores;
 
-use crate::config::{AlertsConfig, Recipient, Rule};
+use crate::config::{AlertsConfig, Pipeline, Recipient, Rule};
 use crate::domain::{SeriesKey, Week, WeekSpan};
+use crate::models::nowcast::Versions;
 use notice::{Change, Notice};
 
-/// How long before the recent weeks an episode is traced back, and stays open to correction.
-const MEMORY_WEEKS: i32 = 26;
+/// How long before the oldest news an episode is traced back, and stays open to correction.
+const MEMORY_WEEKS: i32 = 13;
 
 /// The settings, and the day on which they are applied.
 #[derive(Debug, Clone, Copy)]
 pub struct Judge<'a> {
     pub settings: &'a AlertsConfig,
+    pub pipelines: &'a [Pipeline],
     pub rules: &'a [Rule],
     pub recipients: &'a [Recipient],
     pub silences: &'a [Silence],
@@ -44,17 +51,18 @@ pub struct Judge<'a> {
 }
 
 impl Judge<'_> {
-    /// Brings a country's episodes, oldest first, up to date, and says who is to hear what.
+    /// Brings a country's episodes up to date, and says who is to hear what.
     pub fn decide(&self, country: &Country, episodes: &mut Vec<Episode>) -> Vec<Notification> {
         let alerts_before: Vec<usize> = episodes.iter().map(|it| it.alerts.len()).collect();
         episode::update(self, country, episodes);
         let mut notified = Vec::new();
         for (index, episode) in episodes.iter_mut().enumerate() {
-            let grew = episode.alerts.len() > alerts_before.get(index).copied().unwrap_or(0);
+            let known = alerts_before.get(index).copied().unwrap_or(0);
             for recipient in self.recipients {
-                let news = notification::notify(self, country, episode, recipient, grew);
-                let recipient = recipient.address.to_string();
-                notified.extend(news.map(|news| Notification { episode: index, recipient, news }));
+                for news in notification::notify(self, country, episode, recipient, known) {
+                    let recipient = recipient.address.to_string();
+                    notified.push(Notification { episode: index, recipient, news });
+                }
             }
         }
         notified
@@ -63,7 +71,9 @@ impl Judge<'_> {
     /// An episode that ended before these weeks is left alone.
     pub fn memory(&self) -> WeekSpan {
         let last = Week::containing(self.today);
-        WeekSpan { first: last - i32::from(self.settings.recent_weeks) - MEMORY_WEEKS, last }
+        let current = self.pipelines.iter().map(|it| self.settings.current_days(it));
+        let news_weeks = current.fold(novelty::OLDEST_NEWS_DAYS, i64::max) / 7 + 1;
+        WeekSpan { first: last - news_weeks as i32 - MEMORY_WEEKS, last }
     }
 
     pub fn remembers(&self, episode: &Episode) -> bool {
@@ -86,11 +96,17 @@ impl Judge<'_> {
         WeekSpan { first: self.first_week_needed(episodes), last }
     }
 
+    /// Finds which of a series' weeks are news, and which are incomplete.
+    pub fn assess(&self, series: &mut Evidence, versions: &Versions, watch: Watch) {
+        series.news = self.news_weeks(series, versions, watch);
+        series.mark_incomplete(&self.settings.model);
+    }
+
     /// A country's total, and a model, if a rule should judge its newest week and no rule can.
     pub fn blind_spot<'a>(&'a self, country: &'a Country) -> Option<(&'a SeriesKey, &'a str)> {
         let total =
             country.series.iter().find(|it| it.headline && alert::is_whole_country(&it.key))?;
-        let week = total.newest_week().filter(|it| self.is_recent(total.week_end.last_day(*it)))?;
+        let week = total.newest_week().filter(|week| total.news.contains_key(week))?;
         let rules = self.rules.iter().filter(|rule| alert::chooses(rule, total));
         let mut models = rules.map(|rule| self.settings.model_of(rule));
         let blind = models.clone().all(|model| total.sample(model, week).is_none());
@@ -102,11 +118,6 @@ impl Judge<'_> {
         run_up.fold(self.memory().first, Week::min)
     }
 
-    /// Whether a week that ends on this day can raise an alert.
-    pub fn is_recent(&self, week_ending: NaiveDate) -> bool {
-        self.settings.is_recent(week_ending, self.today)
-    }
-
     /// One message for each recipient who has news, of however many countries.
     pub fn notices<'a>(&self, notified: impl IntoIterator<Item = &'a Notification>) -> Vec<Notice> {
         let mut by_recipient = BTreeMap::<String, Vec<_>>::new();
@@ -114,7 +125,11 @@ impl Judge<'_> {
             by_recipient.entry(recipient.clone()).or_default().push(news.clone());
         }
         let urgency = |change| match change {
-            Change::Opened | Change::Rose { .. } => 0,
+            Change::Opened
+            | Change::Rose { .. }
+            | Change::Worsened
+            | Change::Returned
+            | Change::Widened => 0,
             Change::OpenedAndClosed => 1,
             Change::Corrected { .. } | Change::Withdrawn => 2,
             Change::Closed => 3,

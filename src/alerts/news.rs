@@ -20,15 +20,15 @@ impl Story<'_> {
         self.about(self.lead.week(), change)
     }
 
-    /// That the lead alert no longer stands, and what level is left.
-    pub fn correction(&self, judge: &Judge<'_>, left: Option<Level>) -> News {
+    /// That the lead alert no longer stands, and what is left of the level `from`.
+    pub fn correction(&self, judge: &Judge<'_>, from: Level, left: Option<Level>) -> News {
         let Self { country, lead, .. } = *self;
-        let change = left.map_or(Change::Withdrawn, |_| Change::Corrected { from: lead.level });
+        let change = left.map_or(Change::Withdrawn, |_| Change::Corrected { from });
         // Of a run of weeks, the revised one need not be the one that was headlined.
         let lost = lead.lost_week(judge, country).unwrap_or(lead.week());
         let week = if self.today(lead, lost).is_some() { lost } else { lead.week() };
         News {
-            level: left.unwrap_or(lead.level),
+            level: left.unwrap_or(from),
             before_revision: (week == lead.week()).then(|| lead.reading.clone()),
             count_withdrawn: self.today(lead, week).is_none(),
             ..self.about(week, change)
@@ -76,14 +76,21 @@ impl Story<'_> {
     fn others(&self) -> Vec<HighSeries> {
         let mut alerts = self.audible.clone();
         alerts.retain(|it| it.key().stratum != self.lead.key().stratum);
-        alerts.sort_by_key(|it| (it.level, it.week()));
-        let last_of_each: BTreeMap<_, _> =
+        let is_alike = |alert: &Alert| alert.model == self.lead.model;
+        alerts.sort_by(|a, b| {
+            a.level
+                .cmp(&b.level)
+                .then(a.deaths(self.country).total_cmp(&b.deaths(self.country)))
+                .then(is_alike(a).cmp(&is_alike(b)))
+        });
+        let peak_of_each: BTreeMap<_, _> =
             alerts.iter().map(|it| (&it.key().stratum, *it)).collect();
         let high = |alert: &Alert| HighSeries {
             level: alert.level,
+            model: alert.model.clone(),
             reading: self.today(alert, alert.week()).unwrap_or_else(|| alert.reading.clone()),
         };
-        let mut others: Vec<HighSeries> = last_of_each.into_values().map(high).collect();
+        let mut others: Vec<HighSeries> = peak_of_each.into_values().map(high).collect();
         let size = |it: &HighSeries| it.reading.p_score.unwrap_or_default();
         others.sort_by(|a, b| b.level.cmp(&a.level).then(size(b).total_cmp(&size(a))));
         others

@@ -25,9 +25,15 @@ pub enum Change {
     Rose {
         from: Level,
     },
-    /// The recent high weeks and the calm ones after them became known together.
+    /// At the same level, the excess has grown by half since the last message.
+    Worsened,
+    /// Deaths are high again after a trough.
+    Returned,
+    /// The whole country is high, where they had heard only of an age, a sex or a region.
+    Widened,
+    /// The high weeks and the calm ones after them became known together.
     OpenedAndClosed,
-    /// A revision left grounds for a lower level only.
+    /// A revision took away a week that was told, and left grounds for this level or a lower one.
     Corrected {
         from: Level,
     },
@@ -41,6 +47,9 @@ impl Change {
         match self {
             Self::Opened => "opened",
             Self::Rose { .. } => "rose",
+            Self::Worsened => "worsened",
+            Self::Returned => "returned",
+            Self::Widened => "widened",
             Self::OpenedAndClosed => "opened-and-closed",
             Self::Corrected { .. } => "corrected",
             Self::Withdrawn => "withdrawn",
@@ -62,7 +71,7 @@ pub struct News {
     pub model: String,
     /// The series and week to headline. The series is the country's total if that is at the level
     /// (for a close, if it was high at all), and otherwise an age, sex or region. The week is its
-    /// newest at the level; for a close, its peak; for a correction, the revised week, with the
+    /// peak, or that of the wave which is news; for a correction, the revised week, with the
     /// figures of today. Only if the publisher has withdrawn that week's count are the figures
     /// those of `before_revision`.
     pub lead: Reading,
@@ -74,8 +83,8 @@ pub struct News {
     pub newest: Reading,
     /// The lead series over the episode so far.
     pub total: EpisodeTotal,
-    /// The other ages, sexes and regions that met a rule, each in its newest week at its highest
-    /// level. The highest come first.
+    /// The other ages, sexes and regions that met a rule, each at its peak.
+    /// The highest come first.
     pub others: Vec<HighSeries>,
     /// What each other model makes of the lead week.
     pub opinions: Vec<Opinion>,
@@ -98,6 +107,9 @@ pub struct Reading {
     pub corrected_interval: Option<Interval>,
     /// One of the source's newest weeks, which are usually incomplete.
     pub provisional: bool,
+    /// More deaths are still to be reported.
+    #[serde(default)]
+    pub incomplete: bool,
     pub expected: f64,
     /// Holds 95% of ordinary weeks.
     pub interval: Option<Interval>,
@@ -126,6 +138,7 @@ pub struct EpisodeTotal {
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct HighSeries {
     pub level: Level,
+    pub model: String,
     pub reading: Reading,
 }
 

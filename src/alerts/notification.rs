@@ -2,19 +2,32 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::episode::{gravest, widest};
+use super::alert::is_whole_country;
+use super::episode::{gravest, peak, widest};
 use super::news::Story;
 use super::notice::{Change, News};
-use super::{Alert, Country, Episode, EpisodeState, Judge};
+use super::novelty::Novelty;
+use super::{Alert, Country, Episode, EpisodeState, Judge, waves};
 use crate::config::Recipient;
+use crate::domain::Level;
 
-/// What a recipient last heard of an episode.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+/// What a recipient has heard of an episode. Alerts are named by their places in it.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct LastNotified {
-    /// Which of the episode's alerts led the message.
+    /// The alert that set the level which they were told.
     alert: usize,
     /// If they have heard that it is over: how many alerts it had by then.
     closed_with: Option<usize>,
+    /// The weeks that led their messages. Format 5 did not record them.
+    #[serde(default)]
+    figures: Option<Vec<Figure>>,
+}
+
+/// A count that led a message.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+struct Figure {
+    alert: usize,
+    deaths: f64,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -25,21 +38,27 @@ pub struct Notification {
     pub news: News,
 }
 
-/// The recipient's news of an episode, if any, which they are then taken to know. `grew` says
-/// that the episode gained alerts just now.
+/// One release can bring a correction, several waves and a close, but not more than this.
+const MOST_NEWS: usize = 8;
+
+/// The recipient's news of an episode, which they are then taken to know. All but its first
+/// `known` alerts were raised just now.
 pub(super) fn notify(
     judge: &Judge<'_>,
     country: &Country,
     episode: &mut Episode,
     recipient: &Recipient,
-    grew: bool,
-) -> Option<News> {
-    let (news, last) = Audience { judge, country, episode, recipient }.update(grew)?;
-    match last {
-        Some(last) => episode.last_notified.insert(recipient.address.to_string(), last),
-        None => episode.last_notified.remove(recipient.address.as_str()),
+    known: usize,
+) -> Vec<News> {
+    let next = || {
+        let (news, last) = Audience { judge, country, episode, recipient, known }.update()?;
+        match last {
+            Some(last) => episode.last_notified.insert(recipient.address.to_string(), last),
+            None => episode.last_notified.remove(recipient.address.as_str()),
+        };
+        Some(news)
     };
-    Some(news)
+    std::iter::from_fn(next).take(MOST_NEWS).collect()
 }
 
 struct Audience<'a> {
@@ -47,41 +66,59 @@ struct Audience<'a> {
     country: &'a Country,
     episode: &'a Episode,
     recipient: &'a Recipient,
+    known: usize,
+}
+
+/// A [`LastNotified`] with its alerts looked up.
+#[derive(Clone)]
+struct Heard<'a> {
+    level_from: &'a Alert,
+    closed_with: Option<usize>,
+    figures: Vec<(&'a Alert, f64)>,
 }
 
 type Update = (News, Option<LastNotified>);
 
 impl<'a> Audience<'a> {
-    fn update(&self, grew: bool) -> Option<Update> {
-        let Self { episode, recipient, .. } = *self;
-        let (open, closed) =
-            (episode.state == EpisodeState::Open, episode.state == EpisodeState::Closed);
-        let last = episode.last_notified.get(recipient.address.as_str());
-        let Some((last, notified)) = last.and_then(|it| Some((it, episode.alerts.get(it.alert)?)))
-        else {
-            let lead = self.newsworthy(0)?;
-            // Only a first sight is worth a message about what is over; the end of a silence is not.
-            let change = if open { Change::Opened } else { Change::OpenedAndClosed };
-            return (open || (closed && grew)).then(|| self.say(change, lead, closed));
+    fn update(&self) -> Option<Update> {
+        match self.heard() {
+            None => self.opening(0),
+            Some(heard) => self
+                .correction(&heard)
+                .or_else(|| match heard.closed_with {
+                    Some(told) if self.is_open() => self.opening(told),
+                    _ => self.escalation(&heard),
+                })
+                .or_else(|| self.close(&heard)),
+        }
+    }
+
+    fn is_open(&self) -> bool {
+        self.episode.state == EpisodeState::Open
+    }
+
+    fn heard(&self) -> Option<Heard<'a>> {
+        let Episode { alerts, last_notified, .. } = self.episode;
+        let last = last_notified.get(self.recipient.address.as_str())?;
+        let level_from = alerts.get(last.alert)?;
+        let look_up = |figure: &Figure| Some((alerts.get(figure.alert)?, figure.deaths));
+        let figures = match &last.figures {
+            Some(figures) => figures.iter().filter_map(look_up).collect(),
+            None => vec![(level_from, level_from.deaths(self.country))],
         };
-        let over = last.closed_with.is_some();
-        if let Some(lead) = self.newsworthy(last.closed_with.unwrap_or(0)).filter(|_| open) {
-            if over {
-                return Some(self.say(Change::Opened, lead, false));
-            } else if lead.level > notified.level {
-                return Some(self.say(Change::Rose { from: notified.level }, lead, false));
-            }
-        }
-        if !self.is_audible(notified) {
-            return None;
-        }
-        let peak = gravest(self.audible(0));
-        if notified.withdrawn && peak.is_none_or(|it| it.level < notified.level) {
-            return Some(self.correct(notified, peak, over));
-        }
-        let peak = peak.filter(|_| closed && !over)?;
-        let news = self.story(widest(self.audible(0))?).news(Change::Closed);
-        Some((News { level: peak.level, ..news }, self.last(peak, true)))
+        Some(Heard { level_from, closed_with: last.closed_with, figures })
+    }
+
+    fn record(&self, heard: &Heard<'a>) -> Option<LastNotified> {
+        let place =
+            |alert: &Alert| self.episode.alerts.iter().position(|it| std::ptr::eq(it, alert));
+        let figure =
+            |&(alert, deaths): &(&Alert, f64)| Some(Figure { alert: place(alert)?, deaths });
+        Some(LastNotified {
+            alert: place(heard.level_from)?,
+            closed_with: heard.closed_with,
+            figures: heard.figures.iter().map(figure).collect(),
+        })
     }
 
     fn is_audible(&self, alert: &Alert) -> bool {
@@ -95,15 +132,15 @@ impl<'a> Audience<'a> {
         self.episode.alerts.iter().skip(skipped).filter(|it| !it.withdrawn && self.is_audible(it))
     }
 
-    /// The newest week of the gravest series, among recent alerts at the recipient's level.
-    fn newsworthy(&self, skipped: usize) -> Option<&'a Alert> {
-        let worthy = self.audible(skipped).filter(|it| {
-            it.level >= self.recipient.lowest_level && self.judge.is_recent(it.reading.week_ending)
-        });
-        let top = gravest(worthy.clone())?;
-        let alike =
-            worthy.filter(|it| it.level == top.level && it.key().stratum == top.key().stratum);
-        alike.min_by_key(|it| std::cmp::Reverse(it.week()))
+    /// Those of them that are news, and at the recipient's level. What is over is told only at
+    /// first sight: not when a silence ends, to a new recipient, or after an upgrade.
+    fn newsworthy(&self, skipped: usize) -> Vec<&'a Alert> {
+        let skipped = if self.is_open() { skipped } else { self.known };
+        let is_news = |alert: &Alert| {
+            alert.novelty(self.country).is_some_and(|it| it == Novelty::New || self.is_open())
+        };
+        let alerts = self.audible(skipped).filter(|it| it.level >= self.recipient.lowest_level);
+        alerts.filter(|it| is_news(it)).collect()
     }
 
     fn story(&self, lead: &'a Alert) -> Story<'a> {
@@ -111,20 +148,88 @@ impl<'a> Audience<'a> {
         Story { country, episode, lead, audible: self.audible(0).collect() }
     }
 
-    fn last(&self, lead: &Alert, over: bool) -> Option<LastNotified> {
-        let alerts = &self.episode.alerts;
-        let alert = alerts.iter().position(|it| std::ptr::eq(it, lead))?;
-        Some(LastNotified { alert, closed_with: over.then_some(alerts.len()) })
+    fn opening(&self, skipped: usize) -> Option<Update> {
+        let lead = gravest(self.country, self.newsworthy(skipped).into_iter())?;
+        let nothing = Heard { level_from: lead, closed_with: None, figures: Vec::new() };
+        Some(self.tell(Change::Opened, lead, nothing))
     }
 
-    fn say(&self, change: Change, lead: &'a Alert, over: bool) -> Update {
-        (self.story(lead).news(change), self.last(lead, over))
+    /// What makes an episode graver than they have heard.
+    fn escalation(&self, heard: &Heard<'a>) -> Option<Update> {
+        let (country, from) = (self.country, heard.level_from.level);
+        let mut alerts = self.newsworthy(0);
+        // New rules may rank a week higher that an earlier version has told of already.
+        alerts.retain(|it| {
+            it.novelty(country) == Some(Novelty::New) || it.week() > heard.level_from.week()
+        });
+        let top = gravest(country, alerts.iter().copied())?;
+        if top.level > from {
+            return Some(self.tell(Change::Rose { from }, top, heard.clone()));
+        }
+        // Once the country is high, it speaks for its parts.
+        let is_whole = |alert: &Alert| is_whole_country(alert.key());
+        let whole =
+            alerts.iter().chain(heard.figures.iter().map(|it| &it.0)).any(|it| is_whole(it));
+        alerts.retain(|it| is_whole(it) == whole);
+        let figures = heard.figures.iter().filter(|(alert, _)| is_whole(alert) == whole);
+        let Some(&(told, deaths)) = figures.max_by_key(|(alert, _)| alert.week()) else {
+            let change = if heard.figures.is_empty() { Change::Opened } else { Change::Widened };
+            return Some(self.tell(change, gravest(country, alerts.into_iter())?, heard.clone()));
+        };
+        let change = |alert| waves::change_since(country, told, deaths, alert);
+        let lead = gravest(country, alerts.into_iter().filter(|it| change(it).is_some()))?;
+        Some(self.tell(change(lead)?, lead, heard.clone()))
     }
 
-    /// Someone left with less than their lowest level hears no more, unless it rises anew.
-    fn correct(&self, notified: &'a Alert, left: Option<&Alert>, over: bool) -> Update {
-        let news = self.story(notified).correction(self.judge, left.map(|it| it.level));
-        let followed = left.filter(|it| it.level >= self.recipient.lowest_level);
-        (news, followed.and_then(|it| self.last(it, over)))
+    fn tell(&self, change: Change, lead: &'a Alert, mut heard: Heard<'a>) -> Update {
+        if lead.level > heard.level_from.level {
+            heard.level_from = lead;
+        }
+        heard.closed_with = (!self.is_open()).then_some(self.episode.alerts.len());
+        heard.figures.push((lead, lead.deaths(self.country)));
+        let change = if self.is_open() { change } else { Change::OpenedAndClosed };
+        (self.story(lead).news(change), self.record(&heard))
+    }
+
+    fn close(&self, heard: &Heard<'a>) -> Option<Update> {
+        let is_due = self.episode.state == EpisodeState::Closed && heard.closed_with.is_none();
+        let top = gravest(self.country, self.audible(0))
+            .filter(|_| is_due && self.is_audible(heard.level_from))?;
+        let news = self.story(widest(self.country, self.audible(0))?).news(Change::Closed);
+        let closed_with = Some(self.episode.alerts.len());
+        let heard = Heard { level_from: top, closed_with, ..heard.clone() };
+        Some((News { level: top.level, ..news }, self.record(&heard)))
+    }
+
+    /// That the level which they were told has lost its grounds, or else a week that they were told.
+    fn correction(&self, heard: &Heard<'a>) -> Option<Update> {
+        let (country, told_level) = (self.country, heard.level_from.level);
+        let same_week = |told: &'a Alert, least: Level| {
+            let alerts = self.audible(0).filter(|it| it.level >= least);
+            peak(country, alerts.filter(|it| (it.key(), it.week()) == (told.key(), told.week())))
+        };
+        let lowest = self.recipient.lowest_level;
+        let has_fallen = |told: &'a Alert| told.withdrawn && same_week(told, lowest).is_none();
+        let left = gravest(country, self.audible(0));
+        let level_fell = heard.level_from.withdrawn && left.is_none_or(|it| it.level < told_level);
+        let lead = match level_fell {
+            true => heard.level_from,
+            false => heard.figures.iter().rev().map(|it| it.0).find(|it| has_fallen(it))?,
+        };
+        if !self.is_audible(lead) {
+            return None;
+        }
+        let level_from = if level_fell { left } else { Some(heard.level_from) };
+        let news =
+            self.story(lead).correction(self.judge, told_level, level_from.map(|it| it.level));
+        let standing = |&(told, deaths): &(&'a Alert, f64)| match told.withdrawn {
+            true => same_week(told, lowest).map(|it| (it, it.deaths(country))),
+            false => Some((told, deaths)),
+        };
+        let figures = heard.figures.iter().filter_map(standing).collect();
+        // Someone left with less than their lowest level hears no more, unless it rises anew.
+        let followed = level_from.filter(|it| it.level >= lowest);
+        let heard = followed.map(|level_from| Heard { level_from, figures, ..*heard });
+        Some((news, heard.and_then(|it| self.record(&it))))
     }
 }

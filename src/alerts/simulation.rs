@@ -53,7 +53,14 @@ fn forecast(stratum: Stratum, deaths: &Timeline<Week>, model: &str) -> Evidence 
     };
     let weeks = (YEARS_BEFORE..YEARS_BEFORE + YEARS_WATCHED).flat_map(of_year);
     let key = SeriesKey { source: "simulated".parse().unwrap(), stratum };
-    let mut evidence = Evidence::new(key, WeekEnd::default(), true, true);
+    let mut evidence = Evidence::new(
+        key,
+        WeekEnd::default(),
+        true,
+        &Pipeline::with_defaults("simulated").unwrap(),
+        &AlertsConfig::default(),
+    );
+    evidence.watched = true;
     evidence
         .estimates
         .insert(model.into(), weeks.map(|it| (it.week, Estimate::from(&it))).collect());
@@ -76,10 +83,12 @@ fn openings(
             series
                 .counts
                 .insert(week, Count { observed, nowcast: None, provisional: false, release: None });
+            series.news = [(week, novelty::Novelty::New)].into();
         }
         let today = (week + 1).sunday();
         let judge = Judge {
             settings,
+            pipelines: &[],
             rules: &rules,
             recipients: &recipients,
             silences: &[],

@@ -46,9 +46,12 @@ pub struct ReplayArgs {
     /// How to read the input, as in a pipeline's [table]
     #[arg(long, value_name = "KEY=VALUE", value_parser = fit::pair, requires = "input")]
     table: Vec<(String, String)>,
-    /// How long after its end each week of the input became known
+    /// How long after its newest week's end each release of the input came
     #[arg(long, value_name = "DAYS", requires = "input", default_value_t = 14)]
     delay_days: u16,
+    /// How often the input was released: 31 for calendar months, 92 for quarters
+    #[arg(long, value_name = "DAYS", requires = "input", default_value_t = 7)]
+    release_every_days: u16,
     /// The input counts deaths by the day of registration
     #[arg(long, requires = "input")]
     registrations: bool,
@@ -105,18 +108,34 @@ pub fn replay(args: &ReplayArgs, options: &Options) -> Result<Exit> {
         models::build(model, &Settings::default()).map_err(|error| ConfigError(error.0))?;
         context.config.alerts.model.clone_from(model);
     }
-    let of_file = Pipeline {
-        delay_days: args.delay_days,
-        counting: if args.registrations { Counting::Registration } else { Counting::Occurrence },
-        ..Pipeline::with_defaults("input")?
-    };
+    if args.input.is_some() {
+        context.config.pipelines = vec![Pipeline {
+            delay_days: args.delay_days,
+            release_every_days: args.release_every_days,
+            counting: if args.registrations {
+                Counting::Registration
+            } else {
+                Counting::Occurrence
+            },
+            ..Pipeline::with_defaults("input")?
+        }];
+    }
+    if args.model.is_some() || args.input.is_some() {
+        let Config { alerts, pipelines, .. } = &mut context.config;
+        let rules = alerts.rules();
+        let models: BTreeSet<&str> = rules.iter().map(|rule| alerts.model_of(rule)).collect();
+        for pipeline in pipelines {
+            models.iter().for_each(|model| pipeline.fit_also(model, Vec::new()));
+        }
+    }
     let histories = match &args.input {
         Some(file) => {
+            let of_file = &context.config.pipelines[0];
             let series = fit::read_table(file, &args.table)?.into_iter().map(fit::as_model_input);
             let chosen = series.filter(|it| args.wants(&it.stratum.area));
             chosen
                 .map(|it| {
-                    History::unversioned(&of_file, Series { counting: of_file.counting, ..it })
+                    History::unversioned(of_file, Series { counting: of_file.counting, ..it })
                 })
                 .collect()
         }
@@ -129,7 +148,6 @@ pub fn replay(args: &ReplayArgs, options: &Options) -> Result<Exit> {
         from: args.from,
         to: args.to,
         today: context.clock.today(),
-        fit_any_model: args.model.is_some() || args.input.is_some(),
     }
     .run(histories)?;
     let default = if std::io::stdout().is_terminal() { Format::Table } else { Format::Csv };

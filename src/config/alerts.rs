@@ -1,12 +1,12 @@
 //! `[alerts]`: the rules, and how long news stays news.
 
+use std::collections::BTreeSet;
 use std::sync::LazyLock;
 
-use chrono::NaiveDate;
 use serde::Deserialize;
 
-use super::{Config, ConfigError, Pipeline};
-use crate::domain::{Area, Level, Selector};
+use super::{Config, ConfigError, FitRule, Pipeline};
+use crate::domain::{AgeBand, Area, Level, Selector, SeriesKey, Sex};
 
 static BUILT_IN: LazyLock<BuiltIn> = LazyLock::new(|| {
     toml::from_str(include_str!("default_rules.toml")).expect("the built-in rules are valid")
@@ -23,7 +23,7 @@ struct BuiltIn {
 pub struct AlertsConfig {
     /// For the rules that name none, the built-in ones among them.
     pub model: String,
-    /// Only a week that ended this recently can raise an alert.
+    /// How long a week stays news, from its end or from the release that brought it.
     pub recent_weeks: u16,
     /// This many complete, calm weeks running close an episode.
     pub calm_weeks: u16,
@@ -41,6 +41,8 @@ pub struct Rule {
     pub model: Option<String>,
     /// Empty for the series that the pipelines watch.
     pub series: Vec<Selector>,
+    /// Leaves out ages and sexes.
+    pub totals_only: bool,
     pub weeks: u8,
     pub z_score: Option<f64>,
     pub p_score: Option<f64>,
@@ -69,6 +71,7 @@ impl Default for Rule {
             level: Level::High,
             model: None,
             series: Vec::new(),
+            totals_only: false,
             weeks: 1,
             z_score: None,
             p_score: None,
@@ -87,9 +90,14 @@ impl AlertsConfig {
         self.own_rules.iter().chain(kept).cloned().collect()
     }
 
-    /// Whether a week that ends on this day is still news.
-    pub fn is_recent(&self, week_ending: NaiveDate, today: NaiveDate) -> bool {
-        (0..=7 * i64::from(self.recent_weeks)).contains(&(today - week_ending).num_days())
+    pub fn recent_days(&self) -> i64 {
+        7 * i64::from(self.recent_weeks)
+    }
+
+    /// Up to this age, in days, a source's week speaks for the present: it is recent, or belongs
+    /// to the newest release that can be expected.
+    pub fn current_days(&self, pipeline: &Pipeline) -> i64 {
+        self.recent_days().max(pipeline.longest_wait())
     }
 
     pub fn model_of<'a>(&'a self, rule: &'a Rule) -> &'a str {
@@ -99,6 +107,18 @@ impl AlertsConfig {
 
 impl Rule {
     pub const MOST_WEEKS: u8 = 13;
+
+    /// Whether it applies to a series. Only a selector that names sources reaches past an area's
+    /// `headline` source; with no selector, the pipeline says what is `watched`.
+    pub fn chooses(&self, key: &SeriesKey, headline: bool, watched: bool) -> bool {
+        let mut reaching = self.series.iter().filter(|it| headline || !it.sources.is_empty());
+        let chosen = if self.series.is_empty() {
+            headline && watched
+        } else {
+            reaching.any(|it| it.matches(key))
+        };
+        chosen && (key.stratum.is_total() || !self.totals_only)
+    }
 
     fn check_thresholds(&self) -> Result<(), String> {
         let thresholds = [
@@ -122,7 +142,30 @@ impl Rule {
     }
 }
 
+impl Pipeline {
+    /// Fits a model, as it comes, to the series that no earlier entry gives it.
+    pub fn fit_also(&mut self, model: &str, series: Vec<Selector>) {
+        let entry = toml::toml! { models = [model] years = 2 seasons = 0 };
+        let mut entry: FitRule = entry.try_into().expect("these keys make a [[fit]]");
+        entry.series = series;
+        self.fit.push(entry);
+    }
+}
+
 impl Config {
+    /// A pipeline that lists its own models still gets those that the built-in rules name.
+    pub(super) fn fit_models_of_built_in_rules(&mut self) {
+        let rules = self.alerts.rules();
+        let built_in = rules.iter().filter(|rule| BUILT_IN.rule.contains(rule));
+        let models: BTreeSet<&str> = built_in.filter_map(|rule| rule.model.as_deref()).collect();
+        for pipeline in self.pipelines.iter_mut().filter(|it| !it.fit.is_empty()) {
+            let totals = pipeline.watch.iter().filter_map(only_totals).collect::<Vec<_>>();
+            for model in models.iter().filter(|_| !totals.is_empty()) {
+                pipeline.fit_also(model, totals.clone());
+            }
+        }
+    }
+
     /// Refuses a rule that could never be met: its silence would pass for calm.
     pub(super) fn check_alerts(&self) -> Result<(), ConfigError> {
         let AlertsConfig { recent_weeks, calm_weeks, .. } = self.alerts;
@@ -139,6 +182,9 @@ impl Config {
                 Err("every rule needs a name, on one line".into())
             } else if rules[..index].iter().any(|earlier| earlier.name == rule.name) {
                 Err("two rules have this name".into())
+            } else if rule.model.is_some() && BUILT_IN.rule.contains(rule) {
+                // Its model is fitted wherever it has series.
+                Ok(())
             } else {
                 self.check_rule(rule)
             };
@@ -186,6 +232,12 @@ impl Config {
     }
 }
 
+/// The part of a selector that counts everyone in an area, if it has one.
+fn only_totals(selector: &Selector) -> Option<Selector> {
+    let totals = Selector { sexes: vec![Sex::All], ages: vec![AgeBand::ALL], ..selector.clone() };
+    meet(selector, &totals).then_some(totals)
+}
+
 /// Whether some series could match both.
 fn meet(a: &Selector, b: &Selector) -> bool {
     fn share<T: PartialEq>(a: &[T], b: &[T]) -> bool {
@@ -217,9 +269,9 @@ pub(super) mod tests {
     fn own_rules_join_the_built_in_ones_or_take_their_place() {
         let rules = |text: &str| load(text).unwrap().alerts.rules();
         let own = "[[alerts.rule]]\nname = 'sharp-rise'\nexcess = 500\n";
-        assert_eq!(rules("").len(), 5);
-        assert_eq!(rules(&own.replace("sharp-rise", "mine")).len(), 6);
-        assert_eq!((rules(own).len(), rules(own)[0].excess), (5, Some(500.0)));
+        assert_eq!(rules("").len(), 7);
+        assert_eq!(rules(&own.replace("sharp-rise", "mine")).len(), 8);
+        assert_eq!((rules(own).len(), rules(own)[0].excess), (7, Some(500.0)));
         assert_eq!(rules(&format!("[alerts]\ndefault_rules = false\n{own}")).len(), 1);
     }
 

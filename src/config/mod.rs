@@ -9,6 +9,7 @@ mod pipeline;
 mod pipeline_files;
 mod recipient;
 mod report;
+mod rhythm;
 mod schedule;
 mod seconds;
 mod secret;
@@ -105,6 +106,7 @@ impl Config {
         config.pipelines = pipeline_files::load(built_in, &directory)?;
         config.check_source_names()?;
         config.check_alerts()?;
+        config.fit_models_of_built_in_rules();
         config.check_recipients()?;
         if let Some(chosen) = &config.sources {
             for pipeline in &mut config.pipelines {

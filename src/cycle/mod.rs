@@ -3,6 +3,7 @@
 mod as_of;
 mod estimate;
 mod ingest;
+mod judging;
 mod notify;
 mod outcome;
 pub mod replay;

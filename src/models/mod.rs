@@ -111,7 +111,6 @@ pub enum Role {
     /// Its own forecast of what is usual for the time of year.
     Forecast,
     /// A year with no epidemic and no heat.
-    #[allow(dead_code, reason = "no model has this role yet")]
     QuietYear,
     /// A level that ordinary weeks exceed. It has no distribution, and so no Z-score.
     Floor,

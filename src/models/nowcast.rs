@@ -47,6 +47,10 @@ impl Versions {
         self.0.iter().map(|(week, versions)| (*week, &versions[..]))
     }
 
+    pub fn first_day(&self) -> Option<NaiveDate> {
+        self.0.values().filter_map(|versions| versions.first()).map(|(day, _)| *day).min()
+    }
+
     /// The days on which anything changed.
     pub fn days(&self) -> BTreeSet<NaiveDate> {
         self.0.values().flatten().map(|(day, _)| *day).collect()

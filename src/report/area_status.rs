@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::history::{History, WeekFigures};
 use super::{Reporter, wording};
-use crate::domain::{Area, SeriesKey};
+use crate::domain::{Area, SeriesKey, Week};
 use crate::store::RunningTotal;
 
 /// Enough for a row of the site's grid, and to reach back past incomplete weeks.
@@ -19,6 +19,8 @@ pub struct AreaStatus {
     pub season: Option<RunningTotal>,
     /// The week that speaks for the series, or why none does.
     pub current: Result<WeekFigures, Gap>,
+    /// That week is the newest, and some alert rule could judge it. Only then is silence calm.
+    pub judged: bool,
 }
 
 /// Why nothing can be said of the present. None of these means calm.
@@ -39,6 +41,8 @@ pub struct AreaStatusRow {
     pub gap: Option<String>,
     /// Says how many newer weeks were passed over as incomplete.
     pub pending: Option<String>,
+    /// Whether the newest week could be judged.
+    pub judged: bool,
     pub season: Option<TotalRow>,
 }
 
@@ -121,6 +125,7 @@ impl AreaStatus {
             current: self.current.as_ref().ok().map(WeekRow::from),
             gap: self.gap(),
             pending: self.pending(),
+            judged: self.judged,
             season: self.season.as_ref().filter(|_| self.current.is_ok()).map(TotalRow::from),
         }
     }
@@ -155,14 +160,30 @@ impl AreaStatus {
 impl Reporter<'_> {
     pub(super) fn status(&self, key: &SeriesKey, model: Option<&str>) -> Result<AreaStatus> {
         let history = self.history(key, model, Some(WEEKS_READ))?;
-        let recent: Vec<_> = history.weeks.iter().filter(|it| self.is_recent(it.ending)).collect();
+        let recent: Vec<_> =
+            history.weeks.iter().filter(|it| self.is_current(&key.source, it.ending)).collect();
         let current = match recent.iter().rfind(|it| it.is_informative()) {
             Some(week) => Ok((*week).clone()),
             None if recent.is_empty() => Err(Gap::NoRecentData),
             None if recent.iter().any(|it| it.expected.is_some()) => Err(Gap::OnlyIncomplete),
             None => Err(Gap::NoBaseline),
         };
-        Ok(AreaStatus { season: self.season_so_far(&history)?, history, current })
+        let judged = match (&current, history.weeks.last()) {
+            (Ok(current), Some(newest)) if current.week == newest.week => {
+                self.has_rule(key, newest.week)?
+            }
+            _ => false,
+        };
+        Ok(AreaStatus { season: self.season_so_far(&history)?, history, current, judged })
+    }
+
+    /// Whether a rule applies to a headline series, with a model that has a result for the week.
+    fn has_rule(&self, key: &SeriesKey, week: Week) -> Result<bool> {
+        let (alerts, models) = (&self.config.alerts, self.store.model_estimates(key, week)?);
+        let watched = self.config.pipeline(&key.source).is_ok_and(|it| it.watches(key));
+        let has_result = |name: &str| models.iter().any(|it| it.model == name);
+        let rules = alerts.rules();
+        Ok(rules.iter().any(|it| it.chooses(key, true, watched) && has_result(alerts.model_of(it))))
     }
 
     /// The wanted areas, ranked. A region is left to its country if that is there too.

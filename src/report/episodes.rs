@@ -5,25 +5,34 @@ use std::cmp::Reverse;
 use anyhow::Result;
 use serde::Serialize;
 
+use super::Reporter;
+use super::answers::Answers;
 use super::history::WeekFigures;
-use super::{Reporter, wording};
-use crate::domain::{Area, Level, SeriesKey};
+use super::wording::{self, Baseline};
+use crate::domain::{Area, Level, SeriesKey, Week};
 use crate::store::EpisodeSummary;
 
 #[derive(Debug, Serialize)]
 pub struct OpenEpisode {
     pub level: Level,
     pub headline: String,
+    /// The peak, the total so far and the newest week.
+    account: String,
     /// A sentence on the newest week.
     present: String,
     /// A sentence on the whole episode. Empty if it would only repeat `present`.
     total: String,
+    #[serde(flatten)]
+    answers: Answers,
     pub link: Option<String>,
     pub lead: SeriesKey,
     pub model: String,
     /// `None` if the lead series has no recent week to speak for it.
     #[serde(skip)]
     pub current: Option<WeekFigures>,
+    /// The week of which the headline speaks.
+    #[serde(skip)]
+    pub headlined: Option<WeekFigures>,
 }
 
 impl Reporter<'_> {
@@ -37,7 +46,7 @@ impl Reporter<'_> {
         let episodes = open.map(|it| self.open_episode(it, link(&it.lead.stratum.area)));
         let mut episodes = episodes.collect::<Result<Vec<_>>>()?;
         episodes.sort_by_key(|episode| {
-            let p_score = episode.current.as_ref().and_then(WeekFigures::p_score);
+            let p_score = episode.headlined.as_ref().and_then(WeekFigures::p_score);
             let tenths = p_score.map(|percent| (percent * 10.0) as i64);
             Reverse((episode.current.is_some(), episode.level, tenths))
         });
@@ -47,41 +56,75 @@ impl Reporter<'_> {
     fn open_episode(&self, episode: &EpisodeSummary, link: Option<String>) -> Result<OpenEpisode> {
         let status = self.status(&episode.lead, Some(&episode.model))?;
         let name = wording::place_and_people(&episode.lead.stratum);
-        let (headline, present) = match &status.current {
-            Ok(week) => {
+        let counting = status.history.counting;
+        let peak = self.peak_of(episode)?;
+        let earlier_peak = peak
+            .clone()
+            .filter(|peak| !status.current.as_ref().is_ok_and(|current| current.week == peak.week));
+        let (headline, present) = match (&status.current, &earlier_peak) {
+            (Ok(week), Some(peak)) => {
                 // The level is the highest that was reached, so a calm week beside it needs a word.
                 let eased = week.week > episode.weeks.last && !week.is_above_range();
-                let deaths = if eased { "easing, deaths now" } else { "deaths" };
-                (
-                    format!("{name}: {deaths} {}", week.verdict()),
-                    week.sentence(status.history.counting),
-                )
+                let course = if eased { "easing after a peak of" } else { "deaths peaked at" };
+                let present = format!(
+                    "In the newest week, to {}, deaths were {}.",
+                    wording::date(week.ending),
+                    week.verdict()
+                );
+                (format!("{name}: {course} {}", peak.verdict()), present)
             }
-            Err(_) => (
+            (Ok(week), None) => {
+                (format!("{name}: deaths {}", week.verdict()), week.sentence(counting))
+            }
+            (Err(_), _) => (
                 format!("{name}: {}", status.gap().unwrap_or_default()),
                 "Whether deaths are still high is not known.".to_owned(),
             ),
         };
+        let whole = episode.totals.map(|(deaths, _)| (episode.weeks, deaths));
+        let answers = peak.as_ref().map(|peak| self.answers(&episode.lead, peak, whole));
         let unsettled = status.history.get(episode.weeks.last).is_some_and(|it| it.incomplete);
         let current = status.current.ok();
-        let said = episode.weeks.len() == 1
-            && current.as_ref().is_some_and(|it| it.week == episode.weeks.last);
+        let said = episode.weeks.len() == 1 && peak.is_some();
+        let total = episode_total(episode, unsettled).filter(|_| !said);
+        let account = match earlier_peak {
+            Some(peak) => [
+                Some(format!("At the peak, {}", peak.sentence(counting))),
+                total.clone(),
+                Some(present.clone()),
+            ],
+            None => [Some(present.clone()), total.clone(), None],
+        };
 
         Ok(OpenEpisode {
             level: episode.level,
             headline,
+            account: account.into_iter().flatten().collect::<Vec<_>>().join(" "),
             present,
-            total: episode_total(episode, unsettled).filter(|_| !said).unwrap_or_default(),
+            answers: answers.transpose()?.unwrap_or_default(),
+            headlined: peak.or_else(|| current.clone()),
+            total: total.unwrap_or_default(),
             link,
             lead: episode.lead.clone(),
             model: episode.model.clone(),
             current,
         })
     }
+
+    /// The episode's week with the most deaths.
+    fn peak_of(&self, episode: &EpisodeSummary) -> Result<Option<WeekFigures>> {
+        let length = Week::containing(self.now.date_naive()) - episode.weeks.first + 1;
+        let weeks = self.history(&episode.lead, Some(&episode.model), Some(length))?.weeks;
+        let raised = weeks
+            .into_iter()
+            .filter(|it| episode.weeks.contains(it.week) && it.excess() > Some(0.0));
+        let peak = raised.max_by(|a, b| a.best_count().total_cmp(&b.best_count()));
+        Ok(peak.map(|peak| WeekFigures { met_a_rule: true, ..peak }))
+    }
 }
 
 pub fn episode_total(episode: &EpisodeSummary, unsettled: bool) -> Option<String> {
-    episode
-        .totals
-        .map(|(deaths, expected)| wording::over_weeks(episode.weeks, deaths, expected, unsettled))
+    episode.totals.map(|(deaths, expected)| {
+        Baseline::of(&episode.model).over_weeks(episode.weeks, deaths, expected, unsettled)
+    })
 }

@@ -5,8 +5,10 @@ use std::collections::BTreeMap;
 use anyhow::Result;
 use chrono::NaiveDate;
 
-use super::{Reporter, wording};
+use super::Reporter;
+use super::wording::{self, Baseline};
 use crate::alerts::notice::Reading;
+use crate::alerts::{Reported, first_incomplete};
 use crate::domain::{Counting, SeriesKey, Week, WeekSpan};
 use crate::models::{self, Role};
 use crate::store::{Basis, Estimate, ModelEstimate, RunningTotal, WeeklyCount};
@@ -25,6 +27,7 @@ pub struct WeekFigures {
     pub met_a_rule: bool,
     pub corrected: Option<Estimate>,
     pub expected: Option<Estimate>,
+    pub baseline: Baseline,
 }
 
 impl WeekFigures {
@@ -71,8 +74,10 @@ impl WeekFigures {
         let size = match (self.p_score(), self.excess()) {
             (_, None) => return "not compared with a baseline".to_owned(),
             _ if !self.is_informative() => return "still incomplete".to_owned(),
-            (Some(p_score), _) => wording::against_expected(p_score),
-            (None, Some(excess)) => format!("{} above expected", wording::count(excess)),
+            (Some(p_score), _) => self.baseline.against(p_score),
+            (None, Some(excess)) => {
+                format!("{} above {}", wording::count(excess), self.baseline.name())
+            }
         };
         match self.corrected {
             Some(_) => format!("about {size}"),
@@ -105,7 +110,7 @@ impl WeekFigures {
         }
         if let Some(expected) = self.expected.filter(|_| self.is_informative()) {
             text += if self.corrected.is_some() { ", which is " } else { ": " };
-            text += &wording::beside_expected(self.best_count(), expected.value);
+            text += &self.baseline.beside(self.best_count(), expected.value);
         }
         text + "."
     }
@@ -122,25 +127,26 @@ impl WeekFigures {
             text += &format!(", about {} with late reports", wording::count(corrected.value));
         }
         if let Some(expected) = self.expected {
-            text += &format!("; expected {}; {}", wording::estimate(expected), self.verdict());
+            let (label, expected) = (self.baseline.label(), wording::estimate(expected));
+            text += &format!("; {label} {expected}; {}", self.verdict());
         }
         text
     }
-}
 
-impl From<&Reading> for WeekFigures {
-    fn from(reading: &Reading) -> Self {
+    /// Of a week that was judged against `model`.
+    pub fn of(reading: &Reading, model: &str) -> Self {
         let corrected = |value| Estimate { value, interval: reading.corrected_interval };
         Self {
             week: reading.week,
             ending: reading.week_ending,
             deaths: reading.observed,
             provisional: reading.provisional,
-            incomplete: reading.provisional,
+            incomplete: reading.incomplete,
             filled: false,
             met_a_rule: false,
             corrected: reading.corrected.map(corrected),
             expected: Some(Estimate { value: reading.expected, interval: reading.interval }),
+            baseline: Baseline::of(model),
         }
     }
 }
@@ -193,24 +199,29 @@ impl Reporter<'_> {
         let today = self.now.date_naive();
         let newest = self.store.newest_week_of(key)?.map(|it| it.min(Week::containing(today)));
         let since = newest.zip(length).map(|(newest, length)| newest + 1 - length);
-        let model = match (model, newest) {
-            (Some(model), _) => model.to_owned(),
-            (None, Some(newest)) => {
-                choose_model(&self.config.alerts.model, &self.store.model_estimates(key, newest)?)
-            }
-            (None, None) => self.config.alerts.model.clone(),
+        let seasonal = match newest {
+            Some(newest) => self.seasonal_model(&self.store.model_estimates(key, newest)?),
+            None => self.config.alerts.model.clone(),
         };
-        let expected = BTreeMap::from_iter(self.store.expected_counts(key, &model, since)?);
+        let model = model.unwrap_or(&seasonal).to_owned();
+        let expected_by =
+            |model| self.store.expected_counts(key, model, since).map(BTreeMap::from_iter);
+        let expected = expected_by(&model)?;
+        let usual = if model == seasonal { expected.clone() } else { expected_by(&seasonal)? };
         let corrected = BTreeMap::from_iter(self.store.corrected_counts(key)?);
         let mut counts = self.store.weekly_counts(key, since)?;
         counts.retain(|it| it.ending <= today);
         let corrects_itself = self.corrects_itself(key);
-        let first_incomplete = counts.iter().find(|it| {
-            let lacking =
-                corrected.get(&it.week).is_some_and(|whole| lacks_much(it.deaths, whole.value));
-            lacking || (it.incomplete && !corrects_itself)
-        });
-        let incomplete = |week| first_incomplete.is_some_and(|first| week >= first.week);
+        let reported = |count: &WeeklyCount| Reported {
+            week: count.week,
+            deaths: count.deaths,
+            corrected: corrected.get(&count.week).map(|it| it.value),
+            provisional: count.incomplete && !corrects_itself,
+            usual: usual.get(&count.week).and_then(|it| Some((it.value, it.interval?))),
+        };
+        let first_incomplete = first_incomplete(&counts.iter().map(reported).collect::<Vec<_>>());
+        let incomplete = |week| first_incomplete.is_some_and(|first| week >= first);
+        let baseline = Baseline::of(&model);
         let figures = |count: &WeeklyCount| WeekFigures {
             week: count.week,
             ending: count.ending,
@@ -221,9 +232,15 @@ impl Reporter<'_> {
             met_a_rule: false,
             corrected: corrected.get(&count.week).copied().filter(|_| incomplete(count.week)),
             expected: expected.get(&count.week).copied(),
+            baseline,
         };
         let weeks = counts.iter().map(figures).collect();
         Ok(History { key: key.clone(), model, counting: self.counting(key), weeks })
+    }
+
+    /// Of the models that have a result for a week, the one that says what is usual.
+    pub(super) fn seasonal_model(&self, available: &[ModelEstimate]) -> String {
+        choose_model(&self.config.alerts.model, available)
     }
 
     /// The season up to its newest complete week, if none of its weeks is missing.
@@ -237,14 +254,9 @@ impl Reporter<'_> {
         self.config.pipeline(&key.source).map(|it| it.counting).unwrap_or_default()
     }
 
-    pub(super) fn corrects_itself(&self, key: &SeriesKey) -> bool {
+    fn corrects_itself(&self, key: &SeriesKey) -> bool {
         self.config.pipeline(&key.source).is_ok_and(|it| it.corrects_itself)
     }
-}
-
-/// Corrections reach back months, by which time they are too slight to keep a week out of a sum.
-fn lacks_much(reported: f64, corrected: f64) -> bool {
-    corrected - reported >= (0.01 * corrected).max(1.0)
 }
 
 /// Where the wanted model has no result, the first forecast that has one stands in.
@@ -275,6 +287,7 @@ mod tests {
             met_a_rule: false,
             corrected: corrected.map(|value| Estimate { value, interval: None }),
             expected: Some(USUAL),
+            baseline: Baseline::Expected,
         }
     }
 

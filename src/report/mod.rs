@@ -1,5 +1,6 @@
 //! What readers see: alerts, the weekly bulletin and the site.
 
+mod answers;
 mod area_status;
 mod chart;
 mod credits;
@@ -20,6 +21,7 @@ pub use site::Page;
 pub use site::file_names::AREAS_DIRECTORY;
 
 use crate::config::{Config, ConfigError};
+use crate::domain::SourceId;
 use crate::store::{EpisodeSummary, SourceCredit, Store};
 use templates::Templates;
 
@@ -46,8 +48,19 @@ impl<'a> Reporter<'a> {
         Ok(Self { store, config, now, templates, sources, episodes })
     }
 
-    fn is_recent(&self, ending: NaiveDate) -> bool {
-        self.config.alerts.is_recent(ending, self.now.date_naive())
+    /// Days since a week's end.
+    fn age(&self, ending: NaiveDate) -> i64 {
+        (self.now.date_naive() - ending).num_days()
+    }
+
+    /// Up to this age a source's week speaks for the present.
+    fn current_days(&self, source: &SourceId) -> i64 {
+        let alerts = &self.config.alerts;
+        self.config.pipeline(source).map_or(alerts.recent_days(), |it| alerts.current_days(it))
+    }
+
+    fn is_current(&self, source: &SourceId, ending: NaiveDate) -> bool {
+        (0..=self.current_days(source)).contains(&self.age(ending))
     }
 }
 

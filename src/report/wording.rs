@@ -1,9 +1,10 @@
 //! Numbers, dates and groups of people, as a reader would say them.
 
 use chrono::NaiveDate;
+use serde::Serialize;
 
 use crate::domain::{AgeBand, Sex, Stratum, WeekSpan};
-use crate::models::Interval;
+use crate::models::{self, Interval, Role};
 use crate::store::Estimate;
 
 /// A whole number with its thousands set apart: `22,351`.
@@ -41,40 +42,86 @@ pub fn signed_percent(value: f64) -> String {
     format!("{}%", signed(value))
 }
 
-/// A P-score with its denominator named: `113% above expected`.
-pub fn against_expected(p_score: f64) -> String {
-    match p_score.round() {
-        0.0 => "as expected".to_owned(),
-        rounded if rounded > 0.0 => format!("{} above expected", percent(rounded)),
-        rounded => format!("{} below expected", percent(-rounded)),
+/// What a count is set against. Only a forecast for the time of year is ever called "expected".
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Baseline {
+    Expected,
+    QuietYear,
+}
+
+impl Baseline {
+    pub fn of(model: &str) -> Self {
+        if models::role(model) == Some(Role::QuietYear) { Self::QuietYear } else { Self::Expected }
+    }
+
+    /// To follow "above" or "below".
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Expected => "expected",
+            Self::QuietYear => "a quiet year",
+        }
+    }
+
+    /// To follow a count.
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Expected => "expected",
+            Self::QuietYear => "in a quiet year",
+        }
+    }
+
+    /// A P-score with its denominator named: `113% above expected`.
+    pub fn against(self, p_score: f64) -> String {
+        match p_score.round() {
+            0.0 => format!("as {}", self.label()),
+            rounded if rounded > 0.0 => format!("{} above {}", percent(rounded), self.name()),
+            rounded => format!("{} below {}", percent(-rounded), self.name()),
+        }
+    }
+
+    /// `11,860 more than the 10,491 expected`. The difference is that of the rounded figures, so
+    /// that a reader's own subtraction agrees.
+    pub fn beside(self, deaths: f64, expected: f64) -> String {
+        let difference = match deaths.round() - expected.round() {
+            0.0 => "as many as".to_owned(),
+            excess if excess > 0.0 => format!("{} more than", count(excess)),
+            shortfall => format!("{} fewer than", count(-shortfall)),
+        };
+        format!("{difference} the {} {}", count(expected), self.label())
+    }
+
+    /// A sentence on the sum of an episode's weeks, which is `unsettled` if late reports may move it.
+    pub fn over_weeks(
+        self,
+        weeks: WeekSpan,
+        deaths: f64,
+        expected: f64,
+        unsettled: bool,
+    ) -> String {
+        let about = if unsettled { "about " } else { "" };
+        let when = match weeks.len() {
+            1 => format!("In {}", weeks.first),
+            length => format!("In the {length} weeks from {}", span(weeks)),
+        };
+        let share =
+            (expected > 0.0).then(|| signed_percent(100.0 * (deaths - expected) / expected));
+        let share = share.map(|it| format!(" ({it})")).unwrap_or_default();
+        format!(
+            "{when} there were {about}{} deaths, {}{share}.",
+            count(deaths),
+            self.beside(deaths, expected)
+        )
     }
 }
 
-/// `11,860 more than the 10,491 expected`. The difference is that of the rounded figures, so that
-/// a reader's own subtraction agrees.
-pub fn beside_expected(deaths: f64, expected: f64) -> String {
-    let difference = match deaths.round() - expected.round() {
-        0.0 => "as many as".to_owned(),
-        excess if excess > 0.0 => format!("{} more than", count(excess)),
-        shortfall => format!("{} fewer than", count(-shortfall)),
-    };
-    format!("{difference} the {} expected", count(expected))
-}
-
-/// A sentence on the sum of an episode's weeks, which is `unsettled` if late reports may move it.
-pub fn over_weeks(weeks: WeekSpan, deaths: f64, expected: f64, unsettled: bool) -> String {
-    let about = if unsettled { "about " } else { "" };
-    let when = match weeks.len() {
-        1 => format!("In {}", weeks.first),
-        length => format!("In the {length} weeks from {}", span(weeks)),
-    };
-    let share = (expected > 0.0).then(|| against_expected(100.0 * (deaths - expected) / expected));
-    let share = share.map(|it| format!(" ({it})")).unwrap_or_default();
-    format!(
-        "{when} there were {about}{} deaths, {}{share}.",
-        count(deaths),
-        beside_expected(deaths, expected)
-    )
+/// `9 days ago`, `8 weeks ago`.
+pub fn ago(days: i64) -> String {
+    match days.max(0) as usize {
+        0 => "today".to_owned(),
+        days @ ..21 => format!("{} ago", several(days, "day")),
+        days => format!("{} ago", several(days / 7, "week")),
+    }
 }
 
 pub fn span(weeks: WeekSpan) -> String {
@@ -179,9 +226,10 @@ mod tests {
 
     #[test]
     fn a_percentage_names_its_denominator() {
-        assert_eq!(against_expected(113.04), "113% above expected");
-        assert_eq!(against_expected(-4.2), "4% below expected");
-        assert_eq!(against_expected(-0.2), "as expected");
+        assert_eq!(Baseline::Expected.against(113.04), "113% above expected");
+        assert_eq!(Baseline::Expected.against(-4.2), "4% below expected");
+        assert_eq!(Baseline::Expected.against(-0.2), "as expected");
+        assert_eq!(Baseline::QuietYear.against(24.0), "24% above a quiet year");
     }
 
     #[test]

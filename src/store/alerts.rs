@@ -4,14 +4,14 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use anyhow::{Context as _, Result};
-use chrono::{DateTime, Utc};
+use chrono::{DateTime, NaiveDate, Utc};
 use rusqlite::{Row, params};
 
 use super::columns::{Json, row_id};
 use super::{SeriesId, Store, Timestamp};
 use crate::alerts::notice::{News, Release};
-use crate::alerts::{Alert, Count, Country, Episode, EpisodeState, Estimate, LastNotified};
-use crate::domain::{Area, Period, SeriesKey, Week, WeekSpan};
+use crate::alerts::{Alert, Count, Country, Episode, EpisodeState, Estimate, LastNotified, Watch};
+use crate::domain::{Area, Period, SeriesKey, SourceId, Week, WeekSpan};
 use crate::models::Interval;
 use crate::models::nowcast::Nowcast;
 
@@ -88,6 +88,20 @@ impl Store {
         Ok(models)
     }
 
+    /// Notes that the sources with figures are judged from `today`, unless they were before.
+    pub fn watch_sources(&self, today: NaiveDate) -> Result<BTreeMap<SourceId, Watch>> {
+        self.execute(
+            "INSERT INTO watch SELECT DISTINCT source, ?1, 0 FROM series WHERE true
+             ON CONFLICT DO UPDATE SET since = ?1 WHERE since > ?1",
+            [Period::Day(today)],
+        )?;
+        let watches = self.rows("SELECT source, since, upgraded FROM watch", [], |row| {
+            let since = row.get::<_, Period>(1)?.first_day();
+            Ok((row.get(0)?, Watch { since, upgraded: row.get(2)? }))
+        })?;
+        Ok(watches.into_iter().collect())
+    }
+
     /// A country's episodes that had begun by the end of a span and not ended before it, in order.
     pub fn episodes_during(
         &self,
@@ -133,6 +147,11 @@ impl Store {
         Ok(episodes)
     }
 
+    /// Those that have ever had an episode.
+    pub fn countries_with_episodes(&self) -> Result<Vec<Area>> {
+        self.rows("SELECT DISTINCT country FROM episode", [], |row| row.get(0))
+    }
+
     /// Writes an episode and its alerts. What recipients were sent is written by `record_notification`.
     pub fn save_episode(
         &self,
@@ -141,7 +160,7 @@ impl Store {
         evidence: &Country,
         now: DateTime<Utc>,
     ) -> Result<EpisodeId> {
-        let (level, lead) = episode.summary().context("an episode has no alerts")?;
+        let (level, lead) = episode.summary(evidence).context("an episode has no alerts")?;
         let SeriesKey { source, stratum } = lead.key();
         let total =
             Some(episode.total(evidence, lead)).filter(|it| it.missing_weeks < it.weeks.len());

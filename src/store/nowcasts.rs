@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use anyhow::Result;
+use chrono::NaiveDate;
 use rusqlite::params;
 
 use super::{SeriesId, Store, Timestamp};
@@ -15,6 +16,16 @@ impl Store {
         let sql = "SELECT count(DISTINCT substr(released_at, 1, 10)) FROM raw_release
                    WHERE source = ?1 AND state = 'stored'";
         Ok(self.db.query_row(sql, [source], |row| row.get::<_, u32>(0))? as usize)
+    }
+
+    /// The day of the last release that changed a series from `first` on.
+    pub fn last_released(&self, series: SeriesId, first: Week) -> Result<Option<NaiveDate>> {
+        let sql =
+            "SELECT max(r.released_at) FROM observation o JOIN raw_release r ON r.id = o.release_id
+                   WHERE o.series_id = ?1 AND o.period >= ?2";
+        let times =
+            self.rows(sql, params![series, first], |row| row.get::<_, Option<Timestamp>>(0))?;
+        Ok(times.into_iter().flatten().next().map(|time| time.0.date_naive()))
     }
 
     /// Of a weekly series, from `first` on or else from its start.

@@ -74,9 +74,11 @@ fn an_episode_is_mailed_as_it_opens_rises_and_closes_and_a_replay_agrees() {
     assert_eq!(
         town.0.rows(
             "SELECT rule, model, a.source, week, models_agreeing, models_asked, substr(released_at, 1, 10)
-             FROM alerts a JOIN releases USING (release_id) WHERE level = 'extreme'"
+             FROM alerts a JOIN releases USING (release_id) WHERE level = 'extreme' ORDER BY rule"
         ),
-        [format!("extreme-rise|adaptive|town|2019-W22|1|1|{}", day(22))]
+        // The pipeline does not list `quiet`, which is fitted all the same and has no vote.
+        ["extreme-rise|adaptive|town|2019-W22|1|1", "extreme-toll|quiet|town|2019-W22|2|2"]
+            .map(|alert| format!("{alert}|{}", day(22)))
     );
 
     let database = || std::fs::read(town.0.path("graunt-data/graunt.db")).unwrap();
@@ -249,5 +251,6 @@ fn the_heat_of_august_2003_is_caught_in_france() {
     let sandbox = Sandbox::new();
     sandbox.run(&["import", "insee", file.to_str().unwrap()]).exits(0);
     let found = openings(&sandbox, &["--from", "2003-W20", "--to", "2003-W40"]);
-    assert_eq!(found, [("FR".to_owned(), "2003-W32".to_owned())]);
+    // INSEE publishes by the month, so the peak comes with the week in which the heat began.
+    assert_eq!(found, [("FR".to_owned(), "2003-W33".to_owned())]);
 }

@@ -25,6 +25,11 @@ pub struct Input {
 }
 
 impl Input {
+    /// Of a series that is planned for by itself, and whose fits are not stored.
+    pub fn unstored(key: SeriesKey, series: Series) -> Self {
+        Self { id: SeriesId(0), key, series, filler: Timeline::default() }
+    }
+
     /// What a model learns from.
     pub fn history(&self) -> Series {
         let deaths = self.filler.iter().chain(self.series.deaths.iter()).collect();

@@ -17,8 +17,16 @@ const MOST_WEEKS_BEHIND: i32 = 8;
 
 pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     let (store, config) = (cycle.store, &cycle.context.config);
-    let settings =
-        config.pipelines.iter().map(|it| (&it.name, it.priority, it.provisional_weeks, &it.fill));
+    let settings = config.pipelines.iter().map(|it| {
+        (
+            &it.name,
+            it.priority,
+            it.provisional_weeks,
+            it.delay_days,
+            it.release_every_days,
+            &it.fill,
+        )
+    });
     let input = Fingerprint::default()
         .with(&(store.figures_fingerprint(None, None)?, store.releases_fingerprint(None)?))
         .with(&settings.collect::<Vec<_>>());
@@ -93,12 +101,19 @@ fn describe(store: &Store, config: &Config, deaths: &[StoredSeries]) -> Result<(
         // A source's own population is sure to cover the same territory as its deaths.
         let candidates = populations.get(&series.key.stratum).into_iter().flatten();
         let population = candidates.max_by_key(|it| (it.key.source == series.key.source, it.last));
-        let weeks =
-            config.pipeline(&series.key.source).map_or(0, |it| i32::from(it.provisional_weeks));
-        let provisional_from = (weeks > 0).then(|| series.last.week() - (weeks - 1));
+        let provisional_from = provisional_from(store, config, series)?;
         store.describe_series(series.id, population.map(|it| it.id), provisional_from)?;
     }
     Ok(())
+}
+
+fn provisional_from(store: &Store, config: &Config, series: &StoredSeries) -> Result<Option<Week>> {
+    let pipeline = config.pipeline(&series.key.source).ok();
+    let Some(pipeline) = pipeline.filter(|it| it.provisional_weeks > 0) else { return Ok(None) };
+    let newest = series.last.week();
+    let released =
+        store.last_released(series.id, newest - i32::from(pipeline.provisional_weeks))?;
+    Ok(released.and_then(|day| pipeline.provisional_from(newest, series.week_end, day)))
 }
 
 fn splices(store: &Store, config: &Config, deaths: &[StoredSeries]) -> Result<Vec<Splice>> {

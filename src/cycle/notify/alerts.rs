@@ -2,19 +2,21 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use anyhow::{Context as _, Result, ensure};
+use anyhow::{Result, ensure};
 
 use super::queue;
 use crate::alerts::{Country, Episode, Evidence, Judge, Notification};
 use crate::config::{Config, Recipient};
 use crate::cycle::estimate::{nowcast, refit};
+use crate::cycle::judging::{Judging, KnownSeries};
 use crate::cycle::{Context, Cycle};
-use crate::domain::{Area, Fingerprint, Grain, Measure, SourceId, WeekSpan};
+use crate::domain::{Area, Fingerprint, Grain, Measure, SeriesKey, Week, WeekEnd, WeekSpan};
+use crate::models::nowcast::{HISTORY_WEEKS, Versions};
 use crate::report::Reporter;
-use crate::store::{EpisodeId, SeriesId, Store, StoredSeries};
+use crate::store::{EpisodeId, Store, StoredSeries};
 
 /// Raised when a change to the code changes decisions.
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 const STAGE: &str = "alerts";
 
 /// One country, judged.
@@ -33,6 +35,7 @@ pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     let silences = store.silences(today)?;
     let judge = Judge {
         settings: &config.alerts,
+        pipelines: &config.pipelines,
         rules: &rules,
         recipients: &recipients,
         silences: &silences,
@@ -48,11 +51,15 @@ pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
         countries.entry(series.key.stratum.area.country()).or_default().push(series);
     }
     warn_of_unknown_areas(&judge, &countries);
+    for country in store.countries_with_episodes()? {
+        countries.entry(country).or_default();
+    }
     let headlines = store.headlines()?.into_iter().map(|it| (it.area, it.source)).collect();
-    let loader = EvidenceLoader { store, config, judge: &judge, headlines };
+    let watches = store.watch_sources(today)?;
+    let judging = Judging { judge: &judge, headlines: &headlines, watches: &watches };
     let (mut judged, mut problems) = (Vec::new(), Vec::new());
     for (country, series) in &countries {
-        match loader.judge_country(country, series) {
+        match judge_country(store, &judging, country, series) {
             Ok(judged_country) => judged.extend(judged_country),
             Err(error) => problems.push(format!("{}: {error:#}", country.name())),
         }
@@ -68,10 +75,9 @@ pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
 
 /// Of everything that a decision depends on.
 fn fingerprint(store: &Store, config: &Config, judge: &Judge<'_>) -> Result<String> {
-    let mut fingerprint = Fingerprint::default().with(&(VERSION, judge));
+    let figures = store.figures_fingerprint(None, Some(Measure::Deaths))?;
+    let mut fingerprint = Fingerprint::default().with(&(VERSION, judge, figures));
     for pipeline in &config.pipelines {
-        fingerprint =
-            fingerprint.with(&(&pipeline.watch, pipeline.priority, pipeline.provisional_weeks));
         for stage in [refit::stage_name(&pipeline.name), nowcast::stage_name(&pipeline.name)] {
             fingerprint = fingerprint.with(&store.fingerprint_of(&stage)?);
         }
@@ -92,70 +98,70 @@ fn warn_of_unknown_areas(judge: &Judge<'_>, stored: &BTreeMap<Area, Vec<StoredSe
     }
 }
 
-struct EvidenceLoader<'a> {
-    store: &'a Store,
-    config: &'a Config,
-    judge: &'a Judge<'a>,
-    headlines: BTreeMap<Area, SourceId>,
+/// `None` if the country has neither weeks that could be news nor an episode to follow.
+fn judge_country(
+    store: &Store,
+    judging: &Judging<'_>,
+    country: &Area,
+    stored: &[StoredSeries],
+) -> Result<Option<JudgedCountry>> {
+    let (judge, memory) = (judging.judge, judging.judge.memory());
+    let (ids, mut episodes): (Vec<_>, Vec<_>) =
+        store.episodes_during(country, memory)?.into_iter().unzip();
+    if episodes.is_empty() && stored.iter().all(|it| it.last.week() < memory.first) {
+        return Ok(None);
+    }
+    let in_store = |series| InStore { store, series, versions: Versions::default() };
+    let mut series: Vec<_> = stored.iter().map(in_store).collect();
+    let (evidence, notifications) = judging.country(country, &mut series, &mut episodes)?;
+    if let Some((series, model)) = judge.blind_spot(&evidence) {
+        tracing::warn!(
+            "{series} can raise no alert, because {model} gives no result for its newest week: \
+             the view `fits` says why, or its pipeline does not fit that model"
+        );
+    }
+    Ok(Some(JudgedCountry { evidence, ids, episodes, notifications }))
 }
 
-impl EvidenceLoader<'_> {
-    /// `None` if the country has neither recent weeks nor an episode to follow.
-    fn judge_country(
-        &self,
-        country: &Area,
-        stored: &[StoredSeries],
-    ) -> Result<Option<JudgedCountry>> {
-        let Self { store, config, judge, .. } = *self;
-        let (ids, mut episodes): (Vec<_>, Vec<_>) =
-            store.episodes_during(country, judge.memory())?.into_iter().unzip();
-        let fresh = |it: &StoredSeries| {
-            judge.is_recent(it.week_end.last_day(it.last.week()).min(judge.today))
-        };
-        if episodes.is_empty() && !stored.iter().any(fresh) {
-            return Ok(None);
-        }
-        let mut evidence = Country { area: country.clone(), series: Vec::new() };
-        for StoredSeries { id, key, week_end, .. } in stored {
-            let headline = self.headlines.get(&key.stratum.area) == Some(&key.source);
-            let watched = config.pipeline(&key.source).is_ok_and(|it| it.watches(key));
-            let mut series = Evidence::new(key.clone(), *week_end, headline, watched);
-            if judge.needs(&series, &episodes) {
-                let span = judge.weeks_needed(&series, &episodes);
-                self.load(*id, span, &mut series).with_context(|| key.to_string())?;
-                evidence.series.push(series);
-            }
-        }
-        if let Some((series, model)) = judge.blind_spot(&evidence) {
-            tracing::warn!(
-                "{series} can raise no alert, because {model} gives no result for its newest week: \
-                 the view `fits` says why, or its pipeline does not fit that model"
-            );
-        }
-        let notifications = judge.decide(&evidence, &mut episodes);
-        Ok(Some(JudgedCountry { evidence, ids, episodes, notifications }))
+struct InStore<'a> {
+    store: &'a Store,
+    series: &'a StoredSeries,
+    versions: Versions,
+}
+
+impl KnownSeries for InStore<'_> {
+    fn key(&self) -> &SeriesKey {
+        &self.series.key
     }
 
-    fn load(&self, id: SeriesId, span: WeekSpan, series: &mut Evidence) -> Result<()> {
-        series.counts = self.store.counts_to_judge(id, span)?;
-        series.estimates = self.store.estimates_to_judge(id, span)?;
+    fn week_end(&self) -> WeekEnd {
+        self.series.week_end
+    }
+
+    fn load(&mut self, span: WeekSpan, evidence: &mut Evidence) -> Result<&Versions> {
+        let (store, id) = (self.store, self.series.id);
+        evidence.counts = store.counts_to_judge(id, span)?;
+        evidence.estimates = store.estimates_to_judge(id, span)?;
         // Stored Z-scores are those of the raw counts. A corrected one needs the distribution.
-        let corrected = series.counts.iter().filter(|(_, it)| it.nowcast.is_some());
-        let corrected: Vec<_> = corrected.map(|(week, _)| *week).collect();
-        let ends = [corrected.first(), corrected.last()];
-        let mut one_of_each_year: Vec<_> = ends.into_iter().flatten().collect();
-        one_of_each_year.dedup_by_key(|week| week.year());
-        for (model, estimates) in &mut series.estimates {
-            for week in &one_of_each_year {
-                let forecast = self.store.forecast_for(id, model, **week)?.unwrap_or_default();
-                for forecast in forecast.weeks {
+        let corrected = evidence.counts.iter().filter(|(_, count)| count.nowcast.is_some());
+        let corrected: Vec<Week> = corrected.map(|(week, _)| *week).collect();
+        for (model, estimates) in &mut evidence.estimates {
+            let mut loaded_to = None;
+            for &week in &corrected {
+                if Some(week) <= loaded_to {
+                    continue;
+                }
+                let forecast = store.forecast_for(id, model, week)?.unwrap_or_default();
+                for forecast in forecast.weeks.into_iter().filter(|it| it.week >= week) {
+                    loaded_to = Some(forecast.week);
                     estimates
                         .entry(forecast.week)
                         .and_modify(|it| it.predictive = forecast.predictive);
                 }
             }
         }
-        Ok(())
+        self.versions = store.versions(id, Some(span.first - HISTORY_WEEKS))?;
+        Ok(&self.versions)
     }
 }
 

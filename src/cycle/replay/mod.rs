@@ -1,25 +1,26 @@
 //! Lives through past releases again, in memory, to see what today's rules would have sent.
 
 mod history;
+mod playback;
 #[cfg(test)]
 mod tests;
 
-use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
 
+use anyhow::Result;
 use chrono::NaiveDate;
 use rayon::prelude::*;
 
 pub use history::History;
 
 use super::estimate::links::choose_headlines;
-use super::estimate::plan;
+use super::estimate::plan::{self, Configured};
+use super::judging::Judging;
 use crate::alerts::notice::Notice;
-use crate::alerts::{Country, Evidence, Judge, Notification};
-use crate::config::{Config, ConfigError, Recipient, Rule};
-use crate::domain::{Area, Period, SourceId, Week};
-use crate::models::{self, Model, Settings};
-use history::Playback;
+use crate::alerts::{Judge, Notification, Watch};
+use crate::config::{Config, ConfigError, Pipeline, Recipient, Rule};
+use crate::domain::{Area, Period, Week};
+use playback::Playback;
 
 /// A week stands for its figures, whenever they came out; a date stands for itself.
 pub struct Replay<'a> {
@@ -28,8 +29,6 @@ pub struct Replay<'a> {
     pub from: Period,
     pub to: Period,
     pub today: NaiveDate,
-    /// Fit a rule's model with its default settings where the pipeline would not fit it at all.
-    pub fit_any_model: bool,
 }
 
 #[derive(Debug, Default)]
@@ -41,20 +40,26 @@ pub struct Replayed {
 }
 
 impl Replay<'_> {
-    pub fn run(&self, histories: Vec<History<'_>>) -> Result<Replayed, ConfigError> {
+    pub fn run(&self, histories: Vec<History<'_>>) -> Result<Replayed> {
         let rules = self.config.alerts.rules();
+        let pipelines: BTreeMap<_, _> =
+            histories.iter().map(|it| (&it.pipeline.name, it.pipeline)).collect();
+        let mut models = BTreeMap::new();
+        for (source, pipeline) in pipelines {
+            models.insert(source, self.models(pipeline, &rules)?);
+        }
         let mut countries = BTreeMap::<Area, Vec<Playback<'_>>>::new();
         for history in histories {
-            let playback = Playback::new(history, as_week(self.to));
-            countries
-                .entry(playback.history.key.stratum.area.country())
-                .or_default()
-                .push(playback);
+            let (country, models) =
+                (history.key.stratum.area.country(), &models[&history.key.source]);
+            let playback =
+                Playback::new(history, models, &self.config.models.exclude, as_week(self.to));
+            countries.entry(country).or_default().push(playback);
         }
         let played: Vec<_> = countries
             .into_par_iter()
             .map(|(country, series)| Ok((self.play(&rules, &country, series)?, country)))
-            .collect::<Result<_, ConfigError>>()?;
+            .collect::<Result<_>>()?;
         let mut replayed = Replayed::default();
         let mut by_day = BTreeMap::<NaiveDate, Vec<Notification>>::new();
         for (Played { notifications, weeks_judged }, country) in played {
@@ -71,7 +76,15 @@ impl Replay<'_> {
 
     fn judge<'a>(&'a self, rules: &'a [Rule], today: NaiveDate) -> Judge<'a> {
         let (settings, recipients) = (&self.config.alerts, self.recipients);
-        Judge { settings, rules, recipients, silences: &[], today, not_before: as_week(self.from) }
+        Judge {
+            settings,
+            pipelines: &self.config.pipelines,
+            rules,
+            recipients,
+            silences: &[],
+            today,
+            not_before: as_week(self.from),
+        }
     }
 
     /// The days on which a country's figures changed, after a first run at the start.
@@ -95,84 +108,46 @@ impl Replay<'_> {
         rules: &[Rule],
         country: &Area,
         mut series: Vec<Playback<'_>>,
-    ) -> Result<Played, ConfigError> {
+    ) -> Result<Played> {
         let (mut played, mut episodes) = (Played::default(), Vec::new());
-        let mut models = BTreeMap::new();
-        let names: BTreeSet<&str> =
-            rules.iter().map(|it| self.config.alerts.model_of(it)).collect();
-        for day in self.days(&series) {
+        let days = self.days(&series);
+        let Some(&since) = days.first() else { return Ok(played) };
+        let sources = series.iter().map(|it| it.history.key.source.clone());
+        let watches = sources.map(|source| (source, Watch { since, upgraded: false })).collect();
+        for day in days {
             let judge = self.judge(rules, day);
             series.iter_mut().for_each(|it| it.advance_to(day));
             episodes.retain(|it| judge.remembers(it));
             let newest = series.iter().filter_map(|it| Some((&it.history.key, it.newest_week()?)));
-            let headlines: BTreeMap<Area, SourceId> = choose_headlines(self.config, newest)
-                .into_iter()
-                .map(|it| (it.area, it.source))
-                .collect();
-            let mut evidence = Country { area: country.clone(), series: Vec::new() };
-            for (index, playback) in series.iter_mut().enumerate() {
-                let History { key, pipeline, series, .. } = &playback.history;
-                let headline = headlines.get(&key.stratum.area) == Some(&key.source);
-                let mut one =
-                    Evidence::new(key.clone(), series.week_end, headline, pipeline.watches(key));
-                if !judge.needs(&one, &episodes) {
-                    continue;
-                }
-                let span = judge.weeks_needed(&one, &episodes);
-                one.counts = playback.counts(span, day);
-                for name in &names {
-                    let model = match models.entry((index, *name, headline)) {
-                        Entry::Occupied(known) => known.into_mut(),
-                        Entry::Vacant(new) => {
-                            new.insert(self.model(&playback.history, name, headline)?)
-                        }
-                    };
-                    let Some(model) = model else { continue };
-                    let estimates =
-                        playback.estimates(name, model.as_ref(), span, &self.config.models.exclude);
-                    one.estimates
-                        .extend((!estimates.is_empty()).then(|| ((*name).to_owned(), estimates)));
-                }
-                let in_range =
-                    |week: &&Week| **week >= self.from.week() && one.counts.contains_key(week);
-                played
-                    .weeks_judged
-                    .extend(one.estimates.values().flat_map(BTreeMap::keys).filter(in_range));
-                evidence.series.push(one);
+            let headlines = choose_headlines(self.config, newest);
+            let headlines = headlines.into_iter().map(|it| (it.area, it.source)).collect();
+            let judging = Judging { judge: &judge, headlines: &headlines, watches: &watches };
+            let (evidence, notifications) = judging.country(country, &mut series, &mut episodes)?;
+            for one in &evidence.series {
+                let has_estimate =
+                    |week: &&Week| one.estimates.values().any(|it| it.contains_key(week));
+                let weeks = one.news.keys().filter(|week| **week >= self.from.week());
+                played.weeks_judged.extend(weeks.filter(has_estimate));
             }
-            played
-                .notifications
-                .extend(judge.decide(&evidence, &mut episodes).into_iter().map(|it| (day, it)));
+            played.notifications.extend(notifications.into_iter().map(|it| (day, it)));
         }
         Ok(played)
     }
 
-    /// The model as the cycle would set it up for this series; `None` if the cycle would not.
-    fn model(
-        &self,
-        history: &History<'_>,
-        name: &str,
-        headline: bool,
-    ) -> Result<Option<Box<dyn Model>>, ConfigError> {
-        let History { key, pipeline, .. } = history;
-        let headlined = Vec::from_iter(headline.then(|| key.stratum.area.clone()));
-        let mut configured = plan::models(pipeline)?.into_iter();
-        let model = match configured
-            .find(|it| it.name == name && plan::applies(it.rule, key, &headlined))
-        {
-            Some(configured) => configured.model,
-            None if self.fit_any_model => {
-                models::build(name, &Settings::default()).map_err(|error| ConfigError(error.0))?
-            }
-            None => return Ok(None),
-        };
-        if model.profile().joint {
-            return Err(ConfigError(format!(
+    /// Those of a pipeline's models that the rules use.
+    fn models<'a>(&self, pipeline: &'a Pipeline, rules: &[Rule]) -> Result<Vec<Configured<'a>>> {
+        let mut models = plan::models(pipeline)?;
+        models.retain(|model| {
+            rules.iter().any(|rule| self.config.alerts.model_of(rule) == model.name)
+        });
+        match models.iter().find(|it| it.model.profile().joint) {
+            Some(Configured { name, .. }) => Err(ConfigError(format!(
                 "{name} fits all countries together, which a replay cannot: \
                  give it a --config whose rules use other models"
-            )));
+            ))
+            .into()),
+            None => Ok(models),
         }
-        Ok(Some(model))
     }
 }
 

@@ -3,10 +3,11 @@
 use chrono::TimeDelta;
 
 use super::*;
-use crate::config::Pipeline;
-use crate::domain::{Stratum, WeekSpan};
+use crate::domain::{Exclusions, Stratum, WeekSpan};
 use crate::models::Series;
 use crate::models::nowcast::Versions;
+
+static NO_EXCLUSIONS: Exclusions = Exclusions(Vec::new());
 
 fn week(number: i32) -> Week {
     Week::new(2019, 1).unwrap() + number - 1
@@ -44,7 +45,9 @@ fn a_week_is_known_when_it_was_stored_unless_nobody_was_looking() {
     let versions: Vec<_> =
         versions.map(|(number, day)| (number, day, 1.0)).into_iter().chain([revision]).collect();
     let arrivals: BTreeMap<_, _> =
-        Playback::new(history(&pipeline, &versions), None).arrivals().collect();
+        Playback::new(history(&pipeline, &versions), &[], &NO_EXCLUSIONS, None)
+            .arrivals()
+            .collect();
     let delays = [1, 5, 6, 7, 8, 20].map(|it| (arrivals[&week(it)] - day(it, 0)).num_days());
     // The revision shows that week 6 was not out when it was due; week 7 was not due by then.
     assert_eq!(delays, [14, 16, 30, 14, 14, 14]);
@@ -54,10 +57,10 @@ fn a_week_is_known_when_it_was_stored_unless_nobody_was_looking() {
 fn a_count_is_seen_as_it_stood_on_the_day() {
     let pipeline = Pipeline { provisional_weeks: 1, ..Pipeline::with_defaults("office").unwrap() };
     let versions = [(1, day(1, 14), 10.0), (1, day(2, 14), 15.0), (2, day(2, 14), 20.0)];
-    let mut playback = Playback::new(history(&pipeline, &versions), None);
+    let mut playback = Playback::new(history(&pipeline, &versions), &[], &NO_EXCLUSIONS, None);
     let mut seen = |day| {
         playback.advance_to(day);
-        let counts = playback.counts(WeekSpan { first: week(1), last: week(9) }, day);
+        let counts = playback.counts(WeekSpan { first: week(1), last: week(9) });
         counts.values().map(|it| (it.observed, it.provisional)).collect::<Vec<_>>()
     };
     assert_eq!(seen(day(1, 13)), []);

@@ -3,7 +3,7 @@
 use super::{Chart, Layer, Mark};
 use crate::domain::{Counting, Week, WeekSpan};
 use crate::report::history::{History, WeekFigures};
-use crate::report::wording;
+use crate::report::wording::{self, Baseline};
 
 const YEAR: i32 = 52;
 const EARLIER_YEARS: i32 = 3;
@@ -61,10 +61,11 @@ impl History {
     fn baseline_layers(&self) -> [Layer; 2] {
         let expected = self.weeks.iter().filter_map(|it| Some((it.week, it.expected?)));
         let line = Mark::line(expected.clone().map(|(week, it)| (week, it.value)));
-        [
-            Layer::new("band", "Usual range (95%)", Mark::band(expected)),
-            Layer::new("expected", "Expected", line),
-        ]
+        let (range, level) = match Baseline::of(&self.model) {
+            Baseline::Expected => ("Usual range (95%)", "Expected"),
+            Baseline::QuietYear => ("Range of a quiet year (95%)", "A quiet year"),
+        };
+        [Layer::new("band", range, Mark::band(expected)), Layer::new("expected", level, line)]
     }
 
     /// Incomplete weeks are joined to the line only by their corrected counts, so that it does

@@ -11,8 +11,10 @@ use crate::alerts::notice::{
 };
 use crate::domain::Level;
 use crate::mail::{Email, InlineImage, Kind};
+use crate::report::Reporter;
+use crate::report::answers::Answers;
 use crate::report::history::WeekFigures;
-use crate::report::{Reporter, wording};
+use crate::report::wording::{self, Baseline};
 use crate::store::{Estimate, ModelEstimate};
 
 /// One country's news.
@@ -25,9 +27,12 @@ struct Story {
     headline: String,
     week: String,
     when: String,
-    /// Where, how much and when, in one sentence or two.
+    /// The peak and the total so far.
     summary: String,
     figures: Vec<KeyFigure>,
+    baseline: Baseline,
+    #[serde(flatten)]
+    answers: Answers,
     certainty: String,
     notes: Vec<String>,
     others: Vec<OtherRow>,
@@ -51,6 +56,7 @@ struct OtherRow {
     week: String,
     deaths: String,
     expected: String,
+    baseline: Baseline,
     p_score: Option<String>,
     verdict: String,
 }
@@ -61,7 +67,7 @@ impl Reporter<'_> {
         let stories: Vec<Story> =
             notice.news.iter().map(|it| self.story(it, &mut images)).collect();
         let first = notice.news.first().context("the notice has no news")?;
-        let subject = subject(first, &self.lead(first), notice.news.len() - 1);
+        let subject = subject(first, &lead(first), notice.news.len() - 1);
         let readings = notice
             .news
             .iter()
@@ -71,32 +77,30 @@ impl Reporter<'_> {
         self.email(Kind::Alert, values, &credits, images)
     }
 
-    fn figures(&self, reading: &Reading) -> WeekFigures {
-        let figures = WeekFigures::from(reading);
-        let incomplete = figures.incomplete && !self.corrects_itself(&reading.series);
-        WeekFigures { incomplete, ..figures }
-    }
-
-    fn lead(&self, news: &News) -> WeekFigures {
-        let revised = matches!(news.change, Change::Corrected { .. } | Change::Withdrawn);
-        WeekFigures { met_a_rule: !revised, ..self.figures(&news.lead) }
-    }
-
     fn story(&self, news: &News, images: &mut Vec<InlineImage>) -> Story {
-        let (key, lead) = (&news.lead.series, self.lead(news));
+        let (key, lead) = (&news.lead.series, lead(news));
         let (badge, tone) = badge(news.change, news.level);
         let counted = lead.sentence(self.counting(key));
-        let summary = match news.change {
-            Change::Opened | Change::Rose { .. } | Change::OpenedAndClosed => counted,
+        let told = match news.change {
             Change::Closed => format!("Recent weeks have been calm. At the peak, {counted}"),
-            Change::Corrected { .. } | Change::Withdrawn => correction(news, &lead),
+            _ if is_correction(news) => correction(news, &lead),
+            _ if is_past_peak(news) => format!("At the peak, {counted}"),
+            _ => counted,
         };
+        let total =
+            episode_total(&news.total, lead.baseline).filter(|_| news.change != Change::Withdrawn);
+        let summary = [Some(told), total].into_iter().flatten().collect::<Vec<_>>().join(" ");
         let stands = !news.count_withdrawn;
-        let newest = Some(self.figures(&news.newest)).filter(|it| it.week != lead.week);
-        let notes = [
-            (news.change != Change::Withdrawn).then(|| episode_total(&news.total)).flatten(),
-            newest.map(|it| format!("The newest figures, for {}: {}.", it.when(), it.readout())),
-        ];
+        let whole =
+            (news.total.missing_weeks == 0).then_some((news.total.weeks, news.total.deaths));
+        // The news must go out even if the store cannot add to it.
+        let answers =
+            (!is_correction(news)).then(|| self.answers(key, &lead, whole).ok()).flatten();
+        let newest =
+            Some(WeekFigures::of(&news.newest, &news.model)).filter(|it| it.week != lead.week);
+        let notes =
+            newest.map(|it| format!("The newest figures, for {}: {}.", it.when(), it.readout()));
+        let ago = wording::ago(self.age(lead.ending));
         Story {
             name: wording::place_and_people(&key.stratum),
             badge,
@@ -104,23 +108,29 @@ impl Reporter<'_> {
             headline: headline(news, &lead),
             week: lead.week.to_string(),
             when: match news.change {
-                Change::Closed => format!("It peaked in {}", lead.when()),
-                _ => wording::capitalised(lead.when().trim_start_matches("the ")),
+                Change::Closed => format!("It peaked in {}, {ago}", lead.when()),
+                _ => format!(
+                    "{}, {ago}",
+                    wording::capitalised(lead.when().trim_start_matches("the "))
+                ),
             },
             summary,
             figures: if stands { key_figures(&lead) } else { Vec::new() },
+            baseline: lead.baseline,
+            answers: answers.unwrap_or_default(),
             certainty: if stands { self.certainty(news, &lead) } else { String::new() },
-            notes: notes.into_iter().flatten().collect(),
-            others: news.others.iter().map(|it| self.other_row(it)).collect(),
+            notes: notes.into_iter().collect(),
+            others: news.others.iter().map(Self::other_row).collect(),
             basis: self.basis(news),
             chart: self.attach_chart(images, key, &news.model),
             link: self.area_link(&key.stratum.area),
         }
     }
 
-    fn other_row(&self, other: &HighSeries) -> OtherRow {
+    fn other_row(other: &HighSeries) -> OtherRow {
         let stratum = &other.reading.series.stratum;
-        let figures = WeekFigures { met_a_rule: true, ..self.figures(&other.reading) };
+        let figures =
+            WeekFigures { met_a_rule: true, ..WeekFigures::of(&other.reading, &other.model) };
         let only_people = stratum.area.is_country() && !stratum.is_total();
         OtherRow {
             name: if only_people {
@@ -133,6 +143,7 @@ impl Reporter<'_> {
             week: figures.week.to_string(),
             deaths: wording::count(figures.best_count()),
             expected: wording::count(other.reading.expected),
+            baseline: figures.baseline,
             p_score: figures.short_verdict(),
             verdict: figures.verdict(),
         }
@@ -149,6 +160,10 @@ impl Reporter<'_> {
         let late = lead.corrected.and_then(|it| it.interval).map(|it| {
             format!("The final count is likely to be {} (95% interval).", wording::range(it))
         });
+        if lead.baseline == Baseline::QuietYear {
+            // The forecasts answer another question, and their counts would rival a quiet year's.
+            return late.unwrap_or_default();
+        }
         let forecasts = news.opinions.iter().filter(|it| it.agrees.is_some());
         let opinions: Vec<String> = forecasts.map(|it| opinion(it, &stored)).collect();
         let opinions = (!opinions.is_empty())
@@ -163,14 +178,30 @@ impl Reporter<'_> {
             .releases
             .first()
             .map(|release| format!(", as of {}", wording::date(release.released_at.date_naive())));
+        let baseline = match Baseline::of(&news.model) {
+            Baseline::Expected => "Expected deaths",
+            Baseline::QuietYear => "The deaths of a quiet year",
+        };
         format!(
-            "Data: {title}{}. Expected deaths are those of the {} model. Rule “{}”: {}.",
+            "Data: {title}{}. {baseline} are those of the {} model. Rule “{}”: {}.",
             obtained.unwrap_or_default(),
             news.model,
             news.rule,
             news.condition
         )
     }
+}
+
+fn is_correction(news: &News) -> bool {
+    matches!(news.change, Change::Corrected { .. } | Change::Withdrawn)
+}
+
+fn is_past_peak(news: &News) -> bool {
+    news.lead.week < news.newest.week
+}
+
+fn lead(news: &News) -> WeekFigures {
+    WeekFigures { met_a_rule: !is_correction(news), ..WeekFigures::of(&news.lead, &news.model) }
 }
 
 fn subject(first: &News, lead: &WeekFigures, more: usize) -> String {
@@ -188,8 +219,17 @@ fn subject(first: &News, lead: &WeekFigures, more: usize) -> String {
 fn headline(news: &News, lead: &WeekFigures) -> String {
     let (name, verdict) = (wording::place_and_people(&news.lead.series.stratum), lead.verdict());
     match news.change {
-        Change::Opened => format!("{name}: deaths {verdict}"),
-        Change::Rose { .. } => format!("{name}: deaths now {verdict}"),
+        Change::Returned if is_past_peak(news) => {
+            format!("{name}: deaths rose again, to {verdict}")
+        }
+        Change::Returned => format!("{name}: deaths high again, {verdict}"),
+        Change::Opened | Change::Widened | Change::Rose { .. } | Change::Worsened
+            if is_past_peak(news) =>
+        {
+            format!("{name}: deaths peaked at {verdict}")
+        }
+        Change::Opened | Change::Widened => format!("{name}: deaths {verdict}"),
+        Change::Rose { .. } | Change::Worsened => format!("{name}: deaths now {verdict}"),
         Change::OpenedAndClosed => format!("{name}: deaths were {verdict}, and have since eased"),
         Change::Closed => {
             let excess = news.total.deaths.round() - news.total.expected.round();
@@ -208,6 +248,10 @@ fn badge(change: Change, level: Level) -> (String, &'static str) {
     match change {
         Change::Opened => (named, level.as_str()),
         Change::Rose { from } => (format!("{named}, up from {from}"), level.as_str()),
+        Change::Worsened => (format!("{named}, and worse"), level.as_str()),
+        Change::Returned => (format!("{named}, a new wave"), level.as_str()),
+        Change::Widened => (format!("{named}, the whole country"), level.as_str()),
+        Change::Corrected { from } if from == level => ("Correction".to_owned(), "correction"),
         Change::OpenedAndClosed | Change::Closed => (format!("Ended, was {level}"), "ended"),
         Change::Corrected { from } => (format!("Correction: {level}, not {from}"), "correction"),
         Change::Withdrawn => ("Correction: withdrawn".to_owned(), "correction"),
@@ -217,7 +261,7 @@ fn badge(change: Change, level: Level) -> (String, &'static str) {
 fn correction(news: &News, lead: &WeekFigures) -> String {
     let when = lead.when();
     let before = news.before_revision.as_ref().map(|reading| {
-        let then = WeekFigures::from(reading);
+        let then = WeekFigures::of(reading, &news.model);
         format!("The alert rested on these figures for {when}: {}. ", then.readout())
     });
     let now = if news.count_withdrawn {
@@ -226,6 +270,9 @@ fn correction(news: &News, lead: &WeekFigures) -> String {
         format!("Revised, the figures for {} are: {}.", lead.week, lead.readout())
     };
     let upshot = match news.change {
+        Change::Corrected { from } if from == news.level => {
+            format!("The episode's other weeks keep its level at {from}.")
+        }
         Change::Corrected { from } => format!("The level is therefore {}, not {from}.", news.level),
         _ => "There are no longer grounds for the alert.".to_owned(),
     };
@@ -241,16 +288,16 @@ fn key_figures(lead: &WeekFigures) -> Vec<KeyFigure> {
     let mut figures = vec![KeyFigure { value: wording::count(lead.best_count()), label }];
     if let Some(Estimate { value, .. }) = lead.expected {
         let excess = lead.best_count().round() - value.round();
-        figures.push(KeyFigure { value: wording::count(value), label: "expected" });
+        figures.push(KeyFigure { value: wording::count(value), label: lead.baseline.label() });
         figures.push(KeyFigure { value: wording::signed(excess), label: "excess" });
     }
     figures
 }
 
 /// `None` for an episode of one week, whose total has already been given.
-fn episode_total(total: &EpisodeTotal) -> Option<String> {
+fn episode_total(total: &EpisodeTotal, baseline: Baseline) -> Option<String> {
     let mut text =
-        wording::over_weeks(total.weeks, total.deaths, total.expected, total.provisional);
+        baseline.over_weeks(total.weeks, total.deaths, total.expected, total.provisional);
     if total.missing_weeks > 0 {
         text += &format!(
             " That leaves out {} with no figures.",
@@ -260,7 +307,7 @@ fn episode_total(total: &EpisodeTotal) -> Option<String> {
     if total.provisional {
         text += " Some of these weeks are still provisional.";
     }
-    (total.weeks.len() > 1).then_some(text)
+    (total.weeks.len() > 1 && total.missing_weeks < total.weeks.len()).then_some(text)
 }
 
 fn agreement(Agreement { agreeing, asked }: Agreement) -> Option<String> {

@@ -136,14 +136,24 @@ fn is_notable(revision: &Revision) -> bool {
 }
 
 fn subject(episodes: &[OpenEpisode], statuses: &[AreaStatus], late: usize) -> String {
-    let highest =
-        statuses.first().and_then(|it| Some((it.area().name(), it.current.as_ref().ok()?)));
+    let telling =
+        |it: &&AreaStatus| it.judged || it.current.as_ref().is_ok_and(|week| week.is_above_range());
+    let highest = statuses
+        .iter()
+        .find(telling)
+        .and_then(|it| Some((it.area().name(), it.current.as_ref().ok()?)));
     let mut parts = Vec::new();
-    if let [first @ OpenEpisode { current: Some(week), .. }, others @ ..] = episodes {
+    if let [first @ OpenEpisode { current: Some(now), headlined: Some(week), .. }, others @ ..] =
+        episodes
+    {
         parts.push(format!("{}, {}", first.headline, week.briefly_when()));
+        parts.extend((now.week != week.week).then(|| format!("{} in {}", now.verdict(), now.week)));
         parts.extend((!others.is_empty()).then(|| wording::several(others.len(), "more episode")));
     } else if let Some((name, week)) = highest {
-        parts.push(if episodes.is_empty() { "no alert" } else { "no new alert" }.to_owned());
+        parts.push(no_alert(
+            if episodes.is_empty() { "no alert" } else { "no new alert" },
+            statuses,
+        ));
         let lead_in = if statuses.len() > 1 { "highest is " } else { "" };
         parts.push(format!("{lead_in}{name}, {}, {}", week.verdict(), week.briefly_when()));
     } else {
@@ -158,9 +168,26 @@ fn all_unknown(episodes: &[OpenEpisode]) -> bool {
     episodes.iter().all(|it| it.current.is_none())
 }
 
+/// Claims `calm` only of the areas whose newest week was judged.
+fn no_alert(calm: &str, statuses: &[AreaStatus]) -> String {
+    let judged = statuses.iter().filter(|it| it.judged).count();
+    match (judged, statuses.len() - judged) {
+        (0, _) => nothing_to_judge(statuses).to_owned(),
+        (_, 0) => calm.to_owned(),
+        (_, others) => {
+            format!("{calm} in {}, and {others} not judged", wording::several(judged, "area"))
+        }
+    }
+}
+
 fn nothing_to_judge(statuses: &[AreaStatus]) -> &'static str {
-    let all_old = statuses.iter().all(|it| matches!(it.current, Err(Gap::NoRecentData)));
-    if all_old { "no recent data" } else { "recent weeks cannot be judged" }
+    if statuses.iter().all(|it| matches!(it.current, Err(Gap::NoRecentData))) {
+        "no recent data"
+    } else if statuses.iter().any(|it| it.current.is_ok()) {
+        "the newest week cannot be judged"
+    } else {
+        "recent weeks cannot be judged"
+    }
 }
 
 pub fn summary(episodes: &[OpenEpisode], statuses: &[AreaStatus]) -> Summary {
@@ -168,7 +195,8 @@ pub fn summary(episodes: &[OpenEpisode], statuses: &[AreaStatus]) -> Summary {
     let above = weeks.iter().filter(|it| it.is_above_range()).count();
     let headline = match (episodes.len(), weeks.len()) {
         (_, 0) if all_unknown(episodes) => wording::capitalised(nothing_to_judge(statuses)),
-        (0, _) => "No alert is open".to_owned(),
+        (0, _) if statuses.iter().all(|it| it.judged) => "No alert is open".to_owned(),
+        (0, _) => wording::capitalised(&no_alert("no alert", statuses)),
         (open, _) => wording::several(open, "open episode"),
     };
     let judged = match (above, weeks.len()) {
@@ -191,5 +219,11 @@ pub fn summary(episodes: &[OpenEpisode], statuses: &[AreaStatus]) -> Summary {
         }
         _ => String::new(),
     };
-    Summary { headline, text: judged + &unknown }
+    let behind = match statuses.iter().filter(|it| it.current.is_ok() && !it.judged).count() {
+        0 => String::new(),
+        areas => {
+            format!(" In {} the newest week could not be judged.", wording::several(areas, "area"))
+        }
+    };
+    Summary { headline, text: judged + &behind + &unknown }
 }

@@ -59,7 +59,11 @@ impl Reporter<'_> {
                 Some(Role::Risk) => Some("borrows another model’s forecast"),
                 Some(Role::Forecast) | None => None,
             },
-            week: WeekRow::from(&WeekFigures { expected: Some(it.expected), ..week.clone() }),
+            week: WeekRow::from(&WeekFigures {
+                expected: Some(it.expected),
+                baseline: wording::Baseline::of(&it.model),
+                ..week.clone()
+            }),
         };
         let chart = if estimates.len() > 1 {
             Some(self.models_chart(history, &estimates, week.week)?)

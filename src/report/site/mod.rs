@@ -41,8 +41,11 @@ enum Content {
 impl Reporter<'_> {
     /// Every file that the site should have. The overview comes last, after all that it links to.
     pub fn site_pages(&self, sources: &[SourceState]) -> Result<Vec<Page>> {
-        let settings =
-            self.config.pipelines.iter().map(|it| (&it.name, it.counting, it.corrects_itself));
+        let settings = self
+            .config
+            .pipelines
+            .iter()
+            .map(|it| (&it.name, it.counting, it.corrects_itself, &it.watch));
         let common = Fingerprint::default()
             .with(&(env!("CARGO_PKG_VERSION"), self.templates.fingerprint(), chart::STYLE_SHEET))
             .with(&(
@@ -101,13 +104,16 @@ impl Reporter<'_> {
         }
     }
 
-    /// Which of a series' weeks are still news: all that the date can change on an area's page.
+    /// Which of a series' weeks speak for the present: all that the date can change on an area's page.
     fn recent_weeks_of(&self, key: &SeriesKey) -> Result<Vec<Week>> {
-        let oldest = Week::containing(self.now.date_naive())
-            - i32::from(self.config.alerts.recent_weeks)
-            - 1;
+        let weeks = (self.current_days(&key.source) / 7) as i32;
+        let oldest = Week::containing(self.now.date_naive()) - weeks - 2;
         let counts = self.store.weekly_counts(key, Some(oldest))?;
-        Ok(counts.iter().filter(|it| self.is_recent(it.ending)).map(|it| it.week).collect())
+        Ok(counts
+            .iter()
+            .filter(|it| self.is_current(&key.source, it.ending))
+            .map(|it| it.week)
+            .collect())
     }
 
     /// Of the sources that have figures.

@@ -11,7 +11,8 @@ use super::curve::{self, Design, Fitter, Point, Swings};
 use super::holidays::Holidays;
 use super::training::newest_years;
 use crate::models::{
-    Figure, Fit, Forecast, Model, Profile, Refusal, Series, Settings, SettingsError, Task, fit_each,
+    Figure, Fit, Forecast, Model, Profile, Refusal, Role, Series, Settings, SettingsError, Task,
+    fit_each,
 };
 
 /// The prior standard deviation of the one harmonic. A second would learn the winter's peak.
@@ -45,7 +46,7 @@ pub fn build(settings: &mut Settings) -> Result<Box<dyn Model>, SettingsError> {
 
 impl Model for Quiet {
     fn profile(&self) -> Profile {
-        Profile { uses_population: self.population, ..Profile::baseline(1) }
+        Profile { role: Role::QuietYear, uses_population: self.population, ..Profile::baseline(1) }
     }
 
     fn fit(&self, series: &[Series], task: &Task) -> Vec<Fit> {

@@ -1,5 +1,8 @@
 //! Releases in, messages out. Every series expects 1,000 deaths a week, give or take 30.
 
+mod publishers;
+mod waves;
+
 use chrono::TimeDelta;
 
 use super::notice::News;
@@ -35,6 +38,10 @@ struct Timeline {
     recipients: Vec<Recipient>,
     silences: Vec<Silence>,
     country: Country,
+    pipeline: Pipeline,
+    /// Each series' counts, as of every cycle so far.
+    versions: BTreeMap<SeriesKey, Versions>,
+    watch: Option<Watch>,
     episodes: Vec<Episode>,
     /// Of the last cycle.
     news: Vec<News>,
@@ -47,6 +54,9 @@ impl Timeline {
             recipients: vec![recipient("ann", &[], Level::High)],
             silences: Vec::new(),
             country: Country { area: Area::from_static("BE"), series: Vec::new() },
+            pipeline: Pipeline::with_defaults("office").unwrap(),
+            versions: BTreeMap::new(),
+            watch: None,
             episodes: Vec::new(),
             news: Vec::new(),
         }
@@ -63,7 +73,14 @@ impl Timeline {
                 predictive: Some(predictive),
                 p_above_1: None,
             };
-            let mut new = Evidence::new(key.clone(), WeekEnd::default(), true, true);
+            let mut new = Evidence::new(
+                key.clone(),
+                WeekEnd::default(),
+                true,
+                &self.pipeline,
+                &self.settings,
+            );
+            new.watched = true;
             new.estimates.insert(
                 "adaptive".into(),
                 (1..99).map(|it| (week(it), estimate.clone())).collect(),
@@ -96,12 +113,21 @@ impl Timeline {
     fn cycle(&mut self, after: i32) -> Vec<String> {
         let judge = Judge {
             settings: &self.settings,
+            pipelines: std::slice::from_ref(&self.pipeline),
             rules: &self.settings.rules(),
             recipients: &self.recipients,
             silences: &self.silences,
             today: week(after).sunday() + TimeDelta::days(10),
             not_before: None,
         };
+        let watch = *self.watch.get_or_insert(Watch { since: judge.today, upgraded: false });
+        for series in &mut self.country.series {
+            let versions = self.versions.entry(series.key.clone()).or_default();
+            for (week, count) in &series.counts {
+                versions.add(*week, judge.today, Some(count.observed));
+            }
+            judge.assess(series, versions, watch);
+        }
         let notified = judge.decide(&self.country, &mut self.episodes);
         let decided = self.episodes.clone();
         assert_eq!(judge.decide(&self.country, &mut self.episodes), []);
@@ -353,7 +379,7 @@ fn a_silence_holds_news_back_until_it_ends() {
     assert_eq!(it.weekly(1, &[HIGH; 3]), ["3: ann opened high W3"]);
     assert!(it.news[0].others.is_empty());
     it.silences.push(silence(7, &[]));
-    assert_eq!(it.weekly(4, &[CALM; 5]), ["8: ann closed high W1"]);
+    assert_eq!(it.weekly(4, &[CALM; 5]), ["8: ann closed high W3"]);
 
     // What began and ended under a silence is never mailed.
     let mut it = Timeline::new("");

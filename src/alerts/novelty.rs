@@ -1,0 +1,59 @@
+//! Which weeks are news: those that have just become known or been revised upwards, however old.
+
+use std::collections::BTreeMap;
+
+use chrono::{NaiveDate, TimeDelta};
+
+use super::{Evidence, Judge};
+use crate::domain::Week;
+use crate::models::nowcast::Versions;
+
+/// A week older than this is history, whenever it comes.
+pub(super) const OLDEST_NEWS_DAYS: i64 = 365;
+/// A revision is news if it adds this share, and more than the count's Poisson noise.
+const REVISED_SHARE: f64 = 0.03;
+
+/// Since when a source has been judged. What was released up to that day was not seen to arrive.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Watch {
+    pub since: NaiveDate,
+    /// Up to that day it was judged by an earlier version of Graunt.
+    pub upgraded: bool,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Novelty {
+    New,
+    /// An earlier version has had its say on the week, so only what is still going on is told.
+    Inherited,
+}
+
+impl Judge<'_> {
+    /// The weeks of a series that can raise an alert today.
+    pub(super) fn news_weeks(
+        &self,
+        series: &Evidence,
+        versions: &Versions,
+        watch: Watch,
+    ) -> BTreeMap<Week, Novelty> {
+        // A series that joins a source later brings its own history.
+        let loaded = versions.first_day().map_or(watch.since, |first| first.max(watch.since));
+        let lately = loaded.max(self.today - TimeDelta::days(self.settings.recent_days()));
+        let novelty = |week: Week, deaths: f64| {
+            let changed_after = |day| {
+                versions.count_on(week, day).is_none_or(|before| {
+                    deaths - before > (REVISED_SHARE * before).max(before.abs().sqrt())
+                })
+            };
+            let age = (self.today - series.week_end.last_day(week)).num_days();
+            let is_news =
+                age <= series.current_days || (age <= OLDEST_NEWS_DAYS && changed_after(lately));
+            is_news.then(|| match watch.upgraded && !changed_after(watch.since) {
+                true => Novelty::Inherited,
+                false => Novelty::New,
+            })
+        };
+        let counts = series.counts.iter().filter(|(week, _)| Some(**week) >= self.not_before);
+        counts.filter_map(|(week, count)| Some((*week, novelty(*week, count.observed)?))).collect()
+    }
+}

@@ -1,0 +1,49 @@
+//! When a later week of an episode is worth another message, at the same level.
+
+use super::evidence::Sample;
+use super::notice::Change;
+use super::{Alert, Country};
+use crate::domain::WeekSpan;
+
+/// An excess this many times that of the last message is much worse.
+const WORSE: f64 = 1.5;
+/// A trough is under this share of the waves on both sides of it.
+const TROUGH: f64 = 0.5;
+/// A new wave is at least this far above expected, so counts that hover at a threshold make none.
+const LEAST_WAVE: f64 = 0.15;
+/// Either way the rise must come to this share of expected deaths,
+const LEAST_RISE: f64 = 0.1;
+/// and to this many times a week's Poisson noise.
+const LEAST_DEVIATIONS: f64 = 3.0;
+
+/// What `later` adds to a message that gave `told_deaths` for the week of `told`.
+pub(super) fn change_since(
+    country: &Country,
+    told: &Alert,
+    told_deaths: f64,
+    later: &Alert,
+) -> Option<Change> {
+    let yardstick = country.find(later.key())?.yardstick(&later.model);
+    let sample = |alert: &Alert, week| country.sample(alert.key(), yardstick, week);
+    let share = |sample: Sample<'_>, deaths: f64| deaths / sample.estimate.expected.max(1.0) - 1.0;
+    let now = sample(later, later.week()).filter(|_| later.week() >= told.week())?;
+    let height = share(now, now.count.cautious());
+    let least_rise = LEAST_RISE.max(LEAST_DEVIATIONS / now.estimate.expected.max(1.0).sqrt());
+    let mut crest = match sample(told, told.week()) {
+        Some(then) => share(then, told_deaths),
+        None => told.reading.p_score? / 100.0,
+    };
+    let is_worse = height >= (WORSE * crest).max(crest + least_rise);
+
+    let between = WeekSpan { first: told.week(), last: later.week() }.weeks().skip(1);
+    let between = between.filter(|_| later.key().stratum == told.key().stratum);
+    for week in between.filter_map(|week| sample(later, week)) {
+        let low = share(week, week.count.likely());
+        let is_trough = !week.is_incomplete() && low < TROUGH * crest.min(height);
+        if is_trough && height >= LEAST_WAVE.max(low + least_rise) {
+            return Some(Change::Returned);
+        }
+        crest = crest.max(low);
+    }
+    is_worse.then_some(Change::Worsened)
+}

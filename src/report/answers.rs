@@ -1,0 +1,87 @@
+//! The two things that a reader asks of a high week: how heavy is the toll, and how unusual is it
+//! for the time of year? Neither answer gives a second expected count.
+
+use anyhow::Result;
+use serde::Serialize;
+
+use super::Reporter;
+use super::history::WeekFigures;
+use super::wording::{self, Baseline};
+use crate::domain::{SeriesKey, WeekSpan};
+use crate::store::Estimate;
+
+/// A count is far above the usual range if it is this many times as far from expected as the
+/// range's upper limit: a Z-score of about 4.
+const FAR_ABOVE: f64 = 2.0;
+
+/// Each is absent if no model of its kind has a result.
+#[derive(Debug, Default, Serialize)]
+pub struct Answers {
+    heavy: Option<String>,
+    unusual: Option<String>,
+}
+
+impl Reporter<'_> {
+    /// For a week, and the `episode` around it with that episode's deaths.
+    pub(super) fn answers(
+        &self,
+        key: &SeriesKey,
+        week: &WeekFigures,
+        episode: Option<(WeekSpan, f64)>,
+    ) -> Result<Answers> {
+        let models = self.store.model_estimates(key, week.week)?;
+        let seasonal = self.seasonal_model(&models);
+        let usual = match week.baseline {
+            Baseline::Expected => week.expected,
+            Baseline::QuietYear => {
+                let is_seasonal =
+                    |name: &str| name == seasonal && Baseline::of(name) == Baseline::Expected;
+                models.iter().find(|it| is_seasonal(&it.model)).map(|it| it.expected)
+            }
+        };
+        let mut answers = Answers { heavy: None, unusual: usual.and_then(|it| unusual(week, it)) };
+        let Some(quiet) = models.iter().find(|it| Baseline::of(&it.model) == Baseline::QuietYear)
+        else {
+            return Ok(answers);
+        };
+        let toll = WeekFigures {
+            expected: Some(quiet.expected),
+            baseline: Baseline::QuietYear,
+            met_a_rule: true,
+            ..week.clone()
+        };
+        let mut heavy =
+            format!("Deaths were {}, one with no epidemic or heatwave.", toll.verdict());
+        // Where a quiet year is the baseline, the episode's total has been given already.
+        let episode =
+            episode.filter(|(weeks, _)| weeks.len() > 1 && week.baseline == Baseline::Expected);
+        if let Some((weeks, deaths)) = episode {
+            let mut levels = self.store.expected_counts(key, &quiet.model, Some(weeks.first))?;
+            levels.retain(|(week, _)| weeks.contains(*week));
+            let more = deaths - levels.iter().map(|(_, level)| level.value).sum::<f64>();
+            if levels.len() == weeks.len() && more >= 1.0 {
+                let (length, more) = (weeks.len(), wording::count(more));
+                heavy += &format!(
+                    " Over the {length} weeks, {more} more people died than in such a year."
+                );
+            }
+        }
+        answers.heavy = Some(heavy);
+        Ok(answers)
+    }
+}
+
+fn unusual(week: &WeekFigures, usual: Estimate) -> Option<String> {
+    let (excess, reach) = (week.best_count() - usual.value, usual.interval?.upper - usual.value);
+    let answer = if excess > FAR_ABOVE * reach {
+        "Very: the count is far above the usual range for the time of year."
+    } else if excess > reach {
+        "The count is above the usual range for the time of year."
+    } else if week.is_lower_bound() {
+        "So far the count is not above the usual range for the time of year, but more deaths are to be reported."
+    } else {
+        "Not very: the count is not above the usual range for the time of year, which allows for \
+         the epidemics and heat of earlier years."
+    };
+    Some(answer.to_owned())
+}
