@@ -10,6 +10,10 @@ use super::{Country, Evidence, Judge};
 use crate::config::Rule;
 use crate::domain::{Level, SeriesKey, Week, WeekSpan};
 
+/// A baseline that has moved by less than this share was merely fitted again, as after an upgrade,
+/// and that withdraws nothing. One that has moved further had learned from wrong counts.
+const REFIT_DRIFT: f64 = 0.1;
+
 /// Stored as JSON, from which the view `alerts` picks its columns by these names.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Alert {
@@ -115,13 +119,21 @@ impl Alert {
     }
 
     pub(super) fn repeats(&self, other: &Self) -> bool {
-        (self.week(), self.level, &self.rule, self.key())
-            == (other.week(), other.level, &other.rule, other.key())
+        self.is_alike(other) && self.rule == other.rule
     }
 
-    /// Whether a week is still high enough to keep this alert, or its episode, alive.
+    /// Of the same series, week and level.
+    pub(super) fn is_alike(&self, other: &Self) -> bool {
+        (self.week(), self.level, self.key()) == (other.week(), other.level, other.key())
+    }
+
+    /// Whether a week is still high enough to keep this alert's episode alive.
     pub(super) fn is_held_by(&self, sample: Sample<'_>) -> Option<bool> {
-        let deaths = sample.count.likely().max(sample.count.observed);
+        self.is_held_at(sample, 1.0)
+    }
+
+    fn is_held_at(&self, sample: Sample<'_>, scale: f64) -> Option<bool> {
+        let deaths = scale * sample.count.likely().max(sample.count.observed);
         self.thresholds.holding().reached_by(sample, deaths)
     }
 
@@ -130,8 +142,10 @@ impl Alert {
     pub(super) fn lost_week(&self, judge: &Judge<'_>, country: &Country) -> Option<Week> {
         let series =
             country.find(self.key()).filter(|_| self.reading.week_ending <= judge.today)?;
+        let drift = self.today(country).map(|it| it.estimate.expected / self.reading.expected);
+        let scale = drift.filter(|drift| (drift - 1.0).abs() < REFIT_DRIFT).unwrap_or(1.0).max(1.0);
         self.run().weeks().rev().find(|week| {
-            let held = series.sample(&self.model, *week).and_then(|it| self.is_held_by(it));
+            let held = series.sample(&self.model, *week).and_then(|it| self.is_held_at(it, scale));
             !series.counts.contains_key(week) || held == Some(false)
         })
     }

@@ -177,7 +177,15 @@ impl<'a> Audience<'a> {
             return Some(self.tell(change, gravest(country, alerts.into_iter())?, heard.clone()));
         };
         let change = |alert| waves::change_since(country, told, deaths, alert);
-        let lead = gravest(country, alerts.into_iter().filter(|it| change(it).is_some()))?;
+        alerts.retain(|it| change(it).is_some());
+        let top = gravest(country, alerts.iter().copied())?;
+        // Beside a baseline that expects influenza, a week that is worse may not look it.
+        let percent = |alert: &Alert| alert.reading.p_score.unwrap_or_default();
+        let same_week = alerts.iter().copied().filter(|it| it.is_alike(top));
+        let plainest = same_week.max_by(|a, b| percent(a).total_cmp(&percent(b)));
+        let hides_it =
+            change(top) == Some(Change::Worsened) && percent(top) < waves::WORSE * percent(told);
+        let lead = plainest.filter(|_| hides_it).unwrap_or(top);
         Some(self.tell(change(lead)?, lead, heard.clone()))
     }
 

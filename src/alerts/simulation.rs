@@ -14,8 +14,8 @@ use crate::models::{self, Series, Settings, Task};
 
 const SIZES: [f64; 5] = [5.0, 30.0, 200.0, 1000.0, 10_000.0];
 const SERIES_OF_EACH_SIZE: u64 = 20;
-/// The first year watched has five years behind it, and the last has ten.
-const YEARS_BEFORE: i32 = 5;
+/// The first year watched has three years behind it, and the last has eight.
+const YEARS_BEFORE: i32 = 3;
 const YEARS_WATCHED: i32 = 6;
 const RISE_WEEKS: i32 = 6;
 
@@ -44,14 +44,8 @@ fn deaths(size: f64, rng: &mut Xoshiro256PlusPlus) -> Timeline<Week> {
 }
 
 /// With each watched year forecast as in the cycle, and no counts yet.
-fn forecast(stratum: Stratum, deaths: &Timeline<Week>, model: &str) -> Evidence {
-    let built = models::build(model, &Settings::default()).unwrap();
+fn forecast(stratum: Stratum, deaths: &Timeline<Week>, names: &[&str]) -> Evidence {
     let series = [Series::new(stratum.clone(), deaths.clone())];
-    let of_year = |offset| {
-        let task = Task { span: year(offset), exclusions: Exclusions::default() };
-        models::run(built.as_ref(), &series, &task).remove(0).outcome.unwrap().weeks
-    };
-    let weeks = (YEARS_BEFORE..YEARS_BEFORE + YEARS_WATCHED).flat_map(of_year);
     let key = SeriesKey { source: "simulated".parse().unwrap(), stratum };
     let mut evidence = Evidence::new(
         key,
@@ -61,9 +55,17 @@ fn forecast(stratum: Stratum, deaths: &Timeline<Week>, model: &str) -> Evidence 
         &AlertsConfig::default(),
     );
     evidence.watched = true;
-    evidence
-        .estimates
-        .insert(model.into(), weeks.map(|it| (it.week, Estimate::from(&it))).collect());
+    for model in names {
+        let built = models::build(model, &Settings::default()).unwrap();
+        let of_year = |offset| {
+            let task = Task { span: year(offset), exclusions: Exclusions::default() };
+            models::run(built.as_ref(), &series, &task).remove(0).outcome.unwrap().weeks
+        };
+        let weeks = (YEARS_BEFORE..YEARS_BEFORE + YEARS_WATCHED).flat_map(of_year);
+        evidence
+            .estimates
+            .insert((*model).into(), weeks.map(|it| (it.week, Estimate::from(&it))).collect());
+    }
     evidence
 }
 
@@ -163,13 +165,14 @@ fn false_alarms_are_rare_and_rises_are_caught() {
     println!(
         "| Model | Rules | Deaths a week | False alarms | 10% caught | week | 20% caught | week |"
     );
-    for model in ["adaptive", "euromomo", "farrington"] {
+    for names in [&["adaptive", "quiet"][..], &["euromomo"], &["farrington"]] {
+        let model = names[0];
         let settings = ["", own_limit]
             .map(|rules| toml::from_str(&format!("model = '{model}'\n{rules}")).unwrap());
         let both_ways = |seed: u64| {
             let size = SIZES[(seed / SERIES_OF_EACH_SIZE) as usize];
             let calm = deaths(size, &mut Xoshiro256PlusPlus::seed_from_u64(seed));
-            let evidence = forecast(Stratum::total(Area::all()), &calm, model);
+            let evidence = forecast(Stratum::total(Area::all()), &calm, names);
             settings.each_ref().map(|it| trial(it, evidence.clone(), &calm, size, seed)).into()
         };
         let seeds = (0..SERIES_OF_EACH_SIZE * SIZES.len() as u64).into_par_iter();
@@ -207,8 +210,13 @@ fn twenty_series_of_one_country_do_not_multiply_the_mail() {
         deaths.push(Timeline::sum(&deaths.iter().collect::<Vec<_>>()));
         let ages = (0..20).map(|age| AgeBand::between(age, age).unwrap()).chain([AgeBand::ALL]);
         let strata = ages.map(|age| Stratum { age, ..Stratum::total(Area::all()) });
-        let series =
-            strata.zip(&deaths).map(|(stratum, it)| forecast(stratum, it, "adaptive")).collect();
+        let series = strata
+            .zip(&deaths)
+            .map(|(stratum, it)| {
+                let names = &["adaptive", "quiet"][..1 + usize::from(stratum.is_total())];
+                forecast(stratum, it, names)
+            })
+            .collect();
         let mut country = Country { area: Area::all(), series };
         settings.each_ref().map(|it| openings(it, &mut country, &deaths, watched()).len()).into()
     };

@@ -6,7 +6,7 @@ use super::{Alert, Country};
 use crate::domain::WeekSpan;
 
 /// An excess this many times that of the last message is much worse.
-const WORSE: f64 = 1.5;
+pub(super) const WORSE: f64 = 1.5;
 /// A trough is under this share of the waves on both sides of it.
 const TROUGH: f64 = 0.5;
 /// A new wave is at least this far above expected, so counts that hover at a threshold make none.

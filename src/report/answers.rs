@@ -14,6 +14,9 @@ use crate::store::Estimate;
 /// range's upper limit: a Z-score of about 4.
 const FAR_ABOVE: f64 = 2.0;
 
+/// An excess over a quiet year is given in figures if it is this many times the one already told.
+const PLAINLY_MORE: f64 = 1.2;
+
 /// Each is absent if no model of its kind has a result.
 #[derive(Debug, Default, Serialize)]
 pub struct Answers {
@@ -22,12 +25,12 @@ pub struct Answers {
 }
 
 impl Reporter<'_> {
-    /// For a week, and the `episode` around it with that episode's deaths.
+    /// For a week, and the `episode` around it with its deaths and those of the same baseline.
     pub(super) fn answers(
         &self,
         key: &SeriesKey,
         week: &WeekFigures,
-        episode: Option<(WeekSpan, f64)>,
+        episode: Option<(WeekSpan, f64, f64)>,
     ) -> Result<Answers> {
         let models = self.store.model_estimates(key, week.week)?;
         let seasonal = self.seasonal_model(&models);
@@ -50,16 +53,23 @@ impl Reporter<'_> {
             met_a_rule: true,
             ..week.clone()
         };
-        let mut heavy =
-            format!("Deaths were {}, one with no epidemic or heatwave.", toll.verdict());
-        // Where a quiet year is the baseline, the episode's total has been given already.
-        let episode =
-            episode.filter(|(weeks, _)| weeks.len() > 1 && week.baseline == Baseline::Expected);
-        if let Some((weeks, deaths)) = episode {
+        // Two figures that differ by a hair would only puzzle.
+        let differs = |toll: f64, told: f64| toll > PLAINLY_MORE * told;
+        let is_led_by_toll = week.baseline == Baseline::QuietYear;
+        let size = match toll.excess().zip(week.excess()) {
+            Some((toll, told))
+                if !is_led_by_toll && !differs(toll, told) && !differs(told, toll) =>
+            {
+                "about as far above a quiet year".to_owned()
+            }
+            _ => toll.verdict(),
+        };
+        let mut heavy = format!("Deaths were {size}, one with no epidemic or heatwave.");
+        if let Some((weeks, deaths, expected)) = episode.filter(|it| it.0.len() > 1) {
             let mut levels = self.store.expected_counts(key, &quiet.model, Some(weeks.first))?;
             levels.retain(|(week, _)| weeks.contains(*week));
             let more = deaths - levels.iter().map(|(_, level)| level.value).sum::<f64>();
-            if levels.len() == weeks.len() && more >= 1.0 {
+            if levels.len() == weeks.len() && differs(more, (deaths - expected).max(1.0)) {
                 let (length, more) = (weeks.len(), wording::count(more));
                 heavy += &format!(
                     " Over the {length} weeks, {more} more people died than in such a year."
@@ -76,7 +86,7 @@ fn unusual(week: &WeekFigures, usual: Estimate) -> Option<String> {
     let answer = if excess > FAR_ABOVE * reach {
         "Very: the count is far above the usual range for the time of year."
     } else if excess > reach {
-        "The count is above the usual range for the time of year."
+        "Fairly: the count is above the usual range for the time of year."
     } else if week.is_lower_bound() {
         "So far the count is not above the usual range for the time of year, but more deaths are to be reported."
     } else {

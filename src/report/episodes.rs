@@ -16,6 +16,8 @@ use crate::store::EpisodeSummary;
 pub struct OpenEpisode {
     pub level: Level,
     pub headline: String,
+    /// The week of the headline, and how long ago it was.
+    when: String,
     /// The peak, the total so far and the newest week.
     account: String,
     /// A sentence on the newest week.
@@ -81,8 +83,11 @@ impl Reporter<'_> {
                 "Whether deaths are still high is not known.".to_owned(),
             ),
         };
-        let whole = episode.totals.map(|(deaths, _)| (episode.weeks, deaths));
-        let answers = peak.as_ref().map(|peak| self.answers(&episode.lead, peak, whole));
+        let whole = episode.totals.map(|(deaths, expected)| (episode.weeks, deaths, expected));
+        let answers = peak
+            .as_ref()
+            .filter(|_| episode.level > Level::Watch)
+            .map(|peak| self.answers(&episode.lead, peak, whole));
         let unsettled = status.history.get(episode.weeks.last).is_some_and(|it| it.incomplete);
         let current = status.current.ok();
         let said = episode.weeks.len() == 1 && peak.is_some();
@@ -96,13 +101,15 @@ impl Reporter<'_> {
             None => [Some(present.clone()), total.clone(), None],
         };
 
+        let headlined = peak.or_else(|| current.clone());
         Ok(OpenEpisode {
             level: episode.level,
             headline,
             account: account.into_iter().flatten().collect::<Vec<_>>().join(" "),
             present,
             answers: answers.transpose()?.unwrap_or_default(),
-            headlined: peak.or_else(|| current.clone()),
+            when: headlined.as_ref().map(|it| self.dated(it)).unwrap_or_default(),
+            headlined,
             total: total.unwrap_or_default(),
             link,
             lead: episode.lead.clone(),

@@ -53,6 +53,12 @@ impl<'a> Reporter<'a> {
         (self.now.date_naive() - ending).num_days()
     }
 
+    /// `Week ending 28 June 2026 (2026-W26), 8 weeks ago`.
+    fn dated(&self, week: &history::WeekFigures) -> String {
+        let (ending, ago) = (wording::date(week.ending), wording::ago(self.age(week.ending)));
+        format!("Week ending {ending} ({}), {ago}", week.week)
+    }
+
     /// Up to this age a source's week speaks for the present.
     fn current_days(&self, source: &SourceId) -> i64 {
         let alerts = &self.config.alerts;

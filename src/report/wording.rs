@@ -149,16 +149,11 @@ pub fn estimate_with(estimate: Estimate, number: fn(f64) -> String) -> String {
     number(estimate.value) + &range.unwrap_or_default()
 }
 
-/// `five-year mean` for one that averages so many `years`, and otherwise `serfling model`.
-pub fn model(name: &str, years: Option<f64>) -> String {
+/// `five-year mean`.
+pub fn average(model: &str, years: f64) -> String {
     const SPELT: [&str; 8] = ["two", "three", "four", "five", "six", "seven", "eight", "nine"];
-    match years {
-        Some(years) => {
-            let spelt = (years as usize).checked_sub(2).and_then(|index| SPELT.get(index));
-            format!("{}-year {name}", spelt.map_or_else(|| count(years), |it| (*it).to_owned()))
-        }
-        None => format!("{name} model"),
-    }
+    let spelt = (years as usize).checked_sub(2).and_then(|index| SPELT.get(index));
+    format!("{}-year {model}", spelt.map_or_else(|| count(years), |it| (*it).to_owned()))
 }
 
 /// `17 April 2020`.

@@ -2,6 +2,7 @@
 
 use chrono::{NaiveDate, TimeDelta};
 
+use crate::support::register::reads;
 use crate::support::{Mail, Sandbox, StandIn, shared_file, weekly_csv};
 
 const FIRST_MONDAY: &str = "2011-01-03";
@@ -119,6 +120,71 @@ fn weeks_that_are_old_or_have_not_ended_raise_nothing() {
 }
 
 #[test]
+fn a_late_batch_is_told_in_the_past_tense_and_a_replay_follows_the_rhythm() {
+    let town = Town::new("");
+    town.publish(13, &[]);
+    town.run(18);
+    town.publish(26, &[(15, 1.3)]);
+    let [alert] = &town.run(31)[..] else { panic!("not one alert") };
+    reads(&alert.text, &["town: deaths were", "have since eased", "(2019-W15), 17 weeks ago"]);
+    assert!(town.run(32).is_empty());
+
+    let line = "replay --input town.csv --from 2019-W01 --to 2019-W26 --delay-days 45 --release-every-days 92";
+    let replay = town.0.run_line(line).exits(0);
+    assert_eq!(
+        [replay.column("date"), replay.column("change")],
+        [["2019-08-14"], ["opened-and-closed"]]
+    );
+}
+
+#[test]
+fn history_is_not_mailed_when_it_is_imported_read_again_or_rebuilt() {
+    let town = Town::new("");
+    assert!(town.release(40, &[(20, 2.0)]).is_empty());
+    // Beside an earlier release, the surge looks as if it had come with the later one.
+    town.0.write("old.csv", weekly_csv(FIRST_MONDAY, WEEKS_BEFORE_2019 + 10, |_, count| count));
+    town.0.run(&["import", "town", "old.csv", "--released", &day(10), "--now", &day(41)]).exits(0);
+    town.0.run(&["reread", "town", "--now", &day(41)]).exits(0);
+    let rebuilt = town.0.without_database();
+    rebuilt.run(&["rebuild", "--now", &day(41)]).exits(0);
+    for sandbox in [&town.0, &rebuilt] {
+        assert_eq!(sandbox.value::<i64>("SELECT count(*) FROM releases WHERE state = 'stored'"), 2);
+        assert_eq!(sandbox.value::<i64>("SELECT count(*) FROM alerts"), 0);
+    }
+}
+
+#[test]
+fn an_alert_is_corrected_when_its_series_has_no_count_left() {
+    let town = Town::new("");
+    assert_eq!(town.release(20, &[(20, 1.3)]).len(), 1);
+    town.0.run(&["reject", "town", "--release", "1", "--now", &day(21)]).exits(0);
+    assert_eq!(town.0.value::<i64>("SELECT count(*) FROM weekly_deaths"), 0);
+    reads(&town.0.outbox("alert")[1].subject, &["Correction for town: the count was withdrawn"]);
+    assert_eq!(town.0.rows("SELECT state FROM episodes"), ["withdrawn"]);
+}
+
+#[test]
+fn a_heavy_toll_that_comes_each_year_gets_both_answers_and_no_expected_count() {
+    let town = Town::new("");
+    let winter = |week: &str, count: f64| {
+        let bad_year = week[..4].parse::<u32>().unwrap() % 2 == 1;
+        if bad_year && ("W04"..="W09").contains(&&week[5..]) { 1.27 * count } else { count }
+    };
+    town.0.write("town.csv", weekly_csv(FIRST_MONDAY, WEEKS_BEFORE_2019 + 5, winter));
+    let [alert] = &town.run(5)[..] else { panic!("not one alert") };
+    reads(&alert.subject, &["% above a quiet year"]);
+    reads(&alert.text, &["How heavy?", "no epidemic or heatwave", "How unusual?", "time of year"]);
+    let (story, _) = alert.text.split_once("Data:").unwrap();
+    assert!(!story.contains("expect"), "{story}");
+}
+
+#[test]
+fn a_rise_after_an_empty_week_is_told_as_a_possible_backlog() {
+    let alerts = Town::new("").release(20, &[(19, 0.0), (20, 2.0)]);
+    reads(&alerts[0].text, &["The week before had no deaths reported", "backlog"]);
+}
+
+#[test]
 fn each_recipient_gets_one_message_about_their_own_areas() {
     let town = Town::new(
         "[mail]\nto = ['all@example.org']
@@ -214,16 +280,37 @@ fn panel(from: &str, to: &str) -> Option<Vec<(String, String)>> {
 }
 
 #[test]
-fn twenty_countries_get_at_most_one_episode_in_three_ordinary_years() {
-    let Some(episodes) = panel("2010-W01", "2019-W52") else { return };
-    assert!(3 * episodes.len() <= 20 * 10, "{}", episodes.len());
-    // The heat of July 2010 in Finland, and the influenza of 2018 in Germany.
-    for (country, during) in [("FI", "2010-W28".."2010-W32"), ("DE", "2018-W07".."2018-W12")] {
-        assert!(
-            episodes.iter().any(|it| it.0 == country && during.contains(&it.1.as_str())),
-            "{country}"
-        );
+fn surges_that_the_season_or_an_open_episode_hid_are_told() {
+    let Some(file) = shared_file("data/eurostat/weekly_panel_2000-2025.derived.csv") else {
+        return;
+    };
+    for (country, from, during) in [
+        ("ES", "2003-W20", ["2003-W31", "2003-W34"]),
+        ("FI", "2010-W20", ["2010-W28", "2010-W31"]),
+        ("DE", "2018-W01", ["2018-W07", "2018-W11"]),
+        ("DE", "2018-W20", ["2018-W30", "2018-W32"]),
+        ("ES", "2020-W09", ["2021-W01", "2021-W04"]),
+        ("PT", "2020-W09", ["2021-W01", "2021-W04"]),
+    ] {
+        let input = ["replay", "--input", file.to_str().unwrap(), "--area", country];
+        let replay =
+            Sandbox::new().run(&[&input[..], &["--from", from, "--to", during[1]]].concat());
+        let replay = replay.exits(0);
+        let mut news = replay.column("change").into_iter().zip(replay.column("week"));
+        let is_told = news.any(|(change, week)| change != "closed" && week.as_str() >= during[0]);
+        assert!(is_told, "{country} {during:?}: {}", replay.stdout);
     }
+}
+
+#[test]
+fn twenty_countries_get_at_most_three_messages_in_two_ordinary_years() {
+    let Some(file) = shared_file("data/eurostat/weekly_panel_2000-2025.derived.csv") else {
+        return;
+    };
+    let args =
+        ["replay", "--input", file.to_str().unwrap(), "--from", "2010-W01", "--to", "2019-W52"];
+    let messages = Sandbox::new().run(&args).exits(0).column("change").len();
+    assert!((100..=300).contains(&messages), "{messages}");
 }
 
 #[test]
@@ -242,7 +329,38 @@ fn england_and_wales_are_caught_by_week_14_and_never_for_a_bank_holiday() {
     let sandbox = Sandbox::with_mirror(&stand_in.url);
     sandbox.run(&["run", "--now", "2020-04-28", "--only", "ons"]).exits(0);
     let found = openings(&sandbox, &["--from", "2019-W01", "--to", "2020-W16"]);
-    assert_eq!(found, [("GB-EAW".to_owned(), "2020-W14".to_owned())]);
+    // London's toll opens the episode, a week before the country's.
+    assert_eq!(found, [("GB-EAW".to_owned(), "2020-W13".to_owned())]);
+}
+
+#[test]
+fn the_winter_of_2022_is_told_in_england_and_wales() {
+    let Some(stand_in) = StandIn::start(&["--as-of", "2023-01-31"]) else { return };
+    let sandbox = Sandbox::with_mirror(&stand_in.url);
+    // A replay makes its own fits.
+    sandbox.write("pipelines/ons.toml", "fit = []");
+    sandbox.run(&["run", "--now", "2023-01-31", "--only", "ons"]).exits(0);
+    let replay = sandbox.run_line("replay --model adaptive --from 2022-W30 --to 2023-W02").exits(0);
+    let [areas, changes, weeks] = ["area", "change", "week"].map(|name| replay.column(name));
+    let is_told = (0..areas.len()).any(|row| {
+        areas[row] == "GB-EAW" && changes[row] != "closed" && weeks[row].as_str() >= "2022-W50"
+    });
+    assert!(is_told, "{}", replay.stdout);
+}
+
+#[test]
+fn eurostats_batch_of_august_2026_is_told_a_week_after_it_came_out() {
+    let Some(file) = shared_file("data/eurostat/demo_r_mwk_ts_2026-08-17.json") else { return };
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("pipelines/eurostat.toml", "[[fit]]\nmodels = ['adaptive']\nyears = 1\nseasons = 0");
+    sandbox.run(&["import", "eurostat", file.to_str().unwrap(), "--now", "2026-08-24"]).exits(0);
+    let [alert] = &sandbox.outbox("alert")[..] else { panic!("not one alert") };
+    reads(&alert.text, &["France: deaths peaked", "8 weeks ago", "16,132", "Germany", "23,932"]);
+    assert!(!alert.text.contains("Portugal"), "its winter is history");
+    let bulletin = sandbox.outbox("bulletin").remove(0).text;
+    reads(&bulletin, &["Belgium: deaths peaked at", "3,139 people died"]);
+    assert!(bulletin.matches("incomplete").count() <= 3, "{bulletin}");
 }
 
 #[test]

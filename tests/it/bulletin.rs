@@ -112,6 +112,22 @@ fn a_source_that_has_stopped_is_late_and_not_calm() {
 }
 
 #[test]
+fn calm_is_claimed_only_of_a_newest_week_that_a_rule_judged() {
+    for pipeline in ["provisional_weeks = 1", "watch = [{ areas = ['NL'] }]"] {
+        let bulletin = bulletin_on(&belgium(pipeline), MONDAY);
+        assert_eq!(bulletin.subject, "Weekly bulletin: the newest week cannot be judged");
+        reads(&bulletin.text, &["1. Belgium: newest week not judged"]);
+        assert!(!bulletin.text.to_lowercase().contains("no alert"), "{}", bulletin.text);
+    }
+}
+
+#[test]
+fn weeks_that_were_old_when_they_were_released_are_complete() {
+    let bulletin = bulletin_on(&belgium("provisional_weeks = 4"), "2017-10-23");
+    reads(&bulletin.subject, &["no alert; Belgium", "2017-W35"]);
+}
+
+#[test]
 fn an_incomplete_week_is_not_read_as_a_fall_but_can_show_a_rise() {
     let register = Register::new("provisional_weeks = 1");
     let newest = |name, by| area_rows(name, TO_W35, 1.0, &[("2017-W35", by)]);

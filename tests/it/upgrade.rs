@@ -58,6 +58,22 @@ fn an_upgrade_keeps_everything_and_sends_nothing_again() {
 }
 
 #[test]
+fn an_upgrade_tells_of_a_surge_that_is_running_and_not_of_one_that_is_over() {
+    let sandbox = released_installation();
+    // As if the release had missed Rivertown too. Hilltown's summer is recent, and over.
+    let db = rusqlite::Connection::open(sandbox.path("graunt-data/graunt.db")).unwrap();
+    db.execute_batch("DELETE FROM told; DELETE FROM alert; DELETE FROM episode").unwrap();
+    drop(db);
+    let settings = std::fs::read_to_string(sandbox.path("graunt.toml")).unwrap();
+    sandbox.write("graunt.toml", settings + "[alerts]\nrecent_weeks = 15");
+    for _ in 0..2 {
+        sandbox.run_on(TODAY).exits(1);
+    }
+    assert_eq!(sandbox.rows("SELECT country, change FROM notifications"), ["Rivertown|opened"]);
+    assert_eq!(sandbox.rows("SELECT state FROM episodes WHERE country = 'Hilltown'"), ["closed"]);
+}
+
+#[test]
 fn an_upgrade_takes_out_weeks_of_the_future_and_leaves_the_old_archive_readable() {
     let sandbox = released_installation();
     let newest = "SELECT newest_week FROM sources WHERE source = 'parish'";

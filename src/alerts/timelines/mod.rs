@@ -90,6 +90,18 @@ impl Timeline {
         all.iter_mut().find(|it| it.key == key).unwrap()
     }
 
+    /// Gives the total a second model, which expects `share` of what the first does.
+    fn with_model(mut self, model: &str, share: f64) -> Self {
+        let predictive = Predictive::Normal { mean: share * CALM, sd: 30.0 };
+        let mut estimates = self.series(TOTAL).estimates["adaptive"].clone();
+        for estimate in estimates.values_mut() {
+            (estimate.expected, estimate.interval) = (share * CALM, Some(predictive.interval()));
+            estimate.predictive = Some(predictive.clone());
+        }
+        self.series(TOTAL).estimates.insert(model.into(), estimates);
+        self
+    }
+
     fn with_deviation(mut self, sd: f64) -> Self {
         let estimates = self.series(TOTAL).estimates.values_mut().flat_map(BTreeMap::values_mut);
         estimates.for_each(|it| it.predictive = Some(Predictive::Normal { mean: CALM, sd }));
@@ -199,6 +211,33 @@ fn a_small_rise_is_mailed_once_it_has_lasted() {
 fn a_large_rise_is_mailed_at_once_even_where_the_baseline_is_unsure() {
     let mut it = Timeline::new("").with_deviation(110.0);
     assert_eq!(it.weekly(1, &[HIGH, 1300.0]), ["2: ann opened high W2"]);
+}
+
+#[test]
+fn a_heavy_toll_is_told_though_it_is_usual_for_the_season() {
+    let mut it = Timeline::new("").with_deviation(150.0).with_model("quiet", 0.85);
+    assert_eq!(
+        it.weekly(1, &[CALM, 1050.0, 1300.0]),
+        ["2: ann opened high W2", "3: ann rose extreme W3"]
+    );
+    assert_eq!((it.news[0].rule.as_str(), it.news[0].lead.expected), ("extreme-toll", 850.0));
+}
+
+#[test]
+fn only_forecasts_of_their_own_vote() {
+    let others = ["mean", "quiet", "relative-risk", "quantile"];
+    let mut it = others.iter().fold(Timeline::new(""), |it, model| it.with_model(model, 1.0));
+    it.weekly(1, &[HIGH]);
+    assert_eq!((it.news[0].agreement.agreeing, it.news[0].agreement.asked), (1, 1));
+}
+
+#[test]
+fn a_refit_withdraws_nothing_unless_the_baseline_was_far_out() {
+    let mut it = Timeline::new("");
+    it.weekly(1, &[1120.0]);
+    let mut it = it.with_model("adaptive", 1.08);
+    assert_eq!(it.cycle(1), NOTHING);
+    assert_eq!(it.with_model("adaptive", 1.2).cycle(1), ["1: ann withdrawn high W1"]);
 }
 
 #[test]

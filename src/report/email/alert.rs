@@ -6,16 +6,14 @@ use minijinja::value::Serde;
 use serde::Serialize;
 
 use super::compose::Picture;
-use crate::alerts::notice::{
-    Agreement, Change, EpisodeTotal, HighSeries, News, Notice, Opinion, Reading,
-};
-use crate::domain::Level;
+use crate::alerts::notice::{Agreement, Change, EpisodeTotal, HighSeries, News, Notice, Reading};
+use crate::domain::{Level, SeriesKey};
 use crate::mail::{Email, InlineImage, Kind};
 use crate::report::Reporter;
 use crate::report::answers::Answers;
 use crate::report::history::WeekFigures;
 use crate::report::wording::{self, Baseline};
-use crate::store::{Estimate, ModelEstimate};
+use crate::store::Estimate;
 
 /// One country's news.
 #[derive(Debug, Serialize)]
@@ -89,11 +87,16 @@ impl Reporter<'_> {
         };
         let total =
             episode_total(&news.total, lead.baseline).filter(|_| news.change != Change::Withdrawn);
-        let summary = [Some(told), total].into_iter().flatten().collect::<Vec<_>>().join(" ");
-        let stands = !news.count_withdrawn;
-        let whole =
-            (news.total.missing_weeks == 0).then_some((news.total.weeks, news.total.deaths));
         // The news must go out even if the store cannot add to it.
+        let backlog = self.backlog(key, &lead).ok().flatten().filter(|_| !is_correction(news));
+        let summary =
+            [Some(told), total, backlog].into_iter().flatten().collect::<Vec<_>>().join(" ");
+        let stands = !news.count_withdrawn;
+        let whole = (news.total.missing_weeks == 0).then_some((
+            news.total.weeks,
+            news.total.deaths,
+            news.total.expected,
+        ));
         let answers =
             (!is_correction(news)).then(|| self.answers(key, &lead, whole).ok()).flatten();
         let newest =
@@ -109,10 +112,7 @@ impl Reporter<'_> {
             week: lead.week.to_string(),
             when: match news.change {
                 Change::Closed => format!("It peaked in {}, {ago}", lead.when()),
-                _ => format!(
-                    "{}, {ago}",
-                    wording::capitalised(lead.when().trim_start_matches("the "))
-                ),
+                _ => self.dated(&lead),
             },
             summary,
             figures: if stands { key_figures(&lead) } else { Vec::new() },
@@ -149,6 +149,24 @@ impl Reporter<'_> {
         }
     }
 
+    /// A warning, if the week before had so few deaths that this one may be its backlog.
+    fn backlog(&self, key: &SeriesKey, week: &WeekFigures) -> Result<Option<String>> {
+        let counts = self.store.weekly_counts(key, Some(week.week - 1))?;
+        let before = counts.first().filter(|it| it.week == week.week - 1).map(|it| it.deaths);
+        let least = week.expected.and_then(|it| Some(it.interval?.lower.min(it.value / 2.0)));
+        Ok(before.filter(|deaths| Some(*deaths) < least).map(|deaths| {
+            let reported = match deaths.round() {
+                ..=0.0 => "no deaths".to_owned(),
+                _ => format!("only {} deaths", wording::count(deaths)),
+            };
+            format!(
+                "The week before had {reported} reported, so this may be a backlog: the two \
+                 together average {} a week.",
+                wording::count(deaths.midpoint(week.best_count()))
+            )
+        }))
+    }
+
     /// The usual range, and what the other models make of the week.
     fn certainty(&self, news: &News, lead: &WeekFigures) -> String {
         let Reading { series, week, interval, .. } = &news.lead;
@@ -164,11 +182,13 @@ impl Reporter<'_> {
             // The forecasts answer another question, and their counts would rival a quiet year's.
             return late.unwrap_or_default();
         }
-        let forecasts = news.opinions.iter().filter(|it| it.agrees.is_some());
-        let opinions: Vec<String> = forecasts.map(|it| opinion(it, &stored)).collect();
-        let opinions = (!opinions.is_empty())
-            .then(|| format!("{}.", wording::capitalised(&opinions.join("; "))));
-        let sentences = [range, late, agreement(news.agreement), opinions];
+        // Statistical offices compare with an average of earlier years, so readers will meet that.
+        let average = news.opinions.iter().filter(|it| it.agrees.is_some()).find_map(|opinion| {
+            let years = stored.iter().find(|it| it.model == opinion.model)?.years?;
+            let (name, expected) = (wording::average(&opinion.model, years), opinion.expected);
+            Some(format!("For comparison, the {name} expects {}.", wording::count(expected)))
+        });
+        let sentences = [range, late, agreement(news.agreement), average];
         sentences.into_iter().flatten().collect::<Vec<_>>().join(" ")
     }
 
@@ -321,13 +341,4 @@ fn agreement(Agreement { agreeing, asked }: Agreement) -> Option<String> {
         _ => format!("{agreeing} of the {asked} other models find"),
     };
     Some(format!("{who} the count unusually high."))
-}
-
-fn opinion(opinion: &Opinion, stored: &[ModelEstimate]) -> String {
-    let years = stored.iter().find(|it| it.model == opinion.model).and_then(|it| it.years);
-    format!(
-        "the {} expects {}",
-        wording::model(&opinion.model, years),
-        wording::count(opinion.expected)
-    )
 }

@@ -211,7 +211,10 @@ pub fn summary(episodes: &[OpenEpisode], statuses: &[AreaStatus]) -> Summary {
             format!("None of the {all} areas with recent figures has deaths above the usual range.")
         }
         // No share is given: an incomplete week is judged only if it is high, which would inflate it.
-        _ => format!("Deaths are above the usual range in {}.", wording::several(above, "area")),
+        _ => format!(
+            "In the newest week of {}, deaths were above the usual range.",
+            wording::several(above, "area")
+        ),
     };
     let unknown = match statuses.len() - weeks.len() {
         others if others > 0 && !weeks.is_empty() => {
