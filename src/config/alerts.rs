@@ -269,9 +269,9 @@ pub(super) mod tests {
     fn own_rules_join_the_built_in_ones_or_take_their_place() {
         let rules = |text: &str| load(text).unwrap().alerts.rules();
         let own = "[[alerts.rule]]\nname = 'sharp-rise'\nexcess = 500\n";
-        assert_eq!(rules("").len(), 7);
-        assert_eq!(rules(&own.replace("sharp-rise", "mine")).len(), 8);
-        assert_eq!((rules(own).len(), rules(own)[0].excess), (7, Some(500.0)));
+        assert_eq!(rules("").len(), 8);
+        assert_eq!(rules(&own.replace("sharp-rise", "mine")).len(), 9);
+        assert_eq!((rules(own).len(), rules(own)[0].excess), (8, Some(500.0)));
         assert_eq!(rules(&format!("[alerts]\ndefault_rules = false\n{own}")).len(), 1);
     }
 
