@@ -7,6 +7,8 @@ mod forecast;
 pub mod nowcast;
 mod papers;
 mod predictive;
+#[cfg(test)]
+mod properties;
 mod refusal;
 mod scores;
 mod scoring;

@@ -44,7 +44,8 @@ impl Predictive {
         Self::LogNormal { centre: lower.midpoint(upper), scale: (upper - lower) / (2.0 * Z_95) }
     }
 
-    /// The standard normal score with the same tail probability as `count`, if it is finite.
+    /// The standard normal score with the same tail probability as `count`, if it is finite. A
+    /// negative count, as when a running total falls, is a correction and has none.
     pub fn z(&self, count: f64) -> Option<f64> {
         let z = match *self {
             Self::Normal { mean, sd } => (count - mean) / sd,
@@ -60,7 +61,7 @@ impl Predictive {
                 2.0 * distance / (1.0 + (1.0 + 4.0 * stretch * distance.max(0.0)).sqrt())
             }
         };
-        z.is_finite().then_some(z)
+        (count >= 0.0 && z.is_finite()).then_some(z)
     }
 
     /// The counts whose scores lie within ±1.96.

@@ -22,11 +22,14 @@ pub struct Scores {
 impl Scores {
     pub fn of(observed: f64, forecast: &WeekForecast, population: Option<f64>) -> Self {
         let excess = observed - forecast.expected;
+        let ratio = |unit: f64, whole: Option<f64>| {
+            Some(unit * excess / whole.filter(|it| *it > 0.0)?).filter(|it| it.is_finite())
+        };
         Self {
             excess,
-            p_score: (forecast.expected > 0.0).then(|| 100.0 * excess / forecast.expected),
+            p_score: ratio(100.0, Some(forecast.expected)),
             z_score: forecast.predictive.as_ref().and_then(|it| it.z(observed)),
-            per_million: population.filter(|people| *people > 0.0).map(|it| 1e6 * excess / it),
+            per_million: ratio(1e6, population),
             poisson_z: poisson::score(observed, forecast.expected),
             p_score_interval: p_score_interval(observed, forecast),
         }

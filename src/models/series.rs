@@ -35,18 +35,22 @@ impl Series {
         self.deaths.only(|week| week < task.span.first && !task.exclusions.contains(week))
     }
 
-    /// Only what a model with this profile may use to estimate `span`.
+    /// Only what a model with this profile may use to estimate `span`. A negative count is a
+    /// correction of earlier weeks, and says nothing of its own.
     pub fn seen_by(&self, profile: Profile, span: WeekSpan) -> Self {
         let in_sight = |week| match profile.access {
             Access::BeforeSpan => week < span.first,
             Access::ThroughSpan => week <= span.last,
         };
+        let counts = |all: &Timeline<Week>| {
+            all.iter().filter(|(week, count)| in_sight(*week) && *count >= 0.0).collect()
+        };
         Self {
             stratum: self.stratum.clone(),
             counting: self.counting,
             week_end: self.week_end,
-            deaths: self.deaths.only(in_sight),
-            covid: self.covid.only(|week| profile.uses_covid && in_sight(week)),
+            deaths: counts(&self.deaths),
+            covid: if profile.uses_covid { counts(&self.covid) } else { Timeline::default() },
             expected: self.expected.only(|week| week <= span.last),
             population: self.population.only(|week| profile.uses_population && week <= span.last),
         }

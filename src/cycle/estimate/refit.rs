@@ -14,7 +14,7 @@ use crate::models::{self, Forecast, Refusal, ScoredWeek, Series, Task};
 use crate::store::{FitId, FitPlace, FitRecord, KnownFit, PackedForecast, Store};
 
 /// Raised when a change to the code changes how forecasts are scored.
-const SCORING_VERSION: u32 = 1;
+const SCORING_VERSION: u32 = 2;
 /// A forecast is kept for rescoring until its span is this far behind the newest week.
 const KEEP_FORECAST_WEEKS: i32 = 26;
 /// Results to a transaction: few enough that `graunt silence` never waits long.

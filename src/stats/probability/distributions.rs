@@ -23,12 +23,17 @@ pub fn normal_score(ln_tail: f64) -> f64 {
 /// The logarithm of the regularised incomplete beta function, at x = `odds` / (1 + `odds`).
 /// Odds keep both x and 1 - x exact.
 pub fn ln_incomplete_beta(a: f64, b: f64, odds: f64) -> f64 {
-    if odds > (a + 1.0) / (b + 1.0) {
-        return (-ln_incomplete_beta(b, a, odds.recip()).exp()).ln_1p();
-    }
     if !(a > 0.0 && b > 0.0 && odds >= 0.0) {
         return f64::NAN;
     }
+    if odds > (a + 1.0) / (b + 1.0) {
+        return (-ln_lower_beta(b, a, odds.recip()).exp()).ln_1p();
+    }
+    ln_lower_beta(a, b, odds)
+}
+
+/// The same, for an x below about the mean, where the continued fraction converges quickly.
+fn ln_lower_beta(a: f64, b: f64, odds: f64) -> f64 {
     let x = odds / (1.0 + odds);
     // The continued fraction 26.5.8 of Abramowitz and Stegun, by Lentz's method.
     let (mut fraction, mut above, mut below) = (1.0, 1.0, 0.0);
@@ -39,7 +44,7 @@ pub fn ln_incomplete_beta(a: f64, b: f64, odds: f64) -> f64 {
         above = 1.0 + term / above;
         below = 1.0 / (1.0 + term * below);
         fraction *= above * below;
-        if step % 2 == 1 && (above * below - 1.0).abs() < 1e-11 {
+        if !fraction.is_finite() || (step % 2 == 1 && (above * below - 1.0).abs() < 1e-11) {
             break;
         }
     }
