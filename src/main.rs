@@ -23,5 +23,8 @@ mod testing;
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> std::process::ExitCode {
+    if std::env::args_os().nth(1).is_some_and(|it| it == cycle::WORKER_ARGUMENT) {
+        return cycle::work_for_parent();
+    }
     cli::main()
 }

@@ -17,6 +17,7 @@ use url::Url;
 pub use as_of::as_of;
 pub use estimate::inputs::{Input, load_inputs};
 pub use estimate::peaks::load_peak_inputs;
+pub use estimate::workers::{WORKER_ARGUMENT, work_for_parent};
 pub use ingest::import::import;
 pub use ingest::parse::read_local;
 pub use ingest::probe::{ProbedFile, probe};
@@ -29,7 +30,7 @@ pub use status::{SourceHealth, StatusReport};
 use crate::config::{Config, ConfigError};
 use crate::domain::{Clock, Fingerprint, SourceId, Stop, panic_message};
 use crate::store::{DataDir, Store};
-use estimate::{links, nowcast, peaks, plan, refit};
+use estimate::{faults, links, nowcast, peaks, plan, refit};
 use notify::{alerts, bulletin, health, site};
 
 /// Everything about a run that is not in the database.
@@ -59,6 +60,7 @@ const ESTIMATE: &[(&str, Stage)] = &[
     ("linking sources", links::update),
     ("fitting models", refit::update),
     ("finding peaks", peaks::update),
+    ("checking the fits", faults::report),
     ("correcting late reports", nowcast::update),
 ];
 

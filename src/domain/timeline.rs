@@ -1,6 +1,7 @@
 //! Values over consecutive weeks or days, with gaps.
 
 use chrono::{Datelike, NaiveDate};
+use serde::{Deserialize, Serialize};
 
 use super::Week;
 
@@ -31,7 +32,7 @@ impl Step for NaiveDate {
 }
 
 /// Built by collecting `(period, value)` pairs in any order. It starts and ends with a value.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Timeline<P> {
     first: Option<P>,
     values: Vec<Option<f64>>,

@@ -19,6 +19,7 @@ use std::fmt::Debug;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
 pub use forecast::{Figure, Forecast, Interval, Total, WeekForecast};
 pub use papers::peaks;
@@ -139,14 +140,14 @@ pub enum Cadence {
 }
 
 /// The weeks to estimate, and the weeks not to learn from.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Task {
     pub span: WeekSpan,
     pub exclusions: Exclusions,
 }
 
 /// The result for one series, or for a sum of series that a joint model forms.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Fit {
     pub stratum: Stratum,
     pub outcome: Result<Forecast, Refusal>,

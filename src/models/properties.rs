@@ -13,7 +13,13 @@ use crate::stats::probability::poisson;
 
 fn config(cases: u32) -> ProptestConfig {
     let rng_seed = RngSeed::Fixed(1662);
-    ProptestConfig { cases, rng_seed, failure_persistence: None, max_shrink_iters: 0, ..ProptestConfig::default() }
+    ProptestConfig {
+        cases,
+        rng_seed,
+        failure_persistence: None,
+        max_shrink_iters: 0,
+        ..ProptestConfig::default()
+    }
 }
 
 fn odd_count() -> impl Strategy<Value = f64> {
@@ -32,7 +38,8 @@ fn odd_series() -> impl Strategy<Value = Series> {
     (any::<u64>(), scale, runs).prop_map(|(seed, scale, runs)| {
         let ordinary = simulated("2014-W01..2019-W13", seed, 300.0, 0.03);
         let spoil = |(index, (week, count)): (usize, (_, f64))| {
-            let run = runs.iter().find(|(start, length, _)| (*start..start + length).contains(&index));
+            let run =
+                runs.iter().find(|(start, length, _)| (*start..start + length).contains(&index));
             (week, run.map_or(scale * count, |(_, _, odd)| *odd))
         };
         Series {

@@ -1,11 +1,14 @@
 //! Why a model gives no result for a series.
 
 use std::any::Any;
+use std::borrow::Cow;
 
-#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+use serde::{Deserialize, Serialize};
+
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error, Serialize, Deserialize)]
 pub enum Refusal {
     #[error("too little history: needs {needed} {unit}, has {found}")]
-    TooShort { needed: usize, found: usize, unit: &'static str },
+    TooShort { needed: usize, found: usize, unit: Cow<'static, str> },
     #[error("gaps in the series: {0}")]
     Gaps(String),
     #[error("too few deaths: {0}")]
@@ -20,6 +23,8 @@ pub enum Refusal {
     NotConverged(String),
     #[error("the model failed, which is a fault in Graunt: {0}")]
     Panicked(String),
+    #[error("the process that fitted it {0}")]
+    Crashed(String),
 }
 
 impl Refusal {
@@ -34,6 +39,7 @@ impl Refusal {
             Self::Unsuited(_) => "unsuited",
             Self::NotConverged(_) => "not-converged",
             Self::Panicked(_) => "panicked",
+            Self::Crashed(_) => "crashed",
         }
     }
 

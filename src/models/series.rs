@@ -1,10 +1,12 @@
 //! What a model is given.
 
+use serde::{Deserialize, Serialize};
+
 use super::{Access, Profile, Task};
 use crate::domain::{Counting, Stratum, Timeline, Week, WeekEnd, WeekSpan};
 
 /// Weekly deaths of one stratum, with what else is known of it. Any timeline may be empty.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Series {
     pub stratum: Stratum,
     pub counting: Counting,

@@ -3,7 +3,7 @@
 use std::io::Read;
 
 use anyhow::Result;
-use chrono::{DateTime, Utc};
+use chrono::{DateTime, NaiveDate, Utc};
 use flate2::Compression;
 use flate2::read::{DeflateDecoder, DeflateEncoder};
 use rusqlite::params;
@@ -60,6 +60,17 @@ pub struct FitRecord {
     pub forecast: Option<PackedForecast>,
 }
 
+/// A fit, or a search for peaks, that panicked or crashed.
+#[derive(Debug, Clone)]
+pub struct Fault {
+    pub series: SeriesId,
+    pub key: SeriesKey,
+    pub model: String,
+    pub reason: String,
+    pub crashed: bool,
+    pub day: NaiveDate,
+}
+
 /// A forecast as it is stored: compressed JSON.
 #[derive(Debug, Clone)]
 pub struct PackedForecast(Vec<u8>);
@@ -105,6 +116,39 @@ impl Store {
                 })
             },
         )
+    }
+
+    pub fn faults(&self) -> Result<Vec<Fault>> {
+        self.rows(
+            "SELECT series_id, source, model, reason, refusal = 'crashed', fitted_at, area, sex, age
+             FROM (SELECT series_id, model, refusal, reason, fitted_at FROM fit
+                   UNION ALL
+                   SELECT series_id, 'peaks', refusal, reason, fitted_at FROM peak_analysis)
+             JOIN series ON id = series_id
+             WHERE refusal IN ('panicked', 'crashed') ORDER BY source, area, sex, age, model",
+            [],
+            |row| {
+                Ok(Fault {
+                    series: row.get(0)?,
+                    key: SeriesKey { source: row.get(1)?, stratum: stratum(row)? },
+                    model: row.get(2)?,
+                    reason: row.get(3)?,
+                    crashed: row.get(4)?,
+                    day: row.get::<_, Timestamp>(5)?.0.date_naive(),
+                })
+            },
+        )
+    }
+
+    /// Makes a series' crashed fits stale.
+    pub fn outdate_crashes(&self, series: SeriesId) -> Result<()> {
+        for table in ["fit", "peak_analysis"] {
+            let sql = format!(
+                "UPDATE {table} SET input_digest = '' WHERE series_id = ?1 AND refusal = 'crashed'"
+            );
+            self.execute(&sql, [series])?;
+        }
+        Ok(())
     }
 
     pub fn packed_forecast(&self, fit: FitId) -> Result<Option<PackedForecast>> {

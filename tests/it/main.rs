@@ -12,6 +12,7 @@ mod commands;
 mod cycle;
 mod database;
 mod delivery;
+mod isolation;
 mod lee_carter;
 mod operator;
 mod ordinary_files;

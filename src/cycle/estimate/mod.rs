@@ -1,8 +1,10 @@
 //! The second stage: from stored figures to results. All that it writes can be made again.
 
+pub mod faults;
 pub mod inputs;
 pub mod links;
 pub mod nowcast;
 pub mod peaks;
 pub mod plan;
 pub mod refit;
+pub mod workers;

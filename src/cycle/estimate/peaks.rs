@@ -3,11 +3,11 @@
 use anyhow::Result;
 use rayon::prelude::*;
 
+use super::workers::Workers;
 use super::{plan, refit};
 use crate::config::{ConfigError, FitRule, Pipeline};
 use crate::cycle::Cycle;
 use crate::domain::{Area, Fingerprint, Grain, Measure, SeriesKey, SourceId, Week};
-use crate::models::Refusal;
 use crate::models::peaks::{self, Counts, Peaks};
 use crate::store::{PeakRecord, SeriesId, Store};
 
@@ -86,6 +86,7 @@ fn update_source(cycle: &mut Cycle<'_>, pipeline: &Pipeline, headlined: &[Area])
     let rule_for = |key: &SeriesKey| rules.iter().find(|it| plan::applies(it.0, key, headlined));
     let inputs = load_peak_inputs(store, pipeline, &|key| rule_for(key).is_some())?;
     let mut known = store.peak_fingerprints(&pipeline.name)?;
+    let workers = Workers::new(&context.stop);
     let analyse = |input: &PeakInput| {
         let &(rule, model) = rule_for(&input.key)?;
         let years = rule.years.map_or(i32::MAX, |years| years.get().into());
@@ -95,27 +96,24 @@ fn update_source(cycle: &mut Cycle<'_>, pipeline: &Pipeline, headlined: &[Area])
             .with(&(peaks::VERSION, model, &settings))
             .with_timeline(&observed)
             .finish();
-        let stale =
-            known.get(&input.id) != Some(&input_fingerprint) && !context.stop.is_requested();
-        let record = || PeakRecord {
+        if known.get(&input.id) == Some(&input_fingerprint) {
+            return None;
+        }
+        let record = |outcome| PeakRecord {
             series: input.id,
             settings,
             input_fingerprint,
             observed,
-            outcome: counts.analyse(model),
+            outcome,
         };
-        stale.then(record)
+        Some(workers.find_peaks(model, counts).transpose()?.map(record))
     };
     let records: Vec<_> = inputs.par_iter().map(analyse).collect();
     for (input, record) in inputs.iter().zip(records) {
         known.remove(&input.id);
-        let Some(record) = record else { continue };
+        let Some(record) = record.transpose()? else { continue };
         store.transaction(|| store.replace_peaks(&record, context.clock.now()))?;
         cycle.outcome.of(&pipeline.name).fits += 1;
-        if let Err(panic @ Refusal::Panicked(_)) = &record.outcome {
-            let problem = format!("{}, {}: {panic}", peaks::NAME, input.key.stratum);
-            cycle.outcome.fail_source(&pipeline.name, problem);
-        }
     }
     if context.stop.is_requested() {
         return Ok(());

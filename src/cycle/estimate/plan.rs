@@ -22,6 +22,10 @@ impl Configured<'_> {
     }
 }
 
+pub fn settings(rule: &FitRule) -> Settings {
+    rule.settings().collect()
+}
+
 /// As `--set` would give them, separated by spaces.
 pub fn settings_text(rule: &FitRule) -> String {
     rule.settings().map(|(key, value)| format!("{key}={value}")).collect::<Vec<_>>().join(" ")
@@ -34,7 +38,7 @@ pub fn misset(pipeline: &Pipeline, model: &str, error: &SettingsError) -> Config
 pub fn models(pipeline: &Pipeline) -> Result<Vec<Configured<'_>>, ConfigError> {
     let mut configured = Vec::new();
     for rule in &pipeline.fit {
-        let settings: Settings = rule.settings().collect();
+        let settings = settings(rule);
         for name in rule.models.iter().filter(|name| *name != peaks::NAME) {
             let model = models::build(name, &settings).map_err(|it| misset(pipeline, name, &it))?;
             configured.push(Configured { name, rule, model });

@@ -6,11 +6,13 @@ use std::sync::mpsc;
 use anyhow::Result;
 use rayon::prelude::*;
 
+use super::faults;
 use super::plan::{self, Job};
+use super::workers::Workers;
 use crate::config::Pipeline;
 use crate::cycle::{Cycle, Input, load_inputs};
 use crate::domain::{Area, Exclusions, Fingerprint, Measure, SeriesKey, SourceId, Stratum};
-use crate::models::{self, Forecast, Refusal, ScoredWeek, Series, Task};
+use crate::models::{self, Forecast, ScoredWeek, Series, Task};
 use crate::store::{FitId, FitPlace, FitRecord, KnownFit, PackedForecast, Store};
 
 /// Raised when a change to the code changes how forecasts are scored.
@@ -21,6 +23,7 @@ const KEEP_FORECAST_WEEKS: i32 = 26;
 const BATCH: usize = 256;
 
 pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
+    faults::retry_crashes(cycle)?;
     for_each_source(cycle, "fitting models", update_source)
 }
 
@@ -36,6 +39,7 @@ pub fn for_each_source(
         let headlined: Vec<Area> = ours.map(|it| it.area.clone()).collect();
         if let Err(error) = work(cycle, pipeline, &headlined) {
             cycle.outcome.fail_source(&pipeline.name, format!("{doing}: {error:#}"));
+            cycle.outcome.failed_stages.push(format!("{doing} for {}: {error:#}", pipeline.name));
         }
     }
     Ok(())
@@ -182,18 +186,22 @@ fn carry_out(
     exclusions: &Exclusions,
 ) -> Result<()> {
     let Cycle { context, store, progress, .. } = *cycle;
+    let workers = &Workers::new(&context.stop);
     std::thread::scope(|scope| {
         let (sender, results) = mpsc::sync_channel(BATCH);
         scope.spawn(move || {
             let unless_stopped = work.par_iter().filter(|_| !context.stop.is_requested());
-            unless_stopped.try_for_each(|it| sender.send((it, make(it, pipeline, exclusions))).ok())
+            unless_stopped
+                .try_for_each(|it| sender.send((it, make(workers, it, pipeline, exclusions))).ok())
         });
         let (mut results, mut done) = (results.into_iter().peekable(), 0);
         while results.peek().is_some() {
             let batch: Vec<_> = results.by_ref().take(BATCH).collect();
             done += batch.len();
             store.transaction(|| {
-                batch.into_iter().try_for_each(|(work, made)| write(cycle, work, made?))
+                batch.into_iter().try_for_each(|(work, made)| {
+                    made?.map_or(Ok(()), |made| write(cycle, work, made))
+                })
             })?;
             progress.fits(&pipeline.name, done, work.len());
         }
@@ -201,7 +209,13 @@ fn carry_out(
     })
 }
 
-fn make(work: &Work<'_>, pipeline: &Pipeline, exclusions: &Exclusions) -> Result<Vec<Made>> {
+/// `None` after a request to stop.
+fn make(
+    workers: &Workers<'_>,
+    work: &Work<'_>,
+    pipeline: &Pipeline,
+    exclusions: &Exclusions,
+) -> Result<Option<Vec<Made>>> {
     let Job { configured, place, members, .. } = work.job;
     let actuals: Vec<Series> = members.iter().map(|it| it.series.clone()).collect();
     let score = |stratum: &Stratum, forecast: &Forecast, fitted: &[Stratum]| {
@@ -212,11 +226,12 @@ fn make(work: &Work<'_>, pipeline: &Pipeline, exclusions: &Exclusions) -> Result
         let rescore = |(fit, forecast): &(KnownFit, Forecast)| {
             Made::Rescored(fit.id, score(&fit.stratum, forecast, &fitted))
         };
-        return Ok(forecasts.iter().map(rescore).collect());
+        return Ok(Some(forecasts.iter().map(rescore).collect()));
     }
-    let histories: Vec<Series> = members.iter().copied().map(Input::history).collect();
+    let seen = |member: &&Input| member.history().seen_by(configured.model.profile(), place.span);
     let task = Task { span: place.span, exclusions: exclusions.clone() };
-    let fits = models::run(configured.model.as_ref(), &histories, &task);
+    let (settings, series) = (plan::settings(configured.rule), members.iter().map(seen).collect());
+    let Some(fits) = workers.fit(configured.name, settings, series, task)? else { return Ok(None) };
     let fitted = models::fitted_strata(&fits);
     let record = |models::Fit { stratum, outcome }| {
         let forecast = outcome.as_ref().ok();
@@ -235,7 +250,7 @@ fn make(work: &Work<'_>, pipeline: &Pipeline, exclusions: &Exclusions) -> Result
         };
         Ok(Made::Fitted(Box::new(record), weeks))
     };
-    fits.into_iter().map(record).collect()
+    fits.into_iter().map(record).collect::<Result<_>>().map(Some)
 }
 
 fn write(cycle: &mut Cycle<'_>, work: &Work<'_>, made: Vec<Made>) -> Result<()> {
@@ -247,14 +262,7 @@ fn write(cycle: &mut Cycle<'_>, work: &Work<'_>, made: Vec<Made>) -> Result<()> 
         let (id, weeks) = match made {
             Made::Rescored(id, weeks) => (id, weeks),
             Made::Fitted(record, weeks) => {
-                let SeriesKey { source, stratum } = &record.key;
-                cycle.outcome.of(source).fits += 1;
-                if let Some(panic @ Refusal::Panicked(_)) = &record.refusal {
-                    let FitPlace { model, span, .. } = &record.place;
-                    cycle
-                        .outcome
-                        .fail_source(source, format!("{model}, {stratum}, {span}: {panic}"));
-                }
+                cycle.outcome.of(&record.key.source).fits += 1;
                 (store.add_fit(&record, cycle.context.clock.now())?, weeks)
             }
         };

@@ -1,5 +1,7 @@
 //! Tells the operator once when something goes wrong, and once when it is over.
 
+use std::collections::BTreeSet;
+
 use anyhow::Result;
 
 use super::queue;
@@ -31,7 +33,7 @@ struct News {
 pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     let Cycle { context, store, .. } = *cycle;
     let patience = context.config.operations.failures_before_message.get();
-    let mut changed: Vec<(String, Vec<Trouble>)> = Vec::new();
+    let mut changed: Vec<(String, Vec<&str>)> = Vec::new();
     let mut news = Vec::new();
     for health in SourceHealth::of_all(context, store)? {
         let told = told(store, health.source.as_str())?;
@@ -46,22 +48,23 @@ pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
             news.push(recovery(&health, &current));
         }
         if some_ended || !begun.is_empty() {
-            changed.push((health.source.to_string(), current));
+            changed
+                .push((health.source.to_string(), current.iter().map(|it| it.as_str()).collect()));
         }
     }
+    // By stage, so that one that goes on failing does not hide another.
     let faults = &cycle.outcome.failed_stages;
-    if faults.is_empty() != told(store, ITSELF)?.is_empty() {
+    let stages: BTreeSet<&str> = faults.iter().filter_map(|it| it.split(':').next()).collect();
+    if stages != store.told_troubles(ITSELF)?.iter().map(String::as_str).collect() {
         news.push(own_news(faults));
-        changed
-            .push((ITSELF.to_owned(), faults.iter().take(1).map(|_| Trouble::Failing).collect()));
+        changed.push((ITSELF.to_owned(), stages.into_iter().collect()));
     }
     if changed.is_empty() {
         return Ok(());
     }
     store.transaction(|| {
         for (subject, current) in &changed {
-            let names: Vec<&str> = current.iter().map(|it| it.as_str()).collect();
-            store.set_told_troubles(subject, &names)?;
+            store.set_told_troubles(subject, current)?;
         }
         send(context, store, news)
     })

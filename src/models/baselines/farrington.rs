@@ -140,7 +140,9 @@ impl Farrington {
             later = middle;
         }
         match self.years.min(LEAST_YEARS) {
-            needed if found < needed => Err(Refusal::TooShort { needed, found, unit: "years" }),
+            needed if found < needed => {
+                Err(Refusal::TooShort { needed, found, unit: "years".into() })
+            }
             _ => Ok(references),
         }
     }

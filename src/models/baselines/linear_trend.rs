@@ -84,7 +84,7 @@ impl LinearTrend {
             return Err(Refusal::TooShort {
                 needed: LEAST_YEARS,
                 found: years.len(),
-                unit: "years",
+                unit: "years".into(),
             });
         }
         let counts = years.concat();

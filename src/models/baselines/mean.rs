@@ -50,7 +50,7 @@ impl Mean {
             weeks.push(estimate);
         }
         if weeks.is_empty() {
-            return Err(Refusal::TooShort { needed, found: most_found, unit: "years" });
+            return Err(Refusal::TooShort { needed, found: most_found, unit: "years".into() });
         }
         Ok(Forecast { weeks, ..Forecast::default() })
     }

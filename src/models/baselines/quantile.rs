@@ -49,7 +49,7 @@ impl Quantile {
         let whole_years = years.into_iter().rev().filter(|(_, counts)| counts.len() >= LEAST_WEEKS);
         let diagnostics: Vec<Figure> = whole_years.filter_map(of_year).take(self.years).collect();
         if diagnostics.is_empty() {
-            let unit = "weeks of one year";
+            let unit = "weeks of one year".into();
             return Err(Refusal::TooShort { needed: LEAST_WEEKS, found, unit });
         }
         let expected = median(&mut diagnostics.iter().map(|it| it.value).collect::<Vec<_>>());

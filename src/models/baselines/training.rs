@@ -38,7 +38,11 @@ pub fn window(series: &Series, task: &Task, weeks: usize) -> Vec<(Week, f64)> {
 }
 
 pub fn require_weeks(found: usize, needed: usize, unit: &'static str) -> Result<(), Refusal> {
-    if found < needed { Err(Refusal::TooShort { needed, found, unit }) } else { Ok(()) }
+    if found < needed {
+        Err(Refusal::TooShort { needed, found, unit: unit.into() })
+    } else {
+        Ok(())
+    }
 }
 
 pub fn require_deaths(counts: &[(Week, f64)]) -> Result<(), Refusal> {

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
+use serde::{Deserialize, Serialize};
 
 use super::multiscale::{Multiscale, running_sums};
 use super::steps::Steps;
@@ -21,7 +22,7 @@ const LEEWAY: f64 = 0.8;
 const NEAR: f64 = 0.6;
 
 /// The derivative whose total variation is made least.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Derivative {
     /// Gives a piecewise linear function.
     First,
@@ -107,6 +108,9 @@ pub fn smooth(
             return Ok(fit);
         }
         waiting.iter_mut().for_each(|it| it.likely = it.used(&sums) > NEAR * it.most);
+        if !waiting.iter().any(|limit| limit.likely) {
+            return Err(Unsolved("its limits are not finite numbers".into()));
+        }
     }
 }
 

@@ -1,12 +1,13 @@
 //! Daily and weekly series under one type, with a date for every count.
 
 use chrono::NaiveDate;
+use serde::{Deserialize, Serialize};
 
 use super::{Analysis, Peaks};
 use crate::domain::{Timeline, Week, WeekEnd};
 use crate::models::Refusal;
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub enum Counts {
     Daily(Timeline<NaiveDate>),
     /// A week is dated by its last day.

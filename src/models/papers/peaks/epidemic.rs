@@ -1,12 +1,13 @@
 //! An epidemic is a local maximum of the string, from the trough before it to the trough after.
 
 use chrono::NaiveDate;
+use serde::{Deserialize, Serialize};
 
 use crate::domain::{Step, Week, WeekEnd};
 use crate::stats::taut_string::steps::{Plateau, Steps};
 
 /// Any peak: an ordinary winter is one, and so is a heat wave.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Epidemic<P> {
     /// The last period of the trough before.
     pub start: P,

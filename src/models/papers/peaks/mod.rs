@@ -9,6 +9,8 @@ mod tests;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use serde::{Deserialize, Serialize};
+
 pub use counts::Counts;
 pub use epidemic::Epidemic;
 
@@ -29,9 +31,11 @@ const LEAST_VALUES: usize = 20;
 /// Values with a longer gap between them are fitted apart. Some publishers leave out week 53.
 const LONGEST_GAP: i32 = 1;
 const LONGEST_LAG: usize = 500;
+/// Beside a larger count, running sums lose whole deaths to rounding.
+const GREATEST_COUNT: f64 = 1e15;
 
 /// The model with its settings.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Peaks {
     isotonic: bool,
     /// Whether to look for periods and lags in the residuals.
@@ -40,7 +44,7 @@ pub struct Peaks {
 }
 
 /// What was found in a series of days or weeks.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Analysis<P> {
     /// Absent in a stretch that is too short to fit.
     pub fit: Timeline<P>,
@@ -77,6 +81,9 @@ impl Peaks {
 
     fn analyse_stretches<P: Step>(self, deaths: &Timeline<P>) -> Result<Analysis<P>, Refusal> {
         let counts: Vec<(P, f64)> = deaths.iter().collect();
+        if let Some((_, count)) = counts.iter().find(|(_, count)| count.abs() > GREATEST_COUNT) {
+            return Err(Refusal::Unsuited(format!("{count:e} is no number of deaths")));
+        }
         let stretches = counts
             .chunk_by(|(a, _), (b, _)| b.to_index() - a.to_index() <= 1 + LONGEST_GAP)
             .filter(|run| run.len() >= LEAST_VALUES)
@@ -85,7 +92,7 @@ impl Peaks {
         let Some(longest) = stretches.iter().max_by_key(|stretch| stretch.counts.len()) else {
             return Err(match counts.len() {
                 found @ ..LEAST_VALUES => {
-                    Refusal::TooShort { needed: LEAST_VALUES, found, unit: "values" }
+                    Refusal::TooShort { needed: LEAST_VALUES, found, unit: "values".into() }
                 }
                 _ => Refusal::Gaps(format!("no stretch has {LEAST_VALUES} values")),
             });

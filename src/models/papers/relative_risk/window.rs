@@ -65,7 +65,7 @@ impl Framing {
         };
         let mut weeks: Vec<Observed> = counted.iter().filter_map(observed).collect();
         if series.expected.is_empty() && found < needed {
-            return Err(Refusal::TooShort { needed, found, unit: "years" });
+            return Err(Refusal::TooShort { needed, found, unit: "years".into() });
         }
         let require = |weeks: &[Observed], input: &str| {
             let reported = weeks.last().is_some_and(|last| last.week >= task.span.first);

@@ -1,0 +1,32 @@
+//! Fits that failed through no fault of their series: a panic, or the death of their process.
+
+use anyhow::{Result, bail};
+
+use super::{peaks, refit};
+use crate::cycle::Cycle;
+
+/// A crash may be a passing lack of memory, so its fit is tried again, but only once a day.
+pub fn retry_crashes(cycle: &Cycle<'_>) -> Result<()> {
+    let (store, today) = (cycle.store, cycle.context.clock.today());
+    for fault in store.faults()?.iter().filter(|it| it.crashed && it.day != today) {
+        store.transaction(|| {
+            store.outdate_crashes(fault.series)?;
+            store.forget_fingerprint(&refit::stage_name(&fault.key.source))?;
+            store.forget_fingerprint(&peaks::stage_name(&fault.key.source))
+        })?;
+    }
+    Ok(())
+}
+
+/// Fails for as long as any is stored, which is how the operator hears of it and of its end.
+pub fn report(cycle: &mut Cycle<'_>) -> Result<()> {
+    const NAMED: usize = 5;
+    let faults = cycle.store.faults()?;
+    if faults.is_empty() {
+        return Ok(());
+    }
+    let named =
+        faults.iter().take(NAMED).map(|it| format!("{} of {}: {}", it.model, it.key, it.reason));
+    let named = named.collect::<Vec<_>>().join("; ");
+    bail!("{} failed, and can raise no alert: {named}", faults.len())
+}
