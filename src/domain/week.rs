@@ -64,6 +64,15 @@ impl Week {
         WeekSpan { first, last }
     }
 
+    /// Weeks 1 to 26 of its year, or the rest.
+    pub fn half_year(self) -> WeekSpan {
+        let year = self.whole_year();
+        match year.first + 26 {
+            middle if self < middle => WeekSpan { last: middle - 1, ..year },
+            middle => WeekSpan { first: middle, ..year },
+        }
+    }
+
     /// The mortality season around this week: midsummer to midsummer, so that it holds one whole
     /// winter. That is W27 to W26 in the north, and the ISO year in the south.
     pub fn whole_season(self, southern: bool) -> WeekSpan {

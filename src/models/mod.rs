@@ -2,6 +2,7 @@
 //!
 //! A new model is one file that implements [`Model`], and one line in [`MODELS`].
 
+pub mod ageing;
 mod baselines;
 mod forecast;
 pub mod nowcast;
@@ -30,7 +31,7 @@ pub use scoring::{ScoredWeek, actual, fitted_strata, score};
 pub use series::Series;
 pub use settings::{Settings, SettingsError};
 
-use crate::domain::{Exclusions, Stratum, WeekSpan};
+use crate::domain::{Exclusions, Stratum, Week, WeekSpan};
 use baselines::{adaptive, euromomo, farrington, linear_trend, mean, quantile, quiet, serfling};
 use papers::{lee_carter, relative_risk, state_space};
 
@@ -91,6 +92,8 @@ pub struct Profile {
     pub joint: bool,
     pub uses_population: bool,
     pub uses_covid: bool,
+    /// It is not shown the newest weeks while they are short of reports.
+    pub needs_complete_weeks: bool,
 }
 
 impl Profile {
@@ -104,6 +107,16 @@ impl Profile {
             joint: false,
             uses_population: false,
             uses_covid: false,
+            needs_complete_weeks: false,
+        }
+    }
+
+    /// The last week whose deaths the model is shown, if they are known up to `newest`.
+    pub fn last_week_seen(self, span: WeekSpan, newest: Week) -> Week {
+        match self.access {
+            Access::BeforeSpan => span.first - 1,
+            Access::BeforeHalfYear => newest.min(span.last).half_year().first.max(span.first) - 1,
+            Access::ThroughSpan => span.last,
         }
     }
 }
@@ -126,6 +139,8 @@ pub enum Role {
 pub enum Access {
     /// Only those before the span.
     BeforeSpan,
+    /// Those before the half year that the span's counts have reached.
+    BeforeHalfYear,
     /// Those in the span too.
     ThroughSpan,
 }
@@ -157,8 +172,13 @@ pub struct Fit {
 pub fn run(model: &dyn Model, series: &[Series], task: &Task) -> Vec<Fit> {
     let profile = model.profile();
     let visible: Vec<Series> = series.iter().map(|one| one.seen_by(profile, task.span)).collect();
+    run_on_visible(model, &visible, task)
+}
+
+/// The same, for series that have been through [`Series::seen_by`].
+pub fn run_on_visible(model: &dyn Model, series: &[Series], task: &Task) -> Vec<Fit> {
     let checked = |fit: Fit| Fit { outcome: fit.outcome.and_then(Forecast::if_finite), ..fit };
-    match catch_unwind(AssertUnwindSafe(|| model.fit(&visible, task))) {
+    match catch_unwind(AssertUnwindSafe(|| model.fit(series, task))) {
         Ok(fits) => fits.into_iter().map(checked).collect(),
         Err(panic) => {
             let refusal = Refusal::from_panic(panic.as_ref());

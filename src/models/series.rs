@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Access, Profile, Task};
+use super::{Profile, Task};
 use crate::domain::{Counting, Stratum, Timeline, Week, WeekEnd, WeekSpan};
 
 /// Weekly deaths of one stratum, with what else is known of it. Any timeline may be empty.
@@ -12,6 +12,8 @@ pub struct Series {
     pub counting: Counting,
     pub week_end: WeekEnd,
     pub deaths: Timeline<Week>,
+    /// The first of the newest weeks that are still short of reports.
+    pub incomplete_from: Option<Week>,
     /// Reported COVID-19 deaths.
     pub covid: Timeline<Week>,
     /// A baseline that the user supplied.
@@ -26,6 +28,7 @@ impl Series {
             counting: Counting::default(),
             week_end: WeekEnd::default(),
             deaths,
+            incomplete_from: None,
             covid: Timeline::default(),
             expected: Timeline::default(),
             population: Timeline::default(),
@@ -40,18 +43,18 @@ impl Series {
     /// Only what a model with this profile may use to estimate `span`. A negative count is a
     /// correction of earlier weeks, and says nothing of its own.
     pub fn seen_by(&self, profile: Profile, span: WeekSpan) -> Self {
-        let in_sight = |week| match profile.access {
-            Access::BeforeSpan => week < span.first,
-            Access::ThroughSpan => week <= span.last,
-        };
+        let last_seen = profile.last_week_seen(span, self.deaths.last().unwrap_or(span.first));
+        let incomplete_from = self.incomplete_from.filter(|_| profile.needs_complete_weeks);
+        let last_seen = incomplete_from.map_or(last_seen, |first| last_seen.min(first - 1));
         let counts = |all: &Timeline<Week>| {
-            all.iter().filter(|(week, count)| in_sight(*week) && *count >= 0.0).collect()
+            all.iter().filter(|(week, count)| *week <= last_seen && *count >= 0.0).collect()
         };
         Self {
             stratum: self.stratum.clone(),
             counting: self.counting,
             week_end: self.week_end,
             deaths: counts(&self.deaths),
+            incomplete_from,
             covid: if profile.uses_covid { counts(&self.covid) } else { Timeline::default() },
             expected: self.expected.only(|week| week <= span.last),
             population: self.population.only(|week| profile.uses_population && week <= span.last),

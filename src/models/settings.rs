@@ -23,11 +23,22 @@ impl SettingsError {
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Settings {
     given: BTreeMap<String, String>,
+    in_cycle: bool,
     #[serde(skip)]
     asked: Vec<&'static str>,
 }
 
 impl Settings {
+    /// `graunt fit` forecasts one span from its past. The cycle's spans follow one another, and a
+    /// few defaults differ so that their results join up.
+    pub fn for_cycle(self) -> Self {
+        Self { in_cycle: true, ..self }
+    }
+
+    pub fn are_for_cycle(&self) -> bool {
+        self.in_cycle
+    }
+
     /// `None` if the setting was not given.
     pub fn get<T: FromStr<Err: Display>>(
         &mut self,
@@ -86,6 +97,6 @@ impl Settings {
 impl<K: Into<String>, V: Into<String>> FromIterator<(K, V)> for Settings {
     fn from_iter<I: IntoIterator<Item = (K, V)>>(pairs: I) -> Self {
         let given = pairs.into_iter().map(|(key, value)| (key.into(), value.into())).collect();
-        Self { given, asked: Vec::new() }
+        Self { given, ..Self::default() }
     }
 }

@@ -16,6 +16,7 @@ pub struct StoredSeries {
     pub key: SeriesKey,
     pub week_end: WeekEnd,
     pub last: Period,
+    pub provisional_from: Option<Week>,
     pub population: Option<SeriesId>,
 }
 
@@ -37,6 +38,7 @@ impl Store {
                     key: SeriesKey { source: row.get("source")?, stratum: stratum(row)? },
                     week_end: WeekEnd::from_days_after_sunday(row.get("days_after_sunday")?),
                     last: row.get("last_period")?,
+                    provisional_from: row.get("provisional_from")?,
                     population: row.get("population_id")?,
                 })
             },

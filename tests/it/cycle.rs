@@ -83,7 +83,8 @@ fn a_past_week_is_judged_by_a_baseline_that_had_not_seen_it() {
     let from_2016 = |week: &str, deaths| if week >= "2016" { 2.0 * deaths } else { deaths };
     publish(&hit, &weekly_csv("2010-01-04", 400, from_2016)).exits(0);
     let expected = "SELECT model, week, expected FROM excess
-                    WHERE week LIKE '2016%' AND model IN ('mean', 'serfling', 'adaptive') ORDER BY 1, 2";
+                    WHERE week LIKE '2016%' AND model IN ('mean', 'serfling')
+                       OR week BETWEEN '2015' AND '2016-W26' AND model IN ('adaptive', 'quiet') ORDER BY 1, 2";
     assert!(calm.rows(expected).len() >= 104);
     assert_eq!(calm.rows(expected), hit.rows(expected));
 }

@@ -66,13 +66,13 @@ fn assert_high_weeks(
     assert!(clearly_high + 2 >= seen, "{clearly_high} of {seen}");
 }
 
-/// HMD's pooled file for three countries, to this week of 2027. Germany's starts late.
+/// HMD's pooled file for four countries, to this week of 2027. Two of them start late.
 fn pooled_file(last_week: u32) -> String {
     let mut text = "CountryCode,Year,Week,Sex,D0_14,D15_64,D65_74,D75_84,D85p,DTotal,\
                     R0_14,R15_64,R65_74,R75_84,R85p,RTotal,Split,SplitSex,Forecast\n"
         .to_owned();
     let people = [8e5, 3e6, 5e5, 3e5, 1e5, 4.7e6];
-    for (code, first_year) in [("AUT", 2016), ("BEL", 2016), ("DEUTNP", 2023)] {
+    for (code, first_year) in [("AUT", 2016), ("BEL", 2016), ("DEUTNP", 2023), ("NOR", 2024)] {
         let mut random = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(code.as_bytes()[0].into());
         let exists = |&(year, week): &(i32, u32)| {
             NaiveDate::from_isoywd_opt(year, week, Weekday::Mon).is_some()
@@ -108,7 +108,13 @@ fn the_default_cycle_forecasts_2027_and_says_which_country_it_left_out() {
         "SELECT area, refusal, date(fitted_at) FROM fits
          WHERE {ours} AND first_week = '2027-W01' ORDER BY area"
     );
-    let first = ["AT||2027-04-01", "BE||2027-04-01", "DE|too-short|2027-04-01", "all||2027-04-01"];
+    let first = [
+        "AT||2027-04-01",
+        "BE||2027-04-01",
+        "DE||2027-04-01",
+        "NO|too-short|2027-04-01",
+        "all||2027-04-01",
+    ];
     assert_eq!(sandbox.rows(&fits), first);
     let misses = format!(
         "SELECT max(abs(p_score)) FROM excess WHERE {ours} AND area = 'all' AND week >= '2026-W50'"
@@ -126,4 +132,19 @@ fn the_default_cycle_forecasts_2027_and_says_which_country_it_left_out() {
     assert_eq!(sandbox.rows(&fits), first);
     let newest = format!("SELECT max(week) FROM excess WHERE {ours} AND area = 'all'");
     assert_eq!(sandbox.rows(&newest), ["2027-W09"]);
+}
+
+#[test]
+fn a_default_installation_runs_it_on_eurostats_ages() {
+    let files = ["demo_r_mwk_05_norway.reconstructed.tsv.gz", "demo_pjangroup_2025_sdmx.csv.gz"];
+    let sandbox = Sandbox::new();
+    let mut import = sandbox.command(&["import", "eurostat"]);
+    for name in files {
+        let Some(file) = shared_file(&format!("data/eurostat/{name}")) else { return };
+        import.arg(file);
+    }
+    crate::support::finish(&mut import).exits(0);
+    let ages = "SELECT age, abs(avg(p_score)) < 15 FROM excess
+                WHERE model = 'lee-carter' AND sex = 'all' GROUP BY age";
+    assert_eq!(sandbox.rows(ages), ["0-64|1", "65+|1", "65-74|1", "75-84|1", "85+|1", "all|1"]);
 }

@@ -41,6 +41,10 @@ fn the_cycle_stores_risks_scores_and_diagnostics() {
     sandbox.run(&["run", "--only", "town", "--now", "2017-09-20"]).exits(0);
 
     assert_eq!(sandbox.value::<i64>("SELECT count(*) FROM relative_risk"), 26);
+    let as_adaptive = "SELECT count(*) FROM excess risk JOIN excess base USING (week)
+                       WHERE risk.model = 'relative-risk' AND base.model = 'adaptive'
+                         AND abs(risk.expected - base.expected) + abs(risk.upper95 - base.upper95) < 1e-6";
+    assert_eq!(sandbox.value::<i64>(as_adaptive), 26);
     for raised in [
         "SELECT week FROM relative_risk WHERE risk_lower95 > 1.2 AND p_above_1 = 1 ORDER BY 1",
         "SELECT week FROM excess WHERE model = 'state-space' AND z_score > 5 ORDER BY 1",

@@ -3,11 +3,12 @@
 use std::collections::HashMap;
 
 use anyhow::Result;
+use chrono::NaiveDate;
 
 use super::links::filler;
 use crate::config::Pipeline;
 use crate::domain::{Area, Grain, Measure, SeriesKey, Stratum, Timeline, Week, WeekSpan};
-use crate::models::Series;
+use crate::models::{Series, ageing};
 use crate::normalize::weekly_population;
 use crate::store::{SeriesId, Store, StoredSeries};
 
@@ -22,18 +23,21 @@ pub struct Input {
     pub series: Series,
     /// Another source's figures for the holes, where a splice is on record. Only for learning from.
     filler: Timeline<Week>,
+    /// The population, projected past its last estimate. Rates use the last estimate itself.
+    projected: Option<Timeline<Week>>,
 }
 
 impl Input {
     /// Of a series that is planned for by itself, and whose fits are not stored.
     pub fn unstored(key: SeriesKey, series: Series) -> Self {
-        Self { id: SeriesId(0), key, series, filler: Timeline::default() }
+        Self { id: SeriesId(0), key, series, filler: Timeline::default(), projected: None }
     }
 
     /// What a model learns from.
     pub fn history(&self) -> Series {
         let deaths = self.filler.iter().chain(self.series.deaths.iter()).collect();
-        Series { deaths, ..self.series.clone() }
+        let population = self.projected.as_ref().unwrap_or(&self.series.population).clone();
+        Series { deaths, population, ..self.series.clone() }
     }
 }
 
@@ -44,20 +48,25 @@ pub fn load_inputs(
     wanted: &dyn Fn(&SeriesKey) -> bool,
 ) -> Result<Vec<Input>> {
     let covid = CovidReports::new(store, pipeline)?;
+    let populations = store.series(None, Measure::Population, Grain::Day)?;
     let load = |stored: StoredSeries| {
         let deaths = store.weekly_values(stored.id)?;
         let donor =
             store.accepted_donor(stored.id)?.map(|id| store.weekly_values(id)).transpose()?;
         let estimates = stored.population.map(|id| store.daily_values(id)).transpose()?;
+        let projected = populations.iter().find(|it| Some(it.id) == stored.population);
+        let projected = projected.map(|own| project(store, own, &populations)).transpose()?;
         let last = stored.last.week();
         let span =
             WeekSpan { first: deaths.first().unwrap_or(last), last: last + POPULATION_AHEAD_WEEKS };
         Ok(Input {
             id: stored.id,
+            projected: projected.map(|it| weekly_population(&it, span)),
             filler: donor.map(|donor| filler(&deaths, &donor)).unwrap_or_default(),
             series: Series {
                 counting: pipeline.counting,
                 week_end: stored.week_end,
+                incomplete_from: stored.provisional_from,
                 covid: covid.of(&stored.key.stratum)?,
                 population: estimates.map(|it| weekly_population(&it, span)).unwrap_or_default(),
                 ..Series::new(stored.key.stratum.clone(), deaths)
@@ -67,6 +76,19 @@ pub fn load_inputs(
     };
     let all = store.series(Some(&pipeline.name), Measure::Deaths, Grain::Week)?;
     all.into_iter().filter(|it| wanted(&it.key)).map(load).collect()
+}
+
+/// One of `all` populations, carried forward with the other ages of its publisher, area and sex.
+fn project(store: &Store, own: &StoredSeries, all: &[StoredSeries]) -> Result<Timeline<NaiveDate>> {
+    let Stratum { area, sex, age } = &own.key.stratum;
+    let is_needed = |other: &&StoredSeries| {
+        let SeriesKey { source, stratum } = &other.key;
+        (source, &stratum.area, stratum.sex) == (&own.key.source, area, *sex)
+            && (other.id == own.id || age.youngest() > 0)
+    };
+    let bands =
+        all.iter().filter(is_needed).map(|it| Ok((it.key.stratum.age, store.daily_values(it.id)?)));
+    Ok(ageing::carried_forward(&bands.collect::<Result<_>>()?, *age))
 }
 
 /// The publisher's own counts where it has any, else those of the one source that its pipeline names.

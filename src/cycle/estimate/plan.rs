@@ -23,7 +23,7 @@ impl Configured<'_> {
 }
 
 pub fn settings(rule: &FitRule) -> Settings {
-    rule.settings().collect()
+    rule.settings().collect::<Settings>().for_cycle()
 }
 
 /// As `--set` would give them, separated by spaces.

@@ -36,7 +36,7 @@ impl Request {
         Ok(match self {
             Self::Fit { model, settings, series, task } => {
                 let model = models::build(model, settings)?;
-                serde_json::to_string(&models::run(model.as_ref(), series, task))?
+                serde_json::to_string(&models::run_on_visible(model.as_ref(), series, task))?
             }
             Self::Peaks(peaks, counts) => serde_json::to_string(&counts.analyse(*peaks))?,
         })
@@ -64,7 +64,7 @@ impl<'a> Workers<'a> {
         Self { stop, idle: Mutex::default(), unavailable: cfg!(test).into() }
     }
 
-    /// Like [`models::run`]. `None` after a request to stop.
+    /// Like [`models::run_on_visible`]. `None` after a request to stop.
     pub fn fit(
         &self,
         model: &str,

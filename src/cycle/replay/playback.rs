@@ -13,7 +13,7 @@ use crate::cycle::estimate::plan::{self, Configured, Job};
 use crate::cycle::judging::KnownSeries;
 use crate::domain::{Exclusions, SeriesKey, Timeline, Week, WeekEnd, WeekSpan};
 use crate::models::nowcast::{Versions, correct};
-use crate::models::{self, Access, Series, Task};
+use crate::models::{self, Series, Task};
 use crate::store::{Basis, FitPlace};
 
 pub(super) struct Playback<'a> {
@@ -124,10 +124,7 @@ impl<'a> Playback<'a> {
         let fits = models::run(model, &histories, &Task { span, exclusions: exclusions.clone() });
         let weeks = fits.into_iter().filter_map(|it| it.outcome.ok()).flat_map(|it| it.weeks);
         Fitted {
-            saw_up_to: match model.profile().access {
-                Access::BeforeSpan => span.first - 1,
-                Access::ThroughSpan => span.last,
-            },
+            saw_up_to: model.profile().last_week_seen(span, job.newest),
             estimates: weeks.map(|it| (it.week, Estimate::from(&it))).collect(),
         }
     }
@@ -148,7 +145,12 @@ impl KnownSeries for Playback<'_> {
         let inputs = [self.input()];
         let mut jobs = plan::jobs(self.models, &inputs, &headlined);
         jobs.retain(|job| job.place.basis != Basis::Season && job.place.span.last >= span.first);
-        self.fits.retain(|place, _| jobs.iter().any(|job| job.place == *place));
+        self.fits.retain(|place, fit| {
+            let sees = |job: &Job<'_>| {
+                job.configured.model.profile().last_week_seen(place.span, job.newest)
+            };
+            jobs.iter().any(|job| job.place == *place && sees(job) == fit.saw_up_to)
+        });
         for job in &jobs {
             let fitted = self
                 .fits

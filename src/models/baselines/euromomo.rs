@@ -2,7 +2,7 @@
 
 use super::loglinear::{LogLinear, Moments};
 use super::training::{require_deaths, require_weeks, window};
-use crate::domain::Week;
+use crate::domain::{Week, WeekSpan};
 use crate::models::{
     Access, Figure, Fit, Forecast, Model, Predictive, Profile, Refusal, Series, Settings,
     SettingsError, Task, WeekForecast, fit_each,
@@ -21,25 +21,46 @@ const CUSUM_LIMIT: f64 = 1.449;
 struct EuroMomo {
     /// `None` leaves the season out for children only.
     seasonal: Option<bool>,
+    /// The CUSUM comes from the earlier years, and does not start at 0.
+    continued: bool,
 }
 
 pub fn build(settings: &mut Settings) -> Result<Box<dyn Model>, SettingsError> {
-    Ok(Box::new(EuroMomo { seasonal: settings.get("seasonal")? }))
+    let continued = settings.choice("cusum", &[("fresh", false), ("continued", true)])?;
+    Ok(Box::new(EuroMomo {
+        seasonal: settings.get("seasonal")?,
+        continued: continued.unwrap_or(settings.are_for_cycle()),
+    }))
 }
 
 impl Model for EuroMomo {
     fn profile(&self) -> Profile {
         // Only the CUSUM looks at the span.
-        Profile { access: Access::ThroughSpan, ..Profile::baseline(1) }
+        Profile { access: Access::ThroughSpan, ..Profile::baseline(2) }
     }
 
     fn fit(&self, series: &[Series], task: &Task) -> Vec<Fit> {
-        fit_each(series, &|one| self.forecast(one, task))
+        fit_each(series, &|one| self.forecast(one, task, self.cusum_before(one, task)))
     }
 }
 
 impl EuroMomo {
-    fn forecast(&self, series: &Series, task: &Task) -> Result<Forecast, Refusal> {
+    /// Where the CUSUM stands when the span begins, each earlier year judged by its own fit.
+    fn cusum_before(&self, series: &Series, task: &Task) -> f64 {
+        let first = series.deaths.first().filter(|_| self.continued);
+        let years = std::iter::successors(first.map(Week::whole_year), |it| {
+            Some((it.last + 1).whole_year())
+        });
+        years.take_while(|year| year.first < task.span.first).fold(0.0, |cusum, year| {
+            let span = WeekSpan { last: year.last.min(task.span.first - 1), ..year };
+            let year =
+                self.forecast(series, &Task { span, exclusions: task.exclusions.clone() }, cusum);
+            let columns = year.iter().flat_map(|it| &it.weeks).flat_map(|it| &it.columns);
+            columns.rev().find(|it| it.name == "cusum").map_or(0.0, |it| it.value)
+        })
+    }
+
+    fn forecast(&self, series: &Series, task: &Task, mut cusum: f64) -> Result<Forecast, Refusal> {
         let southern = series.stratum.area.is_southern();
         let mut counts = window(series, task, WINDOW);
         counts.retain(|(week, _)| {
@@ -51,7 +72,6 @@ impl EuroMomo {
         let harmonics = usize::from(self.seasonal.unwrap_or(!children));
         let fit = LogLinear::fit(&counts, task.span.first, harmonics, &|_| 1.0)?;
 
-        let mut cusum = 0.0;
         let weeks = fit.forecast(task.span).map(|(week, count, sum)| {
             let (centre, scale) = two_thirds(count);
             let limit = |z: f64| (centre + z * scale).powf(1.5);
@@ -92,7 +112,9 @@ fn predictive(count: Moments) -> Predictive {
 
 #[cfg(test)]
 mod tests {
-    use crate::models::baselines::tests::{column, forecast, real_series, series, winter};
+    use crate::models::baselines::tests::{
+        column, forecast, forecast_with, real_series, series, winter,
+    };
 
     #[test]
     fn matches_the_same_regression_in_r() {
@@ -121,6 +143,21 @@ mod tests {
         assert!(weeks.iter().all(|week| (week.expected - 1000.0).abs() < 1e-6));
         let alarms = [0, 1, 2, 9, 10].map(|index| column(&weeks[index], "cusum_alarm"));
         assert_eq!(alarms, [Some(0.0), Some(0.0), Some(1.0), Some(1.0), None]);
+    }
+
+    #[test]
+    fn a_continued_cusum_runs_across_new_year() {
+        let raised = |week: super::Week| (week.year(), week.number()) >= (2018, 50);
+        let deaths =
+            series("2010-W01..2019-W10", |week| if raised(week) { 1030.0 } else { 1000.0 });
+        let cusum = |setting, weeks, index: usize| {
+            let found = forecast_with("euromomo", &[("cusum", setting)], &deaths, weeks).unwrap();
+            column(&found.weeks[index], "cusum").unwrap()
+        };
+        let last_year = cusum("continued", "2018-W01..2018-W52", 51);
+        let [fresh, continued] =
+            ["fresh", "continued"].map(|it| cusum(it, "2019-W01..2019-W10", 0));
+        assert!(last_year > 1.5 && (continued - last_year - fresh).abs() < 1e-9);
     }
 
     #[test]

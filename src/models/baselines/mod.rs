@@ -3,11 +3,13 @@
 pub mod adaptive;
 mod curve;
 pub mod euromomo;
+mod exposure;
 pub mod farrington;
 pub mod holidays;
 pub mod linear_trend;
 mod loglinear;
 pub mod mean;
+mod origin;
 pub mod quantile;
 pub mod quiet;
 pub mod serfling;

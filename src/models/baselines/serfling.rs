@@ -1,7 +1,8 @@
 //! A trend and harmonics, fitted by quasi-Poisson regression (after Serfling 1963).
 
+use super::exposure::exposure;
 use super::loglinear::{LogLinear, Moments};
-use super::training::{exposure, newest_years};
+use super::training::newest_years;
 use crate::models::{
     Figure, Fit, Forecast, Model, Predictive, Profile, Refusal, Series, Settings, SettingsError,
     Task, fit_each,
@@ -24,7 +25,7 @@ pub fn build(settings: &mut Settings) -> Result<Box<dyn Model>, SettingsError> {
 
 impl Model for Serfling {
     fn profile(&self) -> Profile {
-        Profile { uses_population: self.population, ..Profile::baseline(1) }
+        Profile { uses_population: self.population, ..Profile::baseline(2) }
     }
 
     fn fit(&self, series: &[Series], task: &Task) -> Vec<Fit> {
@@ -35,7 +36,7 @@ impl Model for Serfling {
 impl Serfling {
     fn forecast(&self, series: &Series, task: &Task) -> Result<Forecast, Refusal> {
         let counts = newest_years(series, task, self.years)?;
-        let population = exposure(series, &counts, task.span);
+        let population = exposure(&series.population, &counts, task.span.last);
         let exposure = |week| population.as_ref().and_then(|it| it.get(week)).unwrap_or(1.0);
         let fit = LogLinear::fit(&counts, task.span.first, self.harmonics, &exposure)?;
 
@@ -65,10 +66,10 @@ mod tests {
     }
 
     #[test]
-    fn follows_the_population_only_if_it_covers_training_and_span() {
+    fn follows_the_population_if_it_covers_two_years_of_training() {
         let mut deaths = series("2010-W01..2018-W52", |_| 200.0);
         let people = |week| if week < span("2019-W01").first { 1e6 } else { 1.5e6 };
-        for (known, wanted) in [("2010-W01..2019-W52", 300.0), ("2015-W01..2019-W52", 200.0)] {
+        for (known, wanted) in [("2010-W01..2019-W52", 300.0), ("2018-W01..2019-W52", 200.0)] {
             deaths.population = series(known, people).deaths;
             let found = forecast("serfling", &deaths, "2019-W01..2019-W52").unwrap();
             assert!((found.weeks[20].expected - wanted).abs() < 1e-3);

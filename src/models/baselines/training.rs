@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use crate::domain::{Timeline, Week, WeekSpan};
+use crate::domain::Week;
 use crate::models::{Refusal, Series, Task};
 
 /// Two years tell a trend from a season.
@@ -67,12 +67,6 @@ fn require_all_seasons(counts: &[(Week, f64)]) -> Result<(), Refusal> {
         }
         _ => Ok(()),
     }
-}
-
-/// The population, if it is known for every week of training and of the span.
-pub fn exposure(series: &Series, counts: &[(Week, f64)], span: WeekSpan) -> Option<Timeline<Week>> {
-    let weeks = counts.iter().map(|(week, _)| *week).chain(span.weeks());
-    weeks.map(|week| Some((week, series.population.get(week).filter(|it| *it > 0.0)?))).collect()
 }
 
 /// The number of equal parts into which [`slot`] cuts the year.

@@ -9,6 +9,7 @@ mod tests;
 
 use super::curve::{self, Design, Fitter, Swings};
 use super::holidays::Holidays;
+use super::origin::Origin;
 use super::training::newest_years;
 use crate::models::{
     Figure, Fit, Forecast, Model, Profile, Refusal, Series, Settings, SettingsError, Task, fit_each,
@@ -23,22 +24,30 @@ const SEASON: [f64; 6] = [0.15, 0.03, 0.013, 0.0075, 0.005, 0.003];
 struct Adaptive {
     years: u32,
     holidays: Holidays,
+    origin: Origin,
+    population: bool,
 }
 
 pub fn build(settings: &mut Settings) -> Result<Box<dyn Model>, SettingsError> {
     Ok(Box::new(Adaptive {
         years: settings.within("years", 2..=30)?.unwrap_or(13),
         holidays: Holidays::read(settings)?,
+        origin: Origin::read(settings)?,
+        population: settings.get("population")?.unwrap_or(true),
     }))
 }
 
 impl Model for Adaptive {
     fn profile(&self) -> Profile {
-        Profile::baseline(1)
+        Profile {
+            access: self.origin.access(),
+            uses_population: self.population,
+            ..Profile::baseline(2)
+        }
     }
 
     fn fit(&self, series: &[Series], task: &Task) -> Vec<Fit> {
-        fit_each(series, &|one| self.forecast(one, task))
+        fit_each(series, &|one| self.origin.forecast(task, |task| self.forecast(one, task)))
     }
 }
 
@@ -66,6 +75,7 @@ impl Adaptive {
             Figure::new("trend_volatility", curve.volatility),
             Figure::new("weeks_set_aside", weeks_set_aside as f64),
             Figure::new("holiday_terms", design.holiday_columns() as f64),
+            Figure::new("population_offset", design.has_population().into()),
         ];
         let weeks = curve.project(&swings, task.span);
         Ok(Forecast { weeks, diagnostics, ..Forecast::default() })

@@ -1,9 +1,10 @@
 use crate::domain::{Counting, Week};
-use crate::models::Series;
 use crate::models::baselines::holidays::{Calendar, Closures};
 use crate::models::baselines::tests::{
     Record, forecast, forecast_with, real_series, scaled, simulated, span,
 };
+use crate::models::{Series, WeekForecast};
+use crate::stats::probability::sample::mean;
 
 fn total(series: &Series, weeks: &str) -> f64 {
     let last = forecast("adaptive", series, weeks).unwrap().weeks.pop();
@@ -74,6 +75,30 @@ fn a_lasting_change_of_level_is_followed() {
         let ratio = total(&scaled(&steady, changed, factor), next) / total(&steady, next);
         assert!((ratio / factor - 1.0).abs() < 0.03, "{ratio} for {factor} in {changed}");
     }
+}
+
+#[test]
+fn a_large_cohort_entering_a_band_is_no_excess() {
+    let start = span("2015-W01").first;
+    let people = |week: Week| (0.04 * f64::from((week - start).max(0)) / Week::PER_YEAR).exp();
+    // The mean Z-score of 2016 to 2019.
+    let drift = |age: &str, known: bool| {
+        let mut band = simulated("2003-W01..2019-W52", 5, 3000.0, 0.03);
+        band.stratum.age = age.parse().unwrap();
+        band.deaths =
+            band.deaths.iter().map(|(week, count)| (week, count * people(week))).collect();
+        band.population =
+            band.deaths.iter().filter(|_| known).map(|(week, _)| (week, people(week))).collect();
+        let found = forecast_with("adaptive", &[("origin", "moving")], &band, "2016-W01..2019-W52");
+        let score = |it: &WeekForecast| it.predictive.as_ref()?.z(band.deaths.get(it.week)?);
+        mean(&found.unwrap().weeks.iter().filter_map(score).collect::<Vec<_>>())
+    };
+    let [known, unknown, of_total] =
+        [drift("75-84", true), drift("75-84", false), drift("all", false)];
+    assert!(
+        known.abs() < 0.25 && unknown < 0.75 && unknown < of_total,
+        "{known} {unknown} {of_total}"
+    );
 }
 
 #[test]

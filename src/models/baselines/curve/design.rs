@@ -1,9 +1,10 @@
 //! The columns of the regression of log deaths, and their priors.
 
 use super::trend::Trend;
-use crate::domain::{Timeline, Week, WeekSpan};
+use crate::domain::{AgeBand, Timeline, Week, WeekSpan};
+use crate::models::baselines::exposure::exposure;
 use crate::models::baselines::holidays::{Closures, Holidays};
-use crate::models::baselines::training::{exposure, harmonics};
+use crate::models::baselines::training::harmonics;
 use crate::models::{Series, Task};
 
 /// What gets a period excluded, such as a pandemic, also changes who is left and when they die.
@@ -26,6 +27,8 @@ pub struct Design {
     harmonics: usize,
     upheavals: Vec<WeekSpan>,
     population: Option<Timeline<Week>>,
+    /// It is an age band whose population is not known.
+    pub has_hidden_cohorts: bool,
     pub trend: Trend,
     /// The prior standard deviation of each column before the trend's.
     pub spreads: Vec<f64>,
@@ -63,11 +66,13 @@ impl Design {
                 SEASON_SHIFT.iter().take(season.len()).flat_map(|spread| [growth * spread; 2]),
             );
         }
+        let population = exposure(&series.population, counts, task.span.last);
         Self {
             closures,
             harmonics: season.len(),
             upheavals,
-            population: exposure(series, counts, task.span),
+            has_hidden_cohorts: population.is_none() && series.stratum.age != AgeBand::ALL,
+            population,
             trend: Trend::new(weeks, counts[counts.len() - 1].0),
             spreads,
         }

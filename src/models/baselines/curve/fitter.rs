@@ -10,6 +10,8 @@ use crate::stats::regression::{LinearFit, NormalEquations};
 
 /// How the deaths of a whole country wander.
 const USUAL: Wander = Wander { level: 0.012, slope: 0.015, bend: 0.0015 };
+/// As large and small cohorts pass through an age band, its growth changes by about 1% a year.
+const WITH_COHORTS: Wander = Wander { bend: 0.008, ..USUAL };
 /// Age bands and small areas can wander more: multiples of [`USUAL`], with their log prior odds.
 const VOLATILITIES: [(f64, f64); 4] = [(1.0, 0.0), (3.0, -2.0), (10.0, -6.0), (30.0, -12.0)];
 const STRAIGHT: Wander = Wander { level: 0.001, slope: 0.02, bend: 0.0 };
@@ -28,6 +30,7 @@ pub struct Fitter<'a> {
     design: &'a Design,
     /// Mean deaths a week for each unit of exposure, to which curves are relative.
     level: f64,
+    wander: Wander,
     /// For each of [`VOLATILITIES`].
     priors: Vec<TrendPrior>,
 }
@@ -55,8 +58,9 @@ impl<'a> Fitter<'a> {
     pub fn new(design: &'a Design, points: &[Point]) -> Result<Self, Refusal> {
         let sum = |part: fn(&Point) -> f64| points.iter().map(part).sum::<f64>();
         let level = sum(|point| point.count) / sum(|point| point.exposure);
-        let priors = VOLATILITIES.iter().map(|(it, _)| TrendPrior::new(design, USUAL.times(*it)));
-        Ok(Self { design, level, priors: priors.collect::<Result<_, _>>()? })
+        let wander = if design.has_hidden_cohorts { WITH_COHORTS } else { USUAL };
+        let priors = VOLATILITIES.iter().map(|(it, _)| TrendPrior::new(design, wander.times(*it)));
+        Ok(Self { design, level, wander, priors: priors.collect::<Result<_, _>>()? })
     }
 
     /// One step of reweighted least squares from the points' present `expected`. Counts more than
@@ -79,7 +83,8 @@ impl<'a> Fitter<'a> {
             ln_volatilities.push((volatility.ln(), ln_odds + prior.ln_normaliser + evidence));
         }
         let volatility = posterior_mean(&ln_volatilities).exp();
-        let fit = self.solve(equations, &TrendPrior::new(self.design, USUAL.times(volatility))?)?;
+        let fit =
+            self.solve(equations, &TrendPrior::new(self.design, self.wander.times(volatility))?)?;
         Ok(Curve { design: self.design, level: self.level, fit, doubt: Vec::new(), volatility })
     }
 

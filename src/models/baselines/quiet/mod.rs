@@ -9,6 +9,7 @@ mod tests;
 
 use super::curve::{self, Design, Fitter, Point, Swings};
 use super::holidays::Holidays;
+use super::origin::Origin;
 use super::training::newest_years;
 use crate::models::{
     Figure, Fit, Forecast, Model, Profile, Refusal, Role, Series, Settings, SettingsError, Task,
@@ -33,6 +34,7 @@ const LOST_TO_CHANCE: f64 = 0.09;
 struct Quiet {
     years: u32,
     holidays: Holidays,
+    origin: Origin,
     population: bool,
 }
 
@@ -40,17 +42,23 @@ pub fn build(settings: &mut Settings) -> Result<Box<dyn Model>, SettingsError> {
     Ok(Box::new(Quiet {
         years: settings.within("years", 2..=30)?.unwrap_or(6),
         holidays: Holidays::read(settings)?,
+        origin: Origin::read(settings)?,
         population: settings.get("population")?.unwrap_or(true),
     }))
 }
 
 impl Model for Quiet {
     fn profile(&self) -> Profile {
-        Profile { role: Role::QuietYear, uses_population: self.population, ..Profile::baseline(1) }
+        Profile {
+            role: Role::QuietYear,
+            access: self.origin.access(),
+            uses_population: self.population,
+            ..Profile::baseline(2)
+        }
     }
 
     fn fit(&self, series: &[Series], task: &Task) -> Vec<Fit> {
-        fit_each(series, &|one| self.forecast(one, task))
+        fit_each(series, &|one| self.origin.forecast(task, |task| self.forecast(one, task)))
     }
 }
 

@@ -22,6 +22,8 @@ use crate::models::{Fit, Model, Profile, Refusal, Series, Settings, SettingsErro
 struct LeeCarter {
     areas: Option<Areas>,
     years: i32,
+    /// Training is cut short to take in a country that has this many years.
+    least_years: Option<usize>,
     held: trend::Held,
     walks: Option<Walks>,
     paths: usize,
@@ -44,6 +46,9 @@ pub fn build(settings: &mut Settings) -> Result<Box<dyn Model>, SettingsError> {
     Ok(Box::new(LeeCarter {
         areas: settings.get("areas")?,
         years: settings.within("years", 4..=100)?.unwrap_or(20),
+        least_years: settings
+            .within("least_years", 3..=100)?
+            .or(settings.are_for_cycle().then_some(4)),
         held: trend::Held {
             t0: settings.within("t0", -10_000.0..=10_000.0)?,
             beta: settings.within("beta", 1.0..=100_000.0)?,
@@ -56,12 +61,19 @@ pub fn build(settings: &mut Settings) -> Result<Box<dyn Model>, SettingsError> {
 
 impl Model for LeeCarter {
     fn profile(&self) -> Profile {
-        Profile { joint: true, uses_population: true, ..Profile::baseline(1) }
+        // Its paths start from the last week, so a shortfall there would lower them all.
+        Profile {
+            joint: true,
+            uses_population: true,
+            needs_complete_weeks: true,
+            ..Profile::baseline(2)
+        }
     }
 
     fn fit(&self, series: &[Series], task: &Task) -> Vec<Fit> {
         let named = self.areas.as_ref().map(|areas| &areas.0[..]);
-        let (panel, mut left_out) = Panel::choose(series, task, named, self.years);
+        let (panel, mut left_out) =
+            Panel::choose(series, task, named, self.years, self.least_years);
         let mut fits = self.forecast(&panel, task).unwrap_or_else(|refusal| {
             left_out.extend(panel.countries.iter().map(|it| (it.area.clone(), refusal.clone())));
             Vec::new()

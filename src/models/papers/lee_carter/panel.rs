@@ -28,12 +28,13 @@ pub struct Panel {
 
 impl Panel {
     /// With `named` areas, the panel starts when the last of them does. Otherwise it starts when
-    /// half of the countries have, and the rest are left out.
+    /// half of the countries have, and all that have `least_years`; the rest are left out.
     pub fn choose(
         series: &[Series],
         task: &Task,
         named: Option<&[Area]>,
         years: i32,
+        least_years: Option<usize>,
     ) -> (Self, LeftOut) {
         let mut left_out = LeftOut::new();
         let mut panel = Self::gather(series, task, named, &mut left_out);
@@ -43,7 +44,8 @@ impl Panel {
             panel.keep_one_hemisphere(&mut left_out);
         }
         panel.keep_up_to_date(&mut left_out);
-        let (layout, window) = (panel.layout, panel.window(years, named.is_some()));
+        let least_years = named.map(|_| 0).or(least_years);
+        let (layout, window) = (panel.layout, panel.window(years, least_years));
         panel.keep(&mut left_out, |country| {
             check_history(country, &window)?;
             country.check_rates(layout, &window)
@@ -116,20 +118,27 @@ impl Panel {
         });
     }
 
-    /// The weeks of the newest `years` that at least half of the countries have, or with
-    /// `from_latest_start` only those since all began.
-    fn window(&self, years: i32, from_latest_start: bool) -> Vec<Week> {
+    /// The weeks of the newest `years` that at least half of the countries have, since the start
+    /// of every country that has `least_years` of them.
+    fn window(&self, years: i32, least_years: Option<usize>) -> Vec<Week> {
         let mut present = BTreeMap::<Week, usize>::new();
         for week in self.countries.iter().flat_map(Country::weeks) {
             *present.entry(week).or_default() += 1;
         }
         present.retain(|_, count| 2 * *count >= self.countries.len());
-        let start = self.sorted(|country| country.weeks().next()).pop();
         let Some(&end) = self.sorted(|country| country.weeks().next_back()).first() else {
             return Vec::new();
         };
         let recent = |week: &Week| *week <= end && position(end) - position(*week) < years * YEAR;
-        let begun = |week: &Week| !from_latest_start || Some(*week) >= start;
+        let start_if_long_enough = |country: &Country| {
+            let weeks = country.weeks().filter(recent).count();
+            country
+                .weeks()
+                .next()
+                .filter(|_| least_years.is_some_and(|it| weeks >= it * YEAR as usize))
+        };
+        let start = self.sorted(start_if_long_enough).pop();
+        let begun = |week: &Week| Some(*week) >= start;
         present.into_keys().filter(recent).filter(begun).collect()
     }
 

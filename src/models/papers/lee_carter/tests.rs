@@ -100,7 +100,7 @@ fn simulated_totals_are_the_sums_of_their_parts() {
 
     let series = ["AT", "BE", "CH"].map(|code| country(code, HISTORY)).concat();
     let task = Task { span: "2027-W01..2027-W06".parse().unwrap(), exclusions: Exclusions(vec![]) };
-    let (panel, _) = super::Panel::choose(&series, &task, None, 5);
+    let (panel, _) = super::Panel::choose(&series, &task, None, 5, None);
     let held = super::trend::Held { t0: None, beta: None };
     let dynamics = Dynamics::fit(&panel, task.span, held, None).unwrap();
     for seed in 0..3 {
@@ -205,4 +205,19 @@ fn a_lone_series_that_is_constant_rising_or_short_gets_a_fit_or_a_reason() {
     assert_eq!(code(&lone(HISTORY, |_| 200.0), "2027-W01"), "constant");
     assert_eq!(code(&lone(HISTORY, |_| 0.0), "2027-W01"), "too-few-deaths");
     assert!(fit(&[], "2027-W01", &[]).is_empty());
+}
+
+#[test]
+fn weeks_that_are_short_of_reports_are_not_trained_on() {
+    let late: Week = "2026-W50".parse().unwrap();
+    let expected = |incomplete_from, share: f64| {
+        let report = |cell: Series| {
+            let reported = |(week, count)| (week, if week < late { count } else { share * count });
+            Series { deaths: cell.deaths.iter().map(reported).collect(), incomplete_from, ..cell }
+        };
+        let cells = country("AT", HISTORY).into_iter().map(report).collect();
+        fit(&[cells], "2027-W01..2027-W04", &[])["AT"].as_ref().unwrap().weeks[0].expected
+    };
+    assert!(expected(None, 0.6) < 0.9 * expected(None, 1.0));
+    assert_eq!(expected(Some(late), 0.6), expected(Some(late), 1.0));
 }

@@ -15,6 +15,7 @@ use self::density::Density;
 use self::priors::Priors;
 use self::sampling::Converged;
 use self::window::{Framing, Window};
+use crate::models::baselines::adaptive;
 use crate::models::{
     Access, Cadence, Fit, Model, Profile, Refusal, Role, Series, Settings, SettingsError, Task,
     fit_each,
@@ -26,6 +27,8 @@ const MOST_YEARS: usize = 400;
 struct RelativeRisk {
     priors: Priors,
     framing: Framing,
+    /// The model that gives expected deaths, in place of the mean of earlier years.
+    baseline: Option<Box<dyn Model>>,
     /// All series share one set of hyperparameters.
     pooled: bool,
     /// For each chain.
@@ -36,11 +39,16 @@ struct RelativeRisk {
 }
 
 pub fn build(settings: &mut Settings) -> Result<Box<dyn Model>, SettingsError> {
+    let years = settings.within("years", 1..=MOST_YEARS)?;
+    let on_adaptive = settings.choice("baseline", &[("mean", false), ("adaptive", true)])?;
+    let on_adaptive = on_adaptive.unwrap_or(settings.are_for_cycle() && years.is_none());
+    let as_in_cycle = || adaptive::build(&mut Settings::default().for_cycle());
     Ok(Box::new(RelativeRisk {
+        baseline: on_adaptive.then(as_in_cycle).transpose()?,
         priors: Priors::read(settings)?,
         framing: Framing {
             covid_adjusted: settings.get("covid_adjusted")?.unwrap_or(false),
-            years: settings.within("years", 1..=MOST_YEARS)?.unwrap_or(MOST_YEARS),
+            years: years.unwrap_or(MOST_YEARS),
             lead_in: settings.within("lead_in", 0..=520)?.unwrap_or(0),
         },
         pooled: settings.get("pooled")?.unwrap_or(false),
@@ -53,13 +61,15 @@ pub fn build(settings: &mut Settings) -> Result<Box<dyn Model>, SettingsError> {
 
 impl Model for RelativeRisk {
     fn profile(&self) -> Profile {
+        let baseline = self.baseline.as_ref().map(|model| model.profile());
         Profile {
             role: Role::Risk,
-            version: 1,
+            version: 1 + baseline.map_or(0, |it| it.version),
             access: Access::ThroughSpan,
             cadence: Cadence::Newest(26),
             joint: self.pooled,
-            uses_population: false,
+            uses_population: baseline.is_some_and(|it| it.uses_population),
+            needs_complete_weeks: false,
             uses_covid: self.framing.covid_adjusted,
         }
     }
@@ -69,7 +79,7 @@ impl Model for RelativeRisk {
             return self.fit_together(series, task);
         }
         fit_each(series, &|one| {
-            let window = self.framing.window(one, task)?;
+            let window = self.framing.window(one, task, self.baseline.as_deref())?;
             let fit = self.sample(&[&window])?;
             Ok(self.summarise(&window, &fit.risks, &fit, task.span.first))
         })
@@ -84,7 +94,10 @@ impl RelativeRisk {
 
     /// A series that is refused on its own account stays out of the pool.
     fn fit_together(&self, series: &[Series], task: &Task) -> Vec<Fit> {
-        let windows: Vec<_> = series.iter().map(|one| self.framing.window(one, task)).collect();
+        let windows: Vec<_> = series
+            .iter()
+            .map(|one| self.framing.window(one, task, self.baseline.as_deref()))
+            .collect();
         let pool = self.sample(&windows.iter().flatten().collect::<Vec<_>>());
         let mut done = 0;
         let mut summarise = |window: Window| {

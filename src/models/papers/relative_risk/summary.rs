@@ -1,13 +1,14 @@
 //! Turns one series' draws into its weeks, its totals and its predictive checks.
 
-use rand::SeedableRng;
+use rand::{RngExt, SeedableRng};
+use rand_distr::StandardNormal;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::sampling::Converged;
 use super::window::{Observed, Window};
 use super::{RelativeRisk, counts, prior_check};
 use crate::domain::Week;
-use crate::models::{Figure, Forecast, Predictive, WeekForecast};
+use crate::models::{Figure, Forecast, Predictive, Total, WeekForecast};
 use crate::stats::linear_algebra::cholesky::add_scaled;
 use crate::stats::probability::sample::{mean, quantiles};
 
@@ -30,7 +31,7 @@ impl RelativeRisk {
         let poisson = vec![f64::INFINITY; fit.hyper[0].len()];
         let phis = self.priors.phi.and(fit.hyper.last()).unwrap_or(&poisson);
         let mut forecast = Forecast {
-            weeks: weeks(observed, risks, mean(phis), first),
+            weeks: weeks(observed, risks, mean(phis), first, self.seed),
             total_columns: Vec::new(),
             diagnostics: fit.diagnostics.clone(),
         };
@@ -63,24 +64,38 @@ impl RelativeRisk {
     }
 }
 
-/// The model takes expected deaths as known, so their intervals hold count noise alone. That is too
-/// narrow to score a count against, and there is no Z-score.
-fn weeks(observed: &[Observed], risks: &[Vec<f64>], phi: f64, first: Week) -> Vec<WeekForecast> {
+/// Where expected deaths are taken as known, their intervals hold count noise alone. Where a model
+/// gave them, each draw of the risk is set against a draw of that model's error. Either way the
+/// baseline is borrowed, and there is no Z-score.
+fn weeks(
+    observed: &[Observed],
+    risks: &[Vec<f64>],
+    phi: f64,
+    first: Week,
+    seed: u64,
+) -> Vec<WeekForecast> {
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(!seed);
     let counted = |mean, variance| Predictive::NegativeBinomial { mean, variance };
     let (mut sum, mut variance_of_sum) = (0.0, 0.0);
-    let summarise = |(index, (&Observed { week, expected, .. }, risks)): (i32, (_, &Vec<f64>))| {
+    let summarise = |(index, (observed, risks)): (i32, (&Observed, &Vec<f64>))| {
+        let Observed { week, expected, ordinary, .. } = *observed;
         let variance = expected * (1.0 + expected / phi);
         sum += expected;
         variance_of_sum += variance;
-        let [lower, upper] = quantiles(&mut risks.clone(), [0.025, 0.975]);
-        let above = risks.iter().filter(|risk| **risk > 1.0).count();
+        let in_doubt = |risk: &f64| risk / observed.baseline_error(rng.sample(StandardNormal));
+        let mut doubtful: Vec<f64> = risks.iter().map(in_doubt).collect();
+        let [lower, upper] = quantiles(&mut doubtful, [0.025, 0.975]);
+        let above = doubtful.iter().filter(|risk| **risk > 1.0).count();
+        let total = || match ordinary {
+            Some(_) => Total { expected: sum, interval: None },
+            None => counted(sum, variance_of_sum).for_sum(sum),
+        };
         WeekForecast {
             week,
             expected,
-            interval: Some(counted(expected, variance).interval()),
+            interval: ordinary.or_else(|| Some(counted(expected, variance).interval())),
             predictive: None,
-            running_total: (week == first + index)
-                .then(|| counted(sum, variance_of_sum).for_sum(sum)),
+            running_total: (week == first + index).then(total),
             columns: vec![
                 Figure::new("risk", mean(risks)),
                 Figure::new("risk_lower95", lower),

@@ -25,7 +25,7 @@ fn priors(settings: &[(&str, &str)]) -> Priors {
 fn window(level: f64) -> Window {
     let observed = |(index, week): (i32, Week)| {
         let deaths = (level * f64::from(index % 4) * 0.6).round();
-        Observed { week, deaths, expected: level, baseline: level }
+        Observed { week, deaths, expected: level, baseline: level, ordinary: None }
     };
     let weeks = (0..).zip(span("2020-W01..2020-W12").weeks());
     Window(weeks.filter(|(index, _)| !(3..5).contains(index)).map(observed).collect())

@@ -1,9 +1,10 @@
 //! The weeks that a fit sees, each with its deaths and the deaths that were expected.
 
-use crate::domain::{Week, WeekSpan};
+use crate::domain::{Timeline, Week, WeekSpan};
 use crate::models::baselines::mean::same_week;
 use crate::models::baselines::training::require_weeks;
-use crate::models::{Refusal, Series, Task};
+use crate::models::{Interval, Model, Refusal, Series, Task, run};
+use crate::stats::probability::distributions::Z_95;
 use crate::stats::probability::sample::mean;
 
 /// Fewer weeks than hyperparameters would hand back little but the prior.
@@ -18,6 +19,8 @@ pub struct Observed {
     pub expected: f64,
     /// What the risk multiplies: expected deaths, with reported COVID-19 deaths if adjusted.
     pub baseline: f64,
+    /// The interval of an ordinary week's count, if a model gave `expected`.
+    pub ordinary: Option<Interval>,
 }
 
 impl Observed {
@@ -25,6 +28,17 @@ impl Observed {
     pub fn sketch(&self) -> (f64, f64) {
         let deaths = self.deaths + 0.5;
         ((deaths / self.baseline).ln(), deaths.recip())
+    }
+
+    /// The factor by which the true mean of an ordinary week differs from the baseline, at a
+    /// standard normal score. It spans the model's interval, less the count noise in that.
+    pub fn baseline_error(&self, z: f64) -> f64 {
+        let Some(Interval { lower, upper }) = self.ordinary else { return 1.0 };
+        // On the scale of deaths to the power 2/3, count noise is symmetric.
+        let end = if z < 0.0 { lower } else { upper };
+        let spread = 1.5 * ((end / self.expected).powf(2.0 / 3.0) - 1.0) / Z_95;
+        let error = z * (spread * spread - self.expected.recip()).max(0.0).sqrt();
+        1.0 + error.exp_m1() * self.expected / self.baseline
     }
 }
 
@@ -43,30 +57,43 @@ pub struct Framing {
 }
 
 impl Framing {
-    pub fn window(self, series: &Series, task: &Task) -> Result<Window, Refusal> {
+    /// Expected deaths are the series' own, else those of `model`, else the mean of earlier years.
+    pub fn window(
+        self,
+        series: &Series,
+        task: &Task,
+        model: Option<&dyn Model>,
+    ) -> Result<Window, Refusal> {
         let span = WeekSpan { first: task.span.first - self.lead_in, ..task.span };
         let counted = series.deaths.only(|week| span.contains(week));
         require_weeks(counted.iter().count(), LEAST_WEEKS, "weeks")?;
 
-        let training = series.training(&Task { span, exclusions: task.exclusions.clone() });
-        let needed = self.years.min(LEAST_YEARS);
-        let mut found = 0;
-        let mut expected = |week| {
-            if !series.expected.is_empty() {
-                return series.expected.get(week);
+        let fitted = Task { span, exclusions: task.exclusions.clone() };
+        let observed = |week, expected, ordinary| {
+            Some(Observed {
+                week,
+                deaths: counted.get(week)?,
+                expected,
+                baseline: expected,
+                ordinary,
+            })
+        };
+        let known = |expected: &Timeline<Week>| {
+            expected.iter().filter_map(|(week, expected)| observed(week, expected, None)).collect()
+        };
+        let mut weeks: Vec<Observed> = match model {
+            _ if !series.expected.is_empty() => known(&series.expected),
+            None => known(&self.means(&series.training(&fitted), &counted)?),
+            Some(model) => {
+                let forecast =
+                    run(model, std::slice::from_ref(series), &fitted).remove(0).outcome?;
+                forecast
+                    .weeks
+                    .iter()
+                    .filter_map(|it| observed(it.week, it.expected, it.interval))
+                    .collect()
             }
-            let counts: Vec<f64> = same_week(&training, week).take(self.years).collect();
-            found = found.max(counts.len());
-            (counts.len() >= needed).then(|| mean(&counts))
         };
-        let observed = |(week, deaths)| {
-            let expected = expected(week)?;
-            Some(Observed { week, deaths, expected, baseline: expected })
-        };
-        let mut weeks: Vec<Observed> = counted.iter().filter_map(observed).collect();
-        if series.expected.is_empty() && found < needed {
-            return Err(Refusal::TooShort { needed, found, unit: "years".into() });
-        }
         let require = |weeks: &[Observed], input: &str| {
             let reported = weeks.last().is_some_and(|last| last.week >= task.span.first);
             let reason = format!("{input} for {LEAST_WEEKS} of the weeks {span}");
@@ -93,6 +120,22 @@ impl Framing {
         }
         require(&weeks, "expected deaths above zero")?;
         Ok(Window(weeks))
+    }
+
+    /// Of the same week in earlier years, for each week of `counted` that has enough of them.
+    fn means(
+        self,
+        training: &Timeline<Week>,
+        counted: &Timeline<Week>,
+    ) -> Result<Timeline<Week>, Refusal> {
+        let (needed, mut most_found) = (self.years.min(LEAST_YEARS), 0);
+        let mean_of = |(week, _)| {
+            let counts: Vec<f64> = same_week(training, week).take(self.years).collect();
+            most_found = most_found.max(counts.len());
+            (counts.len() >= needed).then(|| (week, mean(&counts)))
+        };
+        let means = counted.iter().filter_map(mean_of).collect();
+        require_weeks(most_found, needed, "years").map(|()| means)
     }
 }
 
