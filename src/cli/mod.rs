@@ -7,6 +7,7 @@ mod demo;
 mod export;
 mod fit;
 mod init;
+mod inspect;
 mod options;
 mod progress;
 mod releases;
@@ -45,6 +46,8 @@ enum Command {
     Status(status::StatusArgs),
     /// Store files obtained by hand, as if fetched
     Import(run::ImportArgs),
+    /// Show how a table of your own is read, and a pipeline file for it; nothing is stored
+    Inspect(inspect::InspectArgs),
     /// Run one model and print CSV
     Fit(Box<fit::FitArgs>),
     /// Show what today's rules would have sent; nothing is sent or stored
@@ -114,6 +117,7 @@ fn execute(command: Command, options: &Options) -> Result<Exit> {
         Command::Completions(args) => completions::completions(&args),
         Command::Manual(args) => completions::manual(&args),
         Command::Import(args) => run::import(&args, options),
+        Command::Inspect(args) => inspect::inspect(&args, options),
         Command::Fit(args) => fit::fit(&args, options),
         Command::Replay(args) => replay::replay(&args, options),
         Command::Silence(args) => silence::silence(args, options),

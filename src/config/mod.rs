@@ -33,7 +33,10 @@ pub use schedule::Schedule;
 pub use seconds::Seconds;
 pub use secret::secret;
 pub use server::{Listen, ServerConfig};
-pub use table::{DateOrder, DatesAre, DecimalMark, Label, Labels, TableFormat, TableLayout};
+pub use table::{
+    Across, AgesAre, AreasAre, DateOrder, DatesAre, DecimalMark, Label, Labels, OrUnknown,
+    TableFormat, TableLayout,
+};
 
 use crate::domain::{Exclusions, SourceId};
 

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
+use std::str::FromStr;
 
 use serde::Deserialize;
 use serde::de::{Deserializer, Error, SeqAccess, Visitor};
@@ -33,6 +34,19 @@ pub struct TableLayout {
     pub expected: Option<Label>,
     pub population: Option<Label>,
 
+    /// What stands side by side, in a column each.
+    pub across: Option<Across>,
+    /// The headings of columns that are not to be read.
+    pub ignore: Labels,
+    /// Each row is one death.
+    pub rows_are_deaths: Option<bool>,
+
+    /// The year of a table that has no column for it.
+    pub fixed_year: Option<Label>,
+    pub areas_are: Option<AreasAre>,
+    /// The country of which the areas are parts, so that `BE` becomes `CH-BE`.
+    pub country: Option<Area>,
+    pub ages_are: Option<AgesAre>,
     /// The area of a table that has no column for it.
     pub fixed_area: Option<Area>,
     /// Only rows with one of these values under each heading are read.
@@ -40,8 +54,8 @@ pub struct TableLayout {
     /// Rows with one of these values under any of the headings are left out.
     pub skip: BTreeMap<String, Labels>,
     pub areas: BTreeMap<String, Area>,
-    pub sexes: BTreeMap<String, Sex>,
-    pub ages: BTreeMap<String, AgeBand>,
+    pub sexes: BTreeMap<String, OrUnknown<Sex>>,
+    pub ages: BTreeMap<String, OrUnknown<AgeBand>>,
     /// Further words for "total" in any column.
     pub totals: Labels,
     /// Further marks for a figure that is missing.
@@ -50,12 +64,16 @@ pub struct TableLayout {
     /// The last day of a week that does not end on Sunday.
     pub week_ends: Option<WeekEnd>,
     pub dates_are: Option<DatesAre>,
+    /// The number of the first week of a season such as 2019/20.
+    pub season_starts: Option<Label>,
+    /// A week that straddles New Year has a row in each year.
+    pub cut_at_new_year: bool,
     /// Deaths are running totals.
     pub cumulative: bool,
     /// Rows of one series and period are added. Otherwise a repeat is refused.
     pub repeats_are_parts: bool,
     /// A series with no row for a period that the table spans had no deaths then.
-    pub absent_is_zero: bool,
+    pub absent_is_zero: Option<bool>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
@@ -92,6 +110,45 @@ pub enum DatesAre {
     Days,
     WeekStarts,
     WeekEnds,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Across {
+    Years,
+    #[serde(alias = "days")]
+    Weeks,
+    Areas,
+    Ages,
+    Sexes,
+}
+
+/// What a name of two letters stands for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum AreasAre {
+    Countries,
+    Own,
+}
+
+/// What an age that is a bare number stands for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum AgesAre {
+    Years,
+    LowerLimits,
+}
+
+/// A sex or an age band, or `None` for the word `unknown`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct OrUnknown<T>(pub Option<T>);
+
+impl<'de, T: FromStr<Err: fmt::Display>> Deserialize<'de> for OrUnknown<T> {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        let text = String::deserialize(from)?;
+        let known = (text != "unknown").then(|| text.parse()).transpose();
+        known.map(Self).map_err(|error| Error::custom(format!("{error}, or unknown")))
+    }
 }
 
 /// Text from a table. Headings and codes are often numbers, so it needs no quotes.

@@ -46,9 +46,10 @@ impl DateOrder {
             (Some(order), _) => Ok(order),
             (None, None) => Ok(Self::DayFirst),
             (None, Some(cell)) => Err(cell.error(format_args!(
-                "the date {cell} is ambiguous, as no day in its column is above 12. Say whether \
-                 the day (dmy) or the month (mdy) comes first: {}",
-                super::setting("date_order", "dmy")
+                "the date {cell} is ambiguous, as no day in its column is above 12. If the day \
+                 comes first, set {}. If the month does, set {}",
+                super::setting("date_order", "dmy"),
+                super::setting("date_order", "mdy")
             ))),
         }
     }
@@ -147,9 +148,27 @@ pub fn month_number(name: &str) -> Option<u32> {
 /// They need not make a week: 99 stands for an unknown one. The caller must know that the text
 /// is a week, since `2020-04` is also a month.
 pub fn year_and_week(text: &str) -> Option<(i32, u32)> {
-    const WORDS: [&str; 14] = [
-        "", "w", "wk", "week", "u", "uke", "uge", "v", "vecka", "kw", "cw", "s", "semaine",
+    const WORDS: [&str; 20] = [
+        "",
+        "w",
+        "wk",
+        "week",
+        "u",
+        "uke",
+        "uge",
+        "v",
+        "vecka",
+        "kw",
+        "cw",
+        "s",
+        "semaine",
         "semana",
+        "sem",
+        "settimana",
+        "woche",
+        "kalw",
+        "kalenderwoche",
+        "vko",
     ];
     let is_known = |word: &str| WORDS.iter().any(|it| it.eq_ignore_ascii_case(word));
     if !text.split(|it: char| !it.is_alphabetic()).all(is_known) {

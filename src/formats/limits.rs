@@ -13,7 +13,7 @@ pub const CELLS: usize = 40_000_000;
 pub const COLUMNS: usize = 20_000;
 /// The csv crate holds a row at up to nine times its size.
 pub const ROW_BYTES: u64 = 4 << 20;
-/// An old .xls workbook is held whole, as a rectangle of large cells for each sheet.
+/// An .xls or .ods workbook is held whole, as a rectangle of large cells for each sheet.
 pub const XLS_CELLS: usize = 8_000_000;
 /// A workbook's shared strings and styles are held whole, at many times their size in the file.
 pub const SHARED_STRINGS_BYTES: usize = 48 << 20;
@@ -28,6 +28,36 @@ pub fn check_json(text: &str) -> Result<()> {
     spend(&mut 0, text.matches(',').count(), JSON_VALUES, "values in JSON")?;
     let nests = text.matches('{').count() + text.matches('[').count();
     spend(&mut 0, nests, JSON_NESTS, "objects and lists in JSON")
+}
+
+/// An .ods file can say in a few bytes that a cell or a row repeats a million times. This adds up
+/// the rectangles that its sheets' filled cells span, and the text that they would hold.
+pub fn check_ods(content: &str) -> Result<()> {
+    let repeats = |element: &str, attribute: &str| {
+        let (_, rest) = element.split('>').next()?.split_once(attribute)?;
+        let digits = rest.trim_start_matches(['=', ' ', '"', '\'']);
+        digits.split(['"', '\'']).next()?.parse::<usize>().ok()
+    };
+    let (mut cells, mut text) = (0, 0);
+    for sheet in content.split("</table:table>") {
+        let (mut rows, mut height, mut width) = (0_usize, 0, 0);
+        for row in sheet.split("<table:table-row").skip(1) {
+            let copies = repeats(row, "number-rows-repeated").unwrap_or(1);
+            rows = rows.saturating_add(copies);
+            let mut columns = 0_usize;
+            for cell in row.split("<table:").skip(1) {
+                let count = repeats(cell, "number-columns-repeated").unwrap_or(1);
+                columns = columns.saturating_add(count);
+                if cell.contains("office:") || cell.contains("table:formula") {
+                    (height, width) = (rows, width.max(columns));
+                    let size = cell.len().saturating_mul(count).saturating_mul(copies);
+                    spend(&mut text, size, 4 * UNPACKED_BYTES, "bytes in repeated cells")?;
+                }
+            }
+        }
+        spend(&mut cells, height.saturating_mul(width), XLS_CELLS, "cells in an .ods file")?;
+    }
+    Ok(())
 }
 
 /// What one file has used so far, over all its archives and sheets.

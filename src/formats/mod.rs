@@ -21,6 +21,7 @@ pub mod jsonstat;
 mod labels;
 mod limits;
 mod numbers;
+mod setting;
 mod sheet;
 mod signature;
 mod table;
@@ -32,10 +33,11 @@ use anyhow::{Context, Result, anyhow};
 
 pub use archive::{content_hash, is_packed, unpack};
 pub use dates::{DateOrder, month_number, year_and_week};
-pub use encoding::decode;
+pub use encoding::{Guess, decode};
 pub use labels::{fold, tidy};
 use limits::Budget;
 pub use numbers::{NumberStyle, StyleEvidence};
+pub use setting::{setting, setting_for, split_flag, toml_line};
 pub use sheet::{Cell, Row, Sheet};
 use signature::WorkbookKind;
 pub use table::{Names, Table};
@@ -54,25 +56,31 @@ pub fn sheets_where(bytes: &[u8], wanted: impl Fn(&str) -> bool) -> Result<Vec<S
     })
 }
 
-/// Like [`sheets`], for a user's file: its `encoding` may be declared, and JSON-stat is laid out
-/// as a table. Also says whether it was JSON-stat.
-pub fn sheets_or_cubes(
-    bytes: &[u8],
-    encoding: Option<&'static encoding_rs::Encoding>,
-) -> Result<(Vec<Sheet>, bool)> {
-    let mut is_json_stat = false;
+/// A user's file, opened.
+pub struct Opened {
+    pub sheets: Vec<Sheet>,
+    pub is_json_stat: bool,
+    pub guessed: Option<Guess>,
+}
+
+/// Like [`sheets`], for a user's file: its code page is guessed unless `encoding` declares it, and
+/// JSON-stat is laid out as a table.
+pub fn open(bytes: &[u8], encoding: Option<&'static encoding_rs::Encoding>) -> Result<Opened> {
+    let (mut is_json_stat, mut guessed) = (false, None);
     let sheets = each_member(bytes, &mut Budget::default(), |member, budget| {
         if let Some(kind) = WorkbookKind::of(&member.bytes) {
             return workbook::read(&member.bytes, kind, &|_| true, budget);
         }
-        let text = decode(&member.bytes, encoding)?;
+        let guess = encoding.is_none().then(|| encoding::guess(&member.bytes)).flatten();
+        let text = decode(&member.bytes, encoding.or(guess.as_ref().map(|it| it.encoding)))?;
+        guessed = guessed.take().or(guess);
         if !text.trim_start().starts_with('{') {
             return Ok(vec![delimited::read(&member.name, &text, budget)?]);
         }
         is_json_stat = true;
         jsonstat::datasets(&text)?.iter().map(|dataset| cube::read(dataset, budget)).collect()
     })?;
-    Ok((sheets, is_json_stat))
+    Ok(Opened { sheets, is_json_stat, guessed })
 }
 
 fn each_member(
@@ -109,9 +117,4 @@ pub fn not_a_data_file(bytes: &[u8]) -> Option<&'static str> {
     } else {
         None
     }
-}
-
-/// Both spellings of a setting for a user's table, for messages.
-pub fn setting(key: &str, value: &str) -> String {
-    format!("`{key} = \"{value}\"` under [table], or `--table {key}={value}`")
 }

@@ -130,7 +130,26 @@ fn digits(text: &str) -> Option<f64> {
     text.bytes().try_fold(0, add).map(|sum| sum as f64)
 }
 
-impl Cell<'_> {
+impl<'a> Cell<'a> {
+    /// Parts a figure from the mark after it, as in `1077 p`, `1077*` and `1077 [e]`. A unit or a
+    /// multiple, as in `12k` or `5%`, is no mark.
+    pub fn without_mark(self) -> (Self, &'a str) {
+        let text = self.text();
+        if !text.starts_with(|it: char| it.is_ascii_digit() || it == '-') || digits(text).is_some()
+        {
+            return (self, "");
+        }
+        let end =
+            text.split(['(', '[']).next().and_then(|it| it.rfind(|it: char| it.is_ascii_digit()));
+        let (figure, mark) = text.split_at(end.map_or(text.len(), |last| last + 1));
+        let folded = super::fold(mark);
+        let letters = folded.trim_matches(['(', ')', '[', ']', ' ']);
+        match ["", "p", "e", "r", "b", "ep", "pe", "prov", "prov."].contains(&letters) {
+            true => (self.showing(figure), mark.trim()),
+            false => (self, ""),
+        }
+    }
+
     /// Empty, or one of the marks that statistics offices and programs write for "no figure".
     pub fn is_missing(self) -> bool {
         const MARKS: [&str; 24] = [
@@ -169,8 +188,9 @@ impl Cell<'_> {
     pub fn ambiguous_number(self) -> anyhow::Error {
         self.error(format_args!(
             "the mark in {self} may separate thousands or decimals. For a table of your own, name \
-             the decimal mark, point or comma: {}",
-            super::setting("decimal", "point")
+             the decimal mark. For a point, set {}. For a comma, set {}",
+            super::setting("decimal", "point"),
+            super::setting("decimal", "comma")
         ))
     }
 }

@@ -165,8 +165,22 @@ impl<'a> Cell<'a> {
         self.column
     }
 
+    pub fn row_number(self) -> usize {
+        self.row as usize
+    }
+
     pub fn is_empty(self) -> bool {
         self.text.is_empty()
+    }
+
+    /// As a spreadsheet names it: `column C`.
+    pub fn column_name(self) -> String {
+        format!("column {}", column_letters(self.column))
+    }
+
+    /// The same cell, showing only a part of its text.
+    pub fn showing(self, part: &'a str) -> Self {
+        Self { text: part, ..self }
     }
 
     /// See [`fold`].

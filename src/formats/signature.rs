@@ -10,6 +10,7 @@ pub fn is_zip(bytes: &[u8]) -> bool {
 pub enum WorkbookKind {
     Xlsx,
     Xls,
+    Ods,
     Unsupported(&'static str),
 }
 
@@ -24,7 +25,7 @@ impl WorkbookKind {
         if has("xl/workbook.bin") {
             Some(Self::Unsupported("a binary workbook (.xlsb)"))
         } else if has("content.xml") && has("mimetype") {
-            Some(Self::Unsupported("an OpenDocument file (.ods)"))
+            Some(Self::Ods)
         } else {
             (has("[Content_Types].xml") || has("xl/workbook.xml")).then_some(Self::Xlsx)
         }

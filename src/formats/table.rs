@@ -125,20 +125,14 @@ impl<'a> Table<'a> {
     /// is kept, so that a damaged one is refused by its reader and not lost.
     pub fn records(self, period: usize) -> impl Iterator<Item = Result<Row<'a>>> + Clone {
         let width = self.header.width();
-        self.rows().filter(move |row| !self.is_aside(*row, period)).map(move |row| {
-            let mut beyond = (width..row.width()).map(|column| row.cell(column));
-            match beyond.find(|cell| is_figure(*cell)) {
-                Some(cell) => Err(cell.error(format_args!(
-                    "{cell} lies past the header's last column. Is a heading missing, or is there \
-                     a separator inside a value?"
-                ))),
-                None => Ok(row),
-            }
-        })
+        let rows = self.rows().filter(move |row| !self.is_aside(*row, period));
+        rows.map(move |row| row.within(width))
     }
 
-    fn is_aside(self, row: Row, period: usize) -> bool {
+    /// Whether [`records`](Self::records) leaves a row out.
+    pub fn is_aside(self, row: Row, period: usize) -> bool {
         let key = row.cell(period);
+        let is_heading = key.text().eq_ignore_ascii_case(self.header.cell(period).text());
         let opening = row.cell(0).text();
         if opening.starts_with("# ") || (opening.starts_with('#') && period == 0) {
             return true;
@@ -158,7 +152,7 @@ impl<'a> Table<'a> {
             return true;
         }
         if is_figure(key) && row.cells().filter(|cell| is_figure(*cell)).nth(1).is_some() {
-            return key.text() == self.header.cell(period).text();
+            return is_heading;
         }
         if is_period() {
             // As in "Exported:,2021-03-04".
@@ -174,7 +168,20 @@ impl<'a> Table<'a> {
         // A footnote's number may stand in a cell of its own.
         let has_figures = row.filled().skip(usize::from(!opening.is_empty())).any(is_number)
             || (period > 0 && row.width() >= self.header.width() && is_number(row.cell(0)));
-        is_total || is_remark || !has_figures || key.text() == self.header.cell(period).text()
+        is_total || is_remark || !has_figures || is_heading
+    }
+}
+
+impl Row<'_> {
+    /// An error if it has a figure past a header of this width.
+    pub fn within(self, width: usize) -> Result<Self> {
+        match (width..self.width()).map(|column| self.cell(column)).find(|cell| is_figure(*cell)) {
+            Some(cell) => Err(cell.error(format_args!(
+                "{cell} lies past the header's last column. Is a heading missing, or is there a \
+                 separator inside a value?"
+            ))),
+            None => Ok(self),
+        }
     }
 }
 

@@ -85,7 +85,7 @@ fn commas_in_numbers_names_and_titles_are_not_the_separator() {
 #[test]
 fn a_stray_byte_is_mended_and_a_foreign_code_page_is_refused() {
     assert_eq!(grid(b"Li\xC3\xA8ge,Nim\xE8gue\n"), ["1 Liège/Nimègue"]);
-    assert_refused(encoding_rs::WINDOWS_1251.encode("a,b\nМосква,1\n").0, "encoding=");
+    assert_refused(encoding_rs::WINDOWS_1251.encode("a,b\nМосква,1\n").0, "Save it as UTF-8");
 }
 
 #[test]

@@ -1,11 +1,11 @@
-//! Excel workbooks, new and old, as sheets.
+//! Workbooks of Excel, new and old, and of OpenDocument, as sheets.
 
 use std::fmt::Write;
-use std::io::Cursor;
+use std::io::{Cursor, Read};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use calamine::{Data, DataRef, Reader, SheetType, Xls, XlsOptions, Xlsx};
+use calamine::{Data, DataRef, Ods, Reader, SheetType, Xls, XlsOptions, Xlsx};
 
 use super::archive;
 use super::limits::{self, Budget};
@@ -25,6 +25,7 @@ pub fn read(
     let outcome = catch_unwind(AssertUnwindSafe(|| match kind {
         WorkbookKind::Xlsx => read_xlsx(bytes, wanted, budget),
         WorkbookKind::Xls => read_xls(bytes, wanted, budget),
+        WorkbookKind::Ods => read_ods(bytes, wanted, budget),
         WorkbookKind::Unsupported(what) => bail!("this is {what}: save it as .xlsx or as CSV"),
     }));
     outcome.unwrap_or_else(|panic| Err(anyhow!("{BROKEN}: {}", panic_message(&*panic))))
@@ -71,7 +72,29 @@ fn read_xls(
 ) -> Result<Vec<Sheet>> {
     let mut options = XlsOptions::default();
     options.max_cells = limits::XLS_CELLS;
-    let mut book = Xls::new_with_options(Cursor::new(bytes), options).context(BROKEN)?;
+    read_ranges(Xls::new_with_options(Cursor::new(bytes), options).context(BROKEN)?, wanted, budget)
+}
+
+fn read_ods(
+    bytes: &[u8],
+    wanted: &dyn Fn(&str) -> bool,
+    budget: &mut Budget,
+) -> Result<Vec<Sheet>> {
+    archive::measure_parts(bytes, budget)?;
+    let mut content = String::new();
+    let mut parts = zip::ZipArchive::new(Cursor::new(bytes)).context(BROKEN)?;
+    parts.by_name("content.xml").context(BROKEN)?.read_to_string(&mut content).context(BROKEN)?;
+    limits::check_ods(&content)?;
+    drop(content);
+    read_ranges(Ods::new(Cursor::new(bytes)).context(BROKEN)?, wanted, budget)
+}
+
+/// For the kinds that calamine holds whole.
+fn read_ranges<'a>(
+    mut book: impl Reader<Cursor<&'a [u8]>, Error: std::error::Error + Send + Sync + 'static>,
+    wanted: &dyn Fn(&str) -> bool,
+    budget: &mut Budget,
+) -> Result<Vec<Sheet>> {
     let names = book.sheet_names();
     budget.add_members(names.len())?;
     let mut buffer = String::new();

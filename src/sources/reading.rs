@@ -13,6 +13,8 @@ pub struct Reading {
     /// In any order, blanks included: from its first observation to its last, the file speaks for a
     /// series, and withdraws what it leaves out.
     pub observations: Vec<Observation>,
+    /// What the reader assumed, or doubts, for the user to see.
+    pub warnings: Vec<String>,
 }
 
 impl Reading {
@@ -22,6 +24,7 @@ impl Reading {
             precedence: Precedence::Main,
             conventions: Conventions::default(),
             observations,
+            warnings: Vec::new(),
         }
     }
 }

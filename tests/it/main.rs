@@ -3,6 +3,7 @@
 // Here a panic is how a test fails, in its helpers too.
 #![allow(clippy::unwrap_used)]
 
+mod advice;
 mod alert_email;
 mod alerts;
 mod any_history;
@@ -17,6 +18,7 @@ mod lee_carter;
 mod operator;
 mod ordinary_files;
 mod own_source;
+mod own_tables;
 mod paper_models;
 mod peaks;
 mod quantile;

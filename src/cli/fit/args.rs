@@ -8,6 +8,7 @@ use clap::{ArgGroup, Args};
 use crate::config::{ConfigError, TableLayout};
 use crate::cycle::{self, Context};
 use crate::domain::{AgeBand, Area, Exclusions, Selector, Sex, SourceId, Week, WeekSpan};
+use crate::formats::{split_flag, toml_line};
 use crate::models::{self, Series, Settings, Task};
 use crate::normalize::{InputSeries, input_series};
 use crate::sources::table;
@@ -64,7 +65,7 @@ fn exclusion(text: &str) -> Result<Exclusions, crate::domain::ParseError> {
 }
 
 pub fn pair(text: &str) -> Result<(String, String), &'static str> {
-    let (key, value) = text.split_once('=').ok_or("expected KEY=VALUE")?;
+    let (key, value) = split_flag(text).ok_or("expected KEY=VALUE")?;
     Ok((key.trim().to_owned(), value.trim().to_owned()))
 }
 
@@ -113,24 +114,30 @@ pub fn read_table(file: &Path, flags: &[(String, String)]) -> Result<Vec<InputSe
     Ok(every_series(file, flags)?.into_iter().filter(|it| !it.is_regrouped).collect())
 }
 
-fn every_series(file: &Path, flags: &[(String, String)]) -> Result<Vec<InputSeries>> {
-    let line = |(key, value): &(String, String)| match value.parse::<toml::Value>() {
-        Ok(_) => format!("{key} = {value}\n"),
-        Err(_) => format!("{key} = {}\n", toml::Value::from(value.as_str())),
-    };
-    let layout: TableLayout = toml::from_str(&flags.iter().map(line).collect::<String>())
+/// What `--table` flags say: as the lines of a `[table]`, and parsed.
+pub fn layout(flags: &[(String, String)]) -> Result<(String, TableLayout), ConfigError> {
+    let lines: String = flags.iter().map(|(key, value)| toml_line(key, value)).collect();
+    let layout = toml::from_str(&lines)
         .map_err(|error: toml::de::Error| ConfigError(format!("--table: {}", error.message())))?;
-    let series = table::read(&cycle::read_local(file)?, &layout)
-        .and_then(input_series)
-        .with_context(|| file.display().to_string())?;
-    ensure!(
-        series.iter().any(|it| !it.deaths.is_empty()),
-        "{}: the table gives all-cause deaths for no whole week. A week of daily rows needs all \
-         seven days; if days without deaths are left out, set `absent_is_zero = true` under \
-         [table], or `--table absent_is_zero=true`",
-        file.display()
-    );
-    Ok(series)
+    Ok((lines, layout))
+}
+
+fn every_series(file: &Path, flags: &[(String, String)]) -> Result<Vec<InputSeries>> {
+    let ((_, layout), bytes) = (layout(flags)?, cycle::read_local(file)?);
+    let read = || {
+        let reading = table::read(&bytes, &layout)?;
+        for warning in &reading.warnings {
+            tracing::warn!("{}: {warning}", file.display());
+        }
+        let series = input_series(reading)?;
+        ensure!(
+            series.iter().any(|it| !it.deaths.is_empty()),
+            "the table gives all-cause deaths for no whole week. A week of daily rows needs all \
+             seven days"
+        );
+        Ok(series)
+    };
+    read().with_context(|| file.display().to_string())
 }
 
 pub fn as_model_input(input: InputSeries) -> Series {

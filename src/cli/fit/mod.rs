@@ -6,12 +6,13 @@ mod peaks;
 
 use anyhow::{Result, ensure};
 
-pub use args::{FitArgs, as_model_input, pair, read_table};
+pub use args::{FitArgs, as_model_input, layout, pair, read_table};
 
 use super::{Exit, Options};
 use crate::config::ConfigError;
 use crate::cycle::{self, Input};
-use crate::models::{self, Series};
+use crate::models::{self, Refusal, Series, Task};
+use crate::sources::table::some_of;
 use crate::store::Store;
 use output::Fitted;
 
@@ -44,15 +45,19 @@ pub fn fit(args: &FitArgs, options: &Options) -> Result<Exit> {
     let strata = models::fitted_strata(&fits);
     let mut fitted = Vec::new();
     for models::Fit { stratum, outcome } in &fits {
-        let result = outcome.as_ref().map_err(ToString::to_string).and_then(|forecast| {
-            let weeks =
-                models::score(forecast, &models::actual(stratum, &actuals, &strata), task.span);
-            let it = Fitted { stratum, forecast, weeks };
-            match args.totals && it.total(task.span).is_none() {
-                true => Err("it has no estimate for some weeks, and so no total".to_owned()),
-                false => Ok(it),
-            }
-        });
+        let history = histories.iter().find(|it| it.stratum == *stratum);
+        let result = outcome
+            .as_ref()
+            .map_err(|refusal| explained(refusal, history, &task))
+            .and_then(|forecast| {
+                let weeks =
+                    models::score(forecast, &models::actual(stratum, &actuals, &strata), task.span);
+                let it = Fitted { stratum, forecast, weeks };
+                match args.totals && it.total(task.span).is_none() {
+                    true => Err("it has no estimate for some weeks, and so no total".to_owned()),
+                    false => Ok(it),
+                }
+            });
         match result {
             Ok(it) => fitted.push(it),
             Err(reason) => tracing::warn!("{} gives no result for {stratum}: {reason}", args.model),
@@ -68,4 +73,18 @@ pub fn fit(args: &FitArgs, options: &Options) -> Result<Exit> {
     // A whole source always has some series too young to fit; a file's series were each asked for.
     let enough = if args.source.is_some() { 1 } else { fits.len().max(1) };
     Ok(Exit::done_if(fitted.len() >= enough))
+}
+
+/// A history that is too short may only have been made so by the exclusions.
+fn explained(refusal: &Refusal, history: Option<&Series>, task: &Task) -> String {
+    let weeks = history.into_iter().flat_map(|series| series.deaths.iter());
+    let is_excluded = |week| week < task.span.first && task.exclusions.contains(week);
+    match (refusal, weeks.filter(|(week, _)| is_excluded(*week)).count()) {
+        (Refusal::TooShort { .. } | Refusal::Gaps(_), excluded @ 1..) => format!(
+            "{refusal}. Another {excluded} weeks are excluded from training ({}): choose others \
+             with `--exclude WEEK..WEEK`, or none with `--exclude none`",
+            some_of(&task.exclusions.0, 3)
+        ),
+        _ => refusal.to_string(),
+    }
 }

@@ -90,7 +90,7 @@ impl<'a> Reader<'a> {
                 horizon,
                 days_stay_days: reading.conventions.days_stay_days,
                 continues_on: left_out.as_ref().and_then(|it| it.continues_on),
-                notes: left_out.map(|it| it.note).into_iter().collect(),
+                notes: reading.warnings.drain(..).chain(left_out.map(|it| it.note)).collect(),
                 series: if is_all_future { BTreeMap::new() } else { normalise_reading(reading)? },
             })
         })

@@ -11,7 +11,7 @@ fn is_among(folded: &str, list: &str) -> bool {
 pub fn is_total(label: &str) -> bool {
     let label = fold(label);
     let words = "total,totals,all,tot,grand total,overall,insgesamt,gesamt,zusammen,ensemble,tous,\
-                 totaal,totale,totalt,i alt,alle";
+                 totaal,totale,totalt,i alt,alle,samtliga,summa,todos,tous ages,tous les ages";
     // "All other causes" is a part, and All Saints a hospital.
     let kinds = "ages,age groups,areas,causes,cause,countries,groups,hospitals,people,persons,\
                  places,regions,sexes,sites";
@@ -20,16 +20,25 @@ pub fn is_total(label: &str) -> bool {
 }
 
 pub fn is_unknown(label: &str) -> bool {
-    let words = "unknown,unk,u,not stated,not known,unspecified,missing,unbekannt,inconnu,onbekend";
+    let words = "unknown,unk,u,not stated,not known,unspecified,missing,unbekannt,inconnu,onbekend,\
+                 inconnue,okand,ukjent,ukendt,desconocido,desconhecido,ignorado,ignoto";
     is_among(&fold(label), words)
 }
 
 /// Numbers are not read: 1 is male to some publishers and female to others.
 pub fn sex(label: &str) -> Option<Sex> {
     let meanings = [
-        (Sex::Female, "f,female,females,woman,women,w,weiblich,frauen,femme,femmes,v,vrouwen"),
-        (Sex::Male, "m,male,males,man,men,mannlich,manner,h,homme,hommes,mannen"),
-        (Sex::All, "t,b,both,both sexes,persons,people"),
+        (
+            Sex::Female,
+            "f,female,females,woman,women,w,weiblich,frauen,femme,femmes,v,vrouwen,vrouw,\
+                       feminin,kvinnor,kvinner,kvinder,mujer,mujeres,mulheres,femmine",
+        ),
+        (
+            Sex::Male,
+            "m,male,males,man,men,mannlich,manner,h,homme,hommes,mannen,masculin,menn,maend,\
+                     hombre,hombres,homens,maschi",
+        ),
+        (Sex::All, "t,b,both,both sexes,persons,people,ambos sexos"),
     ];
     let folded = fold(label);
     let named = meanings.into_iter().find(|(_, words)| is_among(&folded, words));
@@ -55,12 +64,15 @@ pub fn age_band(label: &str) -> Option<AgeBand> {
         if token.starts_with(|it: char| it.is_ascii_digit()) {
             ages.push(token.parse::<u8>().ok().filter(|age| *age <= 130)?);
             conventions.push('#');
-        } else if !is_among(token, " ,y,year,years,yrs,old,age,aged,ans,jahre,jahren,jaar,ar") {
+        } else if !is_among(
+            token,
+            " ,y,year,years,yrs,old,age,aged,ans,jahre,jahren,jaar,ar,an,anos,anni",
+        ) {
             conventions.push_str(token);
         }
     }
     let open = "#+,#p,#plus,#andover,#orover,#andolder,#orolder,#andabove,#ormore,>=#,ge#,#etplus,\
-                #ouplus,#undmehr,#u.mehr,#undalter";
+                #ouplus,#undmehr,#u.mehr,#undalter,#andup,#ofouder,#enouder,#ymas,#emais";
     match ages[..] {
         [age] if conventions == "#" => AgeBand::between(age, age),
         [age] if is_among(&conventions, open) => Some(AgeBand::and_over(age)),

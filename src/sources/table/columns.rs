@@ -1,295 +1,314 @@
-//! Finds a user's table, and what each of its columns means.
+//! What each column of a user's table means, and the records that its rows hold.
 
-use anyhow::{Result, bail};
+use std::collections::{BTreeMap, HashMap};
 
-use crate::config::{Label, Labels, TableLayout};
-use crate::formats::{Cell, Names, Sheet, Table, fold, setting};
+use anyhow::Result;
 
-pub const WEEK_ENDS: Names =
-    &["week ending", "week ended", "week end", "week ending date", "week end date", "end date"];
-pub const WEEK_STARTS: Names = &[
-    "week starting",
-    "week beginning",
-    "week commencing",
-    "week start",
-    "week start date",
-    "week of",
-    "start date",
-];
-/// These name weeks that run from Sunday to Saturday.
-pub const AMERICAN_WEEKS: Names = &["mmwr week", "epiweek"];
-const DATE: Names =
-    &["date", "date of death", "death date", "date death", "datum", "dato", "fecha", "sterbedatum"];
-/// Headings over dates or weeks, taken only where nothing plainer is there.
-const ANY_PERIOD: Names = &["day", "jour", "tag", "time period", "period", "time", "tid"];
-const WEEK: Names = &[
-    "week",
-    "iso week",
-    "year week",
-    "year-week",
-    "week number",
-    "week no",
-    "week no.",
-    "week nr",
-    "wk",
-    "semaine",
-    "woche",
-    "kalenderwoche",
-    "kw",
-    "uke",
-    "uge",
-    "vecka",
-    "semana",
-    "settimana",
-];
-const YEAR: Names =
-    &["iso year", "year", "mmwr year", "annee", "jahr", "jaar", "ar", "ano", "anno"];
-const MONTH: Names = &["month", "mois", "monat", "maand", "mes"];
-const DAY: Names = &["day", "jour", "tag", "dag", "dia"];
-/// The finer first: a table of regions often names their country too.
-const AREA: Names = &[
-    "area",
-    "area code",
-    "area name",
-    "hospital",
-    "municipality",
-    "city",
-    "district",
-    "county",
-    "province",
-    "region",
-    "state",
-    "geo",
-    "location",
-    "country code",
-    "iso3c",
-    "country",
-    "country name",
-    "gebiet",
-    "land",
-    "pays",
-    "regio",
-];
-const SEX: Names = &["sex", "gender", "sexe", "geschlecht", "geslacht", "kjonn", "sexo"];
-const AGE: Names = &[
-    "age",
-    "age group",
-    "age band",
-    "age group (years)",
-    "altersgruppe",
-    "alter",
-    "leeftijd",
-    "alder",
-];
-const DEATHS: Names = &[
-    "deaths",
-    "number of deaths",
-    "total deaths",
-    "all deaths",
-    "all-cause deaths",
-    "all cause deaths",
-    "weekly deaths",
-    "daily deaths",
-    "observed deaths",
-    "observed",
-    "death count",
-    "n deaths",
-    "deaths (n)",
-    "death",
-    "deces",
-    "sterbefalle",
-    "todesfalle",
-    "gestorbene",
-    "overledenen",
-    "sterfgevallen",
-    "dode",
-    "doda",
-    "defunciones",
-    "decessi",
-    "obitos",
-];
-/// Taken for deaths only where nothing plainer is there.
-const ANY_COUNT: Names = &["count", "value", "obs value"];
-const COVID: Names =
-    &["covid", "covid deaths", "covid-19", "covid-19 deaths", "covid19 deaths", "deaths covid"];
-const EXPECTED: Names = &["expected", "expected deaths", "baseline"];
-const POPULATION: Names = &["population", "pop", "bevolkerung", "bevolking"];
+use super::contents::{self, is_date, mostly};
+use super::headings::{self as usual, Field};
+use super::notes::Notes;
+use crate::config::{Labels, TableLayout};
+use crate::formats::{Cell, Names, Row, Table, fold};
 
-/// Where a row says when.
-#[derive(Clone, Copy)]
-pub struct Time {
-    /// Dates, or weeks spelt with their letter.
-    pub date: Option<usize>,
-    /// Weeks, their numbers alone, or dates.
-    pub week: Option<usize>,
-    pub year: Option<usize>,
-    pub month_and_day: Option<(usize, usize)>,
-    /// The one of these that every row must fill.
-    pub key: usize,
+/// One row, or several that say together what a column holds. The lowest comes first.
+#[derive(Clone)]
+pub struct Header<'a>(pub Vec<Row<'a>>);
+
+impl<'a> Header<'a> {
+    pub fn table(&self) -> Table<'a> {
+        Table::under(self.0[0])
+    }
+
+    pub fn width(&self) -> usize {
+        self.0.iter().map(|row| row.width()).max().unwrap_or(0)
+    }
+
+    /// Empty if no row heads that column.
+    pub fn heading(&self, column: usize) -> Cell<'a> {
+        let filled = self.0.iter().map(|row| row.cell(column)).find(|cell| !cell.is_empty());
+        filled.unwrap_or(self.0[0].cell(column))
+    }
+
+    /// What a setting must say to mean this column.
+    pub fn name(&self, column: usize) -> String {
+        let heading = self.heading(column);
+        match self.find(heading.text()) {
+            Ok(Some(found)) if found == column && !heading.is_empty() => heading.text().to_owned(),
+            _ => heading.column_name(),
+        }
+    }
+
+    fn find(&self, name: &str) -> Result<Option<usize>> {
+        for row in &self.0 {
+            let found = Table::under(*row).optional_column(&[name]);
+            // `Week 1` and `Week 2` are not one heading twice, with footnotes.
+            let is_numbered = |cell: Cell| cell.text().contains(|it: char| it.is_ascii_digit());
+            let is_run = || row.filled().filter(|cell| cell.is(name)).all(is_numbered);
+            match found {
+                Err(_) if [usual::WEEK, usual::AGE].concat().contains(&name) && is_run() => {}
+                Ok(None) => {}
+                Ok(Some(column)) if self.is_caption(row.cell(column), *row) => {}
+                found => return found,
+            }
+        }
+        Ok(None)
+    }
+
+    /// Whether a cell spans several columns that have headings of their own below it.
+    fn is_caption(&self, cell: Cell, row: Row) -> bool {
+        let next = row.cell(cell.column() + 1);
+        self.heading(cell.column()).text() != cell.text()
+            && (next.is_empty() || next.text() == cell.text())
+    }
+
+    /// By its heading, or as `column C`.
+    pub fn column(&self, name: &str) -> Result<usize> {
+        let is_named =
+            |column: &usize| self.heading(*column).column_name().eq_ignore_ascii_case(name);
+        match self.find(name)?.or_else(|| (0..self.width()).find(is_named)) {
+            Some(column) => Ok(column),
+            None => self.table().column(&[name]),
+        }
+    }
+}
+
+/// One of the columns of deaths that stand side by side, with what its heading says of them.
+pub struct Spread<'a> {
+    pub column: usize,
+    pub labels: Vec<(Field, Cell<'a>)>,
+}
+
+impl<'a> Spread<'a> {
+    pub fn label(&self, field: Field) -> Option<Cell<'a>> {
+        self.labels.iter().find(|(own, _)| *own == field).map(|(_, cell)| *cell)
+    }
 }
 
 pub struct Columns<'a> {
-    pub table: Table<'a>,
-    pub time: Time,
-    pub area: Option<usize>,
-    pub sex: Option<usize>,
-    pub age: Option<usize>,
-    pub deaths: Option<usize>,
-    pub covid: Option<usize>,
-    pub expected: Option<usize>,
-    pub population: Option<usize>,
+    pub header: Header<'a>,
+    pub at: BTreeMap<Field, usize>,
+    /// Empty unless deaths stand side by side.
+    pub spreads: Vec<Spread<'a>>,
+    /// By row number and column, the labels that a merged cell gives only once.
+    pub carried: HashMap<(usize, usize), Cell<'a>>,
+    /// Each row is one death.
+    pub is_list: bool,
+    /// Those that a setting names, or says to ignore.
+    pub taken: Vec<usize>,
     /// Each with the folded values that the layout lists for it.
     pub filter: Vec<(usize, Vec<String>)>,
     pub skip: Vec<(usize, Vec<String>)>,
 }
 
 impl<'a> Columns<'a> {
-    pub fn find(sheets: &'a [Sheet], layout: &TableLayout) -> Result<Self> {
-        let is_chosen = |sheet: &&Sheet| {
-            layout.sheet.as_ref().is_none_or(|it| fold(&it.0) == fold(sheet.name()))
-        };
-        let chosen: Vec<&Sheet> = sheets.iter().filter(is_chosen).collect();
-        if let (Some(Label(name)), []) = (&layout.sheet, &chosen[..]) {
-            bail!("there is no sheet {name:?}, only {}", names_of(sheets));
-        }
-        let [periods, counts] = required(layout);
-        let tables = chosen.iter().filter_map(|sheet| Table::find(sheet, &[&periods, &counts]));
-        match tables.collect::<Vec<_>>()[..] {
-            [table] => Self::of(table, layout),
-            [] => {
-                let lacking = Table::require(chosen, &[&periods, &counts]).err();
-                let lacking = lacking.map(|error| error.to_string()).unwrap_or_default();
-                bail!(
-                    "{lacking}. Other headings can be named, as in {}",
-                    setting("deaths", "HEADING")
-                )
-            }
-            ref several => bail!(
-                "several sheets hold such a table ({}). Choose one: {}",
-                names_of(several.iter().map(|table| table.header().sheet())),
-                setting("sheet", "NAME")
-            ),
-        }
-    }
-
-    fn of(table: Table<'a>, layout: &TableLayout) -> Result<Self> {
-        let declared = [
-            &layout.date,
-            &layout.week,
-            &layout.year,
-            &layout.month,
-            &layout.day,
-            &layout.area,
-            &layout.sex,
-            &layout.age,
-            &layout.deaths,
-            &layout.covid,
-            &layout.expected,
-            &layout.population,
-        ];
-        let taken = declared.into_iter().filter_map(heading).map(|name| table.column(&[name]));
-        let taken = taken.collect::<Result<Vec<usize>>>()?;
-        let find = |declared: &Option<Label>, usual: Names| -> Result<Option<usize>> {
-            if declared.is_some() {
-                return heading(declared).map(|name| table.column(&[name])).transpose();
-            }
-            let is_filled = |column: usize| table.cells(column).any(|cell| !cell.is_empty());
-            for name in usual {
-                match table.optional_column(&[name])? {
-                    Some(column) if !taken.contains(&column) && is_filled(column) => {
-                        return Ok(Some(column));
-                    }
-                    _ => {}
-                }
-            }
-            Ok(None)
-        };
+    /// With the columns that say when and who, but none of figures yet.
+    pub fn labelled(header: Header<'a>, layout: &TableLayout) -> Result<Self> {
+        let named = Field::SETTABLE.iter().filter_map(|field| field.named(layout));
+        let named = named.chain(layout.ignore.0.iter().map(String::as_str));
         let listed = |(name, values): (&String, &Labels)| {
-            Ok((table.column(&[name])?, values.0.iter().map(|value| fold(value)).collect()))
+            Ok((header.column(name)?, values.0.iter().map(|value| fold(value)).collect()))
         };
-        let covid = find(&layout.covid, COVID)?;
-        let deaths = match find(&layout.deaths, DEATHS)? {
-            None if covid.is_none() => find(&layout.deaths, ANY_COUNT)?,
-            found => found,
-        };
-        if deaths.or(covid).is_none() {
-            return Err(table.header().error("no deaths are listed under this header"));
-        }
-        Ok(Self {
-            table,
-            time: Time::find(table, layout, &find)?,
-            area: find(&layout.area, if layout.fixed_area.is_some() { &[] } else { AREA })?,
-            sex: find(&layout.sex, SEX)?,
-            age: find(&layout.age, AGE)?,
-            deaths,
-            covid,
-            expected: find(&layout.expected, EXPECTED)?,
-            population: find(&layout.population, POPULATION)?,
+        let mut columns = Self {
+            taken: named.map(|name| header.column(name)).collect::<Result<_>>()?,
             filter: layout.filter.iter().map(listed).collect::<Result<_>>()?,
             skip: layout.skip.iter().map(listed).collect::<Result<_>>()?,
-        })
+            header,
+            at: BTreeMap::new(),
+            spreads: Vec::new(),
+            carried: HashMap::new(),
+            is_list: false,
+        };
+        columns.assign_time(layout)?;
+        let areas = if layout.fixed_area.is_some() { &[] } else { usual::AREA };
+        columns.assign(Field::Area, areas, layout)?;
+        columns.assign(Field::Sex, usual::SEX, layout)?;
+        if columns.assign(Field::Age, usual::AGE, layout)? {
+            columns.assign(Field::AgeWidth, usual::AGE_WIDTH, layout)?;
+        }
+        Ok(columns)
     }
 
-    /// The headings that have been given no meaning.
-    pub fn others(&self) -> Vec<Cell<'a>> {
-        let Self { time, area, sex, age, deaths, covid, expected, population, .. } = *self;
-        let (month, day) = time.month_and_day.unzip();
-        let known = [
-            time.date, time.week, time.year, month, day, area, sex, age, deaths, covid, expected,
-            population,
+    /// A column that the figures can do without is passed over if its heading stands twice.
+    pub fn assign_figures(&mut self, layout: &TableLayout, notes: &mut Notes) -> Result<()> {
+        let has_deaths = self.assign(Field::Deaths, usual::DEATHS, layout)?;
+        let further = [
+            (Field::Covid, usual::COVID),
+            (Field::Expected, usual::EXPECTED),
+            (Field::Population, usual::POPULATION),
         ];
-        self.table.header().filled().filter(|cell| !known.contains(&Some(cell.column()))).collect()
+        for (field, names) in further {
+            match self.assign(field, names, layout) {
+                Err(error) if has_deaths => notes.warn(format_args!("{error}. Neither is read")),
+                found => drop(found?),
+            }
+        }
+        if !has_deaths && !self.has(Field::Covid) {
+            self.assign(Field::Deaths, usual::ANY_COUNT, layout)?;
+        }
+        Ok(())
     }
 
-    pub fn is_headed(&self, column: Option<usize>, names: Names) -> bool {
-        column.is_some_and(|column| self.table.header().cell(column).is_any(names))
-    }
-}
-
-type Finder<'a> = &'a dyn Fn(&Option<Label>, Names) -> Result<Option<usize>>;
-
-impl Time {
-    fn find(table: Table, layout: &TableLayout, find: Finder) -> Result<Self> {
+    fn assign_time(&mut self, layout: &TableLayout) -> Result<()> {
         // A column that the user named is not overruled by one that merely has a usual heading.
-        let any_declared =
-            [&layout.date, &layout.week, &layout.day].into_iter().any(|it| heading(it).is_some());
-        let usual = |names: Vec<&'static str>| if any_declared { Vec::new() } else { names };
-        let mut date = find(&layout.date, &usual([DATE, WEEK_ENDS, WEEK_STARTS].concat()))?;
-        let mut week = find(&layout.week, &usual([WEEK, AMERICAN_WEEKS].concat()))?;
-        let year = find(&layout.year, YEAR)?;
-        let mut month_and_day = None;
-        if date.is_none() && year.is_some() && heading(&layout.week).is_none() {
-            month_and_day = find(&layout.month, MONTH)?.zip(find(&layout.day, DAY)?);
-            week = week.filter(|_| month_and_day.is_none());
+        let any_named =
+            [Field::Date, Field::Week, Field::Day].iter().any(|it| it.named(layout).is_some());
+        let unless_named =
+            |names: &[Names<'static>]| if any_named { Vec::new() } else { names.concat() };
+        if !self.assign(Field::Date, &unless_named(&[usual::DATE]), layout)? {
+            let holds_dates = |columns: &Self, field| mostly(&columns.sample(field), is_date);
+            let has_both_ends = layout.dates_are.is_none()
+                && self.assign(
+                    Field::Start,
+                    &unless_named(&[usual::STARTS, usual::WEEK_STARTS]),
+                    layout,
+                )?
+                && self.assign(
+                    Field::End,
+                    &unless_named(&[usual::ENDS, usual::WEEK_ENDS]),
+                    layout,
+                )?
+                && holds_dates(self, Field::Start)
+                && holds_dates(self, Field::End);
+            if !has_both_ends {
+                self.at.clear();
+                let ends = unless_named(&[usual::WEEK_ENDS, usual::WEEK_STARTS]);
+                self.assign(Field::Date, &ends, layout)?;
+            }
         }
-        if date.or(week).is_none() && month_and_day.is_none() {
-            date = find(&layout.date, ANY_PERIOD)?;
+        self.assign(Field::Week, &unless_named(&[usual::WEEK, usual::AMERICAN_WEEKS]), layout)?;
+        let has_year = self.assign(Field::Year, usual::YEAR, layout)?;
+        let is_dated = self.has(Field::Date) || self.has(Field::Start);
+        if !is_dated && Field::Week.named(layout).is_none() && (has_year || !self.has(Field::Week))
+        {
+            if self.assign(Field::Month, usual::MONTH, layout)?
+                && self.assign(Field::Day, usual::DAY, layout)?
+                && (has_year || !mostly(&self.sample(Field::Day), is_date))
+            {
+                self.at.remove(&Field::Week);
+            } else {
+                self.at.retain(|field, _| ![Field::Month, Field::Day].contains(field));
+            }
         }
-        let key = week.or(date).or(month_and_day.map(|(_, day)| day));
-        let key = key.ok_or_else(|| {
-            table.header().error("no dates or weeks are listed under this header")
-        })?;
-        Ok(Self { date, week, year, month_and_day, key })
+        if self.key().is_none() {
+            self.assign(Field::Date, usual::ANY_PERIOD, layout)?;
+        }
+        if self.assign(Field::Days, usual::DAYS, layout)? {
+            let lengths: Vec<Cell> = self.table().cells(self.at[&Field::Days]).collect();
+            if !mostly(&lengths, |cell| cell.as_integer() == Some(7)) {
+                self.at.remove(&Field::Days);
+            }
+        }
+        Ok(())
+    }
+
+    /// Gives a field the column that the user named, or the first with one of `names` that is free
+    /// and holds something.
+    fn assign(&mut self, field: Field, names: Names, layout: &TableLayout) -> Result<bool> {
+        let mut found = field.named(layout).map(|name| self.header.column(name)).transpose()?;
+        let is_usable = |column: &usize| {
+            !self.taken.contains(column) && self.table().cells(*column).any(|cell| !cell.is_empty())
+        };
+        for name in names.iter().filter(|_| field.declared(layout).is_none()) {
+            found = self.header.find(name)?.filter(is_usable);
+            if found.is_some() {
+                break;
+            }
+        }
+        self.at.extend(found.map(|column| (field, column)));
+        Ok(found.is_some())
+    }
+
+    pub fn table(&self) -> Table<'a> {
+        self.header.table()
+    }
+
+    /// In a column of its own, or in the headings.
+    pub fn has(&self, field: Field) -> bool {
+        self.at.contains_key(&field) || self.is_across(field)
+    }
+
+    pub fn is_across(&self, field: Field) -> bool {
+        self.spreads.iter().any(|spread| spread.label(field).is_some())
+    }
+
+    /// The field that every record must fill to say when.
+    pub fn key(&self) -> Option<Field> {
+        [Field::Week, Field::Date, Field::Start, Field::Day].into_iter().find(|it| self.has(*it))
+    }
+
+    pub fn sample(&self, field: Field) -> Vec<Cell<'a>> {
+        self.at.get(&field).map(|at| contents::sample(self.table(), *at)).unwrap_or_default()
+    }
+
+    /// Every label of a field, also in rows that are not read.
+    pub fn labels(&self, field: Field) -> Vec<Cell<'a>> {
+        let down = self.at.get(&field).into_iter().flat_map(|at| self.table().cells(*at));
+        contents::distinct(down.chain(self.spreads.iter().filter_map(|it| it.label(field))))
+    }
+
+    /// Of a field that stands in the headings, the cell that opens their row.
+    pub fn heading(&self, field: Field) -> Option<Cell<'a>> {
+        let across = || {
+            let label = self.spreads.iter().find_map(|spread| spread.label(field))?;
+            let row = self.header.0.iter().find(|row| row.number() == label.row_number())?;
+            row.filled().next().filter(|first| first.column() < label.column())
+        };
+        self.at.get(&field).map(|column| self.header.heading(*column)).or_else(across)
+    }
+
+    pub fn is_headed(&self, field: Field, names: Names) -> bool {
+        self.heading(field).is_some_and(|heading| heading.is_any(names))
+    }
+
+    /// The columns that have been given no meaning.
+    pub fn others(&self) -> Vec<usize> {
+        let mut is_free = vec![true; self.header.width()];
+        let spreads = self.spreads.iter().map(|spread| &spread.column);
+        for column in self.at.values().chain(&self.taken).chain(spreads) {
+            is_free[*column] = false;
+        }
+        (0..).zip(is_free).filter_map(|(column, is_free)| is_free.then_some(column)).collect()
+    }
+
+    /// A row's cell, or the merged one above that speaks for it.
+    pub fn label_in(&self, row: Row<'a>, column: usize) -> Cell<'a> {
+        let cell = row.cell(column);
+        let carried = || self.carried.get(&(row.number(), column)).copied();
+        cell.is_empty().then(carried).flatten().unwrap_or(cell)
+    }
+
+    /// A row's one record, or one for each column of deaths.
+    pub fn records(&'a self, row: Row<'a>) -> impl Iterator<Item = Record<'a>> {
+        let spreads = self.spreads.iter().map(Some).chain(self.spreads.is_empty().then_some(None));
+        spreads.map(move |spread| Record { row, columns: self, spread })
     }
 }
 
-fn heading(declared: &Option<Label>) -> Option<&str> {
-    declared.as_ref().map(|it| it.0.as_str()).filter(|it| !it.is_empty())
+/// The cells that belong to one figure of deaths.
+#[derive(Clone, Copy)]
+pub struct Record<'a> {
+    pub row: Row<'a>,
+    columns: &'a Columns<'a>,
+    spread: Option<&'a Spread<'a>>,
 }
 
-/// A header has a column for when, and one for how many.
-fn required(layout: &TableLayout) -> [Vec<&str>; 2] {
-    let periods = [&layout.date, &layout.week, &layout.day].into_iter().find_map(heading);
-    let counts = [&layout.deaths, &layout.covid].into_iter().find_map(heading);
-    let usual_periods =
-        [&DATE[..1], WEEK, &DATE[1..], WEEK_ENDS, WEEK_STARTS, AMERICAN_WEEKS, ANY_PERIOD, DAY];
-    [
-        periods.map_or_else(|| usual_periods.concat(), |name| vec![name]),
-        counts.map_or_else(|| [DEATHS, COVID, ANY_COUNT].concat(), |name| vec![name]),
-    ]
-}
+impl<'a> Record<'a> {
+    pub fn get(self, field: Field) -> Option<Cell<'a>> {
+        let down = || Some(self.columns.label_in(self.row, *self.columns.at.get(&field)?));
+        match self.spread {
+            Some(spread) if field == Field::Deaths => Some(self.row.cell(spread.column)),
+            Some(spread) => spread.label(field).or_else(down),
+            None => down(),
+        }
+    }
 
-fn names_of<'a>(sheets: impl IntoIterator<Item = &'a Sheet>) -> String {
-    let names = sheets.into_iter().take(20).map(|sheet| format!("{:?}", sheet.name()));
-    names.collect::<Vec<_>>().join(", ")
+    /// What a setting must say to mean a field's column.
+    pub fn heading(self, field: Field) -> String {
+        self.columns.header.name(self.cell(field).column())
+    }
+
+    /// Empty where the table has no such field.
+    pub fn cell(self, field: Field) -> Cell<'a> {
+        self.get(field).unwrap_or(self.row.cell(self.row.width()))
+    }
 }

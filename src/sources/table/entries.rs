@@ -1,127 +1,192 @@
-//! From a user's rows to one entry for each group and period, counting each death once.
+//! From a user's rows to entries, each for one group and period.
+
+use std::collections::HashMap;
 
 use anyhow::{Result, ensure};
 
-use super::calendar::PeriodReader;
-use super::columns::Columns;
+use super::calendar::{PeriodReader, Undated, When};
+use super::columns::{Columns, Record};
 use super::figures::{FigureReader, RowValues};
 use super::groups::{self, Group};
+use super::headings::Field;
+use super::notes::Notes;
+use super::{grain, list, wide};
 use crate::config::TableLayout;
-use crate::domain::Period;
-use crate::formats::{Cell, Row, setting};
+use crate::domain::{AgeBand, Measure, Period, WeekEnd};
+use crate::formats::{Cell, Row};
 use crate::sources::support::observations::remembering;
 
-/// Each costs about 200 bytes.
-const MAX_ROWS: usize = 2_000_000;
+/// Each costs about 250 bytes.
+const MAX_RECORDS: usize = 2_000_000;
+/// Series times periods, from the table's first to its last, gaps included.
+const MAX_FIGURES: usize = 5_000_000;
 
 #[derive(Clone)]
 pub struct Entry<'a> {
-    pub row: Row<'a>,
+    pub record: Record<'a>,
     pub group: Group,
-    pub period: Period,
+    pub when: When,
+    /// Tells apart the labels that mean unknown, such as `other` and `not stated`, whose deaths are
+    /// added. It is 0 where sex and age are known.
+    pub remainder: usize,
     pub figures: RowValues,
 }
 
-/// In order of group and period.
-pub fn read<'a>(columns: &Columns<'a>, layout: &TableLayout) -> Result<Vec<Entry<'a>>> {
-    let rows = chosen_rows(columns)?;
-    let periods = PeriodReader::new(&rows, columns, layout)?;
-    let figure_reader = FigureReader::new(&rows, columns, layout)?;
-    let mut entries = Vec::with_capacity(rows.len());
+impl Entry<'_> {
+    /// Entries that agree in this are repeats of each other.
+    pub fn slot(&self) -> (&Group, Period, u8, usize) {
+        (&self.group, self.when.period, self.when.part, self.remainder)
+    }
+}
+
+pub struct Entries<'a> {
+    /// In order of [`Entry::slot`].
+    pub entries: Vec<Entry<'a>>,
+    pub measures: Vec<Measure>,
+    pub week_end: WeekEnd,
+}
+
+pub fn read<'a>(
+    columns: &'a Columns<'a>,
+    layout: &TableLayout,
+    notes: &mut Notes,
+) -> Result<Entries<'a>> {
+    let rows = chosen_rows(columns, notes)?;
+    ensure!(
+        rows.len().saturating_mul(columns.spreads.len().max(1)) <= MAX_RECORDS,
+        "the table is past the limit of {MAX_RECORDS} rows: set `filter`"
+    );
+    let records: Vec<Record> = rows.into_iter().flat_map(|row| columns.records(row)).collect();
+    let periods = PeriodReader::new(&records, columns, layout)?;
+    let figure_reader = FigureReader::new(&records, columns, layout, notes)?;
+    let groups = groups::read(&records, columns, layout, notes)?;
+
+    let mut entries = Vec::with_capacity(records.len());
+    let mut remainders = HashMap::new();
     let mut undated = 0.0;
-    for (&row, group) in rows.iter().zip(groups::read(&rows, columns, layout)?) {
-        let figures = figure_reader.read(row)?;
+    for (record, group) in records.into_iter().zip(groups) {
+        let figures = figure_reader.read(record)?;
         let count = figures.count().unwrap_or(0.0);
-        match periods.read(row, count != 0.0)? {
-            Some(period) => entries.push(Entry { row, group, period, figures }),
-            None => undated += count,
+        let has_no_date =
+            columns.is_list && columns.key().is_some_and(|key| record.cell(key).is_missing());
+        match if has_no_date {
+            Err(Undated::Unknown)
+        } else {
+            periods.read(record, count != 0.0)?
+        } {
+            Ok(when) => {
+                let label = |field, is_unknown: bool| is_unknown.then(|| record.cell(field).text());
+                let labels = (
+                    label(Field::Sex, group.sex.is_none()),
+                    label(Field::Age, group.age.is_none()),
+                );
+                let next = remainders.len() + 1;
+                let remainder = if labels == (None, None) {
+                    0
+                } else {
+                    *remainders.entry(labels).or_insert(next)
+                };
+                entries.push(Entry { record, group, when, remainder, figures });
+            }
+            Err(Undated::Unknown) => {
+                undated += count;
+                notes.leave_out(record.row, "of unknown day or week");
+            }
+            Err(Undated::WholeYear) => notes.leave_out(record.row, "the total of a year"),
+            Err(Undated::NoSuchPeriod) if columns.spreads.is_empty() => {
+                notes.leave_out(record.row, "no deaths, in a day or week that does not exist");
+            }
+            Err(Undated::NoSuchPeriod) => {}
         }
     }
     if undated != 0.0 {
-        tracing::warn!("rows of unknown week are left out: their deaths add up to {undated}");
+        notes.warn(format_args!(
+            "rows of unknown week are left out: their deaths add up to {undated}"
+        ));
     }
     if entries.iter().all(|entry| entry.figures.count().is_none()) {
-        let why = if columns.filter.is_empty() && columns.skip.is_empty() {
-            ""
-        } else {
-            " that pass `filter` and `skip`"
-        };
-        return Err(columns
-            .table
-            .header()
-            .error(format_args!("there are no rows with deaths{why} under this header")));
+        let is_filtered = !columns.filter.is_empty() || !columns.skip.is_empty();
+        let why = if is_filtered { " that pass `filter` and `skip`" } else { "" };
+        let header = columns.table().header();
+        return Err(
+            header.error(format_args!("there are no rows with deaths{why} under this header"))
+        );
     }
-    entries.sort_by(|a, b| (&a.group, a.period).cmp(&(&b.group, b.period)));
-    Ok(entries)
+    add_unknown_to_every_age(&mut entries);
+    entries.sort_by(|a, b| a.slot().cmp(&b.slot()));
+    let week_end = match periods.settled() {
+        Some(week_end) => week_end,
+        None => grain::settle(&mut entries, columns, layout)?,
+    };
+    check_size(&entries)?;
+    Ok(Entries { entries, measures: figure_reader.measures(), week_end })
 }
 
-fn chosen_rows<'a>(columns: &Columns<'a>) -> Result<Vec<Row<'a>>> {
-    let mut rows = columns.table.records(columns.time.key).collect::<Result<Vec<_>>>()?;
-    for (lists, keeps_listed) in [(&columns.filter, true), (&columns.skip, false)] {
-        for (column, values) in lists {
-            let mut is_listed = remembering(|cell: Cell| Ok(values.contains(&cell.folded())));
-            rows.retain(|row| is_listed(row.cell(*column)).is_ok_and(|it| it == keeps_listed));
+fn chosen_rows<'a>(columns: &Columns<'a>, notes: &mut Notes) -> Result<Vec<Row<'a>>> {
+    let table = columns.table();
+    let is_aside = |row: Row| match columns.key().and_then(|key| columns.at.get(&key)) {
+        Some(&key) if columns.is_list => list::is_aside(table, row, key),
+        Some(&key) => table.is_aside(row, key),
+        None => wide::is_aside(columns, row),
+    };
+    let mut rows = Vec::new();
+    for row in table.rows() {
+        match is_aside(row) {
+            true => {
+                notes.leave_out(row, "a remark, a heading, a closing total, or without figures")
+            }
+            false => rows.push(row.within(columns.header.width())?),
         }
     }
-    ensure!(rows.len() <= MAX_ROWS, "the table is past the limit of {MAX_ROWS} rows: set `filter`");
+    let choices = [
+        (&columns.filter, true, "not chosen by `filter`"),
+        (&columns.skip, false, "named by `skip`"),
+    ];
+    for (lists, keeps_listed, why) in choices {
+        for (column, values) in lists {
+            let mut is_listed = remembering(|cell: Cell| Ok(values.contains(&cell.folded())));
+            let mut is_kept = |row: &Row<'a>| {
+                is_listed(columns.label_in(*row, *column)).is_ok_and(|it| it == keeps_listed)
+            };
+            rows.extract_if(.., |row| !is_kept(row)).for_each(|row| notes.leave_out(row, why));
+        }
+    }
     Ok(rows)
 }
 
-/// Where a further column, such as a cause, has a total beside its parts, the total stands.
-/// Other repeats are kept if they are declared to be parts, and refused if not.
-pub fn counted_once<'a>(
-    entries: Vec<Entry<'a>>,
-    columns: &Columns<'a>,
-    layout: &TableLayout,
-) -> Result<Vec<Entry<'a>>> {
-    let repeats = || entries.chunk_by(|a, b| a.period == b.period && a.group == b.group);
-    let mut says_total = remembering(|cell| Ok(groups::is_total(cell, layout)));
-    let mut is_total =
-        |entry: &Entry<'a>, column: usize| says_total(entry.row.cell(column)).unwrap_or(false);
-    let mut breakdowns: Vec<usize> = columns.others().iter().map(|it| it.column()).collect();
-    breakdowns.retain(|&column| {
-        repeats().filter(|same| same.len() > 1).any(|same| {
-            (1..same.len()).contains(&same.iter().filter(|it| is_total(it, column)).count())
-        })
-    });
-
-    let mut counted = Vec::new();
-    for same in repeats() {
-        let mut kept: Vec<&Entry> = same.iter().collect();
-        let mut lacks_total = None;
-        for &column in &breakdowns {
-            if kept.iter().any(|it| is_total(it, column)) {
-                kept.retain(|it| is_total(it, column));
-            } else {
-                lacks_total = Some(column);
-            }
+/// `0+` is a band like any other, so unlike `Total` it does not hold the deaths of unknown age.
+fn add_unknown_to_every_age(entries: &mut [Entry]) {
+    let is_all = |entry: &&Entry| entry.group.age == Some(AgeBand::ALL);
+    let mut totals = entries.iter().filter(is_all).peekable();
+    if totals.peek().is_some()
+        && totals.all(|it| it.record.cell(Field::Age).text().starts_with('0'))
+    {
+        for entry in entries {
+            entry.group.age.get_or_insert(AgeBand::ALL);
         }
-        match (&kept[..], lacks_total) {
-            _ if layout.repeats_are_parts => {}
-            ([first, second, ..], _) => return Err(repeated(first, second, columns)),
-            ([only], Some(column)) => {
-                return Err(only.row.cell(column).expected("a total, as other periods have"));
-            }
-            _ => {}
-        }
-        counted.extend(kept.into_iter().cloned());
     }
-    Ok(counted)
 }
 
-fn repeated(first: &Entry, second: &Entry, columns: &Columns) -> anyhow::Error {
-    let differs =
-        |it: &Cell| first.row.cell(it.column()).text() != second.row.cell(it.column()).text();
-    let choice = columns.others().into_iter().find(differs).map(|heading| {
-        let name = heading.text();
-        let filter = setting(&format!("filter.{name}"), first.row.cell(heading.column()).text());
-        format!(" They differ under {heading}: to keep one kind, set {filter}.")
-    });
-    second.row.error(format_args!(
-        "{} is given twice for one series, here and in row {}.{} If such rows are parts to be \
-         added, set `repeats_are_parts = true` under [table], or `--table repeats_are_parts=true`",
-        second.period,
-        first.row.number(),
-        choice.unwrap_or_default()
-    ))
+fn check_size(entries: &[Entry]) -> Result<()> {
+    let series = entries.chunk_by(|a, b| a.group == b.group).count();
+    let periods = span(entries).count();
+    ensure!(
+        series.saturating_mul(periods) <= MAX_FIGURES,
+        "{series} series over {periods} periods are past the limit of {MAX_FIGURES} figures. Is a \
+         date mistyped?"
+    );
+    Ok(())
+}
+
+/// The indexes of the periods from the table's first to its last.
+pub fn span(entries: &[Entry]) -> std::ops::Range<i32> {
+    let indexes = entries.iter().map(|entry| entry.when.period.index());
+    indexes.clone().min().zip(indexes.max()).map_or(0..0, |(first, last)| first..last + 1)
+}
+
+/// For each period of one group's entries, what its parts add up to. `None` if one is blank.
+pub fn counts(series: &[Entry], of: fn(RowValues) -> Option<f64>) -> Vec<(Period, Option<f64>)> {
+    let count =
+        |parts: &[Entry]| (parts[0].when.period, parts.iter().map(|it| of(it.figures)).sum());
+    series.chunk_by(|a, b| a.when.period == b.when.period).map(count).collect()
 }

@@ -2,10 +2,13 @@
 
 use anyhow::Result;
 
-use super::columns::Columns;
+use super::columns::{Columns, Record};
+use super::contents;
+use super::headings::Field;
+use super::notes::Notes;
 use crate::config::{DecimalMark, TableLayout};
 use crate::domain::Measure;
-use crate::formats::{Cell, NumberStyle, Row, StyleEvidence};
+use crate::formats::{Cell, NumberStyle, StyleEvidence, setting};
 
 /// Few countries have this many deaths in a week, so `123.456` is not taken for it unasked.
 const IMPROBABLE_DEATHS: f64 = 1e5;
@@ -16,6 +19,8 @@ pub struct RowValues {
     pub covid: Option<f64>,
     pub expected: Option<f64>,
     pub population: Option<f64>,
+    /// The deaths are marked `p`.
+    pub provisional: bool,
 }
 
 impl RowValues {
@@ -25,59 +30,122 @@ impl RowValues {
     }
 }
 
-type Styled = Option<(usize, NumberStyle)>;
+const FIGURES: [(Field, Measure, &str); 4] = [
+    (Field::Deaths, Measure::Deaths, "a number of deaths"),
+    (Field::Covid, Measure::CovidDeaths, "a number of COVID-19 deaths"),
+    (Field::Expected, Measure::ExpectedDeaths, "a number of expected deaths"),
+    (Field::Population, Measure::Population, "a number of people"),
+];
 
 pub struct FigureReader<'a> {
-    deaths: Styled,
-    covid: Styled,
-    expected: Styled,
-    population: Styled,
+    /// For each of [`FIGURES`]; `None` for one that is not read.
+    styles: [Option<NumberStyle>; 4],
     missing: &'a [String],
+    is_list: bool,
 }
 
 impl<'a> FigureReader<'a> {
-    pub fn new(rows: &[Row], columns: &Columns, layout: &'a TableLayout) -> Result<Self> {
-        let wanted = [columns.deaths, columns.covid, columns.expected, columns.population];
-        let [deaths, covid, expected, population] = match layout.decimal {
-            Some(DecimalMark::Point) => wanted.map(|it| it.zip(Some(NumberStyle::Point))),
-            Some(DecimalMark::Comma) => wanted.map(|it| it.zip(Some(NumberStyle::Comma))),
-            None => infer_styles(rows, wanted)?,
+    /// Beside deaths, a column that the user did not name is dropped if it cannot be read.
+    pub fn new(
+        records: &[Record],
+        columns: &Columns,
+        layout: &'a TableLayout,
+        notes: &mut Notes,
+    ) -> Result<Self> {
+        let cells = FIGURES.map(|(field, ..)| {
+            let cells = records.iter().filter_map(|record| record.get(field));
+            cells.map(|cell| cell.without_mark().0).collect::<Vec<_>>()
+        });
+        let styles = match layout.decimal {
+            Some(DecimalMark::Point) => [(); 4].map(|()| Ok(NumberStyle::Point)),
+            Some(DecimalMark::Comma) => [(); 4].map(|()| Ok(NumberStyle::Comma)),
+            None => infer_styles(&cells),
         };
-        Ok(Self { deaths, covid, expected, population, missing: &layout.missing.0 })
+        let mut reader =
+            Self { styles: [None; 4], missing: &layout.missing.0, is_list: columns.is_list };
+        for (index, style) in
+            styles.into_iter().enumerate().filter(|(at, _)| !cells[*at].is_empty())
+        {
+            let field = FIGURES[index].0;
+            let is_needed = index == 0 || cells[0].is_empty() || field.named(layout).is_some();
+            let is_sound = |style| {
+                let mut cells = cells[index].iter().filter(|_| !is_needed);
+                cells
+                    .try_for_each(|cell| reader.figure(*cell, index, style).map(drop))
+                    .map(|()| style)
+            };
+            match style.and_then(is_sound) {
+                Err(error) if !is_needed => {
+                    notes.warn(format_args!("the column for {} is not read: {error}", field.name()))
+                }
+                style => reader.styles[index] = Some(style?),
+            }
+        }
+        let is_marked =
+            |cell: &Cell| !cell.without_mark().1.is_empty() && !reader.is_declared_missing(*cell);
+        if let Some(cell) = records.iter().filter_map(|it| it.get(Field::Deaths)).find(is_marked) {
+            notes.warn(format_args!(
+                "figures with a mark, such as {cell}, are read as plain numbers"
+            ));
+        }
+        Ok(reader)
     }
 
-    pub fn read(&self, row: Row) -> Result<RowValues> {
-        let read = |column: Styled, measure: Measure, what: &str| {
-            let Some((cell, style)) = column.map(|(at, style)| (row.cell(at), style)) else {
-                return Ok(None);
-            };
-            if self.missing.iter().any(|mark| mark.eq_ignore_ascii_case(cell.text())) {
-                return Ok(None);
-            }
-            match cell.number(style) {
-                Ok(value) if value.is_none_or(|it| measure.is_possible(it)) => Ok(value),
-                _ => Err(cell.expected(what)),
-            }
+    /// The measures that it reads.
+    pub fn measures(&self) -> Vec<Measure> {
+        FIGURES
+            .iter()
+            .zip(self.styles)
+            .filter_map(|((_, measure, _), style)| style.map(|_| *measure))
+            .collect()
+    }
+
+    pub fn read(&self, record: Record) -> Result<RowValues> {
+        if self.is_list {
+            return Ok(RowValues { deaths: Some(1.0), ..RowValues::default() });
+        }
+        let read = |index: usize| match self.styles[index] {
+            Some(style) => self.figure(record.cell(FIGURES[index].0), index, style),
+            None => Ok(None),
         };
+        let provisional = record.cell(Field::Deaths).without_mark().1.contains(['p', 'P']);
         Ok(RowValues {
-            deaths: read(self.deaths, Measure::Deaths, "a number of deaths")?,
-            covid: read(self.covid, Measure::CovidDeaths, "a number of COVID-19 deaths")?,
-            expected: read(self.expected, Measure::ExpectedDeaths, "a number of expected deaths")?,
-            population: read(self.population, Measure::Population, "a number of people")?,
+            deaths: read(0)?,
+            covid: read(1)?,
+            expected: read(2)?,
+            population: read(3)?,
+            provisional,
         })
+    }
+
+    fn is_declared_missing(&self, cell: Cell) -> bool {
+        self.missing.iter().any(|mark| mark.eq_ignore_ascii_case(cell.text()))
+    }
+
+    fn figure(&self, cell: Cell, index: usize, style: NumberStyle) -> Result<Option<f64>> {
+        let (_, measure, what) = FIGURES[index];
+        match cell.without_mark().0.number(style) {
+            _ if self.is_declared_missing(cell) => Ok(None),
+            Ok(value) if value.is_none_or(|it| measure.is_possible(it)) => Ok(value),
+            // With the other decimal mark it is a number, and no mark for one that is missing.
+            Err(_) if contents::is_number(cell) => Err(cell.expected(what)),
+            _ => Err(cell.error(format_args!(
+                "expected {what}, found {cell}. If that stands for a missing figure, set {}",
+                setting("missing", [self.missing, &[cell.text().to_owned()]].concat())
+            ))),
+        }
     }
 }
 
 /// A column that does not show its own decimal mark is settled by its neighbours.
-fn infer_styles(rows: &[Row], wanted: [Option<usize>; 4]) -> Result<[Styled; 4]> {
-    let cells = |column: Option<usize>| rows.iter().filter_map(move |row| Some(row.cell(column?)));
-    let [deaths, covid, expected, population] = wanted.map(|it| NumberStyle::evidence(cells(it)));
-    let evidence = [deaths?, covid?, expected?, population?];
-    let shown = evidence.iter().find_map(|it| match it {
-        StyleEvidence::Shown(style) => Some(*style),
+fn infer_styles(cells: &[Vec<Cell>; 4]) -> [Result<NumberStyle>; 4] {
+    let evidence = |column: usize| NumberStyle::evidence(cells[column].iter().copied());
+    let shown = (0..4).find_map(|column| match evidence(column) {
+        Ok(StyleEvidence::Shown(style)) => Some(style),
         _ => None,
     });
-    let [deaths, covid, expected, population] = wanted;
+    let [deaths, covid, expected, population] = [0, 1, 2, 3];
+    let cells = |column: usize| cells[column].iter().copied();
     let level = |column, style| mean(cells(column), style);
     // Deaths and expected deaths are of one size, and the two readings differ a thousandfold.
     let sized_like = |column, other: Option<f64>| {
@@ -93,29 +161,28 @@ fn infer_styles(rows: &[Row], wanted: [Option<usize>; 4]) -> Result<[Styled; 4]>
     };
 
     let expected_level =
-        settle(evidence[2], |_| None).ok().and_then(|style| level(expected, style));
-    let deaths_style = settle(evidence[0], |if_whole| {
+        settle(evidence(expected), |_| None).ok().and_then(|style| level(expected, style));
+    let deaths_style = settle(evidence(deaths), |if_whole| {
         let is_probable = |style: &NumberStyle| {
             let has_points = cells(deaths).any(|cell| cell.text().contains('.'));
             !has_points || level(deaths, *style).is_none_or(|mean| mean < IMPROBABLE_DEATHS)
         };
         sized_like(deaths, expected_level).or(whole_unless_denied(if_whole.filter(is_probable)))
-    })?;
-    let expected_style =
-        settle(evidence[2], |_| sized_like(expected, level(deaths, deaths_style)).or(shown))?;
-    Ok([
-        deaths.zip(Some(deaths_style)),
-        covid.zip(Some(settle(evidence[1], whole_unless_denied)?)),
-        expected.zip(Some(expected_style)),
-        population.zip(Some(settle(evidence[3], |if_whole| if_whole.or(shown))?)),
-    ])
+    });
+    let deaths_level = deaths_style.as_ref().ok().and_then(|style| level(deaths, *style));
+    [
+        deaths_style,
+        settle(evidence(covid), whole_unless_denied),
+        settle(evidence(expected), |_| sized_like(expected, deaths_level).or(shown)),
+        settle(evidence(population), |if_whole| if_whole.or(shown)),
+    ]
 }
 
 fn settle(
-    evidence: StyleEvidence,
+    evidence: Result<StyleEvidence>,
     if_ambiguous: impl FnOnce(Option<NumberStyle>) -> Option<NumberStyle>,
 ) -> Result<NumberStyle> {
-    match evidence {
+    match evidence? {
         StyleEvidence::NotNeeded => Ok(NumberStyle::Point),
         StyleEvidence::Shown(style) => Ok(style),
         StyleEvidence::Ambiguous { example, if_whole } => {

@@ -6,8 +6,10 @@ use anyhow::{Result, bail, ensure};
 use chrono::{Datelike, NaiveDate, Weekday};
 
 use super::calendar::week_number;
-use super::columns::{Columns, WEEK_ENDS, WEEK_STARTS};
+use super::columns::Columns;
 use super::entries::Entry;
+use super::headings::{Field, WEEK_ENDS, WEEK_STARTS};
+use super::months;
 use crate::config::{DatesAre, TableLayout};
 use crate::domain::{Period, WeekEnd};
 use crate::formats::setting;
@@ -17,7 +19,7 @@ use crate::sources::support::spacing::turns_weekly;
 const WEEKLY_LUMP: f64 = 10.0;
 
 fn day_of(entry: &Entry) -> Option<NaiveDate> {
-    match entry.period {
+    match entry.when.period {
         Period::Day(day) => Some(day),
         Period::Week(_) => None,
     }
@@ -29,10 +31,9 @@ pub fn settle(
     columns: &Columns,
     layout: &TableLayout,
 ) -> Result<WeekEnd> {
-    if entries.iter().all(|entry| day_of(entry).is_none()) {
-        return Ok(layout.week_ends.unwrap_or_default());
-    }
-    let column = columns.time.date.or(columns.time.week);
+    let dates: BTreeSet<NaiveDate> = entries.iter().filter_map(day_of).collect();
+    ensure!(!months::are_dated(&dates), months::refusal("its dates lie a month apart"));
+    let column = if columns.has(Field::Date) { Field::Date } else { Field::Week };
     let headed = [(WEEK_ENDS, DatesAre::WeekEnds), (WEEK_STARTS, DatesAre::WeekStarts)];
     let headed = headed.into_iter().find(|it| columns.is_headed(column, it.0)).map(|it| it.1);
     let meaning = layout.dates_are.or(headed);
@@ -42,7 +43,7 @@ pub fn settle(
         _ => weekly_weekday(entries, must_be_weeks)?,
     };
     let Some(weekday) = weekday else {
-        if meaning.is_none() && !layout.absent_is_zero {
+        if meaning.is_none() && layout.absent_is_zero != Some(true) && !columns.is_list {
             check_daily(entries)?;
         }
         return Ok(WeekEnd::default());
@@ -57,24 +58,27 @@ pub fn settle(
     entries.retain(|entry| day_of(entry).is_some_and(|day| day.weekday() == weekday));
     // Rows that also spell out their ISO week leave no doubt where they belong.
     let is_spelt_out = |calendar: WeekEnd| {
-        let spelt = |entry: &Entry| entry.row.cell(columns.time.key).text().parse().ok();
-        entries.iter().all(|it| spelt(it) == Some(calendar.week_of(it.period.first_day())))
+        let spelt = |entry: &Entry| entry.record.cell(Field::Week).text().parse().ok();
+        entries.iter().all(|it| spelt(it) == Some(calendar.week_of(it.when.period.first_day())))
     };
     let is_implied =
         layout.dates_are.is_some() || (meaning.is_some() && is_spelt_out(WeekEnd(closes_on)));
     let declared = layout.week_ends.or(is_implied.then_some(WeekEnd(closes_on)));
     let week_end = declared.unwrap_or_default();
     let label = |entry: &Entry| {
-        columns.time.date.and(columns.time.week).map(|at| entry.row.cell(at)).and_then(week_number)
+        entry.record.get(Field::Week).filter(|_| column == Field::Date).and_then(week_number)
     };
     let disagreeing = entries
         .iter()
-        .find(|it| label(it).is_some_and(|number| number != it.period.week().number()));
+        .find(|it| label(it).is_some_and(|number| number != it.when.period.week().number()));
     if let Some(entry) = disagreeing.filter(|_| declared.is_none()) {
-        return Err(entry.row.error(format_args!(
+        // Sundays that are not in their ISO week open American ones.
+        let last =
+            if closes_on == Weekday::Sun && meaning.is_none() { Weekday::Sat } else { closes_on };
+        return Err(entry.record.row.error(format_args!(
             "{} is not in the ISO week that this row names. Say on which day weeks end: {}",
-            entry.period,
-            setting("week_ends", "saturday")
+            entry.when.period,
+            setting("week_ends", day_name(last).to_lowercase())
         )));
     }
     if closes_on != week_end.0 && (declared.is_some() || !is_spelt_out(week_end)) {
@@ -87,11 +91,11 @@ pub fn settle(
         bail!(
             "the dates are {day}s, a week apart, so these are not ISO weeks, which run from Monday \
              to Sunday. Say on which day weeks end: {}",
-            setting("week_ends", &last.to_lowercase())
+            setting("week_ends", last.to_lowercase())
         );
     }
     for entry in entries {
-        entry.period = Period::Week(week_end.week_of(entry.period.first_day()));
+        entry.when.period = Period::Week(week_end.week_of(entry.when.period.first_day()));
     }
     Ok(week_end)
 }
@@ -101,10 +105,11 @@ fn weekly_weekday(entries: &[Entry], must_be_weeks: bool) -> Result<Option<Weekd
     let counted = |keep: fn(f64) -> bool| -> Vec<&Entry> {
         entries.iter().filter(|it| it.figures.count().is_some_and(keep)).collect()
     };
-    let weekday = |entry: &Entry| entry.period.first_day().weekday();
+    let weekday = |entry: &Entry| entry.when.period.first_day().weekday();
     let one_weekday = |some: &[&Entry]| {
         let first = some.first()?;
-        let spans_weeks = must_be_weeks || some.iter().any(|it| it.period != first.period);
+        let spans_weeks =
+            must_be_weeks || some.iter().any(|it| it.when.period != first.when.period);
         (spans_weeks && some.iter().all(|it| weekday(it) == weekday(first))).then(|| weekday(first))
     };
     let (given, nonzero) = (counted(|_| true), counted(|count| count != 0.0));
@@ -114,16 +119,23 @@ fn weekly_weekday(entries: &[Entry], must_be_weeks: bool) -> Result<Option<Weekd
         .first()
         .and_then(|first| given.iter().find(|it| weekday(it) != weekday(first)).zip(Some(first)));
     match (found, stray) {
-        (None, Some((stray, first))) if must_be_weeks => Err(stray.row.error(format_args!(
-            "{} is a {} but {} is a {}: dates that stand for weeks must be 7 days apart",
-            stray.period,
+        (None, Some((stray, first))) if must_be_weeks => Err(stray.record.row.error(format_args!(
+            "{} is a {} but {} is a {}: dates that stand for weeks must be 7 days apart{}",
+            stray.when.period,
             day_name(weekday(stray)),
-            first.period,
-            day_name(weekday(first))
+            first.when.period,
+            day_name(weekday(first)),
+            match smallest_gap(&given) {
+                Some(1) =>
+                    format!(". If each row is one day, set {}", setting("dates_are", "days")),
+                _ => String::new(),
+            }
         ))),
-        (Some(_), _) if !must_be_weeks && smallest_gap(&given) > Some(7) => {
-            Err(neither_days_nor_weeks())
-        }
+        (Some(day), _) if !must_be_weeks && smallest_gap(&given) > Some(7) => bail!(
+            "the dates are neither a day nor a week apart. If each row is one week even so, and \
+             the weeks between are missing, set {}",
+            setting("dates_are", if day == Weekday::Mon { "week-starts" } else { "week-ends" })
+        ),
         _ => Ok(found),
     }
 }
@@ -132,14 +144,6 @@ fn smallest_gap(entries: &[&Entry]) -> Option<i64> {
     let dates: Vec<NaiveDate> =
         entries.iter().filter_map(|it| day_of(it)).collect::<BTreeSet<_>>().into_iter().collect();
     dates.windows(2).map(|two| (two[1] - two[0]).num_days()).min()
-}
-
-fn neither_days_nor_weeks() -> anyhow::Error {
-    anyhow::anyhow!(
-        "the dates are neither a day nor a week apart. If each row is one day or one week even \
-         so, say which (days, week-starts or week-ends): {}",
-        setting("dates_are", "days")
-    )
 }
 
 fn check_daily(entries: &[Entry]) -> Result<()> {
@@ -169,11 +173,15 @@ fn check_daily(entries: &[Entry]) -> Result<()> {
     }
     match smallest_gap(&entries.iter().collect::<Vec<_>>()) {
         Some(1) => Ok(()),
-        _ => Err(neither_days_nor_weeks()),
+        _ => bail!(
+            "the dates are neither a day nor a week apart. If each row is one day, and days without \
+             deaths are left out, set {}",
+            setting("absent_is_zero", true)
+        ),
     }
 }
 
-fn day_name(day: Weekday) -> &'static str {
+pub fn day_name(day: Weekday) -> &'static str {
     ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"]
         [day.num_days_from_monday() as usize]
 }

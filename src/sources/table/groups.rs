@@ -1,13 +1,18 @@
-//! Whom a user's row is about.
+//! Whom a user's record is about.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::Result;
 
-use super::columns::Columns;
-use crate::config::TableLayout;
+use super::ages;
+use super::areas::AreaReader;
+use super::columns::{Columns, Record};
+use super::contents::{self, distinct};
+use super::headings::Field;
+use super::notes::Notes;
+use crate::config::{OrUnknown, TableLayout};
 use crate::domain::{AgeBand, Area, Sex};
-use crate::formats::{Cell, Row, fold, setting, tidy};
+use crate::formats::{Cell, Names, fold, setting_for};
 use crate::sources::support::observations::remembering;
 use crate::sources::support::words;
 
@@ -20,73 +25,184 @@ pub struct Group {
 }
 
 pub fn is_total(cell: Cell, layout: &TableLayout) -> bool {
-    words::is_total(cell.text()) || layout.totals.0.iter().any(|word| fold(word) == cell.folded())
+    words::is_total(cell.text()) || is_declared_total(cell, layout)
 }
 
-/// The group of each row.
-pub fn read<'a>(rows: &[Row<'a>], columns: &Columns, layout: &TableLayout) -> Result<Vec<Group>> {
-    let spellings = columns.area.map(|column| spellings(rows, column)).unwrap_or_default();
-    let unnamed = layout.fixed_area.clone().unwrap_or_else(Area::all);
-    let area = |cell: Cell| match declared(&layout.areas, cell) {
-        Some(area) => Ok(area),
-        None if is_total(cell, layout) => Ok(unnamed.clone()),
-        None => {
-            let name = spellings.get(&spelling_key(cell.text()));
-            name.and_then(|it| it.parse().ok())
-                .ok_or_else(|| cell.expected("the name or code of an area"))
-        }
-    };
-    let sex = |cell: Cell| {
-        let known = declared(&layout.sexes, cell).or(is_total(cell, layout).then_some(Sex::All));
-        or_unknown(known.or(words::sex(cell.text())), cell, "a sex", ("sexes.LABEL", "female"))
-    };
-    let age = |cell: Cell| {
-        let known = declared(&layout.ages, cell).or(is_total(cell, layout).then_some(AgeBand::ALL));
-        or_unknown(
-            known.or(words::age_band(cell.text())),
-            cell,
-            "an age band",
-            ("ages.LABEL", "65-74"),
-        )
-    };
-    let (mut areas, mut sexes, mut ages) = (remembering(area), remembering(sex), remembering(age));
-    let group = |row: &Row<'a>| {
-        Ok(Group {
-            area: columns.area.map_or(Ok(unnamed.clone()), |at| areas(row.cell(at)))?,
-            sex: columns.sex.map_or(Ok(Some(Sex::All)), |at| sexes(row.cell(at)))?,
-            age: columns.age.map_or(Ok(Some(AgeBand::ALL)), |at| ages(row.cell(at)))?,
-        })
-    };
-    rows.iter().map(group).collect()
+pub fn is_declared_total(cell: Cell, layout: &TableLayout) -> bool {
+    layout.totals.0.iter().any(|word| fold(word) == cell.folded())
 }
 
-fn declared<T: Clone>(labels: &BTreeMap<String, T>, cell: Cell) -> Option<T> {
+/// Whether it stands for a sex or an age that is unknown, or is none of those listed.
+pub fn is_remainder(cell: Cell) -> bool {
+    const OTHER: Names = &[
+        "other",
+        "others",
+        "diverse",
+        "divers",
+        "indeterminate",
+        "undetermined",
+        "intersex",
+        "non-binary",
+        "nonbinary",
+        "other/unknown",
+        "unknown/other",
+        "autre",
+        "otro",
+        "annat",
+    ];
+    cell.is_missing() || words::is_unknown(cell.text()) || OTHER.contains(&cell.folded().as_str())
+}
+
+pub fn declared<T: Clone>(labels: &BTreeMap<String, T>, cell: Cell) -> Option<T> {
     let folded = || labels.iter().find(|(label, _)| fold(label) == cell.folded()).map(|it| it.1);
     labels.get(cell.text()).or_else(folded).cloned()
 }
 
-fn or_unknown<T>(
-    known: Option<T>,
-    cell: Cell,
-    what: &str,
-    example: (&str, &str),
-) -> Result<Option<T>> {
-    if known.is_none() && !words::is_unknown(cell.text()) {
-        let hint = setting(example.0, example.1);
-        return Err(
-            cell.error(format_args!("expected {what}, found {cell}. Say what it means: {hint}"))
-        );
+/// The group of each record.
+pub fn read<'a>(
+    records: &[Record<'a>],
+    columns: &Columns<'a>,
+    layout: &TableLayout,
+    notes: &mut Notes,
+) -> Result<Vec<Group>> {
+    let names = distinct(records.iter().filter_map(|record| record.get(Field::Area)));
+    let area_reader = AreaReader::new(&names, layout);
+    let is_spanish = is_spanish(columns, layout, notes);
+    let mut areas = remembering(|cell| area_reader.read(cell));
+    let mut sexes = remembering(|cell| sex(cell, is_spanish, layout));
+    let mut ages = remembering(|cell| age(cell, columns.is_list, layout));
+    let group = |record: &Record<'a>| {
+        Ok(Group {
+            area: record.get(Field::Area).map_or(Ok(area_reader.whole.clone()), &mut areas)?,
+            sex: record.get(Field::Sex).map_or(Ok(Some(Sex::All)), &mut sexes)?,
+            age: record.get(Field::Age).map_or(Ok(Some(AgeBand::ALL)), &mut ages)?,
+        })
+    };
+    let mut groups = records.iter().map(group).collect::<Result<Vec<_>>>()?;
+    if columns.has(Field::Age) {
+        settle_ages(&mut groups, records, columns, layout, notes);
     }
-    Ok(known)
+    Ok(groups)
 }
 
-fn spelling_key(name: &str) -> String {
-    tidy(name.trim_end_matches('.')).to_lowercase()
+/// Beside H for hombre, or V for varón under a Spanish heading, M is for mujer.
+fn is_spanish(columns: &Columns, layout: &TableLayout, notes: &mut Notes) -> bool {
+    let labels = columns.labels(Field::Sex);
+    let has = |letter: &str| labels.iter().any(|cell| cell.text().eq_ignore_ascii_case(letter));
+    let has_men = has("h") || (has("v") && columns.is_headed(Field::Sex, &["sexo"]));
+    let is_spanish = has("m") && has_men && !has("f") && !has("w");
+    if is_spanish && !layout.sexes.keys().any(|label| label.eq_ignore_ascii_case("m")) {
+        notes.warn("the sex M is taken for female, as in Spanish and Portuguese");
+    }
+    is_spanish
 }
 
-/// One spelling for names that differ only in letter case or a closing point, whatever the order
-/// of rows.
-fn spellings(rows: &[Row], column: usize) -> HashMap<String, String> {
-    let distinct: BTreeSet<&str> = rows.iter().map(|row| row.cell(column).text()).collect();
-    distinct.into_iter().rev().map(tidy).map(|name| (spelling_key(&name), name)).collect()
+fn sex(cell: Cell, is_spanish: bool, layout: &TableLayout) -> Result<Option<Sex>> {
+    if let Some(OrUnknown(sex)) = declared(&layout.sexes, cell) {
+        return Ok(sex);
+    }
+    match cell.folded().as_str() {
+        _ if is_total(cell, layout) => Ok(Some(Sex::All)),
+        "m" if is_spanish => Ok(Some(Sex::Female)),
+        "v" if is_spanish => Ok(Some(Sex::Male)),
+        _ if is_remainder(cell) => Ok(None),
+        label => words::sex(label).map(Some).ok_or_else(|| {
+            let choices = choices("sexes", cell, &["female", "male", "all", "unknown"]);
+            cell.error(format_args!("expected a sex, found {cell}. Say what it means:{choices}"))
+        }),
+    }
+}
+
+/// A setting for each thing that a label may mean, each on its own line.
+pub fn choices(key: &str, label: Cell, meanings: &[&str]) -> String {
+    meanings
+        .iter()
+        .map(|meaning| format!("\n  {}", setting_for(key, label.text(), *meaning)))
+        .collect()
+}
+
+fn age(cell: Cell, is_list: bool, layout: &TableLayout) -> Result<Option<AgeBand>> {
+    if let Some(OrUnknown(age)) = declared(&layout.ages, cell) {
+        return Ok(age);
+    }
+    let exact = contents::number(cell).filter(|years| is_list && (0.0..=130.0).contains(years));
+    let band = exact.and_then(|years| AgeBand::between(years as u8, years as u8));
+    match band.or(words::age_band(cell.text())) {
+        _ if is_total(cell, layout) => Ok(Some(AgeBand::ALL)),
+        None if !is_remainder(cell) => {
+            let numbers = cell.text().split(|it: char| !it.is_ascii_digit());
+            let numbers: Vec<u8> =
+                numbers.filter_map(|it| it.parse().ok()).filter(|it| *it <= 130).collect();
+            let likely = match numbers[..] {
+                _ if ["day", "week", "month"].iter().any(|unit| cell.folded().contains(unit)) => {
+                    vec!["0-0".into()]
+                }
+                [age] => vec![format!("{age}+"), format!("0-{}", age.saturating_sub(1))],
+                [from, to] if from <= to => vec![format!("{from}-{to}")],
+                _ => vec!["all".into()],
+            };
+            let meanings: Vec<&str> =
+                likely.iter().map(String::as_str).chain(["unknown"]).collect();
+            Err(cell.error(format_args!(
+                "expected an age band, found {cell}. Say which band it means, as in:{}",
+                choices("ages", cell, &meanings)
+            )))
+        }
+        band => Ok(band),
+    }
+}
+
+/// Reads each band in the light of its area's others, or of the width that its row gives.
+fn settle_ages<'a>(
+    groups: &mut [Group],
+    records: &[Record<'a>],
+    columns: &Columns<'a>,
+    layout: &TableLayout,
+    notes: &mut Notes,
+) {
+    let mut open = remembering(|cell: Cell| {
+        let is_declared = declared(&layout.ages, cell).is_some();
+        Ok((!is_declared).then(|| cell.as_integer().is_some()))
+    });
+    let mut unsettled = Vec::new();
+    let mut by_area = BTreeMap::<Area, (BTreeSet<AgeBand>, BTreeSet<AgeBand>)>::new();
+    for (group, record) in groups.iter_mut().zip(records) {
+        let Some((band, cell)) = group.age.zip(record.get(Field::Age)) else { continue };
+        let Ok(Some(is_bare)) = open(cell) else { continue };
+        let width = record.get(Field::AgeWidth).filter(|_| is_bare);
+        if let Some(band) = width.and_then(|width| of_width(band.youngest(), width)) {
+            group.age = Some(band);
+        } else if !(is_bare && columns.is_list && layout.ages_are.is_none()) {
+            let (bands, bare) = by_area.entry(group.area.clone()).or_default();
+            bands.insert(band);
+            bare.extend(is_bare.then_some(band));
+            unsettled.push(group);
+        }
+    }
+    // A band does not grow because the next one is filtered out.
+    let mut filters = columns.filter.iter().chain(&columns.skip);
+    let is_filtered = filters.any(|(column, _)| Some(column) == columns.at.get(&Field::Age));
+    let unread = if is_filtered { columns.labels(Field::Age) } else { Vec::new() };
+    let mut meanings = BTreeMap::new();
+    for (area, (mut bands, mut bare)) in by_area {
+        for (band, cell) in
+            unread.iter().filter_map(|cell| Some((words::age_band(cell.text())?, cell)))
+        {
+            bands.insert(band);
+            bare.extend(cell.as_integer().map(|_| band));
+        }
+        meanings.insert(area, ages::meanings(&bands, &bare, layout, notes));
+    }
+    for group in unsettled {
+        let meant = group.age.and_then(|band| meanings.get(&group.area)?.get(&band));
+        group.age = meant.copied().or(group.age);
+    }
+}
+
+fn of_width(youngest: u8, width: Cell) -> Option<AgeBand> {
+    if width.text() == "+" {
+        return Some(AgeBand::and_over(youngest));
+    }
+    let more = u8::try_from(width.as_integer()?.checked_sub(1)?).ok()?;
+    AgeBand::between(youngest, youngest.checked_add(more)?)
 }

@@ -1,79 +1,195 @@
 //! Users' own tables, for `graunt fit --input` and for a source described in one pipeline file.
+//!
+//! `shape` finds the table and its `columns`. `entries` reads each record's period (`calendar`),
+//! people (`groups`) and `figures`. The remaining steps look for what would make those figures wrong.
 
+mod ages;
+mod areas;
 mod calendar;
-mod checks;
+mod choices;
 mod columns;
+mod contents;
 mod entries;
 mod figures;
+mod gaps;
 mod grain;
 mod groups;
+mod headings;
+mod list;
+mod months;
+mod notes;
+mod numbering;
+mod part_weeks;
+mod repeats;
+mod running;
+mod seasons;
+mod shape;
+mod side_headings;
+mod spans;
 #[cfg(test)]
 mod tests;
+mod totals;
+mod wide;
+
+use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::{Result, ensure};
 use chrono::TimeDelta;
 
+pub use grain::day_name;
+pub use notes::some_of;
+
 use super::{Absence, Conventions, Download, Location, Poll, Publisher, Reading};
 use crate::config::{TableFormat, TableLayout};
 use crate::domain::{AgeBand, Measure, Observation, Period, Sex, Stratum, Unknown};
-use crate::formats::{self, Sheet};
+use crate::formats::{self, Guess, Opened, Sheet};
 use columns::Columns;
-use entries::Entry;
+use entries::{Entries, Entry};
 use groups::Group;
+use headings::Field;
+use notes::Notes;
 
-/// Every figure of a table, expected deaths included.
-pub fn read(bytes: &[u8], layout: &TableLayout) -> Result<Reading> {
-    let sheets = sheets(bytes, layout)?;
-    let columns = Columns::find(&sheets, layout)?;
-    let mut entries = entries::read(&columns, layout)?;
-    let week_end = grain::settle(&mut entries, &columns, layout)?;
-    let entries = entries::counted_once(entries, &columns, layout)?;
-    checks::check_size(&entries)?;
-    if layout.cumulative {
-        ensure!(!layout.absent_is_zero, "`absent_is_zero` does not go with `cumulative`");
-        checks::check_never_restarts(&entries)?;
-    }
-    let conventions = Conventions {
-        repeats_are_parts: layout.repeats_are_parts,
-        cumulative: layout.cumulative,
-        absence: if layout.absent_is_zero { Absence::Zero } else { Absence::Missing },
-        week_end,
-        ..Conventions::default()
-    };
-    let observations = entries.into_iter().flat_map(|entry| observations(entry, &columns));
-    Ok(Reading { conventions, ..Reading::new("table", observations.collect()) })
+/// How a table is read as a source.
+pub struct Inspection {
+    pub reading: Reading,
+    /// Empty for a text file.
+    pub sheet: String,
+    /// Each meaning, with the heading or headings that have it.
+    pub columns: Vec<(String, String)>,
+    /// The numbers of the rows that were not read, by reason.
+    pub left_out: BTreeMap<&'static str, BTreeSet<usize>>,
 }
 
-fn observations(entry: Entry, columns: &Columns) -> impl Iterator<Item = Observation> + use<> {
-    let Entry { group: Group { area, sex, age }, period, figures, .. } = entry;
-    let unknown = Unknown { sex: sex.is_none(), age: age.is_none() };
-    let stratum = Stratum { area, sex: sex.unwrap_or(Sex::All), age: age.unwrap_or(AgeBand::ALL) };
-    let midst = match period {
-        Period::Day(day) => day,
-        Period::Week(week) => week.monday() + TimeDelta::days(3),
-    };
-    let measured = [
-        (Measure::Deaths, columns.deaths, period, figures.deaths),
-        (Measure::CovidDeaths, columns.covid, period, figures.covid),
-        (Measure::ExpectedDeaths, columns.expected, period, figures.expected),
-        (Measure::Population, columns.population, Period::Day(midst), figures.population),
-    ];
-    measured.into_iter().filter_map(move |(measure, column, period, value)| {
-        column.map(|_| Observation {
-            unknown,
-            ..Observation::new(measure, stratum.clone(), period, value)
-        })
+/// Every figure of a table, expected deaths included, and under the table's own names for its areas.
+pub fn read(bytes: &[u8], layout: &TableLayout) -> Result<Reading> {
+    let mut notes = Notes::default();
+    let sheets = sheets(bytes, layout, &mut notes)?;
+    let columns = shape::find(&sheets, layout, &mut notes)?;
+    let reading = figures(&columns, layout, &mut notes)?;
+    Ok(Reading { warnings: notes.warnings, ..reading })
+}
+
+/// What a source stores of a table, and how it comes by that.
+pub fn inspect(bytes: &[u8], layout: &TableLayout) -> Result<Inspection> {
+    let mut notes = Notes::default();
+    let sheets = sheets(bytes, layout, &mut notes)?;
+    let columns = shape::find(&sheets, layout, &mut notes)?;
+    let mut reading = figures(&columns, layout, &mut notes)?;
+    reading.observations.retain(|it| it.measure != Measure::ExpectedDeaths);
+    let namesakes = areas::namesakes(&columns, layout);
+    for Observation { stratum, .. } in &mut reading.observations {
+        if let Some(own) = namesakes.renamed.get(&stratum.area) {
+            stratum.area = own.clone();
+        }
+    }
+    notes.warnings.extend(namesakes.warning);
+    if columns.is_list {
+        notes.warn(
+            "each row is one death. The database keeps only counts, but the archived file in \
+             releases/, and every backup of it, holds these personal records",
+        );
+    }
+    Ok(Inspection {
+        reading: Reading { warnings: notes.warnings, ..reading },
+        sheet: columns.table().header().sheet().name().to_owned(),
+        columns: described(&columns),
+        left_out: notes.left_out,
     })
 }
 
-fn sheets(bytes: &[u8], layout: &TableLayout) -> Result<Vec<Sheet>> {
-    let (sheets, is_json_stat) = formats::sheets_or_cubes(bytes, layout.encoding)?;
+fn sheets(bytes: &[u8], layout: &TableLayout, notes: &mut Notes) -> Result<Vec<Sheet>> {
+    let Opened { sheets, is_json_stat, guessed } = formats::open(bytes, layout.encoding)?;
     ensure!(
         layout.format.is_none_or(|format| (format == TableFormat::JsonStat) == is_json_stat),
         "the file is {}JSON-stat, which is not what `format` says",
         if is_json_stat { "" } else { "not " }
     );
+    if let Some(Guess { encoding, examples }) = guessed {
+        notes.warn(format_args!(
+            "the text is not in UTF-8, and is taken to be in {}: {examples:?}. If that reads wrongly, \
+             name another code page in {}",
+            encoding.name(),
+            formats::setting("encoding", encoding.name())
+        ));
+    }
     Ok(sheets)
+}
+
+fn figures<'a>(
+    columns: &'a Columns<'a>,
+    layout: &TableLayout,
+    notes: &mut Notes,
+) -> Result<Reading> {
+    ensure!(
+        !layout.cumulative || (layout.absent_is_zero != Some(true) && !columns.is_list),
+        "`cumulative` goes neither with `absent_is_zero` nor with a row for each death"
+    );
+    let Entries { entries, measures, week_end } = entries::read(columns, layout, notes)?;
+    let (observations, absent_is_zero) = if columns.is_list {
+        (list::counts(&entries, notes), true)
+    } else {
+        let mut entries = repeats::counted_once(&entries, columns, layout, notes)?;
+        part_weeks::settle(&mut entries, layout, notes);
+        match layout.cumulative {
+            true => running::settle(&mut entries, notes)?,
+            false => running::warn_if_undeclared(&entries, notes),
+        }
+        totals::check(&entries, layout, notes)?;
+        let absent_is_zero = gaps::are_zeros(&entries, layout, notes);
+        (
+            entries.into_iter().flat_map(|entry| observations(entry, &measures)).collect(),
+            absent_is_zero,
+        )
+    };
+    let conventions = Conventions {
+        // Any repeat that is not a part has been refused.
+        repeats_are_parts: true,
+        cumulative: layout.cumulative,
+        absence: if absent_is_zero { Absence::Zero } else { Absence::Missing },
+        week_end,
+        ..Conventions::default()
+    };
+    Ok(Reading { conventions, ..Reading::new("table", observations) })
+}
+
+fn observations(entry: Entry, measures: &[Measure]) -> impl Iterator<Item = Observation> {
+    let Entry { group: Group { area, sex, age }, when, figures, .. } = entry;
+    let unknown = Unknown { sex: sex.is_none(), age: age.is_none() };
+    let stratum = Stratum { area, sex: sex.unwrap_or(Sex::All), age: age.unwrap_or(AgeBand::ALL) };
+    let midst = match when.period {
+        Period::Day(day) => day,
+        Period::Week(week) => week.monday() + TimeDelta::days(3),
+    };
+    let measured = [
+        (Measure::Deaths, when.period, figures.deaths),
+        (Measure::CovidDeaths, when.period, figures.covid),
+        (Measure::ExpectedDeaths, when.period, figures.expected),
+        (Measure::Population, Period::Day(midst), figures.population),
+    ];
+    measured.into_iter().filter(|(measure, ..)| measures.contains(measure)).map(
+        move |(measure, period, value)| Observation {
+            unknown,
+            provisional: figures.provisional && measure == Measure::Deaths,
+            ..Observation::new(measure, stratum.clone(), period, value)
+        },
+    )
+}
+
+fn described(columns: &Columns) -> Vec<(String, String)> {
+    let quoted = |column: &usize| format!("{:?}", columns.header.name(*column));
+    let mut described: Vec<_> =
+        columns.at.iter().map(|(field, at)| (field.name(), quoted(at))).collect();
+    for field in Field::SETTABLE.into_iter().filter(|field| columns.is_across(*field)) {
+        described
+            .push((field.name(), format!("side by side: {}", some_of(columns.labels(field), 6))));
+    }
+    if columns.is_list {
+        described.push((Field::Deaths.name(), "one for each row".into()));
+    }
+    if !columns.others().is_empty() {
+        described.push(("not read".into(), some_of(columns.others().iter().map(quoted), 12)));
+    }
+    described
 }
 
 /// A source whose one file is at an address or a path that the user gave.
@@ -98,8 +214,10 @@ impl Publisher for OwnSource {
     }
 
     fn read(&self, bytes: &[u8]) -> Result<Reading> {
-        let mut reading = read(bytes, &self.layout)?;
-        reading.observations.retain(|it| it.measure != Measure::ExpectedDeaths);
-        Ok(reading)
+        Ok(inspect(bytes, &self.layout)?.reading)
+    }
+
+    fn version(&self) -> u32 {
+        2
     }
 }

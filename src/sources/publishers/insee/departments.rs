@@ -25,10 +25,9 @@ pub fn read(table: Table) -> Result<Reading> {
     let product = if from_january { "departments" } else { "departments-from-march" };
     let conventions = Conventions { cumulative: true, ..Conventions::default() };
     Ok(Reading {
-        product,
         precedence: Precedence::LastResort,
         conventions,
-        observations: [joined_up(running), blanks].concat(),
+        ..Reading::new(product, [joined_up(running), blanks].concat())
     })
 }
 

@@ -1,3 +1,7 @@
+mod misreads;
+mod shapes;
+mod side_by_side;
+
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
 
@@ -31,6 +35,13 @@ fn deaths(rows: &str, layout: &str) -> String {
 fn refused(rows: &str, layout: &str, cause: &str) {
     let error = format!("{:#}", input(rows, layout).unwrap_err());
     assert!(error.contains(cause), "{error}");
+}
+
+/// All that a source would warn of.
+#[track_caller]
+fn warnings(rows: &str, layout: &str) -> String {
+    let text = rows.replace(" / ", "\n") + "\n";
+    own(layout).read(text.as_bytes()).unwrap().warnings.join("\n")
 }
 
 /// `date,deaths` from a first day.
@@ -77,9 +88,9 @@ fn a_damaged_row_is_refused_and_not_skipped() {
     refused("week,deaths / 2020-W01,-1", "", "row 2, column B");
     refused("week,deaths / 2020-W01,1,234", "", "separator inside a value");
     refused("area,week,deaths / BE,2020-W01,5 / ,2020-W02,6", "", "row 3, column A");
-    refused("week,deaths / 15,5", "", "year=HEADING");
+    refused("week,deaths / 15,5", "", "fixed_year=");
     refused("week,deaths,Deaths / 2020-W01,5,6", "", "a second column");
-    refused("week,morts / 2020-W01,5", "", "deaths=HEADING");
+    refused("week,morts / 2020-W01,5", "", "deaths=morts");
 }
 
 #[test]
@@ -135,11 +146,7 @@ fn weekly_figures_among_days_are_noticed() {
             "a week apart",
         );
     }
-    refused(
-        "date,deaths / 2021-01-31,5 / 2021-02-28,5 / 2021-03-31,5",
-        "",
-        "neither a day nor a week",
-    );
+    refused("date,deaths / 2021-01-31,5 / 2021-02-28,5 / 2021-03-31,5", "", "monthly");
 }
 
 #[test]
@@ -246,7 +253,7 @@ fn a_workbook_with_several_tables_needs_its_sheet_named() {
         ("2020", "week|deaths|pop\n2020-W01|5|90"),
         ("2021", "week|deaths\n2021-W01|6"),
     ]);
-    assert_refused(&own(""), &book, "sheet=NAME");
+    assert_refused(&own(""), &book, "sheet=2021");
     assert_refused(&own("sheet = 'x'"), &book, "only \"2020\", \"2021\"");
     let reading = own("sheet = 2020").read(&book).unwrap();
     assert_eq!(listing(&reading), ["all 2020-01-02 90 population", "all 2020-W01 5"]);
@@ -280,6 +287,6 @@ fn json_stat_is_read_as_a_long_table() {
             ]
         );
     }
-    assert_refused(&own("sex = 'k'"), cube, "sexes.LABEL");
+    assert_refused(&own("sex = 'k'"), cube, "sexes.1=male");
     assert_refused(&own("format = 'csv'"), cube, "JSON-stat");
 }

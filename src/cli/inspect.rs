@@ -1,0 +1,169 @@
+//! `graunt inspect`: how a user's table would be read as a source. It stores nothing.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::io::{Write, stdout};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context as _, Result};
+use chrono::NaiveDate;
+use clap::Args;
+
+use super::{Exit, Options, fit};
+use crate::config::Pipeline;
+use crate::cycle;
+use crate::domain::{Area, Grain, Measure, Period, SeriesKey, WeekEnd};
+use crate::normalize::{InputSeries, input_series};
+use crate::sources::table::{self, Inspection, day_name, some_of};
+use crate::sources::{Reading, publisher};
+
+/// How many areas, bands or series are named before the rest are only counted.
+const SHOWN: usize = 24;
+
+#[derive(Debug, Args)]
+pub struct InspectArgs {
+    /// A table of your own
+    file: PathBuf,
+    /// How to read it, as in a pipeline's [table]
+    #[arg(long, value_name = "KEY=VALUE", value_parser = fit::pair)]
+    table: Vec<(String, String)>,
+}
+
+pub fn inspect(args: &InspectArgs, options: &Options) -> Result<Exit> {
+    let (settings, layout) = fit::layout(&args.table)?;
+    let pipeline = Pipeline::with_defaults(&source_name(&args.file))?;
+    let in_file = || args.file.display().to_string();
+    let Inspection { mut reading, sheet, columns, left_out } =
+        table::inspect(&cycle::read_local(&args.file)?, &layout).with_context(in_file)?;
+    let own_name: Area = pipeline.name.as_str().parse()?;
+    for unnamed in reading.observations.iter_mut().filter(|it| it.stratum.area == Area::all()) {
+        unnamed.stratum.area = own_name.clone();
+    }
+    leave_out_future(&mut reading, options.context()?.clock.today());
+    let (periods, warnings) = (periods(&reading), reading.warnings.clone());
+    let series = input_series(reading).with_context(in_file)?;
+
+    let sheet = (!sheet.is_empty()).then(|| ("sheet".to_owned(), format!("{sheet:?}")));
+    let columns = sheet.into_iter().chain(columns);
+    let left_out = left_out.iter().map(|(why, rows)| format!("{why}: row {}", some_of(rows, 8)));
+    let sections: [(&str, Vec<String>); 7] = [
+        ("Columns", columns.map(|(meaning, heading)| format!("{meaning:<11} {heading}")).collect()),
+        ("Calendar", periods),
+        ("Series", strata(&series)),
+        ("Deaths by ISO year", deaths_by_year(&series)),
+        ("Rows left out", left_out.collect()),
+        ("Warnings", warnings),
+        ("Watched", watched(&series, &pipeline)),
+    ];
+    let mut out = stdout().lock();
+    for (title, lines) in sections {
+        let lines = if lines.is_empty() { "none".to_owned() } else { lines.join("\n  ") };
+        writeln!(out, "{title}\n  {lines}\n")?;
+    }
+    let path = std::path::absolute(&args.file)?;
+    writeln!(out, "# To watch this table, save these lines as pipelines/{}.toml", pipeline.name)?;
+    writeln!(out, "path = {}", toml::Value::from(path.to_string_lossy().as_ref()))?;
+    if !settings.is_empty() {
+        write!(out, "\n[table]\n{settings}")?;
+    }
+    Ok(Exit::Done)
+}
+
+/// From the file's name, and unlike that of any built-in source.
+fn source_name(file: &Path) -> String {
+    let name = file.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    let stem = name.split('.').next().unwrap_or_default();
+    let words = stem.split(|it: char| !it.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
+    let name: String = words.collect::<Vec<_>>().join("-").chars().take(40).collect();
+    match name.as_str() {
+        "" => "table".into(),
+        taken if publisher(taken).is_some() || taken == "defaults" => format!("my-{taken}"),
+        _ => name,
+    }
+}
+
+fn leave_out_future(reading: &mut Reading, today: NaiveDate) {
+    let is_future = |period: Period| period.first_day() > today;
+    let future = reading.observations.extract_if(.., |it| is_future(it.period));
+    let with_deaths =
+        future.filter(|it| it.measure.is_tally() && it.value.is_some_and(|it| it != 0.0));
+    let periods: BTreeSet<Period> = with_deaths.map(|it| it.period).collect();
+    if !periods.is_empty() {
+        reading
+            .warnings
+            .push(format!("periods that lie in the future are left out: {}", some_of(periods, 4)));
+    }
+}
+
+fn periods(reading: &Reading) -> Vec<String> {
+    let given = reading
+        .observations
+        .iter()
+        .filter(|it| it.value.is_some() && it.measure != Measure::Population);
+    let periods = given.map(|it| it.period);
+    let Some((first, last)) = periods.clone().min().zip(periods.max()) else { return Vec::new() };
+    let week_end = reading.conventions.week_end;
+    let calendar = match first.grain() {
+        Grain::Day => "days, added into ISO weeks".to_owned(),
+        Grain::Week if week_end == WeekEnd::default() => "ISO weeks, Monday to Sunday".to_owned(),
+        Grain::Week => format!("weeks that end on {}", day_name(week_end.0)),
+    };
+    vec![calendar, format!("from {first} to {last}")]
+}
+
+fn strata(series: &[InputSeries]) -> Vec<String> {
+    let listed = || series.iter().filter(|it| !it.is_regrouped).map(|it| &it.stratum);
+    let named = |area: &Area| {
+        if area.is_known() { format!("{area} ({})", area.name()) } else { area.to_string() }
+    };
+    let areas: BTreeSet<String> = listed().map(|stratum| named(&stratum.area)).collect();
+    let (sexes, ages): (BTreeSet<_>, BTreeSet<_>) = listed().map(|it| (it.sex, it.age)).unzip();
+    vec![
+        format!("areas       {}", some_of(areas, SHOWN)),
+        format!("sexes       {}", some_of(sexes, SHOWN)),
+        format!("ages        {}", some_of(ages, SHOWN)),
+    ]
+}
+
+/// Of each area's total or, if there are none, of the series that there are.
+fn deaths_by_year(series: &[InputSeries]) -> Vec<String> {
+    let has_totals = series.iter().any(|it| it.stratum.is_total() && !it.deaths.is_empty());
+    let shown = series
+        .iter()
+        .filter(|it| if has_totals { it.stratum.is_total() } else { !it.is_regrouped });
+    let mut lines = Vec::new();
+    for InputSeries { stratum, deaths, .. } in shown.clone().take(SHOWN) {
+        let mut years = BTreeMap::<i32, (f64, usize)>::new();
+        for (week, count) in deaths.iter() {
+            let (sum, weeks) = years.entry(week.year()).or_default();
+            (*sum, *weeks) = (*sum + count, *weeks + 1);
+        }
+        lines.push(stratum.to_string());
+        lines.extend(
+            years
+                .iter()
+                .map(|(year, (sum, weeks))| format!("  {year} {sum:>9.0} in {weeks} weeks")),
+        );
+    }
+    let more = shown.count().saturating_sub(SHOWN);
+    lines.extend((more > 0).then(|| format!("and {more} more")));
+    lines
+}
+
+fn watched(series: &[InputSeries], pipeline: &Pipeline) -> Vec<String> {
+    let is_watched = |it: &&InputSeries| {
+        let key = SeriesKey { source: pipeline.name.clone(), stratum: it.stratum.clone() };
+        pipeline.watches(&key) && !it.deaths.is_empty()
+    };
+    let watched: Vec<_> = series.iter().filter(is_watched).map(|it| &it.stratum).collect();
+    if watched.is_empty() {
+        return vec!["nothing: no series is among those that a pipeline watches by default".into()];
+    }
+    let mut lines = vec![
+        some_of(&watched, SHOWN),
+        "each once its history is long enough for a baseline".into(),
+    ];
+    if watched.iter().any(|stratum| stratum.area.is_known()) {
+        lines.push("a country only while no source with a higher priority covers it".into());
+    }
+    lines
+}

@@ -1,0 +1,149 @@
+//! The names of a user's areas, and whether those of two letters are countries.
+
+use std::collections::{BTreeMap, HashMap};
+
+use anyhow::Result;
+
+use super::columns::Columns;
+use super::groups::{declared, is_total};
+use super::headings::Field;
+use super::notes::some_of;
+use crate::config::{AreasAre, TableLayout};
+use crate::domain::Area;
+use crate::formats::{Cell, Names, setting, tidy};
+
+const COUNTRIES: Names = &["country", "iso", "iso2", "pays", "pais", "nation"];
+const PARTS_OF_ONE: Names = &[
+    "state",
+    "canton",
+    "kanton",
+    "province",
+    "provincia",
+    "county",
+    "district",
+    "municipality",
+    "city",
+    "hospital",
+    "ward",
+    "site",
+    "bundesland",
+    "department",
+    "uf",
+    "jurisdiction",
+];
+/// Codes that tables of countries use beside ISO's.
+const ALSO_COUNTRIES: Names = &["EL", "UK", "EU", "EA", "FX", "XK"];
+/// About half of all pairs of letters that name a state or a canton are also a country's code, so
+/// this many are not all countries by chance.
+const NO_CHANCE: usize = 6;
+
+pub struct AreaReader<'a> {
+    layout: &'a TableLayout,
+    /// One spelling for names that differ only in letter case or a closing point, whatever the
+    /// order of rows.
+    spellings: HashMap<String, String>,
+    /// The area of a table without any, and of its totals.
+    pub whole: Area,
+}
+
+impl<'a> AreaReader<'a> {
+    pub fn new(cells: &[Cell], layout: &'a TableLayout) -> Self {
+        let mut names: Vec<String> = cells.iter().map(|cell| tidy(cell.text())).collect();
+        names.sort_unstable();
+        let spellings = names.into_iter().rev().map(|name| (spelling_key(&name), name)).collect();
+        let whole = layout.fixed_area.clone().or(layout.country.clone()).unwrap_or_else(Area::all);
+        Self { layout, spellings, whole }
+    }
+
+    pub fn read(&self, cell: Cell) -> Result<Area> {
+        if let Some(area) = declared(&self.layout.areas, cell) {
+            return Ok(area);
+        }
+        if is_total(cell, self.layout) {
+            return Ok(self.whole.clone());
+        }
+        let name = self.spellings.get(&spelling_key(cell.text())).cloned().unwrap_or_default();
+        let name = match &self.layout.country {
+            Some(country)
+                if name.eq_ignore_ascii_case(country.name()) || name == country.code() =>
+            {
+                return Ok(country.clone());
+            }
+            Some(country) if (1..=3).contains(&name.len()) => format!("{country}-{name}"),
+            _ => name,
+        };
+        name.parse().map_err(|_| cell.expected("the name or code of an area"))
+    }
+}
+
+fn spelling_key(name: &str) -> String {
+    tidy(name.trim_end_matches('.')).to_lowercase()
+}
+
+/// How a source stores the areas whose names are countries' codes.
+#[derive(Debug, Default)]
+pub struct Namesakes {
+    /// Those that are no countries, with the names that keep them apart.
+    pub renamed: BTreeMap<Area, Area>,
+    pub warning: Option<String>,
+}
+
+/// Goes by all the names in the column, also those that are filtered out, and then by its heading.
+pub fn namesakes(columns: &Columns, layout: &TableLayout) -> Namesakes {
+    let mut cells = columns.labels(Field::Area);
+    cells.retain(|cell| {
+        !cell.is_empty() && !is_total(*cell, layout) && declared(&layout.areas, *cell).is_none()
+    });
+    let is_code = |cell: &Cell| {
+        cell.text().len() == 2 && cell.text().bytes().all(|it| it.is_ascii_alphabetic())
+    };
+    let (codes, names): (Vec<Cell>, Vec<Cell>) = cells.into_iter().partition(is_code);
+    let as_country = |cell: &Cell| cell.text().parse().ok().filter(Area::is_known);
+    let known: Vec<Area> = codes.iter().filter_map(as_country).collect();
+    if known.is_empty() || layout.country.is_some() {
+        return Namesakes::default();
+    }
+    let is_stranger =
+        |cell: &&Cell| as_country(cell).is_none() && !ALSO_COUNTRIES.contains(&cell.text());
+    let strangers = codes.iter().filter(is_stranger).count();
+    // `BE-VLG` and `BE21` lie in a country that is listed, and `Norway` is one.
+    let is_foreign = |cell: &&Cell| {
+        let rest = known.iter().find_map(|country| cell.text().strip_prefix(country.code()));
+        rest.is_none_or(|rest| rest.contains(char::is_lowercase))
+            && Area::from_name(cell.text()).is_none()
+    };
+    let heading = columns.heading(Field::Area).map(Cell::folded).unwrap_or_default();
+    let says = |words: Names<'static>| {
+        words.iter().copied().find(|word| heading.split(' ').any(|it| it == *word))
+    };
+    let are_countries = match layout.areas_are {
+        Some(declared) => declared == AreasAre::Countries,
+        None if says(COUNTRIES).is_some() => true,
+        None if strangers * 8 > codes.len() => false,
+        None if known.len() >= NO_CHANCE => true,
+        None => {
+            says(PARTS_OF_ONE).is_none() && names.iter().filter(is_foreign).count() <= known.len()
+        }
+    };
+
+    let kind = says(PARTS_OF_ONE).unwrap_or("area");
+    let own = |code: &Area| Some((code.clone(), format!("{code} ({kind})").parse().ok()?));
+    let renamed: BTreeMap<Area, Area> =
+        known.iter().filter(|_| !are_countries).filter_map(own).collect();
+    let countries = some_of(known.iter().map(|code| format!("{code} for {}", code.name())), 3);
+    let warning = match are_countries {
+        true => format!(
+            "names of two letters are taken for countries: {countries}. If they are areas of your \
+             own, set {}",
+            setting("areas_are", "own")
+        ),
+        false => format!(
+            "names of two letters are taken for areas of your own, and stored as {}. If they are \
+             countries, set {}",
+            some_of(renamed.values(), 3),
+            setting("areas_are", "countries")
+        ),
+    };
+    let is_assumed = layout.areas_are.is_none() && says(COUNTRIES).is_none();
+    Namesakes { renamed, warning: is_assumed.then_some(warning) }
+}

@@ -1,0 +1,106 @@
+//! What a column seems to hold, where its heading does not say.
+
+use std::collections::HashSet;
+
+use super::calendar::{day_of_year, week_number};
+use super::seasons;
+use crate::formats::{Cell, DateOrder, Names, NumberStyle, Row, Sheet, Table, year_and_week};
+use crate::sources::support::words;
+
+/// Enough distinct cells to judge a column by.
+const SAMPLE: usize = 400;
+const SAMPLE_ROWS: usize = 5_000;
+
+/// Each text once, at the first cell that has it.
+pub fn distinct<'a>(cells: impl IntoIterator<Item = Cell<'a>>) -> Vec<Cell<'a>> {
+    let mut seen = HashSet::new();
+    cells.into_iter().filter(|cell| seen.insert(cell.text())).collect()
+}
+
+/// Some of a column's cells, without those that are missing or in a row of their own.
+pub fn sample(table: Table<'_>, column: usize) -> Vec<Cell<'_>> {
+    let is_alone = table.header().filled().count() == 1;
+    let rows =
+        table.rows().take(SAMPLE_ROWS).filter(|row| is_alone || row.filled().nth(1).is_some());
+    let mut seen = HashSet::new();
+    let cells = rows.map(|row| row.cell(column)).filter(|cell| !cell.is_missing());
+    cells.filter(|cell| seen.insert(cell.text())).take(SAMPLE).collect()
+}
+
+/// Whether the row is about as wide as the next few, which have a figure or a date.
+pub fn has_body(table: Table) -> bool {
+    let (header, mut below) = (table.header(), table.rows().take(3));
+    let is_body = |next: Row| {
+        next.filled().count() <= header.filled().count() + 1
+            && next.filled().any(|cell| is_number(cell) || is_period(cell))
+    };
+    below.clone().any(is_body) && below.all(|row| row.width() <= header.width() + 1)
+}
+
+/// Like [`Table::find`], but a column that is named by its place needs no heading.
+pub fn find_table<'a>(sheet: &'a Sheet, required: &[Names]) -> Option<Table<'a>> {
+    let is_place = |name: &str| {
+        let letters = name.strip_prefix("column ").filter(|letters| letters.len() <= 3);
+        letters.is_some_and(|letters| letters.bytes().all(|it| it.is_ascii_uppercase()))
+    };
+    let headed: Vec<Names> =
+        required.iter().copied().filter(|names| !names.iter().all(|name| is_place(name))).collect();
+    match headed.is_empty() {
+        true => Table::candidates(sheet).find(|table| has_body(*table)),
+        false => Table::find(sheet, &headed),
+    }
+}
+
+pub fn mostly<'a>(cells: &[Cell<'a>], is: impl Fn(Cell<'a>) -> bool) -> bool {
+    cells.iter().filter(|cell| is(**cell)).count() * 2 > cells.len()
+}
+
+pub fn number(cell: Cell) -> Option<f64> {
+    let (figure, _) = cell.without_mark();
+    [NumberStyle::Point, NumberStyle::Comma].iter().find_map(|style| figure.as_number(*style))
+}
+
+pub fn is_number(cell: Cell) -> bool {
+    number(cell).is_some()
+}
+
+pub fn is_date(cell: Cell) -> bool {
+    let orders = [DateOrder::DayFirst, DateOrder::MonthFirst];
+    year_and_week(cell.text()).is_none() && orders.iter().any(|it| cell.as_date(*it).is_some())
+}
+
+/// A date that cannot as well be a count, as a spreadsheet's serial can.
+pub fn is_spelt_date(cell: Cell) -> bool {
+    is_date(cell) && (!is_number(cell) || cell.text().len() == 8)
+}
+
+/// `2020-W15` or `Week 15`, but not a bare number.
+pub fn is_spelt_week(cell: Cell) -> bool {
+    cell.text().contains(char::is_alphabetic) && week_number(cell).is_some()
+}
+
+/// `1 January` or `31.12.`
+pub fn is_day_of_year(cell: Cell) -> bool {
+    let orders = [DateOrder::DayFirst, DateOrder::MonthFirst];
+    !is_number(cell) && orders.iter().any(|order| day_of_year(cell, *order).is_some())
+}
+
+pub fn is_period(cell: Cell) -> bool {
+    is_date(cell) || week_number(cell).is_some() || is_day_of_year(cell)
+}
+
+pub fn is_year(cell: Cell) -> bool {
+    seasons::years(cell).is_some()
+}
+
+pub fn are_sexes(cells: &[Cell]) -> bool {
+    let is_one = |cell: &Cell| words::sex(cell.text()).is_some() && !words::is_total(cell.text());
+    cells.iter().any(is_one) && mostly(cells, |cell| words::sex(cell.text()).is_some())
+}
+
+/// Bare numbers could be anything.
+pub fn are_ages(cells: &[Cell]) -> bool {
+    let is_band = |cell: Cell| words::age_band(cell.text()).is_some() && !is_number(cell);
+    cells.iter().any(|cell| is_band(*cell) && !words::is_total(cell.text()))
+        && mostly(cells, is_band)
+}

@@ -1,0 +1,110 @@
+//! Periods for which a user's table has no row: whether nobody died then, or the figures are missing.
+
+use std::collections::{BTreeSet, HashSet};
+
+use chrono::Datelike;
+
+use super::entries::{Entry, counts, span};
+use super::figures::RowValues;
+use super::notes::Notes;
+use crate::config::TableLayout;
+use crate::domain::Grain;
+use crate::formats::setting;
+
+/// With this many deaths expected, none has a chance of about one in a million.
+pub const NEVER_NONE: f64 = 14.0;
+/// Fewer absent rows than this show no habit of leaving out zeros.
+const HABIT: usize = 10;
+
+#[derive(Default)]
+struct Census {
+    /// How many figures are 0, 1 and 2.
+    small: [usize; 3],
+    absent: usize,
+    /// Of those, the ones between two rows of their series, as a series' number and a week.
+    broken_weeks: HashSet<(usize, i32)>,
+    /// Some series lacks rows for longer than it could go without a death.
+    has_hole: bool,
+}
+
+/// Whether absent rows are zeros. Unless the user says, they are so only if the table lists no zero,
+/// and lacks about as many rows as its ones and twos imply that there are zeros.
+pub fn are_zeros(entries: &[Entry], layout: &TableLayout, notes: &mut Notes) -> bool {
+    let Some(grain) = entries.first().map(|entry| entry.when.period.grain()) else { return false };
+    let Census { small: [zeros, ones, twos], absent, broken_weeks, has_hole } =
+        census(entries, grain);
+    if let Some(declared) = layout.absent_is_zero {
+        if declared && has_hole {
+            notes.warn(format_args!(
+                "`absent_is_zero` gives a series no deaths for longer than its level makes likely. \
+                 Are some {grain}s missing?"
+            ));
+        }
+        return declared;
+    }
+    // Chao (1984): a lower bound of the number of classes that were never seen.
+    let implied_zeros = (ones * ones) as f64 / (2 * twos + 2) as f64;
+    let weekdays: BTreeSet<u32> = entries
+        .iter()
+        .map(|it| it.when.period.first_day().weekday().number_from_monday())
+        .collect();
+    let may_omit_zeros = zeros == 0 && !layout.cumulative;
+    if may_omit_zeros
+        && broken_weeks.len() >= HABIT
+        && !has_hole
+        && absent as f64 <= 3.0 * implied_zeros
+        && (grain == Grain::Week || weekdays.len() == 7)
+    {
+        notes.warn(format_args!(
+            "the table lists no zeros, and lacks {absent} {grain}s where deaths are few. They are \
+             read as {grain}s without deaths, as with `absent_is_zero = true`. If they are missing, \
+             set {}",
+            setting("absent_is_zero", false)
+        ));
+        return true;
+    }
+    let advice = match may_omit_zeros && (ones + twos > 0 || !has_hole) {
+        true => format!(
+            ". If {grain}s without deaths are left out, set {}",
+            setting("absent_is_zero", true)
+        ),
+        false => String::new(),
+    };
+    match (broken_weeks.len(), grain) {
+        (0, _) => {}
+        (weeks, Grain::Day) => notes.warn(format_args!(
+            "{weeks} weeks lack a row for some day, and so have no figure{advice}"
+        )),
+        (weeks, Grain::Week) if !advice.is_empty() => {
+            notes.warn(format_args!("{weeks} weeks have no row{advice}"))
+        }
+        _ => {}
+    }
+    false
+}
+
+fn census(entries: &[Entry], grain: Grain) -> Census {
+    let (mut census, span) = (Census::default(), span(entries));
+    for (number, series) in entries.chunk_by(|a, b| a.group == b.group).enumerate() {
+        if series[0].group.sex.is_none() || series[0].group.age.is_none() {
+            continue;
+        }
+        let counts = counts(series, RowValues::count);
+        let figures = counts.iter().filter_map(|(_, count)| *count);
+        for (size, found) in census.small.iter_mut().enumerate() {
+            *found += figures.clone().filter(|count| *count == size as f64).count();
+        }
+        census.absent += span.len() - counts.len();
+        let listed: Vec<i32> = counts.iter().map(|(period, _)| period.index()).collect();
+        let level = figures.sum::<f64>()
+            / f64::from(listed[listed.len() - 1] - listed[0] + 1).max(HABIT as f64);
+        let bounds = [&[span.start - 1], &listed[..], &[span.end]].concat();
+        census.has_hole |=
+            bounds.windows(2).any(|two| f64::from(two[1] - two[0] - 1) * level >= NEVER_NONE);
+        let between = listed.windows(2).flat_map(|two| two[0] + 1..two[1]);
+        census
+            .broken_weeks
+            .extend(between.map(|index| (number, grain.period(index).week().index())));
+    }
+    census
+}

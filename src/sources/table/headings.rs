@@ -1,0 +1,264 @@
+//! What a column of a user's table may mean, and the headings that usually say so.
+
+use crate::config::{Label, TableLayout};
+use crate::formats::Names;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Field {
+    /// Dates, or weeks spelt with their letter.
+    Date,
+    /// Weeks, their numbers alone, or dates.
+    Week,
+    Year,
+    Month,
+    Day,
+    Start,
+    End,
+    Days,
+    Area,
+    Sex,
+    Age,
+    AgeWidth,
+    Deaths,
+    Covid,
+    Expected,
+    Population,
+}
+
+impl Field {
+    /// Those that a setting can name.
+    pub const SETTABLE: [Self; 12] = [
+        Self::Date,
+        Self::Week,
+        Self::Year,
+        Self::Month,
+        Self::Day,
+        Self::Area,
+        Self::Sex,
+        Self::Age,
+        Self::Deaths,
+        Self::Covid,
+        Self::Expected,
+        Self::Population,
+    ];
+
+    /// That of its setting, where it has one.
+    pub fn name(self) -> String {
+        match self {
+            Self::AgeWidth => "age width".into(),
+            _ => format!("{self:?}").to_lowercase(),
+        }
+    }
+
+    /// The heading that the user gave. An empty one says that there is no such column.
+    pub fn declared(self, layout: &TableLayout) -> Option<&str> {
+        let declared = match self {
+            Self::Date => &layout.date,
+            Self::Week => &layout.week,
+            Self::Year => &layout.year,
+            Self::Month => &layout.month,
+            Self::Day => &layout.day,
+            Self::Area => &layout.area,
+            Self::Sex => &layout.sex,
+            Self::Age => &layout.age,
+            Self::Deaths => &layout.deaths,
+            Self::Covid => &layout.covid,
+            Self::Expected => &layout.expected,
+            Self::Population => &layout.population,
+            Self::Start | Self::End | Self::Days | Self::AgeWidth => &None,
+        };
+        declared.as_ref().map(|Label(heading)| heading.as_str())
+    }
+
+    pub fn named(self, layout: &TableLayout) -> Option<&str> {
+        self.declared(layout).filter(|heading| !heading.is_empty())
+    }
+}
+
+/// The headings of which a header needs one to say when.
+pub fn periods(layout: &TableLayout) -> Vec<&str> {
+    let named = [Field::Date, Field::Week, Field::Day].iter().find_map(|it| it.named(layout));
+    let usual = [
+        &DATE[..1],
+        WEEK,
+        &DATE[1..],
+        WEEK_ENDS,
+        WEEK_STARTS,
+        AMERICAN_WEEKS,
+        ANY_PERIOD,
+        DAY,
+        STARTS,
+    ];
+    named.map_or_else(|| usual.concat(), |name| vec![name])
+}
+
+/// The headings of which a header needs one to say how many.
+pub fn counts(layout: &TableLayout) -> Vec<&str> {
+    let named = [Field::Deaths, Field::Covid].iter().find_map(|it| it.named(layout));
+    named.map_or_else(|| [DEATHS, COVID, ANY_COUNT].concat(), |name| vec![name])
+}
+
+pub const WEEK_ENDS: Names = &[
+    "week ending",
+    "week ended",
+    "week end",
+    "week ending date",
+    "week end date",
+    "end date",
+    "week ending (friday)",
+    "week ends (friday)",
+];
+pub const WEEK_STARTS: Names = &[
+    "week starting",
+    "week beginning",
+    "week commencing",
+    "week start",
+    "week start date",
+    "week of",
+    "start date",
+];
+/// These name weeks that run from Sunday to Saturday.
+pub const AMERICAN_WEEKS: Names = &["mmwr week", "epiweek"];
+pub const DATE: Names = &[
+    "date",
+    "date of death",
+    "death date",
+    "date death",
+    "datum",
+    "dato",
+    "fecha",
+    "sterbedatum",
+    "date de deces",
+    "date deces",
+    "fecha de defuncion",
+    "dod",
+];
+/// Under one of these, rows that hold no count are taken for a death each.
+pub const DATE_OF_DEATH: Names = &[
+    "date of death",
+    "death date",
+    "date death",
+    "sterbedatum",
+    "date de deces",
+    "date deces",
+    "fecha de defuncion",
+    "dod",
+];
+/// Besides those of weeks, for a row that gives both of its ends.
+pub const STARTS: Names =
+    &["start date", "date start", "period start", "start", "from", "date from", "from date"];
+pub const ENDS: Names = &["end date", "date end", "period end", "end", "to", "date to", "to date"];
+/// Over the length of a week.
+pub const DAYS: Names = &["days", "number of days", "n days", "days in week", "dagen", "tage"];
+pub const AGE_WIDTH: Names = &["age interval", "age width"];
+/// Headings over dates or weeks, taken only where nothing plainer is there.
+pub const ANY_PERIOD: Names = &["day", "jour", "tag", "time period", "period", "time", "tid"];
+pub const WEEK: Names = &[
+    "week",
+    "iso week",
+    "year week",
+    "year-week",
+    "week number",
+    "week no",
+    "week no.",
+    "week nr",
+    "wk",
+    "semaine",
+    "woche",
+    "kalenderwoche",
+    "kw",
+    "uke",
+    "uge",
+    "vecka",
+    "semana",
+    "settimana",
+    "registration week",
+    "week of death",
+    "semaine de deces",
+    "veckonummer",
+];
+pub const YEAR: Names = &[
+    "iso year",
+    "year",
+    "mmwr year",
+    "annee",
+    "jahr",
+    "jaar",
+    "ar",
+    "ano",
+    "anno",
+    "registration year",
+    "season",
+    "saison",
+];
+pub const MONTH: Names = &["month", "mois", "monat", "maand", "mes"];
+pub const DAY: Names = &["day", "jour", "tag", "dag", "dia"];
+/// The finer first: a table of regions often names their country too.
+pub const AREA: Names = &[
+    "area",
+    "area code",
+    "area name",
+    "hospital",
+    "municipality",
+    "city",
+    "district",
+    "county",
+    "province",
+    "region",
+    "state",
+    "geo",
+    "location",
+    "country code",
+    "iso3c",
+    "country",
+    "country name",
+    "gebiet",
+    "land",
+    "pays",
+    "regio",
+];
+pub const SEX: Names = &["sex", "gender", "sexe", "geschlecht", "geslacht", "kjonn", "sexo"];
+pub const AGE: Names = &[
+    "age",
+    "age group",
+    "age band",
+    "age group (years)",
+    "altersgruppe",
+    "alter",
+    "leeftijd",
+    "alder",
+];
+pub const DEATHS: Names = &[
+    "deaths",
+    "number of deaths",
+    "total deaths",
+    "all deaths",
+    "all-cause deaths",
+    "all cause deaths",
+    "weekly deaths",
+    "daily deaths",
+    "observed deaths",
+    "observed",
+    "death count",
+    "n deaths",
+    "deaths (n)",
+    "death",
+    "deces",
+    "sterbefalle",
+    "todesfalle",
+    "gestorbene",
+    "overledenen",
+    "sterfgevallen",
+    "dode",
+    "doda",
+    "defunciones",
+    "decessi",
+    "obitos",
+];
+/// Taken for deaths only where nothing plainer is there.
+pub const ANY_COUNT: Names =
+    &["count", "value", "obs value", "all cause", "all causes", "nombre de deces", "antal doda"];
+pub const COVID: Names =
+    &["covid", "covid deaths", "covid-19", "covid-19 deaths", "covid19 deaths", "deaths covid"];
+pub const EXPECTED: Names = &["expected", "expected deaths", "baseline"];
+pub const POPULATION: Names = &["population", "pop", "bevolkerung", "bevolking"];

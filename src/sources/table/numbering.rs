@@ -1,0 +1,237 @@
+//! Weeks that are given by number, and the years that they belong to.
+
+use anyhow::{Result, anyhow};
+use chrono::{Datelike, NaiveDate, Weekday};
+
+use super::calendar::{Undated, When, stated_days, week_number, without_days};
+use super::columns::{Columns, Record};
+use super::contents::{self, is_year, mostly};
+use super::headings::Field;
+use super::{months, seasons};
+use crate::config::{Label, TableLayout};
+use crate::domain::{Period, Week, WeekEnd};
+use crate::formats::{setting, year_and_week};
+use crate::sources::support::observations::{UNKNOWN_WEEK, year_in};
+
+const AMERICAN: WeekEnd = WeekEnd(Weekday::Sat);
+/// Among plain years, `2019/2020` labels a week at New Year, so any week of summer parts the two.
+const MIDYEAR: u32 = 27;
+
+/// Where records get a year that their week or day does not spell.
+pub struct Years {
+    fixed: Option<i32>,
+    season_starts: Option<u32>,
+    /// What to advise if a record has none.
+    advice: String,
+}
+
+impl Years {
+    pub fn new(records: &[Record], columns: &Columns, layout: &TableLayout) -> Result<Self> {
+        let declared =
+            |label: &Option<Label>, key: &str, possible: std::ops::RangeInclusive<i32>| {
+                let number = |Label(text): &Label| {
+                    let number = text.parse().ok().filter(|it| possible.contains(it));
+                    number.ok_or_else(|| {
+                        anyhow!(
+                            "`{key}` must be a number from {} to {}",
+                            possible.start(),
+                            possible.end()
+                        )
+                    })
+                };
+                label.as_ref().map(number).transpose()
+            };
+        let in_heading =
+            columns.heading(Field::Deaths).and_then(|heading| only_year(heading.text()));
+        let cells = contents::distinct(records.iter().filter_map(|record| record.get(Field::Year)));
+        let is_season = |cell| seasons::years(cell).is_some_and(|(_, is_season)| is_season);
+        let has_seasons = cells.iter().any(|cell| is_season(*cell));
+        let shown = || {
+            let week = |it: &Record| {
+                Some((seasons::years(it.get(Field::Year)?)?.0, week_number(it.get(Field::Week)?)?))
+            };
+            let are_all_seasons = cells.iter().all(|cell| is_season(*cell) || !is_year(*cell));
+            if are_all_seasons {
+                seasons::first_week(records.iter().filter_map(week))
+            } else {
+                Some(MIDYEAR)
+            }
+        };
+        let season_starts =
+            declared(&layout.season_starts, "season_starts", 2..=52)?.map(|it| it as u32);
+        Ok(Self {
+            fixed: declared(&layout.fixed_year, "fixed_year", Week::YEARS)?.or(in_heading),
+            season_starts: season_starts.or_else(|| has_seasons.then(shown)?),
+            advice: if cells.is_empty() { advice(columns) } else { String::new() },
+        })
+    }
+
+    pub fn of(&self, record: Record, week: Option<u32>) -> Result<i32> {
+        let Some(cell) = record.get(Field::Year) else {
+            return self.fixed.ok_or_else(|| {
+                record.row.error(format_args!("no year is given. {}", self.advice))
+            });
+        };
+        match (seasons::years(cell), week, self.season_starts) {
+            (Some((year, false)), ..) => Ok(year),
+            (Some((first, true)), Some(week), Some(start)) => Ok(first + i32::from(week < start)),
+            (Some(_), Some(_), None) => Err(cell.error(format_args!(
+                "{cell} is a season, and the table does not show with which week it starts. For \
+                 week 40, set {}. For week 27, set {}",
+                setting("season_starts", 40),
+                setting("season_starts", 27)
+            ))),
+            _ => Err(cell.expected("a year")),
+        }
+    }
+}
+
+fn only_year(text: &str) -> Option<i32> {
+    let year = year_in(text).filter(|year| Week::YEARS.contains(year))?;
+    (text.chars().filter(char::is_ascii_digit).count() == 4).then_some(year)
+}
+
+fn advice(columns: &Columns) -> String {
+    let holds_years = |column: &usize| mostly(&contents::sample(columns.table(), *column), is_year);
+    if let Some(column) = columns.others().into_iter().find(holds_years) {
+        return format!("Name its column: {}", setting("year", columns.header.name(column)));
+    }
+    let header = columns.table().header();
+    let titles = header.sheet().rows().take_while(|row| row.number() < header.number());
+    let titles = titles.flat_map(|row| row.filled()).map(|cell| cell.text());
+    let year = titles.chain([header.sheet().name()]).find_map(only_year).unwrap_or(2020);
+    format!(
+        "If the whole table is of one year, name it. For {year}, set {}",
+        setting("fixed_year", year)
+    )
+}
+
+pub struct Numbering {
+    key: Field,
+    years: Years,
+    pub week_end: WeekEnd,
+    /// A week that straddles New Year has a row in each year.
+    is_cut: bool,
+    /// What to say of a week that the calendar lacks.
+    advice: String,
+}
+
+impl Numbering {
+    pub fn new(
+        records: &[Record],
+        key: Field,
+        says_weeks: bool,
+        years: Years,
+        layout: &TableLayout,
+    ) -> Result<Self> {
+        let week_end = layout.week_ends.unwrap_or_default();
+        let mut numbering =
+            Self { key, years, week_end, is_cut: layout.cut_at_new_year, advice: String::new() };
+        let numbered = |record: &Record<'_>| numbering.numbers(*record).ok().flatten();
+        let is_bare = |record: &&Record| !record.cell(key).text().contains(char::is_alphabetic);
+        let bare =
+            records.iter().filter(is_bare).filter_map(numbered).filter(|it| it.1 != UNKNOWN_WEEK);
+        if let Some(first) = records.first().filter(|_| months::are_numbered(bare, says_weeks)) {
+            let sign =
+                "its periods are numbered up to 12 (if they are weeks, spell them as 2020-W01)";
+            return Err(first.cell(key).error(months::refusal(sign)));
+        }
+
+        let has_deaths =
+            |it: &&Record| contents::number(it.cell(Field::Deaths)).is_some_and(|it| it != 0.0);
+        let is_odd = |(year, number): &(i32, u32)| {
+            *number != UNKNOWN_WEEK && Week::new(*year, *number).is_none()
+        };
+        let odd = records
+            .iter()
+            .filter(|it| numbered(it).as_ref().is_some_and(is_odd))
+            .filter(has_deaths);
+        let odd: Vec<(i32, u32)> = odd.filter_map(numbered).collect();
+        let could_be_cut =
+            !odd.is_empty() && odd.iter().all(|(year, number)| stub(*year, *number).is_some());
+        let could_be_american =
+            odd.iter().all(|(year, number)| american_week(*year, *number).is_some());
+        let is_short = |record: &Record| stated_days(*record, key).is_some_and(|days| days < 7);
+        let shows_cut = odd.iter().any(|(_, number)| *number == 0) || records.iter().any(is_short);
+        numbering.is_cut |= could_be_cut && shows_cut && week_end == WeekEnd::default();
+
+        let mut advice = Vec::new();
+        if could_be_american && layout.week_ends.is_none() {
+            advice
+                .push(format!("If these are MMWR weeks, set {}", setting("week_ends", "saturday")));
+        }
+        if could_be_cut && week_end != WeekEnd::default() {
+            advice.push("These seem to be ISO weeks cut at New Year: leave out `week_ends`".into());
+        } else if could_be_cut {
+            advice.push(format!(
+                "If weeks are cut at New Year, set {}",
+                setting("cut_at_new_year", true)
+            ));
+        }
+        if advice.is_empty() {
+            advice.push("These weeks are numbered in a way that Graunt does not know, perhaps afresh from each New Year. Give the first and last date of each".into());
+        }
+        numbering.advice = advice.join(". ");
+        Ok(numbering)
+    }
+
+    /// `None` for a year alone among weeks that spell theirs: it heads that year's total.
+    fn numbers(&self, record: Record) -> Result<Option<(i32, u32)>> {
+        let (key, _) = without_days(record.cell(self.key));
+        let is_week = self.key == Field::Week || key.text().contains(char::is_alphabetic);
+        match (year_and_week(key.text()), week_number(key)) {
+            (Some(both), _) if is_week => Ok(Some(both)),
+            (None, Some(number)) if is_week => {
+                Ok(Some((self.years.of(record, Some(number))?, number)))
+            }
+            (Some(_), _) => Err(key.error(format_args!(
+                "{key} may be a month or a week. If it is a week, set {}",
+                setting("week", record.heading(self.key))
+            ))),
+            _ if is_year(key) && record.get(Field::Year).is_none() => Ok(None),
+            _ => Err(key.expected("a week such as 2020-W15, or a date")),
+        }
+    }
+
+    pub fn read(&self, record: Record, has_deaths: bool) -> Result<Result<When, Undated>> {
+        let Some((year, number)) = self.numbers(record)? else {
+            return Ok(Err(Undated::WholeYear));
+        };
+        let key = record.cell(self.key);
+        let is_american = self.week_end == AMERICAN
+            && year_and_week(key.text()).is_none_or(|_| !key.text().contains(char::is_alphabetic));
+        let week = match is_american {
+            true => american_week(year, number),
+            false => Week::new(year, number).or_else(|| stub(year, number).filter(|_| self.is_cut)),
+        };
+        match week {
+            Some(week) if self.is_cut && !is_american => {
+                let days =
+                    week.monday().iter_days().take(7).filter(|day| day.year() == year).count();
+                let part = u8::from(week.monday().year() != year);
+                Ok(Ok(When { period: Period::Week(week), days: Some(days as u32), part }))
+            }
+            Some(week) => Ok(Ok(Period::Week(week).into())),
+            None if number == UNKNOWN_WEEK => Ok(Err(Undated::Unknown)),
+            None if matches!(number, 0 | 53) && !has_deaths => Ok(Err(Undated::NoSuchPeriod)),
+            None => Err(key.error(format_args!("{year} has no week {number}. {}", self.advice))),
+        }
+    }
+}
+
+/// The ISO week of the days before a year's week 1, as week 0, or after its week 52, as week 53.
+fn stub(year: i32, number: u32) -> Option<Week> {
+    let (month, day) = match number {
+        0 => (1, 1),
+        53 => (12, 31),
+        _ => return None,
+    };
+    NaiveDate::from_ymd_opt(year, month, day).map(Week::containing).filter(|it| it.year() != year)
+}
+
+/// MMWR weeks run from Sunday to Saturday, and the first holds 4 January.
+fn american_week(year: i32, number: u32) -> Option<Week> {
+    let first = |year| NaiveDate::from_ymd_opt(year, 1, 4).map(|day| AMERICAN.week_of(day));
+    let week = first(year)? + number.checked_sub(1)? as i32;
+    (week < first(year + 1)?).then_some(week)
+}

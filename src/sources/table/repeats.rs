@@ -1,0 +1,202 @@
+//! Rows that are for one series and period, so that each death is counted once.
+
+use std::collections::BTreeMap;
+
+use anyhow::Result;
+
+use super::columns::Columns;
+use super::contents::{self, is_number, is_spelt_date, mostly};
+use super::entries::Entry;
+use super::groups::{self, declared};
+use super::headings::Field;
+use super::notes::Notes;
+use crate::config::TableLayout;
+use crate::formats::{Cell, setting, setting_for};
+use crate::sources::support::observations::remembering;
+
+/// Where a further column, such as a cause, has a total beside its parts, the total stands.
+/// Other repeats are kept if they are declared to be parts, and refused if not.
+pub fn counted_once<'a>(
+    entries: &[Entry<'a>],
+    columns: &Columns<'a>,
+    layout: &TableLayout,
+    notes: &mut Notes,
+) -> Result<Vec<Entry<'a>>> {
+    let slots = || entries.chunk_by(|a, b| a.slot() == b.slot());
+    let mut says_total = remembering(|cell| Ok(groups::is_total(cell, layout)));
+    let mut is_total = |entry: &Entry<'a>, column: usize| {
+        says_total(entry.record.row.cell(column)).unwrap_or(false)
+    };
+    let mut breakdowns = columns.others();
+    breakdowns.retain(|&column| {
+        slots().filter(|same| same.len() > 1).any(|same| {
+            (1..same.len()).contains(&same.iter().filter(|it| is_total(it, column)).count())
+        })
+    });
+
+    let mut counted = Vec::new();
+    for same in slots() {
+        let mut kept: Vec<&Entry> = same.iter().collect();
+        let mut lacks_total = None;
+        for &column in &breakdowns {
+            if kept.iter().any(|it| is_total(it, column)) {
+                for part in kept.extract_if(.., |it| !is_total(it, column)) {
+                    notes.leave_out(part.record.row, "a part of a total that is read");
+                }
+            } else {
+                lacks_total = Some(column);
+            }
+        }
+        kept.windows(2).try_for_each(|two| check_labels_differ(two[0], two[1], layout))?;
+        match (&kept[..], lacks_total) {
+            _ if layout.repeats_are_parts => {}
+            ([_, _, ..], _) => return Err(repeated(&kept, entries, columns, layout)),
+            ([only], Some(column)) => {
+                return Err(only
+                    .record
+                    .row
+                    .cell(column)
+                    .expected("a total, as other periods have"));
+            }
+            _ => {}
+        }
+        counted.extend(kept.into_iter().cloned());
+    }
+    let wholes = columns.others().into_iter().filter(|_| layout.repeats_are_parts);
+    for whole in wholes.filter_map(|column| apparent_total(&counted, column)) {
+        notes.warn(format_args!(
+            "the deaths of {whole} are as many as all the others', so `repeats_are_parts` may count \
+             each twice. If they are the total, set {}",
+            setting("totals", whole.text())
+        ));
+    }
+    Ok(counted)
+}
+
+/// Two labels may share a meaning only if the user gave it to both, so as to add them.
+fn check_labels_differ(first: &Entry, second: &Entry, layout: &TableLayout) -> Result<()> {
+    let is_declared =
+        |cell| declared(&layout.sexes, cell).is_some() || declared(&layout.ages, cell).is_some();
+    let meanings = [
+        (Field::Sex, "sexes", first.group.sex.map(|sex| sex.to_string())),
+        (Field::Age, "ages", first.group.age.map(|age| age.to_string())),
+    ];
+    for (field, key, meaning) in meanings {
+        let (Some(one), Some(other)) = (first.record.get(field), second.record.get(field)) else {
+            continue;
+        };
+        let Some(meaning) =
+            meaning.filter(|_| one.text() != other.text() && one.folded() != other.folded())
+        else {
+            continue;
+        };
+        if meaning != "all" && [one, other].into_iter().any(is_declared) {
+            continue;
+        }
+        let doubtful = if is_declared(one) { one } else { other };
+        let possible =
+            if field == Field::Sex { &["unknown", "female", "male"][..] } else { &["unknown"] };
+        let possible: Vec<&str> = possible.iter().copied().filter(|it| *it != meaning).collect();
+        return Err(other.error(format_args!(
+            "{one} and {other} are both taken for {meaning}. Say what {doubtful} means:{}",
+            groups::choices(key, doubtful, &possible)
+        )));
+    }
+    Ok(())
+}
+
+/// The label of a column whose deaths are about as many as those of all its others together.
+fn apparent_total<'a>(entries: &[Entry<'a>], column: usize) -> Option<Cell<'a>> {
+    let mut sums = BTreeMap::<&str, (f64, Cell)>::new();
+    for Entry { record, figures, .. } in entries {
+        let label = record.row.cell(column);
+        sums.entry(label.text()).or_insert((0.0, label)).0 += figures.count().unwrap_or(0.0);
+    }
+    let (most, label) = *sums.values().max_by(|a, b| a.0.total_cmp(&b.0))?;
+    let others = sums.values().map(|(sum, _)| sum).sum::<f64>() - most;
+    (sums.len() > 2 && (0.9..1.1).contains(&(others / most))).then_some(label)
+}
+
+/// The likeliest remedy comes first. One that would count deaths twice is not offered.
+fn repeated(
+    same: &[&Entry],
+    entries: &[Entry],
+    columns: &Columns,
+    layout: &TableLayout,
+) -> anyhow::Error {
+    let (first, second) = (same[0], same[1]);
+    let labels =
+        |column: usize| contents::distinct(same.iter().map(|it| it.record.row.cell(column)));
+    // A column of other figures differs too, but has values by the hundred.
+    let tells_apart = |column: &usize| {
+        let (here, all) = (labels(*column), contents::sample(columns.table(), *column));
+        here.len() > 1 && (!mostly(&here, is_number) || all.len() <= 2 * here.len())
+    };
+    let mut differing: Vec<usize> = columns.others().into_iter().filter(tells_apart).collect();
+    let has_words = |column: &usize| !mostly(&labels(*column), is_number);
+    if differing.iter().any(has_words) {
+        differing.retain(has_words);
+    }
+    let mut choices = Vec::new();
+    if entries.iter().all(|entry| entry.figures.count() == Some(1.0)) {
+        choices.push(format!("if each row is one death, set {}", setting("rows_are_deaths", true)));
+    }
+    let mut may_be_parts = !differing.is_empty() || first.figures != second.figures;
+    for &column in differing.iter().take(3) {
+        let (name, cells) = (columns.header.name(column), labels(column));
+        let is_free = |field: Field| !columns.has(field) && field.declared(layout).is_none();
+        let are_editions = mostly(&cells, is_spelt_date);
+        let field = match () {
+            () if contents::are_sexes(&cells) => Some(Field::Sex).filter(|it| is_free(*it)),
+            () if contents::are_ages(&cells) => Some(Field::Age).filter(|it| is_free(*it)),
+            () => Some(Field::Area).filter(|it| {
+                let are_names = !are_editions && !cells.iter().any(|cell| cell.is_empty());
+                it.named(layout).is_none() && are_names && !columns.is_across(*it)
+            }),
+        };
+        if let Some(key) = field.map(Field::name) {
+            choices.push(format!(
+                "if {name:?} holds each row's {key}, set {}",
+                setting(&key, name.as_str())
+            ));
+        }
+        let whole = apparent_total(entries, column);
+        may_be_parts &= whole.is_none() && !are_editions;
+        let newest = cells
+            .iter()
+            .copied()
+            .max_by_key(|cell| cell.as_date(crate::formats::DateOrder::DayFirst));
+        let one = whole.or(newest.filter(|_| are_editions)).unwrap_or(cells[0]);
+        choices
+            .push(format!("to read only {one}, set {}", setting_for("filter", &name, one.text())));
+    }
+    let place = |entry: &Entry| match columns.spreads.is_empty() {
+        true => format!("row {}", entry.record.row.number()),
+        false => format!(
+            "row {}, {}",
+            entry.record.row.number(),
+            entry.record.cell(Field::Deaths).column_name()
+        ),
+    };
+    if first.record.row.number() == second.record.row.number() {
+        let in_row =
+            entries.iter().filter(|it| it.record.row.number() == first.record.row.number());
+        let in_row: Vec<&Entry> = in_row.collect();
+        let later = in_row.windows(2).filter(|two| two[0].slot() == two[1].slot());
+        let mut ignored = layout.ignore.0.clone();
+        ignored.extend(later.map(|two| two[1].record.heading(Field::Deaths)));
+        choices
+            .push(format!("to read the first of such columns, set {}", setting("ignore", ignored)));
+    } else if may_be_parts {
+        let parts = setting("repeats_are_parts", true);
+        choices.push(format!("if they are parts to add, and none is a total, set {parts}"));
+    }
+    let advice = match choices.is_empty() {
+        true => ". The rows are alike: remove one".to_owned(),
+        false => format!(":\n  {}", choices.join("\n  ")),
+    };
+    let (period, here, there) = (second.when.period, place(second), place(first));
+    columns.table().header().sheet().error(format_args!(
+        "{here}: {period} is given twice for one series, here and in {there}{advice}"
+    ))
+}

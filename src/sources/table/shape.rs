@@ -1,0 +1,80 @@
+//! Finds a user's table in a file: with one column of deaths, with several side by side, or with a
+//! row for each death.
+
+use anyhow::{Result, bail};
+
+use super::columns::{Columns, Header};
+use super::contents::find_table;
+use super::headings::{self, Field};
+use super::notes::{Notes, some_of};
+use super::{choices, list, months, wide};
+use crate::config::{Label, TableLayout};
+use crate::formats::{Sheet, Table, fold, setting};
+
+pub fn find<'a>(
+    sheets: &'a [Sheet],
+    layout: &TableLayout,
+    notes: &mut Notes,
+) -> Result<Columns<'a>> {
+    let is_chosen =
+        |sheet: &&Sheet| layout.sheet.as_ref().is_none_or(|it| fold(&it.0) == fold(sheet.name()));
+    let chosen: Vec<&Sheet> = sheets.iter().filter(is_chosen).collect();
+    if let (Some(Label(name)), []) = (&layout.sheet, &chosen[..]) {
+        let names = some_of(sheets.iter().map(|sheet| format!("{:?}", sheet.name())), 20);
+        bail!("there is no sheet {name:?}, only {names}");
+    }
+    let is_list = layout.rows_are_deaths == Some(true);
+    let (periods, counts) = (headings::periods(layout), headings::counts(layout));
+
+    if !is_list && layout.across.is_none() {
+        let plain = chosen.iter().filter_map(|sheet| find_table(sheet, &[&periods, &counts]));
+        let plain = plain.filter(|table| !wide::is_subdivided(*table, &counts, layout));
+        if let Some(table) = only(plain.collect(), |table| *table)? {
+            return one_column(table, layout, notes);
+        }
+    }
+    if !is_list && Field::Deaths.named(layout).is_none() {
+        let found = chosen.iter().filter_map(|sheet| wide::find(sheet, layout));
+        if let Some(mut columns) = only(found.collect(), Columns::table)? {
+            wide::complete(&mut columns, layout, notes);
+            return Ok(columns);
+        }
+    }
+    let dated = chosen.iter().filter_map(|sheet| find_table(sheet, &[&periods]));
+    let dated = dated.map(|table| Columns::labelled(Header(vec![table.header()]), layout));
+    let mut lists = dated.collect::<Result<Vec<_>>>()?;
+    let is_wanted =
+        |columns: &Columns| layout.rows_are_deaths.unwrap_or_else(|| list::is_list(columns));
+    lists.retain(|columns| columns.key().is_some() && is_wanted(columns));
+    match only(lists, Columns::table)? {
+        Some(columns) => Ok(Columns { is_list: true, ..columns }),
+        None => Err(choices::for_unknown_table(&chosen, layout)),
+    }
+}
+
+fn one_column<'a>(
+    table: Table<'a>,
+    layout: &TableLayout,
+    notes: &mut Notes,
+) -> Result<Columns<'a>> {
+    let mut columns = Columns::labelled(Header(vec![table.header()]), layout)?;
+    columns.assign_figures(layout, notes)?;
+    if !columns.has(Field::Deaths) && !columns.has(Field::Covid) {
+        return Err(table.header().error("no deaths are listed under this header"));
+    }
+    if columns.key().is_none() {
+        months::check_header(table)?;
+        return Err(table.header().error("no dates or weeks are listed under this header"));
+    }
+    Ok(columns)
+}
+
+fn only<'a, T>(mut found: Vec<T>, table: impl Fn(&T) -> Table<'a>) -> Result<Option<T>> {
+    if found.len() > 1 {
+        let choice =
+            |one: &T| format!("\n  {}", setting("sheet", table(one).header().sheet().name()));
+        let choices: String = found.iter().take(20).map(choice).collect();
+        bail!("several sheets hold such a table. Choose one:{choices}");
+    }
+    Ok(found.pop())
+}

@@ -1,0 +1,82 @@
+//! What the heading of one column among several says of its deaths: `2020`, `Males 65-74`, `Week 3`.
+
+use super::contents::{is_number, is_spelt_date, is_spelt_week, is_year};
+use super::groups::{declared, is_remainder, is_total};
+use super::headings::{AGE, DEATHS, Field, SEX, WEEK, YEAR};
+use crate::config::TableLayout;
+use crate::formats::{Cell, Names};
+use crate::sources::support::words;
+
+pub type Labels<'a> = Vec<(Field, Cell<'a>)>;
+
+const FILLERS: Names = &[
+    "number",
+    "of",
+    "n",
+    "in",
+    "registered",
+    "weekly",
+    "daily",
+    "antal",
+    "nombre",
+    "de",
+    "anzahl",
+];
+
+/// `None` if some of it is not understood. A total, or a mere `Deaths`, has no labels.
+pub fn read<'a>(heading: Cell<'a>, layout: &TableLayout) -> Option<Labels<'a>> {
+    let (mut labels, mut rest) = (Labels::new(), heading);
+    while !is_filler(rest) && !is_total(rest, layout) {
+        if let Some(field) = field_of(rest, layout) {
+            labels.push((field, rest));
+            break;
+        }
+        let said = |(word, others): (Cell<'a>, Cell<'a>)| match field_of(word, layout) {
+            Some(field @ (Field::Year | Field::Sex)) => Some((Some((field, word)), others)),
+            _ => (is_filler(word) || is_total(word, layout)).then_some((None, others)),
+        };
+        let (label, others) = ends(rest)?.into_iter().find_map(said)?;
+        labels.extend(label);
+        rest = others;
+    }
+    labels.sort_by_key(|(field, _)| *field);
+    labels.windows(2).all(|two| two[0].0 != two[1].0).then_some(labels)
+}
+
+/// A name without the word for deaths before or after it, as in `deaths_north`.
+pub fn name(heading: Cell<'_>) -> Cell<'_> {
+    let named = ends(heading).into_iter().flatten().find(|(word, _)| word.is_any(DEATHS));
+    named.map_or(heading, |(_, name)| name)
+}
+
+fn is_filler(cell: Cell) -> bool {
+    let is_short = cell.text().len() < 40 && !is_number(cell);
+    let names = [FILLERS, DEATHS, SEX, AGE, YEAR, WEEK];
+    // Without this, `Week 1` would be the heading `Week` with a footnote.
+    let is_named = |folded: String| names.iter().any(|names| names.contains(&folded.as_str()));
+    cell.is_empty() || (is_short && is_named(cell.folded()))
+}
+
+fn field_of(cell: Cell, layout: &TableLayout) -> Option<Field> {
+    let text = cell.text();
+    Some(match text {
+        _ if declared(&layout.sexes, cell).is_some() => Field::Sex,
+        _ if declared(&layout.ages, cell).is_some() => Field::Age,
+        _ if is_year(cell) => Field::Year,
+        _ if is_spelt_week(cell) => Field::Week,
+        _ if is_spelt_date(cell) => Field::Date,
+        _ if words::sex(text).is_some() && !words::is_total(text) => Field::Sex,
+        // Whether `Unknown` is of age or of sex depends on its neighbours.
+        _ if words::age_band(text).is_some() || is_remainder(cell) => Field::Age,
+        _ => return None,
+    })
+}
+
+/// The first word and the others, and the last word and the others.
+fn ends(cell: Cell<'_>) -> Option<[(Cell<'_>, Cell<'_>); 2]> {
+    let is_gap = |it: char| it.is_whitespace() || "_,:()".contains(it);
+    let text = cell.text().trim_matches(is_gap);
+    let ((first, after), (before, last)) = (text.split_once(is_gap)?, text.rsplit_once(is_gap)?);
+    let part = |text| cell.showing(str::trim_matches(text, |it| is_gap(it) || it == '-'));
+    Some([(part(first), part(after)), (part(last), part(before))])
+}

@@ -1,0 +1,143 @@
+//! Whether the totals over sexes and ages that a user's table gives, or lacks, can be trusted.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+
+use anyhow::Result;
+
+use super::entries::Entry;
+use super::groups::{self, Group, declared, is_declared_total};
+use super::headings::Field;
+use super::notes::{Notes, some_of};
+use crate::config::TableLayout;
+use crate::domain::{AgeBand, Area, Sex};
+use crate::formats::setting;
+
+/// Offices round each figure, or add a little noise to it, so a small total may lie below a part.
+const ROUNDING: f64 = 10.0;
+
+pub fn check(entries: &[Entry], layout: &TableLayout, notes: &mut Notes) -> Result<()> {
+    for (field, key) in [(Field::Sex, "sexes"), (Field::Age, "ages")] {
+        check_blank_labels(entries, field, key, layout)?;
+        check_totals_hold_parts(entries, field, key, layout)?;
+    }
+    warn_of_missing_totals(entries, layout, notes);
+    Ok(())
+}
+
+fn is_declared(entry: &Entry, field: Field, layout: &TableLayout) -> bool {
+    let label = entry.record.cell(field);
+    match field {
+        Field::Sex => declared(&layout.sexes, label).is_some(),
+        _ => declared(&layout.ages, label).is_some(),
+    }
+}
+
+/// Some programs leave the label of a total empty. Read as unknown, it would double the deaths.
+fn check_blank_labels(
+    entries: &[Entry],
+    field: Field,
+    key: &str,
+    layout: &TableLayout,
+) -> Result<()> {
+    let is_blank = |entry: &&Entry| {
+        entry.record.get(field).is_some_and(|it| it.is_missing())
+            && !is_declared(entry, field, layout)
+    };
+    let (blank, labelled): (Vec<&Entry>, Vec<&Entry>) = entries.iter().partition(is_blank);
+    let sum = |entries: &[&Entry]| entries.iter().filter_map(|it| it.figures.count()).sum::<f64>();
+    let mut by_period = HashMap::new();
+    for entry in &labelled {
+        *by_period.entry(entry.when.period).or_insert(0.0) += entry.figures.count().unwrap_or(0.0);
+    }
+    let periods: BTreeSet<_> = blank.iter().map(|entry| entry.when.period).collect();
+    let beside: f64 = periods.iter().filter_map(|period| by_period.get(period)).sum();
+    match blank.first().map(|entry| entry.record.cell(field)) {
+        Some(label) if sum(&blank) > ROUNDING && sum(&blank) * 4.0 > beside => {
+            Err(label.error(format_args!(
+                "rows with no {} hold so many deaths that they may be totals. Say what they are:{}",
+                field.name(),
+                groups::choices(key, label, &["all", "unknown"])
+            )))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// A label that is taken for a total replaces the sum of the parts, so it must not be one of them.
+fn check_totals_hold_parts(
+    entries: &[Entry],
+    field: Field,
+    key: &str,
+    layout: &TableLayout,
+) -> Result<()> {
+    let whole = |group: &Group| match field {
+        Field::Sex => Group { sex: Some(Sex::All), ..group.clone() },
+        _ => Group { age: Some(AgeBand::ALL), ..group.clone() },
+    };
+    let mut totals = BTreeMap::new();
+    for entry in
+        entries.iter().filter(|it| it.record.get(field).is_some() && whole(&it.group) == it.group)
+    {
+        let slot = (entry.group.clone(), entry.when.period);
+        if let Some(deaths) = entry.figures.deaths {
+            totals.entry(slot).or_insert((0.0, entry)).0 += deaths;
+        }
+    }
+    for part in
+        entries.iter().filter(|entry| !totals.is_empty() && whole(&entry.group) != entry.group)
+    {
+        let total = totals.get(&(whole(&part.group), part.when.period));
+        let Some((deaths, (total, entry))) =
+            part.figures.deaths.zip(total).filter(|(it, total)| *it > total.0)
+        else {
+            continue;
+        };
+        let label = entry.record.cell(field);
+        let is_users = is_declared(entry, field, layout) || is_declared_total(label, layout);
+        // A zero may mean that the total is still to come.
+        if is_users || (*total > 0.0 && deaths > 2.0 * total + ROUNDING) {
+            return Err(label.error(format_args!(
+                "{label} is taken for a total, but its {total} deaths are fewer than the {deaths} of \
+                 {} in row {}. If it is a part, to be added to the others, set{}",
+                part.record.cell(field),
+                part.record.row.number(),
+                groups::choices(key, label, &["unknown"])
+            )));
+        }
+    }
+    Ok(())
+}
+
+/// Alerts watch totals above all, so an area without one may go unwatched.
+fn warn_of_missing_totals(entries: &[Entry], layout: &TableLayout, notes: &mut Notes) {
+    let mut areas = BTreeMap::<&Area, BTreeMap<Sex, Vec<AgeBand>>>::new();
+    for same in entries.chunk_by(|a, b| a.group == b.group) {
+        let Group { area, sex, age } = &same[0].group;
+        let sexes = areas.entry(area).or_default();
+        if let Some((sex, age)) = sex.zip(*age) {
+            sexes.entry(sex).or_default().push(age);
+        }
+    }
+    areas.retain(|_, sexes| {
+        let is_whole =
+            |sex| sexes.get(&sex).is_some_and(|ages| AgeBand::ALL.tiled_by(ages).is_some());
+        !(is_whole(Sex::All) || (is_whole(Sex::Female) && is_whole(Sex::Male)))
+    });
+    let Some(sexes) = areas.values().next() else { return };
+    let ages: BTreeSet<AgeBand> = sexes.values().flatten().copied().collect();
+    let are_bare =
+        ages.len() > 1 && ages.iter().all(|age| age.oldest().is_none_or(|it| it == age.youngest()));
+    let why = match AgeBand::ALL.tiled_by(&Vec::from_iter(ages.iter().copied())) {
+        Some(_) => "it does not give both sexes at every age".to_owned(),
+        None if are_bare && layout.ages_are.is_none() => format!(
+            "its ages ({}) leave gaps. If they are the lower limits of bands, set {}",
+            some_of(ages.iter().map(|age| age.youngest()), 6),
+            setting("ages_are", "lower-limits")
+        ),
+        None => format!("its age bands ({}) overlap or leave gaps", some_of(&ages, 6)),
+    };
+    notes.warn(format_args!(
+        "{} has no total, and none is watched: {why}",
+        some_of(areas.keys(), 3)
+    ));
+}
