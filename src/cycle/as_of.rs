@@ -3,16 +3,26 @@
 use anyhow::{Result, bail, ensure};
 use chrono::{NaiveDate, NaiveTime};
 
-use super::{Context, Cycle, ESTIMATE, Quiet};
+use super::{BEFORE_MODELS, Context, Cycle, ESTIMATE, Quiet};
 use crate::config::ConfigError;
 use crate::domain::Clock;
 use crate::store::{DataDir, Store, View};
 
 /// Tables that follow from the releases without any model.
-const FIGURES: &[&str] = &["area", "headline", "observation", "raw_release", "series", "splice"];
+const FIGURES: &[&str] =
+    &["area", "headline", "observation", "raw_release", "series", "splice", "suspect"];
 /// Tables that the deriving stages make again. All others record what Graunt did at the time.
-const RESULTS: &[&str] =
-    &["epidemic", "estimate", "fit", "late_report", "peak_analysis", "peak_fit"];
+const RESULTS: &[&str] = &[
+    "epidemic",
+    "estimate",
+    "fit",
+    "late_report",
+    "peak_analysis",
+    "peak_fit",
+    "pool_member",
+    "standardised_year",
+    "year_total",
+];
 
 /// Calls `read` with a copy that has only the releases known by the end of `day`, and the results
 /// that today's models and settings give from them, as far as `view` needs.
@@ -24,7 +34,7 @@ pub fn as_of<T>(
     read: impl FnOnce(&Store) -> Result<T>,
 ) -> Result<T> {
     let mut results = view.tables.iter().filter(|it| !FIGURES.contains(&it.as_str())).peekable();
-    let stages = if results.peek().is_some() { ESTIMATE } else { &ESTIMATE[..1] };
+    let stages = if results.peek().is_some() { ESTIMATE } else { &ESTIMATE[..BEFORE_MODELS] };
     if !results.all(|it| RESULTS.contains(&it.as_str())) {
         bail!(ConfigError(format!(
             "{} records what Graunt did, so --as-of does not apply; `graunt replay` shows what \

@@ -30,7 +30,7 @@ pub use status::{SourceHealth, StatusReport};
 use crate::config::{Config, ConfigError};
 use crate::domain::{Clock, Fingerprint, SourceId, Stop, panic_message};
 use crate::store::{DataDir, Store};
-use estimate::{faults, links, nowcast, peaks, plan, refit};
+use estimate::{faults, links, nowcast, peaks, plan, pool, refit, suspects, years};
 use notify::{alerts, bulletin, health, site};
 
 /// Everything about a run that is not in the database.
@@ -58,11 +58,17 @@ type Stage = fn(&mut Cycle<'_>) -> Result<()>;
 /// The stages that turn stored figures into results. All they write can be made again.
 const ESTIMATE: &[(&str, Stage)] = &[
     ("linking sources", links::update),
+    ("correcting late reports", nowcast::update),
+    ("screening counts", suspects::update),
     ("fitting models", refit::update),
     ("finding peaks", peaks::update),
     ("checking the fits", faults::report),
-    ("correcting late reports", nowcast::update),
+    ("pooling Europe", pool::update),
+    ("adding up years", years::update),
 ];
+
+/// The first of those, which need no model.
+const BEFORE_MODELS: usize = 3;
 
 /// The stages that tell people. They also run when nothing new has arrived.
 const NOTIFY: &[(&str, Stage)] = &[

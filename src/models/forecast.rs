@@ -34,6 +34,15 @@ pub struct Total {
     pub interval: Option<Interval>,
 }
 
+impl Total {
+    /// With so many more deaths expected, and as uncertain as it was.
+    pub fn shifted(self, by: f64) -> Self {
+        let shifted =
+            |it: Interval| Interval { lower: (it.lower + by).max(0.0), upper: it.upper + by };
+        Self { expected: self.expected + by, interval: self.interval.map(shifted) }
+    }
+}
+
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct WeekForecast {
     pub week: Week,

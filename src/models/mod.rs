@@ -13,8 +13,10 @@ mod properties;
 mod refusal;
 mod scores;
 mod scoring;
+pub mod screening;
 mod series;
 mod settings;
+pub mod totals;
 
 use std::fmt::Debug;
 use std::panic::{AssertUnwindSafe, catch_unwind};

@@ -39,7 +39,7 @@ pub enum Predictive {
 
 impl Predictive {
     /// The log-normal distribution with this interval.
-    pub(super) fn log_normal(interval: Interval) -> Self {
+    pub fn log_normal(interval: Interval) -> Self {
         let (lower, upper) = (interval.lower.ln_1p(), interval.upper.ln_1p());
         Self::LogNormal { centre: lower.midpoint(upper), scale: (upper - lower) / (2.0 * Z_95) }
     }

@@ -15,7 +15,7 @@ pub struct ScoredWeek {
     pub so_far: SoFar,
 }
 
-/// Sums from the first week of the span.
+/// Sums from the first week of the span. Suspect weeks are left out, here and in the forecast's.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct SoFar {
     /// `None` from the first missing week on: a sum with a hole in it would read as low mortality.
@@ -29,18 +29,24 @@ pub struct SoFar {
 pub fn score(forecast: &Forecast, actual: &Series, span: WeekSpan) -> Vec<ScoredWeek> {
     let mut so_far = SoFar { observed: Some(0.0), covid: None, weeks_unreported: 0 };
     let mut forecasts = forecast.weeks.iter().filter(|it| span.contains(it.week)).peekable();
+    let mut left_out = 0.0;
     let mut scored = Vec::with_capacity(forecast.weeks.len());
     for week in span.weeks() {
         let (observed, covid) = (actual.deaths.get(week), actual.covid.get(week));
-        so_far.observed = so_far.observed.zip(observed).map(|(sum, count)| sum + count);
-        match covid {
-            Some(count) => *so_far.covid.get_or_insert(0.0) += count,
-            None => so_far.weeks_unreported += 1,
+        let is_suspect = actual.suspect.contains(&week);
+        if !is_suspect {
+            so_far.observed = so_far.observed.zip(observed).map(|(sum, count)| sum + count);
+            match covid {
+                Some(count) => *so_far.covid.get_or_insert(0.0) += count,
+                None => so_far.weeks_unreported += 1,
+            }
         }
         if let Some(forecast) = forecasts.next_if(|it| it.week == week) {
             let population = actual.population.get(week);
             let scores = observed.map(|count| Scores::of(count, forecast, population));
-            let forecast = forecast.clone();
+            left_out += if is_suspect { forecast.expected } else { 0.0 };
+            let running_total = forecast.running_total.map(|it| it.shifted(-left_out));
+            let forecast = WeekForecast { running_total, ..forecast.clone() };
             scored.push(ScoredWeek { forecast, observed, covid, population, scores, so_far });
         }
     }

@@ -1,5 +1,7 @@
 //! What a model is given.
 
+use std::collections::BTreeSet;
+
 use serde::{Deserialize, Serialize};
 
 use super::{Profile, Task};
@@ -14,6 +16,8 @@ pub struct Series {
     pub deaths: Timeline<Week>,
     /// The first of the newest weeks that are still short of reports.
     pub incomplete_from: Option<Week>,
+    /// Weeks whose counts were taken out of `deaths`. Sums go on without them.
+    pub suspect: BTreeSet<Week>,
     /// Reported COVID-19 deaths.
     pub covid: Timeline<Week>,
     /// A baseline that the user supplied.
@@ -29,10 +33,15 @@ impl Series {
             week_end: WeekEnd::default(),
             deaths,
             incomplete_from: None,
+            suspect: BTreeSet::new(),
             covid: Timeline::default(),
             expected: Timeline::default(),
             population: Timeline::default(),
         }
+    }
+
+    pub fn without_suspect(self, suspect: BTreeSet<Week>) -> Self {
+        Self { deaths: self.deaths.only(|week| !suspect.contains(&week)), suspect, ..self }
     }
 
     /// The deaths that a baseline may learn from: before the span, and not excluded.
@@ -56,6 +65,7 @@ impl Series {
             deaths: counts(&self.deaths),
             incomplete_from,
             covid: if profile.uses_covid { counts(&self.covid) } else { Timeline::default() },
+            suspect: BTreeSet::new(),
             expected: self.expected.only(|week| week <= span.last),
             population: self.population.only(|week| profile.uses_population && week <= span.last),
         }

@@ -28,6 +28,7 @@ pub struct AreaStatus {
 pub enum Gap {
     NoRecentData,
     OnlyIncomplete,
+    OnlySuspect,
     NoBaseline,
 }
 
@@ -132,9 +133,15 @@ impl AreaStatus {
 
     pub fn pending(&self) -> Option<String> {
         let current = self.current.as_ref().ok()?.week;
-        let newer =
-            self.history.weeks.iter().filter(|it| it.week > current && it.incomplete).count();
-        (newer > 0).then(|| format!("{} still incomplete", wording::several(newer, "newer week")))
+        let newer = self.history.weeks.iter().filter(|it| it.week > current);
+        let newer: Vec<_> = newer.filter(|it| it.incomplete || it.suspect).collect();
+        let why = match newer.iter().filter(|it| it.suspect).count() {
+            0 => "still incomplete",
+            suspect if suspect == newer.len() => "set aside as suspect",
+            _ => "incomplete or suspect",
+        };
+        (!newer.is_empty())
+            .then(|| format!("{} {why}", wording::several(newer.len(), "newer week")))
     }
 
     pub fn gap(&self) -> Option<String> {
@@ -145,6 +152,7 @@ impl AreaStatus {
                 format!("data end {}", wording::short_date(last.ending))
             }
             (Gap::OnlyIncomplete, _) => "recent weeks are incomplete".to_owned(),
+            (Gap::OnlySuspect, _) => "recent counts are suspect".to_owned(),
             (Gap::NoBaseline, _) => "no baseline".to_owned(),
         })
     }
@@ -166,6 +174,7 @@ impl Reporter<'_> {
             Some(week) => Ok((*week).clone()),
             None if recent.is_empty() => Err(Gap::NoRecentData),
             None if recent.iter().any(|it| it.expected.is_some()) => Err(Gap::OnlyIncomplete),
+            None if recent.iter().all(|it| it.suspect) => Err(Gap::OnlySuspect),
             None => Err(Gap::NoBaseline),
         };
         let judged = match (&current, history.weeks.last()) {

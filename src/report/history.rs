@@ -23,6 +23,8 @@ pub struct WeekFigures {
     /// Late reports are still to come.
     pub incomplete: bool,
     pub filled: bool,
+    /// No real week could have this count, so it has no baseline beside it.
+    pub suspect: bool,
     /// An alert rule found it high, whatever the usual range says.
     pub met_a_rule: bool,
     pub corrected: Option<Estimate>,
@@ -72,6 +74,7 @@ impl WeekFigures {
     /// `113% above expected`, hedged as far as late reports require.
     pub fn verdict(&self) -> String {
         let size = match (self.p_score(), self.excess()) {
+            _ if self.suspect => return "a suspect count".to_owned(),
             (_, None) => return "not compared with a baseline".to_owned(),
             _ if !self.is_informative() => return "still incomplete".to_owned(),
             (Some(p_score), _) => self.baseline.against(p_score),
@@ -117,6 +120,7 @@ impl WeekFigures {
 
     pub fn deaths_so_far(&self) -> String {
         let so_far = if self.incomplete { " so far" } else { "" };
+        let so_far = if self.suspect { " (a suspect count)" } else { so_far };
         format!("{} deaths{so_far}", wording::count(self.deaths))
     }
 
@@ -143,6 +147,7 @@ impl WeekFigures {
             provisional: reading.provisional,
             incomplete: reading.incomplete,
             filled: false,
+            suspect: false,
             met_a_rule: false,
             corrected: reading.corrected.map(corrected),
             expected: Some(Estimate { value: reading.expected, interval: reading.interval }),
@@ -199,7 +204,9 @@ impl Reporter<'_> {
         let today = self.now.date_naive();
         let newest = self.store.newest_week_of(key)?.map(|it| it.min(Week::containing(today)));
         let since = newest.zip(length).map(|(newest, length)| newest + 1 - length);
-        let seasonal = match newest {
+        let mut counts = self.store.weekly_counts(key, since)?;
+        let suspect_at_end = counts.iter().rev().take_while(|it| it.suspect).count();
+        let seasonal = match newest.map(|week| week - suspect_at_end as i32) {
             Some(newest) => self.seasonal_model(&self.store.model_estimates(key, newest)?),
             None => self.config.alerts.model.clone(),
         };
@@ -209,7 +216,6 @@ impl Reporter<'_> {
         let expected = expected_by(&model)?;
         let usual = if model == seasonal { expected.clone() } else { expected_by(&seasonal)? };
         let corrected = BTreeMap::from_iter(self.store.corrected_counts(key)?);
-        let mut counts = self.store.weekly_counts(key, since)?;
         counts.retain(|it| it.ending <= today);
         let corrects_itself = self.corrects_itself(key);
         let reported = |count: &WeeklyCount| Reported {
@@ -229,6 +235,7 @@ impl Reporter<'_> {
             provisional: count.provisional,
             incomplete: incomplete(count.week),
             filled: count.filled,
+            suspect: count.suspect,
             met_a_rule: false,
             corrected: corrected.get(&count.week).copied().filter(|_| incomplete(count.week)),
             expected: expected.get(&count.week).copied(),
@@ -284,6 +291,7 @@ mod tests {
             provisional: incomplete,
             incomplete,
             filled: false,
+            suspect: false,
             met_a_rule: false,
             corrected: corrected.map(|value| Estimate { value, interval: None }),
             expected: Some(USUAL),

@@ -32,6 +32,7 @@ const BUILT_IN: &[(&str, &str)] = built_in![
     "page-parts.html",
     "overview.html",
     "area.html",
+    "years.html",
     "methods.html",
     "feed.xml",
     "style.css",

@@ -14,6 +14,7 @@ const MIGRATIONS: &[&str] = &[
     include_str!("../../schemas/0005_peaks.sql"),
     include_str!("../../schemas/0006_releases.sql"),
     include_str!("../../schemas/0007_news.sql"),
+    include_str!("../../schemas/0008_publication.sql"),
 ];
 
 fn version(db: &Connection) -> Result<usize> {

@@ -23,6 +23,8 @@ mod runs;
 mod series;
 mod silences;
 mod slots;
+mod suspects;
+mod totals;
 mod views;
 
 use std::fs::File;
@@ -52,6 +54,8 @@ pub use requests::{Action, Answer, Request, RequestId};
 pub use runs::RunTotals;
 pub use series::{SeriesId, StoredSeries};
 pub use slots::Slot;
+pub use suspects::Suspects;
+pub use totals::{PoolMember, YearRow};
 pub use views::{ColumnKind, Field, Filter, View};
 
 pub struct Store {

@@ -29,6 +29,7 @@ pub struct WeeklyCount {
     pub incomplete: bool,
     /// Taken from another source, to fill a hole.
     pub filled: bool,
+    pub suspect: bool,
 }
 
 /// What one model expected of one week.
@@ -81,7 +82,7 @@ pub struct Revision {
 }
 
 /// From three neighbouring columns: the value, its lower limit and its upper limit.
-fn estimate(row: &Row<'_>, first: usize) -> rusqlite::Result<Estimate> {
+pub(super) fn estimate(row: &Row<'_>, first: usize) -> rusqlite::Result<Estimate> {
     let limits = Option::zip(row.get(first + 1)?, row.get(first + 2)?);
     let interval = limits.map(|(lower, upper)| Interval { lower, upper });
     Ok(Estimate { value: row.get(first)?, interval })
@@ -123,10 +124,11 @@ impl Store {
         let sql = format!(
             "SELECT week, week_ending, deaths, provisional, ifnull(week >= (
                         SELECT provisional_from FROM series
-                        WHERE {SERIES} AND measure = 'deaths' AND grain = 'week'), 0), 0
+                        WHERE {SERIES} AND measure = 'deaths' AND grain = 'week'), 0), 0,
+                    suspect IS NOT NULL
              FROM weekly_deaths WHERE {SERIES} AND week >= ?5
              UNION ALL
-             SELECT week, week_ending, deaths, provisional, 0, 1 FROM headline_deaths
+             SELECT week, week_ending, deaths, provisional, 0, 1, suspect IS NOT NULL FROM headline_deaths
              WHERE filled = 1 AND area = ?2 AND sex = ?3 AND age = ?4 AND week >= ?5
                AND ?1 = (SELECT source FROM headline WHERE area = ?2)
              ORDER BY 1"
@@ -139,6 +141,7 @@ impl Store {
                 provisional: row.get(3)?,
                 incomplete: row.get(4)?,
                 filled: row.get(5)?,
+                suspect: row.get(6)?,
             })
         })
     }

@@ -12,7 +12,14 @@ use crate::support::{Sandbox, finish};
 
 const TODAY: &str = "2017-09-20";
 const FIGURES: [&str; 5] = ["versions", "revisions", "weekly_deaths", "releases", "areas"];
-const RESULTS: [&str; 4] = ["excess", "cumulative_excess", "corrected_deaths", "headline_deaths"];
+const RESULTS: [&str; 6] = [
+    "excess",
+    "yearly_excess",
+    "suspect_counts",
+    "cumulative_excess",
+    "corrected_deaths",
+    "headline_deaths",
+];
 
 /// A release of deaths by sex, which ends a few weeks before today.
 #[derive(Debug, Clone)]

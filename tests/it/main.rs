@@ -21,6 +21,7 @@ mod own_source;
 mod own_tables;
 mod paper_models;
 mod peaks;
+mod publication;
 mod quantile;
 mod real_imports;
 mod real_sources;

@@ -128,7 +128,15 @@ fn every_fault_of_a_publisher_is_named_and_stays_its_own() {
     let sandbox = Sandbox::town("fit = []", "[fetch]\nbackoff_seconds = 0.01");
     sandbox.write("pipelines/ons.toml", "fit = []");
     let run = |stand_in: &StandIn| {
-        sandbox.run(&["run", "--only", "ons,town", "--now", SEPTEMBER, "--mirror", &stand_in.url])
+        sandbox.run(&[
+            "run",
+            "--only",
+            "ons,town",
+            "--now",
+            "2017-10-18",
+            "--mirror",
+            &stand_in.url,
+        ])
     };
     run(&healthy).exits(0);
     let figures = "SELECT * FROM versions WHERE source = 'ons'";

@@ -8,6 +8,7 @@ use chrono::NaiveDate;
 use super::links::filler;
 use crate::config::Pipeline;
 use crate::domain::{Area, Grain, Measure, SeriesKey, Stratum, Timeline, Week, WeekSpan};
+use crate::models::screening::while_reported;
 use crate::models::{Series, ageing};
 use crate::normalize::weekly_population;
 use crate::store::{SeriesId, Store, StoredSeries};
@@ -52,7 +53,7 @@ pub fn load_inputs(
     let load = |stored: StoredSeries| {
         let deaths = store.weekly_values(stored.id)?;
         let donor =
-            store.accepted_donor(stored.id)?.map(|id| store.weekly_values(id)).transpose()?;
+            store.accepted_donor(stored.id)?.map(|id| sound_values(store, id)).transpose()?;
         let estimates = stored.population.map(|id| store.daily_values(id)).transpose()?;
         let projected = populations.iter().find(|it| Some(it.id) == stored.population);
         let projected = projected.map(|own| project(store, own, &populations)).transpose()?;
@@ -70,7 +71,8 @@ pub fn load_inputs(
                 covid: covid.of(&stored.key.stratum)?,
                 population: estimates.map(|it| weekly_population(&it, span)).unwrap_or_default(),
                 ..Series::new(stored.key.stratum.clone(), deaths)
-            },
+            }
+            .without_suspect(store.suspect_weeks(stored.id)?),
             key: stored.key,
         })
     };
@@ -89,6 +91,11 @@ fn project(store: &Store, own: &StoredSeries, all: &[StoredSeries]) -> Result<Ti
     let bands =
         all.iter().filter(is_needed).map(|it| Ok((it.key.stratum.age, store.daily_values(it.id)?)));
     Ok(ageing::carried_forward(&bands.collect::<Result<_>>()?, *age))
+}
+
+fn sound_values(store: &Store, series: SeriesId) -> Result<Timeline<Week>> {
+    let suspect = store.suspect_weeks(series)?;
+    Ok(store.weekly_values(series)?.only(|week| !suspect.contains(&week)))
 }
 
 /// The publisher's own counts where it has any, else those of the one source that its pipeline names.
@@ -122,12 +129,15 @@ impl<'a> CovidReports<'a> {
                 None => Ok(Timeline::default()),
             };
         let Some((main, outlying)) = territory.and_then(|it| it.split_first()) else {
-            return reports(&stratum.area);
+            return reports(&stratum.area).map(while_reported);
         };
         // Small territories report only in the weeks in which someone has died. Waiting for all of
         // them would drop most weeks of the main one.
         let outlying: Vec<_> = outlying.iter().map(reports).collect::<Result<_>>()?;
         let elsewhere = |week| outlying.iter().filter_map(|it| it.get(week)).sum::<f64>();
-        Ok(reports(main)?.iter().map(|(week, deaths)| (week, deaths + elsewhere(week))).collect())
+        Ok(while_reported(reports(main)?)
+            .iter()
+            .map(|(week, deaths)| (week, deaths + elsewhere(week)))
+            .collect())
     }
 }

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use anyhow::Result;
 
-use super::{nowcast, peaks, refit};
+use super::{nowcast, peaks, pool, refit, suspects};
 use crate::config::{Config, Fill};
 use crate::cycle::Cycle;
 use crate::domain::{
@@ -53,11 +53,15 @@ fn configured_series(
 }
 
 fn remove_results_of_deleted_pipelines(store: &Store, config: &Config) -> Result<()> {
-    for source in store.sources_with_series()?.iter().filter(|it| config.pipeline(it).is_err()) {
+    let is_deleted = |it: &&SourceId| config.pipeline(it).is_err() && it.as_str() != pool::SOURCE;
+    for source in store.sources_with_series()?.iter().filter(is_deleted) {
         store.known_fits(source)?.iter().try_for_each(|fit| store.remove_fit(fit.id))?;
         store.peak_fingerprints(source)?.into_keys().try_for_each(|it| store.remove_peaks(it))?;
         store.clear_nowcasts(source)?;
-        for stage_name in [refit::stage_name, peaks::stage_name, nowcast::stage_name] {
+        store.replace_suspects(source, &Default::default())?;
+        for stage_name in
+            [refit::stage_name, peaks::stage_name, nowcast::stage_name, suspects::stage_name]
+        {
             store.forget_fingerprint(&stage_name(source))?;
         }
     }

@@ -6,5 +6,8 @@ pub mod links;
 pub mod nowcast;
 pub mod peaks;
 pub mod plan;
+pub mod pool;
 pub mod refit;
+pub mod suspects;
 pub mod workers;
+pub mod years;

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use super::faults;
 use super::plan::{self, Job};
+use super::suspects;
 use super::workers::Workers;
 use crate::config::Pipeline;
 use crate::cycle::{Cycle, Input, load_inputs};
@@ -82,7 +83,10 @@ fn stored_input(store: &Store, pipeline: &Pipeline) -> Result<Vec<String>> {
     let always = [(Some(&pipeline.name), None), (None, Some(Measure::Population))];
     let all = always.into_iter().chain(covid).chain(donors);
     let figures = all.map(|(source, measure)| store.figures_fingerprint(source, measure));
-    figures.chain([store.links_fingerprint(&pipeline.name)]).collect()
+    let screened = pipeline.fill.iter().map(|it| &it.from).chain([&pipeline.name]);
+    let suspects =
+        screened.map(|it| Ok(store.fingerprint_of(&suspects::stage_name(it))?.unwrap_or_default()));
+    figures.chain(suspects).chain([store.links_fingerprint(&pipeline.name)]).collect()
 }
 
 /// A job whose stored results are missing or stale.
@@ -165,7 +169,8 @@ fn fingerprints(job: &Job<'_>, exclusions: &Exclusions) -> (String, String) {
         input = [&seen.deaths, &seen.covid, &seen.population]
             .into_iter()
             .fold(input, Fingerprint::with_timeline);
-        let Series { deaths, covid, population, .. } = &member.series;
+        let Series { deaths, covid, population, suspect, .. } = &member.series;
+        score = score.with(&suspect.range(span.first..=span.last).collect::<Vec<_>>());
         for timeline in [deaths, covid, population] {
             score = score.with_timeline(&timeline.within(span.first, span.last));
         }

@@ -9,7 +9,7 @@ use anyhow::Result;
 use super::changes::{Offer, Order, Step, steps};
 use super::future::Horizon;
 use super::parse::ParsedRelease;
-use super::rewrite::{Rewrite, rewrites};
+use super::rewrite::{Rewrite, WEEKS_LOOKED_BACK, rewrites};
 use crate::domain::{Grain, Measure, Period, SeriesKey, Stratum};
 use crate::normalize::{Covered, Point, Subject, weekly_sums};
 use crate::store::{Coverage, Edit, Release, SeriesId, Store, StoredVersion, Version};
@@ -169,7 +169,11 @@ impl Writer<'_> {
         let series = store.series_id(&key, *measure, *grain)?;
         let first = *reach.start();
         self.coverage.insert(series, first);
-        let from = self.old_coverage.remove(&series).map_or(first, |old| old.min(first));
+        let is_judged = !may_rewrite
+            && (*measure, *grain) == (Measure::Deaths, Grain::Week)
+            && stratum.is_total();
+        let from = if is_judged { Period::Week(first.week() - WEEKS_LOOKED_BACK) } else { first };
+        let from = self.old_coverage.remove(&series).map_or(from, |old| old.min(from));
         let mut stored = store.stored_versions(series, from)?;
         let steps = steps(&mut stored, offer, release.id, order);
 
@@ -178,10 +182,7 @@ impl Writer<'_> {
         if !may_contradict && let Some(step) = steps.iter().find(contradicts) {
             return Err(Objection::Contradicts(stratum.clone(), step.period).into());
         }
-        if !may_rewrite
-            && (*measure, *grain) == (Measure::Deaths, Grain::Week)
-            && stratum.is_total()
-        {
+        if is_judged {
             for rewrite in rewrites(&steps, reach, order) {
                 if !rewrite.restores {
                     return Err(Objection::Rewrites(stratum.clone(), rewrite).into());

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
 
 use super::changes::{Order, Step};
-use crate::domain::Period;
+use crate::domain::{Period, Week};
 
 /// Late reports may still multiply counts this close to the end of a series.
 const SETTLING_WEEKS: i32 = 13;
@@ -15,13 +15,19 @@ const LEAST_DEATHS: f64 = 50.0;
 /// The share of its change by which a release may miss the earlier figures that it brings back.
 const RESTORES_WITHIN: f64 = 0.1;
 
+/// The same, for the level of an earlier year, which no year matches exactly.
+const RETURNS_WITHIN: f64 = 0.25;
+const YEARS_COMPARED: i32 = 3;
+/// How far before a release's span its steps must begin.
+pub const WEEKS_LOOKED_BACK: i32 = 52 * YEARS_COMPARED;
+
 /// A year whose settled deaths a release would change implausibly.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Rewrite {
     pub year: i32,
     pub before: f64,
     pub after: f64,
-    /// It goes back to what an earlier release said, so it is a correction.
+    /// It goes back to what an earlier release said, or to an earlier year's level, so it is a correction.
     pub restores: bool,
 }
 
@@ -47,9 +53,19 @@ pub fn rewrites(steps: &[Step<'_>], span: &RangeInclusive<Period>, order: &Order
             let then: f64 = weeks.iter().map(|step| deaths_as_of(step, rank, order)).sum();
             (after - then).abs() <= RESTORES_WITHIN * change
         });
-        Some(Rewrite { year, before, after, restores })
+        let returns = (1..=YEARS_COMPARED).any(|years| {
+            let then = weeks.iter().map(|step| deaths_in(steps, step.period.week() - 52 * years));
+            then.sum::<Option<f64>>()
+                .is_some_and(|then| (after - then).abs() <= RETURNS_WITHIN * change)
+        });
+        Some(Rewrite { year, before, after, restores: restores || returns })
     };
     years.into_iter().filter_map(rewrite).collect()
+}
+
+fn deaths_in(steps: &[Step<'_>], week: Week) -> Option<f64> {
+    let index = steps.binary_search_by_key(&Period::Week(week), |step| step.period).ok()?;
+    steps[index].before()?.version.value
 }
 
 fn deaths_before(step: &Step<'_>) -> f64 {
@@ -104,5 +120,17 @@ mod tests {
         let before = [weeks(|_| 1.0), weeks(halved)];
         assert!(judge(&before, &weeks(|_| 1.01))[0].restores);
         assert!(!judge(&before, &weeks(|_| 2.0))[0].restores);
+    }
+
+    #[test]
+    fn weeks_that_were_first_given_doubled_may_come_back_to_the_level_of_earlier_years() {
+        let history = |factor: f64| -> Vec<Version> {
+            let deaths = |week| if week < 104 { 100.0 } else { 100.0 * factor };
+            (0..140).map(|week| version(week, deaths(week), Main)).collect()
+        };
+        let restores =
+            |before, after| judge(&[history(before)], &history(after)[104..])[0].restores;
+        assert!(restores(2.0, 1.05));
+        assert!(!restores(1.0, 2.0) && !restores(1.0, 0.5) && !restores(2.0, 0.5));
     }
 }

@@ -13,6 +13,7 @@ use crate::cycle::estimate::plan::{self, Configured, Job};
 use crate::cycle::judging::KnownSeries;
 use crate::domain::{Exclusions, SeriesKey, Timeline, Week, WeekEnd, WeekSpan};
 use crate::models::nowcast::{Versions, correct};
+use crate::models::screening::suspect_counts;
 use crate::models::{self, Series, Task};
 use crate::store::{Basis, FitPlace};
 
@@ -105,8 +106,8 @@ impl<'a> Playback<'a> {
         self.deaths.range(span.first..).take_while(|it| *it.0 <= span.last).map(count).collect()
     }
 
-    /// What the cycle would give its models today.
-    fn input(&self) -> Input {
+    /// What the cycle would give its models today, when `counts` are the newest.
+    fn input(&self, counts: &BTreeMap<Week, Count>) -> Input {
         let History { key, series, .. } = &self.history;
         let known = |week: Week| Some(week) <= self.newest_week();
         let own = self.deaths.iter().map(|(week, count)| (*week, *count));
@@ -115,7 +116,10 @@ impl<'a> Playback<'a> {
             covid: series.covid.only(known),
             ..series.clone()
         };
-        Input::unstored(key.clone(), series)
+        let is_filling =
+            |week| counts.get(&week).is_some_and(|it| it.provisional || it.nowcast.is_some());
+        let suspect = suspect_counts(&series.deaths, series.counting, is_filling);
+        Input::unstored(key.clone(), series.without_suspect(suspect.into_keys().collect()))
     }
 
     fn fit(job: &Job<'_>, exclusions: &Exclusions) -> Fitted {
@@ -142,7 +146,7 @@ impl KnownSeries for Playback<'_> {
     fn load(&mut self, span: WeekSpan, evidence: &mut Evidence) -> Result<&Versions> {
         evidence.counts = self.counts(span);
         let headlined = Vec::from_iter(evidence.headline.then(|| self.key().stratum.area.clone()));
-        let inputs = [self.input()];
+        let inputs = [self.input(&evidence.counts)];
         let mut jobs = plan::jobs(self.models, &inputs, &headlined);
         jobs.retain(|job| job.place.basis != Basis::Season && job.place.span.last >= span.first);
         self.fits.retain(|place, fit| {
@@ -156,7 +160,9 @@ impl KnownSeries for Playback<'_> {
                 .fits
                 .entry(job.place.clone())
                 .or_insert_with(|| Self::fit(job, self.exclusions));
-            for (week, estimate) in fitted.estimates.range(span.first..=job.newest.max(span.first))
+            let judged = fitted.estimates.range(span.first..=job.newest.max(span.first));
+            for (week, estimate) in
+                judged.filter(|(week, _)| !inputs[0].series.suspect.contains(week))
             {
                 let estimates = evidence.estimates.entry(job.place.model.clone()).or_default();
                 estimates.insert(*week, estimate.clone());

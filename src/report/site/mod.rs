@@ -8,6 +8,7 @@ pub mod file_names;
 mod grid;
 mod methods;
 mod overview;
+mod years;
 
 use anyhow::Result;
 use minijinja::value::Serde;
@@ -31,6 +32,7 @@ pub struct Page {
 #[derive(Debug)]
 enum Content {
     Overview(Vec<SourceRow>),
+    Years(years::Comparison),
     Methods,
     Feed,
     StyleSheet,
@@ -85,6 +87,9 @@ impl Reporter<'_> {
                 &(kin, episodes),
             ));
         }
+        let comparison = self.comparison()?;
+        let inputs = Fingerprint::default().with(&comparison).finish();
+        pages.push(page("years.html", Content::Years(comparison), &inputs));
         pages.push(page("feed.xml", Content::Feed, &self.episodes));
         let inputs = (&areas, &self.episodes, sources, self.now.date_naive());
         pages.push(page("index.html", Content::Overview(self.source_rows(sources)), &inputs));
@@ -94,6 +99,7 @@ impl Reporter<'_> {
     pub fn render_page(&self, page: &Page) -> Result<String> {
         match &page.content {
             Content::Overview(sources) => self.overview(sources),
+            Content::Years(comparison) => self.years_page(comparison),
             Content::Methods => self.methods(),
             Content::Feed => self.feed(),
             Content::StyleSheet => {

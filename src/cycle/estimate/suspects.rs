@@ -1,0 +1,68 @@
+//! Marks each source's suspect counts.
+
+use std::collections::BTreeMap;
+
+use anyhow::Result;
+
+use super::nowcast;
+use super::refit::for_each_source;
+use crate::config::Pipeline;
+use crate::cycle::Cycle;
+use crate::domain::{Area, Fingerprint, Grain, Measure, SourceId, Week};
+use crate::models::screening::{VERSION, suspect_counts};
+use crate::store::{Store, Suspects};
+
+pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
+    for_each_source(cycle, "screening counts", |cycle, pipeline, _| {
+        let (store, source) = (cycle.store, &pipeline.name);
+        let input = Fingerprint::default()
+            .with(&(VERSION, pipeline.counting, store.links_fingerprint(source)?))
+            .with(&store.fingerprint_of(&nowcast::stage_name(source))?)
+            .with(&store.figures_fingerprint(Some(source), Some(Measure::Deaths))?);
+        cycle.unless_done(&stage_name(source), input, || screen(store, pipeline))
+    })
+}
+
+pub fn stage_name(source: &SourceId) -> String {
+    format!("suspect counts of {source}")
+}
+
+fn screen(store: &Store, pipeline: &Pipeline) -> Result<()> {
+    let mut all = store.series(Some(&pipeline.name), Measure::Deaths, Grain::Week)?;
+    all.sort_by_key(|series| !series.key.stratum.is_total());
+    let mut suspects = Suspects::new();
+    let mut of_totals: BTreeMap<&Area, Vec<Week>> = BTreeMap::new();
+    for series in &all {
+        let (deaths, filling_from) =
+            (store.weekly_values(series.id)?, store.filling_from(series.id)?);
+        let is_filling = |week| filling_from.is_some_and(|first| week >= first);
+        let own = suspect_counts(&deaths, pipeline.counting, is_filling);
+        let stratum = &series.key.stratum;
+        // A small age band cannot show by itself what it shares with its total.
+        for week in of_totals.get(&stratum.area).into_iter().flatten() {
+            if deaths.get(*week).is_some() {
+                suspects
+                    .insert((series.id, *week), "the count of all deaths is suspect".to_owned());
+            }
+        }
+        if stratum.is_total() {
+            of_totals.insert(&stratum.area, own.keys().copied().collect());
+        }
+        suspects.extend(own.iter().map(|(week, why)| ((series.id, *week), why.to_string())));
+    }
+    let before = store.replace_suspects(&pipeline.name, &suspects)?;
+    let new = suspects.iter().filter(|(count, _)| !before.contains_key(count));
+    let new_totals = new.filter_map(|((id, week), reason)| {
+        let total =
+            all.iter().take_while(|it| it.key.stratum.is_total()).find(|it| it.id == *id)?;
+        Some((week, &total.key.stratum, reason))
+    });
+    if let Some((week, stratum, reason)) = new_totals.max() {
+        tracing::warn!(
+            "{}: {stratum} in {week} is left out of fits and sums: {reason}. The view \
+             suspect_counts lists all such counts",
+            pipeline.name
+        );
+    }
+    Ok(())
+}

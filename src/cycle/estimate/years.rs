@@ -1,0 +1,92 @@
+//! Adds each source's weekly results up into calendar years and standardised rates.
+
+use std::collections::{BTreeMap, HashMap};
+
+use anyhow::Result;
+
+use super::{nowcast, pool, refit};
+use crate::alerts::{Reported, first_incomplete};
+use crate::config::Config;
+use crate::cycle::Cycle;
+use crate::domain::{Area, Fingerprint, SourceId, Stratum, WeekSpan};
+use crate::models::nowcast::HISTORY_WEEKS;
+use crate::models::totals::{self, Groups, WeekResult, Years};
+use crate::store::{SeriesId, Store};
+
+pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
+    let (store, config) = (cycle.store, &cycle.context.config);
+    store.sources_with_series()?.iter().try_for_each(|source| {
+        let input = Fingerprint::default()
+            .with(&(totals::VERSION, results_fingerprint(store, config, source)?));
+        cycle.unless_done(&format!("years of {source}"), input, || add_up(store, config, source))
+    })
+}
+
+/// Changes with a source's results, and with the weeks of them that are complete.
+pub fn results_fingerprint(store: &Store, config: &Config, source: &SourceId) -> Result<String> {
+    let of_pool = (source.as_str() == pool::SOURCE).then(|| pool::STAGE.to_owned());
+    let stages =
+        [refit::stage_name(source), nowcast::stage_name(source)].into_iter().chain(of_pool);
+    let stages: Vec<_> = stages.map(|stage| store.fingerprint_of(&stage)).collect::<Result<_>>()?;
+    Ok(Fingerprint::default()
+        .with(&(stages, config.pipeline(source).is_ok(), &config.alerts.model))
+        .finish())
+}
+
+/// By model, a series' results up to its newest complete week.
+pub fn complete_weeks(
+    store: &Store,
+    config: &Config,
+    source: &SourceId,
+    series: SeriesId,
+) -> Result<BTreeMap<String, Vec<WeekResult>>> {
+    let mut models = store.week_results(series)?;
+    let Some(last) = models.values().filter_map(|weeks| Some(weeks.last()?.week)).max() else {
+        return Ok(models);
+    };
+    let corrects_itself = config.pipeline(source).is_ok_and(|it| it.corrects_itself);
+    let usual = models.get(&config.alerts.model).map_or(&[][..], Vec::as_slice);
+    let counts = store.counts_to_judge(series, WeekSpan { first: last - HISTORY_WEEKS, last })?;
+    let reported = counts.iter().map(|(&week, count)| {
+        let usual =
+            usual.binary_search_by_key(&week, |it| it.week).map(|index| usual[index].expected);
+        Reported {
+            week,
+            deaths: count.observed,
+            corrected: count.nowcast.map(|it| it.deaths),
+            provisional: count.provisional && !corrects_itself,
+            usual: usual.ok().and_then(|it| Some((it.expected, it.interval?))),
+        }
+    });
+    if let Some(first) = first_incomplete(&reported.collect::<Vec<_>>()) {
+        models.values_mut().for_each(|weeks| weeks.retain(|it| it.week < first));
+    }
+    Ok(models)
+}
+
+fn add_up(store: &Store, config: &Config, source: &SourceId) -> Result<()> {
+    store.clear_years(source)?;
+    let mut ids: HashMap<Stratum, SeriesId> = HashMap::new();
+    let mut all: BTreeMap<(Area, String, Years), Groups> = BTreeMap::new();
+    for (id, stratum, week_end) in store.fitted_series(source)? {
+        for (model, weeks) in complete_weeks(store, config, source, id)? {
+            for (years, total) in totals::calendar_years(&weeks, week_end) {
+                let groups = all.entry((stratum.area.clone(), model.clone(), years)).or_default();
+                groups.insert((stratum.sex, stratum.age), total);
+            }
+        }
+        ids.insert(stratum, id);
+    }
+    for ((area, model, years), mut groups) in all {
+        totals::reconcile(&mut groups);
+        for (&(sex, age), total) in &groups {
+            store.add_year(ids[&Stratum { area: area.clone(), sex, age }], &model, years, total)?;
+        }
+        if let Some((id, rates)) =
+            ids.get(&Stratum::total(area)).zip(totals::standardise(&groups, years))
+        {
+            store.add_standardised_year(*id, &model, years, &rates)?;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,221 @@
+//! Counts that no real week could have. Only a low count is ever suspect by itself: a disaster can
+//! be as high as any mistake.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::ops::RangeInclusive;
+
+use crate::domain::{Counting, Timeline, Week};
+use crate::stats::probability::order::{low_quantile, median};
+
+/// Raised whenever a change to the code marks other weeks.
+pub const VERSION: u32 = 1;
+
+/// The weeks on either side that give a week its level. A short heatwave does not move their median.
+const NEIGHBOURS: i32 = 4;
+/// Long enough that its lower quartile is calm, even after a year of epidemic.
+const PAST_WEEKS: i32 = 156;
+const LEAST_PAST_WEEKS: usize = 13;
+/// Chance gives a Poisson count so many standard deviations short once in 10⁹ weeks.
+const BEYOND_CHANCE: f64 = 6.0;
+/// A week that has lost two days keeps 71%. Weather and epidemics do not dip and recover so fast.
+const DIP: f64 = 0.78;
+/// Of the past's lower quartile. The lull after a wave stays above 70%.
+const COLLAPSE: f64 = 0.6;
+/// Offices that close for Christmas register little more than half of a week's deaths.
+const DIP_OF_REGISTRATIONS: f64 = 0.4;
+const VERY_HIGH: f64 = 1.25;
+const ORDINARY: RangeInclusive<f64> = 0.85..=1.15;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Suspicion {
+    Negative,
+    Low {
+        level: f64,
+    },
+    /// Deaths of some of these weeks were counted in another of them.
+    Shifted {
+        first: Week,
+        last: Week,
+        mean: f64,
+    },
+}
+
+impl fmt::Display for Suspicion {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Negative => write!(f, "a negative count"),
+            Self::Low { level } => {
+                write!(f, "far too low, where other weeks have about {level:.0}")
+            }
+            Self::Shifted { first, last, mean } => write!(
+                f,
+                "deaths were shifted between the weeks {first} to {last}, which together average {mean:.1}"
+            ),
+        }
+    }
+}
+
+/// `is_filling` tells the weeks that are known to await late reports. At the end of a series they
+/// are incomplete, and not suspect.
+pub fn suspect_counts(
+    deaths: &Timeline<Week>,
+    counting: Counting,
+    is_filling: impl Fn(Week) -> bool,
+) -> BTreeMap<Week, Suspicion> {
+    let mut levels: BTreeMap<Week, f64> = BTreeMap::new();
+    for (week, count) in deaths.iter().filter(|(_, count)| *count >= 0.0) {
+        let follows_low = levels.contains_key(&(week - 1));
+        levels.extend(
+            level_if_too_low(deaths, week, count, counting, follows_low).map(|it| (week, it)),
+        );
+    }
+    for (week, _) in deaths.iter().rev() {
+        if !is_filling(week) || levels.remove(&week).is_none() {
+            break;
+        }
+    }
+    let low = levels.iter().map(|(&week, &level)| (week, Suspicion::Low { level }));
+    let negative = deaths.iter().filter(|(_, count)| *count < 0.0);
+    let mut suspects: BTreeMap<_, _> =
+        low.chain(negative.map(|(week, _)| (week, Suspicion::Negative))).collect();
+
+    let levels: Vec<(Week, f64)> = levels.into_iter().collect();
+    for run in levels.chunk_by(|a, b| b.0 - a.0 == 1) {
+        let ((first, level), (last, _)) = (run[0], run[run.len() - 1]);
+        // `outwards` leads from the low weeks to the high one.
+        let shift = |(high, outwards): (Week, i32)| {
+            let (first, last) = (first.min(high), last.max(high));
+            let sum: f64 = deaths.within(first, last).iter().map(|it| it.1).sum();
+            let mean = sum / f64::from(last - first + 1);
+            // The first week of a wave is as high as those that follow it.
+            let beyond = (1..=NEIGHBOURS).filter_map(|step| deaths.get(high + outwards * step));
+            let is_high =
+                deaths.get(high)? >= VERY_HIGH * level.max(median(&mut beyond.collect::<Vec<_>>()));
+            (is_high && ORDINARY.contains(&(mean / level))).then_some((first, last, mean))
+        };
+        let backlog_or_advance = [(last + 1, 1), (first - 1, -1)];
+        if let Some((first, last, mean)) = backlog_or_advance.into_iter().find_map(shift) {
+            let shifted = Suspicion::Shifted { first, last, mean };
+            suspects.extend(deaths.within(first, last).iter().map(|(week, _)| (week, shifted)));
+        }
+    }
+    suspects
+}
+
+fn level_if_too_low(
+    deaths: &Timeline<Week>,
+    week: Week,
+    count: f64,
+    counting: Counting,
+    follows_low: bool,
+) -> Option<f64> {
+    let counts = |offsets: RangeInclusive<i32>| -> Vec<f64> {
+        offsets.filter_map(|offset| deaths.get(week + offset)).collect()
+    };
+    let level = |offsets| Some(median(&mut counts(offsets))).filter(|it| !it.is_nan());
+    let (dip, collapse) = match counting {
+        Counting::Occurrence => (DIP, COLLAPSE),
+        Counting::Registration => (DIP_OF_REGISTRATIONS, DIP_OF_REGISTRATIONS),
+    };
+    // On the scale of twice the square root, a Poisson count has a standard deviation of one.
+    let is_below = |level: f64, share: f64| {
+        count <= share * level && 2.0 * (level.sqrt() - count.sqrt()) >= BEYOND_CHANCE
+    };
+    let before = level(-NEIGHBOURS..=-1);
+    if !follows_low && before.is_some_and(|level| !is_below(level, dip)) {
+        return None;
+    }
+    let around = match (before, level(1..=NEIGHBOURS)) {
+        (Some(before), Some(after)) => Some(before.min(after)).filter(|it| is_below(*it, dip)),
+        // The start of a series may be the start of a wave, so one side must show a collapse.
+        (None, Some(after)) => {
+            Some(after).filter(|it| deaths.first() == Some(week) && is_below(*it, collapse))
+        }
+        (_, None) => None,
+    };
+    around.or_else(|| {
+        let mut past = counts(-PAST_WEEKS..=-1);
+        let calm = low_quantile(&mut past, 25).filter(|_| past.len() >= LEAST_PAST_WEEKS)?;
+        is_below(calm, collapse).then(|| before.map_or(calm, |before| before.max(calm)))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::SeedableRng;
+    use rand_distr::{Distribution, Poisson};
+
+    use super::*;
+
+    const START: i32 = 105_000;
+
+    /// Sixty weeks of 1,000 deaths, and then these.
+    fn ending(counts: &[f64]) -> Timeline<Week> {
+        let all = [1000.0; 60].into_iter().chain(counts.iter().copied());
+        (START - 60..).map(Week::from_index).zip(all).collect()
+    }
+
+    fn marked(counts: &[f64]) -> Vec<i32> {
+        let suspects = suspect_counts(&ending(counts), Counting::Occurrence, |_| false);
+        suspects.keys().map(|week| week.index() - START).collect()
+    }
+
+    #[test]
+    fn weeks_that_have_lost_days_are_suspect_alone_in_a_run_and_at_the_end() {
+        assert_eq!(marked(&[710.0, 1000.0]), [0]);
+        assert_eq!(marked(&[300.0, 300.0, 300.0, 300.0, 300.0, 1000.0]), [0, 1, 2, 3, 4]);
+        assert_eq!(marked(&[1000.0, 310.0]), [1]);
+        assert_eq!(marked(&[-20.0, 1000.0]), [0]);
+    }
+
+    #[test]
+    fn a_backlog_is_a_shift_only_if_the_sum_is_ordinary() {
+        let suspects = suspect_counts(&ending(&[0.0, 2211.0]), Counting::Occurrence, |_| false);
+        assert!(suspects.values().all(|it| it.to_string().ends_with("average 1105.5")));
+        assert_eq!(suspects.len(), 2);
+        assert_eq!(marked(&[1700.0, 300.0, 1000.0]), [0, 1]);
+        assert_eq!(marked(&[0.0, 0.0, 3000.0, 1000.0]), [0, 1, 2]);
+        assert_eq!(marked(&[0.0, 3000.0, 1000.0]), [0]);
+        assert_eq!(marked(&[700.0, 1300.0, 1300.0, 1400.0]), [0]);
+    }
+
+    #[test]
+    fn disasters_and_the_lulls_around_them_are_not_suspect() {
+        let long_wave = [[2200.0; 15].as_slice(), &[900.0; 4]].concat();
+        for counts in [
+            &[30_000.0, 1000.0][..],
+            &[1600.0, 1000.0, 1600.0, 1000.0],
+            &[2500.0, 850.0, 900.0],
+            &long_wave,
+        ] {
+            assert_eq!(marked(counts), [0; 0], "{counts:?}");
+        }
+    }
+
+    #[test]
+    fn holidays_of_a_registry_and_weeks_that_are_filling_are_not_suspect() {
+        let christmas = ending(&[600.0, 1300.0, 1000.0]);
+        assert!(suspect_counts(&christmas, Counting::Registration, |_| false).is_empty());
+        let suspects = suspect_counts(
+            &ending(&[200.0, 1000.0, 1000.0, 500.0, 300.0]),
+            Counting::Occurrence,
+            |_| true,
+        );
+        assert_eq!(suspects.into_keys().collect::<Vec<_>>(), [Week::from_index(START)]);
+    }
+
+    #[test]
+    fn chance_marks_nothing_at_any_size() {
+        let mut rng = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1);
+        for mean in [0.3, 4.0, 12.0, 40.0, 400.0] {
+            let counts = Poisson::new(mean).unwrap().sample_iter(&mut rng).take(5000);
+            let deaths = (START..).map(Week::from_index).zip(counts).collect();
+            assert_eq!(
+                suspect_counts(&deaths, Counting::Occurrence, |_| false),
+                BTreeMap::new(),
+                "{mean}"
+            );
+        }
+    }
+}

@@ -1,0 +1,154 @@
+//! Several countries as one series, whose level does not depend on which of them have reported.
+
+use std::collections::BTreeMap;
+
+use super::WeekResult;
+use crate::domain::{Exclusions, Week, WeekSpan};
+use crate::models::{Interval, Total};
+
+/// A country whose results end this long before the median's has stopped, and is not merely late.
+const MOST_WEEKS_LATE: i32 = 52;
+/// The pool reaches back to this year at least, if half of the countries do.
+const FIRST_YEAR: i32 = 2020;
+const LEAST_MEMBERS: usize = 5;
+/// Of expected deaths. A week with fewer reported is left out.
+const LEAST_SHARE: f64 = 0.8;
+
+/// One country's part in the pool.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Member {
+    /// Among the countries offered.
+    pub index: usize,
+    /// Of the pool's expected deaths.
+    pub share: f64,
+    pub last_week: Week,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Pool {
+    pub members: Vec<Member>,
+    /// Each with the share that has reported. The others are taken to have the same P-score.
+    pub weeks: Vec<(WeekResult, f64)>,
+    /// Between two countries' weekly excess, in ordinary years.
+    pub correlation: f64,
+}
+
+/// Each country's weeks are in order. `None` if too few countries overlap.
+pub fn pool(countries: &[Vec<WeekResult>], exclusions: &Exclusions) -> Option<Pool> {
+    let members = members(countries)?;
+    let first = members.iter().map(|it| countries[it.index][0].week).max()?;
+    let mut reports: BTreeMap<Week, Vec<(&Member, &WeekResult)>> = BTreeMap::new();
+    for member in &members {
+        for result in countries[member.index].iter().filter(|it| it.week >= first) {
+            reports.entry(result.week).or_default().push((member, result));
+        }
+    }
+    // An epidemic is what the interval should show up, so it is not learnt from.
+    let ordinary = || reports.iter().filter(|(week, _)| !exclusions.contains(**week));
+    let correlation = mean_correlation(ordinary().map(|(week, reports)| (week.index(), reports)));
+    let of_years =
+        mean_correlation(ordinary().map(|(week, reports)| (week.year(), reports))).max(correlation);
+
+    let (mut weeks, mut year_so_far) = (Vec::<(WeekResult, f64)>::new(), None);
+    for (&week, reports) in &reports {
+        let share: f64 = reports.iter().map(|(member, _)| member.share).sum();
+        if share < LEAST_SHARE {
+            continue;
+        }
+        // Rounding must not make a whole pool differ from the sum of its members.
+        let share = if reports.len() == members.len() { 1.0 } else { share };
+        let sum = |of: fn(&WeekResult) -> Option<f64>| {
+            reports.iter().map(|(_, result)| of(result)).sum::<Option<f64>>().map(|sum| sum / share)
+        };
+        let expected = sum(|it| Some(it.expected.expected))?;
+        let follows = weeks.last().is_some_and(|(last, _)| last.week == week - 1);
+        let earlier = if week.number() == 1 { Some(0.0) } else { year_so_far.filter(|_| follows) };
+        year_so_far = earlier.map(|earlier| earlier + expected);
+        let running_totals = reports.iter().filter_map(|(_, result)| result.running_total);
+        let result = WeekResult {
+            week,
+            observed: sum(|it| Some(it.observed))?,
+            expected: combine(
+                expected,
+                reports.iter().map(|(_, result)| result.expected),
+                correlation,
+            ),
+            running_total: year_so_far.map(|sum| combine(sum, running_totals, of_years)),
+            population: sum(|it| it.population),
+        };
+        weeks.push((result, share));
+    }
+    Some(Pool { members, weeks, correlation })
+}
+
+fn members(countries: &[Vec<WeekResult>]) -> Option<Vec<Member>> {
+    let span = |weeks: &[WeekResult]| {
+        Some(WeekSpan { first: weeks.first()?.week, last: weeks.last()?.week })
+    };
+    let median = |of: fn(WeekSpan) -> Week| {
+        let mut weeks: Vec<Week> = countries.iter().filter_map(|it| span(it)).map(of).collect();
+        weeks.sort();
+        weeks.get(weeks.len() / 2).copied()
+    };
+    let (first, last) = (median(|it| it.first)?, median(|it| it.last)?);
+    let member =
+        |(index, weeks): (usize, &Vec<WeekResult>)| {
+            let own = span(weeks)?;
+            let is_early_enough = own.first <= first || own.first <= Week::new(FIRST_YEAR, 1)?;
+            // Over a whole year, so that the season in which a country ends does not count.
+            let last_year = &weeks[weeks.len().saturating_sub(52)..];
+            let size = last_year.iter().map(|it| it.expected.expected).sum::<f64>()
+                / last_year.len() as f64;
+            (is_early_enough && last - own.last <= MOST_WEEKS_LATE && size > 0.0)
+                .then_some(Member { index, share: size, last_week: own.last })
+        };
+    let mut members: Vec<Member> = countries.iter().enumerate().filter_map(member).collect();
+    let all: f64 = members.iter().map(|it| it.share).sum();
+    members.iter_mut().for_each(|member| member.share /= all);
+    (members.len() >= LEAST_MEMBERS).then_some(members)
+}
+
+/// Of the members' excess in each period, pairs weighted by their size. Too few periods to tell
+/// are taken to move as one.
+fn mean_correlation<'a>(
+    weeks: impl Iterator<Item = (i32, &'a Vec<(&'a Member, &'a WeekResult)>)>,
+) -> f64 {
+    const LEAST_PERIODS: usize = 5;
+    let mut periods: BTreeMap<i32, BTreeMap<usize, f64>> = BTreeMap::new();
+    for (period, (member, result)) in
+        weeks.flat_map(|(period, reports)| reports.iter().map(move |it| (period, it)))
+    {
+        *periods.entry(period).or_default().entry(member.index).or_default() +=
+            result.observed - result.expected.expected;
+    }
+    let mut squares: BTreeMap<usize, f64> = BTreeMap::new();
+    for (member, excess) in periods.values().flatten() {
+        *squares.entry(*member).or_default() += excess * excess;
+    }
+    let together: f64 = periods.values().map(|it| it.values().sum::<f64>().powi(2)).sum();
+    let apart: f64 = squares.values().sum();
+    let as_one = squares.values().map(|it| it.sqrt()).sum::<f64>().powi(2);
+    let correlation = (together - apart) / (as_one - apart);
+    if periods.len() < LEAST_PERIODS || !correlation.is_finite() {
+        1.0
+    } else {
+        correlation.clamp(0.0, 1.0)
+    }
+}
+
+/// A sum of `expected` deaths, as uncertain in proportion as the sum of these parts.
+fn combine(expected: f64, parts: impl Iterator<Item = Total>, correlation: f64) -> Total {
+    let parts: Vec<(f64, Interval)> =
+        parts.filter_map(|it| Some((it.expected, it.interval?))).collect();
+    let size: f64 = parts.iter().map(|it| it.0).sum();
+    let reach = |limit: fn(&Interval) -> f64| {
+        let reaches =
+            || parts.iter().map(|(expected, interval)| (limit(interval) - expected).abs());
+        let (as_one, apart) =
+            (reaches().sum::<f64>().powi(2), reaches().map(|it| it * it).sum::<f64>());
+        (correlation * as_one + (1.0 - correlation) * apart).sqrt() * expected / size
+    };
+    let interval =
+        Interval { lower: expected - reach(|it| it.lower), upper: expected + reach(|it| it.upper) };
+    Total { expected, interval: (size > 0.0).then_some(interval) }
+}
