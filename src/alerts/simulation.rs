@@ -213,7 +213,8 @@ fn twenty_series_of_one_country_do_not_multiply_the_mail() {
         let series = strata
             .zip(&deaths)
             .map(|(stratum, it)| {
-                let names = &["adaptive", "quiet"][..1 + usize::from(stratum.is_total())];
+                let names: &[&str] =
+                    if stratum.is_total() { &["adaptive", "quiet"] } else { &["adaptive"] };
                 forecast(stratum, it, names)
             })
             .collect();

@@ -179,7 +179,7 @@ impl Reporter<'_> {
         };
         let judged = match (&current, history.weeks.last()) {
             (Ok(current), Some(newest)) if current.week == newest.week => {
-                self.has_rule(key, newest.week)?
+                self.judging_succeeded && self.has_rule(key, newest.week)?
             }
             _ => false,
         };

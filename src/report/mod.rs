@@ -22,7 +22,7 @@ pub use site::file_names::AREAS_DIRECTORY;
 
 use crate::config::{Config, ConfigError};
 use crate::domain::SourceId;
-use crate::store::{EpisodeSummary, SourceCredit, Store};
+use crate::store::{EpisodeSummary, JUDGING_STAGE, SourceCredit, Store};
 use templates::Templates;
 
 /// Writes messages and pages from the database as it stands. One serves a whole stage.
@@ -33,6 +33,7 @@ pub struct Reporter<'a> {
     templates: Templates,
     sources: Vec<SourceCredit>,
     episodes: Vec<EpisodeSummary>,
+    judging_succeeded: bool,
 }
 
 /// Finds what can be found wrong with a user's templates without filling them in.
@@ -45,7 +46,8 @@ impl<'a> Reporter<'a> {
     pub fn new(store: &'a Store, config: &'a Config, now: DateTime<Utc>) -> Result<Self> {
         let templates = Templates::load(&config.report, &config.base_dir)?;
         let (sources, episodes) = (store.source_credits()?, store.episode_summaries()?);
-        Ok(Self { store, config, now, templates, sources, episodes })
+        let judging_succeeded = store.has_run(JUDGING_STAGE)?;
+        Ok(Self { store, config, now, templates, sources, episodes, judging_succeeded })
     }
 
     /// Days since a week's end.

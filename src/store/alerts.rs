@@ -17,6 +17,9 @@ use crate::models::nowcast::Nowcast;
 
 row_id!(EpisodeId);
 
+/// It has a fingerprint only while the last judging succeeded.
+pub const JUDGING_STAGE: &str = "alerts";
+
 fn interval(row: &Row<'_>) -> rusqlite::Result<Option<Interval>> {
     let ends = row.get::<_, Option<f64>>("lower95")?.zip(row.get("upper95")?);
     Ok(ends.map(|(lower, upper)| Interval { lower, upper }))

@@ -34,7 +34,7 @@ use anyhow::{Context as _, Result, ensure};
 use rusqlite::config::DbConfig;
 use rusqlite::{Connection, OpenFlags};
 
-pub use alerts::EpisodeId;
+pub use alerts::{EpisodeId, JUDGING_STAGE};
 pub use archive::Archive;
 pub use columns::Timestamp;
 pub use data_dir::{DataDir, InUse, write_atomically};

@@ -122,6 +122,16 @@ fn calm_is_claimed_only_of_a_newest_week_that_a_rule_judged() {
 }
 
 #[test]
+fn calm_is_not_claimed_when_judging_has_failed() {
+    let register = belgium("");
+    register.run_on("2017-09-06").exits(0);
+    let db = rusqlite::Connection::open(register.0.path("graunt-data/graunt.db")).unwrap();
+    db.execute_batch("DROP TABLE watch").unwrap();
+    register.run_on(MONDAY).exits(1).says(&["judging"]);
+    reads(&register.0.outbox("bulletin")[0].subject, &["the newest week cannot be judged"]);
+}
+
+#[test]
 fn weeks_that_were_old_when_they_were_released_are_complete() {
     let bulletin = bulletin_on(&belgium("provisional_weeks = 4"), "2017-10-23");
     reads(&bulletin.subject, &["no alert; Belgium", "2017-W35"]);

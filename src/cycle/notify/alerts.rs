@@ -13,11 +13,10 @@ use crate::cycle::{Context, Cycle};
 use crate::domain::{Area, Fingerprint, Grain, Measure, SeriesKey, Week, WeekEnd, WeekSpan};
 use crate::models::nowcast::{HISTORY_WEEKS, Versions};
 use crate::report::Reporter;
-use crate::store::{EpisodeId, Store, StoredSeries};
+use crate::store::{EpisodeId, JUDGING_STAGE, Store, StoredSeries};
 
 /// Raised when a change to the code changes decisions.
 const VERSION: u32 = 2;
-const STAGE: &str = "alerts";
 
 /// One country, judged.
 struct JudgedCountry {
@@ -43,9 +42,11 @@ pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
         not_before: None,
     };
     let fingerprint = fingerprint(store, config, &judge)?;
-    if store.has_fingerprint(STAGE, &fingerprint)? {
+    if store.has_fingerprint(JUDGING_STAGE, &fingerprint)? {
         return Ok(());
     }
+    // Until this has succeeded, the bulletin and the site call no area calm.
+    store.forget_fingerprint(JUDGING_STAGE)?;
     let mut countries = BTreeMap::<Area, Vec<StoredSeries>>::new();
     for series in store.series(None, Measure::Deaths, Grain::Week)? {
         countries.entry(series.key.stratum.area.country()).or_default().push(series);
@@ -67,7 +68,11 @@ pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     // Decisions and their messages are kept together or not at all, so none is lost or repeated.
     store.transaction(|| {
         problems.extend(record(context, store, &judge, &mut judged)?);
-        if problems.is_empty() { store.save_fingerprint(STAGE, &fingerprint) } else { Ok(()) }
+        if problems.is_empty() {
+            store.save_fingerprint(JUDGING_STAGE, &fingerprint)
+        } else {
+            Ok(())
+        }
     })?;
     ensure!(problems.is_empty(), "{}", problems.join("; "));
     Ok(())

@@ -91,7 +91,8 @@ impl Reporter<'_> {
         let inputs = Fingerprint::default().with(&comparison).finish();
         pages.push(page("years.html", Content::Years(comparison), &inputs));
         pages.push(page("feed.xml", Content::Feed, &self.episodes));
-        let inputs = (&areas, &self.episodes, sources, self.now.date_naive());
+        let inputs =
+            (&areas, &self.episodes, sources, self.now.date_naive(), self.judging_succeeded);
         pages.push(page("index.html", Content::Overview(self.source_rows(sources)), &inputs));
         Ok(pages)
     }
