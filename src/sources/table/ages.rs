@@ -55,6 +55,12 @@ pub fn meanings(
     meanings
 }
 
+pub fn are_single_years(bare: &BTreeSet<AgeBand>) -> bool {
+    let ages: BTreeSet<u8> = bare.iter().map(|band| band.youngest()).collect();
+    let has_odd_one = ages.iter().any(|age| *age >= 20 && !age.is_multiple_of(5));
+    has_odd_one && ages.len() < usize::from(OLD)
+}
+
 /// Single years at which someone happened to die are not all round numbers.
 fn are_lower_limits(starts: &BTreeSet<u8>) -> bool {
     let from_birth = starts.contains(&0);

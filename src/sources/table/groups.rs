@@ -183,6 +183,10 @@ fn settle_ages<'a>(
     let mut filters = columns.filter.iter().chain(&columns.skip);
     let is_filtered = filters.any(|(column, _)| Some(column) == columns.at.get(&Field::Age));
     let unread = if is_filtered { columns.labels(Field::Age) } else { Vec::new() };
+    // Where one area has single years, another's round ones are a coincidence.
+    if layout.ages_are.is_none() && by_area.values().any(|(_, bare)| ages::are_single_years(bare)) {
+        by_area.values_mut().for_each(|(_, bare)| bare.clear());
+    }
     let mut meanings = BTreeMap::new();
     for (area, (mut bands, mut bare)) in by_area {
         for (band, cell) in

@@ -59,7 +59,8 @@ pub fn counts(entries: &[Entry], notes: &mut Notes) -> Vec<Observation> {
     }
     let mut periods: Vec<Period> = entries.iter().map(|entry| entry.when.period).collect();
     periods.sort_unstable();
-    let holes = holes(&periods);
+    let level = level(&periods);
+    let (start, holes) = (start(periods[0], level), holes(&periods, level));
     if !holes.is_empty() {
         let spans = some_of(holes.iter().map(|(first, last)| format!("{first} to {last}")), 3);
         notes.warn(format_args!(
@@ -71,7 +72,7 @@ pub fn counts(entries: &[Entry], notes: &mut Notes) -> Vec<Observation> {
     for area in areas {
         for (&sex, &age) in sexes.iter().flat_map(|sex| ages.iter().map(move |age| (sex, age))) {
             let stratum = Stratum { area: area.clone(), sex, age };
-            counts.entry((stratum.clone(), periods[0])).or_default();
+            counts.entry((stratum.clone(), start)).or_default();
             for (first, last) in &holes {
                 let blank = |index| {
                     Observation::new(
@@ -92,16 +93,29 @@ pub fn counts(entries: &[Entry], notes: &mut Notes) -> Vec<Observation> {
     observations
 }
 
-/// The runs of periods in which someone would surely have died. `deaths` is in order. Their level
-/// is taken from the middle eight tenths, so that a mistyped year does not lower it.
-fn holes(deaths: &[Period]) -> Vec<(Period, Period)> {
+/// Deaths in a period, from the middle eight tenths of `deaths`, which is in order and not empty.
+/// So a mistyped year does not lower it.
+fn level(deaths: &[Period]) -> f64 {
     let middle = &deaths[deaths.len() / 10..deaths.len() - deaths.len() / 10];
-    let Some((first, last)) = middle.first().zip(middle.last()) else { return Vec::new() };
-    let level = middle.len() as f64 / f64::from(last.index() - first.index() + 1);
+    middle.len() as f64 / f64::from(middle[middle.len() - 1].index() - middle[0].index() + 1)
+}
+
+/// A list starts on the Monday before its first death, if less than one was to be expected between.
+fn start(first_death: Period, level: f64) -> Period {
+    let monday = first_death.week().monday();
+    match first_death {
+        Period::Day(day) if (day - monday).num_days() as f64 * level < 1.0 => Period::Day(monday),
+        _ => first_death,
+    }
+}
+
+/// The runs of periods in which someone would surely have died.
+fn holes(deaths: &[Period], level: f64) -> Vec<(Period, Period)> {
+    let grain = deaths[0].grain();
     let between = |two: &[Period]| (two[0].index() + 1, two[1].index() - 1);
     let runs = deaths
         .windows(2)
         .map(between)
         .filter(|(from, to)| f64::from(to - from + 1) * level >= NEVER_NONE);
-    runs.map(|(from, to)| (first.grain().period(from), first.grain().period(to))).collect()
+    runs.map(|(from, to)| (grain.period(from), grain.period(to))).collect()
 }

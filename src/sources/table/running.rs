@@ -85,7 +85,7 @@ pub fn warn_if_undeclared(entries: &[Entry], notes: &mut Notes) {
         None => format!("If they are, set {}", setting("cumulative", true)),
     };
     notes.warn(format_args!(
-        "the deaths of {} rise from period to period and hardly ever fall, as running totals do. {remedy}",
+        "{}: deaths rise from period to period and hardly ever fall, as running totals do. {remedy}",
         series[0].group.area
     ));
 }

@@ -96,6 +96,8 @@ fn ages_are_read_in_the_light_of_each_other() {
     ] {
         assert_eq!(bands(labels, layout), expected, "{labels}");
     }
+    let two_areas = "week,area,age,deaths / 2020-W01,A,70,1 / 2020-W01,A,85,1 / 2020-W01,B,71,1";
+    assert!(deaths(two_areas, "").starts_with("A aged 70-70"));
     let widths = "week,age,age interval,deaths / 2020-W01,0,85,1 / 2020-W01,85,+,2 / \
                   2020-W02,0,85,1 / 2020-W02,85,5,2 / 2020-W02,90,+,4";
     assert!(deaths(widths, "").contains("all: 2020-W01 3, 2020-W02 7;"));
@@ -260,6 +262,10 @@ fn a_list_is_counted_and_its_holes_are_not_zeros() {
     for part in ["add up to 1", "2021-01-18 to 2021-02-07", "personal records"] {
         assert!(said.contains(part), "{said}");
     }
+    let few = "date of death / 2021-01-05 / 2021-01-10 / 2021-01-17";
+    assert_eq!(deaths(few, ""), "all: 2021-W01 2, 2021-W02 1");
+    let many = rows("date of death", (10..36).map(|half| format!("2021-01-{:02}", half / 2)));
+    assert_eq!(deaths(&many, ""), "all: 2021-W02 14");
     refused("date of death,sex / 2021-01-04,F / 2O21-01-05,M", "", "row 3, column A");
 }
 
