@@ -1,6 +1,7 @@
 //! `[fetch]`: patience and limits towards publishers.
 
 use std::num::{NonZeroU8, NonZeroU32};
+use std::time::Duration;
 
 use serde::Deserialize;
 
@@ -13,6 +14,9 @@ pub struct FetchConfig {
     pub connect_seconds: Seconds,
     /// The longest silence, before the answer or within it.
     pub stall_seconds: Seconds,
+    /// A slow publisher's own allowance before its answer starts, which its pipeline gives.
+    #[serde(skip)]
+    pub answer_seconds: Option<Seconds>,
     /// The longest that one download may take.
     pub total_seconds: Seconds,
     pub attempts: NonZeroU8,
@@ -25,6 +29,11 @@ pub struct FetchConfig {
 }
 
 impl FetchConfig {
+    /// The longest silence before the first byte of a file.
+    pub fn first_byte_wait(&self) -> Duration {
+        self.stall_seconds.0.max(self.answer_seconds.map_or(Duration::ZERO, |it| it.0))
+    }
+
     pub fn max_download_bytes(&self) -> u64 {
         u64::from(self.max_download_mb.get()) * 1_000_000
     }
@@ -36,6 +45,7 @@ impl Default for FetchConfig {
             contact: Contact("open-source mortality monitor".to_owned()),
             connect_seconds: Seconds::new(10),
             stall_seconds: Seconds::new(30),
+            answer_seconds: None,
             total_seconds: Seconds::new(900),
             attempts: const { NonZeroU8::new(3).unwrap() },
             backoff_seconds: Seconds::new(1),

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use serde::Deserialize;
 use url::Url;
 
-use super::{Schedule, TableLayout};
+use super::{Schedule, Seconds, TableLayout};
 use crate::domain::{Area, Counting, Selector, SeriesKey, SourceId};
 
 #[derive(Debug, Clone, Deserialize)]
@@ -45,11 +45,14 @@ pub struct Pipeline {
 
     #[serde(default)]
     pub addresses: BTreeMap<String, Url>,
-    /// Hosts, besides those of the addresses, to which links may be followed.
+    /// Hosts, besides those of the addresses, to which links may be followed. `*.example.org`
+    /// stands for every host under that domain.
     #[serde(default)]
     pub hosts: Vec<String>,
     #[serde(default)]
     pub rate_limits: Vec<RateLimit>,
+    /// How long the publisher may take to start an answer, if longer than `stall_seconds`.
+    pub answer_seconds: Option<Seconds>,
 
     /// A user's own source has an `address` or a `path`, and may describe its `table`.
     pub address: Option<Url>,
@@ -102,8 +105,8 @@ pub struct CovidSource {
     pub territories: BTreeMap<Area, Vec<Area>>,
 }
 
-/// Lets another source stand in for the weeks missing inside an area's history, if the two agree
-/// where both have figures.
+/// Lets another source stand in for the weeks missing inside or before an area's history, if the
+/// two agree where both have figures.
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Fill {

@@ -30,6 +30,18 @@ impl Week {
         Self((date.num_days_from_ce() - 1).div_euclid(7))
     }
 
+    /// The week that shares six days with an MMWR week. Those run from Sunday to Saturday, and a
+    /// year's first holds 4 January.
+    pub fn from_mmwr(year: i32, number: u32) -> Option<Self> {
+        let first =
+            |year| Some(WeekEnd(Weekday::Sat).week_of(NaiveDate::from_ymd_opt(year, 1, 4)?));
+        if !Self::YEARS.contains(&year) || !(1..=53).contains(&number) {
+            return None;
+        }
+        let week = first(year)? + (number as i32 - 1);
+        (week < first(year + 1)?).then_some(week)
+    }
+
     pub fn from_index(index: i32) -> Self {
         Self(index)
     }

@@ -2,8 +2,8 @@
 
 use std::error::Error;
 use std::io::{self, Read};
-use std::sync::{Arc, Mutex, PoisonError, Weak};
-use std::time::Instant;
+use std::sync::{Arc, Mutex, PoisonError, Weak, mpsc};
+use std::time::{Duration, Instant};
 
 use reqwest::StatusCode;
 use reqwest::blocking::{Client, RequestBuilder, Response};
@@ -69,7 +69,7 @@ impl Recipe {
             .redirect(reqwest::redirect::Policy::none())
             .connect_timeout(self.config.connect_seconds.0)
             // The blocking client applies this to each read, not to the whole.
-            .timeout(self.config.stall_seconds.0);
+            .timeout(self.config.first_byte_wait());
         if !self.encrypted {
             builder = builder.tls_certs_only([]);
         }
@@ -137,32 +137,42 @@ fn is_loopback(url: &Url) -> bool {
 }
 
 fn send(request: RequestBuilder, config: &FetchConfig, stop: &Stop) -> Result<Answer, Fault> {
-    let started = Instant::now();
-    let mut response = request.send().map_err(|error| {
+    let response = request.send().map_err(|error| {
         let error = error.without_url();
         match (error.is_connect(), error.is_timeout()) {
             (true, true) => Fault::TimeOut("timed out while connecting".to_owned()),
-            (false, true) => stalled(config),
+            (false, true) => stalled(config.first_byte_wait()),
             (true, false) => Fault::Passing(format!("cannot connect: {}", cause(&error))),
             (false, false) => Fault::Passing(format!("no proper answer: {}", cause(&error))),
         }
     })?;
-    let status = response.status();
-    let mut body = Vec::new();
-    if status.is_success() {
-        body = read_body(&mut response, started, config, stop)?;
-    }
-    Ok(Answer { status, headers: response.headers().clone(), body })
+    let (status, headers) = (response.status(), response.headers().clone());
+    let body = if status.is_success() { read_body(response, config, stop)? } else { Vec::new() };
+    Ok(Answer { status, headers, body })
 }
 
-fn read_body(
-    response: &mut Response,
-    started: Instant,
-    config: &FetchConfig,
-    stop: &Stop,
-) -> Result<Vec<u8>, Fault> {
-    let announced = response.content_length();
-    let (mut body, mut chunk) = (Vec::new(), vec![0; 64 * 1024]);
+/// Reads on a thread of its own, since the client has one time-out for every read and the first
+/// may need a longer one. An empty chunk is the end.
+fn chunks(mut response: Response) -> io::Result<mpsc::Receiver<io::Result<Vec<u8>>>> {
+    let (sender, chunks) = mpsc::sync_channel(1);
+    std::thread::Builder::new().spawn(move || {
+        let mut buffer = vec![0; 64 * 1024];
+        loop {
+            let chunk = response.read(&mut buffer).map(|length| buffer[..length].to_vec());
+            let is_last = chunk.as_ref().map_or(true, Vec::is_empty);
+            if sender.send(chunk).is_err() || is_last {
+                break;
+            }
+        }
+    })?;
+    Ok(chunks)
+}
+
+fn read_body(response: Response, config: &FetchConfig, stop: &Stop) -> Result<Vec<u8>, Fault> {
+    let (announced, started) = (response.content_length(), Instant::now());
+    let chunks = chunks(response)
+        .map_err(|error| Fault::Passing(format!("cannot start the download: {error}")))?;
+    let mut body = Vec::new();
     loop {
         if announced.unwrap_or(0).max(body.len() as u64) > config.max_download_bytes() {
             return Err(Fault::Lasting(format!(
@@ -179,10 +189,11 @@ fn read_body(
         if stop.is_requested() {
             return Err(Fault::stopped());
         }
-        match response.read(&mut chunk) {
-            Ok(0) => return Ok(body),
-            Ok(length) => body.extend_from_slice(&chunk[..length]),
-            Err(error) if is_time_out(&error) => return Err(stalled(config)),
+        let wait = if body.is_empty() { config.first_byte_wait() } else { config.stall_seconds.0 };
+        match chunks.recv_timeout(wait).map_err(|_| stalled(wait))? {
+            Ok(chunk) if chunk.is_empty() => return Ok(body),
+            Ok(chunk) => body.extend(chunk),
+            Err(error) if is_time_out(&error) => return Err(stalled(wait)),
             Err(error) => {
                 let whole = announced.map(|bytes| format!(" of {bytes}")).unwrap_or_default();
                 return Err(Fault::Passing(format!(
@@ -200,8 +211,8 @@ fn is_time_out(error: &io::Error) -> bool {
     error.kind() == io::ErrorKind::TimedOut || inner.is_some_and(reqwest::Error::is_timeout)
 }
 
-fn stalled(config: &FetchConfig) -> Fault {
-    Fault::TimeOut(format!("timed out: the server sent nothing for {:?}", config.stall_seconds.0))
+fn stalled(wait: Duration) -> Fault {
+    Fault::TimeOut(format!("timed out: the server sent nothing for {wait:?}"))
 }
 
 /// The innermost error: the outer ones say little, and may quote the address.

@@ -43,6 +43,15 @@ pub struct Response {
     pub validators: Validators,
 }
 
+#[derive(Debug, thiserror::Error)]
+#[error("the server answered HTTP {0}")]
+struct Refusal(StatusCode);
+
+/// Whether a request failed because the server has no such file.
+pub fn is_gone(error: &anyhow::Error) -> bool {
+    matches!(error.downcast_ref(), Some(Refusal(StatusCode::NOT_FOUND | StatusCode::GONE)))
+}
+
 /// One poll to one publisher. It takes and gives real addresses, also when a mirror is in use.
 pub struct Client {
     config: FetchConfig,
@@ -72,7 +81,8 @@ impl Client {
         stop: &Stop,
     ) -> anyhow::Result<Self> {
         let routes = Routes::new(mirror, pipeline.allowed_hosts())?;
-        Ok(Self::along(routes, &pipeline.rate_limits, config, stop))
+        let config = FetchConfig { answer_seconds: pipeline.answer_seconds, ..config.clone() };
+        Ok(Self::along(routes, &pipeline.rate_limits, &config, stop))
     }
 
     fn along(routes: Routes, limits: &[RateLimit], config: &FetchConfig, stop: &Stop) -> Self {
@@ -128,7 +138,7 @@ impl Client {
                 304 if *known != Validators::default() => return Ok(None),
                 301..=303 => form = None,
                 307 | 308 => {}
-                _ => bail!("the server answered HTTP {}", answer.status),
+                _ => bail!(Refusal(answer.status)),
             }
             let location = answer.header(header::LOCATION).context("a redirect leads nowhere")?;
             let next = self.routes.redirect(&url, &location)?;

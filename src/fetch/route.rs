@@ -26,7 +26,11 @@ impl Routes {
     pub fn check(&self, url: &Url) -> anyhow::Result<()> {
         ensure!(is_web(url), "only http and https addresses are fetched");
         let host = url.host_str().unwrap_or_default();
-        if !self.hosts.iter().any(|named| named.eq_ignore_ascii_case(host)) {
+        let is_host = |named: &String| match named.strip_prefix("*.") {
+            Some(domain) => host.ends_with(&format!(".{}", domain.to_ascii_lowercase())),
+            None => named.eq_ignore_ascii_case(host),
+        };
+        if !self.hosts.iter().any(is_host) {
             bail!("the pipeline does not name the host {host}: if you trust it, add it to `hosts`");
         }
         Ok(())
@@ -147,6 +151,14 @@ mod tests {
             let error = routes(None).redirect(&url("https://a.example/"), location).unwrap_err();
             assert!(format!("{error:#}").contains(cause), "{location}: {error:#}");
         }
+    }
+
+    #[test]
+    fn a_star_stands_for_the_hosts_of_one_domain() {
+        let routes = Routes::new(None, vec!["*.A.example".into()]).unwrap();
+        let allows = |host| routes.check(&url(&format!("https://{host}/"))).is_ok();
+        assert!(allows("static.a.example"));
+        assert!(!allows("nota.example") && !allows("static.a.example.c.example"));
     }
 
     #[test]

@@ -9,6 +9,9 @@ use super::*;
 /// Ends a reply after which the server keeps the connection open and says no more.
 const THEN_SILENCE: &[u8] = b"<silence>";
 
+/// Starts a reply that the server is slow to give.
+const AFTER_A_WHILE: &[u8] = b"<pause>";
+
 struct Scene {
     client: Client,
     requests: mpsc::Receiver<String>,
@@ -31,8 +34,10 @@ impl Scene {
                 let length = length.map_or(0, |it| it.parse().unwrap());
                 stream.by_ref().take(length).read_to_string(&mut request).unwrap();
                 let _ = record.send(request);
+                let pause = |_: &&[u8]| std::thread::sleep(Duration::from_millis(300));
+                let reply = reply.strip_prefix(AFTER_A_WHILE).inspect(pause).unwrap_or(&reply);
                 let before_silence = reply.strip_suffix(THEN_SILENCE);
-                let _ = stream.get_mut().write_all(before_silence.unwrap_or(&reply));
+                let _ = stream.get_mut().write_all(before_silence.unwrap_or(reply));
                 if before_silence.is_some() {
                     let _ = stream.read(&mut [0]);
                 }
@@ -180,4 +185,16 @@ fn unnamed_hosts_and_endless_redirects_are_refused() {
     assert!(scene.get("https://c.example/").unwrap_err().contains("does not name the host"));
     assert!(scene.requests().is_empty());
     assert!(scene.get("https://a.example/f").unwrap_err().contains("more than 10 redirects"));
+}
+
+#[test]
+fn a_slow_publisher_has_longer_to_start_its_answer_but_not_to_go_on() {
+    let late = [AFTER_A_WHILE, &reply(200, &[], b"ok")].concat();
+    let stalling = [&cut_off(), THEN_SILENCE].concat();
+    let mut scene = Scene::new("stall_seconds = 0.1\nattempts = 1", vec![late, stalling]);
+    let answer_seconds = Some(20.0.try_into().unwrap());
+    let config = FetchConfig { answer_seconds, ..scene.client.config.clone() };
+    scene.client.transport = Transport::new(&config, true);
+    assert_eq!(scene.get("https://a.example/f").unwrap().body, b"ok");
+    assert!(scene.get("https://a.example/g").unwrap_err().contains("nothing for 100ms"));
 }

@@ -14,6 +14,11 @@ pub trait Publisher: Send + Sync {
     /// Finds the current files and hands each to [`Poll::download`].
     fn collect(&self, poll: &mut dyn Poll) -> anyhow::Result<()>;
 
+    /// Fails for an answer that is a notice in place of a file, which is then not archived.
+    fn check_answer(&self, _bytes: &[u8]) -> anyhow::Result<()> {
+        Ok(())
+    }
+
     /// Reads one file, telling the publisher's products apart by content: an imported or archived
     /// file has no address. An error names the sheet, the row and what was expected there.
     fn read(&self, bytes: &[u8]) -> anyhow::Result<Reading>;

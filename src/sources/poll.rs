@@ -26,6 +26,29 @@ pub trait Poll {
     /// After an error the publisher may try another address for the same slot, or go on to its
     /// other files: a slot whose last attempt failed is reported when the poll ends.
     fn download(&mut self, download: Download) -> anyhow::Result<()>;
+
+    /// Has the slot's failure reported as this warning, so that the poll still succeeds.
+    fn excuse(&mut self, slot: &str, warning: String);
+}
+
+/// The outcome for a file that the source can do without. That it is gone is only a warning, since
+/// no later run would do better.
+pub fn unless_gone(poll: &mut dyn Poll, slot: &str, got: anyhow::Result<()>) -> anyhow::Result<()> {
+    match got {
+        Err(error) if crate::fetch::is_gone(&error) => {
+            poll.excuse(slot, format!("goes on without a file that is gone: {error:#}"));
+            Ok(())
+        }
+        got => got,
+    }
+}
+
+/// Downloads a file that the source can do without, from the address of that name. The poll reports
+/// any failure, and the other files are still wanted.
+pub fn download_side_file(poll: &mut dyn Poll, name: &str) -> anyhow::Result<()> {
+    let got = poll.download(Download::web(name, poll.address(name)?));
+    drop(unless_gone(poll, name, got));
+    Ok(())
 }
 
 /// Gets a catalogue or an index that should be JSON.

@@ -13,6 +13,7 @@ mod commands;
 mod cycle;
 mod database;
 mod delivery;
+mod first_live_run;
 mod isolation;
 mod lee_carter;
 mod operator;

@@ -110,9 +110,7 @@ const OTHERS: &str = "
     weekly_deaths destatis DE all all 2022-*     1064232
     weekly_deaths destatis DE all all 2021-W01   24919
     weekly_deaths destatis DE all all 2026-W12..2099 19539
-    daily_deaths  destatis DE all all 2015-*     925200
-    daily_deaths  destatis DE all all 2014-*     868356
-    daily_deaths  destatis DE all all 2013-*     893825
+    weekly_deaths destatis DE all all 2020-W52   25554
     covid_deaths  who      DE all all 2020-W52   5728
     covid_deaths  who      DE all all 2020..2020-W52 47009
     covid_deaths  who      *  all all *          7102636
@@ -149,7 +147,7 @@ fn all_ten_sources_store_their_known_figures_and_a_second_run_stores_nothing() {
     run();
     assert_eq!(sandbox.rows("SELECT * FROM releases"), releases);
     for (path, status) in &stand_in.requests()[asked..] {
-        let is_settled = ["2021", "T79JDEC", "T1_DECES", "/data?lang", "endg-"]
+        let is_settled = ["2021", "T79JDEC", "T1_DECES", "/data?lang", "5126108"]
             .iter()
             .any(|it| path.contains(it));
         assert!(!is_settled && (*status == 304 || !path.contains(".xls")), "{status} {path}");

@@ -58,12 +58,13 @@ pub fn load_inputs(
         let projected = populations.iter().find(|it| Some(it.id) == stored.population);
         let projected = projected.map(|own| project(store, own, &populations)).transpose()?;
         let last = stored.last.week();
-        let span =
-            WeekSpan { first: deaths.first().unwrap_or(last), last: last + POPULATION_AHEAD_WEEKS };
+        let filler = donor.map(|donor| filler(&deaths, &donor)).unwrap_or_default();
+        let first = filler.first().into_iter().chain(deaths.first()).min().unwrap_or(last);
+        let span = WeekSpan { first, last: last + POPULATION_AHEAD_WEEKS };
         Ok(Input {
             id: stored.id,
             projected: projected.map(|it| weekly_population(&it, span)),
-            filler: donor.map(|donor| filler(&deaths, &donor)).unwrap_or_default(),
+            filler,
             series: Series {
                 counting: pipeline.counting,
                 week_end: stored.week_end,

@@ -12,6 +12,8 @@ use crate::domain::{
 };
 use crate::store::{Headline, Splice, Store, StoredSeries};
 
+/// Raised when the same figures and settings give other links.
+const VERSION: u32 = 2;
 /// A source that trails another by more than this is no longer an area's headline.
 const MOST_WEEKS_BEHIND: i32 = 8;
 
@@ -29,6 +31,7 @@ pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     });
     let input = Fingerprint::default()
         .with(&(store.figures_fingerprint(None, None)?, store.releases_fingerprint(None)?))
+        .with(&VERSION)
         .with(&settings.collect::<Vec<_>>());
     cycle.unless_done("links", input, || {
         remove_results_of_deleted_pipelines(store, config)?;
@@ -148,10 +151,9 @@ fn splices(store: &Store, config: &Config, deaths: &[StoredSeries]) -> Result<Ve
     Ok(splices)
 }
 
-/// The donor's figures for the weeks missing between a series' first and last.
+/// The donor's figures for the weeks missing before a series' last.
 pub fn filler(own: &Timeline<Week>, donor: &Timeline<Week>) -> Timeline<Week> {
-    donor
-        .only(|week| own.first() < Some(week) && Some(week) < own.last() && own.get(week).is_none())
+    donor.only(|week| Some(week) < own.last() && own.get(week).is_none())
 }
 
 /// The weeks that both have, and their absolute differences in percent of our deaths.

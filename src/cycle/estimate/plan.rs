@@ -96,7 +96,8 @@ fn spans(configured: &Configured<'_>, members: &[&Input], newest: Week) -> Vec<(
             WeekSpan { first: newest + 1 - i32::from(weeks), last: newest },
         )];
     }
-    let oldest = members.iter().filter_map(|it| it.series.deaths.first()).min().unwrap_or(newest);
+    let oldest =
+        members.iter().filter_map(|it| it.history().deaths.first()).min().unwrap_or(newest);
     let observed = |span: &WeekSpan| {
         members.iter().any(|it| span.weeks().any(|week| it.series.deaths.get(week).is_some()))
     };

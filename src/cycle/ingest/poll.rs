@@ -11,7 +11,7 @@ use super::parse::{Reader, check_is_data, read_local};
 use crate::config::{self, Pipeline};
 use crate::cycle::{Context, Progress};
 use crate::fetch::{Client, Response, Validators, printable};
-use crate::sources::{Download, Location, Page, Poll, Skipped};
+use crate::sources::{Download, Location, Page, Poll, Publisher, Skipped};
 use crate::store::{ArchivedFile, Release, ReleaseState, Slot};
 
 /// A catalogue can announce a release before the file is replaced, so its stamp is not trusted
@@ -49,6 +49,7 @@ pub enum Found {
 pub struct PollResult {
     pub skipped: Option<String>,
     pub problems: Vec<String>,
+    pub warnings: Vec<String>,
 }
 
 pub fn poll(
@@ -58,13 +59,12 @@ pub fn poll(
     progress: &dyn Progress,
     found: &mut dyn FnMut(Found),
 ) -> PollResult {
-    let mut failures = BTreeMap::new();
+    let (mut failures, mut warnings) = (BTreeMap::new(), Vec::new());
     let path = || Location::Local(pipeline.path.clone().unwrap_or_default());
     let own_file = pipeline.address.clone().map_or_else(path, Location::Web);
     let result = Reader::of(pipeline).with_publisher(own_file, |publisher| {
         let Context { config, mirror, stop, .. } = context;
         let client = Client::new(&config.fetch, mirror.as_ref(), pipeline, stop)?;
-        let failures = &mut failures;
         publisher.collect(&mut Poller {
             context,
             pipeline,
@@ -72,10 +72,13 @@ pub fn poll(
             progress,
             client,
             found,
-            failures,
+            publisher,
+            failures: &mut failures,
+            warnings: &mut warnings,
         })
     });
-    let mut ending = PollResult { skipped: None, problems: failures.into_values().collect() };
+    let mut ending =
+        PollResult { skipped: None, problems: failures.into_values().collect(), warnings };
     match result.map_err(anyhow::Error::downcast::<Skipped>) {
         Ok(()) => {}
         Err(Ok(Skipped(reason))) => ending.skipped = Some(reason),
@@ -95,6 +98,8 @@ struct Poller<'a> {
     progress: &'a dyn Progress,
     client: Client,
     found: &'a mut dyn FnMut(Found),
+    publisher: &'a dyn Publisher,
+    warnings: &'a mut Vec<String>,
     /// By slot, for those whose last attempt failed.
     failures: &'a mut BTreeMap<String, String>,
 }
@@ -131,7 +136,8 @@ impl Poller<'_> {
             })?;
             return Ok(Found::Same(slot, release.clone().into()));
         };
-        check_is_data(&bytes).with_context(|| slot.location.clone())?;
+        let checked = self.publisher.check_answer(&bytes).and_then(|()| check_is_data(&bytes));
+        checked.with_context(|| slot.location.clone())?;
         let file = ArchivedFile::describing(&bytes)?;
         Ok(match last.filter(|it| it.manifest.file.has_content_of(&file)) {
             Some(release) => Found::Same(slot, release.clone().into()),
@@ -207,5 +213,10 @@ impl Poll for Poller<'_> {
         })?;
         (self.found)(find);
         Ok(())
+    }
+
+    fn excuse(&mut self, slot: &str, warning: String) {
+        self.failures.remove(slot);
+        self.warnings.push(warning);
     }
 }

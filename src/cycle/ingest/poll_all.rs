@@ -96,8 +96,9 @@ fn take(cycle: &mut Cycle<'_>, pipeline: &Pipeline, ready: Ready) -> Result<()> 
             store.save_slot(source, &slot)?;
             report_problem(&release, &mut cycle.outcome);
         }
-        Ready::Ended(PollResult { skipped, problems }) => {
+        Ready::Ended(PollResult { skipped, problems, warnings }) => {
             cycle.progress.source(source, None);
+            warnings.into_iter().for_each(|warning| cycle.outcome.warn(source, warning));
             problems.into_iter().for_each(|problem| cycle.outcome.fail_source(source, problem));
             if let Some(reason) = &skipped {
                 tracing::warn!("{source} is skipped: {reason}");

@@ -44,6 +44,7 @@ pub fn probe(context: &Context, pipeline: &Pipeline, progress: &dyn Progress) ->
         }
     });
     progress.source(&pipeline.name, None);
+    ending.warnings.iter().for_each(|warning| tracing::warn!("{}: {warning}", pipeline.name));
     problems.extend(ending.problems);
     Probe { files, skipped: ending.skipped, problems }
 }

@@ -5,9 +5,10 @@ use chrono::{NaiveDate, Weekday};
 
 use crate::domain::{Observation, Period, Week};
 use crate::formats::{self, Cell, DateOrder, Names, NumberStyle, Row, Table, year_and_week};
+use crate::sources::poll::download_side_file;
 use crate::sources::support::covid_reports::{Countries, Habits, Reports, covid_deaths};
 use crate::sources::support::observations::{ObservationSet, UNKNOWN_WEEK, remembering};
-use crate::sources::{Download, Poll, Precedence, Publisher, Reading};
+use crate::sources::{Poll, Precedence, Publisher, Reading};
 
 const DATE: Names = &["daterep", "date"];
 const WEEK: Names = &["year week"];
@@ -19,9 +20,7 @@ pub struct Ecdc;
 
 impl Publisher for Ecdc {
     fn collect(&self, poll: &mut dyn Poll) -> Result<()> {
-        let [daily, weekly] =
-            ["daily", "weekly"].map(|name| poll.download(Download::web(name, poll.address(name)?)));
-        daily.and(weekly)
+        ["daily", "weekly"].into_iter().try_for_each(|name| download_side_file(poll, name))
     }
 
     fn read(&self, bytes: &[u8]) -> Result<Reading> {

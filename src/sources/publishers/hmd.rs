@@ -6,10 +6,11 @@ use anyhow::{Context, Result, bail, ensure};
 use chrono::NaiveDate;
 use scraper::{ElementRef, Html};
 
-use crate::domain::{AgeBand, Area, Measure, Observation, Period, Stratum, Week};
+use crate::domain::{AgeBand, Area, Measure, Observation, Period, Sex, Stratum, Week};
 use crate::formats::{self, Cell, Names, NumberStyle, Row, Table};
-use crate::sources::support::observations::{UNKNOWN_WEEK, remembering};
+use crate::sources::support::observations::{self, UNKNOWN_WEEK, remembering};
 use crate::sources::support::words;
+use crate::sources::table::some_of;
 use crate::sources::{Download, Page, Poll, Publisher, Reading, Skipped};
 
 const COUNTRY: Names = &["country code", "country"];
@@ -21,6 +22,9 @@ const TOKEN: &str = "__RequestVerificationToken";
 const WEEKS_IN_A_RATE: f64 = 52.0;
 /// Enough rows to show the decimal mark: every one has rates.
 const SAMPLE_ROWS: usize = 200;
+/// One week of one country. Beyond that, a tenth of the rows are no strays but another layout.
+const FEW_STRAYS: usize = 3;
+const CANADA: &str = "CA";
 
 pub struct Hmd;
 
@@ -40,11 +44,15 @@ impl Publisher for Hmd {
         let sheets = formats::sheets(bytes)?;
         let required = [COUNTRY, YEAR, WEEK, SEX];
         Table::require(&sheets, &required)?;
-        let mut observations = Vec::new();
+        let mut reading = Reading::new("stmf", Vec::new());
         for table in sheets.iter().filter_map(|sheet| Table::find(sheet, &required)) {
-            read_table(table, &mut observations)?;
+            read_table(table, &mut reading)?;
         }
-        Ok(Reading::new("stmf", observations))
+        Ok(reading)
+    }
+
+    fn version(&self) -> u32 {
+        2
     }
 }
 
@@ -83,50 +91,117 @@ struct Exposure {
     is_projected: bool,
 }
 
-fn read_table(table: Table, observations: &mut Vec<Observation>) -> Result<()> {
+/// One country, sex and week.
+struct Record<'a> {
+    row: Row<'a>,
+    area: Area,
+    sex: Sex,
+    year: i32,
+    number: u32,
+    /// Deaths and rate, for each band.
+    figures: Vec<(Option<f64>, Option<f64>)>,
+}
+
+/// Every row but those of the unknown week, or why it cannot be read.
+fn records<'a>(
+    table: Table<'a>,
+    bands: &[Band],
+    style: NumberStyle,
+) -> Result<Vec<Result<Record<'a>>>> {
     let [country, year, week, sex] = [COUNTRY, YEAR, WEEK, SEX].map(|names| table.column(names));
     let [country, year, week, sex] = [country?, year?, week?, sex?];
-    let forecast = table.optional_column(&["forecast"])?;
-    let (bands, style) = bands(table)?;
     let mut area_of = remembering(area);
     let mut sex_of =
         remembering(|cell| words::sex(cell.text()).ok_or_else(|| cell.expected("m, f or b")));
+    let figure = |cell: Cell| match cell.number(style)? {
+        Some(value) if value < 0.0 => Err(cell.expected("zero or more")),
+        value => Ok(value),
+    };
+    let mut record = |row: Row<'a>| {
+        let of_band = |band: &Band| {
+            let rate = band.rate.map(|column| figure(row.cell(column))).transpose()?;
+            Ok((figure(row.cell(band.deaths))?, rate.flatten()))
+        };
+        Ok(Record {
+            row,
+            area: area_of(row.cell(country))?,
+            sex: sex_of(row.cell(sex))?,
+            year: observations::year(row.cell(year))?,
+            number: row.cell(week).as_integer().ok_or_else(|| row.cell(week).expected("a week"))?,
+            figures: bands.iter().map(of_band).collect::<Result<_>>()?,
+        })
+    };
+    let is_undated = |row: &Row| {
+        let week = row.cell(week);
+        week.as_integer() == Some(UNKNOWN_WEEK) || week.text().eq_ignore_ascii_case("unk")
+    };
+    let dated = table.records(year).filter(|row| !row.as_ref().is_ok_and(is_undated));
+    Ok(dated.map(|row| record(row?)).collect())
+}
+
+/// Canada counts MMWR weeks, which HMD passes on as they are. Its weeks 53 would show a change.
+fn canada_has_iso_weeks(records: &[Result<Record>]) -> bool {
+    let canadian = records.iter().flatten().filter(|record| record.area.code() == CANADA);
+    let fits = |calendar: fn(i32, u32) -> Option<Week>| {
+        canadian.clone().filter(|record| calendar(record.year, record.number).is_some()).count()
+    };
+    fits(Week::new) > fits(Week::from_mmwr)
+}
+
+fn read_table(table: Table, reading: &mut Reading) -> Result<()> {
+    let Reading { observations, warnings, .. } = reading;
+    let forecast = table.optional_column(&["forecast"])?;
+    let (bands, style) = bands(table)?;
+    let records = records(table, &bands, style)?;
+    let (rows, is_all_iso) = (records.len(), canada_has_iso_weeks(&records));
     let mut seen = HashMap::new();
-    let mut exposures: BTreeMap<(Stratum, i32), Exposure> = BTreeMap::new();
-    for row in table.records(year) {
-        let row = row?;
-        let Some(week) = week_of(row, year, week)? else { continue };
-        let (area, sex) = (area_of(row.cell(country))?, sex_of(row.cell(sex))?);
-        if let Some(first) = seen.insert((area.clone(), sex, week), row.number()) {
-            return Err(
-                row.error(format_args!("it is for the same country, sex and week as row {first}"))
-            );
+    let mut with_week = |record: &Record| {
+        let Record { row, area, sex, year, number, .. } = record;
+        let is_mmwr = area.code() == CANADA && !is_all_iso;
+        let week = if is_mmwr { Week::from_mmwr } else { Week::new }(*year, *number)
+            .ok_or_else(|| row.error(format_args!("{area} has no week {number} in {year}")))?;
+        match *seen.entry((area.clone(), *sex, week)).or_insert(row.number()) {
+            first if first == row.number() => Ok(week),
+            first => {
+                Err(row
+                    .error(format_args!("it is for the same country, sex and week as row {first}")))
+            }
         }
+    };
+    let mut strays = Vec::new();
+    let mut exposures: BTreeMap<(Stratum, i32), Exposure> = BTreeMap::new();
+    for record in records {
+        let (week, Record { row, area, sex, year, figures, .. }) =
+            match record.and_then(|record| Ok((with_week(&record)?, record))) {
+                Ok(dated) => dated,
+                Err(stray) => {
+                    strays.push(format!("{stray:#}"));
+                    continue;
+                }
+            };
         let is_projected = forecast.is_some_and(|column| row.cell(column).as_integer() == Some(1));
-        for band in &bands {
-            let deaths = row.cell(band.deaths).number(style)?;
+        for (band, (deaths, rate)) in bands.iter().zip(figures) {
             let stratum = Stratum { area: area.clone(), sex, age: band.age };
-            observations.push(Observation::new(
-                Measure::Deaths,
-                stratum.clone(),
-                Period::Week(week),
-                deaths,
-            ));
-            let Some(deaths) = deaths else { continue };
-            let rate =
-                band.rate.map(|column| row.cell(column).number(style)).transpose()?.flatten();
-            if let Some(rate) = rate.filter(|rate| *rate > 0.0 && deaths > 0.0) {
+            let period = Period::Week(week);
+            observations.push(Observation::new(Measure::Deaths, stratum.clone(), period, deaths));
+            if let Some((deaths, rate)) = deaths.zip(rate).filter(|it| it.0 > 0.0 && it.1 > 0.0) {
                 let new = || Exposure {
                     deaths,
                     people: (deaths * WEEKS_IN_A_RATE / rate).round(),
                     is_projected,
                 };
-                let best = exposures.entry((stratum, week.year())).or_insert_with(new);
+                let best = exposures.entry((stratum, year)).or_insert_with(new);
                 if (deaths, new().people) > (best.deaths, best.people) {
                     *best = new();
                 }
             }
         }
+    }
+    if !strays.is_empty() {
+        let (count, examples) = (strays.len(), some_of(&strays, FEW_STRAYS));
+        let are_few = count < rows && count <= FEW_STRAYS.max(rows / 10);
+        ensure!(are_few, "{count} of {rows} rows cannot be read: {examples}");
+        warnings.push(format!("left out {count} of {rows} rows: {examples}"));
     }
     for ((stratum, year), exposure) in exposures {
         let midyear =
@@ -187,17 +262,6 @@ fn bands(table: Table) -> Result<(Vec<Band>, NumberStyle)> {
     Ok((bands, style))
 }
 
-/// `None` for the unknown week.
-fn week_of(row: Row, year: usize, week: usize) -> Result<Option<Week>> {
-    let (year, week) = (row.cell(year), row.cell(week));
-    let year = year.as_integer().ok_or_else(|| year.expected("a year"))?;
-    if week.as_integer() == Some(UNKNOWN_WEEK) || week.text().eq_ignore_ascii_case("unk") {
-        return Ok(None);
-    }
-    let found = week.as_integer().and_then(|number| Week::new(year as i32, number));
-    found.map(Some).ok_or_else(|| week.expected(format_args!("an ISO week of {year}")))
-}
-
 /// Codes are ISO's three letters, some with a suffix for the population or the version. Any other
 /// may be a part of a country, so it is kept as it is.
 fn area(cell: Cell) -> Result<Area> {
@@ -256,8 +320,38 @@ mod tests {
         assert_refused(&Hmd, POOLED.replace("D65p", "Dold"), "\"R65p\"");
         assert_refused(&Hmd, POOLED.replace("GBRTENW", "BEL."), "a country's code");
         assert_refused(&Hmd, POOLED.replace("65p", "70p"), "for every age");
-        assert_refused(&Hmd, POOLED.replace("2020,53", "2021,53"), "row 4, column C");
-        assert_refused(&Hmd, POOLED.replace(",99,", ",53,"), "as row 4");
+        assert_refused(&Hmd, POOLED.replace("2020,53", "2021,53"), "row 4: GB-EAW has no week 53");
+    }
+
+    #[test]
+    fn a_stray_row_costs_only_itself() {
+        for (stray, cause) in [
+            ("BEL,2014,53,b,1,1,2,1,1,.,0,1", "BE has no week 53 in 2014"),
+            ("GBRTENW,2020,53,b,1,1,2,1,1,.,0,1", "as row 4"),
+            ("BEL,2014,1,x,1,1,2,1,1,.,0,1", "m, f or b"),
+            ("BEL,2014,1,b,1,many,2,1,1,.,0,1", "\"many\""),
+            ("BEL,2014,1,b,1,-1,2,1,1,.,0,1", "zero or more"),
+        ] {
+            let reading = Hmd.read(format!("{POOLED}{stray}\n").as_bytes()).unwrap();
+            assert_eq!(listing(&reading), FIGURES);
+            assert!(reading.warnings[0].contains(cause), "{:?}", reading.warnings);
+        }
+    }
+
+    #[test]
+    fn canada_counts_mmwr_weeks_unless_its_file_shows_otherwise() {
+        let totals = |weeks: &[&str]| {
+            let row = |(place, week)| format!("CAN,{week},b,0,0,{place},.,.,.,0,0\n");
+            let rows: String = weeks.iter().enumerate().map(row).collect();
+            let reading = Hmd.read(format!("{POOLED}{rows}").as_bytes()).unwrap();
+            assert_eq!(reading.warnings, [""; 0]);
+            Series::deaths(&reading, "CA").0.into_keys().collect::<Vec<_>>().join(" ")
+        };
+        assert_eq!(
+            totals(&["2014,52", "2014,53", "2015,1", "2015,52", "2016,1", "2025,53"]),
+            "2014-W52 2015-W01 2015-W02 2015-W53 2016-W01 2026-W01"
+        );
+        assert_eq!(totals(&["2015,1", "2015,53"]), "2015-W01 2015-W53");
     }
 
     #[test]

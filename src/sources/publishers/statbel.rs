@@ -9,6 +9,7 @@ use url::Url;
 
 use crate::domain::{AgeBand, Area, Measure, Observation, Period, Sex, Stratum};
 use crate::formats::{self, Cell, DateOrder, Names, NumberStyle, Table};
+use crate::sources::poll::unless_gone;
 use crate::sources::support::observations::{
     ObservationSet, OtherColumns, ensure_daily, remembering,
 };
@@ -30,7 +31,19 @@ pub struct Statbel;
 impl Publisher for Statbel {
     fn collect(&self, poll: &mut dyn Poll) -> Result<()> {
         let [weekly, yearly] = ["weekly", "yearly"].map(|slot| download(poll, slot));
-        weekly.and(yearly)
+        weekly.and(unless_gone(poll, "yearly", yearly))
+    }
+
+    fn check_answer(&self, bytes: &[u8]) -> Result<()> {
+        let is_page = formats::not_a_data_file(bytes).is_some();
+        // The mark of F5's defence against robots.
+        if is_page && String::from_utf8_lossy(bytes).contains("TSPD") {
+            bail!(
+                "Statbel answered with a JavaScript challenge, which only a browser can pass. \
+                 Download that address in a browser, and run `graunt import statbel FILE`"
+            );
+        }
+        Ok(())
     }
 
     fn read(&self, bytes: &[u8]) -> Result<Reading> {

@@ -77,6 +77,8 @@ impl Poll for FakePoll {
         self.downloads.push(download);
         if is_broken { bail!("500 Internal Server Error") } else { Ok(()) }
     }
+
+    fn excuse(&mut self, _: &str, _: String) {}
 }
 
 /// From named sheets, each written as lines with `|` between cells.

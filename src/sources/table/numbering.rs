@@ -150,7 +150,7 @@ impl Numbering {
         let could_be_cut =
             !odd.is_empty() && odd.iter().all(|(year, number)| stub(*year, *number).is_some());
         let could_be_american =
-            odd.iter().all(|(year, number)| american_week(*year, *number).is_some());
+            odd.iter().all(|(year, number)| Week::from_mmwr(*year, *number).is_some());
         let is_short = |record: &Record| stated_days(*record, key).is_some_and(|days| days < 7);
         let shows_cut = odd.iter().any(|(_, number)| *number == 0) || records.iter().any(is_short);
         numbering.is_cut |= could_be_cut && shows_cut && week_end == WeekEnd::default();
@@ -201,7 +201,7 @@ impl Numbering {
         let is_american = self.week_end == AMERICAN
             && year_and_week(key.text()).is_none_or(|_| !key.text().contains(char::is_alphabetic));
         let week = match is_american {
-            true => american_week(year, number),
+            true => Week::from_mmwr(year, number),
             false => Week::new(year, number).or_else(|| stub(year, number).filter(|_| self.is_cut)),
         };
         match week {
@@ -227,11 +227,4 @@ fn stub(year: i32, number: u32) -> Option<Week> {
         _ => return None,
     };
     NaiveDate::from_ymd_opt(year, month, day).map(Week::containing).filter(|it| it.year() != year)
-}
-
-/// MMWR weeks run from Sunday to Saturday, and the first holds 4 January.
-fn american_week(year: i32, number: u32) -> Option<Week> {
-    let first = |year| NaiveDate::from_ymd_opt(year, 1, 4).map(|day| AMERICAN.week_of(day));
-    let week = first(year)? + number.checked_sub(1)? as i32;
-    (week < first(year + 1)?).then_some(week)
 }

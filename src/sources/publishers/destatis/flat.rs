@@ -50,7 +50,7 @@ fn table_figures(table: Table) -> Result<ObservationSet> {
     for row in table.records(week) {
         let row = row?;
         let cell = row.cell(deaths);
-        let value = cell.number(style)?;
+        let value = labels::deaths(cell, style)?;
         if !others.is_total(row) {
             continue;
         }

@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use crate::domain::{AgeBand, Area, Sex};
-use crate::formats::{Cell, Names};
+use crate::formats::{Cell, Names, NumberStyle};
 use crate::sources::support::words;
 
 pub const GERMANY: &str = "DE";
@@ -45,4 +45,9 @@ pub fn age(cell: Cell) -> Result<Option<AgeBand>> {
         _ => Some(band),
     });
     band.map(Some).ok_or_else(|| cell.expected("an age band"))
+}
+
+/// By Destatis's convention a dash is zero.
+pub fn deaths(cell: Cell, style: NumberStyle) -> Result<Option<f64>> {
+    if matches!(cell.text(), "-" | "–") { Ok(Some(0.0)) } else { cell.number(style) }
 }

@@ -9,6 +9,7 @@ mod wide;
 use anyhow::Result;
 
 use crate::formats::{self, Table};
+use crate::sources::poll::download_side_file;
 use crate::sources::{Download, Poll, Precedence, Publisher, Reading};
 
 /// The workbook of final years changes once a year.
@@ -19,8 +20,7 @@ pub struct Destatis;
 impl Publisher for Destatis {
     fn collect(&self, poll: &mut dyn Poll) -> Result<()> {
         if !poll.checked_within("final", FINAL_YEARS_DAYS) {
-            // The poll reports a failed download; the current file is still wanted.
-            drop(poll.download(Download::web("final", poll.address("final")?)));
+            download_side_file(poll, "final")?;
         }
         poll.download(Download::web("current", poll.address("current")?))
     }
@@ -38,5 +38,9 @@ impl Publisher for Destatis {
             Table::require(&sheets, flat::COLUMNS)?;
         }
         Ok(Reading { precedence: Precedence::Filler, ..Reading::new("sonderauswertung", figures) })
+    }
+
+    fn version(&self) -> u32 {
+        2
     }
 }

@@ -145,3 +145,11 @@ fn the_real_older_workbooks_give_their_known_figures() {
     assert_eq!([2015, 2014, 2013].map(|it| year(&germany, it)), [925200, 868356, 893825]);
     assert_eq!(Series::deaths(&final_years, "DE-SH male aged 0-64").sum("2015-W53"), 73);
 }
+
+#[test]
+fn a_dash_is_zero_in_both_layouts() {
+    let flat = FLAT.replace("|30|", "|-|").replace("|X|", "|-|");
+    assert_eq!(read(flat), [FIGURES[0], FIGURES[1], "DE-TH female aged 95+ 2026-W01 0 p"]);
+    let wide = workbook(&[("D", "Jahr|Kalenderwoche\n|1|2|53\n2025|-|9|-")]);
+    assert_eq!(read(wide), ["DE 2025-W01 0", "DE 2025-W02 9"]);
+}

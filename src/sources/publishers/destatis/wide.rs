@@ -111,9 +111,13 @@ impl<'a> Grid<'a> {
             }
             for (column, heading) in &self.columns {
                 let cell = row.cell(*column);
-                let value = cell.number(style)?;
+                let value = labels::deaths(cell, style)?;
                 let period = heading.period(year, value).map_err(|it| cell.error(it));
-                let Some((period, year)) = unless_blank(value, period)?.flatten() else { continue };
+                // A dash may also fill 29 February of a common year.
+                let deaths = value.filter(|_| !cell.is_missing());
+                let Some((period, year)) = unless_blank(deaths, period)?.flatten() else {
+                    continue;
+                };
                 let provisional = self.raw_year.is_some_and(|raw| year >= raw);
                 let figure = Observation::new(Measure::Deaths, stratum.clone(), period, value);
                 figures.add(cell, Observation { provisional, ..figure })?;

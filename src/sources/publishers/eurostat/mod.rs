@@ -17,17 +17,42 @@ use codes::Extract;
 const FILES: [(&str, Option<u32>); 4] =
     [("by_sex", None), ("totals", None), ("by_age", Some(6)), ("population", Some(30))];
 
+/// A request that is still only queued this long after its file was due is a failure.
+const QUEUED_DAYS: u32 = 14;
+const EVER_DAYS: u32 = 36_500;
+const NOTICE_BYTES: usize = 10_000;
+
+#[derive(Debug, thiserror::Error)]
+#[error(
+    "Eurostat queued the request (its asynchronous API) and sent no data; a later run will ask again"
+)]
+struct Queued;
+
 pub struct Eurostat;
 
 impl Publisher for Eurostat {
     fn collect(&self, poll: &mut dyn Poll) -> Result<()> {
         for (name, good_for_days) in FILES {
-            if !good_for_days.is_some_and(|days| poll.checked_within(name, days)) {
-                // The poll reports a failed download; the other files are still wanted.
-                drop(poll.download(Download::web(name, poll.address(name)?)));
+            if good_for_days.is_some_and(|days| poll.checked_within(name, days)) {
+                continue;
+            }
+            // The poll reports a failed download; the other files are still wanted.
+            let Err(error) = poll.download(Download::web(name, poll.address(name)?)) else {
+                continue;
+            };
+            let is_overdue = poll.checked_within(name, EVER_DAYS)
+                && !poll.checked_within(name, good_for_days.unwrap_or(0) + QUEUED_DAYS);
+            if error.is::<Queued>() && !is_overdue {
+                poll.excuse(name, format!("{error:#}"));
             }
         }
         Ok(())
+    }
+
+    fn check_answer(&self, bytes: &[u8]) -> Result<()> {
+        // A notice is short, packed or not. What cannot be unpacked is for the reader to refuse.
+        let unpacked = (bytes.len() < NOTICE_BYTES).then(|| formats::unpack(bytes).ok()).flatten();
+        unpacked.map_or(Ok(()), |bytes| refuse_notice(&bytes))
     }
 
     fn read(&self, bytes: &[u8]) -> Result<Reading> {
@@ -48,9 +73,7 @@ fn refuse_notice(bytes: &[u8]) -> Result<()> {
     let is_xml = opening.trim_start_matches(['\u{feff}', ' ', '\r', '\n']).starts_with('<');
     let is_queued = opening.contains("ASYNCHRONOUS") || (is_xml && opening.contains("queued>"));
     if is_queued {
-        bail!(
-            "Eurostat queued the request (its asynchronous API) and sent no data; a later run will ask again"
-        );
+        bail!(Queued);
     }
     if is_xml && formats::not_a_data_file(bytes).is_none() {
         let fault = opening.split_once("faultstring>").and_then(|(_, rest)| rest.split('<').next());

@@ -9,8 +9,9 @@ mod tests;
 use anyhow::Result;
 
 use crate::formats::{self, Table};
+use crate::sources::poll::download_side_file;
 use crate::sources::support::observations::ensure_daily;
-use crate::sources::{Download, Poll, Publisher, Reading};
+use crate::sources::{Poll, Publisher, Reading};
 
 /// With its overseas departments.
 const FRANCE: &str = "FR";
@@ -22,8 +23,7 @@ pub struct Insee;
 impl Publisher for Insee {
     fn collect(&self, poll: &mut dyn Poll) -> Result<()> {
         if !poll.checked_within("history", FOR_GOOD_DAYS) {
-            // The poll reports a failed download; the current file is still wanted.
-            drop(poll.download(Download::web("history", poll.address("history")?)));
+            download_side_file(poll, "history")?;
         }
         let current = melodi::national_workbook(poll)?;
         poll.download(current)

@@ -1,7 +1,7 @@
 //! Finding each year's workbook. Names cannot be predicted, so they come from the data set's
 //! JSON, or failing that from its page.
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use scraper::{ElementRef, Html};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
@@ -29,10 +29,23 @@ enum Link {
 
 pub fn collect(poll: &mut dyn Poll) -> Result<()> {
     let dataset = poll.address("dataset")?;
-    let mut editions = listed_in_json(poll, &dataset).or_else(|json| {
+    let mut moved_to = None;
+    let editions = listed_in_json(poll, &dataset, &mut moved_to).or_else(|json| {
         tracing::debug!("turning to the data set's page: {json:#}");
         listed_on_page(poll, &dataset).with_context(|| format!("{json:#}; and then its page"))
-    })?;
+    });
+    let fetched = editions.and_then(|editions| download(poll, &dataset, editions));
+    match moved_to {
+        Some(link) => bail!(
+            "ONS has moved the data set to {link}, and its old page gets no new figures. Set \
+             `dataset` under [addresses] in pipelines/ons.toml, or download each release and run \
+             `graunt import ons FILE`"
+        ),
+        None => fetched,
+    }
+}
+
+fn download(poll: &mut dyn Poll, dataset: &Url, mut editions: Vec<Edition>) -> Result<()> {
     editions.sort_by_key(|edition| edition.year);
     editions.dedup_by_key(|edition| edition.year);
 
@@ -45,7 +58,7 @@ pub fn collect(poll: &mut dyn Poll) -> Result<()> {
             continue;
         }
         let file = file_behind(poll, link).or_else(|json| {
-            let page = page.get_or_insert_with(|| listed_on_page(poll, &dataset));
+            let page = page.get_or_insert_with(|| listed_on_page(poll, dataset));
             let listed = page.iter().flatten().find(|edition| edition.year == year);
             let link = listed.ok_or(json.context(format!("the {year} edition")))?.link.clone();
             file_behind(poll, link)
@@ -64,10 +77,18 @@ fn json_of<T: DeserializeOwned>(poll: &mut dyn Poll, page: &Url) -> Result<T> {
     get_json(poll, &url)
 }
 
-fn listed_in_json(poll: &mut dyn Poll, dataset: &Url) -> Result<Vec<Edition>> {
+/// A data set that has moved keeps its old page, frozen, with a link to the new one.
+fn listed_in_json(
+    poll: &mut dyn Poll,
+    dataset: &Url,
+    moved_to: &mut Option<Url>,
+) -> Result<Vec<Edition>> {
     #[derive(Deserialize)]
     struct Landing {
+        #[serde(default)]
         datasets: Vec<Entry>,
+        #[serde(default)]
+        description: serde_json::Value,
     }
     #[derive(Deserialize)]
     struct Entry {
@@ -79,6 +100,8 @@ fn listed_in_json(poll: &mut dyn Poll, dataset: &Url) -> Result<Vec<Edition>> {
         Ok(Edition { year, link: Link::Edition(dataset.join(&uri)?) })
     };
     let landing: Landing = json_of(poll, dataset)?;
+    let link = landing.description["migrationLink"].as_str().filter(|link| !link.is_empty());
+    *moved_to = link.map(|link| dataset.join(link)).transpose()?;
     ensure!(!landing.datasets.is_empty(), "the data set's JSON lists no edition");
     landing.datasets.into_iter().map(edition).collect()
 }

@@ -1,5 +1,7 @@
 //! The workbooks since 2024: one figure to a row, with totals and parts in the same table.
 
+use std::collections::HashMap;
+
 use anyhow::Result;
 
 use super::labels::{self, WEEK_ENDING, WEEK_NUMBER};
@@ -72,7 +74,7 @@ fn table_figures(table: Table, split: Split) -> Result<ObservationSet> {
     let mut sex_in = remembering(|it| labels::sex(it).ok_or_else(|| it.expected("a sex")));
     let mut age_in = remembering(age);
     let mut measure_in = remembering(|cause| Ok(measure(cause)));
-    let mut figures = ObservationSet::default();
+    let mut found = Vec::new();
     for row in table.records(ending) {
         let row = row?;
         if !others.is_total(row) {
@@ -90,11 +92,32 @@ fn table_figures(table: Table, split: Split) -> Result<ObservationSet> {
             && let Some(area) = unless_blank(value, area_in(row.cell(area)))?
         {
             let stratum = Stratum { area, sex, age };
-            let figure = Observation::new(measure, stratum, week, value);
-            figures.add(row.cell(deaths), figure).map_err(|repeat| others.blame(repeat))?;
+            found.push((row.cell(deaths), Observation::new(measure, stratum, week, value)));
         }
     }
+    if matches!(split, Split::Person { .. }) {
+        drop_deaths_without_age(&mut found);
+    }
+    let mut figures = ObservationSet::default();
+    for (cell, figure) in found {
+        figures.add(cell, figure).map_err(|repeat| others.blame(repeat))?;
+    }
     Ok(figures)
+}
+
+/// ONS's program also labels deaths with no age `All ages`, in a row beside the total that holds
+/// them. They are few, so two rows of like size are still a fault.
+fn drop_deaths_without_age(found: &mut Vec<(Cell, Observation)>) {
+    let key = |figure: &Observation| (figure.stratum.clone(), figure.period);
+    let mut totals = HashMap::new();
+    for (_, figure) in found.iter().filter(|(_, figure)| figure.stratum.age == AgeBand::ALL) {
+        let total: &mut f64 = totals.entry(key(figure)).or_default();
+        *total = total.max(figure.value.unwrap_or(0.0));
+    }
+    found.retain(|(_, figure)| {
+        let beside = figure.value.zip(totals.get(&key(figure)));
+        !beside.is_some_and(|(deaths, &total)| deaths < total && deaths <= (total / 10.0).max(5.0))
+    });
 }
 
 /// `None` for deaths at an unknown age, which the total already holds.

@@ -6,16 +6,18 @@ use url::Url;
 
 use super::tables::{AGE, ALL_AGES, TIME};
 use crate::formats::jsonstat::{self, Dataset};
-use crate::sources::poll::get_json;
+use crate::sources::poll::{get_json, unless_gone};
 use crate::sources::{Download, Poll};
 
 /// SSB allows 800,000 cells in one answer.
 const MOST_CELLS: usize = 700_000;
+/// It only fills what 07995 lacks.
+const SIDE_TABLE: &str = "12954";
 
 pub fn collect(poll: &mut dyn Poll) -> Result<()> {
     let totals = collect_table(poll, "07995").context("table 07995");
-    let bands = collect_table(poll, "12954").context("table 12954");
-    totals.and(bands)
+    let bands = collect_table(poll, SIDE_TABLE).context(format!("table {SIDE_TABLE}"));
+    totals.and(unless_gone(poll, SIDE_TABLE, bands))
 }
 
 fn collect_table(poll: &mut dyn Poll, table: &str) -> Result<()> {
@@ -39,7 +41,10 @@ fn collect_table(poll: &mut dyn Poll, table: &str) -> Result<()> {
     for (slot, ages) in totals.into_iter().chain(by_age) {
         let url = selecting(address("/data")?, &metadata, ages)?;
         // The poll reports a failed download; the other files are still wanted.
-        drop(poll.download(Download { stamp: updated.clone(), ..Download::web(slot, url) }));
+        let got = poll.download(Download { stamp: updated.clone(), ..Download::web(&slot, url) });
+        if table == SIDE_TABLE {
+            drop(unless_gone(poll, &slot, got));
+        }
     }
     Ok(())
 }

@@ -63,3 +63,18 @@ fn no_name_is_guessed_when_the_site_lists_nothing() {
     assert!(error.contains("HTML") && error.contains("no edition"), "{error}");
     assert_eq!(poll.downloads, []);
 }
+
+#[test]
+fn a_data_set_that_has_moved_is_a_failure_though_its_old_page_answers() {
+    let collect = |link: &str| {
+        let landing =
+            json!({"datasets": [{"uri": "/d/2031"}], "description": {"migrationLink": link}});
+        let mut poll = describing(FakePoll::to("ons").serving("wales/data", landing), 2031);
+        let outcome = Ons.collect(&mut poll);
+        assert_eq!(poll.slots(), ["2031"]);
+        outcome
+    };
+    collect("").unwrap();
+    let error = collect("/health/datasets/deaths").unwrap_err().to_string();
+    assert!(error.contains("to https://www.ons.gov.uk/health/datasets/deaths"), "{error}");
+}

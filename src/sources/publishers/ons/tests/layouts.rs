@@ -190,3 +190,14 @@ fn another_file_is_refused_with_what_was_expected() {
         "expected a header with a column \"week ending\"",
     );
 }
+
+#[test]
+fn a_second_row_for_all_ages_holds_deaths_without_an_age() {
+    let total =
+        "1|2 January 2026|England, Wales and non-residents|All people|All ages|All places|900";
+    let beside = |deaths| total.replace("900", deaths);
+    for rows in [[total, &beside("1")], [&beside("1"), total]] {
+        assert_eq!(read(LONG.replace(total, &rows.join("\n"))), LONG_FIGURES);
+    }
+    assert_refused(&Ons, LONG.replace(total, &[total, &beside("800")].join("\n")), "second figure");
+}
