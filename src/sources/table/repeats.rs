@@ -133,7 +133,10 @@ fn repeated(
         here.len() > 1 && (!mostly(&here, is_number) || all.len() <= 2 * here.len())
     };
     let mut differing: Vec<usize> = columns.others().into_iter().filter(tells_apart).collect();
-    let has_words = |column: &usize| !mostly(&labels(*column), is_number);
+    let has_words = |column: &usize| {
+        let labels = labels(*column);
+        !mostly(&labels, is_number) && !labels.iter().any(|label| label.is_empty())
+    };
     if differing.iter().any(has_words) {
         differing.retain(has_words);
     }
@@ -160,7 +163,8 @@ fn repeated(
                 setting(&key, name.as_str())
             ));
         }
-        let whole = apparent_total(entries, column);
+        let says_total = |cell: &Cell| cell.folded().starts_with("total");
+        let whole = apparent_total(entries, column).or(cells.iter().copied().find(says_total));
         may_be_parts &= whole.is_none() && !are_editions;
         let newest = cells
             .iter()

@@ -45,6 +45,8 @@ fn weeks_run_across_with_their_dates_and_a_row_is_chosen_by_its_label() {
         deaths(table, "filter.'Week beginning' = 'Deaths'"),
         "all: 2021-W01 5, 2021-W02 6, 2021-W03 7"
     );
+    let blocks = input(&table.replace("/ Deaths,", "/ Total deaths,"), "").unwrap_err().to_string();
+    assert!(blocks.contains("=Total deaths") && !blocks.contains("repeats_are_parts"), "{blocks}");
     let fridays = "area,2021-01-08,2021-01-15 / North,5,6";
     refused(fridays, "", "week_ends=friday");
     refused("Deaths in 2021 / area,Week 1,Week 2 / North,5,6", "", "fixed_year=2021");
