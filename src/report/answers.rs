@@ -14,7 +14,8 @@ use crate::store::Estimate;
 /// range's upper limit: a Z-score of about 4.
 const FAR_ABOVE: f64 = 2.0;
 
-/// An excess over a quiet year is given in figures if it is this many times the one already told.
+/// An episode's toll is given if it is this many times the excess already told. Two totals that
+/// differ by a hair would only puzzle.
 const PLAINLY_MORE: f64 = 1.2;
 
 /// Each is absent if no model of its kind has a result.
@@ -53,23 +54,13 @@ impl Reporter<'_> {
             met_a_rule: true,
             ..week.clone()
         };
-        // Two figures that differ by a hair would only puzzle.
-        let differs = |toll: f64, told: f64| toll > PLAINLY_MORE * told;
-        let is_led_by_toll = week.baseline == Baseline::QuietYear;
-        let size = match toll.excess().zip(week.excess()) {
-            Some((toll, told))
-                if !is_led_by_toll && !differs(toll, told) && !differs(told, toll) =>
-            {
-                "about as far above a quiet year".to_owned()
-            }
-            _ => toll.verdict(),
-        };
+        let size = toll.verdict();
         let mut heavy = format!("Deaths were {size}, one with no epidemic or heatwave.");
         if let Some((weeks, deaths, expected)) = episode.filter(|it| it.0.len() > 1) {
             let mut levels = self.store.expected_counts(key, &quiet.model, Some(weeks.first))?;
             levels.retain(|(week, _)| weeks.contains(*week));
             let more = deaths - levels.iter().map(|(_, level)| level.value).sum::<f64>();
-            if levels.len() == weeks.len() && differs(more, (deaths - expected).max(1.0)) {
+            if levels.len() == weeks.len() && more > PLAINLY_MORE * (deaths - expected).max(1.0) {
                 let (length, more) = (weeks.len(), wording::count(more));
                 heavy += &format!(
                     " Over the {length} weeks, {more} more people died than in such a year."
