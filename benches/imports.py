@@ -28,7 +28,8 @@ def write_release(path: Path, weeks: int) -> date:
 
 
 def import_all(graunt: Path, data: Path, files: list[tuple[Path, date]]) -> tuple[Timing, object]:
-    options = ["--config", str(data.parent / "graunt.toml"), "--data-dir", str(data)]
+    options = ["--mirror", "http://127.0.0.1:9"]
+    options += ["--config", str(data.parent / "graunt.toml"), "--data-dir", str(data)]
 
     def work() -> None:
         for file, day in files:
