@@ -19,6 +19,7 @@ CREATE TABLE year_total (
     upper95    REAL,
     population REAL,
     adjustment REAL, -- what was added to expected, for the parts to add up to their total
+    share_reported REAL NOT NULL,
     PRIMARY KEY (series_id, model, year)
 ) WITHOUT ROWID;
 
@@ -89,7 +90,7 @@ SELECT y.model, s.source, s.area, s.sex, s.age, y.year, y.days, y.complete, y.ob
        100 * (y.observed - y.lower95) / nullif(y.lower95, 0) AS p_score_upper95,
        y.population,
        1e5 * (y.observed - y.expected) / nullif(y.population, 0) AS excess_per_100k,
-       y.adjustment
+       y.adjustment, y.share_reported
 FROM series s CROSS JOIN year_total y ON y.series_id = s.id;
 
 CREATE VIEW standardised_excess AS

@@ -10,7 +10,7 @@ use super::progress::Bars;
 use super::{Exit, Options, run};
 use crate::cycle::{self, Context};
 use crate::domain::SourceId;
-use crate::store::{Action, Answer, Decision, InUse, ReleaseId, Request, Store};
+use crate::store::{Action, Answer, Decision, InUse, ReleaseId, Request, RequestId, Store};
 
 const LOOK_EVERY: Duration = Duration::from_millis(100);
 
@@ -71,7 +71,7 @@ fn ask(
     }
     let id = beside.add_request(&request)?;
     tracing::info!(
-        "waiting for the graunt that is writing to {}",
+        "waiting for the graunt that is writing to {}; the request stands even if this is interrupted",
         context.data_dir.root().display()
     );
     loop {
@@ -98,6 +98,14 @@ fn open_if_free(context: &Context) -> Result<Option<Store>> {
 }
 
 fn carry_out(context: &Context, store: &Store, request: &Request) -> Result<Exit> {
+    // What an interrupted command left behind must not undo this one when the daemon next starts.
+    let overtaken =
+        Answer { problems: vec!["a later command came first".to_owned()], ..Answer::default() };
+    for (id, _) in
+        store.open_requests(RequestId(0))?.iter().filter(|it| it.1.source == request.source)
+    {
+        store.answer_request(*id, &overtaken)?;
+    }
     let outcome = cycle::carry_out(context, store, request, &Bars::new());
     run::finish(context, store, &outcome)
 }

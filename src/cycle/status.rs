@@ -5,8 +5,11 @@ use chrono::NaiveDate;
 
 use super::Context;
 use crate::config::Pipeline;
-use crate::domain::{Freshness, LastPoll, Rhythm, SourceId, Week};
+use crate::domain::{Area, Freshness, LastPoll, Rhythm, SourceId, Week};
 use crate::store::{OpenAlert, Polls, Release, Store, Unsent};
+
+/// A week that is cut short at the end of a batch is routine. So many in a row are not.
+const SUSPECT_WEEKS: u32 = 4;
 
 #[derive(Debug, Clone)]
 pub struct SourceHealth {
@@ -21,6 +24,8 @@ pub struct SourceHealth {
     pub polls: Polls,
     /// Refused or held, and not yet replaced.
     pub unsettled: Vec<Release>,
+    /// Those whose newest weeks are all suspect.
+    pub suspect_areas: Vec<Area>,
 }
 
 impl SourceHealth {
@@ -52,6 +57,7 @@ impl SourceHealth {
             late_from: running.and_then(|day| rhythm.late_from(day)),
             polls,
             unsettled: store.unsettled_releases(&pipeline.name)?,
+            suspect_areas: store.areas_ending_suspect(&pipeline.name, SUSPECT_WEEKS)?,
         })
     }
 

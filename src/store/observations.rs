@@ -86,12 +86,12 @@ impl Store {
         self.note_change(series)
     }
 
-    /// In how many different weeks after `week` a source counts somebody.
-    pub fn weeks_counted_after(&self, source: &SourceId, week: Week) -> Result<u32> {
-        let sql = "SELECT count(DISTINCT period) FROM series s
+    /// In order, the weeks after `week` in which a source counts somebody.
+    pub fn weeks_counted_after(&self, source: &SourceId, week: Week) -> Result<Vec<Week>> {
+        let sql = "SELECT DISTINCT period FROM series s
                    CROSS JOIN observation o ON o.series_id = s.id AND o.period > ?2
-                   WHERE s.source = ?1 AND s.grain = 'week' AND o.value > 0";
-        Ok(self.db.query_row(sql, params![source, week], |row| row.get(0))?)
+                   WHERE s.source = ?1 AND s.grain = 'week' AND o.value > 0 ORDER BY period";
+        self.rows(sql, params![source, week], |row| row.get(0))
     }
 
     /// Takes back the versions of a source's newest releases.

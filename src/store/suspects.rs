@@ -6,7 +6,7 @@ use anyhow::Result;
 use rusqlite::params;
 
 use super::{SeriesId, Store};
-use crate::domain::{SourceId, Week};
+use crate::domain::{Area, SourceId, Week};
 
 /// With the reason for each.
 pub type Suspects = BTreeMap<(SeriesId, Week), String>;
@@ -22,6 +22,19 @@ impl Store {
         let sql = "SELECT min(week) FROM (SELECT provisional_from AS week FROM series WHERE id = ?1
                                           UNION SELECT week FROM late_report WHERE series_id = ?1)";
         Ok(self.db.prepare_cached(sql)?.query_row([series], |row| row.get(0))?)
+    }
+
+    /// Of the areas that a source is the headline of, those whose last `weeks` totals are suspect.
+    pub fn areas_ending_suspect(&self, source: &SourceId, weeks: u32) -> Result<Vec<Area>> {
+        let sql = "SELECT area FROM headline JOIN series s USING (area, source)
+                   JOIN suspect x ON x.series_id = s.id AND x.week = s.last_period
+                   WHERE source = ?1 AND sex = 'all' AND age = 'all' AND ?2 = (
+                       SELECT count(*) FROM suspect WHERE series_id = s.id AND week IN (
+                           SELECT period FROM observation
+                           WHERE series_id = s.id AND superseded_by IS NULL AND value IS NOT NULL
+                           ORDER BY period DESC LIMIT ?2))
+                   ORDER BY area";
+        self.rows(sql, params![source, weeks], |row| row.get(0))
     }
 
     /// Returns those that there were.

@@ -23,6 +23,7 @@ pub struct YearRow {
     pub year: String,
     pub days: u32,
     pub complete: bool,
+    pub share_reported: f64,
     pub excess: Estimate,
     pub p_score: Option<f64>,
     pub per_100k: Option<f64>,
@@ -52,16 +53,23 @@ impl Store {
         let mut models: BTreeMap<String, Vec<WeekResult>> = BTreeMap::new();
         self.rows(
             "SELECT f.model, e.week, e.observed, e.population, e.expected, e.lower95, e.upper95,
-                    e.total_expected, e.total_lower95, e.total_upper95
+                    e.total_expected, e.total_lower95, e.total_upper95,
+                    ifnull(e.own_columns ->> 'share_reported', 1.0)
              FROM fit f CROSS JOIN estimate e ON e.fit_id = f.id
              WHERE f.series_id = ?1 AND f.basis = 'year' AND e.observed IS NOT NULL
              ORDER BY f.model, f.first_week, e.week",
             [series],
             |row| {
                 let (week, observed, population) = (row.get(1)?, row.get(2)?, row.get(3)?);
-                let running_total = total(row, 7)?;
-                let result =
-                    |expected| WeekResult { week, observed, expected, running_total, population };
+                let (running_total, share_reported) = (total(row, 7)?, row.get(10)?);
+                let result = |expected| WeekResult {
+                    week,
+                    observed,
+                    expected,
+                    running_total,
+                    population,
+                    share_reported,
+                };
                 models.entry(row.get(0)?).or_default().extend(total(row, 4)?.map(result));
                 Ok(())
             },
@@ -91,14 +99,25 @@ impl Store {
             expected: Total { expected, interval },
             population,
             adjustment,
+            share_reported,
         } = *total;
         let (lower, upper) = interval.map(|it| (it.lower, it.upper)).unzip();
-        let (year, complete) = (years.to_string(), days == years.days());
+        let (year, complete) = (years.to_string(), total.is_complete(years));
         self.execute(
-            "INSERT INTO year_total VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11)",
+            "INSERT INTO year_total VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12)",
             params![
-                series, model, year, days, complete, observed, expected, lower, upper, population,
-                adjustment
+                series,
+                model,
+                year,
+                days,
+                complete,
+                observed,
+                expected,
+                lower,
+                upper,
+                population,
+                adjustment,
+                share_reported
             ],
         )
         .map(drop)
@@ -153,7 +172,7 @@ impl Store {
     pub fn year_rows(&self, model: &str, pool: &str) -> Result<Vec<YearRow>> {
         self.rows(
             "SELECT area, year, days, complete, y.p_score, y.excess_per_100k, s.deaths_per_100k, s.excess_per_100k,
-                    y.excess, y.excess_lower95, y.excess_upper95
+                    y.excess, y.excess_lower95, y.excess_upper95, y.share_reported
              FROM yearly_excess y LEFT JOIN standardised_excess s USING (model, source, area, year)
              WHERE model = ?1 AND sex = 'all' AND age = 'all'
                AND (source = ?2 OR (area, source) IN (SELECT area, source FROM headline))
@@ -164,7 +183,7 @@ impl Store {
                     area: row.get(0)?,
                     year: row.get(1)?,
                     days: row.get(2)?,
-                    complete: row.get(3)?,
+                    complete: row.get(3)?, share_reported: row.get(11)?,
                     p_score: row.get(4)?,
                     per_100k: row.get(5)?,
                     standardised: Option::zip(row.get(6)?, row.get(7)?),

@@ -140,6 +140,8 @@ fn years_add_up_over_ages_and_countries_and_europe_repeats_no_alert() {
         "SELECT max(expected) / min(expected) FROM excess WHERE area = 'EUROPE' AND week IN ('2017-W25', '2017-W26')",
     );
     assert!(step < 1.01, "{step}");
+    let partly = "SELECT year FROM yearly_excess WHERE area = 'EUROPE' AND share_reported < 0.99";
+    assert_eq!(sandbox.rows(partly), ["2017"]);
     assert!(
         sandbox
             .value::<f64>("SELECT p_score FROM excess WHERE area = 'EUROPE' AND week = '2017-W37'")

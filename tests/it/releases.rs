@@ -289,3 +289,66 @@ fn only_the_key_says_that_figures_are_made_up() {
         assert_eq!(subject.starts_with("[Synthetic data]"), is_said, "{subject}");
     }
 }
+
+#[test]
+fn a_clock_that_is_behind_redates_nothing_in_a_rebuild_or_for_one_week_ahead() {
+    let sandbox = unfitted("");
+    poll(&sandbox, &years(60, 1.0), "2017-03-08").exits(0);
+    let fresh = sandbox.without_database();
+    fresh.run_line("rebuild --now 2015-01-01").exits(0);
+    poll(&sandbox, &years(59, 1.0), "2017-02-15").exits(1).says(&["the clock says"]);
+    assert_eq!((fresh.rows(HISTORY).len(), fresh.rows(HISTORY)), (60, sandbox.rows(HISTORY)));
+}
+
+#[test]
+fn a_correction_of_doubled_weeks_takes_back_those_past_its_end_and_the_operator_hears() {
+    let sandbox = unfitted("");
+    let file = |weeks, factor: f64| {
+        weekly_csv(
+            "2014-12-29",
+            weeks,
+            |week, deaths| if week > "2017" { deaths * factor } else { deaths },
+        )
+    };
+    poll(&sandbox, &file(135, 2.0), "2017-08-09").exits(0);
+    poll(&sandbox, &file(134, 1.0), "2017-08-10").exits(0).says(&["taken for a correction"]);
+    assert_eq!(sandbox.rows("SELECT count(*), max(deaths) < 1500 FROM weekly_deaths"), ["134|1"]);
+    let subjects: Vec<_> = sandbox.outbox("operations").into_iter().map(|it| it.subject).collect();
+    assert_eq!(subjects, ["Graunt operations: town has corrected its past"]);
+}
+
+#[test]
+fn the_operator_hears_when_a_rejection_or_suspect_counts_leave_nothing_to_judge() {
+    let low = weekly_csv(
+        "2016-01-04",
+        70,
+        |week, deaths| if week > "2017-W14" { 0.3 * deaths } else { deaths },
+    );
+    let sandbox = unfitted("");
+    poll(&sandbox, &low, "2017-05-17").exits(0);
+    sandbox.run_line("reject town --release 1 --now 2017-05-18").exits(0);
+    let subjects: Vec<_> = sandbox.outbox("operations").into_iter().map(|it| it.subject).collect();
+    let expected = ["has counts that cannot be right", "has no figures"];
+    assert_eq!(subjects, expected.map(|it| format!("Graunt operations: town {it}")));
+}
+
+#[test]
+fn a_request_that_nobody_answered_does_not_undo_a_later_command() {
+    let sandbox = unfitted("");
+    poll(&sandbox, &years(70, 1.0), "2017-05-17").exits(0);
+    let lock = std::fs::File::open(sandbox.path("graunt-data/graunt.lock")).unwrap();
+    lock.lock().unwrap();
+    let mut reject = sandbox.command(&["reject", "town", "--release", "1"]);
+    let mut waiting = reject.stderr(std::process::Stdio::piped()).spawn().unwrap();
+    let log = std::io::BufReader::new(waiting.stderr.take().unwrap());
+    assert!(std::io::BufRead::lines(log).any(|line| line.unwrap().contains("waiting for")));
+    waiting.kill().and_then(|()| waiting.wait()).unwrap();
+    lock.unlock().unwrap();
+    sandbox.run_line("reject town --release 1").exits(0);
+    sandbox.run_line("accept town").exits(0);
+
+    let daemon = Daemon::start(&sandbox, &["--now", "2017-05-18"]);
+    sandbox.run_line("reread town").exits(0);
+    assert_eq!(sandbox.rows(STATES), ["stored"]);
+    daemon.stop();
+}

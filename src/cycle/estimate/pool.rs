@@ -70,24 +70,23 @@ fn without_overlaps(countries: Vec<StoredSeries>) -> Vec<StoredSeries> {
 /// As one fit for each year, so that every view of results has it.
 fn save(cycle: &Cycle<'_>, key: &SeriesKey, pool: &Pool) -> Result<()> {
     let timeline = |of: fn(&WeekResult) -> Option<f64>| -> Timeline<Week> {
-        pool.weeks.iter().filter_map(|(it, _)| Some((it.week, of(it)?))).collect()
+        pool.weeks.iter().filter_map(|it| Some((it.week, of(it)?))).collect()
     };
     let deaths = timeline(|it| Some(it.observed));
     let actual = Series {
         population: timeline(|it| it.population),
         ..Series::new(key.stratum.clone(), deaths)
     };
-    let forecast = |(result, share): &(WeekResult, f64)| WeekForecast {
+    let forecast = |result: &WeekResult| WeekForecast {
         week: result.week,
         expected: result.expected.expected,
         interval: result.expected.interval,
         predictive: result.expected.interval.map(Predictive::log_normal),
         running_total: result.running_total,
-        columns: vec![Figure::new("share_reported", *share)],
+        columns: vec![Figure::new("share_reported", result.share_reported)],
     };
-    for year in pool.weeks.chunk_by(|a, b| a.0.week.year() == b.0.week.year()) {
-        let (model, span) =
-            (cycle.context.config.alerts.model.clone(), year[0].0.week.whole_year());
+    for year in pool.weeks.chunk_by(|a, b| a.week.year() == b.week.year()) {
+        let (model, span) = (cycle.context.config.alerts.model.clone(), year[0].week.whole_year());
         let record = FitRecord {
             key: key.clone(),
             place: FitPlace { model, basis: Basis::Year, span },

@@ -6,6 +6,7 @@ use super::changes::Order;
 use super::parse::{ParsedRelease, Reader};
 use super::place::{Drift, Objection, Placed, Placing};
 use super::receipt::Receipt;
+use super::rewrite::Rewrite;
 use crate::cycle::Cycle;
 use crate::domain::{Fingerprint, SourceId};
 use crate::store::{Archive, Decision, Manifest, Release, ReleaseId, ReleaseOutcome, ReleaseState};
@@ -225,14 +226,21 @@ impl Pass<'_> {
             }
         };
         (new.manifest.table, new.manifest.unreadable) = (table, false);
+        let restored = placed.restored.iter().map(|(area, Rewrite { year, before, after, .. })| {
+            format!(
+                "it was taken for a correction: it brings the deaths of {area} in {year} back from \
+                 {before:.0} to {after:.0}"
+            )
+        });
+        let notes: Vec<String> = parsed.notes.iter().cloned().chain(restored).collect();
         new.outcome = ReleaseOutcome {
             state,
             reason,
-            note: (!parsed.notes.is_empty()).then(|| parsed.notes.join("; ")),
+            note: (!notes.is_empty()).then(|| notes.join("; ")),
             product: Some(parsed.product.to_owned()),
             week_end: Some(parsed.horizon.week_end),
             changes: placed.versions,
-            restores: placed.restores,
+            restores: !placed.restored.is_empty(),
             continues_on: parsed.continues_on,
             fingerprint: String::new(),
         };
@@ -279,6 +287,7 @@ impl Cycle<'_> {
     ) -> Result<Vec<Receipt>> {
         let receipts = self.store.transaction(|| {
             let receipts = update(self, source, first(self)?)?;
+            super::receipt::tell_of_corrections(self, source, &receipts)?;
             super::receipt::tell_of_unread(self, source, &receipts).map(|()| receipts)
         })?;
         receipts.iter().for_each(|receipt| receipt.report(&mut self.outcome));

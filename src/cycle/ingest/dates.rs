@@ -10,8 +10,10 @@ use crate::store::{Release, Timestamp};
 /// A date further ahead is mended unasked. A nearer one may only mean that an earlier day is being
 /// rehearsed, and is left until a new release must follow it.
 const SURELY_WRONG: TimeDelta = TimeDelta::days(366);
-/// Deaths in so many weeks after today show that it is the clock that is wrong. One is a typo.
-const WEEKS_AGAINST_THE_CLOCK: u32 = 3;
+/// Deaths in so many weeks after today show that it is the clock that is wrong. One is a typo,
+/// unless it carries on from today.
+const WEEKS_AGAINST_THE_CLOCK: usize = 3;
+const CARRIES_ON_WITHIN_WEEKS: i32 = 4;
 
 /// The date of a release that arrives `now`. It follows all others.
 pub fn of_arrival(
@@ -32,6 +34,7 @@ pub fn of_arrival(
     mend(cycle, releases, now)
 }
 
+/// The source's releases must have been read, for their figures say which date is wrong.
 pub fn mend_far_future(cycle: &Cycle<'_>, source: &SourceId) -> Result<()> {
     let (now, releases) = (cycle.context.clock.now(), cycle.store.releases(source)?);
     let is_far = releases.last().is_some_and(|last| is_ahead(last, now + SURELY_WRONG));
@@ -47,8 +50,10 @@ fn is_ahead(release: &Release, now: DateTime<Utc>) -> bool {
 }
 
 fn is_clock_behind(cycle: &Cycle<'_>, source: &SourceId, now: DateTime<Utc>) -> Result<bool> {
-    let weeks = cycle.store.weeks_counted_after(source, Week::containing(now.date_naive()))?;
-    Ok(weeks >= WEEKS_AGAINST_THE_CLOCK)
+    let this_week = Week::containing(now.date_naive());
+    let later = cycle.store.weeks_counted_after(source, this_week)?;
+    let carries_on = later.first().is_some_and(|week| *week - this_week <= CARRIES_ON_WITHIN_WEEKS);
+    Ok(carries_on || later.len() >= WEEKS_AGAINST_THE_CLOCK)
 }
 
 /// Gives releases of the future the latest time that is believable, and returns that.

@@ -6,11 +6,11 @@ use std::rc::Rc;
 
 use anyhow::Result;
 
-use super::changes::{Offer, Order, Step, steps};
+use super::changes::{self, Offer, Order, Step, steps};
 use super::future::Horizon;
 use super::parse::ParsedRelease;
-use super::rewrite::{Rewrite, WEEKS_LOOKED_BACK, rewrites};
-use crate::domain::{Grain, Measure, Period, SeriesKey, Stratum};
+use super::rewrite::{Rewrite, SETTLING_WEEKS, WEEKS_LOOKED_BACK, rewrites};
+use crate::domain::{Area, Grain, Measure, Period, SeriesKey, Stratum};
 use crate::normalize::{Covered, Point, Subject, weekly_sums};
 use crate::store::{Coverage, Edit, Release, SeriesId, Store, StoredVersion, Version};
 
@@ -61,7 +61,8 @@ pub struct Placed {
     pub versions: usize,
     /// Those that were not stored as they now are, and those that went.
     pub changed: usize,
-    pub restores: bool,
+    /// The areas whose past it rewrites as a correction, each with the first such year.
+    pub restored: BTreeMap<Area, Rewrite>,
     /// For each figure, what it was if it has drifted.
     drift: Vec<(SeriesId, Period, Option<Figure>)>,
 }
@@ -150,6 +151,8 @@ impl Writer<'_> {
                 weekly.insert(Subject { grain: Grain::Week, ..subject.clone() }, (weeks, sums));
             }
         }
+        let mut weekly = Vec::from_iter(weekly);
+        weekly.sort_by_key(|(subject, _)| !subject.stratum.is_total());
         weekly.iter().try_for_each(|(subject, weeks)| {
             self.write(subject, weeks, parsed.horizon, None).map(drop)
         })
@@ -175,7 +178,7 @@ impl Writer<'_> {
         let from = if is_judged { Period::Week(first.week() - WEEKS_LOOKED_BACK) } else { first };
         let from = self.old_coverage.remove(&series).map_or(from, |old| old.min(from));
         let mut stored = store.stored_versions(series, from)?;
-        let steps = steps(&mut stored, offer, release.id, order);
+        let mut steps = steps(&mut stored, offer, release.id, order);
 
         let contradicts =
             |step: &&Step<'_>| horizon.allows(*measure, step.period) && step.contradicts_stored();
@@ -187,8 +190,19 @@ impl Writer<'_> {
                 if !rewrite.restores {
                     return Err(Objection::Rewrites(stratum.clone(), rewrite).into());
                 }
-                self.placed.restores = true;
+                self.placed.restored.entry(stratum.area.clone()).or_insert(rewrite);
             }
+        }
+        // The weeks just past a correction's end came with the fault that it corrects.
+        let last = steps.last().map(|step| step.period);
+        if *grain == Grain::Week
+            && self.placed.restored.contains_key(&stratum.area)
+            && let Some(last) =
+                last.filter(|last| last.week() - reach.end().week() <= SETTLING_WEEKS)
+        {
+            let span = offer.span.as_ref().map(|span| *span.start()..=last);
+            steps =
+                changes::steps(&mut stored, &Offer { span, ..offer.clone() }, release.id, order);
         }
         self.save(series, &steps)?;
         summed_weeks.map_or(Ok(Offer::default()), |weeks| week_sums(&steps, weeks))

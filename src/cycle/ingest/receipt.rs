@@ -54,7 +54,11 @@ impl Receipt {
         }
         match self.newly_unread() {
             Some(problem) if self.has_known_reader() => outcome.fail_source(source, problem),
-            Some(warning) => outcome.warn(source, warning),
+            Some(warning) => {
+                let remedy = format!("`graunt reread {source} --release {}`", release.id.0);
+                outcome
+                    .warn(source, format!("{warning}. Put its old [table] back for one {remedy}"));
+            }
             None => {}
         }
         if self.is_due && *changed > 0 {
@@ -115,4 +119,27 @@ pub fn tell_of_unread(cycle: &Cycle<'_>, source: &SourceId, receipts: &[Receipt]
     );
     let headline = format!("{source} has releases that cannot be read again");
     queue::tell_operator(cycle.context, cycle.store, &headline, &text)
+}
+
+/// A large change that nobody was asked about. Whoever imports one is told on the spot.
+pub fn tell_of_corrections(
+    cycle: &Cycle<'_>,
+    source: &SourceId,
+    receipts: &[Receipt],
+) -> Result<()> {
+    let is_new = |it: &&Receipt| it.is_asked && it.was.state == ReleaseState::Refused;
+    let mut corrections = receipts.iter().filter(is_new).map(|it| &it.release);
+    corrections.try_for_each(|release| match &release.outcome.note {
+        Some(note) if release.outcome.restores && release.manifest.slot.is_some() => {
+            let undo = format!("`graunt reject {source} --release {}` undoes that", release.id.0);
+            let text = format!("Stored {release}: {note}.\nIf it is wrong, {undo}.\n");
+            queue::tell_operator(
+                cycle.context,
+                cycle.store,
+                &format!("{source} has corrected its past"),
+                &text,
+            )
+        }
+        _ => Ok(()),
+    })
 }

@@ -60,6 +60,15 @@ fn decide(
     decision: Decision,
 ) -> Result<()> {
     let mut release = find(cycle.store, source, id)?;
+    if release.outcome.state == ReleaseState::Stored
+        && release.outcome.reason.is_some()
+        && decision == Decision::Rejected
+    {
+        let warning = format!(
+            "`accept` can bring {release} back only once its file and its [table] read it again"
+        );
+        cycle.outcome.warn(source, warning);
+    }
     release.manifest.decision = Some(decision);
     cycle
         .update_source(source, |cycle| cycle.save_manifest(&release).map(|()| Occasion::Read(id)))

@@ -7,7 +7,7 @@ use super::changes::{Order, Step};
 use crate::domain::{Period, Week};
 
 /// Late reports may still multiply counts this close to the end of a series.
-const SETTLING_WEEKS: i32 = 13;
+pub const SETTLING_WEEKS: i32 = 13;
 /// Real revisions of settled years are a few percent.
 const PLAUSIBLE_RATIO: RangeInclusive<f64> = 0.75..=1.0 / 0.75;
 /// A smaller change is not worth stopping a release for.

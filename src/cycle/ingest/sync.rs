@@ -22,7 +22,8 @@ pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     for source in releases.map(|it| it.manifest.source).collect::<BTreeSet<_>>() {
         let mend =
             |cycle: &Cycle<'_>| dates::mend_far_future(cycle, &source).map(|()| Occasion::None);
-        if let Err(error) = cycle.update_source(&source, mend)
+        let read = cycle.update_source(&source, |_| Ok(Occasion::None));
+        if let Err(error) = read.and_then(|_| cycle.update_source(&source, mend))
             && !cycle.context.stop.is_requested()
         {
             cycle.outcome.fail_source(&source, format!("{error:#}"));

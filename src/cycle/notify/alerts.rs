@@ -122,7 +122,7 @@ fn judge_country(
     if let Some((series, model)) = judge.blind_spot(&evidence) {
         tracing::warn!(
             "{series} can raise no alert, because {model} gives no result for its newest week: \
-             the view `fits` says why, or its pipeline does not fit that model"
+             the view `fits` or `suspect_counts` says why, or its pipeline does not fit that model"
         );
     }
     Ok(Some(JudgedCountry { evidence, ids, episodes, notifications }))

@@ -7,7 +7,7 @@ use anyhow::Result;
 use super::queue;
 use crate::cycle::status::SourceHealth;
 use crate::cycle::{Context, Cycle, Outcome};
-use crate::domain::{Freshness, named_variants};
+use crate::domain::{Area, Freshness, named_variants};
 use crate::store::{ReleaseState, Store, Timestamp};
 
 /// The subject of Graunt's own faults. No source's name has brackets.
@@ -19,9 +19,13 @@ enum Trouble {
     Refused,
     Held,
     Late,
+    /// It answers, and has no figures.
+    Empty,
+    /// The newest weeks of some area are suspect.
+    Suspect,
 }
 
-named_variants!(Trouble: Failing = "failing", Refused = "refused", Held = "held", Late = "late");
+named_variants!(Trouble: Failing = "failing", Refused = "refused", Held = "held", Late = "late", Empty = "empty", Suspect = "suspect");
 
 /// One paragraph of a message.
 struct News {
@@ -44,7 +48,7 @@ pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
         // A source that was switched off or declared frozen has not recovered.
         let is_retired = health.freshness == Freshness::Skipped
             || (health.freshness == Freshness::Frozen && told == [Trouble::Late]);
-        if some_ended && !is_retired {
+        if some_ended && !is_retired && !begun.contains(&Trouble::Empty) {
             news.push(recovery(&health, &current));
         }
         if some_ended || !begun.is_empty() {
@@ -96,12 +100,19 @@ fn troubles(health: &SourceHealth, told: &[Trouble], patience: u32) -> Vec<Troub
         (is_failing && has(ReleaseState::Refused, true), has(ReleaseState::Held, false));
     add(Trouble::Refused, refused);
     add(Trouble::Held, held);
-    let explained = refused || held || told.iter().any(|it| *it != Trouble::Late);
+    let explained = refused
+        || held
+        || told.iter().any(|it| matches!(it, Trouble::Failing | Trouble::Refused | Trouble::Held));
     add(Trouble::Failing, is_failing && health.polls.failures >= patience && !explained);
     // After downtime, the publisher is asked before it is blamed.
     let checked_on = health.polls.checked_at.map(|time| time.date_naive());
     let is_confirmed = checked_on >= health.late_from || told.contains(&Trouble::Late);
     add(Trouble::Late, health.freshness == Freshness::Late && is_confirmed);
+    add(
+        Trouble::Empty,
+        health.freshness == Freshness::Never && health.polls.succeeded_at.is_some(),
+    );
+    add(Trouble::Suspect, !health.suspect_areas.is_empty());
     current
 }
 
@@ -146,6 +157,19 @@ fn bad_news(health: &SourceHealth, trouble: Trouble) -> News {
                 "{}If that is right, run `graunt accept {source}`. If not, `graunt reject {source} \
                  --release ID` puts it away for good. Both work while the daemon runs.",
                 releases(ReleaseState::Held)
+            ),
+        ),
+        Trouble::Empty => (
+            "has no figures",
+            "Its releases are rejected, or hold no whole week of the past. It can raise no alert."
+                .to_owned(),
+        ),
+        Trouble::Suspect => (
+            "has counts that cannot be right",
+            format!(
+                "The newest weeks of {} are far too low to be judged, so no alert does not mean \
+                 calm. `graunt export suspect_counts --source {source}` lists them.",
+                health.suspect_areas.iter().map(Area::name).collect::<Vec<_>>().join(", ")
             ),
         ),
         Trouble::Late => (

@@ -94,7 +94,9 @@ pub fn suspect_counts(
                 deaths.get(high)? >= VERY_HIGH * level.max(median(&mut beyond.collect::<Vec<_>>()));
             (is_high && ORDINARY.contains(&(mean / level))).then_some((first, last, mean))
         };
-        let backlog_or_advance = [(last + 1, 1), (first - 1, -1)];
+        // A low week at the end may yet fill, and must not hide a surge before it.
+        let advance = (deaths.last() > Some(last)).then_some((first - 1, -1));
+        let backlog_or_advance = [(last + 1, 1)].into_iter().chain(advance);
         if let Some((first, last, mean)) = backlog_or_advance.into_iter().find_map(shift) {
             let shifted = Suspicion::Shifted { first, last, mean };
             suspects.extend(deaths.within(first, last).iter().map(|(week, _)| (week, shifted)));
@@ -175,6 +177,7 @@ mod tests {
         assert!(suspects.values().all(|it| it.to_string().ends_with("average 1105.5")));
         assert_eq!(suspects.len(), 2);
         assert_eq!(marked(&[1700.0, 300.0, 1000.0]), [0, 1]);
+        assert_eq!(marked(&[1700.0, 300.0]), [1]);
         assert_eq!(marked(&[0.0, 0.0, 3000.0, 1000.0]), [0, 1, 2]);
         assert_eq!(marked(&[0.0, 3000.0, 1000.0]), [0]);
         assert_eq!(marked(&[700.0, 1300.0, 1300.0, 1400.0]), [0]);

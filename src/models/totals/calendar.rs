@@ -47,8 +47,18 @@ pub struct YearTotal {
     pub expected: Total,
     /// The mean over those days.
     pub population: Option<f64>,
+    pub share_reported: f64,
     /// What was added to the expected deaths to reconcile them with their total.
     pub adjustment: Option<f64>,
+}
+
+impl YearTotal {
+    /// Among thirty countries, some week of a small one is nearly always missing.
+    const LEAST_SHARE_REPORTED: f64 = 0.99;
+
+    pub fn is_complete(&self, years: Years) -> bool {
+        self.days == years.days() && self.share_reported >= Self::LEAST_SHARE_REPORTED
+    }
 }
 
 /// `weeks` are in order. A week that is not among them is left out of both sides.
@@ -72,6 +82,8 @@ pub fn calendar_years(weeks: &[WeekResult], week_end: WeekEnd) -> BTreeMap<Years
             observed: days.iter().map(|it| it.observed / 7.0).sum(),
             expected: Total { expected, interval },
             population: population.map(|sum| sum / days.len() as f64),
+            share_reported: days.iter().map(|it| it.share_reported).sum::<f64>()
+                / days.len() as f64,
             adjustment: None,
         };
         Some((Years::one(year), total))
@@ -93,6 +105,8 @@ fn together(years: &[YearTotal]) -> YearTotal {
         observed: years.iter().map(|it| it.observed).sum(),
         expected: add(years.iter().map(|it| it.expected)),
         population: person_days.sum::<Option<f64>>().map(|sum| sum / f64::from(days)),
+        share_reported: years.iter().map(|it| it.share_reported * f64::from(it.days)).sum::<f64>()
+            / f64::from(days),
         adjustment: None,
     }
 }

@@ -36,6 +36,8 @@ pub struct WeekResult {
     /// From the first week of its ISO year.
     pub running_total: Option<Total>,
     pub population: Option<f64>,
+    /// Less than 1 only for a pool, whose late members are estimated.
+    pub share_reported: f64,
 }
 
 /// The sum of totals whose errors are taken to move together, so that their limits add.

@@ -27,8 +27,8 @@ pub struct Member {
 #[derive(Debug, Clone, PartialEq)]
 pub struct Pool {
     pub members: Vec<Member>,
-    /// Each with the share that has reported. The others are taken to have the same P-score.
-    pub weeks: Vec<(WeekResult, f64)>,
+    /// Members that have not reported are taken to have the P-score of those that have.
+    pub weeks: Vec<WeekResult>,
     /// Between two countries' weekly excess, in ordinary years.
     pub correlation: f64,
 }
@@ -49,7 +49,7 @@ pub fn pool(countries: &[Vec<WeekResult>], exclusions: &Exclusions) -> Option<Po
     let of_years =
         mean_correlation(ordinary().map(|(week, reports)| (week.year(), reports))).max(correlation);
 
-    let (mut weeks, mut year_so_far) = (Vec::<(WeekResult, f64)>::new(), None);
+    let (mut weeks, mut year_so_far) = (Vec::<WeekResult>::new(), None);
     for (&week, reports) in &reports {
         let share: f64 = reports.iter().map(|(member, _)| member.share).sum();
         if share < LEAST_SHARE {
@@ -61,7 +61,7 @@ pub fn pool(countries: &[Vec<WeekResult>], exclusions: &Exclusions) -> Option<Po
             reports.iter().map(|(_, result)| of(result)).sum::<Option<f64>>().map(|sum| sum / share)
         };
         let expected = sum(|it| Some(it.expected.expected))?;
-        let follows = weeks.last().is_some_and(|(last, _)| last.week == week - 1);
+        let follows = weeks.last().is_some_and(|last| last.week == week - 1);
         let earlier = if week.number() == 1 { Some(0.0) } else { year_so_far.filter(|_| follows) };
         year_so_far = earlier.map(|earlier| earlier + expected);
         let running_totals = reports.iter().filter_map(|(_, result)| result.running_total);
@@ -75,8 +75,9 @@ pub fn pool(countries: &[Vec<WeekResult>], exclusions: &Exclusions) -> Option<Po
             ),
             running_total: year_so_far.map(|sum| combine(sum, running_totals, of_years)),
             population: sum(|it| it.population),
+            share_reported: share,
         };
-        weeks.push((result, share));
+        weeks.push(result);
     }
     Some(Pool { members, weeks, correlation })
 }

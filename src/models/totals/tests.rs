@@ -22,6 +22,7 @@ fn weeks(span: &str, mut observed: impl FnMut(Week) -> f64) -> Vec<WeekResult> {
         expected: total(700.0, 49.0),
         running_total: Some(scale(total(700.0, 35.0), week.number().into())),
         population: Some(4e6),
+        share_reported: 1.0,
     };
     span.parse::<WeekSpan>().unwrap().weeks().map(result).collect()
 }
@@ -61,8 +62,14 @@ fn a_week_at_new_year_is_shared_by_its_days() {
 fn groups(rows: &[(Sex, &str, f64, f64, f64)]) -> Groups {
     let group = |&(sex, age, observed, expected, people): &(Sex, &str, f64, f64, f64)| {
         let expected = total(expected, 0.1 * expected);
-        let total =
-            YearTotal { days: 365, observed, expected, population: Some(people), adjustment: None };
+        let total = YearTotal {
+            days: 365,
+            observed,
+            expected,
+            population: Some(people),
+            share_reported: 1.0,
+            adjustment: None,
+        };
         ((sex, age.parse().unwrap()), total)
     };
     rows.iter().map(group).collect()
@@ -119,13 +126,13 @@ fn a_late_country_moves_neither_the_level_nor_the_p_score_and_a_stopped_one_is_n
     countries[0].extend(weeks("2024-W31..2024-W35", |_| 770.0));
     let pool = pool(&countries, &Exclusions(Vec::new())).unwrap();
     assert_eq!(pool.members.iter().map(|it| it.index).collect::<Vec<_>>(), Vec::from_iter(0..10));
-    for (result, _) in &pool.weeks {
+    for result in &pool.weeks {
         assert_near(result.observed, 7700.0);
         assert_near(result.expected.expected, 7000.0);
     }
-    let (last, share) = pool.weeks.last().unwrap();
+    let last = pool.weeks.last().unwrap();
     assert_eq!(last.week.to_string(), "2024-W30");
-    assert_near(*share, 0.9);
+    assert_near(last.share_reported, 0.9);
     assert_near(last.running_total.unwrap().expected, 30.0 * 7000.0);
 }
 
@@ -144,7 +151,7 @@ fn the_pools_interval_holds_its_share_of_weeks_however_closely_countries_move_to
         };
         let countries: Vec<_> = (0..12).map(|_| weeks(span, &mut deaths)).collect();
         let pool = pool(&countries, &Exclusions(Vec::new())).unwrap();
-        let is_inside = |(result, _): &&(WeekResult, f64)| {
+        let is_inside = |result: &&WeekResult| {
             result
                 .expected
                 .interval

@@ -56,7 +56,13 @@ impl From<&YearRow> for YearCell {
             range: row.excess.interval.map(|it| wording::range_with(it, wording::signed)),
             p_score: row.p_score.map(tenths),
             per_100k: row.per_100k.map(wording::signed),
-            partial: (!row.complete).then(|| format!("{} days", wording::count(row.days.into()))),
+            partial: (!row.complete).then(|| {
+                let days = format!("{} days", wording::count(row.days.into()));
+                match (100.0 * row.share_reported).floor() {
+                    100.0 => days,
+                    share => format!("{days}, {share}% reported"),
+                }
+            }),
             rate: row.standardised.map(|(rate, _)| wording::count(rate)),
             excess_rate: row.standardised.map(|(_, excess)| wording::signed(excess)),
         }
