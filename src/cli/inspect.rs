@@ -14,7 +14,7 @@ use crate::cycle;
 use crate::domain::{Area, Grain, Measure, Period, SeriesKey, WeekEnd};
 use crate::normalize::{InputSeries, input_series};
 use crate::sources::table::{self, Inspection, day_name, some_of};
-use crate::sources::{Reading, publisher};
+use crate::sources::{Reading, built_in_pipelines};
 
 /// How many areas, bands or series are named before the rest are only counted.
 const SHOWN: usize = 24;
@@ -76,7 +76,9 @@ fn source_name(file: &Path) -> String {
     let name: String = words.collect::<Vec<_>>().join("-").chars().take(40).collect();
     match name.as_str() {
         "" => "table".into(),
-        taken if publisher(taken).is_some() || taken == "defaults" => format!("my-{taken}"),
+        taken if built_in_pipelines().any(|(name, _)| name == taken) || taken == "defaults" => {
+            format!("my-{taken}")
+        }
         _ => name,
     }
 }

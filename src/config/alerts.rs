@@ -221,7 +221,7 @@ impl Config {
 
     /// A user's own source may call its areas anything, so with one every name may be right.
     pub fn check_areas(&self, areas: &[Area]) -> Result<(), String> {
-        let own_source = self.pipelines.iter().any(|it| it.address.is_some() || it.path.is_some());
+        let own_source = self.pipelines.iter().any(|it| it.is_own);
         let Some(unknown) = areas.iter().find(|it| !own_source && !it.country().is_known()) else {
             return Ok(());
         };

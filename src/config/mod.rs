@@ -25,7 +25,7 @@ pub use bulletin::BulletinConfig;
 pub use fetch::FetchConfig;
 pub use mail::{EmailAddress, MailConfig, Tls};
 pub use operations::OperationsConfig;
-pub use pipeline::{Fill, FitRule, Pipeline, RateLimit};
+pub use pipeline::{BUILT_IN_TABLE, Fill, FitRule, LookUpStep, Pipeline, RateLimit};
 pub use pipeline_files::DEFAULT_PIPELINE;
 pub use recipient::Recipient;
 pub use report::ReportConfig;

@@ -9,6 +9,11 @@ use url::Url;
 use super::{Schedule, Seconds, TableLayout};
 use crate::domain::{Area, Counting, Selector, SeriesKey, SourceId};
 
+/// The one key of the `[table]` that manifests record for a built-in pipeline's own. It stands for
+/// that table as it is in any later version, and tells its releases from those of a user's source of
+/// the same name, which format 5 archived with no table.
+pub const BUILT_IN_TABLE: &str = "built_in";
+
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Pipeline {
@@ -54,13 +59,23 @@ pub struct Pipeline {
     /// How long the publisher may take to start an answer, if longer than `stall_seconds`.
     pub answer_seconds: Option<Seconds>,
 
-    /// A user's own source has an `address` or a `path`, and may describe its `table`.
+    /// A source that is read as a table has an `address`, a `path` or several `addresses`.
     pub address: Option<Url>,
     pub path: Option<PathBuf>,
     pub table: Option<TableLayout>,
-    /// The same as it was written, for manifests. `None` only for a built-in source.
+    /// What manifests record of it: its keys as they were written, or [`BUILT_IN_TABLE`]. `None` for
+    /// a publisher that has a reader of its own.
     #[serde(skip)]
     pub table_keys: Option<toml::Table>,
+    /// The names of those `addresses` whose files no longer change.
+    #[serde(default)]
+    pub archives: Vec<String>,
+    /// Leads from the JSON at an address to the link to the file.
+    #[serde(default)]
+    pub look_up: Vec<LookUpStep>,
+    /// It is not built in.
+    #[serde(skip)]
+    pub is_own: bool,
 
     pub covid: Option<CovidSource>,
     #[serde(default)]
@@ -83,6 +98,16 @@ impl Pipeline {
     pub fn watches(&self, key: &SeriesKey) -> bool {
         self.watch.iter().any(|selector| selector.matches(key))
     }
+}
+
+/// One step into a JSON answer. Nested keys are joined by points, as in `shop.orderNr`.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct LookUpStep {
+    pub at: String,
+    /// Where that is a list, what the one entry to take must have.
+    #[serde(default, rename = "where")]
+    pub having: BTreeMap<String, String>,
 }
 
 /// At most `requests` in any `seconds`, to addresses whose path starts with `path`.

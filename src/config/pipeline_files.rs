@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use toml::{Table, Value};
 
-use super::{ConfigError, Pipeline, read_text};
+use super::{BUILT_IN_TABLE, ConfigError, Pipeline, read_text};
 
 /// The name and text of the settings from which every pipeline starts.
 pub const DEFAULT_PIPELINE: (&str, &str) =
@@ -40,24 +40,38 @@ pub(super) fn load(
     let base = || std::iter::once(&defaults).chain(&user_defaults);
     let mut pipelines = Vec::new();
     for (name, text) in built_in {
-        let (ours, theirs) = (Layer::built_in(name, text)?, users.remove(*name));
-        let pipeline = merge(name, &base().chain([&ours]).chain(&theirs).collect::<Vec<_>>())?;
-        if pipeline.address.is_some() || pipeline.path.is_some() || pipeline.table.is_some() {
+        let ours = Layer::built_in(name, text)?;
+        let our_table = ours.keys.get("table").and_then(Value::as_table);
+        // Users had these names for sources of their own before they were built in.
+        let names_a_file =
+            |layer: &Layer| ["address", "path"].iter().any(|key| layer.keys.contains_key(*key));
+        if our_table.is_some() && users.get(*name).is_some_and(names_a_file) {
+            continue;
+        }
+        let theirs = users.remove(*name);
+        let mut pipeline = merge(name, &base().chain([&ours]).chain(&theirs).collect::<Vec<_>>())?;
+        let has_stray_table = pipeline.table.is_some() && our_table.is_none();
+        if pipeline.address.is_some() || pipeline.path.is_some() || has_stray_table {
             return Err(ConfigError(format!(
                 "{name} is a built-in source, so it takes no address, path or [table]: \
                  change its [addresses], or give your own source another file name"
             )));
         }
+        if our_table.is_some() && pipeline.table_keys.as_ref() == our_table {
+            pipeline.table_keys = Some(Table::from_iter([(BUILT_IN_TABLE.into(), true.into())]));
+        }
         pipelines.push(pipeline);
     }
     for (name, layer) in &users {
         let mut pipeline = merge(name, &base().chain([layer]).collect::<Vec<_>>())?;
-        if pipeline.address.is_some() == pipeline.path.is_some() {
+        let places = usize::from(pipeline.address.is_some()) + usize::from(pipeline.path.is_some());
+        if places > 1 || (places == 0 && pipeline.addresses.is_empty()) {
             let origin = &layer.origin;
             return Err(ConfigError(format!("{origin}: give either an address or a path")));
         }
         pipeline.path = pipeline.path.map(|path| directory.join(path));
-        pipelines.push(pipeline);
+        pipeline.table_keys.get_or_insert_default();
+        pipelines.push(Pipeline { is_own: true, ..pipeline });
     }
     Ok(pipelines)
 }
@@ -103,10 +117,20 @@ fn merge(name: &str, layers: &[&Layer]) -> Result<Pipeline, ConfigError> {
         }
     }
     merged.insert("name".into(), name.into());
-    let table_keys = merged.get("table").and_then(Value::as_table).cloned().unwrap_or_default();
+    let table_keys = merged.get("table").and_then(Value::as_table).cloned();
     let pipeline: Pipeline = merged.try_into().map_err(|error| locate(name, layers, &error))?;
-    let is_own = pipeline.address.is_some() || pipeline.path.is_some();
-    Ok(Pipeline { table_keys: is_own.then_some(table_keys), ..pipeline })
+    if let Some(archive) = pipeline.archives.iter().find(|it| !pipeline.addresses.contains_key(*it))
+    {
+        return Err(ConfigError(format!(
+            "pipeline {name}: the archive {archive} is not among its [addresses]"
+        )));
+    }
+    if pipeline.table.iter().flat_map(|table| &table.variants).any(|it| it.deaths.is_none()) {
+        return Err(ConfigError(format!(
+            "pipeline {name}: each of [[table.variants]] must name its `deaths`"
+        )));
+    }
+    Ok(Pipeline { table_keys, ..pipeline })
 }
 
 /// A merged table has no lines, so the fault is sought again in each file alone. There the

@@ -74,6 +74,32 @@ pub struct TableLayout {
     pub repeats_are_parts: bool,
     /// A series with no row for a period that the table spans had no deaths then.
     pub absent_is_zero: Option<bool>,
+    /// A day or week that has not ended when the file is released is left out.
+    pub today_is_partial: bool,
+    /// A figure below this share of those before it is an outage, and so missing.
+    pub outage_below_percent: Option<u8>,
+
+    /// Areas to form, each with the areas that make it up.
+    pub area_sums: BTreeMap<Area, Vec<Area>>,
+    /// An area that `areas` does not list is refused.
+    pub only_listed_areas: bool,
+    /// Under each heading, patterns and what to read in their place. The first that matches applies.
+    pub replace: BTreeMap<String, Vec<(Pattern, String)>>,
+    /// Other layouts of a source's files: the settings that differ, `deaths` among them.
+    pub variants: Vec<Self>,
+}
+
+/// A regular expression.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(try_from = "String")]
+pub struct Pattern(pub regex::Regex);
+
+impl TryFrom<String> for Pattern {
+    type Error = regex::Error;
+
+    fn try_from(text: String) -> Result<Self, Self::Error> {
+        text.parse().map(Self)
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]

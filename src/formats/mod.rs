@@ -21,6 +21,7 @@ pub mod jsonstat;
 mod labels;
 mod limits;
 mod numbers;
+mod records;
 mod setting;
 mod sheet;
 mod signature;
@@ -64,7 +65,7 @@ pub struct Opened {
 }
 
 /// Like [`sheets`], for a user's file: its code page is guessed unless `encoding` declares it, and
-/// JSON-stat is laid out as a table.
+/// JSON is laid out as a table.
 pub fn open(bytes: &[u8], encoding: Option<&'static encoding_rs::Encoding>) -> Result<Opened> {
     let (mut is_json_stat, mut guessed) = (false, None);
     let sheets = each_member(bytes, &mut Budget::default(), |member, budget| {
@@ -74,6 +75,12 @@ pub fn open(bytes: &[u8], encoding: Option<&'static encoding_rs::Encoding>) -> R
         let guess = encoding.is_none().then(|| encoding::guess(&member.bytes)).flatten();
         let text = decode(&member.bytes, encoding.or(guess.as_ref().map(|it| it.encoding)))?;
         guessed = guessed.take().or(guess);
+        if records::has_widget(&member.bytes) {
+            return Ok(vec![records::read_widget(&text, budget)?]);
+        }
+        if let Some(sheet) = records::read(&text, budget)? {
+            return Ok(vec![sheet]);
+        }
         if !text.trim_start().starts_with('{') {
             return Ok(vec![delimited::read(&member.name, &text, budget)?]);
         }
@@ -113,7 +120,7 @@ pub fn not_a_data_file(bytes: &[u8]) -> Option<&'static str> {
     if opening.is_empty() {
         Some("an empty file")
     } else if opening.starts_with('<') && tags.iter().any(|tag| opening.contains(tag)) {
-        Some("an HTML web page")
+        (!records::has_widget(bytes)).then_some("an HTML web page")
     } else {
         None
     }

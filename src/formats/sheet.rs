@@ -56,6 +56,19 @@ impl Sheet {
         })
     }
 
+    /// A copy in which cells have the text that `rewrite` gives them, if any.
+    pub fn rewritten(&self, mut rewrite: impl FnMut(Cell) -> Option<String>) -> Result<Self> {
+        let mut budget = Budget::default();
+        let mut copy = SheetBuilder::new(&self.name, &mut budget);
+        for cell in self.rows().flat_map(Row::filled) {
+            match rewrite(cell) {
+                Some(text) => copy.push(cell.row_number(), cell.column, CellKind::Text, &text)?,
+                None => copy.push(cell.row_number(), cell.column, cell.kind, cell.text)?,
+            }
+        }
+        Ok(copy.finish())
+    }
+
     /// An error that names this sheet.
     pub fn error(&self, message: impl fmt::Display) -> anyhow::Error {
         match self.name() {

@@ -56,6 +56,8 @@ pub struct Conventions {
     pub age_sums: Vec<AgeBand>,
     /// The file's own bands are too fine to keep. Only the standard ones and `age_sums` are.
     pub only_age_sums: bool,
+    /// The day or week of the release is listed before it is over.
+    pub today_is_partial: bool,
     pub week_end: WeekEnd,
 }
 

@@ -16,6 +16,7 @@ mod delivery;
 mod first_live_run;
 mod isolation;
 mod lee_carter;
+mod national_feeds;
 mod operator;
 mod ordinary_files;
 mod own_source;

@@ -124,7 +124,7 @@ const OTHERS: &str = "
     daily_covid_deaths ecdc *  all all * 1612833";
 
 #[test]
-fn all_ten_sources_store_their_known_figures_and_a_second_run_stores_nothing() {
+fn all_sources_store_their_known_figures_and_a_second_run_stores_nothing() {
     let Some(stand_in) = StandIn::start(&[]) else { return };
     let sandbox = without_models(Sandbox::with_mirror(&stand_in.url));
     let run = || {
@@ -136,6 +136,8 @@ fn all_ten_sources_store_their_known_figures_and_a_second_run_stores_nothing() {
     for expected in [ONS, ONS_2022, STATBEL, OTHERS] {
         assert_sums(&sandbox, expected);
     }
+    let polled = "SELECT DISTINCT source FROM releases WHERE source IN ('cbs', 'dgs')";
+    assert_eq!(sandbox.rows(polled), ["cbs"], "dgs is off until it is enabled");
     let ending =
         "SELECT DISTINCT week_ending FROM weekly_deaths WHERE source = 'ons' AND week = '2020-W53'";
     assert_eq!(sandbox.rows(ending), ["2021-01-01"]);

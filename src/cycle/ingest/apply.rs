@@ -161,7 +161,9 @@ impl Pass<'_> {
         let today = self.today.unwrap_or(own);
         let mut readers = match release.outcome.state {
             _ if !own.is_known() => {
-                vec![self.today.unwrap_or(Reader { source, table: Some(&no_keys) })]
+                // It is a user's own, whatever has since been built in under its name.
+                let theirs = self.today.filter(|reader| !reader.is_built_in_table());
+                vec![theirs.unwrap_or(Reader { source, table: Some(&no_keys) })]
             }
             _ if is_reread => vec![today, own],
             ReleaseState::Refused | ReleaseState::Rejected => vec![own, today],

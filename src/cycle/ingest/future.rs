@@ -37,6 +37,13 @@ impl Horizon {
         self.opens(measure, period) <= self.released
     }
 
+    pub fn is_over(self, period: Period) -> bool {
+        match period {
+            Period::Day(day) => day < self.released,
+            Period::Week(week) => self.week_end.last_day(week) < self.released,
+        }
+    }
+
     /// Blanks and zeros go without a word: publishers fill the rest of the year with them.
     pub fn leave_out(self, observations: &mut Vec<Observation>) -> Option<LeftOut> {
         let future = observations.extract_if(.., |it| !self.allows(it.measure, it.period));

@@ -2,17 +2,18 @@
 
 use std::collections::BTreeMap;
 use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use anyhow::{Context as _, Result, bail, ensure};
 use chrono::NaiveDate;
 
 use super::future::Horizon;
+use crate::config::{BUILT_IN_TABLE, Pipeline};
 use crate::cycle::without_panic;
 use crate::domain::{Area, SourceId};
 use crate::normalize::{self, Covered, Subject, normalise_reading};
-use crate::sources::table::OwnSource;
-use crate::sources::{self, Location, Precedence, Publisher};
+use crate::sources::table::TableSource;
+use crate::sources::{self, Precedence, Publisher};
 
 /// Ten times the largest real file.
 const MAX_LOCAL_BYTES: u64 = 512 << 20;
@@ -30,7 +31,7 @@ pub struct ParsedRelease {
     pub continues_on: Option<NaiveDate>,
 }
 
-/// A user's `[table]` or, without one, the built-in reader of the source.
+/// A `[table]` or, without one, the built-in reader of the source.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Reader<'a> {
     pub source: &'a SourceId,
@@ -38,7 +39,7 @@ pub struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    pub fn of(pipeline: &'a crate::config::Pipeline) -> Self {
+    pub fn of(pipeline: &'a Pipeline) -> Self {
         Self { source: &pipeline.name, table: pipeline.table_keys.as_ref() }
     }
 
@@ -47,21 +48,25 @@ impl<'a> Reader<'a> {
         self.table.is_some() || sources::publisher(self.source.as_str()).is_some()
     }
 
-    /// Calls `work` with the publisher. A user's own finds its file at `location`.
+    pub fn is_built_in_table(self) -> bool {
+        self.table.is_some_and(|table| table.contains_key(BUILT_IN_TABLE))
+    }
+
+    /// Calls `work` with the publisher. One that is a `[table]` finds its files by `pipeline`.
     pub fn with_publisher<T>(
         self,
-        location: Location,
+        pipeline: Option<&Pipeline>,
         work: impl FnOnce(&dyn Publisher) -> Result<T>,
     ) -> Result<T> {
         without_panic(|| match (self.table, sources::publisher(self.source.as_str())) {
-            (Some(table), _) => work(&OwnSource::new(location, table.clone().try_into()?)),
+            (Some(table), _) => work(&TableSource::new(self.source.as_str(), table, pipeline)?),
             (None, Some(publisher)) => work(publisher),
             (None, None) => bail!("the [table] that read it is not known"),
         })
     }
 
     fn with_reader<T>(self, work: impl FnOnce(&dyn Publisher) -> Result<T>) -> Result<T> {
-        self.with_publisher(Location::Local(PathBuf::new()), work)
+        self.with_publisher(None, work)
     }
 
     /// Changes whenever the program gives other figures for some file.
@@ -80,6 +85,11 @@ impl<'a> Reader<'a> {
                 observation.stratum.area = own_name.clone();
             }
             let horizon = Horizon { released, week_end: reading.conventions.week_end };
+            if reading.conventions.today_is_partial {
+                reading
+                    .observations
+                    .retain(|it| !it.measure.is_count() || horizon.is_over(it.period));
+            }
             // Before normalising, which may fill the years up to a typo with zeros.
             let left_out = horizon.leave_out(&mut reading.observations);
             let is_all_future =

@@ -60,9 +60,7 @@ pub fn poll(
     found: &mut dyn FnMut(Found),
 ) -> PollResult {
     let (mut failures, mut warnings) = (BTreeMap::new(), Vec::new());
-    let path = || Location::Local(pipeline.path.clone().unwrap_or_default());
-    let own_file = pipeline.address.clone().map_or_else(path, Location::Web);
-    let result = Reader::of(pipeline).with_publisher(own_file, |publisher| {
+    let result = Reader::of(pipeline).with_publisher(Some(pipeline), |publisher| {
         let Context { config, mirror, stop, .. } = context;
         let client = Client::new(&config.fetch, mirror.as_ref(), pipeline, stop)?;
         publisher.collect(&mut Poller {

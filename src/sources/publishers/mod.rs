@@ -1,5 +1,5 @@
-//! The built-in publishers. A new one is a module that implements [`Publisher`], one line in
-//! [`PUBLISHERS`], and its file in `pipelines/`.
+//! The built-in publishers. A new one is its file in `pipelines/` and one line in [`PUBLISHERS`]. If a
+//! `[table]` cannot describe its files, it also has a module that implements [`Publisher`].
 
 mod destatis;
 mod ecdc;
@@ -12,19 +12,28 @@ mod ssb;
 mod statbel;
 mod who;
 
+use std::collections::HashMap;
+use std::sync::LazyLock;
+
 use super::Publisher;
 
 struct BuiltIn {
     name: &'static str,
-    publisher: &'static dyn Publisher,
+    publisher: Option<&'static dyn Publisher>,
     pipeline: &'static str,
 }
 
 macro_rules! built_in {
+    ($name:literal) => {
+        built_in!($name => None)
+    };
     ($name:literal, $publisher:expr) => {
+        built_in!($name => Some(&$publisher))
+    };
+    ($name:literal => $publisher:expr) => {
         BuiltIn {
             name: $name,
-            publisher: &$publisher,
+            publisher: $publisher,
             pipeline: include_str!(concat!("../../../pipelines/", $name, ".toml")),
         }
     };
@@ -42,10 +51,23 @@ const PUBLISHERS: &[BuiltIn] = &[
     built_in!("ssb", ssb::Ssb),
     built_in!("eurostat", eurostat::Eurostat),
     built_in!("destatis", destatis::Destatis),
+    built_in!("cdc"),
+    built_in!("fso"),
+    built_in!("cbs"),
+    built_in!("statat"),
+    built_in!("dgs"),
 ];
 
+/// `None` for a source that is read by a `[table]`.
 pub fn publisher(name: &str) -> Option<&'static dyn Publisher> {
-    PUBLISHERS.iter().find(|it| it.name == name).map(|it| it.publisher)
+    PUBLISHERS.iter().find(|it| it.name == name).and_then(|it| it.publisher)
+}
+
+pub fn built_in_table(name: &str) -> Option<&'static toml::Table> {
+    static PIPELINES: LazyLock<HashMap<&str, toml::Table>> = LazyLock::new(|| {
+        built_in_pipelines().filter_map(|(name, text)| Some((name, text.parse().ok()?))).collect()
+    });
+    PIPELINES.get(name)?.get("table")?.as_table()
 }
 
 /// The name and TOML text of every pipeline that is built into the binary.

@@ -59,6 +59,9 @@ impl<'a> AreaReader<'a> {
         if let Some(area) = declared(&self.layout.areas, cell) {
             return Ok(area);
         }
+        if self.layout.only_listed_areas {
+            return Err(cell.expected("one of the areas that `areas` lists"));
+        }
         if is_total(cell, self.layout) {
             return Ok(self.whole.clone());
         }

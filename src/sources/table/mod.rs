@@ -16,15 +16,19 @@ mod grain;
 mod groups;
 mod headings;
 mod list;
+mod look_up;
 mod months;
 mod notes;
 mod numbering;
+mod outages;
 mod part_weeks;
 mod repeats;
+mod replace;
 mod running;
 mod seasons;
 mod shape;
 mod side_headings;
+mod source;
 mod spans;
 #[cfg(test)]
 mod tests;
@@ -38,8 +42,9 @@ use chrono::TimeDelta;
 
 pub use grain::day_name;
 pub use notes::some_of;
+pub use source::TableSource;
 
-use super::{Absence, Conventions, Download, Location, Poll, Publisher, Reading};
+use super::{Absence, Conventions, Reading};
 use crate::config::{TableFormat, TableLayout};
 use crate::domain::{AgeBand, Measure, Observation, Period, Sex, Stratum, Unknown};
 use crate::formats::{self, Guess, Opened, Sheet};
@@ -112,7 +117,7 @@ fn sheets(bytes: &[u8], layout: &TableLayout, notes: &mut Notes) -> Result<Vec<S
             formats::setting("encoding", encoding.name())
         ));
     }
-    Ok(sheets)
+    sheets.into_iter().map(|sheet| replace::apply(sheet, layout)).collect()
 }
 
 fn figures<'a>(
@@ -134,6 +139,9 @@ fn figures<'a>(
             true => running::settle(&mut entries, notes)?,
             false => running::warn_if_undeclared(&entries, notes),
         }
+        if let Some(percent) = layout.outage_below_percent {
+            outages::blank(&mut entries, percent, notes);
+        }
         totals::check(&entries, layout, notes)?;
         let absent_is_zero = gaps::are_zeros(&entries, layout, notes);
         (
@@ -145,7 +153,14 @@ fn figures<'a>(
         // Any repeat that is not a part has been refused.
         repeats_are_parts: true,
         cumulative: layout.cumulative,
-        absence: if absent_is_zero { Absence::Zero } else { Absence::Missing },
+        absence: match (absent_is_zero, layout.area_sums.is_empty()) {
+            (false, _) => Absence::Missing,
+            (true, true) => Absence::Zero,
+            // A whole needs every stratum of its parts, listed or not.
+            (true, false) => Absence::NothingHappened,
+        },
+        area_sums: layout.area_sums.clone().into_iter().collect(),
+        today_is_partial: layout.today_is_partial,
         week_end,
         ..Conventions::default()
     };
@@ -190,34 +205,4 @@ fn described(columns: &Columns) -> Vec<(String, String)> {
         described.push(("not read".into(), some_of(columns.others().iter().map(quoted), 12)));
     }
     described
-}
-
-/// A source whose one file is at an address or a path that the user gave.
-pub struct OwnSource {
-    location: Location,
-    layout: TableLayout,
-}
-
-impl OwnSource {
-    pub fn new(location: Location, layout: TableLayout) -> Self {
-        Self { location, layout }
-    }
-}
-
-impl Publisher for OwnSource {
-    fn collect(&self, poll: &mut dyn Poll) -> Result<()> {
-        poll.download(Download {
-            slot: "table".into(),
-            location: self.location.clone(),
-            stamp: None,
-        })
-    }
-
-    fn read(&self, bytes: &[u8]) -> Result<Reading> {
-        Ok(inspect(bytes, &self.layout)?.reading)
-    }
-
-    fn version(&self) -> u32 {
-        2
-    }
 }

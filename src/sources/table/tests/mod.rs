@@ -8,6 +8,7 @@ use rand::seq::SliceRandom;
 use super::*;
 use crate::domain::{Timeline, Week};
 use crate::normalize::{InputSeries, input_series};
+use crate::sources::Publisher;
 use crate::sources::support::fixtures::{assert_refused, blanks, listing, normalised, workbook};
 
 /// Rows are parted by ` / ` in these tests.
@@ -243,8 +244,8 @@ fn row_order_does_not_matter() {
     }
 }
 
-fn own(layout: &str) -> OwnSource {
-    OwnSource::new(Location::Local("table".into()), toml::from_str(layout).unwrap())
+fn own(layout: &str) -> TableSource<'static> {
+    TableSource::new("own", &layout.parse().unwrap(), None).unwrap()
 }
 
 #[test]

@@ -1,0 +1,98 @@
+//! A source that a pipeline file describes in full: a user's own, or one that is built in.
+
+use anyhow::{Context, Result};
+
+use super::{inspect, look_up};
+use crate::config::{BUILT_IN_TABLE, Pipeline, TableLayout};
+use crate::domain::Fingerprint;
+use crate::formats::{self, Table};
+use crate::sources::poll::download_side_file;
+use crate::sources::publishers::built_in_table;
+use crate::sources::{Download, Location, Poll, Publisher, Reading};
+
+/// Raised when the reader of tables gives other figures for some file.
+const VERSION: u32 = 2;
+/// The slot of a source that has one `address` or `path`.
+const ONLY_SLOT: &str = "table";
+/// An archive is final, so it is fetched once.
+const FOR_GOOD_DAYS: u32 = 36_500;
+
+pub struct TableSource<'a> {
+    /// Says where the files are. Reading needs none.
+    pipeline: Option<&'a Pipeline>,
+    /// With each variant's settings laid over its own.
+    layout: TableLayout,
+    version: u32,
+}
+
+impl<'a> TableSource<'a> {
+    /// `keys` is a `[table]` as manifests record it.
+    pub fn new(source: &str, keys: &toml::Table, pipeline: Option<&'a Pipeline>) -> Result<Self> {
+        let (mut keys, mut version) = (keys, VERSION);
+        if keys.contains_key(BUILT_IN_TABLE) {
+            keys = built_in_table(source).context("its built-in [table] is not known")?;
+            // Manifests do not hold these keys, so a change to them must show in the version.
+            let hash = Fingerprint::default().with(&(VERSION, keys)).finish();
+            version = u32::from_str_radix(&hash[..8], 16)?;
+        }
+        let mut common = keys.clone();
+        let listed = common.remove("variants").map(|list| list.try_into::<Vec<toml::Table>>());
+        let over_common = |own: toml::Table| {
+            toml::Table::from_iter(common.clone().into_iter().chain(own)).try_into()
+        };
+        let variants = listed.transpose()?.into_iter().flatten().map(over_common);
+        let variants = variants.collect::<Result<_, _>>()?;
+        Ok(Self { pipeline, layout: TableLayout { variants, ..common.try_into()? }, version })
+    }
+
+    /// The first variant whose heading for deaths is in the file, or else the main layout.
+    fn layout_of(&self, bytes: &[u8]) -> Result<&TableLayout> {
+        if self.layout.variants.is_empty() {
+            return Ok(&self.layout);
+        }
+        let sheets = formats::open(bytes, self.layout.encoding)?.sheets;
+        let is_in_file =
+            |heading: &str| sheets.iter().any(|sheet| Table::find(sheet, &[&[heading]]).is_some());
+        let fits =
+            |layout: &&TableLayout| layout.deaths.as_ref().is_some_and(|it| is_in_file(&it.0));
+        Ok(self.layout.variants.iter().find(fits).unwrap_or(&self.layout))
+    }
+}
+
+impl Publisher for TableSource<'_> {
+    fn collect(&self, poll: &mut dyn Poll) -> Result<()> {
+        let pipeline = self.pipeline.context("it has no pipeline")?;
+        if let Some(path) = &pipeline.path {
+            let location = Location::Local(path.clone());
+            return poll.download(Download { slot: ONLY_SLOT.into(), location, stamp: None });
+        }
+        let current = |poll: &mut dyn Poll, slot: &str, address| {
+            let file = look_up::file_behind(poll, address, &pipeline.look_up)?;
+            poll.download(Download::web(slot, file))
+        };
+        if let Some(address) = &pipeline.address {
+            return current(poll, ONLY_SLOT, address);
+        }
+        // Archives come first, so that a current file stands where the two overlap.
+        for name in &pipeline.archives {
+            if !poll.checked_within(name, FOR_GOOD_DAYS) {
+                download_side_file(poll, name)?;
+            }
+        }
+        let mut outcome = Ok(());
+        for (name, address) in &pipeline.addresses {
+            if !pipeline.archives.contains(name) {
+                outcome = outcome.and(current(poll, name, address));
+            }
+        }
+        outcome
+    }
+
+    fn read(&self, bytes: &[u8]) -> Result<Reading> {
+        Ok(inspect(bytes, self.layout_of(bytes)?)?.reading)
+    }
+
+    fn version(&self) -> u32 {
+        self.version
+    }
+}
