@@ -87,10 +87,13 @@ fn fso_is_found_by_its_look_up_and_read_in_both_editions() {
 fn cbs_joins_the_weeks_that_it_cuts_at_new_year() {
     let Some((sandbox, _)) = fetched("cbs", "2025-06-23") else { return };
     assert_sums(&sandbox, CBS);
-    assert_sums(&imported("cbs", &["70895ENG_2025-06-23.csv.gz"], &[]).unwrap(), CBS);
+    let files = ["70895ENG_2025-06-23.csv.gz", "70895ned_2020-05-29.csv.gz"];
+    assert_sums(&imported("cbs", &files[..1], &[]).unwrap(), CBS);
+    // The second starts with the last day of 1994-W52, which leaves that week as it was.
     assert_sums(
-        &imported("cbs", &["70895ned_2020-05-29.csv.gz"], &[]).unwrap(),
-        "weekly_deaths cbs NL all all 2020-W14 5080
+        &imported("cbs", &files, &[]).unwrap(),
+        "weekly_deaths cbs NL all all 1994-W52 2714
+         weekly_deaths cbs NL all all 2020-W14 5080
          weekly_deaths cbs NL all all 2020-W01 3102",
     );
 }

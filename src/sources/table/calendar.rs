@@ -171,7 +171,8 @@ pub fn stated_days(record: Record, key: Field) -> Option<u32> {
 
 pub fn without_days(cell: Cell<'_>) -> (Cell<'_>, Option<u32>) {
     let stated = || {
-        let (week, length) = cell.text().strip_suffix(')')?.rsplit_once('(')?;
+        let (week, length) =
+            cell.text().trim_end_matches('*').strip_suffix(')')?.rsplit_once('(')?;
         let (days, unit) = length.split_once(' ')?;
         let days = days.parse().ok().filter(|_| unit.starts_with("da"))?;
         Some((cell.showing(week.trim()), Some(days)))

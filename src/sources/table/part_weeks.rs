@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use chrono::{Datelike, NaiveDate, TimeDelta};
 
-use super::entries::Entry;
+use super::entries::{Entry, span};
 use super::figures::RowValues;
 use super::notes::{Notes, some_of};
 use crate::config::TableLayout;
@@ -17,7 +17,7 @@ const NEIGHBOURS: [i32; 4] = [-3, -2, 2, 3];
 const EVIDENCE: f64 = 25.0;
 
 /// Leaves the parts that make a whole week to be added, and blanks any week that is not whole.
-pub fn settle(entries: &mut [Entry], layout: &TableLayout, notes: &mut Notes) {
+pub fn settle(entries: &mut Vec<Entry>, layout: &TableLayout, notes: &mut Notes) {
     if entries.first().is_none_or(|first| first.when.period.grain() == Grain::Day) {
         return;
     }
@@ -46,6 +46,12 @@ pub fn settle(entries: &mut [Entry], layout: &TableLayout, notes: &mut Notes) {
             }
         }
     }
+    // A table that starts or ends in mid-week says nothing of that week, and must not withdraw it.
+    let span = span(entries);
+    entries.retain(|Entry { when, figures, .. }| {
+        let is_at_edge = [span.start, span.end - 1].contains(&when.period.index());
+        !(is_at_edge && broken.contains(&when.period.week()) && figures.population.is_none())
+    });
     if !joined.is_empty() {
         notes.warn(format_args!("weeks cut at New Year are joined again: {}", some_of(joined, 4)));
     }
