@@ -89,6 +89,7 @@ impl<'a> Audience<'a> {
                     Some(told) if self.is_open() => self.opening(told),
                     _ => self.escalation(&heard),
                 })
+                .or_else(|| self.revision(&heard))
                 .or_else(|| self.close(&heard)),
         }
     }
@@ -176,6 +177,16 @@ impl<'a> Audience<'a> {
             let change = if heard.figures.is_empty() { Change::Opened } else { Change::Widened };
             return Some(self.tell(change, gravest(country, alerts.into_iter())?, heard.clone()));
         };
+        // A region that no message has named yet has a surge of its own.
+        let is_unnamed = |alert: &&Alert| {
+            let same_area =
+                self.audible(0).filter(|it| it.key().stratum.area == alert.key().stratum.area);
+            let mut mailable = same_area.filter(|it| it.level >= self.recipient.lowest_level);
+            !whole && mailable.all(|it| it.week() > told.week())
+        };
+        if let Some(lead) = gravest(country, alerts.iter().copied().filter(is_unnamed)) {
+            return Some(self.tell(Change::Opened, lead, heard.clone()));
+        }
         let change = |alert| waves::change_since(country, told, deaths, alert);
         alerts.retain(|it| change(it).is_some());
         let top = gravest(country, alerts.iter().copied())?;
@@ -187,6 +198,23 @@ impl<'a> Audience<'a> {
             change(top) == Some(Change::Worsened) && percent(top) < waves::WORSE * percent(told);
         let lead = plainest.filter(|_| hides_it).unwrap_or(top);
         Some(self.tell(change(lead)?, lead, heard.clone()))
+    }
+
+    /// That a week before the last one told, or of an episode that is over, was revised far upwards.
+    fn revision(&self, heard: &Heard<'a>) -> Option<Update> {
+        let country = self.country;
+        let is_revised = |alert: &Alert| {
+            let is_new =
+                self.episode.alerts.iter().skip(self.known).any(|it| std::ptr::eq(it, alert));
+            is_new || alert.deaths(country) > alert.reading.observed
+        };
+        let grown = self.audible(0).filter(|alert| {
+            alert.level >= self.recipient.lowest_level
+                && alert.novelty(country) == Some(Novelty::New)
+                && is_revised(alert)
+                && waves::outgrows(country, alert, heard.figures.iter()) == Some(true)
+        });
+        Some(self.tell(Change::Worsened, gravest(country, grown)?, heard.clone()))
     }
 
     fn tell(&self, change: Change, lead: &'a Alert, mut heard: Heard<'a>) -> Update {

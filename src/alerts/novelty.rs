@@ -12,6 +12,9 @@ use crate::models::nowcast::Versions;
 pub(super) const OLDEST_NEWS_DAYS: i64 = 365;
 /// A revision is news if it adds this share, and more than the count's Poisson noise.
 const REVISED_SHARE: f64 = 0.03;
+/// The same for a week that was already history when its source was first judged. A publisher that
+/// restates its past by a few percent has not found a surge.
+const RESTATED_SHARE: f64 = 0.1;
 
 /// Since when a source has been judged. What was released up to that day was not seen to arrive.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -40,9 +43,12 @@ impl Judge<'_> {
         let loaded = versions.first_day().map_or(watch.since, |first| first.max(watch.since));
         let lately = loaded.max(self.today - TimeDelta::days(self.settings.recent_days()));
         let novelty = |week: Week, deaths: f64| {
+            let was_history =
+                (loaded - series.week_end.last_day(week)).num_days() > series.current_days;
+            let share = if was_history { RESTATED_SHARE } else { REVISED_SHARE };
             let changed_after = |day| {
                 versions.count_on(week, day).is_none_or(|before| {
-                    deaths - before > (REVISED_SHARE * before).max(before.abs().sqrt())
+                    deaths - before > (share * before).max(before.abs().sqrt())
                 })
             };
             let age = (self.today - series.week_end.last_day(week)).num_days();

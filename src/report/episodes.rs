@@ -59,7 +59,15 @@ impl Reporter<'_> {
         let status = self.status(&episode.lead, Some(&episode.model))?;
         let name = wording::place_and_people(&episode.lead.stratum);
         let counting = status.history.counting;
-        let peak = self.peak_of(episode)?;
+        // As the season turns, a week with fewer deaths can lie further above its baseline.
+        let peak = self.peak_of(episode)?.map(|peak| match &status.current {
+            Ok(newest)
+                if newest.p_score() > peak.p_score() && episode.weeks.contains(newest.week) =>
+            {
+                newest.clone()
+            }
+            _ => peak,
+        });
         let earlier_peak = peak
             .clone()
             .filter(|peak| !status.current.as_ref().is_ok_and(|current| current.week == peak.week));

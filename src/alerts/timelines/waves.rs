@@ -54,3 +54,40 @@ fn a_week_that_was_told_is_corrected_though_the_level_stands() {
     assert_eq!(it.cycle(2), ["2: ann corrected high W2"]);
     assert!(it.news[0].count_withdrawn);
 }
+
+#[test]
+fn an_earlier_week_that_is_revised_far_upwards_is_told_even_after_the_close() {
+    let mut it = Timeline::new("");
+    assert_eq!(it.weekly(1, &[CALM, HIGH, 1250.0]), ["2: ann opened high W2"]);
+    it.publish(TOTAL, 1, &[1390.0]);
+    assert_eq!(it.cycle(3), ["3: ann worsened high W1"]);
+
+    let mut it = Timeline::new("");
+    assert_eq!(it.weekly(1, &[EXTREME, CALM, CALM, CALM]).len(), 2);
+    it.publish(TOTAL, 1, &[1700.0]);
+    assert_eq!(it.cycle(4), [""; 0]);
+    it.publish(TOTAL, 1, &[2500.0]);
+    assert_eq!(it.cycle(4), ["4: ann opened-and-closed extreme W1"]);
+    assert_eq!(it.news[0].lead.observed, 2500.0);
+}
+
+#[test]
+fn one_region_does_not_mute_another_and_those_that_rise_together_share_a_message() {
+    let mut it = Timeline::new("");
+    it.publish("office BE-BRU all", 1, &[2000.0]).publish("office BE-VLG all", 1, &[EXTREME]);
+    assert_eq!(it.weekly(1, &[CALM]), ["1: ann opened extreme W1"]);
+    it.publish("office BE-WAL all", 2, &[EXTREME]).publish("office BE-VLG all", 2, &[EXTREME]);
+    assert_eq!(it.weekly(2, &[CALM]), ["2: ann opened extreme W2"]);
+    assert_eq!(it.news[0].lead.series, key("office BE-WAL all"));
+}
+
+#[test]
+fn history_that_is_restated_by_a_little_stays_history() {
+    let mut it = Timeline::new("");
+    assert_eq!(it.publish(TOTAL, 1, &[EXTREME]).publish(TOTAL, 2, &[CALM; 39]).cycle(40), [""; 0]);
+    assert_eq!(it.publish(TOTAL, 1, &[1.04 * EXTREME]).cycle(41), [""; 0]);
+    assert_eq!(
+        it.publish(TOTAL, 1, &[1.5 * EXTREME]).cycle(42),
+        ["42: ann opened-and-closed extreme W1"]
+    );
+}

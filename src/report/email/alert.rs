@@ -1,5 +1,7 @@
 //! An alert: a notice, put into words.
 
+use std::collections::BTreeSet;
+
 use anyhow::{Context as _, Result};
 use minijinja::context;
 use minijinja::value::Serde;
@@ -65,7 +67,9 @@ impl Reporter<'_> {
         let stories: Vec<Story> =
             notice.news.iter().map(|it| self.story(it, &mut images)).collect();
         let first = notice.news.first().context("the notice has no news")?;
-        let subject = subject(first, &lead(first), notice.news.len() - 1);
+        let areas: BTreeSet<_> =
+            notice.news.iter().map(|it| &it.lead.series.stratum.area).collect();
+        let subject = subject(first, &lead(first), areas.len() - 1);
         let readings = notice
             .news
             .iter()
@@ -82,6 +86,7 @@ impl Reporter<'_> {
         let told = match news.change {
             Change::Closed => format!("Recent weeks have been calm. At the peak, {counted}"),
             _ if is_correction(news) => correction(news, &lead),
+            Change::Returned if is_past_peak(news) => format!("At this wave's peak, {counted}"),
             _ if is_past_peak(news) => format!("At the peak, {counted}"),
             _ => counted,
         };
@@ -253,7 +258,11 @@ fn headline(news: &News, lead: &WeekFigures) -> String {
         Change::OpenedAndClosed => format!("{name}: deaths were {verdict}, and have since eased"),
         Change::Closed => {
             let excess = news.total.deaths.round() - news.total.expected.round();
-            format!("{name}: episode over, {} excess deaths in all", wording::count(excess))
+            let deaths = match lead.baseline {
+                Baseline::Expected => "excess deaths in all",
+                Baseline::QuietYear => "more deaths than in a quiet year",
+            };
+            format!("{name}: episode over, {} {deaths}", wording::count(excess))
         }
         Change::Corrected { .. } | Change::Withdrawn if news.count_withdrawn => {
             format!("Correction for {name}: the count was withdrawn")
