@@ -12,7 +12,7 @@ use crate::config::{AreasAre, TableLayout};
 use crate::domain::Area;
 use crate::formats::{Cell, Names, setting, tidy};
 
-const COUNTRIES: Names = &["country", "iso", "iso2", "pays", "pais", "nation"];
+const COUNTRIES: Names = &["country", "iso", "iso2", "pays", "pais", "nation", "member"];
 const PARTS_OF_ONE: Names = &[
     "state",
     "canton",
@@ -33,6 +33,9 @@ const PARTS_OF_ONE: Names = &[
 ];
 /// Codes that tables of countries use beside ISO's.
 const ALSO_COUNTRIES: Names = &["EL", "UK", "EU", "EA", "FX", "XK"];
+/// The first words of groups of countries, such as `EU27_2020` and `Euro area`.
+const GROUPS_OF_COUNTRIES: Names =
+    &["eu", "ea", "eea", "efta", "oecd", "euro", "europe", "european", "world"];
 /// About half of all pairs of letters that name a state or a canton are also a country's code, so
 /// this many are not all countries by chance.
 const NO_CHANCE: usize = 6;
@@ -112,7 +115,10 @@ pub fn namesakes(columns: &Columns, layout: &TableLayout) -> Namesakes {
     // `BE-VLG` and `BE21` lie in a country that is listed, and `Norway` is one.
     let is_foreign = |cell: &&Cell| {
         let rest = known.iter().find_map(|country| cell.text().strip_prefix(country.code()));
+        let folded = cell.folded();
+        let first_word = folded.split(|it: char| !it.is_alphabetic()).next().unwrap_or_default();
         rest.is_none_or(|rest| rest.contains(char::is_lowercase))
+            && !GROUPS_OF_COUNTRIES.contains(&first_word)
             && Area::from_name(cell.text()).is_none()
     };
     let heading = columns.heading(Field::Area).map(Cell::folded).unwrap_or_default();
@@ -122,11 +128,8 @@ pub fn namesakes(columns: &Columns, layout: &TableLayout) -> Namesakes {
     let are_countries = match layout.areas_are {
         Some(declared) => declared == AreasAre::Countries,
         None if says(COUNTRIES).is_some() => true,
-        None if strangers * 8 > codes.len() => false,
-        None if known.len() >= NO_CHANCE => true,
-        None => {
-            says(PARTS_OF_ONE).is_none() && names.iter().filter(is_foreign).count() <= known.len()
-        }
+        None if says(PARTS_OF_ONE).is_some() || strangers * 8 > codes.len() => false,
+        None => known.len() >= NO_CHANCE || names.iter().filter(is_foreign).count() <= known.len(),
     };
 
     let kind = says(PARTS_OF_ONE).unwrap_or("area");

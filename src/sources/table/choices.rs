@@ -87,6 +87,12 @@ fn for_deaths(columns: &Columns, when: &[usize], layout: &TableLayout, choices: 
     let one = |name: &String| {
         format!("if {name:?} holds the deaths, set {}", setting("deaths", name.as_str()))
     };
+    let as_list = format!("if each row is one death, set {}", setting("rows_are_deaths", true));
+    let may_be_list = layout.rows_are_deaths.is_none();
+    let is_headed_as_list = columns.is_headed(Field::Date, headings::DATE_OF_DEATH);
+    if may_be_list && is_headed_as_list {
+        choices.push(as_list.clone());
+    }
     choices.extend(likely.iter().take(MOST_CHOICES).map(one));
     if likely.len() != 1
         && likely.len() + others.len() > 1
@@ -105,8 +111,8 @@ fn for_deaths(columns: &Columns, when: &[usize], layout: &TableLayout, choices: 
         let cells = columns.table().cells(*column);
         contents::distinct(cells.clone()).len() < cells.count()
     };
-    if layout.rows_are_deaths.is_none() && key.is_some_and(|key| others.is_empty() || repeats(key))
+    if may_be_list && !is_headed_as_list && key.is_some_and(|key| others.is_empty() || repeats(key))
     {
-        choices.push(format!("if each row is one death, set {}", setting("rows_are_deaths", true)));
+        choices.push(as_list);
     }
 }

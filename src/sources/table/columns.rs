@@ -154,7 +154,8 @@ impl<'a> Columns<'a> {
             [Field::Date, Field::Week, Field::Day].iter().any(|it| it.named(layout).is_some());
         let unless_named =
             |names: &[Names<'static>]| if any_named { Vec::new() } else { names.concat() };
-        if !self.assign(Field::Date, &unless_named(&[usual::DATE]), layout)? {
+        // Beside a date of death, a mere `date` is that of registration or of the export.
+        if !self.assign(Field::Date, &unless_named(&[usual::DATE_OF_DEATH, usual::DATE]), layout)? {
             let holds_dates = |columns: &Self, field| mostly(&columns.sample(field), is_date);
             let has_both_ends = layout.dates_are.is_none()
                 && self.assign(

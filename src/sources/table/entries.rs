@@ -19,7 +19,7 @@ use crate::sources::support::observations::remembering;
 /// Each costs about 250 bytes.
 const MAX_RECORDS: usize = 2_000_000;
 /// Series times periods, from the table's first to its last, gaps included.
-const MAX_FIGURES: usize = 5_000_000;
+pub const MAX_FIGURES: usize = 5_000_000;
 
 #[derive(Clone)]
 pub struct Entry<'a> {

@@ -137,7 +137,12 @@ fn age(cell: Cell, is_list: bool, layout: &TableLayout) -> Result<Option<AgeBand
                 _ if ["day", "week", "month"].iter().any(|unit| cell.folded().contains(unit)) => {
                     vec!["0-0".into()]
                 }
-                [age] => vec![format!("{age}+"), format!("0-{}", age.saturating_sub(1))],
+                [age] => vec![
+                    format!("{age}+"),
+                    format!("{}+", age + 1),
+                    format!("0-{}", age.saturating_sub(1)),
+                    format!("0-{age}"),
+                ],
                 [from, to] if from <= to => vec![format!("{from}-{to}")],
                 _ => vec!["all".into()],
             };

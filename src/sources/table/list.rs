@@ -2,14 +2,19 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use anyhow::{Result, ensure};
+
 use super::columns::Columns;
 use super::contents::{self, is_number, is_spelt_date, mostly};
-use super::entries::Entry;
+use super::entries::{Entry, MAX_FIGURES};
 use super::gaps::NEVER_NONE;
 use super::headings::{DATE_OF_DEATH, Field};
 use super::notes::{Notes, some_of};
-use crate::domain::{AgeBand, Measure, Observation, Period, Sex, Stratum};
-use crate::formats::{Row, Table};
+use crate::domain::{AgeBand, Area, Measure, Observation, Period, Sex, Stratum};
+use crate::formats::{Row, Table, setting};
+
+/// The indexes of periods that follow each other.
+type Run = std::ops::Range<i32>;
 
 /// The standard bands that do not overlap. Single years are counted in these.
 const BANDS: usize = 6;
@@ -36,17 +41,22 @@ pub fn is_aside(table: Table, row: Row, key: usize) -> bool {
 }
 
 /// Each area's deaths by sex and age, with their totals: the ages at which someone died need not
-/// cover all. Periods without deaths are left to be filled with zeros.
-pub fn counts(entries: &[Entry], notes: &mut Notes) -> Vec<Observation> {
+/// cover all. Periods without deaths are blank, or left to be filled with zeros.
+pub fn counts(
+    entries: &[Entry],
+    absent_is_zero: Option<bool>,
+    notes: &mut Notes,
+) -> Result<Vec<Observation>> {
     let mut counts = BTreeMap::<(Stratum, Period), f64>::new();
-    let (mut areas, mut sexes, mut ages) = (BTreeSet::new(), BTreeSet::new(), BTreeSet::new());
+    let mut areas = BTreeMap::<&Area, Vec<Period>>::new();
+    let (mut sexes, mut ages) = (BTreeSet::new(), BTreeSet::new());
     for Entry { group, when, .. } in entries {
         let mut age = group.age;
         if let Some(year) = age.filter(|age| age.oldest() == Some(age.youngest())) {
             age = AgeBand::STANDARD.into_iter().find(|band| band.contains(year));
             ages.extend(&AgeBand::STANDARD[..BANDS]);
         }
-        areas.insert(&group.area);
+        areas.entry(&group.area).or_default().push(when.period);
         for sex in BTreeSet::from([Sex::All, group.sex.unwrap_or(Sex::All)]) {
             sexes.insert(sex);
             for age in BTreeSet::from([AgeBand::ALL, age.unwrap_or(AgeBand::ALL)]) {
@@ -57,40 +67,55 @@ pub fn counts(entries: &[Entry], notes: &mut Notes) -> Vec<Observation> {
             }
         }
     }
+    areas.values_mut().for_each(|deaths| deaths.sort_unstable());
     let mut periods: Vec<Period> = entries.iter().map(|entry| entry.when.period).collect();
     periods.sort_unstable();
-    let level = level(&periods);
-    let (start, holes) = (start(periods[0], level), holes(&periods, level));
-    if !holes.is_empty() {
-        let spans = some_of(holes.iter().map(|(first, last)| format!("{first} to {last}")), 3);
-        notes.warn(format_args!(
-            "the list has no deaths for so long that these are read as missing, and not as zeros: {spans}"
-        ));
-    }
+    let grain = periods[0].grain();
+    let start = if absent_is_zero == Some(false) { periods[0] } else { start(&periods) };
+    let span = start.index()..periods[periods.len() - 1].index() + 1;
+    let shown = |run: &Run| format!("{} to {}", grain.period(run.start), grain.period(run.end - 1));
+    let shared = holes(&periods, &(periods[0].index()..span.end), &[]);
+    let mut named: Vec<String> = shared.iter().map(shown).collect();
 
     let mut observations = Vec::new();
-    for area in areas {
+    for (area, deaths) in areas {
+        let own = holes(&deaths, &span, &shared);
+        named.extend(own.iter().map(|run| format!("{} in {area}", shown(run))));
+        let missing: BTreeSet<i32> = match absent_is_zero {
+            None => shared.iter().cloned().chain(own).flatten().collect(),
+            Some(false) => gaps(&deaths, &span).into_iter().flatten().collect(),
+            Some(true) => BTreeSet::new(),
+        };
+        ensure!(
+            observations.len() + sexes.len() * ages.len() * missing.len() <= MAX_FIGURES,
+            "the gaps in the list are past the limit of {MAX_FIGURES} figures. Is a date mistyped?"
+        );
+        let first = if missing.contains(&span.start) { deaths[0] } else { start };
         for (&sex, &age) in sexes.iter().flat_map(|sex| ages.iter().map(move |age| (sex, age))) {
             let stratum = Stratum { area: area.clone(), sex, age };
-            counts.entry((stratum.clone(), start)).or_default();
-            for (first, last) in &holes {
-                let blank = |index| {
-                    Observation::new(
-                        Measure::Deaths,
-                        stratum.clone(),
-                        first.grain().period(index),
-                        None,
-                    )
-                };
-                observations.extend((first.index()..=last.index()).map(blank));
-            }
+            counts.entry((stratum.clone(), first)).or_default();
+            observations.extend(missing.iter().map(|index| {
+                Observation::new(Measure::Deaths, stratum.clone(), grain.period(*index), None)
+            }));
         }
+    }
+    match (absent_is_zero, some_of(&named, 3)) {
+        _ if named.is_empty() => {}
+        (None, spans) => notes.warn(format_args!(
+            "the list has no deaths for so long that these are read as missing, and not as zeros: \
+             {spans}. If nobody died then, set {}",
+            setting("absent_is_zero", true)
+        )),
+        (Some(true), spans) => notes.warn(format_args!(
+            "`absent_is_zero` gives the list no deaths for longer than its level makes likely: {spans}"
+        )),
+        (Some(false), _) => {}
     }
     let counted = |((stratum, period), deaths): (_, f64)| {
         Observation::new(Measure::Deaths, stratum, period, deaths)
     };
     observations.extend(counts.into_iter().map(counted));
-    observations
+    Ok(observations)
 }
 
 /// Deaths in a period, from the middle eight tenths of `deaths`, which is in order and not empty.
@@ -101,7 +126,8 @@ fn level(deaths: &[Period]) -> f64 {
 }
 
 /// A list starts on the Monday before its first death, if less than one was to be expected between.
-fn start(first_death: Period, level: f64) -> Period {
+fn start(deaths: &[Period]) -> Period {
+    let (first_death, level) = (deaths[0], level(deaths));
     let monday = first_death.week().monday();
     match first_death {
         Period::Day(day) if (day - monday).num_days() as f64 * level < 1.0 => Period::Day(monday),
@@ -109,13 +135,22 @@ fn start(first_death: Period, level: f64) -> Period {
     }
 }
 
-/// The runs of periods in which someone would surely have died.
-fn holes(deaths: &[Period], level: f64) -> Vec<(Period, Period)> {
-    let grain = deaths[0].grain();
-    let between = |two: &[Period]| (two[0].index() + 1, two[1].index() - 1);
-    let runs = deaths
-        .windows(2)
-        .map(between)
-        .filter(|(from, to)| f64::from(to - from + 1) * level >= NEVER_NONE);
-    runs.map(|(from, to)| (grain.period(from), grain.period(to))).collect()
+/// The runs of `span` in which none of `deaths` lies.
+fn gaps(deaths: &[Period], span: &Run) -> Vec<Run> {
+    let listed = deaths.iter().map(|period| period.index());
+    let bounds: Vec<i32> = [span.start - 1].into_iter().chain(listed).chain([span.end]).collect();
+    bounds.windows(2).map(|two| two[0] + 1..two[1]).filter(|run| !run.is_empty()).collect()
+}
+
+/// The gaps in which someone would surely have died, not counting the periods of `known` holes.
+fn holes(deaths: &[Period], span: &Run, known: &[Run]) -> Vec<Run> {
+    let (level, count) = (level(deaths), deaths.len() as f64);
+    let is_hole = |gap: &Run| {
+        let within = known.iter().filter(|hole| gap.contains(&hole.start));
+        let length = gap.len() - within.map(Run::len).sum::<usize>();
+        // Minus the log of the chance that every death misses the gap. With many deaths this is the
+        // number expected in it, but a few that lie close together prove no level.
+        count * (length as f64 * level / count).ln_1p() >= NEVER_NONE
+    };
+    gaps(deaths, span).into_iter().filter(is_hole).collect()
 }

@@ -6,6 +6,7 @@
 mod ages;
 mod areas;
 mod calendar;
+mod captions;
 mod choices;
 mod columns;
 mod contents;
@@ -110,11 +111,12 @@ fn sheets(bytes: &[u8], layout: &TableLayout, notes: &mut Notes) -> Result<Vec<S
         if is_json_stat { "" } else { "not " }
     );
     if let Some(Guess { encoding, examples }) = guessed {
+        let other = if encoding.name() == "windows-1252" { "windows-1250" } else { "windows-1252" };
         notes.warn(format_args!(
             "the text is not in UTF-8, and is taken to be in {}: {examples:?}. If that reads wrongly, \
-             name another code page in {}",
+             name another code page, as in {}",
             encoding.name(),
-            formats::setting("encoding", encoding.name())
+            formats::setting("encoding", other)
         ));
     }
     sheets.into_iter().map(|sheet| replace::apply(sheet, layout)).collect()
@@ -130,8 +132,9 @@ fn figures<'a>(
         "`cumulative` goes neither with `absent_is_zero` nor with a row for each death"
     );
     let Entries { entries, measures, week_end } = entries::read(columns, layout, notes)?;
+    captions::check(columns, notes);
     let (observations, absent_is_zero) = if columns.is_list {
-        (list::counts(&entries, notes), true)
+        (list::counts(&entries, layout.absent_is_zero, notes)?, true)
     } else {
         let mut entries = repeats::counted_once(&entries, columns, layout, notes)?;
         part_weeks::settle(&mut entries, layout, notes);

@@ -131,9 +131,15 @@ impl Numbering {
         let is_bare = |record: &&Record| !record.cell(key).text().contains(char::is_alphabetic);
         let bare =
             records.iter().filter(is_bare).filter_map(numbered).filter(|it| it.1 != UNKNOWN_WEEK);
-        if let Some(first) = records.first().filter(|_| months::are_numbered(bare, says_weeks)) {
-            let sign =
-                "its periods are numbered up to 12 (if they are weeks, spell them as 2020-W01)";
+        let is_declared = says_weeks && Field::Week.named(layout).is_some();
+        let are_months = !is_declared && months::are_numbered(bare, says_weeks);
+        if let Some(first) = records.first().filter(|_| are_months) {
+            let has_column = first.cell(key).row_number() == first.row.number();
+            let remedy = match says_weeks && has_column {
+                true => format!("set {}", setting("week", first.heading(key))),
+                false => "spell them as 2020-W01".into(),
+            };
+            let sign = format!("its periods are numbered up to 12 (if they are weeks, {remedy})");
             return Err(first.cell(key).error(months::refusal(sign)));
         }
 

@@ -49,6 +49,13 @@ pub fn name(heading: Cell<'_>) -> Cell<'_> {
     named.map_or(heading, |(_, name)| name)
 }
 
+/// Whether a word that says nothing in a longer heading is all of this one, and may be the code of an
+/// area, as `DE`, `IN` and `AR` are.
+pub fn may_be_code(heading: Cell) -> bool {
+    let name = name(heading);
+    (1..=3).contains(&name.text().len()) && is_filler(name) && !heading.is_any(DEATHS)
+}
+
 fn is_filler(cell: Cell) -> bool {
     let is_short = cell.text().len() < 40 && !is_number(cell);
     let names = [FILLERS, DEATHS, SEX, AGE, YEAR, WEEK];

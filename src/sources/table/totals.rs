@@ -21,6 +21,7 @@ pub fn check(entries: &[Entry], layout: &TableLayout, notes: &mut Notes) -> Resu
         check_totals_hold_parts(entries, field, key, layout)?;
     }
     warn_of_missing_totals(entries, layout, notes);
+    warn_of_missing_remainders(entries, notes);
     Ok(())
 }
 
@@ -106,6 +107,27 @@ fn check_totals_hold_parts(
         }
     }
     Ok(())
+}
+
+/// A sum goes without the deaths of unknown sex or age where their figure is missing.
+fn warn_of_missing_remainders(entries: &[Entry], notes: &mut Notes) {
+    let is_remainder = |entry: &&Entry| entry.group.sex.is_none() || entry.group.age.is_none();
+    let blank = entries.iter().filter(is_remainder).filter(|it| it.figures.count().is_none());
+    let blank: BTreeSet<_> = blank.map(|it| (&it.group.area, it.when.period)).collect();
+    let (mut summed, mut published) = (BTreeSet::new(), BTreeSet::new());
+    for Entry { group, when, .. } in entries.iter().filter(|it| it.figures.count().is_some()) {
+        let is_total = group.sex == Some(Sex::All) && group.age == Some(AgeBand::ALL);
+        let slots = if is_total { &mut published } else { &mut summed };
+        slots.extend(blank.get(&(&group.area, when.period)).copied());
+    }
+    let short = &summed - &published;
+    if !short.is_empty() {
+        notes.warn(format_args!(
+            "the figure for deaths of unknown sex or age is missing, so these totals go without \
+             them and may be too low: {}",
+            some_of(short.iter().rev().map(|(area, period)| format!("{area} {period}")), 3)
+        ));
+    }
 }
 
 /// Alerts watch totals above all, so an area without one may go unwatched.

@@ -95,6 +95,16 @@ fn under<'a>(
 ) -> Option<Columns<'a>> {
     let mut columns = Columns::labelled(header, layout).ok()?;
     let table = columns.table();
+    if named == Some(Field::Area) {
+        // `County` and `AR` head an area's deaths here, and not the names of areas or the years.
+        for field in [Field::Area, Field::Year].into_iter().filter(|it| it.named(layout).is_none())
+        {
+            let is_count = |cell| is_number(cell) && (field == Field::Area || !is_year(cell));
+            if mostly(&columns.sample(field), is_count) {
+                columns.at.remove(&field);
+            }
+        }
+    }
     let is_dated_down =
         |columns: &Columns| columns.key().is_some_and(|it| mostly(&columns.sample(it), is_period));
     if !is_dated_down(&columns) {
@@ -166,7 +176,11 @@ fn spreads<'a>(
         let is_caption =
             contents::distinct(cells.iter().copied().filter(|it| !it.is_empty())).len() < 2
                 && (height > 0 || candidates.len() > 1);
-        let is_read = |cell: Cell| cell.is_empty() || side_headings::read(cell, layout).is_some();
+        let seeks_areas = named == Some(Field::Area);
+        let is_code = |cell: Cell| seeks_areas && side_headings::may_be_code(cell);
+        let is_read = |cell: Cell| {
+            cell.is_empty() || (side_headings::read(cell, layout).is_some() && !is_code(cell))
+        };
         let names = named.take_if(|_| !is_caption && !cells.iter().copied().all(is_read));
         let reaches_52 = cells.iter().any(|cell| cell.as_integer() == Some(52));
         let are_weeks = is_time_across && has_run(*row) && (says_weeks || reaches_52);
@@ -177,7 +191,10 @@ fn spreads<'a>(
                     Some(vec![(Field::Week, cell.without_mark().0)])
                 }
                 Some(field)
-                    if labels.as_ref().is_none_or(|it| !it.is_empty() && field == Field::Area) =>
+                    if is_code(cell)
+                        || labels
+                            .as_ref()
+                            .is_none_or(|it| !it.is_empty() && field == Field::Area) =>
                 {
                     Some(vec![(field, side_headings::name(cell))])
                 }

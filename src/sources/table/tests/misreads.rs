@@ -270,6 +270,66 @@ fn a_list_is_counted_and_its_holes_are_not_zeros() {
 }
 
 #[test]
+fn each_area_of_a_list_has_its_own_start_end_and_holes() {
+    let rows_of = |(index, week): (usize, Week)| {
+        let south = if [2, 3, 6, 7].contains(&index) { 14 } else { 0 };
+        let areas = [("North", 14), ("South", south), ("Tiny", usize::from(index == 5))];
+        areas.into_iter().flat_map(move |(area, deaths)| {
+            let days = week.monday().iter_days().take(7).cycle().take(deaths);
+            days.map(move |day| format!("{day},{area}"))
+        })
+    };
+    let list = rows("date of death,hospital", weeks("2021-W01", 10).enumerate().flat_map(rows_of));
+    let figures = |layout| -> Vec<Vec<f64>> {
+        let series = input(&list, layout).unwrap();
+        series.iter().map(|it| it.deaths.iter().map(|(_, deaths)| deaths).collect()).collect()
+    };
+    let tiny = vec![0., 0., 0., 0., 0., 1., 0., 0., 0., 0.];
+    assert_eq!(figures(""), [vec![14.; 10], vec![14.; 4], tiny]);
+    assert!(warnings(&list, "").contains("2021-01-04 to 2021-01-17 in South"));
+    assert_eq!(figures("absent_is_zero = true")[1][..6], [0., 0., 14., 14., 0., 0.]);
+    assert_eq!(figures("absent_is_zero = false").concat(), [14.; 14]);
+}
+
+#[test]
+fn groups_of_countries_leave_countries_alone_and_states_are_no_countries() {
+    let said = |heading: &str, names: &str| {
+        let areas = names.split(',').map(|name| format!("2020-W01,{name},5"));
+        warnings(&rows(&format!("week,{heading},deaths"), areas), "")
+    };
+    assert!(said("geo", "DE,FR,EU27_2020,EA19,EFTA").contains("taken for countries"));
+    assert!(said("geo", "DE,EAST,WEST").contains("DE (area)"));
+    assert!(said("state", "CA,DE,MD,PA,VA,GA,IL").contains("DE (state)"));
+}
+
+#[test]
+fn a_sum_that_lacks_its_deaths_of_unknown_age_gets_a_warning() {
+    let table = "week,age,deaths / 2020-W01,0-64,20 / 2020-W01,65+,80 / 2020-W01,unknown,..";
+    assert!(warnings(table, "").contains("may be too low: all 2020-W01"));
+    assert_eq!(warnings(&format!("{table} / 2020-W01,Total,130"), ""), "");
+    assert_eq!(warnings(&table.replace("..", "30"), ""), "");
+}
+
+#[test]
+fn the_setting_that_is_needed_is_among_those_offered() {
+    refused("No.,Date of death / 1,2021-01-04 / 2,2021-01-05", "", "rows_are_deaths=true");
+    refused("week,age,deaths / 2020-W01,<=84,5 / 2020-W01,>84,5", "", "=85+");
+    let western = own("").read(b"area,week,deaths\nPlze\xF2,2020-W01,5\n").unwrap();
+    assert!(western.warnings[0].contains("encoding=windows-1250"), "{:?}", western.warnings);
+    let winters = weeks("2018-W01", 12).chain(weeks("2019-W01", 12));
+    let winters =
+        rows("year,week,deaths", winters.map(|it| format!("{},{},5", it.year(), it.number())));
+    refused(&winters, "", "week=week");
+    assert!(deaths(&winters, "week = 'week'").ends_with("2019-W12 5"));
+}
+
+#[test]
+fn a_date_of_death_comes_before_any_other_date() {
+    let list = "Date,Date of death / 2021-01-20,2021-01-04 / 2021-01-20,2021-01-10";
+    assert_eq!(deaths(list, ""), "all: 2021-W01 2");
+}
+
+#[test]
 fn code_pages_are_guessed_and_named() {
     use encoding_rs::{BIG5, GBK, SHIFT_JIS, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252};
     for (encoding, names) in [

@@ -117,3 +117,41 @@ fn a_season_starts_where_its_rows_show_or_the_user_says() {
     refused(&table((1..=52).collect()), "", "season_starts=40");
     assert_eq!(ends(&table((1..=52).collect()), "season_starts = 40"), "2018-W40..2019-W39");
 }
+
+#[test]
+fn an_area_keeps_its_deaths_when_its_name_is_also_a_word_of_headings() {
+    for name in ["DE", "IN", "N", "AR", "County", "Hospital"] {
+        let expected = format!("{name}: 2020-W01 4; ZA: 2020-W01 6; all: 2020-W01 10");
+        for layout in ["", "across = 'areas'"] {
+            assert_eq!(
+                deaths(&format!("week,{name},ZA,Total / 2020-W01,4,6,10"), layout),
+                expected
+            );
+        }
+    }
+    for header in ["week,DE,IN", "week,deaths_DE,deaths_IN"] {
+        let table = format!("{header} / 2020-W01,4,6");
+        assert_eq!(deaths(&table, ""), "DE: 2020-W01 4; IN: 2020-W01 6");
+    }
+    assert!(deaths("week,N,Men,Women / 2020-W01,11,4,6", "").starts_with("all: 2020-W01 11;"));
+}
+
+#[test]
+fn figures_that_are_called_something_else_get_a_warning() {
+    for (table, kind) in [
+        (",COVID-19 deaths, / week,Male,Female / 2020-W01,1,2", "COVID-19 deaths"),
+        (",Expected,Expected / week,2020,2021 / 1,10,12", "expected or excess deaths"),
+        ("Death rate per 100000 / week,Male,Female / 2020-W01,18.5,17.2", "rates"),
+        ("Population,2020-W01,2020-W02 / All,900,900", "a population"),
+        ("Deaths (%) / week,deaths / 2020-W01,5", "percentages"),
+    ] {
+        assert!(warnings(table, "").contains(&format!("speaks of {kind}")), "{table}");
+    }
+    for table in [
+        "Deaths and COVID-19 / week,deaths,covid / 2020-W01,5,1",
+        "COVID-19 / week,covid / 2020-W01,1",
+        "Separate sexes / week,All causes,,COVID-19, / ,F,M,F,M / 2020-W01,5,6,1,2",
+    ] {
+        assert!(!warnings(table, "").contains("speaks of"), "{table}");
+    }
+}
