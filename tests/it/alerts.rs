@@ -179,8 +179,8 @@ fn a_heavy_toll_that_comes_each_year_gets_both_answers_and_no_expected_count() {
 }
 
 #[test]
-fn a_rise_after_an_empty_week_is_told_as_a_possible_backlog() {
-    let alerts = Town::new("").release(20, &[(19, 0.0), (20, 2.0)]);
+fn a_rise_that_an_empty_week_explains_only_in_part_is_told_as_a_possible_backlog() {
+    let alerts = Town::new("").release(20, &[(19, 0.0), (20, 3.0)]);
     reads(&alerts[0].text, &["The week before had no deaths reported", "backlog"]);
 }
 

@@ -68,9 +68,9 @@ fn a_running_total_that_falls_is_kept_and_scored_by_no_model() {
     };
     sandbox.write("town.csv", weekly_csv("2010-01-04", 400, running_total));
     sandbox.run(&RUN).exits(0);
-    let scored =
-        "SELECT count(*), max(observed), count(z_score) FROM excess WHERE week = '2016-W20'";
-    assert_eq!(sandbox.rows(scored), ["6|-5|0"]);
+    let kept = "SELECT deaths, suspect FROM weekly_deaths WHERE week = '2016-W20'";
+    assert_eq!(sandbox.rows(kept), ["-5|a negative count"]);
+    assert_eq!(sandbox.rows("SELECT model FROM excess WHERE week = '2016-W20'"), [""; 0]);
     assert_eq!(
         sandbox.value::<i64>("SELECT count(z_score) FROM excess WHERE week = '2017-W20'"),
         6

@@ -197,13 +197,17 @@ fn a_history_that_the_exclusions_shorten_says_so() {
 }
 
 #[test]
-fn an_alert_after_a_week_with_no_deaths_says_so() {
+fn a_doubled_week_after_one_with_no_deaths_is_mailed_as_a_backlog_and_not_as_a_surge() {
     let backlog = table("week,deaths", |week, _, deaths| match week {
         "2019-W51" => format!("{week},0"),
         _ => format!("{week},{}", doubled_last(week, deaths)),
     });
-    let mails = run(&backlog, "").0.outbox("alert");
-    assert!(mails[0].text.contains("no deaths"), "{mails:?}");
+    let sandbox = run(&backlog, "").0;
+    let mean: f64 = sandbox.value("SELECT avg(deaths) FROM weekly_deaths WHERE week > '2019-W50'");
+    let said =
+        ["the week before had no deaths reported", &format!("together average {mean:.1} a week")];
+    crate::support::register::reads(&sandbox.outbox("operations")[0].text, &said);
+    assert!(sandbox.outbox("alert").is_empty());
 }
 
 #[test]

@@ -58,7 +58,7 @@ fn only_pages_whose_inputs_changed_are_written() {
     register.publish(&[area_rows("BE", TO_W35, 1.0, SPIKE), area_rows("NL", TO_W35 + 1, 1.5, &[])]);
     assert_eq!(
         rewritten_on(&register, "2017-09-14"),
-        ["areas/NL.csv", "areas/NL.html", "index.html"]
+        ["areas/NL.csv", "areas/NL.html", "index.html", "years.html"]
     );
 
     std::fs::remove_file(register.0.path("graunt-data/site/areas/BE.html")).unwrap();

@@ -34,6 +34,11 @@ impl Input {
         Self { id: SeriesId(0), key, series, filler: Timeline::default(), projected: None }
     }
 
+    /// As the cycle fits it. `graunt fit` takes the counts as published, as the papers did.
+    pub fn screened(self, store: &Store) -> Result<Self> {
+        Ok(Self { series: self.series.without_suspect(store.suspect_weeks(self.id)?), ..self })
+    }
+
     /// What a model learns from.
     pub fn history(&self) -> Series {
         let deaths = self.filler.iter().chain(self.series.deaths.iter()).collect();
@@ -72,8 +77,7 @@ pub fn load_inputs(
                 covid: covid.of(&stored.key.stratum)?,
                 population: estimates.map(|it| weekly_population(&it, span)).unwrap_or_default(),
                 ..Series::new(stored.key.stratum.clone(), deaths)
-            }
-            .without_suspect(store.suspect_weeks(stored.id)?),
+            },
             key: stored.key,
         })
     };

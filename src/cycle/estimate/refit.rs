@@ -59,7 +59,8 @@ fn update_source(cycle: &mut Cycle<'_>, pipeline: &Pipeline, headlined: &[Area])
         return Ok(());
     }
     let wanted = |key: &SeriesKey| models.iter().any(|it| plan::applies(it.rule, key, headlined));
-    let inputs = load_inputs(store, pipeline, &wanted)?;
+    let inputs = load_inputs(store, pipeline, &wanted)?.into_iter().map(|it| it.screened(store));
+    let inputs: Vec<Input> = inputs.collect::<Result<_>>()?;
     let jobs = plan::jobs(&models, &inputs, headlined);
     let work = store.transaction(|| {
         store.forget_fingerprint(&stage)?;

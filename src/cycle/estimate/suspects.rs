@@ -3,13 +3,15 @@
 use std::collections::BTreeMap;
 
 use anyhow::Result;
+use chrono::TimeDelta;
 
 use super::nowcast;
 use super::refit::for_each_source;
 use crate::config::Pipeline;
-use crate::cycle::Cycle;
-use crate::domain::{Area, Fingerprint, Grain, Measure, SourceId, Week};
-use crate::models::screening::{VERSION, suspect_counts};
+use crate::cycle::notify::queue;
+use crate::cycle::{Context, Cycle};
+use crate::domain::{Area, Fingerprint, Grain, Measure, SourceId, Timeline, Week};
+use crate::models::screening::{Suspicion, VERSION, suspect_counts};
 use crate::store::{Store, Suspects};
 
 pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
@@ -19,7 +21,7 @@ pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
             .with(&(VERSION, pipeline.counting, store.links_fingerprint(source)?))
             .with(&store.fingerprint_of(&nowcast::stage_name(source))?)
             .with(&store.figures_fingerprint(Some(source), Some(Measure::Deaths))?);
-        cycle.unless_done(&stage_name(source), input, || screen(store, pipeline))
+        cycle.unless_done(&stage_name(source), input, || screen(cycle.context, store, pipeline))
     })
 }
 
@@ -27,11 +29,14 @@ pub fn stage_name(source: &SourceId) -> String {
     format!("suspect counts of {source}")
 }
 
-fn screen(store: &Store, pipeline: &Pipeline) -> Result<()> {
+fn screen(context: &Context, store: &Store, pipeline: &Pipeline) -> Result<()> {
     let mut all = store.series(Some(&pipeline.name), Measure::Deaths, Grain::Week)?;
     all.sort_by_key(|series| !series.key.stratum.is_total());
     let mut suspects = Suspects::new();
     let mut of_totals: BTreeMap<&Area, Vec<Week>> = BTreeMap::new();
+    let mut backlogs = Vec::new();
+    let recent =
+        context.clock.today() - TimeDelta::days(context.config.alerts.current_days(pipeline));
     for series in &all {
         let (deaths, filling_from) =
             (store.weekly_values(series.id)?, store.filling_from(series.id)?);
@@ -47,10 +52,22 @@ fn screen(store: &Store, pipeline: &Pipeline) -> Result<()> {
         }
         if stratum.is_total() {
             of_totals.insert(&stratum.area, own.keys().copied().collect());
+            let recent = own.iter().filter(|(week, _)| series.week_end.last_day(**week) >= recent);
+            let texts =
+                recent.filter_map(|(&week, why)| Some((week, backlog(&deaths, week, why)?)));
+            backlogs.extend(
+                texts.map(|(week, text)| ((series.id, week), format!("{stratum}: {text}"))),
+            );
         }
         suspects.extend(own.iter().map(|(week, why)| ((series.id, *week), why.to_string())));
     }
     let before = store.replace_suspects(&pipeline.name, &suspects)?;
+    backlogs.retain(|(count, _)| !before.contains_key(count));
+    if !backlogs.is_empty() {
+        let headline = format!("{} has a high week that looks like a backlog", pipeline.name);
+        let text: String = backlogs.into_iter().map(|(_, text)| text).collect();
+        queue::tell_operator(context, store, &headline, &text)?;
+    }
     let new = suspects.iter().filter(|(count, _)| !before.contains_key(count));
     let new_totals = new.filter_map(|((id, week), reason)| {
         let total =
@@ -65,4 +82,21 @@ fn screen(store: &Store, pipeline: &Pipeline) -> Result<()> {
         );
     }
     Ok(())
+}
+
+/// Of the high week of a shift, which would otherwise have raised an alert.
+fn backlog(deaths: &Timeline<Week>, week: Week, why: &Suspicion) -> Option<String> {
+    let Suspicion::Shifted { first, last, mean } = *why else { return None };
+    let count =
+        deaths.get(week).filter(|count| *count > mean && (week == first || week == last))?;
+    let (side, beside) = if week == last { ("before", week - 1) } else { ("after", week + 1) };
+    let reported = match deaths.get(beside)? {
+        0.0 => "no deaths".to_owned(),
+        few => format!("only {few:.0} deaths"),
+    };
+    Some(format!(
+        "{week} has {count:.0} deaths, but the week {side} had {reported} reported. The weeks \
+         {first} to {last} together average {mean:.1} a week, so this is taken for a shift and \
+         raises no alert.\n"
+    ))
 }
