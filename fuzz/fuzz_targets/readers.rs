@@ -3,10 +3,12 @@
 
 #![no_main]
 
-#[path = "../../src/config/table.rs"]
+#[path = "../../src/config/mod.rs"]
 mod config;
 #[path = "../../src/domain/mod.rs"]
 mod domain;
+#[path = "../../src/fetch/mod.rs"]
+mod fetch;
 #[path = "../../src/formats/mod.rs"]
 mod formats;
 #[path = "../../src/sources/mod.rs"]
