@@ -66,6 +66,22 @@ pub(super) struct Sample<'a> {
 }
 
 impl Count {
+    /// What says whether it is whole. `usual` is the expected count and its range.
+    pub fn reported(
+        &self,
+        week: Week,
+        corrects_itself: bool,
+        usual: Option<(f64, Interval)>,
+    ) -> Reported {
+        Reported {
+            week,
+            deaths: self.observed,
+            corrected: self.nowcast.map(|it| it.deaths),
+            provisional: self.provisional && !corrects_itself,
+            usual,
+        }
+    }
+
     /// The best guess at the final count.
     pub fn likely(&self) -> f64 {
         self.nowcast.map_or(self.observed, |it| it.deaths)
@@ -135,14 +151,10 @@ impl Evidence {
 
     /// Finds the incomplete weeks, with `model` to say what is usual.
     pub(super) fn mark_incomplete(&mut self, model: &str) {
-        let reported = |(&week, count): (&Week, &Count)| Reported {
-            week,
-            deaths: count.observed,
-            corrected: count.nowcast.map(|it| it.deaths),
-            provisional: count.provisional && !self.corrects_itself,
-            usual: self
-                .sample(model, week)
-                .and_then(|sample| Some((sample.estimate.expected, sample.estimate.interval?))),
+        let reported = |(&week, count): (&Week, &Count)| {
+            let estimate = self.sample(model, week).map(|sample| sample.estimate);
+            let usual = estimate.and_then(|it| Some((it.expected, it.interval?)));
+            count.reported(week, self.corrects_itself, usual)
         };
         let weeks: Vec<Reported> = self.counts.iter().map(reported).collect();
         self.incomplete_from = first_incomplete(&weeks);

@@ -4,12 +4,13 @@ use std::collections::{BTreeMap, HashMap};
 
 use anyhow::Result;
 
-use super::{nowcast, peaks, pool, refit, suspects};
+use super::{nowcast, peaks, refit, suspects};
 use crate::config::{Config, Fill};
 use crate::cycle::Cycle;
 use crate::domain::{
     Area, Fingerprint, Grain, Measure, SeriesKey, SourceId, Stratum, Timeline, Week, WeekSpan,
 };
+use crate::models::totals::EUROPE_SOURCE;
 use crate::store::{Headline, Splice, Store, StoredSeries};
 
 /// Raised when the same figures and settings give other links.
@@ -56,7 +57,7 @@ fn configured_series(
 }
 
 fn remove_results_of_deleted_pipelines(store: &Store, config: &Config) -> Result<()> {
-    let is_deleted = |it: &&SourceId| config.pipeline(it).is_err() && it.as_str() != pool::SOURCE;
+    let is_deleted = |it: &&SourceId| config.pipeline(it).is_err() && it.as_str() != EUROPE_SOURCE;
     for source in store.sources_with_series()?.iter().filter(is_deleted) {
         store.known_fits(source)?.iter().try_for_each(|fit| store.remove_fit(fit.id))?;
         store.peak_fingerprints(source)?.into_keys().try_for_each(|it| store.remove_peaks(it))?;

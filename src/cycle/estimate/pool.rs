@@ -3,15 +3,13 @@
 
 use anyhow::Result;
 
+use super::refit;
 use super::years::{complete_weeks, results_fingerprint};
 use crate::cycle::Cycle;
 use crate::domain::{Fingerprint, Grain, Measure, SeriesKey, Timeline, Week};
 use crate::models::totals::{self, Pool, WeekResult};
 use crate::models::{self, Figure, Forecast, Predictive, Series, WeekForecast};
 use crate::store::{Basis, FitPlace, FitRecord, StoredSeries};
-
-pub const SOURCE: &str = totals::EUROPE_SOURCE;
-pub const STAGE: &str = "europe";
 
 /// The EU, EFTA, the United Kingdom and the Western Balkans.
 const COUNTRIES: &str = "AL AT BA BE BG CH CY CZ DE DK EE ES FI FR GB GB-EAW GB-NIR GB-SCT GR HR HU IE \
@@ -30,8 +28,9 @@ pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     {
         input = input.with(&results_fingerprint(store, config, &pipeline.name)?);
     }
-    cycle.unless_done(STAGE, input, || {
-        let key = totals::europe()?;
+    // Under the name of a source's fits, so that later stages follow it like any other's.
+    let key = totals::europe()?;
+    cycle.unless_done(&refit::stage_name(&key.source), input, || {
         store.known_fits(&key.source)?.iter().try_for_each(|fit| store.remove_fit(fit.id))?;
         let mut countries: Vec<StoredSeries> = store.series(None, Measure::Deaths, Grain::Week)?;
         countries.retain(|it| {

@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, HashMap};
 
 use anyhow::Result;
 
-use super::{nowcast, pool, refit};
-use crate::alerts::{Reported, first_incomplete};
+use super::{nowcast, refit};
+use crate::alerts::first_incomplete;
 use crate::config::Config;
 use crate::cycle::Cycle;
 use crate::domain::{Area, Fingerprint, SourceId, Stratum, WeekSpan};
@@ -24,10 +24,9 @@ pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
 
 /// Changes with a source's results, and with the weeks of them that are complete.
 pub fn results_fingerprint(store: &Store, config: &Config, source: &SourceId) -> Result<String> {
-    let of_pool = (source.as_str() == pool::SOURCE).then(|| pool::STAGE.to_owned());
-    let stages =
-        [refit::stage_name(source), nowcast::stage_name(source)].into_iter().chain(of_pool);
-    let stages: Vec<_> = stages.map(|stage| store.fingerprint_of(&stage)).collect::<Result<_>>()?;
+    let stages = [refit::stage_name(source), nowcast::stage_name(source)];
+    let stages: Vec<_> =
+        stages.iter().map(|stage| store.fingerprint_of(stage)).collect::<Result<_>>()?;
     Ok(Fingerprint::default()
         .with(&(stages, config.pipeline(source).is_ok(), &config.alerts.model))
         .finish())
@@ -50,13 +49,11 @@ pub fn complete_weeks(
     let reported = counts.iter().map(|(&week, count)| {
         let usual =
             usual.binary_search_by_key(&week, |it| it.week).map(|index| usual[index].expected);
-        Reported {
+        count.reported(
             week,
-            deaths: count.observed,
-            corrected: count.nowcast.map(|it| it.deaths),
-            provisional: count.provisional && !corrects_itself,
-            usual: usual.ok().and_then(|it| Some((it.expected, it.interval?))),
-        }
+            corrects_itself,
+            usual.ok().and_then(|it| Some((it.expected, it.interval?))),
+        )
     });
     if let Some(first) = first_incomplete(&reported.collect::<Vec<_>>()) {
         models.values_mut().for_each(|weeks| weeks.retain(|it| it.week < first));

@@ -3,6 +3,7 @@
 use anyhow::{Result, ensure};
 use chrono::{DateTime, TimeDelta, Utc};
 
+use super::apply::Occasion;
 use crate::cycle::Cycle;
 use crate::domain::{SourceId, Week};
 use crate::store::{Release, Timestamp};
@@ -35,11 +36,11 @@ pub fn of_arrival(
 }
 
 /// The source's releases must have been read, for their figures say which date is wrong.
-pub fn mend_far_future(cycle: &Cycle<'_>, source: &SourceId) -> Result<()> {
+pub fn mend_far_future(cycle: &mut Cycle<'_>, source: &SourceId) -> Result<()> {
     let (now, releases) = (cycle.context.clock.now(), cycle.store.releases(source)?);
     let is_far = releases.last().is_some_and(|last| is_ahead(last, now + SURELY_WRONG));
     if is_far && !is_clock_behind(cycle, source, now)? {
-        mend(cycle, releases, now)?;
+        cycle.update_source(source, |cycle| mend(cycle, releases, now).map(|_| Occasion::None))?;
     }
     Ok(())
 }

@@ -20,10 +20,8 @@ pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     }
     let releases = cycle.store.all_releases()?.into_iter();
     for source in releases.map(|it| it.manifest.source).collect::<BTreeSet<_>>() {
-        let mend =
-            |cycle: &Cycle<'_>| dates::mend_far_future(cycle, &source).map(|()| Occasion::None);
         let read = cycle.update_source(&source, |_| Ok(Occasion::None));
-        if let Err(error) = read.and_then(|_| cycle.update_source(&source, mend))
+        if let Err(error) = read.and_then(|_| dates::mend_far_future(cycle, &source))
             && !cycle.context.stop.is_requested()
         {
             cycle.outcome.fail_source(&source, format!("{error:#}"));
