@@ -15,6 +15,10 @@ const MIGRATIONS: &[&str] = &[
     include_str!("../../schemas/0006_releases.sql"),
     include_str!("../../schemas/0007_news.sql"),
     include_str!("../../schemas/0008_publication.sql"),
+    include_str!("../../schemas/0009_days.sql"),
+    include_str!("../../schemas/0010_conditions.sql"),
+    include_str!("../../schemas/0011_causes.sql"),
+    include_str!("../../schemas/0012_delivery.sql"),
 ];
 
 fn version(db: &Connection) -> Result<usize> {

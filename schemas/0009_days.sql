@@ -1,0 +1,1 @@
+-- Late reports by day.

@@ -1,0 +1,1 @@
+-- The excess by cause, and outlooks.

@@ -1,0 +1,1 @@
+-- Delivery and blind spots.
