@@ -3,6 +3,8 @@
 //! A new model is one file that implements [`Model`], and one line in [`MODELS`].
 
 pub mod ageing;
+#[allow(dead_code)]
+pub mod attribution;
 mod baselines;
 mod forecast;
 pub mod nowcast;

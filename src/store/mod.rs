@@ -3,6 +3,8 @@
 mod alerts;
 mod archive;
 mod backup;
+#[allow(dead_code)]
+mod causes;
 mod columns;
 mod data_dir;
 mod fits;

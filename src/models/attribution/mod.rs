@@ -1,0 +1,5 @@
+//! Models that put deaths down to the weather and to influenza.
+
+mod causes;
+
+pub use causes::{Causes, SummerHeat};
