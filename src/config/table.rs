@@ -33,6 +33,8 @@ pub struct TableLayout {
     pub covid: Option<Label>,
     pub expected: Option<Label>,
     pub population: Option<Label>,
+    pub temperature: Option<Label>,
+    pub influenza: Option<Label>,
 
     /// What stands side by side, in a column each.
     pub across: Option<Across>,

@@ -19,6 +19,7 @@ struct Traits {
 const TALLY: Traits = Traits { adds_over_people: true, adds_over_time: true, is_tally: true };
 const ESTIMATED_COUNT: Traits = Traits { is_tally: false, ..TALLY };
 const HEADCOUNT: Traits = Traits { adds_over_time: false, ..ESTIMATED_COUNT };
+const CONDITION: Traits = Traits { adds_over_people: false, ..HEADCOUNT };
 
 /// Each entry gives a measure's stored name, its [`Traits`] and its possible values.
 macro_rules! measures {
@@ -52,6 +53,11 @@ impl Measure {
         self.traits().adds_over_people
     }
 
+    /// Whether it describes what people lived under, such as the weather, and counts none of them.
+    pub fn is_condition(self) -> bool {
+        !self.adds_over_people()
+    }
+
     pub fn is_tally(self) -> bool {
         self.traits().is_tally
     }
@@ -66,4 +72,16 @@ measures! {
     Population = "population", HEADCOUNT, 0.0..TOO_MANY;
     /// A baseline that comes with a user's table. Only `fit` reads it.
     ExpectedDeaths = "expected_deaths", ESTIMATED_COUNT, 0.0..TOO_MANY;
+    /// The mean of a day or week, in °C. One that comes from a forecast is provisional.
+    Temperature = "temperature", CONDITION, -70.0..50.0;
+    /// A user's own indicator, on any scale that rises in proportion to infections.
+    Influenza = "influenza", CONDITION, 0.0..TOO_MANY;
+    /// Consultations for influenza-like illness, mostly per 100,000 people.
+    IliRate = "ili_rate", CONDITION, 0.0..TOO_MANY;
+    /// The same for any acute respiratory infection.
+    AriRate = "ari_rate", CONDITION, 0.0..TOO_MANY;
+    /// The percentage of sentinel doctors' samples in which the virus was found.
+    InfluenzaPositivity = "influenza_positivity", CONDITION, 0.0..=100.0;
+    CovidPositivity = "covid_positivity", CONDITION, 0.0..=100.0;
+    RsvPositivity = "rsv_positivity", CONDITION, 0.0..=100.0;
 }

@@ -22,6 +22,16 @@ named_variants!(Sex: All = "all", Female = "female", Male = "male");
 pub struct SourceId(Arc<str>);
 
 impl SourceId {
+    /// The built-in source of temperatures.
+    pub fn weather() -> Self {
+        Self("weather".into())
+    }
+
+    /// The built-in source of influenza and other respiratory infections.
+    pub fn erviss() -> Self {
+        Self("erviss".into())
+    }
+
     pub fn as_str(&self) -> &str {
         &self.0
     }

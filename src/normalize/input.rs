@@ -22,6 +22,11 @@ pub struct InputSeries {
     pub covid: Timeline<Week>,
     pub expected: Timeline<Week>,
     pub population: Timeline<Week>,
+    /// Empty unless the file is daily. Only an area's total has temperature and influenza.
+    pub daily_temperature: Timeline<NaiveDate>,
+    /// The means of whole weeks.
+    pub temperature: Timeline<Week>,
+    pub influenza: Timeline<Week>,
 }
 
 /// Each stratum that the file lists, and the sums that a source would store.
@@ -39,21 +44,30 @@ pub fn input_series(reading: Reading) -> Result<Vec<InputSeries>> {
             Some((Grain::Day, days)) if measure.is_count() => {
                 weekly_sums(days).map(|it| means(&it))
             }
+            Some((Grain::Day, days)) if measure == Measure::Temperature => {
+                Ok(means(&weekly_sums(days)?).iter().map(|(week, sum)| (week, sum / 7.0)).collect())
+            }
             Some((_, points)) => Ok(means(points)),
             None => Ok(Timeline::default()),
         };
-        let days = measures.get(&Measure::Deaths).filter(|(grain, _)| *grain == Grain::Day);
-        let days = days.into_iter().flat_map(|(_, days)| days);
+        let daily = |measure: Measure| {
+            let days = measures.get(&measure).filter(|(grain, _)| *grain == Grain::Day);
+            let days = days.into_iter().flat_map(|(_, days)| days);
+            days.map(|day| (day.period.first_day(), day.value)).collect()
+        };
         let is_listed = listed.contains(&(stratum.area.clone(), stratum.age));
         Ok(InputSeries {
             is_regrouped: !is_listed && stratum.age != AgeBand::ALL,
             stratum,
             week_end,
-            daily: days.map(|day| (day.period.first_day(), day.value)).collect(),
+            daily: daily(Measure::Deaths),
             deaths: without_unreported(&weekly(Measure::Deaths)?),
             covid: weekly(Measure::CovidDeaths)?,
             expected: weekly(Measure::ExpectedDeaths)?,
             population: weekly(Measure::Population)?,
+            daily_temperature: daily(Measure::Temperature),
+            temperature: weekly(Measure::Temperature)?,
+            influenza: weekly(Measure::Influenza)?,
         })
     };
     strata.into_iter().map(series).collect()

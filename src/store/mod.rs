@@ -6,6 +6,7 @@ mod backup;
 #[allow(dead_code)]
 mod causes;
 mod columns;
+mod conditions;
 mod data_dir;
 mod fits;
 mod health;
@@ -39,6 +40,8 @@ use rusqlite::{Connection, OpenFlags};
 pub use alerts::{EpisodeId, JUDGING_STAGE};
 pub use archive::Archive;
 pub use columns::Timestamp;
+#[allow(unused_imports)]
+pub use conditions::{Influenza, Temperatures};
 pub use data_dir::{DataDir, InUse, write_atomically};
 pub use fits::{Basis, FitId, FitPlace, FitRecord, KnownFit, PackedForecast};
 pub use health::{OpenAlert, Polls};

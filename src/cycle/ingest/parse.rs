@@ -10,7 +10,7 @@ use chrono::NaiveDate;
 use super::future::Horizon;
 use crate::config::{BUILT_IN_TABLE, Pipeline};
 use crate::cycle::without_panic;
-use crate::domain::{Area, SourceId};
+use crate::domain::{Area, Measure, SourceId};
 use crate::normalize::{self, Covered, Subject, normalise_reading};
 use crate::sources::table::TableSource;
 use crate::sources::{self, Precedence, Publisher};
@@ -89,6 +89,9 @@ impl<'a> Reader<'a> {
                 reading
                     .observations
                     .retain(|it| !it.measure.is_count() || horizon.is_over(it.period));
+            }
+            for it in &mut reading.observations {
+                it.provisional |= it.measure == Measure::Temperature && !horizon.is_over(it.period);
             }
             // Before normalising, which may fill the years up to a typo with zeros.
             let left_out = horizon.leave_out(&mut reading.observations);

@@ -17,7 +17,7 @@ const KINDS: [(&str, Names); 5] = [
 
 /// Only warns, since a title such as `Deaths, COVID-19 included` may stand above the right figures.
 pub fn check(columns: &Columns, notes: &mut Notes) {
-    if columns.has(Field::Covid) && !columns.has(Field::Deaths) {
+    if !columns.counts_deaths() || (columns.has(Field::Covid) && !columns.has(Field::Deaths)) {
         return;
     }
     let (table, lowest) = (columns.table(), columns.table().header());

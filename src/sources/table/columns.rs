@@ -135,6 +135,8 @@ impl<'a> Columns<'a> {
             (Field::Covid, usual::COVID),
             (Field::Expected, usual::EXPECTED),
             (Field::Population, usual::POPULATION),
+            (Field::Temperature, usual::TEMPERATURE),
+            (Field::Influenza, usual::INFLUENZA),
         ];
         for (field, names) in further {
             match self.assign(field, names, layout) {
@@ -228,6 +230,14 @@ impl<'a> Columns<'a> {
         self.at.contains_key(&field) || self.is_across(field)
     }
 
+    /// Otherwise it holds only temperature or influenza.
+    pub fn counts_deaths(&self) -> bool {
+        self.is_list
+            || !self.spreads.is_empty()
+            || self.has(Field::Deaths)
+            || self.has(Field::Covid)
+    }
+
     pub fn is_across(&self, field: Field) -> bool {
         self.spreads.iter().any(|spread| spread.label(field).is_some())
     }
@@ -289,7 +299,7 @@ impl<'a> Columns<'a> {
 #[derive(Clone, Copy)]
 pub struct Record<'a> {
     pub row: Row<'a>,
-    columns: &'a Columns<'a>,
+    pub columns: &'a Columns<'a>,
     spread: Option<&'a Spread<'a>>,
 }
 

@@ -33,6 +33,14 @@ pub struct Entry<'a> {
 }
 
 impl Entry<'_> {
+    /// The figure that the table is about: its deaths, if it counts any.
+    pub fn leading(&self) -> Option<f64> {
+        match self.record.columns.counts_deaths() {
+            true => self.figures.count(),
+            false => self.figures.condition(),
+        }
+    }
+
     /// Entries that agree in this are repeats of each other.
     pub fn slot(&self) -> (&Group, Period, u8, usize) {
         (&self.group, self.when.period, self.when.part, self.remainder)
@@ -104,19 +112,20 @@ pub fn read<'a>(
             "rows of unknown week are left out: their deaths add up to {undated}"
         ));
     }
-    if entries.iter().all(|entry| entry.figures.count().is_none()) {
+    if entries.iter().all(|entry| entry.leading().is_none()) {
+        let what = if columns.counts_deaths() { "deaths" } else { "figures" };
         let is_filtered = !columns.filter.is_empty() || !columns.skip.is_empty();
         let why = if is_filtered { " that pass `filter` and `skip`" } else { "" };
         let header = columns.table().header();
         return Err(
-            header.error(format_args!("there are no rows with deaths{why} under this header"))
+            header.error(format_args!("there are no rows with {what}{why} under this header"))
         );
     }
     add_unknown_to_every_age(&mut entries);
     entries.sort_by(|a, b| a.slot().cmp(&b.slot()));
     let week_end = match periods.settled() {
         Some(week_end) => week_end,
-        None => grain::settle(&mut entries, columns, layout)?,
+        None => grain::settle(&mut entries, columns, layout, notes)?,
     };
     check_size(&entries)?;
     Ok(Entries { entries, measures: figure_reader.measures(), week_end })

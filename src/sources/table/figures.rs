@@ -19,6 +19,8 @@ pub struct RowValues {
     pub covid: Option<f64>,
     pub expected: Option<f64>,
     pub population: Option<f64>,
+    pub temperature: Option<f64>,
+    pub influenza: Option<f64>,
     /// The deaths are marked `p`.
     pub provisional: bool,
 }
@@ -28,18 +30,25 @@ impl RowValues {
     pub fn count(self) -> Option<f64> {
         self.deaths.or(self.covid)
     }
+
+    pub fn condition(self) -> Option<f64> {
+        self.temperature.or(self.influenza)
+    }
 }
 
-const FIGURES: [(Field, Measure, &str); 4] = [
+const KINDS: usize = 6;
+const FIGURES: [(Field, Measure, &str); KINDS] = [
     (Field::Deaths, Measure::Deaths, "a number of deaths"),
     (Field::Covid, Measure::CovidDeaths, "a number of COVID-19 deaths"),
     (Field::Expected, Measure::ExpectedDeaths, "a number of expected deaths"),
     (Field::Population, Measure::Population, "a number of people"),
+    (Field::Temperature, Measure::Temperature, "a mean temperature in °C"),
+    (Field::Influenza, Measure::Influenza, "an indicator of influenza"),
 ];
 
 pub struct FigureReader<'a> {
     /// For each of [`FIGURES`]; `None` for one that is not read.
-    styles: [Option<NumberStyle>; 4],
+    styles: [Option<NumberStyle>; KINDS],
     missing: &'a [String],
     is_list: bool,
 }
@@ -57,17 +66,19 @@ impl<'a> FigureReader<'a> {
             cells.map(|cell| cell.without_mark().0).collect::<Vec<_>>()
         });
         let styles = match layout.decimal {
-            Some(DecimalMark::Point) => [(); 4].map(|()| Ok(NumberStyle::Point)),
-            Some(DecimalMark::Comma) => [(); 4].map(|()| Ok(NumberStyle::Comma)),
+            Some(DecimalMark::Point) => [(); KINDS].map(|()| Ok(NumberStyle::Point)),
+            Some(DecimalMark::Comma) => [(); KINDS].map(|()| Ok(NumberStyle::Comma)),
             None => infer_styles(&cells),
         };
         let mut reader =
-            Self { styles: [None; 4], missing: &layout.missing.0, is_list: columns.is_list };
+            Self { styles: [None; KINDS], missing: &layout.missing.0, is_list: columns.is_list };
         for (index, style) in
             styles.into_iter().enumerate().filter(|(at, _)| !cells[*at].is_empty())
         {
-            let field = FIGURES[index].0;
-            let is_needed = index == 0 || cells[0].is_empty() || field.named(layout).is_some();
+            let (field, measure, _) = FIGURES[index];
+            let is_beside_deaths =
+                !cells[0].is_empty() || (measure.is_condition() && columns.counts_deaths());
+            let is_needed = index == 0 || !is_beside_deaths || field.named(layout).is_some();
             let is_sound = |style| {
                 let mut cells = cells[index].iter().filter(|_| !is_needed);
                 cells
@@ -114,6 +125,8 @@ impl<'a> FigureReader<'a> {
             covid: read(1)?,
             expected: read(2)?,
             population: read(3)?,
+            temperature: read(4)?,
+            influenza: read(5)?,
             provisional,
         })
     }
@@ -138,13 +151,13 @@ impl<'a> FigureReader<'a> {
 }
 
 /// A column that does not show its own decimal mark is settled by its neighbours.
-fn infer_styles(cells: &[Vec<Cell>; 4]) -> [Result<NumberStyle>; 4] {
+fn infer_styles(cells: &[Vec<Cell>; KINDS]) -> [Result<NumberStyle>; KINDS] {
     let evidence = |column: usize| NumberStyle::evidence(cells[column].iter().copied());
     let shown = (0..4).find_map(|column| match evidence(column) {
         Ok(StyleEvidence::Shown(style)) => Some(style),
         _ => None,
     });
-    let [deaths, covid, expected, population] = [0, 1, 2, 3];
+    let [deaths, covid, expected, population, temperature, influenza] = [0, 1, 2, 3, 4, 5];
     let cells = |column: usize| cells[column].iter().copied();
     let level = |column, style| mean(cells(column), style);
     // Deaths and expected deaths are of one size, and the two readings differ a thousandfold.
@@ -175,6 +188,12 @@ fn infer_styles(cells: &[Vec<Cell>; 4]) -> [Result<NumberStyle>; 4] {
         settle(evidence(covid), whole_unless_denied),
         settle(evidence(expected), |_| sized_like(expected, deaths_level).or(shown)),
         settle(evidence(population), |if_whole| if_whole.or(shown)),
+        // No temperature runs into thousands.
+        settle(evidence(temperature), |if_whole| match if_whole? {
+            NumberStyle::Point => Some(NumberStyle::Comma),
+            NumberStyle::Comma => Some(NumberStyle::Point),
+        }),
+        settle(evidence(influenza), |_| shown),
     ]
 }
 

@@ -10,6 +10,7 @@ use super::columns::Columns;
 use super::entries::Entry;
 use super::headings::{Field, WEEK_ENDS, WEEK_STARTS};
 use super::months;
+use super::notes::Notes;
 use crate::config::{DatesAre, TableLayout};
 use crate::domain::{Period, WeekEnd};
 use crate::formats::setting;
@@ -30,6 +31,7 @@ pub fn settle(
     entries: &mut Vec<Entry>,
     columns: &Columns,
     layout: &TableLayout,
+    notes: &mut Notes,
 ) -> Result<WeekEnd> {
     let dates: BTreeSet<NaiveDate> = entries.iter().filter_map(day_of).collect();
     ensure!(!months::are_dated(&dates), months::refusal("its dates lie a month apart"));
@@ -55,7 +57,7 @@ pub fn settle(
         (None, declared) if declared.unwrap_or_default().0 == weekday.pred() => weekday.pred(),
         (None, _) => weekday,
     };
-    entries.retain(|entry| day_of(entry).is_some_and(|day| day.weekday() == weekday));
+    keep_weekly_rows(entries, weekday, notes);
     // Rows that also spell out their ISO week leave no doubt where they belong.
     let is_spelt_out = |calendar: WeekEnd| {
         let spelt = |entry: &Entry| entry.record.cell(Field::Week).text().parse().ok();
@@ -100,10 +102,23 @@ pub fn settle(
     Ok(week_end)
 }
 
+/// Drops the days between those that stand for weeks.
+fn keep_weekly_rows(entries: &mut Vec<Entry>, weekday: Weekday, notes: &mut Notes) {
+    let is_weekly = |entry: &Entry| day_of(entry).is_some_and(|day| day.weekday() == weekday);
+    if entries.iter().any(|entry| !is_weekly(entry) && entry.figures.temperature.is_some()) {
+        notes.warn(
+            "the deaths are weekly, so the daily temperatures are not read: put them in a table of \
+             their own",
+        );
+        entries.iter_mut().for_each(|entry| entry.figures.temperature = None);
+    }
+    entries.retain(is_weekly);
+}
+
 /// The weekday of dates that stand for weeks. The days between may be there, empty or as zeros.
 fn weekly_weekday(entries: &[Entry], must_be_weeks: bool) -> Result<Option<Weekday>> {
     let counted = |keep: fn(f64) -> bool| -> Vec<&Entry> {
-        entries.iter().filter(|it| it.figures.count().is_some_and(keep)).collect()
+        entries.iter().filter(|it| it.leading().is_some_and(keep)).collect()
     };
     let weekday = |entry: &Entry| entry.when.period.first_day().weekday();
     let one_weekday = |some: &[&Entry]| {
@@ -149,7 +164,7 @@ fn smallest_gap(entries: &[&Entry]) -> Option<i64> {
 fn check_daily(entries: &[Entry]) -> Result<()> {
     for series in entries.chunk_by(|a, b| a.group == b.group) {
         let dates = |keep: &dyn Fn(f64) -> bool| {
-            let kept = series.iter().filter(|it| it.figures.count().is_some_and(keep));
+            let kept = series.iter().filter(|it| it.leading().is_some_and(keep));
             let mut dates: Vec<NaiveDate> = kept.filter_map(day_of).collect();
             dates.dedup();
             dates

@@ -23,11 +23,13 @@ pub enum Field {
     Covid,
     Expected,
     Population,
+    Temperature,
+    Influenza,
 }
 
 impl Field {
     /// Those that a setting can name.
-    pub const SETTABLE: [Self; 12] = [
+    pub const SETTABLE: [Self; 14] = [
         Self::Date,
         Self::Week,
         Self::Year,
@@ -40,6 +42,8 @@ impl Field {
         Self::Covid,
         Self::Expected,
         Self::Population,
+        Self::Temperature,
+        Self::Influenza,
     ];
 
     /// That of its setting, where it has one.
@@ -65,6 +69,8 @@ impl Field {
             Self::Covid => &layout.covid,
             Self::Expected => &layout.expected,
             Self::Population => &layout.population,
+            Self::Temperature => &layout.temperature,
+            Self::Influenza => &layout.influenza,
             Self::Start | Self::End | Self::Days | Self::AgeWidth => &None,
         };
         declared.as_ref().map(|Label(heading)| heading.as_str())
@@ -96,6 +102,12 @@ pub fn periods(layout: &TableLayout) -> Vec<&str> {
 pub fn counts(layout: &TableLayout) -> Vec<&str> {
     let named = [Field::Deaths, Field::Covid].iter().find_map(|it| it.named(layout));
     named.map_or_else(|| [DEATHS, COVID, ANY_COUNT].concat(), |name| vec![name])
+}
+
+/// The headings of which a table without deaths needs one.
+pub fn conditions(layout: &TableLayout) -> Vec<&str> {
+    let named = [Field::Temperature, Field::Influenza].iter().find_map(|it| it.named(layout));
+    named.map_or_else(|| [TEMPERATURE, INFLUENZA].concat(), |name| vec![name])
 }
 
 pub const WEEK_ENDS: Names = &[
@@ -262,3 +274,6 @@ pub const COVID: Names =
     &["covid", "covid deaths", "covid-19", "covid-19 deaths", "covid19 deaths", "deaths covid"];
 pub const EXPECTED: Names = &["expected", "expected deaths", "baseline"];
 pub const POPULATION: Names = &["population", "pop", "bevolkerung", "bevolking"];
+pub const TEMPERATURE: Names =
+    &["temperature", "mean temperature", "tmean", "temperatur", "temperatuur", "temperatura"];
+pub const INFLUENZA: Names = &["influenza", "ili plus"];

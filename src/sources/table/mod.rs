@@ -9,6 +9,7 @@ mod calendar;
 mod captions;
 mod choices;
 mod columns;
+mod conditions;
 mod contents;
 mod entries;
 mod figures;
@@ -135,6 +136,9 @@ fn figures<'a>(
     captions::check(columns, notes);
     let (observations, absent_is_zero) = if columns.is_list {
         (list::counts(&entries, layout.absent_is_zero, notes)?, true)
+    } else if !columns.counts_deaths() {
+        let entries = repeats::counted_once(&entries, columns, layout, notes)?;
+        (conditions::observations(&entries, &measures), false)
     } else {
         let mut entries = repeats::counted_once(&entries, columns, layout, notes)?;
         part_weeks::settle(&mut entries, layout, notes);
@@ -147,10 +151,9 @@ fn figures<'a>(
         }
         totals::check(&entries, layout, notes)?;
         let absent_is_zero = gaps::are_zeros(&entries, layout, notes);
-        (
-            entries.into_iter().flat_map(|entry| observations(entry, &measures)).collect(),
-            absent_is_zero,
-        )
+        let conditions = conditions::observations(&entries, &measures);
+        let counts = entries.into_iter().flat_map(|entry| observations(entry, &measures));
+        (counts.chain(conditions).collect(), absent_is_zero)
     };
     let conventions = Conventions {
         // Any repeat that is not a part has been refused.

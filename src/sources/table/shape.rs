@@ -1,10 +1,10 @@
 //! Finds a user's table in a file: with one column of deaths, with several side by side, or with a
-//! row for each death.
+//! row for each death. Failing those, it may hold only temperature or influenza.
 
 use anyhow::{Result, bail};
 
 use super::columns::{Columns, Header};
-use super::contents::find_table;
+use super::contents::{self, find_table, is_number, mostly};
 use super::headings::{self, Field};
 use super::notes::{Notes, some_of};
 use super::{choices, list, months, wide};
@@ -26,6 +26,9 @@ pub fn find<'a>(
     let is_list = layout.rows_are_deaths == Some(true);
     let (periods, counts) = (headings::periods(layout), headings::counts(layout));
 
+    if !is_list && let Some(columns) = without_deaths(&chosen, layout, notes)? {
+        return Ok(columns);
+    }
     if !is_list && layout.across.is_none() {
         let plain = chosen.iter().filter_map(|sheet| find_table(sheet, &[&periods, &counts]));
         let plain = plain.filter(|table| !wide::is_subdivided(*table, &counts, layout));
@@ -52,6 +55,30 @@ pub fn find<'a>(
     }
 }
 
+/// A table of temperature or influenza, if the user says that it has no deaths or no part of the file
+/// could hold any. Deaths under an unknown heading must be asked about, not passed over.
+fn without_deaths<'a>(
+    sheets: &[&'a Sheet],
+    layout: &TableLayout,
+    notes: &mut Notes,
+) -> Result<Option<Columns<'a>>> {
+    let required = [&headings::periods(layout)[..], &headings::conditions(layout)];
+    let is_declared = Field::Deaths.declared(layout) == Some("");
+    let mut tables = sheets.iter().filter_map(|sheet| find_table(sheet, &required));
+    let Some(table) = tables.next().filter(|_| is_declared || sheets.len() == 1) else {
+        return Ok(None);
+    };
+    if !is_declared && table.header().find(&headings::counts(layout)).is_some() {
+        return Ok(None);
+    }
+    let mut columns = Columns::labelled(Header(vec![table.header()]), layout)?;
+    columns.assign_figures(layout, notes)?;
+    let may_hold_deaths = columns.is_headed(Field::Date, headings::DATE_OF_DEATH)
+        || columns.others().into_iter().any(|at| mostly(&contents::sample(table, at), is_number));
+    let is_wanted = !columns.counts_deaths() && (is_declared || !may_hold_deaths);
+    Ok((is_wanted && columns.key().is_some()).then_some(columns))
+}
+
 fn one_column<'a>(
     table: Table<'a>,
     layout: &TableLayout,
@@ -59,7 +86,7 @@ fn one_column<'a>(
 ) -> Result<Columns<'a>> {
     let mut columns = Columns::labelled(Header(vec![table.header()]), layout)?;
     columns.assign_figures(layout, notes)?;
-    if !columns.has(Field::Deaths) && !columns.has(Field::Covid) {
+    if !columns.counts_deaths() {
         return Err(table.header().error("no deaths are listed under this header"));
     }
     if columns.key().is_none() {

@@ -11,7 +11,7 @@ use crate::sources::publishers::built_in_table;
 use crate::sources::{Download, Location, Poll, Publisher, Reading};
 
 /// Raised when the reader of tables gives other figures for some file.
-const VERSION: u32 = 2;
+const VERSION: u32 = 3;
 /// The slot of a source that has one `address` or `path`.
 const ONLY_SLOT: &str = "table";
 /// An archive is final, so it is fetched once.

@@ -1,3 +1,4 @@
+mod conditions;
 mod misreads;
 mod shapes;
 mod side_by_side;

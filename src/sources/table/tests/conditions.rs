@@ -1,0 +1,68 @@
+use super::*;
+
+#[track_caller]
+fn conditions(rows: &str, layout: &str) -> String {
+    let text = rows.replace(" / ", "\n") + "\n";
+    let mut reading = own(layout).read(text.as_bytes()).unwrap_or_else(|error| panic!("{error:#}"));
+    reading.observations.retain(|it| it.measure.is_condition());
+    listing(&reading).join("; ")
+}
+
+#[test]
+fn a_table_may_hold_only_temperature_or_influenza() {
+    for rows in [
+        "area,date,temperature / BE,2021-01-04,-2.5 / BE,2021-01-05,0 / BE,2021-01-06,",
+        "area;date;tmean / BE;2021-01-04;-2,500 / BE;2021-01-05;0",
+        "area,date,temperature / BE,2021-01-04,-2.500 / BE,2021-01-05,0",
+    ] {
+        assert_eq!(
+            conditions(rows, ""),
+            "BE 2021-01-04 -2.5 temperature; BE 2021-01-05 0 temperature"
+        );
+        assert_eq!(warnings(rows, "areas_are = 'countries'"), "");
+    }
+    for rows in [
+        "area,week,influenza / BE,2021-W01,12.5 / BE,2021-W02,0",
+        "area,date,influenza / BE,2021-01-10,12.5 / BE,2021-01-17,0",
+    ] {
+        assert_eq!(conditions(rows, ""), "BE 2021-W01 12.5 influenza; BE 2021-W02 0 influenza");
+    }
+}
+
+#[test]
+fn temperature_is_not_added_over_sexes_or_parts() {
+    let rows = "week,sex,deaths,temperature / 2021-W01,F,5,20 / 2021-W01,M,6,20";
+    assert_eq!(conditions(rows, ""), "all 2021-W01 20 temperature");
+    let rows = "week,ward,deaths,temperature / 2021-W01,a,5,20 / 2021-W01,b,6,22";
+    assert_eq!(conditions(rows, "repeats_are_parts = true"), "all 2021-W01 21 temperature");
+}
+
+#[test]
+fn deaths_under_an_unknown_heading_are_not_passed_over_for_the_temperature() {
+    let rows = "week,Tote,temperature / 2021-W01,50,20 / 2021-W02,60,21";
+    refused(rows, "", "if \"Tote\" holds the deaths");
+    assert_eq!(conditions(rows, "deaths = ''").matches("temperature").count(), 2);
+}
+
+#[test]
+fn degrees_fahrenheit_are_not_read() {
+    let beside_deaths = "week,deaths,temperature / 2021-W30,5,78";
+    assert_eq!(conditions(beside_deaths, ""), "");
+    assert!(warnings(beside_deaths, "").contains("°C"));
+    refused("week,temperature / 2021-W30,78", "", "°C");
+}
+
+#[test]
+fn one_days_temperature_is_not_taken_for_its_weeks() {
+    let rows = "date,deaths,temperature / 2021-01-09,,1 / 2021-01-10,50,2 / 2021-01-17,60,3";
+    assert_eq!(conditions(rows, ""), "");
+    assert!(warnings(rows, "").contains("table of their own"));
+}
+
+#[test]
+fn a_weeks_temperature_needs_all_its_days() {
+    let rows = daily("2021-01-04", (1..=9).map(|day| format!("10,{day}")));
+    let series = input(&rows.replace("deaths", "deaths,temperature"), "").unwrap();
+    assert_eq!(shown(&series[0].temperature), "2021-W01 4");
+    assert_eq!(series[0].daily_temperature.iter().count(), 9);
+}

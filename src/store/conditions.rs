@@ -1,0 +1,82 @@
+//! The temperature and the influenza under which a series' deaths happened.
+#![allow(dead_code)]
+
+use anyhow::Result;
+use chrono::NaiveDate;
+use rusqlite::params;
+
+use super::Store;
+use crate::domain::{Fingerprint, Measure, Period, SeriesKey, SourceId, Timeline, Week};
+
+/// Daily means, in °C.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Temperatures {
+    pub source: SourceId,
+    pub days: Timeline<NaiveDate>,
+    /// The first day that comes from a forecast. All later ones do too.
+    pub forecast_from: Option<NaiveDate>,
+}
+
+/// An indicator of influenza, on a scale of its own. A week without a value is unknown, not zero.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Influenza {
+    pub source: SourceId,
+    /// `ili_plus`, `ari_plus`, `positivity` or `own`.
+    pub indicator: String,
+    pub weeks: Timeline<Week>,
+}
+
+impl Store {
+    /// Those of the series' own source, or else `weather`'s for its area. Sources are never spliced.
+    /// A table of weeks gives each day its week's mean.
+    pub fn temperatures(&self, deaths: &SeriesKey) -> Result<Option<Temperatures>> {
+        for source in [deaths.source.clone(), SourceId::weather()] {
+            // Days come last, so that they stand where a source has both.
+            let periods: Vec<(Period, f64, bool)> = self.rows(
+                "SELECT period, temperature, forecast FROM temperatures
+                 WHERE source = ?1 AND area = ?2 ORDER BY grain DESC",
+                params![source, deaths.stratum.area],
+                |row| Ok((row.get(0)?, row.get(1)?, row.get(2)?)),
+            )?;
+            let each_day = |&(period, mean, _): &(Period, f64, bool)| {
+                let days = period.first_day().iter_days();
+                days.take_while(move |day| *day <= period.last_day()).map(move |day| (day, mean))
+            };
+            let days: Timeline<NaiveDate> = periods.iter().flat_map(each_day).collect();
+            let measured = periods.iter().filter(|(.., is_forecast)| !is_forecast);
+            let last_measured = measured.map(|(period, ..)| period.last_day()).max();
+            let forecast_from =
+                days.iter().map(|(day, _)| day).find(|day| Some(*day) > last_measured);
+            if !days.is_empty() {
+                return Ok(Some(Temperatures { source, days, forecast_from }));
+            }
+        }
+        Ok(None)
+    }
+
+    /// That of the series' own source, or else `erviss`'s for its country.
+    pub fn influenza(&self, deaths: &SeriesKey) -> Result<Option<Influenza>> {
+        let area = &deaths.stratum.area;
+        let places = [(deaths.source.clone(), area.clone()), (SourceId::erviss(), area.country())];
+        for (source, area) in places {
+            let rows: Vec<(String, (Week, f64))> = self.rows(
+                "SELECT indicator, week, influenza FROM influenza WHERE source = ?1 AND area = ?2",
+                params![source, area],
+                |row| Ok((row.get(0)?, (row.get(1)?, row.get(2)?))),
+            )?;
+            if let Some((indicator, _)) = rows.first().cloned() {
+                let weeks = rows.into_iter().map(|(_, week)| week).collect();
+                return Ok(Some(Influenza { source, indicator, weeks }));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Changes with any source's temperatures or influenza.
+    pub fn conditions_fingerprint(&self) -> Result<String> {
+        use Measure::{AriRate, IliRate, Influenza, InfluenzaPositivity, Temperature};
+        let parts = [Temperature, Influenza, IliRate, AriRate, InfluenzaPositivity]
+            .map(|measure| self.figures_fingerprint(None, Some(measure)));
+        Ok(Fingerprint::of(parts.into_iter().collect::<Result<String>>()?.as_bytes()))
+    }
+}
