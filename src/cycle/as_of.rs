@@ -13,6 +13,8 @@ const FIGURES: &[&str] =
     &["area", "headline", "observation", "raw_release", "series", "splice", "suspect"];
 /// Tables that the deriving stages make again. All others record what Graunt did at the time.
 const RESULTS: &[&str] = &[
+    "cause_fit",
+    "cause_week",
     "epidemic",
     "estimate",
     "fit",
@@ -21,6 +23,7 @@ const RESULTS: &[&str] = &[
     "peak_fit",
     "pool_member",
     "standardised_year",
+    "summer_heat",
     "year_total",
 ];
 

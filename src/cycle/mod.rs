@@ -15,6 +15,7 @@ use anyhow::{Result, anyhow};
 use url::Url;
 
 pub use as_of::as_of;
+pub use estimate::causes::stored_place;
 pub use estimate::inputs::{Input, load_inputs};
 pub use estimate::peaks::load_peak_inputs;
 pub use estimate::workers::{WORKER_ARGUMENT, work_for_parent};
@@ -30,7 +31,7 @@ pub use status::{SourceHealth, StatusReport};
 use crate::config::{Config, ConfigError};
 use crate::domain::{Clock, Fingerprint, SourceId, Stop, panic_message};
 use crate::store::{DataDir, Store};
-use estimate::{faults, links, nowcast, peaks, plan, pool, refit, suspects, years};
+use estimate::{causes, faults, links, nowcast, peaks, plan, pool, refit, suspects, years};
 use notify::{alerts, bulletin, health, site};
 
 /// Everything about a run that is not in the database.
@@ -62,6 +63,7 @@ const ESTIMATE: &[(&str, Stage)] = &[
     ("screening counts", suspects::update),
     ("fitting models", refit::update),
     ("finding peaks", peaks::update),
+    ("attributing deaths", causes::update),
     ("checking the fits", faults::report),
     ("pooling Europe", pool::update),
     ("adding up years", years::update),

@@ -3,7 +3,6 @@
 //! A new model is one file that implements [`Model`], and one line in [`MODELS`].
 
 pub mod ageing;
-#[allow(dead_code)]
 pub mod attribution;
 mod baselines;
 mod forecast;
@@ -60,6 +59,11 @@ pub fn names() -> impl Iterator<Item = &'static str> {
     MODELS.iter().map(|(name, _)| *name)
 }
 
+/// With those that only `graunt fit` takes by name.
+pub fn all_names() -> impl Iterator<Item = &'static str> {
+    names().chain([peaks::NAME]).chain(attribution::NAMES)
+}
+
 /// `None` for a name that is no model's.
 pub fn role(name: &str) -> Option<Role> {
     let (_, construct) = MODELS.iter().find(|(known, _)| *known == name)?;
@@ -71,7 +75,10 @@ pub fn build(name: &str, settings: &Settings) -> Result<Box<dyn Model>, Settings
     let (_, construct) =
         MODELS.iter().find(|(known, _)| *known == name).ok_or_else(|| match name {
             peaks::NAME => SettingsError(format!("{name} describes the past, and is no baseline")),
-            _ => SettingsError::unknown("model", name, names().chain([peaks::NAME])),
+            _ if attribution::NAMES.contains(&name) => SettingsError(format!(
+                "{name} is no baseline: the cycle fits it wherever there are temperatures"
+            )),
+            _ => SettingsError::unknown("model", name, all_names()),
         })?;
     settings.read_by(construct)
 }

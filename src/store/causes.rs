@@ -1,13 +1,16 @@
 //! Deaths put down to the weather and to influenza.
 
 use anyhow::Result;
+use chrono::{DateTime, Utc};
 use rusqlite::{Row, params};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 
-use super::Store;
-use super::columns::stratum;
-use crate::domain::{SeriesKey, WeekSpan};
-use crate::models::Interval;
+use super::columns::{Json, stratum};
+use super::{SeriesId, Store, Timestamp};
+use crate::domain::{Area, Measure, SeriesKey, SourceId, WeekSpan};
 use crate::models::attribution::{Causes, SummerHeat};
+use crate::models::{Interval, Refusal};
 
 impl Store {
     pub fn series_with_causes(&self) -> Result<Vec<SeriesKey>> {
@@ -48,6 +51,111 @@ impl Store {
                 minimum_mortality_temperature: row.get("minimum_mortality_temperature")?,
             })
         })
+    }
+
+    pub fn areas_with_temperatures(&self, source: &SourceId) -> Result<Vec<Area>> {
+        let sql =
+            "SELECT area FROM series WHERE source = ?1 AND measure = ?2 AND last_period NOTNULL";
+        self.rows(sql, params![source, Measure::Temperature], |row| row.get(0))
+    }
+
+    /// Removes the fits and results of every other series.
+    pub fn keep_causes_of(&self, series: &[SeriesId]) -> Result<()> {
+        for table in ["cause_fit", "cause_week", "summer_heat"] {
+            let sql = format!(
+                "DELETE FROM {table} WHERE series_id NOT IN (SELECT value FROM json_each(?1))"
+            );
+            self.execute(&sql, [Json(series)])?;
+        }
+        Ok(())
+    }
+
+    /// Whether a fit, or a refusal, is stored for this very input.
+    pub fn has_cause_fit(&self, series: SeriesId, model: &str, input: &str) -> Result<bool> {
+        let sql = "SELECT 1 FROM cause_fit WHERE (series_id, model, input_digest) = (?1, ?2, ?3)";
+        Ok(self.db.prepare_cached(sql)?.exists(params![series, model, input])?)
+    }
+
+    /// `None` if the model refused.
+    pub fn cause_fit<T: DeserializeOwned>(
+        &self,
+        series: SeriesId,
+        model: &str,
+    ) -> Result<Option<T>> {
+        let sql = "SELECT parameters FROM cause_fit WHERE series_id = ?1 AND model = ?2 AND refusal ISNULL";
+        let fits = self.rows(sql, params![series, model], |row| row.get::<_, Json<T>>(0))?;
+        Ok(fits.into_iter().next().map(|fit| fit.0))
+    }
+
+    pub fn save_cause_fit<T: Serialize>(
+        &self,
+        series: SeriesId,
+        model: &str,
+        input: &str,
+        outcome: &Result<T, Refusal>,
+        now: DateTime<Utc>,
+    ) -> Result<()> {
+        let refusal = outcome.as_ref().err();
+        let (code, reason) = (refusal.map(Refusal::code), refusal.map(Refusal::to_string));
+        let parameters = outcome.as_ref().ok().map(Json);
+        let sql = "INSERT OR REPLACE INTO cause_fit VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7)";
+        self.execute(sql, params![series, model, input, code, reason, parameters, Timestamp(now)])
+            .map(drop)
+    }
+
+    /// Writes only from the first week that has changed, which is mostly one of the last.
+    pub fn replace_causes(
+        &self,
+        series: SeriesId,
+        key: &SeriesKey,
+        weeks: &[Causes],
+    ) -> Result<()> {
+        let same = self.causes(key)?.iter().zip(weeks).take_while(|(old, new)| old == new).count();
+        let (kept, changed) = weeks.split_at(same);
+        self.execute(
+            "DELETE FROM cause_week WHERE series_id = ?1 AND week > ifnull(?2, '')",
+            params![series, kept.last().map(|it| it.week)],
+        )?;
+        for it in changed {
+            self.execute(
+                "INSERT INTO cause_week VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11)",
+                params![
+                    series,
+                    it.week,
+                    it.usual,
+                    it.heat,
+                    it.cold,
+                    it.influenza,
+                    it.interval.lower,
+                    it.interval.upper,
+                    it.temperature,
+                    it.temperature_anomaly,
+                    it.is_forecast,
+                ],
+            )?;
+        }
+        Ok(())
+    }
+
+    pub fn replace_summer_heat(&self, series: SeriesId, summers: &[SummerHeat]) -> Result<()> {
+        self.execute("DELETE FROM summer_heat WHERE series_id = ?1", [series])?;
+        for it in summers {
+            self.execute(
+                "INSERT INTO summer_heat VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9)",
+                params![
+                    series,
+                    it.weeks.first,
+                    it.weeks.last,
+                    it.complete,
+                    it.observed,
+                    it.heat,
+                    it.interval.lower,
+                    it.interval.upper,
+                    it.minimum_mortality_temperature,
+                ],
+            )?;
+        }
+        Ok(())
     }
 
     fn rows_of_series<T>(

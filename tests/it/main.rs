@@ -8,6 +8,7 @@ mod alert_email;
 mod alerts;
 mod any_history;
 mod archive;
+mod attribution;
 mod bulletin;
 mod commands;
 mod cycle;

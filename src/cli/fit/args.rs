@@ -7,8 +7,11 @@ use clap::{ArgGroup, Args};
 
 use crate::config::{ConfigError, TableLayout};
 use crate::cycle::{self, Context};
-use crate::domain::{AgeBand, Area, Exclusions, Selector, Sex, SourceId, Week, WeekSpan};
+use crate::domain::{
+    AgeBand, Area, Exclusions, Selector, SeriesKey, Sex, SourceId, Week, WeekSpan,
+};
 use crate::formats::{split_flag, toml_line};
+use crate::models::attribution::{dlnm, drivers};
 use crate::models::{self, Series, Settings, Task};
 use crate::normalize::{InputSeries, input_series};
 use crate::sources::table;
@@ -17,11 +20,17 @@ use crate::sources::table;
 #[command(group(ArgGroup::new("data").required(true).args(["input", "source"])))]
 pub struct FitArgs {
     /// The model's name
-    #[arg(long_help = format!("One of: {}", models::names().chain([models::peaks::NAME]).collect::<Vec<_>>().join(", ")))]
+    #[arg(long_help = format!("One of: {}", models::all_names().collect::<Vec<_>>().join(", ")))]
     pub model: String,
     /// A table of week,deaths or date,deaths, and optionally area, covid, expected, population
     #[arg(long, value_name = "FILE")]
     pub input: Option<PathBuf>,
+    /// For drivers and dlnm: a table of area,date,temperature, with daily means in °C
+    #[arg(long, value_name = "FILE")]
+    pub temperature: Option<PathBuf>,
+    /// For drivers: a table of area,week,influenza, on any scale
+    #[arg(long, value_name = "FILE")]
+    pub influenza: Option<PathBuf>,
     /// A source in the database
     #[arg(long)]
     pub source: Option<SourceId>,
@@ -40,6 +49,12 @@ pub struct FitArgs {
     /// For peaks: one row per epidemic, in place of the fit
     #[arg(long, conflicts_with_all = ["totals", "diagnostics"])]
     pub epidemics: bool,
+    /// For dlnm: the relative risk at each temperature, over all lags
+    #[arg(long, conflicts_with_all = ["totals", "diagnostics"])]
+    pub curve: bool,
+    /// For dlnm: the relative risk at each lag, of extreme cold and heat
+    #[arg(long, conflicts_with_all = ["totals", "diagnostics", "curve"])]
+    pub lags: bool,
     /// Weeks not to train on, in place of the configured ones (2020-W10..2022-W52); or `none`
     #[arg(long, value_name = "WEEK..WEEK", value_parser = exclusion)]
     exclude: Vec<Exclusions>,
@@ -79,13 +94,49 @@ impl FitArgs {
         Selector { areas, sexes, ages, ..Selector::default() }
     }
 
-    /// The chosen series of an input file. A standard band that it does not list must be asked for.
+    /// Chooses of a source only each area's total, unless a sex or an age is asked for.
+    pub fn totals_unless_divided(&self) -> impl Fn(&SeriesKey) -> bool {
+        let (selector, divided) = (self.selector(), !(self.sex.is_empty() && self.age.is_empty()));
+        move |key| selector.matches(key) && (divided || key.stratum.is_total())
+    }
+
+    /// Refuses a flag that the model would ignore.
+    pub fn check_flags(&self) -> Result<(), ConfigError> {
+        let flags: [(&str, bool, &[&str]); 5] = [
+            ("epidemics", self.epidemics, &[models::peaks::NAME]),
+            ("temperature", self.temperature.is_some(), &[drivers::NAME, dlnm::NAME]),
+            ("influenza", self.influenza.is_some(), &[drivers::NAME]),
+            ("curve", self.curve, &[dlnm::NAME]),
+            ("lags", self.lags, &[dlnm::NAME]),
+        ];
+        match flags.iter().find(|(_, given, users)| *given && !users.contains(&&*self.model)) {
+            Some((flag, _, users)) => {
+                Err(ConfigError(format!("--{flag} is only for {}", users.join(" and "))))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// The chosen series of an input file.
     pub fn read_file(&self, file: &Path) -> Result<Vec<InputSeries>> {
-        let mut series = every_series(file, &self.table)?;
+        Ok(self.chosen(self.read_whole_file(file)?))
+    }
+
+    pub fn read_whole_file(&self, file: &Path) -> Result<Vec<InputSeries>> {
+        every_series(file, &self.table)
+    }
+
+    /// A standard band that the file does not list must be asked for.
+    pub fn chosen(&self, mut series: Vec<InputSeries>) -> Vec<InputSeries> {
         series.retain(|it| !it.is_regrouped || !self.age.is_empty());
         let selector = self.selector();
         series.retain(|it| selector.matches_stratum(&it.stratum));
-        Ok(series)
+        series
+    }
+
+    /// For models that need neither end of the span.
+    pub fn is_in_span(&self, week: Week) -> bool {
+        self.from.is_none_or(|first| first <= week) && self.to.is_none_or(|last| week <= last)
     }
 
     /// `None` unless both ends are given.
@@ -101,11 +152,14 @@ impl FitArgs {
     pub fn task(&self, context: &Context) -> Result<Task, ConfigError> {
         let no_span = || ConfigError(format!("{} needs --from and --to", self.model));
         let span = self.span()?.ok_or_else(no_span)?;
-        let exclusions = match &self.exclude[..] {
+        Ok(Task { span, exclusions: self.exclusions(context) })
+    }
+
+    pub fn exclusions(&self, context: &Context) -> Exclusions {
+        match &self.exclude[..] {
             [] => context.config.models.exclude.clone(),
             given => Exclusions(given.iter().flat_map(|it| it.0.clone()).collect()),
-        };
-        Ok(Task { span, exclusions })
+        }
     }
 }
 
@@ -122,20 +176,30 @@ pub fn layout(flags: &[(String, String)]) -> Result<(String, TableLayout), Confi
     Ok((lines, layout))
 }
 
+/// A table of temperatures or influenza, with no deaths.
+pub fn read_conditions(file: &Path) -> Result<Vec<InputSeries>> {
+    series_in(file, &[("deaths".to_owned(), String::new())])
+}
+
 fn every_series(file: &Path, flags: &[(String, String)]) -> Result<Vec<InputSeries>> {
+    let series = series_in(file, flags)?;
+    ensure!(
+        series.iter().any(|it| !it.deaths.is_empty()),
+        "{}: the table gives all-cause deaths for no whole week. A week of daily rows needs all \
+         seven days",
+        file.display()
+    );
+    Ok(series)
+}
+
+fn series_in(file: &Path, flags: &[(String, String)]) -> Result<Vec<InputSeries>> {
     let ((_, layout), bytes) = (layout(flags)?, cycle::read_local(file)?);
     let read = || {
         let reading = table::read(&bytes, &layout)?;
         for warning in &reading.warnings {
             tracing::warn!("{}: {warning}", file.display());
         }
-        let series = input_series(reading)?;
-        ensure!(
-            series.iter().any(|it| !it.deaths.is_empty()),
-            "the table gives all-cause deaths for no whole week. A week of daily rows needs all \
-             seven days"
-        );
-        Ok(series)
+        input_series(reading)
     };
     read().with_context(|| file.display().to_string())
 }

@@ -1,8 +1,10 @@
 //! `graunt fit`: one model on a file or a stored source.
 
 mod args;
+mod dlnm;
 mod output;
 mod peaks;
+mod places;
 
 use anyhow::{Result, ensure};
 
@@ -10,23 +12,38 @@ pub use args::{FitArgs, as_model_input, layout, pair, read_table};
 
 use super::{Exit, Options};
 use crate::config::ConfigError;
-use crate::cycle::{self, Input};
-use crate::models::{self, Refusal, Series, Task};
+use crate::cycle::{self, Context, Input};
+use crate::domain::{Exclusions, Week};
+use crate::models::attribution::{self, Place, drivers};
+use crate::models::{self, Fit, Refusal, Series, Task};
 use crate::sources::table::some_of;
 use crate::store::Store;
 use output::Fitted;
 
 pub fn fit(args: &FitArgs, options: &Options) -> Result<Exit> {
     let context = options.context()?;
-    if args.model == models::peaks::NAME {
-        return peaks::fit(args, &context);
+    args.check_flags()?;
+    match args.model.as_str() {
+        models::peaks::NAME => peaks::fit(args, &context),
+        attribution::dlnm::NAME => dlnm::fit(args, &context),
+        drivers::NAME => fit_drivers(args, &context),
+        _ => fit_baseline(args, &context),
     }
-    if args.epidemics {
-        Err(ConfigError(format!("--epidemics is only for {}", models::peaks::NAME)))?;
-    }
+}
+
+fn fit_drivers(args: &FitArgs, context: &Context) -> Result<Exit> {
+    args.settings().read_by(|_| Ok(())).map_err(|error| ConfigError(error.0))?;
+    let task = args.task(context)?;
+    let places: Vec<Place> = places::load(args, context)?.into_iter().map(|it| it.0).collect();
+    let fits = drivers::run(&places, &task);
+    let series: Vec<Series> = places.into_iter().map(|place| place.series).collect();
+    print(args, &task, &fits, &series, &series)
+}
+
+fn fit_baseline(args: &FitArgs, context: &Context) -> Result<Exit> {
     let model =
         models::build(&args.model, &args.settings()).map_err(|error| ConfigError(error.0))?;
-    let task = args.task(&context)?;
+    let task = args.task(context)?;
     let (histories, actuals): (Vec<Series>, Vec<Series>) = match (&args.input, &args.source) {
         (Some(file), _) => {
             args.read_file(file)?.into_iter().map(as_model_input).map(|it| (it.clone(), it)).unzip()
@@ -41,17 +58,28 @@ pub fn fit(args: &FitArgs, options: &Options) -> Result<Exit> {
     };
     ensure!(!actuals.is_empty(), "there are no weekly deaths for this choice of series");
 
-    let fits = models::run(model.as_ref(), &histories, &task);
-    let strata = models::fitted_strata(&fits);
+    print(args, &task, &models::run(model.as_ref(), &histories, &task), &histories, &actuals)
+}
+
+/// Scores fits that learned from `histories` against `actuals`, and prints what was asked for.
+fn print(
+    args: &FitArgs,
+    task: &Task,
+    fits: &[Fit],
+    histories: &[Series],
+    actuals: &[Series],
+) -> Result<Exit> {
+    let strata = models::fitted_strata(fits);
     let mut fitted = Vec::new();
-    for models::Fit { stratum, outcome } in &fits {
-        let history = histories.iter().find(|it| it.stratum == *stratum);
+    for Fit { stratum, outcome } in fits {
+        let history = histories.iter().filter(|it| it.stratum == *stratum);
+        let training = history.flat_map(|it| it.deaths.iter()).filter(|it| it.0 < task.span.first);
         let result = outcome
             .as_ref()
-            .map_err(|refusal| explained(refusal, history, &task))
+            .map_err(|refusal| explained(refusal, training, &task.exclusions))
             .and_then(|forecast| {
                 let weeks =
-                    models::score(forecast, &models::actual(stratum, &actuals, &strata), task.span);
+                    models::score(forecast, &models::actual(stratum, actuals, &strata), task.span);
                 let it = Fitted { stratum, forecast, weeks };
                 match args.totals && it.total(task.span).is_none() {
                     true => Err("it has no estimate for some weeks, and so no total".to_owned()),
@@ -76,14 +104,16 @@ pub fn fit(args: &FitArgs, options: &Options) -> Result<Exit> {
 }
 
 /// A history that is too short may only have been made so by the exclusions.
-fn explained(refusal: &Refusal, history: Option<&Series>, task: &Task) -> String {
-    let weeks = history.into_iter().flat_map(|series| series.deaths.iter());
-    let is_excluded = |week| week < task.span.first && task.exclusions.contains(week);
-    match (refusal, weeks.filter(|(week, _)| is_excluded(*week)).count()) {
+fn explained(
+    refusal: &Refusal,
+    history: impl Iterator<Item = (Week, f64)>,
+    exclusions: &Exclusions,
+) -> String {
+    match (refusal, history.filter(|(week, _)| exclusions.contains(*week)).count()) {
         (Refusal::TooShort { .. } | Refusal::Gaps(_), excluded @ 1..) => format!(
             "{refusal}. Another {excluded} weeks are excluded from training ({}): choose others \
              with `--exclude WEEK..WEEK`, or none with `--exclude none`",
-            some_of(&task.exclusions.0, 3)
+            some_of(&exclusions.0, 3)
         ),
         _ => refusal.to_string(),
     }

@@ -11,7 +11,7 @@ use super::output::{self, number, stratum_cells};
 use crate::cli::Exit;
 use crate::config::ConfigError;
 use crate::cycle::{self, Context};
-use crate::domain::{SeriesKey, Stratum, Timeline};
+use crate::domain::{Stratum, Timeline};
 use crate::models::peaks::{self, Analysis, Counts, Peaks};
 use crate::normalize::InputSeries;
 use crate::report::export::CsvWriter;
@@ -29,10 +29,8 @@ pub fn fit(args: &FitArgs, context: &Context) -> Result<Exit> {
         Err(ConfigError("peaks has no --totals: --epidemics gives the deaths of each".into()))?;
     }
     args.span()?;
-    let in_span =
-        |week| args.from.is_none_or(|it| it <= week) && args.to.is_none_or(|it| week <= it);
     let analyse = |(stratum, counts): (Stratum, Counts)| {
-        let counts = counts.in_weeks(in_span);
+        let counts = counts.in_weeks(|week| args.is_in_span(week));
         (stratum, counts.dated(), counts.analyse(model))
     };
     let mut results: Vec<_> = load(args, context)?.into_par_iter().map(analyse).collect();
@@ -59,12 +57,9 @@ pub fn fit(args: &FitArgs, context: &Context) -> Result<Exit> {
     Ok(Exit::done_if(found.len() >= enough))
 }
 
-/// Of a source, only each area's total, unless a sex or an age is asked for.
 fn load(args: &FitArgs, context: &Context) -> Result<Vec<(Stratum, Counts)>> {
     if let Some(source) = &args.source {
-        let (pipeline, selector) = (context.config.pipeline(source)?, args.selector());
-        let divided = !(selector.sexes.is_empty() && selector.ages.is_empty());
-        let wanted = |key: &SeriesKey| selector.matches(key) && (divided || key.stratum.is_total());
+        let (pipeline, wanted) = (context.config.pipeline(source)?, args.totals_unless_divided());
         let store = Store::open_beside(&context.data_dir)?;
         let inputs = cycle::load_peak_inputs(&store, pipeline, &wanted)?;
         return Ok(inputs.into_iter().map(|it| (it.key.stratum, it.counts)).collect());

@@ -1,5 +1,6 @@
 //! The second stage: from stored figures to results. All that it writes can be made again.
 
+pub mod causes;
 pub mod faults;
 pub mod inputs;
 pub mod links;

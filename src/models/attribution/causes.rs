@@ -30,6 +30,7 @@ impl Causes {
     }
 
     /// How far the expected deaths lie above the usual, in percent.
+    #[allow(dead_code)]
     pub fn rise_percent(&self) -> f64 {
         100.0 * (self.expected() / self.usual - 1.0)
     }

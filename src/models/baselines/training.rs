@@ -55,7 +55,7 @@ pub fn require_deaths(counts: &[(Week, f64)]) -> Result<(), Refusal> {
     Ok(())
 }
 
-fn require_all_seasons(counts: &[(Week, f64)]) -> Result<(), Refusal> {
+pub fn require_all_seasons(counts: &[(Week, f64)]) -> Result<(), Refusal> {
     let mut seen = [false; SLOTS];
     for (week, _) in counts {
         seen[slot(*week)] = true;
@@ -78,7 +78,7 @@ pub fn slot(week: Week) -> usize {
 }
 
 /// How far through the solar year a week lies, from 0 to 1.
-fn phase(week: Week) -> f64 {
+pub fn phase(week: Week) -> f64 {
     (f64::from(week.index()) / Week::PER_YEAR).rem_euclid(1.0)
 }
 

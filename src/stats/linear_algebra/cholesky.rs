@@ -15,6 +15,11 @@ pub fn add_scaled(sum: &mut [f64], factor: f64, other: &[f64]) {
     }
 }
 
+/// xᵀAx, for a matrix stored by rows.
+pub fn quadratic_form(matrix: &[f64], x: &[f64]) -> f64 {
+    matrix.chunks(x.len()).zip(x).map(|(row, value)| value * dot(row, x)).sum()
+}
+
 /// The lower triangle L of a positive definite matrix A = LLᵀ.
 #[derive(Debug, Clone)]
 pub struct Cholesky {

@@ -1,10 +1,12 @@
 //! Weighted least squares, and the regressions built on it.
 
+pub mod banded;
 pub mod covariates;
 pub mod fourier;
 pub mod isotonic;
 pub mod parallel_lines;
 pub mod quasi_poisson;
+pub mod spline;
 
 use super::linear_algebra::cholesky::{Cholesky, add_scaled, dot};
 
@@ -56,6 +58,11 @@ pub struct LinearFit {
 impl LinearFit {
     pub fn predict(&self, row: &[f64]) -> f64 {
         dot(&self.coefficients, row)
+    }
+
+    /// Of the coefficients, by rows, if the weights were inverse variances.
+    pub fn covariance(&self) -> Vec<f64> {
+        self.precision.inverse()
     }
 
     /// The variance of [`Self::predict`], if the weights were inverse variances.

@@ -1,0 +1,110 @@
+//! Joins the deaths of a file or a source to their temperatures and influenza.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use anyhow::{Context as _, Result, ensure};
+use chrono::{Days, NaiveDate};
+
+use super::args::{FitArgs, as_model_input, read_conditions};
+use crate::cycle::{self, Context};
+use crate::domain::{Area, Grain, Measure, Step, Timeline};
+use crate::models::attribution::Place;
+use crate::normalize::InputSeries;
+use crate::store::Store;
+
+/// Each chosen series, with its daily deaths if it has any.
+pub fn load(args: &FitArgs, context: &Context) -> Result<Vec<(Place, Timeline<NaiveDate>)>> {
+    let mut places = match (&args.input, &args.source) {
+        (Some(file), _) => from_file(args, file)?,
+        (None, _) => from_store(args, context)?,
+    };
+    ensure!(!places.is_empty(), "there are no weekly deaths for this choice of series");
+    if let Some(file) = &args.temperature {
+        let given = given_in(file, "temperature", daily_temperatures)?;
+        for (place, _) in &mut places {
+            place.temperatures = of_area(&given, &place.series.stratum.area);
+            place.forecast_from = None;
+        }
+    }
+    if let Some(file) = &args.influenza {
+        let given = given_in(file, "influenza", |series| series.influenza.clone())?;
+        for (place, _) in &mut places {
+            place.influenza = of_area(&given, &place.series.stratum.area);
+            if place.influenza.is_empty() {
+                tracing::warn!("{} has no influenza for {}", file.display(), place.series.stratum);
+            }
+        }
+    }
+    ensure!(
+        places.iter().any(|(place, _)| !place.temperatures.is_empty()),
+        "{} needs temperatures for these areas: give a table of area,date,temperature with \
+         --temperature, or a temperature column beside the deaths",
+        args.model
+    );
+    Ok(places)
+}
+
+fn from_file(args: &FitArgs, file: &Path) -> Result<Vec<(Place, Timeline<NaiveDate>)>> {
+    // Only an area's total has the conditions, and it may not be among the chosen.
+    let all = args.read_whole_file(file)?;
+    let temperatures = by_area(&all, daily_temperatures);
+    let influenza = by_area(&all, |series| series.influenza.clone());
+    let place = |mut input: InputSeries| {
+        let (area, daily) = (input.stratum.area.clone(), std::mem::take(&mut input.daily));
+        let own = temperatures.get(&area).cloned().unwrap_or_default();
+        let influenza = influenza.get(&area).cloned().unwrap_or_default();
+        (Place { influenza, ..Place::new(as_model_input(input), own) }, daily)
+    };
+    Ok(args.chosen(all).into_iter().map(place).collect())
+}
+
+fn from_store(args: &FitArgs, context: &Context) -> Result<Vec<(Place, Timeline<NaiveDate>)>> {
+    let Some(source) = &args.source else { return Ok(Vec::new()) };
+    let (pipeline, store) =
+        (context.config.pipeline(source)?, Store::open_beside(&context.data_dir)?);
+    let daily = store.series(Some(source), Measure::Deaths, Grain::Day)?;
+    let place = |input: cycle::Input| {
+        let place = cycle::stored_place(&store, &input)?;
+        let days = daily.iter().find(|it| it.key == input.key).map(|it| store.daily_values(it.id));
+        let settled = place.settled().last().map(|week| place.series.week_end.last_day(week));
+        Ok((place, days.transpose()?.unwrap_or_default().only(|day| Some(day) <= settled)))
+    };
+    cycle::load_inputs(&store, pipeline, &args.totals_unless_divided())?
+        .into_iter()
+        .map(place)
+        .collect()
+}
+
+/// A table of weeks gives each day its week's mean.
+fn daily_temperatures(series: &InputSeries) -> Timeline<NaiveDate> {
+    if !series.daily_temperature.is_empty() {
+        return series.daily_temperature.clone();
+    }
+    let days = |(week, mean)| {
+        (0..7).map(move |back| (series.week_end.last_day(week) - Days::new(back), mean))
+    };
+    series.temperature.iter().flat_map(days).collect()
+}
+
+type ByArea<P> = BTreeMap<Area, Timeline<P>>;
+
+fn by_area<P: Step>(all: &[InputSeries], values: fn(&InputSeries) -> Timeline<P>) -> ByArea<P> {
+    let areas = all.iter().map(|series| (series.stratum.area.clone(), values(series)));
+    areas.filter(|(_, values)| !values.is_empty()).collect()
+}
+
+fn given_in<P: Step>(
+    file: &Path,
+    column: &str,
+    values: fn(&InputSeries) -> Timeline<P>,
+) -> Result<ByArea<P>> {
+    let given = Some(by_area(&read_conditions(file)?, values)).filter(|it| !it.is_empty());
+    given.with_context(|| format!("{} has no column of {column}", file.display()))
+}
+
+/// A table that names no area serves every area, and deaths that name none take a table's only one.
+fn of_area<P: Step>(given: &ByArea<P>, area: &Area) -> Timeline<P> {
+    let only = given.values().next().filter(|_| given.len() == 1 && *area == Area::all());
+    given.get(area).or(given.get(&Area::all())).or(only).cloned().unwrap_or_default()
+}

@@ -1,0 +1,86 @@
+use chrono::{Days, NaiveDate};
+
+use super::*;
+use crate::domain::{Timeline, Week};
+use crate::models::attribution::simulation::{daily_deaths, place, temperatures};
+use crate::models::baselines::tests::span;
+
+/// Over all lags. Heat acts within two days, and cold over two weeks.
+fn true_risk(temperature: f64) -> f64 {
+    (temperature - 17.0).powi(2) * if temperature > 17.0 { 0.004 } else { 0.0008 }
+}
+
+fn city(weeks: &str, seed: u64) -> (Timeline<NaiveDate>, Timeline<NaiveDate>) {
+    let days = temperatures(span(weeks), seed);
+    let risk = |day: NaiveDate, lag: u64| match days.get(day - Days::new(lag)).unwrap() {
+        hot if hot > 17.0 => true_risk(hot) * [0.6, 0.4, 0.0][lag.min(2) as usize],
+        cold => true_risk(cold) * (14 - lag) as f64 / 105.0,
+    };
+    let mean = |day| 2000.0 * (0..14).map(|lag| risk(day, lag)).sum::<f64>().exp();
+    (daily_deaths(span(weeks), seed, mean), days)
+}
+
+fn assert_finds_the_curve(surface: &Surface) {
+    assert!((surface.centre - 17.0).abs() < 2.0, "{}", surface.centre);
+    for temperature in [0.0, 8.0, 24.0] {
+        let Risk { log, standard_error } = surface.risk(temperature, None);
+        assert!((log - true_risk(temperature)).abs() < 0.03, "{temperature}: {log}");
+        assert!((0.001..0.03).contains(&standard_error), "{temperature}: {standard_error}");
+    }
+}
+
+#[test]
+fn finds_a_known_curve_and_its_deaths_in_either_direction() {
+    let (deaths, days) = city("2015-W01..2018-W52", 1);
+    let record = Record::daily(&deaths, &days);
+    let surface = Dlnm::default().fit(&record, |_| true).unwrap().surface;
+
+    assert_finds_the_curve(&surface);
+    let truth: f64 = deaths.iter().map(|(_, count)| count - 2000.0).sum();
+    for direction in [Direction::Backward, Direction::Forward] {
+        let attribution = Attribution::new(&surface, &record, direction);
+        let [heat, cold, both] = attribution.burdens(&attribution.shares(|_| true));
+        assert!(0.0 < heat.interval.lower && heat.deaths < cold.deaths, "{heat:?} {cold:?}");
+        assert!((both.interval.lower..both.interval.upper).contains(&truth), "{both:?} {truth}");
+    }
+}
+
+#[test]
+fn excluded_years_and_missing_days_leave_the_curve_as_it_is() {
+    let (deaths, days) = city("2014-W01..2019-W52", 2);
+    let excluded = span("2016-W10..2017-W52");
+    let pandemic = |(day, count): (NaiveDate, f64)| {
+        (day, if excluded.contains(Week::containing(day)) { 3.0 * count } else { count })
+    };
+    let holed = days.only(|day| !day.to_string().ends_with("-10-09"));
+    let record = Record::daily(&deaths.iter().map(pandemic).collect(), &holed);
+    assert_finds_the_curve(
+        &Dlnm::default().fit(&record, |it| !excluded.contains(it)).unwrap().surface,
+    );
+}
+
+#[test]
+fn a_summer_is_counted_as_far_as_the_deaths_after_it_are_settled() {
+    let (deaths, days) = city("2015-W01..2019-W40", 3);
+    let mut city = place(&deaths, &days);
+    city.series.incomplete_from = "2019-W34".parse().ok();
+    let surface = Dlnm::default().fit(&Record::weekly(&city), |_| true).unwrap().surface;
+
+    let summers = surface.summers(&city);
+
+    let last_two: Vec<_> = summers[3..].iter().map(|it| (it.weeks, it.complete)).collect();
+    assert_eq!(last_two, [(span("2018-W22..2018-W35"), true), (span("2019-W22..2019-W30"), false)]);
+    assert!(summers.iter().all(|it| 0.0 < it.heat && it.heat < 0.1 * it.observed), "{summers:?}");
+}
+
+#[test]
+fn refuses_what_it_cannot_fit() {
+    let (deaths, days) = city("2017-W01..2018-W10", 4);
+    let every =
+        |values: &Timeline<NaiveDate>, value| values.iter().map(|it| (it.0, value)).collect();
+    let code = |record: Record| Dlnm::default().fit(&record, |_| true).unwrap_err().code();
+    assert_eq!(code(Record::weekly(&place(&deaths, &days))), "too-short");
+    assert_eq!(code(Record::daily(&deaths, &Timeline::default())), "too-short");
+    assert_eq!(code(Record::daily(&deaths, &every(&days, 12.0))), "unsuited");
+    assert_eq!(code(Record::daily(&every(&deaths, 0.0), &days)), "not-converged");
+}
