@@ -9,21 +9,24 @@ CREATE VIEW respiratory AS
 SELECT s.source, s.area, o.period AS week,
        max(o.value) FILTER (WHERE measure = 'ili_rate') AS ili_rate,
        max(o.value) FILTER (WHERE measure = 'ari_rate') AS ari_rate,
+       max(o.value) FILTER (WHERE measure = 'influenza_tests') AS influenza_tests,
        max(o.value) FILTER (WHERE measure = 'influenza_positivity') AS influenza_positivity,
        max(o.value) FILTER (WHERE measure = 'covid_positivity') AS covid_positivity,
        max(o.value) FILTER (WHERE measure = 'rsv_positivity') AS rsv_positivity
 FROM series s CROSS JOIN observation o ON o.series_id = s.id
-WHERE s.measure IN ('ili_rate', 'ari_rate', 'influenza_positivity', 'covid_positivity', 'rsv_positivity')
+WHERE s.measure IN ('ili_rate', 'ari_rate', 'influenza_tests', 'influenza_positivity',
+                    'covid_positivity', 'rsv_positivity')
   AND o.superseded_by IS NULL AND o.value IS NOT NULL
 GROUP BY s.source, s.area, o.period;
 
 -- An area has one indicator throughout, since their scales differ. A consultation rate is used if it
 -- is there for most of the influenza that was found, both ever and in the newest 26 weeks of tests.
+-- A share of fewer than ten samples is mostly chance, so such a week is unknown.
 CREATE VIEW influenza AS
 WITH tested AS NOT MATERIALIZED (
     SELECT *, influenza_positivity + 0.001 AS weight,
            row_number() OVER (PARTITION BY source, area ORDER BY week DESC) <= 26 AS is_new
-    FROM respiratory WHERE influenza_positivity IS NOT NULL),
+    FROM respiratory WHERE influenza_positivity IS NOT NULL AND influenza_tests >= 10),
 chosen AS (
     SELECT source, area,
            CASE WHEN min(total(weight * (ili_rate IS NOT NULL)) / total(weight),
@@ -49,3 +52,12 @@ SELECT s.source, s.area,
 FROM series s CROSS JOIN observation o ON o.series_id = s.id
 WHERE s.measure = 'influenza' AND o.superseded_by IS NULL AND o.value IS NOT NULL
 GROUP BY s.source, s.area, week;
+
+-- A source's newest week is that of its deaths, however far its temperatures reach.
+DROP VIEW sources;
+CREATE VIEW sources AS
+SELECT name AS source, title, credit, licence,
+       (SELECT coalesce(max(last_period) FILTER (WHERE measure IN ('deaths', 'covid_deaths')), max(last_period))
+        FROM series WHERE series.source = source.name AND grain = 'week') AS newest_week,
+       checked_at, succeeded_at, problem, skipped, synthetic
+FROM source;

@@ -72,6 +72,10 @@ fn describe(context: &Context, smtp: Option<&Smtp>) -> Result<()> {
     let (config, mut out) = (&context.config, stdout().lock());
     let sources: Vec<&str> = config.enabled_pipelines().map(|it| it.name.as_str()).collect();
     writeln!(out, "The configuration is valid.\nSources: {}", sources.join(", "))?;
+    let built_in = config.enabled_pipelines().filter(|it| !it.is_own);
+    for notice in built_in.filter_map(|it| crate::sources::publisher(it.name.as_str())?.notice()) {
+        writeln!(out, "Note: {notice}.")?;
+    }
     let recipients: Vec<String> = everyone(config).iter().map(ToString::to_string).collect();
     match smtp {
         Some(smtp) => {

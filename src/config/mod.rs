@@ -2,6 +2,7 @@
 
 mod alerts;
 mod bulletin;
+mod coordinates;
 mod fetch;
 mod mail;
 mod operations;
@@ -22,6 +23,7 @@ use serde::Deserialize;
 
 pub use alerts::{AlertsConfig, Rule};
 pub use bulletin::BulletinConfig;
+pub use coordinates::Points;
 pub use fetch::FetchConfig;
 pub use mail::{EmailAddress, MailConfig, Tls};
 pub use operations::OperationsConfig;

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use serde::Deserialize;
 use url::Url;
 
-use super::{Schedule, Seconds, TableLayout};
+use super::{Points, Schedule, Seconds, TableLayout};
 use crate::domain::{Area, Counting, Selector, SeriesKey, SourceId};
 
 /// The one key of the `[table]` that manifests record for a built-in pipeline's own. It stands for
@@ -77,6 +77,9 @@ pub struct Pipeline {
     #[serde(skip)]
     pub is_own: bool,
 
+    /// Where `weather` takes each area's temperature.
+    #[serde(default)]
+    pub coordinates: BTreeMap<Area, Points>,
     pub covid: Option<CovidSource>,
     #[serde(default)]
     pub fill: Vec<Fill>,
@@ -93,6 +96,11 @@ impl Pipeline {
     pub fn allowed_hosts(&self) -> Vec<String> {
         let named = self.addresses.values().chain(&self.address).filter_map(Url::host_str);
         named.map(str::to_owned).chain(self.hosts.iter().cloned()).collect()
+    }
+
+    /// It gives temperatures or infections, and has no part in the watching of deaths.
+    pub fn gives_conditions(&self) -> bool {
+        [SourceId::weather(), SourceId::erviss()].contains(&self.name)
     }
 
     pub fn watches(&self, key: &SeriesKey) -> bool {

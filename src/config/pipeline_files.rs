@@ -43,9 +43,10 @@ pub(super) fn load(
         let ours = Layer::built_in(name, text)?;
         let our_table = ours.keys.get("table").and_then(Value::as_table);
         // Users had these names for sources of their own before they were built in.
+        let is_replaceable = our_table.is_some() || ["weather", "erviss"].contains(name);
         let names_a_file =
             |layer: &Layer| ["address", "path"].iter().any(|key| layer.keys.contains_key(*key));
-        if our_table.is_some() && users.get(*name).is_some_and(names_a_file) {
+        if is_replaceable && users.get(*name).is_some_and(names_a_file) {
             continue;
         }
         let theirs = users.remove(*name);
@@ -109,7 +110,9 @@ fn merge(name: &str, layers: &[&Layer]) -> Result<Pipeline, ConfigError> {
     for layer in layers {
         for (key, value) in layer.keys.clone() {
             match (merged.get_mut(&key), value) {
-                (Some(Value::Table(below)), Value::Table(above)) if key == "addresses" => {
+                (Some(Value::Table(below)), Value::Table(above))
+                    if ["addresses", "coordinates"].contains(&&key[..]) =>
+                {
                     below.extend(above);
                 }
                 (_, value) => drop(merged.insert(key, value)),

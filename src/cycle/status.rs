@@ -15,6 +15,7 @@ const SUSPECT_WEEKS: u32 = 4;
 pub struct SourceHealth {
     pub source: SourceId,
     pub title: String,
+    pub gives_conditions: bool,
     pub freshness: Freshness,
     pub newest_week: Option<Week>,
     /// The last day of that week.
@@ -51,6 +52,7 @@ impl SourceHealth {
         Ok(Self {
             source: pipeline.name.clone(),
             title: pipeline.title.clone(),
+            gives_conditions: pipeline.gives_conditions(),
             freshness: Freshness::judge(rhythm, last_poll, newest_day, today),
             newest_week,
             newest_day,

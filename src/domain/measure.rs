@@ -80,6 +80,8 @@ measures! {
     IliRate = "ili_rate", CONDITION, 0.0..TOO_MANY;
     /// The same for any acute respiratory infection.
     AriRate = "ari_rate", CONDITION, 0.0..TOO_MANY;
+    /// Samples from sentinel doctors that were tested for it.
+    InfluenzaTests = "influenza_tests", CONDITION, 0.0..TOO_MANY;
     /// The percentage of sentinel doctors' samples in which the virus was found.
     InfluenzaPositivity = "influenza_positivity", CONDITION, 0.0..=100.0;
     CovidPositivity = "covid_positivity", CONDITION, 0.0..=100.0;

@@ -6,7 +6,7 @@ mod reading;
 mod support;
 pub mod table;
 
-pub use poll::{Download, Location, Page, Poll, Skipped};
+pub use poll::{Download, FilledSlot, Location, Page, Place, Poll, Situation, Skipped};
 pub use publishers::{built_in_pipelines, publisher};
 pub use reading::{Absence, Conventions, Precedence, Reading};
 
@@ -22,6 +22,11 @@ pub trait Publisher: Send + Sync {
     /// Reads one file, telling the publisher's products apart by content: an imported or archived
     /// file has no address. An error names the sheet, the row and what was expected there.
     fn read(&self, bytes: &[u8]) -> anyhow::Result<Reading>;
+
+    /// Terms of use that the operator must know of.
+    fn notice(&self) -> Option<String> {
+        None
+    }
 
     /// Raised whenever the reader gives other figures for some file. An upgrade then reads the
     /// source's archive again.

@@ -3,7 +3,12 @@
 use std::path::PathBuf;
 
 use anyhow::Context;
+use chrono::{DateTime, Utc};
+use serde::{Deserialize, Serialize};
 use url::Url;
+
+use crate::config::Points;
+use crate::domain::Area;
 
 /// One poll to a publisher. Addresses are always the real ones: a mirror is applied underneath,
 /// as are rate limits, retries, cookies and the pipeline's list of hosts.
@@ -22,6 +27,8 @@ pub trait Poll {
     /// Whether a file from this slot is stored and was confirmed within that many days.
     fn checked_within(&self, slot: &str, days: u32) -> bool;
 
+    fn situation(&self) -> Situation;
+
     /// Fetches a data file, unless it is known to be unchanged, to be archived, read and stored.
     /// After an error the publisher may try another address for the same slot, or go on to its
     /// other files: a slot whose last attempt failed is reported when the poll ends.
@@ -29,6 +36,36 @@ pub trait Poll {
 
     /// Has the slot's failure reported as this warning, so that the poll still succeeds.
     fn excuse(&mut self, slot: &str, warning: String);
+}
+
+/// For a publisher whose requests depend on the day, and on what is stored.
+#[derive(Debug, Clone, Default)]
+pub struct Situation {
+    pub now: DateTime<Utc>,
+    /// Those for which temperatures are wanted, the most urgent first.
+    pub places: Vec<Place>,
+    pub slots: Vec<FilledSlot>,
+}
+
+impl Situation {
+    pub fn slot(&self, name: &str) -> Option<&FilledSlot> {
+        self.slots.iter().find(|slot| slot.name == name)
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Place {
+    pub area: Area,
+    pub points: Points,
+}
+
+/// What became of the last [`Download`] to a slot.
+#[derive(Debug, Clone)]
+pub struct FilledSlot {
+    pub name: String,
+    pub stamp: Option<String>,
+    pub checked_at: DateTime<Utc>,
+    pub is_stored: bool,
 }
 
 /// The outcome for a file that the source can do without. That it is gone is only a warning, since
@@ -74,6 +111,11 @@ pub struct Page {
 pub enum Location {
     Web(Url),
     Local(PathBuf),
+    /// A file that the publisher's module has made of several answers from `origin`.
+    Assembled {
+        origin: Url,
+        bytes: Vec<u8>,
+    },
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]

@@ -58,6 +58,8 @@ pub struct Conventions {
     pub only_age_sums: bool,
     /// The day or week of the release is listed before it is over.
     pub today_is_partial: bool,
+    /// A file without figures is no fault, so that it is not asked for again and again.
+    pub may_be_empty: bool,
     pub week_end: WeekEnd,
 }
 

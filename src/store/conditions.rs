@@ -2,7 +2,7 @@
 #![allow(dead_code)]
 
 use anyhow::Result;
-use chrono::NaiveDate;
+use chrono::{NaiveDate, TimeDelta};
 use rusqlite::params;
 
 use super::Store;
@@ -54,6 +54,19 @@ impl Store {
         Ok(None)
     }
 
+    /// The newest whole week of a source's daily temperatures, forecasts aside; and its last day.
+    pub(super) fn newest_week_measured(
+        &self,
+        source: &SourceId,
+    ) -> Result<Option<(Week, NaiveDate)>> {
+        let sql = "SELECT max((SELECT max(period) FROM observation
+                               WHERE series_id = s.id AND superseded_by IS NULL AND NOT provisional))
+                   FROM series s WHERE source = ?1";
+        let day: Option<Period> = self.db.query_row(sql, [source], |row| row.get(0))?;
+        let week = day.map(|day| Week::containing(day.last_day() - TimeDelta::days(6)));
+        Ok(week.map(|week| (week, week.sunday())))
+    }
+
     /// That of the series' own source, or else `erviss`'s for its country.
     pub fn influenza(&self, deaths: &SeriesKey) -> Result<Option<Influenza>> {
         let area = &deaths.stratum.area;
@@ -74,8 +87,10 @@ impl Store {
 
     /// Changes with any source's temperatures or influenza.
     pub fn conditions_fingerprint(&self) -> Result<String> {
-        use Measure::{AriRate, IliRate, Influenza, InfluenzaPositivity, Temperature};
-        let parts = [Temperature, Influenza, IliRate, AriRate, InfluenzaPositivity]
+        use Measure::{
+            AriRate, IliRate, Influenza, InfluenzaPositivity, InfluenzaTests, Temperature,
+        };
+        let parts = [Temperature, Influenza, IliRate, AriRate, InfluenzaTests, InfluenzaPositivity]
             .map(|measure| self.figures_fingerprint(None, Some(measure)));
         Ok(Fingerprint::of(parts.into_iter().collect::<Result<String>>()?.as_bytes()))
     }

@@ -51,7 +51,7 @@ impl Store {
         Ok(polls.optional()?.unwrap_or_default())
     }
 
-    /// The newest week of deaths or, for a source with none, of COVID-19 deaths; and its last day.
+    /// The newest week of deaths or, for a source with none, of its other figures; and its last day.
     pub fn newest_figures(&self, source: &SourceId) -> Result<Option<(Week, NaiveDate)>> {
         let sql = "SELECT last_period, days_after_sunday FROM series
                    WHERE source = ?1 AND grain = 'week' AND last_period IS NOT NULL
@@ -60,7 +60,10 @@ impl Store {
             let week: Week = row.get(0)?;
             Ok((week, week.sunday() + TimeDelta::days(row.get(1)?)))
         });
-        Ok(newest?.pop())
+        match newest?.pop() {
+            None if *source == SourceId::weather() => self.newest_week_measured(source),
+            newest => Ok(newest),
+        }
     }
 
     /// Refused and held releases that nothing has replaced: a fetched file is replaced by the next

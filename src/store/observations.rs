@@ -90,7 +90,8 @@ impl Store {
     pub fn weeks_counted_after(&self, source: &SourceId, week: Week) -> Result<Vec<Week>> {
         let sql = "SELECT DISTINCT period FROM series s
                    CROSS JOIN observation o ON o.series_id = s.id AND o.period > ?2
-                   WHERE s.source = ?1 AND s.grain = 'week' AND o.value > 0 ORDER BY period";
+                   WHERE s.source = ?1 AND s.grain = 'week' AND s.measure <> 'temperature'
+                     AND o.value > 0 ORDER BY period";
         self.rows(sql, params![source, week], |row| row.get(0))
     }
 

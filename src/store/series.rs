@@ -73,8 +73,7 @@ impl Store {
     }
 
     pub fn newest_week(&self, source: &SourceId) -> Result<Option<Week>> {
-        let sql = "SELECT max(last_period) FROM series WHERE source = ?1 AND grain = 'week'";
-        Ok(self.db.query_row(sql, [source], |row| row.get(0))?)
+        Ok(self.newest_figures(source)?.map(|(week, _)| week))
     }
 
     pub fn weekly_values(&self, series: SeriesId) -> Result<Timeline<Week>> {

@@ -11,6 +11,7 @@ mod archive;
 mod attribution;
 mod bulletin;
 mod commands;
+mod conditions;
 mod cycle;
 mod database;
 mod delivery;

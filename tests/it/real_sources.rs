@@ -145,9 +145,11 @@ fn all_sources_store_their_known_figures_and_a_second_run_stores_nothing() {
                   WHERE source = 'eurostat' AND area = 'FR' AND sex = 'all'";
     assert_eq!(sandbox.rows(newest), ["2026-W28|1"]);
 
-    let (releases, asked) = (sandbox.rows("SELECT * FROM releases"), stand_in.requests().len());
+    // Temperatures wait for the deaths, and so come with the second run.
+    let stored = || sandbox.rows("SELECT * FROM releases WHERE source <> 'weather'");
+    let (releases, asked) = (stored(), stand_in.requests().len());
     run();
-    assert_eq!(sandbox.rows("SELECT * FROM releases"), releases);
+    assert_eq!(stored(), releases);
     for (path, status) in &stand_in.requests()[asked..] {
         let is_settled = ["2021", "T79JDEC", "T1_DECES", "/data?lang", "5126108"]
             .iter()

@@ -11,6 +11,7 @@ mod future;
 pub mod import;
 pub mod parse;
 mod place;
+mod places;
 mod poll;
 pub mod poll_all;
 pub mod probe;

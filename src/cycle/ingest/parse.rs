@@ -95,8 +95,8 @@ impl<'a> Reader<'a> {
             }
             // Before normalising, which may fill the years up to a typo with zeros.
             let left_out = horizon.leave_out(&mut reading.observations);
-            let is_all_future =
-                left_out.is_some() && reading.observations.iter().all(|it| it.value.is_none());
+            let is_rightly_empty = (left_out.is_some() || reading.conventions.may_be_empty)
+                && reading.observations.iter().all(|it| it.value.is_none());
             Ok(ParsedRelease {
                 product: reading.product,
                 precedence: reading.precedence,
@@ -104,7 +104,11 @@ impl<'a> Reader<'a> {
                 days_stay_days: reading.conventions.days_stay_days,
                 continues_on: left_out.as_ref().and_then(|it| it.continues_on),
                 notes: reading.warnings.drain(..).chain(left_out.map(|it| it.note)).collect(),
-                series: if is_all_future { BTreeMap::new() } else { normalise_reading(reading)? },
+                series: if is_rightly_empty {
+                    BTreeMap::new()
+                } else {
+                    normalise_reading(reading)?
+                },
             })
         })
     }

@@ -11,7 +11,9 @@ use super::parse::{Reader, check_is_data, read_local};
 use crate::config::{self, Pipeline};
 use crate::cycle::{Context, Progress};
 use crate::fetch::{Client, Response, Validators, printable};
-use crate::sources::{Download, Location, Page, Poll, Publisher, Skipped};
+use crate::sources::{
+    Download, FilledSlot, Location, Page, Place, Poll, Publisher, Situation, Skipped,
+};
 use crate::store::{ArchivedFile, Release, ReleaseState, Slot};
 
 /// A catalogue can announce a release before the file is replaced, so its stamp is not trusted
@@ -23,6 +25,7 @@ const STAMP_TRUSTED_FOR: TimeDelta = TimeDelta::days(7);
 pub struct Known {
     pub slots: Vec<Slot>,
     pub releases: Vec<Release>,
+    pub places: Vec<Place>,
 }
 
 impl Known {
@@ -34,6 +37,10 @@ impl Known {
     fn release_in(&self, slot: &str) -> Option<&Release> {
         let arrivals = self.releases.iter().filter(|it| it.manifest.slot.as_deref() == Some(slot));
         arrivals.max_by_key(|it| it.id)
+    }
+
+    fn is_stored(&self, slot: &str) -> bool {
+        self.release_in(slot).is_some_and(|it| it.outcome.state == ReleaseState::Stored)
     }
 }
 
@@ -147,6 +154,7 @@ impl Poller<'_> {
     fn fetch(&mut self, location: &Location, slot: &mut Slot) -> Result<Option<Vec<u8>>> {
         let url = match location {
             Location::Local(path) => return read_local(path).map(Some),
+            Location::Assembled { bytes, .. } => return Ok(Some(bytes.clone())),
             Location::Web(url) => url,
         };
         let known =
@@ -162,7 +170,7 @@ impl Poller<'_> {
 fn shown(location: &Location) -> String {
     match location {
         Location::Local(path) => path.display().to_string(),
-        Location::Web(url) => printable(url),
+        Location::Web(url) | Location::Assembled { origin: url, .. } => printable(url),
     }
 }
 
@@ -183,9 +191,9 @@ impl Poll for Poller<'_> {
     fn get(&mut self, url: &Url) -> Result<Page> {
         self.progress.source(&self.pipeline.name, Some("looking for releases"));
         let response = self.client.get(url, &Validators::default())?;
-        response
-            .map(page)
-            .with_context(|| format!("{url}: the server says that nothing has changed"))
+        response.map(page).with_context(|| {
+            format!("{}: the server says that nothing has changed", printable(url))
+        })
     }
 
     fn post_form(&mut self, url: &Url, fields: &[(&str, &str)]) -> Result<Page> {
@@ -196,11 +204,18 @@ impl Poll for Poller<'_> {
         let recent = |slot: &Slot| {
             (self.context.clock.now() - slot.checked_at).abs() < TimeDelta::days(days.into())
         };
-        self.known.slot(slot).is_some_and(recent)
-            && self
-                .known
-                .release_in(slot)
-                .is_some_and(|it| it.outcome.state == ReleaseState::Stored)
+        self.known.slot(slot).is_some_and(recent) && self.known.is_stored(slot)
+    }
+
+    fn situation(&self) -> Situation {
+        let filled = |slot: &Slot| FilledSlot {
+            name: slot.name.clone(),
+            stamp: slot.stamp.clone(),
+            checked_at: slot.checked_at,
+            is_stored: self.known.is_stored(&slot.name),
+        };
+        let (places, slots) = (self.known.places.clone(), self.known.slots.iter().map(filled));
+        Situation { now: self.context.clock.now(), places, slots: slots.collect() }
     }
 
     fn download(&mut self, download: Download) -> Result<()> {

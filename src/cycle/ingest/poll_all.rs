@@ -6,10 +6,10 @@ use std::sync::mpsc;
 use anyhow::Result;
 
 use super::arrival::Arrival;
-use super::dates;
 use super::parse::{ParsedRelease, Reader};
 use super::poll::{Found, Known, PollResult, poll};
 use super::receipt::report_problem;
+use super::{dates, places};
 use crate::config::Pipeline;
 use crate::cycle::{Cycle, Progress};
 use crate::domain::SourceId;
@@ -32,10 +32,15 @@ pub fn poll_all(cycle: &mut Cycle<'_>, sources: &[SourceId]) -> Result<()> {
     let mut polls: Vec<(&Pipeline, Known)> = Vec::new();
     for pipeline in context.config.pipelines.iter().filter(|it| sources.contains(&it.name)) {
         let source = &pipeline.name;
-        polls.push((
-            pipeline,
-            Known { slots: store.slots(source)?, releases: store.releases(source)? },
-        ));
+        let mut places = Vec::new();
+        if *source == SourceId::weather() {
+            places = places::wanted(store, &context.config, pipeline)?;
+            for (owner, warning) in places::unused(store, &context.config)? {
+                cycle.outcome.warn(&owner, warning);
+            }
+        }
+        let (slots, releases) = (store.slots(source)?, store.releases(source)?);
+        polls.push((pipeline, Known { slots, releases, places }));
     }
     std::thread::scope(|scope| {
         let (events, to_read) = mpsc::channel();

@@ -172,6 +172,12 @@ fn bad_news(health: &SourceHealth, trouble: Trouble) -> News {
                 health.suspect_areas.iter().map(Area::name).collect::<Vec<_>>().join(", ")
             ),
         ),
+        Trouble::Late if health.gives_conditions => (
+            "is late",
+            "Newer figures are overdue. Deaths are watched as before, but alerts say less about \
+             causes, and outlooks may be missed."
+                .to_owned(),
+        ),
         Trouble::Late => (
             "is late",
             "The publisher answers, but newer figures are overdue. Until they come, no alert from \

@@ -3,6 +3,7 @@
 
 mod destatis;
 mod ecdc;
+mod erviss;
 mod eurostat;
 mod hmd;
 mod insee;
@@ -10,6 +11,7 @@ mod jhu;
 mod ons;
 mod ssb;
 mod statbel;
+mod weather;
 mod who;
 
 use std::collections::HashMap;
@@ -56,6 +58,8 @@ const PUBLISHERS: &[BuiltIn] = &[
     built_in!("cbs"),
     built_in!("statat"),
     built_in!("dgs"),
+    built_in!("weather", weather::Weather),
+    built_in!("erviss", erviss::Erviss),
 ];
 
 /// `None` for a source that is read by a `[table]`.

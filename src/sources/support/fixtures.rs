@@ -8,7 +8,9 @@ use url::Url;
 
 use crate::domain::{Measure, Observation};
 use crate::normalize::{Covered, normalise_reading};
-use crate::sources::{Download, Location, Page, Poll, Publisher, Reading, built_in_pipelines};
+use crate::sources::{
+    Download, Location, Page, Poll, Publisher, Reading, Situation, built_in_pipelines,
+};
 
 /// Has the addresses of a built-in pipeline, and records what is asked of it.
 #[derive(Default)]
@@ -43,7 +45,7 @@ impl FakePoll {
     pub fn url_of(&self, slot: &str) -> &Url {
         match &self.downloads.iter().find(|download| download.slot == slot).unwrap().location {
             Location::Web(url) => url,
-            Location::Local(path) => panic!("{} is not on the web", path.display()),
+            other => panic!("{other:?} is not on the web"),
         }
     }
 }
@@ -70,6 +72,10 @@ impl Poll for FakePoll {
 
     fn checked_within(&self, slot: &str, days: u32) -> bool {
         self.checked.iter().any(|(checked, ago)| *checked == slot && *ago <= days)
+    }
+
+    fn situation(&self) -> Situation {
+        Situation::default()
     }
 
     fn download(&mut self, download: Download) -> Result<()> {

@@ -2,6 +2,7 @@
 
 pub mod archive;
 pub mod browser;
+pub mod climate;
 mod daemon;
 mod publisher;
 pub mod register;

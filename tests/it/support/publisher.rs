@@ -10,7 +10,11 @@ pub enum Reply {
     File(Vec<u8>),
     /// Announces the whole file, sends half of it and hangs up.
     CutOff(Vec<u8>),
+    /// Made from the request's query.
+    Computed(Arc<Compute>),
 }
+
+type Compute = dyn Fn(&str) -> Vec<u8> + Send + Sync;
 
 type Replies = Arc<Mutex<HashMap<String, Reply>>>;
 
@@ -45,7 +49,13 @@ fn answer(mut socket: &TcpStream, replies: &Replies) -> std::io::Result<()> {
         .take_while(|it| !it.is_empty())
         .collect();
     let path = head.first().and_then(|line| line.split(' ').nth(1)).unwrap_or_default();
-    let (status, sent, body) = match replies.lock().unwrap().get(path).cloned() {
+    let (bare, query) = path.split_once('?').unwrap_or((path, ""));
+    let reply = [path, bare].iter().find_map(|it| replies.lock().unwrap().get(*it).cloned());
+    let (status, sent, body) = match reply {
+        Some(Reply::Computed(compute)) => {
+            let body = compute(query);
+            ("200 OK", body.len(), body)
+        }
         None => ("404 Not Found", 0, Vec::new()),
         Some(Reply::File(body)) => ("200 OK", body.len(), body),
         Some(Reply::CutOff(body)) => ("200 OK", body.len() / 2, body),
