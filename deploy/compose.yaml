@@ -13,11 +13,21 @@ services:
     volumes:
       - data:/var/lib/graunt
       - ./graunt.toml:/etc/graunt/graunt.toml:ro
+      # Your own pipeline files and templates. Docker makes these directories if they are missing.
+      - ./pipelines:/etc/graunt/pipelines:ro
+      - ./templates:/etc/graunt/templates:ro
     # Passed on from the shell that runs compose, where they are set.
     environment:
       - GRAUNT_SMTP_PASSWORD
+      - GRAUNT_SMTP_CLIENT_SECRET
       - GRAUNT_HMD_EMAIL
       - GRAUNT_HMD_PASSWORD
+      - GRAUNT_OPEN_METEO_KEY
+    logging:
+      driver: json-file
+      options:
+        max-size: 10m
+        max-file: "5"
     read_only: true
     tmpfs:
       - /tmp

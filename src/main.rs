@@ -18,7 +18,7 @@ mod store;
 #[cfg(test)]
 mod testing;
 
-/// The C library's allocator keeps what a large cycle has freed, for as long as the daemon lives.
+/// The C library's allocator keeps what one stage of a cycle has freed, which raises the peak.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 

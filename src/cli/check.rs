@@ -10,7 +10,7 @@ use super::{Exit, Options};
 use crate::config::{Config, EmailAddress, Pipeline};
 use crate::cycle::{self, Context, ProbedFile, deliver};
 use crate::domain::SourceId;
-use crate::mail::{Email, Smtp};
+use crate::mail::{Carrier, Email};
 use crate::store::{Archive, Store};
 
 #[derive(Debug, Args)]
@@ -31,10 +31,11 @@ pub struct CheckArgs {
 
 pub fn check(args: &CheckArgs, options: &Options) -> Result<Exit> {
     let context = options.context()?;
-    let smtp = Smtp::configured(&context.config)?;
+    let carrier = Carrier::configured(&context.config)?;
+    carrier.iter().try_for_each(|it| it.check_sender(&context.config.mail.from))?;
     crate::report::check_templates(&context.config)?;
     let pipelines = context.config.chosen_pipelines(&args.only)?;
-    describe(&context, smtp.as_ref())?;
+    describe(&context, carrier.as_ref())?;
     let mut all_well = true;
     if args.data {
         all_well &= verify_data(&context)?;
@@ -46,7 +47,7 @@ pub fn check(args: &CheckArgs, options: &Options) -> Result<Exit> {
     }
     if args.mail {
         for recipient in everyone(&context.config) {
-            let result = try_mail(&context, smtp.as_ref(), &recipient);
+            let result = try_mail(&context, carrier.as_ref(), &recipient);
             all_well &= result.is_ok();
             match result {
                 Ok(outcome) => writeln!(stdout(), "Test message: {outcome}")?,
@@ -68,7 +69,7 @@ fn everyone(config: &Config) -> Vec<EmailAddress> {
     addresses
 }
 
-fn describe(context: &Context, smtp: Option<&Smtp>) -> Result<()> {
+fn describe(context: &Context, carrier: Option<&Carrier>) -> Result<()> {
     let (config, mut out) = (&context.config, stdout().lock());
     let sources: Vec<&str> = config.enabled_pipelines().map(|it| it.name.as_str()).collect();
     writeln!(out, "The configuration is valid.\nSources: {}", sources.join(", "))?;
@@ -77,17 +78,15 @@ fn describe(context: &Context, smtp: Option<&Smtp>) -> Result<()> {
         writeln!(out, "Note: {notice}.")?;
     }
     let recipients: Vec<String> = everyone(config).iter().map(ToString::to_string).collect();
-    match smtp {
-        Some(smtp) => {
-            writeln!(out, "Mail: through {} to {}", smtp.address(), recipients.join(", "))?
-        }
+    match carrier {
+        Some(carrier) => writeln!(out, "Mail: through {carrier} to {}", recipients.join(", "))?,
         None => writeln!(
             out,
             "Mail: no smtp_host, so written to {}",
             context.data_dir.outbox().display()
         )?,
     }
-    if smtp.is_some() && config.operators() == [EmailAddress::placeholder()] {
+    if carrier.is_some() && config.operators() == [EmailAddress::placeholder()] {
         tracing::warn!("nobody hears of trouble: set `to` in [mail] or in [operations]");
     }
     Ok(())
@@ -127,7 +126,7 @@ fn try_source(context: &Context, pipeline: &Pipeline) -> Result<bool> {
 }
 
 /// Goes round the queue, so that it works beside the daemon and a failure leaves nothing behind.
-fn try_mail(context: &Context, smtp: Option<&Smtp>, to: &EmailAddress) -> Result<String> {
+fn try_mail(context: &Context, carrier: Option<&Carrier>, to: &EmailAddress) -> Result<String> {
     let email = Email::for_operator(
         "Graunt operations: test message".to_owned(),
         "`graunt check --mail` sent this to show that mail reaches you. Nothing is wrong.\n"
@@ -135,10 +134,12 @@ fn try_mail(context: &Context, smtp: Option<&Smtp>, to: &EmailAddress) -> Result
     );
     let (key, now) = (format!("test/{}", rand::random::<u64>()), context.clock.now());
     let message = email.seal(&key, &context.config.mail.from, to, now)?;
-    match smtp.filter(|_| *to != EmailAddress::placeholder()) {
-        Some(smtp) => {
-            smtp.connect()?.send(to, &message).map(|()| format!("sent to {to}")).map_err(Into::into)
-        }
+    match carrier.filter(|_| *to != EmailAddress::placeholder()) {
+        Some(carrier) => carrier
+            .connect()?
+            .send(to, &message)
+            .map(|()| format!("sent to {to}"))
+            .map_err(Into::into),
         None => {
             Ok(format!("written to {}", deliver::write_file(context, &message, now)?.display()))
         }

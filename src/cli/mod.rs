@@ -2,12 +2,15 @@
 
 mod backup;
 mod check;
+mod close;
 mod completions;
 mod demo;
+mod errand;
 mod export;
 mod fit;
 mod init;
 mod inspect;
+mod mail;
 mod options;
 mod progress;
 mod releases;
@@ -42,7 +45,7 @@ enum Command {
     Run(run::RunArgs),
     /// Run as a daemon, each source on its own schedule
     Serve(serve::ServeArgs),
-    /// Show each source's freshness, open alerts and unsent mail
+    /// Show each source's freshness, blind spots, open alerts and unsent mail
     Status(status::StatusArgs),
     /// Store files obtained by hand, as if fetched
     Import(run::ImportArgs),
@@ -54,6 +57,10 @@ enum Command {
     Replay(replay::ReplayArgs),
     /// Mute some series until a date, or list or lift silences
     Silence(silence::SilenceArgs),
+    /// End an open episode, with a reason; readers get no message
+    Close(close::CloseArgs),
+    /// List, retry or drop messages that have not been delivered
+    Mail(mail::MailArgs),
     /// Write a view as CSV, JSON or Parquet
     Export(export::ExportArgs),
     /// Store a release that was held aside or rejected
@@ -121,6 +128,8 @@ fn execute(command: Command, options: &Options) -> Result<Exit> {
         Command::Fit(args) => fit::fit(&args, options),
         Command::Replay(args) => replay::replay(&args, options),
         Command::Silence(args) => silence::silence(args, options),
+        Command::Close(args) => close::close(&args, options),
+        Command::Mail(args) => mail::mail(args, options),
         Command::Export(args) => export::export(&args, options),
         Command::Accept(args) => releases::accept(&args, options),
         Command::Reject(args) => releases::reject(&args, options),

@@ -7,7 +7,7 @@ use clap::Args;
 
 use super::{Exit, Options};
 use crate::config::{Config, Listen};
-use crate::mail::Smtp;
+use crate::mail::Carrier;
 use crate::{cycle, daemon};
 
 #[derive(Debug, Args)]
@@ -15,13 +15,24 @@ pub struct ServeArgs {
     /// Where to serve the site, /healthz and /metrics, or `off` [default: 127.0.0.1:1662]
     #[arg(long, env = "GRAUNT_LISTEN", value_name = "ADDRESS")]
     listen: Option<Listen>,
+    #[arg(long, hide = true, env = daemon::CHILD_VARIABLE)]
+    cycle_for_daemon: bool,
 }
 
 pub fn serve(args: &ServeArgs, options: &Options) -> Result<Exit> {
+    if args.cycle_for_daemon {
+        return daemon::work_for_daemon(options.data_dir(), options.mirror.clone())
+            .map(|()| Exit::Done);
+    }
     // A mistake in the mail settings should show now, and not on the day of the first alert.
     let prepare = |mut config: Config| {
         config.server.listen = args.listen.or(config.server.listen);
-        Smtp::configured(&config).map(|_| config)
+        if let Some(Err(fault)) =
+            Carrier::configured(&config)?.map(|it| it.check_sender(&config.mail.from))
+        {
+            tracing::warn!("{fault}");
+        }
+        Ok(config)
     };
     let mut context = options.context()?;
     context.config = prepare(context.config)?;

@@ -1,4 +1,4 @@
-//! `graunt status`: freshness, open alerts and unsent mail.
+//! `graunt status`: freshness, blind spots, open alerts and unsent mail.
 
 use std::io::{self, Write};
 
@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use super::{Exit, Options};
 use crate::cycle::{SourceHealth, StatusReport};
 use crate::domain::Freshness;
-use crate::store::{OpenAlert, Release, Store, Timestamp, Unsent};
+use crate::store::{OpenAlert, Release, Store, Telling, Timestamp, Trouble, TroubleKind, Unsent};
 
 #[derive(Debug, Args)]
 pub struct StatusArgs {
@@ -22,16 +22,21 @@ pub fn status(args: &StatusArgs, options: &Options) -> Result<Exit> {
     let context = options.context()?;
     let status = StatusReport::take(&context, &Store::open_beside(&context.data_dir)?)?;
     let out = &mut io::stdout().lock();
+    let (blind_spots, others): (Vec<_>, Vec<_>) = status.troubles.iter().partition(|it| it.blinds);
     if args.json {
         let report = json!({
             "now": context.clock.now(),
             "sources": status.sources.iter().map(source_json).collect::<Value>(),
+            "blind_spots": blind_spots.into_iter().map(trouble_json).collect::<Value>(),
+            "other_troubles": others.into_iter().map(trouble_json).collect::<Value>(),
             "open_alerts": status.open_alerts,
             "unsent_mail": status.unsent.iter().map(unsent_json).collect::<Value>(),
         });
         writeln!(out, "{report:#}")?;
     } else {
-        print_sources(out, &status.sources)?;
+        print_sources(out, &status)?;
+        print_list(out, "Blind spots", blind_spots.into_iter().map(trouble_line))?;
+        print_list(out, "Other troubles", others.into_iter().map(trouble_line))?;
         print_list(out, "Open alerts", status.open_alerts.iter().map(alert_line))?;
         print_list(out, "Unsent mail", status.unsent.iter().map(unsent_line))?;
         let unsettled: Vec<&Release> = status.sources.iter().flat_map(|it| &it.unsettled).collect();
@@ -65,8 +70,21 @@ fn source_json(health: &SourceHealth) -> Value {
     })
 }
 
-fn unsent_json(Unsent { message, attempts, problem, .. }: &Unsent) -> Value {
+fn trouble_json(Trouble { key, cause, since, telling, .. }: &Trouble) -> Value {
     json!({
+        "kind": key.kind.as_str(),
+        "source": key.source,
+        "area": key.area,
+        "part": Some(&key.part).filter(|it| !it.is_empty()),
+        "cause": cause,
+        "since": since,
+        "told": *telling == Telling::Told,
+    })
+}
+
+fn unsent_json(Unsent { row, message, attempts, problem, .. }: &Unsent) -> Value {
+    json!({
+        "number": row,
         "message_id": message.message_id,
         "kind": message.kind,
         "recipient": message.recipient.as_str(),
@@ -77,7 +95,8 @@ fn unsent_json(Unsent { message, attempts, problem, .. }: &Unsent) -> Value {
     })
 }
 
-fn print_sources(out: &mut impl Write, sources: &[SourceHealth]) -> io::Result<()> {
+fn print_sources(out: &mut impl Write, status: &StatusReport) -> io::Result<()> {
+    let sources = &status.sources;
     let width = sources.iter().map(|it| it.source.as_str().len()).fold("source".len(), usize::max);
     writeln!(out, "{:width$}  state    newest week  last visit (UTC)  note", "source")?;
     for SourceHealth { source, freshness, newest_week, late_from, polls, .. } in sources {
@@ -87,6 +106,10 @@ fn print_sources(out: &mut impl Write, sources: &[SourceHealth]) -> io::Result<(
             Freshness::Late => late_from.map(|day| format!("since {day}")),
             _ => polls.skipped.clone().or(polls.problem.clone()),
         };
+        let is_blind =
+            status.blind_spots().any(|it| it.key.source.as_ref().is_none_or(|its| its == source));
+        let looks_well = *freshness == Freshness::Fresh;
+        let note = note.or((looks_well && is_blind).then(|| "see the blind spots".to_owned()));
         let note = note.unwrap_or_default().replace('\n', "; ");
         let line =
             format!("{:width$}  {freshness:7}  {newest:11}  {poll:16}  {note}", source.as_str());
@@ -95,7 +118,7 @@ fn print_sources(out: &mut impl Write, sources: &[SourceHealth]) -> io::Result<(
     Ok(())
 }
 
-fn print_list(
+pub fn print_list(
     out: &mut impl Write,
     title: &str,
     mut lines: impl ExactSizeIterator<Item = String>,
@@ -107,24 +130,32 @@ fn print_list(
     lines.try_for_each(|line| writeln!(out, "  {line}"))
 }
 
+fn trouble_line(Trouble { key, cause, since, .. }: &Trouble) -> String {
+    let mailbox = (key.kind == TroubleKind::Mailbox).then(|| key.part.clone());
+    let names = [key.source.as_ref().map(ToString::to_string), key.people(), mailbox];
+    let names: String = names.into_iter().flatten().map(|name| name + ", ").collect();
+    format!("{:8}  {names}since {}: {}", key.kind, since.format("%F %R"), cause.replace('\n', "; "))
+}
+
 fn alert_line(alert: &OpenAlert) -> String {
     let OpenAlert { level, source, area, sex, age, first_week, last_week, .. } = alert;
     let size = alert.total_excess.zip(alert.p_score);
     let size = size.map(|(excess, percent)| format!(": {excess:+.0} deaths ({percent:+.0}%)"));
     format!(
-        "{level:7}  {} ({source}, sex {sex}, age {age}), {first_week} to {last_week}{}",
+        "{level:7}  {} ({source}, sex {sex}, age {age}), {first_week} to {last_week}{}; episode {}",
         area.name(),
-        size.unwrap_or_default()
+        size.unwrap_or_default(),
+        alert.episode_id.0
     )
 }
 
-fn unsent_line(Unsent { message, attempts, problem, .. }: &Unsent) -> String {
+pub fn unsent_line(Unsent { row, message, attempts, problem, .. }: &Unsent) -> String {
     let problem =
         problem.as_ref().map(|it| format!("\n    attempt {attempts}: {it}")).unwrap_or_default();
     let queued = Timestamp(message.queued_at);
     format!(
-        "{} to {}, queued {queued}: {}{problem}",
-        message.kind, message.recipient, message.subject
+        "{}: {} to {}, queued {queued}: {}{problem}",
+        row.0, message.kind, message.recipient, message.subject
     )
 }
 

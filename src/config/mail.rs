@@ -8,6 +8,7 @@ use std::str::FromStr;
 use lettre::Address;
 use lettre::message::Mailbox;
 use serde::Deserialize;
+use url::Url;
 
 use super::Seconds;
 use crate::domain::ParseError;
@@ -15,7 +16,7 @@ use crate::domain::ParseError;
 #[derive(Debug, Clone, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct MailConfig {
-    /// Without it, messages are written to outbox/.
+    /// Without it or `sendmail`, messages are written to outbox/.
     pub smtp_host: Option<HostName>,
     smtp_port: Option<NonZeroU16>,
     tls: Option<Tls>,
@@ -23,7 +24,15 @@ pub struct MailConfig {
     pub username: Option<String>,
     /// Certificates to trust in place of the system's.
     pub ca_file: Option<PathBuf>,
+    /// The name by which Graunt greets the server.
+    pub ehlo_name: Option<HostName>,
+    /// Logs in with a token in place of a password.
+    pub oauth: Option<OAuthConfig>,
+    /// A program that takes messages in place of a server.
+    pub sendmail: Option<PathBuf>,
     pub timeout_seconds: Seconds,
+    /// The wait for the reply to a whole message. To give up sooner is to send it twice.
+    pub accept_seconds: Seconds,
     pub from: EmailAddress,
     pub to: Vec<EmailAddress>,
 }
@@ -36,11 +45,30 @@ impl Default for MailConfig {
             tls: None,
             username: None,
             ca_file: None,
+            ehlo_name: None,
+            oauth: None,
+            sendmail: None,
             timeout_seconds: Seconds::new(30),
+            // RFC 5321, section 4.5.3.2.6.
+            accept_seconds: Seconds::new(600),
             from: EmailAddress::local("graunt"),
             to: Vec::new(),
         }
     }
+}
+
+/// `[mail.oauth]`: the client credentials grant of OAuth 2.0.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct OAuthConfig {
+    pub token_url: Url,
+    pub client_id: String,
+    #[serde(default = "microsoft_365")]
+    pub scope: String,
+}
+
+fn microsoft_365() -> String {
+    "https://outlook.office365.com/.default".to_owned()
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
@@ -107,6 +135,11 @@ impl EmailAddress {
 
     pub fn mailbox(&self) -> &Mailbox {
         &self.0
+    }
+
+    /// Whatever the letter case and the display name.
+    pub fn is(&self, other: &Self) -> bool {
+        self.as_str().eq_ignore_ascii_case(other.as_str())
     }
 
     /// Without the display name.

@@ -4,6 +4,7 @@ mod alerts;
 mod bulletin;
 mod coordinates;
 mod fetch;
+mod files;
 mod mail;
 mod operations;
 mod pipeline;
@@ -25,7 +26,8 @@ pub use alerts::{AlertsConfig, Rule};
 pub use bulletin::BulletinConfig;
 pub use coordinates::Points;
 pub use fetch::FetchConfig;
-pub use mail::{EmailAddress, MailConfig, Tls};
+pub use files::ConfigFiles;
+pub use mail::{EmailAddress, MailConfig, OAuthConfig, Tls};
 pub use operations::OperationsConfig;
 pub use pipeline::{BUILT_IN_TABLE, Fill, FitRule, LookUpStep, Pipeline, RateLimit};
 pub use pipeline_files::DEFAULT_PIPELINE;
@@ -41,6 +43,7 @@ pub use table::{
 };
 
 use crate::domain::{Exclusions, SourceId};
+use files::SettingsFile;
 
 /// Wrong usage or configuration: exit status 2.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -79,6 +82,8 @@ pub struct Config {
     /// Disabled ones too: what they stored stays readable.
     #[serde(skip)]
     pub pipelines: Vec<Pipeline>,
+    #[serde(skip)]
+    pub files: ConfigFiles,
 }
 
 #[derive(Debug, Clone, Default, Deserialize)]
@@ -93,22 +98,35 @@ impl Config {
     /// Reads `file`, else graunt.toml if there is one, and the pipelines beside it.
     pub fn load(file: Option<&Path>, built_in: &[(&str, &str)]) -> Result<Self, ConfigError> {
         let file = file.or(Some(Path::new(Self::DEFAULT_FILE)).filter(|it| it.exists()));
-        let mut config = match file {
-            Some(file) => {
-                let text = read_text(file)?;
-                toml::from_str(&text).map_err(|error| {
-                    ConfigError::in_file(&file.display().to_string(), &text, &error)
-                })?
-            }
-            None => Self::default(),
-        };
-        config.base_dir = file.and_then(Path::parent).map(Path::to_owned).unwrap_or_default();
+        let main = file.map(SettingsFile::read).transpose()?;
+        let config = Self::without_pipelines(main.as_ref())?;
         let directory = config.pipelines_dir();
         if config.pipelines_dir.is_some() && !directory.is_dir() {
             let missing = directory.display();
             return Err(ConfigError(format!("pipelines_dir: {missing} is not a directory")));
         }
-        config.pipelines = pipeline_files::load(built_in, &directory)?;
+        Self::from_files(
+            ConfigFiles { main, pipelines: files::read_pipelines(&directory)? },
+            built_in,
+        )
+    }
+
+    fn without_pipelines(file: Option<&SettingsFile>) -> Result<Self, ConfigError> {
+        let Some(file) = file else { return Ok(Self::default()) };
+        let config = toml::from_str(&file.text)
+            .map_err(|error| ConfigError::in_file(&file.origin(), &file.text, &error))?;
+        Ok(Self {
+            base_dir: file.path().parent().map(Path::to_owned).unwrap_or_default(),
+            ..config
+        })
+    }
+
+    /// Reads nothing from the disk.
+    pub fn from_files(files: ConfigFiles, built_in: &[(&str, &str)]) -> Result<Self, ConfigError> {
+        let mut config = Self::without_pipelines(files.main.as_ref())?;
+        config.pipelines =
+            pipeline_files::load(built_in, &config.pipelines_dir(), &files.pipelines)?;
+        config.files = files;
         config.check_source_names()?;
         config.check_alerts()?;
         config.fit_models_of_built_in_rules();
@@ -155,13 +173,4 @@ impl Config {
         let mut named = self.sources.iter().flatten().chain(covid).chain(fills);
         named.try_for_each(|source| self.pipeline(source).map(drop))
     }
-}
-
-/// A settings file as editors save it: UTF-8 or, with a byte-order mark, UTF-16; else Windows-1252.
-fn read_text(path: &Path) -> Result<String, ConfigError> {
-    let bytes = std::fs::read(path)
-        .map_err(|error| ConfigError(format!("cannot read {}: {error}", path.display())))?;
-    let (text, _, malformed) = encoding_rs::UTF_8.decode(&bytes);
-    let text = if malformed { encoding_rs::WINDOWS_1252.decode(&bytes).0 } else { text };
-    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
 }

@@ -7,26 +7,16 @@ use url::Url;
 
 use super::EmailAddress;
 
-#[derive(Debug, Clone, Deserialize)]
+#[derive(Debug, Clone, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct OperationsConfig {
     /// Default: `to` of `[mail]`. An empty list sends none.
     pub to: Option<Vec<EmailAddress>>,
-    /// How many polls in a row must fail before the operator is told.
-    pub failures_before_message: NonZeroU32,
-    /// Asked for after each cycle that polled a source.
+    /// How many polls in a row must fail before the operator is told. Default: three, and then
+    /// only once the outage threatens a release.
+    pub failures_before_message: Option<NonZeroU32>,
+    /// Asked for after each cycle that polled a source, if nothing failed.
     pub ping_url: Option<Url>,
     /// Asked for in its place when something failed.
     pub ping_failure_url: Option<Url>,
-}
-
-impl Default for OperationsConfig {
-    fn default() -> Self {
-        Self {
-            to: None,
-            failures_before_message: const { NonZeroU32::new(3).unwrap() },
-            ping_url: None,
-            ping_failure_url: None,
-        }
-    }
 }

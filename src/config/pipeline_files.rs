@@ -1,11 +1,11 @@
 //! Lays a user's pipeline files over the built-in ones.
 
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use toml::{Table, Value};
 
-use super::{BUILT_IN_TABLE, ConfigError, Pipeline, read_text};
+use super::{BUILT_IN_TABLE, ConfigError, Pipeline, SettingsFile};
 
 /// The name and text of the settings from which every pipeline starts.
 pub const DEFAULT_PIPELINE: (&str, &str) =
@@ -33,8 +33,11 @@ impl Layer {
 pub(super) fn load(
     built_in: &[(&str, &str)],
     directory: &Path,
+    files: &[SettingsFile],
 ) -> Result<Vec<Pipeline>, ConfigError> {
-    let mut users = user_layers(directory)?;
+    let layer =
+        |file: &SettingsFile| Ok((file.name(), Layer::parse(file.origin(), file.text.clone())?));
+    let mut users = files.iter().map(layer).collect::<Result<BTreeMap<_, _>, _>>()?;
     let defaults = Layer::built_in(DEFAULT_PIPELINE.0, DEFAULT_PIPELINE.1)?;
     let user_defaults = users.remove(DEFAULT_PIPELINE.0);
     let base = || std::iter::once(&defaults).chain(&user_defaults);
@@ -82,26 +85,6 @@ impl Pipeline {
     pub fn with_defaults(name: &str) -> Result<Self, ConfigError> {
         merge(name, &[&Layer::built_in(DEFAULT_PIPELINE.0, DEFAULT_PIPELINE.1)?])
     }
-}
-
-fn user_layers(directory: &Path) -> Result<BTreeMap<String, Layer>, ConfigError> {
-    if !directory.exists() {
-        return Ok(BTreeMap::new());
-    }
-    let paths = std::fs::read_dir(directory)
-        .and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>, _>>())
-        .map_err(|error| ConfigError(format!("cannot list {}: {error}", directory.display())))?;
-    let is_toml =
-        |path: &PathBuf| path.extension().is_some_and(|it| it.eq_ignore_ascii_case("toml"));
-    let mut layers = BTreeMap::new();
-    for path in paths.into_iter().filter(is_toml) {
-        let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-        // Editors and macOS leave hidden companions beside a file.
-        if !name.starts_with('.') {
-            layers.insert(name, Layer::parse(path.display().to_string(), read_text(&path)?)?);
-        }
-    }
-    Ok(layers)
 }
 
 fn merge(name: &str, layers: &[&Layer]) -> Result<Pipeline, ConfigError> {

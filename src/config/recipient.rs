@@ -31,7 +31,7 @@ impl Recipient {
     }
 
     fn is(&self, address: &EmailAddress) -> bool {
-        self.address.as_str().eq_ignore_ascii_case(address.as_str())
+        self.address.is(address)
     }
 }
 

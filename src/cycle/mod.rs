@@ -1,6 +1,7 @@
 //! One cycle: the stages in order, each doing only what is stale.
 
 mod as_of;
+mod errand;
 mod estimate;
 mod ingest;
 mod judging;
@@ -8,6 +9,7 @@ mod notify;
 mod outcome;
 pub mod replay;
 mod status;
+mod troubles;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -15,17 +17,18 @@ use anyhow::{Result, anyhow};
 use url::Url;
 
 pub use as_of::as_of;
+pub use errand::run_errand;
 pub use estimate::causes::stored_place;
 pub use estimate::inputs::{Input, load_inputs};
 pub use estimate::peaks::load_peak_inputs;
-pub use estimate::workers::{WORKER_ARGUMENT, work_for_parent};
+pub use estimate::workers::{WORKER_ARGUMENT, own_executable, pass_lines, work_for_parent};
 pub use ingest::import::import;
 pub use ingest::parse::read_local;
 pub use ingest::probe::{ProbedFile, probe};
-pub use ingest::requests::{carry_out, to_accept};
+pub use ingest::requests::to_accept;
 pub use ingest::sync::rebuild;
 pub use notify::deliver;
-pub use outcome::{Outcome, Progress, Quiet};
+pub use outcome::{FailedStage, Outcome, Progress, Quiet};
 pub use status::{SourceHealth, StatusReport};
 
 use crate::config::{Config, ConfigError};
@@ -52,7 +55,12 @@ pub struct Cycle<'a> {
     pub outcome: Outcome,
     /// The daemon is only looking whether a message is due.
     idle: bool,
+    polled: &'a [SourceId],
+    /// It goes through the stages, and does not only tell of a crash.
+    is_whole: bool,
 }
+
+pub const INTAKE: &str = "taking in releases";
 
 type Stage = fn(&mut Cycle<'_>) -> Result<()>;
 
@@ -96,7 +104,7 @@ pub fn run(
     progress: &dyn Progress,
 ) -> Outcome {
     let logged_as = (!sources.is_empty()).then_some("run");
-    let outcome = Cycle::new(context, store, progress)
+    let outcome = Cycle { polled: sources, ..Cycle::new(context, store, progress) }
         .around(logged_as, |cycle| ingest::poll_all::poll_all(cycle, sources));
     if !context.stop.is_requested() {
         health::ping(context, &outcome);
@@ -109,9 +117,32 @@ pub fn idle(context: &Context, store: &Store, progress: &dyn Progress) -> Outcom
     Cycle { idle: true, ..Cycle::new(context, store, progress) }.around(None, |_| Ok(()))
 }
 
+/// Tells of cycles that died, and delivers the mail. It runs no stage that might die again.
+pub fn report_crashes(
+    context: &Context,
+    store: &Store,
+    crashes: &[FailedStage],
+    progress: &dyn Progress,
+) -> Outcome {
+    let mut cycle = Cycle { idle: true, is_whole: false, ..Cycle::new(context, store, progress) };
+    cycle.outcome.failed_stages = crashes.to_vec();
+    cycle.outcome.problems = crashes.iter().map(|it| it.problem.clone()).collect();
+    cycle.tell_and_deliver();
+    health::ping(context, &cycle.outcome);
+    cycle.outcome
+}
+
 impl<'a> Cycle<'a> {
     fn new(context: &'a Context, store: &'a Store, progress: &'a dyn Progress) -> Self {
-        Self { context, store, progress, outcome: Outcome::default(), idle: false }
+        Self {
+            context,
+            store,
+            progress,
+            outcome: Outcome::default(),
+            idle: false,
+            polled: &[],
+            is_whole: true,
+        }
     }
 
     /// Runs the whole cycle around one way of taking in releases.
@@ -126,12 +157,15 @@ impl<'a> Cycle<'a> {
             run = logged_as.map(start).transpose()?;
             cycle.describe_sources()
         });
-        self.attempt("catching up with the archive", ingest::sync::update);
-        self.attempt("taking in releases", intake);
+        self.attempt(ingest::sync::STAGE, ingest::sync::update);
+        self.attempt(INTAKE, intake);
+        if self.polled.is_empty() {
+            // Whoever gives a command is told on the spot.
+            self.outcome.failed_stages.retain(|it| it.stage != INTAKE);
+        }
         self.run_stages(ESTIMATE);
         self.run_stages(NOTIFY);
-        self.attempt("watching the sources", health::update);
-        self.attempt("delivering mail", deliver::update);
+        self.tell_and_deliver();
         if let Some(run) = run.filter(|_| !self.context.stop.is_requested()) {
             self.attempt("finishing", |cycle| {
                 cycle.store.finish_run(run, cycle.context.clock.now(), &cycle.outcome.totals())
@@ -141,29 +175,36 @@ impl<'a> Cycle<'a> {
     }
 
     fn run_stages(&mut self, stages: &[(&str, Stage)]) {
-        for (name, stage) in stages {
-            let failure = self.attempt(name, stage);
-            self.outcome.failed_stages.extend(failure);
+        stages.iter().for_each(|(name, stage)| self.attempt(name, stage));
+    }
+
+    /// Delivery can bring trouble to light, and word of that has to be delivered in turn.
+    fn tell_and_deliver(&mut self) {
+        let mut round = deliver::Round::default();
+        self.attempt(deliver::STAGE, |cycle| round.work(cycle));
+        for _ in 0..2 {
+            let mut has_news = false;
+            self.attempt("looking for trouble", |cycle| {
+                health::update(cycle).map(|it| has_news = it)
+            });
+            if !has_news {
+                break;
+            }
+            self.attempt(deliver::STAGE, |cycle| round.work(cycle));
         }
     }
 
     /// A stage that fails, or panics, is reported and does not stop the next.
-    fn attempt(
-        &mut self,
-        name: &str,
-        stage: impl FnOnce(&mut Self) -> Result<()>,
-    ) -> Option<String> {
+    fn attempt(&mut self, name: &str, stage: impl FnOnce(&mut Self) -> Result<()>) {
         if self.context.stop.is_requested() {
-            return None;
+            return;
         }
         self.progress.stage(name);
         let started = std::time::Instant::now();
-        let failure = without_panic(|| stage(self)).err().map(|error| format!("{name}: {error:#}"));
-        if let Some(problem) = failure.clone() {
-            self.outcome.fail(problem);
+        if let Err(error) = without_panic(|| stage(self)) {
+            self.outcome.fail_stage(name, None, &error);
         }
         tracing::debug!("{name} took {:.3} s", started.elapsed().as_secs_f64());
-        failure
     }
 
     fn describe_sources(&self) -> Result<()> {

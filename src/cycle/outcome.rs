@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use serde::{Deserialize, Serialize};
+
 use super::notify::deliver::Delivered;
 use crate::domain::SourceId;
 use crate::store::RunTotals;
@@ -18,18 +20,28 @@ pub struct Quiet;
 
 impl Progress for Quiet {}
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Outcome {
     pub sources: BTreeMap<SourceId, SourceOutcome>,
     /// Failures that belong to no one source.
     pub problems: Vec<String>,
-    /// Those of them that are a whole stage failing, which the operator is told of.
-    pub failed_stages: Vec<String>,
+    /// The failures, of a source or of none, that are Graunt's own.
+    pub failed_stages: Vec<FailedStage>,
     pub warnings: Vec<String>,
+    #[serde(skip)]
     pub delivered: Vec<Delivered>,
 }
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct FailedStage {
+    pub stage: String,
+    pub source: Option<SourceId>,
+    pub problem: String,
+    /// It ended the cycle's process.
+    pub crashed: bool,
+}
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct SourceOutcome {
     /// New releases stored.
     pub releases: usize,
@@ -56,6 +68,17 @@ impl Outcome {
             tracing::error!("{source}: {problem}");
             self.of(source).problems.push(problem);
         }
+    }
+
+    /// A failure of which the operator is told, for as long as it lasts.
+    pub fn fail_stage(&mut self, stage: &str, source: Option<&SourceId>, error: &anyhow::Error) {
+        let problem = format!("{stage}: {error:#}");
+        match source {
+            Some(source) => self.fail_source(source, problem.clone()),
+            None => self.fail(problem.clone()),
+        }
+        let (stage, source) = (stage.to_owned(), source.cloned());
+        self.failed_stages.push(FailedStage { stage, source, problem, crashed: false });
     }
 
     pub fn warn(&mut self, source: &SourceId, warning: String) {

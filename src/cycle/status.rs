@@ -3,13 +3,10 @@
 use anyhow::Result;
 use chrono::NaiveDate;
 
-use super::Context;
+use super::{Context, troubles};
 use crate::config::Pipeline;
-use crate::domain::{Area, Freshness, LastPoll, Rhythm, SourceId, Week};
-use crate::store::{OpenAlert, Polls, Release, Store, Unsent};
-
-/// A week that is cut short at the end of a batch is routine. So many in a row are not.
-const SUSPECT_WEEKS: u32 = 4;
+use crate::domain::{Freshness, LastPoll, Rhythm, SourceId, Week};
+use crate::store::{OpenAlert, Polls, Release, Store, Trouble, Unsent};
 
 #[derive(Debug, Clone)]
 pub struct SourceHealth {
@@ -25,8 +22,6 @@ pub struct SourceHealth {
     pub polls: Polls,
     /// Refused or held, and not yet replaced.
     pub unsettled: Vec<Release>,
-    /// Those whose newest weeks are all suspect.
-    pub suspect_areas: Vec<Area>,
 }
 
 impl SourceHealth {
@@ -59,7 +54,6 @@ impl SourceHealth {
             late_from: running.and_then(|day| rhythm.late_from(day)),
             polls,
             unsettled: store.unsettled_releases(&pipeline.name)?,
-            suspect_areas: store.areas_ending_suspect(&pipeline.name, SUSPECT_WEEKS)?,
         })
     }
 
@@ -73,6 +67,7 @@ impl SourceHealth {
 #[derive(Debug, Clone, Default)]
 pub struct StatusReport {
     pub sources: Vec<SourceHealth>,
+    pub troubles: Vec<Trouble>,
     pub open_alerts: Vec<OpenAlert>,
     pub unsent: Vec<Unsent>,
 }
@@ -81,8 +76,13 @@ impl StatusReport {
     pub fn take(context: &Context, store: &Store) -> Result<Self> {
         Ok(Self {
             sources: SourceHealth::of_all(context, store)?,
+            troubles: troubles::at_present(context, store)?,
             open_alerts: store.open_alerts()?,
             unsent: store.unsent()?,
         })
+    }
+
+    pub fn blind_spots(&self) -> impl Iterator<Item = &Trouble> {
+        self.troubles.iter().filter(|it| it.blinds)
     }
 }

@@ -9,8 +9,8 @@ use crate::cycle::{Context, Outcome, Progress, StatusReport};
 use crate::domain::SourceId;
 use crate::store::Store;
 
-/// Longer than all attempts at the slowest download that the default limits allow.
-const STUCK_AFTER: Duration = Duration::from_secs(3600);
+/// By now the worker should have ended a silent cycle, so the worker itself is stuck.
+const STUCK_AFTER: Duration = Duration::from_secs(75 * 60);
 
 #[derive(Debug, Clone, Default)]
 pub struct Snapshot {

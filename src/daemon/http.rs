@@ -6,18 +6,18 @@ use std::sync::Arc;
 use anyhow::{Context as _, Result};
 use axum::Router;
 use axum::extract::State;
-use axum::http::StatusCode;
-use axum::http::header::CONTENT_TYPE;
-use axum::response::IntoResponse;
+use axum::http::header::{CACHE_CONTROL, CONTENT_TYPE, LAST_MODIFIED};
+use axum::http::{HeaderValue, StatusCode};
+use axum::response::{IntoResponse, Response};
 use axum::routing::get;
+use serde_json::{Value, json};
 use tokio::net::TcpListener;
 use tower_http::services::ServeDir;
 
 use super::health::{Health, Snapshot};
 use super::metrics;
 use crate::config::Listen;
-use crate::domain::Freshness;
-use crate::store::DataDir;
+use crate::store::{DataDir, Trouble, TroubleKind};
 
 const DEFAULT_ADDRESS: SocketAddr = SocketAddr::V4(SocketAddrV4::new(Ipv4Addr::LOCALHOST, 1662));
 
@@ -44,9 +44,20 @@ pub async fn start(listen: Option<Listen>, dir: &DataDir, health: Arc<Health>) -
         .route("/healthz", get(healthz))
         .route("/metrics", get(prometheus))
         .fallback_service(ServeDir::new(dir.site()))
+        .layer(axum::middleware::map_response(with_cache_control))
         .with_state(health);
     tokio::spawn(axum::serve(listener, routes).into_future());
     Ok(())
+}
+
+/// Files have a date by which a cache can ask again, and may be kept for five minutes. Readings,
+/// and a page that is not there yet, may not be kept at all.
+async fn with_cache_control(mut response: Response) -> Response {
+    let is_file = response.headers().contains_key(LAST_MODIFIED)
+        || response.status() == StatusCode::NOT_MODIFIED;
+    let rule = if is_file { "max-age=300, must-revalidate" } else { "no-store" };
+    response.headers_mut().insert(CACHE_CONTROL, HeaderValue::from_static(rule));
+    response
 }
 
 async fn prometheus(State(health): State<Arc<Health>>) -> impl IntoResponse {
@@ -60,11 +71,8 @@ async fn healthz(State(health): State<Arc<Health>>) -> impl IntoResponse {
 
 /// Fails only where a restart might help: a publisher's outage is no reason to kill the daemon.
 /// The reasons quote no error, since the page may be public.
-fn verdict(snapshot: &Snapshot) -> (StatusCode, serde_json::Value) {
-    let ailing = snapshot.status.sources.iter();
-    let ailing = ailing.filter(|it| matches!(it.freshness, Freshness::Late | Freshness::Failing));
-    let mut reasons: Vec<String> =
-        ailing.map(|it| format!("{} is {}", it.source, it.freshness)).collect();
+fn verdict(snapshot: &Snapshot) -> (StatusCode, Value) {
+    let mut reasons: Vec<String> = snapshot.status.troubles.iter().map(reason).collect();
     let own = [
         (snapshot.is_stuck(), "the cycle makes no progress"),
         (snapshot.unreadable, "the database cannot be read"),
@@ -73,6 +81,8 @@ fn verdict(snapshot: &Snapshot) -> (StatusCode, serde_json::Value) {
         (!snapshot.status.unsent.is_empty(), "mail is waiting"),
     ];
     reasons.extend(own.iter().filter(|(holds, _)| *holds).map(|(_, reason)| (*reason).to_owned()));
+    reasons.sort();
+    reasons.dedup();
     let (code, status) = match reasons.as_slice() {
         _ if snapshot.is_stuck() || snapshot.unreadable => {
             (StatusCode::SERVICE_UNAVAILABLE, "down")
@@ -80,7 +90,32 @@ fn verdict(snapshot: &Snapshot) -> (StatusCode, serde_json::Value) {
         [] => (StatusCode::OK, "ok"),
         _ => (StatusCode::OK, "degraded"),
     };
-    (code, serde_json::json!({ "status": status, "reasons": reasons }))
+    let blind_spots = snapshot.status.blind_spots().map(|Trouble { key, since, .. }| {
+        json!({ "kind": key.kind.as_str(), "source": key.source, "area": key.area, "since": since })
+    });
+    (
+        code,
+        json!({ "status": status, "reasons": reasons, "blind_spots": Value::from_iter(blind_spots) }),
+    )
+}
+
+fn reason(Trouble { key, .. }: &Trouble) -> String {
+    let source = key.source.as_ref().map_or("", |it| it.as_str());
+    match key.kind {
+        TroubleKind::Crash => "a cycle has crashed".to_owned(),
+        TroubleKind::Stage => "part of the cycle fails".to_owned(),
+        TroubleKind::Failing | TroubleKind::Refused | TroubleKind::Held => {
+            format!("{source} is failing")
+        }
+        TroubleKind::Skipped | TroubleKind::Late | TroubleKind::Empty => {
+            format!("{source} is {}", key.kind)
+        }
+        TroubleKind::Stopped | TroubleKind::Suspect | TroubleKind::Unjudged => {
+            format!("{source} has areas that can raise no alert")
+        }
+        TroubleKind::Mail => "mail is waiting".to_owned(),
+        TroubleKind::Mailbox => "a mailbox takes no mail".to_owned(),
+    }
 }
 
 #[cfg(test)]

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use crate::cycle::Context;
 use crate::domain::SourceId;
-use crate::store::{Request, RequestId};
+use crate::store::{Errand, RequestId};
 
 #[derive(Default)]
 pub struct Work {
@@ -14,7 +14,7 @@ pub struct Work {
     /// To be worked with from now on, starting with whatever polls have been missed.
     pub context: Option<Context>,
     /// From commands that run beside the daemon.
-    pub requests: Vec<(RequestId, Request)>,
+    pub requests: Vec<(RequestId, Errand)>,
     pub closed: bool,
 }
 
@@ -33,7 +33,7 @@ impl Inbox {
         self.post(|work| work.context = Some(context));
     }
 
-    pub fn request(&self, id: RequestId, request: Request) {
+    pub fn request(&self, id: RequestId, request: Errand) {
         self.post(|work| work.requests.push((id, request)));
     }
 

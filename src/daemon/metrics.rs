@@ -1,10 +1,13 @@
-//! The readings in Prometheus's text format. No label can hold a character that needs escaping.
+//! The readings in Prometheus's text format.
+
+use std::collections::BTreeMap;
 
 use chrono::NaiveTime;
 
 use super::health::Snapshot;
 use crate::cycle::{SourceHealth, StatusReport};
-use crate::domain::Freshness;
+use crate::domain::{Area, Freshness, SourceId};
+use crate::store::Trouble;
 
 #[derive(Default)]
 struct Page(String);
@@ -42,6 +45,7 @@ pub fn render(snapshot: &Snapshot) -> String {
     page.family("build_info", "The running version.", [(version, 1.0)]);
     cycles(&mut page, snapshot);
     sources(&mut page, &snapshot.status);
+    troubles(&mut page, &snapshot.status);
     messages(&mut page, &snapshot.status);
     page.0
 }
@@ -94,6 +98,28 @@ fn sources(page: &mut Page, status: &StatusReport) {
     page.by_source(status, "source_unsettled_releases", "Releases refused or held.", |it| {
         it.unsettled.len().try_into().ok()
     });
+}
+
+fn troubles(page: &mut Page, status: &StatusReport) {
+    let blind_spots = status.blind_spots().count();
+    page.single(
+        "blind_spots",
+        "What should be watched and cannot raise an alert.",
+        blind_spots as f64,
+    );
+    let others = status.troubles.len() - blind_spots;
+    page.single("other_troubles", "What else is wrong.", others as f64);
+    let mut starts = BTreeMap::new();
+    for Trouble { key, since, .. } in status.blind_spots() {
+        let source = key.source.as_ref().map_or("", SourceId::as_str);
+        // Of all labels, only an area's name can need escaping.
+        let area =
+            key.area.as_ref().map_or("", Area::code).replace('\\', r"\\").replace('"', "\\\"");
+        let labels = format!("{{kind=\"{}\",source=\"{source}\",area=\"{area}\"}}", key.kind);
+        let start = starts.entry(labels).or_insert(f64::INFINITY);
+        *start = start.min(since.timestamp() as f64);
+    }
+    page.family("blind_spot_start_timestamp_seconds", "When a blind spot began.", starts);
 }
 
 fn messages(page: &mut Page, status: &StatusReport) {

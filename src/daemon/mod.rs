@@ -1,9 +1,11 @@
-//! `graunt serve`. One worker thread does all the work; this module's single-threaded runtime only
-//! keeps time, hears signals and answers HTTP, so that it stays responsive during a cycle.
+//! `graunt serve`. Each cycle is a child process, which one worker thread starts and follows. This
+//! module's single-threaded runtime keeps time, hears signals and answers HTTP.
 
+mod child;
 mod health;
 mod http;
 mod inbox;
+mod job;
 mod metrics;
 mod timetable;
 mod worker;
@@ -16,9 +18,12 @@ use sd_notify::NotifyState;
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::time::MissedTickBehavior;
 
+pub use child::CHILD_VARIABLE;
+pub use job::work_for_daemon;
+
 use crate::config::{Config, ConfigError};
 use crate::cycle::Context;
-use crate::store::{Action, Answer, RequestId, Store};
+use crate::store::{Action, Answer, Errand, Request, RequestId, Store};
 use health::Health;
 use inbox::Inbox;
 use timetable::{ClockWatch, Timetable};
@@ -78,7 +83,8 @@ async fn supervise(
                 for (id, request) in beside.open_requests(last_request).unwrap_or_default() {
                     last_request = id;
                     // Today's `[table]` is the one on disk, as it is for the command.
-                    match matches!(request.action, Action::Reread(_)).then(&reload).transpose() {
+                    let is_reread = matches!(request, Errand::Releases(Request { action: Action::Reread(_), .. }));
+                    match is_reread.then(&reload).transpose() {
                         Ok(Some(config)) => take_up(config, &mut context, &mut timetable, &inbox).await?,
                         Ok(None) => {}
                         Err(error) => {

@@ -1,25 +1,25 @@
-//! The one thread that runs cycles, so that no two overlap.
+//! The one thread that starts cycles, so that no two overlap.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use anyhow::{Result, anyhow};
+use anyhow::Result;
 use tokio::sync::oneshot;
 
+use super::child::{self, Ending};
 use super::health::Health;
 use super::inbox::Inbox;
+use super::job::Job;
 use super::timetable::is_owed;
-use crate::cycle::{self, Context, Outcome, deliver};
-use crate::domain::{SourceId, panic_message};
-use crate::store::{Answer, Request, RequestId, Store};
+use crate::cycle::{self, Context, FailedStage, Outcome, deliver};
+use crate::domain::SourceId;
+use crate::store::{Answer, Errand, RequestId, Store};
 
 /// After so many, a failing source is left to its schedule.
 const EXTRA_POLLS: u32 = 4;
 /// The scheduler wakes jobs one by one. Those due together should share a cycle and a message.
 const GATHERING: Duration = Duration::from_millis(100);
-/// An idle cycle follows each poll, since memory goes back only once it has lain free for a second.
-const SETTLING: Duration = Duration::from_secs(2);
 
 /// The receiver hears when the worker has ended and closed the store.
 pub fn start(
@@ -47,9 +47,8 @@ struct Worker {
 
 impl Worker {
     fn work(mut self, inbox: &Inbox) {
-        let mut at_most = Duration::MAX;
         loop {
-            let mut work = inbox.take(self.time_to_spare().min(at_most));
+            let mut work = inbox.take(self.time_to_spare());
             if !work.polls.is_empty() {
                 self.context.stop.sleep(GATHERING);
                 let more = inbox.take(Duration::ZERO);
@@ -68,7 +67,6 @@ impl Worker {
             work.requests.iter().for_each(|(id, request)| self.answer(*id, request));
             due.extend(self.retries.take_due(Instant::now()));
             self.cycle(&due);
-            at_most = if due.is_empty() { Duration::MAX } else { SETTLING };
         }
     }
 
@@ -93,59 +91,70 @@ impl Worker {
     }
 
     /// A request that a stop cuts short stays open, for the command or the next start.
-    fn answer(&mut self, id: RequestId, request: &Request) {
-        let Self { context, store, health, .. } = self;
-        health.record_progress();
-        let outcome = on_own_thread(store, |store| {
-            cycle::carry_out(context, store, request, health.as_ref())
-        });
+    fn answer(&self, id: RequestId, errand: &Errand) {
+        let Some(outcome) = self.see_through(&Job::Errand(errand.clone())) else { return };
         let (changes, problems) = (outcome.totals().changes, outcome.all_problems());
         let answer = Answer { changes, problems, warnings: outcome.warnings };
-        if !context.stop.is_requested()
-            && let Err(error) = store.answer_request(id, &answer)
-        {
+        if let Err(error) = self.store.answer_request(id, &answer) {
             tracing::error!("cannot answer a command: {error:#}");
         }
     }
 
     fn cycle(&mut self, due: &BTreeSet<SourceId>) {
-        let Self { context, store, health, retries } = self;
-        let enabled = context.config.enabled_pipelines().map(|it| it.name.clone());
+        let enabled = self.context.config.enabled_pipelines().map(|it| it.name.clone());
         let sources: Vec<SourceId> = enabled.filter(|it| due.contains(it)).collect();
+        let job = if sources.is_empty() { Job::Idle } else { Job::Poll(sources.clone()) };
         let started = Instant::now();
-        health.record_progress();
-        let outcome = on_own_thread(store, |store| match sources.as_slice() {
-            [] => cycle::idle(context, store, health.as_ref()),
-            sources => cycle::run(context, store, sources, health.as_ref()),
-        });
+        let Some(outcome) = self.see_through(&job) else { return };
+        let Self { context, store, health, retries } = self;
         for source in &sources {
             let failed = outcome.sources.get(source).is_none_or(|it| !it.problems.is_empty());
             retries.record(source, failed, context.config.server.retry_seconds.0, Instant::now());
         }
-        if !sources.is_empty() && !context.stop.is_requested() {
-            log_cycle(&sources, &outcome, started.elapsed());
-            health.count_cycle(&outcome, started.elapsed(), context.clock.now());
-        }
         health.refresh(context, store);
         health.end_work(&outcome);
+        if !sources.is_empty() {
+            health.count_cycle(&outcome, started.elapsed(), context.clock.now());
+            log_cycle(&sources, &outcome, started.elapsed());
+        }
     }
-}
 
-/// A panic ends only that thread, and the allocator gives memory back when a thread ends.
-fn on_own_thread(store: &mut Store, cycle: impl FnOnce(&Store) -> Outcome + Send) -> Outcome {
-    // As much stack as a main thread has, where `graunt run` does the same work.
-    let thread = std::thread::Builder::new().name("cycle".into()).stack_size(8 << 20);
-    let ended = std::thread::scope(|scope| {
-        let running = thread.spawn_scoped(scope, move || cycle(store))?;
-        running
-            .join()
-            .map_err(|panic| anyhow!("a fault in Graunt: {}", panic_message(panic.as_ref())))
-    });
-    ended.unwrap_or_else(|error| {
-        let mut outcome = Outcome::default();
-        outcome.fail(format!("{error:#}"));
-        outcome
-    })
+    /// Has a job done, or its crash reported. `None` if the daemon is stopping.
+    fn see_through(&self, job: &Job) -> Option<Outcome> {
+        let run = |job: &Job| child::run(&self.context, job, &self.health);
+        let crash = match run(job) {
+            Ending::Finished(outcome) => return Some(outcome),
+            Ending::Stopped => return None,
+            Ending::Crashed(crash) => crash,
+        };
+        let (mut crashes, mut survivors) = (Vec::new(), BTreeMap::new());
+        let blame =
+            |source: &SourceId, crash| FailedStage { source: Some(source.clone()), ..crash };
+        match job {
+            Job::Poll(sources) if crash.stage == cycle::INTAKE && sources.len() == 1 => {
+                crashes.push(blame(&sources[0], crash.clone()));
+            }
+            // One publisher's file must not cost the others their polls.
+            Job::Poll(sources) if crash.stage == cycle::INTAKE => {
+                for source in sources {
+                    match run(&Job::Poll(vec![source.clone()])) {
+                        Ending::Finished(mut alone) => {
+                            survivors.extend(alone.sources.remove_entry(source))
+                        }
+                        Ending::Stopped => return None,
+                        Ending::Crashed(crash) => crashes.push(blame(source, crash)),
+                    }
+                }
+            }
+            _ => {}
+        }
+        if crashes.is_empty() {
+            crashes.push(crash);
+        }
+        run(&Job::Report(crashes.clone()));
+        let problems = crashes.iter().map(|it| it.problem.clone()).collect();
+        Some(Outcome { sources: survivors, problems, failed_stages: crashes, ..Outcome::default() })
+    }
 }
 
 fn log_cycle(sources: &[SourceId], outcome: &Outcome, took: Duration) {
@@ -189,20 +198,6 @@ impl Retries {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn a_panic_ends_its_cycle_and_leaves_the_store_fit_for_the_next() {
-        let dir = tempfile::tempdir().unwrap();
-        let mut store = Store::open(&crate::store::DataDir::new(dir.path())).unwrap();
-        let panicked = on_own_thread(&mut store, |store| {
-            let half_done =
-                || store.save_fingerprint("stage", "half").map(|()| panic!("out of range"));
-            store.transaction(half_done).unwrap()
-        });
-        assert_eq!(panicked.problems, ["a fault in Graunt: out of range"]);
-        assert!(!store.has_fingerprint("stage", "half").unwrap());
-        assert!(on_own_thread(&mut store, |_| Outcome::default()).succeeded());
-    }
 
     #[test]
     fn extra_polls_thin_out_and_end_and_a_success_starts_them_over() {

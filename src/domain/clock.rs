@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use chrono::{DateTime, NaiveDate, SubsecRound, TimeDelta, Utc};
 
 /// The system's clock, shifted when `--now` is given. Pure code is handed its readings.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, Default, serde::Serialize, serde::Deserialize)]
 pub struct Clock {
     shift: TimeDelta,
 }

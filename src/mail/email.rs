@@ -1,6 +1,8 @@
 //! What is to be said, and its form as a MIME message.
 
 use anyhow::Result;
+use base64::Engine as _;
+use base64::engine::general_purpose::STANDARD as BASE64;
 use chrono::{DateTime, Utc};
 use lettre::Message;
 use lettre::message::header::{self, ContentType, HeaderName, HeaderValue, Headers};
@@ -49,7 +51,8 @@ impl Email {
         Self { kind: Kind::Operations, subject, text, html: None, images: Vec::new() }
     }
 
-    /// The same `key` and recipient always give the same Message-ID.
+    /// The Message-ID begins with a digest of `key` and the recipient, which names the message's
+    /// file. It ends at random, since another installation may have the same sender and keys.
     pub fn seal(
         &self,
         key: &str,
@@ -57,9 +60,8 @@ impl Email {
         to: &EmailAddress,
         date: DateTime<Utc>,
     ) -> Result<Sealed> {
-        let mut unique =
-            Fingerprint::of(format!("{key}\n{}", to.as_str().to_lowercase()).as_bytes());
-        unique.truncate(32);
+        let news = Fingerprint::of(format!("{key}\n{}", to.as_str().to_lowercase()).as_bytes());
+        let unique = format!("{news:.12}{:024x}", rand::random::<u128>() >> 32);
         let domain = Some(from.mailbox().email.domain()).filter(|it| it.is_ascii());
         let message_id = format!("<{unique}@{}>", domain.unwrap_or("localhost"));
         let subject = one_line(&self.subject);
@@ -69,7 +71,7 @@ impl Email {
         let head = Message::builder()
             .from(from.mailbox().clone())
             .to(to.mailbox().clone())
-            .subject(&subject)
+            .raw_header(subject_header(&subject))
             .date(date.max(DateTime::UNIX_EPOCH).into())
             .message_id(Some(message_id.clone()))
             .raw_header(own("X-Graunt-Kind", self.kind.as_str()))
@@ -114,6 +116,21 @@ impl Sealed {
         let unique: String = self.message_id.chars().skip(1).take(12).collect();
         format!("{}-{}-{unique}.eml", queued_at.format("%Y%m%dT%H%M%SZ"), self.kind)
     }
+}
+
+/// A mail reader would decode a name that looks like an encoded word (RFC 2047), unless it is
+/// itself encoded.
+fn subject_header(subject: &str) -> HeaderValue {
+    /// Of up to four bytes each, so that an encoded word fits its line.
+    const CHARACTERS_A_WORD: usize = 9;
+    let name = HeaderName::new_from_ascii_str("Subject");
+    if !subject.contains("=?") {
+        return HeaderValue::new(name, subject.to_owned());
+    }
+    let encode = |piece| format!("=?utf-8?b?{}?=", BASE64.encode(String::from_iter(piece)));
+    let characters: Vec<char> = subject.chars().collect();
+    let words: Vec<String> = characters.chunks(CHARACTERS_A_WORD).map(encode).collect();
+    HeaderValue::dangerous_new_pre_encoded(name, subject.to_owned(), words.join("\r\n "))
 }
 
 /// Names come from publishers' files, and a line break in a header would start another.
@@ -165,10 +182,10 @@ mod tests {
     }
 
     #[test]
-    fn the_message_id_follows_from_the_key_and_the_recipient() {
-        let id = |key, to| seal(key, to).message_id;
-        assert_eq!(id("k", "a@example.org"), id("k", "Ann <A@example.org>"));
-        assert_ne!(id("k", "a@example.org"), id("k", "b@example.org"));
-        assert_ne!(id("k", "a@example.org"), id("l", "a@example.org"));
+    fn a_message_id_is_never_given_twice_and_a_file_is_named_by_its_news() {
+        let [first, again, other] = ["k", "k", "l"].map(|key| seal(key, "a@example.org"));
+        assert_ne!(first.message_id, again.message_id);
+        let name = |it: &Sealed| it.file_name(DateTime::UNIX_EPOCH);
+        assert!(name(&first) == name(&again) && name(&first) != name(&other));
     }
 }

@@ -1,118 +1,122 @@
-//! Hands messages to a mail server.
+//! Hands messages to a mail server, step by step, so that each fault is laid at the right door.
 
+use std::fmt;
 use std::io::ErrorKind;
-use std::net::IpAddr;
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, ToSocketAddrs, UdpSocket};
+use std::sync::Arc;
 use std::time::Duration;
 
-use lettre::address::Envelope;
 use lettre::transport::smtp::Error;
-use lettre::transport::smtp::authentication::{Credentials, DEFAULT_MECHANISMS};
 use lettre::transport::smtp::client::{
     Certificate, CertificateStore, SmtpConnection, TlsParameters,
 };
-use lettre::transport::smtp::extension::ClientId;
+use lettre::transport::smtp::commands::{Data, Mail, Rcpt};
+use lettre::transport::smtp::extension::{ClientId, Extension, MailBodyParameter, MailParameter};
 
-use super::Sealed;
-use crate::config::{Config, ConfigError, EmailAddress, Tls, secret};
-
-#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
-pub enum SmtpFault {
-    /// No message can be sent for now.
-    #[error("{0}")]
-    Server(String),
-    /// This message may be taken later, as with greylisting.
-    #[error("{0}")]
-    Deferred(String),
-    #[error("{0}")]
-    Refused(String),
-}
+use super::carrier::{is_loopback, is_public_name};
+use super::login::{Login, quote};
+use super::{Fault, FaultKind, Sealed};
+use crate::config::{Config, ConfigError, EmailAddress, MailConfig, Tls};
+use crate::domain::Fingerprint;
 
 /// A mail server, and all that is needed to reach it.
-#[derive(Clone)]
 pub struct Smtp {
     host: String,
-    port: u16,
-    tls: Tls,
+    settings: MailConfig,
     own_roots: Option<Certificate>,
-    timeout: Duration,
-    from: EmailAddress,
-    credentials: Option<Credentials>,
-    /// A user name is configured, so a server that offers no login is an error.
-    must_log_in: bool,
+    login: Option<Login>,
 }
 
 impl Smtp {
-    /// `None` if no server is configured. Reads the password and the certificates afresh.
-    pub fn configured(config: &Config) -> Result<Option<Self>, ConfigError> {
+    pub(super) fn new(host: &str, config: &Config) -> Result<Self, ConfigError> {
         let mail = &config.mail;
-        let Some(host) = mail.smtp_host.clone().map(|host| host.0) else { return Ok(None) };
-        let password = secret("SMTP_PASSWORD")?;
-        if mail.username.is_some() && password.is_none() {
-            return Err(ConfigError(
-                "[mail] has a username, so GRAUNT_SMTP_PASSWORD or GRAUNT_SMTP_PASSWORD_FILE must be set".into(),
-            ));
-        }
-        let is_local = host == "localhost" || host.parse().is_ok_and(|it: IpAddr| it.is_loopback());
-        if password.is_some() && mail.tls() == Tls::None && !is_local {
+        let login = Login::configured(mail)?;
+        if login.is_some() && mail.tls() == Tls::None && !is_loopback(host) {
             return Err(ConfigError(format!(
-                "the password is not sent to {host} unencrypted: change tls = \"none\" in [mail]"
+                "the password or token is not sent to {host} unencrypted: change tls = \"none\" in [mail]"
             )));
         }
-        let username = mail.username.clone().unwrap_or_else(|| mail.from.to_string());
         let ca_file = mail.ca_file.as_ref().map(|file| config.base_dir.join(file));
-        Ok(Some(Self {
-            host,
-            port: mail.port(),
-            tls: mail.tls(),
-            own_roots: ca_file.as_deref().map(read_certificates).transpose()?,
-            timeout: mail.timeout_seconds.0,
-            from: mail.from.clone(),
-            credentials: password.map(|password| Credentials::new(username, password)),
-            must_log_in: mail.username.is_some(),
-        }))
+        let own_roots = ca_file.as_deref().map(read_certificates).transpose()?;
+        Ok(Self { host: host.to_owned(), settings: mail.clone(), own_roots, login })
     }
 
-    pub fn address(&self) -> String {
-        format!("{}:{}", self.host, self.port)
+    pub(super) fn host(&self) -> &str {
+        &self.host
+    }
+
+    pub(super) fn login_fingerprint(&self) -> String {
+        self.login
+            .iter()
+            .fold(Fingerprint::default().with(&self.settings), |so_far, login| login.add_to(so_far))
+            .finish()
     }
 
     /// Connects, encrypts and logs in.
-    pub fn connect(&self) -> Result<Connection, SmtpFault> {
-        let failed = |error| self.server_fault(&error);
-        let tls =
-            (self.tls != Tls::None).then(|| self.tls_parameters()).transpose().map_err(failed)?;
-        let (server, hello) = ((self.host.as_str(), self.port), ClientId::default());
-        let from_the_start = tls.as_ref().filter(|_| self.tls == Tls::Implicit);
-        let mut wire =
-            SmtpConnection::connect(server, Some(self.timeout), &hello, from_the_start, None)
-                .map_err(failed)?;
-        if let Some(tls) = tls.as_ref().filter(|_| self.tls == Tls::Starttls) {
-            if !wire.can_starttls() {
-                return Err(SmtpFault::Server(
-                    self.says("does not offer STARTTLS, which `tls` in [mail] requires"),
-                ));
-            }
-            wire.starttls(tls, &hello).map_err(failed)?;
-        }
-        let offers_login = wire.server_info().get_auth_mechanism(DEFAULT_MECHANISMS).is_some();
-        match &self.credentials {
-            Some(credentials) if offers_login => {
-                wire.auth(DEFAULT_MECHANISMS, credentials).map_err(|error| {
-                    match error.status() {
-                        // Only the code: the words may repeat what was sent.
-                        Some(code) => SmtpFault::Server(self.says(&format!(
-                            "refused the user name or password (authentication failed with {code})"
-                        ))),
-                        None => failed(error),
-                    }
+    pub(super) fn connect(self: &Arc<Self>) -> Result<Connection, Fault> {
+        let proof = self.login.as_ref().map(Login::proof).transpose()?;
+        let secrets = proof.as_ref().map(|it| it.secrets.clone()).unwrap_or_default();
+        let mut open = Connection { server: self.clone(), wire: self.dial()?, secrets };
+        match proof {
+            Some(proof) if proof.is_wanted_by(&open.wire) => {
+                proof.show(&mut open.wire).map_err(|error| match error.is_permanent() {
+                    true => open.fault(FaultKind::Login, "refused the login: it ", &error),
+                    false => open.fault(FaultKind::Unreachable, "", &error),
                 })?;
             }
-            Some(_) if self.must_log_in => {
-                return Err(SmtpFault::Server(self.says("offers no login by PLAIN or LOGIN")));
+            Some(proof) if self.login.as_ref().is_some_and(|it| it.is_required) => {
+                let what = format!("offers no login by {}", proof.mechanism_names());
+                return Err(self.says(FaultKind::Unreachable, &what));
             }
             _ => {}
         }
-        Ok(Connection { server: self.clone(), wire })
+        Ok(open)
+    }
+
+    fn dial(&self) -> Result<SmtpConnection, Fault> {
+        let (mode, timeout) = (self.settings.tls(), self.settings.timeout_seconds.0);
+        let failed =
+            |error| self.says(FaultKind::Unreachable, &quote(&describe(&error, timeout), &[]));
+        let tls = (mode != Tls::None).then(|| self.tls_parameters()).transpose().map_err(failed)?;
+        let (server, hello) = ((self.host.as_str(), self.settings.port()), self.own_name());
+        let from_the_start = tls.as_ref().filter(|_| mode == Tls::Implicit);
+        let mut wire = SmtpConnection::connect(server, Some(timeout), &hello, from_the_start, None)
+            .map_err(failed)?;
+        if let Some(tls) = tls.as_ref().filter(|_| mode == Tls::Starttls) {
+            if !wire.can_starttls() {
+                let what = "does not offer STARTTLS, which `tls` in [mail] requires";
+                return Err(self.says(FaultKind::Unreachable, what));
+            }
+            wire.starttls(tls, &hello).map_err(failed)?;
+        }
+        Ok(wire)
+    }
+
+    /// A fully qualified name, or else an address in brackets (RFC 5321, section 4.1.4).
+    fn own_name(&self) -> ClientId {
+        let literal = |address| match address {
+            IpAddr::V4(address) => ClientId::Ipv4(address),
+            IpAddr::V6(address) => ClientId::Ipv6(address),
+        };
+        match (&self.settings.ehlo_name, ClientId::default()) {
+            (Some(name), _) => name.0.parse().map_or(ClientId::Domain(name.0.clone()), literal),
+            (None, ClientId::Domain(name)) if is_public_name(&name) && !name.contains('_') => {
+                ClientId::Domain(name)
+            }
+            _ => literal(self.own_address().unwrap_or(Ipv4Addr::LOCALHOST.into())),
+        }
+    }
+
+    /// That from which the server is reached. Connecting a UDP socket sends nothing.
+    fn own_address(&self) -> Option<IpAddr> {
+        (self.host.as_str(), self.settings.port()).to_socket_addrs().ok()?.find_map(|server| {
+            let any: IpAddr = match server.ip() {
+                IpAddr::V4(_) => Ipv4Addr::UNSPECIFIED.into(),
+                IpAddr::V6(_) => Ipv6Addr::UNSPECIFIED.into(),
+            };
+            let socket = UdpSocket::bind((any, 0)).ok()?;
+            socket.connect(server).and_then(|()| socket.local_addr()).ok().map(|it| it.ip())
+        })
     }
 
     fn tls_parameters(&self) -> Result<TlsParameters, Error> {
@@ -126,27 +130,34 @@ impl Smtp {
         .build()
     }
 
-    fn says(&self, what: &str) -> String {
-        format!("the mail server {} {what}", self.address())
+    fn says(&self, kind: FaultKind, what: &str) -> Fault {
+        kind.because(format!("the mail server {self} {what}"))
     }
+}
 
-    fn server_fault(&self, error: &Error) -> SmtpFault {
-        let cause = std::error::Error::source(error);
-        let io_kind = cause.and_then(|it| it.downcast_ref()).map(std::io::Error::kind);
-        let cause = cause.map_or_else(|| error.to_string(), ToString::to_string);
-        const CHECK_TLS: &str = "check that `tls` in [mail] suits the port";
-        SmtpFault::Server(self.says(&match (error.status(), io_kind) {
-            (Some(code), _) => format!("answered {code} {cause}"),
-            (_, Some(ErrorKind::TimedOut | ErrorKind::WouldBlock)) => {
-                format!("timed out after {:?} (if it always does, {CHECK_TLS})", self.timeout)
-            }
-            _ if cause.contains("certificate") => format!(
-                "is not trusted: {cause} (a private authority's certificate goes in `ca_file` in [mail])"
-            ),
-            (_, Some(ErrorKind::InvalidData)) => format!("is not understood: {cause} ({CHECK_TLS})"),
-            _ if error.is_response() => format!("broke off or is not understood: {cause}"),
-            _ => format!("cannot be reached: {cause}"),
-        }))
+impl fmt::Display for Smtp {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}", self.host, self.settings.port())
+    }
+}
+
+/// What the server did, to follow its name.
+fn describe(error: &Error, timeout: Duration) -> String {
+    const CHECK_TLS: &str = "check that `tls` in [mail] suits the port";
+    let cause = std::error::Error::source(error);
+    let io_kind = cause.and_then(|it| it.downcast_ref()).map(std::io::Error::kind);
+    let cause = cause.map_or_else(|| error.to_string(), ToString::to_string);
+    match (error.status(), io_kind) {
+        (Some(code), _) => format!("answered {code} {cause}"),
+        (_, Some(ErrorKind::TimedOut | ErrorKind::WouldBlock)) => {
+            format!("timed out after {timeout:?} (if it always does, {CHECK_TLS})")
+        }
+        _ if cause.contains("certificate") => format!(
+            "is not trusted: {cause} (a private authority's certificate goes in `ca_file` in [mail])"
+        ),
+        (_, Some(ErrorKind::InvalidData)) => format!("is not understood: {cause} ({CHECK_TLS})"),
+        _ if error.is_response() => format!("broke off or is not understood: {cause}"),
+        _ => format!("cannot be reached: {cause}"),
     }
 }
 
@@ -162,30 +173,75 @@ fn read_certificates(path: &std::path::Path) -> Result<Certificate, ConfigError>
 /// Good for one message. The goodbye is said when it is dropped, so that the caller can first
 /// record the server's acceptance.
 pub struct Connection {
-    server: Smtp,
+    server: Arc<Smtp>,
     wire: SmtpConnection,
+    secrets: Vec<String>,
 }
 
 impl Connection {
-    pub fn send(&mut self, to: &EmailAddress, message: &Sealed) -> Result<(), SmtpFault> {
-        let server = &self.server;
-        let [sender, recipient] = [&server.from, to].map(|it| it.mailbox().email.clone());
-        let envelope = Envelope::new(Some(sender), vec![recipient])
-            .map_err(|error| SmtpFault::Refused(error.to_string()))?;
-        let sent = self.wire.send(&envelope, &message.signed_by(&server.from));
-        sent.map(drop).map_err(|error| {
-            let fault = server.server_fault(&error);
-            match error.status().map(u16::from) {
-                // Closing down, or wanting a login or encryption: no fault of this message.
-                Some(421 | 530 | 538) => fault,
-                Some(400..500) => SmtpFault::Deferred(fault.to_string()),
-                Some(_) => SmtpFault::Refused(fault.to_string()),
-                None if error.is_client() => {
-                    SmtpFault::Refused(server.says(&format!("cannot take it: {error}")))
-                }
-                None => fault,
+    pub(super) fn send(&mut self, to: &EmailAddress, message: &Sealed) -> Result<(), Fault> {
+        let MailConfig { from, accept_seconds, .. } = &self.server.clone().settings;
+        let content = message.signed_by(from);
+        let [sender, recipient] = [from, to].map(|it| it.mailbox().email.clone());
+        let extensions = self.extensions([from, to], &content)?;
+        self.wire.command(Mail::new(Some(sender), extensions)).map_err(|error| {
+            self.fault(FaultKind::Sender, &format!("takes no mail from {from}: it "), &error)
+        })?;
+        let named = self.wire.command(Rcpt::new(recipient, Vec::new()));
+        named.map_err(|error| Fault { of_address: true, ..self.refusal(&error) })?;
+        self.wire.command(Data).map_err(|error| self.refusal(&error))?;
+        // Should this fail, the ordinary time-out stands.
+        let _ = self.wire.set_timeout(Some(accept_seconds.0));
+        self.wire.message(&content).map(drop).map_err(|error| match error.status() {
+            Some(_) => self.refusal(&error),
+            None => {
+                let what = format!(
+                    "was sent the whole message, and hung up or said nothing for {:?} \
+                     (accept_seconds in [mail])",
+                    accept_seconds.0
+                );
+                self.server.says(FaultKind::Unconfirmed, &what)
             }
         })
+    }
+
+    /// Those that anything beyond ASCII needs.
+    fn extensions(
+        &self,
+        addresses: [&EmailAddress; 2],
+        content: &[u8],
+    ) -> Result<Vec<MailParameter>, Fault> {
+        let utf8 = (Extension::SmtpUtfEight, MailParameter::SmtpUtfEight);
+        let bytes = (Extension::EightBitMime, MailParameter::Body(MailBodyParameter::EightBitMime));
+        let needed = [
+            addresses.iter().any(|it| !it.as_str().is_ascii()).then_some(utf8),
+            (!content.is_ascii()).then_some(bytes),
+        ];
+        let ask_for =
+            |(extension, parameter)| match self.wire.server_info().supports_feature(extension) {
+                true => Ok(parameter),
+                false => Err(self.server.says(
+                    FaultKind::Refused,
+                    &format!("lacks {extension}, which the message needs"),
+                )),
+            };
+        needed.into_iter().flatten().map(ask_for).collect()
+    }
+
+    /// Once the recipient has been named.
+    fn refusal(&self, error: &Error) -> Fault {
+        let kind = match error.status().map(u16::from) {
+            // Some servers only then say that they want a login or encryption.
+            Some(530 | 538) => FaultKind::Sender,
+            Some(500..) => FaultKind::Refused,
+            _ => FaultKind::Deferred,
+        };
+        self.fault(kind, "", error)
+    }
+
+    fn fault(&self, kind: FaultKind, lead_in: &str, error: &Error) -> Fault {
+        let what = quote(&describe(error, self.server.settings.timeout_seconds.0), &self.secrets);
+        self.server.says(kind, &format!("{lead_in}{what}"))
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod answers;
 mod area_status;
+mod blind_spots;
 mod chart;
 mod credits;
 mod email;

@@ -9,7 +9,7 @@ use anyhow::{Context as _, Result};
 #[derive(Debug, thiserror::Error)]
 #[error(
     "another graunt is already writing to {}: stop it, or use another --data-dir (status, export, \
-     replay, silence, backup, accept, reject and reread work beside it)",
+     replay, silence, mail, close, backup, accept, reject and reread work beside it)",
     .0.display()
 )]
 pub struct InUse(PathBuf);
@@ -36,6 +36,10 @@ impl DataDir {
 
     pub fn outbox(&self) -> PathBuf {
         self.0.join("outbox")
+    }
+
+    pub fn refused_login(&self) -> PathBuf {
+        self.0.join("refused-login")
     }
 
     pub fn site(&self) -> PathBuf {

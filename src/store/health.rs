@@ -1,12 +1,12 @@
-//! What tells whether sources are well, and what the operator has been told of them.
+//! What tells whether sources and their series are well, and which episodes are open.
 
 use anyhow::Result;
 use chrono::{DateTime, NaiveDate, TimeDelta, Utc};
-use rusqlite::OptionalExtension;
+use rusqlite::{OptionalExtension, params};
 use serde::Serialize;
 
-use super::{Release, ReleaseOutcome, ReleaseState, Store, Timestamp};
-use crate::domain::{Area, SourceId, Week};
+use super::{EpisodeId, Release, ReleaseOutcome, ReleaseState, SeriesId, Store, Timestamp};
+use crate::domain::{Area, Period, SourceId, Week, WeekSpan};
 
 /// How a source's polls have gone.
 #[derive(Debug, Clone, Default)]
@@ -24,6 +24,7 @@ pub struct Polls {
 /// An episode that has not ended, in brief.
 #[derive(Debug, Clone, Serialize)]
 pub struct OpenAlert {
+    pub episode_id: EpisodeId,
     pub level: String,
     pub source: SourceId,
     pub area: Area,
@@ -93,6 +94,7 @@ impl Store {
                    ORDER BY level = 'extreme' DESC, level = 'high' DESC, p_score DESC";
         self.rows(sql, [], |row| {
             Ok(OpenAlert {
+                episode_id: row.get("episode_id")?,
                 level: row.get("level")?,
                 source: row.get("source")?,
                 area: row.get("area")?,
@@ -106,16 +108,39 @@ impl Store {
         })
     }
 
-    pub fn told_troubles(&self, subject: &str) -> Result<Vec<String>> {
-        self.rows("SELECT trouble FROM told_trouble WHERE subject = ?1", [subject], |row| {
-            row.get(0)
+    /// Ends an open episode on the operator's word. It lapses, since nobody saw calm return.
+    pub fn close_episode(&self, id: EpisodeId, reason: &str, now: DateTime<Utc>) -> Result<()> {
+        let sql =
+            "UPDATE episode SET state = 'lapsed', ended_at = ?2 WHERE id = ?1 AND state = 'open'";
+        if self.execute(sql, params![id, Timestamp(now)])? > 0 {
+            let sql = "INSERT OR REPLACE INTO closure VALUES (?1, ?2, ?3)";
+            self.execute(sql, params![id, reason, Timestamp(now)])?;
+        }
+        Ok(())
+    }
+
+    /// The newest week of a series that is not suspect.
+    pub fn newest_sound_week(&self, series: SeriesId) -> Result<Option<Week>> {
+        let sql = "SELECT period FROM observation
+                   WHERE series_id = ?1 AND superseded_by IS NULL AND value IS NOT NULL
+                     AND period NOT IN (SELECT week FROM suspect WHERE series_id = ?1)
+                   ORDER BY period DESC LIMIT 1";
+        Ok(self.rows(sql, [series], |row| row.get(0))?.pop())
+    }
+
+    /// The day on which each week of a span was first released, the newest week first.
+    pub fn arrival_days(&self, series: SeriesId, span: WeekSpan) -> Result<Vec<NaiveDate>> {
+        let sql = "SELECT min(released_at) FROM observation JOIN raw_release r ON r.id = release_id
+                   WHERE series_id = ?1 AND period BETWEEN ?2 AND ?3 AND value IS NOT NULL
+                   GROUP BY period ORDER BY period DESC";
+        self.rows(sql, params![series, span.first, span.last], |row| {
+            Ok(row.get::<_, Timestamp>(0)?.0.date_naive())
         })
     }
 
-    pub fn set_told_troubles(&self, subject: &str, troubles: &[&str]) -> Result<()> {
-        self.execute("DELETE FROM told_trouble WHERE subject = ?1", [subject])?;
-        troubles.iter().try_for_each(|trouble| {
-            self.execute("INSERT INTO told_trouble VALUES (?1, ?2)", [subject, trouble]).map(drop)
-        })
+    /// The day on which a source was first judged.
+    pub fn watched_since(&self, source: &SourceId) -> Result<Option<NaiveDate>> {
+        let sql = "SELECT since FROM watch WHERE source = ?1";
+        Ok(self.rows(sql, [source], |row| Ok(row.get::<_, Period>(0)?.first_day()))?.pop())
     }
 }

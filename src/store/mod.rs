@@ -28,6 +28,7 @@ mod silences;
 mod slots;
 mod suspects;
 mod totals;
+mod troubles;
 mod views;
 
 use std::fs::File;
@@ -48,19 +49,20 @@ pub use health::{OpenAlert, Polls};
 pub use links::{Headline, Splice};
 pub use manifest::{ArchivedFile, Decision, Manifest};
 pub use observations::{Edit, StoredVersion, Version};
-pub use outbox::{Departure, QueuedMessage, Unsent};
+pub use outbox::{Departure, MessageRow, QueuedMessage, Unsent};
 pub use peaks::PeakRecord;
 pub use releases::{Coverage, Release, ReleaseId, ReleaseOutcome, ReleaseState};
 pub use report::{
     Estimate, ModelEstimate, NetOfCovid, PastEpidemic, Revision, RunningTotal, WeeklyCount,
 };
 pub use report_index::{EpisodeSummary, SourceCredit};
-pub use requests::{Action, Answer, Request, RequestId};
+pub use requests::{Action, Answer, Errand, Order, Request, RequestId};
 pub use runs::RunTotals;
 pub use series::{SeriesId, StoredSeries};
 pub use slots::Slot;
 pub use suspects::Suspects;
 pub use totals::{PoolMember, YearRow};
+pub use troubles::{FailingFile, Telling, Trouble, TroubleKey, TroubleKind};
 pub use views::{ColumnKind, Field, Filter, View};
 
 pub struct Store {

@@ -8,6 +8,7 @@ use super::columns::row_id;
 use super::{Store, Timestamp};
 use crate::config::EmailAddress;
 use crate::domain::named_variants;
+use crate::mail::{Fault, FaultKind};
 
 row_id!(MessageRow);
 
@@ -21,15 +22,20 @@ pub struct QueuedMessage {
     pub queued_at: DateTime<Utc>,
 }
 
-/// A message that is still in the queue, and how it has fared.
+/// A message that nobody has taken, and how it has fared.
 #[derive(Debug, Clone)]
 pub struct Unsent {
     pub row: MessageRow,
     pub message: QueuedMessage,
     pub attempts: u32,
     pub attempted_at: Option<DateTime<Utc>>,
-    /// Since when every attempt has been refused for good.
+    /// When the recipient first did not take it, and how often.
     pub refused_at: Option<DateTime<Utc>>,
+    pub refusals: u32,
+    /// How many copies went out whole and had no reply.
+    pub unconfirmed: u32,
+    /// Of the last attempt.
+    pub fault: Option<FaultKind>,
     pub problem: Option<String>,
 }
 
@@ -66,11 +72,31 @@ impl Store {
 
     /// Oldest first.
     pub fn unsent(&self) -> Result<Vec<Unsent>> {
-        let sql =
+        self.messages_where("state = 'queued'")
+    }
+
+    /// Those that were given up, and can be queued again.
+    pub fn set_aside(&self) -> Result<Vec<Unsent>> {
+        self.messages_where("state = 'undeliverable' AND content IS NOT NULL")
+    }
+
+    /// Those that their recipient has not taken. One that has left the queue counts until a
+    /// later one reaches the same address.
+    pub fn refused_messages(&self) -> Result<Vec<Unsent>> {
+        self.messages_where(
+            "refused_at IS NOT NULL AND state <> 'sent' AND (state = 'queued' OR NOT EXISTS (
+                 SELECT 1 FROM outbox later WHERE later.id >= outbox.id
+                     AND later.recipient = outbox.recipient AND later.state IN ('sent', 'written')))",
+        )
+    }
+
+    fn messages_where(&self, condition: &str) -> Result<Vec<Unsent>> {
+        let sql = format!(
             "SELECT id, recipient, kind, subject, message_id, queued_at, attempts, attempted_at,
-                          refused_at, problem
-                   FROM outbox WHERE state = 'queued' ORDER BY id";
-        self.rows(sql, [], |row| {
+                    refused_at, refusals, unconfirmed, fault, problem
+             FROM outbox WHERE {condition} ORDER BY id"
+        );
+        self.rows(&sql, [], |row| {
             let time = |column| row.get::<_, Option<Timestamp>>(column).map(|it| Some(it?.0));
             Ok(Unsent {
                 row: row.get("id")?,
@@ -84,6 +110,9 @@ impl Store {
                 attempts: row.get("attempts")?,
                 attempted_at: time("attempted_at")?,
                 refused_at: time("refused_at")?,
+                refusals: row.get("refusals")?,
+                unconfirmed: row.get("unconfirmed")?,
+                fault: row.get("fault")?,
                 problem: row.get("problem")?,
             })
         })
@@ -103,25 +132,47 @@ impl Store {
         &self,
         unsent: &Unsent,
         now: DateTime<Utc>,
-        problem: &str,
-        refused: bool,
+        Fault { kind, problem, .. }: &Fault,
     ) -> Result<()> {
         self.execute(
-            "UPDATE outbox SET attempts = ?2 + 1, attempted_at = ?3, problem = ?4,
-                               refused_at = iif(?5, min(ifnull(refused_at, ?3), ?3), NULL)
+            "UPDATE outbox SET attempts = ?2 + 1, attempted_at = ?3, problem = ?4, fault = ?5,
+                 refused_at = iif(?6, min(ifnull(refused_at, ?3), ?3), refused_at),
+                 refusals = refusals + ?6, unconfirmed = unconfirmed + (?5 = 'unconfirmed')
              WHERE id = ?1",
-            params![unsent.row, unsent.attempts, Timestamp(now), problem, refused],
+            params![
+                unsent.row,
+                unsent.attempts,
+                Timestamp(now),
+                problem,
+                kind,
+                kind.is_recipients()
+            ],
         )
         .map(drop)
     }
 
-    pub fn record_departure(
-        &self,
-        row: MessageRow,
-        how: Departure,
-        problem: Option<&str>,
-    ) -> Result<()> {
-        let sql = "UPDATE outbox SET state = ?2, problem = ?3, content = NULL WHERE id = ?1";
-        self.execute(sql, params![row, how.as_str(), problem]).map(drop)
+    pub fn record_departure(&self, row: MessageRow, how: Departure) -> Result<()> {
+        let sql = match how {
+            Departure::Undeliverable => "UPDATE outbox SET state = ?2 WHERE id = ?1",
+            _ => {
+                "UPDATE outbox SET state = ?2, problem = NULL, fault = NULL, content = NULL WHERE id = ?1"
+            }
+        };
+        self.execute(sql, params![row, how.as_str()]).map(drop)
+    }
+
+    /// Gives a queued or undeliverable message a fresh start.
+    pub fn queue_again(&self, row: MessageRow) -> Result<()> {
+        let sql =
+            "UPDATE outbox SET state = 'queued', attempted_at = NULL, refusals = 0, unconfirmed = 0
+                   WHERE id = ?1 AND content IS NOT NULL";
+        self.execute(sql, [row]).map(drop)
+    }
+
+    /// Its row stays, so that the same news is not queued again.
+    pub fn drop_message(&self, row: MessageRow, now: DateTime<Utc>) -> Result<()> {
+        let sql = "UPDATE outbox SET state = 'undeliverable', dropped_at = ?2, content = NULL
+                   WHERE id = ?1 AND content IS NOT NULL";
+        self.execute(sql, params![row, Timestamp(now)]).map(drop)
     }
 }

@@ -4,10 +4,26 @@ use anyhow::Result;
 use serde::{Deserialize, Serialize};
 
 use super::columns::{Json, row_id};
-use super::{Decision, ReleaseId, Store};
+use super::{Decision, EpisodeId, MessageRow, ReleaseId, Store};
 use crate::domain::SourceId;
 
 row_id!(RequestId);
+
+/// What a command leaves to the data directory's one writer.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(untagged)]
+pub enum Errand {
+    Releases(Request),
+    Order(Order),
+}
+
+/// The operator's word on the queue or an episode.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub enum Order {
+    RetryMail(Vec<MessageRow>),
+    DropMail(Vec<MessageRow>),
+    CloseEpisode(EpisodeId, String),
+}
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Request {
@@ -32,13 +48,13 @@ pub struct Answer {
 }
 
 impl Store {
-    pub fn add_request(&self, request: &Request) -> Result<RequestId> {
+    pub fn add_request(&self, request: &Errand) -> Result<RequestId> {
         self.execute("INSERT INTO request (request) VALUES (?1)", [Json(request)])?;
         Ok(RequestId(self.db.last_insert_rowid()))
     }
 
     /// Those after `seen` that have no answer, oldest first.
-    pub fn open_requests(&self, seen: RequestId) -> Result<Vec<(RequestId, Request)>> {
+    pub fn open_requests(&self, seen: RequestId) -> Result<Vec<(RequestId, Errand)>> {
         let sql = "SELECT id, request FROM request WHERE id > ?1 AND answer IS NULL ORDER BY id";
         self.rows(sql, [seen], |row| Ok((row.get(0)?, row.get::<_, Json<_>>(1)?.0)))
     }

@@ -3,7 +3,7 @@
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
-use crate::support::{Daemon, Sandbox, weekly_csv};
+use crate::support::{Daemon, Sandbox, running, signal, weekly_csv};
 
 const RUN: [&str; 3] = ["run", "--now", "2017-09-20"];
 /// Takes long enough to be caught in the act.
@@ -32,13 +32,6 @@ fn until<T>(mut found: impl FnMut() -> Option<T>) -> T {
         }
         std::thread::sleep(Duration::from_millis(10));
     }
-}
-
-/// The parent and the CPU ticks of a process that still runs.
-fn running(process: u32) -> Option<(u32, u32)> {
-    let stat = std::fs::read_to_string(format!("/proc/{process}/stat")).ok()?;
-    let fields: Vec<&str> = stat.rsplit_once(") ")?.1.split(' ').collect();
-    (fields[0] != "Z").then(|| (fields[1].parse().unwrap(), fields[11].parse().unwrap()))
 }
 
 /// Waits for a child of `run` to be well into a fit.
@@ -82,10 +75,9 @@ fn a_running_total_that_falls_is_kept_and_scored_by_no_model() {
 fn a_crash_costs_one_fit_is_told_and_is_tried_again_the_next_day() {
     let sandbox = installation(&[("heavy", SLOW), ("light", QUICK)]);
     let mut run = start(&sandbox, &RUN);
-    for signal in ["KILL", "ABRT"] {
+    for name in ["KILL", "ABRT"] {
         let worker = busy_worker(&run);
-        let kill = format!("kill -s {signal} {worker}");
-        assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+        signal(worker, name);
         until(|| running(worker).is_none().then_some(()));
     }
     assert_eq!(run.wait().unwrap().code(), Some(1));

@@ -6,13 +6,6 @@ fn town() -> Sandbox {
     Sandbox::town("fit = []", "")
 }
 
-/// In the order in which they were queued.
-fn told(sandbox: &Sandbox) -> Vec<String> {
-    let subjects = sandbox.rows("SELECT subject FROM outbox WHERE kind = 'operations' ORDER BY id");
-    assert_eq!(sandbox.outbox("operations").len(), subjects.len());
-    subjects.iter().map(|it| it.replace("Graunt operations: ", "")).collect()
-}
-
 fn town_status(sandbox: &Sandbox, day: &str) -> serde_json::Value {
     let status = sandbox.status_on(day);
     status["sources"].as_array().unwrap().iter().find(|it| it["source"] == "town").unwrap().clone()
@@ -33,7 +26,7 @@ fn a_source_that_keeps_failing_gets_one_message_and_one_on_recovery() {
         if failures >= 3 {
             expected.extend(["town keeps failing", "town has recovered"]);
         }
-        assert_eq!(told(&sandbox), expected);
+        assert_eq!(sandbox.told(), expected);
     }
 }
 
@@ -43,12 +36,12 @@ fn a_new_layout_is_told_at_once_and_only_once() {
     for edition in 0..4 {
         sandbox.write("town.csv", format!("colour,shape\nred,{edition}\n"));
         sandbox.run_on(SEPTEMBER).exits(1);
-        assert_eq!(told(&sandbox), ["town sent a file that cannot be read"]);
+        assert_eq!(sandbox.told(), ["town sent a file that cannot be read"]);
     }
     assert_eq!(town_status(&sandbox, SEPTEMBER)["unsettled_releases"].as_array().unwrap().len(), 1);
     sandbox.publish(400);
     sandbox.run_on(SEPTEMBER).exits(0);
-    assert_eq!(told(&sandbox)[1..], ["town has recovered"]);
+    assert_eq!(sandbox.told()[1..], ["town has recovered"]);
     assert_eq!(town_status(&sandbox, SEPTEMBER)["unsettled_releases"], serde_json::json!([]));
 }
 
@@ -63,7 +56,7 @@ fn a_held_release_is_told_with_the_command_that_accepts_it() {
     assert!(sandbox.run(&["status"]).exits(0).stdout.contains("held     town release 2"));
     sandbox.run(&["accept", "town", "--now", SEPTEMBER]).exits(0);
     sandbox.run_on(SEPTEMBER).exits(0);
-    assert_eq!(told(&sandbox), ["town has a release held aside", "town has recovered"]);
+    assert_eq!(sandbox.told(), ["town has a release held aside", "town has recovered"]);
 }
 
 #[test]
@@ -72,14 +65,14 @@ fn lateness_is_told_once_and_christmas_is_not_lateness() {
     for day in [SEPTEMBER, NOVEMBER, "2017-11-27"] {
         sandbox.run_on(day).exits(0);
     }
-    assert_eq!(told(&sandbox), ["town is late"]);
+    assert_eq!(sandbox.told(), ["town is late"]);
     assert_eq!(town_status(&sandbox, NOVEMBER)["freshness"], "late");
 
     sandbox.publish(413);
     for day in ["2017-12-17", "2018-01-03", "2018-01-14"] {
         sandbox.run_on(day).exits(0);
     }
-    assert_eq!(told(&sandbox), ["town is late", "town has recovered"]);
+    assert_eq!(sandbox.told(), ["town is late", "town has recovered"]);
     assert_eq!(town_status(&sandbox, "2018-01-14")["week_ending"], "2017-12-03");
 }
 
@@ -93,7 +86,7 @@ fn stale_sources_share_one_message_that_spares_frozen_and_unvisited_ones() {
     sandbox.write("graunt.toml", "[operations]\nto = ['operator@example.org']");
     sandbox.run(&["run", "--only", "village", "--now", SEPTEMBER]).exits(0);
     sandbox.run(&["run", "--only", "town,city,archive", "--now", "2019-06-01"]).exits(0);
-    assert_eq!(told(&sandbox), ["city is late; town is late"]);
+    assert_eq!(sandbox.told(), ["city is late; town is late"]);
     assert_eq!(sandbox.outbox("operations")[0].to, "operator@example.org");
     assert!(sandbox.outbox("alert").is_empty());
 }
@@ -136,6 +129,11 @@ fn the_ping_follows_the_outcome_and_never_fails_a_run() {
     sandbox.write("town.csv", "");
     let failed = unmirrored().exits(1).says(&["cannot ping 127.0.0.1", "404"]);
     assert!(!failed.stderr.contains("s3cret"));
+
+    // With no address for failures, the monitor is left to notice the silence.
+    sandbox.configure(&format!("[operations]\nping_url = '{}/s3cret'", monitor.url));
+    unmirrored().exits(1);
+    assert_eq!(monitor.requests(), ["/s3cret", "/s3cret/fail"]);
 }
 
 #[test]

@@ -3,7 +3,11 @@
 use std::net::TcpListener;
 use std::os::unix::net::UnixDatagram;
 
-use crate::support::{Daemon, Mood, NOVEMBER, SEPTEMBER, Sandbox, SmtpServer};
+use crate::support::register::reads;
+use crate::support::{
+    Daemon, Mood, NOVEMBER, Publisher, Reply, SEPTEMBER, Sandbox, SmtpServer, running, signal,
+    weekly_csv,
+};
 
 const EVERY_SECOND: &str = "schedule = '* * * * * *'\n";
 const AT_NEW_YEAR: &str = "fit = []\nschedule = '0 0 1 1 *'\n";
@@ -95,6 +99,13 @@ fn it_serves_its_health_and_the_site_and_logs_json() {
     assert!(health.starts_with("HTTP/1.1 200") && health.contains("\"ok\""), "{health}");
     sandbox.write("graunt-data/site/note.txt", "a page");
     assert!(daemon.get("/note.txt").ends_with("a page"));
+    let feed = daemon.get("/feed.xml");
+    assert!(
+        feed.contains("cache-control: max-age=300") && health.contains("cache-control: no-store")
+    );
+    let date = feed.lines().find_map(|line| line.strip_prefix("last-modified: ")).unwrap();
+    let again = daemon.get_with("/feed.xml", &format!("If-Modified-Since: {date}\r\n"));
+    reads(&again, &["HTTP/1.1 304", "max-age=300"]);
     for outside in ["/graunt.db", "/../graunt.lock", "/%2e%2e/graunt.lock"] {
         assert!(daemon.get(outside).starts_with("HTTP/1.1 404"), "{outside}");
     }
@@ -155,4 +166,86 @@ fn systemd_hears_of_readiness_life_and_a_stop_even_while_a_publisher_stalls() {
     daemon.stop();
     assert_eq!(std::iter::repeat_with(hear).find(|it| it != "WATCHDOG=1").unwrap(), "STOPPING=1");
     assert_eq!(sandbox.rows("SELECT problem FROM sources WHERE source = 'town'"), [""]);
+}
+
+/// A daemon whose cycle waits on the publisher of `town`. The source `city` is well.
+fn stalled(publisher: &Publisher, settings: &str) -> (Sandbox, Daemon) {
+    let sandbox = Sandbox::with_mirror(&publisher.url);
+    sandbox.write(
+        "pipelines/town.toml",
+        format!("{AT_NEW_YEAR}address = 'https://town.example/deaths'"),
+    );
+    sandbox.own_source("city", AT_NEW_YEAR);
+    sandbox.write("city.csv", weekly_csv("2010-01-04", 400, |_, deaths| deaths));
+    sandbox.write("graunt.toml", format!("{settings}\n[fetch]\nstall_seconds = 86400"));
+    publisher.serve("town.example/deaths", Reply::Stall);
+    let asked = publisher.requests().len();
+    let daemon = Daemon::start(&sandbox, &["--now", SEPTEMBER]);
+    daemon.until(|| publisher.requests().len() > asked);
+    (sandbox, daemon)
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_cycle_that_dies_is_told_while_the_daemon_lives_on_and_stays_small() {
+    for (name, cause) in
+        [("KILL", "lack of memory"), ("ABRT", "SIGABRT"), ("TERM", "stopped by a signal")]
+    {
+        let (publisher, server) = (Publisher::start(), SmtpServer::start());
+        let settings = format!(
+            "sources = ['town']\n{}to = ['team@example.org']\n[server]\nretry_seconds = 0.2",
+            server.settings()
+        );
+        let (_sandbox, daemon) = stalled(&publisher, &settings);
+        signal(daemon.cycle().unwrap(), name);
+        daemon.until(|| publisher.requests().len() == 2);
+        reads(
+            &server.received("operations")[0].text,
+            &["a cycle has crashed", "town: taking in", cause],
+        );
+        reads(&daemon.get("/healthz"), &["HTTP/1.1 200", "a cycle has crashed", "degraded"]);
+
+        let figures = weekly_csv("2010-01-04", 400, |_, deaths| deaths);
+        publisher.serve("town.example/deaths", Reply::File(figures.into()));
+        signal(daemon.cycle().unwrap(), name);
+        daemon.until(|| daemon.get("/healthz").contains("\"ok\""));
+        let subjects: Vec<_> =
+            server.received("operations").into_iter().map(|it| it.subject).collect();
+        assert_eq!(subjects[1..], ["Graunt operations: the cycle has recovered"]);
+        assert!(daemon.own_kilobytes() <= 20_000, "{} kB", daemon.own_kilobytes());
+        daemon.stop();
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_source_whose_poll_kills_the_cycle_costs_no_other_source_its_poll() {
+    let publisher = Publisher::start();
+    let (sandbox, daemon) = stalled(&publisher, "sources = ['town', 'city']");
+    for asked in 1..=2 {
+        daemon.until(|| publisher.requests().len() == asked);
+        signal(daemon.cycle().unwrap(), "KILL");
+    }
+    daemon.logs("cycle finished");
+    assert_eq!(sandbox.rows("SELECT kind, source FROM troubles"), ["crash|town"]);
+    assert_eq!(sandbox.rows("SELECT source FROM sources WHERE succeeded_at NOT NULL"), ["city"]);
+    daemon.stop();
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_cycle_ends_with_its_daemon_however_that_ends_and_is_no_crash() {
+    let publisher = Publisher::start();
+    for name in ["TERM", "KILL"] {
+        let (sandbox, daemon) = stalled(&publisher, "sources = ['town']");
+        let cycle = daemon.cycle().unwrap();
+        if name == "TERM" {
+            daemon.stop();
+            assert_eq!(running(cycle), None);
+        } else {
+            daemon.signal(name);
+            daemon.until(|| running(cycle).is_none());
+        }
+        assert_eq!(sandbox.told(), [""; 0], "{name}");
+    }
 }

@@ -83,7 +83,6 @@ fn runs_killed_at_random_end_like_an_undisturbed_one() {
     println!("{kills} kills; {repeats} alerts arrived again under the same Message-ID");
 }
 
-/// A limit on the size of files stands in for a full disk: writes fail part of the way.
 #[test]
 fn a_full_disk_is_reported_and_loses_nothing() {
     let calm = Sandbox::town("", "");
@@ -94,15 +93,7 @@ fn a_full_disk_is_reported_and_loses_nothing() {
     }
     calm.run_on(TODAY).exits(0);
     for blocks in [8, 80, 160, 240] {
-        let script = format!(
-            "trap '' XFSZ; ulimit -f {blocks}; exec \"$0\" run --now {TODAY} --mirror http://127.0.0.1:0"
-        );
-        let mut limited = Command::new("sh");
-        limited
-            .args(["-c", &script, env!("CARGO_BIN_EXE_graunt")])
-            .current_dir(sandbox.path(""))
-            .env_clear();
-        let ran = finish(&mut limited).exits(1).says(&["disk"]);
+        let ran = sandbox.run_on_full_disk(blocks, TODAY).exits(1).says(&["disk"]);
         assert!(!ran.stderr.contains("panicked"), "{ran:?}");
     }
     sandbox.run_on(TODAY).exits(0);

@@ -19,9 +19,7 @@ pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
         if let Err(error) =
             cycle.unless_done(&stage_name(source), input, || correct(store, pipeline))
         {
-            cycle
-                .outcome
-                .fail_source(&pipeline.name, format!("correcting late reports: {error:#}"));
+            cycle.outcome.fail_stage("correcting late reports", Some(source), &error);
         }
     }
     Ok(())

@@ -39,8 +39,7 @@ pub fn for_each_source(
         let ours = headlines.iter().filter(|it| it.source == pipeline.name);
         let headlined: Vec<Area> = ours.map(|it| it.area.clone()).collect();
         if let Err(error) = work(cycle, pipeline, &headlined) {
-            cycle.outcome.fail_source(&pipeline.name, format!("{doing}: {error:#}"));
-            cycle.outcome.failed_stages.push(format!("{doing} for {}: {error:#}", pipeline.name));
+            cycle.outcome.fail_stage(doing, Some(&pipeline.name), &error);
         }
     }
     Ok(())

@@ -189,13 +189,13 @@ impl Drop for Worker {
 }
 
 /// On Linux, the very file that is running, even if an upgrade has replaced it.
-fn own_executable() -> io::Result<PathBuf> {
+pub fn own_executable() -> io::Result<PathBuf> {
     let running = Path::new("/proc/self/exe");
     if running.exists() { Ok(running.into()) } else { std::env::current_exe() }
 }
 
 /// Until the pipe closes. A line cut off by that is dropped.
-fn pass_lines(mut pipe: impl BufRead, sender: &mpsc::Sender<String>) {
+pub fn pass_lines(mut pipe: impl BufRead, sender: &mpsc::Sender<String>) {
     loop {
         let mut line = String::new();
         if pipe.read_line(&mut line).is_err()

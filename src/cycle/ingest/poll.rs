@@ -55,7 +55,8 @@ pub enum Found {
 #[derive(Debug, Default)]
 pub struct PollResult {
     pub skipped: Option<String>,
-    pub problems: Vec<String>,
+    /// By slot. One that belongs to no file has the empty name.
+    pub problems: BTreeMap<String, String>,
     pub warnings: Vec<String>,
 }
 
@@ -82,15 +83,14 @@ pub fn poll(
             warnings: &mut warnings,
         })
     });
-    let mut ending =
-        PollResult { skipped: None, problems: failures.into_values().collect(), warnings };
+    let mut ending = PollResult { skipped: None, problems: failures, warnings };
     match result.map_err(anyhow::Error::downcast::<Skipped>) {
         Ok(()) => {}
         Err(Ok(Skipped(reason))) => ending.skipped = Some(reason),
         Err(Err(error)) => {
             let problem = format!("{error:#}");
-            ending.problems.retain(|of_a_slot| !problem.contains(of_a_slot));
-            ending.problems.push(problem);
+            let same = ending.problems.iter().find(|(_, of_a_slot)| problem.contains(*of_a_slot));
+            ending.problems.insert(same.map(|(slot, _)| slot.clone()).unwrap_or_default(), problem);
         }
     }
     ending

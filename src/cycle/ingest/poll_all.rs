@@ -11,7 +11,7 @@ use super::poll::{Found, Known, PollResult, poll};
 use super::receipt::report_problem;
 use super::{dates, places};
 use crate::config::Pipeline;
-use crate::cycle::{Cycle, Progress};
+use crate::cycle::{Cycle, INTAKE, Progress};
 use crate::domain::SourceId;
 use crate::store::{ArchivedFile, Release, Slot};
 
@@ -68,7 +68,7 @@ pub fn poll_all(cycle: &mut Cycle<'_>, sources: &[SourceId]) -> Result<()> {
         });
         for (pipeline, ready) in to_store.into_iter().take_while(|_| !context.stop.is_requested()) {
             if let Err(error) = take(cycle, pipeline, ready) {
-                cycle.outcome.fail_source(&pipeline.name, format!("{error:#}"));
+                cycle.outcome.fail_stage(INTAKE, Some(&pipeline.name), &error);
             }
         }
     });
@@ -104,7 +104,8 @@ fn take(cycle: &mut Cycle<'_>, pipeline: &Pipeline, ready: Ready) -> Result<()> 
         Ready::Ended(PollResult { skipped, problems, warnings }) => {
             cycle.progress.source(source, None);
             warnings.into_iter().for_each(|warning| cycle.outcome.warn(source, warning));
-            problems.into_iter().for_each(|problem| cycle.outcome.fail_source(source, problem));
+            store.record_failing_files(source, &problems, cycle.context.clock.now())?;
+            problems.into_values().for_each(|problem| cycle.outcome.fail_source(source, problem));
             if let Some(reason) = &skipped {
                 tracing::warn!("{source} is skipped: {reason}");
             }

@@ -50,6 +50,6 @@ pub fn probe(context: &Context, pipeline: &Pipeline, progress: &dyn Progress) ->
         });
     progress.source(&pipeline.name, None);
     ending.warnings.iter().for_each(|warning| tracing::warn!("{}: {warning}", pipeline.name));
-    problems.extend(ending.problems);
+    problems.extend(ending.problems.into_values());
     Probe { files, skipped: ending.skipped, problems }
 }

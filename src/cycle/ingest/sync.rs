@@ -12,6 +12,8 @@ use crate::cycle::{Context, Cycle, Outcome, Progress};
 use crate::domain::SourceId;
 use crate::store::{Archive, Manifest, Release, ReleaseId, ReleaseState, Store};
 
+pub const STAGE: &str = "catching up with the archive";
+
 pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     for fault in cycle.store.transaction(|| register(cycle))? {
         if !cycle.idle {
@@ -24,7 +26,7 @@ pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
         if let Err(error) = read.and_then(|_| dates::mend_far_future(cycle, &source))
             && !cycle.context.stop.is_requested()
         {
-            cycle.outcome.fail_source(&source, format!("{error:#}"));
+            cycle.outcome.fail_stage(STAGE, Some(&source), &error);
         }
     }
     Ok(())

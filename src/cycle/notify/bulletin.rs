@@ -1,6 +1,6 @@
 //! Queues the weekly bulletin when it is due.
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use chrono::TimeDelta;
 
 use super::queue;
@@ -39,16 +39,17 @@ pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     }
     let (reporter, sources) = (Reporter::new(store, &context.config, now)?, cycle.source_states()?);
     let previous = store.bulletin_before(&key)?.unwrap_or(now - TimeDelta::weeks(1));
+    let (troubles, mut problems) = (cycle.survey()?.found, Vec::new());
     waiting.sort_by(|a, b| a.areas.cmp(&b.areas));
     for alike in waiting.chunk_by(|a, b| a.areas == b.areas) {
-        let queued = reporter.bulletin_email(&alike[0], &sources, previous).and_then(|email| {
-            alike.iter().try_for_each(|recipient| {
-                queue::enqueue(context, store, &key, &recipient.address, &email).map(drop)
-            })
-        });
-        if let Err(error) = queued {
-            cycle.outcome.fail(format!("the bulletin for {}: {error:#}", alike[0].address));
-        }
+        let queued =
+            reporter.bulletin_email(&alike[0], &sources, &troubles, previous).and_then(|email| {
+                alike.iter().try_for_each(|recipient| {
+                    queue::enqueue(context, store, &key, &recipient.address, &email).map(drop)
+                })
+            });
+        problems.extend(queued.err().map(|error| format!("for {}: {error:#}", alike[0].address)));
     }
+    ensure!(problems.is_empty(), "{}", problems.join("; "));
     Ok(())
 }

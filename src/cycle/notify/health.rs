@@ -1,236 +1,208 @@
-//! Tells the operator once when something goes wrong, and once when it is over.
+//! Tells the operator once when a trouble starts, and once when it is over.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 
 use anyhow::Result;
 
+use super::deliver::REFUSALS_BORNE_FOR;
 use super::queue;
-use crate::cycle::status::SourceHealth;
+use crate::cycle::troubles::Survey;
 use crate::cycle::{Context, Cycle, Outcome};
-use crate::domain::{Area, Freshness, named_variants};
-use crate::store::{ReleaseState, Store, Timestamp};
+use crate::store::{Store, Telling, Timestamp, Trouble, TroubleKey, TroubleKind};
 
-/// The subject of Graunt's own faults. No source's name has brackets.
-const ITSELF: &str = "(cycle)";
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Trouble {
-    Failing,
-    Refused,
-    Held,
-    Late,
-    /// It answers, and has no figures.
-    Empty,
-    /// The newest weeks of some area are suspect.
-    Suspect,
-}
-
-named_variants!(Trouble: Failing = "failing", Refused = "refused", Held = "held", Late = "late", Empty = "empty", Suspect = "suspect");
+const NAMED_IN_SUBJECT: usize = 3;
 
 /// One paragraph of a message.
 struct News {
     headline: String,
     detail: String,
-    is_good: bool,
+    /// A recovery is no headline while the same source has new trouble.
+    is_in_subject: bool,
 }
 
-pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
+/// Stores the list of troubles, and says whether there was news to queue.
+pub fn update(cycle: &mut Cycle<'_>) -> Result<bool> {
     let Cycle { context, store, .. } = *cycle;
-    let patience = context.config.operations.failures_before_message.get();
-    let mut changed: Vec<(String, Vec<&str>)> = Vec::new();
-    let mut news = Vec::new();
-    for health in SourceHealth::of_all(context, store)? {
-        let told = told(store, health.source.as_str())?;
-        let current = troubles(&health, &told, patience);
-        let begun: Vec<Trouble> = current.iter().copied().filter(|it| !told.contains(it)).collect();
-        let some_ended = told.iter().any(|it| !current.contains(it));
-        news.extend(begun.iter().map(|trouble| bad_news(&health, *trouble)));
-        // A source that was switched off or declared frozen has not recovered.
-        let is_retired = health.freshness == Freshness::Skipped
-            || (health.freshness == Freshness::Frozen && told == [Trouble::Late]);
-        if some_ended && !is_retired && !begun.contains(&Trouble::Empty) {
-            news.push(recovery(&health, &current));
-        }
-        if some_ended || !begun.is_empty() {
-            changed
-                .push((health.source.to_string(), current.iter().map(|it| it.as_str()).collect()));
-        }
+    let survey = cycle.survey()?;
+    let begun = survey.found.iter().filter(|it| it.telling == Telling::Due);
+    let begun = grouped(begun, |key| (topic(key), key.kind));
+    let mut news: Vec<News> = begun.values().map(|alike| bad_news(&survey, alike)).collect();
+    for (topic, mended) in grouped(survey.mended(), topic) {
+        let is_in_subject = begun.keys().all(|(other, _)| *other != topic);
+        news.push(News { is_in_subject, ..good_news(store, &survey, &topic, &mended)? });
     }
-    // By stage, so that one that goes on failing does not hide another.
-    let faults = &cycle.outcome.failed_stages;
-    let stages: BTreeSet<&str> = faults.iter().filter_map(|it| it.split(':').next()).collect();
-    if stages != store.told_troubles(ITSELF)?.iter().map(String::as_str).collect() {
-        news.push(own_news(faults));
-        changed.push((ITSELF.to_owned(), stages.into_iter().collect()));
+    let mut troubles = survey.found.clone();
+    for trouble in troubles.iter_mut().filter(|it| it.telling == Telling::Due) {
+        trouble.telling = Telling::Told;
     }
-    if changed.is_empty() {
-        return Ok(());
+    if troubles != survey.known {
+        store.transaction(|| {
+            store.replace_troubles(&troubles)?;
+            send(context, store, &news)
+        })?;
     }
-    store.transaction(|| {
-        for (subject, current) in &changed {
-            store.set_told_troubles(subject, current)?;
-        }
-        send(context, store, news)
-    })
+    Ok(!news.is_empty())
 }
 
-fn told(store: &Store, subject: &str) -> Result<Vec<Trouble>> {
-    store.told_troubles(subject)?.iter().map(|name| Ok(name.parse()?)).collect()
+fn grouped<'a, K: Ord>(
+    troubles: impl Iterator<Item = &'a Trouble>,
+    by: impl Fn(&TroubleKey) -> K,
+) -> BTreeMap<K, Vec<&'a Trouble>> {
+    let mut groups = BTreeMap::<K, Vec<_>>::new();
+    troubles.for_each(|trouble| groups.entry(by(&trouble.key)).or_default().push(trouble));
+    groups
 }
 
-/// What the operator should know to be wrong with a source, given what was already said.
-fn troubles(health: &SourceHealth, told: &[Trouble], patience: u32) -> Vec<Trouble> {
-    if health.freshness == Freshness::Skipped {
-        return Vec::new();
+/// What a headline is about.
+fn topic(key: &TroubleKey) -> String {
+    match (key.kind, &key.source) {
+        (TroubleKind::Crash | TroubleKind::Stage, _) => "the cycle".to_owned(),
+        (_, Some(source)) => source.to_string(),
+        (TroubleKind::Mailbox, None) => format!("mail to {}", key.part),
+        (_, None) => "mail".to_owned(),
     }
-    let is_failing = health.freshness == Freshness::Failing;
-    let has = |state, fetched_only: bool| {
-        let mut releases = health.unsettled.iter().filter(|it| it.outcome.state == state);
-        releases.any(|it| it.manifest.slot.is_some() || !fetched_only)
+}
+
+/// Of troubles of one topic and kind.
+fn bad_news(survey: &Survey<'_>, alike: &[&Trouble]) -> News {
+    let key = &alike[0].key;
+    let topic = topic(key);
+    let people: Vec<String> = alike.iter().filter_map(|it| it.key.people()).collect();
+    let people = match people.len() {
+        count if count > NAMED_IN_SUBJECT => format!("{count} series"),
+        _ => people.join(", "),
     };
-    // Nothing is over until a poll succeeds, whatever shape the failure takes meanwhile.
-    let mut current: Vec<Trouble> = told.iter().copied().filter(|_| is_failing).collect();
-    let mut add = |trouble, holds: bool| {
-        if holds && !current.contains(&trouble) {
-            current.push(trouble);
+    let mute = "If that is expected, `graunt silence add` takes an area off this list.";
+    let (headline, advice) = match key.kind {
+        TroubleKind::Crash => {
+            ("a cycle has crashed".into(), "The daemon lives on, and tries again.".into())
         }
-    };
-    // Whoever imports an unreadable file is told on the spot.
-    let (refused, held) =
-        (is_failing && has(ReleaseState::Refused, true), has(ReleaseState::Held, false));
-    add(Trouble::Refused, refused);
-    add(Trouble::Held, held);
-    let explained = refused
-        || held
-        || told.iter().any(|it| matches!(it, Trouble::Failing | Trouble::Refused | Trouble::Held));
-    add(Trouble::Failing, is_failing && health.polls.failures >= patience && !explained);
-    // After downtime, the publisher is asked before it is blamed.
-    let checked_on = health.polls.checked_at.map(|time| time.date_naive());
-    let is_confirmed = checked_on >= health.late_from || told.contains(&Trouble::Late);
-    add(Trouble::Late, health.freshness == Freshness::Late && is_confirmed);
-    add(
-        Trouble::Empty,
-        health.freshness == Freshness::Never && health.polls.succeeded_at.is_some(),
-    );
-    add(Trouble::Suspect, !health.suspect_areas.is_empty());
-    current
-}
-
-fn newest(health: &SourceHealth) -> String {
-    match health.newest_week.zip(health.newest_day) {
-        Some((week, day)) => format!("Its newest stored week is {week}, which ended on {day}."),
-        None => "None of its figures are stored.".to_owned(),
-    }
-}
-
-fn bad_news(health: &SourceHealth, trouble: Trouble) -> News {
-    let SourceHealth { source, polls, .. } = health;
-    let releases = |state| -> String {
-        let releases = health.unsettled.iter().filter(|it| it.outcome.state == state);
-        let lines = releases.map(|it| {
-            let reason = it.outcome.reason.as_deref().unwrap_or_default();
-            format!("Release {} ({}): {reason}\n", it.id.0, it.manifest.origin)
-        });
-        lines.collect()
-    };
-    let (what, detail) = match trouble {
-        Trouble::Failing => (
-            "keeps failing",
+        TroubleKind::Stage => ("part of the cycle fails".into(), "Every cycle tries again.".into()),
+        TroubleKind::Failing => (
+            format!("{topic} keeps failing"),
+            format!("`graunt check --live --only {topic}` tries it again."),
+        ),
+        TroubleKind::Refused => (
+            format!("{topic} sent a file that cannot be read"),
+            "Its layout may have changed. The file is kept, and is read again after an upgrade."
+                .into(),
+        ),
+        TroubleKind::Held => (
+            format!("{topic} has a release held aside"),
             format!(
-                "Failed polls in a row: {}. The last good one: {}.\n{}\n\
-                 `graunt check --live --only {source}` tries it again.",
-                polls.failures,
-                polls.succeeded_at.map_or("none".to_owned(), |time| Timestamp(time).to_string()),
-                polls.problem.as_deref().unwrap_or_default()
+                "If that is right, run `graunt accept {topic}`. If not, `graunt reject {topic} \
+                 --release ID` puts it away for good. Both work while the daemon runs."
             ),
         ),
-        Trouble::Refused => (
-            "sent a file that cannot be read",
+        TroubleKind::Skipped => (
+            format!("{topic} is no longer polled"),
+            "Give it back its credentials, or disable it.".into(),
+        ),
+        TroubleKind::Late => (
+            format!("{topic} is late"),
+            "If its publisher has stopped for good, set `frozen = true` in its pipeline.".into(),
+        ),
+        TroubleKind::Empty => {
+            (format!("{topic} has no figures"), "`graunt export releases` lists them.".into())
+        }
+        TroubleKind::Stopped => (format!("{topic} has stopped for {people}"), mute.into()),
+        TroubleKind::Suspect => (
+            format!("{topic} has counts that cannot be right"),
+            format!("`graunt export suspect_counts --source {topic}` lists them."),
+        ),
+        TroubleKind::Unjudged => (format!("{topic} can raise no alert for {people}"), mute.into()),
+        TroubleKind::Mail => {
+            ("mail is held up".into(), "Messages stay in the queue, and none expires.".into())
+        }
+        TroubleKind::Mailbox => (
+            format!("{topic} is refused"),
             format!(
-                "{}Its layout may have changed. The file is kept, and is read again after an upgrade.",
-                releases(ReleaseState::Refused)
+                "Each message is tried for {} days, and then set aside. Other readers are not held \
+                 up. `graunt mail` lists, retries and drops messages.",
+                REFUSALS_BORNE_FOR.num_days()
             ),
         ),
-        Trouble::Held => (
-            "has a release held aside",
-            format!(
-                "{}If that is right, run `graunt accept {source}`. If not, `graunt reject {source} \
-                 --release ID` puts it away for good. Both work while the daemon runs.",
-                releases(ReleaseState::Held)
-            ),
-        ),
-        Trouble::Empty => (
-            "has no figures",
-            "Its releases are rejected, or hold no whole week of the past. It can raise no alert."
-                .to_owned(),
-        ),
-        Trouble::Suspect => (
-            "has counts that cannot be right",
-            format!(
-                "The newest weeks of {} are far too low to be judged, so no alert does not mean \
-                 calm. `graunt export suspect_counts --source {source}` lists them.",
-                health.suspect_areas.iter().map(Area::name).collect::<Vec<_>>().join(", ")
-            ),
-        ),
-        Trouble::Late if health.gives_conditions => (
-            "is late",
-            "Newer figures are overdue. Deaths are watched as before, but alerts say less about \
-             causes, and outlooks may be missed."
-                .to_owned(),
-        ),
-        Trouble::Late => (
-            "is late",
-            "The publisher answers, but newer figures are overdue. Until they come, no alert from \
-             this source does not mean calm."
-                .to_owned(),
-        ),
     };
-    let detail = format!("{}. {}\n{detail}", health.title, newest(health));
-    News { headline: format!("{source} {what}"), detail, is_good: false }
+    let mut detail = account(survey, alike) + &advice;
+    if alike.iter().any(|it| it.blinds) {
+        detail += "\nWhile this lasts, no alert does not mean calm.";
+    } else if key
+        .source
+        .as_ref()
+        .and_then(|it| survey.health_of(it))
+        .is_some_and(|it| it.gives_conditions)
+    {
+        detail += "\nDeaths are watched as before, but alerts say less about causes, and outlooks may be missed.";
+    }
+    News { headline, detail, is_in_subject: true }
 }
 
-fn recovery(health: &SourceHealth, current: &[Trouble]) -> News {
-    let remaining: Vec<&str> = current.iter().map(|it| it.as_str()).collect();
-    let (how, rest) = match remaining.as_slice() {
-        [] => ("recovered", String::new()),
-        names => ("partly recovered", format!(" Still open: {}.", names.join(", "))),
-    };
-    let detail = format!("{}. {}{rest}", health.title, newest(health));
-    News { headline: format!("{} has {how}", health.source), detail, is_good: true }
+fn good_news(store: &Store, survey: &Survey<'_>, topic: &str, mended: &[&Trouble]) -> Result<News> {
+    let remaining = survey
+        .found
+        .iter()
+        .filter(|it| self::topic(&it.key) == topic && it.telling != Telling::NotYet);
+    let remaining: Vec<&str> =
+        grouped(remaining, |key| key.kind).keys().map(|it| it.as_str()).collect();
+    let mut detail = account(survey, mended) + "This is over.";
+    if !remaining.is_empty() {
+        detail += &format!(" Still open: {}.", remaining.join(", "));
+    }
+    let TroubleKey { kind, part: address, .. } = &mended[0].key;
+    if *kind == TroubleKind::Mailbox {
+        let missed = store.set_aside()?.into_iter().map(|it| it.message);
+        let missed = missed.filter(|it| it.recipient.as_str().eq_ignore_ascii_case(address));
+        let missed: String = missed.map(|it| format!("\n- {}", it.subject)).collect();
+        if !missed.is_empty() {
+            detail +=
+                &format!(" `graunt mail retry --to {address}` sends what was set aside:{missed}");
+        }
+    }
+    let how = if remaining.is_empty() { "recovered" } else { "partly recovered" };
+    Ok(News { headline: format!("{topic} has {how}"), detail, is_in_subject: true })
 }
 
-fn own_news(faults: &[String]) -> News {
-    let (headline, detail) = match faults {
-        [] => ("the cycle has recovered", "Every stage works again.".to_owned()),
-        _ => ("part of the cycle fails", faults.join("\n")),
+/// How their source stands, and a line for each.
+fn account(survey: &Survey<'_>, troubles: &[&Trouble]) -> String {
+    let is_own = |key: &TroubleKey| matches!(key.kind, TroubleKind::Crash | TroubleKind::Stage);
+    let first = Some(&troubles[0].key).filter(|key| !is_own(key));
+    let health = first.and_then(|key| survey.health_of(key.source.as_ref()?));
+    let standing = health.map(|health| match health.newest_week.zip(health.newest_day) {
+        Some((week, day)) => {
+            format!("{}. Its newest stored week is {week}, which ended on {day}.\n", health.title)
+        }
+        None => format!("{}. None of its figures are stored.\n", health.title),
+    });
+    let line = |Trouble { key, cause, since, .. }: &&Trouble| {
+        let source = key.source.as_ref().filter(|_| is_own(key)).map(ToString::to_string);
+        let whose = key.people().or(source).map(|it| format!("{it}: ")).unwrap_or_default();
+        format!("- {whose}{cause} (since {})\n", Timestamp(*since))
     };
-    News { headline: headline.to_owned(), detail, is_good: faults.is_empty() }
+    standing.into_iter().chain(troubles.iter().map(line)).collect()
 }
 
-/// All of one cycle's news goes in one message, the bad first.
-fn send(context: &Context, store: &Store, mut news: Vec<News>) -> Result<()> {
-    const NAMED_IN_SUBJECT: usize = 3;
+/// All of one cycle's news goes in one message.
+fn send(context: &Context, store: &Store, news: &[News]) -> Result<()> {
     if news.is_empty() {
         return Ok(());
     }
-    news.sort_by_key(|it| it.is_good);
-    let named: Vec<&str> =
-        news.iter().take(NAMED_IN_SUBJECT).map(|it| it.headline.as_str()).collect();
-    let mut headline = named.join("; ");
-    if news.len() > NAMED_IN_SUBJECT {
-        headline += &format!("; and {} more", news.len() - NAMED_IN_SUBJECT);
+    let mut named: Vec<String> =
+        news.iter().filter(|it| it.is_in_subject).map(|it| it.headline.clone()).collect();
+    if named.len() > NAMED_IN_SUBJECT {
+        let more = named.split_off(NAMED_IN_SUBJECT).len();
+        named.push(format!("and {more} more"));
     }
     let paragraphs: Vec<String> =
         news.iter().map(|it| format!("{}\n{}\n", it.headline, it.detail)).collect();
-    queue::tell_operator(context, store, &headline, &paragraphs.join("\n"))
+    queue::tell_operator(context, store, &named.join("; "), &paragraphs.join("\n"))
 }
 
 /// Tells an outside monitor that a cycle has ended. Its silence is the monitor's to notice, so a
 /// failure here fails nothing.
 pub fn ping(context: &Context, outcome: &Outcome) {
     let operations = &context.config.operations;
-    let on_failure = operations.ping_failure_url.as_ref().filter(|_| !outcome.succeeded());
-    let Some(url) = on_failure.or(operations.ping_url.as_ref()) else { return };
+    let url = if outcome.succeeded() { &operations.ping_url } else { &operations.ping_failure_url };
+    let Some(url) = url else { return };
     if context.mirror.is_some() {
         tracing::info!("no ping is sent, since --mirror allows no other contact");
     } else if let Err(error) = crate::fetch::ping(&context.config.fetch, url, &context.stop) {

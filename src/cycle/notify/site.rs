@@ -18,6 +18,8 @@ pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     if cycle.idle && store.has_fingerprint(DAY_STAMP, &today)? {
         return Ok(());
     }
+    // So that the next idle cycle tries again if this one fails.
+    store.forget_fingerprint(DAY_STAMP)?;
     let reporter = Reporter::new(store, &context.config, context.clock.now())?;
     let pages = reporter.site_pages(&cycle.source_states()?)?;
     let mut stale = Vec::new();

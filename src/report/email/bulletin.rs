@@ -12,7 +12,7 @@ use crate::mail::{Email, Kind};
 use crate::report::area_status::{AreaStatus, Gap};
 use crate::report::episodes::OpenEpisode;
 use crate::report::{Reporter, SourceState, wording};
-use crate::store::Revision;
+use crate::store::{Revision, Trouble, TroubleKey};
 
 /// A revision is notable if it moves a week's count by both of these.
 const NOTABLE_DEATHS: f64 = 20.0;
@@ -42,6 +42,7 @@ impl Reporter<'_> {
         &self,
         reader: &Recipient,
         sources: &[SourceState],
+        troubles: &[Trouble],
         previous: DateTime<Utc>,
     ) -> Result<Email> {
         let statuses = self.statuses(|area| reader.follows(area))?;
@@ -60,6 +61,22 @@ impl Reporter<'_> {
             row.late
                 && (reader.areas.is_empty() || credits.iter().any(|it| it.source == row.source))
         });
+
+        // Late sources, and areas without recent figures, have lists of their own.
+        let is_theirs_and_unlisted =
+            |TroubleKey { source, area, .. }: &TroubleKey| match (area, source) {
+                (Some(area), _) => {
+                    reader.follows(area)
+                        && !statuses.iter().any(|it| it.area() == area && it.current.is_err())
+                }
+                (None, Some(source)) => {
+                    (reader.areas.is_empty() || credits.iter().any(|it| it.source == *source))
+                        && late.iter().all(|row| row.source != *source)
+                }
+                (None, None) => true,
+            };
+        let blind_spots =
+            self.blind_spot_rows(troubles.iter().filter(|it| is_theirs_and_unlisted(&it.key)));
 
         let mut images = Vec::new();
         let mut chart = |key, model: &str| self.attach_chart(&mut images, key, model);
@@ -83,6 +100,7 @@ impl Reporter<'_> {
             unknown => Serde(unknown),
             revisions => Serde(self.notable_revisions(&statuses, previous)?),
             late => Serde(late),
+            blind_spots => Serde(blind_spots),
         };
         self.email(Kind::Bulletin, values, &credits, images)
     }

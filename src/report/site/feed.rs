@@ -33,7 +33,10 @@ impl Reporter<'_> {
             updated => Timestamp(updated).to_string(),
             entries => Serde(entries),
         };
-        self.page("feed.xml", "", &self.all_credits(), values)
+        let feed = self.page("feed.xml", "", &self.all_credits(), values)?;
+        // XML has no way to write these, and one of them in a name would spoil the whole feed.
+        let is_banned = |it| matches!(it, '\0'..='\x08' | '\x0b' | '\x0c' | '\x0e'..='\x1f' | '\u{fffe}' | '\u{ffff}');
+        Ok(feed.replace(is_banned, "\u{fffd}"))
     }
 
     fn entry(&self, episode: &EpisodeSummary) -> Entry {
@@ -41,7 +44,7 @@ impl Reporter<'_> {
         let news = match episode.state.as_str() {
             "open" => format!("deaths are {level}, {weeks}"),
             "withdrawn" => format!("the alert for {weeks} is withdrawn after a revision"),
-            "lapsed" => format!("deaths were {level}, {weeks}, and no recent data follow"),
+            "lapsed" => format!("deaths were {level}, {weeks}, and no end was seen"),
             _ => format!("the {level} episode of {weeks} is over"),
         };
         // A new level or state gets a new identity, so that feed readers show it as unread.

@@ -18,9 +18,9 @@ use std::process::Command;
 use chrono::{Datelike, NaiveDate, TimeDelta};
 use rusqlite::types::{FromSql, ValueRef};
 
-pub use daemon::Daemon;
+pub use daemon::{Daemon, running, signal};
 pub use publisher::{Publisher, Reply};
-pub use smtp::{Mood, SmtpServer};
+pub use smtp::{Mood, Received, SmtpServer};
 pub use stand_in::StandIn;
 pub use testing::shared_file;
 pub use town::{NOVEMBER, SEPTEMBER};
@@ -120,6 +120,21 @@ impl Sandbox {
 
     pub fn run(&self, args: &[&str]) -> Ran {
         finish(&mut self.command(args))
+    }
+
+    /// A limit on the size of files stands in for a full disk: writes fail part of the way.
+    pub fn run_on_full_disk(&self, blocks: u32, now: &str) -> Ran {
+        let script = format!("trap '' XFSZ; ulimit -f {blocks}; exec \"$0\" run --now {now}");
+        let mut limited = Command::new("sh");
+        limited.args(["-c", &script, env!("CARGO_BIN_EXE_graunt")]).current_dir(self.dir.path());
+        finish(limited.env_clear().env("GRAUNT_MIRROR", &self.mirror))
+    }
+
+    /// The subjects of the operator's messages, in the order in which they were queued.
+    pub fn told(&self) -> Vec<String> {
+        let sql =
+            "SELECT subject FROM outbox WHERE kind = 'operations' GROUP BY key ORDER BY min(id)";
+        self.rows(sql).iter().map(|it| it.replace("Graunt operations: ", "")).collect()
     }
 
     /// For arguments that hold no spaces.

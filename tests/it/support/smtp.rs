@@ -3,13 +3,16 @@
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::net::{IpAddr, Ipv4Addr, TcpListener, TcpStream};
 use std::sync::{Arc, Mutex};
+use std::time::Duration;
 
+use base64::Engine as _;
+use base64::engine::general_purpose::STANDARD as BASE64;
 use mailin::{Action, AuthMechanism, Response, Session, SessionBuilder, response};
 use mailparse::MailHeaderMap;
 use rustls::pki_types::PrivateKeyDer;
 use rustls::{ServerConfig, ServerConnection, StreamOwned};
 
-#[derive(Clone, Copy, Default, PartialEq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub enum Mood {
     #[default]
     Willing,
@@ -21,11 +24,25 @@ pub enum Mood {
     Refusing(&'static str),
     /// Keeps the message, and hangs up before saying so.
     Forgetful,
+    /// Gives this code for one address.
+    Answering(&'static str, u16),
+    HangingUpOn(&'static str),
+    /// Keeps the message, and says so after this long.
+    Slow(Duration),
+    RefusingSenders,
+    /// Wants to be greeted with a fully qualified name, or an address in brackets.
+    Strict,
+    /// As Microsoft 365 with password login switched off.
+    RefusingPasswords,
+    /// Takes mail only after XOAUTH2.
+    WantingToken,
 }
 
 #[derive(Debug, Clone)]
 pub struct Received {
     pub to: String,
+    /// The client's name for itself.
+    pub hello: String,
     pub kind: String,
     pub message_id: String,
     pub subject: String,
@@ -36,6 +53,7 @@ pub struct Received {
 struct State {
     mood: Mood,
     received: Vec<Received>,
+    logins: usize,
 }
 
 pub struct SmtpServer {
@@ -49,6 +67,7 @@ pub struct SmtpServer {
 impl SmtpServer {
     pub const USER: &str = "ann";
     pub const PASSWORD: &str = "c0rrect-h0rse";
+    pub const TOKEN: &str = "eyJ0b2tlbiI6.c3RhbmQtaW4";
 
     pub fn start() -> Self {
         Self::with_tls("none")
@@ -88,9 +107,18 @@ impl SmtpServer {
         self.state.lock().unwrap().mood = mood;
     }
 
+    /// How many passwords it has been shown.
+    pub fn logins(&self) -> usize {
+        self.state.lock().unwrap().logins
+    }
+
     /// The messages with this X-Graunt-Kind, in order of arrival.
     pub fn received(&self, kind: &str) -> Vec<Received> {
-        self.state.lock().unwrap().received.iter().filter(|it| it.kind == kind).cloned().collect()
+        self.all_received().into_iter().filter(|it| it.kind == kind).collect()
+    }
+
+    pub fn all_received(&self) -> Vec<Received> {
+        self.state.lock().unwrap().received.clone()
     }
 }
 
@@ -112,17 +140,17 @@ fn attend(
         "implicit" => builder.insecure_enable_plaintext_auth().enable_auth(AuthMechanism::Plain),
         _ => &mut builder,
     };
-    let desk = Desk { mood, state, to: String::new(), content: Vec::new() };
+    let desk = Desk { mood, state, hello: String::new(), to: String::new(), content: Vec::new() };
     let mut session = builder.build(Ipv4Addr::LOCALHOST.into(), desk);
     let mut greeting = Some(session.greeting());
     if tls != "implicit" {
-        if converse(&mut socket, &mut session, greeting.take())? != Action::UpgradeTls {
+        if converse(&mut socket, &mut session, greeting.take(), mood)? != Action::UpgradeTls {
             return Ok(());
         }
         session.tls_active();
     }
     let encrypted = StreamOwned::new(ServerConnection::new(config).unwrap(), socket);
-    converse(encrypted, &mut session, greeting).map(drop)
+    converse(encrypted, &mut session, greeting, mood).map(drop)
 }
 
 /// Until the connection is to be closed or encrypted.
@@ -130,11 +158,12 @@ fn converse(
     stream: impl Read + Write,
     session: &mut Session<Desk>,
     mut reply: Option<Response>,
+    mood: Mood,
 ) -> io::Result<Action> {
     let mut stream = BufReader::new(stream);
     loop {
         if let Some(reply) = reply.filter(|it| it.action != Action::NoReply) {
-            if reply.code == HANG_UP.code {
+            if reply.code == HANG_UP {
                 return Ok(Action::Close);
             }
             stream.get_mut().write_all(&reply.buffer()?)?;
@@ -148,20 +177,57 @@ fn converse(
             return Ok(Action::Close);
         }
         reply = Some(session.process(&line));
+        if mood == Mood::WantingToken && line.starts_with(b"EHLO") {
+            reply = Some(ask_for_token(&mut stream)?);
+        }
     }
 }
 
-const HANG_UP: Response = response::NO_SERVICE;
+/// mailin knows no XOAUTH2. A bad token gets a challenge, as from Gmail, and is then repeated.
+fn ask_for_token(stream: &mut BufReader<impl Read + Write>) -> io::Result<Response> {
+    let mut exchange = |said: &str| {
+        stream.get_mut().write_all(said.as_bytes())?;
+        let mut line = String::new();
+        stream.read_line(&mut line).map(|_| line.trim_end().to_owned())
+    };
+    let shown = exchange("250-localhost\r\n250 AUTH XOAUTH2\r\n")?;
+    let wanted = format!("user=graunt@example.org\x01auth=Bearer {}\x01\x01", SmtpServer::TOKEN);
+    if shown == format!("AUTH XOAUTH2 {}", BASE64.encode(wanted)) {
+        return Ok(response::AUTH_OK);
+    }
+    exchange("334 eyJzdGF0dXMiOiI0MDEifQ==\r\n")?;
+    Ok(Response::custom(535, format!("5.7.3 Authentication unsuccessful: {shown}")))
+}
+
+/// A reply with this code is not given: the connection is closed instead.
+const HANG_UP: u16 = 499;
+
+fn answer(code: u16) -> Response {
+    Response::custom(code, "Not for this mailbox".into())
+}
 
 struct Desk {
     mood: Mood,
     state: Arc<Mutex<State>>,
+    hello: String,
     to: String,
     content: Vec<u8>,
 }
 
 impl mailin::Handler for Desk {
+    fn helo(&mut self, _: IpAddr, name: &str) -> Response {
+        name.clone_into(&mut self.hello);
+        if self.mood == Mood::Strict && !name.contains('.') {
+            return Response::custom(504, "5.5.2 need fully-qualified hostname".into());
+        }
+        response::OK
+    }
+
     fn auth_plain(&mut self, _: &str, user: &str, password: &str) -> Response {
+        self.state.lock().unwrap().logins += 1;
+        if self.mood == Mood::RefusingPasswords {
+            return Response::custom(550, "5.7.30 Basic authentication is not supported".into());
+        }
         if (user, password) == (SmtpServer::USER, SmtpServer::PASSWORD) {
             return response::AUTH_OK;
         }
@@ -170,7 +236,10 @@ impl mailin::Handler for Desk {
 
     fn mail(&mut self, _: IpAddr, _: &str, _: &str) -> Response {
         self.content.clear();
-        response::OK
+        match self.mood {
+            Mood::RefusingSenders => Response::custom(553, "5.7.1 Sender not owned by you".into()),
+            _ => response::OK,
+        }
     }
 
     fn rcpt(&mut self, to: &str) -> Response {
@@ -178,6 +247,8 @@ impl mailin::Handler for Desk {
         match self.mood {
             Mood::Greylisting => Response::custom(451, "Greylisted".into()),
             Mood::Refusing(unknown) if unknown == to => response::NO_MAILBOX,
+            Mood::Answering(address, code) if address == to => answer(code),
+            Mood::HangingUpOn(address) if address == to => answer(HANG_UP),
             _ => response::OK,
         }
     }
@@ -192,11 +263,15 @@ impl mailin::Handler for Desk {
         let text = mail.parts().find(|part| part.ctype.mimetype == "text/plain").unwrap();
         self.state.lock().unwrap().received.push(Received {
             to: self.to.clone(),
+            hello: self.hello.clone(),
             kind: header("X-Graunt-Kind"),
             message_id: header("Message-ID"),
             subject: header("Subject"),
             text: text.get_body().unwrap(),
         });
-        if self.mood == Mood::Forgetful { HANG_UP } else { response::OK }
+        if let Mood::Slow(delay) = self.mood {
+            std::thread::sleep(delay);
+        }
+        if self.mood == Mood::Forgetful { answer(HANG_UP) } else { response::OK }
     }
 }

@@ -1,0 +1,73 @@
+//! Does a command's writing or, beside the daemon, hands it over and waits.
+
+use std::io::{Write, stdout};
+use std::time::Duration;
+
+use anyhow::Result;
+
+use super::progress::Bars;
+use super::{Exit, run};
+use crate::cycle::{self, Context};
+use crate::store::{Answer, Errand, InUse, RequestId, Store};
+
+const LOOK_EVERY: Duration = Duration::from_millis(100);
+
+pub fn hand_over(context: &Context, beside: Store, errand: &Errand) -> Result<Exit> {
+    if let Some(store) = open_if_free(context)? {
+        drop(beside);
+        return carry_out(context, &store, errand);
+    }
+    let id = beside.add_request(errand)?;
+    tracing::info!(
+        "waiting for the graunt that is writing to {}; the request stands even if this is interrupted",
+        context.data_dir.root().display()
+    );
+    loop {
+        std::thread::sleep(LOOK_EVERY);
+        // The other may be no daemon, or may stop before it answers.
+        let store = open_if_free(context)?;
+        let answer = beside.answer_to(id)?;
+        if store.is_some() || answer.is_some() {
+            beside.remove_request(id)?;
+        }
+        match (answer, store) {
+            (Some(answer), _) => return print_answer(errand, &answer),
+            (None, Some(store)) => return carry_out(context, &store, errand),
+            (None, None) => {}
+        }
+    }
+}
+
+fn open_if_free(context: &Context) -> Result<Option<Store>> {
+    match Store::open(&context.data_dir) {
+        Err(error) if error.is::<InUse>() => Ok(None),
+        opened => opened.map(Some),
+    }
+}
+
+fn carry_out(context: &Context, store: &Store, errand: &Errand) -> Result<Exit> {
+    // What an interrupted command left behind must not undo this one when the daemon next starts.
+    let overtaken =
+        Answer { problems: vec!["a later command came first".to_owned()], ..Answer::default() };
+    for (id, earlier) in store.open_requests(RequestId(0))? {
+        if let (Errand::Releases(earlier), Errand::Releases(this)) = (earlier, errand)
+            && earlier.source == this.source
+        {
+            store.answer_request(id, &overtaken)?;
+        }
+    }
+    let outcome = cycle::run_errand(context, store, errand, &Bars::new());
+    run::finish(context, store, &outcome)
+}
+
+fn print_answer(errand: &Errand, Answer { changes, warnings, problems }: &Answer) -> Result<Exit> {
+    warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
+    problems.iter().for_each(|problem| tracing::error!("{problem}"));
+    let printed = match errand {
+        Errand::Releases(_) => {
+            writeln!(stdout(), "The daemon has answered: {changes} figures changed.")
+        }
+        Errand::Order(_) => writeln!(stdout(), "The daemon has answered."),
+    };
+    if problems.is_empty() { Ok(printed.map(|()| Exit::Done)?) } else { Ok(Exit::PartlyFailed) }
+}

@@ -1,0 +1,79 @@
+//! `graunt mail`: lists, retries and drops the messages that nobody has taken.
+
+use std::io::stdout;
+
+use anyhow::{Result, ensure};
+use clap::{ArgGroup, Args, Subcommand};
+
+use super::status::{print_list, unsent_line};
+use super::{Exit, Options, errand};
+use crate::config::EmailAddress;
+use crate::store::{Errand, MessageRow, Order, Store};
+
+#[derive(Debug, Args)]
+pub struct MailArgs {
+    /// [default: list]
+    #[command(subcommand)]
+    action: Option<Action>,
+}
+
+#[derive(Debug, Subcommand)]
+enum Action {
+    /// Show the messages that are queued, or set aside as undeliverable
+    List,
+    /// Try the queue now, even after a refused login, with any set-aside messages that are chosen
+    Retry(Choice),
+    /// Give up messages for good
+    #[command(group(ArgGroup::new("chosen").required(true).args(["numbers", "to", "all"])))]
+    Drop(Choice),
+}
+
+#[derive(Debug, Args)]
+struct Choice {
+    /// The messages' numbers, as `list` shows them
+    #[arg(value_name = "NUMBER")]
+    numbers: Vec<i64>,
+    /// Every message to this address
+    #[arg(long, value_name = "ADDRESS", conflicts_with = "numbers")]
+    to: Option<EmailAddress>,
+    /// Every message that `list` shows
+    #[arg(long, conflicts_with_all = ["numbers", "to"])]
+    all: bool,
+}
+
+impl Choice {
+    /// With nothing chosen, those in the queue.
+    fn rows(&self, store: &Store) -> Result<Vec<MessageRow>> {
+        let mut messages = store.unsent()?;
+        if self.all || self.to.is_some() || !self.numbers.is_empty() {
+            messages.extend(store.set_aside()?);
+        }
+        if let Some(to) = &self.to {
+            messages.retain(|it| it.message.recipient.is(to));
+            ensure!(!messages.is_empty(), "no message to {to} is queued or set aside");
+        }
+        for number in &self.numbers {
+            ensure!(
+                messages.iter().any(|it| it.row.0 == *number),
+                "no message {number} is queued or set aside: `graunt mail list` shows those that are"
+            );
+        }
+        let rows = messages.iter().map(|it| it.row);
+        Ok(rows.filter(|row| self.numbers.is_empty() || self.numbers.contains(&row.0)).collect())
+    }
+}
+
+pub fn mail(args: MailArgs, options: &Options) -> Result<Exit> {
+    let context = options.context()?;
+    let store = Store::open_beside(&context.data_dir)?;
+    let order = match args.action.unwrap_or(Action::List) {
+        Action::List => {
+            print_list(&mut stdout(), "Queued", store.unsent()?.iter().map(unsent_line))?;
+            print_list(&mut stdout(), "Set aside", store.set_aside()?.iter().map(unsent_line))?;
+            return Ok(Exit::Done);
+        }
+        Action::Retry(choice) => Order::RetryMail(choice.rows(&store)?),
+        Action::Drop(choice) => Order::DropMail(choice.rows(&store)?),
+    };
+    errand::hand_over(&context, store, &Errand::Order(order))
+}

@@ -1,0 +1,32 @@
+//! Carries out what a command asks, and runs the rest of the cycle.
+
+use anyhow::Result;
+
+use super::notify::deliver;
+use super::{Context, Cycle, Outcome, Progress, ingest};
+use crate::store::{Errand, Order, Store};
+
+pub fn run_errand(
+    context: &Context,
+    store: &Store,
+    errand: &Errand,
+    progress: &dyn Progress,
+) -> Outcome {
+    match errand {
+        Errand::Releases(request) => ingest::requests::carry_out(context, store, request, progress),
+        Errand::Order(order) => Cycle { idle: true, ..Cycle::new(context, store, progress) }
+            .around(None, |_| store.transaction(|| obey(context, store, order))),
+    }
+}
+
+fn obey(context: &Context, store: &Store, order: &Order) -> Result<()> {
+    let now = context.clock.now();
+    match order {
+        Order::RetryMail(rows) => {
+            deliver::login_pause(context).end();
+            rows.iter().try_for_each(|row| store.queue_again(*row))
+        }
+        Order::DropMail(rows) => rows.iter().try_for_each(|row| store.drop_message(*row, now)),
+        Order::CloseEpisode(id, reason) => store.close_episode(*id, reason, now),
+    }
+}

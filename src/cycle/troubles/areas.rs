@@ -1,0 +1,178 @@
+//! Areas that can raise no alert, although their source may be well.
+
+use anyhow::Result;
+use chrono::{NaiveDate, TimeDelta};
+
+use super::sources::was_asked_since;
+use super::{Survey, due_if, start_of};
+use crate::config::Pipeline;
+use crate::cycle::SourceHealth;
+use crate::domain::{Grain, Measure, Rhythm, WeekSpan};
+use crate::store::{StoredSeries, Trouble, TroubleKey, TroubleKind};
+
+/// A week that is cut short at the end of a batch is routine. So many in a row are not.
+const SUSPECT_WEEKS: u32 = 4;
+/// An area that had been overdue for this long when Graunt first saw it is history.
+const HISTORY: TimeDelta = TimeDelta::weeks(26);
+/// An area may report in batches of up to a quarter, whatever its source's rhythm.
+const LONGEST_BATCH_WEEKS: u16 = 13;
+
+/// A series that some rule chooses, and the models of those rules.
+struct Chosen<'a> {
+    series: StoredSeries,
+    models: Vec<&'a str>,
+    pipeline: &'a Pipeline,
+    health: &'a SourceHealth,
+}
+
+pub(super) fn survey(survey: &mut Survey<'_>, sources: &[SourceHealth]) -> Result<()> {
+    let (config, store) = (&survey.context.config, survey.store);
+    let (rules, headlines) = (config.alerts.rules(), store.headlines()?);
+    let silences = store.silences(survey.now.date_naive())?;
+    for health in sources {
+        let pipeline = config.pipeline(&health.source)?;
+        if pipeline.frozen || !pipeline.enabled {
+            continue;
+        }
+        let suspect = store.areas_ending_suspect(&health.source, SUSPECT_WEEKS)?;
+        let mut all = store.series(Some(&health.source), Measure::Deaths, Grain::Week)?;
+        all.sort_by_key(|it| !it.key.stratum.is_total());
+        for series in all {
+            let (key, area) = (&series.key, &series.key.stratum.area);
+            let is_headline =
+                headlines.iter().any(|it| it.area == *area && it.source == key.source);
+            let choosing =
+                rules.iter().filter(|it| it.chooses(key, is_headline, pipeline.watches(key)));
+            let models: Vec<&str> = choosing.map(|rule| config.alerts.model_of(rule)).collect();
+            if models.is_empty() || silences.iter().any(|it| it.mutes(key, survey.now.date_naive()))
+            {
+                continue;
+            }
+            let is_suspect = key.stratum.is_total() && suspect.contains(area);
+            Chosen { series, models, pipeline, health }.examine(survey, is_suspect)?;
+        }
+    }
+    Ok(())
+}
+
+impl Chosen<'_> {
+    fn examine(&self, survey: &mut Survey<'_>, is_suspect: bool) -> Result<()> {
+        let (today, week) = (survey.now.date_naive(), self.series.last.week());
+        let (source, area) = (&self.health.source, &self.series.key.stratum.area);
+        let source_is_late = self.health.late_from.is_some_and(|day| today >= day);
+        let overdue_from = self.overdue_from(survey)?.filter(|day| today >= *day);
+        let mut cause = format!("its figures end in {week}, on {}", self.newest_day());
+        if let Some(day) = overdue_from {
+            let open = survey.store.open_alerts()?.into_iter().find(|it| it.area == *area);
+            if let Some(episode) = open {
+                let id = episode.episode_id.0;
+                cause += &format!(
+                    "; episode {id} stays open until they go on, or `graunt close {id} --reason TEXT`"
+                );
+            } else if self.health.newest_day > Some(self.newest_day())
+                && self.is_history(survey, day)?
+            {
+                return Ok(());
+            }
+        }
+        survey.relied_on.insert(source.clone());
+        survey.watched.insert(area.clone());
+        if let Some(day) = overdue_from
+            && let Some(trouble) =
+                self.trouble(survey, TroubleKind::Stopped, cause, !source_is_late)
+        {
+            let telling = due_if(was_asked_since(survey, self.health, day));
+            survey.add(Trouble { since: start_of(day), telling, ..trouble });
+        }
+        if is_suspect {
+            let cause = "its newest weeks are far too low to be judged".to_owned();
+            self.trouble(survey, TroubleKind::Suspect, cause, true)
+                .into_iter()
+                .for_each(|it| survey.add(it));
+        }
+        if let Some(cause) = self.why_unjudged(survey)? {
+            // A week that has not ended is judged once it has.
+            let may_begin = overdue_from.is_none() && self.newest_day() <= today;
+            self.trouble(survey, TroubleKind::Unjudged, cause, may_begin)
+                .into_iter()
+                .for_each(|it| survey.add(it));
+        }
+        Ok(())
+    }
+
+    /// `None` if it is new and a wider trouble accounts for it, as an area's does for its age bands.
+    fn trouble(
+        &self,
+        survey: &Survey<'_>,
+        kind: TroubleKind,
+        cause: String,
+        may_begin: bool,
+    ) -> Option<Trouble> {
+        let stratum = &self.series.key.stratum;
+        let (source, area) = (Some(self.health.source.clone()), Some(stratum.area.clone()));
+        let whole = TroubleKey { source, kind, area, part: String::new() };
+        let people = stratum.to_string().split_off(stratum.area.code().len());
+        let key = TroubleKey { part: people.trim().to_owned(), ..whole.clone() };
+        let is_new_and_own = may_begin && survey.found.iter().all(|it| it.key != whole);
+        (is_new_and_own || survey.was_known(&key)).then(|| survey.trouble(key, cause))
+    }
+
+    fn newest_day(&self) -> NaiveDate {
+        self.series.week_end.last_day(self.series.last.week())
+    }
+
+    /// When it counts as stopped. One that trails its source is judged by its own releases: their
+    /// size says how long the next may take.
+    fn overdue_from(&self, survey: &Survey<'_>) -> Result<Option<NaiveDate>> {
+        let Pipeline { delay_days, release_every_days, .. } = *self.pipeline;
+        let late_from = |every_days, day| Rhythm::Regular { delay_days, every_days }.late_from(day);
+        let earliest = late_from(release_every_days, self.newest_day());
+        if earliest > Some(survey.now.date_naive()) {
+            return Ok(earliest);
+        }
+        let arrivals = self.arrivals(survey)?;
+        let batches: Vec<&[NaiveDate]> = arrivals.chunk_by(|a, b| a == b).collect();
+        Ok(match batches[..] {
+            // The shorter of two, since one may be Graunt's catching up after downtime.
+            [last, before, ..] => {
+                let weeks = (last.len().min(before.len()) as u16).min(LONGEST_BATCH_WEEKS);
+                let as_if_on_time = last[0] - TimeDelta::days(delay_days.into());
+                late_from(release_every_days.max(7 * weeks), as_if_on_time.max(self.newest_day()))
+            }
+            _ => {
+                let current_days = survey.context.config.alerts.current_days(self.pipeline);
+                let trails = self.health.newest_day > Some(self.newest_day());
+                let is_old_from = self.newest_day() + TimeDelta::days(current_days + 1);
+                earliest.max(trails.then_some(is_old_from))
+            }
+        })
+    }
+
+    fn arrivals(&self, survey: &Survey<'_>) -> Result<Vec<NaiveDate>> {
+        let last = self.series.last.week();
+        let span = WeekSpan { first: last - 2 * i32::from(LONGEST_BATCH_WEEKS), last };
+        survey.store.arrival_days(self.series.id, span)
+    }
+
+    fn is_history(&self, survey: &Survey<'_>, overdue_from: NaiveDate) -> Result<bool> {
+        let installed = survey.store.watched_since(&self.health.source)?;
+        let first_seen = installed.max(self.arrivals(survey)?.first().copied());
+        Ok(first_seen.is_some_and(|day| day - overdue_from > HISTORY))
+    }
+
+    /// A pipeline with `fit = []` is there to collect figures, and asks for no judgement.
+    fn why_unjudged(&self, survey: &Survey<'_>) -> Result<Option<String>> {
+        let (store, id) = (survey.store, self.series.id);
+        let newest = store.newest_sound_week(id)?.filter(|_| !self.pipeline.fit.is_empty());
+        let Some(week) = newest else { return Ok(None) };
+        let estimates = store.estimates_to_judge(id, WeekSpan { first: week, last: week })?;
+        if self.models.iter().any(|model| estimates.contains_key(*model)) {
+            return Ok(None);
+        }
+        let refusals = store.model_refusals(&self.series.key, week)?;
+        Ok(Some(match refusals.iter().find(|(model, _)| self.models.contains(&model.as_str())) {
+            Some((model, reason)) => format!("{model} gives no result for {week}: {reason}"),
+            None => format!("{} has not been fitted for {week}", self.models[0]),
+        }))
+    }
+}

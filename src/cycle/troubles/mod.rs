@@ -1,0 +1,119 @@
+//! The one list of what is wrong, and above all of what should be watched and cannot raise an
+//! alert. The status, the endpoints, the bulletin, the views and the operator's mail come from it.
+
+mod areas;
+mod mail;
+mod sources;
+mod stages;
+
+use std::collections::BTreeSet;
+
+use anyhow::Result;
+use chrono::{DateTime, NaiveDate, NaiveTime, Utc};
+
+use super::{Context, Cycle, SourceHealth};
+use crate::domain::{Area, Freshness, SourceId};
+use crate::store::{Store, Telling, Trouble, TroubleKey, TroubleKind};
+
+/// The list as it is drawn up.
+pub struct Survey<'a> {
+    context: &'a Context,
+    store: &'a Store,
+    now: DateTime<Utc>,
+    pub sources: Vec<SourceHealth>,
+    /// As the last cycle left them.
+    pub known: Vec<Trouble>,
+    pub found: Vec<Trouble>,
+    /// The sources on which alerts depend, and the areas that are meant to be watched.
+    relied_on: BTreeSet<SourceId>,
+    watched: BTreeSet<Area>,
+}
+
+/// Between cycles. The stages are taken to be as the last cycle left them.
+pub fn at_present(context: &Context, store: &Store) -> Result<Vec<Trouble>> {
+    Ok(Survey::take(context, store, None)?.found)
+}
+
+impl Cycle<'_> {
+    pub(super) fn survey(&self) -> Result<Survey<'_>> {
+        Survey::take(self.context, self.store, Some(self))
+    }
+}
+
+impl<'a> Survey<'a> {
+    fn take(context: &'a Context, store: &'a Store, cycle: Option<&Cycle<'_>>) -> Result<Self> {
+        let mut survey = Self {
+            context,
+            store,
+            now: context.clock.now(),
+            sources: SourceHealth::of_all(context, store)?,
+            known: store.troubles()?,
+            found: Vec::new(),
+            relied_on: BTreeSet::new(),
+            watched: BTreeSet::new(),
+        };
+        let sources = survey.sources.clone();
+        areas::survey(&mut survey, &sources)?;
+        stages::survey(&mut survey, cycle);
+        sources.iter().try_for_each(|health| sources::survey(&mut survey, health))?;
+        mail::survey(&mut survey)?;
+        survey.found.sort_by(|a, b| a.key.cmp(&b.key));
+        Ok(survey)
+    }
+
+    /// A trouble that was known keeps its start, and stays told.
+    fn add(&mut self, mut trouble: Trouble) {
+        if let Some(known) = self.known.iter().find(|it| it.key.covers(&trouble.key)) {
+            trouble.since = known.since.min(trouble.since);
+            if known.telling == Telling::Told {
+                trouble.telling = Telling::Told;
+            }
+        }
+        if self.found.iter().all(|it| it.key != trouble.key) {
+            self.found.push(trouble);
+        }
+    }
+
+    fn was_known(&self, key: &TroubleKey) -> bool {
+        self.known.iter().any(|it| it.key.covers(key))
+    }
+
+    /// One that begins now, and is told at once.
+    fn trouble(&self, key: TroubleKey, cause: String) -> Trouble {
+        let blinds = key.source.as_ref().is_none_or(|source| self.relied_on.contains(source));
+        Trouble { key, cause, blinds, since: self.now, telling: Telling::Due }
+    }
+
+    /// Those of which the operator has been told, and which are mended. What was switched off,
+    /// silenced or declared frozen has left the list too, but has not recovered.
+    pub fn mended(&self) -> impl Iterator<Item = &Trouble> {
+        self.known.iter().filter(|known| {
+            let TroubleKey { source, kind, area, part } = &known.key;
+            let is_in_use = |source| match self.health_of(source).map(|it| it.freshness) {
+                None | Some(Freshness::Skipped) => false,
+                Some(freshness) => (freshness, *kind) != (Freshness::Frozen, TroubleKind::Late),
+            };
+            known.telling == Telling::Told
+                && !self.found.iter().any(|it| known.key.covers(&it.key))
+                && source.as_ref().is_none_or(is_in_use)
+                && area.as_ref().is_none_or(|area| self.watched.contains(area))
+                && (*kind != TroubleKind::Mailbox || mail::is_addressed(self.context, part))
+        })
+    }
+
+    pub fn health_of(&self, source: &SourceId) -> Option<&SourceHealth> {
+        self.sources.iter().find(|it| it.source == *source)
+    }
+}
+
+fn key(kind: TroubleKind, source: Option<&SourceId>, part: &str) -> TroubleKey {
+    TroubleKey { source: source.cloned(), kind, area: None, part: part.to_owned() }
+}
+
+fn due_if(is_due: bool) -> Telling {
+    if is_due { Telling::Due } else { Telling::NotYet }
+}
+
+fn start_of(day: NaiveDate) -> DateTime<Utc> {
+    day.and_time(NaiveTime::MIN).and_utc()
+}

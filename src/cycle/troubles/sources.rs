@@ -1,0 +1,105 @@
+//! What is wrong with a source as a whole, or with one of its files.
+
+use anyhow::Result;
+use chrono::{NaiveDate, TimeDelta};
+
+use super::{Survey, due_if, key, start_of};
+use crate::config::Pipeline;
+use crate::cycle::SourceHealth;
+use crate::domain::Freshness;
+use crate::store::{FailingFile, ReleaseState, Trouble, TroubleKind};
+
+const FAILURES_BORNE: u32 = 3;
+/// A publisher's outage is borne for this long once a release is due. The daemon's last extra
+/// poll comes just after it.
+const OUTAGE_BORNE_WHEN_DUE: TimeDelta = TimeDelta::hours(20);
+/// One that lasts longer is likely to be a changed address, which should be mended in good time.
+const OUTAGE_BORNE: TimeDelta = TimeDelta::hours(70);
+
+pub(super) fn survey(survey: &mut Survey<'_>, health: &SourceHealth) -> Result<()> {
+    let SourceHealth { source, polls, .. } = health;
+    let pipeline = survey.context.config.pipeline(source)?;
+    let whole = |kind| key(kind, Some(source), "");
+    if health.newest_week.is_none() && !pipeline.frozen && !pipeline.watch.is_empty() {
+        survey.relied_on.insert(source.clone());
+    }
+    if let Some(reason) = &polls.skipped {
+        if pipeline.enabled && polls.succeeded_at.is_some() {
+            survey.add(survey.trouble(whole(TroubleKind::Skipped), reason.clone()));
+        }
+        return Ok(());
+    }
+    releases(survey, health);
+    files(survey, health, pipeline)?;
+    if let Some(late_from) = health.late_from.filter(|day| survey.now.date_naive() >= *day) {
+        let cause = "newer figures are overdue".to_owned();
+        survey.add(Trouble {
+            since: start_of(late_from),
+            telling: due_if(was_asked_since(survey, health, late_from)),
+            ..survey.trouble(whole(TroubleKind::Late), cause)
+        });
+    }
+    let has_answered = polls.problem.is_none() || survey.was_known(&whole(TroubleKind::Empty));
+    if health.newest_week.is_none() && polls.succeeded_at.is_some() && has_answered {
+        let cause = "its releases are rejected, or hold no whole week of the past".to_owned();
+        survey.add(survey.trouble(whole(TroubleKind::Empty), cause));
+    }
+    Ok(())
+}
+
+/// After downtime, the publisher is asked before it is blamed, and one failed poll proves nothing.
+pub(super) fn was_asked_since(survey: &Survey<'_>, health: &SourceHealth, day: NaiveDate) -> bool {
+    let polls = &health.polls;
+    polls.checked_at >= Some(start_of(day))
+        && (polls.problem.is_none() || polls.failures >= failures_borne(survey))
+}
+
+fn failures_borne(survey: &Survey<'_>) -> u32 {
+    survey.context.config.operations.failures_before_message.map_or(FAILURES_BORNE, u32::from)
+}
+
+fn releases(survey: &mut Survey<'_>, health: &SourceHealth) {
+    for release in &health.unsettled {
+        let (id, slot) = (release.id.0, release.manifest.slot.as_deref());
+        let is_held = release.outcome.state == ReleaseState::Held;
+        let kind = if is_held { TroubleKind::Held } else { TroubleKind::Refused };
+        let key = key(kind, Some(&health.source), slot.unwrap_or_default());
+        // A refused file matters while polls still bring it. Whoever imports one is told on the spot.
+        let fails_polls = health.polls.problem.as_ref().is_some_and(|problem| {
+            problem.contains(&format!("(release {id})")) || survey.was_known(&key)
+        });
+        if is_held || (slot.is_some() && fails_polls) {
+            let reason = release.outcome.reason.as_deref().unwrap_or_default();
+            let cause = format!("Release {id} ({}): {reason}", release.manifest.origin);
+            survey.add(survey.trouble(key, cause));
+        }
+    }
+}
+
+fn files(survey: &mut Survey<'_>, health: &SourceHealth, pipeline: &Pipeline) -> Result<()> {
+    let SourceHealth { source, polls, .. } = health;
+    let mut files = survey.store.failing_files(source)?;
+    let is_explained =
+        |it: &Trouble| it.key.source.as_ref() == Some(source) && it.key.area.is_none();
+    if let Some(problem) = polls.problem.clone().filter(|_| health.freshness == Freshness::Failing)
+        && files.is_empty()
+        && !survey.found.iter().any(is_explained)
+    {
+        let since = polls.checked_at.unwrap_or(survey.now);
+        files.push(FailingFile { slot: String::new(), since, polls: polls.failures, problem });
+    }
+    let next_release = health.newest_day.map(|day| day + TimeDelta::days(pipeline.longest_wait()));
+    let is_awaited = !pipeline.frozen && next_release <= Some(survey.now.date_naive());
+    // A file on this machine does not come back by itself.
+    let goes_by_count = pipeline.path.is_some()
+        || survey.context.config.operations.failures_before_message.is_some();
+    let borne = if is_awaited { OUTAGE_BORNE_WHEN_DUE } else { OUTAGE_BORNE };
+    for FailingFile { slot, since, polls, problem } in files {
+        let key = key(TroubleKind::Failing, Some(source), &slot);
+        let known_since = survey.known.iter().find(|it| it.key == key).map(|it| it.since);
+        let has_lasted = survey.now - known_since.unwrap_or(since) >= borne;
+        let telling = due_if(polls >= failures_borne(survey) && (goes_by_count || has_lasted));
+        survey.add(Trouble { since, telling, ..survey.trouble(key, problem) });
+    }
+    Ok(())
+}

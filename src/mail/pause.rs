@@ -1,0 +1,76 @@
+//! Rests a refused login from one run to the next, since servers lock an account that keeps trying.
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use anyhow::{Context as _, Result};
+use chrono::{DateTime, TimeDelta, Utc};
+use serde::{Deserialize, Serialize};
+
+use super::{Carrier, Fault, FaultKind};
+
+/// One hour after the first refusal, doubling to eight.
+const MOST_DOUBLINGS: u32 = 3;
+
+/// The file of the last refusal. It holds a digest of the password, so it is kept out of the
+/// database, and only its owner may read it.
+pub struct LoginPause(pub PathBuf);
+
+#[derive(Serialize, Deserialize)]
+struct Refusal {
+    login: String,
+    at: DateTime<Utc>,
+    doublings: u32,
+    problem: String,
+}
+
+impl Refusal {
+    fn until(&self) -> DateTime<Utc> {
+        self.at + TimeDelta::hours(1 << self.doublings.min(MOST_DOUBLINGS))
+    }
+
+    fn fault(&self) -> Fault {
+        FaultKind::Login.because(format!(
+            "{}. So as not to lock the account, the login rests until {} UTC, a change of the \
+             settings, or `graunt mail retry`",
+            self.problem,
+            self.until().format("%F %R")
+        ))
+    }
+}
+
+impl LoginPause {
+    fn last_refusal(&self, carrier: &Carrier) -> Option<Refusal> {
+        let refusal: Refusal = serde_json::from_slice(&std::fs::read(&self.0).ok()?).ok()?;
+        (refusal.login == carrier.login_fingerprint()).then_some(refusal)
+    }
+
+    /// Why the carrier is not to be tried now.
+    pub fn in_force(&self, carrier: &Carrier, now: DateTime<Utc>) -> Option<Fault> {
+        // The clock may have been set back a little, or a long way.
+        let rests = |it: &Refusal| (now - it.at).abs() < it.until() - it.at;
+        self.last_refusal(carrier).filter(rests).map(|it| it.fault())
+    }
+
+    /// Returns the fault with word of the pause.
+    pub fn begin(&self, carrier: &Carrier, fault: &Fault, now: DateTime<Utc>) -> Result<Fault> {
+        let refusal = Refusal {
+            login: carrier.login_fingerprint(),
+            at: now,
+            doublings: self.last_refusal(carrier).map_or(0, |it| it.doublings.saturating_add(1)),
+            problem: fault.problem.clone(),
+        };
+        let write = || -> Result<()> {
+            let mut private = tempfile::NamedTempFile::new_in(self.0.with_file_name("."))?;
+            private.write_all(&serde_json::to_vec(&refusal)?)?;
+            Ok(private.persist(&self.0).map(drop)?)
+        };
+        write().with_context(|| format!("{fault}; and cannot write {}", self.0.display()))?;
+        Ok(refusal.fault())
+    }
+
+    pub fn end(&self) {
+        // Mostly there is none.
+        let _ = std::fs::remove_file(&self.0);
+    }
+}

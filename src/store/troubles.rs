@@ -1,0 +1,161 @@
+//! What is wrong at present, since when, and whether the operator has been told.
+
+use std::collections::BTreeMap;
+
+use anyhow::Result;
+use chrono::{DateTime, Utc};
+use rusqlite::params;
+
+use super::{Store, Timestamp};
+use crate::domain::{Area, SourceId, named_variants};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum TroubleKind {
+    /// The process of a cycle died.
+    Crash,
+    /// A stage of the cycle fails.
+    Stage,
+    /// A file cannot be had.
+    Failing,
+    Refused,
+    Held,
+    /// A source that used to be polled has lost its credentials.
+    Skipped,
+    Late,
+    /// A source answers, and has no figures.
+    Empty,
+    /// An area gets no new weeks, while its source does.
+    Stopped,
+    /// An area's newest weeks are all suspect.
+    Suspect,
+    /// No rule's model has a result for an area's newest week.
+    Unjudged,
+    /// No mail goes out.
+    Mail,
+    /// One address takes no mail.
+    Mailbox,
+}
+
+named_variants!(TroubleKind: Crash = "crash", Stage = "stage", Failing = "failing",
+    Refused = "refused", Held = "held", Skipped = "skipped", Late = "late", Empty = "empty",
+    Stopped = "stopped", Suspect = "suspect", Unjudged = "unjudged", Mail = "mail",
+    Mailbox = "mailbox");
+
+/// What tells one trouble from another, so that none hides the next.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub struct TroubleKey {
+    pub source: Option<SourceId>,
+    pub kind: TroubleKind,
+    pub area: Option<Area>,
+    /// A file, a stage, a group of people or an address. Empty for the whole.
+    pub part: String,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Trouble {
+    pub key: TroubleKey,
+    /// For the operator alone: it may quote errors and addresses.
+    pub cause: String,
+    /// It is a blind spot: because of it, a surge could go untold.
+    pub blinds: bool,
+    pub since: DateTime<Utc>,
+    pub telling: Telling,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Telling {
+    /// It may yet pass without harm.
+    NotYet,
+    Due,
+    Told,
+}
+
+/// A publisher's file that could not be had at the last try.
+#[derive(Debug, Clone)]
+pub struct FailingFile {
+    /// Empty for the search for the files.
+    pub slot: String,
+    pub since: DateTime<Utc>,
+    pub polls: u32,
+    pub problem: String,
+}
+
+impl TroubleKey {
+    /// `Belgium aged 85+`, for a trouble of an area.
+    pub fn people(&self) -> Option<String> {
+        Some(format!("{} {}", self.area.as_ref()?.name(), self.part).trim_end().to_owned())
+    }
+
+    /// Whether this is `other`, or stands for it: formats before 12 recorded no area or part.
+    pub fn covers(&self, other: &Self) -> bool {
+        let same_source = self.source == other.source || self.source.is_none();
+        self == other || (self.part == "*" && self.kind == other.kind && same_source)
+    }
+}
+
+impl Store {
+    /// As the last cycle left them.
+    pub fn troubles(&self) -> Result<Vec<Trouble>> {
+        self.rows("SELECT * FROM trouble ORDER BY rowid", [], |row| {
+            Ok(Trouble {
+                key: TroubleKey {
+                    source: row.get("source")?,
+                    kind: row.get("kind")?,
+                    area: row.get("area")?,
+                    part: row.get("part")?,
+                },
+                cause: row.get("cause")?,
+                blinds: row.get("blinds")?,
+                since: row.get::<_, Timestamp>("since")?.0,
+                telling: if row.get("told")? { Telling::Told } else { Telling::NotYet },
+            })
+        })
+    }
+
+    pub fn replace_troubles(&self, troubles: &[Trouble]) -> Result<()> {
+        self.execute("DELETE FROM trouble", [])?;
+        for Trouble { key, cause, blinds, since, telling } in troubles {
+            let (since, told) = (Timestamp(*since), *telling == Telling::Told);
+            self.execute(
+                "INSERT INTO trouble VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8)",
+                params![key.kind, key.source, key.area, key.part, cause, blinds, since, told],
+            )?;
+        }
+        Ok(())
+    }
+
+    pub fn failing_files(&self, source: &SourceId) -> Result<Vec<FailingFile>> {
+        self.rows("SELECT * FROM failing_file WHERE source = ?1", [source], |row| {
+            Ok(FailingFile {
+                slot: row.get("slot")?,
+                since: row.get::<_, Timestamp>("since")?.0,
+                polls: row.get("polls")?,
+                problem: row.get("problem")?,
+            })
+        })
+    }
+
+    /// Takes a poll's problems by slot. If the search itself failed, the files that were failing
+    /// were not tried, and have not recovered.
+    pub fn record_failing_files(
+        &self,
+        source: &SourceId,
+        problems: &BTreeMap<String, String>,
+        now: DateTime<Utc>,
+    ) -> Result<()> {
+        for FailingFile { slot, .. } in self.failing_files(source)? {
+            if !problems.contains_key(&slot) && !problems.contains_key("") {
+                let sql = "DELETE FROM failing_file WHERE source = ?1 AND slot = ?2";
+                self.execute(sql, params![source, slot])?;
+            }
+        }
+        for (slot, problem) in problems {
+            self.execute(
+                "INSERT INTO failing_file VALUES (?1, ?2, ?3, 1, ?4) ON CONFLICT DO UPDATE
+                 SET since = min(since, ?3), polls = polls + 1, problem = ?4",
+                params![source, slot, Timestamp(now), problem],
+            )?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,221 @@
+//! Whatever should be watched and cannot raise an alert is shown everywhere, and told twice: when
+//! it starts and when it ends.
+
+use chrono::{NaiveDate, TimeDelta};
+
+use crate::support::register::{Register, TO_W35, area_rows, reads};
+use crate::support::{Daemon, Publisher, Reply, SEPTEMBER, Sandbox, weekly_csv};
+
+const LISTED: &str = "SELECT kind, source, area, part FROM blind_spots";
+
+/// The Monday on which so many weeks from 2010-W01 are fresh.
+fn day_of(weeks: u32) -> String {
+    let first: NaiveDate = "2010-01-04".parse().unwrap();
+    (first + TimeDelta::weeks((weeks + 2).into())).to_string()
+}
+
+/// With one quick model, for which a week 50% too high is an alert.
+fn register(pipeline: &str) -> Register {
+    let sandbox = Sandbox::new();
+    sandbox.own_source("register", &format!("{pipeline}\n[[fit]]\nmodels = ['mean']\nyears = 1"));
+    let rule = "[[alerts.rule]]\nname = 'high'\np_score = 50";
+    sandbox.write(
+        "graunt.toml",
+        format!("sources = ['register']\n[alerts]\nmodel = 'mean'\ndefault_rules = false\n{rule}"),
+    );
+    Register(sandbox)
+}
+
+fn ordinary(weeks: u32) -> Reply {
+    Reply::File(weekly_csv("2010-01-04", weeks, |_, deaths| deaths).into())
+}
+
+/// A town whose figures come from a web server. `pipeline` says where.
+fn web_town(publisher: &Publisher, pipeline: &str) -> Sandbox {
+    let sandbox = Sandbox::with_mirror(&publisher.url);
+    sandbox.write("pipelines/town.toml", format!("fit = []\n{pipeline}"));
+    sandbox.configure("[fetch]\nattempts = 1");
+    sandbox
+}
+
+#[test]
+fn a_country_that_stops_inside_a_source_is_shown_everywhere_and_history_is_not() {
+    let register = register("");
+    let sandbox = &register.0;
+    let publish = |weeks, dutch_weeks| {
+        let dutch = area_rows("NL", dutch_weeks, 1.0, &[("2017-W36", 2.0)]);
+        register.publish(&[
+            area_rows("BE", weeks, 1.0, &[]),
+            dutch,
+            area_rows("ES", 300, 1.0, &[]),
+        ]);
+        register.run_on(&day_of(weeks)).exits(0);
+    };
+    for weeks in TO_W35..=TO_W35 + 3 {
+        publish(weeks, weeks.min(TO_W35 + 1));
+    }
+    assert_eq!(sandbox.told(), [""; 0]);
+    for weeks in TO_W35 + 4..=TO_W35 + 5 {
+        publish(weeks, TO_W35 + 1);
+    }
+    assert_eq!(sandbox.told(), ["register has stopped for Netherlands"]);
+    reads(&sandbox.outbox("operations")[0].text, &["end in 2017-W36", "graunt close 1 --reason"]);
+    assert_eq!(sandbox.rows(LISTED), ["stopped|register|NL|"]);
+    let today = day_of(TO_W35 + 5);
+    assert_eq!(sandbox.status_on(&today)["blind_spots"][0]["since"], "2017-10-11T00:00:00Z");
+    let status = sandbox.run(&["status", "--now", &today]).stdout;
+    reads(
+        &status,
+        &["register fresh", "see the blind spots", "stopped register, Netherlands", "episode 1"],
+    );
+    let bulletin = sandbox.outbox("bulletin").pop().unwrap();
+    reads(&bulletin.text, &["NOT BEING WATCHED", "Netherlands: no new figures, since 11 Oct 2017"]);
+    reads(&bulletin.html, &["Not being watched", "Netherlands: no new figures"]);
+
+    let daemon = Daemon::start(sandbox, &["--now", &today]);
+    reads(
+        &daemon.get("/healthz"),
+        &["\"area\":\"NL\"", "areas that can raise no alert", "degraded"],
+    );
+    reads(
+        &daemon.get("/metrics"),
+        &["graunt_blind_spots 1", "{kind=\"stopped\",source=\"register\",area=\"NL\"} 1507680000"],
+    );
+    sandbox.run(&["close", "2", "--reason", "none"]).exits(1).says(&["no episode 2"]);
+    sandbox.run(&["close", "1", "--reason", "The office has stopped"]).exits(0);
+    daemon.stop();
+    let closed = "SELECT state, reason FROM episodes JOIN closed_episodes USING (episode_id)";
+    assert_eq!(sandbox.rows(closed), ["lapsed|The office has stopped"]);
+
+    publish(TO_W35 + 6, TO_W35 + 6);
+    assert_eq!(sandbox.told()[1..], ["register has recovered"]);
+    assert_eq!(sandbox.rows(LISTED), [""; 0]);
+    assert_eq!(sandbox.rows("SELECT change FROM notifications"), ["opened"]);
+}
+
+#[test]
+fn a_country_that_reports_by_the_month_has_not_stopped_in_between() {
+    let register = register("");
+    for weeks in TO_W35..TO_W35 + 13 {
+        let dutch_weeks = weeks - weeks % 4 - 2;
+        register
+            .publish(&[area_rows("BE", weeks, 1.0, &[]), area_rows("NL", dutch_weeks, 1.0, &[])]);
+        register.run_on(&day_of(weeks)).exits(0);
+    }
+    assert_eq!(register.0.told(), [""; 0]);
+}
+
+#[test]
+fn areas_without_a_baseline_make_one_message_and_a_silence_takes_one_off_the_list() {
+    let register = register("");
+    let young = |name: &str| -> String {
+        area_rows(name, TO_W35, 1.0, &[]).lines().skip(390).map(|row| format!("{row}\n")).collect()
+    };
+    let mut rows = ["A \"1\"", "B", "C", "D"].map(young).to_vec();
+    rows.push(area_rows("BE", TO_W35, 1.0, &[]));
+    register.publish(&rows).run_on(SEPTEMBER).exits(0);
+    assert_eq!(register.0.told(), ["register can raise no alert for 4 series"]);
+    reads(
+        &register.0.outbox("operations")[0].text,
+        &["- B: mean gives no result for 2017-W35: ", "- D"],
+    );
+    let daemon = Daemon::start(&register.0, &["--now", "2017-09-20T13:00:00Z"]);
+    reads(&daemon.get("/metrics"), &["graunt_blind_spots 4", r#"area="A \"1\""}"#]);
+    daemon.stop();
+
+    register
+        .0
+        .run_line(&format!(
+            "silence add --area D --until 2018-12-31 --reason young --now {SEPTEMBER}"
+        ))
+        .exits(0);
+    rows.push(young("E"));
+    register.publish(&rows).run_on("2017-09-21").exits(0);
+    assert_eq!(register.0.told()[1..], ["register can raise no alert for E"]);
+    assert_eq!(register.0.rows("SELECT area FROM blind_spots"), ["A \"1\"", "B", "C", "E"]);
+}
+
+#[test]
+fn each_stage_that_fails_is_told_and_none_hides_the_next() {
+    let register = register("");
+    let sandbox = &register.0;
+    let run = |weeks| register.publish(&[area_rows("BE", weeks, 1.0, &[])]).run_on(&day_of(weeks));
+    run(TO_W35).exits(0);
+    let db = rusqlite::Connection::open(sandbox.path("graunt-data/graunt.db")).unwrap();
+    let faults = [
+        ("writing the bulletin", "outbox WHEN new.kind = 'bulletin'"),
+        ("correcting late reports", "stage_stamp WHEN new.stage = 'late reports of register'"),
+        ("fitting models", "estimate"),
+    ];
+    for (weeks, (stage, table)) in (TO_W35 + 1..).zip(faults) {
+        let trigger = format!(
+            "CREATE TRIGGER '{stage}' BEFORE INSERT ON {table} BEGIN SELECT raise(FAIL, 'bad sector'); END"
+        );
+        db.execute_batch(&trigger).unwrap();
+        run(weeks).exits(1);
+        let told = sandbox.outbox("operations").pop().unwrap();
+        reads(&told.text, &["part of the cycle fails", stage, "bad sector"]);
+        assert!(sandbox.run(&["status", "--now", &day_of(weeks)]).stdout.contains(stage));
+    }
+    let blind = [
+        "stage|register||correcting late reports",
+        "stage|register||fitting models",
+        "unjudged|register|BE|",
+    ];
+    assert_eq!(sandbox.rows(LISTED), blind);
+    run(TO_W35 + 3).exits(1);
+    assert_eq!(sandbox.told().len(), 3);
+
+    faults
+        .iter()
+        .for_each(|(stage, _)| db.execute_batch(&format!("DROP TRIGGER '{stage}'")).unwrap());
+    run(TO_W35 + 3).exits(0);
+    assert_eq!(sandbox.told()[3..], ["register has recovered; the cycle has recovered"]);
+}
+
+#[test]
+fn a_missing_side_file_does_not_hide_that_the_main_file_stops_and_then_vanishes() {
+    let publisher = Publisher::start();
+    let addresses =
+        "[addresses]\nmain = 'https://town.example/main'\nside = 'https://town.example/side'";
+    let sandbox = web_town(&publisher, addresses);
+    let run_daily = |from: u32, month: u32| {
+        (from..from + 4)
+            .for_each(|day| drop(sandbox.run_on(&format!("2017-{month:02}-{day:02}")).exits(1)));
+        sandbox.told()
+    };
+    publisher.serve("town.example/main", ordinary(400));
+    assert_eq!(run_daily(18, 9), ["town keeps failing"]);
+    assert_eq!(run_daily(10, 10)[1..], ["town is late"]);
+    publisher.serve("town.example/main", Reply::Status(404, String::new()));
+    assert_eq!(run_daily(20, 10)[2..], ["town keeps failing"]);
+    reads(&sandbox.outbox("operations")[2].text, &["town.example/main", "404"]);
+
+    publisher.serve("town.example/main", ordinary(406));
+    assert_eq!(run_daily(25, 10)[3..], ["town has partly recovered"]);
+    assert_eq!(sandbox.rows(LISTED), ["failing|town||side"]);
+}
+
+#[test]
+fn an_outage_is_told_only_once_it_threatens_a_release() {
+    let publisher = Publisher::start();
+    let sandbox = web_town(&publisher, "address = 'https://town.example/deaths'");
+    let outage = |times: &[&str], back: &str| {
+        publisher.serve("town.example/deaths", Reply::Status(503, String::new()));
+        times.iter().for_each(|time| drop(sandbox.run_on(&format!("2017-09-{time}:00Z")).exits(1)));
+        assert_eq!(sandbox.rows(LISTED), ["failing|town||table"]);
+        publisher.serve("town.example/deaths", ordinary(400));
+        sandbox.run_on(&format!("2017-09-{back}:00Z")).exits(0);
+        sandbox.told()
+    };
+    publisher.serve("town.example/deaths", ordinary(400));
+    sandbox.run_on("2017-09-17").exits(0);
+    // The next release is due on the 24th.
+    assert_eq!(outage(&["18T06:00", "19T06:00", "20T06:00"], "21T06:00"), [""; 0]);
+    assert_eq!(outage(&["24T06:00", "24T06:15", "24T07:15"], "24T11:15"), [""; 0]);
+    let told = outage(&["25T06:00", "25T06:15", "25T07:15", "26T03:15"], "26T06:00");
+    assert_eq!(told, ["town keeps failing", "town has recovered"]);
+
+    sandbox.configure("[fetch]\nattempts = 1\n[operations]\nfailures_before_message = 2");
+    assert_eq!(outage(&["27T06:00", "27T06:15"], "27T07:15").len(), 4);
+}
