@@ -140,13 +140,16 @@ pub(super) fn gravest<'a>(
 }
 
 /// Of one series' alerts, that of the week with the most deaths, and then of the highest level.
-/// Of equals the first stands, so the order of the rules decides.
+/// Of equals the first stands, so the order of the rules decides. A whole week speaks for its days.
 pub(super) fn peak<'a>(
     country: &Country,
-    alerts: impl Iterator<Item = &'a Alert>,
+    alerts: impl Iterator<Item = &'a Alert> + Clone,
 ) -> Option<&'a Alert> {
-    alerts.min_by(|a, b| {
-        let by_deaths = b.deaths(country).total_cmp(&a.deaths(country));
+    let stands = |alert: &&Alert| {
+        alert.days().is_none() || !alerts.clone().any(|other| other.supersedes(alert))
+    };
+    alerts.clone().filter(stands).min_by(|a, b| {
+        let by_deaths = b.weekly_deaths(country).total_cmp(&a.weekly_deaths(country));
         by_deaths.then((b.level, b.week()).cmp(&(a.level, a.week())))
     })
 }
@@ -184,8 +187,13 @@ impl Episode {
         let samples = self.samples(country, of);
         let deaths = samples.iter().fold(0.0, |sum, it| sum + it.count.likely());
         let expected = samples.iter().fold(0.0, |sum, it| sum + it.estimate.expected);
+        let is_unfinished = |week: &Week| {
+            Some(*week) > country.newest_week()
+                && self.active_alerts().any(|it| it.days().is_some() && it.week() >= *week)
+        };
         EpisodeTotal {
             weeks: self.weeks,
+            unfinished_weeks: self.weeks.weeks().filter(is_unfinished).count(),
             missing_weeks: self.weeks.len() - samples.len(),
             deaths,
             expected,
@@ -245,18 +253,18 @@ impl Episode {
 /// What a week means for the people and the rule of one alert. No count is not a calm count.
 fn verdict(judge: &Judge<'_>, country: &Country, ground: &Alert, week: Week) -> Verdict {
     let own = country.sample(ground.key(), &ground.model, week);
-    let own = own.and_then(|sample| Some((sample, ground.is_held_by(sample)?)));
+    let own = own.and_then(|sample| Some((ground.is_held_by(&sample)?, sample)));
     // Where a series or a model has been dropped for good, the country as a whole decides.
     let whole = || {
         let total = country.headline(&Stratum::total(country.area.clone()))?;
         let sample = total.sample(&judge.settings.model, week)?;
         let raised = sample.count.likely() > sample.estimate.interval?.upper;
         (total.newest_week()? - week >= ABANDON_WEEKS && week > ground.week())
-            .then_some((sample, raised))
+            .then_some((raised, sample))
     };
     match own.or_else(whole) {
-        Some((_, true)) => Verdict::Raised,
-        Some((sample, false)) if !sample.is_incomplete() => Verdict::Calm,
+        Some((true, _)) => Verdict::Raised,
+        Some((false, sample)) if !sample.is_incomplete() => Verdict::Calm,
         _ => Verdict::Unknown,
     }
 }

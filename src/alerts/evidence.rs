@@ -1,13 +1,16 @@
 //! What is known of a country's newest weeks.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::Days;
 use super::completeness::{Reported, first_incomplete};
 use super::notice::{Agreement, Opinion, Reading, Release};
 use super::novelty::Novelty;
 use crate::config::{AlertsConfig, Pipeline};
-use crate::domain::{Area, SeriesKey, Stratum, Week, WeekEnd};
+use crate::domain::{Area, Counting, SeriesKey, Stratum, Week, WeekEnd};
+use crate::models::days::DaySpan;
 use crate::models::nowcast::Nowcast;
 use crate::models::{self, Interval, Predictive, Role, WeekForecast};
 
@@ -17,7 +20,7 @@ pub struct Country {
     pub series: Vec<Evidence>,
 }
 
-/// One series. It holds no week that has yet to end.
+/// One series. It holds no count of a week that has yet to end, but may hold its days.
 #[derive(Debug, Clone)]
 pub struct Evidence {
     pub key: SeriesKey,
@@ -27,9 +30,11 @@ pub struct Evidence {
     /// Its pipeline watches it.
     pub watched: bool,
     pub corrects_itself: bool,
+    pub counting: Counting,
     /// Up to this age, in days, its weeks speak for the present.
     pub current_days: i64,
     pub counts: BTreeMap<Week, Count>,
+    pub days: Days,
     /// The weeks that can raise an alert.
     pub news: BTreeMap<Week, Novelty>,
     pub incomplete_from: Option<Week>,
@@ -56,13 +61,14 @@ pub struct Estimate {
     pub p_above_1: Option<f64>,
 }
 
-/// One week of one series against one model.
-#[derive(Debug, Clone, Copy)]
+/// One week of one series, or a few days that end in it, against one model.
+#[derive(Debug, Clone)]
 pub(super) struct Sample<'a> {
     pub series: &'a Evidence,
     pub week: Week,
-    pub count: &'a Count,
-    pub estimate: &'a Estimate,
+    pub days: Option<DaySpan>,
+    pub count: Cow<'a, Count>,
+    pub estimate: Cow<'a, Estimate>,
 }
 
 impl Count {
@@ -142,7 +148,9 @@ impl Evidence {
             headline,
             corrects_itself: pipeline.corrects_itself,
             current_days: settings.current_days(pipeline),
+            counting: pipeline.counting,
             counts: BTreeMap::new(),
+            days: Days::default(),
             news: BTreeMap::new(),
             incomplete_from: None,
             estimates: BTreeMap::new(),
@@ -169,23 +177,12 @@ impl Evidence {
 
     pub(super) fn sample(&self, model: &str, week: Week) -> Option<Sample<'_>> {
         let (count, estimate) = (self.counts.get(&week)?, self.estimates.get(model)?.get(&week)?);
-        Some(Sample { series: self, week, count, estimate })
+        let (count, estimate) = (Cow::Borrowed(count), Cow::Borrowed(estimate));
+        Some(Sample { series: self, week, days: None, count, estimate })
     }
 
     pub fn newest_week(&self) -> Option<Week> {
         self.counts.keys().next_back().copied()
-    }
-
-    /// What every model but `except` makes of a week. Only forecasts of their own have a vote.
-    pub(super) fn opinions(&self, week: Week, except: &str) -> Vec<Opinion> {
-        let opinion = |model: &String| {
-            let Sample { count, estimate, .. } = self.sample(model, week)?;
-            let Estimate { expected, interval, .. } = *estimate;
-            let votes = models::role(model) == Some(Role::Forecast);
-            let agrees = interval.filter(|_| votes).map(|it| count.likely() > it.upper);
-            Some(Opinion { model: model.clone(), expected, interval, agrees })
-        };
-        self.estimates.keys().filter(|it| *it != except).filter_map(opinion).collect()
     }
 }
 
@@ -202,13 +199,27 @@ impl Sample<'_> {
         scored.or(self.estimate.z_score)
     }
 
+    /// What every model but `except` makes of a week. Only forecasts of their own have a vote.
+    pub fn opinions(&self, except: &str) -> Vec<Opinion> {
+        let opinion = |model: &String| {
+            let Estimate { expected, interval, .. } =
+                *self.series.sample(model, self.week)?.estimate;
+            let votes = models::role(model) == Some(Role::Forecast);
+            let agrees = interval.filter(|_| votes).map(|it| self.count.likely() > it.upper);
+            Some(Opinion { model: model.clone(), expected, interval, agrees })
+        };
+        let others = self.series.estimates.keys().filter(|it| *it != except && self.days.is_none());
+        others.filter_map(opinion).collect()
+    }
+
     /// Whether the count could still turn out much higher.
     pub fn is_incomplete(&self) -> bool {
         self.series.incomplete_from.is_some_and(|first| self.week >= first)
+            || (self.days.is_some() && self.count.likely() >= self.count.observed + 1.0)
     }
 
     pub fn reading(&self) -> Reading {
-        let Self { series, week, count, estimate } = *self;
+        let Self { series, week, days, ref count, ref estimate } = *self;
         // A correction of less than one death is not worth a reader's attention.
         let nowcast = count.nowcast.filter(|it| (it.deaths - count.observed).abs() >= 1.0);
         let deaths = nowcast.map_or(count.observed, |it| it.deaths);
@@ -217,6 +228,7 @@ impl Sample<'_> {
             series: series.key.clone(),
             week,
             week_ending: series.week_end.last_day(week),
+            days,
             observed: count.observed,
             corrected: nowcast.map(|it| it.deaths),
             corrected_interval: nowcast.map(|it| it.interval),

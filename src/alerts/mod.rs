@@ -2,6 +2,7 @@
 
 mod alert;
 mod completeness;
+mod days;
 mod episode;
 mod evidence;
 mod news;
@@ -22,6 +23,7 @@ use chrono::{NaiveDate, TimeDelta};
 
 pub use alert::Alert;
 pub use completeness::{Reported, first_incomplete};
+pub use days::Days;
 pub use episode::{Episode, EpisodeState};
 pub use evidence::{Count, Country, Estimate, Evidence};
 pub use notification::{LastNotified, Notification};
@@ -31,6 +33,7 @@ pub use thresholds::check_scores;
 
 use crate::config::{AlertsConfig, Pipeline, Recipient, Rule};
 use crate::domain::{SeriesKey, Week, WeekSpan};
+use crate::models::days::DaySpan;
 use crate::models::nowcast::Versions;
 use notice::{Change, Notice};
 
@@ -96,6 +99,16 @@ impl Judge<'_> {
         WeekSpan { first: self.first_week_needed(episodes), last }
     }
 
+    /// Which of its days, if any.
+    pub fn days_needed(&self, series: &Evidence, episodes: &[Episode]) -> Option<DaySpan> {
+        let mut rules = self.rules.iter().filter(|rule| rule.days.is_some());
+        let mut alerts = episodes.iter().flat_map(|episode| &episode.alerts);
+        let is_needed = rules.any(|rule| alert::chooses(rule, series))
+            || alerts.any(|alert| alert.days().is_some() && *alert.key() == series.key);
+        let first = self.first_week_needed(episodes).monday();
+        is_needed.then_some(DaySpan { first, last: self.today })
+    }
+
     /// Finds which of a series' weeks are news, and which are incomplete.
     pub fn assess(&self, series: &mut Evidence, versions: &Versions, watch: Watch) {
         series.news = self.news_weeks(series, versions, watch);
@@ -141,6 +154,18 @@ impl Judge<'_> {
                 let rank = (urgency(a.change), b.level).cmp(&(urgency(b.change), a.level));
                 rank.then(size(b).total_cmp(&size(a)))
             });
+            // A country's days that are high now come before its earlier weeks.
+            for place in 0..news.len() {
+                let is_same_story = |other: &notice::News| {
+                    (&other.country, urgency(other.change), other.level)
+                        == (&news[place].country, 0, news[place].level)
+                };
+                if news[place].is_of_unfinished_week()
+                    && let Some(first) = news[..place].iter().position(is_same_story)
+                {
+                    news[first..=place].rotate_right(1);
+                }
+            }
             notices.push(Notice { recipient, date: self.today, news });
         }
         notices

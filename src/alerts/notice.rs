@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::domain::{Area, Level, SeriesKey, Week, WeekSpan};
 use crate::models::Interval;
+use crate::models::days::DaySpan;
 
 /// One message.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -75,11 +76,13 @@ pub struct News {
     /// figures of today. Only if the publisher has withdrawn that week's count are the figures
     /// those of `before_revision`.
     pub lead: Reading,
+    /// If the lead is of a few days: each of them, oldest first.
+    pub each_day: Vec<Reading>,
     /// For a correction: the lead week as it stood when it raised the alert.
     pub before_revision: Option<Reading>,
     /// For a correction: the publisher no longer gives any count for the lead week.
     pub count_withdrawn: bool,
-    /// The lead series' newest week, which may be the lead week.
+    /// The lead series' newest whole week, which may be the lead week.
     pub newest: Reading,
     /// The lead series over the episode so far.
     pub total: EpisodeTotal,
@@ -93,6 +96,12 @@ pub struct News {
     pub releases: Vec<Arc<Release>>,
 }
 
+impl News {
+    pub(super) fn is_of_unfinished_week(&self) -> bool {
+        self.lead.days.is_some() && self.lead.week > self.newest.week
+    }
+}
+
 /// One week of one series against one model. The scores are those of the corrected count where
 /// there is one, and otherwise of the observed count.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -100,6 +109,9 @@ pub struct Reading {
     pub series: SeriesKey,
     pub week: Week,
     pub week_ending: NaiveDate,
+    /// If it has these, every figure is of these days alone, and the last of them lies in `week`.
+    #[serde(default)]
+    pub days: Option<DaySpan>,
     /// As published.
     pub observed: f64,
     /// What the count should come to once late reports are in.
@@ -127,12 +139,28 @@ pub struct EpisodeTotal {
     pub weeks: WeekSpan,
     /// Weeks of the span that have no count or no estimate, and so are in none of the sums.
     pub missing_weeks: usize,
+    /// Those of them at its end that have only days so far.
+    #[serde(default)]
+    pub unfinished_weeks: usize,
     pub deaths: f64,
     pub expected: f64,
     pub excess: f64,
     pub p_score: Option<f64>,
     /// Some of the weeks are still incomplete.
     pub provisional: bool,
+}
+
+impl EpisodeTotal {
+    /// The same sums, as those of the weeks that are whole. `None` if none is.
+    pub fn of_whole_weeks(self) -> Option<Self> {
+        let last = self.weeks.last - self.unfinished_weeks as i32;
+        (last >= self.weeks.first).then_some(Self {
+            weeks: WeekSpan { last, ..self.weeks },
+            missing_weeks: self.missing_weeks - self.unfinished_weeks,
+            unfinished_weeks: 0,
+            ..self
+        })
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize)]

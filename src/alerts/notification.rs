@@ -173,7 +173,9 @@ impl<'a> Audience<'a> {
             alerts.iter().chain(heard.figures.iter().map(|it| &it.0)).any(|it| is_whole(it));
         alerts.retain(|it| is_whole(it) == whole);
         let figures = heard.figures.iter().filter(|(alert, _)| is_whole(alert) == whole);
-        let Some(&(told, deaths)) = figures.max_by_key(|(alert, _)| alert.week()) else {
+        let Some(&(told, deaths)) =
+            figures.max_by_key(|(alert, _)| (alert.week(), alert.last_day()))
+        else {
             let change = if heard.figures.is_empty() { Change::Opened } else { Change::Widened };
             return Some(self.tell(change, gravest(country, alerts.into_iter())?, heard.clone()));
         };
@@ -192,7 +194,8 @@ impl<'a> Audience<'a> {
         let top = gravest(country, alerts.iter().copied())?;
         // Beside a baseline that expects influenza, a week that is worse may not look it.
         let percent = |alert: &Alert| alert.reading.p_score.unwrap_or_default();
-        let same_week = alerts.iter().copied().filter(|it| it.is_alike(top));
+        let same_week =
+            alerts.iter().copied().filter(|it| it.is_alike(top) && it.days() == top.days());
         let plainest = same_week.max_by(|a, b| percent(a).total_cmp(&percent(b)));
         let hides_it =
             change(top) == Some(Change::Worsened) && percent(top) < waves::WORSE * percent(told);
@@ -210,6 +213,7 @@ impl<'a> Audience<'a> {
         };
         let grown = self.audible(0).filter(|alert| {
             alert.level >= self.recipient.lowest_level
+                && alert.days().is_none()
                 && alert.novelty(country) == Some(Novelty::New)
                 && is_revised(alert)
                 && waves::outgrows(country, alert, heard.figures.iter()) == Some(true)

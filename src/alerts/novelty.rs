@@ -59,7 +59,14 @@ impl Judge<'_> {
                 false => Novelty::New,
             })
         };
-        let counts = series.counts.iter().filter(|(week, _)| Some(**week) >= self.not_before);
-        counts.filter_map(|(week, count)| Some((*week, novelty(*week, count.observed)?))).collect()
+        let whole = series.counts.iter();
+        let whole =
+            whole.filter_map(|(week, count)| Some((*week, novelty(*week, count.observed)?)));
+        let days = series.days.newest_first();
+        let current = days.take_while(|day| (self.today - *day).num_days() <= series.current_days);
+        let weeks = current.map(|day| series.week_end.week_of(day));
+        let unfinished = weeks.filter(|week| !series.counts.contains_key(week));
+        let news = whole.chain(unfinished.map(|week| (week, Novelty::New)));
+        news.filter(|(week, _)| Some(*week) >= self.not_before).collect()
     }
 }

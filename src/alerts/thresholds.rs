@@ -20,6 +20,8 @@ pub struct Thresholds {
     p_score: Option<f64>,
     excess: Option<f64>,
     p_above_1: Option<f64>,
+    #[serde(default)]
+    rise_z_score: Option<f64>,
 }
 
 /// Refuses a rule that asks its model for a score that it does not give.
@@ -53,8 +55,9 @@ impl Thresholds {
             }
             _ => z,
         };
-        let Rule { z_score, p_score, excess, p_above_1, .. } = *rule;
-        Self { z_score: z_score.map(shared), p_score, excess, p_above_1 }
+        let Rule { z_score, p_score, excess, p_above_1, rise_z_score, .. } = *rule;
+        let [z_score, rise_z_score] = [z_score, rise_z_score].map(|z| z.map(shared));
+        Self { z_score, p_score, excess, p_above_1, rise_z_score }
     }
 
     /// The lower bar that keeps alive what this one raised.
@@ -66,11 +69,13 @@ impl Thresholds {
             p_score: self.p_score.map(lower),
             excess: self.excess.map(lower),
             p_above_1: self.p_above_1.map(less_sure),
+            // Deaths need not go on rising to stay high.
+            rise_z_score: None,
         }
     }
 
     /// `None` if the answer turns on a score that the model does not give.
-    pub(super) fn reached_by(&self, sample: Sample<'_>, deaths: f64) -> Option<bool> {
+    pub(super) fn reached_by(&self, sample: &Sample<'_>, deaths: f64) -> Option<bool> {
         let expected = sample.estimate.expected;
         let excess = deaths - expected;
         let matters = excess > 0.0
@@ -86,9 +91,16 @@ impl Thresholds {
         )
     }
 
-    pub(super) fn in_words(&self, weeks: u8) -> String {
+    /// `score` is the Z-score of some days against the weeks before them.
+    pub(super) fn is_sharp_enough(&self, score: impl FnOnce() -> Option<f64>) -> bool {
+        self.rise_z_score.is_none_or(|least| score().is_some_and(|z| z >= least))
+    }
+
+    pub(super) fn in_words(&self, rule: &Rule) -> String {
         let parts = [
             self.z_score.map(|it| format!("a Z-score of at least {it}")),
+            self.rise_z_score
+                .map(|it| format!("a Z-score of at least {it} against the four weeks before")),
             self.p_above_1.map(|it| format!("a probability of raised risk of at least {it}")),
             self.p_score.map(|it| format!("a P-score of at least {it}%")),
             self.excess.map(|it| format!("an excess of at least {it}")),
@@ -96,7 +108,12 @@ impl Thresholds {
         let mut parts: Vec<String> = parts.into_iter().flatten().collect();
         let last = parts.pop().unwrap_or_default();
         let all = if parts.is_empty() { last } else { format!("{} and {last}", parts.join(", ")) };
-        if weeks > 1 { format!("{all}, {weeks} weeks running") } else { all }
+        match (rule.days, rule.weeks) {
+            (Some(1), _) => format!("{all}, on one day"),
+            (Some(days), _) => format!("{all}, over {days} days"),
+            (None, ..=1) => all,
+            (None, weeks) => format!("{all}, {weeks} weeks running"),
+        }
     }
 }
 
@@ -109,7 +126,7 @@ mod tests {
         let rule = Rule { z_score: Some(3.0), p_score: Some(10.0), ..Rule::default() };
         assert_eq!(Thresholds::of(&rule, 1).z_score, Some(3.0));
         assert_eq!(
-            Thresholds::of(&rule, 20).in_words(2),
+            Thresholds::of(&rule, 20).in_words(&Rule { weeks: 2, ..Rule::default() }),
             "a Z-score of at least 3.82 and a P-score of at least 10%, 2 weeks running"
         );
         assert_eq!(Thresholds::of(&Rule { adjust_z_score: false, ..rule }, 20).z_score, Some(3.0));

@@ -24,26 +24,35 @@ pub(super) fn change_since(
     later: &Alert,
 ) -> Option<Change> {
     let yardstick = country.find(later.key())?.yardstick(&later.model);
-    let sample = |alert: &Alert, week| country.sample(alert.key(), yardstick, week);
-    let now = sample(later, later.week()).filter(|_| later.week() >= told.week())?;
-    let height = share(now, now.count.cautious());
-    let mut crest = match sample(told, told.week()) {
-        Some(then) => share(then, told_deaths),
+    let now = later.against(country, yardstick).filter(|_| follows(told, later))?;
+    let height = share(&now, now.count.cautious());
+    let mut crest = match told.against(country, yardstick) {
+        Some(then) => share(&then, told_deaths),
         None => told.reading.p_score? / 100.0,
     };
-    let is_worse = is_much_worse(now, crest);
+    let is_worse = is_much_worse(&now, crest);
 
-    let between = WeekSpan { first: told.week(), last: later.week() }.weeks().skip(1);
+    // The week around a few high days is no trough before them.
+    let last = if later.days().is_some() { later.run().first - 1 } else { later.week() };
+    let between = WeekSpan { first: told.week(), last }.weeks().skip(1);
     let between = between.filter(|_| later.key().stratum == told.key().stratum);
-    for week in between.filter_map(|week| sample(later, week)) {
-        let low = share(week, week.count.likely());
+    for week in between.filter_map(|week| country.sample(later.key(), yardstick, week)) {
+        let low = share(&week, week.count.likely());
         let is_trough = !week.is_incomplete() && low < TROUGH * crest.min(height);
-        if is_trough && height >= LEAST_WAVE.max(low + least_rise(now)) {
+        if is_trough && height >= LEAST_WAVE.max(low + least_rise(&now)) {
             return Some(Change::Returned);
         }
         crest = crest.max(low);
     }
     is_worse.then_some(Change::Worsened)
+}
+
+/// A few days are always higher than the week around them, so most of them must be untold.
+fn follows(told: &Alert, later: &Alert) -> bool {
+    match later.days() {
+        Some(days) => 2 * (days.last - told.last_day()).num_days() > days.length(),
+        None => later.week() >= told.week(),
+    }
 }
 
 /// Whether a week, whichever it is, stands far above every figure of its series that was `told`.
@@ -53,20 +62,20 @@ pub(super) fn outgrows<'a>(
     told: impl Iterator<Item = &'a (&'a Alert, f64)>,
 ) -> Option<bool> {
     let yardstick = country.find(alert.key())?.yardstick(&alert.model);
-    let sample = |alert: &Alert| country.sample(alert.key(), yardstick, alert.week());
+    let sample = |alert: &Alert| alert.against(country, yardstick);
     let own = told.filter(|(told, _)| told.key().stratum == alert.key().stratum);
-    let heights = own.filter_map(|(told, deaths)| Some(share(sample(told)?, *deaths)));
-    Some(is_much_worse(sample(alert)?, heights.reduce(f64::max)?))
+    let heights = own.filter_map(|(told, deaths)| Some(share(&sample(told)?, *deaths)));
+    Some(is_much_worse(&sample(alert)?, heights.reduce(f64::max)?))
 }
 
-fn is_much_worse(now: Sample<'_>, crest: f64) -> bool {
+fn is_much_worse(now: &Sample<'_>, crest: f64) -> bool {
     share(now, now.count.cautious()) >= (WORSE * crest).max(crest + least_rise(now))
 }
 
-fn share(sample: Sample<'_>, deaths: f64) -> f64 {
+fn share(sample: &Sample<'_>, deaths: f64) -> f64 {
     deaths / sample.estimate.expected.max(1.0) - 1.0
 }
 
-fn least_rise(now: Sample<'_>) -> f64 {
+fn least_rise(now: &Sample<'_>) -> f64 {
     LEAST_RISE.max(LEAST_DEVIATIONS / now.estimate.expected.max(1.0).sqrt())
 }

@@ -14,6 +14,7 @@ use crate::cycle::Context;
 use crate::cycle::replay::{History, Replay, Replayed};
 use crate::domain::{Area, Counting, Level, Period, SeriesKey, SourceId, Week};
 use crate::models::{self, Series, Settings};
+use crate::normalize::InputSeries;
 use crate::report::export::{CsvWriter, decimals};
 use crate::store::Store;
 
@@ -49,7 +50,7 @@ pub struct ReplayArgs {
     /// How long after its newest week's end each release of the input came
     #[arg(long, value_name = "DAYS", requires = "input", default_value_t = 14)]
     delay_days: u16,
-    /// How often the input was released: 31 for calendar months, 92 for quarters
+    /// How often the input was released: 1 for daily, 31 for calendar months, 92 for quarters
     #[arg(long, value_name = "DAYS", requires = "input", default_value_t = 7)]
     release_every_days: u16,
     /// The input counts deaths by the day of registration
@@ -131,13 +132,13 @@ pub fn replay(args: &ReplayArgs, options: &Options) -> Result<Exit> {
     let histories = match &args.input {
         Some(file) => {
             let of_file = &context.config.pipelines[0];
-            let series = fit::read_table(file, &args.table)?.into_iter().map(fit::as_model_input);
-            let chosen = series.filter(|it| args.wants(&it.stratum.area));
-            chosen
-                .map(|it| {
-                    History::unversioned(of_file, Series { counting: of_file.counting, ..it })
-                })
-                .collect()
+            let history = |mut input: InputSeries| {
+                let days = std::mem::take(&mut input.daily);
+                let series = Series { counting: of_file.counting, ..fit::as_model_input(input) };
+                History::unversioned(of_file, series, &days)
+            };
+            let series = fit::read_table(file, &args.table)?.into_iter();
+            series.filter(|it| args.wants(&it.stratum.area)).map(history).collect()
         }
         None => args.stored(&context)?,
     };
@@ -156,7 +157,7 @@ pub fn replay(args: &ReplayArgs, options: &Options) -> Result<Exit> {
 }
 
 /// Each column, and whether the table has room for it.
-const COLUMNS: [(&str, bool); 21] = [
+const COLUMNS: [(&str, bool); 23] = [
     ("date", true),
     ("recipient", true),
     ("country", true),
@@ -178,6 +179,8 @@ const COLUMNS: [(&str, bool); 21] = [
     ("first_week", false),
     ("last_week", false),
     ("total_excess", true),
+    ("first_day", true),
+    ("last_day", true),
 ];
 
 fn row(notice: &Notice, news: &News) -> [String; COLUMNS.len()] {
@@ -206,7 +209,9 @@ fn row(notice: &Notice, news: &News) -> [String; COLUMNS.len()] {
         counted(lead.z_score, 2),
         total.weeks.first.to_string(),
         total.weeks.last.to_string(),
-        decimals(Some(total.excess), 0),
+        decimals(total.of_whole_weeks().map(|whole| whole.excess), 0),
+        lead.days.map(|days| days.first.to_string()).unwrap_or_default(),
+        lead.days.map(|days| days.last.to_string()).unwrap_or_default(),
     ]
 }
 

@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use serde::Deserialize;
 
 use super::{Config, ConfigError, FitRule, Pipeline};
-use crate::domain::{AgeBand, Area, Level, Selector, SeriesKey, Sex};
+use crate::domain::{AgeBand, Area, Counting, Level, Selector, SeriesKey, Sex};
 
 static BUILT_IN: LazyLock<BuiltIn> = LazyLock::new(|| {
     toml::from_str(include_str!("default_rules.toml")).expect("the built-in rules are valid")
@@ -28,11 +28,14 @@ pub struct AlertsConfig {
     /// This many complete, calm weeks running close an episode.
     pub calm_weeks: u16,
     default_rules: bool,
+    /// The built-in rules on days are among them.
+    default_day_rules: bool,
     #[serde(rename = "rule")]
     pub own_rules: Vec<Rule>,
 }
 
-/// Met when a series reaches every threshold given, in each of `weeks` weeks running.
+/// Met when a series reaches every threshold given, in each of `weeks` weeks running, or in the sum
+/// of `days` days running.
 #[derive(Debug, Clone, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Rule {
@@ -44,7 +47,10 @@ pub struct Rule {
     /// Leaves out ages and sexes.
     pub totals_only: bool,
     pub weeks: u8,
+    pub days: Option<u8>,
     pub z_score: Option<f64>,
+    /// Of the days against the weeks just before them.
+    pub rise_z_score: Option<f64>,
     pub p_score: Option<f64>,
     pub excess: Option<f64>,
     pub p_above_1: Option<f64>,
@@ -59,6 +65,7 @@ impl Default for AlertsConfig {
             recent_weeks: 8,
             calm_weeks: 3,
             default_rules: true,
+            default_day_rules: true,
             own_rules: Vec::new(),
         }
     }
@@ -73,7 +80,9 @@ impl Default for Rule {
             series: Vec::new(),
             totals_only: false,
             weeks: 1,
+            days: None,
             z_score: None,
+            rise_z_score: None,
             p_score: None,
             excess: None,
             p_above_1: None,
@@ -86,7 +95,9 @@ impl AlertsConfig {
     /// The user's own rules, then the built-in ones whose names those have not taken.
     pub fn rules(&self) -> Vec<Rule> {
         let replaced = |rule: &Rule| self.own_rules.iter().any(|own| own.name == rule.name);
-        let kept = BUILT_IN.rule.iter().filter(|it| self.default_rules && !replaced(it));
+        let wanted =
+            |rule: &Rule| self.default_rules && (self.default_day_rules || rule.days.is_none());
+        let kept = BUILT_IN.rule.iter().filter(|rule| wanted(rule) && !replaced(rule));
         self.own_rules.iter().chain(kept).cloned().collect()
     }
 
@@ -127,7 +138,8 @@ impl Rule {
             ("excess", self.excess, 0.0, 1e9),
             ("p_above_1", self.p_above_1, 0.5, 1.0),
         ];
-        for (key, value, above, below) in thresholds {
+        let rise = ("rise_z_score", self.rise_z_score, 0.0, 30.0);
+        for (key, value, above, below) in thresholds.into_iter().chain([rise]) {
             if value.is_some_and(|value| !(above < value && value < below)) {
                 return Err(format!("{key} must be above {above} and below {below}"));
             }
@@ -136,6 +148,12 @@ impl Rule {
             Err("give at least one of z_score, p_score, excess and p_above_1".into())
         } else if !(1..=Self::MOST_WEEKS).contains(&self.weeks) {
             Err(format!("weeks must be from 1 to {}", Self::MOST_WEEKS))
+        } else if self.days.is_some_and(|days| !(1..=7).contains(&days)) {
+            Err("days must be from 1 to 7".into())
+        } else if self.days.is_some() && (self.weeks > 1 || self.p_above_1.is_some()) {
+            Err("a rule on days takes neither weeks nor p_above_1".into())
+        } else if self.days.is_none() && self.rise_z_score.is_some() {
+            Err("rise_z_score needs days".into())
         } else {
             Ok(())
         }
@@ -205,8 +223,13 @@ impl Config {
                 fits.any(|it| it.series.is_empty() || it.series.iter().any(|s| meet(s, selector)))
             };
             for source in &selector.sources {
-                if !fitted(self.pipeline(source).map_err(|error| error.0)?) {
+                let pipeline = self.pipeline(source).map_err(|error| error.0)?;
+                if !fitted(pipeline) {
                     return Err(format!("pipeline {source} does not fit {model:?} to its series"));
+                } else if rule.days.is_some() && pipeline.counting == Counting::Registration {
+                    return Err(format!(
+                        "{source} counts registrations, so its days are not judged"
+                    ));
                 }
             }
             if !self.pipelines.is_empty() && !self.pipelines.iter().any(fitted) {
@@ -269,9 +292,10 @@ pub(super) mod tests {
     fn own_rules_join_the_built_in_ones_or_take_their_place() {
         let rules = |text: &str| load(text).unwrap().alerts.rules();
         let own = "[[alerts.rule]]\nname = 'sharp-rise'\nexcess = 500\n";
-        assert_eq!(rules("").len(), 8);
-        assert_eq!(rules(&own.replace("sharp-rise", "mine")).len(), 9);
-        assert_eq!((rules(own).len(), rules(own)[0].excess), (8, Some(500.0)));
+        assert_eq!(rules("").len(), 12);
+        assert_eq!(rules("[alerts]\ndefault_day_rules = false").len(), 8);
+        assert_eq!(rules(&own.replace("sharp-rise", "mine")).len(), 13);
+        assert_eq!((rules(own).len(), rules(own)[0].excess), (12, Some(500.0)));
         assert_eq!(rules(&format!("[alerts]\ndefault_rules = false\n{own}")).len(), 1);
     }
 
@@ -288,6 +312,9 @@ pub(super) mod tests {
             ("z_score = 3\nseries = [{ areas = ['Belgium'] }]", "give its code, here BE"),
             ("z_score = 3\n[[alerts.rule]]\nname = 'mine'", "two rules"),
             ("z_score = 3\n[alerts]\ncalm_weeks = 0", "calm_weeks must be from 1"),
+            ("excess = 5\ndays = 8", "days must be from 1 to 7"),
+            ("excess = 5\ndays = 3\nweeks = 2", "neither weeks nor"),
+            ("excess = 5\nrise_z_score = 3", "rise_z_score needs days"),
             ("zscore = 3", "unknown field `zscore`"),
         ] {
             let error = load(&format!("[[alerts.rule]]\nname = 'mine'\n{keys}")).unwrap_err();

@@ -2,6 +2,7 @@
 
 mod alerts;
 mod bulletin;
+mod completeness;
 mod coordinates;
 mod fetch;
 mod files;
@@ -24,6 +25,7 @@ use serde::Deserialize;
 
 pub use alerts::{AlertsConfig, Rule};
 pub use bulletin::BulletinConfig;
+pub use completeness::{Completeness, Share};
 pub use coordinates::Points;
 pub use fetch::FetchConfig;
 pub use files::ConfigFiles;

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use serde::Deserialize;
 use url::Url;
 
-use super::{Points, Schedule, Seconds, TableLayout};
+use super::{Completeness, Points, Schedule, Seconds, TableLayout};
 use crate::domain::{Area, Counting, Selector, SeriesKey, SourceId};
 
 /// The one key of the `[table]` that manifests record for a built-in pipeline's own. It stands for
@@ -39,6 +39,9 @@ pub struct Pipeline {
     pub release_every_days: u16,
     /// How many of the newest weeks are usually incomplete.
     pub provisional_weeks: u16,
+    /// Corrects the newest counts until stored versions can.
+    #[serde(default)]
+    pub completeness: Completeness,
     /// The publisher already scales up its newest weeks.
     #[serde(default)]
     pub corrects_itself: bool,

@@ -3,7 +3,7 @@
 use chrono::{Datelike, Months, NaiveDate, TimeDelta};
 
 use super::Pipeline;
-use crate::domain::{Week, WeekEnd};
+use crate::domain::{Week, WeekEnd, WeekSpan};
 
 const DAYS_A_MONTH: f64 = 365.25 / 12.0;
 /// From releases this far apart, a publisher is taken to follow the calendar's months.
@@ -30,6 +30,22 @@ impl Pipeline {
             week_end.last_day(week_end.week_of(next_batch) - 1)
         };
         close + TimeDelta::days(self.delay_days.into())
+    }
+
+    /// The same for a day. Unless releases come within the week, it comes with its week.
+    pub fn day_due(&self, day: NaiveDate, week_end: WeekEnd) -> NaiveDate {
+        match self.release_every_days {
+            ..7 => day + TimeDelta::days(self.delay_days.into()),
+            _ => self.due(week_end.week_of(day), week_end),
+        }
+    }
+
+    /// When figures up to `newest` came out, if they were first `seen` on some day: a first run
+    /// finds a file that may be days old, and its counts are as short as they were then.
+    pub fn likely_release(&self, newest: Week, week_end: WeekEnd, seen: NaiveDate) -> NaiveDate {
+        let weeks = WeekSpan { first: newest, last: week_end.week_of(seen) }.weeks();
+        let usual = weeks.rev().map(|week| self.due(week, week_end)).find(|day| *day <= seen);
+        usual.filter(|_| self.release_every_days >= 7).unwrap_or(seen)
     }
 
     /// The first of a series' newest `provisional_weeks` that was still young when `released`.

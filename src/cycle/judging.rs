@@ -3,9 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::{Context as _, Result};
+use chrono::NaiveDate;
 
-use crate::alerts::{Alert, Country, Episode, Evidence, Judge, Notification, Watch};
+use crate::alerts::{Alert, Count, Country, Days, Episode, Evidence, Judge, Notification, Watch};
 use crate::domain::{Area, SeriesKey, SourceId, WeekEnd, WeekSpan};
+use crate::models::days::DaySpan;
 use crate::models::nowcast::Versions;
 
 /// One series as it is known on the judge's day.
@@ -16,6 +18,9 @@ pub trait KnownSeries {
 
     /// Puts the counts and estimates of some weeks into `evidence`, and gives their versions.
     fn load(&mut self, span: WeekSpan, evidence: &mut Evidence) -> Result<&Versions>;
+
+    /// The counts of some days, if it has days.
+    fn day_counts(&self, span: DaySpan) -> Result<BTreeMap<NaiveDate, Count>>;
 }
 
 pub struct Judging<'a> {
@@ -65,6 +70,9 @@ impl Judging<'_> {
         let Some(mut evidence) = blank.filter(|it| judge.needs(it, episodes)) else {
             return Ok(None);
         };
+        if let Some(span) = judge.days_needed(&evidence, episodes) {
+            evidence.days = Days::new(known.day_counts(span)?);
+        }
         let versions = known.load(judge.weeks_needed(&evidence, episodes), &mut evidence)?;
         let watch = self.watches.get(&evidence.key.source).copied();
         let watch = watch.unwrap_or(Watch { since: judge.today, upgraded: false });

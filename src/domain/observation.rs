@@ -70,6 +70,18 @@ impl Period {
     }
 }
 
+impl From<NaiveDate> for Period {
+    fn from(day: NaiveDate) -> Self {
+        Self::Day(day)
+    }
+}
+
+impl From<Week> for Period {
+    fn from(week: Week) -> Self {
+        Self::Week(week)
+    }
+}
+
 impl fmt::Display for Period {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {

@@ -5,6 +5,7 @@
 pub mod ageing;
 pub mod attribution;
 mod baselines;
+pub mod days;
 mod forecast;
 pub mod nowcast;
 mod papers;

@@ -33,6 +33,10 @@ impl Reporter<'_> {
         week: &WeekFigures,
         episode: Option<(WeekSpan, f64, f64)>,
     ) -> Result<Answers> {
+        // The models' stored estimates are of whole weeks.
+        if week.days.is_some() {
+            return Ok(Answers::default());
+        }
         let models = self.store.model_estimates(key, week.week)?;
         let seasonal = self.seasonal_model(&models);
         let usual = match week.baseline {

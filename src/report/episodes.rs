@@ -62,16 +62,29 @@ impl Reporter<'_> {
         // As the season turns, a week with fewer deaths can lie further above its baseline.
         let peak = self.peak_of(episode)?.map(|peak| match &status.current {
             Ok(newest)
-                if newest.p_score() > peak.p_score() && episode.weeks.contains(newest.week) =>
+                if newest.p_score() > peak.p_score()
+                    && peak.days.is_none()
+                    && episode.weeks.contains(newest.week) =>
             {
                 newest.clone()
             }
             _ => peak,
         });
-        let earlier_peak = peak
-            .clone()
-            .filter(|peak| !status.current.as_ref().is_ok_and(|current| current.week == peak.week));
+        let earlier_peak = peak.clone().filter(|peak| {
+            !status
+                .current
+                .as_ref()
+                .is_ok_and(|current| (current.week, None) == (peak.week, peak.days))
+        });
         let (headline, present) = match (&status.current, &earlier_peak) {
+            (Ok(week), Some(days)) if days.week > week.week => (
+                format!("{name}: deaths {}", days.verdict()),
+                format!(
+                    "In the newest whole week, to {}, deaths were {}.",
+                    wording::date(week.ending),
+                    week.verdict()
+                ),
+            ),
             (Ok(week), Some(peak)) => {
                 // The level is the highest that was reached, so a calm week beside it needs a word.
                 let eased = week.week > episode.weeks.last && !week.is_above_range();
@@ -91,14 +104,14 @@ impl Reporter<'_> {
                 "Whether deaths are still high is not known.".to_owned(),
             ),
         };
-        let whole = episode.totals.map(|(deaths, expected)| (episode.weeks, deaths, expected));
+        let whole = episode.totals.map(|(deaths, expected)| (episode.summed, deaths, expected));
         let answers = peak
             .as_ref()
             .filter(|_| episode.level > Level::Watch)
             .map(|peak| self.answers(&episode.lead, peak, whole));
-        let unsettled = status.history.get(episode.weeks.last).is_some_and(|it| it.incomplete);
+        let unsettled = status.history.get(episode.summed.last).is_some_and(|it| it.incomplete);
         let current = status.current.ok();
-        let said = episode.weeks.len() == 1 && peak.is_some();
+        let said = episode.summed.len() == 1 && peak.is_some();
         let total = episode_total(episode, unsettled).filter(|_| !said);
         let account = match earlier_peak {
             Some(peak) => [
@@ -126,8 +139,14 @@ impl Reporter<'_> {
         })
     }
 
-    /// The episode's week with the most deaths.
+    /// The episode's week with the most deaths, or the days that lead it.
     fn peak_of(&self, episode: &EpisodeSummary) -> Result<Option<WeekFigures>> {
+        if let Some(days) = &episode.lead_days {
+            return Ok(Some(WeekFigures {
+                met_a_rule: true,
+                ..WeekFigures::of(days, &episode.model)
+            }));
+        }
         let length = Week::containing(self.now.date_naive()) - episode.weeks.first + 1;
         let weeks = self.history(&episode.lead, Some(&episode.model), Some(length))?.weeks;
         let raised = weeks
@@ -140,6 +159,6 @@ impl Reporter<'_> {
 
 pub fn episode_total(episode: &EpisodeSummary, unsettled: bool) -> Option<String> {
     episode.totals.map(|(deaths, expected)| {
-        Baseline::of(&episode.model).over_weeks(episode.weeks, deaths, expected, unsettled)
+        Baseline::of(&episode.model).over_weeks(episode.summed, deaths, expected, unsettled)
     })
 }

@@ -10,6 +10,7 @@ use super::wording::{self, Baseline};
 use crate::alerts::notice::Reading;
 use crate::alerts::{Reported, first_incomplete};
 use crate::domain::{Counting, SeriesKey, Week, WeekSpan};
+use crate::models::days::DaySpan;
 use crate::models::{self, Role};
 use crate::store::{Basis, Estimate, ModelEstimate, RunningTotal, WeeklyCount};
 
@@ -17,6 +18,8 @@ use crate::store::{Basis, Estimate, ModelEstimate, RunningTotal, WeeklyCount};
 pub struct WeekFigures {
     pub week: Week,
     pub ending: NaiveDate,
+    /// If it has these, the figures are of these days alone, and `ending` is the last of them.
+    pub days: Option<DaySpan>,
     pub deaths: f64,
     /// The publisher may still change it.
     pub provisional: bool,
@@ -63,12 +66,18 @@ impl WeekFigures {
 
     /// `the week ending 17 April 2020 (2020-W16)`.
     pub fn when(&self) -> String {
-        format!("the week ending {} ({})", wording::date(self.ending), self.week)
+        match self.days {
+            Some(days) => format!("the {}", wording::days(days)),
+            None => format!("the week ending {} ({})", wording::date(self.ending), self.week),
+        }
     }
 
     /// `week to 17 April (2020-W16)`, for a subject line.
     pub fn briefly_when(&self) -> String {
-        format!("week to {} ({})", self.ending.format("%-d %B"), self.week)
+        match self.days {
+            Some(days) => format!("{} (in {})", wording::days_briefly(days), self.week),
+            None => format!("week to {} ({})", self.ending.format("%-d %B"), self.week),
+        }
     }
 
     /// `113% above expected`, hedged as far as late reports require.
@@ -142,7 +151,8 @@ impl WeekFigures {
         let corrected = |value| Estimate { value, interval: reading.corrected_interval };
         Self {
             week: reading.week,
-            ending: reading.week_ending,
+            ending: reading.days.map_or(reading.week_ending, |days| days.last),
+            days: reading.days,
             deaths: reading.observed,
             provisional: reading.provisional,
             incomplete: reading.incomplete,
@@ -231,6 +241,7 @@ impl Reporter<'_> {
         let figures = |count: &WeeklyCount| WeekFigures {
             week: count.week,
             ending: count.ending,
+            days: None,
             deaths: count.deaths,
             provisional: count.provisional,
             incomplete: incomplete(count.week),
@@ -287,6 +298,7 @@ mod tests {
         WeekFigures {
             week,
             ending: week.sunday(),
+            days: None,
             deaths,
             provisional: incomplete,
             incomplete,

@@ -59,7 +59,10 @@ impl<'a> Reporter<'a> {
     /// `Week ending 28 June 2026 (2026-W26), 8 weeks ago`.
     fn dated(&self, week: &history::WeekFigures) -> String {
         let (ending, ago) = (wording::date(week.ending), wording::ago(self.age(week.ending)));
-        format!("Week ending {ending} ({}), {ago}", week.week)
+        match week.days {
+            Some(days) => format!("The {} (in {}), {ago}", wording::days(days), week.week),
+            None => format!("Week ending {ending} ({}), {ago}", week.week),
+        }
     }
 
     /// Up to this age a source's week speaks for the present.

@@ -1,9 +1,10 @@
 //! Numbers, dates and groups of people, as a reader would say them.
 
-use chrono::NaiveDate;
+use chrono::{Datelike, NaiveDate};
 use serde::Serialize;
 
 use crate::domain::{AgeBand, Sex, Stratum, WeekSpan};
+use crate::models::days::DaySpan;
 use crate::models::{self, Interval, Role};
 use crate::store::Estimate;
 
@@ -161,6 +162,27 @@ pub fn date(day: NaiveDate) -> String {
     day.format("%-d %B %Y").to_string()
 }
 
+/// `3 days to 26 July`, for a subject line.
+pub fn days_briefly(days: DaySpan) -> String {
+    let last = days.last.format("%-d %B");
+    match days.length() {
+        1 => last.to_string(),
+        length => format!("{length} days to {last}"),
+    }
+}
+
+/// `3 days from 24 to 26 July 2019`.
+pub fn days(days: DaySpan) -> String {
+    let DaySpan { first, last } = days;
+    let from = match first {
+        _ if first == last => return format!("day of {}", date(last)),
+        _ if first.year() != last.year() => date(first),
+        _ if first.month() != last.month() => first.format("%-d %B").to_string(),
+        _ => first.day().to_string(),
+    };
+    format!("{} days from {from} to {}", days.length(), date(last))
+}
+
 /// `17 Apr 2020`, for tables.
 pub fn short_date(day: NaiveDate) -> String {
     day.format("%-d %b %Y").to_string()
@@ -212,6 +234,15 @@ mod tests {
         assert_eq!(count(999.6), "1,000");
         assert_eq!(count(-1_234_567.0), "−1,234,567");
         assert_eq!(decimal(1_234.567, 2), "1,234.57");
+    }
+
+    #[test]
+    fn days_name_their_month_and_year_once() {
+        let ending = |last: &str, length| days(DaySpan::ending(last.parse().unwrap(), length));
+        assert_eq!(ending("2019-07-26", 3), "3 days from 24 to 26 July 2019");
+        assert_eq!(ending("2019-08-01", 3), "3 days from 30 July to 1 August 2019");
+        assert_eq!(ending("2027-01-02", 7), "7 days from 27 December 2026 to 2 January 2027");
+        assert_eq!(ending("2027-01-02", 1), "day of 2 January 2027");
     }
 
     #[test]

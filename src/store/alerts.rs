@@ -11,7 +11,7 @@ use super::columns::{Json, row_id};
 use super::{SeriesId, Store, Timestamp};
 use crate::alerts::notice::{News, Release};
 use crate::alerts::{Alert, Count, Country, Episode, EpisodeState, Estimate, LastNotified, Watch};
-use crate::domain::{Area, Period, SeriesKey, SourceId, Week, WeekSpan};
+use crate::domain::{Area, Period, SeriesKey, SourceId, Step, Week, WeekSpan};
 use crate::models::Interval;
 use crate::models::nowcast::Nowcast;
 
@@ -26,21 +26,22 @@ fn interval(row: &Row<'_>) -> rusqlite::Result<Option<Interval>> {
 }
 
 impl Store {
-    /// The latest counts, with their corrections and releases.
-    pub fn counts_to_judge(
+    /// The latest counts of some weeks or days, with their corrections and releases.
+    pub fn counts_to_judge<P: Step + Into<Period>>(
         &self,
         series: SeriesId,
-        span: WeekSpan,
-    ) -> Result<BTreeMap<Week, Count>> {
+        first: P,
+        last: P,
+    ) -> Result<BTreeMap<P, Count>> {
         let counts = self.rows(
             "SELECT o.period, o.value, ifnull(o.period >= s.provisional_from, 0), l.corrected,
                     l.revisions, r.id, r.origin, r.released_at, l.lower95, l.upper95
              FROM series s JOIN observation o ON o.series_id = s.id
              JOIN raw_release r ON r.id = o.release_id
-             LEFT JOIN late_report l ON l.series_id = s.id AND l.week = o.period
+             LEFT JOIN late_report l ON l.series_id = s.id AND l.period = o.period
              WHERE s.id = ?1 AND o.period BETWEEN ?2 AND ?3
                AND o.superseded_by IS NULL AND o.value IS NOT NULL",
-            params![series, span.first, span.last],
+            params![series, first.into(), last.into()],
             |row| {
                 let nowcast = match interval(row)? {
                     Some(interval) => {
@@ -53,7 +54,7 @@ impl Store {
                 let release =
                     Some(Arc::new(Release { id: row.get(5)?, origin: row.get(6)?, released_at }));
                 Ok((
-                    row.get(0)?,
+                    P::at_index(row.get::<_, Period>(0)?.index()),
                     Count { observed: row.get(1)?, provisional: row.get(2)?, nowcast, release },
                 ))
             },
@@ -165,19 +166,22 @@ impl Store {
     ) -> Result<EpisodeId> {
         let (level, lead) = episode.summary(evidence).context("an episode has no alerts")?;
         let SeriesKey { source, stratum } = lead.key();
-        let total =
-            Some(episode.total(evidence, lead)).filter(|it| it.missing_weeks < it.weeks.len());
+        let total = episode.total(evidence, lead);
+        let unfinished_weeks = total.unfinished_weeks as i64;
+        let total = Some(total).filter(|it| it.missing_weeks < it.weeks.len());
+        let lead_days = lead.reading.days.map(|_| Json(lead.latest_reading(evidence)));
         let ended = (episode.state != EpisodeState::Open).then_some(Timestamp(now));
         let id: EpisodeId = self
             .db
             .prepare_cached(
                 "INSERT INTO episode
-             VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14, ?15, ?16, ?17)
+             VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14, ?15, ?16, ?17,
+                     ?18, ?19)
              ON CONFLICT DO UPDATE SET
                  state = ?3, level = ?4, first_week = ?5, last_week = ?6, calm_by = ?7, rule = ?8,
                  model = ?9, source = ?10, area = ?11, sex = ?12, age = ?13,
                  deaths = ifnull(?14, deaths), expected = ifnull(?15, expected),
-                 ended_at = iif(state = ?3, ended_at, ?17)
+                 ended_at = iif(state = ?3, ended_at, ?17), unfinished_weeks = ?18, lead_days = ?19
              RETURNING id",
             )?
             .query_row(
@@ -199,6 +203,8 @@ impl Store {
                     total.map(|it| it.expected),
                     Timestamp(now),
                     ended,
+                    unfinished_weeks,
+                    lead_days,
                 ],
                 |row| row.get(0),
             )?;

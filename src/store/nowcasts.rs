@@ -7,7 +7,7 @@ use chrono::NaiveDate;
 use rusqlite::params;
 
 use super::{SeriesId, Store, Timestamp};
-use crate::domain::{SourceId, Week};
+use crate::domain::{Period, SourceId, Step, Week};
 use crate::models::nowcast::{Nowcast, Versions};
 
 impl Store {
@@ -28,17 +28,22 @@ impl Store {
         Ok(times.into_iter().flatten().next().map(|time| time.0.date_naive()))
     }
 
-    /// Of a weekly series, from `first` on or else from its start.
-    pub fn versions(&self, series: SeriesId, first: Option<Week>) -> Result<Versions> {
+    /// From `first` on, or else from the series' start.
+    pub fn versions<P: Step + Into<Period>>(
+        &self,
+        series: SeriesId,
+        first: Option<P>,
+    ) -> Result<Versions<P>> {
         let mut versions = Versions::default();
         self.rows(
             "SELECT o.period, r.released_at, o.value
              FROM observation o JOIN raw_release r ON r.id = o.release_id
              WHERE o.series_id = ?1 AND o.period >= ifnull(?2, '')
              ORDER BY o.period, r.released_at, r.id",
-            params![series, first],
+            params![series, first.map(P::into)],
             |row| {
-                versions.add(row.get(0)?, row.get::<_, Timestamp>(1)?.0.date_naive(), row.get(2)?);
+                let period = P::at_index(row.get::<_, Period>(0)?.index());
+                versions.add(period, row.get::<_, Timestamp>(1)?.0.date_naive(), row.get(2)?);
                 Ok(())
             },
         )?;
@@ -51,11 +56,22 @@ impl Store {
         self.execute(sql, [source]).map(drop)
     }
 
-    pub fn add_nowcasts(&self, series: SeriesId, weeks: &BTreeMap<Week, Nowcast>) -> Result<()> {
-        for (week, Nowcast { deaths, interval, precedents }) in weeks {
+    pub fn add_nowcasts(
+        &self,
+        series: SeriesId,
+        nowcasts: BTreeMap<impl Into<Period>, Nowcast>,
+    ) -> Result<()> {
+        for (period, Nowcast { deaths, interval, precedents }) in nowcasts {
             self.execute(
                 "INSERT INTO late_report VALUES (?1, ?2, ?3, ?4, ?5, ?6)",
-                params![series, week, deaths, interval.lower, interval.upper, *precedents as i64],
+                params![
+                    series,
+                    period.into(),
+                    deaths,
+                    interval.lower,
+                    interval.upper,
+                    precedents as i64
+                ],
             )?;
         }
         Ok(())

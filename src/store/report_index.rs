@@ -5,8 +5,9 @@ use std::collections::BTreeMap;
 use anyhow::Result;
 use chrono::{DateTime, Utc};
 
-use super::columns::stratum;
+use super::columns::{Json, stratum};
 use super::{Store, Timestamp};
+use crate::alerts::notice::Reading;
 use crate::domain::{Area, Level, SeriesKey, SourceId, Stratum, Week, WeekSpan};
 
 #[derive(Debug, Clone)]
@@ -30,6 +31,10 @@ pub struct EpisodeSummary {
     pub model: String,
     /// Deaths, and expected deaths.
     pub totals: Option<(f64, f64)>,
+    /// The weeks of `totals`: all but those that have only days so far.
+    pub summed: WeekSpan,
+    /// A few days, if they were higher than any of its weeks.
+    pub lead_days: Option<Reading>,
     pub opened_at: DateTime<Utc>,
     pub changed_at: DateTime<Utc>,
 }
@@ -85,16 +90,21 @@ impl Store {
     /// The most recently changed first.
     pub fn episode_summaries(&self) -> Result<Vec<EpisodeSummary>> {
         self.rows(
-            "SELECT *, coalesce(ended_at, (SELECT max(raised_at) FROM alert WHERE episode_id = e.episode_id),
-                                opened_at) AS changed_at
-             FROM episodes e ORDER BY changed_at DESC, episode_id",
+            "SELECT e.*, unfinished_weeks, lead_days,
+                    coalesce(e.ended_at, (SELECT max(raised_at) FROM alert WHERE episode_id = e.episode_id),
+                             e.opened_at) AS changed_at
+             FROM episodes e JOIN episode ON id = episode_id ORDER BY changed_at DESC, episode_id",
             [],
             |row| {
+                let weeks = WeekSpan { first: row.get("first_week")?, last: row.get("last_week")? };
+                let unfinished: i32 = row.get("unfinished_weeks")?;
                 Ok(EpisodeSummary {
                     country: row.get("country")?,
                     level: row.get("level")?,
                     state: row.get("state")?,
-                    weeks: WeekSpan { first: row.get("first_week")?, last: row.get("last_week")? },
+                    weeks,
+                    summed: WeekSpan { last: weeks.last - unfinished, ..weeks },
+                    lead_days: row.get::<_, Option<Json<_>>>("lead_days")?.map(|json| json.0),
                     lead: SeriesKey { source: row.get("source")?, stratum: stratum(row)? },
                     model: row.get("model")?,
                     totals: Option::zip(row.get("total_deaths")?, row.get("total_expected")?),
@@ -113,7 +123,7 @@ impl Store {
                 (SELECT group_concat(substr(input_digest, 1, 10) || substr(score_digest, 1, 10))
                  FROM fit WHERE series_id = s.id),
                 (SELECT input_digest FROM peak_analysis WHERE series_id = s.id),
-                (SELECT group_concat(concat_ws(' ', week, corrected, lower95, upper95))
+                (SELECT group_concat(concat_ws(' ', period, corrected, lower95, upper95))
                  FROM late_report WHERE series_id = s.id),
                 (SELECT donor.revision FROM splice JOIN series donor ON donor.id = donor_id
                  WHERE series_id = s.id AND accepted)))

@@ -6,7 +6,9 @@ use rusqlite::params;
 
 use super::Store;
 use super::columns::{row_id, stratum};
-use crate::domain::{Grain, Measure, Period, SeriesKey, SourceId, Step, Timeline, Week, WeekEnd};
+use crate::domain::{
+    Grain, Measure, Period, SeriesKey, SourceId, Step, Stratum, Timeline, Week, WeekEnd,
+};
 
 row_id!(SeriesId);
 
@@ -47,19 +49,26 @@ impl Store {
         Ok(series)
     }
 
+    pub fn find_series(
+        &self,
+        key: &SeriesKey,
+        measure: Measure,
+        grain: Grain,
+    ) -> Result<Option<SeriesId>> {
+        let Stratum { area, sex, age } = &key.stratum;
+        let sql = "SELECT id FROM series
+                   WHERE (source, measure, grain, area, sex, age) = (?1, ?2, ?3, ?4, ?5, ?6)";
+        let identity = params![key.source, measure, grain, area, sex, age];
+        Ok(self.rows(sql, identity, |row| row.get(0))?.pop())
+    }
+
     /// Adds the series if it is new.
     pub fn series_id(&self, key: &SeriesKey, measure: Measure, grain: Grain) -> Result<SeriesId> {
-        let (area, sex, age) = (&key.stratum.area, key.stratum.sex, key.stratum.age);
-        let identity = params![key.source, measure, grain, area, sex, age];
-        let known = self.rows(
-            "SELECT id FROM series
-             WHERE (source, measure, grain, area, sex, age) = (?1, ?2, ?3, ?4, ?5, ?6)",
-            identity,
-            |row| row.get(0),
-        )?;
-        if let Some(id) = known.first() {
-            return Ok(*id);
+        if let Some(id) = self.find_series(key, measure, grain)? {
+            return Ok(id);
         }
+        let Stratum { area, sex, age } = &key.stratum;
+        let identity = params![key.source, measure, grain, area, sex, age];
         self.execute(
             "INSERT OR IGNORE INTO area (code, name, country) VALUES (?1, ?2, ?3)",
             params![area, area.name(), area.country()],

@@ -20,7 +20,7 @@ impl Store {
     /// The weeks that a series' pipeline calls provisional, or that have a nowcast, begin here.
     pub fn filling_from(&self, series: SeriesId) -> Result<Option<Week>> {
         let sql = "SELECT min(week) FROM (SELECT provisional_from AS week FROM series WHERE id = ?1
-                                          UNION SELECT week FROM late_report WHERE series_id = ?1)";
+                                          UNION SELECT period FROM late_report WHERE series_id = ?1)";
         Ok(self.db.prepare_cached(sql)?.query_row([series], |row| row.get(0))?)
     }
 

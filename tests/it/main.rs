@@ -15,6 +15,7 @@ mod commands;
 mod conditions;
 mod cycle;
 mod database;
+mod days;
 mod delivery;
 mod first_live_run;
 mod isolation;

@@ -1,5 +1,6 @@
 //! Releases in, messages out. Every series expects 1,000 deaths a week, give or take 30.
 
+mod days;
 mod publishers;
 mod waves;
 
@@ -121,15 +122,21 @@ impl Timeline {
         self.series(TOTAL).counts.get_mut(&week(number)).unwrap()
     }
 
-    /// What is said ten days after a week's end. A second cycle must have nothing to add.
+    /// What is said ten days after a week's end.
     fn cycle(&mut self, after: i32) -> Vec<String> {
+        let said = self.cycle_on(week(after).sunday() + TimeDelta::days(10));
+        said.into_iter().map(|line| format!("{after}: {line}")).collect()
+    }
+
+    /// A second cycle must have nothing to add.
+    fn cycle_on(&mut self, today: NaiveDate) -> Vec<String> {
         let judge = Judge {
             settings: &self.settings,
             pipelines: std::slice::from_ref(&self.pipeline),
             rules: &self.settings.rules(),
             recipients: &self.recipients,
             silences: &self.silences,
-            today: week(after).sunday() + TimeDelta::days(10),
+            today,
             not_before: None,
         };
         let watch = *self.watch.get_or_insert(Watch { since: judge.today, upgraded: false });
@@ -147,7 +154,16 @@ impl Timeline {
         self.news = notified.iter().map(|it| it.news.clone()).collect();
         let line = |Notification { recipient, news, .. }: &Notification| {
             let (name, change) = (recipient.trim_end_matches("@example.org"), news.change.as_str());
-            format!("{after}: {name} {change} {} W{}", news.level, news.lead.week.number())
+            let days = news
+                .lead
+                .days
+                .map(|days| format!(", {} days to {}", days.length(), days.last.format("%a")));
+            format!(
+                "{name} {change} {} W{}{}",
+                news.level,
+                news.lead.week.number(),
+                days.unwrap_or_default()
+            )
         };
         notified.iter().map(line).collect()
     }

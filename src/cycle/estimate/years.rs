@@ -8,7 +8,7 @@ use super::{nowcast, refit};
 use crate::alerts::first_incomplete;
 use crate::config::Config;
 use crate::cycle::Cycle;
-use crate::domain::{Area, Fingerprint, SourceId, Stratum, WeekSpan};
+use crate::domain::{Area, Fingerprint, SourceId, Stratum};
 use crate::models::nowcast::HISTORY_WEEKS;
 use crate::models::totals::{self, Groups, WeekResult, Years};
 use crate::store::{SeriesId, Store};
@@ -45,7 +45,7 @@ pub fn complete_weeks(
     };
     let corrects_itself = config.pipeline(source).is_ok_and(|it| it.corrects_itself);
     let usual = models.get(&config.alerts.model).map_or(&[][..], Vec::as_slice);
-    let counts = store.counts_to_judge(series, WeekSpan { first: last - HISTORY_WEEKS, last })?;
+    let counts = store.counts_to_judge(series, last - HISTORY_WEEKS, last)?;
     let reported = counts.iter().map(|(&week, count)| {
         let usual =
             usual.binary_search_by_key(&week, |it| it.week).map(|index| usual[index].expected);

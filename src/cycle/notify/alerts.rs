@@ -3,20 +3,22 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::{Result, ensure};
+use chrono::NaiveDate;
 
 use super::queue;
-use crate::alerts::{Country, Episode, Evidence, Judge, Notification};
+use crate::alerts::{Count, Country, Episode, Evidence, Judge, Notification};
 use crate::config::{Config, Recipient};
 use crate::cycle::estimate::{nowcast, refit};
 use crate::cycle::judging::{Judging, KnownSeries};
 use crate::cycle::{Context, Cycle};
 use crate::domain::{Area, Fingerprint, Grain, Measure, SeriesKey, Week, WeekEnd, WeekSpan};
+use crate::models::days::DaySpan;
 use crate::models::nowcast::{HISTORY_WEEKS, Versions};
 use crate::report::Reporter;
 use crate::store::{EpisodeId, JUDGING_STAGE, Store, StoredSeries};
 
 /// Raised when a change to the code changes decisions.
-const VERSION: u32 = 2;
+const VERSION: u32 = 3;
 
 /// One country, judged.
 struct JudgedCountry {
@@ -145,7 +147,7 @@ impl KnownSeries for InStore<'_> {
 
     fn load(&mut self, span: WeekSpan, evidence: &mut Evidence) -> Result<&Versions> {
         let (store, id) = (self.store, self.series.id);
-        evidence.counts = store.counts_to_judge(id, span)?;
+        evidence.counts = store.counts_to_judge(id, span.first, span.last)?;
         evidence.estimates = store.estimates_to_judge(id, span)?;
         // Stored Z-scores are those of the raw counts. A corrected one needs the distribution.
         let corrected = evidence.counts.iter().filter(|(_, count)| count.nowcast.is_some());
@@ -167,6 +169,13 @@ impl KnownSeries for InStore<'_> {
         }
         self.versions = store.versions(id, Some(span.first - HISTORY_WEEKS))?;
         Ok(&self.versions)
+    }
+
+    fn day_counts(&self, span: DaySpan) -> Result<BTreeMap<NaiveDate, Count>> {
+        match self.store.find_series(self.key(), Measure::Deaths, Grain::Day)? {
+            Some(id) => self.store.counts_to_judge(id, span.first, span.last),
+            None => Ok(BTreeMap::new()),
+        }
     }
 }
 

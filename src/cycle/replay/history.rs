@@ -1,13 +1,13 @@
 //! When each version of one series is taken to have become known.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::Result;
 use chrono::{NaiveDate, TimeDelta};
 
 use crate::config::Pipeline;
 use crate::cycle::{Input, load_inputs};
-use crate::domain::{SeriesKey, Week};
+use crate::domain::{Grain, Measure, SeriesKey, Step, Timeline, Week};
 use crate::models::Series;
 use crate::models::nowcast::Versions;
 use crate::store::Store;
@@ -20,35 +20,75 @@ pub struct History<'a> {
     pub(super) key: SeriesKey,
     /// With today's deaths, and another source's in the holes if they were spliced.
     pub(super) series: Series,
+    pub(super) weeks: Record<Week>,
+    pub(super) days: Record<NaiveDate>,
+}
+
+/// The counts of a series' weeks, or of its days.
+pub(super) struct Record<P> {
     /// As stored. A file has none.
-    pub(super) versions: Versions,
+    pub versions: Versions<P>,
     /// In order of the days on which they are taken to have become known.
-    pub(super) changes: Vec<Change>,
+    pub changes: Vec<Change<P>>,
 }
 
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Change {
+pub(super) struct Change<P> {
     pub day: NaiveDate,
-    pub week: Week,
+    pub period: P,
     pub count: Option<f64>,
-    /// The week's first version.
+    /// The period's first version.
     pub first: bool,
 }
 
+impl<P: Step> Change<P> {
+    /// Gives the count that it replaces.
+    pub fn apply(&self, counts: &mut BTreeMap<P, f64>) -> Option<f64> {
+        match self.count {
+            Some(count) => counts.insert(self.period, count),
+            None => counts.remove(&self.period),
+        }
+    }
+}
+
+impl<P: Step> Record<P> {
+    /// Each count appears, final, when it is due.
+    fn unversioned(counts: &Timeline<P>, due: impl Fn(P) -> NaiveDate) -> Self {
+        let change =
+            |(period, count)| Change { day: due(period), period, count: Some(count), first: true };
+        Self { versions: Versions::default(), changes: counts.iter().map(change).collect() }
+    }
+
+    fn versioned(pipeline: &Pipeline, versions: Versions<P>, due: impl Fn(P) -> NaiveDate) -> Self {
+        let days: BTreeSet<NaiveDate> = versions.days();
+        let mut changes = Vec::new();
+        for (period, of_period) in versions.iter() {
+            let due = due(period);
+            for (number, &(stored, count)) in of_period.iter().enumerate() {
+                // A count was stored when it came out if that was about when it was due, or if an
+                // earlier release shows that it was overdue. Otherwise nobody was looking.
+                let on_time = (stored - due).num_days() < pipeline.release_every_days.into();
+                let held_up = || {
+                    stored - due <= LONGEST_HOLD_UP
+                        && days.range(..stored).next_back() >= Some(&due)
+                };
+                let day = if number > 0 || on_time || held_up() { stored } else { due };
+                changes.push(Change { day, period, count, first: number == 0 });
+            }
+        }
+        changes.sort_by_key(|it| it.day);
+        Self { versions, changes }
+    }
+}
+
 impl<'a> History<'a> {
-    /// Of a series with no versions: each week appears, final, when its release is due.
-    pub fn unversioned(pipeline: &'a Pipeline, series: Series) -> Self {
-        let change = |(week, count)| Change {
-            day: pipeline.due(week, series.week_end),
-            week,
-            count: Some(count),
-            first: true,
-        };
+    /// Of a series with no versions, and its days if it has any.
+    pub fn unversioned(pipeline: &'a Pipeline, series: Series, days: &Timeline<NaiveDate>) -> Self {
         Self {
             pipeline,
             key: SeriesKey { source: pipeline.name.clone(), stratum: series.stratum.clone() },
-            changes: series.deaths.iter().map(change).collect(),
-            versions: Versions::default(),
+            weeks: Record::unversioned(&series.deaths, |week| pipeline.due(week, series.week_end)),
+            days: Record::unversioned(days, |day| pipeline.day_due(day, series.week_end)),
             series,
         }
     }
@@ -60,31 +100,25 @@ impl<'a> History<'a> {
         wanted: &dyn Fn(&SeriesKey) -> bool,
     ) -> Result<Vec<Self>> {
         let load = |input: Input| {
-            let versions = store.versions(input.id, None)?;
-            Ok(Self::versioned(pipeline, input.history(), versions))
+            let daily = store.find_series(&input.key, Measure::Deaths, Grain::Day)?;
+            let days = daily.map(|id| store.versions(id, None)).transpose()?.unwrap_or_default();
+            Ok(Self::versioned(pipeline, input.history(), store.versions(input.id, None)?, days))
         };
         load_inputs(store, pipeline, wanted)?.into_iter().map(load).collect()
     }
 
-    pub(super) fn versioned(pipeline: &'a Pipeline, series: Series, versions: Versions) -> Self {
-        let days: BTreeSet<NaiveDate> = versions.days();
-        let mut changes = Vec::new();
-        for (week, of_week) in versions.iter() {
-            let due = pipeline.due(week, series.week_end);
-            for (number, &(stored, count)) in of_week.iter().enumerate() {
-                // A week was stored when it came out if that was about when it was due, or if an
-                // earlier release shows that it was overdue. Otherwise nobody was looking.
-                let on_time = (stored - due).num_days() < pipeline.release_every_days.into();
-                let held_up = || {
-                    stored - due <= LONGEST_HOLD_UP
-                        && days.range(..stored).next_back() >= Some(&due)
-                };
-                let day = if number > 0 || on_time || held_up() { stored } else { due };
-                changes.push(Change { day, week, count, first: number == 0 });
-            }
+    pub(super) fn versioned(
+        pipeline: &'a Pipeline,
+        series: Series,
+        weeks: Versions,
+        days: Versions<NaiveDate>,
+    ) -> Self {
+        Self {
+            pipeline,
+            key: SeriesKey { source: pipeline.name.clone(), stratum: series.stratum.clone() },
+            weeks: Record::versioned(pipeline, weeks, |week| pipeline.due(week, series.week_end)),
+            days: Record::versioned(pipeline, days, |day| pipeline.day_due(day, series.week_end)),
+            series,
         }
-        changes.sort_by_key(|it| it.day);
-        let key = SeriesKey { source: pipeline.name.clone(), stratum: series.stratum.clone() };
-        Self { pipeline, key, series, versions, changes }
     }
 }

@@ -12,7 +12,8 @@ use crate::cycle::estimate::nowcast;
 use crate::cycle::estimate::plan::{self, Configured, Job};
 use crate::cycle::judging::KnownSeries;
 use crate::domain::{Exclusions, SeriesKey, Timeline, Week, WeekEnd, WeekSpan};
-use crate::models::nowcast::{Versions, correct};
+use crate::models::days::DaySpan;
+use crate::models::nowcast::{Reporting, Versions};
 use crate::models::screening::suspect_counts;
 use crate::models::{self, Series, Task};
 use crate::store::{Basis, FitPlace};
@@ -23,9 +24,11 @@ pub(super) struct Playback<'a> {
     models: &'a [Configured<'a>],
     exclusions: &'a Exclusions,
     today: NaiveDate,
-    /// How many of the history's changes have been played.
+    /// How many of the history's changes to weeks have been played, and how many to days.
     played: usize,
+    played_days: usize,
     deaths: BTreeMap<Week, f64>,
+    daily_deaths: BTreeMap<NaiveDate, f64>,
     /// What has been played, dated as it was played.
     known: Versions,
     /// Spliced in from another source, for models to learn from.
@@ -47,42 +50,57 @@ impl<'a> Playback<'a> {
         exclusions: &'a Exclusions,
         last: Option<Week>,
     ) -> Self {
-        let own: BTreeSet<Week> = history.changes.iter().map(|it| it.week).collect();
+        let own: BTreeSet<Week> = history.weeks.changes.iter().map(|it| it.period).collect();
         let filler = history.series.deaths.only(|week| !own.contains(&week));
-        history.changes.retain(|it| last.is_none_or(|last| it.week <= last));
+        let is_seen = |week| last.is_none_or(|last| week <= last);
+        history.weeks.changes.retain(|it| is_seen(it.period));
+        history.days.changes.retain(|it| is_seen(history.series.week_end.week_of(it.period)));
         Self {
             history,
             models,
             exclusions,
             today: NaiveDate::MIN,
             played: 0,
+            played_days: 0,
             deaths: BTreeMap::new(),
+            daily_deaths: BTreeMap::new(),
             known: Versions::default(),
             filler,
             fits: BTreeMap::new(),
         }
     }
 
-    /// When each week first appears.
+    /// When each week, and each of its days, first appears.
     pub fn arrivals(&self) -> impl Iterator<Item = (Week, NaiveDate)> {
-        self.history.changes.iter().filter(|it| it.first).map(|it| (it.week, it.day))
+        let History { weeks, days, series, .. } = &self.history;
+        let weeks = weeks.changes.iter().filter(|it| it.first).map(|it| (it.period, it.day));
+        let days = days.changes.iter().filter(|it| it.first);
+        weeks.chain(days.map(|it| (series.week_end.week_of(it.period), it.day)))
     }
 
     pub fn days(&self) -> impl Iterator<Item = NaiveDate> {
-        self.history.changes.iter().map(|it| it.day)
+        let History { weeks, days, .. } = &self.history;
+        weeks.changes.iter().map(|it| it.day).chain(days.changes.iter().map(|it| it.day))
     }
 
     pub fn advance_to(&mut self, day: NaiveDate) {
         self.today = day;
-        while let Some(change) = self.history.changes.get(self.played).filter(|it| it.day <= day) {
-            let before = match change.count {
-                Some(count) => self.deaths.insert(change.week, count),
-                None => self.deaths.remove(&change.week),
-            };
-            self.known.add(change.week, change.day, change.count);
-            self.fits.retain(|_, fit| before == change.count || fit.saw_up_to < change.week);
+        let History { weeks, days, .. } = &self.history;
+        while let Some(change) = weeks.changes.get(self.played).filter(|it| it.day <= day) {
+            let before = change.apply(&mut self.deaths);
+            self.known.add(change.period, change.day, change.count);
+            self.fits.retain(|_, fit| before == change.count || fit.saw_up_to < change.period);
             self.played += 1;
         }
+        while let Some(change) = days.changes.get(self.played_days).filter(|it| it.day <= day) {
+            change.apply(&mut self.daily_deaths);
+            self.played_days += 1;
+        }
+    }
+
+    fn reporting(&self) -> Reporting<'_> {
+        let History { pipeline, key, series, .. } = &self.history;
+        Reporting { pipeline, area: &key.stratum.area, week_end: series.week_end }
     }
 
     pub fn newest_week(&self) -> Option<Week> {
@@ -90,12 +108,12 @@ impl<'a> Playback<'a> {
     }
 
     pub fn counts(&self, span: WeekSpan) -> BTreeMap<Week, Count> {
-        let History { pipeline, series, versions, changes, .. } = &self.history;
-        let nowcasts =
-            nowcast::applies(pipeline).then(|| correct(versions, series.week_end, self.today));
+        let History { pipeline, series, weeks, .. } = &self.history;
+        let nowcasts = nowcast::applies(pipeline)
+            .then(|| self.reporting().correct_weeks(&weeks.versions, self.today));
         let provisional_from = self.newest_week().and_then(|newest| {
             let first = newest - i32::from(pipeline.provisional_weeks);
-            let released = changes[..self.played].iter().rfind(|it| it.week >= first)?.day;
+            let released = weeks.changes[..self.played].iter().rfind(|it| it.period >= first)?.day;
             pipeline.provisional_from(newest, series.week_end, released)
         });
         let count = |(&week, &observed): (&Week, &f64)| {
@@ -169,5 +187,16 @@ impl KnownSeries for Playback<'_> {
             }
         }
         Ok(&self.known)
+    }
+
+    fn day_counts(&self, span: DaySpan) -> Result<BTreeMap<NaiveDate, Count>> {
+        let History { pipeline, key, days, .. } = &self.history;
+        let nowcasts = nowcast::applies_to_days(pipeline, key)
+            .then(|| self.reporting().correct_days(&days.versions, self.today));
+        let count = |(day, &observed): (&NaiveDate, &f64)| {
+            let nowcast = nowcasts.as_ref().and_then(|it| it.get(day)).copied();
+            (*day, Count { observed, nowcast, provisional: false, release: None })
+        };
+        Ok(self.daily_deaths.range(span.first..=span.last).map(count).collect())
     }
 }

@@ -26,6 +26,7 @@ fn history<'a>(pipeline: &'a Pipeline, versions: &[(i32, NaiveDate, f64)]) -> Hi
         pipeline,
         Series::new(Stratum::total(Area::from_static("BE")), deaths),
         stored,
+        Versions::default(),
     )
 }
 

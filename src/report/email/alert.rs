@@ -30,6 +30,8 @@ struct Story {
     /// The peak and the total so far.
     summary: String,
     figures: Vec<KeyFigure>,
+    /// Empty unless the news is of a few days.
+    days: Vec<DayRow>,
     baseline: Baseline,
     #[serde(flatten)]
     answers: Answers,
@@ -44,7 +46,27 @@ struct Story {
 #[derive(Debug, Serialize)]
 struct KeyFigure {
     value: String,
-    label: &'static str,
+    label: String,
+}
+
+#[derive(Debug, Serialize)]
+struct DayRow {
+    date: String,
+    reported: String,
+    /// Absent if no late reports are expected.
+    corrected: Option<String>,
+    expected: String,
+}
+
+impl DayRow {
+    fn of(day: &Reading) -> Self {
+        Self {
+            date: day.days.map(|it| it.last.format("%a %-d %b").to_string()).unwrap_or_default(),
+            reported: wording::count(day.observed),
+            corrected: day.corrected.map(wording::count),
+            expected: wording::count(day.expected),
+        }
+    }
 }
 
 #[derive(Debug, Serialize)]
@@ -90,37 +112,41 @@ impl Reporter<'_> {
             _ if is_past_peak(news) => format!("At the peak, {counted}"),
             _ => counted,
         };
-        let total =
-            episode_total(&news.total, lead.baseline).filter(|_| news.change != Change::Withdrawn);
+        let summed = news.total.of_whole_weeks().filter(|_| news.change != Change::Withdrawn);
+        // The total of one week has been given, unless the news is of its days.
+        let is_due = |total: &EpisodeTotal| {
+            total.weeks.len() > 1 || (lead.days.is_some() && news.change == Change::Closed)
+        };
+        let total = summed.filter(is_due).and_then(|total| episode_total(&total, lead.baseline));
         // The news must go out even if the store cannot add to it.
-        let backlog = self.backlog(key, &lead).ok().flatten().filter(|_| !is_correction(news));
+        let backlog = self.backlog(key, &lead).ok().flatten();
+        let backlog = backlog.filter(|_| !is_correction(news) && lead.days.is_none());
         let summary =
             [Some(told), total, backlog].into_iter().flatten().collect::<Vec<_>>().join(" ");
         let stands = !news.count_withdrawn;
-        let whole = (news.total.missing_weeks == 0).then_some((
-            news.total.weeks,
-            news.total.deaths,
-            news.total.expected,
-        ));
+        let whole =
+            summed.filter(|it| it.missing_weeks == 0).map(|it| (it.weeks, it.deaths, it.expected));
         let answers =
             (!is_correction(news)).then(|| self.answers(key, &lead, whole).ok()).flatten();
-        let newest =
-            Some(WeekFigures::of(&news.newest, &news.model)).filter(|it| it.week != lead.week);
+        let newest = Some(WeekFigures::of(&news.newest, &news.model));
+        let newest = newest.filter(|it| (it.week, it.days) != (lead.week, lead.days));
+        let which = if lead.days.is_some() { "figures of a whole week" } else { "figures" };
         let notes =
-            newest.map(|it| format!("The newest figures, for {}: {}.", it.when(), it.readout()));
+            newest.map(|it| format!("The newest {which}, for {}: {}.", it.when(), it.readout()));
         let ago = wording::ago(self.age(lead.ending));
         Story {
             name: wording::place_and_people(&key.stratum),
             badge,
             tone,
             headline: headline(news, &lead),
-            week: lead.week.to_string(),
+            week: period(&lead),
             when: match news.change {
                 Change::Closed => format!("It peaked in {}, {ago}", lead.when()),
                 _ => self.dated(&lead),
             },
             summary,
             figures: if stands { key_figures(&lead) } else { Vec::new() },
+            days: news.each_day.iter().filter(|_| stands).map(DayRow::of).collect(),
             baseline: lead.baseline,
             answers: answers.unwrap_or_default(),
             certainty: if stands { self.certainty(news, &lead) } else { String::new() },
@@ -145,7 +171,7 @@ impl Reporter<'_> {
             },
             is_area: stratum.is_total(),
             level: other.level,
-            week: figures.week.to_string(),
+            week: period(&figures),
             deaths: wording::count(figures.best_count()),
             expected: wording::count(other.reading.expected),
             baseline: figures.baseline,
@@ -178,7 +204,8 @@ impl Reporter<'_> {
         // Only a model's title is taken from the store, and it can do without.
         let stored = self.store.model_estimates(series, *week).unwrap_or_default();
         let range = interval.map(|it| {
-            format!("In 19 of 20 ordinary weeks the count would be {}.", wording::range(it))
+            let whose = if lead.days.is_some() { "the count of these days" } else { "the count" };
+            format!("In 19 of 20 ordinary weeks {whose} would be {}.", wording::range(it))
         });
         let late = lead.corrected.and_then(|it| it.interval).map(|it| {
             format!("The final count is likely to be {} (95% interval).", wording::range(it))
@@ -207,8 +234,9 @@ impl Reporter<'_> {
             Baseline::Expected => "Expected deaths",
             Baseline::QuietYear => "The deaths of a quiet year",
         };
+        let shared = news.lead.days.map_or("", |_| ", shared out by the day of the week");
         format!(
-            "Data: {title}{}. {baseline} are those of the {} model. Rule “{}”: {}.",
+            "Data: {title}{}. {baseline} are those of the {} model{shared}. Rule “{}”: {}.",
             obtained.unwrap_or_default(),
             news.model,
             news.rule,
@@ -219,6 +247,11 @@ impl Reporter<'_> {
 
 fn is_correction(news: &News) -> bool {
     matches!(news.change, Change::Corrected { .. } | Change::Withdrawn)
+}
+
+/// `2020-W15`, or `3 days to 26 July`.
+fn period(figures: &WeekFigures) -> String {
+    figures.days.map_or_else(|| figures.week.to_string(), wording::days_briefly)
 }
 
 fn is_past_peak(news: &News) -> bool {
@@ -294,9 +327,14 @@ fn correction(news: &News, lead: &WeekFigures) -> String {
         format!("The alert rested on these figures for {when}: {}. ", then.readout())
     });
     let now = if news.count_withdrawn {
-        "The publisher has since withdrawn that week's count.".to_owned()
+        let whose = lead.days.map_or("that week's count", |_| "a count for those days");
+        format!("The publisher has since withdrawn {whose}.")
     } else {
-        format!("Revised, the figures for {} are: {}.", lead.week, lead.readout())
+        format!(
+            "Revised, the figures for {} are: {}.",
+            lead.days.map_or(period(lead), |_| when),
+            lead.readout()
+        )
     };
     let upshot = match news.change {
         Change::Corrected { from } if from == news.level => {
@@ -309,21 +347,24 @@ fn correction(news: &News, lead: &WeekFigures) -> String {
 }
 
 fn key_figures(lead: &WeekFigures) -> Vec<KeyFigure> {
+    let days = lead.days.map(|days| wording::several(days.length() as usize, "day"));
+    let deaths = days.map_or("deaths".to_owned(), |days| format!("deaths in {days}"));
     let label = match lead.corrected {
-        Some(_) => "deaths, estimated",
-        None if lead.incomplete => "deaths so far",
-        None => "deaths",
+        Some(_) => deaths + ", estimated",
+        None if lead.incomplete => deaths + " so far",
+        None => deaths,
     };
     let mut figures = vec![KeyFigure { value: wording::count(lead.best_count()), label }];
     if let Some(Estimate { value, .. }) = lead.expected {
         let excess = lead.best_count().round() - value.round();
-        figures.push(KeyFigure { value: wording::count(value), label: lead.baseline.label() });
-        figures.push(KeyFigure { value: wording::signed(excess), label: "excess" });
+        figures
+            .push(KeyFigure { value: wording::count(value), label: lead.baseline.label().into() });
+        figures.push(KeyFigure { value: wording::signed(excess), label: "excess".into() });
     }
     figures
 }
 
-/// `None` for an episode of one week, whose total has already been given.
+/// `None` if no week has figures.
 fn episode_total(total: &EpisodeTotal, baseline: Baseline) -> Option<String> {
     let mut text =
         baseline.over_weeks(total.weeks, total.deaths, total.expected, total.provisional);
@@ -336,7 +377,7 @@ fn episode_total(total: &EpisodeTotal, baseline: Baseline) -> Option<String> {
     if total.provisional {
         text += " Some of these weeks are still provisional.";
     }
-    (total.weeks.len() > 1 && total.missing_weeks < total.weeks.len()).then_some(text)
+    (total.missing_weeks < total.weeks.len()).then_some(text)
 }
 
 fn agreement(Agreement { agreeing, asked }: Agreement) -> Option<String> {

@@ -1,0 +1,109 @@
+//! Hearing sooner: a stated completeness, and days that are judged before their week is whole.
+
+use chrono::{Datelike, NaiveDate, TimeDelta};
+
+use crate::real_sources::without_models;
+use crate::support::{Sandbox, StandIn, shared_file};
+
+const FEW_FITS: &str = "[[fit]]\nmodels = ['adaptive']\nyears = 2\nseasons = 0\n";
+
+fn date(text: &str) -> NaiveDate {
+    text.parse().unwrap()
+}
+
+fn on_one_line(text: &str) -> String {
+    text.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+#[test]
+fn a_first_run_tells_of_portugals_heat_before_its_week_has_ended() {
+    let Some(stand_in) = StandIn::start(&["--as-of", "2022-07-15"]) else { return };
+    let sandbox = Sandbox::with_mirror(&stand_in.url);
+    sandbox.write("pipelines/dgs.toml", format!("enabled = true\n{FEW_FITS}"));
+    sandbox.run_line("run --only dgs --now 2022-07-15").exits(0);
+    let alerts = "SELECT DISTINCT area, level, first_day, last_day, observed FROM alerts
+                  WHERE week = '2022-W28'";
+    assert_eq!(sandbox.rows(alerts), ["PT|high|2022-07-08|2022-07-14|2501.0"]);
+    let newest =
+        "SELECT deaths, round(corrected) FROM corrected_daily_deaths WHERE date = '2022-07-14'";
+    assert_eq!(sandbox.rows(newest), ["408|468.0"]);
+    let [mail] = &sandbox.outbox("alert")[..] else { panic!("one message is due") };
+    assert!(mail.subject.ends_with("7 days to 14 July (in 2022-W28)"), "{}", mail.subject);
+    let told = "2,501 deaths have been reported so far for the 7 days from 8 to 14 July 2022";
+    assert!(on_one_line(&mail.text).contains(told), "{}", mail.text);
+}
+
+/// Four years of 100 deaths a day, and 160 from Monday 6 to Wednesday 8 July 2015.
+fn town_up_to(sandbox: &Sandbox, last: &str) {
+    let days = date("2011-07-04").iter_days().take_while(|day| *day <= date(last));
+    let row = |day: NaiveDate| {
+        let usual = 93 + day.num_days_from_ce() * 7 % 15;
+        let is_hot = (date("2015-07-06")..=date("2015-07-08")).contains(&day);
+        format!("{day},{}\n", if is_hot { 160 } else { usual })
+    };
+    sandbox.write("town.csv", "date,deaths\n".to_owned() + &days.map(row).collect::<String>());
+    sandbox
+        .run_line(&format!("run --only town --now {}", date(last) + TimeDelta::days(1)))
+        .exits(0);
+}
+
+#[test]
+fn days_are_named_in_the_mail_and_on_the_site_and_are_not_told_again_with_their_week() {
+    let sandbox = Sandbox::new();
+    sandbox.own_source("town", &format!("delay_days = 1\nrelease_every_days = 1\n{FEW_FITS}"));
+    town_up_to(&sandbox, "2015-07-08");
+    let [mail] = &sandbox.outbox("alert")[..] else { panic!("one message is due") };
+    assert!(
+        mail.subject.ends_with("above expected, 3 days to 8 July (in 2015-W28)"),
+        "{}",
+        mail.subject
+    );
+    let site = std::fs::read_to_string(sandbox.path("graunt-data/site/index.html")).unwrap();
+    for text in [&mail.text, &mail.html, &site] {
+        let told = "480 people died in the 3 days from 6 to 8 July 2015";
+        assert!(on_one_line(text).contains(told), "{text}");
+    }
+    assert!(mail.text.contains("- Tue 7 Jul: 160 against 10"), "{}", mail.text);
+
+    town_up_to(&sandbox, "2015-07-12");
+    let of_week = "SELECT count(*) FROM alerts WHERE week = '2015-W28' AND level = 'high' AND last_day IS NULL";
+    assert!(sandbox.value::<u32>(of_week) > 0);
+    assert_eq!(sandbox.outbox("alert").len(), 1);
+
+    let replayed = sandbox.run_line("replay --from 2015-W27 --to 2015-W28").exits(0);
+    assert_eq!(replayed.column("date")[0], "2015-07-07");
+    assert!(replayed.column("last_day").iter().all(|day| day.starts_with("2015-07-0")));
+}
+
+#[test]
+fn a_stated_completeness_is_used_from_the_first_release_and_checked() {
+    let sandbox = without_models(Sandbox::new());
+    let state = |percent| {
+        let point = format!("{{ days = 3, percent = {percent}, spread = 0.1 }}");
+        sandbox.own_source("town", &format!("delay_days = 3\n[completeness]\nafter = [{point}]"));
+    };
+    sandbox.write("town.csv", "week,deaths\n2020-W01,100\n2020-W02,60\n");
+    for (percent, corrected) in [("60", "2020-W02|100.0"), ("50", "2020-W02|120.0")] {
+        state(percent);
+        sandbox.run_line("run --only town --now 2020-01-17").exits(0);
+        assert_eq!(
+            sandbox.rows("SELECT week, round(corrected) FROM corrected_deaths"),
+            [corrected]
+        );
+    }
+    state("0.6");
+    sandbox.run_line("run --only town").exits(2).says(&["town.toml", "write 87 for 87%"]);
+}
+
+#[test]
+fn cdcs_first_release_is_corrected_for_the_country_and_not_for_its_states() {
+    let Some(file) = shared_file("data/cdc/r8kw-7aab_2025-03-06.csv.gz") else { return };
+    let sandbox = without_models(Sandbox::new());
+    sandbox.run(&["import", "cdc", file.to_str().unwrap(), "--released", "2025-03-06"]).exits(0);
+    sandbox.run_line("run --only cdc --now 2025-03-07");
+    assert_eq!(sandbox.rows("SELECT DISTINCT area FROM corrected_deaths"), ["US"]);
+    // Of three releases, the newest week had 32% to 39% of its deaths.
+    let covers = "SELECT deaths = 23179 AND lower95 < deaths / 0.39 AND deaths / 0.32 < upper95
+                  FROM corrected_deaths WHERE week = '2025-W09'";
+    assert!(sandbox.value::<bool>(covers));
+}
