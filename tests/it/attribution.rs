@@ -243,6 +243,8 @@ fn fit_says_what_is_missing_or_misplaced() {
     sandbox.write("days.csv", town_days("2017-12-31", "2017-12-31"));
     let span = "--from 2017-W01 --to 2017-W10";
     let fit = |line: &str| sandbox.run_line(&format!("fit {line} {span}"));
+    let past_the_end = "fit drivers --input days.csv --from 2017-W51 --to 2018-W03";
+    sandbox.run_line(past_the_end).exits(0).says(&["3 weeks are left out"]);
     fit("drivers --input town.csv").exits(1).says(&["--temperature"]);
     fit("drivers --input days.csv --influenza days.csv")
         .exits(1)

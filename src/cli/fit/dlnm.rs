@@ -1,6 +1,7 @@
 //! `graunt fit dlnm`: the deaths that heat and cold caused in a file or a stored source.
 
 use std::io::stdout;
+use std::time::Instant;
 
 use anyhow::Result;
 use chrono::NaiveDate;
@@ -32,6 +33,7 @@ pub fn fit(args: &FitArgs, context: &Context) -> Result<Exit> {
     let model = Dlnm::new(&args.settings()).map_err(|error| ConfigError(error.0))?;
     args.span()?;
     let (exclusions, places) = (args.exclusions(context), places::load(args, context)?);
+    let started = Instant::now();
     let fit = |(place, days): &(Place, Timeline<NaiveDate>)| {
         let record = match (model.grain, days.is_empty()) {
             (Some(Grain::Day), true) => return Err(Refusal::MissingInput("daily deaths".into())),
@@ -69,6 +71,7 @@ pub fn fit(args: &FitArgs, context: &Context) -> Result<Exit> {
             print(&found, &names, |one| periods(one, model, &in_span))?
         }
     };
+    tracing::debug!("fitting and attributing took {:.4} s", started.elapsed().as_secs_f64());
     Ok(Exit::done_if(printed >= if args.source.is_some() { 1 } else { places.len() }))
 }
 

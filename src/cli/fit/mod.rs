@@ -36,6 +36,11 @@ fn fit_drivers(args: &FitArgs, context: &Context) -> Result<Exit> {
     let task = args.task(context)?;
     let places: Vec<Place> = places::load(args, context)?.into_iter().map(|it| it.0).collect();
     let fits = drivers::run(&places, &task);
+    for Fit { stratum, outcome } in &fits {
+        if let Ok(missing @ 1..) = outcome.as_ref().map(|it| task.span.len() - it.weeks.len()) {
+            tracing::warn!("{stratum}: {missing} weeks are left out, for want of temperatures");
+        }
+    }
     let series: Vec<Series> = places.into_iter().map(|place| place.series).collect();
     print(args, &task, &fits, &series, &series)
 }

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::design::{DRIVERS, Design, HEAT, INFLUENZA, PRIORS, Row};
 use super::prediction::{Fitted, HEAT_WAVE_SPREAD, PERSISTENCE};
 use super::seasonal::Seasonal;
-use crate::domain::Exclusions;
+use crate::domain::{Counting, Exclusions};
 use crate::models::Refusal;
 use crate::models::attribution::Place;
 use crate::stats::linear_algebra::cholesky::{Cholesky, add_scaled, dot};
@@ -33,11 +33,15 @@ pub fn fit(pasts: &[Place], exclusions: &Exclusions) -> Vec<Result<Fitted, Refus
             Err(refusal) => Err(refusal.clone()),
         };
         fits = places.par_iter_mut().map(improve).collect();
-        // A part of an area would count its weeks a second time.
-        let totals = pasts.iter().zip(&fits).filter(|(past, _)| past.series.stratum.is_total());
-        pool(&mut shared, totals.filter_map(|(_, fit)| fit.as_ref().ok()));
+        let lenders = pasts.iter().zip(&fits).filter(|(past, _)| lends(past));
+        pool(&mut shared, lenders.filter_map(|(_, fit)| fit.as_ref().ok()));
     }
     fits
+}
+
+/// A part of an area would count its weeks a second time, and registrations blur a heat wave.
+fn lends(place: &Place) -> bool {
+    place.series.stratum.is_total() && place.series.counting == Counting::Occurrence
 }
 
 /// Moves the shared means to their posterior mode. Each place's effects are linear in those means,

@@ -17,7 +17,7 @@ use crate::models::{Fit, Refusal, Task};
 
 pub const NAME: &str = "drivers";
 /// Raised whenever a change to the code changes results, or what a fit stores.
-pub const VERSION: u32 = 1;
+pub const VERSION: u32 = 2;
 
 /// Learns from the weeks before the task's span, and estimates those in it.
 pub fn run(places: &[Place], task: &Task) -> Vec<Fit> {
