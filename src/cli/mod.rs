@@ -1,5 +1,6 @@
 //! The command line: parse arguments, call, print.
 
+mod backtest;
 mod backup;
 mod check;
 mod close;
@@ -55,6 +56,8 @@ enum Command {
     Fit(Box<fit::FitArgs>),
     /// Show what today's rules would have sent; nothing is sent or stored
     Replay(replay::ReplayArgs),
+    /// Score the baselines and the alert rules on past years; nothing is sent or stored
+    Backtest(backtest::BacktestArgs),
     /// Mute some series until a date, or list or lift silences
     Silence(silence::SilenceArgs),
     /// End an open episode, with a reason; readers get no message
@@ -127,6 +130,7 @@ fn execute(command: Command, options: &Options) -> Result<Exit> {
         Command::Inspect(args) => inspect::inspect(&args, options),
         Command::Fit(args) => fit::fit(&args, options),
         Command::Replay(args) => replay::replay(&args, options),
+        Command::Backtest(args) => backtest::backtest(&args, options),
         Command::Silence(args) => silence::silence(args, options),
         Command::Close(args) => close::close(&args, options),
         Command::Mail(args) => mail::mail(args, options),

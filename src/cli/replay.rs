@@ -122,12 +122,7 @@ pub fn replay(args: &ReplayArgs, options: &Options) -> Result<Exit> {
         }];
     }
     if args.model.is_some() || args.input.is_some() {
-        let Config { alerts, pipelines, .. } = &mut context.config;
-        let rules = alerts.rules();
-        let models: BTreeSet<&str> = rules.iter().map(|rule| alerts.model_of(rule)).collect();
-        for pipeline in pipelines {
-            models.iter().for_each(|model| pipeline.fit_also(model, Vec::new()));
-        }
+        fit_the_rules_models(&mut context.config);
     }
     let histories = match &args.input {
         Some(file) => {
@@ -154,6 +149,14 @@ pub fn replay(args: &ReplayArgs, options: &Options) -> Result<Exit> {
     let default = if std::io::stdout().is_terminal() { Format::Table } else { Format::Csv };
     print(&replayed.notices, args.format.unwrap_or(default))?;
     summarise(&replayed)
+}
+
+pub fn fit_the_rules_models(Config { alerts, pipelines, .. }: &mut Config) {
+    let rules = alerts.rules();
+    let models: BTreeSet<&str> = rules.iter().map(|rule| alerts.model_of(rule)).collect();
+    for pipeline in pipelines {
+        models.iter().for_each(|model| pipeline.fit_also(model, Vec::new()));
+    }
 }
 
 /// Each column, and whether the table has room for it.

@@ -4,6 +4,7 @@
 
 pub mod ageing;
 pub mod attribution;
+pub mod backtest;
 mod baselines;
 pub mod days;
 mod forecast;

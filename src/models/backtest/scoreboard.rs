@@ -1,0 +1,99 @@
+//! Scores a baseline on a year that it has not seen.
+
+use std::collections::BTreeMap;
+
+use crate::domain::{Stratum, WeekSpan};
+use crate::models::{self, Access, Forecast, Interval, Model, Series, Task};
+
+/// What a miss of a 95% interval costs for each death, beside the interval's width: 2 / 0.05.
+const PENALTY: f64 = 40.0;
+
+/// Each in percent. The error and the score are shares of the observed deaths.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Accuracy {
+    pub error: f64,
+    pub cover: f64,
+    /// The interval score of Gneiting and Raftery (2007).
+    pub score: f64,
+}
+
+impl Accuracy {
+    fn of(observed: f64, expected: f64, Interval { lower, upper }: Interval) -> Self {
+        let miss = (lower - observed).max(observed - upper).max(0.0);
+        Self {
+            error: 100.0 * (observed - expected).abs() / observed,
+            cover: 100.0 * f64::from(miss == 0.0),
+            score: 100.0 * (upper - lower + PENALTY * miss) / observed,
+        }
+    }
+
+    pub fn mean(all: &[Self]) -> Option<Self> {
+        let mean = |part: fn(&Self) -> f64| all.iter().map(part).sum::<f64>() / all.len() as f64;
+        (!all.is_empty()).then(|| Self {
+            error: mean(|it| it.error),
+            cover: mean(|it| it.cover),
+            score: mean(|it| it.score),
+        })
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct YearScore {
+    /// The mean over its weeks. One with no deaths has no percentage, and is left out.
+    pub weeks: Accuracy,
+    pub total: Accuracy,
+}
+
+/// For each series that has every week of the task's span, and that the model can forecast.
+pub fn score_year(
+    model: &dyn Model,
+    series: &[Series],
+    task: &Task,
+) -> BTreeMap<Stratum, YearScore> {
+    let span = task.span;
+    let complete: Vec<&Series> = series
+        .iter()
+        .filter(|one| span.weeks().all(|week| one.deaths.get(week).is_some()))
+        .collect();
+    // A moving origin keeps each week from the fits that judge it. Any other model sees no week.
+    let moves = model.profile().access == Access::BeforeHalfYear;
+    let past = |one: &&Series| Series {
+        deaths: one.deaths.only(|week| moves || week < span.first),
+        ..(*one).clone()
+    };
+    let fits = models::run(model, &complete.iter().map(past).collect::<Vec<_>>(), task);
+    let scored = fits.into_iter().filter_map(|fit| {
+        let actual = complete.iter().find(|one| one.stratum == fit.stratum)?;
+        Some((fit.stratum, score(&fit.outcome.ok()?, actual, span)?))
+    });
+    scored.collect()
+}
+
+fn score(forecast: &Forecast, actual: &Series, span: WeekSpan) -> Option<YearScore> {
+    let total = forecast.weeks.last().filter(|it| it.week == span.last)?.running_total?;
+    let (mut weeks, mut deaths) = (Vec::new(), 0.0);
+    for week in &forecast.weeks {
+        let observed = actual.deaths.get(week.week)?;
+        deaths += observed;
+        if observed > 0.0 {
+            weeks.push(Accuracy::of(observed, week.expected, week.interval?));
+        }
+    }
+    Some(YearScore {
+        weeks: Accuracy::mean(&weeks)?,
+        total: Accuracy::of(deaths, total.expected, total.interval?),
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_miss_costs_forty_times_its_size() {
+        let interval = Interval { lower: 90.0, upper: 110.0 };
+        let [inside, above] = [100.0, 125.0].map(|observed| Accuracy::of(observed, 95.0, interval));
+        assert_eq!(inside, Accuracy { error: 5.0, cover: 100.0, score: 20.0 });
+        assert_eq!(above, Accuracy { error: 24.0, cover: 0.0, score: 496.0 });
+    }
+}
