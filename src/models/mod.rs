@@ -9,6 +9,7 @@ mod baselines;
 pub mod days;
 mod forecast;
 pub mod nowcast;
+mod origin;
 mod papers;
 mod predictive;
 #[cfg(test)]
@@ -38,6 +39,7 @@ pub use settings::{Settings, SettingsError};
 
 use crate::domain::{Exclusions, Stratum, Week, WeekSpan};
 use baselines::{adaptive, euromomo, farrington, linear_trend, mean, quantile, quiet, serfling};
+use origin::MovingOrigin;
 use papers::{lee_carter, relative_risk, state_space};
 
 type Constructor = fn(&mut Settings) -> Result<Box<dyn Model>, SettingsError>;
@@ -152,7 +154,7 @@ pub enum Role {
 pub enum Access {
     /// Only those before the span.
     BeforeSpan,
-    /// Those before the half year that the span's counts have reached.
+    /// Those before the half year that the span's counts have reached: a moving origin.
     BeforeHalfYear,
     /// Those in the span too.
     ThroughSpan,
@@ -183,13 +185,36 @@ pub struct Fit {
 
 /// Fits a model so that it cannot see what it should not, panic, or return a NaN.
 pub fn run(model: &dyn Model, series: &[Series], task: &Task) -> Vec<Fit> {
-    let profile = model.profile();
-    let visible: Vec<Series> = series.iter().map(|one| one.seen_by(profile, task.span)).collect();
-    run_on_visible(model, &visible, task)
+    run_spans(model, series, &[task.span], &task.exclusions).pop().unwrap_or_default()
 }
 
-/// The same, for series that have been through [`Series::seen_by`].
-pub fn run_on_visible(model: &dyn Model, series: &[Series], task: &Task) -> Vec<Fit> {
+/// The same for each of several spans, which may share work.
+pub fn run_spans(
+    model: &dyn Model,
+    series: &[Series],
+    spans: &[WeekSpan],
+    exclusions: &Exclusions,
+) -> Vec<Vec<Fit>> {
+    let profile = model.profile();
+    if profile.access != Access::BeforeHalfYear {
+        let fit = |&span: &WeekSpan| {
+            let visible: Vec<Series> =
+                series.iter().map(|one| one.seen_by(profile, span)).collect();
+            guarded(model, &visible, &Task { span, exclusions: exclusions.clone() })
+        };
+        return spans.iter().map(fit).collect();
+    }
+    let of_series = |one: &Series| {
+        let mut origin = MovingOrigin::new(model, one, exclusions);
+        let fit =
+            |span: &WeekSpan| Fit { stratum: one.stratum.clone(), outcome: origin.forecast(*span) };
+        spans.iter().map(fit).collect::<Vec<_>>().into_iter()
+    };
+    let mut by_series: Vec<_> = series.par_iter().map(of_series).collect();
+    spans.iter().map(|_| by_series.iter_mut().filter_map(Iterator::next).collect()).collect()
+}
+
+fn guarded(model: &dyn Model, series: &[Series], task: &Task) -> Vec<Fit> {
     let checked = |fit: Fit| Fit { outcome: fit.outcome.and_then(Forecast::if_finite), ..fit };
     match catch_unwind(AssertUnwindSafe(|| model.fit(series, task))) {
         Ok(fits) => fits.into_iter().map(checked).collect(),
@@ -212,7 +237,10 @@ fn fit_each(
         outcome: catch_unwind(AssertUnwindSafe(|| fit(one)))
             .unwrap_or_else(|panic| Err(Refusal::from_panic(panic.as_ref()))),
     };
-    series.par_iter().map(guarded).collect()
+    match series {
+        [one] => vec![guarded(one)],
+        _ => series.par_iter().map(guarded).collect(),
+    }
 }
 
 #[cfg(test)]

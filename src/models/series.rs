@@ -52,7 +52,11 @@ impl Series {
     /// Only what a model with this profile may use to estimate `span`. A negative count is a
     /// correction of earlier weeks, and says nothing of its own.
     pub fn seen_by(&self, profile: Profile, span: WeekSpan) -> Self {
-        let last_seen = profile.last_week_seen(span, self.deaths.last().unwrap_or(span.first));
+        let newest = self.deaths.last().unwrap_or(span.first);
+        self.seen_up_to(profile.last_week_seen(span, newest), profile, span)
+    }
+
+    pub(super) fn seen_up_to(&self, last_seen: Week, profile: Profile, span: WeekSpan) -> Self {
         let incomplete_from = self.incomplete_from.filter(|_| profile.needs_complete_weeks);
         let last_seen = incomplete_from.map_or(last_seen, |first| last_seen.min(first - 1));
         let counts = |all: &Timeline<Week>| {

@@ -63,6 +63,14 @@ pub struct Job<'a> {
     pub newest: Week,
 }
 
+impl Job<'_> {
+    /// Whether the two differ only in their spans.
+    pub fn shares_input_with(&self, other: &Self) -> bool {
+        let ids = |job: &Self| job.members.iter().map(|member| member.id).collect::<Vec<_>>();
+        std::ptr::eq(self.configured, other.configured) && ids(self) == ids(other)
+    }
+}
+
 pub fn jobs<'a>(
     models: &'a [Configured<'a>],
     inputs: &'a [Input],

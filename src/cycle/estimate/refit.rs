@@ -12,16 +12,18 @@ use super::suspects;
 use super::workers::Workers;
 use crate::config::Pipeline;
 use crate::cycle::{Cycle, Input, load_inputs};
-use crate::domain::{Area, Exclusions, Fingerprint, Measure, SeriesKey, SourceId, Stratum};
-use crate::models::{self, Forecast, ScoredWeek, Series, Task};
+use crate::domain::{
+    Area, Exclusions, Fingerprint, Measure, SeriesKey, SourceId, Stratum, WeekSpan,
+};
+use crate::models::{self, Fit, Forecast, ScoredWeek, Series};
 use crate::store::{FitId, FitPlace, FitRecord, KnownFit, PackedForecast, Store};
 
 /// Raised when a change to the code changes how forecasts are scored.
 const SCORING_VERSION: u32 = 2;
 /// A forecast is kept for rescoring until its span is this far behind the newest week.
 const KEEP_FORECAST_WEEKS: i32 = 26;
-/// Results to a transaction: few enough that `graunt silence` never waits long.
-const BATCH: usize = 256;
+/// Series to a transaction: few enough that `graunt silence` never waits long.
+const BATCH: usize = 32;
 
 pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     faults::retry_crashes(cycle)?;
@@ -195,18 +197,17 @@ fn carry_out(
     std::thread::scope(|scope| {
         let (sender, results) = mpsc::sync_channel(BATCH);
         scope.spawn(move || {
-            let unless_stopped = work.par_iter().filter(|_| !context.stop.is_requested());
+            let groups = work.chunk_by(|a, b| a.job.shares_input_with(b.job)).par_bridge();
+            let unless_stopped = groups.filter(|_| !context.stop.is_requested());
             unless_stopped
-                .try_for_each(|it| sender.send((it, make(workers, it, pipeline, exclusions))).ok())
+                .try_for_each(|group| sender.send(make(workers, group, pipeline, exclusions)).ok())
         });
         let (mut results, mut done) = (results.into_iter().peekable(), 0);
         while results.peek().is_some() {
-            let batch: Vec<_> = results.by_ref().take(BATCH).collect();
-            done += batch.len();
+            let batch: Vec<_> = results.by_ref().take(BATCH).collect::<Result<_>>()?;
+            done += batch.iter().map(Vec::len).sum::<usize>();
             store.transaction(|| {
-                batch.into_iter().try_for_each(|(work, made)| {
-                    made?.map_or(Ok(()), |made| write(cycle, work, made))
-                })
+                batch.into_iter().flatten().try_for_each(|(work, made)| write(cycle, work, made))
             })?;
             progress.fits(&pipeline.name, done, work.len());
         }
@@ -214,33 +215,55 @@ fn carry_out(
     })
 }
 
-/// `None` after a request to stop.
-fn make(
+/// Does one model's work on one series, or on all of a joint model's. Nothing after a request to stop.
+fn make<'a>(
     workers: &Workers<'_>,
-    work: &Work<'_>,
+    group: &'a [Work<'a>],
     pipeline: &Pipeline,
     exclusions: &Exclusions,
-) -> Result<Option<Vec<Made>>> {
-    let Job { configured, place, members, .. } = work.job;
-    let actuals: Vec<Series> = members.iter().map(|it| it.series.clone()).collect();
-    let score = |stratum: &Stratum, forecast: &Forecast, fitted: &[Stratum]| {
-        models::score(forecast, &models::actual(stratum, &actuals, fitted), place.span)
+) -> Result<Vec<(&'a Work<'a>, Vec<Made>)>> {
+    let Some(Job { configured, members, .. }) = group.first().map(|work| work.job) else {
+        return Ok(Vec::new());
     };
-    if let Some(forecasts) = &work.reusable {
-        let fitted: Vec<Stratum> = forecasts.iter().map(|(fit, _)| fit.stratum.clone()).collect();
-        let rescore = |(fit, forecast): &(KnownFit, Forecast)| {
-            Made::Rescored(fit.id, score(&fit.stratum, forecast, &fitted))
-        };
-        return Ok(Some(forecasts.iter().map(rescore).collect()));
+    let actuals: Vec<Series> = members.iter().map(|it| it.series.clone()).collect();
+    let rescored = |work: &'a Work<'a>| {
+        Some((work, rescore(work.reusable.as_ref()?, &actuals, work.job.place.span)))
+    };
+    let mut made: Vec<_> = group.iter().filter_map(rescored).collect();
+    let to_fit: Vec<&Work<'_>> = group.iter().filter(|work| work.reusable.is_none()).collect();
+    if !to_fit.is_empty() {
+        let histories = members.iter().map(|member| member.history()).collect();
+        let spans = to_fit.iter().map(|work| work.job.place.span).collect();
+        let settings = plan::settings(configured.rule);
+        let fits = workers.fit(configured.name, settings, histories, spans, exclusions.clone())?;
+        for (work, fits) in to_fit.into_iter().zip(fits.unwrap_or_default()) {
+            made.push((work, records(work, fits, &actuals, pipeline)?));
+        }
     }
-    let seen = |member: &&Input| member.history().seen_by(configured.model.profile(), place.span);
-    let task = Task { span: place.span, exclusions: exclusions.clone() };
-    let (settings, series) = (plan::settings(configured.rule), members.iter().map(seen).collect());
-    let Some(fits) = workers.fit(configured.name, settings, series, task)? else { return Ok(None) };
+    Ok(made)
+}
+
+fn rescore(forecasts: &[(KnownFit, Forecast)], actuals: &[Series], span: WeekSpan) -> Vec<Made> {
+    let fitted: Vec<Stratum> = forecasts.iter().map(|(fit, _)| fit.stratum.clone()).collect();
+    let rescore = |(fit, forecast): &(KnownFit, Forecast)| {
+        let actual = models::actual(&fit.stratum, actuals, &fitted);
+        Made::Rescored(fit.id, models::score(forecast, &actual, span))
+    };
+    forecasts.iter().map(rescore).collect()
+}
+
+fn records(
+    work: &Work<'_>,
+    fits: Vec<Fit>,
+    actuals: &[Series],
+    pipeline: &Pipeline,
+) -> Result<Vec<Made>> {
+    let Job { configured, place, .. } = work.job;
     let fitted = models::fitted_strata(&fits);
-    let record = |models::Fit { stratum, outcome }| {
+    let record = |Fit { stratum, outcome }| {
         let forecast = outcome.as_ref().ok();
-        let weeks = forecast.map(|it| score(&stratum, it, &fitted)).unwrap_or_default();
+        let actual = models::actual(&stratum, actuals, &fitted);
+        let weeks = forecast.map(|it| models::score(it, &actual, place.span)).unwrap_or_default();
         let record = FitRecord {
             key: SeriesKey { source: pipeline.name.clone(), stratum },
             place: place.clone(),
@@ -255,7 +278,7 @@ fn make(
         };
         Ok(Made::Fitted(Box::new(record), weeks))
     };
-    fits.into_iter().map(record).collect::<Result<_>>().map(Some)
+    fits.into_iter().map(record).collect()
 }
 
 fn write(cycle: &mut Cycle<'_>, work: &Work<'_>, made: Vec<Made>) -> Result<()> {

@@ -1,5 +1,5 @@
 //! Fits models in child processes, so that an abort, a kill for memory or an endless loop costs
-//! one fit and not the cycle. Requests and replies are lines of JSON on the child's pipes.
+//! one series' fits and not the cycle. Requests and replies are lines of JSON on the child's pipes.
 
 use std::io::{self, BufRead, BufReader, Write};
 use std::path::{Path, PathBuf};
@@ -14,9 +14,9 @@ use chrono::NaiveDate;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::domain::Stop;
+use crate::domain::{Exclusions, Stop, WeekSpan};
 use crate::models::peaks::{Analysis, Counts, Peaks};
-use crate::models::{self, Fit, Refusal, Series, Settings, Task};
+use crate::models::{self, Fit, Refusal, Series, Settings};
 
 /// The one argument with which Graunt starts itself as a worker.
 pub const WORKER_ARGUMENT: &str = "--fit-for-parent";
@@ -27,16 +27,27 @@ const POLL: Duration = Duration::from_millis(50);
 
 #[derive(Serialize, Deserialize)]
 enum Request {
-    Fit { model: String, settings: Settings, series: Vec<Series>, task: Task },
+    Fit {
+        model: String,
+        settings: Settings,
+        series: Vec<Series>,
+        spans: Vec<WeekSpan>,
+        exclusions: Exclusions,
+    },
     Peaks(Peaks, Counts),
 }
 
 impl Request {
     fn answer(&self) -> Result<String> {
         Ok(match self {
-            Self::Fit { model, settings, series, task } => {
+            Self::Fit { model, settings, series, spans, exclusions } => {
                 let model = models::build(model, settings)?;
-                serde_json::to_string(&models::run_on_visible(model.as_ref(), series, task))?
+                serde_json::to_string(&models::run_spans(
+                    model.as_ref(),
+                    series,
+                    spans,
+                    exclusions,
+                ))?
             }
             Self::Peaks(peaks, counts) => serde_json::to_string(&counts.analyse(*peaks))?,
         })
@@ -64,18 +75,21 @@ impl<'a> Workers<'a> {
         Self { stop, idle: Mutex::default(), unavailable: cfg!(test).into() }
     }
 
-    /// Like [`models::run_on_visible`]. `None` after a request to stop.
+    /// Like [`models::run_spans`]. `None` after a request to stop.
     pub fn fit(
         &self,
         model: &str,
         settings: Settings,
         series: Vec<Series>,
-        task: Task,
-    ) -> Result<Option<Vec<Fit>>> {
+        spans: Vec<WeekSpan>,
+        exclusions: Exclusions,
+    ) -> Result<Option<Vec<Vec<Fit>>>> {
         let strata: Vec<_> = series.iter().map(|one| one.stratum.clone()).collect();
-        let request = Request::Fit { model: model.to_owned(), settings, series, task };
+        let span_count = spans.len();
+        let request = Request::Fit { model: model.to_owned(), settings, series, spans, exclusions };
         self.ask(&request, |crash| {
-            strata.into_iter().map(|stratum| Fit { stratum, outcome: Err(crash.clone()) }).collect()
+            let refuse = |stratum| Fit { stratum, outcome: Err(crash.clone()) };
+            vec![strata.into_iter().map(refuse).collect(); span_count]
         })
     }
 

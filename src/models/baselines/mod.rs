@@ -9,7 +9,6 @@ pub mod holidays;
 pub mod linear_trend;
 mod loglinear;
 pub mod mean;
-mod origin;
 pub mod quantile;
 pub mod quiet;
 pub mod serfling;

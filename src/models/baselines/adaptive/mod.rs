@@ -7,9 +7,7 @@
 #[cfg(test)]
 mod tests;
 
-use super::curve::{self, Design, Fitter, Swings};
-use super::holidays::Holidays;
-use super::origin::Origin;
+use super::curve::{self, Design, Fitter, Options, Swings};
 use super::training::newest_years;
 use crate::models::{
     Figure, Fit, Forecast, Model, Profile, Refusal, Series, Settings, SettingsError, Task, fit_each,
@@ -21,40 +19,26 @@ const CAP: f64 = 2.5;
 const SEASON: [f64; 6] = [0.15, 0.03, 0.013, 0.0075, 0.005, 0.003];
 
 #[derive(Debug)]
-struct Adaptive {
-    years: u32,
-    holidays: Holidays,
-    origin: Origin,
-    population: bool,
-}
+struct Adaptive(Options);
 
 pub fn build(settings: &mut Settings) -> Result<Box<dyn Model>, SettingsError> {
-    Ok(Box::new(Adaptive {
-        years: settings.within("years", 2..=30)?.unwrap_or(13),
-        holidays: Holidays::read(settings)?,
-        origin: Origin::read(settings)?,
-        population: settings.get("population")?.unwrap_or(true),
-    }))
+    Ok(Box::new(Adaptive(Options::read(settings, 13)?)))
 }
 
 impl Model for Adaptive {
     fn profile(&self) -> Profile {
-        Profile {
-            access: self.origin.access(),
-            uses_population: self.population,
-            ..Profile::baseline(2)
-        }
+        self.0.profile(2)
     }
 
     fn fit(&self, series: &[Series], task: &Task) -> Vec<Fit> {
-        fit_each(series, &|one| self.origin.forecast(task, |task| self.forecast(one, task)))
+        fit_each(series, &|one| self.forecast(one, task))
     }
 }
 
 impl Adaptive {
     fn forecast(&self, series: &Series, task: &Task) -> Result<Forecast, Refusal> {
-        let counts = newest_years(series, task, self.years)?;
-        let design = Design::new(series, &counts, task, &SEASON, self.holidays);
+        let counts = newest_years(series, task, self.0.years)?;
+        let design = Design::new(series, &counts, task, &SEASON, self.0.holidays);
         let mut points = curve::first_guess(&counts, &design);
         let fitter = Fitter::new(&design, &points)?;
 

@@ -2,6 +2,7 @@
 
 mod design;
 mod fitter;
+mod options;
 mod projection;
 mod swings;
 mod trend;
@@ -9,6 +10,7 @@ mod waves;
 
 pub use self::design::Design;
 pub use self::fitter::Fitter;
+pub use self::options::Options;
 pub use self::swings::Swings;
 pub use self::waves::set_aside_waves;
 use super::training::{require_deaths, slot};

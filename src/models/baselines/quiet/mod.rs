@@ -7,9 +7,7 @@
 #[cfg(test)]
 mod tests;
 
-use super::curve::{self, Design, Fitter, Point, Swings};
-use super::holidays::Holidays;
-use super::origin::Origin;
+use super::curve::{self, Design, Fitter, Options, Point, Swings};
 use super::training::newest_years;
 use crate::models::{
     Figure, Fit, Forecast, Model, Profile, Refusal, Role, Series, Settings, SettingsError, Task,
@@ -31,41 +29,26 @@ const DIP: f64 = 4.0;
 const LOST_TO_CHANCE: f64 = 0.09;
 
 #[derive(Debug)]
-struct Quiet {
-    years: u32,
-    holidays: Holidays,
-    origin: Origin,
-    population: bool,
-}
+struct Quiet(Options);
 
 pub fn build(settings: &mut Settings) -> Result<Box<dyn Model>, SettingsError> {
-    Ok(Box::new(Quiet {
-        years: settings.within("years", 2..=30)?.unwrap_or(6),
-        holidays: Holidays::read(settings)?,
-        origin: Origin::read(settings)?,
-        population: settings.get("population")?.unwrap_or(true),
-    }))
+    Ok(Box::new(Quiet(Options::read(settings, 6)?)))
 }
 
 impl Model for Quiet {
     fn profile(&self) -> Profile {
-        Profile {
-            role: Role::QuietYear,
-            access: self.origin.access(),
-            uses_population: self.population,
-            ..Profile::baseline(2)
-        }
+        Profile { role: Role::QuietYear, ..self.0.profile(2) }
     }
 
     fn fit(&self, series: &[Series], task: &Task) -> Vec<Fit> {
-        fit_each(series, &|one| self.origin.forecast(task, |task| self.forecast(one, task)))
+        fit_each(series, &|one| self.forecast(one, task))
     }
 }
 
 impl Quiet {
     fn forecast(&self, series: &Series, task: &Task) -> Result<Forecast, Refusal> {
-        let counts = newest_years(series, task, self.years)?;
-        let design = Design::new(series, &counts, task, &SEASON, self.holidays);
+        let counts = newest_years(series, task, self.0.years)?;
+        let design = Design::new(series, &counts, task, &SEASON, self.0.holidays);
         let mut points = curve::first_guess(&counts, &design);
         let fitter = Fitter::new(&design, &points)?;
 

@@ -1,82 +1,75 @@
-//! Where a baseline's training ends: before the span, or at a point that moves through the year.
+//! A moving origin: a baseline fitted again every half year.
 //!
-//! A moving origin is a fit made every half year. Each week blends the two newest fits that have
-//! not seen it, the newer gaining an equal share each week, so that the baseline never steps. A
-//! week's estimate does not depend on the span, so years and seasons are sums of the same weeks.
+//! Each week blends the two newest fits that have not seen it, the newer gaining an equal share
+//! each week, so that the baseline never steps. A week's estimate does not depend on the span, so
+//! years and seasons are sums of the same weeks, and share their fits.
 
-use crate::domain::{Week, WeekSpan};
-use crate::models::{
-    Access, Forecast, Interval, Predictive, Refusal, Settings, SettingsError, Task, Total,
-    WeekForecast,
-};
+use std::collections::HashMap;
+use std::rc::Rc;
 
-#[derive(Debug, Clone, Copy)]
-pub enum Origin {
-    Fixed,
-    Moving,
-}
+use super::{Forecast, Interval, Model, Predictive, Refusal, Series, Task, Total, WeekForecast};
+use crate::domain::{Exclusions, Week, WeekSpan};
 
 type Outcome = Result<Forecast, Refusal>;
 
-impl Origin {
-    pub fn read(settings: &mut Settings) -> Result<Self, SettingsError> {
-        let usual = if settings.are_for_cycle() { Self::Moving } else { Self::Fixed };
-        let chosen =
-            settings.choice("origin", &[("fixed", Self::Fixed), ("moving", Self::Moving)])?;
-        Ok(chosen.unwrap_or(usual))
-    }
-
-    pub fn access(self) -> Access {
-        match self {
-            Self::Fixed => Access::BeforeSpan,
-            Self::Moving => Access::BeforeHalfYear,
-        }
-    }
-
-    /// `fit` must learn only from the weeks before the span that it is given.
-    pub fn forecast(self, task: &Task, fit: impl Fn(&Task) -> Outcome) -> Outcome {
-        match self {
-            Self::Fixed => fit(task),
-            Self::Moving => moving(task, fit),
-        }
-    }
+/// One model's fits to one series.
+pub(super) struct MovingOrigin<'a> {
+    model: &'a dyn Model,
+    series: &'a Series,
+    exclusions: &'a Exclusions,
+    /// By the span forecast and the last week seen.
+    fits: HashMap<(WeekSpan, Week), Rc<Outcome>>,
 }
 
-fn moving(task: &Task, fit: impl Fn(&Task) -> Outcome) -> Outcome {
-    let fixed = fit(task);
-    let fit_before = |half: WeekSpan| {
-        if half.first == task.span.first {
-            return fixed.clone();
-        }
-        let span = WeekSpan { last: (half.last + 1).half_year().last.min(task.span.last), ..half };
-        fit(&Task { span, exclusions: task.exclusions.clone() })
-    };
-    let mut half = (task.span.first.half_year().first - 1).half_year();
-    let (mut newer, mut weeks) = (fit_before(half), Vec::new());
-    let mut diagnostics = Vec::new();
-    while half.last < task.span.last {
-        half = (half.last + 1).half_year();
-        let older = std::mem::replace(&mut newer, fit_before(half));
-        for week in half.weeks().filter(|week| task.span.contains(*week)) {
-            let share = f64::from(week - half.first + 1) / half.len() as f64;
-            weeks.extend(match (of_week(&older, week), of_week(&newer, week)) {
-                (Some(older), Some(newer)) => Some(blend(older, newer, share)),
-                (older, newer) => older.or(newer).cloned(),
-            });
-        }
-        if let Ok(newer) = &newer {
-            diagnostics.clone_from(&newer.diagnostics);
-        }
+impl<'a> MovingOrigin<'a> {
+    pub fn new(model: &'a dyn Model, series: &'a Series, exclusions: &'a Exclusions) -> Self {
+        Self { model, series, exclusions, fits: HashMap::new() }
     }
-    if weeks.is_empty() {
-        return newer;
+
+    pub fn forecast(&mut self, span: WeekSpan) -> Outcome {
+        let newest = self.series.deaths.last().unwrap_or(span.first);
+        let last_seen = self.model.profile().last_week_seen(span, newest);
+        let year_from =
+            |half: WeekSpan| WeekSpan { last: (half.last + 1).half_year().last, ..half };
+        let mut half = (span.first.half_year().first - 1).half_year();
+        let mut newer = self.fit_before(year_from(half), last_seen);
+        let (mut weeks, mut diagnostics) = (Vec::new(), Vec::new());
+        while half.last < span.last {
+            half = (half.last + 1).half_year();
+            let older = std::mem::replace(&mut newer, self.fit_before(year_from(half), last_seen));
+            for week in half.weeks().filter(|week| span.contains(*week)) {
+                let share = f64::from(week - half.first + 1) / half.len() as f64;
+                weeks.extend(match (of_week(&older, week), of_week(&newer, week)) {
+                    (Some(older), Some(newer)) => Some(blend(older, newer, share)),
+                    (older, newer) => older.or(newer).cloned(),
+                });
+            }
+            if let Ok(newer) = newer.as_ref() {
+                diagnostics.clone_from(&newer.diagnostics);
+            }
+        }
+        if weeks.is_empty() {
+            return Rc::unwrap_or_clone(newer);
+        }
+        add_up(&mut weeks, &self.fit_before(span, last_seen), span.first);
+        Ok(Forecast { weeks, diagnostics, ..Forecast::default() })
     }
-    add_up(&mut weeks, &fixed, task.span.first);
-    Ok(Forecast { weeks, diagnostics, ..Forecast::default() })
+
+    fn fit_before(&mut self, span: WeekSpan, last_seen: Week) -> Rc<Outcome> {
+        let last_seen = last_seen.min(span.first - 1);
+        let fit = || {
+            let seen = self.series.seen_up_to(last_seen, self.model.profile(), span);
+            let task = Task { span, exclusions: self.exclusions.clone() };
+            let fit = super::guarded(self.model, &[seen], &task).pop();
+            Rc::new(fit.map_or_else(|| Ok(Forecast::default()), |fit| fit.outcome))
+        };
+        self.fits.entry((span, last_seen)).or_insert_with(fit).clone()
+    }
 }
 
 fn of_week(outcome: &Outcome, week: Week) -> Option<&WeekForecast> {
-    outcome.as_ref().ok()?.weeks.iter().find(|it| it.week == week)
+    let weeks = &outcome.as_ref().ok()?.weeks;
+    weeks.get(weeks.binary_search_by_key(&week, |it| it.week).ok()?)
 }
 
 /// Averages the two distributions' quantiles. `share` is that of `newer`.
@@ -111,8 +104,9 @@ fn add_up(weeks: &mut [WeekForecast], fixed: &Outcome, first: Week) {
 
 #[cfg(test)]
 mod tests {
+    use super::*;
     use crate::models::baselines::tests::{forecast_with, scaled, simulated, span, winter};
-    use crate::models::{Series, WeekForecast};
+    use crate::models::{Settings, build, run, run_spans};
 
     const MODELS: [&str; 2] = ["adaptive", "quiet"];
 
@@ -161,6 +155,19 @@ mod tests {
             let total = season[52].running_total.unwrap();
             assert!((total.expected - sum).abs() < 1e-3, "{model}: {total:?} against {sum}");
             assert!(total.interval.is_some_and(|it| it.lower < sum && sum < it.upper));
+        }
+    }
+
+    #[test]
+    fn spans_fitted_together_are_what_each_is_alone() {
+        let deaths = [simulated("2012-W01..2024-W12", 4, 500.0, 0.03)];
+        let spans = ["2024-W01..2024-W52", "2023-W01..2023-W52", "2023-W27..2024-W26"].map(span);
+        let exclusions = Exclusions(vec![span("2020-W10..2022-W52")]);
+        for name in MODELS {
+            let model = build(name, &Settings::default().for_cycle()).unwrap();
+            let alone =
+                |span| run(model.as_ref(), &deaths, &Task { span, exclusions: exclusions.clone() });
+            assert_eq!(run_spans(model.as_ref(), &deaths, &spans, &exclusions), spans.map(alone));
         }
     }
 }
