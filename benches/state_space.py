@@ -17,18 +17,24 @@ FIRST, LAST = "2020-W10", "2020-W23"
 TARGETS = {"report": 50, "full": 20}
 
 
-def statsmodels_sum(training: list[float], weeks: int, spec: str) -> float:
-    """The expected deaths of the next `weeks` weeks together."""
+def statsmodels_model(
+    training: list[float], spec: str, exact_diffuse: bool = False
+) -> UnobservedComponents:
+    start = {"use_exact_diffuse": exact_diffuse}
     if spec == "report":
         # 51 fixed effects are the same model as 26 fixed harmonics of period 52, for which
         # statsmodels would keep a state that is never observed.
         parts = {"stochastic_trend": False, "seasonal": 52, "stochastic_seasonal": False}
-        model = UnobservedComponents(
-            training, irregular=True, level=True, stochastic_level=True, trend=True, **parts
+        return UnobservedComponents(
+            training, irregular=True, level=True, stochastic_level=True, trend=True, **parts, **start
         )
-    else:
-        season = [{"period": 52.18, "harmonics": 26}]
-        model = UnobservedComponents(training, "local linear trend", freq_seasonal=season)
+    season = [{"period": 52.18, "harmonics": 26}]
+    return UnobservedComponents(training, "local linear trend", freq_seasonal=season, **start)
+
+
+def statsmodels_sum(training: list[float], weeks: int, spec: str) -> float:
+    """The expected deaths of the next `weeks` weeks together."""
+    model = statsmodels_model(training, spec)
     with warnings.catch_warnings(action="ignore"):
         forecast = model.fit(disp=False).get_forecast(weeks)
     forecast.conf_int()

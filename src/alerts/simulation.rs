@@ -190,9 +190,11 @@ fn false_alarms_are_rare_and_rises_are_caught() {
             .for_each(|(size, trials)| print("default", &size.to_string(), trials));
         print("default", "all", &default);
         print("95% limit", "all", &limit);
+        // Under any baseline, the rules drop most of a bare limit's false alarms and keep large rises.
+        assert!(5.0 * figures(&default).0 <= figures(&limit).0, "{model}");
+        assert!(by_size[3..].iter().all(|trials| figures(trials).1[1].0 >= 90.0), "{model}");
         if model == "adaptive" {
             assert!(by_size.iter().all(|trials| figures(trials).0 <= 1.0));
-            assert!(by_size[3..].iter().all(|trials| figures(trials).1[1].0 >= 90.0));
         }
     }
 }

@@ -96,7 +96,7 @@ fn add(args: AddArgs, context: &Context, store: &Store) -> Result<Silence> {
     }
     sources.iter().try_for_each(|it| context.config.pipeline(it).map(drop))?;
     context.config.check_areas(&areas).map_err(ConfigError)?;
-    let selector = Selector { sources, areas, sexes, ages, countries_only: false };
+    let selector = Selector { sources, areas, sexes, ages, ..Selector::default() };
     let silence = store.add_silence(selector, until, reason, context.clock.now())?;
     let stored = store.series(None, Measure::Deaths, Grain::Week)?;
     if !stored.iter().any(|it| silence.mutes(&it.key, today)) {

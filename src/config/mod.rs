@@ -1,6 +1,7 @@
 //! Settings: graunt.toml, the pipelines, and secrets.
 
 mod alerts;
+mod areas;
 mod bulletin;
 mod completeness;
 mod coordinates;
@@ -44,7 +45,7 @@ pub use table::{
     TableFormat, TableLayout,
 };
 
-use crate::domain::{Exclusions, SourceId};
+use crate::domain::{Area, Exclusions, SourceId};
 use files::SettingsFile;
 
 /// Wrong usage or configuration: exit status 2.
@@ -68,6 +69,8 @@ pub struct Config {
     pipelines_dir: Option<PathBuf>,
     /// The sources to run. Default: all that are enabled.
     sources: Option<Vec<SourceId>>,
+    /// The countries to follow. Default: all.
+    pub areas: Vec<Area>,
     pub models: ModelsConfig,
     pub alerts: AlertsConfig,
     recipient: Vec<Recipient>,
@@ -137,6 +140,11 @@ impl Config {
             for pipeline in &mut config.pipelines {
                 pipeline.enabled = chosen.contains(&pipeline.name);
             }
+        }
+        config.areas = areas::countries(&config.areas)?;
+        if !config.areas.is_empty() {
+            let built_in = config.pipelines.iter_mut().filter(|pipeline| !pipeline.is_own);
+            built_in.for_each(|pipeline| pipeline.confine_to(&config.areas));
         }
         Ok(config)
     }

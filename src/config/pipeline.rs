@@ -50,6 +50,12 @@ pub struct Pipeline {
     /// Of the sources that cover an area, the highest is its headline.
     #[serde(default)]
     pub priority: i32,
+    /// The countries that a national publisher covers. Empty for one that covers many.
+    #[serde(default)]
+    pub countries: Vec<Area>,
+    /// The only countries whose figures are fitted, watched and shown. Empty for all.
+    #[serde(skip)]
+    pub followed: Vec<Area>,
 
     #[serde(default)]
     pub addresses: BTreeMap<String, Url>,

@@ -91,6 +91,11 @@ impl Area {
         other == self || country == *self || union.is_some_and(|(code, _)| code == self.code())
     }
 
+    /// Whether one of `countries` holds it. An empty list stands for every country.
+    pub fn lies_within(&self, countries: &[Self]) -> bool {
+        countries.is_empty() || countries.iter().any(|country| country.holds(self))
+    }
+
     /// Whether its winter falls in the middle of the year.
     pub fn is_southern(&self) -> bool {
         KNOWN.get(self.country().code()).is_some_and(|known| known.southern)

@@ -14,6 +14,9 @@ pub struct Selector {
     pub ages: Vec<AgeBand>,
     /// Leaves out regions.
     pub countries_only: bool,
+    /// The countries to which graunt.toml's `areas` confines it.
+    #[serde(skip)]
+    pub within: Vec<Area>,
 }
 
 impl Selector {
@@ -23,6 +26,7 @@ impl Selector {
 
     pub fn matches_stratum(&self, stratum: &Stratum) -> bool {
         passes(&self.areas, &stratum.area)
+            && stratum.area.lies_within(&self.within)
             && passes(&self.sexes, &stratum.sex)
             && passes(&self.ages, &stratum.age)
             && (!self.countries_only || stratum.area.is_country())

@@ -67,9 +67,14 @@ fn the_cycle_analyses_a_series_again_only_when_its_input_changes() {
     assert_eq!(fitted_on(14), ["14|"]);
     assert_eq!(sandbox.rows("SELECT value FROM peak_diagnostics WHERE name = 'values'"), ["154.0"]);
 
+    let stored = || {
+        ["epidemic", "peak_fit"]
+            .map(|table| sandbox.value::<i64>(&format!("SELECT count(*) FROM {table}")))
+    };
+    assert!(stored().iter().all(|rows| *rows > 0));
     sandbox.own_source("town", "fit = []\n");
     assert_eq!(fitted_on(15), [""; 0]);
-    assert_eq!(sandbox.value::<i64>("SELECT count(*) FROM epidemic, peak_fit"), 0);
+    assert_eq!(stored(), [0, 0]);
 
     sandbox.own_source("town", &settings("settings = { smooth = 3 }\n"));
     sandbox.run_line("run --only town").exits(2).says(&["[[fit]] peaks", "smooth"]);

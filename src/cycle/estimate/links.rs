@@ -28,6 +28,7 @@ pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
             it.delay_days,
             it.release_every_days,
             &it.fill,
+            &it.followed,
         )
     });
     let input = Fingerprint::default()
@@ -78,7 +79,10 @@ pub fn choose_headlines<'a>(
     newest: impl Iterator<Item = (&'a SeriesKey, Week)>,
 ) -> Vec<Headline> {
     let mut areas: BTreeMap<&Area, BTreeMap<&SourceId, Week>> = BTreeMap::new();
-    for (key, week) in newest {
+    let is_followed = |key: &SeriesKey| {
+        config.pipeline(&key.source).is_ok_and(|it| key.stratum.area.lies_within(&it.followed))
+    };
+    for (key, week) in newest.filter(|(key, _)| is_followed(key)) {
         let known = areas.entry(&key.stratum.area).or_default().entry(&key.source).or_insert(week);
         *known = week.max(*known);
     }

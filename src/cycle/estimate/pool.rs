@@ -18,7 +18,10 @@ const COUNTRIES: &str = "AL AT BA BE BG CH CY CZ DE DK EE ES FI FR GB GB-EAW GB-
 pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     let (store, config) = (cycle.store, &cycle.context.config);
     let mut headlines = store.headlines()?;
-    headlines.retain(|it| COUNTRIES.split(' ').any(|code| code == it.area.code()));
+    // The few countries that `areas` names are not Europe.
+    headlines.retain(|it| {
+        config.areas.is_empty() && COUNTRIES.split(' ').any(|code| code == it.area.code())
+    });
     let mut input =
         Fingerprint::default().with(&(totals::VERSION, &headlines, &config.models.exclude));
     for pipeline in config

@@ -181,15 +181,30 @@ fn robust_fit(references: &[Reference], trend: bool) -> Option<(f64, f64)> {
 
 #[cfg(test)]
 mod tests {
-    use crate::models::baselines::tests::{column, forecast, real_series, series, span};
+    use std::collections::BTreeMap;
+    use std::path::PathBuf;
+
+    use crate::models::Series;
+    use crate::models::baselines::tests::{
+        column, forecast, peer_file, read_series, real_series, series, span,
+    };
     use crate::testing::shared_file;
 
     #[test]
-    fn matches_rs_surveillance() {
+    fn matches_rs_surveillance_on_synthetic_series() {
+        assert_matches(&read_series(peer_file("weekly.csv")), peer_file("farrington.csv"));
+    }
+
+    #[test]
+    fn matches_rs_surveillance_on_real_series() {
         let Some(panel) = real_series("data/eurostat/weekly_panel_2000-2025.derived.csv") else {
             return;
         };
         let Some(reference) = shared_file("reference/farrington_weekly.csv") else { return };
+        assert_matches(&panel, reference);
+    }
+
+    fn assert_matches(panel: &BTreeMap<String, Series>, reference: PathBuf) {
         let rows: Vec<(String, String, f64, f64, f64, f64)> =
             csv::Reader::from_path(reference).unwrap().deserialize().map(Result::unwrap).collect();
         let mut close = 0;
@@ -204,7 +219,7 @@ mod tests {
                     usize::from(same_alarm && misses.iter().all(|it| (it - 1.0).abs() < 0.005));
             }
         }
-        assert!(100 * close >= 99 * rows.len(), "{close} of {}", rows.len());
+        assert!(close > 0 && 100 * close >= 99 * rows.len(), "{close} of {}", rows.len());
     }
 
     #[test]

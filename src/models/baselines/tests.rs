@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::f64::consts::TAU;
+use std::path::PathBuf;
 
 use chrono::Datelike;
 use rand::SeedableRng;
@@ -13,7 +14,7 @@ use crate::models::{
     Forecast, Interval, Refusal, Series, Settings, Task, WeekForecast, build, run,
 };
 use crate::stats::linear_algebra::cholesky::add_scaled;
-use crate::testing::shared_file;
+use crate::testing::{in_checkout, shared_file};
 
 const BASELINES: &[&str] =
     &["adaptive", "quiet", "mean", "serfling", "euromomo", "farrington", "linear-trend"];
@@ -89,8 +90,17 @@ impl Record {
 
 /// The series of a real file whose columns start with area, week and deaths.
 pub fn real_series(file: &str) -> Option<BTreeMap<String, Series>> {
+    shared_file(file).map(read_series)
+}
+
+/// A synthetic series, or a peer's result on it, as `benches/peers.py` wrote it.
+pub fn peer_file(name: &str) -> PathBuf {
+    in_checkout("tests/fixtures/peers").join(name)
+}
+
+pub fn read_series(path: PathBuf) -> BTreeMap<String, Series> {
     let mut areas = BTreeMap::<String, Vec<(Week, f64)>>::new();
-    for row in csv::Reader::from_path(shared_file(file)?).unwrap().records() {
+    for row in csv::Reader::from_path(path).unwrap().records() {
         let row = row.unwrap();
         let count = (row[1].parse().unwrap(), row[2].parse().unwrap());
         areas.entry(row[0].to_owned()).or_default().push(count);
@@ -99,13 +109,18 @@ pub fn real_series(file: &str) -> Option<BTreeMap<String, Series>> {
         let stratum = Stratum::total(area.parse().unwrap());
         (area, Series::new(stratum, counts.into_iter().collect()))
     };
-    Some(areas.into_iter().map(to_series).collect())
+    areas.into_iter().map(to_series).collect()
 }
 
-/// The rows of a real CSV file, by column name.
-pub fn real_rows(file: &str) -> Option<Vec<BTreeMap<String, String>>> {
-    let mut reader = csv::Reader::from_path(shared_file(file)?).unwrap();
-    Some(reader.deserialize().map(Result::unwrap).collect())
+/// A CSV file's cells by column name.
+pub type Rows = Vec<BTreeMap<String, String>>;
+
+pub fn real_rows(file: &str) -> Option<Rows> {
+    shared_file(file).map(read_rows)
+}
+
+pub fn read_rows(path: PathBuf) -> Rows {
+    csv::Reader::from_path(path).unwrap().deserialize().map(Result::unwrap).collect()
 }
 
 pub fn figure(figures: &[crate::models::Figure], name: &str) -> f64 {

@@ -1,3 +1,5 @@
+use std::collections::BTreeMap;
+
 use chrono::NaiveDate;
 use rand::SeedableRng;
 use rand_distr::{Distribution, Poisson};
@@ -5,6 +7,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::*;
 use crate::domain::Week;
+use crate::models::baselines::tests::{peer_file, read_rows};
 use crate::testing::shared_file;
 
 fn peaks(smooth: &str) -> Peaks {
@@ -42,6 +45,21 @@ fn belgiums_fit_is_ftnonpars() {
     }
     assert_eq!(figure(&found, "extremes"), 33.0);
     assert!((figure(&found, "residual_sd") - 19.46).abs() < 0.005);
+}
+
+#[test]
+fn smoothing_reaches_the_least_variation_that_highs_finds() {
+    let day = |row: &BTreeMap<String, String>| {
+        (row["date"].parse().unwrap(), row["deaths"].parse().unwrap())
+    };
+    let deaths: Timeline<NaiveDate> = read_rows(peer_file("daily.csv")).iter().map(day).collect();
+    let optima = read_rows(peer_file("smoothing.csv"));
+    assert_eq!(optima.len(), 2);
+    for optimum in optima {
+        let found = figure(&peaks(&optimum["smooth"]).analyse(&deaths).unwrap(), "total_variation");
+        let wanted: f64 = optimum["total_variation"].parse().unwrap();
+        assert!((found / wanted - 1.0).abs() < 1e-3, "{found} against {optimum:?}");
+    }
 }
 
 #[test]

@@ -10,7 +10,9 @@ use super::prior_check;
 use super::priors::Priors;
 use super::window::{Observed, Window};
 use crate::domain::{Exclusions, Stratum, Timeline, Week};
-use crate::models::baselines::tests::{figure, forecast, forecast_with, real_rows, series, span};
+use crate::models::baselines::tests::{
+    Rows, figure, forecast, forecast_with, peer_file, read_rows, real_rows, series, span,
+};
 use crate::models::{Fit, Forecast, Series, Settings, Task, build, run};
 use crate::stats::mcmc::Posterior;
 
@@ -41,13 +43,17 @@ fn fit_all(settings: &[(&str, &str)], series: &[Series]) -> Vec<Fit> {
 }
 
 fn real_country(area: &str) -> Option<Series> {
-    let rows = real_rows("reference/relative_risk_input.csv")?;
+    Some(country(&real_rows("reference/relative_risk_input.csv")?, area))
+}
+
+fn country(rows: &Rows, area: &str) -> Series {
     let column = |name: &str| -> Timeline<Week> {
         let own = rows.iter().filter(|row| row["area"] == area);
-        own.map(|row| (row["week"].parse().unwrap(), row[name].parse().unwrap())).collect()
+        own.filter_map(|row| Some((row["week"].parse().unwrap(), row.get(name)?.parse().unwrap())))
+            .collect()
     };
     let deaths = Series::new(Stratum::total(area.parse().unwrap()), column("deaths"));
-    Some(Series { expected: column("expected"), covid: column("covid"), ..deaths })
+    Series { expected: column("expected"), covid: column("covid"), ..deaths }
 }
 
 #[test]
@@ -80,6 +86,17 @@ fn the_gradient_agrees_with_finite_differences() {
 fn matches_stan_on_the_final_reports_countries() {
     let Some(parameters) = real_rows("reference/relative_risk_parameters.csv") else { return };
     let Some(weekly) = real_rows("reference/relative_risk_weekly.csv") else { return };
+    let Some(input) = real_rows("reference/relative_risk_input.csv") else { return };
+    assert_eq!(fits_that_match([input, parameters, weekly]), 16);
+}
+
+#[test]
+fn matches_stan_on_a_synthetic_wave() {
+    let files = ["wave.csv", "relative_risk_parameters.csv", "relative_risk_weekly.csv"];
+    assert_eq!(fits_that_match(files.map(peer_file).map(read_rows)), 1);
+}
+
+fn fits_that_match([input, parameters, weekly]: [Rows; 3]) -> usize {
     let mut fits = HashMap::<_, Forecast>::new();
     for row in parameters.iter().chain(&weekly) {
         let key = [&row["likelihood"], &row["area"], &row["covid_adjusted"]];
@@ -87,7 +104,7 @@ fn matches_stan_on_the_final_reports_countries() {
             let likelihood = row["likelihood"].replace('_', "-");
             let adjusted = (row["covid_adjusted"] == "1").to_string();
             let settings = [("likelihood", &*likelihood), ("covid_adjusted", &*adjusted)];
-            forecast_with(MODEL, &settings, &real_country(&row["area"]).unwrap(), SPRING).unwrap()
+            forecast_with(MODEL, &settings, &country(&input, &row["area"]), SPRING).unwrap()
         });
         assert!(figure(&fit.diagnostics, "rhat") < 1.01);
         let stan = |name: &str| row[name].parse::<f64>().unwrap();
@@ -108,7 +125,7 @@ fn matches_stan_on_the_final_reports_countries() {
             assert!((figure(&week.columns, "p_above_1") - stan("p_above_1")).abs() < 0.05);
         }
     }
-    assert_eq!(fits.len(), 16);
+    fits.len()
 }
 
 #[test]

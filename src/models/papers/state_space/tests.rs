@@ -1,10 +1,11 @@
-//! Forecasts against KFAS and the report, and on series drawn from the model.
+//! Forecasts against KFAS, statsmodels and the report, and on series drawn from the model.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use crate::domain::{Counting, Week};
 use crate::models::baselines::tests::{
-    figure, forecast, forecast_with, real_rows, real_series, series, span,
+    Rows, figure, forecast, forecast_with, peer_file, read_rows, read_series, real_rows,
+    real_series, series, span,
 };
 use crate::models::{Forecast, Interval, Series, Total};
 use crate::stats::time_series::kalman::Ratios;
@@ -32,6 +33,17 @@ fn width(interval: Option<Interval>) -> f64 {
 fn matches_kfas() {
     let Some(areas) = real_series(INPUT) else { return };
     let Some(rows) = real_rows("reference/state_space_forecasts.csv") else { return };
+    assert_eq!(fits_that_match(&areas, rows), 12);
+}
+
+#[test]
+fn matches_statsmodels_on_a_synthetic_series() {
+    let (areas, rows) =
+        (read_series(peer_file("weekly.csv")), read_rows(peer_file("state_space.csv")));
+    assert_eq!(fits_that_match(&areas, rows), 2);
+}
+
+fn fits_that_match(areas: &BTreeMap<String, Series>, rows: Rows) -> usize {
     let mut fits = HashMap::new();
     for row in &rows {
         let settings = ["spec", "average_year_end"].map(|key| (key, row[key].as_str()));
@@ -50,7 +62,7 @@ fn matches_kfas() {
             assert!((found / wanted - 1.0).abs() < tolerance, "{name} {found} against {row:?}");
         }
     }
-    assert_eq!(fits.len(), 12);
+    fits.len()
 }
 
 #[test]

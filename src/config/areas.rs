@@ -1,0 +1,31 @@
+//! `areas`: the countries to which the built-in sources are confined.
+
+use super::{ConfigError, Pipeline};
+use crate::domain::{Area, Selector};
+
+/// The countries of these areas. A misspelt one would leave its country unwatched in silence.
+pub(super) fn countries(areas: &[Area]) -> Result<Vec<Area>, ConfigError> {
+    let country = |area: &Area| match (area.country(), Area::from_name(area.code())) {
+        (country, _) if country.is_known() => Ok(country),
+        (_, Some(named)) => Ok(named.country()),
+        _ => Err(ConfigError(format!(
+            "areas: \"{area}\" is no country's code or English name. Write, for example, \"BE\", \
+             \"GB-EAW\" or \"Belgium\". Your own sources are always followed, and need no entry"
+        ))),
+    };
+    areas.iter().map(country).collect()
+}
+
+impl Pipeline {
+    /// Stops polling a publisher of other countries, and fits and watches only these.
+    pub(super) fn confine_to(&mut self, countries: &[Area]) {
+        let covers = |own: &Area| own.lies_within(countries);
+        self.enabled &= self.countries.is_empty() || self.countries.iter().any(covers);
+        self.followed = countries.to_vec();
+        for rule in self.fit.iter_mut().filter(|rule| rule.series.is_empty()) {
+            rule.series.push(Selector::default());
+        }
+        let of_fits = self.fit.iter_mut().flat_map(|rule| &mut rule.series);
+        of_fits.chain(&mut self.watch).for_each(|selector| selector.within = countries.to_vec());
+    }
+}
