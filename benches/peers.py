@@ -1,4 +1,3 @@
-#!/usr/bin/env python3
 """Draws synthetic series, and writes them with the peers' results to tests/fixtures/peers.
 
 The tests compare Graunt with those files, and so need neither the peers nor any publisher's data.

@@ -11,7 +11,7 @@ use crate::cli::replay::fit_the_rules_models;
 use crate::config::{EmailAddress, Pipeline, Recipient};
 use crate::cycle::Context;
 use crate::cycle::replay::{History, Replay};
-use crate::domain::{Area, Period, Week};
+use crate::domain::{Area, Period, Timeline, Week};
 use crate::models::Series;
 use crate::models::backtest::surges::Hindsight;
 use crate::report::export::{CsvWriter, decimals};
@@ -104,7 +104,11 @@ fn replay(
         to: Period::Week(last.last.min(newest)),
         today: chrono::NaiveDate::MAX,
     };
-    let replayed =
-        replay.run(series.into_iter().map(|one| History::unversioned(pipeline, one)).collect())?;
+    let replayed = replay.run(
+        series
+            .into_iter()
+            .map(|one| History::unversioned(pipeline, one, &Timeline::default()))
+            .collect(),
+    )?;
     Ok(replayed.notices.into_iter().flat_map(|notice| notice.news).collect())
 }
