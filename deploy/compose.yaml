@@ -7,6 +7,8 @@ services:
       context: ..
       dockerfile: deploy/Dockerfile
     restart: unless-stopped
+    # Reaps the fitting processes that a crashed cycle leaves behind.
+    init: true
     stop_grace_period: 90s
     ports:
       - "127.0.0.1:1662:1662"

@@ -21,7 +21,7 @@ pub struct MailArgs {
 enum Action {
     /// Show the messages that are queued, or set aside as undeliverable
     List,
-    /// Try the queue now, even after a refused login, with any set-aside messages that are chosen
+    /// Try the chosen messages now, or else the whole queue, even after a refused login
     Retry(Choice),
     /// Give up messages for good
     #[command(group(ArgGroup::new("chosen").required(true).args(["numbers", "to", "all"])))]

@@ -26,7 +26,7 @@ pub fn status(args: &StatusArgs, options: &Options) -> Result<Exit> {
     if args.json {
         let report = json!({
             "now": context.clock.now(),
-            "sources": status.sources.iter().map(source_json).collect::<Value>(),
+            "sources": status.sources.iter().map(|it| source_json(it, &status)).collect::<Value>(),
             "blind_spots": blind_spots.into_iter().map(trouble_json).collect::<Value>(),
             "other_troubles": others.into_iter().map(trouble_json).collect::<Value>(),
             "open_alerts": status.open_alerts,
@@ -45,7 +45,7 @@ pub fn status(args: &StatusArgs, options: &Options) -> Result<Exit> {
     Ok(Exit::Done)
 }
 
-fn source_json(health: &SourceHealth) -> Value {
+fn source_json(health: &SourceHealth, status: &StatusReport) -> Value {
     let release = |it: &Release| {
         json!({
             "release_id": it.id.0,
@@ -58,6 +58,7 @@ fn source_json(health: &SourceHealth) -> Value {
     json!({
         "source": health.source,
         "freshness": health.freshness.as_str(),
+        "has_blind_spot": status.has_blind_spot(&health.source),
         "newest_week": health.newest_week,
         "week_ending": health.newest_day,
         "late_from": health.late_from,
@@ -106,10 +107,8 @@ fn print_sources(out: &mut impl Write, status: &StatusReport) -> io::Result<()> 
             Freshness::Late => late_from.map(|day| format!("since {day}")),
             _ => polls.skipped.clone().or(polls.problem.clone()),
         };
-        let is_blind =
-            status.blind_spots().any(|it| it.key.source.as_ref().is_none_or(|its| its == source));
-        let looks_well = *freshness == Freshness::Fresh;
-        let note = note.or((looks_well && is_blind).then(|| "see the blind spots".to_owned()));
+        let seems_well = *freshness == Freshness::Fresh && status.has_blind_spot(source);
+        let note = note.or(seems_well.then(|| "see the blind spots".to_owned()));
         let note = note.unwrap_or_default().replace('\n', "; ");
         let line =
             format!("{:width$}  {freshness:7}  {newest:11}  {poll:16}  {note}", source.as_str());

@@ -85,4 +85,9 @@ impl StatusReport {
     pub fn blind_spots(&self) -> impl Iterator<Item = &Trouble> {
         self.troubles.iter().filter(|it| it.blinds)
     }
+
+    /// One of its own, or one that all sources share.
+    pub fn has_blind_spot(&self, source: &SourceId) -> bool {
+        self.blind_spots().any(|it| it.key.source.as_ref().is_none_or(|named| named == source))
+    }
 }

@@ -87,10 +87,10 @@ pub(super) fn is_loopback(host: &str) -> bool {
     host.eq_ignore_ascii_case("localhost") || address.is_ok_and(|it| it.is_loopback())
 }
 
-/// Whether a domain is fully qualified, and means something beyond one machine or its link.
+/// Whether a domain is fully qualified, and means something beyond one machine.
 pub(super) fn is_public_name(name: &str) -> bool {
     name.rsplit_once('.').is_some_and(|(_, top)| {
         top.contains(char::is_alphabetic)
-            && !["localhost", "localdomain", "local"].contains(&top.to_lowercase().as_str())
+            && !["localhost", "localdomain"].contains(&top.to_lowercase().as_str())
     })
 }

@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use anyhow::{Context as _, Result};
+use anyhow::Result;
 use chrono::{DateTime, TimeDelta, Utc};
 use serde::{Deserialize, Serialize};
 
@@ -53,7 +53,7 @@ impl LoginPause {
     }
 
     /// Returns the fault with word of the pause.
-    pub fn begin(&self, carrier: &Carrier, fault: &Fault, now: DateTime<Utc>) -> Result<Fault> {
+    pub fn begin(&self, carrier: &Carrier, fault: Fault, now: DateTime<Utc>) -> Fault {
         let refusal = Refusal {
             login: carrier.login_fingerprint(),
             at: now,
@@ -65,8 +65,12 @@ impl LoginPause {
             private.write_all(&serde_json::to_vec(&refusal)?)?;
             Ok(private.persist(&self.0).map(drop)?)
         };
-        write().with_context(|| format!("{fault}; and cannot write {}", self.0.display()))?;
-        Ok(refusal.fault())
+        match write() {
+            Ok(()) => refusal.fault(),
+            Err(error) => fault
+                .kind
+                .because(format!("{fault}; and cannot write {}: {error}", self.0.display())),
+        }
     }
 
     pub fn end(&self) {

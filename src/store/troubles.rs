@@ -81,15 +81,18 @@ pub struct FailingFile {
 }
 
 impl TroubleKey {
+    /// Formats before 12 recorded no area or part.
+    pub const ANY_PART: &str = "*";
+
     /// `Belgium aged 85+`, for a trouble of an area.
     pub fn people(&self) -> Option<String> {
         Some(format!("{} {}", self.area.as_ref()?.name(), self.part).trim_end().to_owned())
     }
 
-    /// Whether this is `other`, or stands for it: formats before 12 recorded no area or part.
+    /// Whether this is `other`, or stands for it.
     pub fn covers(&self, other: &Self) -> bool {
         let same_source = self.source == other.source || self.source.is_none();
-        self == other || (self.part == "*" && self.kind == other.kind && same_source)
+        self == other || (self.part == Self::ANY_PART && self.kind == other.kind && same_source)
     }
 }
 

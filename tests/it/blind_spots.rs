@@ -70,6 +70,7 @@ fn a_country_that_stops_inside_a_source_is_shown_everywhere_and_history_is_not()
     );
     let bulletin = sandbox.outbox("bulletin").pop().unwrap();
     reads(&bulletin.text, &["NOT BEING WATCHED", "Netherlands: no new figures, since 11 Oct 2017"]);
+    assert!(bulletin.subject.ends_with("; not all is watched"), "{}", bulletin.subject);
     reads(&bulletin.html, &["Not being watched", "Netherlands: no new figures"]);
 
     let daemon = Daemon::start(sandbox, &["--now", &today]);
@@ -218,4 +219,31 @@ fn an_outage_is_told_only_once_it_threatens_a_release() {
 
     sandbox.configure("[fetch]\nattempts = 1\n[operations]\nfailures_before_message = 2");
     assert_eq!(outage(&["27T06:00", "27T06:15"], "27T07:15").len(), 4);
+}
+
+#[test]
+fn a_failure_that_moves_from_one_file_to_another_is_no_recovery() {
+    let publisher = Publisher::start();
+    let addresses =
+        "[addresses]\nmain = 'https://town.example/main'\nside = 'https://town.example/side'";
+    let sandbox = web_town(&publisher, addresses);
+    publisher.serve("town.example/main", ordinary(400));
+    (18..22).for_each(|day| drop(sandbox.run_on(&format!("2017-09-{day}")).exits(1)));
+    publisher.serve("town.example/side", ordinary(400));
+    publisher.serve("town.example/main", Reply::Status(503, String::new()));
+    sandbox.run_on("2017-09-22").exits(1);
+    publisher.serve("town.example/main", ordinary(400));
+    sandbox.run_on("2017-09-23").exits(0);
+    assert_eq!(sandbox.told(), ["town keeps failing", "town keeps failing", "town has recovered"]);
+}
+
+#[test]
+fn damage_that_spoils_the_search_for_blind_spots_is_itself_one() {
+    let register = register("");
+    register.publish(&[area_rows("BE", TO_W35, 1.0, &[])]).run_on(SEPTEMBER).exits(0);
+    let db = rusqlite::Connection::open(register.0.path("graunt-data/graunt.db")).unwrap();
+    db.execute_batch("DROP TABLE silence").unwrap();
+    register.run_on("2017-09-21").exits(1);
+    assert_eq!(register.0.told(), ["part of the cycle fails"]);
+    assert_eq!(register.0.rows(LISTED), ["stage|||judging", "stage|||looking for blind spots"]);
 }

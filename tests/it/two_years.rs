@@ -198,8 +198,9 @@ impl World {
             // Far enough apart to be separate episodes, even with lost weeks between them.
             let counted_since =
                 |surge: &Surge| self.deaths[area][surge.week..].iter().flatten().count();
-            let is_calm = self.surges.iter().all(|it| it.area != area || counted_since(it) > 5);
-            if is_calm && self.may_begin(week, if is_lost { 0.6 } else { 0.25 }) {
+            let is_calm =
+                self.surges.iter().all(|it| it.area != area || it.is_lost || counted_since(it) > 5);
+            if (is_calm || is_lost) && self.may_begin(week, 0.25) {
                 deaths *= 2.0;
                 self.surges.push(Surge { area, week, is_lost, was_owned_up_to: false });
             }

@@ -121,3 +121,23 @@ fn an_upgrade_does_not_read_old_releases_with_a_table_that_would_change_their_fi
     sandbox.run_line(&format!("run --only parish --now {TODAY}")).says(&["gives another figure"]);
     assert_eq!(sandbox.rows(first), before);
 }
+
+#[test]
+fn a_failure_that_the_release_has_told_is_neither_told_again_nor_taken_to_be_over() {
+    let sandbox = released_installation();
+    let db = rusqlite::Connection::open(sandbox.path("graunt-data/graunt.db")).unwrap();
+    db.execute_batch(
+        "UPDATE told_trouble SET trouble = 'failing';
+         INSERT INTO told_trouble VALUES ('towns', 'held');
+         UPDATE source SET problem = 'no such file', failures = 5 WHERE name = 'towns'",
+    )
+    .unwrap();
+    drop(db);
+    std::fs::remove_file(sandbox.path("towns.csv")).unwrap();
+    let before = sandbox.told();
+    sandbox.run_line(&format!("run --only parish --now {TODAY}"));
+    (0..3).for_each(|_| drop(sandbox.run_on(TODAY).exits(1)));
+    assert_eq!(sandbox.told(), before);
+    let listed = "SELECT kind, told FROM troubles WHERE source = 'towns'";
+    assert_eq!(sandbox.rows(listed), ["failing|1", "held|1"]);
+}

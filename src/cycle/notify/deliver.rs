@@ -132,7 +132,7 @@ impl Round {
             }
             Err(mut fault) => {
                 if fault.kind == FaultKind::Login {
-                    fault = login_pause(context).begin(&carrier, &fault, context.clock.now())?;
+                    fault = login_pause(context).begin(&carrier, fault, context.clock.now());
                 }
                 if fault.kind.stops_the_queue() {
                     self.halt = Some(fault.clone());
@@ -167,11 +167,12 @@ fn bear_refusal(cycle: &mut Cycle<'_>, unsent: &Unsent, fault: &Fault) -> Result
     store.record_failed_delivery(unsent, now, fault)?;
     let has_expired = unsent.refusals >= REFUSALS_BORNE
         && unsent.refused_at.is_some_and(|since| now - since >= REFUSALS_BORNE_FOR);
-    let fate = if has_expired {
-        save(cycle, unsent, Departure::Undeliverable)?;
-        format!("has been refused for {} days, and is set aside", REFUSALS_BORNE_FOR.num_days())
-    } else {
-        "stays in the queue".to_owned()
+    let fate = match has_expired.then(|| save(cycle, unsent, Departure::Undeliverable)) {
+        Some(Ok(())) => {
+            format!("has been refused for {} days, and is set aside", REFUSALS_BORNE_FOR.num_days())
+        }
+        Some(Err(error)) => format!("stays in the queue, for it cannot be set aside: {error:#}"),
+        None => "stays in the queue".to_owned(),
     };
     let account = format!("mail: {fault}; the message to {to} {fate}");
     let refused = store.refused_messages()?;

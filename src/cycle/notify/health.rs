@@ -138,10 +138,7 @@ fn bad_news(survey: &Survey<'_>, alike: &[&Trouble]) -> News {
 }
 
 fn good_news(store: &Store, survey: &Survey<'_>, topic: &str, mended: &[&Trouble]) -> Result<News> {
-    let remaining = survey
-        .found
-        .iter()
-        .filter(|it| self::topic(&it.key) == topic && it.telling != Telling::NotYet);
+    let remaining = survey.found.iter().filter(|it| self::topic(&it.key) == topic);
     let remaining: Vec<&str> =
         grouped(remaining, |key| key.kind).keys().map(|it| it.as_str()).collect();
     let mut detail = account(survey, mended) + "This is over.";

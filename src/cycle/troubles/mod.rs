@@ -53,11 +53,26 @@ impl<'a> Survey<'a> {
             watched: BTreeSet::new(),
         };
         let sources = survey.sources.clone();
-        areas::survey(&mut survey, &sources)?;
+        // What spoils a stage may spoil this too, and must still be told.
+        if let Err(error) = areas::survey(&mut survey, &sources) {
+            const STAGE: &str = "looking for blind spots";
+            survey.add(
+                survey.trouble(key(TroubleKind::Stage, None, STAGE), format!("{STAGE}: {error:#}")),
+            );
+            let of_areas = survey.known.clone().into_iter().filter(|it| it.key.area.is_some());
+            of_areas.for_each(|known| survey.add(known));
+        }
         stages::survey(&mut survey, cycle);
         sources.iter().try_for_each(|health| sources::survey(&mut survey, health))?;
         mail::survey(&mut survey)?;
         survey.found.sort_by(|a, b| a.key.cmp(&b.key));
+        // A source whose trouble has only changed its shape must not be said to have recovered.
+        let changed: BTreeSet<SourceId> =
+            survey.mended().filter_map(|it| it.key.source.clone()).collect();
+        for trouble in survey.found.iter_mut().filter(|it| it.telling == Telling::NotYet) {
+            trouble.telling =
+                due_if(trouble.key.source.as_ref().is_some_and(|it| changed.contains(it)));
+        }
         Ok(survey)
     }
 

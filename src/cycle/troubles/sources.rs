@@ -6,8 +6,7 @@ use chrono::{NaiveDate, TimeDelta};
 use super::{Survey, due_if, key, start_of};
 use crate::config::Pipeline;
 use crate::cycle::SourceHealth;
-use crate::domain::Freshness;
-use crate::store::{FailingFile, ReleaseState, Trouble, TroubleKind};
+use crate::store::{FailingFile, ReleaseState, Trouble, TroubleKey, TroubleKind};
 
 const FAILURES_BORNE: u32 = 3;
 /// A publisher's outage is borne for this long once a release is due. The daemon's last extra
@@ -78,15 +77,12 @@ fn releases(survey: &mut Survey<'_>, health: &SourceHealth) {
 
 fn files(survey: &mut Survey<'_>, health: &SourceHealth, pipeline: &Pipeline) -> Result<()> {
     let SourceHealth { source, polls, .. } = health;
-    let mut files = survey.store.failing_files(source)?;
-    let is_explained =
-        |it: &Trouble| it.key.source.as_ref() == Some(source) && it.key.area.is_none();
-    if let Some(problem) = polls.problem.clone().filter(|_| health.freshness == Freshness::Failing)
-        && files.is_empty()
-        && !survey.found.iter().any(is_explained)
-    {
-        let since = polls.checked_at.unwrap_or(survey.now);
-        files.push(FailingFile { slot: String::new(), since, polls: polls.failures, problem });
+    let files = survey.store.failing_files(source)?;
+    if files.is_empty() && polls.problem.is_some() {
+        // After an upgrade, the next poll will say which file it is.
+        let unnamed = key(TroubleKind::Failing, Some(source), TroubleKey::ANY_PART);
+        let inherited = survey.known.iter().find(|it| it.key == unnamed).cloned();
+        survey.found.extend(inherited);
     }
     let next_release = health.newest_day.map(|day| day + TimeDelta::days(pipeline.longest_wait()));
     let is_awaited = !pipeline.frozen && next_release <= Some(survey.now.date_naive());

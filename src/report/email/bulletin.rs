@@ -90,8 +90,9 @@ impl Reporter<'_> {
         let row = |it: &AreaStatus| it.row(it.area().name().to_owned(), self.area_link(it.area()));
         let (ranked, unknown): (Vec<_>, Vec<_>) =
             statuses.iter().map(row).partition(|it| it.current.is_some());
+        let caveat = if blind_spots.is_empty() { "" } else { "; not all is watched" };
         let values = context! {
-            subject => subject(&episodes, &statuses, late.len()),
+            subject => subject(&episodes, &statuses, late.len()) + caveat,
             summary => Serde(summary(&episodes, &statuses)),
             episodes => Serde(&episodes),
             charts => Serde(charts),
