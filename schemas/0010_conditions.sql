@@ -61,3 +61,27 @@ SELECT name AS source, title, credit, licence,
         FROM series WHERE series.source = source.name AND grain = 'week') AS newest_week,
        checked_at, succeeded_at, problem, skipped, synthetic
 FROM source;
+
+-- Each week of which a recipient was warned, with what was predicted then.
+CREATE TABLE outlook_week (
+    recipient   TEXT NOT NULL COLLATE NOCASE,
+    area        TEXT NOT NULL,
+    week        TEXT NOT NULL,
+    source      TEXT NOT NULL,
+    usual       REAL NOT NULL,
+    expected    REAL NOT NULL,
+    is_forecast INTEGER NOT NULL,
+    queued_at   TEXT NOT NULL,
+    PRIMARY KEY (recipient, area, week)
+) WITHOUT ROWID;
+
+CREATE VIEW outlooks AS
+SELECT recipient, source, area, week, usual, expected, is_forecast, queued_at,
+       (SELECT deaths FROM weekly_deaths d
+        WHERE (d.source, d.area, d.sex, d.age, d.week) = (w.source, w.area, 'all', 'all', w.week)) AS observed
+FROM outlook_week w;
+
+PRAGMA writable_schema = ON;
+UPDATE sqlite_schema SET sql = replace(sql, '''alert'', ''bulletin''', '''alert'', ''outlook'', ''bulletin''')
+WHERE type = 'table' AND name = 'outbox';
+PRAGMA writable_schema = RESET;

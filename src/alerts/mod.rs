@@ -9,6 +9,7 @@ mod news;
 pub mod notice;
 mod notification;
 mod novelty;
+pub mod outlook;
 mod silence;
 #[cfg(test)]
 mod simulation;

@@ -96,7 +96,7 @@ pub struct Pipeline {
     pub watch: Vec<Selector>,
 }
 
-fn yes() -> bool {
+pub(super) fn yes() -> bool {
     true
 }
 

@@ -14,6 +14,8 @@ pub struct Recipient {
     pub areas: Vec<Area>,
     #[serde(default = "high")]
     pub lowest_level: Level,
+    #[serde(default = "super::pipeline::yes")]
+    pub outlooks: bool,
 }
 
 fn high() -> Level {
@@ -23,7 +25,7 @@ fn high() -> Level {
 impl Recipient {
     /// Of every area, from `high` up.
     pub fn new(address: EmailAddress) -> Self {
-        Self { address, areas: Vec::new(), lowest_level: high() }
+        Self { address, areas: Vec::new(), lowest_level: high(), outlooks: true }
     }
 
     pub fn follows(&self, area: &Area) -> bool {

@@ -35,7 +35,7 @@ use crate::config::{Config, ConfigError};
 use crate::domain::{Clock, Fingerprint, SourceId, Stop, panic_message};
 use crate::store::{DataDir, Store};
 use estimate::{causes, faults, links, nowcast, peaks, plan, pool, refit, suspects, years};
-use notify::{alerts, bulletin, health, site};
+use notify::{alerts, bulletin, health, outlook, site};
 
 /// Everything about a run that is not in the database.
 #[derive(Debug, Clone)]
@@ -83,6 +83,7 @@ const BEFORE_MODELS: usize = 3;
 /// The stages that tell people. They also run when nothing new has arrived.
 const NOTIFY: &[(&str, Stage)] = &[
     ("judging", alerts::update),
+    ("looking ahead", outlook::update),
     ("writing the bulletin", bulletin::update),
     ("writing the site", site::update),
 ];

@@ -14,11 +14,12 @@ use crate::domain::{Fingerprint, named_variants};
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
     Alert,
+    Outlook,
     Bulletin,
     Operations,
 }
 
-named_variants!(Kind: Alert = "alert", Bulletin = "bulletin", Operations = "operations");
+named_variants!(Kind: Alert = "alert", Outlook = "outlook", Bulletin = "bulletin", Operations = "operations");
 
 #[derive(Debug, Clone)]
 pub struct Email {

@@ -3,6 +3,7 @@
 mod answers;
 mod area_status;
 mod blind_spots;
+mod causes;
 mod chart;
 mod credits;
 mod email;

@@ -6,22 +6,13 @@ use rusqlite::{Row, params};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::columns::{Json, stratum};
+use super::columns::Json;
 use super::{SeriesId, Store, Timestamp};
 use crate::domain::{Area, Measure, SeriesKey, SourceId, WeekSpan};
 use crate::models::attribution::{Causes, SummerHeat};
 use crate::models::{Interval, Refusal};
 
 impl Store {
-    pub fn series_with_causes(&self) -> Result<Vec<SeriesKey>> {
-        self.rows(
-            "SELECT * FROM series s WHERE EXISTS (SELECT 1 FROM cause_week WHERE series_id = s.id)
-             ORDER BY area, source",
-            [],
-            |row| Ok(SeriesKey { source: row.get("source")?, stratum: stratum(row)? }),
-        )
-    }
-
     /// In order, and on past the published deaths for as long as there are temperatures.
     pub fn causes(&self, key: &SeriesKey) -> Result<Vec<Causes>> {
         self.rows_of_series("causes", "week", key, |row| {

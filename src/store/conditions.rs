@@ -1,12 +1,11 @@
 //! The temperature and the influenza under which a series' deaths happened.
-#![allow(dead_code)]
 
 use anyhow::Result;
 use chrono::{NaiveDate, TimeDelta};
 use rusqlite::params;
 
-use super::Store;
-use crate::domain::{Fingerprint, Measure, Period, SeriesKey, SourceId, Timeline, Week};
+use super::{Store, Timestamp};
+use crate::domain::{Area, Fingerprint, Measure, Period, SeriesKey, SourceId, Timeline, Week};
 
 /// Daily means, in °C.
 #[derive(Debug, Clone, PartialEq)]
@@ -52,6 +51,29 @@ impl Store {
             }
         }
         Ok(None)
+    }
+
+    /// When the newest forecast among a series' temperatures was released.
+    pub fn forecast_released(&self, deaths: &SeriesKey) -> Result<Option<NaiveDate>> {
+        let Some(Temperatures { source, .. }) = self.temperatures(deaths)? else { return Ok(None) };
+        let sql =
+            "SELECT max(released_at) FROM temperatures t JOIN raw_release r ON r.id = release_id
+                   WHERE t.source = ?1 AND area = ?2 AND forecast";
+        let released: Option<Timestamp> =
+            self.db.query_row(sql, params![source, deaths.stratum.area], |row| row.get(0))?;
+        Ok(released.map(|time| time.0.date_naive()))
+    }
+
+    /// Changes with an area's causes, and with its own and its country's influenza.
+    pub fn causes_fingerprint(&self, area: &Area) -> Result<String> {
+        let sql = "SELECT ifnull(group_concat(concat_ws(' ',
+                       iif(measure IN ('deaths', 'covid_deaths', 'population'), NULL, revision),
+                       (SELECT total(usual + heat + cold + ifnull(influenza, 0) + is_forecast)
+                        FROM cause_week WHERE series_id = s.id),
+                       (SELECT total(heat) FROM summer_heat WHERE series_id = s.id))), '')
+                   FROM series s WHERE area IN (?1, ?2) AND sex = 'all' AND age = 'all'
+                                   AND (area = ?1 OR measure NOT IN ('deaths', 'temperature'))";
+        Ok(self.db.prepare_cached(sql)?.query_row([area, &area.country()], |row| row.get(0))?)
     }
 
     /// The newest whole week of a source's daily temperatures, forecasts aside; and its last day.

@@ -3,7 +3,6 @@
 mod alerts;
 mod archive;
 mod backup;
-#[allow(dead_code)]
 mod causes;
 mod columns;
 mod conditions;
@@ -17,6 +16,7 @@ mod migrate;
 mod nowcasts;
 mod observations;
 mod outbox;
+mod outlooks;
 mod peaks;
 mod releases;
 mod report;
@@ -41,8 +41,7 @@ use rusqlite::{Connection, OpenFlags};
 pub use alerts::{EpisodeId, JUDGING_STAGE};
 pub use archive::Archive;
 pub use columns::Timestamp;
-#[allow(unused_imports)]
-pub use conditions::{Influenza, Temperatures};
+pub use conditions::Influenza;
 pub use data_dir::{DataDir, InUse, write_atomically};
 pub use fits::{Basis, FitId, FitPlace, FitRecord, KnownFit, PackedForecast};
 pub use health::{OpenAlert, Polls};

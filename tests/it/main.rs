@@ -26,6 +26,7 @@ mod mail_login;
 mod national_feeds;
 mod operator;
 mod ordinary_files;
+mod outlook;
 mod own_source;
 mod own_tables;
 mod paper_models;

@@ -31,7 +31,12 @@ fn key(name: &str) -> SeriesKey {
 
 fn recipient(name: &str, areas: &[&'static str], lowest_level: Level) -> Recipient {
     let areas = areas.iter().copied().map(Area::from_static).collect();
-    Recipient { address: format!("{name}@example.org").parse().unwrap(), areas, lowest_level }
+    Recipient {
+        outlooks: true,
+        address: format!("{name}@example.org").parse().unwrap(),
+        areas,
+        lowest_level,
+    }
 }
 
 struct Timeline {

@@ -4,5 +4,6 @@ pub mod alerts;
 pub mod bulletin;
 pub mod deliver;
 pub mod health;
+pub mod outlook;
 pub mod queue;
 pub mod site;

@@ -29,8 +29,11 @@ impl Causes {
         self.usual + self.heat + self.cold + self.influenza.unwrap_or(0.0)
     }
 
+    pub fn usual_temperature(&self) -> f64 {
+        self.temperature - self.temperature_anomaly
+    }
+
     /// How far the expected deaths lie above the usual, in percent.
-    #[allow(dead_code)]
     pub fn rise_percent(&self) -> f64 {
         100.0 * (self.expected() / self.usual - 1.0)
     }

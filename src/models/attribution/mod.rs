@@ -11,7 +11,6 @@ pub use causes::{Causes, SummerHeat};
 pub use place::Place;
 
 /// The expected rise from which most weeks turn out 10% above the seasonal baseline.
-#[allow(dead_code)]
 pub const SERIOUS_RISE_PERCENT: f64 = 10.0;
 
 pub const NAMES: [&str; 2] = [drivers::NAME, dlnm::NAME];

@@ -1,6 +1,7 @@
 //! Charts over weeks. Each is drawn once, as SVG: pages inline it and mail rasterises it.
 
 mod axes;
+pub mod conditions;
 mod raster;
 mod svg;
 pub mod weekly;
@@ -44,6 +45,11 @@ pub enum Mark {
         lower: Timeline<Week>,
         upper: Timeline<Week>,
     },
+    /// One for each week that has both ends.
+    Bars {
+        from: Timeline<Week>,
+        to: Timeline<Week>,
+    },
     Dots(Timeline<Week>),
     /// Marks weeks along the foot of the plot.
     Strip(Vec<Week>),
@@ -58,6 +64,7 @@ impl Layer {
         let lines = match &self.mark {
             Mark::Line(line) | Mark::Dots(line) => vec![line],
             Mark::Band { lower, upper } => vec![lower, upper],
+            Mark::Bars { from, to } => vec![from, to],
             Mark::Strip(_) => vec![],
         };
         lines.into_iter().flat_map(|line| weeks.weeks().filter_map(|week| line.get(week))).collect()

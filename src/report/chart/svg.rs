@@ -79,7 +79,7 @@ impl Frame {
         svg + &label(50.0, 50.0, x_label)
     }
 
-    /// Lines, bands and strips, which may be stretched.
+    /// Lines, bands, bars and strips, which may be stretched.
     fn path(&self, layer: &Layer) -> Option<String> {
         let consecutive = |a: &(Week, f64), b: &(Week, f64)| b.0 - a.0 == 1;
         let outline: String = match &layer.mark {
@@ -93,6 +93,15 @@ impl Frame {
                     format!("M{}z", self.points(foot.iter().chain(top.iter().rev())))
                 };
                 lower.chunk_by(consecutive).zip(upper.chunk_by(consecutive)).map(ring).collect()
+            }
+            Mark::Bars { from, to } => {
+                let wide = 0.8 * self.size.width / self.weeks.len() as f64;
+                let bar = |(week, end): (Week, f64)| {
+                    let left = self.across(week) * self.size.width - wide / 2.0;
+                    let (start, end) = (self.down(from.get(week)?), self.down(end));
+                    Some(format!("M{left:.1},{start:.1}h{wide:.1}V{end:.1}h-{wide:.1}z"))
+                };
+                self.visible(to).into_iter().filter_map(bar).collect()
             }
             Mark::Strip(weeks) => {
                 let wide = self.size.width / self.weeks.len() as f64;
@@ -143,7 +152,7 @@ pub fn plot(chart: &Chart, size: Size) -> String {
 pub fn swatch(layer: &Layer) -> String {
     let mark = match layer.mark {
         Mark::Line(_) => r#"path d="M1,6h18""#,
-        Mark::Band { .. } => r#"path d="M0,0h20v12H0z""#,
+        Mark::Band { .. } | Mark::Bars { .. } => r#"path d="M0,0h20v12H0z""#,
         Mark::Strip(_) => r#"path d="M0,4h20v5H0z""#,
         Mark::Dots(_) => r#"circle cx="10" cy="6" r="3.5""#,
     };

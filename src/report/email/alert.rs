@@ -9,7 +9,7 @@ use serde::Serialize;
 
 use super::compose::Picture;
 use crate::alerts::notice::{Agreement, Change, EpisodeTotal, HighSeries, News, Notice, Reading};
-use crate::domain::{Level, SeriesKey};
+use crate::domain::{Level, SeriesKey, SourceId};
 use crate::mail::{Email, InlineImage, Kind};
 use crate::report::Reporter;
 use crate::report::answers::Answers;
@@ -35,6 +35,10 @@ struct Story {
     baseline: Baseline,
     #[serde(flatten)]
     answers: Answers,
+    /// What accounts for the excess, and whose figures say so.
+    why: Option<String>,
+    #[serde(skip)]
+    why_sources: Vec<SourceId>,
     certainty: String,
     notes: Vec<String>,
     others: Vec<OtherRow>,
@@ -96,7 +100,8 @@ impl Reporter<'_> {
             .news
             .iter()
             .flat_map(|news| news.others.iter().map(|it| &it.reading).chain([&news.lead]));
-        let credits = self.credits(readings.map(|it| &it.series.source));
+        let conditions = stories.iter().flat_map(|story| &story.why_sources);
+        let credits = self.credits(readings.map(|it| &it.series.source).chain(conditions));
         let values = context! { subject, stories => Serde(&stories), notice => Serde(notice) };
         self.email(Kind::Alert, values, &credits, images)
     }
@@ -133,6 +138,8 @@ impl Reporter<'_> {
         let which = if lead.days.is_some() { "figures of a whole week" } else { "figures" };
         let notes =
             newest.map(|it| format!("The newest {which}, for {}: {}.", it.when(), it.readout()));
+        let why = self.why(key, &news.model, &lead).ok().flatten();
+        let (why, why_sources) = why.filter(|_| !is_correction(news)).unzip();
         let ago = wording::ago(self.age(lead.ending));
         Story {
             name: wording::place_and_people(&key.stratum),
@@ -149,6 +156,8 @@ impl Reporter<'_> {
             days: news.each_day.iter().filter(|_| stands).map(DayRow::of).collect(),
             baseline: lead.baseline,
             answers: answers.unwrap_or_default(),
+            why,
+            why_sources: why_sources.unwrap_or_default(),
             certainty: if stands { self.certainty(news, &lead) } else { String::new() },
             notes: notes.into_iter().collect(),
             others: news.others.iter().map(Self::other_row).collect(),

@@ -1,4 +1,4 @@
-//! What alerts and bulletins share: charts as attachments, and three templates made one email.
+//! What messages share: charts as attachments, and three templates made one email.
 
 use anyhow::Result;
 use minijinja::value::Serde;
@@ -7,6 +7,7 @@ use serde::Serialize;
 
 use crate::domain::{Area, SeriesKey};
 use crate::mail::{Email, InlineImage, Kind, one_line};
+use crate::report::chart::Chart;
 use crate::report::chart::weekly::WEEKS_CHARTED;
 use crate::report::credits::{Credit, any_synthetic};
 use crate::report::site::file_names;
@@ -25,20 +26,30 @@ pub struct Picture {
 }
 
 impl Reporter<'_> {
-    /// Adds a series' chart to `images`, unless there are enough. The words matter more than the
-    /// picture, so one that cannot be drawn is left out.
+    /// Adds a series' chart of deaths to `images`.
     pub fn attach_chart(
         &self,
         images: &mut Vec<InlineImage>,
         key: &SeriesKey,
         model: &str,
     ) -> Option<Picture> {
+        let chart = || Ok(self.history(key, Some(model), Some(WEEKS_CHARTED))?.weekly_chart());
+        self.attach(images, key, chart)
+    }
+
+    /// Adds a chart, unless there are enough. The words matter more than the picture, so one that
+    /// cannot be drawn is left out.
+    pub fn attach(
+        &self,
+        images: &mut Vec<InlineImage>,
+        key: &SeriesKey,
+        chart: impl FnOnce() -> Result<Option<Chart>>,
+    ) -> Option<Picture> {
         if images.len() >= MOST_CHARTS {
             return None;
         }
         let draw = || -> Result<_> {
-            let chart = self.history(key, Some(model), Some(WEEKS_CHARTED))?.weekly_chart();
-            chart.map(|chart| Ok((chart.png()?, chart.description))).transpose()
+            chart()?.map(|chart| Ok((chart.png()?, chart.description))).transpose()
         };
         let drawn = draw().inspect_err(|error| tracing::warn!("no chart of {key}: {error:#}"));
         let (png, description) = drawn.ok()??;

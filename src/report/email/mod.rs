@@ -1,5 +1,6 @@
-//! Alerts and the weekly bulletin, as email.
+//! Alerts, outlooks and the weekly bulletin, as email.
 
 mod alert;
 pub mod bulletin;
 mod compose;
+mod outlook;

@@ -54,6 +54,10 @@ impl Reporter<'_> {
         let covid_source = self.config.pipeline(&key.source).ok().and_then(|it| it.covid.as_ref());
         let covid_source = covid_source.filter(|_| covid.is_some()).map(|it| &it.source);
         let sources = regions.iter().map(|it| &it.source).chain([&key.source]).chain(covid_source);
+        let weekly_chart = history.weekly_chart();
+        let causes = weekly_chart.as_ref().map(|chart| self.causes_section(&history, chart.weeks));
+        let causes = causes.transpose()?.flatten();
+        let conditions = if causes.is_some() { self.condition_sources(key)? } else { Vec::new() };
         let latest = history.newest_informative().or(history.weeks.last());
         let values = context! {
             name => area.name(),
@@ -65,7 +69,8 @@ impl Reporter<'_> {
             latest => Serde(latest.map(WeekRow::from)),
             sentence => latest.map(|it| it.sentence(history.counting)),
             episodes => Serde(self.open_episodes(concerns, |_| None)?),
-            weekly_chart => Serde(inline(history.weekly_chart())),
+            weekly_chart => Serde(inline(weekly_chart)),
+            causes => Serde(causes),
             newest_weeks => Serde(newest.collect::<Vec<_>>()),
             filled_weeks => history.weeks.iter().filter(|it| it.filled).count(),
             cumulative => Serde(self.cumulative_section(&history)?),
@@ -79,7 +84,7 @@ impl Reporter<'_> {
 
             csv => format!("../{}", file_names::area_table(area)),
         };
-        self.page("area.html", "../", &self.credits(sources), values)
+        self.page("area.html", "../", &self.credits(sources.chain(&conditions)), values)
     }
 
     fn breakdowns(&self, area: &Area, regions: &[&SeriesKey]) -> Result<Vec<Breakdown>> {

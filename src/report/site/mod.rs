@@ -1,6 +1,7 @@
 //! The static site: which files it has, what each depends on, and how each is made.
 
 mod area;
+mod area_causes;
 mod area_models;
 mod area_totals;
 mod feed;
@@ -84,7 +85,7 @@ impl Reporter<'_> {
             pages.push(page(
                 &file_names::area_page(area),
                 Content::Area(key.clone()),
-                &(kin, episodes),
+                &(kin, episodes, self.store.causes_fingerprint(area)?),
             ));
         }
         let comparison = self.comparison()?;

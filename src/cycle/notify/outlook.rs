@@ -1,0 +1,69 @@
+//! Queues an outlook for each recipient who has not yet heard of a spell.
+
+use anyhow::{Context as _, Result};
+
+use super::queue;
+use crate::alerts::outlook::{NEWS_FOR, Outlook, Prospect};
+use crate::config::{Pipeline, Recipient};
+use crate::cycle::{Context, Cycle};
+use crate::domain::{Grain, Measure, SeriesKey, Week};
+use crate::models::attribution::SERIOUS_RISE_PERCENT;
+use crate::report::Reporter;
+use crate::store::Store;
+
+pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
+    let Cycle { context, store, .. } = *cycle;
+    let (config, today) = (&context.config, context.clock.today());
+    let silences = store.silences(today)?;
+    let is_watched = |key: &SeriesKey| {
+        let watches = |it: &Pipeline| it.name == key.source && !it.frozen && it.watches(key);
+        config.pipelines.iter().any(watches) && !silences.iter().any(|it| it.mutes(key, today))
+    };
+    let oldest = Week::containing(today - NEWS_FOR) - 1;
+    let mut rising = store.totals_expected_to_rise(SERIOUS_RISE_PERCENT, oldest)?;
+    rising.retain(is_watched);
+    if rising.is_empty() {
+        return Ok(());
+    }
+    let reporter = Reporter::new(store, config, context.clock.now())?;
+    let prospects =
+        rising.into_iter().filter_map(|key| prospect(store, &reporter, key).transpose());
+    let prospects: Vec<Prospect> = prospects.collect::<Result<_>>()?;
+    let warn = |recipient: &Recipient| {
+        // What was told and its message are kept together or not at all.
+        let queued = store.transaction(|| tell(context, store, &reporter, recipient, &prospects));
+        queued.with_context(|| format!("the outlook for {}", recipient.address))
+    };
+    let outcomes: Vec<_> = config.recipients().iter().filter(|it| it.outlooks).map(warn).collect();
+    outcomes.into_iter().collect()
+}
+
+fn prospect(store: &Store, reporter: &Reporter<'_>, key: SeriesKey) -> Result<Option<Prospect>> {
+    let stored = store.series(Some(&key.source), Measure::Deaths, Grain::Week)?;
+    let week_end = stored.iter().find(|series| series.key == key).map(|series| series.week_end);
+    let Some((week_end, counted)) = week_end.zip(reporter.newest_week_told(&key)?) else {
+        return Ok(None);
+    };
+    let forecast_on = store.forecast_released(&key)?;
+    Ok(Some(Prospect { weeks: store.causes(&key)?, series: key, week_end, counted, forecast_on }))
+}
+
+fn tell(
+    context: &Context,
+    store: &Store,
+    reporter: &Reporter<'_>,
+    recipient: &Recipient,
+    prospects: &[Prospect],
+) -> Result<()> {
+    let (address, now) = (&recipient.address, context.clock.now());
+    let mut outlooks: Vec<Outlook<'_>> = Vec::new();
+    for prospect in prospects.iter().filter(|it| recipient.follows(&it.series.stratum.area)) {
+        let told = store.weeks_warned_of(address, &prospect.series.stratum.area)?;
+        outlooks.extend(prospect.outlook(&told, now.date_naive()));
+    }
+    let Some(first) = outlooks.first() else { return Ok(()) };
+    // Nobody is told twice of an area's week, so any one of them names the message.
+    let key = format!("outlook {} {}", first.prospect.series.stratum.area, first.weeks[0].week);
+    outlooks.iter().try_for_each(|outlook| store.record_outlook(address, outlook, now))?;
+    queue::enqueue(context, store, &key, address, &reporter.outlook_email(&outlooks)?).map(drop)
+}

@@ -1,0 +1,309 @@
+//! What accounts for an excess, and how much of it is left, in words.
+
+use anyhow::Result;
+use chrono::NaiveDate;
+
+use super::Reporter;
+use super::history::WeekFigures;
+use super::wording::{self, Baseline};
+use crate::domain::{SeriesKey, SourceId, Stratum, Timeline, Week};
+use crate::models::attribution::Causes;
+use crate::models::days::DaySpan;
+
+/// A smaller share of the excess is lost in the model's error, and is not named.
+const LEAST_SHARE: f64 = 0.05;
+/// In °C.
+const STANDS_OUT_BY: f64 = 2.0;
+
+/// A week's causes by name. Influenza that is not known is left out.
+pub fn parts(causes: &Causes) -> Vec<(&'static str, f64)> {
+    let influenza = causes.influenza.map(|deaths| ("influenza", deaths));
+    [("heat", causes.heat), ("cold", causes.cold)].into_iter().chain(influenza).collect()
+}
+
+pub fn leading_cause(week: &Causes) -> &'static str {
+    parts(week).into_iter().max_by(|a, b| a.1.total_cmp(&b.1)).map_or("the weather", |it| it.0)
+}
+
+/// The week with the largest predicted rise.
+pub fn steepest<'a>(weeks: impl IntoIterator<Item = &'a Causes>) -> Option<&'a Causes> {
+    weeks.into_iter().max_by(|a, b| a.rise_percent().total_cmp(&b.rise_percent()))
+}
+
+/// `7 °C warmer than usual`.
+pub fn warmth(anomaly: f64) -> String {
+    match anomaly.round() {
+        0.0 => "about as warm as usual".to_owned(),
+        degrees if degrees > 0.0 => format!("{degrees} °C warmer than usual"),
+        degrees => format!("{} °C colder than usual", -degrees),
+    }
+}
+
+/// To the second digit of `scale`, which is as fine as the model can tell.
+pub fn roughly(deaths: f64, scale: f64) -> f64 {
+    let unit = 10f64.powf(scale.abs().max(10.0).log10().floor() - 1.0);
+    (deaths / unit).round() * unit
+}
+
+/// Heat and cold go on killing, and deaths are registered late, so a week may be high for the weather
+/// of the one before. Empty unless that was the more extreme.
+pub fn aftermath(all: &[Causes], week: &Causes) -> String {
+    let stands_out = |before: &&Causes| {
+        before.week == week.week - 1
+            && before.temperature_anomaly.abs() >= week.temperature_anomaly.abs() + STANDS_OUT_BY
+    };
+    let before = all.iter().find(stands_out).map(|it| warmth(it.temperature_anomaly));
+    before.map(|weather| format!(", after a week that was {weather}")).unwrap_or_default()
+}
+
+/// A week's weather and, if it had an excess, the account of that.
+pub fn explanation(all: &[Causes], causes: &Causes, week: &WeekFigures) -> String {
+    let hedge = if causes.is_forecast { " (partly by the forecast)" } else { "" };
+    let weather = format!(
+        "The week was {}{hedge}{}.",
+        warmth(causes.temperature_anomaly),
+        aftermath(all, causes)
+    );
+    let expected = week.expected.map(|it| it.value).filter(|_| week.is_informative());
+    let excess = expected.map_or(0.0, |expected| week.best_count().round() - expected.round());
+    if excess < 1.0 {
+        return weather;
+    }
+    // Causes count from an ordinary year, whose own winter a quiet year lacks.
+    let ordinary = expected.filter(|_| week.baseline == Baseline::QuietYear);
+    let ordinary = ordinary.map(|quiet| ("an ordinary season", (causes.usual - quiet).max(0.0)));
+    let named: Vec<_> = parts(causes).into_iter().chain(ordinary).collect();
+    let account = account(&named, excess, week.is_lower_bound(), causes.influenza.is_some());
+    format!("{weather} {account}")
+}
+
+/// Causes are known only by the week, so a few days, whose deaths are `rise` percent high, get their
+/// own weather and the prediction for the worst week that they touch.
+fn of_days(
+    all: &[Causes],
+    temperatures: &Timeline<NaiveDate>,
+    days: DaySpan,
+    rise: Option<f64>,
+) -> Option<String> {
+    let of_day = |day| all.iter().find(|it| it.week == Week::containing(day));
+    let anomaly = |day| Some(temperatures.get(day)? - of_day(day)?.usual_temperature());
+    let anomaly = days.days().map(anomaly).sum::<Option<f64>>()? / days.length() as f64;
+    let worst = steepest(days.days().filter_map(of_day))?;
+    let predicted = worst.rise_percent();
+    let prediction = match predicted.round() {
+        ..=0.0 => "no more deaths than usual".to_owned(),
+        percent => {
+            format!("{percent}% more deaths than usual, mostly from {}", leading_cause(worst))
+        }
+    };
+    let is_unexplained = rise.is_some_and(|rise| predicted < rise / 2.0);
+    Some(format!(
+        "The weather then was {}. For all of {}, the model predicts {prediction}.{}{}",
+        warmth(anomaly),
+        worst.week,
+        if is_unexplained { " Most of the excess is not explained." } else { "" },
+        if worst.influenza.is_none() { " Influenza is not known for that week." } else { "" },
+    ))
+}
+
+fn account(parts: &[(&str, f64)], excess: f64, may_grow: bool, knows_influenza: bool) -> String {
+    let matters = |deaths: f64| deaths >= (LEAST_SHARE * excess).max(0.5);
+    let about = |deaths: f64| format!("about {}", wording::count(roughly(deaths, excess)));
+    let so_far = if may_grow { " so far" } else { "" };
+    let whole = format!("the {} extra deaths{so_far}", wording::count(excess));
+    let (mut adding, mut saving) = (parts.to_vec(), parts.to_vec());
+    adding.retain(|(_, deaths)| matters(*deaths));
+    adding.sort_by(|a, b| b.1.total_cmp(&a.1));
+    saving.retain(|(_, deaths)| matters(-deaths));
+    let sum = |parts: &[(&str, f64)]| parts.iter().map(|it| roughly(it.1, excess)).sum::<f64>();
+    let names =
+        |parts: &[(&str, f64)]| parts.iter().map(|it| it.0).collect::<Vec<_>>().join(" and ");
+    let (claimed, saved) = (sum(&adding), -sum(&saving));
+    let left = excess - claimed + saved;
+
+    let Some(((leading, deaths), others)) = adding.split_first() else {
+        return wording::capitalised(&match knows_influenza {
+            true => format!("{whole} are not explained by heat, cold or influenza."),
+            false => format!(
+                "{whole} are not explained by the weather. Influenza is not known for this week."
+            ),
+        });
+    };
+    let others: String = others
+        .iter()
+        .map(|(cause, deaths)| format!(", and {cause} for {}", about(*deaths)))
+        .collect();
+    let mut sentences = vec![match claimed > excess {
+        true => format!(
+            "{leading} would account for {} deaths{others}, which is more than {whole}.",
+            about(*deaths)
+        ),
+        false => format!("{leading} accounts for {} of {whole}{others}.", about(*deaths)),
+    }];
+    if saved > 0.0 {
+        sentences.push(format!("less {} than usual saved {}.", names(&saving), about(saved)));
+    }
+    if matters(left) {
+        sentences.push(format!("that leaves {} not explained.", about(left)));
+    }
+    if !knows_influenza {
+        sentences.push("influenza is not known for this week.".to_owned());
+    }
+    sentences.iter().map(|it| wording::capitalised(it)).collect::<Vec<_>>().join(" ")
+}
+
+impl Reporter<'_> {
+    /// The explanation of a series' week. Causes are known for totals, so a region, an age or a sex
+    /// gets that of the whole which it is part of. `None` if there is none for that week.
+    pub(super) fn why(
+        &self,
+        key: &SeriesKey,
+        model: &str,
+        week: &WeekFigures,
+    ) -> Result<Option<(String, Vec<SourceId>)>> {
+        let area = &key.stratum.area;
+        for area in [area.clone(), area.country()] {
+            let total = SeriesKey { source: key.source.clone(), stratum: Stratum::total(area) };
+            let all = self.store.causes(&total)?;
+            let of_week = all.iter().find(|it| it.week == week.week);
+            let text = match (week.days, of_week) {
+                _ if all.is_empty() => continue,
+                (Some(days), _) => {
+                    let temperatures = self.store.temperatures(&total)?.map(|it| it.days);
+                    let rise = week.p_score().filter(|_| total == *key);
+                    of_days(&all, &temperatures.unwrap_or_default(), days, rise)
+                }
+                (None, Some(causes)) if total == *key => Some(explanation(&all, causes, week)),
+                (None, Some(causes)) => {
+                    let whole = self.history(&total, Some(model), None)?;
+                    whole.get(week.week).map(|week| explanation(&all, causes, week))
+                }
+                (None, None) => None,
+            };
+            let scope = match total == *key {
+                true => String::new(),
+                false => {
+                    format!("Causes are known only for {} as a whole. ", total.stratum.area.name())
+                }
+            };
+            let text = text.map(|text| scope + &text);
+            let sources = self.condition_sources(&total)?;
+            return Ok(text.map(|text| (text, sources)));
+        }
+        Ok(None)
+    }
+
+    /// Whose temperatures and influenza lie behind a total's causes.
+    pub(super) fn condition_sources(&self, total: &SeriesKey) -> Result<Vec<SourceId>> {
+        let temperatures = self.store.temperatures(total)?.map(|it| it.source);
+        Ok(temperatures
+            .into_iter()
+            .chain(self.store.influenza(total)?.map(|it| it.source))
+            .collect())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::models::Interval;
+
+    fn causes(week: Week, temperature_anomaly: f64) -> Causes {
+        Causes {
+            week,
+            usual: 1100.0,
+            heat: 200.0,
+            cold: 0.0,
+            influenza: Some(0.0),
+            interval: Interval { lower: 0.0, upper: 2000.0 },
+            temperature: 20.0,
+            temperature_anomaly,
+            is_forecast: false,
+        }
+    }
+
+    /// Of 1,204 extra deaths.
+    fn of(heat: f64, cold: f64, influenza: Option<f64>) -> String {
+        let mut parts = vec![("heat", heat), ("cold", cold)];
+        parts.extend(influenza.map(|deaths| ("influenza", deaths)));
+        account(&parts, 1204.0, false, influenza.is_some())
+    }
+
+    #[test]
+    fn the_largest_cause_leads_and_the_rest_is_called_not_explained() {
+        assert_eq!(
+            of(912.0, -3.0, Some(0.0)),
+            "Heat accounts for about 900 of the 1,204 extra deaths. That leaves about 300 not explained."
+        );
+        assert_eq!(
+            of(0.0, 310.0, Some(870.0)),
+            "Influenza accounts for about 900 of the 1,204 extra deaths, and cold for about 300."
+        );
+    }
+
+    #[test]
+    fn what_a_mild_week_saved_adds_to_what_is_not_explained() {
+        assert_eq!(
+            of(0.0, -400.0, Some(900.0)),
+            "Influenza accounts for about 900 of the 1,204 extra deaths. Less cold than usual saved \
+             about 400. That leaves about 700 not explained."
+        );
+    }
+
+    #[test]
+    fn more_than_the_excess_is_never_claimed_without_saying_so() {
+        assert_eq!(
+            of(1_480.0, 0.0, Some(0.0)),
+            "Heat would account for about 1,500 deaths, which is more than the 1,204 extra deaths."
+        );
+        assert!(of(0.0, 700.0, Some(690.0)).contains("which is more than the 1,204"));
+    }
+
+    #[test]
+    fn a_quiet_year_lacks_the_ordinary_season_and_last_weeks_heat_is_named() {
+        let week: Week = "2026-W27".parse().unwrap();
+        let all = [causes(week - 1, 7.2), causes(week, -0.3)];
+        let reading = serde_json::json!({
+            "series": { "source": "town", "stratum": Stratum::total("town".parse().unwrap()) },
+            "week": week, "week_ending": week.sunday(), "observed": 1400, "expected": 1000,
+            "provisional": false, "incomplete": false, "excess": 400,
+        });
+        let figures = WeekFigures::of(&serde_json::from_value(reading).unwrap(), "quiet");
+        assert_eq!(
+            explanation(&all, &all[1], &figures),
+            "The week was about as warm as usual, after a week that was 7 °C warmer than usual. Heat \
+             accounts for about 200 of the 400 extra deaths, and an ordinary season for about 100. \
+             That leaves about 100 not explained."
+        );
+    }
+
+    #[test]
+    fn a_few_days_get_their_own_weather_and_no_share_of_a_weeks_deaths() {
+        let week: Week = "2026-W27".parse().unwrap();
+        let (all, days) = ([causes(week, 2.0)], DaySpan::ending(week.sunday(), 3));
+        let temperatures = days.days().map(|day| (day, 26.0)).collect();
+        let told = |days, rise| of_days(&all, &temperatures, days, Some(rise));
+        assert_eq!(
+            told(days, 25.0).unwrap(),
+            "The weather then was 8 °C warmer than usual. For all of 2026-W27, the model predicts 18% \
+             more deaths than usual, mostly from heat."
+        );
+        assert!(told(days, 60.0).unwrap().ends_with("Most of the excess is not explained."));
+        assert_eq!(told(DaySpan::ending(week.sunday(), 4), 25.0), None);
+    }
+
+    #[test]
+    fn unknown_influenza_is_not_ruled_out() {
+        assert_eq!(
+            of(20.0, -300.0, Some(10.0)),
+            "The 1,204 extra deaths are not explained by heat, cold or influenza."
+        );
+        assert_eq!(
+            of(20.0, 0.0, None),
+            "The 1,204 extra deaths are not explained by the weather. Influenza is not known for this week."
+        );
+        assert!(
+            of(0.0, 500.0, None).ends_with("not explained. Influenza is not known for this week.")
+        );
+    }
+}

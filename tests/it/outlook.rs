@@ -1,0 +1,94 @@
+//! What readers are told of causes, before the deaths are counted and after.
+
+use crate::support::climate::{WarmTown, deaths_until};
+use crate::support::{Sandbox, StandIn};
+
+const READERS: &str = "[[recipient]]\naddress = 'all@example.org'\n\
+                       [[recipient]]\naddress = 'counts@example.org'\noutlooks = false\n\
+                       [[recipient]]\naddress = 'belgium@example.org'\nareas = ['BE']";
+
+#[track_caller]
+fn assert_says(text: &str, parts: &[&str]) {
+    let text = text.split_whitespace().collect::<Vec<_>>().join(" ");
+    parts.iter().for_each(|part| assert!(text.contains(part), "{part:?} is not in: {text}"));
+}
+
+#[test]
+fn a_heat_wave_is_foretold_once_and_explained_when_it_is_counted() {
+    let town = WarmTown::new(READERS);
+    let sandbox = &town.sandbox;
+    for today in ["2017-07-03", "2017-07-04"] {
+        town.run_on(today).exits(0);
+    }
+    assert!(sandbox.outbox("outlook").is_empty(), "the heat is still 12 days off");
+    for today in ["2017-07-07", "2017-07-14"] {
+        town.run_on(today).exits(0);
+    }
+    let outlooks = sandbox.outbox("outlook");
+    let [outlook] = &outlooks[..] else { panic!("{outlooks:?}") };
+    assert_eq!((outlook.to.as_str(), outlook.images.len()), ("all@example.org", 1));
+    assert_says(
+        &outlook.subject,
+        &["Outlook, not a count: heat may raise deaths in town", "2017-W28"],
+    );
+    for body in [&outlook.text, &outlook.html] {
+        assert_says(body, &["is forecast to be 9 °C warmer than usual", "Open-Meteo"]);
+        assert_says(&body.to_lowercase(), &["a prediction, not a count"]);
+    }
+    assert_eq!(sandbox.value::<u32>("SELECT count(*) FROM episodes"), 0);
+
+    sandbox.write("town.csv", deaths_until("2017-07-16", |_| 0.0));
+    town.run_on("2017-07-28").exits(0);
+    let alerts = sandbox.outbox("alert");
+    assert_eq!((alerts.len(), sandbox.outbox("outlook").len()), (2, 1));
+    for body in [&alerts[0].text, &alerts[0].html] {
+        let weather = "The week was 9 °C warmer than usual. Heat ";
+        assert_says(body, &[weather, "Influenza is not known", "Open-Meteo"]);
+    }
+    let borne_out = "SELECT week, min(expected, observed) > 1.1 * usual FROM outlooks";
+    assert_eq!(sandbox.rows(borne_out), ["2017-W28|1"]);
+
+    let areas = std::fs::read_dir(sandbox.path("graunt-data/site/areas")).unwrap();
+    let mut files = areas.map(|entry| entry.unwrap().path());
+    let page = files.find(|path| path.extension().is_some_and(|it| it == "html")).unwrap();
+    let shown = ["Mean temperature", "Excess deaths by cause", "Not yet counted", "Open-Meteo"];
+    assert_says(&std::fs::read_to_string(page).unwrap(), &shown);
+}
+
+#[test]
+fn a_first_run_tells_of_no_old_heat_and_calls_a_surge_in_usual_weather_not_explained() {
+    let town = WarmTown::new("");
+    town.run_on("2017-09-20").exits(0);
+    town.run_on("2017-09-20").exits(0);
+    assert!(
+        town.sandbox
+            .value::<f64>("SELECT max(expected_rise_percent) FROM causes WHERE week > '2017-W25'")
+            > 20.0
+    );
+    assert!(town.sandbox.outbox("outlook").is_empty());
+
+    let surge = |week: &str| if week == "2017-W42" { 700.0 } else { 0.0 };
+    town.sandbox.write("town.csv", deaths_until("2017-10-22", surge));
+    town.run_on("2017-11-01").exits(0);
+    let alerts = town.sandbox.outbox("alert");
+    assert_says(&alerts.last().unwrap().text, &["extra deaths are not explained by the weather"]);
+}
+
+#[test]
+fn germany_is_warned_in_june_2026_and_not_in_april() {
+    for (today, expected) in [("2026-06-23", 1), ("2026-04-20", 0)] {
+        let Some(stand_in) = StandIn::start(&["--as-of", today]) else { return };
+        let sandbox = Sandbox::with_mirror(&stand_in.url);
+        let fit = "[[fit]]\nmodels = ['adaptive']\nyears = 1\nseasons = 0\n\
+                   series = [{ countries_only = true, sexes = ['all'], ages = ['all'] }]";
+        sandbox.write("pipelines/destatis.toml", fit);
+        for _ in 0..3 {
+            sandbox.run_line(&format!("run --only destatis --only weather --now {today}")).exits(0);
+        }
+        let foreseen = "SELECT count(*) FROM causes WHERE is_forecast AND area = 'DE'";
+        assert!(sandbox.value::<u32>(foreseen) > 0);
+        let outlooks = sandbox.outbox("outlook");
+        assert_eq!(outlooks.len(), expected, "{today}");
+        outlooks.iter().for_each(|it| assert_says(&it.subject, &["Germany", "2026-W26"]));
+    }
+}
