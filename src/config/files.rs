@@ -1,11 +1,13 @@
 //! The user's settings files as they were read, so that another process can work from the same.
 
 use std::ffi::OsString;
+use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
 use super::ConfigError;
+use crate::domain::encoding;
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct ConfigFiles {
@@ -21,12 +23,21 @@ pub(super) struct SettingsFile {
 }
 
 impl SettingsFile {
-    /// As editors save it: UTF-8 or, with a byte-order mark, UTF-16; else Windows-1252.
+    /// As editors save it. A code page is guessed, with a warning that quotes none of the file.
     pub fn read(path: &Path) -> Result<Self, ConfigError> {
-        let bytes = std::fs::read(path)
-            .map_err(|error| ConfigError(format!("cannot read {}: {error}", path.display())))?;
-        let (text, _, malformed) = encoding_rs::UTF_8.decode(&bytes);
-        let text = if malformed { encoding_rs::WINDOWS_1252.decode(&bytes).0 } else { text };
+        let shown = path.display();
+        let unreadable = |cause: &dyn Display| ConfigError(format!("cannot read {shown}: {cause}"));
+        let bytes = std::fs::read(path).map_err(|error| unreadable(&error))?;
+        let guessed = encoding::guess(&bytes).map(|guess| guess.encoding);
+        let text = encoding::decode(&bytes, guessed).map_err(|error| unreadable(&error))?;
+        let is_utf16 = bytes.contains(&0);
+        if !is_utf16 && str::from_utf8(&bytes).is_err() {
+            tracing::warn!(
+                "{shown} has text that is not in UTF-8, which is taken to be in {}. Names in it may \
+                 be misread: save it as UTF-8",
+                guessed.unwrap_or(encoding_rs::WINDOWS_1252).name()
+            );
+        }
         Ok(Self { path: path.into(), text: text.replace("\r\n", "\n").replace('\r', "\n") })
     }
 

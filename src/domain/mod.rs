@@ -3,6 +3,7 @@
 mod age;
 mod area;
 mod clock;
+pub mod encoding;
 mod fingerprint;
 mod freshness;
 mod level;

@@ -16,7 +16,6 @@ mod archive;
 mod cube;
 mod dates;
 mod delimited;
-mod encoding;
 pub mod jsonstat;
 mod labels;
 mod limits;
@@ -32,9 +31,10 @@ mod workbook;
 
 use anyhow::{Context, Result, anyhow};
 
+use crate::domain::encoding;
+pub use crate::domain::encoding::{Guess, decode};
 pub use archive::{content_hash, is_packed, unpack};
 pub use dates::{DateOrder, month_number, year_and_week};
-pub use encoding::{Guess, decode};
 pub use labels::{fold, tidy};
 use limits::Budget;
 pub use numbers::{NumberStyle, StyleEvidence};

@@ -113,6 +113,24 @@ fn init_replaces_nothing_and_every_commented_setting_is_valid() {
 }
 
 #[test]
+fn the_code_page_of_settings_is_guessed_with_a_warning() {
+    let sandbox = Sandbox::new();
+    for (encoding, name) in [
+        (encoding_rs::WINDOWS_1252, "très élevé à Liège"),
+        (encoding_rs::WINDOWS_1251, "высокая смертность в Москве"),
+        (encoding_rs::GBK, "北京市死亡人数过高"),
+        (encoding_rs::EUC_KR, "서울의 사망자 수가 많음"),
+    ] {
+        // A rule without a threshold is refused by its name.
+        let text = format!("[[alerts.rule]]\nname = '{name}'\n");
+        sandbox.write("graunt.toml", encoding.encode(&text).0);
+        sandbox.run(&["check"]).exits(2).says(&[name, encoding.name(), "save it as UTF-8"]);
+        sandbox.write("graunt.toml", text);
+        assert!(!sandbox.run(&["check"]).says(&[name]).stderr.contains("UTF-8"));
+    }
+}
+
+#[test]
 fn settings_may_have_a_mark_and_crlf_and_faults_name_their_line() {
     let sandbox = Sandbox::new();
     let text = "\u{feff}# caf\u{e9}\r\n[models]\r\nexclude = []\r\n";
