@@ -19,7 +19,7 @@ pub(super) type Form<'a> = &'a [(&'a str, &'a str)];
 pub(super) struct Answer {
     pub status: StatusCode,
     pub headers: HeaderMap,
-    /// Read only on success.
+    /// Read on success, and where it may say what was wrong with the request.
     pub body: Vec<u8>,
 }
 
@@ -147,7 +147,11 @@ fn send(request: RequestBuilder, config: &FetchConfig, stop: &Stop) -> Result<An
         }
     })?;
     let (status, headers) = (response.status(), response.headers().clone());
-    let body = if status.is_success() { read_body(response, config, stop)? } else { Vec::new() };
+    let body = match status.as_u16() {
+        200..=299 => read_body(response, config, stop)?,
+        400..=403 => read_body(response, config, stop).unwrap_or_default(),
+        _ => Vec::new(),
+    };
     Ok(Answer { status, headers, body })
 }
 

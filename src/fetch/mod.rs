@@ -44,12 +44,23 @@ pub struct Response {
 }
 
 #[derive(Debug, thiserror::Error)]
-#[error("the server answered HTTP {0}")]
-struct Refusal(StatusCode);
+#[error("the server answered HTTP {status}")]
+struct Refusal {
+    status: StatusCode,
+    body: Vec<u8>,
+}
 
 /// Whether a request failed because the server has no such file.
 pub fn is_gone(error: &anyhow::Error) -> bool {
-    matches!(error.downcast_ref(), Some(Refusal(StatusCode::NOT_FOUND | StatusCode::GONE)))
+    matches!(
+        error.downcast_ref(),
+        Some(Refusal { status: StatusCode::NOT_FOUND | StatusCode::GONE, .. })
+    )
+}
+
+/// What the server sent with a refusal. Errors leave it out, since it may repeat a secret.
+pub fn refusal_body(error: &anyhow::Error) -> Option<&[u8]> {
+    error.downcast_ref().map(|Refusal { body, .. }| &body[..])
 }
 
 /// One poll to one publisher. It takes and gives real addresses, also when a mirror is in use.
@@ -138,7 +149,7 @@ impl Client {
                 304 if *known != Validators::default() => return Ok(None),
                 301..=303 => form = None,
                 307 | 308 => {}
-                _ => bail!(Refusal(answer.status)),
+                _ => bail!(Refusal { status: answer.status, body: answer.body }),
             }
             let location = answer.header(header::LOCATION).context("a redirect leads nowhere")?;
             let next = self.routes.redirect(&url, &location)?;

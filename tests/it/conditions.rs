@@ -77,8 +77,10 @@ fn the_key_goes_to_the_paying_hosts_and_nowhere_else() {
         asked.len() == 2 && asked.iter().all(|it| it.starts_with("customer-") && it.ends_with(KEY))
     );
     let refusal = format!(r#"{{"error":true,"reason":"{KEY} has expired"}}"#);
-    town.publisher.serve("customer-api.open-meteo.com/v1/forecast", Reply::File(refusal.into()));
-    printed += &run("2017-07-04").exits(1).says(&["*** has expired"]).stderr;
+    for reply in [Reply::Status(400, refusal.clone()), Reply::File(refusal.into())] {
+        town.publisher.serve("customer-api.open-meteo.com/v1/forecast", reply);
+        printed += &run("2017-07-04").exits(1).says(&["*** has expired"]).stderr;
+    }
     town.publisher.serve("customer-api.open-meteo.com/v1/forecast", Reply::CutOff(vec![0; 9]));
     printed += &run("2017-07-05").exits(1).stderr;
     assert!(!printed.contains(KEY) && !printed.contains("non-commercial"), "{printed}");

@@ -7,12 +7,13 @@ mod tests;
 
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Result, bail};
 use chrono::Utc;
 use serde_json::Value;
 use url::Url;
 
 use crate::config::secret;
+use crate::fetch::{printable, refusal_body};
 use crate::sources::{Download, Location, Poll, Publisher, Reading, Skipped};
 use bundle::Bundle;
 use plan::Job;
@@ -107,11 +108,14 @@ fn ask(
         .extend_pairs([("daily", VARIABLE), ("timezone", "GMT")])
         .extend_pairs(days)
         .extend_pairs(key.map(|key| ("apikey", key)));
-    let failure = || format!("cannot fetch {} from {}", job.slot, crate::fetch::printable(address));
-    let page = poll.get(&url).map_err(|error| anyhow!("{}: {}", failure(), error.root_cause()))?;
-    let answers = bundle::answers(&page.body).map_err(|error| {
-        let cause = format!("{error:#}");
-        anyhow!(key.map_or_else(|| cause.clone(), |key| cause.replace(key, "***")))
-    });
-    answers.with_context(failure)
+    let cause = match poll.get(&url).map(|page| bundle::answers(&page.body)) {
+        Ok(Ok(answers)) => return Ok(answers),
+        Ok(Err(unreadable)) => format!("{unreadable:#}"),
+        Err(error) => match refusal_body(&error).and_then(bundle::reason) {
+            Some(reason) => format!("{}: {reason}", error.root_cause()),
+            None => error.root_cause().to_string(),
+        },
+    };
+    let cause = key.map_or_else(|| cause.clone(), |key| cause.replace(key, "***"));
+    bail!("cannot fetch {} from {}: {cause}", job.slot, printable(address))
 }
