@@ -60,6 +60,11 @@ impl Publisher for Erviss {
         if !strangers.is_empty() {
             reading.warnings.push(format!("left out unknown countries: {}", some_of(strangers, 4)));
         }
+        let lacking = columns.lacking(&reading.observations);
+        if !lacking.is_empty() {
+            let lacking = some_of(lacking, KEPT.len());
+            reading.warnings.push(format!("no row gives {lacking}: has ECDC changed its labels?"));
+        }
         Ok(reading)
     }
 }
@@ -87,6 +92,13 @@ impl Columns {
             value: table.column(VALUE)?,
             virus: table.optional_column(&["pathogen"])?.map(with_type).transpose()?,
         })
+    }
+
+    /// The measures that such a file should have, and does not.
+    fn lacking(&self, observations: &[Observation]) -> Vec<Measure> {
+        let usual = KEPT.into_iter().filter(|(virus, ..)| virus.is_some() == self.virus.is_some());
+        let is_absent = |measure: &Measure| observations.iter().all(|it| it.measure != *measure);
+        usual.map(|(.., measure)| measure).filter(is_absent).collect()
     }
 
     /// `None` for a row that is not kept.
@@ -131,7 +143,15 @@ mod tests {
     fn only_a_countrys_totals_are_kept() {
         let reading = Erviss.read(SENTINEL.as_bytes()).unwrap();
         assert_eq!(listing(&reading), ["GR 2026-W53 24.5 influenza_positivity"]);
-        assert_eq!(reading.warnings, ["left out unknown countries: Atlantis"]);
+        assert_eq!(reading.warnings[0], "left out unknown countries: Atlantis");
+    }
+
+    #[test]
+    fn an_indicator_under_a_new_label_is_missed_aloud() {
+        let renamed = SENTINEL.replace("Influenza,Influenza,", "Influenza,All types,");
+        let warnings = Erviss.read(renamed.as_bytes()).unwrap().warnings;
+        let lacking = "no row gives influenza_tests, influenza_positivity, covid_positivity:";
+        assert!(warnings[1].starts_with(lacking), "{warnings:?}");
     }
 
     #[test]
