@@ -35,3 +35,11 @@ fn a_misspelt_country_is_refused_and_an_own_source_is_not_confined() {
     sandbox.run_line("run --only town --now 2017-10-10").exits(0);
     assert_eq!(sandbox.rows("SELECT DISTINCT area FROM headline_excess"), ["town"]);
 }
+
+#[test]
+fn puerto_rico_alone_keeps_its_publisher() {
+    let sandbox = Sandbox::new();
+    sandbox.write("graunt.toml", "areas = ['Puerto Rico']\nsources = ['cdc', 'fso']\n");
+    let listed = sandbox.run_line("check").exits(0).stdout;
+    assert!(listed.contains("Sources: cdc\n"), "{listed}");
+}
