@@ -22,23 +22,26 @@ pub(super) fn drop_unreported(series: &mut Normalised) {
     }
     for (subject, covered) in series.iter_mut().filter(|(it, _)| it.measure.is_tally()) {
         if let Some(first) = unreported_from.get(&(subject.stratum.area.clone(), subject.grain)) {
-            while covered.points.pop_if(|cell| cell.period >= *first && cell.value == 0.0).is_some()
-            {
-            }
+            while covered
+                .points
+                .pop_if(|point| point.period >= *first && point.value == 0.0)
+                .is_some()
+            {}
         }
     }
 }
 
 /// The same for one series alone.
 pub(super) fn without_unreported(deaths: &Timeline<Week>) -> Timeline<Week> {
-    let cell = |(week, value)| Point { period: Period::Week(week), value, provisional: false };
-    let first = first_unreported(&deaths.iter().map(cell).collect::<Vec<_>>());
+    let point = |(week, value)| Point { period: Period::Week(week), value, provisional: false };
+    let first = first_unreported(&deaths.iter().map(point).collect::<Vec<_>>());
     deaths.only(|week| first.is_none_or(|first| week < first.week()))
 }
 
-fn first_unreported(cells: &[Point]) -> Option<Period> {
-    let (reported, zeros) = cells.split_at(cells.iter().rposition(|cell| cell.value != 0.0)? + 1);
+fn first_unreported(points: &[Point]) -> Option<Period> {
+    let (reported, zeros) =
+        points.split_at(points.iter().rposition(|point| point.value != 0.0)? + 1);
     let recent = &reported[reported.len().saturating_sub(LEVEL_PERIODS)..];
-    let level = recent.iter().map(|cell| cell.value).sum::<f64>() / recent.len() as f64;
-    zeros.first().filter(|_| level >= NEVER_ZERO).map(|cell| cell.period)
+    let level = recent.iter().map(|point| point.value).sum::<f64>() / recent.len() as f64;
+    zeros.first().filter(|_| level >= NEVER_ZERO).map(|point| point.period)
 }

@@ -18,10 +18,10 @@ pub fn weekly_sums(days: &[Point]) -> Result<Vec<Point>> {
         .filter(col("days").eq(lit(7)))
         .sort([PERIOD], SortMultipleOptions::default())
         .collect()?;
-    let cell = |(_, week, value, provisional)| Point {
+    let point = |(_, week, value, provisional)| Point {
         period: Grain::Week.period(week),
         value,
         provisional,
     };
-    Ok(frame::rows(&weeks)?.map(cell).collect())
+    Ok(frame::rows(&weeks)?.map(point).collect())
 }

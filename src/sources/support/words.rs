@@ -53,7 +53,7 @@ pub fn age_band(label: &str) -> Option<AgeBand> {
     }
     // The label's shape: its words and signs run together, with # for each number.
     let mut ages = Vec::new();
-    let mut conventions = String::new();
+    let mut shape = String::new();
     let same_kind = |a: &u8, b: &u8| {
         a.is_ascii_digit() && b.is_ascii_digit()
             || a.is_ascii_alphabetic() && b.is_ascii_alphabetic()
@@ -63,27 +63,27 @@ pub fn age_band(label: &str) -> Option<AgeBand> {
         let token = std::str::from_utf8(token).ok()?;
         if token.starts_with(|it: char| it.is_ascii_digit()) {
             ages.push(token.parse::<u8>().ok().filter(|age| *age <= 130)?);
-            conventions.push('#');
+            shape.push('#');
         } else if !is_among(
             token,
             " ,y,year,years,yrs,old,age,aged,ans,jahre,jahren,jaar,ar,an,anos,anni",
         ) {
-            conventions.push_str(token);
+            shape.push_str(token);
         }
     }
     let open = "#+,#p,#plus,#andover,#orover,#andolder,#orolder,#andabove,#ormore,>=#,ge#,#etplus,\
                 #ouplus,#undmehr,#u.mehr,#undalter,#andup,#ofouder,#enouder,#ymas,#emais";
     match ages[..] {
-        [age] if conventions == "#" => AgeBand::between(age, age),
-        [age] if is_among(&conventions, open) => Some(AgeBand::and_over(age)),
-        [age] if is_among(&conventions, "<=#,le#") => AgeBand::between(0, age),
-        [age] if is_among(&conventions, "<#,lt#,under#,lessthan#,unter#,moinsde#") => {
+        [age] if shape == "#" => AgeBand::between(age, age),
+        [age] if is_among(&shape, open) => Some(AgeBand::and_over(age)),
+        [age] if is_among(&shape, "<=#,le#") => AgeBand::between(0, age),
+        [age] if is_among(&shape, "<#,lt#,under#,lessthan#,unter#,moinsde#") => {
             AgeBand::between(0, age.checked_sub(1)?)
         }
-        [from, to] if is_among(&conventions, "#-#,##,#to#,#t#,#a#,de#a#,#bis#") => {
+        [from, to] if is_among(&shape, "#-#,##,#to#,#t#,#a#,de#a#,#bis#") => {
             AgeBand::between(from, to)
         }
-        [from, to] if is_among(&conventions, "#tounder#,#-<#,#bisunter#") => {
+        [from, to] if is_among(&shape, "#tounder#,#-<#,#bisunter#") => {
             AgeBand::between(from, to.checked_sub(1)?)
         }
         _ => None,
