@@ -9,6 +9,10 @@ use url::Url;
 
 use crate::config::Points;
 use crate::domain::Area;
+use crate::fetch::{is_gone, printable};
+
+/// For [`Poll::checked_within`]: at any time.
+pub const EVER_DAYS: u32 = 36_500;
 
 /// One poll to a publisher. Addresses are always the real ones: a mirror is applied underneath,
 /// as are rate limits, retries, cookies and the pipeline's list of hosts.
@@ -72,7 +76,7 @@ pub struct FilledSlot {
 /// no later run would do better.
 pub fn unless_gone(poll: &mut dyn Poll, slot: &str, got: anyhow::Result<()>) -> anyhow::Result<()> {
     match got {
-        Err(error) if crate::fetch::is_gone(&error) => {
+        Err(error) if is_gone(&error) => {
             poll.excuse(slot, format!("goes on without a file that is gone: {error:#}"));
             Ok(())
         }
@@ -88,12 +92,17 @@ pub fn download_side_file(poll: &mut dyn Poll, name: &str) -> anyhow::Result<()>
     Ok(())
 }
 
+/// The same for a file that is final, and so is fetched only once.
+pub fn download_archive(poll: &mut dyn Poll, name: &str) -> anyhow::Result<()> {
+    if poll.checked_within(name, EVER_DAYS) { Ok(()) } else { download_side_file(poll, name) }
+}
+
 /// Gets a catalogue or an index that should be JSON.
 pub fn get_json<T: serde::de::DeserializeOwned>(
     poll: &mut dyn Poll,
     url: &Url,
 ) -> anyhow::Result<T> {
-    let body = poll.get(url)?.body;
+    let (body, url) = (poll.get(url)?.body, printable(url));
     if let Some(what) = crate::formats::not_a_data_file(&body) {
         anyhow::bail!("{url} gave {what}, not JSON");
     }

@@ -195,3 +195,29 @@ fn a_users_source_may_have_an_archive_a_look_up_and_json_records() {
     let ran = sandbox.run_line("run --only town --now 2020-01-28").exits(1);
     ran.says(&["expected one entry", "found 2"]);
 }
+
+#[test]
+fn a_catalogue_that_is_no_json_is_named_without_its_login_or_key() {
+    let publisher = Publisher::start();
+    let sandbox = without_models(Sandbox::with_mirror(&publisher.url));
+    sandbox.write(
+        "pipelines/town.toml",
+        "address = 'https://ann:hunter2@town.example/list?key=hunter3'\nlook_up = [{ at = 'url' }]",
+    );
+    for answer in ["<html>Log in</html>", "Log in"] {
+        publisher.serve("town.example/list", Reply::File(answer.into()));
+        let ran = sandbox.run_line("run --only town").exits(1);
+        let ran = ran.says(&["https://town.example/list?key=***", "JSON"]);
+        let stored: String = sandbox.value("SELECT problem FROM sources WHERE source = 'town'");
+        assert!(!(ran.stderr + &stored).contains("hunter"));
+    }
+}
+
+#[test]
+fn addresses_beside_a_path_are_not_passed_over_in_silence() {
+    let sandbox = without_models(Sandbox::new());
+    sandbox.own_source("town", "[addresses]\nwarmth = 'https://town.example/warmth'");
+    sandbox.write("town.csv", "week,deaths\n2020-W01,10\n");
+    let ran = sandbox.run_line("run --only town --now 2020-01-13").exits(0);
+    ran.says(&["[addresses] are not fetched"]);
+}

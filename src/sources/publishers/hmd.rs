@@ -7,6 +7,7 @@ use chrono::NaiveDate;
 use scraper::{ElementRef, Html};
 
 use crate::domain::{AgeBand, Area, Measure, Observation, Period, Sex, Stratum, Week};
+use crate::fetch::printable;
 use crate::formats::{self, Cell, Names, NumberStyle, Row, Table};
 use crate::sources::support::observations::{self, UNKNOWN_WEEK, remembering};
 use crate::sources::support::words;
@@ -59,7 +60,7 @@ impl Publisher for Hmd {
 fn log_in(poll: &mut dyn Poll, email: &str, password: &str) -> Result<()> {
     let login = poll.address("login")?;
     let token = form_field(&poll.get(&login)?, TOKEN)
-        .with_context(|| format!("{login} does not show the login form"))?;
+        .with_context(|| format!("{} does not show the login form", printable(&login)))?;
     let answer =
         poll.post_form(&login, &[("Email", email), ("Password", password), (TOKEN, &token)])?;
     ensure!(

@@ -55,6 +55,13 @@ pub fn find<'a>(
     }
 }
 
+/// Whatever the layout says of deaths: a column of them that was renamed must not be passed over.
+pub fn holds_only_conditions(sheets: &[Sheet], layout: &TableLayout) -> bool {
+    let layout = TableLayout { deaths: None, ..layout.clone() };
+    let found = without_deaths(&Vec::from_iter(sheets), &layout, &mut Notes::default());
+    matches!(found, Ok(Some(_)))
+}
+
 /// A table of temperature or influenza, if the user says that it has no deaths or no part of the file
 /// could hold any. Deaths under an unknown heading must be asked about, not passed over.
 fn without_deaths<'a>(

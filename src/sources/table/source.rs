@@ -2,11 +2,12 @@
 
 use anyhow::{Context, Result};
 
-use super::{inspect, look_up};
+use super::headings::Field;
+use super::{inspect, look_up, shape};
 use crate::config::{BUILT_IN_TABLE, Pipeline, TableLayout};
 use crate::domain::Fingerprint;
 use crate::formats::{self, Table};
-use crate::sources::poll::download_side_file;
+use crate::sources::poll::download_archive;
 use crate::sources::publishers::built_in_table;
 use crate::sources::{Download, Location, Poll, Publisher, Reading};
 
@@ -14,8 +15,6 @@ use crate::sources::{Download, Location, Poll, Publisher, Reading};
 const VERSION: u32 = 3;
 /// The slot of a source that has one `address` or `path`.
 const ONLY_SLOT: &str = "table";
-/// An archive is final, so it is fetched once.
-const FOR_GOOD_DAYS: u32 = 36_500;
 
 pub struct TableSource<'a> {
     /// Says where the files are. Reading needs none.
@@ -45,7 +44,8 @@ impl<'a> TableSource<'a> {
         Ok(Self { pipeline, layout: TableLayout { variants, ..common.try_into()? }, version })
     }
 
-    /// The first variant whose heading for deaths is in the file, or else the main layout.
+    /// The first variant whose deaths are in the file, or that has none and nor has the file. Failing
+    /// those, the main layout.
     fn layout_of(&self, bytes: &[u8]) -> Result<&TableLayout> {
         if self.layout.variants.is_empty() {
             return Ok(&self.layout);
@@ -53,8 +53,10 @@ impl<'a> TableSource<'a> {
         let sheets = formats::open(bytes, self.layout.encoding)?.sheets;
         let is_in_file =
             |heading: &str| sheets.iter().any(|sheet| Table::find(sheet, &[&[heading]]).is_some());
-        let fits =
-            |layout: &&TableLayout| layout.deaths.as_ref().is_some_and(|it| is_in_file(&it.0));
+        let fits = |layout: &&TableLayout| match Field::Deaths.named(layout) {
+            Some(heading) => is_in_file(heading),
+            None => shape::holds_only_conditions(&sheets, layout),
+        };
         Ok(self.layout.variants.iter().find(fits).unwrap_or(&self.layout))
     }
 }
@@ -62,6 +64,11 @@ impl<'a> TableSource<'a> {
 impl Publisher for TableSource<'_> {
     fn collect(&self, poll: &mut dyn Poll) -> Result<()> {
         let pipeline = self.pipeline.context("it has no pipeline")?;
+        if (pipeline.path.is_some() || pipeline.address.is_some()) && !pipeline.addresses.is_empty()
+        {
+            let warning = "its [addresses] are not fetched, since it has a `path` or an `address`";
+            poll.excuse("addresses", warning.into());
+        }
         if let Some(path) = &pipeline.path {
             let location = Location::Local(path.clone());
             return poll.download(Download { slot: ONLY_SLOT.into(), location, stamp: None });
@@ -75,9 +82,7 @@ impl Publisher for TableSource<'_> {
         }
         // Archives come first, so that a current file stands where the two overlap.
         for name in &pipeline.archives {
-            if !poll.checked_within(name, FOR_GOOD_DAYS) {
-                download_side_file(poll, name)?;
-            }
+            download_archive(poll, name)?;
         }
         let mut outcome = Ok(());
         for (name, address) in &pipeline.addresses {

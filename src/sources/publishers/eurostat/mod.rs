@@ -9,6 +9,7 @@ use anyhow::{Result, bail};
 
 use crate::domain::{Measure, Observation};
 use crate::formats::{self, jsonstat};
+use crate::sources::poll::EVER_DAYS;
 use crate::sources::{Download, Poll, Precedence, Publisher, Reading};
 use codes::Extract;
 
@@ -19,7 +20,6 @@ const FILES: [(&str, Option<u32>); 4] =
 
 /// A request that is still only queued this long after its file was due is a failure.
 const QUEUED_DAYS: u32 = 14;
-const EVER_DAYS: u32 = 36_500;
 const NOTICE_BYTES: usize = 10_000;
 
 #[derive(Debug, thiserror::Error)]

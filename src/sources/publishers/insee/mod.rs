@@ -9,22 +9,18 @@ mod tests;
 use anyhow::Result;
 
 use crate::formats::{self, Table};
-use crate::sources::poll::download_side_file;
+use crate::sources::poll::download_archive;
 use crate::sources::support::observations::ensure_daily;
 use crate::sources::{Poll, Publisher, Reading};
 
 /// With its overseas departments.
 const FRANCE: &str = "FR";
-/// The history is final, so it is fetched once.
-const FOR_GOOD_DAYS: u32 = 36_500;
 
 pub struct Insee;
 
 impl Publisher for Insee {
     fn collect(&self, poll: &mut dyn Poll) -> Result<()> {
-        if !poll.checked_within("history", FOR_GOOD_DAYS) {
-            download_side_file(poll, "history")?;
-        }
+        download_archive(poll, "history")?;
         let current = melodi::national_workbook(poll)?;
         poll.download(current)
     }

@@ -7,6 +7,7 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use url::Url;
 
+use crate::fetch::printable;
 use crate::sources::poll::get_json;
 use crate::sources::support::observations::year_in;
 use crate::sources::{Download, Poll};
@@ -37,9 +38,10 @@ pub fn collect(poll: &mut dyn Poll) -> Result<()> {
     let fetched = editions.and_then(|editions| download(poll, &dataset, editions));
     match moved_to {
         Some(link) => bail!(
-            "ONS has moved the data set to {link}, and its old page gets no new figures. Set \
+            "ONS has moved the data set to {}, and its old page gets no new figures. Set \
              `dataset` under [addresses] in pipelines/ons.toml, or download each release and run \
-             `graunt import ons FILE`"
+             `graunt import ons FILE`",
+            printable(&link)
         ),
         None => fetched,
     }
@@ -148,7 +150,7 @@ fn listed_on_page(poll: &mut dyn Poll, dataset: &Url) -> Result<Vec<Edition>> {
         let link = element.attr("href").and_then(|href| dataset.join(href).ok());
         files.extend(year.zip(link.filter(is_current_download)));
     }
-    ensure!(!files.is_empty(), "{dataset} shows no edition with a link to a file");
+    ensure!(!files.is_empty(), "{} shows no edition with a link to a file", printable(dataset));
     files.sort_by_key(|(_, file)| !is_workbook(file));
     Ok(files.into_iter().map(|(year, file)| Edition { year, link: Link::File(file) }).collect())
 }

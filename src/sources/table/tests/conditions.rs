@@ -45,6 +45,16 @@ fn deaths_under_an_unknown_heading_are_not_passed_over_for_the_temperature() {
 }
 
 #[test]
+fn a_variant_without_deaths_reads_only_files_that_can_hold_none() {
+    let layout = "deaths = 'Tote'\narea = 'Ort'\nvariants = [{ deaths = '', area = 'area' }]";
+    let rows = "area,week,temperature / Nord,2021-W01,2";
+    assert_eq!(conditions(rows, layout), "Nord 2021-W01 2 temperature");
+    let with_deaths = own(layout).read(b"Ort,week,Tote,temperature\nNord,2021-W01,50,2\n").unwrap();
+    assert!(listing(&with_deaths).contains(&"Nord 2021-W01 50".to_owned()));
+    assert_refused(&own(layout), "area,week,Gest,temperature\nNord,2021-W01,50,2\n", "\"Ort\"");
+}
+
+#[test]
 fn degrees_fahrenheit_are_not_read() {
     let beside_deaths = "week,deaths,temperature / 2021-W30,5,78";
     assert_eq!(conditions(beside_deaths, ""), "");
