@@ -58,6 +58,9 @@ impl Story<'_> {
             samples.iter().chain(&today).filter_map(|it| it.count.release.clone()).collect();
         releases.sort_by_key(|it| Reverse((it.released_at, it.id)));
         releases.dedup();
+        let peaked_earlier = samples.iter().any(|earlier| {
+            earlier.week < week && earlier.count.likely() > lead.weekly_deaths(country)
+        });
         News {
             country: country.area.clone(),
             change,
@@ -68,6 +71,7 @@ impl Story<'_> {
             newest: newest.map_or_else(|| reading.clone(), |it| it.reading()),
             lead: reading,
             each_day: self.each_day(),
+            peaked_earlier,
             before_revision: None,
             count_withdrawn: false,
             total: episode.total(country, lead),

@@ -78,6 +78,8 @@ pub struct News {
     pub lead: Reading,
     /// If the lead is of a few days: each of them, oldest first.
     pub each_day: Vec<Reading>,
+    /// An earlier week of the episode had more deaths, so the lead is the peak of its wave at most.
+    pub peaked_earlier: bool,
     /// For a correction: the lead week as it stood when it raised the alert.
     pub before_revision: Option<Reading>,
     /// For a correction: the publisher no longer gives any count for the lead week.

@@ -113,7 +113,9 @@ impl Reporter<'_> {
         let told = match news.change {
             Change::Closed => format!("Recent weeks have been calm. At the peak, {counted}"),
             _ if is_correction(news) => correction(news, &lead),
-            Change::Returned if is_past_peak(news) => format!("At this wave's peak, {counted}"),
+            _ if is_past_peak(news) && is_later_wave(news) => {
+                format!("At this wave's peak, {counted}")
+            }
             _ if is_past_peak(news) => format!("At the peak, {counted}"),
             _ => counted,
         };
@@ -267,6 +269,10 @@ fn is_past_peak(news: &News) -> bool {
     news.lead.week < news.newest.week
 }
 
+fn is_later_wave(news: &News) -> bool {
+    news.change == Change::Returned || news.peaked_earlier
+}
+
 fn lead(news: &News) -> WeekFigures {
     WeekFigures { met_a_rule: !is_correction(news), ..WeekFigures::of(&news.lead, &news.model) }
 }
@@ -286,7 +292,7 @@ fn subject(first: &News, lead: &WeekFigures, more: usize) -> String {
 fn headline(news: &News, lead: &WeekFigures) -> String {
     let (name, verdict) = (wording::place_and_people(&news.lead.series.stratum), lead.verdict());
     match news.change {
-        Change::Returned if is_past_peak(news) => {
+        Change::Returned | Change::Opened if is_past_peak(news) && is_later_wave(news) => {
             format!("{name}: deaths rose again, to {verdict}")
         }
         Change::Returned => format!("{name}: deaths high again, {verdict}"),
