@@ -7,7 +7,7 @@ use super::evidence::Sample;
 use super::notice::{Agreement, Reading};
 use super::novelty::Novelty;
 use super::thresholds::Thresholds;
-use super::{Country, Evidence, Judge, waves};
+use super::{Country, Evidence, Judge};
 use crate::config::Rule;
 use crate::domain::{Counting, Level, SeriesKey, Week, WeekSpan};
 use crate::models::days::DaySpan;
@@ -172,11 +172,11 @@ impl Alert {
         WeekSpan { first: self.week() - earlier, last: self.week() }
     }
 
-    /// Whether a `later` alert adds nothing. Later days of one week do if they are much worse.
+    /// Whether a `later` alert adds nothing. Later days of one week do if they are higher.
     pub(super) fn repeats(&self, later: &Self) -> bool {
-        let is_worse = later.last_day() > self.last_day()
-            && later.reading.excess >= waves::WORSE * self.reading.excess;
-        self.is_alike(later) && self.rule == later.rule && !(self.days().is_some() && is_worse)
+        let is_higher =
+            later.last_day() > self.last_day() && later.reading.excess > self.reading.excess;
+        self.is_alike(later) && self.rule == later.rule && !(self.days().is_some() && is_higher)
     }
 
     /// Whether it is of a whole week, and says at least as much as one of days in that week.

@@ -140,18 +140,21 @@ pub(super) fn gravest<'a>(
 }
 
 /// Of one series' alerts, that of the week with the most deaths, and then of the highest level.
-/// Of equals the first stands, so the order of the rules decides. A whole week speaks for its days.
+/// Of equals the first stands, so the order of the rules decides. Days lead only where
+/// their own week is not as high an alert; otherwise whole weeks do.
 pub(super) fn peak<'a>(
     country: &Country,
     alerts: impl Iterator<Item = &'a Alert> + Clone,
 ) -> Option<&'a Alert> {
-    let stands = |alert: &&Alert| {
-        alert.days().is_none() || !alerts.clone().any(|other| other.supersedes(alert))
-    };
-    alerts.clone().filter(stands).min_by(|a, b| {
+    let higher_first = |a: &&Alert, b: &&Alert| {
         let by_deaths = b.weekly_deaths(country).total_cmp(&a.weekly_deaths(country));
         by_deaths.then((b.level, b.week()).cmp(&(a.level, a.week())))
-    })
+    };
+    let top = alerts.clone().min_by(higher_first)?;
+    match alerts.clone().any(|other| other.supersedes(top)) {
+        true => alerts.filter(|alert| alert.days().is_none()).min_by(higher_first),
+        false => Some(top),
+    }
 }
 
 /// Of some alerts, the one whose series sums them up. A region may reach a higher level than its

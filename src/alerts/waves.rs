@@ -4,6 +4,7 @@ use super::evidence::Sample;
 use super::notice::Change;
 use super::{Alert, Country};
 use crate::domain::WeekSpan;
+use crate::models::days::DaySpan;
 
 /// An excess this many times that of the last message is much worse.
 pub(super) const WORSE: f64 = 1.5;
@@ -47,9 +48,13 @@ pub(super) fn change_since(
     is_worse.then_some(Change::Worsened)
 }
 
-/// A few days are always higher than the week around them, so most of them must be untold.
+/// A few days are always higher than the week around them, so after a longer span most of them
+/// must be untold.
 fn follows(told: &Alert, later: &Alert) -> bool {
     match later.days() {
+        Some(days) if told.days().map(DaySpan::length) == Some(days.length()) => {
+            days.last > told.last_day()
+        }
         Some(days) => 2 * (days.last - told.last_day()).num_days() > days.length(),
         None => later.week() >= told.week(),
     }

@@ -1,5 +1,7 @@
 //! Hearing sooner: a stated completeness, and days that are judged before their week is whole.
 
+use std::collections::BTreeMap;
+
 use chrono::{Datelike, NaiveDate, TimeDelta};
 
 use crate::real_sources::without_models;
@@ -106,4 +108,80 @@ fn cdcs_first_release_is_corrected_for_the_country_and_not_for_its_states() {
     let covers = "SELECT deaths = 23179 AND lower95 < deaths / 0.39 AND deaths / 0.32 < upper95
                   FROM corrected_deaths WHERE week = '2025-W09'";
     assert!(sandbox.value::<bool>(covers));
+}
+
+/// Daily deaths, set against the median of the 43 days around them.
+struct Record(BTreeMap<NaiveDate, f64>);
+
+impl Record {
+    fn rise(&self, first: NaiveDate, last: NaiveDate) -> f64 {
+        let (middle, reach) = (first + (last - first) / 2, TimeDelta::days(21));
+        let mut around: Vec<f64> =
+            self.0.range(middle - reach..=middle + reach).map(|it| *it.1).collect();
+        around.sort_by(f64::total_cmp);
+        let days = self.0.range(first..=last).map(|it| *it.1);
+        days.clone().sum::<f64>() / days.count() as f64 / around[around.len() / 2] - 1.0
+    }
+
+    /// The first days of the largest three-day peaks of the summers since 1997.
+    fn peaks(&self, number: usize) -> Vec<NaiveDate> {
+        let summer =
+            self.0.keys().filter(|day| day.year() >= 1997 && (6..=8).contains(&day.month()));
+        let mut rises: Vec<_> =
+            summer.map(|day| (self.rise(*day, *day + TimeDelta::days(2)), *day)).collect();
+        rises.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let mut peaks: Vec<NaiveDate> = Vec::new();
+        for (_, day) in rises {
+            if peaks.len() < number && peaks.iter().all(|peak| (day - *peak).num_days().abs() > 14)
+            {
+                peaks.push(day);
+            }
+        }
+        peaks
+    }
+}
+
+/// Prints figures of docs/alerts.md.
+#[test]
+fn replay_mails_twelve_of_thirteen_summer_peaks_and_few_unfounded_episodes() {
+    let mut missed = Vec::new();
+    for (file, format, last_year, peaks) in [
+        ("data/statbel/derived/belgium_daily_deaths_1992_2025.csv", "%d/%m/%Y", 2025, 10),
+        ("data/ons/daily/daily_deaths_1970-2018.csv", "%Y-%m-%d", 2018, 3),
+    ] {
+        let Some(path) = shared_file(file) else { return };
+        let rows = csv::Reader::from_path(path).unwrap().into_deserialize::<(String, f64)>();
+        let rows = rows.map(Result::unwrap);
+        let record = Record(
+            rows.map(|(day, deaths)| (NaiveDate::parse_from_str(&day, format).unwrap(), deaths))
+                .collect(),
+        );
+        let sandbox = Sandbox::new();
+        let rows: String =
+            record.0.iter().map(|(day, deaths)| format!("{day},{deaths}\n")).collect();
+        sandbox.write("days.csv", format!("date,deaths\n{rows}"));
+        let replay = format!("replay --input days.csv --from 1997-W01 --to {last_year}-W52");
+        let sent = sandbox.run_line(&replay).exits(0);
+        let [changes, weeks, firsts, lasts] =
+            ["change", "week", "first_day", "last_day"].map(|it| sent.column(it));
+
+        let is_news =
+            |row: &usize| !["closed", "corrected", "withdrawn"].contains(&&*changes[*row]);
+        let told: Vec<&String> =
+            (0..changes.len()).filter(is_news).map(|row| &weeks[row]).collect();
+        let is_told = |day: NaiveDate| told.contains(&&day.format("%G-W%V").to_string());
+        missed.extend(
+            record.peaks(peaks).into_iter().filter(|first| !first.iter_days().take(3).any(is_told)),
+        );
+
+        let opened = (0..changes.len())
+            .filter(|row| changes[*row].starts_with("opened") && !lasts[*row].is_empty());
+        let rises: Vec<f64> =
+            opened.map(|row| record.rise(date(&firsts[row]), date(&lasts[row]))).collect();
+        let unfounded = rises.iter().filter(|rise| **rise < 0.08).count() as i32;
+        println!("{file}: days opened {} episodes, {unfounded} unfounded", rises.len());
+        assert!(10 * unfounded <= last_year - 1996);
+    }
+    println!("missed: {missed:?}");
+    assert!(missed.len() <= 1 && !missed.contains(&date("2019-07-24")));
 }

@@ -63,6 +63,19 @@ fn days_that_grow_much_worse_are_told_again_within_the_week() {
 }
 
 #[test]
+fn a_close_names_the_highest_days_or_else_the_highest_week() {
+    let calm = [1.0; 28];
+    let mut alone = Daily::new("");
+    alone.live(&[1.16, 1.16, 1.16, 1.2, 0.9, 0.9, 0.9]);
+    assert_eq!(alone.live(&calm), ["ann closed high W31, 3 days to Thu"]);
+
+    let mut outdone = Daily::new("");
+    outdone.live(&[1.2, 1.2, 1.2, 0.9, 0.9, 1.0, 1.0]);
+    outdone.live(&[1.0, 1.3, 1.3, 1.3, 1.0, 1.0, 1.0]);
+    assert_eq!(outdone.live(&calm), ["ann closed high W32"]);
+}
+
+#[test]
 fn seven_days_stand_in_for_a_week_only_until_it_is_whole() {
     let rise = [[1.0; 3].as_slice(), &[1.13; 7], &[1.0; 4]].concat();
     assert_eq!(Daily::new("").live(&rise), ["ann opened high W32, 7 days to Tue"]);

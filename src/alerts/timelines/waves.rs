@@ -24,9 +24,9 @@ fn a_wave_after_a_trough_is_told_though_it_is_lower_than_the_first() {
 #[test]
 fn a_reopened_episode_knows_that_its_peak_was_earlier() {
     let mut it = Timeline::new("");
-    it.weekly(1, &[EXTREME]);
+    it.weekly(1, &[1350.0]);
     assert!(!it.news[0].peaked_earlier);
-    assert_eq!(it.weekly(2, &[CALM; 3]), ["4: ann closed extreme W1"]);
+    assert_eq!(it.weekly(2, &[CALM; 3]), ["4: ann closed high W1"]);
     assert_eq!(it.publish(TOTAL, 4, &[HIGH, CALM]).cycle(5), ["5: ann opened high W4"]);
     assert!(it.news[0].peaked_earlier);
 }
