@@ -43,3 +43,30 @@ fn puerto_rico_alone_keeps_its_publisher() {
     let listed = sandbox.run_line("check").exits(0).stdout;
     assert!(listed.contains("Sources: cdc\n"), "{listed}");
 }
+
+#[test]
+fn the_operator_hears_only_of_followed_countries_and_of_one_with_no_deaths() {
+    // The deaths of week 29 are counted in week 30, in both countries.
+    let cells =
+        |of: fn(u32) -> String| (1..=36).map(|week| format!("\t{}", of(week))).collect::<String>();
+    let weeks = cells(|week| format!("2019-W{week:02}"));
+    let deaths = cells(|week| {
+        match week {
+            29 => 200,
+            30 => 3800,
+            _ => 2000 + week,
+        }
+        .to_string()
+    });
+    let sandbox = Sandbox::new();
+    sandbox.write("graunt.toml", "areas = ['BE', 'BR']\n");
+    sandbox.write(
+        "weeks.tsv",
+        format!("freq,sex,unit,geo\\TIME_PERIOD{weeks}\nW,T,NR,BE{deaths}\nW,T,NR,NL{deaths}\n"),
+    );
+    let ran = sandbox.run_line("import eurostat weeks.tsv --now 2019-09-12").exits(0);
+    let ran = ran.says(&["`areas` names Brazil", "BE in 2019-W30 is left out"]);
+    assert!(!ran.stderr.contains("names Belgium"), "{ran:?}");
+    let mail: String = sandbox.outbox("operations").into_iter().map(|mail| mail.text).collect();
+    assert!(mail.contains("BE: 2019-W30 has 3800") && !mail.contains("NL: 2019-W30"), "{mail}");
+}

@@ -87,4 +87,6 @@ fn it_names_what_it_cannot_score() {
     backtest("--model quantile").exits(2).says(&["no forecast with an interval"]);
     backtest("--years 1990-1999").exits(1).says(&["--years"]);
     backtest("--area BE").exits(1).says(&["no weekly deaths"]);
+    sandbox.write("town.csv", format!("area,{}", with_a_surge().trim_end().replace('\n', "\nBE,")));
+    backtest("--area BE,NL").exits(1).says(&["no weekly deaths of NL"]);
 }

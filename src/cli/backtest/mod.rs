@@ -138,6 +138,12 @@ pub fn backtest(args: &BacktestArgs, options: &Options) -> Result<Exit> {
     let Some(newest) = newest else {
         anyhow::bail!("there are no weekly deaths for this choice of series")
     };
+    for area in &args.area {
+        ensure!(
+            series.iter().any(|one| one.stratum.area == *area),
+            "there are no weekly deaths of {area}"
+        );
+    }
     let mut rows = 0;
     if args.only != Some(Table::Surges) {
         let years = args.years_or(&[(2010, 2019)], (newest + 1).year() - 1);

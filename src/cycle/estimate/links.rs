@@ -39,7 +39,16 @@ pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
         remove_results_of_deleted_pipelines(store, config)?;
         let deaths = configured_series(store, config, Measure::Deaths, Grain::Week)?;
         let newest = deaths.iter().map(|it| (&it.key, it.last.week()));
-        store.replace_headlines(&choose_headlines(config, newest))?;
+        let headlines = choose_headlines(config, newest);
+        for country in &config.areas {
+            if !headlines.iter().any(|headline| country.holds(&headline.area)) {
+                tracing::warn!(
+                    "`areas` names {}, of which no source has given deaths",
+                    country.name()
+                );
+            }
+        }
+        store.replace_headlines(&headlines)?;
         describe(store, config, &deaths)?;
         store.replace_splices(&splices(store, config, &deaths)?)
     })

@@ -12,7 +12,7 @@ use crate::cycle::notify::queue;
 use crate::cycle::{Context, Cycle};
 use crate::domain::{Area, Fingerprint, Grain, Measure, SourceId, Timeline, Week};
 use crate::models::screening::{Suspicion, VERSION, suspect_counts};
-use crate::store::{Store, Suspects};
+use crate::store::{Store, StoredSeries, Suspects};
 
 pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     for_each_source(cycle, "screening counts", |cycle, pipeline, _| {
@@ -37,6 +37,8 @@ fn screen(context: &Context, store: &Store, pipeline: &Pipeline) -> Result<()> {
     let mut backlogs = Vec::new();
     let recent =
         context.clock.today() - TimeDelta::days(context.config.alerts.current_days(pipeline));
+    let is_followed =
+        |series: &StoredSeries| series.key.stratum.area.lies_within(&pipeline.followed);
     for series in &all {
         let (deaths, filling_from) =
             (store.weekly_values(series.id)?, store.filling_from(series.id)?);
@@ -52,9 +54,12 @@ fn screen(context: &Context, store: &Store, pipeline: &Pipeline) -> Result<()> {
         }
         if stratum.is_total() {
             of_totals.insert(&stratum.area, own.keys().copied().collect());
-            let recent = own.iter().filter(|(week, _)| series.week_end.last_day(**week) >= recent);
-            let texts =
-                recent.filter_map(|(&week, why)| Some((week, backlog(&deaths, week, why)?)));
+            let is_news =
+                |week: Week| is_followed(series) && series.week_end.last_day(week) >= recent;
+            let texts = own
+                .iter()
+                .filter(|(week, _)| is_news(**week))
+                .filter_map(|(&week, why)| Some((week, backlog(&deaths, week, why)?)));
             backlogs.extend(
                 texts.map(|(week, text)| ((series.id, week), format!("{stratum}: {text}"))),
             );
@@ -72,7 +77,7 @@ fn screen(context: &Context, store: &Store, pipeline: &Pipeline) -> Result<()> {
     let new_totals = new.filter_map(|((id, week), reason)| {
         let total =
             all.iter().take_while(|it| it.key.stratum.is_total()).find(|it| it.id == *id)?;
-        Some((week, &total.key.stratum, reason))
+        is_followed(total).then_some((week, &total.key.stratum, reason))
     });
     if let Some((week, stratum, reason)) = new_totals.max() {
         tracing::warn!(
