@@ -1,4 +1,4 @@
-//! What Graunt did and when: runs, polls to sources, and the stamps of finished stages.
+//! What Graunt did and when: runs, polls of sources, and the stamps of finished stages.
 
 use anyhow::Result;
 use chrono::{DateTime, Utc};

@@ -38,19 +38,19 @@ impl Multiscale {
         Self { noise: noise(values), length: values.len(), widths }
     }
 
-    /// Calls `poll` with every interval and the largest sum that it may have. Each width tiles
+    /// Calls `visit` with every interval and the largest sum that it may have. Each width tiles
     /// the series from the left.
-    pub fn for_each_interval(&self, mut poll: impl FnMut(Range<usize>, f64)) {
+    pub fn for_each_interval(&self, mut visit: impl FnMut(Range<usize>, f64)) {
         let unit = self.noise * (THRESHOLD * (self.length as f64).ln()).sqrt();
         let limit = |width: usize| unit * (width as f64).sqrt();
         for &width in &self.widths {
             let (mut start, whole) = (0, limit(width));
             while start + width <= self.length {
-                poll(start..start + width, whole);
+                visit(start..start + width, whole);
                 start += width;
             }
             if start < self.length {
-                poll(start..self.length, limit(self.length - start));
+                visit(start..self.length, limit(self.length - start));
             }
         }
     }
