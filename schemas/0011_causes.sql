@@ -44,7 +44,8 @@ SELECT *, observed - expected AS unexplained, 100 * (expected / usual - 1) AS ex
 FROM (
     SELECT s.source, s.area, s.sex, s.age, c.week, o.value AS observed, c.usual, c.heat, c.cold,
            c.influenza, c.usual + c.heat + c.cold + ifnull(c.influenza, 0) AS expected,
-           c.lower95, c.upper95, c.temperature, c.temperature_anomaly, c.is_forecast
+           c.lower95, c.upper95, c.temperature, c.temperature_anomaly, c.is_forecast,
+           o.provisional OR ifnull(o.period >= s.provisional_from, 0) AS provisional
     FROM series s CROSS JOIN cause_week c ON c.series_id = s.id
     LEFT JOIN observation o ON o.series_id = s.id AND o.period = c.week AND o.superseded_by IS NULL
 );

@@ -229,6 +229,11 @@ impl WeekEnd {
         week.sunday() + TimeDelta::days(self.days_after_sunday().into())
     }
 
+    /// The seven days of the publisher's week, in order.
+    pub fn days(self, week: Week) -> impl Iterator<Item = NaiveDate> {
+        (self.last_day(week) - TimeDelta::days(6)).iter_days().take(7)
+    }
+
     /// The ISO week under which the publisher's week around `date` is filed.
     pub fn week_of(self, date: NaiveDate) -> Week {
         Week::containing(date - TimeDelta::days(self.days_after_sunday().into()))

@@ -5,7 +5,9 @@ use chrono::{NaiveDate, TimeDelta};
 use rusqlite::params;
 
 use super::{Store, Timestamp};
-use crate::domain::{Area, Fingerprint, Measure, Period, SeriesKey, SourceId, Timeline, Week};
+use crate::domain::{
+    Area, Fingerprint, Measure, Period, SeriesKey, SourceId, Timeline, Week, WeekEnd,
+};
 
 /// Daily means, in °C.
 #[derive(Debug, Clone, PartialEq)]
@@ -31,19 +33,29 @@ impl Store {
     pub fn temperatures(&self, deaths: &SeriesKey) -> Result<Option<Temperatures>> {
         for source in [deaths.source.clone(), SourceId::weather()] {
             // Days come last, so that they stand where a source has both.
-            let periods: Vec<(Period, f64, bool)> = self.rows(
-                "SELECT period, temperature, forecast FROM temperatures
-                 WHERE source = ?1 AND area = ?2 ORDER BY grain DESC",
+            let (mut means, mut last_measured) = (Vec::new(), None);
+            self.rows(
+                "SELECT period, value, provisional, days_after_sunday
+                 FROM series s CROSS JOIN observation o ON o.series_id = s.id
+                 WHERE source = ?1 AND area = ?2 AND measure = 'temperature'
+                   AND superseded_by IS NULL AND value IS NOT NULL ORDER BY grain DESC",
                 params![source, deaths.stratum.area],
-                |row| Ok((row.get(0)?, row.get(1)?, row.get(2)?)),
+                |row| {
+                    let (mean, is_forecast): (f64, bool) = (row.get(1)?, row.get(2)?);
+                    let week_end = WeekEnd::from_days_after_sunday(row.get(3)?);
+                    match row.get(0)? {
+                        Period::Day(day) => means.push((day, mean)),
+                        Period::Week(week) => {
+                            means.extend(week_end.days(week).map(|day| (day, mean)))
+                        }
+                    }
+                    if !is_forecast {
+                        last_measured = last_measured.max(means.last().map(|(day, _)| *day));
+                    }
+                    Ok(())
+                },
             )?;
-            let each_day = |&(period, mean, _): &(Period, f64, bool)| {
-                let days = period.first_day().iter_days();
-                days.take_while(move |day| *day <= period.last_day()).map(move |day| (day, mean))
-            };
-            let days: Timeline<NaiveDate> = periods.iter().flat_map(each_day).collect();
-            let measured = periods.iter().filter(|(.., is_forecast)| !is_forecast);
-            let last_measured = measured.map(|(period, ..)| period.last_day()).max();
+            let days: Timeline<NaiveDate> = means.into_iter().collect();
             let forecast_from =
                 days.iter().map(|(day, _)| day).find(|day| Some(*day) > last_measured);
             if !days.is_empty() {

@@ -5,7 +5,7 @@ use std::io::Read;
 
 use chrono::{Datelike, NaiveDate, TimeDelta};
 
-use crate::support::{Ran, Sandbox, shared_file};
+use crate::support::{Ran, Sandbox, shared_file, weekly_csv};
 
 type Row = HashMap<String, String>;
 
@@ -230,6 +230,80 @@ fn the_cycle_looks_past_the_deaths_and_fits_again_only_for_a_new_past() {
 }
 
 #[test]
+fn the_last_week_of_a_half_year_is_not_learned_from_while_it_is_the_newest() {
+    let sandbox = Sandbox::town("provisional_weeks = 1\nfit = []", "");
+    for (today, sunday) in [("2017-07-03", "2017-07-02"), ("2017-07-10", "2017-07-09")] {
+        sandbox.write("town.csv", town_days(sunday, sunday));
+        sandbox.run_on(today).exits(0);
+    }
+    let fitted = "SELECT substr(fitted_at, 1, 10) FROM cause_fits WHERE refusal IS NULL";
+    assert_eq!(sandbox.rows(fitted), ["2017-07-03"; 2]);
+    let newest = "SELECT week, provisional FROM causes ORDER BY week DESC LIMIT 2";
+    assert_eq!(sandbox.rows(newest), ["2017-W27|1", "2017-W26|0"]);
+}
+
+/// Weeks from 2015-W02 to 2017-W52, each with a mean that is far from its neighbours'.
+fn weekly_temperatures() -> Vec<(String, f64)> {
+    let table = weekly_csv("2015-01-05", 156, |_, deaths| deaths);
+    let mean = |(row, t): (Row, i32)| {
+        let t = f64::from(t);
+        (row["week"].clone(), (11.0 - 8.0 * (t / 8.3).cos() + 4.0 * (t * t).sin()).round())
+    };
+    rows(&table).into_iter().zip(0..).map(mean).collect()
+}
+
+#[test]
+fn a_weeks_temperature_stays_in_the_publishers_week() {
+    let sandbox = Sandbox::town("fit = []\n[table]\nweek_ends = 'friday'", "");
+    let (means, deaths) =
+        (weekly_temperatures(), weekly_csv("2015-01-05", 156, |_, deaths| deaths));
+    let lines =
+        deaths.lines().skip(1).zip(&means).map(|(line, (_, mean))| format!("{line},{mean}\n"));
+    sandbox.write("town.csv", "week,deaths,temperature\n".to_owned() + &lines.collect::<String>());
+    sandbox.run_on("2018-01-05").exits(0);
+    let wanted: Vec<_> =
+        means[100..].iter().map(|(week, mean)| format!("{week}|{mean:.1}")).collect();
+    let stored = format!(
+        "SELECT week, format('%.1f', temperature) FROM causes WHERE week >= '{}' ORDER BY week",
+        means[100].0
+    );
+    assert_eq!(sandbox.rows(&stored), wanted);
+}
+
+#[test]
+fn dlnm_takes_weekly_temperatures_for_no_days_and_days_of_lag_for_no_weeks() {
+    let sandbox = Sandbox::new();
+    sandbox.write("days.csv", town_days("2017-12-31", "2017-12-31"));
+    let lines = weekly_temperatures().into_iter().map(|(week, mean)| format!("{week},{mean}\n"));
+    sandbox.write("weeks.csv", "week,temperature\n".to_owned() + &lines.collect::<String>());
+    let fit = |more| {
+        sandbox.run_line(&format!("fit dlnm --input days.csv --temperature weeks.csv {more}"))
+    };
+    assert_eq!(fit("").exits(0).column("week")[0], "2015-W02");
+    fit("--set grain=day").exits(1).says(&["daily temperatures"]);
+    fit("--set lag=21").exits(1).says(&["lags are weeks", "at most 8"]);
+}
+
+#[test]
+fn a_filled_week_is_learned_from_and_not_shown_as_observed() {
+    let sandbox = Sandbox::new();
+    let fill = "[[fill]]\narea = 'X'\nfrom = 'donor'\nmin_overlap_weeks = 52\nmax_difference_percent = 1.0";
+    sandbox.own_source("town", &format!("fit = []\npriority = 1\n{fill}"));
+    sandbox.own_source("donor", "fit = []");
+    let weeks = weekly_csv("2015-01-05", 156, |_, deaths| deaths);
+    let whole = format!("area,{}", weeks.trim_end().replace('\n', "\nX,"));
+    let holed: Vec<_> = whole.lines().filter(|line| !line.contains("2017-W02")).collect();
+    sandbox.write("town.csv", holed.join("\n"));
+    sandbox.write("donor.csv", &whole);
+    sandbox.write("days.csv", town_days("2017-12-31", "2017-12-31"));
+    sandbox.run_line("run --only town,donor --now 2018-01-10").exits(0);
+    assert_eq!(sandbox.rows("SELECT week FROM headline_deaths WHERE filled"), ["2017-W02"]);
+    let line = "fit drivers --source town --temperature days.csv --from 2017-W01 --to 2017-W02";
+    let observed = sandbox.run_line(line).exits(0).column("observed");
+    assert_eq!([observed[0].is_empty(), observed[1].is_empty()], [false, true]);
+}
+
+#[test]
 fn a_history_too_short_is_refused_by_name_and_fails_nothing() {
     let sandbox = Sandbox::town("fit = []", "");
     sandbox.write("town.csv", town_days("2015-09-27", "2015-09-27"));
@@ -249,6 +323,11 @@ fn fit_says_what_is_missing_or_misplaced() {
     fit("drivers --input days.csv --influenza days.csv")
         .exits(1)
         .says(&["days.csv has no column of influenza"]);
+    sandbox.write("flu.csv", "week,influenza\n2016-W52,-99\n2017-W01,4\n");
+    fit("drivers --input days.csv --influenza flu.csv").exits(1).says(&["--table 'missing="]);
+    fit("drivers --input days.csv --influenza flu.csv --table missing=[\"-99\"]")
+        .exits(0)
+        .says(&["influenza is taken as normal"]);
     fit("mean --input town.csv --temperature days.csv")
         .exits(2)
         .says(&["only for drivers and dlnm"]);

@@ -126,6 +126,13 @@ impl FitArgs {
         every_series(file, &self.table)
     }
 
+    /// A table of temperatures or influenza, with no deaths. Of `--table`, only the marks for a
+    /// missing figure apply to it: the other keys describe the columns of the input.
+    pub fn read_conditions(&self, file: &Path) -> Result<Vec<InputSeries>> {
+        let marks = self.table.iter().filter(|(key, _)| key == "missing").cloned();
+        series_in(file, &marks.chain([("deaths".to_owned(), String::new())]).collect::<Vec<_>>())
+    }
+
     /// A standard band that the file does not list must be asked for.
     pub fn chosen(&self, mut series: Vec<InputSeries>) -> Vec<InputSeries> {
         series.retain(|it| !it.is_regrouped || !self.age.is_empty());
@@ -174,11 +181,6 @@ pub fn layout(flags: &[(String, String)]) -> Result<(String, TableLayout), Confi
     let layout = toml::from_str(&lines)
         .map_err(|error: toml::de::Error| ConfigError(format!("--table: {}", error.message())))?;
     Ok((lines, layout))
-}
-
-/// A table of temperatures or influenza, with no deaths.
-pub fn read_conditions(file: &Path) -> Result<Vec<InputSeries>> {
-    series_in(file, &[("deaths".to_owned(), String::new())])
 }
 
 fn every_series(file: &Path, flags: &[(String, String)]) -> Result<Vec<InputSeries>> {

@@ -4,18 +4,16 @@ use std::io::stdout;
 use std::time::Instant;
 
 use anyhow::Result;
-use chrono::NaiveDate;
 use rayon::prelude::*;
 
 use super::args::FitArgs;
 use super::output::{self, number, stratum_cells};
-use super::places;
+use super::places::{self, Chosen};
 use crate::cli::Exit;
 use crate::config::ConfigError;
 use crate::cycle::Context;
-use crate::domain::{Grain, Stratum, Timeline, Week, WeekSpan};
+use crate::domain::{Grain, Stratum, Week, WeekSpan};
 use crate::models::Refusal;
-use crate::models::attribution::Place;
 use crate::models::attribution::dlnm::{self, Attribution, Burden, Dlnm, Fitted, Record, Risk};
 use crate::report::export::CsvWriter;
 use crate::stats::probability::distributions::Z_95;
@@ -34,18 +32,21 @@ pub fn fit(args: &FitArgs, context: &Context) -> Result<Exit> {
     args.span()?;
     let (exclusions, places) = (args.exclusions(context), places::load(args, context)?);
     let started = Instant::now();
-    let fit = |(place, days): &(Place, Timeline<NaiveDate>)| {
-        let record = match (model.grain, days.is_empty()) {
-            (Some(Grain::Day), true) => return Err(Refusal::MissingInput("daily deaths".into())),
-            (Some(Grain::Week), _) | (None, true) => Record::weekly(place),
-            _ => Record::daily(days, &place.temperatures),
+    let fit = |Chosen { place, daily_deaths, .. }: &Chosen| {
+        let has_days = !daily_deaths.is_empty() && place.has_daily_temperatures();
+        let record = match (model.grain, has_days) {
+            (Some(Grain::Day), false) => {
+                return Err(Refusal::MissingInput("daily deaths and daily temperatures".into()));
+            }
+            (Some(Grain::Week), _) | (None, false) => Record::weekly(place),
+            _ => Record::daily(daily_deaths, &place.temperatures),
         };
         let fit = model.fit(&record, |week| !exclusions.contains(week))?;
         Ok(Found { stratum: place.series.stratum.clone(), record, fit })
     };
     let mut found = Vec::new();
-    for ((place, _), outcome) in places.iter().zip(places.par_iter().map(fit).collect::<Vec<_>>()) {
-        let series = &place.series;
+    for (chosen, outcome) in places.iter().zip(places.par_iter().map(fit).collect::<Vec<_>>()) {
+        let series = &chosen.place.series;
         match outcome {
             Ok(one) => found.push(one),
             Err(refusal) => {

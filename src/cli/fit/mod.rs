@@ -34,15 +34,25 @@ pub fn fit(args: &FitArgs, options: &Options) -> Result<Exit> {
 fn fit_drivers(args: &FitArgs, context: &Context) -> Result<Exit> {
     args.settings().read_by(|_| Ok(())).map_err(|error| ConfigError(error.0))?;
     let task = args.task(context)?;
-    let places: Vec<Place> = places::load(args, context)?.into_iter().map(|it| it.0).collect();
+    let (places, actuals): (Vec<Place>, Vec<Series>) =
+        places::load(args, context)?.into_iter().map(|it| (it.place, it.actual)).unzip();
     let fits = drivers::run(&places, &task);
-    for Fit { stratum, outcome } in &fits {
-        if let Ok(missing @ 1..) = outcome.as_ref().map(|it| task.span.len() - it.weeks.len()) {
+    for (place, Fit { stratum, outcome }) in places.iter().zip(&fits) {
+        let Ok(forecast) = outcome else { continue };
+        if let missing @ 1.. = task.span.len() - forecast.weeks.len() {
             tracing::warn!("{stratum}: {missing} weeks are left out, for want of temperatures");
         }
+        let has_influenza = forecast.total_columns.iter().any(|column| column.name == "influenza");
+        if !has_influenza && !place.influenza.is_empty() {
+            tracing::warn!(
+                "{stratum}: influenza is taken as normal. It needs reports in {}, and a year of \
+                 them before that which is not excluded and not all zero",
+                task.span
+            );
+        }
     }
-    let series: Vec<Series> = places.into_iter().map(|place| place.series).collect();
-    print(args, &task, &fits, &series, &series)
+    let histories: Vec<Series> = places.into_iter().map(|place| place.series).collect();
+    print(args, &task, &fits, &histories, &actuals)
 }
 
 fn fit_baseline(args: &FitArgs, context: &Context) -> Result<Exit> {

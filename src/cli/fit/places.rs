@@ -4,32 +4,40 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use anyhow::{Context as _, Result, ensure};
-use chrono::{Days, NaiveDate};
+use chrono::NaiveDate;
 
-use super::args::{FitArgs, as_model_input, read_conditions};
+use super::args::{FitArgs, as_model_input};
 use crate::cycle::{self, Context};
 use crate::domain::{Area, Grain, Measure, Step, Timeline};
+use crate::models::Series;
 use crate::models::attribution::Place;
 use crate::normalize::InputSeries;
 use crate::store::Store;
 
-/// Each chosen series, with its daily deaths if it has any.
-pub fn load(args: &FitArgs, context: &Context) -> Result<Vec<(Place, Timeline<NaiveDate>)>> {
+pub struct Chosen {
+    pub place: Place,
+    /// As published. The place may have another source's figures in its holes, to learn from.
+    pub actual: Series,
+    /// Empty if there are only weeks.
+    pub daily_deaths: Timeline<NaiveDate>,
+}
+
+pub fn load(args: &FitArgs, context: &Context) -> Result<Vec<Chosen>> {
     let mut places = match (&args.input, &args.source) {
         (Some(file), _) => from_file(args, file)?,
         (None, _) => from_store(args, context)?,
     };
     ensure!(!places.is_empty(), "there are no weekly deaths for this choice of series");
     if let Some(file) = &args.temperature {
-        let given = given_in(file, "temperature", daily_temperatures)?;
-        for (place, _) in &mut places {
+        let given = given_in(args, file, "temperature", daily_temperatures)?;
+        for Chosen { place, .. } in &mut places {
             place.temperatures = of_area(&given, &place.series.stratum.area);
             place.forecast_from = None;
         }
     }
     if let Some(file) = &args.influenza {
-        let given = given_in(file, "influenza", |series| series.influenza.clone())?;
-        for (place, _) in &mut places {
+        let given = given_in(args, file, "influenza", |series| series.influenza.clone())?;
+        for Chosen { place, .. } in &mut places {
             place.influenza = of_area(&given, &place.series.stratum.area);
             if place.influenza.is_empty() {
                 tracing::warn!("{} has no influenza for {}", file.display(), place.series.stratum);
@@ -37,7 +45,7 @@ pub fn load(args: &FitArgs, context: &Context) -> Result<Vec<(Place, Timeline<Na
         }
     }
     ensure!(
-        places.iter().any(|(place, _)| !place.temperatures.is_empty()),
+        places.iter().any(|chosen| !chosen.place.temperatures.is_empty()),
         "{} needs temperatures for these areas: give a table of area,date,temperature with \
          --temperature, or a temperature column beside the deaths",
         args.model
@@ -45,21 +53,26 @@ pub fn load(args: &FitArgs, context: &Context) -> Result<Vec<(Place, Timeline<Na
     Ok(places)
 }
 
-fn from_file(args: &FitArgs, file: &Path) -> Result<Vec<(Place, Timeline<NaiveDate>)>> {
+fn from_file(args: &FitArgs, file: &Path) -> Result<Vec<Chosen>> {
     // Only an area's total has the conditions, and it may not be among the chosen.
     let all = args.read_whole_file(file)?;
     let temperatures = by_area(&all, daily_temperatures);
     let influenza = by_area(&all, |series| series.influenza.clone());
     let place = |mut input: InputSeries| {
-        let (area, daily) = (input.stratum.area.clone(), std::mem::take(&mut input.daily));
+        let (area, daily_deaths) = (input.stratum.area.clone(), std::mem::take(&mut input.daily));
         let own = temperatures.get(&area).cloned().unwrap_or_default();
         let influenza = influenza.get(&area).cloned().unwrap_or_default();
-        (Place { influenza, ..Place::new(as_model_input(input), own) }, daily)
+        let actual = as_model_input(input);
+        Chosen {
+            place: Place { influenza, ..Place::new(actual.clone(), own) },
+            actual,
+            daily_deaths,
+        }
     };
     Ok(args.chosen(all).into_iter().map(place).collect())
 }
 
-fn from_store(args: &FitArgs, context: &Context) -> Result<Vec<(Place, Timeline<NaiveDate>)>> {
+fn from_store(args: &FitArgs, context: &Context) -> Result<Vec<Chosen>> {
     let Some(source) = &args.source else { return Ok(Vec::new()) };
     let (pipeline, store) =
         (context.config.pipeline(source)?, Store::open_beside(&context.data_dir)?);
@@ -68,7 +81,8 @@ fn from_store(args: &FitArgs, context: &Context) -> Result<Vec<(Place, Timeline<
         let place = cycle::stored_place(&store, &input)?;
         let days = daily.iter().find(|it| it.key == input.key).map(|it| store.daily_values(it.id));
         let settled = place.settled().last().map(|week| place.series.week_end.last_day(week));
-        Ok((place, days.transpose()?.unwrap_or_default().only(|day| Some(day) <= settled)))
+        let daily_deaths = days.transpose()?.unwrap_or_default().only(|day| Some(day) <= settled);
+        Ok(Chosen { place, actual: input.series, daily_deaths })
     };
     cycle::load_inputs(&store, pipeline, &args.totals_unless_divided())?
         .into_iter()
@@ -81,9 +95,7 @@ fn daily_temperatures(series: &InputSeries) -> Timeline<NaiveDate> {
     if !series.daily_temperature.is_empty() {
         return series.daily_temperature.clone();
     }
-    let days = |(week, mean)| {
-        (0..7).map(move |back| (series.week_end.last_day(week) - Days::new(back), mean))
-    };
+    let days = |(week, mean)| series.week_end.days(week).map(move |day| (day, mean));
     series.temperature.iter().flat_map(days).collect()
 }
 
@@ -95,11 +107,12 @@ fn by_area<P: Step>(all: &[InputSeries], values: fn(&InputSeries) -> Timeline<P>
 }
 
 fn given_in<P: Step>(
+    args: &FitArgs,
     file: &Path,
     column: &str,
     values: fn(&InputSeries) -> Timeline<P>,
 ) -> Result<ByArea<P>> {
-    let given = Some(by_area(&read_conditions(file)?, values)).filter(|it| !it.is_empty());
+    let given = Some(by_area(&args.read_conditions(file)?, values)).filter(|it| !it.is_empty());
     given.with_context(|| format!("{} has no column of {column}", file.display()))
 }
 

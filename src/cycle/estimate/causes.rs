@@ -1,7 +1,8 @@
 //! Puts each area's deaths down to the weather and to influenza.
 //!
-//! Both models learn from the weeks before the current half year, so that a surge cannot explain
-//! itself away. Their fits are stored: new weeks and new forecasts are only run through them.
+//! Both models learn from the weeks before the half year of the newest settled week, so that a
+//! surge cannot explain itself away. Their fits are stored: new weeks and new forecasts are only
+//! run through them.
 
 use anyhow::Result;
 
@@ -77,7 +78,7 @@ fn subjects_of(store: &Store, pipeline: &Pipeline, headlines: &[Headline]) -> Re
         let input = input.screened(store)?;
         let place = stored_place(store, &input)?;
         if let Some(newest) = place.settled().last() {
-            let first = (newest + 1).half_year().first;
+            let first = newest.half_year().first;
             subjects.push(Subject { id: input.id, key: input.key, place, first });
         }
     }

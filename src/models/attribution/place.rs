@@ -1,6 +1,8 @@
 //! What the models of this folder are given.
 
-use chrono::NaiveDate;
+use std::collections::HashSet;
+
+use chrono::{Datelike, NaiveDate};
 
 use crate::domain::{Fingerprint, Timeline, Week};
 use crate::models::Series;
@@ -43,6 +45,15 @@ impl Place {
         let Series { deaths, incomplete_from, .. } = &self.series;
         let is_complete = |week| incomplete_from.is_none_or(|first| week < first);
         deaths.iter().filter(|(week, count)| is_complete(*week) && *count >= 0.0).collect()
+    }
+
+    /// False if each day only repeats the mean of its week.
+    pub fn has_daily_temperatures(&self) -> bool {
+        let differs_from_eve = |(day, mean): &(NaiveDate, f64)| {
+            day.pred_opt().and_then(|eve| self.temperatures.get(eve)).is_some_and(|it| it != *mean)
+        };
+        let changes = self.temperatures.iter().filter(differs_from_eve);
+        changes.map(|(day, _)| day.weekday()).collect::<HashSet<_>>().len() > 1
     }
 
     /// The means of the publisher's weeks that have all seven days.

@@ -3,7 +3,7 @@
 use chrono::Datelike;
 
 use super::surface::{CrossBasis, Surface};
-use super::{Dlnm, Record};
+use super::{Dlnm, LONGEST_LAG_DAYS, Record};
 use crate::domain::{Grain, Week};
 use crate::models::baselines::training::require_weeks;
 use crate::models::{Figure, Refusal};
@@ -31,6 +31,11 @@ impl Dlnm {
     pub fn fit(self, record: &Record, learn: impl Fn(Week) -> bool) -> Result<Fitted, Refusal> {
         let is_daily = record.grain == Grain::Day;
         let lag = self.lag.unwrap_or(if is_daily { 21 } else { 3 });
+        if !is_daily && 7 * lag > LONGEST_LAG_DAYS {
+            let longest = LONGEST_LAG_DAYS / 7;
+            let reason = format!("its lags are weeks, so lag={lag} must be at most {longest}");
+            return Err(Refusal::Unsuited(reason));
+        }
         let usable = |at: &usize| record.is_complete(*at, lag) && learn(record.period(*at).week());
         let usable: Vec<usize> = (0..record.deaths.len()).filter(usable).collect();
         let gap = (LONGEST_GAP_DAYS / record.days_in_period()) as usize;

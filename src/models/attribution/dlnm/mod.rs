@@ -20,6 +20,9 @@ pub const NAME: &str = "dlnm";
 /// Raised whenever a change to the code changes results, or what a fit stores.
 pub const VERSION: u32 = 1;
 
+/// Over a longer lag, temperature cannot be told from the season.
+const LONGEST_LAG_DAYS: usize = 60;
+
 /// Which deaths a temperature is charged with.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Direction {
@@ -32,7 +35,7 @@ pub enum Direction {
 /// The model's settings. Those that are not given follow the paper for the grain.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Dlnm {
-    /// Else the finest that the deaths have.
+    /// Else the finest that both the deaths and the temperatures have.
     pub grain: Option<Grain>,
     lag: Option<usize>,
     /// So many knots, evenly spread over the temperatures, in place of those at percentiles.
@@ -49,7 +52,7 @@ impl Dlnm {
         settings.read_by(|settings| {
             Ok(Self {
                 grain: settings.get("grain")?,
-                lag: settings.within("lag", 0..=60)?,
+                lag: settings.within("lag", 0..=LONGEST_LAG_DAYS)?,
                 even_knots: settings.within("even_knots", 0..=8)?,
                 time_df: settings.within("time_df", 1.0..=16.0)?,
                 centre: settings.within("centre", -50.0..=50.0)?,

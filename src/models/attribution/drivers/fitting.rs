@@ -39,7 +39,7 @@ pub fn fit(pasts: &[Place], exclusions: &Exclusions) -> Vec<Result<Fitted, Refus
     fits
 }
 
-/// A part of an area would count its weeks a second time, and registrations blur a heat wave.
+/// One sex or age band would count its area's weeks a second time, and registrations blur a heat wave.
 fn lends(place: &Place) -> bool {
     place.series.stratum.is_total() && place.series.counting == Counting::Occurrence
 }
