@@ -43,7 +43,7 @@ async fn supervise(
     let mut terminate = signal(SignalKind::terminate())?;
     let mut interrupt = signal(SignalKind::interrupt())?;
     let mut hang_up = signal(SignalKind::hangup())?;
-    let store = Store::open(&context.data_dir)?;
+    let store = Store::open(&context.data_dir)?.with_small_cache()?;
     let (inbox, health) = (Arc::new(Inbox::default()), Arc::new(Health::default()));
     health.refresh(&context, &store);
     http::start(context.config.server.listen, &context.data_dir, health.clone()).await?;

@@ -64,6 +64,11 @@ pub use totals::{PoolMember, YearRow};
 pub use troubles::{FailingFile, Telling, Trouble, TroubleKey, TroubleKind};
 pub use views::{ColumnKind, Field, Filter, View};
 
+/// In kilobytes. The memory of a cache that has once been filled stays with the process, so a
+/// migration, which the daemon runs itself, makes do with the small one.
+const LARGE_CACHE: &str = "PRAGMA cache_size = -16384";
+const SMALL_CACHE: &str = "PRAGMA cache_size = -256";
+
 pub struct Store {
     db: Connection,
     /// Held for as long as this is the data directory's one writer.
@@ -80,6 +85,7 @@ impl Store {
             migrate::refuse_newer(&db)?;
             db.execute_batch("PRAGMA journal_mode = WAL; PRAGMA journal_size_limit = 33554432")?;
             migrate::upgrade(&db, dir)?;
+            db.execute_batch(LARGE_CACHE)?;
             Ok(Self { db, writer_lock })
         };
         open().with_context(|| format!("cannot open {}", dir.database().display()))
@@ -100,9 +106,16 @@ impl Store {
             if !migrate::is_current(&db)? {
                 drop(Self::open(dir).context("it must first be upgraded")?);
             }
+            db.execute_batch(LARGE_CACHE)?;
             Ok(Self { db, writer_lock: None })
         };
         open().with_context(|| format!("cannot open {}", path.display()))
+    }
+
+    /// For a process that lives long and reads little.
+    pub fn with_small_cache(self) -> Result<Self> {
+        self.db.execute_batch(SMALL_CACHE)?;
+        Ok(self)
     }
 
     /// Keeps all that `work` wrote, or on an error or a panic none of it. Calls may nest.
@@ -173,9 +186,8 @@ fn connect(dir: &DataDir, flags: OpenFlags) -> Result<Connection> {
     db.set_prepared_statement_cache_capacity(128);
     // Leaves the -wal and -shm files in place: a reader without write rights cannot make them.
     db.set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, true)?;
-    db.execute_batch(
-        "PRAGMA foreign_keys = ON; PRAGMA synchronous = FULL; PRAGMA cache_size = -16384",
-    )?;
+    db.execute_batch("PRAGMA foreign_keys = ON; PRAGMA synchronous = FULL")?;
+    db.execute_batch(SMALL_CACHE)?;
     Ok(db)
 }
 
