@@ -6,7 +6,7 @@ use polars_io::prelude::{ParquetReader, SerReader};
 
 use crate::support::{Sandbox, shared_file, weekly_csv};
 
-const MANUAL: &str = include_str!("../../docs/database.md");
+const MANUAL: &str = include_str!("../../docs/reference/database.md");
 
 fn backticked(text: &str) -> impl Iterator<Item = String> {
     text.split('`').skip(1).step_by(2).map(str::to_owned)

@@ -135,7 +135,7 @@ fn a_zero_or_a_withdrawn_week_is_not_corrected_and_teaches_nothing() {
     assert_eq!(found[&week(14)].deaths.round(), 1000.0);
 }
 
-/// Prints the figures of docs/late-reports.md.
+/// Prints the figures of docs/methods/late-reports.md.
 #[test]
 fn real_releases_come_within_1_3_percent_of_their_final_counts() {
     let file = "data/vintages/weekly_deaths_vintages.derived.csv.gz";
@@ -215,7 +215,7 @@ fn each_day_of_the_week_has_its_own_delay() {
     }
 }
 
-/// Prints the figures of docs/late-reports.md. The pipeline's statement was worked out from these
+/// Prints the figures of docs/methods/late-reports.md. The pipeline's statement was worked out from these
 /// same releases, so only the trial without it is out of sample.
 #[test]
 fn the_error_of_portugals_last_three_days_is_more_than_halved() {

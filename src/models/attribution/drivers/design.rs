@@ -34,7 +34,7 @@ const fn per_mille(name: &'static str, mean: f64, error: f64, spread: f64) -> Pr
     Prior { name, mean: mean / 1e3, error: error / 1e3, spread: spread / 1e3 }
 }
 
-/// The means are rounded from the European countries that docs/attribution.md lists.
+/// The means are rounded from the European countries that docs/methods/attribution.md lists.
 pub const PRIORS: [Prior; DRIVERS] = [
     per_mille("warmth", 10.0, 3.0, 3.0),
     per_mille("warmth_lately", -10.0, 3.0, 3.0),
