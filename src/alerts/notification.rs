@@ -18,6 +18,9 @@ pub struct LastNotified {
     alert: usize,
     /// If they have heard that it is over: how many alerts it had by then.
     closed_with: Option<usize>,
+    /// If it has reopened since: how many of its alerts came before that close.
+    #[serde(default)]
+    before_reopening: usize,
     /// The weeks that led their messages. Format 5 did not record them.
     #[serde(default)]
     figures: Option<Vec<Figure>>,
@@ -74,6 +77,7 @@ struct Audience<'a> {
 struct Heard<'a> {
     level_from: &'a Alert,
     closed_with: Option<usize>,
+    before_reopening: usize,
     figures: Vec<(&'a Alert, f64)>,
 }
 
@@ -82,11 +86,11 @@ type Update = (News, Option<LastNotified>);
 impl<'a> Audience<'a> {
     fn update(&self) -> Option<Update> {
         match self.heard() {
-            None => self.opening(0),
+            None => self.opening(0, Vec::new()),
             Some(heard) => self
                 .correction(&heard)
                 .or_else(|| match heard.closed_with {
-                    Some(told) if self.is_open() => self.opening(told),
+                    Some(told) if self.is_open() => self.opening(told, heard.figures.clone()),
                     _ => self.escalation(&heard),
                 })
                 .or_else(|| self.revision(&heard))
@@ -107,7 +111,8 @@ impl<'a> Audience<'a> {
             Some(figures) => figures.iter().filter_map(look_up).collect(),
             None => vec![(level_from, level_from.deaths(self.country))],
         };
-        Some(Heard { level_from, closed_with: last.closed_with, figures })
+        let LastNotified { closed_with, before_reopening, .. } = *last;
+        Some(Heard { level_from, closed_with, before_reopening, figures })
     }
 
     fn record(&self, heard: &Heard<'a>) -> Option<LastNotified> {
@@ -118,6 +123,7 @@ impl<'a> Audience<'a> {
         Some(LastNotified {
             alert: place(heard.level_from)?,
             closed_with: heard.closed_with,
+            before_reopening: heard.before_reopening,
             figures: heard.figures.iter().map(figure).collect(),
         })
     }
@@ -149,16 +155,17 @@ impl<'a> Audience<'a> {
         Story { country, episode, lead, audible: self.audible(0).collect() }
     }
 
-    fn opening(&self, skipped: usize) -> Option<Update> {
-        let lead = gravest(self.country, self.newsworthy(skipped).into_iter())?;
-        let nothing = Heard { level_from: lead, closed_with: None, figures: Vec::new() };
-        Some(self.tell(Change::Opened, lead, nothing))
+    /// A reopening starts from its own level. The `figures` told before it can still be corrected.
+    fn opening(&self, before_reopening: usize, figures: Vec<(&'a Alert, f64)>) -> Option<Update> {
+        let lead = gravest(self.country, self.newsworthy(before_reopening).into_iter())?;
+        let heard = Heard { level_from: lead, closed_with: None, before_reopening, figures };
+        Some(self.tell(Change::Opened, lead, heard))
     }
 
     /// What makes an episode graver than they have heard.
     fn escalation(&self, heard: &Heard<'a>) -> Option<Update> {
         let (country, from) = (self.country, heard.level_from.level);
-        let mut alerts = self.newsworthy(0);
+        let mut alerts = self.newsworthy(heard.before_reopening);
         // New rules may rank a week higher that an earlier version has told of already.
         alerts.retain(|it| {
             it.novelty(country) == Some(Novelty::New) || it.week() > heard.level_from.week()

@@ -32,6 +32,16 @@ fn a_reopened_episode_knows_that_its_peak_was_earlier() {
 }
 
 #[test]
+fn a_reopened_episode_does_not_repeat_its_old_peak_and_can_rise_anew() {
+    let mut it = Timeline::new("");
+    assert_eq!(it.weekly(1, &[EXTREME, CALM, CALM, CALM]).len(), 2);
+    assert_eq!(it.publish(TOTAL, 4, &[HIGH]).cycle(4), ["4: ann opened high W4"]);
+    assert_eq!(it.publish(TOTAL, 1, &[EXTREME + 5.0]).cycle(4), NOTHING);
+    assert_eq!(it.weekly(5, &[1450.0]), ["5: ann rose extreme W5"]);
+    assert_eq!(it.publish(TOTAL, 1, &[CALM]).cycle(5), ["5: ann corrected extreme W1"]);
+}
+
+#[test]
 fn an_episode_of_one_age_does_not_mute_its_country() {
     let mut it = Timeline::new("");
     it.publish("office BE 85+", 1, &[EXTREME]);
