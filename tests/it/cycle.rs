@@ -232,6 +232,14 @@ fn the_headline_follows_priority_until_that_source_falls_behind() {
         assert_eq!(sandbox.rows("SELECT DISTINCT source FROM headline_deaths"), [headline]);
     }
     assert_eq!(sandbox.value::<i64>("SELECT count(*) FROM weekly_deaths"), 29);
+
+    // One that is switched off is not waited for.
+    sandbox.write("office.csv", weeks(18));
+    for (enabled, only, headline) in [(true, "office", "office"), (false, "union", "union")] {
+        sandbox.own_source("office", &format!("priority = 30\nenabled = {enabled}"));
+        sandbox.run(&["run", "--only", only]).exits(0);
+        assert_eq!(sandbox.rows("SELECT DISTINCT source FROM headline_deaths"), [headline]);
+    }
 }
 
 #[test]

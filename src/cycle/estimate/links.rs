@@ -24,6 +24,7 @@ pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
         (
             &it.name,
             it.priority,
+            it.enabled,
             it.provisional_weeks,
             it.delay_days,
             it.release_every_days,
@@ -96,12 +97,18 @@ pub fn choose_headlines<'a>(
         *known = week.max(*known);
     }
     let priority = |source| config.pipeline(source).map_or(i32::MIN, |it| it.priority);
+    // One that is not polled will not catch up, and meanwhile no other would be judged.
+    let allowance = |source| match config.pipeline(source) {
+        Ok(pipeline) if pipeline.enabled => MOST_WEEKS_BEHIND,
+        _ => 0,
+    };
     let choose = |(area, sources): (&Area, BTreeMap<&'a SourceId, Week>)| {
         let freshest = *sources.values().max()?;
         let mut ranked: Vec<(&SourceId, Week)> = sources.into_iter().collect();
         ranked.sort_by_key(|(source, week)| std::cmp::Reverse((priority(source), *week)));
         let (first, first_ends) = *ranked.first()?;
-        let (source, _) = *ranked.iter().find(|(_, week)| freshest - *week <= MOST_WEEKS_BEHIND)?;
+        let (source, _) =
+            *ranked.iter().find(|(source, week)| freshest - *week <= allowance(*source))?;
         let reason = match ranked.len() {
             1 => "the only source".to_owned(),
             _ if source == first => "the highest priority".to_owned(),
