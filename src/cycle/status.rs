@@ -88,6 +88,8 @@ impl StatusReport {
 
     /// One of its own, or one that all sources share.
     pub fn has_blind_spot(&self, source: &SourceId) -> bool {
-        self.blind_spots().any(|it| it.key.source.as_ref().is_none_or(|named| named == source))
+        self.blind_spots().any(|Trouble { key, .. }| {
+            key.source.as_ref().map_or(key.area.is_none(), |named| named == source)
+        })
     }
 }

@@ -113,6 +113,7 @@ fn reason(Trouble { key, .. }: &Trouble) -> String {
         TroubleKind::Stopped | TroubleKind::Suspect | TroubleKind::Unjudged => {
             format!("{source} has areas that can raise no alert")
         }
+        TroubleKind::Uncovered => "a followed country has no source".to_owned(),
         TroubleKind::Mail => "mail is waiting".to_owned(),
         TroubleKind::Mailbox => "a mailbox takes no mail".to_owned(),
     }

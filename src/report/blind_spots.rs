@@ -28,7 +28,7 @@ impl Reporter<'_> {
                 TroubleKind::Failing | TroubleKind::Refused => "its files cannot be read",
                 TroubleKind::Held => "its newest release awaits a check",
                 TroubleKind::Skipped | TroubleKind::Late | TroubleKind::Stopped => "no new figures",
-                TroubleKind::Empty => "no figures",
+                TroubleKind::Empty | TroubleKind::Uncovered => "no figures",
                 TroubleKind::Suspect => "counts that cannot be right",
                 TroubleKind::Unjudged => "no baseline",
                 // Whoever reads this has had their mail.

@@ -30,6 +30,8 @@ pub enum TroubleKind {
     Suspect,
     /// No rule's model has a result for an area's newest week.
     Unjudged,
+    /// No source has recent deaths of a country that `areas` names.
+    Uncovered,
     /// No mail goes out.
     Mail,
     /// One address takes no mail.
@@ -38,8 +40,8 @@ pub enum TroubleKind {
 
 named_variants!(TroubleKind: Crash = "crash", Stage = "stage", Failing = "failing",
     Refused = "refused", Held = "held", Skipped = "skipped", Late = "late", Empty = "empty",
-    Stopped = "stopped", Suspect = "suspect", Unjudged = "unjudged", Mail = "mail",
-    Mailbox = "mailbox");
+    Stopped = "stopped", Suspect = "suspect", Unjudged = "unjudged", Uncovered = "uncovered",
+    Mail = "mail", Mailbox = "mailbox");
 
 /// What tells one trouble from another, so that none hides the next.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]

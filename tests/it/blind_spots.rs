@@ -95,6 +95,46 @@ fn a_country_that_stops_inside_a_source_is_shown_everywhere_and_history_is_not()
 }
 
 #[test]
+fn a_sex_that_ended_long_ago_is_history_even_while_its_country_has_an_episode() {
+    let register = register("[[watch]]\nareas = ['BE']");
+    let of_sex = |sex: &str, rows: String| rows.replace("\"BE\"", &format!("BE,{sex}"));
+    let total = of_sex("all", area_rows("BE", TO_W35, 1.0, &[("2017-W35", 2.0)]));
+    let women = of_sex("female", area_rows("BE", 300, 0.5, &[]));
+    register.0.write("register.csv", format!("area,sex,week,deaths\n{total}{women}"));
+    register.run_on(SEPTEMBER).exits(0);
+    assert_eq!(register.0.rows("SELECT state FROM episodes"), ["open"]);
+    assert_eq!(register.0.rows(LISTED), [""; 0]);
+}
+
+#[test]
+fn a_followed_country_that_no_source_has_is_a_blind_spot_until_one_does() {
+    let register = register("");
+    let sandbox = &register.0;
+    let settings = std::fs::read_to_string(sandbox.path("graunt.toml")).unwrap();
+    sandbox.write("graunt.toml", format!("areas = ['BE', 'BR', 'ES', 'NL']\n{settings}"));
+    sandbox.run(&["init"]).exits(0);
+    assert_eq!(sandbox.status_on(SEPTEMBER)["blind_spots"], serde_json::json!([]));
+    let silence = format!("silence add --area NL --until 2018-12-31 --reason r --now {SEPTEMBER}");
+    sandbox.run_line(&silence).exits(0);
+
+    let publish = |weeks, spanish_weeks| {
+        register
+            .publish(&[area_rows("BE", weeks, 1.0, &[]), area_rows("ES", spanish_weeks, 1.0, &[])]);
+        register.run_on(&day_of(weeks)).exits(0);
+    };
+    publish(TO_W35, 300);
+    publish(TO_W35 + 1, 300);
+    assert_eq!(sandbox.told(), ["Brazil is not watched; Spain is not watched"]);
+    assert_eq!(sandbox.rows(LISTED), ["uncovered||BR|", "uncovered||ES|"]);
+    reads(&sandbox.outbox("bulletin").pop().unwrap().text, &["Brazil", ": no figures"]);
+    let status = sandbox.run(&["status", "--now", &day_of(TO_W35 + 1)]).stdout;
+    assert!(status.contains("uncovered  Brazil") && !status.contains("see the blind"), "{status}");
+
+    publish(TO_W35 + 2, TO_W35 + 2);
+    assert_eq!(sandbox.told()[1..], ["Spain has recovered"]);
+}
+
+#[test]
 fn a_country_that_reports_by_the_month_has_not_stopped_in_between() {
     let register = register("");
     for weeks in TO_W35..TO_W35 + 13 {

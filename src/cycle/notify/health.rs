@@ -58,6 +58,7 @@ fn topic(key: &TroubleKey) -> String {
     match (key.kind, &key.source) {
         (TroubleKind::Crash | TroubleKind::Stage, _) => "the cycle".to_owned(),
         (_, Some(source)) => source.to_string(),
+        (TroubleKind::Uncovered, None) => key.people().unwrap_or_default(),
         (TroubleKind::Mailbox, None) => format!("mail to {}", key.part),
         (_, None) => "mail".to_owned(),
     }
@@ -111,6 +112,10 @@ fn bad_news(survey: &Survey<'_>, alike: &[&Trouble]) -> News {
             format!("`graunt export suspect_counts --source {topic}` lists them."),
         ),
         TroubleKind::Unjudged => (format!("{topic} can raise no alert for {people}"), mute.into()),
+        TroubleKind::Uncovered => (
+            format!("{topic} is not watched"),
+            "Enable or add a source that has it, or take it out of `areas`.".into(),
+        ),
         TroubleKind::Mail => {
             ("mail is held up".into(), "Messages stay in the queue, and none expires.".into())
         }

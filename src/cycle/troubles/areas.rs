@@ -8,7 +8,7 @@ use super::{Survey, due_if, start_of};
 use crate::config::Pipeline;
 use crate::cycle::SourceHealth;
 use crate::domain::{Grain, Measure, Rhythm, WeekSpan};
-use crate::store::{StoredSeries, Trouble, TroubleKey, TroubleKind};
+use crate::store::{OpenAlert, StoredSeries, Trouble, TroubleKey, TroubleKind};
 
 /// A week that is cut short at the end of a batch is routine. So many in a row are not.
 const SUSPECT_WEEKS: u32 = 4;
@@ -63,8 +63,8 @@ impl Chosen<'_> {
         let overdue_from = self.overdue_from(survey)?.filter(|day| today >= *day);
         let mut cause = format!("its figures end in {week}, on {}", self.newest_day());
         if let Some(day) = overdue_from {
-            let open = survey.store.open_alerts()?.into_iter().find(|it| it.area == *area);
-            if let Some(episode) = open {
+            if let Some(episode) = survey.store.open_alerts()?.iter().find(|it| self.holds_open(it))
+            {
                 let id = episode.episode_id.0;
                 cause += &format!(
                     "; episode {id} stays open until they go on, or `graunt close {id} --reason TEXT`"
@@ -98,6 +98,14 @@ impl Chosen<'_> {
                 .for_each(|it| survey.add(it));
         }
         Ok(())
+    }
+
+    /// Whether an episode waits for this series' next weeks.
+    fn holds_open(&self, episode: &OpenAlert) -> bool {
+        let stratum = &self.series.key.stratum;
+        let leads =
+            episode.sex == stratum.sex.to_string() && episode.age == stratum.age.to_string();
+        episode.area == stratum.area && (stratum.is_total() || leads)
     }
 
     /// `None` if it is new and a wider trouble accounts for it, as an area's does for its age bands.

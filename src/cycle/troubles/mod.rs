@@ -2,6 +2,7 @@
 //! alert. The status, the endpoints, the bulletin, the views and the operator's mail come from it.
 
 mod areas;
+mod countries;
 mod mail;
 mod sources;
 mod stages;
@@ -54,13 +55,14 @@ impl<'a> Survey<'a> {
         };
         let sources = survey.sources.clone();
         // What spoils a stage may spoil this too, and must still be told.
-        if let Err(error) = areas::survey(&mut survey, &sources) {
+        let of_areas = areas::survey(&mut survey, &sources);
+        if let Err(error) = of_areas.and_then(|()| countries::survey(&mut survey)) {
             const STAGE: &str = "looking for blind spots";
             survey.add(
                 survey.trouble(key(TroubleKind::Stage, None, STAGE), format!("{STAGE}: {error:#}")),
             );
-            let of_areas = survey.known.clone().into_iter().filter(|it| it.key.area.is_some());
-            of_areas.for_each(|known| survey.add(known));
+            let unexamined = survey.known.clone().into_iter().filter(|it| it.key.area.is_some());
+            unexamined.for_each(|known| survey.add(known));
         }
         stages::survey(&mut survey, cycle);
         sources.iter().try_for_each(|health| sources::survey(&mut survey, health))?;

@@ -1,0 +1,61 @@
+//! Countries that `areas` asks for, and of which no source has deaths that are still coming.
+
+use anyhow::Result;
+
+use super::{Survey, key};
+use crate::config::Pipeline;
+use crate::domain::{Area, Grain, Measure, SeriesKey, Stratum};
+use crate::store::{TroubleKey, TroubleKind};
+
+/// It follows the survey of areas, which has the say on every series that is watched.
+pub(super) fn survey(survey: &mut Survey<'_>) -> Result<()> {
+    for country in &survey.context.config.areas {
+        let key =
+            TroubleKey { area: Some(country.clone()), ..key(TroubleKind::Uncovered, None, "") };
+        if is_covered(survey, country)? {
+            survey.watched.insert(country.clone());
+        } else if !is_silenced(survey, country)?
+            && (survey.was_known(&key) || all_have_answered(survey, country))
+        {
+            let cause = "no source that is polled has its recent deaths".to_owned();
+            survey.add(survey.trouble(key, cause));
+        }
+    }
+    Ok(())
+}
+
+/// A source that is not polled counts for as long as imports keep it up to date.
+fn is_covered(survey: &Survey<'_>, country: &Area) -> Result<bool> {
+    if survey.watched.iter().any(|area| country.holds(area)) {
+        return Ok(true);
+    }
+    let (config, today) = (&survey.context.config, survey.now.date_naive());
+    let stored = survey.store.series(None, Measure::Deaths, Grain::Week)?;
+    Ok(stored.iter().filter(|series| country.holds(&series.key.stratum.area)).any(|series| {
+        let age = (today - series.week_end.last_day(series.last.week())).num_days();
+        config.pipeline(&series.key.source).is_ok_and(|it| age <= config.alerts.current_days(it))
+    }))
+}
+
+fn is_silenced(survey: &Survey<'_>, country: &Area) -> Result<bool> {
+    let today = survey.now.date_naive();
+    let silences = survey.store.silences(today)?;
+    Ok(survey.context.config.pipelines.iter().all(|pipeline| {
+        let total =
+            SeriesKey { source: pipeline.name.clone(), stratum: Stratum::total(country.clone()) };
+        silences.iter().any(|silence| silence.mutes(&total, today))
+    }))
+}
+
+/// Of the sources that might have the country. One that has only ever failed is a trouble itself.
+fn all_have_answered(survey: &Survey<'_>, country: &Area) -> bool {
+    let might_have_it = |pipeline: &&Pipeline| {
+        let Pipeline { countries, frozen, watch, .. } = pipeline;
+        !frozen
+            && !watch.is_empty()
+            && (countries.is_empty() || countries.iter().any(|own| country.holds(own)))
+    };
+    let candidates = survey.context.config.enabled_pipelines().filter(might_have_it);
+    let mut healths = candidates.filter_map(|pipeline| survey.health_of(&pipeline.name));
+    healths.all(|it| it.polls.succeeded_at.is_some() || it.polls.skipped.is_some())
+}
