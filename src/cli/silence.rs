@@ -11,6 +11,7 @@ use crate::alerts::Silence;
 use crate::config::ConfigError;
 use crate::cycle::Context;
 use crate::domain::{AgeBand, Area, Grain, Measure, Selector, Sex, SourceId};
+use crate::mail::one_line;
 use crate::store::Store;
 
 #[derive(Debug, Args)]
@@ -90,7 +91,7 @@ fn add(args: AddArgs, context: &Context, store: &Store) -> Result<Silence> {
     if until < today {
         bail!(ConfigError(format!("--until {until} has passed: today is {today}")));
     }
-    let reason = reason.split_whitespace().collect::<Vec<_>>().join(" ");
+    let reason = one_line(&reason);
     if reason.is_empty() {
         bail!(ConfigError("--reason is empty".into()));
     }
