@@ -34,6 +34,15 @@ impl FetchConfig {
         self.stall_seconds.0.max(self.answer_seconds.map_or(Duration::ZERO, |it| it.0))
     }
 
+    /// For files that are not worth holding up an alert: one short attempt at each.
+    pub fn hurry(&mut self) {
+        const PATIENCE: Duration = Duration::from_secs(5);
+        self.attempts = NonZeroU8::MIN;
+        for limit in [&mut self.connect_seconds, &mut self.stall_seconds, &mut self.total_seconds] {
+            limit.0 = limit.0.min(PATIENCE);
+        }
+    }
+
     pub fn max_download_bytes(&self) -> u64 {
         u64::from(self.max_download_mb.get()) * 1_000_000
     }

@@ -56,6 +56,8 @@ pub struct Cycle<'a> {
     /// The daemon is only looking whether a message is due.
     idle: bool,
     polled: &'a [SourceId],
+    /// The poll of `weather` is put off until the first deaths have been stored and fitted.
+    awaits_weather: bool,
     /// It goes through the stages, and does not only tell of a crash.
     is_whole: bool,
 }
@@ -71,6 +73,7 @@ const ESTIMATE: &[(&str, Stage)] = &[
     ("screening counts", suspects::update),
     ("fitting models", refit::update),
     ("finding peaks", peaks::update),
+    ("fetching the first temperatures", ingest::poll_all::poll_first_weather),
     ("attributing deaths", causes::update),
     ("checking the fits", faults::report),
     ("pooling Europe", pool::update),
@@ -142,6 +145,7 @@ impl<'a> Cycle<'a> {
             outcome: Outcome::default(),
             idle: false,
             polled: &[],
+            awaits_weather: false,
             is_whole: true,
         }
     }

@@ -108,6 +108,14 @@ impl Store {
         })
     }
 
+    /// The areas whose totals reach a Z-score in some week from `first` on, the highest first.
+    pub fn areas_scoring(&self, z_score: f64, model: &str, first: Week) -> Result<Vec<Area>> {
+        let sql = "SELECT area FROM headline_excess
+                   WHERE sex = 'all' AND age = 'all' AND z_score >= ?1 AND model = ?2 AND week >= ?3
+                   GROUP BY area ORDER BY max(z_score) DESC";
+        self.rows(sql, params![z_score, model, first], |row| row.get(0))
+    }
+
     /// Ends an open episode on the operator's word. It lapses, since nobody saw calm return.
     pub fn close_episode(&self, id: EpisodeId, reason: &str, now: DateTime<Utc>) -> Result<()> {
         let sql =

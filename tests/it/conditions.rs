@@ -4,13 +4,10 @@ use crate::real_sources::without_models;
 use crate::support::climate::{WarmTown, day, deaths_until, temperature};
 use crate::support::{Publisher, Reply, Sandbox, finish};
 
-/// It has had its first run, which finds the deaths.
 fn town_without_models() -> WarmTown {
     let town = WarmTown::new("[fetch]\nattempts = 1");
     town.sandbox.own_source("town", "fit = []\n[coordinates]\ntown = [[50, 4], [51, 5]]");
     town.sandbox.write("town.csv", "week,deaths\n2017-W24,1000\n2017-W25,1000\n");
-    town.run_on("2017-07-03").exits(0).says(&["non-commercial", "weather is skipped"]);
-    assert!(town.asked.lock().unwrap().is_empty());
     town
 }
 
@@ -24,7 +21,7 @@ fn forecasts_lose_their_offset_and_give_way_to_era5() {
         )
     };
     let truth = temperature(day("2017-07-05"));
-    town.run_on("2017-07-03").exits(0);
+    town.run_on("2017-07-03").exits(0).says(&["non-commercial"]);
     assert_eq!(stored(), [format!("{truth:?}|1")]);
     let span = "SELECT min(period), max(period) FROM temperatures WHERE area = 'town'";
     assert_eq!(sandbox.rows(span), ["2003-07-07|2017-07-16"]);
@@ -47,7 +44,7 @@ fn forecasts_lose_their_offset_and_give_way_to_era5() {
 }
 
 #[test]
-fn a_country_with_an_open_episode_is_loaded_first() {
+fn a_country_with_a_surge_is_loaded_first() {
     let town = WarmTown::new("");
     let fit =
         "[[fit]]\nmodels = ['adaptive']\nyears = 1\nseasons = 0\n[table]\nareas_are = 'countries'";
@@ -58,7 +55,6 @@ fn a_country_with_an_open_episode_is_loaded_first() {
         table.extend(rows.lines().skip(1).map(|row| format!("{area},{row}\n")));
     }
     town.sandbox.write("town.csv", table);
-    town.run_on("2017-07-03").exits(0);
     town.run_on("2017-07-03").exits(0);
     assert!(town.asked.lock().unwrap()[0].contains("latitude=56.95&"));
 }
@@ -102,8 +98,12 @@ fn the_key_goes_to_the_paying_hosts_and_nowhere_else() {
 #[test]
 fn a_surge_is_told_while_the_weather_fails() {
     let town = WarmTown::new("");
-    town.publisher.serve("api.open-meteo.com/v1/forecast", Reply::File("<html>Busy</html>".into()));
-    town.run_on("2017-07-03").exits(0);
+    let forecast = "api.open-meteo.com/v1/forecast";
+    town.publisher.serve(forecast, Reply::Status(503, String::new()));
+    town.run_on("2017-07-03").exits(0).says(&["503", "left for the next visit"]);
+    let asked = town.publisher.requests().into_iter().filter(|it| it.contains(forecast));
+    assert_eq!(asked.count(), 1, "a first run does not wait to try again");
+    town.publisher.serve(forecast, Reply::File("<html>Busy</html>".into()));
     town.sandbox.write("town.csv", deaths_until("2017-07-16", |_| 0.0));
     town.run_on("2017-07-24").exits(1).says(&["weather", "web page"]);
     let alerts = town.sandbox.outbox("alert");
@@ -115,7 +115,7 @@ fn the_operator_is_told_of_the_terms_and_of_coordinates_that_lead_nowhere() {
     let town = town_without_models();
     assert!(town.sandbox.run(&["check"]).exits(0).stdout.contains("non-commercial use only"));
     town.sandbox.own_source("town", "fit = []\n[coordinates]\ntwon = [50, 4]");
-    town.run_on("2017-07-04").exits(0).says(&["[coordinates] names twon"]);
+    town.run_on("2017-07-04").exits(0).says(&["[coordinates] names twon", "weather is skipped"]);
     town.sandbox.own_source("town", "[coordinates]\ntown = [151.2, -33.9]");
     town.run_on("2017-07-04").exits(2).says(&["town.toml, line 3", "[latitude, longitude]"]);
 }

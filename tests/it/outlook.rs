@@ -59,7 +59,6 @@ fn a_heat_wave_is_foretold_once_and_explained_when_it_is_counted() {
 fn a_first_run_tells_of_no_old_heat_and_calls_a_surge_in_usual_weather_not_explained() {
     let town = WarmTown::new("");
     town.run_on("2017-09-20").exits(0);
-    town.run_on("2017-09-20").exits(0);
     assert!(
         town.sandbox
             .value::<f64>("SELECT max(expected_rise_percent) FROM causes WHERE week > '2017-W25'")
@@ -72,6 +71,14 @@ fn a_first_run_tells_of_no_old_heat_and_calls_a_surge_in_usual_weather_not_expla
     town.run_on("2017-11-01").exits(0);
     let alerts = town.sandbox.outbox("alert");
     assert_says(&alerts.last().unwrap().text, &["extra deaths are not explained by the weather"]);
+}
+
+#[test]
+fn a_new_installations_first_alert_says_why() {
+    let town = WarmTown::new("");
+    town.sandbox.write("town.csv", deaths_until("2017-07-16", |_| 0.0));
+    town.run_on("2017-07-28").exits(0);
+    assert_says(&town.sandbox.outbox("alert")[0].text, &["9 °C warmer than usual. Heat "]);
 }
 
 #[test]

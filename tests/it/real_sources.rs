@@ -145,7 +145,7 @@ fn all_sources_store_their_known_figures_and_a_second_run_stores_nothing() {
                   WHERE source = 'eurostat' AND area = 'FR' AND sex = 'all'";
     assert_eq!(sandbox.rows(newest), ["2026-W28|1"]);
 
-    // Temperatures wait for the deaths, and so come with the second run.
+    // The history of temperatures is loaded over several runs.
     let stored = || sandbox.rows("SELECT * FROM releases WHERE source <> 'weather'");
     let (releases, asked) = (stored(), stand_in.requests().len());
     run();

@@ -3,16 +3,24 @@
 use std::cmp::Reverse;
 
 use anyhow::Result;
+use chrono::TimeDelta;
 
 use crate::config::{Config, Pipeline};
-use crate::domain::{SeriesKey, SourceId};
+use crate::cycle::Context;
+use crate::domain::{SeriesKey, SourceId, Week};
 use crate::sources::Place;
 use crate::store::Store;
 
+/// A recent week with this Z-score is likely to be in an alert, once it has been judged.
+const HIGH_Z_SCORE: f64 = 3.0;
+
 /// The watched areas that have coordinates, in their own pipeline or in `weather`. Those with an
-/// open episode come first, and then those whose deaths are published soonest.
-pub fn wanted(store: &Store, config: &Config, weather: &Pipeline) -> Result<Vec<Place>> {
-    let open = store.open_alerts()?;
+/// open episode come first, then those with a high week, and then those published soonest.
+pub fn wanted(store: &Store, context: &Context, weather: &Pipeline) -> Result<Vec<Place>> {
+    let (config, open) = (&context.config, store.open_alerts()?);
+    let recent =
+        Week::containing(context.clock.today() - TimeDelta::days(config.alerts.recent_days()));
+    let high = store.areas_scoring(HIGH_Z_SCORE, &config.alerts.model, recent)?;
     let mut places = Vec::new();
     for key in store.headline_totals()? {
         let (Ok(deaths), area) = (config.pipeline(&key.source), &key.stratum.area) else {
@@ -24,7 +32,8 @@ pub fn wanted(store: &Store, config: &Config, weather: &Pipeline) -> Result<Vec<
         {
             let has_episode = open.iter().any(|episode| episode.area.country() == area.country());
             let place = Place { area: area.clone(), points: points.clone() };
-            places.push(((Reverse(has_episode), deaths.delay_days), place));
+            let rank = high.iter().position(|it| it == area).unwrap_or(high.len());
+            places.push(((Reverse(has_episode), rank, deaths.delay_days), place));
         }
     }
     places.sort_by_key(|(urgency, _)| *urgency);

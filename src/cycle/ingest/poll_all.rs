@@ -11,7 +11,7 @@ use super::poll::{Found, Known, PollResult, poll};
 use super::receipt::report_problem;
 use super::{dates, places};
 use crate::config::Pipeline;
-use crate::cycle::{Cycle, INTAKE, Progress};
+use crate::cycle::{Context, Cycle, INTAKE, Progress};
 use crate::domain::SourceId;
 use crate::store::{ArchivedFile, Release, Slot};
 
@@ -27,14 +27,48 @@ enum Ready {
     Ended(PollResult),
 }
 
+/// Temperatures are fetched for areas that have deaths. While none has, they are left to
+/// [`poll_first_weather`].
 pub fn poll_all(cycle: &mut Cycle<'_>, sources: &[SourceId]) -> Result<()> {
-    let Cycle { context, store, progress, .. } = *cycle;
+    let (context, weather) = (cycle.context, SourceId::weather());
+    let mut sources = sources.to_vec();
+    if let Ok(pipeline) = context.config.pipeline(&weather)
+        && sources.contains(&weather)
+        && !pipeline.is_own
+        && places::wanted(cycle.store, context, pipeline)?.is_empty()
+    {
+        cycle.awaits_weather = true;
+        sources.retain(|source| *source != weather);
+    }
+    poll_with(cycle, context, &sources)
+}
+
+/// So that a new installation's first alert can say why. That alert is waiting, so no request is
+/// repeated or waited for long, and one that fails does not fail the cycle.
+pub fn poll_first_weather(cycle: &mut Cycle<'_>) -> Result<()> {
+    if !cycle.awaits_weather {
+        return Ok(());
+    }
+    let mut context = cycle.context.clone();
+    context.config.fetch.hurry();
+    let weather = SourceId::weather();
+    poll_with(cycle, &context, std::slice::from_ref(&weather))?;
+    if !std::mem::take(&mut cycle.outcome.of(&weather).problems).is_empty() {
+        let reason = "the temperatures are left for the next visit".to_owned();
+        cycle.outcome.warn(&weather, reason.clone());
+        cycle.outcome.of(&weather).skipped = Some(reason);
+    }
+    Ok(())
+}
+
+fn poll_with(cycle: &mut Cycle<'_>, context: &Context, sources: &[SourceId]) -> Result<()> {
+    let Cycle { store, progress, .. } = *cycle;
     let mut polls: Vec<(&Pipeline, Known)> = Vec::new();
     for pipeline in context.config.pipelines.iter().filter(|it| sources.contains(&it.name)) {
         let source = &pipeline.name;
         let mut places = Vec::new();
         if *source == SourceId::weather() {
-            places = places::wanted(store, &context.config, pipeline)?;
+            places = places::wanted(store, context, pipeline)?;
             for (owner, warning) in places::unused(store, &context.config)? {
                 cycle.outcome.warn(&owner, warning);
             }
