@@ -21,6 +21,8 @@ pub struct AreaStatus {
     pub current: Result<WeekFigures, Gap>,
     /// That week is the newest, and some alert rule could judge it. Only then is silence calm.
     pub judged: bool,
+    /// Days since the end of the newest week that can be set against the baseline.
+    age: Option<i64>,
 }
 
 /// Why nothing can be said of the present. None of these means calm.
@@ -44,13 +46,21 @@ pub struct AreaStatusRow {
     pub pending: Option<String>,
     /// Whether the newest week could be judged.
     pub judged: bool,
+    /// The newest week that can be set against the baseline, however old, and how long ago it ended.
+    pub last_judged: Option<WeekRow>,
+    pub ago: Option<String>,
     pub season: Option<TotalRow>,
+    pub season_ending: Option<String>,
+    /// Its figures have been given with its episode.
+    pub in_episode: bool,
 }
 
 #[derive(Debug, Serialize)]
 pub struct WeekRow {
     week: String,
     ending: String,
+    /// The same without its year.
+    day: String,
     deaths: String,
     expected: Option<String>,
     range: Option<String>,
@@ -84,6 +94,7 @@ impl From<&WeekFigures> for WeekRow {
         Self {
             week: figures.week.to_string(),
             ending: wording::short_date(figures.ending),
+            day: figures.ending.format("%-d %b").to_string(),
             deaths: wording::count(figures.best_count()),
             expected: figures.expected.map(|it| wording::count(it.value)),
             range: figures.expected.and_then(|it| it.interval).map(wording::range),
@@ -127,6 +138,10 @@ impl AreaStatus {
             gap: self.gap(),
             pending: self.pending(),
             judged: self.judged,
+            last_judged: self.history.newest_informative().map(WeekRow::from),
+            ago: self.age.map(wording::ago),
+            season_ending: self.history.newest_complete().map(|it| wording::short_date(it.ending)),
+            in_episode: false,
             season: self.season.as_ref().filter(|_| self.current.is_ok()).map(TotalRow::from),
         }
     }
@@ -183,7 +198,8 @@ impl Reporter<'_> {
             }
             _ => false,
         };
-        Ok(AreaStatus { season: self.season_so_far(&history)?, history, current, judged })
+        let age = history.newest_informative().map(|week| self.age(week.ending));
+        Ok(AreaStatus { season: self.season_so_far(&history)?, history, current, judged, age })
     }
 
     /// Whether a rule applies to a headline series, with a model that has a result for the week.

@@ -1,5 +1,7 @@
 //! What accounts for an excess, and how much of it is left, in words.
 
+use std::collections::BTreeMap;
+
 use anyhow::Result;
 use chrono::NaiveDate;
 
@@ -64,17 +66,29 @@ pub fn explanation(all: &[Causes], causes: &Causes, week: &WeekFigures) -> Strin
         warmth(causes.temperature_anomaly),
         aftermath(all, causes)
     );
-    let expected = week.expected.map(|it| it.value).filter(|_| week.is_informative());
-    let excess = expected.map_or(0.0, |expected| week.best_count().round() - expected.round());
-    if excess < 1.0 {
-        return weather;
+    match joint_account(&[(*causes, week.clone())]) {
+        Some(account) => format!("{weather} {account}"),
+        None => weather,
     }
-    // Causes count from an ordinary year, whose own winter a quiet year lacks.
-    let ordinary = expected.filter(|_| week.baseline == Baseline::QuietYear);
-    let ordinary = ordinary.map(|quiet| ("an ordinary season", (causes.usual - quiet).max(0.0)));
-    let named: Vec<_> = parts(causes).into_iter().chain(ordinary).collect();
-    let account = account(&named, excess, week.is_lower_bound(), causes.influenza.is_some());
-    format!("{weather} {account}")
+}
+
+/// The account of the excess of these weeks together, if they had one.
+pub fn joint_account(weeks: &[(Causes, WeekFigures)]) -> Option<String> {
+    let (mut deaths, mut expected, mut named) = (0.0, 0.0, BTreeMap::new());
+    for (causes, week) in weeks {
+        let baseline = week.expected.filter(|_| week.is_informative())?.value;
+        (deaths, expected) = (deaths + week.best_count(), expected + baseline);
+        // Causes count from an ordinary year, whose own winter a quiet year lacks.
+        let ordinary = ("an ordinary season", (causes.usual - baseline).max(0.0));
+        let ordinary = (week.baseline == Baseline::QuietYear).then_some(ordinary);
+        for (cause, deaths) in parts(causes).into_iter().chain(ordinary) {
+            *named.entry(cause).or_insert(0.0) += deaths;
+        }
+    }
+    let excess = deaths.round() - expected.round();
+    let may_grow = weeks.iter().any(|(_, week)| week.is_lower_bound());
+    let knows_influenza = weeks.iter().all(|(causes, _)| causes.influenza.is_some());
+    (excess >= 1.0).then(|| account(&Vec::from_iter(named), excess, may_grow, knows_influenza))
 }
 
 /// Causes are known only by the week, so a few days, whose deaths are `rise` percent high, get their
@@ -98,9 +112,9 @@ fn of_days(
     };
     let is_unexplained = rise.is_some_and(|rise| predicted < rise / 2.0);
     Some(format!(
-        "The weather then was {}. For all of {}, the model predicts {prediction}.{}{}",
+        "The weather then was {}. For the whole week to {}, the model predicts {prediction}.{}{}",
         warmth(anomaly),
-        worst.week,
+        wording::date(worst.week.sunday()),
         if is_unexplained { " Most of the excess is not explained." } else { "" },
         if worst.influenza.is_none() { " Influenza is not known for that week." } else { "" },
     ))
@@ -125,7 +139,7 @@ fn account(parts: &[(&str, f64)], excess: f64, may_grow: bool, knows_influenza: 
         return wording::capitalised(&match knows_influenza {
             true => format!("{whole} are not explained by heat, cold or influenza."),
             false => format!(
-                "{whole} are not explained by the weather. Influenza is not known for this week."
+                "{whole} are not explained by the weather. Influenza is not known for this period."
             ),
         });
     };
@@ -147,7 +161,7 @@ fn account(parts: &[(&str, f64)], excess: f64, may_grow: bool, knows_influenza: 
         sentences.push(format!("that leaves {} not explained.", about(left)));
     }
     if !knows_influenza {
-        sentences.push("influenza is not known for this week.".to_owned());
+        sentences.push("influenza is not known for this period.".to_owned());
     }
     sentences.iter().map(|it| wording::capitalised(it)).collect::<Vec<_>>().join(" ")
 }
@@ -300,10 +314,11 @@ mod tests {
         );
         assert_eq!(
             of(20.0, 0.0, None),
-            "The 1,204 extra deaths are not explained by the weather. Influenza is not known for this week."
+            "The 1,204 extra deaths are not explained by the weather. Influenza is not known for this period."
         );
         assert!(
-            of(0.0, 500.0, None).ends_with("not explained. Influenza is not known for this week.")
+            of(0.0, 500.0, None)
+                .ends_with("not explained. Influenza is not known for this period.")
         );
     }
 }

@@ -8,8 +8,9 @@ use serde::Serialize;
 use super::Reporter;
 use super::answers::Answers;
 use super::history::WeekFigures;
+use super::surges::Member;
 use super::wording::{self, Baseline};
-use crate::domain::{Area, Level, SeriesKey, Week};
+use crate::domain::{Area, Level, SeriesKey, Week, WeekEnd, WeekSpan};
 use crate::store::EpisodeSummary;
 
 #[derive(Debug, Serialize)]
@@ -35,6 +36,30 @@ pub struct OpenEpisode {
     /// The week of which the headline speaks.
     #[serde(skip)]
     pub headlined: Option<WeekFigures>,
+    /// It is told together with its neighbours'.
+    pub in_surge: bool,
+    #[serde(skip)]
+    whole_weeks: Option<WeekSpan>,
+}
+
+impl OpenEpisode {
+    /// Whether it gives this series' peak and newest week.
+    pub fn speaks_for(&self, key: &SeriesKey) -> bool {
+        self.lead == *key && self.current.is_some()
+    }
+
+    pub fn as_member(&self) -> Option<Member> {
+        Some(Member {
+            key: self.lead.clone(),
+            model: self.model.clone(),
+            level: self.level,
+            badge: wording::capitalised(self.level.as_str()),
+            peak: self.headlined.clone().filter(|_| self.current.is_some())?,
+            weeks: self.whole_weeks,
+            is_over: false,
+            link: self.link.clone(),
+        })
+    }
 }
 
 impl Reporter<'_> {
@@ -112,7 +137,7 @@ impl Reporter<'_> {
         let unsettled = status.history.get(episode.summed.last).is_some_and(|it| it.incomplete);
         let current = status.current.ok();
         let said = episode.summed.len() == 1 && peak.is_some();
-        let total = episode_total(episode, unsettled).filter(|_| !said);
+        let total = episode_total(episode, status.history.week_end(), unsettled).filter(|_| !said);
         let account = match earlier_peak {
             Some(peak) => [
                 Some(format!("At the peak, {}", peak.sentence(counting))),
@@ -131,6 +156,8 @@ impl Reporter<'_> {
             answers: answers.transpose()?.unwrap_or_default(),
             when: headlined.as_ref().map(|it| self.dated(it)).unwrap_or_default(),
             headlined,
+            in_surge: false,
+            whole_weeks: episode.totals.map(|_| episode.summed),
             total: total.unwrap_or_default(),
             link,
             lead: episode.lead.clone(),
@@ -157,8 +184,17 @@ impl Reporter<'_> {
     }
 }
 
-pub fn episode_total(episode: &EpisodeSummary, unsettled: bool) -> Option<String> {
+pub fn episode_total(
+    episode: &EpisodeSummary,
+    week_end: WeekEnd,
+    unsettled: bool,
+) -> Option<String> {
     episode.totals.map(|(deaths, expected)| {
-        Baseline::of(&episode.model).over_weeks(episode.summed, deaths, expected, unsettled)
+        Baseline::of(&episode.model).over_weeks(
+            (episode.summed, week_end),
+            deaths,
+            expected,
+            unsettled,
+        )
     })
 }

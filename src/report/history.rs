@@ -3,13 +3,13 @@
 use std::collections::BTreeMap;
 
 use anyhow::Result;
-use chrono::NaiveDate;
+use chrono::{Datelike, NaiveDate};
 
 use super::Reporter;
 use super::wording::{self, Baseline};
 use crate::alerts::notice::Reading;
 use crate::alerts::{Reported, first_incomplete};
-use crate::domain::{Counting, SeriesKey, Week, WeekSpan};
+use crate::domain::{Counting, SeriesKey, Week, WeekEnd, WeekSpan};
 use crate::models::days::DaySpan;
 use crate::models::{self, Role};
 use crate::store::{Basis, Estimate, ModelEstimate, RunningTotal, WeeklyCount};
@@ -64,20 +64,26 @@ impl WeekFigures {
             && (!self.is_lower_bound() || self.is_above_range() || self.met_a_rule)
     }
 
-    /// `the week ending 17 April 2020 (2020-W16)`.
+    /// `the week ending 17 April 2020`.
     pub fn when(&self) -> String {
         match self.days {
             Some(days) => format!("the {}", wording::days(days)),
-            None => format!("the week ending {} ({})", wording::date(self.ending), self.week),
+            None => format!("the week ending {}", wording::date(self.ending)),
         }
+    }
+
+    /// `week to 17 April`, or `3 days to 26 July`.
+    pub fn period(&self) -> String {
+        self.days.map_or_else(
+            || format!("week to {}", self.ending.format("%-d %B")),
+            wording::days_briefly,
+        )
     }
 
     /// `week to 17 April (2020-W16)`, for a subject line.
     pub fn briefly_when(&self) -> String {
-        match self.days {
-            Some(days) => format!("{} (in {})", wording::days_briefly(days), self.week),
-            None => format!("week to {} ({})", self.ending.format("%-d %B"), self.week),
-        }
+        let within = if self.days.is_some() { "in " } else { "" };
+        format!("{} ({within}{})", self.period(), self.week)
     }
 
     /// `113% above expected`, hedged as far as late reports require.
@@ -178,6 +184,10 @@ pub struct History {
 impl History {
     pub fn get(&self, week: Week) -> Option<&WeekFigures> {
         self.weeks.get(self.weeks.binary_search_by_key(&week, |it| it.week).ok()?)
+    }
+
+    pub fn week_end(&self) -> WeekEnd {
+        self.weeks.last().map(|week| WeekEnd(week.ending.weekday())).unwrap_or_default()
     }
 
     pub fn span(&self) -> Option<WeekSpan> {

@@ -1,7 +1,9 @@
 //! What readers see: alerts, the weekly bulletin and the site.
 
 mod answers;
+mod archive;
 mod area_status;
+mod atlas;
 mod blind_spots;
 mod causes;
 mod chart;
@@ -11,7 +13,10 @@ mod episodes;
 pub mod export;
 mod freshness;
 mod history;
+mod map;
 mod site;
+mod summary;
+mod surges;
 mod templates;
 mod wording;
 
@@ -57,12 +62,12 @@ impl<'a> Reporter<'a> {
         (self.now.date_naive() - ending).num_days()
     }
 
-    /// `Week ending 28 June 2026 (2026-W26), 8 weeks ago`.
+    /// `Week ending 28 June 2026, 8 weeks ago`.
     fn dated(&self, week: &history::WeekFigures) -> String {
         let (ending, ago) = (wording::date(week.ending), wording::ago(self.age(week.ending)));
         match week.days {
-            Some(days) => format!("The {} (in {}), {ago}", wording::days(days), week.week),
-            None => format!("Week ending {ending} ({}), {ago}", week.week),
+            Some(days) => format!("The {}, {ago}", wording::days(days)),
+            None => format!("Week ending {ending}, {ago}"),
         }
     }
 

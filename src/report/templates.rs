@@ -34,6 +34,7 @@ const BUILT_IN: &[(&str, &str)] = built_in![
     "page.html",
     "page-parts.html",
     "overview.html",
+    "archive.html",
     "area.html",
     "years.html",
     "methods.html",

@@ -3,7 +3,7 @@
 use chrono::{Datelike, NaiveDate};
 use serde::Serialize;
 
-use crate::domain::{AgeBand, Sex, Stratum, WeekSpan};
+use crate::domain::{AgeBand, Area, Sex, Stratum, WeekEnd, WeekSpan};
 use crate::models::days::DaySpan;
 use crate::models::{self, Interval, Role};
 use crate::store::Estimate;
@@ -95,15 +95,16 @@ impl Baseline {
     /// A sentence on the sum of an episode's weeks, which is `unsettled` if late reports may move it.
     pub fn over_weeks(
         self,
-        weeks: WeekSpan,
+        (weeks, week_end): (WeekSpan, WeekEnd),
         deaths: f64,
         expected: f64,
         unsettled: bool,
     ) -> String {
         let about = if unsettled { "about " } else { "" };
+        let last = date(week_end.last_day(weeks.last));
         let when = match weeks.len() {
-            1 => format!("In {}", weeks.first),
-            length => format!("In the {length} weeks from {}", span(weeks)),
+            1 => format!("In the week ending {last}"),
+            length => format!("In the {length} weeks to {last}"),
         };
         let share =
             (expected > 0.0).then(|| signed_percent(100.0 * (deaths - expected) / expected));
@@ -173,14 +174,35 @@ pub fn days_briefly(days: DaySpan) -> String {
 
 /// `3 days from 24 to 26 July 2019`.
 pub fn days(days: DaySpan) -> String {
-    let DaySpan { first, last } = days;
+    match days.length() {
+        1 => format!("day of {}", date(days.last)),
+        length => format!("{length} days {}", from_to(days.first, days.last)),
+    }
+}
+
+/// `from 24 to 26 July 2019`.
+pub fn from_to(first: NaiveDate, last: NaiveDate) -> String {
     let from = match first {
-        _ if first == last => return format!("day of {}", date(last)),
         _ if first.year() != last.year() => date(first),
         _ if first.month() != last.month() => first.format("%-d %B").to_string(),
         _ => first.day().to_string(),
     };
-    format!("{} days from {from} to {}", days.length(), date(last))
+    format!("from {from} to {}", date(last))
+}
+
+/// An area's name as it stands in a sentence: `the Netherlands`.
+pub fn in_prose(area: &Area) -> String {
+    let takes_article = ["NL", "GB", "US"].contains(&area.code());
+    format!("{}{}", if takes_article { "the " } else { "" }, area.name())
+}
+
+/// `A, B and C`; of more than `most` and one, `A, B, C and 4 others`.
+pub fn some_names(names: &[String], most: usize, noun: &str) -> String {
+    match names {
+        [] | [_] => names.concat(),
+        [first @ .., last] if first.len() <= most => format!("{} and {last}", first.join(", ")),
+        _ => format!("{} and {}", names[..most].join(", "), several(names.len() - most, noun)),
+    }
 }
 
 /// `17 Apr 2020`, for tables.

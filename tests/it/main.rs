@@ -20,6 +20,7 @@ mod database;
 mod days;
 mod delivery;
 mod first_live_run;
+mod first_screen;
 mod isolation;
 mod lee_carter;
 mod mail_login;

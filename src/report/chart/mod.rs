@@ -51,6 +51,8 @@ pub enum Mark {
         to: Timeline<Week>,
     },
     Dots(Timeline<Week>),
+    /// Words above a point. It has no entry in the legend.
+    Note(Week, f64),
     /// Marks weeks along the foot of the plot.
     Strip(Vec<Week>),
 }
@@ -65,7 +67,7 @@ impl Layer {
             Mark::Line(line) | Mark::Dots(line) => vec![line],
             Mark::Band { lower, upper } => vec![lower, upper],
             Mark::Bars { from, to } => vec![from, to],
-            Mark::Strip(_) => vec![],
+            Mark::Strip(_) | Mark::Note(..) => vec![],
         };
         lines.into_iter().flat_map(|line| weeks.weeks().filter_map(|week| line.get(week))).collect()
     }

@@ -111,9 +111,23 @@ impl Frame {
                 };
                 weeks.iter().filter(|week| self.weeks.contains(**week)).map(cell).collect()
             }
-            Mark::Dots(_) => String::new(),
+            Mark::Dots(_) | Mark::Note(..) => String::new(),
         };
         (!outline.is_empty()).then(|| format!(r#"<path class="{}" d="{outline}"/>"#, layer.style))
+    }
+
+    fn note(&self, layer: &Layer) -> Option<String> {
+        let Mark::Note(week, value) = layer.mark else { return None };
+        let (across, y) = (self.across(week), self.down(value) - 8.0);
+        let anchor = match across {
+            ..0.1 => "start",
+            0.9.. => "end",
+            _ => "middle",
+        };
+        let (class, x, text) = (layer.style, 100.0 * across, HtmlEscape(&layer.label));
+        Some(format!(
+            r#"<text class="{class}" x="{x:.2}%" y="{y:.1}" text-anchor="{anchor}">{text}</text>"#
+        ))
     }
 
     fn dots(&self, layer: &Layer) -> String {
@@ -143,6 +157,7 @@ pub fn plot(chart: &Chart, size: Size) -> String {
         "</svg>".to_owned(),
         chart.reference.map(|level| frame.rule("axis", level)).unwrap_or_default(),
         chart.layers.iter().map(|layer| frame.dots(layer)).collect(),
+        chart.layers.iter().filter_map(|layer| frame.note(layer)).collect(),
         "</svg>".to_owned(),
     ]
     .concat()
@@ -154,7 +169,7 @@ pub fn swatch(layer: &Layer) -> String {
         Mark::Line(_) => r#"path d="M1,6h18""#,
         Mark::Band { .. } | Mark::Bars { .. } => r#"path d="M0,0h20v12H0z""#,
         Mark::Strip(_) => r#"path d="M0,4h20v5H0z""#,
-        Mark::Dots(_) => r#"circle cx="10" cy="6" r="3.5""#,
+        Mark::Dots(_) | Mark::Note(..) => r#"circle cx="10" cy="6" r="3.5""#,
     };
     let class = layer.style;
     format!(

@@ -1,5 +1,7 @@
 //! The chart that leads every message and page: deaths over the range that was expected.
 
+use std::cmp::Ordering;
+
 use super::{Chart, Layer, Mark};
 use crate::domain::{Counting, Week, WeekSpan};
 use crate::report::history::{History, WeekFigures};
@@ -7,6 +9,7 @@ use crate::report::wording::{self, Baseline};
 
 const YEAR: i32 = 52;
 const EARLIER_YEARS: i32 = 3;
+const WEEKS_BEFORE_SUBJECT: i32 = 13;
 /// The history that [`History::weekly_chart`] can use.
 pub const WEEKS_CHARTED: i32 = (EARLIER_YEARS + 1) * YEAR + 1;
 
@@ -21,16 +24,53 @@ impl History {
                 weeks.weeks().filter_map(|week| Some((week, self.get(week - shift)?.deaths)));
             Layer::new("earlier", "Earlier years", Mark::line(counts))
         };
+        let mut layers = self.surge_layers(weeks, None);
+        layers.splice(1..1, (1..=EARLIER_YEARS).map(earlier));
+        Some(self.chart(weeks, "Deaths per week", layers))
+    }
+
+    /// The last half year, or more if the `subject` needs it, with nothing that would draw the eye away.
+    pub fn surge_chart(&self, subject: Option<Week>) -> Option<Chart> {
+        let last = self.span()?.last;
+        let first = (last + 1 - YEAR / 2).min(subject.unwrap_or(last) - WEEKS_BEFORE_SUBJECT);
+        let weeks = WeekSpan { first, last };
+        Some(self.chart(weeks, "Deaths per week", self.surge_layers(weeks, subject)))
+    }
+
+    /// Deaths over their baseline, with the excess of high weeks filled in. The `subject`, or else
+    /// the highest of them, has a label.
+    fn surge_layers(&self, weeks: WeekSpan, subject: Option<Week>) -> Vec<Layer> {
+        let shown = || self.weeks.iter().filter(|it| weeks.contains(it.week));
+        let is_subject =
+            |week: &WeekFigures| Some(week.week) == subject && week.excess() > Some(0.0);
+        // An earlier wave is not the subject.
+        let calm = shown().filter(|it| Some(it.week) < subject && !it.is_above_range());
+        let last_calm = calm.map(|it| it.week).next_back();
+        let high = || {
+            shown()
+                .filter(|it| Some(it.week) > last_calm && (it.is_above_range() || is_subject(it)))
+        };
+        let extra = Mark::Bars {
+            from: high().filter_map(|it| Some((it.week, it.expected?.value))).collect(),
+            to: high().map(|it| (it.week, it.best_count())).collect(),
+        };
         let [band, expected] = self.baseline_layers();
         let mut layers = vec![band];
-        layers.extend((1..=EARLIER_YEARS).map(earlier));
         layers.extend(self.late_layers());
-        layers.push(expected);
-        layers.push(self.dots("above", "Above the range", |it| {
-            (it.is_above_range() && !it.incomplete).then_some(it.deaths)
+        layers.extend([
+            Layer::new("extra", "Extra deaths", extra),
+            expected,
+            self.observed_layer(),
+        ]);
+        let highest = || {
+            high().max_by(|a, b| a.p_score().partial_cmp(&b.p_score()).unwrap_or(Ordering::Equal))
+        };
+        let labelled = if subject.is_some() { high().find(|it| is_subject(it)) } else { highest() };
+        layers.extend(labelled.and_then(|week| {
+            let text = WeekFigures { met_a_rule: true, ..week.clone() }.short_verdict()?;
+            Some(Layer::new("peak", text, Mark::Note(week.week, week.best_count())))
         }));
-        layers.push(self.observed_layer());
-        Some(self.chart(weeks, "Deaths per week", layers))
+        layers
     }
 
     /// Every week on record.
@@ -61,28 +101,31 @@ impl History {
     fn baseline_layers(&self) -> [Layer; 2] {
         let expected = self.weeks.iter().filter_map(|it| Some((it.week, it.expected?)));
         let line = Mark::line(expected.clone().map(|(week, it)| (week, it.value)));
-        let (range, level) = match Baseline::of(&self.model) {
-            Baseline::Expected => ("Usual range (95%)", "Expected"),
-            Baseline::QuietYear => ("Range of a quiet year (95%)", "A quiet year"),
+        let label = match Baseline::of(&self.model) {
+            Baseline::Expected => "Expected, with the usual range",
+            Baseline::QuietYear => "A quiet year, with its range",
         };
-        [Layer::new("band", range, Mark::band(expected)), Layer::new("expected", level, line)]
+        [Layer::new("band", label, Mark::band(expected)), Layer::new("expected", label, line)]
     }
 
-    /// Incomplete weeks are joined to the line only by their corrected counts, so that it does
-    /// not seem to plunge.
-    fn late_layers(&self) -> Vec<Layer> {
-        let corrected = self.weeks.iter().filter_map(|it| Some((it.week, it.corrected?)));
-        let joint = self.newest_complete().filter(|_| corrected.clone().next().is_some());
-        let onward = corrected.clone().map(|(week, it)| (week, it.value));
-        let onward = joint.map(|it| (it.week, it.deaths)).into_iter().chain(onward);
-
-        let provisional = self.weeks.iter().filter(|it| it.provisional).map(|it| it.week);
-        let behind = [
-            Layer::new("provisional", "Provisional", Mark::Strip(provisional.collect())),
-            Layer::new("correction", "With late reports", Mark::band(corrected)),
-            Layer::new("unsettled", "With late reports", Mark::line(onward)),
-        ];
-        behind.into_iter().chain(self.late_dots()).collect()
+    /// The line goes on, dotted, through the incomplete weeks that can be judged. The others are
+    /// only marked, so that it does not seem to plunge.
+    fn late_layers(&self) -> [Layer; 3] {
+        let incomplete = || self.weeks.iter().filter(|it| it.incomplete);
+        let is_drawn = |week: &&WeekFigures| week.corrected.is_some() || week.is_informative();
+        let joint = self.newest_complete().filter(|_| incomplete().any(|it| is_drawn(&it)));
+        let onward = joint.into_iter().chain(incomplete().filter(is_drawn));
+        let corrected = incomplete().filter_map(|it| Some((it.week, it.corrected?)));
+        let label = match corrected.clone().next() {
+            Some(_) => "With late reports",
+            None => "Reported so far",
+        };
+        let unknown = incomplete().filter(|it| !is_drawn(it)).map(|it| it.week);
+        [
+            Layer::new("unknown", "Too incomplete to show", Mark::Strip(unknown.collect())),
+            Layer::new("correction", label, Mark::band(corrected)),
+            Layer::new("unsettled", label, Mark::line(onward.map(|it| (it.week, it.best_count())))),
+        ]
     }
 
     /// The weeks that [`Self::observed_layer`] leaves out.

@@ -3,17 +3,19 @@
 use std::collections::BTreeSet;
 
 use anyhow::{Context as _, Result};
-use minijinja::context;
+use chrono::Datelike;
 use minijinja::value::Serde;
+use minijinja::{Value, context};
 use serde::Serialize;
 
 use super::compose::Picture;
 use crate::alerts::notice::{Agreement, Change, EpisodeTotal, HighSeries, News, Notice, Reading};
-use crate::domain::{Level, SeriesKey, SourceId};
-use crate::mail::{Email, InlineImage, Kind};
+use crate::domain::{Level, SeriesKey, SourceId, WeekEnd};
+use crate::mail::{Email, Kind};
 use crate::report::Reporter;
 use crate::report::answers::Answers;
 use crate::report::history::WeekFigures;
+use crate::report::surges::Member;
 use crate::report::wording::{self, Baseline};
 use crate::store::Estimate;
 
@@ -26,6 +28,7 @@ struct Story {
     tone: &'static str,
     headline: String,
     week: String,
+    period: String,
     when: String,
     /// The peak and the total so far.
     summary: String,
@@ -45,6 +48,12 @@ struct Story {
     basis: String,
     chart: Option<Picture>,
     link: Option<String>,
+    lead: SeriesKey,
+    /// It is told together with its neighbours'.
+    in_surge: bool,
+    /// `None` if it must be told by itself.
+    #[serde(skip)]
+    member: Option<Member>,
 }
 
 #[derive(Debug, Serialize)]
@@ -80,6 +89,7 @@ struct OtherRow {
     is_area: bool,
     level: Level,
     week: String,
+    period: String,
     deaths: String,
     expected: String,
     baseline: Baseline,
@@ -89,24 +99,43 @@ struct OtherRow {
 
 impl Reporter<'_> {
     pub fn alert_email(&self, notice: &Notice) -> Result<Email> {
-        let mut images = Vec::new();
-        let stories: Vec<Story> =
-            notice.news.iter().map(|it| self.story(it, &mut images)).collect();
         let first = notice.news.first().context("the notice has no news")?;
+        let mut stories: Vec<Story> = notice.news.iter().map(|news| self.story(news)).collect();
+        let opening =
+            self.opening(notice, stories.iter().filter_map(|it| it.member.clone()).collect());
+        let mut images = Vec::new();
+        for (story, news) in stories.iter_mut().zip(&notice.news) {
+            let Reading { series, week, .. } = &news.lead;
+            story.in_surge = opening.surges.iter().any(|surge| surge.holds(&series.stratum.area));
+            if !story.in_surge || opening.surges.iter().any(|surge| surge.is_led_by(series)) {
+                story.chart = self.attach_chart(&mut images, series, &news.model, Some(*week));
+            }
+        }
         let areas: BTreeSet<_> =
             notice.news.iter().map(|it| &it.lead.series.stratum.area).collect();
-        let subject = subject(first, &lead(first), areas.len() - 1);
+        let surge = opening.surges.iter().find(|it| it.holds(&first.lead.series.stratum.area));
+        let (news, told) = match surge.and_then(|it| Some((it.headline()?, it.members.len()))) {
+            Some(((headline, peak), told)) => {
+                (format!("{headline}, {}", peak.briefly_when()), told)
+            }
+            None => (subject(first, &lead(first)), 1),
+        };
+        let subject = match areas.len().saturating_sub(told) {
+            0 => news,
+            more => format!("{news}; news of {}", wording::several(more, "more area")),
+        };
         let readings = notice
             .news
             .iter()
             .flat_map(|news| news.others.iter().map(|it| &it.reading).chain([&news.lead]));
-        let conditions = stories.iter().flat_map(|story| &story.why_sources);
+        let conditions =
+            stories.iter().flat_map(|story| &story.why_sources).chain(&opening.sources);
         let credits = self.credits(readings.map(|it| &it.series.source).chain(conditions));
-        let values = context! { subject, stories => Serde(&stories), notice => Serde(notice) };
+        let values = context! { subject, stories => Serde(&stories), notice => Serde(notice), ..Value::from(Serde(&opening)) };
         self.email(Kind::Alert, values, &credits, images)
     }
 
-    fn story(&self, news: &News, images: &mut Vec<InlineImage>) -> Story {
+    fn story(&self, news: &News) -> Story {
         let (key, lead) = (&news.lead.series, lead(news));
         let (badge, tone) = badge(news.change, news.level);
         let counted = lead.sentence(self.counting(key));
@@ -119,15 +148,27 @@ impl Reporter<'_> {
             _ if is_past_peak(news) => format!("At the peak, {counted}"),
             _ => counted,
         };
+        let week_end = WeekEnd(news.newest.week_ending.weekday());
         let summed = news.total.of_whole_weeks().filter(|_| news.change != Change::Withdrawn);
         // The total of one week has been given, unless the news is of its days.
         let is_due = |total: &EpisodeTotal| {
             total.weeks.len() > 1 || (lead.days.is_some() && news.change == Change::Closed)
         };
-        let total = summed.filter(is_due).and_then(|total| episode_total(&total, lead.baseline));
+        let total =
+            summed.filter(is_due).and_then(|total| episode_total(&total, week_end, lead.baseline));
         // The news must go out even if the store cannot add to it.
         let backlog = self.backlog(key, &lead).ok().flatten();
         let backlog = backlog.filter(|_| !is_correction(news) && lead.days.is_none());
+        let member = (!is_correction(news) && backlog.is_none()).then(|| Member {
+            key: key.clone(),
+            model: news.model.clone(),
+            level: news.level,
+            badge: badge.clone(),
+            peak: lead.clone(),
+            weeks: summed.map(|total| total.weeks),
+            is_over: matches!(news.change, Change::Closed | Change::OpenedAndClosed),
+            link: self.area_link(&key.stratum.area),
+        });
         let summary =
             [Some(told), total, backlog].into_iter().flatten().collect::<Vec<_>>().join(" ");
         let stands = !news.count_withdrawn;
@@ -148,7 +189,8 @@ impl Reporter<'_> {
             badge,
             tone,
             headline: headline(news, &lead),
-            week: period(&lead),
+            week: week_or_days(&lead),
+            period: lead.period(),
             when: match news.change {
                 Change::Closed => format!("It peaked in {}, {ago}", lead.when()),
                 _ => self.dated(&lead),
@@ -164,7 +206,10 @@ impl Reporter<'_> {
             notes: notes.into_iter().collect(),
             others: news.others.iter().map(Self::other_row).collect(),
             basis: self.basis(news),
-            chart: self.attach_chart(images, key, &news.model),
+            chart: None,
+            in_surge: false,
+            member,
+            lead: key.clone(),
             link: self.area_link(&key.stratum.area),
         }
     }
@@ -182,7 +227,8 @@ impl Reporter<'_> {
             },
             is_area: stratum.is_total(),
             level: other.level,
-            week: period(&figures),
+            week: week_or_days(&figures),
+            period: figures.period(),
             deaths: wording::count(figures.best_count()),
             expected: wording::count(other.reading.expected),
             baseline: figures.baseline,
@@ -247,7 +293,8 @@ impl Reporter<'_> {
         };
         let shared = news.lead.days.map_or("", |_| ", shared out by the day of the week");
         format!(
-            "Data: {title}{}. {baseline} are those of the {} model{shared}. Rule “{}”: {}.",
+            "Week {}. Data: {title}{}. {baseline} are those of the {} model{shared}. Rule “{}”: {}.",
+            news.lead.week,
             obtained.unwrap_or_default(),
             news.model,
             news.rule,
@@ -256,12 +303,12 @@ impl Reporter<'_> {
     }
 }
 
-fn is_correction(news: &News) -> bool {
+pub(super) fn is_correction(news: &News) -> bool {
     matches!(news.change, Change::Corrected { .. } | Change::Withdrawn)
 }
 
 /// `2020-W15`, or `3 days to 26 July`.
-fn period(figures: &WeekFigures) -> String {
+fn week_or_days(figures: &WeekFigures) -> String {
     figures.days.map_or_else(|| figures.week.to_string(), wording::days_briefly)
 }
 
@@ -273,20 +320,16 @@ fn is_later_wave(news: &News) -> bool {
     news.change == Change::Returned || news.peaked_earlier
 }
 
-fn lead(news: &News) -> WeekFigures {
+pub(super) fn lead(news: &News) -> WeekFigures {
     WeekFigures { met_a_rule: !is_correction(news), ..WeekFigures::of(&news.lead, &news.model) }
 }
 
-fn subject(first: &News, lead: &WeekFigures, more: usize) -> String {
+fn subject(first: &News, lead: &WeekFigures) -> String {
     let week = match first.change {
         Change::Closed => wording::span(first.total.weeks),
         _ => lead.briefly_when(),
     };
-    let more = match more {
-        0 => String::new(),
-        _ => format!("; news of {}", wording::several(more, "more area")),
-    };
-    format!("{}, {week}{more}", headline(first, lead))
+    format!("{}, {week}", headline(first, lead))
 }
 
 fn headline(news: &News, lead: &WeekFigures) -> String {
@@ -345,11 +388,7 @@ fn correction(news: &News, lead: &WeekFigures) -> String {
         let whose = lead.days.map_or("that week's count", |_| "a count for those days");
         format!("The publisher has since withdrawn {whose}.")
     } else {
-        format!(
-            "Revised, the figures for {} are: {}.",
-            lead.days.map_or(period(lead), |_| when),
-            lead.readout()
-        )
+        format!("Revised, the figures for {when} are: {}.", lead.readout())
     };
     let upshot = match news.change {
         Change::Corrected { from } if from == news.level => {
@@ -380,9 +419,13 @@ fn key_figures(lead: &WeekFigures) -> Vec<KeyFigure> {
 }
 
 /// `None` if no week has figures.
-fn episode_total(total: &EpisodeTotal, baseline: Baseline) -> Option<String> {
-    let mut text =
-        baseline.over_weeks(total.weeks, total.deaths, total.expected, total.provisional);
+fn episode_total(total: &EpisodeTotal, week_end: WeekEnd, baseline: Baseline) -> Option<String> {
+    let mut text = baseline.over_weeks(
+        (total.weeks, week_end),
+        total.deaths,
+        total.expected,
+        total.provisional,
+    );
     if total.missing_weeks > 0 {
         text += &format!(
             " That leaves out {} with no figures.",

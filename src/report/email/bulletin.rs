@@ -2,15 +2,17 @@
 
 use anyhow::Result;
 use chrono::{DateTime, Utc};
-use minijinja::context;
 use minijinja::value::Serde;
+use minijinja::{Value, context};
 use serde::Serialize;
 
 use crate::config::Recipient;
-use crate::domain::Area;
+use crate::domain::SeriesKey;
 use crate::mail::{Email, Kind};
-use crate::report::area_status::{AreaStatus, Gap};
+use crate::report::area_status::{AreaStatus, AreaStatusRow};
 use crate::report::episodes::OpenEpisode;
+use crate::report::summary::{no_alert, nothing_to_judge};
+use crate::report::surges::Surge;
 use crate::report::{Reporter, SourceState, wording};
 use crate::store::{Revision, Trouble, TroubleKey};
 
@@ -23,16 +25,10 @@ const MOST_REVISIONS: usize = 8;
 struct RevisionRow {
     name: String,
     week: String,
+    ending: String,
     before: String,
     after: String,
     change: String,
-}
-
-/// The top of a bulletin, and of the site's overview.
-#[derive(Debug, Serialize)]
-pub struct Summary {
-    pub headline: String,
-    pub text: String,
 }
 
 impl Reporter<'_> {
@@ -45,17 +41,23 @@ impl Reporter<'_> {
         troubles: &[Trouble],
         previous: DateTime<Utc>,
     ) -> Result<Email> {
-        let statuses = self.statuses(|area| reader.follows(area))?;
-        let episodes = self.open_episodes(
+        let mut archived = self.archived_areas()?;
+        archived.retain(|area, _| reader.follows(area) && !reader.areas.contains(area));
+        let statuses =
+            self.statuses(|area| reader.follows(area) && !archived.contains_key(area))?;
+        let mut episodes = self.open_episodes(
             |it| {
                 reader.follows(&it.country)
                     || reader.areas.iter().any(|area| area.country() == it.country)
             },
             |area| self.area_link(area),
         )?;
+        let first_screen =
+            self.first_screen(&mut episodes, &statuses, |area| self.area_link(area))?;
         let used =
             statuses.iter().map(|it| &it.history.key).chain(episodes.iter().map(|it| &it.lead));
-        let credits = self.credits(used.map(|key| &key.source));
+        let conditions = first_screen.surges.iter().flat_map(|surge| &surge.condition_sources);
+        let credits = self.credits(used.map(|key| &key.source).chain(conditions));
         let mut late = self.source_rows(sources);
         late.retain(|row| {
             row.late
@@ -79,21 +81,28 @@ impl Reporter<'_> {
             self.blind_spot_rows(troubles.iter().filter(|it| is_theirs_and_unlisted(&it.key)));
 
         let mut images = Vec::new();
-        let mut chart = |key, model: &str| self.attach_chart(&mut images, key, model);
-        let charts: Vec<_> = episodes
-            .iter()
-            .map(|it| it.current.as_ref().and_then(|_| chart(&it.lead, &it.model)))
-            .collect();
+        let mut chart =
+            |key: &SeriesKey, model: &str, week| self.attach_chart(&mut images, key, model, week);
+        let mut chart_of = |episode: &OpenEpisode| {
+            let leads = |surge: &Surge| surge.is_led_by(&episode.lead);
+            let is_shown = !episode.in_surge || first_screen.surges.iter().any(leads);
+            let peak =
+                episode.headlined.as_ref().filter(|_| is_shown && episode.current.is_some())?;
+            chart(&episode.lead, &episode.model, Some(peak.week))
+        };
+        let charts: Vec<_> = episodes.iter().map(&mut chart_of).collect();
         let highest = statuses.first().filter(|it| it.current.is_ok() && episodes.is_empty());
-        let highest_chart = highest.and_then(|it| chart(&it.history.key, &it.history.model));
+        let highest_chart = highest.and_then(|it| chart(&it.history.key, &it.history.model, None));
 
-        let row = |it: &AreaStatus| it.row(it.area().name().to_owned(), self.area_link(it.area()));
+        let row = |status: &AreaStatus| AreaStatusRow {
+            in_episode: episodes.iter().any(|episode| episode.speaks_for(&status.history.key)),
+            ..status.row(status.area().name().to_owned(), self.area_link(status.area()))
+        };
         let (ranked, unknown): (Vec<_>, Vec<_>) =
             statuses.iter().map(row).partition(|it| it.current.is_some());
         let caveat = if blind_spots.is_empty() { "" } else { "; not all is watched" };
         let values = context! {
-            subject => subject(&episodes, &statuses, late.len()) + caveat,
-            summary => Serde(summary(&episodes, &statuses)),
+            subject => subject(&episodes, &first_screen.surges, &statuses, late.len()) + caveat,
             episodes => Serde(&episodes),
             charts => Serde(charts),
             highest_chart => Serde(highest_chart),
@@ -102,6 +111,8 @@ impl Reporter<'_> {
             revisions => Serde(self.notable_revisions(&statuses, previous)?),
             late => Serde(late),
             blind_spots => Serde(blind_spots),
+            archived => archived.keys().filter(|area| area.is_country()).count(),
+            ..Value::from(Serde(&first_screen))
         };
         self.email(Kind::Bulletin, values, &credits, images)
     }
@@ -126,11 +137,12 @@ impl Reporter<'_> {
             };
             let revisions = self.store.revised_since(key, since)?.into_iter();
             let revisions = revisions.filter(|it| is_notable(it) && !routine(it));
-            notable.extend(revisions.map(|it| (status.area(), it)));
+            notable.extend(revisions.map(|it| (status, it)));
         }
         notable.sort_by(|(_, a), (_, b)| share(b).abs().total_cmp(&share(a).abs()));
-        let row = |(area, revision): (&Area, Revision)| RevisionRow {
-            name: area.name().to_owned(),
+        let row = |(status, revision): (&AreaStatus, Revision)| RevisionRow {
+            name: status.area().name().to_owned(),
+            ending: wording::short_date(status.history.week_end().last_day(revision.week)),
             week: revision.week.to_string(),
             before: wording::count(revision.before),
             after: revision.after.map_or_else(|| "withdrawn".to_owned(), wording::count),
@@ -154,7 +166,12 @@ fn is_notable(revision: &Revision) -> bool {
     moved && share(revision).abs() >= NOTABLE_SHARE
 }
 
-fn subject(episodes: &[OpenEpisode], statuses: &[AreaStatus], late: usize) -> String {
+fn subject(
+    episodes: &[OpenEpisode],
+    surges: &[Surge],
+    statuses: &[AreaStatus],
+    late: usize,
+) -> String {
     let telling =
         |it: &&AreaStatus| it.judged || it.current.as_ref().is_ok_and(|week| week.is_above_range());
     let highest = statuses
@@ -162,8 +179,16 @@ fn subject(episodes: &[OpenEpisode], statuses: &[AreaStatus], late: usize) -> St
         .find(telling)
         .and_then(|it| Some((it.area().name(), it.current.as_ref().ok()?)));
     let mut parts = Vec::new();
-    if let [first @ OpenEpisode { current: Some(now), headlined: Some(week), .. }, others @ ..] =
-        episodes
+    if let Some((surge, (headline, peak))) =
+        surges.first().and_then(|it| Some((it, it.headline()?)))
+    {
+        parts.push(format!("{headline}, {}", peak.briefly_when()));
+        let others = episodes.len() - surge.members.len();
+        parts.extend((others > 0).then(|| wording::several(others, "more episode")));
+    } else if let [
+        first @ OpenEpisode { current: Some(now), headlined: Some(week), .. },
+        others @ ..,
+    ] = episodes
     {
         parts.push(format!("{}, {}", first.headline, week.briefly_when()));
         parts.extend((now.week != week.week).then(|| format!("{} in {}", now.verdict(), now.week)));
@@ -180,72 +205,4 @@ fn subject(episodes: &[OpenEpisode], statuses: &[AreaStatus], late: usize) -> St
     }
     parts.extend((late > 0).then(|| format!("{} late", wording::several(late, "source"))));
     parts.join("; ")
-}
-
-/// An episode stays open when its data stop, but is then no news.
-fn all_unknown(episodes: &[OpenEpisode]) -> bool {
-    episodes.iter().all(|it| it.current.is_none())
-}
-
-/// Claims `calm` only of the areas whose newest week was judged.
-fn no_alert(calm: &str, statuses: &[AreaStatus]) -> String {
-    let judged = statuses.iter().filter(|it| it.judged).count();
-    match (judged, statuses.len() - judged) {
-        (0, _) => nothing_to_judge(statuses).to_owned(),
-        (_, 0) => calm.to_owned(),
-        (_, others) => {
-            format!("{calm} in {}, and {others} not judged", wording::several(judged, "area"))
-        }
-    }
-}
-
-fn nothing_to_judge(statuses: &[AreaStatus]) -> &'static str {
-    if statuses.iter().all(|it| matches!(it.current, Err(Gap::NoRecentData))) {
-        "no recent data"
-    } else if statuses.iter().any(|it| it.current.is_ok()) {
-        "the newest week cannot be judged"
-    } else {
-        "recent weeks cannot be judged"
-    }
-}
-
-pub fn summary(episodes: &[OpenEpisode], statuses: &[AreaStatus]) -> Summary {
-    let weeks: Vec<_> = statuses.iter().filter_map(|it| it.current.as_ref().ok()).collect();
-    let above = weeks.iter().filter(|it| it.is_above_range()).count();
-    let headline = match (episodes.len(), weeks.len()) {
-        (_, 0) if all_unknown(episodes) => wording::capitalised(nothing_to_judge(statuses)),
-        (0, _) if statuses.iter().all(|it| it.judged) => "No alert is open".to_owned(),
-        (0, _) => wording::capitalised(&no_alert("no alert", statuses)),
-        (open, _) => wording::several(open, "open episode"),
-    };
-    let judged = match (above, weeks.len()) {
-        (_, 0) => "Nothing can be said about deaths in recent weeks.".to_owned(),
-        (0, 1) => {
-            "In the one area with recent figures, deaths are not above the usual range.".to_owned()
-        }
-        (_, 1) => {
-            "In the one area with recent figures, deaths are above the usual range.".to_owned()
-        }
-        (0, all) => {
-            format!("None of the {all} areas with recent figures has deaths above the usual range.")
-        }
-        // No share is given: an incomplete week is judged only if it is high, which would inflate it.
-        _ => format!(
-            "In the newest week of {}, deaths were above the usual range.",
-            wording::several(above, "area")
-        ),
-    };
-    let unknown = match statuses.len() - weeks.len() {
-        others if others > 0 && !weeks.is_empty() => {
-            format!(" For {} the present is not known.", wording::several(others, "other area"))
-        }
-        _ => String::new(),
-    };
-    let behind = match statuses.iter().filter(|it| it.current.is_ok() && !it.judged).count() {
-        0 => String::new(),
-        areas => {
-            format!(" In {} the newest week could not be judged.", wording::several(areas, "area"))
-        }
-    };
-    Summary { headline, text: judged + &behind + &unknown }
 }

@@ -5,7 +5,7 @@ use minijinja::value::Serde;
 use minijinja::{Value, context};
 use serde::Serialize;
 
-use crate::domain::{Area, SeriesKey};
+use crate::domain::{Area, SeriesKey, Week};
 use crate::mail::{Email, InlineImage, Kind, one_line};
 use crate::report::chart::Chart;
 use crate::report::chart::weekly::WEEKS_CHARTED;
@@ -26,14 +26,16 @@ pub struct Picture {
 }
 
 impl Reporter<'_> {
-    /// Adds a series' chart of deaths to `images`.
+    /// Adds a series' chart of deaths to `images`, with a label on the week that is the `subject`.
     pub fn attach_chart(
         &self,
         images: &mut Vec<InlineImage>,
         key: &SeriesKey,
         model: &str,
+        subject: Option<Week>,
     ) -> Option<Picture> {
-        let chart = || Ok(self.history(key, Some(model), Some(WEEKS_CHARTED))?.weekly_chart());
+        let chart =
+            || Ok(self.history(key, Some(model), Some(WEEKS_CHARTED))?.surge_chart(subject));
         self.attach(images, key, chart)
     }
 

@@ -3,4 +3,5 @@
 mod alert;
 pub mod bulletin;
 mod compose;
+mod opening;
 mod outlook;

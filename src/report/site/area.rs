@@ -16,11 +16,15 @@ use crate::report::{Reporter, wording};
 use crate::store::EpisodeSummary;
 
 const WEEKS_TABULATED: usize = 13;
+/// A breakdown that trails its total by more than this is not of the present.
+const MOST_WEEKS_BEHIND: i32 = 26;
 
 #[derive(Debug, Serialize)]
 struct Breakdown {
     title: &'static str,
     grid: Grid,
+    /// The day on which it ended, if that was long before the total's newest week.
+    ended: Option<String>,
 }
 
 #[derive(Debug, Serialize)]
@@ -74,7 +78,7 @@ impl Reporter<'_> {
             newest_weeks => Serde(newest.collect::<Vec<_>>()),
             filled_weeks => history.weeks.iter().filter(|it| it.filled).count(),
             cumulative => Serde(self.cumulative_section(&history)?),
-            breakdowns => Serde(self.breakdowns(area, &regions)?),
+            breakdowns => Serde(self.breakdowns(&history, &regions)?),
             models => Serde(self.models_section(&history)?),
             covid => Serde(covid),
             risk => Serde(self.risk_section(&history)?),
@@ -87,7 +91,8 @@ impl Reporter<'_> {
         self.page("area.html", "../", &self.credits(sources.chain(&conditions)), values)
     }
 
-    fn breakdowns(&self, area: &Area, regions: &[&SeriesKey]) -> Result<Vec<Breakdown>> {
+    fn breakdowns(&self, total: &History, regions: &[&SeriesKey]) -> Result<Vec<Breakdown>> {
+        let area = &total.key.stratum.area;
         let mut keys = self.store.modelled_series(area)?;
         // Sums such as 0-64 follow the bands that they are made of.
         let bands: Vec<AgeBand> = keys.iter().map(|it| it.stratum.age).collect();
@@ -108,7 +113,10 @@ impl Reporter<'_> {
         };
         let breakdown = |(title, statuses): (_, Vec<AreaStatus>)| {
             let rows = statuses.iter().map(|it| (it, row(it))).collect();
-            Some(Breakdown { title, grid: Grid::new(Grid::weeks(statuses.iter())?, rows) })
+            let weeks = Grid::weeks(statuses.iter())?;
+            let has_ended = total.span()?.last - weeks.last > MOST_WEEKS_BEHIND;
+            let ended = has_ended.then(|| wording::date(total.week_end().last_day(weeks.last)));
+            Some(Breakdown { title, grid: Grid::new(weeks, rows), ended })
         };
         Ok([("Ages", ages), ("Sexes", sexes), ("Regions", regions)]
             .into_iter()

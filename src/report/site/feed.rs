@@ -50,8 +50,10 @@ impl Reporter<'_> {
         // A new level or state gets a new identity, so that feed readers show it as unread.
         let identity =
             format!("{} {} {level} {}", episode.country, episode.opened_at, episode.state);
-        let total =
-            episode_total(episode, episode.is_open()).filter(|_| episode.state != "withdrawn");
+        let history = self.history(&episode.lead, Some(&episode.model), Some(1));
+        let week_end = history.map(|history| history.week_end()).unwrap_or_default();
+        let total = episode_total(episode, week_end, episode.is_open())
+            .filter(|_| episode.state != "withdrawn");
         let credits = self.credits([&episode.lead.source]).into_iter().map(|it| it.line);
         Entry {
             id: format!("urn:graunt:episode:{:.32}", Fingerprint::of(identity.as_bytes())),

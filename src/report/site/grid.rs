@@ -1,22 +1,15 @@
 //! Series by weeks, coloured by excess.
 
+use chrono::Datelike;
 use serde::Serialize;
 
 use crate::domain::{Week, WeekSpan};
 use crate::report::area_status::{AreaStatus, AreaStatusRow};
 use crate::report::history::{History, WeekFigures};
+use crate::report::map::shade;
 use crate::report::wording;
 
 const WEEKS: i32 = 16;
-/// The P-scores at which the colour deepens. `shade` classes in style.css follow them.
-const SHADES: [(f64, &str); 6] = [
-    (50.0, "up-4"),
-    (25.0, "up-3"),
-    (15.0, "up-2"),
-    (5.0, "up-1"),
-    (-4.0, "even"),
-    (-14.0, "down-1"),
-];
 
 #[derive(Debug, Serialize)]
 pub struct Grid {
@@ -28,6 +21,9 @@ pub struct Grid {
 struct Column {
     year: i32,
     number: u32,
+    /// Of the week's Sunday.
+    day: u32,
+    month: String,
 }
 
 #[derive(Debug, Serialize)]
@@ -58,7 +54,12 @@ impl Grid {
             status,
             cells: weeks.weeks().map(|week| cell(&it.history, week)).collect(),
         };
-        let column = |week: Week| Column { year: week.year(), number: week.number() };
+        let column = |week: Week| Column {
+            year: week.year(),
+            number: week.number(),
+            day: week.sunday().day(),
+            month: week.sunday().format("%b").to_string(),
+        };
         Self {
             columns: weeks.weeks().map(column).collect(),
             rows: rows.into_iter().map(row).collect(),
@@ -71,10 +72,9 @@ fn cell(history: &History, week: Week) -> Tile {
     let informative = figures.filter(|it| it.is_informative());
     let (text, shade) = match informative.and_then(WeekFigures::p_score).map(f64::round) {
         Some(p_score) => {
-            let shade = SHADES.iter().find(|(least, _)| p_score >= *least);
             let bound =
                 if informative.is_some_and(WeekFigures::is_lower_bound) { "≥" } else { "" };
-            (format!("{bound}{}", wording::count(p_score)), shade.map_or("down-2", |it| it.1))
+            (format!("{bound}{}", wording::count(p_score)), shade(p_score))
         }
         None if figures.is_some_and(WeekFigures::is_lower_bound) => ("…".to_owned(), "pending"),
         None => (String::new(), "blank"),

@@ -11,6 +11,8 @@ mod methods;
 mod overview;
 mod years;
 
+use std::collections::BTreeMap;
+
 use anyhow::Result;
 use minijinja::value::Serde;
 use minijinja::{Value, context};
@@ -18,7 +20,7 @@ use minijinja::{Value, context};
 use super::credits::{Credit, any_synthetic};
 use super::freshness::{SourceRow, SourceState};
 use super::{Reporter, chart};
-use crate::domain::{Fingerprint, SeriesKey, Week};
+use crate::domain::{Area, Fingerprint, SeriesKey, Week};
 
 /// One file of the site, not yet made.
 #[derive(Debug)]
@@ -33,6 +35,7 @@ pub struct Page {
 #[derive(Debug)]
 enum Content {
     Overview(Vec<SourceRow>),
+    Archive(BTreeMap<Area, Week>),
     Years(years::Comparison),
     Methods,
     Feed,
@@ -91,6 +94,8 @@ impl Reporter<'_> {
         let comparison = self.comparison()?;
         let inputs = Fingerprint::default().with(&comparison).finish();
         pages.push(page("years.html", Content::Years(comparison), &inputs));
+        let archived = self.archived_areas()?;
+        pages.push(page("archive.html", Content::Archive(archived.clone()), &archived));
         pages.push(page("feed.xml", Content::Feed, &self.episodes));
         let inputs =
             (&areas, &self.episodes, sources, self.now.date_naive(), self.judging_succeeded);
@@ -101,6 +106,7 @@ impl Reporter<'_> {
     pub fn render_page(&self, page: &Page) -> Result<String> {
         match &page.content {
             Content::Overview(sources) => self.overview(sources),
+            Content::Archive(archived) => self.archive_page(archived),
             Content::Years(comparison) => self.years_page(comparison),
             Content::Methods => self.methods(),
             Content::Feed => self.feed(),

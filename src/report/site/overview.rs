@@ -1,21 +1,25 @@
-//! The front page: open episodes, areas by weeks, and the freshness of each source.
+//! The front page, and the archive of the areas that it leaves out.
+
+use std::collections::BTreeMap;
 
 use anyhow::Result;
-use minijinja::context;
 use minijinja::value::Serde;
+use minijinja::{Value, context};
 
 use super::file_names;
 use super::grid::Grid;
+use crate::domain::{Area, Week};
 use crate::report::area_status::{AreaStatus, Gap};
-use crate::report::email::bulletin;
 use crate::report::freshness::SourceRow;
 use crate::report::{Reporter, wording};
 
 impl Reporter<'_> {
     pub(super) fn overview(&self, sources: &[SourceRow]) -> Result<String> {
-        let statuses = self.statuses(|_| true)?;
+        let archived = self.archived_areas()?;
+        let statuses = self.statuses(|area| !archived.contains_key(area))?;
         let link = |area: &_| Some(file_names::area_page(area));
-        let episodes = self.open_episodes(|_| true, link)?;
+        let mut episodes = self.open_episodes(|_| true, link)?;
+        let first_screen = self.first_screen(&mut episodes, &statuses, link)?;
         let weeks = Grid::weeks(statuses.iter());
         let is_old = |it: &AreaStatus| matches!(it.current, Err(Gap::NoRecentData));
         // With nothing recent at all, the last weeks on record are better than an empty page.
@@ -31,12 +35,23 @@ impl Reporter<'_> {
             weeks.map(|weeks| Grid::new(weeks, shown.iter().map(|it| (*it, row(it))).collect()));
         let values = context! {
             today => wording::date(self.now.date_naive()),
-            summary => Serde(bulletin::summary(&episodes, &statuses)),
             episodes => Serde(&episodes),
             grid => Serde(grid),
             older => Serde(older.into_iter().map(row).collect::<Vec<_>>()),
             sources => Serde(sources),
+            ..Value::from(Serde(&first_screen))
         };
         self.page("overview.html", "", &self.all_credits(), values)
+    }
+
+    pub(super) fn archive_page(&self, archived: &BTreeMap<Area, Week>) -> Result<String> {
+        let mut areas: Vec<_> = archived.iter().filter(|(area, _)| area.is_country()).collect();
+        areas.sort_by_key(|(area, _)| area.name());
+        let row = |(area, last): (&Area, &Week)| {
+            let ended = last.sunday().format("%B %Y").to_string();
+            context! { name => area.name(), link => file_names::area_page(area), ended }
+        };
+        let areas: Vec<Value> = areas.into_iter().map(row).collect();
+        self.page("archive.html", "", &self.all_credits(), context! { areas })
     }
 }

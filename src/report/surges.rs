@@ -1,0 +1,255 @@
+//! Neighbours that surge together, told as one story with one total and its cause.
+
+use anyhow::Result;
+use chrono::{NaiveDate, TimeDelta};
+use serde::Serialize;
+
+use super::Reporter;
+use super::atlas::are_near;
+use super::causes::{joint_account, roughly};
+use super::history::WeekFigures;
+use super::wording::{self, Baseline};
+use crate::domain::{Area, Level, SeriesKey, SourceId, Week, WeekSpan};
+
+/// The countries that the sentence names, of a surge in more.
+const MOST_NAMED: usize = 3;
+
+/// One country's episode.
+#[derive(Debug, Clone)]
+pub struct Member {
+    pub key: SeriesKey,
+    pub model: String,
+    pub level: Level,
+    pub badge: String,
+    pub peak: WeekFigures,
+    /// Its whole weeks. `None` if it has only days so far.
+    pub weeks: Option<WeekSpan>,
+    pub is_over: bool,
+    pub link: Option<String>,
+}
+
+impl Member {
+    fn area(&self) -> &Area {
+        &self.key.stratum.area
+    }
+
+    fn surges_with(&self, other: &Self) -> bool {
+        let [ours, theirs] = [self, other].map(|member| {
+            let peak = member.peak.week;
+            member.weeks.map_or((peak, peak), |weeks| (weeks.first, weeks.last.max(peak)))
+        });
+        let weeks_meet = ours.0 <= theirs.1 + 1 && theirs.0 <= ours.1 + 1;
+        weeks_meet && self.is_over == other.is_over && are_near(self.area(), other.area())
+    }
+}
+
+#[derive(Debug, Serialize)]
+pub struct Surge {
+    /// The highest of its countries', or `ended`.
+    tone: &'static str,
+    pub sentence: String,
+    /// What accounts for the total, and whether it will grow.
+    account: String,
+    /// What the column of extra deaths is counted against.
+    baseline: Baseline,
+    rows: Vec<Row>,
+    total: String,
+    /// The series with the highest peak.
+    lead: SeriesKey,
+    /// The highest peak first.
+    #[serde(skip)]
+    pub members: Vec<Member>,
+    #[serde(skip)]
+    pub condition_sources: Vec<SourceId>,
+    #[serde(skip)]
+    excess: f64,
+}
+
+#[derive(Debug, Serialize)]
+struct Row {
+    name: String,
+    link: Option<String>,
+    badge: String,
+    peak: Option<String>,
+    baseline: Baseline,
+    /// `week to 28 June`.
+    when: String,
+    deaths: String,
+    extra: String,
+    /// The newest week that can be judged, if it lies after the peak, and how long ago it ended.
+    since: Option<String>,
+    ago: String,
+}
+
+impl Surge {
+    pub fn holds(&self, area: &Area) -> bool {
+        self.members.iter().any(|member| member.area() == area)
+    }
+
+    pub fn is_led_by(&self, key: &SeriesKey) -> bool {
+        self.lead == *key
+    }
+
+    /// `Belgium and 7 neighbours: deaths up to 60% above expected`. `None` once it is over.
+    pub fn headline(&self) -> Option<(String, &WeekFigures)> {
+        let (top, others) = self.members.split_first().filter(|(top, _)| !top.is_over)?;
+        let others = match others {
+            [one] => wording::in_prose(one.area()),
+            _ => wording::several(others.len(), "neighbour"),
+        };
+        let highest = top.peak.baseline.against(top.peak.p_score()?);
+        Some((format!("{} and {others}: deaths up to {highest}", top.area().name()), &top.peak))
+    }
+}
+
+/// Chains of neighbours whose episodes meet in time. A rise in one age or region is in none.
+fn chains(mut members: Vec<Member>) -> Vec<Vec<Member>> {
+    members.retain(|member| member.key.stratum.is_total());
+    let mut chains: Vec<Vec<Member>> = Vec::new();
+    for member in members {
+        let touched = chains.extract_if(.., |chain| chain.iter().any(|it| it.surges_with(&member)));
+        let mut joined: Vec<Member> = touched.flatten().collect();
+        joined.push(member);
+        chains.push(joined);
+    }
+    chains.retain(|chain| chain.len() > 1);
+    chains
+}
+
+impl Reporter<'_> {
+    /// Those still running first, and then the heaviest.
+    pub(super) fn surges(&self, members: Vec<Member>) -> Result<Vec<Surge>> {
+        let surges = chains(members).into_iter().filter_map(|chain| self.surge(chain).transpose());
+        let mut surges = surges.collect::<Result<Vec<_>>>()?;
+        let is_over = |surge: &Surge| surge.members.iter().any(|member| member.is_over);
+        surges.sort_by(|a, b| is_over(a).cmp(&is_over(b)).then(b.excess.total_cmp(&a.excess)));
+        Ok(surges)
+    }
+
+    /// `None` if some country's deaths cannot be added to the others'.
+    fn surge(&self, mut members: Vec<Member>) -> Result<Option<Surge>> {
+        let height = |member: &Member| member.peak.p_score().unwrap_or(0.0);
+        members.sort_by(|a, b| height(b).total_cmp(&height(a)));
+        // One total needs one baseline.
+        let all_quiet = members.iter().all(|member| member.peak.baseline == Baseline::QuietYear);
+        let baseline = if all_quiet { Baseline::QuietYear } else { Baseline::Expected };
+        let periods = members.iter().map(|member| self.periods_of(member, baseline));
+        let periods: Vec<Vec<WeekFigures>> = periods.collect::<Result<_>>()?;
+        let extras: Vec<f64> = periods.iter().map(|periods| excess(periods)).collect();
+        let total: f64 = extras.iter().sum();
+        let all = || periods.iter().flatten();
+        let dates = all().map(first_day).min().zip(all().map(|period| period.ending).max());
+        let can_add = total > 0.0 && periods.iter().all(|periods| !periods.is_empty());
+        let Some((first, last)) = dates.filter(|_| can_add) else { return Ok(None) };
+
+        let mut heaviest: Vec<(&Member, f64)> =
+            members.iter().zip(extras.iter().copied()).collect();
+        heaviest.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let names: Vec<String> =
+            heaviest.iter().map(|(member, _)| wording::in_prose(member.area())).collect();
+        let is_over = members.iter().any(|member| member.is_over);
+        let sentence = format!(
+            "{} {} more people died than {} in {}, {}",
+            if is_over { "The surge is over: about" } else { "About" },
+            wording::count(roughly(total, total)),
+            baseline.label(),
+            wording::some_names(&names, MOST_NAMED, "neighbour"),
+            wording::from_to(first, last),
+        );
+        let (cause, condition_sources) = self.cause_of(&members, &periods)?;
+        let growing = all().any(WeekFigures::is_lower_bound);
+        let growing =
+            growing.then(|| "Some counts are incomplete, so the toll will rise.".to_owned());
+        let rows = members.iter().zip(extras).map(|(member, extra)| self.surge_row(member, extra));
+        let level = members.iter().map(|member| member.level).max().unwrap_or(Level::Watch);
+        Ok(Some(Surge {
+            tone: if is_over { "ended" } else { level.as_str() },
+            sentence,
+            account: cause.into_iter().chain(growing).collect::<Vec<_>>().join(" "),
+            baseline,
+            rows: rows.collect::<Result<_>>()?,
+            total: wording::count(total),
+            lead: members[0].key.clone(),
+            members,
+            condition_sources,
+            excess: total,
+        }))
+    }
+
+    fn surge_row(&self, member: &Member, extra: f64) -> Result<Row> {
+        let (peak, status) = (&member.peak, self.status(&member.key, None)?);
+        let newest = status.history.newest_informative().filter(|week| week.ending > peak.ending);
+        Ok(Row {
+            name: member.area().name().to_owned(),
+            link: member.link.clone(),
+            badge: member.badge.clone(),
+            peak: peak.short_verdict(),
+            baseline: peak.baseline,
+            when: peak.period(),
+            deaths: wording::count(peak.best_count()),
+            extra: wording::count(extra),
+            since: newest.and_then(WeekFigures::short_verdict),
+            ago: wording::ago(self.age(newest.unwrap_or(peak).ending)),
+        })
+    }
+
+    /// An episode's whole weeks against `baseline`, and the days of its peak if they come after.
+    fn periods_of(&self, member: &Member, baseline: Baseline) -> Result<Vec<WeekFigures>> {
+        let mut periods = Vec::new();
+        if let Some(weeks) = member.weeks {
+            let model = (member.peak.baseline == baseline).then_some(member.model.as_str());
+            let length = Week::containing(self.now.date_naive()) - weeks.first + 1;
+            let history = self.history(&member.key, model, Some(length))?.weeks.into_iter();
+            let judged =
+                history.filter(|week| weeks.contains(week.week) && week.expected.is_some());
+            periods.extend(judged.map(|week| WeekFigures { met_a_rule: true, ..week }));
+        }
+        if periods.last().is_none_or(|week| week.ending < first_day(&member.peak)) {
+            periods.push(member.peak.clone());
+        }
+        periods.retain(|period| period.baseline == baseline);
+        Ok(periods)
+    }
+
+    /// The account of those countries that have causes for all of their weeks, and its sources.
+    fn cause_of(
+        &self,
+        members: &[Member],
+        periods: &[Vec<WeekFigures>],
+    ) -> Result<(Option<String>, Vec<SourceId>)> {
+        let (mut explained, mut names, mut sources) = (Vec::new(), Vec::new(), Vec::new());
+        for (member, periods) in members.iter().zip(periods) {
+            let causes = self.store.causes(&member.key)?;
+            let with_causes = |period: &WeekFigures| {
+                let of_week =
+                    causes.iter().find(|it| it.week == period.week && period.days.is_none());
+                Some((*of_week?, period.clone()))
+            };
+            if let Some(weeks) = periods.iter().map(with_causes).collect::<Option<Vec<_>>>() {
+                explained.extend(weeks);
+                names.push(wording::in_prose(member.area()));
+                sources.extend(self.condition_sources(&member.key)?);
+            }
+        }
+        let account = joint_account(&explained).map(|account| match names.len() == members.len() {
+            true => account,
+            false => {
+                let known = wording::some_names(&names, MOST_NAMED, "other");
+                let (initial, rest) = account.split_at_checked(1).unwrap_or_default();
+                format!("Causes are known only for {known}, where {}{rest}", initial.to_lowercase())
+            }
+        });
+        Ok((account, sources))
+    }
+}
+
+/// Rounded as a reader would add it.
+fn excess(periods: &[WeekFigures]) -> f64 {
+    let deaths: f64 = periods.iter().map(WeekFigures::best_count).sum();
+    let expected: f64 = periods.iter().filter_map(|period| Some(period.expected?.value)).sum();
+    deaths.round() - expected.round()
+}
+
+fn first_day(period: &WeekFigures) -> NaiveDate {
+    period.days.map_or(period.ending - TimeDelta::days(6), |days| days.first)
+}
