@@ -102,9 +102,14 @@ impl Surge {
     }
 }
 
-/// Chains of neighbours whose episodes meet in time. A rise in one age or region is in none.
+/// Chains of neighbours whose episodes meet in time. A rise in one age or region is in none, and
+/// nor is a country whose deaths would count twice: one with news of two waves, or part of another.
 fn chains(mut members: Vec<Member>) -> Vec<Vec<Member>> {
-    members.retain(|member| member.key.stratum.is_total());
+    let countries: Vec<Area> = members.iter().map(|member| member.area().country()).collect();
+    let comes_once = |area: &Area| countries.iter().filter(|other| other.holds(area)).count() == 1;
+    members.retain(|member| {
+        member.key.stratum.is_total() && member.area().is_country() && comes_once(member.area())
+    });
     let mut chains: Vec<Vec<Member>> = Vec::new();
     for member in members {
         let touched = chains.extract_if(.., |chain| chain.iter().any(|it| it.surges_with(&member)));
@@ -252,4 +257,61 @@ fn excess(periods: &[WeekFigures]) -> f64 {
 
 fn first_day(period: &WeekFigures) -> NaiveDate {
     period.days.map_or(period.ending - TimeDelta::days(6), |days| days.first)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::domain::Stratum;
+
+    fn member(area: &'static str, weeks: &str) -> Member {
+        let weeks: WeekSpan = weeks.parse().unwrap();
+        let peak = WeekFigures {
+            week: weeks.last,
+            ending: weeks.last.sunday(),
+            days: None,
+            deaths: 100.0,
+            provisional: false,
+            incomplete: false,
+            filled: false,
+            suspect: false,
+            met_a_rule: true,
+            corrected: None,
+            expected: None,
+            baseline: Baseline::Expected,
+        };
+        Member {
+            key: SeriesKey {
+                source: "office".parse().unwrap(),
+                stratum: Stratum::total(Area::from_static(area)),
+            },
+            model: String::new(),
+            level: Level::High,
+            badge: String::new(),
+            peak,
+            weeks: Some(weeks),
+            is_over: false,
+            link: None,
+        }
+    }
+
+    fn grouped(members: &[(&'static str, &str)]) -> Vec<String> {
+        let chains = chains(members.iter().map(|(area, weeks)| member(area, weeks)).collect());
+        chains.iter().map(|chain| chain.iter().map(|it| it.area().code()).collect()).collect()
+    }
+
+    #[test]
+    fn a_story_needs_countries_that_are_near_in_place_and_in_time() {
+        let (june, july, august) = ("2026-W26", "2026-W27..2026-W28", "2026-W33");
+        assert_eq!(grouped(&[("PT", june), ("PL", july), ("FR", june)]), ["PTPLFR"]);
+        assert_eq!(grouped(&[("PT", june), ("PL", june)]), [""; 0]);
+        assert_eq!(grouped(&[("BE", june), ("NL", august)]), [""; 0]);
+    }
+
+    #[test]
+    fn no_deaths_count_twice() {
+        let june = "2026-W26";
+        assert_eq!(grouped(&[("PT", june), ("PT", june), ("ES", june), ("FR", june)]), ["ESFR"]);
+        assert_eq!(grouped(&[("GB", june), ("GB-EAW", june), ("BE", june)]), ["GBBE"]);
+    }
 }

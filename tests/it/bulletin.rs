@@ -65,7 +65,7 @@ fn a_calm_week_is_reported_with_the_seasons_excess() {
     let deaths = register.figure("observed", "BE", "2017-W35");
     reads(
         &bulletin.text,
-        &["No alert is open", &deaths, &format!("2017-W27 to 2017-W35: {excess} (")],
+        &["No alert is open", &deaths, &format!("Season to 3 Sep 2017: {excess} (")],
     );
     assert_eq!(bulletin.images.len(), 1);
 }
@@ -88,14 +88,14 @@ fn episodes_come_first_then_areas_by_p_score_and_old_weeks_are_not_news() {
         &bulletin.text,
         &[
             "] Germany",
-            "1. Iceland",
-            "2. Germany",
-            "3. France",
+            "] Iceland",
+            "1. France",
             "NOT KNOWN TO BE CALM",
             "Spain: data end 16 Apr 2017",
         ],
     );
     assert_eq!(bulletin.text.matches("Spain").count(), 1);
+    reads(&register.page("index.html"), &["Areas by week", ">Iceland<", ">Germany<", ">France<"]);
 }
 
 #[test]
@@ -146,14 +146,14 @@ fn an_incomplete_week_is_not_read_as_a_fall_but_can_show_a_rise() {
     reads(
         &bulletin.text,
         &[
-            "1. Netherlands: at least",
-            "(incomplete)",
-            "2. Belgium",
+            "Netherlands: deaths at least",
+            "reported so far",
+            "1. Belgium",
             "Week to 27 Aug 2017",
             "1 newer week still incomplete",
         ],
     );
-    assert!(!bulletin.text.contains("to 2017-W35: "), "a season's sum stops at complete weeks");
+    assert!(!bulletin.text.contains("Season to 3 Sep"), "a season's sum stops at complete weeks");
     reads(
         &register.page("index.html"),
         &[">Belgium<", "pending", "deaths so far", "still incomplete"],
@@ -174,8 +174,9 @@ fn late_reports_are_allowed_for_and_hold_the_seasons_sum_back_only_while_they_ma
     let corrected: f64 =
         register.0.value("SELECT corrected FROM corrected_deaths WHERE week = '2017-W35'");
     let text = register.0.outbox("bulletin").pop().unwrap().text;
-    let estimated = format!("Week to 3 Sep 2017: {} deaths (estimated)", corrected.round());
-    reads(&text, &["Belgium: about", &estimated, "Season, 2017-W27 to 2017-W34"]);
+    let estimated =
+        format!("Week to 3 Sep 2017, 8 days ago: {} deaths (estimated)", corrected.round());
+    reads(&text, &["Belgium: about", &estimated, "Season to 27 Aug 2017"]);
     assert!(!text.contains("REVISIONS"));
 }
 
@@ -187,9 +188,12 @@ fn a_large_revision_is_listed_for_one_week_and_a_small_one_is_not() {
     register.publish(&[area_rows("BE", TO_W35, 1.0, &[("2017-W10", 0.9), ("2017-W11", 1.01)])]);
 
     let text = bulletin_on(&register, "2017-09-11T08:00:00Z").text;
-    assert!(!text.contains("2017-W11"));
+    assert!(!text.contains("19 Mar 2017"));
     let after = register.figure("observed", "BE", "2017-W10");
-    reads(&text, &["REVISIONS", &format!("Belgium, 2017-W10: was {before}, now {after}")]);
+    reads(
+        &text,
+        &["REVISIONS", &format!("Belgium, week to 12 Mar 2017: was {before}, now {after}")],
+    );
     assert!(!bulletin_on(&register, "2017-09-18").text.contains("REVISIONS"));
 }
 

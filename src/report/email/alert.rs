@@ -106,7 +106,8 @@ impl Reporter<'_> {
         let mut images = Vec::new();
         for (story, news) in stories.iter_mut().zip(&notice.news) {
             let Reading { series, week, .. } = &news.lead;
-            story.in_surge = opening.surges.iter().any(|surge| surge.holds(&series.stratum.area));
+            story.in_surge = story.member.is_some()
+                && opening.surges.iter().any(|surge| surge.holds(&series.stratum.area));
             if !story.in_surge || opening.surges.iter().any(|surge| surge.is_led_by(series)) {
                 story.chart = self.attach_chart(&mut images, series, &news.model, Some(*week));
             }

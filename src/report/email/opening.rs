@@ -1,5 +1,7 @@
 //! What an alert for several countries opens with: one sentence, a map, and the surges.
 
+use std::collections::BTreeSet;
+
 use anyhow::Result;
 use serde::Serialize;
 
@@ -28,7 +30,7 @@ pub struct Opening {
 impl Reporter<'_> {
     /// The news must go out even if the store cannot add to it.
     pub(super) fn opening(&self, notice: &Notice, members: Vec<Member>) -> Opening {
-        if notice.news.len() < 2 {
+        if notice.news.array_windows().all(|[one, next]| one.country == next.country) {
             return Opening::default();
         }
         let warn = |error: &anyhow::Error| tracing::warn!("the alert has no map: {error:#}");
@@ -40,8 +42,12 @@ impl Reporter<'_> {
         let is_rise = |news: &&News| !is_correction(news) && news.change != Change::Closed;
         let rises: Vec<&News> = notice.news.iter().filter(is_rise).collect();
         let named = |news: &[&News]| {
-            let names: Vec<String> =
-                news.iter().map(|it| wording::in_prose(&it.lead.series.stratum.area)).collect();
+            let mut seen = BTreeSet::new();
+            let areas = news
+                .iter()
+                .map(|it| &it.lead.series.stratum.area)
+                .filter(|area| seen.insert(*area));
+            let names: Vec<String> = areas.map(wording::in_prose).collect();
             wording::some_names(&names, 3, "other area")
         };
         // The end of one surge does not lead a message that tells of a rise elsewhere.
