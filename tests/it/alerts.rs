@@ -126,7 +126,7 @@ fn a_late_batch_is_told_in_the_past_tense_and_a_replay_follows_the_rhythm() {
     town.run(18);
     town.publish(26, &[(15, 1.3)]);
     let [alert] = &town.run(31)[..] else { panic!("not one alert") };
-    reads(&alert.text, &["town: deaths were", "have since eased", "(2019-W15), 17 weeks ago"]);
+    reads(&alert.text, &["town: deaths were", "have since eased", "14 April 2019, 17 weeks ago"]);
     assert!(town.run(32).is_empty());
 
     let line = "replay --input town.csv --from 2019-W01 --to 2019-W26 --delay-days 45 --release-every-days 92";

@@ -179,7 +179,12 @@ fn a_browser_follows_a_link_and_finds_the_figures_without_javascript() {
     browser.open(&site);
     reads(
         &browser.text("main"),
-        &["1 open episode", "Belgium", &figure("p_score", "2017-W35"), "Netherlands"],
+        &[
+            "Deaths have run high in Belgium",
+            "Belgium",
+            &figure("p_score", "2017-W35"),
+            "Netherlands",
+        ],
     );
     browser.follow("Belgium");
     assert_eq!(browser.text("h1"), "Belgium");
@@ -197,7 +202,8 @@ fn a_browser_follows_a_link_and_finds_the_figures_without_javascript() {
     reads(&browser.text(last_but_five), &["2017-W30", &figure("expected", "2017-W30")]);
 
     assert_eq!(browser.overflow_on_a_phone(), 0);
-    for (link, heading) in [("Methods", "Methods"), ("Overview", "1 open episode")] {
+    for (link, heading) in [("Methods", "Methods"), ("Overview", "Deaths have run high in Belgium")]
+    {
         browser.follow(link);
         assert_eq!((browser.text("h1").as_str(), browser.overflow_on_a_phone()), (heading, 0));
     }
