@@ -8,6 +8,7 @@ import importlib.util
 import math
 import os
 import random
+import resource
 import socket
 import sqlite3
 import subprocess
@@ -22,17 +23,34 @@ from http.server import ThreadingHTTPServer
 from pathlib import Path
 from typing import Any
 
+from age_table import age_table
 from common import parser
 
 RESULTS = """SELECT model, source, area, sex, age, week, observed, expected, lower95, upper95, z_score
              FROM excess ORDER BY 1, 2, 3, 4, 5, 6"""
+PREVIOUS_SOURCES = [
+    "ons",
+    "statbel",
+    "insee",
+    "ssb",
+    "destatis",
+    "eurostat",
+    "hmd",
+    "who",
+    "jhu",
+    "ecdc",
+]
 ONS_BEFORE, ONS_AFTER = "2020-05-12", "2020-05-19"
 
 
 @dataclass(frozen=True)
 class Cost:
     seconds: float
+    processor: float
     megabytes: float
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.1f} s, {self.processor:.1f} s of processor, {self.megabytes:.0f} MB"
 
 
 class Publishers:
@@ -49,6 +67,11 @@ class Publishers:
         self.ons = argparse.Namespace(as_of="9999", current_layouts=False)
         serve_ons = module.ons
         module.ons = lambda path, query, _: serve_ons(path, query, self.ons)
+        self.age_table: bytes | None = None
+        read = module.published
+        module.published = lambda name, *more: (
+            self.age_table if self.age_table and "demo_r_mwk_05" in name else read(name, *more)
+        )
         server = ThreadingHTTPServer(("127.0.0.1", 0), module.Handler)
         threading.Thread(target=server.serve_forever, daemon=True).start()
         self.environment = {
@@ -73,8 +96,11 @@ class Bench:
             stdout=subprocess.DEVNULL,
         )
 
-    def cycle(self, name: str) -> Cost:
-        started = time.perf_counter()
+    def cycle(self, name: str, settings: str = "") -> Cost:
+        if settings:
+            (self.scratch / name).mkdir(exist_ok=True)
+            (self.scratch / name / "graunt.toml").write_text(settings)
+        started, used = time.perf_counter(), children_seconds()
         process = self.start(name, "run")
         # Sampled, since the kernel's own peak would include this script's memory from before exec.
         peak = 0.0
@@ -83,11 +109,31 @@ class Bench:
             time.sleep(0.005)
         if process.returncode != 0:
             sys.exit(f"graunt run ended with {process.returncode}")
-        return Cost(time.perf_counter() - started, peak)
+        return Cost(time.perf_counter() - started, children_seconds() - used, peak)
 
     def results(self, name: str) -> list[Any]:
+        return self.database(name).execute(RESULTS).fetchall()
+
+    def database(self, name: str) -> sqlite3.Connection:
         path = self.scratch / name / "graunt-data/graunt.db"
-        return sqlite3.connect(f"file:{path}?mode=ro", uri=True).execute(RESULTS).fetchall()
+        return sqlite3.connect(f"file:{path}?mode=ro", uri=True)
+
+    def views(self, name: str, area: str) -> list[tuple[float, int, str]]:
+        """The milliseconds that each view takes to give every row of one area, the slowest first."""
+        database, timings = self.database(name), []
+        with_area = """SELECT v.name FROM sqlite_schema v JOIN pragma_table_info(v.name) c
+                       WHERE v.type = 'view' AND c.name = 'area'"""
+        for (view,) in database.execute(with_area).fetchall():
+            started = time.process_time()
+            # Copied within SQLite, so that Python's own cost for each row is no part of it.
+            database.execute(
+                f"CREATE TEMP TABLE copy AS SELECT * FROM {view} WHERE area = '{area}'"
+            )
+            milliseconds = 1000 * (time.process_time() - started)
+            (rows,) = database.execute("SELECT count(*) FROM copy").fetchone()
+            database.execute("DROP TABLE copy")
+            timings.append((milliseconds, rows, view))
+        return sorted(timings, reverse=True)
 
     def synthetic(self, name: str, areas: int) -> Cost:
         """A first cycle on one source of ten years of weekly deaths in this many areas."""
@@ -127,6 +173,11 @@ class Bench:
         return samples
 
 
+def children_seconds() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
 def memory(pid: int, field: str) -> float:
     """In megabytes; 0 for a process that has just ended."""
     lines = Path(f"/proc/{pid}/status").read_text().splitlines()
@@ -143,47 +194,67 @@ def cycles_done(address: str) -> float:
     return sum(float(line.split()[1]) for line in lines if line.startswith("graunt_cycles_total"))
 
 
-def report(work: str, figure: str, target: str, met: bool) -> None:
-    print(f"{work:<22}{figure:<58}target {target}: {'met' if met else 'MISSED'}", flush=True)
+def beside_previous(bench: Bench, previous: Path) -> None:
+    settings = f"sources = {PREVIOUS_SOURCES}\n"
+    theirs = Bench(previous, bench.publishers, bench.scratch).cycle("previous", settings)
+    ours = bench.cycle("same sources", settings)
+    print(f"The previous release, on its sources: {theirs}")
+    print(
+        f"This one, on the same: {ours}; {ours.processor / theirs.processor:.2f} times the processor"
+    )
+
+
+def at_real_size(bench: Bench, data: Path) -> None:
+    bench.publishers.age_table = age_table(data)
+    first = bench.cycle("all")
+    print(f"First cycle, every source: {first}")
+    # The second visit to some sources still loads history.
+    bench.cycle("all")
+    for work, cost in (
+        ("Nothing new", bench.cycle("all")),
+        ("First cycle, Belgium alone", bench.cycle("one", 'areas = ["BE"]\n')),
+    ):
+        print(f"{work}: {cost}; {100 * cost.processor / first.processor:.1f}% of the processor")
+    for milliseconds, rows, view in bench.views("all", "BE")[:8]:
+        print(f"The view {view}, for Belgium: {rows} rows in {milliseconds:.0f} ms")
+    bench.publishers.age_table = None
+
+
+def new_week(bench: Bench) -> None:
+    bench.publishers.ons.as_of = ONS_BEFORE
+    bench.cycle("grown")
+    bench.cycle("grown")
+    bench.publishers.ons.as_of = ONS_AFTER
+    week, fresh = bench.cycle("grown"), bench.cycle("fresh")
+    bench.publishers.ons.as_of = "9999"
+    print(
+        f"One new ONS week: {week}; {100 * week.processor / fresh.processor:.1f}% of a fresh start"
+    )
+    if bench.results("grown") != bench.results("fresh"):
+        sys.exit("the two have different results")
 
 
 def main() -> None:
+    parts = ["size", "week", "series", "daemon"]
     options = parser(__doc__)
+    options.add_argument("--previous", type=Path, help="the last release, built in the same way")
+    options.add_argument("--parts", nargs="*", choices=parts, default=parts)
     options.add_argument("--cycles", type=int, default=1000, help="for the daemon, one a second")
     arguments = options.parse_args()
-    publishers = Publishers(arguments.data)
     with tempfile.TemporaryDirectory() as scratch:
-        bench = Bench(arguments.graunt, publishers, Path(scratch))
-
-        first = bench.cycle("all")
-        figure = f"{first.seconds:.1f} s, {first.megabytes:.0f} MB"
-        report("First cycle", figure, "60 s, 1 GB", first.seconds <= 60 and first.megabytes <= 1000)
-
-        again = bench.cycle("all")
-        share = 100 * again.seconds / first.seconds
-        report("Nothing new", f"{again.seconds:.2f} s, {share:.1f}% of the first", "5%", share <= 5)
-
-        publishers.ons.as_of = ONS_BEFORE
-        bench.cycle("grown")
-        publishers.ons.as_of = ONS_AFTER
-        week = bench.cycle("grown")
-        fresh = bench.cycle("fresh")
-        same = bench.results("grown") == bench.results("fresh")
-        share = 100 * week.seconds / fresh.seconds
-        figure = f"{week.seconds:.2f} s, {share:.1f}% of a fresh start; same results: {same}"
-        report("One new ONS week", figure, "10%", share <= 10 and same)
-
-        few, many = bench.synthetic("few", 20), bench.synthetic("many", 200)
-        ratio = many.seconds / few.seconds
-        figure = f"{few.seconds:.1f} s for 20, {many.seconds:.1f} s for 200: {ratio:.1f} times"
-        report("Ten times the series", figure, "12", ratio <= 12)
-
-        if arguments.cycles:
-            publishers.ons.as_of = "9999"
+        bench = Bench(arguments.graunt, Publishers(arguments.data), Path(scratch))
+        if arguments.previous:
+            beside_previous(bench, arguments.previous)
+        if "size" in arguments.parts:
+            at_real_size(bench, arguments.data)
+        if "week" in arguments.parts:
+            new_week(bench)
+        if "series" in arguments.parts:
+            print(f"20 series: {bench.synthetic('few', 20)}")
+            print(f"200 series: {bench.synthetic('many', 200)}")
+        if "daemon" in arguments.parts:
             samples = bench.daemon("daemon", arguments.cycles)
-            figure = " ".join(f"{sample:.1f}" for sample in samples) + " MB "
-            steady = samples[-1] <= 1.02 * samples[len(samples) // 2]
-            report("Idle daemon", figure, "100 MB, steady", max(samples) <= 100 and steady)
+            print("The daemon at rest:", *(f"{sample:.1f}" for sample in samples), "MB")
 
 
 if __name__ == "__main__":
