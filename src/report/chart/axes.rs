@@ -67,8 +67,9 @@ fn week_ticks(weeks: WeekSpan) -> Vec<DateTick> {
     let every = (length / MOST_TICKS).ceil().max(1.0) as usize;
     let tick = |(index, week): (usize, Week)| DateTick {
         share: (index as f64 + 0.5) / length,
-        label: format!("W{}", week.number()),
-        below: (index == 0 || week.number() as usize <= every).then(|| week.year()),
+        label: week.sunday().format("%-d %b").to_string(),
+        below: (index == 0 || week.sunday().ordinal() as usize <= 7 * every)
+            .then(|| week.sunday().year()),
     };
     weeks.weeks().enumerate().step_by(every).map(tick).collect()
 }
@@ -113,7 +114,7 @@ mod tests {
         let labels = |span: &str| -> Vec<_> {
             date_ticks(span.parse().unwrap()).into_iter().map(|tick| tick.label).collect()
         };
-        assert_eq!(labels("2026-W51..2027-W04"), ["W51", "W53", "W2", "W4"]);
+        assert_eq!(labels("2026-W51..2027-W04"), ["20 Dec", "3 Jan", "17 Jan", "31 Jan"]);
         assert_eq!(labels("2019-W17..2020-W16"), ["May", "Jul", "Sep", "Nov", "Jan", "Mar"]);
         assert_eq!(labels("2001-W10..2026-W53"), ["2005", "2010", "2015", "2020", "2025"]);
     }

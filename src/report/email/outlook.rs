@@ -86,7 +86,7 @@ impl Reporter<'_> {
                 (true, false) => "was",
             };
             let weather = warmth(week.temperature_anomaly) + &aftermath(&prospect.weeks, week);
-            format!("The week ending {day} ({}) {tense} {weather}. {}", week.week, prediction(week))
+            format!("The week ending {day} {tense} {weather}. {}", prediction(week))
         };
         let may = if ending(worst.week) < today { "may have raised" } else { "may raise" };
         let rise = wording::percent(worst.rise_percent());
