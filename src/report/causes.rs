@@ -299,7 +299,7 @@ mod tests {
         let told = |days, rise| of_days(&all, &temperatures, days, Some(rise));
         assert_eq!(
             told(days, 25.0).unwrap(),
-            "The weather then was 8 °C warmer than usual. For all of 2026-W27, the model predicts 18% \
+            "The weather then was 8 °C warmer than usual. For the whole week to 5 July 2026, the model predicts 18% \
              more deaths than usual, mostly from heat."
         );
         assert!(told(days, 60.0).unwrap().ends_with("Most of the excess is not explained."));

@@ -359,7 +359,7 @@ fn eurostats_batch_of_august_2026_is_told_a_week_after_it_came_out() {
     reads(&alert.text, &["France: deaths peaked", "8 weeks ago", "16,132", "Germany", "23,932"]);
     assert!(!alert.text.contains("Portugal"), "its winter is history");
     let bulletin = sandbox.outbox("bulletin").remove(0).text;
-    reads(&bulletin, &["Belgium: deaths peaked at", "3,139 people died"]);
+    reads(&bulletin, &["more people died than expected", "] Belgium", "+60%, 3,139 deaths"]);
     assert!(bulletin.matches("incomplete").count() <= 3, "{bulletin}");
 }
 

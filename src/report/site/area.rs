@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::file_names;
 use super::grid::Grid;
 use crate::domain::{AgeBand, Area, Level, SeriesKey, Sex};
-use crate::report::area_status::{AreaStatus, WeekRow};
+use crate::report::area_status::{AreaStatus, AreaStatusRow, WeekRow};
 use crate::report::chart::{Chart, InlineChart};
 use crate::report::export::{CsvWriter, decimals};
 use crate::report::history::{History, WeekFigures};
@@ -112,7 +112,9 @@ impl Reporter<'_> {
             region => it.row(region.name().to_owned(), link(region)),
         };
         let breakdown = |(title, statuses): (_, Vec<AreaStatus>)| {
-            let rows = statuses.iter().map(|it| (it, row(it))).collect();
+            // The page is not made again each day, so it cannot say how long ago.
+            let rows =
+                statuses.iter().map(|it| (it, AreaStatusRow { ago: None, ..row(it) })).collect();
             let weeks = Grid::weeks(statuses.iter())?;
             let has_ended = total.span()?.last - weeks.last > MOST_WEEKS_BEHIND;
             let ended = has_ended.then(|| wording::date(total.week_end().last_day(weeks.last)));
