@@ -1,4 +1,4 @@
-//! The default rules on simulated deaths. These tests print the tables of docs/methods/alerts.md.
+//! The default rules on simulated deaths. These tests print the tables of docs/evidence/alert-rates.md.
 
 use std::f64::consts::TAU;
 

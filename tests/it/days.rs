@@ -141,7 +141,7 @@ impl Record {
     }
 }
 
-/// Prints figures of docs/methods/alerts.md.
+/// Prints figures of docs/evidence/alert-rates.md.
 #[test]
 fn replay_mails_twelve_of_thirteen_summer_peaks_and_few_unfounded_episodes() {
     let mut missed = Vec::new();

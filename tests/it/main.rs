@@ -24,6 +24,7 @@ mod first_screen;
 mod isolation;
 mod lee_carter;
 mod mail_login;
+mod manual;
 mod national_feeds;
 mod operator;
 mod ordinary_files;

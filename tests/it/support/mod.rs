@@ -22,7 +22,7 @@ pub use daemon::{Daemon, running, signal};
 pub use publisher::{Publisher, Reply};
 pub use smtp::{Mood, Received, SmtpServer};
 pub use stand_in::StandIn;
-pub use testing::shared_file;
+pub use testing::{in_checkout, shared_file};
 pub use town::{NOVEMBER, SEPTEMBER};
 
 /// An empty working directory in which to run the binary.
