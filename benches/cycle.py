@@ -63,7 +63,9 @@ class Publishers:
         module: Any = importlib.util.module_from_spec(spec)
         spec.loader.exec_module(module)
         module.print = lambda *_, **__: None
-        module.Handler.options = argparse.Namespace(as_of="9999", current_layouts=False, faults={})
+        module.Handler.options = argparse.Namespace(
+            as_of="9999", current_layouts=False, faults={}, gone=[]
+        )
         self.ons = argparse.Namespace(as_of="9999", current_layouts=False)
         serve_ons = module.ons
         module.ons = lambda path, query, _: serve_ons(path, query, self.ons)
