@@ -62,6 +62,13 @@ impl Reporter<'_> {
     }
 }
 
+/// The heaviest surge, unless some country by itself is at a higher level.
+pub fn leading_surge<'a>(episodes: &[OpenEpisode], surges: &'a [Surge]) -> Option<&'a Surge> {
+    surges
+        .iter()
+        .find(|surge| episodes.first().is_some_and(|first| surge.is_as_grave_as(first.level)))
+}
+
 /// An episode stays open when its data stop, but is then no news.
 fn all_unknown(episodes: &[OpenEpisode]) -> bool {
     episodes.iter().all(|it| it.current.is_none())
@@ -104,7 +111,7 @@ fn summary(episodes: &[OpenEpisode], surges: &[Surge], statuses: &[AreaStatus]) 
             let each_alone = || {
                 format!("Deaths have run high in {}", wording::some_names(&names, 3, "other area"))
             };
-            surges.first().map_or_else(each_alone, |surge| surge.sentence.clone())
+            leading_surge(episodes, surges).map_or_else(each_alone, |surge| surge.sentence.clone())
         }
     };
     let judged = match (above, weeks.len()) {
@@ -120,7 +127,7 @@ fn summary(episodes: &[OpenEpisode], surges: &[Surge], statuses: &[AreaStatus]) 
         }
         // No share is given: an incomplete week is judged only if it is high, which would inflate it.
         _ => format!(
-            "In the newest week of {}, deaths were above the usual range.",
+            "In {}, the newest week that can be judged was above the usual range.",
             wording::several(above, "area")
         ),
     };

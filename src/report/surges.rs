@@ -86,6 +86,11 @@ impl Surge {
         self.members.iter().any(|member| member.area() == area)
     }
 
+    /// Whether it may open a message whose gravest news has this level.
+    pub fn is_as_grave_as(&self, level: Level) -> bool {
+        self.members.iter().any(|member| member.level >= level)
+    }
+
     pub fn is_led_by(&self, key: &SeriesKey) -> bool {
         self.lead == *key
     }
@@ -165,12 +170,18 @@ impl Reporter<'_> {
         let growing = all().any(WeekFigures::is_lower_bound);
         let growing =
             growing.then(|| "Some counts are incomplete, so the toll will rise.".to_owned());
+        let has_gap = |(member, periods): (&Member, &Vec<WeekFigures>)| {
+            let whole_weeks = periods.iter().filter(|period| period.days.is_none()).count();
+            member.weeks.is_some_and(|weeks| whole_weeks < weeks.len())
+        };
+        let gaps = members.iter().zip(&periods).any(has_gap);
+        let gaps = gaps.then(|| "Weeks with no figures are left out of the total.".to_owned());
         let rows = members.iter().zip(extras).map(|(member, extra)| self.surge_row(member, extra));
         let level = members.iter().map(|member| member.level).max().unwrap_or(Level::Watch);
         Ok(Some(Surge {
             tone: if is_over { "ended" } else { level.as_str() },
             sentence,
-            account: cause.into_iter().chain(growing).collect::<Vec<_>>().join(" "),
+            account: cause.into_iter().chain(growing).chain(gaps).collect::<Vec<_>>().join(" "),
             baseline,
             rows: rows.collect::<Result<_>>()?,
             total: wording::count(total),

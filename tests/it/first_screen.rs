@@ -107,3 +107,32 @@ fn a_breakdown_that_ended_years_ago_is_not_shown_as_current() {
     register.run_on(MONDAY);
     reads(&register.page("areas/BE.html"), &["Sexes: not current", "26 July 2015", "Females"]);
 }
+
+#[test]
+fn a_mild_surge_does_not_come_before_a_graver_country() {
+    let register = Register::new("");
+    let rows = [("BE", 1.18), ("NL", 1.18), ("FI", 2.5)];
+    register.publish(&rows.map(|(area, by)| area_rows(area, TO_W35, 2.0, &[("2017-W35", by)])));
+    register.run_on(MONDAY).exits(0);
+    for mail in ["alert", "bulletin"].map(|kind| register.0.outbox(kind).remove(0)) {
+        reads(&mail.subject, &["Finland"]);
+        for part in [mail.text, visible(&mail.html)] {
+            reads(&part, &["Deaths have run high in Finland", "more people died than expected in"]);
+        }
+    }
+}
+
+#[test]
+fn a_surge_that_spreads_names_the_alerts_that_its_total_leaves_out() {
+    let register = Register::new("");
+    let (early, late) = (&[("2017-W34", 1.6), ("2017-W35", 1.6)][..], &[("2017-W35", 1.6)][..]);
+    for (weeks, today) in [(TO_W35 - 1, "2017-09-04"), (TO_W35, MONDAY)] {
+        let areas = [("BE", early), ("FR", late), ("DE", late)];
+        register.publish(&areas.map(|(area, odd)| area_rows(area, weeks, 1.0, odd)));
+        register.run_on(today).exits(0);
+    }
+    let alert = register.0.outbox("alert").pop().unwrap();
+    for part in [alert.text, alert.html] {
+        reads(&part, &["more people died", "Still open, and not counted here: Belgium."]);
+    }
+}

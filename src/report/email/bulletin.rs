@@ -11,7 +11,7 @@ use crate::domain::SeriesKey;
 use crate::mail::{Email, Kind};
 use crate::report::area_status::{AreaStatus, AreaStatusRow};
 use crate::report::episodes::OpenEpisode;
-use crate::report::summary::{no_alert, nothing_to_judge};
+use crate::report::summary::{leading_surge, no_alert, nothing_to_judge};
 use crate::report::surges::Surge;
 use crate::report::{Reporter, SourceState, wording};
 use crate::store::{Revision, Trouble, TroubleKey};
@@ -180,7 +180,7 @@ fn subject(
         .and_then(|it| Some((it.area().name(), it.current.as_ref().ok()?)));
     let mut parts = Vec::new();
     if let Some((surge, (headline, peak))) =
-        surges.first().and_then(|it| Some((it, it.headline()?)))
+        leading_surge(episodes, surges).and_then(|it| Some((it, it.headline()?)))
     {
         parts.push(format!("{headline}, {}", peak.briefly_when()));
         let others = episodes.len() - surge.members.len();

@@ -7,7 +7,8 @@ use serde::Serialize;
 
 use super::alert::{is_correction, lead};
 use crate::alerts::notice::{Change, News, Notice};
-use crate::domain::{SourceId, WeekSpan};
+use crate::config::Recipient;
+use crate::domain::{Level, SourceId, WeekSpan};
 use crate::report::area_status::AreaStatus;
 use crate::report::history::WeekFigures;
 use crate::report::map::{Map, Spot};
@@ -20,6 +21,8 @@ const SAME_TIME_WEEKS: i32 = 4;
 #[derive(Debug, Default, Serialize)]
 pub struct Opening {
     sentence: Option<String>,
+    /// Names the reader's other open alerts, lest the news be taken for all of it.
+    still_open: Option<String>,
     map: Option<Map>,
     pub surges: Vec<Surge>,
     /// Of the figures on the map, and of the causes.
@@ -37,6 +40,18 @@ impl Reporter<'_> {
         self.try_opening(notice, members).inspect_err(warn).unwrap_or_default()
     }
 
+    fn still_open(&self, notice: &Notice, reader: Option<&Recipient>) -> Option<String> {
+        let open = self.episodes.iter().filter(|episode| {
+            episode.is_open()
+                && episode.level > Level::Watch
+                && reader.is_none_or(|it| it.follows(&episode.country))
+                && notice.news.iter().all(|news| news.country != episode.country)
+        });
+        let names: Vec<String> = open.map(|episode| wording::in_prose(&episode.country)).collect();
+        let listed = wording::some_names(&names, 5, "other");
+        (!names.is_empty()).then(|| format!("Still open, and not counted here: {listed}."))
+    }
+
     fn try_opening(&self, notice: &Notice, members: Vec<Member>) -> Result<Opening> {
         let surges = self.surges(members)?;
         let is_rise = |news: &&News| !is_correction(news) && news.change != Change::Closed;
@@ -50,10 +65,14 @@ impl Reporter<'_> {
             let names: Vec<String> = areas.map(wording::in_prose).collect();
             wording::some_names(&names, 3, "other area")
         };
-        // The end of one surge does not lead a message that tells of a rise elsewhere.
-        let leads =
-            |surge: &&Surge| rises.is_empty() || rises.iter().any(|it| surge.holds(&it.country));
-        let sentence = match surges.first().filter(leads) {
+        // Neither the end of a surge nor a mild one comes before a graver rise elsewhere.
+        let leads = |surge: &&Surge| {
+            rises.first().is_none_or(|gravest| {
+                surge.is_as_grave_as(gravest.level)
+                    && rises.iter().any(|it| surge.holds(&it.country))
+            })
+        };
+        let sentence = match surges.iter().find(leads) {
             Some(surge) => surge.sentence.clone(),
             None if rises.is_empty() => {
                 format!("News of earlier alerts for {}", named(&Vec::from_iter(&notice.news)))
@@ -62,8 +81,11 @@ impl Reporter<'_> {
         };
         let mut sources: Vec<SourceId> =
             surges.iter().flat_map(|it| it.condition_sources.clone()).collect();
+        let readers = self.config.recipients();
+        let reader = readers.iter().find(|it| it.address.to_string() == notice.recipient);
+        let still_open = self.still_open(notice, reader);
         // The map is of the weeks of the leading news, in which another alert may have no part.
-        let leads_with = |news: &&&News| match (surges.first().filter(leads), rises.first()) {
+        let leads_with = |news: &&&News| match (surges.iter().find(leads), rises.first()) {
             (Some(surge), _) => surge.holds(&news.country),
             (None, first) => {
                 first.is_some_and(|it| (it.lead.week - news.lead.week).abs() <= SAME_TIME_WEEKS)
@@ -72,11 +94,15 @@ impl Reporter<'_> {
         let mapped: Vec<&News> = rises.iter().filter(leads_with).copied().collect();
         let peaks = || mapped.iter().map(|news| news.lead.week);
         let Some((first, last)) = peaks().min().zip(peaks().max()) else {
-            return Ok(Opening { sentence: Some(sentence), map: None, surges, sources });
+            return Ok(Opening {
+                sentence: Some(sentence),
+                still_open,
+                map: None,
+                surges,
+                sources,
+            });
         };
 
-        let readers = self.config.recipients();
-        let reader = readers.iter().find(|it| it.address.to_string() == notice.recipient);
         let archived = self.archived_areas()?;
         let statuses = self.statuses(|area| {
             area.is_known()
@@ -102,7 +128,7 @@ impl Reporter<'_> {
         sources.extend(
             statuses.iter().filter(|_| map.is_some()).map(|it| it.history.key.source.clone()),
         );
-        Ok(Opening { sentence: Some(sentence), map, surges, sources })
+        Ok(Opening { sentence: Some(sentence), still_open, map, surges, sources })
     }
 }
 
