@@ -44,7 +44,8 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         let _ = source.read(bytes);
         return;
     }
-    let layout = toml::from_str(LAYOUTS[name.matches('+').count() % LAYOUTS.len()]).expect("a valid layout");
+    let layout =
+        toml::from_str(LAYOUTS[name.matches('+').count() % LAYOUTS.len()]).expect("a valid layout");
     if let Ok(reading) = sources::table::read(bytes, &layout) {
         assert!(reading.observations.iter().all(|it| it.value.is_none_or(f64::is_finite)));
     }

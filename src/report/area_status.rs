@@ -67,7 +67,7 @@ pub struct WeekRow {
     p_score: Option<String>,
     verdict: String,
     above_range: bool,
-    /// `incomplete`, `estimated` or `provisional`.
+    /// `suspect`, `incomplete`, `estimated` or `provisional`.
     caveat: Option<&'static str>,
 }
 
@@ -87,6 +87,7 @@ pub struct TotalRow {
 impl From<&WeekFigures> for WeekRow {
     fn from(figures: &WeekFigures) -> Self {
         let caveat = match figures.corrected {
+            _ if figures.suspect => Some("suspect"),
             Some(_) => Some("estimated"),
             None if figures.incomplete => Some("incomplete"),
             None => figures.provisional.then_some("provisional"),

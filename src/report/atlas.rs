@@ -1,5 +1,5 @@
-//! Where countries lie: each one's tile on the map of Europe, and its neighbours by land or across
-//! a narrow sea. `atlas.csv` gives each pair of neighbours once.
+//! Where countries lie: each one's tile on the map of Europe, and its neighbours by land or
+//! sea. `atlas.csv` gives each pair of neighbours once.
 
 use std::sync::LazyLock;
 

@@ -110,7 +110,8 @@ fn of_days(
             format!("{percent}% more deaths than usual, mostly from {}", leading_cause(worst))
         }
     };
-    let is_unexplained = rise.is_some_and(|rise| predicted < rise / 2.0);
+    let over_the_week = rise.map(|rise| rise * days.length() as f64 / 7.0);
+    let is_unexplained = over_the_week.is_some_and(|rise| predicted < rise / 2.0);
     Some(format!(
         "The weather then was {}. For the whole week to {}, the model predicts {prediction}.{}{}",
         warmth(anomaly),
@@ -302,7 +303,9 @@ mod tests {
             "The weather then was 8 °C warmer than usual. For the whole week to 5 July 2026, the model predicts 18% \
              more deaths than usual, mostly from heat."
         );
-        assert!(told(days, 60.0).unwrap().ends_with("Most of the excess is not explained."));
+        // Three days at 60% are 26% over their week, and at 100% they are 43%.
+        assert_eq!(told(days, 60.0), told(days, 25.0));
+        assert!(told(days, 100.0).unwrap().ends_with("Most of the excess is not explained."));
         assert_eq!(told(DaySpan::ending(week.sunday(), 4), 25.0), None);
     }
 

@@ -90,3 +90,15 @@ fn it_names_what_it_cannot_score() {
     sandbox.write("town.csv", format!("area,{}", with_a_surge().trim_end().replace('\n', "\nBE,")));
     backtest("--area BE,NL").exits(1).says(&["no weekly deaths of NL"]);
 }
+
+#[test]
+fn regions_of_one_country_are_scored_each_by_itself() {
+    let sandbox = Sandbox::new();
+    let rows = |area: &str| {
+        with_a_surge().lines().skip(1).map(|row| format!("{area},{row}\n")).collect::<String>()
+    };
+    sandbox.write("states.csv", format!("area,week,deaths\n{}{}", rows("US-CA"), rows("US-TX")));
+    let found =
+        sandbox.run_line("backtest --input states.csv --years 2015-2019 --only surges").exits(0);
+    assert_eq!([found.numbers("surges"), found.numbers("told_percent")], [[2.0], [100.0]]);
+}

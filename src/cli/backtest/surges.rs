@@ -104,11 +104,8 @@ fn replay(
         to: Period::Week(last.last.min(newest)),
         today: chrono::NaiveDate::MAX,
     };
-    let replayed = replay.run(
-        series
-            .into_iter()
-            .map(|one| History::unversioned(pipeline, one, &Timeline::default()))
-            .collect(),
-    )?;
-    Ok(replayed.notices.into_iter().flat_map(|notice| notice.news).collect())
+    // Each alone, since the areas of one country would share their episodes.
+    let alone = |one| replay.run(vec![History::unversioned(pipeline, one, &Timeline::default())]);
+    let replayed: Vec<_> = series.into_par_iter().map(alone).collect::<Result<_>>()?;
+    Ok(replayed.into_iter().flat_map(|one| one.notices).flat_map(|notice| notice.news).collect())
 }

@@ -15,7 +15,7 @@ const PLOT_LEFT: f64 = 58.0;
 const PLOT_TOP: f64 = 34.0;
 const LEGEND_TOP: f64 = PLOT_TOP + PLOT.height + 62.0;
 const LEGEND_LINE: f64 = 19.0;
-/// A little over the mean width of an email.
+/// A little over the mean width of a letter.
 const LETTER: f64 = 6.3;
 const PIXELS_PER_UNIT: f32 = 2.5;
 

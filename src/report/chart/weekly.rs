@@ -20,8 +20,9 @@ impl History {
         let weeks = WeekSpan { first: last + 1 - YEAR, last };
         let earlier = |years: i32| {
             let shift = (f64::from(years) * Week::PER_YEAR).round() as i32;
-            let counts =
-                weeks.weeks().filter_map(|week| Some((week, self.get(week - shift)?.deaths)));
+            let counts = weeks.weeks().filter_map(|week| {
+                Some((week, self.get(week - shift).filter(|it| !it.suspect)?.deaths))
+            });
             Layer::new("earlier", "Earlier years", Mark::line(counts))
         };
         let mut layers = self.surge_layers(weeks, None);
@@ -92,9 +93,9 @@ impl History {
         Chart { weeks, x_label, y_label, reference: None, layers, description }
     }
 
-    /// Complete weeks only.
+    /// Only the weeks that are complete and not suspect.
     pub fn observed_layer(&self) -> Layer {
-        let complete = self.weeks.iter().filter(|it| !it.incomplete);
+        let complete = self.weeks.iter().filter(|it| !it.incomplete && !it.suspect);
         Layer::new("observed", "Deaths", Mark::line(complete.map(|it| (it.week, it.deaths))))
     }
 

@@ -7,7 +7,7 @@ use minijinja::{Value, context};
 use serde::Serialize;
 
 use crate::config::Recipient;
-use crate::domain::SeriesKey;
+use crate::domain::{Area, SeriesKey};
 use crate::mail::{Email, Kind};
 use crate::report::area_status::{AreaStatus, AreaStatusRow};
 use crate::report::episodes::OpenEpisode;
@@ -45,13 +45,11 @@ impl Reporter<'_> {
         archived.retain(|area, _| reader.follows(area) && !reader.areas.contains(area));
         let statuses =
             self.statuses(|area| reader.follows(area) && !archived.contains_key(area))?;
-        let mut episodes = self.open_episodes(
-            |it| {
-                reader.follows(&it.country)
-                    || reader.areas.iter().any(|area| area.country() == it.country)
-            },
-            |area| self.area_link(area),
-        )?;
+        let concerns = |country: &Area| {
+            reader.follows(country) || reader.areas.iter().any(|area| area.country() == *country)
+        };
+        let mut episodes =
+            self.open_episodes(|it| concerns(&it.country), |area| self.area_link(area))?;
         let first_screen =
             self.first_screen(&mut episodes, &statuses, |area| self.area_link(area))?;
         let used =
@@ -68,7 +66,7 @@ impl Reporter<'_> {
         let is_theirs_and_unlisted =
             |TroubleKey { source, area, .. }: &TroubleKey| match (area, source) {
                 (Some(area), _) => {
-                    reader.follows(area)
+                    concerns(area)
                         && !statuses.iter().any(|it| it.area() == area && it.current.is_err())
                 }
                 (None, Some(source)) => {

@@ -97,7 +97,7 @@ impl Reporter<'_> {
             headline: format!(
                 "{} {may} deaths in {} by about {rise}",
                 leading_cause(worst),
-                area.name()
+                wording::in_prose(area)
             ),
             when: format!("week to {} ({})", ending(worst.week).format("%-d %B"), worst.week),
             paragraphs: outlook.weeks.iter().map(paragraph).collect(),

@@ -34,6 +34,7 @@ struct EpisodeRow {
     level: Level,
     state: String,
     excess: Option<String>,
+    baseline: wording::Baseline,
 }
 
 fn link(area: &Area) -> Option<String> {
@@ -132,6 +133,7 @@ impl Reporter<'_> {
             weeks: wording::span(it.weeks),
             level: it.level,
             state: it.state.clone(),
+            baseline: wording::Baseline::of(&it.model),
             excess: it.totals.map(|(deaths, expected)| wording::signed(deaths - expected)),
         };
         self.episodes.iter().filter(|it| !it.is_open() && concerns(it)).map(row).collect()
@@ -148,9 +150,9 @@ impl Reporter<'_> {
 }
 
 const CSV_COLUMNS: &str = "source,area,week,week_ending,deaths,provisional,incomplete,filled,\
-                           corrected,model,expected,lower95,upper95,excess,p_score";
+                           corrected,model,expected,lower95,upper95,excess,p_score,suspect";
 
-fn csv_cells(history: &History, week: &WeekFigures) -> [String; 15] {
+fn csv_cells(history: &History, week: &WeekFigures) -> [String; 16] {
     let number = |value| decimals(value, 1);
     let flag = |set: bool| u8::from(set).to_string();
     let interval = week.expected.and_then(|it| it.interval);
@@ -171,5 +173,6 @@ fn csv_cells(history: &History, week: &WeekFigures) -> [String; 15] {
         number(interval.map(|it| it.upper)),
         number(informative.and_then(WeekFigures::excess)),
         number(informative.and_then(WeekFigures::p_score)),
+        flag(week.suspect),
     ]
 }

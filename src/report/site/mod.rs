@@ -97,8 +97,17 @@ impl Reporter<'_> {
         let archived = self.archived_areas()?;
         pages.push(page("archive.html", Content::Archive(archived.clone()), &archived));
         pages.push(page("feed.xml", Content::Feed, &self.episodes));
-        let inputs =
-            (&areas, &self.episodes, sources, self.now.date_naive(), self.judging_succeeded);
+        let open = self.episodes.iter().filter(|episode| episode.is_open());
+        let causes = open.map(|episode| self.store.causes_fingerprint(&episode.country));
+        let causes = causes.collect::<Result<Vec<_>>>()?;
+        let inputs = (
+            &areas,
+            &self.episodes,
+            causes,
+            sources,
+            self.now.date_naive(),
+            self.judging_succeeded,
+        );
         pages.push(page("index.html", Content::Overview(self.source_rows(sources)), &inputs));
         Ok(pages)
     }
