@@ -45,8 +45,6 @@ impl Member {
 
 #[derive(Debug, Serialize)]
 pub struct Surge {
-    /// The highest of its countries', or `ended`.
-    tone: &'static str,
     pub sentence: String,
     /// What accounts for the total, and whether it will grow.
     account: String,
@@ -177,9 +175,7 @@ impl Reporter<'_> {
         let gaps = members.iter().zip(&periods).any(has_gap);
         let gaps = gaps.then(|| "Weeks with no figures are left out of the total.".to_owned());
         let rows = members.iter().zip(extras).map(|(member, extra)| self.surge_row(member, extra));
-        let level = members.iter().map(|member| member.level).max().unwrap_or(Level::Watch);
         Ok(Some(Surge {
-            tone: if is_over { "ended" } else { level.as_str() },
             sentence,
             account: cause.into_iter().chain(growing).chain(gaps).collect::<Vec<_>>().join(" "),
             baseline,

@@ -72,7 +72,8 @@ impl Reporter<'_> {
                     && rises.iter().any(|it| surge.holds(&it.country))
             })
         };
-        let sentence = match surges.iter().find(leads) {
+        let leading = surges.iter().find(leads);
+        let sentence = match leading {
             Some(surge) => surge.sentence.clone(),
             None if rises.is_empty() => {
                 format!("News of earlier alerts for {}", named(&Vec::from_iter(&notice.news)))
@@ -85,7 +86,7 @@ impl Reporter<'_> {
         let reader = readers.iter().find(|it| it.address.to_string() == notice.recipient);
         let still_open = self.still_open(notice, reader);
         // The map is of the weeks of the leading news, in which another alert may have no part.
-        let leads_with = |news: &&&News| match (surges.iter().find(leads), rises.first()) {
+        let leads_with = |news: &&&News| match (leading, rises.first()) {
             (Some(surge), _) => surge.holds(&news.country),
             (None, first) => {
                 first.is_some_and(|it| (it.lead.week - news.lead.week).abs() <= SAME_TIME_WEEKS)
