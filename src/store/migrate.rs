@@ -19,6 +19,7 @@ const MIGRATIONS: &[&str] = &[
     include_str!("../../schemas/0010_conditions.sql"),
     include_str!("../../schemas/0011_causes.sql"),
     include_str!("../../schemas/0012_delivery.sql"),
+    include_str!("../../schemas/0013_faster_views.sql"),
 ];
 
 fn version(db: &Connection) -> Result<usize> {

@@ -60,18 +60,43 @@ fn the_manual_describes_every_view_and_column_and_no_others() {
 }
 
 #[test]
-fn the_usual_queries_do_not_scan_the_large_tables() {
+fn no_view_reads_other_areas_figures_to_give_those_of_one() {
     let sandbox = empty_database();
-    let one_series = "WHERE source = 'ons' AND area = 'BE' AND sex = 'all' AND age = 'all'";
-    let views = "weekly_deaths daily_deaths covid_deaths excess cumulative_excess excess_net_of_covid \
-                 death_rates revisions headline_deaths";
-    let usual = views.split_whitespace().map(|view| format!("SELECT * FROM {view} {one_series}"));
-    for query in usual.chain(blocks("sql").into_iter().map(str::to_owned)) {
-        for step in sandbox.rows(&format!("EXPLAIN QUERY PLAN {query}")) {
-            let scanned = step.split_once("SCAN ").and_then(|it| it.1.split(' ').next());
-            let large = ["o", "e", "f", "old", "new", "observation", "estimate", "fit"];
-            assert!(scanned.is_none_or(|table| !large.contains(&table)), "{query}: {step}");
+    let views = sandbox.rows(
+        "SELECT v.name FROM sqlite_schema v JOIN pragma_table_info(v.name) c
+         WHERE v.type = 'view' AND c.name = 'area'",
+    );
+    assert!(views.len() > 30);
+    // Episodes, alerts, troubles and outlooks (`w`) grow with events, and not with figures.
+    let small = ["episode", "alert", "trouble", "w", "CONSTANT"];
+    for view in views {
+        let plan =
+            sandbox.rows(&format!("EXPLAIN QUERY PLAN SELECT * FROM {view} WHERE area = 'BE'"));
+        let made: Vec<&str> = named_after("CO-ROUTINE ", &plan).collect();
+        let of_tables: Vec<String> =
+            plan.iter().filter(|step| !step.contains("VIRTUAL TABLE")).cloned().collect();
+        for scanned in named_after("SCAN ", &of_tables) {
+            assert!(small.contains(&scanned) || made.contains(&scanned), "{view}: {plan:#?}");
         }
+        assert!(plan.iter().all(|step| !step.contains("AUTOMATIC")), "{view}: {plan:#?}");
+    }
+}
+
+/// What the steps of a query plan name after a word.
+fn named_after<'a>(word: &'a str, plan: &'a [String]) -> impl Iterator<Item = &'a str> {
+    plan.iter().filter_map(move |step| step.split_once(word)?.1.split(' ').next())
+}
+
+#[test]
+fn the_manuals_queries_do_not_scan_the_large_tables() {
+    let sandbox = empty_database();
+    let large = ["o", "e", "f", "old", "new", "observation", "estimate", "fit"];
+    for query in blocks("sql") {
+        let plan = sandbox.rows(&format!("EXPLAIN QUERY PLAN {query}"));
+        assert!(
+            named_after("SCAN ", &plan).all(|table| !large.contains(&table)),
+            "{query}: {plan:#?}"
+        );
     }
 }
 

@@ -46,3 +46,4 @@ mod survival;
 mod table_publishers;
 mod two_years;
 mod upgrade;
+mod views;
