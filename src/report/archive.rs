@@ -2,25 +2,25 @@
 
 use std::collections::BTreeMap;
 
-use anyhow::Result;
+use chrono::NaiveDate;
 
-use super::Reporter;
 use crate::domain::{Area, Week};
+use crate::store::{EpisodeSummary, HeadlineTotal};
 
 const ARCHIVED_AFTER_DAYS: i64 = 365;
 
-impl Reporter<'_> {
-    /// Each with its last week. Where every area has ended, that is the news, and none is archived.
-    pub(super) fn archived_areas(&self) -> Result<BTreeMap<Area, Week>> {
-        let (totals, mut archived) = (self.store.headline_totals()?, BTreeMap::new());
-        for key in &totals {
-            let area = &key.stratum.area;
-            let has_episode = self.episodes.iter().any(|it| it.is_open() && it.country == *area);
-            let ended = |last: &Week| self.age(last.sunday()) > ARCHIVED_AFTER_DAYS && !has_episode;
-            archived.extend(
-                self.store.newest_week_of(key)?.filter(ended).map(|last| (area.clone(), last)),
-            );
-        }
-        Ok(if archived.len() < totals.len() { archived } else { BTreeMap::new() })
-    }
+/// Each with its last week. Where every area has ended, that is the news, and none is archived.
+pub fn archived_areas(
+    totals: &[HeadlineTotal],
+    episodes: &[EpisodeSummary],
+    today: NaiveDate,
+) -> BTreeMap<Area, Week> {
+    let ended = |HeadlineTotal { key, newest }: &HeadlineTotal| {
+        let (area, (week, ending)) = (&key.stratum.area, (*newest)?);
+        let has_episode = episodes.iter().any(|it| it.is_open() && it.country == *area);
+        let is_old = (today - ending).num_days() > ARCHIVED_AFTER_DAYS;
+        (is_old && !has_episode).then(|| (area.clone(), week))
+    };
+    let archived: BTreeMap<_, _> = totals.iter().filter_map(ended).collect();
+    if archived.len() < totals.len() { archived } else { BTreeMap::new() }
 }

@@ -5,13 +5,10 @@ use std::cmp::Ordering;
 use anyhow::Result;
 use serde::Serialize;
 
-use super::history::{History, WeekFigures};
+use super::history::{History, RECENT_WEEKS, WeekFigures};
 use super::{Reporter, wording};
 use crate::domain::{Area, SeriesKey, Week};
 use crate::store::RunningTotal;
-
-/// Enough for a row of the site's grid, and to reach back past incomplete weeks.
-const WEEKS_READ: i32 = 30;
 
 #[derive(Debug, Clone)]
 pub struct AreaStatus {
@@ -182,8 +179,19 @@ impl AreaStatus {
 }
 
 impl Reporter<'_> {
-    pub(super) fn status(&self, key: &SeriesKey, model: Option<&str>) -> Result<AreaStatus> {
-        let history = self.history(key, model, Some(WEEKS_READ))?;
+    /// Against the model that says what is usual. That of a total is read only once.
+    pub(super) fn status(&self, key: &SeriesKey) -> Result<AreaStatus> {
+        let read = || self.read_status(key, None);
+        if key.stratum.is_total() { self.statuses.get_or(key, read) } else { read() }
+    }
+
+    pub(super) fn status_against(&self, key: &SeriesKey, model: &str) -> Result<AreaStatus> {
+        let usual = self.status(key)?;
+        if usual.history.model == model { Ok(usual) } else { self.read_status(key, Some(model)) }
+    }
+
+    fn read_status(&self, key: &SeriesKey, model: Option<&str>) -> Result<AreaStatus> {
+        let history = self.history(key, model, Some(RECENT_WEEKS))?;
         let recent: Vec<_> =
             history.weeks.iter().filter(|it| self.is_current(&key.source, it.ending)).collect();
         let current = match recent.iter().rfind(|it| it.is_informative()) {
@@ -214,12 +222,12 @@ impl Reporter<'_> {
 
     /// The wanted areas, ranked. A region is left to its country if that is there too.
     pub(super) fn statuses(&self, wanted: impl Fn(&Area) -> bool) -> Result<Vec<AreaStatus>> {
-        let mut totals = self.store.headline_totals()?;
-        totals.retain(|it| wanted(&it.stratum.area));
+        let totals = self.totals.iter().map(|total| &total.key);
+        let totals: Vec<&SeriesKey> = totals.filter(|key| wanted(&key.stratum.area)).collect();
         let is_there = |area: Area| totals.iter().any(|it| it.stratum.area == area);
         let leads =
             |it: &&SeriesKey| it.stratum.area.is_country() || !is_there(it.stratum.area.country());
-        let statuses = totals.iter().filter(leads).map(|key| self.status(key, None));
+        let statuses = totals.iter().copied().filter(leads).map(|key| self.status(key));
         let mut statuses = statuses.collect::<Result<Vec<_>>>()?;
         statuses.sort_by(AreaStatus::ranking);
         Ok(statuses)

@@ -11,6 +11,7 @@ use super::wording::{self, Baseline};
 use crate::domain::{SeriesKey, SourceId, Stratum, Timeline, Week};
 use crate::models::attribution::Causes;
 use crate::models::days::DaySpan;
+use crate::store::Influenza;
 
 /// A smaller share of the excess is lost in the model's error, and is not named.
 const LEAST_SHARE: f64 = 0.05;
@@ -190,7 +191,7 @@ impl Reporter<'_> {
                 }
                 (None, Some(causes)) if total == *key => Some(explanation(&all, causes, week)),
                 (None, Some(causes)) => {
-                    let whole = self.history(&total, Some(model), None)?;
+                    let whole = self.history_since(&total, Some(model), week.week)?;
                     whole.get(week.week).map(|week| explanation(&all, causes, week))
                 }
                 (None, None) => None,
@@ -210,11 +211,12 @@ impl Reporter<'_> {
 
     /// Whose temperatures and influenza lie behind a total's causes.
     pub(super) fn condition_sources(&self, total: &SeriesKey) -> Result<Vec<SourceId>> {
-        let temperatures = self.store.temperatures(total)?.map(|it| it.source);
-        Ok(temperatures
-            .into_iter()
-            .chain(self.store.influenza(total)?.map(|it| it.source))
-            .collect())
+        let influenza = self.influenza(total)?.map(|it| it.source);
+        Ok(self.store.temperature_source(total)?.into_iter().chain(influenza).collect())
+    }
+
+    pub(super) fn influenza(&self, total: &SeriesKey) -> Result<Option<Influenza>> {
+        self.influenza.get_or(total, || self.store.influenza(total))
     }
 }
 

@@ -10,7 +10,7 @@ use super::answers::Answers;
 use super::history::WeekFigures;
 use super::surges::Member;
 use super::wording::{self, Baseline};
-use crate::domain::{Area, Level, SeriesKey, Week, WeekEnd, WeekSpan};
+use crate::domain::{Area, Level, SeriesKey, WeekEnd, WeekSpan};
 use crate::store::EpisodeSummary;
 
 #[derive(Debug, Serialize)]
@@ -81,7 +81,7 @@ impl Reporter<'_> {
     }
 
     fn open_episode(&self, episode: &EpisodeSummary, link: Option<String>) -> Result<OpenEpisode> {
-        let status = self.status(&episode.lead, Some(&episode.model))?;
+        let status = self.status_against(&episode.lead, &episode.model)?;
         let name = wording::place_and_people(&episode.lead.stratum);
         let counting = status.history.counting;
         // As the season turns, a week with fewer deaths can lie further above its baseline.
@@ -174,9 +174,10 @@ impl Reporter<'_> {
                 ..WeekFigures::of(days, &episode.model)
             }));
         }
-        let length = Week::containing(self.now.date_naive()) - episode.weeks.first + 1;
-        let weeks = self.history(&episode.lead, Some(&episode.model), Some(length))?.weeks;
-        let raised = weeks
+        let history =
+            self.history_since(&episode.lead, Some(&episode.model), episode.weeks.first)?;
+        let raised = history
+            .weeks
             .into_iter()
             .filter(|it| episode.weeks.contains(it.week) && it.excess() > Some(0.0));
         let peak = raised.max_by(|a, b| a.best_count().total_cmp(&b.best_count()));

@@ -1,6 +1,7 @@
 //! One series, week by week, beside one baseline.
 
 use std::collections::BTreeMap;
+use std::rc::Rc;
 
 use anyhow::Result;
 use chrono::{Datelike, NaiveDate};
@@ -13,6 +14,9 @@ use crate::domain::{Counting, SeriesKey, Week, WeekEnd, WeekSpan};
 use crate::models::days::DaySpan;
 use crate::models::{self, Role};
 use crate::store::{Basis, Estimate, ModelEstimate, RunningTotal, WeeklyCount};
+
+/// Enough for a row of the site's grid, and to reach back past incomplete weeks.
+pub const RECENT_WEEKS: i32 = 30;
 
 #[derive(Debug, Clone)]
 pub struct WeekFigures {
@@ -234,7 +238,8 @@ impl Reporter<'_> {
         let expected_by =
             |model| self.store.expected_counts(key, model, since).map(BTreeMap::from_iter);
         let expected = expected_by(&model)?;
-        let usual = if model == seasonal { expected.clone() } else { expected_by(&seasonal)? };
+        let other = (model != seasonal).then(|| expected_by(&seasonal)).transpose()?;
+        let usual = other.as_ref().unwrap_or(&expected);
         let corrected = BTreeMap::from_iter(self.store.corrected_counts(key)?);
         counts.retain(|it| it.ending <= today);
         let corrects_itself = self.corrects_itself(key);
@@ -264,6 +269,22 @@ impl Reporter<'_> {
         };
         let weeks = counts.iter().map(figures).collect();
         Ok(History { key: key.clone(), model, counting: self.counting(key), weeks })
+    }
+
+    /// From `first` on, and perhaps some weeks before it.
+    pub(super) fn history_since(
+        &self,
+        key: &SeriesKey,
+        model: Option<&str>,
+        first: Week,
+    ) -> Result<History> {
+        let length = Week::containing(self.now.date_naive()) - first + 1;
+        self.history(key, model, Some(length.max(RECENT_WEEKS)))
+    }
+
+    /// Every week, against the model that says what is usual. An area's page and table share it.
+    pub(super) fn whole_record(&self, key: &SeriesKey) -> Result<Rc<History>> {
+        self.whole_records.last_or(key, || self.history(key, None, None).map(Rc::new))
     }
 
     /// Of the models that have a result for a week, the one that says what is usual.

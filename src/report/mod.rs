@@ -14,11 +14,15 @@ pub mod export;
 mod freshness;
 mod history;
 mod map;
+mod memo;
 mod site;
 mod summary;
 mod surges;
 mod templates;
-mod wording;
+pub mod wording;
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
 
 use anyhow::Result;
 use chrono::{DateTime, NaiveDate, Utc};
@@ -28,8 +32,11 @@ pub use site::Page;
 pub use site::file_names::AREAS_DIRECTORY;
 
 use crate::config::{Config, ConfigError};
-use crate::domain::SourceId;
-use crate::store::{EpisodeSummary, JUDGING_STAGE, SourceCredit, Store};
+use crate::domain::{Area, SeriesKey, SourceId, Week};
+use crate::store::{EpisodeSummary, HeadlineTotal, Influenza, JUDGING_STAGE, SourceCredit, Store};
+use area_status::AreaStatus;
+use history::History;
+use memo::Memo;
 use templates::Templates;
 
 /// Writes messages and pages from the database as it stands. One serves a whole stage.
@@ -40,7 +47,15 @@ pub struct Reporter<'a> {
     templates: Templates,
     sources: Vec<SourceCredit>,
     episodes: Vec<EpisodeSummary>,
+    totals: Vec<HeadlineTotal>,
+    /// The areas that ended long ago, each with its last week.
+    archived: BTreeMap<Area, Week>,
     judging_succeeded: bool,
+    statuses: Memo<SeriesKey, AreaStatus>,
+    whole_records: Memo<SeriesKey, Rc<History>>,
+    influenza: Memo<SeriesKey, Option<Influenza>>,
+    /// By the fingerprint of the chart.
+    pngs: Memo<String, Vec<u8>>,
 }
 
 /// Finds what can be found wrong with a user's templates without filling them in.
@@ -53,8 +68,22 @@ impl<'a> Reporter<'a> {
     pub fn new(store: &'a Store, config: &'a Config, now: DateTime<Utc>) -> Result<Self> {
         let templates = Templates::load(&config.report, &config.base_dir)?;
         let (sources, episodes) = (store.source_credits()?, store.episode_summaries()?);
-        let judging_succeeded = store.has_run(JUDGING_STAGE)?;
-        Ok(Self { store, config, now, templates, sources, episodes, judging_succeeded })
+        let totals = store.headline_totals()?;
+        Ok(Self {
+            store,
+            config,
+            now,
+            templates,
+            sources,
+            archived: archive::archived_areas(&totals, &episodes, now.date_naive()),
+            episodes,
+            totals,
+            judging_succeeded: store.has_run(JUDGING_STAGE)?,
+            statuses: Memo::new(),
+            whole_records: Memo::new(),
+            influenza: Memo::new(),
+            pngs: Memo::new(),
+        })
     }
 
     /// Days since a week's end.

@@ -6,7 +6,7 @@ use serde::Serialize;
 use super::area_status::{AreaStatus, Gap};
 use super::episodes::OpenEpisode;
 use super::map::{Map, Spot};
-use super::surges::Surge;
+use super::surges::{Surge, choose_opening};
 use super::{Reporter, wording};
 use crate::domain::Area;
 
@@ -31,7 +31,8 @@ impl Reporter<'_> {
         statuses: &[AreaStatus],
         link: impl Fn(&Area) -> Option<String>,
     ) -> Result<FirstScreen> {
-        let surges = self.surges(episodes.iter().filter_map(OpenEpisode::as_member).collect())?;
+        let mut surges =
+            self.surges(episodes.iter().filter_map(OpenEpisode::as_member).collect())?;
         for episode in episodes.iter_mut() {
             episode.in_surge = surges.iter().any(|surge| surge.holds(&episode.lead.stratum.area));
         }
@@ -55,23 +56,11 @@ impl Reporter<'_> {
             }
         };
         Ok(FirstScreen {
-            summary: summary(episodes, &surges, statuses),
+            summary: summary(episodes, &mut surges, statuses),
             map: Map::new(spots, caption),
             surges,
         })
     }
-}
-
-/// The heaviest surge, unless some country by itself is at a higher level.
-pub fn leading_surge<'a>(episodes: &[OpenEpisode], surges: &'a [Surge]) -> Option<&'a Surge> {
-    surges
-        .iter()
-        .find(|surge| episodes.first().is_some_and(|first| surge.is_as_grave_as(first.level)))
-}
-
-/// An episode stays open when its data stop, but is then no news.
-fn all_unknown(episodes: &[OpenEpisode]) -> bool {
-    episodes.iter().all(|it| it.current.is_none())
 }
 
 /// Claims `calm` only of the areas whose newest week was judged.
@@ -96,24 +85,18 @@ pub fn nothing_to_judge(statuses: &[AreaStatus]) -> &'static str {
     }
 }
 
-fn summary(episodes: &[OpenEpisode], surges: &[Surge], statuses: &[AreaStatus]) -> Summary {
+fn summary(episodes: &[OpenEpisode], surges: &mut [Surge], statuses: &[AreaStatus]) -> Summary {
     let weeks: Vec<_> = statuses.iter().filter_map(|it| it.current.as_ref().ok()).collect();
     let above = weeks.iter().filter(|it| it.is_above_range()).count();
-    let headline = match (episodes.len(), weeks.len()) {
-        (_, 0) if all_unknown(episodes) => wording::capitalised(nothing_to_judge(statuses)),
-        (0, _) if statuses.iter().all(|it| it.judged) => "No alert is open".to_owned(),
-        (0, _) => wording::capitalised(&no_alert("no alert", statuses)),
-        (open, _) if all_unknown(episodes) => wording::several(open, "open episode"),
-        _ => {
-            let known = episodes.iter().filter(|episode| episode.current.is_some());
-            let names: Vec<String> =
-                known.map(|episode| wording::in_prose(&episode.lead.stratum.area)).collect();
-            let each_alone = || {
-                format!("Deaths have run high in {}", wording::some_names(&names, 3, "other area"))
-            };
-            leading_surge(episodes, surges).map_or_else(each_alone, |surge| surge.sentence.clone())
-        }
-    };
+    // An episode stays open when its data stop, but is then no news.
+    let running = episodes.iter().filter(|episode| episode.current.is_some());
+    let rises: Vec<_> = running.map(|it| (&it.lead.stratum.area, it.level)).collect();
+    let headline = choose_opening(surges, &rises).unwrap_or_else(|| match episodes.len() {
+        _ if weeks.is_empty() => wording::capitalised(nothing_to_judge(statuses)),
+        0 if statuses.iter().all(|it| it.judged) => "No alert is open".to_owned(),
+        0 => wording::capitalised(&no_alert("no alert", statuses)),
+        open => wording::several(open, "open episode"),
+    });
     let judged = match (above, weeks.len()) {
         (_, 0) => "Nothing can be said about deaths in recent weeks.".to_owned(),
         (0, 1) => {

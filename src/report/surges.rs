@@ -9,7 +9,7 @@ use super::atlas::are_near;
 use super::causes::{joint_account, roughly};
 use super::history::WeekFigures;
 use super::wording::{self, Baseline};
-use crate::domain::{Area, Level, SeriesKey, SourceId, Week, WeekSpan};
+use crate::domain::{Area, Level, SeriesKey, SourceId, WeekSpan};
 
 /// The countries that the sentence names, of a surge in more.
 const MOST_NAMED: usize = 3;
@@ -45,7 +45,9 @@ impl Member {
 
 #[derive(Debug, Serialize)]
 pub struct Surge {
-    pub sentence: String,
+    sentence: String,
+    /// Its sentence opens the message or page. Only the first surge can.
+    leads: bool,
     /// What accounts for the total, and whether it will grow.
     account: String,
     /// What the column of extra deaths is counted against.
@@ -56,7 +58,7 @@ pub struct Surge {
     lead: SeriesKey,
     /// The highest peak first.
     #[serde(skip)]
-    pub members: Vec<Member>,
+    members: Vec<Member>,
     #[serde(skip)]
     pub condition_sources: Vec<SourceId>,
     #[serde(skip)]
@@ -84,25 +86,46 @@ impl Surge {
         self.members.iter().any(|member| member.area() == area)
     }
 
-    /// Whether it may open a message whose gravest news has this level.
-    pub fn is_as_grave_as(&self, level: Level) -> bool {
-        self.members.iter().any(|member| member.level >= level)
-    }
-
     pub fn is_led_by(&self, key: &SeriesKey) -> bool {
         self.lead == *key
     }
+}
 
-    /// `Belgium and 7 neighbours: deaths up to 60% above expected`. `None` once it is over.
-    pub fn headline(&self) -> Option<(String, &WeekFigures)> {
-        let (top, others) = self.members.split_first().filter(|(top, _)| !top.is_over)?;
-        let others = match others {
-            [one] => wording::in_prose(one.area()),
-            _ => wording::several(others.len(), "neighbour"),
-        };
-        let highest = top.peak.baseline.against(top.peak.p_score()?);
-        Some((format!("{} and {others}: deaths up to {highest}", top.area().name()), &top.peak))
-    }
+/// Puts first the surge that is to open a message or page, and gives the opening sentence. `rises`
+/// are the areas whose deaths ran high, the gravest first. `None` if there is nothing to open with.
+pub fn choose_opening(surges: &mut [Surge], rises: &[(&Area, Level)]) -> Option<String> {
+    // Neither the end of a surge nor a mild one comes before a graver rise elsewhere.
+    let may_lead = |surge: &Surge| {
+        rises.first().is_none_or(|(_, gravest)| {
+            surge.members.iter().any(|member| member.level >= *gravest)
+                && rises.iter().any(|(area, _)| surge.holds(area))
+        })
+    };
+    let Some(place) = surges.iter().position(may_lead) else {
+        let names = wording::some_areas(rises.iter().map(|(area, _)| *area));
+        return (!rises.is_empty()).then(|| format!("Deaths have run high in {names}"));
+    };
+    surges[..=place].rotate_right(1);
+    surges[0].leads = true;
+    Some(surges[0].sentence.clone())
+}
+
+pub fn leading(surges: &[Surge]) -> Option<&Surge> {
+    surges.first().filter(|surge| surge.leads)
+}
+
+/// `Belgium and 7 neighbours: deaths up to 60% above expected, week to 28 June (2026-W26)`, and
+/// how many countries that is. `None` unless a surge leads and is still running.
+pub fn subject(surges: &[Surge]) -> Option<(String, usize)> {
+    let members = &leading(surges)?.members;
+    let (top, others) = members.split_first().filter(|(top, _)| !top.is_over)?;
+    let others = match others {
+        [one] => wording::in_prose(one.area()),
+        _ => wording::several(others.len(), "neighbour"),
+    };
+    let (name, when) = (top.area().name(), top.peak.briefly_when());
+    let highest = top.peak.baseline.against(top.peak.p_score()?);
+    Some((format!("{name} and {others}: deaths up to {highest}, {when}"), members.len()))
 }
 
 /// Chains of neighbours whose episodes meet in time. A rise in one age or region is in none, and
@@ -177,6 +200,7 @@ impl Reporter<'_> {
         let rows = members.iter().zip(extras).map(|(member, extra)| self.surge_row(member, extra));
         Ok(Some(Surge {
             sentence,
+            leads: false,
             account: cause.into_iter().chain(growing).chain(gaps).collect::<Vec<_>>().join(" "),
             baseline,
             rows: rows.collect::<Result<_>>()?,
@@ -189,7 +213,7 @@ impl Reporter<'_> {
     }
 
     fn surge_row(&self, member: &Member, extra: f64) -> Result<Row> {
-        let (peak, status) = (&member.peak, self.status(&member.key, None)?);
+        let (peak, status) = (&member.peak, self.status(&member.key)?);
         let newest = status.history.newest_informative().filter(|week| week.ending > peak.ending);
         Ok(Row {
             name: member.area().name().to_owned(),
@@ -210,8 +234,7 @@ impl Reporter<'_> {
         let mut periods = Vec::new();
         if let Some(weeks) = member.weeks {
             let model = (member.peak.baseline == baseline).then_some(member.model.as_str());
-            let length = Week::containing(self.now.date_naive()) - weeks.first + 1;
-            let history = self.history(&member.key, model, Some(length))?.weeks.into_iter();
+            let history = self.history_since(&member.key, model, weeks.first)?.weeks.into_iter();
             let judged =
                 history.filter(|week| weeks.contains(week.week) && week.expected.is_some());
             periods.extend(judged.map(|week| WeekFigures { met_a_rule: true, ..week }));

@@ -122,9 +122,10 @@ fn environment() -> Result<Environment<'static>> {
     environment.set_undefined_behavior(UndefinedBehavior::SemiStrict);
     environment.add_filter("wrap", wrap);
     environment.add_filter("sentence", super::wording::capitalised);
-    for (name, text) in BUILT_IN {
-        environment.add_template(name, text)?;
-    }
+    // Each is compiled when it is first used: most stages use few, and an idle one none.
+    environment.set_loader(|wanted| {
+        Ok(BUILT_IN.iter().find(|(name, _)| *name == wanted).map(|(_, text)| (*text).to_owned()))
+    });
     Ok(environment)
 }
 

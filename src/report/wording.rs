@@ -1,5 +1,7 @@
 //! Numbers, dates and groups of people, as a reader would say them.
 
+use std::collections::BTreeSet;
+
 use chrono::{Datelike, NaiveDate};
 use serde::Serialize;
 
@@ -7,6 +9,9 @@ use crate::domain::{AgeBand, Area, Sex, Stratum, WeekEnd, WeekSpan};
 use crate::models::days::DaySpan;
 use crate::models::{self, Interval, Role};
 use crate::store::Estimate;
+
+/// Rounded up.
+const WEEKS_IN_A_YEAR: i64 = 53;
 
 /// A whole number with its thousands set apart: `22,351`.
 pub fn count(value: f64) -> String {
@@ -17,7 +22,11 @@ pub fn decimal(value: f64, places: usize) -> String {
     // Formatting alone would round halves to even, unlike SQLite and spreadsheets.
     let unit = 10f64.powi(places as i32);
     let rounded = (value * unit).round() / unit;
-    let digits = format!("{:.places$}", rounded.abs());
+    let digits = match rounded.abs() {
+        // Much the commonest case, and an integer is printed several times as fast.
+        size if places == 0 && size < 1e15 => (size as u64).to_string(),
+        size => format!("{size:.places$}"),
+    };
     let whole = digits.find('.').unwrap_or(digits.len());
     let mut text = String::from(if rounded < 0.0 { "−" } else { "" });
     for (place, digit) in digits.char_indices() {
@@ -126,6 +135,21 @@ pub fn ago(days: i64) -> String {
     }
 }
 
+/// The whole weeks that an age in days is over, up to a year's.
+pub fn whole_weeks(days: i64) -> i64 {
+    (days - 1).div_euclid(7).min(WEEKS_IN_A_YEAR)
+}
+
+/// `over 8 weeks ago`: for a page that is not made again each day.
+pub fn weeks_ago(days: i64) -> String {
+    match whole_weeks(days) {
+        ..=0 => "within the last week".to_owned(),
+        1 => "over a week ago".to_owned(),
+        WEEKS_IN_A_YEAR => "over a year ago".to_owned(),
+        weeks => format!("over {weeks} weeks ago"),
+    }
+}
+
 pub fn span(weeks: WeekSpan) -> String {
     match weeks.len() {
         1 => weeks.first.to_string(),
@@ -149,6 +173,18 @@ pub fn estimate(estimate: Estimate) -> String {
 pub fn estimate_with(estimate: Estimate, number: fn(f64) -> String) -> String {
     let range = estimate.interval.map(|it| format!(" ({})", range_with(it, number)));
     number(estimate.value) + &range.unwrap_or_default()
+}
+
+/// The signs that a high week holds the deaths of its neighbour, the week `side` it.
+pub fn backlog(side: &str, neighbours_deaths: f64, weeks: usize, mean: f64) -> String {
+    let reported = match neighbours_deaths.round() {
+        ..=0.0 => "no deaths".to_owned(),
+        few => format!("only {}", several(few as usize, "death")),
+    };
+    let mean = count(mean);
+    format!(
+        "the week {side} had {reported} reported, and the {weeks} weeks together average {mean} a week"
+    )
 }
 
 /// `five-year mean`.
@@ -203,6 +239,13 @@ pub fn some_names(names: &[String], most: usize, noun: &str) -> String {
         [first @ .., last] if first.len() <= most => format!("{} and {last}", first.join(", ")),
         _ => format!("{} and {}", names[..most].join(", "), several(names.len() - most, noun)),
     }
+}
+
+/// `A, B, C and 4 other areas`, each counted once.
+pub fn some_areas<'a>(areas: impl Iterator<Item = &'a Area>) -> String {
+    let mut seen = BTreeSet::new();
+    let names: Vec<String> = areas.filter(|area| seen.insert(*area)).map(in_prose).collect();
+    some_names(&names, 3, "other area")
 }
 
 /// `17 Apr 2020`, for tables.

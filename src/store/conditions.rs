@@ -28,46 +28,51 @@ pub struct Influenza {
 }
 
 impl Store {
-    /// Those of the series' own source, or else `weather`'s for its area. Sources are never spliced.
-    /// A table of weeks gives each day its week's mean.
-    pub fn temperatures(&self, deaths: &SeriesKey) -> Result<Option<Temperatures>> {
+    /// The series' own source if it has temperatures for the area, or else `weather` if that has.
+    /// Sources are never spliced.
+    pub fn temperature_source(&self, deaths: &SeriesKey) -> Result<Option<SourceId>> {
+        let mut any =
+            self.db.prepare_cached("SELECT 1 FROM temperatures WHERE source = ?1 AND area = ?2")?;
         for source in [deaths.source.clone(), SourceId::weather()] {
-            // Days come last, so that they stand where a source has both.
-            let (mut means, mut last_measured) = (Vec::new(), None);
-            self.rows(
-                "SELECT period, value, provisional, days_after_sunday
-                 FROM series s CROSS JOIN observation o ON o.series_id = s.id
-                 WHERE source = ?1 AND area = ?2 AND measure = 'temperature'
-                   AND superseded_by IS NULL AND value IS NOT NULL ORDER BY grain DESC",
-                params![source, deaths.stratum.area],
-                |row| {
-                    let (mean, is_forecast): (f64, bool) = (row.get(1)?, row.get(2)?);
-                    let week_end = WeekEnd::from_days_after_sunday(row.get(3)?);
-                    match row.get(0)? {
-                        Period::Day(day) => means.push((day, mean)),
-                        Period::Week(week) => {
-                            means.extend(week_end.days(week).map(|day| (day, mean)))
-                        }
-                    }
-                    if !is_forecast {
-                        last_measured = last_measured.max(means.last().map(|(day, _)| *day));
-                    }
-                    Ok(())
-                },
-            )?;
-            let days: Timeline<NaiveDate> = means.into_iter().collect();
-            let forecast_from =
-                days.iter().map(|(day, _)| day).find(|day| Some(*day) > last_measured);
-            if !days.is_empty() {
-                return Ok(Some(Temperatures { source, days, forecast_from }));
+            if any.exists(params![source, deaths.stratum.area])? {
+                return Ok(Some(source));
             }
         }
         Ok(None)
     }
 
+    /// A table of weeks gives each day its week's mean.
+    pub fn temperatures(&self, deaths: &SeriesKey) -> Result<Option<Temperatures>> {
+        let Some(source) = self.temperature_source(deaths)? else { return Ok(None) };
+        // Days come last, so that they stand where a source has both.
+        let (mut means, mut last_measured) = (Vec::new(), None);
+        self.rows(
+            "SELECT period, value, provisional, days_after_sunday
+                 FROM series s CROSS JOIN observation o ON o.series_id = s.id
+                 WHERE source = ?1 AND area = ?2 AND measure = 'temperature'
+                   AND superseded_by IS NULL AND value IS NOT NULL ORDER BY grain DESC",
+            params![source, deaths.stratum.area],
+            |row| {
+                let (mean, is_forecast): (f64, bool) = (row.get(1)?, row.get(2)?);
+                let week_end = WeekEnd::from_days_after_sunday(row.get(3)?);
+                match row.get(0)? {
+                    Period::Day(day) => means.push((day, mean)),
+                    Period::Week(week) => means.extend(week_end.days(week).map(|day| (day, mean))),
+                }
+                if !is_forecast {
+                    last_measured = last_measured.max(means.last().map(|(day, _)| *day));
+                }
+                Ok(())
+            },
+        )?;
+        let days: Timeline<NaiveDate> = means.into_iter().collect();
+        let forecast_from = days.iter().map(|(day, _)| day).find(|day| Some(*day) > last_measured);
+        Ok(Some(Temperatures { source, days, forecast_from }))
+    }
+
     /// When the newest forecast among a series' temperatures was released.
     pub fn forecast_released(&self, deaths: &SeriesKey) -> Result<Option<NaiveDate>> {
-        let Some(Temperatures { source, .. }) = self.temperatures(deaths)? else { return Ok(None) };
+        let Some(source) = self.temperature_source(deaths)? else { return Ok(None) };
         let sql =
             "SELECT max(released_at) FROM temperatures t JOIN raw_release r ON r.id = release_id
                    WHERE t.source = ?1 AND area = ?2 AND forecast";

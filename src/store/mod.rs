@@ -54,7 +54,7 @@ pub use releases::{Coverage, Release, ReleaseId, ReleaseOutcome, ReleaseState};
 pub use report::{
     Estimate, ModelEstimate, NetOfCovid, PastEpidemic, Revision, RunningTotal, WeeklyCount,
 };
-pub use report_index::{EpisodeSummary, SourceCredit};
+pub use report_index::{EpisodeSummary, HeadlineTotal, SourceCredit};
 pub use requests::{Action, Answer, Errand, Order, Request, RequestId};
 pub use runs::RunTotals;
 pub use series::{SeriesId, StoredSeries};

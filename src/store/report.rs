@@ -121,29 +121,39 @@ impl Store {
 
     /// Oldest first. An area's headline series comes with its holes filled.
     pub fn weekly_counts(&self, key: &SeriesKey, since: Option<Week>) -> Result<Vec<WeeklyCount>> {
-        let sql = format!(
-            "SELECT week, week_ending, deaths, provisional, ifnull(week >= (
-                        SELECT provisional_from FROM series
-                        WHERE {SERIES} AND measure = 'deaths' AND grain = 'week'), 0), 0,
-                    suspect IS NOT NULL
-             FROM weekly_deaths WHERE {SERIES} AND week >= ?5
-             UNION ALL
-             SELECT week, week_ending, deaths, provisional, 0, 1, suspect IS NOT NULL FROM headline_deaths
-             WHERE filled = 1 AND area = ?2 AND sex = ?3 AND age = ?4 AND week >= ?5
-               AND ?1 = (SELECT source FROM headline WHERE area = ?2)
-             ORDER BY 1"
-        );
-        self.series_rows(&sql, key, &[&bound(since)], |row| {
-            Ok(WeeklyCount {
-                week: row.get(0)?,
-                ending: day(row, 1)?,
-                deaths: row.get(2)?,
-                provisional: row.get(3)?,
-                incomplete: row.get(4)?,
-                filled: row.get(5)?,
-                suspect: row.get(6)?,
+        let counts = |sql: &str| {
+            self.series_rows(sql, key, &[&bound(since)], |row| {
+                Ok(WeeklyCount {
+                    week: row.get(0)?,
+                    ending: day(row, 1)?,
+                    deaths: row.get(2)?,
+                    provisional: row.get(3)?,
+                    incomplete: row.get(4)?,
+                    filled: row.get(5)?,
+                    suspect: row.get(6)?,
+                })
             })
-        })
+        };
+        let series =
+            format!("FROM series WHERE {SERIES} AND measure = 'deaths' AND grain = 'week'");
+        let mut all = counts(&format!(
+            "SELECT week, week_ending, deaths, provisional,
+                    ifnull(week >= (SELECT provisional_from {series}), 0), 0, suspect IS NOT NULL
+             FROM weekly_deaths WHERE {SERIES} AND week >= ?5"
+        ))?;
+        // Few series have holes, and the view passes over all of a source's series to find them.
+        let splice =
+            format!("SELECT 1 FROM splice WHERE accepted AND series_id = (SELECT id {series})");
+        if !self.series_rows(&splice, key, &[], |_| Ok(()))?.is_empty() {
+            all.extend(counts(
+                "SELECT week, week_ending, deaths, provisional, 0, 1, suspect IS NOT NULL
+                 FROM headline_deaths
+                 WHERE filled = 1 AND area = ?2 AND sex = ?3 AND age = ?4 AND week >= ?5
+                   AND ?1 = (SELECT source FROM headline WHERE area = ?2)",
+            )?);
+        }
+        all.sort_by_key(|count| count.week);
+        Ok(all)
     }
 
     pub fn expected_counts(

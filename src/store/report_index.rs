@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 
 use anyhow::Result;
-use chrono::{DateTime, Utc};
+use chrono::{DateTime, NaiveDate, Utc};
 
 use super::columns::{Json, stratum};
 use super::{Store, Timestamp};
 use crate::alerts::notice::Reading;
-use crate::domain::{Area, Level, SeriesKey, SourceId, Stratum, Week, WeekSpan};
+use crate::domain::{Area, Level, SeriesKey, SourceId, Stratum, Week, WeekEnd, WeekSpan};
 
 #[derive(Debug, Clone)]
 pub struct SourceCredit {
@@ -18,6 +18,14 @@ pub struct SourceCredit {
     pub licence: String,
     pub synthetic: bool,
     pub newest_week: Option<Week>,
+}
+
+/// An area's series for everyone, from its headline source.
+#[derive(Debug, Clone)]
+pub struct HeadlineTotal {
+    pub key: SeriesKey,
+    /// Its newest week, and that week's last day.
+    pub newest: Option<(Week, NaiveDate)>,
 }
 
 #[derive(Debug, Clone)]
@@ -46,10 +54,18 @@ impl EpisodeSummary {
 }
 
 impl Store {
-    /// Each area's series for everyone, from its headline source.
-    pub fn headline_totals(&self) -> Result<Vec<SeriesKey>> {
-        self.rows("SELECT source, area FROM headline ORDER BY area", [], |row| {
-            Ok(SeriesKey { source: row.get(0)?, stratum: Stratum::total(row.get(1)?) })
+    pub fn headline_totals(&self) -> Result<Vec<HeadlineTotal>> {
+        let sql = "SELECT h.source, h.area, last_period, ifnull(days_after_sunday, 0)
+                   FROM headline h LEFT JOIN series s
+                     ON (s.source, s.area, measure, grain, sex, age)
+                        = (h.source, h.area, 'deaths', 'week', 'all', 'all')
+                   ORDER BY h.area";
+        self.rows(sql, [], |row| {
+            let week_end = WeekEnd::from_days_after_sunday(row.get(3)?);
+            Ok(HeadlineTotal {
+                key: SeriesKey { source: row.get(0)?, stratum: Stratum::total(row.get(1)?) },
+                newest: row.get::<_, Option<Week>>(2)?.map(|week| (week, week_end.last_day(week))),
+            })
         })
     }
 

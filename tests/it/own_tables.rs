@@ -203,9 +203,12 @@ fn a_doubled_week_after_one_with_no_deaths_is_mailed_as_a_backlog_and_not_as_a_s
         _ => format!("{week},{}", doubled_last(week, deaths)),
     });
     let sandbox = run(&backlog, "").0;
-    let mean: f64 = sandbox.value("SELECT avg(deaths) FROM weekly_deaths WHERE week > '2019-W50'");
+    let mean: String = sandbox.value(
+        "SELECT format('%,d', CAST(round(avg(deaths)) AS INTEGER)) FROM weekly_deaths
+         WHERE week > '2019-W50'",
+    );
     let said =
-        ["the week before had no deaths reported", &format!("together average {mean:.1} a week")];
+        ["the week before had no deaths reported", &format!("together average {mean} a week")];
     crate::support::register::reads(&sandbox.outbox("operations")[0].text, &said);
     assert!(sandbox.outbox("alert").is_empty());
 }

@@ -10,8 +10,9 @@ use super::refit::for_each_source;
 use crate::config::Pipeline;
 use crate::cycle::notify::queue;
 use crate::cycle::{Context, Cycle};
-use crate::domain::{Area, Fingerprint, Grain, Measure, SourceId, Timeline, Week};
+use crate::domain::{Area, Fingerprint, Grain, Measure, SourceId, Timeline, Week, WeekSpan};
 use crate::models::screening::{Suspicion, VERSION, suspect_counts};
+use crate::report::wording;
 use crate::store::{Store, StoredSeries, Suspects};
 
 pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
@@ -95,13 +96,9 @@ fn backlog(deaths: &Timeline<Week>, week: Week, why: &Suspicion) -> Option<Strin
     let count =
         deaths.get(week).filter(|count| *count > mean && (week == first || week == last))?;
     let (side, beside) = if week == last { ("before", week - 1) } else { ("after", week + 1) };
-    let reported = match deaths.get(beside)? {
-        0.0 => "no deaths".to_owned(),
-        few => format!("only {few:.0} deaths"),
-    };
+    let signs = wording::backlog(side, deaths.get(beside)?, WeekSpan { first, last }.len(), mean);
     Some(format!(
-        "{week} has {count:.0} deaths, but the week {side} had {reported} reported. The weeks \
-         {first} to {last} together average {mean:.1} a week, so this is taken for a shift and \
-         raises no alert.\n"
+        "{week} has {} deaths, but {signs}, so this is taken for a shift and raises no alert.\n",
+        wording::count(count)
     ))
 }

@@ -9,7 +9,7 @@ use crate::config::{Config, Pipeline};
 use crate::cycle::Context;
 use crate::domain::{SeriesKey, SourceId, Week};
 use crate::sources::Place;
-use crate::store::Store;
+use crate::store::{HeadlineTotal, Store};
 
 /// A recent week with this Z-score is likely to be in an alert, once it has been judged.
 const HIGH_Z_SCORE: f64 = 3.0;
@@ -22,7 +22,7 @@ pub fn wanted(store: &Store, context: &Context, weather: &Pipeline) -> Result<Ve
         Week::containing(context.clock.today() - TimeDelta::days(config.alerts.recent_days()));
     let high = store.areas_scoring(HIGH_Z_SCORE, &config.alerts.model, recent)?;
     let mut places = Vec::new();
-    for key in store.headline_totals()? {
+    for HeadlineTotal { key, .. } in store.headline_totals()? {
         let (Ok(deaths), area) = (config.pipeline(&key.source), &key.stratum.area) else {
             continue;
         };
@@ -42,7 +42,7 @@ pub fn wanted(store: &Store, context: &Context, weather: &Pipeline) -> Result<Ve
 
 /// Coordinates that lead nowhere, since a source that has deaths has none for their area.
 pub fn unused(store: &Store, config: &Config) -> Result<Vec<(SourceId, String)>> {
-    let totals = store.headline_totals()?;
+    let totals: Vec<SeriesKey> = store.headline_totals()?.into_iter().map(|it| it.key).collect();
     let has_deaths = |pipeline: &&Pipeline| totals.iter().any(|key| key.source == pipeline.name);
     let mut warnings = Vec::new();
     for pipeline in config.pipelines.iter().filter(has_deaths) {

@@ -1,6 +1,8 @@
 //! Writes a chart as SVG. Text and dots are placed in percent and only the paths are stretched,
 //! so the same drawing fits any width with its labels at full size.
 
+use std::fmt::Write as _;
+
 use minijinja::HtmlEscape;
 
 use super::axes::{ValueAxis, date_ticks};
@@ -41,10 +43,13 @@ impl Frame {
     }
 
     fn points<'a>(&self, run: impl Iterator<Item = &'a (Week, f64)>) -> String {
-        let point = |(week, value): &(Week, f64)| {
-            format!("{:.1},{:.1} ", self.across(*week) * self.size.width, self.down(*value))
-        };
-        run.map(point).collect()
+        // Tenths of a pixel, printed as integers: a site has half a million of them.
+        let tenths = |length: f64| (10.0 * length).round() as u32;
+        run.fold(String::new(), |mut points, (week, value)| {
+            let (x, y) = (tenths(self.across(*week) * self.size.width), tenths(self.down(*value)));
+            let _ = write!(points, "{}.{},{}.{} ", x / 10, x % 10, y / 10, y % 10);
+            points
+        })
     }
 
     fn rule(&self, class: &str, value: f64) -> String {

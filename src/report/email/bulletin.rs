@@ -11,8 +11,8 @@ use crate::domain::{Area, SeriesKey};
 use crate::mail::{Email, Kind};
 use crate::report::area_status::{AreaStatus, AreaStatusRow};
 use crate::report::episodes::OpenEpisode;
-use crate::report::summary::{leading_surge, no_alert, nothing_to_judge};
-use crate::report::surges::Surge;
+use crate::report::summary::{no_alert, nothing_to_judge};
+use crate::report::surges::{self, Surge};
 use crate::report::{Reporter, SourceState, wording};
 use crate::store::{Revision, Trouble, TroubleKey};
 
@@ -41,7 +41,7 @@ impl Reporter<'_> {
         troubles: &[Trouble],
         previous: DateTime<Utc>,
     ) -> Result<Email> {
-        let mut archived = self.archived_areas()?;
+        let mut archived = self.archived.clone();
         archived.retain(|area, _| reader.follows(area) && !reader.areas.contains(area));
         let statuses =
             self.statuses(|area| reader.follows(area) && !archived.contains_key(area))?;
@@ -177,11 +177,9 @@ fn subject(
         .find(telling)
         .and_then(|it| Some((it.area().name(), it.current.as_ref().ok()?)));
     let mut parts = Vec::new();
-    if let Some((surge, (headline, peak))) =
-        leading_surge(episodes, surges).and_then(|it| Some((it, it.headline()?)))
-    {
-        parts.push(format!("{headline}, {}", peak.briefly_when()));
-        let others = episodes.len() - surge.members.len();
+    if let Some((subject, told)) = surges::subject(surges) {
+        parts.push(subject);
+        let others = episodes.len() - told;
         parts.extend((others > 0).then(|| wording::several(others, "more episode")));
     } else if let [
         first @ OpenEpisode { current: Some(now), headlined: Some(week), .. },

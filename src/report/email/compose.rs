@@ -5,7 +5,7 @@ use minijinja::value::Serde;
 use minijinja::{Value, context};
 use serde::Serialize;
 
-use crate::domain::{Area, SeriesKey, Week};
+use crate::domain::{Area, Fingerprint, SeriesKey, Week};
 use crate::mail::{Email, InlineImage, Kind, one_line};
 use crate::report::chart::Chart;
 use crate::report::chart::weekly::WEEKS_CHARTED;
@@ -51,7 +51,9 @@ impl Reporter<'_> {
             return None;
         }
         let draw = || -> Result<_> {
-            chart()?.map(|chart| Ok((chart.png()?, chart.description))).transpose()
+            let Some(chart) = chart()? else { return Ok(None) };
+            let fingerprint = Fingerprint::default().with(&chart).finish();
+            Ok(Some((self.pngs.get_or(&fingerprint, || chart.png())?, chart.description)))
         };
         let drawn = draw().inspect_err(|error| tracing::warn!("no chart of {key}: {error:#}"));
         let (png, description) = drawn.ok()??;

@@ -2,6 +2,9 @@
 
 mod alert;
 pub mod bulletin;
+mod change;
 mod compose;
+mod grounds;
 mod opening;
 mod outlook;
+mod story;

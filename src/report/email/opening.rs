@@ -1,18 +1,16 @@
 //! What an alert for several countries opens with: one sentence, a map, and the surges.
 
-use std::collections::BTreeSet;
-
 use anyhow::Result;
 use serde::Serialize;
 
-use super::alert::{is_correction, lead};
+use super::change::{is_correction, lead};
 use crate::alerts::notice::{Change, News, Notice};
 use crate::config::Recipient;
-use crate::domain::{Level, SourceId, WeekSpan};
+use crate::domain::{Area, Level, SourceId, WeekSpan};
 use crate::report::area_status::AreaStatus;
 use crate::report::history::WeekFigures;
 use crate::report::map::{Map, Spot};
-use crate::report::surges::{Member, Surge};
+use crate::report::surges::{self, Member, Surge, choose_opening};
 use crate::report::{Reporter, wording};
 
 const SAME_TIME_WEEKS: i32 = 4;
@@ -53,71 +51,54 @@ impl Reporter<'_> {
     }
 
     fn try_opening(&self, notice: &Notice, members: Vec<Member>) -> Result<Opening> {
-        let surges = self.surges(members)?;
+        let mut surges = self.surges(members)?;
         let is_rise = |news: &&News| !is_correction(news) && news.change != Change::Closed;
-        let rises: Vec<&News> = notice.news.iter().filter(is_rise).collect();
-        let named = |news: &[&News]| {
-            let mut seen = BTreeSet::new();
-            let areas = news
-                .iter()
-                .map(|it| &it.lead.series.stratum.area)
-                .filter(|area| seen.insert(*area));
-            let names: Vec<String> = areas.map(wording::in_prose).collect();
-            wording::some_names(&names, 3, "other area")
-        };
-        // Neither the end of a surge nor a mild one comes before a graver rise elsewhere.
-        let leads = |surge: &&Surge| {
-            rises.first().is_none_or(|gravest| {
-                surge.is_as_grave_as(gravest.level)
-                    && rises.iter().any(|it| surge.holds(&it.country))
-            })
-        };
-        let leading = surges.iter().find(leads);
-        let sentence = match leading {
-            Some(surge) => surge.sentence.clone(),
-            None if rises.is_empty() => {
-                format!("News of earlier alerts for {}", named(&Vec::from_iter(&notice.news)))
-            }
-            None => format!("Deaths have run high in {}", named(&rises)),
-        };
-        let mut sources: Vec<SourceId> =
-            surges.iter().flat_map(|it| it.condition_sources.clone()).collect();
-        let readers = self.config.recipients();
-        let reader = readers.iter().find(|it| it.address.to_string() == notice.recipient);
-        let still_open = self.still_open(notice, reader);
+        let mut rises: Vec<&News> = notice.news.iter().filter(is_rise).collect();
+        let levels: Vec<_> = rises.iter().map(|news| (area_of(news), news.level)).collect();
+        let sentence = choose_opening(&mut surges, &levels).unwrap_or_else(|| {
+            let names = wording::some_areas(notice.news.iter().map(area_of));
+            format!("News of earlier alerts for {names}")
+        });
         // The map is of the weeks of the leading news, in which another alert may have no part.
-        let leads_with = |news: &&&News| match (leading, rises.first()) {
-            (Some(surge), _) => surge.holds(&news.country),
-            (None, first) => {
-                first.is_some_and(|it| (it.lead.week - news.lead.week).abs() <= SAME_TIME_WEEKS)
-            }
-        };
-        let mapped: Vec<&News> = rises.iter().filter(leads_with).copied().collect();
-        let peaks = || mapped.iter().map(|news| news.lead.week);
-        let Some((first, last)) = peaks().min().zip(peaks().max()) else {
-            return Ok(Opening {
-                sentence: Some(sentence),
-                still_open,
-                map: None,
-                surges,
-                sources,
-            });
-        };
+        let first_week = rises.first().map(|news| news.lead.week);
+        rises.retain(|news| match surges::leading(&surges) {
+            Some(surge) => surge.holds(&news.country),
+            None => first_week.is_some_and(|week| (week - news.lead.week).abs() <= SAME_TIME_WEEKS),
+        });
+        let readers = self.config.recipients();
+        let reader = readers.iter().find(|it| it.address.as_str() == notice.recipient);
+        let (map, sources) = self.map_of(&rises, reader)?.unzip();
+        let of_causes = surges.iter().flat_map(|surge| surge.condition_sources.clone());
+        Ok(Opening {
+            sentence: Some(sentence),
+            still_open: self.still_open(notice, reader),
+            map,
+            sources: of_causes.chain(sources.unwrap_or_default()).collect(),
+            surges,
+        })
+    }
 
-        let archived = self.archived_areas()?;
+    /// The reader's countries in the weeks in which `rises` peaked, and the sources of their figures.
+    fn map_of(
+        &self,
+        rises: &[&News],
+        reader: Option<&Recipient>,
+    ) -> Result<Option<(Map, Vec<SourceId>)>> {
+        let peaks = || rises.iter().map(|news| news.lead.week);
+        let Some((first, last)) = peaks().min().zip(peaks().max()) else { return Ok(None) };
         let statuses = self.statuses(|area| {
             area.is_known()
-                && !archived.contains_key(area)
+                && !self.archived.contains_key(area)
                 && reader.is_none_or(|it| it.follows(area))
         })?;
         let spot = |status: &AreaStatus| {
-            let told = mapped.iter().find(|news| news.lead.series == status.history.key);
+            let told = rises.iter().find(|news| news.lead.series == status.history.key);
             Spot {
                 area: status.area().clone(),
                 week: told
                     .map(|news| lead(news))
                     .or_else(|| highest(status, WeekSpan { first, last })),
-                is_raised: mapped.iter().any(|news| news.country == *status.area()),
+                is_raised: rises.iter().any(|news| news.country == *status.area()),
                 link: self.area_link(status.area()),
             }
         };
@@ -125,12 +106,13 @@ impl Reporter<'_> {
         let caption = format!(
             "Percent above or below expected deaths in each country’s highest week {dates}. A frame marks those of this alert."
         );
-        let map = Map::new(statuses.iter().map(spot).collect(), &caption);
-        sources.extend(
-            statuses.iter().filter(|_| map.is_some()).map(|it| it.history.key.source.clone()),
-        );
-        Ok(Opening { sentence: Some(sentence), still_open, map, surges, sources })
+        let sources = statuses.iter().map(|status| status.history.key.source.clone());
+        Ok(Map::new(statuses.iter().map(spot).collect(), &caption).zip(Some(sources.collect())))
     }
+}
+
+fn area_of(news: &News) -> &Area {
+    &news.lead.series.stratum.area
 }
 
 fn highest(status: &AreaStatus, weeks: WeekSpan) -> Option<WeekFigures> {

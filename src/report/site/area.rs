@@ -44,10 +44,10 @@ fn link(area: &Area) -> Option<String> {
 impl Reporter<'_> {
     pub(super) fn area_page(&self, key: &SeriesKey) -> Result<String> {
         let area = &key.stratum.area;
-        let history = self.history(key, None, None)?;
-        let status = self.status(key, Some(&history.model))?;
-        let totals = self.store.headline_totals()?;
-        let kin = totals.iter().filter(|it| it.stratum.area.country() == area.country());
+        let history = self.whole_record(key)?;
+        let status = self.status_against(key, &history.model)?;
+        let totals = self.totals.iter().map(|total| &total.key);
+        let kin = totals.filter(|it| it.stratum.area.country() == area.country());
         let (country, regions): (Vec<_>, Vec<_>) = kin.partition(|it| it.stratum.area.is_country());
         let (country, regions) =
             if area.is_country() { (None, regions) } else { (country.first(), vec![]) };
@@ -72,6 +72,7 @@ impl Reporter<'_> {
             gap => status.gap(),
             pending => status.pending(),
             latest => Serde(latest.map(WeekRow::from)),
+            ago => latest.map(|it| wording::weeks_ago(self.age(it.ending))),
             sentence => latest.map(|it| it.sentence(history.counting)),
             episodes => Serde(self.open_episodes(concerns, |_| None)?),
             weekly_chart => Serde(inline(weekly_chart)),
@@ -86,7 +87,6 @@ impl Reporter<'_> {
             record_chart => Serde(inline(history.record_chart())),
             epidemics => Serde(self.epidemic_rows(&history)?),
             past_episodes => Serde(self.past_episodes(concerns)),
-
             csv => format!("../{}", file_names::area_table(area)),
         };
         self.page("area.html", "../", &self.credits(sources.chain(&conditions)), values)
@@ -100,7 +100,7 @@ impl Reporter<'_> {
         let is_sum = |age: AgeBand| bands.iter().any(|part| *part != age && age.contains(*part));
         keys.sort_by_key(|it| (is_sum(it.stratum.age), it.stratum.age, it.stratum.sex));
         let statuses = |keys: &mut dyn Iterator<Item = &SeriesKey>| {
-            keys.map(|key| self.status(key, None)).collect::<Result<Vec<_>>>()
+            keys.map(|key| self.status(key)).collect::<Result<Vec<_>>>()
         };
         let of_one_sex = |it: &&SeriesKey| it.stratum.sex != Sex::All;
         let of_all_ages = |it: &&SeriesKey| it.stratum.age == AgeBand::ALL;
@@ -140,7 +140,7 @@ impl Reporter<'_> {
     }
 
     pub(super) fn area_table(&self, key: &SeriesKey) -> Result<String> {
-        let history = self.history(key, None, None)?;
+        let history = self.whole_record(key)?;
         let mut bytes = Vec::new();
         let mut table = CsvWriter::new(&mut bytes, CSV_COLUMNS.split(','))?;
         history.weeks.iter().try_for_each(|week| table.row(csv_cells(&history, week)))?;

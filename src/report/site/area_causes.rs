@@ -64,7 +64,7 @@ impl Reporter<'_> {
         weeks: WeekSpan,
     ) -> Result<Option<CausesSection>> {
         let (key, area) = (&history.key, &history.key.stratum.area);
-        let (causes, influenza) = (self.store.causes(key)?, self.store.influenza(key)?);
+        let (causes, influenza) = (self.store.causes(key)?, self.influenza(key)?);
         let of_week = |week| causes.iter().find(|it| it.week == week);
         let temperature = temperature_chart(area, &causes, weeks).map(|chart| {
             let readout = |it: &Causes| {

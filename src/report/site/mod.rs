@@ -11,16 +11,15 @@ mod methods;
 mod overview;
 mod years;
 
-use std::collections::BTreeMap;
-
 use anyhow::Result;
 use minijinja::value::Serde;
 use minijinja::{Value, context};
 
 use super::credits::{Credit, any_synthetic};
 use super::freshness::{SourceRow, SourceState};
-use super::{Reporter, chart};
-use crate::domain::{Area, Fingerprint, SeriesKey, Week};
+use super::{Reporter, chart, wording};
+use crate::domain::{Fingerprint, SeriesKey};
+use crate::store::HeadlineTotal;
 
 /// One file of the site, not yet made.
 #[derive(Debug)]
@@ -35,7 +34,7 @@ pub struct Page {
 #[derive(Debug)]
 enum Content {
     Overview(Vec<SourceRow>),
-    Archive(BTreeMap<Area, Week>),
+    Archive,
     Years(years::Comparison),
     Methods,
     Feed,
@@ -66,48 +65,39 @@ impl Reporter<'_> {
             fingerprint: Fingerprint::default().with(&common).with(inputs).finish(),
             content,
         };
-        let mut fingerprints = self.store.area_fingerprints()?;
-        let mut areas = Vec::new();
-        for key in self.store.headline_totals()? {
-            let inputs =
-                (&key, fingerprints.remove(&key.stratum.area), self.recent_weeks_of(&key)?);
-            let fingerprint = Fingerprint::default().with(&inputs).finish();
-            areas.push((key.stratum.area.country(), key, fingerprint));
-        }
         let mut pages = vec![
             page("style.css", Content::StyleSheet, &()),
             page("methods.html", Content::Methods, &methods::SCOREBOARD),
         ];
-        for (country, key, own) in &areas {
-            // A page also shows, or links to, the rest of its country.
-            let kin: Vec<_> = areas.iter().filter(|it| it.0 == *country).collect();
+        let (mut figures, mut areas) = (self.store.area_fingerprints()?, Vec::new());
+        for total in &self.totals {
+            let area = &total.key.stratum.area;
+            let causes = self.store.causes_fingerprint(area)?;
+            let counts = (figures.remove(area), self.weeks_to_come(total));
+            let counts = Fingerprint::default().with(&(&total.key, counts)).finish();
+            areas.push((area.country(), &total.key, counts, self.ageing(total), causes));
+        }
+        for own @ (country, key, counts, ..) in &areas {
+            let area = &key.stratum.area;
+            // A country's page shows its regions, and a region's only links to its country.
+            let kin = areas.iter().filter(|(other, ..)| other == country);
+            let kin: Vec<_> = kin
+                .map(|(_, key, counts, age, _)| (key, area.is_country().then_some((counts, age))))
+                .collect();
             let episodes: Vec<_> =
                 self.episodes.iter().filter(|it| it.country == *country).collect();
-            let area = &key.stratum.area;
-            pages.push(page(&file_names::area_table(area), Content::AreaTable(key.clone()), own));
-            pages.push(page(
-                &file_names::area_page(area),
-                Content::Area(key.clone()),
-                &(kin, episodes, self.store.causes_fingerprint(area)?),
-            ));
+            let (table, whole) =
+                (Content::AreaTable((*key).clone()), Content::Area((*key).clone()));
+            pages.push(page(&file_names::area_table(area), table, counts));
+            pages.push(page(&file_names::area_page(area), whole, &(own, kin, episodes)));
         }
         let comparison = self.comparison()?;
         let inputs = Fingerprint::default().with(&comparison).finish();
         pages.push(page("years.html", Content::Years(comparison), &inputs));
-        let archived = self.archived_areas()?;
-        pages.push(page("archive.html", Content::Archive(archived.clone()), &archived));
+        pages.push(page("archive.html", Content::Archive, &self.archived));
         pages.push(page("feed.xml", Content::Feed, &self.episodes));
-        let open = self.episodes.iter().filter(|episode| episode.is_open());
-        let causes = open.map(|episode| self.store.causes_fingerprint(&episode.country));
-        let causes = causes.collect::<Result<Vec<_>>>()?;
-        let inputs = (
-            &areas,
-            &self.episodes,
-            causes,
-            sources,
-            self.now.date_naive(),
-            self.judging_succeeded,
-        );
+        let inputs =
+            (&areas, &self.episodes, sources, self.now.date_naive(), self.judging_succeeded);
         pages.push(page("index.html", Content::Overview(self.source_rows(sources)), &inputs));
         Ok(pages)
     }
@@ -115,7 +105,7 @@ impl Reporter<'_> {
     pub fn render_page(&self, page: &Page) -> Result<String> {
         match &page.content {
             Content::Overview(sources) => self.overview(sources),
-            Content::Archive(archived) => self.archive_page(archived),
+            Content::Archive => self.archive_page(),
             Content::Years(comparison) => self.years_page(comparison),
             Content::Methods => self.methods(),
             Content::Feed => self.feed(),
@@ -127,16 +117,17 @@ impl Reporter<'_> {
         }
     }
 
-    /// Which of a series' weeks speak for the present: all that the date can change on an area's page.
-    fn recent_weeks_of(&self, key: &SeriesKey) -> Result<Vec<Week>> {
-        let weeks = (self.current_days(&key.source) / 7) as i32;
-        let oldest = Week::containing(self.now.date_naive()) - weeks - 2;
-        let counts = self.store.weekly_counts(key, Some(oldest))?;
-        Ok(counts
-            .iter()
-            .filter(|it| self.is_current(&key.source, it.ending))
-            .map(|it| it.week)
-            .collect())
+    /// How many of a total's weeks have not ended yet, as in a rehearsal of an earlier day.
+    fn weeks_to_come(&self, total: &HeadlineTotal) -> Option<i64> {
+        total.newest.map(|(_, ending)| -self.age(ending).div_euclid(7).min(0))
+    }
+
+    /// All else that the date can change on an area's page: the age that it gives its weeks, and how
+    /// many of them speak for the present. Neither changes more than once a week.
+    fn ageing(&self, total: &HeadlineTotal) -> Option<(i64, i64)> {
+        let age = self.age(total.newest?.1);
+        let days_left = self.current_days(&total.key.source) - age;
+        Some((wording::whole_weeks(age), days_left.div_euclid(7).max(-1)))
     }
 
     /// Of the sources that have figures.

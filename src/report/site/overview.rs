@@ -1,7 +1,5 @@
 //! The front page, and the archive of the areas that it leaves out.
 
-use std::collections::BTreeMap;
-
 use anyhow::Result;
 use minijinja::value::Serde;
 use minijinja::{Value, context};
@@ -15,8 +13,7 @@ use crate::report::{Reporter, wording};
 
 impl Reporter<'_> {
     pub(super) fn overview(&self, sources: &[SourceRow]) -> Result<String> {
-        let archived = self.archived_areas()?;
-        let statuses = self.statuses(|area| !archived.contains_key(area))?;
+        let statuses = self.statuses(|area| !self.archived.contains_key(area))?;
         let link = |area: &_| Some(file_names::area_page(area));
         let mut episodes = self.open_episodes(|_| true, link)?;
         let first_screen = self.first_screen(&mut episodes, &statuses, link)?;
@@ -44,8 +41,9 @@ impl Reporter<'_> {
         self.page("overview.html", "", &self.all_credits(), values)
     }
 
-    pub(super) fn archive_page(&self, archived: &BTreeMap<Area, Week>) -> Result<String> {
-        let mut areas: Vec<_> = archived.iter().filter(|(area, _)| area.is_country()).collect();
+    pub(super) fn archive_page(&self) -> Result<String> {
+        let mut areas: Vec<_> =
+            self.archived.iter().filter(|(area, _)| area.is_country()).collect();
         areas.sort_by_key(|(area, _)| area.name());
         let row = |(area, last): (&Area, &Week)| {
             let ended = last.sunday().format("%B %Y").to_string();
