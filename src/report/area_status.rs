@@ -19,7 +19,7 @@ pub struct AreaStatus {
     /// That week is the newest, and some alert rule could judge it. Only then is silence calm.
     pub judged: bool,
     /// Days since the end of the newest week that can be set against the baseline.
-    age: Option<i64>,
+    pub age: Option<i64>,
 }
 
 /// Why nothing can be said of the present. None of these means calm.
@@ -92,7 +92,7 @@ impl From<&WeekFigures> for WeekRow {
         Self {
             week: figures.week.to_string(),
             ending: wording::short_date(figures.ending),
-            day: figures.ending.format("%-d %b").to_string(),
+            day: wording::day_and_month(figures.ending),
             deaths: wording::count(figures.best_count()),
             expected: figures.expected.map(|it| wording::count(it.value)),
             range: figures.expected.and_then(|it| it.interval).map(wording::range),

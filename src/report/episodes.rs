@@ -17,7 +17,7 @@ use crate::store::EpisodeSummary;
 pub struct OpenEpisode {
     pub level: Level,
     pub headline: String,
-    /// The week of the headline, and how long ago it was.
+    /// The week of the headline and how long ago it was, and the age of the newest if that is another.
     when: String,
     /// The peak, the total so far and the newest week.
     account: String,
@@ -38,6 +38,9 @@ pub struct OpenEpisode {
     pub headlined: Option<WeekFigures>,
     /// It is told together with its neighbours'.
     pub in_surge: bool,
+    /// The account without the newest week.
+    #[serde(skip)]
+    course: String,
     #[serde(skip)]
     whole_weeks: Option<WeekSpan>,
 }
@@ -46,6 +49,11 @@ impl OpenEpisode {
     /// Whether it gives this series' peak and newest week.
     pub fn speaks_for(&self, key: &SeriesKey) -> bool {
         self.lead == *key && self.current.is_some()
+    }
+
+    /// For a page that has just given that week.
+    pub fn leave_out_newest_week(&mut self) {
+        self.account.clone_from(&self.course);
     }
 
     pub fn as_member(&self) -> Option<Member> {
@@ -138,23 +146,26 @@ impl Reporter<'_> {
         let current = status.current.ok();
         let said = episode.summed.len() == 1 && peak.is_some();
         let total = episode_total(episode, status.history.week_end(), unsettled).filter(|_| !said);
+        let at_peak =
+            earlier_peak.as_ref().map(|peak| format!("At the peak, {}", peak.sentence(counting)));
+        let course = at_peak.into_iter().chain(total.clone()).collect::<Vec<_>>().join(" ");
         let account = match earlier_peak {
-            Some(peak) => [
-                Some(format!("At the peak, {}", peak.sentence(counting))),
-                total.clone(),
-                Some(present.clone()),
-            ],
-            None => [Some(present.clone()), total.clone(), None],
+            Some(_) => format!("{course} {present}"),
+            None => format!("{present} {course}").trim_end().to_owned(),
         };
-
+        let newest = current.as_ref().filter(|_| earlier_peak.is_some()).map(|week| {
+            format!("; the newest judged week ended {}", wording::ago(self.age(week.ending)))
+        });
         let headlined = peak.or_else(|| current.clone());
         Ok(OpenEpisode {
             level: episode.level,
             headline,
-            account: account.into_iter().flatten().collect::<Vec<_>>().join(" "),
+            account,
+            course,
             present,
             answers: answers.transpose()?.unwrap_or_default(),
-            when: headlined.as_ref().map(|it| self.dated(it)).unwrap_or_default(),
+            when: headlined.as_ref().map(|it| self.dated(it)).unwrap_or_default()
+                + &newest.unwrap_or_default(),
             headlined,
             in_surge: false,
             whole_weeks: episode.totals.map(|_| episode.summed),

@@ -114,6 +114,18 @@ fn summary(episodes: &[OpenEpisode], surges: &mut [Surge], statuses: &[AreaStatu
             wording::several(above, "area")
         ),
     };
+    // Calm in weeks that ended months ago must not be read as calm today.
+    let ages = || statuses.iter().filter(|it| it.current.is_ok()).filter_map(|it| it.age);
+    let age = match (ages().min().map(wording::ago), ages().max().map(wording::ago)) {
+        (Some(least), Some(most)) if least != most => {
+            format!(
+                " The weeks judged ended between {} and {most}.",
+                least.trim_end_matches(" ago")
+            )
+        }
+        (Some(ago), _) => format!(" The week judged ended {ago}."),
+        (None, _) => String::new(),
+    };
     let unknown = match statuses.len() - weeks.len() {
         others if others > 0 && !weeks.is_empty() => {
             format!(" For {} the present is not known.", wording::several(others, "other area"))
@@ -126,5 +138,5 @@ fn summary(episodes: &[OpenEpisode], surges: &mut [Surge], statuses: &[AreaStatu
             format!(" In {} the newest week could not be judged.", wording::several(areas, "area"))
         }
     };
-    Summary { headline, text: judged + &behind + &unknown }
+    Summary { headline, text: judged + &age + &behind + &unknown }
 }

@@ -76,8 +76,10 @@ struct Row {
     when: String,
     deaths: String,
     extra: String,
-    /// The newest week that can be judged, if it lies after the peak, and how long ago it ended.
+    /// The newest week that can be judged, if it lies after the peak; its last day, and its age.
     since: Option<String>,
+    /// `5 Jul`.
+    day: String,
     ago: String,
 }
 
@@ -215,6 +217,7 @@ impl Reporter<'_> {
     fn surge_row(&self, member: &Member, extra: f64) -> Result<Row> {
         let (peak, status) = (&member.peak, self.status(&member.key)?);
         let newest = status.history.newest_informative().filter(|week| week.ending > peak.ending);
+        let ending = newest.unwrap_or(peak).ending;
         Ok(Row {
             name: member.area().name().to_owned(),
             link: member.link.clone(),
@@ -225,7 +228,8 @@ impl Reporter<'_> {
             deaths: wording::count(peak.best_count()),
             extra: wording::count(extra),
             since: newest.and_then(WeekFigures::short_verdict),
-            ago: wording::ago(self.age(newest.unwrap_or(peak).ending)),
+            day: wording::day_and_month(ending),
+            ago: wording::ago(self.age(ending)),
         })
     }
 

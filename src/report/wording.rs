@@ -253,6 +253,11 @@ pub fn short_date(day: NaiveDate) -> String {
     day.format("%-d %b %Y").to_string()
 }
 
+/// `17 Apr`.
+pub fn day_and_month(day: NaiveDate) -> String {
+    day.format("%-d %b").to_string()
+}
+
 /// `1 week`, `3 weeks`.
 pub fn several(number: usize, noun: &str) -> String {
     format!("{} {noun}{}", count(number as f64), if number == 1 { "" } else { "s" })

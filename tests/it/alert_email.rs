@@ -1,6 +1,6 @@
 //! What an alert says, and how it is put together.
 
-use crate::support::register::{Register, TO_W35, area_rows, reads};
+use crate::support::register::{Register, TO_W35, area_rows, reads, visible};
 use crate::support::{Mail, Sandbox, StandIn};
 
 const SPIKE: &[(&str, f64)] = &[("2017-W35", 1.8)];
@@ -93,20 +93,33 @@ fn a_revision_that_takes_the_grounds_away_is_told_with_both_counts() {
 }
 
 #[test]
-fn messages_about_many_areas_stay_small_and_their_text_names_them_all() {
+fn messages_about_many_areas_shed_detail_and_no_news() {
     let register = Register::new("");
     // Long names full of characters that swell when they are escaped.
     let names: Vec<String> =
-        (0..90).map(|number| format!("Town{number}{}", "'".repeat(90))).collect();
-    let rows: Vec<String> = names.iter().map(|name| area_rows(name, TO_W35, 1.0, SPIKE)).collect();
-    register.publish(&rows).run_on("2017-09-11").exits(0);
+        (0..70).map(|number| format!("Town{number}{}", "'".repeat(90))).collect();
+    let (wrongly_told, others) = names.split_at(3);
+    for (high, today) in [(wrongly_told, "2017-09-10"), (others, "2017-09-11")] {
+        let rows = |name: &String| {
+            area_rows(name, TO_W35, 1.0, if high.contains(name) { SPIKE } else { &[] })
+        };
+        let rows: Vec<String> = names.iter().map(rows).collect();
+        register.publish(&rows).run_on(today).exits(0);
+    }
 
-    reads(&only_alert(&register.0).subject, &["89 more areas"]);
-    for mail in [only_alert(&register.0), register.0.outbox("bulletin").remove(0)] {
-        assert!(mail.html.len() < 100_000, "{} bytes", mail.html.len());
-        assert_eq!(mail.images.len(), 4);
-        reads(&mail.html, &["more, listed in the plain-text part"]);
+    let [alert, bulletin] =
+        ["alert", "bulletin"].map(|kind| register.0.outbox(kind).pop().unwrap());
+    reads(&alert.subject, &["69 more areas"]);
+    for mail in [&alert, &bulletin] {
+        assert!(mail.html.len() < 85_000, "{} bytes", mail.html.len());
         assert!(names.iter().all(|name| mail.text.contains(name)));
+        let shown = visible(&mail.html);
+        assert!(others.iter().all(|name| shown.contains(&format!("{name}: deaths 9"))), "{shown}");
+        assert!(mail.html.matches("people died").count() < others.len(), "nothing was shed");
+    }
+    for name in wrongly_told {
+        let correction = format!("Correction for {name}: alert withdrawn");
+        reads(&visible(&alert.html), &[&correction, "Elsewhere"]);
     }
 }
 

@@ -1,22 +1,10 @@
 //! What readers see first. The snapshots make every change of wording show in review; the figures in
 //! them are checked against the database.
 
-use scraper::{Html, Selector};
-
 use crate::support::climate::WarmTown;
-use crate::support::register::{Register, TO_W35, area_rows, reads};
+use crate::support::register::{Register, TO_W35, area_rows, reads, visible};
 
 const MONDAY: &str = "2017-09-11";
-
-/// The text of a page or message, a block to a line, without its charts.
-fn visible(html: &str) -> String {
-    let blocks = "h1, h2, h3, p, li, tr, summary, .map a, .map figcaption";
-    let (page, blocks) = (Html::parse_document(html), Selector::parse(blocks).unwrap());
-    let words = |block: scraper::ElementRef| {
-        block.text().flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ")
-    };
-    page.select(&blocks).map(words).filter(|line| !line.is_empty()).collect::<Vec<_>>().join("\n")
-}
 
 /// Three neighbours surge, and far from them Finland. Spain is calm, and Andorra ended years ago.
 fn a_surge_among_neighbours() -> Register {
@@ -78,10 +66,49 @@ fn a_calm_bulletin_dates_every_area() {
             .iter()
             .for_each(|it| reads(it, &[age]));
     }
+    reads(&bulletin.text, &["ended between 8 days and 15 days ago"]);
+    for (area, age) in
+        [("BE", "over a week ago"), ("NL", "over 2 weeks ago"), ("LU", "over 21 weeks ago")]
+    {
+        reads(&register.page(&format!("areas/{area}.html")), &["can be judged", age]);
+    }
     insta::assert_snapshot!(
         "calm_bulletin",
         format!("{}\n\n{}", bulletin.subject, visible(&bulletin.html))
     );
+}
+
+#[test]
+fn an_episode_past_its_peak_gives_the_age_of_its_newest_week_too() {
+    let register = Register::new("");
+    register.publish(&[area_rows("BE", TO_W35, 1.0, &[("2017-W34", 1.9), ("2017-W35", 1.4)])]);
+    register.run_on(MONDAY).exits(0);
+    let bulletin = register.0.outbox("bulletin").remove(0);
+    for told in [bulletin.text, bulletin.html, register.page("index.html")] {
+        reads(&told, &["27 August 2017, 15 days ago", "newest judged week ended 8 days ago"]);
+    }
+}
+
+#[test]
+fn both_parts_name_the_groups_that_are_raised_in_a_surges_countries() {
+    let register = Register::new("");
+    let groups = [("BE", "all", 4.0, 1.5), ("BE", "85+", 2.0, 2.0), ("NL", "all", 4.0, 1.5)];
+    let rows = groups.map(|(area, age, size, by)| {
+        area_rows("AREA", TO_W35, size, &[("2017-W35", by)])
+            .replace("\"AREA\"", &format!("{area},{age}"))
+    });
+    register.0.write("register.csv", "area,age,week,deaths\n".to_owned() + &rows.concat());
+    register.run_on(MONDAY).exits(0);
+    let p_score: i64 = register.0.value(
+        "SELECT CAST(round(p_score) AS INTEGER) FROM excess
+         WHERE model = 'adaptive' AND age = '85+' AND week = '2017-W35'",
+    );
+    let alert = register.0.outbox("alert").remove(0);
+    for part in [alert.text, visible(&alert.html)] {
+        let raised =
+            ["more people died", "Also raised", "Ages 85 and over", &format!("{p_score}%")];
+        reads(&part, &raised);
+    }
 }
 
 #[test]

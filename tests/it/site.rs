@@ -67,6 +67,18 @@ fn only_pages_whose_inputs_changed_are_written() {
 }
 
 #[test]
+fn an_areas_page_is_made_again_when_its_newest_week_is_a_week_older() {
+    let register = two_countries();
+    assert_eq!(rewritten_on(&register, "2017-09-17"), ["index.html"]);
+    reads(&register.page("areas/NL.html"), &["ended over a week ago"]);
+    assert_eq!(
+        rewritten_on(&register, "2017-09-18"),
+        ["areas/BE.html", "areas/NL.html", "index.html"]
+    );
+    reads(&register.page("areas/NL.html"), &["ended over 2 weeks ago"]);
+}
+
+#[test]
 fn a_page_stops_speaking_of_the_present_when_its_data_grow_old() {
     let register = two_countries();
     assert!(!register.page("areas/NL.html").contains("not known"));

@@ -67,7 +67,7 @@ fn week_ticks(weeks: WeekSpan) -> Vec<DateTick> {
     let every = (length / MOST_TICKS).ceil().max(1.0) as usize;
     let tick = |(index, week): (usize, Week)| DateTick {
         share: (index as f64 + 0.5) / length,
-        label: week.sunday().format("%-d %b").to_string(),
+        label: wording::day_and_month(week.sunday()),
         below: (index == 0 || week.sunday().ordinal() as usize <= 7 * every)
             .then(|| week.sunday().year()),
     };

@@ -72,8 +72,9 @@ impl Reporter<'_> {
         Some(format!("{}/", url.as_str().trim_end_matches('/')))
     }
 
-    /// Fills in `<kind>-subject.txt`, `<kind>.txt` and `<kind>.html`. The HTML's tables are
-    /// shortened until it fits; the plain text always has every row.
+    /// Fills in `<kind>-subject.txt`, `<kind>.txt` and `<kind>.html`. The HTML tells fewer things
+    /// in full until it fits, and the rest in a line each. If the lines alone are too many, it goes
+    /// out too long, for no news may be dropped. The plain text has everything in full.
     pub fn email(
         &self,
         kind: Kind,

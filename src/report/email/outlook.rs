@@ -12,6 +12,7 @@ use crate::mail::{Email, InlineImage, Kind};
 use crate::models::attribution::Causes;
 use crate::report::causes::{aftermath, leading_cause, roughly, steepest, warmth};
 use crate::report::chart::conditions::temperature_chart;
+use crate::report::chart::{Layer, Mark};
 use crate::report::{Reporter, wording};
 
 const CAUTION: &str = "It rests on temperatures and influenza alone. The deaths of these weeks are \
@@ -31,6 +32,8 @@ struct Story {
     headline: String,
     /// Names the week with the largest rise.
     when: String,
+    /// The same without its code.
+    period: String,
     /// One for each week.
     paragraphs: Vec<String>,
     counts: String,
@@ -92,6 +95,12 @@ impl Reporter<'_> {
         let rise = wording::percent(worst.rise_percent());
         let last = outlook.weeks.last().unwrap_or(worst).week;
         let charted = WeekSpan { first: last - WEEKS_CHARTED, last };
+        let period = format!("week to {}", ending(worst.week).format("%-d %B"));
+        let mut chart = temperature_chart(area, &prospect.weeks, charted);
+        if let Some(chart) = &mut chart {
+            let label = format!("{} °C", wording::signed(worst.temperature_anomaly));
+            chart.layers.push(Layer::new("peak", label, Mark::Note(worst.week, worst.temperature)));
+        }
         Story {
             name: area.name().to_owned(),
             headline: format!(
@@ -99,7 +108,8 @@ impl Reporter<'_> {
                 leading_cause(worst),
                 wording::in_prose(area)
             ),
-            when: format!("week to {} ({})", ending(worst.week).format("%-d %B"), worst.week),
+            when: format!("{period} ({})", worst.week),
+            period,
             paragraphs: outlook.weeks.iter().map(paragraph).collect(),
             counts: format!(
                 "The newest count that can be judged is for the week ending {}, from {}. An alert \
@@ -107,8 +117,7 @@ impl Reporter<'_> {
                 wording::date(ending(prospect.counted)),
                 self.source_title(&key.source)
             ),
-            chart: self
-                .attach(images, key, || Ok(temperature_chart(area, &prospect.weeks, charted))),
+            chart: self.attach(images, key, || Ok(chart)),
             link: self.area_link(area),
         }
     }

@@ -27,6 +27,7 @@ pub struct Story {
     when: String,
     /// The peak and the total so far.
     summary: String,
+    may_be_backlog: bool,
     figures: Vec<KeyFigure>,
     /// Empty unless the news is of a few days.
     days: Vec<DayRow>,
@@ -108,7 +109,8 @@ impl Reporter<'_> {
         // The news must go out even if the store cannot add to it.
         let backlog = self.backlog(key, &lead).ok().flatten();
         let backlog = backlog.filter(|_| !is_correction(news) && lead.days.is_none());
-        let member = (!is_correction(news) && backlog.is_none()).then(|| Member {
+        let may_be_backlog = backlog.is_some();
+        let member = (!is_correction(news) && !may_be_backlog).then(|| Member {
             key: key.clone(),
             model: news.model.clone(),
             level: news.level,
@@ -145,6 +147,7 @@ impl Reporter<'_> {
                 _ => self.dated(&lead),
             },
             summary,
+            may_be_backlog,
             figures: if stands { key_figures(&lead) } else { Vec::new() },
             days: news.each_day.iter().filter(|_| stands).map(DayRow::of).collect(),
             baseline: lead.baseline,

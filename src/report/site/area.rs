@@ -10,6 +10,7 @@ use super::grid::Grid;
 use crate::domain::{AgeBand, Area, Level, SeriesKey, Sex};
 use crate::report::area_status::{AreaStatus, AreaStatusRow, WeekRow};
 use crate::report::chart::{Chart, InlineChart};
+use crate::report::episodes::OpenEpisode;
 use crate::report::export::{CsvWriter, decimals};
 use crate::report::history::{History, WeekFigures};
 use crate::report::{Reporter, wording};
@@ -64,6 +65,9 @@ impl Reporter<'_> {
         let causes = causes.transpose()?.flatten();
         let conditions = if causes.is_some() { self.condition_sources(key)? } else { Vec::new() };
         let latest = history.newest_informative().or(history.weeks.last());
+        let mut episodes = self.open_episodes(concerns, |_| None)?;
+        let of_total = |it: &&mut OpenEpisode| it.speaks_for(key) && it.model == history.model;
+        episodes.iter_mut().filter(of_total).for_each(OpenEpisode::leave_out_newest_week);
         let values = context! {
             name => area.name(),
             country => country.map(|it| context! { name => it.stratum.area.name(), link => link(&it.stratum.area) }),
@@ -74,7 +78,7 @@ impl Reporter<'_> {
             latest => Serde(latest.map(WeekRow::from)),
             ago => latest.map(|it| wording::weeks_ago(self.age(it.ending))),
             sentence => latest.map(|it| it.sentence(history.counting)),
-            episodes => Serde(self.open_episodes(concerns, |_| None)?),
+            episodes => Serde(episodes),
             weekly_chart => Serde(inline(weekly_chart)),
             causes => Serde(causes),
             newest_weeks => Serde(newest.collect::<Vec<_>>()),

@@ -49,6 +49,14 @@ impl Grid {
         Some(WeekSpan { first: last + 1 - WEEKS, last })
     }
 
+    /// The same, but with only one column in which no series can be judged: a phone has room for six.
+    pub fn weeks_judged(statuses: &[AreaStatus]) -> Option<WeekSpan> {
+        let newest = Self::weeks(statuses.iter())?.last;
+        let judged = statuses.iter().filter_map(|it| it.current.as_ref().ok()).map(|it| it.week);
+        let last = judged.max().map_or(newest, |week| newest.min(week + 1));
+        Some(WeekSpan { first: last + 1 - WEEKS, last })
+    }
+
     pub fn new(weeks: WeekSpan, rows: Vec<(&AreaStatus, AreaStatusRow)>) -> Self {
         let row = |(it, status): (&AreaStatus, _)| Row {
             status,

@@ -17,7 +17,7 @@ impl Reporter<'_> {
         let link = |area: &_| Some(file_names::area_page(area));
         let mut episodes = self.open_episodes(|_| true, link)?;
         let first_screen = self.first_screen(&mut episodes, &statuses, link)?;
-        let weeks = Grid::weeks(statuses.iter());
+        let weeks = Grid::weeks_judged(&statuses);
         let is_old = |it: &AreaStatus| matches!(it.current, Err(Gap::NoRecentData));
         // With nothing recent at all, the last weeks on record are better than an empty page.
         let all_old = statuses.iter().all(is_old);

@@ -1,5 +1,7 @@
 //! A source of the user's own with several areas, for tests of messages and pages.
 
+use scraper::{Html, Selector};
+
 use super::{Ran, Sandbox, weekly_csv};
 
 /// From 2010-W01, this many weeks end in 2017-W35, on Sunday 3 September.
@@ -46,6 +48,16 @@ impl Register {
              WHERE model = 'adaptive' AND area = '{area}' AND week = '{week}'"
         ))
     }
+}
+
+/// The text of a page or message, a block to a line, without its charts.
+pub fn visible(html: &str) -> String {
+    let blocks = "h1, h2, h3, p, .story, li, tr, summary, .map a, .map figcaption";
+    let (page, blocks) = (Html::parse_document(html), Selector::parse(blocks).unwrap());
+    let words = |block: scraper::ElementRef| {
+        block.text().flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ")
+    };
+    page.select(&blocks).map(words).filter(|line| !line.is_empty()).collect::<Vec<_>>().join("\n")
 }
 
 /// Checks that `text` has all of these, in this order, however its lines are broken.
