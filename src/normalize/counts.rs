@@ -8,6 +8,7 @@ use polars::prelude::*;
 use super::Point;
 use super::catalogue::{Catalogue, Key, hull};
 use super::frame::{self, PERIOD, PROVISIONAL, SERIES, VALUE, key, totals};
+use super::left_out::LeftOut;
 use super::unreported::NEVER_ZERO;
 use crate::domain::{AgeBand, Area, Grain, Measure, Sex, Stratum, Unknown};
 use crate::sources::Absence;
@@ -76,6 +77,7 @@ pub fn fill_zeros(
     figures: DataFrame,
     blanks: &DataFrame,
     absence: Absence,
+    left_out: &LeftOut,
     catalogue: &mut Catalogue,
 ) -> Result<DataFrame> {
     let mut kinds: BTreeMap<(Measure, Grain), Listed> = BTreeMap::new();
@@ -107,7 +109,9 @@ pub fn fill_zeros(
         );
         for key in keys {
             let series = catalogue.cover(&key, span.clone());
-            zeros.extend(periods.iter().map(|index| {
+            let holes = left_out.of(&key);
+            let is_reported = |index: &&i32| !holes.iter().any(|hole| hole.contains(index));
+            zeros.extend(periods.iter().filter(is_reported).map(|index| {
                 (series, Point { period: grain.period(*index), value: 0.0, provisional: false })
             }));
         }

@@ -4,6 +4,7 @@ mod catalogue;
 mod counts;
 mod frame;
 mod input;
+mod left_out;
 mod population;
 mod sums;
 mod unreported;
@@ -38,7 +39,7 @@ pub struct Point {
 pub type Normalised = std::collections::BTreeMap<Subject, Covered>;
 
 /// Raised when a change here, or in what readers share, changes the figures of some file.
-pub const VERSION: u32 = 2;
+pub const VERSION: u32 = 3;
 
 /// One series of a release.
 #[derive(Debug, Clone, PartialEq)]
@@ -55,6 +56,7 @@ pub fn normalise_reading(reading: Reading) -> Result<Normalised> {
     ensure!(observations.iter().any(|it| it.value.is_some()), "the file holds no figures");
     observations.iter().try_for_each(check_plausible)?;
     let Conventions { absence, area_sums, age_sums, .. } = &conventions;
+    let sums_of_areas = unreported::AreaSums::new(area_sums, &observations);
     let mut catalogue = Catalogue::default();
     let (mut figures, blanks) = frame::from_observations(observations, &mut catalogue)?;
     figures = match conventions.repeats_are_parts {
@@ -62,7 +64,8 @@ pub fn normalise_reading(reading: Reading) -> Result<Normalised> {
         false => counts::merge_repeats(figures, &catalogue)?,
     };
     if *absence != Absence::Missing {
-        figures = counts::fill_zeros(figures, &blanks, *absence, &mut catalogue)?;
+        let left_out = left_out::LeftOut::find(&figures, &catalogue, area_sums)?;
+        figures = counts::fill_zeros(figures, &blanks, *absence, &left_out, &mut catalogue)?;
     }
     figures = sums::over_areas(figures, &mut catalogue, area_sums)?;
     figures = sums::over_ages(figures, &mut catalogue, age_sums)?;
@@ -75,7 +78,7 @@ pub fn normalise_reading(reading: Reading) -> Result<Normalised> {
         let kept = [&AgeBand::STANDARD[..], &[AgeBand::ALL], age_sums].concat();
         series.retain(|subject, _| kept.contains(&subject.stratum.age));
     }
-    unreported::drop_unreported(&mut series);
+    unreported::drop_unreported(&mut series, &sums_of_areas);
     Ok(series)
 }
 

@@ -195,6 +195,52 @@ fn absent_rows_are_zeros_but_an_absent_day_in_a_busy_file_is_a_hole() {
     assert_eq!(values(&deaths(&quiet, &conventions).unwrap(), "X all all"), [1.0, 0.0, 2.0]);
 }
 
+/// `North` is A and B, and `Land` is North and C.
+fn nested_sums(absence: Absence) -> Conventions {
+    let sum = |whole, parts: [&'static str; 2]| {
+        (Area::from_static(whole), parts.map(Area::from_static).to_vec())
+    };
+    let area_sums = vec![sum("North", ["A", "B"]), sum("Land", ["North", "C"])];
+    Conventions { absence, area_sums, ..Conventions::default() }
+}
+
+#[test]
+fn an_area_is_left_out_if_its_gap_is_too_long_for_its_level() {
+    let land = |of_b: u32, gap: std::ops::Range<u32>| {
+        let line = |area, week, deaths| format!("{area} all all 2020-W{week:02} {deaths}");
+        let lines = (1..=50).flat_map(|week| {
+            let of_b = (!gap.contains(&week)).then(|| line("B", week, of_b));
+            [line("A", week, 100), line("C", week, 100)].into_iter().chain(of_b)
+        });
+        let lines: Vec<String> = lines.collect();
+        let lines: Vec<&str> = lines.iter().map(String::as_str).collect();
+        let series = deaths(&lines, &nested_sums(Absence::NothingHappened)).unwrap();
+        assert_eq!(values(&series, "B all all").len(), values(&series, "Land all all").len());
+        values(&series, "Land all all").len()
+    };
+    assert_eq!([land(30, 1..2), land(30, 20..21), land(30, 50..51)], [49; 3]);
+    assert_eq!([land(3, 20..23), land(3, 20..30)], [50, 40]);
+}
+
+#[test]
+fn a_part_that_is_not_yet_reported_takes_its_sums_with_it_but_no_published_total() {
+    let mut lines = vec![
+        "A all all 2024-W33 100",
+        "A all all 2024-W34 100",
+        "B all all 2024-W33 50",
+        "B all all 2024-W34 0",
+        "C all all 2024-W33 1",
+        "C all all 2024-W34 1",
+    ];
+    let totals = |lines: &[&str]| {
+        let series = deaths(lines, &nested_sums(Absence::Missing)).unwrap();
+        [values(&series, "North all all"), values(&series, "Land all all")]
+    };
+    assert_eq!(totals(&lines), [[150.0], [151.0]]);
+    lines.push("North all all 2024-W34 160");
+    assert_eq!(totals(&lines), [[150.0, 160.0], [151.0, 161.0]]);
+}
+
 #[test]
 fn the_newest_week_at_zero_is_not_yet_reported_unless_the_area_is_small() {
     let lines = [

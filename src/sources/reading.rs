@@ -72,6 +72,7 @@ pub enum Absence {
     /// No deaths, in any series that the file lists.
     Zero,
     /// The file lists only what happened, so whole strata may be absent too. But where someone dies
-    /// in every period, one with no row at all is a hole in the file.
+    /// in every period, one with no row at all is a hole in the file, and so is a gap in one of the
+    /// parts of `area_sums` that is too long for chance.
     NothingHappened,
 }

@@ -68,3 +68,32 @@ fn covid_deaths_become_whole_weeks_with_their_falls() {
             < 0.0
     );
 }
+
+#[test]
+fn austria_has_no_total_in_a_week_for_which_a_state_is_left_out() {
+    let sandbox = Sandbox::new();
+    sandbox.write("pipelines/statat.toml", "fit = []");
+    let mut file = "C-KALWOCHE-0;C-B00-0;C-ALTERGR65-0;C-C11-0;F-ANZ-1\n".to_owned();
+    for (week, state) in (1..=6).flat_map(|week| (1..=9).map(move |state| (week, state))) {
+        for (age, sex) in [(1, 1), (1, 2), (2, 1), (2, 2)] {
+            let is_zero = (week, state, age, sex) == (2, 1, 1, 2);
+            if !is_zero && ![(3, 9), (6, 1)].contains(&(week, state)) {
+                let deaths = if age == 1 { 2 } else { 25 };
+                file +=
+                    &format!("KALW-20230{week};B00-{state};ALTERSGR65-{age};C11-{sex};{deaths}\n");
+            }
+        }
+    }
+    sandbox.write("weeks.csv", file);
+    sandbox.run_line("import statat weeks.csv --released 2023-03-02").exits(0);
+
+    let weeks = |area: &str, people: &str| {
+        let sql =
+            format!("SELECT week, deaths FROM weekly_deaths WHERE area = '{area}' AND {people}");
+        sandbox.rows(&sql).join(" ").replace("2023-", "")
+    };
+    let everyone = "sex = 'all' AND age = 'all'";
+    assert_eq!(weeks("AT", everyone), "W01|486 W02|484 W04|486 W05|486");
+    assert_eq!(weeks("AT", "week = '2023-W03'") + &weeks("AT-9", "week = '2023-W03'"), "");
+    assert_eq!(weeks("AT-2", everyone).split(' ').count(), 6);
+}

@@ -12,9 +12,17 @@ use crate::domain::Grain;
 use crate::formats::setting;
 
 /// With this many deaths expected, none has a chance of about one in a million.
-pub const NEVER_NONE: f64 = 14.0;
+const NEVER_NONE: f64 = 14.0;
 /// Fewer absent rows than this show no habit of leaving out zeros.
 const HABIT: usize = 10;
+
+/// Whether someone would surely have died in a gap of so many periods, where `deaths` in all came at
+/// `level` a period.
+pub fn is_hole(length: usize, level: f64, deaths: f64) -> bool {
+    // Minus the log of the chance that every death misses the gap. With many deaths this is the
+    // number expected in it, but a few that lie close together prove no level.
+    deaths * (length as f64 * level / deaths).ln_1p() >= NEVER_NONE
+}
 
 #[derive(Default)]
 struct Census {
@@ -34,7 +42,12 @@ pub fn are_zeros(entries: &[Entry], layout: &TableLayout, notes: &mut Notes) -> 
     let Census { small: [zeros, ones, twos], absent, broken_weeks, has_hole } =
         census(entries, grain);
     if let Some(declared) = layout.absent_is_zero {
-        if declared && has_hole {
+        if declared && has_hole && !layout.area_sums.is_empty() {
+            notes.warn(format_args!(
+                "a series has no rows for longer than its level makes likely. Where a whole area \
+                 has none, those {grain}s are read as missing, there and in its sums"
+            ));
+        } else if declared && has_hole {
             notes.warn(format_args!(
                 "`absent_is_zero` gives a series no deaths for longer than its level makes likely. \
                  Are some {grain}s missing?"

@@ -7,7 +7,7 @@ use anyhow::{Result, ensure};
 use super::columns::Columns;
 use super::contents::{self, is_number, is_spelt_date, mostly};
 use super::entries::{Entry, MAX_FIGURES};
-use super::gaps::NEVER_NONE;
+use super::gaps::is_hole;
 use super::headings::{DATE_OF_DEATH, Field};
 use super::notes::{Notes, some_of};
 use crate::domain::{AgeBand, Area, Measure, Observation, Period, Sex, Stratum};
@@ -145,12 +145,9 @@ fn gaps(deaths: &[Period], span: &Run) -> Vec<Run> {
 /// The gaps in which someone would surely have died, not counting the periods of `known` holes.
 fn holes(deaths: &[Period], span: &Run, known: &[Run]) -> Vec<Run> {
     let (level, count) = (level(deaths), deaths.len() as f64);
-    let is_hole = |gap: &Run| {
+    let is_too_long = |gap: &Run| {
         let within = known.iter().filter(|hole| gap.contains(&hole.start));
-        let length = gap.len() - within.map(Run::len).sum::<usize>();
-        // Minus the log of the chance that every death misses the gap. With many deaths this is the
-        // number expected in it, but a few that lie close together prove no level.
-        count * (length as f64 * level / count).ln_1p() >= NEVER_NONE
+        is_hole(gap.len() - within.map(Run::len).sum::<usize>(), level, count)
     };
-    gaps(deaths, span).into_iter().filter(is_hole).collect()
+    gaps(deaths, span).into_iter().filter(is_too_long).collect()
 }

@@ -42,6 +42,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use anyhow::{Result, ensure};
 use chrono::TimeDelta;
 
+pub use gaps::is_hole;
 pub use grain::day_name;
 pub use notes::some_of;
 pub use source::TableSource;

@@ -1,0 +1,72 @@
+//! Areas that a file without zeros has left out for a time. Read as zeros, they would make the sum
+//! of the areas too low.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
+
+use anyhow::Result;
+use polars::prelude::DataFrame;
+
+use super::catalogue::{Catalogue, Key};
+use super::frame;
+use crate::domain::{AgeBand, Area, Grain, Measure, Sex};
+use crate::sources::table::is_hole;
+
+/// For each area that is a part of a sum, the indexes of the periods in which it has no row
+/// although someone surely died there.
+#[derive(Default)]
+pub struct LeftOut(BTreeMap<(Grain, Area), Vec<Range<i32>>>);
+
+#[derive(Default)]
+struct Rows {
+    periods: BTreeSet<i32>,
+    /// By whether the rows are of all sexes, and of all ages: each kind counts the same deaths.
+    deaths: BTreeMap<(bool, bool), f64>,
+}
+
+impl LeftOut {
+    pub fn find(
+        figures: &DataFrame,
+        catalogue: &Catalogue,
+        area_sums: &[(Area, Vec<Area>)],
+    ) -> Result<Self> {
+        let parts: BTreeSet<&Area> = area_sums.iter().flat_map(|(_, parts)| parts).collect();
+        let mut areas = BTreeMap::<(Grain, &Area), Rows>::new();
+        for (series, period, deaths, _) in frame::rows(figures)? {
+            let Key { measure, grain, stratum, .. } = catalogue.key(series);
+            if *measure == Measure::Deaths && parts.contains(&stratum.area) {
+                let rows = areas.entry((*grain, &stratum.area)).or_default();
+                rows.periods.insert(period);
+                let kind = (stratum.sex == Sex::All, stratum.age == AgeBand::ALL);
+                *rows.deaths.entry(kind).or_default() += deaths;
+            }
+        }
+        let mut listed = BTreeMap::<Grain, BTreeSet<i32>>::new();
+        for ((grain, _), rows) in &areas {
+            listed.entry(*grain).or_default().extend(&rows.periods);
+        }
+        let holes = |((grain, area), rows): ((Grain, &Area), Rows)| {
+            ((grain, area.clone()), rows.holes(&listed[&grain]))
+        };
+        Ok(Self(areas.into_iter().map(holes).collect()))
+    }
+
+    pub fn of(&self, key: &Key) -> &[Range<i32>] {
+        self.0.get(&(key.grain, key.stratum.area.clone())).map_or(&[], Vec::as_slice)
+    }
+}
+
+impl Rows {
+    /// Only the periods that some area has `listed` count: the others say nothing of this one.
+    fn holes(&self, listed: &BTreeSet<i32>) -> Vec<Range<i32>> {
+        let Some((first, last)) = self.periods.first().zip(self.periods.last()) else {
+            return Vec::new();
+        };
+        let deaths = self.deaths.values().copied().fold(0.0, f64::max);
+        let level = deaths / listed.range(first..=last).count() as f64;
+        let bounds: Vec<i32> =
+            [i32::MIN].into_iter().chain(self.periods.iter().copied()).chain([i32::MAX]).collect();
+        let gaps = bounds.windows(2).map(|two| two[0] + 1..two[1]);
+        gaps.filter(|gap| is_hole(listed.range(gap.clone()).count(), level, deaths)).collect()
+    }
+}
