@@ -20,7 +20,8 @@ pub enum EpisodeState {
     Closed,
     /// Revisions took away the grounds of all its alerts.
     Withdrawn,
-    /// The figures broke off before it was over, and a later episode has begun.
+    /// The figures broke off before it was over, and a later episode has begun or the operator has
+    /// closed it.
     Lapsed,
 }
 
@@ -108,6 +109,9 @@ fn file(judge: &Judge<'_>, country: &Country, episodes: &mut Vec<Episode>, alert
                 // If it had closed, one of the calm weeks has been revised upwards.
                 (episode.state, episode.calm_by) = (EpisodeState::Open, None);
                 episode.weeks.last = week;
+            } else if episode.state == EpisodeState::Lapsed && next_first.is_none() {
+                // It was ended for want of figures. Here are more, and nobody has seen calm.
+                episode.state = EpisodeState::Open;
             }
             episode.weeks.first = episode.weeks.first.min(alert.run().first);
             return episode.alerts.push(alert);

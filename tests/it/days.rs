@@ -185,3 +185,21 @@ fn replay_mails_twelve_of_thirteen_summer_peaks_and_few_unfounded_episodes() {
     println!("missed: {missed:?}");
     assert!(missed.len() <= 1 && !missed.contains(&date("2019-07-24")));
 }
+
+#[test]
+fn worse_days_after_graunt_close_reopen_the_episode_and_are_not_said_to_be_over() {
+    let sandbox = Sandbox::new();
+    sandbox.own_source("town", &format!("delay_days = 1\nrelease_every_days = 1\n{FEW_FITS}"));
+    town_up_to(&sandbox, "2015-07-08");
+    sandbox.run_line("close 1 --reason stopped --now 2015-07-09").exits(0);
+    sandbox.run_line("run --only town --now 2015-07-10").exits(0);
+    assert_eq!(sandbox.rows("SELECT state FROM episodes"), ["lapsed"]);
+
+    let so_far = std::fs::read_to_string(sandbox.path("town.csv")).unwrap();
+    sandbox.write("town.csv", so_far + "2015-07-09,300\n2015-07-10,300\n");
+    sandbox.run_line("run --only town --now 2015-07-11").exits(0);
+
+    assert_eq!(sandbox.rows("SELECT state FROM episodes"), ["open"]);
+    let changes = sandbox.rows("SELECT change FROM notifications ORDER BY told_at");
+    assert_eq!(changes, ["opened", "rose"]);
+}

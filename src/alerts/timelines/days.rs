@@ -121,3 +121,22 @@ fn a_users_rule_may_judge_single_days() {
     let rule = "default_rules = false\n[[rule]]\nname = 'day'\ndays = 1\np_score = 40";
     assert_eq!(Daily::new(rule).live(&[1.3, 1.5]), ["ann opened high W31, 1 days to Tue"]);
 }
+
+#[test]
+fn whatever_adds_to_an_episode_that_the_operator_closed_reopens_it() {
+    let closed = || {
+        let mut it = Daily::new("");
+        assert_eq!(it.live(&[1.0, 1.3, 1.3]).len(), 1);
+        it.timeline.episodes[0].state = EpisodeState::Lapsed;
+        assert_eq!(it.cycle(), NOTHING);
+        assert_eq!(it.timeline.states(), ["lapsed 2019-W31..2019-W31"]);
+        it
+    };
+    let mut by_days = closed();
+    assert_eq!(by_days.live(&[1.7]), ["ann worsened high W31, 3 days to Thu"]);
+
+    let mut by_its_week = closed();
+    by_its_week.deaths.extend([400.0; 4]);
+    assert_eq!(by_its_week.cycle(), ["ann rose extreme W31"]);
+    assert_eq!(by_its_week.live(&[1.0; 28]), ["ann closed extreme W31"]);
+}
