@@ -5,7 +5,7 @@ use chrono::NaiveDate;
 
 use super::{Context, troubles};
 use crate::config::Pipeline;
-use crate::domain::{Freshness, LastPoll, Rhythm, SourceId, Week};
+use crate::domain::{Freshness, Grain, LastPoll, Measure, Rhythm, SourceId, Week};
 use crate::store::{OpenAlert, Polls, Release, Store, Trouble, Unsent};
 
 #[derive(Debug, Clone)]
@@ -17,6 +17,8 @@ pub struct SourceHealth {
     pub newest_week: Option<Week>,
     /// The last day of that week.
     pub newest_day: Option<NaiveDate>,
+    /// The newest day of a source that is reckoned by its days.
+    pub days_end_on: Option<NaiveDate>,
     /// The day from which it is late, unless newer figures come first.
     pub late_from: Option<NaiveDate>,
     pub polls: Polls,
@@ -36,21 +38,31 @@ impl SourceHealth {
             Polls { checked_at: Some(_), .. } => LastPoll::Succeeded,
             _ => LastPoll::None,
         };
-        let rhythm = match *pipeline {
-            Pipeline { frozen: true, .. } => Rhythm::Frozen,
-            Pipeline { delay_days, release_every_days: every_days, .. } => {
-                Rhythm::Regular { delay_days, every_days }
-            }
-        };
+        let Pipeline { delay_days, release_every_days: every_days, frozen, .. } = *pipeline;
         let (newest_week, newest_day) = store.newest_figures(&pipeline.name)?.unzip();
-        let running = newest_day.filter(|_| last_poll != LastPoll::Skipped);
+        let days_end_on = match newest_day {
+            Some(week_end) if every_days < 7 => {
+                let daily = store.series(Some(&pipeline.name), Measure::Deaths, Grain::Day)?;
+                let newest = daily.iter().map(|series| series.last.first_day()).max();
+                newest.filter(|day| *day >= week_end)
+            }
+            _ => None,
+        };
+        let rhythm = match days_end_on {
+            _ if frozen => Rhythm::Frozen,
+            Some(_) => Rhythm::Daily { delay_days, every_days },
+            None => Rhythm::Regular { delay_days, every_days },
+        };
+        let end = days_end_on.or(newest_day);
+        let running = end.filter(|_| last_poll != LastPoll::Skipped);
         Ok(Self {
             source: pipeline.name.clone(),
             title: pipeline.title.clone(),
             gives_conditions: pipeline.gives_conditions(),
-            freshness: Freshness::judge(rhythm, last_poll, newest_day, today),
+            freshness: Freshness::judge(rhythm, last_poll, end, today),
             newest_week,
             newest_day,
+            days_end_on,
             late_from: running.and_then(|day| rhythm.late_from(day)),
             polls,
             unsettled: store.unsettled_releases(&pipeline.name)?,

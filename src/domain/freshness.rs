@@ -26,7 +26,15 @@ named_variants!(Freshness: Fresh = "fresh", Late = "late", Failing = "failing", 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Rhythm {
     Frozen,
-    Regular { delay_days: u16, every_days: u16 },
+    Regular {
+        delay_days: u16,
+        every_days: u16,
+    },
+    /// It gives single days, more often than weekly, and is reckoned by them.
+    Daily {
+        delay_days: u16,
+        every_days: u16,
+    },
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -40,12 +48,18 @@ pub enum LastPoll {
 impl Rhythm {
     /// The first day on which a source is late, if its figures still end on `newest_day`.
     pub fn late_from(self, newest_day: NaiveDate) -> Option<NaiveDate> {
-        let Self::Regular { delay_days, every_days } = self else { return None };
         let days = |count: u16| TimeDelta::days(count.into());
-        let due = newest_day + days(every_days) + days(delay_days);
-        // Forgives one skipped weekly release, and a public holiday on top of it.
-        let grace = days((every_days / 2).max(8));
-        Some(after_christmas(due) + grace + days(1))
+        let due = |delay_days, every_days| newest_day + days(every_days) + days(delay_days);
+        let last_forgiven = match self {
+            Self::Frozen => return None,
+            // One skipped weekly release, and a public holiday on top of it.
+            Self::Regular { delay_days, every_days } => {
+                after_christmas(due(delay_days, every_days)) + days((every_days / 2).max(8))
+            }
+            // A weekend with a public holiday on either side.
+            Self::Daily { delay_days, every_days } => due(delay_days, every_days) + days(4),
+        };
+        Some(last_forgiven + days(1))
     }
 }
 
@@ -59,7 +73,7 @@ impl Freshness {
     pub const ALL: [Self; 6] =
         [Self::Fresh, Self::Late, Self::Failing, Self::Frozen, Self::Skipped, Self::Never];
 
-    /// `newest_day` is the last day of the source's newest week.
+    /// `newest_day` is the last day of the source's newest week or, if it is daily, its newest day.
     pub fn judge(
         rhythm: Rhythm,
         poll: LastPoll,

@@ -6,7 +6,7 @@ use rusqlite::{OptionalExtension, params};
 use serde::Serialize;
 
 use super::{EpisodeId, Release, ReleaseOutcome, ReleaseState, SeriesId, Store, Timestamp};
-use crate::domain::{Area, Period, SourceId, Week, WeekSpan};
+use crate::domain::{Area, Period, SourceId, Week};
 
 /// How a source's polls have gone.
 #[derive(Debug, Clone, Default)]
@@ -136,12 +136,17 @@ impl Store {
         Ok(self.rows(sql, [series], |row| row.get(0))?.pop())
     }
 
-    /// The day on which each week of a span was first released, the newest week first.
-    pub fn arrival_days(&self, series: SeriesId, span: WeekSpan) -> Result<Vec<NaiveDate>> {
+    /// The day on which each of some weeks or days was first released, the newest first.
+    pub fn arrival_days<P: Into<Period>>(
+        &self,
+        series: SeriesId,
+        first: P,
+        last: P,
+    ) -> Result<Vec<NaiveDate>> {
         let sql = "SELECT min(released_at) FROM observation JOIN raw_release r ON r.id = release_id
                    WHERE series_id = ?1 AND period BETWEEN ?2 AND ?3 AND value IS NOT NULL
                    GROUP BY period ORDER BY period DESC";
-        self.rows(sql, params![series, span.first, span.last], |row| {
+        self.rows(sql, params![series, first.into(), last.into()], |row| {
             Ok(row.get::<_, Timestamp>(0)?.0.date_naive())
         })
     }

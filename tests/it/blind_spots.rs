@@ -287,3 +287,59 @@ fn damage_that_spoils_the_search_for_blind_spots_is_itself_one() {
     assert_eq!(register.0.told(), ["part of the cycle fails"]);
     assert_eq!(register.0.rows(LISTED), ["stage|||judging", "stage|||looking for blind spots"]);
 }
+
+fn daily_register() -> Register {
+    let register = Register(Sandbox::new());
+    register.0.own_source("register", "delay_days = 1\nrelease_every_days = 1\nfit = []");
+    register
+}
+
+/// Publishes the days of Belgium and the Netherlands up to their `ends`, and runs a cycle.
+fn cycle(register: &Register, ends: [&str; 2], today: &str) {
+    let rows = ["BE", "NL"].into_iter().zip(ends).flat_map(|(area, end)| {
+        let days = "2017-06-05".parse::<NaiveDate>().unwrap().iter_days();
+        let days = days.take_while(move |day| *day <= end.parse().unwrap());
+        days.map(move |day| format!("{area},{day},100\n"))
+    });
+    register
+        .0
+        .write("register.csv", "country,date,deaths\n".to_owned() + &rows.collect::<String>());
+    register.run_on(today).exits(0);
+}
+
+#[test]
+fn a_daily_source_is_late_a_week_after_its_last_day_on_any_weekday_and_at_christmas() {
+    for (last, still_fresh, late) in [
+        ("2017-09-03", "2017-09-09", "2017-09-10"),
+        ("2017-09-09", "2017-09-15", "2017-09-16"),
+        ("2017-12-20", "2017-12-26", "2017-12-27"),
+    ] {
+        let register = daily_register();
+        cycle(&register, [last; 2], still_fresh);
+        assert_eq!(register.0.told(), [""; 0], "{last}");
+        cycle(&register, [last; 2], late);
+        assert_eq!(register.0.told(), ["register is late"], "{last}");
+        reads(&register.0.outbox("operations")[0].text, &[&format!("its days end on {last}")]);
+    }
+}
+
+#[test]
+fn an_area_of_a_daily_source_has_stopped_a_week_after_its_last_day() {
+    let register = daily_register();
+    cycle(&register, ["2017-09-01"; 2], "2017-09-02");
+    cycle(&register, ["2017-09-02"; 2], "2017-09-03");
+    cycle(&register, ["2017-09-03"; 2], "2017-09-04");
+    cycle(&register, ["2017-09-08", "2017-09-03"], "2017-09-09");
+    assert_eq!(register.0.told(), [""; 0]);
+    cycle(&register, ["2017-09-09", "2017-09-03"], "2017-09-10");
+    assert_eq!(register.0.told(), ["register has stopped for Netherlands"]);
+    cycle(&register, ["2017-09-10"; 2], "2017-09-11");
+    assert_eq!(register.0.told()[1..], ["register has recovered"]);
+}
+
+#[test]
+fn weeks_are_not_awaited_daily_because_their_file_may_change_daily() {
+    let register = register("delay_days = 1\nrelease_every_days = 1");
+    register.publish(&[area_rows("BE", TO_W35, 1.0, &[])]).run_on("2017-09-12").exits(0);
+    assert_eq!(register.0.told(), [""; 0]);
+}

@@ -20,6 +20,8 @@ const LONGEST_BATCH_WEEKS: u16 = 13;
 /// A series that some rule chooses, and the models of those rules.
 struct Chosen<'a> {
     series: StoredSeries,
+    /// All its source's series of days, if that is reckoned by them.
+    daily: &'a [StoredSeries],
     models: Vec<&'a str>,
     pipeline: &'a Pipeline,
     health: &'a SourceHealth,
@@ -37,6 +39,10 @@ pub(super) fn survey(survey: &mut Survey<'_>, sources: &[SourceHealth]) -> Resul
         let suspect = store.areas_ending_suspect(&health.source, SUSPECT_WEEKS)?;
         let mut all = store.series(Some(&health.source), Measure::Deaths, Grain::Week)?;
         all.sort_by_key(|it| !it.key.stratum.is_total());
+        let daily = match health.days_end_on {
+            Some(_) => store.series(Some(&health.source), Measure::Deaths, Grain::Day)?,
+            None => Vec::new(),
+        };
         for series in all {
             let (key, area) = (&series.key, &series.key.stratum.area);
             let is_headline =
@@ -49,7 +55,8 @@ pub(super) fn survey(survey: &mut Survey<'_>, sources: &[SourceHealth]) -> Resul
                 continue;
             }
             let is_suspect = key.stratum.is_total() && suspect.contains(area);
-            Chosen { series, models, pipeline, health }.examine(survey, is_suspect)?;
+            Chosen { series, daily: &daily, models, pipeline, health }
+                .examine(survey, is_suspect)?;
         }
     }
     Ok(())
@@ -60,8 +67,12 @@ impl Chosen<'_> {
         let (today, week) = (survey.now.date_naive(), self.series.last.week());
         let (source, area) = (&self.health.source, &self.series.key.stratum.area);
         let source_is_late = self.health.late_from.is_some_and(|day| today >= day);
-        let overdue_from = self.overdue_from(survey)?.filter(|day| today >= *day);
+        let mut overdue_from = self.overdue_from(survey)?.filter(|day| today >= *day);
         let mut cause = format!("its figures end in {week}, on {}", self.newest_day());
+        if let Some((last, day)) = self.days_overdue_from(survey)?.filter(|(_, day)| today >= *day)
+        {
+            (overdue_from, cause) = (Some(day), format!("its days end on {last}"));
+        }
         if let Some(day) = overdue_from {
             if let Some(episode) = survey.store.open_alerts()?.iter().find(|it| self.holds_open(it))
             {
@@ -134,20 +145,18 @@ impl Chosen<'_> {
     fn overdue_from(&self, survey: &Survey<'_>) -> Result<Option<NaiveDate>> {
         let Pipeline { delay_days, release_every_days, .. } = *self.pipeline;
         let late_from = |every_days, day| Rhythm::Regular { delay_days, every_days }.late_from(day);
-        let earliest = late_from(release_every_days, self.newest_day());
+        // Days that come daily still make a week only once in seven.
+        let least_days = if self.health.days_end_on.is_some() { 7 } else { 0 };
+        let earliest = late_from(release_every_days.max(least_days), self.newest_day());
         if earliest > Some(survey.now.date_naive()) {
             return Ok(earliest);
         }
-        let arrivals = self.arrivals(survey)?;
-        let batches: Vec<&[NaiveDate]> = arrivals.chunk_by(|a, b| a == b).collect();
-        Ok(match batches[..] {
-            // The shorter of two, since one may be Graunt's catching up after downtime.
-            [last, before, ..] => {
-                let weeks = (last.len().min(before.len()) as u16).min(LONGEST_BATCH_WEEKS);
-                let as_if_on_time = last[0] - TimeDelta::days(delay_days.into());
+        Ok(match self.last_batch(&self.arrivals(survey)?) {
+            Some((weeks, as_if_on_time)) => {
+                let weeks = weeks.min(LONGEST_BATCH_WEEKS);
                 late_from(release_every_days.max(7 * weeks), as_if_on_time.max(self.newest_day()))
             }
-            _ => {
+            None => {
                 let current_days = survey.context.config.alerts.current_days(self.pipeline);
                 let trails = self.health.newest_day > Some(self.newest_day());
                 let is_old_from = self.newest_day() + TimeDelta::days(current_days + 1);
@@ -156,10 +165,32 @@ impl Chosen<'_> {
         })
     }
 
+    /// Its last day, and when it counts as stopped, if it has been seen to come every few days.
+    fn days_overdue_from(&self, survey: &Survey<'_>) -> Result<Option<(NaiveDate, NaiveDate)>> {
+        let Pipeline { delay_days, release_every_days, .. } = *self.pipeline;
+        let is_own = |daily: &&StoredSeries| daily.key == self.series.key;
+        let Some(daily) = self.daily.iter().find(is_own) else { return Ok(None) };
+        let last = daily.last.first_day();
+        let arrivals = survey.store.arrival_days(daily.id, last - TimeDelta::weeks(3), last)?;
+        let batch = self.last_batch(&arrivals).filter(|(days, _)| *days < 7);
+        Ok(batch.filter(|_| last >= self.newest_day()).and_then(|(days, as_if_on_time)| {
+            let rhythm = Rhythm::Daily { delay_days, every_days: release_every_days.max(days) };
+            Some((last, rhythm.late_from(as_if_on_time.max(last))?))
+        }))
+    }
+
+    /// How many periods come at a time, and where the last batch would have ended had it been on time.
+    fn last_batch(&self, arrivals: &[NaiveDate]) -> Option<(u16, NaiveDate)> {
+        let mut batches = arrivals.chunk_by(|a, b| a == b);
+        let (last, before) = batches.next().zip(batches.next())?;
+        // The shorter of two, since one may be Graunt's catching up after downtime.
+        let size = last.len().min(before.len()) as u16;
+        Some((size, last[0] - TimeDelta::days(self.pipeline.delay_days.into())))
+    }
+
     fn arrivals(&self, survey: &Survey<'_>) -> Result<Vec<NaiveDate>> {
         let last = self.series.last.week();
-        let span = WeekSpan { first: last - 2 * i32::from(LONGEST_BATCH_WEEKS), last };
-        survey.store.arrival_days(self.series.id, span)
+        survey.store.arrival_days(self.series.id, last - 2 * i32::from(LONGEST_BATCH_WEEKS), last)
     }
 
     fn is_history(&self, survey: &Survey<'_>, overdue_from: NaiveDate) -> Result<bool> {

@@ -31,7 +31,8 @@ pub(super) fn survey(survey: &mut Survey<'_>, health: &SourceHealth) -> Result<(
     releases(survey, health);
     files(survey, health, pipeline)?;
     if let Some(late_from) = health.late_from.filter(|day| survey.now.date_naive() >= *day) {
-        let cause = "newer figures are overdue".to_owned();
+        let end = health.days_end_on.map(|day| format!(": its days end on {day}"));
+        let cause = format!("newer figures are overdue{}", end.unwrap_or_default());
         survey.add(Trouble {
             since: start_of(late_from),
             telling: due_if(was_asked_since(survey, health, late_from)),
