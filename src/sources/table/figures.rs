@@ -1,6 +1,6 @@
 //! The numbers in a user's rows.
 
-use anyhow::Result;
+use anyhow::{Error, Result};
 
 use super::columns::{Columns, Record};
 use super::contents;
@@ -12,6 +12,8 @@ use crate::formats::{Cell, NumberStyle, StyleEvidence, setting};
 
 /// Few countries have this many deaths in a week, so `123.456` is not taken for it unasked.
 const IMPROBABLE_DEATHS: f64 = 1e5;
+/// More impossible numbers than one in so many are no slips, but another unit, such as Fahrenheit.
+const FIGURES_PER_SLIP: usize = 200;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct RowValues {
@@ -49,12 +51,15 @@ const FIGURES: [(Field, Measure, &str); KINDS] = [
 pub struct FigureReader<'a> {
     /// For each of [`FIGURES`]; `None` for one that is not read.
     styles: [Option<NumberStyle>; KINDS],
+    /// For each: whether a cell that cannot be read is a missing figure, and no error.
+    is_optional: [bool; KINDS],
     missing: &'a [String],
     is_list: bool,
 }
 
 impl<'a> FigureReader<'a> {
-    /// Beside deaths, a column that the user did not name is dropped if it cannot be read.
+    /// Beside deaths, a column that the user did not name must not stop the table. A few cells of it
+    /// that cannot be read are missing, and with more it is dropped.
     pub fn new(
         records: &[Record],
         columns: &Columns,
@@ -70,8 +75,12 @@ impl<'a> FigureReader<'a> {
             Some(DecimalMark::Comma) => [(); KINDS].map(|()| Ok(NumberStyle::Comma)),
             None => infer_styles(&cells),
         };
-        let mut reader =
-            Self { styles: [None; KINDS], missing: &layout.missing.0, is_list: columns.is_list };
+        let mut reader = Self {
+            styles: [None; KINDS],
+            is_optional: [false; KINDS],
+            missing: &layout.missing.0,
+            is_list: columns.is_list,
+        };
         for (index, style) in
             styles.into_iter().enumerate().filter(|(at, _)| !cells[*at].is_empty())
         {
@@ -79,18 +88,11 @@ impl<'a> FigureReader<'a> {
             let is_beside_deaths =
                 !cells[0].is_empty() || (measure.is_condition() && columns.counts_deaths());
             let is_needed = index == 0 || !is_beside_deaths || field.named(layout).is_some();
-            let is_sound = |style| {
-                let mut cells = cells[index].iter().filter(|_| !is_needed);
-                cells
-                    .try_for_each(|cell| reader.figure(*cell, index, style).map(drop))
-                    .map(|()| style)
+            reader.is_optional[index] = !is_needed;
+            reader.styles[index] = match is_needed {
+                true => Some(style?),
+                false => reader.optional_style(&cells[index], index, style, notes),
             };
-            match style.and_then(is_sound) {
-                Err(error) if !is_needed => {
-                    notes.warn(format_args!("the column for {} is not read: {error}", field.name()))
-                }
-                style => reader.styles[index] = Some(style?),
-            }
         }
         let is_marked =
             |cell: &Cell| !cell.without_mark().1.is_empty() && !reader.is_declared_missing(*cell);
@@ -100,6 +102,56 @@ impl<'a> FigureReader<'a> {
             ));
         }
         Ok(reader)
+    }
+
+    /// `None` if the column is not to be read.
+    fn optional_style(
+        &self,
+        cells: &[Cell],
+        index: usize,
+        inferred: Result<NumberStyle>,
+        notes: &mut Notes,
+    ) -> Option<NumberStyle> {
+        let strays = |style| self.strays(cells, index, style).map(|strays| (style, strays));
+        let settled = match inferred {
+            Ok(style) => strays(style),
+            // One cell with the other decimal mark leaves no doubt about the rest.
+            Err(error) => match (strays(NumberStyle::Point), strays(NumberStyle::Comma)) {
+                (Ok(only), Err(_)) | (Err(_), Ok(only)) => Ok(only),
+                _ => Err(error),
+            },
+        };
+        let name = FIGURES[index].0.name();
+        match &settled {
+            Err(error) => notes.warn(format_args!("the column for {name} is not read: {error}")),
+            Ok((_, strays)) => {
+                if let Some(first) = strays.first() {
+                    let count = strays.len();
+                    notes.warn(format_args!(
+                        "{name} is missing where it cannot be read, in {count} of {} cells: {first}",
+                        cells.len()
+                    ));
+                }
+            }
+        }
+        settled.ok().map(|(style, _)| style)
+    }
+
+    /// Why each of a column's few unreadable cells is so. Too many are the first one's error.
+    fn strays(&self, cells: &[Cell], index: usize, style: NumberStyle) -> Result<Vec<Error>> {
+        let (mut figures, mut wrong_numbers, mut strays) = (0, 0, Vec::new());
+        for cell in cells {
+            match self.figure(*cell, index, style) {
+                Ok(figure) => figures += usize::from(figure.is_some()),
+                Err(error) => {
+                    wrong_numbers += usize::from(contents::is_number(*cell));
+                    strays.push(error);
+                }
+            }
+        }
+        let are_few =
+            strays.len() < figures && wrong_numbers <= (figures / FIGURES_PER_SLIP).max(1);
+        if strays.is_empty() || are_few { Ok(strays) } else { Err(strays.swap_remove(0)) }
     }
 
     /// The measures that it reads.
@@ -116,7 +168,10 @@ impl<'a> FigureReader<'a> {
             return Ok(RowValues { deaths: Some(1.0), ..RowValues::default() });
         }
         let read = |index: usize| match self.styles[index] {
-            Some(style) => self.figure(record.cell(FIGURES[index].0), index, style),
+            Some(style) => match self.figure(record.cell(FIGURES[index].0), index, style) {
+                Err(_) if self.is_optional[index] => Ok(None),
+                figure => figure,
+            },
             None => Ok(None),
         };
         let provisional = record.cell(Field::Deaths).without_mark().1.contains(['p', 'P']);

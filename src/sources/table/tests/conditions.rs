@@ -63,6 +63,29 @@ fn degrees_fahrenheit_are_not_read() {
 }
 
 #[test]
+fn one_unreadable_temperature_is_missing_and_is_named() {
+    let table = |cell: &str| {
+        let rows = ["2.5", cell, "4.5", "5.5"].into_iter().zip(1..);
+        let rows = rows.map(|(cell, week)| format!(" / 2021-W0{week};50;{cell}"));
+        "week;deaths;temperature".to_owned() + &rows.collect::<String>()
+    };
+    for stray in ["sensor down", "-999", "3,5"] {
+        let rows = table(stray);
+        assert_eq!(conditions(&rows, ""), conditions(&table(""), ""), "{stray}");
+        assert!(warnings(&rows, "").contains("in 1 of 4 cells: row 3, column C"), "{stray}");
+        refused(&rows, "temperature = 'temperature'", "row 3, column C");
+    }
+}
+
+#[test]
+fn fahrenheit_is_not_read_for_being_mostly_possible_as_celsius() {
+    let rows = [30, 41, 35, 44, 48, 52, 55].into_iter().zip(1..);
+    let rows: String =
+        rows.map(|(degrees, week)| format!(" / 2021-W0{week},50,{degrees}")).collect();
+    assert_eq!(conditions(&format!("week,deaths,temperature{rows}"), ""), "");
+}
+
+#[test]
 fn one_days_temperature_is_not_taken_for_its_weeks() {
     let rows = "date,deaths,temperature / 2021-01-09,,1 / 2021-01-10,50,2 / 2021-01-17,60,3";
     assert_eq!(conditions(rows, ""), "");

@@ -244,6 +244,8 @@ fn a_further_column_that_cannot_be_read_is_dropped_unless_it_was_named() {
     assert_eq!(deaths(table, ""), "all: 2020-W01 5");
     assert!(warnings(table, "").contains("population is not read: row 2, column C"));
     refused(table, "population = 'population'", "row 2, column C");
+    let mostly_sound = format!("{table} / 2020-W02,5,900,1,2 / 2020-W03,5,900,1,2");
+    assert!(warnings(&mostly_sound, "").contains("population is missing where it cannot be read"));
 }
 
 #[test]
