@@ -36,7 +36,7 @@ pub fn run(args: &RunArgs, options: &Options) -> Result<Exit> {
     let context = options.context()?;
     let pipelines = context.config.chosen_pipelines(&args.only)?;
     let sources: Vec<SourceId> = pipelines.iter().map(|it| it.name.clone()).collect();
-    one_cycle(&context, |store, bars| cycle::run(&context, store, &sources, bars))
+    one_cycle(&context, |store, bars| cycle::run_unattended(&context, store, &sources, bars))
 }
 
 pub fn import(args: &ImportArgs, options: &Options) -> Result<Exit> {

@@ -10,6 +10,7 @@ mod outcome;
 pub mod replay;
 mod status;
 mod troubles;
+mod unattended;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -30,6 +31,7 @@ pub use ingest::sync::rebuild;
 pub use notify::deliver;
 pub use outcome::{FailedStage, Outcome, Progress, Quiet};
 pub use status::{SourceHealth, StatusReport};
+pub use unattended::run_unattended;
 
 use crate::config::{Config, ConfigError};
 use crate::domain::{Clock, Fingerprint, SourceId, Stop, panic_message};

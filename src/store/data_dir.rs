@@ -42,6 +42,10 @@ impl DataDir {
         self.0.join("refused-login")
     }
 
+    pub fn unfinished_run(&self) -> PathBuf {
+        self.0.join("unfinished-run")
+    }
+
     pub fn site(&self) -> PathBuf {
         self.0.join("site")
     }

@@ -8,7 +8,10 @@ use std::time::Instant;
 
 use rand::{RngExt, SeedableRng};
 
-use crate::support::{Daemon, SEPTEMBER, Sandbox, SmtpServer, StandIn, finish};
+use crate::support::register::reads;
+use crate::support::{
+    Daemon, Publisher, Reply, SEPTEMBER, Sandbox, SmtpServer, StandIn, finish, weekly_csv,
+};
 
 /// When the town's two deadly weeks are news.
 const TODAY: &str = "2017-09-27";
@@ -24,6 +27,41 @@ fn contents(sandbox: &Sandbox) -> Vec<Vec<String>> {
         "SELECT rule, area, week, level FROM alerts ORDER BY 1, 2, 3",
     ];
     queries.iter().map(|sql| sandbox.rows(sql)).collect()
+}
+
+#[test]
+fn the_run_after_one_that_died_tells_the_operator_before_it_can_die_itself() {
+    let publisher = Publisher::start();
+    let sandbox = Sandbox::with_mirror(&publisher.url);
+    sandbox.write("pipelines/town.toml", "fit = []\naddress = 'https://town.example/deaths'");
+    sandbox.configure("[fetch]\nstall_seconds = 86400");
+    publisher.serve("town.example/deaths", Reply::Stall);
+    let die_while_fetching = || {
+        let asked = publisher.requests().len();
+        let mut command = sandbox.command(&["run", "--now", SEPTEMBER]);
+        let mut run = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+        while publisher.requests().len() == asked {
+            assert_eq!(run.try_wait().unwrap(), None);
+            std::thread::sleep(std::time::Duration::from_millis(10));
+        }
+        run.kill().and_then(|()| run.wait()).unwrap();
+    };
+
+    die_while_fetching();
+    assert_eq!(sandbox.told(), [""; 0]);
+    for _ in 0..2 {
+        die_while_fetching();
+        assert_eq!(sandbox.told(), ["a cycle has crashed"]);
+    }
+    let text = &sandbox.outbox("operations")[0].text;
+    reads(text, &["town: the `graunt run` that began at", SEPTEMBER, "did not finish"]);
+
+    let figures = weekly_csv("2010-01-04", 400, |_, deaths| deaths);
+    publisher.serve("town.example/deaths", Reply::File(figures.into()));
+    for _ in 0..2 {
+        sandbox.run_on(SEPTEMBER).exits(0);
+        assert_eq!(sandbox.told(), ["a cycle has crashed", "the cycle has recovered"]);
+    }
 }
 
 /// Set KILLS for a longer trial.

@@ -75,9 +75,7 @@ fn bad_news(survey: &Survey<'_>, alike: &[&Trouble]) -> News {
     };
     let mute = "If that is expected, `graunt silence add` takes an area off this list.";
     let (headline, advice) = match key.kind {
-        TroubleKind::Crash => {
-            ("a cycle has crashed".into(), "The daemon lives on, and tries again.".into())
-        }
+        TroubleKind::Crash => ("a cycle has crashed".into(), "The next cycle tries again.".into()),
         TroubleKind::Stage => ("part of the cycle fails".into(), "Every cycle tries again.".into()),
         TroubleKind::Failing => (
             format!("{topic} keeps failing"),
