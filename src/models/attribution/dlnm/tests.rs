@@ -1,9 +1,11 @@
+use std::collections::BTreeMap;
+
 use chrono::{Days, NaiveDate};
 
 use super::*;
 use crate::domain::{Timeline, Week};
 use crate::models::attribution::simulation::{daily_deaths, place, temperatures};
-use crate::models::baselines::tests::span;
+use crate::models::baselines::tests::{figure, peer_file, read_rows, span};
 
 /// Over all lags. Heat acts within two days, and cold over two weeks.
 fn true_risk(temperature: f64) -> f64 {
@@ -42,6 +44,52 @@ fn finds_a_known_curve_and_its_deaths_in_either_direction() {
         let [heat, cold, both] = attribution.burdens(&attribution.shares(|_| true));
         assert!(0.0 < heat.interval.lower && heat.deaths < cold.deaths, "{heat:?} {cold:?}");
         assert!((both.interval.lower..both.interval.upper).contains(&truth), "{both:?} {truth}");
+    }
+}
+
+/// A fit's figures, under the names that benches/general_peers.R gives them.
+fn figures(record: &Record) -> BTreeMap<String, f64> {
+    let Fitted { surface, diagnostics, .. } = Dlnm::default().fit(record, |_| true).unwrap();
+    let mut figures = BTreeMap::from([
+        ("centre".to_owned(), surface.centre),
+        ("dispersion".to_owned(), figure(&diagnostics, "dispersion")),
+    ]);
+    for degrees in (0..=24).step_by(4) {
+        let Risk { log, standard_error } = surface.risk(f64::from(degrees), None);
+        figures.insert(format!("log_risk_{degrees}"), log);
+        figures.insert(format!("error_{degrees}"), standard_error);
+    }
+    let attribution = Attribution::new(&surface, record, Dlnm::default().direction(record.grain));
+    let shares = attribution.shares(|_| true);
+    let all: f64 = shares.iter().map(|share| share.deaths).sum();
+    for (cause, Burden { deaths, interval }) in
+        ["heat", "cold", "both"].iter().zip(attribution.burdens(&shares))
+    {
+        let parts = [("percent", deaths), ("lower95", interval.lower), ("upper95", interval.upper)];
+        figures
+            .extend(parts.map(|(part, deaths)| (format!("{cause}_{part}"), 100.0 * deaths / all)));
+    }
+    figures
+}
+
+#[test]
+fn days_and_weeks_give_what_base_r_does_from_the_definition() {
+    // Both iterate to far less than this, and R's figures are written to nine digits.
+    const TOLERANCE: f64 = 1e-5;
+    let rows = read_rows(peer_file("weather.csv"));
+    let column = |name: &str| -> Timeline<NaiveDate> {
+        rows.iter().map(|row| (row["date"].parse().unwrap(), row[name].parse().unwrap())).collect()
+    };
+    let (deaths, days) = (column("deaths"), column("temperature"));
+    let peer = read_rows(peer_file("dlnm.csv"));
+    for record in [Record::daily(&deaths, &days), Record::weekly(&place(&deaths, &days))] {
+        let (grain, found) = (record.grain.to_string(), figures(&record));
+        let wanted: Vec<_> = peer.iter().filter(|row| row["grain"] == grain).collect();
+        assert_eq!(wanted.len(), found.len());
+        for row in wanted {
+            let (found, wanted) = (found[&row["name"]], row["value"].parse::<f64>().unwrap());
+            assert!((found - wanted).abs() < TOLERANCE, "{found} against {row:?}");
+        }
     }
 }
 

@@ -7,7 +7,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::*;
 use crate::domain::Week;
-use crate::models::baselines::tests::{peer_file, read_rows};
+use crate::models::baselines::tests::{peer_file, read_rows, read_series};
 use crate::testing::shared_file;
 
 fn peaks(smooth: &str) -> Peaks {
@@ -47,12 +47,41 @@ fn belgiums_fit_is_ftnonpars() {
     assert!((figure(&found, "residual_sd") - 19.46).abs() < 0.005);
 }
 
-#[test]
-fn smoothing_reaches_the_least_variation_that_highs_finds() {
+fn synthetic_days() -> Timeline<NaiveDate> {
     let day = |row: &BTreeMap<String, String>| {
         (row["date"].parse().unwrap(), row["deaths"].parse().unwrap())
     };
-    let deaths: Timeline<NaiveDate> = read_rows(peer_file("daily.csv")).iter().map(day).collect();
+    read_rows(peer_file("daily.csv")).iter().map(day).collect()
+}
+
+#[test]
+fn the_string_is_the_one_that_a_general_solver_finds() {
+    // The solver is exact but for rounding, and its levels are written to seven decimals.
+    const TOLERANCE: f64 = 1e-5;
+    fn string<P: Step>(deaths: &Timeline<P>) -> Vec<f64> {
+        let settings = [("isotonic", "false"), ("covariates", "false")].into_iter().collect();
+        let fit = Peaks::new(&settings).unwrap().analyse(deaths).unwrap().fit;
+        fit.iter().map(|(_, level)| level).collect()
+    }
+    let weekly = read_series(peer_file("weekly.csv"));
+    let weekly = weekly.iter().map(|(area, series)| (area.as_str(), string(&series.deaths)));
+    let plateaus = read_rows(peer_file("taut_string.csv"));
+    for (name, found) in weekly.chain([("daily", string(&synthetic_days()))]) {
+        let levels = |row: &BTreeMap<String, String>| {
+            vec![row["level"].parse::<f64>().unwrap(); row["length"].parse().unwrap()]
+        };
+        let wanted: Vec<f64> =
+            plateaus.iter().filter(|row| row["series"] == name).flat_map(levels).collect();
+        assert_eq!(found.len(), wanted.len(), "{name}");
+        for (at, (found, wanted)) in found.iter().zip(wanted).enumerate() {
+            assert!((found - wanted).abs() < TOLERANCE, "{name} at {at}: {found} against {wanted}");
+        }
+    }
+}
+
+#[test]
+fn smoothing_reaches_the_least_variation_that_highs_finds() {
+    let deaths = synthetic_days();
     let optima = read_rows(peer_file("smoothing.csv"));
     assert_eq!(optima.len(), 2);
     for optimum in optima {
