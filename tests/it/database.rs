@@ -12,12 +12,10 @@ fn backticked(text: &str) -> impl Iterator<Item = String> {
     text.split('`').skip(1).step_by(2).map(str::to_owned)
 }
 
-/// The names in the first cell of a section's table rows.
-fn tabled(section: &str) -> impl Iterator<Item = String> {
-    section
-        .lines()
-        .filter_map(|line| line.strip_prefix("| ")?.split('|').next())
-        .flat_map(backticked)
+/// The names that a section's lines give between `lead`, with which they start, and `end`.
+fn named(section: &str, lead: &str, end: char) -> BTreeSet<String> {
+    let names = section.lines().filter_map(|line| line.strip_prefix(lead)?.split(end).next());
+    names.flat_map(backticked).collect()
 }
 
 fn blocks(language: &str) -> Vec<&'static str> {
@@ -34,19 +32,17 @@ fn empty_database() -> Sandbox {
 #[test]
 fn the_manual_describes_every_view_and_column_and_no_others() {
     let common = MANUAL.split("## Common columns").nth(1).unwrap().split("\n## ").next().unwrap();
-    let common: BTreeSet<String> = tabled(common).collect();
+    let common = named(common, "| ", '|');
     let mut described: BTreeMap<String, BTreeSet<String>> = BTreeMap::new();
     for section in MANUAL.split("\n### ").skip(1) {
         let (view, section) = section.split("\n## ").next().unwrap().split_once('\n').unwrap();
-        let after =
-            |lead: &'static str| section.lines().filter_map(move |it| it.strip_prefix(lead));
-        let mut columns: BTreeSet<String> =
-            after("Common columns: ").flat_map(backticked).collect();
+        let section = section.replace("Columns: series", "Columns: `source`, `area`, `sex`, `age`");
+        let mut columns = named(&section, "Columns: ", '.');
         assert!(columns.is_subset(&common), "{view}: {:?}", columns.difference(&common));
-        columns.extend(
-            after("Columns as in ").flat_map(backticked).flat_map(|it| described[&it].clone()),
-        );
-        columns.extend(tabled(section));
+        for other in named(&section, "Columns as in ", '.') {
+            columns.extend(described[&other].clone());
+        }
+        columns.extend(named(&section, "- ", ':'));
         described.insert(view.to_owned(), columns);
     }
 
