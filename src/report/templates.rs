@@ -121,7 +121,6 @@ fn environment() -> Result<Environment<'static>> {
     // A misspelt name must not print as a blank where a figure should be.
     environment.set_undefined_behavior(UndefinedBehavior::SemiStrict);
     environment.add_filter("wrap", wrap);
-    environment.add_filter("unbroken", |text: &str| text.replace(' ', "\u{a0}"));
     environment.add_filter("sentence", super::wording::capitalised);
     // Each is compiled when it is first used: most stages use few, and an idle one none.
     environment.set_loader(|wanted| {

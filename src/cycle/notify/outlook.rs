@@ -6,7 +6,7 @@ use super::queue;
 use crate::alerts::outlook::{NEWS_FOR, Outlook, Prospect};
 use crate::config::{Pipeline, Recipient};
 use crate::cycle::{Context, Cycle};
-use crate::domain::{Grain, Measure, SeriesKey, Week};
+use crate::domain::{SeriesKey, Week};
 use crate::models::attribution::SERIOUS_RISE_PERCENT;
 use crate::report::Reporter;
 use crate::store::Store;
@@ -39,11 +39,7 @@ pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
 }
 
 fn prospect(store: &Store, reporter: &Reporter<'_>, key: SeriesKey) -> Result<Option<Prospect>> {
-    let stored = store.series(Some(&key.source), Measure::Deaths, Grain::Week)?;
-    let week_end = stored.iter().find(|series| series.key == key).map(|series| series.week_end);
-    let Some((week_end, counted)) = week_end.zip(reporter.newest_week_told(&key)?) else {
-        return Ok(None);
-    };
+    let Some((counted, week_end)) = reporter.newest_week_told(&key)? else { return Ok(None) };
     let forecast_on = store.forecast_released(&key)?;
     Ok(Some(Prospect { weeks: store.causes(&key)?, series: key, week_end, counted, forecast_on }))
 }

@@ -53,21 +53,17 @@ impl Reporter<'_> {
     fn try_opening(&self, notice: &Notice, members: Vec<Member>) -> Result<Opening> {
         let mut surges = self.surges(members)?;
         let is_rise = |news: &&News| !is_correction(news) && news.change != Change::Closed;
-        let mut rises: Vec<&News> = notice.news.iter().filter(is_rise).collect();
+        let rises: Vec<&News> = notice.news.iter().filter(is_rise).collect();
         let levels: Vec<_> = rises.iter().map(|news| (area_of(news), news.level)).collect();
         let sentence = choose_opening(&mut surges, &levels).unwrap_or_else(|| {
             let names = wording::some_areas(notice.news.iter().map(area_of));
             format!("News of earlier alerts for {names}")
         });
-        // The map is of the weeks of the leading news, in which another alert may have no part.
-        let first_week = rises.first().map(|news| news.lead.week);
-        rises.retain(|news| match surges::leading(&surges) {
-            Some(surge) => surge.holds(&news.country),
-            None => first_week.is_some_and(|week| (week - news.lead.week).abs() <= SAME_TIME_WEEKS),
-        });
         let readers = self.config.recipients();
         let reader = readers.iter().find(|it| it.address.as_str() == notice.recipient);
-        let (map, sources) = self.map_of(&rises, reader)?.unzip();
+        let weeks = weeks_to_map(&rises, surges::leading(&surges));
+        let map = weeks.map(|weeks| self.map_of(weeks, &rises, reader)).transpose()?;
+        let (map, sources) = map.flatten().unzip();
         let of_causes = surges.iter().flat_map(|surge| surge.condition_sources.clone());
         Ok(Opening {
             sentence: Some(sentence),
@@ -78,37 +74,46 @@ impl Reporter<'_> {
         })
     }
 
-    /// The reader's countries in the weeks in which `rises` peaked, and the sources of their figures.
+    /// The reader's countries in `weeks`, and the sources of their figures.
     fn map_of(
         &self,
+        weeks: WeekSpan,
         rises: &[&News],
         reader: Option<&Recipient>,
     ) -> Result<Option<(Map, Vec<SourceId>)>> {
-        let peaks = || rises.iter().map(|news| news.lead.week);
-        let Some((first, last)) = peaks().min().zip(peaks().max()) else { return Ok(None) };
+        let rises = || rises.iter().filter(|news| weeks.contains(news.lead.week));
         let statuses = self.statuses(|area| {
             area.is_known()
                 && !self.archived.contains_key(area)
                 && reader.is_none_or(|it| it.follows(area))
         })?;
         let spot = |status: &AreaStatus| {
-            let told = rises.iter().find(|news| news.lead.series == status.history.key);
+            let told = rises().find(|news| news.lead.series == status.history.key);
             Spot {
                 area: status.area().clone(),
-                week: told
-                    .map(|news| lead(news))
-                    .or_else(|| highest(status, WeekSpan { first, last })),
-                is_raised: rises.iter().any(|news| news.country == *status.area()),
+                week: told.map(|news| lead(news)).or_else(|| highest(status, weeks)),
+                is_raised: rises().any(|news| news.country == *status.area()),
                 link: self.area_link(status.area()),
             }
         };
-        let dates = wording::from_to(first.monday(), last.sunday());
+        let dates = wording::from_to(weeks.first.monday(), weeks.last.sunday());
         let caption = format!(
             "Percent above or below expected deaths in each country’s highest week {dates}. A frame marks those of this alert."
         );
         let sources = statuses.iter().map(|status| status.history.key.source.clone());
         Ok(Map::new(statuses.iter().map(spot).collect(), &caption).zip(Some(sources.collect())))
     }
+}
+
+/// Those in which the leading news peaked. Another rise may have no part in them.
+fn weeks_to_map(rises: &[&News], leading: Option<&Surge>) -> Option<WeekSpan> {
+    let gravest = rises.first()?.lead.week;
+    let leads = |news: &&&News| match leading {
+        Some(surge) => surge.holds(&news.country),
+        None => (gravest - news.lead.week).abs() <= SAME_TIME_WEEKS,
+    };
+    let peaks = || rises.iter().filter(leads).map(|news| news.lead.week);
+    Some(WeekSpan { first: peaks().min()?, last: peaks().max()? })
 }
 
 fn area_of(news: &News) -> &Area {

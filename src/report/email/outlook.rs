@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::compose::Picture;
 use crate::alerts::outlook::Outlook;
-use crate::domain::{SeriesKey, Week, WeekSpan};
+use crate::domain::{SeriesKey, Week, WeekEnd, WeekSpan};
 use crate::mail::{Email, InlineImage, Kind};
 use crate::models::attribution::Causes;
 use crate::report::causes::{aftermath, leading_cause, roughly, steepest, warmth};
@@ -42,12 +42,15 @@ struct Story {
 }
 
 impl Reporter<'_> {
-    /// The newest week of which a reader can have heard: one that can be judged, or has raised an alert.
-    pub fn newest_week_told(&self, key: &SeriesKey) -> Result<Option<Week>> {
+    /// The newest week of which a reader can have heard: one that can be judged, or has raised an
+    /// alert. With it, the day on which the series' weeks end.
+    pub fn newest_week_told(&self, key: &SeriesKey) -> Result<Option<(Week, WeekEnd)>> {
         let history = self.history(key, None, Some(WEEKS_SEARCHED))?;
         let judged = history.newest_informative().or(history.newest_complete());
         let alerted = self.episodes.iter().filter(|it| it.is_open() && it.lead == *key);
-        Ok(alerted.map(|episode| episode.weeks.last).chain(judged.map(|it| it.week)).max())
+        let newest =
+            alerted.map(|episode| episode.weeks.last).chain(judged.map(|it| it.week)).max();
+        Ok(newest.map(|week| (week, history.week_end())))
     }
 
     /// The area with the largest rise leads.
