@@ -87,7 +87,13 @@ impl<P: Step> Timeline<P> {
 
     /// A copy with only the periods that `keep` accepts.
     pub fn only(&self, keep: impl Fn(P) -> bool) -> Self {
-        self.iter().filter(|(period, _)| keep(*period)).collect()
+        let first = self.first.map_or(0, Step::to_index);
+        let kept = |(index, value): (i32, &Option<f64>)| value.filter(|_| keep(P::at_index(index)));
+        let mut values: Vec<Option<f64>> = (first..).zip(&self.values).map(kept).collect();
+        while values.pop_if(|value| value.is_none()).is_some() {}
+        let lead = values.iter().position(Option::is_some);
+        values.drain(..lead.unwrap_or(0));
+        Self { first: lead.map(|lead| P::at_index(first + lead as i32)), values }
     }
 }
 

@@ -70,7 +70,7 @@ impl Predictive {
         let (lower, upper) = match *self {
             Self::Normal { mean, sd } => around(mean, Z_95 * sd),
             Self::StudentT { mean, scale, freedom } => {
-                around(mean, scale * StudentT(freedom).at_score(Z_95))
+                around(mean, scale * StudentT(freedom).upper_95())
             }
             Self::NegativeBinomial { mean, variance } => {
                 let counts = NegativeBinomial::new(mean, variance);

@@ -59,9 +59,8 @@ impl Series {
     pub(super) fn seen_up_to(&self, last_seen: Week, profile: Profile, span: WeekSpan) -> Self {
         let incomplete_from = self.incomplete_from.filter(|_| profile.needs_complete_weeks);
         let last_seen = incomplete_from.map_or(last_seen, |first| last_seen.min(first - 1));
-        let counts = |all: &Timeline<Week>| {
-            all.iter().filter(|(week, count)| *week <= last_seen && *count >= 0.0).collect()
-        };
+        let counts =
+            |all: &Timeline<Week>| all.only(|week| week <= last_seen && all.get(week) >= Some(0.0));
         Self {
             stratum: self.stratum.clone(),
             counting: self.counting,

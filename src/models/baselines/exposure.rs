@@ -15,26 +15,23 @@ pub fn exposure(
     counts: &[(Week, f64)],
     last: Week,
 ) -> Option<Timeline<Week>> {
-    let logs: Vec<(Week, f64)> = population
-        .iter()
-        .filter(|(_, people)| *people > 0.0)
-        .map(|(week, it)| (week, it.ln()))
-        .collect();
-    let known = WeekSpan { first: logs.first()?.0, last: logs.last()?.0 };
+    let figures: Vec<(Week, f64)> = population.iter().filter(|(_, people)| *people > 0.0).collect();
+    let known = WeekSpan { first: figures.first()?.0, last: figures.last()?.0 };
     let newest = &counts[counts.len().saturating_sub(2 * LEAST_WEEKS)..];
     if newest.iter().filter(|(week, _)| known.contains(*week)).count() < LEAST_WEEKS {
         return None;
     }
-    let from = |week: Week| logs.partition_point(|(known, _)| *known < week);
+    let from = |week: Week| figures.partition_point(|(known, _)| *known < week);
     let at = |week: Week| {
         let [(early, low), (late, high)] = match from(week) {
-            0 => [logs[0], logs[from(known.first + GROWTH_WEEKS)]],
-            end if end == logs.len() => {
-                [logs[from(known.last - GROWTH_WEEKS + 1) - 1], logs[end - 1]]
+            0 => [figures[0], figures[from(known.first + GROWTH_WEEKS)]],
+            end if end == figures.len() => {
+                [figures[from(known.last - GROWTH_WEEKS + 1) - 1], figures[end - 1]]
             }
-            next => [logs[next - 1], logs[next]],
+            next if figures[next].0 == week => return figures[next],
+            next => [figures[next - 1], figures[next]],
         };
-        (week, (low + (high - low) * f64::from(week - early) / f64::from(late - early)).exp())
+        (week, low * (high / low).powf(f64::from(week - early) / f64::from(late - early)))
     };
     Some(WeekSpan { first: counts.first()?.0, last }.weeks().map(at).collect())
 }

@@ -1,7 +1,5 @@
 //! The days on which register offices close, as covariates of a week's registrations.
 
-use std::collections::BTreeMap;
-
 use chrono::{Datelike, NaiveDate, TimeDelta, Weekday};
 
 use crate::domain::{Area, Counting, Week, WeekEnd, WeekSpan};
@@ -157,17 +155,21 @@ const LAGS: usize = 3;
 
 /// The closures in each week of a span.
 #[derive(Debug, Clone)]
-pub struct Closures(BTreeMap<Week, [f64; Self::COVARIATES]>);
+pub struct Closures {
+    first: Week,
+    weeks: Vec<[f64; Self::COVARIATES]>,
+}
 
 impl Closures {
     pub const COVARIATES: usize = KINDS * LAGS;
 
     pub fn new(calendar: Calendar, week_end: WeekEnd, span: WeekSpan) -> Self {
-        let mut weeks = BTreeMap::new();
+        let mut weeks = vec![[0.0; Self::COVARIATES]; span.len()];
         let mut add = |day: NaiveDate, kinds: [f64; KINDS]| {
+            let offset = (week_end.week_of(day) - span.first) as isize;
             for lag in 0..LAGS {
-                let covariates =
-                    weeks.entry(week_end.week_of(day) + lag as i32).or_insert([0.0; KINDS * LAGS]);
+                let index = lag.checked_add_signed(offset);
+                let Some(covariates) = index.and_then(|it| weeks.get_mut(it)) else { continue };
                 for (kind, value) in kinds.iter().enumerate() {
                     covariates[kind * LAGS + lag] += value;
                 }
@@ -189,11 +191,12 @@ impl Closures {
                 add(day, [0.0, 0.0, 0.0, 0.0, 1.0]);
             }
         }
-        Self(weeks)
+        Self { first: span.first, weeks }
     }
 
     pub fn covariates(&self, week: Week) -> [f64; Self::COVARIATES] {
-        self.0.get(&week).copied().unwrap_or_default()
+        let index = usize::try_from(week - self.first).ok();
+        index.and_then(|it| self.weeks.get(it)).copied().unwrap_or_default()
     }
 
     pub fn closed_days(&self, week: Week) -> f64 {

@@ -79,7 +79,8 @@ pub fn slot(week: Week) -> usize {
 
 /// How far through the solar year a week lies, from 0 to 1.
 pub fn phase(week: Week) -> f64 {
-    (f64::from(week.index()) / Week::PER_YEAR).rem_euclid(1.0)
+    let years = f64::from(week.index()) / Week::PER_YEAR;
+    years - years.floor()
 }
 
 /// The sine and cosine of each of the first `count` harmonics of the year.

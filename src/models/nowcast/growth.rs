@@ -8,7 +8,7 @@ use super::Nowcast;
 use crate::config::Share;
 use crate::domain::{Grain, Week, WeekEnd};
 use crate::models::Interval;
-use crate::stats::probability::distributions::{StudentT, Z_95};
+use crate::stats::probability::distributions::StudentT;
 
 const MOST_PRECEDENTS: usize = 26;
 /// With fewer, only a stated completeness gives a correction.
@@ -122,7 +122,7 @@ impl<'a> Past<'a> {
         let variance = scatter.max(chance) + blend(0.0, mean(&|growth| growth.variance));
         let at_latest_pace = by_place.first().map_or(stated, |it| it.growth).at_latest_pace;
         self.to_come.insert(week, Growth { centre, variance, at_latest_pace });
-        let reach = StudentT(freedom).at_score(Z_95) * variance.sqrt();
+        let reach = StudentT(freedom).upper_95() * variance.sqrt();
         // The median takes months to notice that a publisher has become faster, and alerts rest on
         // the lower limit, so that follows at once.
         let least = at_latest_pace.min(centre - reach);

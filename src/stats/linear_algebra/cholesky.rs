@@ -5,7 +5,16 @@
 
 /// The sum of the products of two vectors' elements.
 pub fn dot(left: &[f64], right: &[f64]) -> f64 {
-    left.iter().zip(right).map(|(a, b)| a * b).sum()
+    let length = left.len().min(right.len());
+    let ((left, left_rest), (right, right_rest)) =
+        (left[..length].as_chunks::<4>(), right[..length].as_chunks::<4>());
+    // With a single sum, each addition would wait for the one before.
+    let mut sums = [0.0; 4];
+    for (a, b) in left.iter().zip(right) {
+        sums = std::array::from_fn(|lane| sums[lane] + a[lane] * b[lane]);
+    }
+    let rest: f64 = left_rest.iter().zip(right_rest).map(|(a, b)| a * b).sum();
+    (sums[0] + sums[2]) + (sums[1] + sums[3]) + rest
 }
 
 /// Adds `factor` times `other` to `sum`.
@@ -15,9 +24,10 @@ pub fn add_scaled(sum: &mut [f64], factor: f64, other: &[f64]) {
     }
 }
 
-/// xᵀAx, for a matrix stored by rows.
+/// xᵀAx, for a square matrix stored by rows. `x` may stop short of elements that are zero.
 pub fn quadratic_form(matrix: &[f64], x: &[f64]) -> f64 {
-    matrix.chunks(x.len()).zip(x).map(|(row, value)| value * dot(row, x)).sum()
+    let rows = matrix.chunks(matrix.len().isqrt()).zip(x).filter(|(_, value)| **value != 0.0);
+    rows.map(|(row, value)| value * dot(row, x)).sum()
 }
 
 /// The lower triangle L of a positive definite matrix A = LLᵀ.
@@ -30,8 +40,9 @@ pub struct Cholesky {
 impl Cholesky {
     /// Reads the lower triangle of a matrix stored by rows. `None` if it is singular, or nearly.
     pub fn new(size: usize, mut lower: Vec<f64>) -> Option<Self> {
-        for row in 0..size {
-            for column in 0..=row {
+        // Column by column, since the entries of one do not wait for each other.
+        for column in 0..size {
+            for row in column..size {
                 let entry = lower[row * size + column];
                 let rest =
                     entry - dot(&lower[row * size..][..column], &lower[column * size..][..column]);
@@ -66,8 +77,21 @@ impl Cholesky {
 
     /// A⁻¹, by rows.
     pub fn inverse(&self) -> Vec<f64> {
-        let unit = |one: usize| (0..self.size).map(|it| f64::from(it == one)).collect::<Vec<_>>();
-        (0..self.size).flat_map(|row| self.solve(&unit(row))).collect()
+        let size = self.size;
+        // It is the sum of the outer products of the rows of L⁻¹, each found from those above it.
+        let (mut of_lower, mut inverse) = (vec![0.0; size * size], vec![0.0; size * size]);
+        for (index, factors) in self.lower.chunks(size).enumerate() {
+            let (above, rest) = of_lower.split_at_mut(index * size);
+            let row = &mut rest[..=index];
+            row[index] = factors[index].recip();
+            for (place, earlier) in above.chunks(size).enumerate() {
+                add_scaled(row, -factors[place] / factors[index], &earlier[..=place]);
+            }
+            for (sums, value) in inverse.chunks_mut(size).zip(&*row) {
+                add_scaled(sums, *value, row);
+            }
+        }
+        inverse
     }
 
     pub fn ln_determinant(&self) -> f64 {
@@ -95,6 +119,8 @@ mod tests {
             assert!((found - wanted).abs() < 1e-12);
         }
         assert!((factor.inverse_form(&b) - 86.0).abs() < 1e-12);
+        assert!((quadratic_form(&factor.inverse(), &b) - 86.0).abs() < 1e-12);
+        assert!((quadratic_form(&factor.inverse(), &[0.0, 1.0]) - 20.0 / 64.0).abs() < 1e-12);
         assert!(Cholesky::new(2, vec![1., 2., 2., 4.]).is_none());
     }
 }

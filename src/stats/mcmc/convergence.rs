@@ -41,11 +41,22 @@ impl Diagnoser {
 
     /// Chains that never move get an infinite R-hat and no effective draws.
     pub fn judge(&self, draws: &[f64]) -> Convergence {
-        let [low, median, high] = quantiles(&mut draws.to_vec(), [0.05, 0.5, 0.95]);
-        let each = |change: &dyn Fn(f64) -> f64| draws.iter().map(|it| change(*it)).collect();
-        let bulk = HalfChains::new(self.normalised(draws.to_vec()));
-        let folded = HalfChains::new(self.normalised(each(&|draw| (draw - median).abs())));
-        let tail = |limit| HalfChains::new(each(&|draw| f64::from(draw <= limit))).effective_size();
+        let mut sorted: Vec<(f64, usize)> = draws.iter().copied().zip(0..).collect();
+        sorted.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        let mut values: Vec<f64> = sorted.iter().map(|(draw, _)| *draw).collect();
+        let [low, median, high] = quantiles(&mut values, [0.05, 0.5, 0.95]);
+        let bulk = HalfChains::new(self.normalised(&sorted));
+
+        // Folding about the median leaves two sorted runs, which a stable sort merely merges.
+        let below = sorted.partition_point(|(draw, _)| *draw < median);
+        sorted[..below].reverse();
+        sorted.iter_mut().for_each(|(draw, _)| *draw = (*draw - median).abs());
+        sorted.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let folded = HalfChains::new(self.normalised(&sorted));
+        let tail = |limit: f64| {
+            HalfChains::new(draws.iter().map(|draw| f64::from(*draw <= limit)).collect())
+                .effective_size()
+        };
         Convergence {
             rhat: bulk.rhat().max(folded.rhat()),
             ess_bulk: bulk.effective_size(),
@@ -53,10 +64,9 @@ impl Diagnoser {
         }
     }
 
-    /// Replaces each value by the normal score of its rank. Ties share the middle one.
-    fn normalised(&self, mut values: Vec<f64>) -> Vec<f64> {
-        let mut sorted: Vec<(f64, usize)> = values.iter().copied().zip(0..).collect();
-        sorted.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+    /// Puts the normal score of each value's rank in the value's place. Ties share the middle rank.
+    fn normalised(&self, sorted: &[(f64, usize)]) -> Vec<f64> {
+        let mut values = vec![0.0; sorted.len()];
         let mut rank = 0;
         for ties in sorted.chunk_by(|a, b| a.0 == b.0) {
             let middle = [rank + (ties.len() - 1) / 2, rank + ties.len() / 2];

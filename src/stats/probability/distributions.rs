@@ -2,6 +2,7 @@
 //! still has a finite normal score.
 
 use std::f64::consts::{LN_2, PI, SQRT_2};
+use std::sync::LazyLock;
 
 use statrs::function::beta::ln_beta;
 use statrs::function::erf::erfc_inv;
@@ -35,17 +36,20 @@ pub fn ln_incomplete_beta(a: f64, b: f64, odds: f64) -> f64 {
 /// The same, for an x below about the mean, where the continued fraction converges quickly.
 fn ln_lower_beta(a: f64, b: f64, odds: f64) -> f64 {
     let x = odds / (1.0 + odds);
-    // The continued fraction 26.5.8 of Abramowitz and Stegun, by Lentz's method.
-    let (mut fraction, mut above, mut below) = (1.0, 1.0, 0.0);
+    // The continued fraction 26.5.8 of Abramowitz and Stegun, by the recurrence of its convergents.
+    // They are scaled and compared only now and then, since each division makes the next step wait.
+    let (mut above, mut below, mut fraction) = ([1.0, 1.0], [0.0, 1.0], 1.0);
     for step in 1..100_000 {
         let m = f64::from(step / 2);
         let numerator = if step % 2 == 1 { -(a + m) * (a + b + m) } else { m * (b - m) };
         let term = x * numerator / ((a + f64::from(step - 1)) * (a + f64::from(step)));
-        above = 1.0 + term / above;
-        below = 1.0 / (1.0 + term * below);
-        fraction *= above * below;
-        if !fraction.is_finite() || (step % 2 == 1 && (above * below - 1.0).abs() < 1e-11) {
-            break;
+        [above, below] = [above, below].map(|[before, last]| [last, last + term * before]);
+        if step % 8 == 1 {
+            [above, below] = [above, below].map(|pair| pair.map(|it| it / below[1]));
+            fraction = above[1];
+            if !fraction.is_finite() || (fraction * below[0] / above[0] - 1.0).abs() < 1e-11 {
+                break;
+            }
         }
     }
     -a * odds.recip().ln_1p() - b * odds.ln_1p() - ln_beta(a, b) - (a * fraction).ln()
@@ -62,8 +66,19 @@ impl StudentT {
         normal_score(ln_tail).copysign(t)
     }
 
+    /// The 97.5% quantile.
+    pub fn upper_95(self) -> f64 {
+        // `mean` asks for the same few, twice for every week of every series.
+        static OF_WHOLE_FREEDOMS: LazyLock<[f64; 10]> = LazyLock::new(|| {
+            std::array::from_fn(|less| StudentT(less as f64 + 1.0).at_score(Z_95))
+        });
+        let is_whole = self.0 >= 1.0 && self.0.fract() == 0.0;
+        let known = is_whole.then(|| OF_WHOLE_FREEDOMS.get(self.0 as usize - 1)).flatten();
+        known.map_or_else(|| self.at_score(Z_95), |quantile| *quantile)
+    }
+
     /// The value whose [`Self::score`] is `z`, which must be positive.
-    pub fn at_score(self, z: f64) -> f64 {
+    fn at_score(self, z: f64) -> f64 {
         // The secant method, on a scale where the score is almost a straight line.
         let t = |u: f64| (self.0 * (u * u / self.0).exp_m1()).sqrt();
         let (mut last, mut last_miss, mut u) = (0.0, -z, z);
@@ -149,7 +164,7 @@ mod tests {
     #[test]
     fn students_t_matches_r() {
         for (freedom, wanted) in [(1.0, 12.706_205), (4.0, 2.776_445), (207.0, 1.971_490)] {
-            assert!((StudentT(freedom).at_score(Z_95) - wanted).abs() < 1e-5);
+            assert!((StudentT(freedom).upper_95() - wanted).abs() < 1e-5);
         }
         assert!((StudentT(4.0).score(-30.0) + 4.48321).abs() < 1e-5);
         assert_eq!(StudentT(4.0).score(0.0), 0.0);

@@ -3,15 +3,10 @@
 //! The spline's part of the normal equations is a narrow band. It is eliminated first, so its cost
 //! grows with the number of rows alone, and not with the square of the number of knots.
 
-use faer::{MatMut, MatRef};
-
 use super::quasi_poisson::LeastSquares;
 use super::spline::{BAND, Band};
 use crate::stats::linear_algebra::cholesky::{Cholesky, add_scaled, dot};
-use crate::stats::linear_algebra::matrix::multiply;
-
-/// Rows to a matrix product: few enough to stay in the cache.
-const BLOCK: usize = 128;
+use crate::stats::linear_algebra::matrix::CrossProducts;
 
 #[derive(Debug, Clone)]
 pub struct BandedRow {
@@ -45,15 +40,6 @@ struct Equations {
 }
 
 impl Equations {
-    /// Takes rows of dense columns that are already multiplied by the roots of their weights.
-    fn add_dense(&mut self, rows: &[f64]) {
-        let (width, mut product) = (self.width, vec![0.0; self.dense.len()]);
-        let columns = MatRef::from_column_major_slice(rows, width, rows.len() / width);
-        let into = MatMut::from_column_major_slice_mut(&mut product, width, width);
-        multiply(into, columns, columns.transpose());
-        add_scaled(&mut self.dense, 1.0, &product);
-    }
-
     /// Leaves the dense equations with the spline taken out. `None` if the spline is not fixed.
     fn eliminate_spline(&mut self, size: usize) -> Option<()> {
         let squares: Vec<f64> = self.spline.iter().map(|products| products[0]).collect();
@@ -81,25 +67,18 @@ impl LeastSquares for BandedFit {
         let first = observations.peek()?.0;
         let (columns, size) = (first.dense.len(), first.spline_size);
         let width = columns + 1;
-        let mut equations = Equations {
-            width,
-            dense: vec![0.0; width * width],
-            spline: vec![vec![0.0; BAND + width]; size + BAND],
-        };
-        let mut block = Vec::with_capacity(BLOCK * width);
-        while let Some((BandedRow { dense, band, .. }, response, weight)) = observations.next() {
-            let (root, start) = (weight.sqrt(), block.len());
-            block.extend(dense.iter().map(|value| root * value));
-            block.push(root * response);
-            for (step, products) in (0..BAND).zip(&mut equations.spline[band.first..]) {
+        let mut of_dense = CrossProducts::new(width);
+        let mut spline = vec![vec![0.0; BAND + width]; size + BAND];
+        for (BandedRow { dense, band, .. }, response, weight) in observations {
+            let (root, row) = (weight.sqrt(), of_dense.next_row());
+            add_scaled(row, root, dense);
+            row[columns] = root * response;
+            for (step, products) in (0..BAND).zip(&mut spline[band.first..]) {
                 add_scaled(&mut products[..BAND], weight * band.values[step], &band.values[step..]);
-                add_scaled(&mut products[BAND..], root * band.values[step], &block[start..]);
-            }
-            if block.len() == BLOCK * width || observations.peek().is_none() {
-                equations.add_dense(&block);
-                block.clear();
+                add_scaled(&mut products[BAND..], root * band.values[step], row);
             }
         }
+        let mut equations = Equations { width, dense: of_dense.finish(), spline };
         equations.eliminate_spline(size)?;
 
         let (gram, moments) = equations.dense.split_at(columns * width);

@@ -9,8 +9,42 @@ pub mod quasi_poisson;
 pub mod spline;
 
 use super::linear_algebra::cholesky::{Cholesky, add_scaled, dot};
+use super::linear_algebra::matrix::CrossProducts;
 
-/// XᵀWX and XᵀWy, gathered one observation at a time.
+/// A weighted regression, gathered one observation at a time.
+#[derive(Debug, Clone)]
+pub struct Regression {
+    width: usize,
+    /// Of the columns and, last, the response.
+    products: CrossProducts,
+}
+
+impl Regression {
+    pub fn new(width: usize) -> Self {
+        Self { width, products: CrossProducts::new(width + 1) }
+    }
+
+    /// A row may stop short of columns that are zero. The weight must not be negative.
+    pub fn add(&mut self, row: &[f64], response: f64, weight: f64) {
+        let (root, weighted) = (weight.sqrt(), self.products.next_row());
+        add_scaled(weighted, root, row);
+        weighted[self.width] = root * response;
+    }
+
+    pub fn equations(self) -> NormalEquations {
+        let (width, products) = (self.width, self.products.finish());
+        let mut gram = Vec::with_capacity(width * width);
+        products.chunks(width + 1).take(width).for_each(|row| gram.extend(&row[..width]));
+        NormalEquations { gram, moments: products[width * (width + 1)..][..width].to_vec() }
+    }
+
+    /// With no priors. `None` if the columns are collinear.
+    pub fn solve(self) -> Option<LinearFit> {
+        self.equations().solve()
+    }
+}
+
+/// XᵀWX and XᵀWy.
 #[derive(Debug, Clone)]
 pub struct NormalEquations {
     gram: Vec<f64>,
@@ -18,16 +52,12 @@ pub struct NormalEquations {
 }
 
 impl NormalEquations {
-    pub fn new(width: usize) -> Self {
-        Self { gram: vec![0.0; width * width], moments: vec![0.0; width] }
-    }
-
-    pub fn add(&mut self, row: &[f64], response: f64, weight: f64) {
-        let width = self.moments.len();
-        for (index, (gram_row, value)) in self.gram.chunks_mut(width).zip(row).enumerate() {
-            add_scaled(&mut gram_row[..=index], weight * value, row);
-        }
-        add_scaled(&mut self.moments, weight * response, row);
+    /// Gives the first coefficients independent normal priors about zero, with these standard
+    /// deviations.
+    pub fn with_spreads(mut self, spreads: &[f64]) -> Self {
+        let diagonal = self.gram.iter_mut().step_by(self.moments.len() + 1);
+        diagonal.zip(spreads).for_each(|(precision, spread)| *precision += spread.powi(-2));
+        self
     }
 
     /// Gives `size` coefficients, from the `first` on, a normal prior about zero with this precision.

@@ -114,7 +114,7 @@ impl LeastSquares for ParallelLines {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::stats::regression::NormalEquations;
+    use crate::stats::regression::Regression;
 
     #[test]
     fn agrees_with_the_general_regression() {
@@ -125,15 +125,15 @@ mod tests {
             weight: f64::from(1 + index % 3),
         };
         let lines = ParallelLines::fit(2, (0..9).map(sample), true);
-        let mut equations = NormalEquations::new(3);
+        let mut regression = Regression::new(3);
         for it in (0..9).map(sample) {
-            equations.add(
+            regression.add(
                 &[f64::from(it.group == 0), f64::from(it.group == 1), it.x],
                 it.y,
                 it.weight,
             );
         }
-        let general = equations.solve().unwrap();
+        let general = regression.solve().unwrap();
         let sum = lines.running_variances([(0, 10.0), (1, 11.0), (0, 12.0)].into_iter()).last();
         assert!((lines.predict(1, 11.0) - general.predict(&[0.0, 1.0, 11.0])).abs() < 1e-12);
         assert!((lines.variance(1, 11.0) - general.variance(&[0.0, 1.0, 11.0])).abs() < 1e-12);

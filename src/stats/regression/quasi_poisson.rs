@@ -1,6 +1,6 @@
 //! Quasi-Poisson regression with a log link, over any weighted least squares.
 
-use super::{LinearFit, NormalEquations};
+use super::{LinearFit, Regression};
 
 const MOST_ROUNDS: usize = 40;
 const SETTLED: f64 = 1e-7;
@@ -26,9 +26,9 @@ impl LeastSquares for LinearFit {
 
     fn solve<'a>(observations: impl Iterator<Item = (&'a Vec<f64>, f64, f64)>) -> Option<Self> {
         let mut observations = observations.peekable();
-        let mut equations = NormalEquations::new(observations.peek()?.0.len());
-        observations.for_each(|(row, response, weight)| equations.add(row, response, weight));
-        equations.solve()
+        let mut regression = Regression::new(observations.peek()?.0.len());
+        observations.for_each(|(row, response, weight)| regression.add(row, response, weight));
+        regression.solve()
     }
 
     fn at(&self, row: &Vec<f64>) -> f64 {

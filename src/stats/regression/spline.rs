@@ -100,7 +100,7 @@ impl Spline {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::stats::regression::NormalEquations;
+    use crate::stats::regression::Regression;
 
     const KNOTS: [f64; 5] = [-3.0, 0.5, 1.0, 4.0, 9.0];
 
@@ -108,9 +108,9 @@ mod tests {
     fn misfit(shape: Shape, knots: &[f64], curve: impl Fn(f64) -> f64) -> f64 {
         let spline = Spline::new(shape, knots.to_vec()).unwrap();
         let points = (-60..=120).map(|tenths| f64::from(tenths) / 10.0);
-        let mut equations = NormalEquations::new(spline.size());
-        points.clone().for_each(|x| equations.add(&spline.row(x), curve(x), 1.0));
-        let fit = equations.solve().unwrap();
+        let mut regression = Regression::new(spline.size());
+        points.clone().for_each(|x| regression.add(&spline.row(x), curve(x), 1.0));
+        let fit = regression.solve().unwrap();
         points.map(|x| (fit.predict(&spline.row(x)) - curve(x)).abs()).fold(0.0, f64::max)
     }
 

@@ -9,7 +9,7 @@ use crate::domain::{Counting, Exclusions};
 use crate::models::Refusal;
 use crate::models::attribution::Place;
 use crate::stats::linear_algebra::cholesky::{Cholesky, add_scaled, dot};
-use crate::stats::regression::NormalEquations;
+use crate::stats::regression::Regression;
 
 /// Weights and the shared means have settled by then.
 const ROUNDS: usize = 6;
@@ -109,15 +109,13 @@ impl Learner {
 
     fn improve(&mut self, shared: &[f64; DRIVERS]) -> Result<Fitted, Refusal> {
         let spreads = self.design.spreads();
-        let mut equations = NormalEquations::new(spreads.len());
-        for (column, spread) in spreads.iter().enumerate() {
-            equations.add_prior(column, 1, &[spread.powi(-2)]);
-        }
+        let mut regression = Regression::new(spreads.len());
         for point in &self.points {
             let response = point.expected.ln() + point.residual() - dot(shared, &point.row.columns);
             let variance = 1.0 / point.expected + PERSISTENCE_PENALTY * point.swing;
-            equations.add(&point.row.columns, response, point.trust / variance);
+            regression.add(&point.row.columns, response, point.trust / variance);
         }
+        let equations = regression.equations().with_spreads(&spreads);
         let fit = equations.solve().filter(|it| it.coefficients.iter().all(|x| x.is_finite()));
         let fit = fit.ok_or_else(|| Refusal::NotConverged("the deaths fix no level".into()))?;
         let (covariance, mut coefficients) = (fit.covariance(), fit.coefficients);

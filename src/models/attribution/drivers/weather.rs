@@ -12,7 +12,7 @@ use crate::models::attribution::Place;
 use crate::models::baselines::training::harmonics;
 use crate::stats::linear_algebra::cholesky::dot;
 use crate::stats::probability::sample::{mean, quantiles};
-use crate::stats::regression::NormalEquations;
+use crate::stats::regression::Regression;
 
 /// The first of the exposures are to heat, and the rest to cold.
 pub const HEAT_EXPOSURES: usize = 5;
@@ -150,16 +150,16 @@ pub struct Climate {
 impl Climate {
     /// `None` if the weeks are too few to show the seasons.
     pub fn new(thresholds: Thresholds, weeks: &[WeekWeather]) -> Option<Self> {
-        let mut equations = NormalEquations::new(yearly_wave(weeks.first()?.week).len());
+        let mut regression = Regression::new(yearly_wave(weeks.first()?.week).len());
         for WeekWeather { week, temperature, .. } in weeks {
             let unwarmed = temperature - warming(thresholds.on, week.sunday());
-            equations.add(&yearly_wave(*week), unwarmed, 1.0);
+            regression.add(&yearly_wave(*week), unwarmed, 1.0);
         }
         let normal = |index: usize| {
             let values = weeks.iter().map(|it| (it.week, it.exposures[index]));
             Seasonal::mean(values, NORMAL_REACH_WEEKS)
         };
-        let temperature = equations.solve()?.coefficients;
+        let temperature = regression.solve()?.coefficients;
         Some(Self { thresholds, exposures: from_fn(normal), temperature })
     }
 

@@ -1,12 +1,14 @@
 //! Expected deaths: a Bayesian regression on the log scale, with autocorrelated errors.
 
+use std::cell::OnceCell;
+
 use super::design::Design;
 use super::swings::Swings;
 use super::trend::Wander;
 use super::{Point, posterior_mean};
 use crate::models::Refusal;
-use crate::stats::linear_algebra::cholesky::{add_scaled, dot};
-use crate::stats::regression::{LinearFit, NormalEquations};
+use crate::stats::linear_algebra::cholesky::{add_scaled, dot, quadratic_form};
+use crate::stats::regression::{LinearFit, NormalEquations, Regression};
 
 /// How the deaths of a whole country wander.
 const USUAL: Wander = Wander { level: 0.012, slope: 0.015, bend: 0.0015 };
@@ -28,8 +30,8 @@ const HOLIDAY_DOUBT: f64 = 0.2;
 /// Fits curves to one series.
 pub struct Fitter<'a> {
     design: &'a Design,
-    /// Mean deaths a week for each unit of exposure, to which curves are relative.
-    level: f64,
+    /// Of the mean deaths a week for each unit of exposure, to which curves are relative.
+    ln_level: f64,
     wander: Wander,
     /// For each of [`VOLATILITIES`].
     priors: Vec<TrendPrior>,
@@ -57,10 +59,10 @@ fn unsolvable() -> Refusal {
 impl<'a> Fitter<'a> {
     pub fn new(design: &'a Design, points: &[Point]) -> Result<Self, Refusal> {
         let sum = |part: fn(&Point) -> f64| points.iter().map(part).sum::<f64>();
-        let level = sum(|point| point.count) / sum(|point| point.exposure);
+        let ln_level = (sum(|point| point.count) / sum(|point| point.exposure)).ln();
         let wander = if design.has_hidden_cohorts { WITH_COHORTS } else { USUAL };
         let priors = VOLATILITIES.iter().map(|(it, _)| TrendPrior::new(design, wander.times(*it)));
-        Ok(Self { design, level, wander, priors: priors.collect::<Result<_, _>>()? })
+        Ok(Self { design, ln_level, wander, priors: priors.collect::<Result<_, _>>()? })
     }
 
     /// One step of reweighted least squares from the points' present `expected`. Counts more than
@@ -85,7 +87,14 @@ impl<'a> Fitter<'a> {
         let volatility = posterior_mean(&ln_volatilities).exp();
         let fit =
             self.solve(equations, &TrendPrior::new(self.design, self.wander.times(volatility))?)?;
-        Ok(Curve { design: self.design, level: self.level, fit, doubt: Vec::new(), volatility })
+        Ok(Curve {
+            design: self.design,
+            ln_level: self.ln_level,
+            fit,
+            covariance: OnceCell::new(),
+            doubt: Vec::new(),
+            volatility,
+        })
     }
 
     /// Averages `curve` with a Serfling regression, which weighs all seasons alike and has a
@@ -117,7 +126,7 @@ impl<'a> Fitter<'a> {
         swings: &Swings,
         excess: impl Fn(&Point) -> f64,
     ) -> NormalEquations {
-        let mut equations = NormalEquations::new(self.design.width());
+        let mut regression = Regression::new(self.design.width());
         let mut swing_of_row = vec![0.0; self.design.width()];
         let (mut swing, mut variance) = (0.0, 1.0);
         let mut innovation = Vec::new();
@@ -129,12 +138,11 @@ impl<'a> Fitter<'a> {
             let size = swings.size(point.slot);
             // A step along the tangent of the exponential overshoots a count far above the curve.
             let step = excess(point).min(2.0 + 5.0 / point.expected);
-            let surprise =
-                (point.expected / (point.exposure * self.level)).ln() + step - size * kept * swing;
+            let surprise = point.ln_rate - self.ln_level + step - size * kept * swing;
             innovation.clone_from(&point.row);
             add_scaled(&mut innovation, -size * kept, &swing_of_row);
             let weight = 1.0 / (size * size * variance + point.noise());
-            equations.add(&innovation, surprise, weight);
+            regression.add(&innovation, surprise, weight);
 
             let gain = size * variance * weight;
             swing = kept * swing + gain * surprise;
@@ -143,10 +151,7 @@ impl<'a> Fitter<'a> {
             }
             variance *= 1.0 - gain * size;
         }
-        for (column, spread) in self.design.spreads.iter().enumerate() {
-            equations.add_prior(column, 1, &[spread.powi(-2)]);
-        }
-        equations
+        regression.equations().with_spreads(&self.design.spreads)
     }
 
     fn solve(
@@ -161,8 +166,10 @@ impl<'a> Fitter<'a> {
 
 pub struct Curve<'a> {
     pub design: &'a Design,
-    level: f64,
+    ln_level: f64,
     fit: LinearFit,
+    /// Of the coefficients. Most curves are only a step towards the next, and never need it.
+    covariance: OnceCell<Vec<f64>>,
     /// One standard deviation of the coefficients between the two halves of a blend.
     doubt: Vec<f64>,
     /// The trend's multiple of the usual wander.
@@ -171,14 +178,17 @@ pub struct Curve<'a> {
 
 impl Curve<'_> {
     pub fn expected(&self, row: &[f64], exposure: f64) -> f64 {
-        exposure * self.level * self.fit.predict(row).exp()
+        exposure * self.ln_rate(row).exp()
+    }
+
+    fn ln_rate(&self, row: &[f64]) -> f64 {
+        self.ln_level + self.fit.predict(row)
     }
 
     /// The variance of the curve's logarithm at a row, or at a weighted sum of rows.
     pub fn variance(&self, row: &[f64]) -> f64 {
-        let mut whole = row.to_vec();
-        whole.resize(self.design.width(), 0.0);
-        self.fit.variance(&whole) + dot(&self.doubt, row).powi(2)
+        let covariance = self.covariance.get_or_init(|| self.fit.covariance());
+        quadratic_form(covariance, row) + dot(&self.doubt, row).powi(2)
     }
 
     /// The relative variance that holidays add to a week.
@@ -188,7 +198,8 @@ impl Curve<'_> {
 
     pub fn update(&self, points: &mut [Point]) {
         for point in points {
-            point.expected = self.expected(&point.row, point.exposure);
+            point.ln_rate = self.ln_rate(&point.row);
+            point.expected = point.exposure * point.ln_rate.exp();
             point.unsettled = self.unsettled(&point.row);
         }
     }

@@ -27,6 +27,8 @@ pub struct Point {
     /// What expected deaths are proportional to.
     exposure: f64,
     expected: f64,
+    /// Of expected deaths for each unit of exposure.
+    ln_rate: f64,
     /// The relative variance that holidays add.
     unsettled: f64,
     pub set_aside: bool,
@@ -62,6 +64,7 @@ pub fn first_guess(counts: &[(Week, f64)], design: &Design) -> Vec<Point> {
             count,
             exposure,
             expected,
+            ln_rate: (expected / exposure).ln(),
             unsettled: 0.0,
             set_aside: false,
         }

@@ -6,7 +6,7 @@ use super::calendar::{YEAR, number};
 use crate::models::Figure;
 use crate::stats::linear_algebra::cholesky::dot;
 use crate::stats::optimise::line_search::minimise;
-use crate::stats::regression::NormalEquations;
+use crate::stats::regression::Regression;
 
 const TERMS: [&str; 6] = ["intercept", "cosine", "logistic", "spring", "summer", "autumn"];
 /// The paper's models 1.1 to 1.3, each with the number of [`TERMS`] that it takes.
@@ -44,11 +44,11 @@ impl CurveForm {
     /// The least squares of the first `width` terms.
     fn regress(self, index: &[(i32, f64)], width: usize) -> Option<Trend> {
         let rows: Vec<_> = index.iter().map(|(position, _)| self.terms(*position)).collect();
-        let mut equations = NormalEquations::new(width);
+        let mut regression = Regression::new(width);
         for (row, (_, value)) in rows.iter().zip(index) {
-            equations.add(&row[..width], *value, 1.0);
+            regression.add(&row[..width], *value, 1.0);
         }
-        let coefficients = equations.solve()?.coefficients;
+        let coefficients = regression.solve()?.coefficients;
         let miss = |(row, (_, value)): (&[f64; 6], &(i32, f64))| value - dot(&coefficients, row);
         let squares = rows.iter().zip(index).map(|pair| miss(pair).powi(2)).sum();
         Some(Trend { form: self, coefficients, squares })
@@ -120,9 +120,9 @@ fn estimate_logistic(index: &[(i32, f64)], form: CurveForm, held: Held) -> Optio
         [one, cosine, spring, summer, autumn]
     };
     let rows: Vec<[f64; 5]> = index.iter().map(|(position, _)| others(*position)).collect();
-    let mut equations = NormalEquations::new(5);
-    rows.iter().zip(index).for_each(|(row, (_, value))| equations.add(row, *value, 1.0));
-    let seasonal = equations.solve()?;
+    let mut regression = Regression::new(5);
+    rows.iter().zip(index).for_each(|(row, (_, value))| regression.add(row, *value, 1.0));
+    let seasonal = regression.solve()?;
     let left: Vec<f64> =
         rows.iter().zip(index).map(|(row, it)| it.1 - seasonal.predict(row)).collect();
     let loss = |t0: f64, ln_beta: f64| {

@@ -13,6 +13,8 @@ use super::priors::{Hyper, Priors};
 use super::window::{Observed, Window};
 use crate::stats::mcmc::Posterior;
 
+const NEAR_UNDERFLOW: f64 = 1e-150;
+
 #[derive(Debug, Clone, Copy)]
 struct Observation {
     deaths: f64,
@@ -134,6 +136,8 @@ impl Posterior for Density {
         self.forward(hyper, position);
         let counts = Counts::new(hyper.phi);
         let (mut log_density, mut index) = (0.0, position.len());
+        // The prior's normalising constants and the Jacobian leave a product, with one logarithm.
+        let mut shares = 1.0;
         let (mut by, mut by_next) = (Hyper::default(), Lasting::default());
         for Step { after, opens_series, seen } in self.steps.iter().rev() {
             by.alpha += by_next.mean;
@@ -151,8 +155,11 @@ impl Posterior for Density {
                 let Observation { deaths, baseline, .. } = seen.observation;
                 let likelihood = counts.likelihood(deaths, baseline, seen.log_risk);
                 let distance = surprise * surprise * precision;
-                // The prior's normalising constant and the Jacobian nearly cancel.
-                log_density += likelihood.log + 0.5 * (prior_share.ln() - distance);
+                log_density += likelihood.log - 0.5 * distance;
+                shares *= prior_share;
+                if shares < NEAR_UNDERFLOW {
+                    log_density += 0.5 * std::mem::replace(&mut shares, 1.0).ln();
+                }
 
                 let by_surprise =
                     likelihood.by_log_risk - surprise * precision + gain * by_after.mean;
@@ -180,7 +187,7 @@ impl Posterior for Density {
                 by_next = Lasting::default();
             }
         }
-        log_density + self.hyper.weigh(position, hyper, by, gradient)
+        log_density + 0.5 * shares.ln() + self.hyper.weigh(position, hyper, by, gradient)
     }
 
     /// The hyperparameters, then the risk of each observed week.

@@ -34,6 +34,8 @@ struct RelativeRisk {
     /// For each chain.
     draws: usize,
     seed: u64,
+    /// Deaths are simulated for the span's totals, which the cycle does not keep.
+    totals: bool,
     prior_check: bool,
     posterior_check: bool,
 }
@@ -54,6 +56,7 @@ pub fn build(settings: &mut Settings) -> Result<Box<dyn Model>, SettingsError> {
         pooled: settings.get("pooled")?.unwrap_or(false),
         draws: settings.within("draws", 10..=100_000)?.unwrap_or(1000),
         seed: settings.get("seed")?.unwrap_or(1),
+        totals: !settings.are_for_cycle(),
         prior_check: settings.get("prior_check")?.unwrap_or(false),
         posterior_check: settings.get("posterior_check")?.unwrap_or(false),
     }))

@@ -35,6 +35,9 @@ impl RelativeRisk {
             total_columns: Vec::new(),
             diagnostics: fit.diagnostics.clone(),
         };
+        if !(self.totals || self.posterior_check || self.prior_check) {
+            return forecast;
+        }
 
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(self.seed);
         let (mut sums, mut bands) = (vec![0.0; phis.len()], Vec::new());
@@ -82,7 +85,8 @@ fn weeks(
         let variance = expected * (1.0 + expected / phi);
         sum += expected;
         variance_of_sum += variance;
-        let in_doubt = |risk: &f64| risk / observed.baseline_error(rng.sample(StandardNormal));
+        let baseline_error = observed.baseline_error();
+        let in_doubt = |risk: &f64| risk / baseline_error(rng.sample(StandardNormal));
         let mut doubtful: Vec<f64> = risks.iter().map(in_doubt).collect();
         let [lower, upper] = quantiles(&mut doubtful, [0.025, 0.975]);
         let above = doubtful.iter().filter(|risk| **risk > 1.0).count();

@@ -32,13 +32,15 @@ impl Observed {
 
     /// The factor by which the true mean of an ordinary week differs from the baseline, at a
     /// standard normal score. It spans the model's interval, less the count noise in that.
-    pub fn baseline_error(&self, z: f64) -> f64 {
-        let Some(Interval { lower, upper }) = self.ordinary else { return 1.0 };
-        // On the scale of deaths to the power 2/3, count noise is symmetric.
-        let end = if z < 0.0 { lower } else { upper };
-        let spread = 1.5 * ((end / self.expected).powf(2.0 / 3.0) - 1.0) / Z_95;
-        let error = z * (spread * spread - self.expected.recip()).max(0.0).sqrt();
-        1.0 + error.exp_m1() * self.expected / self.baseline
+    pub fn baseline_error(&self) -> impl Fn(f64) -> f64 {
+        let spread = |end: f64| {
+            // On the scale of deaths to the power 2/3, count noise is symmetric.
+            let with_noise = 1.5 * ((end / self.expected).powf(2.0 / 3.0) - 1.0) / Z_95;
+            (with_noise * with_noise - self.expected.recip()).max(0.0).sqrt()
+        };
+        let [below, above] = self.ordinary.map_or([0.0; 2], |it| [it.lower, it.upper].map(spread));
+        let share = self.expected / self.baseline;
+        move |z| 1.0 + ((z * if z < 0.0 { below } else { above }).exp() - 1.0) * share
     }
 }
 
