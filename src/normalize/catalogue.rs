@@ -34,26 +34,34 @@ pub fn hull(a: &Span, b: &Span) -> Span {
 pub struct Catalogue {
     series: Vec<(Key, Span)>,
     numbers: HashMap<Key, i32>,
+    /// The series covered last, which most rows of most files continue.
+    latest: usize,
 }
 
 impl Catalogue {
     /// The number of a series, which is added if it is new, and widened to cover `span`.
     pub fn cover(&mut self, key: &Key, span: Span) -> i32 {
-        if let Some(number) = self.find(key) {
-            let known = &mut self.series[number as usize].1;
-            *known = hull(known, &span);
-            return number;
+        if self.series.get(self.latest).is_none_or(|(latest, _)| latest != key) {
+            self.latest = self.find(key).map_or(self.len(), |number| number as usize);
         }
-        let number = self.series.len() as i32;
-        self.series.push((key.clone(), span));
-        self.numbers.insert(key.clone(), number);
-        number
+        match self.series.get_mut(self.latest) {
+            Some((_, known)) => *known = hull(known, &span),
+            None => {
+                self.series.push((key.clone(), span));
+                self.numbers.insert(key.clone(), self.latest as i32);
+            }
+        }
+        self.latest as i32
     }
 
     /// Takes the first period off a series' span.
     pub fn start_later(&mut self, number: i32) {
         let span = &mut self.series[number as usize].1;
         *span = span.start() + 1..=*span.end();
+    }
+
+    pub fn len(&self) -> usize {
+        self.series.len()
     }
 
     pub fn find(&self, key: &Key) -> Option<i32> {

@@ -7,7 +7,7 @@ use polars::prelude::*;
 
 use super::Point;
 use super::catalogue::{Catalogue, Key, hull};
-use super::frame::{self, PERIOD, PROVISIONAL, SERIES, VALUE, key, totals};
+use super::frame::{self, BySeries, CELL, PROVISIONAL, VALUE, totals};
 use super::left_out::LeftOut;
 use super::unreported::NEVER_ZERO;
 use crate::domain::{AgeBand, Area, Grain, Measure, Sex, Stratum, Unknown};
@@ -18,14 +18,17 @@ const MAX_FILLED_CELLS: usize = 20_000_000;
 
 /// A blank part makes its sum blank.
 pub fn add_parts(figures: DataFrame, blanks: &DataFrame) -> Result<DataFrame> {
-    Ok(frame::without(figures.lazy().group_by(key()).agg(totals()), blanks).collect()?)
+    Ok(frame::without(figures.lazy().group_by([col(CELL)]).agg(totals()), blanks).collect()?)
 }
 
 /// Repeats must agree.
 pub fn merge_repeats(figures: DataFrame, catalogue: &Catalogue) -> Result<DataFrame> {
+    if !frame::has_repeats(&figures)? {
+        return Ok(figures);
+    }
     let merged = figures
         .lazy()
-        .group_by(key())
+        .group_by([col(CELL)])
         .agg([col(VALUE).min(), col(VALUE).max().alias("other"), col(PROVISIONAL).max()])
         .collect()?;
     let clashes = merged.clone().lazy().filter(col(VALUE).neq(col("other"))).collect()?;
@@ -41,27 +44,22 @@ pub fn merge_repeats(figures: DataFrame, catalogue: &Catalogue) -> Result<DataFr
 
 /// Running totals become each period's rise, which is negative after a correction. The file says
 /// nothing of the rise in its first period.
-pub fn differences(figures: DataFrame, catalogue: &mut Catalogue) -> Result<DataFrame> {
-    let (numbers, is_level): (Vec<i32>, Vec<bool>) =
-        catalogue.iter().map(|(number, key)| (number, !key.measure.is_tally())).collect();
-    for (number, _) in numbers.iter().zip(&is_level).filter(|(_, is_level)| !**is_level) {
-        catalogue.start_later(*number);
-    }
-    let kinds = df!(SERIES => numbers, "is_level" => is_level)?.lazy();
-    let before = figures.clone().lazy().select([
-        col(SERIES),
-        (col(PERIOD) + lit(1)).alias(PERIOD),
-        col(VALUE).alias("before"),
-    ]);
-    let rise = when(col("is_level")).then(col(VALUE)).otherwise(col(VALUE) - col("before"));
-    Ok(figures
+pub fn differences(mut series: BySeries, catalogue: &mut Catalogue) -> Result<BySeries> {
+    let tallies = catalogue.iter().filter(|(_, key)| key.measure.is_tally());
+    let tallies: Vec<i32> = tallies.map(|(number, _)| number).collect();
+    let rows = |number: &i32| std::iter::repeat(*number).zip(series[*number as usize].clone());
+    let before = |column| col(column).shift(lit(1));
+    let rises = frame::from_rows(tallies.iter().flat_map(rows))?
         .lazy()
-        .join(before, key(), key(), JoinArgs::new(JoinType::Left))
-        .inner_join(kinds, col(SERIES), col(SERIES))
-        .with_column(rise.alias(VALUE))
-        .filter(col(VALUE).is_not_null())
-        .select(frame::columns())
-        .collect()?)
+        .with_column(col(VALUE) - before(VALUE))
+        .filter((col(CELL) - before(CELL)).eq(lit(1)))
+        .collect()?;
+    let mut rises = frame::by_series(rises, catalogue)?;
+    for number in tallies {
+        catalogue.start_later(number);
+        series[number as usize] = std::mem::take(&mut rises[number as usize]);
+    }
+    Ok(series)
 }
 
 /// What a file has of one measure and grain.
@@ -117,7 +115,7 @@ pub fn fill_zeros(
         }
     }
     let zeros = frame::without(frame::from_rows(zeros.into_iter())?.lazy(), blanks);
-    Ok(frame::add_missing(figures, zeros)?)
+    Ok(figures.vstack(&frame::without(zeros, &figures).collect()?)?)
 }
 
 /// Every combination of the areas, sexes and ages listed, but only among rows broken down alike:

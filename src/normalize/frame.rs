@@ -1,26 +1,26 @@
-//! The frame that every step takes and returns: one row for each series and period.
+//! A release's figures as a frame, with one row for each series and period.
 
 use anyhow::Result;
 use polars::prelude::*;
 
+use super::Point;
 use super::catalogue::{Catalogue, Key};
-use super::{Covered, Normalised, Point, Subject};
-use crate::domain::{Observation, Unknown};
+use crate::domain::Observation;
 
-/// The series' number in the [`Catalogue`].
-pub const SERIES: &str = "series";
-/// The index of the day or week.
-pub const PERIOD: &str = "period";
+/// The series' number in the [`Catalogue`] and, in the low half, the index of the day or week.
+/// polars groups and joins several times faster on one key than on two.
+pub const CELL: &str = "cell";
 pub const VALUE: &str = "value";
 /// 1 or 0, so that the greatest of several says whether any is provisional.
 pub const PROVISIONAL: &str = "provisional";
 
-pub fn key() -> [Expr; 2] {
-    [col(SERIES), col(PERIOD)]
+/// Periods' indexes are positive for every date that is accepted.
+fn cell(series: i32, period: i32) -> i64 {
+    (i64::from(series) << 32) + i64::from(period)
 }
 
-pub fn columns() -> [Expr; 4] {
-    [col(SERIES), col(PERIOD), col(VALUE), col(PROVISIONAL)]
+pub fn columns() -> [Expr; 3] {
+    [col(CELL), col(VALUE), col(PROVISIONAL)]
 }
 
 /// How rows are added up.
@@ -29,77 +29,71 @@ pub fn totals() -> [Expr; 2] {
 }
 
 pub fn from_rows(rows: impl Iterator<Item = (i32, Point)>) -> PolarsResult<DataFrame> {
-    let (series, periods, values, flags): (Vec<i32>, Vec<i32>, Vec<f64>, Vec<i32>) = rows
-        .map(|(series, it)| (series, it.period.index(), it.value, i32::from(it.provisional)))
+    let (cells, values, flags): (Vec<i64>, Vec<f64>, Vec<i32>) = rows
+        .map(|(series, it)| (cell(series, it.period.index()), it.value, i32::from(it.provisional)))
         .collect();
-    df!(SERIES => series, PERIOD => periods, VALUE => values, PROVISIONAL => flags)
+    df!(CELL => cells, VALUE => values, PROVISIONAL => flags)
 }
 
-/// The figures, and the series and periods that are blank.
+/// The figures, and the cells that are blank.
 pub fn from_observations(
     observations: Vec<Observation>,
     catalogue: &mut Catalogue,
 ) -> Result<(DataFrame, DataFrame)> {
-    let (mut blank_series, mut blank_periods) = (Vec::new(), Vec::new());
+    let mut blanks = Vec::new();
     let row = |Observation { measure, stratum, unknown, period, value, provisional }| {
         let key = Key { measure, grain: period.grain(), stratum, unknown };
         let series = catalogue.cover(&key, period.index()..=period.index());
         if value.is_none() {
-            blank_series.push(series);
-            blank_periods.push(period.index());
+            blanks.push(cell(series, period.index()));
         }
         Some((series, Point { period, value: value?, provisional }))
     };
     let figures = from_rows(observations.into_iter().filter_map(row))?;
-    Ok((figures, df!(SERIES => blank_series, PERIOD => blank_periods)?))
+    Ok((figures, df!(CELL => blanks)?))
 }
 
 /// A column with no nulls, copied chunk by chunk: polars' own iterators are slow unoptimised.
-pub fn integers(frame: &DataFrame, name: &str) -> PolarsResult<Vec<i32>> {
-    Ok(frame.column(name)?.i32()?.data_views().collect::<Vec<_>>().concat())
+fn copied<T: PolarsNumericType>(column: &ChunkedArray<T>) -> Vec<T::Native> {
+    column.data_views().collect::<Vec<_>>().concat()
+}
+
+pub fn has_repeats(frame: &DataFrame) -> PolarsResult<bool> {
+    let mut cells = copied(frame.column(CELL)?.i64()?);
+    cells.sort_unstable();
+    Ok(cells.array_windows().any(|[cell, next]| cell == next))
 }
 
 /// Each row as (series, period index, value, provisional).
 pub fn rows(
     frame: &DataFrame,
 ) -> PolarsResult<impl Iterator<Item = (i32, i32, f64, bool)> + use<>> {
-    let values = frame.column(VALUE)?.f64()?.data_views().collect::<Vec<_>>().concat();
-    let keys = integers(frame, SERIES)?.into_iter().zip(integers(frame, PERIOD)?);
-    let figures = values.into_iter().zip(integers(frame, PROVISIONAL)?);
-    // Fractions add up to a last digit that depends on row order, which must not look like a revision.
-    let settled = |value: f64| (value * 1e6).round() / 1e6 + 0.0;
-    Ok(keys.zip(figures).map(move |((series, period), (value, provisional))| {
-        (series, period, settled(value), provisional == 1)
+    let cells = copied(frame.column(CELL)?.i64()?).into_iter();
+    let values = copied(frame.column(VALUE)?.f64()?).into_iter();
+    let figures = values.zip(copied(frame.column(PROVISIONAL)?.i32()?));
+    Ok(cells.zip(figures).map(|(cell, (value, provisional))| {
+        ((cell >> 32) as i32, cell as i32, value, provisional == 1)
     }))
 }
 
-/// Leaves out the series of people whose sex or age is unknown.
-pub fn into_series(frame: DataFrame, catalogue: &Catalogue) -> Result<Normalised> {
-    let mut points: Vec<Vec<Point>> = catalogue.iter().map(|_| Vec::new()).collect();
+/// The points of each series of the [`Catalogue`], in order of time.
+pub type BySeries = Vec<Vec<Point>>;
+
+pub fn by_series(frame: DataFrame, catalogue: &Catalogue) -> Result<BySeries> {
+    let mut series: BySeries = vec![Vec::new(); catalogue.len()];
     for (number, index, value, provisional) in rows(&frame)? {
         let period = catalogue.key(number).grain.period(index);
-        points[number as usize].push(Point { period, value, provisional });
+        series[number as usize].push(Point { period, value, provisional });
     }
-    let covered = |((number, key), mut points): ((i32, &Key), Vec<Point>)| {
-        let (Key { measure, grain, stratum, unknown }, span) =
-            (key.clone(), catalogue.span(number));
-        let is_series = unknown == Unknown::default() && !span.is_empty();
-        let span = grain.period(*span.start())..=grain.period(*span.end());
-        points.sort_unstable_by_key(|point| point.period);
-        is_series.then_some((Subject { measure, grain, stratum }, Covered { span, points }))
-    };
-    Ok(catalogue.iter().zip(points).filter_map(covered).collect())
+    series.iter_mut().for_each(|points| points.sort_unstable_by_key(|point| point.period));
+    Ok(series)
 }
 
-/// The rows for whose series and period `other` has nothing.
+/// The rows for whose cells `other` has nothing.
 pub fn without(rows: LazyFrame, other: &DataFrame) -> LazyFrame {
-    let known = other.clone().lazy().select([col(SERIES), col(PERIOD), col(PERIOD).alias("known")]);
-    rows.join(known, key(), key(), JoinArgs::new(JoinType::Left))
-        .filter(col("known").is_null())
-        .select(columns())
-}
-
-/// Adds those of `offered` for whose series and period `frame` has nothing.
-pub fn add_missing(frame: DataFrame, offered: LazyFrame) -> PolarsResult<DataFrame> {
-    frame.vstack(&without(offered, &frame).collect()?)
+    if other.height() == 0 {
+        return rows;
+    }
+    let known = other.clone().lazy().select([col(CELL), col(CELL).alias("known")]);
+    rows.left_join(known, col(CELL), col(CELL)).filter(col("known").is_null()).select(columns())
 }

@@ -16,9 +16,9 @@ pub use input::{InputSeries, input_series};
 pub use population::weekly_population;
 pub use weeks::weekly_sums;
 
-use crate::domain::{AgeBand, Grain, Measure, Observation, Period, Stratum};
+use crate::domain::{AgeBand, Grain, Measure, Observation, Period, Stratum, Unknown};
 use crate::sources::{Absence, Conventions, Reading};
-use catalogue::Catalogue;
+use catalogue::{Catalogue, Key};
 
 /// What a run of figures counts.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -33,6 +33,14 @@ pub struct Point {
     pub period: Period,
     pub value: f64,
     pub provisional: bool,
+}
+
+impl Point {
+    /// Fractions add up to a last digit that depends on their order, which must not look like a
+    /// revision.
+    fn settled(self) -> Self {
+        Self { value: (self.value * 1e6).round() / 1e6 + 0.0, ..self }
+    }
 }
 
 /// Every series of a release, published or summed.
@@ -67,19 +75,33 @@ pub fn normalise_reading(reading: Reading) -> Result<Normalised> {
         let left_out = left_out::LeftOut::find(&figures, &catalogue, area_sums)?;
         figures = counts::fill_zeros(figures, &blanks, *absence, &left_out, &mut catalogue)?;
     }
-    figures = sums::over_areas(figures, &mut catalogue, area_sums)?;
-    figures = sums::over_ages(figures, &mut catalogue, age_sums)?;
-    figures = sums::over_sexes(figures, &mut catalogue)?;
+    let mut series = frame::by_series(figures, &catalogue)?;
+    sums::over_areas(&mut series, &mut catalogue, area_sums);
+    sums::over_ages(&mut series, &mut catalogue, age_sums);
+    sums::over_sexes(&mut series, &mut catalogue);
     if conventions.cumulative {
-        figures = counts::differences(figures, &mut catalogue)?;
+        series = counts::differences(series, &mut catalogue)?;
     }
-    let mut series = frame::into_series(figures, &catalogue)?;
+    let mut series = by_subject(series, &catalogue);
     if conventions.only_age_sums {
         let kept = [&AgeBand::STANDARD[..], &[AgeBand::ALL], age_sums].concat();
         series.retain(|subject, _| kept.contains(&subject.stratum.age));
     }
     unreported::drop_unreported(&mut series, &sums_of_areas);
     Ok(series)
+}
+
+/// Leaves out the series of people whose sex or age is unknown.
+fn by_subject(series: frame::BySeries, catalogue: &Catalogue) -> Normalised {
+    let covered = |((number, key), points): ((i32, &Key), Vec<Point>)| {
+        let (Key { measure, grain, stratum, unknown }, span) =
+            (key.clone(), catalogue.span(number));
+        let is_series = unknown == Unknown::default() && !span.is_empty();
+        let span = grain.period(*span.start())..=grain.period(*span.end());
+        let points = points.into_iter().map(Point::settled).collect();
+        is_series.then_some((Subject { measure, grain, stratum }, Covered { span, points }))
+    };
+    catalogue.iter().zip(series).filter_map(covered).collect()
 }
 
 fn check_plausible(it: &Observation) -> Result<()> {

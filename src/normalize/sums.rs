@@ -3,11 +3,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use anyhow::Result;
-use polars::prelude::*;
-
-use super::catalogue::{Catalogue, Key};
-use super::frame::{self, PERIOD, PROVISIONAL, SERIES, VALUE};
+use super::Point;
+use super::catalogue::{Catalogue, Key, hull};
+use super::frame::BySeries;
 use crate::domain::{AgeBand, Area, Sex, Unknown};
 
 /// One way to form a series from others. Of several for one whole, the first that works stands.
@@ -19,10 +17,10 @@ struct Recipe {
 }
 
 pub fn over_areas(
-    mut figures: DataFrame,
+    series: &mut BySeries,
     catalogue: &mut Catalogue,
     area_sums: &[(Area, Vec<Area>)],
-) -> Result<DataFrame> {
+) {
     // One at a time, since a whole may be a part of a later one.
     for (whole, parts) in area_sums {
         let recipe = |key: &Key| {
@@ -33,12 +31,11 @@ pub fn over_areas(
         let in_first_part = |key: &&Key| parts.first() == Some(&key.stratum.area);
         let keys = catalogue.iter().map(|(_, key)| key).filter(in_first_part);
         let recipes: Vec<Recipe> = keys.map(recipe).collect();
-        figures = add(figures, catalogue, &recipes)?;
+        add(series, catalogue, &recipes);
     }
-    Ok(figures)
 }
 
-pub fn over_sexes(figures: DataFrame, catalogue: &mut Catalogue) -> Result<DataFrame> {
+pub fn over_sexes(series: &mut BySeries, catalogue: &mut Catalogue) {
     let recipe = |female: &Key| {
         let whole = female.with(|key| key.stratum.sex = Sex::All);
         Recipe {
@@ -50,19 +47,15 @@ pub fn over_sexes(figures: DataFrame, catalogue: &mut Catalogue) -> Result<DataF
     let is_female = |key: &&Key| key.stratum.sex == Sex::Female && !key.unknown.age;
     let recipes: Vec<Recipe> =
         catalogue.iter().map(|(_, key)| key).filter(is_female).map(recipe).collect();
-    add(figures, catalogue, &recipes)
+    add(series, catalogue, &recipes);
 }
 
 /// Forms the standard bands, all ages, and the `further` bands.
-pub fn over_ages(
-    figures: DataFrame,
-    catalogue: &mut Catalogue,
-    further: &[AgeBand],
-) -> Result<DataFrame> {
+pub fn over_ages(series: &mut BySeries, catalogue: &mut Catalogue, further: &[AgeBand]) {
     let wholes: BTreeSet<AgeBand> =
         [&AgeBand::STANDARD[..], &[AgeBand::ALL], further].concat().into_iter().collect();
     let mut recipes = Vec::new();
-    for (family, band_sets) in band_sets(&figures, catalogue)? {
+    for (family, band_sets) in band_sets(series, catalogue) {
         let aged = |age: AgeBand| family.with(|key| key.stratum.age = age);
         for &whole in &wholes {
             let ageless = family.with(|key| key.unknown.age = true);
@@ -86,40 +79,35 @@ pub fn over_ages(
             }));
         }
     }
-    add(figures, catalogue, &recipes)
+    add(series, catalogue, &recipes);
 }
 
 type BandSets = BTreeSet<Vec<AgeBand>>;
 
 /// For each family of series that differ only in age, the sets of bands that have figures at one
 /// time, and the set of all that it lists. A publisher may split a band midway.
-fn band_sets(figures: &DataFrame, catalogue: &Catalogue) -> Result<BTreeMap<Key, BandSets>> {
-    let mut periods: Vec<Vec<i32>> = catalogue.iter().map(|_| Vec::new()).collect();
-    let numbers = frame::integers(figures, SERIES)?;
-    for (number, period) in numbers.into_iter().zip(frame::integers(figures, PERIOD)?) {
-        periods[number as usize].push(period);
-    }
-    let mut families: BTreeMap<Key, Vec<(AgeBand, Vec<i32>)>> = BTreeMap::new();
-    for ((_, key), periods) in catalogue.iter().zip(periods) {
+fn band_sets(series: &BySeries, catalogue: &Catalogue) -> BTreeMap<Key, BandSets> {
+    let mut families: BTreeMap<Key, Vec<(AgeBand, &[Point])>> = BTreeMap::new();
+    for ((_, key), points) in catalogue.iter().zip(series) {
         let family = key.with(|family| {
             (family.stratum.age, family.unknown) =
                 (AgeBand::ALL, Unknown { age: false, ..key.unknown });
         });
         let bands = families.entry(family).or_default();
         if !key.unknown.age {
-            bands.push((key.stratum.age, periods));
+            bands.push((key.stratum.age, points));
         }
     }
-    let sets_of = |bands: Vec<(AgeBand, Vec<i32>)>| {
+    let sets_of = |bands: Vec<(AgeBand, &[Point])>| {
         // A blank total must not hide that its parts are listed, blank or not.
         let parts = bands.iter().map(|(band, _)| *band).filter(|band| *band != AgeBand::ALL);
         let mut sets = BandSets::from([parts.collect()]);
         // The periods in which bands come into use or go out of it.
         let mut turns: BTreeMap<i32, Vec<AgeBand>> = BTreeMap::new();
-        for (band, mut periods) in bands {
-            periods.sort_unstable();
-            for run in periods.chunk_by(|a, b| a + 1 == *b) {
-                for turn in [run[0], run[0] + run.len() as i32] {
+        for (band, points) in bands {
+            for run in points.chunk_by(|a, b| a.period.index() + 1 == b.period.index()) {
+                let first = run[0].period.index();
+                for turn in [first, first + run.len() as i32] {
                     turns.entry(turn).or_default().push(band);
                 }
             }
@@ -131,7 +119,7 @@ fn band_sets(figures: &DataFrame, catalogue: &Catalogue) -> Result<BTreeMap<Key,
         }
         sets
     };
-    Ok(families.into_iter().map(|(family, bands)| (family, sets_of(bands))).collect())
+    families.into_iter().map(|(family, bands)| (family, sets_of(bands))).collect()
 }
 
 /// The listed bands that lie in `whole` and in no other of them.
@@ -142,37 +130,42 @@ fn widest_within(whole: AgeBand, sets: &BandSets) -> Vec<AgeBand> {
     parts.iter().copied().filter(|part| !is_nested(part)).collect()
 }
 
-fn add(figures: DataFrame, catalogue: &mut Catalogue, recipes: &[Recipe]) -> Result<DataFrame> {
-    type Column = Vec<i32>;
-    let mut rows: (Column, Column, Column, Column, Column) = Default::default();
-    for (order, Recipe { whole, parts, remainders }) in (0..).zip(recipes) {
+/// Every recipe draws on the series as they were before any.
+fn add(series: &mut BySeries, catalogue: &mut Catalogue, recipes: &[Recipe]) {
+    let mut sums = Vec::new();
+    for Recipe { whole, parts, remainders } in recipes {
         let parts = parts.iter().map(|key| catalogue.find(key)).collect::<Option<Vec<_>>>();
         let Some(parts) = parts.filter(|_| whole.measure.adds_over_people()) else { continue };
         let remainders: Vec<i32> = remainders.iter().filter_map(|it| catalogue.find(it)).collect();
-        for (series, is_part) in [(&parts, 1), (&remainders, 0)] {
-            for &number in series {
-                let whole = catalogue.cover(whole, catalogue.span(number));
-                rows.extend([(number, is_part, order, whole, parts.len() as i32)]);
-            }
-        }
+        let spans = parts.iter().chain(&remainders).map(|number| catalogue.span(*number));
+        let Some(span) = spans.reduce(|a, b| hull(&a, &b)) else { continue };
+        let whole = catalogue.cover(whole, span);
+        series.resize(catalogue.len(), Vec::new());
+        sums.push((whole, sum(series, &parts, &remainders)));
     }
-    let (series, is_part, orders, wholes, needed) = rows;
-    if series.is_empty() {
-        return Ok(figures);
+    for (whole, sums) in sums {
+        let points = &mut series[whole as usize];
+        points.extend(sums);
+        // The sort is stable, so the figure that was there first is the one kept.
+        points.sort_by_key(|point| point.period);
+        points.dedup_by_key(|point| point.period);
     }
-    let recipes = df!(
-        SERIES => series, "found" => is_part, "recipe" => orders, "whole" => wholes, "needed" => needed
-    )?;
-    let [value, provisional] = frame::totals();
-    let sums = figures
-        .clone()
-        .lazy()
-        .inner_join(recipes.lazy(), col(SERIES), col(SERIES))
-        .group_by([col("recipe"), col(PERIOD)])
-        .agg([value, provisional, col("whole").first(), col("needed").first(), col("found").sum()])
-        .filter(col("found").eq(col("needed")))
-        .sort(["recipe"], SortMultipleOptions::default())
-        .group_by([col("whole").alias(SERIES), col(PERIOD)])
-        .agg([col(VALUE).first(), col(PROVISIONAL).first()]);
-    Ok(frame::add_missing(figures, sums)?)
+}
+
+fn sum(series: &BySeries, parts: &[i32], remainders: &[i32]) -> Vec<Point> {
+    let mut terms: Vec<(Point, bool)> = Vec::new();
+    for (numbers, is_part) in [(parts, true), (remainders, false)] {
+        let points = numbers.iter().flat_map(|number| &series[*number as usize]);
+        terms.extend(points.map(|point| (*point, is_part)));
+    }
+    terms.sort_by_key(|(point, _)| point.period);
+    let has_every_part = |terms: &&[(Point, bool)]| {
+        terms.iter().filter(|(_, is_part)| *is_part).count() == parts.len()
+    };
+    let total = |terms: &[(Point, bool)]| Point {
+        period: terms[0].0.period,
+        value: terms.iter().map(|(point, _)| point.value).sum(),
+        provisional: terms.iter().any(|(point, _)| point.provisional),
+    };
+    terms.chunk_by(|a, b| a.0.period == b.0.period).filter(has_every_part).map(total).collect()
 }
