@@ -70,3 +70,27 @@ fn the_operator_hears_only_of_followed_countries_and_of_one_with_no_deaths() {
     let mail: String = sandbox.outbox("operations").into_iter().map(|mail| mail.text).collect();
     assert!(mail.contains("BE: 2019-W30 has 3800") && !mail.contains("NL: 2019-W30"), "{mail}");
 }
+
+#[test]
+fn other_countries_deaths_by_sex_wait_in_the_archive_until_they_are_followed() {
+    let sandbox = Sandbox::new();
+    let import = |areas: &str, women: u32, day: &str| {
+        let row = |sex, country, deaths| format!("W,{sex},NR,{country}\t{deaths}\n");
+        let rows = ["BE", "NL"].map(|it| row("F", it, women) + &row("M", it, 1000)).concat();
+        sandbox.write("weeks.tsv", format!("freq,sex,unit,geo\\TIME_PERIOD\t2019-W30\n{rows}"));
+        sandbox.write("graunt.toml", format!("areas = [{areas}]\n"));
+        sandbox.run_line(&format!("import eurostat weeks.tsv --now {day}")).exits(0);
+    };
+    let dutch = || {
+        sandbox.rows(
+            "SELECT sex || ' ' || value FROM versions
+             WHERE area = 'NL' AND sex <> 'male' ORDER BY sex, known_from",
+        )
+    };
+    import("'BE'", 900, "2019-09-12");
+    assert_eq!(dutch(), ["all 1900"]);
+    import("'BE', 'NL'", 910, "2019-09-13");
+    assert_eq!(dutch(), ["all 1900", "all 1910", "female 900", "female 910"]);
+    import("'BE'", 920, "2019-09-14");
+    assert_eq!(dutch()[3..], ["female 900", "female 910", "female 920"]);
+}

@@ -3,6 +3,7 @@
 use anyhow::{Result, anyhow, ensure};
 
 use super::changes::Order;
+use super::detail::Detail;
 use super::parse::{ParsedRelease, Reader};
 use super::place::{Drift, Objection, Placed, Placing};
 use super::receipt::Receipt;
@@ -37,13 +38,16 @@ fn update(cycle: &Cycle<'_>, source: &SourceId, mut occasion: Occasion) -> Resul
     let store = cycle.store;
     let releases = store.releases(source)?;
     let today = cycle.context.config.pipeline(source).ok().map(Reader::of);
+    let detail = Detail::of(&cycle.context.config, source);
     let is_due = |release: &Release| {
-        occasion.names(release.id) || release.outcome.fingerprint != fingerprint(release, today)
+        occasion.names(release.id)
+            || release.outcome.fingerprint != fingerprint(release, today, detail)
     };
     let due: Vec<bool> = releases.iter().map(is_due).collect();
     let mut pass = Pass {
         cycle,
         today,
+        detail,
         order: Order::of(&releases),
         drift: Drift::default(),
         is_followed: false,
@@ -69,10 +73,13 @@ fn update(cycle: &Cycle<'_>, source: &SourceId, mut occasion: Occasion) -> Resul
 }
 
 /// Of all that a release's reading depends on, but for the releases before it.
-fn fingerprint(release: &Release, today: Option<Reader<'_>>) -> String {
+fn fingerprint(release: &Release, today: Option<Reader<'_>>, detail: Detail<'_>) -> String {
     let Manifest { source, table, released_at, decision, .. } = &release.manifest;
     let version = Reader { source, table: table.as_ref() }.version();
-    let fingerprint = Fingerprint::default().with(&(version, table, released_at, decision));
+    let mut fingerprint = Fingerprint::default().with(&(version, table, released_at, decision));
+    if !detail.is_complete() {
+        fingerprint = fingerprint.with(&detail);
+    }
     let ReleaseOutcome { state, reason, .. } = &release.outcome;
     if *state == ReleaseState::Held || reason.is_none() {
         return fingerprint.finish();
@@ -86,6 +93,7 @@ fn fingerprint(release: &Release, today: Option<Reader<'_>>) -> String {
 struct Pass<'a> {
     cycle: &'a Cycle<'a>,
     today: Option<Reader<'a>>,
+    detail: Detail<'a>,
     order: Order,
     drift: Drift,
     /// Some later release will be read only if the drift reaches it.
@@ -129,6 +137,7 @@ impl Pass<'_> {
             let stored = match self.read(&old, occasion, is_reread) {
                 Ok(mut read) => {
                     warning = read.warning.take();
+                    self.detail.thin(&mut read.parsed, &old.manifest.source, self.cycle.store)?;
                     self.store(&old, &mut new, read, is_reread)?
                 }
                 Err(error) => Err(format!("{error:#}")),
@@ -143,7 +152,7 @@ impl Pass<'_> {
         if new.manifest != old.manifest {
             self.cycle.save_manifest(&new)?;
         }
-        new.outcome.fingerprint = fingerprint(&new, self.today);
+        new.outcome.fingerprint = fingerprint(&new, self.today, self.detail);
         self.cycle.store.update_outcome(new.id, &new.outcome)?;
         Ok((new, changed, warning))
     }

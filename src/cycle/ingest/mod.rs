@@ -7,6 +7,7 @@ mod apply;
 mod arrival;
 mod changes;
 mod dates;
+mod detail;
 mod future;
 pub mod import;
 pub mod parse;

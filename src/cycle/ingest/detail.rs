@@ -1,0 +1,45 @@
+//! How much of a file of many countries is stored when `areas` names only some.
+
+use anyhow::Result;
+
+use super::parse::ParsedRelease;
+use crate::config::{Config, Pipeline};
+use crate::domain::{Area, Measure, SeriesKey, SourceId};
+use crate::normalize::Subject;
+use crate::store::Store;
+
+/// The countries whose deaths by sex and age are stored. Empty for all.
+///
+/// Every area's totals are stored. They are few, and they show whether the source is still
+/// running and whether a release rewrites its past.
+#[derive(Debug, Clone, Copy)]
+pub struct Detail<'a>(&'a [Area]);
+
+impl<'a> Detail<'a> {
+    pub fn of(config: &'a Config, source: &SourceId) -> Self {
+        // A user's own source is not confined, and may borrow any country's figures.
+        let borrows = |own: &Pipeline| own.is_own && own.fill.iter().any(|it| it.from == *source);
+        match config.pipeline(source) {
+            Ok(pipeline) if !config.pipelines.iter().any(borrows) => Self(&pipeline.followed),
+            _ => Self(&[]),
+        }
+    }
+
+    pub fn is_complete(self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// Drops what is not wanted. A series that was ever stored is kept up to date.
+    pub fn thin(self, parsed: &mut ParsedRelease, source: &SourceId, store: &Store) -> Result<()> {
+        let is_unwanted = |Subject { measure, stratum, .. }: &&Subject| {
+            *measure == Measure::Deaths && !stratum.is_total() && !stratum.area.lies_within(self.0)
+        };
+        for subject in parsed.series.keys().filter(is_unwanted).cloned().collect::<Vec<_>>() {
+            let key = SeriesKey { source: source.clone(), stratum: subject.stratum.clone() };
+            if store.find_series(&key, subject.measure, subject.grain)?.is_none() {
+                parsed.series.remove(&subject);
+            }
+        }
+        Ok(())
+    }
+}
