@@ -22,7 +22,7 @@ pub use errand::run_errand;
 pub use estimate::causes::stored_place;
 pub use estimate::inputs::{Input, load_inputs};
 pub use estimate::peaks::load_peak_inputs;
-pub use estimate::workers::{WORKER_ARGUMENT, own_executable, pass_lines, work_for_parent};
+pub use estimate::workers::{WORKER_ARGUMENT, own_executable, work_for_parent};
 pub use ingest::import::import;
 pub use ingest::parse::read_local;
 pub use ingest::probe::{ProbedFile, probe};

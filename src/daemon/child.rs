@@ -1,7 +1,7 @@
 //! Has each job done by a child process, so that its memory goes back when it ends, and its death
 //! is not the daemon's.
 
-use std::io::{BufReader, Write};
+use std::io::{BufRead, BufReader, Write};
 use std::os::unix::process::CommandExt;
 use std::process::{Child, ChildStdin, Command, Stdio};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
@@ -65,8 +65,7 @@ impl Process {
         let (input, output) = child.stdin.take().zip(child.stdout.take()).context("no pipes")?;
         let (sender, lines) = mpsc::channel();
         let process = Self { child, input, lines };
-        std::thread::Builder::new()
-            .spawn(move || cycle::pass_lines(BufReader::new(output), &sender))?;
+        std::thread::Builder::new().spawn(move || pass_lines(BufReader::new(output), &sender))?;
         Ok(process)
     }
 
@@ -123,6 +122,19 @@ impl Drop for Process {
     fn drop(&mut self) {
         let _ = self.child.kill();
         let _ = self.child.wait();
+    }
+}
+
+/// Until the pipe closes. A line cut off by that is dropped.
+pub(super) fn pass_lines(mut pipe: impl BufRead, sender: &mpsc::Sender<String>) {
+    loop {
+        let mut line = String::new();
+        if pipe.read_line(&mut line).is_err()
+            || line.pop() != Some('\n')
+            || sender.send(line).is_err()
+        {
+            return;
+        }
     }
 }
 

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use tokio::signal::unix::{SignalKind, signal};
 use url::Url;
 
+use super::child::pass_lines;
 use crate::config::{Config, ConfigFiles};
 use crate::cycle::{self, Context, FailedStage, Outcome, Progress};
 use crate::domain::{Clock, SourceId, Stop};
@@ -63,7 +64,7 @@ pub fn work_for_daemon(data_dir: DataDir, mirror: Option<Url>) -> Result<()> {
     stop_on_signals(stop.clone())?;
     // The pipe closes however the daemon ends, and its lock ends with it.
     std::thread::spawn(move || {
-        cycle::pass_lines(io::stdin().lock(), &sender);
+        pass_lines(io::stdin().lock(), &sender);
         std::process::exit(1)
     });
     let Briefing { job, files, clock } = serde_json::from_str(&lines.recv()?)?;

@@ -56,8 +56,7 @@ impl Store {
                     e.total_expected, e.total_lower95, e.total_upper95,
                     ifnull(e.own_columns ->> 'share_reported', 1.0)
              FROM fit f CROSS JOIN estimate e ON e.fit_id = f.id
-             WHERE f.series_id = ?1 AND f.basis = 'year' AND e.observed IS NOT NULL
-             ORDER BY f.model, f.first_week, e.week",
+             WHERE f.series_id = ?1 AND f.basis = 'year' AND e.observed IS NOT NULL",
             [series],
             |row| {
                 let (week, observed, population) = (row.get(1)?, row.get(2)?, row.get(3)?);
@@ -74,6 +73,7 @@ impl Store {
                 Ok(())
             },
         )?;
+        models.values_mut().for_each(|weeks| weeks.sort_by_key(|result| result.week));
         Ok(models)
     }
 

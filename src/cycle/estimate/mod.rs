@@ -2,6 +2,7 @@
 
 pub mod causes;
 pub mod faults;
+mod frames;
 pub mod inputs;
 pub mod links;
 pub mod nowcast;

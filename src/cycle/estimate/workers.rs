@@ -1,7 +1,7 @@
 //! Fits models in child processes, so that an abort, a kill for memory or an endless loop costs
-//! one series' fits and not the cycle. Requests and replies are lines of JSON on the child's pipes.
+//! one series' fits and not the cycle. Requests and replies go through the child's pipes.
 
-use std::io::{self, BufRead, BufReader, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::process::{Child, ChildStdin, Command, ExitCode, Stdio};
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -14,13 +14,14 @@ use chrono::NaiveDate;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use super::frames::{pass_frames, write_frame};
 use crate::domain::{Exclusions, Stop, WeekSpan};
 use crate::models::peaks::{Analysis, Counts, Peaks};
 use crate::models::{self, Fit, Refusal, Series, Settings};
 
 /// The one argument with which Graunt starts itself as a worker.
 pub const WORKER_ARGUMENT: &str = "--fit-for-parent";
-const GREETING: &str = "ready";
+const GREETING: &[u8] = b"ready";
 /// The slowest default fit takes seconds.
 const LONGEST_FIT: Duration = Duration::from_secs(3600);
 const POLL: Duration = Duration::from_millis(50);
@@ -38,18 +39,18 @@ enum Request {
 }
 
 impl Request {
-    fn answer(&self) -> Result<String> {
+    fn answer(&self) -> Result<Vec<u8>> {
         Ok(match self {
             Self::Fit { model, settings, series, spans, exclusions } => {
                 let model = models::build(model, settings)?;
-                serde_json::to_string(&models::run_spans(
+                postcard::to_allocvec(&models::run_spans(
                     model.as_ref(),
                     series,
                     spans,
                     exclusions,
                 ))?
             }
-            Self::Peaks(peaks, counts) => serde_json::to_string(&counts.analyse(*peaks))?,
+            Self::Peaks(peaks, counts) => postcard::to_allocvec(&counts.analyse(*peaks))?,
         })
     }
 }
@@ -112,7 +113,7 @@ impl<'a> Workers<'a> {
             Err(Silence::Died(_)) => self.ask_once(request)?,
             reply => reply,
         };
-        let how = match reply.map(|line| serde_json::from_str(&line)) {
+        let how = match reply.map(|frame| postcard::from_bytes(&frame)) {
             Ok(Ok(answer)) => return Ok(Some(answer)),
             Err(Silence::Stopped) => return Ok(None),
             Ok(Err(error)) => format!("gave an unreadable answer ({error})"),
@@ -122,7 +123,7 @@ impl<'a> Workers<'a> {
         Ok(Some(on_crash(Refusal::Crashed(how))))
     }
 
-    fn ask_once(&self, request: &Request) -> Result<Result<String, Silence>> {
+    fn ask_once(&self, request: &Request) -> Result<Result<Vec<u8>, Silence>> {
         if self.stop.is_requested() {
             return Ok(Err(Silence::Stopped));
         }
@@ -131,10 +132,8 @@ impl<'a> Workers<'a> {
         let Some(mut worker) = rested.or_else(|| self.start()) else {
             return request.answer().map(Ok);
         };
-        let mut line = serde_json::to_vec(request)?;
-        line.push(b'\n');
         // A failed write means that the worker is dead, which the wait finds too.
-        let _ = worker.requests.write_all(&line);
+        let _ = write_frame(&mut worker.requests, &postcard::to_allocvec(request)?);
         let reply = worker.reply(self.stop);
         if reply.is_ok() {
             idle().push(worker);
@@ -158,7 +157,7 @@ impl<'a> Workers<'a> {
 struct Worker {
     process: Child,
     requests: ChildStdin,
-    replies: Receiver<String>,
+    replies: Receiver<Vec<u8>>,
 }
 
 impl Worker {
@@ -172,18 +171,18 @@ impl Worker {
             process.stdin.take().zip(process.stdout.take()).context("no pipes")?;
         let (sender, replies) = mpsc::channel();
         let worker = Self { process, requests, replies };
-        std::thread::Builder::new().spawn(move || pass_lines(BufReader::new(output), &sender))?;
+        std::thread::Builder::new().spawn(move || pass_frames(output, &sender))?;
         match worker.replies.recv_timeout(LONGEST_FIT) {
-            Ok(line) if line == GREETING => Ok(worker),
+            Ok(frame) if frame == GREETING => Ok(worker),
             _ => bail!("it did not answer"),
         }
     }
 
-    fn reply(&mut self, stop: &Stop) -> Result<String, Silence> {
+    fn reply(&mut self, stop: &Stop) -> Result<Vec<u8>, Silence> {
         let started = Instant::now();
         loop {
             return match self.replies.recv_timeout(POLL) {
-                Ok(line) => Ok(line),
+                Ok(frame) => Ok(frame),
                 Err(_) if stop.is_requested() => Err(Silence::Stopped),
                 Err(RecvTimeoutError::Disconnected) => Err(Silence::Died(
                     self.process.wait().map_or_else(|it| it.to_string(), |it| it.to_string()),
@@ -208,19 +207,6 @@ pub fn own_executable() -> io::Result<PathBuf> {
     if running.exists() { Ok(running.into()) } else { std::env::current_exe() }
 }
 
-/// Until the pipe closes. A line cut off by that is dropped.
-pub fn pass_lines(mut pipe: impl BufRead, sender: &mpsc::Sender<String>) {
-    loop {
-        let mut line = String::new();
-        if pipe.read_line(&mut line).is_err()
-            || line.pop() != Some('\n')
-            || sender.send(line).is_err()
-        {
-            return;
-        }
-    }
-}
-
 /// The whole life of a worker.
 pub fn work_for_parent() -> ExitCode {
     // When memory runs out, Linux is to take this process before the daemon.
@@ -228,7 +214,7 @@ pub fn work_for_parent() -> ExitCode {
     let (sender, requests) = mpsc::channel();
     // The pipe closes however the parent ends, and that is seen even in the middle of a fit.
     std::thread::spawn(move || {
-        pass_lines(io::stdin().lock(), &sender);
+        pass_frames(io::stdin().lock(), &sender);
         std::process::exit(0)
     });
     match answer_all(&requests) {
@@ -240,17 +226,17 @@ pub fn work_for_parent() -> ExitCode {
     }
 }
 
-fn answer_all(requests: &Receiver<String>) -> Result<()> {
+fn answer_all(requests: &Receiver<Vec<u8>>) -> Result<()> {
     // The parent keeps every core busy with single series. Only a joint fit needs more threads.
     let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build()?;
-    writeln!(io::stdout(), "{GREETING}")?;
-    for line in requests {
-        let request: Request = serde_json::from_str(&line)?;
+    write_frame(io::stdout(), GREETING)?;
+    for frame in requests {
+        let request: Request = postcard::from_bytes(&frame)?;
         let reply = match &request {
             Request::Fit { series, .. } if series.len() > 1 => request.answer()?,
             _ => one_thread.install(|| request.answer())?,
         };
-        writeln!(io::stdout(), "{reply}")?;
+        write_frame(io::stdout(), &reply)?;
     }
     Ok(())
 }

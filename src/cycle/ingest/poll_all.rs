@@ -1,5 +1,5 @@
-//! Fetches sources side by side. One thread reads what they bring, and the caller's stores it, so
-//! that at most two releases are unpacked in memory at a time.
+//! Fetches sources side by side. One thread reads what they bring, which takes the most memory, and
+//! the caller's stores it.
 
 use std::sync::mpsc;
 
@@ -14,6 +14,9 @@ use crate::config::Pipeline;
 use crate::cycle::{Context, Cycle, INTAKE, Progress};
 use crate::domain::SourceId;
 use crate::store::{ArchivedFile, Release, Slot};
+
+/// Releases that may wait to be stored, so that a large one does not leave either thread idle.
+const READ_AHEAD: usize = 8;
 
 enum Event {
     Found(Box<Found>),
@@ -78,7 +81,7 @@ fn poll_with(cycle: &mut Cycle<'_>, context: &Context, sources: &[SourceId]) -> 
     }
     std::thread::scope(|scope| {
         let (events, to_read) = mpsc::channel();
-        let (readings, to_store) = mpsc::sync_channel(0);
+        let (readings, to_store) = mpsc::sync_channel(READ_AHEAD);
         for (pipeline, known) in &polls {
             let events = events.clone();
             scope.spawn(move || {
