@@ -23,7 +23,7 @@ pub struct Options {
     /// The configuration [default: graunt.toml, if there is one]
     #[arg(long, global = true, env = "GRAUNT_CONFIG", value_name = "FILE")]
     pub config: Option<PathBuf>,
-    /// Ask URL/HOST/PATH in place of https://HOST/PATH, and contact nothing else
+    /// Ask URL/HOST/PATH in place of https://HOST/PATH, for every download
     #[arg(long, global = true, env = "GRAUNT_MIRROR", value_name = "URL", value_parser = web_address)]
     pub mirror: Option<Url>,
     /// Act as if it were noon UTC on DATE, or a time such as 2020-04-28T09:30:00Z

@@ -21,8 +21,12 @@ pub fn for_unknown_table(sheets: &[&Sheet], layout: &TableLayout) -> anyhow::Err
         Err(lacking) => lacking,
         Ok(table) => table.header().error("the columns under this header are not understood"),
     };
+    // A row of figures may hold a label, such as "All causes", that could head a column.
+    let is_period = |cell: Cell| is_spelt_date(cell) || is_spelt_week(cell);
+    let is_header =
+        |table: &Table| has_body(*table) && !table.header().filled().next().is_some_and(is_period);
     let headed = |names: &[&str]| {
-        sheets.iter().filter_map(|sheet| Table::find(sheet, &[names])).find(|it| has_body(*it))
+        sheets.iter().filter_map(|sheet| Table::find(sheet, &[names])).find(is_header)
     };
     let any = || sheets.iter().flat_map(|sheet| Table::candidates(sheet)).find(|it| has_body(*it));
     let Some(table) = headed(&counts).or_else(|| headed(&periods)).or_else(any) else {

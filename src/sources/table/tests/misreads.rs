@@ -361,3 +361,16 @@ fn code_pages_are_guessed_and_named() {
         assert!(reading.warnings[0].contains(encoding.name()), "{:?}", reading.warnings);
     }
 }
+
+#[test]
+fn advice_names_the_heading_that_is_lacking_and_no_row_of_figures() {
+    for [heading, a, b, c] in [
+        ["Week ending", "13.01.2017", "20.01.2017", "27.01.2017"],
+        ["Week", "2017-W02", "2017-W03", "2017-W04"],
+    ] {
+        let rows = format!(
+            "{heading};Cause;Registered / {a};All causes;78 / {b};All causes;71 / {c};All causes;75"
+        );
+        refused(&rows, "", "if \"Registered\" holds the deaths");
+    }
+}
