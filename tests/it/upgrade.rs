@@ -1,4 +1,4 @@
-//! A data directory that the release of format 5 wrote, under today's binary.
+//! Data directories that releases wrote with `tests/fixtures/write.py`, under today's binary.
 
 use std::path::Path;
 
@@ -8,18 +8,20 @@ use crate::support::archive::copy;
 /// The day after the fixture's last run.
 const TODAY: &str = "2017-09-28";
 
-fn released_installation() -> Sandbox {
+fn installation(format: u32) -> Sandbox {
     let sandbox = Sandbox::new();
-    copy(
-        &Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-5/."),
-        &sandbox.path(""),
-    );
+    let fixture = format!("tests/fixtures/format-{format}/.");
+    copy(&Path::new(env!("CARGO_MANIFEST_DIR")).join(fixture), &sandbox.path(""));
     sandbox
 }
 
 #[test]
 fn an_upgrade_keeps_everything_and_sends_nothing_again() {
-    let sandbox = released_installation();
+    keeps_everything(installation(5), 1, 1);
+    keeps_everything(installation(13), 2, 3);
+}
+
+fn keeps_everything(sandbox: Sandbox, episodes: usize, alerts_sent: usize) {
     // Queries in the released columns, each with the number of rows that the release gives.
     let kept = [
         (
@@ -35,10 +37,13 @@ fn an_upgrade_keeps_everything_and_sends_nothing_again() {
             "SELECT release_id, source, origin, released_at, state, sha256, file FROM releases ORDER BY 1",
             7,
         ),
-        ("SELECT episode_id, country, level, state, first_week, opened_at FROM episodes", 1),
-        ("SELECT recipient, change, level, told_at FROM notifications", 1),
+        ("SELECT episode_id, country, level, state, first_week, opened_at FROM episodes", episodes),
+        ("SELECT recipient, change, level, told_at FROM notifications", alerts_sent),
         ("SELECT silence_id, selector, until, reason, lifted_at FROM silences", 1),
-        ("SELECT message_id, kind, recipient, subject FROM messages ORDER BY queued_at", 2),
+        (
+            "SELECT message_id, kind, recipient, subject FROM messages ORDER BY queued_at",
+            alerts_sent + 1,
+        ),
     ];
     let before = kept.map(|(query, _)| sandbox.rows(query));
     assert_eq!(before.each_ref().map(Vec::len), kept.map(|(_, rows)| rows));
@@ -59,7 +64,7 @@ fn an_upgrade_keeps_everything_and_sends_nothing_again() {
 
 #[test]
 fn an_upgrade_tells_of_a_surge_that_is_running_and_not_of_one_that_is_over() {
-    let sandbox = released_installation();
+    let sandbox = installation(5);
     // As if the release had missed Rivertown too. Hilltown's summer is recent, and over.
     let db = rusqlite::Connection::open(sandbox.path("graunt-data/graunt.db")).unwrap();
     db.execute_batch("DELETE FROM told; DELETE FROM alert; DELETE FROM episode").unwrap();
@@ -75,7 +80,7 @@ fn an_upgrade_tells_of_a_surge_that_is_running_and_not_of_one_that_is_over() {
 
 #[test]
 fn an_upgrade_takes_out_weeks_of_the_future_and_leaves_the_old_archive_readable() {
-    let sandbox = released_installation();
+    let sandbox = installation(5);
     let newest = "SELECT newest_week FROM sources WHERE source = 'parish'";
     assert_eq!(sandbox.rows(newest), ["2071-W35"]);
     sandbox.run(&["check", "--data"]).exits(0);
@@ -89,7 +94,7 @@ fn an_upgrade_takes_out_weeks_of_the_future_and_leaves_the_old_archive_readable(
 
 #[test]
 fn an_old_release_whose_layout_is_unknown_is_kept_and_is_a_loss_to_a_rebuild_until_it_is_given() {
-    let sandbox = released_installation();
+    let sandbox = installation(5);
     let parish = "SELECT period, value FROM versions WHERE source = 'parish' ORDER BY 1";
     sandbox.run_on(TODAY).says(&["release 1", "keeps its figures", "funerals"]);
     assert_eq!(sandbox.rows(parish).len(), 5);
@@ -112,7 +117,7 @@ fn an_old_release_whose_layout_is_unknown_is_kept_and_is_a_loss_to_a_rebuild_unt
 
 #[test]
 fn an_upgrade_does_not_read_old_releases_with_a_table_that_would_change_their_figures() {
-    let sandbox = released_installation();
+    let sandbox = installation(5);
     let first =
         "SELECT area, period, value FROM versions WHERE source = 'towns' ORDER BY 1, 2, known_from";
     let before = sandbox.rows(first);
@@ -124,7 +129,7 @@ fn an_upgrade_does_not_read_old_releases_with_a_table_that_would_change_their_fi
 
 #[test]
 fn a_failure_that_the_release_has_told_is_neither_told_again_nor_taken_to_be_over() {
-    let sandbox = released_installation();
+    let sandbox = installation(5);
     let db = rusqlite::Connection::open(sandbox.path("graunt-data/graunt.db")).unwrap();
     db.execute_batch(
         "UPDATE told_trouble SET trouble = 'failing';
