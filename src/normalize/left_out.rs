@@ -7,7 +7,7 @@ use std::ops::Range;
 use anyhow::Result;
 use polars::prelude::DataFrame;
 
-use super::catalogue::{Catalogue, Key};
+use super::catalogue::{Catalogue, Key, Span};
 use super::frame;
 use crate::domain::{AgeBand, Area, Grain, Measure, Sex};
 use crate::sources::table::is_hole;
@@ -15,7 +15,7 @@ use crate::sources::table::is_hole;
 /// For each area that is a part of a sum, the indexes of the periods in which it has no row
 /// although someone surely died there.
 #[derive(Default)]
-pub struct LeftOut(BTreeMap<(Grain, Area), Vec<Range<i32>>>);
+pub struct LeftOut(BTreeMap<(Grain, Area), Vec<Span>>);
 
 #[derive(Default)]
 struct Rows {
@@ -51,14 +51,34 @@ impl LeftOut {
         Ok(Self(areas.into_iter().map(holes).collect()))
     }
 
-    pub fn of(&self, key: &Key) -> &[Range<i32>] {
+    /// What the user should know, since a sum that is missing shows no cause.
+    pub fn note(&self) -> Option<String> {
+        const MOST_NAMED: usize = 5;
+        let mut named = Vec::new();
+        for ((grain, area), holes) in &self.0 {
+            named.extend(holes.iter().map(|hole| {
+                format!("{area} ({} to {})", grain.period(*hole.start()), grain.period(*hole.end()))
+            }));
+        }
+        let more = if named.len() > MOST_NAMED { " and more" } else { "" };
+        named.truncate(MOST_NAMED);
+        (!named.is_empty()).then(|| {
+            format!(
+                "there are no rows for {}{more}, so the sums that hold such an area are missing \
+                 then. If it did not exist, or nobody died there, give it rows of 0",
+                named.join(", ")
+            )
+        })
+    }
+
+    pub fn of(&self, key: &Key) -> &[Span] {
         self.0.get(&(key.grain, key.stratum.area.clone())).map_or(&[], Vec::as_slice)
     }
 }
 
 impl Rows {
     /// Only the periods that some area has `listed` count: the others say nothing of this one.
-    fn holes(&self, listed: &BTreeSet<i32>) -> Vec<Range<i32>> {
+    fn holes(&self, listed: &BTreeSet<i32>) -> Vec<Span> {
         let Some((first, last)) = self.periods.first().zip(self.periods.last()) else {
             return Vec::new();
         };
@@ -67,6 +87,11 @@ impl Rows {
         let bounds: Vec<i32> =
             [i32::MIN].into_iter().chain(self.periods.iter().copied()).chain([i32::MAX]).collect();
         let gaps = bounds.windows(2).map(|two| two[0] + 1..two[1]);
-        gaps.filter(|gap| is_hole(listed.range(gap.clone()).count(), level, deaths)).collect()
+        let hole = |gap: Range<i32>| {
+            let periods = listed.range(gap);
+            let (first, last) = periods.clone().next().zip(periods.clone().next_back())?;
+            is_hole(periods.count(), level, deaths).then_some(*first..=*last)
+        };
+        gaps.filter_map(hole).collect()
     }
 }

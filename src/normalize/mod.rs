@@ -60,6 +60,11 @@ pub struct Covered {
 
 /// A series that is wholly blank has a span and no points.
 pub fn normalise_reading(reading: Reading) -> Result<Normalised> {
+    normalise_with_notes(reading).map(|(series, _)| series)
+}
+
+/// The same, with what the user should know of figures that could not be formed.
+pub fn normalise_with_notes(reading: Reading) -> Result<(Normalised, Vec<String>)> {
     let Reading { observations, conventions, .. } = reading;
     ensure!(observations.iter().any(|it| it.value.is_some()), "the file holds no figures");
     observations.iter().try_for_each(check_plausible)?;
@@ -71,9 +76,11 @@ pub fn normalise_reading(reading: Reading) -> Result<Normalised> {
         true => counts::add_parts(figures, &blanks)?,
         false => counts::merge_repeats(figures, &catalogue)?,
     };
+    let mut notes = Vec::new();
     if *absence != Absence::Missing {
         let left_out = left_out::LeftOut::find(&figures, &catalogue, area_sums)?;
         figures = counts::fill_zeros(figures, &blanks, *absence, &left_out, &mut catalogue)?;
+        notes.extend(left_out.note());
     }
     let mut series = frame::by_series(figures, &catalogue)?;
     sums::over_areas(&mut series, &mut catalogue, area_sums);
@@ -88,7 +95,7 @@ pub fn normalise_reading(reading: Reading) -> Result<Normalised> {
         series.retain(|subject, _| kept.contains(&subject.stratum.age));
     }
     unreported::drop_unreported(&mut series, &sums_of_areas);
-    Ok(series)
+    Ok((series, notes))
 }
 
 /// Leaves out the series of people whose sex or age is unknown.

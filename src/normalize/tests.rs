@@ -322,3 +322,40 @@ fn normalising_keeps_the_sum_of_deaths_in_any_row_order() {
         assert_eq!(normalise(rows, &conventions).unwrap(), series, "seed {seed}");
     }
 }
+
+#[test]
+fn a_published_total_does_not_vouch_for_the_sum_of_one_sex() {
+    let lines = [
+        "A female all 2024-W33 100",
+        "A female all 2024-W34 100",
+        "B female all 2024-W33 50",
+        "B female all 2024-W34 0",
+        "North all all 2024-W33 300",
+        "North all all 2024-W34 310",
+    ];
+    let series = deaths(&lines, &nested_sums(Absence::Missing)).unwrap();
+    assert_eq!(values(&series, "North female all"), [150.0]);
+    assert_eq!(values(&series, "North all all"), [300.0, 310.0]);
+}
+
+#[test]
+fn an_area_that_begins_late_is_named_and_rows_of_zeros_restore_its_sums() {
+    let read = |before_it_began: Option<f64>| {
+        let first = Week::new(2020, 1).unwrap();
+        let figures = (0..20).flat_map(|offset| {
+            let of_b = if offset < 5 { before_it_began } else { Some(30.0) };
+            [("A all all", Some(100.0)), ("B all all", of_b)].map(|(who, deaths)| {
+                let week = Period::Week(first + offset);
+                Some(Observation::new(Measure::Deaths, stratum(who), week, deaths?))
+            })
+        });
+        let conventions = nested_sums(Absence::NothingHappened);
+        let reading = Reading { conventions, ..Reading::new("test", figures.flatten().collect()) };
+        let (series, notes) = normalise_with_notes(reading).unwrap();
+        (values(&series, "North all all").len(), notes.concat())
+    };
+    let (weeks, note) = read(None);
+    assert_eq!(weeks, 15);
+    assert!(note.contains("B (2020-W01 to 2020-W05)"), "{note}");
+    assert_eq!(read(Some(0.0)), (20, String::new()));
+}

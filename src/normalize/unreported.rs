@@ -3,24 +3,26 @@
 use std::collections::{HashMap, HashSet};
 
 use super::{Normalised, Point, Subject};
-use crate::domain::{Area, Measure, Observation, Period, Timeline, Week};
+use crate::domain::{Area, Measure, Observation, Period, Stratum, Timeline, Unknown, Week};
 
 /// With this many deaths expected, a true zero has a chance of 1 in 22,000.
 pub(super) const NEVER_ZERO: f64 = 10.0;
 /// The periods before a run of zeros from which its expected level is taken.
 const LEVEL_PERIODS: usize = 8;
 
-/// The areas that are formed from others, and the periods for which the file gives them itself.
+/// The areas that are formed from others, and the figures of them that the file gives itself.
 pub(super) struct AreaSums<'a> {
     sums: &'a [(Area, Vec<Area>)],
-    published: HashSet<(&'a Area, Period)>,
+    published: HashSet<(Measure, Stratum, Period)>,
 }
 
 impl<'a> AreaSums<'a> {
     pub fn new(sums: &'a [(Area, Vec<Area>)], observations: &[Observation]) -> Self {
         let of_whole = |figure: &Observation| {
-            let (whole, _) = sums.iter().find(|(whole, _)| *whole == figure.stratum.area)?;
-            figure.value.filter(|_| figure.measure.is_tally()).map(|_| (whole, figure.period))
+            let Observation { measure, stratum, unknown, period, value, .. } = figure;
+            let is_whole = sums.iter().any(|(whole, _)| *whole == stratum.area);
+            (is_whole && value.is_some() && *unknown == Unknown::default())
+                .then(|| (*measure, stratum.clone(), *period))
         };
         Self { sums, published: observations.iter().filter_map(of_whole).collect() }
     }
@@ -32,7 +34,8 @@ impl<'a> AreaSums<'a> {
             sum.stratum.area = whole.clone();
             let Some(covered) = series.get_mut(&sum) else { continue };
             let undone = covered.points.extract_if(.., |Point { period, .. }| {
-                periods.contains(period) && !self.published.contains(&(whole, *period))
+                periods.contains(period)
+                    && !self.published.contains(&(sum.measure, sum.stratum.clone(), *period))
             });
             let undone: Vec<Period> = undone.map(|point| point.period).collect();
             if !undone.is_empty() {

@@ -11,7 +11,7 @@ use super::future::Horizon;
 use crate::config::{BUILT_IN_TABLE, Pipeline};
 use crate::cycle::without_panic;
 use crate::domain::{Area, Measure, SourceId};
-use crate::normalize::{self, Covered, Subject, normalise_reading};
+use crate::normalize::{self, Covered, Subject, normalise_with_notes};
 use crate::sources::table::TableSource;
 use crate::sources::{self, Precedence, Publisher};
 
@@ -97,19 +97,21 @@ impl<'a> Reader<'a> {
             let left_out = horizon.leave_out(&mut reading.observations);
             let is_rightly_empty = (left_out.is_some() || reading.conventions.may_be_empty)
                 && reading.observations.iter().all(|it| it.value.is_none());
-            Ok(ParsedRelease {
+            let mut parsed = ParsedRelease {
                 product: reading.product,
                 precedence: reading.precedence,
                 horizon,
                 days_stay_days: reading.conventions.days_stay_days,
                 continues_on: left_out.as_ref().and_then(|it| it.continues_on),
                 notes: reading.warnings.drain(..).chain(left_out.map(|it| it.note)).collect(),
-                series: if is_rightly_empty {
-                    BTreeMap::new()
-                } else {
-                    normalise_reading(reading)?
-                },
-            })
+                series: BTreeMap::new(),
+            };
+            if !is_rightly_empty {
+                let (series, notes) = normalise_with_notes(reading)?;
+                parsed.series = series;
+                parsed.notes.extend(notes);
+            }
+            Ok(parsed)
         })
     }
 }
