@@ -1,5 +1,6 @@
 //! The commands that run one cycle: `run`, `import` and `rebuild`.
 
+use std::io::IsTerminal;
 use std::path::PathBuf;
 
 use anyhow::{Result, bail};
@@ -36,7 +37,9 @@ pub fn run(args: &RunArgs, options: &Options) -> Result<Exit> {
     let context = options.context()?;
     let pipelines = context.config.chosen_pipelines(&args.only)?;
     let sources: Vec<SourceId> = pipelines.iter().map(|it| it.name.clone()).collect();
-    one_cycle(&context, |store, bars| cycle::run_unattended(&context, store, &sources, bars))
+    // Whoever is at a terminal sees how it ends, and may well end it with Ctrl-C.
+    let run = if std::io::stderr().is_terminal() { cycle::run } else { cycle::run_unattended };
+    one_cycle(&context, |store, bars| run(&context, store, &sources, bars))
 }
 
 pub fn import(args: &ImportArgs, options: &Options) -> Result<Exit> {
