@@ -122,6 +122,11 @@ pub fn export(args: &ExportArgs, options: &Options) -> Result<Exit> {
         bail!(ConfigError("Parquet is not for a terminal: give --output FILE".into()));
     }
     let filters = args.filters(view)?;
+    // An export needs no configuration, and is not to fail for a broken one.
+    if let Ok(context) = options.context() {
+        let areas: Vec<_> = args.area.iter().filter_map(|area| area.parse().ok()).collect();
+        context.config.unfollowed_warning(&areas).inspect(|warning| tracing::warn!("{warning}"));
+    }
     let write = |store: &Store| {
         let rows: export::Rows<'_> = &|take| store.scan(view, &filters, take);
         let writer = match args.format() {

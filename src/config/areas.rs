@@ -1,6 +1,6 @@
 //! `areas`: the countries to which the built-in sources are confined.
 
-use super::{ConfigError, Pipeline};
+use super::{Config, ConfigError, Pipeline};
 use crate::domain::{Area, Selector};
 
 /// The countries of these areas. A misspelt one would leave its country unwatched in silence.
@@ -14,6 +14,20 @@ pub(super) fn countries(areas: &[Area]) -> Result<Vec<Area>, ConfigError> {
         ))),
     };
     areas.iter().map(country).collect()
+}
+
+impl Config {
+    /// For a command that asks for stored figures of these areas, some of which may be lacking.
+    pub fn unfollowed_warning(&self, asked: &[Area]) -> Option<String> {
+        let is_left_out =
+            |area: &&Area| area.country().is_known() && !area.lies_within(&self.areas);
+        let area = asked.iter().find(is_left_out)?;
+        Some(format!(
+            "`areas` leaves out {}, so the built-in sources store no results for it, and may lack \
+             its deaths by sex and age. Add it there, and run `graunt run`",
+            area.name()
+        ))
+    }
 }
 
 impl Pipeline {

@@ -68,7 +68,7 @@ fn the_operator_hears_only_of_followed_countries_and_of_one_with_no_deaths() {
     let ran = ran.says(&["`areas` names Brazil", "BE in 2019-W30 is left out"]);
     assert!(!ran.stderr.contains("names Belgium"), "{ran:?}");
     let mail: String = sandbox.outbox("operations").into_iter().map(|mail| mail.text).collect();
-    assert!(mail.contains("BE: 2019-W30 has 3800") && !mail.contains("NL: 2019-W30"), "{mail}");
+    assert!(mail.contains("BE: 2019-W30 has 3,800") && !mail.contains("NL: 2019-W30"), "{mail}");
 }
 
 #[test]
@@ -89,6 +89,12 @@ fn other_countries_deaths_by_sex_wait_in_the_archive_until_they_are_followed() {
     };
     import("'BE'", 900, "2019-09-12");
     assert_eq!(dutch(), ["all 1900"]);
+    for command in
+        ["export weekly_deaths", "fit mean --source eurostat --from 2019-W30 --to 2019-W30"]
+    {
+        let ran = sandbox.run_line(&format!("{command} --area NL --sex female"));
+        ran.says(&["`areas` leaves out Netherlands"]);
+    }
     import("'BE', 'NL'", 910, "2019-09-13");
     assert_eq!(dutch(), ["all 1900", "all 1910", "female 900", "female 910"]);
     import("'BE'", 920, "2019-09-14");

@@ -23,6 +23,12 @@ use output::Fitted;
 pub fn fit(args: &FitArgs, options: &Options) -> Result<Exit> {
     let context = options.context()?;
     args.check_flags()?;
+    if args.source.is_some() {
+        context
+            .config
+            .unfollowed_warning(&args.selector().areas)
+            .inspect(|warning| tracing::warn!("{warning}"));
+    }
     match args.model.as_str() {
         models::peaks::NAME => peaks::fit(args, &context),
         attribution::dlnm::NAME => dlnm::fit(args, &context),
@@ -64,7 +70,11 @@ fn fit_baseline(args: &FitArgs, context: &Context) -> Result<Exit> {
             args.read_file(file)?.into_iter().map(as_model_input).map(|it| (it.clone(), it)).unzip()
         }
         (None, Some(source)) => {
-            let (pipeline, selector) = (context.config.pipeline(source)?, args.selector());
+            let (pipeline, mut selector) = (context.config.pipeline(source)?, args.selector());
+            if selector.areas.is_empty() {
+                // Others may have only their totals stored, to which a joint model would shrink.
+                selector.within.clone_from(&pipeline.followed);
+            }
             let store = Store::open_beside(&context.data_dir)?;
             let inputs = cycle::load_inputs(&store, pipeline, &|key| selector.matches(key))?;
             inputs.into_iter().map(|it: Input| (it.history(), it.series)).unzip()
