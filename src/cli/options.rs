@@ -10,6 +10,7 @@ use tracing_subscriber::EnvFilter;
 use url::Url;
 
 use super::progress::AboveBars;
+use crate::config::Config;
 use crate::cycle::{self, Context};
 use crate::domain::{Clock, Stop, Week};
 use crate::store::DataDir;
@@ -83,13 +84,21 @@ impl Options {
 
     /// Reads and checks the configuration.
     pub fn context(&self) -> Result<Context> {
-        Ok(Context {
-            config: cycle::load_config(self.config.as_deref())?,
+        Ok(self.context_with(cycle::load_config(self.config.as_deref())?))
+    }
+
+    pub fn context_without_sources(&self) -> Result<Context> {
+        Ok(self.context_with(Config::load_main(self.config.as_deref())?))
+    }
+
+    fn context_with(&self, config: Config) -> Context {
+        Context {
+            config,
             data_dir: self.data_dir(),
             clock: self.now.map(Clock::starting_at).unwrap_or_default(),
             mirror: self.mirror.clone(),
             stop: Stop::default(),
-        })
+        }
     }
 
     pub fn start_logging(&self) {

@@ -102,8 +102,7 @@ impl Config {
 
     /// Reads `file`, else graunt.toml if there is one, and the pipelines beside it.
     pub fn load(file: Option<&Path>, built_in: &[(&str, &str)]) -> Result<Self, ConfigError> {
-        let file = file.or(Some(Path::new(Self::DEFAULT_FILE)).filter(|it| it.exists()));
-        let main = file.map(SettingsFile::read).transpose()?;
+        let main = Self::main_file(file)?;
         let config = Self::without_pipelines(main.as_ref())?;
         let directory = config.pipelines_dir();
         if config.pipelines_dir.is_some() && !directory.is_dir() {
@@ -114,6 +113,16 @@ impl Config {
             ConfigFiles { main, pipelines: files::read_pipelines(&directory)? },
             built_in,
         )
+    }
+
+    /// With no sources, for work on a file alone. Setting them up takes longer than most fits.
+    pub fn load_main(file: Option<&Path>) -> Result<Self, ConfigError> {
+        Self::without_pipelines(Self::main_file(file)?.as_ref())
+    }
+
+    fn main_file(file: Option<&Path>) -> Result<Option<SettingsFile>, ConfigError> {
+        let file = file.or(Some(Path::new(Self::DEFAULT_FILE)).filter(|it| it.exists()));
+        file.map(SettingsFile::read).transpose()
     }
 
     fn without_pipelines(file: Option<&SettingsFile>) -> Result<Self, ConfigError> {

@@ -20,6 +20,10 @@ pub fn fold(text: &str) -> String {
     static MARKS: LazyLock<Option<Regex>> = LazyLock::new(|| {
         Regex::new(r"\[ ?(notes?[^\]]*|[0-9]{1,2}) ?\]|\((notes? ?)?[0-9]{1,2}\)").ok()
     });
+    // The search for a header passes over many dates and figures.
+    if text.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-./".contains(&byte)) {
+        return text.to_ascii_lowercase();
+    }
     let mut text = text.to_lowercase();
     if !text.is_ascii() {
         text = DecomposingNormalizerBorrowed::new_nfd().normalize(&text).into_owned();

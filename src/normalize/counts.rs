@@ -18,6 +18,9 @@ const MAX_FILLED_CELLS: usize = 20_000_000;
 
 /// A blank part makes its sum blank.
 pub fn add_parts(figures: DataFrame, blanks: &DataFrame) -> Result<DataFrame> {
+    if blanks.height() == 0 && !frame::has_repeats(&figures)? {
+        return Ok(figures);
+    }
     Ok(frame::without(figures.lazy().group_by([col(CELL)]).agg(totals()), blanks).collect()?)
 }
 

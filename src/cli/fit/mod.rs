@@ -21,7 +21,10 @@ use crate::store::Store;
 use output::Fitted;
 
 pub fn fit(args: &FitArgs, options: &Options) -> Result<Exit> {
-    let context = options.context()?;
+    let context = match args.source {
+        Some(_) => options.context()?,
+        None => options.context_without_sources()?,
+    };
     args.check_flags()?;
     if args.source.is_some() {
         context

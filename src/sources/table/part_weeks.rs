@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use chrono::{Datelike, NaiveDate, TimeDelta};
+use chrono::{Datelike, NaiveDate};
 
 use super::entries::{Entry, span};
 use super::figures::RowValues;
@@ -100,7 +100,9 @@ fn suspected(entries: &[Entry]) -> BTreeSet<Week> {
         turns.iter().map(|(week, ratio)| (ratio - days(*week) as f64 / 7.0).powi(2)).sum()
     };
     let length = |numbering: fn(NaiveDate) -> Option<Week>, week: Week| {
-        let days = (week.monday() - TimeDelta::days(371)).iter_days().take(750);
+        // A misfiled day belongs to the next week, or to the other end of the year.
+        let weeks = [-53, -52, -1, 0, 1, 52, 53].into_iter().map(|offset| week + offset);
+        let days = weeks.flat_map(|week| week.monday().iter_days().take(7));
         days.filter(|day| numbering(*day) == Some(week)).count()
     };
     let as_whole = misfit(&|_| 7);
