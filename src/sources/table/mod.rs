@@ -138,10 +138,10 @@ fn figures<'a>(
     let (observations, absent_is_zero) = if columns.is_list {
         (list::counts(&entries, layout.absent_is_zero, notes)?, true)
     } else if !columns.counts_deaths() {
-        let entries = repeats::counted_once(&entries, columns, layout, notes)?;
+        let entries = repeats::counted_once(entries, columns, layout, notes)?;
         (conditions::observations(&entries, &measures), false)
     } else {
-        let mut entries = repeats::counted_once(&entries, columns, layout, notes)?;
+        let mut entries = repeats::counted_once(entries, columns, layout, notes)?;
         part_weeks::settle(&mut entries, layout, notes);
         match layout.cumulative {
             true => running::settle(&mut entries, notes)?,

@@ -17,7 +17,7 @@ use crate::sources::support::observations::remembering;
 /// Where a further column, such as a cause, has a total beside its parts, the total stands.
 /// Other repeats are kept if they are declared to be parts, and refused if not.
 pub fn counted_once<'a>(
-    entries: &[Entry<'a>],
+    mut entries: Vec<Entry<'a>>,
     columns: &Columns<'a>,
     layout: &TableLayout,
     notes: &mut Notes,
@@ -34,7 +34,7 @@ pub fn counted_once<'a>(
         })
     });
 
-    let mut counted = Vec::new();
+    let mut are_counted = Vec::with_capacity(entries.len());
     for same in slots() {
         let mut kept: Vec<&Entry> = same.iter().collect();
         let mut lacks_total = None;
@@ -50,7 +50,7 @@ pub fn counted_once<'a>(
         kept.windows(2).try_for_each(|two| check_labels_differ(two[0], two[1], layout))?;
         match (&kept[..], lacks_total) {
             _ if layout.repeats_are_parts => {}
-            ([_, _, ..], _) => return Err(repeated(&kept, entries, columns, layout)),
+            ([_, _, ..], _) => return Err(repeated(&kept, &entries, columns, layout)),
             ([only], Some(column)) => {
                 return Err(only
                     .record
@@ -60,17 +60,21 @@ pub fn counted_once<'a>(
             }
             _ => {}
         }
-        counted.extend(kept.into_iter().cloned());
+        let mut kept = kept.into_iter().peekable();
+        let is_kept = |entry: &Entry<'a>| kept.next_if(|next| std::ptr::eq(*next, entry)).is_some();
+        are_counted.extend(same.iter().map(is_kept));
     }
+    let mut are_counted = are_counted.into_iter();
+    entries.retain(|_| are_counted.next() == Some(true));
     let wholes = columns.others().into_iter().filter(|_| layout.repeats_are_parts);
-    for whole in wholes.filter_map(|column| apparent_total(&counted, column)) {
+    for whole in wholes.filter_map(|column| apparent_total(&entries, column)) {
         notes.warn(format_args!(
             "the deaths of {whole} are as many as all the others', so `repeats_are_parts` may count \
              each twice. If they are the total, set {}",
             setting("totals", whole.text())
         ));
     }
-    Ok(counted)
+    Ok(entries)
 }
 
 /// Two labels may share a meaning only if the user gave it to both, so as to add them.

@@ -16,7 +16,9 @@ use crate::formats::setting;
 const ROUNDING: f64 = 10.0;
 
 pub fn check(entries: &[Entry], layout: &TableLayout, notes: &mut Notes) -> Result<()> {
-    for (field, key) in [(Field::Sex, "sexes"), (Field::Age, "ages")] {
+    let is_labelled = |field| entries.iter().any(|entry| entry.record.get(field).is_some());
+    let labelled = [(Field::Sex, "sexes"), (Field::Age, "ages")];
+    for (field, key) in labelled.into_iter().filter(|(field, _)| is_labelled(*field)) {
         check_blank_labels(entries, field, key, layout)?;
         check_totals_hold_parts(entries, field, key, layout)?;
     }
