@@ -122,10 +122,12 @@ pub fn export(args: &ExportArgs, options: &Options) -> Result<Exit> {
         bail!(ConfigError("Parquet is not for a terminal: give --output FILE".into()));
     }
     let filters = args.filters(view)?;
+    let areas: Vec<_> = args.area.iter().filter_map(|area| area.parse().ok()).collect();
     // An export needs no configuration, and is not to fail for a broken one.
-    if let Ok(context) = options.context() {
-        let areas: Vec<_> = args.area.iter().filter_map(|area| area.parse().ok()).collect();
-        context.config.unfollowed_warning(&areas).inspect(|warning| tracing::warn!("{warning}"));
+    if !areas.is_empty()
+        && let Ok(context) = options.context()
+    {
+        context.config.warn_of_unfollowed(&areas);
     }
     let write = |store: &Store| {
         let rows: export::Rows<'_> = &|take| store.scan(view, &filters, take);

@@ -18,15 +18,16 @@ pub(super) fn countries(areas: &[Area]) -> Result<Vec<Area>, ConfigError> {
 
 impl Config {
     /// For a command that asks for stored figures of these areas, some of which may be lacking.
-    pub fn unfollowed_warning(&self, asked: &[Area]) -> Option<String> {
+    pub fn warn_of_unfollowed(&self, asked: &[Area]) {
         let is_left_out =
             |area: &&Area| area.country().is_known() && !area.lies_within(&self.areas);
-        let area = asked.iter().find(is_left_out)?;
-        Some(format!(
-            "`areas` leaves out {}, so the built-in sources store no results for it, and may lack \
-             its deaths by sex and age. Add it there, and run `graunt run`",
-            area.name()
-        ))
+        if let Some(area) = asked.iter().find(is_left_out) {
+            tracing::warn!(
+                "`areas` leaves out {}, so the built-in sources store no results for it, and may \
+                 lack its deaths by sex and age. Add it there, and run `graunt run`",
+                area.name()
+            );
+        }
     }
 }
 

@@ -47,22 +47,17 @@ pub fn merge_repeats(figures: DataFrame, catalogue: &Catalogue) -> Result<DataFr
 
 /// Running totals become each period's rise, which is negative after a correction. The file says
 /// nothing of the rise in its first period.
-pub fn differences(mut series: BySeries, catalogue: &mut Catalogue) -> Result<BySeries> {
-    let tallies = catalogue.iter().filter(|(_, key)| key.measure.is_tally());
-    let tallies: Vec<i32> = tallies.map(|(number, _)| number).collect();
-    let rows = |number: &i32| std::iter::repeat(*number).zip(series[*number as usize].clone());
-    let before = |column| col(column).shift(lit(1));
-    let rises = frame::from_rows(tallies.iter().flat_map(rows))?
-        .lazy()
-        .with_column(col(VALUE) - before(VALUE))
-        .filter((col(CELL) - before(CELL)).eq(lit(1)))
-        .collect()?;
-    let mut rises = frame::by_series(rises, catalogue)?;
-    for number in tallies {
-        catalogue.start_later(number);
-        series[number as usize] = std::mem::take(&mut rises[number as usize]);
+pub fn differences(series: &mut BySeries, catalogue: &mut Catalogue) {
+    let rise = |[before, point]: &[Point; 2]| {
+        let is_next = before.period.index() + 1 == point.period.index();
+        is_next.then_some(Point { value: point.value - before.value, ..*point })
+    };
+    for (number, points) in (0..).zip(series) {
+        if catalogue.key(number).measure.is_tally() {
+            catalogue.start_later(number);
+            *points = points.array_windows().filter_map(rise).collect();
+        }
     }
-    Ok(series)
 }
 
 /// What a file has of one measure and grain.

@@ -10,11 +10,10 @@ use polars::prelude::DataFrame;
 use super::catalogue::{Catalogue, Key, Span};
 use super::frame;
 use crate::domain::{AgeBand, Area, Grain, Measure, Sex};
-use crate::sources::table::is_hole;
+use crate::sources::table::{is_hole, some_of};
 
 /// For each area that is a part of a sum, the indexes of the periods in which it has no row
 /// although someone surely died there.
-#[derive(Default)]
 pub struct LeftOut(BTreeMap<(Grain, Area), Vec<Span>>);
 
 #[derive(Default)]
@@ -53,20 +52,17 @@ impl LeftOut {
 
     /// What the user should know, since a sum that is missing shows no cause.
     pub fn note(&self) -> Option<String> {
-        const MOST_NAMED: usize = 5;
         let mut named = Vec::new();
         for ((grain, area), holes) in &self.0 {
             named.extend(holes.iter().map(|hole| {
                 format!("{area} ({} to {})", grain.period(*hole.start()), grain.period(*hole.end()))
             }));
         }
-        let more = if named.len() > MOST_NAMED { " and more" } else { "" };
-        named.truncate(MOST_NAMED);
         (!named.is_empty()).then(|| {
             format!(
-                "there are no rows for {}{more}, so the sums that hold such an area are missing \
+                "there are no rows for {}, so the sums that hold such an area are missing \
                  then. If it did not exist, or nobody died there, give it rows of 0",
-                named.join(", ")
+                some_of(named, 5)
             )
         })
     }

@@ -87,7 +87,7 @@ pub fn normalise_with_notes(reading: Reading) -> Result<(Normalised, Vec<String>
     sums::over_ages(&mut series, &mut catalogue, age_sums);
     sums::over_sexes(&mut series, &mut catalogue);
     if conventions.cumulative {
-        series = counts::differences(series, &mut catalogue)?;
+        counts::differences(&mut series, &mut catalogue);
     }
     let mut series = by_subject(series, &catalogue);
     if conventions.only_age_sums {

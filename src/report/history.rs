@@ -78,10 +78,7 @@ impl WeekFigures {
 
     /// `week to 17 April`, or `3 days to 26 July`.
     pub fn period(&self) -> String {
-        self.days.map_or_else(
-            || format!("week to {}", self.ending.format("%-d %B")),
-            wording::days_briefly,
-        )
+        self.days.map_or_else(|| wording::week_to(self.ending), wording::days_briefly)
     }
 
     /// `week to 17 April (2020-W16)`, for a subject line.

@@ -253,6 +253,11 @@ pub fn short_date(day: NaiveDate) -> String {
     day.format("%-d %b %Y").to_string()
 }
 
+/// `week to 17 April`.
+pub fn week_to(ending: NaiveDate) -> String {
+    format!("week to {}", ending.format("%-d %B"))
+}
+
 /// `17 Apr`.
 pub fn day_and_month(day: NaiveDate) -> String {
     day.format("%-d %b").to_string()

@@ -27,10 +27,7 @@ pub fn fit(args: &FitArgs, options: &Options) -> Result<Exit> {
     };
     args.check_flags()?;
     if args.source.is_some() {
-        context
-            .config
-            .unfollowed_warning(&args.selector().areas)
-            .inspect(|warning| tracing::warn!("{warning}"));
+        context.config.warn_of_unfollowed(&args.selector().areas);
     }
     match args.model.as_str() {
         models::peaks::NAME => peaks::fit(args, &context),

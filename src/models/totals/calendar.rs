@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use chrono::{Datelike, NaiveDate, TimeDelta};
+use chrono::{Datelike, NaiveDate};
 
 use super::{WeekResult, add, scale};
 use crate::domain::WeekEnd;
@@ -64,10 +64,10 @@ impl YearTotal {
 /// `weeks` are in order. A week that is not among them is left out of both sides.
 pub fn calendar_years(weeks: &[WeekResult], week_end: WeekEnd) -> BTreeMap<Years, YearTotal> {
     let mut days: BTreeMap<i32, Vec<&WeekResult>> = BTreeMap::new();
-    for (week, back) in weeks.iter().flat_map(|week| (0..7).rev().map(move |back| (week, back))) {
-        days.entry((week_end.last_day(week.week) - TimeDelta::days(back)).year())
-            .or_default()
-            .push(week);
+    for week in weeks {
+        for day in week_end.days(week.week) {
+            days.entry(day.year()).or_default().push(week);
+        }
     }
     let total = |(year, days): (i32, Vec<&WeekResult>)| {
         // A few days that only belong to a neighbouring year's week make no year.

@@ -98,7 +98,7 @@ impl Reporter<'_> {
         let rise = wording::percent(worst.rise_percent());
         let last = outlook.weeks.last().unwrap_or(worst).week;
         let charted = WeekSpan { first: last - WEEKS_CHARTED, last };
-        let period = format!("week to {}", ending(worst.week).format("%-d %B"));
+        let period = wording::week_to(ending(worst.week));
         let mut chart = temperature_chart(area, &prospect.weeks, charted);
         if let Some(chart) = &mut chart {
             let label = format!("{} °C", wording::signed(worst.temperature_anomaly));

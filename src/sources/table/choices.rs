@@ -3,7 +3,9 @@
 use anyhow::anyhow;
 
 use super::columns::{Columns, Header};
-use super::contents::{self, has_body, is_number, is_spelt_date, is_spelt_week, mostly};
+use super::contents::{
+    self, has_body, is_number, is_spelt_date, is_spelt_period, is_spelt_week, mostly,
+};
 use super::headings::{self, Field};
 use super::months;
 use crate::config::TableLayout;
@@ -22,9 +24,9 @@ pub fn for_unknown_table(sheets: &[&Sheet], layout: &TableLayout) -> anyhow::Err
         Ok(table) => table.header().error("the columns under this header are not understood"),
     };
     // A row of figures may hold a label, such as "All causes", that could head a column.
-    let is_period = |cell: Cell| is_spelt_date(cell) || is_spelt_week(cell);
-    let is_header =
-        |table: &Table| has_body(*table) && !table.header().filled().next().is_some_and(is_period);
+    let is_header = |table: &Table| {
+        has_body(*table) && !table.header().filled().next().is_some_and(is_spelt_period)
+    };
     let headed = |names: &[&str]| {
         sheets.iter().filter_map(|sheet| Table::find(sheet, &[names])).find(is_header)
     };

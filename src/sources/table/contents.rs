@@ -79,6 +79,10 @@ pub fn is_spelt_week(cell: Cell) -> bool {
     cell.text().contains(char::is_alphabetic) && week_number(cell).is_some()
 }
 
+pub fn is_spelt_period(cell: Cell) -> bool {
+    is_spelt_date(cell) || is_spelt_week(cell)
+}
+
 /// `1 January` or `31.12.`
 pub fn is_day_of_year(cell: Cell) -> bool {
     let orders = [DateOrder::DayFirst, DateOrder::MonthFirst];

@@ -27,8 +27,9 @@ pub fn check_header(table: Table) -> Result<()> {
     }
     let samples: Vec<Vec<Cell>> =
         (0..header.width()).map(|at| contents::sample(table, at)).collect();
-    let is_finer = |cell: Cell| contents::is_spelt_date(cell) || contents::is_spelt_week(cell);
-    if header.find(&finer).is_some() || samples.iter().any(|cells| mostly(cells, is_finer)) {
+    if header.find(&finer).is_some()
+        || samples.iter().any(|cells| mostly(cells, contents::is_spelt_period))
+    {
         return Ok(());
     }
     if let Some(month) = header.find(MONTH) {

@@ -212,8 +212,7 @@ impl Numbering {
         };
         match week {
             Some(week) if self.is_cut && !is_american => {
-                let days =
-                    week.monday().iter_days().take(7).filter(|day| day.year() == year).count();
+                let days = WeekEnd::default().days(week).filter(|day| day.year() == year).count();
                 let part = u8::from(week.monday().year() != year);
                 Ok(Ok(When { period: Period::Week(week), days: Some(days as u32), part }))
             }

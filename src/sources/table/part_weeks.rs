@@ -8,7 +8,7 @@ use super::entries::{Entry, span};
 use super::figures::RowValues;
 use super::notes::{Notes, some_of};
 use crate::config::TableLayout;
-use crate::domain::{Grain, Week};
+use crate::domain::{Grain, Week, WeekEnd};
 use crate::formats::setting;
 
 /// The weeks of each side with which one at New Year is compared.
@@ -102,7 +102,7 @@ fn suspected(entries: &[Entry]) -> BTreeSet<Week> {
     let length = |numbering: fn(NaiveDate) -> Option<Week>, week: Week| {
         // A misfiled day belongs to the next week, or to the other end of the year.
         let weeks = [-53, -52, -1, 0, 1, 52, 53].into_iter().map(|offset| week + offset);
-        let days = weeks.flat_map(|week| week.monday().iter_days().take(7));
+        let days = weeks.flat_map(|week| WeekEnd::default().days(week));
         days.filter(|day| numbering(*day) == Some(week)).count()
     };
     let as_whole = misfit(&|_| 7);

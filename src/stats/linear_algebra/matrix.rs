@@ -4,6 +4,8 @@ use faer::linalg::matmul::matmul;
 use faer::traits::ComplexField;
 use faer::{Accum, MatMut, MatRef, Par};
 
+use super::cholesky::add_scaled;
+
 /// Rows to a product: few enough to stay in the cache.
 const BLOCK: usize = 128;
 
@@ -21,14 +23,18 @@ impl CrossProducts {
         Self { width, sums: vec![0.0; width * width], block: Vec::with_capacity(BLOCK * width) }
     }
 
-    /// Adds a row, and returns it to be filled in. It starts as zeros.
-    pub fn next_row(&mut self) -> &mut [f64] {
+    /// Adds `row` with `last` in the last column, all times `scale`, and returns that.
+    /// `row` may stop short of columns that are zero.
+    pub fn add(&mut self, row: &[f64], last: f64, scale: f64) -> &[f64] {
         if self.block.len() == BLOCK * self.width {
             self.add_block();
         }
         let start = self.block.len();
         self.block.resize(start + self.width, 0.0);
-        &mut self.block[start..]
+        let added = &mut self.block[start..];
+        add_scaled(added, scale, row);
+        added[self.width - 1] = scale * last;
+        added
     }
 
     pub fn finish(mut self) -> Vec<f64> {

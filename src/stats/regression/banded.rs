@@ -70,9 +70,8 @@ impl LeastSquares for BandedFit {
         let mut of_dense = CrossProducts::new(width);
         let mut spline = vec![vec![0.0; BAND + width]; size + BAND];
         for (BandedRow { dense, band, .. }, response, weight) in observations {
-            let (root, row) = (weight.sqrt(), of_dense.next_row());
-            add_scaled(row, root, dense);
-            row[columns] = root * response;
+            let root = weight.sqrt();
+            let row = of_dense.add(dense, response, root);
             for (step, products) in (0..BAND).zip(&mut spline[band.first..]) {
                 add_scaled(&mut products[..BAND], weight * band.values[step], &band.values[step..]);
                 add_scaled(&mut products[BAND..], root * band.values[step], row);

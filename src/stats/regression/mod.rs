@@ -26,9 +26,7 @@ impl Regression {
 
     /// A row may stop short of columns that are zero. The weight must not be negative.
     pub fn add(&mut self, row: &[f64], response: f64, weight: f64) {
-        let (root, weighted) = (weight.sqrt(), self.products.next_row());
-        add_scaled(weighted, root, row);
-        weighted[self.width] = root * response;
+        self.products.add(row, response, weight.sqrt());
     }
 
     pub fn equations(self) -> NormalEquations {
