@@ -15,6 +15,7 @@ mod freshness;
 mod history;
 mod map;
 mod memo;
+mod readout;
 mod site;
 mod summary;
 mod surges;
