@@ -4,7 +4,7 @@ use std::fmt::{Debug, Write};
 
 use sha2::{Digest as _, Sha256};
 
-use super::{Step, Timeline};
+use super::{CalendarPeriod, Timeline};
 
 #[derive(Default)]
 pub struct Fingerprint(Sha256);
@@ -21,7 +21,7 @@ impl Fingerprint {
         self
     }
 
-    pub fn with_timeline<P: Step>(mut self, timeline: &Timeline<P>) -> Self {
+    pub fn with_timeline<P: CalendarPeriod>(mut self, timeline: &Timeline<P>) -> Self {
         let mut bytes = Vec::new();
         for (period, value) in timeline.iter() {
             bytes.extend(period.to_index().to_le_bytes());

@@ -2,6 +2,7 @@
 
 mod age;
 mod area;
+mod calendar;
 mod clock;
 pub mod encoding;
 mod fingerprint;
@@ -11,11 +12,15 @@ mod measure;
 mod observation;
 mod selector;
 mod series;
+mod span;
 mod timeline;
 mod week;
 
+use std::borrow::Cow;
+
 pub use age::AgeBand;
 pub use area::Area;
+pub use calendar::CalendarPeriod;
 pub use clock::{Clock, Stop};
 pub use fingerprint::Fingerprint;
 pub use freshness::{Freshness, LastPoll, Rhythm};
@@ -24,7 +29,8 @@ pub use measure::Measure;
 pub use observation::{Grain, Observation, Period, Unknown};
 pub use selector::Selector;
 pub use series::{Counting, SeriesKey, Sex, SourceId, Stratum};
-pub use timeline::{Step, Timeline};
+pub use span::{DaySpan, Span};
+pub use timeline::Timeline;
 pub use week::{Exclusions, Week, WeekEnd, WeekSpan};
 
 /// Text that does not spell the kind of value that was asked for.
@@ -32,12 +38,12 @@ pub use week::{Exclusions, Week, WeekEnd, WeekSpan};
 #[error("{text:?} is not {expected}")]
 pub struct ParseError {
     text: String,
-    expected: &'static str,
+    expected: Cow<'static, str>,
 }
 
 impl ParseError {
-    pub fn new(text: &str, expected: &'static str) -> Self {
-        Self { text: text.chars().take(80).collect(), expected }
+    pub fn new(text: &str, expected: impl Into<Cow<'static, str>>) -> Self {
+        Self { text: text.chars().take(80).collect(), expected: expected.into() }
     }
 }
 
@@ -90,7 +96,7 @@ macro_rules! serde_as_text {
     )+};
 }
 
-serde_as_text!(AgeBand, Area, Sex, SourceId, Week, WeekSpan);
+serde_as_text!(AgeBand, Area, Sex, SourceId, Week);
 
 /// The text of a caught panic. Readers and models run behind `catch_unwind`, so that one
 /// failure stays one failure.

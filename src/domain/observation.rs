@@ -4,7 +4,7 @@ use std::fmt;
 
 use chrono::{Datelike, NaiveDate};
 
-use super::{Measure, ParseError, Step, Stratum, Week, named_variants};
+use super::{CalendarPeriod, Measure, ParseError, Stratum, Week, named_variants};
 
 /// The length of a series' periods.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -19,8 +19,8 @@ impl Grain {
     /// The inverse of [`Period::index`].
     pub fn period(self, index: i32) -> Period {
         match self {
-            Self::Day => Period::Day(Step::at_index(index)),
-            Self::Week => Period::Week(Step::at_index(index)),
+            Self::Day => Period::Day(CalendarPeriod::at_index(index)),
+            Self::Week => Period::Week(CalendarPeriod::at_index(index)),
         }
     }
 }

@@ -1,37 +1,11 @@
-//! Values over consecutive weeks or days, with gaps.
+//! Values over consecutive periods, with gaps.
 
-use chrono::{Datelike, NaiveDate};
 use serde::{Deserialize, Serialize};
 
-use super::Week;
+use super::{CalendarPeriod, Span};
 
-/// A period that can be counted: a week or a day.
-pub trait Step: Copy + Ord {
-    fn to_index(self) -> i32;
-    fn at_index(index: i32) -> Self;
-}
-
-impl Step for Week {
-    fn to_index(self) -> i32 {
-        self.index()
-    }
-
-    fn at_index(index: i32) -> Self {
-        Self::from_index(index)
-    }
-}
-
-impl Step for NaiveDate {
-    fn to_index(self) -> i32 {
-        self.num_days_from_ce()
-    }
-
-    fn at_index(index: i32) -> Self {
-        Self::from_num_days_from_ce_opt(index).unwrap_or_default()
-    }
-}
-
-/// Built by collecting `(period, value)` pairs in any order. It starts and ends with a value.
+/// A value for each of a run of periods, some of which may be missing. It is built by collecting
+/// `(period, value)` pairs in any order, and starts and ends with a value.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Timeline<P> {
     first: Option<P>,
@@ -44,7 +18,7 @@ impl<P> Default for Timeline<P> {
     }
 }
 
-impl<P: Step> Timeline<P> {
+impl<P: CalendarPeriod> Timeline<P> {
     pub fn is_empty(&self) -> bool {
         self.values.is_empty()
     }
@@ -64,14 +38,19 @@ impl<P: Step> Timeline<P> {
 
     /// The periods that have a value, in order.
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = (P, f64)> + Clone + '_ {
-        let first = self.first.map_or(0, Step::to_index);
+        let first = self.first.map_or(0, CalendarPeriod::to_index);
         let present = move |(offset, value): (usize, &Option<f64>)| {
             value.map(|value| (P::at_index(first + offset as i32), value))
         };
         self.values.iter().enumerate().filter_map(present)
     }
 
-    /// Has a value only where every part has one.
+    /// The sum of the values in a span. `None` if one is missing.
+    pub fn sum_over(&self, span: Span<P>) -> Option<f64> {
+        span.periods().map(|period| self.get(period)).sum()
+    }
+
+    /// Adds up timelines. The sum has a value only where every part has one.
     pub fn sum(parts: &[&Self]) -> Self {
         let total = |(period, _)| {
             Some((period, parts.iter().map(|part| part.get(period)).sum::<Option<f64>>()?))
@@ -87,7 +66,7 @@ impl<P: Step> Timeline<P> {
 
     /// A copy with only the periods that `keep` accepts.
     pub fn only(&self, keep: impl Fn(P) -> bool) -> Self {
-        let first = self.first.map_or(0, Step::to_index);
+        let first = self.first.map_or(0, CalendarPeriod::to_index);
         let kept = |(index, value): (i32, &Option<f64>)| value.filter(|_| keep(P::at_index(index)));
         let mut values: Vec<Option<f64>> = (first..).zip(&self.values).map(kept).collect();
         while values.pop_if(|value| value.is_none()).is_some() {}
@@ -97,7 +76,7 @@ impl<P: Step> Timeline<P> {
     }
 }
 
-impl<P: Step> FromIterator<(P, f64)> for Timeline<P> {
+impl<P: CalendarPeriod> FromIterator<(P, f64)> for Timeline<P> {
     /// Of two values for one period, the later in the iterator stands.
     fn from_iter<I: IntoIterator<Item = (P, f64)>>(pairs: I) -> Self {
         let pairs: Vec<(i32, f64)> = pairs.into_iter().map(|(p, v)| (p.to_index(), v)).collect();

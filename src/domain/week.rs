@@ -7,7 +7,7 @@ use std::str::FromStr;
 use chrono::{Datelike, NaiveDate, TimeDelta, Weekday};
 use serde::{Deserialize, Serialize};
 
-use super::ParseError;
+use super::{CalendarPeriod, ParseError, Span};
 
 /// An ISO week, held as a count of weeks so that arithmetic never meets week 53.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -69,30 +69,54 @@ impl Week {
         self.monday() + TimeDelta::days(6)
     }
 
-    /// Every week of this week's ISO year.
     pub fn whole_year(self) -> WeekSpan {
-        let first = self - (self.number() as i32 - 1);
-        let last = if (first + 52).number() == 53 { first + 52 } else { first + 51 };
-        WeekSpan { first, last }
+        Span::year_of(self)
     }
 
-    /// Weeks 1 to 26 of its year, or the rest.
     pub fn half_year(self) -> WeekSpan {
-        let year = self.whole_year();
-        match year.first + 26 {
-            middle if self < middle => WeekSpan { last: middle - 1, ..year },
-            middle => WeekSpan { first: middle, ..year },
-        }
+        Span::half_year_of(self)
     }
 
-    /// The mortality season around this week: midsummer to midsummer, so that it holds one whole
-    /// winter. That is W27 to W26 in the north, and the ISO year in the south.
     pub fn whole_season(self, southern: bool) -> WeekSpan {
-        if southern {
-            return self.whole_year();
-        }
-        let opening = if self.number() >= 27 { self } else { self - 27 }.whole_year();
-        WeekSpan { first: opening.first + 26, last: opening.last + 26 }
+        Span::season_of(self, southern)
+    }
+}
+
+impl CalendarPeriod for Week {
+    const NAME: &'static str = "week";
+    const EXAMPLE: &'static str = "an ISO week such as 2020-W15";
+    const PER_YEAR: f64 = Self::PER_YEAR;
+
+    fn to_index(self) -> i32 {
+        self.0
+    }
+
+    fn at_index(index: i32) -> Self {
+        Self(index)
+    }
+
+    fn containing(day: NaiveDate) -> Self {
+        Self::containing(day)
+    }
+
+    fn in_year(year: i32, place: u32) -> Option<Self> {
+        Self::new(year, place)
+    }
+
+    fn own_year(self) -> i32 {
+        self.year()
+    }
+
+    fn place_in_year(self) -> u32 {
+        self.number()
+    }
+
+    fn first_day(self) -> NaiveDate {
+        self.monday()
+    }
+
+    fn relative_length(self) -> f64 {
+        1.0
     }
 }
 
@@ -144,59 +168,27 @@ impl FromStr for Week {
             }
             Self::new(year.parse().ok()?, number.parse().ok()?)
         };
-        parse().ok_or_else(|| ParseError::new(text, "an ISO week such as 2020-W15"))
+        parse().ok_or_else(|| ParseError::new(text, Self::EXAMPLE))
     }
 }
 
-/// The weeks from `first` to `last`, both included.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct WeekSpan {
-    pub first: Week,
-    pub last: Week,
-}
+/// A run of consecutive weeks.
+pub type WeekSpan = Span<Week>;
 
 impl WeekSpan {
-    pub fn contains(self, week: Week) -> bool {
-        (self.first..=self.last).contains(&week)
-    }
-
-    pub fn len(self) -> usize {
-        usize::try_from(self.last - self.first + 1).unwrap_or(0)
-    }
-
     pub fn weeks(self) -> impl DoubleEndedIterator<Item = Week> + ExactSizeIterator + Clone {
-        (self.first.0..self.last.0 + 1).map(Week)
-    }
-}
-
-impl fmt::Display for WeekSpan {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}..{}", self.first, self.last)
-    }
-}
-
-impl FromStr for WeekSpan {
-    type Err = ParseError;
-
-    /// Reads `2020-W10..2022-W52`, or one week alone.
-    fn from_str(text: &str) -> Result<Self, ParseError> {
-        let (first, last) = text.split_once("..").unwrap_or((text, text));
-        let span = Self { first: first.parse()?, last: last.parse()? };
-        if span.first > span.last {
-            return Err(ParseError::new(text, "a span with its earlier week first"));
-        }
-        Ok(span)
+        self.periods()
     }
 }
 
 /// Periods that baselines do not train on. They stay visible in results.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(transparent)]
-pub struct Exclusions(pub Vec<WeekSpan>);
+#[serde(transparent, bound = "")]
+pub struct Exclusions<P: CalendarPeriod = Week>(pub Vec<Span<P>>);
 
-impl Exclusions {
-    pub fn contains(&self, week: Week) -> bool {
-        self.0.iter().any(|span| span.contains(week))
+impl<P: CalendarPeriod> Exclusions<P> {
+    pub fn contains(&self, period: P) -> bool {
+        self.0.iter().any(|span| span.contains(period))
     }
 }
 

@@ -1,9 +1,9 @@
 //! What to expect of a few days running: a weekly baseline, shared out by the day of the week.
 
 use chrono::{Datelike, NaiveDate, TimeDelta};
-use serde::{Deserialize, Serialize};
 
 use super::{Interval, Predictive};
+pub use crate::domain::DaySpan;
 use crate::domain::Timeline;
 use crate::stats::probability::distributions::Z_95;
 use crate::stats::probability::order::median;
@@ -26,32 +26,6 @@ const DIP_DEVIATIONS: f64 = 4.0;
 /// For so long they may turn up on other days.
 const CATCHING_UP: TimeDelta = TimeDelta::days(14);
 
-/// Days running, with both ends.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub struct DaySpan {
-    pub first: NaiveDate,
-    pub last: NaiveDate,
-}
-
-impl DaySpan {
-    pub fn ending(last: NaiveDate, length: i64) -> Self {
-        Self { first: last - TimeDelta::days(length - 1), last }
-    }
-
-    pub fn length(self) -> i64 {
-        (self.last - self.first).num_days() + 1
-    }
-
-    pub fn days(self) -> impl Iterator<Item = NaiveDate> + Clone {
-        self.first.iter_days().take(self.length().max(0) as usize)
-    }
-
-    /// `None` if a day is missing.
-    fn sum(self, values: &Timeline<NaiveDate>) -> Option<f64> {
-        self.days().map(|day| values.get(day)).sum()
-    }
-}
-
 /// Each weekday's share of a week's deaths, from Monday.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Weekdays([f64; 7]);
@@ -63,7 +37,7 @@ impl Weekdays {
         let (mut shares, mut weeks) = ([0.0; 7], 0);
         for back in 0..MOST_WEEKS as i64 {
             let week = DaySpan::ending(settled - TimeDelta::weeks(back), 7);
-            if let Some(sum) = week.sum(deaths).filter(|sum| *sum > 0.0) {
+            if let Some(sum) = deaths.sum_over(week).filter(|sum| *sum > 0.0) {
                 for day in week.days() {
                     shares[day.weekday() as usize] += deaths.get(day)? / sum;
                 }
@@ -126,10 +100,13 @@ impl Course {
     pub fn rise(&self, span: DaySpan, deaths: f64) -> Option<f64> {
         let ratio = |back| {
             let week = DaySpan::ending(span.first - LEVEL_GAP - TimeDelta::weeks(back), 7);
-            Some(week.sum(&self.deaths)? / week.sum(&self.expected).filter(|sum| *sum > 0.0)?)
+            Some(
+                self.deaths.sum_over(week)?
+                    / self.expected.sum_over(week).filter(|sum| *sum > 0.0)?,
+            )
         };
         let level = median(&mut (0..LEVEL_WEEKS).filter_map(ratio).collect::<Vec<_>>());
-        let usual = level * span.sum(&self.expected)?;
+        let usual = level * self.expected.sum_over(span)?;
         let rise = 1.5 * (deaths.powf(2.0 / 3.0) - usual.powf(2.0 / 3.0)) / usual.powf(1.0 / 6.0);
         rise.is_finite().then_some(rise)
     }
@@ -137,7 +114,7 @@ impl Course {
     /// The standard deviation of [`Self::rise`] over the newest year, for spans of one length.
     pub fn usual_rise(&self, length: i64) -> Option<f64> {
         let spans = self.deaths.iter().rev().map(|(day, _)| DaySpan::ending(day, length));
-        let size = |span: DaySpan| Some(self.rise(span, span.sum(&self.deaths)?)?.abs());
+        let size = |span: DaySpan| Some(self.rise(span, self.deaths.sum_over(span)?)?.abs());
         let mut sizes: Vec<f64> = spans.take(7 * MOST_WEEKS).filter_map(size).collect();
         (sizes.len() >= 7 * LEAST_WEEKS).then(|| (SD_PER_MEDIAN * median(&mut sizes)).max(1.0))
     }
@@ -170,8 +147,8 @@ mod tests {
             let span = DaySpan::ending(*day, 3);
             let (mean, predictive) =
                 weekdays.forecast(span, |_| Some((7000.0, Some(week)))).unwrap();
-            assert!((mean / span.sum(&expected).unwrap() - 1.0).abs() < 0.01);
-            predictive.unwrap().z(span.sum(&deaths).unwrap()).unwrap().abs() < Z_95
+            assert!((mean / expected.sum_over(span).unwrap() - 1.0).abs() < 0.01);
+            predictive.unwrap().z(deaths.sum_over(span).unwrap()).unwrap().abs() < Z_95
         });
         assert!((368..=392).contains(&inside.count()));
     }

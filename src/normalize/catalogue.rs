@@ -23,16 +23,16 @@ impl Key {
 }
 
 /// The indexes of the periods that a release speaks for.
-pub type Span = RangeInclusive<i32>;
+pub type IndexRange = RangeInclusive<i32>;
 
-pub fn hull(a: &Span, b: &Span) -> Span {
+pub fn hull(a: &IndexRange, b: &IndexRange) -> IndexRange {
     *a.start().min(b.start())..=*a.end().max(b.end())
 }
 
 /// Its methods panic on a number that it did not give out.
 #[derive(Debug, Default)]
 pub struct Catalogue {
-    series: Vec<(Key, Span)>,
+    series: Vec<(Key, IndexRange)>,
     numbers: HashMap<Key, i32>,
     /// The series covered last, which most rows of most files continue.
     latest: usize,
@@ -40,7 +40,7 @@ pub struct Catalogue {
 
 impl Catalogue {
     /// The number of a series, which is added if it is new, and widened to cover `span`.
-    pub fn cover(&mut self, key: &Key, span: Span) -> i32 {
+    pub fn cover(&mut self, key: &Key, span: IndexRange) -> i32 {
         if self.series.get(self.latest).is_none_or(|(latest, _)| latest != key) {
             self.latest = self.find(key).map_or(self.len(), |number| number as usize);
         }
@@ -72,7 +72,7 @@ impl Catalogue {
         &self.series[number as usize].0
     }
 
-    pub fn span(&self, number: i32) -> Span {
+    pub fn span(&self, number: i32) -> IndexRange {
         self.series[number as usize].1.clone()
     }
 

@@ -7,14 +7,14 @@ use std::ops::Range;
 use anyhow::Result;
 use polars::prelude::DataFrame;
 
-use super::catalogue::{Catalogue, Key, Span};
+use super::catalogue::{Catalogue, IndexRange, Key};
 use super::frame;
 use crate::domain::{AgeBand, Area, Grain, Measure, Sex};
 use crate::sources::table::{is_hole, some_of};
 
 /// For each area that is a part of a sum, the indexes of the periods in which it has no row
 /// although someone surely died there.
-pub struct LeftOut(BTreeMap<(Grain, Area), Vec<Span>>);
+pub struct LeftOut(BTreeMap<(Grain, Area), Vec<IndexRange>>);
 
 #[derive(Default)]
 struct Rows {
@@ -67,14 +67,14 @@ impl LeftOut {
         })
     }
 
-    pub fn of(&self, key: &Key) -> &[Span] {
+    pub fn of(&self, key: &Key) -> &[IndexRange] {
         self.0.get(&(key.grain, key.stratum.area.clone())).map_or(&[], Vec::as_slice)
     }
 }
 
 impl Rows {
     /// Only the periods that some area has `listed` count: the others say nothing of this one.
-    fn holes(&self, listed: &BTreeSet<i32>) -> Vec<Span> {
+    fn holes(&self, listed: &BTreeSet<i32>) -> Vec<IndexRange> {
         let Some((first, last)) = self.periods.first().zip(self.periods.last()) else {
             return Vec::new();
         };

@@ -11,7 +11,7 @@ use super::columns::{Json, row_id};
 use super::{SeriesId, Store, Timestamp};
 use crate::alerts::notice::{News, Release};
 use crate::alerts::{Alert, Count, Country, Episode, EpisodeState, Estimate, LastNotified, Watch};
-use crate::domain::{Area, Period, SeriesKey, SourceId, Step, Week, WeekSpan};
+use crate::domain::{Area, CalendarPeriod, Period, SeriesKey, SourceId, Week, WeekSpan};
 use crate::models::Interval;
 use crate::models::nowcast::Nowcast;
 
@@ -27,7 +27,7 @@ fn interval(row: &Row<'_>) -> rusqlite::Result<Option<Interval>> {
 
 impl Store {
     /// The latest counts of some weeks or days, with their corrections and releases.
-    pub fn counts_to_judge<P: Step + Into<Period>>(
+    pub fn counts_to_judge<P: CalendarPeriod + Into<Period>>(
         &self,
         series: SeriesId,
         first: P,

@@ -7,7 +7,7 @@ use chrono::NaiveDate;
 use rusqlite::params;
 
 use super::{SeriesId, Store, Timestamp};
-use crate::domain::{Period, SourceId, Step, Week};
+use crate::domain::{CalendarPeriod, Period, SourceId, Week};
 use crate::models::nowcast::{Nowcast, Versions};
 
 impl Store {
@@ -29,7 +29,7 @@ impl Store {
     }
 
     /// From `first` on, or else from the series' start.
-    pub fn versions<P: Step + Into<Period>>(
+    pub fn versions<P: CalendarPeriod + Into<Period>>(
         &self,
         series: SeriesId,
         first: Option<P>,

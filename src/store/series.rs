@@ -7,7 +7,7 @@ use rusqlite::params;
 use super::Store;
 use super::columns::{row_id, stratum};
 use crate::domain::{
-    Grain, Measure, Period, SeriesKey, SourceId, Step, Stratum, Timeline, Week, WeekEnd,
+    CalendarPeriod, Grain, Measure, Period, SeriesKey, SourceId, Stratum, Timeline, Week, WeekEnd,
 };
 
 row_id!(SeriesId);
@@ -93,7 +93,7 @@ impl Store {
         self.values(series)
     }
 
-    fn values<P: Step>(&self, series: SeriesId) -> Result<Timeline<P>> {
+    fn values<P: CalendarPeriod>(&self, series: SeriesId) -> Result<Timeline<P>> {
         let values = self.rows(
             "SELECT period, value FROM observation
              WHERE series_id = ?1 AND superseded_by IS NULL AND value IS NOT NULL",

@@ -8,7 +8,7 @@ use chrono::NaiveDate;
 
 use super::args::{FitArgs, as_model_input};
 use crate::cycle::{self, Context};
-use crate::domain::{Area, Grain, Measure, Step, Timeline};
+use crate::domain::{Area, CalendarPeriod, Grain, Measure, Timeline};
 use crate::models::Series;
 use crate::models::attribution::Place;
 use crate::normalize::InputSeries;
@@ -101,12 +101,15 @@ fn daily_temperatures(series: &InputSeries) -> Timeline<NaiveDate> {
 
 type ByArea<P> = BTreeMap<Area, Timeline<P>>;
 
-fn by_area<P: Step>(all: &[InputSeries], values: fn(&InputSeries) -> Timeline<P>) -> ByArea<P> {
+fn by_area<P: CalendarPeriod>(
+    all: &[InputSeries],
+    values: fn(&InputSeries) -> Timeline<P>,
+) -> ByArea<P> {
     let areas = all.iter().map(|series| (series.stratum.area.clone(), values(series)));
     areas.filter(|(_, values)| !values.is_empty()).collect()
 }
 
-fn given_in<P: Step>(
+fn given_in<P: CalendarPeriod>(
     args: &FitArgs,
     file: &Path,
     column: &str,
@@ -117,7 +120,7 @@ fn given_in<P: Step>(
 }
 
 /// A table that names no area serves every area, and deaths that name none take a table's only one.
-fn of_area<P: Step>(given: &ByArea<P>, area: &Area) -> Timeline<P> {
+fn of_area<P: CalendarPeriod>(given: &ByArea<P>, area: &Area) -> Timeline<P> {
     let only = given.values().next().filter(|_| given.len() == 1 && *area == Area::all());
     given.get(area).or(given.get(&Area::all())).or(only).cloned().unwrap_or_default()
 }

@@ -7,7 +7,7 @@ use chrono::{NaiveDate, TimeDelta};
 
 use crate::config::Pipeline;
 use crate::cycle::{Input, load_inputs};
-use crate::domain::{Grain, Measure, SeriesKey, Step, Timeline, Week};
+use crate::domain::{CalendarPeriod, Grain, Measure, SeriesKey, Timeline, Week};
 use crate::models::Series;
 use crate::models::nowcast::Versions;
 use crate::store::Store;
@@ -41,7 +41,7 @@ pub(super) struct Change<P> {
     pub first: bool,
 }
 
-impl<P: Step> Change<P> {
+impl<P: CalendarPeriod> Change<P> {
     /// Gives the count that it replaces.
     pub fn apply(&self, counts: &mut BTreeMap<P, f64>) -> Option<f64> {
         match self.count {
@@ -51,7 +51,7 @@ impl<P: Step> Change<P> {
     }
 }
 
-impl<P: Step> Record<P> {
+impl<P: CalendarPeriod> Record<P> {
     /// Each count appears, final, when it is due.
     fn unversioned(counts: &Timeline<P>, due: impl Fn(P) -> NaiveDate) -> Self {
         let change =

@@ -2,7 +2,7 @@
 
 use chrono::NaiveDate;
 
-use crate::domain::{Grain, Period, Step, Timeline};
+use crate::domain::{CalendarPeriod, Grain, Period, Timeline};
 use crate::models::attribution::Place;
 
 /// Consecutive periods, from the first temperature on. A missing figure is NaN.
@@ -23,8 +23,12 @@ impl Record {
         Self::new(Grain::Week, &place.settled(), &place.weekly_temperatures())
     }
 
-    fn new<P: Step>(grain: Grain, deaths: &Timeline<P>, temperatures: &Timeline<P>) -> Self {
-        let first = temperatures.first().map_or(0, Step::to_index);
+    fn new<P: CalendarPeriod>(
+        grain: Grain,
+        deaths: &Timeline<P>,
+        temperatures: &Timeline<P>,
+    ) -> Self {
+        let first = temperatures.first().map_or(0, CalendarPeriod::to_index);
         let last = deaths.last().max(temperatures.last()).filter(|_| !temperatures.is_empty());
         let indexes = first..last.map_or(first, |last| last.to_index() + 1);
         let column = |values: &Timeline<P>| {

@@ -7,7 +7,7 @@ use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
 use super::seasonal::Seasonal;
-use crate::domain::{Counting, Step, Timeline, Week};
+use crate::domain::{CalendarPeriod, Counting, Timeline, Week};
 use crate::models::attribution::Place;
 use crate::models::baselines::training::harmonics;
 use crate::stats::linear_algebra::cholesky::dot;

@@ -3,7 +3,7 @@
 use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
-use crate::domain::{Step, Week, WeekEnd};
+use crate::domain::{CalendarPeriod, Week, WeekEnd};
 use crate::stats::taut_string::steps::{Plateau, Steps};
 
 /// Any peak: an ordinary winter is one, and so is a heat wave.
@@ -36,7 +36,7 @@ impl Epidemic<Week> {
     }
 }
 
-pub fn find<P: Step>(counts: &[(P, f64)], string: &Steps) -> Vec<Epidemic<P>> {
+pub fn find<P: CalendarPeriod>(counts: &[(P, f64)], string: &Steps) -> Vec<Epidemic<P>> {
     let turns: Vec<&Plateau> = string.turns().iter().map(|it| &string.plateaus()[*it]).collect();
     let describe = |[before, top, after]: &[&Plateau; 3]| {
         let (first, last) = (before.span.end - 1, after.span.start);

@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 pub use counts::Counts;
 pub use epidemic::Epidemic;
 
-use crate::domain::{Step, Timeline};
+use crate::domain::{CalendarPeriod, Timeline};
 use crate::models::{Figure, Refusal, Settings, SettingsError};
 use crate::stats::probability::order::low_quantile;
 use crate::stats::regression::covariates::{self, Kept};
@@ -74,12 +74,15 @@ impl Peaks {
         })
     }
 
-    fn analyse<P: Step>(self, deaths: &Timeline<P>) -> Result<Analysis<P>, Refusal> {
+    fn analyse<P: CalendarPeriod>(self, deaths: &Timeline<P>) -> Result<Analysis<P>, Refusal> {
         catch_unwind(AssertUnwindSafe(|| self.analyse_stretches(deaths)))
             .unwrap_or_else(|panic| Err(Refusal::from_panic(panic.as_ref())))
     }
 
-    fn analyse_stretches<P: Step>(self, deaths: &Timeline<P>) -> Result<Analysis<P>, Refusal> {
+    fn analyse_stretches<P: CalendarPeriod>(
+        self,
+        deaths: &Timeline<P>,
+    ) -> Result<Analysis<P>, Refusal> {
         let counts: Vec<(P, f64)> = deaths.iter().collect();
         if let Some((_, count)) = counts.iter().find(|(_, count)| count.abs() > GREATEST_COUNT) {
             return Err(Refusal::Unsuited(format!("{count:e} is no number of deaths")));
@@ -114,7 +117,10 @@ impl Peaks {
         Ok(Analysis { fit, epidemics, diagnostics })
     }
 
-    fn fit_stretch<P: Step>(self, counts: &[(P, f64)]) -> Result<Stretch<'_, P>, Refusal> {
+    fn fit_stretch<P: CalendarPeriod>(
+        self,
+        counts: &[(P, f64)],
+    ) -> Result<Stretch<'_, P>, Refusal> {
         let values: Vec<f64> = counts.iter().map(|(_, count)| *count).collect();
         let test = Multiscale::new(&values);
         let mut string = taut_string::fit(&values, &test);
@@ -131,7 +137,7 @@ impl Peaks {
     }
 }
 
-impl<P: Step> Stretch<'_, P> {
+impl<P: CalendarPeriod> Stretch<'_, P> {
     /// Each period with its count and its fit.
     fn points(&self) -> impl Iterator<Item = (P, f64, f64)> {
         self.counts.iter().zip(&self.fit).map(|(&(period, count), &fit)| (period, count, fit))
@@ -156,7 +162,7 @@ fn ranked(kind: &str, kept: Vec<Kept>) -> impl Iterator<Item = Figure> {
     })
 }
 
-fn summary<P: Step>(stretches: &[Stretch<P>], given: usize) -> Vec<Figure> {
+fn summary<P: CalendarPeriod>(stretches: &[Stretch<P>], given: usize) -> Vec<Figure> {
     let points = || stretches.iter().flat_map(Stretch::points);
     let mut counts: Vec<f64> = points().map(|(_, count, _)| count).collect();
     let size = counts.len() as f64;

@@ -58,7 +58,7 @@ fn synthetic_days() -> Timeline<NaiveDate> {
 fn the_string_is_the_one_that_a_general_solver_finds() {
     // The solver is exact but for rounding, and its levels are written to seven decimals.
     const TOLERANCE: f64 = 1e-5;
-    fn string<P: Step>(deaths: &Timeline<P>) -> Vec<f64> {
+    fn string<P: CalendarPeriod>(deaths: &Timeline<P>) -> Vec<f64> {
         let settings = [("isotonic", "false"), ("covariates", "false")].into_iter().collect();
         let fit = Peaks::new(&settings).unwrap().analyse(deaths).unwrap().fit;
         fit.iter().map(|(_, level)| level).collect()
