@@ -12,6 +12,7 @@ mod mail;
 mod models;
 mod normalize;
 mod report;
+mod series;
 mod sources;
 mod stats;
 mod store;

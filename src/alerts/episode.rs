@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 
 use super::alert::{self, is_whole_country};
-use super::evidence::{Sample, p_score};
 use super::notice::EpisodeTotal;
-use super::{Alert, Country, Judge, LastNotified};
+use super::{Alert, CountryEvidence, Judge, LastNotified};
 use crate::domain::{Area, Level, Stratum, Week, WeekSpan, named_variants};
+use crate::series::{Comparison, p_score};
 
 /// An alert that comes this long after an open episode's last raised week is a new event, even
 /// though the weeks between were never seen to be calm.
@@ -14,6 +14,7 @@ const LAPSE_WEEKS: i32 = 13;
 /// A series that trails its country's others by this much has stopped, and is not waited for.
 const ABANDON_WEEKS: i32 = 8;
 
+/// Whether an episode goes on, and if not, how it ended.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum EpisodeState {
     Open,
@@ -29,6 +30,7 @@ named_variants!(
     EpisodeState: Open = "open", Closed = "closed", Withdrawn = "withdrawn", Lapsed = "lapsed"
 );
 
+/// One stretch of high mortality in a country, with its alerts and who has heard of them.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Episode {
     pub country: Area,
@@ -44,13 +46,13 @@ pub struct Episode {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Verdict {
+enum WeekVerdict {
     Calm,
     Unknown,
     Raised,
 }
 
-pub(super) fn update(judge: &Judge<'_>, country: &Country, episodes: &mut Vec<Episode>) {
+pub(super) fn update(judge: &Judge<'_>, country: &CountryEvidence, episodes: &mut Vec<Episode>) {
     for episode in episodes.iter_mut() {
         episode.review(judge, country);
     }
@@ -75,7 +77,7 @@ fn in_order(episodes: &[Episode]) -> Vec<usize> {
 }
 
 /// Traces the open episodes through the weeks up to `until`.
-fn follow(judge: &Judge<'_>, country: &Country, episodes: &mut [Episode], until: Week) {
+fn follow(judge: &Judge<'_>, country: &CountryEvidence, episodes: &mut [Episode], until: Week) {
     let mut floor = judge.first_week_needed(episodes);
     let mut places = in_order(episodes).into_iter().peekable();
     while let Some(place) = places.next() {
@@ -92,7 +94,7 @@ fn follow(judge: &Judge<'_>, country: &Country, episodes: &mut [Episode], until:
 }
 
 /// Adds an alert to the episode to which it belongs, or begins one.
-fn file(judge: &Judge<'_>, country: &Country, episodes: &mut Vec<Episode>, alert: Alert) {
+fn file(judge: &Judge<'_>, country: &CountryEvidence, episodes: &mut Vec<Episode>, alert: Alert) {
     let week = alert.week();
     let mut places = in_order(episodes).into_iter().peekable();
     while let Some(place) = places.next() {
@@ -130,7 +132,7 @@ fn file(judge: &Judge<'_>, country: &Country, episodes: &mut Vec<Episode>, alert
 /// Of some alerts, the one to headline. Its series is the one at the highest level, the whole
 /// country before its parts and then the largest excess; its week has the most deaths at that level.
 pub(super) fn gravest<'a>(
-    country: &Country,
+    country: &CountryEvidence,
     alerts: impl Iterator<Item = &'a Alert> + Clone,
 ) -> Option<&'a Alert> {
     let rank = |it: &Alert| (it.level, is_whole_country(it.key()));
@@ -147,7 +149,7 @@ pub(super) fn gravest<'a>(
 /// Of equals the first stands, so the order of the rules decides. Days lead only where
 /// their own week is not as high an alert; otherwise whole weeks do.
 pub(super) fn peak<'a>(
-    country: &Country,
+    country: &CountryEvidence,
     alerts: impl Iterator<Item = &'a Alert> + Clone,
 ) -> Option<&'a Alert> {
     let higher_first = |a: &&Alert, b: &&Alert| {
@@ -156,7 +158,7 @@ pub(super) fn peak<'a>(
     };
     let top = alerts.clone().min_by(higher_first)?;
     match alerts.clone().any(|other| other.supersedes(top)) {
-        true => alerts.filter(|alert| alert.days().is_none()).min_by(higher_first),
+        true => alerts.filter(|alert| alert.window().is_whole()).min_by(higher_first),
         false => Some(top),
     }
 }
@@ -164,7 +166,7 @@ pub(super) fn peak<'a>(
 /// Of some alerts, the one whose series sums them up. A region may reach a higher level than its
 /// country, but if the country was high too, the region's excess is only a part of the toll.
 pub(super) fn widest<'a>(
-    country: &Country,
+    country: &CountryEvidence,
     alerts: impl Iterator<Item = &'a Alert> + Clone,
 ) -> Option<&'a Alert> {
     let top = gravest(country, alerts.clone())?;
@@ -179,24 +181,31 @@ impl Episode {
     }
 
     /// Its level, and the alert that sums it up; if all are withdrawn, those that it had.
-    pub fn summary(&self, country: &Country) -> Option<(Level, &Alert)> {
+    pub fn summary(&self, country: &CountryEvidence) -> Option<(Level, &Alert)> {
         let counted =
             self.alerts.iter().filter(|it| !it.withdrawn || self.state == EpisodeState::Withdrawn);
         Some((gravest(country, counted.clone())?.level, widest(country, counted)?))
     }
 
-    pub(super) fn samples<'a>(&self, country: &'a Country, of: &Alert) -> Vec<Sample<'a>> {
-        self.weeks.weeks().filter_map(|week| country.sample(of.key(), &of.model, week)).collect()
+    pub(super) fn samples<'a>(
+        &self,
+        country: &'a CountryEvidence,
+        of: &Alert,
+    ) -> Vec<Comparison<'a>> {
+        self.weeks
+            .weeks()
+            .filter_map(|week| country.compare_week(of.key(), &of.model, week))
+            .collect()
     }
 
     /// The episode's sums in the series, and against the model, of one of its alerts.
-    pub fn total(&self, country: &Country, of: &Alert) -> EpisodeTotal {
+    pub fn total(&self, country: &CountryEvidence, of: &Alert) -> EpisodeTotal {
         let samples = self.samples(country, of);
         let deaths = samples.iter().fold(0.0, |sum, it| sum + it.count.likely());
-        let expected = samples.iter().fold(0.0, |sum, it| sum + it.estimate.expected);
+        let expected = samples.iter().fold(0.0, |sum, it| sum + it.expectation.expected);
         let is_unfinished = |week: &Week| {
             Some(*week) > country.newest_week()
-                && self.active_alerts().any(|it| it.days().is_some() && it.week() >= *week)
+                && self.active_alerts().any(|it| !it.window().is_whole() && it.week() >= *week)
         };
         EpisodeTotal {
             weeks: self.weeks,
@@ -205,15 +214,15 @@ impl Episode {
             deaths,
             expected,
             excess: deaths - expected,
-            p_score: p_score(deaths - expected, expected),
-            provisional: samples.iter().any(Sample::is_incomplete),
+            p_score: p_score(deaths, expected),
+            provisional: samples.iter().any(Comparison::is_incomplete),
         }
     }
 
     /// Withdraws the alerts whose grounds a revision has taken away.
-    fn review(&mut self, judge: &Judge<'_>, country: &Country) {
+    fn review(&mut self, judge: &Judge<'_>, country: &CountryEvidence) {
         for alert in self.alerts.iter_mut().filter(|it| !it.withdrawn) {
-            alert.withdrawn = alert.lost_week(judge, country).is_some();
+            alert.withdrawn = alert.lost_window(judge, country).is_some();
         }
         if self.active_alerts().next().is_none() {
             self.state = EpisodeState::Withdrawn;
@@ -222,7 +231,7 @@ impl Episode {
 
     /// Widens the episode from its alerts to the raised weeks around them, and closes it at the
     /// first long enough run of calm ones.
-    fn trace(&mut self, judge: &Judge<'_>, country: &Country, floor: Week, until: Week) {
+    fn trace(&mut self, judge: &Judge<'_>, country: &CountryEvidence, floor: Week, until: Week) {
         let runs = self.active_alerts().map(Alert::run);
         let Some((mut first, mut last)) =
             runs.clone().map(|it| it.first).min().zip(runs.map(|it| it.last).max())
@@ -233,17 +242,17 @@ impl Episode {
             self.active_alerts().map(|it| ((it.key(), &it.rule), it)).collect();
         let verdict = |week| {
             let each = grounds.values().map(|ground| verdict(judge, country, ground, week));
-            each.max().unwrap_or(Verdict::Unknown)
+            each.max().unwrap_or(WeekVerdict::Unknown)
         };
-        while first > floor && verdict(first - 1) == Verdict::Raised {
+        while first > floor && verdict(first - 1) == WeekVerdict::Raised {
             first = first - 1;
         }
         let (mut calm, mut calm_by) = (0, None);
         for week in (WeekSpan { first: last + 1, last: until }).weeks() {
             match verdict(week) {
-                Verdict::Raised if week - last <= LAPSE_WEEKS => (last, calm) = (week, 0),
-                Verdict::Raised | Verdict::Unknown => calm = 0,
-                Verdict::Calm => calm += 1,
+                WeekVerdict::Raised if week - last <= LAPSE_WEEKS => (last, calm) = (week, 0),
+                WeekVerdict::Raised | WeekVerdict::Unknown => calm = 0,
+                WeekVerdict::Calm => calm += 1,
             }
             if calm == judge.settings.calm_weeks {
                 calm_by = Some(week);
@@ -258,20 +267,25 @@ impl Episode {
 }
 
 /// What a week means for the people and the rule of one alert. No count is not a calm count.
-fn verdict(judge: &Judge<'_>, country: &Country, ground: &Alert, week: Week) -> Verdict {
-    let own = country.sample(ground.key(), &ground.model, week);
+fn verdict(
+    judge: &Judge<'_>,
+    country: &CountryEvidence,
+    ground: &Alert,
+    week: Week,
+) -> WeekVerdict {
+    let own = country.compare_week(ground.key(), &ground.model, week);
     let own = own.and_then(|sample| Some((ground.is_held_by(&sample)?, sample)));
     // Where a series or a model has been dropped for good, the country as a whole decides.
     let whole = || {
         let total = country.headline(&Stratum::total(country.area.clone()))?;
-        let sample = total.sample(&judge.settings.model, week)?;
-        let raised = sample.count.likely() > sample.estimate.interval?.upper;
+        let sample = total.compare_week(&judge.settings.model, week)?;
+        let raised = sample.count.likely() > sample.expectation.interval?.upper;
         (total.newest_week()? - week >= ABANDON_WEEKS && week > ground.week())
             .then_some((raised, sample))
     };
     match own.or_else(whole) {
-        Some((true, _)) => Verdict::Raised,
-        Some((false, sample)) if !sample.is_incomplete() => Verdict::Calm,
-        _ => Verdict::Unknown,
+        Some((true, _)) => WeekVerdict::Raised,
+        Some((false, sample)) if !sample.is_incomplete() => WeekVerdict::Calm,
+        _ => WeekVerdict::Unknown,
     }
 }

@@ -1,7 +1,6 @@
 //! Estimates, earlier alerts and the date in; decisions out. Nothing here reads a clock or a file.
 
 mod alert;
-mod completeness;
 mod days;
 mod episode;
 mod evidence;
@@ -23,10 +22,8 @@ use std::collections::BTreeMap;
 use chrono::{NaiveDate, TimeDelta};
 
 pub use alert::Alert;
-pub use completeness::{Reported, first_incomplete};
-pub use days::Days;
 pub use episode::{Episode, EpisodeState};
-pub use evidence::{Count, Country, Estimate, Evidence};
+pub use evidence::{CountryEvidence, Evidence};
 pub use notification::{LastNotified, Notification};
 pub use novelty::Watch;
 pub use silence::Silence;
@@ -35,7 +32,6 @@ pub use thresholds::check_scores;
 use crate::config::{AlertsConfig, Pipeline, Recipient, Rule};
 use crate::domain::{SeriesKey, Week, WeekSpan};
 use crate::models::days::DaySpan;
-use crate::models::nowcast::Versions;
 use notice::{Change, Notice};
 
 /// How long before the oldest news an episode is traced back, and stays open to correction.
@@ -56,7 +52,11 @@ pub struct Judge<'a> {
 
 impl Judge<'_> {
     /// Brings a country's episodes up to date, and says who is to hear what.
-    pub fn decide(&self, country: &Country, episodes: &mut Vec<Episode>) -> Vec<Notification> {
+    pub fn decide(
+        &self,
+        country: &CountryEvidence,
+        episodes: &mut Vec<Episode>,
+    ) -> Vec<Notification> {
         let alerts_before: Vec<usize> = episodes.iter().map(|it| it.alerts.len()).collect();
         episode::update(self, country, episodes);
         let mut notified = Vec::new();
@@ -88,43 +88,41 @@ impl Judge<'_> {
     pub fn needs(&self, series: &Evidence, episodes: &[Episode]) -> bool {
         let mut alerted = episodes.iter().flat_map(|it| &it.alerts).map(Alert::key);
         self.rules.iter().any(|rule| alert::chooses(rule, series))
-            || (series.headline && alert::is_whole_country(&series.key))
+            || (series.headline && alert::is_whole_country(series.key()))
             || alerted.any(|key| {
-                *key == series.key || (series.headline && key.stratum == series.key.stratum)
+                key == series.key() || (series.headline && key.stratum == series.key().stratum)
             })
     }
 
-    /// Which of its weeks it then needs. They have all ended.
+    /// The weeks of a series that it then needs. They have all ended.
     pub fn weeks_needed(&self, series: &Evidence, episodes: &[Episode]) -> WeekSpan {
-        let last = series.week_end.week_of(self.today + TimeDelta::days(1)) - 1;
+        let last = series.known.week_end.week_of(self.today + TimeDelta::days(1)) - 1;
         WeekSpan { first: self.first_week_needed(episodes), last }
     }
 
-    /// Which of its days, if any.
+    /// The days of a series that it needs, if a rule on days or an alert of days concerns the series.
     pub fn days_needed(&self, series: &Evidence, episodes: &[Episode]) -> Option<DaySpan> {
         let mut rules = self.rules.iter().filter(|rule| rule.days.is_some());
         let mut alerts = episodes.iter().flat_map(|episode| &episode.alerts);
         let is_needed = rules.any(|rule| alert::chooses(rule, series))
-            || alerts.any(|alert| alert.days().is_some() && *alert.key() == series.key);
+            || alerts.any(|alert| !alert.window().is_whole() && alert.key() == series.key());
         let first = self.first_week_needed(episodes).monday();
         is_needed.then_some(DaySpan { first, last: self.today })
     }
 
-    /// Finds which of a series' weeks are news, and which are incomplete.
-    pub fn assess(&self, series: &mut Evidence, versions: &Versions, watch: Watch) {
-        series.news = self.news_weeks(series, versions, watch);
-        series.mark_incomplete(&self.settings.model);
-    }
-
-    /// A country's total, and a model, if a rule should judge its newest week and no rule can.
-    pub fn blind_spot<'a>(&'a self, country: &'a Country) -> Option<(&'a SeriesKey, &'a str)> {
+    /// Names a country's total and a model, if a rule should judge the total's newest week and no
+    /// rule's model has a result for it.
+    pub fn blind_spot<'a>(
+        &'a self,
+        country: &'a CountryEvidence,
+    ) -> Option<(&'a SeriesKey, &'a str)> {
         let total =
-            country.series.iter().find(|it| it.headline && alert::is_whole_country(&it.key))?;
-        let week = total.newest_week().filter(|week| total.news.contains_key(week))?;
+            country.series.iter().find(|it| it.headline && alert::is_whole_country(it.key()))?;
+        let week = total.known.newest_week().filter(|week| total.news.contains_key(week))?;
         let rules = self.rules.iter().filter(|rule| alert::chooses(rule, total));
         let mut models = rules.map(|rule| self.settings.model_of(rule));
-        let blind = models.clone().all(|model| total.sample(model, week).is_none());
-        models.next().filter(|_| blind).map(|model| (&total.key, model))
+        let blind = models.clone().all(|model| total.known.compare_week(model, week).is_none());
+        models.next().filter(|_| blind).map(|model| (total.key(), model))
     }
 
     fn first_week_needed(&self, episodes: &[Episode]) -> Week {

@@ -3,63 +3,62 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use super::evidence::Sample;
-use super::notice::{Agreement, Change, HighSeries, News, Reading};
-use super::{Alert, Country, Episode, Judge};
-use crate::domain::{Level, Week, WeekSpan};
+use super::notice::{Agreement, Change, HighSeries, News, Opinion, Reading};
+use super::{Alert, CountryEvidence, Episode, Judge};
+use crate::domain::{Level, WeekSpan};
 use crate::models::days::DaySpan;
+use crate::series::{Comparison, Window};
 
 /// An episode as one recipient may hear of it.
-pub(super) struct Story<'a> {
-    pub country: &'a Country,
+pub(super) struct AudibleEpisode<'a> {
+    pub country: &'a CountryEvidence,
     pub episode: &'a Episode,
     pub lead: &'a Alert,
     pub audible: Vec<&'a Alert>,
 }
 
-impl Story<'_> {
+impl AudibleEpisode<'_> {
     pub fn news(&self, change: Change) -> News {
-        self.about(self.lead.week(), change)
+        self.about(self.lead.window(), change)
     }
 
-    /// That the lead alert no longer stands, and what is left of the level `from`.
+    /// The news that the lead alert no longer stands. The recipient was told of the level `from`,
+    /// and the episode's other alerts still give the level `left`.
     pub fn correction(&self, judge: &Judge<'_>, from: Level, left: Option<Level>) -> News {
         let Self { country, lead, .. } = *self;
         let change = left.map_or(Change::Withdrawn, |_| Change::Corrected { from });
         // Of a run of weeks, the revised one need not be the one that was headlined.
-        let lost = lead.lost_week(judge, country).unwrap_or(lead.week());
-        let week = if self.today(lost).is_some() { lost } else { lead.week() };
+        let lost = lead.lost_window(judge, country).filter(|lost| self.today(*lost).is_some());
+        let window = lost.unwrap_or(lead.window());
         News {
             level: left.unwrap_or(from),
-            before_revision: (week == lead.week()).then(|| lead.reading.clone()),
-            count_withdrawn: self.today(week).is_none(),
-            ..self.about(week, change)
+            before_revision: (window == lead.window()).then(|| lead.reading.clone()),
+            count_withdrawn: self.today(window).is_none(),
+            ..self.about(window, change)
         }
     }
 
-    /// The lead's own days, or a week of its series, as they stand today.
-    fn today(&self, week: Week) -> Option<Sample<'_>> {
-        match self.lead.days() {
-            Some(_) => self.lead.today(self.country),
-            None => self.country.find(self.lead.key())?.sample(&self.lead.model, week),
-        }
+    /// A window of the lead's series, as it stands today.
+    fn today(&self, window: Window) -> Option<Comparison<'_>> {
+        self.country.known(self.lead.key())?.compare(&self.lead.model, window)
     }
 
-    fn about(&self, week: Week, change: Change) -> News {
+    fn about(&self, window: Window, change: Change) -> News {
         let Self { country, episode, lead, .. } = *self;
-        let today = self.today(week);
-        let reading = today.as_ref().map_or_else(|| lead.reading.clone(), Sample::reading);
+        let (today, week) = (self.today(window), window.week());
+        let reading = today.as_ref().map_or_else(|| lead.reading.clone(), Reading::of);
         let since =
             WeekSpan { first: episode.weeks.first, last: country.newest_week().unwrap_or(week) };
-        let newest = since.weeks().rev().find_map(|it| country.sample(lead.key(), &lead.model, it));
-        let opinions = today.as_ref().map(|it| it.opinions(&lead.model)).unwrap_or_default();
+        let newest =
+            since.weeks().rev().find_map(|it| country.compare_week(lead.key(), &lead.model, it));
+        let opinions = today.as_ref().map(|it| Opinion::on(it, &lead.model)).unwrap_or_default();
         let samples = episode.samples(country, lead);
         let mut releases: Vec<_> =
             samples.iter().chain(&today).filter_map(|it| it.count.release.clone()).collect();
         releases.sort_by_key(|it| Reverse((it.released_at, it.id)));
         releases.dedup();
         let peaked_earlier = samples.iter().any(|earlier| {
-            earlier.week < week && earlier.count.likely() > lead.weekly_deaths(country)
+            earlier.week() < week && earlier.count.likely() > lead.weekly_deaths(country)
         });
         News {
             country: country.area.clone(),
@@ -68,7 +67,7 @@ impl Story<'_> {
             rule: lead.rule.clone(),
             condition: lead.condition.clone(),
             model: lead.model.clone(),
-            newest: newest.map_or_else(|| reading.clone(), |it| it.reading()),
+            newest: newest.map_or_else(|| reading.clone(), |it| Reading::of(&it)),
             lead: reading,
             each_day: self.each_day(),
             peaked_earlier,
@@ -83,10 +82,10 @@ impl Story<'_> {
     }
 
     fn each_day(&self) -> Vec<Reading> {
-        let series = self.country.find(self.lead.key());
-        let of_day = |day| series?.sample_of_days(&self.lead.model, DaySpan::ending(day, 1));
-        let days = self.lead.days().into_iter().flat_map(DaySpan::days);
-        days.filter_map(of_day).map(|sample| sample.reading()).collect()
+        let window = self.lead.window();
+        let of_day = |day| self.today(Window::of_days(DaySpan::ending(day, 1), window.week_end()));
+        let days = window.part().into_iter().flat_map(DaySpan::days);
+        days.filter_map(of_day).map(|day| Reading::of(&day)).collect()
     }
 
     fn others(&self) -> Vec<HighSeries> {
@@ -96,7 +95,7 @@ impl Story<'_> {
         alerts.sort_by(|a, b| {
             a.level
                 .cmp(&b.level)
-                .then(b.days().is_some().cmp(&a.days().is_some()))
+                .then(a.window().is_whole().cmp(&b.window().is_whole()))
                 .then(a.weekly_deaths(self.country).total_cmp(&b.weekly_deaths(self.country)))
                 .then(is_alike(a).cmp(&is_alike(b)))
         });

@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
-use chrono::{DateTime, NaiveDate, Utc};
+use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
-use crate::domain::{Area, Level, SeriesKey, Week, WeekSpan};
-use crate::models::Interval;
-use crate::models::days::DaySpan;
+use crate::domain::{Area, Level, SeriesKey, WeekSpan};
+use crate::models::{self, Interval, Role};
+use crate::series::{
+    Baseline, CitedRelease, Comparison, Estimate, Expectation, PeriodFigures, Window, p_score,
+};
 
 /// One message.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -95,25 +97,23 @@ pub struct News {
     pub opinions: Vec<Opinion>,
     pub agreement: Agreement,
     /// Those from which the lead series' counts for the episode come, newest first.
-    pub releases: Vec<Arc<Release>>,
+    pub releases: Vec<Arc<CitedRelease>>,
 }
 
 impl News {
     pub(super) fn is_of_unfinished_week(&self) -> bool {
-        self.lead.days.is_some() && self.lead.week > self.newest.week
+        !self.lead.window.is_whole() && self.lead.window.week() > self.newest.window.week()
     }
 }
 
-/// One week of one series against one model. The scores are those of the corrected count where
-/// there is one, and otherwise of the observed count.
+/// A comparison as it stood on one day, in the form in which alerts are stored and templates get
+/// them. The scores are those of the corrected count where there is one, and otherwise of the
+/// observed count.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Reading {
     pub series: SeriesKey,
-    pub week: Week,
-    pub week_ending: NaiveDate,
-    /// If it has these, every figure is of these days alone, and the last of them lies in `week`.
-    #[serde(default)]
-    pub days: Option<DaySpan>,
+    #[serde(flatten)]
+    pub window: Window,
     /// As published.
     pub observed: f64,
     /// What the count should come to once late reports are in.
@@ -133,6 +133,45 @@ pub struct Reading {
     pub z_score: Option<f64>,
     /// Only from `relative-risk`.
     pub p_above_1: Option<f64>,
+}
+
+impl Reading {
+    pub(super) fn of(comparison: &Comparison<'_>) -> Self {
+        let Comparison { series, window, count, expectation } = comparison;
+        let (deaths, incomplete) = (count.likely(), comparison.is_incomplete());
+        Self {
+            series: series.key.clone(),
+            window: *window,
+            observed: count.observed,
+            corrected: count.correction().map(|it| it.deaths),
+            corrected_interval: count.correction().map(|it| it.interval),
+            provisional: count.young || incomplete,
+            incomplete,
+            expected: expectation.expected,
+            interval: expectation.interval,
+            excess: deaths - expectation.expected,
+            p_score: p_score(deaths, expectation.expected),
+            z_score: expectation.z_score_of(deaths),
+            p_above_1: expectation.p_above_1,
+        }
+    }
+
+    /// `model` is the one against which it was judged.
+    pub fn figures(&self, model: &str) -> PeriodFigures {
+        let corrected = |value| Estimate { value, interval: self.corrected_interval };
+        PeriodFigures {
+            window: self.window,
+            deaths: self.observed,
+            provisional: self.provisional,
+            incomplete: self.incomplete,
+            filled: false,
+            suspect: false,
+            met_a_rule: false,
+            corrected: self.corrected.map(corrected),
+            expected: Some(Estimate { value: self.expected, interval: self.interval }),
+            baseline: Baseline::of(model),
+        }
+    }
 }
 
 /// Sums from an episode's first raised week to its last, corrected for late reports.
@@ -165,6 +204,7 @@ impl EpisodeTotal {
     }
 }
 
+/// An age, sex or region that met a rule, at its peak.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct HighSeries {
     pub level: Level,
@@ -172,6 +212,7 @@ pub struct HighSeries {
     pub reading: Reading,
 }
 
+/// What a model other than the rule's makes of a week.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct Opinion {
     pub model: String,
@@ -189,12 +230,23 @@ pub struct Agreement {
     pub asked: usize,
 }
 
-/// A publisher's file.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
-pub struct Release {
-    /// `release_id` in the views.
-    pub id: i64,
-    /// Its address, or the name of the imported file.
-    pub origin: String,
-    pub released_at: DateTime<Utc>,
+impl Agreement {
+    pub(super) fn among(opinions: &[Opinion]) -> Self {
+        let votes = opinions.iter().filter_map(|it| it.agrees);
+        Self { asked: votes.clone().count(), agreeing: votes.filter(|agrees| *agrees).count() }
+    }
+}
+
+impl Opinion {
+    /// What every model but `except` makes of a week. Models give results for whole weeks only, so
+    /// there are no opinions on a few days.
+    pub(super) fn on(week: &Comparison<'_>, except: &str) -> Vec<Self> {
+        let opinion = |(model, &Expectation { expected, interval, .. }): (&str, &Expectation)| {
+            let votes = models::role(model) == Some(Role::Forecast);
+            let agrees = interval.filter(|_| votes).map(|it| week.count.likely() > it.upper);
+            Self { model: model.to_owned(), expected, interval, agrees }
+        };
+        let all = week.series.expectations(week.week());
+        all.filter(|(model, _)| *model != except && week.window.is_whole()).map(opinion).collect()
+    }
 }

@@ -4,10 +4,10 @@ use serde::{Deserialize, Serialize};
 
 use super::alert::is_whole_country;
 use super::episode::{gravest, peak, widest};
-use super::news::Story;
+use super::news::AudibleEpisode;
 use super::notice::{Change, News};
 use super::novelty::Novelty;
-use super::{Alert, Country, Episode, EpisodeState, Judge, waves};
+use super::{Alert, CountryEvidence, Episode, EpisodeState, Judge, waves};
 use crate::config::Recipient;
 use crate::domain::Level;
 
@@ -23,16 +23,17 @@ pub struct LastNotified {
     before_reopening: usize,
     /// The weeks that led their messages. Format 5 did not record them.
     #[serde(default)]
-    figures: Option<Vec<Figure>>,
+    figures: Option<Vec<ToldCount>>,
 }
 
 /// A count that led a message.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-struct Figure {
+struct ToldCount {
     alert: usize,
     deaths: f64,
 }
 
+/// One piece of news for one recipient.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Notification {
     /// Its place among the country's episodes.
@@ -48,7 +49,7 @@ const MOST_NEWS: usize = 8;
 /// `known` alerts were raised just now.
 pub(super) fn notify(
     judge: &Judge<'_>,
-    country: &Country,
+    country: &CountryEvidence,
     episode: &mut Episode,
     recipient: &Recipient,
     known: usize,
@@ -64,9 +65,10 @@ pub(super) fn notify(
     std::iter::from_fn(next).take(MOST_NEWS).collect()
 }
 
+/// One recipient before one episode.
 struct Audience<'a> {
     judge: &'a Judge<'a>,
-    country: &'a Country,
+    country: &'a CountryEvidence,
     episode: &'a Episode,
     recipient: &'a Recipient,
     known: usize,
@@ -81,10 +83,10 @@ struct Heard<'a> {
     figures: Vec<(&'a Alert, f64)>,
 }
 
-type Update = (News, Option<LastNotified>);
+type NewsAndRecord = (News, Option<LastNotified>);
 
 impl<'a> Audience<'a> {
-    fn update(&self) -> Option<Update> {
+    fn update(&self) -> Option<NewsAndRecord> {
         match self.heard() {
             None => self.opening(0, Vec::new()),
             Some(heard) => self
@@ -106,7 +108,7 @@ impl<'a> Audience<'a> {
         let Episode { alerts, last_notified, .. } = self.episode;
         let last = last_notified.get(self.recipient.address.as_str())?;
         let level_from = alerts.get(last.alert)?;
-        let look_up = |figure: &Figure| Some((alerts.get(figure.alert)?, figure.deaths));
+        let look_up = |figure: &ToldCount| Some((alerts.get(figure.alert)?, figure.deaths));
         let figures = match &last.figures {
             Some(figures) => figures.iter().filter_map(look_up).collect(),
             None => vec![(level_from, level_from.deaths(self.country))],
@@ -119,7 +121,7 @@ impl<'a> Audience<'a> {
         let place =
             |alert: &Alert| self.episode.alerts.iter().position(|it| std::ptr::eq(it, alert));
         let figure =
-            |&(alert, deaths): &(&Alert, f64)| Some(Figure { alert: place(alert)?, deaths });
+            |&(alert, deaths): &(&Alert, f64)| Some(ToldCount { alert: place(alert)?, deaths });
         Some(LastNotified {
             alert: place(heard.level_from)?,
             closed_with: heard.closed_with,
@@ -139,8 +141,9 @@ impl<'a> Audience<'a> {
         self.episode.alerts.iter().skip(skipped).filter(|it| !it.withdrawn && self.is_audible(it))
     }
 
-    /// Those of them that are news, and at the recipient's level. What is over is told only at
-    /// first sight: not when a silence ends, to a new recipient, or after an upgrade.
+    /// The audible alerts that are news and reach the recipient's level. An episode that is over is
+    /// told only in the cycle that finds it, and so not when a silence ends, to a recipient who was
+    /// added later, or after an upgrade.
     fn newsworthy(&self, skipped: usize) -> Vec<&'a Alert> {
         let skipped = if self.is_open() { skipped } else { self.known };
         let is_news = |alert: &Alert| {
@@ -150,20 +153,26 @@ impl<'a> Audience<'a> {
         alerts.filter(|it| is_news(it)).collect()
     }
 
-    fn story(&self, lead: &'a Alert) -> Story<'a> {
+    fn story(&self, lead: &'a Alert) -> AudibleEpisode<'a> {
         let Self { country, episode, .. } = *self;
-        Story { country, episode, lead, audible: self.audible(0).collect() }
+        AudibleEpisode { country, episode, lead, audible: self.audible(0).collect() }
     }
 
-    /// A reopening starts from its own level. The `figures` told before it can still be corrected.
-    fn opening(&self, before_reopening: usize, figures: Vec<(&'a Alert, f64)>) -> Option<Update> {
+    /// The first news of an episode, or of its reopening. A reopening starts from its own level, and
+    /// keeps the `figures` that were told before it, so that they can still be corrected.
+    fn opening(
+        &self,
+        before_reopening: usize,
+        figures: Vec<(&'a Alert, f64)>,
+    ) -> Option<NewsAndRecord> {
         let lead = gravest(self.country, self.newsworthy(before_reopening).into_iter())?;
         let heard = Heard { level_from: lead, closed_with: None, before_reopening, figures };
         Some(self.tell(Change::Opened, lead, heard))
     }
 
-    /// What makes an episode graver than they have heard.
-    fn escalation(&self, heard: &Heard<'a>) -> Option<Update> {
+    /// News that the episode is graver than they have heard: a higher level, the whole country,
+    /// another region, a much worse week or a new wave.
+    fn escalation(&self, heard: &Heard<'a>) -> Option<NewsAndRecord> {
         let (country, from) = (self.country, heard.level_from.level);
         let mut alerts = self.newsworthy(heard.before_reopening);
         // New rules may rank a week higher that an earlier version has told of already.
@@ -181,7 +190,7 @@ impl<'a> Audience<'a> {
         alerts.retain(|it| is_whole(it) == whole);
         let figures = heard.figures.iter().filter(|(alert, _)| is_whole(alert) == whole);
         let Some(&(told, deaths)) =
-            figures.max_by_key(|(alert, _)| (alert.week(), alert.last_day()))
+            figures.max_by_key(|(alert, _)| (alert.week(), alert.window().last_day()))
         else {
             let change = if heard.figures.is_empty() { Change::Opened } else { Change::Widened };
             return Some(self.tell(change, gravest(country, alerts.into_iter())?, heard.clone()));
@@ -201,8 +210,10 @@ impl<'a> Audience<'a> {
         let top = gravest(country, alerts.iter().copied())?;
         // Beside a baseline that expects influenza, a week that is worse may not look it.
         let percent = |alert: &Alert| alert.reading.p_score.unwrap_or_default();
-        let same_week =
-            alerts.iter().copied().filter(|it| it.is_alike(top) && it.days() == top.days());
+        let same_week = alerts
+            .iter()
+            .copied()
+            .filter(|it| it.is_alike(top) && it.window().part() == top.window().part());
         let plainest = same_week.max_by(|a, b| percent(a).total_cmp(&percent(b)));
         let hides_it =
             change(top) == Some(Change::Worsened) && percent(top) < waves::WORSE * percent(told);
@@ -210,8 +221,9 @@ impl<'a> Audience<'a> {
         Some(self.tell(change(lead)?, lead, heard.clone()))
     }
 
-    /// That a week before the last one told, or of an episode that is over, was revised far upwards.
-    fn revision(&self, heard: &Heard<'a>) -> Option<Update> {
+    /// News of a week that a revision has raised far above every count they were told. It may lie
+    /// before the last week they heard of, or in an episode that is over.
+    fn revision(&self, heard: &Heard<'a>) -> Option<NewsAndRecord> {
         let country = self.country;
         let is_revised = |alert: &Alert| {
             let is_new =
@@ -220,7 +232,7 @@ impl<'a> Audience<'a> {
         };
         let grown = self.audible(0).filter(|alert| {
             alert.level >= self.recipient.lowest_level
-                && alert.days().is_none()
+                && alert.window().is_whole()
                 && alert.novelty(country) == Some(Novelty::New)
                 && is_revised(alert)
                 && waves::outgrows(country, alert, heard.figures.iter()) == Some(true)
@@ -228,7 +240,7 @@ impl<'a> Audience<'a> {
         Some(self.tell(Change::Worsened, gravest(country, grown)?, heard.clone()))
     }
 
-    fn tell(&self, change: Change, lead: &'a Alert, mut heard: Heard<'a>) -> Update {
+    fn tell(&self, change: Change, lead: &'a Alert, mut heard: Heard<'a>) -> NewsAndRecord {
         if lead.level > heard.level_from.level {
             heard.level_from = lead;
         }
@@ -238,7 +250,7 @@ impl<'a> Audience<'a> {
         (self.story(lead).news(change), self.record(&heard))
     }
 
-    fn close(&self, heard: &Heard<'a>) -> Option<Update> {
+    fn close(&self, heard: &Heard<'a>) -> Option<NewsAndRecord> {
         let is_due = self.episode.state == EpisodeState::Closed && heard.closed_with.is_none();
         let top = gravest(self.country, self.audible(0))
             .filter(|_| is_due && self.is_audible(heard.level_from))?;
@@ -248,8 +260,10 @@ impl<'a> Audience<'a> {
         Some((News { level: top.level, ..news }, self.record(&heard)))
     }
 
-    /// That the level which they were told has lost its grounds, or else a week that they were told.
-    fn correction(&self, heard: &Heard<'a>) -> Option<Update> {
+    /// A correction is due when a revision has withdrawn the alert that set the level they were
+    /// told, and no other alert is as high. It is also due when a week that led one of their
+    /// messages no longer meets any rule at their level, even if the episode keeps its level.
+    fn correction(&self, heard: &Heard<'a>) -> Option<NewsAndRecord> {
         let (country, told_level) = (self.country, heard.level_from.level);
         let same_week = |told: &'a Alert, least: Level| {
             let alerts = self.audible(0).filter(|it| it.level >= least);

@@ -24,6 +24,7 @@ pub struct Watch {
     pub upgraded: bool,
 }
 
+/// Why a week can raise an alert.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Novelty {
     New,
@@ -33,7 +34,7 @@ pub enum Novelty {
 
 impl Judge<'_> {
     /// The weeks of a series that can raise an alert today.
-    pub(super) fn news_weeks(
+    pub fn news_weeks(
         &self,
         series: &Evidence,
         versions: &Versions,
@@ -44,14 +45,14 @@ impl Judge<'_> {
         let lately = loaded.max(self.today - TimeDelta::days(self.settings.recent_days()));
         let novelty = |week: Week, deaths: f64| {
             let was_history =
-                (loaded - series.week_end.last_day(week)).num_days() > series.current_days;
+                (loaded - series.known.week_end.last_day(week)).num_days() > series.current_days;
             let share = if was_history { RESTATED_SHARE } else { REVISED_SHARE };
             let changed_after = |day| {
                 versions.count_on(week, day).is_none_or(|before| {
                     deaths - before > (share * before).max(before.abs().sqrt())
                 })
             };
-            let age = (self.today - series.week_end.last_day(week)).num_days();
+            let age = (self.today - series.known.week_end.last_day(week)).num_days();
             let is_news =
                 age <= series.current_days || (age <= OLDEST_NEWS_DAYS && changed_after(lately));
             is_news.then(|| match watch.upgraded && !changed_after(watch.since) {
@@ -59,13 +60,13 @@ impl Judge<'_> {
                 false => Novelty::New,
             })
         };
-        let whole = series.counts.iter();
+        let whole = series.known.counts.iter();
         let whole =
             whole.filter_map(|(week, count)| Some((*week, novelty(*week, count.observed)?)));
-        let days = series.days.newest_first();
+        let days = series.known.days.newest_first();
         let current = days.take_while(|day| (self.today - *day).num_days() <= series.current_days);
-        let weeks = current.map(|day| series.week_end.week_of(day));
-        let unfinished = weeks.filter(|week| !series.counts.contains_key(week));
+        let weeks = current.map(|day| series.known.week_end.week_of(day));
+        let unfinished = weeks.filter(|week| !series.known.counts.contains_key(week));
         let news = whole.chain(unfinished.map(|week| (week, Novelty::New)));
         news.filter(|(week, _)| Some(*week) >= self.not_before).collect()
     }

@@ -11,6 +11,7 @@ use super::*;
 use crate::config::EmailAddress;
 use crate::domain::{AgeBand, Area, Exclusions, Stratum, Timeline, WeekEnd};
 use crate::models::{self, Series, Settings, Task};
+use crate::series::{Count, Expectation, KnownSeries};
 
 const SIZES: [f64; 5] = [5.0, 30.0, 200.0, 1000.0, 10_000.0];
 const SERIES_OF_EACH_SIZE: u64 = 20;
@@ -47,13 +48,10 @@ fn deaths(size: f64, rng: &mut Xoshiro256PlusPlus) -> Timeline<Week> {
 fn forecast(stratum: Stratum, deaths: &Timeline<Week>, names: &[&str]) -> Evidence {
     let series = [Series::new(stratum.clone(), deaths.clone())];
     let key = SeriesKey { source: "simulated".parse().unwrap(), stratum };
-    let mut evidence = Evidence::new(
-        key,
-        WeekEnd::default(),
-        true,
-        &Pipeline::with_defaults("simulated").unwrap(),
-        &AlertsConfig::default(),
-    );
+    let (pipeline, settings) =
+        (Pipeline::with_defaults("simulated").unwrap(), AlertsConfig::default());
+    let known = KnownSeries::new(key, WeekEnd::default(), Some(&pipeline), &settings);
+    let mut evidence = Evidence::new(known, true, &pipeline, &settings);
     evidence.watched = true;
     for model in names {
         let built = models::build(model, &Settings::default()).unwrap();
@@ -63,8 +61,9 @@ fn forecast(stratum: Stratum, deaths: &Timeline<Week>, names: &[&str]) -> Eviden
         };
         let weeks = (YEARS_BEFORE..YEARS_BEFORE + YEARS_WATCHED).flat_map(of_year);
         evidence
-            .estimates
-            .insert((*model).into(), weeks.map(|it| (it.week, Estimate::from(&it))).collect());
+            .known
+            .baselines
+            .insert((*model).into(), weeks.map(|it| (it.week, Expectation::from(&it))).collect());
     }
     evidence
 }
@@ -72,19 +71,17 @@ fn forecast(stratum: Stratum, deaths: &Timeline<Week>, names: &[&str]) -> Eviden
 /// Releases the weeks one by one, and gives those after which an episode was first mailed.
 fn openings(
     settings: &AlertsConfig,
-    country: &mut Country,
+    country: &mut CountryEvidence,
     deaths: &[Timeline<Week>],
     span: WeekSpan,
 ) -> Vec<Week> {
     let (rules, recipients) = (settings.rules(), [Recipient::new(EmailAddress::placeholder())]);
     let (mut episodes, mut openings) = (Vec::new(), Vec::new());
-    country.series.iter_mut().for_each(|it| it.counts.clear());
+    country.series.iter_mut().for_each(|it| it.known.counts.clear());
     for week in span.weeks() {
         for (series, deaths) in country.series.iter_mut().zip(deaths) {
             let observed = deaths.get(week).unwrap();
-            series
-                .counts
-                .insert(week, Count { observed, nowcast: None, provisional: false, release: None });
+            series.known.counts.insert(week, Count::of(observed));
             series.news = [(week, novelty::Novelty::New)].into();
         }
         let today = (week + 1).sunday();
@@ -120,7 +117,7 @@ fn trial(
     size: f64,
     seed: u64,
 ) -> Trial {
-    let mut country = Country { area: Area::all(), series: vec![evidence] };
+    let mut country = CountryEvidence { area: Area::all(), series: vec![evidence] };
     let false_alarms =
         openings(settings, &mut country, std::slice::from_ref(calm), watched()).len();
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(!seed);
@@ -220,7 +217,7 @@ fn twenty_series_of_one_country_do_not_multiply_the_mail() {
                 forecast(stratum, it, names)
             })
             .collect();
-        let mut country = Country { area: Area::all(), series };
+        let mut country = CountryEvidence { area: Area::all(), series };
         settings.each_ref().map(|it| openings(it, &mut country, &deaths, watched()).len()).into()
     };
     let (shared, alone): (Vec<usize>, Vec<usize>) =

@@ -5,15 +5,16 @@ use std::f64::consts::SQRT_2;
 use serde::{Deserialize, Serialize};
 use statrs::function::erf::erfc;
 
-use super::evidence::Sample;
 use crate::config::{AlertsConfig, ConfigError, Rule};
 use crate::models::{self, Role};
+use crate::series::Expectation;
 use crate::stats::probability::distributions::normal_score;
 
 /// An alert stands, and its episode goes on, while this share of each threshold is reached. So a
 /// count that hovers at a threshold is not announced and withdrawn by turns.
 const HOLDING_SHARE: f64 = 0.75;
 
+/// The least that each score must reach for a rule to be met.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct Thresholds {
     z_score: Option<f64>,
@@ -75,8 +76,8 @@ impl Thresholds {
     }
 
     /// `None` if the answer turns on a score that the model does not give.
-    pub(super) fn reached_by(&self, sample: &Sample<'_>, deaths: f64) -> Option<bool> {
-        let expected = sample.estimate.expected;
+    pub(super) fn reached_by(&self, expectation: &Expectation, deaths: f64) -> Option<bool> {
+        let expected = expectation.expected;
         let excess = deaths - expected;
         let matters = excess > 0.0
             && self.excess.is_none_or(|least| excess >= least)
@@ -86,8 +87,8 @@ impl Thresholds {
         };
         Some(
             matters
-                && reaches(self.z_score, &|| sample.z_score(deaths))?
-                && reaches(self.p_above_1, &|| sample.estimate.p_above_1)?,
+                && reaches(self.z_score, &|| expectation.z_score_of(deaths))?
+                && reaches(self.p_above_1, &|| expectation.p_above_1)?,
         )
     }
 

@@ -11,7 +11,7 @@ use super::{Exit, Options, fit};
 use crate::alerts::notice::{Change, News, Notice};
 use crate::config::{Config, ConfigError, EmailAddress, Pipeline, Recipient};
 use crate::cycle::Context;
-use crate::cycle::replay::{History, Replay, Replayed};
+use crate::cycle::replay::{ReleaseHistory, Replay, Replayed};
 use crate::domain::{Area, Counting, Level, Period, SeriesKey, SourceId, Week};
 use crate::models::{self, Series, Settings};
 use crate::normalize::InputSeries;
@@ -69,7 +69,7 @@ impl ReplayArgs {
         self.area.is_empty() || self.area.iter().any(|it| it.country().holds(area))
     }
 
-    fn stored<'a>(&self, context: &'a Context) -> Result<Vec<History<'a>>> {
+    fn stored<'a>(&self, context: &'a Context) -> Result<Vec<ReleaseHistory<'a>>> {
         let config = &context.config;
         self.source.iter().try_for_each(|it| config.pipeline(it).map(drop))?;
         let store = Store::open_beside(&context.data_dir)?;
@@ -84,7 +84,7 @@ impl ReplayArgs {
                         pipeline.watches(key) || selectors.iter().any(|it| it.matches(key));
                     self.wants(&key.stratum.area) && (judged || key.stratum.is_total())
                 };
-                histories.extend(History::stored(&store, pipeline, &wanted)?);
+                histories.extend(ReleaseHistory::stored(&store, pipeline, &wanted)?);
             }
             Ok(())
         })?;
@@ -130,7 +130,7 @@ pub fn replay(args: &ReplayArgs, options: &Options) -> Result<Exit> {
             let history = |mut input: InputSeries| {
                 let days = std::mem::take(&mut input.daily);
                 let series = Series { counting: of_file.counting, ..fit::as_model_input(input) };
-                History::unversioned(of_file, series, &days)
+                ReleaseHistory::unversioned(of_file, series, &days)
             };
             let series = fit::read_table(file, &args.table)?.into_iter();
             series.filter(|it| args.wants(&it.stratum.area)).map(history).collect()
@@ -203,7 +203,7 @@ fn row(notice: &Notice, news: &News) -> [String; COLUMNS.len()] {
         stratum.area.to_string(),
         stratum.sex.to_string(),
         stratum.age.to_string(),
-        lead.week.to_string(),
+        lead.window.week().to_string(),
         counted(Some(lead.observed), 0),
         counted(lead.corrected, 0),
         decimals(Some(lead.expected), 1),
@@ -213,8 +213,8 @@ fn row(notice: &Notice, news: &News) -> [String; COLUMNS.len()] {
         total.weeks.first.to_string(),
         total.weeks.last.to_string(),
         decimals(total.of_whole_weeks().map(|whole| whole.excess), 0),
-        lead.days.map(|days| days.first.to_string()).unwrap_or_default(),
-        lead.days.map(|days| days.last.to_string()).unwrap_or_default(),
+        lead.window.part().map(|days| days.first.to_string()).unwrap_or_default(),
+        lead.window.part().map(|days| days.last.to_string()).unwrap_or_default(),
     ]
 }
 

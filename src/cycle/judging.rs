@@ -5,24 +5,26 @@ use std::collections::{BTreeMap, BTreeSet};
 use anyhow::{Context as _, Result};
 use chrono::NaiveDate;
 
-use crate::alerts::{Alert, Count, Country, Days, Episode, Evidence, Judge, Notification, Watch};
+use crate::alerts::{Alert, CountryEvidence, Episode, Evidence, Judge, Notification, Watch};
 use crate::domain::{Area, SeriesKey, SourceId, WeekEnd, WeekSpan};
 use crate::models::days::DaySpan;
 use crate::models::nowcast::Versions;
+use crate::series::{Count, DailyCounts, KnownSeries};
 
-/// One series as it is known on the judge's day.
-pub trait KnownSeries {
+/// Where the figures of one series come from on the judge's day: the store, or a replay's memory.
+pub trait SeriesLoader {
     fn key(&self) -> &SeriesKey;
 
     fn week_end(&self) -> WeekEnd;
 
-    /// Puts the counts and estimates of some weeks into `evidence`, and gives their versions.
+    /// Puts the counts and baselines of some weeks into `evidence`, and gives the counts' versions.
     fn load(&mut self, span: WeekSpan, evidence: &mut Evidence) -> Result<&Versions>;
 
-    /// The counts of some days, if it has days.
+    /// The counts of some days, if the series has days.
     fn day_counts(&self, span: DaySpan) -> Result<BTreeMap<NaiveDate, Count>>;
 }
 
+/// The judge, with each area's headline source and the day since which each source is watched.
 pub struct Judging<'a> {
     pub judge: &'a Judge<'a>,
     pub headlines: &'a BTreeMap<Area, SourceId>,
@@ -34,14 +36,14 @@ impl Judging<'_> {
     pub fn country(
         &self,
         area: &Area,
-        series: &mut [impl KnownSeries],
+        series: &mut [impl SeriesLoader],
         episodes: &mut Vec<Episode>,
-    ) -> Result<(Country, Vec<Notification>)> {
+    ) -> Result<(CountryEvidence, Vec<Notification>)> {
         let judge = self.judge;
-        let mut country = Country { area: area.clone(), series: Vec::new() };
-        for known in series.iter_mut() {
+        let mut country = CountryEvidence { area: area.clone(), series: Vec::new() };
+        for loader in series.iter_mut() {
             let evidence =
-                self.evidence(known, episodes).with_context(|| known.key().to_string())?;
+                self.evidence(loader, episodes).with_context(|| loader.key().to_string())?;
             country.series.extend(evidence);
         }
         // A series that raised an alert and has no count left has had them all withdrawn.
@@ -55,28 +57,30 @@ impl Judging<'_> {
 
     /// `None` for a series whose pipeline is gone.
     fn blank(&self, key: &SeriesKey, week_end: WeekEnd) -> Option<Evidence> {
-        let pipeline = self.judge.pipelines.iter().find(|it| it.name == key.source)?;
+        let Judge { pipelines, settings, .. } = *self.judge;
+        let pipeline = pipelines.iter().find(|it| it.name == key.source)?;
         let headline = self.headlines.get(&key.stratum.area) == Some(&key.source);
-        Some(Evidence::new(key.clone(), week_end, headline, pipeline, self.judge.settings))
+        let known = KnownSeries::new(key.clone(), week_end, Some(pipeline), settings);
+        Some(Evidence::new(known, headline, pipeline, settings))
     }
 
     fn evidence(
         &self,
-        known: &mut impl KnownSeries,
+        loader: &mut impl SeriesLoader,
         episodes: &[Episode],
     ) -> Result<Option<Evidence>> {
         let judge = self.judge;
-        let blank = self.blank(known.key(), known.week_end());
+        let blank = self.blank(loader.key(), loader.week_end());
         let Some(mut evidence) = blank.filter(|it| judge.needs(it, episodes)) else {
             return Ok(None);
         };
         if let Some(span) = judge.days_needed(&evidence, episodes) {
-            evidence.days = Days::new(known.day_counts(span)?);
+            evidence.known.days = DailyCounts::new(loader.day_counts(span)?);
         }
-        let versions = known.load(judge.weeks_needed(&evidence, episodes), &mut evidence)?;
-        let watch = self.watches.get(&evidence.key.source).copied();
+        let versions = loader.load(judge.weeks_needed(&evidence, episodes), &mut evidence)?;
+        let watch = self.watches.get(&evidence.key().source).copied();
         let watch = watch.unwrap_or(Watch { since: judge.today, upgraded: false });
-        judge.assess(&mut evidence, versions, watch);
+        evidence.news = judge.news_weeks(&evidence, versions, watch);
         Ok(Some(evidence))
     }
 }

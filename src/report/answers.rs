@@ -5,10 +5,10 @@ use anyhow::Result;
 use serde::Serialize;
 
 use super::Reporter;
-use super::history::WeekFigures;
 use super::wording::{self, Baseline};
 use crate::domain::{SeriesKey, WeekSpan};
-use crate::store::Estimate;
+use crate::series::PeriodFigures;
+use crate::series::{Estimate, Expectation};
 
 /// A count is far above the usual range if it is this many times as far from expected as the
 /// range's upper limit: a Z-score of about 4.
@@ -30,30 +30,28 @@ impl Reporter<'_> {
     pub(super) fn answers(
         &self,
         key: &SeriesKey,
-        week: &WeekFigures,
+        week: &PeriodFigures,
         episode: Option<(WeekSpan, f64, f64)>,
     ) -> Result<Answers> {
         // The models' stored estimates are of whole weeks.
-        if week.days.is_some() {
+        if !week.window.is_whole() {
             return Ok(Answers::default());
         }
-        let models = self.store.model_estimates(key, week.week)?;
-        let seasonal = self.seasonal_model(&models);
+        let first = episode.map_or(week.week(), |(weeks, ..)| weeks.first.min(week.week()));
+        let known = self.all_models_since(key, first)?;
+        let expected_by = |model| known.expectation(model, week.week()).map(Expectation::estimate);
         let usual = match week.baseline {
             Baseline::Expected => week.expected,
-            Baseline::QuietYear => {
-                let is_seasonal =
-                    |name: &str| name == seasonal && Baseline::of(name) == Baseline::Expected;
-                models.iter().find(|it| is_seasonal(&it.model)).map(|it| it.expected)
-            }
+            Baseline::QuietYear => Some(known.usual_model())
+                .filter(|model| Baseline::of(model) == Baseline::Expected)
+                .and_then(expected_by),
         };
         let mut answers = Answers { heavy: None, unusual: usual.and_then(|it| unusual(week, it)) };
-        let Some(quiet) = models.iter().find(|it| Baseline::of(&it.model) == Baseline::QuietYear)
-        else {
+        let Some(quiet) = known.quiet_model().filter(|model| expected_by(model).is_some()) else {
             return Ok(answers);
         };
-        let toll = WeekFigures {
-            expected: Some(quiet.expected),
+        let toll = PeriodFigures {
+            expected: expected_by(quiet),
             baseline: Baseline::QuietYear,
             met_a_rule: true,
             ..week.clone()
@@ -61,10 +59,10 @@ impl Reporter<'_> {
         let size = toll.verdict();
         let mut heavy = format!("Deaths were {size}, one with no epidemic or heatwave.");
         if let Some((weeks, deaths, expected)) = episode.filter(|it| it.0.len() > 1) {
-            let mut levels = self.store.expected_counts(key, &quiet.model, Some(weeks.first))?;
-            levels.retain(|(week, _)| weeks.contains(*week));
-            let more = deaths - levels.iter().map(|(_, level)| level.value).sum::<f64>();
-            if levels.len() == weeks.len() && more > PLAINLY_MORE * (deaths - expected).max(1.0) {
+            let levels = weeks.weeks().map(|week| Some(known.expectation(quiet, week)?.expected));
+            let more = levels.sum::<Option<f64>>().map(|level| deaths - level);
+            if let Some(more) = more.filter(|it| *it > PLAINLY_MORE * (deaths - expected).max(1.0))
+            {
                 let (length, more) = (weeks.len(), wording::count(more));
                 heavy += &format!(
                     " Over the {length} weeks, {more} more people died than in such a year."
@@ -76,7 +74,7 @@ impl Reporter<'_> {
     }
 }
 
-fn unusual(week: &WeekFigures, usual: Estimate) -> Option<String> {
+fn unusual(week: &PeriodFigures, usual: Estimate) -> Option<String> {
     let (excess, reach) = (week.best_count() - usual.value, usual.interval?.upper - usual.value);
     let answer = if excess > FAR_ABOVE * reach {
         "Very: the count is far above the usual range for the time of year."

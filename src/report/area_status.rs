@@ -5,17 +5,17 @@ use std::cmp::Ordering;
 use anyhow::Result;
 use serde::Serialize;
 
-use super::history::{History, RECENT_WEEKS, WeekFigures};
 use super::{Reporter, wording};
 use crate::domain::{Area, SeriesKey, Week};
-use crate::store::RunningTotal;
+use crate::series::{History, KnownSeries, PeriodFigures, RECENT_WEEKS};
+use crate::store::{Models, Reach, RunningTotal};
 
 #[derive(Debug, Clone)]
 pub struct AreaStatus {
     pub history: History,
     pub season: Option<RunningTotal>,
     /// The week that speaks for the series, or why none does.
-    pub current: Result<WeekFigures, Gap>,
+    pub current: Result<PeriodFigures, Gap>,
     /// That week is the newest, and some alert rule could judge it. Only then is silence calm.
     pub judged: bool,
     /// Days since the end of the newest week that can be set against the baseline.
@@ -81,8 +81,8 @@ pub struct TotalRow {
     p_score: Option<String>,
 }
 
-impl From<&WeekFigures> for WeekRow {
-    fn from(figures: &WeekFigures) -> Self {
+impl From<&PeriodFigures> for WeekRow {
+    fn from(figures: &PeriodFigures) -> Self {
         let caveat = match figures.corrected {
             _ if figures.suspect => Some("suspect"),
             Some(_) => Some("estimated"),
@@ -90,9 +90,9 @@ impl From<&WeekFigures> for WeekRow {
             None => figures.provisional.then_some("provisional"),
         };
         Self {
-            week: figures.week.to_string(),
-            ending: wording::short_date(figures.ending),
-            day: wording::day_and_month(figures.ending),
+            week: figures.week().to_string(),
+            ending: wording::short_date(figures.ending()),
+            day: wording::day_and_month(figures.ending()),
             deaths: wording::count(figures.best_count()),
             expected: figures.expected.map(|it| wording::count(it.value)),
             range: figures.expected.and_then(|it| it.interval).map(wording::range),
@@ -138,15 +138,18 @@ impl AreaStatus {
             judged: self.judged,
             last_judged: self.history.newest_informative().map(WeekRow::from),
             ago: self.age.map(wording::ago),
-            season_ending: self.history.newest_complete().map(|it| wording::short_date(it.ending)),
+            season_ending: self
+                .history
+                .newest_complete()
+                .map(|it| wording::short_date(it.ending())),
             in_episode: false,
             season: self.season.as_ref().filter(|_| self.current.is_ok()).map(TotalRow::from),
         }
     }
 
     pub fn pending(&self) -> Option<String> {
-        let current = self.current.as_ref().ok()?.week;
-        let newer = self.history.weeks.iter().filter(|it| it.week > current);
+        let current = self.current.as_ref().ok()?.week();
+        let newer = self.history.weeks.iter().filter(|it| it.week() > current);
         let newer: Vec<_> = newer.filter(|it| it.incomplete || it.suspect).collect();
         let why = match newer.iter().filter(|it| it.suspect).count() {
             0 => "still incomplete",
@@ -162,7 +165,7 @@ impl AreaStatus {
         Some(match (gap, self.history.weeks.last()) {
             (_, None) => "no count of all deaths".to_owned(),
             (Gap::NoRecentData, Some(last)) => {
-                format!("data end {}", wording::short_date(last.ending))
+                format!("data end {}", wording::short_date(last.ending()))
             }
             (Gap::OnlyIncomplete, _) => "recent weeks are incomplete".to_owned(),
             (Gap::OnlySuspect, _) => "recent counts are suspect".to_owned(),
@@ -172,7 +175,7 @@ impl AreaStatus {
 
     /// Highest P-score first, never Z-score, which grows with population. Gaps come last.
     pub fn ranking(&self, other: &Self) -> Ordering {
-        let p_score = |it: &Self| it.current.as_ref().ok().and_then(WeekFigures::p_score);
+        let p_score = |it: &Self| it.current.as_ref().ok().and_then(PeriodFigures::p_score);
         let [ours, theirs] = [self, other].map(|it| p_score(it).unwrap_or(f64::NEG_INFINITY));
         theirs.total_cmp(&ours).then_with(|| self.area().name().cmp(other.area().name()))
     }
@@ -191,9 +194,10 @@ impl Reporter<'_> {
     }
 
     fn read_status(&self, key: &SeriesKey, model: Option<&str>) -> Result<AreaStatus> {
-        let history = self.history(key, model, Some(RECENT_WEEKS))?;
+        let known = self.read(key, Reach::Newest(RECENT_WEEKS), Models::UsualAnd(model))?;
+        let history = known.history(model.unwrap_or(known.usual_model()));
         let recent: Vec<_> =
-            history.weeks.iter().filter(|it| self.is_current(&key.source, it.ending)).collect();
+            history.weeks.iter().filter(|it| self.is_current(&key.source, it.ending())).collect();
         let current = match recent.iter().rfind(|it| it.is_informative()) {
             Some(week) => Ok((*week).clone()),
             None if recent.is_empty() => Err(Gap::NoRecentData),
@@ -202,22 +206,22 @@ impl Reporter<'_> {
             None => Err(Gap::NoBaseline),
         };
         let judged = match (&current, history.weeks.last()) {
-            (Ok(current), Some(newest)) if current.week == newest.week => {
-                self.judging_succeeded && self.has_rule(key, newest.week)?
+            (Ok(current), Some(newest)) if current.week() == newest.week() => {
+                self.judging_succeeded && self.has_rule(&known, newest.week())
             }
             _ => false,
         };
-        let age = history.newest_informative().map(|week| self.age(week.ending));
+        let age = history.newest_informative().map(|week| self.age(week.ending()));
         Ok(AreaStatus { season: self.season_so_far(&history)?, history, current, judged, age })
     }
 
     /// Whether a rule applies to a headline series, with a model that has a result for the week.
-    fn has_rule(&self, key: &SeriesKey, week: Week) -> Result<bool> {
-        let (alerts, models) = (&self.config.alerts, self.store.model_estimates(key, week)?);
+    fn has_rule(&self, known: &KnownSeries, week: Week) -> bool {
+        let (alerts, key) = (&self.config.alerts, &known.key);
         let watched = self.config.pipeline(&key.source).is_ok_and(|it| it.watches(key));
-        let has_result = |name: &str| models.iter().any(|it| it.model == name);
+        let has_result = |name: &str| known.expectation(name, week).is_some();
         let rules = alerts.rules();
-        Ok(rules.iter().any(|it| it.chooses(key, true, watched) && has_result(alerts.model_of(it))))
+        rules.iter().any(|it| it.chooses(key, true, watched) && has_result(alerts.model_of(it)))
     }
 
     /// The wanted areas, ranked. A region is left to its country if that is there too.

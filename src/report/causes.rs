@@ -6,11 +6,11 @@ use anyhow::Result;
 use chrono::NaiveDate;
 
 use super::Reporter;
-use super::history::WeekFigures;
 use super::wording::{self, Baseline};
 use crate::domain::{SeriesKey, SourceId, Stratum, Timeline, Week};
 use crate::models::attribution::Causes;
 use crate::models::days::DaySpan;
+use crate::series::PeriodFigures;
 use crate::store::Influenza;
 
 /// A smaller share of the excess is lost in the model's error, and is not named.
@@ -60,7 +60,7 @@ pub fn aftermath(all: &[Causes], week: &Causes) -> String {
 }
 
 /// A week's weather and, if it had an excess, the account of that.
-pub fn explanation(all: &[Causes], causes: &Causes, week: &WeekFigures) -> String {
+pub fn explanation(all: &[Causes], causes: &Causes, week: &PeriodFigures) -> String {
     let hedge = if causes.is_forecast { " (partly by the forecast)" } else { "" };
     let weather = format!(
         "The week was {}{hedge}{}.",
@@ -74,7 +74,7 @@ pub fn explanation(all: &[Causes], causes: &Causes, week: &WeekFigures) -> Strin
 }
 
 /// The account of the excess of these weeks together, if they had one.
-pub fn joint_account(weeks: &[(Causes, WeekFigures)]) -> Option<String> {
+pub fn joint_account(weeks: &[(Causes, PeriodFigures)]) -> Option<String> {
     let (mut deaths, mut expected, mut named) = (0.0, 0.0, BTreeMap::new());
     for (causes, week) in weeks {
         let baseline = week.expected.filter(|_| week.is_informative())?.value;
@@ -175,14 +175,14 @@ impl Reporter<'_> {
         &self,
         key: &SeriesKey,
         model: &str,
-        week: &WeekFigures,
+        week: &PeriodFigures,
     ) -> Result<Option<(String, Vec<SourceId>)>> {
         let area = &key.stratum.area;
         for area in [area.clone(), area.country()] {
             let total = SeriesKey { source: key.source.clone(), stratum: Stratum::total(area) };
             let all = self.store.causes(&total)?;
-            let of_week = all.iter().find(|it| it.week == week.week);
-            let text = match (week.days, of_week) {
+            let of_week = all.iter().find(|it| it.week == week.week());
+            let text = match (week.window.part(), of_week) {
                 _ if all.is_empty() => continue,
                 (Some(days), _) => {
                     let temperatures = self.store.temperatures(&total)?.map(|it| it.days);
@@ -191,8 +191,8 @@ impl Reporter<'_> {
                 }
                 (None, Some(causes)) if total == *key => Some(explanation(&all, causes, week)),
                 (None, Some(causes)) => {
-                    let whole = self.history_since(&total, Some(model), week.week)?;
-                    whole.get(week.week).map(|week| explanation(&all, causes, week))
+                    let whole = self.history_since(&total, Some(model), week.week())?;
+                    whole.get(week.week()).map(|week| explanation(&all, causes, week))
                 }
                 (None, None) => None,
             };
@@ -223,6 +223,7 @@ impl Reporter<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::alerts::notice::Reading;
     use crate::models::Interval;
 
     fn causes(week: Week, temperature_anomaly: f64) -> Causes {
@@ -285,7 +286,7 @@ mod tests {
             "week": week, "week_ending": week.sunday(), "observed": 1400, "expected": 1000,
             "provisional": false, "incomplete": false, "excess": 400,
         });
-        let figures = WeekFigures::of(&serde_json::from_value(reading).unwrap(), "quiet");
+        let figures = serde_json::from_value::<Reading>(reading).unwrap().figures("quiet");
         assert_eq!(
             explanation(&all, &all[1], &figures),
             "The week was about as warm as usual, after a week that was 7 °C warmer than usual. Heat \

@@ -7,10 +7,10 @@ use serde::Serialize;
 
 use super::Reporter;
 use super::answers::Answers;
-use super::history::WeekFigures;
 use super::surges::Member;
 use super::wording::{self, Baseline};
 use crate::domain::{Area, Level, SeriesKey, WeekEnd, WeekSpan};
+use crate::series::PeriodFigures;
 use crate::store::EpisodeSummary;
 
 #[derive(Debug, Serialize)]
@@ -32,10 +32,10 @@ pub struct OpenEpisode {
     pub model: String,
     /// `None` if the lead series has no recent week to speak for it.
     #[serde(skip)]
-    pub current: Option<WeekFigures>,
+    pub current: Option<PeriodFigures>,
     /// The week of which the headline speaks.
     #[serde(skip)]
-    pub headlined: Option<WeekFigures>,
+    pub headlined: Option<PeriodFigures>,
     /// It is told together with its neighbours'.
     pub in_surge: bool,
     /// The account without the newest week.
@@ -81,7 +81,7 @@ impl Reporter<'_> {
         let episodes = open.map(|it| self.open_episode(it, link(&it.lead.stratum.area)));
         let mut episodes = episodes.collect::<Result<Vec<_>>>()?;
         episodes.sort_by_key(|episode| {
-            let p_score = episode.headlined.as_ref().and_then(WeekFigures::p_score);
+            let p_score = episode.headlined.as_ref().and_then(PeriodFigures::p_score);
             let tenths = p_score.map(|percent| (percent * 10.0) as i64);
             Reverse((episode.current.is_some(), episode.level, tenths))
         });
@@ -96,35 +96,32 @@ impl Reporter<'_> {
         let peak = self.peak_of(episode)?.map(|peak| match &status.current {
             Ok(newest)
                 if newest.p_score() > peak.p_score()
-                    && peak.days.is_none()
-                    && episode.weeks.contains(newest.week) =>
+                    && peak.window.is_whole()
+                    && episode.weeks.contains(newest.week()) =>
             {
                 newest.clone()
             }
             _ => peak,
         });
         let earlier_peak = peak.clone().filter(|peak| {
-            !status
-                .current
-                .as_ref()
-                .is_ok_and(|current| (current.week, None) == (peak.week, peak.days))
+            !status.current.as_ref().is_ok_and(|current| current.window == peak.window)
         });
         let (headline, present) = match (&status.current, &earlier_peak) {
-            (Ok(week), Some(days)) if days.week > week.week => (
+            (Ok(week), Some(days)) if days.week() > week.week() => (
                 format!("{name}: deaths {}", days.verdict()),
                 format!(
                     "In the newest whole week, to {}, deaths were {}.",
-                    wording::date(week.ending),
+                    wording::date(week.ending()),
                     week.verdict()
                 ),
             ),
             (Ok(week), Some(peak)) => {
                 // The level is the highest that was reached, so a calm week beside it needs a word.
-                let eased = week.week > episode.weeks.last && !week.is_above_range();
+                let eased = week.week() > episode.weeks.last && !week.is_above_range();
                 let course = if eased { "easing after a peak of" } else { "deaths peaked at" };
                 let present = format!(
                     "In the newest week, to {}, deaths were {}.",
-                    wording::date(week.ending),
+                    wording::date(week.ending()),
                     week.verdict()
                 );
                 (format!("{name}: {course} {}", peak.verdict()), present)
@@ -145,7 +142,7 @@ impl Reporter<'_> {
         let unsettled = status.history.get(episode.summed.last).is_some_and(|it| it.incomplete);
         let current = status.current.ok();
         let said = episode.summed.len() == 1 && peak.is_some();
-        let total = episode_total(episode, status.history.week_end(), unsettled).filter(|_| !said);
+        let total = episode_total(episode, status.history.week_end, unsettled).filter(|_| !said);
         let at_peak =
             earlier_peak.as_ref().map(|peak| format!("At the peak, {}", peak.sentence(counting)));
         let course = at_peak.into_iter().chain(total.clone()).collect::<Vec<_>>().join(" ");
@@ -154,7 +151,7 @@ impl Reporter<'_> {
             None => format!("{present} {course}").trim_end().to_owned(),
         };
         let newest = current.as_ref().filter(|_| earlier_peak.is_some()).map(|week| {
-            format!("; the newest judged week ended {}", wording::ago(self.age(week.ending)))
+            format!("; the newest judged week ended {}", wording::ago(self.age(week.ending())))
         });
         let headlined = peak.or_else(|| current.clone());
         Ok(OpenEpisode {
@@ -178,21 +175,18 @@ impl Reporter<'_> {
     }
 
     /// The episode's week with the most deaths, or the days that lead it.
-    fn peak_of(&self, episode: &EpisodeSummary) -> Result<Option<WeekFigures>> {
+    fn peak_of(&self, episode: &EpisodeSummary) -> Result<Option<PeriodFigures>> {
         if let Some(days) = &episode.lead_days {
-            return Ok(Some(WeekFigures {
-                met_a_rule: true,
-                ..WeekFigures::of(days, &episode.model)
-            }));
+            return Ok(Some(days.figures(&episode.model).raised()));
         }
         let history =
             self.history_since(&episode.lead, Some(&episode.model), episode.weeks.first)?;
         let raised = history
             .weeks
             .into_iter()
-            .filter(|it| episode.weeks.contains(it.week) && it.excess() > Some(0.0));
+            .filter(|it| episode.weeks.contains(it.week()) && it.excess() > Some(0.0));
         let peak = raised.max_by(|a, b| a.best_count().total_cmp(&b.best_count()));
-        Ok(peak.map(|peak| WeekFigures { met_a_rule: true, ..peak }))
+        Ok(peak.map(|peak| peak.raised()))
     }
 }
 

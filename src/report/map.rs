@@ -3,9 +3,9 @@
 use serde::Serialize;
 
 use super::atlas::{self, ATLAS};
-use super::history::WeekFigures;
 use super::wording::{self, Baseline};
 use crate::domain::Area;
+use crate::series::PeriodFigures;
 
 /// The P-scores at which the colour deepens. Templates and style.css name the shades.
 const SHADES: [(f64, &str); 6] = [
@@ -28,7 +28,7 @@ pub fn shade(p_score: f64) -> &'static str {
 pub struct Spot {
     pub area: Area,
     /// `None` if it has no week to judge.
-    pub week: Option<WeekFigures>,
+    pub week: Option<PeriodFigures>,
     pub is_raised: bool,
     pub link: Option<String>,
 }
@@ -83,7 +83,7 @@ impl Map {
                 weeks().any(|week| week.baseline == Baseline::QuietYear),
                 " * is against a quiet year.",
             ),
-            (weeks().any(WeekFigures::is_lower_bound), " ≥ is still incomplete."),
+            (weeks().any(PeriodFigures::is_lower_bound), " ≥ is still incomplete."),
             (spots.iter().any(|spot| spot.week.is_none()), " ? is not known."),
         ];
         let notes: String = notes.into_iter().filter(|note| note.0).map(|note| note.1).collect();

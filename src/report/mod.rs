@@ -34,9 +34,9 @@ pub use site::file_names::AREAS_DIRECTORY;
 
 use crate::config::{Config, ConfigError};
 use crate::domain::{Area, SeriesKey, SourceId, Week};
+use crate::series::{History, KnownSeries, PeriodFigures};
 use crate::store::{EpisodeSummary, HeadlineTotal, Influenza, JUDGING_STAGE, SourceCredit, Store};
 use area_status::AreaStatus;
-use history::History;
 use memo::Memo;
 use templates::Templates;
 
@@ -54,6 +54,7 @@ pub struct Reporter<'a> {
     judging_succeeded: bool,
     statuses: Memo<SeriesKey, AreaStatus>,
     whole_records: Memo<SeriesKey, Rc<History>>,
+    all_models: Memo<(SeriesKey, Week), Rc<KnownSeries>>,
     influenza: Memo<SeriesKey, Option<Influenza>>,
     /// By the fingerprint of the chart.
     pngs: Memo<String, Vec<u8>>,
@@ -82,6 +83,7 @@ impl<'a> Reporter<'a> {
             judging_succeeded: store.has_run(JUDGING_STAGE)?,
             statuses: Memo::new(),
             whole_records: Memo::new(),
+            all_models: Memo::new(),
             influenza: Memo::new(),
             pngs: Memo::new(),
         })
@@ -93,9 +95,9 @@ impl<'a> Reporter<'a> {
     }
 
     /// `Week ending 28 June 2026, 8 weeks ago`.
-    fn dated(&self, week: &history::WeekFigures) -> String {
-        let (ending, ago) = (wording::date(week.ending), wording::ago(self.age(week.ending)));
-        match week.days {
+    fn dated(&self, week: &PeriodFigures) -> String {
+        let (ending, ago) = (wording::date(week.ending()), wording::ago(self.age(week.ending())));
+        match week.window.part() {
             Some(days) => format!("The {}, {ago}", wording::days(days)),
             None => format!("Week ending {ending}, {ago}"),
         }

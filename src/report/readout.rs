@@ -1,27 +1,27 @@
 //! A period's figures in words.
 
-use super::history::{History, WeekFigures};
 use super::wording;
 use crate::domain::{Counting, Week};
+use crate::series::{History, PeriodFigures};
 
-impl WeekFigures {
+impl PeriodFigures {
     /// `the week ending 17 April 2020`.
     pub fn when(&self) -> String {
-        match self.days {
+        match self.window.part() {
             Some(days) => format!("the {}", wording::days(days)),
-            None => format!("the week ending {}", wording::date(self.ending)),
+            None => format!("the week ending {}", wording::date(self.ending())),
         }
     }
 
     /// `week to 17 April`, or `3 days to 26 July`.
     pub fn period(&self) -> String {
-        self.days.map_or_else(|| wording::week_to(self.ending), wording::days_briefly)
+        self.window.part().map_or_else(|| wording::week_to(self.ending()), wording::days_briefly)
     }
 
     /// `week to 17 April (2020-W16)`, for a subject line.
     pub fn briefly_when(&self) -> String {
-        let within = if self.days.is_some() { "in " } else { "" };
-        format!("{} ({within}{})", self.period(), self.week)
+        let within = if !self.window.is_whole() { "in " } else { "" };
+        format!("{} ({within}{})", self.period(), self.week())
     }
 
     /// `113% above expected`, hedged as far as late reports require.
@@ -94,7 +94,7 @@ impl WeekFigures {
 impl History {
     /// A chart's readout for a week: its name and last day, then `text`.
     pub fn dated(&self, week: Week, text: Option<String>) -> String {
-        let ending = self.get(week).map(|it| format!(", to {}", wording::short_date(it.ending)));
+        let ending = self.get(week).map(|it| format!(", to {}", wording::short_date(it.ending())));
         let text = text.unwrap_or_else(|| "no figure".to_owned());
         format!("{week}{}: {text}", ending.unwrap_or_default())
     }
@@ -105,17 +105,15 @@ mod tests {
     use super::*;
     use crate::models::Interval;
     use crate::report::wording::Baseline;
-    use crate::store::Estimate;
+    use crate::series::{Estimate, Window};
 
     const USUAL: Estimate =
         Estimate { value: 1000.0, interval: Some(Interval { lower: 900.0, upper: 1100.0 }) };
 
-    fn week(deaths: f64, incomplete: bool, corrected: Option<f64>) -> WeekFigures {
+    fn week(deaths: f64, incomplete: bool, corrected: Option<f64>) -> PeriodFigures {
         let week: Week = "2026-W53".parse().unwrap();
-        WeekFigures {
-            week,
-            ending: week.sunday(),
-            days: None,
+        PeriodFigures {
+            window: Window::whole(week, Default::default()),
             deaths,
             provisional: incomplete,
             incomplete,
@@ -133,7 +131,7 @@ mod tests {
         assert_eq!(week(600.0, false, None).verdict(), "40% below expected");
         assert_eq!(week(600.0, true, None).verdict(), "still incomplete");
         assert_eq!(week(600.0, true, None).short_verdict(), None);
-        let raised = WeekFigures { met_a_rule: true, ..week(1050.0, true, None) };
+        let raised = PeriodFigures { met_a_rule: true, ..week(1050.0, true, None) };
         assert_eq!(raised.verdict(), "at least 5% above expected");
         assert_eq!(week(1300.0, true, None).verdict(), "at least 30% above expected");
         assert_eq!(week(600.0, true, Some(1200.0)).verdict(), "about 20% above expected");
@@ -143,7 +141,7 @@ mod tests {
     fn with_nothing_expected_there_is_no_percentage() {
         let expected = Some(Estimate { value: 0.0, interval: None });
         assert_eq!(
-            WeekFigures { expected, ..week(4.0, false, None) }.verdict(),
+            PeriodFigures { expected, ..week(4.0, false, None) }.verdict(),
             "4 above expected"
         );
     }

@@ -1,15 +1,14 @@
 //! Neighbours that surge together, told as one story with one total and its cause.
 
 use anyhow::Result;
-use chrono::{NaiveDate, TimeDelta};
 use serde::Serialize;
 
 use super::Reporter;
 use super::atlas::are_near;
 use super::causes::{joint_account, roughly};
-use super::history::WeekFigures;
 use super::wording::{self, Baseline};
 use crate::domain::{Area, Level, SeriesKey, SourceId, WeekSpan};
+use crate::series::PeriodFigures;
 
 /// The countries that the sentence names, of a surge in more.
 const MOST_NAMED: usize = 3;
@@ -21,7 +20,7 @@ pub struct Member {
     pub model: String,
     pub level: Level,
     pub badge: String,
-    pub peak: WeekFigures,
+    pub peak: PeriodFigures,
     /// Its whole weeks. `None` if it has only days so far.
     pub weeks: Option<WeekSpan>,
     pub is_over: bool,
@@ -35,7 +34,7 @@ impl Member {
 
     fn surges_with(&self, other: &Self) -> bool {
         let [ours, theirs] = [self, other].map(|member| {
-            let peak = member.peak.week;
+            let peak = member.peak.week();
             member.weeks.map_or((peak, peak), |weeks| (weeks.first, weeks.last.max(peak)))
         });
         let weeks_meet = ours.0 <= theirs.1 + 1 && theirs.0 <= ours.1 + 1;
@@ -167,11 +166,14 @@ impl Reporter<'_> {
         let all_quiet = members.iter().all(|member| member.peak.baseline == Baseline::QuietYear);
         let baseline = if all_quiet { Baseline::QuietYear } else { Baseline::Expected };
         let periods = members.iter().map(|member| self.periods_of(member, baseline));
-        let periods: Vec<Vec<WeekFigures>> = periods.collect::<Result<_>>()?;
+        let periods: Vec<Vec<PeriodFigures>> = periods.collect::<Result<_>>()?;
         let extras: Vec<f64> = periods.iter().map(|periods| excess(periods)).collect();
         let total: f64 = extras.iter().sum();
         let all = || periods.iter().flatten();
-        let dates = all().map(first_day).min().zip(all().map(|period| period.ending).max());
+        let dates = all()
+            .map(|period| period.window.dates().first)
+            .min()
+            .zip(all().map(|period| period.ending()).max());
         let can_add = total > 0.0 && periods.iter().all(|periods| !periods.is_empty());
         let Some((first, last)) = dates.filter(|_| can_add) else { return Ok(None) };
 
@@ -190,11 +192,11 @@ impl Reporter<'_> {
             wording::from_to(first, last),
         );
         let (cause, condition_sources) = self.cause_of(&members, &periods)?;
-        let growing = all().any(WeekFigures::is_lower_bound);
+        let growing = all().any(PeriodFigures::is_lower_bound);
         let growing =
             growing.then(|| "Some counts are incomplete, so the toll will rise.".to_owned());
-        let has_gap = |(member, periods): (&Member, &Vec<WeekFigures>)| {
-            let whole_weeks = periods.iter().filter(|period| period.days.is_none()).count();
+        let has_gap = |(member, periods): (&Member, &Vec<PeriodFigures>)| {
+            let whole_weeks = periods.iter().filter(|period| period.window.is_whole()).count();
             member.weeks.is_some_and(|weeks| whole_weeks < weeks.len())
         };
         let gaps = members.iter().zip(&periods).any(has_gap);
@@ -216,8 +218,9 @@ impl Reporter<'_> {
 
     fn surge_row(&self, member: &Member, extra: f64) -> Result<Row> {
         let (peak, status) = (&member.peak, self.status(&member.key)?);
-        let newest = status.history.newest_informative().filter(|week| week.ending > peak.ending);
-        let ending = newest.unwrap_or(peak).ending;
+        let newest =
+            status.history.newest_informative().filter(|week| week.ending() > peak.ending());
+        let ending = newest.unwrap_or(peak).ending();
         Ok(Row {
             name: member.area().name().to_owned(),
             link: member.link.clone(),
@@ -227,23 +230,23 @@ impl Reporter<'_> {
             when: peak.period(),
             deaths: wording::count(peak.best_count()),
             extra: wording::count(extra),
-            since: newest.and_then(WeekFigures::short_verdict),
+            since: newest.and_then(PeriodFigures::short_verdict),
             day: wording::day_and_month(ending),
             ago: wording::ago(self.age(ending)),
         })
     }
 
     /// An episode's whole weeks against `baseline`, and the days of its peak if they come after.
-    fn periods_of(&self, member: &Member, baseline: Baseline) -> Result<Vec<WeekFigures>> {
+    fn periods_of(&self, member: &Member, baseline: Baseline) -> Result<Vec<PeriodFigures>> {
         let mut periods = Vec::new();
         if let Some(weeks) = member.weeks {
             let model = (member.peak.baseline == baseline).then_some(member.model.as_str());
             let history = self.history_since(&member.key, model, weeks.first)?.weeks.into_iter();
             let judged =
-                history.filter(|week| weeks.contains(week.week) && week.expected.is_some());
-            periods.extend(judged.map(|week| WeekFigures { met_a_rule: true, ..week }));
+                history.filter(|week| weeks.contains(week.week()) && week.expected.is_some());
+            periods.extend(judged.map(|week| week.raised()));
         }
-        if periods.last().is_none_or(|week| week.ending < first_day(&member.peak)) {
+        if periods.last().is_none_or(|week| week.ending() < member.peak.window.dates().first) {
             periods.push(member.peak.clone());
         }
         periods.retain(|period| period.baseline == baseline);
@@ -254,14 +257,14 @@ impl Reporter<'_> {
     fn cause_of(
         &self,
         members: &[Member],
-        periods: &[Vec<WeekFigures>],
+        periods: &[Vec<PeriodFigures>],
     ) -> Result<(Option<String>, Vec<SourceId>)> {
         let (mut explained, mut names, mut sources) = (Vec::new(), Vec::new(), Vec::new());
         for (member, periods) in members.iter().zip(periods) {
             let causes = self.store.causes(&member.key)?;
-            let with_causes = |period: &WeekFigures| {
+            let with_causes = |period: &PeriodFigures| {
                 let of_week =
-                    causes.iter().find(|it| it.week == period.week && period.days.is_none());
+                    causes.iter().find(|it| it.week == period.week() && period.window.is_whole());
                 Some((*of_week?, period.clone()))
             };
             if let Some(weeks) = periods.iter().map(with_causes).collect::<Option<Vec<_>>>() {
@@ -283,37 +286,22 @@ impl Reporter<'_> {
 }
 
 /// Rounded as a reader would add it.
-fn excess(periods: &[WeekFigures]) -> f64 {
-    let deaths: f64 = periods.iter().map(WeekFigures::best_count).sum();
+fn excess(periods: &[PeriodFigures]) -> f64 {
+    let deaths: f64 = periods.iter().map(PeriodFigures::best_count).sum();
     let expected: f64 = periods.iter().filter_map(|period| Some(period.expected?.value)).sum();
     deaths.round() - expected.round()
-}
-
-fn first_day(period: &WeekFigures) -> NaiveDate {
-    period.days.map_or(period.ending - TimeDelta::days(6), |days| days.first)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::domain::Stratum;
+    use crate::series::{Count, Window};
 
     fn member(area: &'static str, weeks: &str) -> Member {
         let weeks: WeekSpan = weeks.parse().unwrap();
-        let peak = WeekFigures {
-            week: weeks.last,
-            ending: weeks.last.sunday(),
-            days: None,
-            deaths: 100.0,
-            provisional: false,
-            incomplete: false,
-            filled: false,
-            suspect: false,
-            met_a_rule: true,
-            corrected: None,
-            expected: None,
-            baseline: Baseline::Expected,
-        };
+        let window = Window::whole(weeks.last, Default::default());
+        let peak = PeriodFigures::new(window, &Count::of(100.0), None, Baseline::Expected).raised();
         Member {
             key: SeriesKey {
                 source: "office".parse().unwrap(),

@@ -3,12 +3,12 @@
 use std::collections::BTreeSet;
 
 use chrono::{Datelike, NaiveDate};
-use serde::Serialize;
 
 use crate::domain::{AgeBand, Area, Sex, Stratum, WeekEnd, WeekSpan};
+use crate::models::Interval;
 use crate::models::days::DaySpan;
-use crate::models::{self, Interval, Role};
-use crate::store::Estimate;
+pub use crate::series::Baseline;
+use crate::series::Estimate;
 
 /// Rounded up.
 const WEEKS_IN_A_YEAR: i64 = 53;
@@ -52,19 +52,7 @@ pub fn signed_percent(value: f64) -> String {
     format!("{}%", signed(value))
 }
 
-/// What a count is set against. Only a forecast for the time of year is ever called "expected".
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Baseline {
-    Expected,
-    QuietYear,
-}
-
 impl Baseline {
-    pub fn of(model: &str) -> Self {
-        if models::role(model) == Some(Role::QuietYear) { Self::QuietYear } else { Self::Expected }
-    }
-
     /// To follow "above" or "below".
     pub fn name(self) -> &'static str {
         match self {

@@ -1,97 +1,23 @@
-//! What the judge reads, and its record of episodes, alerts and who was told.
+//! The judge's record of episodes, alerts and who was told.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
 use anyhow::{Context as _, Result};
 use chrono::{DateTime, NaiveDate, Utc};
-use rusqlite::{Row, params};
+use rusqlite::params;
 
 use super::columns::{Json, row_id};
-use super::{SeriesId, Store, Timestamp};
-use crate::alerts::notice::{News, Release};
-use crate::alerts::{Alert, Count, Country, Episode, EpisodeState, Estimate, LastNotified, Watch};
-use crate::domain::{Area, CalendarPeriod, Period, SeriesKey, SourceId, Week, WeekSpan};
-use crate::models::Interval;
-use crate::models::nowcast::Nowcast;
+use super::{Store, Timestamp};
+use crate::alerts::notice::News;
+use crate::alerts::{Alert, CountryEvidence, Episode, EpisodeState, LastNotified, Watch};
+use crate::domain::{Area, Period, SeriesKey, SourceId, WeekSpan};
 
 row_id!(EpisodeId);
 
 /// It has a fingerprint only while the last judging succeeded.
 pub const JUDGING_STAGE: &str = "alerts";
 
-fn interval(row: &Row<'_>) -> rusqlite::Result<Option<Interval>> {
-    let ends = row.get::<_, Option<f64>>("lower95")?.zip(row.get("upper95")?);
-    Ok(ends.map(|(lower, upper)| Interval { lower, upper }))
-}
-
 impl Store {
-    /// The latest counts of some weeks or days, with their corrections and releases.
-    pub fn counts_to_judge<P: CalendarPeriod + Into<Period>>(
-        &self,
-        series: SeriesId,
-        first: P,
-        last: P,
-    ) -> Result<BTreeMap<P, Count>> {
-        let counts = self.rows(
-            "SELECT o.period, o.value, ifnull(o.period >= s.provisional_from, 0), l.corrected,
-                    l.revisions, r.id, r.origin, r.released_at, l.lower95, l.upper95
-             FROM series s JOIN observation o ON o.series_id = s.id
-             JOIN raw_release r ON r.id = o.release_id
-             LEFT JOIN late_report l ON l.series_id = s.id AND l.period = o.period
-             WHERE s.id = ?1 AND o.period BETWEEN ?2 AND ?3
-               AND o.superseded_by IS NULL AND o.value IS NOT NULL",
-            params![series, first.into(), last.into()],
-            |row| {
-                let nowcast = match interval(row)? {
-                    Some(interval) => {
-                        let precedents = row.get::<_, u32>(4)? as usize;
-                        Some(Nowcast { deaths: row.get(3)?, interval, precedents })
-                    }
-                    None => None,
-                };
-                let released_at = row.get::<_, Timestamp>(7)?.0;
-                let release =
-                    Some(Arc::new(Release { id: row.get(5)?, origin: row.get(6)?, released_at }));
-                Ok((
-                    P::at_index(row.get::<_, Period>(0)?.index()),
-                    Count { observed: row.get(1)?, provisional: row.get(2)?, nowcast, release },
-                ))
-            },
-        )?;
-        Ok(counts.into_iter().collect())
-    }
-
-    /// By model. One that was scored against a count since revised is left out.
-    pub fn estimates_to_judge(
-        &self,
-        series: SeriesId,
-        span: WeekSpan,
-    ) -> Result<BTreeMap<String, BTreeMap<Week, Estimate>>> {
-        let mut models = BTreeMap::<String, BTreeMap<_, _>>::new();
-        self.rows(
-            "SELECT f.model, e.week, e.expected, e.z_score, json_extract(e.own_columns, '$.p_above_1'),
-                    e.lower95, e.upper95
-             FROM fit f CROSS JOIN estimate e ON e.fit_id = f.id
-             CROSS JOIN observation o ON o.series_id = f.series_id AND o.period = e.week
-             WHERE f.series_id = ?1 AND f.basis <> 'season' AND f.last_week >= ?2
-               AND e.week BETWEEN ?2 AND ?3 AND o.superseded_by IS NULL AND o.value = e.observed",
-            params![series, span.first, span.last],
-            |row| {
-                let estimate = Estimate {
-                    expected: row.get(2)?,
-                    interval: interval(row)?,
-                    z_score: row.get(3)?,
-                    predictive: None,
-                    p_above_1: row.get(4)?,
-                };
-                models.entry(row.get(0)?).or_default().insert(row.get(1)?, estimate);
-                Ok(())
-            },
-        )?;
-        Ok(models)
-    }
-
     /// Notes that the sources with figures are judged from `today`, unless they were before.
     pub fn watch_sources(&self, today: NaiveDate) -> Result<BTreeMap<SourceId, Watch>> {
         self.execute(
@@ -161,7 +87,7 @@ impl Store {
         &self,
         id: Option<EpisodeId>,
         episode: &Episode,
-        evidence: &Country,
+        evidence: &CountryEvidence,
         now: DateTime<Utc>,
     ) -> Result<EpisodeId> {
         let (level, lead) = episode.summary(evidence).context("an episode has no alerts")?;
@@ -169,7 +95,7 @@ impl Store {
         let total = episode.total(evidence, lead);
         let unfinished_weeks = total.unfinished_weeks as i64;
         let total = Some(total).filter(|it| it.missing_weeks < it.weeks.len());
-        let lead_days = lead.reading.days.map(|_| Json(lead.latest_reading(evidence)));
+        let lead_days = lead.reading.window.part().map(|_| Json(lead.latest_reading(evidence)));
         let ended = (episode.state != EpisodeState::Open).then_some(Timestamp(now));
         let id: EpisodeId = self
             .db

@@ -10,6 +10,7 @@ mod data_dir;
 mod fits;
 mod health;
 mod inputs;
+mod known_series;
 mod links;
 mod manifest;
 mod migrate;
@@ -45,15 +46,14 @@ pub use conditions::Influenza;
 pub use data_dir::{DataDir, InUse, write_atomically};
 pub use fits::{Basis, FitId, FitPlace, FitRecord, KnownFit, PackedForecast};
 pub use health::{OpenAlert, Polls};
+pub use known_series::{Extent, Models, Reach};
 pub use links::{Headline, Splice};
 pub use manifest::{ArchivedFile, Decision, Manifest};
 pub use observations::{Edit, StoredVersion, Version};
 pub use outbox::{Departure, MessageRow, QueuedMessage, Unsent};
 pub use peaks::PeakRecord;
 pub use releases::{Coverage, Release, ReleaseId, ReleaseOutcome, ReleaseState};
-pub use report::{
-    Estimate, ModelEstimate, NetOfCovid, PastEpidemic, Revision, RunningTotal, WeeklyCount,
-};
+pub use report::{NetOfCovid, PastEpidemic, Revision, RunningTotal};
 pub use report_index::{EpisodeSummary, HeadlineTotal, SourceCredit};
 pub use requests::{Action, Answer, Errand, Order, Request, RequestId};
 pub use runs::RunTotals;

@@ -8,38 +8,10 @@ use rusqlite::{Row, ToSql};
 use super::{Basis, Store, Timestamp};
 use crate::domain::{Grain, SeriesKey, Week, WeekSpan};
 use crate::models::Interval;
+use crate::series::Estimate;
 
 /// Picks the series that [`Store::series_rows`] is given.
 const SERIES: &str = "source = ?1 AND area = ?2 AND sex = ?3 AND age = ?4";
-
-/// A figure, with its 95% interval if it has one.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Estimate {
-    pub value: f64,
-    pub interval: Option<Interval>,
-}
-
-#[derive(Debug, Clone)]
-pub struct WeeklyCount {
-    pub week: Week,
-    pub ending: NaiveDate,
-    pub deaths: f64,
-    pub provisional: bool,
-    /// One of the newest weeks, to which late reports usually add.
-    pub incomplete: bool,
-    /// Taken from another source, to fill a hole.
-    pub filled: bool,
-    pub suspect: bool,
-}
-
-/// What one model expected of one week.
-#[derive(Debug, Clone)]
-pub struct ModelEstimate {
-    pub model: String,
-    pub expected: Estimate,
-    /// How many earlier years it averaged, if it is that kind of model.
-    pub years: Option<f64>,
-}
 
 /// Sums from the first week of a year or a season to one of its weeks.
 #[derive(Debug, Clone, Copy)]
@@ -93,11 +65,6 @@ fn day(row: &Row<'_>, column: usize) -> rusqlite::Result<NaiveDate> {
     row.get_ref(column)?.as_str()?.parse::<NaiveDate>().map_err(|error| unreadable(error.into()))
 }
 
-/// Weeks sort as text, and every one of them after the empty text.
-fn bound(since: Option<Week>) -> String {
-    since.map(|week| week.to_string()).unwrap_or_default()
-}
-
 impl Store {
     /// A query whose first four parameters are a series, and whose others are `more`.
     fn series_rows<T>(
@@ -112,91 +79,12 @@ impl Store {
         self.rows(sql, &[&series, more].concat()[..], read)
     }
 
-    pub fn newest_week_of(&self, key: &SeriesKey) -> Result<Option<Week>> {
-        let sql = format!(
-            "SELECT last_period FROM series WHERE {SERIES} AND measure = 'deaths' AND grain = 'week'"
-        );
-        Ok(self.series_rows(&sql, key, &[], |row| row.get(0))?.pop().flatten())
-    }
-
-    /// Oldest first. An area's headline series comes with its holes filled.
-    pub fn weekly_counts(&self, key: &SeriesKey, since: Option<Week>) -> Result<Vec<WeeklyCount>> {
-        let counts = |sql: &str| {
-            self.series_rows(sql, key, &[&bound(since)], |row| {
-                Ok(WeeklyCount {
-                    week: row.get(0)?,
-                    ending: day(row, 1)?,
-                    deaths: row.get(2)?,
-                    provisional: row.get(3)?,
-                    incomplete: row.get(4)?,
-                    filled: row.get(5)?,
-                    suspect: row.get(6)?,
-                })
-            })
-        };
-        let series =
-            format!("FROM series WHERE {SERIES} AND measure = 'deaths' AND grain = 'week'");
-        let mut all = counts(&format!(
-            "SELECT week, week_ending, deaths, provisional,
-                    ifnull(week >= (SELECT provisional_from {series}), 0), 0, suspect IS NOT NULL
-             FROM weekly_deaths WHERE {SERIES} AND week >= ?5"
-        ))?;
-        // Few series have holes, and the view passes over all of a source's series to find them.
-        let splice =
-            format!("SELECT 1 FROM splice WHERE accepted AND series_id = (SELECT id {series})");
-        if !self.series_rows(&splice, key, &[], |_| Ok(()))?.is_empty() {
-            all.extend(counts(
-                "SELECT week, week_ending, deaths, provisional, 0, 1, suspect IS NOT NULL
-                 FROM headline_deaths
-                 WHERE filled = 1 AND area = ?2 AND sex = ?3 AND age = ?4 AND week >= ?5
-                   AND ?1 = (SELECT source FROM headline WHERE area = ?2)",
-            )?);
-        }
-        all.sort_by_key(|count| count.week);
-        Ok(all)
-    }
-
-    pub fn expected_counts(
-        &self,
-        key: &SeriesKey,
-        model: &str,
-        since: Option<Week>,
-    ) -> Result<Vec<(Week, Estimate)>> {
-        let sql = format!(
-            "SELECT week, expected, lower95, upper95 FROM excess
-             WHERE {SERIES} AND model = ?5 AND week >= ?6"
-        );
-        self.series_rows(&sql, key, &[&model, &bound(since)], weekly_estimate)
-    }
-
-    /// What the newest counts should come to once late reports are in.
-    pub fn corrected_counts(&self, key: &SeriesKey) -> Result<Vec<(Week, Estimate)>> {
-        let sql = format!(
-            "SELECT week, corrected, lower95, upper95 FROM corrected_deaths WHERE {SERIES}"
-        );
-        self.series_rows(&sql, key, &[], weekly_estimate)
-    }
-
     pub fn relative_risks(&self, key: &SeriesKey) -> Result<Vec<(Week, Estimate)>> {
         let sql = format!(
             "SELECT week, risk, risk_lower95, risk_upper95 FROM relative_risk
              WHERE {SERIES} AND risk IS NOT NULL ORDER BY week"
         );
         self.series_rows(&sql, key, &[], weekly_estimate)
-    }
-
-    pub fn model_estimates(&self, key: &SeriesKey, week: Week) -> Result<Vec<ModelEstimate>> {
-        let sql = format!(
-            "SELECT model, expected, lower95, upper95, json_extract(own_columns, '$.years')
-             FROM excess WHERE {SERIES} AND week = ?5 ORDER BY model"
-        );
-        self.series_rows(&sql, key, &[&week], |row| {
-            Ok(ModelEstimate {
-                model: row.get(0)?,
-                expected: estimate(row, 1)?,
-                years: row.get(4)?,
-            })
-        })
     }
 
     /// The models that declined to estimate a week, each with its reason.

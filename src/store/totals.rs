@@ -5,10 +5,11 @@ use std::collections::BTreeMap;
 use anyhow::Result;
 use rusqlite::{Row, params};
 
-use super::{Estimate, SeriesId, Store};
+use super::{SeriesId, Store};
 use crate::domain::{Area, SourceId, Stratum, Week, WeekEnd};
 use crate::models::totals::{Member, Standardised, WeekResult, YearTotal, Years};
 use crate::models::{Interval, Total};
+use crate::series::Estimate;
 
 #[derive(Debug, Clone)]
 pub struct PoolMember {

@@ -22,10 +22,10 @@ impl Daily {
     /// Publishes every day so far, and runs a cycle on the next.
     fn cycle(&mut self) -> Vec<String> {
         let weeks: Vec<f64> = self.deaths.chunks_exact(7).map(|week| week.iter().sum()).collect();
-        let count =
-            |&observed| Count { observed, nowcast: None, provisional: false, release: None };
+        let count = |&observed| Count::of(observed);
         let days = week(1).monday().iter_days().zip(self.deaths.iter().map(count));
-        self.timeline.publish(TOTAL, 1, &weeks).series(TOTAL).days = Days::new(days.collect());
+        self.timeline.publish(TOTAL, 1, &weeks).series(TOTAL).known.days =
+            DailyCounts::new(days.collect());
         self.timeline.cycle_on(week(1).monday() + TimeDelta::days(self.deaths.len() as i64))
     }
 

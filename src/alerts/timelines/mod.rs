@@ -9,8 +9,9 @@ use chrono::TimeDelta;
 use super::notice::News;
 use super::*;
 use crate::domain::{Area, Level, Selector, Stratum, WeekEnd};
-use crate::models::nowcast::Nowcast;
+use crate::models::nowcast::{Nowcast, Versions};
 use crate::models::{Interval, Predictive};
+use crate::series::{Count, DailyCounts, Expectation, KnownSeries};
 
 const CALM: f64 = 1000.0;
 const WATCH: f64 = 1085.0;
@@ -43,7 +44,7 @@ struct Timeline {
     settings: AlertsConfig,
     recipients: Vec<Recipient>,
     silences: Vec<Silence>,
-    country: Country,
+    country: CountryEvidence,
     pipeline: Pipeline,
     /// Each series' counts, as of every cycle so far.
     versions: BTreeMap<SeriesKey, Versions>,
@@ -59,7 +60,7 @@ impl Timeline {
             settings: toml::from_str(settings).unwrap(),
             recipients: vec![recipient("ann", &[], Level::High)],
             silences: Vec::new(),
-            country: Country { area: Area::from_static("BE"), series: Vec::new() },
+            country: CountryEvidence { area: Area::from_static("BE"), series: Vec::new() },
             pipeline: Pipeline::with_defaults("office").unwrap(),
             versions: BTreeMap::new(),
             watch: None,
@@ -70,46 +71,37 @@ impl Timeline {
 
     fn series(&mut self, name: &str) -> &mut Evidence {
         let (key, all) = (key(name), &mut self.country.series);
-        if all.iter().all(|it| it.key != key) {
+        if all.iter().all(|it| *it.key() != key) {
             let predictive = Predictive::Normal { mean: CALM, sd: 30.0 };
-            let estimate = Estimate {
-                expected: CALM,
-                interval: Some(predictive.interval()),
-                z_score: None,
-                predictive: Some(predictive),
-                p_above_1: None,
-            };
-            let mut new = Evidence::new(
-                key.clone(),
-                WeekEnd::default(),
-                true,
-                &self.pipeline,
-                &self.settings,
-            );
+            let estimate = Expectation::new(CALM, Some(predictive));
+            let (pipeline, settings) = (&self.pipeline, &self.settings);
+            let known = KnownSeries::new(key.clone(), WeekEnd::default(), Some(pipeline), settings);
+            let mut new = Evidence::new(known, true, pipeline, settings);
             new.watched = true;
-            new.estimates.insert(
+            new.known.baselines.insert(
                 "adaptive".into(),
                 (1..99).map(|it| (week(it), estimate.clone())).collect(),
             );
             all.push(new);
         }
-        all.iter_mut().find(|it| it.key == key).unwrap()
+        all.iter_mut().find(|it| *it.key() == key).unwrap()
     }
 
     /// Gives the total a second model, which expects `share` of what the first does.
     fn with_model(mut self, model: &str, share: f64) -> Self {
         let predictive = Predictive::Normal { mean: share * CALM, sd: 30.0 };
-        let mut estimates = self.series(TOTAL).estimates["adaptive"].clone();
+        let mut estimates = self.series(TOTAL).known.baselines["adaptive"].clone();
         for estimate in estimates.values_mut() {
             (estimate.expected, estimate.interval) = (share * CALM, Some(predictive.interval()));
             estimate.predictive = Some(predictive.clone());
         }
-        self.series(TOTAL).estimates.insert(model.into(), estimates);
+        self.series(TOTAL).known.baselines.insert(model.into(), estimates);
         self
     }
 
     fn with_deviation(mut self, sd: f64) -> Self {
-        let estimates = self.series(TOTAL).estimates.values_mut().flat_map(BTreeMap::values_mut);
+        let estimates =
+            self.series(TOTAL).known.baselines.values_mut().flat_map(BTreeMap::values_mut);
         estimates.for_each(|it| it.predictive = Some(Predictive::Normal { mean: CALM, sd }));
         self
     }
@@ -117,14 +109,14 @@ impl Timeline {
     /// Gives or revises the counts from week `first` on.
     fn publish(&mut self, name: &str, first: i32, counts: &[f64]) -> &mut Self {
         for (number, &observed) in (first..).zip(counts) {
-            let count = Count { observed, nowcast: None, provisional: false, release: None };
-            self.series(name).counts.insert(week(number), count);
+            let count = Count::of(observed);
+            self.series(name).known.counts.insert(week(number), count);
         }
         self
     }
 
     fn count(&mut self, number: i32) -> &mut Count {
-        self.series(TOTAL).counts.get_mut(&week(number)).unwrap()
+        self.series(TOTAL).known.counts.get_mut(&week(number)).unwrap()
     }
 
     /// What is said ten days after a week's end.
@@ -146,11 +138,11 @@ impl Timeline {
         };
         let watch = *self.watch.get_or_insert(Watch { since: judge.today, upgraded: false });
         for series in &mut self.country.series {
-            let versions = self.versions.entry(series.key.clone()).or_default();
-            for (week, count) in &series.counts {
+            let versions = self.versions.entry(series.key().clone()).or_default();
+            for (week, count) in &series.known.counts {
                 versions.add(*week, judge.today, Some(count.observed));
             }
-            judge.assess(series, versions, watch);
+            series.news = judge.news_weeks(series, versions, watch);
         }
         let notified = judge.decide(&self.country, &mut self.episodes);
         let decided = self.episodes.clone();
@@ -161,12 +153,13 @@ impl Timeline {
             let (name, change) = (recipient.trim_end_matches("@example.org"), news.change.as_str());
             let days = news
                 .lead
-                .days
+                .window
+                .part()
                 .map(|days| format!(", {} days to {}", days.length(), days.last.format("%a")));
             format!(
                 "{name} {change} {} W{}{}",
                 news.level,
-                news.lead.week.number(),
+                news.lead.window.week().number(),
                 days.unwrap_or_default()
             )
         };
@@ -312,7 +305,7 @@ fn a_revision_corrects_those_who_were_told() {
 fn a_revision_reaches_an_episode_that_has_closed_and_grown_old() {
     let mut it = Timeline::new("");
     assert_eq!(it.weekly(1, &[HIGH, CALM, CALM, CALM]).len(), 2);
-    it.series(TOTAL).counts.remove(&week(1));
+    it.series(TOTAL).known.counts.remove(&week(1));
     assert_eq!(it.cycle(20), ["20: ann withdrawn high W1"]);
     assert!(it.news[0].count_withdrawn);
 }
@@ -356,7 +349,7 @@ fn a_missing_week_breaks_a_run_of_high_weeks_and_of_calm_ones() {
 fn incomplete_weeks_do_not_end_an_episode() {
     let mut it = Timeline::new("");
     it.weekly(1, &[HIGH, CALM, CALM]);
-    it.publish(TOTAL, 4, &[CALM]).count(4).provisional = true;
+    it.publish(TOTAL, 4, &[CALM]).count(4).young = true;
     assert_eq!(it.cycle(4), NOTHING);
     // Nothing says that this count is incomplete, but it is too low to be believed.
     assert_eq!(it.publish(TOTAL, 4, &[600.0]).cycle(4), NOTHING);
@@ -460,11 +453,11 @@ fn a_rule_uses_its_own_model_series_and_measure() {
     );
     for name in [TOTAL, "office BE 85+"] {
         let series = it.publish(name, 1, &[1020.0, 1020.0, 1070.0]).series(name);
-        let mut risks = series.estimates["adaptive"].clone();
+        let mut risks = series.known.baselines["adaptive"].clone();
         for (estimate, p) in risks.values_mut().zip([0.9, 0.995, 0.999]) {
             estimate.p_above_1 = Some(p);
         }
-        series.estimates.insert("relative-risk".into(), risks);
+        series.known.baselines.insert("relative-risk".into(), risks);
     }
     assert_eq!(it.cycle(3), ["3: ann opened high W3"]);
     let News { lead, others, agreement, condition, .. } = &it.news[0];

@@ -15,7 +15,7 @@ fn told(mut timeline: Timeline, every: i32, delay: i32, surge: i32) -> Vec<Week>
         }
         timeline.cycle(today);
         let rises = timeline.news.iter().filter(|news| news.change != Change::Closed);
-        leads.extend(rises.map(|news| news.lead.week));
+        leads.extend(rises.map(|news| news.lead.window.week()));
     }
     leads
 }

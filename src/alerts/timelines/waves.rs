@@ -55,7 +55,7 @@ fn an_episode_of_one_age_does_not_mute_its_country() {
 fn a_message_leads_with_the_peak_and_not_the_newest_week() {
     let mut it = Timeline::new("");
     assert_eq!(it.publish(TOTAL, 1, &[HIGH, 1360.0, 1270.0]).cycle(3), ["3: ann opened high W2"]);
-    assert_eq!((it.news[0].newest.week, it.news[0].total.excess), (week(3), 830.0));
+    assert_eq!((it.news[0].newest.window.week(), it.news[0].total.excess), (week(3), 830.0));
 }
 
 #[test]
@@ -70,7 +70,7 @@ fn a_worse_wave_that_comes_with_its_end_is_not_told_as_a_mere_close() {
 fn a_week_that_was_told_is_corrected_though_the_level_stands() {
     let mut it = Timeline::new("");
     assert_eq!(it.weekly(1, &[HIGH, 1350.0]).len(), 2);
-    it.series(TOTAL).counts.remove(&week(2));
+    it.series(TOTAL).known.counts.remove(&week(2));
     assert_eq!(it.cycle(2), ["2: ann corrected high W2"]);
     assert!(it.news[0].count_withdrawn);
 }

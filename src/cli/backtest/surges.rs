@@ -10,7 +10,7 @@ use crate::alerts::notice::{Change, News};
 use crate::cli::replay::fit_the_rules_models;
 use crate::config::{EmailAddress, Pipeline, Recipient};
 use crate::cycle::Context;
-use crate::cycle::replay::{History, Replay};
+use crate::cycle::replay::{ReleaseHistory, Replay};
 use crate::domain::{Area, Period, Timeline, Week};
 use crate::models::Series;
 use crate::models::backtest::surges::Hindsight;
@@ -34,8 +34,11 @@ pub fn print(
     let is_news = |news: &&News| {
         !matches!(news.change, Change::Closed | Change::Corrected { .. } | Change::Withdrawn)
     };
-    let told: BTreeSet<(&Area, Week)> =
-        messages.iter().filter(is_news).map(|news| (area_of(news), news.lead.week)).collect();
+    let told: BTreeSet<(&Area, Week)> = messages
+        .iter()
+        .filter(is_news)
+        .map(|news| (area_of(news), news.lead.window.week()))
+        .collect();
 
     let (mut csv, mut rows) = (CsvWriter::new(std::io::stdout(), HEADER.split(','))?, 0);
     for years in spans {
@@ -60,10 +63,12 @@ pub fn print(
             }
         }
         let sent: Vec<&News> =
-            messages.iter().filter(|news| years.contains(news.lead.week)).collect();
+            messages.iter().filter(|news| years.contains(news.lead.window.week())).collect();
         let unfounded = sent.iter().filter(|news| {
             matches!(news.change, Change::Opened | Change::OpenedAndClosed)
-                && areas.get(area_of(news)).is_some_and(|it| it.is_unfounded(news.lead.week))
+                && areas
+                    .get(area_of(news))
+                    .is_some_and(|it| it.is_unfounded(news.lead.window.week()))
         });
         csv.row([
             years.to_string(),
@@ -105,7 +110,8 @@ fn replay(
         today: chrono::NaiveDate::MAX,
     };
     // Each alone, since the areas of one country would share their episodes.
-    let alone = |one| replay.run(vec![History::unversioned(pipeline, one, &Timeline::default())]);
+    let alone =
+        |one| replay.run(vec![ReleaseHistory::unversioned(pipeline, one, &Timeline::default())]);
     let replayed: Vec<_> = series.into_par_iter().map(alone).collect::<Result<_>>()?;
     Ok(replayed.into_iter().flat_map(|one| one.notices).flat_map(|notice| notice.news).collect())
 }

@@ -43,7 +43,7 @@ pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
         });
         let countries = without_overlaps(countries);
         let load = |it: &StoredSeries| {
-            let mut models = complete_weeks(store, config, &it.key.source, it.id)?;
+            let mut models = complete_weeks(store, config, &it.key, it.id)?;
             Ok(models.remove(&config.alerts.model).unwrap_or_default())
         };
         let results: Vec<Vec<WeekResult>> = countries.iter().map(load).collect::<Result<_>>()?;

@@ -1,6 +1,6 @@
 //! Marks each source's suspect counts.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::Result;
 use chrono::TimeDelta;
@@ -11,8 +11,9 @@ use crate::config::Pipeline;
 use crate::cycle::notify::queue;
 use crate::cycle::{Context, Cycle};
 use crate::domain::{Area, Fingerprint, Grain, Measure, SourceId, Timeline, Week, WeekSpan};
-use crate::models::screening::{Suspicion, VERSION, suspect_counts};
+use crate::models::screening::{Suspicion, VERSION};
 use crate::report::wording;
+use crate::series::screening::{self, SetAside};
 use crate::store::{Store, StoredSeries, Suspects};
 
 pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
@@ -34,27 +35,19 @@ fn screen(context: &Context, store: &Store, pipeline: &Pipeline) -> Result<()> {
     let mut all = store.series(Some(&pipeline.name), Measure::Deaths, Grain::Week)?;
     all.sort_by_key(|series| !series.key.stratum.is_total());
     let mut suspects = Suspects::new();
-    let mut of_totals: BTreeMap<&Area, Vec<Week>> = BTreeMap::new();
+    let mut of_totals: BTreeMap<&Area, BTreeSet<Week>> = BTreeMap::new();
     let mut backlogs = Vec::new();
     let recent =
         context.clock.today() - TimeDelta::days(context.config.alerts.current_days(pipeline));
     let is_followed =
         |series: &StoredSeries| series.key.stratum.area.lies_within(&pipeline.followed);
     for series in &all {
-        let (deaths, filling_from) =
-            (store.weekly_values(series.id)?, store.filling_from(series.id)?);
-        let is_filling = |week| filling_from.is_some_and(|first| week >= first);
-        let own = suspect_counts(&deaths, pipeline.counting, is_filling);
-        let stratum = &series.key.stratum;
-        // A small age band cannot show by itself what it shares with its total.
-        for week in of_totals.get(&stratum.area).into_iter().flatten() {
-            if deaths.get(*week).is_some() {
-                suspects
-                    .insert((series.id, *week), "the count of all deaths is suspect".to_owned());
-            }
-        }
+        let (deaths, stratum) = (store.weekly_values(series.id)?, &series.key.stratum);
+        let of_total = of_totals.entry(&stratum.area).or_default();
+        let filling_from = store.filling_from(series.id)?;
+        let own = screening::screen(&deaths, pipeline.counting, filling_from, of_total);
         if stratum.is_total() {
-            of_totals.insert(&stratum.area, own.keys().copied().collect());
+            of_total.extend(own.keys());
             let is_news =
                 |week: Week| is_followed(series) && series.week_end.last_day(week) >= recent;
             let texts = own
@@ -91,8 +84,8 @@ fn screen(context: &Context, store: &Store, pipeline: &Pipeline) -> Result<()> {
 }
 
 /// Of the high week of a shift, which would otherwise have raised an alert.
-fn backlog(deaths: &Timeline<Week>, week: Week, why: &Suspicion) -> Option<String> {
-    let Suspicion::Shifted { first, last, mean } = *why else { return None };
+fn backlog(deaths: &Timeline<Week>, week: Week, why: &SetAside) -> Option<String> {
+    let SetAside::Own(Suspicion::Shifted { first, last, mean }) = *why else { return None };
     let count =
         deaths.get(week).filter(|count| *count > mean && (week == first || week == last))?;
     let (side, beside) = if week == last { ("before", week - 1) } else { ("after", week + 1) };

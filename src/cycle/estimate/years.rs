@@ -5,13 +5,11 @@ use std::collections::{BTreeMap, HashMap};
 use anyhow::Result;
 
 use super::{nowcast, refit};
-use crate::alerts::first_incomplete;
 use crate::config::Config;
 use crate::cycle::Cycle;
-use crate::domain::{Area, Fingerprint, SourceId, Stratum};
-use crate::models::nowcast::HISTORY_WEEKS;
+use crate::domain::{Area, Fingerprint, SeriesKey, SourceId, Stratum};
 use crate::models::totals::{self, Groups, WeekResult, Years};
-use crate::store::{SeriesId, Store};
+use crate::store::{Extent, Models, Reach, SeriesId, Store};
 
 pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     let (store, config) = (cycle.store, &cycle.context.config);
@@ -36,26 +34,12 @@ pub fn results_fingerprint(store: &Store, config: &Config, source: &SourceId) ->
 pub fn complete_weeks(
     store: &Store,
     config: &Config,
-    source: &SourceId,
+    key: &SeriesKey,
     series: SeriesId,
 ) -> Result<BTreeMap<String, Vec<WeekResult>>> {
     let mut models = store.week_results(series)?;
-    let Some(last) = models.values().filter_map(|weeks| Some(weeks.last()?.week)).max() else {
-        return Ok(models);
-    };
-    let corrects_itself = config.pipeline(source).is_ok_and(|it| it.corrects_itself);
-    let usual = models.get(&config.alerts.model).map_or(&[][..], Vec::as_slice);
-    let counts = store.counts_to_judge(series, last - HISTORY_WEEKS, last)?;
-    let reported = counts.iter().map(|(&week, count)| {
-        let usual =
-            usual.binary_search_by_key(&week, |it| it.week).map(|index| usual[index].expected);
-        count.reported(
-            week,
-            corrects_itself,
-            usual.ok().and_then(|it| Some((it.expected, it.interval?))),
-        )
-    });
-    if let Some(first) = first_incomplete(&reported.collect::<Vec<_>>()) {
+    let extent = Extent { reach: Reach::Newest(0), models: Models::UsualAnd(None), today: None };
+    if let Some(first) = store.known_series(key, config, extent)?.incomplete_from() {
         models.values_mut().for_each(|weeks| weeks.retain(|it| it.week < first));
     }
     Ok(models)
@@ -66,7 +50,8 @@ fn add_up(store: &Store, config: &Config, source: &SourceId) -> Result<()> {
     let mut ids: HashMap<Stratum, SeriesId> = HashMap::new();
     let mut all: BTreeMap<(Area, String, Years), Groups> = BTreeMap::new();
     for (id, stratum, week_end) in store.fitted_series(source)? {
-        for (model, weeks) in complete_weeks(store, config, source, id)? {
+        let key = SeriesKey { source: source.clone(), stratum: stratum.clone() };
+        for (model, weeks) in complete_weeks(store, config, &key, id)? {
             for (years, total) in totals::calendar_years(&weeks, week_end) {
                 let groups = all.entry((stratum.area.clone(), model.clone(), years)).or_default();
                 groups.insert((stratum.sex, stratum.age), total);

@@ -6,23 +6,24 @@ use anyhow::{Result, ensure};
 use chrono::NaiveDate;
 
 use super::queue;
-use crate::alerts::{Count, Country, Episode, Evidence, Judge, Notification};
+use crate::alerts::{CountryEvidence, Episode, Evidence, Judge, Notification};
 use crate::config::{Config, Recipient};
 use crate::cycle::estimate::{nowcast, refit};
-use crate::cycle::judging::{Judging, KnownSeries};
+use crate::cycle::judging::{Judging, SeriesLoader};
 use crate::cycle::{Context, Cycle};
-use crate::domain::{Area, Fingerprint, Grain, Measure, SeriesKey, Week, WeekEnd, WeekSpan};
+use crate::domain::{Area, Fingerprint, Grain, Measure, SeriesKey, WeekEnd, WeekSpan};
 use crate::models::days::DaySpan;
 use crate::models::nowcast::{HISTORY_WEEKS, Versions};
 use crate::report::Reporter;
-use crate::store::{EpisodeId, JUDGING_STAGE, Store, StoredSeries};
+use crate::series::Count;
+use crate::store::{EpisodeId, JUDGING_STAGE, Models, Store, StoredSeries};
 
 /// Raised when a change to the code changes decisions.
 const VERSION: u32 = 3;
 
 /// One country, judged.
 struct JudgedCountry {
-    evidence: Country,
+    evidence: CountryEvidence,
     /// Of the episodes that were stored before; new ones follow them.
     ids: Vec<EpisodeId>,
     episodes: Vec<Episode>,
@@ -136,7 +137,7 @@ struct InStore<'a> {
     versions: Versions,
 }
 
-impl KnownSeries for InStore<'_> {
+impl SeriesLoader for InStore<'_> {
     fn key(&self) -> &SeriesKey {
         &self.series.key
     }
@@ -147,33 +148,15 @@ impl KnownSeries for InStore<'_> {
 
     fn load(&mut self, span: WeekSpan, evidence: &mut Evidence) -> Result<&Versions> {
         let (store, id) = (self.store, self.series.id);
-        evidence.counts = store.counts_to_judge(id, span.first, span.last)?;
-        evidence.estimates = store.estimates_to_judge(id, span)?;
-        // Stored Z-scores are those of the raw counts. A corrected one needs the distribution.
-        let corrected = evidence.counts.iter().filter(|(_, count)| count.nowcast.is_some());
-        let corrected: Vec<Week> = corrected.map(|(week, _)| *week).collect();
-        for (model, estimates) in &mut evidence.estimates {
-            let mut loaded_to = None;
-            for &week in &corrected {
-                if Some(week) <= loaded_to {
-                    continue;
-                }
-                let forecast = store.forecast_for(id, model, week)?.unwrap_or_default();
-                for forecast in forecast.weeks.into_iter().filter(|it| it.week >= week) {
-                    loaded_to = Some(forecast.week);
-                    estimates
-                        .entry(forecast.week)
-                        .and_modify(|it| it.predictive = forecast.predictive);
-                }
-            }
-        }
+        store.fill_series(&mut evidence.known, id, span, Models::All)?;
+        store.add_distributions(&mut evidence.known, id)?;
         self.versions = store.versions(id, Some(span.first - HISTORY_WEEKS))?;
         Ok(&self.versions)
     }
 
     fn day_counts(&self, span: DaySpan) -> Result<BTreeMap<NaiveDate, Count>> {
         match self.store.find_series(self.key(), Measure::Deaths, Grain::Day)? {
-            Some(id) => self.store.counts_to_judge(id, span.first, span.last),
+            Some(id) => self.store.counts(id, span.first, span.last),
             None => Ok(BTreeMap::new()),
         }
     }

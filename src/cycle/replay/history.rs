@@ -15,25 +15,27 @@ use crate::store::Store;
 /// A first version that came this long after it was due is history being loaded, not a late release.
 const LONGEST_HOLD_UP: TimeDelta = TimeDelta::weeks(26);
 
-pub struct History<'a> {
+/// One series' counts, with the day on which each version of them became known.
+pub struct ReleaseHistory<'a> {
     pub(super) pipeline: &'a Pipeline,
     pub(super) key: SeriesKey,
     /// With today's deaths, and another source's in the holes if they were spliced.
     pub(super) series: Series,
-    pub(super) weeks: Record<Week>,
-    pub(super) days: Record<NaiveDate>,
+    pub(super) weeks: Publications<Week>,
+    pub(super) days: Publications<NaiveDate>,
 }
 
 /// The counts of a series' weeks, or of its days.
-pub(super) struct Record<P> {
+pub(super) struct Publications<P> {
     /// As stored. A file has none.
     pub versions: Versions<P>,
     /// In order of the days on which they are taken to have become known.
-    pub changes: Vec<Change<P>>,
+    pub changes: Vec<Publication<P>>,
 }
 
+/// One count becoming known, being revised or being withdrawn.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Change<P> {
+pub(super) struct Publication<P> {
     pub day: NaiveDate,
     pub period: P,
     pub count: Option<f64>,
@@ -41,7 +43,7 @@ pub(super) struct Change<P> {
     pub first: bool,
 }
 
-impl<P: CalendarPeriod> Change<P> {
+impl<P: CalendarPeriod> Publication<P> {
     /// Gives the count that it replaces.
     pub fn apply(&self, counts: &mut BTreeMap<P, f64>) -> Option<f64> {
         match self.count {
@@ -51,11 +53,15 @@ impl<P: CalendarPeriod> Change<P> {
     }
 }
 
-impl<P: CalendarPeriod> Record<P> {
+impl<P: CalendarPeriod> Publications<P> {
     /// Each count appears, final, when it is due.
     fn unversioned(counts: &Timeline<P>, due: impl Fn(P) -> NaiveDate) -> Self {
-        let change =
-            |(period, count)| Change { day: due(period), period, count: Some(count), first: true };
+        let change = |(period, count)| Publication {
+            day: due(period),
+            period,
+            count: Some(count),
+            first: true,
+        };
         Self { versions: Versions::default(), changes: counts.iter().map(change).collect() }
     }
 
@@ -73,7 +79,7 @@ impl<P: CalendarPeriod> Record<P> {
                         && days.range(..stored).next_back() >= Some(&due)
                 };
                 let day = if number > 0 || on_time || held_up() { stored } else { due };
-                changes.push(Change { day, period, count, first: number == 0 });
+                changes.push(Publication { day, period, count, first: number == 0 });
             }
         }
         changes.sort_by_key(|it| it.day);
@@ -81,14 +87,16 @@ impl<P: CalendarPeriod> Record<P> {
     }
 }
 
-impl<'a> History<'a> {
+impl<'a> ReleaseHistory<'a> {
     /// Of a series with no versions, and its days if it has any.
     pub fn unversioned(pipeline: &'a Pipeline, series: Series, days: &Timeline<NaiveDate>) -> Self {
         Self {
             pipeline,
             key: SeriesKey { source: pipeline.name.clone(), stratum: series.stratum.clone() },
-            weeks: Record::unversioned(&series.deaths, |week| pipeline.due(week, series.week_end)),
-            days: Record::unversioned(days, |day| pipeline.day_due(day, series.week_end)),
+            weeks: Publications::unversioned(&series.deaths, |week| {
+                pipeline.due(week, series.week_end)
+            }),
+            days: Publications::unversioned(days, |day| pipeline.day_due(day, series.week_end)),
             series,
         }
     }
@@ -116,8 +124,12 @@ impl<'a> History<'a> {
         Self {
             pipeline,
             key: SeriesKey { source: pipeline.name.clone(), stratum: series.stratum.clone() },
-            weeks: Record::versioned(pipeline, weeks, |week| pipeline.due(week, series.week_end)),
-            days: Record::versioned(pipeline, days, |day| pipeline.day_due(day, series.week_end)),
+            weeks: Publications::versioned(pipeline, weeks, |week| {
+                pipeline.due(week, series.week_end)
+            }),
+            days: Publications::versioned(pipeline, days, |day| {
+                pipeline.day_due(day, series.week_end)
+            }),
             series,
         }
     }

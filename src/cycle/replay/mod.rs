@@ -11,7 +11,7 @@ use anyhow::Result;
 use chrono::NaiveDate;
 use rayon::prelude::*;
 
-pub use history::History;
+pub use history::ReleaseHistory;
 
 use super::estimate::links::choose_headlines;
 use super::estimate::plan::{self, Configured};
@@ -20,9 +20,9 @@ use crate::alerts::notice::Notice;
 use crate::alerts::{Judge, Notification, Watch};
 use crate::config::{Config, ConfigError, Pipeline, Recipient, Rule};
 use crate::domain::{Area, Period, Week};
-use playback::Playback;
+use playback::{Playback, advance_together};
 
-/// A week stands for its figures, whenever they came out; a date stands for itself.
+/// What to replay. A week in `from` or `to` means the day on which that week's figures came out.
 pub struct Replay<'a> {
     pub config: &'a Config,
     pub recipients: &'a [Recipient],
@@ -31,6 +31,7 @@ pub struct Replay<'a> {
     pub today: NaiveDate,
 }
 
+/// What would have been sent.
 #[derive(Debug, Default)]
 pub struct Replayed {
     /// By date.
@@ -40,7 +41,7 @@ pub struct Replayed {
 }
 
 impl Replay<'_> {
-    pub fn run(&self, histories: Vec<History<'_>>) -> Result<Replayed> {
+    pub fn run(&self, histories: Vec<ReleaseHistory<'_>>) -> Result<Replayed> {
         let rules = self.config.alerts.rules();
         let pipelines: BTreeMap<_, _> =
             histories.iter().map(|it| (&it.pipeline.name, it.pipeline)).collect();
@@ -116,7 +117,7 @@ impl Replay<'_> {
         let watches = sources.map(|source| (source, Watch { since, upgraded: false })).collect();
         for day in days {
             let judge = self.judge(rules, day);
-            series.iter_mut().for_each(|it| it.advance_to(day));
+            advance_together(&mut series, day);
             episodes.retain(|it| judge.remembers(it));
             let newest = series.iter().filter_map(|it| Some((&it.history.key, it.newest_week()?)));
             let headlines = choose_headlines(self.config, newest);
@@ -125,7 +126,7 @@ impl Replay<'_> {
             let (evidence, notifications) = judging.country(country, &mut series, &mut episodes)?;
             for one in &evidence.series {
                 let has_estimate =
-                    |week: &&Week| one.estimates.values().any(|it| it.contains_key(week));
+                    |week: &&Week| one.known.baselines.values().any(|it| it.contains_key(week));
                 let weeks = one.news.keys().filter(|week| **week >= self.from.week());
                 played.weeks_judged.extend(weeks.filter(has_estimate));
             }

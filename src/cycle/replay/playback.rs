@@ -5,21 +5,23 @@ use std::collections::{BTreeMap, BTreeSet};
 use anyhow::Result;
 use chrono::NaiveDate;
 
-use super::History;
-use crate::alerts::{Count, Estimate, Evidence};
+use super::ReleaseHistory;
+use crate::alerts::Evidence;
 use crate::cycle::Input;
 use crate::cycle::estimate::nowcast;
 use crate::cycle::estimate::plan::{self, Configured, Job};
-use crate::cycle::judging::KnownSeries;
-use crate::domain::{Exclusions, SeriesKey, Timeline, Week, WeekEnd, WeekSpan};
+use crate::cycle::judging::SeriesLoader;
+use crate::domain::{Exclusions, SeriesKey, Stratum, Timeline, Week, WeekEnd, WeekSpan};
 use crate::models::days::DaySpan;
-use crate::models::nowcast::{Reporting, Versions};
-use crate::models::screening::suspect_counts;
+use crate::models::nowcast::{Nowcast, Reporting, Versions};
 use crate::models::{self, Series, Task};
+use crate::series::screening::screen;
+use crate::series::{Count, Expectation};
 use crate::store::{Basis, FitPlace};
 
+/// One series as the cycle would have had it on some day.
 pub(super) struct Playback<'a> {
-    pub history: History<'a>,
+    pub history: ReleaseHistory<'a>,
     /// Those of its pipeline that a rule uses.
     models: &'a [Configured<'a>],
     exclusions: &'a Exclusions,
@@ -29,23 +31,27 @@ pub(super) struct Playback<'a> {
     played_days: usize,
     deaths: BTreeMap<Week, f64>,
     daily_deaths: BTreeMap<NaiveDate, f64>,
+    /// What the cycle's stages would have made of `deaths`.
+    nowcasts: BTreeMap<Week, Nowcast>,
+    provisional_from: Option<Week>,
+    suspect: BTreeSet<Week>,
     /// What has been played, dated as it was played.
     known: Versions,
     /// Spliced in from another source, for models to learn from.
     filler: Timeline<Week>,
-    fits: BTreeMap<FitPlace, Fitted>,
+    fits: BTreeMap<FitPlace, PlayedFit>,
 }
 
-struct Fitted {
+struct PlayedFit {
     /// A change to this week, or an earlier one, makes it stale.
     saw_up_to: Week,
-    estimates: BTreeMap<Week, Estimate>,
+    estimates: BTreeMap<Week, Expectation>,
 }
 
 impl<'a> Playback<'a> {
     /// Weeks after `last` never appear.
     pub fn new(
-        mut history: History<'a>,
+        mut history: ReleaseHistory<'a>,
         models: &'a [Configured<'a>],
         exclusions: &'a Exclusions,
         last: Option<Week>,
@@ -64,6 +70,9 @@ impl<'a> Playback<'a> {
             played_days: 0,
             deaths: BTreeMap::new(),
             daily_deaths: BTreeMap::new(),
+            nowcasts: BTreeMap::new(),
+            provisional_from: None,
+            suspect: BTreeSet::new(),
             known: Versions::default(),
             filler,
             fits: BTreeMap::new(),
@@ -72,20 +81,22 @@ impl<'a> Playback<'a> {
 
     /// When each week, and each of its days, first appears.
     pub fn arrivals(&self) -> impl Iterator<Item = (Week, NaiveDate)> {
-        let History { weeks, days, series, .. } = &self.history;
+        let ReleaseHistory { weeks, days, series, .. } = &self.history;
         let weeks = weeks.changes.iter().filter(|it| it.first).map(|it| (it.period, it.day));
         let days = days.changes.iter().filter(|it| it.first);
         weeks.chain(days.map(|it| (series.week_end.week_of(it.period), it.day)))
     }
 
     pub fn days(&self) -> impl Iterator<Item = NaiveDate> {
-        let History { weeks, days, .. } = &self.history;
+        let ReleaseHistory { weeks, days, .. } = &self.history;
         weeks.changes.iter().map(|it| it.day).chain(days.changes.iter().map(|it| it.day))
     }
 
-    pub fn advance_to(&mut self, day: NaiveDate) {
+    /// Says whether any week has changed.
+    fn advance_to(&mut self, day: NaiveDate) -> bool {
         self.today = day;
-        let History { weeks, days, .. } = &self.history;
+        let played_before = self.played;
+        let ReleaseHistory { weeks, days, .. } = &self.history;
         while let Some(change) = weeks.changes.get(self.played).filter(|it| it.day <= day) {
             let before = change.apply(&mut self.deaths);
             self.known.add(change.period, change.day, change.count);
@@ -96,10 +107,34 @@ impl<'a> Playback<'a> {
             change.apply(&mut self.daily_deaths);
             self.played_days += 1;
         }
+        self.played > played_before
+    }
+
+    /// Corrects and screens the weeks as the cycle's stages do. `of_total` holds the suspect weeks
+    /// of the same source and area's total.
+    fn assess(&mut self, of_total: &BTreeSet<Week>) {
+        let ReleaseHistory { pipeline, series, weeks, .. } = &self.history;
+        if nowcast::applies(pipeline) {
+            self.nowcasts = self.reporting().correct_weeks(&weeks.versions, self.today);
+        }
+        self.provisional_from = self.newest_week().and_then(|newest| {
+            let first = newest - i32::from(pipeline.provisional_weeks);
+            let released = weeks.changes[..self.played].iter().rfind(|it| it.period >= first)?.day;
+            pipeline.provisional_from(newest, series.week_end, released)
+        });
+        let filling_from = self.nowcasts.keys().copied().chain(self.provisional_from).min();
+        let deaths = self.deaths.iter().map(|(week, count)| (*week, *count)).collect();
+        let suspect =
+            screen(&deaths, series.counting, filling_from, of_total).into_keys().collect();
+        // A count that is set aside, or taken back in, changes what later fits learn from.
+        if let Some(first) = self.suspect.symmetric_difference(&suspect).next() {
+            self.fits.retain(|_, fit| fit.saw_up_to < *first);
+        }
+        self.suspect = suspect;
     }
 
     fn reporting(&self) -> Reporting<'_> {
-        let History { pipeline, key, series, .. } = &self.history;
+        let ReleaseHistory { pipeline, key, series, .. } = &self.history;
         Reporting { pipeline, area: &key.stratum.area, week_end: series.week_end }
     }
 
@@ -108,25 +143,21 @@ impl<'a> Playback<'a> {
     }
 
     pub fn counts(&self, span: WeekSpan) -> BTreeMap<Week, Count> {
-        let History { pipeline, series, weeks, .. } = &self.history;
-        let nowcasts = nowcast::applies(pipeline)
-            .then(|| self.reporting().correct_weeks(&weeks.versions, self.today));
-        let provisional_from = self.newest_week().and_then(|newest| {
-            let first = newest - i32::from(pipeline.provisional_weeks);
-            let released = weeks.changes[..self.played].iter().rfind(|it| it.period >= first)?.day;
-            pipeline.provisional_from(newest, series.week_end, released)
-        });
         let count = |(&week, &observed): (&Week, &f64)| {
-            let nowcast = nowcasts.as_ref().and_then(|it| it.get(&week)).copied();
-            let provisional = provisional_from.is_some_and(|first| week >= first);
-            (week, Count { observed, nowcast, provisional, release: None })
+            let count = Count {
+                nowcast: self.nowcasts.get(&week).copied(),
+                young: self.provisional_from.is_some_and(|first| week >= first),
+                suspect: self.suspect.contains(&week),
+                ..Count::of(observed)
+            };
+            (week, count)
         };
         self.deaths.range(span.first..).take_while(|it| *it.0 <= span.last).map(count).collect()
     }
 
-    /// What the cycle would give its models today, when `counts` are the newest.
-    fn input(&self, counts: &BTreeMap<Week, Count>) -> Input {
-        let History { key, series, .. } = &self.history;
+    /// What the cycle would give its models today.
+    fn input(&self) -> Input {
+        let ReleaseHistory { key, series, .. } = &self.history;
         let known = |week: Week| Some(week) <= self.newest_week();
         let own = self.deaths.iter().map(|(week, count)| (*week, *count));
         let series = Series {
@@ -134,25 +165,44 @@ impl<'a> Playback<'a> {
             covid: series.covid.only(known),
             ..series.clone()
         };
-        let is_filling =
-            |week| counts.get(&week).is_some_and(|it| it.provisional || it.nowcast.is_some());
-        let suspect = suspect_counts(&series.deaths, series.counting, is_filling);
-        Input::unstored(key.clone(), series.without_suspect(suspect.into_keys().collect()))
+        Input::unstored(key.clone(), series.without_suspect(self.suspect.clone()))
     }
 
-    fn fit(job: &Job<'_>, exclusions: &Exclusions) -> Fitted {
+    fn fit(job: &Job<'_>, exclusions: &Exclusions) -> PlayedFit {
         let (model, span) = (job.configured.model.as_ref(), job.place.span);
         let histories: Vec<Series> = job.members.iter().copied().map(Input::history).collect();
         let fits = models::run(model, &histories, &Task { span, exclusions: exclusions.clone() });
         let weeks = fits.into_iter().filter_map(|it| it.outcome.ok()).flat_map(|it| it.weeks);
-        Fitted {
+        PlayedFit {
             saw_up_to: model.profile().last_week_seen(span, job.newest),
-            estimates: weeks.map(|it| (it.week, Estimate::from(&it))).collect(),
+            estimates: weeks.map(|it| (it.week, Expectation::from(&it))).collect(),
         }
     }
 }
 
-impl KnownSeries for Playback<'_> {
+/// Plays one country's series up to `day`. Totals go first, since their parts are screened by them.
+pub(super) fn advance_together(all: &mut [Playback<'_>], day: NaiveDate) {
+    let (totals, parts): (Vec<_>, Vec<_>) =
+        all.iter_mut().partition(|it| it.history.key.stratum.is_total());
+    let (none, mut screened) = (BTreeSet::new(), BTreeMap::new());
+    for total in totals {
+        let has_changed = total.advance_to(day);
+        if has_changed {
+            total.assess(&none);
+        }
+        screened.insert(total.history.key.clone(), (has_changed, &total.suspect));
+    }
+    for part in parts {
+        let SeriesKey { source, stratum } = part.history.key.clone();
+        let total = SeriesKey { source, stratum: Stratum::total(stratum.area) };
+        let (total_changed, of_total) = screened.get(&total).copied().unwrap_or((false, &none));
+        if part.advance_to(day) || total_changed {
+            part.assess(of_total);
+        }
+    }
+}
+
+impl SeriesLoader for Playback<'_> {
     fn key(&self) -> &SeriesKey {
         &self.history.key
     }
@@ -162,9 +212,9 @@ impl KnownSeries for Playback<'_> {
     }
 
     fn load(&mut self, span: WeekSpan, evidence: &mut Evidence) -> Result<&Versions> {
-        evidence.counts = self.counts(span);
+        evidence.known.counts = self.counts(span);
         let headlined = Vec::from_iter(evidence.headline.then(|| self.key().stratum.area.clone()));
-        let inputs = [self.input(&evidence.counts)];
+        let inputs = [self.input()];
         let mut jobs = plan::jobs(self.models, &inputs, &headlined);
         jobs.retain(|job| job.place.basis != Basis::Season && job.place.span.last >= span.first);
         self.fits.retain(|place, fit| {
@@ -179,10 +229,9 @@ impl KnownSeries for Playback<'_> {
                 .entry(job.place.clone())
                 .or_insert_with(|| Self::fit(job, self.exclusions));
             let judged = fitted.estimates.range(span.first..=job.newest.max(span.first));
-            for (week, estimate) in
-                judged.filter(|(week, _)| !inputs[0].series.suspect.contains(week))
-            {
-                let estimates = evidence.estimates.entry(job.place.model.clone()).or_default();
+            for (week, estimate) in judged.filter(|(week, _)| !self.suspect.contains(week)) {
+                let estimates =
+                    evidence.known.baselines.entry(job.place.model.clone()).or_default();
                 estimates.insert(*week, estimate.clone());
             }
         }
@@ -190,12 +239,12 @@ impl KnownSeries for Playback<'_> {
     }
 
     fn day_counts(&self, span: DaySpan) -> Result<BTreeMap<NaiveDate, Count>> {
-        let History { pipeline, key, days, .. } = &self.history;
+        let ReleaseHistory { pipeline, key, days, .. } = &self.history;
         let nowcasts = nowcast::applies_to_days(pipeline, key)
             .then(|| self.reporting().correct_days(&days.versions, self.today));
         let count = |(day, &observed): (&NaiveDate, &f64)| {
             let nowcast = nowcasts.as_ref().and_then(|it| it.get(day)).copied();
-            (*day, Count { observed, nowcast, provisional: false, release: None })
+            (*day, Count { nowcast, ..Count::of(observed) })
         };
         Ok(self.daily_deaths.range(span.first..=span.last).map(count).collect())
     }

@@ -18,11 +18,11 @@ fn day(number: i32, delay: i64) -> NaiveDate {
     week(number).sunday() + TimeDelta::days(delay)
 }
 
-fn history<'a>(pipeline: &'a Pipeline, versions: &[(i32, NaiveDate, f64)]) -> History<'a> {
+fn history<'a>(pipeline: &'a Pipeline, versions: &[(i32, NaiveDate, f64)]) -> ReleaseHistory<'a> {
     let mut stored = Versions::default();
     versions.iter().for_each(|&(number, day, count)| stored.add(week(number), day, Some(count)));
     let deaths = versions.iter().map(|&(number, _, count)| (week(number), count)).collect();
-    History::versioned(
+    ReleaseHistory::versioned(
         pipeline,
         Series::new(Stratum::total(Area::from_static("BE")), deaths),
         stored,
@@ -60,11 +60,30 @@ fn a_count_is_seen_as_it_stood_on_the_day() {
     let versions = [(1, day(1, 14), 10.0), (1, day(2, 14), 15.0), (2, day(2, 14), 20.0)];
     let mut playback = Playback::new(history(&pipeline, &versions), &[], &NO_EXCLUSIONS, None);
     let mut seen = |day| {
-        playback.advance_to(day);
+        advance_together(std::slice::from_mut(&mut playback), day);
         let counts = playback.counts(WeekSpan { first: week(1), last: week(9) });
-        counts.values().map(|it| (it.observed, it.provisional)).collect::<Vec<_>>()
+        counts.values().map(|it| (it.observed, it.young)).collect::<Vec<_>>()
     };
     assert_eq!(seen(day(1, 13)), []);
     assert_eq!(seen(day(2, 13)), [(10.0, true)]);
     assert_eq!(seen(day(2, 14)), [(15.0, false), (20.0, true)]);
+}
+
+#[test]
+fn an_age_band_is_suspect_with_its_total_as_in_the_cycle() {
+    let pipeline = Pipeline::with_defaults("office").unwrap();
+    let series = |age: &str, usual: f64, in_week_30: f64| {
+        let count = |number| (week(number), if number == 30 { in_week_30 } else { usual });
+        let stratum =
+            Stratum { age: age.parse().unwrap(), ..Stratum::total(Area::from_static("BE")) };
+        let series = Series::new(stratum, (1..=40).map(count).collect());
+        let history = ReleaseHistory::unversioned(&pipeline, series, &Default::default());
+        Playback::new(history, &[], &NO_EXCLUSIONS, None)
+    };
+    // One death in place of five is nothing odd by itself.
+    let mut all = [series("0-14", 5.0, 1.0), series("all", 2000.0, 400.0)];
+    advance_together(&mut all, day(40, 14));
+    let counts = all[0].counts(WeekSpan { first: week(1), last: week(40) });
+    let suspect: Vec<_> = counts.iter().filter(|it| it.1.suspect).map(|it| *it.0).collect();
+    assert_eq!(suspect, [week(30)]);
 }

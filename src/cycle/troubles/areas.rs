@@ -8,7 +8,8 @@ use super::{Survey, due_if, start_of};
 use crate::config::Pipeline;
 use crate::cycle::SourceHealth;
 use crate::domain::{Grain, Measure, Rhythm, WeekSpan};
-use crate::store::{OpenAlert, StoredSeries, Trouble, TroubleKey, TroubleKind};
+use crate::series::KnownSeries;
+use crate::store::{Models, OpenAlert, StoredSeries, Trouble, TroubleKey, TroubleKind};
 
 /// A week that is cut short at the end of a batch is routine. So many in a row are not.
 const SUSPECT_WEEKS: u32 = 4;
@@ -204,8 +205,11 @@ impl Chosen<'_> {
         let (store, id) = (survey.store, self.series.id);
         let newest = store.newest_sound_week(id)?.filter(|_| !self.pipeline.fit.is_empty());
         let Some(week) = newest else { return Ok(None) };
-        let estimates = store.estimates_to_judge(id, WeekSpan { first: week, last: week })?;
-        if self.models.iter().any(|model| estimates.contains_key(*model)) {
+        let StoredSeries { key, week_end, .. } = &self.series;
+        let settings = &survey.context.config.alerts;
+        let mut known = KnownSeries::new(key.clone(), *week_end, Some(self.pipeline), settings);
+        store.fill_series(&mut known, id, WeekSpan { first: week, last: week }, Models::All)?;
+        if self.models.iter().any(|model| known.expectation(model, week).is_some()) {
             return Ok(None);
         }
         let refusals = store.model_refusals(&self.series.key, week)?;

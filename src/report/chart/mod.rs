@@ -10,7 +10,7 @@ use minijinja::Value;
 use serde::Serialize;
 
 use crate::domain::{Timeline, Week, WeekSpan};
-use crate::store::Estimate;
+use crate::series::Estimate;
 
 /// The look of every mark on a light background, for both pages and images.
 pub const STYLE_SHEET: &str = include_str!("chart.css");

@@ -4,8 +4,8 @@ use std::cmp::Ordering;
 
 use super::{Chart, Layer, Mark};
 use crate::domain::{Counting, Week, WeekSpan};
-use crate::report::history::{History, WeekFigures};
 use crate::report::wording::{self, Baseline};
+use crate::series::{History, PeriodFigures};
 
 const YEAR: i32 = 52;
 const EARLIER_YEARS: i32 = 3;
@@ -41,19 +41,19 @@ impl History {
     /// Deaths over their baseline, with the excess of high weeks filled in. The `subject`, or else
     /// the highest of them, has a label.
     fn surge_layers(&self, weeks: WeekSpan, subject: Option<Week>) -> Vec<Layer> {
-        let shown = || self.weeks.iter().filter(|it| weeks.contains(it.week));
+        let shown = || self.weeks.iter().filter(|it| weeks.contains(it.week()));
         let is_subject =
-            |week: &WeekFigures| Some(week.week) == subject && week.excess() > Some(0.0);
+            |week: &PeriodFigures| Some(week.week()) == subject && week.excess() > Some(0.0);
         // An earlier wave is not the subject.
-        let calm = shown().filter(|it| Some(it.week) < subject && !it.is_above_range());
-        let last_calm = calm.map(|it| it.week).next_back();
+        let calm = shown().filter(|it| Some(it.week()) < subject && !it.is_above_range());
+        let last_calm = calm.map(|it| it.week()).next_back();
         let high = || {
             shown()
-                .filter(|it| Some(it.week) > last_calm && (it.is_above_range() || is_subject(it)))
+                .filter(|it| Some(it.week()) > last_calm && (it.is_above_range() || is_subject(it)))
         };
         let extra = Mark::Bars {
-            from: high().filter_map(|it| Some((it.week, it.expected?.value))).collect(),
-            to: high().map(|it| (it.week, it.best_count())).collect(),
+            from: high().filter_map(|it| Some((it.week(), it.expected?.value))).collect(),
+            to: high().map(|it| (it.week(), it.best_count())).collect(),
         };
         let [band, expected] = self.baseline_layers();
         let mut layers = vec![band];
@@ -68,8 +68,8 @@ impl History {
         };
         let labelled = if subject.is_some() { high().find(|it| is_subject(it)) } else { highest() };
         layers.extend(labelled.and_then(|week| {
-            let text = WeekFigures { met_a_rule: true, ..week.clone() }.short_verdict()?;
-            Some(Layer::new("peak", text, Mark::Note(week.week, week.best_count())))
+            let text = week.clone().raised().short_verdict()?;
+            Some(Layer::new("peak", text, Mark::Note(week.week(), week.best_count())))
         }));
         layers
     }
@@ -96,11 +96,11 @@ impl History {
     /// Only the weeks that are complete and not suspect.
     pub fn observed_layer(&self) -> Layer {
         let complete = self.weeks.iter().filter(|it| !it.incomplete && !it.suspect);
-        Layer::new("observed", "Deaths", Mark::line(complete.map(|it| (it.week, it.deaths))))
+        Layer::new("observed", "Deaths", Mark::line(complete.map(|it| (it.week(), it.deaths))))
     }
 
     fn baseline_layers(&self) -> [Layer; 2] {
-        let expected = self.weeks.iter().filter_map(|it| Some((it.week, it.expected?)));
+        let expected = self.weeks.iter().filter_map(|it| Some((it.week(), it.expected?)));
         let line = Mark::line(expected.clone().map(|(week, it)| (week, it.value)));
         let label = match Baseline::of(&self.model) {
             Baseline::Expected => "Expected, with the usual range",
@@ -113,19 +113,23 @@ impl History {
     /// only marked, so that it does not seem to plunge.
     fn late_layers(&self) -> [Layer; 3] {
         let incomplete = || self.weeks.iter().filter(|it| it.incomplete);
-        let is_drawn = |week: &&WeekFigures| week.corrected.is_some() || week.is_informative();
+        let is_drawn = |week: &&PeriodFigures| week.corrected.is_some() || week.is_informative();
         let joint = self.newest_complete().filter(|_| incomplete().any(|it| is_drawn(&it)));
         let onward = joint.into_iter().chain(incomplete().filter(is_drawn));
-        let corrected = incomplete().filter_map(|it| Some((it.week, it.corrected?)));
+        let corrected = incomplete().filter_map(|it| Some((it.week(), it.corrected?)));
         let label = match corrected.clone().next() {
             Some(_) => "With late reports",
             None => "Reported so far",
         };
-        let unknown = incomplete().filter(|it| !is_drawn(it)).map(|it| it.week);
+        let unknown = incomplete().filter(|it| !is_drawn(it)).map(|it| it.week());
         [
             Layer::new("unknown", "Too incomplete to show", Mark::Strip(unknown.collect())),
             Layer::new("correction", label, Mark::band(corrected)),
-            Layer::new("unsettled", label, Mark::line(onward.map(|it| (it.week, it.best_count())))),
+            Layer::new(
+                "unsettled",
+                label,
+                Mark::line(onward.map(|it| (it.week(), it.best_count()))),
+            ),
         ]
     }
 
@@ -136,12 +140,19 @@ impl History {
             self.dots("already-above", "Incomplete, already high", |it| {
                 (it.is_lower_bound() && it.is_above_range()).then_some(it.deaths)
             }),
-            self.dots("corrected", "With late reports", |week| week.corrected.map(|it| it.value)),
+            self.dots("corrected", "With late reports", |week| {
+                week.corrected.filter(|_| week.incomplete).map(|it| it.value)
+            }),
         ]
     }
 
-    fn dots(&self, style: &'static str, label: &str, at: fn(&WeekFigures) -> Option<f64>) -> Layer {
-        let points = self.weeks.iter().filter_map(|it| Some((it.week, at(it)?)));
+    fn dots(
+        &self,
+        style: &'static str,
+        label: &str,
+        at: fn(&PeriodFigures) -> Option<f64>,
+    ) -> Layer {
+        let points = self.weeks.iter().filter_map(|it| Some((it.week(), at(it)?)));
         Layer::new(style, label, Mark::dots(points))
     }
 }

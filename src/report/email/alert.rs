@@ -20,11 +20,12 @@ impl Reporter<'_> {
             self.opening(notice, stories.iter().filter_map(|it| it.member.clone()).collect());
         let mut images = Vec::new();
         for (story, news) in stories.iter_mut().zip(&notice.news) {
-            let Reading { series, week, .. } = &news.lead;
+            let Reading { series, window, .. } = &news.lead;
             story.in_surge = story.member.is_some()
                 && opening.surges.iter().any(|surge| surge.holds(&series.stratum.area));
             if !story.in_surge || opening.surges.iter().any(|surge| surge.is_led_by(series)) {
-                story.chart = self.attach_chart(&mut images, series, &news.model, Some(*week));
+                story.chart =
+                    self.attach_chart(&mut images, series, &news.model, Some(window.week()));
             }
         }
         let subject = subject(&notice.news, &opening.surges).context("the notice has no news")?;

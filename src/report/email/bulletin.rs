@@ -86,7 +86,7 @@ impl Reporter<'_> {
             let is_shown = !episode.in_surge || first_screen.surges.iter().any(leads);
             let peak =
                 episode.headlined.as_ref().filter(|_| is_shown && episode.current.is_some())?;
-            chart(&episode.lead, &episode.model, Some(peak.week))
+            chart(&episode.lead, &episode.model, Some(peak.week()))
         };
         let charts: Vec<_> = episodes.iter().map(&mut chart_of).collect();
         let highest = statuses.first().filter(|it| it.current.is_ok() && episodes.is_empty());
@@ -140,7 +140,7 @@ impl Reporter<'_> {
         notable.sort_by(|(_, a), (_, b)| share(b).abs().total_cmp(&share(a).abs()));
         let row = |(status, revision): (&AreaStatus, Revision)| RevisionRow {
             name: status.area().name().to_owned(),
-            ending: wording::short_date(status.history.week_end().last_day(revision.week)),
+            ending: wording::short_date(status.history.week_end.last_day(revision.week)),
             week: revision.week.to_string(),
             before: wording::count(revision.before),
             after: revision.after.map_or_else(|| "withdrawn".to_owned(), wording::count),
@@ -187,7 +187,9 @@ fn subject(
     ] = episodes
     {
         parts.push(format!("{}, {}", first.headline, week.briefly_when()));
-        parts.extend((now.week != week.week).then(|| format!("{} in {}", now.verdict(), now.week)));
+        parts.extend(
+            (now.week() != week.week()).then(|| format!("{} in {}", now.verdict(), now.week())),
+        );
         parts.extend((!others.is_empty()).then(|| wording::several(others.len(), "more episode")));
     } else if let Some((name, week)) = highest {
         parts.push(no_alert(

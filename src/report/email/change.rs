@@ -2,26 +2,26 @@
 
 use crate::alerts::notice::{Change, News};
 use crate::domain::{Counting, Level};
-use crate::report::history::WeekFigures;
 use crate::report::wording::{self, Baseline};
+use crate::series::PeriodFigures;
 
 pub fn is_correction(news: &News) -> bool {
     matches!(news.change, Change::Corrected { .. } | Change::Withdrawn)
 }
 
 fn is_past_peak(news: &News) -> bool {
-    news.lead.week < news.newest.week
+    news.lead.window.week() < news.newest.window.week()
 }
 
 fn is_later_wave(news: &News) -> bool {
     news.change == Change::Returned || news.peaked_earlier
 }
 
-pub fn lead(news: &News) -> WeekFigures {
-    WeekFigures { met_a_rule: !is_correction(news), ..WeekFigures::of(&news.lead, &news.model) }
+pub fn lead(news: &News) -> PeriodFigures {
+    PeriodFigures { met_a_rule: !is_correction(news), ..news.lead.figures(&news.model) }
 }
 
-pub fn headline(news: &News, lead: &WeekFigures) -> String {
+pub fn headline(news: &News, lead: &PeriodFigures) -> String {
     let (name, verdict) = (wording::place_and_people(&news.lead.series.stratum), lead.verdict());
     match news.change {
         Change::Returned | Change::Opened if is_past_peak(news) && is_later_wave(news) => {
@@ -69,7 +69,7 @@ pub fn badge(change: Change, level: Level) -> (String, &'static str) {
 }
 
 /// The lead week in full: for a correction, as it was and as it is.
-pub fn account(news: &News, lead: &WeekFigures, counting: Counting) -> String {
+pub fn account(news: &News, lead: &PeriodFigures, counting: Counting) -> String {
     let counted = lead.sentence(counting);
     match news.change {
         Change::Closed => format!("Recent weeks have been calm. At the peak, {counted}"),
@@ -82,14 +82,14 @@ pub fn account(news: &News, lead: &WeekFigures, counting: Counting) -> String {
     }
 }
 
-fn correction(news: &News, lead: &WeekFigures) -> String {
+fn correction(news: &News, lead: &PeriodFigures) -> String {
     let when = lead.when();
     let before = news.before_revision.as_ref().map(|reading| {
-        let then = WeekFigures::of(reading, &news.model);
+        let then = reading.figures(&news.model);
         format!("The alert rested on these figures for {when}: {}. ", then.readout())
     });
     let now = if news.count_withdrawn {
-        let whose = lead.days.map_or("that week's count", |_| "a count for those days");
+        let whose = lead.window.part().map_or("that week's count", |_| "a count for those days");
         format!("The publisher has since withdrawn {whose}.")
     } else {
         format!("Revised, the figures for {when} are: {}.", lead.readout())

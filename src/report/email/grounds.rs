@@ -2,17 +2,18 @@
 
 use crate::alerts::notice::{Agreement, News, Reading};
 use crate::report::Reporter;
-use crate::report::history::WeekFigures;
 use crate::report::wording::{self, Baseline};
+use crate::series::PeriodFigures;
 
 impl Reporter<'_> {
     /// The usual range, and what the other models make of the week.
-    pub(super) fn certainty(&self, news: &News, lead: &WeekFigures) -> String {
-        let Reading { series, week, interval, .. } = &news.lead;
+    pub(super) fn certainty(&self, news: &News, lead: &PeriodFigures) -> String {
+        let Reading { series, interval, .. } = &news.lead;
         // Only a model's title is taken from the store, and it can do without.
-        let stored = self.store.model_estimates(series, *week).unwrap_or_default();
+        let stored = self.all_models_since(series, lead.week()).ok();
         let range = interval.map(|it| {
-            let whose = if lead.days.is_some() { "the count of these days" } else { "the count" };
+            let whose =
+                if !lead.window.is_whole() { "the count of these days" } else { "the count" };
             format!("In 19 of 20 ordinary weeks {whose} would be {}.", wording::range(it))
         });
         let late = lead.corrected.and_then(|it| it.interval).map(|it| {
@@ -24,7 +25,7 @@ impl Reporter<'_> {
         }
         // Statistical offices compare with an average of earlier years, so readers will meet that.
         let average = news.opinions.iter().filter(|it| it.agrees.is_some()).find_map(|opinion| {
-            let years = stored.iter().find(|it| it.model == opinion.model)?.years?;
+            let years = stored.as_ref()?.expectation(&opinion.model, lead.week())?.years?;
             let (name, expected) = (wording::average(&opinion.model, years), opinion.expected);
             Some(format!("For comparison, the {name} expects {}.", wording::count(expected)))
         });
@@ -42,10 +43,10 @@ impl Reporter<'_> {
             Baseline::Expected => "Expected deaths",
             Baseline::QuietYear => "The deaths of a quiet year",
         };
-        let shared = news.lead.days.map_or("", |_| ", shared out by the day of the week");
+        let shared = news.lead.window.part().map_or("", |_| ", shared out by the day of the week");
         format!(
             "Week {}. Data: {title}{}. {baseline} are those of the {} model{shared}. Rule “{}”: {}.",
-            news.lead.week,
+            news.lead.window.week(),
             obtained.unwrap_or_default(),
             news.model,
             news.rule,

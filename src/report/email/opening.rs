@@ -8,10 +8,10 @@ use crate::alerts::notice::{Change, News, Notice};
 use crate::config::Recipient;
 use crate::domain::{Area, Level, SourceId, WeekSpan};
 use crate::report::area_status::AreaStatus;
-use crate::report::history::WeekFigures;
 use crate::report::map::{Map, Spot};
 use crate::report::surges::{self, Member, Surge, choose_opening};
 use crate::report::{Reporter, wording};
+use crate::series::PeriodFigures;
 
 const SAME_TIME_WEEKS: i32 = 4;
 
@@ -81,7 +81,7 @@ impl Reporter<'_> {
         rises: &[&News],
         reader: Option<&Recipient>,
     ) -> Result<Option<(Map, Vec<SourceId>)>> {
-        let rises = || rises.iter().filter(|news| weeks.contains(news.lead.week));
+        let rises = || rises.iter().filter(|news| weeks.contains(news.lead.window.week()));
         let statuses = self.statuses(|area| {
             area.is_known()
                 && !self.archived.contains_key(area)
@@ -107,12 +107,12 @@ impl Reporter<'_> {
 
 /// Those in which the leading news peaked. Another rise may have no part in them.
 fn weeks_to_map(rises: &[&News], leading: Option<&Surge>) -> Option<WeekSpan> {
-    let gravest = rises.first()?.lead.week;
+    let gravest = rises.first()?.lead.window.week();
     let leads = |news: &&&News| match leading {
         Some(surge) => surge.holds(&news.country),
-        None => (gravest - news.lead.week).abs() <= SAME_TIME_WEEKS,
+        None => (gravest - news.lead.window.week()).abs() <= SAME_TIME_WEEKS,
     };
-    let peaks = || rises.iter().filter(leads).map(|news| news.lead.week);
+    let peaks = || rises.iter().filter(leads).map(|news| news.lead.window.week());
     Some(WeekSpan { first: peaks().min()?, last: peaks().max()? })
 }
 
@@ -120,7 +120,7 @@ fn area_of(news: &News) -> &Area {
     &news.lead.series.stratum.area
 }
 
-fn highest(status: &AreaStatus, weeks: WeekSpan) -> Option<WeekFigures> {
+fn highest(status: &AreaStatus, weeks: WeekSpan) -> Option<PeriodFigures> {
     let judged =
         weeks.weeks().filter_map(|week| status.history.get(week)).filter(|it| it.is_informative());
     let scored = judged.filter_map(|week| Some((week, week.p_score()?)));

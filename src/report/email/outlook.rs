@@ -49,8 +49,8 @@ impl Reporter<'_> {
         let judged = history.newest_informative().or(history.newest_complete());
         let alerted = self.episodes.iter().filter(|it| it.is_open() && it.lead == *key);
         let newest =
-            alerted.map(|episode| episode.weeks.last).chain(judged.map(|it| it.week)).max();
-        Ok(newest.map(|week| (week, history.week_end())))
+            alerted.map(|episode| episode.weeks.last).chain(judged.map(|it| it.week())).max();
+        Ok(newest.map(|week| (week, history.week_end)))
     }
 
     /// The area with the largest rise leads.

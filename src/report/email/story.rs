@@ -1,7 +1,6 @@
 //! One country's part of an alert.
 
 use anyhow::Result;
-use chrono::Datelike;
 use serde::Serialize;
 
 use super::change::{account, badge, headline, is_correction, lead};
@@ -10,10 +9,10 @@ use crate::alerts::notice::{Change, EpisodeTotal, HighSeries, News, Reading};
 use crate::domain::{Level, SeriesKey, SourceId, WeekEnd};
 use crate::report::Reporter;
 use crate::report::answers::Answers;
-use crate::report::history::WeekFigures;
 use crate::report::surges::Member;
 use crate::report::wording::{self, Baseline};
-use crate::store::Estimate;
+use crate::series::Estimate;
+use crate::series::PeriodFigures;
 
 #[derive(Debug, Serialize)]
 pub struct Story {
@@ -70,7 +69,7 @@ struct DayRow {
 impl DayRow {
     fn of(day: &Reading) -> Self {
         Self {
-            date: day.days.map(|it| it.last.format("%a %-d %b").to_string()).unwrap_or_default(),
+            date: day.window.last_day().format("%a %-d %b").to_string(),
             reported: wording::count(day.observed),
             corrected: day.corrected.map(wording::count),
             expected: wording::count(day.expected),
@@ -98,17 +97,17 @@ impl Reporter<'_> {
         let (key, lead) = (&news.lead.series, lead(news));
         let (badge, tone) = badge(news.change, news.level);
         let told = account(news, &lead, self.counting(key));
-        let week_end = WeekEnd(news.newest.week_ending.weekday());
+        let week_end = news.newest.window.week_end();
         let summed = news.total.of_whole_weeks().filter(|_| news.change != Change::Withdrawn);
         // The total of one week has been given, unless the news is of its days.
         let is_due = |total: &EpisodeTotal| {
-            total.weeks.len() > 1 || (lead.days.is_some() && news.change == Change::Closed)
+            total.weeks.len() > 1 || (!lead.window.is_whole() && news.change == Change::Closed)
         };
         let total =
             summed.filter(is_due).and_then(|total| episode_total(&total, week_end, lead.baseline));
         // The news must go out even if the store cannot add to it.
         let backlog = self.backlog(key, &lead).ok().flatten();
-        let backlog = backlog.filter(|_| !is_correction(news) && lead.days.is_none());
+        let backlog = backlog.filter(|_| !is_correction(news) && lead.window.is_whole());
         let may_be_backlog = backlog.is_some();
         let member = (!is_correction(news) && !may_be_backlog).then(|| Member {
             key: key.clone(),
@@ -127,14 +126,14 @@ impl Reporter<'_> {
             summed.filter(|it| it.missing_weeks == 0).map(|it| (it.weeks, it.deaths, it.expected));
         let answers =
             (!is_correction(news)).then(|| self.answers(key, &lead, whole).ok()).flatten();
-        let newest = Some(WeekFigures::of(&news.newest, &news.model));
-        let newest = newest.filter(|it| (it.week, it.days) != (lead.week, lead.days));
-        let which = if lead.days.is_some() { "figures of a whole week" } else { "figures" };
+        let newest = Some(news.newest.figures(&news.model));
+        let newest = newest.filter(|it| it.window != lead.window);
+        let which = if !lead.window.is_whole() { "figures of a whole week" } else { "figures" };
         let notes =
             newest.map(|it| format!("The newest {which}, for {}: {}.", it.when(), it.readout()));
         let why = self.why(key, &news.model, &lead).ok().flatten();
         let (why, why_sources) = why.filter(|_| !is_correction(news)).unzip();
-        let ago = wording::ago(self.age(lead.ending));
+        let ago = wording::ago(self.age(lead.ending()));
         Story {
             name: wording::place_and_people(&key.stratum),
             badge,
@@ -168,8 +167,7 @@ impl Reporter<'_> {
 
     fn other_row(other: &HighSeries) -> OtherRow {
         let stratum = &other.reading.series.stratum;
-        let figures =
-            WeekFigures { met_a_rule: true, ..WeekFigures::of(&other.reading, &other.model) };
+        let figures = other.reading.figures(&other.model).raised();
         let only_people = stratum.area.is_country() && !stratum.is_total();
         OtherRow {
             name: if only_people {
@@ -190,9 +188,9 @@ impl Reporter<'_> {
     }
 
     /// A warning, if the week before had so few deaths that this one may be its backlog.
-    fn backlog(&self, key: &SeriesKey, week: &WeekFigures) -> Result<Option<String>> {
-        let counts = self.store.weekly_counts(key, Some(week.week - 1))?;
-        let before = counts.first().filter(|it| it.week == week.week - 1).map(|it| it.deaths);
+    fn backlog(&self, key: &SeriesKey, week: &PeriodFigures) -> Result<Option<String>> {
+        let history = self.history_since(key, None, week.week() - 1)?;
+        let before = history.get(week.week() - 1).map(|it| it.deaths);
         let least = week.expected.and_then(|it| Some(it.interval?.lower.min(it.value / 2.0)));
         Ok(before.filter(|deaths| Some(*deaths) < least).map(|deaths| {
             let signs = wording::backlog("before", deaths, 2, deaths.midpoint(week.best_count()));
@@ -202,12 +200,12 @@ impl Reporter<'_> {
 }
 
 /// `2020-W15`, or `3 days to 26 July`.
-fn week_or_days(figures: &WeekFigures) -> String {
-    figures.days.map_or_else(|| figures.week.to_string(), wording::days_briefly)
+fn week_or_days(figures: &PeriodFigures) -> String {
+    figures.window.part().map_or_else(|| figures.week().to_string(), wording::days_briefly)
 }
 
-fn key_figures(lead: &WeekFigures) -> Vec<KeyFigure> {
-    let days = lead.days.map(|days| wording::several(days.length() as usize, "day"));
+fn key_figures(lead: &PeriodFigures) -> Vec<KeyFigure> {
+    let days = lead.window.part().map(|days| wording::several(days.length() as usize, "day"));
     let deaths = days.map_or("deaths".to_owned(), |days| format!("deaths in {days}"));
     let label = match lead.corrected {
         Some(_) => deaths + ", estimated",

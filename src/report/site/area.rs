@@ -12,8 +12,8 @@ use crate::report::area_status::{AreaStatus, AreaStatusRow, WeekRow};
 use crate::report::chart::{Chart, InlineChart};
 use crate::report::episodes::OpenEpisode;
 use crate::report::export::{CsvWriter, decimals};
-use crate::report::history::{History, WeekFigures};
 use crate::report::{Reporter, wording};
+use crate::series::{History, PeriodFigures};
 use crate::store::EpisodeSummary;
 
 const WEEKS_TABULATED: usize = 13;
@@ -53,7 +53,7 @@ impl Reporter<'_> {
         let (country, regions) =
             if area.is_country() { (None, regions) } else { (country.first(), vec![]) };
         let concerns = |it: &EpisodeSummary| it.country == *area || it.lead.stratum.area == *area;
-        let readout = |week| history.dated(week, history.get(week).map(WeekFigures::readout));
+        let readout = |week| history.dated(week, history.get(week).map(PeriodFigures::readout));
         let inline = |chart: Option<Chart>| -> Option<InlineChart> { Some(chart?.inline(readout)) };
         let newest = history.weeks.iter().rev().take(WEEKS_TABULATED).map(WeekRow::from);
         let covid = self.net_of_covid_section(&history)?;
@@ -76,7 +76,7 @@ impl Reporter<'_> {
             gap => status.gap(),
             pending => status.pending(),
             latest => Serde(latest.map(WeekRow::from)),
-            ago => latest.map(|it| wording::weeks_ago(self.age(it.ending))),
+            ago => latest.map(|it| wording::weeks_ago(self.age(it.ending()))),
             sentence => latest.map(|it| it.sentence(history.counting)),
             episodes => Serde(episodes),
             weekly_chart => Serde(inline(weekly_chart)),
@@ -122,7 +122,7 @@ impl Reporter<'_> {
                 statuses.iter().map(|it| (it, AreaStatusRow { ago: None, ..row(it) })).collect();
             let weeks = Grid::weeks(statuses.iter())?;
             let has_ended = total.span()?.last - weeks.last > MOST_WEEKS_BEHIND;
-            let ended = has_ended.then(|| wording::date(total.week_end().last_day(weeks.last)));
+            let ended = has_ended.then(|| wording::date(total.week_end.last_day(weeks.last)));
             Some(Breakdown { title, grid: Grid::new(weeks, rows), ended })
         };
         Ok([("Ages", ages), ("Sexes", sexes), ("Regions", regions)]
@@ -156,7 +156,7 @@ impl Reporter<'_> {
 const CSV_COLUMNS: &str = "source,area,week,week_ending,deaths,provisional,incomplete,filled,\
                            corrected,model,expected,lower95,upper95,excess,p_score,suspect";
 
-fn csv_cells(history: &History, week: &WeekFigures) -> [String; 16] {
+fn csv_cells(history: &History, week: &PeriodFigures) -> [String; 16] {
     let number = |value| decimals(value, 1);
     let flag = |set: bool| u8::from(set).to_string();
     let interval = week.expected.and_then(|it| it.interval);
@@ -164,8 +164,8 @@ fn csv_cells(history: &History, week: &WeekFigures) -> [String; 16] {
     [
         history.key.source.to_string(),
         history.key.stratum.area.to_string(),
-        week.week.to_string(),
-        week.ending.to_string(),
+        week.week().to_string(),
+        week.ending().to_string(),
         week.deaths.to_string(),
         flag(week.provisional),
         flag(week.incomplete),
@@ -175,8 +175,8 @@ fn csv_cells(history: &History, week: &WeekFigures) -> [String; 16] {
         number(week.expected.map(|it| it.value)),
         number(interval.map(|it| it.lower)),
         number(interval.map(|it| it.upper)),
-        number(informative.and_then(WeekFigures::excess)),
-        number(informative.and_then(WeekFigures::p_score)),
+        number(informative.and_then(PeriodFigures::excess)),
+        number(informative.and_then(PeriodFigures::p_score)),
         flag(week.suspect),
     ]
 }

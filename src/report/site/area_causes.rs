@@ -8,8 +8,8 @@ use crate::models::attribution::{Causes, SummerHeat};
 use crate::report::causes::{explanation, parts, roughly, warmth};
 use crate::report::chart::conditions::{influenza_chart, temperature_chart};
 use crate::report::chart::{Chart, InlineChart, Layer, Mark};
-use crate::report::history::{History, WeekFigures};
 use crate::report::{Reporter, wording};
+use crate::series::{History, PeriodFigures};
 use crate::store::Influenza;
 
 const WEEKS_TABULATED: usize = 13;
@@ -91,13 +91,13 @@ impl Reporter<'_> {
             let figures = history.get(week).filter(|it| it.is_informative())?;
             Some((of_week(week)?, figures, figures.excess()?))
         };
-        let counted: Vec<(&Causes, &WeekFigures, f64)> =
+        let counted: Vec<(&Causes, &PeriodFigures, f64)> =
             weeks.weeks().filter_map(with_excess).collect();
         let row = |&(causes, _, excess): &(&Causes, _, f64)| CauseRow::of(causes, excess);
         let readout = |week| history.dated(week, with_excess(week).map(|it| row(&it).readout()));
         let peak =
             counted.iter().filter(|it| it.1.is_above_range()).max_by(|a, b| a.2.total_cmp(&b.2));
-        let newest = history.newest_informative().map_or(weeks.last, |it| it.week);
+        let newest = history.newest_informative().map_or(weeks.last, |it| it.week());
         let ahead = causes.iter().rev().take_while(|it| it.week > newest).take(WEEKS_TABULATED);
         Ok(Some(CausesSection {
             temperature,
@@ -142,7 +142,7 @@ fn influenza_note(influenza: Option<&Influenza>) -> String {
 fn excess_chart(
     history: &History,
     weeks: WeekSpan,
-    counted: &[(&Causes, &WeekFigures, f64)],
+    counted: &[(&Causes, &PeriodFigures, f64)],
 ) -> Chart {
     let bars = |cause: &str| {
         let ends = |(causes, ..): &(&Causes, _, _)| {

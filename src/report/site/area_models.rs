@@ -9,9 +9,9 @@ use crate::domain::{Week, WeekSpan};
 use crate::models::{self, Role};
 use crate::report::area_status::WeekRow;
 use crate::report::chart::{Chart, InlineChart, Layer, Mark};
-use crate::report::history::{History, WeekFigures};
 use crate::report::{Reporter, wording};
-use crate::store::{Estimate, ModelEstimate};
+use crate::series::{Estimate, Expectation, KnownSeries};
+use crate::series::{History, PeriodFigures};
 
 const WEEKS_CHARTED: i32 = 52;
 /// More lines could not be told apart. The table has every model.
@@ -45,28 +45,29 @@ impl Reporter<'_> {
         let Some(week) = history.newest_informative().or(history.weeks.last()) else {
             return Ok(None);
         };
-        let mut estimates = self.store.model_estimates(&history.key, week.week)?;
-        estimates.sort_by_key(|it| it.model != history.model);
-        let refusals = self.store.model_refusals(&history.key, week.week)?;
+        let known = self.all_models_since(&history.key, week.week() + 1 - WEEKS_CHARTED)?;
+        let mut estimates: Vec<_> = known.expectations(week.week()).collect();
+        estimates.sort_by_key(|(model, _)| *model != history.model);
+        let refusals = self.store.model_refusals(&history.key, week.week())?;
         if estimates.is_empty() && refusals.is_empty() {
             return Ok(None);
         }
-        let row = |it: &ModelEstimate| ModelRow {
-            model: it.model.clone(),
-            remark: match models::role(&it.model) {
+        let row = |&(model, expectation): &(&str, &Expectation)| ModelRow {
+            model: model.to_owned(),
+            remark: match models::role(model) {
                 Some(Role::Floor) => Some("a floor, not a forecast"),
                 Some(Role::QuietYear) => Some("with no epidemic or heat, not a forecast"),
                 Some(Role::Risk) => Some("borrows another model’s forecast"),
                 Some(Role::Forecast) | None => None,
             },
-            week: WeekRow::from(&WeekFigures {
-                expected: Some(it.expected),
-                baseline: wording::Baseline::of(&it.model),
+            week: WeekRow::from(&PeriodFigures {
+                expected: Some(expectation.estimate()),
+                baseline: wording::Baseline::of(model),
                 ..week.clone()
             }),
         };
         let chart = if estimates.len() > 1 {
-            Some(self.models_chart(history, &estimates, week.week)?)
+            Some(Self::models_chart(history, &known, estimates.iter().map(|it| it.0), week.week()))
         } else {
             None
         };
@@ -78,18 +79,19 @@ impl Reporter<'_> {
         }))
     }
 
-    fn models_chart(
-        &self,
+    fn models_chart<'m>(
         history: &History,
-        models: &[ModelEstimate],
+        known: &KnownSeries,
+        models: impl Iterator<Item = &'m str>,
         last: Week,
-    ) -> Result<InlineChart> {
+    ) -> InlineChart {
         let weeks = WeekSpan { first: last + 1 - WEEKS_CHARTED, last };
         let mut lines = Vec::new();
-        for (style, ModelEstimate { model, .. }) in STYLES.into_iter().zip(models) {
-            let expected = self.store.expected_counts(&history.key, model, Some(weeks.first))?;
+        for (style, model) in STYLES.into_iter().zip(models) {
+            let expected =
+                known.baselines.get(model).into_iter().flat_map(|it| it.range(weeks.first..));
             let expected: BTreeMap<Week, f64> =
-                expected.into_iter().map(|(week, it)| (week, it.value)).collect();
+                expected.map(|(week, it)| (*week, it.expected)).collect();
             lines.push((style, model, expected));
         }
         let baselines = lines.iter().rev().map(|(style, model, expected)| {
@@ -101,14 +103,14 @@ impl Reporter<'_> {
             "Deaths and expected deaths per week",
             baselines.chain(history.late_dots()).chain([observed]).collect(),
         );
-        Ok(chart.inline(|week| {
+        chart.inline(|week| {
             let expectations = lines.iter().filter_map(|(_, model, expected)| {
                 Some(format!("; {model} {}", wording::count(*expected.get(&week)?)))
             });
             let text =
                 history.get(week).map(|it| it.deaths_so_far() + &expectations.collect::<String>());
             history.dated(week, text)
-        }))
+        })
     }
 
     pub(super) fn risk_section(&self, history: &History) -> Result<Option<Risk>> {

@@ -6,8 +6,8 @@ use serde::Serialize;
 use crate::domain::{Grain, WeekSpan};
 use crate::report::area_status::TotalRow;
 use crate::report::chart::{Chart, InlineChart, Layer, Mark};
-use crate::report::history::History;
 use crate::report::{Reporter, wording};
+use crate::series::History;
 use crate::store::{Basis, NetOfCovid, PastEpidemic, RunningTotal};
 
 const EPIDEMICS_TABULATED: usize = 8;
@@ -66,7 +66,7 @@ impl Reporter<'_> {
         let Some((span, complete)) = history.span().zip(history.newest_complete()) else {
             return Ok(None);
         };
-        let weeks = WeekSpan { last: complete.week, ..span };
+        let weeks = WeekSpan { last: complete.week(), ..span };
         let totals = |basis| self.store.running_totals(&history.key, &history.model, basis, weeks);
         let (seasons, years) = (totals(Basis::Season)?, totals(Basis::Year)?);
         let ends = |totals| {

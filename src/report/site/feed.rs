@@ -51,7 +51,7 @@ impl Reporter<'_> {
         let identity =
             format!("{} {} {level} {}", episode.country, episode.opened_at, episode.state);
         let history = self.history(&episode.lead, Some(&episode.model), Some(1));
-        let week_end = history.map(|history| history.week_end()).unwrap_or_default();
+        let week_end = history.map(|history| history.week_end).unwrap_or_default();
         let total = episode_total(episode, week_end, episode.is_open())
             .filter(|_| episode.state != "withdrawn");
         let credits = self.credits([&episode.lead.source]).into_iter().map(|it| it.line);

@@ -5,9 +5,9 @@ use serde::Serialize;
 
 use crate::domain::{Week, WeekSpan};
 use crate::report::area_status::{AreaStatus, AreaStatusRow};
-use crate::report::history::{History, WeekFigures};
 use crate::report::map::shade;
 use crate::report::wording;
+use crate::series::{History, PeriodFigures};
 
 const WEEKS: i32 = 16;
 
@@ -52,7 +52,7 @@ impl Grid {
     /// The same, but with only one column in which no series can be judged: a phone has room for six.
     pub fn weeks_judged(statuses: &[AreaStatus]) -> Option<WeekSpan> {
         let newest = Self::weeks(statuses.iter())?.last;
-        let judged = statuses.iter().filter_map(|it| it.current.as_ref().ok()).map(|it| it.week);
+        let judged = statuses.iter().filter_map(|it| it.current.as_ref().ok()).map(|it| it.week());
         let last = judged.max().map_or(newest, |week| newest.min(week + 1));
         Some(WeekSpan { first: last + 1 - WEEKS, last })
     }
@@ -78,20 +78,20 @@ impl Grid {
 fn cell(history: &History, week: Week) -> Tile {
     let figures = history.get(week);
     let informative = figures.filter(|it| it.is_informative());
-    let (text, shade) = match informative.and_then(WeekFigures::p_score).map(f64::round) {
+    let (text, shade) = match informative.and_then(PeriodFigures::p_score).map(f64::round) {
         Some(p_score) => {
             let bound =
-                if informative.is_some_and(WeekFigures::is_lower_bound) { "≥" } else { "" };
+                if informative.is_some_and(PeriodFigures::is_lower_bound) { "≥" } else { "" };
             (format!("{bound}{}", wording::count(p_score)), shade(p_score))
         }
-        None if figures.is_some_and(WeekFigures::is_lower_bound) => ("…".to_owned(), "pending"),
+        None if figures.is_some_and(PeriodFigures::is_lower_bound) => ("…".to_owned(), "pending"),
         None => (String::new(), "blank"),
     };
     Tile {
         text,
         shade,
-        above_range: informative.is_some_and(WeekFigures::is_above_range),
+        above_range: informative.is_some_and(PeriodFigures::is_above_range),
         estimated: informative.is_some_and(|it| it.corrected.is_some()),
-        readout: history.dated(week, figures.map(WeekFigures::readout)),
+        readout: history.dated(week, figures.map(PeriodFigures::readout)),
     }
 }

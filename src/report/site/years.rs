@@ -12,7 +12,8 @@ use crate::domain::{Area, Week, WeekSpan};
 use crate::models::totals::{self, WeekResult, Years};
 use crate::report::chart::{Chart, InlineChart, Layer, Mark};
 use crate::report::{Reporter, wording};
-use crate::store::{Estimate, PoolMember, YearRow};
+use crate::series::Estimate;
+use crate::store::{PoolMember, YearRow};
 
 const YEARS_TABULATED: usize = 4;
 const WEEKS_CHARTED: i32 = 104;

@@ -1,0 +1,21 @@
+//! The one read model of a series: each period's count beside its baselines, and whether that count
+//! is corrected, incomplete or suspect. Alerts, replays, mail, pages and sums all ask here, so they
+//! cannot disagree. It is pure: the store fills it for a cycle, and a replay fills it from memory.
+
+mod completeness;
+mod count;
+mod days;
+mod expectation;
+mod figures;
+mod history;
+mod known;
+pub mod screening;
+mod window;
+
+pub use count::{CitedRelease, Count};
+pub use days::DailyCounts;
+pub use expectation::{Baseline, Estimate, Expectation};
+pub use figures::{PeriodFigures, p_score};
+pub use history::History;
+pub use known::{Comparison, KnownSeries, RECENT_WEEKS};
+pub use window::Window;
