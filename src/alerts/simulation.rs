@@ -57,13 +57,13 @@ fn forecast(stratum: Stratum, deaths: &Timeline<Week>, names: &[&str]) -> Eviden
         let built = models::build(model, &Settings::default()).unwrap();
         let of_year = |offset| {
             let task = Task { span: year(offset), exclusions: Exclusions::default() };
-            models::run(built.as_ref(), &series, &task).remove(0).outcome.unwrap().weeks
+            models::run(built.as_ref(), &series, &task).remove(0).outcome.unwrap().periods
         };
         let weeks = (YEARS_BEFORE..YEARS_BEFORE + YEARS_WATCHED).flat_map(of_year);
         evidence
             .known
             .baselines
-            .insert((*model).into(), weeks.map(|it| (it.week, Expectation::from(&it))).collect());
+            .insert((*model).into(), weeks.map(|it| (it.period, Expectation::from(&it))).collect());
     }
     evidence
 }

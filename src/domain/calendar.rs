@@ -57,6 +57,12 @@ pub trait CalendarPeriod:
         self.to_index() - earlier.to_index()
     }
 
+    /// How many periods last about as long as so many weeks, and at least one. Lengths of time in
+    /// models are given in weeks: 104 weeks are 24 months.
+    fn as_long_as(weeks: usize) -> usize {
+        ((weeks * Self::IN_EVERY_YEAR as usize + 26) / 52).max(1)
+    }
+
     /// Its length over the mean length of its kind: 1 for any week, and 0.92 for a short February.
     fn relative_length(self) -> f64 {
         let days = self.last_day().since(self.first_day()) + 1;

@@ -1,5 +1,6 @@
 //! ISO 8601 weeks, and spans of them.
 
+use std::any::Any;
 use std::fmt;
 use std::ops::{Add, Sub};
 use std::str::FromStr;
@@ -40,6 +41,11 @@ impl Week {
         }
         let week = first(year)? + (number as i32 - 1);
         (week < first(year + 1)?).then_some(week)
+    }
+
+    /// The period itself if it is a week, for the few rules in generic code that hold only for weeks.
+    pub fn if_week<P: CalendarPeriod>(period: P) -> Option<Self> {
+        (&period as &dyn Any).downcast_ref().copied()
     }
 
     pub fn from_index(index: i32) -> Self {

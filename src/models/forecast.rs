@@ -27,7 +27,7 @@ impl Figure {
     }
 }
 
-/// Expected deaths over several weeks. The interval is that of the sum.
+/// Expected deaths over several periods. The interval is that of the sum.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct Total {
     pub expected: f64,
@@ -43,44 +43,57 @@ impl Total {
     }
 }
 
+/// The deaths to expect in one period.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct WeekForecast {
-    pub week: Week,
+pub struct PeriodForecast<P> {
+    #[serde(alias = "week")]
+    pub period: P,
     pub expected: f64,
-    /// For the week's observed count, so count noise is included.
+    /// The interval is for the observed count, so it includes the noise of counting.
     pub interval: Option<Interval>,
     /// Gives the Z-score of a count that arrives after the fit.
     pub predictive: Option<Predictive>,
-    /// The sum from the first week of the span to this one; `None` after a week with no estimate.
+    /// The sum from the first period of the span to this one. `None` after a period with no estimate.
     pub running_total: Option<Total>,
     /// The model's own columns.
     pub columns: Vec<Figure>,
 }
 
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-pub struct Forecast {
-    /// In order. A week that the model cannot estimate is left out.
-    pub weeks: Vec<WeekForecast>,
+/// The deaths to expect in one week.
+pub type WeekForecast = PeriodForecast<Week>;
+
+/// What a model makes of one span of one series.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Forecast<P = Week> {
+    /// In order. A period that the model cannot estimate is left out.
+    #[serde(alias = "weeks")]
+    pub periods: Vec<PeriodForecast<P>>,
     /// The model's own columns for the span as a whole.
     pub total_columns: Vec<Figure>,
     /// Parameters, convergence figures and checks.
     pub diagnostics: Vec<Figure>,
 }
 
-impl Forecast {
+impl<P> Default for Forecast<P> {
+    fn default() -> Self {
+        Self { periods: Vec::new(), total_columns: Vec::new(), diagnostics: Vec::new() }
+    }
+}
+
+impl<P> Forecast<P> {
     pub(super) fn if_finite(self) -> Result<Self, Refusal> {
         let ends = |interval: Option<Interval>| {
             interval.is_none_or(|it| it.lower.is_finite() && it.upper.is_finite())
         };
         let figures = |figures: &[Figure]| figures.iter().all(|it| it.value.is_finite());
-        let sound = |week: &WeekForecast| {
-            week.expected.is_finite()
-                && ends(week.interval)
-                && week.predictive.as_ref().is_none_or(|it| it.z(week.expected).is_some())
-                && week.running_total.is_none_or(|it| it.expected.is_finite() && ends(it.interval))
-                && figures(&week.columns)
+        let sound = |one: &PeriodForecast<P>| {
+            one.expected.is_finite()
+                && ends(one.interval)
+                && one.predictive.as_ref().is_none_or(|it| it.z(one.expected).is_some())
+                && one.running_total.is_none_or(|it| it.expected.is_finite() && ends(it.interval))
+                && figures(&one.columns)
         };
-        if self.weeks.iter().all(sound)
+        if self.periods.iter().all(sound)
             && figures(&self.total_columns)
             && figures(&self.diagnostics)
         {

@@ -1,6 +1,6 @@
 //! Models: series and settings in, estimates out. All are pure and seeded.
 //!
-//! A new model is one file that implements [`Model`], and one line in [`MODELS`].
+//! A new model is one file that implements [`Model`], and one line in [`catalogue`].
 
 pub mod ageing;
 pub mod attribution;
@@ -8,6 +8,8 @@ pub mod backtest;
 mod baselines;
 pub mod days;
 mod forecast;
+#[cfg(test)]
+mod monthly_tests;
 pub mod nowcast;
 mod origin;
 mod papers;
@@ -22,13 +24,14 @@ mod series;
 mod settings;
 pub mod totals;
 
+use std::any::Any;
 use std::fmt::Debug;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-pub use forecast::{Figure, Forecast, Interval, Total, WeekForecast};
+pub use forecast::{Figure, Forecast, Interval, PeriodForecast, Total, WeekForecast};
 pub use papers::peaks;
 pub use predictive::Predictive;
 pub use refusal::Refusal;
@@ -37,65 +40,106 @@ pub use scoring::{ScoredWeek, actual, fitted_strata, score};
 pub use series::Series;
 pub use settings::{Settings, SettingsError};
 
-use crate::domain::{Exclusions, Stratum, Week, WeekSpan};
+use crate::domain::{CalendarPeriod, Exclusions, Span, Stratum, Week};
 use baselines::{adaptive, euromomo, farrington, linear_trend, mean, quantile, quiet, serfling};
 use origin::MovingOrigin;
 use papers::{lee_carter, relative_risk, state_space};
 
-type Constructor = fn(&mut Settings) -> Result<Box<dyn Model>, SettingsError>;
+type Constructor<P> = fn(&mut Settings) -> Result<Box<dyn Model<P>>, SettingsError>;
 
-const MODELS: &[(&str, Constructor)] = &[
-    // The order in which models are listed to users.
-    ("adaptive", adaptive::build),
-    ("quiet", quiet::build),
-    ("mean", mean::build),
-    ("quantile", quantile::build),
-    ("lee-carter", lee_carter::build),
-    ("serfling", serfling::build),
-    ("euromomo", euromomo::build),
-    ("farrington", farrington::build),
-    ("linear-trend", linear_trend::build),
-    ("state-space", state_space::build),
-    ("relative-risk", relative_risk::build),
-];
-
-pub fn names() -> impl Iterator<Item = &'static str> {
-    MODELS.iter().map(|(name, _)| *name)
+/// The periods on which a model works, with its constructor.
+enum WorksOn<P: CalendarPeriod> {
+    AnyPeriod(Constructor<P>),
+    Weeks(Constructor<Week>),
 }
 
-/// With those that only `graunt fit` takes by name.
+/// Every model, in the order in which they are listed to users.
+fn catalogue<P: CalendarPeriod>() -> impl Iterator<Item = (&'static str, WorksOn<P>)> {
+    use WorksOn::{AnyPeriod, Weeks};
+    [
+        ("adaptive", AnyPeriod(adaptive::build)),
+        ("quiet", Weeks(quiet::build)),
+        ("mean", AnyPeriod(mean::build)),
+        ("quantile", Weeks(quantile::build)),
+        ("lee-carter", Weeks(lee_carter::build)),
+        ("serfling", AnyPeriod(serfling::build)),
+        ("euromomo", Weeks(euromomo::build)),
+        ("farrington", Weeks(farrington::build)),
+        ("linear-trend", AnyPeriod(linear_trend::build)),
+        ("state-space", Weeks(state_space::build)),
+        ("relative-risk", Weeks(relative_risk::build)),
+    ]
+    .into_iter()
+}
+
+pub fn names() -> impl Iterator<Item = &'static str> {
+    catalogue::<Week>().map(|(name, _)| name)
+}
+
+/// The names of the baselines, and of the other models that `graunt fit` takes.
 pub fn all_names() -> impl Iterator<Item = &'static str> {
     names().chain([peaks::NAME]).chain(attribution::NAMES)
 }
 
 /// `None` for a name that is no model's.
 pub fn role(name: &str) -> Option<Role> {
-    let (_, construct) = MODELS.iter().find(|(known, _)| *known == name)?;
-    Some(construct(&mut Settings::default()).ok()?.profile().role)
+    Some(build(name, &Settings::default()).ok()?.profile().role)
 }
 
-/// The named model. A setting that it does not know is an error.
+/// The named model, for weeks. A setting that it does not know is an error.
 pub fn build(name: &str, settings: &Settings) -> Result<Box<dyn Model>, SettingsError> {
-    let (_, construct) =
-        MODELS.iter().find(|(known, _)| *known == name).ok_or_else(|| match name {
+    build_for(name, settings)
+}
+
+/// The same for any kind of period. On other periods, a model that works on weeks only refuses
+/// every series with [`Refusal::WeeksOnly`].
+pub fn build_for<P: CalendarPeriod>(
+    name: &str,
+    settings: &Settings,
+) -> Result<Box<dyn Model<P>>, SettingsError> {
+    let (_, works_on) =
+        catalogue().find(|(known, _)| *known == name).ok_or_else(|| match name {
             peaks::NAME => SettingsError(format!("{name} describes the past, and is no baseline")),
             _ if attribution::NAMES.contains(&name) => SettingsError(format!(
                 "{name} is no baseline: the cycle fits it wherever there are temperatures"
             )),
             _ => SettingsError::unknown("model", name, all_names()),
         })?;
-    settings.read_by(construct)
+    match works_on {
+        WorksOn::AnyPeriod(construct) => settings.read_by(construct),
+        WorksOn::Weeks(weekly) => match (&weekly as &dyn Any).downcast_ref::<Constructor<P>>() {
+            Some(construct) => settings.read_by(construct),
+            None => Ok(Box::new(WeeksOnly(settings.read_by(weekly)?.profile()))),
+        },
+    }
 }
 
-/// A model with its settings.
-pub trait Model: Debug + Send + Sync {
+/// Stands in for a weekly model that is asked about other periods.
+#[derive(Debug)]
+struct WeeksOnly(Profile);
+
+impl<P: CalendarPeriod> Model<P> for WeeksOnly {
+    fn profile(&self) -> Profile {
+        self.0
+    }
+
+    fn fit(&self, series: &[Series<P>], _: &Task<P>) -> Vec<Fit<P>> {
+        fit_each(series, &|_| Err(Refusal::WeeksOnly))
+    }
+}
+
+/// A model with its settings, for series of the period `P`.
+pub trait Model<P: CalendarPeriod = Week>: Debug + Send + Sync {
     fn profile(&self) -> Profile;
 
     /// Callers go through [`run`], which hides what the profile does not ask for.
-    fn fit(&self, series: &[Series], task: &Task) -> Vec<Fit>;
+    fn fit(&self, series: &[Series<P>], task: &Task<P>) -> Vec<Fit<P>>;
 }
 
 /// What a model depends on, from which the cycle knows when a fit is stale.
+///
+/// Its `Debug` form is part of the fingerprint of every stored fit, so a new or renamed field has
+/// every model fitted again.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Profile {
     /// Raised whenever a change to the code changes results.
@@ -126,11 +170,13 @@ impl Profile {
         }
     }
 
-    /// The last week whose deaths the model is shown, if they are known up to `newest`.
-    pub fn last_week_seen(self, span: WeekSpan, newest: Week) -> Week {
+    /// The last period whose deaths the model is shown, if they are known up to `newest`.
+    pub fn last_seen<P: CalendarPeriod>(self, span: Span<P>, newest: P) -> P {
         match self.access {
-            Access::BeforeSpan => span.first - 1,
-            Access::BeforeHalfYear => newest.min(span.last).half_year().first.max(span.first) - 1,
+            Access::BeforeSpan => span.first.plus(-1),
+            Access::BeforeHalfYear => {
+                Span::half_year_of(newest.min(span.last)).first.max(span.first).plus(-1)
+            }
             Access::ThroughSpan => span.last,
         }
     }
@@ -169,70 +215,81 @@ pub enum Cadence {
     Newest(u16),
 }
 
-/// The weeks to estimate, and the weeks not to learn from.
+/// The periods to estimate, and the periods not to learn from.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Task {
-    pub span: WeekSpan,
-    pub exclusions: Exclusions,
+#[serde(bound = "")]
+pub struct Task<P: CalendarPeriod = Week> {
+    pub span: Span<P>,
+    pub exclusions: Exclusions<P>,
 }
 
 /// The result for one series, or for a sum of series that a joint model forms.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Fit {
+pub struct Fit<P = Week> {
     pub stratum: Stratum,
-    pub outcome: Result<Forecast, Refusal>,
+    pub outcome: Result<Forecast<P>, Refusal>,
 }
 
 /// Fits a model so that it cannot see what it should not, panic, or return a NaN.
-pub fn run(model: &dyn Model, series: &[Series], task: &Task) -> Vec<Fit> {
+pub fn run<P: CalendarPeriod>(
+    model: &dyn Model<P>,
+    series: &[Series<P>],
+    task: &Task<P>,
+) -> Vec<Fit<P>> {
     run_spans(model, series, &[task.span], &task.exclusions).pop().unwrap_or_default()
 }
 
 /// The same for each of several spans, which may share work.
-pub fn run_spans(
-    model: &dyn Model,
-    series: &[Series],
-    spans: &[WeekSpan],
-    exclusions: &Exclusions,
-) -> Vec<Vec<Fit>> {
+pub fn run_spans<P: CalendarPeriod>(
+    model: &dyn Model<P>,
+    series: &[Series<P>],
+    spans: &[Span<P>],
+    exclusions: &Exclusions<P>,
+) -> Vec<Vec<Fit<P>>> {
     let profile = model.profile();
     if profile.access != Access::BeforeHalfYear {
-        let fit = |&span: &WeekSpan| {
-            let visible: Vec<Series> =
+        let fit = |&span: &Span<P>| {
+            let visible: Vec<Series<P>> =
                 series.iter().map(|one| one.seen_by(profile, span)).collect();
             guarded(model, &visible, &Task { span, exclusions: exclusions.clone() })
         };
         return spans.iter().map(fit).collect();
     }
-    let of_series = |one: &Series| {
+    let of_series = |one: &Series<P>| {
         let mut origin = MovingOrigin::new(model, one, exclusions);
         let fit =
-            |span: &WeekSpan| Fit { stratum: one.stratum.clone(), outcome: origin.forecast(*span) };
+            |span: &Span<P>| Fit { stratum: one.stratum.clone(), outcome: origin.forecast(*span) };
         spans.iter().map(fit).collect::<Vec<_>>().into_iter()
     };
     let mut by_series: Vec<_> = series.par_iter().map(of_series).collect();
     spans.iter().map(|_| by_series.iter_mut().filter_map(Iterator::next).collect()).collect()
 }
 
-fn guarded(model: &dyn Model, series: &[Series], task: &Task) -> Vec<Fit> {
-    let checked = |fit: Fit| Fit { outcome: fit.outcome.and_then(Forecast::if_finite), ..fit };
+fn guarded<P: CalendarPeriod>(
+    model: &dyn Model<P>,
+    series: &[Series<P>],
+    task: &Task<P>,
+) -> Vec<Fit<P>> {
+    let checked = |fit: Fit<P>| Fit { outcome: fit.outcome.and_then(Forecast::if_finite), ..fit };
     match catch_unwind(AssertUnwindSafe(|| model.fit(series, task))) {
         Ok(fits) => fits.into_iter().map(checked).collect(),
         Err(panic) => {
             let refusal = Refusal::from_panic(panic.as_ref());
-            let refuse =
-                |one: &Series| Fit { stratum: one.stratum.clone(), outcome: Err(refusal.clone()) };
+            let refuse = |one: &Series<P>| Fit {
+                stratum: one.stratum.clone(),
+                outcome: Err(refusal.clone()),
+            };
             series.iter().map(refuse).collect()
         }
     }
 }
 
 /// The body of [`Model::fit`] for a model that takes each series alone.
-fn fit_each(
-    series: &[Series],
-    fit: &(dyn Fn(&Series) -> Result<Forecast, Refusal> + Sync),
-) -> Vec<Fit> {
-    let guarded = |one: &Series| Fit {
+fn fit_each<P: CalendarPeriod>(
+    series: &[Series<P>],
+    fit: &(dyn Fn(&Series<P>) -> Result<Forecast<P>, Refusal> + Sync),
+) -> Vec<Fit<P>> {
+    let guarded = |one: &Series<P>| Fit {
         stratum: one.stratum.clone(),
         outcome: catch_unwind(AssertUnwindSafe(|| fit(one)))
             .unwrap_or_else(|panic| Err(Refusal::from_panic(panic.as_ref()))),
@@ -246,7 +303,7 @@ fn fit_each(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::domain::Area;
+    use crate::domain::{Area, WeekSpan};
 
     /// Panics on Belgium, gives France a NaN, and tells the rest the last week that it was shown.
     #[derive(Debug)]

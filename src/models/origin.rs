@@ -1,45 +1,49 @@
 //! A moving origin: a baseline fitted again every half year.
 //!
-//! Each week blends the two newest fits that have not seen it, the newer gaining an equal share
-//! each week, so that the baseline never steps. A week's estimate does not depend on the span, so
-//! years and seasons are sums of the same weeks, and share their fits.
+//! Each period blends the two newest fits that have not seen it. The newer gains an equal share
+//! with each period, so that the baseline never steps. A period's estimate does not depend on the
+//! span, so years and seasons are sums of the same estimates, and share their fits.
 
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use super::{Forecast, Interval, Model, Predictive, Refusal, Series, Task, Total, WeekForecast};
-use crate::domain::{Exclusions, Week, WeekSpan};
+use super::{Forecast, Interval, Model, PeriodForecast, Predictive, Refusal, Series, Task, Total};
+use crate::domain::{CalendarPeriod, Exclusions, Span};
 
-type Outcome = Result<Forecast, Refusal>;
+type Attempt<P> = Result<Forecast<P>, Refusal>;
 
 /// One model's fits to one series.
-pub(super) struct MovingOrigin<'a> {
-    model: &'a dyn Model,
-    series: &'a Series,
-    exclusions: &'a Exclusions,
-    /// By the span forecast and the last week seen.
-    fits: HashMap<(WeekSpan, Week), Rc<Outcome>>,
+pub(super) struct MovingOrigin<'a, P: CalendarPeriod> {
+    model: &'a dyn Model<P>,
+    series: &'a Series<P>,
+    exclusions: &'a Exclusions<P>,
+    /// By the span forecast and the last period seen.
+    fits: HashMap<(Span<P>, P), Rc<Attempt<P>>>,
 }
 
-impl<'a> MovingOrigin<'a> {
-    pub fn new(model: &'a dyn Model, series: &'a Series, exclusions: &'a Exclusions) -> Self {
+impl<'a, P: CalendarPeriod> MovingOrigin<'a, P> {
+    pub fn new(
+        model: &'a dyn Model<P>,
+        series: &'a Series<P>,
+        exclusions: &'a Exclusions<P>,
+    ) -> Self {
         Self { model, series, exclusions, fits: HashMap::new() }
     }
 
-    pub fn forecast(&mut self, span: WeekSpan) -> Outcome {
+    pub fn forecast(&mut self, span: Span<P>) -> Attempt<P> {
         let newest = self.series.deaths.last().unwrap_or(span.first);
-        let last_seen = self.model.profile().last_week_seen(span, newest);
-        let year_from =
-            |half: WeekSpan| WeekSpan { last: (half.last + 1).half_year().last, ..half };
-        let mut half = (span.first.half_year().first - 1).half_year();
+        let last_seen = self.model.profile().last_seen(span, newest);
+        let next_half = |half: Span<P>| Span::half_year_of(half.last.plus(1));
+        let year_from = |half: Span<P>| Span { last: next_half(half).last, ..half };
+        let mut half = Span::half_year_of(Span::half_year_of(span.first).first.plus(-1));
         let mut newer = self.fit_before(year_from(half), last_seen);
-        let (mut weeks, mut diagnostics) = (Vec::new(), Vec::new());
+        let (mut periods, mut diagnostics) = (Vec::new(), Vec::new());
         while half.last < span.last {
-            half = (half.last + 1).half_year();
+            half = next_half(half);
             let older = std::mem::replace(&mut newer, self.fit_before(year_from(half), last_seen));
-            for week in half.weeks().filter(|week| span.contains(*week)) {
-                let share = f64::from(week - half.first + 1) / half.len() as f64;
-                weeks.extend(match (of_week(&older, week), of_week(&newer, week)) {
+            for period in half.periods().filter(|period| span.contains(*period)) {
+                let share = f64::from(period.since(half.first) + 1) / half.len() as f64;
+                periods.extend(match (of_period(&older, period), of_period(&newer, period)) {
                     (Some(older), Some(newer)) => Some(blend(older, newer, share)),
                     (older, newer) => older.or(newer).cloned(),
                 });
@@ -48,15 +52,15 @@ impl<'a> MovingOrigin<'a> {
                 diagnostics.clone_from(&newer.diagnostics);
             }
         }
-        if weeks.is_empty() {
+        if periods.is_empty() {
             return Rc::unwrap_or_clone(newer);
         }
-        add_up(&mut weeks, &self.fit_before(span, last_seen), span.first);
-        Ok(Forecast { weeks, diagnostics, ..Forecast::default() })
+        add_up(&mut periods, &self.fit_before(span, last_seen), span.first);
+        Ok(Forecast { periods, diagnostics, ..Forecast::default() })
     }
 
-    fn fit_before(&mut self, span: WeekSpan, last_seen: Week) -> Rc<Outcome> {
-        let last_seen = last_seen.min(span.first - 1);
+    fn fit_before(&mut self, span: Span<P>, last_seen: P) -> Rc<Attempt<P>> {
+        let last_seen = last_seen.min(span.first.plus(-1));
         let fit = || {
             let seen = self.series.seen_up_to(last_seen, self.model.profile(), span);
             let task = Task { span, exclusions: self.exclusions.clone() };
@@ -67,38 +71,42 @@ impl<'a> MovingOrigin<'a> {
     }
 }
 
-fn of_week(outcome: &Outcome, week: Week) -> Option<&WeekForecast> {
-    let weeks = &outcome.as_ref().ok()?.weeks;
-    weeks.get(weeks.binary_search_by_key(&week, |it| it.week).ok()?)
+fn of_period<P: CalendarPeriod>(outcome: &Attempt<P>, period: P) -> Option<&PeriodForecast<P>> {
+    let periods = &outcome.as_ref().ok()?.periods;
+    periods.get(periods.binary_search_by_key(&period, |it| it.period).ok()?)
 }
 
 /// Averages the two distributions' quantiles. `share` is that of `newer`.
-fn blend(older: &WeekForecast, newer: &WeekForecast, share: f64) -> WeekForecast {
-    let parameters = |week: &WeekForecast| match week.predictive {
+fn blend<P: CalendarPeriod>(
+    older: &PeriodForecast<P>,
+    newer: &PeriodForecast<P>,
+    share: f64,
+) -> PeriodForecast<P> {
+    let parameters = |one: &PeriodForecast<P>| match one.predictive {
         Some(Predictive::TwoThirds { centre, scale, stretch }) => {
-            Some([week.expected, centre, scale, stretch])
+            Some([one.expected, centre, scale, stretch])
         }
         _ => None,
     };
     let Some((from, to)) = parameters(older).zip(parameters(newer)) else { return newer.clone() };
     let [expected, centre, scale, stretch] =
         std::array::from_fn(|index| from[index] + share * (to[index] - from[index]));
-    Predictive::TwoThirds { centre, scale, stretch }.for_week(newer.week, expected, None)
+    Predictive::TwoThirds { centre, scale, stretch }.for_period(newer.period, expected, None)
 }
 
-/// A sum's interval is as wide, relative to the sum, as that of the fit made before the span: both
-/// look half a year ahead on average.
-fn add_up(weeks: &mut [WeekForecast], fixed: &Outcome, first: Week) {
+/// Fills in the running totals. Relative to the sum, each interval is as wide as that of `fixed`, the
+/// fit made before the span, because both look half a year ahead on average.
+fn add_up<P: CalendarPeriod>(periods: &mut [PeriodForecast<P>], fixed: &Attempt<P>, first: P) {
     let mut sum = 0.0;
-    for (offset, week) in (0..).zip(weeks) {
-        sum += week.expected;
+    for (offset, one) in (0..).zip(periods) {
+        sum += one.expected;
         let rescale = |total: Total| {
             let (Interval { lower, upper }, factor) = (total.interval?, sum / total.expected);
             Some(Interval { lower: factor * lower, upper: factor * upper })
         };
-        let interval = of_week(fixed, week.week).and_then(|it| rescale(it.running_total?));
-        week.running_total =
-            (week.week == first + offset).then_some(Total { expected: sum, interval });
+        let interval = of_period(fixed, one.period).and_then(|it| rescale(it.running_total?));
+        one.running_total =
+            (one.period == first.plus(offset)).then_some(Total { expected: sum, interval });
     }
 }
 
@@ -106,12 +114,12 @@ fn add_up(weeks: &mut [WeekForecast], fixed: &Outcome, first: Week) {
 mod tests {
     use super::*;
     use crate::models::baselines::tests::{forecast_with, scaled, simulated, span, winter};
-    use crate::models::{Settings, build, run, run_spans};
+    use crate::models::{Settings, WeekForecast, build, run, run_spans};
 
     const MODELS: [&str; 2] = ["adaptive", "quiet"];
 
     fn weeks(model: &str, origin: &str, deaths: &Series, weeks: &str) -> Vec<WeekForecast> {
-        forecast_with(model, &[("origin", origin)], deaths, weeks).unwrap().weeks
+        forecast_with(model, &[("origin", origin)], deaths, weeks).unwrap().periods
     }
 
     #[test]
@@ -121,7 +129,7 @@ mod tests {
         for model in MODELS {
             let largest_step = |origin| {
                 let year = |year| weeks(model, origin, &deaths, &format!("{year}-W01..{year}-W52"));
-                let level = |it: WeekForecast| it.expected.ln() - 0.12 * winter(it.week);
+                let level = |it: WeekForecast| it.expected.ln() - 0.12 * winter(it.period);
                 let levels: Vec<f64> = (2022..=2025).flat_map(year).map(level).collect();
                 assert!((levels[levels.len() - 1] - 1800.0_f64.ln()).abs() < 0.03, "{model}");
                 levels.array_windows().map(|[a, b]| (a - b).abs()).fold(0.0, f64::max)
@@ -138,7 +146,7 @@ mod tests {
             let wave = format!("2018-W{start}..2018-W52");
             let hit = weeks(model, "moving", &scaled(&calm, &wave, 1.3), "2018-W01..2019-W26");
             for (hit, calm) in hit.iter().zip(weeks(model, "moving", &calm, "2018-W01..2019-W26")) {
-                let most = if hit.week <= span(&wave).first { 0.0 } else { 0.04 };
+                let most = if hit.period <= span(&wave).first { 0.0 } else { 0.04 };
                 assert!((hit.expected / calm.expected - 1.0).abs() <= most, "{model}: {hit:?}");
             }
         }

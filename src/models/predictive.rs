@@ -1,12 +1,12 @@
-//! The distributions that models give for a week's count.
+//! The distributions that models give for a period's count.
 
 use serde::{Deserialize, Serialize};
 
-use super::{Interval, Total, WeekForecast};
-use crate::domain::Week;
+use super::{Interval, PeriodForecast, Total};
 use crate::stats::probability::distributions::{NegativeBinomial, StudentT, Z_95};
 
-/// Stored with a fit, so that a new count is scored without fitting again.
+/// The distribution of a count that is yet to be seen. It is stored with a fit, so that a new count
+/// is scored without fitting again.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub enum Predictive {
     Normal {
@@ -89,10 +89,15 @@ impl Predictive {
         Interval { lower: lower.clamp(0.0, f64::INFINITY), upper: upper.clamp(0.0, f64::INFINITY) }
     }
 
-    /// The forecast of a week whose count has this distribution.
-    pub(super) fn for_week(self, week: Week, expected: f64, sum: Option<Total>) -> WeekForecast {
-        WeekForecast {
-            week,
+    /// The forecast of a period whose count has this distribution.
+    pub(super) fn for_period<P>(
+        self,
+        period: P,
+        expected: f64,
+        sum: Option<Total>,
+    ) -> PeriodForecast<P> {
+        PeriodForecast {
+            period,
             expected,
             interval: Some(self.interval()),
             predictive: Some(self),

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 
 use serde::{Deserialize, Serialize};
 
+/// The reason why a model gives no result for a series.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error, Serialize, Deserialize)]
 pub enum Refusal {
     #[error("too little history: needs {needed} {unit}, has {found}")]
@@ -19,6 +20,8 @@ pub enum Refusal {
     MissingInput(String),
     #[error("the model does not suit the series: {0}")]
     Unsuited(String),
+    #[error("the model does not suit the series: it works on weekly counts only")]
+    WeeksOnly,
     #[error("the fit did not converge: {0}")]
     NotConverged(String),
     #[error("the model failed, which is a fault in Graunt: {0}")]
@@ -36,7 +39,7 @@ impl Refusal {
             Self::TooFewDeaths(_) => "too-few-deaths",
             Self::Constant => "constant",
             Self::MissingInput(_) => "missing-input",
-            Self::Unsuited(_) => "unsuited",
+            Self::Unsuited(_) | Self::WeeksOnly => "unsuited",
             Self::NotConverged(_) => "not-converged",
             Self::Panicked(_) => "panicked",
             Self::Crashed(_) => "crashed",

@@ -1,10 +1,11 @@
 //! How far a count lies from its baseline (Davies 2020).
 
-use super::{Interval, WeekForecast};
+use super::{Interval, PeriodForecast};
 use crate::stats::probability::distributions::Z_95;
 use crate::stats::probability::poisson;
 
-/// A score is absent where it is undefined, such as a percentage of zero expected deaths.
+/// The measures of one count against its forecast. A score is absent where it is undefined, such as a
+/// percentage of zero expected deaths.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Scores {
     pub excess: f64,
@@ -20,7 +21,7 @@ pub struct Scores {
 }
 
 impl Scores {
-    pub fn of(observed: f64, forecast: &WeekForecast, population: Option<f64>) -> Self {
+    pub fn of<P>(observed: f64, forecast: &PeriodForecast<P>, population: Option<f64>) -> Self {
         let excess = observed - forecast.expected;
         let ratio = |unit: f64, whole: Option<f64>| {
             Some(unit * excess / whole.filter(|it| *it > 0.0)?).filter(|it| it.is_finite())
@@ -38,7 +39,7 @@ impl Scores {
 
 /// The relative excesses δ with |δ − δ̂| ≤ 1.96 σ √((1 + δ)/λ), as in section 3.1 of the paper.
 /// The dispersion σ² is what the width of the model's interval implies, and at least Poisson's.
-fn p_score_interval(observed: f64, forecast: &WeekForecast) -> Option<Interval> {
+fn p_score_interval<P>(observed: f64, forecast: &PeriodForecast<P>) -> Option<Interval> {
     let (expected, Interval { lower, upper }) = (forecast.expected, forecast.interval?);
     if !(expected > 0.0 && observed >= 0.0) {
         return None;
@@ -54,11 +55,11 @@ fn p_score_interval(observed: f64, forecast: &WeekForecast) -> Option<Interval> 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::models::Predictive;
+    use crate::models::{Predictive, WeekForecast};
 
     fn forecast(mean: f64, dispersion: f64) -> WeekForecast {
         let predictive = Predictive::Normal { mean, sd: (dispersion * mean).sqrt() };
-        predictive.for_week("2020-W15".parse().unwrap(), mean, None)
+        predictive.for_period("2020-W15".parse().unwrap(), mean, None)
     }
 
     #[test]

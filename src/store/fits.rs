@@ -213,7 +213,7 @@ impl Store {
             let p_score_interval = scores.and_then(|it| it.p_score_interval);
             insert.execute(params![
                 fit,
-                forecast.week,
+                forecast.period,
                 observed,
                 forecast.expected,
                 forecast.interval.map(|it| it.lower),
@@ -230,7 +230,7 @@ impl Store {
                 total_interval.map(|it| it.lower),
                 total_interval.map(|it| it.upper),
                 so_far.covid,
-                so_far.weeks_unreported,
+                so_far.unreported,
             ])?;
         }
         Ok(())

@@ -198,9 +198,11 @@ impl Store {
                     continue;
                 }
                 let forecast = self.forecast_for(id, model, week)?.unwrap_or_default();
-                for forecast in forecast.weeks.into_iter().filter(|it| it.week >= week) {
-                    loaded_to = Some(forecast.week);
-                    weeks.entry(forecast.week).and_modify(|it| it.predictive = forecast.predictive);
+                for forecast in forecast.periods.into_iter().filter(|it| it.period >= week) {
+                    loaded_to = Some(forecast.period);
+                    weeks
+                        .entry(forecast.period)
+                        .and_modify(|it| it.predictive = forecast.predictive);
                 }
             }
         }

@@ -45,7 +45,7 @@ fn fit_drivers(args: &FitArgs, context: &Context) -> Result<Exit> {
     let fits = drivers::run(&places, &task);
     for (place, Fit { stratum, outcome }) in places.iter().zip(&fits) {
         let Ok(forecast) = outcome else { continue };
-        if let missing @ 1.. = task.span.len() - forecast.weeks.len() {
+        if let missing @ 1.. = task.span.len() - forecast.periods.len() {
             tracing::warn!("{stratum}: {missing} weeks are left out, for want of temperatures");
         }
         let has_influenza = forecast.total_columns.iter().any(|column| column.name == "influenza");

@@ -17,7 +17,7 @@ pub struct Fitted<'a> {
 impl Fitted<'_> {
     /// The span's last week, with the total up to it.
     pub fn total(&self, span: WeekSpan) -> Option<(&ScoredWeek, Total)> {
-        let last = self.weeks.last().filter(|it| it.forecast.week == span.last)?;
+        let last = self.weeks.last().filter(|it| it.forecast.period == span.last)?;
         Some((last, last.forecast.running_total?))
     }
 }
@@ -105,7 +105,7 @@ pub fn print_weeks(fitted: &[Fitted<'_>]) -> Result<()> {
                     minus(excess, *covid),
                 ];
                 let (week, expected, interval) =
-                    (forecast.week.to_string(), forecast.expected, forecast.interval);
+                    (forecast.period.to_string(), forecast.expected, forecast.interval);
                 Row {
                     stratum,
                     week,

@@ -80,7 +80,7 @@ fn save(cycle: &Cycle<'_>, key: &SeriesKey, pool: &Pool) -> Result<()> {
         ..Series::new(key.stratum.clone(), deaths)
     };
     let forecast = |result: &WeekResult| WeekForecast {
-        week: result.week,
+        period: result.week,
         expected: result.expected.expected,
         interval: result.expected.interval,
         predictive: result.expected.interval.map(Predictive::log_normal),
@@ -99,7 +99,7 @@ fn save(cycle: &Cycle<'_>, key: &SeriesKey, pool: &Pool) -> Result<()> {
             forecast: None,
         };
         let forecast =
-            Forecast { weeks: year.iter().map(forecast).collect(), ..Forecast::default() };
+            Forecast { periods: year.iter().map(forecast).collect(), ..Forecast::default() };
         let fit = cycle.store.add_fit(&record, cycle.context.clock.now())?;
         cycle.store.replace_estimates(fit, "", &models::score(&forecast, &actual, span))?;
     }

@@ -172,10 +172,10 @@ impl<'a> Playback<'a> {
         let (model, span) = (job.configured.model.as_ref(), job.place.span);
         let histories: Vec<Series> = job.members.iter().copied().map(Input::history).collect();
         let fits = models::run(model, &histories, &Task { span, exclusions: exclusions.clone() });
-        let weeks = fits.into_iter().filter_map(|it| it.outcome.ok()).flat_map(|it| it.weeks);
+        let weeks = fits.into_iter().filter_map(|it| it.outcome.ok()).flat_map(|it| it.periods);
         PlayedFit {
-            saw_up_to: model.profile().last_week_seen(span, job.newest),
-            estimates: weeks.map(|it| (it.week, Expectation::from(&it))).collect(),
+            saw_up_to: model.profile().last_seen(span, job.newest),
+            estimates: weeks.map(|it| (it.period, Expectation::from(&it))).collect(),
         }
     }
 }
@@ -218,9 +218,8 @@ impl SeriesLoader for Playback<'_> {
         let mut jobs = plan::jobs(self.models, &inputs, &headlined);
         jobs.retain(|job| job.place.basis != Basis::Season && job.place.span.last >= span.first);
         self.fits.retain(|place, fit| {
-            let sees = |job: &Job<'_>| {
-                job.configured.model.profile().last_week_seen(place.span, job.newest)
-            };
+            let sees =
+                |job: &Job<'_>| job.configured.model.profile().last_seen(place.span, job.newest);
             jobs.iter().any(|job| job.place == *place && sees(job) == fit.saw_up_to)
         });
         for job in &jobs {

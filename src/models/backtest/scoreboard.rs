@@ -70,10 +70,10 @@ pub fn score_year(
 }
 
 fn score(forecast: &Forecast, actual: &Series, span: WeekSpan) -> Option<YearScore> {
-    let total = forecast.weeks.last().filter(|it| it.week == span.last)?.running_total?;
+    let total = forecast.periods.last().filter(|it| it.period == span.last)?.running_total?;
     let (mut weeks, mut deaths) = (Vec::new(), 0.0);
-    for week in &forecast.weeks {
-        let observed = actual.deaths.get(week.week)?;
+    for week in &forecast.periods {
+        let observed = actual.deaths.get(week.period)?;
         deaths += observed;
         if observed > 0.0 {
             weeks.push(Accuracy::of(observed, week.expected, week.interval?));

@@ -1,7 +1,7 @@
 //! EuroMOMO's baseline: deaths as they would be without winter's epidemics and summer's heat.
 
 use super::loglinear::{LogLinear, Moments};
-use super::training::{require_deaths, require_weeks, window};
+use super::training::{require_deaths, require_history, window};
 use crate::domain::{Week, WeekSpan};
 use crate::models::{
     Access, Figure, Fit, Forecast, Model, Predictive, Profile, Refusal, Series, Settings,
@@ -55,7 +55,7 @@ impl EuroMomo {
             let span = WeekSpan { last: year.last.min(task.span.first - 1), ..year };
             let year =
                 self.forecast(series, &Task { span, exclusions: task.exclusions.clone() }, cusum);
-            let columns = year.iter().flat_map(|it| &it.weeks).flat_map(|it| &it.columns);
+            let columns = year.iter().flat_map(|it| &it.periods).flat_map(|it| &it.columns);
             columns.rev().find(|it| it.name == "cusum").map_or(0.0, |it| it.value)
         })
     }
@@ -66,7 +66,7 @@ impl EuroMomo {
         counts.retain(|(week, _)| {
             task.span.first - *week > NEWEST_LEFT_OUT && is_quiet(*week, southern)
         });
-        require_weeks(counts.len(), LEAST_WEEKS, "spring and autumn weeks")?;
+        require_history(counts.len(), LEAST_WEEKS, "spring and autumn weeks")?;
         require_deaths(&counts)?;
         let children = series.stratum.age.oldest().is_some_and(|oldest| oldest < 15);
         let harmonics = usize::from(self.seasonal.unwrap_or(!children));
@@ -84,10 +84,10 @@ impl EuroMomo {
                 columns.push(Figure::new("cusum_alarm", (cusum >= CUSUM_LIMIT).into()));
             }
             let total = predictive(sum).for_sum(sum.mean);
-            WeekForecast { columns, ..predictive(count).for_week(week, count.mean, Some(total)) }
+            WeekForecast { columns, ..predictive(count).for_period(week, count.mean, Some(total)) }
         });
         Ok(Forecast {
-            weeks: weeks.collect(),
+            periods: weeks.collect(),
             diagnostics: fit.diagnostics(),
             ..Forecast::default()
         })
@@ -121,9 +121,9 @@ mod tests {
         let Some(panel) = real_series("data/eurostat/weekly_panel_2000-2025.derived.csv") else {
             return;
         };
-        let weeks = forecast("euromomo", &panel["BE"], "2017-W45..2018-W20").unwrap().weeks;
+        let weeks = forecast("euromomo", &panel["BE"], "2017-W45..2018-W20").unwrap().periods;
         let peak = &weeks[17];
-        let z = peak.predictive.as_ref().unwrap().z(panel["BE"].deaths.get(peak.week).unwrap());
+        let z = peak.predictive.as_ref().unwrap().z(panel["BE"].deaths.get(peak.period).unwrap());
         let found = [
             peak.expected,
             z.unwrap(),
@@ -139,7 +139,7 @@ mod tests {
     fn the_cusum_gathers_a_small_rise_that_the_baseline_never_sees() {
         let deaths =
             series("2012-W01..2019-W10", |week| if week.year() < 2019 { 1000.0 } else { 1030.0 });
-        let weeks = forecast("euromomo", &deaths, "2019-W01..2019-W11").unwrap().weeks;
+        let weeks = forecast("euromomo", &deaths, "2019-W01..2019-W11").unwrap().periods;
         assert!(weeks.iter().all(|week| (week.expected - 1000.0).abs() < 1e-6));
         let alarms = [0, 1, 2, 9, 10].map(|index| column(&weeks[index], "cusum_alarm"));
         assert_eq!(alarms, [Some(0.0), Some(0.0), Some(1.0), Some(1.0), None]);
@@ -152,7 +152,7 @@ mod tests {
             series("2010-W01..2019-W10", |week| if raised(week) { 1030.0 } else { 1000.0 });
         let cusum = |setting, weeks, index: usize| {
             let found = forecast_with("euromomo", &[("cusum", setting)], &deaths, weeks).unwrap();
-            column(&found.weeks[index], "cusum").unwrap()
+            column(&found.periods[index], "cusum").unwrap()
         };
         let last_year = cusum("continued", "2018-W01..2018-W52", 51);
         let [fresh, continued] =
@@ -165,7 +165,7 @@ mod tests {
         let mut deaths = series("2012-W01..2018-W52", |week| 50.0 + 10.0 * winter(week));
         for (age, seasonal) in [("0-14", false), ("0-64", true), ("all", true)] {
             deaths.stratum.age = age.parse().unwrap();
-            let weeks = forecast("euromomo", &deaths, "2019-W01..2019-W27").unwrap().weeks;
+            let weeks = forecast("euromomo", &deaths, "2019-W01..2019-W27").unwrap().periods;
             assert_eq!(weeks[0].expected > 1.2 * weeks[26].expected, seasonal, "{age}");
         }
     }

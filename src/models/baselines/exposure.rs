@@ -1,44 +1,51 @@
-//! The population to which a baseline's expected deaths are proportional.
+//! What a baseline's expected deaths are proportional to: the population, and the period's length.
 
-use crate::domain::{Timeline, Week, WeekSpan};
+use crate::domain::{CalendarPeriod, Span, Timeline};
 
-/// With fewer weeks of training than this between its first and last figure, a population says
+/// A population is used only if it is known over this many weeks of training. Over fewer, it says
 /// less of the trend than the deaths do.
 const LEAST_WEEKS: usize = 104;
-/// A population goes on beyond either end as it did over this many weeks.
-const GROWTH_WEEKS: i32 = 52;
 
-/// The population in every week from the first of `counts` to `last`. It grows evenly between
-/// its figures, and before and after them as it did nearest. `None` if too little is known.
-pub fn exposure(
-    population: &Timeline<Week>,
-    counts: &[(Week, f64)],
-    last: Week,
-) -> Option<Timeline<Week>> {
-    let figures: Vec<(Week, f64)> = population.iter().filter(|(_, people)| *people > 0.0).collect();
-    let known = WeekSpan { first: figures.first()?.0, last: figures.last()?.0 };
-    let newest = &counts[counts.len().saturating_sub(2 * LEAST_WEEKS)..];
-    if newest.iter().filter(|(week, _)| known.contains(*week)).count() < LEAST_WEEKS {
+/// The time that people live in a period, in periods of mean length. Without a population it is
+/// that of one person.
+pub fn exposure<P: CalendarPeriod>(population: Option<&Timeline<P>>, period: P) -> f64 {
+    population.and_then(|people| people.get(period)).unwrap_or(1.0) * period.relative_length()
+}
+
+/// The population in every period from the first of `counts` to `last`. It grows evenly between its
+/// figures, and beyond either end as it did in the nearest year. `None` if too little is known.
+pub fn population_throughout<P: CalendarPeriod>(
+    population: &Timeline<P>,
+    counts: &[(P, f64)],
+    last: P,
+) -> Option<Timeline<P>> {
+    let figures: Vec<(P, f64)> = population.iter().filter(|(_, people)| *people > 0.0).collect();
+    let known = Span { first: figures.first()?.0, last: figures.last()?.0 };
+    let (least, year) = (P::as_long_as(LEAST_WEEKS), P::IN_EVERY_YEAR as i32);
+    let newest = &counts[counts.len().saturating_sub(2 * least)..];
+    if newest.iter().filter(|(period, _)| known.contains(*period)).count() < least {
         return None;
     }
-    let from = |week: Week| figures.partition_point(|(known, _)| *known < week);
-    let at = |week: Week| {
-        let [(early, low), (late, high)] = match from(week) {
-            0 => [figures[0], figures[from(known.first + GROWTH_WEEKS)]],
+    let from = |period: P| figures.partition_point(|(known, _)| *known < period);
+    let at = |period: P| {
+        let [(early, low), (late, high)] = match from(period) {
+            0 => [figures[0], figures[from(known.first.plus(year))]],
             end if end == figures.len() => {
-                [figures[from(known.last - GROWTH_WEEKS + 1) - 1], figures[end - 1]]
+                [figures[from(known.last.plus(1 - year)) - 1], figures[end - 1]]
             }
-            next if figures[next].0 == week => return figures[next],
+            next if figures[next].0 == period => return figures[next],
             next => [figures[next - 1], figures[next]],
         };
-        (week, low * (high / low).powf(f64::from(week - early) / f64::from(late - early)))
+        let progress = f64::from(period.since(early)) / f64::from(late.since(early));
+        (period, low * (high / low).powf(progress))
     };
-    Some(WeekSpan { first: counts.first()?.0, last }.weeks().map(at).collect())
+    Some(Span { first: counts.first()?.0, last }.periods().map(at).collect())
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::domain::Week;
     use crate::models::baselines::tests::{series, span};
 
     #[test]
@@ -47,7 +54,11 @@ mod tests {
         let counts: Vec<_> = series("2010-W01..2018-W52", |_| 1.0).deaths.iter().collect();
         let last = span("2021-W52").last;
         let filled = |known| {
-            exposure(&series(known, people).deaths.only(|week| week.number() == 27), &counts, last)
+            population_throughout(
+                &series(known, people).deaths.only(|week| week.number() == 27),
+                &counts,
+                last,
+            )
         };
         let whole = filled("2013-W01..2018-W52").unwrap();
         assert_eq!((whole.first(), whole.last()), (Some(counts[0].0), Some(last)));

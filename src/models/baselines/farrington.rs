@@ -75,7 +75,7 @@ impl Farrington {
             let total = Predictive::NegativeBinomial { mean: sum, variance: sum_variance };
             let total = first_refusal.is_none().then(|| total.for_sum(sum));
             let mut estimate =
-                Predictive::NegativeBinomial { mean, variance }.for_week(week, mean, total);
+                Predictive::NegativeBinomial { mean, variance }.for_period(week, mean, total);
 
             let threshold = NegativeBinomial::new(mean, variance).quantile(1.0 - self.alpha);
             estimate.columns.push(Figure::new("threshold", threshold));
@@ -90,7 +90,7 @@ impl Farrington {
         }
         match first_refusal {
             Some(refusal) if weeks.is_empty() => Err(refusal),
-            _ => Ok(Forecast { weeks, ..Forecast::default() }),
+            _ => Ok(Forecast { periods: weeks, ..Forecast::default() }),
         }
     }
 
@@ -210,7 +210,7 @@ mod tests {
         let mut close = 0;
         for area in rows.chunk_by(|a, b| a.0 == b.0) {
             let weeks = format!("{}..{}", area[0].1, area[area.len() - 1].1);
-            let found = forecast("farrington", &panel[&area[0].0], &weeks).unwrap().weeks;
+            let found = forecast("farrington", &panel[&area[0].0], &weeks).unwrap().periods;
             assert_eq!(found.len(), area.len());
             for (found, &(_, _, _, expected, threshold, alarm)) in found.iter().zip(area) {
                 let misses = [found.expected / expected, found.interval.unwrap().upper / threshold];
@@ -230,11 +230,11 @@ mod tests {
                 "2010-W01..2023-W52",
                 |week| if pandemic.contains(week) { 900.0 } else { 400.0 },
             );
-        let weeks = forecast("farrington", &deaths, "2022-W01..2023-W52").unwrap().weeks;
+        let weeks = forecast("farrington", &deaths, "2022-W01..2023-W52").unwrap().periods;
         assert_eq!(weeks.len(), 104);
         for week in weeks {
             assert!((week.expected - 400.0).abs() < 1e-3);
-            assert_eq!(column(&week, "alarm"), Some(pandemic.contains(week.week).into()));
+            assert_eq!(column(&week, "alarm"), Some(pandemic.contains(week.period).into()));
         }
     }
 
@@ -244,7 +244,7 @@ mod tests {
             let now = span("2019-W30").first;
             let rare = |week| if week == now { deaths } else { f64::from((now - week) % 5 == 4) };
             let weeks = forecast("farrington", &series("2010-W01..2019-W30", rare), "2019-W30");
-            let week = &weeks.unwrap().weeks[0];
+            let week = &weeks.unwrap().periods[0];
             assert!(column(week, "threshold").unwrap() < 3.0);
             assert_eq!(column(week, "alarm"), Some(alarm));
         }

@@ -2,7 +2,7 @@
 
 use chrono::{Datelike, NaiveDate, TimeDelta, Weekday};
 
-use crate::domain::{Area, Counting, Week, WeekEnd, WeekSpan};
+use crate::domain::{Area, CalendarPeriod, Counting, Span, Week, WeekEnd, WeekSpan};
 use crate::models::{Series, Settings, SettingsError};
 
 /// The t statistic from which counts are taken to follow a holiday calendar.
@@ -28,12 +28,14 @@ impl Holidays {
         Ok(settings.choice("holidays", &calendars)?.unwrap_or(Self::Auto))
     }
 
-    pub fn closures(
+    /// `None` if no calendar applies. Closures move registrations by days, which only weeks show.
+    pub fn closures<P: CalendarPeriod>(
         self,
-        series: &Series,
-        counts: &[(Week, f64)],
-        weeks: WeekSpan,
+        series: &Series<P>,
+        counts: &[(P, f64)],
+        span: Span<P>,
     ) -> Option<Closures> {
+        let weeks = WeekSpan { first: Week::if_week(span.first)?, last: Week::if_week(span.last)? };
         let closures = |calendar| Closures::new(calendar, series.week_end, weeks);
         match (self, series.counting) {
             (Self::None, _) => None,
@@ -51,10 +53,10 @@ impl Holidays {
 }
 
 /// The t statistic of the fall in counts when offices close, each week against its neighbours.
-fn dip(closures: &Closures, counts: &[(Week, f64)]) -> f64 {
+fn dip<P: CalendarPeriod>(closures: &Closures, counts: &[(P, f64)]) -> f64 {
     let bend = |[before, at, after]: [f64; 3]| at - f64::midpoint(before, after);
     let (mut cross, mut closed_squares, mut count_squares) = (0.0, 0.0, 0.0);
-    for three in counts.array_windows::<3>().filter(|[a, _, c]| c.0 - a.0 == 2) {
+    for three in counts.array_windows::<3>().filter(|[a, _, c]| c.0.since(a.0) == 2) {
         let closed = bend(three.map(|(week, _)| closures.closed_days(week)));
         let count = bend(three.map(|(_, count)| count.sqrt()));
         cross += closed * count;
@@ -65,6 +67,7 @@ fn dip(closures: &Closures, counts: &[(Week, f64)]) -> f64 {
     -cross / (2.0 * closed_squares * count_squares / counts.len() as f64).sqrt()
 }
 
+/// A set of public holidays.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Calendar {
     /// The bank holidays of England and Wales, with substitute days and proclaimed changes.
@@ -194,12 +197,13 @@ impl Closures {
         Self { first: span.first, weeks }
     }
 
-    pub fn covariates(&self, week: Week) -> [f64; Self::COVARIATES] {
-        let index = usize::try_from(week - self.first).ok();
+    /// They are all zero for anything but a week of the span.
+    pub fn covariates(&self, week: impl CalendarPeriod) -> [f64; Self::COVARIATES] {
+        let index = Week::if_week(week).and_then(|it| usize::try_from(it - self.first).ok());
         index.and_then(|it| self.weeks.get(it)).copied().unwrap_or_default()
     }
 
-    pub fn closed_days(&self, week: Week) -> f64 {
+    pub fn closed_days(&self, week: impl CalendarPeriod) -> f64 {
         self.covariates(week)[0]
     }
 }

@@ -1,7 +1,7 @@
 //! A quasi-Poisson regression of deaths on a trend and harmonics, as Serfling and EuroMOMO use.
 
 use super::training::trend_and_season;
-use crate::domain::{Week, WeekSpan};
+use crate::domain::{CalendarPeriod, Span};
 use crate::models::{Figure, Refusal};
 use crate::stats::linear_algebra::cholesky::add_scaled;
 use crate::stats::regression::LinearFit;
@@ -14,44 +14,45 @@ pub struct Moments {
     pub variance: f64,
 }
 
-pub struct LogLinear<'a> {
+/// A fitted regression, from which any span can be forecast.
+pub struct LogLinear<'a, P> {
     fit: QuasiPoisson<LinearFit>,
-    origin: Week,
+    origin: P,
     harmonics: usize,
-    exposure: &'a dyn Fn(Week) -> f64,
+    exposure: &'a dyn Fn(P) -> f64,
 }
 
-impl<'a> LogLinear<'a> {
+impl<'a, P: CalendarPeriod> LogLinear<'a, P> {
     /// Expected deaths are proportional to `exposure`.
     pub fn fit(
-        counts: &[(Week, f64)],
-        origin: Week,
+        counts: &[(P, f64)],
+        origin: P,
         harmonics: usize,
-        exposure: &'a dyn Fn(Week) -> f64,
+        exposure: &'a dyn Fn(P) -> f64,
     ) -> Result<Self, Refusal> {
-        let count = |&(week, count): &(Week, f64)| Count {
-            exposure: exposure(week),
-            ..Count::new(trend_and_season(week, origin, harmonics), count)
+        let count = |&(period, count): &(P, f64)| Count {
+            exposure: exposure(period),
+            ..Count::new(trend_and_season(period, origin, harmonics), count)
         };
         let fit = QuasiPoisson::fit(&counts.iter().map(count).collect::<Vec<_>>())
             .ok_or_else(|| Refusal::NotConverged("the deaths fix no trend and season".into()))?;
         Ok(Self { fit, origin, harmonics, exposure })
     }
 
-    /// Each week with its count and the count since the span began. Weeks are independent but for
-    /// the error of the coefficients, which they share.
-    pub fn forecast(&self, span: WeekSpan) -> impl Iterator<Item = (Week, Moments, Moments)> {
+    /// Each period with its count and the count since the span began. Periods are independent but
+    /// for the error of the coefficients, which they share.
+    pub fn forecast(&self, span: Span<P>) -> impl Iterator<Item = (P, Moments, Moments)> {
         let QuasiPoisson { log_rate, dispersion } = &self.fit;
         let mut gradient = vec![0.0; log_rate.coefficients.len()];
         let mut sum = 0.0;
-        span.weeks().map(move |week| {
-            let row = trend_and_season(week, self.origin, self.harmonics);
-            let mean = (self.exposure)(week) * log_rate.predict(&row).exp();
+        span.periods().map(move |period| {
+            let row = trend_and_season(period, self.origin, self.harmonics);
+            let mean = (self.exposure)(period) * log_rate.predict(&row).exp();
             let variance = dispersion * mean * (1.0 + mean * log_rate.variance(&row));
             add_scaled(&mut gradient, mean, &row);
             sum += mean;
             let of_sum = dispersion * (sum + log_rate.variance(&gradient));
-            (week, Moments { mean, variance }, Moments { mean: sum, variance: of_sum })
+            (period, Moments { mean, variance }, Moments { mean: sum, variance: of_sum })
         })
     }
 

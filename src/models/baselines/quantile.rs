@@ -54,7 +54,7 @@ impl Quantile {
         }
         let expected = median(&mut diagnostics.iter().map(|it| it.value).collect::<Vec<_>>());
         let floor = |(week, weeks_so_far): (_, u32)| WeekForecast {
-            week,
+            period: week,
             expected,
             interval: None,
             predictive: None,
@@ -65,7 +65,7 @@ impl Quantile {
             columns: vec![Figure::new("years", diagnostics.len() as f64)],
         };
         let weeks = task.span.weeks().zip(1..).map(floor).collect();
-        Ok(Forecast { weeks, diagnostics, ..Forecast::default() })
+        Ok(Forecast { periods: weeks, diagnostics, ..Forecast::default() })
     }
 }
 
@@ -79,12 +79,12 @@ mod tests {
         let deaths = series("2014-W30..2026-W20", |week| f64::from(count(week)));
         // The excluded years and the unfinished one are passed over: 2025 to 2023, 2019, 2018.
         let found = forecast("quantile", &deaths, "2026-W21..2026-W53").unwrap();
-        let last = found.weeks.last().unwrap();
+        let last = found.periods.last().unwrap();
         assert_eq!((last.expected, last.interval, &last.predictive), (1305.0, None, &None));
         assert_eq!(last.running_total.unwrap().expected, 33.0 * 1305.0);
         let settings = [("years", "2"), ("percent", "50")];
         let found = forecast_with("quantile", &settings, &deaths, "2019-W01").unwrap();
-        assert_eq!(found.weeks[0].expected, 776.0);
+        assert_eq!(found.periods[0].expected, 776.0);
     }
 
     #[test]

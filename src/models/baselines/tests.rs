@@ -53,9 +53,9 @@ pub fn scaled(series: &Series, weeks: &str, factor: f64) -> Series {
 
 fn scores(forecast: &Forecast, series: &Series) -> Vec<(Week, f64)> {
     let score = |it: &WeekForecast| {
-        Some((it.week, it.predictive.as_ref()?.z(series.deaths.get(it.week)?)?))
+        Some((it.period, it.predictive.as_ref()?.z(series.deaths.get(it.period)?)?))
     };
-    forecast.weeks.iter().filter_map(score).collect()
+    forecast.periods.iter().filter_map(score).collect()
 }
 
 /// How forecasts fared against the counts that followed.
@@ -71,7 +71,7 @@ impl Record {
         let found = forecast(model, series, &weeks).unwrap();
         self.scores.extend(scores(&found, series).iter().map(|(_, z)| z));
         let sum: f64 = span(&weeks).weeks().map(|week| series.deaths.get(week).unwrap()).sum();
-        let Interval { lower, upper } = found.weeks[51].running_total.unwrap().interval.unwrap();
+        let Interval { lower, upper } = found.periods[51].running_total.unwrap().interval.unwrap();
         self.sums_covered.push((lower..=upper).contains(&sum));
     }
 
@@ -150,7 +150,7 @@ pub fn column(week: &WeekForecast, name: &str) -> Option<f64> {
 
 fn assert_sound(model: &str, forecast: &Forecast) {
     let mut sum = 0.0;
-    for week in &forecast.weeks {
+    for week in &forecast.periods {
         let interval = week.interval.unwrap();
         assert!(0.0 <= interval.lower && interval.lower <= week.expected, "{model}: {week:?}");
         assert!(week.expected <= interval.upper.max(0.1), "{model}: {week:?}");
@@ -170,9 +170,9 @@ fn every_week_of_several_years_past_the_data_gets_an_estimate() {
         let deaths = series("2010-W01..2025-W20", |week| level * (1.0 + 0.1 * winter(week)));
         for model in BASELINES {
             let found = forecast(model, &deaths, "2025-W01..2031-W52").unwrap();
-            assert_eq!(found.weeks.len(), span("2025-W01..2031-W52").len(), "{model}");
-            assert!(found.weeks.iter().all(|week| week.running_total.is_some()), "{model}");
-            assert!(found.weeks.iter().all(|week| (week.expected / level - 1.0).abs() < 0.15));
+            assert_eq!(found.periods.len(), span("2025-W01..2031-W52").len(), "{model}");
+            assert!(found.periods.iter().all(|week| week.running_total.is_some()), "{model}");
+            assert!(found.periods.iter().all(|week| (week.expected / level - 1.0).abs() < 0.15));
             assert_sound(model, &found);
         }
     }
@@ -229,10 +229,10 @@ fn marks(observed: f64, expected: f64, Interval { lower, upper }: Interval) -> [
 fn marks_of_year(model: &str, whole: &Series, year: i32) -> [f64; 6] {
     let weeks = Week::new(year, 1).unwrap().whole_year();
     let history = Series { deaths: whole.deaths.only(|week| week < weeks.first), ..whole.clone() };
-    let found = forecast(model, &history, &weeks.to_string()).unwrap().weeks;
+    let found = forecast(model, &history, &weeks.to_string()).unwrap().periods;
     let (mut all, mut sum) = ([0.0; 6], 0.0);
     for week in &found {
-        let observed = whole.deaths.get(week.week).unwrap();
+        let observed = whole.deaths.get(week.period).unwrap();
         let weekly = marks(observed, week.expected, week.interval.unwrap());
         add_scaled(&mut all, 1.0 / weeks.len() as f64, &weekly);
         sum += observed;

@@ -5,7 +5,7 @@ use chrono::Datelike;
 use super::surface::{CrossBasis, Surface};
 use super::{Dlnm, LONGEST_LAG_DAYS, Record};
 use crate::domain::{Grain, Week};
-use crate::models::baselines::training::require_weeks;
+use crate::models::baselines::training::require_history;
 use crate::models::{Figure, Refusal};
 use crate::stats::probability::sample::quantiles;
 use crate::stats::regression::banded::{BandedFit, BandedRow};
@@ -43,8 +43,8 @@ impl Dlnm {
         let stretches: Vec<&[usize]> = stretches.collect();
         let rows = stretches.concat();
         match record.grain {
-            Grain::Day => require_weeks(rows.len(), 330, "days with deaths and temperatures")?,
-            Grain::Week => require_weeks(rows.len(), 100, "weeks with deaths and temperatures")?,
+            Grain::Day => require_history(rows.len(), 330, "days with deaths and temperatures")?,
+            Grain::Week => require_history(rows.len(), 100, "weeks with deaths and temperatures")?,
         }
 
         let seen =

@@ -10,7 +10,7 @@ use crate::domain::{Counting, Exclusions, Week, WeekSpan};
 use crate::models::attribution::Place;
 use crate::models::baselines::holidays::{Calendar, Closures};
 use crate::models::baselines::training::{
-    require_all_seasons, require_deaths, require_weeks, trend_and_season, window,
+    require_all_seasons, require_deaths, require_history, trend_and_season, window,
 };
 use crate::models::{Refusal, Task};
 
@@ -94,7 +94,7 @@ impl Design {
         let task =
             Task { span: WeekSpan { first: next, last: next }, exclusions: exclusions.clone() };
         let mut counts = window(&past.series, &task, TRAINING_WEEKS as usize);
-        require_weeks(counts.len(), LEAST_WEEKS, "weeks")?;
+        require_history(counts.len(), LEAST_WEEKS, "weeks")?;
         let first = counts[counts.len() - 1].0.min(counts[0].0 - TRAINING_WEEKS);
         let recent = past.temperatures.only(|day| day >= first.monday());
         let no_temperatures =
@@ -104,7 +104,7 @@ impl Design {
         weather.retain(|it| it.week >= first);
 
         counts.retain(|(week, _)| weather.binary_search_by_key(week, |it| it.week).is_ok());
-        require_weeks(counts.len(), LEAST_WEEKS, "weeks with both deaths and temperatures")?;
+        require_history(counts.len(), LEAST_WEEKS, "weeks with both deaths and temperatures")?;
         require_all_seasons(&counts)?;
         require_deaths(&counts)?;
         let reports = past.influenza.only(|week| week >= first && !exclusions.contains(week));

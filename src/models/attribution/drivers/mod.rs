@@ -23,7 +23,7 @@ pub const VERSION: u32 = 2;
 pub fn run(places: &[Place], task: &Task) -> Vec<Fit> {
     let pasts: Vec<Place> = places.iter().map(|place| place.before(task.span.first)).collect();
     let estimate = |place, fitted: Fitted| match fitted.forecast(place, task.span) {
-        forecast if forecast.weeks.is_empty() => Err(Refusal::MissingInput(format!(
+        forecast if forecast.periods.is_empty() => Err(Refusal::MissingInput(format!(
             "temperatures for all seven days of any week in {}",
             task.span
         ))),

@@ -53,7 +53,7 @@ impl Fitted {
             let variance = sum.variance + quadratic_form(&self.covariance, &sum.gradient);
             let total = (causes.week == span.first + weeks.len() as i32)
                 .then(|| distribution(sum.expected, variance).for_sum(sum.expected));
-            let mut week = predictive.for_week(causes.week, causes.expected(), total);
+            let mut week = predictive.for_period(causes.week, causes.expected(), total);
             week.columns = by_cause(&[causes]);
             week.columns.extend([
                 Figure::new("temperature", causes.temperature),
@@ -64,7 +64,7 @@ impl Fitted {
         }
         let effects = PRIORS.iter().zip(&self.coefficients);
         let diagnostics = effects.map(|(prior, effect)| Figure::new(prior.name, *effect)).collect();
-        Forecast { weeks, total_columns: by_cause(&parts), diagnostics }
+        Forecast { periods: weeks, total_columns: by_cause(&parts), diagnostics }
     }
 
     fn predict(

@@ -9,6 +9,7 @@ mod tests;
 
 use super::curve::{self, Design, Fitter, Options, Swings};
 use super::training::newest_years;
+use crate::domain::CalendarPeriod;
 use crate::models::{
     Figure, Fit, Forecast, Model, Profile, Refusal, Series, Settings, SettingsError, Task, fit_each,
 };
@@ -21,33 +22,39 @@ const SEASON: [f64; 6] = [0.15, 0.03, 0.013, 0.0075, 0.005, 0.003];
 #[derive(Debug)]
 struct Adaptive(Options);
 
-pub fn build(settings: &mut Settings) -> Result<Box<dyn Model>, SettingsError> {
+pub fn build<P: CalendarPeriod>(
+    settings: &mut Settings,
+) -> Result<Box<dyn Model<P>>, SettingsError> {
     Ok(Box::new(Adaptive(Options::read(settings, 13)?)))
 }
 
-impl Model for Adaptive {
+impl<P: CalendarPeriod> Model<P> for Adaptive {
     fn profile(&self) -> Profile {
         self.0.profile(2)
     }
 
-    fn fit(&self, series: &[Series], task: &Task) -> Vec<Fit> {
+    fn fit(&self, series: &[Series<P>], task: &Task<P>) -> Vec<Fit<P>> {
         fit_each(series, &|one| self.forecast(one, task))
     }
 }
 
 impl Adaptive {
-    fn forecast(&self, series: &Series, task: &Task) -> Result<Forecast, Refusal> {
+    fn forecast<P: CalendarPeriod>(
+        &self,
+        series: &Series<P>,
+        task: &Task<P>,
+    ) -> Result<Forecast<P>, Refusal> {
         let counts = newest_years(series, task, self.0.years)?;
         let design = Design::new(series, &counts, task, &SEASON, self.0.holidays);
         let mut points = curve::first_guess(&counts, &design);
         let fitter = Fitter::new(&design, &points)?;
 
         let swings = curve::set_aside_waves(&fitter, &mut points)?;
-        let weeks_set_aside = curve::count_set_aside(&points)?;
+        let weeks_set_aside = curve::count_set_aside::<P>(&points)?;
 
         // The first step is not capped, so that it can follow a true change of level.
         fitter.fit(&points, &swings, f64::INFINITY)?.update(&mut points);
-        let swings = Swings::estimate(&points);
+        let swings = Swings::estimate::<P>(&points);
         let curve = fitter.fit(&points, &swings, CAP)?;
         curve.update(&mut points);
         let curve = fitter.blend(curve, &points, &swings)?;
@@ -61,7 +68,7 @@ impl Adaptive {
             Figure::new("holiday_terms", design.holiday_columns() as f64),
             Figure::new("population_offset", design.has_population().into()),
         ];
-        let weeks = curve.project(&swings, task.span);
-        Ok(Forecast { weeks, diagnostics, ..Forecast::default() })
+        let periods = curve.project(&swings, task.span);
+        Ok(Forecast { periods, diagnostics, ..Forecast::default() })
     }
 }

@@ -7,7 +7,7 @@ use crate::models::{Series, WeekForecast};
 use crate::stats::probability::sample::mean;
 
 fn total(series: &Series, weeks: &str) -> f64 {
-    let last = forecast("adaptive", series, weeks).unwrap().weeks.pop();
+    let last = forecast("adaptive", series, weeks).unwrap().periods.pop();
     last.unwrap().running_total.unwrap().expected
 }
 
@@ -90,8 +90,8 @@ fn a_large_cohort_entering_a_band_is_no_excess() {
         band.population =
             band.deaths.iter().filter(|_| known).map(|(week, _)| (week, people(week))).collect();
         let found = forecast_with("adaptive", &[("origin", "moving")], &band, "2016-W01..2019-W52");
-        let score = |it: &WeekForecast| it.predictive.as_ref()?.z(band.deaths.get(it.week)?);
-        mean(&found.unwrap().weeks.iter().filter_map(score).collect::<Vec<_>>())
+        let score = |it: &WeekForecast| it.predictive.as_ref()?.z(band.deaths.get(it.period)?);
+        mean(&found.unwrap().periods.iter().filter_map(score).collect::<Vec<_>>())
     };
     let [known, unknown, of_total] =
         [drift("75-84", true), drift("75-84", false), drift("all", false)];
@@ -108,7 +108,7 @@ fn the_south_gets_the_forecast_of_the_north_half_a_year_later() {
     let south = Series { deaths: later, ..north.clone() };
     let north = forecast("adaptive", &north, "2018-W01..2018-W52").unwrap();
     let south = forecast("adaptive", &south, "2018-W27..2019-W26").unwrap();
-    for (north, south) in north.weeks.iter().zip(&south.weeks) {
+    for (north, south) in north.periods.iter().zip(&south.periods) {
         assert!((south.expected / north.expected - 1.0).abs() < 0.002);
         assert!((south.interval.unwrap().upper / north.interval.unwrap().upper - 1.0).abs() < 0.01);
     }
@@ -126,10 +126,10 @@ fn bank_holidays_explain_the_dips_and_rebounds_of_england_and_wales() {
         for year in 2014..=2019 {
             let weeks = format!("{year}-W01..{year}-W52");
             for it in
-                forecast_with("adaptive", &[("holidays", setting)], &ons, &weeks).unwrap().weeks
+                forecast_with("adaptive", &[("holidays", setting)], &ons, &weeks).unwrap().periods
             {
-                if let Some(lag) = (0..2).find(|lag| closures.closed_days(it.week - *lag) > 0.0) {
-                    let error = ons.deaths.get(it.week).unwrap() / it.expected - 1.0;
+                if let Some(lag) = (0..2).find(|lag| closures.closed_days(it.period - *lag) > 0.0) {
+                    let error = ons.deaths.get(it.period).unwrap() / it.expected - 1.0;
                     errors[lag as usize].push(100.0 * error);
                 }
             }
@@ -153,9 +153,9 @@ fn a_calendar_is_recognised_from_the_counts_alone() {
         Series { deaths: occurred.deaths.iter().map(register).collect(), ..occurred.clone() };
     let year = |series| forecast("adaptive", series, "2019-W01..2019-W52").unwrap();
     let (plain, with_holidays) = (year(&occurred), year(&registered));
-    for (plain, found) in plain.weeks.iter().zip(&with_holidays.weeks) {
+    for (plain, found) in plain.periods.iter().zip(&with_holidays.periods) {
         assert!(
-            (found.expected / register((plain.week, plain.expected)).1 - 1.0).abs() < 0.06,
+            (found.expected / register((plain.period, plain.expected)).1 - 1.0).abs() < 0.06,
             "{found:?}"
         );
     }

@@ -1,18 +1,18 @@
 //! The columns of the regression of log deaths, and their priors.
 
-use super::trend::Trend;
-use crate::domain::{AgeBand, Timeline, Week, WeekSpan};
-use crate::models::baselines::exposure::exposure;
+use super::trend::Knots;
+use crate::domain::{AgeBand, CalendarPeriod, Span, Timeline};
+use crate::models::baselines::exposure::{exposure, population_throughout};
 use crate::models::baselines::holidays::{Closures, Holidays};
 use crate::models::baselines::training::harmonics;
 use crate::models::{Series, Task};
 
-/// What gets a period excluded, such as a pandemic, also changes who is left and when they die.
+/// What gets a span excluded, such as a pandemic, also changes who is left and when they die.
 /// These are the standard deviations of the lasting shift after one excluded year, in the level
 /// and in the first harmonics.
 const LEVEL_SHIFT: f64 = 0.02;
 const SEASON_SHIFT: [f64; 3] = [0.01, 0.005, 0.003];
-/// An excluded period of fewer weeks shifts nothing.
+/// An excluded span of fewer weeks shifts nothing.
 const SHORTEST_UPHEAVAL: usize = 13;
 
 /// Prior standard deviations of the effect of one closed day on its own week, and of the other
@@ -20,37 +20,36 @@ const SHORTEST_UPHEAVAL: usize = 13;
 const CLOSED_DAY: f64 = 0.15;
 const OTHER_HOLIDAY: f64 = 0.06;
 
-/// A row holds holidays, the season, shifts after excluded periods, and the trend. It stops at
-/// its last column that is not zero.
-pub struct Design {
+/// Makes the rows of the regression. A row holds holidays, the season, shifts after excluded spans
+/// and the trend, and stops at its last column that is not zero.
+pub struct Design<P> {
     closures: Option<Closures>,
     harmonics: usize,
-    upheavals: Vec<WeekSpan>,
-    population: Option<Timeline<Week>>,
-    /// It is an age band whose population is not known.
+    upheavals: Vec<Span<P>>,
+    population: Option<Timeline<P>>,
+    /// Whether the series is an age band whose population is not known.
     pub has_hidden_cohorts: bool,
-    pub trend: Trend,
+    pub knots: Knots<P>,
     /// The prior standard deviation of each column before the trend's.
     pub spreads: Vec<f64>,
 }
 
-impl Design {
+impl<P: CalendarPeriod> Design<P> {
     /// `season` holds the prior standard deviation of each harmonic.
     pub fn new(
-        series: &Series,
-        counts: &[(Week, f64)],
-        task: &Task,
+        series: &Series<P>,
+        counts: &[(P, f64)],
+        task: &Task<P>,
         season: &[f64],
         holidays: Holidays,
     ) -> Self {
-        let weeks = WeekSpan { first: counts[0].0, last: task.span.last };
-        let closures = holidays.closures(series, counts, weeks);
-        let excluded: Vec<Week> =
-            weeks.weeks().filter(|it| task.exclusions.contains(*it)).collect();
-        let upheavals: Vec<WeekSpan> = excluded
-            .chunk_by(|a, b| *b - *a == 1)
-            .filter_map(|run| Some(WeekSpan { first: *run.first()?, last: *run.last()? }))
-            .filter(|run| run.len() >= SHORTEST_UPHEAVAL && run.last < weeks.last)
+        let span = Span { first: counts[0].0, last: task.span.last };
+        let closures = holidays.closures(series, counts, span);
+        let excluded: Vec<P> = span.periods().filter(|it| task.exclusions.contains(*it)).collect();
+        let upheavals: Vec<Span<P>> = excluded
+            .chunk_by(|a, b| b.since(*a) == 1)
+            .filter_map(|run| Some(Span { first: *run.first()?, last: *run.last()? }))
+            .filter(|run| run.len() >= P::as_long_as(SHORTEST_UPHEAVAL) && run.last < span.last)
             .collect();
 
         let mut spreads = Vec::new();
@@ -60,20 +59,20 @@ impl Design {
         }
         spreads.extend(season.iter().flat_map(|spread| [spread; 2]));
         for upheaval in &upheavals {
-            let growth = (upheaval.len() as f64 / Week::PER_YEAR).sqrt();
+            let growth = (upheaval.len() as f64 / P::PER_YEAR).sqrt();
             spreads.push(growth * LEVEL_SHIFT);
             spreads.extend(
                 SEASON_SHIFT.iter().take(season.len()).flat_map(|spread| [growth * spread; 2]),
             );
         }
-        let population = exposure(&series.population, counts, task.span.last);
+        let population = population_throughout(&series.population, counts, task.span.last);
         Self {
             closures,
             harmonics: season.len(),
             upheavals,
             has_hidden_cohorts: population.is_none() && series.stratum.age != AgeBand::ALL,
             population,
-            trend: Trend::new(weeks, counts[counts.len() - 1].0),
+            knots: Knots::new(span, counts[counts.len() - 1].0),
             spreads,
         }
     }
@@ -82,13 +81,13 @@ impl Design {
         self.population.is_some()
     }
 
-    /// What a week's expected deaths are proportional to.
-    pub fn exposure(&self, week: Week) -> f64 {
-        self.population.as_ref().and_then(|people| people.get(week)).unwrap_or(1.0)
+    /// What a period's expected deaths are proportional to.
+    pub fn exposure(&self, period: P) -> f64 {
+        exposure(self.population.as_ref(), period)
     }
 
     pub fn width(&self) -> usize {
-        self.spreads.len() + self.trend.knots
+        self.spreads.len() + self.knots.count
     }
 
     /// How many of the first columns are for holidays.
@@ -96,16 +95,16 @@ impl Design {
         self.closures.as_ref().map_or(0, |_| Closures::COVARIATES)
     }
 
-    pub fn row(&self, week: Week) -> Vec<f64> {
+    pub fn row(&self, period: P) -> Vec<f64> {
         let mut row = Vec::with_capacity(self.width());
-        row.extend(self.closures.iter().flat_map(|it| it.covariates(week)));
-        row.extend(harmonics(week, self.harmonics));
-        for _ in self.upheavals.iter().filter(|upheaval| upheaval.last < week) {
+        row.extend(self.closures.iter().flat_map(|it| it.covariates(period)));
+        row.extend(harmonics(period, self.harmonics));
+        for _ in self.upheavals.iter().filter(|upheaval| upheaval.last < period) {
             row.push(1.0);
-            row.extend(harmonics(week, self.harmonics.min(SEASON_SHIFT.len())));
+            row.extend(harmonics(period, self.harmonics.min(SEASON_SHIFT.len())));
         }
         row.resize(self.spreads.len(), 0.0);
-        row.extend(self.trend.shares(week));
+        row.extend(self.knots.shares(period));
         row
     }
 }

@@ -6,6 +6,7 @@ use super::design::Design;
 use super::swings::Swings;
 use super::trend::Wander;
 use super::{Point, posterior_mean};
+use crate::domain::CalendarPeriod;
 use crate::models::Refusal;
 use crate::stats::linear_algebra::cholesky::{add_scaled, dot, quadratic_form};
 use crate::stats::regression::{LinearFit, NormalEquations, Regression};
@@ -28,12 +29,12 @@ const STRAIGHT_CAP: f64 = 6.0;
 const HOLIDAY_DOUBT: f64 = 0.2;
 
 /// Fits curves to one series.
-pub struct Fitter<'a> {
-    design: &'a Design,
-    /// Of the mean deaths a week for each unit of exposure, to which curves are relative.
+pub struct Fitter<'a, P> {
+    design: &'a Design<P>,
+    /// The logarithm of the mean deaths for each unit of exposure. Curves are relative to it.
     ln_level: f64,
     wander: Wander,
-    /// For each of [`VOLATILITIES`].
+    /// The prior of the trend for each of [`VOLATILITIES`].
     priors: Vec<TrendPrior>,
 }
 
@@ -43,8 +44,8 @@ struct TrendPrior {
 }
 
 impl TrendPrior {
-    fn new(design: &Design, wander: Wander) -> Result<Self, Refusal> {
-        let covariance = design.trend.covariance(wander).ok_or_else(unsolvable)?;
+    fn new<P: CalendarPeriod>(design: &Design<P>, wander: Wander) -> Result<Self, Refusal> {
+        let covariance = design.knots.covariance(wander).ok_or_else(unsolvable)?;
         Ok(Self {
             precision: covariance.inverse(),
             ln_normaliser: -covariance.ln_determinant() / 2.0,
@@ -56,8 +57,8 @@ fn unsolvable() -> Refusal {
     Refusal::NotConverged("the deaths fix no trend and season".into())
 }
 
-impl<'a> Fitter<'a> {
-    pub fn new(design: &'a Design, points: &[Point]) -> Result<Self, Refusal> {
+impl<'a, P: CalendarPeriod> Fitter<'a, P> {
+    pub fn new(design: &'a Design<P>, points: &[Point]) -> Result<Self, Refusal> {
         let sum = |part: fn(&Point) -> f64| points.iter().map(part).sum::<f64>();
         let ln_level = (sum(|point| point.count) / sum(|point| point.exposure)).ln();
         let wander = if design.has_hidden_cohorts { WITH_COHORTS } else { USUAL };
@@ -67,7 +68,12 @@ impl<'a> Fitter<'a> {
 
     /// One step of reweighted least squares from the points' present `expected`. Counts more than
     /// `cap` standard deviations from it are taken as that far.
-    pub fn fit(&self, points: &[Point], swings: &Swings, cap: f64) -> Result<Curve<'a>, Refusal> {
+    pub fn fit(
+        &self,
+        points: &[Point],
+        swings: &Swings,
+        cap: f64,
+    ) -> Result<Curve<'a, P>, Refusal> {
         self.fit_to(points, swings, |point| swings.capped(point, cap))
     }
 
@@ -77,7 +83,7 @@ impl<'a> Fitter<'a> {
         points: &[Point],
         swings: &Swings,
         excess: impl Fn(&Point) -> f64,
-    ) -> Result<Curve<'a>, Refusal> {
+    ) -> Result<Curve<'a, P>, Refusal> {
         let equations = self.gather(points, swings, excess);
         let mut ln_volatilities = Vec::new();
         for ((volatility, ln_odds), prior) in VOLATILITIES.iter().zip(&self.priors) {
@@ -102,11 +108,11 @@ impl<'a> Fitter<'a> {
     /// does not go straight takes less of it.
     pub fn blend(
         &self,
-        mut curve: Curve<'a>,
+        mut curve: Curve<'a, P>,
         points: &[Point],
         swings: &Swings,
-    ) -> Result<Curve<'a>, Refusal> {
-        let newest = &points[points.len().saturating_sub(STRAIGHT_WEEKS)..];
+    ) -> Result<Curve<'a, P>, Refusal> {
+        let newest = &points[points.len().saturating_sub(P::as_long_as(STRAIGHT_WEEKS))..];
         let equations =
             self.gather(newest, &swings.evened(), |point| swings.capped(point, STRAIGHT_CAP));
         let mut difference =
@@ -132,8 +138,8 @@ impl<'a> Fitter<'a> {
         let mut innovation = Vec::new();
         let mut last = None;
         for point in points.iter().filter(|point| !point.set_aside) {
-            let elapsed = last.replace(point.week).map(|last| point.week - last);
-            let kept = elapsed.map_or(0.0, |weeks| swings.persistence.powi(weeks));
+            let elapsed = last.replace(point.index).map(|last| point.index - last);
+            let kept = elapsed.map_or(0.0, |steps| swings.persistence.powi(steps));
             variance = 1.0 - kept * kept * (1.0 - variance);
             let size = swings.size(point.slot);
             // A step along the tangent of the exponential overshoots a count far above the curve.
@@ -159,16 +165,18 @@ impl<'a> Fitter<'a> {
         mut equations: NormalEquations,
         prior: &TrendPrior,
     ) -> Result<LinearFit, Refusal> {
-        equations.add_prior(self.design.spreads.len(), self.design.trend.knots, &prior.precision);
+        equations.add_prior(self.design.spreads.len(), self.design.knots.count, &prior.precision);
         equations.solve().ok_or_else(unsolvable)
     }
 }
 
-pub struct Curve<'a> {
-    pub design: &'a Design,
+/// Expected deaths as one step of the fit gives them.
+pub struct Curve<'a, P> {
+    pub design: &'a Design<P>,
     ln_level: f64,
     fit: LinearFit,
-    /// Of the coefficients. Most curves are only a step towards the next, and never need it.
+    /// The covariance of the coefficients. Most curves are only a step towards the next, and never
+    /// need it.
     covariance: OnceCell<Vec<f64>>,
     /// One standard deviation of the coefficients between the two halves of a blend.
     doubt: Vec<f64>,
@@ -176,7 +184,7 @@ pub struct Curve<'a> {
     pub volatility: f64,
 }
 
-impl Curve<'_> {
+impl<P: CalendarPeriod> Curve<'_, P> {
     pub fn expected(&self, row: &[f64], exposure: f64) -> f64 {
         exposure * self.ln_rate(row).exp()
     }
@@ -191,7 +199,7 @@ impl Curve<'_> {
         quadratic_form(covariance, row) + dot(&self.doubt, row).powi(2)
     }
 
-    /// The relative variance that holidays add to a week.
+    /// The relative variance that holidays add to a period.
     pub fn unsettled(&self, row: &[f64]) -> f64 {
         (HOLIDAY_DOUBT * self.fit.predict(&row[..self.design.holiday_columns()])).powi(2)
     }

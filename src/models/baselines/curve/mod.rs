@@ -14,20 +14,21 @@ pub use self::options::Options;
 pub use self::swings::Swings;
 pub use self::waves::set_aside_waves;
 use super::training::{require_deaths, slot};
-use crate::domain::Week;
+use crate::domain::CalendarPeriod;
 use crate::models::Refusal;
 
-/// A week of training, with what the fit so far makes of it.
+/// A period of training, with what the fit so far makes of it.
 #[derive(Debug, Clone)]
 pub struct Point {
-    pub week: Week,
+    /// The index of its period.
+    pub index: i32,
     slot: usize,
     row: Vec<f64>,
     count: f64,
     /// What expected deaths are proportional to.
     exposure: f64,
     expected: f64,
-    /// Of expected deaths for each unit of exposure.
+    /// The logarithm of expected deaths for each unit of exposure.
     ln_rate: f64,
     /// The relative variance that holidays add.
     unsettled: f64,
@@ -44,22 +45,23 @@ impl Point {
         1.5 * ((self.count / self.expected).powf(2.0 / 3.0) - 1.0) + 1.0 / (6.0 * self.expected)
     }
 
-    /// The relative variance that is independent from week to week.
+    /// The relative variance that is independent from one period to the next.
     pub fn noise(&self) -> f64 {
         1.0 / self.expected + self.unsettled
     }
 }
 
-/// Starts each week from the mean of the half year around it.
-pub fn first_guess(counts: &[(Week, f64)], design: &Design) -> Vec<Point> {
-    let point = |(index, &(week, count)): (usize, &(Week, f64))| {
-        let around = &counts[index.saturating_sub(13)..counts.len().min(index + 14)];
+/// Starts each period from the mean of the half year around it.
+pub fn first_guess<P: CalendarPeriod>(counts: &[(P, f64)], design: &Design<P>) -> Vec<Point> {
+    let reach = P::as_long_as(13);
+    let point = |(index, &(period, count)): (usize, &(P, f64))| {
+        let around = &counts[index.saturating_sub(reach)..counts.len().min(index + reach + 1)];
         let deaths = around.iter().map(|(_, count)| count).sum::<f64>();
         let expected = (deaths + 1.0) / around.len() as f64;
-        let (row, exposure) = (design.row(week), design.exposure(week));
+        let (row, exposure) = (design.row(period), design.exposure(period));
         Point {
-            week,
-            slot: slot(week),
+            index: period.to_index(),
+            slot: slot(period),
             row,
             count,
             exposure,
@@ -72,10 +74,10 @@ pub fn first_guess(counts: &[(Week, f64)], design: &Design) -> Vec<Point> {
     counts.iter().enumerate().map(point).collect()
 }
 
-/// How many weeks are set aside, provided that the others hold enough deaths to fit.
-pub fn count_set_aside(points: &[Point]) -> Result<usize, Refusal> {
+/// How many periods are set aside, provided that the others hold enough deaths to fit.
+pub fn count_set_aside<P: CalendarPeriod>(points: &[Point]) -> Result<usize, Refusal> {
     let kept = points.iter().filter(|point| !point.set_aside);
-    let kept: Vec<(Week, f64)> = kept.map(|point| (point.week, point.count)).collect();
+    let kept: Vec<(P, f64)> = kept.map(|point| (P::at_index(point.index), point.count)).collect();
     require_deaths(&kept)?;
     Ok(points.len() - kept.len())
 }

@@ -1,10 +1,10 @@
-//! From a curve and its swings to the distribution of each week, and of their running sum.
+//! From a curve and its swings to the distribution of each period, and of their running sum.
 
 use super::fitter::Curve;
 use super::swings::Swings;
-use crate::domain::WeekSpan;
+use crate::domain::{CalendarPeriod, Span};
 use crate::models::baselines::training::slot;
-use crate::models::{Predictive, WeekForecast};
+use crate::models::{PeriodForecast, Predictive};
 use crate::stats::linear_algebra::cholesky::add_scaled;
 
 /// The stretch of the right tail of a swing of average size and of skewness 1.
@@ -14,19 +14,19 @@ const LEAST_STRETCH: f64 = 0.05;
 /// A longer tail would leave no count alarming.
 const MOST_STRETCH: f64 = 0.5;
 
-impl Curve<'_> {
+impl<P: CalendarPeriod> Curve<'_, P> {
     /// The swing at the end of training is not carried forward: that would learn a wave.
-    pub fn project(&self, swings: &Swings, span: WeekSpan) -> Vec<WeekForecast> {
+    pub fn project(&self, swings: &Swings, span: Span<P>) -> Vec<PeriodForecast<P>> {
         let mut gradient = vec![0.0; self.design.width()];
         let (mut total, mut of_swings, mut of_holidays) = (0.0, 0.0, 0.0);
-        // The covariance of the sum so far with the standardised swing of the next week.
+        // The covariance of the sum so far with the standardised swing of the next period.
         let mut carried = 0.0;
         let stretch = STRETCH * swings.skewness;
-        let forecast = |week| {
-            let row = self.design.row(week);
-            let expected = self.expected(&row, self.design.exposure(week));
+        let forecast = |period| {
+            let row = self.design.row(period);
+            let expected = self.expected(&row, self.design.exposure(period));
             let unsettled = expected * expected * self.unsettled(&row);
-            let size = swings.size(slot(week));
+            let size = swings.size(slot(period));
             let swing = expected * size;
             let count = Variances {
                 swings: swing * swing,
@@ -44,9 +44,9 @@ impl Curve<'_> {
             // The seasons of large swings are those of epidemics and heat, which only ever add deaths.
             let seasonal = (size / swings.mean_size()).powi(2);
             let sum = sum.about(total, stretch).for_sum(total);
-            count.about(expected, stretch * seasonal).for_week(week, expected, Some(sum))
+            count.about(expected, stretch * seasonal).for_period(period, expected, Some(sum))
         };
-        span.weeks().map(forecast).collect()
+        span.periods().map(forecast).collect()
     }
 }
 

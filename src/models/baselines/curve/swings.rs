@@ -3,6 +3,7 @@
 use std::array::from_fn;
 
 use super::Point;
+use crate::domain::{CalendarPeriod, Week};
 use crate::models::baselines::training::SLOTS;
 
 /// A count further from the curve than this many standard deviations widens the swings no more.
@@ -12,7 +13,7 @@ const SIZE_PRIOR: f64 = 0.7;
 /// How much larger swings are at first taken to be, on the log scale, for each standard deviation
 /// by which the season raises deaths.
 const SHAPE_STRENGTH: f64 = 0.35;
-/// The weeks of noiseless data that each prior is worth.
+/// The periods of noiseless data that each prior is worth.
 const SHAPE_PRIOR: f64 = 10.0;
 const PERSISTENCE_PRIOR: f64 = 30.0;
 const SKEWNESS_PRIOR: f64 = 200.0;
@@ -22,49 +23,62 @@ const SKEWNESS_PRIOR: f64 = 200.0;
 pub struct Swings {
     /// Standard deviations, relative to expected deaths.
     sizes: [f64; SLOTS],
-    /// The correlation of one week with the next.
+    /// The correlation of one period with the next.
     pub persistence: f64,
     pub skewness: f64,
 }
 
-/// The weeks of one slot of the year, added up.
+/// The periods of one slot of the year, added up.
 #[derive(Debug, Clone, Copy, Default)]
 struct Tally {
-    weeks: f64,
+    periods: f64,
     squares: f64,
     noise: f64,
 }
 
 impl Swings {
-    /// Those of a whole country, and the centre of every prior here.
-    pub const TYPICAL: Self = Self { sizes: [0.035; SLOTS], persistence: 0.7, skewness: 1.0 };
+    /// The weekly swings of a whole country.
+    const WEEKLY: Self = Self { sizes: [0.035; SLOTS], persistence: 0.7, skewness: 1.0 };
 
-    pub fn estimate(points: &[Point]) -> Self {
-        let shape = seasonal_shape(points);
+    /// The swings of a whole country, which are the centre of every prior here. A longer period
+    /// averages several weeks, so its swings are smaller and less like the next period's.
+    pub fn typical<P: CalendarPeriod>() -> Self {
+        let weeks = (Week::PER_YEAR / P::PER_YEAR).round().max(1.0) as usize;
+        let variance = Self::WEEKLY.variance_of_mean(weeks);
+        let lags = (0..weeks).flat_map(|early| (weeks..2 * weeks).map(move |late| late - early));
+        let covariance: f64 = lags.map(|lag| Self::WEEKLY.persistence.powi(lag as i32)).sum();
+        Self {
+            sizes: Self::WEEKLY.sizes.map(|size| size * variance.sqrt()),
+            persistence: covariance / (weeks * weeks) as f64 / variance,
+            ..Self::WEEKLY
+        }
+    }
+
+    pub fn estimate<P: CalendarPeriod>(points: &[Point]) -> Self {
+        let (typical, shape) = (Self::typical::<P>(), seasonal_shape(points));
+        let next_round =
+            |so_far: &Self| Self { sizes: sizes(points, &shape, so_far, &typical), ..typical };
         // The first round's cap is wide, for the size of the swings is not yet known.
-        let rough = Self::with_sizes(sizes(points, &shape, &Self::with_sizes([0.15; SLOTS])));
-        let mut swings = Self::with_sizes(sizes(points, &shape, &rough));
+        let rough = next_round(&Self { sizes: [0.15; SLOTS], ..typical });
+        let mut swings = next_round(&rough);
         swings.learn_shape(points);
         swings
     }
 
-    /// Symmetric swings of one size, measured on the weeks below the curve alone: no epidemic and
-    /// no heat is among those. Weeks more than `depth` standard deviations down are left out.
+    /// Symmetric weekly swings of one size. They are measured on the weeks below the curve alone, which
+    /// hold no epidemic and no heat. Weeks more than `depth` standard deviations down are left out.
     pub fn estimate_from_below(&self, points: &[Point], depth: f64) -> Self {
         let mut tally = Tally::default();
         for point in points {
             let excess = point.symmetric_excess();
             if (-depth * self.spread(point)..0.0).contains(&excess) {
-                tally.weeks += 1.0;
+                tally.periods += 1.0;
                 tally.squares += excess * excess;
                 tally.noise += point.noise();
             }
         }
-        Self { skewness: 0.0, ..Self::with_sizes([overall_variance(&[tally]).sqrt(); SLOTS]) }
-    }
-
-    fn with_sizes(sizes: [f64; SLOTS]) -> Self {
-        Self { sizes, ..Self::TYPICAL }
+        let size = overall_variance(&[tally], &Self::WEEKLY).sqrt();
+        Self { sizes: [size; SLOTS], skewness: 0.0, ..Self::WEEKLY }
     }
 
     pub fn size(&self, slot: usize) -> f64 {
@@ -122,9 +136,9 @@ impl Swings {
             let size = self.size(point.slot);
             let gain = size / (size * size + point.noise());
             let (swing, share) = (gain * self.capped(point, CAP), gain * size);
-            if let Some((week, earlier_swing, earlier_share)) =
-                before.replace((point.week, swing, share))
-                && point.week - week == 1
+            if let Some((index, earlier_swing, earlier_share)) =
+                before.replace((point.index, swing, share))
+                && point.index - index == 1
             {
                 lagged += swing * earlier_swing;
                 lagged_weight += share * earlier_share;
@@ -157,21 +171,26 @@ fn seasonal_shape(points: &[Point]) -> [f64; SLOTS] {
     season.map(|it| (factor * (it - mean)).exp())
 }
 
-fn sizes(points: &[Point], shape: &[f64; SLOTS], so_far: &Swings) -> [f64; SLOTS] {
+fn sizes(
+    points: &[Point],
+    shape: &[f64; SLOTS],
+    so_far: &Swings,
+    typical: &Swings,
+) -> [f64; SLOTS] {
     let mut tallies = [Tally::default(); SLOTS];
     for point in points.iter().filter(|point| !point.set_aside) {
         let (tally, scale) = (&mut tallies[point.slot], shape[point.slot].powi(2));
-        tally.weeks += 1.0;
+        tally.periods += 1.0;
         tally.squares += so_far.capped(point, CAP).powi(2) / scale;
         tally.noise += point.noise() / scale;
     }
-    let overall = overall_variance(&tallies);
+    let overall = overall_variance(&tallies, typical);
     // A slot's squares, less their noise, measure its variance. They count by the share of the
     // swing in them, so that small counts keep the overall shape.
-    let weights = tallies.map(|it| (overall / (overall + it.noise / it.weeks.max(1.0))).powi(2));
+    let weights = tallies.map(|it| (overall / (overall + it.noise / it.periods.max(1.0))).powi(2));
     let sums =
         smooth(&from_fn(|slot| weights[slot] * (tallies[slot].squares - tallies[slot].noise)));
-    let weeks = smooth(&from_fn(|slot| weights[slot] * tallies[slot].weeks));
+    let weeks = smooth(&from_fn(|slot| weights[slot] * tallies[slot].periods));
     from_fn(|slot| {
         shape[slot]
             * ((sums[slot].max(0.0) + SHAPE_PRIOR * overall) / (weeks[slot] + SHAPE_PRIOR)).sqrt()
@@ -179,14 +198,14 @@ fn sizes(points: &[Point], shape: &[f64; SLOTS], so_far: &Swings) -> [f64; SLOTS
 }
 
 /// The posterior mean of the swings' variance, under a log-normal prior about the typical size.
-fn overall_variance(tallies: &[Tally]) -> f64 {
+fn overall_variance(tallies: &[Tally], typical: &Swings) -> f64 {
     let ln_posterior = |ln_ratio: f64| {
-        let variance = (Swings::TYPICAL.sizes[0] * ln_ratio.exp()).powi(2);
+        let variance = (typical.sizes[0] * ln_ratio.exp()).powi(2);
         let deviance = |it: &Tally| {
-            let total = variance + it.noise / it.weeks;
-            it.weeks * total.ln() + it.squares / total
+            let total = variance + it.noise / it.periods;
+            it.periods * total.ln() + it.squares / total
         };
-        let deviance: f64 = tallies.iter().filter(|it| it.weeks > 0.0).map(deviance).sum();
+        let deviance: f64 = tallies.iter().filter(|it| it.periods > 0.0).map(deviance).sum();
         // Neighbouring weeks are alike, so each counts for half.
         (variance, -deviance / 4.0 - (ln_ratio / SIZE_PRIOR).powi(2) / 2.0)
     };

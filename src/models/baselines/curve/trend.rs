@@ -1,9 +1,7 @@
 //! The trend: straight between knots a year apart, with a prior on how far it wanders.
 
-use crate::domain::{Week, WeekSpan};
+use crate::domain::{CalendarPeriod, Span};
 use crate::stats::linear_algebra::cholesky::Cholesky;
-
-const WEEKS_BETWEEN_KNOTS: i32 = 52;
 
 /// Standard deviations of the trend of log deaths.
 #[derive(Debug, Clone, Copy)]
@@ -31,22 +29,25 @@ impl Wander {
     }
 }
 
+/// The places of the knots.
 #[derive(Debug, Clone, Copy)]
-pub struct Trend {
-    first: Week,
-    pub knots: usize,
+pub struct Knots<P> {
+    first: P,
+    pub count: usize,
 }
 
-impl Trend {
-    /// Covers `weeks`, with a knot on `anchor`, the newest week of training.
-    pub fn new(weeks: WeekSpan, anchor: Week) -> Self {
-        let first = weeks.first - (weeks.first - anchor).rem_euclid(WEEKS_BETWEEN_KNOTS);
-        Self { first, knots: ((weeks.last - first) / WEEKS_BETWEEN_KNOTS) as usize + 2 }
+impl<P: CalendarPeriod> Knots<P> {
+    const APART: i32 = P::IN_EVERY_YEAR as i32;
+
+    /// Covers `span`, with a knot on `anchor`, the newest period of training.
+    pub fn new(span: Span<P>, anchor: P) -> Self {
+        let first = span.first.plus(-span.first.since(anchor).rem_euclid(Self::APART));
+        Self { first, count: (span.last.since(first) / Self::APART) as usize + 2 }
     }
 
-    /// The share of each knot in the trend at `week`, up to the last knot that has one.
-    pub fn shares(self, week: Week) -> impl Iterator<Item = f64> {
-        let position = f64::from(week - self.first) / f64::from(WEEKS_BETWEEN_KNOTS);
+    /// The share of each knot in the trend at `period`, up to the last knot that has one.
+    pub fn shares(self, period: P) -> impl Iterator<Item = f64> {
+        let position = f64::from(period.since(self.first)) / f64::from(Self::APART);
         std::iter::repeat_n(0.0, position as usize)
             .chain([1.0 - position.fract(), position.fract()])
     }
@@ -54,8 +55,8 @@ impl Trend {
     /// The prior covariance of the trend at the knots.
     pub fn covariance(self, wander: Wander) -> Option<Cholesky> {
         let row = |a: usize| {
-            (0..self.knots).map(move |b| wander.covariance(a.min(b) as f64, a.max(b) as f64))
+            (0..self.count).map(move |b| wander.covariance(a.min(b) as f64, a.max(b) as f64))
         };
-        Cholesky::new(self.knots, (0..self.knots).flat_map(row).collect())
+        Cholesky::new(self.count, (0..self.count).flat_map(row).collect())
     }
 }

@@ -1,8 +1,9 @@
-//! Finds the weeks that a baseline must not learn from: waves, and an incomplete end.
+//! Finds the periods that a baseline must not learn from: waves, and an incomplete end.
 
 use std::ops::Range;
 
 use super::{Fitter, Point, Swings};
+use crate::domain::CalendarPeriod;
 use crate::models::Refusal;
 
 /// The lengths of the stretches that are tried, in weeks. Shorter peaks are only capped.
@@ -17,40 +18,44 @@ const NEW_WAVES: Thresholds = Thresholds { ended: 4.5, running: 3.0 };
 #[derive(Debug, Clone, Copy)]
 struct Thresholds {
     ended: f64,
-    /// For a stretch that reaches the last week, and may be the start of something larger.
+    /// For a stretch that reaches the last period, and may be the start of something larger.
     running: f64,
 }
 
 /// A fit bends towards a wave at its end and so hides it; a forecast does not. So the last two
-/// years, and then the last year, are judged by a fit to the weeks before them. Returns the swings
-/// of the older weeks.
-pub fn set_aside_waves(fitter: &Fitter, points: &mut [Point]) -> Result<Swings, Refusal> {
-    let last_year = points.len() - 52;
-    let last_two_years = points.len() - (points.len() / 3).clamp(52, 104);
+/// years, and then the last year, are judged by a fit to the periods before them. Returns the swings
+/// of the older periods.
+pub fn set_aside_waves<P: CalendarPeriod>(
+    fitter: &Fitter<P>,
+    points: &mut [Point],
+) -> Result<Swings, Refusal> {
+    let year = P::IN_EVERY_YEAR as usize;
+    let last_year = points.len() - year;
+    let last_two_years = points.len() - (points.len() / 3).clamp(year, 2 * year);
     let older = &mut points[..last_two_years];
-    fitter.fit(older, &Swings::TYPICAL, f64::INFINITY)?.update(older);
-    let swings = Swings::estimate(older);
-    set_aside(older, &swings, OLD_WAVES, |_| 0.0);
+    fitter.fit(older, &Swings::typical::<P>(), f64::INFINITY)?.update(older);
+    let swings = Swings::estimate::<P>(older);
+    set_aside::<P>(older, &swings, OLD_WAVES, |_| 0.0);
 
     for (start, thresholds) in [(last_two_years, OLD_WAVES), (last_year, NEW_WAVES)] {
         let curve = fitter.fit(&points[..start], &swings, f64::INFINITY)?;
         curve.update(points);
         let curve_error = |point: &Point| curve.variance(&point.row).sqrt();
-        set_aside(&mut points[start..], &swings, thresholds, curve_error);
+        set_aside::<P>(&mut points[start..], &swings, thresholds, curve_error);
     }
-    set_aside_incomplete(points, &swings);
+    set_aside_incomplete::<P>(points, &swings);
     Ok(swings)
 }
 
 /// Sets waves aside. `curve_error` is the relative standard error of a point's expected deaths,
 /// which its neighbours share.
-fn set_aside(
+fn set_aside<P: CalendarPeriod>(
     points: &mut [Point],
     swings: &Swings,
     thresholds: Thresholds,
     curve_error: impl Fn(&Point) -> f64,
 ) {
-    let mut stretches = high_stretches(points, swings, thresholds, curve_error);
+    let mut stretches = high_stretches::<P>(points, swings, thresholds, curve_error);
     stretches.sort_by(|a, b| b.0.total_cmp(&a.0));
     for (_, stretch) in stretches {
         if points[stretch.clone()].iter().any(|point| point.set_aside) {
@@ -65,7 +70,7 @@ fn set_aside(
 }
 
 /// Every stretch over its threshold, with its score.
-fn high_stretches(
+fn high_stretches<P: CalendarPeriod>(
     points: &[Point],
     swings: &Swings,
     thresholds: Thresholds,
@@ -81,7 +86,7 @@ fn high_stretches(
         sums.push(running);
     }
     let mut found = Vec::new();
-    for length in LENGTHS {
+    for length in LENGTHS.map(P::as_long_as) {
         let of_mean = swings.variance_of_mean(length);
         for (start, (before, after)) in sums.iter().zip(sums.iter().skip(length)).enumerate() {
             let [excess, size, noise, error] =
@@ -96,9 +101,9 @@ fn high_stretches(
     found
 }
 
-/// Sets aside the last weeks while they are far too low, as weeks not yet fully reported are.
-fn set_aside_incomplete(points: &mut [Point], swings: &Swings) {
-    let newest = points.iter_mut().rev().take(LATE_WEEKS);
+/// Sets aside the last periods while they are far too low, which is how late reports look.
+fn set_aside_incomplete<P: CalendarPeriod>(points: &mut [Point], swings: &Swings) {
+    let newest = points.iter_mut().rev().take(P::as_long_as(LATE_WEEKS));
     for point in newest.take_while(|point| point.relative_excess() < -3.0 * swings.spread(point)) {
         point.set_aside = true;
     }

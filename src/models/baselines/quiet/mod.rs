@@ -9,6 +9,7 @@ mod tests;
 
 use super::curve::{self, Design, Fitter, Options, Point, Swings};
 use super::training::newest_years;
+use crate::domain::Week;
 use crate::models::{
     Figure, Fit, Forecast, Model, Profile, Refusal, Role, Series, Settings, SettingsError, Task,
     fit_each,
@@ -70,17 +71,21 @@ impl Quiet {
         let diagnostics = vec![
             Figure::new("swing_percent", 100.0 * swings.mean_size()),
             Figure::new("trend_volatility", fit.volatility),
-            Figure::new("weeks_set_aside", curve::count_set_aside(&points)? as f64),
+            Figure::new("weeks_set_aside", curve::count_set_aside::<Week>(&points)? as f64),
             Figure::new("holiday_terms", design.holiday_columns() as f64),
             Figure::new("population_offset", design.has_population().into()),
         ];
-        Ok(Forecast { weeks: fit.project(&swings, task.span), diagnostics, ..Forecast::default() })
+        Ok(Forecast {
+            periods: fit.project(&swings, task.span),
+            diagnostics,
+            ..Forecast::default()
+        })
     }
 }
 
 fn stands_out(points: &[Point], index: usize, swings: &Swings) -> bool {
     let beside = |other: usize| {
-        points.get(other).is_some_and(|point| (point.week - points[index].week).abs() == 1)
+        points.get(other).is_some_and(|point| (point.index - points[index].index).abs() == 1)
     };
     let first = index.checked_sub(1).filter(|before| beside(*before)).unwrap_or(index);
     let last = index + usize::from(beside(index + 1));

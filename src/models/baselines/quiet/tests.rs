@@ -5,8 +5,8 @@ use crate::models::baselines::tests::{Record, forecast, scaled, series, simulate
 
 /// The mean and the largest distance of `quiet` from `truth`, relative to it.
 fn errors(deaths: &Series, weeks: &str, truth: impl Fn(Week) -> f64) -> (f64, f64) {
-    let found = forecast("quiet", deaths, weeks).unwrap().weeks;
-    let errors = found.iter().map(|week| week.expected / truth(week.week) - 1.0);
+    let found = forecast("quiet", deaths, weeks).unwrap().periods;
+    let errors = found.iter().map(|week| week.expected / truth(week.period) - 1.0);
     (errors.clone().sum::<f64>() / found.len() as f64, errors.map(f64::abs).fold(0.0, f64::max))
 }
 

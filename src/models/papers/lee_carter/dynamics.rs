@@ -7,7 +7,7 @@ use super::calendar::{self, YEAR, position};
 use super::panel::{LEAST_WEEKS, Panel};
 use super::trend::{Held, Trend};
 use crate::domain::{Week, WeekSpan};
-use crate::models::baselines::training::require_weeks;
+use crate::models::baselines::training::require_history;
 use crate::models::{Figure, Refusal};
 use crate::stats::linear_algebra::components::Components;
 use crate::stats::time_series::sarima::Sarima;
@@ -49,7 +49,7 @@ impl Dynamics {
         held: Held,
         walks: Option<Walks>,
     ) -> Result<Self, Refusal> {
-        require_weeks(panel.weeks.len(), LEAST_WEEKS, "weeks")?;
+        require_history(panel.weeks.len(), LEAST_WEEKS, "weeks")?;
         let (first, last) = (panel.weeks[0], panel.weeks[panel.weeks.len() - 1]);
         if span.last.year() - last.year() > MOST_YEARS_AHEAD {
             let reason = format!("{} is over {MOST_YEARS_AHEAD} years after {last}", span.last);

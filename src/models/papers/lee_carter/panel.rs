@@ -7,7 +7,7 @@ use faer::Mat;
 use super::calendar::{YEAR, position};
 use super::country::{Country, Layout};
 use crate::domain::{Area, Week};
-use crate::models::baselines::training::require_weeks;
+use crate::models::baselines::training::require_history;
 use crate::models::{Refusal, Series, Task};
 
 /// Three years, so that the seasonal echo of the errors is seen twice.
@@ -38,7 +38,8 @@ impl Panel {
     ) -> (Self, LeftOut) {
         let mut left_out = LeftOut::new();
         let mut panel = Self::gather(series, task, named, &mut left_out);
-        let enough = |country: &Country| require_weeks(country.weeks().len(), LEAST_WEEKS, "weeks");
+        let enough =
+            |country: &Country| require_history(country.weeks().len(), LEAST_WEEKS, "weeks");
         panel.keep(&mut left_out, enough);
         if named.is_none() {
             panel.keep_one_hemisphere(&mut left_out);
@@ -159,6 +160,6 @@ fn check_history(country: &Country, window: &[Week]) -> Result<(), Refusal> {
             missing.len(),
             window.len()
         ))),
-        _ => require_weeks(window.len() - missing.len(), window.len() - allowed, "weeks"),
+        _ => require_history(window.len() - missing.len(), window.len() - allowed, "weeks"),
     }
 }

@@ -25,7 +25,7 @@ pub fn forecast(panel: &Panel, dynamics: &Dynamics, paths: &mut Paths, span: Wee
     }
     let finish = |tails: &mut Tails, sum: Sum| {
         let forecast = Forecast {
-            weeks: sum.weeks,
+            periods: sum.weeks,
             total_columns: columns(intervals(tails, &sum.running).0),
             diagnostics: Vec::from_iter(
                 dynamics.diagnostics.iter().filter(|_| sum.stratum.is_total()).cloned(),
@@ -108,7 +108,7 @@ impl Sum {
         let [of_total] = tails.ends(&self.running, [deaths.len() / OUTSIDE_95]).map(interval);
         let (inner, outer) = intervals(tails, deaths);
         self.weeks.push(WeekForecast {
-            week,
+            period: week,
             expected,
             interval: Some(outer),
             predictive: Some(Predictive::log_normal(outer)),

@@ -62,13 +62,13 @@ fn forecasts_across_excluded_years_week_53_and_ragged_ends() {
         assert_eq!(fits.len(), 4 * 18);
         for cell in countries.iter().flatten() {
             let forecast = fits[&cell.stratum.to_string()].as_ref().unwrap();
-            assert_eq!(forecast.weeks.len(), length);
-            for week in &forecast.weeks {
-                let truth = 1e6 * true_rate(&cell.stratum, week.week);
+            assert_eq!(forecast.periods.len(), length);
+            for week in &forecast.periods {
+                let truth = 1e6 * true_rate(&cell.stratum, week.period);
                 assert!((week.expected / truth - 1.0).abs() < 0.1, "{}: {week:?}", cell.stratum);
             }
         }
-        for week in fits.values().flat_map(|it| &it.as_ref().unwrap().weeks) {
+        for week in fits.values().flat_map(|it| &it.as_ref().unwrap().periods) {
             let (outer, inner) = (week.interval.unwrap(), &week.columns);
             let limits = [outer.lower, inner[0].value, week.expected, inner[1].value, outer.upper];
             assert!(limits.is_sorted() && outer.upper < 1.8 * week.expected, "{week:?}");
@@ -84,8 +84,8 @@ fn noisy_walks_cover_95_percent_of_the_counts_that_follow() {
     let fits = fit(&countries, "2019-W01..2019-W52", &[("walks", "noisy")]);
     let mut inside = 0;
     for cell in countries.iter().flatten() {
-        for week in &fits[&cell.stratum.to_string()].as_ref().unwrap().weeks {
-            let (count, interval) = (cell.deaths.get(week.week).unwrap(), week.interval.unwrap());
+        for week in &fits[&cell.stratum.to_string()].as_ref().unwrap().periods {
+            let (count, interval) = (cell.deaths.get(week.period).unwrap(), week.interval.unwrap());
             inside += u32::from((interval.lower..=interval.upper).contains(&count));
         }
     }
@@ -123,7 +123,7 @@ fn simulated_totals_are_the_sums_of_their_parts() {
                     && [part.sex, Sex::All].contains(sex)
                     && age.contains(part.age)
             };
-            let last = fit.outcome.unwrap().weeks.pop().unwrap();
+            let last = fit.outcome.unwrap().periods.pop().unwrap();
             let total = last.running_total.unwrap();
             for (from, expected, interval) in
                 [(5, last.expected, last.interval), (0, total.expected, total.interval)]
@@ -216,7 +216,7 @@ fn weeks_that_are_short_of_reports_are_not_trained_on() {
             Series { deaths: cell.deaths.iter().map(reported).collect(), incomplete_from, ..cell }
         };
         let cells = country("AT", HISTORY).into_iter().map(report).collect();
-        fit(&[cells], "2027-W01..2027-W04", &[])["AT"].as_ref().unwrap().weeks[0].expected
+        fit(&[cells], "2027-W01..2027-W04", &[])["AT"].as_ref().unwrap().periods[0].expected
     };
     assert!(expected(None, 0.6) < 0.9 * expected(None, 1.0));
     assert_eq!(expected(Some(late), 0.6), expected(Some(late), 1.0));

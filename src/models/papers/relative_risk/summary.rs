@@ -31,7 +31,7 @@ impl RelativeRisk {
         let poisson = vec![f64::INFINITY; fit.hyper[0].len()];
         let phis = self.priors.phi.and(fit.hyper.last()).unwrap_or(&poisson);
         let mut forecast = Forecast {
-            weeks: weeks(observed, risks, mean(phis), first, self.seed),
+            periods: weeks(observed, risks, mean(phis), first, self.seed),
             total_columns: Vec::new(),
             diagnostics: fit.diagnostics.clone(),
         };
@@ -95,7 +95,7 @@ fn weeks(
             None => counted(sum, variance_of_sum).for_sum(sum),
         };
         WeekForecast {
-            week,
+            period: week,
             expected,
             interval: ordinary.or_else(|| Some(counted(expected, variance).interval())),
             predictive: None,
@@ -129,7 +129,7 @@ fn totals(observed: &[Observed], mut sums: Vec<f64>, bands: &[[f64; 3]]) -> Vec<
 fn add_check(forecast: &mut Forecast, name: &str, observed: &[Observed], bands: &[[f64; 3]]) {
     let (mut inside, mut reasonable) = (0.0, 0.0);
     for ((week, Observed { deaths, .. }), band) in
-        forecast.weeks.iter_mut().zip(observed).zip(bands)
+        forecast.periods.iter_mut().zip(observed).zip(bands)
     {
         week.columns.extend(named(name, *band));
         let [low, _, high] = *band;

@@ -118,7 +118,7 @@ fn fits_that_match([input, parameters, weekly]: [Rows; 3]) -> usize {
             near(figure(&fit.diagnostics, &format!("{name}_mean")), "mean", 0.2);
             near(figure(&fit.diagnostics, &format!("{name}_sd")), "sd", 0.2);
         } else {
-            let week = fit.weeks.iter().find(|it| it.week.to_string() == row["week"]).unwrap();
+            let week = fit.periods.iter().find(|it| it.period.to_string() == row["week"]).unwrap();
             near(figure(&week.columns, "risk"), "mean", 0.2);
             near(figure(&week.columns, "risk_lower95"), "q025", 0.4);
             near(figure(&week.columns, "risk_upper95"), "q975", 0.4);
@@ -165,7 +165,7 @@ fn intervals_cover_the_risks_of_series_drawn_from_the_prior() {
                 window.0.iter().zip(&truth).map(|(it, drawn)| (it.week, drawn.1)).collect();
             let drawn = Series { deaths, ..against(level, |_| 0.0) };
             let fit = forecast_with(MODEL, &settings, &drawn, SPRING).unwrap();
-            for (week, (risk, _)) in fit.weeks.iter().zip(truth) {
+            for (week, (risk, _)) in fit.periods.iter().zip(truth) {
                 let limit = |name| figure(&week.columns, name);
                 covered +=
                     f64::from((limit("risk_lower95")..limit("risk_upper95")).contains(&risk));
@@ -182,8 +182,8 @@ fn expected_deaths_are_the_mean_of_earlier_years_that_are_not_excluded() {
     let deaths = series("2015-W01..2024-W10", |week| f64::from(100 + week.year() - 2015));
     for (settings, wanted) in [(&[][..], 103.0), (&[("years", "2")], 106.0)] {
         let fit = forecast_with(MODEL, settings, &deaths, "2023-W40..2024-W20").unwrap();
-        let last = fit.weeks.last().unwrap();
-        assert_eq!((last.week, last.expected), (span("2024-W10").first, wanted));
+        let last = fit.periods.last().unwrap();
+        assert_eq!((last.period, last.expected), (span("2024-W10").first, wanted));
     }
 }
 
@@ -194,9 +194,12 @@ fn a_week_without_reported_covid_deaths_is_left_out_and_ends_the_running_total()
     assert_eq!(adjusted(&deaths).unwrap_err().code(), "missing-input");
     deaths.covid = series(SPRING, |_| 500.0).deaths.only(|week| week.number() != 6);
     let fit = adjusted(&deaths).unwrap();
-    assert_eq!(fit.weeks.len(), 17);
-    for week in fit.weeks {
-        assert_eq!((week.expected, week.running_total.is_some()), (1000.0, week.week.number() < 6));
+    assert_eq!(fit.periods.len(), 17);
+    for week in fit.periods {
+        assert_eq!(
+            (week.expected, week.running_total.is_some()),
+            (1000.0, week.period.number() < 6)
+        );
         assert!((figure(&week.columns, "risk") - 1.0).abs() < 0.005);
     }
 }
@@ -209,8 +212,8 @@ fn a_pool_shares_hyperparameters_and_goes_on_without_a_refused_series() {
     assert_eq!(fits[1].outcome.as_ref().unwrap_err().code(), "too-few-deaths");
     let [rising, calm] = [0, 2].map(|index| fits[index].outcome.as_ref().unwrap());
     assert_eq!(rising.diagnostics, calm.diagnostics);
-    assert!((figure(&rising.weeks[17].columns, "risk") - 1.6).abs() < 0.08);
-    assert!((figure(&calm.weeks[17].columns, "risk") - 1.0).abs() < 0.08);
+    assert!((figure(&rising.periods[17].columns, "risk") - 1.6).abs() < 0.08);
+    assert!((figure(&calm.periods[17].columns, "risk") - 1.0).abs() < 0.08);
     assert!(fit_all(&[("pooled", "true")], &pool[1..2])[0].outcome.is_err());
 }
 
@@ -236,7 +239,7 @@ fn predictive_checks_tell_a_fitting_prior_from_a_misplaced_one() {
     assert_eq!(figure(&fit.diagnostics, "prior_inside_percent"), 100.0);
     assert_eq!(figure(&fit.diagnostics, "posterior_inside_percent"), 100.0);
     assert!((figure(&fit.diagnostics, "prior_risk_q50") - 1.0).abs() < 0.02);
-    assert!((figure(&fit.weeks[9].columns, "posterior_q50") - 1000.0).abs() < 5.0);
+    assert!((figure(&fit.periods[9].columns, "posterior_q50") - 1000.0).abs() < 5.0);
     assert!(figure(&checked("0.8").diagnostics, "prior_inside_percent") < 10.0);
 }
 
@@ -262,12 +265,12 @@ fn awkward_series_get_a_sound_fit_or_a_named_refusal() {
         Series { deaths: constant.deaths.only(|it| it.number() % 4 == 0), ..constant.clone() };
     for (deaths, weeks) in [(constant, 18), (gappy, 4)] {
         let fit = forecast(MODEL, &deaths, SPRING).unwrap();
-        assert_eq!(fit.weeks.len(), weeks);
-        assert!(fit.weeks.iter().all(|it| (figure(&it.columns, "p_above_1") - 0.5).abs() < 0.15));
+        assert_eq!(fit.periods.len(), weeks);
+        assert!(fit.periods.iter().all(|it| (figure(&it.columns, "p_above_1") - 0.5).abs() < 0.15));
     }
     let holed = against(2000.0, |week| if week.number() == 9 { 0.0 } else { 2000.0 });
     let fit = forecast(MODEL, &holed, SPRING).unwrap();
-    assert_eq!(figure(&fit.weeks[8].columns, "p_above_1"), 0.0);
+    assert_eq!(figure(&fit.periods[8].columns, "p_above_1"), 0.0);
     // A last week that far out is explained as well by a beta of -1 as of 1, and chains disagree.
     let unreported = against(2000.0, |week| if week.number() == 18 { 0.0 } else { 2000.0 });
     assert_eq!(code(unreported), "not-converged");

@@ -1,8 +1,8 @@
 //! The weeks that a fit sees, each with its deaths and the deaths that were expected.
 
 use crate::domain::{Timeline, Week, WeekSpan};
-use crate::models::baselines::mean::same_week;
-use crate::models::baselines::training::require_weeks;
+use crate::models::baselines::mean::same_period;
+use crate::models::baselines::training::require_history;
 use crate::models::{Interval, Model, Refusal, Series, Task, run};
 use crate::stats::probability::distributions::Z_95;
 use crate::stats::probability::sample::mean;
@@ -68,7 +68,7 @@ impl Framing {
     ) -> Result<Window, Refusal> {
         let span = WeekSpan { first: task.span.first - self.lead_in, ..task.span };
         let counted = series.deaths.only(|week| span.contains(week));
-        require_weeks(counted.iter().count(), LEAST_WEEKS, "weeks")?;
+        require_history(counted.iter().count(), LEAST_WEEKS, "weeks")?;
 
         let fitted = Task { span, exclusions: task.exclusions.clone() };
         let observed = |week, expected, ordinary| {
@@ -90,9 +90,9 @@ impl Framing {
                 let forecast =
                     run(model, std::slice::from_ref(series), &fitted).remove(0).outcome?;
                 forecast
-                    .weeks
+                    .periods
                     .iter()
-                    .filter_map(|it| observed(it.week, it.expected, it.interval))
+                    .filter_map(|it| observed(it.period, it.expected, it.interval))
                     .collect()
             }
         };
@@ -132,12 +132,12 @@ impl Framing {
     ) -> Result<Timeline<Week>, Refusal> {
         let (needed, mut most_found) = (self.years.min(LEAST_YEARS), 0);
         let mean_of = |(week, _)| {
-            let counts: Vec<f64> = same_week(training, week).take(self.years).collect();
+            let counts: Vec<f64> = same_period(training, week).take(self.years).collect();
             most_found = most_found.max(counts.len());
             (counts.len() >= needed).then(|| (week, mean(&counts)))
         };
         let means = counted.iter().filter_map(mean_of).collect();
-        require_weeks(most_found, needed, "years").map(|()| means)
+        require_history(most_found, needed, "years").map(|()| means)
     }
 }
 

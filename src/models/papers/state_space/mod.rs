@@ -10,7 +10,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use self::year_end::YearEnd;
 use crate::domain::{Counting, Timeline, Week, WeekSpan};
-use crate::models::baselines::training::{newest_years, require_weeks};
+use crate::models::baselines::training::{newest_years, require_history};
 use crate::models::{
     Figure, Fit, Forecast, Interval, Model, Predictive, Profile, Refusal, Series, Settings,
     SettingsError, Task, Total, fit_each,
@@ -95,7 +95,7 @@ impl StateSpace {
             other => other,
         })?;
         let weeks = counts.len();
-        require_weeks(weeks, LEAST_WEEKS, "weeks")?;
+        require_history(weeks, LEAST_WEEKS, "weeks")?;
         let mean = counts.iter().map(|(_, count)| count).sum::<f64>() / weeks as f64;
         if mean < LEAST_MEAN {
             let reason = format!("{mean:.1} a week, and a Gaussian model needs {LEAST_MEAN}");
@@ -167,12 +167,12 @@ impl StateSpace {
                     interval: Some(Interval { lower: lower.max(0.0), upper }),
                 }
             };
-            weeks.push(with_noise(signal, noise).for_week(week, signal.mean, Some(total)));
+            weeks.push(with_noise(signal, noise).for_period(week, signal.mean, Some(total)));
         }
         if weeks.is_empty() {
             return Err(Refusal::TooFewDeaths("the trend has fallen to zero".into()));
         }
-        Ok(Forecast { weeks, ..Forecast::default() })
+        Ok(Forecast { periods: weeks, ..Forecast::default() })
     }
 
     /// How well a fit without the last training weeks predicts them.
@@ -184,8 +184,8 @@ impl StateSpace {
         let forecast = Self { paths: 0, ..self.clone() }.forecast(series, &earlier)?;
 
         let (mut weeks, mut deaths, mut bias, mut error, mut covered) = (0.0, 0.0, 0.0, 0.0, 0.0);
-        for week in &forecast.weeks {
-            let Some((count, interval)) = training.get(week.week).zip(week.interval) else {
+        for week in &forecast.periods {
+            let Some((count, interval)) = training.get(week.period).zip(week.interval) else {
                 continue;
             };
             weeks += 1.0;

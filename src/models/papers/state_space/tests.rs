@@ -22,7 +22,7 @@ fn drawn(weeks: &str, period: f64, ratios: Ratios, seed: u64) -> Series {
 }
 
 fn total(forecast: &Forecast) -> Total {
-    forecast.weeks.last().unwrap().running_total.unwrap()
+    forecast.periods.last().unwrap().running_total.unwrap()
 }
 
 fn width(interval: Option<Interval>) -> f64 {
@@ -50,7 +50,7 @@ fn fits_that_match(areas: &BTreeMap<String, Series>, rows: Rows) -> usize {
         let fit = fits.entry((&row["area"], settings)).or_insert_with(|| {
             forecast_with(MODEL, &settings, &areas[&row["area"]], WAVE).unwrap()
         });
-        let week = fit.weeks.iter().find(|it| it.week.to_string() == row["week"]).unwrap();
+        let week = fit.periods.iter().find(|it| it.period.to_string() == row["week"]).unwrap();
         let Interval { lower, upper } = week.interval.unwrap();
         let (centre, limit) = if row["spec"] == "report" { (0.002, 0.005) } else { (0.01, 0.02) };
         for (found, name, tolerance) in [
@@ -87,7 +87,7 @@ fn intervals_cover_weeks_and_sums_of_series_drawn_from_the_model() {
                 interval.is_some_and(|it| (it.lower..it.upper).contains(&count))
             };
             let count = |week| deaths.deaths.get(week).unwrap();
-            weeks += fit.weeks.iter().filter(|it| covers(it.interval, count(it.week))).count();
+            weeks += fit.periods.iter().filter(|it| covers(it.interval, count(it.period))).count();
             sums +=
                 usize::from(covers(total(&fit).interval, span(quarter).weeks().map(count).sum()));
         }
@@ -117,10 +117,10 @@ fn excluded_weeks_are_gaps_that_widen_the_forecast() {
     let raised = |week| calm.deaths.get(week).unwrap() + 900.0 * f64::from(pandemic.contains(week));
     let after = forecast(MODEL, &series("2014-W01..2022-W52", raised), "2023-W01").unwrap();
     let throughout = forecast(MODEL, &calm, "2020-W10..2023-W01").unwrap();
-    let (found, wanted) = (&after.weeks[0], throughout.weeks.last().unwrap());
+    let (found, wanted) = (&after.periods[0], throughout.periods.last().unwrap());
     assert!((found.expected / wanted.expected - 1.0).abs() < 1e-3);
     assert!((width(found.interval) / width(wanted.interval) - 1.0).abs() < 0.01);
-    assert!(width(found.interval) > 2.0 * width(throughout.weeks[0].interval));
+    assert!(width(found.interval) > 2.0 * width(throughout.periods[0].interval));
 }
 
 #[test]
@@ -130,11 +130,11 @@ fn the_year_end_of_registrations_neither_lowers_the_forecast_nor_raises_an_alarm
     let late = |week| smooth.deaths.get(week).unwrap() + 500.0 * (opens(week) - opens(week + 1));
     let registered =
         Series { counting: Counting::Registration, ..series("2012-W01..2019-W01", late) };
-    let january = |deaths| forecast(MODEL, deaths, "2019-W01..2019-W04").unwrap().weeks;
+    let january = |deaths| forecast(MODEL, deaths, "2019-W01..2019-W04").unwrap().periods;
     let (found, wanted) = (january(&registered), january(&smooth));
     assert!((found[2].expected - wanted[2].expected).abs() < 20.0);
     assert!(width(found[2].interval) < 300.0);
-    assert!(found[0].predictive.as_ref().unwrap().z(late(found[0].week)).unwrap() < 1.5);
+    assert!(found[0].predictive.as_ref().unwrap().z(late(found[0].period)).unwrap() < 1.5);
 }
 
 #[test]
@@ -184,6 +184,6 @@ fn a_falling_forecast_ends_before_it_turns_negative() {
     let end = span("2018-W52").first;
     let falling = |week| rising.deaths.get(week).unwrap() + 20.0 * f64::from(end - week);
     let deaths = series("2012-W01..2018-W52", falling);
-    let weeks = forecast(MODEL, &deaths, "2019-W01..2029-W52").unwrap().weeks;
+    let weeks = forecast(MODEL, &deaths, "2019-W01..2029-W52").unwrap().periods;
     assert!((80..130).contains(&weeks.len()) && weeks.iter().all(|week| week.expected > 0.0));
 }

@@ -1,0 +1,251 @@
+//! Shows that a new kind of period needs only [`CalendarPeriod`]. No other file knows this month.
+
+use std::collections::BTreeMap;
+use std::f64::consts::TAU;
+use std::fmt;
+use std::str::FromStr;
+
+use chrono::{Datelike, NaiveDate};
+use rand::SeedableRng;
+use rand_distr::{Distribution, Poisson, StandardNormal};
+use serde::{Deserialize, Serialize};
+
+use super::{Forecast, Interval, Refusal, Series, Settings, Task, build_for, names, run, score};
+use crate::domain::{Area, CalendarPeriod, Exclusions, Span, Stratum};
+use crate::testing::shared_file;
+
+/// Counted from January of the year 0.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+struct TestMonth(i32);
+
+impl CalendarPeriod for TestMonth {
+    const NAME: &'static str = "month";
+    const EXAMPLE: &'static str = "a month such as 2019-03";
+    const PER_YEAR: f64 = 12.0;
+
+    fn to_index(self) -> i32 {
+        self.0
+    }
+
+    fn at_index(index: i32) -> Self {
+        Self(index)
+    }
+
+    fn containing(day: NaiveDate) -> Self {
+        Self(12 * day.year() + day.month0() as i32)
+    }
+
+    fn in_year(year: i32, place: u32) -> Option<Self> {
+        NaiveDate::from_ymd_opt(year, place, 1).map(Self::containing)
+    }
+
+    fn own_year(self) -> i32 {
+        self.0 / 12
+    }
+
+    fn place_in_year(self) -> u32 {
+        self.0 as u32 % 12 + 1
+    }
+
+    fn first_day(self) -> NaiveDate {
+        NaiveDate::from_ymd_opt(self.own_year(), self.place_in_year(), 1).unwrap()
+    }
+}
+
+impl fmt::Display for TestMonth {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}-{:02}", self.own_year(), self.place_in_year())
+    }
+}
+
+impl FromStr for TestMonth {
+    type Err = chrono::ParseError;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        format!("{text}-01").parse().map(Self::containing)
+    }
+}
+
+const MONTHLY: [&str; 4] = ["adaptive", "mean", "serfling", "linear-trend"];
+
+fn span(text: &str) -> Span<TestMonth> {
+    text.parse().unwrap()
+}
+
+fn days(month: TestMonth) -> f64 {
+    month.first_day().num_days_in_month().into()
+}
+
+fn series(months: &str, mut count: impl FnMut(TestMonth) -> f64) -> Series<TestMonth> {
+    let deaths = span(months).periods().map(|month| (month, count(month))).collect();
+    Series::new(Stratum::total(Area::all()), deaths)
+}
+
+/// 300 deaths a day in 2010, rising by 1% a year, and 12% more in January.
+fn usual(month: TestMonth) -> f64 {
+    let years = f64::from(month.since(span("2010-01").first)) / 12.0;
+    300.0 * days(month) * (0.01 * years + 0.12 * (TAU * years).cos()).exp()
+}
+
+fn pandemic() -> Span<TestMonth> {
+    Exclusions::default().0[0].covering()
+}
+
+fn forecast_with(
+    model: &str,
+    settings: &Settings,
+    deaths: &Series<TestMonth>,
+    months: &str,
+) -> Result<Forecast<TestMonth>, Refusal> {
+    let task = Task { span: span(months), exclusions: Exclusions(vec![pandemic()]) };
+    let model = build_for(model, settings).unwrap();
+    run(model.as_ref(), std::slice::from_ref(deaths), &task).remove(0).outcome
+}
+
+fn forecast(model: &str, deaths: &Series<TestMonth>, months: &str) -> Forecast<TestMonth> {
+    forecast_with(model, &Settings::default(), deaths, months).unwrap()
+}
+
+#[test]
+fn months_have_years_seasons_and_a_pandemic() {
+    let month = span("2021-03").first;
+    assert_eq!(Span::year_of(month), span("2021-01..2021-12"));
+    assert_eq!(Span::half_year_of(month), span("2021-01..2021-06"));
+    assert_eq!(Span::season_of(month, false), span("2020-07..2021-06"));
+    assert_eq!(span("2024-02").days().len(), 29);
+    assert_eq!(serde_json::to_string(&pandemic()).unwrap(), r#""2020-03..2023-01""#);
+}
+
+#[test]
+fn the_mean_is_that_of_the_deaths_a_day_in_the_same_month() {
+    let deaths = series("2010-01..2023-12", |it| f64::from(it.own_year() - 2000) * days(it));
+    let months = forecast("mean", &deaths, "2024-01..2024-03").periods;
+    // January is from 2020 and the four years before, February from 2023 too, and March skips 2020.
+    let wanted = [18.0 * 31.0, 19.4 * 29.0, 18.6 * 31.0];
+    for (month, wanted) in months.iter().zip(wanted) {
+        assert!((month.expected - wanted).abs() < 1e-9, "{month:?}");
+    }
+    assert!((months[2].running_total.unwrap().expected - 1697.2).abs() < 1e-9);
+}
+
+#[test]
+fn the_regressions_recover_a_trend_a_season_and_the_length_of_each_month() {
+    let doubled = |month| usual(month) * if pandemic().contains(month) { 2.0 } else { 1.0 };
+    let deaths = series("2010-01..2023-12", doubled);
+    for (model, tolerance) in [("serfling", 1e-6), ("adaptive", 0.01)] {
+        let months = forecast(model, &deaths, "2024-01..2025-12").periods;
+        assert_eq!(months.len(), 24);
+        for month in months {
+            let error = month.expected / usual(month.period) - 1.0;
+            assert!(error.abs() < tolerance, "{model}, {}: {error}", month.period);
+        }
+    }
+}
+
+#[test]
+fn a_linear_trend_gives_each_month_its_level() {
+    // The errors of four years are +1, -1, -1 and +1, which tilt no line.
+    let line = |it: TestMonth| 100 * it.place_in_year() as i32 + 7 * (it.own_year() - 2015);
+    let error = |it: TestMonth| if [2015, 2018].contains(&it.own_year()) { 1 } else { -1 };
+    let deaths = series("2015-01..2018-12", |month| (line(month) + error(month)).into());
+    let found = forecast("linear-trend", &deaths, "2019-01..2019-12");
+    assert_eq!(found.periods.len(), 12);
+    assert!(found.periods.iter().all(|it| (it.expected - f64::from(line(it.period))).abs() < 1e-9));
+    // 48 squares of 1, less 13 coefficients.
+    assert!((found.diagnostics[1].value - (48.0_f64 / 35.0).sqrt()).abs() < 1e-9);
+}
+
+#[test]
+fn a_linear_trend_gives_the_monthly_baselines_of_karlinsky_and_kobak() {
+    let counts = shared_file("data/wmd/world_mortality_2022-03.csv.gz");
+    let published = shared_file("reference/karlinsky-kobak/baselines_2022-03.csv");
+    let Some((counts, published)) = counts.zip(published) else { return };
+    let mut countries = BTreeMap::<String, Vec<(TestMonth, f64)>>::new();
+    let text = flate2::read::GzDecoder::new(std::fs::File::open(counts).unwrap());
+    for row in csv::Reader::from_reader(text).into_deserialize() {
+        let (country, year, place, unit, deaths): (String, i32, u32, String, f64) = row.unwrap();
+        if unit == "monthly" && (2015..2020).contains(&year) {
+            let month = TestMonth::in_year(year, place).unwrap();
+            countries.entry(country).or_default().push((month, deaths.trunc()));
+        }
+    }
+    countries.retain(|_, counts| counts.len() >= 36);
+
+    let mut reader = csv::ReaderBuilder::new();
+    reader.has_headers(false).trim(csv::Trim::All);
+    let mut compared = 0;
+    for row in reader.from_path(published).unwrap().into_deserialize() {
+        let (country, place, wanted): (String, usize, f64) = row.unwrap();
+        let Some(counts) = countries.get(&country) else { continue };
+        let deaths = Series::new(Stratum::total(Area::all()), counts.iter().copied().collect());
+        let found =
+            forecast("linear-trend", &deaths, "2020-01..2020-12").periods[place - 1].expected;
+        assert!((found - wanted).abs() < 0.050_001, "{country} {place}: {found} for {wanted}");
+        compared += 1;
+    }
+    assert!(compared > 60 * 12, "{compared}");
+}
+
+#[test]
+fn the_adaptive_intervals_hold_19_months_in_20_from_three_years_of_history() {
+    let mut random = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1);
+    let (mut inside, mut all) = (0, 0);
+    for _ in 0..100 {
+        let mut swing = 0.0;
+        let deaths = series("2016-01..2019-12", |month| {
+            let shock: f64 = StandardNormal.sample(&mut random);
+            swing = 0.3 * swing + 0.03 * shock;
+            Poisson::new(usual(month) * swing.exp()).unwrap().sample(&mut random)
+        });
+        for month in forecast("adaptive", &deaths, "2019-01..2019-12").periods {
+            let Interval { lower, upper } = month.interval.unwrap();
+            inside +=
+                u32::from((lower..=upper).contains(&deaths.deaths.get(month.period).unwrap()));
+            all += 1;
+        }
+    }
+    let percent = 100.0 * f64::from(inside) / f64::from(all);
+    assert!((92.0..=97.5).contains(&percent), "{percent}");
+}
+
+#[test]
+fn a_moving_origin_follows_a_lasting_fall_and_scores_a_surge_as_excess() {
+    let factor = |month| match month {
+        _ if span("2018-10..2018-11").contains(month) => 0.9 * 1.5,
+        _ if month >= span("2016-01").first => 0.9,
+        _ => 1.0,
+    };
+    let deaths = series("2005-01..2018-12", |month| usual(month) * factor(month));
+    let (year, moving) = ("2018-01..2018-12", Settings::default().for_cycle());
+    let found = forecast_with("adaptive", &moving, &deaths, year).unwrap();
+    assert_ne!(found, forecast("adaptive", &deaths, year));
+
+    let scored = score(&found, &deaths, span(year));
+
+    for month in &scored {
+        let scores = month.scores.unwrap();
+        let wanted = 100.0 * (factor(month.forecast.period) / 0.9 - 1.0);
+        assert!((scores.p_score.unwrap() - wanted).abs() < 4.0, "{month:?}");
+        assert_eq!(scores.z_score.unwrap() > 4.0, wanted > 1.0, "{month:?}");
+    }
+    assert_eq!(scored[11].so_far.observed, deaths.deaths.sum_over(span(year)));
+}
+
+#[test]
+fn refusals_speak_of_months_and_the_other_models_need_weeks() {
+    let refusal = |model, deaths: &Series<TestMonth>| {
+        forecast_with(model, &Settings::default(), deaths, "2019-01..2019-12").err()
+    };
+    let short = refusal("adaptive", &series("2017-07..2018-12", usual)).unwrap();
+    assert_eq!(short.to_string(), "too little history: needs 24 months, has 18");
+
+    let mut deaths = series("2010-01..2018-12", usual);
+    for model in names() {
+        let wanted = (!MONTHLY.contains(&model)).then_some(Refusal::WeeksOnly);
+        assert_eq!(refusal(model, &deaths), wanted, "{model}");
+    }
+
+    deaths.deaths = deaths.deaths.only(|month| !(6..=8).contains(&month.place_in_year()));
+    let gap = Refusal::Gaps("3 months running are missing from every year".into());
+    assert_eq!(refusal("serfling", &deaths), Some(gap));
+}
