@@ -5,6 +5,7 @@ mod archive;
 mod area_status;
 mod atlas;
 mod blind_spots;
+mod catalogue;
 mod causes;
 mod chart;
 mod credits;
@@ -37,6 +38,7 @@ use crate::domain::{Area, SeriesKey, SourceId, Week};
 use crate::series::{History, KnownSeries, PeriodFigures};
 use crate::store::{EpisodeSummary, HeadlineTotal, Influenza, JUDGING_STAGE, SourceCredit, Store};
 use area_status::AreaStatus;
+use catalogue::Words;
 use memo::Memo;
 use templates::Templates;
 
@@ -45,6 +47,8 @@ pub struct Reporter<'a> {
     store: &'a Store,
     config: &'a Config,
     now: DateTime<Utc>,
+    /// The language of all that it writes.
+    words: Words,
     templates: Templates,
     sources: Vec<SourceCredit>,
     episodes: Vec<EpisodeSummary>,
@@ -62,19 +66,21 @@ pub struct Reporter<'a> {
 
 /// Finds what can be found wrong with a user's templates without filling them in.
 pub fn check_templates(config: &Config) -> Result<()> {
-    let faults = Templates::load(&config.report, &config.base_dir)?.faults();
+    let faults = Templates::load(&config.report, &config.base_dir, &Words::english()?)?.faults();
     if faults.is_empty() { Ok(()) } else { Err(ConfigError(faults.join("; ")).into()) }
 }
 
 impl<'a> Reporter<'a> {
     pub fn new(store: &'a Store, config: &'a Config, now: DateTime<Utc>) -> Result<Self> {
-        let templates = Templates::load(&config.report, &config.base_dir)?;
+        let words = Words::english()?;
+        let templates = Templates::load(&config.report, &config.base_dir, &words)?;
         let (sources, episodes) = (store.source_credits()?, store.episode_summaries()?);
         let totals = store.headline_totals()?;
         Ok(Self {
             store,
             config,
             now,
+            words,
             templates,
             sources,
             archived: archive::archived_areas(&totals, &episodes, now.date_naive()),

@@ -7,8 +7,10 @@ use std::path::Path;
 
 use anyhow::{Context as _, Result};
 use minijinja::syntax::SyntaxConfig;
-use minijinja::{Environment, UndefinedBehavior, Value};
+use minijinja::value::{Kwargs, ValueKind};
+use minijinja::{Environment, HtmlEscape, UndefinedBehavior, Value};
 
+use super::catalogue::{Fact, Words, capitalised};
 use crate::config::ReportConfig;
 use crate::domain::Fingerprint;
 
@@ -44,6 +46,7 @@ const BUILT_IN: &[(&str, &str)] = built_in![
     "style.css",
 ];
 
+/// The templates of mail and pages, in one language.
 pub struct Templates {
     built_in: Environment<'static>,
     /// `None` if the user has replaced nothing.
@@ -56,11 +59,11 @@ pub struct Templates {
 impl Templates {
     /// A user's file replaces the template of its name. One that cannot be used is a
     /// fault to report, never a reason to send nothing.
-    pub fn load(settings: &ReportConfig, base_dir: &Path) -> Result<Self> {
+    pub fn load(settings: &ReportConfig, base_dir: &Path, words: &Words) -> Result<Self> {
         let named = settings.templates_dir.as_deref();
         let directory = base_dir.join(named.unwrap_or(Path::new("templates")));
-        let built_in = environment()?;
-        let mut fingerprint = Fingerprint::default().with(&BUILT_IN);
+        let built_in = environment(words)?;
+        let mut fingerprint = Fingerprint::default().with(&BUILT_IN).with(&words.source());
         let (mut overridden, mut faults) = (None, BTreeSet::new());
         if named.is_some() && !directory.is_dir() {
             faults.insert(format!("templates_dir: {} is not a directory", directory.display()));
@@ -98,7 +101,7 @@ impl Templates {
         render(&self.built_in).with_context(|| format!("cannot fill in the template {name}"))
     }
 
-    /// Changes with the text of any template.
+    /// Changes with the text of any template, or of the catalogue.
     pub fn fingerprint(&self) -> &str {
         &self.fingerprint
     }
@@ -112,7 +115,7 @@ fn fault(name: &str, error: &str) -> String {
     format!("the template {name} cannot be used: {error}")
 }
 
-fn environment() -> Result<Environment<'static>> {
+fn environment(words: &Words) -> Result<Environment<'static>> {
     let mut environment = Environment::new();
     let mut syntax = SyntaxConfig::builder();
     environment.set_syntax(
@@ -121,12 +124,45 @@ fn environment() -> Result<Environment<'static>> {
     // A misspelt name must not print as a blank where a figure should be.
     environment.set_undefined_behavior(UndefinedBehavior::SemiStrict);
     environment.add_filter("wrap", wrap);
-    environment.add_filter("sentence", super::wording::capitalised);
+    environment.add_filter("sentence", capitalised);
+    environment.add_global("language", words.language());
+    let words = words.clone();
+    environment.add_function("say", move |id: &str, given: Kwargs| say(&words, id, &given));
     // Each is compiled when it is first used: most stages use few, and an idle one none.
     environment.set_loader(|wanted| {
         Ok(BUILT_IN.iter().find(|(name, _)| *name == wanted).map(|(_, text)| (*text).to_owned()))
     });
     Ok(environment)
+}
+
+/// `say("mail-more-on", name=story.name)` in a template. The result is plain text, which the template
+/// escapes like any other. If an argument is markup, such as a link, the rest is escaped around it.
+fn say(words: &Words, id: &str, given: &Kwargs) -> Result<Value, minijinja::Error> {
+    let (mut arguments, mut markup) = (Vec::new(), Vec::new());
+    for name in given.args() {
+        let value: &Value = given.peek::<Option<&Value>>(name)?.unwrap_or(&Value::UNDEFINED);
+        let argument = match value.kind() {
+            ValueKind::Undefined | ValueKind::None => None::<bool>.argument(words),
+            ValueKind::Bool => value.is_true().argument(words),
+            ValueKind::Number => f64::try_from(value.clone())?.argument(words),
+            _ if value.is_safe() => {
+                let placeholder = format!("\0{name}\0");
+                markup.push((placeholder.clone(), value.to_string()));
+                placeholder.argument(words)
+            }
+            _ => value.to_string().argument(words),
+        };
+        arguments.push((name, argument));
+    }
+    let text = words
+        .try_say(id, &arguments)
+        .map_err(|fault| minijinja::Error::new(minijinja::ErrorKind::InvalidOperation, fault))?;
+    if markup.is_empty() {
+        return Ok(text.into());
+    }
+    let put_back =
+        |text: String, (placeholder, html): &(String, String)| text.replace(placeholder, html);
+    Ok(Value::from_safe_string(markup.iter().fold(HtmlEscape(&text).to_string(), put_back)))
 }
 
 /// Breaks a paragraph of plain text into lines that a phone or a terminal shows whole.
@@ -155,7 +191,8 @@ mod tests {
         let directory = tempfile::tempdir().unwrap();
         std::fs::write(directory.path().join("alert-subject.txt"), template).unwrap();
         let settings = ReportConfig { templates_dir: Some(".".into()), site_url: None };
-        let templates = Templates::load(&settings, directory.path()).unwrap();
+        let templates =
+            Templates::load(&settings, directory.path(), &Words::english().unwrap()).unwrap();
         let values = context! { subject => "News", synthetic => false };
         let subject = templates.render("alert-subject.txt", &values).unwrap();
         (subject.trim().to_owned(), templates.faults())
@@ -170,8 +207,30 @@ mod tests {
     }
 
     #[test]
+    fn a_message_escapes_names_once_and_leaves_markup_alone() {
+        let environment = environment(&Words::english().unwrap()).unwrap();
+        let source = "{% set link %}<a>{{ name }}</a>{% endset %}\
+                      {{ say('labelled', label=name, text=name) }}|\
+                      {{ say('labelled', label=name, text=link) }}";
+        let render = |file| environment.render_named_str(file, source, context! { name => "<&>" });
+        assert_eq!(
+            render("page.html").unwrap(),
+            "&lt;&amp;&gt;: &lt;&amp;&gt;|&lt;&amp;&gt;: <a>&lt;&amp;&gt;</a>"
+        );
+        assert_eq!(render("mail.txt").unwrap(), "<&>: <&>|<&>: <a><&></a>");
+    }
+
+    #[test]
     fn a_broken_template_is_named_and_the_built_in_one_stands_in() {
-        for broken in [&b"{% if %}"[..], b"{{ subjekt }}", b"{% include 'x' %}", b" \n", b"\xff"] {
+        for broken in [
+            &b"{% if %}"[..],
+            b"{{ subjekt }}",
+            b"{{ say('x') }}",
+            b"{{ say('to-day') }}",
+            b"{% include 'x' %}",
+            b" \n",
+            b"\xff",
+        ] {
             let (subject, faults) = subject_with(broken);
             assert_eq!(subject, "News");
             assert!(matches!(&faults[..], [it] if it.contains("alert-subject.txt")), "{faults:?}");

@@ -1,7 +1,7 @@
-{% set label = "[Synthetic data] " if synthetic else "" -%}
+{% set label = say("synthetic-tag") ~ " " if synthetic else "" -%}
 <?xml version="1.0" encoding="utf-8"?>
 <feed xmlns="http://www.w3.org/2005/Atom">
-<title>{{ label }}Graunt: mortality alerts</title>
+<title>{{ label }}{{ say("feed-title") }}</title>
 <id>{{ site or "urn:graunt:alerts" }}</id>
 <updated>{{ updated }}</updated>
 <author><name>Graunt</name></author>

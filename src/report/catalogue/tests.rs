@@ -1,0 +1,132 @@
+//! Holds the catalogue, the code and the templates to one another.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
+
+use regex::Regex;
+
+use super::{ENGLISH, Words, phrase, say};
+
+fn captures(pattern: &str, text: &str) -> BTreeSet<String> {
+    Regex::new(pattern).unwrap().captures_iter(text).map(|it| it[1].to_owned()).collect()
+}
+
+/// The text of each message, with its attributes.
+fn messages() -> BTreeMap<&'static str, String> {
+    let mut messages: Vec<(&str, String)> = Vec::new();
+    for line in ENGLISH.lines().filter(|line| !line.is_empty() && !line.starts_with('#')) {
+        match line.split_once(" =").filter(|_| !line.starts_with(' ')) {
+            Some((id, text)) => messages.push((id, text.to_owned())),
+            None => messages.last_mut().unwrap().1 += &format!("\n{line}"),
+        }
+    }
+    messages.into_iter().collect()
+}
+
+/// The code that words things, and the templates.
+fn sources(directory: &Path) -> String {
+    let read = |entry: std::io::Result<std::fs::DirEntry>| match entry.unwrap().path() {
+        path if path.is_dir() => sources(&path),
+        path if path.ends_with("en.ftl") || path.ends_with("catalogue/tests.rs") => String::new(),
+        path => {
+            let text = std::fs::read_to_string(path).unwrap();
+            let text = text.split("#[cfg(test)]\nmod tests {").next().unwrap();
+            text.lines().filter(|line| !line.trim_start().starts_with("//")).collect()
+        }
+    };
+    std::fs::read_dir(directory).unwrap().map(read).collect()
+}
+
+fn report_sources() -> String {
+    sources(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src/report"))
+}
+
+/// Each use of a message: its id, and the names of the arguments that it is given.
+fn calls(code: &str) -> Vec<(&str, BTreeSet<String>)> {
+    let start = r#"\b(?:(?:say|phrase)!\(\s*[\w.&]+,\s*|say\(|sign\()"([^"]+)""#;
+    let argument = Regex::new(r",\s*(\w+)").unwrap();
+    let mut calls = Vec::new();
+    for call in Regex::new(start).unwrap().captures_iter(code) {
+        let (mut depth, mut outermost) = (0, String::new());
+        for letter in code[call.get(0).unwrap().end()..].chars() {
+            match letter {
+                '(' | '[' | '{' => depth += 1,
+                ')' if depth == 0 => break,
+                ')' | ']' | '}' => depth -= 1,
+                _ if depth == 0 => outermost.push(letter),
+                _ => {}
+            }
+        }
+        let names = argument.captures_iter(&outermost).map(|it| it[1].to_owned());
+        calls.push((call.get(1).unwrap().as_str(), names.collect()));
+    }
+    calls
+}
+
+#[test]
+fn every_message_that_is_asked_for_exists_and_gets_its_arguments_and_none_is_unused() {
+    let (messages, code) = (messages(), report_sources());
+    let [reference, variable] =
+        [r"(?:\{ |[A-Z]\()([a-z][\w-]*)[ .)]", r"\$(\w+)"].map(|it| Regex::new(it).unwrap());
+    let (mut unused, mut faults) = (BTreeSet::from_iter(messages.keys().copied()), Vec::new());
+    for (id, given) in calls(&code) {
+        // A message that another refers to shares its arguments.
+        let (mut waiting, mut seen) = (vec![id], BTreeSet::new());
+        while let Some(part) = waiting.pop() {
+            let Some(text) = messages.get(part) else {
+                faults.push(format!("there is no message {part}"));
+                continue;
+            };
+            unused.remove(part);
+            let missing = variable.captures_iter(text).filter(|it| !given.contains(&it[1]));
+            faults.extend(missing.map(|it| format!("{id} is not given {}", &it[0])));
+            let parts = reference.captures_iter(text).map(|it| it.get(1).unwrap().as_str());
+            waiting.extend(parts.filter(|part| seen.insert(*part)));
+        }
+    }
+    faults.extend(unused.iter().map(|id| format!("nothing uses {id}")));
+    assert!(faults.is_empty(), "{faults:#?}");
+}
+
+#[test]
+fn every_form_that_is_asked_for_exists_and_none_is_unused() {
+    let text: String = messages().into_values().collect();
+    let mut asked = captures(r#"FORM\(\$\w+, "([\w-]+)"\)"#, &text);
+    asked.extend(captures(r#"\.form\("([\w-]+)"\)"#, &report_sources()));
+    assert_eq!(asked, captures(r"\n +\.([\w-]+) =", &text));
+}
+
+/// A small catalogue whose signs and plurals are not those of English.
+fn foreign(messages: &str) -> Words {
+    let signs = "sign-thousands = .\nsign-point = ,\nsign-minus = -\n\
+                 list-comma = {\", \"}\nlist-and = { $others } et { $last }\n";
+    Words::new("fr", format!("{signs}{messages}").into()).unwrap()
+}
+
+#[test]
+fn a_catalogue_chooses_its_own_signs_plurals_and_forms() {
+    let words = foreign(
+        "toll = { NUMBER($deaths, 1) } { $deaths ->\n [one] mort\n *[other] morts\n } \
+         { FORM($areas, \"in\") }\nplace = { $name }\n .in = en { $name }",
+    );
+    let areas = words.list(["A", "B", "<C>"].map(|name| phrase!(words, "place", name)).into());
+    let toll = |deaths: f64| say!(words, "toll", deaths, areas = &areas);
+    assert_eq!(toll(1234.56), "1.234,6 morts en A, en B et en <C>");
+    assert_eq!(toll(0.0), "0,0 mort en A, en B et en <C>");
+    assert!(words.take_faults().is_empty());
+}
+
+#[test]
+fn whatever_cannot_be_worded_is_a_fault() {
+    let words = foreign("plain = { $it }\nnumber = { NUMBER($it) }\nform = { FORM($it, \"x\") }");
+    let is_fault = |_: String, cause: &str| {
+        let faults = words.take_faults();
+        assert!(faults.iter().any(|fault| fault.contains(cause)), "{cause}: {faults:?}");
+    };
+    is_fault(say!(words, "absent"), "no message absent");
+    is_fault(say!(words, "plain"), "$it");
+    is_fault(say!(words, "plain", it = None::<f64>), "absent value");
+    is_fault(say!(words, "number", it = "many"), "NUMBER cannot take");
+    is_fault(say!(words, "form", it = phrase!(words, "plain", it = 1)), "no message plain.x");
+    assert!(Words::new("en", "broken = {".into()).is_err());
+}
