@@ -153,7 +153,7 @@ impl Alert {
 
     /// The deaths of a whole week that was as high, by which days and weeks are compared.
     pub(super) fn weekly_deaths(&self, country: &CountryEvidence) -> f64 {
-        let share = country.known(self.key()).map(|series| series.share_of_week(self.window()));
+        let share = country.known(self.key()).map(|series| series.share_of_period(self.window()));
         self.deaths(country) / share.unwrap_or(1.0)
     }
 
@@ -170,7 +170,7 @@ impl Alert {
     /// The weeks in which those windows lie.
     pub(super) fn run(&self) -> WeekSpan {
         let oldest = self.windows().last().unwrap_or(self.window());
-        WeekSpan { first: oldest.weeks().first, last: self.week() }
+        WeekSpan { first: oldest.periods().first, last: self.week() }
     }
 
     /// Whether a `later` alert of the same rule and week adds nothing. It does add something if

@@ -4,8 +4,7 @@ use std::cell::LazyCell;
 
 use super::evidence::Evidence;
 use super::thresholds::Thresholds;
-use crate::domain::Week;
-use crate::models::days::DaySpan;
+use crate::domain::{DaySpan, Week};
 use crate::series::{Comparison, Window};
 
 /// For each week that is news, the highest `length` days that end in it and clear the bar.

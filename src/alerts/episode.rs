@@ -194,7 +194,7 @@ impl Episode {
     ) -> Vec<Comparison<'a>> {
         self.weeks
             .weeks()
-            .filter_map(|week| country.compare_week(of.key(), &of.model, week))
+            .filter_map(|week| country.compare_whole(of.key(), &of.model, week))
             .collect()
     }
 
@@ -273,14 +273,14 @@ fn verdict(
     ground: &Alert,
     week: Week,
 ) -> WeekVerdict {
-    let own = country.compare_week(ground.key(), &ground.model, week);
+    let own = country.compare_whole(ground.key(), &ground.model, week);
     let own = own.and_then(|sample| Some((ground.is_held_by(&sample)?, sample)));
     // Where a series or a model has been dropped for good, the country as a whole decides.
     let whole = || {
         let total = country.headline(&Stratum::total(country.area.clone()))?;
-        let sample = total.compare_week(&judge.settings.model, week)?;
+        let sample = total.compare_whole(&judge.settings.model, week)?;
         let raised = sample.count.likely() > sample.expectation.interval?.upper;
-        (total.newest_week()? - week >= ABANDON_WEEKS && week > ground.week())
+        (total.newest_period()? - week >= ABANDON_WEEKS && week > ground.week())
             .then_some((raised, sample))
     };
     match own.or_else(whole) {

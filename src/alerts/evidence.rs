@@ -48,7 +48,7 @@ impl CountryEvidence {
         headline.or_else(|| self.known(key)?.compare(model, window))
     }
 
-    pub(super) fn compare_week(
+    pub(super) fn compare_whole(
         &self,
         key: &SeriesKey,
         model: &str,
@@ -64,7 +64,7 @@ impl CountryEvidence {
     }
 
     pub(super) fn newest_week(&self) -> Option<Week> {
-        self.series.iter().filter_map(|it| it.known.newest_week()).max()
+        self.series.iter().filter_map(|it| it.known.newest_period()).max()
     }
 }
 

@@ -30,8 +30,7 @@ pub use silence::Silence;
 pub use thresholds::check_scores;
 
 use crate::config::{AlertsConfig, Pipeline, Recipient, Rule};
-use crate::domain::{SeriesKey, Week, WeekSpan};
-use crate::models::days::DaySpan;
+use crate::domain::{DaySpan, SeriesKey, Week, WeekSpan};
 use notice::{Change, Notice};
 
 /// How long before the oldest news an episode is traced back, and stays open to correction.
@@ -118,10 +117,10 @@ impl Judge<'_> {
     ) -> Option<(&'a SeriesKey, &'a str)> {
         let total =
             country.series.iter().find(|it| it.headline && alert::is_whole_country(it.key()))?;
-        let week = total.known.newest_week().filter(|week| total.news.contains_key(week))?;
+        let week = total.known.newest_period().filter(|week| total.news.contains_key(week))?;
         let rules = self.rules.iter().filter(|rule| alert::chooses(rule, total));
         let mut models = rules.map(|rule| self.settings.model_of(rule));
-        let blind = models.clone().all(|model| total.known.compare_week(model, week).is_none());
+        let blind = models.clone().all(|model| total.known.compare_whole(model, week).is_none());
         models.next().filter(|_| blind).map(|model| (total.key(), model))
     }
 

@@ -5,8 +5,7 @@ use std::collections::BTreeMap;
 
 use super::notice::{Agreement, Change, HighSeries, News, Opinion, Reading};
 use super::{Alert, CountryEvidence, Episode, Judge};
-use crate::domain::{Level, WeekSpan};
-use crate::models::days::DaySpan;
+use crate::domain::{DaySpan, Level, WeekSpan};
 use crate::series::{Comparison, Window};
 
 /// An episode as one recipient may hear of it.
@@ -50,7 +49,7 @@ impl AudibleEpisode<'_> {
         let since =
             WeekSpan { first: episode.weeks.first, last: country.newest_week().unwrap_or(week) };
         let newest =
-            since.weeks().rev().find_map(|it| country.compare_week(lead.key(), &lead.model, it));
+            since.weeks().rev().find_map(|it| country.compare_whole(lead.key(), &lead.model, it));
         let opinions = today.as_ref().map(|it| Opinion::on(it, &lead.model)).unwrap_or_default();
         let samples = episode.samples(country, lead);
         let mut releases: Vec<_> =

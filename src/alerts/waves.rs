@@ -36,7 +36,7 @@ pub(super) fn change_since(
     let last = if later.window().is_whole() { later.week() } else { later.run().first - 1 };
     let between = WeekSpan { first: told.week(), last }.weeks().skip(1);
     let between = between.filter(|_| later.key().stratum == told.key().stratum);
-    for week in between.filter_map(|week| country.compare_week(later.key(), yardstick, week)) {
+    for week in between.filter_map(|week| country.compare_whole(later.key(), yardstick, week)) {
         let low = share(&week, week.count.likely());
         let is_trough = !week.is_incomplete() && low < TROUGH * crest.min(height);
         if is_trough && height >= LEAST_WAVE.max(low + least_rise(&now)) {

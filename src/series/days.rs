@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use chrono::NaiveDate;
 
 use super::count::Count;
-use crate::domain::Timeline;
+use crate::domain::{DaySpan, Timeline};
 use crate::models::Interval;
-use crate::models::days::{DaySpan, Weekdays};
+use crate::models::days::Weekdays;
 use crate::models::nowcast::Nowcast;
 
 /// The counts of one series' days. Most series have none.

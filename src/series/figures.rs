@@ -5,12 +5,12 @@ use chrono::NaiveDate;
 use super::count::Count;
 use super::expectation::{Baseline, Estimate, Expectation};
 use super::window::Window;
-use crate::domain::Week;
+use crate::domain::{CalendarPeriod, Week};
 
-/// The deaths of a week, or of a few days, beside one baseline.
+/// The deaths of a period, or of a few days, beside one baseline.
 #[derive(Debug, Clone)]
-pub struct PeriodFigures {
-    pub window: Window,
+pub struct PeriodFigures<P = Week> {
+    pub window: Window<P>,
     /// As published.
     pub deaths: f64,
     /// The publisher may still change it.
@@ -19,7 +19,7 @@ pub struct PeriodFigures {
     pub incomplete: bool,
     /// It is another source's count, in a hole of this series.
     pub filled: bool,
-    /// No real week could have this count, so it has no baseline beside it.
+    /// No real period could have this count, so it has no baseline beside it.
     pub suspect: bool,
     /// An alert rule found it high, whatever the usual range says.
     pub met_a_rule: bool,
@@ -34,10 +34,17 @@ pub fn p_score(deaths: f64, expected: f64) -> Option<f64> {
     (expected > 0.0).then(|| 100.0 * (deaths - expected) / expected)
 }
 
-impl PeriodFigures {
+impl PeriodFigures<Week> {
+    /// The week under which it is filed.
+    pub fn week(&self) -> Week {
+        self.window.week()
+    }
+}
+
+impl<P: CalendarPeriod> PeriodFigures<P> {
     /// Of a count that is complete, and the series' own.
     pub fn new(
-        window: Window,
+        window: Window<P>,
         count: &Count,
         expectation: Option<&Expectation>,
         baseline: Baseline,
@@ -61,11 +68,6 @@ impl PeriodFigures {
     /// The same, as figures that an alert rule found high.
     pub fn raised(self) -> Self {
         Self { met_a_rule: true, ..self }
-    }
-
-    /// The week under which it is filed.
-    pub fn week(&self) -> Week {
-        self.window.week()
     }
 
     pub fn ending(&self) -> NaiveDate {

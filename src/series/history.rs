@@ -1,35 +1,37 @@
-//! One series, week by week, beside one baseline.
+//! One series, period by period, beside one baseline.
 
 use super::figures::PeriodFigures;
-use crate::domain::{Counting, SeriesKey, Week, WeekEnd, WeekSpan};
+use crate::domain::{CalendarPeriod, Counting, SeriesKey, Span, Week, WeekEnd};
 
-/// What a chart, a table or a sum over weeks is made from.
+/// What a chart, a table or a sum over periods is made from.
 #[derive(Debug, Clone)]
-pub struct History {
+pub struct History<P = Week> {
     pub key: SeriesKey,
     pub model: String,
     pub counting: Counting,
     pub week_end: WeekEnd,
-    /// Oldest first. A week with no count is absent.
-    pub weeks: Vec<PeriodFigures>,
+    /// Oldest first. A period with no count is absent.
+    pub weeks: Vec<PeriodFigures<P>>,
 }
 
-impl History {
-    pub fn get(&self, week: Week) -> Option<&PeriodFigures> {
-        self.weeks.get(self.weeks.binary_search_by_key(&week, PeriodFigures::week).ok()?)
+impl<P: CalendarPeriod> History<P> {
+    pub fn get(&self, period: P) -> Option<&PeriodFigures<P>> {
+        self.weeks.get(self.weeks.binary_search_by_key(&period, |it| it.window.filed_under()).ok()?)
     }
 
-    pub fn span(&self) -> Option<WeekSpan> {
-        Some(WeekSpan { first: self.weeks.first()?.week(), last: self.weeks.last()?.week() })
+    pub fn span(&self) -> Option<Span<P>> {
+        let [first, last] =
+            [self.weeks.first()?, self.weeks.last()?].map(|it| it.window.filed_under());
+        Some(Span { first, last })
     }
 
-    /// The week by which the series is judged.
-    pub fn newest_informative(&self) -> Option<&PeriodFigures> {
+    /// The period by which the series is judged.
+    pub fn newest_informative(&self) -> Option<&PeriodFigures<P>> {
         self.weeks.iter().rfind(|it| it.is_informative())
     }
 
-    /// Sums stop here: with an incomplete week they would read as a fall.
-    pub fn newest_complete(&self) -> Option<&PeriodFigures> {
+    /// Sums stop here: with an incomplete period they would read as a fall.
+    pub fn newest_complete(&self) -> Option<&PeriodFigures<P>> {
         self.weeks.iter().rfind(|it| !it.incomplete)
     }
 }

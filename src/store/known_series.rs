@@ -95,7 +95,7 @@ impl Store {
         let Models::UsualAnd(other) = models else {
             return self.add_expectations(known, id, span, None);
         };
-        if let Some(week) = known.newest_sound_week() {
+        if let Some(week) = known.newest_sound_period() {
             self.add_expectations(known, id, WeekSpan { first: week, last: week }, None)?;
         }
         let usual = known.usual_model().to_owned();
