@@ -216,3 +216,23 @@ fn each_recipient_gets_the_areas_that_they_follow() {
         [("all@example.org".into(), true, true), ("nl@example.org".into(), false, true)]
     );
 }
+
+#[test]
+fn it_gives_the_alerts_figure_for_a_week_that_lacks_only_a_few_reports() {
+    // With 98.5% in, the week is corrected but is not called incomplete.
+    let share =
+        "{ days = 0, percent = 98.5, spread = 0.2 }, { days = 20, percent = 98.5, spread = 0.2 }";
+    let register = Register::new(&format!("[completeness]\nafter = [{share}]"));
+    register.publish(&[area_rows("BE", TO_W35, 1.0, &[("2017-W35", 1.5)])]);
+
+    let bulletin = bulletin_on(&register, MONDAY);
+
+    let percent: i64 = register.0.value(
+        "SELECT CAST(round(100 * (observed / 0.985 / expected - 1)) AS INTEGER) FROM excess
+         WHERE model = 'adaptive' AND week = '2017-W35'",
+    );
+    let verdict = format!("deaths about {percent}% above expected");
+    reads(&register.0.outbox("alert")[0].text, &[&verdict]);
+    reads(&bulletin.text, &[&verdict]);
+    reads(&register.page("index.html"), &[&verdict]);
+}
