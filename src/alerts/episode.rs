@@ -41,7 +41,7 @@ pub struct Episode {
     pub calm_by: Option<Week>,
     /// Only ever added to, since `last_notified` points into it.
     pub alerts: Vec<Alert>,
-    /// By recipient.
+    /// By the recipient's address in lower case.
     pub last_notified: BTreeMap<String, LastNotified>,
 }
 

@@ -57,8 +57,8 @@ pub(super) fn notify(
     let next = || {
         let (news, last) = Audience { judge, country, episode, recipient, known }.update()?;
         match last {
-            Some(last) => episode.last_notified.insert(recipient.address.to_string(), last),
-            None => episode.last_notified.remove(recipient.address.as_str()),
+            Some(last) => episode.last_notified.insert(recipient.address.lower_case().into(), last),
+            None => episode.last_notified.remove(recipient.address.lower_case()),
         };
         Some(news)
     };
@@ -106,7 +106,7 @@ impl<'a> Audience<'a> {
 
     fn heard(&self) -> Option<Heard<'a>> {
         let Episode { alerts, last_notified, .. } = self.episode;
-        let last = last_notified.get(self.recipient.address.as_str())?;
+        let last = last_notified.get(self.recipient.address.lower_case())?;
         let level_from = alerts.get(last.alert)?;
         let look_up = |figure: &ToldCount| Some((alerts.get(figure.alert)?, figure.deaths));
         let figures = match &last.figures {

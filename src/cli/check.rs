@@ -32,7 +32,7 @@ pub struct CheckArgs {
 pub fn check(args: &CheckArgs, options: &Options) -> Result<Exit> {
     let context = options.context()?;
     let carrier = Carrier::configured(&context.config)?;
-    carrier.iter().try_for_each(|it| it.check_sender(&context.config.mail.from))?;
+    crate::mail::check_sender(&context.config.mail)?;
     crate::report::check_templates(&context.config)?;
     let pipelines = context.config.chosen_pipelines(&args.only)?;
     describe(&context, carrier.as_ref())?;

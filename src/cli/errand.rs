@@ -8,10 +8,11 @@ use anyhow::Result;
 use super::progress::Bars;
 use super::{Exit, run};
 use crate::cycle::{self, Context};
-use crate::store::{Answer, Errand, InUse, RequestId, Store};
+use crate::store::{Answer, Errand, InUse, Order, RequestId, Store};
 
 const LOOK_EVERY: Duration = Duration::from_millis(100);
 
+/// Carries out an errand here if the data directory is free, and otherwise asks the daemon to.
 pub fn hand_over(context: &Context, beside: Store, errand: &Errand) -> Result<Exit> {
     if let Some(store) = open_if_free(context)? {
         drop(beside);
@@ -24,7 +25,7 @@ pub fn hand_over(context: &Context, beside: Store, errand: &Errand) -> Result<Ex
     );
     loop {
         std::thread::sleep(LOOK_EVERY);
-        // The other may be no daemon, or may stop before it answers.
+        // The writer may be a `graunt run`, which answers nothing, or a daemon that stops first.
         let store = open_if_free(context)?;
         let answer = beside.answer_to(id)?;
         if store.is_some() || answer.is_some() {
@@ -46,11 +47,13 @@ fn open_if_free(context: &Context) -> Result<Option<Store>> {
 }
 
 fn carry_out(context: &Context, store: &Store, errand: &Errand) -> Result<Exit> {
+    if matches!(errand, Errand::Order(Order::Reload)) {
+        return nothing_to_reload();
+    }
     // What an interrupted command left behind must not undo this one when the daemon next starts.
-    let overtaken =
-        Answer { problems: vec!["a later command came first".to_owned()], ..Answer::default() };
+    let overtaken = Answer::refusal("a later command came first".to_owned());
     for (id, earlier) in store.open_requests(RequestId(0))? {
-        if let (Errand::Releases(earlier), Errand::Releases(this)) = (earlier, errand)
+        if let (Ok(Errand::Releases(earlier)), Errand::Releases(this)) = (earlier, errand)
             && earlier.source == this.source
         {
             store.answer_request(id, &overtaken)?;
@@ -58,6 +61,11 @@ fn carry_out(context: &Context, store: &Store, errand: &Errand) -> Result<Exit> 
     }
     let outcome = cycle::run_errand(context, store, errand, &Bars::new());
     run::finish(context, store, &outcome)
+}
+
+pub fn nothing_to_reload() -> Result<Exit> {
+    writeln!(stdout(), "No daemon is running, so there is nothing to reload.")?;
+    Ok(Exit::Done)
 }
 
 fn print_answer(errand: &Errand, Answer { changes, warnings, problems }: &Answer) -> Result<Exit> {

@@ -14,11 +14,11 @@ use crate::store::{Errand, MessageRow, Order, Store};
 pub struct MailArgs {
     /// [default: list]
     #[command(subcommand)]
-    action: Option<Action>,
+    action: Option<MailAction>,
 }
 
 #[derive(Debug, Subcommand)]
-enum Action {
+enum MailAction {
     /// Show the messages that are queued, or set aside as undeliverable
     List,
     /// Try the chosen messages now, or else the whole queue, even after a refused login
@@ -42,38 +42,46 @@ struct Choice {
 }
 
 impl Choice {
-    /// With nothing chosen, those in the queue.
+    /// The chosen messages. If nothing is chosen, they are all those in the queue.
     fn rows(&self, store: &Store) -> Result<Vec<MessageRow>> {
         let mut messages = store.unsent()?;
         if self.all || self.to.is_some() || !self.numbers.is_empty() {
             messages.extend(store.set_aside()?);
         }
         if let Some(to) = &self.to {
-            messages.retain(|it| it.message.recipient.is(to));
+            messages.retain(|it| it.message.recipient == *to);
             ensure!(!messages.is_empty(), "no message to {to} is queued or set aside");
+        }
+        let mut rows: Vec<MessageRow> = messages.iter().map(|it| it.row).collect();
+        if self.to.is_none() {
+            rows.extend(store.unreadable_messages()?.into_iter().map(|(row, _)| row));
         }
         for number in &self.numbers {
             ensure!(
-                messages.iter().any(|it| it.row.0 == *number),
+                rows.contains(&MessageRow(*number)),
                 "no message {number} is queued or set aside: `graunt mail list` shows those that are"
             );
         }
-        let rows = messages.iter().map(|it| it.row);
-        Ok(rows.filter(|row| self.numbers.is_empty() || self.numbers.contains(&row.0)).collect())
+        rows.retain(|row| self.numbers.is_empty() || self.numbers.contains(&row.0));
+        Ok(rows)
     }
 }
 
 pub fn mail(args: MailArgs, options: &Options) -> Result<Exit> {
     let context = options.context()?;
     let store = Store::open_beside(&context.data_dir)?;
-    let order = match args.action.unwrap_or(Action::List) {
-        Action::List => {
+    let order = match args.action.unwrap_or(MailAction::List) {
+        MailAction::List => {
             print_list(&mut stdout(), "Queued", store.unsent()?.iter().map(unsent_line))?;
             print_list(&mut stdout(), "Set aside", store.set_aside()?.iter().map(unsent_line))?;
+            let unreadable = store.unreadable_messages()?;
+            if !unreadable.is_empty() {
+                print_list(&mut stdout(), "Unreadable", unreadable.into_iter().map(|it| it.1))?;
+            }
             return Ok(Exit::Done);
         }
-        Action::Retry(choice) => Order::RetryMail(choice.rows(&store)?),
-        Action::Drop(choice) => Order::DropMail(choice.rows(&store)?),
+        MailAction::Retry(choice) => Order::RetryMail(choice.rows(&store)?),
+        MailAction::Drop(choice) => Order::DropMail(choice.rows(&store)?),
     };
     errand::hand_over(&context, store, &Errand::Order(order))
 }

@@ -15,6 +15,7 @@ mod mail;
 mod options;
 mod progress;
 mod releases;
+mod reload;
 mod replay;
 mod run;
 mod serve;
@@ -46,6 +47,8 @@ enum Command {
     Run(run::RunArgs),
     /// Run as a daemon, each source on its own schedule
     Serve(serve::ServeArgs),
+    /// Have the daemon read its configuration again, and fail if it cannot
+    Reload,
     /// Show each source's freshness, blind spots, open alerts and unsent mail
     Status(status::StatusArgs),
     /// Store files obtained by hand, as if fetched
@@ -121,6 +124,7 @@ fn execute(command: Command, options: &Options) -> Result<Exit> {
     match command {
         Command::Run(args) => run::run(&args, options),
         Command::Serve(args) => serve::serve(&args, options),
+        Command::Reload => reload::reload(options),
         Command::Status(args) => status::status(&args, options),
         Command::Check(args) => check::check(&args, options),
         Command::Backup(args) => backup::backup(&args, options),

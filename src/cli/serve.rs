@@ -7,7 +7,7 @@ use clap::Args;
 
 use super::{Exit, Options};
 use crate::config::{Config, Listen};
-use crate::mail::Carrier;
+use crate::mail::{Carrier, check_sender};
 use crate::{cycle, daemon};
 
 #[derive(Debug, Args)]
@@ -27,9 +27,8 @@ pub fn serve(args: &ServeArgs, options: &Options) -> Result<Exit> {
     // A mistake in the mail settings should show now, and not on the day of the first alert.
     let prepare = |mut config: Config| {
         config.server.listen = args.listen.or(config.server.listen);
-        if let Some(Err(fault)) =
-            Carrier::configured(&config)?.map(|it| it.check_sender(&config.mail.from))
-        {
+        Carrier::configured(&config)?;
+        if let Err(fault) = check_sender(&config.mail) {
             tracing::warn!("{fault}");
         }
         Ok(config)

@@ -1,5 +1,6 @@
 //! `[mail]`: where messages go, and how.
 
+use std::cmp::Ordering;
 use std::fmt;
 use std::num::NonZeroU16;
 use std::path::PathBuf;
@@ -13,6 +14,7 @@ use url::Url;
 use super::Seconds;
 use crate::domain::ParseError;
 
+/// The settings under `[mail]`.
 #[derive(Debug, Clone, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct MailConfig {
@@ -31,7 +33,7 @@ pub struct MailConfig {
     /// A program that takes messages in place of a server.
     pub sendmail: Option<PathBuf>,
     pub timeout_seconds: Seconds,
-    /// The wait for the reply to a whole message. To give up sooner is to send it twice.
+    /// The wait for the reply to a whole message. Giving up too soon sends it twice.
     pub accept_seconds: Seconds,
     pub from: EmailAddress,
     pub to: Vec<EmailAddress>,
@@ -71,6 +73,7 @@ fn microsoft_365() -> String {
     "https://outlook.office365.com/.default".to_owned()
 }
 
+/// How the connection to the mail server is encrypted.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Tls {
@@ -118,33 +121,61 @@ impl TryFrom<String> for HostName {
     }
 }
 
-/// `team@example.org` or `Team <team@example.org>`, on one line.
-#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Deserialize)]
+/// `team@example.org` or `Team <team@example.org>`, on one line. Two addresses are equal if they
+/// differ only in letter case or in the display name, and each is sent as it was written.
+#[derive(Debug, Clone, Deserialize)]
 #[serde(try_from = "String")]
-pub struct EmailAddress(Mailbox);
+pub struct EmailAddress {
+    mailbox: Mailbox,
+    lower_case: String,
+}
 
 impl EmailAddress {
-    fn local(user: &str) -> Self {
-        Self(Address::new_dangerous(user, "localhost").into())
+    fn new(mailbox: Mailbox) -> Self {
+        Self { lower_case: mailbox.email.to_string().to_lowercase(), mailbox }
     }
 
-    /// Stands in while nobody is named. Its messages always go to outbox/.
+    fn local(user: &str) -> Self {
+        Self::new(Address::new_dangerous(user, "localhost").into())
+    }
+
+    /// The recipient while the configuration names nobody. Its messages always go to outbox/.
     pub fn placeholder() -> Self {
         Self::local("graunt-reader")
     }
 
     pub fn mailbox(&self) -> &Mailbox {
-        &self.0
+        &self.mailbox
     }
 
-    /// Whatever the letter case and the display name.
-    pub fn is(&self, other: &Self) -> bool {
-        self.as_str().eq_ignore_ascii_case(other.as_str())
+    /// The form under which a recipient is remembered.
+    pub fn lower_case(&self) -> &str {
+        &self.lower_case
     }
 
-    /// Without the display name.
+    /// The address as it was written, without the display name.
     pub fn as_str(&self) -> &str {
-        self.0.email.as_ref()
+        self.mailbox.email.as_ref()
+    }
+}
+
+impl PartialEq for EmailAddress {
+    fn eq(&self, other: &Self) -> bool {
+        self.lower_case == other.lower_case
+    }
+}
+
+impl Eq for EmailAddress {}
+
+impl PartialOrd for EmailAddress {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl Ord for EmailAddress {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.lower_case.cmp(&other.lower_case)
     }
 }
 
@@ -159,7 +190,7 @@ impl FromStr for EmailAddress {
 
     fn from_str(text: &str) -> Result<Self, ParseError> {
         let mailbox = text.parse().ok().filter(|_| !text.contains(char::is_control));
-        mailbox.map(Self).ok_or_else(|| ParseError::new(text, "an email address"))
+        mailbox.map(Self::new).ok_or_else(|| ParseError::new(text, "an email address"))
     }
 }
 

@@ -1,15 +1,18 @@
 //! `[[recipient]]`: who hears of which areas, from which level up.
 
+use std::collections::BTreeSet;
+
 use serde::Deserialize;
 
 use super::{Config, ConfigError, EmailAddress};
 use crate::domain::{Area, Level};
 
+/// A reader, and their choice of what to hear.
 #[derive(Debug, Clone, PartialEq, Eq, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Recipient {
     pub address: EmailAddress,
-    /// Empty for everywhere. A country includes its regions.
+    /// An empty list means everywhere. A country includes its regions.
     #[serde(default)]
     pub areas: Vec<Area>,
     #[serde(default = "high")]
@@ -23,17 +26,13 @@ fn high() -> Level {
 }
 
 impl Recipient {
-    /// Of every area, from `high` up.
+    /// A reader who hears of every area, from `high` up.
     pub fn new(address: EmailAddress) -> Self {
         Self { address, areas: Vec::new(), lowest_level: high(), outlooks: true }
     }
 
     pub fn follows(&self, area: &Area) -> bool {
         self.areas.is_empty() || self.areas.iter().any(|it| it.holds(area))
-    }
-
-    fn is(&self, address: &EmailAddress) -> bool {
-        self.address.is(address)
     }
 }
 
@@ -44,16 +43,21 @@ impl Config {
         let mut all = self.recipient.clone();
         let plain = if all.is_empty() { self.mail.recipients() } else { self.mail.to.clone() };
         for address in plain {
-            if !all.iter().any(|it| it.is(&address)) {
+            if !all.iter().any(|it| it.address == address) {
                 all.push(Recipient::new(address));
             }
         }
         all
     }
 
+    /// Every reader's and operator's address, spelled as the configuration spells it.
+    pub fn addresses(&self) -> BTreeSet<EmailAddress> {
+        self.recipients().into_iter().map(|it| it.address).chain(self.operators()).collect()
+    }
+
     pub(super) fn check_recipients(&self) -> Result<(), ConfigError> {
         for (index, Recipient { address, areas, .. }) in self.recipient.iter().enumerate() {
-            let checked = match self.recipient[..index].iter().any(|it| it.is(address)) {
+            let checked = match self.recipient[..index].iter().any(|it| it.address == *address) {
                 true => Err("there are two entries for this address".into()),
                 false => self.check_areas(areas),
             };

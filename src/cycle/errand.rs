@@ -28,5 +28,7 @@ fn obey(context: &Context, store: &Store, order: &Order) -> Result<()> {
         }
         Order::DropMail(rows) => rows.iter().try_for_each(|row| store.drop_message(*row, now)),
         Order::CloseEpisode(id, reason) => store.close_episode(*id, reason, now),
+        // The daemon does this itself. Any other process has only just read the configuration.
+        Order::Reload => Ok(()),
     }
 }

@@ -2,6 +2,7 @@
 //! module's single-threaded runtime keeps time, hears signals and answers HTTP.
 
 mod child;
+mod desk;
 mod health;
 mod http;
 mod inbox;
@@ -23,12 +24,14 @@ pub use job::work_for_daemon;
 
 use crate::config::{Config, ConfigError};
 use crate::cycle::Context;
-use crate::store::{Action, Answer, Errand, Request, RequestId, Store};
+use crate::store::{Answer, Errand, Order, Store};
+use desk::RequestDesk;
 use health::Health;
 use inbox::Inbox;
 use timetable::{ClockWatch, Timetable};
 
-/// Runs until SIGTERM or SIGINT. `reload` reads the configuration again, on SIGHUP.
+/// Runs until SIGTERM or SIGINT. `reload` reads the configuration again, on SIGHUP or when a
+/// command asks for it.
 pub fn serve(context: Context, reload: impl Fn() -> Result<Config, ConfigError>) -> Result<()> {
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
     let result = runtime.block_on(supervise(context, reload));
@@ -60,7 +63,7 @@ async fn supervise(
         tokio::time::interval(watchdog.map_or(second, |it| (it / 2).clamp(second / 100, second)));
     pulse.set_missed_tick_behavior(MissedTickBehavior::Delay);
     let mut clock = ClockWatch::new();
-    let (beside, mut last_request) = (Store::open_beside(&context.data_dir)?, RequestId(0));
+    let mut desk = RequestDesk::new(Store::open_beside(&context.data_dir)?);
     loop {
         tokio::select! {
             _ = terminate.recv() => break,
@@ -79,27 +82,24 @@ async fn supervise(
                     timetable.set(&context.config).await?;
                     inbox.reconfigure(context.clone());
                 }
-                // A database that cannot be read is the worker's to report.
-                for (id, request) in beside.open_requests(last_request).unwrap_or_default() {
-                    last_request = id;
-                    // Today's `[table]` is the one on disk, as it is for the command.
-                    let is_reread = matches!(request, Errand::Releases(Request { action: Action::Reread(_), .. }));
-                    match is_reread.then(&reload).transpose() {
+                for (id, errand) in desk.new_requests() {
+                    match errand.needs_reload().then(&reload).transpose() {
                         Ok(Some(config)) => take_up(config, &mut context, &mut timetable, &inbox).await?,
                         Ok(None) => {}
                         Err(error) => {
-                            let problems = vec![format!("the daemon cannot read its configuration: {error}")];
-                            let answered = beside.answer_request(id, &Answer { problems, ..Answer::default() });
-                            answered.unwrap_or_else(|error| tracing::error!("cannot answer a command: {error:#}"));
+                            desk.refuse(id, format!("the daemon keeps its old configuration, and cannot use the new: {error}"));
                             continue;
                         }
                     }
-                    inbox.request(id, request);
+                    match errand {
+                        Errand::Order(Order::Reload) => desk.answer(id, Answer::default()),
+                        _ => inbox.request(id, errand),
+                    }
                 }
             }
         }
     }
-    drop(beside);
+    drop(desk);
 
     tracing::info!("stopping");
     notify(NotifyState::Stopping);

@@ -1,14 +1,15 @@
 //! What takes messages off Graunt's hands: a mail server, or the machine's `sendmail`.
 
 use std::fmt;
-use std::net::IpAddr;
 use std::sync::Arc;
 
+use super::email::Sealed;
 use super::sendmail::Sendmail;
-use super::smtp::{Connection, Smtp};
-use super::{Fault, Sealed};
+use super::smtp::{MailConnection, Smtp};
 use crate::config::{Config, ConfigError, EmailAddress};
+use crate::domain::DeliveryFault;
 
+/// The configured way of sending mail.
 #[derive(Clone)]
 pub enum Carrier {
     Smtp(Arc<Smtp>),
@@ -16,13 +17,13 @@ pub enum Carrier {
 }
 
 /// A carrier that is ready for one message.
-pub enum Ready {
-    Smtp(Box<Connection>),
+pub enum OpenCarrier {
+    Smtp(Box<MailConnection>),
     Sendmail(Sendmail),
 }
 
 impl Carrier {
-    /// `None` if none is configured. Reads the secrets and the certificates afresh.
+    /// Reads the secrets and the certificates afresh. Returns `None` if no carrier is configured.
     pub fn configured(config: &Config) -> Result<Option<Self>, ConfigError> {
         match (&config.mail.smtp_host, &config.mail.sendmail) {
             (Some(_), Some(_)) => {
@@ -34,21 +35,7 @@ impl Carrier {
         }
     }
 
-    /// A server elsewhere refuses a sender at `localhost`, or delivers it as spam.
-    pub fn check_sender(&self, from: &EmailAddress) -> Result<(), ConfigError> {
-        let domain = from.mailbox().email.domain();
-        match self {
-            Self::Smtp(smtp) if !is_loopback(smtp.host()) && !is_public_name(domain) => {
-                Err(ConfigError(format!(
-                    "{self} cannot be expected to take mail from {from}: set `from` in [mail] to an \
-                     address in a real domain"
-                )))
-            }
-            _ => Ok(()),
-        }
-    }
-
-    /// Changes with anything that could mend a refused login.
+    /// A digest of the settings and secrets, which changes when a refused login may be mended.
     pub(super) fn login_fingerprint(&self) -> String {
         match self {
             Self::Smtp(smtp) => smtp.login_fingerprint(),
@@ -56,16 +43,16 @@ impl Carrier {
         }
     }
 
-    pub fn connect(&self) -> Result<Ready, Fault> {
+    pub fn connect(&self) -> Result<OpenCarrier, DeliveryFault> {
         Ok(match self {
-            Self::Smtp(smtp) => Ready::Smtp(smtp.connect()?.into()),
-            Self::Sendmail(sendmail) => Ready::Sendmail(sendmail.clone()),
+            Self::Smtp(smtp) => OpenCarrier::Smtp(smtp.connect()?.into()),
+            Self::Sendmail(sendmail) => OpenCarrier::Sendmail(sendmail.clone()),
         })
     }
 }
 
-impl Ready {
-    pub fn send(&mut self, to: &EmailAddress, message: &Sealed) -> Result<(), Fault> {
+impl OpenCarrier {
+    pub fn send(&mut self, to: &EmailAddress, message: &Sealed) -> Result<(), DeliveryFault> {
         match self {
             Self::Smtp(connection) => connection.send(to, message),
             Self::Sendmail(sendmail) => sendmail.send(to, message),
@@ -80,17 +67,4 @@ impl fmt::Display for Carrier {
             Self::Sendmail(sendmail) => sendmail.fmt(f),
         }
     }
-}
-
-pub(super) fn is_loopback(host: &str) -> bool {
-    let address = host.trim_matches(['[', ']']).parse::<IpAddr>();
-    host.eq_ignore_ascii_case("localhost") || address.is_ok_and(|it| it.is_loopback())
-}
-
-/// Whether a domain is fully qualified, and means something beyond one machine.
-pub(super) fn is_public_name(name: &str) -> bool {
-    name.rsplit_once('.').is_some_and(|(_, top)| {
-        top.contains(char::is_alphabetic)
-            && !["localhost", "localdomain"].contains(&top.to_lowercase().as_str())
-    })
 }

@@ -1,6 +1,6 @@
 //! What is to be said, and its form as a MIME message.
 
-use anyhow::Result;
+use anyhow::{Context as _, Result};
 use base64::Engine as _;
 use base64::engine::general_purpose::STANDARD as BASE64;
 use chrono::{DateTime, Utc};
@@ -8,9 +8,11 @@ use lettre::Message;
 use lettre::message::header::{self, ContentType, HeaderName, HeaderValue, Headers};
 use lettre::message::{Attachment, MultiPart, SinglePart};
 
+use super::quote::one_line;
 use crate::config::EmailAddress;
 use crate::domain::{Fingerprint, named_variants};
 
+/// What a message is about, as its header `X-Graunt-Kind` says.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
     Alert,
@@ -21,6 +23,7 @@ pub enum Kind {
 
 named_variants!(Kind: Alert = "alert", Outlook = "outlook", Bulletin = "bulletin", Operations = "operations");
 
+/// What a message says, before it is addressed to anyone.
 #[derive(Debug, Clone)]
 pub struct Email {
     pub kind: Kind,
@@ -30,7 +33,7 @@ pub struct Email {
     pub images: Vec<InlineImage>,
 }
 
-/// The HTML shows it as `cid:` and its `content_id`.
+/// A picture within a message. The HTML refers to it as `cid:` followed by its `content_id`.
 #[derive(Debug, Clone)]
 pub struct InlineImage {
     pub content_id: String,
@@ -43,8 +46,11 @@ pub struct Sealed {
     pub kind: Kind,
     pub subject: String,
     pub message_id: String,
-    /// All but the `From` header, so that a sender whom the server refuses can be corrected.
-    pub content: Vec<u8>,
+    /// The headers but for `From`, which is added at each attempt so that a sender whom the
+    /// server refuses can be corrected.
+    pub head: Vec<u8>,
+    /// The rest, which is the same for every recipient of one [`Email`].
+    pub body: Vec<u8>,
 }
 
 impl Email {
@@ -61,7 +67,7 @@ impl Email {
         to: &EmailAddress,
         date: DateTime<Utc>,
     ) -> Result<Sealed> {
-        let news = Fingerprint::of(format!("{key}\n{}", to.as_str().to_lowercase()).as_bytes());
+        let news = Fingerprint::of(format!("{key}\n{}", to.lower_case()).as_bytes());
         let unique = format!("{news:.12}{:024x}", rand::random::<u128>() >> 32);
         let domain = Some(from.mailbox().email.domain()).filter(|it| it.is_ascii());
         let message_id = format!("<{unique}@{}>", domain.unwrap_or("localhost"));
@@ -81,20 +87,31 @@ impl Email {
         let text = SinglePart::plain(self.text.clone());
         let mut message = match &self.html {
             None => head.singlepart(text)?,
-            Some(html) => {
-                head.multipart(self.with_html(MultiPart::alternative().singlepart(text), html)?)?
-            }
+            Some(html) => head.multipart(self.alternatives(text, html)?)?,
         };
         message.headers_mut().remove::<header::From>();
-        Ok(Sealed { kind: self.kind, subject, message_id, content: message.formatted() })
+        let mut head = message.formatted();
+        let blank_line = head.windows(4).position(|it| it == b"\r\n\r\n");
+        let body = head.split_off(blank_line.context("a message has no body")? + 4);
+        Ok(Sealed { kind: self.kind, subject, message_id, head, body })
     }
 
-    fn with_html(&self, alternatives: MultiPart, html: &str) -> Result<MultiPart> {
+    fn alternatives(&self, text: SinglePart, html: &str) -> Result<MultiPart> {
+        // A digest of the text cannot occur in it. Unlike a random boundary, it gives every
+        // recipient the same body, which the queue then stores once.
+        let digest = Fingerprint::of([&self.text, html].concat().as_bytes());
+        let multipart = |subtype: &str, parameters: &str| {
+            let boundary = format!("{subtype}-{digest:.32}");
+            ContentType::parse(&format!("multipart/{subtype};{parameters} boundary=\"{boundary}\""))
+                .map(|content_type| MultiPart::builder().header(content_type))
+        };
+        let alternatives = multipart("alternative", "")?.singlepart(text);
         let html = SinglePart::html(html.to_owned());
         if self.images.is_empty() {
             return Ok(alternatives.singlepart(html));
         }
-        let mut related = MultiPart::related().singlepart(html);
+        // RFC 2387 requires `type`, which names the part that is shown.
+        let mut related = multipart("related", " type=\"text/html\";")?.singlepart(html);
         for image in &self.images {
             let part = Attachment::new_inline(one_line(&image.content_id));
             related =
@@ -109,10 +126,10 @@ impl Sealed {
     pub fn signed_by(&self, from: &EmailAddress) -> Vec<u8> {
         let mut headers = Headers::new();
         headers.set(header::From::from(lettre::message::Mailboxes::from(from.mailbox().clone())));
-        [headers.to_string().as_bytes(), &self.content].concat()
+        [headers.to_string().as_bytes(), &self.head, &self.body].concat()
     }
 
-    /// Sorts by time, and is the same at every attempt.
+    /// Its name in outbox/, which sorts by time and is the same at every attempt.
     pub fn file_name(&self, queued_at: DateTime<Utc>) -> String {
         let unique: String = self.message_id.chars().skip(1).take(12).collect();
         format!("{}-{}-{unique}.eml", queued_at.format("%Y%m%dT%H%M%SZ"), self.kind)
@@ -122,7 +139,7 @@ impl Sealed {
 /// A mail reader would decode a name that looks like an encoded word (RFC 2047), unless it is
 /// itself encoded.
 fn subject_header(subject: &str) -> HeaderValue {
-    /// Of up to four bytes each, so that an encoded word fits its line.
+    /// A character takes up to four bytes, and an encoded word has to fit its line.
     const CHARACTERS_A_WORD: usize = 9;
     let name = HeaderName::new_from_ascii_str("Subject");
     if !subject.contains("=?") {
@@ -132,12 +149,6 @@ fn subject_header(subject: &str) -> HeaderValue {
     let characters: Vec<char> = subject.chars().collect();
     let words: Vec<String> = characters.chunks(CHARACTERS_A_WORD).map(encode).collect();
     HeaderValue::dangerous_new_pre_encoded(name, subject.to_owned(), words.join("\r\n "))
-}
-
-/// Names come from publishers' files, and a line break in a header would start another.
-pub fn one_line(text: &str) -> String {
-    let words = text.split(|it: char| it.is_control() || it.is_whitespace());
-    words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
 }
 
 #[cfg(test)]
@@ -178,6 +189,7 @@ mod tests {
             ["multipart/alternative", "text/plain", "multipart/related", "text/html", "image/png"]
         );
         assert!(parts[1].get_body().unwrap().starts_with("Liège: +40 %\r\n.\r\n"));
+        assert_eq!(parts[2].ctype.params["type"], "text/html");
         assert_eq!(parts[4].headers.get_all_values("Content-ID"), ["<chart>"]);
         assert_eq!(parts[4].get_body_raw().unwrap(), [137, 0, 10, 255]);
     }

@@ -1,4 +1,4 @@
-//! Logs in to a mail server, and keeps the secrets out of what is quoted from it.
+//! Logs in to a mail server with a password or a token.
 
 use base64::Engine as _;
 use base64::engine::general_purpose::STANDARD as BASE64;
@@ -8,10 +8,10 @@ use lettre::transport::smtp::client::SmtpConnection;
 use lettre::transport::smtp::commands::Auth;
 
 use super::oauth::OAuth;
-use super::{Fault, one_line};
 use crate::config::{ConfigError, MailConfig, secret};
-use crate::domain::Fingerprint;
+use crate::domain::{DeliveryFault, Fingerprint};
 
+/// The account with which Graunt logs in to the mail server.
 pub struct Login {
     username: String,
     /// The password, or with `oauth` the client's secret.
@@ -54,7 +54,7 @@ impl Login {
         fingerprint.with(&self.secret)
     }
 
-    pub fn proof(&self) -> Result<Proof, Fault> {
+    pub fn proof(&self) -> Result<Proof, DeliveryFault> {
         let (mechanisms, first, secret): (&[Mechanism], _, _) = match &self.oauth {
             Some(oauth) => (&[Mechanism::Xoauth2], Mechanism::Xoauth2, oauth.token(&self.secret)?),
             None => (DEFAULT_MECHANISMS, Mechanism::Plain, self.secret.clone()),
@@ -71,7 +71,7 @@ impl Proof {
         wire.server_info().get_auth_mechanism(self.mechanisms).is_some()
     }
 
-    /// `PLAIN or LOGIN`.
+    /// The names of the mechanisms that Graunt can use, such as `PLAIN or LOGIN`.
     pub fn mechanism_names(&self) -> String {
         self.mechanisms.iter().map(ToString::to_string).collect::<Vec<_>>().join(" or ")
     }
@@ -88,47 +88,5 @@ impl Proof {
             wire.command("\r\n")?;
         }
         Ok(())
-    }
-}
-
-/// A server's words on one short line, without any secret or any long piece of one.
-pub fn quote(words: &str, secrets: &[String]) -> String {
-    const TELLING_PIECE: usize = 8;
-    const LONGEST: usize = 500;
-    let mut hidden = vec![false; words.len()];
-    for secret in secrets.iter().map(String::as_bytes).filter(|it| !it.is_empty()) {
-        let length = secret.len().min(TELLING_PIECE);
-        for (start, piece) in words.as_bytes().windows(length).enumerate() {
-            if secret.windows(length).any(|it| it == piece) {
-                hidden[start..start + length].fill(true);
-            }
-        }
-    }
-    let mut shown = String::new();
-    for (place, character) in words.char_indices() {
-        if !hidden[place] {
-            shown.push(character);
-        } else if !shown.ends_with("***") {
-            shown.push_str("***");
-        }
-    }
-    one_line(&shown).chars().take(LONGEST).collect()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_secret_is_hidden_whole_or_cut_short_and_the_rest_is_kept() {
-        let secrets = ["c0rrect-h0rse-stäple".to_owned(), "pin".to_owned()];
-        for (words, shown) in [
-            ("5.7.30 Basic authentication\r\nis off", "5.7.30 Basic authentication is off"),
-            ("<c0rrect-h0rse-stäple> is wrong", "<***> is wrong"),
-            ("unknown: c0rrect-h0...", "unknown: ***..."),
-            ("bad pin é", "bad *** é"),
-        ] {
-            assert_eq!(quote(words, &secrets), shown);
-        }
     }
 }

@@ -2,14 +2,17 @@
 
 mod carrier;
 mod email;
-mod fault;
+mod host;
 mod login;
 mod oauth;
 mod pause;
+mod quote;
+mod reply;
 mod sendmail;
 mod smtp;
 
 pub use carrier::Carrier;
-pub use email::{Email, InlineImage, Kind, Sealed, one_line};
-pub use fault::{Fault, FaultKind};
+pub use email::{Email, InlineImage, Kind, Sealed};
+pub use host::check_sender;
 pub use pause::LoginPause;
+pub use quote::one_line;

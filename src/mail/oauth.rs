@@ -8,15 +8,16 @@ use reqwest::StatusCode;
 use reqwest::blocking::Client;
 use serde_json::Value;
 
-use super::carrier::is_loopback;
-use super::login::quote;
-use super::{Fault, FaultKind};
+use super::host::is_loopback;
+use super::quote::quote;
 use crate::config::{ConfigError, MailConfig, OAuthConfig};
+use crate::domain::{DeliveryFault, DeliveryFaultKind};
 
 const LONGEST_ANSWER: u64 = 64 * 1024;
-/// Far less than a token lasts, and long enough for most queues.
+/// How long a token is used again: far less than it lasts, and long enough for most queues.
 const REUSED_FOR: Duration = Duration::from_secs(120);
 
+/// A token service, and the last token that it gave.
 pub struct OAuth {
     settings: OAuthConfig,
     timeout: Duration,
@@ -38,31 +39,34 @@ impl OAuth {
         self.settings.token_url.host_str().unwrap_or_default()
     }
 
-    pub fn token(&self, client_secret: &str) -> Result<String, Fault> {
+    pub fn token(&self, client_secret: &str) -> Result<String, DeliveryFault> {
         let mut last = self.last.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some((_, token)) = last.as_ref().filter(|(got, _)| got.elapsed() < REUSED_FOR) {
             return Ok(token.clone());
         }
-        let fault = |kind: FaultKind, what: String| {
+        let fault = |kind: DeliveryFaultKind, what: String| {
             let what = quote(&what, &[client_secret.to_owned()]);
             kind.because(format!("the token service {} {what}", self.host()))
         };
         let (status, answer) = self.ask(client_secret).map_err(|error| {
-            fault(FaultKind::Unreachable, format!("cannot be reached: {}", error.root_cause()))
+            fault(
+                DeliveryFaultKind::Unreachable,
+                format!("cannot be reached: {}", error.root_cause()),
+            )
         })?;
         if let Some(token) = answer["access_token"].as_str().filter(|_| status.is_success()) {
             return Ok(last.insert((Instant::now(), token.to_owned())).1.clone());
         }
         let kind = match status.as_u16() {
-            400 | 401 | 403 => FaultKind::Login,
-            _ => FaultKind::Unreachable,
+            400 | 401 | 403 => DeliveryFaultKind::Login,
+            _ => DeliveryFaultKind::Unreachable,
         };
         let [error, why] =
             ["error", "error_description"].map(|key| answer[key].as_str().unwrap_or(""));
         Err(fault(kind, format!("gave no token: HTTP {status} {error} {why}")))
     }
 
-    /// An answer that is not JSON is null.
+    /// Asks for a token. An answer that is not JSON is returned as null.
     fn ask(&self, client_secret: &str) -> anyhow::Result<(StatusCode, Value)> {
         let OAuthConfig { token_url, client_id, scope } = &self.settings;
         // A redirect would carry the secret to another host.

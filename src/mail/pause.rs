@@ -7,9 +7,10 @@ use anyhow::Result;
 use chrono::{DateTime, TimeDelta, Utc};
 use serde::{Deserialize, Serialize};
 
-use super::{Carrier, Fault, FaultKind};
+use super::carrier::Carrier;
+use crate::domain::{DeliveryFault, DeliveryFaultKind};
 
-/// One hour after the first refusal, doubling to eight.
+/// The pause is one hour after the first refusal, and doubles up to eight.
 const MOST_DOUBLINGS: u32 = 3;
 
 /// The file of the last refusal. It holds a digest of the password, so it is kept out of the
@@ -17,20 +18,20 @@ const MOST_DOUBLINGS: u32 = 3;
 pub struct LoginPause(pub PathBuf);
 
 #[derive(Serialize, Deserialize)]
-struct Refusal {
+struct RefusedLogin {
     login: String,
     at: DateTime<Utc>,
     doublings: u32,
     problem: String,
 }
 
-impl Refusal {
+impl RefusedLogin {
     fn until(&self) -> DateTime<Utc> {
         self.at + TimeDelta::hours(1 << self.doublings.min(MOST_DOUBLINGS))
     }
 
-    fn fault(&self) -> Fault {
-        FaultKind::Login.because(format!(
+    fn fault(&self) -> DeliveryFault {
+        DeliveryFaultKind::Login.because(format!(
             "{}. So as not to lock the account, the login rests until {} UTC, a change of the \
              settings, or `graunt mail retry`",
             self.problem,
@@ -40,21 +41,26 @@ impl Refusal {
 }
 
 impl LoginPause {
-    fn last_refusal(&self, carrier: &Carrier) -> Option<Refusal> {
-        let refusal: Refusal = serde_json::from_slice(&std::fs::read(&self.0).ok()?).ok()?;
+    fn last_refusal(&self, carrier: &Carrier) -> Option<RefusedLogin> {
+        let refusal: RefusedLogin = serde_json::from_slice(&std::fs::read(&self.0).ok()?).ok()?;
         (refusal.login == carrier.login_fingerprint()).then_some(refusal)
     }
 
     /// Why the carrier is not to be tried now.
-    pub fn in_force(&self, carrier: &Carrier, now: DateTime<Utc>) -> Option<Fault> {
-        // The clock may have been set back a little, or a long way.
-        let rests = |it: &Refusal| (now - it.at).abs() < it.until() - it.at;
+    pub fn in_force(&self, carrier: &Carrier, now: DateTime<Utc>) -> Option<DeliveryFault> {
+        // A clock that was set back a little does not end the pause, but one set far back does.
+        let rests = |it: &RefusedLogin| (now - it.at).abs() < it.until() - it.at;
         self.last_refusal(carrier).filter(rests).map(|it| it.fault())
     }
 
-    /// Returns the fault with word of the pause.
-    pub fn begin(&self, carrier: &Carrier, fault: Fault, now: DateTime<Utc>) -> Fault {
-        let refusal = Refusal {
+    /// Starts or lengthens the pause, and returns the fault with a sentence on how long it lasts.
+    pub fn begin(
+        &self,
+        carrier: &Carrier,
+        fault: DeliveryFault,
+        now: DateTime<Utc>,
+    ) -> DeliveryFault {
+        let refusal = RefusedLogin {
             login: carrier.login_fingerprint(),
             at: now,
             doublings: self.last_refusal(carrier).map_or(0, |it| it.doublings.saturating_add(1)),
@@ -74,7 +80,7 @@ impl LoginPause {
     }
 
     pub fn end(&self) {
-        // Mostly there is none.
+        // Usually there is no pause, and so no file to remove.
         let _ = std::fs::remove_file(&self.0);
     }
 }

@@ -7,16 +7,18 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
-use super::login::quote;
-use super::{Fault, FaultKind, Sealed};
+use super::email::Sealed;
+use super::quote::quote;
 use crate::config::{Config, ConfigError, EmailAddress};
+use crate::domain::{DeliveryFault, DeliveryFaultKind};
 
-/// Of sysexits.h.
+// These exit statuses are defined in sysexits.h.
 const BAD_DATA: i32 = 65;
 const NO_USER: i32 = 67;
 const NO_HOST: i32 = 68;
 const TEMPORARY_FAILURE: i32 = 75;
 
+/// A program that takes a message on its standard input, as `sendmail` does.
 #[derive(Clone)]
 pub struct Sendmail {
     program: PathBuf,
@@ -37,25 +39,26 @@ impl Sendmail {
         Ok(Self { program, from: config.mail.from.clone(), patience: config.mail.accept_seconds.0 })
     }
 
-    pub(super) fn send(&self, to: &EmailAddress, message: &Sealed) -> Result<(), Fault> {
+    pub(super) fn send(&self, to: &EmailAddress, message: &Sealed) -> Result<(), DeliveryFault> {
         let ran = self.run(to, message);
         let (status, words) = ran.map_err(|error| {
-            FaultKind::Unreachable.because(format!("cannot run {self}: {error}"))
+            DeliveryFaultKind::Unreachable.because(format!("cannot run {self}: {error}"))
         })?;
         let Some(status) = status else {
             let problem = format!("{self} was ended after {:?}", self.patience);
-            return Err(FaultKind::Unconfirmed.because(problem));
+            return Err(DeliveryFaultKind::Unconfirmed.because(problem));
         };
         let kind = match status.code() {
             Some(0) => return Ok(()),
-            Some(BAD_DATA | NO_USER | NO_HOST) => FaultKind::Refused,
-            Some(TEMPORARY_FAILURE) => FaultKind::Deferred,
-            _ => FaultKind::Sender,
+            Some(NO_USER) => DeliveryFaultKind::NoMailbox,
+            Some(BAD_DATA | NO_HOST) => DeliveryFaultKind::Refused,
+            Some(TEMPORARY_FAILURE) => DeliveryFaultKind::Deferred,
+            _ => DeliveryFaultKind::Sender,
         };
         Err(kind.because(format!("{self} failed ({status}): {}", quote(&words, &[]))))
     }
 
-    /// How it ended, if it did so in time, and what it said.
+    /// Returns the exit status, or `None` after a time-out, and what the program said.
     fn run(&self, to: &EmailAddress, message: &Sealed) -> io::Result<(Option<ExitStatus>, String)> {
         // From a pipe, a message cut short by Graunt's death would be taken for a whole one.
         let (mut input, mut errors) = (tempfile::tempfile()?, tempfile::tempfile()?);

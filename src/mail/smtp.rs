@@ -1,4 +1,4 @@
-//! Hands messages to a mail server, step by step, so that each fault is laid at the right door.
+//! Hands messages to a mail server, step by step, so that it is known at which step a fault came.
 
 use std::fmt;
 use std::io::ErrorKind;
@@ -13,11 +13,13 @@ use lettre::transport::smtp::client::{
 use lettre::transport::smtp::commands::{Data, Mail, Rcpt};
 use lettre::transport::smtp::extension::{ClientId, Extension, MailBodyParameter, MailParameter};
 
-use super::carrier::{is_loopback, is_public_name};
-use super::login::{Login, quote};
-use super::{Fault, FaultKind, Sealed};
+use super::email::Sealed;
+use super::host::{is_loopback, is_public_name};
+use super::login::Login;
+use super::quote::quote;
+use super::reply::fault_of_reply;
 use crate::config::{Config, ConfigError, EmailAddress, MailConfig, Tls};
-use crate::domain::Fingerprint;
+use crate::domain::{DeliveryFault, DeliveryFaultKind, Fingerprint};
 
 /// A mail server, and all that is needed to reach it.
 pub struct Smtp {
@@ -41,10 +43,6 @@ impl Smtp {
         Ok(Self { host: host.to_owned(), settings: mail.clone(), own_roots, login })
     }
 
-    pub(super) fn host(&self) -> &str {
-        &self.host
-    }
-
     pub(super) fn login_fingerprint(&self) -> String {
         self.login
             .iter()
@@ -53,30 +51,31 @@ impl Smtp {
     }
 
     /// Connects, encrypts and logs in.
-    pub(super) fn connect(self: &Arc<Self>) -> Result<Connection, Fault> {
+    pub(super) fn connect(self: &Arc<Self>) -> Result<MailConnection, DeliveryFault> {
         let proof = self.login.as_ref().map(Login::proof).transpose()?;
         let secrets = proof.as_ref().map(|it| it.secrets.clone()).unwrap_or_default();
-        let mut open = Connection { server: self.clone(), wire: self.dial()?, secrets };
+        let mut open = MailConnection { server: self.clone(), wire: self.dial()?, secrets };
         match proof {
             Some(proof) if proof.is_wanted_by(&open.wire) => {
                 proof.show(&mut open.wire).map_err(|error| match error.is_permanent() {
-                    true => open.fault(FaultKind::Login, "refused the login: it ", &error),
-                    false => open.fault(FaultKind::Unreachable, "", &error),
+                    true => open.fault(DeliveryFaultKind::Login, "refused the login: it ", &error),
+                    false => open.fault(DeliveryFaultKind::Unreachable, "", &error),
                 })?;
             }
             Some(proof) if self.login.as_ref().is_some_and(|it| it.is_required) => {
                 let what = format!("offers no login by {}", proof.mechanism_names());
-                return Err(self.says(FaultKind::Unreachable, &what));
+                return Err(self.says(DeliveryFaultKind::Unreachable, &what));
             }
             _ => {}
         }
         Ok(open)
     }
 
-    fn dial(&self) -> Result<SmtpConnection, Fault> {
+    fn dial(&self) -> Result<SmtpConnection, DeliveryFault> {
         let (mode, timeout) = (self.settings.tls(), self.settings.timeout_seconds.0);
-        let failed =
-            |error| self.says(FaultKind::Unreachable, &quote(&describe(&error, timeout), &[]));
+        let failed = |error| {
+            self.says(DeliveryFaultKind::Unreachable, &quote(&describe(&error, timeout), &[]))
+        };
         let tls = (mode != Tls::None).then(|| self.tls_parameters()).transpose().map_err(failed)?;
         let (server, hello) = ((self.host.as_str(), self.settings.port()), self.own_name());
         let from_the_start = tls.as_ref().filter(|_| mode == Tls::Implicit);
@@ -85,14 +84,15 @@ impl Smtp {
         if let Some(tls) = tls.as_ref().filter(|_| mode == Tls::Starttls) {
             if !wire.can_starttls() {
                 let what = "does not offer STARTTLS, which `tls` in [mail] requires";
-                return Err(self.says(FaultKind::Unreachable, what));
+                return Err(self.says(DeliveryFaultKind::Unreachable, what));
             }
             wire.starttls(tls, &hello).map_err(failed)?;
         }
         Ok(wire)
     }
 
-    /// A fully qualified name, or else an address in brackets (RFC 5321, section 4.1.4).
+    /// The name to greet with: a fully qualified one, or else an address in brackets
+    /// (RFC 5321, section 4.1.4).
     fn own_name(&self) -> ClientId {
         let literal = |address| match address {
             IpAddr::V4(address) => ClientId::Ipv4(address),
@@ -107,7 +107,7 @@ impl Smtp {
         }
     }
 
-    /// That from which the server is reached. Connecting a UDP socket sends nothing.
+    /// The local address from which the server is reached. Connecting a UDP socket sends nothing.
     fn own_address(&self) -> Option<IpAddr> {
         (self.host.as_str(), self.settings.port()).to_socket_addrs().ok()?.find_map(|server| {
             let any: IpAddr = match server.ip() {
@@ -130,7 +130,7 @@ impl Smtp {
         .build()
     }
 
-    fn says(&self, kind: FaultKind, what: &str) -> Fault {
+    fn says(&self, kind: DeliveryFaultKind, what: &str) -> DeliveryFault {
         kind.because(format!("the mail server {self} {what}"))
     }
 }
@@ -141,7 +141,7 @@ impl fmt::Display for Smtp {
     }
 }
 
-/// What the server did, to follow its name.
+/// Says what the server did, in words that can follow its name in a sentence.
 fn describe(error: &Error, timeout: Duration) -> String {
     const CHECK_TLS: &str = "check that `tls` in [mail] suits the port";
     let cause = std::error::Error::source(error);
@@ -170,25 +170,33 @@ fn read_certificates(path: &std::path::Path) -> Result<Certificate, ConfigError>
     read().map_err(|error| ConfigError(format!("ca_file: cannot read {}: {error}", path.display())))
 }
 
-/// Good for one message. The goodbye is said when it is dropped, so that the caller can first
-/// record the server's acceptance.
-pub struct Connection {
+/// A connection for one message. It is closed only when it is dropped, so that the caller can
+/// first record that the server took the message.
+pub struct MailConnection {
     server: Arc<Smtp>,
     wire: SmtpConnection,
     secrets: Vec<String>,
 }
 
-impl Connection {
-    pub(super) fn send(&mut self, to: &EmailAddress, message: &Sealed) -> Result<(), Fault> {
+impl MailConnection {
+    pub(super) fn send(
+        &mut self,
+        to: &EmailAddress,
+        message: &Sealed,
+    ) -> Result<(), DeliveryFault> {
         let MailConfig { from, accept_seconds, .. } = &self.server.clone().settings;
         let content = message.signed_by(from);
         let [sender, recipient] = [from, to].map(|it| it.mailbox().email.clone());
         let extensions = self.extensions([from, to], &content)?;
         self.wire.command(Mail::new(Some(sender), extensions)).map_err(|error| {
-            self.fault(FaultKind::Sender, &format!("takes no mail from {from}: it "), &error)
+            self.fault(
+                DeliveryFaultKind::Sender,
+                &format!("takes no mail from {from}: it "),
+                &error,
+            )
         })?;
         let named = self.wire.command(Rcpt::new(recipient, Vec::new()));
-        named.map_err(|error| Fault { of_address: true, ..self.refusal(&error) })?;
+        named.map_err(|error| DeliveryFault { of_address: true, ..self.refusal(&error) })?;
         self.wire.command(Data).map_err(|error| self.refusal(&error))?;
         // Should this fail, the ordinary time-out stands.
         let _ = self.wire.set_timeout(Some(accept_seconds.0));
@@ -200,17 +208,17 @@ impl Connection {
                      (accept_seconds in [mail])",
                     accept_seconds.0
                 );
-                self.server.says(FaultKind::Unconfirmed, &what)
+                self.server.says(DeliveryFaultKind::Unconfirmed, &what)
             }
         })
     }
 
-    /// Those that anything beyond ASCII needs.
+    /// The extensions to ask for, if an address or the content is not plain ASCII.
     fn extensions(
         &self,
         addresses: [&EmailAddress; 2],
         content: &[u8],
-    ) -> Result<Vec<MailParameter>, Fault> {
+    ) -> Result<Vec<MailParameter>, DeliveryFault> {
         let utf8 = (Extension::SmtpUtfEight, MailParameter::SmtpUtfEight);
         let bytes = (Extension::EightBitMime, MailParameter::Body(MailBodyParameter::EightBitMime));
         let needed = [
@@ -221,31 +229,28 @@ impl Connection {
             |(extension, parameter)| match self.wire.server_info().supports_feature(extension) {
                 true => Ok(parameter),
                 false => Err(self.server.says(
-                    FaultKind::Refused,
+                    DeliveryFaultKind::Refused,
                     &format!("lacks {extension}, which the message needs"),
                 )),
             };
         needed.into_iter().flatten().map(ask_for).collect()
     }
 
-    /// Once the recipient has been named.
-    fn refusal(&self, error: &Error) -> Fault {
-        let kind = match error.status().map(u16::from) {
-            // Some servers only then say that they want a login or encryption.
-            Some(530 | 538) => FaultKind::Sender,
-            Some(500..) => FaultKind::Refused,
-            _ => FaultKind::Deferred,
-        };
-        self.fault(kind, "", error)
+    /// The fault for an error that came after the recipient was named.
+    fn refusal(&self, error: &Error) -> DeliveryFault {
+        let broken_off = self.fault(DeliveryFaultKind::Deferred, "", error);
+        let Some(code) = error.status() else { return broken_off };
+        let text = std::error::Error::source(error).map(ToString::to_string).unwrap_or_default();
+        fault_of_reply(code.into(), &text, broken_off.problem)
     }
 
-    fn fault(&self, kind: FaultKind, lead_in: &str, error: &Error) -> Fault {
+    fn fault(&self, kind: DeliveryFaultKind, lead_in: &str, error: &Error) -> DeliveryFault {
         let what = quote(&describe(error, self.server.settings.timeout_seconds.0), &self.secrets);
         self.server.says(kind, &format!("{lead_in}{what}"))
     }
 }
 
-impl Drop for Connection {
+impl Drop for MailConnection {
     fn drop(&mut self) {
         let _ = self.wire.set_timeout(Some(Duration::from_secs(1)));
         self.wire.abort();

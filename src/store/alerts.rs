@@ -66,13 +66,16 @@ impl Store {
                     Ok(alert)
                 },
             )?;
-            // Beside max(), SQLite takes the other columns from the row that has the maximum.
+            // Of the spellings of one address, the one that was told last comes last and counts.
             let last_notified = self.rows(
-                "SELECT recipient, belief, max(id) FROM told WHERE episode_id = ?1 GROUP BY recipient",
+                "SELECT recipient, belief FROM told WHERE id IN (
+                     SELECT max(id) FROM told WHERE episode_id = ?1 GROUP BY recipient) ORDER BY id",
                 [*id],
-                |row| Ok(Some(row.get(0)?).zip(row.get::<_, Json<Option<LastNotified>>>(1)?.0)),
+                |row| Ok((row.get::<_, String>(0)?.to_lowercase(), row.get::<_, Json<_>>(1)?.0)),
             )?;
-            episode.last_notified = last_notified.into_iter().flatten().collect();
+            let newest: BTreeMap<_, Option<LastNotified>> = last_notified.into_iter().collect();
+            episode.last_notified =
+                newest.into_iter().filter_map(|(address, last)| Some((address, last?))).collect();
         }
         Ok(episodes)
     }

@@ -9,7 +9,7 @@ use anyhow::{Context as _, Result};
 #[derive(Debug, thiserror::Error)]
 #[error(
     "another graunt is already writing to {}: stop it, or use another --data-dir (status, export, \
-     replay, silence, mail, close, backup, accept, reject and reread work beside it)",
+     replay, silence, mail, close, reload, backup, accept, reject and reread work beside it)",
     .0.display()
 )]
 pub struct InUse(PathBuf);

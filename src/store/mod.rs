@@ -168,6 +168,17 @@ impl Store {
         Ok(statement.query_map(parameters, read)?.collect::<rusqlite::Result<_>>()?)
     }
 
+    /// Like `rows`, for a queue, in which one damaged row must not hide the others. The first
+    /// column is the row's id.
+    fn queue_rows<Id: rusqlite::types::FromSql, T>(
+        &self,
+        sql: &str,
+        parameters: impl rusqlite::Params,
+        read: impl Fn(&rusqlite::Row<'_>) -> rusqlite::Result<T>,
+    ) -> Result<Vec<(Id, Result<T>)>> {
+        self.rows(sql, parameters, |row| Ok((row.get(0)?, read(row).map_err(Into::into))))
+    }
+
     fn execute(&self, sql: &str, parameters: impl rusqlite::Params) -> Result<usize> {
         Ok(self.db.prepare_cached(sql)?.execute(parameters)?)
     }

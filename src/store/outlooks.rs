@@ -24,8 +24,11 @@ impl Store {
 
     pub fn weeks_warned_of(&self, recipient: &EmailAddress, area: &Area) -> Result<BTreeSet<Week>> {
         let sql = "SELECT week FROM outlook_week WHERE recipient = ?1 AND area = ?2";
-        let weeks = self.rows(sql, params![recipient.as_str(), area], |row| row.get(0))?;
-        Ok(weeks.into_iter().collect())
+        let mut weeks = BTreeSet::new();
+        for spelling in self.spellings("outlook_week", recipient)? {
+            weeks.extend(self.rows(sql, params![spelling, area], |row| row.get::<_, Week>(0))?);
+        }
+        Ok(weeks)
     }
 
     pub fn record_outlook(

@@ -17,28 +17,43 @@ pub enum Errand {
     Order(Order),
 }
 
-/// The operator's word on the queue or an episode.
+impl Errand {
+    /// Whether the daemon has to read its configuration first. A source is reread with the
+    /// `[table]` that is on disk now, as it would be by the command itself.
+    pub fn needs_reload(&self) -> bool {
+        matches!(
+            self,
+            Self::Order(Order::Reload) | Self::Releases(Request { action: Action::Reread(_), .. })
+        )
+    }
+}
+
+/// What the operator wants done with queued mail, an episode or the daemon.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub enum Order {
     RetryMail(Vec<MessageRow>),
     DropMail(Vec<MessageRow>),
     CloseEpisode(EpisodeId, String),
+    /// The daemon is to read its configuration again.
+    Reload,
 }
 
+/// What the operator wants done with a source's releases.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Request {
     pub source: SourceId,
     pub action: Action,
 }
 
-/// Doing one twice is the same as doing it once.
+/// A change to the releases of a source. Doing one twice is the same as doing it once.
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub enum Action {
     Decide(ReleaseId, Decision),
-    /// One release, or all.
+    /// Read one release again, or all of them.
     Reread(Option<ReleaseId>),
 }
 
+/// What came of an errand, as the daemon leaves it for the waiting command.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Answer {
     /// Figures added, revised or withdrawn.
@@ -47,16 +62,24 @@ pub struct Answer {
     pub problems: Vec<String>,
 }
 
+impl Answer {
+    /// The answer to an errand that was not carried out.
+    pub fn refusal(problem: String) -> Self {
+        Self { problems: vec![problem], ..Self::default() }
+    }
+}
+
 impl Store {
     pub fn add_request(&self, request: &Errand) -> Result<RequestId> {
         self.execute("INSERT INTO request (request) VALUES (?1)", [Json(request)])?;
         Ok(RequestId(self.db.last_insert_rowid()))
     }
 
-    /// Those after `seen` that have no answer, oldest first.
-    pub fn open_requests(&self, seen: RequestId) -> Result<Vec<(RequestId, Errand)>> {
+    /// The requests after `seen` that have no answer, oldest first. A damaged one is an error of
+    /// its own, and does not hide the others.
+    pub fn open_requests(&self, seen: RequestId) -> Result<Vec<(RequestId, Result<Errand>)>> {
         let sql = "SELECT id, request FROM request WHERE id > ?1 AND answer IS NULL ORDER BY id";
-        self.rows(sql, [seen], |row| Ok((row.get(0)?, row.get::<_, Json<_>>(1)?.0)))
+        self.queue_rows(sql, [seen], |row| Ok(row.get::<_, Json<_>>(1)?.0))
     }
 
     pub fn answer_request(&self, id: RequestId, answer: &Answer) -> Result<()> {

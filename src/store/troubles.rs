@@ -99,9 +99,10 @@ impl TroubleKey {
 }
 
 impl Store {
-    /// As the last cycle left them.
+    /// The troubles as the last cycle left them. A damaged row is left out, so that the operator
+    /// can still be told: if its trouble lasts, it is found and told again.
     pub fn troubles(&self) -> Result<Vec<Trouble>> {
-        self.rows("SELECT * FROM trouble ORDER BY rowid", [], |row| {
+        let rows = self.queue_rows("SELECT rowid, * FROM trouble ORDER BY rowid", [], |row| {
             Ok(Trouble {
                 key: TroubleKey {
                     source: row.get("source")?,
@@ -114,7 +115,11 @@ impl Store {
                 since: row.get::<_, Timestamp>("since")?.0,
                 telling: if row.get("told")? { Telling::Told } else { Telling::NotYet },
             })
-        })
+        })?;
+        let readable = |(id, read): (i64, Result<Trouble>)| {
+            read.inspect_err(|error| tracing::warn!("trouble {id} cannot be read: {error}")).ok()
+        };
+        Ok(rows.into_iter().filter_map(readable).collect())
     }
 
     pub fn replace_troubles(&self, troubles: &[Trouble]) -> Result<()> {

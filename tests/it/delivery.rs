@@ -273,3 +273,96 @@ fn check_sends_a_test_message_and_stores_nothing() {
     assert_eq!(recipients(&server), ["b@example.org"]);
     assert!(!sandbox.path("graunt-data").exists());
 }
+
+#[test]
+fn another_letter_case_is_the_same_reader() {
+    let server = SmtpServer::start();
+    let sandbox = Sandbox::town("[[fit]]\nmodels = ['adaptive']\nyears = 2", "");
+    sandbox.publish(402);
+    let run_for = |to: &str| {
+        sandbox.configure(&format!("[mail]\nto = {to}\n[bulletin]\nday = 'monday'"));
+        sandbox.run_on("2017-10-02").exits(0);
+        sandbox.rows("SELECT kind, recipient FROM messages ORDER BY 1, 2")
+    };
+    let first = run_for("['Ann@Example.org', 'Élise@example.org']");
+    assert_eq!(first.len(), 4, "{first:?}");
+    assert_eq!(run_for("['ann@example.org', 'élise@example.org', 'ÉLISE@example.org']"), first);
+
+    // A server that minds the case gets waiting mail under the corrected spelling.
+    server.set(Mood::Refusing("A@example.org"));
+    let sandbox = town(&server, NO_BULLETIN);
+    let run_for = |reader: &str| {
+        let to = format!("to = ['{reader}', 'b@example.org']");
+        sandbox.configure(&format!("{}{to}\n{NO_BULLETIN}", server.settings()));
+        sandbox.run_on(NOVEMBER).exits(0);
+    };
+    run_for("A@example.org");
+    run_for("a@example.org");
+    let about_a = ["mail to a@example.org is refused", "mail to a@example.org has recovered"];
+    assert_eq!(sandbox.told()[1..], about_a);
+    assert_eq!(recipients(&server).iter().filter(|it| *it == "a@example.org").count(), 3);
+}
+
+#[test]
+fn a_disk_that_is_nearly_full_sends_nothing_twice() {
+    let server = SmtpServer::start();
+    server.set(Mood::Down);
+    let sandbox = town(&server, "");
+    sandbox.run_on(NOVEMBER).exits(1);
+    server.set(Mood::Willing);
+    // Each run may write one more page of 4 kB than the last.
+    let mut limits = (64..800).step_by(8);
+    let mut was_explained = false;
+    while sandbox.value::<u32>("SELECT count(*) FROM messages WHERE state = 'queued'") > 0 {
+        let ran = sandbox.run_on_full_disk(limits.next().unwrap(), NOVEMBER);
+        was_explained |= ran.stderr.contains("its delivery could not be recorded");
+        let recorded: u32 = sandbox.value("SELECT count(*) FROM messages WHERE state = 'sent'");
+        assert_eq!(server.all_received().len(), recorded as usize, "{ran:?}");
+        // The log is emptied, so that only the limit decides how much the next run can write.
+        sandbox.execute("PRAGMA wal_checkpoint(TRUNCATE)");
+    }
+    assert!(was_explained);
+    assert_eq!((server.all_received().len(), message_ids(&server).len()), (4, 4));
+}
+
+#[test]
+fn a_damaged_row_holds_up_no_other_message_and_is_reported() {
+    let server = SmtpServer::start();
+    server.set(Mood::Down);
+    let sandbox = town(&server, "");
+    sandbox.run_on(NOVEMBER).exits(1);
+    sandbox.execute(
+        "UPDATE outbox SET queued_at = 'Monday' WHERE id = 1;
+         UPDATE outbox SET content = NULL WHERE id = 2;
+         UPDATE trouble SET kind = 'unheard of' WHERE kind = 'mail'",
+    );
+    server.set(Mood::Willing);
+    sandbox.run_on(NOVEMBER).exits(1).says(&["message 1 cannot be", "message 2 cannot be"]);
+    assert_eq!(sandbox.rows(STATES), ["a@example.org|sent", "b@example.org|sent"]);
+    let news = server.received("operations").pop().unwrap();
+    reads(&news.text, &["queued message 1 cannot be read", "graunt mail drop 1"]);
+    reads(&sandbox.run(&["mail"]).exits(0).stdout, &["Unreadable: 1", "message 1"]);
+    sandbox.run(&["mail", "drop", "1", "2", "--now", NOVEMBER]).exits(0);
+    assert_eq!(sandbox.told().last().unwrap(), "mail has recovered");
+}
+
+#[test]
+fn a_body_is_stored_once_and_only_while_someone_waits_for_it() {
+    let server = SmtpServer::start();
+    server.set(Mood::Down);
+    let settings = server.settings() + "to = ['a@example.org', 'b@example.org', 'c@example.org']";
+    let sandbox = Sandbox::town("[[fit]]\nmodels = ['adaptive']\nyears = 2", &settings);
+    sandbox.publish(402);
+    let stored = "SELECT count(content), (SELECT count(*) FROM message_body) FROM outbox
+                  WHERE kind <> 'operations'";
+    sandbox.run_on("2017-10-02").exits(1);
+    assert_eq!(sandbox.rows(stored), ["6|2"]);
+    server.set(Mood::Answering("b@example.org", 452));
+    sandbox.run_on("2017-10-02").exits(0);
+    assert_eq!(sandbox.rows(stored), ["2|2"]);
+    server.set(Mood::Willing);
+    sandbox.run_on("2017-10-02").exits(0);
+    assert_eq!(sandbox.rows(stored), ["0|0"]);
+    let texts: Vec<_> = server.received("alert").into_iter().map(|it| it.text).collect();
+    assert!(texts.len() == 3 && texts.iter().all(|it| *it == texts[0] && it.contains("deaths")));
+}

@@ -37,6 +37,7 @@ mod publication;
 mod quantile;
 mod real_imports;
 mod real_sources;
+mod refusals;
 mod releases;
 mod serve;
 mod site;

@@ -24,6 +24,9 @@ fn a_heat_wave_is_foretold_once_and_explained_when_it_is_counted() {
     for today in ["2017-07-07", "2017-07-14"] {
         town.run_on(today).exits(0);
     }
+    let settings = std::fs::read_to_string(sandbox.path("graunt.toml")).unwrap();
+    sandbox.write("graunt.toml", settings.replace("all@example", "All@Example"));
+    town.run_on("2017-07-15").exits(0);
     let outlooks = sandbox.outbox("outlook");
     let [outlook] = &outlooks[..] else { panic!("{outlooks:?}") };
     assert_eq!((outlook.to.as_str(), outlook.images.len()), ("all@example.org", 1));

@@ -66,6 +66,42 @@ fn a_failed_source_and_failed_mail_are_tried_again_before_the_next_visit() {
 }
 
 #[test]
+fn the_command_reload_needs_no_secret_and_gives_the_verdict_of_the_daemon() {
+    let server = SmtpServer::start();
+    let sandbox = Sandbox::town(AT_NEW_YEAR, &server.settings());
+    // As under systemd, where the variable is set but only the daemon can see the file.
+    let reload = || {
+        let mut command = sandbox.command(&["reload"]);
+        crate::support::finish(command.env("GRAUNT_SMTP_PASSWORD_FILE", sandbox.path("hidden")))
+    };
+    assert!(reload().exits(0).stdout.contains("No daemon"));
+    let daemon = Daemon::start(&sandbox, &["--now", SEPTEMBER]);
+    reload().exits(0);
+    assert!(daemon.log().contains("reloaded the configuration"));
+    sandbox.configure(&(server.settings() + "username = 'ann'"));
+    reload().exits(1).says(&["keeps its old configuration", "GRAUNT_SMTP_PASSWORD"]);
+    sandbox.configure("colour = 'red'");
+    reload().exits(2).says(&["colour"]);
+    daemon.stop();
+    sandbox.configure("");
+    assert!(reload().exits(0).stdout.contains("No daemon"));
+}
+
+#[test]
+fn an_unreadable_request_is_refused_and_holds_up_no_other() {
+    let sandbox = Sandbox::town(AT_NEW_YEAR, "");
+    let daemon = Daemon::start(&sandbox, &["--now", SEPTEMBER]);
+    sandbox.execute("INSERT INTO request (request) VALUES ('{\"Unheard\": 1}'), (x'ff')");
+    daemon.logs("cannot read request 2");
+    sandbox.run(&["mail", "retry"]).exits(0);
+    let answers = sandbox.rows("SELECT answer FROM request");
+    assert!(answers.len() == 2 && answers[0].contains("cannot read request 1"), "{answers:?}");
+    daemon.stop();
+    sandbox.execute("INSERT INTO request (request) VALUES ('')");
+    sandbox.run(&["mail", "retry", "--now", SEPTEMBER]).exits(0);
+}
+
+#[test]
 fn a_reload_takes_a_good_configuration_and_survives_a_bad_one() {
     let sandbox = Sandbox::town(AT_NEW_YEAR, "");
     let daemon = Daemon::start(&sandbox, &["--now", SEPTEMBER]);

@@ -63,6 +63,19 @@ fn keeps_everything(sandbox: Sandbox, episodes: usize, alerts_sent: usize) {
 }
 
 #[test]
+fn what_a_release_told_an_address_is_not_told_again_in_another_letter_case() {
+    for format in [5, 13] {
+        let sandbox = installation(format);
+        sandbox.execute("UPDATE told SET recipient = 'Reader@example.org' WHERE id % 2 = 1");
+        let settings = std::fs::read_to_string(sandbox.path("graunt.toml")).unwrap();
+        sandbox.write("graunt.toml", settings.replace("reader@example", "READER@Example"));
+        sandbox.run_on(TODAY).exits(1);
+        assert!(sandbox.outbox("alert").is_empty(), "{:?}", sandbox.outbox("alert"));
+        assert_eq!(sandbox.outbox("operations").len(), 1);
+    }
+}
+
+#[test]
 fn an_upgrade_tells_of_a_surge_that_is_running_and_not_of_one_that_is_over() {
     let sandbox = installation(5);
     // As if the release had missed Rivertown too. Hilltown's summer is recent, and over.

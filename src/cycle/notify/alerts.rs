@@ -190,7 +190,7 @@ fn record(
                 for Notification { episode, news, .. } in
                     notifications.iter().filter(|it| it.recipient == recipient)
                 {
-                    let last = episodes[*episode].last_notified.get(recipient);
+                    let last = episodes[*episode].last_notified.get(address.lower_case());
                     number =
                         store.record_notification(ids[*episode], recipient, news, last, now)?;
                 }

@@ -120,8 +120,9 @@ fn bad_news(survey: &Survey<'_>, alike: &[&Trouble]) -> News {
         TroubleKind::Mailbox => (
             format!("{topic} is refused"),
             format!(
-                "Each message is tried for {} days, and then set aside. Other readers are not held \
-                 up. `graunt mail` lists, retries and drops messages.",
+                "Each message is tried for {} days, and then set aside, unless the server's \
+                 policy refuses it (5.7.x): then it waits. Other readers are not held up. \
+                 `graunt mail` lists, retries and drops messages.",
                 REFUSALS_BORNE_FOR.num_days()
             ),
         ),
@@ -151,7 +152,7 @@ fn good_news(store: &Store, survey: &Survey<'_>, topic: &str, mended: &[&Trouble
     let TroubleKey { kind, part: address, .. } = &mended[0].key;
     if *kind == TroubleKind::Mailbox {
         let missed = store.set_aside()?.into_iter().map(|it| it.message);
-        let missed = missed.filter(|it| it.recipient.as_str().eq_ignore_ascii_case(address));
+        let missed = missed.filter(|it| it.recipient.lower_case() == address);
         let missed: String = missed.map(|it| format!("\n- {}", it.subject)).collect();
         if !missed.is_empty() {
             detail +=

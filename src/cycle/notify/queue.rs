@@ -22,18 +22,20 @@ pub fn enqueue(
         return Ok(false);
     }
     let queued_at = context.clock.now();
-    let Sealed { kind, subject, message_id, content } =
+    let Sealed { kind, subject, message_id, head, body } =
         email.seal(key, &context.config.mail.from, recipient, queued_at)?;
     let (kind, recipient) = (kind.to_string(), recipient.clone());
     let message = QueuedMessage { recipient, kind, subject, message_id, queued_at };
-    store.queue_message(key, &message, &content)?;
+    store.queue_message(key, &message, &head, &body)?;
     Ok(true)
 }
 
+/// Queues a message about the running of Graunt for each operator.
 pub fn tell_operator(context: &Context, store: &Store, headline: &str, text: &str) -> Result<()> {
     let email =
         Email::for_operator(format!("Graunt operations: {headline}"), format!("{text}\n{FOOTER}"));
-    // The same trouble may return, and the clock may repeat itself, but the queue only grows.
+    // The key must be new even if the same trouble returns at the same reading of the clock, so it
+    // holds the number of messages ever queued.
     let key = format!("operations/{}/{}", store.messages_queued()?, Timestamp(context.clock.now()));
     let operators = context.config.operators();
     operators.iter().try_for_each(|to| enqueue(context, store, &key, to, &email).map(drop))

@@ -5,7 +5,6 @@ use chrono::TimeDelta;
 
 use super::{Survey, due_if, key};
 use crate::cycle::Context;
-use crate::mail::FaultKind;
 use crate::store::{Trouble, TroubleKind, Unsent};
 
 /// Greylisting and restarts are over long before this.
@@ -24,13 +23,19 @@ pub(super) fn survey(survey: &mut Survey<'_>) -> Result<()> {
             ..trouble
         });
     }
-    let mut refused = survey.store.refused_messages()?;
-    refused.retain(|it| is_addressed(survey.context, it.message.recipient.as_str()));
-    let address = |it: &Unsent| it.message.recipient.as_str().to_lowercase();
+    for (row, problem) in survey.store.unreadable_messages()? {
+        survey.add(
+            survey.trouble(key(TroubleKind::Mail, None, &format!("message {}", row.0)), problem),
+        );
+    }
+    let (mut refused, addressed) =
+        (survey.store.refused_messages()?, survey.context.config.addresses());
+    refused.retain(|it| addressed.contains(&it.message.recipient));
+    let address = |it: &Unsent| it.message.recipient.lower_case().to_owned();
     refused.sort_by_key(address);
     for alike in refused.chunk_by(|a, b| address(a) == address(b)) {
         let since = alike.iter().filter_map(|it| it.refused_at).min().unwrap_or(survey.now);
-        let is_for_good = alike.iter().any(|it| it.fault == Some(FaultKind::Refused));
+        let is_for_good = alike.iter().any(|it| it.fault.is_some_and(|kind| kind.is_final()));
         let cause = alike.iter().rev().find_map(|it| it.problem.clone()).unwrap_or_default();
         let trouble = survey.trouble(key(TroubleKind::Mailbox, None, &address(&alike[0])), cause);
         let telling = due_if(is_for_good || survey.now - since >= DELAY_BORNE);
@@ -39,8 +44,7 @@ pub(super) fn survey(survey: &mut Survey<'_>) -> Result<()> {
     Ok(())
 }
 
-/// Whether the configuration still names it.
+/// Whether the configuration still names the address that a trouble is about.
 pub(super) fn is_addressed(context: &Context, address: &str) -> bool {
-    let readers = context.config.recipients().into_iter().map(|it| it.address);
-    readers.chain(context.config.operators()).any(|it| it.as_str().eq_ignore_ascii_case(address))
+    address.parse().is_ok_and(|address| context.config.addresses().contains(&address))
 }

@@ -147,6 +147,12 @@ impl Sandbox {
         rusqlite::Connection::open_with_flags(self.path("graunt-data/graunt.db"), flags).unwrap()
     }
 
+    /// Changes the database behind Graunt's back.
+    pub fn execute(&self, sql: &str) {
+        let db = rusqlite::Connection::open(self.path("graunt-data/graunt.db")).unwrap();
+        db.execute_batch(sql).unwrap();
+    }
+
     /// The first cell of a query's first row.
     #[track_caller]
     pub fn value<T: FromSql>(&self, sql: &str) -> T {

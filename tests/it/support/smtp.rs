@@ -30,6 +30,11 @@ pub enum Mood {
     /// Keeps the message, and says so after this long.
     Slow(Duration),
     RefusingSenders,
+    /// Gives this reply, such as `554 5.7.1 Relay access denied`, when a recipient is named whose
+    /// address ends in the second text.
+    AtRcpt(&'static str, &'static str),
+    /// Gives this reply to every whole message, and keeps none.
+    AfterData(&'static str),
     /// Wants to be greeted with a fully qualified name, or an address in brackets.
     Strict,
     /// As Microsoft 365 with password login switched off.
@@ -206,6 +211,11 @@ fn answer(code: u16) -> Response {
     Response::custom(code, "Not for this mailbox".into())
 }
 
+fn reply(line: &str) -> Response {
+    let (code, text) = line.split_once(' ').unwrap();
+    Response::custom(code.parse().unwrap(), text.into())
+}
+
 struct Desk {
     mood: Mood,
     state: Arc<Mutex<State>>,
@@ -248,6 +258,7 @@ impl mailin::Handler for Desk {
             Mood::Greylisting => Response::custom(451, "Greylisted".into()),
             Mood::Refusing(unknown) if unknown == to => response::NO_MAILBOX,
             Mood::Answering(address, code) if address == to => answer(code),
+            Mood::AtRcpt(line, ending) if to.ends_with(ending) => reply(line),
             Mood::HangingUpOn(address) if address == to => answer(HANG_UP),
             _ => response::OK,
         }
@@ -258,6 +269,9 @@ impl mailin::Handler for Desk {
     }
 
     fn data_end(&mut self) -> Response {
+        if let Mood::AfterData(line) = self.mood {
+            return reply(line);
+        }
         let mail = mailparse::parse_mail(&self.content).unwrap();
         let header = |name| mail.headers.get_first_value(name).unwrap();
         let text = mail.parts().find(|part| part.ctype.mimetype == "text/plain").unwrap();

@@ -1,0 +1,262 @@
+//! Works through the mail queue. A message leaves it only once a server has taken it or it is a
+//! file in outbox/.
+
+mod blame;
+mod retry;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::PathBuf;
+
+use anyhow::{Context as _, Result};
+use chrono::{DateTime, Utc};
+
+pub use retry::{REFUSALS_BORNE_FOR, wait_before_retry};
+
+use crate::config::EmailAddress;
+use crate::cycle::{Context, Cycle};
+use crate::domain::{DeliveryFault, DeliveryFaultKind};
+use crate::mail::{Carrier, Kind, LoginPause, Sealed};
+use crate::store::{Departure, MessageRow, QueuedMessage, Store, Unsent, write_atomically};
+use blame::RefusedAddresses;
+
+pub const STAGE: &str = "delivering mail";
+
+/// A message that left the queue in this cycle.
+#[derive(Debug, Clone)]
+pub struct Delivered {
+    pub kind: Kind,
+    pub subject: String,
+    pub recipient: EmailAddress,
+    /// The file to which it was written, or `None` if a server took it.
+    pub file: Option<PathBuf>,
+}
+
+/// One cycle's deliveries. No message is tried twice in it, nor a server or an address that has
+/// already refused.
+#[derive(Default)]
+pub struct Round {
+    last_seen: Option<MessageRow>,
+    carrier: Option<Carrier>,
+    /// Why nothing can be sent.
+    halt: Option<DeliveryFault>,
+    /// The addresses that the server has refused, each with its reason.
+    refusals: BTreeMap<EmailAddress, DeliveryFault>,
+    /// Everyone whom the configuration names.
+    addressed: BTreeSet<EmailAddress>,
+}
+
+impl Round {
+    /// Tries the messages that it has not yet seen.
+    pub fn work(&mut self, cycle: &mut Cycle<'_>) -> Result<()> {
+        let Cycle { context, store, progress, .. } = *cycle;
+        let (mut queue, now) = (store.unsent()?, context.clock.now());
+        if self.addressed.is_empty() {
+            self.addressed = context.config.addresses();
+            for (_, problem) in store.unreadable_messages()? {
+                cycle.outcome.fail(format!("mail: {problem}"));
+            }
+        }
+        queue.retain(|unsent| Some(unsent.row) > self.last_seen);
+        self.last_seen = queue.last().map(|it| it.row).or(self.last_seen);
+        let wait = if cycle.idle { wait_before_retry } else { retry::wait_before_copy };
+        queue.retain(|unsent| wait(unsent, now).is_zero());
+        let (mut held_up, mut ambiguous) = (Vec::new(), Vec::new());
+        for unsent in queue.iter().take_while(|_| !context.stop.is_requested()) {
+            progress.stage(STAGE);
+            match self.try_one(cycle, unsent)? {
+                Ok(()) => {}
+                Err(fault) if fault.kind.is_ambiguous() => ambiguous.push((unsent, fault)),
+                Err(fault) if fault.kind.is_recipients() => {
+                    self.blame_recipient(cycle, unsent, &fault)?
+                }
+                Err(fault) => held_up.push((unsent, fault)),
+            }
+        }
+        if !ambiguous.is_empty() {
+            let messages: Vec<&Unsent> = ambiguous.iter().map(|(unsent, _)| *unsent).collect();
+            let refused = RefusedAddresses::find(store, &context.config, &messages)?;
+            for (unsent, fault) in ambiguous {
+                if refused.point_to_sender(&unsent.message.recipient, &fault) {
+                    let problem =
+                        format!("{fault} (and nobody else's mail has gone through since)");
+                    held_up.push((unsent, DeliveryFaultKind::Sender.because(problem)));
+                } else {
+                    self.blame_recipient(cycle, unsent, &fault)?;
+                }
+            }
+        }
+        hold(cycle, &held_up, now)
+    }
+
+    /// Makes one attempt. The inner error is why it failed, and the outer one is the store's.
+    fn try_one(
+        &mut self,
+        cycle: &mut Cycle<'_>,
+        unsent: &Unsent,
+    ) -> Result<Result<(), DeliveryFault>> {
+        let Cycle { context, store, .. } = *cycle;
+        // The operator may since have corrected the letter case, for a server that minds it.
+        let to = &unsent.message.recipient;
+        let to = &self.addressed.get(to).unwrap_or(to).clone();
+        let carrier =
+            if *to == EmailAddress::placeholder() { Ok(None) } else { self.carrier(context) };
+        let carrier = match carrier {
+            Ok(carrier) => carrier,
+            Err(fault) => return Ok(Err(fault)),
+        };
+        if let Some(fault) = self.refusals.get(to) {
+            return Ok(Err(fault.clone()));
+        }
+        store.reserve_room_for_record(unsent.row)?;
+        let own_fault =
+            |error: anyhow::Error| DeliveryFaultKind::Sender.because(format!("{error:#}"));
+        let Some(carrier) = carrier else {
+            return Ok(save(cycle, unsent, Departure::Written).map_err(own_fault));
+        };
+        let message = match sealed(store, unsent) {
+            Ok(message) => message,
+            Err(error) => return Ok(Err(own_fault(error))),
+        };
+        store.record_attempt(unsent.row, context.clock.now())?;
+        // A request to stop interrupts connecting, but never a message that is under way.
+        let dialled = carrier.clone();
+        let Some(connection) = context.stop.unless_requested(move || dialled.connect()) else {
+            return Ok(Ok(()));
+        };
+        match connection.and_then(|mut open| open.send(to, &message).map(|()| open)) {
+            Ok(_still_open) => {
+                store.record_departure(unsent.row, Departure::Sent)?;
+                login_pause(context).end();
+                note(cycle, unsent, message.kind, None);
+                Ok(Ok(()))
+            }
+            Err(mut fault) => {
+                if fault.kind == DeliveryFaultKind::Login {
+                    fault = login_pause(context).begin(&carrier, fault, context.clock.now());
+                }
+                if fault.kind.stops_the_queue() {
+                    self.halt = Some(fault.clone());
+                } else if fault.of_address {
+                    self.refusals.insert(to.clone(), fault.clone());
+                }
+                Ok(Err(fault))
+            }
+        }
+    }
+
+    /// Returns the carrier, or `None` if messages are to be written as files.
+    fn carrier(&mut self, context: &Context) -> Result<Option<Carrier>, DeliveryFault> {
+        if self.carrier.is_none() {
+            let configured = Carrier::configured(&context.config);
+            self.carrier =
+                configured.map_err(|error| DeliveryFaultKind::Unreachable.because(error.0))?;
+            let paused = |carrier| login_pause(context).in_force(carrier, context.clock.now());
+            self.halt = self.carrier.as_ref().and_then(paused);
+        }
+        self.halt.clone().map_or_else(|| Ok(self.carrier.clone()), Err)
+    }
+
+    /// Records a refusal against one mailbox, and sets the message aside if it has had its week.
+    /// That fails the cycle only if no operator could hear of it by mail.
+    fn blame_recipient(
+        &self,
+        cycle: &mut Cycle<'_>,
+        unsent: &Unsent,
+        fault: &DeliveryFault,
+    ) -> Result<()> {
+        let Cycle { context, store, .. } = *cycle;
+        let (now, to) = (context.clock.now(), &unsent.message.recipient);
+        // A server may relay to some addresses only. That is no fault of the other mailboxes, so
+        // their mail waits for as long as the configuration names them.
+        let by_policy = fault.by_policy && self.addressed.contains(to);
+        store.record_failed_delivery(unsent, now, &DeliveryFault { by_policy, ..fault.clone() })?;
+        let has_expired = retry::has_expired(unsent, now) && !by_policy;
+        let fate = match has_expired.then(|| save(cycle, unsent, Departure::Undeliverable)) {
+            Some(Ok(())) => {
+                format!(
+                    "has been refused for {} days, and is set aside",
+                    REFUSALS_BORNE_FOR.num_days()
+                )
+            }
+            Some(Err(error)) => {
+                format!("stays in the queue, for it cannot be set aside: {error:#}")
+            }
+            None => "stays in the queue".to_owned(),
+        };
+        let account = format!("mail: {fault}; the message to {to} {fate}");
+        let refused = store.refused_messages()?;
+        let can_be_told = |operator: &EmailAddress| {
+            *operator != EmailAddress::placeholder()
+                && !refused.iter().any(|it| it.message.recipient == *operator)
+        };
+        if context.config.operators().iter().any(can_be_told) {
+            tracing::warn!("{account}");
+            cycle.outcome.warnings.push(account);
+        } else {
+            cycle.outcome.fail(format!("{account}, and no operator can be reached"));
+        }
+        Ok(())
+    }
+}
+
+/// Reports and records the messages that wait through no fault of their recipients.
+fn hold(
+    cycle: &mut Cycle<'_>,
+    held_up: &[(&Unsent, DeliveryFault)],
+    now: DateTime<Utc>,
+) -> Result<()> {
+    if held_up.is_empty() {
+        return Ok(());
+    }
+    for alike in held_up.chunk_by(|(_, a), (_, b)| a.problem == b.problem) {
+        let what = match alike {
+            [(one, _)] => format!("the message to {} stays", one.message.recipient),
+            several => format!("{} messages stay", several.len()),
+        };
+        cycle.outcome.fail(format!("mail: {}; {what} in the queue", alike[0].1));
+    }
+    let store = cycle.store;
+    store.transaction(|| {
+        held_up.iter().try_for_each(|(it, fault)| store.record_failed_delivery(it, now, fault))
+    })
+}
+
+pub fn login_pause(context: &Context) -> LoginPause {
+    LoginPause(context.data_dir.refused_login())
+}
+
+fn sealed(store: &Store, unsent: &Unsent) -> Result<Sealed> {
+    let QueuedMessage { kind, subject, message_id, .. } = unsent.message.clone();
+    let content = store.message_content(unsent.row);
+    let (head, body) =
+        content.with_context(|| format!("queued message {} cannot be read", unsent.row.0))?;
+    Ok(Sealed { kind: kind.parse()?, subject, message_id, head, body })
+}
+
+/// Writes a message to outbox/, and takes it off the queue.
+fn save(cycle: &mut Cycle<'_>, unsent: &Unsent, how: Departure) -> Result<()> {
+    let message = sealed(cycle.store, unsent)?;
+    let path = write_file(cycle.context, &message, unsent.message.queued_at)?;
+    cycle.store.record_departure(unsent.row, how)?;
+    note(cycle, unsent, message.kind, Some(path));
+    Ok(())
+}
+
+pub fn write_file(
+    context: &Context,
+    message: &Sealed,
+    queued_at: DateTime<Utc>,
+) -> Result<PathBuf> {
+    let path = context.data_dir.outbox().join(message.file_name(queued_at));
+    write_atomically(&path, &message.signed_by(&context.config.mail.from))?;
+    Ok(path)
+}
+
+fn note(cycle: &mut Cycle<'_>, unsent: &Unsent, kind: Kind, file: Option<PathBuf>) {
+    let QueuedMessage { recipient, subject, .. } = unsent.message.clone();
+    match &file {
+        Some(path) => tracing::info!("wrote {kind} mail to {}: {subject}", path.display()),
+        None => tracing::info!("sent {kind} mail to {recipient}: {subject}"),
+    }
+    cycle.outcome.delivered.push(Delivered { kind, subject, recipient, file });
+}
