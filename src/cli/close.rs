@@ -6,7 +6,7 @@ use clap::Args;
 use super::{Exit, Options, errand};
 use crate::config::ConfigError;
 use crate::mail::one_line;
-use crate::store::{EpisodeId, Errand, Order, Store};
+use crate::store::{EpisodeId, Errand, OperatorOrder, Store};
 
 #[derive(Debug, Args)]
 pub struct CloseArgs {
@@ -29,5 +29,5 @@ pub fn close(args: &CloseArgs, options: &Options) -> Result<Exit> {
         "no episode {} is open: `graunt status` shows those that are",
         episode.0
     );
-    errand::hand_over(&context, store, &Errand::Order(Order::CloseEpisode(episode, reason)))
+    errand::hand_over(&context, store, &Errand::Order(OperatorOrder::CloseEpisode(episode, reason)))
 }

@@ -8,7 +8,7 @@ use anyhow::Result;
 use super::progress::Bars;
 use super::{Exit, run};
 use crate::cycle::{self, Context};
-use crate::store::{Answer, Errand, InUse, Order, RequestId, Store};
+use crate::store::{Errand, ErrandAnswer, InUse, OperatorOrder, RequestId, Store};
 
 const LOOK_EVERY: Duration = Duration::from_millis(100);
 
@@ -47,11 +47,11 @@ fn open_if_free(context: &Context) -> Result<Option<Store>> {
 }
 
 fn carry_out(context: &Context, store: &Store, errand: &Errand) -> Result<Exit> {
-    if matches!(errand, Errand::Order(Order::Reload)) {
+    if matches!(errand, Errand::Order(OperatorOrder::Reload)) {
         return nothing_to_reload();
     }
     // What an interrupted command left behind must not undo this one when the daemon next starts.
-    let overtaken = Answer::refusal("a later command came first".to_owned());
+    let overtaken = ErrandAnswer::refusal("a later command came first".to_owned());
     for (id, earlier) in store.open_requests(RequestId(0))? {
         if let (Ok(Errand::Releases(earlier)), Errand::Releases(this)) = (earlier, errand)
             && earlier.source == this.source
@@ -68,7 +68,10 @@ pub fn nothing_to_reload() -> Result<Exit> {
     Ok(Exit::Done)
 }
 
-fn print_answer(errand: &Errand, Answer { changes, warnings, problems }: &Answer) -> Result<Exit> {
+fn print_answer(
+    errand: &Errand,
+    ErrandAnswer { changes, warnings, problems }: &ErrandAnswer,
+) -> Result<Exit> {
     warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
     problems.iter().for_each(|problem| tracing::error!("{problem}"));
     let printed = match errand {

@@ -8,7 +8,7 @@ use clap::{ArgGroup, Args, Subcommand};
 use super::status::{print_list, unsent_line};
 use super::{Exit, Options, errand};
 use crate::config::EmailAddress;
-use crate::store::{Errand, MessageRow, Order, Store};
+use crate::store::{Errand, MessageRow, OperatorOrder, Store};
 
 #[derive(Debug, Args)]
 pub struct MailArgs {
@@ -80,8 +80,8 @@ pub fn mail(args: MailArgs, options: &Options) -> Result<Exit> {
             }
             return Ok(Exit::Done);
         }
-        MailAction::Retry(choice) => Order::RetryMail(choice.rows(&store)?),
-        MailAction::Drop(choice) => Order::DropMail(choice.rows(&store)?),
+        MailAction::Retry(choice) => OperatorOrder::RetryMail(choice.rows(&store)?),
+        MailAction::Drop(choice) => OperatorOrder::DropMail(choice.rows(&store)?),
     };
     errand::hand_over(&context, store, &Errand::Order(order))
 }

@@ -6,7 +6,7 @@ use clap::Args;
 use super::{Exit, Options, errand};
 use crate::cycle;
 use crate::domain::SourceId;
-use crate::store::{Action, Decision, Errand, ReleaseId, Request, Store};
+use crate::store::{Decision, Errand, ReleaseAction, ReleaseId, ReleaseRequest, Store};
 
 #[derive(Debug, Args)]
 pub struct AcceptArgs {
@@ -38,26 +38,28 @@ pub struct RereadArgs {
 pub fn accept(args: &AcceptArgs, options: &Options) -> Result<Exit> {
     ask(&args.source, options, |store| {
         let id = cycle::to_accept(store, &args.source, args.release.map(ReleaseId))?;
-        Ok(Action::Decide(id, Decision::Accepted))
+        Ok(ReleaseAction::Decide(id, Decision::Accepted))
     })
 }
 
 pub fn reject(args: &RejectArgs, options: &Options) -> Result<Exit> {
-    ask(&args.source, options, |_| Ok(Action::Decide(ReleaseId(args.release), Decision::Rejected)))
+    ask(&args.source, options, |_| {
+        Ok(ReleaseAction::Decide(ReleaseId(args.release), Decision::Rejected))
+    })
 }
 
 pub fn reread(args: &RereadArgs, options: &Options) -> Result<Exit> {
-    ask(&args.source, options, |_| Ok(Action::Reread(args.release.map(ReleaseId))))
+    ask(&args.source, options, |_| Ok(ReleaseAction::Reread(args.release.map(ReleaseId))))
 }
 
 fn ask(
     source: &SourceId,
     options: &Options,
-    action: impl FnOnce(&Store) -> Result<Action>,
+    action: impl FnOnce(&Store) -> Result<ReleaseAction>,
 ) -> Result<Exit> {
     let context = options.context()?;
     context.config.pipeline(source)?;
     let beside = Store::open_beside(&context.data_dir)?;
-    let request = Request { source: source.clone(), action: action(&beside)? };
+    let request = ReleaseRequest { source: source.clone(), action: action(&beside)? };
     errand::hand_over(&context, beside, &Errand::Releases(request))
 }

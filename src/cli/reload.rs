@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::{Exit, Options, errand};
-use crate::store::{Errand, Order, Store};
+use crate::store::{Errand, OperatorOrder, Store};
 
 /// Reads no secret. Under systemd only the daemon can see the unit's credentials, so whether the
 /// settings suit them is left to the daemon.
@@ -15,5 +15,5 @@ pub fn reload(options: &Options) -> Result<Exit> {
         return errand::nothing_to_reload();
     }
     let store = Store::open_beside(&context.data_dir)?;
-    errand::hand_over(&context, store, &Errand::Order(Order::Reload))
+    errand::hand_over(&context, store, &Errand::Order(OperatorOrder::Reload))
 }

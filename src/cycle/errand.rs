@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use super::notify::deliver;
 use super::{Context, Cycle, Outcome, Progress, ingest};
-use crate::store::{Errand, Order, Store};
+use crate::store::{Errand, OperatorOrder, Store};
 
 pub fn run_errand(
     context: &Context,
@@ -19,16 +19,18 @@ pub fn run_errand(
     }
 }
 
-fn obey(context: &Context, store: &Store, order: &Order) -> Result<()> {
+fn obey(context: &Context, store: &Store, order: &OperatorOrder) -> Result<()> {
     let now = context.clock.now();
     match order {
-        Order::RetryMail(rows) => {
+        OperatorOrder::RetryMail(rows) => {
             deliver::login_pause(context).end();
             rows.iter().try_for_each(|row| store.queue_again(*row))
         }
-        Order::DropMail(rows) => rows.iter().try_for_each(|row| store.drop_message(*row, now)),
-        Order::CloseEpisode(id, reason) => store.close_episode(*id, reason, now),
+        OperatorOrder::DropMail(rows) => {
+            rows.iter().try_for_each(|row| store.drop_message(*row, now))
+        }
+        OperatorOrder::CloseEpisode(id, reason) => store.close_episode(*id, reason, now),
         // The daemon does this itself. Any other process has only just read the configuration.
-        Order::Reload => Ok(()),
+        OperatorOrder::Reload => Ok(()),
     }
 }

@@ -1,7 +1,7 @@
 //! Has each job done by a child process, so that its memory goes back when it ends, and its death
 //! is not the daemon's.
 
-use std::io::{BufRead, BufReader, Write};
+use std::io::{BufReader, Write};
 use std::os::unix::process::CommandExt;
 use std::process::{Child, ChildStdin, Command, Stdio};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
@@ -10,35 +10,44 @@ use std::time::{Duration, Instant};
 use anyhow::{Context as _, Result};
 
 use super::health::Health;
-use super::job::{Briefing, Job, Word};
+use super::job::{Briefing, CycleJob, Word};
+use super::pipe::pass_lines;
 use crate::cycle::{self, Context, FailedStage, Outcome};
 use crate::domain::Stop;
 
 /// Set for the child, which is started with the daemon's own arguments.
 pub const CHILD_VARIABLE: &str = "GRAUNT_CYCLE_FOR_DAEMON";
-/// Longer than the slowest fit, and than all attempts at the slowest download.
+/// A child that says nothing for this long is ended. It is longer than the slowest fit, and than
+/// all attempts at the slowest download.
 const LONGEST_SILENCE: Duration = Duration::from_secs(65 * 60);
 const POLL: Duration = Duration::from_millis(50);
 
-pub enum Ending {
+/// How a job's process ended.
+pub enum JobEnding {
     Finished(Outcome),
     /// The daemon is stopping.
     Stopped,
     Crashed(FailedStage),
 }
 
-pub fn run(context: &Context, job: &Job, health: &Health) -> Ending {
+/// Has a job done in a child process, and waits for its end.
+pub fn run(context: &Context, job: &CycleJob, health: &Health) -> JobEnding {
     health.record_progress();
     match Process::start(context, job) {
         Ok(process) => process.follow(&context.stop, health, LONGEST_SILENCE),
         Err(error) => {
             tracing::warn!("working in this process, for no other can be started: {error:#}");
             let outcome = job.run(context, health);
-            if context.stop.is_requested() { Ending::Stopped } else { Ending::Finished(outcome) }
+            if context.stop.is_requested() {
+                JobEnding::Stopped
+            } else {
+                JobEnding::Finished(outcome)
+            }
         }
     }
 }
 
+/// A running child, and the pipes to and from it.
 struct Process {
     child: Child,
     input: ChildStdin,
@@ -46,7 +55,7 @@ struct Process {
 }
 
 impl Process {
-    fn start(context: &Context, job: &Job) -> Result<Self> {
+    fn start(context: &Context, job: &CycleJob) -> Result<Self> {
         let briefing = Briefing {
             job: job.clone(),
             files: context.config.files.clone(),
@@ -69,12 +78,12 @@ impl Process {
         Ok(process)
     }
 
-    /// A failed write means that the child is dead, which the wait finds too.
+    /// A write fails only if the child is dead, and `follow` then reports that.
     fn say(&mut self, line: &str) {
         let _ = writeln!(self.input, "{line}");
     }
 
-    fn follow(mut self, stop: &Stop, health: &Health, longest_silence: Duration) -> Ending {
+    fn follow(mut self, stop: &Stop, health: &Health, longest_silence: Duration) -> JobEnding {
         let (mut stage, mut last_heard, mut told_to_stop) =
             ("starting".to_owned(), Instant::now(), false);
         let how = loop {
@@ -82,7 +91,7 @@ impl Process {
                 self.say("stop");
             }
             match self.lines.recv_timeout(POLL).map(|line| serde_json::from_str(&line)) {
-                Ok(Ok(Word::Finished(outcome))) => return Ending::Finished(outcome),
+                Ok(Ok(Word::Finished(outcome))) => return JobEnding::Finished(outcome),
                 Ok(Ok(Word::Stopped)) => break "was stopped by a signal".to_owned(),
                 Ok(Ok(Word::Stage(name))) => stage = name,
                 Ok(Ok(Word::Alive) | Err(_)) => {}
@@ -107,14 +116,15 @@ impl Process {
             last_heard = Instant::now();
             health.record_progress();
         };
-        // A signal to all processes may have reached the child first.
+        // A signal sent to all processes may have reached the child first. The short wait lets it
+        // reach the daemon too, so that a stop is not reported as a crash.
         stop.sleep(4 * POLL);
         if stop.is_requested() {
-            return Ending::Stopped;
+            return JobEnding::Stopped;
         }
         let problem = format!("{stage}: the cycle's process {how}");
         tracing::error!("{problem}");
-        Ending::Crashed(FailedStage { stage, source: None, problem, crashed: true })
+        JobEnding::Crashed(FailedStage { stage, source: None, problem, crashed: true })
     }
 }
 
@@ -122,19 +132,6 @@ impl Drop for Process {
     fn drop(&mut self) {
         let _ = self.child.kill();
         let _ = self.child.wait();
-    }
-}
-
-/// Until the pipe closes. A line cut off by that is dropped.
-pub(super) fn pass_lines(mut pipe: impl BufRead, sender: &mpsc::Sender<String>) {
-    loop {
-        let mut line = String::new();
-        if pipe.read_line(&mut line).is_err()
-            || line.pop() != Some('\n')
-            || sender.send(line).is_err()
-        {
-            return;
-        }
     }
 }
 
@@ -146,6 +143,8 @@ mod tests {
     fn a_cycle_that_falls_silent_is_ended_and_reported() {
         let process = Process::spawn(Command::new("sleep").arg("600")).unwrap();
         let ending = process.follow(&Stop::default(), &Health::default(), Duration::ZERO);
-        assert!(matches!(ending, Ending::Crashed(it) if it.problem.contains("without progress")));
+        assert!(
+            matches!(ending, JobEnding::Crashed(it) if it.problem.contains("without progress"))
+        );
     }
 }

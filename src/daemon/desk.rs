@@ -1,6 +1,6 @@
 //! Takes in what commands ask of the daemon, and sees to it that each gets an answer.
 
-use crate::store::{Answer, Errand, RequestId, Store};
+use crate::store::{Errand, ErrandAnswer, RequestId, Store};
 
 /// The daemon's end of the table `request`.
 pub struct RequestDesk {
@@ -41,10 +41,10 @@ impl RequestDesk {
 
     pub fn refuse(&self, id: RequestId, problem: String) {
         tracing::error!("{problem}");
-        self.answer(id, Answer::refusal(problem));
+        self.answer(id, ErrandAnswer::refusal(problem));
     }
 
-    pub fn answer(&self, id: RequestId, answer: Answer) {
+    pub fn answer(&self, id: RequestId, answer: ErrandAnswer) {
         if let Err(error) = self.store.answer_request(id, &answer) {
             tracing::error!("cannot answer a command: {error:#}");
         }

@@ -9,15 +9,16 @@ use crate::cycle::{Context, Outcome, Progress, StatusReport};
 use crate::domain::SourceId;
 use crate::store::Store;
 
-/// By now the worker should have ended a silent cycle, so the worker itself is stuck.
+/// The worker ends a silent cycle after 65 minutes, so a longer silence means that it is stuck too.
 const STUCK_AFTER: Duration = Duration::from_secs(75 * 60);
 
+/// The state of the daemon, from which /healthz and /metrics are answered.
 #[derive(Debug, Clone, Default)]
 pub struct Snapshot {
     pub status: StatusReport,
     /// The status could not be brought up to date.
     pub unreadable: bool,
-    /// Of the latest cycle, idle or not.
+    /// How many stages failed in the latest cycle, idle or not.
     pub failed_stages: usize,
     pub cycles: u64,
     pub failed_cycles: u64,
@@ -26,6 +27,7 @@ pub struct Snapshot {
     pub working: Option<Instant>,
 }
 
+/// How the latest cycle that polled a source went.
 #[derive(Debug, Clone, Copy)]
 pub struct LastCycle {
     pub ended_at: DateTime<Utc>,
@@ -39,6 +41,7 @@ impl Snapshot {
     }
 }
 
+/// The [`Snapshot`], shared between the worker and the endpoints.
 #[derive(Default)]
 pub struct Health(Mutex<Snapshot>);
 

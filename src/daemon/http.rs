@@ -50,8 +50,8 @@ pub async fn start(listen: Option<Listen>, dir: &DataDir, health: Arc<Health>) -
     Ok(())
 }
 
-/// Files have a date by which a cache can ask again, and may be kept for five minutes. Readings,
-/// and a page that is not there yet, may not be kept at all.
+/// A cache may keep a file of the site for five minutes, and then ask again by its date. It may
+/// not keep /healthz, /metrics or a 404 at all.
 async fn with_cache_control(mut response: Response) -> Response {
     let is_file = response.headers().contains_key(LAST_MODIFIED)
         || response.status() == StatusCode::NOT_MODIFIED;
@@ -69,8 +69,8 @@ async fn healthz(State(health): State<Arc<Health>>) -> impl IntoResponse {
     (code, [(CONTENT_TYPE, "application/json")], format!("{verdict}\n"))
 }
 
-/// Fails only where a restart might help: a publisher's outage is no reason to kill the daemon.
-/// The reasons quote no error, since the page may be public.
+/// Answers 503 only if a restart might help: a publisher's outage is no reason to kill the
+/// daemon. The reasons quote no error, since the page may be public.
 fn verdict(snapshot: &Snapshot) -> (StatusCode, Value) {
     let mut reasons: Vec<String> = snapshot.status.troubles.iter().map(reason).collect();
     let own = [

@@ -8,19 +8,21 @@ use crate::cycle::Context;
 use crate::domain::SourceId;
 use crate::store::{Errand, RequestId};
 
+/// Everything that has been asked of the worker and not yet taken up.
 #[derive(Default)]
-pub struct Work {
+pub struct PendingWork {
     pub polls: BTreeSet<SourceId>,
-    /// To be worked with from now on, starting with whatever polls have been missed.
+    /// New settings. With them, the worker first makes up for any polls that were missed.
     pub context: Option<Context>,
-    /// From commands that run beside the daemon.
+    /// What commands that run beside the daemon have asked for.
     pub requests: Vec<(RequestId, Errand)>,
     pub closed: bool,
 }
 
+/// Where the scheduler, signals and commands leave work for the worker.
 #[derive(Default)]
 pub struct Inbox {
-    work: Mutex<Work>,
+    work: Mutex<PendingWork>,
     arrival: Condvar,
 }
 
@@ -41,15 +43,15 @@ impl Inbox {
         self.post(|work| work.closed = true);
     }
 
-    fn post(&self, change: impl FnOnce(&mut Work)) {
+    fn post(&self, change: impl FnOnce(&mut PendingWork)) {
         change(&mut self.work.lock().unwrap_or_else(PoisonError::into_inner));
         self.arrival.notify_one();
     }
 
     /// Everything asked since the last call, after waiting at most `patience` for anything.
-    pub fn take(&self, patience: Duration) -> Work {
+    pub fn take(&self, patience: Duration) -> PendingWork {
         let work = self.work.lock().unwrap_or_else(PoisonError::into_inner);
-        let is_empty = |it: &mut Work| {
+        let is_empty = |it: &mut PendingWork| {
             it.polls.is_empty() && it.requests.is_empty() && it.context.is_none() && !it.closed
         };
         let waited = self.arrival.wait_timeout_while(work, patience, is_empty);

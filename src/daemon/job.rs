@@ -9,38 +9,43 @@ use serde::{Deserialize, Serialize};
 use tokio::signal::unix::{SignalKind, signal};
 use url::Url;
 
-use super::child::pass_lines;
+use super::pipe::pass_lines;
 use crate::config::{Config, ConfigFiles};
 use crate::cycle::{self, Context, FailedStage, Outcome, Progress};
 use crate::domain::{Clock, SourceId, Stop};
 use crate::store::{DataDir, Errand, Store};
 
+/// What the daemon asks of one child process.
 #[derive(Debug, Clone, Serialize, Deserialize)]
-pub enum Job {
+pub enum CycleJob {
     Poll(Vec<SourceId>),
+    /// Poll nothing, and send what has fallen due.
     Idle,
     Errand(Errand),
+    /// Tell the operator of cycles that died.
     Report(Vec<FailedStage>),
 }
 
-/// The daemon's own settings are passed on, since the files may have changed since it read them.
+/// The first line that a child is sent. It carries the daemon's own settings, because the files
+/// may have changed since the daemon read them.
 #[derive(Serialize, Deserialize)]
 pub struct Briefing {
-    pub job: Job,
+    pub job: CycleJob,
     pub files: ConfigFiles,
     pub clock: Clock,
 }
 
+/// A line that the child sends to the daemon.
 #[derive(Serialize, Deserialize)]
 pub enum Word {
     Stage(String),
     Alive,
     Finished(Outcome),
-    /// On request, before the end.
+    /// It was asked to stop, and did so before the end.
     Stopped,
 }
 
-impl Job {
+impl CycleJob {
     pub fn run(&self, context: &Context, progress: &dyn Progress) -> Outcome {
         let opened = Store::open_beside(&context.data_dir).map(|store| match self {
             Self::Poll(sources) => cycle::run(context, &store, sources, progress),
@@ -56,13 +61,13 @@ impl Job {
     }
 }
 
-/// The daemon holds the data directory's lock on this process's behalf.
+/// The main function of the child. The daemon holds the data directory's lock on its behalf.
 pub fn work_for_daemon(data_dir: DataDir, mirror: Option<Url>) -> Result<()> {
-    // When memory runs out, Linux is to take this process after a fit's, and before the daemon.
+    // When memory runs out, Linux should kill a fit's process first, then this, and the daemon last.
     let _ = std::fs::write("/proc/self/oom_score_adj", "500");
     let (stop, (sender, lines)) = (Stop::default(), mpsc::channel());
     stop_on_signals(stop.clone())?;
-    // The pipe closes however the daemon ends, and its lock ends with it.
+    // The pipe closes whenever the daemon ends. The lock is then gone, so this process must end too.
     std::thread::spawn(move || {
         pass_lines(io::stdin().lock(), &sender);
         std::process::exit(1)
@@ -82,7 +87,8 @@ pub fn work_for_daemon(data_dir: DataDir, mirror: Option<Url>) -> Result<()> {
     Ok(())
 }
 
-/// A terminal or a supervisor may signal every process of the daemon. A reload is not for this one.
+/// A terminal or a supervisor may signal every process of the daemon. SIGHUP is ignored, since only
+/// the daemon reloads.
 fn stop_on_signals(stop: Stop) -> Result<()> {
     let runtime = tokio::runtime::Builder::new_current_thread().enable_io().build()?;
     let listen = |kind| runtime.block_on(async { signal(kind) }).context("cannot hear signals");
@@ -100,6 +106,7 @@ fn stop_on_signals(stop: Stop) -> Result<()> {
     Ok(())
 }
 
+/// Reports the cycle's progress on standard output.
 struct ToDaemon;
 
 impl ToDaemon {

@@ -1,4 +1,7 @@
 //! The readings in Prometheus's text format.
+//!
+//! The crate prometheus-client writes only OpenMetrics, which declares a counter under another name
+//! than its samples have. Scrapers of this format would no longer see the counters as such.
 
 use std::collections::BTreeMap;
 
@@ -9,10 +12,17 @@ use crate::cycle::{SourceHealth, StatusReport};
 use crate::domain::{Area, Freshness, SourceId};
 use crate::store::Trouble;
 
+/// The text of /metrics, as it is written.
 #[derive(Default)]
-struct Page(String);
+struct MetricsPage(String);
 
-impl Page {
+/// Writes a sample's labels, such as `{source="ons",state="late"}`.
+fn labels<const N: usize>(pairs: [(&str, &str); N]) -> String {
+    let escape = |value: &str| value.replace('\\', r"\\").replace('"', "\\\"").replace('\n', r"\n");
+    format!("{{{}}}", pairs.map(|(name, value)| format!("{name}=\"{}\"", escape(value))).join(","))
+}
+
+impl MetricsPage {
     fn family(&mut self, name: &str, help: &str, samples: impl IntoIterator<Item = (String, f64)>) {
         let kind = if name.ends_with("_total") { "counter" } else { "gauge" };
         self.0 += &format!("# HELP graunt_{name} {help}\n# TYPE graunt_{name} {kind}\n");
@@ -34,14 +44,14 @@ impl Page {
         of: fn(&SourceHealth) -> Option<i64>,
     ) {
         let sample =
-            |it: &SourceHealth| Some((format!("{{source=\"{}\"}}", it.source), of(it)? as f64));
+            |it: &SourceHealth| Some((labels([("source", it.source.as_str())]), of(it)? as f64));
         self.family(name, help, status.sources.iter().filter_map(sample));
     }
 }
 
 pub fn render(snapshot: &Snapshot) -> String {
-    let mut page = Page::default();
-    let version = format!("{{version=\"{}\"}}", env!("CARGO_PKG_VERSION"));
+    let mut page = MetricsPage::default();
+    let version = labels([("version", env!("CARGO_PKG_VERSION"))]);
     page.family("build_info", "The running version.", [(version, 1.0)]);
     cycles(&mut page, snapshot);
     sources(&mut page, &snapshot.status);
@@ -50,7 +60,7 @@ pub fn render(snapshot: &Snapshot) -> String {
     page.0
 }
 
-fn cycles(page: &mut Page, snapshot: &Snapshot) {
+fn cycles(page: &mut MetricsPage, snapshot: &Snapshot) {
     let last = snapshot.last_cycle;
     page.single("cycles_total", "Cycles that visited a source.", snapshot.cycles as f64);
     page.single(
@@ -73,11 +83,11 @@ fn cycles(page: &mut Page, snapshot: &Snapshot) {
     page.single("last_cycle_timestamp_seconds", "When it ended.", ended);
 }
 
-fn sources(page: &mut Page, status: &StatusReport) {
+fn sources(page: &mut MetricsPage, status: &StatusReport) {
     let states = status.sources.iter().flat_map(|it| {
         Freshness::ALL.map(|state| {
             (
-                format!("{{source=\"{}\",state=\"{state}\"}}", it.source),
+                labels([("source", it.source.as_str()), ("state", state.as_str())]),
                 f64::from(it.freshness == state),
             )
         })
@@ -100,7 +110,7 @@ fn sources(page: &mut Page, status: &StatusReport) {
     });
 }
 
-fn troubles(page: &mut Page, status: &StatusReport) {
+fn troubles(page: &mut MetricsPage, status: &StatusReport) {
     let blind_spots = status.blind_spots().count();
     page.single(
         "blind_spots",
@@ -112,20 +122,18 @@ fn troubles(page: &mut Page, status: &StatusReport) {
     let mut starts = BTreeMap::new();
     for Trouble { key, since, .. } in status.blind_spots() {
         let source = key.source.as_ref().map_or("", SourceId::as_str);
-        // Of all labels, only an area's name can need escaping.
-        let area =
-            key.area.as_ref().map_or("", Area::code).replace('\\', r"\\").replace('"', "\\\"");
-        let labels = format!("{{kind=\"{}\",source=\"{source}\",area=\"{area}\"}}", key.kind);
+        let area = key.area.as_ref().map_or("", Area::code);
+        let labels = labels([("kind", key.kind.as_str()), ("source", source), ("area", area)]);
         let start = starts.entry(labels).or_insert(f64::INFINITY);
         *start = start.min(since.timestamp() as f64);
     }
     page.family("blind_spot_start_timestamp_seconds", "When a blind spot began.", starts);
 }
 
-fn messages(page: &mut Page, status: &StatusReport) {
+fn messages(page: &mut MetricsPage, status: &StatusReport) {
     let open = ["watch", "high", "extreme"].map(|level| {
         let count = status.open_alerts.iter().filter(|it| it.level == level).count();
-        (format!("{{level=\"{level}\"}}"), count as f64)
+        (labels([("level", level)]), count as f64)
     });
     page.family("open_alerts", "Episodes that have not ended.", open);
     page.single("unsent_messages", "Messages in the queue.", status.unsent.len() as f64);

@@ -8,6 +8,7 @@ mod http;
 mod inbox;
 mod job;
 mod metrics;
+mod pipe;
 mod timetable;
 mod worker;
 
@@ -24,7 +25,7 @@ pub use job::work_for_daemon;
 
 use crate::config::{Config, ConfigError};
 use crate::cycle::Context;
-use crate::store::{Answer, Errand, Order, Store};
+use crate::store::{Errand, ErrandAnswer, OperatorOrder, Store};
 use desk::RequestDesk;
 use health::Health;
 use inbox::Inbox;
@@ -92,7 +93,7 @@ async fn supervise(
                         }
                     }
                     match errand {
-                        Errand::Order(Order::Reload) => desk.answer(id, Answer::default()),
+                        Errand::Order(OperatorOrder::Reload) => desk.answer(id, ErrandAnswer::default()),
                         _ => inbox.request(id, errand),
                     }
                 }
@@ -114,6 +115,7 @@ async fn supervise(
     }
 }
 
+/// Puts a new configuration in force.
 async fn take_up(
     mut config: Config,
     context: &mut Context,

@@ -11,6 +11,7 @@ use super::inbox::Inbox;
 use crate::config::{Config, Schedule};
 use crate::store::Polls;
 
+/// The scheduler, with a job for each enabled source.
 pub struct Timetable {
     scheduler: JobScheduler,
     jobs: Vec<Job>,
@@ -24,7 +25,8 @@ impl Timetable {
         Ok(Self { scheduler, jobs: Vec::new(), inbox })
     }
 
-    /// Replaces every job. A job knows only its next time, so this also mends a clock gone back.
+    /// Replaces every job. This is also needed when the clock has gone back, because a job would
+    /// go on waiting for the time that it had worked out before.
     pub async fn set(&mut self, config: &Config) -> Result<()> {
         for job in self.jobs.drain(..) {
             self.scheduler.remove(&job.guid()).await?;
@@ -52,7 +54,7 @@ pub fn is_owed(schedule: &Schedule, polls: &Polls, now: DateTime<Utc>) -> bool {
     missed || last > now || polls.problem.is_some() || polls.skipped.is_some()
 }
 
-/// Notices when the calendar and the steady clock part: a correction, or waking from sleep.
+/// Notices when the calendar and the steady clock disagree, as after a correction or a sleep.
 pub struct ClockWatch {
     calendar: DateTime<Utc>,
     steady: Instant,
@@ -65,7 +67,7 @@ impl ClockWatch {
         Self { calendar: Utc::now(), steady: Instant::now() }
     }
 
-    /// Since the last call.
+    /// How far the clock has jumped since the last call, if it has.
     pub fn jump(&mut self) -> Option<TimeDelta> {
         let before = std::mem::replace(self, Self::new());
         let passed = TimeDelta::from_std(self.steady - before.steady).ok()?;

@@ -7,21 +7,22 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 use tokio::sync::oneshot;
 
-use super::child::{self, Ending};
+use super::child::{self, JobEnding};
 use super::health::Health;
 use super::inbox::Inbox;
-use super::job::Job;
+use super::job::CycleJob;
 use super::timetable::is_owed;
 use crate::cycle::{self, Context, FailedStage, Outcome, deliver};
 use crate::domain::SourceId;
-use crate::store::{Answer, Errand, RequestId, Store};
+use crate::store::{Errand, ErrandAnswer, RequestId, Store};
 
-/// After so many, a failing source is left to its schedule.
+/// After this many extra polls, a failing source is left to its schedule.
 const EXTRA_POLLS: u32 = 4;
-/// The scheduler wakes jobs one by one. Those due together should share a cycle and a message.
+/// The scheduler announces due sources one by one. This wait lets those that are due together
+/// share a cycle and a message.
 const GATHERING: Duration = Duration::from_millis(100);
 
-/// The receiver hears when the worker has ended and closed the store.
+/// Starts the thread. The receiver hears when it has ended and closed the store.
 pub fn start(
     context: Context,
     store: Store,
@@ -30,7 +31,7 @@ pub fn start(
 ) -> Result<oneshot::Receiver<()>> {
     let (ending, ended) = oneshot::channel();
     inbox.reconfigure(context.clone());
-    let worker = Worker { context, store, health, retries: Retries::default() };
+    let worker = CycleRunner { context, store, health, retries: Retries::default() };
     std::thread::Builder::new().name("worker".into()).spawn(move || {
         worker.work(&inbox);
         ending.send(())
@@ -38,14 +39,14 @@ pub fn start(
     Ok(ended)
 }
 
-struct Worker {
+struct CycleRunner {
     context: Context,
     store: Store,
     health: Arc<Health>,
     retries: Retries,
 }
 
-impl Worker {
+impl CycleRunner {
     fn work(mut self, inbox: &Inbox) {
         loop {
             let mut work = inbox.take(self.time_to_spare());
@@ -70,6 +71,7 @@ impl Worker {
         }
     }
 
+    /// The sources to poll at once. One whose record cannot be read counts as never polled.
     fn owed(&self) -> Vec<SourceId> {
         let now = self.context.clock.now();
         let owed = self.context.config.enabled_pipelines().filter(|it| {
@@ -78,10 +80,12 @@ impl Worker {
         owed.map(|it| it.name.clone()).collect()
     }
 
-    /// Until a failed source or message is to be tried again, or it is time to look around.
+    /// How long to sleep: until a failed source or message is due again, or the next idle cycle.
     fn time_to_spare(&self) -> Duration {
+        // If the queue cannot be read, the next idle cycle reports that.
         let (now, unsent) = (self.context.clock.now(), self.store.unsent().unwrap_or_default());
-        // A message that is due already could not even be tried, as on a full disk: no hurry helps.
+        // A message that is still due after a cycle could not even be tried, as on a full disk.
+        // Trying it again at once would only spin.
         let mail = unsent
             .iter()
             .map(|it| deliver::wait_before_retry(it, now).to_std().unwrap_or_default());
@@ -90,11 +94,12 @@ impl Worker {
         mail.chain(source).fold(self.context.config.server.idle_seconds.0, Duration::min)
     }
 
-    /// A request that a stop cuts short stays open, for the command or the next start.
+    /// Carries out a request and answers it. If the daemon stops first, the request stays open,
+    /// and the waiting command or the next daemon carries it out.
     fn answer(&self, id: RequestId, errand: &Errand) {
-        let Some(outcome) = self.see_through(&Job::Errand(errand.clone())) else { return };
+        let Some(outcome) = self.see_through(&CycleJob::Errand(errand.clone())) else { return };
         let (changes, problems) = (outcome.totals().changes, outcome.all_problems());
-        let answer = Answer { changes, problems, warnings: outcome.warnings };
+        let answer = ErrandAnswer { changes, problems, warnings: outcome.warnings };
         if let Err(error) = self.store.answer_request(id, &answer) {
             tracing::error!("cannot answer a command: {error:#}");
         }
@@ -103,7 +108,7 @@ impl Worker {
     fn cycle(&mut self, due: &BTreeSet<SourceId>) {
         let enabled = self.context.config.enabled_pipelines().map(|it| it.name.clone());
         let sources: Vec<SourceId> = enabled.filter(|it| due.contains(it)).collect();
-        let job = if sources.is_empty() { Job::Idle } else { Job::Poll(sources.clone()) };
+        let job = if sources.is_empty() { CycleJob::Idle } else { CycleJob::Poll(sources.clone()) };
         let started = Instant::now();
         let Some(outcome) = self.see_through(&job) else { return };
         let Self { context, store, health, retries } = self;
@@ -119,30 +124,31 @@ impl Worker {
         }
     }
 
-    /// Has a job done, or its crash reported. `None` if the daemon is stopping.
-    fn see_through(&self, job: &Job) -> Option<Outcome> {
-        let run = |job: &Job| child::run(&self.context, job, &self.health);
+    /// Has a job done, or its crash reported. Returns `None` if the daemon is stopping.
+    fn see_through(&self, job: &CycleJob) -> Option<Outcome> {
+        let run = |job: &CycleJob| child::run(&self.context, job, &self.health);
         let crash = match run(job) {
-            Ending::Finished(outcome) => return Some(outcome),
-            Ending::Stopped => return None,
-            Ending::Crashed(crash) => crash,
+            JobEnding::Finished(outcome) => return Some(outcome),
+            JobEnding::Stopped => return None,
+            JobEnding::Crashed(crash) => crash,
         };
         let (mut crashes, mut survivors) = (Vec::new(), BTreeMap::new());
         let blame =
             |source: &SourceId, crash| FailedStage { source: Some(source.clone()), ..crash };
         match job {
-            Job::Poll(sources) if crash.stage == cycle::INTAKE && sources.len() == 1 => {
+            CycleJob::Poll(sources) if crash.stage == cycle::INTAKE && sources.len() == 1 => {
                 crashes.push(blame(&sources[0], crash.clone()));
             }
-            // One publisher's file must not cost the others their polls.
-            Job::Poll(sources) if crash.stage == cycle::INTAKE => {
+            // Each source is polled again alone, so that the one whose file kills the process does
+            // not stop the others.
+            CycleJob::Poll(sources) if crash.stage == cycle::INTAKE => {
                 for source in sources {
-                    match run(&Job::Poll(vec![source.clone()])) {
-                        Ending::Finished(mut alone) => {
+                    match run(&CycleJob::Poll(vec![source.clone()])) {
+                        JobEnding::Finished(mut alone) => {
                             survivors.extend(alone.sources.remove_entry(source))
                         }
-                        Ending::Stopped => return None,
-                        Ending::Crashed(crash) => crashes.push(blame(source, crash)),
+                        JobEnding::Stopped => return None,
+                        JobEnding::Crashed(crash) => crashes.push(blame(source, crash)),
                     }
                 }
             }
@@ -151,7 +157,7 @@ impl Worker {
         if crashes.is_empty() {
             crashes.push(crash);
         }
-        run(&Job::Report(crashes.clone()));
+        run(&CycleJob::Report(crashes.clone()));
         let problems = crashes.iter().map(|it| it.problem.clone()).collect();
         Some(Outcome { sources: survivors, problems, failed_stages: crashes, ..Outcome::default() })
     }

@@ -55,7 +55,7 @@ pub use peaks::PeakRecord;
 pub use releases::{Coverage, Release, ReleaseId, ReleaseOutcome, ReleaseState};
 pub use report::{NetOfCovid, PastEpidemic, Revision, RunningTotal};
 pub use report_index::{EpisodeSummary, HeadlineTotal, SourceCredit};
-pub use requests::{Action, Answer, Errand, Order, Request, RequestId};
+pub use requests::{Errand, ErrandAnswer, OperatorOrder, ReleaseAction, ReleaseRequest, RequestId};
 pub use runs::RunTotals;
 pub use series::{SeriesId, StoredSeries};
 pub use slots::Slot;

@@ -13,8 +13,8 @@ row_id!(RequestId);
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(untagged)]
 pub enum Errand {
-    Releases(Request),
-    Order(Order),
+    Releases(ReleaseRequest),
+    Order(OperatorOrder),
 }
 
 impl Errand {
@@ -23,14 +23,15 @@ impl Errand {
     pub fn needs_reload(&self) -> bool {
         matches!(
             self,
-            Self::Order(Order::Reload) | Self::Releases(Request { action: Action::Reread(_), .. })
+            Self::Order(OperatorOrder::Reload)
+                | Self::Releases(ReleaseRequest { action: ReleaseAction::Reread(_), .. })
         )
     }
 }
 
 /// What the operator wants done with queued mail, an episode or the daemon.
 #[derive(Debug, Clone, Serialize, Deserialize)]
-pub enum Order {
+pub enum OperatorOrder {
     RetryMail(Vec<MessageRow>),
     DropMail(Vec<MessageRow>),
     CloseEpisode(EpisodeId, String),
@@ -40,14 +41,14 @@ pub enum Order {
 
 /// What the operator wants done with a source's releases.
 #[derive(Debug, Clone, Serialize, Deserialize)]
-pub struct Request {
+pub struct ReleaseRequest {
     pub source: SourceId,
-    pub action: Action,
+    pub action: ReleaseAction,
 }
 
 /// A change to the releases of a source. Doing one twice is the same as doing it once.
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
-pub enum Action {
+pub enum ReleaseAction {
     Decide(ReleaseId, Decision),
     /// Read one release again, or all of them.
     Reread(Option<ReleaseId>),
@@ -55,14 +56,14 @@ pub enum Action {
 
 /// What came of an errand, as the daemon leaves it for the waiting command.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
-pub struct Answer {
+pub struct ErrandAnswer {
     /// Figures added, revised or withdrawn.
     pub changes: usize,
     pub warnings: Vec<String>,
     pub problems: Vec<String>,
 }
 
-impl Answer {
+impl ErrandAnswer {
     /// The answer to an errand that was not carried out.
     pub fn refusal(problem: String) -> Self {
         Self { problems: vec![problem], ..Self::default() }
@@ -82,12 +83,12 @@ impl Store {
         self.queue_rows(sql, [seen], |row| Ok(row.get::<_, Json<_>>(1)?.0))
     }
 
-    pub fn answer_request(&self, id: RequestId, answer: &Answer) -> Result<()> {
+    pub fn answer_request(&self, id: RequestId, answer: &ErrandAnswer) -> Result<()> {
         let sql = "UPDATE request SET answer = ?2 WHERE id = ?1";
         self.execute(sql, rusqlite::params![id, Json(answer)]).map(drop)
     }
 
-    pub fn answer_to(&self, id: RequestId) -> Result<Option<Answer>> {
+    pub fn answer_to(&self, id: RequestId) -> Result<Option<ErrandAnswer>> {
         let sql = "SELECT answer FROM request WHERE id = ?1 AND answer IS NOT NULL";
         Ok(self.rows(sql, [id], |row| row.get::<_, Json<_>>(0))?.pop().map(|it| it.0))
     }

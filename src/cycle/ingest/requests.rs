@@ -5,7 +5,9 @@ use anyhow::{Context as _, Result, ensure};
 use super::apply::Occasion;
 use crate::cycle::{Context, Cycle, Outcome, Progress};
 use crate::domain::SourceId;
-use crate::store::{Action, Decision, Release, ReleaseId, ReleaseState, Request, Store};
+use crate::store::{
+    Decision, Release, ReleaseAction, ReleaseId, ReleaseRequest, ReleaseState, Store,
+};
 
 /// The release that `accept` means: the one named or the newest that is held, or else the source's
 /// last if that was rejected.
@@ -27,20 +29,20 @@ pub fn to_accept(store: &Store, source: &SourceId, named: Option<ReleaseId>) -> 
 pub fn carry_out(
     context: &Context,
     store: &Store,
-    request: &Request,
+    request: &ReleaseRequest,
     progress: &dyn Progress,
 ) -> Outcome {
-    let Request { source, action } = request;
+    let ReleaseRequest { source, action } = request;
     let command = match action {
-        Action::Decide(_, Decision::Accepted) => "accept",
-        Action::Decide(_, Decision::Rejected) => "reject",
-        Action::Reread(_) => "reread",
+        ReleaseAction::Decide(_, Decision::Accepted) => "accept",
+        ReleaseAction::Decide(_, Decision::Rejected) => "reject",
+        ReleaseAction::Reread(_) => "reread",
     };
     Cycle::new(context, store, progress).around(Some(command), |cycle| {
         cycle.outcome.of(source);
         let done = match *action {
-            Action::Decide(id, decision) => decide(cycle, source, id, decision),
-            Action::Reread(id) => reread(cycle, source, id),
+            ReleaseAction::Decide(id, decision) => decide(cycle, source, id, decision),
+            ReleaseAction::Reread(id) => reread(cycle, source, id),
         };
         done.unwrap_or_else(|error| cycle.outcome.fail_source(source, format!("{error:#}")));
         Ok(())

@@ -13,10 +13,10 @@ use crate::store::{Store, Telling, Timestamp, Trouble, TroubleKey, TroubleKind};
 const NAMED_IN_SUBJECT: usize = 3;
 
 /// One paragraph of a message.
-struct News {
+struct TroubleNews {
     headline: String,
     detail: String,
-    /// A recovery is no headline while the same source has new trouble.
+    /// A recovery is left out of the subject while the same source has new trouble.
     is_in_subject: bool,
 }
 
@@ -26,10 +26,10 @@ pub fn update(cycle: &mut Cycle<'_>) -> Result<bool> {
     let survey = cycle.survey()?;
     let begun = survey.found.iter().filter(|it| it.telling == Telling::Due);
     let begun = grouped(begun, |key| (topic(key), key.kind));
-    let mut news: Vec<News> = begun.values().map(|alike| bad_news(&survey, alike)).collect();
+    let mut news: Vec<TroubleNews> = begun.values().map(|alike| bad_news(&survey, alike)).collect();
     for (topic, mended) in grouped(survey.mended(), topic) {
         let is_in_subject = begun.keys().all(|(other, _)| *other != topic);
-        news.push(News { is_in_subject, ..good_news(store, &survey, &topic, &mended)? });
+        news.push(TroubleNews { is_in_subject, ..good_news(store, &survey, &topic, &mended)? });
     }
     let mut troubles = survey.found.clone();
     for trouble in troubles.iter_mut().filter(|it| it.telling == Telling::Due) {
@@ -64,8 +64,8 @@ fn topic(key: &TroubleKey) -> String {
     }
 }
 
-/// Of troubles of one topic and kind.
-fn bad_news(survey: &Survey<'_>, alike: &[&Trouble]) -> News {
+/// The paragraph that announces new troubles of one topic and kind.
+fn bad_news(survey: &Survey<'_>, alike: &[&Trouble]) -> TroubleNews {
     let key = &alike[0].key;
     let topic = topic(key);
     let people: Vec<String> = alike.iter().filter_map(|it| it.key.people()).collect();
@@ -138,10 +138,15 @@ fn bad_news(survey: &Survey<'_>, alike: &[&Trouble]) -> News {
     {
         detail += "\nDeaths are watched as before, but alerts say less about causes, and outlooks may be missed.";
     }
-    News { headline, detail, is_in_subject: true }
+    TroubleNews { headline, detail, is_in_subject: true }
 }
 
-fn good_news(store: &Store, survey: &Survey<'_>, topic: &str, mended: &[&Trouble]) -> Result<News> {
+fn good_news(
+    store: &Store,
+    survey: &Survey<'_>,
+    topic: &str,
+    mended: &[&Trouble],
+) -> Result<TroubleNews> {
     let remaining = survey.found.iter().filter(|it| self::topic(&it.key) == topic);
     let remaining: Vec<&str> =
         grouped(remaining, |key| key.kind).keys().map(|it| it.as_str()).collect();
@@ -160,10 +165,10 @@ fn good_news(store: &Store, survey: &Survey<'_>, topic: &str, mended: &[&Trouble
         }
     }
     let how = if remaining.is_empty() { "recovered" } else { "partly recovered" };
-    Ok(News { headline: format!("{topic} has {how}"), detail, is_in_subject: true })
+    Ok(TroubleNews { headline: format!("{topic} has {how}"), detail, is_in_subject: true })
 }
 
-/// How their source stands, and a line for each.
+/// Says how fresh the troubles' source is, and then gives a line to each trouble.
 fn account(survey: &Survey<'_>, troubles: &[&Trouble]) -> String {
     let is_own = |key: &TroubleKey| matches!(key.kind, TroubleKind::Crash | TroubleKind::Stage);
     let first = Some(&troubles[0].key).filter(|key| !is_own(key));
@@ -183,7 +188,7 @@ fn account(survey: &Survey<'_>, troubles: &[&Trouble]) -> String {
 }
 
 /// All of one cycle's news goes in one message.
-fn send(context: &Context, store: &Store, news: &[News]) -> Result<()> {
+fn send(context: &Context, store: &Store, news: &[TroubleNews]) -> Result<()> {
     if news.is_empty() {
         return Ok(());
     }
