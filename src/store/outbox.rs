@@ -218,8 +218,14 @@ impl Store {
             self.db.cache_flush()?;
             Ok(rehearsal.rollback()?)
         };
-        reserve()
-            .context("mail waits, since its delivery could not be recorded (is the disk full?)")
+        // After a checkpoint the log is written from its start again, in room that it already has.
+        let reuse_log = |_| -> Result<()> {
+            self.db.execute_batch("PRAGMA wal_checkpoint(PASSIVE)")?;
+            reserve()
+        };
+        reserve().or_else(reuse_log).context(
+            "nothing is sent, since its delivery could not be recorded (is the disk full?)",
+        )
     }
 
     pub fn record_attempt(&self, row: MessageRow, now: DateTime<Utc>) -> Result<()> {

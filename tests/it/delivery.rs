@@ -311,7 +311,7 @@ fn a_disk_that_is_nearly_full_sends_nothing_twice() {
     sandbox.run_on(NOVEMBER).exits(1);
     server.set(Mood::Willing);
     // Each run may write one more page of 4 kB than the last.
-    let mut limits = (64..800).step_by(8);
+    let mut limits = (64..2000).step_by(8);
     let mut was_explained = false;
     while sandbox.value::<u32>("SELECT count(*) FROM messages WHERE state = 'queued'") > 0 {
         let ran = sandbox.run_on_full_disk(limits.next().unwrap(), NOVEMBER);

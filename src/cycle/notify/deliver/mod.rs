@@ -107,9 +107,11 @@ impl Round {
         if let Some(fault) = self.refusals.get(to) {
             return Ok(Err(fault.clone()));
         }
-        store.reserve_room_for_record(unsent.row)?;
         let own_fault =
             |error: anyhow::Error| DeliveryFaultKind::Sender.because(format!("{error:#}"));
+        if let Err(error) = store.reserve_room_for_record(unsent.row) {
+            return Ok(Err(self.halt.insert(own_fault(error)).clone()));
+        }
         let Some(carrier) = carrier else {
             return Ok(save(cycle, unsent, Departure::Written).map_err(own_fault));
         };
