@@ -5,8 +5,10 @@ use anyhow::Result;
 use serde::Serialize;
 
 use super::Reporter;
-use super::wording::{self, Baseline};
+use super::catalogue::{Words, say};
+use super::wording::paragraph;
 use crate::domain::{SeriesKey, WeekSpan};
+use crate::series::Baseline;
 use crate::series::PeriodFigures;
 use crate::series::{Estimate, Expectation};
 
@@ -18,7 +20,8 @@ const FAR_ABOVE: f64 = 2.0;
 /// differ by a hair would only puzzle.
 const PLAINLY_MORE: f64 = 1.2;
 
-/// Each is absent if no model of its kind has a result.
+/// The answers to "How heavy?" and "How unusual?". Each is absent if no model of its kind has a
+/// result.
 #[derive(Debug, Default, Serialize)]
 pub struct Answers {
     heavy: Option<String>,
@@ -26,7 +29,7 @@ pub struct Answers {
 }
 
 impl Reporter<'_> {
-    /// For a week, and the `episode` around it with its deaths and those of the same baseline.
+    /// `episode` gives the weeks around `week`, with their deaths and their baseline's, each summed.
     pub(super) fn answers(
         &self,
         key: &SeriesKey,
@@ -46,7 +49,8 @@ impl Reporter<'_> {
                 .filter(|model| Baseline::of(model) == Baseline::Expected)
                 .and_then(expected_by),
         };
-        let mut answers = Answers { heavy: None, unusual: usual.and_then(|it| unusual(week, it)) };
+        let mut answers =
+            Answers { heavy: None, unusual: usual.and_then(|it| unusual(&self.words, week, it)) };
         let Some(quiet) = known.quiet_model().filter(|model| expected_by(model).is_some()) else {
             return Ok(answers);
         };
@@ -56,35 +60,27 @@ impl Reporter<'_> {
             met_a_rule: true,
             ..week.clone()
         };
-        let size = toll.verdict();
-        let mut heavy = format!("Deaths were {size}, one with no epidemic or heatwave.");
-        if let Some((weeks, deaths, expected)) = episode.filter(|it| it.0.len() > 1) {
+        let in_all = episode.filter(|it| it.0.len() > 1).and_then(|(weeks, deaths, expected)| {
             let levels = weeks.weeks().map(|week| Some(known.expectation(quiet, week)?.expected));
-            let more = levels.sum::<Option<f64>>().map(|level| deaths - level);
-            if let Some(more) = more.filter(|it| *it > PLAINLY_MORE * (deaths - expected).max(1.0))
-            {
-                let (length, more) = (weeks.len(), wording::count(more));
-                heavy += &format!(
-                    " Over the {length} weeks, {more} more people died than in such a year."
-                );
-            }
-        }
-        answers.heavy = Some(heavy);
+            let more = deaths - levels.sum::<Option<f64>>()?;
+            (more > PLAINLY_MORE * (deaths - expected).max(1.0))
+                .then(|| say!(self.words, "answer-heavy-in-all", weeks = weeks.len(), more))
+        });
+        let of_week = say!(self.words, "answer-heavy", verdict = toll.verdict(&self.words));
+        answers.heavy = Some(paragraph([Some(of_week), in_all]));
         Ok(answers)
     }
 }
 
-fn unusual(week: &PeriodFigures, usual: Estimate) -> Option<String> {
+fn unusual(words: &Words, week: &PeriodFigures, usual: Estimate) -> Option<String> {
     let (excess, reach) = (week.best_count() - usual.value, usual.interval?.upper - usual.value);
-    let answer = if excess > FAR_ABOVE * reach {
-        "Very: the count is far above the usual range for the time of year."
+    Some(if excess > FAR_ABOVE * reach {
+        say!(words, "answer-very-unusual")
     } else if excess > reach {
-        "Fairly: the count is above the usual range for the time of year."
+        say!(words, "answer-fairly-unusual")
     } else if week.is_lower_bound() {
-        "So far the count is not above the usual range for the time of year, but more deaths are to be reported."
+        say!(words, "answer-not-yet-unusual")
     } else {
-        "Not very: the count is not above the usual range for the time of year, which allows for \
-         the epidemics and heat of earlier years."
-    };
-    Some(answer.to_owned())
+        say!(words, "answer-not-unusual")
+    })
 }

@@ -1,15 +1,18 @@
 //! Where each area stands now: the rows of the bulletin and of the site's tables.
 
 use std::cmp::Ordering;
+use std::collections::BTreeSet;
 
 use anyhow::Result;
 use serde::Serialize;
 
-use super::{Reporter, wording};
+use super::Reporter;
+use super::catalogue::{Words, say};
 use crate::domain::{Area, SeriesKey, Week};
 use crate::series::{History, KnownSeries, PeriodFigures, RECENT_WEEKS};
 use crate::store::{Models, Reach, RunningTotal};
 
+/// Where one series stands at present.
 #[derive(Debug, Clone)]
 pub struct AreaStatus {
     pub history: History,
@@ -23,7 +26,8 @@ pub struct AreaStatus {
 }
 
 /// Why nothing can be said of the present. None of these means calm.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
 pub enum Gap {
     NoRecentData,
     OnlyIncomplete,
@@ -39,6 +43,7 @@ pub struct AreaStatusRow {
     /// Absent for a series with a gap.
     pub current: Option<WeekRow>,
     pub gap: Option<String>,
+    pub gap_kind: Option<Gap>,
     /// Says how many newer weeks were passed over as incomplete.
     pub pending: Option<String>,
     /// Whether the newest week could be judged.
@@ -52,6 +57,7 @@ pub struct AreaStatusRow {
     pub in_episode: bool,
 }
 
+/// One week against its baseline, for a table.
 #[derive(Debug, Serialize)]
 pub struct WeekRow {
     week: String,
@@ -68,6 +74,7 @@ pub struct WeekRow {
     caveat: Option<&'static str>,
 }
 
+/// A year or a season so far against its baseline, for a table.
 #[derive(Debug, Serialize)]
 pub struct TotalRow {
     /// `2020`, or `2019–20`.
@@ -81,8 +88,8 @@ pub struct TotalRow {
     p_score: Option<String>,
 }
 
-impl From<&PeriodFigures> for WeekRow {
-    fn from(figures: &PeriodFigures) -> Self {
+impl WeekRow {
+    pub fn of(words: &Words, figures: &PeriodFigures) -> Self {
         let caveat = match figures.corrected {
             _ if figures.suspect => Some("suspect"),
             Some(_) => Some("estimated"),
@@ -91,21 +98,21 @@ impl From<&PeriodFigures> for WeekRow {
         };
         Self {
             week: figures.week().to_string(),
-            ending: wording::short_date(figures.ending()),
-            day: wording::day_and_month(figures.ending()),
-            deaths: wording::count(figures.best_count()),
-            expected: figures.expected.map(|it| wording::count(it.value)),
-            range: figures.expected.and_then(|it| it.interval).map(wording::range),
-            p_score: figures.short_verdict(),
-            verdict: figures.verdict(),
+            ending: words.short_date(figures.ending()),
+            day: words.day_and_month(figures.ending()),
+            deaths: words.count(figures.best_count()),
+            expected: figures.expected.map(|it| words.count(it.value)),
+            range: figures.expected.and_then(|it| it.interval).map(|it| words.of(it).text()),
+            p_score: figures.short_verdict(words),
+            verdict: figures.verdict(words).text(),
             above_range: figures.is_above_range(),
             caveat,
         }
     }
 }
 
-impl From<&RunningTotal> for TotalRow {
-    fn from(total: &RunningTotal) -> Self {
+impl TotalRow {
+    pub fn of(words: &Words, total: &RunningTotal) -> Self {
         let first = total.weeks.first;
         Self {
             name: match first.number() {
@@ -113,12 +120,12 @@ impl From<&RunningTotal> for TotalRow {
                 _ => format!("{}–{:02}", first.year(), (first.year() + 1) % 100),
             },
             last_week: total.weeks.last.number(),
-            weeks: wording::span(total.weeks),
-            deaths: wording::count(total.observed),
-            expected: wording::count(total.expected),
-            excess: wording::signed(total.excess.value),
-            range: total.excess.interval.map(|it| wording::range_with(it, wording::signed)),
-            p_score: total.p_score.map(wording::signed_percent),
+            weeks: words.span(total.weeks),
+            deaths: words.count(total.observed),
+            expected: words.count(total.expected),
+            excess: words.signed(total.excess.value),
+            range: total.excess.interval.map(|it| words.of(it).form("signed")),
+            p_score: total.p_score.map(|it| words.signed_percent(it)),
         }
     }
 }
@@ -128,48 +135,43 @@ impl AreaStatus {
         &self.history.key.stratum.area
     }
 
-    pub fn row(&self, name: String, link: Option<String>) -> AreaStatusRow {
+    pub fn row(&self, words: &Words, name: String, link: Option<String>) -> AreaStatusRow {
         AreaStatusRow {
             name,
             link,
-            current: self.current.as_ref().ok().map(WeekRow::from),
-            gap: self.gap(),
-            pending: self.pending(),
+            current: self.current.as_ref().ok().map(|it| WeekRow::of(words, it)),
+            gap: self.gap(words),
+            gap_kind: self.current.as_ref().err().copied(),
+            pending: self.pending(words),
             judged: self.judged,
-            last_judged: self.history.newest_informative().map(WeekRow::from),
-            ago: self.age.map(wording::ago),
-            season_ending: self
-                .history
-                .newest_complete()
-                .map(|it| wording::short_date(it.ending())),
+            last_judged: self.history.newest_informative().map(|it| WeekRow::of(words, it)),
+            ago: self.age.map(|it| words.ago(it)),
+            season_ending: self.history.newest_complete().map(|it| words.short_date(it.ending())),
             in_episode: false,
-            season: self.season.as_ref().filter(|_| self.current.is_ok()).map(TotalRow::from),
+            season: self
+                .season
+                .as_ref()
+                .filter(|_| self.current.is_ok())
+                .map(|it| TotalRow::of(words, it)),
         }
     }
 
-    pub fn pending(&self) -> Option<String> {
+    pub fn pending(&self, words: &Words) -> Option<String> {
         let current = self.current.as_ref().ok()?.week();
         let newer = self.history.weeks.iter().filter(|it| it.week() > current);
         let newer: Vec<_> = newer.filter(|it| it.incomplete || it.suspect).collect();
-        let why = match newer.iter().filter(|it| it.suspect).count() {
-            0 => "still incomplete",
-            suspect if suspect == newer.len() => "set aside as suspect",
-            _ => "incomplete or suspect",
-        };
-        (!newer.is_empty())
-            .then(|| format!("{} {why}", wording::several(newer.len(), "newer week")))
+        let (count, suspect) = (newer.len(), newer.iter().filter(|it| it.suspect).count());
+        (count > 0).then(|| say!(words, "pending", count, suspect, incomplete = count - suspect))
     }
 
-    pub fn gap(&self) -> Option<String> {
+    pub fn gap(&self, words: &Words) -> Option<String> {
         let gap = *self.current.as_ref().err()?;
         Some(match (gap, self.history.weeks.last()) {
-            (_, None) => "no count of all deaths".to_owned(),
-            (Gap::NoRecentData, Some(last)) => {
-                format!("data end {}", wording::short_date(last.ending()))
-            }
-            (Gap::OnlyIncomplete, _) => "recent weeks are incomplete".to_owned(),
-            (Gap::OnlySuspect, _) => "recent counts are suspect".to_owned(),
-            (Gap::NoBaseline, _) => "no baseline".to_owned(),
+            (_, None) => say!(words, "gap-no-count"),
+            (Gap::NoRecentData, Some(last)) => say!(words, "data-end", last = last.ending()),
+            (Gap::OnlyIncomplete, _) => say!(words, "gap-incomplete"),
+            (Gap::OnlySuspect, _) => say!(words, "gap-suspect"),
+            (Gap::NoBaseline, _) => say!(words, "no-baseline"),
         })
     }
 
@@ -182,7 +184,7 @@ impl AreaStatus {
 }
 
 impl Reporter<'_> {
-    /// Against the model that says what is usual. That of a total is read only once.
+    /// A series' status against the model that says what is usual. A total's is read only once.
     pub(super) fn status(&self, key: &SeriesKey) -> Result<AreaStatus> {
         let read = || self.read_status(key, None);
         if key.stratum.is_total() { self.statuses.get_or(key, read) } else { read() }
@@ -228,9 +230,10 @@ impl Reporter<'_> {
     pub(super) fn statuses(&self, wanted: impl Fn(&Area) -> bool) -> Result<Vec<AreaStatus>> {
         let totals = self.totals.iter().map(|total| &total.key);
         let totals: Vec<&SeriesKey> = totals.filter(|key| wanted(&key.stratum.area)).collect();
-        let is_there = |area: Area| totals.iter().any(|it| it.stratum.area == area);
-        let leads =
-            |it: &&SeriesKey| it.stratum.area.is_country() || !is_there(it.stratum.area.country());
+        let areas: BTreeSet<&Area> = totals.iter().map(|it| &it.stratum.area).collect();
+        let leads = |it: &&SeriesKey| {
+            it.stratum.area.is_country() || !areas.contains(&it.stratum.area.country())
+        };
         let statuses = totals.iter().copied().filter(leads).map(|key| self.status(key));
         let mut statuses = statuses.collect::<Result<Vec<_>>>()?;
         statuses.sort_by(AreaStatus::ranking);

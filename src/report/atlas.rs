@@ -5,8 +5,9 @@ use std::sync::LazyLock;
 
 use crate::domain::Area;
 
+/// One country of the atlas.
 #[derive(Debug)]
-pub struct Entry {
+pub struct AtlasEntry {
     pub area: Area,
     pub label: &'static str,
     /// Its column and row. `None` off the map.
@@ -14,25 +15,26 @@ pub struct Entry {
     neighbours: &'static str,
 }
 
-pub static ATLAS: LazyLock<Vec<Entry>> = LazyLock::new(|| {
+pub static ATLAS: LazyLock<Vec<AtlasEntry>> = LazyLock::new(|| {
     let entry = |line: &'static str| match line.split(',').collect::<Vec<_>>()[..] {
         [code, label, column, row, neighbours] => {
             let place = column.parse().ok().zip(row.parse().ok());
-            Some(Entry { area: Area::from_static(code), label, place, neighbours })
+            Some(AtlasEntry { area: Area::from_static(code), label, place, neighbours })
         }
         _ => None,
     };
     include_str!("atlas.csv").lines().skip(1).filter_map(entry).collect()
 });
 
-pub fn entry(area: &Area) -> Option<&'static Entry> {
+pub fn entry(area: &Area) -> Option<&'static AtlasEntry> {
     ATLAS.iter().find(|entry| entry.area == *area)
 }
 
-/// Neighbours, or with one country between them: its rise may be too small to tell, or unknown.
+/// Whether they are neighbours, or have one country between them. That country may share their surge
+/// with a rise too small to tell, or have no figures.
 pub fn are_near(one: &Area, other: &Area) -> bool {
     let is_between =
-        |entry: &Entry| are_neighbours(one, &entry.area) && are_neighbours(&entry.area, other);
+        |entry: &AtlasEntry| are_neighbours(one, &entry.area) && are_neighbours(&entry.area, other);
     are_neighbours(one, other) || ATLAS.iter().any(is_between)
 }
 

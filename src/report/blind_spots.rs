@@ -4,14 +4,16 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use super::{Reporter, wording};
+use super::Reporter;
+use super::catalogue::say;
 use crate::store::{Trouble, TroubleKind};
 
+/// Areas or sources that cannot raise an alert, with the reason.
 #[derive(Debug, Serialize)]
 pub struct BlindSpotRow {
-    /// Of the areas or sources.
+    /// The names of the areas or sources.
     names: String,
-    why: &'static str,
+    why: String,
     since: String,
 }
 
@@ -21,30 +23,37 @@ impl Reporter<'_> {
         &self,
         troubles: impl Iterator<Item = &'t Trouble>,
     ) -> Vec<BlindSpotRow> {
+        let words = &self.words;
         let mut rows = BTreeMap::<_, Vec<String>>::new();
         for Trouble { key, since, .. } in troubles.filter(|it| it.blinds) {
             let why = match key.kind {
-                TroubleKind::Crash | TroubleKind::Stage => "a fault in Graunt",
-                TroubleKind::Failing | TroubleKind::Refused => "its files cannot be read",
-                TroubleKind::Held => "its newest release awaits a check",
-                TroubleKind::Skipped | TroubleKind::Late | TroubleKind::Stopped => "no new figures",
-                TroubleKind::Empty | TroubleKind::Uncovered => "no figures",
-                TroubleKind::Suspect => "counts that cannot be right",
-                TroubleKind::Unjudged => "no baseline",
+                TroubleKind::Crash | TroubleKind::Stage => say!(words, "blind-fault"),
+                TroubleKind::Failing | TroubleKind::Refused => say!(words, "blind-unreadable"),
+                TroubleKind::Held => say!(words, "blind-held"),
+                TroubleKind::Skipped | TroubleKind::Late | TroubleKind::Stopped => {
+                    say!(words, "blind-stopped")
+                }
+                TroubleKind::Empty | TroubleKind::Uncovered => say!(words, "blind-empty"),
+                TroubleKind::Suspect => say!(words, "blind-suspect"),
+                TroubleKind::Unjudged => say!(words, "no-baseline"),
                 // Whoever reads this has had their mail.
                 TroubleKind::Mail | TroubleKind::Mailbox => continue,
             };
-            let name = key.people().or_else(|| Some(self.source_title(key.source.as_ref()?)));
-            let name = name.unwrap_or_else(|| "All areas".to_owned());
+            let name = key
+                .area
+                .as_ref()
+                .map(|area| format!("{} {}", words.name(area), key.part).trim_end().to_owned());
+            let name = name.or_else(|| Some(self.source_title(key.source.as_ref()?)));
+            let name = name.unwrap_or_else(|| say!(words, "blind-everywhere"));
             let names = rows.entry((since.date_naive(), why)).or_default();
             if !names.contains(&name) {
                 names.push(name);
             }
         }
         let rows = rows.into_iter().rev().map(|((day, why), names)| BlindSpotRow {
-            names: names.join(", "),
+            names: names.join(&say!(words, "list-comma")),
             why,
-            since: wording::short_date(day),
+            since: words.short_date(day),
         });
         rows.collect()
     }

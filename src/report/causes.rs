@@ -6,26 +6,49 @@ use anyhow::Result;
 use chrono::NaiveDate;
 
 use super::Reporter;
-use super::wording::{self, Baseline};
+use super::catalogue::{Phrase, Words, phrase, say};
+use super::wording::{Worded, paragraph};
 use crate::domain::{SeriesKey, SourceId, Stratum, Timeline, Week};
 use crate::models::attribution::Causes;
 use crate::models::days::DaySpan;
+use crate::series::Baseline;
 use crate::series::PeriodFigures;
 use crate::store::Influenza;
 
 /// A smaller share of the excess is lost in the model's error, and is not named.
 const LEAST_SHARE: f64 = 0.05;
-/// In °C.
+/// The week before is named if its temperature was this many °C further from the usual.
 const STANDS_OUT_BY: f64 = 2.0;
 
-/// A week's causes by name. Influenza that is not known is left out.
-pub fn parts(causes: &Causes) -> Vec<(&'static str, f64)> {
-    let influenza = causes.influenza.map(|deaths| ("influenza", deaths));
-    [("heat", causes.heat), ("cold", causes.cold)].into_iter().chain(influenza).collect()
+/// Something to which extra deaths are put down.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Cause {
+    /// The deaths that any year has beyond those of a quiet one.
+    OrdinarySeason,
+    Cold,
+    Heat,
+    Influenza,
 }
 
-pub fn leading_cause(week: &Causes) -> &'static str {
-    parts(week).into_iter().max_by(|a, b| a.1.total_cmp(&b.1)).map_or("the weather", |it| it.0)
+impl Worded for Cause {
+    fn phrase(self, words: &Words) -> Phrase {
+        match self {
+            Self::OrdinarySeason => phrase!(words, "cause-ordinary-season"),
+            Self::Cold => phrase!(words, "cause-cold"),
+            Self::Heat => phrase!(words, "cause-heat"),
+            Self::Influenza => phrase!(words, "cause-influenza"),
+        }
+    }
+}
+
+/// The deaths that a week owes to each cause. Influenza that is not known is left out.
+pub fn parts(causes: &Causes) -> Vec<(Cause, f64)> {
+    let influenza = causes.influenza.map(|deaths| (Cause::Influenza, deaths));
+    [(Cause::Heat, causes.heat), (Cause::Cold, causes.cold)].into_iter().chain(influenza).collect()
+}
+
+pub fn leading_cause(week: &Causes) -> Cause {
+    parts(week).into_iter().max_by(|a, b| a.1.total_cmp(&b.1)).map_or(Cause::Heat, |it| it.0)
 }
 
 /// The week with the largest predicted rise.
@@ -33,54 +56,48 @@ pub fn steepest<'a>(weeks: impl IntoIterator<Item = &'a Causes>) -> Option<&'a C
     weeks.into_iter().max_by(|a, b| a.rise_percent().total_cmp(&b.rise_percent()))
 }
 
-/// `7 °C warmer than usual`.
-pub fn warmth(anomaly: f64) -> String {
-    match anomaly.round() {
-        0.0 => "about as warm as usual".to_owned(),
-        degrees if degrees > 0.0 => format!("{degrees} °C warmer than usual"),
-        degrees => format!("{} °C colder than usual", -degrees),
-    }
-}
-
-/// To the second digit of `scale`, which is as fine as the model can tell.
+/// Rounds to the second digit of `scale`, which is as fine as the model can tell.
 pub fn roughly(deaths: f64, scale: f64) -> f64 {
     let unit = 10f64.powf(scale.abs().max(10.0).log10().floor() - 1.0);
     (deaths / unit).round() * unit
 }
 
-/// Heat and cold go on killing, and deaths are registered late, so a week may be high for the weather
-/// of the one before. Empty unless that was the more extreme.
-pub fn aftermath(all: &[Causes], week: &Causes) -> String {
+/// The temperature anomaly of the week before, if that was the more extreme. Heat and cold go on
+/// killing, and deaths are registered late, so a week may be high for the weather of the one before.
+pub fn anomaly_before(all: &[Causes], week: &Causes) -> Option<f64> {
     let stands_out = |before: &&Causes| {
         before.week == week.week - 1
             && before.temperature_anomaly.abs() >= week.temperature_anomaly.abs() + STANDS_OUT_BY
     };
-    let before = all.iter().find(stands_out).map(|it| warmth(it.temperature_anomaly));
-    before.map(|weather| format!(", after a week that was {weather}")).unwrap_or_default()
+    all.iter().find(stands_out).map(|it| it.temperature_anomaly)
+}
+
+/// `7 °C warmer than usual`.
+pub fn warmth(words: &Words, anomaly: f64) -> Phrase {
+    phrase!(words, "warmth", anomaly)
 }
 
 /// A week's weather and, if it had an excess, the account of that.
-pub fn explanation(all: &[Causes], causes: &Causes, week: &PeriodFigures) -> String {
-    let hedge = if causes.is_forecast { " (partly by the forecast)" } else { "" };
-    let weather = format!(
-        "The week was {}{hedge}{}.",
-        warmth(causes.temperature_anomaly),
-        aftermath(all, causes)
-    );
-    match joint_account(&[(*causes, week.clone())]) {
-        Some(account) => format!("{weather} {account}"),
-        None => weather,
-    }
+pub fn explanation(words: &Words, all: &[Causes], causes: &Causes, week: &PeriodFigures) -> String {
+    let (anomaly, forecast) = (causes.temperature_anomaly, causes.is_forecast);
+    let before = anomaly_before(all, causes).map(|anomaly| warmth(words, anomaly));
+    let weather = say!(words, "weather-of-week", anomaly, forecast, before);
+    paragraph([Some(weather), joint_account(words, &[(*causes, week.clone())], None)])
 }
 
-/// The account of the excess of these weeks together, if they had one.
-pub fn joint_account(weeks: &[(Causes, PeriodFigures)]) -> Option<String> {
+/// The account of the excess of these weeks together, if they had one. `only_for` names their
+/// areas, if the causes of some others are not known.
+pub fn joint_account(
+    words: &Words,
+    weeks: &[(Causes, PeriodFigures)],
+    only_for: Option<Phrase>,
+) -> Option<String> {
     let (mut deaths, mut expected, mut named) = (0.0, 0.0, BTreeMap::new());
     for (causes, week) in weeks {
         let baseline = week.expected.filter(|_| week.is_informative())?.value;
         (deaths, expected) = (deaths + week.best_count(), expected + baseline);
         // Causes count from an ordinary year, whose own winter a quiet year lacks.
-        let ordinary = ("an ordinary season", (causes.usual - baseline).max(0.0));
+        let ordinary = (Cause::OrdinarySeason, (causes.usual - baseline).max(0.0));
         let ordinary = (week.baseline == Baseline::QuietYear).then_some(ordinary);
         for (cause, deaths) in parts(causes).into_iter().chain(ordinary) {
             *named.entry(cause).or_insert(0.0) += deaths;
@@ -89,12 +106,14 @@ pub fn joint_account(weeks: &[(Causes, PeriodFigures)]) -> Option<String> {
     let excess = deaths.round() - expected.round();
     let may_grow = weeks.iter().any(|(_, week)| week.is_lower_bound());
     let knows_influenza = weeks.iter().all(|(causes, _)| causes.influenza.is_some());
-    (excess >= 1.0).then(|| account(&Vec::from_iter(named), excess, may_grow, knows_influenza))
+    let account = Account { parts: Vec::from_iter(named), excess, may_grow, knows_influenza };
+    (excess >= 1.0).then(|| account.in_words(words, only_for))
 }
 
-/// Causes are known only by the week, so a few days, whose deaths are `rise` percent high, get their
-/// own weather and the prediction for the worst week that they touch.
+/// Causes are known only by the week. So a few days get their own weather, and the prediction for
+/// the worst week that they touch. `rise` is their excess in percent.
 fn of_days(
+    words: &Words,
     all: &[Causes],
     temperatures: &Timeline<NaiveDate>,
     days: DaySpan,
@@ -105,67 +124,64 @@ fn of_days(
     let anomaly = days.days().map(anomaly).sum::<Option<f64>>()? / days.length() as f64;
     let worst = steepest(days.days().filter_map(of_day))?;
     let predicted = worst.rise_percent();
-    let prediction = match predicted.round() {
-        ..=0.0 => "no more deaths than usual".to_owned(),
-        percent => {
-            format!("{percent}% more deaths than usual, mostly from {}", leading_cause(worst))
-        }
-    };
     let over_the_week = rise.map(|rise| rise * days.length() as f64 / 7.0);
     let is_unexplained = over_the_week.is_some_and(|rise| predicted < rise / 2.0);
-    Some(format!(
-        "The weather then was {}. For the whole week to {}, the model predicts {prediction}.{}{}",
-        warmth(anomaly),
-        wording::date(worst.week.sunday()),
-        if is_unexplained { " Most of the excess is not explained." } else { "" },
-        if worst.influenza.is_none() { " Influenza is not known for that week." } else { "" },
-    ))
+    let (last, cause) = (worst.week.sunday(), leading_cause(worst));
+    Some(paragraph([
+        Some(say!(words, "weather-of-days", anomaly, last, percent = predicted, cause)),
+        is_unexplained.then(|| say!(words, "days-not-explained")),
+        worst.influenza.is_none().then(|| say!(words, "days-no-influenza")),
+    ]))
 }
 
-fn account(parts: &[(&str, f64)], excess: f64, may_grow: bool, knows_influenza: bool) -> String {
-    let matters = |deaths: f64| deaths >= (LEAST_SHARE * excess).max(0.5);
-    let about = |deaths: f64| format!("about {}", wording::count(roughly(deaths, excess)));
-    let so_far = if may_grow { " so far" } else { "" };
-    let whole = format!("the {} extra deaths{so_far}", wording::count(excess));
-    let (mut adding, mut saving) = (parts.to_vec(), parts.to_vec());
-    adding.retain(|(_, deaths)| matters(*deaths));
-    adding.sort_by(|a, b| b.1.total_cmp(&a.1));
-    saving.retain(|(_, deaths)| matters(-deaths));
-    let sum = |parts: &[(&str, f64)]| parts.iter().map(|it| roughly(it.1, excess)).sum::<f64>();
-    let names =
-        |parts: &[(&str, f64)]| parts.iter().map(|it| it.0).collect::<Vec<_>>().join(" and ");
-    let (claimed, saved) = (sum(&adding), -sum(&saving));
-    let left = excess - claimed + saved;
+/// An excess, and the deaths that each cause added or, if negative, saved.
+struct Account {
+    parts: Vec<(Cause, f64)>,
+    excess: f64,
+    may_grow: bool,
+    knows_influenza: bool,
+}
 
-    let Some(((leading, deaths), others)) = adding.split_first() else {
-        return wording::capitalised(&match knows_influenza {
-            true => format!("{whole} are not explained by heat, cold or influenza."),
-            false => format!(
-                "{whole} are not explained by the weather. Influenza is not known for this period."
-            ),
-        });
-    };
-    let others: String = others
-        .iter()
-        .map(|(cause, deaths)| format!(", and {cause} for {}", about(*deaths)))
-        .collect();
-    let mut sentences = vec![match claimed > excess {
-        true => format!(
-            "{leading} would account for {} deaths{others}, which is more than {whole}.",
-            about(*deaths)
-        ),
-        false => format!("{leading} accounts for {} of {whole}{others}.", about(*deaths)),
-    }];
-    if saved > 0.0 {
-        sentences.push(format!("less {} than usual saved {}.", names(&saving), about(saved)));
+impl Account {
+    fn in_words(&self, words: &Words, only_for: Option<Phrase>) -> String {
+        let Self { excess, may_grow, knows_influenza, .. } = *self;
+        let matters = |deaths: f64| deaths >= (LEAST_SHARE * excess).max(0.5);
+        let rough = |deaths: f64| roughly(deaths, excess);
+        let (mut adding, mut saving) = (self.parts.clone(), self.parts.clone());
+        adding.retain(|(_, deaths)| matters(*deaths));
+        adding.sort_by(|a, b| b.1.total_cmp(&a.1));
+        saving.retain(|(_, deaths)| matters(-deaths));
+        let sum = |parts: &[(Cause, f64)]| parts.iter().map(|it| rough(it.1)).sum::<f64>();
+        let (claimed, saved) = (sum(&adding), -sum(&saving));
+        let left = excess - claimed + saved;
+
+        let account = match adding[..] {
+            [] => phrase!(words, "account-none", excess, may_grow, knows_influenza),
+            [(cause, deaths), ref others @ ..] => {
+                let others =
+                    others.iter().rfold(None, |others: Option<Phrase>, &(cause, deaths)| {
+                        Some(phrase!(
+                            words,
+                            "account-others",
+                            cause,
+                            deaths = rough(deaths),
+                            others
+                        ))
+                    });
+                let (deaths, exceeds) = (rough(deaths), claimed > excess);
+                phrase!(words, "account", cause, deaths, others, exceeds, excess, may_grow)
+            }
+        };
+        let causes = words.list(saving.iter().map(|it| words.of(it.0)).collect());
+        let explains = !adding.is_empty();
+        paragraph([
+            Some(say!(words, "account-opening", account, only_for)),
+            (explains && saved > 0.0)
+                .then(|| say!(words, "account-saved", causes, deaths = rough(saved))),
+            (explains && matters(left)).then(|| say!(words, "account-left", deaths = rough(left))),
+            (!knows_influenza).then(|| say!(words, "account-no-influenza")),
+        ])
     }
-    if matters(left) {
-        sentences.push(format!("that leaves {} not explained.", about(left)));
-    }
-    if !knows_influenza {
-        sentences.push("influenza is not known for this period.".to_owned());
-    }
-    sentences.iter().map(|it| wording::capitalised(it)).collect::<Vec<_>>().join(" ")
 }
 
 impl Reporter<'_> {
@@ -177,7 +193,7 @@ impl Reporter<'_> {
         model: &str,
         week: &PeriodFigures,
     ) -> Result<Option<(String, Vec<SourceId>)>> {
-        let area = &key.stratum.area;
+        let (words, area) = (&self.words, &key.stratum.area);
         for area in [area.clone(), area.country()] {
             let total = SeriesKey { source: key.source.clone(), stratum: Stratum::total(area) };
             let all = self.store.causes(&total)?;
@@ -187,29 +203,27 @@ impl Reporter<'_> {
                 (Some(days), _) => {
                     let temperatures = self.store.temperatures(&total)?.map(|it| it.days);
                     let rise = week.p_score().filter(|_| total == *key);
-                    of_days(&all, &temperatures.unwrap_or_default(), days, rise)
+                    of_days(words, &all, &temperatures.unwrap_or_default(), days, rise)
                 }
-                (None, Some(causes)) if total == *key => Some(explanation(&all, causes, week)),
+                (None, Some(causes)) if total == *key => {
+                    Some(explanation(words, &all, causes, week))
+                }
                 (None, Some(causes)) => {
                     let whole = self.history_since(&total, Some(model), week.week())?;
-                    whole.get(week.week()).map(|week| explanation(&all, causes, week))
+                    whole.get(week.week()).map(|week| explanation(words, &all, causes, week))
                 }
                 (None, None) => None,
             };
-            let scope = match total == *key {
-                true => String::new(),
-                false => {
-                    format!("Causes are known only for {} as a whole. ", total.stratum.area.name())
-                }
-            };
-            let text = text.map(|text| scope + &text);
+            let scope =
+                (total != *key).then(|| say!(words, "causes-of-whole", area = &total.stratum.area));
+            let text = text.map(|text| paragraph([scope, Some(text)]));
             let sources = self.condition_sources(&total)?;
             return Ok(text.map(|text| (text, sources)));
         }
         Ok(None)
     }
 
-    /// Whose temperatures and influenza lie behind a total's causes.
+    /// The sources of the temperatures and influenza behind a total's causes.
     pub(super) fn condition_sources(&self, total: &SeriesKey) -> Result<Vec<SourceId>> {
         let influenza = self.influenza(total)?.map(|it| it.source);
         Ok(self.store.temperature_source(total)?.into_iter().chain(influenza).collect())
@@ -242,9 +256,10 @@ mod tests {
 
     /// Of 1,204 extra deaths.
     fn of(heat: f64, cold: f64, influenza: Option<f64>) -> String {
-        let mut parts = vec![("heat", heat), ("cold", cold)];
-        parts.extend(influenza.map(|deaths| ("influenza", deaths)));
-        account(&parts, 1204.0, false, influenza.is_some())
+        let mut parts = vec![(Cause::Heat, heat), (Cause::Cold, cold)];
+        parts.extend(influenza.map(|deaths| (Cause::Influenza, deaths)));
+        Account { parts, excess: 1204.0, may_grow: false, knows_influenza: influenza.is_some() }
+            .in_words(&Words::english().unwrap(), None)
     }
 
     #[test]
@@ -288,7 +303,7 @@ mod tests {
         });
         let figures = serde_json::from_value::<Reading>(reading).unwrap().figures("quiet");
         assert_eq!(
-            explanation(&all, &all[1], &figures),
+            explanation(&Words::english().unwrap(), &all, &all[1], &figures),
             "The week was about as warm as usual, after a week that was 7 °C warmer than usual. Heat \
              accounts for about 200 of the 400 extra deaths, and an ordinary season for about 100. \
              That leaves about 100 not explained."
@@ -300,7 +315,8 @@ mod tests {
         let week: Week = "2026-W27".parse().unwrap();
         let (all, days) = ([causes(week, 2.0)], DaySpan::ending(week.sunday(), 3));
         let temperatures = days.days().map(|day| (day, 26.0)).collect();
-        let told = |days, rise| of_days(&all, &temperatures, days, Some(rise));
+        let told =
+            |days, rise| of_days(&Words::english().unwrap(), &all, &temperatures, days, Some(rise));
         assert_eq!(
             told(days, 25.0).unwrap(),
             "The weather then was 8 °C warmer than usual. For the whole week to 5 July 2026, the model predicts 18% \

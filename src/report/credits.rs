@@ -1,12 +1,16 @@
 //! The publishers whose figures a message or a page shows.
 
+use std::collections::BTreeSet;
+
 use serde::Serialize;
 
 use super::Reporter;
+use super::catalogue::{Words, say};
 use crate::domain::SourceId;
 use crate::mail::one_line;
 use crate::store::SourceCredit;
 
+/// What a message or a page says of one of its sources.
 #[derive(Debug, Clone, Serialize)]
 pub struct Credit {
     pub source: SourceId,
@@ -17,11 +21,11 @@ pub struct Credit {
     pub synthetic: bool,
 }
 
-impl From<&SourceCredit> for Credit {
-    fn from(stored: &SourceCredit) -> Self {
+impl Credit {
+    pub fn of(words: &Words, stored: &SourceCredit) -> Self {
         let [title, credit, licence] =
             [&stored.title, &stored.credit, &stored.licence].map(|text| one_line(text));
-        let credit = if credit.is_empty() { format!("Source: {title}") } else { credit };
+        let credit = if credit.is_empty() { say!(words, "credit", title = &title) } else { credit };
         let sentences = [credit, licence].into_iter().filter(|it| !it.is_empty());
         let sentences: Vec<_> =
             sentences.map(|it| format!("{}.", it.trim_end_matches('.'))).collect();
@@ -36,8 +40,12 @@ impl Reporter<'_> {
         &self,
         sources: impl IntoIterator<Item = &'s SourceId>,
     ) -> Vec<Credit> {
-        let used: Vec<&SourceId> = sources.into_iter().collect();
-        self.sources.iter().filter(|it| used.contains(&&it.source)).map(Credit::from).collect()
+        let used: BTreeSet<&SourceId> = sources.into_iter().collect();
+        self.sources
+            .iter()
+            .filter(|it| used.contains(&it.source))
+            .map(|it| Credit::of(&self.words, it))
+            .collect()
     }
 
     pub(super) fn source_title(&self, source: &SourceId) -> String {

@@ -1,23 +1,28 @@
 //! Episodes, as the bulletin, the site and the feed tell of them.
 
 use std::cmp::Reverse;
+use std::collections::BTreeMap;
 
 use anyhow::Result;
 use serde::Serialize;
 
 use super::Reporter;
 use super::answers::Answers;
-use super::surges::Member;
-use super::wording::{self, Baseline};
+use super::catalogue::{Words, say};
+use super::readout::toll;
+use super::surges::SurgeMember;
+use super::wording::paragraph;
 use crate::domain::{Area, Level, SeriesKey, WeekEnd, WeekSpan};
+use crate::series::Baseline;
 use crate::series::PeriodFigures;
 use crate::store::EpisodeSummary;
 
+/// An open episode in words, as templates get it.
 #[derive(Debug, Serialize)]
 pub struct OpenEpisode {
     pub level: Level,
     pub headline: String,
-    /// The week of the headline and how long ago it was, and the age of the newest if that is another.
+    /// The headline's week and its age, and then the age of the newest week if that is another.
     when: String,
     /// The peak, the total so far and the newest week.
     account: String,
@@ -51,17 +56,17 @@ impl OpenEpisode {
         self.lead == *key && self.current.is_some()
     }
 
-    /// For a page that has just given that week.
+    /// Shortens the account, for a page that has just told of the newest week.
     pub fn leave_out_newest_week(&mut self) {
         self.account.clone_from(&self.course);
     }
 
-    pub fn as_member(&self) -> Option<Member> {
-        Some(Member {
+    pub fn as_member(&self, words: &Words) -> Option<SurgeMember> {
+        Some(SurgeMember {
             key: self.lead.clone(),
             model: self.model.clone(),
             level: self.level,
-            badge: wording::capitalised(self.level.as_str()),
+            badge: say!(words, "level-badge", level = self.level.as_str()),
             peak: self.headlined.clone().filter(|_| self.current.is_some())?,
             weeks: self.whole_weeks,
             is_over: false,
@@ -70,14 +75,20 @@ impl OpenEpisode {
     }
 }
 
+/// The episodes that give a series' peak and newest week, by that series.
+pub fn by_series(episodes: &[OpenEpisode]) -> BTreeMap<&SeriesKey, &OpenEpisode> {
+    // Where a series leads two, the more serious comes first, and so is inserted last.
+    episodes.iter().rev().filter(|it| it.current.is_some()).map(|it| (&it.lead, it)).collect()
+}
+
 impl Reporter<'_> {
-    /// The most serious first. `link` gives the address of an area's page.
-    pub(super) fn open_episodes(
+    /// Those of `episodes` that are open, the most serious first. `link` gives the address of an area's page.
+    pub(super) fn open_episodes<'e>(
         &self,
-        wanted: impl Fn(&EpisodeSummary) -> bool,
+        episodes: impl IntoIterator<Item = &'e EpisodeSummary>,
         link: impl Fn(&Area) -> Option<String>,
     ) -> Result<Vec<OpenEpisode>> {
-        let open = self.episodes.iter().filter(|it| it.is_open() && wanted(it));
+        let open = episodes.into_iter().filter(|it| it.is_open());
         let episodes = open.map(|it| self.open_episode(it, link(&it.lead.stratum.area)));
         let mut episodes = episodes.collect::<Result<Vec<_>>>()?;
         episodes.sort_by_key(|episode| {
@@ -90,7 +101,7 @@ impl Reporter<'_> {
 
     fn open_episode(&self, episode: &EpisodeSummary, link: Option<String>) -> Result<OpenEpisode> {
         let status = self.status_against(&episode.lead, &episode.model)?;
-        let name = wording::place_and_people(&episode.lead.stratum);
+        let (words, who) = (&self.words, &episode.lead.stratum);
         let counting = status.history.counting;
         // As the season turns, a week with fewer deaths can lie further above its baseline.
         let peak = self.peak_of(episode)?.map(|peak| match &status.current {
@@ -106,32 +117,36 @@ impl Reporter<'_> {
         let earlier_peak = peak.clone().filter(|peak| {
             !status.current.as_ref().is_ok_and(|current| current.window == peak.window)
         });
+        let newest = |week: &PeriodFigures, beside_days: bool| {
+            say!(
+                words,
+                "episode-newest",
+                last = week.ending(),
+                verdict = week.verdict(words),
+                beside_days
+            )
+        };
+        let high =
+            |week: &PeriodFigures| say!(words, "headline-high", who, verdict = week.verdict(words));
         let (headline, present) = match (&status.current, &earlier_peak) {
-            (Ok(week), Some(days)) if days.week() > week.week() => (
-                format!("{name}: deaths {}", days.verdict()),
-                format!(
-                    "In the newest whole week, to {}, deaths were {}.",
-                    wording::date(week.ending()),
-                    week.verdict()
-                ),
+            (Ok(week), Some(days)) if days.week() > week.week() => (high(days), newest(week, true)),
+            // The level is the highest that was reached, so a calm week beside it needs a word.
+            (Ok(week), Some(peak))
+                if week.week() > episode.weeks.last && !week.is_above_range() =>
+            {
+                (
+                    say!(words, "headline-easing", who, verdict = peak.verdict(words)),
+                    newest(week, false),
+                )
+            }
+            (Ok(week), Some(peak)) => (
+                say!(words, "headline-peaked", who, verdict = peak.verdict(words)),
+                newest(week, false),
             ),
-            (Ok(week), Some(peak)) => {
-                // The level is the highest that was reached, so a calm week beside it needs a word.
-                let eased = week.week() > episode.weeks.last && !week.is_above_range();
-                let course = if eased { "easing after a peak of" } else { "deaths peaked at" };
-                let present = format!(
-                    "In the newest week, to {}, deaths were {}.",
-                    wording::date(week.ending()),
-                    week.verdict()
-                );
-                (format!("{name}: {course} {}", peak.verdict()), present)
-            }
-            (Ok(week), None) => {
-                (format!("{name}: deaths {}", week.verdict()), week.sentence(counting))
-            }
+            (Ok(week), None) => (high(week), week.in_full(words, counting).text()),
             (Err(_), _) => (
-                format!("{name}: {}", status.gap().unwrap_or_default()),
-                "Whether deaths are still high is not known.".to_owned(),
+                say!(words, "labelled", label = who, text = status.gap(words)),
+                say!(words, "episode-not-known"),
             ),
         };
         let whole = episode.totals.map(|(deaths, expected)| (episode.summed, deaths, expected));
@@ -142,16 +157,17 @@ impl Reporter<'_> {
         let unsettled = status.history.get(episode.summed.last).is_some_and(|it| it.incomplete);
         let current = status.current.ok();
         let said = episode.summed.len() == 1 && peak.is_some();
-        let total = episode_total(episode, status.history.week_end, unsettled).filter(|_| !said);
+        let total =
+            episode_total(words, episode, status.history.week_end, unsettled).filter(|_| !said);
         let at_peak =
-            earlier_peak.as_ref().map(|peak| format!("At the peak, {}", peak.sentence(counting)));
-        let course = at_peak.into_iter().chain(total.clone()).collect::<Vec<_>>().join(" ");
-        let account = match earlier_peak {
-            Some(_) => format!("{course} {present}"),
-            None => format!("{present} {course}").trim_end().to_owned(),
+            earlier_peak.as_ref().map(|peak| peak.in_full(words, counting).form("at-peak"));
+        let course = paragraph([at_peak.clone(), total.clone()]);
+        let account = match at_peak {
+            Some(_) => paragraph([at_peak, total.clone(), Some(present.clone())]),
+            None => paragraph([Some(present.clone()), total.clone()]),
         };
-        let newest = current.as_ref().filter(|_| earlier_peak.is_some()).map(|week| {
-            format!("; the newest judged week ended {}", wording::ago(self.age(week.ending())))
+        let newest_age = current.as_ref().filter(|_| earlier_peak.is_some()).map(|week| {
+            say!(words, "episode-newest-age", ago = words.age(self.age(week.ending())))
         });
         let headlined = peak.or_else(|| current.clone());
         Ok(OpenEpisode {
@@ -161,8 +177,7 @@ impl Reporter<'_> {
             course,
             present,
             answers: answers.transpose()?.unwrap_or_default(),
-            when: headlined.as_ref().map(|it| self.dated(it)).unwrap_or_default()
-                + &newest.unwrap_or_default(),
+            when: words.clauses([headlined.as_ref().map(|it| self.dated(it)), newest_age]),
             headlined,
             in_surge: false,
             whole_weeks: episode.totals.map(|_| episode.summed),
@@ -191,16 +206,11 @@ impl Reporter<'_> {
 }
 
 pub fn episode_total(
+    words: &Words,
     episode: &EpisodeSummary,
     week_end: WeekEnd,
     unsettled: bool,
 ) -> Option<String> {
-    episode.totals.map(|(deaths, expected)| {
-        Baseline::of(&episode.model).over_weeks(
-            (episode.summed, week_end),
-            deaths,
-            expected,
-            unsettled,
-        )
-    })
+    let (weeks, baseline) = ((episode.summed, week_end), Baseline::of(&episode.model));
+    Some(toll(words, weeks, episode.totals?, baseline, unsettled))
 }

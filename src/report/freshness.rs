@@ -3,9 +3,11 @@
 use chrono::NaiveDate;
 use serde::Serialize;
 
-use super::{Reporter, wording};
+use super::Reporter;
+use super::catalogue::{Words, say};
 use crate::domain::{Freshness, SourceId, Week};
 
+/// What the cycle knows of a source's freshness.
 #[derive(Debug, Clone)]
 pub struct SourceState {
     pub source: SourceId,
@@ -14,6 +16,7 @@ pub struct SourceState {
     pub newest: Option<(Week, NaiveDate)>,
 }
 
+/// A source's freshness, for a table.
 #[derive(Debug, Serialize)]
 pub struct SourceRow {
     pub source: SourceId,
@@ -31,7 +34,7 @@ impl Reporter<'_> {
             source: it.source.clone(),
             title: self.source_title(&it.source),
             newest_week: it.newest.map(|(week, _)| week),
-            state: state(it),
+            state: state(&self.words, it),
             late: matches!(it.freshness, Freshness::Late | Freshness::Failing),
         };
         let mut rows: Vec<SourceRow> = states.iter().filter(in_use).map(row).collect();
@@ -40,15 +43,7 @@ impl Reporter<'_> {
     }
 }
 
-fn state(source: &SourceState) -> String {
-    let state = match source.freshness {
-        Freshness::Fresh => "up to date",
-        Freshness::Late => "late",
-        Freshness::Failing => "could not be read",
-        Freshness::Frozen => "a closed archive",
-        Freshness::Skipped => "not being updated",
-        Freshness::Never => "not yet read",
-    };
-    let ends = source.newest.map(|(_, day)| format!("; data end {}", wording::short_date(day)));
-    state.to_owned() + &ends.unwrap_or_default()
+fn state(words: &Words, source: &SourceState) -> String {
+    let state = say!(words, "freshness", freshness = source.freshness.to_string());
+    words.clauses([Some(state), source.newest.map(|(_, last)| say!(words, "data-end", last))])
 }

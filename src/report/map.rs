@@ -3,8 +3,10 @@
 use serde::Serialize;
 
 use super::atlas::{self, ATLAS};
-use super::wording::{self, Baseline};
+use super::catalogue::{Words, say};
+use super::wording::paragraph;
 use crate::domain::Area;
+use crate::series::Baseline;
 use crate::series::PeriodFigures;
 
 /// The P-scores at which the colour deepens. Templates and style.css name the shades.
@@ -33,15 +35,16 @@ pub struct Spot {
     pub link: Option<String>,
 }
 
+/// The map as templates get it.
 #[derive(Debug, Serialize)]
 pub struct Map {
     /// `None` is sea.
-    rows: Vec<Vec<Option<Tile>>>,
+    rows: Vec<Vec<Option<MapTile>>>,
     caption: String,
 }
 
 #[derive(Debug, Default, Serialize)]
-struct Tile {
+struct MapTile {
     label: String,
     value: String,
     /// Also `pending` for a country with no week to judge, and `blank` for one that is not followed.
@@ -53,7 +56,7 @@ struct Tile {
 
 impl Map {
     /// `None` unless two countries have a figure. A user's own areas have no place on it.
-    pub fn new(mut spots: Vec<Spot>, caption: &str) -> Option<Self> {
+    pub fn new(words: &Words, mut spots: Vec<Spot>, caption: String) -> Option<Self> {
         spots.retain(|spot| spot.area.is_known() && spot.area.is_country());
         spots.sort_by(|a, b| a.area.cmp(&b.area));
         let weeks = || spots.iter().filter_map(|spot| spot.week.as_ref());
@@ -65,9 +68,12 @@ impl Map {
         let tile_at = |column, row| {
             let entry = ATLAS.iter().find(|entry| entry.place == Some((column, row)))?;
             let unfollowed =
-                || Tile { label: entry.label.to_owned(), shade: "blank", ..Tile::default() };
+                || MapTile { label: entry.label.to_owned(), shade: "blank", ..MapTile::default() };
             Some(
-                spots.iter().find(|spot| spot.area == entry.area).map_or_else(unfollowed, Tile::of),
+                spots
+                    .iter()
+                    .find(|spot| spot.area == entry.area)
+                    .map_or_else(unfollowed, |spot| MapTile::of(words, spot)),
             )
         };
         let mut rows: Vec<Vec<_>> = reach(&rows)
@@ -75,30 +81,29 @@ impl Map {
             .collect();
         let elsewhere: Vec<&Spot> = spots.iter().filter(|spot| place(spot).is_none()).collect();
         for row in elsewhere.chunks(ROW_OFF_THE_MAP) {
-            rows.push(row.iter().map(|spot| Some(Tile::of(spot))).collect());
+            rows.push(row.iter().map(|spot| Some(MapTile::of(words, spot))).collect());
         }
-        let notes = [
-            (true, " Grey is within the usual range."),
-            (
-                weeks().any(|week| week.baseline == Baseline::QuietYear),
-                " * is against a quiet year.",
-            ),
-            (weeks().any(PeriodFigures::is_lower_bound), " ≥ is still incomplete."),
-            (spots.iter().any(|spot| spot.week.is_none()), " ? is not known."),
-        ];
-        let notes: String = notes.into_iter().filter(|note| note.0).map(|note| note.1).collect();
-        Some(Self { rows, caption: format!("{caption}{notes}") })
+        let caption = paragraph([
+            Some(caption),
+            Some(say!(words, "map-grey")),
+            weeks()
+                .any(|week| week.baseline == Baseline::QuietYear)
+                .then(|| say!(words, "map-quiet-year")),
+            weeks().any(PeriodFigures::is_lower_bound).then(|| say!(words, "map-incomplete")),
+            spots.iter().any(|spot| spot.week.is_none()).then(|| say!(words, "map-not-known")),
+        ]);
+        Some(Self { rows, caption })
     }
 }
 
-impl Tile {
-    fn of(Spot { area, week, is_raised, link }: &Spot) -> Self {
+impl MapTile {
+    fn of(words: &Words, Spot { area, week, is_raised, link }: &Spot) -> Self {
         let scored = week.as_ref().and_then(|week| Some((week, week.p_score()?)));
         let (value, shade, readout) = match scored {
             Some((week, p_score)) => {
                 let number = match week.is_lower_bound() {
-                    true => format!("≥{}", wording::count(p_score)),
-                    false => wording::signed(p_score),
+                    true => format!("≥{}", words.count(p_score)),
+                    false => words.signed(p_score),
                 };
                 let star = if week.baseline == Baseline::QuietYear { "*" } else { "" };
                 // In a small country chance alone would give the deepest colours.
@@ -106,16 +111,17 @@ impl Tile {
                 let is_usual =
                     range.is_some_and(|it| (it.lower..=it.upper).contains(&week.best_count()));
                 let shade = if is_usual && !is_raised { "even" } else { shade(p_score) };
-                (number + star, shade, format!("{} in {}", week.verdict(), week.when()))
+                let (verdict, period) = (week.verdict(words), week.window);
+                (number + star, shade, say!(words, "map-readout", verdict, period))
             }
-            None => ("?".to_owned(), "pending", "not known".to_owned()),
+            None => ("?".to_owned(), "pending", say!(words, "not-known")),
         };
         Self {
             label: atlas::entry(area).map_or(area.code(), |entry| entry.label).to_owned(),
             value,
             shade,
             is_raised: *is_raised,
-            readout: format!("{}: {readout}", area.name()),
+            readout: say!(words, "labelled", label = words.name(area), text = readout),
             link: link.clone(),
         }
     }

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 
 use anyhow::Result;
 
+/// Values that are made on first use, by key.
 pub struct Memo<K, V>(RefCell<BTreeMap<K, V>>);
 
 impl<K: Ord + Clone, V: Clone> Memo<K, V> {

@@ -21,16 +21,18 @@ mod site;
 mod summary;
 mod surges;
 mod templates;
-pub mod wording;
+mod wording;
 
-use std::collections::BTreeMap;
+use std::cell::RefCell;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use chrono::{DateTime, NaiveDate, Utc};
 
+pub use catalogue::english_count;
 pub use freshness::SourceState;
-pub use site::Page;
+pub use site::SitePage;
 pub use site::file_names::AREAS_DIRECTORY;
 
 use crate::config::{Config, ConfigError};
@@ -38,7 +40,7 @@ use crate::domain::{Area, SeriesKey, SourceId, Week};
 use crate::series::{History, KnownSeries, PeriodFigures};
 use crate::store::{EpisodeSummary, HeadlineTotal, Influenza, JUDGING_STAGE, SourceCredit, Store};
 use area_status::AreaStatus;
-use catalogue::Words;
+use catalogue::{Words, say};
 use memo::Memo;
 use templates::Templates;
 
@@ -53,6 +55,8 @@ pub struct Reporter<'a> {
     sources: Vec<SourceCredit>,
     episodes: Vec<EpisodeSummary>,
     totals: Vec<HeadlineTotal>,
+    /// The same totals and episodes by country, so that a page need not search them all.
+    countries: BTreeMap<Area, CountryIndex>,
     /// The areas that ended long ago, each with its last week.
     archived: BTreeMap<Area, Week>,
     judging_succeeded: bool,
@@ -62,6 +66,15 @@ pub struct Reporter<'a> {
     influenza: Memo<SeriesKey, Option<Influenza>>,
     /// By the fingerprint of the chart.
     pngs: Memo<String, Vec<u8>>,
+    /// Why some part of a message was left out.
+    omissions: RefCell<BTreeSet<String>>,
+}
+
+/// The totals of a country and its regions, and its episodes.
+#[derive(Default)]
+struct CountryIndex {
+    totals: Vec<SeriesKey>,
+    episodes: Vec<EpisodeSummary>,
 }
 
 /// Finds what can be found wrong with a user's templates without filling them in.
@@ -76,6 +89,13 @@ impl<'a> Reporter<'a> {
         let templates = Templates::load(&config.report, &config.base_dir, &words)?;
         let (sources, episodes) = (store.source_credits()?, store.episode_summaries()?);
         let totals = store.headline_totals()?;
+        let mut countries = BTreeMap::<Area, CountryIndex>::new();
+        for HeadlineTotal { key, .. } in &totals {
+            countries.entry(key.stratum.area.country()).or_default().totals.push(key.clone());
+        }
+        for episode in &episodes {
+            countries.entry(episode.country.clone()).or_default().episodes.push(episode.clone());
+        }
         Ok(Self {
             store,
             config,
@@ -86,13 +106,37 @@ impl<'a> Reporter<'a> {
             archived: archive::archived_areas(&totals, &episodes, now.date_naive()),
             episodes,
             totals,
+            countries,
             judging_succeeded: store.has_run(JUDGING_STAGE)?,
             statuses: Memo::new(),
             whole_records: Memo::new(),
             all_models: Memo::new(),
             influenza: Memo::new(),
             pngs: Memo::new(),
+            omissions: RefCell::default(),
         })
+    }
+
+    /// Fails if anything has been written with a part or a word missing since the last call. A
+    /// message goes out all the same, so its stage must ask this in order to tell the operator.
+    pub fn check_whole(&self) -> Result<()> {
+        let faults = self.omissions.take().into_iter().chain(self.words.take_faults());
+        let faults: Vec<String> = faults.collect();
+        ensure!(faults.is_empty(), "{}", faults.join("; "));
+        Ok(())
+    }
+
+    /// For a `part` that a message can do without. A failure is kept for [`Self::check_whole`].
+    fn unless_failed<T>(&self, part: &str, made: Result<T>) -> Option<T> {
+        let keep =
+            |error| self.omissions.borrow_mut().insert(format!("{part} was left out: {error:#}"));
+        made.map_err(keep).ok()
+    }
+
+    /// The index of the country that `area` is, or lies in.
+    fn country_of(&self, area: &Area) -> &CountryIndex {
+        static EMPTY: CountryIndex = CountryIndex { totals: Vec::new(), episodes: Vec::new() };
+        self.countries.get(&area.country()).unwrap_or(&EMPTY)
     }
 
     /// Days since a week's end.
@@ -102,11 +146,8 @@ impl<'a> Reporter<'a> {
 
     /// `Week ending 28 June 2026, 8 weeks ago`.
     fn dated(&self, week: &PeriodFigures) -> String {
-        let (ending, ago) = (wording::date(week.ending()), wording::ago(self.age(week.ending())));
-        match week.window.part() {
-            Some(days) => format!("The {}, {ago}", wording::days(days)),
-            None => format!("Week ending {ending}, {ago}"),
-        }
+        let ago = self.words.age(self.age(week.ending()));
+        say!(self.words, "period-with-age", period = week.window, ago)
     }
 
     /// Up to this age a source's week speaks for the present.

@@ -1,110 +1,99 @@
 //! A period's figures in words.
 
-use super::wording;
-use crate::domain::{Counting, Week};
-use crate::series::{History, PeriodFigures};
+use super::catalogue::{Phrase, Words, phrase, say};
+use crate::domain::{Counting, Week, WeekEnd, WeekSpan};
+use crate::series::{Baseline, History, PeriodFigures, p_score};
 
 impl PeriodFigures {
-    /// `the week ending 17 April 2020`.
-    pub fn when(&self) -> String {
-        match self.window.part() {
-            Some(days) => format!("the {}", wording::days(days)),
-            None => format!("the week ending {}", wording::date(self.ending())),
+    /// How late reports bear on the count, as the key `$state` of the catalogue.
+    pub fn state(&self) -> &'static str {
+        match self.corrected {
+            Some(_) => "estimated",
+            None if self.incomplete => "incomplete",
+            None => "complete",
         }
     }
 
-    /// `week to 17 April`, or `3 days to 26 July`.
-    pub fn period(&self) -> String {
-        self.window.part().map_or_else(|| wording::week_to(self.ending()), wording::days_briefly)
-    }
-
-    /// `week to 17 April (2020-W16)`, for a subject line.
-    pub fn briefly_when(&self) -> String {
-        let within = if !self.window.is_whole() { "in " } else { "" };
-        format!("{} ({within}{})", self.period(), self.week())
-    }
-
     /// `113% above expected`, hedged as far as late reports require.
-    pub fn verdict(&self) -> String {
-        let size = match (self.p_score(), self.excess()) {
-            _ if self.suspect => return "a suspect count".to_owned(),
-            (_, None) => return "not compared with a baseline".to_owned(),
-            _ if !self.is_informative() => return "still incomplete".to_owned(),
-            (Some(p_score), _) => self.baseline.against(p_score),
-            (None, Some(excess)) => {
-                format!("{} above {}", wording::count(excess), self.baseline.name())
-            }
-        };
-        match self.corrected {
-            Some(_) => format!("about {size}"),
-            None if self.incomplete => format!("at least {size}"),
-            None => size,
+    pub fn verdict(&self, words: &Words) -> Phrase {
+        let (percent, baseline, state) = (self.p_score(), self.baseline, self.state());
+        match self.excess() {
+            _ if self.suspect => phrase!(words, "verdict-suspect"),
+            None => phrase!(words, "verdict-no-baseline"),
+            _ if !self.is_informative() => phrase!(words, "verdict-incomplete"),
+            Some(excess) => phrase!(words, "verdict", percent, excess, baseline, state),
         }
     }
 
     /// `+113%`, `≈ +9%` if late reports are estimated, `≥ +40%` if they are still to come.
-    pub fn short_verdict(&self) -> Option<String> {
-        let size = wording::signed_percent(self.p_score().filter(|_| self.is_informative())?);
-        Some(match self.corrected {
-            Some(_) => format!("≈ {size}"),
-            None if self.incomplete => format!("≥ {size}"),
-            None => size,
-        })
+    pub fn short_verdict(&self, words: &Words) -> Option<String> {
+        let percent = self.p_score().filter(|_| self.is_informative())?;
+        Some(say!(words, "verdict-short", percent, state = self.state()))
     }
 
-    /// The week in full. It starts with a number, so it can also continue a sentence.
-    pub fn sentence(&self, counting: Counting) -> String {
-        let (deaths, when) = (wording::count(self.deaths), self.when());
-        let mut text = match (counting, self.incomplete) {
-            (Counting::Registration, false) => format!("{deaths} deaths were registered in {when}"),
-            (Counting::Occurrence, false) => format!("{deaths} people died in {when}"),
-            (_, true) => format!("{deaths} deaths have been reported so far for {when}"),
+    /// The period in full sentences.
+    pub fn in_full(&self, words: &Words, counting: Counting) -> Phrase {
+        let counted = match counting {
+            _ if self.incomplete => "so-far",
+            Counting::Registration => "registered",
+            Counting::Occurrence => "died",
         };
-        if let Some(corrected) = self.corrected {
-            let whole = wording::count(corrected.value);
-            text += &format!(". Late reports should bring that to about {whole}");
-        }
-        if let Some(expected) = self.expected.filter(|_| self.is_informative()) {
-            text += if self.corrected.is_some() { ", which is " } else { ": " };
-            text += &self.baseline.beside(self.best_count(), expected.value);
-        }
-        text + "."
+        let expected = self.expected.filter(|_| self.is_informative());
+        let beside = expected.map(|it| beside(words, self.baseline, self.best_count(), it.value));
+        let (deaths, corrected) = (self.deaths, self.corrected.map(|it| it.value));
+        phrase!(words, "in-full", deaths, period = self.window, counted, corrected, beside)
     }
 
-    pub fn deaths_so_far(&self) -> String {
-        let so_far = if self.incomplete { " so far" } else { "" };
-        let so_far = if self.suspect { " (a suspect count)" } else { so_far };
-        format!("{} deaths{so_far}", wording::count(self.deaths))
+    /// `1,204 deaths so far`.
+    pub fn deaths_so_far(&self, words: &Words) -> Phrase {
+        let Self { deaths, suspect, incomplete, .. } = *self;
+        phrase!(words, "deaths-so-far", deaths, suspect, incomplete)
     }
 
-    /// The week in one line.
-    pub fn readout(&self) -> String {
-        let mut text = self.deaths_so_far();
-        if let Some(corrected) = self.corrected {
-            text += &format!(", about {} with late reports", wording::count(corrected.value));
-        }
-        if let Some(expected) = self.expected {
-            let (label, expected) = (self.baseline.label(), wording::estimate(expected));
-            text += &format!("; {label} {expected}; {}", self.verdict());
-        }
-        text
+    /// The period in one line.
+    pub fn readout(&self, words: &Words) -> Phrase {
+        let (deaths, verdict) = (self.deaths_so_far(words), self.verdict(words));
+        let (corrected, expected) = (self.corrected.map(|it| it.value), self.expected);
+        phrase!(words, "readout", deaths, corrected, expected, verdict, baseline = self.baseline)
     }
 }
 
 impl History {
-    /// A chart's readout for a week: its name and last day, then `text`.
-    pub fn dated(&self, week: Week, text: Option<String>) -> String {
-        let ending = self.get(week).map(|it| format!(", to {}", wording::short_date(it.ending())));
-        let text = text.unwrap_or_else(|| "no figure".to_owned());
-        format!("{week}{}: {text}", ending.unwrap_or_default())
+    /// A chart's readout for a week: its name and last day, then its `figures`.
+    pub fn dated(&self, words: &Words, week: Week, figures: Option<Phrase>) -> String {
+        let ending = self.get(week).map(PeriodFigures::ending);
+        say!(words, "dated-readout", week, ending, figures)
     }
+
+    pub fn readout(&self, words: &Words, week: Week) -> String {
+        self.dated(words, week, self.get(week).map(|it| it.readout(words)))
+    }
+}
+
+/// `11,860 more than the 10,491 expected`. The difference is that of the rounded figures, so that
+/// a reader's own subtraction agrees.
+fn beside(words: &Words, baseline: Baseline, deaths: f64, expected: f64) -> Phrase {
+    phrase!(words, "beside", difference = deaths.round() - expected.round(), expected, baseline)
+}
+
+/// A sentence on the sum of an episode's weeks, which is `unsettled` if late reports may move it.
+pub fn toll(
+    words: &Words,
+    (weeks, week_end): (WeekSpan, WeekEnd),
+    (deaths, expected): (f64, f64),
+    baseline: Baseline,
+    unsettled: bool,
+) -> String {
+    let (beside, percent) = (beside(words, baseline, deaths, expected), p_score(deaths, expected));
+    let last = week_end.last_day(weeks.last);
+    say!(words, "toll", weeks = weeks.len(), last, deaths, beside, percent, unsettled)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::models::Interval;
-    use crate::report::wording::Baseline;
+
     use crate::series::{Estimate, Window};
 
     const USUAL: Estimate =
@@ -126,22 +115,34 @@ mod tests {
         }
     }
 
+    fn verdict(figures: PeriodFigures) -> String {
+        figures.verdict(&Words::english().unwrap()).text()
+    }
+
+    #[test]
+    fn a_percentage_names_its_denominator() {
+        assert_eq!(verdict(week(2130.4, false, None)), "113% above expected");
+        assert_eq!(verdict(week(958.0, false, None)), "4% below expected");
+        assert_eq!(verdict(week(998.0, false, None)), "as expected");
+        let quiet = PeriodFigures { baseline: Baseline::QuietYear, ..week(1240.0, false, None) };
+        assert_eq!(verdict(quiet), "24% above a quiet year");
+    }
+
     #[test]
     fn an_incomplete_week_can_show_a_rise_but_not_a_fall() {
-        assert_eq!(week(600.0, false, None).verdict(), "40% below expected");
-        assert_eq!(week(600.0, true, None).verdict(), "still incomplete");
-        assert_eq!(week(600.0, true, None).short_verdict(), None);
-        let raised = PeriodFigures { met_a_rule: true, ..week(1050.0, true, None) };
-        assert_eq!(raised.verdict(), "at least 5% above expected");
-        assert_eq!(week(1300.0, true, None).verdict(), "at least 30% above expected");
-        assert_eq!(week(600.0, true, Some(1200.0)).verdict(), "about 20% above expected");
+        assert_eq!(verdict(week(600.0, false, None)), "40% below expected");
+        assert_eq!(verdict(week(600.0, true, None)), "still incomplete");
+        assert_eq!(week(600.0, true, None).short_verdict(&Words::english().unwrap()), None);
+        assert_eq!(verdict(week(1050.0, true, None).raised()), "at least 5% above expected");
+        assert_eq!(verdict(week(1300.0, true, None)), "at least 30% above expected");
+        assert_eq!(verdict(week(600.0, true, Some(1200.0))), "about 20% above expected");
     }
 
     #[test]
     fn with_nothing_expected_there_is_no_percentage() {
         let expected = Some(Estimate { value: 0.0, interval: None });
         assert_eq!(
-            PeriodFigures { expected, ..week(4.0, false, None) }.verdict(),
+            verdict(PeriodFigures { expected, ..week(4.0, false, None) }),
             "4 above expected"
         );
     }

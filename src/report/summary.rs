@@ -3,24 +3,28 @@
 use anyhow::Result;
 use serde::Serialize;
 
+use super::Reporter;
 use super::area_status::{AreaStatus, Gap};
-use super::episodes::OpenEpisode;
+use super::catalogue::{Phrase, Words, phrase, say};
+use super::episodes::{OpenEpisode, by_series};
 use super::map::{Map, Spot};
-use super::surges::{Surge, choose_opening};
-use super::{Reporter, wording};
+use super::surges::{SharedSurge, choose_opening};
+use super::wording::{paragraph, rounded_age};
 use crate::domain::Area;
 
+/// How things stand in all areas: a headline, and a paragraph on how much is known.
 #[derive(Debug, Serialize)]
-pub struct Summary {
+pub struct Situation {
     pub headline: String,
     pub text: String,
 }
 
+/// What the bulletin and the overview open with.
 #[derive(Debug, Serialize)]
 pub struct FirstScreen {
-    summary: Summary,
+    summary: Situation,
     map: Option<Map>,
-    pub surges: Vec<Surge>,
+    pub surges: Vec<SharedSurge>,
 }
 
 impl Reporter<'_> {
@@ -31,13 +35,15 @@ impl Reporter<'_> {
         statuses: &[AreaStatus],
         link: impl Fn(&Area) -> Option<String>,
     ) -> Result<FirstScreen> {
+        let words = &self.words;
         let mut surges =
-            self.surges(episodes.iter().filter_map(OpenEpisode::as_member).collect())?;
+            self.surges(episodes.iter().filter_map(|it| it.as_member(words)).collect())?;
         for episode in episodes.iter_mut() {
             episode.in_surge = surges.iter().any(|surge| surge.holds(&episode.lead.stratum.area));
         }
+        let raised = by_series(episodes);
         let spot = |status: &AreaStatus| {
-            let episode = episodes.iter().find(|it| it.speaks_for(&status.history.key));
+            let episode = raised.get(&status.history.key);
             let peak = episode.and_then(|it| it.headlined.clone());
             Spot {
                 area: status.area().clone(),
@@ -47,96 +53,64 @@ impl Reporter<'_> {
             }
         };
         let spots: Vec<Spot> = statuses.iter().map(spot).collect();
-        let caption = match spots.iter().any(|spot| spot.is_raised) {
-            true => {
-                "Percent above or below expected deaths: in a frame, the peak of an open episode; elsewhere, the newest week that can be judged."
-            }
-            false => {
-                "Percent above or below expected deaths, in the newest week that can be judged."
-            }
-        };
+        let caption = say!(words, "map-caption", raised = spots.iter().any(|spot| spot.is_raised));
         Ok(FirstScreen {
-            summary: summary(episodes, &mut surges, statuses),
-            map: Map::new(spots, caption),
+            summary: summary(words, episodes, &mut surges, statuses),
+            map: Map::new(words, spots, caption),
             surges,
         })
     }
 }
 
-/// Claims `calm` only of the areas whose newest week was judged.
-pub fn no_alert(calm: &str, statuses: &[AreaStatus]) -> String {
-    let judged = statuses.iter().filter(|it| it.judged).count();
-    match (judged, statuses.len() - judged) {
-        (0, _) => nothing_to_judge(statuses).to_owned(),
-        (_, 0) => calm.to_owned(),
-        (_, others) => {
-            format!("{calm} in {}, and {others} not judged", wording::several(judged, "area"))
-        }
+/// Claims calm only of the areas whose newest week was judged. `open` counts the open episodes.
+pub fn no_alert(words: &Words, open: usize, statuses: &[AreaStatus]) -> Phrase {
+    match statuses.iter().filter(|it| it.judged).count() {
+        0 => nothing_to_judge(words, statuses),
+        judged => phrase!(words, "no-alert-where", open, judged, others = statuses.len() - judged),
     }
 }
 
-pub fn nothing_to_judge(statuses: &[AreaStatus]) -> &'static str {
+pub fn nothing_to_judge(words: &Words, statuses: &[AreaStatus]) -> Phrase {
     if statuses.iter().all(|it| matches!(it.current, Err(Gap::NoRecentData))) {
-        "no recent data"
+        phrase!(words, "unjudged-no-data")
     } else if statuses.iter().any(|it| it.current.is_ok()) {
-        "the newest week cannot be judged"
+        phrase!(words, "unjudged-newest-week")
     } else {
-        "recent weeks cannot be judged"
+        phrase!(words, "unjudged-recent-weeks")
     }
 }
 
-fn summary(episodes: &[OpenEpisode], surges: &mut [Surge], statuses: &[AreaStatus]) -> Summary {
+fn summary(
+    words: &Words,
+    episodes: &[OpenEpisode],
+    surges: &mut [SharedSurge],
+    statuses: &[AreaStatus],
+) -> Situation {
     let weeks: Vec<_> = statuses.iter().filter_map(|it| it.current.as_ref().ok()).collect();
     let above = weeks.iter().filter(|it| it.is_above_range()).count();
     // An episode stays open when its data stop, but is then no news.
     let running = episodes.iter().filter(|episode| episode.current.is_some());
     let rises: Vec<_> = running.map(|it| (&it.lead.stratum.area, it.level)).collect();
-    let headline = choose_opening(surges, &rises).unwrap_or_else(|| match episodes.len() {
-        _ if weeks.is_empty() => wording::capitalised(nothing_to_judge(statuses)),
-        0 if statuses.iter().all(|it| it.judged) => "No alert is open".to_owned(),
-        0 => wording::capitalised(&no_alert("no alert", statuses)),
-        open => wording::several(open, "open episode"),
+    let heading = |statement: Phrase| say!(words, "summary-heading", statement);
+    let headline = choose_opening(words, surges, &rises).unwrap_or_else(|| match episodes.len() {
+        _ if weeks.is_empty() => heading(nothing_to_judge(words, statuses)),
+        0 if statuses.iter().all(|it| it.judged) => say!(words, "summary-calm"),
+        0 => heading(no_alert(words, 0, statuses)),
+        count => say!(words, "summary-open", count),
     });
-    let judged = match (above, weeks.len()) {
-        (_, 0) => "Nothing can be said about deaths in recent weeks.".to_owned(),
-        (0, 1) => {
-            "In the one area with recent figures, deaths are not above the usual range.".to_owned()
-        }
-        (_, 1) => {
-            "In the one area with recent figures, deaths are above the usual range.".to_owned()
-        }
-        (0, all) => {
-            format!("None of the {all} areas with recent figures has deaths above the usual range.")
-        }
-        // No share is given: an incomplete week is judged only if it is high, which would inflate it.
-        _ => format!(
-            "In {}, the newest week that can be judged was above the usual range.",
-            wording::several(above, "area")
-        ),
-    };
+    // No share is given: an incomplete week is judged only if it is high, which would inflate it.
+    let judged = say!(words, "summary-above", above, areas = weeks.len());
     // Calm in weeks that ended months ago must not be read as calm today.
     let ages = || statuses.iter().filter(|it| it.current.is_ok()).filter_map(|it| it.age);
-    let age = match (ages().min().map(wording::ago), ages().max().map(wording::ago)) {
-        (Some(least), Some(most)) if least != most => {
-            format!(
-                " The weeks judged ended between {} and {most}.",
-                least.trim_end_matches(" ago")
-            )
+    let age = ages().min().zip(ages().max()).map(|(least, most)| {
+        match rounded_age(least) == rounded_age(most) {
+            true => say!(words, "summary-age", ago = words.age(least)),
+            false => say!(words, "summary-ages", least = words.age(least), most = words.age(most)),
         }
-        (Some(ago), _) => format!(" The week judged ended {ago}."),
-        (None, _) => String::new(),
-    };
-    let unknown = match statuses.len() - weeks.len() {
-        others if others > 0 && !weeks.is_empty() => {
-            format!(" For {} the present is not known.", wording::several(others, "other area"))
-        }
-        _ => String::new(),
-    };
-    let behind = match statuses.iter().filter(|it| it.current.is_ok() && !it.judged).count() {
-        0 => String::new(),
-        areas => {
-            format!(" In {} the newest week could not be judged.", wording::several(areas, "area"))
-        }
-    };
-    Summary { headline, text: judged + &age + &behind + &unknown }
+    });
+    let behind = statuses.iter().filter(|it| it.current.is_ok() && !it.judged).count();
+    let unknown = if weeks.is_empty() { 0 } else { statuses.len() - weeks.len() };
+    let behind = (behind > 0).then(|| say!(words, "summary-behind", count = behind));
+    let unknown = (unknown > 0).then(|| say!(words, "summary-unknown", count = unknown));
+    Situation { headline, text: paragraph([Some(judged), age, behind, unknown]) }
 }

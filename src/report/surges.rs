@@ -5,17 +5,20 @@ use serde::Serialize;
 
 use super::Reporter;
 use super::atlas::are_near;
+use super::catalogue::{Words, phrase, say};
 use super::causes::{joint_account, roughly};
-use super::wording::{self, Baseline};
+use super::wording::paragraph;
+use crate::domain::DaySpan;
 use crate::domain::{Area, Level, SeriesKey, SourceId, WeekSpan};
+use crate::series::Baseline;
 use crate::series::PeriodFigures;
 
-/// The countries that the sentence names, of a surge in more.
+/// A sentence names this many of a surge's countries, and counts the rest.
 const MOST_NAMED: usize = 3;
 
-/// One country's episode.
+/// One country's episode, which may be part of a surge.
 #[derive(Debug, Clone)]
-pub struct Member {
+pub struct SurgeMember {
     pub key: SeriesKey,
     pub model: String,
     pub level: Level,
@@ -27,7 +30,7 @@ pub struct Member {
     pub link: Option<String>,
 }
 
-impl Member {
+impl SurgeMember {
     fn area(&self) -> &Area {
         &self.key.stratum.area
     }
@@ -42,8 +45,9 @@ impl Member {
     }
 }
 
+/// The episodes of several neighbours, told together.
 #[derive(Debug, Serialize)]
-pub struct Surge {
+pub struct SharedSurge {
     sentence: String,
     /// Its sentence opens the message or page. Only the first surge can.
     leads: bool,
@@ -51,13 +55,13 @@ pub struct Surge {
     account: String,
     /// What the column of extra deaths is counted against.
     baseline: Baseline,
-    rows: Vec<Row>,
+    rows: Vec<SurgeRow>,
     total: String,
     /// The series with the highest peak.
     lead: SeriesKey,
     /// The highest peak first.
     #[serde(skip)]
-    members: Vec<Member>,
+    members: Vec<SurgeMember>,
     #[serde(skip)]
     pub condition_sources: Vec<SourceId>,
     #[serde(skip)]
@@ -65,7 +69,7 @@ pub struct Surge {
 }
 
 #[derive(Debug, Serialize)]
-struct Row {
+struct SurgeRow {
     name: String,
     link: Option<String>,
     badge: String,
@@ -75,14 +79,14 @@ struct Row {
     when: String,
     deaths: String,
     extra: String,
-    /// The newest week that can be judged, if it lies after the peak; its last day, and its age.
+    /// The verdict on the newest week that can be judged, if that lies after the peak.
     since: Option<String>,
-    /// `5 Jul`.
+    /// The last day of that week, or else of the peak: `5 Jul`.
     day: String,
     ago: String,
 }
 
-impl Surge {
+impl SharedSurge {
     pub fn holds(&self, area: &Area) -> bool {
         self.members.iter().any(|member| member.area() == area)
     }
@@ -94,53 +98,59 @@ impl Surge {
 
 /// Puts first the surge that is to open a message or page, and gives the opening sentence. `rises`
 /// are the areas whose deaths ran high, the gravest first. `None` if there is nothing to open with.
-pub fn choose_opening(surges: &mut [Surge], rises: &[(&Area, Level)]) -> Option<String> {
+pub fn choose_opening(
+    words: &Words,
+    surges: &mut [SharedSurge],
+    rises: &[(&Area, Level)],
+) -> Option<String> {
     // Neither the end of a surge nor a mild one comes before a graver rise elsewhere.
-    let may_lead = |surge: &Surge| {
+    let may_lead = |surge: &SharedSurge| {
         rises.first().is_none_or(|(_, gravest)| {
             surge.members.iter().any(|member| member.level >= *gravest)
                 && rises.iter().any(|(area, _)| surge.holds(area))
         })
     };
     let Some(place) = surges.iter().position(may_lead) else {
-        let names = wording::some_areas(rises.iter().map(|(area, _)| *area));
-        return (!rises.is_empty()).then(|| format!("Deaths have run high in {names}"));
+        let areas = words.some_areas(rises.iter().map(|(area, _)| *area));
+        return (!rises.is_empty()).then(|| say!(words, "opening-rises", areas));
     };
     surges[..=place].rotate_right(1);
     surges[0].leads = true;
     Some(surges[0].sentence.clone())
 }
 
-pub fn leading(surges: &[Surge]) -> Option<&Surge> {
+pub fn leading(surges: &[SharedSurge]) -> Option<&SharedSurge> {
     surges.first().filter(|surge| surge.leads)
 }
 
 /// `Belgium and 7 neighbours: deaths up to 60% above expected, week to 28 June (2026-W26)`, and
 /// how many countries that is. `None` unless a surge leads and is still running.
-pub fn subject(surges: &[Surge]) -> Option<(String, usize)> {
+pub fn subject(words: &Words, surges: &[SharedSurge]) -> Option<(String, usize)> {
     let members = &leading(surges)?.members;
     let (top, others) = members.split_first().filter(|(top, _)| !top.is_over)?;
     let others = match others {
-        [one] => wording::in_prose(one.area()),
-        _ => wording::several(others.len(), "neighbour"),
+        [one] => words.of(one.area()),
+        _ => phrase!(words, "neighbours", count = others.len()),
     };
-    let (name, when) = (top.area().name(), top.peak.briefly_when());
-    let highest = top.peak.baseline.against(top.peak.p_score()?);
-    Some((format!("{name} and {others}: deaths up to {highest}, {when}"), members.len()))
+    let (area, period, baseline) = (top.area(), top.peak.window, top.peak.baseline);
+    let percent = top.peak.p_score()?;
+    Some((say!(words, "surge-subject", area, others, percent, baseline, period), members.len()))
 }
 
 /// Chains of neighbours whose episodes meet in time. A rise in one age or region is in none, and
 /// nor is a country whose deaths would count twice: one with news of two waves, or part of another.
-fn chains(mut members: Vec<Member>) -> Vec<Vec<Member>> {
+fn chains(mut members: Vec<SurgeMember>) -> Vec<Vec<SurgeMember>> {
     let countries: Vec<Area> = members.iter().map(|member| member.area().country()).collect();
     let comes_once = |area: &Area| countries.iter().filter(|other| other.holds(area)).count() == 1;
     members.retain(|member| {
-        member.key.stratum.is_total() && member.area().is_country() && comes_once(member.area())
+        // A user's own areas have no neighbours, and there may be thousands of them.
+        let area = member.area();
+        member.key.stratum.is_total() && area.is_known() && area.is_country() && comes_once(area)
     });
-    let mut chains: Vec<Vec<Member>> = Vec::new();
+    let mut chains: Vec<Vec<SurgeMember>> = Vec::new();
     for member in members {
         let touched = chains.extract_if(.., |chain| chain.iter().any(|it| it.surges_with(&member)));
-        let mut joined: Vec<Member> = touched.flatten().collect();
+        let mut joined: Vec<SurgeMember> = touched.flatten().collect();
         joined.push(member);
         chains.push(joined);
     }
@@ -150,17 +160,17 @@ fn chains(mut members: Vec<Member>) -> Vec<Vec<Member>> {
 
 impl Reporter<'_> {
     /// Those still running first, and then the heaviest.
-    pub(super) fn surges(&self, members: Vec<Member>) -> Result<Vec<Surge>> {
+    pub(super) fn surges(&self, members: Vec<SurgeMember>) -> Result<Vec<SharedSurge>> {
         let surges = chains(members).into_iter().filter_map(|chain| self.surge(chain).transpose());
         let mut surges = surges.collect::<Result<Vec<_>>>()?;
-        let is_over = |surge: &Surge| surge.members.iter().any(|member| member.is_over);
+        let is_over = |surge: &SharedSurge| surge.members.iter().any(|member| member.is_over);
         surges.sort_by(|a, b| is_over(a).cmp(&is_over(b)).then(b.excess.total_cmp(&a.excess)));
         Ok(surges)
     }
 
     /// `None` if some country's deaths cannot be added to the others'.
-    fn surge(&self, mut members: Vec<Member>) -> Result<Option<Surge>> {
-        let height = |member: &Member| member.peak.p_score().unwrap_or(0.0);
+    fn surge(&self, mut members: Vec<SurgeMember>) -> Result<Option<SharedSurge>> {
+        let height = |member: &SurgeMember| member.peak.p_score().unwrap_or(0.0);
         members.sort_by(|a, b| height(b).total_cmp(&height(a)));
         // One total needs one baseline.
         let all_quiet = members.iter().all(|member| member.peak.baseline == Baseline::QuietYear);
@@ -177,38 +187,32 @@ impl Reporter<'_> {
         let can_add = total > 0.0 && periods.iter().all(|periods| !periods.is_empty());
         let Some((first, last)) = dates.filter(|_| can_add) else { return Ok(None) };
 
-        let mut heaviest: Vec<(&Member, f64)> =
+        let mut heaviest: Vec<(&SurgeMember, f64)> =
             members.iter().zip(extras.iter().copied()).collect();
         heaviest.sort_by(|a, b| b.1.total_cmp(&a.1));
-        let names: Vec<String> =
-            heaviest.iter().map(|(member, _)| wording::in_prose(member.area())).collect();
+        let words = &self.words;
+        let areas = heaviest.iter().map(|(member, _)| member.area());
+        let areas = words.areas(areas, MOST_NAMED, |count| phrase!(words, "neighbours", count));
         let is_over = members.iter().any(|member| member.is_over);
-        let sentence = format!(
-            "{} {} more people died than {} in {}, {}",
-            if is_over { "The surge is over: about" } else { "About" },
-            wording::count(roughly(total, total)),
-            baseline.label(),
-            wording::some_names(&names, MOST_NAMED, "neighbour"),
-            wording::from_to(first, last),
-        );
+        let (deaths, dates) = (roughly(total, total), DaySpan { first, last });
+        let sentence = say!(words, "surge", deaths, baseline, areas, dates, is_over);
         let (cause, condition_sources) = self.cause_of(&members, &periods)?;
         let growing = all().any(PeriodFigures::is_lower_bound);
-        let growing =
-            growing.then(|| "Some counts are incomplete, so the toll will rise.".to_owned());
-        let has_gap = |(member, periods): (&Member, &Vec<PeriodFigures>)| {
+        let growing = growing.then(|| say!(words, "surge-growing"));
+        let has_gap = |(member, periods): (&SurgeMember, &Vec<PeriodFigures>)| {
             let whole_weeks = periods.iter().filter(|period| period.window.is_whole()).count();
             member.weeks.is_some_and(|weeks| whole_weeks < weeks.len())
         };
         let gaps = members.iter().zip(&periods).any(has_gap);
-        let gaps = gaps.then(|| "Weeks with no figures are left out of the total.".to_owned());
+        let gaps = gaps.then(|| say!(words, "surge-gaps"));
         let rows = members.iter().zip(extras).map(|(member, extra)| self.surge_row(member, extra));
-        Ok(Some(Surge {
+        Ok(Some(SharedSurge {
             sentence,
             leads: false,
-            account: cause.into_iter().chain(growing).chain(gaps).collect::<Vec<_>>().join(" "),
+            account: paragraph([cause, growing, gaps]),
             baseline,
             rows: rows.collect::<Result<_>>()?,
-            total: wording::count(total),
+            total: words.count(total),
             lead: members[0].key.clone(),
             members,
             condition_sources,
@@ -216,28 +220,28 @@ impl Reporter<'_> {
         }))
     }
 
-    fn surge_row(&self, member: &Member, extra: f64) -> Result<Row> {
-        let (peak, status) = (&member.peak, self.status(&member.key)?);
+    fn surge_row(&self, member: &SurgeMember, extra: f64) -> Result<SurgeRow> {
+        let (words, peak, status) = (&self.words, &member.peak, self.status(&member.key)?);
         let newest =
             status.history.newest_informative().filter(|week| week.ending() > peak.ending());
         let ending = newest.unwrap_or(peak).ending();
-        Ok(Row {
-            name: member.area().name().to_owned(),
+        Ok(SurgeRow {
+            name: words.name(member.area()),
             link: member.link.clone(),
             badge: member.badge.clone(),
-            peak: peak.short_verdict(),
+            peak: peak.short_verdict(words),
             baseline: peak.baseline,
-            when: peak.period(),
-            deaths: wording::count(peak.best_count()),
-            extra: wording::count(extra),
-            since: newest.and_then(PeriodFigures::short_verdict),
-            day: wording::day_and_month(ending),
-            ago: wording::ago(self.age(ending)),
+            when: words.of(peak.window).form("brief"),
+            deaths: words.count(peak.best_count()),
+            extra: words.count(extra),
+            since: newest.and_then(|week| week.short_verdict(words)),
+            day: words.day_and_month(ending),
+            ago: words.ago(self.age(ending)),
         })
     }
 
     /// An episode's whole weeks against `baseline`, and the days of its peak if they come after.
-    fn periods_of(&self, member: &Member, baseline: Baseline) -> Result<Vec<PeriodFigures>> {
+    fn periods_of(&self, member: &SurgeMember, baseline: Baseline) -> Result<Vec<PeriodFigures>> {
         let mut periods = Vec::new();
         if let Some(weeks) = member.weeks {
             let model = (member.peak.baseline == baseline).then_some(member.model.as_str());
@@ -256,10 +260,10 @@ impl Reporter<'_> {
     /// The account of those countries that have causes for all of their weeks, and its sources.
     fn cause_of(
         &self,
-        members: &[Member],
+        members: &[SurgeMember],
         periods: &[Vec<PeriodFigures>],
     ) -> Result<(Option<String>, Vec<SourceId>)> {
-        let (mut explained, mut names, mut sources) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut explained, mut areas, mut sources) = (Vec::new(), Vec::new(), Vec::new());
         for (member, periods) in members.iter().zip(periods) {
             let causes = self.store.causes(&member.key)?;
             let with_causes = |period: &PeriodFigures| {
@@ -269,23 +273,19 @@ impl Reporter<'_> {
             };
             if let Some(weeks) = periods.iter().map(with_causes).collect::<Option<Vec<_>>>() {
                 explained.extend(weeks);
-                names.push(wording::in_prose(member.area()));
+                areas.push(member.area());
                 sources.extend(self.condition_sources(&member.key)?);
             }
         }
-        let account = joint_account(&explained).map(|account| match names.len() == members.len() {
-            true => account,
-            false => {
-                let known = wording::some_names(&names, MOST_NAMED, "other");
-                let (initial, rest) = account.split_at_checked(1).unwrap_or_default();
-                format!("Causes are known only for {known}, where {}{rest}", initial.to_lowercase())
-            }
+        let words = &self.words;
+        let only_for = (areas.len() < members.len()).then(|| {
+            words.areas(areas.into_iter(), MOST_NAMED, |count| phrase!(words, "others", count))
         });
-        Ok((account, sources))
+        Ok((joint_account(words, &explained, only_for), sources))
     }
 }
 
-/// Rounded as a reader would add it.
+/// The difference of the rounded sums, so that a reader's own subtraction agrees.
 fn excess(periods: &[PeriodFigures]) -> f64 {
     let deaths: f64 = periods.iter().map(PeriodFigures::best_count).sum();
     let expected: f64 = periods.iter().filter_map(|period| Some(period.expected?.value)).sum();
@@ -298,11 +298,11 @@ mod tests {
     use crate::domain::Stratum;
     use crate::series::{Count, Window};
 
-    fn member(area: &'static str, weeks: &str) -> Member {
+    fn member(area: &'static str, weeks: &str) -> SurgeMember {
         let weeks: WeekSpan = weeks.parse().unwrap();
         let window = Window::whole(weeks.last, Default::default());
         let peak = PeriodFigures::new(window, &Count::of(100.0), None, Baseline::Expected).raised();
-        Member {
+        SurgeMember {
             key: SeriesKey {
                 source: "office".parse().unwrap(),
                 stratum: Stratum::total(Area::from_static(area)),

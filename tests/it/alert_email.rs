@@ -141,6 +141,24 @@ fn a_users_template_is_used_and_a_broken_one_loses_no_alert() {
 }
 
 #[test]
+fn an_alert_goes_out_without_a_cause_that_cannot_be_read_and_the_operator_is_told() {
+    let register = Register::new("");
+    register.publish(&[area_rows("BE", TO_W35, 1.0, &[])]).run_on(TODAY).exits(0);
+    register.0.db().execute_batch("DROP VIEW causes").unwrap();
+    register.publish(&[area_rows("BE", TO_W35, 1.0, SPIKE)]);
+    let omission = ["completing an alert: the cause of", "was left out: no such table: causes"];
+    register.run_on("2017-09-14").exits(1).says(&omission);
+
+    let alert = only_alert(&register.0);
+    reads(&alert.text, &["people died"]);
+    assert_eq!(alert.images.len(), 1);
+    let told: String = register.0.outbox("operations").into_iter().map(|mail| mail.text).collect();
+    reads(&told, &omission);
+    // Judging itself succeeded, so readers are not told that nothing is watched.
+    assert!(!register.page("index.html").contains("cannot be judged"));
+}
+
+#[test]
 fn made_up_figures_are_labelled_everywhere() {
     let register = Register::new("synthetic = true");
     register.publish(&[area_rows("BE", TO_W35, 1.0, SPIKE)]).run_on("2017-09-11").exits(0);

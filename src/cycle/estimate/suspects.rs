@@ -12,7 +12,7 @@ use crate::cycle::notify::queue;
 use crate::cycle::{Context, Cycle};
 use crate::domain::{Area, Fingerprint, Grain, Measure, SourceId, Timeline, Week, WeekSpan};
 use crate::models::screening::{Suspicion, VERSION};
-use crate::report::wording;
+use crate::report::english_count;
 use crate::series::screening::{self, SetAside};
 use crate::store::{Store, StoredSeries, Suspects};
 
@@ -89,9 +89,14 @@ fn backlog(deaths: &Timeline<Week>, week: Week, why: &SetAside) -> Option<String
     let count =
         deaths.get(week).filter(|count| *count > mean && (week == first || week == last))?;
     let (side, beside) = if week == last { ("before", week - 1) } else { ("after", week + 1) };
-    let signs = wording::backlog(side, deaths.get(beside)?, WeekSpan { first, last }.len(), mean);
+    let reported = match deaths.get(beside)?.round() {
+        ..=0.0 => "no deaths".to_owned(),
+        1.0 => "only 1 death".to_owned(),
+        few => format!("only {} deaths", english_count(few)),
+    };
+    let ([count, mean], weeks) = ([count, mean].map(english_count), WeekSpan { first, last }.len());
     Some(format!(
-        "{week} has {} deaths, but {signs}, so this is taken for a shift and raises no alert.\n",
-        wording::count(count)
+        "{week} has {count} deaths, but the week {side} had {reported} reported, and the {weeks} \
+         weeks together average {mean} a week, so this is taken for a shift and raises no alert.\n"
     ))
 }

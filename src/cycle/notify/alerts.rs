@@ -10,7 +10,7 @@ use crate::alerts::{CountryEvidence, Episode, Evidence, Judge, Notification};
 use crate::config::{Config, Recipient};
 use crate::cycle::estimate::{nowcast, refit};
 use crate::cycle::judging::{Judging, SeriesLoader};
-use crate::cycle::{Context, Cycle};
+use crate::cycle::{Context, Cycle, Outcome};
 use crate::domain::{Area, Fingerprint, Grain, Measure, SeriesKey, WeekEnd, WeekSpan};
 use crate::models::days::DaySpan;
 use crate::models::nowcast::{HISTORY_WEEKS, Versions};
@@ -70,7 +70,7 @@ pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     }
     // Decisions and their messages are kept together or not at all, so none is lost or repeated.
     store.transaction(|| {
-        problems.extend(record(context, store, &judge, &mut judged)?);
+        problems.extend(record(context, store, &judge, &mut judged, &mut cycle.outcome)?);
         if problems.is_empty() {
             store.save_fingerprint(JUDGING_STAGE, &fingerprint)
         } else {
@@ -168,6 +168,7 @@ fn record(
     store: &Store,
     judge: &Judge<'_>,
     judged: &mut [JudgedCountry],
+    outcome: &mut Outcome,
 ) -> Result<Vec<String>> {
     let now = context.clock.now();
     for JudgedCountry { evidence, ids, episodes, .. } in judged.iter_mut() {
@@ -206,6 +207,10 @@ fn record(
         };
         let failure = store.transaction(queue).err();
         problems.extend(failure.map(|error| format!("the alert for {recipient}: {error:#}")));
+    }
+    // The alerts are queued, so this is no failure of judging, and leaves nobody blind.
+    if let Err(error) = reporter.check_whole() {
+        outcome.fail_stage("completing an alert", None, &error);
     }
     Ok(problems)
 }

@@ -50,6 +50,7 @@ pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
             });
         problems.extend(queued.err().map(|error| format!("for {}: {error:#}", alike[0].address)));
     }
+    problems.extend(reporter.check_whole().err().map(|error| error.to_string()));
     ensure!(problems.is_empty(), "{}", problems.join("; "));
     Ok(())
 }

@@ -35,7 +35,7 @@ pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
         queued.with_context(|| format!("the outlook for {}", recipient.address))
     };
     let outcomes: Vec<_> = config.recipients().iter().filter(|it| it.outlooks).map(warn).collect();
-    outcomes.into_iter().collect()
+    outcomes.into_iter().chain([reporter.check_whole()]).collect()
 }
 
 fn prospect(store: &Store, reporter: &Reporter<'_>, key: SeriesKey) -> Result<Option<Prospect>> {

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context as _, Result};
 
 use crate::cycle::{Cycle, SourceHealth};
-use crate::report::{AREAS_DIRECTORY, Page, Reporter, SourceState};
+use crate::report::{AREAS_DIRECTORY, Reporter, SitePage, SourceState};
 use crate::store::write_atomically;
 
 const DAY_STAMP: &str = "site";
@@ -64,7 +64,7 @@ fn write_if_changed(path: &Path, text: &str) -> Result<()> {
 }
 
 /// Removes the files of areas that are gone. Whatever else is in site/ is the user's.
-fn remove_stale(site: &Path, pages: &[Page]) -> Result<()> {
+fn remove_stale(site: &Path, pages: &[SitePage]) -> Result<()> {
     let wanted: HashSet<PathBuf> = pages.iter().map(|page| site.join(&page.path)).collect();
     let Ok(entries) = std::fs::read_dir(site.join(AREAS_DIRECTORY)) else { return Ok(()) };
     for entry in entries {

@@ -21,6 +21,170 @@ list-comma = {", "}
 list-semicolon = {"; "}
 list-and = { $others } and { $last }
 labelled = { $label }: { $text }
+signed-percent = { SIGNED($percent) }%
+range = { NUMBER($lower) } to { NUMBER($upper) }
+    .signed = { SIGNED($lower) } to { SIGNED($upper) }
+    .ratio = { NUMBER($lower, 2) } to { NUMBER($upper, 2) }
+estimate =
+    { HAS($range) ->
+        [yes] { NUMBER($value) } ({ $range })
+       *[no] { NUMBER($value) }
+    }
+    .signed =
+        { HAS($range) ->
+            [yes] { SIGNED($value) } ({ FORM($range, "signed") })
+           *[no] { SIGNED($value) }
+        }
+    .ratio =
+        { HAS($range) ->
+            [yes] { NUMBER($value, 2) } ({ FORM($range, "ratio") })
+           *[no] { NUMBER($value, 2) }
+        }
+
+## Dates
+
+date = { $day } { month } { $year }
+    .day = { $day }
+    .day-month = { $day } { month }
+    .month-year = { month } { $year }
+    .short = { $day } { short-month } { $year }
+    .short-day-month = { $day } { short-month }
+    .short-month = { short-month }
+    .with-weekday = { short-weekday } { $day } { short-month }
+month =
+    { $month ->
+        [1] January
+        [2] February
+        [3] March
+        [4] April
+        [5] May
+        [6] June
+        [7] July
+        [8] August
+        [9] September
+        [10] October
+        [11] November
+       *[12] December
+    }
+short-month =
+    { $month ->
+        [1] Jan
+        [2] Feb
+        [3] Mar
+        [4] Apr
+        [5] May
+        [6] Jun
+        [7] Jul
+        [8] Aug
+        [9] Sep
+        [10] Oct
+        [11] Nov
+       *[12] Dec
+    }
+short-weekday =
+    { $weekday ->
+        [1] Mon
+        [2] Tue
+        [3] Wed
+        [4] Thu
+        [5] Fri
+        [6] Sat
+       *[7] Sun
+    }
+# $shared is what the two days have in common.
+dates =
+    { $shared ->
+        [month] from { FORM($first, "day") } to { $last }
+        [year] from { FORM($first, "day-month") } to { $last }
+       *[nothing] from { $first } to { $last }
+    }
+# $first, $last and $week are codes, such as 2020-W15.
+weeks =
+    { $count ->
+        [1] { $first }
+       *[other] { $first } to { $last }
+    }
+# The $period of other messages is one of these two.
+period-week = the week ending { $last }
+    .heading = Week ending { $last }
+    .brief = week to { FORM($last, "day-month") }
+    .subject = { period-week.brief } ({ $week })
+    .code = { $week }
+period-days =
+    { $days ->
+        [1] the day of { $last }
+       *[other] the { $days } days { $dates }
+    }
+    .heading = { CAPITAL(period-days) }
+    .brief =
+        { $days ->
+            [1] { FORM($last, "day-month") }
+           *[other] { $days } days to { FORM($last, "day-month") }
+        }
+    .subject = { period-days.brief } (in { $week })
+    .code = { period-days.brief }
+period-with-age = { FORM($period, "heading") }, { $ago }
+ago =
+    { $count ->
+        [0] today
+       *[other] { ago.length } ago
+    }
+    .length =
+        { $in_weeks ->
+            [yes] { NUMBER($count) } weeks
+           *[no] { $count ->
+                [0] today
+                [one] { $count } day
+               *[other] { $count } days
+            }
+        }
+over-weeks-ago =
+    { $weeks ->
+        [0] within the last week
+        [1] over a week ago
+       *[other] over { $weeks } weeks ago
+    }
+over-a-year-ago = over a year ago
+
+## Places and people
+
+# $name is the English name, or else what the user's own table calls the area.
+area =
+    { $code ->
+        [GB] the { $name }
+        [NL] the { $name }
+        [US] the { $name }
+       *[other] { $name }
+    }
+    .name = { $name }
+other-areas = { NUMBER($count) } other areas
+others = { NUMBER($count) } others
+neighbours = { NUMBER($count) } neighbours
+# The $who of other messages.
+stratum =
+    { $everyone ->
+        [yes] { FORM($area, "name") }
+       *[no] { FORM($area, "name") }, { people }
+    }
+    .people = { CAPITAL(people) }
+people =
+    { HAS($ages) ->
+        [yes] { $sex ->
+            [female] females aged { $ages }
+            [male] males aged { $ages }
+           *[all] ages { $ages }
+        }
+       *[no] { $sex ->
+            [female] females
+            [male] males
+           *[all] everyone
+        }
+    }
+ages =
+    { HAS($oldest) ->
+        [yes] { $youngest } to { $oldest }
+       *[no] { $youngest } and over
+    }
 
 ## Terms
 
@@ -47,6 +211,380 @@ question-why = Why?
 question-heavy = How heavy?
 question-unusual = How unusual?
 how-sure = How sure? { $answer }
+not-known = not known
+no-baseline = no baseline
+# To follow "above" or "below".
+baseline-name =
+    { $baseline ->
+        [quiet-year] a quiet year
+       *[expected] expected
+    }
+# To follow a count.
+baseline-label =
+    { $baseline ->
+        [quiet-year] in a quiet year
+       *[expected] expected
+    }
+
+## The figures of a week, or of a few days
+##
+## $state is "estimated" if the count allows for late reports, and "incomplete" if they are to come.
+
+verdict =
+    { $state ->
+        [estimated] about { verdict-size }
+        [incomplete] at least { verdict-size }
+       *[complete] { verdict-size }
+    }
+# There is no percentage where no deaths are expected.
+verdict-size =
+    { HAS($percent) ->
+        [yes] { against-baseline }
+       *[no] { NUMBER($excess) } above { baseline-name }
+    }
+against-baseline =
+    { SIGN($percent) ->
+        [zero] as { baseline-label }
+        [minus] { SIZE($percent) }% below { baseline-name }
+       *[plus] { SIZE($percent) }% above { baseline-name }
+    }
+verdict-suspect = a suspect count
+verdict-no-baseline = not compared with a baseline
+verdict-incomplete = still incomplete
+verdict-short =
+    { $state ->
+        [estimated] ≈ { signed-percent }
+        [incomplete] ≥ { signed-percent }
+       *[complete] { signed-percent }
+    }
+beside =
+    { SIGN($difference) ->
+        [zero] as many as
+        [minus] { SIZE($difference) } fewer than
+       *[plus] { SIZE($difference) } more than
+    } the { NUMBER($expected) } { baseline-label }
+in-full =
+    { $counted ->
+        [so-far] { NUMBER($deaths) } deaths have been reported so far for { $period }
+        [registered] { NUMBER($deaths) } deaths were registered in { $period }
+       *[died] { NUMBER($deaths) } people died in { $period }
+    }{ HAS($corrected) ->
+        [yes] . Late reports should bring that to about { NUMBER($corrected) }{ HAS($beside) ->
+            [yes] , which is { $beside }.
+           *[no] .
+        }
+       *[no] { HAS($beside) ->
+            [yes] : { $beside }.
+           *[no] .
+        }
+    }
+    .at-peak = At the peak, { in-full }
+    .at-wave-peak = At this wave's peak, { in-full }
+toll =
+    { $weeks ->
+        [1] In the week ending { $last }
+       *[other] In the { $weeks } weeks to { $last }
+    } there were { $unsettled ->
+        [yes] about { NUMBER($deaths) }
+       *[no] { NUMBER($deaths) }
+    } deaths, { HAS($percent) ->
+        [yes] { $beside } ({ signed-percent }).
+       *[no] { $beside }.
+    }
+toll-missing =
+    That leaves out { NUMBER($weeks) } { $weeks ->
+        [one] week
+       *[other] weeks
+    } with no figures.
+toll-provisional = Some of these weeks are still provisional.
+answer-heavy = Deaths were { $verdict }, one with no epidemic or heatwave.
+answer-heavy-in-all = Over the { $weeks } weeks, { NUMBER($more) } more people died than in such a year.
+answer-very-unusual = Very: the count is far above the usual range for the time of year.
+answer-fairly-unusual = Fairly: the count is above the usual range for the time of year.
+answer-not-yet-unusual =
+    So far the count is not above the usual range for the time of year, but more deaths are to be
+    reported.
+answer-not-unusual =
+    Not very: the count is not above the usual range for the time of year, which allows for the
+    epidemics and heat of earlier years.
+
+## What is not known
+
+# Of the $count newer weeks, $suspect are suspect, and the other $incomplete are incomplete.
+pending =
+    { NUMBER($count) } newer { $count ->
+        [one] week
+       *[other] weeks
+    } { $suspect ->
+        [0] still incomplete
+       *[other] { $incomplete ->
+            [0] set aside as suspect
+           *[other] incomplete or suspect
+        }
+    }
+data-end = data end { FORM($last, "short") }
+gap-no-count = no count of all deaths
+gap-incomplete = recent weeks are incomplete
+gap-suspect = recent counts are suspect
+freshness =
+    { $freshness ->
+        [fresh] up to date
+        [late] late
+        [failing] could not be read
+        [frozen] a closed archive
+        [skipped] not being updated
+       *[never] not yet read
+    }
+blind-everywhere = All areas
+blind-fault = a fault in Graunt
+blind-unreadable = its files cannot be read
+blind-held = its newest release awaits a check
+blind-stopped = no new figures
+blind-empty = no figures
+blind-suspect = counts that cannot be right
+
+## Causes
+
+cause-heat = heat
+cause-cold = cold
+cause-influenza = influenza
+cause-ordinary-season = an ordinary season
+warmth =
+    { SIGN($anomaly) ->
+        [zero] about as warm as usual
+        [minus] { SIZE($anomaly) } °C colder than usual
+       *[plus] { SIZE($anomaly) } °C warmer than usual
+    }
+# $before is the warmth of the week before, if that was the more extreme.
+weather-of-week =
+    The week was { $forecast ->
+        [yes] { warmth } (partly by the forecast)
+       *[no] { warmth }
+    }{ weather-before }
+weather-before =
+    { HAS($before) ->
+        [yes] , after a week that was { $before }.
+       *[no] .
+    }
+weather-of-days =
+    The weather then was { warmth }. For the whole week to { $last }, the model predicts
+    { SIGN($percent) ->
+        [plus] { NUMBER($percent) }% more deaths than usual, mostly from { $cause }.
+       *[other] no more deaths than usual.
+    }
+days-not-explained = Most of the excess is not explained.
+days-no-influenza = Influenza is not known for that week.
+causes-of-whole = Causes are known only for { FORM($area, "name") } as a whole.
+# $account is one of the two messages after this.
+account-opening =
+    { HAS($only_for) ->
+        [yes] Causes are known only for { $only_for }, where { $account }
+       *[no] { CAPITAL($account) }
+    }
+account =
+    { $exceeds ->
+        [yes] { $cause } would account for about { NUMBER($deaths) } deaths{ and-others }, which is
+            more than { extra-deaths }.
+       *[no] { $cause } accounts for about { NUMBER($deaths) } of { extra-deaths }{ and-others }.
+    }
+account-none =
+    { $knows_influenza ->
+        [yes] { extra-deaths } are not explained by heat, cold or influenza.
+       *[no] { extra-deaths } are not explained by the weather.
+    }
+account-others = { $cause } for about { NUMBER($deaths) }{ and-others }
+and-others =
+    { HAS($others) ->
+        [yes] , and { $others }
+       *[no] {""}
+    }
+extra-deaths =
+    { $may_grow ->
+        [yes] the { NUMBER($excess) } extra deaths so far
+       *[no] the { NUMBER($excess) } extra deaths
+    }
+account-saved = Less { $causes } than usual saved about { NUMBER($deaths) }.
+account-left = That leaves about { NUMBER($deaths) } not explained.
+account-no-influenza = Influenza is not known for this period.
+
+## Episodes
+
+subject = { $headline }, { $when }
+headline-high = { $who }: deaths { $verdict }
+headline-worse = { $who }: deaths now { $verdict }
+headline-peaked = { $who }: deaths peaked at { $verdict }
+headline-high-again = { $who }: deaths high again, { $verdict }
+headline-rose-again = { $who }: deaths rose again, to { $verdict }
+headline-easing = { $who }: easing after a peak of { $verdict }
+headline-eased = { $who }: deaths were { $verdict }, and have since eased
+headline-over =
+    { $baseline ->
+        [quiet-year] { $who }: episode over, { NUMBER($excess) } more deaths than in a quiet year
+       *[expected] { $who }: episode over, { NUMBER($excess) } excess deaths in all
+    }
+headline-corrected = Correction for { $who }: deaths { $verdict }
+headline-withdrawn = Correction for { $who }: alert withdrawn, deaths { $verdict }
+headline-count-withdrawn = Correction for { $who }: the count was withdrawn
+badge-rose = { CAPITAL($level) }, up from { $from }
+badge-worsened = { CAPITAL($level) }, and worse
+badge-returned = { CAPITAL($level) }, a new wave
+badge-widened = { CAPITAL($level) }, the whole country
+badge-ended = Ended, was { $level }
+badge-corrected = Correction
+badge-lowered = Correction: { $level }, not { $from }
+badge-withdrawn = Correction: withdrawn
+# $beside_days: the headline is of a few days that came after this week.
+episode-newest =
+    { $beside_days ->
+        [yes] In the newest whole week, to { $last }, deaths were { $verdict }.
+       *[no] In the newest week, to { $last }, deaths were { $verdict }.
+    }
+episode-newest-age = the newest judged week ended { $ago }
+episode-not-known = Whether deaths are still high is not known.
+
+## The first screen
+
+opening-rises = Deaths have run high in { $areas }
+opening-earlier-alerts = News of earlier alerts for { $areas }
+opening-still-open = Still open, and not counted here: { $areas }.
+# $statement is one of the five messages after this.
+summary-heading = { CAPITAL($statement) }
+unjudged-no-data = no recent data
+unjudged-newest-week = the newest week cannot be judged
+unjudged-recent-weeks = recent weeks cannot be judged
+no-alert-where =
+    { $others ->
+        [0] { no-alert }
+       *[other] { no-alert } in { NUMBER($judged) } { $judged ->
+            [one] area
+           *[other] areas
+        }, and { $others } not judged
+    }
+no-alert =
+    { $open ->
+        [0] no alert
+       *[other] no new alert
+    }
+summary-calm = No alert is open
+summary-open =
+    { NUMBER($count) } open { $count ->
+        [one] episode
+       *[other] episodes
+    }
+# Of the $areas with recent figures, deaths are $above the usual range in this many.
+summary-above =
+    { $areas ->
+        [0] Nothing can be said about deaths in recent weeks.
+        [1] { $above ->
+            [0] In the one area with recent figures, deaths are not above the usual range.
+           *[1] In the one area with recent figures, deaths are above the usual range.
+        }
+       *[other] { $above ->
+            [0] None of the { $areas } areas with recent figures has deaths above the usual range.
+            [one] In { $above } area, the newest week that can be judged was above the usual range.
+           *[other] In { NUMBER($above) } areas, the newest week that can be judged was above the
+                usual range.
+        }
+    }
+summary-age = The week judged ended { $ago }.
+summary-ages = The weeks judged ended between { FORM($least, "length") } and { $most }.
+summary-behind =
+    In { NUMBER($count) } { $count ->
+        [one] area
+       *[other] areas
+    } the newest week could not be judged.
+summary-unknown =
+    For { NUMBER($count) } other { $count ->
+        [one] area
+       *[other] areas
+    } the present is not known.
+map-caption =
+    { $raised ->
+        [yes] Percent above or below expected deaths: in a frame, the peak of an open episode;
+            elsewhere, the newest week that can be judged.
+       *[no] Percent above or below expected deaths, in the newest week that can be judged.
+    }
+map-caption-of-alert =
+    Percent above or below expected deaths in each country’s highest week { $dates }. A frame marks
+    those of this alert.
+map-grey = Grey is within the usual range.
+map-quiet-year = * is against a quiet year.
+map-incomplete = ≥ is still incomplete.
+map-not-known = ? is not known.
+map-readout = { $verdict } in { $period }
+
+## Charts
+
+chart-description = Chart. { $title }: { $name }, { $first } to { $last }.
+chart-week-of-death = Week of death
+chart-week-of-registration = Week of registration
+chart-deaths = Deaths per week
+chart-excess = Excess deaths per week
+chart-models = Deaths and expected deaths per week
+chart-season = Excess deaths since the season began
+chart-causes = Excess deaths by cause
+chart-risk = Risk of death, where 1 is usual
+chart-temperature = Mean temperature, °C
+chart-anomaly = { SIGNED($anomaly) } °C
+chart-thousands = { NUMBER($thousands) }k
+legend-all-excess = All excess
+legend-already-high = Incomplete, already high
+legend-covid = Reported COVID-19 deaths
+legend-earlier-years = Earlier years
+legend-excess-so-far = Excess so far
+legend-expected = Expected, with the usual range
+legend-extra = Extra deaths
+legend-forecast = Forecast
+legend-measured = Measured
+legend-not-known = Not known
+legend-quiet-year = A quiet year, with its range
+legend-so-far = Reported so far
+legend-too-incomplete = Too incomplete to show
+legend-usual = Usual
+# What a chart shows when a week is pointed at. $figures is one of the readouts after this.
+dated-readout =
+    { HAS($ending) ->
+        [yes] { $week }, to { FORM($ending, "short") }
+       *[no] { $week }
+    }: { HAS($figures) ->
+        [yes] { $figures }
+       *[no] no figure
+    }
+readout =
+    { HAS($corrected) ->
+        [yes] { $deaths }, about { NUMBER($corrected) } with late reports
+       *[no] { $deaths }
+    }{ HAS($expected) ->
+        [yes] ; { baseline-label } { $expected }; { $verdict }
+       *[no] {""}
+    }
+deaths-so-far =
+    { $suspect ->
+        [yes] { NUMBER($deaths) } deaths (a suspect count)
+       *[no] { $incomplete ->
+            [yes] { NUMBER($deaths) } deaths so far
+           *[no] { NUMBER($deaths) } deaths
+        }
+    }
+readout-models =
+    { HAS($models) ->
+        [yes] { $deaths }; { $models }
+       *[no] { $deaths }
+    }
+readout-model = { $model } { NUMBER($expected) }
+readout-pool = { NUMBER($deaths) } deaths; expected { $expected }
+readout-so-far = { FORM($excess, "signed") } so far
+readout-covid = excess { SIGNED($all) }; COVID-19 { NUMBER($covid) }; net { FORM($net, "signed") }
+readout-risk = { FORM($risk, "ratio") }
+readout-temperature = { NUMBER($degrees, 1) } °C, { warmth }
+readout-influenza =
+    { HAS($level) ->
+        [yes] { NUMBER($level, 1) }
+       *[no] { not-known }
+    }
+readout-causes =
+    excess { $excess }; heat { $heat }, cold { $cold }, influenza { $influenza }; not explained
+    { $unexplained }
 
 ## Headings of columns and charts
 
@@ -116,12 +654,23 @@ percentages-note =
     Percentages compare deaths with the number expected for the same weeks. Recent counts may be
     revised.
 mail-site-link = All areas, and the methods
+credit = Source: { $title }
 mail-written = Written by Graunt on { $today }.
 mail-more-on = More on { $name }
 mail-rows-left-out = And { $count } more, listed in the plain-text part of this message.
 
 ## Surges
 
+surge =
+    { $is_over ->
+        [yes] The surge is over: about
+       *[no] About
+    } { NUMBER($deaths) } more people died than { baseline-label } in { $areas }, { $dates }
+surge-subject =
+    { FORM($area, "name") } and { $others }: deaths up to { against-baseline },
+    { FORM($period, "subject") }
+surge-growing = Some counts are incomplete, so the toll will rise.
+surge-gaps = Weeks with no figures are left out of the total.
 surge-table = The countries of this surge
 surge-extra-deaths =
     { $baseline ->
@@ -162,6 +711,92 @@ alert-in-a-line =
        *[no] { $headline }, { $period }.
     }
 alert-see-plain-text = The plain-text part of this message tells of each country in full.
+alert-more-areas =
+    news of { NUMBER($count) } more { $count ->
+        [one] area
+       *[other] areas
+    }
+alert-closed = Recent weeks have been calm. { FORM($peak, "at-peak") }
+alert-peaked = It peaked in { $period }, { $ago }
+alert-newest =
+    { $beside_days ->
+        [yes] The newest figures of a whole week, for { $period }: { $figures }.
+       *[no] The newest figures, for { $period }: { $figures }.
+    }
+alert-backlog =
+    The week before had { $deaths ->
+        [0] no deaths
+        [1] only 1 death
+       *[other] only { NUMBER($deaths) } deaths
+    } reported, and the 2 weeks together average { NUMBER($mean) } a week, so this may be a backlog.
+figure-deaths =
+    { $state ->
+        [estimated] { figure-deaths-in }, estimated
+        [incomplete] { figure-deaths-in } so far
+       *[complete] { figure-deaths-in }
+    }
+figure-deaths-in =
+    { HAS($days) ->
+        [yes] deaths in { $days } { $days ->
+            [one] day
+           *[other] days
+        }
+       *[no] deaths
+    }
+figure-excess = excess
+correction-before = The alert rested on these figures for { $period }: { $figures }.
+correction-now = Revised, the figures for { $period } are: { $figures }.
+# Here and below, $whole is "yes" for a week, and "no" for a few days.
+correction-count-withdrawn =
+    { $whole ->
+        [yes] The publisher has since withdrawn that week's count.
+       *[no] The publisher has since withdrawn a count for those days.
+    }
+correction-kept = The episode's other weeks keep its level at { $level }.
+correction-lowered = The level is therefore { $level }, not { $from }.
+correction-no-grounds = There are no longer grounds for the alert.
+certainty-range =
+    { $whole ->
+        [yes] In 19 of 20 ordinary weeks the count would be { $range }.
+       *[no] In 19 of 20 ordinary weeks the count of these days would be { $range }.
+    }
+certainty-final-count = The final count is likely to be { $range } (95% interval).
+certainty-agreement =
+    { $all ->
+        [yes] { $asked ->
+            [1] The other model also finds the count unusually high.
+            [2] Both other models also find the count unusually high.
+           *[other] All { $asked } other models also find the count unusually high.
+        }
+       *[no] { $agreeing ->
+            [0] No other model finds the count unusually high.
+            [1] 1 of the { $asked } other models finds the count unusually high.
+           *[other] { $agreeing } of the { $asked } other models find the count unusually high.
+        }
+    }
+certainty-average =
+    For comparison, the { $years ->
+        [2] two
+        [3] three
+        [4] four
+        [5] five
+        [6] six
+        [7] seven
+        [8] eight
+        [9] nine
+       *[other] { NUMBER($years) }
+    }-year { $model } expects { NUMBER($expected) }.
+basis =
+    Week { $week }. { HAS($released) ->
+        [yes] Data: { $source }, as of { $released }.
+       *[no] Data: { $source }.
+    } { $baseline ->
+        [quiet-year] The deaths of a quiet year
+       *[expected] Expected deaths
+    } are those of the { $whole ->
+        [yes] { $model } model.
+       *[no] { $model } model, shared out by the day of the week.
+    } Rule “{ $rule }”: { $condition }.
 
 ## Outlooks
 
@@ -169,10 +804,59 @@ outlook-kind = Outlook
 outlook-preview = A prediction, not a count.
 outlook-warning = This is a prediction, not a count.
 outlook-also = Also
+outlook-subject =
+    Outlook, not a count: { $headline }, { $more ->
+        [0] { $when }
+        [one] { $when }; and { $more } more area
+       *[other] { $when }; and { NUMBER($more) } more areas
+    }
+outlook-headline =
+    { $is_over ->
+        [yes] { $cause } may have raised deaths in { $area } by about { NUMBER($percent) }%
+       *[no] { $cause } may raise deaths in { $area } by about { NUMBER($percent) }%
+    }
+outlook-weather =
+    { $is_over ->
+        [yes] { $forecast ->
+            [yes] The week ending { $last } seems to have been { warmth }{ weather-before }
+           *[no] The week ending { $last } was { warmth }{ weather-before }
+        }
+       *[no] The week ending { $last } is forecast to be { warmth }{ weather-before }
+    }
+outlook-prediction =
+    The model predicts about { NUMBER($deaths) } more deaths than usual, mostly from { $cause }:
+    { signed-percent }, with a 95% interval of { SIGNED($lower) }% to { SIGNED($upper) }%.
+outlook-counts =
+    The newest count that can be judged is for the week ending { $last }, from { $source }. An alert
+    follows only if later counts turn out high.
+outlook-caution =
+    It rests on temperatures and influenza alone. The deaths of these weeks are not yet known.
+outlook-certainty =
+    In past summers, about seven in ten outlooks were followed by an excess of 10% or more; in other
+    seasons, half. That was with measured temperatures: a weather forecast adds an error of its own,
+    which the intervals leave out. Record heat can cost far more lives than predicted.
 
 ## The bulletin
 
 bulletin-kind = Weekly bulletin
+bulletin-since = { $verdict } in { $week }
+bulletin-highest =
+    { $areas ->
+        [1] { FORM($area, "name") }
+       *[other] highest is { FORM($area, "name") }
+    }, { $verdict }, { FORM($period, "subject") }
+bulletin-more-episodes =
+    { NUMBER($count) } more { $count ->
+        [one] episode
+       *[other] episodes
+    }
+bulletin-late =
+    { NUMBER($count) } { $count ->
+        [one] source
+       *[other] sources
+    } late
+bulletin-not-all-watched = not all is watched
+bulletin-count-withdrawn = withdrawn
 bulletin-ranking =
     { $episodes ->
         [0] Areas, highest first
@@ -262,6 +946,13 @@ archive-note =
 archive-empty = An area comes here once it has had no figures for a year while others go on. None has.
 archive-ended = to { $month }
 feed-title = Graunt: mortality alerts
+feed-entry =
+    { $state ->
+        [open] { $who }: deaths are { $level }, { $weeks }
+        [withdrawn] { $who }: the alert for { $weeks } is withdrawn after a revision
+        [lapsed] { $who }: deaths were { $level }, { $weeks }, and no end was seen
+       *[closed] { $who }: the { $level } episode of { $weeks } is over
+    }
 
 ## An area's page
 
@@ -293,6 +984,16 @@ area-weeks-table = The newest weeks
 area-download = Download every week as CSV
 area-conditions = Weather and influenza
 area-conditions-note = The same weeks as above.
+area-influenza =
+    Influenza is shown as { $indicator ->
+        [ili_plus] the rate of influenza-like illness, times the share of samples that had the virus
+        [ari_plus] the rate of acute respiratory infection, times the share of samples that had the
+            virus
+        [positivity] the percentage of samples that had the virus
+       *[other] the source’s own indicator
+    }. It is not known after { $last }.
+area-no-influenza = Influenza is not known for this area.
+area-largest-excess = The excess was largest in { $period }.
 area-causes = The excess by cause
 area-causes-note =
     Each cause is counted against what is usual for the time of year, so a mild winter saves lives.
@@ -316,18 +1017,30 @@ area-cumulative-to-week = to week { $number }
 excess-by-season = Excess by season
 excess-by-year = Excess by year
 area-breakdowns = Who and where
+area-ages = Ages
+area-sexes = Sexes
+area-regions = Regions
 area-breakdowns-note = Deaths above or below the number expected for each group, in percent of that number.
 area-breakdown-ended = { $title }: not current, for the figures end on { $ended }
 area-models = The models side by side
 area-models-note =
     A rise that every model sees does not hang on one model’s assumptions. The table is for { $when }.
 area-models-table = Models
+model-floor = a floor, not a forecast
+model-quiet-year = with no epidemic or heat, not a forecast
+model-risk = borrows another model’s forecast
 area-model-refusal = No result from { $model }: { $reason }.
 area-covid = Excess net of COVID-19
 area-covid-note = The excess that is left when deaths reported as involving COVID-19 are taken away.
 area-covid-table = Net excess by year
 area-covid-at-most = at most { $deaths }
+area-covid-unreported =
+    no report for { NUMBER($weeks) } { $weeks ->
+        [one] week
+       *[other] weeks
+    }
 area-risk = Relative risk
+area-risk-note = In { $week } the risk of death was { FORM($risk, "ratio") } times the usual.
 area-record = The whole record
 area-filled-weeks = { $count } of these weeks come from another source, and are marked in the CSV file.
 area-epidemics = Past epidemics
@@ -356,6 +1069,12 @@ years-excess-note =
     In percent of expected deaths, then as deaths with their 95% interval, and per 100,000 people. A
     year with weeks that are incomplete, missing or suspect says how many days it holds.
 years-in-part = in { $days }
+years-days =
+    { $share ->
+        [100] { NUMBER($days) } days
+       *[other] { NUMBER($days) } days, { $share }% reported
+    }
+years-percent = { SIGNED($percent, 1) }%
 years-per-100k = { $excess } per 100k
 years-standardised = Standardised for age
 years-standardised-note =

@@ -22,7 +22,7 @@ use fluent_bundle::concurrent::FluentBundle;
 use fluent_bundle::types::FluentType;
 use fluent_bundle::{FluentArgs, FluentResource, FluentValue};
 
-pub use notation::Notation;
+pub use notation::{Notation, english_count};
 
 const ENGLISH: &str = include_str!("en.ftl");
 
@@ -139,6 +139,12 @@ impl Words {
     /// The messages and arguments that were found missing since the last call.
     pub fn take_faults(&self) -> BTreeSet<String> {
         self.0.faults.with(std::mem::take)
+    }
+}
+
+impl fmt::Debug for Words {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.language())
     }
 }
 

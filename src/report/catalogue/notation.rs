@@ -14,6 +14,11 @@ fn rounded(value: f64, places: usize) -> f64 {
     (value * unit).round() / unit
 }
 
+/// `22,351`, for the operator's messages, which are English whatever the readers' language.
+pub fn english_count(value: f64) -> String {
+    Notation { thousands: ",".into(), point: ".".into(), minus: "−".into() }.decimal(value, 0)
+}
+
 impl Notation {
     /// `22,351` or `−1.25`.
     pub fn decimal(&self, value: f64, places: usize) -> String {

@@ -3,7 +3,7 @@
 use chrono::{Datelike, Months, NaiveDate};
 
 use crate::domain::{Week, WeekSpan};
-use crate::report::wording;
+use crate::report::catalogue::{Words, say};
 
 /// A range of values that starts and ends on round ticks.
 #[derive(Debug, Clone, Copy)]
@@ -34,18 +34,19 @@ impl ValueAxis {
         (value - self.lowest) / (self.step * f64::from(self.steps))
     }
 
-    pub fn ticks(self) -> impl Iterator<Item = (f64, String)> {
+    pub fn ticks(self, words: &Words) -> impl Iterator<Item = (f64, String)> {
         let places = (-self.step.log10()).ceil().max(0.0) as usize;
         let values = (0..=self.steps).map(move |tick| self.lowest + f64::from(tick) * self.step);
         // Six digits would not fit in the margin.
         let label = move |value: f64| match self.step >= 20_000.0 && value != 0.0 {
-            true => format!("{}k", wording::count(value / 1000.0)),
-            false => wording::decimal(value, places),
+            true => say!(words, "chart-thousands", thousands = value / 1000.0),
+            false => words.decimal(value, places),
         };
         values.map(move |value| (value, label(value)))
     }
 }
 
+/// A labelled place on the axis of time.
 #[derive(Debug, PartialEq)]
 pub struct DateTick {
     /// From 0 at the left to 1 at the right.
@@ -58,16 +59,16 @@ pub struct DateTick {
 const MOST_TICKS: f64 = 6.5;
 
 /// Few enough to fit a phone.
-pub fn date_ticks(weeks: WeekSpan) -> Vec<DateTick> {
-    if weeks.len() <= 13 { week_ticks(weeks) } else { month_ticks(weeks) }
+pub fn date_ticks(words: &Words, weeks: WeekSpan) -> Vec<DateTick> {
+    if weeks.len() <= 13 { week_ticks(words, weeks) } else { month_ticks(words, weeks) }
 }
 
-fn week_ticks(weeks: WeekSpan) -> Vec<DateTick> {
+fn week_ticks(words: &Words, weeks: WeekSpan) -> Vec<DateTick> {
     let length = weeks.len() as f64;
     let every = (length / MOST_TICKS).ceil().max(1.0) as usize;
     let tick = |(index, week): (usize, Week)| DateTick {
         share: (index as f64 + 0.5) / length,
-        label: wording::day_and_month(week.sunday()),
+        label: words.day_and_month(week.sunday()),
         below: (index == 0 || week.sunday().ordinal() as usize <= 7 * every)
             .then(|| week.sunday().year()),
     };
@@ -75,7 +76,7 @@ fn week_ticks(weeks: WeekSpan) -> Vec<DateTick> {
 }
 
 /// The first days of months or of years.
-fn month_ticks(weeks: WeekSpan) -> Vec<DateTick> {
+fn month_ticks(words: &Words, weeks: WeekSpan) -> Vec<DateTick> {
     let (start, end) = (weeks.first.monday(), weeks.last.sunday());
     let days = (end - start).num_days() as f64 + 1.0;
     let fits = |months: &i32| days / 30.4 / f64::from(*months) <= MOST_TICKS;
@@ -86,7 +87,7 @@ fn month_ticks(weeks: WeekSpan) -> Vec<DateTick> {
         firsts.filter(|day| *day >= start && (day.year() * 12 + day.month0() as i32) % every == 0);
     let tick = |(index, day): (usize, NaiveDate)| DateTick {
         share: (day - start).num_days() as f64 / days,
-        label: day.format(if every < 12 { "%b" } else { "%Y" }).to_string(),
+        label: if every < 12 { words.of(day).form("short-month") } else { day.year().to_string() },
         below: (every < 12 && (index == 0 || day.month() == 1)).then(|| day.year()),
     };
     chosen.enumerate().map(tick).collect()
@@ -97,7 +98,10 @@ mod tests {
     use super::*;
 
     fn labels(values: &[f64]) -> Vec<String> {
-        ValueAxis::around(values).ticks().map(|(_, label)| label).collect()
+        ValueAxis::around(values)
+            .ticks(&Words::english().unwrap())
+            .map(|(_, label)| label)
+            .collect()
     }
 
     #[test]
@@ -112,7 +116,10 @@ mod tests {
     #[test]
     fn dates_thin_out_as_the_span_grows() {
         let labels = |span: &str| -> Vec<_> {
-            date_ticks(span.parse().unwrap()).into_iter().map(|tick| tick.label).collect()
+            date_ticks(&Words::english().unwrap(), span.parse().unwrap())
+                .into_iter()
+                .map(|tick| tick.label)
+                .collect()
         };
         assert_eq!(labels("2026-W51..2027-W04"), ["20 Dec", "3 Jan", "17 Jan", "31 Jan"]);
         assert_eq!(labels("2019-W17..2020-W16"), ["May", "Jul", "Sep", "Nov", "Jan", "Mar"]);

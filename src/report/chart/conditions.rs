@@ -1,11 +1,17 @@
 //! Charts of an area's temperature and influenza.
 
-use super::{Chart, Layer, Mark};
+use super::{Chart, Mark, Trace};
 use crate::domain::{Area, Timeline, Week, WeekSpan};
 use crate::models::attribution::Causes;
+use crate::report::catalogue::{Words, say};
 
 /// Weekly means over the usual ones. `None` if there are none in those weeks.
-pub fn temperature_chart(area: &Area, causes: &[Causes], weeks: WeekSpan) -> Option<Chart> {
+pub fn temperature_chart(
+    words: &Words,
+    area: &Area,
+    causes: &[Causes],
+    weeks: WeekSpan,
+) -> Option<Chart> {
     let of = |keep: &dyn Fn(&Causes) -> bool| {
         causes.iter().filter(|it| keep(it)).map(|it| (it.week, it.temperature)).collect::<Vec<_>>()
     };
@@ -13,34 +19,44 @@ pub fn temperature_chart(area: &Area, causes: &[Causes], weeks: WeekSpan) -> Opt
     let first_forecast = causes.iter().find(|it| it.is_forecast).map(|it| it.week);
     let joins_forecast = |it: &Causes| first_forecast.is_some_and(|first| it.week >= first - 1);
     let layers = vec![
-        Layer::new("usual", "Usual", Mark::line(usual)),
-        Layer::new("unsettled", "Forecast", Mark::line(of(&joins_forecast))),
-        Layer::new("incomplete", "Forecast", Mark::dots(of(&|it| it.is_forecast))),
-        Layer::new("temperature", "Measured", Mark::line(of(&|it| !it.is_forecast))),
+        Trace::new("usual", say!(words, "legend-usual"), Mark::line(usual)),
+        Trace::new("unsettled", say!(words, "legend-forecast"), Mark::line(of(&joins_forecast))),
+        Trace::new(
+            "incomplete",
+            say!(words, "legend-forecast"),
+            Mark::dots(of(&|it| it.is_forecast)),
+        ),
+        Trace::new(
+            "temperature",
+            say!(words, "legend-measured"),
+            Mark::line(of(&|it| !it.is_forecast)),
+        ),
     ];
-    chart(area, weeks, "Mean temperature, °C", layers)
+    chart(words, area, weeks, say!(words, "chart-temperature"), layers)
 }
 
 /// Every week that has no figure is marked, so that none reads as free of influenza.
-pub fn influenza_chart(area: &Area, levels: &Timeline<Week>, weeks: WeekSpan) -> Option<Chart> {
+pub fn influenza_chart(
+    words: &Words,
+    area: &Area,
+    levels: &Timeline<Week>,
+    weeks: WeekSpan,
+) -> Option<Chart> {
     let unknown = weeks.weeks().filter(|week| levels.get(*week).is_none());
     let layers = vec![
-        Layer::new("unknown", "Not known", Mark::Strip(unknown.collect())),
-        Layer::new("influenza", "Reported", Mark::Line(levels.clone())),
+        Trace::new("unknown", say!(words, "legend-not-known"), Mark::Strip(unknown.collect())),
+        Trace::new("influenza", say!(words, "heading-reported"), Mark::Line(levels.clone())),
     ];
-    Some(Chart { reference: Some(0.0), ..chart(area, weeks, "Influenza", layers)? })
+    Some(chart(words, area, weeks, say!(words, "heading-influenza"), layers)?.ruled_at(0.0))
 }
 
-fn chart(area: &Area, weeks: WeekSpan, y_label: &'static str, layers: Vec<Layer>) -> Option<Chart> {
-    let description =
-        format!("Chart. {y_label}: {}, {} to {}.", area.name(), weeks.first, weeks.last);
+fn chart(
+    words: &Words,
+    area: &Area,
+    weeks: WeekSpan,
+    y_label: String,
+    layers: Vec<Trace>,
+) -> Option<Chart> {
     let has_values = layers.iter().any(|layer| !layer.values(weeks).is_empty());
-    has_values.then_some(Chart {
-        weeks,
-        x_label: "Week",
-        y_label,
-        reference: None,
-        layers,
-        description,
-    })
+    has_values.then(|| Chart::new(words, &words.name(area), weeks, y_label, layers))
 }

@@ -9,27 +9,32 @@ pub mod weekly;
 use minijinja::Value;
 use serde::Serialize;
 
+use super::catalogue::{Words, say};
 use crate::domain::{Timeline, Week, WeekSpan};
 use crate::series::Estimate;
 
 /// The look of every mark on a light background, for both pages and images.
 pub const STYLE_SHEET: &str = include_str!("chart.css");
 
+/// What a chart shows, before it is drawn.
 #[derive(Debug, Clone)]
 pub struct Chart {
+    /// The language of its dates and numbers.
+    words: Words,
     pub weeks: WeekSpan,
-    pub x_label: &'static str,
-    pub y_label: &'static str,
+    pub x_label: String,
+    pub y_label: String,
     /// A level that is always in view and ruled, such as zero excess.
-    pub reference: Option<f64>,
+    reference: Option<f64>,
     /// From back to front.
-    pub layers: Vec<Layer>,
+    pub layers: Vec<Trace>,
     /// What the chart shows, for those who cannot see it.
     pub description: String,
 }
 
+/// One line, band or set of points of a chart.
 #[derive(Debug, Clone)]
-pub struct Layer {
+pub struct Trace {
     /// A class of the style sheet.
     pub style: &'static str,
     /// Layers that share a label share one entry in the legend.
@@ -37,6 +42,7 @@ pub struct Layer {
     pub mark: Mark,
 }
 
+/// The values of a layer, and the shape in which they are drawn.
 #[derive(Debug, Clone)]
 pub enum Mark {
     /// Broken wherever a week is missing.
@@ -57,7 +63,7 @@ pub enum Mark {
     Strip(Vec<Week>),
 }
 
-impl Layer {
+impl Trace {
     pub fn new(style: &'static str, label: impl Into<String>, mark: Mark) -> Self {
         Self { style, label: label.into(), mark }
     }
@@ -104,7 +110,7 @@ impl Mark {
 #[derive(Debug, Serialize)]
 pub struct InlineChart {
     svg: Value,
-    y_label: &'static str,
+    y_label: String,
     legend: Vec<LegendEntry>,
     /// One for each week, left to right.
     readouts: Vec<String>,
@@ -120,24 +126,42 @@ impl Chart {
     /// Wider charts have weeks too narrow to point at.
     const MOST_READOUTS: usize = 110;
 
+    /// `name` says whose figures it shows.
+    pub fn new(
+        words: &Words,
+        name: &str,
+        weeks: WeekSpan,
+        y_label: String,
+        layers: Vec<Trace>,
+    ) -> Self {
+        let (first, last, x_label) = (weeks.first, weeks.last, say!(words, "heading-week"));
+        let description = say!(words, "chart-description", title = &y_label, name, first, last);
+        Self { words: words.clone(), weeks, x_label, y_label, reference: None, layers, description }
+    }
+
+    /// Keeps a `level` in view, and draws a line along it.
+    pub fn ruled_at(self, level: f64) -> Self {
+        Self { reference: Some(level), ..self }
+    }
+
     /// `readout` words the values of one week, which a page shows on hover and on focus.
     pub fn inline(&self, readout: impl Fn(Week) -> String) -> InlineChart {
-        let entry = |layer: &Layer| LegendEntry {
+        let entry = |layer: &Trace| LegendEntry {
             swatch: Value::from_safe_string(svg::swatch(layer)),
             label: layer.label.clone(),
         };
         let readable = self.weeks.len() <= Self::MOST_READOUTS;
         InlineChart {
             svg: Value::from_safe_string(svg::plot(self, svg::Size::PAGE)),
-            y_label: self.y_label,
+            y_label: self.y_label.clone(),
             legend: self.legend().into_iter().map(entry).collect(),
             readouts: self.weeks.weeks().filter(|_| readable).map(readout).collect(),
         }
     }
 
     /// The visible layers, front first, one for each label.
-    fn legend(&self) -> Vec<&Layer> {
-        let mut entries: Vec<&Layer> = Vec::new();
+    fn legend(&self) -> Vec<&Trace> {
+        let mut entries: Vec<&Trace> = Vec::new();
         for layer in self.layers.iter().rev().filter(|layer| layer.shows_in(self.weeks)) {
             if entries.iter().all(|entry| entry.label != layer.label) {
                 entries.push(layer);
@@ -154,17 +178,12 @@ mod tests {
     fn chart(values: &[(i32, f64)]) -> Chart {
         let first: Week = "2026-W50".parse().unwrap();
         let line = Mark::line(values.iter().map(|(offset, value)| (first + *offset, *value)));
-        Chart {
-            weeks: WeekSpan { first, last: first + 5 },
-            x_label: "Week of death",
-            y_label: "Deaths per week",
-            reference: None,
-            layers: vec![
-                Layer::new("incomplete", "Unseen", Mark::dots([(first - 9, 1.0)])),
-                Layer::new("observed", "<Deaths>", line),
-            ],
-            description: "\"A\" & <b>".to_owned(),
-        }
+        let layers = vec![
+            Trace::new("incomplete", "Unseen", Mark::dots([(first - 9, 1.0)])),
+            Trace::new("observed", "<Deaths>", line),
+        ];
+        let weeks = WeekSpan { first, last: first + 5 };
+        Chart::new(&Words::english().unwrap(), "\"A\" & <b>", weeks, "R&D".to_owned(), layers)
     }
 
     #[test]

@@ -52,7 +52,7 @@ impl Chart {
 
     fn standalone_svg(&self) -> String {
         let (legend, height) = self.legend_svg();
-        let (y_label, plot) = (self.y_label, svg::plot(self, PLOT));
+        let (y_label, plot) = (HtmlEscape(&self.y_label), svg::plot(self, PLOT));
         format!(
             r#"<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{height}">
             <text class="label" x="6" y="17">{y_label}</text>

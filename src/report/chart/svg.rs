@@ -6,10 +6,11 @@ use std::fmt::Write as _;
 use minijinja::HtmlEscape;
 
 use super::axes::{ValueAxis, date_ticks};
-use super::{Chart, Layer, Mark};
+use super::{Chart, Mark, Trace};
 use crate::domain::{Timeline, Week, WeekSpan};
+use crate::report::catalogue::Words;
 
-/// Of the plot alone, in pixels. Labels hang outside it, to the left and below.
+/// The size of the plot alone, in pixels. Labels hang outside it, to the left and below.
 #[derive(Debug, Clone, Copy)]
 pub struct Size {
     pub width: f64,
@@ -56,24 +57,25 @@ impl Frame {
         format!(r#"<line class="{class}" x2="100%" y1="{0:.1}" y2="{0:.1}"/>"#, self.down(value))
     }
 
-    fn grid(&self) -> String {
-        let tick = |(value, label)| {
+    fn grid(&self, words: &Words) -> String {
+        let tick = |(value, label): (f64, String)| {
+            let label = HtmlEscape(&label);
             let (rule, y) = (self.rule("grid", value), self.down(value) + 4.0);
             format!(
                 r#"{rule}<text class="tick" x="-7" y="{y:.1}" text-anchor="end">{label}</text>"#
             )
         };
-        self.values.ticks().map(tick).collect()
+        self.values.ticks(words).map(tick).collect()
     }
 
-    fn dates(&self, x_label: &str) -> String {
+    fn dates(&self, words: &Words, x_label: &str) -> String {
         let foot = self.size.height;
         let label = |x: f64, below: f64, text: &str| {
-            let y = foot + below;
+            let (y, text) = (foot + below, HtmlEscape(text));
             format!(r#"<text class="tick" x="{x:.1}%" y="{y}" text-anchor="middle">{text}</text>"#)
         };
         let mut svg = String::new();
-        for tick in date_ticks(self.weeks) {
+        for tick in date_ticks(words, self.weeks) {
             let (x, end) = (100.0 * tick.share, foot + 5.0);
             svg += &format!(
                 r#"<line class="axis" x1="{x:.1}%" x2="{x:.1}%" y1="{foot}" y2="{end}"/>"#
@@ -85,7 +87,7 @@ impl Frame {
     }
 
     /// Lines, bands, bars and strips, which may be stretched.
-    fn path(&self, layer: &Layer) -> Option<String> {
+    fn path(&self, layer: &Trace) -> Option<String> {
         let consecutive = |a: &(Week, f64), b: &(Week, f64)| b.0 - a.0 == 1;
         let outline: String = match &layer.mark {
             // `h0` makes a week that stands alone show as a point.
@@ -121,7 +123,7 @@ impl Frame {
         (!outline.is_empty()).then(|| format!(r#"<path class="{}" d="{outline}"/>"#, layer.style))
     }
 
-    fn note(&self, layer: &Layer) -> Option<String> {
+    fn note(&self, layer: &Trace) -> Option<String> {
         let Mark::Note(week, value) = layer.mark else { return None };
         let (across, y) = (self.across(week), self.down(value) - 8.0);
         let anchor = match across {
@@ -135,7 +137,7 @@ impl Frame {
         ))
     }
 
-    fn dots(&self, layer: &Layer) -> String {
+    fn dots(&self, layer: &Trace) -> String {
         let Mark::Dots(points) = &layer.mark else { return String::new() };
         let dot = |(week, value)| {
             let (class, x, y) = (layer.style, 100.0 * self.across(week), self.down(value));
@@ -153,8 +155,8 @@ pub fn plot(chart: &Chart, size: Size) -> String {
     [
         format!(r#"<svg class="plot" width="{width}" height="{height}" overflow="visible" "#),
         format!(r#"role="img" aria-label="{}">"#, HtmlEscape(&chart.description)),
-        frame.grid(),
-        frame.dates(chart.x_label),
+        frame.grid(&chart.words),
+        frame.dates(&chart.words, &chart.x_label),
         format!(
             r#"<svg viewBox="0 0 {width} {height}" preserveAspectRatio="none" overflow="visible">"#
         ),
@@ -169,7 +171,7 @@ pub fn plot(chart: &Chart, size: Size) -> String {
 }
 
 /// A layer's mark, for the legend.
-pub fn swatch(layer: &Layer) -> String {
+pub fn swatch(layer: &Trace) -> String {
     let mark = match layer.mark {
         Mark::Line(_) => r#"path d="M1,6h18""#,
         Mark::Band { .. } | Mark::Bars { .. } => r#"path d="M0,0h20v12H0z""#,

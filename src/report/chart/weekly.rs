@@ -2,9 +2,10 @@
 
 use std::cmp::Ordering;
 
-use super::{Chart, Layer, Mark};
+use super::{Chart, Mark, Trace};
 use crate::domain::{Counting, Week, WeekSpan};
-use crate::report::wording::{self, Baseline};
+use crate::report::catalogue::{Words, say};
+use crate::series::Baseline;
 use crate::series::{History, PeriodFigures};
 
 const YEAR: i32 = 52;
@@ -15,7 +16,7 @@ pub const WEEKS_CHARTED: i32 = (EARLIER_YEARS + 1) * YEAR + 1;
 
 impl History {
     /// The last year, over the same weeks of earlier years. `None` if there is no count.
-    pub fn weekly_chart(&self) -> Option<Chart> {
+    pub fn weekly_chart(&self, words: &Words) -> Option<Chart> {
         let last = self.span()?.last;
         let weeks = WeekSpan { first: last + 1 - YEAR, last };
         let earlier = |years: i32| {
@@ -23,24 +24,29 @@ impl History {
             let counts = weeks.weeks().filter_map(|week| {
                 Some((week, self.get(week - shift).filter(|it| !it.suspect)?.deaths))
             });
-            Layer::new("earlier", "Earlier years", Mark::line(counts))
+            Trace::new("earlier", say!(words, "legend-earlier-years"), Mark::line(counts))
         };
-        let mut layers = self.surge_layers(weeks, None);
+        let mut layers = self.surge_layers(words, weeks, None);
         layers.splice(1..1, (1..=EARLIER_YEARS).map(earlier));
-        Some(self.chart(weeks, "Deaths per week", layers))
+        Some(self.chart(words, weeks, say!(words, "chart-deaths"), layers))
     }
 
     /// The last half year, or more if the `subject` needs it, with nothing that would draw the eye away.
-    pub fn surge_chart(&self, subject: Option<Week>) -> Option<Chart> {
+    pub fn surge_chart(&self, words: &Words, subject: Option<Week>) -> Option<Chart> {
         let last = self.span()?.last;
         let first = (last + 1 - YEAR / 2).min(subject.unwrap_or(last) - WEEKS_BEFORE_SUBJECT);
         let weeks = WeekSpan { first, last };
-        Some(self.chart(weeks, "Deaths per week", self.surge_layers(weeks, subject)))
+        Some(self.chart(
+            words,
+            weeks,
+            say!(words, "chart-deaths"),
+            self.surge_layers(words, weeks, subject),
+        ))
     }
 
     /// Deaths over their baseline, with the excess of high weeks filled in. The `subject`, or else
     /// the highest of them, has a label.
-    fn surge_layers(&self, weeks: WeekSpan, subject: Option<Week>) -> Vec<Layer> {
+    fn surge_layers(&self, words: &Words, weeks: WeekSpan, subject: Option<Week>) -> Vec<Trace> {
         let shown = || self.weeks.iter().filter(|it| weeks.contains(it.week()));
         let is_subject =
             |week: &PeriodFigures| Some(week.week()) == subject && week.excess() > Some(0.0);
@@ -55,77 +61,90 @@ impl History {
             from: high().filter_map(|it| Some((it.week(), it.expected?.value))).collect(),
             to: high().map(|it| (it.week(), it.best_count())).collect(),
         };
-        let [band, expected] = self.baseline_layers();
+        let [band, expected] = self.baseline_layers(words);
         let mut layers = vec![band];
-        layers.extend(self.late_layers());
+        layers.extend(self.late_layers(words));
         layers.extend([
-            Layer::new("extra", "Extra deaths", extra),
+            Trace::new("extra", say!(words, "legend-extra"), extra),
             expected,
-            self.observed_layer(),
+            self.observed_layer(words),
         ]);
         let highest = || {
             high().max_by(|a, b| a.p_score().partial_cmp(&b.p_score()).unwrap_or(Ordering::Equal))
         };
         let labelled = if subject.is_some() { high().find(|it| is_subject(it)) } else { highest() };
         layers.extend(labelled.and_then(|week| {
-            let text = week.clone().raised().short_verdict()?;
-            Some(Layer::new("peak", text, Mark::Note(week.week(), week.best_count())))
+            let text = week.clone().raised().short_verdict(words)?;
+            Some(Trace::new("peak", text, Mark::Note(week.week(), week.best_count())))
         }));
         layers
     }
 
     /// Every week on record.
-    pub fn record_chart(&self) -> Option<Chart> {
-        let [band, _] = self.baseline_layers();
-        let observed = Layer { style: "record", ..self.observed_layer() };
-        let layers = [band].into_iter().chain(self.late_dots()).chain([observed]).collect();
-        Some(self.chart(self.span()?, "Deaths per week", layers))
+    pub fn record_chart(&self, words: &Words) -> Option<Chart> {
+        let [band, _] = self.baseline_layers(words);
+        let observed = Trace { style: "record", ..self.observed_layer(words) };
+        let layers = [band].into_iter().chain(self.late_dots(words)).chain([observed]).collect();
+        Some(self.chart(words, self.span()?, say!(words, "chart-deaths"), layers))
     }
 
     /// A chart about this series.
-    pub fn chart(&self, weeks: WeekSpan, y_label: &'static str, layers: Vec<Layer>) -> Chart {
+    pub fn chart(
+        &self,
+        words: &Words,
+        weeks: WeekSpan,
+        y_label: String,
+        layers: Vec<Trace>,
+    ) -> Chart {
         let x_label = match self.counting {
-            Counting::Occurrence => "Week of death",
-            Counting::Registration => "Week of registration",
+            Counting::Occurrence => say!(words, "chart-week-of-death"),
+            Counting::Registration => say!(words, "chart-week-of-registration"),
         };
-        let name = wording::place_and_people(&self.key.stratum);
-        let description = format!("Chart. {y_label}: {name}, {} to {}.", weeks.first, weeks.last);
-        Chart { weeks, x_label, y_label, reference: None, layers, description }
+        let name = words.place_and_people(&self.key.stratum);
+        Chart { x_label, ..Chart::new(words, &name, weeks, y_label, layers) }
     }
 
     /// Only the weeks that are complete and not suspect.
-    pub fn observed_layer(&self) -> Layer {
+    pub fn observed_layer(&self, words: &Words) -> Trace {
         let complete = self.weeks.iter().filter(|it| !it.incomplete && !it.suspect);
-        Layer::new("observed", "Deaths", Mark::line(complete.map(|it| (it.week(), it.deaths))))
+        Trace::new(
+            "observed",
+            say!(words, "heading-deaths"),
+            Mark::line(complete.map(|it| (it.week(), it.deaths))),
+        )
     }
 
-    fn baseline_layers(&self) -> [Layer; 2] {
+    fn baseline_layers(&self, words: &Words) -> [Trace; 2] {
         let expected = self.weeks.iter().filter_map(|it| Some((it.week(), it.expected?)));
         let line = Mark::line(expected.clone().map(|(week, it)| (week, it.value)));
         let label = match Baseline::of(&self.model) {
-            Baseline::Expected => "Expected, with the usual range",
-            Baseline::QuietYear => "A quiet year, with its range",
+            Baseline::Expected => say!(words, "legend-expected"),
+            Baseline::QuietYear => say!(words, "legend-quiet-year"),
         };
-        [Layer::new("band", label, Mark::band(expected)), Layer::new("expected", label, line)]
+        [Trace::new("band", &label, Mark::band(expected)), Trace::new("expected", label, line)]
     }
 
     /// The line goes on, dotted, through the incomplete weeks that can be judged. The others are
     /// only marked, so that it does not seem to plunge.
-    fn late_layers(&self) -> [Layer; 3] {
+    fn late_layers(&self, words: &Words) -> [Trace; 3] {
         let incomplete = || self.weeks.iter().filter(|it| it.incomplete);
         let is_drawn = |week: &&PeriodFigures| week.corrected.is_some() || week.is_informative();
         let joint = self.newest_complete().filter(|_| incomplete().any(|it| is_drawn(&it)));
         let onward = joint.into_iter().chain(incomplete().filter(is_drawn));
         let corrected = incomplete().filter_map(|it| Some((it.week(), it.corrected?)));
         let label = match corrected.clone().next() {
-            Some(_) => "With late reports",
-            None => "Reported so far",
+            Some(_) => say!(words, "heading-with-late-reports"),
+            None => say!(words, "legend-so-far"),
         };
         let unknown = incomplete().filter(|it| !is_drawn(it)).map(|it| it.week());
         [
-            Layer::new("unknown", "Too incomplete to show", Mark::Strip(unknown.collect())),
-            Layer::new("correction", label, Mark::band(corrected)),
-            Layer::new(
+            Trace::new(
+                "unknown",
+                say!(words, "legend-too-incomplete"),
+                Mark::Strip(unknown.collect()),
+            ),
+            Trace::new("correction", &label, Mark::band(corrected)),
+            Trace::new(
                 "unsettled",
                 label,
                 Mark::line(onward.map(|it| (it.week(), it.best_count()))),
@@ -134,13 +153,15 @@ impl History {
     }
 
     /// The weeks that [`Self::observed_layer`] leaves out.
-    pub fn late_dots(&self) -> [Layer; 3] {
+    pub fn late_dots(&self, words: &Words) -> [Trace; 3] {
         [
-            self.dots("incomplete", "Incomplete", |it| it.incomplete.then_some(it.deaths)),
-            self.dots("already-above", "Incomplete, already high", |it| {
+            self.dots("incomplete", say!(words, "key-incomplete"), |it| {
+                it.incomplete.then_some(it.deaths)
+            }),
+            self.dots("already-above", say!(words, "legend-already-high"), |it| {
                 (it.is_lower_bound() && it.is_above_range()).then_some(it.deaths)
             }),
-            self.dots("corrected", "With late reports", |week| {
+            self.dots("corrected", say!(words, "heading-with-late-reports"), |week| {
                 week.corrected.filter(|_| week.incomplete).map(|it| it.value)
             }),
         ]
@@ -149,10 +170,10 @@ impl History {
     fn dots(
         &self,
         style: &'static str,
-        label: &str,
+        label: String,
         at: fn(&PeriodFigures) -> Option<f64>,
-    ) -> Layer {
+    ) -> Trace {
         let points = self.weeks.iter().filter_map(|it| Some((it.week(), at(it)?)));
-        Layer::new(style, label, Mark::dots(points))
+        Trace::new(style, label, Mark::dots(points))
     }
 }

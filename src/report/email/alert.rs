@@ -7,15 +7,17 @@ use minijinja::value::Serde;
 use minijinja::{Value, context};
 
 use super::change::{headline, lead};
-use super::story::Story;
+use super::story::AlertStory;
 use crate::alerts::notice::{Change, News, Notice, Reading};
 use crate::mail::{Email, Kind};
-use crate::report::surges::{self, Surge};
-use crate::report::{Reporter, wording};
+use crate::report::Reporter;
+use crate::report::catalogue::{Words, say};
+use crate::report::surges::{self, SharedSurge};
 
 impl Reporter<'_> {
     pub fn alert_email(&self, notice: &Notice) -> Result<Email> {
-        let mut stories: Vec<Story> = notice.news.iter().map(|news| self.story(news)).collect();
+        let mut stories: Vec<AlertStory> =
+            notice.news.iter().map(|news| self.story(news)).collect();
         let opening =
             self.opening(notice, stories.iter().filter_map(|it| it.member.clone()).collect());
         let mut images = Vec::new();
@@ -28,7 +30,8 @@ impl Reporter<'_> {
                     self.attach_chart(&mut images, series, &news.model, Some(window.week()));
             }
         }
-        let subject = subject(&notice.news, &opening.surges).context("the notice has no news")?;
+        let subject = subject(&self.words, &notice.news, &opening.surges)
+            .context("the notice has no news")?;
         let readings = notice
             .news
             .iter()
@@ -46,19 +49,19 @@ impl Reporter<'_> {
     }
 }
 
-fn subject(news: &[News], surges: &[Surge]) -> Option<String> {
+fn subject(words: &Words, news: &[News], surges: &[SharedSurge]) -> Option<String> {
     let first = news.first()?;
-    let (subject, told) = surges::subject(surges).unwrap_or_else(|| {
+    let (subject, told) = surges::subject(words, surges).unwrap_or_else(|| {
         let lead = lead(first);
         let when = match first.change {
-            Change::Closed => wording::span(first.total.weeks),
-            _ => lead.briefly_when(),
+            Change::Closed => words.span(first.total.weeks),
+            _ => words.of(lead.window).form("subject"),
         };
-        (format!("{}, {when}", headline(first, &lead)), 1)
+        (say!(words, "subject", headline = headline(words, first, &lead), when), 1)
     });
     let areas: BTreeSet<_> = news.iter().map(|it| &it.lead.series.stratum.area).collect();
-    Some(match areas.len().saturating_sub(told) {
-        0 => subject,
-        more => format!("{subject}; news of {}", wording::several(more, "more area")),
-    })
+    let count = areas.len().saturating_sub(told);
+    Some(
+        words.clauses([Some(subject), (count > 0).then(|| say!(words, "alert-more-areas", count))]),
+    )
 }

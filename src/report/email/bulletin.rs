@@ -1,5 +1,7 @@
 //! The weekly bulletin: what is high, what is calm, and what is not known.
 
+use std::collections::BTreeSet;
+
 use anyhow::Result;
 use chrono::{DateTime, Utc};
 use minijinja::value::Serde;
@@ -10,10 +12,11 @@ use crate::config::Recipient;
 use crate::domain::{Area, SeriesKey};
 use crate::mail::{Email, Kind};
 use crate::report::area_status::{AreaStatus, AreaStatusRow};
-use crate::report::episodes::OpenEpisode;
+use crate::report::catalogue::{Words, say};
+use crate::report::episodes::{OpenEpisode, by_series};
 use crate::report::summary::{no_alert, nothing_to_judge};
-use crate::report::surges::{self, Surge};
-use crate::report::{Reporter, SourceState, wording};
+use crate::report::surges::{self, SharedSurge};
+use crate::report::{Reporter, SourceState};
 use crate::store::{Revision, Trouble, TroubleKey};
 
 /// A revision is notable if it moves a week's count by both of these.
@@ -41,15 +44,17 @@ impl Reporter<'_> {
         troubles: &[Trouble],
         previous: DateTime<Utc>,
     ) -> Result<Email> {
-        let mut archived = self.archived.clone();
+        let (words, mut archived) = (&self.words, self.archived.clone());
         archived.retain(|area, _| reader.follows(area) && !reader.areas.contains(area));
         let statuses =
             self.statuses(|area| reader.follows(area) && !archived.contains_key(area))?;
         let concerns = |country: &Area| {
             reader.follows(country) || reader.areas.iter().any(|area| area.country() == *country)
         };
-        let mut episodes =
-            self.open_episodes(|it| concerns(&it.country), |area| self.area_link(area))?;
+        let mut episodes = self
+            .open_episodes(self.episodes.iter().filter(|it| concerns(&it.country)), |area| {
+                self.area_link(area)
+            })?;
         let first_screen =
             self.first_screen(&mut episodes, &statuses, |area| self.area_link(area))?;
         let used =
@@ -63,12 +68,11 @@ impl Reporter<'_> {
         });
 
         // Late sources, and areas without recent figures, have lists of their own.
+        let unknown: BTreeSet<&Area> =
+            statuses.iter().filter(|it| it.current.is_err()).map(AreaStatus::area).collect();
         let is_theirs_and_unlisted =
             |TroubleKey { source, area, .. }: &TroubleKey| match (area, source) {
-                (Some(area), _) => {
-                    concerns(area)
-                        && !statuses.iter().any(|it| it.area() == area && it.current.is_err())
-                }
+                (Some(area), _) => concerns(area) && !unknown.contains(area),
                 (None, Some(source)) => {
                     (reader.areas.is_empty() || credits.iter().any(|it| it.source == *source))
                         && late.iter().all(|row| row.source != *source)
@@ -82,7 +86,7 @@ impl Reporter<'_> {
         let mut chart =
             |key: &SeriesKey, model: &str, week| self.attach_chart(&mut images, key, model, week);
         let mut chart_of = |episode: &OpenEpisode| {
-            let leads = |surge: &Surge| surge.is_led_by(&episode.lead);
+            let leads = |surge: &SharedSurge| surge.is_led_by(&episode.lead);
             let is_shown = !episode.in_surge || first_screen.surges.iter().any(leads);
             let peak =
                 episode.headlined.as_ref().filter(|_| is_shown && episode.current.is_some())?;
@@ -92,15 +96,20 @@ impl Reporter<'_> {
         let highest = statuses.first().filter(|it| it.current.is_ok() && episodes.is_empty());
         let highest_chart = highest.and_then(|it| chart(&it.history.key, &it.history.model, None));
 
+        let raised = by_series(&episodes);
         let row = |status: &AreaStatus| AreaStatusRow {
-            in_episode: episodes.iter().any(|episode| episode.speaks_for(&status.history.key)),
-            ..status.row(status.area().name().to_owned(), self.area_link(status.area()))
+            in_episode: raised.contains_key(&status.history.key),
+            ..status.row(words, words.name(status.area()), self.area_link(status.area()))
         };
         let (ranked, unknown): (Vec<_>, Vec<_>) =
             statuses.iter().map(row).partition(|it| it.current.is_some());
-        let caveat = if blind_spots.is_empty() { "" } else { "; not all is watched" };
+        let subject = words.clauses([
+            Some(subject(words, &episodes, &first_screen.surges, &statuses)),
+            (!late.is_empty()).then(|| say!(words, "bulletin-late", count = late.len())),
+            (!blind_spots.is_empty()).then(|| say!(words, "bulletin-not-all-watched")),
+        ]);
         let values = context! {
-            subject => subject(&episodes, &first_screen.surges, &statuses, late.len()) + caveat,
+            subject,
             episodes => Serde(&episodes),
             charts => Serde(charts),
             highest_chart => Serde(highest_chart),
@@ -121,7 +130,7 @@ impl Reporter<'_> {
         statuses: &[AreaStatus],
         since: DateTime<Utc>,
     ) -> Result<Vec<RevisionRow>> {
-        let mut notable = Vec::new();
+        let (words, mut notable) = (&self.words, Vec::new());
         for status in statuses {
             let key = &status.history.key;
             // Late reports that fill a week then still incomplete are routine.
@@ -139,15 +148,14 @@ impl Reporter<'_> {
         }
         notable.sort_by(|(_, a), (_, b)| share(b).abs().total_cmp(&share(a).abs()));
         let row = |(status, revision): (&AreaStatus, Revision)| RevisionRow {
-            name: status.area().name().to_owned(),
-            ending: wording::short_date(status.history.week_end.last_day(revision.week)),
+            name: words.name(status.area()),
+            ending: words.short_date(status.history.week_end.last_day(revision.week)),
             week: revision.week.to_string(),
-            before: wording::count(revision.before),
-            after: revision.after.map_or_else(|| "withdrawn".to_owned(), wording::count),
-            change: revision
+            before: words.count(revision.before),
+            after: revision
                 .after
-                .map(|it| wording::signed(it - revision.before))
-                .unwrap_or_default(),
+                .map_or_else(|| say!(words, "bulletin-count-withdrawn"), |it| words.count(it)),
+            change: revision.after.map(|it| words.signed(it - revision.before)).unwrap_or_default(),
         };
         Ok(notable.into_iter().take(MOST_REVISIONS).map(row).collect())
     }
@@ -164,43 +172,33 @@ fn is_notable(revision: &Revision) -> bool {
     moved && share(revision).abs() >= NOTABLE_SHARE
 }
 
+/// The subject tells of the leading surge, or else the first episode, or else the highest area.
 fn subject(
+    words: &Words,
     episodes: &[OpenEpisode],
-    surges: &[Surge],
+    surges: &[SharedSurge],
     statuses: &[AreaStatus],
-    late: usize,
 ) -> String {
-    let telling =
-        |it: &&AreaStatus| it.judged || it.current.as_ref().is_ok_and(|week| week.is_above_range());
-    let highest = statuses
-        .iter()
-        .find(telling)
-        .and_then(|it| Some((it.area().name(), it.current.as_ref().ok()?)));
-    let mut parts = Vec::new();
-    if let Some((subject, told)) = surges::subject(surges) {
-        parts.push(subject);
-        let others = episodes.len() - told;
-        parts.extend((others > 0).then(|| wording::several(others, "more episode")));
-    } else if let [
-        first @ OpenEpisode { current: Some(now), headlined: Some(week), .. },
-        others @ ..,
-    ] = episodes
-    {
-        parts.push(format!("{}, {}", first.headline, week.briefly_when()));
-        parts.extend(
-            (now.week() != week.week()).then(|| format!("{} in {}", now.verdict(), now.week())),
-        );
-        parts.extend((!others.is_empty()).then(|| wording::several(others.len(), "more episode")));
-    } else if let Some((name, week)) = highest {
-        parts.push(no_alert(
-            if episodes.is_empty() { "no alert" } else { "no new alert" },
-            statuses,
-        ));
-        let lead_in = if statuses.len() > 1 { "highest is " } else { "" };
-        parts.push(format!("{lead_in}{name}, {}, {}", week.verdict(), week.briefly_when()));
-    } else {
-        parts.push(nothing_to_judge(statuses).to_owned());
+    let more = |told: usize| {
+        let count = episodes.len() - told;
+        (count > 0).then(|| say!(words, "bulletin-more-episodes", count))
+    };
+    if let Some((subject, told)) = surges::subject(words, surges) {
+        return words.clauses([Some(subject), more(told)]);
     }
-    parts.extend((late > 0).then(|| format!("{} late", wording::several(late, "source"))));
-    parts.join("; ")
+    if let [OpenEpisode { current: Some(now), headlined: Some(peak), headline, .. }, ..] = episodes
+    {
+        let when = words.of(peak.window).form("subject");
+        let since = (now.week() != peak.week()).then(|| {
+            say!(words, "bulletin-since", verdict = now.verdict(words), week = now.week())
+        });
+        return words.clauses([Some(say!(words, "subject", headline, when)), since, more(1)]);
+    }
+    let mut weeks = statuses.iter().filter_map(|it| Some((it, it.current.as_ref().ok()?)));
+    let Some((status, week)) = weeks.find(|(it, week)| it.judged || week.is_above_range()) else {
+        return nothing_to_judge(words, statuses).text();
+    };
+    let (area, verdict, period) = (status.area(), week.verdict(words), week.window);
+    let highest = say!(words, "bulletin-highest", area, verdict, period, areas = statuses.len());
+    words.clauses([Some(no_alert(words, episodes.len(), statuses).text()), Some(highest)])
 }

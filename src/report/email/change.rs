@@ -2,7 +2,9 @@
 
 use crate::alerts::notice::{Change, News};
 use crate::domain::{Counting, Level};
-use crate::report::wording::{self, Baseline};
+use crate::report::catalogue::{Words, say};
+use crate::report::wording::paragraph;
+
 use crate::series::PeriodFigures;
 
 pub fn is_correction(news: &News) -> bool {
@@ -21,85 +23,75 @@ pub fn lead(news: &News) -> PeriodFigures {
     PeriodFigures { met_a_rule: !is_correction(news), ..news.lead.figures(&news.model) }
 }
 
-pub fn headline(news: &News, lead: &PeriodFigures) -> String {
-    let (name, verdict) = (wording::place_and_people(&news.lead.series.stratum), lead.verdict());
+pub fn headline(words: &Words, news: &News, lead: &PeriodFigures) -> String {
+    let (who, verdict) = (&news.lead.series.stratum, lead.verdict(words));
     match news.change {
         Change::Returned | Change::Opened if is_past_peak(news) && is_later_wave(news) => {
-            format!("{name}: deaths rose again, to {verdict}")
+            say!(words, "headline-rose-again", who, verdict)
         }
-        Change::Returned => format!("{name}: deaths high again, {verdict}"),
+        Change::Returned => say!(words, "headline-high-again", who, verdict),
         Change::Opened | Change::Widened | Change::Rose { .. } | Change::Worsened
             if is_past_peak(news) =>
         {
-            format!("{name}: deaths peaked at {verdict}")
+            say!(words, "headline-peaked", who, verdict)
         }
-        Change::Opened | Change::Widened => format!("{name}: deaths {verdict}"),
-        Change::Rose { .. } | Change::Worsened => format!("{name}: deaths now {verdict}"),
-        Change::OpenedAndClosed => format!("{name}: deaths were {verdict}, and have since eased"),
+        Change::Opened | Change::Widened => say!(words, "headline-high", who, verdict),
+        Change::Rose { .. } | Change::Worsened => say!(words, "headline-worse", who, verdict),
+        Change::OpenedAndClosed => say!(words, "headline-eased", who, verdict),
         Change::Closed => {
             let excess = news.total.deaths.round() - news.total.expected.round();
-            let deaths = match lead.baseline {
-                Baseline::Expected => "excess deaths in all",
-                Baseline::QuietYear => "more deaths than in a quiet year",
-            };
-            format!("{name}: episode over, {} {deaths}", wording::count(excess))
+            say!(words, "headline-over", who, excess, baseline = lead.baseline)
         }
         Change::Corrected { .. } | Change::Withdrawn if news.count_withdrawn => {
-            format!("Correction for {name}: the count was withdrawn")
+            say!(words, "headline-count-withdrawn", who)
         }
-        Change::Corrected { .. } => format!("Correction for {name}: deaths {verdict}"),
-        Change::Withdrawn => format!("Correction for {name}: alert withdrawn, deaths {verdict}"),
+        Change::Corrected { .. } => say!(words, "headline-corrected", who, verdict),
+        Change::Withdrawn => say!(words, "headline-withdrawn", who, verdict),
     }
 }
 
-/// Its text and its tone.
-pub fn badge(change: Change, level: Level) -> (String, &'static str) {
-    let named = wording::capitalised(level.as_str());
+/// The badge's text, and its tone, by which templates colour it.
+pub fn badge(words: &Words, change: Change, level: Level) -> (String, &'static str) {
+    let tone = level.as_str();
     match change {
-        Change::Opened => (named, level.as_str()),
-        Change::Rose { from } => (format!("{named}, up from {from}"), level.as_str()),
-        Change::Worsened => (format!("{named}, and worse"), level.as_str()),
-        Change::Returned => (format!("{named}, a new wave"), level.as_str()),
-        Change::Widened => (format!("{named}, the whole country"), level.as_str()),
-        Change::Corrected { from } if from == level => ("Correction".to_owned(), "correction"),
-        Change::OpenedAndClosed | Change::Closed => (format!("Ended, was {level}"), "ended"),
-        Change::Corrected { from } => (format!("Correction: {level}, not {from}"), "correction"),
-        Change::Withdrawn => ("Correction: withdrawn".to_owned(), "correction"),
+        Change::Opened => (say!(words, "level-badge", level = tone), tone),
+        Change::Rose { from } => (say!(words, "badge-rose", level, from), tone),
+        Change::Worsened => (say!(words, "badge-worsened", level), tone),
+        Change::Returned => (say!(words, "badge-returned", level), tone),
+        Change::Widened => (say!(words, "badge-widened", level), tone),
+        Change::OpenedAndClosed | Change::Closed => (say!(words, "badge-ended", level), "ended"),
+        Change::Corrected { from } if from == level => {
+            (say!(words, "badge-corrected"), "correction")
+        }
+        Change::Corrected { from } => (say!(words, "badge-lowered", level, from), "correction"),
+        Change::Withdrawn => (say!(words, "badge-withdrawn"), "correction"),
     }
 }
 
 /// The lead week in full: for a correction, as it was and as it is.
-pub fn account(news: &News, lead: &PeriodFigures, counting: Counting) -> String {
-    let counted = lead.sentence(counting);
+pub fn account(words: &Words, news: &News, lead: &PeriodFigures, counting: Counting) -> String {
+    let in_full = lead.in_full(words, counting);
     match news.change {
-        Change::Closed => format!("Recent weeks have been calm. At the peak, {counted}"),
-        _ if is_correction(news) => correction(news, lead),
-        _ if is_past_peak(news) && is_later_wave(news) => {
-            format!("At this wave's peak, {counted}")
-        }
-        _ if is_past_peak(news) => format!("At the peak, {counted}"),
-        _ => counted,
+        Change::Closed => say!(words, "alert-closed", peak = in_full),
+        _ if is_correction(news) => correction(words, news, lead),
+        _ if is_past_peak(news) && is_later_wave(news) => in_full.form("at-wave-peak"),
+        _ if is_past_peak(news) => in_full.form("at-peak"),
+        _ => in_full.text(),
     }
 }
 
-fn correction(news: &News, lead: &PeriodFigures) -> String {
-    let when = lead.when();
-    let before = news.before_revision.as_ref().map(|reading| {
-        let then = reading.figures(&news.model);
-        format!("The alert rested on these figures for {when}: {}. ", then.readout())
-    });
-    let now = if news.count_withdrawn {
-        let whose = lead.window.part().map_or("that week's count", |_| "a count for those days");
-        format!("The publisher has since withdrawn {whose}.")
-    } else {
-        format!("Revised, the figures for {when} are: {}.", lead.readout())
+fn correction(words: &Words, news: &News, lead: &PeriodFigures) -> String {
+    let (period, level) = (lead.window, news.level);
+    let before = news.before_revision.as_ref().map(|it| it.figures(&news.model).readout(words));
+    let before = before.map(|figures| say!(words, "correction-before", period, figures));
+    let now = match news.count_withdrawn {
+        true => say!(words, "correction-count-withdrawn", whole = period.is_whole()),
+        false => say!(words, "correction-now", period, figures = lead.readout(words)),
     };
     let upshot = match news.change {
-        Change::Corrected { from } if from == news.level => {
-            format!("The episode's other weeks keep its level at {from}.")
-        }
-        Change::Corrected { from } => format!("The level is therefore {}, not {from}.", news.level),
-        _ => "There are no longer grounds for the alert.".to_owned(),
+        Change::Corrected { from } if from == level => say!(words, "correction-kept", level),
+        Change::Corrected { from } => say!(words, "correction-lowered", level, from),
+        _ => say!(words, "correction-no-grounds"),
     };
-    format!("{}{now} {upshot}", before.unwrap_or_default())
+    paragraph([before, Some(now), Some(upshot)])
 }

@@ -7,11 +7,11 @@ use serde::Serialize;
 
 use crate::domain::{Area, Fingerprint, SeriesKey, Week};
 use crate::mail::{Email, InlineImage, Kind, one_line};
+use crate::report::Reporter;
 use crate::report::chart::Chart;
 use crate::report::chart::weekly::WEEKS_CHARTED;
 use crate::report::credits::{Credit, any_synthetic};
 use crate::report::site::file_names;
-use crate::report::{Reporter, wording};
 
 const MOST_CHARTS: usize = 4;
 /// Gmail cuts a message off at about 100 kB, and the transfer encoding adds to what is written.
@@ -34,13 +34,16 @@ impl Reporter<'_> {
         model: &str,
         subject: Option<Week>,
     ) -> Option<Picture> {
-        let chart =
-            || Ok(self.history(key, Some(model), Some(WEEKS_CHARTED))?.surge_chart(subject));
+        let chart = || {
+            Ok(self
+                .history(key, Some(model), Some(WEEKS_CHARTED))?
+                .surge_chart(&self.words, subject))
+        };
         self.attach(images, key, chart)
     }
 
     /// Adds a chart, unless there are enough. The words matter more than the picture, so one that
-    /// cannot be drawn is left out.
+    /// cannot be drawn is left out, and the operator is told.
     pub fn attach(
         &self,
         images: &mut Vec<InlineImage>,
@@ -55,8 +58,7 @@ impl Reporter<'_> {
             let fingerprint = Fingerprint::default().with(&chart).finish();
             Ok(Some((self.pngs.get_or(&fingerprint, || chart.png())?, chart.description)))
         };
-        let drawn = draw().inspect_err(|error| tracing::warn!("no chart of {key}: {error:#}"));
-        let (png, description) = drawn.ok()??;
+        let (png, description) = self.unless_failed(&format!("the chart of {key}"), draw())??;
         let content_id = format!("chart-{}@graunt", images.len() + 1);
         images.push(InlineImage { content_id: content_id.clone(), png });
         Some(Picture { content_id, description })
@@ -85,7 +87,7 @@ impl Reporter<'_> {
         let values = context! {
             credits => Serde(credits),
             synthetic => any_synthetic(credits),
-            today => wording::date(self.now.date_naive()),
+            today => self.words.date(self.now.date_naive()),
             site => self.site_link(),
             ..values
         };

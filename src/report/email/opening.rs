@@ -6,58 +6,64 @@ use serde::Serialize;
 use super::change::{is_correction, lead};
 use crate::alerts::notice::{Change, News, Notice};
 use crate::config::Recipient;
+use crate::domain::DaySpan;
 use crate::domain::{Area, Level, SourceId, WeekSpan};
+use crate::report::Reporter;
 use crate::report::area_status::AreaStatus;
+use crate::report::catalogue::{phrase, say};
 use crate::report::map::{Map, Spot};
-use crate::report::surges::{self, Member, Surge, choose_opening};
-use crate::report::{Reporter, wording};
+use crate::report::surges::{self, SharedSurge, SurgeMember, choose_opening};
 use crate::series::PeriodFigures;
 
 const SAME_TIME_WEEKS: i32 = 4;
 
-/// Empty for news of one country.
+/// The first screen of an alert. It is empty for news of one country.
 #[derive(Debug, Default, Serialize)]
 pub struct Opening {
     sentence: Option<String>,
     /// Names the reader's other open alerts, lest the news be taken for all of it.
     still_open: Option<String>,
     map: Option<Map>,
-    pub surges: Vec<Surge>,
-    /// Of the figures on the map, and of the causes.
+    pub surges: Vec<SharedSurge>,
+    /// The sources of the figures on the map, and of the causes.
     #[serde(skip)]
     pub sources: Vec<SourceId>,
 }
 
 impl Reporter<'_> {
     /// The news must go out even if the store cannot add to it.
-    pub(super) fn opening(&self, notice: &Notice, members: Vec<Member>) -> Opening {
+    pub(super) fn opening(&self, notice: &Notice, members: Vec<SurgeMember>) -> Opening {
         if notice.news.array_windows().all(|[one, next]| one.country == next.country) {
             return Opening::default();
         }
-        let warn = |error: &anyhow::Error| tracing::warn!("the alert has no map: {error:#}");
-        self.try_opening(notice, members).inspect_err(warn).unwrap_or_default()
+        self.unless_failed("the map", self.try_opening(notice, members)).unwrap_or_default()
     }
 
     fn still_open(&self, notice: &Notice, reader: Option<&Recipient>) -> Option<String> {
+        let words = &self.words;
         let open = self.episodes.iter().filter(|episode| {
             episode.is_open()
                 && episode.level > Level::Watch
                 && reader.is_none_or(|it| it.follows(&episode.country))
                 && notice.news.iter().all(|news| news.country != episode.country)
         });
-        let names: Vec<String> = open.map(|episode| wording::in_prose(&episode.country)).collect();
-        let listed = wording::some_names(&names, 5, "other");
-        (!names.is_empty()).then(|| format!("Still open, and not counted here: {listed}."))
+        let mut open = open.map(|episode| &episode.country).peekable();
+        open.peek()?;
+        let areas = words.areas(open, 5, |count| phrase!(words, "others", count));
+        Some(say!(words, "opening-still-open", areas))
     }
 
-    fn try_opening(&self, notice: &Notice, members: Vec<Member>) -> Result<Opening> {
-        let mut surges = self.surges(members)?;
+    fn try_opening(&self, notice: &Notice, members: Vec<SurgeMember>) -> Result<Opening> {
+        let (words, mut surges) = (&self.words, self.surges(members)?);
         let is_rise = |news: &&News| !is_correction(news) && news.change != Change::Closed;
         let rises: Vec<&News> = notice.news.iter().filter(is_rise).collect();
         let levels: Vec<_> = rises.iter().map(|news| (area_of(news), news.level)).collect();
-        let sentence = choose_opening(&mut surges, &levels).unwrap_or_else(|| {
-            let names = wording::some_areas(notice.news.iter().map(area_of));
-            format!("News of earlier alerts for {names}")
+        let sentence = choose_opening(words, &mut surges, &levels).unwrap_or_else(|| {
+            say!(
+                words,
+                "opening-earlier-alerts",
+                areas = words.some_areas(notice.news.iter().map(area_of))
+            )
         });
         let readers = self.config.recipients();
         let reader = readers.iter().find(|it| it.address.as_str() == notice.recipient);
@@ -96,17 +102,16 @@ impl Reporter<'_> {
                 link: self.area_link(status.area()),
             }
         };
-        let dates = wording::from_to(weeks.first.monday(), weeks.last.sunday());
-        let caption = format!(
-            "Percent above or below expected deaths in each country’s highest week {dates}. A frame marks those of this alert."
-        );
+        let dates = DaySpan { first: weeks.first.monday(), last: weeks.last.sunday() };
+        let caption = say!(self.words, "map-caption-of-alert", dates);
         let sources = statuses.iter().map(|status| status.history.key.source.clone());
-        Ok(Map::new(statuses.iter().map(spot).collect(), &caption).zip(Some(sources.collect())))
+        Ok(Map::new(&self.words, statuses.iter().map(spot).collect(), caption)
+            .zip(Some(sources.collect())))
     }
 }
 
-/// Those in which the leading news peaked. Another rise may have no part in them.
-fn weeks_to_map(rises: &[&News], leading: Option<&Surge>) -> Option<WeekSpan> {
+/// The map shows the weeks in which the leading news peaked. Other rises may lie outside them.
+fn weeks_to_map(rises: &[&News], leading: Option<&SharedSurge>) -> Option<WeekSpan> {
     let gravest = rises.first()?.lead.window.week();
     let leads = |news: &&&News| match leading {
         Some(surge) => surge.holds(&news.country),

@@ -10,31 +10,27 @@ use crate::alerts::outlook::Outlook;
 use crate::domain::{SeriesKey, Week, WeekEnd, WeekSpan};
 use crate::mail::{Email, InlineImage, Kind};
 use crate::models::attribution::Causes;
-use crate::report::causes::{aftermath, leading_cause, roughly, steepest, warmth};
+use crate::report::Reporter;
+use crate::report::catalogue::{Words, say};
+use crate::report::causes::{anomaly_before, leading_cause, roughly, steepest, warmth};
 use crate::report::chart::conditions::temperature_chart;
-use crate::report::chart::{Layer, Mark};
-use crate::report::{Reporter, wording};
-
-const CAUTION: &str = "It rests on temperatures and influenza alone. The deaths of these weeks are \
-                       not yet known.";
-const CERTAINTY: &str = "In past summers, about seven in ten outlooks were followed by an excess of \
-                         10% or more; in other seasons, half. That was with measured temperatures: a \
-                         weather forecast adds an error of its own, which the intervals leave out. \
-                         Record heat can cost far more lives than predicted.";
+use crate::report::chart::{Mark, Trace};
+use crate::report::wording::paragraph;
+use crate::series::Window;
 
 const WEEKS_CHARTED: i32 = 12;
 /// More than any source's incomplete weeks.
 const WEEKS_SEARCHED: i32 = 52;
 
 #[derive(Debug, Serialize)]
-struct Story {
+struct OutlookStory {
     name: String,
     headline: String,
     /// Names the week with the largest rise.
     when: String,
-    /// The same without its code.
+    /// That week without its code: `week to 5 July`.
     period: String,
-    /// One for each week.
+    /// One paragraph for each week.
     paragraphs: Vec<String>,
     counts: String,
     chart: Option<Picture>,
@@ -64,14 +60,15 @@ impl Reporter<'_> {
             sources.extend(self.condition_sources(&outlook.prospect.series)?);
             sources.push(outlook.prospect.series.source.clone());
         }
-        let (Story { headline, when, .. }, others) =
+        let (OutlookStory { headline, when, .. }, others) =
             stories.split_first().context("it has no weeks")?;
-        let more = match others.len() {
-            0 => String::new(),
-            more => format!("; and {}", wording::several(more, "more area")),
+        let words = &self.words;
+        let values = context! {
+            subject => say!(words, "outlook-subject", headline, when, more = others.len()),
+            stories => Serde(&stories),
+            caution => say!(words, "outlook-caution"),
+            certainty => say!(words, "outlook-certainty"),
         };
-        let subject = format!("Outlook, not a count: {headline}, {when}{more}");
-        let values = context! { subject, stories => Serde(&stories), caution => CAUTION, certainty => CERTAINTY };
         self.email(Kind::Outlook, values, &self.credits(&sources), images)
     }
 
@@ -80,45 +77,47 @@ impl Reporter<'_> {
         outlook: &Outlook<'_>,
         worst: &Causes,
         images: &mut Vec<InlineImage>,
-    ) -> Story {
-        let (prospect, today) = (outlook.prospect, self.now.date_naive());
+    ) -> OutlookStory {
+        let (words, prospect, today) = (&self.words, outlook.prospect, self.now.date_naive());
         let (key, area) = (&prospect.series, &prospect.series.stratum.area);
         let ending = |week: Week| prospect.week_end.last_day(week);
-        let paragraph = |week: &Causes| {
-            let (day, is_over) = (wording::date(ending(week.week)), ending(week.week) < today);
-            let tense = match (is_over, week.is_forecast) {
-                (false, _) => "is forecast to be",
-                (true, true) => "seems to have been",
-                (true, false) => "was",
-            };
-            let weather = warmth(week.temperature_anomaly) + &aftermath(&prospect.weeks, week);
-            format!("The week ending {day} {tense} {weather}. {}", prediction(week))
+        let of_week = |week: &Causes| {
+            let (last, anomaly, forecast) =
+                (ending(week.week), week.temperature_anomaly, week.is_forecast);
+            let before =
+                anomaly_before(&prospect.weeks, week).map(|anomaly| warmth(words, anomaly));
+            let weather = say!(
+                words,
+                "outlook-weather",
+                last,
+                anomaly,
+                before,
+                forecast,
+                is_over = last < today
+            );
+            paragraph([Some(weather), Some(prediction(words, week))])
         };
-        let may = if ending(worst.week) < today { "may have raised" } else { "may raise" };
-        let rise = wording::percent(worst.rise_percent());
+        let (cause, percent, is_over) =
+            (leading_cause(worst), worst.rise_percent(), ending(worst.week) < today);
         let last = outlook.weeks.last().unwrap_or(worst).week;
         let charted = WeekSpan { first: last - WEEKS_CHARTED, last };
-        let period = wording::week_to(ending(worst.week));
-        let mut chart = temperature_chart(area, &prospect.weeks, charted);
+        let period = words.of(Window::whole(worst.week, prospect.week_end));
+        let mut chart = temperature_chart(words, area, &prospect.weeks, charted);
         if let Some(chart) = &mut chart {
-            let label = format!("{} °C", wording::signed(worst.temperature_anomaly));
-            chart.layers.push(Layer::new("peak", label, Mark::Note(worst.week, worst.temperature)));
+            let label = say!(words, "chart-anomaly", anomaly = worst.temperature_anomaly);
+            chart.layers.push(Trace::new("peak", label, Mark::Note(worst.week, worst.temperature)));
         }
-        Story {
-            name: area.name().to_owned(),
-            headline: format!(
-                "{} {may} deaths in {} by about {rise}",
-                leading_cause(worst),
-                wording::in_prose(area)
-            ),
-            when: format!("{period} ({})", worst.week),
-            period,
-            paragraphs: outlook.weeks.iter().map(paragraph).collect(),
-            counts: format!(
-                "The newest count that can be judged is for the week ending {}, from {}. An alert \
-                 follows only if later counts turn out high.",
-                wording::date(ending(prospect.counted)),
-                self.source_title(&key.source)
+        OutlookStory {
+            name: words.name(area),
+            headline: say!(words, "outlook-headline", cause, area, percent, is_over),
+            when: period.form("subject"),
+            period: period.form("brief"),
+            paragraphs: outlook.weeks.iter().map(of_week).collect(),
+            counts: say!(
+                words,
+                "outlook-counts",
+                last = ending(prospect.counted),
+                source = self.source_title(&key.source)
             ),
             chart: self.attach(images, key, || Ok(chart)),
             link: self.area_link(area),
@@ -126,16 +125,10 @@ impl Reporter<'_> {
     }
 }
 
-fn prediction(week: &Causes) -> String {
+fn prediction(words: &Words, week: &Causes) -> String {
     let extra = week.expected() - week.usual;
-    let rise = |deaths: f64| wording::signed_percent(100.0 * (deaths / week.usual - 1.0));
-    format!(
-        "The model predicts about {} more deaths than usual, mostly from {}: {}, with a 95% interval \
-         of {} to {}.",
-        wording::count(roughly(extra, extra)),
-        leading_cause(week),
-        rise(week.expected()),
-        rise(week.interval.lower),
-        rise(week.interval.upper)
-    )
+    let [percent, lower, upper] = [week.expected(), week.interval.lower, week.interval.upper]
+        .map(|deaths| 100.0 * (deaths / week.usual - 1.0));
+    let (deaths, cause) = (roughly(extra, extra), leading_cause(week));
+    say!(words, "outlook-prediction", deaths, cause, percent, lower, upper)
 }

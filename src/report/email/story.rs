@@ -9,13 +9,17 @@ use crate::alerts::notice::{Change, EpisodeTotal, HighSeries, News, Reading};
 use crate::domain::{Level, SeriesKey, SourceId, WeekEnd};
 use crate::report::Reporter;
 use crate::report::answers::Answers;
-use crate::report::surges::Member;
-use crate::report::wording::{self, Baseline};
+use crate::report::catalogue::{Words, say};
+use crate::report::readout::toll;
+use crate::report::surges::SurgeMember;
+use crate::report::wording::paragraph;
+use crate::series::Baseline;
 use crate::series::Estimate;
 use crate::series::PeriodFigures;
 
+/// One country's news in words, as templates get it.
 #[derive(Debug, Serialize)]
-pub struct Story {
+pub struct AlertStory {
     name: String,
     badge: String,
     /// A level, `ended` or `correction`.
@@ -33,7 +37,7 @@ pub struct Story {
     baseline: Baseline,
     #[serde(flatten)]
     answers: Answers,
-    /// What accounts for the excess, and whose figures say so.
+    /// What accounts for the excess.
     why: Option<String>,
     #[serde(skip)]
     pub why_sources: Vec<SourceId>,
@@ -48,7 +52,7 @@ pub struct Story {
     pub in_surge: bool,
     /// `None` if it must be told by itself.
     #[serde(skip)]
-    pub member: Option<Member>,
+    pub member: Option<SurgeMember>,
 }
 
 #[derive(Debug, Serialize)]
@@ -67,12 +71,12 @@ struct DayRow {
 }
 
 impl DayRow {
-    fn of(day: &Reading) -> Self {
+    fn of(words: &Words, day: &Reading) -> Self {
         Self {
-            date: day.window.last_day().format("%a %-d %b").to_string(),
-            reported: wording::count(day.observed),
-            corrected: day.corrected.map(wording::count),
-            expected: wording::count(day.expected),
+            date: words.of(day.window.last_day()).form("with-weekday"),
+            reported: words.count(day.observed),
+            corrected: day.corrected.map(|it| words.count(it)),
+            expected: words.count(day.expected),
         }
     }
 }
@@ -80,7 +84,7 @@ impl DayRow {
 #[derive(Debug, Serialize)]
 struct OtherRow {
     name: String,
-    /// All of an area, as against one of its ages or sexes.
+    /// The row is of a whole area, and not of one of its ages or sexes.
     is_area: bool,
     level: Level,
     week: String,
@@ -93,23 +97,25 @@ struct OtherRow {
 }
 
 impl Reporter<'_> {
-    pub(super) fn story(&self, news: &News) -> Story {
-        let (key, lead) = (&news.lead.series, lead(news));
-        let (badge, tone) = badge(news.change, news.level);
-        let told = account(news, &lead, self.counting(key));
+    /// The news goes out even if the store cannot add to it. The operator is then told what it lacks.
+    pub(super) fn story(&self, news: &News) -> AlertStory {
+        let (words, key, lead) = (&self.words, &news.lead.series, lead(news));
+        let (badge, tone) = badge(words, news.change, news.level);
+        let told = account(words, news, &lead, self.counting(key));
         let week_end = news.newest.window.week_end();
         let summed = news.total.of_whole_weeks().filter(|_| news.change != Change::Withdrawn);
         // The total of one week has been given, unless the news is of its days.
         let is_due = |total: &EpisodeTotal| {
             total.weeks.len() > 1 || (!lead.window.is_whole() && news.change == Change::Closed)
         };
-        let total =
-            summed.filter(is_due).and_then(|total| episode_total(&total, week_end, lead.baseline));
-        // The news must go out even if the store cannot add to it.
-        let backlog = self.backlog(key, &lead).ok().flatten();
-        let backlog = backlog.filter(|_| !is_correction(news) && lead.window.is_whole());
+        let total = summed
+            .filter(is_due)
+            .and_then(|total| episode_total(words, &total, week_end, lead.baseline));
+        let stands = !is_correction(news);
+        let backlog = (stands && lead.window.is_whole()).then(|| self.backlog(key, &lead));
+        let backlog = self.addition("backlog", key, backlog).flatten();
         let may_be_backlog = backlog.is_some();
-        let member = (!is_correction(news) && !may_be_backlog).then(|| Member {
+        let member = (stands && !may_be_backlog).then(|| SurgeMember {
             key: key.clone(),
             model: news.model.clone(),
             level: news.level,
@@ -119,43 +125,51 @@ impl Reporter<'_> {
             is_over: matches!(news.change, Change::Closed | Change::OpenedAndClosed),
             link: self.area_link(&key.stratum.area),
         });
-        let summary =
-            [Some(told), total, backlog].into_iter().flatten().collect::<Vec<_>>().join(" ");
-        let stands = !news.count_withdrawn;
+        let has_count = !news.count_withdrawn;
         let whole =
             summed.filter(|it| it.missing_weeks == 0).map(|it| (it.weeks, it.deaths, it.expected));
-        let answers =
-            (!is_correction(news)).then(|| self.answers(key, &lead, whole).ok()).flatten();
+        let answers = self.addition("toll", key, stands.then(|| self.answers(key, &lead, whole)));
         let newest = Some(news.newest.figures(&news.model));
         let newest = newest.filter(|it| it.window != lead.window);
-        let which = if !lead.window.is_whole() { "figures of a whole week" } else { "figures" };
-        let notes =
-            newest.map(|it| format!("The newest {which}, for {}: {}.", it.when(), it.readout()));
-        let why = self.why(key, &news.model, &lead).ok().flatten();
-        let (why, why_sources) = why.filter(|_| !is_correction(news)).unzip();
-        let ago = wording::ago(self.age(lead.ending()));
-        Story {
-            name: wording::place_and_people(&key.stratum),
+        let notes = newest.map(|it| {
+            say!(
+                words,
+                "alert-newest",
+                period = it.window,
+                figures = it.readout(words),
+                beside_days = !lead.window.is_whole()
+            )
+        });
+        let why = self.addition("cause", key, stands.then(|| self.why(key, &news.model, &lead)));
+        let (why, why_sources) = why.flatten().unzip();
+        let (period, ago) = (words.of(lead.window), words.age(self.age(lead.ending())));
+        AlertStory {
+            name: words.place_and_people(&key.stratum),
             badge,
             tone,
-            headline: headline(news, &lead),
-            week: week_or_days(&lead),
-            period: lead.period(),
+            headline: headline(words, news, &lead),
+            week: period.form("code"),
+            period: period.form("brief"),
             when: match news.change {
-                Change::Closed => format!("It peaked in {}, {ago}", lead.when()),
+                Change::Closed => say!(words, "alert-peaked", period, ago),
                 _ => self.dated(&lead),
             },
-            summary,
+            summary: paragraph([Some(told), total, backlog]),
             may_be_backlog,
-            figures: if stands { key_figures(&lead) } else { Vec::new() },
-            days: news.each_day.iter().filter(|_| stands).map(DayRow::of).collect(),
+            figures: if has_count { key_figures(words, &lead) } else { Vec::new() },
+            days: news
+                .each_day
+                .iter()
+                .filter(|_| has_count)
+                .map(|day| DayRow::of(words, day))
+                .collect(),
             baseline: lead.baseline,
             answers: answers.unwrap_or_default(),
             why,
             why_sources: why_sources.unwrap_or_default(),
-            certainty: if stands { self.certainty(news, &lead) } else { String::new() },
+            certainty: if has_count { self.certainty(news, &lead) } else { String::new() },
             notes: notes.into_iter().collect(),
-            others: news.others.iter().map(Self::other_row).collect(),
+            others: news.others.iter().map(|other| Self::other_row(words, other)).collect(),
             basis: self.basis(news),
             chart: None,
             in_surge: false,
@@ -165,25 +179,30 @@ impl Reporter<'_> {
         }
     }
 
-    fn other_row(other: &HighSeries) -> OtherRow {
+    /// A `part` of a story that comes from the store, if it was asked for and could be made.
+    fn addition<T>(&self, part: &str, key: &SeriesKey, made: Option<Result<T>>) -> Option<T> {
+        self.unless_failed(&format!("the {part} of {key}"), made?)
+    }
+
+    fn other_row(words: &Words, other: &HighSeries) -> OtherRow {
         let stratum = &other.reading.series.stratum;
         let figures = other.reading.figures(&other.model).raised();
         let only_people = stratum.area.is_country() && !stratum.is_total();
         OtherRow {
             name: if only_people {
-                wording::people_as_heading(stratum)
+                words.of(stratum).form("people")
             } else {
-                wording::place_and_people(stratum)
+                words.place_and_people(stratum)
             },
             is_area: stratum.is_total(),
             level: other.level,
-            week: week_or_days(&figures),
-            period: figures.period(),
-            deaths: wording::count(figures.best_count()),
-            expected: wording::count(other.reading.expected),
+            week: words.of(figures.window).form("code"),
+            period: words.of(figures.window).form("brief"),
+            deaths: words.count(figures.best_count()),
+            expected: words.count(other.reading.expected),
             baseline: figures.baseline,
-            p_score: figures.short_verdict(),
-            verdict: figures.verdict(),
+            p_score: figures.short_verdict(words),
+            verdict: figures.verdict(words).text(),
         }
     }
 
@@ -193,51 +212,42 @@ impl Reporter<'_> {
         let before = history.get(week.week() - 1).map(|it| it.deaths);
         let least = week.expected.and_then(|it| Some(it.interval?.lower.min(it.value / 2.0)));
         Ok(before.filter(|deaths| Some(*deaths) < least).map(|deaths| {
-            let signs = wording::backlog("before", deaths, 2, deaths.midpoint(week.best_count()));
-            format!("{}, so this may be a backlog.", wording::capitalised(&signs))
+            say!(
+                self.words,
+                "alert-backlog",
+                deaths = deaths.round().max(0.0),
+                mean = deaths.midpoint(week.best_count())
+            )
         }))
     }
 }
 
-/// `2020-W15`, or `3 days to 26 July`.
-fn week_or_days(figures: &PeriodFigures) -> String {
-    figures.window.part().map_or_else(|| figures.week().to_string(), wording::days_briefly)
-}
-
-fn key_figures(lead: &PeriodFigures) -> Vec<KeyFigure> {
-    let days = lead.window.part().map(|days| wording::several(days.length() as usize, "day"));
-    let deaths = days.map_or("deaths".to_owned(), |days| format!("deaths in {days}"));
-    let label = match lead.corrected {
-        Some(_) => deaths + ", estimated",
-        None if lead.incomplete => deaths + " so far",
-        None => deaths,
-    };
-    let mut figures = vec![KeyFigure { value: wording::count(lead.best_count()), label }];
+fn key_figures(words: &Words, lead: &PeriodFigures) -> Vec<KeyFigure> {
+    let (days, deaths) = (lead.window.part().map(|days| days.length()), lead.best_count());
+    let label = say!(words, "figure-deaths", days, state = lead.state());
+    let mut figures = vec![KeyFigure { value: words.count(deaths), label }];
     if let Some(Estimate { value, .. }) = lead.expected {
-        let excess = lead.best_count().round() - value.round();
-        figures
-            .push(KeyFigure { value: wording::count(value), label: lead.baseline.label().into() });
-        figures.push(KeyFigure { value: wording::signed(excess), label: "excess".into() });
+        let label = say!(words, "baseline-label", baseline = lead.baseline);
+        figures.push(KeyFigure { value: words.count(value), label });
+        let excess = words.signed(deaths.round() - value.round());
+        figures.push(KeyFigure { value: excess, label: say!(words, "figure-excess") });
     }
     figures
 }
 
 /// `None` if no week has figures.
-fn episode_total(total: &EpisodeTotal, week_end: WeekEnd, baseline: Baseline) -> Option<String> {
-    let mut text = baseline.over_weeks(
-        (total.weeks, week_end),
-        total.deaths,
-        total.expected,
-        total.provisional,
-    );
-    if total.missing_weeks > 0 {
-        text += &format!(
-            " That leaves out {} with no figures.",
-            wording::several(total.missing_weeks, "week")
-        );
-    }
-    if total.provisional {
-        text += " Some of these weeks are still provisional.";
-    }
-    (total.missing_weeks < total.weeks.len()).then_some(text)
+fn episode_total(
+    words: &Words,
+    total: &EpisodeTotal,
+    week_end: WeekEnd,
+    baseline: Baseline,
+) -> Option<String> {
+    let EpisodeTotal { weeks, deaths, expected, missing_weeks, provisional, .. } = *total;
+    (missing_weeks < weeks.len()).then(|| {
+        paragraph([
+            Some(toll(words, (weeks, week_end), (deaths, expected), baseline, provisional)),
+            (missing_weeks > 0).then(|| say!(words, "toll-missing", weeks = missing_weeks)),
+            provisional.then(|| say!(words, "toll-provisional")),
+        ])
+    })
 }

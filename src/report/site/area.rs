@@ -6,13 +6,15 @@ use minijinja::value::Serde;
 use serde::Serialize;
 
 use super::file_names;
-use super::grid::Grid;
+use super::grid::WeekGrid;
 use crate::domain::{AgeBand, Area, Level, SeriesKey, Sex};
+use crate::report::Reporter;
 use crate::report::area_status::{AreaStatus, AreaStatusRow, WeekRow};
+use crate::report::catalogue::say;
 use crate::report::chart::{Chart, InlineChart};
 use crate::report::episodes::OpenEpisode;
 use crate::report::export::{CsvWriter, decimals};
-use crate::report::{Reporter, wording};
+use crate::series::Baseline;
 use crate::series::{History, PeriodFigures};
 use crate::store::EpisodeSummary;
 
@@ -22,8 +24,8 @@ const MOST_WEEKS_BEHIND: i32 = 26;
 
 #[derive(Debug, Serialize)]
 struct Breakdown {
-    title: &'static str,
-    grid: Grid,
+    title: String,
+    grid: WeekGrid,
     /// The day on which it ended, if that was long before the total's newest week.
     ended: Option<String>,
 }
@@ -35,7 +37,7 @@ struct EpisodeRow {
     level: Level,
     state: String,
     excess: Option<String>,
-    baseline: wording::Baseline,
+    baseline: Baseline,
 }
 
 fn link(area: &Area) -> Option<String> {
@@ -44,40 +46,43 @@ fn link(area: &Area) -> Option<String> {
 
 impl Reporter<'_> {
     pub(super) fn area_page(&self, key: &SeriesKey) -> Result<String> {
-        let area = &key.stratum.area;
+        let (words, area) = (&self.words, &key.stratum.area);
         let history = self.whole_record(key)?;
         let status = self.status_against(key, &history.model)?;
-        let totals = self.totals.iter().map(|total| &total.key);
-        let kin = totals.filter(|it| it.stratum.area.country() == area.country());
-        let (country, regions): (Vec<_>, Vec<_>) = kin.partition(|it| it.stratum.area.is_country());
+        let kin = self.country_of(area);
+        let (country, regions): (Vec<_>, Vec<_>) =
+            kin.totals.iter().partition(|it| it.stratum.area.is_country());
         let (country, regions) =
             if area.is_country() { (None, regions) } else { (country.first(), vec![]) };
-        let concerns = |it: &EpisodeSummary| it.country == *area || it.lead.stratum.area == *area;
-        let readout = |week| history.dated(week, history.get(week).map(PeriodFigures::readout));
+        let own_episodes = || {
+            kin.episodes.iter().filter(|it| it.country == *area || it.lead.stratum.area == *area)
+        };
+        let readout = |week| history.readout(words, week);
         let inline = |chart: Option<Chart>| -> Option<InlineChart> { Some(chart?.inline(readout)) };
-        let newest = history.weeks.iter().rev().take(WEEKS_TABULATED).map(WeekRow::from);
+        let newest =
+            history.weeks.iter().rev().take(WEEKS_TABULATED).map(|it| WeekRow::of(words, it));
         let covid = self.net_of_covid_section(&history)?;
         let covid_source = self.config.pipeline(&key.source).ok().and_then(|it| it.covid.as_ref());
         let covid_source = covid_source.filter(|_| covid.is_some()).map(|it| &it.source);
         let sources = regions.iter().map(|it| &it.source).chain([&key.source]).chain(covid_source);
-        let weekly_chart = history.weekly_chart();
+        let weekly_chart = history.weekly_chart(words);
         let causes = weekly_chart.as_ref().map(|chart| self.causes_section(&history, chart.weeks));
         let causes = causes.transpose()?.flatten();
         let conditions = if causes.is_some() { self.condition_sources(key)? } else { Vec::new() };
         let latest = history.newest_informative().or(history.weeks.last());
-        let mut episodes = self.open_episodes(concerns, |_| None)?;
+        let mut episodes = self.open_episodes(own_episodes(), |_| None)?;
         let of_total = |it: &&mut OpenEpisode| it.speaks_for(key) && it.model == history.model;
         episodes.iter_mut().filter(of_total).for_each(OpenEpisode::leave_out_newest_week);
         let values = context! {
-            name => area.name(),
-            country => country.map(|it| context! { name => it.stratum.area.name(), link => link(&it.stratum.area) }),
+            name => words.name(area),
+            country => country.map(|it| context! { name => words.name(&it.stratum.area), link => link(&it.stratum.area) }),
             source => self.source_title(&key.source),
             model => &history.model,
-            gap => status.gap(),
-            pending => status.pending(),
-            latest => Serde(latest.map(WeekRow::from)),
-            ago => latest.map(|it| wording::weeks_ago(self.age(it.ending()))),
-            sentence => latest.map(|it| it.sentence(history.counting)),
+            gap => status.gap(words),
+            pending => status.pending(words),
+            latest => Serde(latest.map(|it| WeekRow::of(words, it))),
+            ago => latest.map(|it| words.weeks_ago(self.age(it.ending()))),
+            sentence => latest.map(|it| it.in_full(words, history.counting).text()),
             episodes => Serde(episodes),
             weekly_chart => Serde(inline(weekly_chart)),
             causes => Serde(causes),
@@ -88,16 +93,16 @@ impl Reporter<'_> {
             models => Serde(self.models_section(&history)?),
             covid => Serde(covid),
             risk => Serde(self.risk_section(&history)?),
-            record_chart => Serde(inline(history.record_chart())),
+            record_chart => Serde(inline(history.record_chart(words))),
             epidemics => Serde(self.epidemic_rows(&history)?),
-            past_episodes => Serde(self.past_episodes(concerns)),
+            past_episodes => Serde(self.past_episodes(own_episodes())),
             csv => format!("../{}", file_names::area_table(area)),
         };
         self.page("area.html", "../", &self.credits(sources.chain(&conditions)), values)
     }
 
     fn breakdowns(&self, total: &History, regions: &[&SeriesKey]) -> Result<Vec<Breakdown>> {
-        let area = &total.key.stratum.area;
+        let (words, area) = (&self.words, &total.key.stratum.area);
         let mut keys = self.store.modelled_series(area)?;
         // Sums such as 0-64 follow the bands that they are made of.
         let bands: Vec<AgeBand> = keys.iter().map(|it| it.stratum.age).collect();
@@ -113,34 +118,44 @@ impl Reporter<'_> {
         let mut regions = statuses(&mut regions.iter().copied())?;
         regions.sort_by(AreaStatus::ranking);
         let row = |it: &AreaStatus| match it.area() {
-            own if own == area => it.row(wording::people_as_heading(&it.history.key.stratum), None),
-            region => it.row(region.name().to_owned(), link(region)),
+            own if own == area => {
+                it.row(words, words.of(&it.history.key.stratum).form("people"), None)
+            }
+            region => it.row(words, words.name(region), link(region)),
         };
         let breakdown = |(title, statuses): (_, Vec<AreaStatus>)| {
             // The page is not made again each day, so it cannot say how long ago.
             let rows =
                 statuses.iter().map(|it| (it, AreaStatusRow { ago: None, ..row(it) })).collect();
-            let weeks = Grid::weeks(statuses.iter())?;
+            let weeks = WeekGrid::weeks(statuses.iter())?;
             let has_ended = total.span()?.last - weeks.last > MOST_WEEKS_BEHIND;
-            let ended = has_ended.then(|| wording::date(total.week_end.last_day(weeks.last)));
-            Some(Breakdown { title, grid: Grid::new(weeks, rows), ended })
+            let ended = has_ended.then(|| words.date(total.week_end.last_day(weeks.last)));
+            Some(Breakdown { title, grid: WeekGrid::new(words, weeks, rows), ended })
         };
-        Ok([("Ages", ages), ("Sexes", sexes), ("Regions", regions)]
-            .into_iter()
-            .filter_map(breakdown)
-            .collect())
+        Ok([
+            (say!(words, "area-ages"), ages),
+            (say!(words, "area-sexes"), sexes),
+            (say!(words, "area-regions"), regions),
+        ]
+        .into_iter()
+        .filter_map(breakdown)
+        .collect())
     }
 
-    fn past_episodes(&self, concerns: impl Fn(&EpisodeSummary) -> bool) -> Vec<EpisodeRow> {
+    fn past_episodes<'e>(
+        &self,
+        episodes: impl Iterator<Item = &'e EpisodeSummary>,
+    ) -> Vec<EpisodeRow> {
+        let words = &self.words;
         let row = |it: &EpisodeSummary| EpisodeRow {
-            name: wording::place_and_people(&it.lead.stratum),
-            weeks: wording::span(it.weeks),
+            name: words.place_and_people(&it.lead.stratum),
+            weeks: words.span(it.weeks),
             level: it.level,
             state: it.state.clone(),
-            baseline: wording::Baseline::of(&it.model),
-            excess: it.totals.map(|(deaths, expected)| wording::signed(deaths - expected)),
+            baseline: Baseline::of(&it.model),
+            excess: it.totals.map(|(deaths, expected)| words.signed(deaths - expected)),
         };
-        self.episodes.iter().filter(|it| !it.is_open() && concerns(it)).map(row).collect()
+        episodes.filter(|it| !it.is_open()).map(row).collect()
     }
 
     pub(super) fn area_table(&self, key: &SeriesKey) -> Result<String> {

@@ -4,16 +4,20 @@ use anyhow::Result;
 use serde::Serialize;
 
 use crate::domain::{Timeline, Week, WeekSpan};
+use crate::models::Interval;
 use crate::models::attribution::{Causes, SummerHeat};
-use crate::report::causes::{explanation, parts, roughly, warmth};
+use crate::report::Reporter;
+use crate::report::catalogue::{Phrase, Words, phrase, say};
+use crate::report::causes::{Cause, explanation, parts, roughly, warmth};
 use crate::report::chart::conditions::{influenza_chart, temperature_chart};
-use crate::report::chart::{Chart, InlineChart, Layer, Mark};
-use crate::report::{Reporter, wording};
+use crate::report::chart::{Chart, InlineChart, Mark, Trace};
+use crate::report::wording::paragraph;
 use crate::series::{History, PeriodFigures};
 use crate::store::Influenza;
 
 const WEEKS_TABULATED: usize = 13;
 
+/// The section on weather and influenza, as templates get it.
 #[derive(Debug, Serialize)]
 pub struct CausesSection {
     temperature: Option<InlineChart>,
@@ -21,7 +25,7 @@ pub struct CausesSection {
     /// What the indicator is, or that there is none.
     influenza_note: String,
     excess: Option<InlineChart>,
-    /// Of the week with the largest excess in the chart.
+    /// The account of the week with the largest excess in the chart.
     peak: Option<String>,
     weeks: Vec<CauseRow>,
     /// Predictions, for the newest weeks that have no count to judge.
@@ -50,7 +54,7 @@ struct AheadRow {
 #[derive(Debug, Serialize)]
 struct SummerRow {
     year: i32,
-    /// Unless they are the whole summer.
+    /// Absent if the weeks are the whole summer.
     weeks: Option<String>,
     deaths: String,
     range: String,
@@ -63,25 +67,25 @@ impl Reporter<'_> {
         history: &History,
         weeks: WeekSpan,
     ) -> Result<Option<CausesSection>> {
-        let (key, area) = (&history.key, &history.key.stratum.area);
+        let (words, key, area) = (&self.words, &history.key, &history.key.stratum.area);
         let (causes, influenza) = (self.store.causes(key)?, self.influenza(key)?);
         let of_week = |week| causes.iter().find(|it| it.week == week);
-        let temperature = temperature_chart(area, &causes, weeks).map(|chart| {
+        let temperature = temperature_chart(words, area, &causes, weeks).map(|chart| {
             let readout = |it: &Causes| {
-                format!(
-                    "{} °C, {}",
-                    wording::decimal(it.temperature, 1),
-                    warmth(it.temperature_anomaly)
+                phrase!(
+                    words,
+                    "readout-temperature",
+                    degrees = it.temperature,
+                    anomaly = it.temperature_anomaly
                 )
             };
-            chart.inline(|week| history.dated(week, of_week(week).map(readout)))
+            chart.inline(|week| history.dated(words, week, of_week(week).map(readout)))
         });
         let influenza_chart = influenza.as_ref().and_then(|Influenza { weeks: levels, .. }| {
-            let readout =
-                |week| levels.get(week).map_or("not known".into(), |it| wording::decimal(it, 1));
+            let readout = |week| phrase!(words, "readout-influenza", level = levels.get(week));
             Some(
-                influenza_chart(area, levels, weeks)?
-                    .inline(|week| history.dated(week, Some(readout(week)))),
+                influenza_chart(words, area, levels, weeks)?
+                    .inline(|week| history.dated(words, week, Some(readout(week)))),
             )
         });
         if temperature.is_none() && influenza_chart.is_none() {
@@ -93,8 +97,9 @@ impl Reporter<'_> {
         };
         let counted: Vec<(&Causes, &PeriodFigures, f64)> =
             weeks.weeks().filter_map(with_excess).collect();
-        let row = |&(causes, _, excess): &(&Causes, _, f64)| CauseRow::of(causes, excess);
-        let readout = |week| history.dated(week, with_excess(week).map(|it| row(&it).readout()));
+        let row = |&(causes, _, excess): &(&Causes, _, f64)| CauseRow::of(words, causes, excess);
+        let readout =
+            |week| history.dated(words, week, with_excess(week).map(|it| row(&it).readout(words)));
         let peak =
             counted.iter().filter(|it| it.1.is_above_range()).max_by(|a, b| a.2.total_cmp(&b.2));
         let newest = history.newest_informative().map_or(weeks.last, |it| it.week());
@@ -102,49 +107,41 @@ impl Reporter<'_> {
         Ok(Some(CausesSection {
             temperature,
             influenza: influenza_chart,
-            influenza_note: influenza_note(influenza.as_ref()),
+            influenza_note: influenza_note(words, influenza.as_ref()),
             excess: (!counted.is_empty())
-                .then(|| excess_chart(history, weeks, &counted).inline(readout)),
+                .then(|| excess_chart(words, history, weeks, &counted).inline(readout)),
             peak: peak.map(|(of_peak, figures, _)| {
-                format!(
-                    "The excess was largest in {}. {}",
-                    figures.when(),
-                    explanation(&causes, of_peak, figures)
-                )
+                let largest = say!(words, "area-largest-excess", period = figures.window);
+                paragraph([Some(largest), Some(explanation(words, &causes, of_peak, figures))])
             }),
             weeks: counted.iter().rev().take(WEEKS_TABULATED).map(row).collect(),
-            ahead: ahead.map(AheadRow::of).collect(),
-            summers: self.store.summer_heat(key)?.iter().rev().map(SummerRow::of).collect(),
+            ahead: ahead.map(|it| AheadRow::of(words, it)).collect(),
+            summers: self
+                .store
+                .summer_heat(key)?
+                .iter()
+                .rev()
+                .map(|it| SummerRow::of(words, it))
+                .collect(),
         }))
     }
 }
 
-fn influenza_note(influenza: Option<&Influenza>) -> String {
-    let Some((Influenza { indicator, .. }, last)) =
-        influenza.and_then(|it| Some((it, it.weeks.last()?)))
-    else {
-        return "Influenza is not known for this area.".to_owned();
-    };
-    let what = match indicator.as_str() {
-        "ili_plus" => {
-            "the rate of influenza-like illness, times the share of samples that had the virus"
-        }
-        "ari_plus" => {
-            "the rate of acute respiratory infection, times the share of samples that had the virus"
-        }
-        "positivity" => "the percentage of samples that had the virus",
-        _ => "the source’s own indicator",
-    };
-    format!("Influenza is shown as {what}. It is not known after {last}.")
+fn influenza_note(words: &Words, influenza: Option<&Influenza>) -> String {
+    match influenza.and_then(|it| Some((&it.indicator, it.weeks.last()?))) {
+        Some((indicator, last)) => say!(words, "area-influenza", indicator, last),
+        None => say!(words, "area-no-influenza"),
+    }
 }
 
 /// Causes are stacked upwards from zero where they add deaths, and downwards where they save them.
 fn excess_chart(
+    words: &Words,
     history: &History,
     weeks: WeekSpan,
     counted: &[(&Causes, &PeriodFigures, f64)],
 ) -> Chart {
-    let bars = |cause: &str| {
+    let bars = |cause: Cause| {
         let ends = |(causes, ..): &(&Causes, _, _)| {
             let parts = parts(causes);
             let place = parts.iter().position(|(name, _)| *name == cause)?;
@@ -158,54 +155,55 @@ fn excess_chart(
     };
     let excess = Mark::line(counted.iter().map(|(causes, _, excess)| (causes.week, *excess)));
     let layers = vec![
-        Layer::new("by-influenza", "Influenza", bars("influenza")),
-        Layer::new("by-cold", "Cold", bars("cold")),
-        Layer::new("by-heat", "Heat", bars("heat")),
-        Layer::new("observed", "Excess deaths", excess),
+        Trace::new("by-influenza", say!(words, "heading-influenza"), bars(Cause::Influenza)),
+        Trace::new("by-cold", say!(words, "heading-cold"), bars(Cause::Cold)),
+        Trace::new("by-heat", say!(words, "heading-heat"), bars(Cause::Heat)),
+        Trace::new("observed", say!(words, "heading-excess-deaths"), excess),
     ];
-    Chart { reference: Some(0.0), ..history.chart(weeks, "Excess deaths by cause", layers) }
+    history.chart(words, weeks, say!(words, "chart-causes"), layers).ruled_at(0.0)
 }
 
 impl CauseRow {
-    fn of(causes: &Causes, excess: f64) -> Self {
+    fn of(words: &Words, causes: &Causes, excess: f64) -> Self {
         let explained: f64 = parts(causes).iter().map(|(_, deaths)| deaths.round()).sum();
         Self {
             week: causes.week,
-            excess: wording::signed(excess),
-            heat: wording::signed(causes.heat),
-            cold: wording::signed(causes.cold),
-            influenza: causes.influenza.map_or("not known".to_owned(), wording::signed),
-            unexplained: wording::signed(excess.round() - explained),
+            excess: words.signed(excess),
+            heat: words.signed(causes.heat),
+            cold: words.signed(causes.cold),
+            influenza: causes
+                .influenza
+                .map_or_else(|| say!(words, "not-known"), |it| words.signed(it)),
+            unexplained: words.signed(excess.round() - explained),
         }
     }
 
-    fn readout(&self) -> String {
+    fn readout(&self, words: &Words) -> Phrase {
         let Self { excess, heat, cold, influenza, unexplained, .. } = self;
-        format!(
-            "excess {excess}; heat {heat}, cold {cold}, influenza {influenza}; not explained {unexplained}"
-        )
+        phrase!(words, "readout-causes", excess, heat, cold, influenza, unexplained)
     }
 }
 
 impl AheadRow {
-    fn of(causes: &Causes) -> Self {
+    fn of(words: &Words, causes: &Causes) -> Self {
         Self {
             week: causes.week,
             is_forecast: causes.is_forecast,
-            warmth: warmth(causes.temperature_anomaly),
-            rise: wording::signed_percent(causes.rise_percent()),
+            warmth: warmth(words, causes.temperature_anomaly).text(),
+            rise: words.signed_percent(causes.rise_percent()),
         }
     }
 }
 
 impl SummerRow {
-    fn of(summer: &SummerHeat) -> Self {
-        let rough = |deaths| wording::count(roughly(deaths, summer.heat));
+    fn of(words: &Words, summer: &SummerHeat) -> Self {
+        let rough = |deaths| roughly(deaths, summer.heat);
+        let Interval { lower, upper } = summer.interval;
         Self {
             year: summer.weeks.last.year(),
-            weeks: (!summer.complete).then(|| wording::span(summer.weeks)),
-            deaths: rough(summer.heat),
-            range: format!("{} to {}", rough(summer.interval.lower), rough(summer.interval.upper)),
+            weeks: (!summer.complete).then(|| words.span(summer.weeks)),
+            deaths: words.count(rough(summer.heat)),
+            range: words.of(Interval { lower: rough(lower), upper: rough(upper) }).text(),
         }
     }
 }

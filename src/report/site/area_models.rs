@@ -7,18 +7,21 @@ use serde::Serialize;
 
 use crate::domain::{Week, WeekSpan};
 use crate::models::{self, Role};
+use crate::report::Reporter;
 use crate::report::area_status::WeekRow;
-use crate::report::chart::{Chart, InlineChart, Layer, Mark};
-use crate::report::{Reporter, wording};
-use crate::series::{Estimate, Expectation, KnownSeries};
+use crate::report::catalogue::{Words, phrase, say};
+use crate::report::chart::{InlineChart, Mark, Trace};
+use crate::series::Baseline;
+use crate::series::{Expectation, KnownSeries};
 use crate::series::{History, PeriodFigures};
 
 const WEEKS_CHARTED: i32 = 52;
 /// More lines could not be told apart. The table has every model.
 const STYLES: [&str; 5] = ["expected", "model-1", "model-2", "model-3", "model-4"];
 
+/// The section that sets the models side by side, as templates get it.
 #[derive(Debug, Serialize)]
-pub struct Models {
+pub struct ModelsSection {
     when: String,
     chart: Option<InlineChart>,
     rows: Vec<ModelRow>,
@@ -30,18 +33,19 @@ pub struct Models {
 struct ModelRow {
     model: String,
     /// Why its expected deaths are no forecast, if they are not.
-    remark: Option<&'static str>,
+    remark: Option<String>,
     week: WeekRow,
 }
 
+/// The section on relative risk, as templates get it.
 #[derive(Debug, Serialize)]
-pub struct Risk {
+pub struct RiskSection {
     sentence: String,
     chart: InlineChart,
 }
 
 impl Reporter<'_> {
-    pub(super) fn models_section(&self, history: &History) -> Result<Option<Models>> {
+    pub(super) fn models_section(&self, history: &History) -> Result<Option<ModelsSection>> {
         let Some(week) = history.newest_informative().or(history.weeks.last()) else {
             return Ok(None);
         };
@@ -52,27 +56,37 @@ impl Reporter<'_> {
         if estimates.is_empty() && refusals.is_empty() {
             return Ok(None);
         }
+        let words = &self.words;
         let row = |&(model, expectation): &(&str, &Expectation)| ModelRow {
             model: model.to_owned(),
             remark: match models::role(model) {
-                Some(Role::Floor) => Some("a floor, not a forecast"),
-                Some(Role::QuietYear) => Some("with no epidemic or heat, not a forecast"),
-                Some(Role::Risk) => Some("borrows another model’s forecast"),
+                Some(Role::Floor) => Some(say!(words, "model-floor")),
+                Some(Role::QuietYear) => Some(say!(words, "model-quiet-year")),
+                Some(Role::Risk) => Some(say!(words, "model-risk")),
                 Some(Role::Forecast) | None => None,
             },
-            week: WeekRow::from(&PeriodFigures {
-                expected: Some(expectation.estimate()),
-                baseline: wording::Baseline::of(model),
-                ..week.clone()
-            }),
+            week: WeekRow::of(
+                words,
+                &PeriodFigures {
+                    expected: Some(expectation.estimate()),
+                    baseline: Baseline::of(model),
+                    ..week.clone()
+                },
+            ),
         };
         let chart = if estimates.len() > 1 {
-            Some(Self::models_chart(history, &known, estimates.iter().map(|it| it.0), week.week()))
+            Some(Self::models_chart(
+                words,
+                history,
+                &known,
+                estimates.iter().map(|it| it.0),
+                week.week(),
+            ))
         } else {
             None
         };
-        Ok(Some(Models {
-            when: week.when(),
+        Ok(Some(ModelsSection {
+            when: words.of(week.window).text(),
             chart,
             rows: estimates.iter().map(row).collect(),
             refusals,
@@ -80,6 +94,7 @@ impl Reporter<'_> {
     }
 
     fn models_chart<'m>(
+        words: &Words,
         history: &History,
         known: &KnownSeries,
         models: impl Iterator<Item = &'m str>,
@@ -95,25 +110,29 @@ impl Reporter<'_> {
             lines.push((style, model, expected));
         }
         let baselines = lines.iter().rev().map(|(style, model, expected)| {
-            Layer::new(style, *model, Mark::line(expected.clone()))
+            Trace::new(style, *model, Mark::line(expected.clone()))
         });
-        let observed = Layer { style: "record", ..history.observed_layer() };
+        let observed = Trace { style: "record", ..history.observed_layer(words) };
         let chart = history.chart(
+            words,
             weeks,
-            "Deaths and expected deaths per week",
-            baselines.chain(history.late_dots()).chain([observed]).collect(),
+            say!(words, "chart-models"),
+            baselines.chain(history.late_dots(words)).chain([observed]).collect(),
         );
         chart.inline(|week| {
-            let expectations = lines.iter().filter_map(|(_, model, expected)| {
-                Some(format!("; {model} {}", wording::count(*expected.get(&week)?)))
+            let expectations = lines.iter().map(|(_, model, expected)| {
+                Some(say!(words, "readout-model", model = *model, expected = *expected.get(&week)?))
             });
-            let text =
-                history.get(week).map(|it| it.deaths_so_far() + &expectations.collect::<String>());
-            history.dated(week, text)
+            let models = Some(words.clauses(expectations)).filter(|it| !it.is_empty());
+            let figures = history.get(week).map(|it| {
+                phrase!(words, "readout-models", deaths = it.deaths_so_far(words), models)
+            });
+            history.dated(words, week, figures)
         })
     }
 
-    pub(super) fn risk_section(&self, history: &History) -> Result<Option<Risk>> {
+    pub(super) fn risk_section(&self, history: &History) -> Result<Option<RiskSection>> {
+        let words = &self.words;
         let mut risks = BTreeMap::from_iter(self.store.relative_risks(&history.key)?);
         // The model sees counts as published, so an incomplete week would read as a low risk.
         risks.retain(|week, _| history.get(*week).is_some_and(|it| !it.incomplete));
@@ -125,21 +144,19 @@ impl Reporter<'_> {
         let weeks = WeekSpan { first: first.max(last + 1 - WEEKS_CHARTED), last };
         let points = risks.iter().map(|(week, it)| (*week, *it));
         let layers = vec![
-            Layer::new("band", "95% interval", Mark::band(points.clone())),
-            Layer::new(
+            Trace::new("band", say!(words, "heading-interval"), Mark::band(points.clone())),
+            Trace::new(
                 "observed",
-                "Relative risk",
+                say!(words, "area-risk"),
                 Mark::line(points.map(|(week, it)| (week, it.value))),
             ),
         ];
-        let chart = Chart {
-            reference: Some(1.0),
-            ..history.chart(weeks, "Risk of death, where 1 is usual", layers)
-        };
-        let text = |risk: &Estimate| wording::estimate_with(*risk, |it| wording::decimal(it, 2));
-        Ok(Some(Risk {
-            sentence: format!("In {last} the risk of death was {} times the usual.", text(&newest)),
-            chart: chart.inline(|week| history.dated(week, risks.get(&week).map(text))),
+        let chart = history.chart(words, weeks, say!(words, "chart-risk"), layers).ruled_at(1.0);
+        let figures =
+            |week| risks.get(&week).map(|risk| phrase!(words, "readout-risk", risk = *risk));
+        Ok(Some(RiskSection {
+            sentence: say!(words, "area-risk-note", week = last, risk = newest),
+            chart: chart.inline(|week| history.dated(words, week, figures(week))),
         }))
     }
 }

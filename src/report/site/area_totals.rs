@@ -4,9 +4,10 @@ use anyhow::Result;
 use serde::Serialize;
 
 use crate::domain::{Grain, WeekSpan};
+use crate::report::Reporter;
 use crate::report::area_status::TotalRow;
-use crate::report::chart::{Chart, InlineChart, Layer, Mark};
-use crate::report::{Reporter, wording};
+use crate::report::catalogue::{Words, phrase, say};
+use crate::report::chart::{InlineChart, Mark, Trace};
 use crate::series::History;
 use crate::store::{Basis, NetOfCovid, PastEpidemic, RunningTotal};
 
@@ -16,6 +17,7 @@ const YEARS_TABULATED: usize = 8;
 const LEAST_WEEKS_CHARTED: usize = 4;
 const COVID_WEEKS_CHARTED: i32 = 104;
 
+/// The section on the excess of seasons and years, as templates get it.
 #[derive(Debug, Serialize)]
 pub struct Cumulative {
     chart: Option<InlineChart>,
@@ -23,6 +25,7 @@ pub struct Cumulative {
     years: Vec<TotalRow>,
 }
 
+/// The section on the excess net of COVID-19, as templates get it.
 #[derive(Debug, Serialize)]
 pub struct CovidSection {
     chart: InlineChart,
@@ -38,6 +41,7 @@ struct CovidYear {
     range: Option<String>,
 }
 
+/// A past epidemic, for a table.
 #[derive(Debug, Serialize)]
 pub struct EpidemicRow {
     start: String,
@@ -49,14 +53,14 @@ pub struct EpidemicRow {
 impl Reporter<'_> {
     /// Daily counts date an epidemic better, so weekly ones give only those that they lack.
     pub(super) fn epidemic_rows(&self, history: &History) -> Result<Vec<EpidemicRow>> {
-        let all = self.store.past_epidemics(&history.key)?;
+        let (words, all) = (&self.words, self.store.past_epidemics(&history.key)?);
         let found_daily = |weekly: &PastEpidemic| {
             all.iter()
                 .any(|it| it.grain == Grain::Day && (it.start..=it.end).contains(&weekly.peak))
         };
         let row = |it: &PastEpidemic| {
-            let [start, peak, end] = [it.start, it.peak, it.end].map(wording::short_date);
-            EpidemicRow { start, peak, end, excess: wording::count(it.excess) }
+            let [start, peak, end] = [it.start, it.peak, it.end].map(|it| words.short_date(it));
+            EpidemicRow { start, peak, end, excess: words.count(it.excess) }
         };
         let distinct = all.iter().filter(|it| it.grain == Grain::Day || !found_daily(it));
         Ok(distinct.take(EPIDEMICS_TABULATED).map(row).collect())
@@ -69,12 +73,16 @@ impl Reporter<'_> {
         let weeks = WeekSpan { last: complete.week(), ..span };
         let totals = |basis| self.store.running_totals(&history.key, &history.model, basis, weeks);
         let (seasons, years) = (totals(Basis::Season)?, totals(Basis::Year)?);
+        let words = &self.words;
         let ends = |totals| {
-            periods(totals).filter_map(<[_]>::last).map(TotalRow::from).take(YEARS_TABULATED)
+            periods(totals)
+                .filter_map(<[_]>::last)
+                .map(|it| TotalRow::of(words, it))
+                .take(YEARS_TABULATED)
         };
         let charted = periods(&seasons).find(|it| it.len() >= LEAST_WEEKS_CHARTED);
         Ok((!seasons.is_empty() || !years.is_empty()).then(|| Cumulative {
-            chart: charted.and_then(|season| season_chart(history, season)),
+            chart: charted.and_then(|season| season_chart(words, history, season)),
             seasons: ends(&seasons).collect(),
             years: ends(&years).collect(),
         }))
@@ -84,22 +92,22 @@ impl Reporter<'_> {
         let mut weeks = self.store.net_of_covid(&history.key, &history.model)?;
         weeks.retain(|total| history.get(total.week).is_some_and(|week| !week.incomplete));
         let Some(first) = weeks.iter().position(|it| it.covid > 0.0) else { return Ok(None) };
-        let weeks = weeks.split_off(first);
+        let (words, weeks) = (&self.words, weeks.split_off(first));
         let year = |weeks: &[NetOfCovid]| {
             let (end, (covid, net)) = weeks.iter().rev().find_map(|it| Some((it, it.so_far?)))?;
             let (last, unreported) = (end.week, end.weeks_unreported as usize);
             Some(CovidYear {
-                weeks: wording::span(WeekSpan { last, ..last.whole_year() }),
-                covid: wording::count(covid),
+                weeks: words.span(WeekSpan { last, ..last.whole_year() }),
+                covid: words.count(covid),
                 unreported: (unreported > 0)
-                    .then(|| format!("no report for {}", wording::several(unreported, "week"))),
-                net: wording::signed(net.value),
-                range: net.interval.map(|it| wording::range_with(it, wording::signed)),
+                    .then(|| say!(words, "area-covid-unreported", weeks = unreported)),
+                net: words.signed(net.value),
+                range: net.interval.map(|it| words.of(it).form("signed")),
             })
         };
         let years =
             weeks.chunk_by(|a, b| a.week.year() == b.week.year()).rev().filter_map(year).collect();
-        Ok(covid_chart(history, &weeks).map(|chart| CovidSection { chart, years }))
+        Ok(covid_chart(words, history, &weeks).map(|chart| CovidSection { chart, years }))
     }
 }
 
@@ -108,46 +116,54 @@ fn periods(totals: &[RunningTotal]) -> impl Iterator<Item = &[RunningTotal]> {
     totals.chunk_by(|a, b| a.weeks.first == b.weeks.first).rev()
 }
 
-fn season_chart(history: &History, season: &[RunningTotal]) -> Option<InlineChart> {
+fn season_chart(words: &Words, history: &History, season: &[RunningTotal]) -> Option<InlineChart> {
     let excess = season.iter().map(|it| (it.weeks.last, it.excess));
     let layers = vec![
-        Layer::new("band", "95% interval", Mark::band(excess.clone())),
-        Layer::new(
+        Trace::new("band", say!(words, "heading-interval"), Mark::band(excess.clone())),
+        Trace::new(
             "observed",
-            "Excess so far",
+            say!(words, "legend-excess-so-far"),
             Mark::line(excess.map(|(week, it)| (week, it.value))),
         ),
     ];
-    let chart = history.chart(season.last()?.weeks, "Excess deaths since the season began", layers);
-    Some(Chart { reference: Some(0.0), ..chart }.inline(|week| {
+    let chart = history.chart(words, season.last()?.weeks, say!(words, "chart-season"), layers);
+    Some(chart.ruled_at(0.0).inline(|week| {
         let total = season.iter().find(|it| it.weeks.last == week);
-        let text = total
-            .map(|it| format!("{} so far", wording::estimate_with(it.excess, wording::signed)));
-        history.dated(week, text)
+        let text = total.map(|it| phrase!(words, "readout-so-far", excess = it.excess));
+        history.dated(words, week, text)
     }))
 }
 
-fn covid_chart(history: &History, weeks: &[NetOfCovid]) -> Option<InlineChart> {
+fn covid_chart(words: &Words, history: &History, weeks: &[NetOfCovid]) -> Option<InlineChart> {
     let last = weeks.last()?.week;
     let span = WeekSpan { first: weeks.first()?.week.max(last + 1 - COVID_WEEKS_CHARTED), last };
     let line =
         |value: fn(&NetOfCovid) -> f64| Mark::line(weeks.iter().map(|it| (it.week, value(it))));
     let layers = vec![
-        Layer::new("band", "95% interval", Mark::band(weeks.iter().map(|it| (it.week, it.net)))),
-        Layer::new("net", "Excess net of COVID-19", line(|it| it.net.value)),
-        Layer::new("covid", "Reported COVID-19 deaths", line(|it| it.covid)),
-        Layer::new("observed", "All excess", line(|it| it.net.value + it.covid)),
+        Trace::new(
+            "band",
+            say!(words, "heading-interval"),
+            Mark::band(weeks.iter().map(|it| (it.week, it.net))),
+        ),
+        Trace::new("net", say!(words, "area-covid"), line(|it| it.net.value)),
+        Trace::new("covid", say!(words, "legend-covid"), line(|it| it.covid)),
+        Trace::new(
+            "observed",
+            say!(words, "legend-all-excess"),
+            line(|it| it.net.value + it.covid),
+        ),
     ];
-    let chart =
-        Chart { reference: Some(0.0), ..history.chart(span, "Excess deaths per week", layers) };
+    let chart = history.chart(words, span, say!(words, "chart-excess"), layers).ruled_at(0.0);
     let text = |it: &NetOfCovid| {
-        let (all, covid) = (wording::signed(it.net.value + it.covid), wording::count(it.covid));
-        format!(
-            "excess {all}; COVID-19 {covid}; net {}",
-            wording::estimate_with(it.net, wording::signed)
+        phrase!(
+            words,
+            "readout-covid",
+            all = it.net.value + it.covid,
+            covid = it.covid,
+            net = it.net
         )
     };
-    Some(
-        chart.inline(|week| history.dated(week, weeks.iter().find(|it| it.week == week).map(text))),
-    )
+    Some(chart.inline(|week| {
+        history.dated(words, week, weeks.iter().find(|it| it.week == week).map(text))
+    }))
 }

@@ -8,14 +8,16 @@ use serde::Serialize;
 
 use super::file_names;
 use crate::domain::{Fingerprint, Level};
+use crate::report::Reporter;
+use crate::report::catalogue::say;
 use crate::report::episodes::episode_total;
-use crate::report::{Reporter, wording};
+use crate::report::wording::paragraph;
 use crate::store::{EpisodeSummary, Timestamp};
 
 const MOST_ENTRIES: usize = 100;
 
 #[derive(Debug, Serialize)]
-struct Entry {
+struct FeedEntry {
     id: String,
     title: String,
     updated: String,
@@ -27,7 +29,8 @@ impl Reporter<'_> {
     pub(super) fn feed(&self) -> Result<String> {
         let alerts = self.episodes.iter().filter(|it| it.level > Level::Watch);
         let updated = alerts.clone().map(|it| it.changed_at).max().unwrap_or(DateTime::UNIX_EPOCH);
-        let entries: Vec<Entry> = alerts.take(MOST_ENTRIES).map(|it| self.entry(it)).collect();
+        let entries =
+            alerts.take(MOST_ENTRIES).map(|it| self.entry(it)).collect::<Result<Vec<_>>>()?;
         let values = context! {
             site => self.site_link(),
             updated => Timestamp(updated).to_string(),
@@ -39,28 +42,28 @@ impl Reporter<'_> {
         Ok(feed.replace(is_banned, "\u{fffd}"))
     }
 
-    fn entry(&self, episode: &EpisodeSummary) -> Entry {
-        let (level, weeks) = (episode.level, wording::span(episode.weeks));
-        let news = match episode.state.as_str() {
-            "open" => format!("deaths are {level}, {weeks}"),
-            "withdrawn" => format!("the alert for {weeks} is withdrawn after a revision"),
-            "lapsed" => format!("deaths were {level}, {weeks}, and no end was seen"),
-            _ => format!("the {level} episode of {weeks} is over"),
-        };
+    fn entry(&self, episode: &EpisodeSummary) -> Result<FeedEntry> {
+        let (words, EpisodeSummary { level, weeks, state, lead, .. }) = (&self.words, episode);
         // A new level or state gets a new identity, so that feed readers show it as unread.
         let identity =
             format!("{} {} {level} {}", episode.country, episode.opened_at, episode.state);
-        let history = self.history(&episode.lead, Some(&episode.model), Some(1));
-        let week_end = history.map(|history| history.week_end).unwrap_or_default();
-        let total = episode_total(episode, week_end, episode.is_open())
+        let week_end = self.history(lead, Some(&episode.model), Some(1))?.week_end;
+        let total = episode_total(words, episode, week_end, episode.is_open())
             .filter(|_| episode.state != "withdrawn");
-        let credits = self.credits([&episode.lead.source]).into_iter().map(|it| it.line);
-        Entry {
+        let credits = self.credits([&episode.lead.source]).into_iter().map(|it| Some(it.line));
+        Ok(FeedEntry {
             id: format!("urn:graunt:episode:{:.32}", Fingerprint::of(identity.as_bytes())),
-            title: format!("{}: {news}", wording::place_and_people(&episode.lead.stratum)),
+            title: say!(
+                words,
+                "feed-entry",
+                who = &lead.stratum,
+                level = *level,
+                weeks = *weeks,
+                state
+            ),
             updated: Timestamp(episode.changed_at).to_string(),
             link: file_names::area_page(&episode.lead.stratum.area),
-            text: total.into_iter().chain(credits).collect::<Vec<_>>().join(" "),
-        }
+            text: paragraph([total].into_iter().chain(credits)),
+        })
     }
 }

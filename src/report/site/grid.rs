@@ -5,36 +5,37 @@ use serde::Serialize;
 
 use crate::domain::{Week, WeekSpan};
 use crate::report::area_status::{AreaStatus, AreaStatusRow};
+use crate::report::catalogue::Words;
 use crate::report::map::shade;
-use crate::report::wording;
 use crate::series::{History, PeriodFigures};
 
 const WEEKS: i32 = 16;
 
+/// A table with a row for each series and a column for each week.
 #[derive(Debug, Serialize)]
-pub struct Grid {
-    columns: Vec<Column>,
-    rows: Vec<Row>,
+pub struct WeekGrid {
+    columns: Vec<GridColumn>,
+    rows: Vec<GridRow>,
 }
 
 #[derive(Debug, Serialize)]
-struct Column {
+struct GridColumn {
     year: i32,
     number: u32,
-    /// Of the week's Sunday.
+    /// The day and month are those of the week's Sunday.
     day: u32,
     month: String,
 }
 
 #[derive(Debug, Serialize)]
-struct Row {
+struct GridRow {
     #[serde(rename = "standing")]
     status: AreaStatusRow,
-    cells: Vec<Tile>,
+    cells: Vec<GridCell>,
 }
 
 #[derive(Debug, Serialize)]
-struct Tile {
+struct GridCell {
     text: String,
     shade: &'static str,
     above_range: bool,
@@ -42,7 +43,7 @@ struct Tile {
     readout: String,
 }
 
-impl Grid {
+impl WeekGrid {
     /// The weeks up to the newest of any of the series. `None` if none has a count.
     pub fn weeks<'a>(statuses: impl Iterator<Item = &'a AreaStatus>) -> Option<WeekSpan> {
         let last = statuses.filter_map(|it| it.history.span()).map(|it| it.last).max()?;
@@ -57,16 +58,16 @@ impl Grid {
         Some(WeekSpan { first: last + 1 - WEEKS, last })
     }
 
-    pub fn new(weeks: WeekSpan, rows: Vec<(&AreaStatus, AreaStatusRow)>) -> Self {
-        let row = |(it, status): (&AreaStatus, _)| Row {
+    pub fn new(words: &Words, weeks: WeekSpan, rows: Vec<(&AreaStatus, AreaStatusRow)>) -> Self {
+        let row = |(it, status): (&AreaStatus, _)| GridRow {
             status,
-            cells: weeks.weeks().map(|week| cell(&it.history, week)).collect(),
+            cells: weeks.weeks().map(|week| cell(words, &it.history, week)).collect(),
         };
-        let column = |week: Week| Column {
+        let column = |week: Week| GridColumn {
             year: week.year(),
             number: week.number(),
             day: week.sunday().day(),
-            month: week.sunday().format("%b").to_string(),
+            month: words.of(week.sunday()).form("short-month"),
         };
         Self {
             columns: weeks.weeks().map(column).collect(),
@@ -75,23 +76,23 @@ impl Grid {
     }
 }
 
-fn cell(history: &History, week: Week) -> Tile {
+fn cell(words: &Words, history: &History, week: Week) -> GridCell {
     let figures = history.get(week);
     let informative = figures.filter(|it| it.is_informative());
     let (text, shade) = match informative.and_then(PeriodFigures::p_score).map(f64::round) {
         Some(p_score) => {
             let bound =
                 if informative.is_some_and(PeriodFigures::is_lower_bound) { "≥" } else { "" };
-            (format!("{bound}{}", wording::count(p_score)), shade(p_score))
+            (format!("{bound}{}", words.count(p_score)), shade(p_score))
         }
         None if figures.is_some_and(PeriodFigures::is_lower_bound) => ("…".to_owned(), "pending"),
         None => (String::new(), "blank"),
     };
-    Tile {
+    GridCell {
         text,
         shade,
         above_range: informative.is_some_and(PeriodFigures::is_above_range),
         estimated: informative.is_some_and(|it| it.corrected.is_some()),
-        readout: history.dated(week, figures.map(PeriodFigures::readout)),
+        readout: history.readout(words, week),
     }
 }

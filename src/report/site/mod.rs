@@ -11,31 +11,34 @@ mod methods;
 mod overview;
 mod years;
 
+use std::collections::BTreeMap;
+
 use anyhow::Result;
 use minijinja::value::Serde;
 use minijinja::{Value, context};
 
 use super::credits::{Credit, any_synthetic};
 use super::freshness::{SourceRow, SourceState};
-use super::{Reporter, chart, wording};
+use super::wording::whole_weeks;
+use super::{CountryIndex, Reporter, chart};
 use crate::domain::{Fingerprint, SeriesKey};
 use crate::store::HeadlineTotal;
 
 /// One file of the site, not yet made.
 #[derive(Debug)]
-pub struct Page {
-    /// Within the site.
+pub struct SitePage {
+    /// Its path within the site.
     pub path: String,
     /// Changes whenever the content may.
     pub fingerprint: String,
-    content: Content,
+    content: PageContent,
 }
 
 #[derive(Debug)]
-enum Content {
+enum PageContent {
     Overview(Vec<SourceRow>),
     Archive,
-    Years(years::Comparison),
+    Years(years::YearsCompared),
     Methods,
     Feed,
     StyleSheet,
@@ -45,7 +48,7 @@ enum Content {
 
 impl Reporter<'_> {
     /// Every file that the site should have. The overview comes last, after all that it links to.
-    pub fn site_pages(&self, sources: &[SourceState]) -> Result<Vec<Page>> {
+    pub fn site_pages(&self, sources: &[SourceState]) -> Result<Vec<SitePage>> {
         let settings = self
             .config
             .pipelines
@@ -60,61 +63,60 @@ impl Reporter<'_> {
                 settings.collect::<Vec<_>>(),
             ))
             .finish();
-        let page = |path: &str, content, inputs: &dyn std::fmt::Debug| Page {
+        let page = |path: &str, content, inputs: &dyn std::fmt::Debug| SitePage {
             path: path.to_owned(),
             fingerprint: Fingerprint::default().with(&common).with(inputs).finish(),
             content,
         };
         let mut pages = vec![
-            page("style.css", Content::StyleSheet, &()),
-            page("methods.html", Content::Methods, &methods::SCOREBOARD),
+            page("style.css", PageContent::StyleSheet, &()),
+            page("methods.html", PageContent::Methods, &methods::SCOREBOARD),
         ];
-        let (mut figures, mut areas) = (self.store.area_fingerprints()?, Vec::new());
+        let (mut figures, mut areas) = (self.store.area_fingerprints()?, BTreeMap::new());
         for total in &self.totals {
             let area = &total.key.stratum.area;
             let causes = self.store.causes_fingerprint(area)?;
             let counts = (figures.remove(area), self.weeks_to_come(total));
             let counts = Fingerprint::default().with(&(&total.key, counts)).finish();
-            areas.push((area.country(), &total.key, counts, self.ageing(total), causes));
+            areas.insert(area, (&total.key, counts, self.ageing(total), causes));
         }
-        for own @ (country, key, counts, ..) in &areas {
-            let area = &key.stratum.area;
+        for (area, own @ (key, counts, ..)) in &areas {
+            let CountryIndex { totals, episodes } = self.country_of(area);
             // A country's page shows its regions, and a region's only links to its country.
-            let kin = areas.iter().filter(|(other, ..)| other == country);
-            let kin: Vec<_> = kin
-                .map(|(_, key, counts, age, _)| (key, area.is_country().then_some((counts, age))))
-                .collect();
-            let episodes: Vec<_> =
-                self.episodes.iter().filter(|it| it.country == *country).collect();
+            let regions = if area.is_country() { &totals[..] } else { &[] };
+            let regions = regions.iter().filter_map(|it| areas.get(&it.stratum.area));
+            let regions: Vec<_> = regions.map(|(_, counts, age, _)| (counts, age)).collect();
+            let kin = (areas.contains_key(&area.country()), regions);
             let (table, whole) =
-                (Content::AreaTable((*key).clone()), Content::Area((*key).clone()));
+                (PageContent::AreaTable((*key).clone()), PageContent::Area((*key).clone()));
             pages.push(page(&file_names::area_table(area), table, counts));
             pages.push(page(&file_names::area_page(area), whole, &(own, kin, episodes)));
         }
         let comparison = self.comparison()?;
         let inputs = Fingerprint::default().with(&comparison).finish();
-        pages.push(page("years.html", Content::Years(comparison), &inputs));
-        pages.push(page("archive.html", Content::Archive, &self.archived));
-        pages.push(page("feed.xml", Content::Feed, &self.episodes));
+        pages.push(page("years.html", PageContent::Years(comparison), &inputs));
+        pages.push(page("archive.html", PageContent::Archive, &self.archived));
+        pages.push(page("feed.xml", PageContent::Feed, &self.episodes));
         let inputs =
             (&areas, &self.episodes, sources, self.now.date_naive(), self.judging_succeeded);
-        pages.push(page("index.html", Content::Overview(self.source_rows(sources)), &inputs));
+        pages.push(page("index.html", PageContent::Overview(self.source_rows(sources)), &inputs));
         Ok(pages)
     }
 
-    pub fn render_page(&self, page: &Page) -> Result<String> {
-        match &page.content {
-            Content::Overview(sources) => self.overview(sources),
-            Content::Archive => self.archive_page(),
-            Content::Years(comparison) => self.years_page(comparison),
-            Content::Methods => self.methods(),
-            Content::Feed => self.feed(),
-            Content::StyleSheet => {
+    pub fn render_page(&self, page: &SitePage) -> Result<String> {
+        let text = match &page.content {
+            PageContent::Overview(sources) => self.overview(sources),
+            PageContent::Archive => self.archive_page(),
+            PageContent::Years(comparison) => self.years_page(comparison),
+            PageContent::Methods => self.methods(),
+            PageContent::Feed => self.feed(),
+            PageContent::StyleSheet => {
                 self.templates.render("style.css", &context! { chart_styles => chart::STYLE_SHEET })
             }
-            Content::Area(key) => self.area_page(key),
-            Content::AreaTable(key) => self.area_table(key),
-        }
+            PageContent::Area(key) => self.area_page(key),
+            PageContent::AreaTable(key) => self.area_table(key),
+        };
+        self.check_whole().and(text)
     }
 
     /// How many of a total's weeks have not ended yet, as in a rehearsal of an earlier day.
@@ -127,12 +129,16 @@ impl Reporter<'_> {
     fn ageing(&self, total: &HeadlineTotal) -> Option<(i64, i64)> {
         let age = self.age(total.newest?.1);
         let days_left = self.current_days(&total.key.source) - age;
-        Some((wording::whole_weeks(age), days_left.div_euclid(7).max(-1)))
+        Some((whole_weeks(age), days_left.div_euclid(7).max(-1)))
     }
 
-    /// Of the sources that have figures.
+    /// The credits of all sources that have figures.
     fn all_credits(&self) -> Vec<Credit> {
-        self.sources.iter().filter(|it| it.newest_week.is_some()).map(Credit::from).collect()
+        self.sources
+            .iter()
+            .filter(|it| it.newest_week.is_some())
+            .map(|it| Credit::of(&self.words, it))
+            .collect()
     }
 
     /// `root` leads from the page to the top of the site.

@@ -5,19 +5,20 @@ use minijinja::value::Serde;
 use minijinja::{Value, context};
 
 use super::file_names;
-use super::grid::Grid;
+use super::grid::WeekGrid;
 use crate::domain::{Area, Week};
+use crate::report::Reporter;
 use crate::report::area_status::{AreaStatus, Gap};
 use crate::report::freshness::SourceRow;
-use crate::report::{Reporter, wording};
 
 impl Reporter<'_> {
     pub(super) fn overview(&self, sources: &[SourceRow]) -> Result<String> {
+        let words = &self.words;
         let statuses = self.statuses(|area| !self.archived.contains_key(area))?;
         let link = |area: &_| Some(file_names::area_page(area));
-        let mut episodes = self.open_episodes(|_| true, link)?;
+        let mut episodes = self.open_episodes(&self.episodes, link)?;
         let first_screen = self.first_screen(&mut episodes, &statuses, link)?;
-        let weeks = Grid::weeks_judged(&statuses);
+        let weeks = WeekGrid::weeks_judged(&statuses);
         let is_old = |it: &AreaStatus| matches!(it.current, Err(Gap::NoRecentData));
         // With nothing recent at all, the last weeks on record are better than an empty page.
         let all_old = statuses.iter().all(is_old);
@@ -27,11 +28,12 @@ impl Reporter<'_> {
         };
         let (shown, older): (Vec<&AreaStatus>, Vec<&AreaStatus>) =
             statuses.iter().partition(in_grid);
-        let row = |it: &AreaStatus| it.row(it.area().name().to_owned(), link(it.area()));
-        let grid =
-            weeks.map(|weeks| Grid::new(weeks, shown.iter().map(|it| (*it, row(it))).collect()));
+        let row = |it: &AreaStatus| it.row(words, words.name(it.area()), link(it.area()));
+        let grid = weeks.map(|weeks| {
+            WeekGrid::new(words, weeks, shown.iter().map(|it| (*it, row(it))).collect())
+        });
         let values = context! {
-            today => wording::date(self.now.date_naive()),
+            today => words.date(self.now.date_naive()),
             episodes => Serde(&episodes),
             grid => Serde(grid),
             older => Serde(older.into_iter().map(row).collect::<Vec<_>>()),
@@ -44,10 +46,10 @@ impl Reporter<'_> {
     pub(super) fn archive_page(&self) -> Result<String> {
         let mut areas: Vec<_> =
             self.archived.iter().filter(|(area, _)| area.is_country()).collect();
-        areas.sort_by_key(|(area, _)| area.name());
+        areas.sort_by_cached_key(|(area, _)| self.words.name(area));
         let row = |(area, last): (&Area, &Week)| {
-            let ended = last.sunday().format("%B %Y").to_string();
-            context! { name => area.name(), link => file_names::area_page(area), ended }
+            let ended = self.words.of(last.sunday()).form("month-year");
+            context! { name => self.words.name(area), link => file_names::area_page(area), ended }
         };
         let areas: Vec<Value> = areas.into_iter().map(row).collect();
         self.page("archive.html", "", &self.all_credits(), context! { areas })
