@@ -62,8 +62,8 @@ impl Bars {
 }
 
 impl Progress for Bars {
-    fn stage(&self, name: &str) {
-        self.stage.set_message(name.to_owned());
+    fn stage(&self, stage: crate::cycle::StageId) {
+        self.stage.set_message(stage.as_str());
     }
 
     fn source(&self, source: &SourceId, doing: Option<&str>) {

@@ -187,9 +187,8 @@ impl Config {
     }
 
     fn check_source_names(&self) -> Result<(), ConfigError> {
-        let covid = self.pipelines.iter().flat_map(|it| &it.covid).map(|it| &it.source);
-        let fills = self.pipelines.iter().flat_map(|it| &it.fill).map(|it| &it.from);
-        let mut named = self.sources.iter().flatten().chain(covid).chain(fills);
+        let drawn_on = self.pipelines.iter().flat_map(Pipeline::draws_on);
+        let mut named = self.sources.iter().flatten().chain(drawn_on);
         named.try_for_each(|source| self.pipeline(source).map(drop))
     }
 }

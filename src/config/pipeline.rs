@@ -112,6 +112,18 @@ impl Pipeline {
         [SourceId::weather(), SourceId::erviss()].contains(&self.name)
     }
 
+    /// Where the temperature of one of its areas is taken, by its own `[coordinates]` or else those
+    /// of the `supplier` of temperatures. Made-up deaths are not set against real weather.
+    pub fn points_of<'a>(&'a self, area: &Area, supplier: &'a Self) -> Option<&'a Points> {
+        self.coordinates.get(area).or(supplier.coordinates.get(area).filter(|_| !self.synthetic))
+    }
+
+    /// Its own source, and those from which it takes COVID-19 deaths or fills holes.
+    pub fn draws_on(&self) -> impl Iterator<Item = &SourceId> {
+        let covid = self.covid.iter().map(|it| &it.source);
+        [&self.name].into_iter().chain(covid).chain(self.fill.iter().map(|it| &it.from))
+    }
+
     pub fn watches(&self, key: &SeriesKey) -> bool {
         self.watch.iter().any(|selector| selector.matches(key))
     }

@@ -3,29 +3,11 @@
 use anyhow::{Result, bail, ensure};
 use chrono::{NaiveDate, NaiveTime};
 
-use super::{BEFORE_MODELS, Context, Cycle, ESTIMATE, Quiet};
+use super::estimate::faults;
+use super::{Context, Cycle, Quiet, graph};
 use crate::config::ConfigError;
 use crate::domain::Clock;
-use crate::store::{DataDir, Store, View};
-
-/// Tables that follow from the releases without any model.
-const FIGURES: &[&str] =
-    &["area", "headline", "observation", "raw_release", "series", "splice", "suspect"];
-/// Tables that the deriving stages make again. All others record what Graunt did at the time.
-const RESULTS: &[&str] = &[
-    "cause_fit",
-    "cause_week",
-    "epidemic",
-    "estimate",
-    "fit",
-    "late_report",
-    "peak_analysis",
-    "peak_fit",
-    "pool_member",
-    "standardised_year",
-    "summer_heat",
-    "year_total",
-];
+use crate::store::{DataDir, Dataset, Store, View};
 
 /// Calls `read` with a copy that has only the releases known by the end of `day`, and the results
 /// that today's models and settings give from them, as far as `view` needs.
@@ -36,9 +18,10 @@ pub fn as_of<T>(
     view: &View,
     read: impl FnOnce(&Store) -> Result<T>,
 ) -> Result<T> {
-    let mut results = view.tables.iter().filter(|it| !FIGURES.contains(&it.as_str())).peekable();
-    let stages = if results.peek().is_some() { ESTIMATE } else { &ESTIMATE[..BEFORE_MODELS] };
-    if !results.all(|it| RESULTS.contains(&it.as_str())) {
+    let holds = |dataset: &Dataset, table: &String| dataset.tables().contains(&table.as_str());
+    let mut datasets = Dataset::ALL.to_vec();
+    datasets.retain(|it| !it.is_record() && view.tables.iter().any(|table| holds(it, table)));
+    if !view.tables.iter().all(|table| datasets.iter().any(|it| holds(it, table))) {
         bail!(ConfigError(format!(
             "{} records what Graunt did, so --as-of does not apply; `graunt replay` shows what \
              would have been sent",
@@ -55,7 +38,11 @@ pub fn as_of<T>(
     let copy = Store::open(&context.data_dir)?;
     copy.transaction(|| copy.forget_releases_after(day))?;
     let mut cycle = Cycle::new(&context, &copy, &Quiet);
-    cycle.run_stages(stages);
+    faults::retry_crashes(&cycle)?;
+    cycle.bring_up_to_date(&graph::needed_for(&datasets));
+    if faults::STAGE.reads.iter().any(|it| datasets.contains(it)) {
+        faults::report(&mut cycle)?;
+    }
     ensure!(cycle.outcome.succeeded(), "the results of {day} could not be made again");
     read(&copy)
 }

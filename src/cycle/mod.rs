@@ -3,12 +3,17 @@
 mod as_of;
 mod errand;
 mod estimate;
+mod graph;
 mod ingest;
 mod judging;
 mod notify;
 mod outcome;
 pub mod replay;
+mod stage;
+mod staleness;
 mod status;
+#[cfg(test)]
+mod tests;
 mod troubles;
 mod unattended;
 
@@ -22,7 +27,7 @@ pub use errand::run_errand;
 pub use estimate::causes::stored_place;
 pub use estimate::inputs::{Input, load_inputs};
 pub use estimate::peaks::load_peak_inputs;
-pub use estimate::workers::{WORKER_ARGUMENT, own_executable, work_for_parent};
+pub use estimate::workers::{WORKER_ARGUMENT, own_executable};
 pub use ingest::import::import;
 pub use ingest::parse::read_local;
 pub use ingest::probe::{ProbedFile, probe};
@@ -34,10 +39,12 @@ pub use status::{SourceHealth, StatusReport};
 pub use unattended::run_unattended;
 
 use crate::config::{Config, ConfigError};
-use crate::domain::{Clock, Fingerprint, SourceId, Stop, panic_message};
+use crate::domain::{Clock, SourceId, Stop, named_variants, panic_message, serde_as_text};
 use crate::store::{DataDir, Store};
-use estimate::{causes, faults, links, nowcast, peaks, plan, pool, refit, suspects, years};
-use notify::{alerts, bulletin, health, outlook, site};
+use estimate::workers::{self, Interrupted};
+use estimate::{faults, peaks, plan};
+use notify::health;
+use stage::Stage;
 
 /// Everything about a run that is not in the database.
 #[derive(Debug, Clone)]
@@ -58,40 +65,63 @@ pub struct Cycle<'a> {
     /// The daemon is only looking whether a message is due.
     idle: bool,
     polled: &'a [SourceId],
-    /// The poll of `weather` is put off until the first deaths have been stored and fitted.
-    awaits_weather: bool,
     /// It goes through the stages, and does not only tell of a crash.
     is_whole: bool,
+    /// The stage that is running, under which a failure is reported.
+    stage: StageId,
 }
 
-pub const INTAKE: &str = "taking in releases";
+/// Each entry gives a stage's identity, its name for users, and its declaration if it has one.
+macro_rules! stages {
+    ($($id:ident = $name:literal $(=> $stage:expr)?,)+) => {
+        /// Which part of a cycle something happened in.
+        #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+        pub enum StageId {
+            $($id),+
+        }
 
-type Stage = fn(&mut Cycle<'_>) -> Result<()>;
+        named_variants!(StageId: $($id = $name),+);
+        serde_as_text!(StageId);
 
-/// The stages that turn stored figures into results. All they write can be made again.
-const ESTIMATE: &[(&str, Stage)] = &[
-    ("linking sources", links::update),
-    ("correcting late reports", nowcast::update),
-    ("screening counts", suspects::update),
-    ("fitting models", refit::update),
-    ("finding peaks", peaks::update),
-    ("fetching the first temperatures", ingest::poll_all::poll_first_weather),
-    ("attributing deaths", causes::update),
-    ("checking the fits", faults::report),
-    ("pooling Europe", pool::update),
-    ("adding up years", years::update),
-];
+        const STAGES: &[(StageId, Stage)] = &[$($((StageId::$id, $stage),)?)+];
+    };
+}
 
-/// The first of those, which need no model.
-const BEFORE_MODELS: usize = 3;
+// Troubles are stored under these names, so changing one would tell its trouble a second time.
+// Where their declarations leave a choice, stages run in this order.
+stages! {
+    Linking = "linking sources" => estimate::links::STAGE,
+    Correcting = "correcting late reports" => estimate::nowcast::STAGE,
+    Screening = "screening counts" => estimate::suspects::STAGE,
+    Fitting = "fitting models" => estimate::refit::STAGE,
+    FindingPeaks = "finding peaks" => estimate::peaks::STAGE,
+    DependentIntake = "polling dependent sources" => ingest::poll_all::STAGE,
+    Attributing = "attributing deaths" => estimate::causes::STAGE,
+    CheckingFits = "checking the fits" => estimate::faults::STAGE,
+    Pooling = "pooling Europe" => estimate::pool::STAGE,
+    AddingUp = "adding up years" => estimate::years::STAGE,
+    Judging = "judging" => notify::alerts::STAGE,
+    LookingAhead = "looking ahead" => notify::outlook::STAGE,
+    Bulletin = "writing the bulletin" => notify::bulletin::STAGE,
+    Site = "writing the site" => notify::site::STAGE,
 
-/// The stages that tell people. They also run when nothing new has arrived.
-const NOTIFY: &[(&str, Stage)] = &[
-    ("judging", alerts::update),
-    ("looking ahead", outlook::update),
-    ("writing the bulletin", bulletin::update),
-    ("writing the site", site::update),
-];
+    // The fixed steps that `Cycle::around` takes before and after those.
+    Starting = "starting",
+    CatchingUp = "catching up with the archive",
+    Intake = "taking in releases",
+    Delivering = "delivering mail",
+    Surveying = "looking for trouble",
+    Finishing = "finishing",
+    // An alert went out with a part missing. Judging has succeeded all the same.
+    WordingAlerts = "completing an alert",
+    // Somewhere in a `graunt run` that died with no daemon to see where.
+    Unknown = "run",
+}
+
+/// The whole life of a worker process.
+pub fn work_for_parent() -> std::process::ExitCode {
+    workers::serve(&STAGES.iter().flat_map(|(_, it)| it.calculations).copied().collect::<Vec<_>>())
+}
 
 /// Reads the configuration, and checks what only the models and publishers can judge.
 pub fn load_config(file: Option<&std::path::Path>) -> Result<Config, ConfigError> {
@@ -111,7 +141,7 @@ pub fn run(
 ) -> Outcome {
     let logged_as = (!sources.is_empty()).then_some("run");
     let outcome = Cycle { polled: sources, ..Cycle::new(context, store, progress) }
-        .around(logged_as, |cycle| ingest::poll_all::poll_all(cycle, sources));
+        .around(logged_as, ingest::poll_all::poll_all);
     if !context.stop.is_requested() {
         health::ping(context, &outcome);
     }
@@ -147,8 +177,8 @@ impl<'a> Cycle<'a> {
             outcome: Outcome::default(),
             idle: false,
             polled: &[],
-            awaits_weather: false,
             is_whole: true,
+            stage: StageId::Starting,
         }
     }
 
@@ -159,85 +189,63 @@ impl<'a> Cycle<'a> {
         intake: impl FnOnce(&mut Self) -> Result<()>,
     ) -> Outcome {
         let mut run = None;
-        self.attempt("starting", |cycle| {
+        self.attempt(StageId::Starting, |cycle| {
             let start = |command| cycle.store.start_run(command, cycle.context.clock.now());
             run = logged_as.map(start).transpose()?;
-            cycle.describe_sources()
+            let (store, pipelines) = (cycle.store, &cycle.context.config.pipelines);
+            store.transaction(|| pipelines.iter().try_for_each(|it| store.describe_source(it)))?;
+            faults::retry_crashes(cycle)
         });
-        self.attempt(ingest::sync::STAGE, ingest::sync::update);
-        self.attempt(INTAKE, intake);
+        self.attempt(StageId::CatchingUp, ingest::sync::update);
+        self.attempt(StageId::Intake, intake);
         if self.polled.is_empty() {
             // Whoever gives a command is told on the spot.
-            self.outcome.failed_stages.retain(|it| it.stage != INTAKE);
+            self.outcome.failed_stages.retain(|it| it.stage != StageId::Intake);
         }
-        self.run_stages(ESTIMATE);
-        self.run_stages(NOTIFY);
+        self.bring_up_to_date(&graph::all_in_order());
         self.tell_and_deliver();
         if let Some(run) = run.filter(|_| !self.context.stop.is_requested()) {
-            self.attempt("finishing", |cycle| {
+            self.attempt(StageId::Finishing, |cycle| {
                 cycle.store.finish_run(run, cycle.context.clock.now(), &cycle.outcome.totals())
             });
         }
         self.outcome
     }
 
-    fn run_stages(&mut self, stages: &[(&str, Stage)]) {
-        stages.iter().for_each(|(name, stage)| self.attempt(name, stage));
-    }
-
     /// Delivery can bring trouble to light, and word of that has to be delivered in turn.
     fn tell_and_deliver(&mut self) {
         let mut round = deliver::Round::default();
-        self.attempt(deliver::STAGE, |cycle| round.work(cycle));
+        self.attempt(StageId::Delivering, |cycle| round.work(cycle));
         for _ in 0..2 {
             let mut has_news = false;
-            self.attempt("looking for trouble", |cycle| {
-                health::update(cycle).map(|it| has_news = it)
-            });
+            self.attempt(StageId::Surveying, |cycle| health::update(cycle).map(|it| has_news = it));
             if !has_news {
                 break;
             }
-            self.attempt(deliver::STAGE, |cycle| round.work(cycle));
+            self.attempt(StageId::Delivering, |cycle| round.work(cycle));
         }
     }
 
-    /// A stage that fails, or panics, is reported and does not stop the next.
-    fn attempt(&mut self, name: &str, stage: impl FnOnce(&mut Self) -> Result<()>) {
+    fn attempt(&mut self, stage: StageId, work: impl FnOnce(&mut Self) -> Result<()>) {
         if self.context.stop.is_requested() {
             return;
         }
-        self.progress.stage(name);
+        self.stage = stage;
+        self.progress.stage(stage);
         let started = std::time::Instant::now();
-        if let Err(error) = without_panic(|| stage(self)) {
-            self.outcome.fail_stage(name, None, &error);
-        }
-        tracing::debug!("{name} took {:.3} s", started.elapsed().as_secs_f64());
+        self.isolated(None, work);
+        tracing::debug!("{stage} took {:.3} s", started.elapsed().as_secs_f64());
     }
 
-    fn describe_sources(&self) -> Result<()> {
-        let pipelines = &self.context.config.pipelines;
-        let described: Vec<_> = pipelines
-            .iter()
-            .map(|it| (&it.name, &it.title, &it.credit, &it.licence, it.synthetic))
-            .collect();
-        self.unless_done("sources", Fingerprint::default().with(&described), || {
-            pipelines.iter().try_for_each(|pipeline| self.store.describe_source(pipeline))
-        })
-    }
-
-    /// Does `work` in one transaction, unless it was last done on the same input.
-    fn unless_done(
-        &self,
-        stage: &str,
-        input: Fingerprint,
-        work: impl FnOnce() -> Result<()>,
-    ) -> Result<()> {
-        let fingerprint = input.finish();
-        if self.store.has_fingerprint(stage, &fingerprint)? {
-            return Ok(());
+    /// Does a stage's work, or one source's part of it. An error or a panic is reported, and stops
+    /// nothing else.
+    fn isolated(&mut self, source: Option<&SourceId>, work: impl FnOnce(&mut Self) -> Result<()>) {
+        if !self.context.stop.is_requested()
+            && let Err(error) = without_panic(|| work(self))
+            && !error.is::<Interrupted>()
+        {
+            self.outcome.fail_stage(self.stage, source, &error);
         }
-        self.store
-            .transaction(|| work().and_then(|()| self.store.save_fingerprint(stage, &fingerprint)))
     }
 }
 

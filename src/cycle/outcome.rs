@@ -4,43 +4,48 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::StageId;
 use super::notify::deliver::Delivered;
 use crate::domain::SourceId;
 use crate::store::RunTotals;
 
-/// For progress bars.
+/// Hears how a cycle is getting on, for progress bars and the daemon's watchdog.
 pub trait Progress: Sync {
-    fn stage(&self, _name: &str) {}
+    fn stage(&self, _stage: StageId) {}
     /// What is happening to a source, or `None` once its poll is over.
     fn source(&self, _source: &SourceId, _doing: Option<&str>) {}
     fn fits(&self, _source: &SourceId, _done: usize, _of: usize) {}
 }
 
+/// Shows no progress.
 pub struct Quiet;
 
 impl Progress for Quiet {}
 
+/// What a cycle did, and what went wrong in it.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Outcome {
     pub sources: BTreeMap<SourceId, SourceOutcome>,
     /// Failures that belong to no one source.
     pub problems: Vec<String>,
-    /// The failures, of a source or of none, that are Graunt's own.
+    /// Those of all the failures that are Graunt's own, and not a publisher's or a mail server's.
     pub failed_stages: Vec<FailedStage>,
     pub warnings: Vec<String>,
     #[serde(skip)]
     pub delivered: Vec<Delivered>,
 }
 
+/// A stage that failed, as a whole or for one source.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct FailedStage {
-    pub stage: String,
+    pub stage: StageId,
     pub source: Option<SourceId>,
     pub problem: String,
     /// It ended the cycle's process.
     pub crashed: bool,
 }
 
+/// What a cycle did for one source.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct SourceOutcome {
     /// New releases stored.
@@ -71,13 +76,13 @@ impl Outcome {
     }
 
     /// A failure of which the operator is told, for as long as it lasts.
-    pub fn fail_stage(&mut self, stage: &str, source: Option<&SourceId>, error: &anyhow::Error) {
+    pub fn fail_stage(&mut self, stage: StageId, source: Option<&SourceId>, error: &anyhow::Error) {
         let problem = format!("{stage}: {error:#}");
         match source {
             Some(source) => self.fail_source(source, problem.clone()),
             None => self.fail(problem.clone()),
         }
-        let (stage, source) = (stage.to_owned(), source.cloned());
+        let source = source.cloned();
         self.failed_stages.push(FailedStage { stage, source, problem, crashed: false });
     }
 

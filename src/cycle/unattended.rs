@@ -1,6 +1,6 @@
 //! A cycle with no daemon over it, as from cron. Only the next one can tell that it died.
 
-use super::{Context, FailedStage, Outcome, Progress, report_crashes, run};
+use super::{Context, FailedStage, Outcome, Progress, StageId, report_crashes, run};
 use crate::domain::SourceId;
 use crate::store::{Store, Timestamp, write_atomically};
 
@@ -37,5 +37,5 @@ fn crash(context: &Context, sources: &[SourceId]) -> FailedStage {
     );
     // A run of other sources is then no sign that the trouble is over.
     let source = sources.first().filter(|_| sources.len() == 1).cloned();
-    FailedStage { stage: "run".to_owned(), source, problem, crashed: true }
+    FailedStage { stage: StageId::Unknown, source, problem, crashed: true }
 }

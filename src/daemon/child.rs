@@ -85,7 +85,7 @@ impl Process {
 
     fn follow(mut self, stop: &Stop, health: &Health, longest_silence: Duration) -> JobEnding {
         let (mut stage, mut last_heard, mut told_to_stop) =
-            ("starting".to_owned(), Instant::now(), false);
+            (cycle::StageId::Starting, Instant::now(), false);
         let how = loop {
             if stop.is_requested() && !std::mem::replace(&mut told_to_stop, true) {
                 self.say("stop");

@@ -79,7 +79,7 @@ impl Health {
 }
 
 impl Progress for Health {
-    fn stage(&self, _: &str) {
+    fn stage(&self, _: crate::cycle::StageId) {
         self.record_progress();
     }
 

@@ -11,7 +11,7 @@ use url::Url;
 
 use super::pipe::pass_lines;
 use crate::config::{Config, ConfigFiles};
-use crate::cycle::{self, Context, FailedStage, Outcome, Progress};
+use crate::cycle::{self, Context, FailedStage, Outcome, Progress, StageId};
 use crate::domain::{Clock, SourceId, Stop};
 use crate::store::{DataDir, Errand, Store};
 
@@ -38,7 +38,7 @@ pub struct Briefing {
 /// A line that the child sends to the daemon.
 #[derive(Serialize, Deserialize)]
 pub enum Word {
-    Stage(String),
+    Stage(StageId),
     Alive,
     Finished(Outcome),
     /// It was asked to stop, and did so before the end.
@@ -55,7 +55,7 @@ impl CycleJob {
         });
         opened.unwrap_or_else(|error| {
             let mut outcome = Outcome::default();
-            outcome.fail_stage("starting", None, &error);
+            outcome.fail_stage(StageId::Starting, None, &error);
             outcome
         })
     }
@@ -117,8 +117,8 @@ impl ToDaemon {
 }
 
 impl Progress for ToDaemon {
-    fn stage(&self, name: &str) {
-        self.say(&Word::Stage(name.to_owned()));
+    fn stage(&self, stage: StageId) {
+        self.say(&Word::Stage(stage));
     }
 
     fn source(&self, _: &SourceId, _: Option<&str>) {

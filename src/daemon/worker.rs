@@ -12,7 +12,7 @@ use super::health::Health;
 use super::inbox::Inbox;
 use super::job::CycleJob;
 use super::timetable::is_owed;
-use crate::cycle::{self, Context, FailedStage, Outcome, deliver};
+use crate::cycle::{Context, FailedStage, Outcome, deliver};
 use crate::domain::SourceId;
 use crate::store::{Errand, ErrandAnswer, RequestId, Store};
 
@@ -136,12 +136,12 @@ impl CycleRunner {
         let blame =
             |source: &SourceId, crash| FailedStage { source: Some(source.clone()), ..crash };
         match job {
-            CycleJob::Poll(sources) if crash.stage == cycle::INTAKE && sources.len() == 1 => {
+            CycleJob::Poll(sources) if crash.stage.is_intake() && sources.len() == 1 => {
                 crashes.push(blame(&sources[0], crash.clone()));
             }
             // Each source is polled again alone, so that the one whose file kills the process does
             // not stop the others.
-            CycleJob::Poll(sources) if crash.stage == cycle::INTAKE => {
+            CycleJob::Poll(sources) if crash.stage.is_intake() => {
                 for source in sources {
                     match run(&CycleJob::Poll(vec![source.clone()])) {
                         JobEnding::Finished(mut alone) => {

@@ -98,6 +98,8 @@ macro_rules! serde_as_text {
     )+};
 }
 
+pub(crate) use serde_as_text;
+
 serde_as_text!(AgeBand, Area, Sex, SourceId, Week);
 
 /// The text of a caught panic. Readers and models run behind `catch_unwind`, so that one

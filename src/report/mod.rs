@@ -38,7 +38,7 @@ pub use site::file_names::AREAS_DIRECTORY;
 use crate::config::{Config, ConfigError};
 use crate::domain::{Area, SeriesKey, SourceId, Week};
 use crate::series::{History, KnownSeries, PeriodFigures};
-use crate::store::{EpisodeSummary, HeadlineTotal, Influenza, JUDGING_STAGE, SourceCredit, Store};
+use crate::store::{Dataset, EpisodeSummary, HeadlineTotal, Influenza, SourceCredit, Store};
 use area_status::AreaStatus;
 use catalogue::{Words, say};
 use memo::Memo;
@@ -83,6 +83,12 @@ pub fn check_templates(config: &Config) -> Result<()> {
     if faults.is_empty() { Ok(()) } else { Err(ConfigError(faults.join("; ")).into()) }
 }
 
+/// Changes whenever a user's templates do.
+pub fn templates_fingerprint(config: &Config) -> Result<String> {
+    let templates = Templates::load(&config.report, &config.base_dir, &Words::english()?)?;
+    Ok(templates.fingerprint().to_owned())
+}
+
 impl<'a> Reporter<'a> {
     pub fn new(store: &'a Store, config: &'a Config, now: DateTime<Utc>) -> Result<Self> {
         let words = Words::english()?;
@@ -107,7 +113,7 @@ impl<'a> Reporter<'a> {
             episodes,
             totals,
             countries,
-            judging_succeeded: store.has_run(JUDGING_STAGE)?,
+            judging_succeeded: store.derived_from(Dataset::Episodes, None)?.is_some(),
             statuses: Memo::new(),
             whole_records: Memo::new(),
             all_models: Memo::new(),

@@ -10,6 +10,13 @@ pub use poll::{Download, FilledSlot, Location, Page, Place, Poll, Situation, Ski
 pub use publishers::{built_in_pipelines, publisher};
 pub use reading::{Absence, Conventions, Precedence, Reading};
 
+/// Something that Graunt must have worked out before a publisher can tell what to fetch.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Dependency {
+    /// The watched areas that have coordinates, the most urgent first: [`Situation::places`].
+    WatchedPlaces,
+}
+
 pub trait Publisher: Send + Sync {
     /// Finds the current files and hands each to [`Poll::download`].
     fn collect(&self, poll: &mut dyn Poll) -> anyhow::Result<()>;
@@ -22,6 +29,11 @@ pub trait Publisher: Send + Sync {
     /// Reads one file, telling the publisher's products apart by content: an imported or archived
     /// file has no address. An error names the sheet, the row and what was expected there.
     fn read(&self, bytes: &[u8]) -> anyhow::Result<Reading>;
+
+    /// A publisher with a dependency is polled after the others, once their deaths are fitted.
+    fn depends_on(&self) -> Option<Dependency> {
+        None
+    }
 
     /// Terms of use that the operator must know of.
     fn notice(&self) -> Option<String> {

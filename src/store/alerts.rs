@@ -14,9 +14,6 @@ use crate::domain::{Area, Period, SeriesKey, SourceId, WeekSpan};
 
 row_id!(EpisodeId);
 
-/// It has a fingerprint only while the last judging succeeded.
-pub const JUDGING_STAGE: &str = "alerts";
-
 impl Store {
     /// Notes that the sources with figures are judged from `today`, unless they were before.
     pub fn watch_sources(&self, today: NaiveDate) -> Result<BTreeMap<SourceId, Watch>> {

@@ -7,8 +7,8 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::columns::Json;
-use super::{SeriesId, Store, Timestamp};
-use crate::domain::{Area, Measure, SeriesKey, SourceId, WeekSpan};
+use super::{Dataset, SeriesId, Store, Timestamp};
+use crate::domain::{SeriesKey, SourceId, WeekSpan};
 use crate::models::attribution::{Causes, SummerHeat};
 use crate::models::{Interval, Refusal};
 
@@ -44,19 +44,15 @@ impl Store {
         })
     }
 
-    pub fn areas_with_temperatures(&self, source: &SourceId) -> Result<Vec<Area>> {
-        let sql =
-            "SELECT area FROM series WHERE source = ?1 AND measure = ?2 AND last_period NOTNULL";
-        self.rows(sql, params![source, Measure::Temperature], |row| row.get(0))
-    }
-
-    /// Removes the fits and results of every other series.
-    pub fn keep_causes_of(&self, series: &[SeriesId]) -> Result<()> {
-        for table in ["cause_fit", "cause_week", "summer_heat"] {
+    /// Removes the fits and results of all but these series and those of these sources.
+    pub fn keep_causes_of(&self, series: &[SeriesId], sources: &[&SourceId]) -> Result<()> {
+        for table in Dataset::Causes.tables() {
             let sql = format!(
-                "DELETE FROM {table} WHERE series_id NOT IN (SELECT value FROM json_each(?1))"
+                "DELETE FROM {table} WHERE series_id IN (
+                     SELECT id FROM series WHERE id NOT IN (SELECT value FROM json_each(?1))
+                                             AND source NOT IN (SELECT value FROM json_each(?2)))"
             );
-            self.execute(&sql, [Json(series)])?;
+            self.execute(&sql, params![Json(series), Json(sources)])?;
         }
         Ok(())
     }

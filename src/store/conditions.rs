@@ -1,13 +1,13 @@
 //! The temperature and the influenza under which a series' deaths happened.
 
+use std::collections::BTreeSet;
+
 use anyhow::Result;
 use chrono::{NaiveDate, TimeDelta};
 use rusqlite::params;
 
 use super::{Store, Timestamp};
-use crate::domain::{
-    Area, Fingerprint, Measure, Period, SeriesKey, SourceId, Timeline, Week, WeekEnd,
-};
+use crate::domain::{Area, Period, SeriesKey, SourceId, Timeline, Week, WeekEnd};
 
 /// Daily means, in °C.
 #[derive(Debug, Clone, PartialEq)]
@@ -39,6 +39,16 @@ impl Store {
             }
         }
         Ok(None)
+    }
+
+    /// The areas for which a source has temperatures of its own, and those of which it is the
+    /// headline and for which the common source has them.
+    pub fn areas_with_temperatures(&self, source: &SourceId) -> Result<BTreeSet<Area>> {
+        let sql = "SELECT area FROM series s
+                   WHERE source IN (?1, ?2) AND measure = 'temperature' AND last_period NOTNULL
+                     AND (source = ?1 OR ?1 = (SELECT source FROM headline WHERE area = s.area))";
+        let areas = self.rows(sql, [source, &SourceId::weather()], |row| row.get(0))?;
+        Ok(areas.into_iter().collect())
     }
 
     /// A table of weeks gives each day its week's mean.
@@ -122,15 +132,5 @@ impl Store {
             }
         }
         Ok(None)
-    }
-
-    /// Changes with any source's temperatures or influenza.
-    pub fn conditions_fingerprint(&self) -> Result<String> {
-        use Measure::{
-            AriRate, IliRate, Influenza, InfluenzaPositivity, InfluenzaTests, Temperature,
-        };
-        let parts = [Temperature, Influenza, IliRate, AriRate, InfluenzaTests, InfluenzaPositivity]
-            .map(|measure| self.figures_fingerprint(None, Some(measure)));
-        Ok(Fingerprint::of(parts.into_iter().collect::<Result<String>>()?.as_bytes()))
     }
 }

@@ -123,7 +123,9 @@ impl Store {
             "SELECT series_id, source, model, reason, refusal = 'crashed', fitted_at, area, sex, age
              FROM (SELECT series_id, model, refusal, reason, fitted_at FROM fit
                    UNION ALL
-                   SELECT series_id, 'peaks', refusal, reason, fitted_at FROM peak_analysis)
+                   SELECT series_id, 'peaks', refusal, reason, fitted_at FROM peak_analysis
+                   UNION ALL
+                   SELECT series_id, model, refusal, reason, fitted_at FROM cause_fit)
              JOIN series ON id = series_id
              WHERE refusal IN ('panicked', 'crashed') ORDER BY source, area, sex, age, model",
             [],
@@ -142,7 +144,7 @@ impl Store {
 
     /// Makes a series' crashed fits stale.
     pub fn outdate_crashes(&self, series: SeriesId) -> Result<()> {
-        for table in ["fit", "peak_analysis"] {
+        for table in ["fit", "peak_analysis", "cause_fit"] {
             let sql = format!(
                 "UPDATE {table} SET input_digest = '' WHERE series_id = ?1 AND refusal = 'crashed'"
             );

@@ -108,12 +108,17 @@ impl Store {
         })
     }
 
-    /// The areas whose totals reach a Z-score in some week from `first` on, the highest first.
-    pub fn areas_scoring(&self, z_score: f64, model: &str, first: Week) -> Result<Vec<Area>> {
-        let sql = "SELECT area FROM headline_excess
-                   WHERE sex = 'all' AND age = 'all' AND z_score >= ?1 AND model = ?2 AND week >= ?3
-                   GROUP BY area ORDER BY max(z_score) DESC";
-        self.rows(sql, params![z_score, model, first], |row| row.get(0))
+    /// For each area of which a source is the headline, its total's highest Z-score from `first` on.
+    pub fn highest_z_scores(
+        &self,
+        source: &SourceId,
+        model: &str,
+        first: Week,
+    ) -> Result<Vec<(Area, f64)>> {
+        let sql = "SELECT area, max(z_score) FROM headline_excess
+                   WHERE source = ?1 AND sex = 'all' AND age = 'all' AND model = ?2 AND week >= ?3
+                     AND z_score NOTNULL GROUP BY area";
+        self.rows(sql, params![source, model, first], |row| Ok((row.get(0)?, row.get(1)?)))
     }
 
     /// Ends an open episode on the operator's word. It lapses, since nobody saw calm return.

@@ -1,5 +1,7 @@
 //! What ties sources together: headlines, splices and whose population a series uses.
 
+use std::collections::BTreeSet;
+
 use anyhow::Result;
 use rusqlite::params;
 
@@ -70,9 +72,10 @@ impl Store {
         Ok(())
     }
 
-    /// Every source that has a series, whether or not it still has a pipeline.
-    pub fn sources_with_series(&self) -> Result<Vec<SourceId>> {
-        self.rows("SELECT DISTINCT source FROM series", [], |row| row.get(0))
+    /// The areas of which a source is the headline.
+    pub fn areas_headlined_by(&self, source: &SourceId) -> Result<BTreeSet<Area>> {
+        let sql = "SELECT area FROM headline WHERE source = ?1";
+        Ok(self.rows(sql, [source], |row| row.get(0))?.into_iter().collect())
     }
 
     /// Undoes [`Self::describe_series`] for every series.

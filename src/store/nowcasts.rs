@@ -50,12 +50,6 @@ impl Store {
         Ok(versions)
     }
 
-    pub fn clear_nowcasts(&self, source: &SourceId) -> Result<()> {
-        let sql =
-            "DELETE FROM late_report WHERE series_id IN (SELECT id FROM series WHERE source = ?1)";
-        self.execute(sql, [source]).map(drop)
-    }
-
     pub fn add_nowcasts(
         &self,
         series: SeriesId,

@@ -12,14 +12,13 @@ use crate::domain::{Period, SourceId, Timeline};
 use crate::models::Refusal;
 use crate::models::peaks::Analysis;
 
-/// The analysis of one series, ready to be written.
+/// Which series was searched for peaks, and with what input.
 #[derive(Debug)]
 pub struct PeakRecord {
     pub series: SeriesId,
     pub settings: String,
     pub input_fingerprint: String,
     pub observed: Timeline<NaiveDate>,
-    pub outcome: Result<Analysis<NaiveDate>, Refusal>,
 }
 
 impl Store {
@@ -34,8 +33,13 @@ impl Store {
         self.execute("DELETE FROM peak_analysis WHERE series_id = ?1", [series]).map(drop)
     }
 
-    pub fn replace_peaks(&self, record: &PeakRecord, now: DateTime<Utc>) -> Result<()> {
-        let PeakRecord { series, settings, input_fingerprint, observed, outcome } = record;
+    pub fn replace_peaks(
+        &self,
+        record: &PeakRecord,
+        outcome: &Result<Analysis<NaiveDate>, Refusal>,
+        now: DateTime<Utc>,
+    ) -> Result<()> {
+        let PeakRecord { series, settings, input_fingerprint, observed } = record;
         let refusal = outcome.as_ref().err();
         self.remove_peaks(*series)?;
         self.execute(

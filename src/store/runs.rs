@@ -1,4 +1,4 @@
-//! What Graunt did and when: runs, polls of sources, and the stamps of finished stages.
+//! What Graunt did and when: runs, polls of sources, and the stamps of pages and bulletins.
 
 use anyhow::Result;
 use chrono::{DateTime, Utc};
@@ -11,6 +11,7 @@ use crate::domain::SourceId;
 
 row_id!(RunId);
 
+/// What the log keeps of a finished run.
 #[derive(Debug, Clone)]
 pub struct RunTotals {
     pub releases: usize,
@@ -41,7 +42,8 @@ impl Store {
         let Pipeline { name, title, credit, licence, synthetic, .. } = pipeline;
         self.execute(
             "INSERT INTO source (name, title, credit, licence, synthetic) VALUES (?1, ?2, ?3, ?4, ?5)
-             ON CONFLICT DO UPDATE SET title = ?2, credit = ?3, licence = ?4, synthetic = ?5",
+             ON CONFLICT DO UPDATE SET title = ?2, credit = ?3, licence = ?4, synthetic = ?5
+             WHERE (title, credit, licence, synthetic) IS NOT (?2, ?3, ?4, ?5)",
             params![name, title, credit, licence, synthetic],
         )
         .map(drop)
@@ -64,20 +66,10 @@ impl Store {
         .map(drop)
     }
 
-    /// Whether `stage` last finished on input with this fingerprint.
+    /// Whether the page or the like that `stage` names was last made from this input.
     pub fn has_fingerprint(&self, stage: &str, fingerprint: &str) -> Result<bool> {
         let sql = "SELECT 1 FROM stage_stamp WHERE stage = ?1 AND digest = ?2";
         Ok(self.db.prepare_cached(sql)?.exists([stage, fingerprint])?)
-    }
-
-    pub fn fingerprint_of(&self, stage: &str) -> Result<Option<String>> {
-        let sql = "SELECT digest FROM stage_stamp WHERE stage = ?1";
-        Ok(self.rows(sql, [stage], |row| row.get(0))?.pop())
-    }
-
-    /// For the transaction in which a stage first changes the results that its fingerprint stood for.
-    pub fn forget_fingerprint(&self, stage: &str) -> Result<()> {
-        self.execute("DELETE FROM stage_stamp WHERE stage = ?1", [stage]).map(drop)
     }
 
     pub fn save_fingerprint(&self, stage: &str, fingerprint: &str) -> Result<()> {

@@ -30,9 +30,13 @@ impl Store {
         measure: Measure,
         grain: Grain,
     ) -> Result<Vec<StoredSeries>> {
+        // Only a plain comparison lets SQLite use its index on the source.
+        let of_source = if source.is_some() { "source = ?1" } else { "?1 IS NULL" };
         let mut series = self.rows(
-            "SELECT * FROM series WHERE source = ifnull(?1, source) AND measure = ?2 AND grain = ?3
-                                    AND last_period IS NOT NULL",
+            &format!(
+                "SELECT * FROM series
+                 WHERE {of_source} AND measure = ?2 AND grain = ?3 AND last_period IS NOT NULL"
+            ),
             params![source, measure, grain],
             |row| {
                 Ok(StoredSeries {

@@ -25,7 +25,7 @@ impl Store {
     }
 
     /// Of the areas that a source is the headline of, those whose last `weeks` totals are suspect.
-    pub fn areas_ending_suspect(&self, source: &SourceId, weeks: u32) -> Result<Vec<Area>> {
+    pub fn areas_ending_suspect(&self, source: &SourceId, weeks: u32) -> Result<BTreeSet<Area>> {
         let sql = "SELECT area FROM headline JOIN series s USING (area, source)
                    JOIN suspect x ON x.series_id = s.id AND x.week = s.last_period
                    WHERE source = ?1 AND sex = 'all' AND age = 'all' AND ?2 = (
@@ -34,7 +34,7 @@ impl Store {
                            WHERE series_id = s.id AND superseded_by IS NULL AND value IS NOT NULL
                            ORDER BY period DESC LIMIT ?2))
                    ORDER BY area";
-        self.rows(sql, params![source, weeks], |row| row.get(0))
+        Ok(self.rows(sql, params![source, weeks], |row| row.get(0))?.into_iter().collect())
     }
 
     /// Returns those that there were.

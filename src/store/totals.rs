@@ -78,15 +78,6 @@ impl Store {
         Ok(models)
     }
 
-    pub fn clear_years(&self, source: &SourceId) -> Result<()> {
-        ["year_total", "standardised_year"].iter().try_for_each(|table| {
-            let sql = format!(
-                "DELETE FROM {table} WHERE series_id IN (SELECT id FROM series WHERE source = ?1)"
-            );
-            self.execute(&sql, [source]).map(drop)
-        })
-    }
-
     pub fn add_year(
         &self,
         series: SeriesId,

@@ -185,7 +185,7 @@ fn each_stage_that_fails_is_told_and_none_hides_the_next() {
     let db = rusqlite::Connection::open(sandbox.path("graunt-data/graunt.db")).unwrap();
     let faults = [
         ("writing the bulletin", "outbox WHEN new.kind = 'bulletin'"),
-        ("correcting late reports", "stage_stamp WHEN new.stage = 'late reports of register'"),
+        ("correcting late reports", "derivation WHEN new.dataset = 'late_reports'"),
         ("fitting models", "estimate"),
     ];
     for (weeks, (stage, table)) in (TO_W35 + 1..).zip(faults) {

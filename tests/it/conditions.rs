@@ -60,6 +60,23 @@ fn a_country_with_a_surge_is_loaded_first() {
 }
 
 #[test]
+fn a_surge_that_a_slow_publisher_tells_of_months_later_still_comes_before_calm_countries() {
+    let town = WarmTown::new("");
+    let fit = "delay_days = 60\nrelease_every_days = 90\n[[fit]]\nmodels = ['adaptive']\n\
+               years = 1\nseasons = 0\n[table]\nareas_are = 'countries'";
+    town.sandbox.own_source("town", fit);
+    let mut table = "area,week,deaths\n".to_owned();
+    for (area, surge) in [("AL", 0.0), ("IS", 400.0), ("LV", 900.0)] {
+        let rows = deaths_until("2017-06-25", |week| if week == "2017-W22" { surge } else { 0.0 });
+        table.extend(rows.lines().skip(1).map(|row| format!("{area},{row}\n")));
+    }
+    town.sandbox.write("town.csv", table);
+    town.run_on("2017-09-04").exits(0);
+    let riga = "latitude=56.95&";
+    assert!(town.asked.lock().unwrap()[0].contains(riga));
+}
+
+#[test]
 fn the_key_goes_to_the_paying_hosts_and_nowhere_else() {
     const KEY: &str = "k3y-of-ours";
     let town = town_without_models();

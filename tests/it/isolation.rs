@@ -141,3 +141,52 @@ fn a_daemon_whose_binary_was_replaced_still_fits_in_workers() {
     assert!(!daemon.log().contains("fitting in this process"), "{}", daemon.log());
     daemon.stop();
 }
+
+#[test]
+fn a_source_whose_years_or_causes_fail_stops_no_other_and_is_one_trouble() {
+    let sandbox = installation(&[("first", QUICK), ("second", QUICK)]);
+    let publish = |weeks| {
+        let csv = weekly_csv("2010-01-04", weeks, |_, deaths| deaths);
+        let rows = csv.lines().zip(0..).map(|(row, number)| match number {
+            0 => format!("{row},temperature\n"),
+            _ => format!("{row},{}\n", number * number % 17),
+        });
+        let csv: String = rows.collect();
+        sandbox.write("first.csv", &csv);
+        sandbox.write("second.csv", &csv);
+    };
+    publish(399);
+    sandbox.run(&RUN).exits(0);
+    let db = rusqlite::Connection::open(sandbox.path("graunt-data/graunt.db")).unwrap();
+    for table in ["year_total", "cause_week"] {
+        db.execute_batch(&format!(
+            "CREATE TRIGGER bad_{table} BEFORE INSERT ON {table}
+             WHEN (SELECT source FROM series WHERE id = new.series_id) = 'first'
+             BEGIN SELECT raise(FAIL, 'bad sector'); END"
+        ))
+        .unwrap();
+    }
+    // Format 13 kept such a failure under no source.
+    db.execute_batch(
+        "INSERT INTO trouble
+         VALUES ('stage', NULL, NULL, 'adding up years', 'bad sector', 0, '2017-09-19T00:00:00Z', 1)",
+    )
+    .unwrap();
+    let before = sandbox.told().len();
+
+    publish(400);
+    sandbox.run(&RUN).exits(1);
+    let newest = "SELECT source, max(week) FROM causes GROUP BY source";
+    assert_eq!(sandbox.rows(newest), ["first|2017-W34", "second|2017-W35"]);
+    let days = "SELECT source, days FROM yearly_excess WHERE year = '2017' ORDER BY source";
+    assert_eq!(sandbox.rows(days), ["first|238", "second|245"]);
+    let failing = "SELECT source, part FROM trouble WHERE kind = 'stage' ORDER BY part";
+    assert_eq!(sandbox.rows(failing), ["|adding up years", "first|attributing deaths"]);
+    assert_eq!(sandbox.told()[before..], ["part of the cycle fails"]);
+    assert!(!sandbox.outbox("operations").pop().unwrap().text.contains("adding up years"));
+
+    db.execute_batch("DROP TRIGGER bad_year_total; DROP TRIGGER bad_cause_week").unwrap();
+    sandbox.run(&RUN).exits(0);
+    assert_eq!(sandbox.rows(days), ["first|245", "second|245"]);
+    assert_eq!(sandbox.rows(newest), ["first|2017-W35", "second|2017-W35"]);
+}

@@ -159,3 +159,13 @@ fn a_failure_that_the_release_has_told_is_neither_told_again_nor_taken_to_be_ove
     let listed = "SELECT kind, told FROM troubles WHERE source = 'towns'";
     assert_eq!(sandbox.rows(listed), ["failing|1", "held|1"]);
 }
+
+#[test]
+fn an_upgrade_from_format_13_fits_no_model_again() {
+    let sandbox = installation(13);
+    let fitted = "SELECT model, source, area, first_week, fitted_at FROM fits ORDER BY 1, 2, 3, 4";
+    let before = sandbox.rows(fitted);
+    sandbox.run_on(TODAY).exits(1);
+    assert!(!before.is_empty());
+    assert_eq!(sandbox.rows(fitted), before);
+}

@@ -5,17 +5,40 @@
 //! run through them.
 
 use anyhow::Result;
+use serde::Serialize;
 
-use super::refit;
+use super::analysis;
+use super::inputs::{Input, load_inputs};
+use super::workers::Calculation;
 use crate::config::Pipeline;
-use crate::cycle::{Cycle, Input, load_inputs};
-use crate::domain::{Fingerprint, Measure, SeriesKey, SourceId, Week};
+use crate::cycle::Cycle;
+use crate::cycle::stage::Stage;
+use crate::domain::{Exclusions, Fingerprint, SeriesKey, Week};
+use crate::models::Refusal;
 use crate::models::attribution::dlnm::{self, Dlnm, Record, Surface};
 use crate::models::attribution::{Place, drivers};
-use crate::store::{Headline, SeriesId, Store};
+use crate::store::Dataset::*;
+use crate::store::{SeriesId, Store};
 
-const STAGE: &str = "causes";
-/// `dlnm` learns from so many weeks, and counts their summers: people adapt to heat.
+pub const STAGE: Stage = Stage::for_the_whole(update)
+    .reads(&[Deaths, Conditions, Headlines, Links, Suspects])
+    .calculates(&[&DRIVERS, &DLNM])
+    .writes(&[Causes]);
+
+const DRIVERS: Calculation<(Vec<Place>, Exclusions), Vec<Result<drivers::Fitted, Refusal>>> =
+    Calculation::new(drivers::NAME, |(pasts, exclusions): (Vec<Place>, _)| {
+        Ok(drivers::fit(&pasts, &exclusions))
+    })
+    .on_all_cores_if(|_| true);
+
+/// Learns from the given week on.
+const DLNM: Calculation<(Place, Week, Exclusions), Surface> =
+    Calculation::new(dlnm::NAME, |(past, from, exclusions)| {
+        let learn = |week| week >= from && !exclusions.contains(week);
+        Dlnm::default().fit(&Record::weekly(&past), learn).map(|fit| fit.surface)
+    });
+
+/// `dlnm` learns from this many weeks and counts only their summers, because people adapt to heat.
 const SUMMERS_WEEKS: i32 = 10 * 52;
 
 /// A series that has temperatures.
@@ -27,52 +50,48 @@ struct Subject {
     first: Week,
 }
 
-pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
+impl Subject {
+    /// What its models learn from.
+    fn past(&self) -> Place {
+        self.place.before(self.first)
+    }
+}
+
+/// A source that fails keeps the causes that it has, and the others go on without it.
+fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     let Cycle { context, store, .. } = *cycle;
-    let (config, headlines) = (&context.config, store.headlines()?);
-    let mut fingerprint = Fingerprint::default()
-        .with(&(drivers::VERSION, dlnm::VERSION, &config.models.exclude))
-        .with(&(&headlines, store.conditions_fingerprint()?))
-        .with(&store.figures_fingerprint(None, Some(Measure::Deaths))?);
-    for pipeline in &config.pipelines {
-        // That stage's input includes which counts are incomplete, suspect or filled in.
-        let input = store.fingerprint_of(&refit::stage_name(&pipeline.name))?;
-        fingerprint = fingerprint.with(&(input, &pipeline.watch, pipeline.counting));
-    }
-    let fingerprint = fingerprint.finish();
-    if store.has_fingerprint(STAGE, &fingerprint)? {
-        return Ok(());
-    }
-    let mut subjects = Vec::new();
-    for pipeline in &config.pipelines {
-        subjects.extend(subjects_of(store, pipeline, &headlines)?);
-    }
-    let pasts: Vec<Place> = subjects.iter().map(|it| it.place.before(it.first)).collect();
-    store.transaction(|| {
-        store.keep_causes_of(&subjects.iter().map(|it| it.id).collect::<Vec<_>>())?;
-        refit_drivers(cycle, &subjects, &pasts)?;
-        for (subject, past) in subjects.iter().zip(&pasts) {
-            refit_dlnm(cycle, subject, past)?;
-            apply_fits(store, subject)?;
+    let (mut subjects, mut failed) = (Vec::new(), Vec::new());
+    for pipeline in &context.config.pipelines {
+        let mut loaded = None;
+        cycle.isolated(Some(&pipeline.name), |_| {
+            subjects_of(store, pipeline).map(|found| loaded = Some(found))
+        });
+        match loaded {
+            Some(found) => subjects.extend(found),
+            None => failed.push(&pipeline.name),
         }
-        store.save_fingerprint(STAGE, &fingerprint)
-    })
+    }
+    let kept: Vec<SeriesId> = subjects.iter().map(|it| it.id).collect();
+    store.transaction(|| store.keep_causes_of(&kept, &failed))?;
+    refit_drivers(cycle, &subjects)?;
+    for of_one_source in subjects.chunk_by(|a, b| a.key.source == b.key.source) {
+        cycle.isolated(Some(&of_one_source[0].key.source), |cycle| {
+            refit_dlnm(cycle, of_one_source)?;
+            of_one_source.iter().try_for_each(|subject| apply_fits(store, subject))
+        });
+    }
+    Ok(())
 }
 
 /// The watched totals that are their area's headline, or that bring their own temperatures.
-fn subjects_of(store: &Store, pipeline: &Pipeline, headlines: &[Headline]) -> Result<Vec<Subject>> {
-    let own = store.areas_with_temperatures(&pipeline.name)?;
-    let shared = store.areas_with_temperatures(&SourceId::weather())?;
-    let wanted = |key: &SeriesKey| {
-        let area = &key.stratum.area;
-        let is_headline = || headlines.iter().any(|it| it.area == *area && it.source == key.source);
-        key.stratum.is_total()
-            && pipeline.watches(key)
-            && (own.contains(area) || (shared.contains(area) && is_headline()))
-    };
-    if own.is_empty() && shared.is_empty() {
+fn subjects_of(store: &Store, pipeline: &Pipeline) -> Result<Vec<Subject>> {
+    let areas = store.areas_with_temperatures(&pipeline.name)?;
+    if areas.is_empty() {
         return Ok(Vec::new());
     }
+    let wanted = |key: &SeriesKey| {
+        key.stratum.is_total() && pipeline.watches(key) && areas.contains(&key.stratum.area)
+    };
     let mut subjects = Vec::new();
     for input in load_inputs(store, pipeline, &wanted)? {
         let input = input.screened(store)?;
@@ -97,42 +116,68 @@ pub fn stored_place(store: &Store, input: &Input) -> Result<Place> {
 }
 
 /// Places learn from one another, so a change to the past of any fits them all again.
-fn refit_drivers(cycle: &mut Cycle<'_>, subjects: &[Subject], pasts: &[Place]) -> Result<()> {
-    let Cycle { context, store, .. } = *cycle;
-    let exclusions = &context.config.models.exclude;
+fn refit_drivers(cycle: &mut Cycle<'_>, subjects: &[Subject]) -> Result<()> {
+    let exclusions = &cycle.context.config.models.exclude;
+    let pasts: Vec<Place> = subjects.iter().map(Subject::past).collect();
     let add = |so_far, past: &Place| past.add_to(so_far).with_timeline(&past.influenza);
     let settings = Fingerprint::default().with(&(drivers::VERSION, exclusions));
     let input = pasts.iter().fold(settings, add).finish();
-    let stands = subjects.iter().map(|it| store.has_cause_fit(it.id, drivers::NAME, &input));
+    let stands = subjects.iter().map(|it| cycle.store.has_cause_fit(it.id, drivers::NAME, &input));
     if !stands.collect::<Result<Vec<_>>>()?.contains(&false) {
         return Ok(());
     }
-    for (subject, fit) in subjects.iter().zip(drivers::fit(pasts, exclusions)) {
-        store.save_cause_fit(subject.id, drivers::NAME, &input, &fit, context.clock.now())?;
-        cycle.outcome.of(&subject.key.source).fits += 1;
-    }
-    Ok(())
+    analysis::run(
+        cycle,
+        None,
+        &[(pasts, exclusions.clone())],
+        |workers, all| workers.calculate(&DRIVERS, all),
+        |cycle, _, fits| {
+            let fits = fits.unwrap_or_else(|refusal| vec![Err(refusal); subjects.len()]);
+            let mut fits = subjects.iter().zip(&fits);
+            fits.try_for_each(|(subject, fit)| save(cycle, subject, drivers::NAME, &input, fit))
+        },
+    )
 }
 
-fn refit_dlnm(cycle: &mut Cycle<'_>, subject: &Subject, past: &Place) -> Result<()> {
-    let Cycle { context, store, .. } = *cycle;
-    let (exclusions, from) = (&context.config.models.exclude, subject.first - SUMMERS_WEEKS);
-    let input =
-        past.add_to(Fingerprint::default().with(&(dlnm::VERSION, exclusions, from))).finish();
-    if store.has_cause_fit(subject.id, dlnm::NAME, &input)? {
-        return Ok(());
+fn refit_dlnm(cycle: &mut Cycle<'_>, subjects: &[Subject]) -> Result<()> {
+    let (exclusions, mut jobs) = (&cycle.context.config.models.exclude, Vec::new());
+    for subject in subjects {
+        let (past, from) = (subject.past(), subject.first - SUMMERS_WEEKS);
+        let input =
+            past.add_to(Fingerprint::default().with(&(dlnm::VERSION, exclusions, from))).finish();
+        if !cycle.store.has_cause_fit(subject.id, dlnm::NAME, &input)? {
+            jobs.push((subject, input, (past, from, exclusions.clone())));
+        }
     }
-    let learn = |week| week >= from && !exclusions.contains(week);
-    let surface = Dlnm::default().fit(&Record::weekly(past), learn).map(|fit| fit.surface);
+    analysis::run(
+        cycle,
+        subjects.first().map(|it| &it.key.source),
+        &jobs,
+        |workers, (.., past)| workers.calculate(&DLNM, past),
+        |cycle, (subject, input, _), surface| save(cycle, subject, dlnm::NAME, input, &surface),
+    )
+}
+
+fn save(
+    cycle: &mut Cycle<'_>,
+    subject: &Subject,
+    model: &str,
+    input: &str,
+    fit: &Result<impl Serialize, Refusal>,
+) -> Result<()> {
     cycle.outcome.of(&subject.key.source).fits += 1;
-    store.save_cause_fit(subject.id, dlnm::NAME, &input, &surface, context.clock.now())
+    cycle.store.save_cause_fit(subject.id, model, input, fit, cycle.context.clock.now())
 }
 
+/// Runs all of a series' weeks through its stored fits.
 fn apply_fits(store: &Store, Subject { id, key, place, first }: &Subject) -> Result<()> {
     let fit = store.cause_fit::<drivers::Fitted>(*id, drivers::NAME)?;
-    store.replace_causes(*id, key, &fit.map(|it| it.causes(place)).unwrap_or_default())?;
+    let weeks = fit.map(|it| it.causes(place)).unwrap_or_default();
     let surface = store.cause_fit::<Surface>(*id, dlnm::NAME)?;
     let mut summers = surface.map(|it| it.summers(place)).unwrap_or_default();
     summers.retain(|summer| summer.weeks.first >= *first - SUMMERS_WEEKS);
-    store.replace_summer_heat(*id, &summers)
+    store.transaction(|| {
+        store.replace_causes(*id, key, &weeks)?;
+        store.replace_summer_heat(*id, &summers)
+    })
 }

@@ -2,8 +2,11 @@
 
 use anyhow::{Result, bail};
 
-use super::{peaks, refit};
 use crate::cycle::Cycle;
+use crate::cycle::stage::Stage;
+use crate::store::Dataset::{Causes, Fits, Peaks};
+
+pub const STAGE: Stage = Stage::for_the_whole(report).reads(&[Fits, Peaks, Causes]);
 
 /// A crash may be a passing lack of memory, so its fit is tried again, but only once a day.
 pub fn retry_crashes(cycle: &Cycle<'_>) -> Result<()> {
@@ -11,14 +14,13 @@ pub fn retry_crashes(cycle: &Cycle<'_>) -> Result<()> {
     for fault in store.faults()?.iter().filter(|it| it.crashed && it.day != today) {
         store.transaction(|| {
             store.outdate_crashes(fault.series)?;
-            store.forget_fingerprint(&refit::stage_name(&fault.key.source))?;
-            store.forget_fingerprint(&peaks::stage_name(&fault.key.source))
+            STAGE.reads.iter().try_for_each(|it| store.outdate_derivation(*it, &fault.key.source))
         })?;
     }
     Ok(())
 }
 
-/// Fails for as long as any is stored, which is how the operator hears of it and of its end.
+/// Fails for as long as such a fit is stored. That is how the operator hears of it, and of its end.
 pub fn report(cycle: &mut Cycle<'_>) -> Result<()> {
     const NAMED: usize = 5;
     let faults = cycle.store.faults()?;

@@ -16,6 +16,7 @@ use crate::store::{SeriesId, Store, StoredSeries};
 /// How far past the data a population is carried, for spans that reach into the future.
 const POPULATION_AHEAD_WEEKS: i32 = 10 * 53;
 
+/// A stored series of weekly deaths, with all that a model may need beside it.
 #[derive(Debug, Clone)]
 pub struct Input {
     pub id: SeriesId,
@@ -29,12 +30,12 @@ pub struct Input {
 }
 
 impl Input {
-    /// Of a series that is planned for by itself, and whose fits are not stored.
+    /// For a replay, which plans for one series at a time and stores no fits.
     pub fn unstored(key: SeriesKey, series: Series) -> Self {
         Self { id: SeriesId(0), key, series, filler: Timeline::default(), projected: None }
     }
 
-    /// As the cycle fits it. `graunt fit` takes the counts as published, as the papers did.
+    /// Takes out the suspect counts, as the cycle does. `graunt fit` keeps them, as the papers did.
     pub fn screened(self, store: &Store) -> Result<Self> {
         Ok(Self { series: self.series.without_suspect(store.suspect_weeks(self.id)?), ..self })
     }
@@ -55,13 +56,22 @@ pub fn load_inputs(
 ) -> Result<Vec<Input>> {
     let covid = CovidReports::new(store, pipeline)?;
     let populations = store.series(None, Measure::Population, Grain::Day)?;
+    // The store gives them in order, so the ages of one source, area and sex lie side by side.
+    let are_kin = |a: &StoredSeries, b: &StoredSeries| {
+        let (own, other) = (&a.key.stratum, &b.key.stratum);
+        (&a.key.source, &own.area, own.sex) == (&b.key.source, &other.area, other.sex)
+    };
+    let with_kin = populations
+        .chunk_by(are_kin)
+        .flat_map(|ages| ages.iter().map(move |it| (it.id, (it, ages))));
+    let populations: HashMap<SeriesId, _> = with_kin.collect();
     let load = |stored: StoredSeries| {
         let deaths = store.weekly_values(stored.id)?;
         let donor =
             store.accepted_donor(stored.id)?.map(|id| sound_values(store, id)).transpose()?;
         let estimates = stored.population.map(|id| store.daily_values(id)).transpose()?;
-        let projected = populations.iter().find(|it| Some(it.id) == stored.population);
-        let projected = projected.map(|own| project(store, own, &populations)).transpose()?;
+        let projected = stored.population.and_then(|id| populations.get(&id));
+        let projected = projected.map(|(own, ages)| project(store, own, ages)).transpose()?;
         let last = stored.last.week();
         let filler = donor.map(|donor| filler(&deaths, &donor)).unwrap_or_default();
         let first = filler.first().into_iter().chain(deaths.first()).min().unwrap_or(last);
@@ -85,17 +95,16 @@ pub fn load_inputs(
     all.into_iter().filter(|it| wanted(&it.key)).map(load).collect()
 }
 
-/// One of `all` populations, carried forward with the other ages of its publisher, area and sex.
-fn project(store: &Store, own: &StoredSeries, all: &[StoredSeries]) -> Result<Timeline<NaiveDate>> {
-    let Stratum { area, sex, age } = &own.key.stratum;
-    let is_needed = |other: &&StoredSeries| {
-        let SeriesKey { source, stratum } = &other.key;
-        (source, &stratum.area, stratum.sex) == (&own.key.source, area, *sex)
-            && (other.id == own.id || age.youngest() > 0)
-    };
-    let bands =
-        all.iter().filter(is_needed).map(|it| Ok((it.key.stratum.age, store.daily_values(it.id)?)));
-    Ok(ageing::carried_forward(&bands.collect::<Result<_>>()?, *age))
+/// Carries a population forward. People grow into its band from the other `ages`.
+fn project(
+    store: &Store,
+    own: &StoredSeries,
+    ages: &[StoredSeries],
+) -> Result<Timeline<NaiveDate>> {
+    let age = own.key.stratum.age;
+    let needed = ages.iter().filter(|other| other.id == own.id || age.youngest() > 0);
+    let bands = needed.map(|it| Ok((it.key.stratum.age, store.daily_values(it.id)?)));
+    Ok(ageing::carried_forward(&bands.collect::<Result<_>>()?, age))
 }
 
 fn sound_values(store: &Store, series: SeriesId) -> Result<Timeline<Week>> {
@@ -103,7 +112,7 @@ fn sound_values(store: &Store, series: SeriesId) -> Result<Timeline<Week>> {
     Ok(store.weekly_values(series)?.only(|week| !suspect.contains(&week)))
 }
 
-/// The publisher's own counts where it has any, else those of the one source that its pipeline names.
+/// A source's COVID-19 deaths: its own if it has any, else those of the source that its pipeline names.
 struct CovidReports<'a> {
     store: &'a Store,
     pipeline: &'a Pipeline,

@@ -4,40 +4,22 @@ use std::collections::{BTreeMap, HashMap};
 
 use anyhow::Result;
 
-use super::{nowcast, peaks, refit, suspects};
 use crate::config::{Config, Fill};
 use crate::cycle::Cycle;
-use crate::domain::{
-    Area, Fingerprint, Grain, Measure, SeriesKey, SourceId, Stratum, Timeline, Week, WeekSpan,
-};
-use crate::models::totals::EUROPE_SOURCE;
+use crate::cycle::stage::Stage;
+use crate::domain::{Area, Grain, Measure, SeriesKey, SourceId, Stratum, Timeline, Week, WeekSpan};
+use crate::store::Dataset::*;
 use crate::store::{Headline, Splice, Store, StoredSeries};
 
-/// Raised when the same figures and settings give other links.
-const VERSION: u32 = 2;
+pub const STAGE: Stage =
+    Stage::for_the_whole(update).reads(&[Deaths, Population, Releases]).writes(&[Headlines, Links]);
+
 /// A source that trails another by more than this is no longer an area's headline.
 const MOST_WEEKS_BEHIND: i32 = 8;
 
-pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
+fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     let (store, config) = (cycle.store, &cycle.context.config);
-    let settings = config.pipelines.iter().map(|it| {
-        (
-            &it.name,
-            it.priority,
-            it.enabled,
-            it.provisional_weeks,
-            it.delay_days,
-            it.release_every_days,
-            &it.fill,
-            &it.followed,
-        )
-    });
-    let input = Fingerprint::default()
-        .with(&(store.figures_fingerprint(None, None)?, store.releases_fingerprint(None)?))
-        .with(&VERSION)
-        .with(&settings.collect::<Vec<_>>());
-    cycle.unless_done("links", input, || {
-        remove_results_of_deleted_pipelines(store, config)?;
+    store.transaction(|| {
         let deaths = configured_series(store, config, Measure::Deaths, Grain::Week)?;
         let newest = deaths.iter().map(|it| (&it.key, it.last.week()));
         let headlines = choose_headlines(config, newest);
@@ -67,23 +49,8 @@ fn configured_series(
     Ok(series)
 }
 
-fn remove_results_of_deleted_pipelines(store: &Store, config: &Config) -> Result<()> {
-    let is_deleted = |it: &&SourceId| config.pipeline(it).is_err() && it.as_str() != EUROPE_SOURCE;
-    for source in store.sources_with_series()?.iter().filter(is_deleted) {
-        store.known_fits(source)?.iter().try_for_each(|fit| store.remove_fit(fit.id))?;
-        store.peak_fingerprints(source)?.into_keys().try_for_each(|it| store.remove_peaks(it))?;
-        store.clear_nowcasts(source)?;
-        store.replace_suspects(source, &Default::default())?;
-        for stage_name in
-            [refit::stage_name, peaks::stage_name, nowcast::stage_name, suspects::stage_name]
-        {
-            store.forget_fingerprint(&stage_name(source))?;
-        }
-    }
-    Ok(())
-}
-
-/// Given each series' newest week: for each area, the source of highest priority that keeps up.
+/// Chooses for each area the source of highest priority that keeps up with the others. `newest` gives
+/// each series' newest week.
 pub fn choose_headlines<'a>(
     config: &Config,
     newest: impl Iterator<Item = (&'a SeriesKey, Week)>,
@@ -97,7 +64,8 @@ pub fn choose_headlines<'a>(
         *known = week.max(*known);
     }
     let priority = |source| config.pipeline(source).map_or(i32::MIN, |it| it.priority);
-    // One that is not polled will not catch up, and meanwhile no other would be judged.
+    // A disabled source may not trail at all. It will never catch up, and for as long as it is the
+    // headline, the newer weeks of the others are not judged.
     let allowance = |source| match config.pipeline(source) {
         Ok(pipeline) if pipeline.enabled => MOST_WEEKS_BEHIND,
         _ => 0,
@@ -119,6 +87,7 @@ pub fn choose_headlines<'a>(
     areas.into_iter().filter_map(choose).collect()
 }
 
+/// Gives each series its population and its first provisional week.
 fn describe(store: &Store, config: &Config, deaths: &[StoredSeries]) -> Result<()> {
     let mut populations: HashMap<Stratum, Vec<StoredSeries>> = HashMap::new();
     for series in configured_series(store, config, Measure::Population, Grain::Day)? {
@@ -177,7 +146,8 @@ pub fn filler(own: &Timeline<Week>, donor: &Timeline<Week>) -> Timeline<Week> {
     donor.only(|week| Some(week) < own.last() && own.get(week).is_none())
 }
 
-/// The weeks that both have, and their absolute differences in percent of our deaths.
+/// Counts the weeks that both series have, and gives the sum of their absolute differences as a
+/// percentage of our deaths in those weeks.
 fn compare(ours: &Timeline<Week>, theirs: &Timeline<Week>) -> (u32, Option<f64>) {
     let shared = ours.iter().filter_map(|(week, count)| Some((count, theirs.get(week)?)));
     let (weeks, deaths, difference) = shared.fold((0, 0.0, 0.0), |sums, (our, their)| {

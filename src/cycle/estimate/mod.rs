@@ -1,5 +1,6 @@
-//! The second stage: from stored figures to results. All that it writes can be made again.
+//! From stored figures to results. All that these stages write can be derived again.
 
+mod analysis;
 pub mod causes;
 pub mod faults;
 mod frames;

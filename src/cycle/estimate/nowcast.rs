@@ -4,30 +4,17 @@ use anyhow::Result;
 
 use crate::config::Pipeline;
 use crate::cycle::Cycle;
-use crate::domain::{Fingerprint, Grain, Measure, SeriesKey, SourceId};
-use crate::models::nowcast::{self, HISTORY_WEEKS, LEAST_PRECEDENTS, Reporting};
+use crate::cycle::stage::Stage;
+use crate::domain::{Grain, Measure, SeriesKey};
+use crate::models::nowcast::{HISTORY_WEEKS, LEAST_PRECEDENTS, Reporting};
+use crate::store::Dataset::*;
 use crate::store::{Store, StoredSeries};
 
-pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
-    let store = cycle.store;
-    for pipeline in &cycle.context.config.pipelines {
-        let source = &pipeline.name;
-        let input = Fingerprint::default()
-            .with(&(nowcast::VERSION, applies(pipeline), &pipeline.completeness, &pipeline.watch))
-            .with(&(pipeline.delay_days, pipeline.release_every_days))
-            .with(&store.figures_fingerprint(Some(source), Some(Measure::Deaths))?)
-            .with(&store.releases_fingerprint(Some(source))?);
-        if let Err(error) =
-            cycle.unless_done(&stage_name(source), input, || correct(store, pipeline))
-        {
-            cycle.outcome.fail_stage("correcting late reports", Some(source), &error);
-        }
-    }
-    Ok(())
-}
+pub const STAGE: Stage =
+    Stage::for_each_source(update).reads(&[Deaths, Releases]).writes(&[LateReports]);
 
-pub fn stage_name(source: &SourceId) -> String {
-    format!("late reports of {source}")
+fn update(cycle: &mut Cycle<'_>, pipeline: &Pipeline) -> Result<()> {
+    cycle.store.transaction(|| correct(cycle.store, pipeline))
 }
 
 pub fn applies(pipeline: &Pipeline) -> bool {
@@ -41,7 +28,7 @@ pub fn applies_to_days(pipeline: &Pipeline, key: &SeriesKey) -> bool {
 
 fn correct(store: &Store, pipeline: &Pipeline) -> Result<()> {
     let source = &pipeline.name;
-    store.clear_nowcasts(source)?;
+    store.remove_derived(LateReports, source)?;
     let has_grounds =
         pipeline.completeness.is_stated() || store.release_days(source)? > LEAST_PRECEDENTS;
     if !applies(pipeline) || !has_grounds {

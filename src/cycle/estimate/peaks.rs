@@ -1,15 +1,24 @@
 //! Keeps the epidemics of each series up to date, analysing only what has new input.
 
 use anyhow::Result;
-use rayon::prelude::*;
+use chrono::NaiveDate;
 
-use super::workers::Workers;
-use super::{plan, refit};
+use super::workers::Calculation;
+use super::{analysis, plan};
 use crate::config::{ConfigError, FitRule, Pipeline};
 use crate::cycle::Cycle;
-use crate::domain::{Area, Fingerprint, Grain, Measure, SeriesKey, SourceId, Week};
-use crate::models::peaks::{self, Counts, Peaks};
-use crate::store::{PeakRecord, SeriesId, Store};
+use crate::cycle::stage::Stage;
+use crate::domain::{Fingerprint, Grain, Measure, SeriesKey, Week};
+use crate::models::peaks::{self, Analysis, Counts, Peaks};
+use crate::store::{Dataset, PeakRecord, SeriesId, Store, StoredSeries};
+
+pub const STAGE: Stage = Stage::for_each_source(update)
+    .reads(&[Dataset::Deaths, Dataset::Headlines])
+    .calculates(&[&FIND_PEAKS])
+    .writes(&[Dataset::Peaks]);
+
+const FIND_PEAKS: Calculation<(Peaks, Counts), Analysis<NaiveDate>> =
+    Calculation::new(peaks::NAME, |(model, counts)| counts.analyse(model));
 
 /// The entries of a pipeline that ask for peaks, each with its settings read.
 pub fn rules(pipeline: &Pipeline) -> Result<Vec<(&FitRule, Peaks)>, ConfigError> {
@@ -21,6 +30,7 @@ pub fn rules(pipeline: &Pipeline) -> Result<Vec<(&FitRule, Peaks)>, ConfigError>
     asking.map(|rule| Ok((rule, read(rule)?))).collect()
 }
 
+/// The counts of one series in which peaks are sought.
 #[derive(Debug)]
 pub struct PeakInput {
     id: SeriesId,
@@ -42,8 +52,7 @@ pub fn load_peak_inputs(
     weekly.retain(|it| wanted(&it.key));
     let mut inputs = Vec::new();
     for series in daily.iter().chain(&weekly) {
-        let days = daily.iter().find(|it| it.key == series.key);
-        let weeks = weekly.iter().find(|it| it.key == series.key);
+        let (days, weeks) = (find(&daily, &series.key), find(&weekly, &series.key));
         let days = days.map(|it| store.daily_values(it.id)).transpose()?.unwrap_or_default();
         let counts = match series.last.grain() {
             Grain::Day => Counts::Daily(days),
@@ -64,31 +73,19 @@ pub fn load_peak_inputs(
     Ok(inputs)
 }
 
-pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
-    refit::for_each_source(cycle, "finding peaks", update_source)
+/// `all` is in the order of its keys, as the store gives it.
+fn find<'a>(all: &'a [StoredSeries], key: &SeriesKey) -> Option<&'a StoredSeries> {
+    all.binary_search_by(|it| it.key.cmp(key)).ok().map(|index| &all[index])
 }
 
-pub fn stage_name(source: &SourceId) -> String {
-    format!("peaks of {source}")
-}
-
-fn update_source(cycle: &mut Cycle<'_>, pipeline: &Pipeline, headlined: &[Area]) -> Result<()> {
+fn update(cycle: &mut Cycle<'_>, pipeline: &Pipeline) -> Result<()> {
     let Cycle { context, store, .. } = *cycle;
-    let (rules, stage) = (rules(pipeline)?, stage_name(&pipeline.name));
-    let figures = store.figures_fingerprint(Some(&pipeline.name), Some(Measure::Deaths))?;
-    let fingerprint = Fingerprint::default()
-        .with(&(peaks::VERSION, &rules, headlined, figures, pipeline.provisional_weeks))
-        .finish();
-    if context.stop.is_requested() || store.has_fingerprint(&stage, &fingerprint)? {
-        return Ok(());
-    }
-    store.forget_fingerprint(&stage)?;
-    let rule_for = |key: &SeriesKey| rules.iter().find(|it| plan::applies(it.0, key, headlined));
-    let inputs = load_peak_inputs(store, pipeline, &|key| rule_for(key).is_some())?;
-    let mut known = store.peak_fingerprints(&pipeline.name)?;
-    let workers = Workers::new(&context.stop);
-    let analyse = |input: &PeakInput| {
-        let &(rule, model) = rule_for(&input.key)?;
+    let (rules, source) = (rules(pipeline)?, &pipeline.name);
+    let headlined = store.areas_headlined_by(source)?;
+    let rule_for = |key: &SeriesKey| rules.iter().find(|it| plan::applies(it.0, key, &headlined));
+    let (mut known, mut jobs) = (store.peak_fingerprints(source)?, Vec::new());
+    for input in load_peak_inputs(store, pipeline, &|key| rule_for(key).is_some())? {
+        let Some(&(rule, model)) = rule_for(&input.key) else { continue };
         let years = rule.years.map_or(i32::MAX, |years| years.get().into());
         let counts = input.counts.in_weeks(|week| input.newest.year() - week.year() < years);
         let (observed, settings) = (counts.dated(), plan::settings_text(rule));
@@ -96,30 +93,20 @@ fn update_source(cycle: &mut Cycle<'_>, pipeline: &Pipeline, headlined: &[Area])
             .with(&(peaks::VERSION, model, &settings))
             .with_timeline(&observed)
             .finish();
-        if known.get(&input.id) == Some(&input_fingerprint) {
-            return None;
+        if known.remove(&input.id).as_ref() != Some(&input_fingerprint) {
+            let record = PeakRecord { series: input.id, settings, input_fingerprint, observed };
+            jobs.push((record, (model, counts)));
         }
-        let record = |outcome| PeakRecord {
-            series: input.id,
-            settings,
-            input_fingerprint,
-            observed,
-            outcome,
-        };
-        Some(workers.find_peaks(model, counts).transpose()?.map(record))
-    };
-    let records: Vec<_> = inputs.par_iter().map(analyse).collect();
-    for (input, record) in inputs.iter().zip(records) {
-        known.remove(&input.id);
-        let Some(record) = record.transpose()? else { continue };
-        store.transaction(|| store.replace_peaks(&record, context.clock.now()))?;
-        cycle.outcome.of(&pipeline.name).fits += 1;
     }
-    if context.stop.is_requested() {
-        return Ok(());
-    }
-    store.transaction(|| {
-        known.keys().try_for_each(|series| store.remove_peaks(*series))?;
-        store.save_fingerprint(&stage, &fingerprint)
-    })
+    store.transaction(|| known.keys().try_for_each(|unwanted| store.remove_peaks(*unwanted)))?;
+    analysis::run(
+        cycle,
+        Some(source),
+        &jobs,
+        |workers, (_, input)| workers.calculate(&FIND_PEAKS, input),
+        |cycle, (record, _), found| {
+            cycle.outcome.of(source).fits += 1;
+            store.replace_peaks(record, &found, context.clock.now())
+        },
+    )
 }

@@ -1,9 +1,9 @@
 //! Which fits a pipeline asks for. Pure.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 
+use super::inputs::Input;
 use crate::config::{ConfigError, FitRule, Pipeline};
-use crate::cycle::Input;
 use crate::domain::{Area, SeriesKey, Week, WeekSpan};
 use crate::models::{self, Cadence, Model, Settings, SettingsError, peaks};
 use crate::store::{Basis, FitPlace};
@@ -48,7 +48,7 @@ pub fn models(pipeline: &Pipeline) -> Result<Vec<Configured<'_>>, ConfigError> {
 }
 
 /// `headlined` holds the areas of which the series' source is the headline.
-pub fn applies(rule: &FitRule, key: &SeriesKey, headlined: &[Area]) -> bool {
+pub fn applies(rule: &FitRule, key: &SeriesKey, headlined: &BTreeSet<Area>) -> bool {
     rule.matches(key) && (!rule.headline_only || headlined.contains(&key.stratum.area))
 }
 
@@ -74,7 +74,7 @@ impl Job<'_> {
 pub fn jobs<'a>(
     models: &'a [Configured<'a>],
     inputs: &'a [Input],
-    headlined: &[Area],
+    headlined: &BTreeSet<Area>,
 ) -> Vec<Job<'a>> {
     let mut taken = HashSet::new();
     let mut jobs = Vec::new();

@@ -3,59 +3,76 @@
 
 use anyhow::Result;
 
-use super::refit;
-use super::years::{complete_weeks, results_fingerprint};
+use super::analysis;
+use super::workers::Calculation;
+use super::years::{self, complete_weeks};
 use crate::cycle::Cycle;
-use crate::domain::{Fingerprint, Grain, Measure, SeriesKey, Timeline, Week};
+use crate::cycle::stage::Stage;
+use crate::domain::{Exclusions, Grain, Measure, SeriesKey, Timeline, Week};
 use crate::models::totals::{self, Pool, WeekResult};
 use crate::models::{self, Figure, Forecast, Predictive, Series, WeekForecast};
+use crate::store::Dataset::{
+    self, Deaths, Fits, Headlines, LateReports, Links, Releases, Suspects,
+};
 use crate::store::{Basis, FitPlace, FitRecord, StoredSeries};
+
+pub const STAGE: Stage = Stage::for_the_whole(update)
+    .reads(&[Deaths, Releases, Headlines, Links, LateReports, Suspects, Fits])
+    .calculates(&[&POOL])
+    .writes(&[Dataset::Pool]);
+
+const POOL: Calculation<(Vec<Vec<WeekResult>>, Exclusions), Option<Pool>> =
+    Calculation::new("pool", |(results, exclusions)| Ok(totals::pool(&results, &exclusions)));
 
 /// The EU, EFTA, the United Kingdom and the Western Balkans.
 const COUNTRIES: &str = "AL AT BA BE BG CH CY CZ DE DK EE ES FI FR GB GB-EAW GB-NIR GB-SCT GR HR HU IE \
                          IS IT LI LT LU LV ME MK MT NL NO PL PT RO RS SE SI SK XK";
 
-pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
+fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     let (store, config) = (cycle.store, &cycle.context.config);
     let mut headlines = store.headlines()?;
     // The few countries that `areas` names are not Europe.
     headlines.retain(|it| {
         config.areas.is_empty() && COUNTRIES.split(' ').any(|code| code == it.area.code())
     });
-    let mut input =
-        Fingerprint::default().with(&(totals::VERSION, &headlines, &config.models.exclude));
-    for pipeline in config
-        .pipelines
-        .iter()
-        .filter(|it| headlines.iter().any(|headline| headline.source == it.name))
-    {
-        input = input.with(&results_fingerprint(store, config, &pipeline.name)?);
+    let mut countries: Vec<StoredSeries> = store.series(None, Measure::Deaths, Grain::Week)?;
+    countries.retain(|it| {
+        let SeriesKey { source, stratum } = &it.key;
+        stratum.is_total()
+            && headlines.iter().any(|it| it.area == stratum.area && it.source == *source)
+    });
+    let (countries, europe) = (without_overlaps(countries), totals::europe()?);
+    if countries.is_empty() {
+        return store.transaction(|| replace(cycle, &europe, &countries, None));
     }
-    // Under the name of a source's fits, so that later stages follow it like any other's.
-    let key = totals::europe()?;
-    cycle.unless_done(&refit::stage_name(&key.source), input, || {
-        store.known_fits(&key.source)?.iter().try_for_each(|fit| store.remove_fit(fit.id))?;
-        let mut countries: Vec<StoredSeries> = store.series(None, Measure::Deaths, Grain::Week)?;
-        countries.retain(|it| {
-            let SeriesKey { source, stratum } = &it.key;
-            stratum.is_total()
-                && headlines.iter().any(|it| it.area == stratum.area && it.source == *source)
-        });
-        let countries = without_overlaps(countries);
-        let load = |it: &StoredSeries| {
-            let mut models = complete_weeks(store, config, &it.key, it.id)?;
-            Ok(models.remove(&config.alerts.model).unwrap_or_default())
-        };
-        let results: Vec<Vec<WeekResult>> = countries.iter().map(load).collect::<Result<_>>()?;
-        let pool = totals::pool(&results, &config.models.exclude);
-        let members =
-            pool.iter().flat_map(|it| &it.members).map(|it| (countries[it.index].id, *it));
-        store.replace_pool_members(&members.collect::<Vec<_>>())?;
-        pool.map_or(Ok(()), |pool| save(cycle, &key, &pool))
-    })
+    let load = |it: &StoredSeries| {
+        let mut models = complete_weeks(store, config, &it.key, it.id)?;
+        Ok(models.remove(&config.alerts.model).unwrap_or_default())
+    };
+    let results = countries.iter().map(load).collect::<Result<_>>()?;
+    analysis::run(
+        cycle,
+        None,
+        &[(results, config.models.exclude.clone())],
+        |workers, input| workers.calculate(&POOL, input),
+        |cycle, _, pool| replace(cycle, &europe, &countries, pool?.as_ref()),
+    )
 }
 
-/// Of the United Kingdom and its parts, whichever reaches further, and the whole if both do.
+fn replace(
+    cycle: &Cycle<'_>,
+    europe: &SeriesKey,
+    countries: &[StoredSeries],
+    pool: Option<&Pool>,
+) -> Result<()> {
+    let members = pool.iter().flat_map(|it| &it.members).map(|it| (countries[it.index].id, *it));
+    cycle.store.replace_pool_members(&members.collect::<Vec<_>>())?;
+    cycle.store.remove_derived(Fits, &europe.source)?;
+    pool.map_or(Ok(()), |pool| save(cycle, europe, pool))?;
+    years::add_up(cycle.store, &cycle.context.config, &europe.source)
+}
+
+/// Keeps either the United Kingdom or its parts: the parts if one has newer weeks, else the whole.
 fn without_overlaps(countries: Vec<StoredSeries>) -> Vec<StoredSeries> {
     let holds = |whole: &StoredSeries, part: &StoredSeries| {
         whole.id != part.id && whole.key.stratum.area.holds(&part.key.stratum.area)
@@ -69,7 +86,7 @@ fn without_overlaps(countries: Vec<StoredSeries>) -> Vec<StoredSeries> {
     countries.iter().filter(|it| !gives_way(it)).cloned().collect()
 }
 
-/// As one fit for each year, so that every view of results has it.
+/// Stores the pool as one fit for each year, so that every view of results has it.
 fn save(cycle: &Cycle<'_>, key: &SeriesKey, pool: &Pool) -> Result<()> {
     let timeline = |of: fn(&WeekResult) -> Option<f64>| -> Timeline<Week> {
         pool.weeks.iter().filter_map(|it| Some((it.week, of(it)?))).collect()

@@ -1,94 +1,69 @@
 //! Brings stored fits into line with the plan, fitting only what has new input.
 
 use std::collections::HashMap;
-use std::sync::mpsc;
 
 use anyhow::Result;
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
-use super::faults;
+use super::analysis;
+use super::inputs::{Input, load_inputs};
 use super::plan::{self, Job};
-use super::suspects;
-use super::workers::Workers;
+use super::workers::{Calculation, Workers};
 use crate::config::Pipeline;
-use crate::cycle::{Cycle, Input, load_inputs};
-use crate::domain::{
-    Area, Exclusions, Fingerprint, Measure, SeriesKey, SourceId, Stratum, WeekSpan,
-};
-use crate::models::{self, Fit, Forecast, ScoredWeek, Series};
+use crate::cycle::Cycle;
+use crate::cycle::stage::Stage;
+use crate::domain::{Exclusions, Fingerprint, SeriesKey, Stratum, WeekSpan};
+use crate::models::{self, Fit, Forecast, Refusal, ScoredWeek, Series, Settings};
+use crate::store::Dataset::*;
 use crate::store::{FitId, FitPlace, FitRecord, KnownFit, PackedForecast, Store};
+
+pub const STAGE: Stage = Stage::for_each_source(update)
+    .reads(&[Deaths, CovidDeaths, Population, Headlines, Links, Suspects])
+    .calculates(&[&FIT])
+    .writes(&[Fits]);
+
+/// Gives a list of fits for each span.
+const FIT: Calculation<FitRequest, Vec<Vec<Fit>>> =
+    Calculation::new("fit", |request: FitRequest| {
+        let FitRequest { model, settings, series, spans, exclusions } = request;
+        let model =
+            models::build(&model, &settings).map_err(|it| Refusal::Unsuited(it.to_string()))?;
+        Ok(models::run_spans(model.as_ref(), &series, &spans, &exclusions))
+    })
+    .on_all_cores_if(|request| request.series.len() > 1);
+
+#[derive(Serialize, Deserialize)]
+struct FitRequest {
+    model: String,
+    settings: Settings,
+    series: Vec<Series>,
+    spans: Vec<WeekSpan>,
+    exclusions: Exclusions,
+}
 
 /// Raised when a change to the code changes how forecasts are scored.
 const SCORING_VERSION: u32 = 2;
 /// A forecast is kept for rescoring until its span is this far behind the newest week.
 const KEEP_FORECAST_WEEKS: i32 = 26;
-/// Series to a transaction: few enough that `graunt silence` never waits long.
-const BATCH: usize = 32;
 
-pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
-    faults::retry_crashes(cycle)?;
-    for_each_source(cycle, "fitting models", update_source)
-}
-
-/// Gives `work` each pipeline and the areas of which it is the headline. One's failure is its own.
-pub fn for_each_source(
-    cycle: &mut Cycle<'_>,
-    doing: &str,
-    work: fn(&mut Cycle<'_>, &Pipeline, &[Area]) -> Result<()>,
-) -> Result<()> {
-    let headlines = cycle.store.headlines()?;
-    for pipeline in &cycle.context.config.pipelines {
-        let ours = headlines.iter().filter(|it| it.source == pipeline.name);
-        let headlined: Vec<Area> = ours.map(|it| it.area.clone()).collect();
-        if let Err(error) = work(cycle, pipeline, &headlined) {
-            cycle.outcome.fail_stage(doing, Some(&pipeline.name), &error);
-        }
-    }
-    Ok(())
-}
-
-fn update_source(cycle: &mut Cycle<'_>, pipeline: &Pipeline, headlined: &[Area]) -> Result<()> {
+fn update(cycle: &mut Cycle<'_>, pipeline: &Pipeline) -> Result<()> {
     let Cycle { context, store, .. } = *cycle;
     let (models, exclusions) = (plan::models(pipeline)?, &context.config.models.exclude);
-    let profiles: Vec<_> = models.iter().map(|it| it.model.profile()).collect();
-    let stage = stage_name(&pipeline.name);
-    let fingerprint = Fingerprint::default()
-        .with(&(SCORING_VERSION, profiles, exclusions, headlined, stored_input(store, pipeline)?))
-        .with(&(&pipeline.fit, &pipeline.covid, &pipeline.fill, pipeline.counting))
-        .finish();
-    if context.stop.is_requested() || store.has_fingerprint(&stage, &fingerprint)? {
-        return Ok(());
-    }
-    let wanted = |key: &SeriesKey| models.iter().any(|it| plan::applies(it.rule, key, headlined));
+    let headlined = store.areas_headlined_by(&pipeline.name)?;
+    let wanted = |key: &SeriesKey| models.iter().any(|it| plan::applies(it.rule, key, &headlined));
     let inputs = load_inputs(store, pipeline, &wanted)?.into_iter().map(|it| it.screened(store));
     let inputs: Vec<Input> = inputs.collect::<Result<_>>()?;
-    let jobs = plan::jobs(&models, &inputs, headlined);
-    let work = store.transaction(|| {
-        store.forget_fingerprint(&stage)?;
-        triage(store, pipeline, &jobs, exclusions)
-    })?;
-    carry_out(cycle, pipeline, &work, exclusions)?;
-    if context.stop.is_requested() {
-        return Ok(());
-    }
-    store.save_fingerprint(&stage, &fingerprint)
-}
-
-pub fn stage_name(source: &SourceId) -> String {
-    format!("fits of {source}")
-}
-
-/// Of everything stored that this source's fits draw on.
-fn stored_input(store: &Store, pipeline: &Pipeline) -> Result<Vec<String>> {
-    let covid = pipeline.covid.iter().map(|it| (Some(&it.source), Some(Measure::CovidDeaths)));
-    let donors = pipeline.fill.iter().map(|it| (Some(&it.from), Some(Measure::Deaths)));
-    let always = [(Some(&pipeline.name), None), (None, Some(Measure::Population))];
-    let all = always.into_iter().chain(covid).chain(donors);
-    let figures = all.map(|(source, measure)| store.figures_fingerprint(source, measure));
-    let screened = pipeline.fill.iter().map(|it| &it.from).chain([&pipeline.name]);
-    let suspects =
-        screened.map(|it| Ok(store.fingerprint_of(&suspects::stage_name(it))?.unwrap_or_default()));
-    figures.chain(suspects).chain([store.links_fingerprint(&pipeline.name)]).collect()
+    let jobs = plan::jobs(&models, &inputs, &headlined);
+    let work = store.transaction(|| triage(store, pipeline, &jobs, exclusions))?;
+    let groups: Vec<_> = work.chunk_by(|a, b| a.job.shares_input_with(b.job)).collect();
+    analysis::run(
+        cycle,
+        Some(&pipeline.name),
+        &groups,
+        |workers, group| make(workers, group, pipeline, exclusions),
+        |cycle, _, made| made.into_iter().try_for_each(|(work, made)| write(cycle, work, made)),
+    )
 }
 
 /// A job whose stored results are missing or stale.
@@ -119,7 +94,7 @@ fn triage<'a>(
         let mut known: Vec<KnownFit> =
             job.members.iter().filter_map(|it| in_place.remove(&it.key.stratum)).collect();
         if job.configured.model.profile().joint {
-            // Its sums over series belong to no member.
+            // A joint model also stores sums of series, such as both sexes, which are not members.
             known.extend(
                 in_place
                     .extract_if(|_, fit| fit.input_fingerprint == input_fingerprint)
@@ -158,7 +133,8 @@ fn stored_forecasts(
     known.iter().filter(|it| !it.refused).map(load).collect()
 }
 
-/// Of all that the model would see, and of all that its forecast is scored against.
+/// The first covers all that the model would see, and the second all that its forecast is scored
+/// against.
 fn fingerprints(job: &Job<'_>, exclusions: &Exclusions) -> (String, String) {
     let (profile, span) = (job.configured.model.profile(), job.place.span);
     let relevant: Vec<_> = exclusions.0.iter().filter(|it| it.first <= span.last).collect();
@@ -185,37 +161,7 @@ enum Made {
     Rescored(FitId, Vec<ScoredWeek>),
 }
 
-/// Fits on every core while this thread writes the results.
-fn carry_out(
-    cycle: &mut Cycle<'_>,
-    pipeline: &Pipeline,
-    work: &[Work<'_>],
-    exclusions: &Exclusions,
-) -> Result<()> {
-    let Cycle { context, store, progress, .. } = *cycle;
-    let workers = &Workers::new(&context.stop);
-    std::thread::scope(|scope| {
-        let (sender, results) = mpsc::sync_channel(BATCH);
-        scope.spawn(move || {
-            let groups = work.chunk_by(|a, b| a.job.shares_input_with(b.job)).par_bridge();
-            let unless_stopped = groups.filter(|_| !context.stop.is_requested());
-            unless_stopped
-                .try_for_each(|group| sender.send(make(workers, group, pipeline, exclusions)).ok())
-        });
-        let (mut results, mut done) = (results.into_iter().peekable(), 0);
-        while results.peek().is_some() {
-            let batch: Vec<_> = results.by_ref().take(BATCH).collect::<Result<_>>()?;
-            done += batch.iter().map(Vec::len).sum::<usize>();
-            store.transaction(|| {
-                batch.into_iter().flatten().try_for_each(|(work, made)| write(cycle, work, made))
-            })?;
-            progress.fits(&pipeline.name, done, work.len());
-        }
-        Ok(())
-    })
-}
-
-/// Does one model's work on one series, or on all of a joint model's. Nothing after a request to stop.
+/// Does one model's work on one series, or on all of a joint model's.
 fn make<'a>(
     workers: &Workers<'_>,
     group: &'a [Work<'a>],
@@ -232,11 +178,19 @@ fn make<'a>(
     let mut made: Vec<_> = group.iter().filter_map(rescored).collect();
     let to_fit: Vec<&Work<'_>> = group.iter().filter(|work| work.reusable.is_none()).collect();
     if !to_fit.is_empty() {
-        let histories = members.iter().map(|member| member.history()).collect();
-        let spans = to_fit.iter().map(|work| work.job.place.span).collect();
-        let settings = plan::settings(configured.rule);
-        let fits = workers.fit(configured.name, settings, histories, spans, exclusions.clone())?;
-        for (work, fits) in to_fit.into_iter().zip(fits.unwrap_or_default()) {
+        let request = FitRequest {
+            model: configured.name.to_owned(),
+            settings: plan::settings(configured.rule),
+            series: members.iter().map(|member| member.history()).collect(),
+            spans: to_fit.iter().map(|work| work.job.place.span).collect(),
+            exclusions: exclusions.clone(),
+        };
+        let fits = workers.calculate(&FIT, &request)?.unwrap_or_else(|refusal| {
+            let refuse =
+                |it: &Series| Fit { stratum: it.stratum.clone(), outcome: Err(refusal.clone()) };
+            vec![actuals.iter().map(refuse).collect(); to_fit.len()]
+        });
+        for (work, fits) in to_fit.into_iter().zip(fits) {
             made.push((work, records(work, fits, &actuals, pipeline)?));
         }
     }

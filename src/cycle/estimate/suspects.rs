@@ -5,30 +5,23 @@ use std::collections::{BTreeMap, BTreeSet};
 use anyhow::Result;
 use chrono::TimeDelta;
 
-use super::nowcast;
-use super::refit::for_each_source;
 use crate::config::Pipeline;
 use crate::cycle::notify::queue;
+use crate::cycle::stage::Stage;
 use crate::cycle::{Context, Cycle};
-use crate::domain::{Area, Fingerprint, Grain, Measure, SourceId, Timeline, Week, WeekSpan};
-use crate::models::screening::{Suspicion, VERSION};
+use crate::domain::{Area, Grain, Measure, Timeline, Week, WeekSpan};
+use crate::models::screening::Suspicion;
 use crate::report::english_count;
 use crate::series::screening::{self, SetAside};
+use crate::store::Dataset::{self, Deaths, LateReports, Links};
 use crate::store::{Store, StoredSeries, Suspects};
 
-pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
-    for_each_source(cycle, "screening counts", |cycle, pipeline, _| {
-        let (store, source) = (cycle.store, &pipeline.name);
-        let input = Fingerprint::default()
-            .with(&(VERSION, pipeline.counting, store.links_fingerprint(source)?))
-            .with(&store.fingerprint_of(&nowcast::stage_name(source))?)
-            .with(&store.figures_fingerprint(Some(source), Some(Measure::Deaths))?);
-        cycle.unless_done(&stage_name(source), input, || screen(cycle.context, store, pipeline))
-    })
-}
+pub const STAGE: Stage = Stage::for_each_source(update)
+    .reads(&[Deaths, Links, LateReports])
+    .writes(&[Dataset::Suspects]);
 
-pub fn stage_name(source: &SourceId) -> String {
-    format!("suspect counts of {source}")
+fn update(cycle: &mut Cycle<'_>, pipeline: &Pipeline) -> Result<()> {
+    cycle.store.transaction(|| screen(cycle.context, cycle.store, pipeline))
 }
 
 fn screen(context: &Context, store: &Store, pipeline: &Pipeline) -> Result<()> {
@@ -83,7 +76,7 @@ fn screen(context: &Context, store: &Store, pipeline: &Pipeline) -> Result<()> {
     Ok(())
 }
 
-/// Of the high week of a shift, which would otherwise have raised an alert.
+/// Explains the high week of a shift of registrations, which would otherwise have raised an alert.
 fn backlog(deaths: &Timeline<Week>, week: Week, why: &SetAside) -> Option<String> {
     let SetAside::Own(Suspicion::Shifted { first, last, mean }) = *why else { return None };
     let count =

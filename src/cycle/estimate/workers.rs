@@ -1,7 +1,8 @@
-//! Fits models in child processes, so that an abort, a kill for memory or an endless loop costs
-//! one series' fits and not the cycle. Requests and replies go through the child's pipes.
+//! Calculates in child processes, so that an abort, a kill for memory or an endless loop costs one
+//! series' results and not the cycle. Requests and replies go through the child's pipes.
 
 use std::io;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 use std::process::{Child, ChildStdin, Command, ExitCode, Stdio};
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -10,14 +11,13 @@ use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context as _, Result, bail};
-use chrono::NaiveDate;
+use rayon::ThreadPool;
+use serde::Serialize;
 use serde::de::DeserializeOwned;
-use serde::{Deserialize, Serialize};
 
 use super::frames::{pass_frames, write_frame};
-use crate::domain::{Exclusions, Stop, WeekSpan};
-use crate::models::peaks::{Analysis, Counts, Peaks};
-use crate::models::{self, Fit, Refusal, Series, Settings};
+use crate::domain::Stop;
+use crate::models::Refusal;
 
 /// The one argument with which Graunt starts itself as a worker.
 pub const WORKER_ARGUMENT: &str = "--fit-for-parent";
@@ -26,45 +26,65 @@ const GREETING: &[u8] = b"ready";
 const LONGEST_FIT: Duration = Duration::from_secs(3600);
 const POLL: Duration = Duration::from_millis(50);
 
-#[derive(Serialize, Deserialize)]
-enum Request {
-    Fit {
-        model: String,
-        settings: Settings,
-        series: Vec<Series>,
-        spans: Vec<WeekSpan>,
-        exclusions: Exclusions,
-    },
-    Peaks(Peaks, Counts),
+/// A pure function that a worker can be asked to run. Its stage lists it under `calculates`.
+pub struct Calculation<I, O> {
+    name: &'static str,
+    function: fn(I) -> Result<O, Refusal>,
+    needs_all_cores: fn(&I) -> bool,
 }
 
-impl Request {
-    fn answer(&self) -> Result<Vec<u8>> {
-        Ok(match self {
-            Self::Fit { model, settings, series, spans, exclusions } => {
-                let model = models::build(model, settings)?;
-                postcard::to_allocvec(&models::run_spans(
-                    model.as_ref(),
-                    series,
-                    spans,
-                    exclusions,
-                ))?
-            }
-            Self::Peaks(peaks, counts) => postcard::to_allocvec(&counts.analyse(*peaks))?,
-        })
+impl<I, O> Calculation<I, O> {
+    pub const fn new(name: &'static str, function: fn(I) -> Result<O, Refusal>) -> Self {
+        Self { name, function, needs_all_cores: |_| false }
+    }
+
+    /// A worker mostly keeps to one thread, since there is a worker for each core. A joint fit of
+    /// many series would leave the other cores idle.
+    pub const fn on_all_cores_if(self, needs_all_cores: fn(&I) -> bool) -> Self {
+        Self { needs_all_cores, ..self }
     }
 }
 
-/// As many workers as there are threads that call. They end when this is dropped.
+/// A [`Calculation`] as a worker sees it: bytes in, and bytes out.
+pub trait AnyCalculation: Sync {
+    fn name(&self) -> &'static str;
+    fn answer(&self, input: &[u8], one_thread: Option<&ThreadPool>) -> Result<Vec<u8>>;
+}
+
+impl<I: DeserializeOwned + Send, O: Serialize + Send> AnyCalculation for Calculation<I, O> {
+    fn name(&self) -> &'static str {
+        self.name
+    }
+
+    fn answer(&self, input: &[u8], one_thread: Option<&ThreadPool>) -> Result<Vec<u8>> {
+        let input: I = postcard::from_bytes(input)?;
+        let one_thread = one_thread.filter(|_| !(self.needs_all_cores)(&input));
+        let calculate = || {
+            catch_unwind(AssertUnwindSafe(|| (self.function)(input)))
+                .unwrap_or_else(|panic| Err(Refusal::from_panic(panic.as_ref())))
+        };
+        Ok(postcard::to_allocvec(&match one_thread {
+            Some(pool) => pool.install(calculate),
+            None => calculate(),
+        })?)
+    }
+}
+
+/// The error with which work ends early because Graunt was asked to stop. It is no failure.
+#[derive(Debug, thiserror::Error)]
+#[error("stopped on request")]
+pub struct Interrupted;
+
+/// Worker processes, one for each thread that asks. They end when this is dropped.
 pub struct Workers<'a> {
     stop: &'a Stop,
-    idle: Mutex<Vec<Worker>>,
+    idle: Mutex<Vec<WorkerProcess>>,
     /// No worker can be started, and fitting in this process is better than not at all.
     unavailable: AtomicBool,
 }
 
 /// Why a worker gave no reply.
-enum Silence {
+enum NoReply {
     Stopped,
     Died(String),
     TooSlow,
@@ -76,64 +96,44 @@ impl<'a> Workers<'a> {
         Self { stop, idle: Mutex::default(), unavailable: cfg!(test).into() }
     }
 
-    /// Like [`models::run_spans`]. `None` after a request to stop.
-    pub fn fit(
-        &self,
-        model: &str,
-        settings: Settings,
-        series: Vec<Series>,
-        spans: Vec<WeekSpan>,
-        exclusions: Exclusions,
-    ) -> Result<Option<Vec<Vec<Fit>>>> {
-        let strata: Vec<_> = series.iter().map(|one| one.stratum.clone()).collect();
-        let span_count = spans.len();
-        let request = Request::Fit { model: model.to_owned(), settings, series, spans, exclusions };
-        self.ask(&request, |crash| {
-            let refuse = |stratum| Fit { stratum, outcome: Err(crash.clone()) };
-            vec![strata.into_iter().map(refuse).collect(); span_count]
-        })
-    }
-
-    /// Like [`Counts::analyse`]. `None` after a request to stop.
-    pub fn find_peaks(
-        &self,
-        peaks: Peaks,
-        counts: Counts,
-    ) -> Result<Option<Result<Analysis<NaiveDate>, Refusal>>> {
-        self.ask(&Request::Peaks(peaks, counts), Err)
-    }
-
-    fn ask<T: DeserializeOwned>(
-        &self,
-        request: &Request,
-        on_crash: impl FnOnce(Refusal) -> T,
-    ) -> Result<Option<T>> {
+    /// A panic, a crash or an hour's silence is a refusal. After a request to stop, the error is
+    /// [`Interrupted`].
+    pub fn calculate<I, O>(&self, what: &Calculation<I, O>, input: &I) -> Result<Result<O, Refusal>>
+    where
+        I: Serialize + DeserializeOwned + Send,
+        O: Serialize + DeserializeOwned + Send,
+    {
+        let input = postcard::to_allocvec(input)?;
         // The first death may be a neighbour's hunger for memory, or a signal to the whole service.
-        let reply = match self.ask_once(request)? {
-            Err(Silence::Died(_)) => self.ask_once(request)?,
+        let reply = match self.ask_once(what, &input)? {
+            Err(NoReply::Died(_)) => self.ask_once(what, &input)?,
             reply => reply,
         };
         let how = match reply.map(|frame| postcard::from_bytes(&frame)) {
-            Ok(Ok(answer)) => return Ok(Some(answer)),
-            Err(Silence::Stopped) => return Ok(None),
+            Ok(Ok(answer)) => return Ok(answer),
+            Err(NoReply::Stopped) => bail!(Interrupted),
             Ok(Err(error)) => format!("gave an unreadable answer ({error})"),
-            Err(Silence::Died(status)) => format!("died twice ({status})"),
-            Err(Silence::TooSlow) => format!("was ended after {} s", LONGEST_FIT.as_secs()),
+            Err(NoReply::Died(status)) => format!("died twice ({status})"),
+            Err(NoReply::TooSlow) => format!("was ended after {} s", LONGEST_FIT.as_secs()),
         };
-        Ok(Some(on_crash(Refusal::Crashed(how))))
+        Ok(Err(Refusal::Crashed(how)))
     }
 
-    fn ask_once(&self, request: &Request) -> Result<Result<Vec<u8>, Silence>> {
+    fn ask_once(
+        &self,
+        what: &dyn AnyCalculation,
+        input: &[u8],
+    ) -> Result<Result<Vec<u8>, NoReply>> {
         if self.stop.is_requested() {
-            return Ok(Err(Silence::Stopped));
+            return Ok(Err(NoReply::Stopped));
         }
         let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
         let rested = idle().pop();
         let Some(mut worker) = rested.or_else(|| self.start()) else {
-            return request.answer().map(Ok);
+            return what.answer(input, None).map(Ok);
         };
         // A failed write means that the worker is dead, which the wait finds too.
-        let _ = write_frame(&mut worker.requests, &postcard::to_allocvec(request)?);
+        let _ = [what.name().as_bytes(), input].map(|it| write_frame(&mut worker.requests, it));
         let reply = worker.reply(self.stop);
         if reply.is_ok() {
             idle().push(worker);
@@ -141,7 +141,7 @@ impl<'a> Workers<'a> {
         Ok(reply)
     }
 
-    fn start(&self) -> Option<Worker> {
+    fn start(&self) -> Option<WorkerProcess> {
         if self.unavailable.load(Ordering::Relaxed) {
             return None;
         }
@@ -150,17 +150,17 @@ impl<'a> Workers<'a> {
                 tracing::warn!("fitting in this process, for no other can be started: {error:#}");
             }
         };
-        Worker::start().inspect_err(give_up).ok()
+        WorkerProcess::start().inspect_err(give_up).ok()
     }
 }
 
-struct Worker {
+struct WorkerProcess {
     process: Child,
     requests: ChildStdin,
     replies: Receiver<Vec<u8>>,
 }
 
-impl Worker {
+impl WorkerProcess {
     fn start() -> Result<Self> {
         let mut command = Command::new(own_executable()?);
         command.arg(WORKER_ARGUMENT).stdin(Stdio::piped()).stdout(Stdio::piped());
@@ -178,23 +178,23 @@ impl Worker {
         }
     }
 
-    fn reply(&mut self, stop: &Stop) -> Result<Vec<u8>, Silence> {
+    fn reply(&mut self, stop: &Stop) -> Result<Vec<u8>, NoReply> {
         let started = Instant::now();
         loop {
             return match self.replies.recv_timeout(POLL) {
                 Ok(frame) => Ok(frame),
-                Err(_) if stop.is_requested() => Err(Silence::Stopped),
-                Err(RecvTimeoutError::Disconnected) => Err(Silence::Died(
+                Err(_) if stop.is_requested() => Err(NoReply::Stopped),
+                Err(RecvTimeoutError::Disconnected) => Err(NoReply::Died(
                     self.process.wait().map_or_else(|it| it.to_string(), |it| it.to_string()),
                 )),
-                Err(_) if started.elapsed() > LONGEST_FIT => Err(Silence::TooSlow),
+                Err(_) if started.elapsed() > LONGEST_FIT => Err(NoReply::TooSlow),
                 Err(_) => continue,
             };
         }
     }
 }
 
-impl Drop for Worker {
+impl Drop for WorkerProcess {
     fn drop(&mut self) {
         let _ = self.process.kill();
         let _ = self.process.wait();
@@ -207,8 +207,8 @@ pub fn own_executable() -> io::Result<PathBuf> {
     if running.exists() { Ok(running.into()) } else { std::env::current_exe() }
 }
 
-/// The whole life of a worker.
-pub fn work_for_parent() -> ExitCode {
+/// Answers the parent's requests for any of these calculations, until its pipe closes.
+pub fn serve(calculations: &[&dyn AnyCalculation]) -> ExitCode {
     // When memory runs out, Linux is to take this process before the daemon.
     let _ = std::fs::write("/proc/self/oom_score_adj", "1000");
     let (sender, requests) = mpsc::channel();
@@ -217,7 +217,7 @@ pub fn work_for_parent() -> ExitCode {
         pass_frames(io::stdin().lock(), &sender);
         std::process::exit(0)
     });
-    match answer_all(&requests) {
+    match answer_all(&requests, calculations) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             eprintln!("a worker failed: {error:#}");
@@ -226,17 +226,15 @@ pub fn work_for_parent() -> ExitCode {
     }
 }
 
-fn answer_all(requests: &Receiver<Vec<u8>>) -> Result<()> {
-    // The parent keeps every core busy with single series. Only a joint fit needs more threads.
+/// A request is two frames: the calculation's name, and its input.
+fn answer_all(requests: &Receiver<Vec<u8>>, calculations: &[&dyn AnyCalculation]) -> Result<()> {
     let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build()?;
     write_frame(io::stdout(), GREETING)?;
-    for frame in requests {
-        let request: Request = postcard::from_bytes(&frame)?;
-        let reply = match &request {
-            Request::Fit { series, .. } if series.len() > 1 => request.answer()?,
-            _ => one_thread.install(|| request.answer())?,
-        };
-        write_frame(io::stdout(), &reply)?;
+    while let (Ok(name), Ok(input)) = (requests.recv(), requests.recv()) {
+        let name = String::from_utf8(name)?;
+        let asked = calculations.iter().find(|it| it.name() == name);
+        let asked = asked.with_context(|| format!("no stage lists the calculation {name}"))?;
+        write_frame(io::stdout(), &asked.answer(&input, Some(&one_thread))?)?;
     }
     Ok(())
 }

@@ -4,30 +4,20 @@ use std::collections::{BTreeMap, HashMap};
 
 use anyhow::Result;
 
-use super::{nowcast, refit};
-use crate::config::Config;
+use crate::config::{Config, Pipeline};
 use crate::cycle::Cycle;
-use crate::domain::{Area, Fingerprint, SeriesKey, SourceId, Stratum};
+use crate::cycle::stage::Stage;
+use crate::domain::{Area, SeriesKey, SourceId, Stratum};
 use crate::models::totals::{self, Groups, WeekResult, Years};
+use crate::store::Dataset::{self, Deaths, Fits, LateReports, Links, Releases, Suspects};
 use crate::store::{Extent, Models, Reach, SeriesId, Store};
 
-pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
-    let (store, config) = (cycle.store, &cycle.context.config);
-    store.sources_with_series()?.iter().try_for_each(|source| {
-        let input = Fingerprint::default()
-            .with(&(totals::VERSION, results_fingerprint(store, config, source)?));
-        cycle.unless_done(&format!("years of {source}"), input, || add_up(store, config, source))
-    })
-}
+pub const STAGE: Stage = Stage::for_each_source(update)
+    .reads(&[Deaths, Releases, Links, LateReports, Suspects, Fits])
+    .writes(&[Dataset::Years]);
 
-/// Changes with a source's results, and with the weeks of them that are complete.
-pub fn results_fingerprint(store: &Store, config: &Config, source: &SourceId) -> Result<String> {
-    let stages = [refit::stage_name(source), nowcast::stage_name(source)];
-    let stages: Vec<_> =
-        stages.iter().map(|stage| store.fingerprint_of(stage)).collect::<Result<_>>()?;
-    Ok(Fingerprint::default()
-        .with(&(stages, config.pipeline(source).is_ok(), &config.alerts.model))
-        .finish())
+fn update(cycle: &mut Cycle<'_>, pipeline: &Pipeline) -> Result<()> {
+    add_up(cycle.store, &cycle.context.config, &pipeline.name)
 }
 
 /// By model, a series' results up to its newest complete week.
@@ -45,8 +35,8 @@ pub fn complete_weeks(
     Ok(models)
 }
 
-fn add_up(store: &Store, config: &Config, source: &SourceId) -> Result<()> {
-    store.clear_years(source)?;
+/// Replaces a source's years. The database is locked only once they have been worked out.
+pub fn add_up(store: &Store, config: &Config, source: &SourceId) -> Result<()> {
     let mut ids: HashMap<Stratum, SeriesId> = HashMap::new();
     let mut all: BTreeMap<(Area, String, Years), Groups> = BTreeMap::new();
     for (id, stratum, week_end) in store.fitted_series(source)? {
@@ -59,16 +49,20 @@ fn add_up(store: &Store, config: &Config, source: &SourceId) -> Result<()> {
         }
         ids.insert(stratum, id);
     }
-    for ((area, model, years), mut groups) in all {
-        totals::reconcile(&mut groups);
-        for (&(sex, age), total) in &groups {
-            store.add_year(ids[&Stratum { area: area.clone(), sex, age }], &model, years, total)?;
+    all.values_mut().for_each(totals::reconcile);
+    store.transaction(|| {
+        store.remove_derived(Dataset::Years, source)?;
+        for ((area, model, years), groups) in all {
+            for (&(sex, age), total) in &groups {
+                let series = ids[&Stratum { area: area.clone(), sex, age }];
+                store.add_year(series, &model, years, total)?;
+            }
+            if let Some((id, rates)) =
+                ids.get(&Stratum::total(area)).zip(totals::standardise(&groups, years))
+            {
+                store.add_standardised_year(*id, &model, years, &rates)?;
+            }
         }
-        if let Some((id, rates)) =
-            ids.get(&Stratum::total(area)).zip(totals::standardise(&groups, years))
-        {
-            store.add_standardised_year(*id, &model, years, &rates)?;
-        }
-    }
-    Ok(())
+        Ok(())
+    })
 }

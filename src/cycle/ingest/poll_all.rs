@@ -11,9 +11,18 @@ use super::poll::{Found, Known, PollResult, poll};
 use super::receipt::report_problem;
 use super::{dates, places};
 use crate::config::Pipeline;
-use crate::cycle::{Context, Cycle, INTAKE, Progress};
-use crate::domain::SourceId;
+use crate::cycle::stage::{Outside, Stage};
+use crate::cycle::{Context, Cycle, Progress, StageId};
+use crate::sources::{self, Dependency};
+use crate::store::Dataset::{Conditions, Deaths, Fits, Headlines};
 use crate::store::{ArchivedFile, Release, Slot};
+
+/// Polls the sources that depend on the deaths, once those are stored and fitted. It sees the open
+/// episodes as the last cycle left them, since this cycle's alerts wait for what it brings.
+pub const STAGE: Stage = Stage::for_the_whole(poll_dependents)
+    .consults(&[Deaths, Headlines, Fits])
+    .follows(&[Outside::World])
+    .writes(&[Conditions]);
 
 /// Releases that may wait to be stored, so that a large one does not leave either thread idle.
 const READ_AHEAD: usize = 8;
@@ -30,47 +39,56 @@ enum Ready {
     Ended(PollResult),
 }
 
-/// Temperatures are fetched for areas that have deaths. While none has, they are left to
-/// [`poll_first_weather`].
-pub fn poll_all(cycle: &mut Cycle<'_>, sources: &[SourceId]) -> Result<()> {
-    let (context, weather) = (cycle.context, SourceId::weather());
-    let mut sources = sources.to_vec();
-    if let Ok(pipeline) = context.config.pipeline(&weather)
-        && sources.contains(&weather)
-        && !pipeline.is_own
-        && places::wanted(cycle.store, context, pipeline)?.is_empty()
-    {
-        cycle.awaits_weather = true;
-        sources.retain(|source| *source != weather);
-    }
-    poll_with(cycle, context, &sources)
+/// Polls those of the cycle's sources that depend on no other. [`STAGE`] polls the rest.
+pub fn poll_all(cycle: &mut Cycle<'_>) -> Result<()> {
+    let independent = polled(cycle).filter(|it| dependency(it).is_none());
+    poll_with(cycle, cycle.context, &independent.collect::<Vec<_>>())
 }
 
-/// So that a new installation's first alert can say why. That alert is waiting, so no request is
-/// repeated or waited for long, and one that fails does not fail the cycle.
-pub fn poll_first_weather(cycle: &mut Cycle<'_>) -> Result<()> {
-    if !cycle.awaits_weather {
-        return Ok(());
-    }
-    let mut context = cycle.context.clone();
-    context.config.fetch.hurry();
-    let weather = SourceId::weather();
-    poll_with(cycle, &context, std::slice::from_ref(&weather))?;
-    if !std::mem::take(&mut cycle.outcome.of(&weather).problems).is_empty() {
-        let reason = "the temperatures are left for the next visit".to_owned();
-        cycle.outcome.warn(&weather, reason.clone());
-        cycle.outcome.of(&weather).skipped = Some(reason);
+fn poll_dependents(cycle: &mut Cycle<'_>) -> Result<()> {
+    let alert_may_wait = polled(cycle).any(|it| dependency(it).is_none());
+    for pipeline in polled(cycle).filter(|it| dependency(it).is_some()) {
+        let polls = cycle.store.polls(&pipeline.name)?;
+        let is_first = polls.checked_at.is_none() || polls.skipped.is_some();
+        match is_first && alert_may_wait {
+            true => poll_in_haste(cycle, pipeline)?,
+            false => poll_with(cycle, cycle.context, &[pipeline])?,
+        }
     }
     Ok(())
 }
 
-fn poll_with(cycle: &mut Cycle<'_>, context: &Context, sources: &[SourceId]) -> Result<()> {
+/// A new installation's first alert is waiting for this poll. So no request is repeated or waited
+/// for long, and one that fails does not fail the cycle.
+fn poll_in_haste(cycle: &mut Cycle<'_>, pipeline: &Pipeline) -> Result<()> {
+    let (mut context, source) = (cycle.context.clone(), &pipeline.name);
+    context.config.fetch.hurry();
+    poll_with(cycle, &context, &[pipeline])?;
+    if !std::mem::take(&mut cycle.outcome.of(source).problems).is_empty() {
+        let reason = "its figures are left for the next visit".to_owned();
+        cycle.outcome.warn(source, reason.clone());
+        cycle.outcome.of(source).skipped = Some(reason);
+    }
+    Ok(())
+}
+
+fn polled<'a>(cycle: &Cycle<'a>) -> impl Iterator<Item = &'a Pipeline> + use<'a> {
+    let (pipelines, polled) = (&cycle.context.config.pipelines, cycle.polled);
+    pipelines.iter().filter(|it| polled.contains(&it.name))
+}
+
+/// A user's own table may have the name of a built-in source, and depends on nothing.
+fn dependency(pipeline: &Pipeline) -> Option<Dependency> {
+    sources::publisher(pipeline.name.as_str()).filter(|_| !pipeline.is_own)?.depends_on()
+}
+
+fn poll_with(cycle: &mut Cycle<'_>, context: &Context, pipelines: &[&Pipeline]) -> Result<()> {
     let Cycle { store, progress, .. } = *cycle;
     let mut polls: Vec<(&Pipeline, Known)> = Vec::new();
-    for pipeline in context.config.pipelines.iter().filter(|it| sources.contains(&it.name)) {
+    for pipeline in pipelines {
         let source = &pipeline.name;
         let mut places = Vec::new();
-        if *source == SourceId::weather() {
+        if dependency(pipeline) == Some(Dependency::WatchedPlaces) {
             places = places::wanted(store, context, pipeline)?;
             for (owner, warning) in places::unused(store, &context.config)? {
                 cycle.outcome.warn(&owner, warning);
@@ -105,7 +123,7 @@ fn poll_with(cycle: &mut Cycle<'_>, context: &Context, sources: &[SourceId]) -> 
         });
         for (pipeline, ready) in to_store.into_iter().take_while(|_| !context.stop.is_requested()) {
             if let Err(error) = take(cycle, pipeline, ready) {
-                cycle.outcome.fail_stage(INTAKE, Some(&pipeline.name), &error);
+                cycle.outcome.fail_stage(StageId::Intake, Some(&pipeline.name), &error);
             }
         }
     });

@@ -8,11 +8,9 @@ use anyhow::{Result, ensure};
 use super::apply::Occasion;
 use super::dates;
 use super::receipt::report_problem;
-use crate::cycle::{Context, Cycle, Outcome, Progress};
+use crate::cycle::{Context, Cycle, Outcome, Progress, StageId};
 use crate::domain::SourceId;
 use crate::store::{Archive, Manifest, Release, ReleaseId, ReleaseState, Store};
-
-pub const STAGE: &str = "catching up with the archive";
 
 pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     for fault in cycle.store.transaction(|| register(cycle))? {
@@ -26,7 +24,7 @@ pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
         if let Err(error) = read.and_then(|_| dates::mend_far_future(cycle, &source))
             && !cycle.context.stop.is_requested()
         {
-            cycle.outcome.fail_stage(STAGE, Some(&source), &error);
+            cycle.outcome.fail_stage(StageId::CatchingUp, Some(&source), &error);
         }
     }
     Ok(())

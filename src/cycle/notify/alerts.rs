@@ -7,19 +7,24 @@ use chrono::NaiveDate;
 
 use super::queue;
 use crate::alerts::{CountryEvidence, Episode, Evidence, Judge, Notification};
-use crate::config::{Config, Recipient};
-use crate::cycle::estimate::{nowcast, refit};
+use crate::config::Recipient;
 use crate::cycle::judging::{Judging, SeriesLoader};
-use crate::cycle::{Context, Cycle, Outcome};
-use crate::domain::{Area, Fingerprint, Grain, Measure, SeriesKey, WeekEnd, WeekSpan};
+use crate::cycle::stage::{Outside, Stage};
+use crate::cycle::{Context, Cycle, Outcome, StageId};
+use crate::domain::{Area, Grain, Measure, SeriesKey, WeekEnd, WeekSpan};
 use crate::models::days::DaySpan;
 use crate::models::nowcast::{HISTORY_WEEKS, Versions};
 use crate::report::Reporter;
 use crate::series::Count;
-use crate::store::{EpisodeId, JUDGING_STAGE, Models, Store, StoredSeries};
+use crate::store::Dataset::*;
+use crate::store::{EpisodeId, Models, Store, StoredSeries};
 
-/// Raised when a change to the code changes decisions.
-const VERSION: u32 = 3;
+/// Until it has succeeded, the bulletin and the site call no area calm.
+pub const STAGE: Stage = Stage::for_the_whole(update)
+    .reads(&[Deaths, Releases, Headlines, Links, LateReports, Suspects, Fits, Silences, Closures])
+    .consults(&[Conditions, Causes, Peaks, Operations])
+    .follows(&[Outside::Date])
+    .writes(&[Episodes]);
 
 /// One country, judged.
 struct JudgedCountry {
@@ -30,7 +35,7 @@ struct JudgedCountry {
     notifications: Vec<Notification>,
 }
 
-pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
+fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     let Cycle { context, store, .. } = *cycle;
     let (config, today) = (&context.config, context.clock.today());
     let (rules, recipients) = (config.alerts.rules(), config.recipients());
@@ -44,12 +49,6 @@ pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
         today,
         not_before: None,
     };
-    let fingerprint = fingerprint(store, config, &judge)?;
-    if store.has_fingerprint(JUDGING_STAGE, &fingerprint)? {
-        return Ok(());
-    }
-    // Until this has succeeded, the bulletin and the site call no area calm.
-    store.forget_fingerprint(JUDGING_STAGE)?;
     let mut countries = BTreeMap::<Area, Vec<StoredSeries>>::new();
     for series in store.series(None, Measure::Deaths, Grain::Week)? {
         countries.entry(series.key.stratum.area.country()).or_default().push(series);
@@ -69,28 +68,10 @@ pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
         }
     }
     // Decisions and their messages are kept together or not at all, so none is lost or repeated.
-    store.transaction(|| {
-        problems.extend(record(context, store, &judge, &mut judged, &mut cycle.outcome)?);
-        if problems.is_empty() {
-            store.save_fingerprint(JUDGING_STAGE, &fingerprint)
-        } else {
-            Ok(())
-        }
-    })?;
+    let outcome = &mut cycle.outcome;
+    problems.extend(store.transaction(|| record(context, store, &judge, &mut judged, outcome))?);
     ensure!(problems.is_empty(), "{}", problems.join("; "));
     Ok(())
-}
-
-/// Of everything that a decision depends on.
-fn fingerprint(store: &Store, config: &Config, judge: &Judge<'_>) -> Result<String> {
-    let figures = store.figures_fingerprint(None, Some(Measure::Deaths))?;
-    let mut fingerprint = Fingerprint::default().with(&(VERSION, judge, figures));
-    for pipeline in &config.pipelines {
-        for stage in [refit::stage_name(&pipeline.name), nowcast::stage_name(&pipeline.name)] {
-            fingerprint = fingerprint.with(&store.fingerprint_of(&stage)?);
-        }
-    }
-    Ok(fingerprint.finish())
 }
 
 /// The configuration cannot know what a user's own source calls its areas, but the store does.
@@ -210,7 +191,7 @@ fn record(
     }
     // The alerts are queued, so this is no failure of judging, and leaves nobody blind.
     if let Err(error) = reporter.check_whole() {
-        outcome.fail_stage("completing an alert", None, &error);
+        outcome.fail_stage(StageId::WordingAlerts, None, &error);
     }
     Ok(problems)
 }

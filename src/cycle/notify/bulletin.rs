@@ -3,15 +3,18 @@
 use anyhow::{Result, ensure};
 use chrono::TimeDelta;
 
-use super::queue;
+use super::{REPORTED, queue};
 use crate::cycle::Cycle;
+use crate::cycle::stage::{Outside, Stage};
 use crate::domain::Week;
 use crate::report::Reporter;
+
+pub const STAGE: Stage = Stage::for_the_whole(update).reads(REPORTED).follows(&[Outside::World]);
 
 /// Holds the key of the bulletin that was already past when the database was new.
 const STAMP: &str = "bulletin before the first cycle";
 
-pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
+fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     let (context, store) = (cycle.context, cycle.store);
     let (settings, now) = (&context.config.bulletin, context.clock.now());
     // Only the latest counts, so downtime leaves one to send.

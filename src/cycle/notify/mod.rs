@@ -1,4 +1,4 @@
-//! The last stage: from results to alerts, the bulletin, the site and the operator's mail.
+//! From results to alerts, the bulletin, the site and the operator's mail.
 
 pub mod alerts;
 pub mod bulletin;
@@ -7,3 +7,12 @@ pub mod health;
 pub mod outlook;
 pub mod queue;
 pub mod site;
+
+use crate::store::Dataset::{self, *};
+
+/// All that the bulletin and the site may show.
+#[rustfmt::skip]
+const REPORTED: &[Dataset] = &[
+    Deaths, CovidDeaths, Population, Conditions, Releases, Headlines, Links, LateReports, Suspects,
+    Fits, Peaks, Causes, Years, Pool, Episodes, Closures, Silences, Operations,
+];

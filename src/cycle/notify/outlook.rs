@@ -5,13 +5,32 @@ use anyhow::{Context as _, Result};
 use super::queue;
 use crate::alerts::outlook::{NEWS_FOR, Outlook, Prospect};
 use crate::config::{Pipeline, Recipient};
+use crate::cycle::stage::{Outside, Stage};
 use crate::cycle::{Context, Cycle};
 use crate::domain::{SeriesKey, Week};
 use crate::models::attribution::SERIOUS_RISE_PERCENT;
 use crate::report::Reporter;
+use crate::store::Dataset::*;
 use crate::store::Store;
 
-pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
+pub const STAGE: Stage = Stage::for_the_whole(update)
+    .reads(&[
+        Deaths,
+        Releases,
+        Conditions,
+        Headlines,
+        Links,
+        LateReports,
+        Suspects,
+        Fits,
+        Causes,
+        Silences,
+    ])
+    .consults(&[Episodes, Operations])
+    .follows(&[Outside::Date])
+    .writes(&[Outlooks]);
+
+fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     let Cycle { context, store, .. } = *cycle;
     let (config, today) = (&context.config, context.clock.today());
     let silences = store.silences(today)?;

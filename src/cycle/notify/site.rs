@@ -5,21 +5,20 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context as _, Result};
 
+use super::REPORTED;
+use crate::cycle::stage::{Outside, Stage};
 use crate::cycle::{Cycle, SourceHealth};
 use crate::report::{AREAS_DIRECTORY, Reporter, SitePage, SourceState};
-use crate::store::write_atomically;
+use crate::store::{Dataset, write_atomically};
 
-const DAY_STAMP: &str = "site";
+pub const STAGE: Stage = Stage::for_the_whole(update)
+    .reads(REPORTED)
+    .follows(&[Outside::Date, Outside::Templates])
+    .writes(&[Dataset::Site]);
 
-pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
+fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     let (context, store) = (cycle.context, cycle.store);
-    let (site, today) = (context.data_dir.site(), context.clock.today().to_string());
-    // Between polls, only the date can change a page.
-    if cycle.idle && store.has_fingerprint(DAY_STAMP, &today)? {
-        return Ok(());
-    }
-    // So that the next idle cycle tries again if this one fails.
-    store.forget_fingerprint(DAY_STAMP)?;
+    let site = context.data_dir.site();
     let reporter = Reporter::new(store, &context.config, context.clock.now())?;
     let pages = reporter.site_pages(&cycle.source_states()?)?;
     let mut stale = Vec::new();
@@ -51,8 +50,7 @@ pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     if context.stop.is_requested() {
         return Ok(());
     }
-    remove_stale(&site, &pages)?;
-    store.save_fingerprint(DAY_STAMP, &today)
+    remove_stale(&site, &pages)
 }
 
 /// An untouched file keeps its date, which caches and rsync go by.

@@ -213,7 +213,8 @@ impl SeriesLoader for Playback<'_> {
 
     fn load(&mut self, span: WeekSpan, evidence: &mut Evidence) -> Result<&Versions> {
         evidence.known.counts = self.counts(span);
-        let headlined = Vec::from_iter(evidence.headline.then(|| self.key().stratum.area.clone()));
+        let headlined =
+            evidence.headline.then(|| self.key().stratum.area.clone()).into_iter().collect();
         let inputs = [self.input()];
         let mut jobs = plan::jobs(self.models, &inputs, &headlined);
         jobs.retain(|job| job.place.basis != Basis::Season && job.place.span.last >= span.first);

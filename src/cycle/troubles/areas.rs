@@ -1,5 +1,7 @@
 //! Areas that can raise no alert, although their source may be well.
 
+use std::collections::HashMap;
+
 use anyhow::Result;
 use chrono::{NaiveDate, TimeDelta};
 
@@ -7,7 +9,7 @@ use super::sources::was_asked_since;
 use super::{Survey, due_if, start_of};
 use crate::config::Pipeline;
 use crate::cycle::SourceHealth;
-use crate::domain::{Grain, Measure, Rhythm, WeekSpan};
+use crate::domain::{Area, Grain, Measure, Rhythm, WeekSpan};
 use crate::series::KnownSeries;
 use crate::store::{Models, OpenAlert, StoredSeries, Trouble, TroubleKey, TroubleKind};
 
@@ -21,8 +23,10 @@ const LONGEST_BATCH_WEEKS: u16 = 13;
 /// A series that some rule chooses, and the models of those rules.
 struct Chosen<'a> {
     series: StoredSeries,
-    /// All its source's series of days, if that is reckoned by them.
-    daily: &'a [StoredSeries],
+    /// Its days, if its source is reckoned by them.
+    daily: Option<&'a StoredSeries>,
+    /// The open episodes that its area leads.
+    episodes: &'a [OpenAlert],
     models: Vec<&'a str>,
     pipeline: &'a Pipeline,
     health: &'a SourceHealth,
@@ -30,7 +34,10 @@ struct Chosen<'a> {
 
 pub(super) fn survey(survey: &mut Survey<'_>, sources: &[SourceHealth]) -> Result<()> {
     let (config, store) = (&survey.context.config, survey.store);
-    let (rules, headlines) = (config.alerts.rules(), store.headlines()?);
+    let (rules, mut episodes) = (config.alerts.rules(), HashMap::<Area, Vec<_>>::new());
+    for episode in store.open_alerts()? {
+        episodes.entry(episode.area.clone()).or_default().push(episode);
+    }
     let silences = store.silences(survey.now.date_naive())?;
     for health in sources {
         let pipeline = config.pipeline(&health.source)?;
@@ -38,16 +45,17 @@ pub(super) fn survey(survey: &mut Survey<'_>, sources: &[SourceHealth]) -> Resul
             continue;
         }
         let suspect = store.areas_ending_suspect(&health.source, SUSPECT_WEEKS)?;
+        let headlined = store.areas_headlined_by(&health.source)?;
         let mut all = store.series(Some(&health.source), Measure::Deaths, Grain::Week)?;
         all.sort_by_key(|it| !it.key.stratum.is_total());
         let daily = match health.days_end_on {
             Some(_) => store.series(Some(&health.source), Measure::Deaths, Grain::Day)?,
             None => Vec::new(),
         };
+        let daily: HashMap<_, _> = daily.iter().map(|it| (&it.key, it)).collect();
         for series in all {
             let (key, area) = (&series.key, &series.key.stratum.area);
-            let is_headline =
-                headlines.iter().any(|it| it.area == *area && it.source == key.source);
+            let is_headline = headlined.contains(area);
             let choosing =
                 rules.iter().filter(|it| it.chooses(key, is_headline, pipeline.watches(key)));
             let models: Vec<&str> = choosing.map(|rule| config.alerts.model_of(rule)).collect();
@@ -56,7 +64,9 @@ pub(super) fn survey(survey: &mut Survey<'_>, sources: &[SourceHealth]) -> Resul
                 continue;
             }
             let is_suspect = key.stratum.is_total() && suspect.contains(area);
-            Chosen { series, daily: &daily, models, pipeline, health }
+            let (daily, episodes) = (daily.get(key).copied(), episodes.get(area));
+            let episodes = episodes.map_or(&[][..], Vec::as_slice);
+            Chosen { series, daily, episodes, models, pipeline, health }
                 .examine(survey, is_suspect)?;
         }
     }
@@ -75,8 +85,7 @@ impl Chosen<'_> {
             (overdue_from, cause) = (Some(day), format!("its days end on {last}"));
         }
         if let Some(day) = overdue_from {
-            if let Some(episode) = survey.store.open_alerts()?.iter().find(|it| self.holds_open(it))
-            {
+            if let Some(episode) = self.episodes.iter().find(|it| self.holds_open(it)) {
                 let id = episode.episode_id.0;
                 cause += &format!(
                     "; episode {id} stays open until they go on, or `graunt close {id} --reason TEXT`"
@@ -117,7 +126,7 @@ impl Chosen<'_> {
         let stratum = &self.series.key.stratum;
         let leads =
             episode.sex == stratum.sex.to_string() && episode.age == stratum.age.to_string();
-        episode.area == stratum.area && (stratum.is_total() || leads)
+        stratum.is_total() || leads
     }
 
     /// `None` if it is new and a wider trouble accounts for it, as an area's does for its age bands.
@@ -133,7 +142,7 @@ impl Chosen<'_> {
         let whole = TroubleKey { source, kind, area, part: String::new() };
         let people = stratum.to_string().split_off(stratum.area.code().len());
         let key = TroubleKey { part: people.trim().to_owned(), ..whole.clone() };
-        let is_new_and_own = may_begin && survey.found.iter().all(|it| it.key != whole);
+        let is_new_and_own = may_begin && !survey.listed.contains(&whole);
         (is_new_and_own || survey.was_known(&key)).then(|| survey.trouble(key, cause))
     }
 
@@ -169,8 +178,7 @@ impl Chosen<'_> {
     /// Its last day, and when it counts as stopped, if it has been seen to come every few days.
     fn days_overdue_from(&self, survey: &Survey<'_>) -> Result<Option<(NaiveDate, NaiveDate)>> {
         let Pipeline { delay_days, release_every_days, .. } = *self.pipeline;
-        let is_own = |daily: &&StoredSeries| daily.key == self.series.key;
-        let Some(daily) = self.daily.iter().find(is_own) else { return Ok(None) };
+        let Some(daily) = self.daily else { return Ok(None) };
         let last = daily.last.first_day();
         let arrivals = survey.store.arrival_days(daily.id, last - TimeDelta::weeks(3), last)?;
         let batch = self.last_batch(&arrivals).filter(|(days, _)| *days < 7);

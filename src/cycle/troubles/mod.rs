@@ -22,9 +22,13 @@ pub struct Survey<'a> {
     store: &'a Store,
     now: DateTime<Utc>,
     pub sources: Vec<SourceHealth>,
-    /// As the last cycle left them.
+    /// As the last cycle left them, in the order of their keys.
     pub known: Vec<Trouble>,
     pub found: Vec<Trouble>,
+    /// The keys of `found`.
+    listed: BTreeSet<TroubleKey>,
+    /// Those of `known` that stand for any area or part, as formats before 12 recorded them.
+    vague: Vec<Trouble>,
     /// The sources on which alerts depend, and the areas that are meant to be watched.
     relied_on: BTreeSet<SourceId>,
     watched: BTreeSet<Area>,
@@ -43,13 +47,17 @@ impl Cycle<'_> {
 
 impl<'a> Survey<'a> {
     fn take(context: &'a Context, store: &'a Store, cycle: Option<&Cycle<'_>>) -> Result<Self> {
+        let mut known = store.troubles()?;
+        known.sort_by(|a, b| a.key.cmp(&b.key));
         let mut survey = Self {
             context,
             store,
             now: context.clock.now(),
             sources: SourceHealth::of_all(context, store)?,
-            known: store.troubles()?,
+            vague: known.iter().filter(|it| it.key.part == TroubleKey::ANY_PART).cloned().collect(),
+            known,
             found: Vec::new(),
+            listed: BTreeSet::new(),
             relied_on: BTreeSet::new(),
             watched: BTreeSet::new(),
         };
@@ -80,19 +88,33 @@ impl<'a> Survey<'a> {
 
     /// A trouble that was known keeps its start, and stays told.
     fn add(&mut self, mut trouble: Trouble) {
-        if let Some(known) = self.known.iter().find(|it| it.key.covers(&trouble.key)) {
+        if let Some(known) = self.known_as(&trouble.key) {
             trouble.since = known.since.min(trouble.since);
             if known.telling == Telling::Told {
                 trouble.telling = Telling::Told;
             }
         }
-        if self.found.iter().all(|it| it.key != trouble.key) {
+        if self.listed.insert(trouble.key.clone()) {
             self.found.push(trouble);
         }
     }
 
     fn was_known(&self, key: &TroubleKey) -> bool {
-        self.known.iter().any(|it| it.key.covers(key))
+        self.known_as(key).is_some()
+    }
+
+    /// The known trouble that has this key, or stands for it.
+    fn known_as(&self, key: &TroubleKey) -> Option<&Trouble> {
+        let same = self.known.binary_search_by(|it| it.key.cmp(key)).ok();
+        same.map(|index| &self.known[index]).or(self.vague.iter().find(|it| it.key.covers(key)))
+    }
+
+    /// For a finished list, which is in the order of its keys.
+    fn persists(&self, known: &TroubleKey) -> bool {
+        match known.part == TroubleKey::ANY_PART {
+            true => self.found.iter().any(|it| known.covers(&it.key)),
+            false => self.found.binary_search_by(|it| it.key.cmp(known)).is_ok(),
+        }
     }
 
     /// One that begins now, and is told at once.
@@ -111,7 +133,7 @@ impl<'a> Survey<'a> {
                 Some(freshness) => (freshness, *kind) != (Freshness::Frozen, TroubleKind::Late),
             };
             known.telling == Telling::Told
-                && !self.found.iter().any(|it| known.key.covers(&it.key))
+                && !self.persists(&known.key)
                 && source.as_ref().is_none_or(is_in_use)
                 && area.as_ref().is_none_or(|area| self.watched.contains(area))
                 && (*kind != TroubleKind::Mailbox || mail::is_addressed(self.context, part))

@@ -8,7 +8,7 @@ use crate::domain::{Fingerprint, Timeline, Week};
 use crate::models::Series;
 
 /// Weekly deaths, and the conditions under which they happened.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Place {
     pub series: Series,
     /// Daily means, in °C.

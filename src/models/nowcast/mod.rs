@@ -18,8 +18,6 @@ use crate::config::{Pipeline, Share};
 use crate::domain::{Area, Grain, Week, WeekEnd};
 use growth::{Past, Release};
 
-/// Raised whenever a change to the code changes results.
-pub const VERSION: u32 = 2;
 /// How far before a series' newest week its versions are of use.
 pub const HISTORY_WEEKS: i32 = 104;
 /// How many of the newest weeks are corrected.

@@ -4,4 +4,4 @@ mod covid;
 mod suspect;
 
 pub use covid::while_reported;
-pub use suspect::{Suspicion, VERSION, suspect_counts};
+pub use suspect::{Suspicion, suspect_counts};

@@ -8,9 +8,6 @@ use std::ops::RangeInclusive;
 use crate::domain::{Counting, Timeline, Week};
 use crate::stats::probability::order::{low_quantile, median};
 
-/// Raised whenever a change to the code marks other weeks.
-pub const VERSION: u32 = 1;
-
 /// The weeks on either side that give a week its level. A short heatwave does not move their median.
 const NEIGHBOURS: i32 = 4;
 /// Long enough that its lower quartile is calm, even after a year of epidemic.

@@ -14,9 +14,6 @@ pub use standard::{Standardised, standardise};
 use super::{Interval, Total};
 use crate::domain::{Area, ParseError, SeriesKey, Stratum, Week};
 
-/// Raised whenever a change to the code changes results.
-pub const VERSION: u32 = 1;
-
 /// The pool belongs to no publisher.
 pub const EUROPE_SOURCE: &str = "graunt-pool";
 
@@ -28,7 +25,7 @@ pub fn europe() -> Result<SeriesKey, ParseError> {
 }
 
 /// A complete week whose count is not suspect, beside one model.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct WeekResult {
     pub week: Week,
     pub observed: f64,

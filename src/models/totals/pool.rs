@@ -15,7 +15,7 @@ const LEAST_MEMBERS: usize = 5;
 const LEAST_SHARE: f64 = 0.8;
 
 /// One country's part in the pool.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Member {
     /// Among the countries offered.
     pub index: usize,
@@ -24,7 +24,7 @@ pub struct Member {
     pub last_week: Week,
 }
 
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Pool {
     pub members: Vec<Member>,
     /// Members that have not reported are taken to have the P-score of those that have.

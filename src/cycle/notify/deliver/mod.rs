@@ -19,8 +19,6 @@ use crate::mail::{Carrier, Kind, LoginPause, Sealed};
 use crate::store::{Departure, MessageRow, QueuedMessage, Store, Unsent, write_atomically};
 use blame::RefusedAddresses;
 
-pub const STAGE: &str = "delivering mail";
-
 /// A message that left the queue in this cycle.
 #[derive(Debug, Clone)]
 pub struct Delivered {
@@ -62,7 +60,7 @@ impl Round {
         queue.retain(|unsent| wait(unsent, now).is_zero());
         let (mut held_up, mut ambiguous) = (Vec::new(), Vec::new());
         for unsent in queue.iter().take_while(|_| !context.stop.is_requested()) {
-            progress.stage(STAGE);
+            progress.stage(cycle.stage);
             match self.try_one(cycle, unsent)? {
                 Ok(()) => {}
                 Err(fault) if fault.kind.is_ambiguous() => ambiguous.push((unsent, fault)),

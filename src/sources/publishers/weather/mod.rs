@@ -14,7 +14,7 @@ use url::Url;
 
 use crate::config::secret;
 use crate::fetch::{printable, refusal_body};
-use crate::sources::{Download, Location, Poll, Publisher, Reading, Skipped};
+use crate::sources::{Dependency, Download, Location, Poll, Publisher, Reading, Skipped};
 use bundle::Bundle;
 use plan::Job;
 
@@ -55,6 +55,10 @@ impl Publisher for Weather {
 
     fn read(&self, bytes: &[u8]) -> Result<Reading> {
         Bundle::parse(bytes)?.reading()
+    }
+
+    fn depends_on(&self) -> Option<Dependency> {
+        Some(Dependency::WatchedPlaces)
     }
 
     fn notice(&self) -> Option<String> {
