@@ -17,18 +17,29 @@ const LEAST_PAST_WEEKS: usize = 13;
 const BEYOND_CHANCE: f64 = 6.0;
 /// A week that has lost two days keeps 71%. Weather and epidemics do not dip and recover so fast.
 const DIP: f64 = 0.78;
-/// Of the past's lower quartile. The lull after a wave stays above 70%.
+/// A count under this share of a calm level has collapsed. The lull after a wave stays above 70%.
 const COLLAPSE: f64 = 0.6;
 /// Offices that close for Christmas register little more than half of a week's deaths.
 const DIP_OF_REGISTRATIONS: f64 = 0.4;
+/// A year is compared with those that lie at most this far from it.
+const NEARBY_YEARS: i32 = 3;
+/// With fewer, the only calm year among years of epidemic could pass for a low one.
+const LEAST_NEARBY_YEARS: usize = 3;
+/// Two years are compared if they share this many weeks.
+const LEAST_SHARED_WEEKS: usize = 13;
 const VERY_HIGH: f64 = 1.25;
 const ORDINARY: RangeInclusive<f64> = 0.85..=1.15;
 
+/// Why a week's count cannot be real.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Suspicion {
     Negative,
     Low {
         level: f64,
+    },
+    /// Its year has only this share of the deaths of the lowest year nearby.
+    LowYear {
+        share: f64,
     },
     /// Deaths of some of these weeks were counted in another of them.
     Shifted {
@@ -45,6 +56,11 @@ impl fmt::Display for Suspicion {
             Self::Low { level } => {
                 write!(f, "far too low, where other weeks have about {level:.0}")
             }
+            Self::LowYear { share } => write!(
+                f,
+                "its year is far too low, with {:.0}% of the deaths of the lowest year nearby",
+                100.0 * share
+            ),
             Self::Shifted { first, last, mean } => write!(
                 f,
                 "deaths were shifted between the weeks {first} to {last}, which together average {mean:.1}"
@@ -99,7 +115,51 @@ pub fn suspect_counts(
             suspects.extend(deaths.within(first, last).iter().map(|(week, _)| (week, shifted)));
         }
     }
+    for (week, share) in weeks_of_low_years(&deaths.only(|week| !is_filling(week))) {
+        suspects.entry(week).or_insert(Suspicion::LowYear { share });
+    }
     suspects
+}
+
+/// The low weeks of each year that has collapsed against every year nearby, with its share of the
+/// lowest of those. A wrong sheet or file gives such a year. The rule for single weeks misses it if it
+/// opens the series, and takes it for the usual level once it fills a quarter of the past.
+fn weeks_of_low_years(deaths: &Timeline<Week>) -> Vec<(Week, f64)> {
+    let mut years = BTreeMap::<i32, [Option<f64>; 54]>::new();
+    for (week, count) in deaths.iter().filter(|(_, count)| *count >= 0.0) {
+        years.entry(week.year()).or_insert([None; 54])[week.number() as usize] = Some(count);
+    }
+    let mut low = Vec::new();
+    for (&year, counts) in &years {
+        let nearby = years.range(year - NEARBY_YEARS..=year + NEARBY_YEARS);
+        // Only the same weeks are compared, so that a lone summer is not set against whole years.
+        let sums = nearby.filter(|(other, _)| **other != year).filter_map(|(_, others)| {
+            let shared = counts.iter().zip(others).filter_map(|(own, other)| own.zip(*other));
+            let (weeks, own, other) = shared.fold((0, 0.0, 0.0), |sums, (own, other)| {
+                (sums.0 + 1, sums.1 + own, sums.2 + other)
+            });
+            (weeks >= LEAST_SHARED_WEEKS).then_some((weeks as f64, own, other))
+        });
+        let sums: Vec<(f64, f64, f64)> = sums.collect();
+        if sums.len() < LEAST_NEARBY_YEARS
+            || !sums.iter().all(|&(_, own, other)| is_far_below(own, other, COLLAPSE))
+        {
+            continue;
+        }
+        let share = sums.iter().map(|(_, own, other)| own / other).fold(0.0, f64::max);
+        let level = sums.iter().map(|(weeks, _, other)| other / weeks).fold(f64::MAX, f64::min);
+        // A part of the year may be right, and may even hold a surge.
+        let short =
+            (0..).zip(counts).filter(|(_, count)| count.is_some_and(|it| it <= DIP * level));
+        low.extend(short.filter_map(|(number, _)| Some((Week::new(year, number)?, share))));
+    }
+    low
+}
+
+/// Whether a count is at most this share of a level, and further below it than chance could put it.
+fn is_far_below(count: f64, level: f64, share: f64) -> bool {
+    // On the scale of twice the square root, a Poisson count has a standard deviation of one.
+    count <= share * level && 2.0 * (level.sqrt() - count.sqrt()) >= BEYOND_CHANCE
 }
 
 fn level_if_too_low(
@@ -117,10 +177,7 @@ fn level_if_too_low(
         Counting::Occurrence => (DIP, COLLAPSE),
         Counting::Registration => (DIP_OF_REGISTRATIONS, DIP_OF_REGISTRATIONS),
     };
-    // On the scale of twice the square root, a Poisson count has a standard deviation of one.
-    let is_below = |level: f64, share: f64| {
-        count <= share * level && 2.0 * (level.sqrt() - count.sqrt()) >= BEYOND_CHANCE
-    };
+    let is_below = |level: f64, share: f64| is_far_below(count, level, share);
     let before = level(-NEIGHBOURS..=-1);
     if !follows_low && before.is_some_and(|level| !is_below(level, dip)) {
         return None;
@@ -203,6 +260,44 @@ mod tests {
             |_| true,
         );
         assert_eq!(suspects.into_keys().collect::<Vec<_>>(), [Week::from_index(START)]);
+    }
+
+    /// 2010 to 2019, with winters a fifth above `mean`, and each week's count multiplied by `factor`.
+    /// Gives the number of suspect weeks in each year that has any.
+    fn marked_years(mean: f64, factor: impl Fn(Week) -> f64) -> Vec<(i32, usize)> {
+        let first = Week::new(2010, 1).unwrap();
+        let count = |week: Week| {
+            let season = (f64::from(week.number()) / 52.0 * std::f64::consts::TAU).cos();
+            (week, (mean * (1.0 + 0.2 * season) * factor(week)).round())
+        };
+        let deaths = (0..521).map(|step| count(first + step)).collect();
+        let weeks =
+            Vec::from_iter(suspect_counts(&deaths, Counting::Occurrence, |_| false).into_keys());
+        weeks.chunk_by(|a, b| a.year() == b.year()).map(|it| (it[0].year(), it.len())).collect()
+    }
+
+    #[test]
+    fn a_year_that_has_lost_its_deaths_is_suspect_wherever_it_lies_and_at_any_size() {
+        for year in [2010, 2014, 2019] {
+            for (mean, share) in [(900.0, 0.006), (900.0, 0.55), (5.0, 0.0)] {
+                let marked = marked_years(mean, |it| if it.year() == year { share } else { 1.0 });
+                assert_eq!(marked, [(year, 52)], "{share} of {mean}");
+            }
+        }
+        let half = |week: Week| if week.year() == 2010 && week.number() <= 30 { 0.0 } else { 1.0 };
+        assert_eq!(marked_years(900.0, half), [(2010, 30)]);
+    }
+
+    #[test]
+    fn a_calm_year_beside_years_of_epidemic_or_in_a_trend_is_not_suspect() {
+        let epidemic = |week: Week| if [2011, 2012].contains(&week.year()) { 2.2 } else { 1.0 };
+        assert_eq!(marked_years(900.0, epidemic), []);
+        let between = |week: Week| if [2016, 2018].contains(&week.year()) { 2.2 } else { 1.0 };
+        assert_eq!(marked_years(900.0, between), []);
+        let first = Week::new(2010, 1).unwrap();
+        for growth in [0.85_f64, 1.2] {
+            assert_eq!(marked_years(900.0, |it| growth.powf(f64::from(it - first) / 52.0)), []);
+        }
     }
 
     #[test]
