@@ -14,6 +14,7 @@ use crate::domain::{AgeBand, Area, Sex, WeekEnd};
 #[serde(default, deny_unknown_fields)]
 pub struct TableLayout {
     pub format: Option<TableFormat>,
+    /// `YYYY` in it stands for any year, and all such sheets are then joined.
     pub sheet: Option<Label>,
     #[serde(deserialize_with = "encoding")]
     pub encoding: Option<&'static encoding_rs::Encoding>,
@@ -38,7 +39,7 @@ pub struct TableLayout {
 
     /// What stands side by side, in a column each.
     pub across: Option<Across>,
-    /// The headings of columns that are not to be read.
+    /// The headings of columns that are not to be read, or the captions above them.
     pub ignore: Labels,
     /// Each row is one death.
     pub rows_are_deaths: Option<bool>,

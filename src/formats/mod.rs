@@ -78,8 +78,9 @@ pub fn open(bytes: &[u8], encoding: Option<&'static encoding_rs::Encoding>) -> R
         if records::has_widget(&member.bytes) {
             return Ok(vec![records::read_widget(&text, budget)?]);
         }
-        if let Some(sheet) = records::read(&text, budget)? {
-            return Ok(vec![sheet]);
+        let lists = records::read(&text, budget)?;
+        if !lists.is_empty() {
+            return Ok(lists);
         }
         if !text.trim_start().starts_with('{') {
             return Ok(vec![delimited::read(&member.name, &text, budget)?]);

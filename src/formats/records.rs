@@ -14,39 +14,63 @@ fn parse(text: &str) -> Result<Value> {
     serde_json::from_str(text).context("the JSON is malformed or cut off")
 }
 
-/// A list of objects, alone or as the only list in an object. `None` for any other text.
-pub fn read(text: &str, budget: &mut Budget) -> Result<Option<Sheet>> {
+/// A sheet for each list of objects, which may stand alone or be a member of an object. Where there
+/// are several, each is named by its key. Any other text gives no sheet.
+pub fn read(text: &str, budget: &mut Budget) -> Result<Vec<Sheet>> {
     let text = text.trim_start();
     let opens_an_object = text.strip_prefix('[').unwrap_or(text).trim_start().starts_with('{');
     if !opens_an_object {
-        return Ok(None);
+        return Ok(Vec::new());
     }
     let json = parse(text)?;
-    let members = json.as_object().into_iter().flatten();
-    let mut lists = members.clone().filter(|(key, _)| !key.starts_with("error")).map(|it| it.1);
-    let mut lists = std::iter::once(&json)
-        .chain(&mut lists)
-        .filter_map(Value::as_array)
-        .filter(|list| list.first().is_some_and(Value::is_object));
-    let (Some(records), None, false) = (lists.next(), lists.next(), json["dimension"].is_object())
-    else {
-        return Ok(None);
-    };
+    let members = json.as_object().into_iter().flatten().map(|(key, value)| (key.as_str(), value));
+    let lists: Vec<(&str, &Vec<Value>)> = std::iter::once(("", &json))
+        .chain(members.clone().filter(|(key, _)| !key.starts_with("error")))
+        .filter_map(|(key, value)| Some((key, value.as_array()?)))
+        .filter(|(_, list)| list.first().is_some_and(Value::is_object))
+        .collect();
+    let is_json_stat = json["dimension"].is_object();
+    if lists.is_empty() || is_json_stat {
+        return Ok(Vec::new());
+    }
     let is_next = |key: &str| key == "next" || key.to_lowercase().ends_with("nextlink");
     if let Some((key, _)) = members.clone().find(|(key, link)| is_next(key) && link.is_string()) {
         bail!(
             "this is only one page of the records, as its {key:?} shows. Ask for fewer at a time"
         );
     }
-    let mut keys = BTreeSet::new();
+    budget.add_members(lists.len())?;
+    let name = |key| if lists.len() > 1 { key } else { "" };
+    lists.iter().map(|(key, records)| read_list(name(*key), records, budget)).collect()
+}
+
+/// A member of a nested object gets a column too, headed as in `period.week`. Such columns come last.
+fn read_list(name: &str, records: &[Value], budget: &mut Budget) -> Result<Sheet> {
+    let mut paths = BTreeSet::new();
     for (number, record) in (1..).zip(records) {
-        keys.extend(
-            record.as_object().with_context(|| format!("record {number} is no object"))?.keys(),
-        );
+        ensure!(record.is_object(), "record {number} is no object");
+        add_paths(record, &[], &mut paths)?;
     }
-    let rows = records.iter().map(|record| keys.iter().map(move |key| &record[key.as_str()]));
-    ensure!(keys.len() <= limits::COLUMNS, "the records have over {} keys", limits::COLUMNS);
-    lay_out(&keys, rows, budget).map(Some)
+    let mut paths = Vec::from_iter(paths);
+    paths.sort_by_key(Vec::len);
+    let rows = records.iter().map(|record| {
+        paths.iter().map(move |path| path.iter().fold(record, |value, key| &value[*key]))
+    });
+    lay_out(name, paths.iter().map(|path| path.join(".")), rows, budget)
+}
+
+fn add_paths<'a>(
+    value: &'a Value,
+    path: &[&'a str],
+    paths: &mut BTreeSet<Vec<&'a str>>,
+) -> Result<()> {
+    for (key, member) in value.as_object().into_iter().flatten() {
+        let path = [path, &[key.as_str()]].concat();
+        add_paths(member, &path, paths)?;
+        paths.insert(path);
+        ensure!(paths.len() <= limits::COLUMNS, "the records have over {} keys", limits::COLUMNS);
+    }
+    Ok(())
 }
 
 /// Whether a web page holds a table as R's htmlwidgets write it.
@@ -77,7 +101,7 @@ pub fn read_widget(page: &str, budget: &mut Budget) -> Result<Sheet> {
         headings.len()
     );
     let rows = (0..height).map(|row| columns.iter().map(move |column| &column[row]));
-    lay_out(&headings, rows, budget)
+    lay_out("", &headings, rows, budget)
 }
 
 fn texts(html: &str, is_wanted: impl Fn(&ElementRef) -> bool) -> Vec<String> {
@@ -87,11 +111,12 @@ fn texts(html: &str, is_wanted: impl Fn(&ElementRef) -> bool) -> Vec<String> {
 }
 
 fn lay_out<'a>(
+    name: &str,
     headings: impl IntoIterator<Item = impl AsRef<str>>,
     rows: impl Iterator<Item = impl Iterator<Item = &'a Value>>,
     budget: &mut Budget,
 ) -> Result<Sheet> {
-    let mut sheet = SheetBuilder::new("", budget);
+    let mut sheet = SheetBuilder::new(name, budget);
     for (column, heading) in headings.into_iter().enumerate() {
         sheet.push(1, column, CellKind::Text, heading.as_ref())?;
     }

@@ -49,7 +49,7 @@ pub fn meanings(
         ),
     };
     let is_assumed = !are_limits || layout.ages_are.is_none();
-    if is_assumed && !meanings.is_empty() && !notes.warnings.contains(&warning) {
+    if is_assumed && !meanings.is_empty() {
         notes.warn(warning);
     }
     meanings

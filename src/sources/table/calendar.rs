@@ -76,7 +76,8 @@ impl PeriodReader {
             .into_iter()
             .skip(usize::from(!dates_count));
         let years = || Years::new(records, columns, layout);
-        let has_years = columns.has(Field::Year) || layout.fixed_year.is_some();
+        let has_years =
+            columns.has(Field::Year) || columns.sheet_year.is_some() || layout.fixed_year.is_some();
 
         let dating = if columns.has(Field::Start) {
             let order = order(&[cells(Field::Start), cells(Field::End)].concat())?;

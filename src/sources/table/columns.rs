@@ -1,6 +1,7 @@
 //! What each column of a user's table means, and the records that its rows hold.
 
 use std::collections::{BTreeMap, HashMap};
+use std::ops::Range;
 
 use anyhow::Result;
 
@@ -61,6 +62,20 @@ impl<'a> Header<'a> {
             && (next.is_empty() || next.text() == cell.text())
     }
 
+    /// The column of that name, or all those that a caption of that name spans.
+    fn columns_under(&self, name: &str) -> Result<Range<usize>> {
+        let spanned = |row: &Row| {
+            let caption = row.find(&[name]).filter(|cell| self.is_caption(*cell, *row))?;
+            let is_next = |cell: &Cell| cell.column() > caption.column() && !cell.is(name);
+            // The next caption may stand in a higher row.
+            let upwards = self.0.iter().filter(|it| it.number() <= row.number());
+            let ends = upwards.filter_map(|it| it.filled().find(is_next)).map(Cell::column);
+            Some(caption.column()..ends.min().unwrap_or(self.width()))
+        };
+        let single = self.column(name).map(|column| column..column + 1);
+        single.or_else(|error| self.0.iter().find_map(spanned).ok_or(error))
+    }
+
     /// By its heading, or as `column C`.
     pub fn column(&self, name: &str) -> Result<usize> {
         let is_named =
@@ -98,18 +113,25 @@ pub struct Columns<'a> {
     /// Each with the folded values that the layout lists for it.
     pub filter: Vec<(usize, Vec<String>)>,
     pub skip: Vec<(usize, Vec<String>)>,
+    /// The year in its sheet's name, if that is one of several sheets with a year each.
+    pub sheet_year: Option<i32>,
+    /// The tables of the other years' sheets, which are read as further rows of this one.
+    pub other_years: Vec<Self>,
 }
 
 impl<'a> Columns<'a> {
     /// With the columns that say when and who, but none of figures yet.
     pub fn labelled(header: Header<'a>, layout: &TableLayout) -> Result<Self> {
         let named = Field::SETTABLE.iter().filter_map(|field| field.named(layout));
-        let named = named.chain(layout.ignore.0.iter().map(String::as_str));
+        let mut taken = named.map(|name| header.column(name)).collect::<Result<Vec<_>>>()?;
+        for name in &layout.ignore.0 {
+            taken.extend(header.columns_under(name)?);
+        }
         let listed = |(name, values): (&String, &Labels)| {
             Ok((header.column(name)?, values.0.iter().map(|value| fold(value)).collect()))
         };
         let mut columns = Self {
-            taken: named.map(|name| header.column(name)).collect::<Result<_>>()?,
+            taken,
             filter: layout.filter.iter().map(listed).collect::<Result<_>>()?,
             skip: layout.skip.iter().map(listed).collect::<Result<_>>()?,
             header,
@@ -117,6 +139,8 @@ impl<'a> Columns<'a> {
             spreads: Vec::new(),
             carried: HashMap::new(),
             is_list: false,
+            sheet_year: None,
+            other_years: Vec::new(),
         };
         columns.assign_time(layout)?;
         let areas = if layout.fixed_area.is_some() { &[] } else { usual::AREA };
@@ -225,7 +249,16 @@ impl<'a> Columns<'a> {
         self.header.table()
     }
 
-    /// In a column of its own, or in the headings.
+    /// This table, and then those of the other years.
+    pub fn each_sheet(&self) -> impl Iterator<Item = &Self> + Clone {
+        std::iter::once(self).chain(&self.other_years)
+    }
+
+    pub fn sheet_name(&self) -> &'a str {
+        self.table().header().sheet().name()
+    }
+
+    /// Whether the field has a column of its own, or stands in the headings.
     pub fn has(&self, field: Field) -> bool {
         self.at.contains_key(&field) || self.is_across(field)
     }
@@ -253,8 +286,10 @@ impl<'a> Columns<'a> {
 
     /// Every label of a field, also in rows that are not read.
     pub fn labels(&self, field: Field) -> Vec<Cell<'a>> {
-        let down = self.at.get(&field).into_iter().flat_map(|at| self.table().cells(*at));
-        contents::distinct(down.chain(self.spreads.iter().filter_map(|it| it.label(field))))
+        contents::distinct(self.each_sheet().flat_map(|own| {
+            let down = own.at.get(&field).into_iter().flat_map(|at| own.table().cells(*at));
+            down.chain(own.spreads.iter().filter_map(move |it| it.label(field)))
+        }))
     }
 
     /// Of a field that stands in the headings, the cell that opens their row.

@@ -59,12 +59,15 @@ pub fn read<'a>(
     layout: &TableLayout,
     notes: &mut Notes,
 ) -> Result<Entries<'a>> {
-    let rows = chosen_rows(columns, notes)?;
-    ensure!(
-        rows.len().saturating_mul(columns.spreads.len().max(1)) <= MAX_RECORDS,
-        "the table is past the limit of {MAX_RECORDS} rows: set `filter`"
-    );
-    let records: Vec<Record> = rows.into_iter().flat_map(|row| columns.records(row)).collect();
+    let mut records: Vec<Record> = Vec::new();
+    for of_sheet in columns.each_sheet() {
+        let rows = chosen_rows(of_sheet, notes)?;
+        ensure!(
+            rows.len().saturating_mul(of_sheet.spreads.len().max(1)) <= MAX_RECORDS - records.len(),
+            "the table is past the limit of {MAX_RECORDS} rows: set `filter`"
+        );
+        records.extend(rows.into_iter().flat_map(|row| of_sheet.records(row)));
+    }
     let periods = PeriodReader::new(&records, columns, layout)?;
     let figure_reader = FigureReader::new(&records, columns, layout, notes)?;
     let groups = groups::read(&records, columns, layout, notes)?;

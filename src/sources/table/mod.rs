@@ -1,6 +1,6 @@
 //! Users' own tables, for `graunt fit --input` and for a source described in one pipeline file.
 //!
-//! `shape` finds the table and its `columns`. `entries` reads each record's period (`calendar`),
+//! `sheet_choice` and `shape` find the table and its `columns`. `entries` reads each record's period (`calendar`),
 //! people (`groups`) and `figures`. The remaining steps look for what would make those figures wrong.
 
 mod ages;
@@ -29,6 +29,7 @@ mod replace;
 mod running;
 mod seasons;
 mod shape;
+mod sheet_choice;
 mod side_headings;
 mod source;
 mod spans;
@@ -36,8 +37,7 @@ mod spans;
 mod tests;
 mod totals;
 mod wide;
-
-use std::collections::{BTreeMap, BTreeSet};
+mod year_in_name;
 
 use anyhow::{Result, ensure};
 use chrono::TimeDelta;
@@ -55,24 +55,23 @@ use columns::Columns;
 use entries::{Entries, Entry};
 use groups::Group;
 use headings::Field;
-use notes::Notes;
+use notes::{Notes, UnreadRows};
 
 /// How a table is read as a source.
 pub struct Inspection {
     pub reading: Reading,
-    /// Empty for a text file.
-    pub sheet: String,
+    /// The names of the sheets that are read. A text file has none.
+    pub sheets: Vec<String>,
     /// Each meaning, with the heading or headings that have it.
     pub columns: Vec<(String, String)>,
-    /// The numbers of the rows that were not read, by reason.
-    pub left_out: BTreeMap<&'static str, BTreeSet<usize>>,
+    pub left_out: UnreadRows,
 }
 
 /// Every figure of a table, expected deaths included, and under the table's own names for its areas.
 pub fn read(bytes: &[u8], layout: &TableLayout) -> Result<Reading> {
     let mut notes = Notes::default();
     let sheets = sheets(bytes, layout, &mut notes)?;
-    let columns = shape::find(&sheets, layout, &mut notes)?;
+    let columns = sheet_choice::find(&sheets, layout, &mut notes)?;
     let reading = figures(&columns, layout, &mut notes)?;
     Ok(Reading { warnings: notes.warnings, ..reading })
 }
@@ -81,7 +80,7 @@ pub fn read(bytes: &[u8], layout: &TableLayout) -> Result<Reading> {
 pub fn inspect(bytes: &[u8], layout: &TableLayout) -> Result<Inspection> {
     let mut notes = Notes::default();
     let sheets = sheets(bytes, layout, &mut notes)?;
-    let columns = shape::find(&sheets, layout, &mut notes)?;
+    let columns = sheet_choice::find(&sheets, layout, &mut notes)?;
     let mut reading = figures(&columns, layout, &mut notes)?;
     reading.observations.retain(|it| it.measure != Measure::ExpectedDeaths);
     let namesakes = areas::namesakes(&columns, layout);
@@ -99,7 +98,12 @@ pub fn inspect(bytes: &[u8], layout: &TableLayout) -> Result<Inspection> {
     }
     Ok(Inspection {
         reading: Reading { warnings: notes.warnings, ..reading },
-        sheet: columns.table().header().sheet().name().to_owned(),
+        sheets: columns
+            .each_sheet()
+            .map(Columns::sheet_name)
+            .filter(|name| !name.is_empty())
+            .map(str::to_owned)
+            .collect(),
         columns: described(&columns),
         left_out: notes.left_out,
     })
@@ -134,7 +138,7 @@ fn figures<'a>(
         "`cumulative` goes neither with `absent_is_zero` nor with a row for each death"
     );
     let Entries { entries, measures, week_end } = entries::read(columns, layout, notes)?;
-    captions::check(columns, notes);
+    columns.each_sheet().for_each(|of_sheet| captions::check(of_sheet, notes));
     let (observations, absent_is_zero) = if columns.is_list {
         (list::counts(&entries, layout.absent_is_zero, notes)?, true)
     } else if !columns.counts_deaths() {

@@ -3,20 +3,30 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Display;
 
+use crate::formats::Row;
+
+/// The numbers of the rows that were not read, by the name of their sheet and then by reason.
+pub type UnreadRows = BTreeMap<String, BTreeMap<&'static str, BTreeSet<usize>>>;
+
+/// The warnings and the unread rows that gather while a table is read.
 #[derive(Debug, Default)]
 pub struct Notes {
     pub warnings: Vec<String>,
-    /// The numbers of the rows that were not read, by reason.
-    pub left_out: BTreeMap<&'static str, BTreeSet<usize>>,
+    pub left_out: UnreadRows,
 }
 
 impl Notes {
+    /// A warning that several sheets or areas give is kept once.
     pub fn warn(&mut self, warning: impl Display) {
-        self.warnings.push(warning.to_string());
+        let warning = warning.to_string();
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
     }
 
-    pub fn leave_out(&mut self, row: crate::formats::Row, why: &'static str) {
-        self.left_out.entry(why).or_default().insert(row.number());
+    pub fn leave_out(&mut self, row: Row, why: &'static str) {
+        let of_sheet = self.left_out.entry(row.sheet().name().to_owned()).or_default();
+        of_sheet.entry(why).or_default().insert(row.number());
     }
 }
 

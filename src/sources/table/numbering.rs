@@ -68,7 +68,7 @@ impl Years {
 
     pub fn of(&self, record: Record, week: Option<u32>) -> Result<i32> {
         let Some(cell) = record.get(Field::Year) else {
-            return self.fixed.ok_or_else(|| {
+            return record.columns.sheet_year.or(self.fixed).ok_or_else(|| {
                 record.row.error(format_args!("no year is given. {}", self.advice))
             });
         };
@@ -212,6 +212,10 @@ impl Numbering {
         };
         match week {
             Some(week) if self.is_cut && !is_american => {
+                // The sheets of both years may call the week `2020-W53`, and each has its own days.
+                let years = week.monday().year()..=week.sunday().year();
+                let year =
+                    record.columns.sheet_year.filter(|it| years.contains(it)).unwrap_or(year);
                 let days = WeekEnd::default().days(week).filter(|day| day.year() == year).count();
                 let part = u8::from(week.monday().year() != year);
                 Ok(Ok(When { period: Period::Week(week), days: Some(days as u32), part }))

@@ -1,6 +1,6 @@
 //! Rows that are for one series and period, so that each death is counted once.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::Result;
 
@@ -9,14 +9,75 @@ use super::contents::{self, is_number, is_spelt_date, mostly};
 use super::entries::Entry;
 use super::groups::{self, declared};
 use super::headings::Field;
-use super::notes::Notes;
+use super::notes::{Notes, some_of};
 use crate::config::TableLayout;
+use crate::domain::Period;
 use crate::formats::{Cell, setting, setting_for};
 use crate::sources::support::observations::remembering;
 
+/// Settles the repeats within each sheet, and then those between sheets.
+pub fn counted_once<'a>(
+    entries: Vec<Entry<'a>>,
+    columns: &Columns<'a>,
+    layout: &TableLayout,
+    notes: &mut Notes,
+) -> Result<Vec<Entry<'a>>> {
+    if columns.other_years.is_empty() {
+        return within_sheet(entries, columns, layout, notes);
+    }
+    let mut counted = Vec::with_capacity(entries.len());
+    for of_sheet in columns.each_sheet() {
+        let own = entries.iter().filter(|it| it.record.columns.sheet_year == of_sheet.sheet_year);
+        counted.extend(within_sheet(own.cloned().collect(), of_sheet, layout, notes)?);
+    }
+    drop(entries);
+    counted.sort_by(|a, b| a.slot().cmp(&b.slot()));
+    between_sheets(counted, notes)
+}
+
+/// Two years' sheets may both list the days or the week at New Year. A figure then stands over a
+/// blank, and figures that agree are counted once. Figures that differ are refused.
+fn between_sheets<'a>(entries: Vec<Entry<'a>>, notes: &mut Notes) -> Result<Vec<Entry<'a>>> {
+    let (mut kept, mut twice) = (Vec::with_capacity(entries.len()), BTreeSet::new());
+    for same in entries.chunk_by(|a, b| a.slot() == b.slot()) {
+        let sheets =
+            same.chunk_by(|a, b| a.record.columns.sheet_year == b.record.columns.sheet_year);
+        let mut filled = sheets.filter(|parts| parts.iter().any(|it| it.leading().is_some()));
+        let first = filled.next().unwrap_or(same);
+        for other in filled {
+            let (period, row) = (first[0].when.period, first[0].record.row);
+            if !first.iter().map(Entry::leading).eq(other.iter().map(Entry::leading)) {
+                let halves = match period {
+                    Period::Week(_) => format!(
+                        "If each has its own year's part of that week, set {}. ",
+                        setting("cut_at_new_year", true)
+                    ),
+                    Period::Day(_) => String::new(),
+                };
+                return Err(other[0].record.row.error(format_args!(
+                    "{period} has another figure in row {} of sheet {:?}. {halves}To read only that \
+                     sheet, set {}",
+                    row.number(),
+                    row.sheet().name(),
+                    setting("sheet", row.sheet().name())
+                )));
+            }
+            twice.insert(period);
+        }
+        kept.extend_from_slice(first);
+    }
+    if !twice.is_empty() {
+        notes.warn(format_args!(
+            "two sheets give the same figure for these, which is counted once: {}",
+            some_of(twice, 4)
+        ));
+    }
+    Ok(kept)
+}
+
 /// Where a further column, such as a cause, has a total beside its parts, the total stands.
 /// Other repeats are kept if they are declared to be parts, and refused if not.
-pub fn counted_once<'a>(
+fn within_sheet<'a>(
     mut entries: Vec<Entry<'a>>,
     columns: &Columns<'a>,
     layout: &TableLayout,

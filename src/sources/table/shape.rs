@@ -6,27 +6,22 @@ use anyhow::{Result, bail};
 use super::columns::{Columns, Header};
 use super::contents::{self, find_table, is_number, mostly};
 use super::headings::{self, Field};
-use super::notes::{Notes, some_of};
+use super::notes::Notes;
+use super::year_in_name::YearInName;
 use super::{choices, list, months, wide};
-use crate::config::{Label, TableLayout};
-use crate::formats::{Sheet, Table, fold, setting};
+use crate::config::TableLayout;
+use crate::formats::{Sheet, Table, setting};
 
+/// The one table that these sheets hold.
 pub fn find<'a>(
-    sheets: &'a [Sheet],
+    chosen: &[&'a Sheet],
     layout: &TableLayout,
     notes: &mut Notes,
 ) -> Result<Columns<'a>> {
-    let is_chosen =
-        |sheet: &&Sheet| layout.sheet.as_ref().is_none_or(|it| fold(&it.0) == fold(sheet.name()));
-    let chosen: Vec<&Sheet> = sheets.iter().filter(is_chosen).collect();
-    if let (Some(Label(name)), []) = (&layout.sheet, &chosen[..]) {
-        let names = some_of(sheets.iter().map(|sheet| format!("{:?}", sheet.name())), 20);
-        bail!("there is no sheet {name:?}, only {names}");
-    }
     let is_list = layout.rows_are_deaths == Some(true);
     let (periods, counts) = (headings::periods(layout), headings::counts(layout));
 
-    if !is_list && let Some(columns) = without_deaths(&chosen, layout, notes)? {
+    if !is_list && let Some(columns) = without_deaths(chosen, layout, notes)? {
         return Ok(columns);
     }
     if !is_list && layout.across.is_none() {
@@ -51,7 +46,7 @@ pub fn find<'a>(
     lists.retain(|columns| columns.key().is_some() && is_wanted(columns));
     match only(lists, Columns::table)? {
         Some(columns) => Ok(Columns { is_list: true, ..columns }),
-        None => Err(choices::for_unknown_table(&chosen, layout)),
+        None => Err(choices::for_unknown_table(chosen, layout)),
     }
 }
 
@@ -105,9 +100,13 @@ fn one_column<'a>(
 
 fn only<'a, T>(mut found: Vec<T>, table: impl Fn(&T) -> Table<'a>) -> Result<Option<T>> {
     if found.len() > 1 {
-        let choice =
-            |one: &T| format!("\n  {}", setting("sheet", table(one).header().sheet().name()));
-        let choices: String = found.iter().take(20).map(choice).collect();
+        let names: Vec<&str> = found.iter().map(|one| table(one).header().sheet().name()).collect();
+        let patterns: Vec<String> =
+            names.iter().filter_map(|name| Some(YearInName::of(name)?.pattern)).collect();
+        let is_shared = |pattern: &&String| patterns.iter().filter(|it| it == pattern).count() > 1;
+        let every_year = patterns.iter().find(is_shared).map(String::as_str);
+        let choice = |name: &str| format!("\n  {}", setting("sheet", name));
+        let choices: String = every_year.into_iter().chain(names).take(20).map(choice).collect();
         bail!("several sheets hold such a table. Choose one:{choices}");
     }
     Ok(found.pop())

@@ -2,6 +2,9 @@ mod conditions;
 mod misreads;
 mod shapes;
 mod side_by_side;
+mod yearly_sheets;
+
+use std::collections::{BTreeMap, BTreeSet};
 
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
@@ -253,10 +256,10 @@ fn own(layout: &str) -> TableSource<'static> {
 fn a_workbook_with_several_tables_needs_its_sheet_named() {
     let book = workbook(&[
         ("2020", "week|deaths|pop\n2020-W01|5|90"),
-        ("2021", "week|deaths\n2021-W01|6"),
+        ("Homes", "week|deaths\n2021-W01|6"),
     ]);
-    assert_refused(&own(""), &book, "sheet=2021");
-    assert_refused(&own("sheet = 'x'"), &book, "only \"2020\", \"2021\"");
+    assert_refused(&own(""), &book, "sheet=Homes");
+    assert_refused(&own("sheet = 'x'"), &book, "only \"2020\", \"Homes\"");
     let reading = own("sheet = 2020").read(&book).unwrap();
     assert_eq!(listing(&reading), ["all 2020-01-02 90 population", "all 2020-W01 5"]);
 }
@@ -269,6 +272,16 @@ fn a_blank_day_or_sex_is_withdrawn_with_its_sums() {
     for layout in ["", "absent_is_zero = true", "repeats_are_parts = true"] {
         assert_eq!(blanks(&own(layout), sexes), ["all 2021-W02", "all male 2021-W02"], "{layout}");
     }
+}
+
+#[test]
+fn json_records_may_nest_their_fields_and_stand_beside_other_lists() {
+    let answer = r#"{"Notes": [{"text": "Estimated"}], "Data": [
+        {"year": 2020, "period": {"value": 53, "kind": {"id": 7}}, "value": 1200.0},
+        {"year": 2021, "period": {"value": 1}, "value": 990.0},
+        {"year": 2021, "period": {"value": 2}, "value": null}]}"#;
+    assert_eq!(deaths(answer, "week = 'period.value'"), TWO_WEEKS);
+    refused(answer, "sheet = 'Rows'", r#"only "#);
 }
 
 #[test]

@@ -1,0 +1,151 @@
+//! Which sheets of a workbook are read: the one that holds the table, or one for each year.
+
+use anyhow::{Context, Result, bail, ensure};
+
+use super::columns::Columns;
+use super::contents::is_number;
+use super::headings::Field;
+use super::notes::{Notes, some_of};
+use super::shape;
+use super::year_in_name::YearInName;
+use crate::config::{Label, TableLayout};
+use crate::formats::{Sheet, fold, setting};
+
+/// Sheets are joined only if they agree in which of these they have. Their other columns may differ,
+/// since a missing figure is harmless where a missing label would mix up series.
+const SHARED: [Field; 9] = [
+    Field::Date,
+    Field::Week,
+    Field::Year,
+    Field::Day,
+    Field::Start,
+    Field::Area,
+    Field::Sex,
+    Field::Age,
+    Field::Deaths,
+];
+
+pub fn find<'a>(
+    sheets: &'a [Sheet],
+    layout: &TableLayout,
+    notes: &mut Notes,
+) -> Result<Columns<'a>> {
+    let Some(Label(wanted)) = &layout.sheet else { return find_unasked(sheets, layout, notes) };
+    let named: Vec<&Sheet> = sheets.iter().filter(|it| fold(it.name()) == fold(wanted)).collect();
+    if !named.is_empty() {
+        return shape::find(&named, layout, notes);
+    }
+    let yearly = yearly(sheets, wanted);
+    ensure!(!yearly.is_empty(), "there is no sheet {wanted:?}, only {}", names(sheets, 20));
+    join(&yearly, layout, notes)
+}
+
+/// Joins the sheets that hold a table if their names differ only in a year.
+fn find_unasked<'a>(
+    sheets: &'a [Sheet],
+    layout: &TableLayout,
+    notes: &mut Notes,
+) -> Result<Columns<'a>> {
+    let has_table = |sheet: &&Sheet| {
+        sheets.len() > 1 && shape::find(&[sheet], layout, &mut Notes::default()).is_ok()
+    };
+    let with_table: Vec<&Sheet> = sheets.iter().filter(has_table).collect();
+    let pattern = with_table.first().and_then(|sheet| YearInName::of(sheet.name()));
+    let yearly = pattern.map(|it| yearly(sheets, &it.pattern)).unwrap_or_default();
+    let is_yearly = |sheet: &&Sheet| yearly.iter().any(|(_, it)| it.name() == sheet.name());
+    if with_table.len() > 1 && with_table.iter().all(is_yearly) {
+        return join(&yearly, layout, notes);
+    }
+
+    let columns = shape::find(&Vec::from_iter(sheets), layout, notes)?;
+    let is_rival =
+        |sheet: &&Sheet| is_yearly(sheet) || with_table.iter().any(|it| it.name() == sheet.name());
+    let mut passed_over = sheets.iter().filter(is_rival).collect::<Vec<_>>();
+    passed_over.retain(|sheet| sheet.name() != columns.sheet_name());
+    if !passed_over.is_empty() {
+        notes.warn(format_args!(
+            "only the sheet {:?} is read, and not {}. To confirm that, set {}",
+            columns.sheet_name(),
+            names(passed_over, 8),
+            setting("sheet", columns.sheet_name())
+        ));
+    }
+    Ok(columns)
+}
+
+/// The sheets whose names fit a pattern such as `Deaths YYYY`, with their years, the earliest first.
+fn yearly<'a>(sheets: &'a [Sheet], pattern: &str) -> Vec<(i32, &'a Sheet)> {
+    let with_year = |sheet: &'a Sheet| {
+        Some((YearInName::of(sheet.name()).filter(|name| name.fits(pattern))?.year, sheet))
+    };
+    let mut yearly: Vec<_> = sheets.iter().filter_map(with_year).collect();
+    yearly.sort_by_key(|(year, _)| *year);
+    yearly
+}
+
+/// A sheet that cannot be read stops the whole file, since its year would otherwise go missing
+/// unnoticed. Only one that is not yet filled in is passed over.
+fn join<'a>(
+    yearly: &[(i32, &'a Sheet)],
+    layout: &TableLayout,
+    notes: &mut Notes,
+) -> Result<Columns<'a>> {
+    if let Some([(year, one), (_, other)]) = yearly.array_windows().find(|[a, b]| a.0 == b.0) {
+        bail!("the sheets {} are both of {year}", names([*one, *other], 2));
+    }
+    let (mut tables, mut unreadable) = (Vec::new(), Vec::new());
+    for &(year, sheet) in yearly {
+        match shape::find(&[sheet], layout, notes) {
+            Ok(columns) => tables.push(Columns { sheet_year: Some(year), ..columns }),
+            Err(error) => unreadable.push((sheet, error)),
+        }
+    }
+    for (sheet, error) in unreadable {
+        if !tables.last().is_some_and(|newest| is_unfilled(sheet, newest)) {
+            return Err(error);
+        }
+        notes.warn(format_args!("the sheet {:?} has no figures, and is not read", sheet.name()));
+    }
+    let mut tables = tables.into_iter();
+    let first = tables.next().context("no sheet is named by a year")?;
+    let other_years: Vec<Columns> = tables.collect();
+    other_years.iter().try_for_each(|other| check_alike(&first, other))?;
+    Ok(Columns { other_years, ..first })
+}
+
+/// Whether a sheet has no number below the header, but for the dates and other labels that `like` has.
+fn is_unfilled(sheet: &Sheet, like: &Columns) -> bool {
+    let is_label =
+        |column: usize| like.at.iter().any(|(field, at)| *at == column && *field < Field::Deaths);
+    let rows = sheet.rows().filter(|row| row.number() > like.table().header().number());
+    let mut cells = rows.flat_map(|row| row.filled());
+    match like.is_list {
+        true => cells.next().is_none(),
+        false => !cells.any(|cell| is_number(cell) && !is_label(cell.column())),
+    }
+}
+
+fn check_alike(one: &Columns, other: &Columns) -> Result<()> {
+    let has = |columns: &Columns, field| match field {
+        Field::Deaths => columns.has(field) || !columns.spreads.is_empty(),
+        _ => columns.has(field),
+    };
+    match SHARED.into_iter().find(|field| has(one, *field) != has(other, *field)) {
+        None => Ok(()),
+        Some(field) => {
+            let (with, without) = if has(one, field) { (one, other) } else { (other, one) };
+            bail!(
+                "the sheets cannot be joined, since {:?} gives the {} and {:?} does not. Give them \
+                 the same headings, or read only one, as with {}",
+                with.sheet_name(),
+                field.name(),
+                without.sheet_name(),
+                setting("sheet", other.sheet_name())
+            )
+        }
+    }
+}
+
+fn names<'a>(sheets: impl IntoIterator<Item = &'a Sheet>, most: usize) -> String {
+    some_of(sheets.into_iter().map(|sheet| format!("{:?}", sheet.name())), most)
+}
