@@ -36,6 +36,31 @@ const DGS: &str = "
     daily_deaths dgs PT all all 2021-*     125230
     daily_deaths dgs PT all all 2021-01-20 748";
 
+const INE: &str = "
+    weekly_deaths ine ES all all 2026-W22 8491
+    weekly_deaths ine ES all all 2026-W26 8338
+    weekly_deaths ine ES all all 2026-W44..2099 8069";
+/// The workbook's 2019 is wrong, and is stored as it is published.
+const ICBS: &str = "
+    daily_deaths  icbs IL all    all    2021-01-01 160
+    daily_deaths  icbs IL male   all    2021-01-01 84
+    daily_deaths  icbs IL female all    2021-01-01 76
+    daily_deaths  icbs IL all    0-19   2021-01-01 3
+    daily_deaths  icbs IL all    85+    2021-01-01 55
+    daily_deaths  icbs IL *ale   [0-9]* *          none
+    daily_deaths  icbs IL all    all    2019-*     291
+    daily_deaths  icbs IL all    all    2020-*     48797
+    daily_deaths  icbs IL all    all    2021-*     50751
+    weekly_deaths icbs IL all    all    2020-W41   1114";
+/// The weeks end on the Saturdays 2010-01-09, 2020-04-25 and 2021-10-30.
+const STATCAN: &str = "
+    weekly_deaths statcan CA    all  all 2010-W01 4955
+    weekly_deaths statcan CA    male all 2010-W01 2535
+    weekly_deaths statcan CA    all  all 2020-W17 6940
+    weekly_deaths statcan CA    all  all 2021-W43..2099 5985
+    weekly_deaths statcan CA-BC all  all 2021-W26 1485
+    weekly_deaths statcan CA-YT *    *   2017-W02..2099 none";
+
 fn fetched(source: &str, as_of: &str) -> Option<(Sandbox, StandIn)> {
     let stand_in = StandIn::start(&["--as-of", as_of])?;
     let sandbox = without_models(Sandbox::with_mirror(&stand_in.url));
@@ -144,6 +169,71 @@ fn dgs_is_read_from_its_page_without_today_or_an_outage() {
     assert_eq!(dated.unwrap().rows(newest), ["2022-08-17"]);
     let kept = imported("dgs", &["mortalidade_2024-02-29.derived.csv.gz"], &[]).unwrap();
     assert_sums(&kept, "daily_deaths dgs PT all all 2023-* 118960");
+}
+
+#[test]
+fn spain_israel_and_canada_store_their_known_figures() {
+    let Some(stand_in) = StandIn::start(&["--current-layouts"]) else { return };
+    let sandbox = without_models(Sandbox::with_mirror(&stand_in.url));
+    sandbox.run_line("run --only ine --only icbs --only statcan --now 2026-12-25").exits(0);
+    assert_sums(&sandbox, &[INE, ICBS, STATCAN].concat());
+    let canada = "SELECT count(*), max(week_ending) FROM weekly_deaths
+                  WHERE area = 'CA' AND sex = 'all' AND age = 'all'";
+    assert_eq!(sandbox.rows(canada), ["617|2021-10-30"], "the last nine of 626 weeks are empty");
+
+    // Only the first week of Israel's 2019 has seven days, and no other count of the three is suspect.
+    let totals = "SELECT area, week FROM weekly_deaths WHERE sex = 'all' AND age = 'all'";
+    assert_eq!(sandbox.rows(&format!("{totals} AND suspect <> ''")), ["IL|2019-W01"]);
+    let of_2019 = format!("{totals} AND area = 'IL' AND week LIKE '2019%'");
+    assert_eq!(sandbox.rows(&of_2019), ["IL|2019-W01"]);
+}
+
+#[test]
+fn spains_empty_zero_and_future_weeks_are_no_figures() {
+    let sandbox = without_models(Sandbox::new());
+    let weeks = [(2026, 51, "0"), (2026, 52, "9100.4"), (2026, 53, "9200.0"), (2027, 1, "null")];
+    let records = weeks.into_iter().chain([(2027, 2, "0.0"), (2027, 30, "8000")]).map(|it| {
+        let (year, week, deaths) = it;
+        format!(
+            r#"{{"Fecha": 0, "Anyo": {year}, "Periodo": {{"Valor": {week}}}, "Valor": {deaths}}}"#
+        )
+    });
+    let data = records.collect::<Vec<_>>().join(",");
+    sandbox.write("answer.json", format!(r#"{{"Notas": [{{"texto": "A"}}], "Data": [{data}]}}"#));
+    sandbox.run_line("import ine answer.json --released 2027-01-29 --now 2027-01-29").exits(0);
+    let stored = "SELECT week FROM weekly_deaths ORDER BY week";
+    assert_eq!(sandbox.rows(stored), ["2026-W52", "2026-W53"]);
+}
+
+#[test]
+fn canadas_short_newest_weeks_are_incomplete_and_no_fall() {
+    // What one release had of the final counts of its newest weeks, the newest first.
+    let shares = [0.88, 0.92, 0.94, 0.96, 0.96, 0.96, 0.97, 0.97, 0.98];
+    let newest: chrono::NaiveDate = "2026-05-02".parse().unwrap();
+    let mut file = "REF_DATE,GEO,Age at time of death,Sex,Characteristics,VALUE\n".to_owned();
+    for back in 0..520 {
+        let deaths = (6000 + back * 37 % 21 * 10) as f64 * shares.get(back).unwrap_or(&1.0);
+        file += &format!(
+            "{},\"Canada, place of occurrence\",\"Age at time of death, all ages\",Both sexes,\
+             Number of deaths,{deaths:.0}\n",
+            newest - chrono::TimeDelta::weeks(back as i64)
+        );
+    }
+    for delay in [117, 180] {
+        let sandbox = Sandbox::new();
+        sandbox.write("pipelines/statcan.toml", "[[fit]]\nmodels = ['adaptive']\nyears = 1");
+        sandbox.write("weeks.csv", &file);
+        let day = newest + chrono::TimeDelta::days(delay);
+        sandbox
+            .run_line(&format!("import statcan weeks.csv --released {day} --now {day}"))
+            .exits(0);
+        let table = std::fs::read(sandbox.path("graunt-data/site/areas/CA.csv")).unwrap();
+        let mut table = csv::Reader::from_reader(&table[..]);
+        let rows: Vec<std::collections::HashMap<String, String>> =
+            table.deserialize().map(Result::unwrap).collect();
+        let incomplete = rows.iter().rev().take_while(|row| row["incomplete"] == "1").count();
+        assert!((shares.len()..26).contains(&incomplete), "{incomplete} after {delay} days");
+    }
 }
 
 #[test]

@@ -58,6 +58,9 @@ const PUBLISHERS: &[BuiltIn] = &[
     built_in!("cbs"),
     built_in!("statat"),
     built_in!("dgs"),
+    built_in!("ine"),
+    built_in!("icbs"),
+    built_in!("statcan"),
     built_in!("weather", weather::Weather),
     built_in!("erviss", erviss::Erviss),
 ];
