@@ -18,6 +18,8 @@ mod stats;
 mod store;
 #[cfg(test)]
 mod testing;
+#[cfg(test)]
+mod testing_readers;
 
 /// The C library's allocator keeps what one stage of a cycle has freed, which raises the peak.
 #[global_allocator]

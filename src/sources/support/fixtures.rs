@@ -7,10 +7,10 @@ use anyhow::{Context, Result, bail};
 use url::Url;
 
 use crate::domain::{Measure, Observation};
-use crate::normalize::{Covered, normalise_reading};
 use crate::sources::{
     Download, Location, Page, Poll, Publisher, Reading, Situation, built_in_pipelines,
 };
+pub use crate::testing_readers::normalised;
 
 /// Has the addresses of a built-in pipeline, and records what is asked of it.
 #[derive(Default)]
@@ -123,24 +123,6 @@ pub fn read_real(publisher: &dyn Publisher, file: &str) -> Option<Reading> {
     let mut reading = reading.unwrap_or_else(|error| panic!("{file}: {error:#}"));
     reading.observations.retain(|it| it.value.is_some());
     Some(reading)
-}
-
-/// With its sums among its observations, and a blank wherever a span has no figure.
-pub fn normalised(reading: Reading) -> Reading {
-    let mut observations = Vec::new();
-    for (subject, Covered { span, points }) in normalise_reading(reading.clone()).unwrap() {
-        let points: BTreeMap<_, _> = points.into_iter().map(|it| (it.period, it)).collect();
-        observations.extend((span.start().index()..=span.end().index()).map(|index| {
-            let period = subject.grain.period(index);
-            let point = points.get(&period);
-            let value = point.map(|it| it.value);
-            Observation {
-                provisional: point.is_some_and(|it| it.provisional),
-                ..Observation::new(subject.measure, subject.stratum.clone(), period, value)
-            }
-        }));
-    }
-    Reading { observations, ..reading }
 }
 
 /// What a file withdraws, in order, as `GB-EAW female 2020-W15`.

@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, HashMap};
 use anyhow::Result;
 
 use super::columns::Columns;
-use super::groups::{declared, is_total};
 use super::headings::Field;
+use super::labels::{declared, is_total};
 use super::notes::some_of;
 use crate::config::{AreasAre, TableLayout};
 use crate::domain::Area;

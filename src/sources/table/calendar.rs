@@ -4,43 +4,17 @@ use anyhow::{Result, bail, ensure};
 use chrono::{Datelike, NaiveDate};
 
 use super::columns::{Columns, Record};
-use super::contents::{distinct, is_date, is_day_of_year, is_number, mostly};
+use super::contents::{day_of_year, distinct, is_date, is_day_of_year, mostly, week_number};
 use super::headings::{self, Field};
 use super::months;
 use super::numbering::{Numbering, Years};
 use super::spans::Spans;
+use super::when::{Undated, When, stated_days};
 use crate::config::{self, TableLayout};
-use crate::domain::{Period, Week, WeekEnd};
-use crate::formats::{Cell, DateOrder, month_number, setting, year_and_week};
+use crate::domain::{Period, WeekEnd};
+use crate::formats::{Cell, DateOrder, month_number, setting};
 use crate::sources::support::observations::UNKNOWN_WEEK;
 use crate::sources::support::words;
-
-/// Completes `29 February` to a date.
-const ANY_LEAP_YEAR: i32 = 2000;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct When {
-    pub period: Period,
-    /// How many days a week's row covers, where that is known.
-    pub days: Option<u32>,
-    /// Tells apart the rows of a week that was cut in two. The earlier has the lower number.
-    pub part: u8,
-}
-
-impl From<Period> for When {
-    fn from(period: Period) -> Self {
-        Self { period, days: None, part: 0 }
-    }
-}
-
-/// Why a record has no period.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Undated {
-    Unknown,
-    WholeYear,
-    /// The 31 February or week 53 that only fills a grid.
-    NoSuchPeriod,
-}
 
 enum Dating {
     Spans(Spans),
@@ -163,33 +137,4 @@ impl PeriodReader {
         };
         Ok(when.map(|when| When { days: stated_days(record, self.key).or(when.days), ..when }))
     }
-}
-
-/// From a column of their own, or from a label such as `1971 week 0 (3 days)`.
-pub fn stated_days(record: Record, key: Field) -> Option<u32> {
-    record.get(Field::Days).and_then(Cell::as_integer).or_else(|| without_days(record.cell(key)).1)
-}
-
-pub fn without_days(cell: Cell<'_>) -> (Cell<'_>, Option<u32>) {
-    let stated = || {
-        let (week, length) =
-            cell.text().trim_end_matches('*').strip_suffix(')')?.rsplit_once('(')?;
-        let (days, unit) = length.split_once(' ')?;
-        let days = days.parse().ok().filter(|_| unit.starts_with("da"))?;
-        Some((cell.showing(week.trim()), Some(days)))
-    };
-    stated().unwrap_or((cell.without_mark().0, None))
-}
-
-/// From `2020-W15`, `15`, `W15` or `week 15`.
-pub fn week_number(cell: Cell) -> Option<u32> {
-    let (cell, _) = without_days(cell);
-    let alone = || year_and_week(&format!("{} {}", Week::YEARS.start(), cell.text()));
-    let spelt = || year_and_week(cell.text()).or_else(alone).map(|(_, number)| number);
-    cell.as_integer().filter(|it| *it <= UNKNOWN_WEEK).or_else(spelt)
-}
-
-/// `31 December` or `31.12.`, in a leap year.
-pub fn day_of_year(cell: Cell, order: DateOrder) -> Option<NaiveDate> {
-    order.parse(&format!("{} {ANY_LEAP_YEAR}", cell.text())).filter(|_| !is_number(cell))
 }

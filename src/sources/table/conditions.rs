@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::entries::Entry;
+use super::entry::Entry;
 use super::figures::RowValues;
 use crate::domain::{AgeBand, Area, Measure, Observation, Period, Sex, Stratum};
 

@@ -1,15 +1,20 @@
-//! What a column seems to hold, where its heading does not say.
+//! What a cell or a column seems to hold, whatever its heading says.
 
 use std::collections::HashSet;
 
-use super::calendar::{day_of_year, week_number};
+use chrono::NaiveDate;
+
 use super::seasons;
+use crate::domain::Week;
 use crate::formats::{Cell, DateOrder, Names, NumberStyle, Row, Sheet, Table, year_and_week};
+use crate::sources::support::observations::UNKNOWN_WEEK;
 use crate::sources::support::words;
 
 /// Enough distinct cells to judge a column by.
 const SAMPLE: usize = 400;
 const SAMPLE_ROWS: usize = 5_000;
+/// Completes `29 February` to a date.
+const ANY_LEAP_YEAR: i32 = 2000;
 
 /// Each text once, at the first cell that has it.
 pub fn distinct<'a>(cells: impl IntoIterator<Item = Cell<'a>>) -> Vec<Cell<'a>> {
@@ -72,6 +77,30 @@ pub fn is_date(cell: Cell) -> bool {
 /// A date that cannot as well be a count, as a spreadsheet's serial can.
 pub fn is_spelt_date(cell: Cell) -> bool {
     is_date(cell) && (!is_number(cell) || cell.text().len() == 8)
+}
+
+pub fn without_days(cell: Cell<'_>) -> (Cell<'_>, Option<u32>) {
+    let stated = || {
+        let (week, length) =
+            cell.text().trim_end_matches('*').strip_suffix(')')?.rsplit_once('(')?;
+        let (days, unit) = length.split_once(' ')?;
+        let days = days.parse().ok().filter(|_| unit.starts_with("da"))?;
+        Some((cell.showing(week.trim()), Some(days)))
+    };
+    stated().unwrap_or((cell.without_mark().0, None))
+}
+
+/// From `2020-W15`, `15`, `W15` or `week 15`.
+pub fn week_number(cell: Cell) -> Option<u32> {
+    let (cell, _) = without_days(cell);
+    let alone = || year_and_week(&format!("{} {}", Week::YEARS.start(), cell.text()));
+    let spelt = || year_and_week(cell.text()).or_else(alone).map(|(_, number)| number);
+    cell.as_integer().filter(|it| *it <= UNKNOWN_WEEK).or_else(spelt)
+}
+
+/// `31 December` or `31.12.`, in a leap year.
+pub fn day_of_year(cell: Cell, order: DateOrder) -> Option<NaiveDate> {
+    order.parse(&format!("{} {ANY_LEAP_YEAR}", cell.text())).filter(|_| !is_number(cell))
 }
 
 /// `2020-W15` or `Week 15`, but not a bare number.

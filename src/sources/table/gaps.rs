@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashSet};
 
 use chrono::Datelike;
 
-use super::entries::{Entry, counts, span};
+use super::entry::{Entry, counts, span};
 use super::figures::RowValues;
 use super::notes::Notes;
 use crate::config::TableLayout;

@@ -5,12 +5,13 @@ use std::collections::BTreeSet;
 use anyhow::{Result, bail, ensure};
 use chrono::{Datelike, NaiveDate, Weekday};
 
-use super::calendar::week_number;
 use super::columns::Columns;
-use super::entries::Entry;
+use super::contents::week_number;
+use super::entry::Entry;
 use super::headings::{Field, WEEK_ENDS, WEEK_STARTS};
 use super::months;
 use super::notes::Notes;
+use super::when::day_name;
 use crate::config::{DatesAre, TableLayout};
 use crate::domain::{Period, WeekEnd};
 use crate::formats::setting;
@@ -194,9 +195,4 @@ fn check_daily(entries: &[Entry]) -> Result<()> {
             setting("absent_is_zero", true)
         ),
     }
-}
-
-pub fn day_name(day: Weekday) -> &'static str {
-    ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"]
-        [day.num_days_from_monday() as usize]
 }

@@ -9,10 +9,11 @@ use super::areas::AreaReader;
 use super::columns::{Columns, Record};
 use super::contents::{self, distinct};
 use super::headings::Field;
+use super::labels::{choices, declared, is_remainder, is_total};
 use super::notes::Notes;
 use crate::config::{OrUnknown, TableLayout};
 use crate::domain::{AgeBand, Area, Sex};
-use crate::formats::{Cell, Names, fold, setting_for};
+use crate::formats::Cell;
 use crate::sources::support::observations::remembering;
 use crate::sources::support::words;
 
@@ -22,40 +23,6 @@ pub struct Group {
     pub area: Area,
     pub sex: Option<Sex>,
     pub age: Option<AgeBand>,
-}
-
-pub fn is_total(cell: Cell, layout: &TableLayout) -> bool {
-    words::is_total(cell.text()) || is_declared_total(cell, layout)
-}
-
-pub fn is_declared_total(cell: Cell, layout: &TableLayout) -> bool {
-    layout.totals.0.iter().any(|word| fold(word) == cell.folded())
-}
-
-/// Whether it stands for a sex or an age that is unknown, or is none of those listed.
-pub fn is_remainder(cell: Cell) -> bool {
-    const OTHER: Names = &[
-        "other",
-        "others",
-        "diverse",
-        "divers",
-        "indeterminate",
-        "undetermined",
-        "intersex",
-        "non-binary",
-        "nonbinary",
-        "other/unknown",
-        "unknown/other",
-        "autre",
-        "otro",
-        "annat",
-    ];
-    cell.is_missing() || words::is_unknown(cell.text()) || OTHER.contains(&cell.folded().as_str())
-}
-
-pub fn declared<T: Clone>(labels: &BTreeMap<String, T>, cell: Cell) -> Option<T> {
-    let folded = || labels.iter().find(|(label, _)| fold(label) == cell.folded()).map(|it| it.1);
-    labels.get(cell.text()).or_else(folded).cloned()
 }
 
 /// The group of each record.
@@ -111,14 +78,6 @@ fn sex(cell: Cell, is_spanish: bool, layout: &TableLayout) -> Result<Option<Sex>
             cell.error(format_args!("expected a sex, found {cell}. Say what it means:{choices}"))
         }),
     }
-}
-
-/// A setting for each thing that a label may mean, each on its own line.
-pub fn choices(key: &str, label: Cell, meanings: &[&str]) -> String {
-    meanings
-        .iter()
-        .map(|meaning| format!("\n  {}", setting_for(key, label.text(), *meaning)))
-        .collect()
 }
 
 fn age(cell: Cell, is_list: bool, layout: &TableLayout) -> Result<Option<AgeBand>> {

@@ -6,7 +6,7 @@ use anyhow::{Result, ensure};
 
 use super::columns::Columns;
 use super::contents::{self, is_number, is_spelt_date, mostly};
-use super::entries::{Entry, MAX_FIGURES};
+use super::entry::{Entry, MAX_FIGURES};
 use super::gaps::is_hole;
 use super::headings::{DATE_OF_DEATH, Field};
 use super::notes::{Notes, some_of};

@@ -12,11 +12,13 @@ mod columns;
 mod conditions;
 mod contents;
 mod entries;
+mod entry;
 mod figures;
 mod gaps;
 mod grain;
 mod groups;
 mod headings;
+mod labels;
 mod list;
 mod look_up;
 mod months;
@@ -36,6 +38,7 @@ mod spans;
 #[cfg(test)]
 mod tests;
 mod totals;
+mod when;
 mod wide;
 mod year_in_name;
 
@@ -43,16 +46,17 @@ use anyhow::{Result, ensure};
 use chrono::TimeDelta;
 
 pub use gaps::is_hole;
-pub use grain::day_name;
 pub use notes::some_of;
 pub use source::TableSource;
+pub use when::day_name;
 
 use super::{Absence, Conventions, Reading};
 use crate::config::{TableFormat, TableLayout};
 use crate::domain::{AgeBand, Measure, Observation, Period, Sex, Stratum, Unknown};
 use crate::formats::{self, Guess, Opened, Sheet};
 use columns::Columns;
-use entries::{Entries, Entry};
+use entries::Entries;
+use entry::Entry;
 use groups::Group;
 use headings::Field;
 use notes::{Notes, UnreadRows};

@@ -3,10 +3,10 @@
 use anyhow::{Result, anyhow};
 use chrono::{Datelike, NaiveDate, Weekday};
 
-use super::calendar::{Undated, When, stated_days, week_number, without_days};
 use super::columns::{Columns, Record};
-use super::contents::{self, is_year, mostly};
+use super::contents::{self, is_year, mostly, week_number, without_days};
 use super::headings::Field;
+use super::when::{Undated, When, stated_days};
 use super::{months, seasons};
 use crate::config::{Label, TableLayout};
 use crate::domain::{Period, Week, WeekEnd};

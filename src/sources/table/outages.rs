@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::entries::Entry;
+use super::entry::Entry;
 use super::notes::{Notes, some_of};
 
 /// With how many earlier figures each is compared.

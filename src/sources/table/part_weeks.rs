@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use chrono::{Datelike, NaiveDate};
 
-use super::entries::{Entry, span};
+use super::entry::{Entry, span};
 use super::figures::RowValues;
 use super::notes::{Notes, some_of};
 use crate::config::TableLayout;

@@ -6,9 +6,9 @@ use anyhow::Result;
 
 use super::columns::Columns;
 use super::contents::{self, is_number, is_spelt_date, mostly};
-use super::entries::Entry;
-use super::groups::{self, declared};
+use super::entry::Entry;
 use super::headings::Field;
+use super::labels::{self, declared};
 use super::notes::{Notes, some_of};
 use crate::config::TableLayout;
 use crate::domain::Period;
@@ -84,7 +84,7 @@ fn within_sheet<'a>(
     notes: &mut Notes,
 ) -> Result<Vec<Entry<'a>>> {
     let slots = || entries.chunk_by(|a, b| a.slot() == b.slot());
-    let mut says_total = remembering(|cell| Ok(groups::is_total(cell, layout)));
+    let mut says_total = remembering(|cell| Ok(labels::is_total(cell, layout)));
     let mut is_total = |entry: &Entry<'a>, column: usize| {
         says_total(entry.record.row.cell(column)).unwrap_or(false)
     };
@@ -164,7 +164,7 @@ fn check_labels_differ(first: &Entry, second: &Entry, layout: &TableLayout) -> R
         let possible: Vec<&str> = possible.iter().copied().filter(|it| *it != meaning).collect();
         return Err(other.error(format_args!(
             "{one} and {other} are both taken for {meaning}. Say what {doubtful} means:{}",
-            groups::choices(key, doubtful, &possible)
+            labels::choices(key, doubtful, &possible)
         )));
     }
     Ok(())

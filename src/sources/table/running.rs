@@ -3,7 +3,7 @@
 use anyhow::{Result, bail};
 use chrono::Datelike;
 
-use super::entries::{Entry, counts};
+use super::entry::{Entry, counts};
 use super::figures::RowValues;
 use super::notes::Notes;
 use crate::domain::Period;

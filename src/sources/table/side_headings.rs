@@ -1,8 +1,8 @@
 //! What the heading of one column among several says of its deaths: `2020`, `Males 65-74`, `Week 3`.
 
 use super::contents::{is_number, is_spelt_date, is_spelt_week, is_year};
-use super::groups::{declared, is_remainder, is_total};
 use super::headings::{AGE, DEATHS, Field, SEX, WEEK, YEAR};
+use super::labels::{declared, is_remainder, is_total};
 use crate::config::TableLayout;
 use crate::formats::{Cell, Names};
 use crate::sources::support::words;

@@ -5,11 +5,10 @@ use std::collections::{BTreeMap, HashSet};
 use anyhow::{Result, bail, ensure};
 use chrono::{Datelike, NaiveDate, TimeDelta};
 
-use super::calendar::When;
 use super::columns::{Columns, Record};
-use super::grain::day_name;
 use super::headings::Field;
 use super::months;
+use super::when::{When, day_name};
 use crate::config::TableLayout;
 use crate::domain::{Grain, Period, WeekEnd};
 use crate::formats::{DateOrder, setting_for};

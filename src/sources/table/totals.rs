@@ -4,9 +4,10 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use anyhow::Result;
 
-use super::entries::Entry;
-use super::groups::{self, Group, declared, is_declared_total};
+use super::entry::Entry;
+use super::groups::Group;
 use super::headings::Field;
+use super::labels::{self, declared, is_declared_total};
 use super::notes::{Notes, some_of};
 use crate::config::TableLayout;
 use crate::domain::{AgeBand, Area, Sex};
@@ -59,7 +60,7 @@ fn check_blank_labels(
             Err(label.error(format_args!(
                 "rows with no {} hold so many deaths that they may be totals. Say what they are:{}",
                 field.name(),
-                groups::choices(key, label, &["all", "unknown"])
+                labels::choices(key, label, &["all", "unknown"])
             )))
         }
         _ => Ok(()),
@@ -104,7 +105,7 @@ fn check_totals_hold_parts(
                  {} in row {}. If it is a part, to be added to the others, set{}",
                 part.record.cell(field),
                 part.record.row.number(),
-                groups::choices(key, label, &["unknown"])
+                labels::choices(key, label, &["unknown"])
             )));
         }
     }

@@ -4,8 +4,8 @@ use std::collections::HashMap;
 
 use super::columns::{Columns, Header, Spread};
 use super::contents::{self, is_number, is_period, is_spelt_date, is_spelt_week, is_year, mostly};
-use super::groups::is_remainder;
 use super::headings::{self, Field};
+use super::labels::is_remainder;
 use super::notes::{Notes, some_of};
 use super::side_headings::{self, Labels};
 use crate::config::{Across, TableLayout};

@@ -11,14 +11,14 @@ use rand::seq::SliceRandom;
 
 use super::*;
 use crate::domain::{Timeline, Week};
-use crate::normalize::{InputSeries, input_series};
 use crate::sources::Publisher;
 use crate::sources::support::fixtures::{assert_refused, blanks, listing, normalised, workbook};
+use crate::testing_readers::{InputSeries, fitted_series};
 
 /// Rows are parted by ` / ` in these tests.
 fn input(rows: &str, layout: &str) -> Result<Vec<InputSeries>> {
     let text = rows.replace(" / ", "\n") + "\n";
-    let series = input_series(read(text.as_bytes(), &toml::from_str(layout).unwrap())?)?;
+    let series = fitted_series(text.as_bytes(), layout)?;
     Ok(series.into_iter().filter(|it| !it.is_regrouped).collect())
 }
 

@@ -196,7 +196,7 @@ fn expected(counts: &[Count]) -> Figures {
 }
 
 fn found(bytes: &[u8], layout: &str, wanted: &Figures) -> Result<Figures> {
-    let series = input_series(read(bytes, &toml::from_str(layout).unwrap())?)?;
+    let series = fitted_series(bytes, layout)?;
     let names: BTreeSet<&String> = wanted.keys().map(|(series, _)| series).collect();
     let weeks = |it: &InputSeries| {
         it.deaths
