@@ -41,7 +41,7 @@ pub use seconds::Seconds;
 pub use secret::secret;
 pub use server::{Listen, ServerConfig};
 pub use table::{
-    Across, AgesAre, AreasAre, DateOrder, DatesAre, DecimalMark, Label, Labels, OrUnknown,
+    Across, AgesAre, AreasAre, DateOrderSetting, DatesAre, DecimalMark, Label, Labels, OrUnknown,
     TableFormat, TableLayout,
 };
 

@@ -9,7 +9,8 @@ use serde::de::{Deserializer, Error, SeqAccess, Visitor};
 
 use crate::domain::{AgeBand, Area, Sex, WeekEnd};
 
-/// Everything is optional: what is left out is told from the file, or refused if it cannot be.
+/// How to read a table. Every setting is optional: what is left out is told from the file, and the
+/// file is refused if that cannot be done.
 #[derive(Debug, Clone, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct TableLayout {
@@ -19,7 +20,7 @@ pub struct TableLayout {
     #[serde(deserialize_with = "encoding")]
     pub encoding: Option<&'static encoding_rs::Encoding>,
     pub decimal: Option<DecimalMark>,
-    pub date_order: Option<DateOrder>,
+    pub date_order: Option<DateOrderSetting>,
 
     /// Headings, where they are not the usual ones. An empty one says that there is no such column.
     pub date: Option<Label>,
@@ -105,6 +106,7 @@ impl TryFrom<String> for Pattern {
     }
 }
 
+/// The kind of file that a source is expected to give.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum TableFormat {
@@ -115,6 +117,7 @@ pub enum TableFormat {
     JsonStat,
 }
 
+/// The sign that parts a whole number from its decimals.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum DecimalMark {
@@ -124,9 +127,10 @@ pub enum DecimalMark {
     Comma,
 }
 
+/// The order of day, month and year, as the setting `date_order` spells it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub enum DateOrder {
+pub enum DateOrderSetting {
     Dmy,
     Mdy,
     Ymd,
@@ -141,6 +145,7 @@ pub enum DatesAre {
     WeekEnds,
 }
 
+/// What the columns of deaths that stand side by side differ in.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Across {

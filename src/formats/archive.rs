@@ -15,7 +15,8 @@ const BROKEN_ZIP: &str = "the zip archive or workbook is cut off or damaged";
 
 type Zip<'a> = ZipArchive<Cursor<&'a [u8]>>;
 
-pub struct Member<'a> {
+/// One data file, taken out of any archives around it.
+pub struct UnpackedFile<'a> {
     /// Empty for a file that was not in a zip archive.
     pub name: String,
     pub bytes: Cow<'a, [u8]>,
@@ -23,7 +24,7 @@ pub struct Member<'a> {
 
 /// The one data file inside any archives, or the bytes themselves. A workbook stays a workbook.
 pub fn unpack(bytes: &[u8]) -> Result<Cow<'_, [u8]>> {
-    match <[Member; 1]>::try_from(members(bytes, &mut Budget::default())?) {
+    match <[UnpackedFile; 1]>::try_from(members(bytes, &mut Budget::default())?) {
         Ok([only]) => Ok(only.bytes),
         Err(several) => {
             let names: Vec<&str> = several.iter().take(5).map(|it| it.name.as_str()).collect();
@@ -48,17 +49,17 @@ pub fn content_hash(bytes: &[u8]) -> Option<String> {
 }
 
 /// Every data file inside any archives, or the bytes themselves. Never none.
-pub fn members<'a>(bytes: &'a [u8], budget: &mut Budget) -> Result<Vec<Member<'a>>> {
+pub fn members<'a>(bytes: &'a [u8], budget: &mut Budget) -> Result<Vec<UnpackedFile<'a>>> {
     let mut found = Vec::new();
-    open(Member { name: String::new(), bytes: bytes.into() }, 0, budget, &mut found)?;
+    open(UnpackedFile { name: String::new(), bytes: bytes.into() }, 0, budget, &mut found)?;
     Ok(found)
 }
 
 fn open<'a>(
-    file: Member<'a>,
+    file: UnpackedFile<'a>,
     depth: usize,
     budget: &mut Budget,
-    found: &mut Vec<Member<'a>>,
+    found: &mut Vec<UnpackedFile<'a>>,
 ) -> Result<()> {
     let is_gzip = file.bytes.starts_with(GZIP);
     if !is_gzip && (!is_zip(&file.bytes) || WorkbookKind::of(&file.bytes).is_some()) {
@@ -73,7 +74,7 @@ fn open<'a>(
     let inner = if is_gzip {
         let stream = flate2::read::MultiGzDecoder::new(&*file.bytes);
         let bytes = inflate(stream, budget, "the gzip file is cut off or damaged")?;
-        vec![Member { name: file.name, bytes: bytes.into() }]
+        vec![UnpackedFile { name: file.name, bytes: bytes.into() }]
     } else {
         unzip(&file.bytes, budget)?
     };
@@ -93,7 +94,7 @@ fn directory<'a>(bytes: &'a [u8], budget: &mut Budget) -> Result<(Zip<'a>, Vec<S
     Ok((archive, names))
 }
 
-fn unzip(bytes: &[u8], budget: &mut Budget) -> Result<Vec<Member<'static>>> {
+fn unzip(bytes: &[u8], budget: &mut Budget) -> Result<Vec<UnpackedFile<'static>>> {
     let (mut archive, names) = directory(bytes, budget)?;
     let mut files: Vec<(usize, String)> =
         names.into_iter().enumerate().filter(|(_, name)| !is_clutter(name)).collect();
@@ -104,7 +105,7 @@ fn unzip(bytes: &[u8], budget: &mut Budget) -> Result<Vec<Member<'static>>> {
     let extract = |(index, name): (usize, String)| {
         let stream = archive.by_index(index).with_context(|| format!("cannot unzip {name}"))?;
         let bytes = inflate(stream, budget, BROKEN_ZIP)?.into();
-        Ok(Member { name, bytes })
+        Ok(UnpackedFile { name, bytes })
     };
     files.into_iter().map(extract).collect()
 }

@@ -70,7 +70,7 @@ impl DateOrder {
         if !text.bytes().all(is_numeric) {
             let folded = fold(text);
             let words: Vec<&str> = folded.split(|it: char| !it.is_alphabetic()).collect();
-            // The last, because "mar" is also a Tuesday.
+            // The last such word is the month, because "mar" may also be Tuesday.
             month = Some(words.iter().rev().find_map(|word| month_number(word))?);
             let is_filler =
                 |it: &&&str| ["", "st", "nd", "rd", "th", "er", "de", "of"].contains(it);
@@ -91,7 +91,7 @@ impl DateOrder {
         };
         let year = match (year.len(), year.parse().ok()?) {
             (4, year) => year,
-            // As POSIX has it.
+            // Two-digit years run from 1969 to 2068, as in POSIX.
             (2, year @ 69..) => 1900 + year,
             (2, year) => 2000 + year,
             _ => return None,

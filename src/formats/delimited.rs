@@ -21,7 +21,7 @@ pub fn read(name: &str, text: &str, budget: &mut Budget) -> Result<Sheet> {
     let mut reader = reader(text.as_bytes().take(limits::ROW_BYTES), separator);
     let mut record = csv::StringRecord::new();
     let (mut line, mut start) = (1, 0);
-    let mut ending = Ending::default();
+    let mut ending = LastRowWidths::default();
     while reader.read_record(&mut record)? {
         let after_last = record.position().map_or(start, |position| position.byte() as usize);
         let blank =
@@ -53,7 +53,7 @@ pub fn read(name: &str, text: &str, budget: &mut Budget) -> Result<Sheet> {
     }
     let last = sheet.rows().next_back().filter(|row| row.number() == line && !row.is_note());
     if let Some(last) = last.filter(|_| !last_row.ends_with(['\r', '\n'])) {
-        let Ending { width, usual_width, .. } = ending;
+        let LastRowWidths { width, usual_width, .. } = ending;
         ensure!(
             !ending.is_ragged() || is_remark(last),
             "the file is cut off: its last row, {line}, has {width} of {usual_width} fields"
@@ -67,7 +67,7 @@ pub fn read(name: &str, text: &str, budget: &mut Budget) -> Result<Sheet> {
     Ok(sheet)
 }
 
-/// Whether a short last row opens with words that open no row above it.
+/// Whether a short last row is a remark: it opens with words that open no row above it.
 fn is_remark(last: Row) -> bool {
     let has_word = |text: &str| text.split(|it: char| !it.is_alphabetic()).any(|it| it.len() > 3);
     let opening = last.cell(0).text();
@@ -88,16 +88,16 @@ fn lacks_digits(last: Row) -> bool {
 
 /// The widths of the newest row and of those just before it.
 #[derive(Default)]
-struct Ending {
+struct LastRowWidths {
     width: usize,
     usual_width: usize,
-    /// Rows running that had the usual width.
+    /// How many consecutive rows had the usual width.
     run: usize,
     rows: usize,
     follows_directly: bool,
 }
 
-impl Ending {
+impl LastRowWidths {
     fn note(&mut self, width: usize, lines_since_last: usize) {
         self.run = if self.width == self.usual_width { self.run + 1 } else { 1 };
         self.usual_width = std::mem::replace(&mut self.width, width);

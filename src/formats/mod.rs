@@ -57,7 +57,7 @@ pub fn sheets_where(bytes: &[u8], wanted: impl Fn(&str) -> bool) -> Result<Vec<S
     })
 }
 
-/// A user's file, opened.
+/// The sheets of a user's file, with what was found out about its format and encoding.
 pub struct Opened {
     pub sheets: Vec<Sheet>,
     pub is_json_stat: bool,
@@ -94,7 +94,7 @@ pub fn open(bytes: &[u8], encoding: Option<&'static encoding_rs::Encoding>) -> R
 fn each_member(
     bytes: &[u8],
     budget: &mut Budget,
-    mut read: impl FnMut(&archive::Member, &mut Budget) -> Result<Vec<Sheet>>,
+    mut read: impl FnMut(&archive::UnpackedFile, &mut Budget) -> Result<Vec<Sheet>>,
 ) -> Result<Vec<Sheet>> {
     let mut sheets = Vec::new();
     for member in archive::members(bytes, budget)? {

@@ -17,7 +17,7 @@ pub enum StyleEvidence<'a> {
     /// Every number reads the same either way.
     NotNeeded,
     Shown(NumberStyle),
-    /// Its only marks are as in `example`, `1.234`. `if_whole` is the style that makes them
+    /// Every mark could be either kind, as in `1.234`. `if_whole` is the style that reads them as
     /// thousands, unless the column speaks against that.
     Ambiguous {
         example: Cell<'a>,
@@ -75,8 +75,9 @@ impl NumberStyle {
             (Some((style, _)), _) => StyleEvidence::Shown(style),
             (None, None) => StyleEvidence::NotNeeded,
             (None, Some((grouping, example))) => {
-                // Beside 987, "1.002" is a thousand, and beside 12 it may well not be. But among
-                // many fractions written beside whole numbers, some would have fewer decimals.
+                // Beside 987, "1.002" is likely a thousand, and beside 12 it may well be a
+                // fraction. But if many numbers were fractions, some would have fewer than three
+                // decimals.
                 let fits_bare = marked >= 20
                     || largest_bare.is_none_or(|bare| bare * 30.0 > smallest_marked || bare == 0.0);
                 let is_plain = !both_marks && fits_bare && (!all_round || largest_bare.is_some());

@@ -7,6 +7,7 @@ use anyhow::{Result, anyhow, ensure};
 use super::labels::{fold, is_label};
 use super::limits::{self, Budget};
 
+/// Whether a cell was stored as text or as a number.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum CellKind {
     /// A workbook's dates too, spelt `2020-04-12`.
@@ -18,7 +19,8 @@ pub(super) enum CellKind {
 /// Marks a number in [`Sheet::ends`]. The limit on text keeps offsets below it.
 const NUMBER_BIT: u32 = 1 << 31;
 
-/// All cells share one string, so that a cell costs its text and four bytes.
+/// A grid of cells: one worksheet, or one text file. All cells share one string, so that a cell
+/// costs its text and four bytes.
 #[derive(Debug, Default)]
 pub struct Sheet {
     name: String,
@@ -78,6 +80,7 @@ impl Sheet {
     }
 }
 
+/// One row of a sheet that holds something.
 #[derive(Clone, Copy)]
 pub struct Row<'a> {
     sheet: &'a Sheet,
@@ -159,6 +162,7 @@ impl<'a> Row<'a> {
     }
 }
 
+/// The text at one place in a sheet, which knows that place for its errors.
 #[derive(Clone, Copy)]
 pub struct Cell<'a> {
     sheet: &'a Sheet,
@@ -239,6 +243,7 @@ fn column_letters(column: usize) -> String {
     format!("{before}{}", char::from(b'A' + (column % 26) as u8))
 }
 
+/// Fills a sheet cell by cell, within the file's limits.
 pub(super) struct SheetBuilder<'a> {
     sheet: Sheet,
     budget: &'a mut Budget,

@@ -6,6 +6,7 @@ pub fn is_zip(bytes: &[u8]) -> bool {
     bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"PK\x05\x06")
 }
 
+/// A workbook's file format, as its first bytes and its parts show it.
 #[derive(Debug, Clone, Copy)]
 pub enum WorkbookKind {
     Xlsx,

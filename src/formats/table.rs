@@ -14,6 +14,7 @@ pub type Names<'a> = &'a [&'a str];
 /// How far down a sheet its first header is looked for.
 const HEADER_DEPTH: usize = 100;
 
+/// A header row of a sheet, with the rows under it.
 #[derive(Clone, Copy)]
 pub struct Table<'a> {
     header: Row<'a>,

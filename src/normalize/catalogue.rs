@@ -7,14 +7,14 @@ use crate::domain::{Grain, Measure, Stratum, Unknown};
 
 /// A series while it is worked on, which may be of people whose sex or age is unknown.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Key {
+pub struct WorkingKey {
     pub measure: Measure,
     pub grain: Grain,
     pub stratum: Stratum,
     pub unknown: Unknown,
 }
 
-impl Key {
+impl WorkingKey {
     pub fn with(&self, change: impl FnOnce(&mut Self)) -> Self {
         let mut key = self.clone();
         change(&mut key);
@@ -29,18 +29,19 @@ pub fn hull(a: &IndexRange, b: &IndexRange) -> IndexRange {
     *a.start().min(b.start())..=*a.end().max(b.end())
 }
 
-/// Its methods panic on a number that it did not give out.
+/// Numbers the series of a release, and keeps the span of each. Its methods panic on a number that
+/// it did not give out.
 #[derive(Debug, Default)]
-pub struct Catalogue {
-    series: Vec<(Key, IndexRange)>,
-    numbers: HashMap<Key, i32>,
+pub struct SeriesCatalogue {
+    series: Vec<(WorkingKey, IndexRange)>,
+    numbers: HashMap<WorkingKey, i32>,
     /// The series covered last, which most rows of most files continue.
     latest: usize,
 }
 
-impl Catalogue {
+impl SeriesCatalogue {
     /// The number of a series, which is added if it is new, and widened to cover `span`.
-    pub fn cover(&mut self, key: &Key, span: IndexRange) -> i32 {
+    pub fn cover(&mut self, key: &WorkingKey, span: IndexRange) -> i32 {
         if self.series.get(self.latest).is_none_or(|(latest, _)| latest != key) {
             self.latest = self.find(key).map_or(self.len(), |number| number as usize);
         }
@@ -64,11 +65,11 @@ impl Catalogue {
         self.series.len()
     }
 
-    pub fn find(&self, key: &Key) -> Option<i32> {
+    pub fn find(&self, key: &WorkingKey) -> Option<i32> {
         self.numbers.get(key).copied()
     }
 
-    pub fn key(&self, number: i32) -> &Key {
+    pub fn key(&self, number: i32) -> &WorkingKey {
         &self.series[number as usize].0
     }
 
@@ -76,7 +77,7 @@ impl Catalogue {
         self.series[number as usize].1.clone()
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = (i32, &Key)> {
+    pub fn iter(&self) -> impl Iterator<Item = (i32, &WorkingKey)> {
         (0..).zip(self.series.iter().map(|(key, _)| key))
     }
 }

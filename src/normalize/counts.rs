@@ -6,14 +6,15 @@ use anyhow::{Result, bail, ensure};
 use polars::prelude::*;
 
 use super::Point;
-use super::catalogue::{Catalogue, Key, hull};
+use super::catalogue::{SeriesCatalogue, WorkingKey, hull};
 use super::frame::{self, BySeries, CELL, PROVISIONAL, VALUE, totals};
-use super::left_out::LeftOut;
+use super::left_out::AreaGaps;
 use super::unreported::NEVER_ZERO;
 use crate::domain::{AgeBand, Area, Grain, Measure, Sex, Stratum, Unknown};
 use crate::sources::Absence;
 
-/// Several times the largest real release.
+/// The most cells that may be filled with zeros, which is several times what any real release
+/// needs.
 const MAX_FILLED_CELLS: usize = 20_000_000;
 
 /// A blank part makes its sum blank.
@@ -25,7 +26,7 @@ pub fn add_parts(figures: DataFrame, blanks: &DataFrame) -> Result<DataFrame> {
 }
 
 /// Repeats must agree.
-pub fn merge_repeats(figures: DataFrame, catalogue: &Catalogue) -> Result<DataFrame> {
+pub fn merge_repeats(figures: DataFrame, catalogue: &SeriesCatalogue) -> Result<DataFrame> {
     if !frame::has_repeats(&figures)? {
         return Ok(figures);
     }
@@ -36,7 +37,7 @@ pub fn merge_repeats(figures: DataFrame, catalogue: &Catalogue) -> Result<DataFr
         .collect()?;
     let clashes = merged.clone().lazy().filter(col(VALUE).neq(col("other"))).collect()?;
     if let Some((series, period, ..)) = frame::rows(&clashes)?.min_by_key(|row| (row.0, row.1)) {
-        let Key { measure, grain, stratum, .. } = catalogue.key(series);
+        let WorkingKey { measure, grain, stratum, .. } = catalogue.key(series);
         bail!(
             "{stratum}, {}: the file gives different figures for {measure}",
             grain.period(period)
@@ -47,7 +48,7 @@ pub fn merge_repeats(figures: DataFrame, catalogue: &Catalogue) -> Result<DataFr
 
 /// Running totals become each period's rise, which is negative after a correction. The file says
 /// nothing of the rise in its first period.
-pub fn differences(series: &mut BySeries, catalogue: &mut Catalogue) {
+pub fn differences(series: &mut BySeries, catalogue: &mut SeriesCatalogue) {
     let rise = |[before, point]: &[Point; 2]| {
         let is_next = before.period.index() + 1 == point.period.index();
         is_next.then_some(Point { value: point.value - before.value, ..*point })
@@ -63,7 +64,7 @@ pub fn differences(series: &mut BySeries, catalogue: &mut Catalogue) {
 /// What a file has of one measure and grain.
 #[derive(Default)]
 struct Listed {
-    /// Those with a figure: a series that is wholly blank stays so.
+    /// The series that have a figure. One that is wholly blank gets no zeros.
     series: BTreeSet<i32>,
     totals_by_period: BTreeMap<i32, f64>,
 }
@@ -73,12 +74,12 @@ pub fn fill_zeros(
     figures: DataFrame,
     blanks: &DataFrame,
     absence: Absence,
-    left_out: &LeftOut,
-    catalogue: &mut Catalogue,
+    left_out: &AreaGaps,
+    catalogue: &mut SeriesCatalogue,
 ) -> Result<DataFrame> {
     let mut kinds: BTreeMap<(Measure, Grain), Listed> = BTreeMap::new();
     for (series, period, value, _) in frame::rows(&figures)? {
-        let Key { measure, grain, .. } = catalogue.key(series);
+        let WorkingKey { measure, grain, .. } = catalogue.key(series);
         if measure.is_tally() {
             let listed = kinds.entry((*measure, *grain)).or_default();
             listed.series.insert(series);
@@ -89,11 +90,12 @@ pub fn fill_zeros(
     for ((measure, grain), Listed { series, totals_by_period: totals }) in kinds {
         let spans = series.iter().map(|number| catalogue.span(*number));
         let Some(span) = spans.reduce(|a, b| hull(&a, &b)) else { continue };
-        let mut keys: Vec<Key> = series.iter().map(|it| catalogue.key(*it).clone()).collect();
+        let mut keys: Vec<WorkingKey> =
+            series.iter().map(|it| catalogue.key(*it).clone()).collect();
         let mut periods: Vec<i32> = span.clone().collect();
         if absence == Absence::NothingHappened {
             let known = keys.iter().filter(|key| key.unknown == Unknown::default());
-            let key = |stratum| Key { measure, grain, stratum, unknown: Unknown::default() };
+            let key = |stratum| WorkingKey { measure, grain, stratum, unknown: Unknown::default() };
             keys = implied_strata(known.map(|key| &key.stratum)).into_iter().map(key).collect();
             if totals.values().sum::<f64>() >= NEVER_ZERO * totals.len() as f64 {
                 periods.retain(|period| totals.contains_key(period));

@@ -4,10 +4,10 @@ use anyhow::Result;
 use polars::prelude::*;
 
 use super::Point;
-use super::catalogue::{Catalogue, Key};
+use super::catalogue::{SeriesCatalogue, WorkingKey};
 use crate::domain::Observation;
 
-/// The series' number in the [`Catalogue`] and, in the low half, the index of the day or week.
+/// The series' number in the [`SeriesCatalogue`] and, in the low half, the index of the day or week.
 /// polars groups and joins several times faster on one key than on two.
 pub const CELL: &str = "cell";
 pub const VALUE: &str = "value";
@@ -38,11 +38,11 @@ pub fn from_rows(rows: impl Iterator<Item = (i32, Point)>) -> PolarsResult<DataF
 /// The figures, and the cells that are blank.
 pub fn from_observations(
     observations: Vec<Observation>,
-    catalogue: &mut Catalogue,
+    catalogue: &mut SeriesCatalogue,
 ) -> Result<(DataFrame, DataFrame)> {
     let mut blanks = Vec::new();
     let row = |Observation { measure, stratum, unknown, period, value, provisional }| {
-        let key = Key { measure, grain: period.grain(), stratum, unknown };
+        let key = WorkingKey { measure, grain: period.grain(), stratum, unknown };
         let series = catalogue.cover(&key, period.index()..=period.index());
         if value.is_none() {
             blanks.push(cell(series, period.index()));
@@ -76,10 +76,10 @@ pub fn rows(
     }))
 }
 
-/// The points of each series of the [`Catalogue`], in order of time.
+/// The points of each series of the [`SeriesCatalogue`], in order of time.
 pub type BySeries = Vec<Vec<Point>>;
 
-pub fn by_series(frame: DataFrame, catalogue: &Catalogue) -> Result<BySeries> {
+pub fn by_series(frame: DataFrame, catalogue: &SeriesCatalogue) -> Result<BySeries> {
     let mut series: BySeries = vec![Vec::new(); catalogue.len()];
     for (number, index, value, provisional) in rows(&frame)? {
         let period = catalogue.key(number).grain.period(index);

@@ -10,6 +10,7 @@ use super::{Covered, Point, Subject, normalise_reading, weekly_sums};
 use crate::domain::{AgeBand, Grain, Measure, Stratum, Timeline, Week, WeekEnd};
 use crate::sources::Reading;
 
+/// All that a file gives of one stratum, as a model takes it.
 #[derive(Debug, Clone, PartialEq)]
 pub struct InputSeries {
     pub stratum: Stratum,
@@ -73,7 +74,7 @@ pub fn input_series(reading: Reading) -> Result<Vec<InputSeries>> {
     strata.into_iter().map(series).collect()
 }
 
-/// Of each week's points.
+/// The mean of each week's points.
 fn means(points: &[Point]) -> Timeline<Week> {
     let mean = |same: &[Point]| same.iter().map(|it| it.value).sum::<f64>() / same.len() as f64;
     let weeks = points.chunk_by(|a, b| a.period.week() == b.period.week());

@@ -7,32 +7,33 @@ use std::ops::Range;
 use anyhow::Result;
 use polars::prelude::DataFrame;
 
-use super::catalogue::{Catalogue, IndexRange, Key};
+use super::catalogue::{IndexRange, SeriesCatalogue, WorkingKey};
 use super::frame;
 use crate::domain::{AgeBand, Area, Grain, Measure, Sex};
 use crate::sources::table::{is_hole, some_of};
 
 /// For each area that is a part of a sum, the indexes of the periods in which it has no row
 /// although someone surely died there.
-pub struct LeftOut(BTreeMap<(Grain, Area), Vec<IndexRange>>);
+pub struct AreaGaps(BTreeMap<(Grain, Area), Vec<IndexRange>>);
 
 #[derive(Default)]
-struct Rows {
+struct AreaRows {
     periods: BTreeSet<i32>,
-    /// By whether the rows are of all sexes, and of all ages: each kind counts the same deaths.
+    /// Deaths are summed apart for rows of all sexes or of one, and of all ages or of some, since
+    /// each of these four kinds counts the same deaths.
     deaths: BTreeMap<(bool, bool), f64>,
 }
 
-impl LeftOut {
+impl AreaGaps {
     pub fn find(
         figures: &DataFrame,
-        catalogue: &Catalogue,
+        catalogue: &SeriesCatalogue,
         area_sums: &[(Area, Vec<Area>)],
     ) -> Result<Self> {
         let parts: BTreeSet<&Area> = area_sums.iter().flat_map(|(_, parts)| parts).collect();
-        let mut areas = BTreeMap::<(Grain, &Area), Rows>::new();
+        let mut areas = BTreeMap::<(Grain, &Area), AreaRows>::new();
         for (series, period, deaths, _) in frame::rows(figures)? {
-            let Key { measure, grain, stratum, .. } = catalogue.key(series);
+            let WorkingKey { measure, grain, stratum, .. } = catalogue.key(series);
             if *measure == Measure::Deaths && parts.contains(&stratum.area) {
                 let rows = areas.entry((*grain, &stratum.area)).or_default();
                 rows.periods.insert(period);
@@ -44,7 +45,7 @@ impl LeftOut {
         for ((grain, _), rows) in &areas {
             listed.entry(*grain).or_default().extend(&rows.periods);
         }
-        let holes = |((grain, area), rows): ((Grain, &Area), Rows)| {
+        let holes = |((grain, area), rows): ((Grain, &Area), AreaRows)| {
             ((grain, area.clone()), rows.holes(&listed[&grain]))
         };
         Ok(Self(areas.into_iter().map(holes).collect()))
@@ -67,13 +68,14 @@ impl LeftOut {
         })
     }
 
-    pub fn of(&self, key: &Key) -> &[IndexRange] {
+    pub fn of(&self, key: &WorkingKey) -> &[IndexRange] {
         self.0.get(&(key.grain, key.stratum.area.clone())).map_or(&[], Vec::as_slice)
     }
 }
 
-impl Rows {
-    /// Only the periods that some area has `listed` count: the others say nothing of this one.
+impl AreaRows {
+    /// The gaps that are too long for chance. Only periods that are `listed` for some area count
+    /// towards a gap's length.
     fn holes(&self, listed: &BTreeSet<i32>) -> Vec<IndexRange> {
         let Some((first, last)) = self.periods.first().zip(self.periods.last()) else {
             return Vec::new();

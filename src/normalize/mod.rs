@@ -18,9 +18,9 @@ pub use weeks::weekly_sums;
 
 use crate::domain::{AgeBand, Grain, Measure, Observation, Period, Stratum, Unknown};
 use crate::sources::{Absence, Conventions, Reading};
-use catalogue::{Catalogue, Key};
+use catalogue::{SeriesCatalogue, WorkingKey};
 
-/// What a run of figures counts.
+/// Names one series of a release: what is measured, by day or by week, and among whom.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Subject {
     pub measure: Measure,
@@ -28,6 +28,7 @@ pub struct Subject {
     pub stratum: Stratum,
 }
 
+/// One figure of a series in a release.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Point {
     pub period: Period,
@@ -63,14 +64,15 @@ pub fn normalise_reading(reading: Reading) -> Result<Normalised> {
     normalise_with_notes(reading).map(|(series, _)| series)
 }
 
-/// The same, with what the user should know of figures that could not be formed.
+/// Like [`normalise_reading`], and also gives notes for the user on figures that could not be
+/// formed.
 pub fn normalise_with_notes(reading: Reading) -> Result<(Normalised, Vec<String>)> {
     let Reading { observations, conventions, .. } = reading;
     ensure!(observations.iter().any(|it| it.value.is_some()), "the file holds no figures");
     observations.iter().try_for_each(check_plausible)?;
     let Conventions { absence, area_sums, age_sums, .. } = &conventions;
     let sums_of_areas = unreported::AreaSums::new(area_sums, &observations);
-    let mut catalogue = Catalogue::default();
+    let mut catalogue = SeriesCatalogue::default();
     let (mut figures, blanks) = frame::from_observations(observations, &mut catalogue)?;
     figures = match conventions.repeats_are_parts {
         true => counts::add_parts(figures, &blanks)?,
@@ -78,7 +80,7 @@ pub fn normalise_with_notes(reading: Reading) -> Result<(Normalised, Vec<String>
     };
     let mut notes = Vec::new();
     if *absence != Absence::Missing {
-        let left_out = left_out::LeftOut::find(&figures, &catalogue, area_sums)?;
+        let left_out = left_out::AreaGaps::find(&figures, &catalogue, area_sums)?;
         figures = counts::fill_zeros(figures, &blanks, *absence, &left_out, &mut catalogue)?;
         notes.extend(left_out.note());
     }
@@ -99,9 +101,9 @@ pub fn normalise_with_notes(reading: Reading) -> Result<(Normalised, Vec<String>
 }
 
 /// Leaves out the series of people whose sex or age is unknown.
-fn by_subject(series: frame::BySeries, catalogue: &Catalogue) -> Normalised {
-    let covered = |((number, key), points): ((i32, &Key), Vec<Point>)| {
-        let (Key { measure, grain, stratum, unknown }, span) =
+fn by_subject(series: frame::BySeries, catalogue: &SeriesCatalogue) -> Normalised {
+    let covered = |((number, key), points): ((i32, &WorkingKey), Vec<Point>)| {
+        let (WorkingKey { measure, grain, stratum, unknown }, span) =
             (key.clone(), catalogue.span(number));
         let is_series = unknown == Unknown::default() && !span.is_empty();
         let span = grain.period(*span.start())..=grain.period(*span.end());

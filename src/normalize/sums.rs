@@ -4,54 +4,54 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::Point;
-use super::catalogue::{Catalogue, Key, hull};
+use super::catalogue::{SeriesCatalogue, WorkingKey, hull};
 use super::frame::BySeries;
 use crate::domain::{AgeBand, Area, Sex, Unknown};
 
-/// One way to form a series from others. Of several for one whole, the first that works stands.
-struct Recipe {
-    whole: Key,
-    parts: Vec<Key>,
+/// One way to form a series by adding others. Where several give the same figure, the first stands.
+struct SumRecipe {
+    whole: WorkingKey,
+    parts: Vec<WorkingKey>,
     /// Added where they have a figure: deaths of unknown sex or age are listed only if there are any.
-    remainders: Vec<Key>,
+    remainders: Vec<WorkingKey>,
 }
 
 pub fn over_areas(
     series: &mut BySeries,
-    catalogue: &mut Catalogue,
+    catalogue: &mut SeriesCatalogue,
     area_sums: &[(Area, Vec<Area>)],
 ) {
     // One at a time, since a whole may be a part of a later one.
     for (whole, parts) in area_sums {
-        let recipe = |key: &Key| {
+        let recipe = |key: &WorkingKey| {
             let moved = |area: &Area| key.with(|key| key.stratum.area = area.clone());
             let parts = parts.iter().map(moved).collect();
-            Recipe { whole: moved(whole), parts, remainders: Vec::new() }
+            SumRecipe { whole: moved(whole), parts, remainders: Vec::new() }
         };
-        let in_first_part = |key: &&Key| parts.first() == Some(&key.stratum.area);
+        let in_first_part = |key: &&WorkingKey| parts.first() == Some(&key.stratum.area);
         let keys = catalogue.iter().map(|(_, key)| key).filter(in_first_part);
-        let recipes: Vec<Recipe> = keys.map(recipe).collect();
+        let recipes: Vec<SumRecipe> = keys.map(recipe).collect();
         add(series, catalogue, &recipes);
     }
 }
 
-pub fn over_sexes(series: &mut BySeries, catalogue: &mut Catalogue) {
-    let recipe = |female: &Key| {
+pub fn over_sexes(series: &mut BySeries, catalogue: &mut SeriesCatalogue) {
+    let recipe = |female: &WorkingKey| {
         let whole = female.with(|key| key.stratum.sex = Sex::All);
-        Recipe {
+        SumRecipe {
             parts: vec![female.clone(), female.with(|key| key.stratum.sex = Sex::Male)],
             remainders: vec![whole.with(|key| key.unknown.sex = true)],
             whole,
         }
     };
-    let is_female = |key: &&Key| key.stratum.sex == Sex::Female && !key.unknown.age;
-    let recipes: Vec<Recipe> =
+    let is_female = |key: &&WorkingKey| key.stratum.sex == Sex::Female && !key.unknown.age;
+    let recipes: Vec<SumRecipe> =
         catalogue.iter().map(|(_, key)| key).filter(is_female).map(recipe).collect();
     add(series, catalogue, &recipes);
 }
 
 /// Forms the standard bands, all ages, and the `further` bands.
-pub fn over_ages(series: &mut BySeries, catalogue: &mut Catalogue, further: &[AgeBand]) {
+pub fn over_ages(series: &mut BySeries, catalogue: &mut SeriesCatalogue, further: &[AgeBand]) {
     let wholes: BTreeSet<AgeBand> =
         [&AgeBand::STANDARD[..], &[AgeBand::ALL], further].concat().into_iter().collect();
     let mut recipes = Vec::new();
@@ -63,7 +63,7 @@ pub fn over_ages(series: &mut BySeries, catalogue: &mut Catalogue, further: &[Ag
             if family.unknown.sex {
                 let listed = widest_within(whole, &band_sets).into_iter().map(aged);
                 let remainders = listed.chain(ageless).collect();
-                recipes.push(Recipe { whole: aged(whole), parts: Vec::new(), remainders });
+                recipes.push(SumRecipe { whole: aged(whole), parts: Vec::new(), remainders });
                 continue;
             }
             let mut tilings: Vec<_> =
@@ -71,7 +71,7 @@ pub fn over_ages(series: &mut BySeries, catalogue: &mut Catalogue, further: &[Ag
             tilings.sort_unstable_by(|a, b| (a.len(), a).cmp(&(b.len(), b)));
             tilings.dedup();
             recipes.extend(tilings.into_iter().filter(|parts| parts.len() > 1).map(|parts| {
-                Recipe {
+                SumRecipe {
                     whole: aged(whole),
                     parts: parts.into_iter().map(aged).collect(),
                     remainders: ageless.clone(),
@@ -84,10 +84,11 @@ pub fn over_ages(series: &mut BySeries, catalogue: &mut Catalogue, further: &[Ag
 
 type BandSets = BTreeSet<Vec<AgeBand>>;
 
-/// For each family of series that differ only in age, the sets of bands that have figures at one
-/// time, and the set of all that it lists. A publisher may split a band midway.
-fn band_sets(series: &BySeries, catalogue: &Catalogue) -> BTreeMap<Key, BandSets> {
-    let mut families: BTreeMap<Key, Vec<(AgeBand, &[Point])>> = BTreeMap::new();
+/// Finds the sets of age bands that can be added, for each family of series that differ only in
+/// age. These are the bands that have figures at any one time, and all the bands listed. They
+/// differ where a publisher splits a band, such as 85+ into 85-89 and 90+.
+fn band_sets(series: &BySeries, catalogue: &SeriesCatalogue) -> BTreeMap<WorkingKey, BandSets> {
+    let mut families: BTreeMap<WorkingKey, Vec<(AgeBand, &[Point])>> = BTreeMap::new();
     for ((_, key), points) in catalogue.iter().zip(series) {
         let family = key.with(|family| {
             (family.stratum.age, family.unknown) =
@@ -99,7 +100,8 @@ fn band_sets(series: &BySeries, catalogue: &Catalogue) -> BTreeMap<Key, BandSets
         }
     }
     let sets_of = |bands: Vec<(AgeBand, &[Point])>| {
-        // A blank total must not hide that its parts are listed, blank or not.
+        // The bands are a set even while all of them are blank, so that their total is withdrawn
+        // too.
         let parts = bands.iter().map(|(band, _)| *band).filter(|band| *band != AgeBand::ALL);
         let mut sets = BandSets::from([parts.collect()]);
         // The periods in which bands come into use or go out of it.
@@ -130,10 +132,10 @@ fn widest_within(whole: AgeBand, sets: &BandSets) -> Vec<AgeBand> {
     parts.iter().copied().filter(|part| !is_nested(part)).collect()
 }
 
-/// Every recipe draws on the series as they were before any.
-fn add(series: &mut BySeries, catalogue: &mut Catalogue, recipes: &[Recipe]) {
+/// Adds the sums to `series`. No recipe sees the result of another in the same call.
+fn add(series: &mut BySeries, catalogue: &mut SeriesCatalogue, recipes: &[SumRecipe]) {
     let mut sums = Vec::new();
-    for Recipe { whole, parts, remainders } in recipes {
+    for SumRecipe { whole, parts, remainders } in recipes {
         let parts = parts.iter().map(|key| catalogue.find(key)).collect::<Option<Vec<_>>>();
         let Some(parts) = parts.filter(|_| whole.measure.adds_over_people()) else { continue };
         let remainders: Vec<i32> = remainders.iter().filter_map(|it| catalogue.find(it)).collect();

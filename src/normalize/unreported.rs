@@ -66,7 +66,7 @@ pub(super) fn drop_unreported(series: &mut Normalised, sums: &AreaSums<'_>) {
     dropped.iter().for_each(|(part, periods)| sums.undo(series, part, periods));
 }
 
-/// The same for one series alone.
+/// Drops such zeros from the end of one series.
 pub(super) fn without_unreported(deaths: &Timeline<Week>) -> Timeline<Week> {
     let point = |(week, value)| Point { period: Period::Week(week), value, provisional: false };
     let first = first_unreported(&deaths.iter().map(point).collect::<Vec<_>>());

@@ -33,6 +33,7 @@ pub fn dataset(text: &str) -> Result<Dataset> {
     }
 }
 
+/// One JSON-stat cube: its dimensions, and a value for each combination of their categories.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Dataset {
     pub label: String,
@@ -44,6 +45,7 @@ pub struct Dataset {
     status: Status,
 }
 
+/// One axis of a cube, such as sex or week.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Dimension {
     pub id: String,
@@ -54,6 +56,7 @@ pub struct Dimension {
     stride: usize,
 }
 
+/// One position along a dimension, such as `female`.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Category {
     pub code: String,
@@ -61,6 +64,7 @@ pub struct Category {
     pub label: String,
 }
 
+/// What one cell of a cube holds.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Value {
     Number(f64),

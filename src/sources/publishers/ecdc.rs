@@ -16,6 +16,7 @@ const DAILY_DEATHS: Names = &["deaths", "deaths weekly"];
 const GEO_ID: Names = &["geoid", "geo id"];
 const INDICATOR: Names = &["indicator"];
 
+/// The reader of ECDC's archive of COVID-19 deaths.
 pub struct Ecdc;
 
 impl Publisher for Ecdc {

@@ -15,7 +15,7 @@ const WEEK: Names = &["yearweek", "year week"];
 const INDICATOR: Names = &["indicator"];
 const VALUE: Names = &["value"];
 
-/// A virus, which the file of consultations does not name, and an indicator.
+/// The rows that are stored, by virus and indicator. The file of consultations names no virus.
 const KEPT: [(Option<&str>, &str, Measure); 6] = [
     (None, "iliconsultationrate", Measure::IliRate),
     (None, "ariconsultationrate", Measure::AriRate),
@@ -25,6 +25,7 @@ const KEPT: [(Option<&str>, &str, Measure); 6] = [
     (Some("rsv"), "positivity", Measure::RsvPositivity),
 ];
 
+/// The reader of ECDC's indicators of respiratory infections.
 pub struct Erviss;
 
 impl Publisher for Erviss {
@@ -36,7 +37,7 @@ impl Publisher for Erviss {
     fn read(&self, bytes: &[u8]) -> Result<Reading> {
         let sheets = formats::sheets(bytes)?;
         let table = Table::require(&sheets, &[COUNTRY, WEEK, INDICATOR, VALUE])?;
-        let columns = Columns::of(table)?;
+        let columns = IndicatorColumns::of(table)?;
         let style = NumberStyle::infer(table.cells(columns.value))?;
         let mut area_of = remembering(|cell| Ok(Area::from_name(cell.text())));
         let (mut observations, mut strangers) = (Vec::new(), BTreeSet::new());
@@ -69,18 +70,19 @@ impl Publisher for Erviss {
     }
 }
 
-struct Columns {
+struct IndicatorColumns {
     setting: usize,
     country: usize,
     week: usize,
     indicator: usize,
     age: usize,
     value: usize,
-    /// The virus, and its type. The rows for all its types repeat its name there.
+    /// The columns of the virus and of its type. In the rows for all types, the second repeats the
+    /// first.
     virus: Option<(usize, usize)>,
 }
 
-impl Columns {
+impl IndicatorColumns {
     fn of(table: Table) -> Result<Self> {
         let with_type = |virus| anyhow::Ok((virus, table.column(&["pathogentype"])?));
         Ok(Self {

@@ -23,10 +23,12 @@ const TOKEN: &str = "__RequestVerificationToken";
 const WEEKS_IN_A_RATE: f64 = 52.0;
 /// Enough rows to show the decimal mark: every one has rates.
 const SAMPLE_ROWS: usize = 200;
-/// One week of one country. Beyond that, a tenth of the rows are no strays but another layout.
+/// So many unreadable rows, one week of one country, are always forgiven. More are forgiven up to a
+/// tenth of the file, beyond which it is in another layout.
 const FEW_STRAYS: usize = 3;
 const CANADA: &str = "CA";
 
+/// The reader of the Human Mortality Database's weekly deaths.
 pub struct Hmd;
 
 impl Publisher for Hmd {
@@ -79,7 +81,7 @@ fn form_field(page: &Page, name: &str) -> Option<String> {
     Some(input.attr("value").unwrap_or_default().to_owned())
 }
 
-struct Band {
+struct BandColumns {
     age: AgeBand,
     deaths: usize,
     rate: Option<usize>,
@@ -93,7 +95,7 @@ struct Exposure {
 }
 
 /// One country, sex and week.
-struct Record<'a> {
+struct CountryWeek<'a> {
     row: Row<'a>,
     area: Area,
     sex: Sex,
@@ -106,9 +108,9 @@ struct Record<'a> {
 /// Every row but those of the unknown week, or why it cannot be read.
 fn records<'a>(
     table: Table<'a>,
-    bands: &[Band],
+    bands: &[BandColumns],
     style: NumberStyle,
-) -> Result<Vec<Result<Record<'a>>>> {
+) -> Result<Vec<Result<CountryWeek<'a>>>> {
     let [country, year, week, sex] = [COUNTRY, YEAR, WEEK, SEX].map(|names| table.column(names));
     let [country, year, week, sex] = [country?, year?, week?, sex?];
     let mut area_of = remembering(area);
@@ -119,11 +121,11 @@ fn records<'a>(
         value => Ok(value),
     };
     let mut record = |row: Row<'a>| {
-        let of_band = |band: &Band| {
+        let of_band = |band: &BandColumns| {
             let rate = band.rate.map(|column| figure(row.cell(column))).transpose()?;
             Ok((figure(row.cell(band.deaths))?, rate.flatten()))
         };
-        Ok(Record {
+        Ok(CountryWeek {
             row,
             area: area_of(row.cell(country))?,
             sex: sex_of(row.cell(sex))?,
@@ -140,8 +142,9 @@ fn records<'a>(
     Ok(dated.map(|row| record(row?)).collect())
 }
 
-/// Canada counts MMWR weeks, which HMD passes on as they are. Its weeks 53 would show a change.
-fn canada_has_iso_weeks(records: &[Result<Record>]) -> bool {
+/// Whether Canada's weeks have become ISO weeks. HMD passes on its MMWR weeks as they are, and a
+/// change would show in which years have a week 53.
+fn canada_has_iso_weeks(records: &[Result<CountryWeek>]) -> bool {
     let canadian = records.iter().flatten().filter(|record| record.area.code() == CANADA);
     let fits = |calendar: fn(i32, u32) -> Option<Week>| {
         canadian.clone().filter(|record| calendar(record.year, record.number).is_some()).count()
@@ -156,8 +159,8 @@ fn read_table(table: Table, reading: &mut Reading) -> Result<()> {
     let records = records(table, &bands, style)?;
     let (rows, is_all_iso) = (records.len(), canada_has_iso_weeks(&records));
     let mut seen = HashMap::new();
-    let mut with_week = |record: &Record| {
-        let Record { row, area, sex, year, number, .. } = record;
+    let mut with_week = |record: &CountryWeek| {
+        let CountryWeek { row, area, sex, year, number, .. } = record;
         let is_mmwr = area.code() == CANADA && !is_all_iso;
         let week = if is_mmwr { Week::from_mmwr } else { Week::new }(*year, *number)
             .ok_or_else(|| row.error(format_args!("{area} has no week {number} in {year}")))?;
@@ -172,7 +175,7 @@ fn read_table(table: Table, reading: &mut Reading) -> Result<()> {
     let mut strays = Vec::new();
     let mut exposures: BTreeMap<(Stratum, i32), Exposure> = BTreeMap::new();
     for record in records {
-        let (week, Record { row, area, sex, year, figures, .. }) =
+        let (week, CountryWeek { row, area, sex, year, figures, .. }) =
             match record.and_then(|record| Ok((with_week(&record)?, record))) {
                 Ok(dated) => dated,
                 Err(stray) => {
@@ -214,7 +217,7 @@ fn read_table(table: Table, reading: &mut Reading) -> Result<()> {
 }
 
 /// The pooled file heads deaths `D0_14` and rates `R0_14`. A country's file heads both `0-14`.
-fn bands(table: Table) -> Result<(Vec<Band>, NumberStyle)> {
+fn bands(table: Table) -> Result<(Vec<BandColumns>, NumberStyle)> {
     let mut columns: BTreeMap<AgeBand, Vec<Cell>> = BTreeMap::new();
     for heading in table.header().filled() {
         let label = heading.folded();
@@ -239,7 +242,7 @@ fn bands(table: Table) -> Result<(Vec<Band>, NumberStyle)> {
             [only] if is_deaths(only) => (only, None),
             [one, other] if is_deaths(one) && is_rate(other) => (one, Some(other)),
             [one, other] if is_rate(one) && is_deaths(other) => (other, Some(one)),
-            // Alike in name, the two differ in size by the population.
+            // Two columns of one name are deaths and rates, which are told apart by their size.
             [one, other] if one.is(other.text()) && !is_deaths(one) && !is_rate(one) => {
                 if size(one) >= size(other) { (one, Some(other)) } else { (other, Some(one)) }
             }
@@ -250,7 +253,7 @@ fn bands(table: Table) -> Result<(Vec<Band>, NumberStyle)> {
                 )));
             }
         };
-        bands.push(Band { age, deaths: deaths.column(), rate: rate.map(Cell::column) });
+        bands.push(BandColumns { age, deaths: deaths.column(), rate: rate.map(Cell::column) });
     }
     let ages: Vec<AgeBand> =
         bands.iter().map(|band| band.age).filter(|age| *age != AgeBand::ALL).collect();

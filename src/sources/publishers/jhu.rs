@@ -49,6 +49,7 @@ const NOT_PLACES: [&str; 5] = [
     "winter olympics 2022",
 ];
 
+/// The reader of Johns Hopkins University's archive of COVID-19 deaths.
 pub struct Jhu;
 
 impl Publisher for Jhu {

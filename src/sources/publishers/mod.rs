@@ -19,7 +19,7 @@ use std::sync::LazyLock;
 
 use super::Publisher;
 
-struct BuiltIn {
+struct BuiltInSource {
     name: &'static str,
     publisher: Option<&'static dyn Publisher>,
     pipeline: &'static str,
@@ -33,7 +33,7 @@ macro_rules! built_in {
         built_in!($name => Some(&$publisher))
     };
     ($name:literal => $publisher:expr) => {
-        BuiltIn {
+        BuiltInSource {
             name: $name,
             publisher: $publisher,
             pipeline: include_str!(concat!("../../../pipelines/", $name, ".toml")),
@@ -41,7 +41,7 @@ macro_rules! built_in {
     };
 }
 
-const PUBLISHERS: &[BuiltIn] = &[
+const PUBLISHERS: &[BuiltInSource] = &[
     // One to a line.
     built_in!("ons", ons::Ons),
     built_in!("statbel", statbel::Statbel),

@@ -26,6 +26,7 @@ const AGE: Names = &["cd agegroup", "cd age group", "age group"];
 /// By their NIS codes.
 const REGIONS: [(u32, &str); 3] = [(2000, "BE-VLG"), (3000, "BE-WAL"), (4000, "BE-BRU")];
 
+/// The reader of Belgium's daily deaths.
 pub struct Statbel;
 
 impl Publisher for Statbel {
@@ -108,7 +109,7 @@ fn national(table: Table) -> Result<Reading> {
 
 /// One row of DEMO_DEATH_OPEN, small enough to hold a million of.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Key {
+struct DistrictRow {
     region: u8,
     sex: Sex,
     age: AgeBand,
@@ -135,7 +136,7 @@ fn by_district(table: Table) -> Result<Reading> {
     let mut age_of = remembering(|cell| {
         words::age_band(cell.text()).ok_or_else(|| cell.expected("an age group"))
     });
-    let mut rows: Vec<(Key, u32, f64)> = Vec::new();
+    let mut rows: Vec<(DistrictRow, u32, f64)> = Vec::new();
     for row in table.records(date) {
         let row = row?;
         let (age, sex) = (age_of(row.cell(age))?, sex_of(row.cell(sex))?);
@@ -154,7 +155,7 @@ fn by_district(table: Table) -> Result<Reading> {
             .filter(|it| *it >= 0.0)
             .ok_or_else(|| cell.expected("a number of deaths"))?;
         rows.push((
-            Key { region, sex, age, day: day_of(row.cell(date))?, district },
+            DistrictRow { region, sex, age, day: day_of(row.cell(date))?, district },
             row.number() as u32,
             value,
         ));
@@ -170,9 +171,9 @@ fn by_district(table: Table) -> Result<Reading> {
     check_bands_are_apart(rows.iter().map(|row| row.0.age).collect())?;
 
     let regions = REGIONS.map(|(_, code)| Area::from_static(code));
-    let in_one_region = rows.chunk_by(|a, b| Key { district: b.0.district, ..a.0 } == b.0);
-    let sum = |districts: &[(Key, u32, f64)]| {
-        let Key { region, sex, age, day, .. } = districts[0].0;
+    let in_one_region = rows.chunk_by(|a, b| DistrictRow { district: b.0.district, ..a.0 } == b.0);
+    let sum = |districts: &[(DistrictRow, u32, f64)]| {
+        let DistrictRow { region, sex, age, day, .. } = districts[0].0;
         let stratum = Stratum { area: regions[usize::from(region)].clone(), sex, age };
         Observation::new(
             Measure::Deaths,

@@ -12,6 +12,7 @@ const DATE: Names = &["date reported", "date"];
 const CODE: Names = &["country code", "iso2", "iso3"];
 const DEATHS: Names = &["new deaths", "weekly deaths"];
 
+/// The reader of WHO's reported COVID-19 deaths.
 pub struct Who;
 
 impl Publisher for Who {

@@ -19,6 +19,7 @@ pub struct Habits {
     pub skips_days: bool,
 }
 
+/// The COVID-19 deaths that each area reported on each date.
 #[derive(Default)]
 pub struct Reports(BTreeMap<Area, BTreeMap<NaiveDate, Option<f64>>>);
 

@@ -14,6 +14,7 @@ use crate::formats::{Cell, Row, Table};
 /// What statistics offices call the week of deaths whose date is unknown.
 pub const UNKNOWN_WEEK: u32 = 99;
 
+/// A file's figures, with at most one for each measure, stratum and period.
 #[derive(Default)]
 pub struct ObservationSet {
     observations: Vec<Observation>,
@@ -137,8 +138,8 @@ pub fn week_of_figure(year: i32, number: u32, deaths: Option<f64>) -> Result<Opt
     }
 }
 
-/// Labels beside a figure must be understood. Beside a blank they may only fill a grid, as 31
-/// February does, and give `None`.
+/// Passes on an error in a row's labels only if the row has a figure. A blank row may only fill a
+/// grid, as 31 February does, and gives `None`.
 pub fn unless_blank<T>(value: Option<f64>, labels: Result<T>) -> Result<Option<T>> {
     if value.is_some() { labels.map(Some) } else { Ok(labels.ok()) }
 }

@@ -61,7 +61,8 @@ pub fn are_single_years(bare: &BTreeSet<AgeBand>) -> bool {
     has_odd_one && ages.len() < usize::from(OLD)
 }
 
-/// Single years at which someone happened to die are not all round numbers.
+/// Whether bare ages are the lower limits of bands, as 0, 65 and 85 are. Single years would not all
+/// be round numbers.
 fn are_lower_limits(starts: &BTreeSet<u8>) -> bool {
     let from_birth = starts.contains(&0);
     let is_round = |age: &u8| age.is_multiple_of(5) || (from_birth && *age < 20);

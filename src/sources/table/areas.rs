@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use anyhow::Result;
 
 use super::columns::Columns;
-use super::headings::Field;
+use super::headings::TableField;
 use super::labels::{declared, is_total};
 use super::notes::some_of;
 use crate::config::{AreasAre, TableLayout};
@@ -40,6 +40,7 @@ const GROUPS_OF_COUNTRIES: Names =
 /// this many are not all countries by chance.
 const NO_CHANCE: usize = 6;
 
+/// Reads the name or code in a cell as an area.
 pub struct AreaReader<'a> {
     layout: &'a TableLayout,
     /// One spelling for names that differ only in letter case or a closing point, whatever the
@@ -89,14 +90,15 @@ fn spelling_key(name: &str) -> String {
 /// How a source stores the areas whose names are countries' codes.
 #[derive(Debug, Default)]
 pub struct Namesakes {
-    /// Those that are no countries, with the names that keep them apart.
+    /// The areas that are no countries, each with a name that keeps it apart, such as `DE (state)`.
     pub renamed: BTreeMap<Area, Area>,
     pub warning: Option<String>,
 }
 
-/// Goes by all the names in the column, also those that are filtered out, and then by its heading.
+/// Decides whether names such as `DE` are countries: by the setting, by the column's heading, or
+/// else by all its names, including those that are filtered out.
 pub fn namesakes(columns: &Columns, layout: &TableLayout) -> Namesakes {
-    let mut cells = columns.labels(Field::Area);
+    let mut cells = columns.labels(TableField::Area);
     cells.retain(|cell| {
         !cell.is_empty() && !is_total(*cell, layout) && declared(&layout.areas, *cell).is_none()
     });
@@ -121,7 +123,7 @@ pub fn namesakes(columns: &Columns, layout: &TableLayout) -> Namesakes {
             && !GROUPS_OF_COUNTRIES.contains(&first_word)
             && Area::from_name(cell.text()).is_none()
     };
-    let heading = columns.heading(Field::Area).map(Cell::folded).unwrap_or_default();
+    let heading = columns.heading(TableField::Area).map(Cell::folded).unwrap_or_default();
     let says = |words: Names<'static>| {
         words.iter().copied().find(|word| heading.split(' ').any(|it| it == *word))
     };

@@ -3,14 +3,14 @@
 use anyhow::{Result, bail, ensure};
 use chrono::{Datelike, NaiveDate};
 
-use super::columns::{Columns, Record};
+use super::columns::{Columns, TableRecord};
 use super::contents::{day_of_year, distinct, is_date, is_day_of_year, mostly, week_number};
-use super::headings::{self, Field};
+use super::headings::{self, TableField};
 use super::months;
-use super::numbering::{Numbering, Years};
+use super::numbering::{Numbering, YearReader};
 use super::spans::Spans;
 use super::when::{Undated, When, stated_days};
-use crate::config::{self, TableLayout};
+use crate::config::{DateOrderSetting, TableLayout};
 use crate::domain::{Period, WeekEnd};
 use crate::formats::{Cell, DateOrder, month_number, setting};
 use crate::sources::support::observations::UNKNOWN_WEEK;
@@ -18,54 +18,57 @@ use crate::sources::support::words;
 
 enum Dating {
     Spans(Spans),
-    Dates(Field, DateOrder),
+    Dates(TableField, DateOrder),
     /// Days whose year stands elsewhere.
-    DaysOfYear(Field, DateOrder, Years),
-    MonthsAndDays(Years),
+    DaysOfYear(TableField, DateOrder, YearReader),
+    MonthsAndDays(YearReader),
     Numbers(Numbering),
 }
 
+/// Reads each record's period, in the one way of dating that the whole table shows.
 pub struct PeriodReader {
-    key: Field,
+    key: TableField,
     dating: Dating,
 }
 
 impl PeriodReader {
-    pub fn new(records: &[Record], columns: &Columns, layout: &TableLayout) -> Result<Self> {
+    pub fn new(records: &[TableRecord], columns: &Columns, layout: &TableLayout) -> Result<Self> {
         let Some(key) = columns.key() else { bail!("the table has no dates or weeks") };
         let cells = |field| distinct(records.iter().filter_map(|record| record.get(field)));
         let order = |cells: &[Cell]| match layout.date_order {
-            Some(config::DateOrder::Dmy) => Ok(DateOrder::DayFirst),
-            Some(config::DateOrder::Mdy) => Ok(DateOrder::MonthFirst),
-            Some(config::DateOrder::Ymd) => Ok(DateOrder::YearMonthDay),
+            Some(DateOrderSetting::Dmy) => Ok(DateOrder::DayFirst),
+            Some(DateOrderSetting::Mdy) => Ok(DateOrder::MonthFirst),
+            Some(DateOrderSetting::Ymd) => Ok(DateOrder::YearMonthDay),
             None => DateOrder::infer(cells.iter().copied(), None)
                 .or_else(|unclear| months::check_either_order(cells).and(Err(unclear))),
         };
-        let (dates, weeks) = (cells(Field::Date), cells(Field::Week));
-        // A date that stays the same from week to week is the day of the export, and one beside
-        // several years is right for only one of them.
-        let dates_count =
-            weeks.is_empty() || (dates.len() * 2 > weeks.len() && !columns.is_across(Field::Year));
-        let mut dated = [(Field::Date, &dates), (Field::Week, &weeks)]
+        let (dates, weeks) = (cells(TableField::Date), cells(TableField::Week));
+        // Beside weeks, a date is not read if it stays the same from week to week, since it is then
+        // the day of the export. Nor is it read where years stand side by side, since it is right
+        // for only one of them.
+        let dates_count = weeks.is_empty()
+            || (dates.len() * 2 > weeks.len() && !columns.is_across(TableField::Year));
+        let mut dated = [(TableField::Date, &dates), (TableField::Week, &weeks)]
             .into_iter()
             .skip(usize::from(!dates_count));
-        let years = || Years::new(records, columns, layout);
-        let has_years =
-            columns.has(Field::Year) || columns.sheet_year.is_some() || layout.fixed_year.is_some();
+        let years = || YearReader::new(records, columns, layout);
+        let has_years = columns.has(TableField::Year)
+            || columns.sheet_year.is_some()
+            || layout.fixed_year.is_some();
 
-        let dating = if columns.has(Field::Start) {
-            let order = order(&[cells(Field::Start), cells(Field::End)].concat())?;
+        let dating = if columns.has(TableField::Start) {
+            let order = order(&[cells(TableField::Start), cells(TableField::End)].concat())?;
             Dating::Spans(Spans::new(records, columns, order, layout)?)
         } else if let Some((field, cells)) =
             dated.find(|(_, cells)| cells.iter().any(|it| is_date(*it)))
         {
-            match columns.is_across(Field::Year) && !columns.is_across(field) {
+            match columns.is_across(TableField::Year) && !columns.is_across(field) {
                 true => Dating::DaysOfYear(field, order(cells)?, years()?),
                 false => Dating::Dates(field, order(cells)?),
             }
-        } else if key == Field::Day {
+        } else if key == TableField::Day {
             Dating::MonthsAndDays(years()?)
-        } else if key == Field::Date && has_years && mostly(&dates, is_day_of_year) {
+        } else if key == TableField::Date && has_years && mostly(&dates, is_day_of_year) {
             let misses = |order: &DateOrder| {
                 dates.iter().filter(|it| day_of_year(**it, *order).is_none()).count()
             };
@@ -73,9 +76,12 @@ impl PeriodReader {
             let likeliest = orders.into_iter().min_by_key(misses).unwrap_or(orders[0]);
             Dating::DaysOfYear(key, likeliest, years()?)
         } else {
-            let says_weeks = columns.is_across(Field::Week)
+            let says_weeks = columns.is_across(TableField::Week)
                 || columns.is_headed(key, &[headings::WEEK, headings::AMERICAN_WEEKS].concat());
-            months::check_labels(if key == Field::Date { &dates } else { &weeks }, says_weeks)?;
+            months::check_labels(
+                if key == TableField::Date { &dates } else { &weeks },
+                says_weeks,
+            )?;
             ensure!(
                 layout.week_ends.is_some() || !columns.is_headed(key, headings::AMERICAN_WEEKS),
                 "MMWR weeks are not ISO weeks. Declare them: {}",
@@ -86,7 +92,8 @@ impl PeriodReader {
         Ok(Self { key, dating })
     }
 
-    /// The calendar, where the records leave no doubt whether they are days or weeks.
+    /// The day on which weeks end, unless the records are dated by single dates, which may yet turn
+    /// out to be days or weeks.
     pub fn settled(&self) -> Option<WeekEnd> {
         match &self.dating {
             Dating::Spans(spans) => Some(spans.week_end),
@@ -95,9 +102,9 @@ impl PeriodReader {
         }
     }
 
-    pub fn read(&self, record: Record, has_deaths: bool) -> Result<Result<When, Undated>> {
+    pub fn read(&self, record: TableRecord, has_deaths: bool) -> Result<Result<When, Undated>> {
         let key = record.cell(self.key);
-        let number = (self.key == Field::Week).then(|| week_number(key)).flatten();
+        let number = (self.key == TableField::Week).then(|| week_number(key)).flatten();
         let says_unknown = || {
             key.text().starts_with(char::is_alphabetic)
                 && (words::is_unknown(key.text())
@@ -125,7 +132,7 @@ impl PeriodReader {
                 on(years.of(record, None)?, day.month(), day.day())?
             }
             Dating::MonthsAndDays(years) => {
-                let month = record.cell(Field::Month);
+                let month = record.cell(TableField::Month);
                 let month = month
                     .as_integer()
                     .or(month_number(month.text()))

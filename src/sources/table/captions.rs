@@ -2,7 +2,7 @@
 
 use super::columns::Columns;
 use super::contents::{self, is_number, mostly};
-use super::headings::Field;
+use super::headings::TableField;
 use super::notes::Notes;
 use crate::formats::{Cell, Names};
 
@@ -17,7 +17,9 @@ const KINDS: [(&str, Names); 5] = [
 
 /// Only warns, since a title such as `Deaths, COVID-19 included` may stand above the right figures.
 pub fn check(columns: &Columns, notes: &mut Notes) {
-    if !columns.counts_deaths() || (columns.has(Field::Covid) && !columns.has(Field::Deaths)) {
+    if !columns.counts_deaths()
+        || (columns.has(TableField::Covid) && !columns.has(TableField::Deaths))
+    {
         return;
     }
     let (table, lowest) = (columns.table(), columns.table().header());

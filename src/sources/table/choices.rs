@@ -6,7 +6,7 @@ use super::columns::{Columns, Header};
 use super::contents::{
     self, has_body, is_number, is_spelt_date, is_spelt_period, is_spelt_week, mostly,
 };
-use super::headings::{self, Field};
+use super::headings::{self, TableField};
 use super::months;
 use crate::config::TableLayout;
 use crate::formats::{Cell, Sheet, Table, setting, year_and_week};
@@ -64,8 +64,8 @@ fn for_periods(columns: &Columns, choices: &mut Vec<String>) -> Vec<usize> {
         let are_numbered = numbers
             .is_some_and(|all| all.contains(&1) && matches!(all.iter().max(), Some(52 | 53)));
         let (field, what) = match () {
-            () if mostly(&cells, is_spelt_date) => (Field::Date, "dates"),
-            () if are_numbered || mostly(&cells, is_week) => (Field::Week, "weeks"),
+            () if mostly(&cells, is_spelt_date) => (TableField::Date, "dates"),
+            () if are_numbered || mostly(&cells, is_week) => (TableField::Week, "weeks"),
             () => continue,
         };
         let name = columns.header.name(column);
@@ -95,7 +95,7 @@ fn for_deaths(columns: &Columns, when: &[usize], layout: &TableLayout, choices: 
     };
     let as_list = format!("if each row is one death, set {}", setting("rows_are_deaths", true));
     let may_be_list = layout.rows_are_deaths.is_none();
-    let is_headed_as_list = columns.is_headed(Field::Date, headings::DATE_OF_DEATH);
+    let is_headed_as_list = columns.is_headed(TableField::Date, headings::DATE_OF_DEATH);
     if may_be_list && is_headed_as_list {
         choices.push(as_list.clone());
     }

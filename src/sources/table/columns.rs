@@ -6,12 +6,12 @@ use std::ops::Range;
 use anyhow::Result;
 
 use super::contents::{self, is_date, mostly};
-use super::headings::{self as usual, Field};
+use super::headings::{self as usual, TableField};
 use super::notes::Notes;
 use crate::config::{Labels, TableLayout};
 use crate::formats::{Cell, Names, Row, Table, fold};
 
-/// One row, or several that say together what a column holds. The lowest comes first.
+/// The rows that say together what each column holds, the lowest first. Most tables have one.
 #[derive(Clone)]
 pub struct Header<'a>(pub Vec<Row<'a>>);
 
@@ -55,7 +55,8 @@ impl<'a> Header<'a> {
         Ok(None)
     }
 
-    /// Whether a cell spans several columns that have headings of their own below it.
+    /// Whether a cell spans several columns that have headings of their own below it, as `Age` does
+    /// above `0-19` and `20-24`.
     fn is_caption(&self, cell: Cell, row: Row) -> bool {
         let next = row.cell(cell.column() + 1);
         self.heading(cell.column()).text() != cell.text()
@@ -76,7 +77,7 @@ impl<'a> Header<'a> {
         single.or_else(|error| self.0.iter().find_map(spanned).ok_or(error))
     }
 
-    /// By its heading, or as `column C`.
+    /// Finds a column by its heading, or by a name such as `column C`.
     pub fn column(&self, name: &str) -> Result<usize> {
         let is_named =
             |column: &usize| self.heading(*column).column_name().eq_ignore_ascii_case(name);
@@ -90,27 +91,29 @@ impl<'a> Header<'a> {
 /// One of the columns of deaths that stand side by side, with what its heading says of them.
 pub struct Spread<'a> {
     pub column: usize,
-    pub labels: Vec<(Field, Cell<'a>)>,
+    pub labels: Vec<(TableField, Cell<'a>)>,
 }
 
 impl<'a> Spread<'a> {
-    pub fn label(&self, field: Field) -> Option<Cell<'a>> {
+    pub fn label(&self, field: TableField) -> Option<Cell<'a>> {
         self.labels.iter().find(|(own, _)| *own == field).map(|(_, cell)| *cell)
     }
 }
 
+/// A table, with the meaning of each of its columns.
 pub struct Columns<'a> {
     pub header: Header<'a>,
-    pub at: BTreeMap<Field, usize>,
+    pub at: BTreeMap<TableField, usize>,
     /// Empty unless deaths stand side by side.
     pub spreads: Vec<Spread<'a>>,
-    /// By row number and column, the labels that a merged cell gives only once.
+    /// A merged cell gives its label only in its first row. This has that label for the rows below,
+    /// by row number and column.
     pub carried: HashMap<(usize, usize), Cell<'a>>,
     /// Each row is one death.
     pub is_list: bool,
-    /// Those that a setting names, or says to ignore.
+    /// The columns that a setting names, or says to ignore.
     pub taken: Vec<usize>,
-    /// Each with the folded values that the layout lists for it.
+    /// The columns of the settings `filter` and `skip`, each with its listed values, folded.
     pub filter: Vec<(usize, Vec<String>)>,
     pub skip: Vec<(usize, Vec<String>)>,
     /// The year in its sheet's name, if that is one of several sheets with a year each.
@@ -120,9 +123,9 @@ pub struct Columns<'a> {
 }
 
 impl<'a> Columns<'a> {
-    /// With the columns that say when and who, but none of figures yet.
+    /// Finds the columns of time, area, sex and age. Those of figures are assigned later.
     pub fn labelled(header: Header<'a>, layout: &TableLayout) -> Result<Self> {
-        let named = Field::SETTABLE.iter().filter_map(|field| field.named(layout));
+        let named = TableField::SETTABLE.iter().filter_map(|field| field.named(layout));
         let mut taken = named.map(|name| header.column(name)).collect::<Result<Vec<_>>>()?;
         for name in &layout.ignore.0 {
             taken.extend(header.columns_under(name)?);
@@ -144,23 +147,24 @@ impl<'a> Columns<'a> {
         };
         columns.assign_time(layout)?;
         let areas = if layout.fixed_area.is_some() { &[] } else { usual::AREA };
-        columns.assign(Field::Area, areas, layout)?;
-        columns.assign(Field::Sex, usual::SEX, layout)?;
-        if columns.assign(Field::Age, usual::AGE, layout)? {
-            columns.assign(Field::AgeWidth, usual::AGE_WIDTH, layout)?;
+        columns.assign(TableField::Area, areas, layout)?;
+        columns.assign(TableField::Sex, usual::SEX, layout)?;
+        if columns.assign(TableField::Age, usual::AGE, layout)? {
+            columns.assign(TableField::AgeWidth, usual::AGE_WIDTH, layout)?;
         }
         Ok(columns)
     }
 
-    /// A column that the figures can do without is passed over if its heading stands twice.
+    /// Finds the columns of figures. If a heading other than that of deaths stands twice, neither
+    /// column is read.
     pub fn assign_figures(&mut self, layout: &TableLayout, notes: &mut Notes) -> Result<()> {
-        let has_deaths = self.assign(Field::Deaths, usual::DEATHS, layout)?;
+        let has_deaths = self.assign(TableField::Deaths, usual::DEATHS, layout)?;
         let further = [
-            (Field::Covid, usual::COVID),
-            (Field::Expected, usual::EXPECTED),
-            (Field::Population, usual::POPULATION),
-            (Field::Temperature, usual::TEMPERATURE),
-            (Field::Influenza, usual::INFLUENZA),
+            (TableField::Covid, usual::COVID),
+            (TableField::Expected, usual::EXPECTED),
+            (TableField::Population, usual::POPULATION),
+            (TableField::Temperature, usual::TEMPERATURE),
+            (TableField::Influenza, usual::INFLUENZA),
         ];
         for (field, names) in further {
             match self.assign(field, names, layout) {
@@ -168,61 +172,72 @@ impl<'a> Columns<'a> {
                 found => drop(found?),
             }
         }
-        if !has_deaths && !self.has(Field::Covid) {
-            self.assign(Field::Deaths, usual::ANY_COUNT, layout)?;
+        if !has_deaths && !self.has(TableField::Covid) {
+            self.assign(TableField::Deaths, usual::ANY_COUNT, layout)?;
         }
         Ok(())
     }
 
     fn assign_time(&mut self, layout: &TableLayout) -> Result<()> {
         // A column that the user named is not overruled by one that merely has a usual heading.
-        let any_named =
-            [Field::Date, Field::Week, Field::Day].iter().any(|it| it.named(layout).is_some());
+        let any_named = [TableField::Date, TableField::Week, TableField::Day]
+            .iter()
+            .any(|it| it.named(layout).is_some());
         let unless_named =
             |names: &[Names<'static>]| if any_named { Vec::new() } else { names.concat() };
         // Beside a date of death, a mere `date` is that of registration or of the export.
-        if !self.assign(Field::Date, &unless_named(&[usual::DATE_OF_DEATH, usual::DATE]), layout)? {
+        if !self.assign(
+            TableField::Date,
+            &unless_named(&[usual::DATE_OF_DEATH, usual::DATE]),
+            layout,
+        )? {
             let holds_dates = |columns: &Self, field| mostly(&columns.sample(field), is_date);
             let has_both_ends = layout.dates_are.is_none()
                 && self.assign(
-                    Field::Start,
+                    TableField::Start,
                     &unless_named(&[usual::STARTS, usual::WEEK_STARTS]),
                     layout,
                 )?
                 && self.assign(
-                    Field::End,
+                    TableField::End,
                     &unless_named(&[usual::ENDS, usual::WEEK_ENDS]),
                     layout,
                 )?
-                && holds_dates(self, Field::Start)
-                && holds_dates(self, Field::End);
+                && holds_dates(self, TableField::Start)
+                && holds_dates(self, TableField::End);
             if !has_both_ends {
                 self.at.clear();
                 let ends = unless_named(&[usual::WEEK_ENDS, usual::WEEK_STARTS]);
-                self.assign(Field::Date, &ends, layout)?;
+                self.assign(TableField::Date, &ends, layout)?;
             }
         }
-        self.assign(Field::Week, &unless_named(&[usual::WEEK, usual::AMERICAN_WEEKS]), layout)?;
-        let has_year = self.assign(Field::Year, usual::YEAR, layout)?;
-        let is_dated = self.has(Field::Date) || self.has(Field::Start);
-        if !is_dated && Field::Week.named(layout).is_none() && (has_year || !self.has(Field::Week))
+        self.assign(
+            TableField::Week,
+            &unless_named(&[usual::WEEK, usual::AMERICAN_WEEKS]),
+            layout,
+        )?;
+        let has_year = self.assign(TableField::Year, usual::YEAR, layout)?;
+        let is_dated = self.has(TableField::Date) || self.has(TableField::Start);
+        if !is_dated
+            && TableField::Week.named(layout).is_none()
+            && (has_year || !self.has(TableField::Week))
         {
-            if self.assign(Field::Month, usual::MONTH, layout)?
-                && self.assign(Field::Day, usual::DAY, layout)?
-                && (has_year || !mostly(&self.sample(Field::Day), is_date))
+            if self.assign(TableField::Month, usual::MONTH, layout)?
+                && self.assign(TableField::Day, usual::DAY, layout)?
+                && (has_year || !mostly(&self.sample(TableField::Day), is_date))
             {
-                self.at.remove(&Field::Week);
+                self.at.remove(&TableField::Week);
             } else {
-                self.at.retain(|field, _| ![Field::Month, Field::Day].contains(field));
+                self.at.retain(|field, _| ![TableField::Month, TableField::Day].contains(field));
             }
         }
         if self.key().is_none() {
-            self.assign(Field::Date, usual::ANY_PERIOD, layout)?;
+            self.assign(TableField::Date, usual::ANY_PERIOD, layout)?;
         }
-        if self.assign(Field::Days, usual::DAYS, layout)? {
-            let lengths: Vec<Cell> = self.table().cells(self.at[&Field::Days]).collect();
+        if self.assign(TableField::Days, usual::DAYS, layout)? {
+            let lengths: Vec<Cell> = self.table().cells(self.at[&TableField::Days]).collect();
             if !mostly(&lengths, |cell| cell.as_integer() == Some(7)) {
-                self.at.remove(&Field::Days);
+                self.at.remove(&TableField::Days);
             }
         }
         Ok(())
@@ -230,7 +245,7 @@ impl<'a> Columns<'a> {
 
     /// Gives a field the column that the user named, or the first with one of `names` that is free
     /// and holds something.
-    fn assign(&mut self, field: Field, names: Names, layout: &TableLayout) -> Result<bool> {
+    fn assign(&mut self, field: TableField, names: Names, layout: &TableLayout) -> Result<bool> {
         let mut found = field.named(layout).map(|name| self.header.column(name)).transpose()?;
         let is_usable = |column: &usize| {
             !self.taken.contains(column) && self.table().cells(*column).any(|cell| !cell.is_empty())
@@ -259,41 +274,44 @@ impl<'a> Columns<'a> {
     }
 
     /// Whether the field has a column of its own, or stands in the headings.
-    pub fn has(&self, field: Field) -> bool {
+    pub fn has(&self, field: TableField) -> bool {
         self.at.contains_key(&field) || self.is_across(field)
     }
 
-    /// Otherwise it holds only temperature or influenza.
+    /// Whether the table has deaths. If not, it holds only temperature or influenza.
     pub fn counts_deaths(&self) -> bool {
         self.is_list
             || !self.spreads.is_empty()
-            || self.has(Field::Deaths)
-            || self.has(Field::Covid)
+            || self.has(TableField::Deaths)
+            || self.has(TableField::Covid)
     }
 
-    pub fn is_across(&self, field: Field) -> bool {
+    pub fn is_across(&self, field: TableField) -> bool {
         self.spreads.iter().any(|spread| spread.label(field).is_some())
     }
 
     /// The field that every record must fill to say when.
-    pub fn key(&self) -> Option<Field> {
-        [Field::Week, Field::Date, Field::Start, Field::Day].into_iter().find(|it| self.has(*it))
+    pub fn key(&self) -> Option<TableField> {
+        [TableField::Week, TableField::Date, TableField::Start, TableField::Day]
+            .into_iter()
+            .find(|it| self.has(*it))
     }
 
-    pub fn sample(&self, field: Field) -> Vec<Cell<'a>> {
+    pub fn sample(&self, field: TableField) -> Vec<Cell<'a>> {
         self.at.get(&field).map(|at| contents::sample(self.table(), *at)).unwrap_or_default()
     }
 
     /// Every label of a field, also in rows that are not read.
-    pub fn labels(&self, field: Field) -> Vec<Cell<'a>> {
+    pub fn labels(&self, field: TableField) -> Vec<Cell<'a>> {
         contents::distinct(self.each_sheet().flat_map(|own| {
             let down = own.at.get(&field).into_iter().flat_map(|at| own.table().cells(*at));
             down.chain(own.spreads.iter().filter_map(move |it| it.label(field)))
         }))
     }
 
-    /// Of a field that stands in the headings, the cell that opens their row.
-    pub fn heading(&self, field: Field) -> Option<Cell<'a>> {
+    /// The heading of a field's column. For a field that stands side by side, it is the cell that
+    /// opens that row of the header.
+    pub fn heading(&self, field: TableField) -> Option<Cell<'a>> {
         let across = || {
             let label = self.spreads.iter().find_map(|spread| spread.label(field))?;
             let row = self.header.0.iter().find(|row| row.number() == label.row_number())?;
@@ -302,7 +320,7 @@ impl<'a> Columns<'a> {
         self.at.get(&field).map(|column| self.header.heading(*column)).or_else(across)
     }
 
-    pub fn is_headed(&self, field: Field, names: Names) -> bool {
+    pub fn is_headed(&self, field: TableField, names: Names) -> bool {
         self.heading(field).is_some_and(|heading| heading.is_any(names))
     }
 
@@ -324,37 +342,37 @@ impl<'a> Columns<'a> {
     }
 
     /// A row's one record, or one for each column of deaths.
-    pub fn records(&'a self, row: Row<'a>) -> impl Iterator<Item = Record<'a>> {
+    pub fn records(&'a self, row: Row<'a>) -> impl Iterator<Item = TableRecord<'a>> {
         let spreads = self.spreads.iter().map(Some).chain(self.spreads.is_empty().then_some(None));
-        spreads.map(move |spread| Record { row, columns: self, spread })
+        spreads.map(move |spread| TableRecord { row, columns: self, spread })
     }
 }
 
 /// The cells that belong to one figure of deaths.
 #[derive(Clone, Copy)]
-pub struct Record<'a> {
+pub struct TableRecord<'a> {
     pub row: Row<'a>,
     pub columns: &'a Columns<'a>,
     spread: Option<&'a Spread<'a>>,
 }
 
-impl<'a> Record<'a> {
-    pub fn get(self, field: Field) -> Option<Cell<'a>> {
+impl<'a> TableRecord<'a> {
+    pub fn get(self, field: TableField) -> Option<Cell<'a>> {
         let down = || Some(self.columns.label_in(self.row, *self.columns.at.get(&field)?));
         match self.spread {
-            Some(spread) if field == Field::Deaths => Some(self.row.cell(spread.column)),
+            Some(spread) if field == TableField::Deaths => Some(self.row.cell(spread.column)),
             Some(spread) => spread.label(field).or_else(down),
             None => down(),
         }
     }
 
     /// What a setting must say to mean a field's column.
-    pub fn heading(self, field: Field) -> String {
+    pub fn heading(self, field: TableField) -> String {
         self.columns.header.name(self.cell(field).column())
     }
 
     /// Empty where the table has no such field.
-    pub fn cell(self, field: Field) -> Cell<'a> {
+    pub fn cell(self, field: TableField) -> Cell<'a> {
         self.get(field).unwrap_or(self.row.cell(self.row.width()))
     }
 }

@@ -2,21 +2,22 @@
 
 use std::collections::BTreeMap;
 
-use super::entry::Entry;
+use super::entry::TableEntry;
 use super::figures::RowValues;
 use crate::domain::{AgeBand, Area, Measure, Observation, Period, Sex, Stratum};
 
-type Column = fn(RowValues) -> Option<f64>;
+type ConditionOfRow = fn(RowValues) -> Option<f64>;
 
-const CONDITIONS: [(Measure, Column); 2] =
+const CONDITIONS: [(Measure, ConditionOfRow); 2] =
     [(Measure::Temperature, |row| row.temperature), (Measure::Influenza, |row| row.influenza)];
 
-/// One for each area and period: the mean over its rows for everyone, or else over all its rows.
-pub fn observations(entries: &[Entry], measures: &[Measure]) -> Vec<Observation> {
+/// Gives one figure for each area and period: the mean over its rows for everyone or, if there are
+/// none, over all its rows.
+pub fn observations(entries: &[TableEntry], measures: &[Measure]) -> Vec<Observation> {
     let mut observations = Vec::new();
     for (measure, column) in CONDITIONS.into_iter().filter(|(it, _)| measures.contains(it)) {
         let mut slots = BTreeMap::<(&Area, Period), [Vec<f64>; 2]>::new();
-        for Entry { group, when, figures, .. } in entries {
+        for TableEntry { group, when, figures, .. } in entries {
             let is_part = (group.sex, group.age) != (Some(Sex::All), Some(AgeBand::ALL));
             let slot = slots.entry((&group.area, when.period)).or_default();
             slot[usize::from(is_part)].extend(column(*figures));

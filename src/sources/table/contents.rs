@@ -16,13 +16,14 @@ const SAMPLE_ROWS: usize = 5_000;
 /// Completes `29 February` to a date.
 const ANY_LEAP_YEAR: i32 = 2000;
 
-/// Each text once, at the first cell that has it.
+/// The first cell of each different text.
 pub fn distinct<'a>(cells: impl IntoIterator<Item = Cell<'a>>) -> Vec<Cell<'a>> {
     let mut seen = HashSet::new();
     cells.into_iter().filter(|cell| seen.insert(cell.text())).collect()
 }
 
-/// Some of a column's cells, without those that are missing or in a row of their own.
+/// Some different cells of a column. Missing figures are left out, and so are rows of one cell,
+/// which are remarks.
 pub fn sample(table: Table<'_>, column: usize) -> Vec<Cell<'_>> {
     let is_alone = table.header().filled().count() == 1;
     let rows =
@@ -32,7 +33,7 @@ pub fn sample(table: Table<'_>, column: usize) -> Vec<Cell<'_>> {
     cells.filter(|cell| seen.insert(cell.text())).take(SAMPLE).collect()
 }
 
-/// Whether the row is about as wide as the next few, which have a figure or a date.
+/// Whether the header is followed by rows of about its width that hold a figure or a date.
 pub fn has_body(table: Table) -> bool {
     let (header, mut below) = (table.header(), table.rows().take(3));
     let is_body = |next: Row| {
@@ -74,7 +75,8 @@ pub fn is_date(cell: Cell) -> bool {
     year_and_week(cell.text()).is_none() && orders.iter().any(|it| cell.as_date(*it).is_some())
 }
 
-/// A date that cannot as well be a count, as a spreadsheet's serial can.
+/// Whether it is a date that could not be a count: `2020-04-12` is, and a spreadsheet's serial
+/// 43933 is not.
 pub fn is_spelt_date(cell: Cell) -> bool {
     is_date(cell) && (!is_number(cell) || cell.text().len() == 8)
 }
@@ -131,7 +133,7 @@ pub fn are_sexes(cells: &[Cell]) -> bool {
     cells.iter().any(is_one) && mostly(cells, |cell| words::sex(cell.text()).is_some())
 }
 
-/// Bare numbers could be anything.
+/// Whether most cells are age bands. Bare numbers do not count, since they could be anything.
 pub fn are_ages(cells: &[Cell]) -> bool {
     let is_band = |cell: Cell| words::age_band(cell.text()).is_some() && !is_number(cell);
     cells.iter().any(|cell| is_band(*cell) && !words::is_total(cell.text()))

@@ -5,10 +5,10 @@ use std::collections::HashMap;
 use anyhow::{Result, ensure};
 
 use super::calendar::PeriodReader;
-use super::columns::{Columns, Record};
-use super::entry::{Entry, MAX_FIGURES, span};
+use super::columns::{Columns, TableRecord};
+use super::entry::{MAX_FIGURES, TableEntry, span};
 use super::figures::FigureReader;
-use super::headings::Field;
+use super::headings::TableField;
 use super::notes::Notes;
 use super::when::Undated;
 use super::{grain, groups, list, wide};
@@ -17,12 +17,13 @@ use crate::domain::{AgeBand, Measure, WeekEnd};
 use crate::formats::{Cell, Row};
 use crate::sources::support::observations::remembering;
 
-/// Each costs about 250 bytes.
+/// The most records that a table may have. Each costs about 250 bytes.
 const MAX_RECORDS: usize = 2_000_000;
 
-pub struct Entries<'a> {
-    /// In order of [`Entry::slot`].
-    pub entries: Vec<Entry<'a>>,
+/// All the entries of a table, with the measures and the calendar that it has.
+pub struct TableEntries<'a> {
+    /// In order of [`TableEntry::slot`].
+    pub entries: Vec<TableEntry<'a>>,
     pub measures: Vec<Measure>,
     pub week_end: WeekEnd,
 }
@@ -31,8 +32,8 @@ pub fn read<'a>(
     columns: &'a Columns<'a>,
     layout: &TableLayout,
     notes: &mut Notes,
-) -> Result<Entries<'a>> {
-    let mut records: Vec<Record> = Vec::new();
+) -> Result<TableEntries<'a>> {
+    let mut records: Vec<TableRecord> = Vec::new();
     for of_sheet in columns.each_sheet() {
         let rows = chosen_rows(of_sheet, notes)?;
         ensure!(
@@ -61,8 +62,8 @@ pub fn read<'a>(
             Ok(when) => {
                 let label = |field, is_unknown: bool| is_unknown.then(|| record.cell(field).text());
                 let labels = (
-                    label(Field::Sex, group.sex.is_none()),
-                    label(Field::Age, group.age.is_none()),
+                    label(TableField::Sex, group.sex.is_none()),
+                    label(TableField::Age, group.age.is_none()),
                 );
                 let next = remainders.len() + 1;
                 let remainder = if labels == (None, None) {
@@ -70,7 +71,7 @@ pub fn read<'a>(
                 } else {
                     *remainders.entry(labels).or_insert(next)
                 };
-                entries.push(Entry { record, group, when, remainder, figures });
+                entries.push(TableEntry { record, group, when, remainder, figures });
             }
             Err(Undated::Unknown) => {
                 undated += count;
@@ -104,7 +105,7 @@ pub fn read<'a>(
         None => grain::settle(&mut entries, columns, layout, notes)?,
     };
     check_size(&entries)?;
-    Ok(Entries { entries, measures: figure_reader.measures(), week_end })
+    Ok(TableEntries { entries, measures: figure_reader.measures(), week_end })
 }
 
 fn chosen_rows<'a>(columns: &Columns<'a>, notes: &mut Notes) -> Result<Vec<Row<'a>>> {
@@ -139,12 +140,13 @@ fn chosen_rows<'a>(columns: &Columns<'a>, notes: &mut Notes) -> Result<Vec<Row<'
     Ok(rows)
 }
 
-/// `0+` is a band like any other, so unlike `Total` it does not hold the deaths of unknown age.
-fn add_unknown_to_every_age(entries: &mut [Entry]) {
-    let is_all = |entry: &&Entry| entry.group.age == Some(AgeBand::ALL);
+/// Adds the deaths of unknown age to a band labelled `0+`. Unlike `Total`, such a band does not
+/// hold them already.
+fn add_unknown_to_every_age(entries: &mut [TableEntry]) {
+    let is_all = |entry: &&TableEntry| entry.group.age == Some(AgeBand::ALL);
     let mut totals = entries.iter().filter(is_all).peekable();
     if totals.peek().is_some()
-        && totals.all(|it| it.record.cell(Field::Age).text().starts_with('0'))
+        && totals.all(|it| it.record.cell(TableField::Age).text().starts_with('0'))
     {
         for entry in entries {
             entry.group.age.get_or_insert(AgeBand::ALL);
@@ -152,7 +154,7 @@ fn add_unknown_to_every_age(entries: &mut [Entry]) {
     }
 }
 
-fn check_size(entries: &[Entry]) -> Result<()> {
+fn check_size(entries: &[TableEntry]) -> Result<()> {
     let series = entries.chunk_by(|a, b| a.group == b.group).count();
     let periods = span(entries).count();
     ensure!(

@@ -1,18 +1,19 @@
 //! A record once it is read: its people, its period and its figures.
 
-use super::columns::Record;
+use super::columns::TableRecord;
 use super::figures::RowValues;
-use super::groups::Group;
+use super::groups::PeopleGroup;
 use super::when::When;
 use crate::domain::Period;
 
-/// Series times periods, from the table's first to its last, gaps included.
+/// The most figures that a table may span: its series times its periods, gaps included.
 pub const MAX_FIGURES: usize = 5_000_000;
 
+/// The figures of one group in one period, with the record that they came from.
 #[derive(Clone)]
-pub struct Entry<'a> {
-    pub record: Record<'a>,
-    pub group: Group,
+pub struct TableEntry<'a> {
+    pub record: TableRecord<'a>,
+    pub group: PeopleGroup,
     pub when: When,
     /// Tells apart the labels that mean unknown, such as `other` and `not stated`, whose deaths are
     /// added. It is 0 where sex and age are known.
@@ -20,7 +21,7 @@ pub struct Entry<'a> {
     pub figures: RowValues,
 }
 
-impl Entry<'_> {
+impl TableEntry<'_> {
     /// The figure that the table is about: its deaths, if it counts any.
     pub fn leading(&self) -> Option<f64> {
         match self.record.columns.counts_deaths() {
@@ -30,20 +31,23 @@ impl Entry<'_> {
     }
 
     /// Entries that agree in this are repeats of each other.
-    pub fn slot(&self) -> (&Group, Period, u8, usize) {
+    pub fn slot(&self) -> (&PeopleGroup, Period, u8, usize) {
         (&self.group, self.when.period, self.when.part, self.remainder)
     }
 }
 
 /// The indexes of the periods from the table's first to its last.
-pub fn span(entries: &[Entry]) -> std::ops::Range<i32> {
+pub fn span(entries: &[TableEntry]) -> std::ops::Range<i32> {
     let indexes = entries.iter().map(|entry| entry.when.period.index());
     indexes.clone().min().zip(indexes.max()).map_or(0..0, |(first, last)| first..last + 1)
 }
 
-/// For each period of one group's entries, what its parts add up to. `None` if one is blank.
-pub fn counts(series: &[Entry], of: fn(RowValues) -> Option<f64>) -> Vec<(Period, Option<f64>)> {
+/// Adds up one group's entries for each period. The sum is `None` if a part is blank.
+pub fn counts(
+    series: &[TableEntry],
+    of: fn(RowValues) -> Option<f64>,
+) -> Vec<(Period, Option<f64>)> {
     let count =
-        |parts: &[Entry]| (parts[0].when.period, parts.iter().map(|it| of(it.figures)).sum());
+        |parts: &[TableEntry]| (parts[0].when.period, parts.iter().map(|it| of(it.figures)).sum());
     series.chunk_by(|a, b| a.when.period == b.when.period).map(count).collect()
 }

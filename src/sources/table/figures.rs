@@ -2,9 +2,9 @@
 
 use anyhow::{Error, Result};
 
-use super::columns::{Columns, Record};
+use super::columns::{Columns, TableRecord};
 use super::contents;
-use super::headings::Field;
+use super::headings::TableField;
 use super::notes::Notes;
 use crate::config::{DecimalMark, TableLayout};
 use crate::domain::Measure;
@@ -12,9 +12,11 @@ use crate::formats::{Cell, NumberStyle, StyleEvidence, setting};
 
 /// Few countries have this many deaths in a week, so `123.456` is not taken for it unasked.
 const IMPROBABLE_DEATHS: f64 = 1e5;
-/// More impossible numbers than one in so many are no slips, but another unit, such as Fahrenheit.
+/// A column may have one impossible number in so many. With more, it is in another unit, such as
+/// Fahrenheit.
 const FIGURES_PER_SLIP: usize = 200;
 
+/// The figures of one record. `None` is a missing figure.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct RowValues {
     pub deaths: Option<f64>,
@@ -39,19 +41,21 @@ impl RowValues {
 }
 
 const KINDS: usize = 6;
-const FIGURES: [(Field, Measure, &str); KINDS] = [
-    (Field::Deaths, Measure::Deaths, "a number of deaths"),
-    (Field::Covid, Measure::CovidDeaths, "a number of COVID-19 deaths"),
-    (Field::Expected, Measure::ExpectedDeaths, "a number of expected deaths"),
-    (Field::Population, Measure::Population, "a number of people"),
-    (Field::Temperature, Measure::Temperature, "a mean temperature in °C"),
-    (Field::Influenza, Measure::Influenza, "an indicator of influenza"),
+const FIGURES: [(TableField, Measure, &str); KINDS] = [
+    (TableField::Deaths, Measure::Deaths, "a number of deaths"),
+    (TableField::Covid, Measure::CovidDeaths, "a number of COVID-19 deaths"),
+    (TableField::Expected, Measure::ExpectedDeaths, "a number of expected deaths"),
+    (TableField::Population, Measure::Population, "a number of people"),
+    (TableField::Temperature, Measure::Temperature, "a mean temperature in °C"),
+    (TableField::Influenza, Measure::Influenza, "an indicator of influenza"),
 ];
 
+/// Reads each record's figures, with the decimal mark that their whole column shows.
 pub struct FigureReader<'a> {
-    /// For each of [`FIGURES`]; `None` for one that is not read.
+    /// The decimal mark of each of [`FIGURES`], or `None` for one that is not read.
     styles: [Option<NumberStyle>; KINDS],
-    /// For each: whether a cell that cannot be read is a missing figure, and no error.
+    /// For each of [`FIGURES`], whether a cell that cannot be read is a missing figure and not an
+    /// error.
     is_optional: [bool; KINDS],
     missing: &'a [String],
     is_list: bool,
@@ -61,7 +65,7 @@ impl<'a> FigureReader<'a> {
     /// Beside deaths, a column that the user did not name must not stop the table. A few cells of it
     /// that cannot be read are missing, and with more it is dropped.
     pub fn new(
-        records: &[Record],
+        records: &[TableRecord],
         columns: &Columns,
         layout: &'a TableLayout,
         notes: &mut Notes,
@@ -96,7 +100,9 @@ impl<'a> FigureReader<'a> {
         }
         let is_marked =
             |cell: &Cell| !cell.without_mark().1.is_empty() && !reader.is_declared_missing(*cell);
-        if let Some(cell) = records.iter().filter_map(|it| it.get(Field::Deaths)).find(is_marked) {
+        if let Some(cell) =
+            records.iter().filter_map(|it| it.get(TableField::Deaths)).find(is_marked)
+        {
             notes.warn(format_args!(
                 "figures with a mark, such as {cell}, are read as plain numbers"
             ));
@@ -137,7 +143,8 @@ impl<'a> FigureReader<'a> {
         settled.ok().map(|(style, _)| style)
     }
 
-    /// Why each of a column's few unreadable cells is so. Too many are the first one's error.
+    /// The errors of a column's unreadable cells, if they are few. If they are many, it fails with
+    /// the first.
     fn strays(&self, cells: &[Cell], index: usize, style: NumberStyle) -> Result<Vec<Error>> {
         let (mut figures, mut wrong_numbers, mut strays) = (0, 0, Vec::new());
         for cell in cells {
@@ -163,7 +170,7 @@ impl<'a> FigureReader<'a> {
             .collect()
     }
 
-    pub fn read(&self, record: Record) -> Result<RowValues> {
+    pub fn read(&self, record: TableRecord) -> Result<RowValues> {
         if self.is_list {
             return Ok(RowValues { deaths: Some(1.0), ..RowValues::default() });
         }
@@ -174,7 +181,7 @@ impl<'a> FigureReader<'a> {
             },
             None => Ok(None),
         };
-        let provisional = record.cell(Field::Deaths).without_mark().1.contains(['p', 'P']);
+        let provisional = record.cell(TableField::Deaths).without_mark().1.contains(['p', 'P']);
         Ok(RowValues {
             deaths: read(0)?,
             covid: read(1)?,
@@ -195,7 +202,8 @@ impl<'a> FigureReader<'a> {
         match cell.without_mark().0.number(style) {
             _ if self.is_declared_missing(cell) => Ok(None),
             Ok(value) if value.is_none_or(|it| measure.is_possible(it)) => Ok(value),
-            // With the other decimal mark it is a number, and no mark for one that is missing.
+            // The cell would be a number with the other decimal mark, so the setting `missing` is
+            // not the remedy.
             Err(_) if contents::is_number(cell) => Err(cell.expected(what)),
             _ => Err(cell.error(format_args!(
                 "expected {what}, found {cell}. If that stands for a missing figure, set {}",

@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashSet};
 
 use chrono::Datelike;
 
-use super::entry::{Entry, counts, span};
+use super::entry::{TableEntry, counts, span};
 use super::figures::RowValues;
 use super::notes::Notes;
 use crate::config::TableLayout;
@@ -29,7 +29,8 @@ struct Census {
     /// How many figures are 0, 1 and 2.
     small: [usize; 3],
     absent: usize,
-    /// Of those, the ones between two rows of their series, as a series' number and a week.
+    /// The weeks that lack a row in the midst of their series, as the series' number and the week's
+    /// index.
     broken_weeks: HashSet<(usize, i32)>,
     /// Some series lacks rows for longer than it could go without a death.
     has_hole: bool,
@@ -37,7 +38,7 @@ struct Census {
 
 /// Whether absent rows are zeros. Unless the user says, they are so only if the table lists no zero,
 /// and lacks about as many rows as its ones and twos imply that there are zeros.
-pub fn are_zeros(entries: &[Entry], layout: &TableLayout, notes: &mut Notes) -> bool {
+pub fn are_zeros(entries: &[TableEntry], layout: &TableLayout, notes: &mut Notes) -> bool {
     let Some(grain) = entries.first().map(|entry| entry.when.period.grain()) else { return false };
     let Census { small: [zeros, ones, twos], absent, broken_weeks, has_hole } =
         census(entries, grain);
@@ -96,7 +97,7 @@ pub fn are_zeros(entries: &[Entry], layout: &TableLayout, notes: &mut Notes) -> 
     false
 }
 
-fn census(entries: &[Entry], grain: Grain) -> Census {
+fn census(entries: &[TableEntry], grain: Grain) -> Census {
     let (mut census, span) = (Census::default(), span(entries));
     for (number, series) in entries.chunk_by(|a, b| a.group == b.group).enumerate() {
         if series[0].group.sex.is_none() || series[0].group.age.is_none() {

@@ -7,8 +7,8 @@ use chrono::{Datelike, NaiveDate, Weekday};
 
 use super::columns::Columns;
 use super::contents::week_number;
-use super::entry::Entry;
-use super::headings::{Field, WEEK_ENDS, WEEK_STARTS};
+use super::entry::TableEntry;
+use super::headings::{TableField, WEEK_ENDS, WEEK_STARTS};
 use super::months;
 use super::notes::Notes;
 use super::when::day_name;
@@ -20,7 +20,7 @@ use crate::sources::support::spacing::turns_weekly;
 /// A figure this large, with zeros on the six days before it, is a week's and not a day's.
 const WEEKLY_LUMP: f64 = 10.0;
 
-fn day_of(entry: &Entry) -> Option<NaiveDate> {
+fn day_of(entry: &TableEntry) -> Option<NaiveDate> {
     match entry.when.period {
         Period::Day(day) => Some(day),
         Period::Week(_) => None,
@@ -29,14 +29,14 @@ fn day_of(entry: &Entry) -> Option<NaiveDate> {
 
 /// Tells days from weeks by the spacing of dates, and files dated weeks under their ISO week.
 pub fn settle(
-    entries: &mut Vec<Entry>,
+    entries: &mut Vec<TableEntry>,
     columns: &Columns,
     layout: &TableLayout,
     notes: &mut Notes,
 ) -> Result<WeekEnd> {
     let dates: BTreeSet<NaiveDate> = entries.iter().filter_map(day_of).collect();
     ensure!(!months::are_dated(&dates), months::refusal("its dates lie a month apart"));
-    let column = if columns.has(Field::Date) { Field::Date } else { Field::Week };
+    let column = if columns.has(TableField::Date) { TableField::Date } else { TableField::Week };
     let headed = [(WEEK_ENDS, DatesAre::WeekEnds), (WEEK_STARTS, DatesAre::WeekStarts)];
     let headed = headed.into_iter().find(|it| columns.is_headed(column, it.0)).map(|it| it.1);
     let meaning = layout.dates_are.or(headed);
@@ -61,15 +61,19 @@ pub fn settle(
     keep_weekly_rows(entries, weekday, notes);
     // Rows that also spell out their ISO week leave no doubt where they belong.
     let is_spelt_out = |calendar: WeekEnd| {
-        let spelt = |entry: &Entry| entry.record.cell(Field::Week).text().parse().ok();
+        let spelt = |entry: &TableEntry| entry.record.cell(TableField::Week).text().parse().ok();
         entries.iter().all(|it| spelt(it) == Some(calendar.week_of(it.when.period.first_day())))
     };
     let is_implied =
         layout.dates_are.is_some() || (meaning.is_some() && is_spelt_out(WeekEnd(closes_on)));
     let declared = layout.week_ends.or(is_implied.then_some(WeekEnd(closes_on)));
     let week_end = declared.unwrap_or_default();
-    let label = |entry: &Entry| {
-        entry.record.get(Field::Week).filter(|_| column == Field::Date).and_then(week_number)
+    let label = |entry: &TableEntry| {
+        entry
+            .record
+            .get(TableField::Week)
+            .filter(|_| column == TableField::Date)
+            .and_then(week_number)
     };
     let disagreeing = entries
         .iter()
@@ -104,8 +108,8 @@ pub fn settle(
 }
 
 /// Drops the days between those that stand for weeks.
-fn keep_weekly_rows(entries: &mut Vec<Entry>, weekday: Weekday, notes: &mut Notes) {
-    let is_weekly = |entry: &Entry| day_of(entry).is_some_and(|day| day.weekday() == weekday);
+fn keep_weekly_rows(entries: &mut Vec<TableEntry>, weekday: Weekday, notes: &mut Notes) {
+    let is_weekly = |entry: &TableEntry| day_of(entry).is_some_and(|day| day.weekday() == weekday);
     if entries.iter().any(|entry| !is_weekly(entry) && entry.figures.temperature.is_some()) {
         notes.warn(
             "the deaths are weekly, so the daily temperatures are not read: put them in a table of \
@@ -117,12 +121,12 @@ fn keep_weekly_rows(entries: &mut Vec<Entry>, weekday: Weekday, notes: &mut Note
 }
 
 /// The weekday of dates that stand for weeks. The days between may be there, empty or as zeros.
-fn weekly_weekday(entries: &[Entry], must_be_weeks: bool) -> Result<Option<Weekday>> {
-    let counted = |keep: fn(f64) -> bool| -> Vec<&Entry> {
+fn weekly_weekday(entries: &[TableEntry], must_be_weeks: bool) -> Result<Option<Weekday>> {
+    let counted = |keep: fn(f64) -> bool| -> Vec<&TableEntry> {
         entries.iter().filter(|it| it.leading().is_some_and(keep)).collect()
     };
-    let weekday = |entry: &Entry| entry.when.period.first_day().weekday();
-    let one_weekday = |some: &[&Entry]| {
+    let weekday = |entry: &TableEntry| entry.when.period.first_day().weekday();
+    let one_weekday = |some: &[&TableEntry]| {
         let first = some.first()?;
         let spans_weeks =
             must_be_weeks || some.iter().any(|it| it.when.period != first.when.period);
@@ -156,13 +160,13 @@ fn weekly_weekday(entries: &[Entry], must_be_weeks: bool) -> Result<Option<Weekd
     }
 }
 
-fn smallest_gap(entries: &[&Entry]) -> Option<i64> {
+fn smallest_gap(entries: &[&TableEntry]) -> Option<i64> {
     let dates: Vec<NaiveDate> =
         entries.iter().filter_map(|it| day_of(it)).collect::<BTreeSet<_>>().into_iter().collect();
     dates.windows(2).map(|two| (two[1] - two[0]).num_days()).min()
 }
 
-fn check_daily(entries: &[Entry]) -> Result<()> {
+fn check_daily(entries: &[TableEntry]) -> Result<()> {
     for series in entries.chunk_by(|a, b| a.group == b.group) {
         let dates = |keep: &dyn Fn(f64) -> bool| {
             let kept = series.iter().filter(|it| it.leading().is_some_and(keep));

@@ -6,9 +6,9 @@ use anyhow::Result;
 
 use super::ages;
 use super::areas::AreaReader;
-use super::columns::{Columns, Record};
+use super::columns::{Columns, TableRecord};
 use super::contents::{self, distinct};
-use super::headings::Field;
+use super::headings::TableField;
 use super::labels::{choices, declared, is_remainder, is_total};
 use super::notes::Notes;
 use crate::config::{OrUnknown, TableLayout};
@@ -19,7 +19,7 @@ use crate::sources::support::words;
 
 /// A stratum whose sex or age may be unknown. Such deaths count only towards totals.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Group {
+pub struct PeopleGroup {
     pub area: Area,
     pub sex: Option<Sex>,
     pub age: Option<AgeBand>,
@@ -27,26 +27,26 @@ pub struct Group {
 
 /// The group of each record.
 pub fn read<'a>(
-    records: &[Record<'a>],
+    records: &[TableRecord<'a>],
     columns: &Columns<'a>,
     layout: &TableLayout,
     notes: &mut Notes,
-) -> Result<Vec<Group>> {
-    let names = distinct(records.iter().filter_map(|record| record.get(Field::Area)));
+) -> Result<Vec<PeopleGroup>> {
+    let names = distinct(records.iter().filter_map(|record| record.get(TableField::Area)));
     let area_reader = AreaReader::new(&names, layout);
     let is_spanish = is_spanish(columns, layout, notes);
     let mut areas = remembering(|cell| area_reader.read(cell));
     let mut sexes = remembering(|cell| sex(cell, is_spanish, layout));
     let mut ages = remembering(|cell| age(cell, columns.is_list, layout));
-    let group = |record: &Record<'a>| {
-        Ok(Group {
-            area: record.get(Field::Area).map_or(Ok(area_reader.whole.clone()), &mut areas)?,
-            sex: record.get(Field::Sex).map_or(Ok(Some(Sex::All)), &mut sexes)?,
-            age: record.get(Field::Age).map_or(Ok(Some(AgeBand::ALL)), &mut ages)?,
+    let group = |record: &TableRecord<'a>| {
+        Ok(PeopleGroup {
+            area: record.get(TableField::Area).map_or(Ok(area_reader.whole.clone()), &mut areas)?,
+            sex: record.get(TableField::Sex).map_or(Ok(Some(Sex::All)), &mut sexes)?,
+            age: record.get(TableField::Age).map_or(Ok(Some(AgeBand::ALL)), &mut ages)?,
         })
     };
     let mut groups = records.iter().map(group).collect::<Result<Vec<_>>>()?;
-    if columns.has(Field::Age) {
+    if columns.has(TableField::Age) {
         settle_ages(&mut groups, records, columns, layout, notes);
     }
     Ok(groups)
@@ -54,9 +54,9 @@ pub fn read<'a>(
 
 /// Beside H for hombre, or V for varón under a Spanish heading, M is for mujer.
 fn is_spanish(columns: &Columns, layout: &TableLayout, notes: &mut Notes) -> bool {
-    let labels = columns.labels(Field::Sex);
+    let labels = columns.labels(TableField::Sex);
     let has = |letter: &str| labels.iter().any(|cell| cell.text().eq_ignore_ascii_case(letter));
-    let has_men = has("h") || (has("v") && columns.is_headed(Field::Sex, &["sexo"]));
+    let has_men = has("h") || (has("v") && columns.is_headed(TableField::Sex, &["sexo"]));
     let is_spanish = has("m") && has_men && !has("f") && !has("w");
     if is_spanish && !layout.sexes.keys().any(|label| label.eq_ignore_ascii_case("m")) {
         notes.warn("the sex M is taken for female, as in Spanish and Portuguese");
@@ -116,10 +116,11 @@ fn age(cell: Cell, is_list: bool, layout: &TableLayout) -> Result<Option<AgeBand
     }
 }
 
-/// Reads each band in the light of its area's others, or of the width that its row gives.
+/// Settles what each age label means, from the width that its row gives or from its area's other
+/// labels. Beside 65 and 85, for instance, 0 means 0-64.
 fn settle_ages<'a>(
-    groups: &mut [Group],
-    records: &[Record<'a>],
+    groups: &mut [PeopleGroup],
+    records: &[TableRecord<'a>],
     columns: &Columns<'a>,
     layout: &TableLayout,
     notes: &mut Notes,
@@ -131,9 +132,9 @@ fn settle_ages<'a>(
     let mut unsettled = Vec::new();
     let mut by_area = BTreeMap::<Area, (BTreeSet<AgeBand>, BTreeSet<AgeBand>)>::new();
     for (group, record) in groups.iter_mut().zip(records) {
-        let Some((band, cell)) = group.age.zip(record.get(Field::Age)) else { continue };
+        let Some((band, cell)) = group.age.zip(record.get(TableField::Age)) else { continue };
         let Ok(Some(is_bare)) = open(cell) else { continue };
-        let width = record.get(Field::AgeWidth).filter(|_| is_bare);
+        let width = record.get(TableField::AgeWidth).filter(|_| is_bare);
         if let Some(band) = width.and_then(|width| of_width(band.youngest(), width)) {
             group.age = Some(band);
         } else if !(is_bare && columns.is_list && layout.ages_are.is_none()) {
@@ -145,9 +146,10 @@ fn settle_ages<'a>(
     }
     // A band does not grow because the next one is filtered out.
     let mut filters = columns.filter.iter().chain(&columns.skip);
-    let is_filtered = filters.any(|(column, _)| Some(column) == columns.at.get(&Field::Age));
-    let unread = if is_filtered { columns.labels(Field::Age) } else { Vec::new() };
-    // Where one area has single years, another's round ones are a coincidence.
+    let is_filtered = filters.any(|(column, _)| Some(column) == columns.at.get(&TableField::Age));
+    let unread = if is_filtered { columns.labels(TableField::Age) } else { Vec::new() };
+    // If one area has single years of age, so do the others, even if theirs happen to be round
+    // numbers.
     if layout.ages_are.is_none() && by_area.values().any(|(_, bare)| ages::are_single_years(bare)) {
         by_area.values_mut().for_each(|(_, bare)| bare.clear());
     }

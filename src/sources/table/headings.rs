@@ -3,8 +3,9 @@
 use crate::config::{Label, TableLayout};
 use crate::formats::Names;
 
+/// What a column of a user's table means.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Field {
+pub enum TableField {
     /// Dates, or weeks spelt with their letter.
     Date,
     /// Weeks, their numbers alone, or dates.
@@ -27,7 +28,7 @@ pub enum Field {
     Influenza,
 }
 
-impl Field {
+impl TableField {
     /// Those that a setting can name.
     pub const SETTABLE: [Self; 14] = [
         Self::Date,
@@ -83,7 +84,9 @@ impl Field {
 
 /// The headings of which a header needs one to say when.
 pub fn periods(layout: &TableLayout) -> Vec<&str> {
-    let named = [Field::Date, Field::Week, Field::Day].iter().find_map(|it| it.named(layout));
+    let named = [TableField::Date, TableField::Week, TableField::Day]
+        .iter()
+        .find_map(|it| it.named(layout));
     let usual = [
         &DATE[..1],
         WEEK,
@@ -100,13 +103,14 @@ pub fn periods(layout: &TableLayout) -> Vec<&str> {
 
 /// The headings of which a header needs one to say how many.
 pub fn counts(layout: &TableLayout) -> Vec<&str> {
-    let named = [Field::Deaths, Field::Covid].iter().find_map(|it| it.named(layout));
+    let named = [TableField::Deaths, TableField::Covid].iter().find_map(|it| it.named(layout));
     named.map_or_else(|| [DEATHS, COVID, ANY_COUNT].concat(), |name| vec![name])
 }
 
 /// The headings of which a table without deaths needs one.
 pub fn conditions(layout: &TableLayout) -> Vec<&str> {
-    let named = [Field::Temperature, Field::Influenza].iter().find_map(|it| it.named(layout));
+    let named =
+        [TableField::Temperature, TableField::Influenza].iter().find_map(|it| it.named(layout));
     named.map_or_else(|| [TEMPERATURE, INFLUENZA].concat(), |name| vec![name])
 }
 

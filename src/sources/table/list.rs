@@ -6,9 +6,9 @@ use anyhow::{Result, ensure};
 
 use super::columns::Columns;
 use super::contents::{self, is_number, is_spelt_date, mostly};
-use super::entry::{Entry, MAX_FIGURES};
+use super::entry::{MAX_FIGURES, TableEntry};
 use super::gaps::is_hole;
-use super::headings::{DATE_OF_DEATH, Field};
+use super::headings::{DATE_OF_DEATH, TableField};
 use super::notes::{Notes, some_of};
 use crate::domain::{AgeBand, Area, Measure, Observation, Period, Sex, Stratum};
 use crate::formats::{Row, Table, setting};
@@ -27,7 +27,7 @@ pub fn is_list(columns: &Columns) -> bool {
         let is_figure = |cell| is_number(cell) && !is_spelt_date(cell);
         mostly(&cells, is_figure) && !heading.split(' ').any(|word| word == "id")
     };
-    columns.is_headed(Field::Date, DATE_OF_DEATH)
+    columns.is_headed(TableField::Date, DATE_OF_DEATH)
         && !columns.others().into_iter().any(could_be_count)
 }
 
@@ -43,14 +43,14 @@ pub fn is_aside(table: Table, row: Row, key: usize) -> bool {
 /// Each area's deaths by sex and age, with their totals: the ages at which someone died need not
 /// cover all. Periods without deaths are blank, or left to be filled with zeros.
 pub fn counts(
-    entries: &[Entry],
+    entries: &[TableEntry],
     absent_is_zero: Option<bool>,
     notes: &mut Notes,
 ) -> Result<Vec<Observation>> {
     let mut counts = BTreeMap::<(Stratum, Period), f64>::new();
     let mut areas = BTreeMap::<&Area, Vec<Period>>::new();
     let (mut sexes, mut ages) = (BTreeSet::new(), BTreeSet::new());
-    for Entry { group, when, .. } in entries {
+    for TableEntry { group, when, .. } in entries {
         let mut age = group.age;
         if let Some(year) = age.filter(|age| age.oldest() == Some(age.youngest())) {
             age = AgeBand::STANDARD.into_iter().find(|band| band.contains(year));
@@ -118,14 +118,15 @@ pub fn counts(
     Ok(observations)
 }
 
-/// Deaths in a period, from the middle eight tenths of `deaths`, which is in order and not empty.
-/// So a mistyped year does not lower it.
+/// The mean deaths in a period. `deaths` must be in order and not empty. The first and last tenth
+/// are left out, so that a mistyped year does not lower the mean.
 fn level(deaths: &[Period]) -> f64 {
     let middle = &deaths[deaths.len() / 10..deaths.len() - deaths.len() / 10];
     middle.len() as f64 / f64::from(middle[middle.len() - 1].index() - middle[0].index() + 1)
 }
 
-/// A list starts on the Monday before its first death, if less than one was to be expected between.
+/// The first period that a list covers. That is the Monday before its first death, if fewer than
+/// one death was to be expected in between.
 fn start(deaths: &[Period]) -> Period {
     let (first_death, level) = (deaths[0], level(deaths));
     let monday = first_death.week().monday();

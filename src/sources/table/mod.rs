@@ -55,10 +55,10 @@ use crate::config::{TableFormat, TableLayout};
 use crate::domain::{AgeBand, Measure, Observation, Period, Sex, Stratum, Unknown};
 use crate::formats::{self, Guess, Opened, Sheet};
 use columns::Columns;
-use entries::Entries;
-use entry::Entry;
-use groups::Group;
-use headings::Field;
+use entries::TableEntries;
+use entry::TableEntry;
+use groups::PeopleGroup;
+use headings::TableField;
 use notes::{Notes, UnreadRows};
 
 /// How a table is read as a source.
@@ -66,12 +66,13 @@ pub struct Inspection {
     pub reading: Reading,
     /// The names of the sheets that are read. A text file has none.
     pub sheets: Vec<String>,
-    /// Each meaning, with the heading or headings that have it.
+    /// Each field that was found, such as `deaths`, with the heading or headings of its columns.
     pub columns: Vec<(String, String)>,
     pub left_out: UnreadRows,
 }
 
-/// Every figure of a table, expected deaths included, and under the table's own names for its areas.
+/// Reads a table for `fit`: expected deaths are kept, and areas keep the names that the table gives
+/// them.
 pub fn read(bytes: &[u8], layout: &TableLayout) -> Result<Reading> {
     let mut notes = Notes::default();
     let sheets = sheets(bytes, layout, &mut notes)?;
@@ -80,7 +81,7 @@ pub fn read(bytes: &[u8], layout: &TableLayout) -> Result<Reading> {
     Ok(Reading { warnings: notes.warnings, ..reading })
 }
 
-/// What a source stores of a table, and how it comes by that.
+/// Reads a table as a source stores it, and says how it was read.
 pub fn inspect(bytes: &[u8], layout: &TableLayout) -> Result<Inspection> {
     let mut notes = Notes::default();
     let sheets = sheets(bytes, layout, &mut notes)?;
@@ -141,7 +142,7 @@ fn figures<'a>(
         !layout.cumulative || (layout.absent_is_zero != Some(true) && !columns.is_list),
         "`cumulative` goes neither with `absent_is_zero` nor with a row for each death"
     );
-    let Entries { entries, measures, week_end } = entries::read(columns, layout, notes)?;
+    let TableEntries { entries, measures, week_end } = entries::read(columns, layout, notes)?;
     columns.each_sheet().for_each(|of_sheet| captions::check(of_sheet, notes));
     let (observations, absent_is_zero) = if columns.is_list {
         (list::counts(&entries, layout.absent_is_zero, notes)?, true)
@@ -171,7 +172,8 @@ fn figures<'a>(
         absence: match (absent_is_zero, layout.area_sums.is_empty()) {
             (false, _) => Absence::Missing,
             (true, true) => Absence::Zero,
-            // A whole needs every stratum of its parts, listed or not.
+            // A sum of areas needs each part to have every sex and age, even those with no row at
+            // all.
             (true, false) => Absence::NothingHappened,
         },
         area_sums: layout.area_sums.clone().into_iter().collect(),
@@ -182,8 +184,8 @@ fn figures<'a>(
     Ok(Reading { conventions, ..Reading::new("table", observations) })
 }
 
-fn observations(entry: Entry, measures: &[Measure]) -> impl Iterator<Item = Observation> {
-    let Entry { group: Group { area, sex, age }, when, figures, .. } = entry;
+fn observations(entry: TableEntry, measures: &[Measure]) -> impl Iterator<Item = Observation> {
+    let TableEntry { group: PeopleGroup { area, sex, age }, when, figures, .. } = entry;
     let unknown = Unknown { sex: sex.is_none(), age: age.is_none() };
     let stratum = Stratum { area, sex: sex.unwrap_or(Sex::All), age: age.unwrap_or(AgeBand::ALL) };
     let midst = match when.period {
@@ -209,12 +211,12 @@ fn described(columns: &Columns) -> Vec<(String, String)> {
     let quoted = |column: &usize| format!("{:?}", columns.header.name(*column));
     let mut described: Vec<_> =
         columns.at.iter().map(|(field, at)| (field.name(), quoted(at))).collect();
-    for field in Field::SETTABLE.into_iter().filter(|field| columns.is_across(*field)) {
+    for field in TableField::SETTABLE.into_iter().filter(|field| columns.is_across(*field)) {
         described
             .push((field.name(), format!("side by side: {}", some_of(columns.labels(field), 6))));
     }
     if columns.is_list {
-        described.push((Field::Deaths.name(), "one for each row".into()));
+        described.push((TableField::Deaths.name(), "one for each row".into()));
     }
     if !columns.others().is_empty() {
         described.push(("not read".into(), some_of(columns.others().iter().map(quoted), 12)));

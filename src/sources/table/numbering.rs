@@ -3,9 +3,9 @@
 use anyhow::{Result, anyhow};
 use chrono::{Datelike, NaiveDate, Weekday};
 
-use super::columns::{Columns, Record};
+use super::columns::{Columns, TableRecord};
 use super::contents::{self, is_year, mostly, week_number, without_days};
-use super::headings::Field;
+use super::headings::TableField;
 use super::when::{Undated, When, stated_days};
 use super::{months, seasons};
 use crate::config::{Label, TableLayout};
@@ -14,19 +14,20 @@ use crate::formats::{setting, year_and_week};
 use crate::sources::support::observations::{UNKNOWN_WEEK, year_in};
 
 const AMERICAN: WeekEnd = WeekEnd(Weekday::Sat);
-/// Among plain years, `2019/2020` labels a week at New Year, so any week of summer parts the two.
+/// In a column of plain years, `2019/2020` labels only a week at New Year. Weeks from this one on
+/// are then of the first year.
 const MIDYEAR: u32 = 27;
 
-/// Where records get a year that their week or day does not spell.
-pub struct Years {
+/// Finds the year of a week or day that is written without one.
+pub struct YearReader {
     fixed: Option<i32>,
     season_starts: Option<u32>,
     /// What to advise if a record has none.
     advice: String,
 }
 
-impl Years {
-    pub fn new(records: &[Record], columns: &Columns, layout: &TableLayout) -> Result<Self> {
+impl YearReader {
+    pub fn new(records: &[TableRecord], columns: &Columns, layout: &TableLayout) -> Result<Self> {
         let declared =
             |label: &Option<Label>, key: &str, possible: std::ops::RangeInclusive<i32>| {
                 let number = |Label(text): &Label| {
@@ -42,13 +43,17 @@ impl Years {
                 label.as_ref().map(number).transpose()
             };
         let in_heading =
-            columns.heading(Field::Deaths).and_then(|heading| only_year(heading.text()));
-        let cells = contents::distinct(records.iter().filter_map(|record| record.get(Field::Year)));
+            columns.heading(TableField::Deaths).and_then(|heading| only_year(heading.text()));
+        let cells =
+            contents::distinct(records.iter().filter_map(|record| record.get(TableField::Year)));
         let is_season = |cell| seasons::years(cell).is_some_and(|(_, is_season)| is_season);
         let has_seasons = cells.iter().any(|cell| is_season(*cell));
         let shown = || {
-            let week = |it: &Record| {
-                Some((seasons::years(it.get(Field::Year)?)?.0, week_number(it.get(Field::Week)?)?))
+            let week = |it: &TableRecord| {
+                Some((
+                    seasons::years(it.get(TableField::Year)?)?.0,
+                    week_number(it.get(TableField::Week)?)?,
+                ))
             };
             let are_all_seasons = cells.iter().all(|cell| is_season(*cell) || !is_year(*cell));
             if are_all_seasons {
@@ -66,8 +71,8 @@ impl Years {
         })
     }
 
-    pub fn of(&self, record: Record, week: Option<u32>) -> Result<i32> {
-        let Some(cell) = record.get(Field::Year) else {
+    pub fn of(&self, record: TableRecord, week: Option<u32>) -> Result<i32> {
+        let Some(cell) = record.get(TableField::Year) else {
             return record.columns.sheet_year.or(self.fixed).ok_or_else(|| {
                 record.row.error(format_args!("no year is given. {}", self.advice))
             });
@@ -106,9 +111,10 @@ fn advice(columns: &Columns) -> String {
     )
 }
 
+/// Reads weeks that are given by their number.
 pub struct Numbering {
-    key: Field,
-    years: Years,
+    key: TableField,
+    years: YearReader,
     pub week_end: WeekEnd,
     /// A week that straddles New Year has a row in each year.
     is_cut: bool,
@@ -118,20 +124,21 @@ pub struct Numbering {
 
 impl Numbering {
     pub fn new(
-        records: &[Record],
-        key: Field,
+        records: &[TableRecord],
+        key: TableField,
         says_weeks: bool,
-        years: Years,
+        years: YearReader,
         layout: &TableLayout,
     ) -> Result<Self> {
         let week_end = layout.week_ends.unwrap_or_default();
         let mut numbering =
             Self { key, years, week_end, is_cut: layout.cut_at_new_year, advice: String::new() };
-        let numbered = |record: &Record<'_>| numbering.numbers(*record).ok().flatten();
-        let is_bare = |record: &&Record| !record.cell(key).text().contains(char::is_alphabetic);
+        let numbered = |record: &TableRecord<'_>| numbering.numbers(*record).ok().flatten();
+        let is_bare =
+            |record: &&TableRecord| !record.cell(key).text().contains(char::is_alphabetic);
         let bare =
             records.iter().filter(is_bare).filter_map(numbered).filter(|it| it.1 != UNKNOWN_WEEK);
-        let is_declared = says_weeks && Field::Week.named(layout).is_some();
+        let is_declared = says_weeks && TableField::Week.named(layout).is_some();
         let are_months = !is_declared && months::are_numbered(bare, says_weeks);
         if let Some(first) = records.first().filter(|_| are_months) {
             let has_column = first.cell(key).row_number() == first.row.number();
@@ -143,8 +150,9 @@ impl Numbering {
             return Err(first.cell(key).error(months::refusal(sign)));
         }
 
-        let has_deaths =
-            |it: &&Record| contents::number(it.cell(Field::Deaths)).is_some_and(|it| it != 0.0);
+        let has_deaths = |it: &&TableRecord| {
+            contents::number(it.cell(TableField::Deaths)).is_some_and(|it| it != 0.0)
+        };
         let is_odd = |(year, number): &(i32, u32)| {
             *number != UNKNOWN_WEEK && Week::new(*year, *number).is_none()
         };
@@ -157,7 +165,8 @@ impl Numbering {
             !odd.is_empty() && odd.iter().all(|(year, number)| stub(*year, *number).is_some());
         let could_be_american =
             odd.iter().all(|(year, number)| Week::from_mmwr(*year, *number).is_some());
-        let is_short = |record: &Record| stated_days(*record, key).is_some_and(|days| days < 7);
+        let is_short =
+            |record: &TableRecord| stated_days(*record, key).is_some_and(|days| days < 7);
         let shows_cut = odd.iter().any(|(_, number)| *number == 0) || records.iter().any(is_short);
         numbering.is_cut |= could_be_cut && shows_cut && week_end == WeekEnd::default();
 
@@ -181,10 +190,11 @@ impl Numbering {
         Ok(numbering)
     }
 
-    /// `None` for a year alone among weeks that spell theirs: it heads that year's total.
-    fn numbers(&self, record: Record) -> Result<Option<(i32, u32)>> {
+    /// A record's year and week number. It is `None` for `2020` among labels such as `2020-W15`,
+    /// since that row is the year's total.
+    fn numbers(&self, record: TableRecord) -> Result<Option<(i32, u32)>> {
         let (key, _) = without_days(record.cell(self.key));
-        let is_week = self.key == Field::Week || key.text().contains(char::is_alphabetic);
+        let is_week = self.key == TableField::Week || key.text().contains(char::is_alphabetic);
         match (year_and_week(key.text()), week_number(key)) {
             (Some(both), _) if is_week => Ok(Some(both)),
             (None, Some(number)) if is_week => {
@@ -194,12 +204,12 @@ impl Numbering {
                 "{key} may be a month or a week. If it is a week, set {}",
                 setting("week", record.heading(self.key))
             ))),
-            _ if is_year(key) && record.get(Field::Year).is_none() => Ok(None),
+            _ if is_year(key) && record.get(TableField::Year).is_none() => Ok(None),
             _ => Err(key.expected("a week such as 2020-W15, or a date")),
         }
     }
 
-    pub fn read(&self, record: Record, has_deaths: bool) -> Result<Result<When, Undated>> {
+    pub fn read(&self, record: TableRecord, has_deaths: bool) -> Result<Result<When, Undated>> {
         let Some((year, number)) = self.numbers(record)? else {
             return Ok(Err(Undated::WholeYear));
         };

@@ -2,14 +2,14 @@
 
 use std::collections::BTreeSet;
 
-use super::entry::Entry;
+use super::entry::TableEntry;
 use super::notes::{Notes, some_of};
 
-/// With how many earlier figures each is compared.
+/// Each figure is compared with this many before it.
 const RECENT: usize = 14;
 
 /// Blanks deaths below `percent` of the median of their series' last sound figures.
-pub fn blank(entries: &mut [Entry], percent: u8, notes: &mut Notes) {
+pub fn blank(entries: &mut [TableEntry], percent: u8, notes: &mut Notes) {
     let mut periods = BTreeSet::new();
     for series in entries.chunk_by_mut(|a, b| a.group == b.group) {
         let mut sound = Vec::new();

@@ -4,20 +4,21 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use chrono::{Datelike, NaiveDate};
 
-use super::entry::{Entry, span};
+use super::entry::{TableEntry, span};
 use super::figures::RowValues;
 use super::notes::{Notes, some_of};
 use crate::config::TableLayout;
 use crate::domain::{Grain, Week, WeekEnd};
 use crate::formats::setting;
 
-/// The weeks of each side with which one at New Year is compared.
+/// A week at New Year is compared with the weeks at these distances from it.
 const NEIGHBOURS: [i32; 4] = [-3, -2, 2, 3];
-/// In variances: how much better than whole weeks the lengths of another numbering must fit.
+/// Weeks are taken to be cut at New Year only if that fits better than whole weeks do, by this many
+/// variances.
 const EVIDENCE: f64 = 25.0;
 
 /// Leaves the parts that make a whole week to be added, and blanks any week that is not whole.
-pub fn settle(entries: &mut Vec<Entry>, layout: &TableLayout, notes: &mut Notes) {
+pub fn settle(entries: &mut Vec<TableEntry>, layout: &TableLayout, notes: &mut Notes) {
     if entries.first().is_none_or(|first| first.when.period.grain() == Grain::Day) {
         return;
     }
@@ -31,13 +32,13 @@ pub fn settle(entries: &mut Vec<Entry>, layout: &TableLayout, notes: &mut Notes)
             same.iter().filter_map(|it| Some((it.when.part, it.when.days?))).collect();
         if suspected.contains(&week) || (!parts.is_empty() && parts.values().sum::<u32>() != 7) {
             broken.insert(week);
-            for Entry { figures, .. } in same {
+            for TableEntry { figures, .. } in same {
                 *figures = RowValues { population: figures.population, ..RowValues::default() };
             }
         } else if parts.len() > 1 {
             joined.insert(week);
             // The later part has the week's population, and its running total.
-            for Entry { figures, .. } in same.iter_mut().filter(|entry| entry.when.part == 0) {
+            for TableEntry { figures, .. } in same.iter_mut().filter(|entry| entry.when.part == 0) {
                 figures.population = figures.population.map(|_| 0.0);
                 if layout.cumulative {
                     (figures.deaths, figures.covid) =
@@ -48,7 +49,7 @@ pub fn settle(entries: &mut Vec<Entry>, layout: &TableLayout, notes: &mut Notes)
     }
     // A table that starts or ends in mid-week says nothing of that week, and must not withdraw it.
     let span = span(entries);
-    entries.retain(|Entry { when, figures, .. }| {
+    entries.retain(|TableEntry { when, figures, .. }| {
         let is_at_edge = [span.start, span.end - 1].contains(&when.period.index());
         !(is_at_edge && broken.contains(&when.period.week()) && figures.population.is_none())
     });
@@ -78,9 +79,10 @@ const NUMBERINGS: [fn(NaiveDate) -> Option<Week>; 3] = [
     |day| Week::new(day.year(), day.iso_week().week()),
 ];
 
-/// Where no lengths are given: the weeks that are short or long under a numbering whose lengths
-/// explain the table's first and last weeks of each year far better than seven days do.
-fn suspected(entries: &[Entry]) -> BTreeSet<Week> {
+/// Finds the weeks at New Year that are short or long, in a table that gives no lengths. It tries
+/// each of [`NUMBERINGS`], and takes one only if it explains those weeks' deaths far better than
+/// seven days do.
+fn suspected(entries: &[TableEntry]) -> BTreeSet<Week> {
     let mut totals = BTreeMap::<Week, f64>::new();
     for entry in entries {
         *totals.entry(entry.when.period.week()).or_default() += entry.figures.deaths.unwrap_or(0.0);

@@ -6,8 +6,8 @@ use anyhow::Result;
 
 use super::columns::Columns;
 use super::contents::{self, is_number, is_spelt_date, mostly};
-use super::entry::Entry;
-use super::headings::Field;
+use super::entry::TableEntry;
+use super::headings::TableField;
 use super::labels::{self, declared};
 use super::notes::{Notes, some_of};
 use crate::config::TableLayout;
@@ -17,11 +17,11 @@ use crate::sources::support::observations::remembering;
 
 /// Settles the repeats within each sheet, and then those between sheets.
 pub fn counted_once<'a>(
-    entries: Vec<Entry<'a>>,
+    entries: Vec<TableEntry<'a>>,
     columns: &Columns<'a>,
     layout: &TableLayout,
     notes: &mut Notes,
-) -> Result<Vec<Entry<'a>>> {
+) -> Result<Vec<TableEntry<'a>>> {
     if columns.other_years.is_empty() {
         return within_sheet(entries, columns, layout, notes);
     }
@@ -37,7 +37,10 @@ pub fn counted_once<'a>(
 
 /// Two years' sheets may both list the days or the week at New Year. A figure then stands over a
 /// blank, and figures that agree are counted once. Figures that differ are refused.
-fn between_sheets<'a>(entries: Vec<Entry<'a>>, notes: &mut Notes) -> Result<Vec<Entry<'a>>> {
+fn between_sheets<'a>(
+    entries: Vec<TableEntry<'a>>,
+    notes: &mut Notes,
+) -> Result<Vec<TableEntry<'a>>> {
     let (mut kept, mut twice) = (Vec::with_capacity(entries.len()), BTreeSet::new());
     for same in entries.chunk_by(|a, b| a.slot() == b.slot()) {
         let sheets =
@@ -46,7 +49,7 @@ fn between_sheets<'a>(entries: Vec<Entry<'a>>, notes: &mut Notes) -> Result<Vec<
         let first = filled.next().unwrap_or(same);
         for other in filled {
             let (period, row) = (first[0].when.period, first[0].record.row);
-            if !first.iter().map(Entry::leading).eq(other.iter().map(Entry::leading)) {
+            if !first.iter().map(TableEntry::leading).eq(other.iter().map(TableEntry::leading)) {
                 let halves = match period {
                     Period::Week(_) => format!(
                         "If each has its own year's part of that week, set {}. ",
@@ -78,14 +81,14 @@ fn between_sheets<'a>(entries: Vec<Entry<'a>>, notes: &mut Notes) -> Result<Vec<
 /// Where a further column, such as a cause, has a total beside its parts, the total stands.
 /// Other repeats are kept if they are declared to be parts, and refused if not.
 fn within_sheet<'a>(
-    mut entries: Vec<Entry<'a>>,
+    mut entries: Vec<TableEntry<'a>>,
     columns: &Columns<'a>,
     layout: &TableLayout,
     notes: &mut Notes,
-) -> Result<Vec<Entry<'a>>> {
+) -> Result<Vec<TableEntry<'a>>> {
     let slots = || entries.chunk_by(|a, b| a.slot() == b.slot());
     let mut says_total = remembering(|cell| Ok(labels::is_total(cell, layout)));
-    let mut is_total = |entry: &Entry<'a>, column: usize| {
+    let mut is_total = |entry: &TableEntry<'a>, column: usize| {
         says_total(entry.record.row.cell(column)).unwrap_or(false)
     };
     let mut breakdowns = columns.others();
@@ -97,7 +100,7 @@ fn within_sheet<'a>(
 
     let mut are_counted = Vec::with_capacity(entries.len());
     for same in slots() {
-        let mut kept: Vec<&Entry> = same.iter().collect();
+        let mut kept: Vec<&TableEntry> = same.iter().collect();
         let mut lacks_total = None;
         for &column in &breakdowns {
             if kept.iter().any(|it| is_total(it, column)) {
@@ -122,7 +125,8 @@ fn within_sheet<'a>(
             _ => {}
         }
         let mut kept = kept.into_iter().peekable();
-        let is_kept = |entry: &Entry<'a>| kept.next_if(|next| std::ptr::eq(*next, entry)).is_some();
+        let is_kept =
+            |entry: &TableEntry<'a>| kept.next_if(|next| std::ptr::eq(*next, entry)).is_some();
         are_counted.extend(same.iter().map(is_kept));
     }
     let mut are_counted = are_counted.into_iter();
@@ -139,12 +143,16 @@ fn within_sheet<'a>(
 }
 
 /// Two labels may share a meaning only if the user gave it to both, so as to add them.
-fn check_labels_differ(first: &Entry, second: &Entry, layout: &TableLayout) -> Result<()> {
+fn check_labels_differ(
+    first: &TableEntry,
+    second: &TableEntry,
+    layout: &TableLayout,
+) -> Result<()> {
     let is_declared =
         |cell| declared(&layout.sexes, cell).is_some() || declared(&layout.ages, cell).is_some();
     let meanings = [
-        (Field::Sex, "sexes", first.group.sex.map(|sex| sex.to_string())),
-        (Field::Age, "ages", first.group.age.map(|age| age.to_string())),
+        (TableField::Sex, "sexes", first.group.sex.map(|sex| sex.to_string())),
+        (TableField::Age, "ages", first.group.age.map(|age| age.to_string())),
     ];
     for (field, key, meaning) in meanings {
         let (Some(one), Some(other)) = (first.record.get(field), second.record.get(field)) else {
@@ -159,8 +167,11 @@ fn check_labels_differ(first: &Entry, second: &Entry, layout: &TableLayout) -> R
             continue;
         }
         let doubtful = if is_declared(one) { one } else { other };
-        let possible =
-            if field == Field::Sex { &["unknown", "female", "male"][..] } else { &["unknown"] };
+        let possible = if field == TableField::Sex {
+            &["unknown", "female", "male"][..]
+        } else {
+            &["unknown"]
+        };
         let possible: Vec<&str> = possible.iter().copied().filter(|it| *it != meaning).collect();
         return Err(other.error(format_args!(
             "{one} and {other} are both taken for {meaning}. Say what {doubtful} means:{}",
@@ -171,9 +182,9 @@ fn check_labels_differ(first: &Entry, second: &Entry, layout: &TableLayout) -> R
 }
 
 /// The label of a column whose deaths are about as many as those of all its others together.
-fn apparent_total<'a>(entries: &[Entry<'a>], column: usize) -> Option<Cell<'a>> {
+fn apparent_total<'a>(entries: &[TableEntry<'a>], column: usize) -> Option<Cell<'a>> {
     let mut sums = BTreeMap::<&str, (f64, Cell)>::new();
-    for Entry { record, figures, .. } in entries {
+    for TableEntry { record, figures, .. } in entries {
         let label = record.row.cell(column);
         sums.entry(label.text()).or_insert((0.0, label)).0 += figures.count().unwrap_or(0.0);
     }
@@ -182,17 +193,18 @@ fn apparent_total<'a>(entries: &[Entry<'a>], column: usize) -> Option<Cell<'a>> 
     (sums.len() > 2 && (0.9..1.1).contains(&(others / most))).then_some(label)
 }
 
-/// The likeliest remedy comes first. One that would count deaths twice is not offered.
+/// The error for a repeated row, with the likeliest remedy first. A remedy that would count deaths
+/// twice is not offered.
 fn repeated(
-    same: &[&Entry],
-    entries: &[Entry],
+    same: &[&TableEntry],
+    entries: &[TableEntry],
     columns: &Columns,
     layout: &TableLayout,
 ) -> anyhow::Error {
     let (first, second) = (same[0], same[1]);
     let labels =
         |column: usize| contents::distinct(same.iter().map(|it| it.record.row.cell(column)));
-    // A column of other figures differs too, but has values by the hundred.
+    // A column of figures differs between the rows too, but has far more values than one of labels.
     let tells_apart = |column: &usize| {
         let (here, all) = (labels(*column), contents::sample(columns.table(), *column));
         here.len() > 1 && (!mostly(&here, is_number) || all.len() <= 2 * here.len())
@@ -212,17 +224,17 @@ fn repeated(
     let mut may_be_parts = !differing.is_empty() || first.figures != second.figures;
     for &column in differing.iter().take(3) {
         let (name, cells) = (columns.header.name(column), labels(column));
-        let is_free = |field: Field| !columns.has(field) && field.declared(layout).is_none();
+        let is_free = |field: TableField| !columns.has(field) && field.declared(layout).is_none();
         let are_editions = mostly(&cells, is_spelt_date);
         let field = match () {
-            () if contents::are_sexes(&cells) => Some(Field::Sex).filter(|it| is_free(*it)),
-            () if contents::are_ages(&cells) => Some(Field::Age).filter(|it| is_free(*it)),
-            () => Some(Field::Area).filter(|it| {
+            () if contents::are_sexes(&cells) => Some(TableField::Sex).filter(|it| is_free(*it)),
+            () if contents::are_ages(&cells) => Some(TableField::Age).filter(|it| is_free(*it)),
+            () => Some(TableField::Area).filter(|it| {
                 let are_names = !are_editions && !cells.iter().any(|cell| cell.is_empty());
                 it.named(layout).is_none() && are_names && !columns.is_across(*it)
             }),
         };
-        if let Some(key) = field.map(Field::name) {
+        if let Some(key) = field.map(TableField::name) {
             choices.push(format!(
                 "if {name:?} holds each row's {key}, set {}",
                 setting(&key, name.as_str())
@@ -239,21 +251,21 @@ fn repeated(
         choices
             .push(format!("to read only {one}, set {}", setting_for("filter", &name, one.text())));
     }
-    let place = |entry: &Entry| match columns.spreads.is_empty() {
+    let place = |entry: &TableEntry| match columns.spreads.is_empty() {
         true => format!("row {}", entry.record.row.number()),
         false => format!(
             "row {}, {}",
             entry.record.row.number(),
-            entry.record.cell(Field::Deaths).column_name()
+            entry.record.cell(TableField::Deaths).column_name()
         ),
     };
     if first.record.row.number() == second.record.row.number() {
         let in_row =
             entries.iter().filter(|it| it.record.row.number() == first.record.row.number());
-        let in_row: Vec<&Entry> = in_row.collect();
+        let in_row: Vec<&TableEntry> = in_row.collect();
         let later = in_row.windows(2).filter(|two| two[0].slot() == two[1].slot());
         let mut ignored = layout.ignore.0.clone();
-        ignored.extend(later.map(|two| two[1].record.heading(Field::Deaths)));
+        ignored.extend(later.map(|two| two[1].record.heading(TableField::Deaths)));
         choices
             .push(format!("to read the first of such columns, set {}", setting("ignore", ignored)));
     } else if may_be_parts {

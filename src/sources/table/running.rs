@@ -3,21 +3,21 @@
 use anyhow::{Result, bail};
 use chrono::Datelike;
 
-use super::entry::{Entry, counts};
+use super::entry::{TableEntry, counts};
 use super::figures::RowValues;
 use super::notes::Notes;
 use crate::domain::Period;
 use crate::formats::setting;
 
-/// A total of this many is not corrected down to nothing.
+/// A running total that has reached this many deaths is never corrected down to nothing.
 const SUBSTANTIAL: f64 = 10.0;
 /// Deaths do not rise for this many periods with hardly a fall, even in an epidemic.
 const LONG_RISE: usize = 20;
 
 /// Blanks the zeros that stand for a total that is not yet known, and refuses one that starts again.
-pub fn settle(entries: &mut [Entry], notes: &mut Notes) -> Result<()> {
-    type Column = (fn(RowValues) -> Option<f64>, fn(&mut RowValues));
-    let columns: [Column; 2] =
+pub fn settle(entries: &mut [TableEntry], notes: &mut Notes) -> Result<()> {
+    type GetAndBlank = (fn(RowValues) -> Option<f64>, fn(&mut RowValues));
+    let columns: [GetAndBlank; 2] =
         [(|it| it.deaths, |it| it.deaths = None), (|it| it.covid, |it| it.covid = None)];
     let mut first_zero = None;
     for series in entries.chunk_by_mut(|a, b| a.group == b.group) {
@@ -49,14 +49,14 @@ pub fn settle(entries: &mut [Entry], notes: &mut Notes) -> Result<()> {
     Ok(())
 }
 
-fn totals(series: &[Entry]) -> Vec<(Period, f64)> {
+fn totals(series: &[TableEntry]) -> Vec<(Period, f64)> {
     let given = |(period, count): (Period, Option<f64>)| Some((period, count?));
     counts(series, RowValues::count).into_iter().filter_map(given).collect()
 }
 
-/// A fall that is too deep for a correction. Those of COVID-19 deaths have been as deep, so for
-/// them only one at New Year counts.
-fn restart(series: &[Entry]) -> Option<[(Period, f64); 2]> {
+/// Whether a running total has started again: it falls too far for a correction. Corrections of
+/// COVID-19 deaths have been as deep, so for them only a fall at New Year counts.
+fn restart(series: &[TableEntry]) -> Option<[(Period, f64); 2]> {
     let is_all_cause = series.iter().any(|entry| entry.figures.deaths.is_some());
     let is_restart = |[(earlier, before), (period, after)]: &[(Period, f64); 2]| {
         let at_new_year =
@@ -66,8 +66,8 @@ fn restart(series: &[Entry]) -> Option<[(Period, f64); 2]> {
     totals(series).windows(2).map(|two| [two[0], two[1]]).find(is_restart)
 }
 
-pub fn warn_if_undeclared(entries: &[Entry], notes: &mut Notes) {
-    let only_rises = |series: &&[Entry]| {
+pub fn warn_if_undeclared(entries: &[TableEntry], notes: &mut Notes) {
+    let only_rises = |series: &&[TableEntry]| {
         let mut totals = totals(series);
         while totals.pop_if(|(_, total)| *total == 0.0).is_some() {}
         let rises = totals.windows(2).filter(|two| two[1].1 > two[0].1).count();

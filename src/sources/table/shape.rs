@@ -5,7 +5,7 @@ use anyhow::{Result, bail};
 
 use super::columns::{Columns, Header};
 use super::contents::{self, find_table, is_number, mostly};
-use super::headings::{self, Field};
+use super::headings::{self, TableField};
 use super::notes::Notes;
 use super::year_in_name::YearInName;
 use super::{choices, list, months, wide};
@@ -31,7 +31,7 @@ pub fn find<'a>(
             return one_column(table, layout, notes);
         }
     }
-    if !is_list && Field::Deaths.named(layout).is_none() {
+    if !is_list && TableField::Deaths.named(layout).is_none() {
         let found = chosen.iter().filter_map(|sheet| wide::find(sheet, layout));
         if let Some(mut columns) = only(found.collect(), Columns::table)? {
             wide::complete(&mut columns, layout, notes);
@@ -50,7 +50,8 @@ pub fn find<'a>(
     }
 }
 
-/// Whatever the layout says of deaths: a column of them that was renamed must not be passed over.
+/// Whether the file holds only temperature or influenza. The setting `deaths` is disregarded, so
+/// that a column of deaths under a new heading is not passed over.
 pub fn holds_only_conditions(sheets: &[Sheet], layout: &TableLayout) -> bool {
     let layout = TableLayout { deaths: None, ..layout.clone() };
     let found = without_deaths(&Vec::from_iter(sheets), &layout, &mut Notes::default());
@@ -65,7 +66,7 @@ fn without_deaths<'a>(
     notes: &mut Notes,
 ) -> Result<Option<Columns<'a>>> {
     let required = [&headings::periods(layout)[..], &headings::conditions(layout)];
-    let is_declared = Field::Deaths.declared(layout) == Some("");
+    let is_declared = TableField::Deaths.declared(layout) == Some("");
     let mut tables = sheets.iter().filter_map(|sheet| find_table(sheet, &required));
     let Some(table) = tables.next().filter(|_| is_declared || sheets.len() == 1) else {
         return Ok(None);
@@ -75,7 +76,7 @@ fn without_deaths<'a>(
     }
     let mut columns = Columns::labelled(Header(vec![table.header()]), layout)?;
     columns.assign_figures(layout, notes)?;
-    let may_hold_deaths = columns.is_headed(Field::Date, headings::DATE_OF_DEATH)
+    let may_hold_deaths = columns.is_headed(TableField::Date, headings::DATE_OF_DEATH)
         || columns.others().into_iter().any(|at| mostly(&contents::sample(table, at), is_number));
     let is_wanted = !columns.counts_deaths() && (is_declared || !may_hold_deaths);
     Ok((is_wanted && columns.key().is_some()).then_some(columns))

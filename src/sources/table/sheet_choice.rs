@@ -4,7 +4,7 @@ use anyhow::{Context, Result, bail, ensure};
 
 use super::columns::Columns;
 use super::contents::is_number;
-use super::headings::Field;
+use super::headings::TableField;
 use super::notes::{Notes, some_of};
 use super::shape;
 use super::year_in_name::YearInName;
@@ -13,16 +13,16 @@ use crate::formats::{Sheet, fold, setting};
 
 /// Sheets are joined only if they agree in which of these they have. Their other columns may differ,
 /// since a missing figure is harmless where a missing label would mix up series.
-const SHARED: [Field; 9] = [
-    Field::Date,
-    Field::Week,
-    Field::Year,
-    Field::Day,
-    Field::Start,
-    Field::Area,
-    Field::Sex,
-    Field::Age,
-    Field::Deaths,
+const SHARED: [TableField; 9] = [
+    TableField::Date,
+    TableField::Week,
+    TableField::Year,
+    TableField::Day,
+    TableField::Start,
+    TableField::Area,
+    TableField::Sex,
+    TableField::Age,
+    TableField::Deaths,
 ];
 
 pub fn find<'a>(
@@ -115,8 +115,9 @@ fn join<'a>(
 
 /// Whether a sheet has no number below the header, but for the dates and other labels that `like` has.
 fn is_unfilled(sheet: &Sheet, like: &Columns) -> bool {
-    let is_label =
-        |column: usize| like.at.iter().any(|(field, at)| *at == column && *field < Field::Deaths);
+    let is_label = |column: usize| {
+        like.at.iter().any(|(field, at)| *at == column && *field < TableField::Deaths)
+    };
     let rows = sheet.rows().filter(|row| row.number() > like.table().header().number());
     let mut cells = rows.flat_map(|row| row.filled());
     match like.is_list {
@@ -127,7 +128,7 @@ fn is_unfilled(sheet: &Sheet, like: &Columns) -> bool {
 
 fn check_alike(one: &Columns, other: &Columns) -> Result<()> {
     let has = |columns: &Columns, field| match field {
-        Field::Deaths => columns.has(field) || !columns.spreads.is_empty(),
+        TableField::Deaths => columns.has(field) || !columns.spreads.is_empty(),
         _ => columns.has(field),
     };
     match SHARED.into_iter().find(|field| has(one, *field) != has(other, *field)) {

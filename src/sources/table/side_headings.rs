@@ -1,13 +1,14 @@
 //! What the heading of one column among several says of its deaths: `2020`, `Males 65-74`, `Week 3`.
 
 use super::contents::{is_number, is_spelt_date, is_spelt_week, is_year};
-use super::headings::{AGE, DEATHS, Field, SEX, WEEK, YEAR};
+use super::headings::{AGE, DEATHS, SEX, TableField, WEEK, YEAR};
 use super::labels::{declared, is_remainder, is_total};
 use crate::config::TableLayout;
 use crate::formats::{Cell, Names};
 use crate::sources::support::words;
 
-pub type Labels<'a> = Vec<(Field, Cell<'a>)>;
+/// What a heading says of its column: `Males 65-74` gives a sex and an age.
+pub type HeadingLabels<'a> = Vec<(TableField, Cell<'a>)>;
 
 const FILLERS: Names = &[
     "number",
@@ -23,16 +24,19 @@ const FILLERS: Names = &[
     "anzahl",
 ];
 
-/// `None` if some of it is not understood. A total, or a mere `Deaths`, has no labels.
-pub fn read<'a>(heading: Cell<'a>, layout: &TableLayout) -> Option<Labels<'a>> {
-    let (mut labels, mut rest) = (Labels::new(), heading);
+/// The labels in a heading, or `None` if a part of it is not understood. `Total` and a mere
+/// `Deaths` have no labels.
+pub fn read<'a>(heading: Cell<'a>, layout: &TableLayout) -> Option<HeadingLabels<'a>> {
+    let (mut labels, mut rest) = (HeadingLabels::new(), heading);
     while !is_filler(rest) && !is_total(rest, layout) {
         if let Some(field) = field_of(rest, layout) {
             labels.push((field, rest));
             break;
         }
         let said = |(word, others): (Cell<'a>, Cell<'a>)| match field_of(word, layout) {
-            Some(field @ (Field::Year | Field::Sex)) => Some((Some((field, word)), others)),
+            Some(field @ (TableField::Year | TableField::Sex)) => {
+                Some((Some((field, word)), others))
+            }
             _ => (is_filler(word) || is_total(word, layout)).then_some((None, others)),
         };
         let (label, others) = ends(rest)?.into_iter().find_map(said)?;
@@ -49,8 +53,8 @@ pub fn name(heading: Cell<'_>) -> Cell<'_> {
     named.map_or(heading, |(_, name)| name)
 }
 
-/// Whether a word that says nothing in a longer heading is all of this one, and may be the code of an
-/// area, as `DE`, `IN` and `AR` are.
+/// Whether the heading may be an area's code, such as `DE`, `IN` or `AR`. Within a longer heading
+/// these are filler words.
 pub fn may_be_code(heading: Cell) -> bool {
     let name = name(heading);
     (1..=3).contains(&name.text().len()) && is_filler(name) && !heading.is_any(DEATHS)
@@ -64,17 +68,17 @@ fn is_filler(cell: Cell) -> bool {
     cell.is_empty() || (is_short && is_named(cell.folded()))
 }
 
-fn field_of(cell: Cell, layout: &TableLayout) -> Option<Field> {
+fn field_of(cell: Cell, layout: &TableLayout) -> Option<TableField> {
     let text = cell.text();
     Some(match text {
-        _ if declared(&layout.sexes, cell).is_some() => Field::Sex,
-        _ if declared(&layout.ages, cell).is_some() => Field::Age,
-        _ if is_year(cell) => Field::Year,
-        _ if is_spelt_week(cell) => Field::Week,
-        _ if is_spelt_date(cell) => Field::Date,
-        _ if words::sex(text).is_some() && !words::is_total(text) => Field::Sex,
+        _ if declared(&layout.sexes, cell).is_some() => TableField::Sex,
+        _ if declared(&layout.ages, cell).is_some() => TableField::Age,
+        _ if is_year(cell) => TableField::Year,
+        _ if is_spelt_week(cell) => TableField::Week,
+        _ if is_spelt_date(cell) => TableField::Date,
+        _ if words::sex(text).is_some() && !words::is_total(text) => TableField::Sex,
         // Whether `Unknown` is of age or of sex depends on its neighbours.
-        _ if words::age_band(text).is_some() || is_remainder(cell) => Field::Age,
+        _ if words::age_band(text).is_some() || is_remainder(cell) => TableField::Age,
         _ => return None,
     })
 }

@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result};
 
-use super::headings::Field;
+use super::headings::TableField;
 use super::{inspect, look_up, shape};
 use crate::config::{BUILT_IN_TABLE, Pipeline, TableLayout};
 use crate::domain::Fingerprint;
@@ -16,10 +16,11 @@ const VERSION: u32 = 3;
 /// The slot of a source that has one `address` or `path`.
 const ONLY_SLOT: &str = "table";
 
+/// The publisher of a source whose files a `[table]` describes.
 pub struct TableSource<'a> {
-    /// Says where the files are. Reading needs none.
+    /// The pipeline says where the files are. It is not needed to read one.
     pipeline: Option<&'a Pipeline>,
-    /// With each variant's settings laid over its own.
+    /// The main layout. Each of its `variants` is complete: the main settings, with its own on top.
     layout: TableLayout,
     version: u32,
 }
@@ -44,8 +45,9 @@ impl<'a> TableSource<'a> {
         Ok(Self { pipeline, layout: TableLayout { variants, ..common.try_into()? }, version })
     }
 
-    /// The first variant whose deaths are in the file, or that has none and nor has the file. Failing
-    /// those, the main layout.
+    /// Chooses the first variant whose heading for deaths is in the file. A variant with `deaths =
+    /// ""` is chosen for a file that has only temperature or influenza. If none fits, the main
+    /// layout applies.
     fn layout_of(&self, bytes: &[u8]) -> Result<&TableLayout> {
         if self.layout.variants.is_empty() {
             return Ok(&self.layout);
@@ -53,7 +55,7 @@ impl<'a> TableSource<'a> {
         let sheets = formats::open(bytes, self.layout.encoding)?.sheets;
         let is_in_file =
             |heading: &str| sheets.iter().any(|sheet| Table::find(sheet, &[&[heading]]).is_some());
-        let fits = |layout: &&TableLayout| match Field::Deaths.named(layout) {
+        let fits = |layout: &&TableLayout| match TableField::Deaths.named(layout) {
             Some(heading) => is_in_file(heading),
             None => shape::holds_only_conditions(&sheets, layout),
         };

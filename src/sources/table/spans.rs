@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, HashSet};
 use anyhow::{Result, bail, ensure};
 use chrono::{Datelike, NaiveDate, TimeDelta};
 
-use super::columns::{Columns, Record};
-use super::headings::Field;
+use super::columns::{Columns, TableRecord};
+use super::headings::TableField;
 use super::months;
 use super::when::{When, day_name};
 use crate::config::TableLayout;
@@ -16,9 +16,10 @@ use crate::formats::{DateOrder, setting_for};
 /// A week at New Year may be lengthened by the days left over, but not by a whole week.
 const LONGEST_WEEK: i64 = 13;
 
+/// Reads the period of rows that give their first and last date.
 pub struct Spans {
     order: DateOrder,
-    /// Each row ends on the day on which the next starts.
+    /// Whether each row's last date is also the next row's first.
     ends_overlap: bool,
     grain: Grain,
     pub week_end: WeekEnd,
@@ -26,7 +27,7 @@ pub struct Spans {
 
 impl Spans {
     pub fn new(
-        records: &[Record],
+        records: &[TableRecord],
         columns: &Columns,
         order: DateOrder,
         layout: &TableLayout,
@@ -58,14 +59,14 @@ impl Spans {
             day_name(spans.week_end.0)
         );
 
-        let fitting: Vec<Record> =
+        let fitting: Vec<TableRecord> =
             dated.iter().filter(|(_, (_, length))| *length == days).map(|(it, _)| *it).collect();
-        let odd: Vec<Record> =
+        let odd: Vec<TableRecord> =
             dated.iter().map(|(it, _)| *it).filter(|it| spans.read(*it).is_err()).collect();
         let (Some(usual), Some(stray)) = (fitting.first(), odd.first()) else { return Ok(spans) };
         let parts_them = |column: &usize| {
             let is_usual =
-                |it: &Record| it.row.cell(*column).text() == usual.row.cell(*column).text();
+                |it: &TableRecord| it.row.cell(*column).text() == usual.row.cell(*column).text();
             !usual.row.cell(*column).is_empty()
                 && fitting.iter().all(is_usual)
                 && !odd.iter().any(is_usual)
@@ -80,13 +81,14 @@ impl Spans {
     }
 
     /// A row's first day, and how many it covers.
-    fn of(&self, record: Record) -> Result<(NaiveDate, i64)> {
-        let [start, end] = [Field::Start, Field::End].map(|it| record.cell(it).date(self.order));
+    fn of(&self, record: TableRecord) -> Result<(NaiveDate, i64)> {
+        let [start, end] =
+            [TableField::Start, TableField::End].map(|it| record.cell(it).date(self.order));
         let start = start?;
         Ok((start, (end? - start).num_days() + 1 - i64::from(self.ends_overlap)))
     }
 
-    pub fn read(&self, record: Record) -> Result<When> {
+    pub fn read(&self, record: TableRecord) -> Result<When> {
         let (start, days) = self.of(record)?;
         let week = self.week_end.week_of(start + TimeDelta::days(days / 2));
         let into_week = 6 - (self.week_end.last_day(week) - start).num_days();

@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use anyhow::Result;
 
-use super::entry::Entry;
-use super::groups::Group;
-use super::headings::Field;
+use super::entry::TableEntry;
+use super::groups::PeopleGroup;
+use super::headings::TableField;
 use super::labels::{self, declared, is_declared_total};
 use super::notes::{Notes, some_of};
 use crate::config::TableLayout;
@@ -16,9 +16,9 @@ use crate::formats::setting;
 /// Offices round each figure, or add a little noise to it, so a small total may lie below a part.
 const ROUNDING: f64 = 10.0;
 
-pub fn check(entries: &[Entry], layout: &TableLayout, notes: &mut Notes) -> Result<()> {
+pub fn check(entries: &[TableEntry], layout: &TableLayout, notes: &mut Notes) -> Result<()> {
     let is_labelled = |field| entries.iter().any(|entry| entry.record.get(field).is_some());
-    let labelled = [(Field::Sex, "sexes"), (Field::Age, "ages")];
+    let labelled = [(TableField::Sex, "sexes"), (TableField::Age, "ages")];
     for (field, key) in labelled.into_iter().filter(|(field, _)| is_labelled(*field)) {
         check_blank_labels(entries, field, key, layout)?;
         check_totals_hold_parts(entries, field, key, layout)?;
@@ -28,27 +28,29 @@ pub fn check(entries: &[Entry], layout: &TableLayout, notes: &mut Notes) -> Resu
     Ok(())
 }
 
-fn is_declared(entry: &Entry, field: Field, layout: &TableLayout) -> bool {
+fn is_declared(entry: &TableEntry, field: TableField, layout: &TableLayout) -> bool {
     let label = entry.record.cell(field);
     match field {
-        Field::Sex => declared(&layout.sexes, label).is_some(),
+        TableField::Sex => declared(&layout.sexes, label).is_some(),
         _ => declared(&layout.ages, label).is_some(),
     }
 }
 
 /// Some programs leave the label of a total empty. Read as unknown, it would double the deaths.
 fn check_blank_labels(
-    entries: &[Entry],
-    field: Field,
+    entries: &[TableEntry],
+    field: TableField,
     key: &str,
     layout: &TableLayout,
 ) -> Result<()> {
-    let is_blank = |entry: &&Entry| {
+    let is_blank = |entry: &&TableEntry| {
         entry.record.get(field).is_some_and(|it| it.is_missing())
             && !is_declared(entry, field, layout)
     };
-    let (blank, labelled): (Vec<&Entry>, Vec<&Entry>) = entries.iter().partition(is_blank);
-    let sum = |entries: &[&Entry]| entries.iter().filter_map(|it| it.figures.count()).sum::<f64>();
+    let (blank, labelled): (Vec<&TableEntry>, Vec<&TableEntry>) =
+        entries.iter().partition(is_blank);
+    let sum =
+        |entries: &[&TableEntry]| entries.iter().filter_map(|it| it.figures.count()).sum::<f64>();
     let mut by_period = HashMap::new();
     for entry in &labelled {
         *by_period.entry(entry.when.period).or_insert(0.0) += entry.figures.count().unwrap_or(0.0);
@@ -69,14 +71,14 @@ fn check_blank_labels(
 
 /// A label that is taken for a total replaces the sum of the parts, so it must not be one of them.
 fn check_totals_hold_parts(
-    entries: &[Entry],
-    field: Field,
+    entries: &[TableEntry],
+    field: TableField,
     key: &str,
     layout: &TableLayout,
 ) -> Result<()> {
-    let whole = |group: &Group| match field {
-        Field::Sex => Group { sex: Some(Sex::All), ..group.clone() },
-        _ => Group { age: Some(AgeBand::ALL), ..group.clone() },
+    let whole = |group: &PeopleGroup| match field {
+        TableField::Sex => PeopleGroup { sex: Some(Sex::All), ..group.clone() },
+        _ => PeopleGroup { age: Some(AgeBand::ALL), ..group.clone() },
     };
     let mut totals = BTreeMap::new();
     for entry in
@@ -113,12 +115,12 @@ fn check_totals_hold_parts(
 }
 
 /// A sum goes without the deaths of unknown sex or age where their figure is missing.
-fn warn_of_missing_remainders(entries: &[Entry], notes: &mut Notes) {
-    let is_remainder = |entry: &&Entry| entry.group.sex.is_none() || entry.group.age.is_none();
+fn warn_of_missing_remainders(entries: &[TableEntry], notes: &mut Notes) {
+    let is_remainder = |entry: &&TableEntry| entry.group.sex.is_none() || entry.group.age.is_none();
     let blank = entries.iter().filter(is_remainder).filter(|it| it.figures.count().is_none());
     let blank: BTreeSet<_> = blank.map(|it| (&it.group.area, it.when.period)).collect();
     let (mut summed, mut published) = (BTreeSet::new(), BTreeSet::new());
-    for Entry { group, when, .. } in entries.iter().filter(|it| it.figures.count().is_some()) {
+    for TableEntry { group, when, .. } in entries.iter().filter(|it| it.figures.count().is_some()) {
         let is_total = group.sex == Some(Sex::All) && group.age == Some(AgeBand::ALL);
         let slots = if is_total { &mut published } else { &mut summed };
         slots.extend(blank.get(&(&group.area, when.period)).copied());
@@ -134,10 +136,10 @@ fn warn_of_missing_remainders(entries: &[Entry], notes: &mut Notes) {
 }
 
 /// Alerts watch totals above all, so an area without one may go unwatched.
-fn warn_of_missing_totals(entries: &[Entry], layout: &TableLayout, notes: &mut Notes) {
+fn warn_of_missing_totals(entries: &[TableEntry], layout: &TableLayout, notes: &mut Notes) {
     let mut areas = BTreeMap::<&Area, BTreeMap<Sex, Vec<AgeBand>>>::new();
     for same in entries.chunk_by(|a, b| a.group == b.group) {
-        let Group { area, sex, age } = &same[0].group;
+        let PeopleGroup { area, sex, age } = &same[0].group;
         let sexes = areas.entry(area).or_default();
         if let Some((sex, age)) = sex.zip(*age) {
             sexes.entry(sex).or_default().push(age);

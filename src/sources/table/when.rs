@@ -2,12 +2,13 @@
 
 use chrono::Weekday;
 
-use super::columns::Record;
+use super::columns::TableRecord;
 use super::contents::without_days;
-use super::headings::Field;
+use super::headings::TableField;
 use crate::domain::Period;
 use crate::formats::Cell;
 
+/// The day or week of a record, and how much of that week it covers.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct When {
     pub period: Period,
@@ -32,9 +33,13 @@ pub enum Undated {
     NoSuchPeriod,
 }
 
-/// From a column of their own, or from a label such as `1971 week 0 (3 days)`.
-pub fn stated_days(record: Record, key: Field) -> Option<u32> {
-    record.get(Field::Days).and_then(Cell::as_integer).or_else(|| without_days(record.cell(key)).1)
+/// How many days the table says that a week has: in a column, or in a label such as `1971 week 0 (3
+/// days)`.
+pub fn stated_days(record: TableRecord, key: TableField) -> Option<u32> {
+    record
+        .get(TableField::Days)
+        .and_then(Cell::as_integer)
+        .or_else(|| without_days(record.cell(key)).1)
 }
 
 pub fn day_name(day: Weekday) -> &'static str {

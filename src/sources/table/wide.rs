@@ -4,20 +4,27 @@ use std::collections::HashMap;
 
 use super::columns::{Columns, Header, Spread};
 use super::contents::{self, is_number, is_period, is_spelt_date, is_spelt_week, is_year, mostly};
-use super::headings::{self, Field};
+use super::headings::{self, TableField};
 use super::labels::is_remainder;
 use super::notes::{Notes, some_of};
-use super::side_headings::{self, Labels};
+use super::side_headings::{self, HeadingLabels};
 use crate::config::{Across, TableLayout};
 use crate::domain::Area;
 use crate::formats::{Cell, Names, Row, Sheet, Table, setting};
 
-/// Years above sexes above ages is the most that is met.
+/// The most rows that a header may have, as for years above sexes above ages.
 const HEADER_ROWS: usize = 3;
-/// Few rows above a header are followed by one with figures.
+/// How many rows are tried as the header's last. Few titles are followed by a row with figures.
 const MOST_TRIES: usize = 4;
-const TIME: [Field; 7] =
-    [Field::Date, Field::Week, Field::Month, Field::Day, Field::Start, Field::End, Field::Days];
+const TIME: [TableField; 7] = [
+    TableField::Date,
+    TableField::Week,
+    TableField::Month,
+    TableField::Day,
+    TableField::Start,
+    TableField::End,
+    TableField::Days,
+];
 
 /// Whether the heading of deaths is only the caption of several columns, named in the next row.
 pub fn is_subdivided(table: Table, counts: Names, layout: &TableLayout) -> bool {
@@ -46,26 +53,28 @@ pub fn find<'a>(sheet: &'a Sheet, layout: &TableLayout) -> Option<Columns<'a>> {
         rows[*index].filled().count() > 1 && next.is_some_and(|next| !continues_header(next))
     };
     let named = match layout.across {
-        Some(Across::Areas) => Some(Field::Area),
-        Some(Across::Ages) => Some(Field::Age),
-        Some(Across::Sexes) => Some(Field::Sex),
+        Some(Across::Areas) => Some(TableField::Area),
+        Some(Across::Ages) => Some(TableField::Age),
+        Some(Across::Sexes) => Some(TableField::Sex),
         _ => None,
     };
     // Whatever follows the first row of figures is no header.
     let is_first = |index: &usize| !is_of_figures(rows[*index]);
     let lowest = (0..rows.len()).take_while(is_first).filter(is_lowest).take(MOST_TRIES);
     lowest.map(header_to).find_map(|header| {
-        let of_areas = || under(header.clone(), Some(Field::Area), layout).filter(shows_areas);
+        let of_areas = || under(header.clone(), Some(TableField::Area), layout).filter(shows_areas);
         under(header.clone(), named, layout).or_else(|| layout.across.is_none().then(of_areas)?)
     })
 }
 
-/// It opens with a period, and goes on with figures that are no run of weeks or years.
+/// Whether a row holds figures: it opens with a period, and its numbers are no run of weeks or
+/// years.
 fn is_of_figures(row: Row) -> bool {
     is_period(row.cell(0)) && row.filled().skip(1).any(is_number) && !has_run(row)
 }
 
-/// It holds no figures: only words, dates, or numbers that count up one by one.
+/// Whether a row can be a part of the header: it has only words, dates, or numbers that count up
+/// one by one.
 fn continues_header(row: Row) -> bool {
     let is_figure = |cell: Cell| is_number(cell) && !is_spelt_date(cell);
     let opens_record =
@@ -87,19 +96,21 @@ fn has_run(row: Row) -> bool {
         && steps * 3 >= (numbers.len() - 1) * 2
 }
 
-/// `named` is what the headings that are not understood stand for.
+/// Reads the table under this header as columns side by side. Headings that are not understood are
+/// taken for labels of the field `named`, if there is one.
 fn under<'a>(
     header: Header<'a>,
-    named: Option<Field>,
+    named: Option<TableField>,
     layout: &TableLayout,
 ) -> Option<Columns<'a>> {
     let mut columns = Columns::labelled(header, layout).ok()?;
     let table = columns.table();
-    if named == Some(Field::Area) {
+    if named == Some(TableField::Area) {
         // `County` and `AR` head an area's deaths here, and not the names of areas or the years.
-        for field in [Field::Area, Field::Year].into_iter().filter(|it| it.named(layout).is_none())
+        for field in
+            [TableField::Area, TableField::Year].into_iter().filter(|it| it.named(layout).is_none())
         {
-            let is_count = |cell| is_number(cell) && (field == Field::Area || !is_year(cell));
+            let is_count = |cell| is_number(cell) && (field == TableField::Area || !is_year(cell));
             if mostly(&columns.sample(field), is_count) {
                 columns.at.remove(&field);
             }
@@ -112,8 +123,8 @@ fn under<'a>(
         let mut found = columns.others().into_iter().filter_map(|column| {
             let cells = contents::sample(table, column);
             let is_day = |cell| is_spelt_date(cell) || contents::is_day_of_year(cell);
-            let date = mostly(&cells, is_day).then_some((Field::Date, column));
-            date.or(mostly(&cells, is_spelt_week).then_some((Field::Week, column)))
+            let date = mostly(&cells, is_day).then_some((TableField::Date, column));
+            date.or(mostly(&cells, is_spelt_week).then_some((TableField::Week, column)))
         });
         // Under a row of dates, a first column of such cells would be a part of the header.
         columns.at.extend(found.next().filter(|(_, column)| *column < 2));
@@ -134,7 +145,7 @@ fn under<'a>(
             && !heading.is_any(&is_other.concat())
     };
     let mut candidates: Vec<usize> = columns.others().into_iter().filter(holds_figures).collect();
-    // A first column of years, whatever its heading.
+    // A first column that holds years is no column of deaths, whatever its heading.
     if is_time_across
         && candidates.first() == Some(&0)
         && mostly(&contents::sample(table, 0), is_year)
@@ -142,25 +153,26 @@ fn under<'a>(
         candidates.remove(0);
     }
     let mut spreads = spreads(&columns.header, &candidates, named, is_time_across, layout);
-    for field in [Field::Year, Field::Week, Field::Date] {
+    for field in [TableField::Year, TableField::Week, TableField::Date] {
         let has = |spread: &Spread| spread.label(field).is_some();
-        // A total or an average over the years, or a column for a week that is still undated.
+        // Where most columns name a year, week or date, the others are dropped: they are totals,
+        // averages, or weeks still to come.
         if spreads.iter().filter(|spread| has(spread)).count() * 2 > spreads.len() {
             spreads.retain(has);
         }
     }
     columns.spreads = spreads;
     let labelled = columns.spreads.iter().filter(|spread| !spread.labels.is_empty()).count();
-    let is_both = |field: &Field| columns.at.contains_key(field) && columns.is_across(*field);
-    let is_sound =
-        columns.key().is_some() && ![Field::Date, Field::Week, Field::Year].iter().any(is_both);
+    let is_both = |field: &TableField| columns.at.contains_key(field) && columns.is_across(*field);
+    let is_sound = columns.key().is_some()
+        && ![TableField::Date, TableField::Week, TableField::Year].iter().any(is_both);
     (is_sound && labelled >= if layout.across.is_some() { 1 } else { 2 }).then_some(columns)
 }
 
 fn spreads<'a>(
     header: &Header<'a>,
     candidates: &[usize],
-    mut named: Option<Field>,
+    mut named: Option<TableField>,
     is_time_across: bool,
     layout: &TableLayout,
 ) -> Vec<Spread<'a>> {
@@ -170,13 +182,14 @@ fn spreads<'a>(
             .iter()
             .flat_map(|row| row.filled())
             .any(|cell| cell.folded().split(' ').any(|word| headings::WEEK.contains(&word)));
-    let mut spreads: Vec<Option<Labels>> = candidates.iter().map(|_| Some(Vec::new())).collect();
+    let mut spreads: Vec<Option<HeadingLabels>> =
+        candidates.iter().map(|_| Some(Vec::new())).collect();
     for (height, row) in header.0.iter().enumerate() {
         let cells: Vec<Cell> = candidates.iter().map(|column| row.cell(*column)).collect();
         let is_caption =
             contents::distinct(cells.iter().copied().filter(|it| !it.is_empty())).len() < 2
                 && (height > 0 || candidates.len() > 1);
-        let seeks_areas = named == Some(Field::Area);
+        let seeks_areas = named == Some(TableField::Area);
         let is_code = |cell: Cell| seeks_areas && side_headings::may_be_code(cell);
         let is_read = |cell: Cell| {
             cell.is_empty() || (side_headings::read(cell, layout).is_some() && !is_code(cell))
@@ -188,13 +201,13 @@ fn spreads<'a>(
             let labels = side_headings::read(cell, layout);
             match names {
                 _ if are_weeks && cell.without_mark().0.as_integer().is_some_and(|it| it <= 99) => {
-                    Some(vec![(Field::Week, cell.without_mark().0)])
+                    Some(vec![(TableField::Week, cell.without_mark().0)])
                 }
                 Some(field)
                     if is_code(cell)
                         || labels
                             .as_ref()
-                            .is_none_or(|it| !it.is_empty() && field == Field::Area) =>
+                            .is_none_or(|it| !it.is_empty() && field == TableField::Area) =>
                 {
                     Some(vec![(field, side_headings::name(cell))])
                 }
@@ -204,15 +217,17 @@ fn spreads<'a>(
         // A merged cell has its text in its first column only. Dates and weeks are never merged.
         let mut merged = Some(Vec::new());
         for (spread, cell) in spreads.iter_mut().zip(cells) {
-            let is_period = |labels: &Labels| labels.iter().any(|(field, _)| TIME.contains(field));
+            let is_period =
+                |labels: &HeadingLabels| labels.iter().any(|(field, _)| TIME.contains(field));
             if !cell.is_empty() || height == 0 || merged.as_ref().is_some_and(is_period) {
                 merged = read(cell);
             }
             *spread = spread.take().zip(merged.clone()).map(|(own, above)| [own, above].concat());
         }
     }
-    let spread =
-        |(labels, &column): (Option<Labels<'a>>, &usize)| Some(Spread { column, labels: labels? });
+    let spread = |(labels, &column): (Option<HeadingLabels<'a>>, &usize)| {
+        Some(Spread { column, labels: labels? })
+    };
     let mut spreads: Vec<Spread> = spreads.into_iter().zip(candidates).filter_map(spread).collect();
     place_unknowns(&mut spreads);
     spreads
@@ -220,16 +235,19 @@ fn spreads<'a>(
 
 /// A column headed `Unknown` is of sex, and not of age, if it follows a sex that has no age.
 fn place_unknowns(spreads: &mut [Spread]) {
-    let mut follows_sex = spreads.iter().all(|it| it.label(Field::Age).is_none_or(is_remainder));
+    let mut follows_sex =
+        spreads.iter().all(|it| it.label(TableField::Age).is_none_or(is_remainder));
     for spread in spreads {
-        let has_sex = spread.label(Field::Sex).is_some();
+        let has_sex = spread.label(TableField::Sex).is_some();
         // Above a row of ages, it can be nothing else.
         let is_above_age =
-            spread.labels.iter().filter(|(field, _)| *field == Field::Age).count() > 1;
+            spread.labels.iter().filter(|(field, _)| *field == TableField::Age).count() > 1;
         let mut labels = spread.labels.iter_mut();
-        match labels.rfind(|(field, cell)| *field == Field::Age && is_remainder(*cell)) {
-            Some((field, _)) if !has_sex && (follows_sex || is_above_age) => *field = Field::Sex,
-            _ => follows_sex = has_sex && spread.label(Field::Age).is_none(),
+        match labels.rfind(|(field, cell)| *field == TableField::Age && is_remainder(*cell)) {
+            Some((field, _)) if !has_sex && (follows_sex || is_above_age) => {
+                *field = TableField::Sex
+            }
+            _ => follows_sex = has_sex && spread.label(TableField::Age).is_none(),
         }
     }
 }
@@ -237,7 +255,7 @@ fn place_unknowns(spreads: &mut [Spread]) {
 /// Headings are taken for areas unasked only if they name countries, or add up to a total beside them.
 fn shows_areas(columns: &Columns) -> bool {
     let (parts, totals): (Vec<&Spread>, Vec<&Spread>) =
-        columns.spreads.iter().partition(|spread| spread.label(Field::Area).is_some());
+        columns.spreads.iter().partition(|spread| spread.label(TableField::Area).is_some());
     let is_known = |name: Cell| {
         let is_coded = |area: Area| area.is_known() || !area.is_country();
         let name = name.text();
@@ -250,7 +268,7 @@ fn shows_areas(columns: &Columns) -> bool {
     };
     let adds_up = totals.len() == 1 && (sum(&parts) / sum(&totals) - 1.0).abs() < 0.02;
     !parts.is_empty()
-        && (adds_up || parts.iter().filter_map(|it| it.label(Field::Area)).all(is_known))
+        && (adds_up || parts.iter().filter_map(|it| it.label(TableField::Area)).all(is_known))
 }
 
 /// Gives a meaning to the columns of labels that have no usual heading, and says what was done.
@@ -261,11 +279,14 @@ pub fn complete(columns: &mut Columns, layout: &TableLayout, notes: &mut Notes) 
         let cells = contents::sample(table, column);
         let is_before = columns.spreads.first().is_some_and(|first| column < first.column);
         let seems = [
-            (Field::Year, is_before && mostly(&cells, is_year) && columns.is_across(Field::Week)),
-            (Field::Sex, contents::are_sexes(&cells)),
-            (Field::Age, contents::are_ages(&cells)),
+            (
+                TableField::Year,
+                is_before && mostly(&cells, is_year) && columns.is_across(TableField::Week),
+            ),
+            (TableField::Sex, contents::are_sexes(&cells)),
+            (TableField::Age, contents::are_ages(&cells)),
         ];
-        let is_open = |field: Field| !columns.has(field) && field.declared(layout).is_none();
+        let is_open = |field: TableField| !columns.has(field) && field.declared(layout).is_none();
         match seems.into_iter().find(|(field, seems)| *seems && is_open(*field)) {
             Some((field, _)) => columns.at.extend([(field, column)]),
             None if mostly(&cells, is_number) => unread.push(columns.header.name(column)),
@@ -276,8 +297,8 @@ pub fn complete(columns: &mut Columns, layout: &TableLayout, notes: &mut Notes) 
         let unread = some_of(unread.iter().map(|name| format!("{name:?}")), 8);
         notes.warn(format_args!("of the columns side by side, these are not read: {unread}"));
     }
-    if let (Some(first), None) = (columns.labels(Field::Area).first(), layout.across)
-        && columns.is_across(Field::Area)
+    if let (Some(first), None) = (columns.labels(TableField::Area).first(), layout.across)
+        && columns.is_across(TableField::Area)
     {
         let confirm = setting("across", "areas");
         notes.warn(format_args!(
@@ -286,7 +307,7 @@ pub fn complete(columns: &mut Columns, layout: &TableLayout, notes: &mut Notes) 
     }
 
     let mut carried = HashMap::new();
-    for column in [Field::Year, Field::Area, Field::Sex, Field::Age]
+    for column in [TableField::Year, TableField::Area, TableField::Sex, TableField::Age]
         .iter()
         .filter_map(|it| columns.at.get(it))
     {

@@ -15,6 +15,7 @@ use crate::sources::{Download, Poll, Precedence, Publisher, Reading};
 /// The workbook of final years changes once a year.
 const FINAL_YEARS_DAYS: u32 = 30;
 
+/// The reader of Germany's weekly and daily deaths.
 pub struct Destatis;
 
 impl Publisher for Destatis {
@@ -34,7 +35,7 @@ impl Publisher for Destatis {
         }
         let figures = wide::read(&sheets)?;
         if figures.is_empty() {
-            // This words the error, by the row that is most like today's header.
+            // This fails, naming the row that is most like today's header.
             Table::require(&sheets, flat::COLUMNS)?;
         }
         Ok(Reading { precedence: Precedence::Filler, ..Reading::new("sonderauswertung", figures) })

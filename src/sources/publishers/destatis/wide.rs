@@ -16,7 +16,7 @@ const DAY: Names = &["datum", "sterbedatum"];
 pub fn read(sheets: &[Sheet]) -> Result<Vec<Observation>> {
     let mut figures = ObservationSet::default();
     for sheet in sheets {
-        if let Some(grid) = Grid::find(sheet)? {
+        if let Some(grid) = WideSheet::find(sheet)? {
             figures.fill_from(grid.figures()?.into_vec());
         }
     }
@@ -32,7 +32,7 @@ enum Heading {
     DayOfYear { month: u32, day: u32 },
 }
 
-struct Grid<'a> {
+struct WideSheet<'a> {
     /// The lower row of the header.
     periods: Row<'a>,
     columns: Vec<(usize, Heading)>,
@@ -44,7 +44,7 @@ struct Grid<'a> {
     raw_year: Option<i32>,
 }
 
-impl<'a> Grid<'a> {
+impl<'a> WideSheet<'a> {
     fn find(sheet: &'a Sheet) -> Result<Option<Self>> {
         let Some(table) = Table::find(sheet, &[WEEK]).or_else(|| Table::find(sheet, &[DAY])) else {
             return Ok(None);
@@ -149,7 +149,7 @@ impl Heading {
         heading.ok_or_else(|| cell.expected("a day such as 31.12."))
     }
 
-    /// With the year that the period is listed under.
+    /// The column's day or week, and the year that it is listed under.
     fn period(self, year: Option<i32>, deaths: Option<f64>) -> Result<Option<(Period, i32)>> {
         let day = |year, month, day| match NaiveDate::from_ymd_opt(year, month, day) {
             Some(date) => Ok(Some((Period::Day(date), year))),

@@ -8,6 +8,7 @@ use crate::formats::year_and_week;
 use crate::sources::support::observations::week_of_figure;
 use crate::sources::support::words;
 
+/// What one dimension of a Eurostat table tells apart.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Axis {
     Frequency,
@@ -47,7 +48,8 @@ impl Axis {
 
     pub fn code(self, text: &str) -> Result<Code> {
         let text = text.trim().to_uppercase();
-        // An unknown code is left out, so a damaged one must not pass for that.
+        // Figures with an unknown code are left out. A damaged code is refused, so that it does not
+        // lose figures in the same way.
         let is_code = text.bytes().all(|it| it.is_ascii_alphanumeric() || b"_-".contains(&it));
         ensure!(
             self == Self::Time || (is_code && !text.is_empty()),

@@ -94,7 +94,8 @@ fn flagged_number(cell: Cell<'_>, style: NumberStyle) -> Result<Option<(f64, &st
         (":", _) => Ok(None),
         (_, "") | ("", _) => Ok(cell.number(style)?.map(|value| (value, ""))),
         (number, flags) => {
-            // Flagged cells had no say in the style, and counts are whole.
+            // The column's decimal mark was inferred without the flagged cells, so the other marks
+            // are tried too, for a whole count.
             let styles = [style, NumberStyle::Point, NumberStyle::Comma];
             let value =
                 styles.iter().filter_map(|it| it.parse(number)).find(|it| it.fract() == 0.0);

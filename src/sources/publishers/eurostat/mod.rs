@@ -28,6 +28,7 @@ const NOTICE_BYTES: usize = 10_000;
 )]
 struct Queued;
 
+/// The reader of Eurostat's weekly deaths and populations.
 pub struct Eurostat;
 
 impl Publisher for Eurostat {

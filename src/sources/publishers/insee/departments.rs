@@ -87,8 +87,8 @@ fn area(zone: Cell) -> Result<Area> {
     }
 }
 
-/// Each year's count starts again, on 1 January or 1 March. This makes one count of them for each
-/// area, with a figure on the eve of each start so that the first day has its rise too.
+/// Joins each area's yearly running totals, which start again on 1 January or 1 March, into one.
+/// The day before each start gets a figure, so that the first day has a rise too.
 fn joined_up(mut running: Vec<Observation>) -> Vec<Observation> {
     running.sort_by(|a, b| (&a.stratum, a.period).cmp(&(&b.stratum, b.period)));
     let year = |total: &Observation| total.period.first_day().year();
@@ -98,7 +98,8 @@ fn joined_up(mut running: Vec<Observation>) -> Vec<Observation> {
         let start = first.period.first_day();
         let last = joined.last().filter(|last| last.stratum == first.stratum);
         let carried = last.and_then(|last| last.value).unwrap_or(0.0);
-        // An eve that followed a counted day would itself get a rise, of zero.
+        // The day before a start gets no figure if it follows a counted day, since it would then be
+        // stored as a day without deaths.
         let stands_alone = last.is_none_or(|last| (start - last.period.first_day()).num_days() > 2);
         if let (Some(eve), (1 | 3, 1), true) =
             (start.pred_opt(), (start.month(), start.day()), stands_alone)

@@ -18,7 +18,7 @@ const DEATHS: Names = &["nombre de deces"];
 pub const COLUMNS: &[Names] = &[DEATHS];
 
 #[derive(Deserialize)]
-struct Catalogue {
+struct MelodiCatalogue {
     modified: Option<String>,
     product: Vec<Product>,
 }
@@ -33,7 +33,7 @@ struct Product {
 
 pub fn national_workbook(poll: &mut dyn Poll) -> Result<Download> {
     let address = poll.address("catalogue")?;
-    let Catalogue { modified, product: products } = get_json(poll, &address)?;
+    let MelodiCatalogue { modified, product: products } = get_json(poll, &address)?;
     let national = products.iter().filter(|product| product.id.starts_with(PRODUCT));
     let product =
         national.max_by_key(|it| (it.id.contains("_FR"), &it.modified)).with_context(|| {

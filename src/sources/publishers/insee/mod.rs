@@ -16,6 +16,7 @@ use crate::sources::{Poll, Publisher, Reading};
 /// With its overseas departments.
 const FRANCE: &str = "FR";
 
+/// The reader of France's daily deaths.
 pub struct Insee;
 
 impl Publisher for Insee {

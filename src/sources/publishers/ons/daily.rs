@@ -29,12 +29,12 @@ pub fn read(sheets: &[Sheet]) -> Result<Reading> {
 }
 
 #[derive(Clone, Copy)]
-enum Dating {
+enum DayColumns {
     Whole(usize, DateOrder),
     Parts([usize; 3]),
 }
 
-impl Dating {
+impl DayColumns {
     fn of(table: Table) -> Result<Self> {
         if let Some(date) = table.optional_column(&["date"])? {
             return Ok(Self::Whole(
@@ -70,7 +70,7 @@ impl Dating {
 }
 
 fn table_figures(table: Table) -> Result<ObservationSet> {
-    let dating = Dating::of(table)?;
+    let dating = DayColumns::of(table)?;
     let dates = dating.columns();
     let (region, deaths) = (table.optional_column(&["region", "area"])?, table.column(DEATHS)?);
     let others = OtherColumns::of(table, dates.iter().copied().chain(region).chain([deaths]));

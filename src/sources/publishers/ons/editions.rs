@@ -88,15 +88,15 @@ fn listed_in_json(
     #[derive(Deserialize)]
     struct Landing {
         #[serde(default)]
-        datasets: Vec<Entry>,
+        datasets: Vec<ListedEdition>,
         #[serde(default)]
         description: serde_json::Value,
     }
     #[derive(Deserialize)]
-    struct Entry {
+    struct ListedEdition {
         uri: String,
     }
-    let edition = |Entry { uri }| {
+    let edition = |ListedEdition { uri }| {
         let name = uri.trim_end_matches('/').rsplit('/').next().unwrap_or_default();
         let year = year_in(name).with_context(|| format!("the edition {uri} names no year"))?;
         Ok(Edition { year, link: Link::Edition(dataset.join(&uri)?) })
@@ -111,10 +111,10 @@ fn listed_in_json(
 fn file_behind(poll: &mut dyn Poll, link: Link) -> Result<Url> {
     #[derive(Deserialize)]
     struct Description {
-        downloads: Vec<Entry>,
+        downloads: Vec<ListedFile>,
     }
     #[derive(Deserialize)]
-    struct Entry {
+    struct ListedFile {
         file: Option<String>,
         uri: Option<String>,
     }
@@ -122,7 +122,8 @@ fn file_behind(poll: &mut dyn Poll, link: Link) -> Result<Url> {
         Link::File(file) => return Ok(file),
         Link::Edition(edition) => edition,
     };
-    let address = |entry: Entry| match (entry.file.filter(|file| !file.is_empty()), entry.uri) {
+    let address = |entry: ListedFile| match (entry.file.filter(|file| !file.is_empty()), entry.uri)
+    {
         (Some(file), _) => {
             let directory = edition.path().trim_end_matches('/');
             let path = if file.starts_with('/') { file } else { format!("{directory}/{file}") };

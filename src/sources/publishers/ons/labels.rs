@@ -104,8 +104,8 @@ pub fn title(header: Row) -> String {
     numbered.or(lines.iter().find(|line| line.contains("death"))).cloned().unwrap_or_default()
 }
 
-/// Whether a title announces something other than registrations in England and Wales. One of
-/// occurrences also says when they were registered, so the earlier word decides.
+/// Whether a title announces something other than registrations in England and Wales. A title of
+/// occurrences also says when they were registered, so whichever word comes first decides.
 pub fn is_other_count(title: &str) -> bool {
     let title = title.replace("place of occurrence", "");
     let by_occurrence =

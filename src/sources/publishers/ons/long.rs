@@ -105,8 +105,8 @@ fn table_figures(table: Table, split: Split) -> Result<ObservationSet> {
     Ok(figures)
 }
 
-/// ONS's program also labels deaths with no age `All ages`, in a row beside the total that holds
-/// them. They are few, so two rows of like size are still a fault.
+/// Drops the small second row labelled `All ages`, in which ONS gives the deaths of unknown age
+/// that the total already holds. Two such rows of like size are still a fault.
 fn drop_deaths_without_age(found: &mut Vec<(Cell, Observation)>) {
     let key = |figure: &Observation| (figure.stratum.clone(), figure.period);
     let mut totals = HashMap::new();

@@ -18,6 +18,7 @@ use crate::formats::{self, Sheet, Table};
 use crate::sources::{Conventions, Poll, Publisher, Reading};
 use labels::{ENGLAND, ENGLAND_AND_WALES, REGIONS, WEEK_ENDING};
 
+/// The reader of the deaths and populations of England and Wales.
 pub struct Ons;
 
 impl Publisher for Ons {
@@ -33,7 +34,7 @@ impl Publisher for Ons {
         if let Some(reading) = population::read(&sheets)? {
             return Ok(reading);
         }
-        // This also words the error for a file that is none of the three.
+        // For a file in none of the three layouts, this gives the error.
         let expected = [&[WEEK_ENDING][..], daily::BY_DATE, daily::BY_PARTS];
         Table::require_one_of(&sheets, &expected)?;
         daily::read(&sheets)

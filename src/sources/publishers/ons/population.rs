@@ -46,7 +46,7 @@ fn read_table(table: Table, area: &Area, figures: &mut ObservationSet) -> Result
     for heading in years {
         let midyear = year_in(heading.text()).and_then(|year| NaiveDate::from_ymd_opt(year, 7, 1));
         let day = Period::Day(midyear.ok_or_else(|| heading.expected("a year such as Mid-2020"))?);
-        for Block { sex, rows } in &blocks {
+        for PopulationBlock { sex, rows } in &blocks {
             let mut counts = Vec::new();
             for (age, row) in rows {
                 let cell = row.cell(heading.column());
@@ -62,18 +62,21 @@ fn read_table(table: Table, area: &Area, figures: &mut ObservationSet) -> Result
     Ok(())
 }
 
-struct Block<'a> {
+struct PopulationBlock<'a> {
     sex: Sex,
     rows: Vec<(AgeBand, Row<'a>)>,
 }
 
-fn blocks(table: Table<'_>, ages: usize) -> Result<Vec<Block<'_>>> {
-    let mut blocks: Vec<Block> = Vec::new();
+fn blocks(table: Table<'_>, ages: usize) -> Result<Vec<PopulationBlock<'_>>> {
+    let mut blocks: Vec<PopulationBlock> = Vec::new();
     for row in table.rows() {
         let label = row.cell(ages);
         if row.filled().count() == 1 {
             if label.folded().starts_with("all ") {
-                blocks.push(Block { sex: labels::sex_in_title(&label.folded()), rows: Vec::new() });
+                blocks.push(PopulationBlock {
+                    sex: labels::sex_in_title(&label.folded()),
+                    rows: Vec::new(),
+                });
             }
             continue;
         }

@@ -16,7 +16,8 @@ pub fn read(sheets: &[Sheet]) -> Result<Option<ObservationSet>> {
         let is_main = name.starts_with("weekly figures") && year_in(&name).is_some();
         sheets.len() == 1 || is_main || name == "covid-19 - weekly registrations"
     };
-    let mut grids: Vec<Grid> = sheets.iter().filter(is_wanted).filter_map(Grid::find).collect();
+    let mut grids: Vec<WeeksAcross> =
+        sheets.iter().filter(is_wanted).filter_map(WeeksAcross::find).collect();
     if grids.is_empty() {
         return Ok(None);
     }
@@ -29,7 +30,7 @@ pub fn read(sheets: &[Sheet]) -> Result<Option<ObservationSet>> {
     Ok(Some(figures))
 }
 
-struct Grid<'a> {
+struct WeeksAcross<'a> {
     numbers: Option<Row<'a>>,
     endings: Row<'a>,
     first_column: usize,
@@ -37,14 +38,14 @@ struct Grid<'a> {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Block {
+enum RowBlock {
     /// Totals, and what is not stored: averages, causes and footnotes.
     Mixed,
     Ages(Sex),
     Regions,
 }
 
-impl<'a> Grid<'a> {
+impl<'a> WeeksAcross<'a> {
     fn find(sheet: &'a Sheet) -> Option<Self> {
         let endings = Table::find(sheet, &[WEEK_ENDING])?.header();
         let first = endings.filled().find(|cell| !cell.is_any(WEEK_ENDING))?;
@@ -92,7 +93,7 @@ impl<'a> Grid<'a> {
     /// The rows to store, each with what it counts.
     fn labelled_rows(&self, year: Option<i32>) -> Result<Vec<(Row<'a>, Measure, Stratum)>> {
         let everyone = Stratum::total(Area::from_static(ENGLAND_AND_WALES));
-        let mut block = Block::Mixed;
+        let mut block = RowBlock::Mixed;
         let mut rows = Vec::new();
         for row in self.endings.below() {
             let Some(label) = row.filled().rfind(|it| it.column() < self.first_column) else {
@@ -104,25 +105,25 @@ impl<'a> Grid<'a> {
                 break;
             }
             let is_series = match block {
-                Block::Ages(_) => labels::age(label).is_some(),
-                Block::Regions => labels::area(&text).is_some(),
-                Block::Mixed => false,
+                RowBlock::Ages(_) => labels::age(label).is_some(),
+                RowBlock::Regions => labels::area(&text).is_some(),
+                RowBlock::Mixed => false,
             };
             if self.weekly_cells(row).all(Cell::is_empty)
-                && (!is_series || Block::announced_by(label).is_some())
+                && (!is_series || RowBlock::announced_by(label).is_some())
             {
-                block = Block::announced_by(label).unwrap_or(block);
+                block = RowBlock::announced_by(label).unwrap_or(block);
                 continue;
             }
             let (measure, stratum) = match (block, labels::age(label)) {
-                (Block::Ages(sex), Some(age)) => {
+                (RowBlock::Ages(sex), Some(age)) => {
                     (self.measure, Stratum { sex, age, ..everyone.clone() })
                 }
-                (Block::Ages(_), None) => return Err(label.expected("an age band")),
-                (Block::Regions, _) => {
+                (RowBlock::Ages(_), None) => return Err(label.expected("an age band")),
+                (RowBlock::Regions, _) => {
                     (self.measure, Stratum::total(labels::required_area(label)?))
                 }
-                (Block::Mixed, Some(_)) => {
+                (RowBlock::Mixed, Some(_)) => {
                     return Err(
                         label.error("expected Persons, Males or Females above this age band")
                     );
@@ -150,7 +151,7 @@ impl<'a> Grid<'a> {
     }
 }
 
-impl Block {
+impl RowBlock {
     fn announced_by(heading: Cell) -> Option<Self> {
         match heading.folded().strip_prefix("deaths by ") {
             Some(what) if what.starts_with("age") => None,

@@ -21,7 +21,7 @@ pub fn read(sheets: &[Sheet]) -> Result<ObservationSet> {
     Ok(figures)
 }
 
-struct Column {
+struct StoredColumn {
     index: usize,
     measure: Measure,
     stratum: Stratum,
@@ -60,7 +60,7 @@ fn table_figures(table: Table, rows: &[Row]) -> Result<ObservationSet> {
 }
 
 /// The columns to store, which for most tables are none.
-fn columns(table: Table, rows: &[Row]) -> Result<Vec<Column>> {
+fn columns(table: Table, rows: &[Row]) -> Result<Vec<StoredColumn>> {
     let title = labels::title(table.header());
     if labels::is_other_count(&title) || title.contains("place of") {
         return Ok(Vec::new());
@@ -76,9 +76,9 @@ fn columns(table: Table, rows: &[Row]) -> Result<Vec<Column>> {
             Some(age) => Stratum { sex, age, ..everyone.clone() },
             None => Stratum { sex, ..Stratum::total(labels::area(&heading.folded())?) },
         };
-        Some(Column { index: heading.column(), measure, stratum, year: None })
+        Some(StoredColumn { index: heading.column(), measure, stratum, year: None })
     };
-    let parts: Vec<Column> = headings.clone().filter_map(part).collect();
+    let parts: Vec<StoredColumn> = headings.clone().filter_map(part).collect();
     if parts.is_empty() {
         return Ok(headings.filter_map(|heading| total(heading, &everyone)).collect());
     }
@@ -97,13 +97,13 @@ fn columns(table: Table, rows: &[Row]) -> Result<Vec<Column>> {
 }
 
 /// `Total deaths England (2022)` or `Deaths involving COVID-19 (U07.1, ...)`.
-fn total(heading: Cell, everyone: &Stratum) -> Option<Column> {
+fn total(heading: Cell, everyone: &Stratum) -> Option<StoredColumn> {
     let (index, text) = (heading.column(), heading.folded());
     if labels::is_covid_mentions(&text) {
         let stratum = everyone.clone();
-        return Some(Column { index, measure: Measure::CovidDeaths, stratum, year: None });
+        return Some(StoredColumn { index, measure: Measure::CovidDeaths, stratum, year: None });
     }
     let area = text.strip_prefix("total deaths")?.split('(').next()?;
     let stratum = Stratum::total(labels::area(area.trim_start_matches([',', ' ']))?);
-    Some(Column { index, measure: Measure::Deaths, stratum, year: year_in(&text) })
+    Some(StoredColumn { index, measure: Measure::Deaths, stratum, year: year_in(&text) })
 }

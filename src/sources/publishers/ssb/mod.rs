@@ -17,6 +17,7 @@ use crate::sources::{Poll, Publisher, Reading};
 /// The newest week with figures has ended nine days before a release, and more around holidays.
 const LONGEST_DELAY_DAYS: i64 = 42;
 
+/// The reader of Norway's weekly deaths.
 pub struct Ssb;
 
 impl Publisher for Ssb {

@@ -22,14 +22,14 @@ pub fn collect(poll: &mut dyn Poll) -> Result<()> {
 
 fn collect_table(poll: &mut dyn Poll, table: &str) -> Result<()> {
     #[derive(Deserialize)]
-    struct Summary {
+    struct TableSummary {
         updated: Option<String>,
     }
     let tables = poll.address("tables")?;
     let address = |part: &str| {
         tables.join(&format!("{}/{table}{part}?lang=en", tables.path().trim_end_matches('/')))
     };
-    let Summary { updated } = get_json(poll, &address("")?)?;
+    let TableSummary { updated } = get_json(poll, &address("")?)?;
     let metadata: serde_json::Value = get_json(poll, &address("/metadata")?)?;
     let metadata = jsonstat::dataset(&metadata.to_string())?;
 
