@@ -43,8 +43,8 @@ impl Publisher for Ssb {
     }
 }
 
-/// Weeks still to come read 0 or a dot. So, before a release, may any week that it will revise: a file with
-/// those is refused whole.
+/// Finds the newest week with deaths, since weeks still to come read 0 or a dot. Just before a release,
+/// the weeks that it will revise may read so too, and such a file is refused whole.
 fn newest_reported_week(reading: &Reading, updated: Option<NaiveDate>) -> Result<Week> {
     const CAUSE: &str = "SSB may blank figures from 05:00 to 08:00 Oslo time before a release";
     let mut weeks = BTreeMap::<Week, bool>::new();

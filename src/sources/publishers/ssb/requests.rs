@@ -11,7 +11,7 @@ use crate::sources::{Download, Poll};
 
 /// SSB allows 800,000 cells in one answer.
 const MOST_CELLS: usize = 700_000;
-/// It only fills what 07995 lacks.
+/// This table only fills what table 07995 lacks.
 const SIDE_TABLE: &str = "12954";
 
 pub fn collect(poll: &mut dyn Poll) -> Result<()> {
