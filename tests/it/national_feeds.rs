@@ -182,10 +182,10 @@ fn spain_israel_and_canada_store_their_known_figures() {
     assert_eq!(sandbox.rows(canada), ["617|2021-10-30"], "the last nine of 626 weeks are empty");
 
     // Only the first week of Israel's 2019 has seven days, and no other count of the three is suspect.
-    let totals = "SELECT area, week FROM weekly_deaths WHERE sex = 'all' AND age = 'all'";
-    assert_eq!(sandbox.rows(&format!("{totals} AND suspect <> ''")), ["IL|2019-W01"]);
-    let of_2019 = format!("{totals} AND area = 'IL' AND week LIKE '2019%'");
-    assert_eq!(sandbox.rows(&of_2019), ["IL|2019-W01"]);
+    for which in ["suspect <> ''", "area = 'IL' AND week LIKE '2019%' AND age = 'all'"] {
+        let weeks = format!("SELECT DISTINCT area, week FROM weekly_deaths WHERE {which}");
+        assert_eq!(sandbox.rows(&weeks), ["IL|2019-W01"]);
+    }
 }
 
 #[test]

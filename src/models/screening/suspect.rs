@@ -27,6 +27,8 @@ const NEARBY_YEARS: i32 = 3;
 const LEAST_NEARBY_YEARS: usize = 3;
 /// Two years are compared if they share this many weeks.
 const LEAST_SHARED_WEEKS: usize = 13;
+/// Some offices round every count up or down to a multiple of this, for privacy.
+const ROUNDING: f64 = 5.0;
 const VERY_HIGH: f64 = 1.25;
 const ORDINARY: RangeInclusive<f64> = 0.85..=1.15;
 
@@ -77,8 +79,11 @@ pub fn suspect_counts(
     is_filling: impl Fn(Week) -> bool,
 ) -> BTreeMap<Week, Suspicion> {
     let mut levels: BTreeMap<Week, f64> = BTreeMap::new();
+    let is_rounded = deaths.iter().all(|(_, count)| count % ROUNDING == 0.0);
     for (week, count) in deaths.iter().filter(|(_, count)| *count >= 0.0) {
         let follows_low = levels.contains_key(&(week - 1));
+        // Where 10 are usual, a 0 that stands for 4 is no fault.
+        let count = if is_rounded { count + ROUNDING - 1.0 } else { count };
         levels.extend(
             level_if_too_low(deaths, week, count, counting, follows_low).map(|it| (week, it)),
         );
@@ -298,6 +303,16 @@ mod tests {
         for growth in [0.85_f64, 1.2] {
             assert_eq!(marked_years(900.0, |it| growth.powf(f64::from(it - first) / 52.0)), []);
         }
+    }
+
+    #[test]
+    fn a_zero_among_small_rounded_counts_is_not_suspect() {
+        let marked = |usual: f64| {
+            let count = |index| (Week::from_index(index), if index == START { 0.0 } else { usual });
+            let deaths = (START - 60..START + 9).map(count).collect();
+            suspect_counts(&deaths, Counting::Occurrence, |_| false).len()
+        };
+        assert_eq!([15.0, 16.0, 50.0].map(marked), [0, 1, 1]);
     }
 
     #[test]
