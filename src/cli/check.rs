@@ -59,10 +59,7 @@ pub fn check(args: &CheckArgs, options: &Options) -> Result<Exit> {
 }
 
 fn everyone(config: &Config) -> Vec<EmailAddress> {
-    let readers = config.recipients().into_iter().map(|it| it.address);
-    let mut addresses: Vec<_> = readers.chain(config.operators()).collect();
-    addresses.sort_by_key(|it| it.as_str().to_lowercase());
-    addresses.dedup_by_key(|it| it.as_str().to_lowercase());
+    let mut addresses = Vec::from_iter(config.addresses());
     if addresses.len() > 1 {
         addresses.retain(|it| *it != EmailAddress::placeholder());
     }

@@ -63,11 +63,11 @@ impl CycleJob {
 
 /// The main function of the child. The daemon holds the data directory's lock on its behalf.
 pub fn work_for_daemon(data_dir: DataDir, mirror: Option<Url>) -> Result<()> {
-    // When memory runs out, Linux should kill a fit's process first, then this, and the daemon last.
+    // When memory runs out, Linux should kill a fit first, then this process, and the daemon last.
     let _ = std::fs::write("/proc/self/oom_score_adj", "500");
     let (stop, (sender, lines)) = (Stop::default(), mpsc::channel());
     stop_on_signals(stop.clone())?;
-    // The pipe closes whenever the daemon ends. The lock is then gone, so this process must end too.
+    // The pipe closes whenever the daemon ends. The lock is then gone, so this must end too.
     std::thread::spawn(move || {
         pass_lines(io::stdin().lock(), &sender);
         std::process::exit(1)

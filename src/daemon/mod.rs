@@ -88,7 +88,7 @@ async fn supervise(
                         Ok(Some(config)) => take_up(config, &mut context, &mut timetable, &inbox).await?,
                         Ok(None) => {}
                         Err(error) => {
-                            desk.refuse(id, format!("the daemon keeps its old configuration, and cannot use the new: {error}"));
+                            desk.refuse(id, format!("the daemon keeps its old configuration: {error}"));
                             continue;
                         }
                     }

@@ -101,12 +101,14 @@ impl Store {
         let QueuedMessage { recipient, kind, subject, message_id, queued_at } = message;
         let (digest, queued_at) = (Fingerprint::of(body), Timestamp(*queued_at));
         self.transaction(|| {
-            let sql = "INSERT INTO message_body (digest, body) VALUES (?1, ?2) ON CONFLICT DO NOTHING";
+            let sql = "INSERT INTO message_body (digest, body) VALUES (?1, ?2)
+                       ON CONFLICT DO NOTHING";
             self.execute(sql, params![digest, body])?;
             self.execute(
                 "INSERT INTO outbox (key, recipient, kind, subject, message_id, queued_at, content,
                                      body_id)
-                 VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, (SELECT id FROM message_body WHERE digest = ?8))",
+                 VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7,
+                         (SELECT id FROM message_body WHERE digest = ?8))",
                 params![key, recipient, kind, subject, message_id, queued_at, head, digest],
             )
             .map(drop)
