@@ -16,8 +16,8 @@ use crate::series::{Estimate, Expectation};
 /// range's upper limit: a Z-score of about 4.
 const FAR_ABOVE: f64 = 2.0;
 
-/// An episode's toll is given if it is this many times the excess already told. Two totals that
-/// differ by a hair would only puzzle.
+/// An episode's toll against a quiet year is given only if it is this many times the excess that
+/// the reader has just been told. Two totals that hardly differ would puzzle.
 const PLAINLY_MORE: f64 = 1.2;
 
 /// The answers to "How heavy?" and "How unusual?". Each is absent if no model of its kind has a

@@ -1,4 +1,5 @@
-//! Areas whose figures ended so long ago that they are history, and no gap in today's news.
+//! Areas whose figures ended over a year ago. They move to the archive, so that the bulletin does
+//! not list them as gaps week after week.
 
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -17,9 +17,10 @@ use crate::store::{Models, Reach, RunningTotal};
 pub struct AreaStatus {
     pub history: History,
     pub season: Option<RunningTotal>,
-    /// The week that speaks for the series, or why none does.
+    /// The newest recent week that can be set against the baseline, or why there is none.
     pub current: Result<PeriodFigures, Gap>,
-    /// That week is the newest, and some alert rule could judge it. Only then is silence calm.
+    /// Whether `current` is the series' newest week, and an alert rule could judge it. Only then
+    /// does the lack of an alert mean calm.
     pub judged: bool,
     /// Days since the end of the newest week that can be set against the baseline.
     pub age: Option<i64>,
@@ -53,7 +54,7 @@ pub struct AreaStatusRow {
     pub ago: Option<String>,
     pub season: Option<TotalRow>,
     pub season_ending: Option<String>,
-    /// Its figures have been given with its episode.
+    /// Whether an open episode has already given these figures.
     pub in_episode: bool,
 }
 
@@ -62,7 +63,7 @@ pub struct AreaStatusRow {
 pub struct WeekRow {
     week: String,
     ending: String,
-    /// The same without its year.
+    /// The week's last day without its year.
     day: String,
     deaths: String,
     expected: Option<String>,
@@ -226,7 +227,7 @@ impl Reporter<'_> {
         rules.iter().any(|it| it.chooses(key, true, watched) && has_result(alerts.model_of(it)))
     }
 
-    /// The wanted areas, ranked. A region is left to its country if that is there too.
+    /// The statuses of the wanted areas, ranked. A region is left out if its country is wanted too.
     pub(super) fn statuses(&self, wanted: impl Fn(&Area) -> bool) -> Result<Vec<AreaStatus>> {
         let totals = self.totals.iter().map(|total| &total.key);
         let totals: Vec<&SeriesKey> = totals.filter(|key| wanted(&key.stratum.area)).collect();

@@ -18,7 +18,7 @@ pub struct BlindSpotRow {
 }
 
 impl Reporter<'_> {
-    /// Those that began on one day for one reason share a row.
+    /// Troubles that began on the same day for the same reason share a row.
     pub(super) fn blind_spot_rows<'t>(
         &self,
         troubles: impl Iterator<Item = &'t Trouble>,
@@ -36,7 +36,7 @@ impl Reporter<'_> {
                 TroubleKind::Empty | TroubleKind::Uncovered => say!(words, "blind-empty"),
                 TroubleKind::Suspect => say!(words, "blind-suspect"),
                 TroubleKind::Unjudged => say!(words, "no-baseline"),
-                // Whoever reads this has had their mail.
+                // A reader of the bulletin is evidently getting mail.
                 TroubleKind::Mail | TroubleKind::Mailbox => continue,
             };
             let name = key

@@ -96,7 +96,8 @@ pub fn joint_account(
     for (causes, week) in weeks {
         let baseline = week.expected.filter(|_| week.is_informative())?.value;
         (deaths, expected) = (deaths + week.best_count(), expected + baseline);
-        // Causes count from an ordinary year, whose own winter a quiet year lacks.
+        // Causes are counted from an ordinary year. Against a quiet year, the ordinary year's own
+        // winter is therefore one more part of the excess.
         let ordinary = (Cause::OrdinarySeason, (causes.usual - baseline).max(0.0));
         let ordinary = (week.baseline == Baseline::QuietYear).then_some(ordinary);
         for (cause, deaths) in parts(causes).into_iter().chain(ordinary) {

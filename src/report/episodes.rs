@@ -35,13 +35,13 @@ pub struct OpenEpisode {
     pub link: Option<String>,
     pub lead: SeriesKey,
     pub model: String,
-    /// `None` if the lead series has no recent week to speak for it.
+    /// The lead series' newest week that can be judged. `None` if it has no recent one.
     #[serde(skip)]
     pub current: Option<PeriodFigures>,
     /// The week of which the headline speaks.
     #[serde(skip)]
     pub headlined: Option<PeriodFigures>,
-    /// It is told together with its neighbours'.
+    /// Whether it is told as part of a surge.
     pub in_surge: bool,
     /// The account without the newest week.
     #[serde(skip)]
@@ -82,7 +82,8 @@ pub fn by_series(episodes: &[OpenEpisode]) -> BTreeMap<&SeriesKey, &OpenEpisode>
 }
 
 impl Reporter<'_> {
-    /// Those of `episodes` that are open, the most serious first. `link` gives the address of an area's page.
+    /// Those of `episodes` that are open, the most serious first. `link` gives the address of an
+    /// area's page.
     pub(super) fn open_episodes<'e>(
         &self,
         episodes: impl IntoIterator<Item = &'e EpisodeSummary>,
@@ -103,7 +104,8 @@ impl Reporter<'_> {
         let status = self.status_against(&episode.lead, &episode.model)?;
         let (words, who) = (&self.words, &episode.lead.stratum);
         let counting = status.history.counting;
-        // As the season turns, a week with fewer deaths can lie further above its baseline.
+        // The peak is the week with the most deaths. But as the baseline falls with the season, the
+        // newest week can have fewer deaths and a larger percentage, and is then the peak.
         let peak = self.peak_of(episode)?.map(|peak| match &status.current {
             Ok(newest)
                 if newest.p_score() > peak.p_score()
@@ -130,7 +132,8 @@ impl Reporter<'_> {
             |week: &PeriodFigures| say!(words, "headline-high", who, verdict = week.verdict(words));
         let (headline, present) = match (&status.current, &earlier_peak) {
             (Ok(week), Some(days)) if days.week() > week.week() => (high(days), newest(week, true)),
-            // The level is the highest that was reached, so a calm week beside it needs a word.
+            // The badge gives the highest level that was reached, so if the newest week is calm,
+            // the headline says that the episode is easing.
             (Ok(week), Some(peak))
                 if week.week() > episode.weeks.last && !week.is_above_range() =>
             {
@@ -189,7 +192,7 @@ impl Reporter<'_> {
         })
     }
 
-    /// The episode's week with the most deaths, or the days that lead it.
+    /// The episode's week with the most deaths, unless a few days were higher than any week.
     fn peak_of(&self, episode: &EpisodeSummary) -> Result<Option<PeriodFigures>> {
         if let Some(days) = &episode.lead_days {
             return Ok(Some(days.figures(&episode.model).raised()));

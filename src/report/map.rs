@@ -18,7 +18,7 @@ const SHADES: [(f64, &str); 6] = [
     (-4.0, "even"),
     (-14.0, "down-1"),
 ];
-/// Tiles in a row of the countries that lie off the map.
+/// Countries outside Europe are set below the map, this many to a row.
 const ROW_OFF_THE_MAP: usize = 9;
 
 pub fn shade(p_score: f64) -> &'static str {
@@ -38,7 +38,7 @@ pub struct Spot {
 /// The map as templates get it.
 #[derive(Debug, Serialize)]
 pub struct Map {
-    /// `None` is sea.
+    /// A place with no country is `None`.
     rows: Vec<Vec<Option<MapTile>>>,
     caption: String,
 }
@@ -47,7 +47,8 @@ pub struct Map {
 struct MapTile {
     label: String,
     value: String,
-    /// Also `pending` for a country with no week to judge, and `blank` for one that is not followed.
+    /// One of [`SHADES`] or `down-2`; or `pending` for a country with no week to judge, or `blank`
+    /// for one that the reader does not follow.
     shade: &'static str,
     is_raised: bool,
     readout: String,
@@ -106,7 +107,8 @@ impl MapTile {
                     false => words.signed(p_score),
                 };
                 let star = if week.baseline == Baseline::QuietYear { "*" } else { "" };
-                // In a small country chance alone would give the deepest colours.
+                // A week within its usual range is grey, or chance alone would give small countries
+                // the deepest colours.
                 let range = week.expected.and_then(|it| it.interval);
                 let is_usual =
                     range.is_some_and(|it| (it.lower..=it.upper).contains(&week.best_count()));

@@ -23,7 +23,7 @@ impl<K: Ord + Clone, V: Clone> Memo<K, V> {
         Ok(made)
     }
 
-    /// The same for values so large that only the last is kept.
+    /// Like [`Self::get_or`], but keeps only the last value, for values that are large.
     pub fn last_or(&self, key: &K, make: impl FnOnce() -> Result<V>) -> Result<V> {
         self.0.borrow_mut().retain(|known, _| known == key);
         self.get_or(key, make)

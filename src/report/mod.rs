@@ -64,7 +64,7 @@ pub struct Reporter<'a> {
     whole_records: Memo<SeriesKey, Rc<History>>,
     all_models: Memo<(SeriesKey, Week), Rc<KnownSeries>>,
     influenza: Memo<SeriesKey, Option<Influenza>>,
-    /// By the fingerprint of the chart.
+    /// Charts as images, by the fingerprint of the chart.
     pngs: Memo<String, Vec<u8>>,
     /// Why some part of a message was left out.
     omissions: RefCell<BTreeSet<String>>,
@@ -77,7 +77,7 @@ struct CountryIndex {
     episodes: Vec<EpisodeSummary>,
 }
 
-/// Finds what can be found wrong with a user's templates without filling them in.
+/// Fails if one of a user's templates cannot be read or parsed.
 pub fn check_templates(config: &Config) -> Result<()> {
     let faults = Templates::load(&config.report, &config.base_dir, &Words::english()?)?.faults();
     if faults.is_empty() { Ok(()) } else { Err(ConfigError(faults.join("; ")).into()) }
@@ -156,7 +156,7 @@ impl<'a> Reporter<'a> {
         say!(self.words, "period-with-age", period = week.window, ago)
     }
 
-    /// Up to this age a source's week speaks for the present.
+    /// The age in days up to which a source's week still counts as recent.
     fn current_days(&self, source: &SourceId) -> i64 {
         let alerts = &self.config.alerts;
         self.config.pipeline(source).map_or(alerts.recent_days(), |it| alerts.current_days(it))

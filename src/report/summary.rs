@@ -28,7 +28,7 @@ pub struct FirstScreen {
 }
 
 impl Reporter<'_> {
-    /// Marks the episodes that a surge tells of.
+    /// Also sets `in_surge` on the episodes that are told as part of a surge.
     pub(super) fn first_screen(
         &self,
         episodes: &mut [OpenEpisode],
@@ -88,7 +88,7 @@ fn summary(
 ) -> Situation {
     let weeks: Vec<_> = statuses.iter().filter_map(|it| it.current.as_ref().ok()).collect();
     let above = weeks.iter().filter(|it| it.is_above_range()).count();
-    // An episode stays open when its data stop, but is then no news.
+    // An episode stays open when its data stop, but is then not counted as a present rise.
     let running = episodes.iter().filter(|episode| episode.current.is_some());
     let rises: Vec<_> = running.map(|it| (&it.lead.stratum.area, it.level)).collect();
     let heading = |statement: Phrase| say!(words, "summary-heading", statement);

@@ -49,7 +49,7 @@ impl SurgeMember {
 #[derive(Debug, Serialize)]
 pub struct SharedSurge {
     sentence: String,
-    /// Its sentence opens the message or page. Only the first surge can.
+    /// Whether its sentence opens the message or page. This is true of the first surge at most.
     leads: bool,
     /// What accounts for the total, and whether it will grow.
     account: String,
@@ -103,7 +103,7 @@ pub fn choose_opening(
     surges: &mut [SharedSurge],
     rises: &[(&Area, Level)],
 ) -> Option<String> {
-    // Neither the end of a surge nor a mild one comes before a graver rise elsewhere.
+    // A surge that is mild or over does not lead if some other area has a graver rise.
     let may_lead = |surge: &SharedSurge| {
         rises.first().is_none_or(|(_, gravest)| {
             surge.members.iter().any(|member| member.level >= *gravest)
@@ -137,8 +137,9 @@ pub fn subject(words: &Words, surges: &[SharedSurge]) -> Option<(String, usize)>
     Some((say!(words, "surge-subject", area, others, percent, baseline, period), members.len()))
 }
 
-/// Chains of neighbours whose episodes meet in time. A rise in one age or region is in none, and
-/// nor is a country whose deaths would count twice: one with news of two waves, or part of another.
+/// Groups neighbours whose episodes meet in time. A rise in one age or region joins no group. Nor
+/// does a country whose deaths would count twice: one that is listed for two waves, or the United
+/// Kingdom if England and Wales is listed too.
 fn chains(mut members: Vec<SurgeMember>) -> Vec<Vec<SurgeMember>> {
     let countries: Vec<Area> = members.iter().map(|member| member.area().country()).collect();
     let comes_once = |area: &Area| countries.iter().filter(|other| other.holds(area)).count() == 1;
@@ -159,7 +160,7 @@ fn chains(mut members: Vec<SurgeMember>) -> Vec<Vec<SurgeMember>> {
 }
 
 impl Reporter<'_> {
-    /// Those still running first, and then the heaviest.
+    /// The surges among `members`. Those still running come first, each kind by its toll.
     pub(super) fn surges(&self, members: Vec<SurgeMember>) -> Result<Vec<SharedSurge>> {
         let surges = chains(members).into_iter().filter_map(|chain| self.surge(chain).transpose());
         let mut surges = surges.collect::<Result<Vec<_>>>()?;
@@ -172,7 +173,7 @@ impl Reporter<'_> {
     fn surge(&self, mut members: Vec<SurgeMember>) -> Result<Option<SharedSurge>> {
         let height = |member: &SurgeMember| member.peak.p_score().unwrap_or(0.0);
         members.sort_by(|a, b| height(b).total_cmp(&height(a)));
-        // One total needs one baseline.
+        // A total needs one baseline, which is a quiet year only if every episode's is.
         let all_quiet = members.iter().all(|member| member.peak.baseline == Baseline::QuietYear);
         let baseline = if all_quiet { Baseline::QuietYear } else { Baseline::Expected };
         let periods = members.iter().map(|member| self.periods_of(member, baseline));
@@ -257,7 +258,8 @@ impl Reporter<'_> {
         Ok(periods)
     }
 
-    /// The account of those countries that have causes for all of their weeks, and its sources.
+    /// What accounts for the total, and the sources that say so. It covers only the countries that
+    /// have causes for every week of their episode.
     fn cause_of(
         &self,
         members: &[SurgeMember],

@@ -10,8 +10,9 @@ use crate::domain::{Grain, SeriesKey, Week, WeekSpan};
 use crate::models::Interval;
 use crate::series::Estimate;
 
-/// Picks the series that [`Store::series_rows`] is given.
-const SERIES: &str = "source = ?1 AND area = ?2 AND sex = ?3 AND age = ?4";
+/// Picks the series that [`Store::series_rows`] is given. The plus keeps SQLite from searching by
+/// source, which would pass over all of the source's areas.
+const SERIES: &str = "+source = ?1 AND area = ?2 AND sex = ?3 AND age = ?4";
 
 /// Sums from the first week of a year or a season to one of its weeks.
 #[derive(Debug, Clone, Copy)]

@@ -72,8 +72,10 @@ impl Store {
     /// The series of an area's headline source for which some model has been asked.
     pub fn modelled_series(&self, area: &Area) -> Result<Vec<SeriesKey>> {
         self.rows(
-            "SELECT source, area, sex, age FROM headline JOIN series s USING (area, source)
-             WHERE area = ?1 AND EXISTS (SELECT 1 FROM fit WHERE series_id = s.id)",
+            // The plus makes SQLite search by area, and not through all of the source's series.
+            "SELECT source, area, sex, age FROM series s
+             WHERE area = ?1 AND +source = (SELECT source FROM headline WHERE area = ?1)
+               AND EXISTS (SELECT 1 FROM fit WHERE series_id = s.id)",
             [area],
             |row| Ok(SeriesKey { source: row.get(0)?, stratum: stratum(row)? }),
         )

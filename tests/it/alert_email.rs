@@ -144,7 +144,8 @@ fn a_users_template_is_used_and_a_broken_one_loses_no_alert() {
 fn an_alert_goes_out_without_a_cause_that_cannot_be_read_and_the_operator_is_told() {
     let register = Register::new("");
     register.publish(&[area_rows("BE", TO_W35, 1.0, &[])]).run_on(TODAY).exits(0);
-    register.0.db().execute_batch("DROP VIEW causes").unwrap();
+    let db = rusqlite::Connection::open(register.0.path("graunt-data/graunt.db")).unwrap();
+    db.execute_batch("DROP VIEW causes").unwrap();
     register.publish(&[area_rows("BE", TO_W35, 1.0, SPIKE)]);
     let omission = ["completing an alert: the cause of", "was left out: no such table: causes"];
     register.run_on("2017-09-14").exits(1).says(&omission);

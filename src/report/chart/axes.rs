@@ -58,7 +58,7 @@ pub struct DateTick {
 
 const MOST_TICKS: f64 = 6.5;
 
-/// Few enough to fit a phone.
+/// The ticks of the axis of time, few enough to fit a phone.
 pub fn date_ticks(words: &Words, weeks: WeekSpan) -> Vec<DateTick> {
     if weeks.len() <= 13 { week_ticks(words, weeks) } else { month_ticks(words, weeks) }
 }
@@ -75,7 +75,7 @@ fn week_ticks(words: &Words, weeks: WeekSpan) -> Vec<DateTick> {
     weeks.weeks().enumerate().step_by(every).map(tick).collect()
 }
 
-/// The first days of months or of years.
+/// Ticks on the first days of months, or of years if the span is long.
 fn month_ticks(words: &Words, weeks: WeekSpan) -> Vec<DateTick> {
     let (start, end) = (weeks.first.monday(), weeks.last.sunday());
     let days = (end - start).num_days() as f64 + 1.0;

@@ -1,11 +1,11 @@
 //! Charts of an area's temperature and influenza.
 
-use super::{Chart, Mark, Trace};
+use super::{Chart, ChartLayer, Mark};
 use crate::domain::{Area, Timeline, Week, WeekSpan};
 use crate::models::attribution::Causes;
 use crate::report::catalogue::{Words, say};
 
-/// Weekly means over the usual ones. `None` if there are none in those weeks.
+/// Each week's mean temperature beside the usual one. `None` if `weeks` have no temperatures.
 pub fn temperature_chart(
     words: &Words,
     area: &Area,
@@ -19,14 +19,18 @@ pub fn temperature_chart(
     let first_forecast = causes.iter().find(|it| it.is_forecast).map(|it| it.week);
     let joins_forecast = |it: &Causes| first_forecast.is_some_and(|first| it.week >= first - 1);
     let layers = vec![
-        Trace::new("usual", say!(words, "legend-usual"), Mark::line(usual)),
-        Trace::new("unsettled", say!(words, "legend-forecast"), Mark::line(of(&joins_forecast))),
-        Trace::new(
+        ChartLayer::new("usual", say!(words, "legend-usual"), Mark::line(usual)),
+        ChartLayer::new(
+            "unsettled",
+            say!(words, "legend-forecast"),
+            Mark::line(of(&joins_forecast)),
+        ),
+        ChartLayer::new(
             "incomplete",
             say!(words, "legend-forecast"),
             Mark::dots(of(&|it| it.is_forecast)),
         ),
-        Trace::new(
+        ChartLayer::new(
             "temperature",
             say!(words, "legend-measured"),
             Mark::line(of(&|it| !it.is_forecast)),
@@ -44,8 +48,8 @@ pub fn influenza_chart(
 ) -> Option<Chart> {
     let unknown = weeks.weeks().filter(|week| levels.get(*week).is_none());
     let layers = vec![
-        Trace::new("unknown", say!(words, "legend-not-known"), Mark::Strip(unknown.collect())),
-        Trace::new("influenza", say!(words, "heading-reported"), Mark::Line(levels.clone())),
+        ChartLayer::new("unknown", say!(words, "legend-not-known"), Mark::Strip(unknown.collect())),
+        ChartLayer::new("influenza", say!(words, "heading-reported"), Mark::Line(levels.clone())),
     ];
     Some(chart(words, area, weeks, say!(words, "heading-influenza"), layers)?.ruled_at(0.0))
 }
@@ -55,7 +59,7 @@ fn chart(
     area: &Area,
     weeks: WeekSpan,
     y_label: String,
-    layers: Vec<Trace>,
+    layers: Vec<ChartLayer>,
 ) -> Option<Chart> {
     let has_values = layers.iter().any(|layer| !layer.values(weeks).is_empty());
     has_values.then(|| Chart::new(words, &words.name(area), weeks, y_label, layers))

@@ -27,14 +27,14 @@ pub struct Chart {
     /// A level that is always in view and ruled, such as zero excess.
     reference: Option<f64>,
     /// From back to front.
-    pub layers: Vec<Trace>,
+    pub layers: Vec<ChartLayer>,
     /// What the chart shows, for those who cannot see it.
     pub description: String,
 }
 
 /// One line, band or set of points of a chart.
 #[derive(Debug, Clone)]
-pub struct Trace {
+pub struct ChartLayer {
     /// A class of the style sheet.
     pub style: &'static str,
     /// Layers that share a label share one entry in the legend.
@@ -63,7 +63,7 @@ pub enum Mark {
     Strip(Vec<Week>),
 }
 
-impl Trace {
+impl ChartLayer {
     pub fn new(style: &'static str, label: impl Into<String>, mark: Mark) -> Self {
         Self { style, label: label.into(), mark }
     }
@@ -123,7 +123,7 @@ struct LegendEntry {
 }
 
 impl Chart {
-    /// Wider charts have weeks too narrow to point at.
+    /// A chart of more weeks than this has no readouts, as they would be too narrow to point at.
     const MOST_READOUTS: usize = 110;
 
     /// `name` says whose figures it shows.
@@ -132,7 +132,7 @@ impl Chart {
         name: &str,
         weeks: WeekSpan,
         y_label: String,
-        layers: Vec<Trace>,
+        layers: Vec<ChartLayer>,
     ) -> Self {
         let (first, last, x_label) = (weeks.first, weeks.last, say!(words, "heading-week"));
         let description = say!(words, "chart-description", title = &y_label, name, first, last);
@@ -146,7 +146,7 @@ impl Chart {
 
     /// `readout` words the values of one week, which a page shows on hover and on focus.
     pub fn inline(&self, readout: impl Fn(Week) -> String) -> InlineChart {
-        let entry = |layer: &Trace| LegendEntry {
+        let entry = |layer: &ChartLayer| LegendEntry {
             swatch: Value::from_safe_string(svg::swatch(layer)),
             label: layer.label.clone(),
         };
@@ -160,8 +160,8 @@ impl Chart {
     }
 
     /// The visible layers, front first, one for each label.
-    fn legend(&self) -> Vec<&Trace> {
-        let mut entries: Vec<&Trace> = Vec::new();
+    fn legend(&self) -> Vec<&ChartLayer> {
+        let mut entries: Vec<&ChartLayer> = Vec::new();
         for layer in self.layers.iter().rev().filter(|layer| layer.shows_in(self.weeks)) {
             if entries.iter().all(|entry| entry.label != layer.label) {
                 entries.push(layer);
@@ -179,8 +179,8 @@ mod tests {
         let first: Week = "2026-W50".parse().unwrap();
         let line = Mark::line(values.iter().map(|(offset, value)| (first + *offset, *value)));
         let layers = vec![
-            Trace::new("incomplete", "Unseen", Mark::dots([(first - 9, 1.0)])),
-            Trace::new("observed", "<Deaths>", line),
+            ChartLayer::new("incomplete", "Unseen", Mark::dots([(first - 9, 1.0)])),
+            ChartLayer::new("observed", "<Deaths>", line),
         ];
         let weeks = WeekSpan { first, last: first + 5 };
         Chart::new(&Words::english().unwrap(), "\"A\" & <b>", weeks, "R&D".to_owned(), layers)

@@ -60,7 +60,7 @@ impl Chart {
         )
     }
 
-    /// The entries flow like words. Also gives the height at which they end.
+    /// The legend, whose entries wrap like words, and the height at which it ends.
     fn legend_svg(&self) -> (String, f64) {
         const MARGIN: f64 = 8.0;
         let (mut svg, mut x, mut y) = (String::new(), MARGIN, LEGEND_TOP);

@@ -6,7 +6,7 @@ use std::fmt::Write as _;
 use minijinja::HtmlEscape;
 
 use super::axes::{ValueAxis, date_ticks};
-use super::{Chart, Mark, Trace};
+use super::{Chart, ChartLayer, Mark};
 use crate::domain::{Timeline, Week, WeekSpan};
 use crate::report::catalogue::Words;
 
@@ -87,7 +87,7 @@ impl Frame {
     }
 
     /// Lines, bands, bars and strips, which may be stretched.
-    fn path(&self, layer: &Trace) -> Option<String> {
+    fn path(&self, layer: &ChartLayer) -> Option<String> {
         let consecutive = |a: &(Week, f64), b: &(Week, f64)| b.0 - a.0 == 1;
         let outline: String = match &layer.mark {
             // `h0` makes a week that stands alone show as a point.
@@ -123,7 +123,7 @@ impl Frame {
         (!outline.is_empty()).then(|| format!(r#"<path class="{}" d="{outline}"/>"#, layer.style))
     }
 
-    fn note(&self, layer: &Trace) -> Option<String> {
+    fn note(&self, layer: &ChartLayer) -> Option<String> {
         let Mark::Note(week, value) = layer.mark else { return None };
         let (across, y) = (self.across(week), self.down(value) - 8.0);
         let anchor = match across {
@@ -137,7 +137,7 @@ impl Frame {
         ))
     }
 
-    fn dots(&self, layer: &Trace) -> String {
+    fn dots(&self, layer: &ChartLayer) -> String {
         let Mark::Dots(points) = &layer.mark else { return String::new() };
         let dot = |(week, value)| {
             let (class, x, y) = (layer.style, 100.0 * self.across(week), self.down(value));
@@ -171,7 +171,7 @@ pub fn plot(chart: &Chart, size: Size) -> String {
 }
 
 /// A layer's mark, for the legend.
-pub fn swatch(layer: &Trace) -> String {
+pub fn swatch(layer: &ChartLayer) -> String {
     let mark = match layer.mark {
         Mark::Line(_) => r#"path d="M1,6h18""#,
         Mark::Band { .. } | Mark::Bars { .. } => r#"path d="M0,0h20v12H0z""#,

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::{Chart, Mark, Trace};
+use super::{Chart, ChartLayer, Mark};
 use crate::domain::{Counting, Week, WeekSpan};
 use crate::report::catalogue::{Words, say};
 use crate::series::Baseline;
@@ -11,7 +11,7 @@ use crate::series::{History, PeriodFigures};
 const YEAR: i32 = 52;
 const EARLIER_YEARS: i32 = 3;
 const WEEKS_BEFORE_SUBJECT: i32 = 13;
-/// The history that [`History::weekly_chart`] can use.
+/// The number of weeks of history that [`History::weekly_chart`] can use.
 pub const WEEKS_CHARTED: i32 = (EARLIER_YEARS + 1) * YEAR + 1;
 
 impl History {
@@ -24,14 +24,15 @@ impl History {
             let counts = weeks.weeks().filter_map(|week| {
                 Some((week, self.get(week - shift).filter(|it| !it.suspect)?.deaths))
             });
-            Trace::new("earlier", say!(words, "legend-earlier-years"), Mark::line(counts))
+            ChartLayer::new("earlier", say!(words, "legend-earlier-years"), Mark::line(counts))
         };
         let mut layers = self.surge_layers(words, weeks, None);
         layers.splice(1..1, (1..=EARLIER_YEARS).map(earlier));
         Some(self.chart(words, weeks, say!(words, "chart-deaths"), layers))
     }
 
-    /// The last half year, or more if the `subject` needs it, with nothing that would draw the eye away.
+    /// The last half year, without earlier years, which would draw the eye away. It reaches further
+    /// back if that is needed to show the `subject` week.
     pub fn surge_chart(&self, words: &Words, subject: Option<Week>) -> Option<Chart> {
         let last = self.span()?.last;
         let first = (last + 1 - YEAR / 2).min(subject.unwrap_or(last) - WEEKS_BEFORE_SUBJECT);
@@ -46,11 +47,17 @@ impl History {
 
     /// Deaths over their baseline, with the excess of high weeks filled in. The `subject`, or else
     /// the highest of them, has a label.
-    fn surge_layers(&self, words: &Words, weeks: WeekSpan, subject: Option<Week>) -> Vec<Trace> {
+    fn surge_layers(
+        &self,
+        words: &Words,
+        weeks: WeekSpan,
+        subject: Option<Week>,
+    ) -> Vec<ChartLayer> {
         let shown = || self.weeks.iter().filter(|it| weeks.contains(it.week()));
         let is_subject =
             |week: &PeriodFigures| Some(week.week()) == subject && week.excess() > Some(0.0);
-        // An earlier wave is not the subject.
+        // Only the subject's own wave is filled in, which begins after the last calm week before
+        // it.
         let calm = shown().filter(|it| Some(it.week()) < subject && !it.is_above_range());
         let last_calm = calm.map(|it| it.week()).next_back();
         let high = || {
@@ -65,7 +72,7 @@ impl History {
         let mut layers = vec![band];
         layers.extend(self.late_layers(words));
         layers.extend([
-            Trace::new("extra", say!(words, "legend-extra"), extra),
+            ChartLayer::new("extra", say!(words, "legend-extra"), extra),
             expected,
             self.observed_layer(words),
         ]);
@@ -75,7 +82,7 @@ impl History {
         let labelled = if subject.is_some() { high().find(|it| is_subject(it)) } else { highest() };
         layers.extend(labelled.and_then(|week| {
             let text = week.clone().raised().short_verdict(words)?;
-            Some(Trace::new("peak", text, Mark::Note(week.week(), week.best_count())))
+            Some(ChartLayer::new("peak", text, Mark::Note(week.week(), week.best_count())))
         }));
         layers
     }
@@ -83,7 +90,7 @@ impl History {
     /// Every week on record.
     pub fn record_chart(&self, words: &Words) -> Option<Chart> {
         let [band, _] = self.baseline_layers(words);
-        let observed = Trace { style: "record", ..self.observed_layer(words) };
+        let observed = ChartLayer { style: "record", ..self.observed_layer(words) };
         let layers = [band].into_iter().chain(self.late_dots(words)).chain([observed]).collect();
         Some(self.chart(words, self.span()?, say!(words, "chart-deaths"), layers))
     }
@@ -94,7 +101,7 @@ impl History {
         words: &Words,
         weeks: WeekSpan,
         y_label: String,
-        layers: Vec<Trace>,
+        layers: Vec<ChartLayer>,
     ) -> Chart {
         let x_label = match self.counting {
             Counting::Occurrence => say!(words, "chart-week-of-death"),
@@ -105,28 +112,31 @@ impl History {
     }
 
     /// Only the weeks that are complete and not suspect.
-    pub fn observed_layer(&self, words: &Words) -> Trace {
+    pub fn observed_layer(&self, words: &Words) -> ChartLayer {
         let complete = self.weeks.iter().filter(|it| !it.incomplete && !it.suspect);
-        Trace::new(
+        ChartLayer::new(
             "observed",
             say!(words, "heading-deaths"),
             Mark::line(complete.map(|it| (it.week(), it.deaths))),
         )
     }
 
-    fn baseline_layers(&self, words: &Words) -> [Trace; 2] {
+    fn baseline_layers(&self, words: &Words) -> [ChartLayer; 2] {
         let expected = self.weeks.iter().filter_map(|it| Some((it.week(), it.expected?)));
         let line = Mark::line(expected.clone().map(|(week, it)| (week, it.value)));
         let label = match Baseline::of(&self.model) {
             Baseline::Expected => say!(words, "legend-expected"),
             Baseline::QuietYear => say!(words, "legend-quiet-year"),
         };
-        [Trace::new("band", &label, Mark::band(expected)), Trace::new("expected", label, line)]
+        [
+            ChartLayer::new("band", &label, Mark::band(expected)),
+            ChartLayer::new("expected", label, line),
+        ]
     }
 
-    /// The line goes on, dotted, through the incomplete weeks that can be judged. The others are
-    /// only marked, so that it does not seem to plunge.
-    fn late_layers(&self, words: &Words) -> [Trace; 3] {
+    /// The line of deaths goes on, dotted, through the incomplete weeks that can be judged. The
+    /// others are only marked along the foot, so that deaths do not seem to plunge.
+    fn late_layers(&self, words: &Words) -> [ChartLayer; 3] {
         let incomplete = || self.weeks.iter().filter(|it| it.incomplete);
         let is_drawn = |week: &&PeriodFigures| week.corrected.is_some() || week.is_informative();
         let joint = self.newest_complete().filter(|_| incomplete().any(|it| is_drawn(&it)));
@@ -138,13 +148,13 @@ impl History {
         };
         let unknown = incomplete().filter(|it| !is_drawn(it)).map(|it| it.week());
         [
-            Trace::new(
+            ChartLayer::new(
                 "unknown",
                 say!(words, "legend-too-incomplete"),
                 Mark::Strip(unknown.collect()),
             ),
-            Trace::new("correction", &label, Mark::band(corrected)),
-            Trace::new(
+            ChartLayer::new("correction", &label, Mark::band(corrected)),
+            ChartLayer::new(
                 "unsettled",
                 label,
                 Mark::line(onward.map(|it| (it.week(), it.best_count()))),
@@ -153,7 +163,7 @@ impl History {
     }
 
     /// The weeks that [`Self::observed_layer`] leaves out.
-    pub fn late_dots(&self, words: &Words) -> [Trace; 3] {
+    pub fn late_dots(&self, words: &Words) -> [ChartLayer; 3] {
         [
             self.dots("incomplete", say!(words, "key-incomplete"), |it| {
                 it.incomplete.then_some(it.deaths)
@@ -172,8 +182,8 @@ impl History {
         style: &'static str,
         label: String,
         at: fn(&PeriodFigures) -> Option<f64>,
-    ) -> Trace {
+    ) -> ChartLayer {
         let points = self.weeks.iter().filter_map(|it| Some((it.week(), at(it)?)));
-        Trace::new(style, label, Mark::dots(points))
+        ChartLayer::new(style, label, Mark::dots(points))
     }
 }

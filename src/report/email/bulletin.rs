@@ -133,7 +133,7 @@ impl Reporter<'_> {
         let (words, mut notable) = (&self.words, Vec::new());
         for status in statuses {
             let key = &status.history.key;
-            // Late reports that fill a week then still incomplete are routine.
+            // A rise in one of the newest weeks, which were known to be incomplete, is routine.
             let settling =
                 self.config.pipeline(&key.source).map_or(0, |it| i32::from(it.provisional_weeks));
             let newest = status.history.span().map(|it| it.last);

@@ -16,12 +16,14 @@ impl Reporter<'_> {
         let late = lead.corrected.and_then(|it| it.interval);
         let late = late.map(|range| say!(words, "certainty-final-count", range));
         if lead.baseline == Baseline::QuietYear {
-            // The forecasts answer another question, and their counts would rival a quiet year's.
+            // An alert against a quiet year cites no forecast, whose expected count would seem to
+            // contradict it.
             return late.unwrap_or_default();
         }
         let known = self.all_models_since(series, lead.week());
         let known = self.unless_failed(&format!("the average for {series}"), known);
-        // Statistical offices compare with an average of earlier years, so readers will meet that.
+        // Readers will see statistical offices compare with an average of earlier years, so the
+        // alert gives that figure too.
         let average = news.opinions.iter().filter(|it| it.agrees.is_some()).find_map(|opinion| {
             let years = known.as_ref()?.expectation(&opinion.model, lead.week())?.years?;
             Some(say!(

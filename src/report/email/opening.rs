@@ -21,7 +21,7 @@ const SAME_TIME_WEEKS: i32 = 4;
 #[derive(Debug, Default, Serialize)]
 pub struct Opening {
     sentence: Option<String>,
-    /// Names the reader's other open alerts, lest the news be taken for all of it.
+    /// Names the reader's other open alerts, so that this one is not taken for the whole picture.
     still_open: Option<String>,
     map: Option<Map>,
     pub surges: Vec<SharedSurge>,
@@ -31,7 +31,7 @@ pub struct Opening {
 }
 
 impl Reporter<'_> {
-    /// The news must go out even if the store cannot add to it.
+    /// If the opening cannot be made, the alert goes out without it, and the operator is told.
     pub(super) fn opening(&self, notice: &Notice, members: Vec<SurgeMember>) -> Opening {
         if notice.news.array_windows().all(|[one, next]| one.country == next.country) {
             return Opening::default();
@@ -80,7 +80,7 @@ impl Reporter<'_> {
         })
     }
 
-    /// The reader's countries in `weeks`, and the sources of their figures.
+    /// The map of the reader's countries in `weeks`, and the sources of its figures.
     fn map_of(
         &self,
         weeks: WeekSpan,

@@ -14,12 +14,12 @@ use crate::report::Reporter;
 use crate::report::catalogue::{Words, say};
 use crate::report::causes::{anomaly_before, leading_cause, roughly, steepest, warmth};
 use crate::report::chart::conditions::temperature_chart;
-use crate::report::chart::{Mark, Trace};
+use crate::report::chart::{ChartLayer, Mark};
 use crate::report::wording::paragraph;
 use crate::series::Window;
 
 const WEEKS_CHARTED: i32 = 12;
-/// More than any source's incomplete weeks.
+/// How far back to look for a week that can be judged. No source has this many incomplete weeks.
 const WEEKS_SEARCHED: i32 = 52;
 
 #[derive(Debug, Serialize)]
@@ -38,8 +38,8 @@ struct OutlookStory {
 }
 
 impl Reporter<'_> {
-    /// The newest week of which a reader can have heard: one that can be judged, or has raised an
-    /// alert. With it, the day on which the series' weeks end.
+    /// The newest week that a reader may have heard of, because it can be judged or has raised an
+    /// alert; and the weekday on which the series' weeks end.
     pub fn newest_week_told(&self, key: &SeriesKey) -> Result<Option<(Week, WeekEnd)>> {
         let history = self.history(key, None, Some(WEEKS_SEARCHED))?;
         let judged = history.newest_informative().or(history.newest_complete());
@@ -105,7 +105,11 @@ impl Reporter<'_> {
         let mut chart = temperature_chart(words, area, &prospect.weeks, charted);
         if let Some(chart) = &mut chart {
             let label = say!(words, "chart-anomaly", anomaly = worst.temperature_anomaly);
-            chart.layers.push(Trace::new("peak", label, Mark::Note(worst.week, worst.temperature)));
+            chart.layers.push(ChartLayer::new(
+                "peak",
+                label,
+                Mark::Note(worst.week, worst.temperature),
+            ));
         }
         OutlookStory {
             name: words.name(area),

@@ -48,9 +48,9 @@ pub struct AlertStory {
     pub chart: Option<Picture>,
     link: Option<String>,
     pub lead: SeriesKey,
-    /// It is told together with its neighbours'.
+    /// Whether it is told as part of a surge.
     pub in_surge: bool,
-    /// `None` if it must be told by itself.
+    /// Its part in a surge. `None` for a correction or a possible backlog, which is told alone.
     #[serde(skip)]
     pub member: Option<SurgeMember>,
 }
@@ -104,7 +104,8 @@ impl Reporter<'_> {
         let told = account(words, news, &lead, self.counting(key));
         let week_end = news.newest.window.week_end();
         let summed = news.total.of_whole_weeks().filter(|_| news.change != Change::Withdrawn);
-        // The total of one week has been given, unless the news is of its days.
+        // An episode of one week needs no total, since the story gives that week. The exception is
+        // a closed episode whose story gives only a few days.
         let is_due = |total: &EpisodeTotal| {
             total.weeks.len() > 1 || (!lead.window.is_whole() && news.change == Change::Closed)
         };

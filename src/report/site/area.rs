@@ -19,7 +19,7 @@ use crate::series::{History, PeriodFigures};
 use crate::store::EpisodeSummary;
 
 const WEEKS_TABULATED: usize = 13;
-/// A breakdown that trails its total by more than this is not of the present.
+/// A breakdown that ends more than this many weeks before its total is marked as not current.
 const MOST_WEEKS_BEHIND: i32 = 26;
 
 #[derive(Debug, Serialize)]

@@ -10,7 +10,7 @@ use crate::report::Reporter;
 use crate::report::catalogue::{Phrase, Words, phrase, say};
 use crate::report::causes::{Cause, explanation, parts, roughly, warmth};
 use crate::report::chart::conditions::{influenza_chart, temperature_chart};
-use crate::report::chart::{Chart, InlineChart, Mark, Trace};
+use crate::report::chart::{Chart, ChartLayer, InlineChart, Mark};
 use crate::report::wording::paragraph;
 use crate::series::{History, PeriodFigures};
 use crate::store::Influenza;
@@ -22,7 +22,7 @@ const WEEKS_TABULATED: usize = 13;
 pub struct CausesSection {
     temperature: Option<InlineChart>,
     influenza: Option<InlineChart>,
-    /// What the indicator is, or that there is none.
+    /// Says which indicator of influenza is shown, or that there is none.
     influenza_note: String,
     excess: Option<InlineChart>,
     /// The account of the week with the largest excess in the chart.
@@ -61,7 +61,7 @@ struct SummerRow {
 }
 
 impl Reporter<'_> {
-    /// Over the `weeks` of the chart of deaths, so that the charts line up.
+    /// `weeks` are those of the chart of deaths, so that the charts line up.
     pub(super) fn causes_section(
         &self,
         history: &History,
@@ -155,10 +155,10 @@ fn excess_chart(
     };
     let excess = Mark::line(counted.iter().map(|(causes, _, excess)| (causes.week, *excess)));
     let layers = vec![
-        Trace::new("by-influenza", say!(words, "heading-influenza"), bars(Cause::Influenza)),
-        Trace::new("by-cold", say!(words, "heading-cold"), bars(Cause::Cold)),
-        Trace::new("by-heat", say!(words, "heading-heat"), bars(Cause::Heat)),
-        Trace::new("observed", say!(words, "heading-excess-deaths"), excess),
+        ChartLayer::new("by-influenza", say!(words, "heading-influenza"), bars(Cause::Influenza)),
+        ChartLayer::new("by-cold", say!(words, "heading-cold"), bars(Cause::Cold)),
+        ChartLayer::new("by-heat", say!(words, "heading-heat"), bars(Cause::Heat)),
+        ChartLayer::new("observed", say!(words, "heading-excess-deaths"), excess),
     ];
     history.chart(words, weeks, say!(words, "chart-causes"), layers).ruled_at(0.0)
 }

@@ -10,7 +10,7 @@ use crate::models::{self, Role};
 use crate::report::Reporter;
 use crate::report::area_status::WeekRow;
 use crate::report::catalogue::{Words, phrase, say};
-use crate::report::chart::{InlineChart, Mark, Trace};
+use crate::report::chart::{ChartLayer, InlineChart, Mark};
 use crate::series::Baseline;
 use crate::series::{Expectation, KnownSeries};
 use crate::series::{History, PeriodFigures};
@@ -110,9 +110,9 @@ impl Reporter<'_> {
             lines.push((style, model, expected));
         }
         let baselines = lines.iter().rev().map(|(style, model, expected)| {
-            Trace::new(style, *model, Mark::line(expected.clone()))
+            ChartLayer::new(style, *model, Mark::line(expected.clone()))
         });
-        let observed = Trace { style: "record", ..history.observed_layer(words) };
+        let observed = ChartLayer { style: "record", ..history.observed_layer(words) };
         let chart = history.chart(
             words,
             weeks,
@@ -144,8 +144,8 @@ impl Reporter<'_> {
         let weeks = WeekSpan { first: first.max(last + 1 - WEEKS_CHARTED), last };
         let points = risks.iter().map(|(week, it)| (*week, *it));
         let layers = vec![
-            Trace::new("band", say!(words, "heading-interval"), Mark::band(points.clone())),
-            Trace::new(
+            ChartLayer::new("band", say!(words, "heading-interval"), Mark::band(points.clone())),
+            ChartLayer::new(
                 "observed",
                 say!(words, "area-risk"),
                 Mark::line(points.map(|(week, it)| (week, it.value))),

@@ -7,7 +7,7 @@ use crate::domain::{Grain, WeekSpan};
 use crate::report::Reporter;
 use crate::report::area_status::TotalRow;
 use crate::report::catalogue::{Words, phrase, say};
-use crate::report::chart::{InlineChart, Mark, Trace};
+use crate::report::chart::{ChartLayer, InlineChart, Mark};
 use crate::series::History;
 use crate::store::{Basis, NetOfCovid, PastEpidemic, RunningTotal};
 
@@ -51,7 +51,8 @@ pub struct EpidemicRow {
 }
 
 impl Reporter<'_> {
-    /// Daily counts date an epidemic better, so weekly ones give only those that they lack.
+    /// Daily counts date an epidemic better, so one found in weekly counts is listed only if the
+    /// daily ones lack it.
     pub(super) fn epidemic_rows(&self, history: &History) -> Result<Vec<EpidemicRow>> {
         let (words, all) = (&self.words, self.store.past_epidemics(&history.key)?);
         let found_daily = |weekly: &PastEpidemic| {
@@ -119,8 +120,8 @@ fn periods(totals: &[RunningTotal]) -> impl Iterator<Item = &[RunningTotal]> {
 fn season_chart(words: &Words, history: &History, season: &[RunningTotal]) -> Option<InlineChart> {
     let excess = season.iter().map(|it| (it.weeks.last, it.excess));
     let layers = vec![
-        Trace::new("band", say!(words, "heading-interval"), Mark::band(excess.clone())),
-        Trace::new(
+        ChartLayer::new("band", say!(words, "heading-interval"), Mark::band(excess.clone())),
+        ChartLayer::new(
             "observed",
             say!(words, "legend-excess-so-far"),
             Mark::line(excess.map(|(week, it)| (week, it.value))),
@@ -140,14 +141,14 @@ fn covid_chart(words: &Words, history: &History, weeks: &[NetOfCovid]) -> Option
     let line =
         |value: fn(&NetOfCovid) -> f64| Mark::line(weeks.iter().map(|it| (it.week, value(it))));
     let layers = vec![
-        Trace::new(
+        ChartLayer::new(
             "band",
             say!(words, "heading-interval"),
             Mark::band(weeks.iter().map(|it| (it.week, it.net))),
         ),
-        Trace::new("net", say!(words, "area-covid"), line(|it| it.net.value)),
-        Trace::new("covid", say!(words, "legend-covid"), line(|it| it.covid)),
-        Trace::new(
+        ChartLayer::new("net", say!(words, "area-covid"), line(|it| it.net.value)),
+        ChartLayer::new("covid", say!(words, "legend-covid"), line(|it| it.covid)),
+        ChartLayer::new(
             "observed",
             say!(words, "legend-all-excess"),
             line(|it| it.net.value + it.covid),

@@ -50,7 +50,8 @@ impl WeekGrid {
         Some(WeekSpan { first: last + 1 - WEEKS, last })
     }
 
-    /// The same, but with only one column in which no series can be judged: a phone has room for six.
+    /// Like [`Self::weeks`], but ends at most one week after the newest that any series can judge.
+    /// A phone shows only six columns, which must not all be incomplete.
     pub fn weeks_judged(statuses: &[AreaStatus]) -> Option<WeekSpan> {
         let newest = Self::weeks(statuses.iter())?.last;
         let judged = statuses.iter().filter_map(|it| it.current.as_ref().ok()).map(|it| it.week());

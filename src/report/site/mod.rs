@@ -124,8 +124,9 @@ impl Reporter<'_> {
         total.newest.map(|(_, ending)| -self.age(ending).div_euclid(7).min(0))
     }
 
-    /// All else that the date can change on an area's page: the age that it gives its weeks, and how
-    /// many of them speak for the present. Neither changes more than once a week.
+    /// The two other things on an area's page that depend on the date: its newest week's age in
+    /// whole weeks, and how many more weeks that week will count as recent. Each changes once a
+    /// week.
     fn ageing(&self, total: &HeadlineTotal) -> Option<(i64, i64)> {
         let age = self.age(total.newest?.1);
         let days_left = self.current_days(&total.key.source) - age;

@@ -12,7 +12,7 @@ use crate::domain::{Area, Week, WeekSpan};
 use crate::models::totals::{self, WeekResult, Years};
 use crate::report::Reporter;
 use crate::report::catalogue::{Words, phrase, say};
-use crate::report::chart::{Chart, InlineChart, Mark, Trace};
+use crate::report::chart::{Chart, ChartLayer, InlineChart, Mark};
 use crate::series::Estimate;
 use crate::store::{PoolMember, YearRow};
 
@@ -42,7 +42,7 @@ struct YearCell {
     range: Option<String>,
     p_score: Option<String>,
     per_100k: Option<String>,
-    /// Says how many days it holds, unless that is all.
+    /// Says how many days the year holds, unless it is complete.
     partial: Option<String>,
     rate: Option<String>,
     excess_rate: Option<String>,
@@ -131,9 +131,13 @@ fn europe_chart(words: &Words, results: &[WeekResult]) -> Option<InlineChart> {
     let line = |of: fn(&WeekResult) -> f64| Mark::line(results.iter().map(|it| (it.week, of(it))));
     let band = Mark::band(results.iter().map(|it| (it.week, expected(it))));
     let layers = vec![
-        Trace::new("band", say!(words, "heading-usual-range"), band),
-        Trace::new("expected", say!(words, "heading-expected"), line(|it| it.expected.expected)),
-        Trace::new("observed", say!(words, "heading-deaths"), line(|it| it.observed)),
+        ChartLayer::new("band", say!(words, "heading-usual-range"), band),
+        ChartLayer::new(
+            "expected",
+            say!(words, "heading-expected"),
+            line(|it| it.expected.expected),
+        ),
+        ChartLayer::new("observed", say!(words, "heading-deaths"), line(|it| it.observed)),
     ];
     let (name, title) = (say!(words, "years-europe"), say!(words, "chart-deaths"));
     Some(Chart::new(words, &name, weeks, title, layers).inline(|week: Week| {
