@@ -35,6 +35,9 @@ pub fn check(args: &CheckArgs, options: &Options) -> Result<Exit> {
     crate::mail::check_sender(&context.config.mail)?;
     crate::report::check_templates(&context.config)?;
     let pipelines = context.config.chosen_pipelines(&args.only)?;
+    for token in pipelines.iter().filter_map(|it| it.token.as_ref()) {
+        crate::config::secret(&token.secret)?;
+    }
     describe(&context, carrier.as_ref())?;
     let mut all_well = true;
     if args.data {
@@ -114,10 +117,12 @@ fn try_source(context: &Context, pipeline: &Pipeline) -> Result<bool> {
         None => "ok".to_owned(),
     };
     writeln!(stdout(), "\n{source}: {verdict}")?;
-    for ProbedFile { slot, product, series, newest_week } in &probe.files {
+    for ProbedFile { slot, product, series, newest_week, as_of } in &probe.files {
         let newest = newest_week.map(|week| format!(", up to {week}")).unwrap_or_default();
-        writeln!(stdout(), "  read {slot} ({product}): {series} series{newest}")?;
+        let as_of = as_of.map(|day| format!(", as of {day}")).unwrap_or_default();
+        writeln!(stdout(), "  read {slot} ({product}): {series} series{newest}{as_of}")?;
     }
+    probe.notices.iter().try_for_each(|notice| writeln!(stdout(), "  note: {notice}"))?;
     probe.problems.iter().for_each(|problem| tracing::error!("{source}: {problem}"));
     Ok(probe.problems.is_empty())
 }

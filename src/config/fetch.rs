@@ -43,6 +43,14 @@ impl FetchConfig {
         }
     }
 
+    /// The limits for reading the body of a refusal, which is only wanted for its explanation.
+    pub fn for_error_pages(&self) -> Self {
+        let mut limits =
+            Self { answer_seconds: None, max_download_mb: NonZeroU32::MIN, ..self.clone() };
+        limits.hurry();
+        limits
+    }
+
     pub fn max_download_bytes(&self) -> u64 {
         u64::from(self.max_download_mb.get()) * 1_000_000
     }

@@ -1,5 +1,6 @@
 //! Settings: graunt.toml, the pipelines, and secrets.
 
+mod addresses;
 mod alerts;
 mod areas;
 mod bulletin;
@@ -24,6 +25,7 @@ use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
+pub use addresses::{Addresses, TokenConfig};
 pub use alerts::{AlertsConfig, Rule};
 pub use bulletin::BulletinConfig;
 pub use completeness::{Completeness, Share};

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use serde::Deserialize;
 use url::Url;
 
-use super::{Completeness, Points, Schedule, Seconds, TableLayout};
+use super::{Addresses, Completeness, Points, Schedule, Seconds, TableLayout, TokenConfig};
 use crate::domain::{Area, Counting, Selector, SeriesKey, SourceId};
 
 /// The one key of the `[table]` that manifests record for a built-in pipeline's own. It stands for
@@ -58,7 +58,7 @@ pub struct Pipeline {
     pub followed: Vec<Area>,
 
     #[serde(default)]
-    pub addresses: BTreeMap<String, Url>,
+    pub addresses: BTreeMap<String, Addresses>,
     /// Hosts, besides those of the addresses, to which links may be followed. `*.example.org`
     /// stands for every host under that domain.
     #[serde(default)]
@@ -67,9 +67,13 @@ pub struct Pipeline {
     pub rate_limits: Vec<RateLimit>,
     /// How long the publisher may take to start an answer, if longer than `stall_seconds`.
     pub answer_seconds: Option<Seconds>,
+    pub token: Option<TokenConfig>,
+    /// The publisher's service stops after this many rows without saying so. A table of exactly
+    /// that length is taken to be cut off.
+    pub cut_off_at_rows: Option<usize>,
 
     /// A source that is read as a table has an `address`, a `path` or several `addresses`.
-    pub address: Option<Url>,
+    pub address: Option<Addresses>,
     pub path: Option<PathBuf>,
     pub table: Option<TableLayout>,
     /// What manifests record of it: its keys as they were written, or [`BUILT_IN_TABLE`]. `None` for
@@ -103,7 +107,7 @@ pub(super) fn yes() -> bool {
 impl Pipeline {
     /// Every host that a poll of this publisher may contact.
     pub fn allowed_hosts(&self) -> Vec<String> {
-        let named = self.addresses.values().chain(&self.address).filter_map(Url::host_str);
+        let named = self.all_addresses().filter_map(Url::host_str);
         named.map(str::to_owned).chain(self.hosts.iter().cloned()).collect()
     }
 

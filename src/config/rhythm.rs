@@ -48,13 +48,18 @@ impl Pipeline {
         usual.filter(|_| self.release_every_days >= 7).unwrap_or(seen)
     }
 
-    /// The first of a series' newest `provisional_weeks` that was still young when `released`.
+    /// The first of a series' newest `provisional_weeks` that was still young when it was released.
+    /// That was on the date that the release `stated`. Failing that, it was no later than the usual
+    /// delay after the newest week, however much later the file `arrived`.
     pub fn provisional_from(
         &self,
         newest: Week,
         week_end: WeekEnd,
-        released: NaiveDate,
+        arrived: NaiveDate,
+        stated: Option<NaiveDate>,
     ) -> Option<Week> {
+        let usual = week_end.last_day(newest) + TimeDelta::days(self.delay_days.into());
+        let released = stated.unwrap_or(usual.min(arrived));
         let delay = match self.release_every_days {
             MONTHLY_DAYS.. => self.delay_days.min(LONGEST_DELAY_OF_A_BATCH),
             _ => self.delay_days,
@@ -91,10 +96,19 @@ mod tests {
         let newest: Week = "2026-W27".parse().unwrap();
         let provisional = |pipeline: Pipeline, age| {
             let released = newest.sunday() + TimeDelta::days(age);
-            let first = pipeline.provisional_from(newest, WeekEnd::default(), released);
+            let first =
+                pipeline.provisional_from(newest, WeekEnd::default(), released, Some(released));
             first.map_or(0, |first| newest - first + 1)
         };
         assert_eq!([2, 40, 50, 61].map(|age| provisional(pipeline(40, 7), age)), [3, 3, 2, 0]);
         assert_eq!([15, 22, 43].map(|age| provisional(pipeline(45, 92), age)), [3, 2, 0]);
+    }
+
+    #[test]
+    fn the_newest_weeks_of_an_undated_file_do_not_settle_by_waiting() {
+        let newest: Week = "2026-W27".parse().unwrap();
+        let arrived = newest.sunday() + TimeDelta::days(500);
+        let first = pipeline(5, 7).provisional_from(newest, WeekEnd::default(), arrived, None);
+        assert_eq!(first, Some(newest - 2));
     }
 }

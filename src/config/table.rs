@@ -37,6 +37,8 @@ pub struct TableLayout {
     pub population: Option<Label>,
     pub temperature: Option<Label>,
     pub influenza: Option<Label>,
+    /// The column that dates the file itself.
+    pub as_of: Option<Label>,
 
     /// What stands side by side, in a column each.
     pub across: Option<Across>,

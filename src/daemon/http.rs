@@ -104,7 +104,7 @@ fn reason(Trouble { key, .. }: &Trouble) -> String {
     match key.kind {
         TroubleKind::Crash => "a cycle has crashed".to_owned(),
         TroubleKind::Stage => "part of the cycle fails".to_owned(),
-        TroubleKind::Failing | TroubleKind::Refused | TroubleKind::Held => {
+        TroubleKind::Failing | TroubleKind::Gone | TroubleKind::Refused | TroubleKind::Held => {
             format!("{source} is failing")
         }
         TroubleKind::Skipped | TroubleKind::Late | TroubleKind::Empty => {
@@ -112,6 +112,9 @@ fn reason(Trouble { key, .. }: &Trouble) -> String {
         }
         TroubleKind::Stopped | TroubleKind::Suspect | TroubleKind::Unjudged => {
             format!("{source} has areas that can raise no alert")
+        }
+        TroubleKind::Reserve | TroubleKind::Ending | TroubleKind::Moved => {
+            format!("{source} needs a new address")
         }
         TroubleKind::Uncovered => "a followed country has no source".to_owned(),
         TroubleKind::Mail => "mail is waiting".to_owned(),

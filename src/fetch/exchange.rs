@@ -7,10 +7,9 @@ use std::time::{Duration, Instant};
 
 use reqwest::StatusCode;
 use reqwest::blocking::{Client, RequestBuilder, Response};
-use reqwest::header::{self, HeaderMap, HeaderName, HeaderValue};
+use reqwest::header::{HeaderMap, HeaderName};
 use url::{Host, Url};
 
-use super::Validators;
 use crate::config::FetchConfig;
 use crate::domain::Stop;
 
@@ -19,7 +18,7 @@ pub(super) type Form<'a> = &'a [(&'a str, &'a str)];
 pub(super) struct Answer {
     pub status: StatusCode,
     pub headers: HeaderMap,
-    /// Read on success, and where it may say what was wrong with the request.
+    /// Of a refusal, it is empty if it could not be read.
     pub body: Vec<u8>,
 }
 
@@ -96,8 +95,7 @@ impl Transport {
     pub fn exchange(
         &mut self,
         url: Url,
-        known: &Validators,
-        cookies: Option<HeaderValue>,
+        headers: HeaderMap,
         form: Option<Form>,
         stop: &Stop,
     ) -> Result<Answer, Fault> {
@@ -114,14 +112,7 @@ impl Transport {
             Some(fields) => pool.post(url).form(fields),
             None => pool.get(url),
         };
-        let value = |text: &Option<String>| HeaderValue::from_str(text.as_ref()?).ok();
-        let headers = [
-            (header::IF_NONE_MATCH, value(&known.etag)),
-            (header::IF_MODIFIED_SINCE, value(&known.last_modified)),
-            (header::COOKIE, cookies),
-        ];
-        let present = headers.into_iter().filter_map(|(name, value)| Some((name, value?)));
-        let request = request.headers(present.collect());
+        let request = request.headers(headers);
         let watched = stop.clone();
         stop.unless_requested(move || send(request, &recipe.config, &watched))
             .unwrap_or_else(|| Err(Fault::stopped()))
@@ -149,7 +140,7 @@ fn send(request: RequestBuilder, config: &FetchConfig, stop: &Stop) -> Result<An
     let (status, headers) = (response.status(), response.headers().clone());
     let body = match status.as_u16() {
         200..=299 => read_body(response, config, stop)?,
-        400..=403 => read_body(response, config, stop).unwrap_or_default(),
+        400.. => read_body(response, &config.for_error_pages(), stop).unwrap_or_default(),
         _ => Vec::new(),
     };
     Ok(Answer { status, headers, body })

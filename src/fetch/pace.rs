@@ -3,8 +3,9 @@
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
-use chrono::{DateTime, Utc};
+use chrono::Utc;
 
+use super::announcement::header_time;
 use crate::config::RateLimit;
 
 /// Each limit, with the times of as many of its latest requests as it allows.
@@ -42,12 +43,9 @@ pub(super) fn backoff(first: Duration, failures: u8) -> Duration {
     doubled.mul_f64(rand::random_range(0.5..=1.0))
 }
 
-/// The header gives seconds or a date.
+/// The wait that a `Retry-After` header asks for, in seconds or up to a date.
 pub(super) fn retry_after(value: &str) -> Option<Duration> {
-    let until_date = || {
-        let date = DateTime::parse_from_rfc2822(value).ok()?;
-        (date.to_utc() - Utc::now()).to_std().ok()
-    };
+    let until_date = || (header_time(value)? - Utc::now()).to_std().ok();
     value.parse().map(Duration::from_secs).ok().or_else(until_date)
 }
 

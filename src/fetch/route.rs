@@ -51,16 +51,20 @@ impl Routes {
         wire
     }
 
-    /// The real address to which a `Location` header leads, if it may be followed.
-    pub fn redirect(&self, from: &Url, location: &str) -> anyhow::Result<Url> {
+    /// The real address to which a `Location` header leads.
+    pub fn target(&self, from: &Url, location: &str) -> anyhow::Result<Url> {
         let to = match self.within_mirror(from, location) {
             Some(real) => real,
             None => from.join(location).context("a redirect leads to a malformed address")?,
         };
-        let refused = || format!("refused a redirect to {}", printable(&to));
-        self.check(&to).with_context(refused)?;
-        ensure!(from.scheme() == "http" || to.scheme() == "https", "{}: not encrypted", refused());
         Ok(without_login(&to))
+    }
+
+    /// Fails for a redirect that may not be followed.
+    pub fn check_redirect(&self, from: &Url, to: &Url) -> anyhow::Result<()> {
+        self.check(to)?;
+        ensure!(from.scheme() == "http" || to.scheme() == "https", "not encrypted");
+        Ok(())
     }
 
     /// A mirror may redirect to its own copy of an address.
@@ -88,12 +92,17 @@ pub(super) fn without_login(url: &Url) -> Url {
     url
 }
 
-/// An address as it may be logged or stored: with no login, and with access keys blanked.
-pub fn printable(url: &Url) -> String {
+/// Whether a query parameter of this name is likely to hold an access key.
+pub(super) fn is_secret_parameter(name: &str) -> bool {
     const SECRET_WORDS: [&str; 8] =
         ["auth", "credential", "key", "pass", "pwd", "secret", "sig", "token"];
+    SECRET_WORDS.iter().any(|word| name.to_lowercase().contains(word))
+}
+
+/// An address as it may be logged or stored: with no login, and with access keys blanked.
+pub fn printable(url: &Url) -> String {
     let blank = |pair: &str| match pair.split_once('=') {
-        Some((name, _)) if SECRET_WORDS.iter().any(|it| name.to_lowercase().contains(it)) => {
+        Some((name, _)) if is_secret_parameter(name) => {
             format!("{name}=***")
         }
         _ => pair.to_owned(),
@@ -135,7 +144,7 @@ mod tests {
             ("z", "https://a.example/x/z"),
             ("https://b.example/z", "https://b.example/z"),
         ] {
-            assert_eq!(routes.redirect(&from, location).unwrap().as_str(), real);
+            assert_eq!(routes.target(&from, location).unwrap().as_str(), real);
         }
     }
 
@@ -148,7 +157,9 @@ mod tests {
             ("http://a.example/", "not encrypted"),
             ("ftp://a.example/", "only http and https"),
         ] {
-            let error = routes(None).redirect(&url("https://a.example/"), location).unwrap_err();
+            let (routes, from) = (routes(None), url("https://a.example/"));
+            let to = routes.target(&from, location).unwrap();
+            let error = routes.check_redirect(&from, &to).unwrap_err();
             assert!(format!("{error:#}").contains(cause), "{location}: {error:#}");
         }
     }

@@ -62,12 +62,14 @@ pub struct Opened {
     pub sheets: Vec<Sheet>,
     pub is_json_stat: bool,
     pub guessed: Option<Guess>,
+    /// The date that a JSON-stat file gives itself.
+    pub updated: Option<chrono::NaiveDate>,
 }
 
 /// Like [`sheets`], for a user's file: its code page is guessed unless `encoding` declares it, and
 /// JSON is laid out as a table.
 pub fn open(bytes: &[u8], encoding: Option<&'static encoding_rs::Encoding>) -> Result<Opened> {
-    let (mut is_json_stat, mut guessed) = (false, None);
+    let (mut is_json_stat, mut guessed, mut updated) = (false, None, None);
     let sheets = each_member(bytes, &mut Budget::default(), |member, budget| {
         if let Some(kind) = WorkbookKind::of(&member.bytes) {
             return workbook::read(&member.bytes, kind, &|_| true, budget);
@@ -86,9 +88,11 @@ pub fn open(bytes: &[u8], encoding: Option<&'static encoding_rs::Encoding>) -> R
             return Ok(vec![delimited::read(&member.name, &text, budget)?]);
         }
         is_json_stat = true;
-        jsonstat::datasets(&text)?.iter().map(|dataset| cube::read(dataset, budget)).collect()
+        let datasets = jsonstat::datasets(&text)?;
+        updated = updated.max(datasets.iter().filter_map(|it| it.updated).max());
+        datasets.iter().map(|dataset| cube::read(dataset, budget)).collect()
     })?;
-    Ok(Opened { sheets, is_json_stat, guessed })
+    Ok(Opened { sheets, is_json_stat, guessed, updated })
 }
 
 fn each_member(

@@ -48,7 +48,7 @@ impl Point {
 pub type Normalised = std::collections::BTreeMap<Subject, Covered>;
 
 /// Raised when a change here, or in what readers share, changes the figures of some file.
-pub const VERSION: u32 = 3;
+pub const VERSION: u32 = 4;
 
 /// One series of a release.
 #[derive(Debug, Clone, PartialEq)]

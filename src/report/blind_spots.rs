@@ -28,7 +28,9 @@ impl Reporter<'_> {
         for Trouble { key, since, .. } in troubles.filter(|it| it.blinds) {
             let why = match key.kind {
                 TroubleKind::Crash | TroubleKind::Stage => say!(words, "blind-fault"),
-                TroubleKind::Failing | TroubleKind::Refused => say!(words, "blind-unreadable"),
+                TroubleKind::Failing | TroubleKind::Gone | TroubleKind::Refused => {
+                    say!(words, "blind-unreadable")
+                }
                 TroubleKind::Held => say!(words, "blind-held"),
                 TroubleKind::Skipped | TroubleKind::Late | TroubleKind::Stopped => {
                     say!(words, "blind-stopped")
@@ -38,6 +40,8 @@ impl Reporter<'_> {
                 TroubleKind::Unjudged => say!(words, "no-baseline"),
                 // A reader of the bulletin is evidently getting mail.
                 TroubleKind::Mail | TroubleKind::Mailbox => continue,
+                // Figures still come, so these are never blind spots.
+                TroubleKind::Reserve | TroubleKind::Ending | TroubleKind::Moved => continue,
             };
             let name = key
                 .area

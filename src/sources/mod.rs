@@ -6,7 +6,9 @@ mod reading;
 mod support;
 pub mod table;
 
-pub use poll::{Download, FilledSlot, Location, Page, Place, Poll, Situation, Skipped};
+pub use poll::{
+    AddressWork, Download, FilledSlot, Location, Page, Place, Poll, Situation, Skipped,
+};
 pub use publishers::{built_in_pipelines, publisher};
 pub use reading::{Absence, Conventions, Precedence, Reading};
 

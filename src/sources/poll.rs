@@ -14,11 +14,16 @@ use crate::fetch::{is_gone, printable};
 /// For [`Poll::checked_within`]: at any time.
 pub const EVER_DAYS: u32 = 36_500;
 
+/// What a publisher's module does with one address.
+pub type AddressWork<'a> = &'a mut dyn FnMut(&mut dyn Poll, &Url) -> anyhow::Result<()>;
+
 /// One poll to a publisher. Addresses are always the real ones: a mirror is applied underneath,
 /// as are rate limits, retries, cookies and the pipeline's list of hosts.
 pub trait Poll {
-    /// An entry of the pipeline's `[addresses]`.
-    fn address(&self, name: &str) -> anyhow::Result<Url>;
+    /// Calls `work` with the first address of an entry in the pipeline's `[addresses]`. If that
+    /// fails, or one of its downloads does, it is called with each reserve until one succeeds. When
+    /// all fail, the result is that of the first address.
+    fn at_address(&mut self, name: &str, work: AddressWork<'_>) -> anyhow::Result<()>;
 
     /// The value of `GRAUNT_<name>`, or the content of the file that `GRAUNT_<name>_FILE` names.
     fn secret(&self, name: &str) -> anyhow::Result<Option<String>>;
@@ -72,6 +77,22 @@ pub struct FilledSlot {
     pub is_stored: bool,
 }
 
+/// Downloads the file at the addresses of this name, into the slot of the same name.
+pub fn download_named(poll: &mut dyn Poll, name: &str) -> anyhow::Result<()> {
+    poll.at_address(name, &mut |poll, url| poll.download(Download::web(name, url.clone())))
+}
+
+/// Like [`Poll::at_address`], for work that gives a value.
+pub fn ask_address<T>(
+    poll: &mut dyn Poll,
+    name: &str,
+    mut ask: impl FnMut(&mut dyn Poll, &Url) -> anyhow::Result<T>,
+) -> anyhow::Result<T> {
+    let mut answer = None;
+    poll.at_address(name, &mut |poll, url| ask(poll, url).map(|it| answer = Some(it)))?;
+    answer.with_context(|| format!("the address named {name} gave no answer"))
+}
+
 /// The outcome for a file that the source can do without. That it is gone is only a warning, since
 /// no later run would do better.
 pub fn unless_gone(poll: &mut dyn Poll, slot: &str, got: anyhow::Result<()>) -> anyhow::Result<()> {
@@ -87,7 +108,7 @@ pub fn unless_gone(poll: &mut dyn Poll, slot: &str, got: anyhow::Result<()>) -> 
 /// Downloads a file that the source can do without, from the address of that name. The poll reports
 /// any failure, and the other files are still wanted.
 pub fn download_side_file(poll: &mut dyn Poll, name: &str) -> anyhow::Result<()> {
-    let got = poll.download(Download::web(name, poll.address(name)?));
+    let got = download_named(poll, name);
     drop(unless_gone(poll, name, got));
     Ok(())
 }

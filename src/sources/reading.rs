@@ -1,5 +1,7 @@
 //! What a reader makes of one file.
 
+use chrono::NaiveDate;
+
 use crate::domain::{AgeBand, Area, Observation, WeekEnd};
 
 /// The figures of one file, as the publisher gave them. Totals over sexes and ages, the standard
@@ -13,6 +15,8 @@ pub struct Reading {
     /// In any order, blanks included: from its first observation to its last, the file speaks for a
     /// series, and withdraws what it leaves out.
     pub observations: Vec<Observation>,
+    /// The date that the file gives itself, such as CDC's `Data as of`.
+    pub as_of: Option<NaiveDate>,
     /// What the reader assumed, or doubts, for the user to see.
     pub warnings: Vec<String>,
 }
@@ -24,6 +28,7 @@ impl Reading {
             precedence: Precedence::Main,
             conventions: Conventions::default(),
             observations,
+            as_of: None,
             warnings: Vec::new(),
         }
     }

@@ -41,6 +41,7 @@ macro_rules! text_columns {
 }
 
 text_columns!(AgeBand, Area, Grain, Measure, Period, Sex, SourceId, Timestamp, Week);
+text_columns!(super::AddressState);
 text_columns!(super::Basis, super::ReleaseState, crate::domain::Level, crate::config::EmailAddress);
 
 text_columns!(crate::alerts::EpisodeState, crate::domain::DeliveryFaultKind, super::TroubleKind);

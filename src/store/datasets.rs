@@ -57,7 +57,8 @@ datasets! {
         Revisions("measure NOT IN ('deaths', 'covid_deaths', 'population', 'expected_deaths')");
     /// The stored releases of sources of deaths, including those that changed no figure.
     Releases = "releases", ["raw_release"], Summary(
-        "SELECT source, group_concat(concat_ws(' ', id, released_at)) FROM raw_release r
+        "SELECT source, group_concat(concat_ws(' ', id, released_at, as_of, deaths_end))
+         FROM raw_release r
          WHERE state = 'stored'
            AND EXISTS (SELECT 1 FROM series WHERE source = r.source AND measure = 'deaths')
          GROUP BY source");

@@ -1,6 +1,6 @@
 //! What the archive records of one arrival of one file: all that is needed to read it again.
 
-use chrono::{DateTime, Utc};
+use chrono::{DateTime, NaiveDate, Utc};
 use serde::{Deserialize, Serialize};
 
 use crate::domain::{Fingerprint, SourceId};
@@ -18,7 +18,14 @@ pub struct Manifest {
     pub origin: String,
     #[serde(flatten)]
     pub file: ArchivedFile,
+    /// When it was fetched, or the date given to `import`. Releases apply in this order.
     pub released_at: DateTime<Utc>,
+    /// The date that came with the file: its server's `Last-Modified`, or the one given to `import`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub dated: Option<NaiveDate>,
+    /// The last day on which its slot was seen to hold an earlier file.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub not_before: Option<NaiveDate>,
     /// The date that it had before that was found to lie in the future.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub misdated: Option<DateTime<Utc>>,

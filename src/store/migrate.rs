@@ -22,6 +22,7 @@ const MIGRATIONS: &[&str] = &[
     include_str!("../../schemas/0013_faster_views.sql"),
     include_str!("../../schemas/0014_message_bodies.sql"),
     include_str!("../../schemas/0015_derivations.sql"),
+    include_str!("../../schemas/0016_addresses.sql"),
 ];
 
 fn version(db: &Connection) -> Result<usize> {

@@ -1,5 +1,6 @@
 //! SQLite and the release archive. All SQL lives here and in `schemas/`.
 
+mod address_notices;
 mod alerts;
 mod archive;
 mod backup;
@@ -39,6 +40,7 @@ use anyhow::{Context as _, Result, ensure};
 use rusqlite::config::DbConfig;
 use rusqlite::{Connection, OpenFlags};
 
+pub use address_notices::{AddressNotice, AddressState};
 pub use alerts::EpisodeId;
 pub use archive::Archive;
 pub use columns::Timestamp;

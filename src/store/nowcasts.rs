@@ -7,8 +7,12 @@ use chrono::NaiveDate;
 use rusqlite::params;
 
 use super::{SeriesId, Store, Timestamp};
-use crate::domain::{CalendarPeriod, Period, SourceId, Week};
+use crate::domain::{CalendarPeriod, Period, ReleaseDates, SourceId, Week};
 use crate::models::nowcast::{Nowcast, Versions};
+
+fn day_in(row: &rusqlite::Row<'_>, column: usize) -> rusqlite::Result<Option<NaiveDate>> {
+    Ok(row.get::<_, Option<Period>>(column)?.map(Period::first_day))
+}
 
 impl Store {
     /// On how many different days a source's stored releases came out.
@@ -18,14 +22,21 @@ impl Store {
         Ok(self.db.query_row(sql, [source], |row| row.get::<_, u32>(0))? as usize)
     }
 
-    /// The day of the last release that changed a series from `first` on.
-    pub fn last_released(&self, series: SeriesId, first: Week) -> Result<Option<NaiveDate>> {
-        let sql =
-            "SELECT max(r.released_at) FROM observation o JOIN raw_release r ON r.id = o.release_id
-                   WHERE o.series_id = ?1 AND o.period >= ?2";
-        let times =
-            self.rows(sql, params![series, first], |row| row.get::<_, Option<Timestamp>>(0))?;
-        Ok(times.into_iter().flatten().next().map(|time| time.0.date_naive()))
+    /// The last release that changed a series from `first` on: the day on which it arrived, and the
+    /// date that it states.
+    pub fn last_released(
+        &self,
+        series: SeriesId,
+        first: Week,
+    ) -> Result<Option<(NaiveDate, Option<NaiveDate>)>> {
+        let sql = "SELECT r.released_at, r.as_of
+                   FROM observation o JOIN raw_release r ON r.id = o.release_id
+                   WHERE o.series_id = ?1 AND o.period >= ?2
+                   ORDER BY date(r.released_at) DESC, r.deaths_end DESC, r.id DESC LIMIT 1";
+        let last = self.rows(sql, params![series, first], |row| {
+            Ok((row.get::<_, Timestamp>(0)?.0.date_naive(), day_in(row, 1)?))
+        });
+        Ok(last?.pop())
     }
 
     /// From `first` on, or else from the series' start.
@@ -44,6 +55,21 @@ impl Store {
             |row| {
                 let period = P::at_index(row.get::<_, Period>(0)?.index());
                 versions.add(period, row.get::<_, Timestamp>(1)?.0.date_naive(), row.get(2)?);
+                Ok(())
+            },
+        )?;
+        // Of several releases on one day, the one with the newest deaths comes last, and so counts.
+        self.rows(
+            "SELECT released_at, as_of, deaths_end, manifest ->> 'not_before' FROM raw_release
+             WHERE id IN (SELECT release_id FROM observation
+                          WHERE series_id = ?1 AND period >= ifnull(?2, ''))
+             ORDER BY deaths_end, id",
+            params![series, first.map(P::into)],
+            |row| {
+                let (stated, deaths_end, not_before) =
+                    (day_in(row, 1)?, day_in(row, 2)?, day_in(row, 3)?);
+                let arrived = row.get::<_, Timestamp>(0)?.0.date_naive();
+                versions.date(arrived, ReleaseDates { stated, deaths_end, not_before });
                 Ok(())
             },
         )?;

@@ -9,7 +9,7 @@ use rusqlite::params;
 
 use super::columns::{Json, row_id};
 use super::{Manifest, SeriesId, Store, Timestamp};
-use crate::domain::{Period, SourceId, WeekEnd, named_variants};
+use crate::domain::{Period, ReleaseDates, SourceId, WeekEnd, named_variants};
 
 row_id!(ReleaseId);
 
@@ -45,6 +45,7 @@ pub struct ReleaseOutcome {
     pub note: Option<String>,
     pub product: Option<String>,
     pub week_end: Option<WeekEnd>,
+    pub dates: ReleaseDates,
     /// The versions that it added.
     pub changes: usize,
     /// It would have been held, had it not brought earlier figures back.
@@ -106,7 +107,8 @@ impl Store {
         let ReleaseOutcome { state, reason, note, product, restores, fingerprint, .. } = outcome;
         self.execute(
             "UPDATE raw_release SET state = ?2, reason = ?3, note = ?4, product = ?5, restores = ?6,
-                 fingerprint = ?7, changes = ?8, days_after_sunday = ?9, continues_on = ?10
+                 fingerprint = ?7, changes = ?8, days_after_sunday = ?9, continues_on = ?10,
+                 as_of = ?11, deaths_end = ?12
              WHERE id = ?1",
             params![
                 id,
@@ -118,7 +120,9 @@ impl Store {
                 fingerprint,
                 outcome.changes as i64,
                 outcome.week_end.map(WeekEnd::days_after_sunday),
-                outcome.continues_on.map(Period::Day)
+                outcome.continues_on.map(Period::Day),
+                outcome.dates.stated.map(Period::Day),
+                outcome.dates.deaths_end.map(Period::Day)
             ],
         )
         .map(drop)
@@ -179,10 +183,14 @@ impl Store {
 
 fn release(row: &rusqlite::Row<'_>) -> rusqlite::Result<Release> {
     let days_after_sunday: Option<i32> = row.get("days_after_sunday")?;
+    let manifest = row.get::<_, Json<Manifest>>("manifest")?.0;
+    let day = |column| row.get::<_, Option<Period>>(column).map(|it| it.map(Period::first_day));
+    let (stated, deaths_end) = (day("as_of")?, day("deaths_end")?);
+    let dates = ReleaseDates { stated, deaths_end, not_before: manifest.not_before };
     Ok(Release {
         id: row.get("id")?,
         manifest_name: row.get("manifest_name")?,
-        manifest: row.get::<_, Json<Manifest>>("manifest")?.0,
+        manifest,
         outcome: ReleaseOutcome {
             state: row.get("state")?,
             reason: row.get("reason")?,
@@ -191,7 +199,8 @@ fn release(row: &rusqlite::Row<'_>) -> rusqlite::Result<Release> {
             week_end: days_after_sunday.map(WeekEnd::from_days_after_sunday),
             changes: row.get::<_, u32>("changes")? as usize,
             restores: row.get("restores")?,
-            continues_on: row.get::<_, Option<Period>>("continues_on")?.map(Period::first_day),
+            continues_on: day("continues_on")?,
+            dates,
             fingerprint: row.get("fingerprint")?,
         },
     })

@@ -17,6 +17,14 @@ pub enum TroubleKind {
     Stage,
     /// A file cannot be had.
     Failing,
+    /// An address answers 410.
+    Gone,
+    /// The first address of a file fails, and a reserve gives the file.
+    Reserve,
+    /// The publisher has announced the end of an address.
+    Ending,
+    /// An address redirects permanently.
+    Moved,
     Refused,
     Held,
     /// A source that used to be polled has lost its credentials.
@@ -39,6 +47,7 @@ pub enum TroubleKind {
 }
 
 named_variants!(TroubleKind: Crash = "crash", Stage = "stage", Failing = "failing",
+    Gone = "gone", Reserve = "reserve", Ending = "ending", Moved = "moved",
     Refused = "refused", Held = "held", Skipped = "skipped", Late = "late", Empty = "empty",
     Stopped = "stopped", Suspect = "suspect", Unjudged = "unjudged", Uncovered = "uncovered",
     Mail = "mail", Mailbox = "mailbox");

@@ -133,7 +133,12 @@ fn calm_is_not_claimed_when_judging_has_failed() {
 
 #[test]
 fn weeks_that_were_old_when_they_were_released_are_complete() {
-    let bulletin = bulletin_on(&belgium("provisional_weeks = 4"), "2017-10-23");
+    let register = belgium("provisional_weeks = 4");
+    register
+        .0
+        .run_line("import register register.csv --released 2017-10-23 --now 2017-10-23")
+        .exits(0);
+    let bulletin = bulletin_on(&register, "2017-10-23");
     reads(&bulletin.subject, &["no alert; Belgium", "2017-W35"]);
 }
 

@@ -3,6 +3,7 @@
 // Here a panic is how a test fails, in its helpers too.
 #![allow(clippy::unwrap_used)]
 
+mod addresses;
 mod advice;
 mod alert_email;
 mod alerts;
@@ -41,6 +42,7 @@ mod refusals;
 mod releases;
 mod serve;
 mod site;
+mod stale_files;
 mod staleness;
 mod support;
 mod survival;

@@ -110,7 +110,9 @@ fn provisional_from(store: &Store, config: &Config, series: &StoredSeries) -> Re
     let newest = series.last.week();
     let released =
         store.last_released(series.id, newest - i32::from(pipeline.provisional_weeks))?;
-    Ok(released.and_then(|day| pipeline.provisional_from(newest, series.week_end, day)))
+    Ok(released.and_then(|(arrived, stated)| {
+        pipeline.provisional_from(newest, series.week_end, arrived, stated)
+    }))
 }
 
 fn splices(store: &Store, config: &Config, deaths: &[StoredSeries]) -> Result<Vec<Splice>> {

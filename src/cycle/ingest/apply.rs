@@ -9,7 +9,7 @@ use super::place::{Drift, Objection, Placed, Placing};
 use super::receipt::Receipt;
 use super::rewrite::Rewrite;
 use crate::cycle::Cycle;
-use crate::domain::{Fingerprint, SourceId};
+use crate::domain::{Fingerprint, ReleaseDates, SourceId};
 use crate::store::{Archive, Decision, Manifest, Release, ReleaseId, ReleaseOutcome, ReleaseState};
 
 /// What has been asked for, besides reading whatever is out of date.
@@ -250,6 +250,12 @@ impl Pass<'_> {
             note: (!notes.is_empty()).then(|| notes.join("; ")),
             product: Some(parsed.product.to_owned()),
             week_end: Some(parsed.horizon.week_end),
+            dates: ReleaseDates::new(
+                [parsed.as_of, old.manifest.dated],
+                parsed.deaths_end(),
+                old.manifest.not_before,
+                old.manifest.released_at.date_naive(),
+            ),
             changes: placed.versions,
             restores: !placed.restored.is_empty(),
             continues_on: parsed.continues_on,

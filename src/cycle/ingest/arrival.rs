@@ -16,13 +16,16 @@ pub struct Arrival<'a> {
     pub origin: String,
     pub file: ArchivedFile,
     pub bytes: &'a [u8],
+    /// As in [`Manifest`].
+    pub dated: Option<NaiveDate>,
+    pub not_before: Option<NaiveDate>,
     pub parsed: Result<ParsedRelease>,
 }
 
 impl Arrival<'_> {
     /// Archives and registers it. The caller then updates the source, in the same transaction.
     pub fn keep(self, cycle: &Cycle<'_>, released_at: DateTime<Utc>) -> Result<Occasion> {
-        let Self { pipeline, slot, origin, file, bytes, parsed } = self;
+        let Self { pipeline, slot, origin, file, bytes, dated, not_before, parsed } = self;
         let (source, archive) = (&pipeline.name, Archive::new(&cycle.context.data_dir));
         let mut twins = cycle.store.releases(source)?;
         twins.retain(|it| it.manifest.file.has_content_of(&file));
@@ -44,6 +47,8 @@ impl Arrival<'_> {
             origin,
             file,
             released_at,
+            dated,
+            not_before,
             misdated: None,
             table: pipeline.table_keys.clone(),
             unreadable: parsed.is_err(),

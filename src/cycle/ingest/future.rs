@@ -37,11 +37,15 @@ impl Horizon {
         self.opens(measure, period) <= self.released
     }
 
-    pub fn is_over(self, period: Period) -> bool {
+    pub fn last_day(self, period: Period) -> NaiveDate {
         match period {
-            Period::Day(day) => day < self.released,
-            Period::Week(week) => self.week_end.last_day(week) < self.released,
+            Period::Day(day) => day,
+            Period::Week(week) => self.week_end.last_day(week),
         }
+    }
+
+    pub fn is_over(self, period: Period) -> bool {
+        self.last_day(period) < self.released
     }
 
     /// Blanks and zeros go without a word: publishers fill the rest of the year with them.

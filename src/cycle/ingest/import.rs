@@ -102,7 +102,17 @@ fn import_new(
     let (origin, now) = (file.path.display().to_string(), cycle.context.clock.now());
     let (file, bytes) = file.read()?;
     let parsed = Reader::of(pipeline).parse(&bytes, released_at.unwrap_or(now).date_naive());
-    let arrival = Arrival { pipeline, slot: None, origin, file, bytes: &bytes, parsed };
+    let dated = released_at.map(|time| time.date_naive());
+    let arrival = Arrival {
+        pipeline,
+        slot: None,
+        origin,
+        file,
+        bytes: &bytes,
+        dated,
+        not_before: None,
+        parsed,
+    };
     let keep = |cycle: &Cycle<'_>| {
         arrival.keep(
             cycle,

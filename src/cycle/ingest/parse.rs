@@ -24,11 +24,22 @@ pub struct ParsedRelease {
     pub product: &'static str,
     pub precedence: Precedence,
     pub horizon: Horizon,
+    /// The date that the file gives itself.
+    pub as_of: Option<NaiveDate>,
     pub days_stay_days: bool,
     pub series: BTreeMap<Subject, Covered>,
     /// What was left out or assumed, which the user should know.
     pub notes: Vec<String>,
     pub continues_on: Option<NaiveDate>,
+}
+
+impl ParsedRelease {
+    /// The last day of its newest week or day of deaths.
+    pub fn deaths_end(&self) -> Option<NaiveDate> {
+        let deaths = self.series.iter().filter(|(subject, _)| subject.measure == Measure::Deaths);
+        let newest = deaths.filter_map(|(_, covered)| covered.points.last());
+        newest.map(|point| self.horizon.last_day(point.period)).max()
+    }
 }
 
 /// A `[table]` or, without one, the built-in reader of the source.
@@ -101,6 +112,7 @@ impl<'a> Reader<'a> {
                 product: reading.product,
                 precedence: reading.precedence,
                 horizon,
+                as_of: reading.as_of,
                 days_stay_days: reading.conventions.days_stay_days,
                 continues_on: left_out.as_ref().and_then(|it| it.continues_on),
                 notes: reading.warnings.drain(..).chain(left_out.map(|it| it.note)).collect(),

@@ -1,65 +1,30 @@
 //! One poll of one publisher: downloads what may have changed, and passes it on.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::{error, fmt, mem};
 
-use anyhow::{Context as _, Result};
-use chrono::TimeDelta;
+use anyhow::{Context as _, Result, anyhow, bail, ensure};
+use chrono::{NaiveDate, TimeDelta};
 use url::Url;
 
 use super::arrival::would_read_alike;
+use super::finding::{Found, Known, NewFile, PollResult};
+use super::noticeboard::{NamedAddress, Noticeboard};
 use super::parse::{Reader, check_is_data, read_local};
 use crate::config::{self, Pipeline};
 use crate::cycle::{Context, Progress};
 use crate::fetch::{Client, Response, Validators, printable};
 use crate::sources::{
-    Download, FilledSlot, Location, Page, Place, Poll, Publisher, Situation, Skipped,
+    AddressWork, Download, FilledSlot, Location, Page, Poll, Publisher, Situation, Skipped,
 };
-use crate::store::{ArchivedFile, Release, ReleaseState, Slot};
+use crate::store::AddressState::{Ending, Gone, Moved, Replaced};
+use crate::store::{ArchivedFile, ReleaseState, Slot};
 
 /// A catalogue can announce a release before the file is replaced, so its stamp is not trusted
 /// for ever.
 const STAMP_TRUSTED_FOR: TimeDelta = TimeDelta::days(7);
 
-/// What the store knew of a source before the poll.
-#[derive(Debug, Default)]
-pub struct Known {
-    pub slots: Vec<Slot>,
-    pub releases: Vec<Release>,
-    pub places: Vec<Place>,
-}
-
-impl Known {
-    fn slot(&self, name: &str) -> Option<&Slot> {
-        self.slots.iter().find(|slot| slot.name == name)
-    }
-
-    /// The last to arrive there.
-    fn release_in(&self, slot: &str) -> Option<&Release> {
-        let arrivals = self.releases.iter().filter(|it| it.manifest.slot.as_deref() == Some(slot));
-        arrivals.max_by_key(|it| it.id)
-    }
-
-    fn is_stored(&self, slot: &str) -> bool {
-        self.release_in(slot).is_some_and(|it| it.outcome.state == ReleaseState::Stored)
-    }
-}
-
-/// What was found at one of the publisher's addresses.
-#[derive(Debug)]
-pub enum Found {
-    New(Slot, ArchivedFile, Vec<u8>),
-    /// The slot's last release, whatever became of it.
-    Same(Slot, Box<Release>),
-}
-
-#[derive(Debug, Default)]
-pub struct PollResult {
-    pub skipped: Option<String>,
-    /// By slot. One that belongs to no file has the empty name.
-    pub problems: BTreeMap<String, String>,
-    pub warnings: Vec<String>,
-}
-
+/// Polls a publisher, and hands each of its files to `found`.
 pub fn poll(
     context: &Context,
     pipeline: &Pipeline,
@@ -67,7 +32,8 @@ pub fn poll(
     progress: &dyn Progress,
     found: &mut dyn FnMut(Found),
 ) -> PollResult {
-    let (mut failures, mut warnings) = (BTreeMap::new(), Vec::new());
+    let (mut tally, mut warnings) = (Tally::default(), Vec::new());
+    let mut board = Noticeboard::new(pipeline, &known.notices, context.clock.now());
     let result = Reader::of(pipeline).with_publisher(Some(pipeline), |publisher| {
         let Context { config, mirror, stop, .. } = context;
         let client = Client::new(&config.fetch, mirror.as_ref(), pipeline, stop)?;
@@ -79,24 +45,81 @@ pub fn poll(
             client,
             found,
             publisher,
-            failures: &mut failures,
+            tally: &mut tally,
+            board: &mut board,
             warnings: &mut warnings,
+            done: BTreeSet::new(),
         })
     });
-    let mut ending = PollResult { skipped: None, problems: failures, warnings };
+    let (problems, notices) = (tally.failures, board.into_notices());
+    let mut ending = PollResult { skipped: None, problems, warnings, notices };
     match result.map_err(anyhow::Error::downcast::<Skipped>) {
         Ok(()) => {}
         Err(Ok(Skipped(reason))) => ending.skipped = Some(reason),
         Err(Err(error)) => {
-            let problem = format!("{error:#}");
-            let same = ending.problems.iter().find(|(_, of_a_slot)| problem.contains(*of_a_slot));
-            ending.problems.insert(same.map(|(slot, _)| slot.clone()).unwrap_or_default(), problem);
+            let slot = error.downcast_ref().map(|it: &DownloadError| it.slot.clone());
+            ending.problems.insert(slot.unwrap_or_default(), format!("{error:#}"));
         }
     }
     ending
 }
 
-struct Poller<'a> {
+/// The error of a download, marked with its slot. It reads just as the error does.
+#[derive(Debug)]
+struct DownloadError {
+    slot: String,
+    error: anyhow::Error,
+}
+
+impl fmt::Display for DownloadError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.error)
+    }
+}
+
+impl error::Error for DownloadError {
+    fn source(&self) -> Option<&(dyn error::Error + 'static)> {
+        self.error.source()
+    }
+}
+
+/// The place of an address among those of its setting.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+enum AddressRank {
+    #[default]
+    Only,
+    First,
+    Reserve,
+}
+
+/// How the downloads have gone, at one address or in the whole poll.
+#[derive(Default)]
+struct Tally {
+    rank: AddressRank,
+    /// By slot, for those whose last attempt failed.
+    failures: BTreeMap<String, String>,
+    /// Files that cannot be read, by slot. They become refused releases if no reserve does better.
+    unreadable: BTreeMap<String, Found>,
+    /// A file was not sent, since it had not changed. Its headers may have been left out with it.
+    has_spared_a_file: bool,
+}
+
+/// How the work at one address ended.
+struct Attempt {
+    result: Result<()>,
+    tally: Tally,
+}
+
+impl Attempt {
+    /// The first slot that failed, and why. The search for the files has the empty name.
+    fn failure(&self) -> Option<(&str, String)> {
+        let of_a_file = self.tally.failures.iter().next();
+        let of_the_search = self.result.as_ref().err().map(|error| ("", format!("{error:#}")));
+        of_a_file.map(|(slot, problem)| (slot.as_str(), problem.clone())).or(of_the_search)
+    }
+}
+
+struct Poller<'a, 'b> {
     context: &'a Context,
     pipeline: &'a Pipeline,
     known: &'a Known,
@@ -104,12 +127,95 @@ struct Poller<'a> {
     client: Client,
     found: &'a mut dyn FnMut(Found),
     publisher: &'a dyn Publisher,
+    tally: &'a mut Tally,
+    board: &'a mut Noticeboard<'b>,
     warnings: &'a mut Vec<String>,
-    /// By slot, for those whose last attempt failed.
-    failures: &'a mut BTreeMap<String, String>,
+    /// The slots that have had their file, which a reserve need not give again.
+    done: BTreeSet<String>,
 }
 
-impl Poller<'_> {
+impl Poller<'_, '_> {
+    /// Does the work at one address, and notes what its server announces.
+    fn attempt(
+        &mut self,
+        address: NamedAddress<'_>,
+        rank: AddressRank,
+        work: AddressWork<'_>,
+    ) -> Attempt {
+        let outer = mem::replace(self.tally, Tally { rank, ..Tally::default() });
+        let result = match self.board.reason_to_wait(address.url) {
+            Some(reason) => Err(anyhow!("{}: {reason}", printable(address.url))),
+            None => work(self, address.url),
+        };
+        let attempt = Attempt { result, tally: mem::replace(self.tally, outer) };
+        let failing = attempt.failure().map(|(slot, _)| slot);
+        if failing.is_none() {
+            self.board.remove(address, &[Gone, Replaced]);
+            if !attempt.tally.has_spared_a_file {
+                self.board.remove(address, &[Ending, Moved]);
+            }
+        }
+        for announcement in self.client.take_announcements() {
+            let shown = |url: &Url| self.client.printable(url);
+            self.board.post_announcement(address, announcement, failing, shown);
+        }
+        attempt
+    }
+
+    /// Makes the failure of the first address that of the poll, after the reserves have failed too.
+    fn give_up(&mut self, Attempt { mut result, mut tally }: Attempt) -> Result<()> {
+        for (slot, found) in tally.unreadable {
+            tally.failures.remove(&slot);
+            if result.as_ref().is_err_and(|error| {
+                error.downcast_ref().is_some_and(|it: &DownloadError| it.slot == slot)
+            }) {
+                result = Ok(());
+            }
+            (self.found)(found);
+        }
+        self.tally.failures.append(&mut tally.failures);
+        result
+    }
+
+    /// Fails for a file that should be passed over for that of another address: one that cannot be
+    /// read, or a reserve's copy that lags and would replace newer counts with older ones.
+    fn check_is_usable(&self, found: &mut Found) -> Result<()> {
+        let new = match found {
+            Found::Same(slot, release) if release.outcome.state == ReleaseState::Refused => {
+                let reason = release.outcome.reason.as_deref().unwrap_or_default();
+                bail!("cannot read {}: {reason}", slot.location)
+            }
+            Found::Same(..) => return Ok(()),
+            Found::New(new) => new,
+        };
+        let (parsed, location) = (new.parse(self.pipeline), &new.slot.location);
+        let parsed = parsed.with_context(|| format!("cannot read {location}"))?;
+        if self.tally.rank == AddressRank::Reserve
+            && let Some(stored) = self.known.stored_release_in(&new.slot.name)
+            && let Some((theirs, ours)) = parsed.deaths_end().zip(stored.outcome.dates.deaths_end)
+        {
+            ensure!(
+                theirs >= ours,
+                "{location} is out of date: it ends on {theirs}, and {stored} on {ours}"
+            );
+        }
+        new.parsed = Some(parsed);
+        Ok(())
+    }
+
+    /// Looks for a file and, where the slot has several addresses, checks that it will do.
+    fn find(&mut self, download: Download) -> Result<Found> {
+        let slot = download.slot.clone();
+        let mut found = self.look(download)?;
+        if self.tally.rank != AddressRank::Only
+            && let Err(error) = self.check_is_usable(&mut found)
+        {
+            self.tally.unreadable.insert(slot, found);
+            return Err(error);
+        }
+        Ok(found)
+    }
+
     fn look(&mut self, download: Download) -> Result<Found> {
         let mut slot = Slot {
             name: download.slot,
@@ -130,12 +236,14 @@ impl Poller<'_> {
             let age = slot.checked_at - before.checked_at;
             let same_stamp = slot.stamp.is_some() && slot.stamp == before.stamp;
             if self.pipeline.frozen || (same_stamp && age.abs() < STAMP_TRUSTED_FOR) {
+                self.tally.has_spared_a_file = true;
                 return Ok(Found::Same(before.clone(), release.clone().into()));
             }
             (slot.etag, slot.last_modified) = (before.etag.clone(), before.last_modified.clone());
         }
         self.progress.source(&self.pipeline.name, Some(&format!("fetching {}", slot.name)));
-        let Some(bytes) = self.fetch(&download.location, &mut slot)? else {
+        let Some((bytes, modified_on)) = self.fetch(&download.location, &mut slot)? else {
+            self.tally.has_spared_a_file = true;
             let release = last.with_context(|| {
                 format!("{}: the server says that nothing has changed", slot.location)
             })?;
@@ -146,23 +254,36 @@ impl Poller<'_> {
         let file = ArchivedFile::describing(&bytes)?;
         Ok(match last.filter(|it| it.manifest.file.has_content_of(&file)) {
             Some(release) => Found::Same(slot, release.clone().into()),
-            None => Found::New(slot, file, bytes),
+            None => {
+                // A slot that has changed its address says nothing of how long the file was there.
+                let watched = before.filter(|it| it.location == slot.location && last.is_some());
+                let not_before = watched.map(|it| it.checked_at.date_naive());
+                Found::New(
+                    NewFile { slot, file, bytes, modified_on, not_before, parsed: None }.into(),
+                )
+            }
         })
     }
 
-    /// `None` if the server vouches that the file is unchanged.
-    fn fetch(&mut self, location: &Location, slot: &mut Slot) -> Result<Option<Vec<u8>>> {
+    /// The file and its `Last-Modified`, or `None` if the server vouches that it is unchanged.
+    fn fetch(
+        &mut self,
+        location: &Location,
+        slot: &mut Slot,
+    ) -> Result<Option<(Vec<u8>, Option<NaiveDate>)>> {
         let url = match location {
-            Location::Local(path) => return read_local(path).map(Some),
-            Location::Assembled { bytes, .. } => return Ok(Some(bytes.clone())),
+            Location::Local(path) => return Ok(Some((read_local(path)?, None))),
+            Location::Assembled { bytes, .. } => return Ok(Some((bytes.clone(), None))),
             Location::Web(url) => url,
         };
         let known =
             Validators { etag: slot.etag.clone(), last_modified: slot.last_modified.clone() };
-        Ok(self.client.get(url, &known)?.map(|Response { body, validators, .. }| {
-            (slot.etag, slot.last_modified) = (validators.etag, validators.last_modified);
-            body
-        }))
+        Ok(self.client.get(url, &known)?.map(
+            |Response { body, validators, modified_on, .. }| {
+                (slot.etag, slot.last_modified) = (validators.etag, validators.last_modified);
+                (body, modified_on)
+            },
+        ))
     }
 }
 
@@ -178,10 +299,38 @@ fn page(response: Response) -> Page {
     Page { url: response.url, body: response.body }
 }
 
-impl Poll for Poller<'_> {
-    fn address(&self, name: &str) -> Result<Url> {
-        let address = self.pipeline.addresses.get(name).cloned();
-        address.with_context(|| format!("its pipeline has no address named {name}"))
+impl Poll for Poller<'_, '_> {
+    fn at_address(&mut self, setting: &str, work: AddressWork<'_>) -> Result<()> {
+        let addresses = self.pipeline.addresses_named(setting);
+        let addresses =
+            addresses.with_context(|| format!("its pipeline has no address named {setting}"))?;
+        let first = NamedAddress { setting, url: addresses.first() };
+        let mut reserves = addresses.reserves().iter().map(|url| NamedAddress { setting, url });
+        let rank = if reserves.len() == 0 { AddressRank::Only } else { AddressRank::First };
+        let attempt = self.attempt(first, rank, work);
+        if let Some((_, problem)) = attempt.failure() {
+            let mut may_return = false;
+            let answering = reserves.find(|reserve| {
+                let attempt = self.attempt(*reserve, AddressRank::Reserve, work);
+                // A reserve may be an address that was retired long ago, which is no news.
+                may_return |= !self.board.has(*reserve, Gone);
+                self.board.remove(*reserve, &[Gone]);
+                let failure = attempt.failure();
+                self.warnings
+                    .extend(failure.iter().map(|(_, it)| format!("a reserve fails: {it}")));
+                failure.is_none()
+            });
+            let Some(reserve) = answering else {
+                // The operator knows of the first address, so this is an ordinary outage of a reserve.
+                if may_return && self.board.has(first, Replaced) {
+                    self.board.remove(first, &[Gone]);
+                }
+                return self.give_up(attempt);
+            };
+            self.board.post_replaced(first, &problem, reserve.url);
+        }
+        reserves.for_each(|unused| self.board.remove(unused, &[Ending, Moved]));
+        Ok(())
     }
 
     fn secret(&self, name: &str) -> Result<Option<String>> {
@@ -220,16 +369,23 @@ impl Poll for Poller<'_> {
 
     fn download(&mut self, download: Download) -> Result<()> {
         let slot = download.slot.clone();
-        self.failures.remove(&slot);
-        let find = self.look(download).inspect_err(|error| {
-            self.failures.insert(slot, format!("{error:#}"));
-        })?;
-        (self.found)(find);
+        if self.tally.rank == AddressRank::Reserve && self.done.contains(&slot) {
+            return Ok(());
+        }
+        self.tally.failures.remove(&slot);
+        match self.find(download) {
+            Ok(found) => (self.found)(found),
+            Err(error) => {
+                self.tally.failures.insert(slot.clone(), format!("{error:#}"));
+                bail!(DownloadError { slot, error });
+            }
+        }
+        self.done.insert(slot);
         Ok(())
     }
 
     fn excuse(&mut self, slot: &str, warning: String) {
-        self.failures.remove(slot);
+        self.tally.failures.remove(slot);
         self.warnings.push(warning);
     }
 }

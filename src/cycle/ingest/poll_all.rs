@@ -6,8 +6,9 @@ use std::sync::mpsc;
 use anyhow::Result;
 
 use super::arrival::Arrival;
-use super::parse::{ParsedRelease, Reader};
-use super::poll::{Found, Known, PollResult, poll};
+use super::finding::{Found, Known, NewFile, PollResult};
+use super::parse::ParsedRelease;
+use super::poll::poll;
 use super::receipt::report_problem;
 use super::{dates, places};
 use crate::config::Pipeline;
@@ -15,7 +16,7 @@ use crate::cycle::stage::{Outside, Stage};
 use crate::cycle::{Context, Cycle, Progress, StageId};
 use crate::sources::{self, Dependency};
 use crate::store::Dataset::{Conditions, Deaths, Fits, Headlines};
-use crate::store::{ArchivedFile, Release, Slot};
+use crate::store::{AddressState, Release, Slot};
 
 /// Polls the sources that depend on the deaths, once those are stored and fitted. It sees the open
 /// episodes as the last cycle left them, since this cycle's alerts wait for what it brings.
@@ -34,7 +35,7 @@ enum Event {
 
 /// An event, once any new file in it has been read.
 enum Ready {
-    New(Slot, ArchivedFile, Vec<u8>, Result<ParsedRelease>),
+    New(Box<NewFile>, Result<ParsedRelease>),
     Same(Slot, Box<Release>),
     Ended(PollResult),
 }
@@ -94,8 +95,7 @@ fn poll_with(cycle: &mut Cycle<'_>, context: &Context, pipelines: &[&Pipeline]) 
                 cycle.outcome.warn(&owner, warning);
             }
         }
-        let (slots, releases) = (store.slots(source)?, store.releases(source)?);
-        polls.push((pipeline, Known { slots, releases, places }));
+        polls.push((pipeline, Known::of(store, source, places)?));
     }
     std::thread::scope(|scope| {
         let (events, to_read) = mpsc::channel();
@@ -133,10 +133,10 @@ fn poll_with(cycle: &mut Cycle<'_>, context: &Context, pipelines: &[&Pipeline]) 
 fn read_if_new(pipeline: &Pipeline, find: Found, progress: &dyn Progress) -> Ready {
     match find {
         Found::Same(slot, release) => Ready::Same(slot, release),
-        Found::New(slot, file, bytes) => {
-            progress.source(&pipeline.name, Some(&format!("reading {}", slot.name)));
-            let parsed = Reader::of(pipeline).parse(&bytes, slot.checked_at.date_naive());
-            Ready::New(slot, file, bytes, parsed)
+        Found::New(mut new) => {
+            progress.source(&pipeline.name, Some(&format!("reading {}", new.slot.name)));
+            let parsed = new.parse(pipeline);
+            Ready::New(new, parsed)
         }
     }
 }
@@ -144,9 +144,19 @@ fn read_if_new(pipeline: &Pipeline, find: Found, progress: &dyn Progress) -> Rea
 fn take(cycle: &mut Cycle<'_>, pipeline: &Pipeline, ready: Ready) -> Result<()> {
     let (store, source) = (cycle.store, &pipeline.name);
     match ready {
-        Ready::New(slot, file, bytes, parsed) => {
+        Ready::New(new, parsed) => {
+            let NewFile { slot, file, bytes, modified_on: dated, not_before, .. } = *new;
             let (name, origin) = (Some(slot.name.clone()), slot.location.clone());
-            let arrival = Arrival { pipeline, slot: name, origin, file, bytes: &bytes, parsed };
+            let arrival = Arrival {
+                pipeline,
+                slot: name,
+                origin,
+                file,
+                bytes: &bytes,
+                dated,
+                not_before,
+                parsed,
+            };
             cycle.update_source(source, |cycle| {
                 store.save_slot(source, &slot)?;
                 arrival.keep(cycle, dates::of_arrival(cycle, source, slot.checked_at)?)
@@ -156,9 +166,13 @@ fn take(cycle: &mut Cycle<'_>, pipeline: &Pipeline, ready: Ready) -> Result<()> 
             store.save_slot(source, &slot)?;
             report_problem(&release, &mut cycle.outcome);
         }
-        Ready::Ended(PollResult { skipped, problems, warnings }) => {
+        Ready::Ended(PollResult { skipped, problems, warnings, notices }) => {
             cycle.progress.source(source, None);
             warnings.into_iter().for_each(|warning| cycle.outcome.warn(source, warning));
+            for notice in notices.iter().filter(|it| it.state != AddressState::Busy) {
+                cycle.outcome.warn(source, notice.cause.clone());
+            }
+            store.replace_address_notices(source, &notices)?;
             store.record_failing_files(source, &problems, cycle.context.clock.now())?;
             problems.into_values().for_each(|problem| cycle.outcome.fail_source(source, problem));
             if let Some(reason) = &skipped {

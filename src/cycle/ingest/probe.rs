@@ -1,7 +1,9 @@
 //! Tries a publisher from end to end, and stores nothing.
 
-use super::parse::Reader;
-use super::poll::{Found, Known, poll};
+use chrono::NaiveDate;
+
+use super::finding::{Found, Known};
+use super::poll::poll;
 use crate::config::Pipeline;
 use crate::cycle::{Context, Progress};
 use crate::domain::Week;
@@ -12,6 +14,8 @@ pub struct Probe {
     pub files: Vec<ProbedFile>,
     pub skipped: Option<String>,
     pub problems: Vec<String>,
+    /// What the publisher says about its addresses, and which reserves were needed.
+    pub notices: Vec<String>,
 }
 
 /// A file that could be read.
@@ -21,6 +25,8 @@ pub struct ProbedFile {
     pub product: &'static str,
     pub series: usize,
     pub newest_week: Option<Week>,
+    /// The date that the file or its server gives it.
+    pub as_of: Option<NaiveDate>,
 }
 
 pub fn probe(context: &Context, pipeline: &Pipeline, progress: &dyn Progress) -> Probe {
@@ -31,8 +37,9 @@ pub fn probe(context: &Context, pipeline: &Pipeline, progress: &dyn Progress) ->
     let ending =
         poll(context, pipeline, &Known { places, ..Known::default() }, progress, &mut |find| {
             // With nothing known, every file is new.
-            let Found::New(slot, _, bytes) = find else { return };
-            match Reader::of(pipeline).parse(&bytes, slot.checked_at.date_naive()) {
+            let Found::New(mut new) = find else { return };
+            let (parsed, slot) = (new.parse(pipeline), new.slot);
+            match parsed {
                 Ok(parsed) => {
                     for note in &parsed.notes {
                         tracing::warn!("{}: {}: {note}", pipeline.name, slot.location);
@@ -43,13 +50,15 @@ pub fn probe(context: &Context, pipeline: &Pipeline, progress: &dyn Progress) ->
                         product: parsed.product,
                         series: parsed.series.len(),
                         newest_week: newest.map(|cell| cell.period.week()).max(),
+                        as_of: parsed.as_of.or(new.modified_on),
                     });
                 }
                 Err(error) => problems.push(format!("cannot read {}: {error:#}", slot.location)),
             }
         });
     progress.source(&pipeline.name, None);
+    let notices: Vec<String> = ending.notices.into_iter().map(|it| it.cause).collect();
     ending.warnings.iter().for_each(|warning| tracing::warn!("{}: {warning}", pipeline.name));
     problems.extend(ending.problems.into_values());
-    Probe { files, skipped: ending.skipped, problems }
+    Probe { files, skipped: ending.skipped, problems, notices }
 }

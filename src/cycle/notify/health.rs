@@ -81,6 +81,24 @@ fn bad_news(survey: &Survey<'_>, alike: &[&Trouble]) -> TroubleNews {
             format!("{topic} keeps failing"),
             format!("`graunt check --live --only {topic}` tries it again."),
         ),
+        TroubleKind::Gone => (
+            format!("{topic} has an address that is gone"),
+            format!("It will not come back. `graunt check --live --only {topic}` tries a new one."),
+        ),
+        TroubleKind::Reserve => (
+            format!("{topic} is using a reserve address"),
+            "Figures keep coming. Each poll tries the first address again.".into(),
+        ),
+        TroubleKind::Ending => (
+            format!("{topic} has an address that is ending"),
+            "Look for a newer Graunt, or ask the publisher for the new address. A list of addresses \
+             is tried in order, so the new one can be added beside the old."
+                .into(),
+        ),
+        TroubleKind::Moved => (
+            format!("{topic} has an address that has moved"),
+            "The redirect may not last. It is followed only to a host that the pipeline names.".into(),
+        ),
         TroubleKind::Refused => (
             format!("{topic} sent a file that cannot be read"),
             "Its layout may have changed. The file is kept, and is read again after an upgrade."

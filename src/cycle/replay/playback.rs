@@ -120,7 +120,12 @@ impl<'a> Playback<'a> {
         self.provisional_from = self.newest_week().and_then(|newest| {
             let first = newest - i32::from(pipeline.provisional_weeks);
             let released = weeks.changes[..self.played].iter().rfind(|it| it.period >= first)?.day;
-            pipeline.provisional_from(newest, series.week_end, released)
+            pipeline.provisional_from(
+                newest,
+                series.week_end,
+                released,
+                weeks.versions.stated_on(released),
+            )
         });
         let filling_from = self.nowcasts.keys().copied().chain(self.provisional_from).min();
         let deaths = self.deaths.iter().map(|(week, count)| (*week, *count)).collect();

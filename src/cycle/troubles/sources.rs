@@ -6,7 +6,11 @@ use chrono::{NaiveDate, TimeDelta};
 use super::{Survey, due_if, key, start_of};
 use crate::config::Pipeline;
 use crate::cycle::SourceHealth;
-use crate::store::{FailingFile, ReleaseState, Trouble, TroubleKey, TroubleKind};
+use crate::cycle::ingest::noticeboard::is_configured;
+use crate::store::{
+    AddressNotice, AddressState, FailingFile, ReleaseState, Telling, Trouble, TroubleKey,
+    TroubleKind,
+};
 
 const FAILURES_BORNE: u32 = 3;
 /// A publisher's outage is borne for this long once a release is due. The daemon's last extra
@@ -29,7 +33,9 @@ pub(super) fn survey(survey: &mut Survey<'_>, health: &SourceHealth) -> Result<(
         return Ok(());
     }
     releases(survey, health);
-    files(survey, health, pipeline)?;
+    let mut notices = survey.store.address_notices(source)?;
+    notices.retain(|notice| is_configured(notice, pipeline));
+    files(survey, health, pipeline, &notices)?;
     if let Some(late_from) = health.late_from.filter(|day| survey.now.date_naive() >= *day) {
         let end = health.days_end_on.map(|day| format!(": its days end on {day}"));
         let cause = format!("newer figures are overdue{}", end.unwrap_or_default());
@@ -76,15 +82,56 @@ fn releases(survey: &mut Survey<'_>, health: &SourceHealth) {
     }
 }
 
-fn files(survey: &mut Survey<'_>, health: &SourceHealth, pipeline: &Pipeline) -> Result<()> {
+/// What publishers say of their addresses is told at once, since waiting will not mend it.
+fn addresses(
+    survey: &mut Survey<'_>,
+    pipeline: &Pipeline,
+    notices: &[AddressNotice],
+    failing: &[FailingFile],
+) {
+    for AddressNotice { setting, state, slot, cause, since, .. } in notices {
+        let is_final = pipeline.frozen || pipeline.archives.contains(setting);
+        let kind = match state {
+            AddressState::Gone => TroubleKind::Gone,
+            // A file that is final is not fetched again, so the future of its address is no matter.
+            _ if is_final => continue,
+            AddressState::Replaced => TroubleKind::Reserve,
+            AddressState::Ending => TroubleKind::Ending,
+            AddressState::Moved => TroubleKind::Moved,
+            AddressState::Busy => continue,
+        };
+        let key = key(kind, Some(&pipeline.name), setting);
+        let mut trouble = Trouble { since: *since, ..survey.trouble(key, cause.clone()) };
+        trouble.blinds &= failing.iter().any(|file| slot.as_ref() == Some(&file.slot));
+        // An end that has been brought forward, or has been given a date at last, is told again.
+        let is_renewed = |known: &Trouble| known.key == trouble.key && known.since < *since;
+        if kind == TroubleKind::Ending
+            && let Some(known) = survey.known.iter_mut().find(|it| is_renewed(it))
+            && survey.found.iter().all(|it| it.key != trouble.key)
+        {
+            (known.since, known.telling) = (*since, Telling::NotYet);
+        }
+        survey.add(trouble);
+    }
+}
+
+fn files(
+    survey: &mut Survey<'_>,
+    health: &SourceHealth,
+    pipeline: &Pipeline,
+    notices: &[AddressNotice],
+) -> Result<()> {
     let SourceHealth { source, polls, .. } = health;
-    let files = survey.store.failing_files(source)?;
+    let mut files = survey.store.failing_files(source)?;
+    addresses(survey, pipeline, notices, &files);
     if files.is_empty() && polls.problem.is_some() {
         // After an upgrade, the next poll will say which file it is.
         let unnamed = key(TroubleKind::Failing, Some(source), TroubleKey::ANY_PART);
         let inherited = survey.known.iter().find(|it| it.key == unnamed).cloned();
         survey.found.extend(inherited);
     }
+    // A file whose address is gone is on the list as that.
+    files.retain(|file| notices.iter().all(|it| it.slot.as_ref() != Some(&file.slot)));
     let next_release = health.newest_day.map(|day| day + TimeDelta::days(pipeline.longest_wait()));
     let is_awaited = !pipeline.frozen && next_release <= Some(survey.now.date_naive());
     // A file on this machine does not come back by itself.

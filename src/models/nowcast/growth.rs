@@ -22,7 +22,10 @@ const DELAY_SCALE_DAYS: f64 = 7.0;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Release {
+    /// When it arrived.
     pub day: NaiveDate,
+    /// The day up to which it holds reports, from which delays are reckoned.
+    pub as_of: NaiveDate,
     pub newest: Week,
 }
 
@@ -91,7 +94,7 @@ impl<'a> Past<'a> {
         // the end says how young it is. Others give what they have, so that its delay does.
         let by_place = self.precedents(week, |release| release.newest - (latest.newest - week));
         let by_delay = self.precedents(week, |release| {
-            let weeks_earlier = ((latest.day - release.day).num_days() as i32 + 3) / 7;
+            let weeks_earlier = ((latest.as_of - release.as_of).num_days() as i32 + 3) / 7;
             release.newest.min(week - weeks_earlier)
         });
         let precedents = by_place.len().min(by_delay.len());
@@ -135,7 +138,7 @@ impl<'a> Past<'a> {
     fn precedents(&self, week: Week, counterpart: impl Fn(&Release) -> Week) -> Vec<Precedent> {
         let latest = &self.releases[0];
         let delay =
-            |release: &Release, week| (release.day - self.week_end.last_day(week)).num_days();
+            |release: &Release, week| (release.as_of - self.week_end.last_day(week)).num_days();
         let own_delay = delay(latest, week);
         // A day's count grows so fast at first that one seen a day later is no precedent.
         let most_mismatch = if self.grain == Grain::Day { own_delay / 3 } else { i64::MAX };

@@ -45,10 +45,12 @@ impl Reporting<'_> {
     /// Corrections for the newest weeks known on `today`, as far as there are grounds for them.
     pub fn correct_weeks(&self, versions: &Versions, today: NaiveDate) -> BTreeMap<Week, Nowcast> {
         let releases = releases(versions, today, Week::containing, |week| week - HISTORY_WEEKS);
-        let releases: Vec<_> = releases.map(|(day, newest)| Release { day, newest }).collect();
+        let as_of = |day| self.reported_by(versions, day).unwrap_or(day);
+        let releases: Vec<_> =
+            releases.map(|(day, newest)| Release { day, as_of: as_of(day), newest }).collect();
         let Some(latest) = releases.first() else { return BTreeMap::new() };
         let count_on = |week, day| versions.count_on(week, day);
-        let stated = self.stated(Grain::Week, latest.newest, latest.day);
+        let stated = self.stated(versions, Grain::Week, latest.newest, latest.day);
         Past::new(Grain::Week, self.week_end, &releases, &count_on, &stated).correct(HORIZON_WEEKS)
     }
 
@@ -62,10 +64,11 @@ impl Reporting<'_> {
         let history = TimeDelta::weeks(HISTORY_WEEKS.into());
         let all: Vec<_> = releases(versions, today, |day| day, |day| day - history).collect();
         let Some(&(seen, newest)) = all.first() else { return BTreeMap::new() };
-        let stated = self.stated(Grain::Day, self.week_end.week_of(newest), seen);
+        let stated = self.stated(versions, Grain::Day, self.week_end.week_of(newest), seen);
         let of_weekday = |weekday: WeekEnd| {
             let release = |&(day, newest): &(NaiveDate, NaiveDate)| Release {
                 day,
+                as_of: self.reported_by(versions, day).unwrap_or(day),
                 newest: weekday.week_of(newest + TimeDelta::days(1)) - 1,
             };
             let releases: Vec<_> = all.iter().map(release).collect();
@@ -77,15 +80,25 @@ impl Reporting<'_> {
         newest.iter_days().take(7).map(|day| WeekEnd(day.weekday())).flat_map(of_weekday).collect()
     }
 
-    /// What the pipeline says of a count, by its last day, in a release that was first `seen` then.
-    fn stated(
+    fn reported_by<P: Copy + Ord>(
         &self,
+        versions: &Versions<P>,
+        arrived: NaiveDate,
+    ) -> Option<NaiveDate> {
+        versions.reported_by(arrived, TimeDelta::days(self.pipeline.delay_days.into()))
+    }
+
+    /// What the pipeline says of a count, by its last day, in a release that was first `seen` then.
+    fn stated<P: Copy + Ord>(
+        &self,
+        versions: &Versions<P>,
         grain: Grain,
         newest: Week,
         seen: NaiveDate,
     ) -> impl Fn(NaiveDate) -> Option<Share> {
         let Self { pipeline, area, week_end } = *self;
-        let released = pipeline.likely_release(newest, week_end, seen);
+        let released = self.reported_by(versions, seen);
+        let released = released.unwrap_or_else(|| pipeline.likely_release(newest, week_end, seen));
         move |last_day| pipeline.completeness.share(area, grain, (released - last_day).num_days())
     }
 }

@@ -3,51 +3,75 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
 
-use chrono::NaiveDate;
+use chrono::{NaiveDate, TimeDelta};
 
-use crate::domain::Week;
+use crate::domain::{ReleaseDates, Week};
 
 /// By week, or by day.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Versions<P = Week>(BTreeMap<P, Vec<(NaiveDate, Option<f64>)>>);
+pub struct Versions<P = Week> {
+    counts: BTreeMap<P, Vec<(NaiveDate, Option<f64>)>>,
+    /// Of the releases that gave the counts, by the day on which they arrived.
+    dates: BTreeMap<NaiveDate, ReleaseDates>,
+}
 
 impl<P> Default for Versions<P> {
     fn default() -> Self {
-        Self(BTreeMap::new())
+        Self { counts: BTreeMap::new(), dates: BTreeMap::new() }
     }
 }
 
 impl<P: Copy + Ord> Versions<P> {
     /// Versions of one period are added oldest first. No count means that it was withdrawn.
     pub fn add(&mut self, period: P, known_from: NaiveDate, count: Option<f64>) {
-        self.0.entry(period).or_default().push((known_from, count));
+        self.counts.entry(period).or_default().push((known_from, count));
+    }
+
+    /// Records what is known of the age of the release that arrived on a day.
+    pub fn date(&mut self, arrived: NaiveDate, dates: ReleaseDates) {
+        self.dates.insert(arrived, dates);
+    }
+
+    /// The date stated by the release that arrived on a day.
+    pub fn stated_on(&self, arrived: NaiveDate) -> Option<NaiveDate> {
+        self.dates.get(&arrived)?.stated
+    }
+
+    /// The day up to which the release that arrived on a day holds reports, if that can be told.
+    pub(super) fn reported_by(
+        &self,
+        arrived: NaiveDate,
+        usual_delay: TimeDelta,
+    ) -> Option<NaiveDate> {
+        let previous = self.dates.range(..arrived).next_back().map(|(_, dates)| *dates);
+        self.dates.get(&arrived)?.reported_by(previous, arrived, usual_delay)
     }
 
     pub fn count_on(&self, period: P, day: NaiveDate) -> Option<f64> {
-        self.0.get(&period)?.iter().rev().find(|(known_from, _)| *known_from <= day)?.1
+        self.counts.get(&period)?.iter().rev().find(|(known_from, _)| *known_from <= day)?.1
     }
 
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = (P, &[(NaiveDate, Option<f64>)])> {
-        self.0.iter().map(|(period, versions)| (*period, &versions[..]))
+        self.counts.iter().map(|(period, versions)| (*period, &versions[..]))
     }
 
     pub fn first_day(&self) -> Option<NaiveDate> {
-        self.0.values().filter_map(|versions| versions.first()).map(|(day, _)| *day).min()
+        self.counts.values().filter_map(|versions| versions.first()).map(|(day, _)| *day).min()
     }
 
     /// The days on which anything changed.
     pub fn days(&self) -> BTreeSet<NaiveDate> {
-        self.0.values().flatten().map(|(day, _)| *day).collect()
+        self.counts.values().flatten().map(|(day, _)| *day).collect()
     }
 
     /// The days on which any of some periods changed.
     pub(super) fn days_of(&self, periods: RangeInclusive<P>) -> BTreeSet<NaiveDate> {
-        self.0.range(periods).flat_map(|(_, versions)| versions).map(|(day, _)| *day).collect()
+        self.counts.range(periods).flat_map(|(_, versions)| versions).map(|(day, _)| *day).collect()
     }
 
     /// The newest period up to `last` that had a count on `day`.
     pub(super) fn newest_on(&self, day: NaiveDate, last: P) -> Option<P> {
-        let mut begun = self.0.range(..=last).rev().map(|(period, _)| *period);
+        let mut begun = self.counts.range(..=last).rev().map(|(period, _)| *period);
         begun.find(|period| self.count_on(*period, day).is_some())
     }
 }

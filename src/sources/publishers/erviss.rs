@@ -6,9 +6,10 @@ use anyhow::Result;
 
 use crate::domain::{Area, Measure, Observation, Period, Stratum, Week};
 use crate::formats::{self, Cell, Names, NumberStyle, Row, Table, year_and_week};
+use crate::sources::poll::download_named;
 use crate::sources::support::observations::remembering;
 use crate::sources::table::some_of;
-use crate::sources::{Download, Poll, Publisher, Reading};
+use crate::sources::{Poll, Publisher, Reading};
 
 const COUNTRY: Names = &["countryname", "country name", "country"];
 const WEEK: Names = &["yearweek", "year week"];
@@ -30,7 +31,7 @@ pub struct Erviss;
 
 impl Publisher for Erviss {
     fn collect(&self, poll: &mut dyn Poll) -> Result<()> {
-        let mut get = |name: &str| poll.download(Download::web(name, poll.address(name)?));
+        let mut get = |name: &str| download_named(poll, name);
         get("consultations").and(get("sentinel"))
     }
 

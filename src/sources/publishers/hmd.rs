@@ -9,10 +9,11 @@ use scraper::{ElementRef, Html};
 use crate::domain::{AgeBand, Area, Measure, Observation, Period, Sex, Stratum, Week};
 use crate::fetch::printable;
 use crate::formats::{self, Cell, Names, NumberStyle, Row, Table};
+use crate::sources::poll::download_named;
 use crate::sources::support::observations::{self, UNKNOWN_WEEK, remembering};
 use crate::sources::support::words;
 use crate::sources::table::some_of;
-use crate::sources::{Download, Page, Poll, Publisher, Reading, Skipped};
+use crate::sources::{Page, Poll, Publisher, Reading, Skipped};
 
 const COUNTRY: Names = &["country code", "country"];
 const YEAR: Names = &["year"];
@@ -34,13 +35,13 @@ pub struct Hmd;
 impl Publisher for Hmd {
     fn collect(&self, poll: &mut dyn Poll) -> Result<()> {
         match (poll.secret("HMD_EMAIL")?, poll.secret("HMD_PASSWORD")?) {
-            (Some(email), Some(password)) => log_in(poll, &email, &password)?,
+            (Some(email), Some(password)) => poll.at_address("login", &mut |poll, login| log_in(poll, login, &email, &password))?,
             (None, None) => bail!(Skipped(
                 "needs a free account from https://www.mortality.org; then set GRAUNT_HMD_EMAIL and GRAUNT_HMD_PASSWORD".into()
             )),
             _ => bail!("only one of GRAUNT_HMD_EMAIL and GRAUNT_HMD_PASSWORD is set"),
         }
-        poll.download(Download::web("pooled", poll.address("pooled")?))
+        download_named(poll, "pooled")
     }
 
     fn read(&self, bytes: &[u8]) -> Result<Reading> {
@@ -59,12 +60,11 @@ impl Publisher for Hmd {
     }
 }
 
-fn log_in(poll: &mut dyn Poll, email: &str, password: &str) -> Result<()> {
-    let login = poll.address("login")?;
-    let token = form_field(&poll.get(&login)?, TOKEN)
-        .with_context(|| format!("{} does not show the login form", printable(&login)))?;
+fn log_in(poll: &mut dyn Poll, login: &url::Url, email: &str, password: &str) -> Result<()> {
+    let token = form_field(&poll.get(login)?, TOKEN)
+        .with_context(|| format!("{} does not show the login form", printable(login)))?;
     let answer =
-        poll.post_form(&login, &[("Email", email), ("Password", password), (TOKEN, &token)])?;
+        poll.post_form(login, &[("Email", email), ("Password", password), (TOKEN, &token)])?;
     ensure!(
         form_field(&answer, "Password").is_none(),
         "the login was refused: check GRAUNT_HMD_EMAIL and GRAUNT_HMD_PASSWORD"

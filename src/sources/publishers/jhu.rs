@@ -7,9 +7,10 @@ use chrono::NaiveDate;
 
 use crate::domain::{Area, Period, Week};
 use crate::formats::{self, DateOrder, Names, NumberStyle, Row, Table, fold, tidy};
+use crate::sources::poll::download_named;
 use crate::sources::support::covid_reports::covid_deaths;
 use crate::sources::support::spacing::turns_weekly;
-use crate::sources::{Download, Poll, Publisher, Reading};
+use crate::sources::{Poll, Publisher, Reading};
 
 const PROVINCE: Names = &["province/state", "province state", "province"];
 const COUNTRY: Names = &["country/region", "country region", "country"];
@@ -54,7 +55,7 @@ pub struct Jhu;
 
 impl Publisher for Jhu {
     fn collect(&self, poll: &mut dyn Poll) -> Result<()> {
-        poll.download(Download::web("deaths", poll.address("deaths")?))
+        download_named(poll, "deaths")
     }
 
     fn read(&self, bytes: &[u8]) -> Result<Reading> {

@@ -9,7 +9,7 @@ use url::Url;
 
 use crate::domain::{AgeBand, Area, Measure, Observation, Period, Sex, Stratum};
 use crate::formats::{self, Cell, DateOrder, Names, NumberStyle, Table};
-use crate::sources::poll::unless_gone;
+use crate::sources::poll::{ask_address, unless_gone};
 use crate::sources::support::observations::{
     ObservationSet, OtherColumns, ensure_daily, remembering,
 };
@@ -61,10 +61,14 @@ impl Publisher for Statbel {
 
 /// From the file's usual address or, if it has moved, from where its landing page points.
 fn download(poll: &mut dyn Poll, slot: &str) -> Result<()> {
-    let usual = poll.address(slot)?;
-    let Err(failure) = poll.download(Download::web(slot, usual.clone())) else { return Ok(()) };
-    match linked_zip(poll, slot) {
-        Ok(moved) if moved != usual => poll.download(Download::web(slot, moved)),
+    let mut tried = Vec::new();
+    let usual = poll.at_address(slot, &mut |poll, url| {
+        tried.push(url.clone());
+        poll.download(Download::web(slot, url.clone()))
+    });
+    let Err(failure) = usual else { return Ok(()) };
+    match ask_address(poll, &format!("{slot}_page"), linked_zip) {
+        Ok(moved) if !tried.contains(&moved) => poll.download(Download::web(slot, moved)),
         Ok(_) => Err(failure),
         Err(error) => {
             tracing::debug!("statbel: the landing page is no help: {error:#}");
@@ -73,8 +77,8 @@ fn download(poll: &mut dyn Poll, slot: &str) -> Result<()> {
     }
 }
 
-fn linked_zip(poll: &mut dyn Poll, slot: &str) -> Result<Url> {
-    let page = poll.get(&poll.address(&format!("{slot}_page"))?)?;
+fn linked_zip(poll: &mut dyn Poll, landing_page: &Url) -> Result<Url> {
+    let page = poll.get(landing_page)?;
     let html = Html::parse_document(&String::from_utf8_lossy(&page.body));
     let elements = html.root_element().descendants().filter_map(ElementRef::wrap);
     let mut links = elements.filter_map(|element| page.url.join(element.attr("href")?).ok());

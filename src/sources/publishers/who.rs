@@ -4,9 +4,10 @@ use anyhow::Result;
 use chrono::Weekday;
 
 use crate::formats::{self, DateOrder, Names, NumberStyle, Table};
+use crate::sources::poll::download_named;
 use crate::sources::support::covid_reports::{Countries, Habits, Reports};
 use crate::sources::support::observations::remembering;
-use crate::sources::{Download, Poll, Publisher, Reading};
+use crate::sources::{Poll, Publisher, Reading};
 
 const DATE: Names = &["date reported", "date"];
 const CODE: Names = &["country code", "iso2", "iso3"];
@@ -17,7 +18,7 @@ pub struct Who;
 
 impl Publisher for Who {
     fn collect(&self, poll: &mut dyn Poll) -> Result<()> {
-        poll.download(Download::web("weekly", poll.address("weekly")?))
+        download_named(poll, "weekly")
     }
 
     fn read(&self, bytes: &[u8]) -> Result<Reading> {

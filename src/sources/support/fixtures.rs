@@ -6,16 +6,17 @@ use std::io::{Cursor, Write};
 use anyhow::{Context, Result, bail};
 use url::Url;
 
+use crate::config::Addresses;
 use crate::domain::{Measure, Observation};
 use crate::sources::{
-    Download, Location, Page, Poll, Publisher, Reading, Situation, built_in_pipelines,
+    AddressWork, Download, Location, Page, Poll, Publisher, Reading, Situation, built_in_pipelines,
 };
 pub use crate::testing_readers::normalised;
 
 /// Has the addresses of a built-in pipeline, and records what is asked of it.
 #[derive(Default)]
 pub struct FakePoll {
-    addresses: BTreeMap<String, Url>,
+    addresses: BTreeMap<String, Addresses>,
     /// Bodies, by how their address ends. Any other page is not found.
     pub pages: Vec<(String, String)>,
     /// Slots, with the days since they were confirmed.
@@ -51,8 +52,10 @@ impl FakePoll {
 }
 
 impl Poll for FakePoll {
-    fn address(&self, name: &str) -> Result<Url> {
-        self.addresses.get(name).cloned().with_context(|| format!("no address {name}"))
+    fn at_address(&mut self, name: &str, work: AddressWork<'_>) -> Result<()> {
+        let addresses = self.addresses.get(name).with_context(|| format!("no address {name}"))?;
+        let first = addresses.first().clone();
+        work(self, &first)
     }
 
     fn secret(&self, _: &str) -> Result<Option<String>> {

@@ -5,6 +5,7 @@
 
 mod ages;
 mod areas;
+mod as_of;
 mod calendar;
 mod captions;
 mod choices;
@@ -115,7 +116,8 @@ pub fn inspect(bytes: &[u8], layout: &TableLayout) -> Result<Inspection> {
 }
 
 fn sheets(bytes: &[u8], layout: &TableLayout, notes: &mut Notes) -> Result<Vec<Sheet>> {
-    let Opened { sheets, is_json_stat, guessed } = formats::open(bytes, layout.encoding)?;
+    let Opened { sheets, is_json_stat, guessed, updated } = formats::open(bytes, layout.encoding)?;
+    notes.updated = updated;
     ensure!(
         layout.format.is_none_or(|format| (format == TableFormat::JsonStat) == is_json_stat),
         "the file is {}JSON-stat, which is not what `format` says",
@@ -181,7 +183,8 @@ fn figures<'a>(
         week_end,
         ..Conventions::default()
     };
-    Ok(Reading { conventions, ..Reading::new("table", observations) })
+    let as_of = as_of::stated(columns, layout).or(notes.updated);
+    Ok(Reading { conventions, as_of, ..Reading::new("table", observations) })
 }
 
 fn observations(entry: TableEntry, measures: &[Measure]) -> impl Iterator<Item = Observation> {

@@ -11,6 +11,8 @@ pub type UnreadRows = BTreeMap<String, BTreeMap<&'static str, BTreeSet<usize>>>;
 /// The warnings and the unread rows that gather while a table is read.
 #[derive(Debug, Default)]
 pub struct Notes {
+    /// The date that a JSON-stat file gives itself.
+    pub updated: Option<chrono::NaiveDate>,
     pub warnings: Vec<String>,
     pub left_out: UnreadRows,
 }

@@ -1,6 +1,6 @@
 //! A source that a pipeline file describes in full: a user's own, or one that is built in.
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 
 use super::headings::TableField;
 use super::{inspect, look_up, shape};
@@ -47,7 +47,7 @@ impl<'a> TableSource<'a> {
 
     /// Chooses the first variant whose heading for deaths is in the file. A variant with `deaths =
     /// ""` is chosen for a file that has only temperature or influenza. If none fits, the main
-    /// layout applies.
+    /// layout applies. Of several that fit, one whose COVID-19 deaths are in the file comes first.
     fn layout_of(&self, bytes: &[u8]) -> Result<&TableLayout> {
         if self.layout.variants.is_empty() {
             return Ok(&self.layout);
@@ -59,7 +59,10 @@ impl<'a> TableSource<'a> {
             Some(heading) => is_in_file(heading),
             None => shape::holds_only_conditions(&sheets, layout),
         };
-        Ok(self.layout.variants.iter().find(fits).unwrap_or(&self.layout))
+        let has_covid =
+            |layout: &&TableLayout| TableField::Covid.named(layout).is_none_or(is_in_file);
+        let mut fitting = self.layout.variants.iter().chain([&self.layout]).filter(fits);
+        Ok(fitting.clone().find(has_covid).or_else(|| fitting.next()).unwrap_or(&self.layout))
     }
 }
 
@@ -75,24 +78,38 @@ impl Publisher for TableSource<'_> {
             let location = Location::Local(path.clone());
             return poll.download(Download { slot: ONLY_SLOT.into(), location, stamp: None });
         }
-        let current = |poll: &mut dyn Poll, slot: &str, address| {
-            let file = look_up::file_behind(poll, address, &pipeline.look_up)?;
-            poll.download(Download::web(slot, file))
+        let current = |poll: &mut dyn Poll, name: &str| {
+            poll.at_address(name, &mut |poll, address| {
+                let file = look_up::file_behind(poll, address, &pipeline.look_up)?;
+                poll.download(Download::web(name, file))
+            })
         };
-        if let Some(address) = &pipeline.address {
-            return current(poll, ONLY_SLOT, address);
+        if pipeline.address.is_some() {
+            return current(poll, ONLY_SLOT);
         }
         // Archives come first, so that a current file stands where the two overlap.
         for name in &pipeline.archives {
             download_archive(poll, name)?;
         }
         let mut outcome = Ok(());
-        for (name, address) in &pipeline.addresses {
+        for name in pipeline.addresses.keys() {
             if !pipeline.archives.contains(name) {
-                outcome = outcome.and(current(poll, name, address));
+                outcome = outcome.and(current(poll, name));
             }
         }
         outcome
+    }
+
+    fn check_answer(&self, bytes: &[u8]) -> Result<()> {
+        let Some(limit) = self.pipeline.and_then(|it| it.cut_off_at_rows) else { return Ok(()) };
+        // What cannot be opened is for the reader to refuse.
+        let Ok(opened) = formats::open(bytes, self.layout.encoding) else { return Ok(()) };
+        ensure!(
+            opened.sheets.iter().all(|sheet| sheet.rows().len().checked_sub(1) != Some(limit)),
+            "the table has exactly {limit} rows, where this publisher cuts an answer off \
+             (`cut_off_at_rows`): the address must ask for more, as with `?$limit=500000`"
+        );
+        Ok(())
     }
 
     fn read(&self, bytes: &[u8]) -> Result<Reading> {

@@ -11,6 +11,8 @@ pub enum Reply {
     /// Announces the whole file, sends half of it and hangs up.
     CutOff(Vec<u8>),
     Status(u16, String),
+    /// A status, one line of header and a body.
+    WithHeader(u16, String, String),
     /// Takes the request, and says nothing until the client has gone.
     Stall,
     /// Made from the request's query.
@@ -20,7 +22,8 @@ pub enum Reply {
 type Compute = dyn Fn(&str) -> Vec<u8> + Send + Sync;
 
 type Replies = Arc<Mutex<HashMap<String, Reply>>>;
-type Requests = Arc<Mutex<Vec<String>>>;
+/// Each with the lines of its head.
+type Requests = Arc<Mutex<Vec<(String, Vec<String>)>>>;
 
 pub struct Publisher {
     pub url: String,
@@ -51,7 +54,14 @@ impl Publisher {
 
     /// The path of each so far, and after a space any body.
     pub fn requests(&self) -> Vec<String> {
-        self.requests.lock().unwrap().clone()
+        self.requests.lock().unwrap().iter().map(|(request, _)| request.clone()).collect()
+    }
+
+    /// Those that had this line of header.
+    pub fn requests_with(&self, header: &str) -> Vec<String> {
+        let requests = self.requests.lock().unwrap();
+        let having = requests.iter().filter(|(_, head)| head.iter().any(|line| line == header));
+        having.map(|(request, _)| request.clone()).collect()
     }
 }
 
@@ -64,12 +74,17 @@ fn answer(mut socket: &TcpStream, replies: &Replies, requests: &Requests) -> std
     let form = std::io::read_to_string(reader.by_ref().take(length.unwrap_or(0)))?;
     let (bare, query) = path.split_once('?').unwrap_or((path, ""));
     let reply = [path, bare].iter().find_map(|it| replies.lock().unwrap().get(*it).cloned());
-    requests.lock().unwrap().push(format!("{path} {form}").trim_end().to_owned());
+    requests.lock().unwrap().push((format!("{path} {form}").trim_end().to_owned(), head.clone()));
+    let mut header = String::new();
     let (status, sent, body) = match reply {
         None => (404, 0, Vec::new()),
         Some(Reply::File(body)) => (200, body.len(), body),
         Some(Reply::CutOff(body)) => (200, body.len() / 2, body),
         Some(Reply::Status(status, body)) => (status, body.len(), body.into()),
+        Some(Reply::WithHeader(status, line, body)) => {
+            header = line + "\r\n";
+            (status, body.len(), body.into())
+        }
         Some(Reply::Computed(compute)) => {
             let body = compute(query);
             (200, body.len(), body)
@@ -79,7 +94,7 @@ fn answer(mut socket: &TcpStream, replies: &Replies, requests: &Requests) -> std
     let reason = reqwest::StatusCode::from_u16(status).unwrap();
     write!(
         socket,
-        "HTTP/1.1 {reason}\r\nConnection: close\r\nContent-Length: {}\r\n\r\n",
+        "HTTP/1.1 {reason}\r\nConnection: close\r\n{header}Content-Length: {}\r\n\r\n",
         body.len()
     )?;
     socket.write_all(&body[..sent])

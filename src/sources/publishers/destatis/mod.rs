@@ -9,8 +9,8 @@ mod wide;
 use anyhow::Result;
 
 use crate::formats::{self, Table};
-use crate::sources::poll::download_side_file;
-use crate::sources::{Download, Poll, Precedence, Publisher, Reading};
+use crate::sources::poll::{download_named, download_side_file};
+use crate::sources::{Poll, Precedence, Publisher, Reading};
 
 /// The workbook of final years changes once a year.
 const FINAL_YEARS_DAYS: u32 = 30;
@@ -23,7 +23,7 @@ impl Publisher for Destatis {
         if !poll.checked_within("final", FINAL_YEARS_DAYS) {
             download_side_file(poll, "final")?;
         }
-        poll.download(Download::web("current", poll.address("current")?))
+        download_named(poll, "current")
     }
 
     fn read(&self, bytes: &[u8]) -> Result<Reading> {

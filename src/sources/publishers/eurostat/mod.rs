@@ -9,8 +9,8 @@ use anyhow::{Result, bail};
 
 use crate::domain::{Measure, Observation};
 use crate::formats::{self, jsonstat};
-use crate::sources::poll::EVER_DAYS;
-use crate::sources::{Download, Poll, Precedence, Publisher, Reading};
+use crate::sources::poll::{EVER_DAYS, download_named};
+use crate::sources::{Poll, Precedence, Publisher, Reading};
 use codes::Extract;
 
 /// Each address of the pipeline, with the days for which its last answer will do. The totals
@@ -38,12 +38,12 @@ impl Publisher for Eurostat {
                 continue;
             }
             // The poll reports a failed download; the other files are still wanted.
-            let Err(error) = poll.download(Download::web(name, poll.address(name)?)) else {
+            let Err(error) = download_named(poll, name) else {
                 continue;
             };
             let is_overdue = poll.checked_within(name, EVER_DAYS)
                 && !poll.checked_within(name, good_for_days.unwrap_or(0) + QUEUED_DAYS);
-            if error.is::<Queued>() && !is_overdue {
+            if error.root_cause().is::<Queued>() && !is_overdue {
                 poll.excuse(name, format!("{error:#}"));
             }
         }
@@ -59,12 +59,15 @@ impl Publisher for Eurostat {
     fn read(&self, bytes: &[u8]) -> Result<Reading> {
         let bytes = formats::unpack(bytes)?;
         refuse_notice(&bytes)?;
-        let extract = match jsonstat::as_json(&bytes) {
-            Some(text) => layouts::json_stat(&jsonstat::dataset(&text)?)?,
-            None => layouts::table(&formats::sheets(&bytes)?)?,
+        let (extract, as_of) = match jsonstat::as_json(&bytes) {
+            Some(text) => {
+                let dataset = jsonstat::dataset(&text)?;
+                (layouts::json_stat(&dataset)?, dataset.updated)
+            }
+            None => (layouts::table(&formats::sheets(&bytes)?)?, None),
         };
         drop(bytes);
-        reading(extract)
+        Ok(Reading { as_of, ..reading(extract)? })
     }
 }
 

@@ -31,9 +31,8 @@ struct Product {
     modified: Option<String>,
 }
 
-pub fn national_workbook(poll: &mut dyn Poll) -> Result<Download> {
-    let address = poll.address("catalogue")?;
-    let MelodiCatalogue { modified, product: products } = get_json(poll, &address)?;
+pub fn national_workbook(poll: &mut dyn Poll, catalogue: &Url) -> Result<Download> {
+    let MelodiCatalogue { modified, product: products } = get_json(poll, catalogue)?;
     let national = products.iter().filter(|product| product.id.starts_with(PRODUCT));
     let product =
         national.max_by_key(|it| (it.id.contains("_FR"), &it.modified)).with_context(|| {

@@ -22,8 +22,10 @@ pub struct Insee;
 impl Publisher for Insee {
     fn collect(&self, poll: &mut dyn Poll) -> Result<()> {
         download_archive(poll, "history")?;
-        let current = melodi::national_workbook(poll)?;
-        poll.download(current)
+        poll.at_address("catalogue", &mut |poll, catalogue| {
+            let current = melodi::national_workbook(poll, catalogue)?;
+            poll.download(current)
+        })
     }
 
     fn read(&self, bytes: &[u8]) -> Result<Reading> {

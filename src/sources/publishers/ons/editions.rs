@@ -28,14 +28,13 @@ enum Link {
     File(Url),
 }
 
-pub fn collect(poll: &mut dyn Poll) -> Result<()> {
-    let dataset = poll.address("dataset")?;
+pub fn collect(poll: &mut dyn Poll, dataset: &Url) -> Result<()> {
     let mut moved_to = None;
-    let editions = listed_in_json(poll, &dataset, &mut moved_to).or_else(|json| {
+    let editions = listed_in_json(poll, dataset, &mut moved_to).or_else(|json| {
         tracing::debug!("turning to the data set's page: {json:#}");
-        listed_on_page(poll, &dataset).with_context(|| format!("{json:#}; and then its page"))
+        listed_on_page(poll, dataset).with_context(|| format!("{json:#}; and then its page"))
     });
-    let fetched = editions.and_then(|editions| download(poll, &dataset, editions));
+    let fetched = editions.and_then(|editions| download(poll, dataset, editions));
     match moved_to {
         Some(link) => bail!(
             "ONS has moved the data set to {}, and its old page gets no new figures. Set \

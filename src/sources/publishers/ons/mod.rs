@@ -23,7 +23,7 @@ pub struct Ons;
 
 impl Publisher for Ons {
     fn collect(&self, poll: &mut dyn Poll) -> Result<()> {
-        editions::collect(poll)
+        poll.at_address("dataset", &mut editions::collect)
     }
 
     fn read(&self, bytes: &[u8]) -> Result<Reading> {

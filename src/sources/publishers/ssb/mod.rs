@@ -22,7 +22,7 @@ pub struct Ssb;
 
 impl Publisher for Ssb {
     fn collect(&self, poll: &mut dyn Poll) -> Result<()> {
-        requests::collect(poll)
+        poll.at_address("tables", &mut requests::collect)
     }
 
     fn read(&self, bytes: &[u8]) -> Result<Reading> {
@@ -39,7 +39,7 @@ impl Publisher for Ssb {
         {
             figure.value = None;
         }
-        Ok(reading)
+        Ok(Reading { as_of: updated, ..reading })
     }
 }
 

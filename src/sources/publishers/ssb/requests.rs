@@ -14,18 +14,17 @@ const MOST_CELLS: usize = 700_000;
 /// This table only fills what table 07995 lacks.
 const SIDE_TABLE: &str = "12954";
 
-pub fn collect(poll: &mut dyn Poll) -> Result<()> {
-    let totals = collect_table(poll, "07995").context("table 07995");
-    let bands = collect_table(poll, SIDE_TABLE).context(format!("table {SIDE_TABLE}"));
+pub fn collect(poll: &mut dyn Poll, tables: &Url) -> Result<()> {
+    let totals = collect_table(poll, tables, "07995").context("table 07995");
+    let bands = collect_table(poll, tables, SIDE_TABLE).context(format!("table {SIDE_TABLE}"));
     totals.and(unless_gone(poll, SIDE_TABLE, bands))
 }
 
-fn collect_table(poll: &mut dyn Poll, table: &str) -> Result<()> {
+fn collect_table(poll: &mut dyn Poll, tables: &Url, table: &str) -> Result<()> {
     #[derive(Deserialize)]
     struct TableSummary {
         updated: Option<String>,
     }
-    let tables = poll.address("tables")?;
     let address = |part: &str| {
         tables.join(&format!("{}/{table}{part}?lang=en", tables.path().trim_end_matches('/')))
     };

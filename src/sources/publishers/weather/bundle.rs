@@ -56,11 +56,6 @@ pub fn answers(body: &[u8]) -> Result<Vec<Value>> {
     Ok(answers)
 }
 
-/// Why the service refused a request, if it says.
-pub fn reason(body: &[u8]) -> Option<String> {
-    Some(serde_json::from_slice::<Value>(body).ok()?.get("reason")?.to_string())
-}
-
 impl Bundle {
     pub fn parse(bytes: &[u8]) -> Result<Self> {
         serde_json::from_slice(&formats::unpack(bytes)?).context(

@@ -13,7 +13,8 @@ use serde_json::Value;
 use url::Url;
 
 use crate::config::secret;
-use crate::fetch::{printable, refusal_body};
+use crate::fetch::printable;
+use crate::sources::poll::ask_address;
 use crate::sources::{Dependency, Download, Location, Poll, Publisher, Reading, Skipped};
 use bundle::Bundle;
 use plan::Job;
@@ -73,21 +74,24 @@ impl Publisher for Weather {
 
 /// Both of a job's answers as one file, and the address to credit it to.
 fn fetch(poll: &mut dyn Poll, job: &Job, key: Option<&str>) -> Result<(Url, Vec<u8>)> {
-    let (history, forecast) = (address(poll, "history", key)?, address(poll, "forecast", key)?);
     let (first, last) = (job.first_day.to_string(), job.last_day.to_string());
     // Without `models`, the history changes from one model to another in 2017.
     let days = [("start_date", &first[..]), ("end_date", &last), ("models", "era5")];
-    let bundle = Bundle {
-        era5: ask(poll, &history, job, &days, key)?,
-        forecast: ask(poll, &forecast, job, &FORECAST, key)?,
-        places: job.places.clone(),
+    let mut ask_for = |name, days: &[(&str, &str)]| {
+        ask_address(poll, name, |poll, url| {
+            let url = address(url, key)?;
+            ask(poll, &url, job, days, key).map(|answers| (url, answers))
+        })
     };
+    let (history, era5) = ask_for("history", &days)?;
+    let (_, forecast) = ask_for("forecast", &FORECAST)?;
+    let bundle = Bundle { era5, forecast, places: job.places.clone() };
     Ok((history, serde_json::to_vec(&bundle)?))
 }
 
 /// Paying users have hosts of their own.
-fn address(poll: &dyn Poll, name: &str, key: Option<&str>) -> Result<Url> {
-    let mut url = poll.address(name)?;
+fn address(url: &Url, key: Option<&str>) -> Result<Url> {
+    let mut url = url.clone();
     let is_free = |host: &&str| ["api.open-meteo.com", "archive-api.open-meteo.com"].contains(host);
     if let Some(host) = url.host_str().filter(is_free).filter(|_| key.is_some()) {
         url.set_host(Some(&format!("customer-{host}")))?;
@@ -115,10 +119,7 @@ fn ask(
     let cause = match poll.get(&url).map(|page| bundle::answers(&page.body)) {
         Ok(Ok(answers)) => return Ok(answers),
         Ok(Err(unreadable)) => format!("{unreadable:#}"),
-        Err(error) => match refusal_body(&error).and_then(bundle::reason) {
-            Some(reason) => format!("{}: {reason}", error.root_cause()),
-            None => error.root_cause().to_string(),
-        },
+        Err(error) => error.root_cause().to_string(),
     };
     let cause = key.map_or_else(|| cause.clone(), |key| cause.replace(key, "***"));
     bail!("cannot fetch {} from {}: {cause}", job.slot, printable(address))
