@@ -206,7 +206,8 @@ impl<'a> Cycle<'a> {
         self.tell_and_deliver();
         if let Some(run) = run.filter(|_| !self.context.stop.is_requested()) {
             self.attempt(StageId::Finishing, |cycle| {
-                cycle.store.finish_run(run, cycle.context.clock.now(), &cycle.outcome.totals())
+                cycle.store.finish_run(run, cycle.context.clock.now(), &cycle.outcome.totals())?;
+                cycle.store.compact_if_grown()
             });
         }
         self.outcome

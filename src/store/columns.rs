@@ -99,7 +99,7 @@ macro_rules! row_id {
 
 pub(super) use row_id;
 
-/// From the columns `area`, `sex` and `age`.
+/// Reads a stratum from the columns `area`, `sex` and `age`.
 pub(super) fn stratum(row: &rusqlite::Row<'_>) -> rusqlite::Result<Stratum> {
     Ok(Stratum { area: row.get("area")?, sex: row.get("sex")?, age: row.get("age")? })
 }

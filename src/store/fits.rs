@@ -1,34 +1,21 @@
 //! Fits and their weekly estimates.
 
-use std::io::Read;
-
 use anyhow::Result;
 use chrono::{DateTime, NaiveDate, Utc};
-use flate2::Compression;
-use flate2::read::{DeflateDecoder, DeflateEncoder};
-use rusqlite::params;
+use rusqlite::types::Value;
+use rusqlite::{Connection, params};
 
 use super::columns::{row_id, stratum};
+use super::packed_forecast::{BINARY_MARK, Basis, PackedForecast};
 use super::{SeriesId, Store, Timestamp};
-use crate::domain::{Grain, Measure, SeriesKey, SourceId, Stratum, Week, WeekSpan, named_variants};
-use crate::models::{Figure, Forecast, Refusal, ScoredWeek};
+use crate::domain::{Grain, Measure, SeriesKey, SourceId, Stratum, Week, WeekSpan};
+use crate::models::{Figure, Forecast, Interval, Refusal, ScoredWeek, Total};
 
 row_id!(FitId);
 
-/// Why a span was fitted.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Basis {
-    /// For the weeks of an ISO year, and the year's running total.
-    Year,
-    /// For a season's running total alone.
-    Season,
-    /// For the newest weeks.
-    Newest,
-}
-
-named_variants!(Basis: Year = "year", Season = "season", Newest = "newest");
-
-/// A series has at most one fit in each place.
+/// The model and span of a fit. A series has at most one fit in each place.
+///
+/// Its `Debug` form is part of the fingerprint of every stored fit.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct FitPlace {
     pub model: String,
@@ -62,7 +49,7 @@ pub struct FitRecord {
 
 /// A fit, or a search for peaks, that panicked or crashed.
 #[derive(Debug, Clone)]
-pub struct Fault {
+pub struct FitFault {
     pub series: SeriesId,
     pub key: SeriesKey,
     pub model: String,
@@ -71,29 +58,46 @@ pub struct Fault {
     pub day: NaiveDate,
 }
 
-/// A forecast as it is stored: compressed JSON.
-#[derive(Debug, Clone)]
-pub struct PackedForecast(Vec<u8>);
-
-impl PackedForecast {
-    pub fn new(forecast: &Forecast) -> Result<Self> {
-        let mut packed = Vec::new();
-        DeflateEncoder::new(&serde_json::to_vec(forecast)?[..], Compression::fast())
-            .read_to_end(&mut packed)?;
-        Ok(Self(packed))
-    }
-
-    /// `None` if another version of Graunt wrote it differently; the model is then fitted again.
-    pub fn unpack(&self) -> Option<Forecast> {
-        let mut json = Vec::new();
-        DeflateDecoder::new(&self.0[..]).read_to_end(&mut json).ok()?;
-        serde_json::from_slice(&json).ok()
-    }
-}
-
 pub(super) fn json_object(figures: &[Figure]) -> String {
     let fields = figures.iter().map(|it| (it.name.to_string(), it.value.into()));
     serde_json::Value::Object(fields.collect()).to_string()
+}
+
+/// The lower limit of an interval. `None` if it lies exactly as far below the expected deaths as the
+/// upper limit lies above them, or as near to that as zero allows.
+fn skewed_lower(Total { expected, interval }: Total) -> Option<f64> {
+    let Interval { lower, upper } = interval?;
+    (lower != (2.0 * expected - upper).max(0.0)).then_some(lower)
+}
+
+/// A third of all estimates have only the column `years`, which is stored as a bare integer.
+fn own_columns(columns: &[Figure]) -> Value {
+    match columns {
+        [] => Value::Null,
+        [Figure { name, value }] if name == "years" && value.fract() == 0.0 => {
+            Value::Integer(*value as i64)
+        }
+        _ => Value::Text(json_object(columns)),
+    }
+}
+
+/// Packs the forecasts that earlier formats stored as JSON in today's smaller form. One that cannot
+/// be read is left, and its model is fitted again when it is next needed.
+pub(super) fn repack_forecasts(db: &Connection) -> Result<()> {
+    let transaction = db.unchecked_transaction()?;
+    let outdated: Vec<(FitId, Basis)> = db
+        .prepare("SELECT id, basis FROM fit WHERE substr(forecast, 1, 1) <> ?1")?
+        .query_map([[BINARY_MARK]], |row| Ok((row.get(0)?, row.get(1)?)))?
+        .collect::<rusqlite::Result<_>>()?;
+    for (id, basis) in outdated {
+        let json =
+            db.query_row("SELECT forecast FROM fit WHERE id = ?1", [id], |row| row.get(0))?;
+        if let Some(forecast) = PackedForecast(json).unpack() {
+            let PackedForecast(packed) = PackedForecast::new(&forecast, basis)?;
+            db.execute("UPDATE fit SET forecast = ?2 WHERE id = ?1", params![id, packed])?;
+        }
+    }
+    Ok(transaction.commit()?)
 }
 
 impl Store {
@@ -118,7 +122,7 @@ impl Store {
         )
     }
 
-    pub fn faults(&self) -> Result<Vec<Fault>> {
+    pub fn faults(&self) -> Result<Vec<FitFault>> {
         self.rows(
             "SELECT series_id, source, model, reason, refusal = 'crashed', fitted_at, area, sex, age
              FROM (SELECT series_id, model, refusal, reason, fitted_at FROM fit
@@ -130,7 +134,7 @@ impl Store {
              WHERE refusal IN ('panicked', 'crashed') ORDER BY source, area, sex, age, model",
             [],
             |row| {
-                Ok(Fault {
+                Ok(FitFault {
                     series: row.get(0)?,
                     key: SeriesKey { source: row.get(1)?, stratum: stratum(row)? },
                     model: row.get(2)?,
@@ -198,41 +202,74 @@ impl Store {
         Ok(FitId(self.db.last_insert_rowid()))
     }
 
+    /// Stores a fit's scored weeks, with the fingerprint of what they were scored against.
     pub fn replace_estimates(
         &self,
         fit: FitId,
         fingerprint: &str,
         weeks: &[ScoredWeek],
     ) -> Result<()> {
-        self.execute("UPDATE fit SET score_digest = ?2 WHERE id = ?1", params![fit, fingerprint])?;
+        let sql = "UPDATE fit SET score_digest = ?2 WHERE id = ?1 RETURNING basis";
+        let basis = self.rows(sql, params![fit, fingerprint], |row| row.get::<_, Basis>(0))?;
         self.execute("DELETE FROM estimate WHERE fit_id = ?1", [fit])?;
+        if basis == [Basis::Season] {
+            self.add_running_totals(fit, weeks)
+        } else {
+            self.add_estimates(fit, weeks)
+        }
+    }
+
+    /// The table works out the lower limit of the P-score, and any lower limit that mirrors its upper
+    /// one, so those are not stored.
+    fn add_estimates(&self, fit: FitId, weeks: &[ScoredWeek]) -> Result<()> {
         let mut insert = self.db.prepare_cached(
             "INSERT INTO estimate VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14,
-                                          ?15, ?16, ?17, ?18, ?19)",
+                                          ?15, ?16, ?17, ?18)",
         )?;
         for ScoredWeek { forecast, observed, covid, population, scores, so_far } in weeks {
-            let total_interval = forecast.running_total.and_then(|it| it.interval);
-            let p_score_interval = scores.and_then(|it| it.p_score_interval);
+            let (expected, interval) = (forecast.expected, forecast.interval);
+            let total = forecast.running_total;
             insert.execute(params![
                 fit,
                 forecast.period,
                 observed,
-                forecast.expected,
-                forecast.interval.map(|it| it.lower),
-                forecast.interval.map(|it| it.upper),
+                expected,
+                skewed_lower(Total { expected, interval }),
+                interval.map(|it| it.upper),
                 scores.and_then(|it| it.z_score),
                 scores.and_then(|it| it.poisson_z),
-                p_score_interval.map(|it| it.lower),
-                p_score_interval.map(|it| it.upper),
+                scores.and_then(|it| Some(it.p_score_interval?.upper)),
                 population,
                 covid,
-                (!forecast.columns.is_empty()).then(|| json_object(&forecast.columns)),
+                own_columns(&forecast.columns),
                 so_far.observed,
-                forecast.running_total.map(|it| it.expected),
-                total_interval.map(|it| it.lower),
-                total_interval.map(|it| it.upper),
+                total.map(|it| it.expected),
+                total.and_then(skewed_lower),
+                total.and_then(|it| Some(it.interval?.upper)),
                 so_far.covid,
                 so_far.unreported,
+            ])?;
+        }
+        Ok(())
+    }
+
+    /// Only the running totals of a season's fit are ever shown, and only as far as there are counts.
+    fn add_running_totals(&self, fit: FitId, weeks: &[ScoredWeek]) -> Result<()> {
+        let mut insert = self.db.prepare_cached(
+            "INSERT INTO estimate (fit_id, week, population, total_observed, total_expected,
+                                   total_skewed_lower, total_upper95)
+             VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7)",
+        )?;
+        for week in weeks.iter().filter(|week| week.so_far.observed.is_some()) {
+            let total = week.forecast.running_total;
+            insert.execute(params![
+                fit,
+                week.forecast.period,
+                week.population,
+                week.so_far.observed,
+                total.map(|it| it.expected),
+                total.and_then(skewed_lower),
+                total.and_then(|it| Some(it.interval?.upper)),
             ])?;
         }
         Ok(())
@@ -245,5 +282,59 @@ impl Store {
     pub fn remove_fit(&self, fit: FitId) -> Result<()> {
         self.execute("DELETE FROM estimate WHERE fit_id = ?1", [fit])?;
         self.execute("DELETE FROM fit WHERE id = ?1", [fit]).map(drop)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::domain::Area;
+    use crate::models::{Series, WeekForecast, score};
+    use crate::store::DataDir;
+
+    /// Each is a week's count, its expected deaths and their limits: mirrored, mirrored as far as
+    /// zero allows, skewed, and absent.
+    const WEEKS: [(f64, f64, Option<(f64, f64)>); 5] = [
+        (130.0, 100.0, Some((70.0, 130.0))),
+        (0.0, 2.0, Some((0.0, 6.0))),
+        (9000.0, 4000.1, Some((3700.3, 4500.7))),
+        (3.0, 0.0, Some((0.0, 1.0))),
+        (7.0, 5.0, None),
+    ];
+
+    #[test]
+    fn what_the_table_works_out_is_what_was_scored() {
+        let span: WeekSpan = "2020-W01..2020-W05".parse().unwrap();
+        let forecast = |(period, (_, expected, limits)): (Week, (f64, f64, Option<_>))| {
+            let interval = limits.map(|(lower, upper)| Interval { lower, upper });
+            WeekForecast {
+                period,
+                expected,
+                interval,
+                predictive: None,
+                running_total: Some(Total { expected, interval }),
+                columns: vec![Figure::new("years", expected)],
+            }
+        };
+        let periods = span.weeks().zip(WEEKS).map(forecast).collect();
+        let deaths = span.weeks().zip(WEEKS.map(|(count, ..)| count)).collect();
+        let series = Series::new(Stratum::total(Area::all()), deaths);
+        let scored = score(&Forecast { periods, ..Forecast::default() }, &series, span);
+        let temporary = tempfile::tempdir().unwrap();
+        let store = Store::open(&DataDir::new(temporary.path())).unwrap();
+
+        store.add_estimates(FitId(1), &scored).unwrap();
+
+        let sql = "SELECT lower95, total_lower95, p_score_lower95, own_columns FROM estimate";
+        let rows: Vec<(Option<f64>, Option<f64>, Option<f64>, String)> =
+            store.rows(sql, [], |row| row.try_into()).unwrap();
+        assert_eq!(rows.len(), WEEKS.len());
+        for ((lower, total_lower, p_score_lower, own), week) in rows.into_iter().zip(&scored) {
+            assert_eq!([lower, total_lower], [week.forecast.interval.map(|it| it.lower); 2]);
+            assert_eq!(own, json_object(&week.forecast.columns));
+            let digits = |it: f64| format!("{it:.11e}");
+            let wanted = week.scores.unwrap().p_score_interval.map(|it| digits(it.lower));
+            assert_eq!(p_score_lower.map(digits), wanted);
+        }
     }
 }

@@ -23,6 +23,7 @@ const MIGRATIONS: &[&str] = &[
     include_str!("../../schemas/0014_message_bodies.sql"),
     include_str!("../../schemas/0015_derivations.sql"),
     include_str!("../../schemas/0016_addresses.sql"),
+    include_str!("../../schemas/0017_compact_results.sql"),
 ];
 
 fn version(db: &Connection) -> Result<usize> {
@@ -45,7 +46,14 @@ pub(super) fn refuse_newer(db: &Connection) -> Result<()> {
 }
 
 pub(super) fn upgrade(db: &Connection, dir: &DataDir) -> Result<()> {
-    apply(db, dir, MIGRATIONS)
+    let found = version(db)?;
+    apply(db, dir, MIGRATIONS)?;
+    if (1..MIGRATIONS.len()).contains(&found) {
+        // Both forms of a forecast can be read, so it does no harm if this step is cut short.
+        super::fits::repack_forecasts(db).context("repacking the stored forecasts")?;
+        super::compaction::compact(db);
+    }
+    Ok(())
 }
 
 fn apply(db: &Connection, dir: &DataDir, migrations: &[&str]) -> Result<()> {

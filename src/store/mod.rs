@@ -6,7 +6,9 @@ mod archive;
 mod backup;
 mod causes;
 mod columns;
+mod compaction;
 mod conditions;
+mod coverage;
 mod data_dir;
 mod datasets;
 mod fits;
@@ -19,6 +21,7 @@ mod nowcasts;
 mod observations;
 mod outbox;
 mod outlooks;
+mod packed_forecast;
 mod peaks;
 mod releases;
 mod report;
@@ -33,6 +36,7 @@ mod totals;
 mod troubles;
 mod views;
 
+use std::cell::Cell;
 use std::fs::File;
 use std::time::Duration;
 
@@ -45,6 +49,7 @@ pub use alerts::EpisodeId;
 pub use archive::Archive;
 pub use columns::Timestamp;
 pub use conditions::Influenza;
+pub use coverage::Coverage;
 pub use data_dir::{DataDir, InUse, write_atomically};
 pub use datasets::{Dataset, DatasetState};
 pub use fits::{Basis, FitId, FitPlace, FitRecord, KnownFit, PackedForecast};
@@ -54,8 +59,9 @@ pub use links::{Headline, Splice};
 pub use manifest::{ArchivedFile, Decision, Manifest};
 pub use observations::{Edit, StoredVersion, Version};
 pub use outbox::{Departure, MessageRow, QueuedMessage, Unsent};
+pub use packed_forecast::{Basis, PackedForecast};
 pub use peaks::PeakRecord;
-pub use releases::{Coverage, Release, ReleaseId, ReleaseOutcome, ReleaseState};
+pub use releases::{Release, ReleaseId, ReleaseOutcome, ReleaseState};
 pub use report::{NetOfCovid, PastEpidemic, Revision, RunningTotal};
 pub use report_index::{EpisodeSummary, HeadlineTotal, SourceCredit};
 pub use requests::{Errand, ErrandAnswer, OperatorOrder, ReleaseAction, ReleaseRequest, RequestId};
@@ -76,6 +82,8 @@ pub struct Store {
     db: Connection,
     /// Held for as long as this is the data directory's one writer.
     writer_lock: Option<File>,
+    /// The size of the database when it was opened or last compacted.
+    known_pages: Cell<i64>,
 }
 
 impl Store {
@@ -89,7 +97,7 @@ impl Store {
             db.execute_batch("PRAGMA journal_mode = WAL; PRAGMA journal_size_limit = 33554432")?;
             migrate::upgrade(&db, dir)?;
             db.execute_batch(LARGE_CACHE)?;
-            Ok(Self { db, writer_lock })
+            Ok(Self { known_pages: compaction::pages(&db)?.into(), db, writer_lock })
         };
         open().with_context(|| format!("cannot open {}", dir.database().display()))
     }
@@ -110,7 +118,7 @@ impl Store {
                 drop(Self::open(dir).context("it must first be upgraded")?);
             }
             db.execute_batch(LARGE_CACHE)?;
-            Ok(Self { db, writer_lock: None })
+            Ok(Self { known_pages: compaction::pages(&db)?.into(), db, writer_lock: None })
         };
         open().with_context(|| format!("cannot open {}", path.display()))
     }

@@ -17,6 +17,7 @@ pub struct Version {
     pub precedence: Precedence,
 }
 
+/// A version with its place among the releases.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct StoredVersion {
     pub version: Version,
@@ -25,6 +26,7 @@ pub struct StoredVersion {
     pub superseded_by: Option<ReleaseId>,
 }
 
+/// One change to the stored versions of a series.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Edit {
     Put(StoredVersion),
@@ -86,7 +88,7 @@ impl Store {
         self.note_change(series)
     }
 
-    /// In order, the weeks after `week` in which a source counts somebody.
+    /// The weeks after `week` for which a source has a count above zero, in order.
     pub fn weeks_counted_after(&self, source: &SourceId, week: Week) -> Result<Vec<Week>> {
         let sql = "SELECT DISTINCT period FROM series s
                    CROSS JOIN observation o ON o.series_id = s.id AND o.period > ?2

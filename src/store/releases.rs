@@ -8,7 +8,7 @@ use chrono::NaiveDate;
 use rusqlite::params;
 
 use super::columns::{Json, row_id};
-use super::{Manifest, SeriesId, Store, Timestamp};
+use super::{Manifest, Store, Timestamp};
 use crate::domain::{Period, ReleaseDates, SourceId, WeekEnd, named_variants};
 
 row_id!(ReleaseId);
@@ -61,9 +61,6 @@ impl fmt::Display for Release {
         write!(f, "release {} ({})", self.id.0, self.manifest.origin)
     }
 }
-
-/// The series that a stored release speaks for, each from its first period.
-pub type Coverage = BTreeMap<SeriesId, Period>;
 
 impl Store {
     /// In the order in which they apply.
@@ -132,38 +129,6 @@ impl Store {
     pub fn outdate_releases(&self, source: &SourceId) -> Result<()> {
         let sql = "UPDATE raw_release SET fingerprint = 'outdated' WHERE source = ?1 AND fingerprint <> ''";
         self.execute(sql, [source]).map(drop)
-    }
-
-    pub fn coverage(&self, release: ReleaseId) -> Result<Coverage> {
-        let sql = "SELECT series_id, first_period FROM coverage WHERE release_id = ?1";
-        Ok(self.rows(sql, [release], |row| Ok((row.get(0)?, row.get(1)?)))?.into_iter().collect())
-    }
-
-    pub fn replace_coverage(&self, release: ReleaseId, coverage: &Coverage) -> Result<()> {
-        self.execute("DELETE FROM coverage WHERE release_id = ?1", [release])?;
-        coverage.iter().try_for_each(|(series, first)| {
-            self.execute(
-                "INSERT INTO coverage VALUES (?1, ?2, ?3)",
-                params![release, series, first],
-            )
-            .map(drop)
-        })
-    }
-
-    /// Gives each weekly series of a source the week's end of the last release that covers it.
-    pub fn update_week_ends(&self, source: &SourceId) -> Result<()> {
-        self.execute(
-            "UPDATE series SET days_after_sunday = newest.days, revision = revision + 1
-             FROM (SELECT s.id, (
-                       SELECT r.days_after_sunday FROM raw_release r
-                       CROSS JOIN coverage c ON c.release_id = r.id AND c.series_id = s.id
-                       WHERE r.source = ?1 AND r.days_after_sunday IS NOT NULL
-                       ORDER BY r.released_at DESC, r.id DESC LIMIT 1) AS days
-                   FROM series s WHERE s.source = ?1 AND s.grain = 'week') AS newest
-             WHERE series.id = newest.id AND series.days_after_sunday <> newest.days",
-            [source],
-        )
-        .map(drop)
     }
 
     /// Only for a scratch copy of the database that is being set back in time.

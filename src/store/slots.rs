@@ -7,6 +7,7 @@ use rusqlite::params;
 use super::{Store, Timestamp};
 use crate::domain::SourceId;
 
+/// One of a publisher's addresses, with the marks by which a changed file is told there.
 #[derive(Debug, Clone)]
 pub struct Slot {
     pub name: String,

@@ -8,6 +8,7 @@ use rusqlite::types::ValueRef;
 
 use super::Store;
 
+/// One of the database's views.
 #[derive(Debug, Clone)]
 pub struct View {
     pub name: String,
@@ -24,6 +25,7 @@ pub enum Filter {
     AtMost(String, String),
 }
 
+/// One value in a row of a view.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Field<'a> {
     Missing,

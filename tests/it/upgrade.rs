@@ -161,11 +161,52 @@ fn a_failure_that_the_release_has_told_is_neither_told_again_nor_taken_to_be_ove
 }
 
 #[test]
-fn an_upgrade_from_format_13_fits_no_model_again() {
+fn an_upgrade_keeps_every_estimate_and_fits_nothing_again() {
+    for (format, fits) in [(5, 2), (13, 6)] {
+        let sandbox = installation(format);
+        let results = || {
+            let views = ["excess", "forecasts", "cumulative_excess", "fits", "model_diagnostics"];
+            let rounded =
+                |cell: &str| cell.parse().map_or(cell.into(), |it: f64| format!("{it:.8e}"));
+            let row = |row: &String| row.split('|').map(rounded).collect::<Vec<String>>();
+            let rows = |view| sandbox.rows(&format!("SELECT * FROM {view}"));
+            views.map(|view| rows(view).iter().map(row).collect::<Vec<_>>())
+        };
+        let packed = "SELECT total(length(forecast)) FROM fit";
+        let (before, packed_before) = (results(), sandbox.value::<f64>(packed));
+        assert!(before.iter().all(|rows| !rows.is_empty()) && before[3].len() == fits);
+
+        sandbox.run(&["check", "--data"]);
+
+        assert_eq!(results(), before, "format {format}");
+        assert!(sandbox.value::<f64>(packed) < packed_before / 2.0);
+        assert_eq!(sandbox.value::<i64>("PRAGMA freelist_count"), 0);
+    }
+
+    // A new week is scored against the forecasts that the release stored.
     let sandbox = installation(13);
-    let fitted = "SELECT model, source, area, first_week, fitted_at FROM fits ORDER BY 1, 2, 3, 4";
-    let before = sandbox.rows(fitted);
-    sandbox.run_on(TODAY).exits(1);
-    assert!(!before.is_empty());
-    assert_eq!(sandbox.rows(fitted), before);
+    let fits = "SELECT * FROM fits";
+    let before = sandbox.rows(fits);
+    sandbox.write("towns.csv", "area,week,deaths\nHilltown,2017-W38,1000\n");
+    sandbox.run_line("import towns towns.csv --now 2017-09-28");
+    let scored = "SELECT count(z_score) FROM excess WHERE week = '2017-W38'";
+    assert_eq!((sandbox.rows(fits), sandbox.value::<i64>(scored)), (before, 2));
+}
+
+#[test]
+fn releases_that_speak_for_the_same_series_share_their_coverage() {
+    let sandbox = installation(13);
+    let coverages = "SELECT count(r.id), series FROM coverage c
+                     LEFT JOIN raw_release r ON r.coverage_id = c.id GROUP BY c.id ORDER BY 2";
+    let wanted = |towns| {
+        [
+            format!(r#"{towns}|{{"2012-W42":[2,3]}}"#),
+            r#"1|{"2017-W22":[1]}"#.into(),
+            r#"1|{"2017-W34":[1]}"#.into(),
+        ]
+    };
+    sandbox.run(&["check", "--data"]);
+    assert_eq!(sandbox.rows(coverages), wanted(4));
+    sandbox.run_line(&format!("accept towns --release 7 --now {TODAY}"));
+    assert_eq!(sandbox.rows(coverages)[..3], wanted(5));
 }

@@ -226,7 +226,7 @@ fn records(
             diagnostics: forecast.map(|it| it.diagnostics.clone()).unwrap_or_default(),
             forecast: forecast
                 .filter(|_| keeps_forecast(work.job))
-                .map(PackedForecast::new)
+                .map(|it| PackedForecast::new(it, place.basis))
                 .transpose()?,
             refusal: outcome.err(),
         };
