@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use super::ParseError;
 
-/// Written `all`, `0-14` or `85+`. Both ends are included, so infants are `0-0`.
+/// A range of ages, written `all`, `0-14` or `85+`. Both ends are included, so infants are `0-0`.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct AgeBand {
     youngest: u8,

@@ -11,17 +11,17 @@ use super::ParseError;
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Area(Arc<str>);
 
-struct Known {
+struct KnownArea {
     alpha3: &'static str,
     part_of: &'static str,
     southern: bool,
     name: &'static str,
 }
 
-static KNOWN: LazyLock<HashMap<&'static str, Known>> = LazyLock::new(|| {
+static KNOWN: LazyLock<HashMap<&'static str, KnownArea>> = LazyLock::new(|| {
     let row = |line: &'static str| match line.split(',').collect::<Vec<_>>()[..] {
         [code, alpha3, part_of, hemisphere, name] => {
-            Some((code, Known { alpha3, part_of, southern: hemisphere == "S", name }))
+            Some((code, KnownArea { alpha3, part_of, southern: hemisphere == "S", name }))
         }
         _ => None,
     };
@@ -48,7 +48,7 @@ impl Area {
         Self::find(|known| known.name.eq_ignore_ascii_case(name))
     }
 
-    fn find(wanted: impl Fn(&Known) -> bool) -> Option<Self> {
+    fn find(wanted: impl Fn(&KnownArea) -> bool) -> Option<Self> {
         KNOWN.iter().find(|(_, known)| wanted(known)).map(|(code, _)| Self::from_static(code))
     }
 

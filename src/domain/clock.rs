@@ -29,7 +29,8 @@ impl Clock {
     }
 }
 
-/// Shared by all clones. Long work looks at it between steps that leave the store whole.
+/// A request to stop, which all its clones share. Long work looks at it between steps that leave
+/// the store whole.
 #[derive(Debug, Clone, Default)]
 pub struct Stop(Arc<AtomicBool>);
 

@@ -6,6 +6,7 @@ use sha2::{Digest as _, Sha256};
 
 use super::{CalendarPeriod, Timeline};
 
+/// A SHA-256 that is being built from the values on which a piece of work depends.
 #[derive(Default)]
 pub struct Fingerprint(Sha256);
 

@@ -4,6 +4,7 @@ use chrono::{Datelike, NaiveDate, TimeDelta};
 
 use super::named_variants;
 
+/// Whether a source is up to date, and if not, why.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Freshness {
     Fresh,
@@ -37,6 +38,7 @@ pub enum Rhythm {
     },
 }
 
+/// How the last poll of a source ended.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum LastPoll {
     None,

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::ParseError;
 
+/// How serious an alert is, from the least to the most.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Level {

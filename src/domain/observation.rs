@@ -25,6 +25,7 @@ impl Grain {
     }
 }
 
+/// A day or a week, where only the data say which.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Period {
     Day(NaiveDate),

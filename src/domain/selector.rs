@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{AgeBand, Area, SeriesKey, Sex, SourceId, Stratum};
 
-/// Matches a series that passes every list given; an empty list passes everything.
+/// A choice of series. A series must be in every list that is given, and an empty list allows all.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Selector {

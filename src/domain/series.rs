@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{AgeBand, Area, ParseError, named_variants};
 
+/// Whose deaths a series counts: those of one sex, or of all.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Sex {
     All,

@@ -71,7 +71,7 @@ pub use slots::Slot;
 pub use suspects::Suspects;
 pub use totals::{PoolMember, YearRow};
 pub use troubles::{FailingFile, Telling, Trouble, TroubleKey, TroubleKind};
-pub use views::{ColumnKind, Field, Filter, View};
+pub use views::{ColumnKind, Filter, View, ViewValue};
 
 /// In kilobytes. The memory of a cache that has once been filled stays with the process, so a
 /// migration, which the daemon runs itself, makes do with the small one.

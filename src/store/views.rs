@@ -27,7 +27,7 @@ pub enum Filter {
 
 /// One value in a row of a view.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Field<'a> {
+pub enum ViewValue<'a> {
     Missing,
     Integer(i64),
     Real(f64),
@@ -43,7 +43,7 @@ pub enum ColumnKind {
     Text,
 }
 
-impl Field<'_> {
+impl ViewValue<'_> {
     pub fn kind(self) -> ColumnKind {
         match self {
             Self::Missing => ColumnKind::Empty,
@@ -96,7 +96,7 @@ impl Store {
         &self,
         view: &View,
         filters: &[Filter],
-        take: &mut dyn FnMut(&[Field<'_>]) -> Result<()>,
+        take: &mut dyn FnMut(&[ViewValue<'_>]) -> Result<()>,
     ) -> Result<()> {
         let mut sql = format!("SELECT * FROM {} WHERE 1", quoted(&view.name));
         let mut values: Vec<rusqlite::types::Value> = Vec::new();
@@ -123,11 +123,11 @@ impl Store {
         while let Some(row) = rows.next()? {
             let cell = |index| {
                 Ok(match row.get_ref(index)? {
-                    ValueRef::Null => Field::Missing,
-                    ValueRef::Integer(number) => Field::Integer(number),
-                    ValueRef::Real(number) => Field::Real(number),
+                    ValueRef::Null => ViewValue::Missing,
+                    ValueRef::Integer(number) => ViewValue::Integer(number),
+                    ValueRef::Real(number) => ViewValue::Real(number),
                     ValueRef::Text(text) | ValueRef::Blob(text) => {
-                        Field::Text(str::from_utf8(text)?)
+                        ViewValue::Text(str::from_utf8(text)?)
                     }
                 })
             };

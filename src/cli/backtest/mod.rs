@@ -38,7 +38,7 @@ pub struct BacktestArgs {
     set: Vec<(String, String)>,
     /// Years to score together; may be repeated [default: before and since the pandemic]
     #[arg(long, value_name = "YEAR-YEAR", value_delimiter = ',')]
-    years: Vec<Years>,
+    years: Vec<BacktestYears>,
     /// Print one of the two tables
     #[arg(long)]
     only: Option<Table>,
@@ -52,12 +52,12 @@ enum Table {
 
 /// ISO years, both included.
 #[derive(Debug, Clone, Copy)]
-struct Years {
+struct BacktestYears {
     first: i32,
     last: i32,
 }
 
-impl Years {
+impl BacktestYears {
     fn each(self) -> impl Iterator<Item = WeekSpan> {
         (self.first..=self.last).filter_map(|year| Some(Week::new(year, 1)?.whole_year()))
     }
@@ -67,7 +67,7 @@ impl Years {
     }
 }
 
-impl FromStr for Years {
+impl FromStr for BacktestYears {
     type Err = ParseError;
 
     fn from_str(text: &str) -> Result<Self, ParseError> {
@@ -79,7 +79,7 @@ impl FromStr for Years {
     }
 }
 
-impl fmt::Display for Years {
+impl fmt::Display for BacktestYears {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}-{}", self.first, self.last)
     }
@@ -87,12 +87,12 @@ impl fmt::Display for Years {
 
 impl BacktestArgs {
     /// Those asked for, or else these and the years from 2023 to `newest`.
-    fn years_or(&self, earlier: &[(i32, i32)], newest: i32) -> Vec<Years> {
+    fn years_or(&self, earlier: &[(i32, i32)], newest: i32) -> Vec<BacktestYears> {
         if !self.years.is_empty() {
             return self.years.clone();
         }
         let spans = earlier.iter().copied().chain([(2023, newest)]);
-        let spans = spans.map(|(first, last)| Years { first, last: last.min(newest) });
+        let spans = spans.map(|(first, last)| BacktestYears { first, last: last.min(newest) });
         spans.filter(|years| years.first <= years.last).collect()
     }
 

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use anyhow::Result;
 use rayon::prelude::*;
 
-use super::{BacktestArgs, Years};
+use super::{BacktestArgs, BacktestYears};
 use crate::config::ConfigError;
 use crate::cycle::Context;
 use crate::domain::{Stratum, WeekSpan};
@@ -16,14 +16,14 @@ use crate::report::export::{CsvWriter, decimals};
 const HEADER: &str =
     "years,model,week_error,week_cover,week_score,year_error,year_cover,year_score,area_years";
 
-type Scores = BTreeMap<(WeekSpan, Stratum), YearScore>;
+type YearScores = BTreeMap<(WeekSpan, Stratum), YearScore>;
 
 /// Returns the number of rows.
 pub fn print(
     args: &BacktestArgs,
     context: &Context,
     series: &[Series],
-    spans: &[Years],
+    spans: &[BacktestYears],
 ) -> Result<usize> {
     let settings: Settings = args.set.iter().cloned().collect();
     let models = args.model.iter().map(|name| Ok((name, baseline(name, &settings)?)));
@@ -70,7 +70,12 @@ fn baseline(name: &str, settings: &Settings) -> Result<Box<dyn Model>, ConfigErr
     }
 }
 
-fn score(model: &dyn Model, context: &Context, series: &[Series], years: Years) -> Scores {
+fn score(
+    model: &dyn Model,
+    context: &Context,
+    series: &[Series],
+    years: BacktestYears,
+) -> YearScores {
     let of_year = |span: WeekSpan| {
         let task = Task { span, exclusions: context.config.models.exclude.clone() };
         score_year(model, series, &task)

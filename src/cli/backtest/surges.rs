@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use anyhow::Result;
 use rayon::prelude::*;
 
-use super::Years;
+use super::BacktestYears;
 use crate::alerts::notice::{Change, News};
 use crate::cli::replay::fit_the_rules_models;
 use crate::config::{EmailAddress, Pipeline, Recipient};
@@ -23,7 +23,7 @@ const HEADER: &str =
 pub fn print(
     context: Context,
     series: Vec<Series>,
-    spans: &[Years],
+    spans: &[BacktestYears],
     newest: Week,
 ) -> Result<usize> {
     let areas: BTreeMap<Area, Hindsight> = series
@@ -94,7 +94,7 @@ fn area_of(news: &News) -> &Area {
 fn replay(
     mut context: Context,
     series: Vec<Series>,
-    spans: &[Years],
+    spans: &[BacktestYears],
     newest: Week,
 ) -> Result<Vec<News>> {
     let years = || spans.iter().flat_map(|years| years.each());

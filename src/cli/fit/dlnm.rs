@@ -14,14 +14,14 @@ use crate::config::ConfigError;
 use crate::cycle::Context;
 use crate::domain::{Grain, Stratum, Week, WeekSpan};
 use crate::models::Refusal;
-use crate::models::attribution::dlnm::{self, Attribution, Burden, Dlnm, Fitted, Record, Risk};
+use crate::models::attribution::dlnm::{self, Attribution, Burden, Dlnm, DlnmFit, LogRisk, Record};
 use crate::report::export::CsvWriter;
 use crate::stats::probability::distributions::Z_95;
 
 struct Found {
     stratum: Stratum,
     record: Record,
-    fit: Fitted,
+    fit: DlnmFit,
 }
 
 /// The cells of a row after its stratum: a label, and figures.
@@ -141,7 +141,7 @@ fn totals(found: &Found, model: Dlnm, wanted: &dyn Fn(Week) -> bool) -> Vec<Row>
 
 const RISK: [&str; 5] = ["log_risk", "standard_error", "risk", "risk_lower95", "risk_upper95"];
 
-fn risk_figures(Risk { log, standard_error }: Risk) -> Vec<Option<f64>> {
+fn risk_figures(LogRisk { log, standard_error }: LogRisk) -> Vec<Option<f64>> {
     let [risk, lower, upper] = [0.0, -Z_95, Z_95].map(|z| (log + z * standard_error).exp());
     [log, standard_error, risk, lower, upper].map(Some).to_vec()
 }

@@ -37,6 +37,7 @@ impl Accuracy {
     }
 }
 
+/// How well one year of one series was forecast, by week and in total.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct YearScore {
     /// The mean over its weeks. One with no deaths has no percentage, and is left out.

@@ -18,8 +18,9 @@ const NEAREST_WEEKS: usize = 313;
 const LEAST_WEEKS: usize = 104;
 const ROUNDS: usize = 6;
 
+/// A run of weeks that lay well above the quiet level.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Surge {
+pub struct PastSurge {
     pub peak: Week,
     /// As a share of the quiet level.
     pub height: f64,
@@ -27,10 +28,11 @@ pub struct Surge {
     pub in_time: WeekSpan,
 }
 
+/// The surges of one series, found with all its weeks in view.
 pub struct Hindsight {
     /// Each week's deaths as a share above the quiet level.
     pub rises: Timeline<Week>,
-    pub surges: Vec<Surge>,
+    pub surges: Vec<PastSurge>,
 }
 
 impl Hindsight {
@@ -54,7 +56,7 @@ impl Hindsight {
 }
 
 /// A peak is a surge of its own if the excess falls under half of it before any higher one.
-fn surge_at(rises: &Timeline<Week>, peak: Week, height: f64) -> Option<Surge> {
+fn surge_at(rises: &Timeline<Week>, peak: Week, height: f64) -> Option<PastSurge> {
     let reach = |step: i32| {
         let raised =
             |weeks: &i32| rises.get(peak + step * weeks).is_some_and(|it| it >= height / 2.0);
@@ -62,7 +64,7 @@ fn surge_at(rises: &Timeline<Week>, peak: Week, height: f64) -> Option<Surge> {
     };
     let (first, last) = (reach(-1), reach(1));
     let is_highest = rises.within(first, last).iter().all(|(_, rise)| rise <= height);
-    is_highest.then_some(Surge {
+    is_highest.then_some(PastSurge {
         peak,
         height,
         in_time: WeekSpan { first, last: last.min(peak + 1) },

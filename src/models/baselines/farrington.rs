@@ -7,7 +7,7 @@ use crate::models::{
 };
 use crate::stats::probability::distributions::NegativeBinomial;
 use crate::stats::regression::parallel_lines::ParallelLines;
-use crate::stats::regression::quasi_poisson::{Count, QuasiPoisson};
+use crate::stats::regression::quasi_poisson::{CountRow, QuasiPoisson};
 
 /// Levels of the season: one for the weeks around each anniversary, and nine between them.
 const LEVELS: usize = 10;
@@ -156,13 +156,13 @@ fn anniversary(week: Week, years: u32) -> Week {
 
 /// Fits once, weighs past outbreaks down and fits again. Gives the mean and the dispersion.
 fn robust_fit(references: &[Reference], trend: bool) -> Option<(f64, f64)> {
-    let count = |it: &Reference| Count {
+    let count = |it: &Reference| CountRow {
         may_vanish: it.level != ANNIVERSARY,
-        ..Count::new((it.level, if trend { it.time } else { 0.0 }), it.count)
+        ..CountRow::new((it.level, if trend { it.time } else { 0.0 }), it.count)
     };
     let mut counts: Vec<_> = references.iter().map(count).collect();
     let first = QuasiPoisson::<ParallelLines>::fit(&counts)?;
-    for Count { covariates: (level, time), count, weight, .. } in &mut counts {
+    for CountRow { covariates: (level, time), count, weight, .. } in &mut counts {
         let mean = first.log_rate.predict(*level, *time).exp();
         if *count > mean {
             let leverage = mean * first.log_rate.variance(*level, *time);

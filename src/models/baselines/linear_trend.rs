@@ -7,7 +7,7 @@ use crate::models::{
     Figure, Fit, Forecast, Model, Predictive, Profile, Refusal, Series, Settings, SettingsError,
     Task, fit_each,
 };
-use crate::stats::regression::parallel_lines::{ParallelLines, Sample};
+use crate::stats::regression::parallel_lines::{LinePoint, ParallelLines};
 
 const LEAST_YEARS: usize = 3;
 
@@ -50,9 +50,9 @@ impl LinearTrend {
         };
         let sample = |&(period, y): &(P, f64)| {
             let (group, x) = place(period);
-            Sample { group, x, y, weight: 1.0 }
+            LinePoint { group, x, y, weight: 1.0 }
         };
-        let samples: Vec<Sample> = counts.iter().map(sample).collect();
+        let samples: Vec<LinePoint> = counts.iter().map(sample).collect();
         let lines = ParallelLines::fit(places, samples.iter().copied(), true);
         if let Some(absent) = (0..places).find(|group| !lines.has(*group)) {
             return Err(Refusal::Gaps(format!(

@@ -5,7 +5,7 @@ use crate::domain::{CalendarPeriod, Span};
 use crate::models::{Figure, Refusal};
 use crate::stats::linear_algebra::cholesky::add_scaled;
 use crate::stats::regression::LinearFit;
-use crate::stats::regression::quasi_poisson::{Count, QuasiPoisson};
+use crate::stats::regression::quasi_poisson::{CountRow, QuasiPoisson};
 
 /// The mean and variance of a count that is yet to be seen.
 #[derive(Debug, Clone, Copy, Default)]
@@ -30,9 +30,9 @@ impl<'a, P: CalendarPeriod> LogLinear<'a, P> {
         harmonics: usize,
         exposure: &'a dyn Fn(P) -> f64,
     ) -> Result<Self, Refusal> {
-        let count = |&(period, count): &(P, f64)| Count {
+        let count = |&(period, count): &(P, f64)| CountRow {
             exposure: exposure(period),
-            ..Count::new(trend_and_season(period, origin, harmonics), count)
+            ..CountRow::new(trend_and_season(period, origin, harmonics), count)
         };
         let fit = QuasiPoisson::fit(&counts.iter().map(count).collect::<Vec<_>>())
             .ok_or_else(|| Refusal::NotConverged("the deaths fix no trend and season".into()))?;

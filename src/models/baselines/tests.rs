@@ -60,12 +60,12 @@ fn scores(forecast: &Forecast, series: &Series) -> Vec<(Week, f64)> {
 
 /// How forecasts fared against the counts that followed.
 #[derive(Default)]
-pub struct Record {
+pub struct CalibrationRecord {
     scores: Vec<f64>,
     sums_covered: Vec<bool>,
 }
 
-impl Record {
+impl CalibrationRecord {
     pub fn add(&mut self, model: &str, series: &Series, year: i32) {
         let weeks = format!("{year}-W01..{year}-W52");
         let found = forecast(model, series, &weeks).unwrap();
@@ -113,13 +113,13 @@ pub fn read_series(path: PathBuf) -> BTreeMap<String, Series> {
 }
 
 /// A CSV file's cells by column name.
-pub type Rows = Vec<BTreeMap<String, String>>;
+pub type CsvRows = Vec<BTreeMap<String, String>>;
 
-pub fn real_rows(file: &str) -> Option<Rows> {
+pub fn real_rows(file: &str) -> Option<CsvRows> {
     shared_file(file).map(read_rows)
 }
 
-pub fn read_rows(path: PathBuf) -> Rows {
+pub fn read_rows(path: PathBuf) -> CsvRows {
     csv::Reader::from_path(path).unwrap().deserialize().map(Result::unwrap).collect()
 }
 

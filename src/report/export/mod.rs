@@ -10,19 +10,19 @@ use polars_io::prelude::ParquetWriter;
 
 pub use csv_writer::{CsvWriter, decimals};
 
-use crate::store::{ColumnKind, Field};
+use crate::store::{ColumnKind, ViewValue};
 
 /// Runs the query, handing over each row. Parquet runs it twice.
-pub type Rows<'a> = &'a dyn Fn(&mut dyn FnMut(&[Field<'_>]) -> Result<()>) -> Result<()>;
+pub type Rows<'a> = &'a dyn Fn(&mut dyn FnMut(&[ViewValue<'_>]) -> Result<()>) -> Result<()>;
 
 const ROW_GROUP: usize = 100_000;
 
-fn plain(cell: Field<'_>) -> Option<String> {
+fn plain(cell: ViewValue<'_>) -> Option<String> {
     match cell {
-        Field::Missing => None,
-        Field::Integer(number) => Some(number.to_string()),
-        Field::Real(number) => Some(number.to_string()),
-        Field::Text(text) => Some(text.to_owned()),
+        ViewValue::Missing => None,
+        ViewValue::Integer(number) => Some(number.to_string()),
+        ViewValue::Real(number) => Some(number.to_string()),
+        ViewValue::Text(text) => Some(text.to_owned()),
     }
 }
 
@@ -38,12 +38,12 @@ pub fn json(columns: &[String], rows: Rows<'_>, out: &mut dyn Write) -> Result<(
     let mut separator = "";
     write!(out, "[")?;
     rows(&mut |row| {
-        let field = |(name, cell): (&serde_json::Value, &Field<'_>)| {
+        let field = |(name, cell): (&serde_json::Value, &ViewValue<'_>)| {
             let value: serde_json::Value = match *cell {
-                Field::Missing => serde_json::Value::Null,
-                Field::Integer(number) => number.into(),
-                Field::Real(number) => number.into(),
-                Field::Text(text) => text.into(),
+                ViewValue::Missing => serde_json::Value::Null,
+                ViewValue::Integer(number) => number.into(),
+                ViewValue::Real(number) => number.into(),
+                ViewValue::Text(text) => text.into(),
             };
             format!("{name}:{value}")
         };
@@ -103,14 +103,14 @@ impl Buffer {
         }
     }
 
-    fn push(&mut self, cell: Field<'_>) {
+    fn push(&mut self, cell: ViewValue<'_>) {
         match (self, cell) {
-            (Self::Integer(values), Field::Integer(number)) => values.push(Some(number)),
+            (Self::Integer(values), ViewValue::Integer(number)) => values.push(Some(number)),
             (Self::Integer(values), _) => values.push(None),
-            (Self::Real(values), Field::Integer(number)) => values.push(Some(number as f64)),
-            (Self::Real(values), Field::Real(number)) => values.push(Some(number)),
+            (Self::Real(values), ViewValue::Integer(number)) => values.push(Some(number as f64)),
+            (Self::Real(values), ViewValue::Real(number)) => values.push(Some(number)),
             (Self::Real(values), _) => values.push(None),
-            (Self::Date(values), Field::Text(text)) => {
+            (Self::Date(values), ViewValue::Text(text)) => {
                 values.push(text.parse().ok().map(|day: chrono::NaiveDate| day.to_epoch_days()));
             }
             (Self::Date(values), _) => values.push(None),

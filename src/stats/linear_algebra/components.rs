@@ -4,6 +4,7 @@ use faer::{Mat, Side};
 
 use super::matrix::multiply;
 
+/// The leading principal components of some observations.
 #[derive(Debug, Clone)]
 pub struct Components {
     /// One column for each component, the largest first. Each column's sum is negative.

@@ -8,6 +8,7 @@ use crate::stats::probability::sample::{mean, quantiles, variance};
 /// Chains that are still correlated this far apart have failed, however long the sum goes on.
 const LONGEST_LAG: usize = 400;
 
+/// The figures that show whether the chains of one quantity have converged.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Convergence {
     pub rhat: f64,

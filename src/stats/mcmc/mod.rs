@@ -37,6 +37,7 @@ pub struct Effort {
     pub acceptance: f64,
 }
 
+/// The draws of all chains.
 pub struct Draws {
     /// For each quantity, its draws: one chain after another.
     pub quantities: Vec<Vec<f64>>,

@@ -12,7 +12,7 @@ const MAX_HALVINGS: i32 = 12;
 
 /// A function's value and gradient at a position.
 #[derive(Debug, Clone)]
-pub struct Point {
+pub struct Evaluation {
     pub position: Vec<f64>,
     pub value: f64,
     pub gradient: Vec<f64>,
@@ -21,11 +21,11 @@ pub struct Point {
 /// The BFGS method, projected on `bounds` (least, greatest), for parameters and values on the scale
 /// of logarithms. It stops early at a point that `known` accepts. `None` if it does not settle.
 pub fn maximise(
-    evaluate: impl Fn(Vec<f64>) -> Point,
+    evaluate: impl Fn(Vec<f64>) -> Evaluation,
     start: Vec<f64>,
     bounds: &[(f64, f64)],
-    known: impl Fn(&Point) -> bool,
-) -> Option<Point> {
+    known: impl Fn(&Evaluation) -> bool,
+) -> Option<Evaluation> {
     let mut here = evaluate(start);
     let mut curvature = Curvature::guess(&here.gradient);
     for _ in 0..MAX_STEPS {
@@ -63,7 +63,7 @@ impl Curvature {
     }
 
     /// A parameter at a bound is held there if the gradient, or else the step, points outwards.
-    fn newton_step(&self, here: &Point, bounds: &[(f64, f64)]) -> Option<Vec<f64>> {
+    fn newton_step(&self, here: &Evaluation, bounds: &[(f64, f64)]) -> Option<Vec<f64>> {
         let leaves = |index: usize, direction: &[f64]| {
             let (least, greatest) = bounds[index];
             let position = here.position[index];
@@ -90,7 +90,7 @@ impl Curvature {
     }
 
     /// Powell's damping keeps the estimate positive definite where the function is not concave.
-    fn learn(&mut self, from: &Point, to: &Point) {
+    fn learn(&mut self, from: &Evaluation, to: &Evaluation) {
         let minus = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a - b).collect::<Vec<_>>();
         let step = minus(&to.position, &from.position);
         let foreseen: Vec<f64> = self.0.iter().map(|row| dot(row, &step)).collect();
@@ -115,10 +115,10 @@ impl Curvature {
 mod tests {
     use super::*;
 
-    fn upturned_rosenbrock(position: Vec<f64>) -> Point {
+    fn upturned_rosenbrock(position: Vec<f64>) -> Evaluation {
         let (x, valley) = (position[0], position[1] - position[0].powi(2));
         let gradient = vec![2.0 * (1.0 - x) + 400.0 * x * valley, -200.0 * valley];
-        Point { value: -(1.0 - x).powi(2) - 100.0 * valley * valley, gradient, position }
+        Evaluation { value: -(1.0 - x).powi(2) - 100.0 * valley * valley, gradient, position }
     }
 
     #[test]
@@ -132,7 +132,7 @@ mod tests {
 
     #[test]
     fn a_function_without_a_value_has_no_maximum() {
-        let nowhere = |position| Point { position, value: f64::NAN, gradient: vec![1.0] };
+        let nowhere = |position| Evaluation { position, value: f64::NAN, gradient: vec![1.0] };
         assert!(maximise(nowhere, vec![0.0], &[(-1.0, 1.0)], |_| false).is_none());
     }
 }

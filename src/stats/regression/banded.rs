@@ -4,18 +4,20 @@
 //! grows with the number of rows alone, and not with the square of the number of knots.
 
 use super::quasi_poisson::LeastSquares;
-use super::spline::{BAND, Band};
+use super::spline::{BAND, BasisValues};
 use crate::stats::linear_algebra::cholesky::{Cholesky, add_scaled, dot};
 use crate::stats::linear_algebra::matrix::CrossProducts;
 
+/// One row of covariates: the dense columns, and the spline's functions that are not zero.
 #[derive(Debug, Clone)]
 pub struct BandedRow {
     pub dense: Vec<f64>,
-    pub band: Band,
+    pub band: BasisValues,
     /// The number of the spline's functions.
     pub spline_size: usize,
 }
 
+/// The coefficients of the dense columns and of the spline.
 #[derive(Debug, Clone)]
 pub struct BandedFit {
     pub dense: Vec<f64>,

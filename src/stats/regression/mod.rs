@@ -42,7 +42,7 @@ impl Regression {
     }
 }
 
-/// XᵀWX and XᵀWy.
+/// The two sides of a least-squares problem, XᵀWX and XᵀWy.
 #[derive(Debug, Clone)]
 pub struct NormalEquations {
     gram: Vec<f64>,
@@ -75,6 +75,7 @@ impl NormalEquations {
     }
 }
 
+/// The solution of a weighted least-squares problem.
 #[derive(Debug, Clone)]
 pub struct LinearFit {
     pub coefficients: Vec<f64>,

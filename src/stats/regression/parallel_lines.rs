@@ -5,24 +5,26 @@
 use super::quasi_poisson::LeastSquares;
 
 #[derive(Debug, Clone, Copy, Default)]
-struct Group {
+struct GroupSums {
     weight: f64,
     /// Weighted means.
     x: f64,
     y: f64,
 }
 
+/// A weighted point on the line of one group.
 #[derive(Debug, Clone, Copy)]
-pub struct Sample {
+pub struct LinePoint {
     pub group: usize,
     pub x: f64,
     pub y: f64,
     pub weight: f64,
 }
 
+/// The fitted lines: their common slope, and the level of each group.
 #[derive(Debug, Clone)]
 pub struct ParallelLines {
-    groups: Vec<Group>,
+    groups: Vec<GroupSums>,
     pub slope: f64,
     /// Like every variance here, for weights that are inverse variances.
     slope_variance: f64,
@@ -30,12 +32,12 @@ pub struct ParallelLines {
 
 impl ParallelLines {
     /// The lines are flat unless `sloped`, or if no group has two values of x. Keep x near zero.
-    pub fn fit(groups: usize, samples: impl Iterator<Item = Sample>, sloped: bool) -> Self {
-        let mut groups = vec![Group::default(); groups];
+    pub fn fit(groups: usize, samples: impl Iterator<Item = LinePoint>, sloped: bool) -> Self {
+        let mut groups = vec![GroupSums::default(); groups];
         let (mut xx, mut xy) = (0.0, 0.0);
-        for Sample { group, x, y, weight } in samples {
+        for LinePoint { group, x, y, weight } in samples {
             if group >= groups.len() {
-                groups.resize(group + 1, Group::default());
+                groups.resize(group + 1, GroupSums::default());
             }
             let group = &mut groups[group];
             group.weight += weight;
@@ -98,7 +100,7 @@ impl LeastSquares for ParallelLines {
 
     fn solve<'a>(observations: impl Iterator<Item = (&'a (usize, f64), f64, f64)>) -> Option<Self> {
         let sample =
-            |(&(group, x), y, weight): (&(usize, f64), f64, f64)| Sample { group, x, y, weight };
+            |(&(group, x), y, weight): (&(usize, f64), f64, f64)| LinePoint { group, x, y, weight };
         Some(Self::fit(0, observations.map(sample), true))
     }
 
@@ -118,7 +120,7 @@ mod tests {
 
     #[test]
     fn agrees_with_the_general_regression() {
-        let sample = |index: u8| Sample {
+        let sample = |index: u8| LinePoint {
             group: usize::from(index % 2),
             x: f64::from(index),
             y: f64::from(index * index % 7),

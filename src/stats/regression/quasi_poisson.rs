@@ -40,8 +40,9 @@ impl LeastSquares for LinearFit {
     }
 }
 
+/// A count with its covariates, as one row of the regression.
 #[derive(Debug, Clone)]
-pub struct Count<C> {
+pub struct CountRow<C> {
     pub covariates: C,
     pub count: f64,
     /// What the mean is proportional to, such as a population.
@@ -51,12 +52,13 @@ pub struct Count<C> {
     pub may_vanish: bool,
 }
 
-impl<C> Count<C> {
+impl<C> CountRow<C> {
     pub fn new(covariates: C, count: f64) -> Self {
         Self { covariates, count, exposure: 1.0, weight: 1.0, may_vanish: false }
     }
 }
 
+/// A fitted quasi-Poisson regression.
 #[derive(Debug, Clone)]
 pub struct QuasiPoisson<F> {
     /// For the logarithm of the rate. Its variances are still to be multiplied by `dispersion`.
@@ -67,7 +69,7 @@ pub struct QuasiPoisson<F> {
 
 impl<F: LeastSquares> QuasiPoisson<F> {
     /// Iteratively reweighted least squares. `None` if the likelihood has no single maximum.
-    pub fn fit(counts: &[Count<F::Covariates>]) -> Option<Self> {
+    pub fn fit(counts: &[CountRow<F::Covariates>]) -> Option<Self> {
         Self::iterate(
             counts,
             counts.iter().map(|it| ((it.count + 0.1) / it.exposure).ln()).collect(),
@@ -75,11 +77,11 @@ impl<F: LeastSquares> QuasiPoisson<F> {
     }
 
     /// The same for counts that were weighed anew, starting from this fit.
-    pub fn refit(&self, counts: &[Count<F::Covariates>]) -> Option<Self> {
+    pub fn refit(&self, counts: &[CountRow<F::Covariates>]) -> Option<Self> {
         Self::iterate(counts, counts.iter().map(|it| self.log_rate.at(&it.covariates)).collect())
     }
 
-    fn iterate(counts: &[Count<F::Covariates>], mut log_rates: Vec<f64>) -> Option<Self> {
+    fn iterate(counts: &[CountRow<F::Covariates>], mut log_rates: Vec<f64>) -> Option<Self> {
         for _ in 0..MOST_ROUNDS {
             let mut pearson = 0.0;
             let log_rate = F::solve(counts.iter().zip(&log_rates).map(|(it, log_rate)| {
@@ -110,7 +112,7 @@ mod tests {
 
     fn fit(values: &[f64]) -> Option<QuasiPoisson<LinearFit>> {
         let count = |(index, count): (usize, &f64)| {
-            Count::new(vec![1.0, f64::from(index % 3 == 1), f64::from(index % 3 == 2)], *count)
+            CountRow::new(vec![1.0, f64::from(index % 3 == 1), f64::from(index % 3 == 2)], *count)
         };
         QuasiPoisson::fit(&values.iter().enumerate().map(count).collect::<Vec<_>>())
     }

@@ -6,11 +6,12 @@ pub const BAND: usize = 4;
 
 /// The values of consecutive basis functions, from the `first` on. All others are zero.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Band {
+pub struct BasisValues {
     pub first: usize,
     pub values: [f64; BAND],
 }
 
+/// The degree of a spline, and how it goes on past its boundaries.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub enum Shape {
     /// Its outer pieces go on past the boundaries.
@@ -42,11 +43,11 @@ impl Spline {
         self.knots.len() + usize::from(self.shape == Shape::Quadratic)
     }
 
-    pub fn at(&self, x: f64) -> Band {
+    pub fn at(&self, x: f64) -> BasisValues {
         let last = self.knots.len() - 1;
         let piece = self.knots[1..last].partition_point(|knot| *knot <= x);
         if self.shape == Shape::Quadratic {
-            return Band { first: piece, values: self.cox_de_boor(piece, 2, x) };
+            return BasisValues { first: piece, values: self.cox_de_boor(piece, 2, x) };
         }
         let (start, end) = (self.knots[piece], self.knots[piece + 1]);
         let mut values = match 3.0 / (end - start) {
@@ -56,7 +57,7 @@ impl Spline {
         };
         if last == 1 {
             let share = (x - start) / (end - start);
-            return Band { first: 0, values: [1.0 - share, share, 0.0, 0.0] };
+            return BasisValues { first: 0, values: [1.0 - share, share, 0.0, 0.0] };
         }
         // With no curvature at a boundary, the outermost function is shared between the next two.
         let mut fold = |[outer, next, third]: [usize; 3], reach: f64| {
@@ -70,12 +71,12 @@ impl Spline {
             fold([0, 1, 2], self.knots[2] - start);
             values.rotate_left(1);
         }
-        Band { first: piece.saturating_sub(1), values }
+        BasisValues { first: piece.saturating_sub(1), values }
     }
 
     /// The value of every basis function.
     pub fn row(&self, x: f64) -> Vec<f64> {
-        let (Band { first, values }, mut row) = (self.at(x), vec![0.0; self.size()]);
+        let (BasisValues { first, values }, mut row) = (self.at(x), vec![0.0; self.size()]);
         row[first..].iter_mut().zip(values).for_each(|(entry, value)| *entry = value);
         row
     }

@@ -83,8 +83,8 @@ impl Tube {
     fn string(&self) -> Steps {
         let mut funnel = Funnel::default();
         for (node, (centre, radius)) in self.centre.iter().zip(&self.radii).enumerate().skip(1) {
-            funnel.pass::<CEILING>(Point { x: node as f64, y: centre + radius });
-            funnel.pass::<FLOOR>(Point { x: node as f64, y: centre - radius });
+            funnel.pass::<CEILING>(Vertex { x: node as f64, y: centre + radius });
+            funnel.pass::<FLOOR>(Vertex { x: node as f64, y: centre - radius });
         }
         // Both walls now end at the last point, so both are the straight line to it.
         if let Some(&end) = funnel.walls[FLOOR].back() {
@@ -95,7 +95,7 @@ impl Tube {
 }
 
 #[derive(Debug, Clone, Copy, Default)]
-struct Point {
+struct Vertex {
     x: f64,
     y: f64,
 }
@@ -108,14 +108,14 @@ const FLOOR: usize = 1;
 #[derive(Default)]
 struct Funnel {
     fixed: Steps,
-    tip: Point,
-    walls: [VecDeque<Point>; 2],
+    tip: Vertex,
+    walls: [VecDeque<Vertex>; 2],
 }
 
 impl Funnel {
-    fn pass<const WALL: usize>(&mut self, point: Point) {
+    fn pass<const WALL: usize>(&mut self, point: Vertex) {
         // Positive if, seen from `from`, the point lies further into the tube than `other`.
-        let inwards = |from: Point, other: Point| {
+        let inwards = |from: Vertex, other: Vertex| {
             let below =
                 (other.y - from.y) * (point.x - from.x) - (point.y - from.y) * (other.x - from.x);
             if WALL == CEILING { below } else { -below }
@@ -140,7 +140,7 @@ impl Funnel {
         self.walls[WALL].push_back(point);
     }
 
-    fn fix(&mut self, knot: Point) {
+    fn fix(&mut self, knot: Vertex) {
         let length = knot.x - self.tip.x;
         self.fixed.push(length as usize, (knot.y - self.tip.y) / length);
         self.tip = knot;

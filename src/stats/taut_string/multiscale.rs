@@ -21,6 +21,7 @@ pub fn running_sums(values: impl IntoIterator<Item = f64>) -> Vec<f64> {
     std::iter::once(0.0).chain(sums).collect()
 }
 
+/// The test for a series of one length and level of noise.
 #[derive(Debug, Clone)]
 pub struct Multiscale {
     /// The standard deviation of the noise. It is zero only for values on a straight line.

@@ -44,6 +44,7 @@ impl Derivative {
     }
 }
 
+/// The solver found no smooth function, for the reason given.
 #[derive(Debug, thiserror::Error)]
 #[error("the linear programme was not solved: {0}")]
 pub struct Unsolved(String);
@@ -68,7 +69,7 @@ pub fn smooth(
     let changes = length.saturating_sub(order + 1);
     let mean = values.iter().sum::<f64>() / length as f64;
 
-    let mut rows = Rows::default();
+    let mut rows = Constraints::default();
     rows.push([(sum(0), 1.0)], 0.0);
     for (place, value) in values.iter().enumerate() {
         let terms = [(at(0, place), 1.0), (sum(place), -1.0), (sum(place + 1), 1.0)];
@@ -169,14 +170,14 @@ fn directions(shape: &Steps) -> Vec<f64> {
 
 /// Sparse constraints, each a sum of terms with an upper bound.
 #[derive(Default)]
-struct Rows {
+struct Constraints {
     rows: Vec<usize>,
     unknowns: Vec<usize>,
     weights: Vec<f64>,
     bounds: Vec<f64>,
 }
 
-impl Rows {
+impl Constraints {
     fn push(&mut self, terms: impl IntoIterator<Item = (usize, f64)>, bound: f64) {
         for (unknown, weight) in terms {
             self.rows.push(self.bounds.len());

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+/// A run of places at which a step function has one level.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Plateau {
     pub span: Range<usize>,

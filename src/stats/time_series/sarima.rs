@@ -6,6 +6,7 @@ use crate::stats::optimise::line_search::minimise;
 /// Keeps the process stationary and invertible.
 const BOUND: f64 = 0.98;
 
+/// The parameters of a fitted model.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Sarima {
     pub season: usize,
@@ -17,7 +18,7 @@ pub struct Sarima {
 
 /// What one pass over the changes leaves.
 #[derive(Default)]
-struct Filtered {
+struct FilteredChanges {
     count: f64,
     squares: f64,
     ln_variances: f64,
@@ -31,13 +32,13 @@ impl Sarima {
         let changes = changes(values);
         let with = |ma, seasonal_ar| Self { season, ma, seasonal_ar, sd: 1.0 };
         let deviance = |model: Self| {
-            let Filtered { count, squares, ln_variances, .. } = model.filter(&changes);
+            let FilteredChanges { count, squares, ln_variances, .. } = model.filter(&changes);
             count * squares.ln() + ln_variances
         };
         let best_ma = |ar: f64| minimise(-BOUND..=BOUND, |ma| deviance(with(ma, ar)));
         let (seasonal_ar, _) = minimise(-BOUND..=BOUND, |ar| best_ma(ar).1);
         let model = with(best_ma(seasonal_ar).0, seasonal_ar);
-        let Filtered { count, squares, .. } = model.filter(&changes);
+        let FilteredChanges { count, squares, .. } = model.filter(&changes);
         Self { sd: (squares / count).sqrt(), ..model }
     }
 
@@ -62,10 +63,10 @@ impl Sarima {
         (0..steps).map(step).collect()
     }
 
-    fn filter(&self, changes: &[Option<f64>]) -> Filtered {
+    fn filter(&self, changes: &[Option<f64>]) -> FilteredChanges {
         let stationary = 1.0 - self.seasonal_ar.powi(2);
         let (root, ln_stationary) = (stationary.sqrt(), stationary.ln());
-        let mut sums = Filtered::default();
+        let mut sums = FilteredChanges::default();
         // The share of the last shock's variance that the changes so far leave unknown.
         let (mut unknown, mut variances) = (1.0, 1.0);
         for (place, change) in changes.iter().enumerate() {

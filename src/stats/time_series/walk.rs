@@ -3,6 +3,7 @@
 
 use crate::stats::optimise::line_search::minimise;
 
+/// A fitted random walk.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Walk {
     /// After the last value.

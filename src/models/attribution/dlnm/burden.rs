@@ -13,6 +13,7 @@ use crate::stats::probability::sample::mean;
 /// Summer in the north, as Ballester and others (2023) count it: its first week, and its length.
 const SUMMER: (u32, i32) = (22, 14);
 
+/// A number of deaths that are put down to temperature, with its interval.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Burden {
     pub deaths: f64,
@@ -21,7 +22,7 @@ pub struct Burden {
 
 /// A period that has all the figures that its attribution needs.
 #[derive(Debug, Clone, Copy)]
-pub struct Share {
+pub struct AttributablePeriod {
     /// Its place in the record.
     pub at: usize,
     /// Its own deaths, or going forward the mean of those that follow it.
@@ -30,7 +31,7 @@ pub struct Share {
     risks: [f64; 2],
 }
 
-impl Share {
+impl AttributablePeriod {
     /// From heat, and from cold.
     pub fn attributed(&self) -> [f64; 2] {
         self.risks.map(|risk| -self.deaths * (-risk).exp_m1())
@@ -55,7 +56,7 @@ impl<'a> Attribution<'a> {
     }
 
     /// The periods of the wanted weeks that can be attributed.
-    pub fn shares(&self, wanted: impl Fn(Week) -> bool) -> Vec<Share> {
+    pub fn shares(&self, wanted: impl Fn(Week) -> bool) -> Vec<AttributablePeriod> {
         let (record, longest) = (self.record, self.surface.longest_lag());
         let share = |at: usize| {
             let deaths = match self.direction {
@@ -63,8 +64,11 @@ impl<'a> Attribution<'a> {
                 Direction::Forward if !record.is_complete(at, 0) => None,
                 Direction::Forward => record.deaths.get(at..=at + longest).map(mean),
             };
-            let mut share =
-                Share { at, deaths: deaths.filter(|it| !it.is_nan())?, risks: [0.0; 2] };
+            let mut share = AttributablePeriod {
+                at,
+                deaths: deaths.filter(|it| !it.is_nan())?,
+                risks: [0.0; 2],
+            };
             for (lag, effects) in self.effects_by_lag.iter().enumerate() {
                 let (side, exposure) = self.exposure(at, lag);
                 share.risks[*side] += dot(exposure, effects);
@@ -76,15 +80,15 @@ impl<'a> Attribution<'a> {
     }
 
     /// Of heat, of cold, and of both. The last is less than the sum, as some deaths had both causes.
-    pub fn burdens(&self, shares: &[Share]) -> [Burden; 3] {
+    pub fn burdens(&self, shares: &[AttributablePeriod]) -> [Burden; 3] {
         [0..=0, 1..=1, 0..=1].map(|sides| self.burden(shares, sides))
     }
 
     /// The interval is the delta method's, on the logarithm of the deaths that remain.
-    fn burden(&self, shares: &[Share], sides: RangeInclusive<usize>) -> Burden {
+    fn burden(&self, shares: &[AttributablePeriod], sides: RangeInclusive<usize>) -> Burden {
         let mut by_lag = vec![vec![0.0; self.effects_by_lag[0].len()]; self.effects_by_lag.len()];
         let (mut all, mut remaining) = (0.0, 0.0);
-        for Share { at, deaths, risks } in shares {
+        for AttributablePeriod { at, deaths, risks } in shares {
             let remain = deaths * (-risks[sides.clone()].iter().sum::<f64>()).exp();
             (all, remaining) = (all + deaths, remaining + remain);
             // The oldest lag comes first, as in a history of exposures.
@@ -117,8 +121,8 @@ impl Surface {
             let first = Week::new((week - shift).year(), SUMMER.0)? + shift;
             (0..SUMMER.1).contains(&(week - first)).then_some(first)
         };
-        let week = |share: &Share| record.period(share.at).week();
-        let summer = |shares: &[Share]| {
+        let week = |share: &AttributablePeriod| record.period(share.at).week();
+        let summer = |shares: &[AttributablePeriod]| {
             let [heat, ..] = attribution.burdens(shares);
             SummerHeat {
                 weeks: WeekSpan { first: week(&shares[0]), last: week(&shares[shares.len() - 1]) },

@@ -9,16 +9,17 @@ use crate::models::baselines::training::require_history;
 use crate::models::{Figure, Refusal};
 use crate::stats::probability::sample::quantiles;
 use crate::stats::regression::banded::{BandedFit, BandedRow};
-use crate::stats::regression::quasi_poisson::{Count, LeastSquares, QuasiPoisson};
-use crate::stats::regression::spline::{Band, Shape, Spline};
+use crate::stats::regression::quasi_poisson::{CountRow, LeastSquares, QuasiPoisson};
+use crate::stats::regression::spline::{BasisValues, Shape, Spline};
 
 /// Over a longer gap, the spline of time starts afresh. A shorter stretch than that is left out.
 const LONGEST_GAP_DAYS: f64 = 56.0;
 /// Over fewer lags than this, each has a coefficient of its own.
 const LEAST_SMOOTHED_LAG: usize = 5;
 
+/// One place's fitted regression.
 #[derive(Debug, Clone)]
-pub struct Fitted {
+pub struct DlnmFit {
     pub surface: Surface,
     /// For each period of the record, if it was learned from.
     pub fitted: Vec<Option<f64>>,
@@ -28,7 +29,7 @@ pub struct Fitted {
 }
 
 impl Dlnm {
-    pub fn fit(self, record: &Record, learn: impl Fn(Week) -> bool) -> Result<Fitted, Refusal> {
+    pub fn fit(self, record: &Record, learn: impl Fn(Week) -> bool) -> Result<DlnmFit, Refusal> {
         let is_daily = record.grain == Grain::Day;
         let lag = self.lag.unwrap_or(if is_daily { 21 } else { 3 });
         if !is_daily && 7 * lag > LONGEST_LAG_DAYS {
@@ -88,7 +89,7 @@ impl Dlnm {
             Figure::new("deviance", deviance(&record.deaths, &fitted)),
             Figure::new("dispersion", dispersion),
         ];
-        Ok(Fitted { surface, fitted, percentiles, diagnostics })
+        Ok(DlnmFit { surface, fitted, percentiles, diagnostics })
     }
 
     fn cross_basis(self, is_daily: bool, lag: usize, percentiles: &[f64]) -> Option<CrossBasis> {
@@ -119,7 +120,7 @@ impl Dlnm {
         record: &Record,
         stretches: &[&[usize]],
         lag: usize,
-    ) -> Option<(Vec<Band>, usize)> {
+    ) -> Option<(Vec<BasisValues>, usize)> {
         let (mut bands, mut size) = (Vec::new(), 0);
         for stretch in stretches {
             let years = |from: usize| {
@@ -134,7 +135,7 @@ impl Dlnm {
             let to = stretch[stretch.len() - 1] as f64;
             let spline = Spline::with_even_knots(Shape::Natural, from as f64, to, pieces)?;
             let own = stretch.iter().map(|at| spline.at(*at as f64));
-            bands.extend(own.map(|band| Band { first: size + band.first, ..band }));
+            bands.extend(own.map(|band| BasisValues { first: size + band.first, ..band }));
             size += spline.size();
         }
         Some((bands, size))
@@ -145,16 +146,16 @@ fn counts(
     record: &Record,
     rows: &[usize],
     basis: &CrossBasis,
-    (bands, spline_size): (Vec<Band>, usize),
-) -> Vec<Count<BandedRow>> {
+    (bands, spline_size): (Vec<BasisValues>, usize),
+) -> Vec<CountRow<BandedRow>> {
     let exposures: Vec<_> = record.temperatures.iter().map(|it| basis.exposure(*it)).collect();
-    let count = |(at, band): (&usize, Band)| {
+    let count = |(at, band): (&usize, BasisValues)| {
         let mut dense = basis.row(&exposures[..=*at]);
         if record.grain == Grain::Day {
             let weekday = record.period(*at).first_day().weekday().num_days_from_monday();
             dense.extend((1..7).map(|other| f64::from(other == weekday)));
         }
-        Count::new(BandedRow { dense, band, spline_size }, record.deaths[*at])
+        CountRow::new(BandedRow { dense, band, spline_size }, record.deaths[*at])
     };
     rows.iter().zip(bands).map(count).collect()
 }

@@ -9,9 +9,9 @@ mod surface;
 mod tests;
 
 pub use burden::{Attribution, Burden};
-pub use fitting::Fitted;
+pub use fitting::DlnmFit;
 pub use record::Record;
-pub use surface::{Risk, Surface};
+pub use surface::{LogRisk, Surface};
 
 use crate::domain::Grain;
 use crate::models::{Settings, SettingsError};

@@ -5,7 +5,8 @@ use chrono::NaiveDate;
 use crate::domain::{CalendarPeriod, Grain, Period, Timeline};
 use crate::models::attribution::Place;
 
-/// Consecutive periods, from the first temperature on. A missing figure is NaN.
+/// The deaths and temperatures of consecutive periods, from the first temperature on. A missing
+/// figure is NaN.
 #[derive(Debug, Clone)]
 pub struct Record {
     pub grain: Grain,

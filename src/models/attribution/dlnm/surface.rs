@@ -47,7 +47,7 @@ fn add_products(row: &mut [f64], exposure: &[f64], lag: &[f64]) {
 
 /// A log relative risk, against the centre.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Risk {
+pub struct LogRisk {
     pub log: f64,
     pub standard_error: f64,
 }
@@ -68,11 +68,11 @@ impl Surface {
     }
 
     /// At one lag, or else summed over all.
-    pub fn risk(&self, temperature: f64, lag: Option<usize>) -> Risk {
+    pub fn risk(&self, temperature: f64, lag: Option<usize>) -> LogRisk {
         let lags = lag.map_or(0..=self.longest_lag(), |lag| lag..=lag);
         let (exposure, mut row) = (self.centred(temperature), vec![0.0; self.basis.size()]);
         self.basis.lags[lags].iter().for_each(|lag| add_products(&mut row, &exposure, lag));
-        Risk { log: dot(&self.coefficients, &row), standard_error: self.standard_error(&row) }
+        LogRisk { log: dot(&self.coefficients, &row), standard_error: self.standard_error(&row) }
     }
 
     /// Exactly zero at the centre.

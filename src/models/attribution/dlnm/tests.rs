@@ -25,7 +25,7 @@ fn city(weeks: &str, seed: u64) -> (Timeline<NaiveDate>, Timeline<NaiveDate>) {
 fn assert_finds_the_curve(surface: &Surface) {
     assert!((surface.centre - 17.0).abs() < 2.0, "{}", surface.centre);
     for temperature in [0.0, 8.0, 24.0] {
-        let Risk { log, standard_error } = surface.risk(temperature, None);
+        let LogRisk { log, standard_error } = surface.risk(temperature, None);
         assert!((log - true_risk(temperature)).abs() < 0.03, "{temperature}: {log}");
         assert!((0.001..0.03).contains(&standard_error), "{temperature}: {standard_error}");
     }
@@ -49,13 +49,13 @@ fn finds_a_known_curve_and_its_deaths_in_either_direction() {
 
 /// A fit's figures, under the names that benches/general_peers.R gives them.
 fn figures(record: &Record) -> BTreeMap<String, f64> {
-    let Fitted { surface, diagnostics, .. } = Dlnm::default().fit(record, |_| true).unwrap();
+    let DlnmFit { surface, diagnostics, .. } = Dlnm::default().fit(record, |_| true).unwrap();
     let mut figures = BTreeMap::from([
         ("centre".to_owned(), surface.centre),
         ("dispersion".to_owned(), figure(&diagnostics, "dispersion")),
     ]);
     for degrees in (0..=24).step_by(4) {
-        let Risk { log, standard_error } = surface.risk(f64::from(degrees), None);
+        let LogRisk { log, standard_error } = surface.risk(f64::from(degrees), None);
         figures.insert(format!("log_risk_{degrees}"), log);
         figures.insert(format!("error_{degrees}"), standard_error);
     }

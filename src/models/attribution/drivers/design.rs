@@ -5,7 +5,7 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::influenza::{self, UsualInfluenza};
-use super::weather::{self, Climate, Thresholds, WeekWeather};
+use super::weather::{self, Climate, Percentiles, WeekWeather};
 use crate::domain::{Counting, Exclusions, Week, WeekSpan};
 use crate::models::attribution::Place;
 use crate::models::baselines::holidays::{Calendar, Closures};
@@ -61,8 +61,9 @@ const HOLIDAY: f64 = 0.1;
 const TRAINING_WEEKS: i32 = 522;
 const LEAST_WEEKS: usize = 48;
 
+/// Makes the rows of one place's regression.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Design {
+pub struct DriversDesign {
     pub trained: WeekSpan,
     pub climate: Climate,
     influenza: Option<UsualInfluenza>,
@@ -71,7 +72,7 @@ pub struct Design {
 }
 
 /// One week's covariates.
-pub struct Row {
+pub struct WeekCovariates {
     pub week: Week,
     pub temperature: f64,
     pub columns: Vec<f64>,
@@ -80,16 +81,19 @@ pub struct Row {
     pub knows_influenza: bool,
 }
 
-impl Row {
+impl WeekCovariates {
     /// What some drivers add to log deaths, beyond what they normally do.
     pub fn effect(&self, drivers: Range<usize>, coefficients: &[f64]) -> f64 {
         drivers.map(|at| coefficients[at] * (self.columns[at] - self.normal[at])).sum()
     }
 }
 
-impl Design {
+impl DriversDesign {
     /// With the rows and counts to learn from.
-    pub fn new(past: &Place, exclusions: &Exclusions) -> Result<(Self, Vec<(Row, f64)>), Refusal> {
+    pub fn new(
+        past: &Place,
+        exclusions: &Exclusions,
+    ) -> Result<(Self, Vec<(WeekCovariates, f64)>), Refusal> {
         let next = past.series.deaths.last().map_or(Week::from_index(0), |last| last + 1);
         let task =
             Task { span: WeekSpan { first: next, last: next }, exclusions: exclusions.clone() };
@@ -99,7 +103,7 @@ impl Design {
         let recent = past.temperatures.only(|day| day >= first.monday());
         let no_temperatures =
             || Refusal::MissingInput("temperatures for the training weeks".into());
-        let thresholds = Thresholds::new(&recent).ok_or_else(no_temperatures)?;
+        let thresholds = Percentiles::new(&recent).ok_or_else(no_temperatures)?;
         let mut weather = thresholds.weeks(past);
         weather.retain(|it| it.week >= first);
 
@@ -119,7 +123,7 @@ impl Design {
         Ok((design, rows.zip(counts.into_iter().rev().map(|(_, count)| count)).collect()))
     }
 
-    pub fn rows(&self, place: &Place, weather: &[WeekWeather]) -> Vec<Row> {
+    pub fn rows(&self, place: &Place, weather: &[WeekWeather]) -> Vec<WeekCovariates> {
         let closures = weather.last().filter(|_| self.has_holidays).map(|last| {
             let span = WeekSpan { first: weather[0].week, last: last.week };
             Closures::new(Calendar::of(&place.series.stratum.area), place.series.week_end, span)
@@ -137,7 +141,13 @@ impl Design {
             columns.extend(closures.iter().flat_map(|it| it.covariates(week)));
             let share = |end: Week| f64::from(end - week) / f64::from(DRIFT_STEP_WEEKS);
             columns.extend(self.drift_steps().map(|end| share(end).clamp(0.0, 1.0)));
-            Row { week, temperature, columns, normal, knows_influenza: reported.is_some() }
+            WeekCovariates {
+                week,
+                temperature,
+                columns,
+                normal,
+                knows_influenza: reported.is_some(),
+            }
         };
         weather.iter().map(row).collect()
     }

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::design::{DRIVERS, Design, HEAT, INFLUENZA, PRIORS, Row};
+use super::design::{DRIVERS, DriversDesign, HEAT, INFLUENZA, PRIORS, WeekCovariates};
 use super::prediction::{Fitted, HEAT_WAVE_SPREAD, PERSISTENCE};
 use super::seasonal::Seasonal;
 use crate::domain::{Counting, Exclusions};
@@ -69,8 +69,8 @@ fn pool<'a>(shared: &mut [f64; DRIVERS], fits: impl Iterator<Item = &'a Fitted>)
 }
 
 /// A week of training, with what the fit so far makes of it.
-struct Point {
-    row: Row,
+struct TrainingWeek {
+    row: WeekCovariates,
     count: f64,
     expected: f64,
     /// The relative variance beyond that of chance.
@@ -79,7 +79,7 @@ struct Point {
     trust: f64,
 }
 
-impl Point {
+impl TrainingWeek {
     fn residual(&self) -> f64 {
         self.count / self.expected - 1.0
     }
@@ -92,17 +92,17 @@ impl Point {
 
 /// Iteratively reweighted least squares for one place.
 struct Learner {
-    design: Design,
-    points: Vec<Point>,
+    design: DriversDesign,
+    points: Vec<TrainingWeek>,
 }
 
 impl Learner {
     fn new(past: &Place, exclusions: &Exclusions) -> Result<Self, Refusal> {
-        let (design, rows) = Design::new(past, exclusions)?;
+        let (design, rows) = DriversDesign::new(past, exclusions)?;
         let mean = rows.iter().map(|(_, count)| count).sum::<f64>() / rows.len() as f64;
-        let point = |(row, count): (Row, f64)| {
+        let point = |(row, count): (WeekCovariates, f64)| {
             let expected = count.midpoint(mean);
-            Point { row, count, expected, swing: FIRST_SWING.powi(2), trust: 1.0 }
+            TrainingWeek { row, count, expected, swing: FIRST_SWING.powi(2), trust: 1.0 }
         };
         Ok(Self { design, points: rows.into_iter().map(point).collect() })
     }
@@ -124,12 +124,12 @@ impl Learner {
         for point in &mut self.points {
             point.expected = dot(&coefficients, &point.row.columns).exp();
         }
-        let by_season = |variance: &dyn Fn(&Point) -> f64| {
+        let by_season = |variance: &dyn Fn(&TrainingWeek) -> f64| {
             let variances = self.points.iter().map(|point| (point.row.week, variance(point)));
             Seasonal::mean(variances, SWING_REACH_WEEKS)
         };
         let beyond_chance =
-            |it: &Point| it.residual().powi(2).min(it.outlying()) - 1.0 / it.expected;
+            |it: &TrainingWeek| it.residual().powi(2).min(it.outlying()) - 1.0 / it.expected;
         let swings = by_season(&beyond_chance).at_least(LEAST_SWING.powi(2));
         let influenza_swings = by_season(&|it| it.row.effect(INFLUENZA, &coefficients).powi(2));
         for point in &mut self.points {

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::design::{COLD, DRIFT, Design, HEAT, INFLUENZA, PRIORS, Row};
+use super::design::{COLD, DRIFT, DriversDesign, HEAT, INFLUENZA, PRIORS, WeekCovariates};
 use super::seasonal::Seasonal;
 use crate::domain::{Week, WeekSpan};
 use crate::models::attribution::{Causes, Place};
@@ -17,7 +17,7 @@ pub const PERSISTENCE: f64 = 0.5;
 /// One place's fit. It is stored, so that new temperatures need no new fit.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Fitted {
-    pub(super) design: Design,
+    pub(super) design: DriversDesign,
     pub(super) coefficients: Vec<f64>,
     pub(super) covariance: Vec<f64>,
     /// The relative variance that is neither explained nor chance.
@@ -77,8 +77,8 @@ impl Fitted {
         self.design.rows(place, &weather).into_iter().map(|row| self.predict_week(place, row))
     }
 
-    fn predict_week(&self, place: &Place, row: Row) -> Prediction {
-        let Row { week, temperature, knows_influenza, .. } = row;
+    fn predict_week(&self, place: &Place, row: WeekCovariates) -> Prediction {
+        let WeekCovariates { week, temperature, knows_influenza, .. } = row;
         let [heat, cold, influenza] =
             [HEAT, COLD, INFLUENZA].map(|drivers| row.effect(drivers, &self.coefficients));
         let (expected, effect) =

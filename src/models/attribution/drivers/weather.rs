@@ -30,6 +30,7 @@ const GENTLE_RISE: f64 = 2.0;
 const REGISTRATION_DELAY: RangeInclusive<usize> = 1..=9;
 const NORMAL_REACH_WEEKS: usize = 5;
 
+/// A week's mean temperature, and its exposures to heat and cold.
 #[derive(Debug, Clone, Copy)]
 pub struct WeekWeather {
     pub week: Week,
@@ -39,7 +40,7 @@ pub struct WeekWeather {
 
 /// Percentiles of daily temperature, in the climate of one day.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Thresholds {
+pub struct Percentiles {
     on: NaiveDate,
     median: f64,
     warm: f64,
@@ -48,7 +49,7 @@ pub struct Thresholds {
     hot_range: f64,
 }
 
-impl Thresholds {
+impl Percentiles {
     /// `None` if there are no temperatures.
     pub fn new(temperatures: &Timeline<NaiveDate>) -> Option<Self> {
         let on = temperatures.last()?;
@@ -141,7 +142,7 @@ fn lagged(days: &[f64], lags: RangeInclusive<usize>) -> Vec<f64> {
 /// The weather that is normal for each time of year.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Climate {
-    pub thresholds: Thresholds,
+    pub thresholds: Percentiles,
     exposures: [Seasonal; EXPOSURES],
     /// The coefficients of [`yearly_wave`].
     temperature: Vec<f64>,
@@ -149,7 +150,7 @@ pub struct Climate {
 
 impl Climate {
     /// `None` if the weeks are too few to show the seasons.
-    pub fn new(thresholds: Thresholds, weeks: &[WeekWeather]) -> Option<Self> {
+    pub fn new(thresholds: Percentiles, weeks: &[WeekWeather]) -> Option<Self> {
         let mut regression = Regression::new(yearly_wave(weeks.first()?.week).len());
         for WeekWeather { week, temperature, .. } in weeks {
             let unwarmed = temperature - warming(thresholds.on, week.sunday());

@@ -7,7 +7,7 @@
 #[cfg(test)]
 mod tests;
 
-use super::curve::{self, Design, Fitter, Options, Swings};
+use super::curve::{self, CurveDesign, CurveOptions, Fitter, Swings};
 use super::training::newest_years;
 use crate::domain::CalendarPeriod;
 use crate::models::{
@@ -20,12 +20,12 @@ const CAP: f64 = 2.5;
 const SEASON: [f64; 6] = [0.15, 0.03, 0.013, 0.0075, 0.005, 0.003];
 
 #[derive(Debug)]
-struct Adaptive(Options);
+struct Adaptive(CurveOptions);
 
 pub fn build<P: CalendarPeriod>(
     settings: &mut Settings,
 ) -> Result<Box<dyn Model<P>>, SettingsError> {
-    Ok(Box::new(Adaptive(Options::read(settings, 13)?)))
+    Ok(Box::new(Adaptive(CurveOptions::read(settings, 13)?)))
 }
 
 impl<P: CalendarPeriod> Model<P> for Adaptive {
@@ -45,7 +45,7 @@ impl Adaptive {
         task: &Task<P>,
     ) -> Result<Forecast<P>, Refusal> {
         let counts = newest_years(series, task, self.0.years)?;
-        let design = Design::new(series, &counts, task, &SEASON, self.0.holidays);
+        let design = CurveDesign::new(series, &counts, task, &SEASON, self.0.holidays);
         let mut points = curve::first_guess(&counts, &design);
         let fitter = Fitter::new(&design, &points)?;
 

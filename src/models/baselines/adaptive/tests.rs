@@ -1,7 +1,7 @@
 use crate::domain::{Counting, Week};
 use crate::models::baselines::holidays::{Calendar, Closures};
 use crate::models::baselines::tests::{
-    Record, forecast, forecast_with, real_series, scaled, simulated, span,
+    CalibrationRecord, forecast, forecast_with, real_series, scaled, simulated, span,
 };
 use crate::models::{Series, WeekForecast};
 use crate::stats::probability::sample::mean;
@@ -14,7 +14,7 @@ fn total(series: &Series, weeks: &str) -> f64 {
 #[test]
 fn intervals_hold_on_five_years_from_5_to_10_000_deaths_a_week() {
     for level in [5.0, 200.0, 10_000.0] {
-        let mut record = Record::default();
+        let mut record = CalibrationRecord::default();
         for seed in 0..80 {
             record.add("adaptive", &simulated("2014-W01..2019-W52", seed, level, 0.04), 2019);
         }
@@ -28,7 +28,7 @@ fn intervals_hold_on_real_years_before_and_after_the_pandemic() {
         return;
     };
     for years in [2010..=2019, 2023..=2025] {
-        let mut record = Record::default();
+        let mut record = CalibrationRecord::default();
         for year in years.clone() {
             panel.values().for_each(|series| record.add("adaptive", series, year));
         }

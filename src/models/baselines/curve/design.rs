@@ -22,7 +22,7 @@ const OTHER_HOLIDAY: f64 = 0.06;
 
 /// Makes the rows of the regression. A row holds holidays, the season, shifts after excluded spans
 /// and the trend, and stops at its last column that is not zero.
-pub struct Design<P> {
+pub struct CurveDesign<P> {
     closures: Option<Closures>,
     harmonics: usize,
     upheavals: Vec<Span<P>>,
@@ -34,7 +34,7 @@ pub struct Design<P> {
     pub spreads: Vec<f64>,
 }
 
-impl<P: CalendarPeriod> Design<P> {
+impl<P: CalendarPeriod> CurveDesign<P> {
     /// `season` holds the prior standard deviation of each harmonic.
     pub fn new(
         series: &Series<P>,

@@ -2,10 +2,10 @@
 
 use std::cell::OnceCell;
 
-use super::design::Design;
+use super::design::CurveDesign;
 use super::swings::Swings;
 use super::trend::Wander;
-use super::{Point, posterior_mean};
+use super::{TrainingPoint, posterior_mean};
 use crate::domain::CalendarPeriod;
 use crate::models::Refusal;
 use crate::stats::linear_algebra::cholesky::{add_scaled, dot, quadratic_form};
@@ -30,7 +30,7 @@ const HOLIDAY_DOUBT: f64 = 0.2;
 
 /// Fits curves to one series.
 pub struct Fitter<'a, P> {
-    design: &'a Design<P>,
+    design: &'a CurveDesign<P>,
     /// The logarithm of the mean deaths for each unit of exposure. Curves are relative to it.
     ln_level: f64,
     wander: Wander,
@@ -44,7 +44,7 @@ struct TrendPrior {
 }
 
 impl TrendPrior {
-    fn new<P: CalendarPeriod>(design: &Design<P>, wander: Wander) -> Result<Self, Refusal> {
+    fn new<P: CalendarPeriod>(design: &CurveDesign<P>, wander: Wander) -> Result<Self, Refusal> {
         let covariance = design.knots.covariance(wander).ok_or_else(unsolvable)?;
         Ok(Self {
             precision: covariance.inverse(),
@@ -58,8 +58,8 @@ fn unsolvable() -> Refusal {
 }
 
 impl<'a, P: CalendarPeriod> Fitter<'a, P> {
-    pub fn new(design: &'a Design<P>, points: &[Point]) -> Result<Self, Refusal> {
-        let sum = |part: fn(&Point) -> f64| points.iter().map(part).sum::<f64>();
+    pub fn new(design: &'a CurveDesign<P>, points: &[TrainingPoint]) -> Result<Self, Refusal> {
+        let sum = |part: fn(&TrainingPoint) -> f64| points.iter().map(part).sum::<f64>();
         let ln_level = (sum(|point| point.count) / sum(|point| point.exposure)).ln();
         let wander = if design.has_hidden_cohorts { WITH_COHORTS } else { USUAL };
         let priors = VOLATILITIES.iter().map(|(it, _)| TrendPrior::new(design, wander.times(*it)));
@@ -70,20 +70,20 @@ impl<'a, P: CalendarPeriod> Fitter<'a, P> {
     /// `cap` standard deviations from it are taken as that far.
     pub fn fit(
         &self,
-        points: &[Point],
+        points: &[TrainingPoint],
         swings: &Swings,
         cap: f64,
-    ) -> Result<Curve<'a, P>, Refusal> {
+    ) -> Result<BaselineCurve<'a, P>, Refusal> {
         self.fit_to(points, swings, |point| swings.capped(point, cap))
     }
 
     /// The same step, towards the relative excess that `excess` gives each point.
     pub fn fit_to(
         &self,
-        points: &[Point],
+        points: &[TrainingPoint],
         swings: &Swings,
-        excess: impl Fn(&Point) -> f64,
-    ) -> Result<Curve<'a, P>, Refusal> {
+        excess: impl Fn(&TrainingPoint) -> f64,
+    ) -> Result<BaselineCurve<'a, P>, Refusal> {
         let equations = self.gather(points, swings, excess);
         let mut ln_volatilities = Vec::new();
         for ((volatility, ln_odds), prior) in VOLATILITIES.iter().zip(&self.priors) {
@@ -93,7 +93,7 @@ impl<'a, P: CalendarPeriod> Fitter<'a, P> {
         let volatility = posterior_mean(&ln_volatilities).exp();
         let fit =
             self.solve(equations, &TrendPrior::new(self.design, self.wander.times(volatility))?)?;
-        Ok(Curve {
+        Ok(BaselineCurve {
             design: self.design,
             ln_level: self.ln_level,
             fit,
@@ -108,10 +108,10 @@ impl<'a, P: CalendarPeriod> Fitter<'a, P> {
     /// does not go straight takes less of it.
     pub fn blend(
         &self,
-        mut curve: Curve<'a, P>,
-        points: &[Point],
+        mut curve: BaselineCurve<'a, P>,
+        points: &[TrainingPoint],
         swings: &Swings,
-    ) -> Result<Curve<'a, P>, Refusal> {
+    ) -> Result<BaselineCurve<'a, P>, Refusal> {
         let newest = &points[points.len().saturating_sub(P::as_long_as(STRAIGHT_WEEKS))..];
         let equations =
             self.gather(newest, &swings.evened(), |point| swings.capped(point, STRAIGHT_CAP));
@@ -128,9 +128,9 @@ impl<'a, P: CalendarPeriod> Fitter<'a, P> {
     /// that are independent.
     fn gather(
         &self,
-        points: &[Point],
+        points: &[TrainingPoint],
         swings: &Swings,
-        excess: impl Fn(&Point) -> f64,
+        excess: impl Fn(&TrainingPoint) -> f64,
     ) -> NormalEquations {
         let mut regression = Regression::new(self.design.width());
         let mut swing_of_row = vec![0.0; self.design.width()];
@@ -171,8 +171,8 @@ impl<'a, P: CalendarPeriod> Fitter<'a, P> {
 }
 
 /// Expected deaths as one step of the fit gives them.
-pub struct Curve<'a, P> {
-    pub design: &'a Design<P>,
+pub struct BaselineCurve<'a, P> {
+    pub design: &'a CurveDesign<P>,
     ln_level: f64,
     fit: LinearFit,
     /// The covariance of the coefficients. Most curves are only a step towards the next, and never
@@ -184,7 +184,7 @@ pub struct Curve<'a, P> {
     pub volatility: f64,
 }
 
-impl<P: CalendarPeriod> Curve<'_, P> {
+impl<P: CalendarPeriod> BaselineCurve<'_, P> {
     pub fn expected(&self, row: &[f64], exposure: f64) -> f64 {
         exposure * self.ln_rate(row).exp()
     }
@@ -204,7 +204,7 @@ impl<P: CalendarPeriod> Curve<'_, P> {
         (HOLIDAY_DOUBT * self.fit.predict(&row[..self.design.holiday_columns()])).powi(2)
     }
 
-    pub fn update(&self, points: &mut [Point]) {
+    pub fn update(&self, points: &mut [TrainingPoint]) {
         for point in points {
             point.ln_rate = self.ln_rate(&point.row);
             point.expected = point.exposure * point.ln_rate.exp();

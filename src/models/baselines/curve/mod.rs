@@ -8,9 +8,9 @@ mod swings;
 mod trend;
 mod waves;
 
-pub use self::design::Design;
+pub use self::design::CurveDesign;
 pub use self::fitter::Fitter;
-pub use self::options::Options;
+pub use self::options::CurveOptions;
 pub use self::swings::Swings;
 pub use self::waves::set_aside_waves;
 use super::training::{require_deaths, slot};
@@ -19,7 +19,7 @@ use crate::models::Refusal;
 
 /// A period of training, with what the fit so far makes of it.
 #[derive(Debug, Clone)]
-pub struct Point {
+pub struct TrainingPoint {
     /// The index of its period.
     pub index: i32,
     slot: usize,
@@ -35,7 +35,7 @@ pub struct Point {
     pub set_aside: bool,
 }
 
-impl Point {
+impl TrainingPoint {
     pub fn relative_excess(&self) -> f64 {
         self.count / self.expected - 1.0
     }
@@ -52,14 +52,17 @@ impl Point {
 }
 
 /// Starts each period from the mean of the half year around it.
-pub fn first_guess<P: CalendarPeriod>(counts: &[(P, f64)], design: &Design<P>) -> Vec<Point> {
+pub fn first_guess<P: CalendarPeriod>(
+    counts: &[(P, f64)],
+    design: &CurveDesign<P>,
+) -> Vec<TrainingPoint> {
     let reach = P::as_long_as(13);
     let point = |(index, &(period, count)): (usize, &(P, f64))| {
         let around = &counts[index.saturating_sub(reach)..counts.len().min(index + reach + 1)];
         let deaths = around.iter().map(|(_, count)| count).sum::<f64>();
         let expected = (deaths + 1.0) / around.len() as f64;
         let (row, exposure) = (design.row(period), design.exposure(period));
-        Point {
+        TrainingPoint {
             index: period.to_index(),
             slot: slot(period),
             row,
@@ -75,7 +78,7 @@ pub fn first_guess<P: CalendarPeriod>(counts: &[(P, f64)], design: &Design<P>) -
 }
 
 /// How many periods are set aside, provided that the others hold enough deaths to fit.
-pub fn count_set_aside<P: CalendarPeriod>(points: &[Point]) -> Result<usize, Refusal> {
+pub fn count_set_aside<P: CalendarPeriod>(points: &[TrainingPoint]) -> Result<usize, Refusal> {
     let kept = points.iter().filter(|point| !point.set_aside);
     let kept: Vec<(P, f64)> = kept.map(|point| (P::at_index(point.index), point.count)).collect();
     require_deaths(&kept)?;

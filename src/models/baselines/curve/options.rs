@@ -3,15 +3,16 @@
 use crate::models::baselines::holidays::Holidays;
 use crate::models::{Access, Profile, Settings, SettingsError};
 
+/// The settings of `adaptive` or `quiet`.
 #[derive(Debug)]
-pub struct Options {
+pub struct CurveOptions {
     pub years: u32,
     pub holidays: Holidays,
     access: Access,
     population: bool,
 }
 
-impl Options {
+impl CurveOptions {
     pub fn read(settings: &mut Settings, usual_years: u32) -> Result<Self, SettingsError> {
         let (fixed, moving) = (Access::BeforeSpan, Access::BeforeHalfYear);
         let usual = if settings.are_for_cycle() { moving } else { fixed };

@@ -1,6 +1,6 @@
 //! From a curve and its swings to the distribution of each period, and of their running sum.
 
-use super::fitter::Curve;
+use super::fitter::BaselineCurve;
 use super::swings::Swings;
 use crate::domain::{CalendarPeriod, Span};
 use crate::models::baselines::training::slot;
@@ -14,7 +14,7 @@ const LEAST_STRETCH: f64 = 0.05;
 /// A longer tail would leave no count alarming.
 const MOST_STRETCH: f64 = 0.5;
 
-impl<P: CalendarPeriod> Curve<'_, P> {
+impl<P: CalendarPeriod> BaselineCurve<'_, P> {
     /// The swing at the end of training is not carried forward: that would learn a wave.
     pub fn project(&self, swings: &Swings, span: Span<P>) -> Vec<PeriodForecast<P>> {
         let mut gradient = vec![0.0; self.design.width()];

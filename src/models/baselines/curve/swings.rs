@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use super::Point;
+use super::TrainingPoint;
 use crate::domain::{CalendarPeriod, Week};
 use crate::models::baselines::training::SLOTS;
 
@@ -54,7 +54,7 @@ impl Swings {
         }
     }
 
-    pub fn estimate<P: CalendarPeriod>(points: &[Point]) -> Self {
+    pub fn estimate<P: CalendarPeriod>(points: &[TrainingPoint]) -> Self {
         let (typical, shape) = (Self::typical::<P>(), seasonal_shape(points));
         let next_round =
             |so_far: &Self| Self { sizes: sizes(points, &shape, so_far, &typical), ..typical };
@@ -67,7 +67,7 @@ impl Swings {
 
     /// Symmetric weekly swings of one size. They are measured on the weeks below the curve alone, which
     /// hold no epidemic and no heat. Weeks more than `depth` standard deviations down are left out.
-    pub fn estimate_from_below(&self, points: &[Point], depth: f64) -> Self {
+    pub fn estimate_from_below(&self, points: &[TrainingPoint], depth: f64) -> Self {
         let mut tally = Tally::default();
         for point in points {
             let excess = point.symmetric_excess();
@@ -101,24 +101,25 @@ impl Swings {
     }
 
     /// The standard deviation of the point's relative excess.
-    pub fn spread(&self, point: &Point) -> f64 {
+    pub fn spread(&self, point: &TrainingPoint) -> f64 {
         (self.size(point.slot).powi(2) + point.noise()).sqrt()
     }
 
     /// How many standard deviations the mean of these consecutive weeks lies above the curve. No
     /// week counts for more than `cap` of its own.
-    pub fn score(&self, weeks: &[Point], cap: f64) -> f64 {
-        let sum = |part: &dyn Fn(&Point) -> f64| weeks.iter().map(part).sum::<f64>();
+    pub fn score(&self, weeks: &[TrainingPoint], cap: f64) -> f64 {
+        let sum = |part: &dyn Fn(&TrainingPoint) -> f64| weeks.iter().map(part).sum::<f64>();
         let excess = sum(&|point| {
             let reach = cap * self.spread(point);
             point.symmetric_excess().max(-reach).min(reach)
         });
         let size = sum(&|point| self.size(point.slot));
-        excess / (size * size * self.variance_of_mean(weeks.len()) + sum(&Point::noise)).sqrt()
+        excess
+            / (size * size * self.variance_of_mean(weeks.len()) + sum(&TrainingPoint::noise)).sqrt()
     }
 
     /// The point's relative excess, held within `cap` standard deviations.
-    pub fn capped(&self, point: &Point, cap: f64) -> f64 {
+    pub fn capped(&self, point: &TrainingPoint, cap: f64) -> f64 {
         let spread = self.spread(point);
         // The second term is the skew of small counts.
         let above = cap * spread + cap * cap / (6.0 * point.expected);
@@ -127,7 +128,7 @@ impl Swings {
 
     /// Moves persistence and skewness from their typical values, as far as the swings show
     /// through the noise.
-    fn learn_shape(&mut self, points: &[Point]) {
+    fn learn_shape(&mut self, points: &[TrainingPoint]) {
         let (mut lagged, mut lagged_weight) =
             (PERSISTENCE_PRIOR * self.persistence, PERSISTENCE_PRIOR);
         let (mut cubes, mut cubes_weight) = (SKEWNESS_PRIOR * self.skewness, SKEWNESS_PRIOR);
@@ -154,7 +155,7 @@ impl Swings {
 
 /// Before the swings are measured, they are taken to be largest when deaths are, whichever
 /// months those are.
-fn seasonal_shape(points: &[Point]) -> [f64; SLOTS] {
+fn seasonal_shape(points: &[TrainingPoint]) -> [f64; SLOTS] {
     // A trace of the average week fills any part of the year that the points lack.
     let average = points.iter().map(|point| point.expected).sum::<f64>() / points.len() as f64;
     let (mut expected, mut weeks) = ([1e-6 * average; SLOTS], [1e-6; SLOTS]);
@@ -172,7 +173,7 @@ fn seasonal_shape(points: &[Point]) -> [f64; SLOTS] {
 }
 
 fn sizes(
-    points: &[Point],
+    points: &[TrainingPoint],
     shape: &[f64; SLOTS],
     so_far: &Swings,
     typical: &Swings,

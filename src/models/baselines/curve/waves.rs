@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Fitter, Point, Swings};
+use super::{Fitter, Swings, TrainingPoint};
 use crate::domain::CalendarPeriod;
 use crate::models::Refusal;
 
@@ -11,12 +11,12 @@ const LENGTHS: [usize; 7] = [6, 9, 14, 22, 34, 52, 78];
 /// How many of the newest weeks may be low only because reports are late.
 const LATE_WEEKS: usize = 8;
 /// A bad influenza winter is part of what to expect, so in older years only the exceptional is a wave.
-const OLD_WAVES: Thresholds = Thresholds { ended: 6.0, running: 6.0 };
-const NEW_WAVES: Thresholds = Thresholds { ended: 4.5, running: 3.0 };
+const OLD_WAVES: WaveThresholds = WaveThresholds { ended: 6.0, running: 6.0 };
+const NEW_WAVES: WaveThresholds = WaveThresholds { ended: 4.5, running: 3.0 };
 
 /// The standard deviations by which a stretch must lie above the curve to be a wave.
 #[derive(Debug, Clone, Copy)]
-struct Thresholds {
+struct WaveThresholds {
     ended: f64,
     /// For a stretch that reaches the last period, and may be the start of something larger.
     running: f64,
@@ -27,7 +27,7 @@ struct Thresholds {
 /// of the older periods.
 pub fn set_aside_waves<P: CalendarPeriod>(
     fitter: &Fitter<P>,
-    points: &mut [Point],
+    points: &mut [TrainingPoint],
 ) -> Result<Swings, Refusal> {
     let year = P::IN_EVERY_YEAR as usize;
     let last_year = points.len() - year;
@@ -40,7 +40,7 @@ pub fn set_aside_waves<P: CalendarPeriod>(
     for (start, thresholds) in [(last_two_years, OLD_WAVES), (last_year, NEW_WAVES)] {
         let curve = fitter.fit(&points[..start], &swings, f64::INFINITY)?;
         curve.update(points);
-        let curve_error = |point: &Point| curve.variance(&point.row).sqrt();
+        let curve_error = |point: &TrainingPoint| curve.variance(&point.row).sqrt();
         set_aside::<P>(&mut points[start..], &swings, thresholds, curve_error);
     }
     set_aside_incomplete::<P>(points, &swings);
@@ -50,10 +50,10 @@ pub fn set_aside_waves<P: CalendarPeriod>(
 /// Sets waves aside. `curve_error` is the relative standard error of a point's expected deaths,
 /// which its neighbours share.
 fn set_aside<P: CalendarPeriod>(
-    points: &mut [Point],
+    points: &mut [TrainingPoint],
     swings: &Swings,
-    thresholds: Thresholds,
-    curve_error: impl Fn(&Point) -> f64,
+    thresholds: WaveThresholds,
+    curve_error: impl Fn(&TrainingPoint) -> f64,
 ) {
     let mut stretches = high_stretches::<P>(points, swings, thresholds, curve_error);
     stretches.sort_by(|a, b| b.0.total_cmp(&a.0));
@@ -62,7 +62,7 @@ fn set_aside<P: CalendarPeriod>(
             continue;
         }
         // A wave is seldom just as long as the stretch that found it.
-        let raised = |point: &&Point| point.relative_excess() > swings.spread(point);
+        let raised = |point: &&TrainingPoint| point.relative_excess() > swings.spread(point);
         let first = stretch.start - points[..stretch.start].iter().rev().take_while(raised).count();
         let end = stretch.end + points[stretch.end..].iter().take_while(raised).count();
         points[first..end].iter_mut().for_each(|point| point.set_aside = true);
@@ -71,10 +71,10 @@ fn set_aside<P: CalendarPeriod>(
 
 /// Every stretch over its threshold, with its score.
 fn high_stretches<P: CalendarPeriod>(
-    points: &[Point],
+    points: &[TrainingPoint],
     swings: &Swings,
-    thresholds: Thresholds,
-    curve_error: impl Fn(&Point) -> f64,
+    thresholds: WaveThresholds,
+    curve_error: impl Fn(&TrainingPoint) -> f64,
 ) -> Vec<(f64, Range<usize>)> {
     let mut running = [0.0; 4];
     let mut sums = vec![running];
@@ -102,7 +102,7 @@ fn high_stretches<P: CalendarPeriod>(
 }
 
 /// Sets aside the last periods while they are far too low, which is how late reports look.
-fn set_aside_incomplete<P: CalendarPeriod>(points: &mut [Point], swings: &Swings) {
+fn set_aside_incomplete<P: CalendarPeriod>(points: &mut [TrainingPoint], swings: &Swings) {
     let newest = points.iter_mut().rev().take(P::as_long_as(LATE_WEEKS));
     for point in newest.take_while(|point| point.relative_excess() < -3.0 * swings.spread(point)) {
         point.set_aside = true;

@@ -7,7 +7,7 @@
 #[cfg(test)]
 mod tests;
 
-use super::curve::{self, Design, Fitter, Options, Point, Swings};
+use super::curve::{self, CurveDesign, CurveOptions, Fitter, Swings, TrainingPoint};
 use super::training::newest_years;
 use crate::domain::Week;
 use crate::models::{
@@ -30,13 +30,13 @@ const DIP: f64 = 4.0;
 const LOST_TO_CHANCE: f64 = 0.09;
 
 #[derive(Debug)]
-struct Quiet(Options);
+struct QuietBaseline(CurveOptions);
 
 pub fn build(settings: &mut Settings) -> Result<Box<dyn Model>, SettingsError> {
-    Ok(Box::new(Quiet(Options::read(settings, 6)?)))
+    Ok(Box::new(QuietBaseline(CurveOptions::read(settings, 6)?)))
 }
 
-impl Model for Quiet {
+impl Model for QuietBaseline {
     fn profile(&self) -> Profile {
         Profile { role: Role::QuietYear, ..self.0.profile(2) }
     }
@@ -46,10 +46,10 @@ impl Model for Quiet {
     }
 }
 
-impl Quiet {
+impl QuietBaseline {
     fn forecast(&self, series: &Series, task: &Task) -> Result<Forecast, Refusal> {
         let counts = newest_years(series, task, self.0.years)?;
-        let design = Design::new(series, &counts, task, &SEASON, self.0.holidays);
+        let design = CurveDesign::new(series, &counts, task, &SEASON, self.0.holidays);
         let mut points = curve::first_guess(&counts, &design);
         let fitter = Fitter::new(&design, &points)?;
 
@@ -83,7 +83,7 @@ impl Quiet {
     }
 }
 
-fn stands_out(points: &[Point], index: usize, swings: &Swings) -> bool {
+fn stands_out(points: &[TrainingPoint], index: usize, swings: &Swings) -> bool {
     let beside = |other: usize| {
         points.get(other).is_some_and(|point| (point.index - points[index].index).abs() == 1)
     };

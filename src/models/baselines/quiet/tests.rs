@@ -1,7 +1,9 @@
 use crate::domain::{Counting, Week};
 use crate::models::Series;
 use crate::models::baselines::holidays::{Calendar, Closures};
-use crate::models::baselines::tests::{Record, forecast, scaled, series, simulated, span, winter};
+use crate::models::baselines::tests::{
+    CalibrationRecord, forecast, scaled, series, simulated, span, winter,
+};
 
 /// The mean and the largest distance of `quiet` from `truth`, relative to it.
 fn errors(deaths: &Series, weeks: &str, truth: impl Fn(Week) -> f64) -> (f64, f64) {
@@ -22,7 +24,7 @@ fn calm(week: Week) -> f64 {
 #[test]
 fn intervals_hold_on_three_calm_years_from_5_to_10_000_deaths_a_week() {
     for level in [5.0, 200.0, 10_000.0] {
-        let mut record = Record::default();
+        let mut record = CalibrationRecord::default();
         for seed in 0..80 {
             record.add("quiet", &simulated("2016-W01..2019-W52", seed, level, 0.03), 2019);
         }

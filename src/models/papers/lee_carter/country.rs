@@ -72,8 +72,9 @@ impl Layout {
     }
 }
 
+/// One country's deaths and population, by sex and age.
 #[derive(Debug)]
-pub struct Country {
+pub struct PanelCountry {
     pub area: Area,
     /// The deaths of each cell, in the weeks of training for which all are known.
     deaths: BTreeMap<Week, Vec<f64>>,
@@ -81,7 +82,7 @@ pub struct Country {
     people: BTreeMap<i32, Vec<f64>>,
 }
 
-impl Country {
+impl PanelCountry {
     pub fn new(area: Area, cells: &[Vec<&Series>], task: &Task) -> Self {
         let row = |value: &dyn Fn(&Series) -> Option<f64>| -> Option<Vec<f64>> {
             cells.iter().map(|parts| parts.iter().map(|one| value(one)).sum()).collect()

@@ -17,6 +17,7 @@ use crate::stats::time_series::walk::Walk;
 const REACH_OF_PURE_WALKS: i32 = 53;
 const MOST_YEARS_AHEAD: i32 = 30;
 
+/// The kind of random walk that the later components follow.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Walks {
     /// As in the paper: all of each week's change lasts, count noise included.
@@ -25,6 +26,7 @@ pub enum Walks {
     Noisy,
 }
 
+/// The fitted components, and how each of them moves.
 pub struct Dynamics {
     /// One row for each cell, and one column for each component.
     pub loadings: Mat<f64>,

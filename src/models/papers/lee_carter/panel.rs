@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use faer::Mat;
 
 use super::calendar::{YEAR, position};
-use super::country::{Country, Layout};
+use super::country::{Layout, PanelCountry};
 use crate::domain::{Area, Week};
 use crate::models::baselines::training::require_history;
 use crate::models::{Refusal, Series, Task};
@@ -17,11 +17,13 @@ const LONGEST_LAG: i32 = 26;
 /// and lack this share of the weeks before.
 const MOST_MISSING: f64 = 0.02;
 
-pub type LeftOut = Vec<(Area, Refusal)>;
+/// The countries that are not in the panel, each with the reason.
+pub type RefusedCountries = Vec<(Area, Refusal)>;
 
+/// The countries and weeks that one fit learns from.
 pub struct Panel {
     pub layout: Layout,
-    pub countries: Vec<Country>,
+    pub countries: Vec<PanelCountry>,
     /// Those for which every country has every cell.
     pub weeks: Vec<Week>,
 }
@@ -35,11 +37,11 @@ impl Panel {
         named: Option<&[Area]>,
         years: i32,
         least_years: Option<usize>,
-    ) -> (Self, LeftOut) {
-        let mut left_out = LeftOut::new();
+    ) -> (Self, RefusedCountries) {
+        let mut left_out = RefusedCountries::new();
         let mut panel = Self::gather(series, task, named, &mut left_out);
         let enough =
-            |country: &Country| require_history(country.weeks().len(), LEAST_WEEKS, "weeks");
+            |country: &PanelCountry| require_history(country.weeks().len(), LEAST_WEEKS, "weeks");
         panel.keep(&mut left_out, enough);
         if named.is_none() {
             panel.keep_one_hemisphere(&mut left_out);
@@ -64,7 +66,12 @@ impl Panel {
         Mat::from_fn(rows.len(), width, |week, cell| rows[week][cell])
     }
 
-    fn gather(series: &[Series], task: &Task, named: Option<&[Area]>, out: &mut LeftOut) -> Self {
+    fn gather(
+        series: &[Series],
+        task: &Task,
+        named: Option<&[Area]>,
+        out: &mut RefusedCountries,
+    ) -> Self {
         let mut areas = BTreeMap::<&Area, Vec<&Series>>::new();
         areas.extend(named.into_iter().flatten().map(|area| (area, Vec::new())));
         for one in series {
@@ -85,21 +92,25 @@ impl Panel {
         let mut countries = Vec::new();
         for (area, series) in areas {
             match layout.find(&series) {
-                Ok(cells) => countries.push(Country::new(area.clone(), &cells, task)),
+                Ok(cells) => countries.push(PanelCountry::new(area.clone(), &cells, task)),
                 Err(refusal) => out.push((area.clone(), refusal)),
             }
         }
         Self { layout, countries, weeks: Vec::new() }
     }
 
-    fn keep(&mut self, out: &mut LeftOut, check: impl Fn(&Country) -> Result<(), Refusal>) {
+    fn keep(
+        &mut self,
+        out: &mut RefusedCountries,
+        check: impl Fn(&PanelCountry) -> Result<(), Refusal>,
+    ) {
         self.countries.retain(|country| {
             check(country).map_err(|refusal| out.push((country.area.clone(), refusal))).is_ok()
         });
     }
 
     /// Only the first component has seasons, so all countries must share them.
-    fn keep_one_hemisphere(&mut self, out: &mut LeftOut) {
+    fn keep_one_hemisphere(&mut self, out: &mut RefusedCountries) {
         let southern = self.countries.iter().filter(|it| it.area.is_southern()).count();
         let mostly_southern = 2 * southern > self.countries.len();
         self.keep(out, |country| match country.area.is_southern() == mostly_southern {
@@ -108,7 +119,7 @@ impl Panel {
         });
     }
 
-    fn keep_up_to_date(&mut self, out: &mut LeftOut) {
+    fn keep_up_to_date(&mut self, out: &mut RefusedCountries) {
         let ends = self.sorted(|country| country.weeks().next_back());
         let Some(&usual) = ends.get(ends.len() / 2) else { return };
         self.keep(out, |country| match country.weeks().next_back() {
@@ -123,7 +134,7 @@ impl Panel {
     /// of every country that has `least_years` of them.
     fn window(&self, years: i32, least_years: Option<usize>) -> Vec<Week> {
         let mut present = BTreeMap::<Week, usize>::new();
-        for week in self.countries.iter().flat_map(Country::weeks) {
+        for week in self.countries.iter().flat_map(PanelCountry::weeks) {
             *present.entry(week).or_default() += 1;
         }
         present.retain(|_, count| 2 * *count >= self.countries.len());
@@ -131,7 +142,7 @@ impl Panel {
             return Vec::new();
         };
         let recent = |week: &Week| *week <= end && position(end) - position(*week) < years * YEAR;
-        let start_if_long_enough = |country: &Country| {
+        let start_if_long_enough = |country: &PanelCountry| {
             let weeks = country.weeks().filter(recent).count();
             country
                 .weeks()
@@ -143,14 +154,14 @@ impl Panel {
         present.into_keys().filter(recent).filter(begun).collect()
     }
 
-    fn sorted(&self, week_of: impl Fn(&Country) -> Option<Week>) -> Vec<Week> {
+    fn sorted(&self, week_of: impl Fn(&PanelCountry) -> Option<Week>) -> Vec<Week> {
         let mut weeks: Vec<Week> = self.countries.iter().filter_map(week_of).collect();
         weeks.sort_unstable();
         weeks
     }
 }
 
-fn check_history(country: &Country, window: &[Week]) -> Result<(), Refusal> {
+fn check_history(country: &PanelCountry, window: &[Week]) -> Result<(), Refusal> {
     let missing: Vec<Week> = window.iter().copied().filter(|week| !country.has(*week)).collect();
     let allowed = (MOST_MISSING * window.len() as f64) as usize;
     let start = country.weeks().next();

@@ -33,14 +33,15 @@ impl Centre {
     }
 }
 
+/// Simulated futures of every cell, which advance one week at a time.
 pub struct Paths<'a> {
     walks: &'a [Walk],
     loadings: Mat<f32>,
-    blocks: Vec<Block>,
+    blocks: Vec<PathBlock>,
 }
 
 /// Its arrays hold all pairs of one component or cell, then all pairs of the next.
-struct Block {
+struct PathBlock {
     pairs: usize,
     random: Xoshiro256PlusPlus,
     errors: ErrorPaths,
@@ -50,7 +51,7 @@ struct Block {
 }
 
 /// Departures from the central path, which need not outlive a step.
-struct Scratch {
+struct Departures {
     scores: Vec<f32>,
     logits: Vec<f32>,
 }
@@ -63,7 +64,7 @@ impl<'a> Paths<'a> {
         let block = |first: usize| {
             let pairs = PAIRS_IN_BLOCK.min(all_pairs - first);
             streams.jump();
-            Block {
+            PathBlock {
                 pairs,
                 random: streams.clone(),
                 errors: ErrorPaths::new(dynamics.errors, pairs),
@@ -71,7 +72,8 @@ impl<'a> Paths<'a> {
                 deaths: vec![0.0; 2 * pairs * cells],
             }
         };
-        let mut blocks: Vec<Block> = (0..all_pairs).step_by(PAIRS_IN_BLOCK).map(block).collect();
+        let mut blocks: Vec<PathBlock> =
+            (0..all_pairs).step_by(PAIRS_IN_BLOCK).map(block).collect();
         blocks.par_iter_mut().for_each(|block| block.skip(dynamics.gap, &dynamics.walks));
         let loadings = Mat::from_fn(cells, cells, |cell, at| dynamics.loadings[(cell, at)] as f32);
         Self { walks: &dynamics.walks, loadings, blocks }
@@ -84,7 +86,7 @@ impl<'a> Paths<'a> {
     /// Moves on to the next week, whose central path is `centres`.
     pub fn step(&mut self, centres: &[Centre]) {
         let zeros = || vec![0.0; PAIRS_IN_BLOCK * centres.len()];
-        let scratch = || Scratch { scores: zeros(), logits: zeros() };
+        let scratch = || Departures { scores: zeros(), logits: zeros() };
         self.blocks.par_iter_mut().for_each_init(scratch, |scratch, block| {
             let (pairs, cells) = (block.pairs, centres.len());
             let scores = &mut scratch.scores[..pairs * cells];
@@ -109,7 +111,7 @@ pub fn add(sums: &mut [f32], values: &[f32]) {
     sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += value);
 }
 
-impl Block {
+impl PathBlock {
     fn draw(random: &mut Xoshiro256PlusPlus, draws: &mut [f32]) {
         draws.iter_mut().for_each(|draw| *draw = random.sample(StandardNormal));
     }

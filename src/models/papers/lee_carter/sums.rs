@@ -19,7 +19,7 @@ pub fn forecast(panel: &Panel, dynamics: &Dynamics, paths: &mut Paths, span: Wee
         let cells = exposures.zip(dynamics.central_logits(week));
         let centres: Vec<_> = cells.map(|(exposure, logit)| Centre { exposure, logit }).collect();
         paths.step(&centres);
-        territories.par_iter_mut().for_each_init(Scratch::default, |scratch, territory| {
+        territories.par_iter_mut().for_each_init(SumBuffers::default, |scratch, territory| {
             territory.record(week, paths, &centres, scratch);
         });
     }
@@ -53,7 +53,7 @@ struct Sum {
 }
 
 #[derive(Default)]
-struct Scratch {
+struct SumBuffers {
     cells: Vec<Vec<f32>>,
     sum: Vec<f32>,
     tails: Tails,
@@ -80,7 +80,7 @@ impl Territory {
         together.into_iter().chain(each).collect()
     }
 
-    fn record(&mut self, week: Week, paths: &Paths, centres: &[Centre], scratch: &mut Scratch) {
+    fn record(&mut self, week: Week, paths: &Paths, centres: &[Centre], scratch: &mut SumBuffers) {
         let mut expected = vec![0.0; self.cells_in_country];
         scratch.cells.resize(self.cells_in_country, Vec::new());
         for (cell, deaths) in scratch.cells.iter_mut().enumerate() {

@@ -55,6 +55,7 @@ impl CurveForm {
     }
 }
 
+/// The fitted curve of the first component.
 #[derive(Debug, Clone)]
 pub struct Trend {
     form: CurveForm,

@@ -7,6 +7,7 @@ use super::{Analysis, Peaks};
 use crate::domain::{Timeline, Week, WeekEnd};
 use crate::models::Refusal;
 
+/// The daily or weekly deaths in which peaks are sought.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub enum Counts {
     Daily(Timeline<NaiveDate>),

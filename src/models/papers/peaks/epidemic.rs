@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use crate::domain::{CalendarPeriod, Week, WeekEnd};
 use crate::stats::taut_string::steps::{Plateau, Steps};
 
-/// Any peak: an ordinary winter is one, and so is a heat wave.
+/// A peak in deaths, from trough to trough. An ordinary winter is one, and so is a heat wave.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Epidemic<P> {
     /// The last period of the trough before.

@@ -5,11 +5,12 @@
 //! given the others. The sketch steers the sampler and has no effect on the posterior.
 
 use super::priors::{Hyper, Priors, Uniform};
-use super::window::{Observed, Window};
+use super::window::{Observed, RiskWindow};
 
 /// About how much a log risk varies apart from count noise. It only weights the sketch.
 const TYPICAL_VARIANCE: f64 = 1e-3;
 
+/// Converts between the hyperparameters and the sampler's coordinates.
 #[derive(Debug, Clone, Copy)]
 pub struct Coordinates {
     priors: Priors,
@@ -34,7 +35,7 @@ struct Sketch {
 }
 
 impl Coordinates {
-    pub fn new(priors: Priors, windows: &[&Window]) -> Self {
+    pub fn new(priors: Priors, windows: &[&RiskWindow]) -> Self {
         let sketches = || windows.iter().flat_map(|window| &window.0).map(Observed::sketch);
         let weight = |variance: f64| (variance + TYPICAL_VARIANCE).recip();
         let weights: f64 = sketches().map(|(_, variance)| weight(variance)).sum();

@@ -10,12 +10,13 @@ pub struct Likelihood {
     pub by_phi: f64,
 }
 
-pub struct Counts {
+/// The distribution of a week's deaths around their mean, for one dispersion.
+pub struct CountDistribution {
     phi: f64,
     gamma_of_phi: (f64, f64),
 }
 
-impl Counts {
+impl CountDistribution {
     /// An infinite `phi` gives Poisson counts.
     pub fn new(phi: f64) -> Self {
         Self { phi, gamma_of_phi: ln_gamma_and_slope(phi) }
@@ -75,7 +76,8 @@ mod tests {
                     let baseline = f64::from(deaths) + 2.0;
                     let chance = phi / (phi + baseline * log_risk.exp());
                     let wanted = NegativeBinomial::new(phi, chance).unwrap().ln_pmf(deaths.into());
-                    Counts::new(phi).likelihood(deaths.into(), baseline, log_risk).log - wanted
+                    CountDistribution::new(phi).likelihood(deaths.into(), baseline, log_risk).log
+                        - wanted
                 });
             assert!(gaps.iter().all(|gap| (gap - gaps[0]).abs() < 1e-7), "{gaps:?}");
         }

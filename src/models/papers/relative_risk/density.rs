@@ -8,15 +8,15 @@
 //! centred form for large counts and the non-centred one for small, so neither has a funnel.
 
 use super::coordinates::Coordinates;
-use super::counts::Counts;
+use super::counts::CountDistribution;
 use super::priors::{Hyper, Priors};
-use super::window::{Observed, Window};
+use super::window::{Observed, RiskWindow};
 use crate::stats::mcmc::Posterior;
 
 const NEAR_UNDERFLOW: f64 = 1e-150;
 
 #[derive(Debug, Clone, Copy)]
-struct Observation {
+struct DensityWeek {
     deaths: f64,
     baseline: f64,
     sketch: f64,
@@ -32,7 +32,7 @@ struct Lasting {
 
 /// One week of the forward pass, kept for the backward one.
 #[derive(Debug, Clone, Copy)]
-struct Step {
+struct ForwardStep {
     /// Given this week's log risk and the earlier ones.
     after: Lasting,
     opens_series: bool,
@@ -41,7 +41,7 @@ struct Step {
 
 #[derive(Debug, Clone, Copy)]
 struct Seen {
-    observation: Observation,
+    observation: DensityWeek,
     log_risk: f64,
     /// The reciprocal of the log risk's prior variance.
     precision: f64,
@@ -61,19 +61,19 @@ struct Seen {
 #[derive(Debug, Clone)]
 pub struct Density {
     hyper: Coordinates,
-    series: Vec<Vec<Option<Observation>>>,
-    steps: Vec<Step>,
+    series: Vec<Vec<Option<DensityWeek>>>,
+    steps: Vec<ForwardStep>,
 }
 
 impl Density {
     /// The windows share their hyperparameters.
-    pub fn new(priors: Priors, windows: &[&Window]) -> Self {
+    pub fn new(priors: Priors, windows: &[&RiskWindow]) -> Self {
         let observe = |week: &Observed| {
             let (sketch, sketch_variance) = week.sketch();
-            Observation { deaths: week.deaths, baseline: week.baseline, sketch, sketch_variance }
+            DensityWeek { deaths: week.deaths, baseline: week.baseline, sketch, sketch_variance }
         };
         let observations =
-            |window: &&Window| window.with_gaps().map(|week| week.map(observe)).collect();
+            |window: &&RiskWindow| window.with_gaps().map(|week| week.map(observe)).collect();
         let hyper = Coordinates::new(priors, windows);
         Self { hyper, series: windows.iter().map(observations).collect(), steps: Vec::new() }
     }
@@ -115,7 +115,7 @@ impl Density {
                         variance: gain * own_variance,
                     },
                 };
-                self.steps.push(Step { after, opens_series: index == 0, seen });
+                self.steps.push(ForwardStep { after, opens_series: index == 0, seen });
                 before = Lasting {
                     mean: hyper.alpha + hyper.beta * after.mean,
                     variance: hyper.beta.powi(2) * after.variance + hyper.sigma_t.powi(2),
@@ -134,12 +134,12 @@ impl Posterior for Density {
     fn log_density(&mut self, position: &[f64], gradient: &mut [f64]) -> f64 {
         let hyper = self.hyper.at(position);
         self.forward(hyper, position);
-        let counts = Counts::new(hyper.phi);
+        let counts = CountDistribution::new(hyper.phi);
         let (mut log_density, mut index) = (0.0, position.len());
         // The prior's normalising constants and the Jacobian leave a product, with one logarithm.
         let mut shares = 1.0;
         let (mut by, mut by_next) = (Hyper::default(), Lasting::default());
-        for Step { after, opens_series, seen } in self.steps.iter().rev() {
+        for ForwardStep { after, opens_series, seen } in self.steps.iter().rev() {
             by.alpha += by_next.mean;
             by.beta +=
                 by_next.mean * after.mean + by_next.variance * 2.0 * hyper.beta * after.variance;
@@ -152,7 +152,7 @@ impl Posterior for Density {
 
             if let Some(seen) = seen {
                 let &Seen { precision, prior_share, surprise, scale, gain, .. } = seen;
-                let Observation { deaths, baseline, .. } = seen.observation;
+                let DensityWeek { deaths, baseline, .. } = seen.observation;
                 let likelihood = counts.likelihood(deaths, baseline, seen.log_risk);
                 let distance = surprise * surprise * precision;
                 log_density += likelihood.log - 0.5 * distance;

@@ -14,7 +14,7 @@ mod window;
 use self::density::Density;
 use self::priors::Priors;
 use self::sampling::Converged;
-use self::window::{Framing, Window};
+use self::window::{Framing, RiskWindow};
 use crate::models::baselines::adaptive;
 use crate::models::{
     Access, Cadence, Fit, Model, Profile, Refusal, Role, Series, Settings, SettingsError, Task,
@@ -90,7 +90,7 @@ impl Model for RelativeRisk {
 }
 
 impl RelativeRisk {
-    fn sample(&self, windows: &[&Window]) -> Result<Converged, Refusal> {
+    fn sample(&self, windows: &[&RiskWindow]) -> Result<Converged, Refusal> {
         let density = Density::new(self.priors, windows);
         sampling::sample(&density, self.priors.count(), self.draws, self.seed)
     }
@@ -103,13 +103,13 @@ impl RelativeRisk {
             .collect();
         let pool = self.sample(&windows.iter().flatten().collect::<Vec<_>>());
         let mut done = 0;
-        let mut summarise = |window: Window| {
+        let mut summarise = |window: RiskWindow| {
             let fit = pool.as_ref().map_err(Refusal::clone)?;
             let risks = &fit.risks[done..][..window.0.len()];
             done += risks.len();
             Ok(self.summarise(&window, risks, fit, task.span.first))
         };
-        let fit = |(one, window): (&Series, Result<Window, Refusal>)| Fit {
+        let fit = |(one, window): (&Series, Result<RiskWindow, Refusal>)| Fit {
             stratum: one.stratum.clone(),
             outcome: window.and_then(&mut summarise),
         };

@@ -6,13 +6,13 @@ use statrs::function::erf::{erf, erf_inv};
 
 use super::counts;
 use super::priors::{Hyper, Priors};
-use super::window::Window;
+use super::window::RiskWindow;
 
 /// Wide priors can put a risk beyond any number.
 const GREATEST_LOG_RISK: f64 = 100.0;
 
 /// One draw of the whole model: the risk and the deaths of each week of the window.
-pub fn draw(priors: &Priors, window: &Window, rng: &mut impl Rng) -> Vec<(f64, f64)> {
+pub fn draw(priors: &Priors, window: &RiskWindow, rng: &mut impl Rng) -> Vec<(f64, f64)> {
     let hyper = draw_hyper(priors, rng);
     let mut lasting = hyper.sigma * normal(rng);
     let mut weeks = Vec::new();

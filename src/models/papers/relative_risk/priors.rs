@@ -26,6 +26,7 @@ impl Hyper {
     }
 }
 
+/// A uniform prior.
 #[derive(Debug, Clone, Copy)]
 pub struct Uniform {
     pub least: f64,
@@ -53,6 +54,7 @@ impl Uniform {
     }
 }
 
+/// The priors of all the hyperparameters.
 #[derive(Debug, Clone, Copy)]
 pub struct Priors {
     pub sigma: Uniform,

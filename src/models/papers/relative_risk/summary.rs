@@ -5,7 +5,7 @@ use rand_distr::StandardNormal;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::sampling::Converged;
-use super::window::{Observed, Window};
+use super::window::{Observed, RiskWindow};
 use super::{RelativeRisk, counts, prior_check};
 use crate::domain::Week;
 use crate::models::{Figure, Forecast, Predictive, Total, WeekForecast};
@@ -21,7 +21,7 @@ impl RelativeRisk {
     /// `risks` has the draws of each week of the window. Weeks before `first` are not reported.
     pub(super) fn summarise(
         &self,
-        window: &Window,
+        window: &RiskWindow,
         risks: &[Vec<f64>],
         fit: &Converged,
         first: Week,

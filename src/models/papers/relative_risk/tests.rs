@@ -8,10 +8,10 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use super::density::Density;
 use super::prior_check;
 use super::priors::Priors;
-use super::window::{Observed, Window};
+use super::window::{Observed, RiskWindow};
 use crate::domain::{Exclusions, Stratum, Timeline, Week};
 use crate::models::baselines::tests::{
-    Rows, figure, forecast, forecast_with, peer_file, read_rows, real_rows, series, span,
+    CsvRows, figure, forecast, forecast_with, peer_file, read_rows, real_rows, series, span,
 };
 use crate::models::{Fit, Forecast, Series, Settings, Task, build, run};
 use crate::stats::mcmc::Posterior;
@@ -24,13 +24,13 @@ fn priors(settings: &[(&str, &str)]) -> Priors {
 }
 
 /// Twelve weeks, of which the fourth and fifth are missing.
-fn window(level: f64) -> Window {
+fn window(level: f64) -> RiskWindow {
     let observed = |(index, week): (i32, Week)| {
         let deaths = (level * f64::from(index % 4) * 0.6).round();
         Observed { week, deaths, expected: level, baseline: level, ordinary: None }
     };
     let weeks = (0..).zip(span("2020-W01..2020-W12").weeks());
-    Window(weeks.filter(|(index, _)| !(3..5).contains(index)).map(observed).collect())
+    RiskWindow(weeks.filter(|(index, _)| !(3..5).contains(index)).map(observed).collect())
 }
 
 fn against(expected: f64, deaths: impl FnMut(Week) -> f64) -> Series {
@@ -46,7 +46,7 @@ fn real_country(area: &str) -> Option<Series> {
     Some(country(&real_rows("reference/relative_risk_input.csv")?, area))
 }
 
-fn country(rows: &Rows, area: &str) -> Series {
+fn country(rows: &CsvRows, area: &str) -> Series {
     let column = |name: &str| -> Timeline<Week> {
         let own = rows.iter().filter(|row| row["area"] == area);
         own.filter_map(|row| Some((row["week"].parse().unwrap(), row.get(name)?.parse().unwrap())))
@@ -96,7 +96,7 @@ fn matches_stan_on_a_synthetic_wave() {
     assert_eq!(fits_that_match(files.map(peer_file).map(read_rows)), 1);
 }
 
-fn fits_that_match([input, parameters, weekly]: [Rows; 3]) -> usize {
+fn fits_that_match([input, parameters, weekly]: [CsvRows; 3]) -> usize {
     let mut fits = HashMap::<_, Forecast>::new();
     for row in parameters.iter().chain(&weekly) {
         let key = [&row["likelihood"], &row["area"], &row["covid_adjusted"]];

@@ -12,6 +12,7 @@ const LEAST_WEEKS: usize = 4;
 const LEAST_YEARS: usize = 3;
 const LEAST_DEATHS: f64 = 20.0;
 
+/// One week's deaths, beside those that were expected.
 #[derive(Debug, Clone, Copy)]
 pub struct Observed {
     pub week: Week,
@@ -46,7 +47,7 @@ impl Observed {
 
 /// The weeks that have all their inputs, in order.
 #[derive(Debug, Clone)]
-pub struct Window(pub Vec<Observed>);
+pub struct RiskWindow(pub Vec<Observed>);
 
 /// The settings that shape a window.
 #[derive(Debug, Clone, Copy)]
@@ -65,7 +66,7 @@ impl Framing {
         series: &Series,
         task: &Task,
         model: Option<&dyn Model>,
-    ) -> Result<Window, Refusal> {
+    ) -> Result<RiskWindow, Refusal> {
         let span = WeekSpan { first: task.span.first - self.lead_in, ..task.span };
         let counted = series.deaths.only(|week| span.contains(week));
         require_history(counted.iter().count(), LEAST_WEEKS, "weeks")?;
@@ -121,7 +122,7 @@ impl Framing {
             return Err(Refusal::TooFewDeaths(reason));
         }
         require(&weeks, "expected deaths above zero")?;
-        Ok(Window(weeks))
+        Ok(RiskWindow(weeks))
     }
 
     /// Of the same week in earlier years, for each week of `counted` that has enough of them.
@@ -141,7 +142,7 @@ impl Framing {
     }
 }
 
-impl Window {
+impl RiskWindow {
     /// Every week from the first to the last.
     pub fn with_gaps(&self) -> impl Iterator<Item = Option<&Observed>> {
         let earlier = std::iter::once(None).chain(self.0.iter().map(Some));

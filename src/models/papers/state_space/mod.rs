@@ -16,7 +16,9 @@ use crate::models::{
     SettingsError, Task, Total, fit_each,
 };
 use crate::stats::probability::sample::quantiles;
-use crate::stats::time_series::kalman::{Drift, Filtered, Gaussian, Outlook, Ratios, Structural};
+use crate::stats::time_series::kalman::{
+    Disturbed, Filtered, Gaussian, Ratios, SignalForecast, Structural,
+};
 
 /// The first year goes to fix the 54 states, which leaves two to estimate the variances.
 const LEAST_WEEKS: usize = 156;
@@ -30,13 +32,13 @@ const SEED: u64 = 28;
 #[derive(Debug, Clone, Copy)]
 struct Specification {
     period: f64,
-    drift: Drift,
+    drift: Disturbed,
 }
 
 /// What the authors ran.
-const REPORT: Specification = Specification { period: 52.0, drift: Drift::Level };
+const REPORT: Specification = Specification { period: 52.0, drift: Disturbed::Level };
 /// What the report describes.
-const FULL: Specification = Specification { period: 52.18, drift: Drift::All };
+const FULL: Specification = Specification { period: 52.18, drift: Disturbed::All };
 
 #[derive(Debug, Clone)]
 struct StateSpace {
@@ -148,7 +150,7 @@ impl StateSpace {
         let mut noise_of_sum = 0.0;
         let mut weeks = Vec::new();
         for ((week, outlook), signals) in span.weeks().zip(fitted.outlook()).zip(paths) {
-            let Outlook { signal, sum } = outlook;
+            let SignalForecast { signal, sum } = outlook;
             if signal.mean <= 0.0 {
                 break;
             }

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use crate::domain::{Counting, Week};
 use crate::models::baselines::tests::{
-    Rows, figure, forecast, forecast_with, peer_file, read_rows, read_series, real_rows,
+    CsvRows, figure, forecast, forecast_with, peer_file, read_rows, read_series, real_rows,
     real_series, series, span,
 };
 use crate::models::{Forecast, Interval, Series, Total};
@@ -43,7 +43,7 @@ fn matches_statsmodels_on_a_synthetic_series() {
     assert_eq!(fits_that_match(&areas, rows), 2);
 }
 
-fn fits_that_match(areas: &BTreeMap<String, Series>, rows: Rows) -> usize {
+fn fits_that_match(areas: &BTreeMap<String, Series>, rows: CsvRows) -> usize {
     let mut fits = HashMap::new();
     for row in &rows {
         let settings = ["spec", "average_year_end"].map(|key| (key, row[key].as_str()));

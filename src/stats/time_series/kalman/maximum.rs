@@ -6,11 +6,11 @@
 //! whether to leave it.
 
 use super::{Filtered, Ratios, Structural};
-use crate::stats::optimise::bfgs::{Point, maximise};
+use crate::stats::optimise::bfgs::{Evaluation, maximise};
 
 /// Which parts of the model are disturbed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Drift {
+pub enum Disturbed {
     Level,
     /// The level, the slope and the season.
     All,
@@ -34,10 +34,10 @@ const STRIDE: f64 = 1.8;
 
 impl Structural {
     /// `None` if no search settles.
-    pub fn maximise(&self, drift: Drift) -> Option<Filtered<'_>> {
+    pub fn maximise(&self, drift: Disturbed) -> Option<Filtered<'_>> {
         let mut search = Search::new(self, drift);
         STRAIGHT.into_iter().for_each(|start| search.maximise_if_promising(start));
-        if drift == Drift::All {
+        if drift == Disturbed::All {
             BENDING.into_iter().for_each(|start| search.maximise_if_promising(start));
             (0..GREATEST.len()).for_each(|part| search.cross_shelf(part));
         }
@@ -49,14 +49,14 @@ struct Search<'a> {
     series: &'a Structural,
     /// One for each ratio that is estimated.
     units: Vec<f64>,
-    peaks: Vec<Point>,
+    peaks: Vec<Evaluation>,
 }
 
 impl<'a> Search<'a> {
-    fn new(series: &'a Structural, drift: Drift) -> Self {
+    fn new(series: &'a Structural, drift: Disturbed) -> Self {
         let length = series.design.length;
         let mut units = vec![10.0 / length.powi(2)];
-        if drift == Drift::All {
+        if drift == Disturbed::All {
             units.extend([500.0 / length.powi(4), 20.0 / length.powi(2)]);
         }
         Self { series, units, peaks: Vec::new() }
@@ -74,12 +74,12 @@ impl<'a> Search<'a> {
         self.series.filter(Ratios { level, slope, season })
     }
 
-    fn evaluate(&self, position: Vec<f64>) -> Point {
+    fn evaluate(&self, position: Vec<f64>) -> Evaluation {
         let filtered = self.filter(self.ratios(&position));
         let Ratios { level, slope, season } = filtered.score();
         let scores = [level, slope, season].into_iter().zip(&self.units).zip(&position);
         let gradient = scores.map(|((score, unit), x)| score * unit * x.exp()).collect();
-        Point { position, value: filtered.log_likelihood, gradient }
+        Evaluation { position, value: filtered.log_likelihood, gradient }
     }
 
     /// The best ratios so far, and their log likelihood.
@@ -90,7 +90,7 @@ impl<'a> Search<'a> {
 
     fn maximise_from(&mut self, start: Triple) {
         let bounds: Vec<_> = self.position(GREATEST).into_iter().map(|most| (0.0, most)).collect();
-        let known = |point: &Point| self.peaks.iter().any(|peak| on_slopes_of(peak, point));
+        let known = |point: &Evaluation| self.peaks.iter().any(|peak| on_slopes_of(peak, point));
         let peak =
             maximise(|position| self.evaluate(position), self.position(start), &bounds, known);
         let peak = peak.filter(|peak| peak.value.is_finite() && !known(peak));
@@ -126,7 +126,7 @@ impl<'a> Search<'a> {
 }
 
 /// Whether a search has come so near to a peak that it would only find it again.
-fn on_slopes_of(peak: &Point, point: &Point) -> bool {
+fn on_slopes_of(peak: &Evaluation, point: &Evaluation) -> bool {
     let mut pairs = peak.position.iter().zip(&point.position);
     point.value <= peak.value && pairs.all(|(a, b)| (a - b).abs() < 0.7)
 }
@@ -149,9 +149,9 @@ mod tests {
             let values = simulated(220, 52.18, Ratios { level, slope, season }, seed);
             let series =
                 Structural::new(&Vec::from_iter(values.into_iter().map(Some)), 52.18).unwrap();
-            let mut search = Search::new(&series, Drift::All);
+            let mut search = Search::new(&series, Disturbed::All);
             (0..6).for_each(|_| search.maximise_from(random()));
-            let found = series.maximise(Drift::All).unwrap().log_likelihood;
+            let found = series.maximise(Disturbed::All).unwrap().log_likelihood;
             assert!(found > search.highest().unwrap().1 - 1e-3, "seed {seed}");
         }
     }

@@ -13,8 +13,8 @@ pub mod tests;
 
 use std::f64::consts::TAU;
 
-pub use maximum::Drift;
-pub use outlook::{Gaussian, Outlook};
+pub use maximum::Disturbed;
+pub use outlook::{Gaussian, SignalForecast};
 use symmetric::{Symmetric, Vector, WIDTH, ZERO, inner};
 
 use crate::stats::linear_algebra::cholesky::add_scaled;
@@ -36,14 +36,14 @@ pub struct Ratios {
 
 /// The regressors at each step, and how their coefficients move between steps.
 #[derive(Debug, Clone, Copy)]
-struct Design {
+struct StateDesign {
     period: f64,
     states: usize,
     /// The slope is per this many steps, which keeps all regressors near 1.
     length: f64,
 }
 
-impl Design {
+impl StateDesign {
     fn row(self, time: usize) -> Vector {
         let mut row = ZERO;
         (row[0], row[1]) = (1.0, time as f64 / self.length);
@@ -75,7 +75,7 @@ impl Design {
 
 /// A series of equally spaced values, with gaps, and the period of its season.
 pub struct Structural {
-    design: Design,
+    design: StateDesign,
     /// Each value less `mean`, with its regressors.
     steps: Vec<Option<(f64, Vector)>>,
     mean: f64,
@@ -114,7 +114,7 @@ impl Structural {
         if states > WIDTH || count <= states {
             return None;
         }
-        let design = Design { period, states, length: values.len() as f64 };
+        let design = StateDesign { period, states, length: values.len() as f64 };
         let mean = values.iter().flatten().sum::<f64>() / count as f64;
         let step =
             |(time, value): (usize, &Option<f64>)| Some(((*value)? - mean, design.row(time)));

@@ -9,6 +9,7 @@ use super::{Filtered, add_scaled, condition};
 /// A variance below this, in units of the observation noise, is rounding error.
 const CERTAIN: f64 = 1e-6;
 
+/// A normal distribution.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Gaussian {
     pub mean: f64,
@@ -17,14 +18,14 @@ pub struct Gaussian {
 
 /// The signal, without observation noise, at one step and summed up to it.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Outlook {
+pub struct SignalForecast {
     pub signal: Gaussian,
     pub sum: Gaussian,
 }
 
 impl Filtered<'_> {
     /// The exact distribution at each step after the last, without end.
-    pub fn outlook(&self) -> impl Iterator<Item = Outlook> {
+    pub fn outlook(&self) -> impl Iterator<Item = SignalForecast> {
         let design = self.series.design;
         let mut covariance = self.covariance.clone();
         let (mut sum, mut shared_with_sum) = (Gaussian::default(), ZERO);
@@ -37,7 +38,7 @@ impl Filtered<'_> {
             sum.variance += variance + 2.0 * self.noise * inner(&row, &shared_with_sum);
             add_scaled(&mut shared_with_sum, 1.0, &shared);
             design.disturb(&mut covariance, self.ratios, time);
-            Outlook { signal: Gaussian { mean, variance }, sum }
+            SignalForecast { signal: Gaussian { mean, variance }, sum }
         })
     }
 

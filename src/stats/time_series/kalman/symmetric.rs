@@ -5,6 +5,7 @@ use pulp::{Arch, Simd, WithSimd};
 /// Room for the trend and 26 harmonics, rounded up to whole SIMD registers.
 pub const WIDTH: usize = 56;
 
+/// One value for each state, padded with zeros to a fixed width.
 pub type Vector = [f64; WIDTH];
 
 pub const ZERO: Vector = [0.0; WIDTH];

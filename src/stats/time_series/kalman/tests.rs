@@ -6,7 +6,7 @@ use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::{Drift, Ratios, Structural};
+use super::{Disturbed, Ratios, Structural};
 use crate::stats::linear_algebra::cholesky::{Cholesky, dot};
 
 const RATIOS: Ratios = Ratios { level: 0.05, slope: 1e-4, season: 2e-3 };
@@ -113,7 +113,7 @@ fn a_variance_that_belongs_at_zero_ends_there_and_no_other_does() {
     let fitted = |level, seed| {
         let values = simulated(400, 52.0, Ratios { level, ..Ratios::default() }, seed);
         let series = Structural::new(&with_gaps(values), 52.0).unwrap();
-        series.maximise(Drift::Level).unwrap().ratios.level
+        series.maximise(Disturbed::Level).unwrap().ratios.level
     };
     assert!((0..4).any(|seed| fitted(0.0, seed) == 0.0));
     assert!((0..4).all(|seed| (0.02..0.12).contains(&fitted(0.05, seed))));
