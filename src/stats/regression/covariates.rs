@@ -2,8 +2,11 @@
 //! of as many columns of pure noise would rarely do as well.
 
 use std::f64::consts::PI;
+use std::sync::Arc;
 
-use super::fourier::HalfTurns;
+use rustfft::num_complex::Complex;
+use rustfft::{Fft, FftPlannerScalar};
+
 use crate::stats::linear_algebra::cholesky::{Cholesky, add_scaled, dot};
 use crate::stats::probability::distributions::ln_incomplete_beta;
 
@@ -22,7 +25,7 @@ pub struct Kept {
 /// The sines and cosines, with periods from 4 steps to twice the length, that explain `values`.
 /// The strongest comes first.
 pub fn periodicities(values: &[f64]) -> Vec<Kept> {
-    select(values, &Sinusoids { length: values.len(), transform: HalfTurns::new(values.len()) })
+    select(values, &Sinusoids::new(values.len()))
 }
 
 /// The lags, up to `most`, at which `values` explain themselves. The strongest comes first.
@@ -30,7 +33,7 @@ pub fn lags(values: &[f64], most: usize) -> Vec<Kept> {
     values.get(most..).map_or_else(Vec::new, |later| select(later, &Lags { values, most }))
 }
 
-/// Too many columns to hold as a matrix.
+/// The columns to choose from. They are too many to hold as a matrix, so each is made when needed.
 trait Candidates {
     fn steps(&self, index: usize) -> f64;
     fn column(&self, index: usize) -> Vec<f64>;
@@ -43,7 +46,14 @@ trait Candidates {
 /// The sine and then the cosine of πjt/n, for t from 1 to n and each j from 1 to n/2.
 struct Sinusoids {
     length: usize,
-    transform: HalfTurns,
+    transform: Arc<dyn Fft<f64>>,
+}
+
+impl Sinusoids {
+    fn new(length: usize) -> Self {
+        // The scalar transform gives the same digits on every processor.
+        Self { length, transform: FftPlannerScalar::new().plan_fft_inverse(2 * length) }
+    }
 }
 
 impl Candidates for Sinusoids {
@@ -58,12 +68,11 @@ impl Candidates for Sinusoids {
     }
 
     fn products(&self, vector: &[f64]) -> Vec<f64> {
-        let from_one = |(j, sum): (usize, faer::c64)| {
-            let shifted = sum * faer::c64::cis(PI * j as f64 / self.length as f64);
-            [shifted.im, shifted.re]
-        };
-        let sums = self.transform.sums(vector).into_iter().enumerate();
-        sums.skip(1).take(self.length / 2).flat_map(from_one).collect()
+        // The angles πjt/n are those of a transform of 2n values, of which the rest are zero.
+        let mut sums = vec![Complex::ZERO; 2 * self.length];
+        sums.iter_mut().skip(1).zip(vector).for_each(|(sum, value)| sum.re = *value);
+        self.transform.process(&mut sums);
+        sums.iter().skip(1).take(self.length / 2).flat_map(|sum| [sum.im, sum.re]).collect()
     }
 
     fn squares(&self) -> Vec<f64> {
@@ -258,7 +267,7 @@ mod tests {
     fn the_transform_gives_the_same_products_as_the_columns() {
         for length in [2, 7, 64, 101] {
             let values = noise(1, length);
-            let sinusoids = Sinusoids { length, transform: HalfTurns::new(length) };
+            let sinusoids = Sinusoids::new(length);
             let (products, squares) = (sinusoids.products(&values), sinusoids.squares());
             assert_eq!(products.len(), squares.len());
             for (index, column) in (0..squares.len()).map(|it| sinusoids.column(it)).enumerate() {

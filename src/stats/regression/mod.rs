@@ -2,7 +2,6 @@
 
 pub mod banded;
 pub mod covariates;
-pub mod fourier;
 pub mod isotonic;
 pub mod parallel_lines;
 pub mod quasi_poisson;
