@@ -187,12 +187,12 @@ fn a_linear_trend_gives_the_monthly_baselines_of_karlinsky_and_kobak() {
 }
 
 #[test]
-fn the_adaptive_intervals_hold_19_months_in_20_from_three_years_of_history() {
+fn the_adaptive_intervals_hold_19_months_in_20() {
     let mut random = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1);
     let (mut inside, mut all) = (0, 0);
     for _ in 0..100 {
         let mut swing = 0.0;
-        let deaths = series("2016-01..2019-12", |month| {
+        let deaths = series("2010-01..2019-12", |month| {
             let shock: f64 = StandardNormal.sample(&mut random);
             swing = 0.3 * swing + 0.03 * shock;
             Poisson::new(usual(month) * swing.exp()).unwrap().sample(&mut random)
@@ -239,7 +239,7 @@ fn refusals_speak_of_months_and_the_other_models_need_weeks() {
     let short = refusal("adaptive", &series("2017-07..2018-12", usual)).unwrap();
     assert_eq!(short.to_string(), "too little history: needs 24 months, has 18");
 
-    let mut deaths = series("2010-01..2018-12", usual);
+    let mut deaths = series("2016-01..2018-12", usual);
     for model in names() {
         let wanted = (!MONTHLY.contains(&model)).then_some(Refusal::WeeksOnly);
         assert_eq!(refusal(model, &deaths), wanted, "{model}");

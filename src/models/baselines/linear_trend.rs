@@ -10,6 +10,8 @@ use crate::models::{
 use crate::stats::regression::parallel_lines::{LinePoint, ParallelLines};
 
 const LEAST_YEARS: usize = 3;
+/// A year is used only if this much of it can be trained on: 27 weeks, or six months.
+const LEAST_WEEKS: usize = 27;
 
 #[derive(Debug)]
 struct LinearTrend {
@@ -85,8 +87,7 @@ impl LinearTrend {
         Ok(Forecast { periods: periods.collect(), diagnostics, ..Forecast::default() })
     }
 
-    /// The counts of the newest years before that of the span. A year is used only if most of its
-    /// periods can be trained on.
+    /// The counts of the newest years before that of the span.
     fn counts<P: CalendarPeriod>(
         &self,
         series: &Series<P>,
@@ -100,7 +101,7 @@ impl LinearTrend {
         };
         let years = (training.first().map_or(span_year, P::own_year)..span_year).rev().map(of_year);
         let years: Vec<_> = years
-            .filter(|year| year.len() > P::IN_EVERY_YEAR as usize / 2)
+            .filter(|year| year.len() >= P::as_long_as(LEAST_WEEKS))
             .take(self.years)
             .collect();
         if years.len() < LEAST_YEARS {
