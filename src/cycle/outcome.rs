@@ -54,6 +54,9 @@ pub struct SourceOutcome {
     pub changes: usize,
     pub fits: usize,
     pub skipped: Option<String>,
+    /// The refused releases that are among its problems.
+    #[serde(skip)]
+    pub refused: Vec<crate::store::ReleaseId>,
     pub problems: Vec<String>,
 }
 

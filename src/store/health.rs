@@ -5,31 +5,36 @@ use chrono::{DateTime, NaiveDate, TimeDelta, Utc};
 use rusqlite::{OptionalExtension, params};
 use serde::Serialize;
 
-use super::{EpisodeId, Release, ReleaseOutcome, ReleaseState, SeriesId, Store, Timestamp};
-use crate::domain::{Area, Period, SourceId, Week};
+use super::columns::Json;
+use super::{
+    EpisodeId, Release, ReleaseId, ReleaseOutcome, ReleaseState, SeriesId, Store, Timestamp,
+};
+use crate::domain::{AgeBand, Area, Level, Period, Sex, SourceId, Week};
 
 /// How a source's polls have gone.
 #[derive(Debug, Clone, Default)]
 pub struct Polls {
     pub checked_at: Option<DateTime<Utc>>,
     pub succeeded_at: Option<DateTime<Utc>>,
-    /// Of the last poll.
+    /// What went wrong in the last poll.
     pub problem: Option<String>,
     /// Why the last poll was left out.
     pub skipped: Option<String>,
-    /// In a row, up to the last.
+    /// How many polls in a row have failed, up to the last.
     pub failures: u32,
+    /// The releases whose files the last poll brought, and which cannot be read.
+    pub refused: Vec<ReleaseId>,
 }
 
 /// An episode that has not ended, in brief.
 #[derive(Debug, Clone, Serialize)]
 pub struct OpenAlert {
     pub episode_id: EpisodeId,
-    pub level: String,
+    pub level: Level,
     pub source: SourceId,
     pub area: Area,
-    pub sex: String,
-    pub age: String,
+    pub sex: Sex,
+    pub age: AgeBand,
     pub first_week: Week,
     pub last_week: Week,
     pub total_excess: Option<f64>,
@@ -47,12 +52,25 @@ impl Store {
                 problem: row.get("problem")?,
                 skipped: row.get("skipped")?,
                 failures: row.get("failures")?,
+                refused: row
+                    .get::<_, Json<Vec<i64>>>("refused")?
+                    .0
+                    .into_iter()
+                    .map(ReleaseId)
+                    .collect(),
             })
         });
         Ok(polls.optional()?.unwrap_or_default())
     }
 
-    /// The newest week of deaths or, for a source with none, of its other figures; and its last day.
+    pub fn record_refused_in_poll(&self, source: &SourceId, refused: &[ReleaseId]) -> Result<()> {
+        let ids: Vec<i64> = refused.iter().map(|id| id.0).collect();
+        self.execute("UPDATE source SET refused = ?2 WHERE name = ?1", params![source, Json(ids)])
+            .map(drop)
+    }
+
+    /// A source's newest week of deaths, and the last day of that week. For a source with no deaths,
+    /// it is the newest week of its other figures.
     pub fn newest_figures(&self, source: &SourceId) -> Result<Option<(Week, NaiveDate)>> {
         let sql = "SELECT last_period, days_after_sunday FROM series
                    WHERE source = ?1 AND grain = 'week' AND last_period IS NOT NULL
@@ -88,7 +106,7 @@ impl Store {
         Ok(unsettled)
     }
 
-    /// The gravest first.
+    /// The episodes that are open, the gravest first.
     pub fn open_alerts(&self) -> Result<Vec<OpenAlert>> {
         let sql = "SELECT * FROM episodes WHERE state = 'open'
                    ORDER BY level = 'extreme' DESC, level = 'high' DESC, p_score DESC";
@@ -121,7 +139,8 @@ impl Store {
         self.rows(sql, params![source, model, first], |row| Ok((row.get(0)?, row.get(1)?)))
     }
 
-    /// Ends an open episode on the operator's word. It lapses, since nobody saw calm return.
+    /// Ends an open episode on the operator's word. Its state is `lapsed` and not `closed`, since
+    /// no figures have shown that deaths are back to normal.
     pub fn close_episode(&self, id: EpisodeId, reason: &str, now: DateTime<Utc>) -> Result<()> {
         let sql =
             "UPDATE episode SET state = 'lapsed', ended_at = ?2 WHERE id = ?1 AND state = 'open'";

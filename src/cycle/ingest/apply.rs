@@ -4,6 +4,7 @@ use anyhow::{Result, anyhow, ensure};
 
 use super::changes::Order;
 use super::detail::Detail;
+use super::manifests::save_manifest;
 use super::parse::{ParsedRelease, Reader};
 use super::place::{Drift, Objection, Placed, Placing};
 use super::receipt::Receipt;
@@ -150,7 +151,7 @@ impl Pass<'_> {
         });
         self.order.set_product(new.id, new.outcome.product.as_deref());
         if new.manifest != old.manifest {
-            self.cycle.save_manifest(&new)?;
+            save_manifest(self.cycle, &new)?;
         }
         new.outcome.fingerprint = fingerprint(&new, self.today, self.detail);
         self.cycle.store.update_outcome(new.id, &new.outcome)?;
@@ -289,13 +290,6 @@ fn leave_unread(release: &mut Release, reason: String) {
 }
 
 impl Cycle<'_> {
-    /// The archive first: the next cycle brings the database up to it, should this one be killed.
-    pub(super) fn save_manifest(&self, release: &Release) -> Result<()> {
-        Archive::new(&self.context.data_dir)
-            .save_manifest(&release.manifest_name, &release.manifest)?;
-        self.store.update_manifest(release.id, &release.manifest)
-    }
-
     /// Does `first`, and brings the source's figures up to date, in one transaction.
     pub(super) fn update_source(
         &mut self,

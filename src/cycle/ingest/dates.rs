@@ -4,6 +4,7 @@ use anyhow::{Result, ensure};
 use chrono::{DateTime, TimeDelta, Utc};
 
 use super::apply::Occasion;
+use super::manifests::save_manifests;
 use crate::cycle::Cycle;
 use crate::domain::{SourceId, Week};
 use crate::store::{Release, Timestamp};
@@ -71,5 +72,5 @@ fn mend(cycle: &Cycle<'_>, releases: Vec<Release>, now: DateTime<Utc>) -> Result
         );
         release
     });
-    super::sync::save_manifests(cycle, &mended.collect::<Vec<_>>()).map(|()| latest)
+    save_manifests(cycle, &mended.collect::<Vec<_>>()).map(|()| latest)
 }

@@ -8,6 +8,7 @@ use chrono::{DateTime, NaiveDate, NaiveTime, Utc};
 use super::apply::Occasion;
 use super::arrival::{Arrival, would_read_alike};
 use super::dates;
+use super::manifests::save_manifest;
 use super::parse::{Reader, check_is_data, read_local};
 use super::receipt::report_problem;
 use crate::config::Pipeline;
@@ -136,8 +137,9 @@ fn import_again(cycle: &mut Cycle<'_>, file: LocalFile<'_>, release: &Release) -
         tracing::info!("{source}: {path} replaces the lost file of release {id}");
         let mut restored = release.clone();
         restored.manifest.file = file;
-        let read =
-            |cycle: &Cycle<'_>| cycle.save_manifest(&restored).map(|()| Occasion::Read(release.id));
+        let read = |cycle: &Cycle<'_>| {
+            save_manifest(cycle, &restored).map(|()| Occasion::Read(release.id))
+        };
         return cycle.update_source(source, read).map(drop);
     }
     tracing::info!("{source}: {path} is already {}, as release {id}", release.outcome.state);

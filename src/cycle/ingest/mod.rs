@@ -11,6 +11,7 @@ mod detail;
 mod finding;
 mod future;
 pub mod import;
+mod manifests;
 pub mod noticeboard;
 pub mod parse;
 mod place;

@@ -186,6 +186,7 @@ fn take(cycle: &mut Cycle<'_>, pipeline: &Pipeline, ready: Ready) -> Result<()> 
                 problem.as_deref(),
                 skipped.as_deref(),
             )?;
+            store.record_refused_in_poll(source, &outcome.refused)?;
             outcome.skipped = skipped;
         }
     }

@@ -96,7 +96,10 @@ pub fn report_problem(release: &Release, outcome: &mut Outcome) {
     let (id, reason) = (release.id.0, release.outcome.reason.as_deref().unwrap_or_default());
     let problem = match release.outcome.state {
         ReleaseState::Stored | ReleaseState::Rejected => return,
-        ReleaseState::Refused => format!("refused {origin} (release {id}): {reason}"),
+        ReleaseState::Refused => {
+            outcome.of(source).refused.push(release.id);
+            format!("refused {origin} (release {id}): {reason}")
+        }
         ReleaseState::Held => format!(
             "{release} is held aside: {reason}. If that is right, run `graunt accept {source} \
              --release {id}`, and if not, `graunt reject {source} --release {id}`"

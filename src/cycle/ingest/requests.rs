@@ -3,6 +3,7 @@
 use anyhow::{Context as _, Result, ensure};
 
 use super::apply::Occasion;
+use super::manifests::save_manifest;
 use crate::cycle::{Context, Cycle, Outcome, Progress};
 use crate::domain::SourceId;
 use crate::store::{
@@ -73,7 +74,7 @@ fn decide(
     }
     release.manifest.decision = Some(decision);
     cycle
-        .update_source(source, |cycle| cycle.save_manifest(&release).map(|()| Occasion::Read(id)))
+        .update_source(source, |cycle| save_manifest(cycle, &release).map(|()| Occasion::Read(id)))
         .map(drop)
 }
 

@@ -7,10 +7,11 @@ use anyhow::{Result, ensure};
 
 use super::apply::Occasion;
 use super::dates;
+use super::manifests::save_manifests;
 use super::receipt::report_problem;
 use crate::cycle::{Context, Cycle, Outcome, Progress, StageId};
 use crate::domain::SourceId;
-use crate::store::{Archive, Manifest, Release, ReleaseId, ReleaseState, Store};
+use crate::store::{Archive, Manifest, Release, ReleaseState, Store};
 
 pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     for fault in cycle.store.transaction(|| register(cycle))? {
@@ -101,20 +102,4 @@ fn register(cycle: &Cycle<'_>) -> Result<Vec<String>> {
         store.add_release(&name, &manifest)?;
     }
     Ok(faults)
-}
-
-/// Saves manifests whose dates may have changed. A source whose order changes is read afresh.
-pub fn save_manifests(cycle: &Cycle<'_>, releases: &[Release]) -> Result<()> {
-    let order = |source| -> Result<Vec<ReleaseId>> {
-        Ok(cycle.store.releases(source)?.iter().map(|it| it.id).collect())
-    };
-    for source in releases.iter().map(|it| &it.manifest.source).collect::<BTreeSet<_>>() {
-        let before = order(source)?;
-        let mut its_own = releases.iter().filter(|it| it.manifest.source == *source);
-        its_own.try_for_each(|release| cycle.save_manifest(release))?;
-        if order(source)? != before {
-            cycle.store.outdate_releases(source)?;
-        }
-    }
-    Ok(())
 }

@@ -124,8 +124,7 @@ impl Chosen<'_> {
     /// Whether an episode waits for this series' next weeks.
     fn holds_open(&self, episode: &OpenAlert) -> bool {
         let stratum = &self.series.key.stratum;
-        let leads =
-            episode.sex == stratum.sex.to_string() && episode.age == stratum.age.to_string();
+        let leads = episode.sex == stratum.sex && episode.age == stratum.age;
         stratum.is_total() || leads
     }
 

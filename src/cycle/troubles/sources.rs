@@ -12,11 +12,13 @@ use crate::store::{
     TroubleKind,
 };
 
+/// How many polls in a row must fail before the operator is told.
 const FAILURES_BORNE: u32 = 3;
-/// A publisher's outage is borne for this long once a release is due. The daemon's last extra
-/// poll comes just after it.
+/// While a release is due, the operator is told of an outage that has lasted this long. The daemon's
+/// last extra poll comes just after that.
 const OUTAGE_BORNE_WHEN_DUE: TimeDelta = TimeDelta::hours(20);
-/// One that lasts longer is likely to be a changed address, which should be mended in good time.
+/// While none is due, an outage is told after this long. By then it is likely to be a changed
+/// address, which should be mended before the next release.
 const OUTAGE_BORNE: TimeDelta = TimeDelta::hours(70);
 
 pub(super) fn survey(survey: &mut Survey<'_>, health: &SourceHealth) -> Result<()> {
@@ -53,7 +55,8 @@ pub(super) fn survey(survey: &mut Survey<'_>, health: &SourceHealth) -> Result<(
     Ok(())
 }
 
-/// After downtime, the publisher is asked before it is blamed, and one failed poll proves nothing.
+/// Whether the source has been polled since `day` with a clear result: a success, or several
+/// failures in a row. Until then, missing figures may only mean that Graunt was not running.
 pub(super) fn was_asked_since(survey: &Survey<'_>, health: &SourceHealth, day: NaiveDate) -> bool {
     let polls = &health.polls;
     polls.checked_at >= Some(start_of(day))
@@ -70,10 +73,10 @@ fn releases(survey: &mut Survey<'_>, health: &SourceHealth) {
         let is_held = release.outcome.state == ReleaseState::Held;
         let kind = if is_held { TroubleKind::Held } else { TroubleKind::Refused };
         let key = key(kind, Some(&health.source), slot.unwrap_or_default());
-        // A refused file matters while polls still bring it. Whoever imports one is told on the spot.
-        let fails_polls = health.polls.problem.as_ref().is_some_and(|problem| {
-            problem.contains(&format!("(release {id})")) || survey.was_known(&key)
-        });
+        // A refused file is a trouble only while polls still bring it. One that was imported is
+        // not, since the command has already said that it failed.
+        let fails_polls = health.polls.problem.is_some()
+            && (health.polls.refused.contains(&release.id) || survey.was_known(&key));
         if is_held || (slot.is_some() && fails_polls) {
             let reason = release.outcome.reason.as_deref().unwrap_or_default();
             let cause = format!("Release {id} ({}): {reason}", release.manifest.origin);
@@ -125,7 +128,7 @@ fn files(
     let mut files = survey.store.failing_files(source)?;
     addresses(survey, pipeline, notices, &files);
     if files.is_empty() && polls.problem.is_some() {
-        // After an upgrade, the next poll will say which file it is.
+        // Formats before 12 did not record which file fails. Their trouble is kept until a poll says.
         let unnamed = key(TroubleKind::Failing, Some(source), TroubleKey::ANY_PART);
         let inherited = survey.known.iter().find(|it| it.key == unnamed).cloned();
         survey.found.extend(inherited);
@@ -134,7 +137,7 @@ fn files(
     files.retain(|file| notices.iter().all(|it| it.slot.as_ref() != Some(&file.slot)));
     let next_release = health.newest_day.map(|day| day + TimeDelta::days(pipeline.longest_wait()));
     let is_awaited = !pipeline.frozen && next_release <= Some(survey.now.date_naive());
-    // A file on this machine does not come back by itself.
+    // A local file will not come back by itself, so there is no outage to wait out.
     let goes_by_count = pipeline.path.is_some()
         || survey.context.config.operations.failures_before_message.is_some();
     let borne = if is_awaited { OUTAGE_BORNE_WHEN_DUE } else { OUTAGE_BORNE };

@@ -5,7 +5,7 @@ use chrono::NaiveDate;
 use super::columns::Columns;
 use super::contents::distinct;
 use super::headings::TableField;
-use crate::config::{DateOrderSetting, TableLayout};
+use crate::config::TableLayout;
 use crate::formats::{DateOrder, Names};
 
 const USUAL_HEADINGS: Names = &["data as of", "as of", "last updated", "last update", "updated"];
@@ -23,9 +23,7 @@ pub fn stated(columns: &Columns, layout: &TableLayout) -> Option<NaiveDate> {
     let column = columns.others().into_iter().find(is_its_heading)?;
     let cells = distinct(columns.table().cells(column));
     let order = match layout.date_order {
-        Some(DateOrderSetting::Dmy) => DateOrder::DayFirst,
-        Some(DateOrderSetting::Mdy) => DateOrder::MonthFirst,
-        Some(DateOrderSetting::Ymd) => DateOrder::YearMonthDay,
+        Some(order) => order.into(),
         // One date seldom shows its order, but the dates of the deaths do.
         None => DateOrder::infer([cells.clone(), columns.sample(TableField::Date)].concat(), None)
             .ok()?,

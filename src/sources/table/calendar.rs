@@ -31,14 +31,22 @@ pub struct PeriodReader {
     dating: Dating,
 }
 
+impl From<DateOrderSetting> for DateOrder {
+    fn from(setting: DateOrderSetting) -> Self {
+        match setting {
+            DateOrderSetting::Dmy => Self::DayFirst,
+            DateOrderSetting::Mdy => Self::MonthFirst,
+            DateOrderSetting::Ymd => Self::YearMonthDay,
+        }
+    }
+}
+
 impl PeriodReader {
     pub fn new(records: &[TableRecord], columns: &Columns, layout: &TableLayout) -> Result<Self> {
         let Some(key) = columns.key() else { bail!("the table has no dates or weeks") };
         let cells = |field| distinct(records.iter().filter_map(|record| record.get(field)));
         let order = |cells: &[Cell]| match layout.date_order {
-            Some(DateOrderSetting::Dmy) => Ok(DateOrder::DayFirst),
-            Some(DateOrderSetting::Mdy) => Ok(DateOrder::MonthFirst),
-            Some(DateOrderSetting::Ymd) => Ok(DateOrder::YearMonthDay),
+            Some(order) => Ok(order.into()),
             None => DateOrder::infer(cells.iter().copied(), None)
                 .or_else(|unclear| months::check_either_order(cells).and(Err(unclear))),
         };
