@@ -13,6 +13,7 @@ use crate::domain::SourceId;
 use crate::mail::{Carrier, Email};
 use crate::store::{Archive, Store};
 
+/// What `graunt check` is to try, besides the configuration.
 #[derive(Debug, Args)]
 pub struct CheckArgs {
     /// Also download and read every publisher's files, storing nothing
@@ -127,7 +128,8 @@ fn try_source(context: &Context, pipeline: &Pipeline) -> Result<bool> {
     Ok(probe.problems.is_empty())
 }
 
-/// Goes round the queue, so that it works beside the daemon and a failure leaves nothing behind.
+/// Sends a test message without queueing it, so that this works beside the daemon and a failure
+/// leaves nothing behind.
 fn try_mail(context: &Context, carrier: Option<&Carrier>, to: &EmailAddress) -> Result<String> {
     let email = Email::for_operator(
         "Graunt operations: test message".to_owned(),

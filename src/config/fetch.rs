@@ -7,6 +7,7 @@ use serde::Deserialize;
 
 use super::Seconds;
 
+/// The time-outs, retries and limits that apply to every publisher.
 #[derive(Debug, Clone, PartialEq, Eq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct FetchConfig {
@@ -14,7 +15,7 @@ pub struct FetchConfig {
     pub connect_seconds: Seconds,
     /// The longest silence, before the answer or within it.
     pub stall_seconds: Seconds,
-    /// A slow publisher's own allowance before its answer starts, which its pipeline gives.
+    /// How long a slow publisher may take to start its answer. It comes from the pipeline.
     #[serde(skip)]
     pub answer_seconds: Option<Seconds>,
     /// The longest that one download may take.
@@ -34,7 +35,7 @@ impl FetchConfig {
         self.stall_seconds.0.max(self.answer_seconds.map_or(Duration::ZERO, |it| it.0))
     }
 
-    /// For files that are not worth holding up an alert: one short attempt at each.
+    /// Allows only one short attempt at each file, for files that are not worth holding up an alert.
     pub fn hurry(&mut self) {
         const PATIENCE: Duration = Duration::from_secs(5);
         self.attempts = NonZeroU8::MIN;

@@ -9,11 +9,12 @@ use url::Url;
 use super::{Addresses, Completeness, Points, Schedule, Seconds, TableLayout, TokenConfig};
 use crate::domain::{Area, Counting, Selector, SeriesKey, SourceId};
 
-/// The one key of the `[table]` that manifests record for a built-in pipeline's own. It stands for
-/// that table as it is in any later version, and tells its releases from those of a user's source of
-/// the same name, which format 5 archived with no table.
+/// Manifests record a built-in pipeline's `[table]` as this one key, so that its releases are read
+/// with that table as it is in any later version. Recording no table would not do: that is how
+/// format 5 archived users' own sources, and one of those may have the same name.
 pub const BUILT_IN_TABLE: &str = "built_in";
 
+/// The settings of one source, once its files have been laid over the defaults.
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Pipeline {
@@ -34,12 +35,12 @@ pub struct Pipeline {
     /// An archive that no longer grows: each file is loaded once, and it is never late.
     #[serde(default)]
     pub frozen: bool,
-    /// From a week's end to its first release, usually.
+    /// The usual number of days from a week's end to its first release.
     pub delay_days: u16,
     pub release_every_days: u16,
     /// How many of the newest weeks are usually incomplete.
     pub provisional_weeks: u16,
-    /// Corrects the newest counts until stored versions can.
+    /// How complete the newest counts usually are. It corrects them until enough revisions are stored.
     #[serde(default)]
     pub completeness: Completeness,
     /// The publisher already scales up its newest weeks.
@@ -76,8 +77,8 @@ pub struct Pipeline {
     pub address: Option<Addresses>,
     pub path: Option<PathBuf>,
     pub table: Option<TableLayout>,
-    /// What manifests record of it: its keys as they were written, or [`BUILT_IN_TABLE`]. `None` for
-    /// a publisher that has a reader of its own.
+    /// The `[table]` as manifests record it: its keys as they were written, or [`BUILT_IN_TABLE`].
+    /// `None` for a publisher that has a reader of its own.
     #[serde(skip)]
     pub table_keys: Option<toml::Table>,
     /// The names of those `addresses` whose files no longer change.
@@ -86,7 +87,7 @@ pub struct Pipeline {
     /// Leads from the JSON at an address to the link to the file.
     #[serde(default)]
     pub look_up: Vec<LookUpStep>,
-    /// It is not built in.
+    /// The source is a user's own, and not built in.
     #[serde(skip)]
     pub is_own: bool,
 
@@ -138,7 +139,7 @@ impl Pipeline {
 #[serde(deny_unknown_fields)]
 pub struct LookUpStep {
     pub at: String,
-    /// Where that is a list, what the one entry to take must have.
+    /// If `at` leads to a list, the keys and values that pick one entry of it.
     #[serde(default, rename = "where")]
     pub having: BTreeMap<String, String>,
 }

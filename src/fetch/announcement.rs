@@ -6,7 +6,7 @@ use chrono::{DateTime, NaiveDate, Utc};
 use reqwest::header::{self, HeaderName};
 use url::Url;
 
-use super::exchange::Answer;
+use super::exchange::HttpAnswer;
 
 /// Something that a server has said, and that outlasts the request.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -22,7 +22,7 @@ pub enum Announcement {
 }
 
 /// The end that an answer from `url` announces, if any.
-pub(super) fn ending(url: &Url, answer: &Answer) -> Option<Announcement> {
+pub(super) fn ending(url: &Url, answer: &HttpAnswer) -> Option<Announcement> {
     let sunset = answer.header(HeaderName::from_static("sunset"));
     let deprecation = answer.header(HeaderName::from_static("deprecation"));
     let deprecation = deprecation.filter(|it| !it.eq_ignore_ascii_case("false"));
@@ -36,7 +36,7 @@ pub(super) fn ending(url: &Url, answer: &Answer) -> Option<Announcement> {
 
 /// The day of `Last-Modified`. A server that makes its answer afresh gives the time of the request
 /// there, which says nothing about the figures and so does not count.
-pub(super) fn modified_on(answer: &Answer) -> Option<NaiveDate> {
+pub(super) fn modified_on(answer: &HttpAnswer) -> Option<NaiveDate> {
     let time = |name| header_time(&answer.header(name)?);
     let (modified, sent) = (time(header::LAST_MODIFIED)?, time(header::DATE));
     let age = sent.unwrap_or_else(Utc::now) - modified;

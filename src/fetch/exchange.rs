@@ -13,23 +13,26 @@ use url::{Host, Url};
 use crate::config::FetchConfig;
 use crate::domain::Stop;
 
+/// The names and values of a form to post.
 pub(super) type Form<'a> = &'a [(&'a str, &'a str)];
 
-pub(super) struct Answer {
+/// What a server sent in reply to one request.
+pub(super) struct HttpAnswer {
     pub status: StatusCode,
     pub headers: HeaderMap,
-    /// Of a refusal, it is empty if it could not be read.
+    /// Empty for a redirect, and for an error whose body could not be read.
     pub body: Vec<u8>,
 }
 
-impl Answer {
+impl HttpAnswer {
     pub fn header(&self, name: HeaderName) -> Option<String> {
         Some(str::from_utf8(self.headers.get(name)?.as_bytes()).ok()?.trim().to_owned())
     }
 }
 
+/// Why a request got no whole answer.
 #[derive(Debug, thiserror::Error)]
-pub(super) enum Fault {
+pub(super) enum RequestFault {
     /// Another attempt may succeed.
     #[error("{0}")]
     Passing(String),
@@ -39,7 +42,7 @@ pub(super) enum Fault {
     Lasting(String),
 }
 
-impl Fault {
+impl RequestFault {
     pub fn stopped() -> Self {
         Self::Lasting("stopped on request".to_owned())
     }
@@ -47,17 +50,17 @@ impl Fault {
 
 /// All that a connection pool is built from.
 #[derive(Clone, PartialEq)]
-struct Recipe {
+struct PoolSettings {
     config: FetchConfig,
     encrypted: bool,
     direct: bool,
 }
 
-impl Recipe {
+impl PoolSettings {
     /// Polls that run side by side share a pool, since loading the system's certificates is slow.
-    /// It ends with the last of them, so that a daemon sees new certificates.
+    /// The pool is dropped with the last of those polls, so that the next sees new certificates.
     fn shared_pool(&self) -> reqwest::Result<Arc<Client>> {
-        static POOLS: Mutex<Vec<(Recipe, Weak<Client>)>> = Mutex::new(Vec::new());
+        static POOLS: Mutex<Vec<(PoolSettings, Weak<Client>)>> = Mutex::new(Vec::new());
         let mut pools = POOLS.lock().unwrap_or_else(PoisonError::into_inner);
         pools.retain(|(_, pool)| pool.strong_count() > 0);
         if let Some(pool) = pools.iter().filter(|it| it.0 == *self).find_map(|it| it.1.upgrade()) {
@@ -81,6 +84,7 @@ impl Recipe {
     }
 }
 
+/// Sends requests through a pool of connections.
 pub(super) struct Transport {
     config: FetchConfig,
     shun_proxies: bool,
@@ -98,15 +102,15 @@ impl Transport {
         headers: HeaderMap,
         form: Option<Form>,
         stop: &Stop,
-    ) -> Result<Answer, Fault> {
-        let recipe = Recipe {
+    ) -> Result<HttpAnswer, RequestFault> {
+        let recipe = PoolSettings {
             config: self.config.clone(),
             encrypted: url.scheme() == "https",
             direct: self.shun_proxies || is_loopback(&url),
         };
-        let pool = recipe
-            .shared_pool()
-            .map_err(|error| Fault::Lasting(format!("cannot set up HTTP: {}", cause(&error))))?;
+        let pool = recipe.shared_pool().map_err(|error| {
+            RequestFault::Lasting(format!("cannot set up HTTP: {}", cause(&error)))
+        })?;
         let pool = self.pool.insert(pool);
         let request = match form {
             Some(fields) => pool.post(url).form(fields),
@@ -115,7 +119,7 @@ impl Transport {
         let request = request.headers(headers);
         let watched = stop.clone();
         stop.unless_requested(move || send(request, &recipe.config, &watched))
-            .unwrap_or_else(|| Err(Fault::stopped()))
+            .unwrap_or_else(|| Err(RequestFault::stopped()))
     }
 }
 
@@ -127,14 +131,18 @@ fn is_loopback(url: &Url) -> bool {
     }
 }
 
-fn send(request: RequestBuilder, config: &FetchConfig, stop: &Stop) -> Result<Answer, Fault> {
+fn send(
+    request: RequestBuilder,
+    config: &FetchConfig,
+    stop: &Stop,
+) -> Result<HttpAnswer, RequestFault> {
     let response = request.send().map_err(|error| {
         let error = error.without_url();
         match (error.is_connect(), error.is_timeout()) {
-            (true, true) => Fault::TimeOut("timed out while connecting".to_owned()),
+            (true, true) => RequestFault::TimeOut("timed out while connecting".to_owned()),
             (false, true) => stalled(config.first_byte_wait()),
-            (true, false) => Fault::Passing(format!("cannot connect: {}", cause(&error))),
-            (false, false) => Fault::Passing(format!("no proper answer: {}", cause(&error))),
+            (true, false) => RequestFault::Passing(format!("cannot connect: {}", cause(&error))),
+            (false, false) => RequestFault::Passing(format!("no proper answer: {}", cause(&error))),
         }
     })?;
     let (status, headers) = (response.status(), response.headers().clone());
@@ -143,7 +151,7 @@ fn send(request: RequestBuilder, config: &FetchConfig, stop: &Stop) -> Result<An
         400.. => read_body(response, &config.for_error_pages(), stop).unwrap_or_default(),
         _ => Vec::new(),
     };
-    Ok(Answer { status, headers, body })
+    Ok(HttpAnswer { status, headers, body })
 }
 
 /// Reads on a thread of its own, since the client has one time-out for every read and the first
@@ -163,26 +171,30 @@ fn chunks(mut response: Response) -> io::Result<mpsc::Receiver<io::Result<Vec<u8
     Ok(chunks)
 }
 
-fn read_body(response: Response, config: &FetchConfig, stop: &Stop) -> Result<Vec<u8>, Fault> {
+fn read_body(
+    response: Response,
+    config: &FetchConfig,
+    stop: &Stop,
+) -> Result<Vec<u8>, RequestFault> {
     let (announced, started) = (response.content_length(), Instant::now());
     let chunks = chunks(response)
-        .map_err(|error| Fault::Passing(format!("cannot start the download: {error}")))?;
+        .map_err(|error| RequestFault::Passing(format!("cannot start the download: {error}")))?;
     let mut body = Vec::new();
     loop {
         if announced.unwrap_or(0).max(body.len() as u64) > config.max_download_bytes() {
-            return Err(Fault::Lasting(format!(
+            return Err(RequestFault::Lasting(format!(
                 "the file is larger than the limit of {} MB (max_download_mb in [fetch])",
                 config.max_download_mb
             )));
         }
         if started.elapsed() > config.total_seconds.0 {
-            return Err(Fault::Lasting(format!(
+            return Err(RequestFault::Lasting(format!(
                 "timed out: the download took more than {:?} (total_seconds in [fetch])",
                 config.total_seconds.0
             )));
         }
         if stop.is_requested() {
-            return Err(Fault::stopped());
+            return Err(RequestFault::stopped());
         }
         let wait = if body.is_empty() { config.first_byte_wait() } else { config.stall_seconds.0 };
         match chunks.recv_timeout(wait).map_err(|_| stalled(wait))? {
@@ -191,7 +203,7 @@ fn read_body(response: Response, config: &FetchConfig, stop: &Stop) -> Result<Ve
             Err(error) if is_time_out(&error) => return Err(stalled(wait)),
             Err(error) => {
                 let whole = announced.map(|bytes| format!(" of {bytes}")).unwrap_or_default();
-                return Err(Fault::Passing(format!(
+                return Err(RequestFault::Passing(format!(
                     "the download was cut off after {}{whole} bytes: {}",
                     body.len(),
                     cause(&error)
@@ -206,8 +218,8 @@ fn is_time_out(error: &io::Error) -> bool {
     error.kind() == io::ErrorKind::TimedOut || inner.is_some_and(reqwest::Error::is_timeout)
 }
 
-fn stalled(wait: Duration) -> Fault {
-    Fault::TimeOut(format!("timed out: the server sent nothing for {wait:?}"))
+fn stalled(wait: Duration) -> RequestFault {
+    RequestFault::TimeOut(format!("timed out: the server sent nothing for {wait:?}"))
 }
 
 /// The innermost error: the outer ones say little, and may quote the address.

@@ -24,18 +24,18 @@ pub use route::printable;
 
 use crate::config::{FetchConfig, Pipeline, RateLimit, secret};
 use crate::domain::Stop;
-use exchange::{Answer, Fault, Form, Transport};
+use exchange::{Form, HttpAnswer, RequestFault, Transport};
 use pace::Pace;
 use route::Routes;
 use secrets::Secrets;
 
 const MAX_REDIRECTS: usize = 10;
-/// Time-outs are slow, so there are fewer of them than attempts: for one address, and in a row
-/// for one host, after which the rest of its files wait for another run.
+/// A time-out costs far more time than other failures, so an address is given up after fewer.
 const TIME_OUTS_PER_ADDRESS: u8 = 2;
+/// After this many time-outs in a row, a host's other files are left for the next poll.
 const TIME_OUTS_PER_HOST: u8 = 3;
 
-/// What lets a server answer "not modified".
+/// The headers of an earlier answer, which let the server say that the file is not modified.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Validators {
     pub etag: Option<String>,
@@ -70,7 +70,7 @@ pub fn is_gone(error: &anyhow::Error) -> bool {
     )
 }
 
-/// One poll to one publisher. It takes and gives real addresses, also when a mirror is in use.
+/// The HTTP client of one poll. It takes and gives real addresses, also when a mirror is in use.
 pub struct Client {
     config: FetchConfig,
     routes: Routes,
@@ -135,7 +135,7 @@ impl Client {
         self.secrets.conceal(&printable(url))
     }
 
-    /// `None` if what `known` describes is still current.
+    /// Fetches an address. `None` if the file that `known` describes is still current.
     pub fn get(&mut self, url: &Url, known: &Validators) -> anyhow::Result<Option<Response>> {
         self.follow(url, known, None).with_context(|| format!("cannot fetch {}", printable(url)))
     }
@@ -209,13 +209,13 @@ impl Client {
         bail!("more than {MAX_REDIRECTS} redirects")
     }
 
-    /// Asks until the answer is one that asking again would not change.
+    /// Sends a request, and repeats it after failures that may pass.
     fn persist(
         &mut self,
         url: &Url,
         known: &Validators,
         form: Option<Form>,
-    ) -> anyhow::Result<Answer> {
+    ) -> anyhow::Result<HttpAnswer> {
         if let Some(reason) = &self.host(url).given_up {
             bail!("not asked, because {reason}");
         }
@@ -228,8 +228,10 @@ impl Client {
                     Some(trouble) => trouble,
                     None => return Ok(answer),
                 },
-                Err(Fault::Lasting(problem)) => bail!(problem),
-                Err(Fault::Passing(problem) | Fault::TimeOut(problem)) => (problem, None),
+                Err(RequestFault::Lasting(problem)) => bail!(problem),
+                Err(RequestFault::Passing(problem) | RequestFault::TimeOut(problem)) => {
+                    (problem, None)
+                }
             };
             let attempts = self.config.attempts.get();
             let host = self.host(url);
@@ -259,7 +261,7 @@ impl Client {
     }
 
     /// If asking again may help: what is wrong, and how long the server wants to be left.
-    fn passing_trouble(&self, answer: &Answer) -> Option<(String, Option<Duration>)> {
+    fn passing_trouble(&self, answer: &HttpAnswer) -> Option<(String, Option<Duration>)> {
         if answer.status == StatusCode::OK {
             let message = self.secrets.quote(&complaint::in_place_of_a_file(&answer.body)?);
             return Some((format!("the server sent no data, but says {message}"), None));
@@ -271,7 +273,7 @@ impl Client {
         Some((refusal.to_string(), asked.or(limit)))
     }
 
-    fn refusal(&self, Answer { status, body, .. }: &Answer) -> HttpRefusal {
+    fn refusal(&self, HttpAnswer { status, body, .. }: &HttpAnswer) -> HttpRefusal {
         // Other error pages only repeat their status.
         let in_page = || complaint::in_page(body).filter(|_| *status == StatusCode::GONE);
         let reason = complaint::in_text(body).or_else(in_page);
@@ -279,7 +281,12 @@ impl Client {
     }
 
     /// One request, when the rate limits allow it.
-    fn ask(&mut self, url: &Url, known: &Validators, form: Option<Form>) -> Result<Answer, Fault> {
+    fn ask(
+        &mut self,
+        url: &Url,
+        known: &Validators,
+        form: Option<Form>,
+    ) -> Result<HttpAnswer, RequestFault> {
         self.wait(self.pace.wait_for(url.path(), Instant::now()))?;
         let value = |text: &Option<String>| HeaderValue::from_str(text.as_ref()?).ok();
         let headers = [
@@ -295,7 +302,7 @@ impl Client {
         self.pace.record(url.path(), Instant::now());
         let host = self.host(url);
         host.time_outs = match result {
-            Err(Fault::TimeOut(_)) => host.time_outs + 1,
+            Err(RequestFault::TimeOut(_)) => host.time_outs + 1,
             _ => 0,
         };
         let answer = result?;
@@ -307,9 +314,9 @@ impl Client {
         self.hosts.entry(url.host_str().unwrap_or_default().to_owned()).or_default()
     }
 
-    fn wait(&self, duration: Duration) -> Result<(), Fault> {
+    fn wait(&self, duration: Duration) -> Result<(), RequestFault> {
         self.stop.sleep(duration);
-        if self.stop.is_requested() { Err(Fault::stopped()) } else { Ok(()) }
+        if self.stop.is_requested() { Err(RequestFault::stopped()) } else { Ok(()) }
     }
 }
 
@@ -317,7 +324,8 @@ fn is_transient(status: StatusCode) -> bool {
     matches!(status.as_u16(), 408 | 425 | 429 | 500 | 502..=504 | 520..=529)
 }
 
-/// Asks for an address only so that it is asked. Errors name just the host: the path is the secret.
+/// Requests a monitor's address, to show that Graunt is alive. Errors name only the host, since the
+/// path is the monitor's secret.
 pub fn ping(config: &FetchConfig, url: &Url, stop: &Stop) -> anyhow::Result<()> {
     let host = url.host_str().unwrap_or_default();
     let mut client = Client::along(Routes::new(None, vec![host.to_owned()])?, &[], config, stop);

@@ -3,8 +3,9 @@
 use anyhow::{Context, bail, ensure};
 use url::{Position, Url};
 
+/// The hosts that a poll may contact, and the mirror that stands in for them.
 pub(super) struct Routes {
-    /// Ends in a slash.
+    /// Its path ends in a slash.
     mirror: Option<Url>,
     hosts: Vec<String>,
 }
@@ -36,7 +37,8 @@ impl Routes {
         Ok(())
     }
 
-    /// The address on the wire, with the user name and password of `login`.
+    /// The address that is really requested: the mirror's if there is one, and with
+    /// the user name and password of `login`.
     pub fn wire(&self, real: &Url, login: Option<&Url>) -> Url {
         let mut wire = real.clone();
         if let Some(mirror) = &self.mirror {

@@ -10,6 +10,7 @@ use crate::config::TokenConfig;
 /// The most of a server's words that a message quotes.
 const LONGEST_QUOTE_CHARS: usize = 300;
 
+/// The token that a client sends, and every text that it must blank in its messages.
 #[derive(Default)]
 pub(super) struct Secrets {
     /// The header that carries the pipeline's token, and the only site that is given it.

@@ -7,7 +7,7 @@ mod support;
 pub mod table;
 
 pub use poll::{
-    AddressWork, Download, FilledSlot, Location, Page, Place, Poll, Situation, Skipped,
+    AddressWork, Download, FilledSlot, Location, Poll, Situation, Skipped, WeatherPlace, WebPage,
 };
 pub use publishers::{built_in_pipelines, publisher};
 pub use reading::{Absence, Conventions, Precedence, Reading};
@@ -19,6 +19,7 @@ pub enum Dependency {
     WatchedPlaces,
 }
 
+/// Knows where one source's files are, and how to read them.
 pub trait Publisher: Send + Sync {
     /// Finds the current files and hands each to [`Poll::download`].
     fn collect(&self, poll: &mut dyn Poll) -> anyhow::Result<()>;

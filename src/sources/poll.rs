@@ -11,7 +11,7 @@ use crate::config::Points;
 use crate::domain::Area;
 use crate::fetch::{is_gone, printable};
 
-/// For [`Poll::checked_within`]: at any time.
+/// The number of days that makes [`Poll::checked_within`] mean "ever".
 pub const EVER_DAYS: u32 = 36_500;
 
 /// What a publisher's module does with one address.
@@ -29,9 +29,9 @@ pub trait Poll {
     fn secret(&self, name: &str) -> anyhow::Result<Option<String>>;
 
     /// Gets an index page, catalogue or form. It is not archived.
-    fn get(&mut self, url: &Url) -> anyhow::Result<Page>;
+    fn get(&mut self, url: &Url) -> anyhow::Result<WebPage>;
 
-    fn post_form(&mut self, url: &Url, fields: &[(&str, &str)]) -> anyhow::Result<Page>;
+    fn post_form(&mut self, url: &Url, fields: &[(&str, &str)]) -> anyhow::Result<WebPage>;
 
     /// Whether a file from this slot is stored and was confirmed within that many days.
     fn checked_within(&self, slot: &str, days: u32) -> bool;
@@ -47,12 +47,12 @@ pub trait Poll {
     fn excuse(&mut self, slot: &str, warning: String);
 }
 
-/// For a publisher whose requests depend on the day, and on what is stored.
+/// The time and what is already stored, for a publisher whose requests depend on them.
 #[derive(Debug, Clone, Default)]
 pub struct Situation {
     pub now: DateTime<Utc>,
-    /// Those for which temperatures are wanted, the most urgent first.
-    pub places: Vec<Place>,
+    /// The places for which temperatures are wanted, the most urgent first.
+    pub places: Vec<WeatherPlace>,
     pub slots: Vec<FilledSlot>,
 }
 
@@ -62,8 +62,9 @@ impl Situation {
     }
 }
 
+/// An area for which temperatures are wanted, and the points at which they are taken.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Place {
+pub struct WeatherPlace {
     pub area: Area,
     pub points: Points,
 }
@@ -93,8 +94,8 @@ pub fn ask_address<T>(
     answer.with_context(|| format!("the address named {name} gave no answer"))
 }
 
-/// The outcome for a file that the source can do without. That it is gone is only a warning, since
-/// no later run would do better.
+/// Turns a 404 or 410 into a warning, for a file that the source can do without. Failing every run
+/// would not bring the file back.
 pub fn unless_gone(poll: &mut dyn Poll, slot: &str, got: anyhow::Result<()>) -> anyhow::Result<()> {
     match got {
         Err(error) if is_gone(&error) => {
@@ -113,7 +114,7 @@ pub fn download_side_file(poll: &mut dyn Poll, name: &str) -> anyhow::Result<()>
     Ok(())
 }
 
-/// The same for a file that is final, and so is fetched only once.
+/// Like [`download_side_file`], for a file that is final and so is fetched only once.
 pub fn download_archive(poll: &mut dyn Poll, name: &str) -> anyhow::Result<()> {
     if poll.checked_within(name, EVER_DAYS) { Ok(()) } else { download_side_file(poll, name) }
 }
@@ -130,13 +131,15 @@ pub fn get_json<T: serde::de::DeserializeOwned>(
     serde_json::from_slice(&body).with_context(|| format!("{url} did not give the JSON expected"))
 }
 
+/// A page that leads to the files, such as an index or a login form.
 #[derive(Debug, Clone)]
-pub struct Page {
+pub struct WebPage {
     /// Where redirects ended.
     pub url: Url,
     pub body: Vec<u8>,
 }
 
+/// Where a file is.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Location {
     Web(Url),
@@ -148,6 +151,7 @@ pub enum Location {
     },
 }
 
+/// A file that a publisher's module wants to have archived, read and stored.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Download {
     /// A stable name for the place that successive releases fill, such as `2020` for an edition.

@@ -34,8 +34,8 @@ impl Reading {
     }
 }
 
-/// Where two products of one source give the same figure, the higher stands, whichever came
-/// first. Between equals, the later release stands.
+/// The rank of a product. Where two products of one source give the same figure, the higher
+/// stands, whichever came first. Between equals, the later release stands.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Precedence {
     LastResort = 0,
@@ -63,7 +63,7 @@ pub struct Conventions {
     pub only_age_sums: bool,
     /// The day or week of the release is listed before it is over.
     pub today_is_partial: bool,
-    /// A file without figures is no fault, so that it is not asked for again and again.
+    /// A file without figures is stored. If it were refused, every poll would fetch it again.
     pub may_be_empty: bool,
     pub week_end: WeekEnd,
 }
@@ -76,8 +76,8 @@ pub enum Absence {
     Missing,
     /// No deaths, in any series that the file lists.
     Zero,
-    /// The file lists only what happened, so whole strata may be absent too. But where someone dies
-    /// in every period, one with no row at all is a hole in the file, and so is a gap in one of the
-    /// parts of `area_sums` that is too long for chance.
+    /// No deaths, even in a stratum that the file never lists. There are two exceptions, which count
+    /// as missing: a period with no row at all, in a file where someone dies in every other period,
+    /// and a gap in one of the parts of `area_sums` that is too long to be chance.
     NothingHappened,
 }

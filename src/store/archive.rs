@@ -12,6 +12,7 @@ use flate2::write::GzEncoder;
 use super::{ArchivedFile, DataDir, Decision, Manifest, Release, write_atomically};
 use crate::domain::{Fingerprint, SourceId};
 
+/// The directory `releases/`.
 #[derive(Debug, Clone)]
 pub struct Archive(PathBuf);
 
@@ -97,7 +98,7 @@ impl Archive {
     }
 }
 
-/// In order. A directory that does not exist has none.
+/// The names in a directory, sorted. A directory that does not exist has none.
 fn names_in(directory: &Path) -> Result<Vec<String>> {
     if !directory.exists() {
         return Ok(Vec::new());

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use crate::domain::{Fingerprint, SourceId};
 use crate::formats;
 
-/// Fields that format 5 lacks are optional.
+/// The record of one release in the archive. Fields that earlier formats lack are optional.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Manifest {
     /// The release's number, which also orders the arrivals of one second.
@@ -40,14 +40,14 @@ pub struct Manifest {
 }
 
 impl Manifest {
-    /// The name that its file is given. It keeps that name whatever changes.
+    /// The name for a new manifest's file. The file is not renamed if the release is redated.
     pub fn file_name(&self) -> String {
         let arrival = self.released_at.format("%Y%m%dT%H%M%SZ");
         format!("{}.{arrival}.{}.json", self.file.sha256, self.sequence)
     }
 }
 
-/// The operator's word on a release.
+/// What the operator has decided about a release.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Decision {
@@ -55,9 +55,10 @@ pub enum Decision {
     Rejected,
 }
 
+/// Identifies a file in the archive by its content.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct ArchivedFile {
-    /// Of the file as it arrived, and so is `bytes`.
+    /// The hash of the file as it arrived. `bytes` is its size then.
     pub sha256: String,
     pub bytes: u32,
     /// A hash of what is inside any gzip or zip, whose own headers change with every packing.

@@ -13,6 +13,7 @@ use crate::domain::{Period, ReleaseDates, SourceId, WeekEnd, named_variants};
 
 row_id!(ReleaseId);
 
+/// Whether a release's figures count and, if they do not, why.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum ReleaseState {
     Stored,
@@ -27,6 +28,7 @@ pub enum ReleaseState {
 
 named_variants!(ReleaseState: Stored = "stored", Refused = "refused", Held = "held", Rejected = "rejected");
 
+/// One arrival of one file, and what came of reading it.
 #[derive(Debug, Clone)]
 pub struct Release {
     pub id: ReleaseId,
@@ -46,13 +48,13 @@ pub struct ReleaseOutcome {
     pub product: Option<String>,
     pub week_end: Option<WeekEnd>,
     pub dates: ReleaseDates,
-    /// The versions that it added.
+    /// How many figures it added, revised or withdrew.
     pub changes: usize,
-    /// It would have been held, had it not brought earlier figures back.
+    /// It changes settled years greatly, but is stored because it brings earlier figures back.
     pub restores: bool,
-    /// The day on which the figures that were left out as future begin to be past.
+    /// The day from which figures that were left out as future can be read.
     pub continues_on: Option<NaiveDate>,
-    /// Of all that the reading depended on. Empty if no version since format 5 has read it.
+    /// A hash of all that the reading depended on. Empty if only format 5 has read it.
     pub fingerprint: String,
 }
 
@@ -63,7 +65,7 @@ impl fmt::Display for Release {
 }
 
 impl Store {
-    /// In the order in which they apply.
+    /// A source's releases, in the order in which they apply.
     pub fn releases(&self, source: &SourceId) -> Result<Vec<Release>> {
         let sql = "SELECT * FROM raw_release WHERE source = ?1 ORDER BY released_at, id";
         self.rows(sql, [source], release)
@@ -131,7 +133,8 @@ impl Store {
         self.execute(sql, [source]).map(drop)
     }
 
-    /// Only for a scratch copy of the database that is being set back in time.
+    /// Removes the releases after a day. This is only for a scratch copy of the database that is
+    /// being set back in time.
     pub fn forget_releases_after(&self, day: NaiveDate) -> Result<()> {
         let later: Vec<(SourceId, ReleaseId)> = self.rows(
             "DELETE FROM raw_release WHERE date(released_at) > ?1 RETURNING source, id",

@@ -2,11 +2,11 @@
 
 use anyhow::{Result, anyhow, ensure};
 
-use super::changes::Order;
+use super::changes::ReleaseOrder;
 use super::detail::Detail;
 use super::manifests::save_manifest;
 use super::parse::{ParsedRelease, Reader};
-use super::place::{Drift, Objection, Placed, Placing};
+use super::place::{FigureDrift, Objection, Placed, Placing};
 use super::receipt::Receipt;
 use super::rewrite::Rewrite;
 use crate::cycle::Cycle;
@@ -34,7 +34,7 @@ impl Occasion {
     }
 }
 
-/// Gives a receipt for each release that it looked at.
+/// Reads each release that is out of date or affected by a change, and gives a receipt for each.
 fn update(cycle: &Cycle<'_>, source: &SourceId, mut occasion: Occasion) -> Result<Vec<Receipt>> {
     let store = cycle.store;
     let releases = store.releases(source)?;
@@ -49,8 +49,8 @@ fn update(cycle: &Cycle<'_>, source: &SourceId, mut occasion: Occasion) -> Resul
         cycle,
         today,
         detail,
-        order: Order::of(&releases),
-        drift: Drift::default(),
+        order: ReleaseOrder::of(&releases),
+        drift: FigureDrift::default(),
         is_followed: false,
     };
     let mut receipts: Vec<Receipt> = Vec::new();
@@ -73,7 +73,7 @@ fn update(cycle: &Cycle<'_>, source: &SourceId, mut occasion: Occasion) -> Resul
     Ok(receipts)
 }
 
-/// Of all that a release's reading depends on, but for the releases before it.
+/// A hash of all that decides how a release is read, apart from the releases before it.
 fn fingerprint(release: &Release, today: Option<Reader<'_>>, detail: Detail<'_>) -> String {
     let Manifest { source, table, released_at, decision, .. } = &release.manifest;
     let version = Reader { source, table: table.as_ref() }.version();
@@ -85,7 +85,7 @@ fn fingerprint(release: &Release, today: Option<Reader<'_>>, detail: Detail<'_>)
     if *state == ReleaseState::Held || reason.is_none() {
         return fingerprint.finish();
     }
-    // What could not be read gets another try from any new binary, and any new `[table]`.
+    // A release that could not be read is tried again whenever the binary or the `[table]` changes.
     let binary = std::env::current_exe().and_then(std::fs::metadata).ok();
     fingerprint.with(&binary.map(|it| (it.len(), it.modified().ok()))).with(&today).finish()
 }
@@ -95,14 +95,14 @@ struct Pass<'a> {
     cycle: &'a Cycle<'a>,
     today: Option<Reader<'a>>,
     detail: Detail<'a>,
-    order: Order,
-    drift: Drift,
-    /// Some later release will be read only if the drift reaches it.
+    order: ReleaseOrder,
+    drift: FigureDrift,
+    /// A later release is up to date, and will be read only if `drift` shows that it is affected.
     is_followed: bool,
 }
 
-/// A release as one reader sees it.
-struct Read {
+/// A release that has been read, with the `[table]` that read it.
+struct ReadRelease {
     parsed: ParsedRelease,
     table: Option<toml::Table>,
     warning: Option<String>,
@@ -114,7 +114,8 @@ impl Pass<'_> {
         let ReleaseOutcome { state, restores, .. } = release.outcome;
         Ok(match state {
             ReleaseState::Refused | ReleaseState::Rejected => false,
-            // These were judged by all earlier versions, and not only by the latest.
+            // Whether a release is held, or is a correction, depends on all earlier versions of its
+            // figures. So any change may alter that, even one that has since been undone.
             _ if state == ReleaseState::Held || restores => has_changed || !self.drift.is_empty(),
             _ => {
                 !self.drift.is_empty()
@@ -158,20 +159,27 @@ impl Pass<'_> {
         Ok((new, changed, warning))
     }
 
-    /// With the layout that read it before, unless today's is asked for or may do better.
-    fn read(&self, release: &Release, occasion: &mut Occasion, is_reread: bool) -> Result<Read> {
+    /// Reads a release with the `[table]` that read it before. Today's is tried first for `reread`,
+    /// and second for a release that is refused or rejected.
+    fn read(
+        &self,
+        release: &Release,
+        occasion: &mut Occasion,
+        is_reread: bool,
+    ) -> Result<ReadRelease> {
         let Manifest { source, table, file, released_at, .. } = &release.manifest;
         if matches!(occasion, Occasion::Arrival(id, _) if *id == release.id)
             && let Occasion::Arrival(_, parsed) = std::mem::replace(occasion, Occasion::None)
         {
-            return Ok(Read { parsed: parsed?, table: table.clone(), warning: None });
+            return Ok(ReadRelease { parsed: parsed?, table: table.clone(), warning: None });
         }
         let bytes = Archive::new(&self.cycle.context.data_dir).read(source, file)?;
         let (own, no_keys) = (Reader { source, table: table.as_ref() }, toml::Table::new());
         let today = self.today.unwrap_or(own);
         let mut readers = match release.outcome.state {
             _ if !own.is_known() => {
-                // It is a user's own, whatever has since been built in under its name.
+                // Format 5 archived this file of a user's source without its `[table]`. A source that
+                // has since been built in under the same name must not read it.
                 let theirs = self.today.filter(|reader| !reader.is_built_in_table());
                 vec![theirs.unwrap_or(Reader { source, table: Some(&no_keys) })]
             }
@@ -189,7 +197,7 @@ impl Pass<'_> {
                             "it keeps the [table] that read it, since today's cannot: {error:#}"
                         )
                     });
-                    return Ok(Read { parsed, table: reader.table.cloned(), warning });
+                    return Ok(ReadRelease { parsed, table: reader.table.cloned(), warning });
                 }
                 Err(error) if failure.is_none() || reader == today => failure = Some(error),
                 Err(_) => {}
@@ -198,18 +206,18 @@ impl Pass<'_> {
         Err(failure.unwrap_or_else(|| anyhow!("it has no reader")))
     }
 
-    /// Stores or holds what was read. The inner error says why it is not taken for the release.
+    /// Stores or holds what was read. The inner error says why this reading cannot be the right one.
     fn store(
         &mut self,
         old: &Release,
         new: &mut Release,
-        read: Read,
+        read: ReadRelease,
         is_reread: bool,
     ) -> Result<Result<Placed, String>> {
-        let Read { parsed, table, .. } = read;
+        let ReadRelease { parsed, table, .. } = read;
         self.order.set_product(old.id, Some(parsed.product));
         let was_stored = old.outcome.state == ReleaseState::Stored;
-        // Today's `[table]` passes for the one that read it only if it gives the same figures.
+        // If the `[table]` that first read it is unknown, today's must give the same figures.
         let is_guess = was_stored && old.manifest.table.is_none() && table.is_some() && !is_reread;
         let placing = Placing { may_contradict: !is_guess, ..self.placing(old) };
         let attempt = placing.place(Some(&parsed)).map_err(anyhow::Error::downcast::<Objection>);
@@ -220,7 +228,8 @@ impl Pass<'_> {
             Err(Ok(objection @ Objection::Contradicts(..))) => {
                 return Ok(Err(objection.to_string()));
             }
-            // Format 5 did not judge a release again when an older one came, and what it stored stays.
+            // Format 5 stored some releases that would be held today, because it did not judge them
+            // again when an older one was imported. They count as accepted, so their figures stay.
             Err(Ok(_)) if was_stored && (is_guess || old.outcome.fingerprint.is_empty()) => {
                 let mut accepted = old.clone();
                 accepted.manifest.decision = Some(Decision::Accepted);
@@ -228,7 +237,7 @@ impl Pass<'_> {
                 return self.store(
                     &accepted,
                     new,
-                    Read { parsed, table, warning: None },
+                    ReadRelease { parsed, table, warning: None },
                     is_reread,
                 );
             }
@@ -277,7 +286,8 @@ impl Pass<'_> {
     }
 }
 
-/// A stored release keeps its figures, since nothing could bring them back.
+/// Records why a release cannot be read. If it was stored it keeps its figures, since nothing could
+/// bring them back.
 fn leave_unread(release: &mut Release, reason: String) {
     let ReleaseOutcome { state, reason: earlier, fingerprint, .. } = &mut release.outcome;
     let format_5_refused =

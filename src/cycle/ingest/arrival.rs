@@ -9,6 +9,7 @@ use crate::config::Pipeline;
 use crate::cycle::Cycle;
 use crate::store::{Archive, ArchivedFile, Decision, Manifest, Release, ReleaseState};
 
+/// A file that has been fetched or imported, and is not yet in the archive.
 pub struct Arrival<'a> {
     pub pipeline: &'a Pipeline,
     /// `None` for an imported file.
@@ -16,8 +17,9 @@ pub struct Arrival<'a> {
     pub origin: String,
     pub file: ArchivedFile,
     pub bytes: &'a [u8],
-    /// As in [`Manifest`].
+    /// The server's `Last-Modified`, or the date given to `import`.
     pub dated: Option<NaiveDate>,
+    /// The last day on which its slot was seen to hold an earlier file.
     pub not_before: Option<NaiveDate>,
     pub parsed: Result<ParsedRelease>,
 }
@@ -33,7 +35,8 @@ impl Arrival<'_> {
         let file = kept
             .filter(|kept| archive.read(source, kept).is_ok())
             .map_or_else(|| archive.keep(source, &file, bytes).map(|()| file), Ok)?;
-        // A publisher that goes back to a rejected file has not mended it. An import is meant.
+        // A rejected file that the publisher serves again stays rejected. One that the operator
+        // imports does not, since that is done on purpose.
         let rejected = twins.iter().max_by_key(|it| it.id);
         let rejected =
             rejected.filter(|it| slot.is_some() && it.outcome.state == ReleaseState::Rejected);

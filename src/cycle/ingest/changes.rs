@@ -9,16 +9,16 @@ use crate::store::{Edit, Release, ReleaseId, StoredVersion, Version};
 
 /// The order in which a source's releases apply, and their products.
 #[derive(Debug, Default)]
-pub struct Order(HashMap<ReleaseId, (usize, Option<Rc<str>>)>);
+pub struct ReleaseOrder(HashMap<ReleaseId, (usize, Option<Rc<str>>)>);
 
-impl Order {
+impl ReleaseOrder {
     pub fn of(releases: &[Release]) -> Self {
         let mut order = Self::default();
         releases.iter().for_each(|it| order.set_product(it.id, it.outcome.product.as_deref()));
         order
     }
 
-    /// A release that is new goes last.
+    /// Records a release's product. One that is not yet in the order is put last.
     pub fn set_product(&mut self, release: ReleaseId, product: Option<&str>) {
         self.0.insert(release, (self.rank(release), product.map(Rc::from)));
     }
@@ -35,32 +35,32 @@ impl Order {
 /// What a release says of one series.
 #[derive(Debug, Clone, Default)]
 pub struct Offer {
-    /// A period in here that has no version is blank.
+    /// The periods that the release speaks for. Any of them that is not in `versions` is blank.
     pub span: Option<RangeInclusive<Period>>,
     pub versions: BTreeMap<Period, Version>,
 }
 
-/// One period, as seen from one release.
+/// What one release does to one period of a series.
 #[derive(Debug, Clone, Copy)]
-pub struct Step<'a> {
+pub struct PeriodChange<'a> {
     pub period: Period,
     /// The versions of earlier releases, in order.
     pub earlier: &'a [StoredVersion],
     /// The release's own version as it is stored.
     pub old: Option<StoredVersion>,
-    /// And as it should be.
+    /// The release's own version as it should be stored.
     pub new: Option<Version>,
     /// The release of the first later version.
     next: Option<ReleaseId>,
 }
 
-impl Step<'_> {
+impl PeriodChange<'_> {
     /// The figure that stood before the release, unless there was none or it was withdrawn.
     pub fn before(&self) -> Option<StoredVersion> {
         self.earlier.last().copied().filter(|it| it.version.value.is_some())
     }
 
-    /// The figure that stands after it.
+    /// The figure that stands once the release is applied.
     pub fn after(&self) -> Option<Version> {
         self.new.or(self.before().map(|it| it.version)).filter(|it| it.value.is_some())
     }
@@ -69,7 +69,7 @@ impl Step<'_> {
         self.old.map(|it| it.version) != self.new
     }
 
-    /// Whether the release is taken to give another number than when it was stored.
+    /// Whether this reading of the release gives another number than the one that was stored did.
     pub fn contradicts_stored(&self) -> bool {
         let value = |version: Option<Version>| version.and_then(|it| it.value);
         match value(self.old.map(|it| it.version)) {
@@ -81,7 +81,7 @@ impl Step<'_> {
         }
     }
 
-    /// What makes the stored versions, and their links, right.
+    /// The edits that store the release's version, and point the version before it to its successor.
     pub fn edits(&self, release: ReleaseId) -> impl Iterator<Item = Edit> {
         let new =
             self.new.map(|version| StoredVersion { version, release, superseded_by: self.next });
@@ -98,8 +98,8 @@ pub fn steps<'a>(
     stored: &'a mut [StoredVersion],
     offer: &Offer,
     release: ReleaseId,
-    order: &Order,
-) -> Vec<Step<'a>> {
+    order: &ReleaseOrder,
+) -> Vec<PeriodChange<'a>> {
     stored.sort_by_cached_key(|it| (it.version.period, order.rank(it.release)));
     let (rank, product) = (order.rank(release), order.product(release));
     let step = |period: Period, versions: &'a [StoredVersion]| {
@@ -107,20 +107,21 @@ pub fn steps<'a>(
             versions.split_at(versions.partition_point(|it| order.rank(it.release) < rank));
         let old = rest.first().copied().filter(|it| it.release == release);
         let next = rest.iter().map(|it| it.release).find(|later| *later != release);
-        let step = Step { period, earlier, old, new: None, next };
+        let step = PeriodChange { period, earlier, old, new: None, next };
         let new = match (step.before(), offer.versions.get(&period).copied()) {
             (None, offered) => offered.filter(|it| it.value.is_some()),
             (Some(StoredVersion { version: before, .. }), Some(offered)) => {
                 (offered != before && offered.precedence >= before.precedence).then_some(offered)
             }
-            // Figures outside the span have only left the publisher's window.
+            // A figure that is missing inside the span is withdrawn. One outside it stays, since the
+            // publisher may simply no longer list old periods.
             (Some(before), None) => {
                 let is_blank = offer.span.as_ref().is_some_and(|span| span.contains(&period));
                 (is_blank && order.product(before.release) == product)
                     .then_some(Version { value: None, ..before.version })
             }
         };
-        Step { new, ..step }
+        PeriodChange { new, ..step }
     };
     let mut periods: BTreeMap<Period, &[StoredVersion]> =
         offer.versions.keys().map(|period| (*period, &[][..])).collect();
@@ -157,8 +158,8 @@ pub mod tests {
     }
 
     /// Releases 1, 2 and so on.
-    pub fn order(products: &[&str]) -> Order {
-        let mut order = Order::default();
+    pub fn order(products: &[&str]) -> ReleaseOrder {
+        let mut order = ReleaseOrder::default();
         (1..)
             .zip(products)
             .for_each(|(id, product)| order.set_product(ReleaseId(id), Some(product)));

@@ -9,15 +9,15 @@ use crate::cycle::Cycle;
 use crate::domain::{SourceId, Week};
 use crate::store::{Release, Timestamp};
 
-/// A date further ahead is mended unasked. A nearer one may only mean that an earlier day is being
-/// rehearsed, and is left until a new release must follow it.
+/// A release dated further ahead than this is redated by the next cycle. A nearer date may only mean
+/// that `--now` rehearses an earlier day, so it is left until a new release has to come after it.
 const SURELY_WRONG: TimeDelta = TimeDelta::days(366);
-/// Deaths in so many weeks after today show that it is the clock that is wrong. One is a typo,
-/// unless it carries on from today.
+/// If a source has deaths in this many future weeks, the clock must be behind. Fewer may be typos.
 const WEEKS_AGAINST_THE_CLOCK: usize = 3;
+/// But even one shows that the clock is behind, if it is within this many weeks of today.
 const CARRIES_ON_WITHIN_WEEKS: i32 = 4;
 
-/// The date of a release that arrives `now`. It follows all others.
+/// The time to record for a release that arrives `now`, such that it comes after all others.
 pub fn of_arrival(
     cycle: &Cycle<'_>,
     source: &SourceId,
@@ -36,7 +36,8 @@ pub fn of_arrival(
     mend(cycle, releases, now)
 }
 
-/// The source's releases must have been read, for their figures say which date is wrong.
+/// Redates releases that lie far in the future. The source's releases must have been read, since
+/// their figures show whether it is their dates or the clock that is wrong.
 pub fn mend_far_future(cycle: &mut Cycle<'_>, source: &SourceId) -> Result<()> {
     let (now, releases) = (cycle.context.clock.now(), cycle.store.releases(source)?);
     let is_far = releases.last().is_some_and(|last| is_ahead(last, now + SURELY_WRONG));
@@ -58,7 +59,8 @@ fn is_clock_behind(cycle: &Cycle<'_>, source: &SourceId, now: DateTime<Utc>) -> 
     Ok(carries_on || later.len() >= WEEKS_AGAINST_THE_CLOCK)
 }
 
-/// Gives releases of the future the latest time that is believable, and returns that.
+/// Redates releases of the future to now, or to the last release's time if that is later today.
+/// Returns that time.
 fn mend(cycle: &Cycle<'_>, releases: Vec<Release>, now: DateTime<Utc>) -> Result<DateTime<Utc>> {
     let (ahead, past): (Vec<Release>, Vec<Release>) =
         releases.into_iter().partition(|it| is_ahead(it, now));

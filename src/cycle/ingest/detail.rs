@@ -17,7 +17,7 @@ pub struct Detail<'a>(&'a [Area]);
 
 impl<'a> Detail<'a> {
     pub fn of(config: &'a Config, source: &SourceId) -> Self {
-        // A user's own source is not confined, and may borrow any country's figures.
+        // `areas` does not apply to a user's own source, which may fill its gaps from any country.
         let borrows = |own: &Pipeline| own.is_own && own.fill.iter().any(|it| it.from == *source);
         match config.pipeline(source) {
             Ok(pipeline) if !config.pipelines.iter().any(borrows) => Self(&pipeline.followed),

@@ -8,20 +8,20 @@ use chrono::NaiveDate;
 use super::parse::{ParsedRelease, Reader};
 use crate::config::Pipeline;
 use crate::domain::SourceId;
-use crate::sources::Place;
+use crate::sources::WeatherPlace;
 use crate::store::{AddressNotice, ArchivedFile, Release, ReleaseState, Slot, Store};
 
 /// What the store knew of a source before the poll.
 #[derive(Debug, Default)]
-pub struct Known {
+pub struct PollHistory {
     pub slots: Vec<Slot>,
     pub releases: Vec<Release>,
     pub notices: Vec<AddressNotice>,
-    pub places: Vec<Place>,
+    pub places: Vec<WeatherPlace>,
 }
 
-impl Known {
-    pub fn of(store: &Store, source: &SourceId, places: Vec<Place>) -> Result<Self> {
+impl PollHistory {
+    pub fn of(store: &Store, source: &SourceId, places: Vec<WeatherPlace>) -> Result<Self> {
         Ok(Self {
             slots: store.slots(source)?,
             releases: store.releases(source)?,
@@ -39,7 +39,7 @@ impl Known {
         self.arrivals_in(slot).max_by_key(|it| it.id)
     }
 
-    /// The same among those that were stored.
+    /// The last release in a slot that was stored.
     pub fn stored_release_in(&self, slot: &str) -> Option<&Release> {
         let stored = self.arrivals_in(slot).filter(|it| it.outcome.state == ReleaseState::Stored);
         stored.max_by_key(|it| it.id)
@@ -56,7 +56,7 @@ impl Known {
 
 /// What was found at one of the publisher's addresses.
 #[derive(Debug)]
-pub enum Found {
+pub enum FoundFile {
     New(Box<NewFile>),
     /// The file of the slot's last release, whatever became of that.
     Same(Slot, Box<Release>),

@@ -7,7 +7,7 @@ use crate::domain::{Measure, Observation, Period, WeekEnd};
 /// A year's population is published before its middle.
 const ESTIMATES_LOOK_AHEAD: TimeDelta = TimeDelta::days(366);
 
-/// What a release of one day may speak of.
+/// Tells which periods had begun, or ended, on the day of a release.
 #[derive(Debug, Clone, Copy)]
 pub struct Horizon {
     pub released: NaiveDate,
@@ -16,10 +16,10 @@ pub struct Horizon {
 
 /// Figures of periods that begin after their release.
 #[derive(Debug, Clone, PartialEq)]
-pub struct LeftOut {
+pub struct FutureFigures {
     pub note: String,
-    /// Set if they carry on from the rest, as they do when the clock is behind the file. The file
-    /// then has more to give from this day.
+    /// Set if they follow straight on from the other figures, as they do when the clock is behind.
+    /// From this day on, reading the same file again gives more figures.
     pub continues_on: Option<NaiveDate>,
 }
 
@@ -48,8 +48,9 @@ impl Horizon {
         self.last_day(period) < self.released
     }
 
-    /// Blanks and zeros go without a word: publishers fill the rest of the year with them.
-    pub fn leave_out(self, observations: &mut Vec<Observation>) -> Option<LeftOut> {
+    /// Removes the figures of the future, and says what they were. Blanks and zeros are not
+    /// mentioned, since publishers often fill the rest of the year with them.
+    pub fn leave_out(self, observations: &mut Vec<Observation>) -> Option<FutureFigures> {
         let future = observations.extract_if(.., |it| !self.allows(it.measure, it.period));
         let future: Vec<Observation> =
             future.filter(|it| it.value.is_some_and(|value| value != 0.0)).collect();
@@ -64,7 +65,7 @@ impl Horizon {
         );
         let continues = observations.iter().all(|it| it.value.is_none())
             || (opens(first) - self.released).num_days() <= 7;
-        Some(LeftOut { note, continues_on: continues.then(|| opens(first)) })
+        Some(FutureFigures { note, continues_on: continues.then(|| opens(first)) })
     }
 }
 

@@ -58,7 +58,7 @@ pub fn import(
 struct LocalFile<'a> {
     path: &'a Path,
     described: ArchivedFile,
-    /// Only a pipe, which cannot be read twice, waits in memory.
+    /// The content of a pipe, which cannot be read twice. A file is read again when its turn comes.
     piped: Option<Vec<u8>>,
 }
 
@@ -79,8 +79,8 @@ impl<'a> LocalFile<'a> {
     }
 }
 
-/// The last releases, as far as the first files are the same again. So a command that is repeated
-/// adds nothing, and files A, B, A still end with A.
+/// The longest run of the newest releases that the first `files` repeat. After releases A and B,
+/// importing A and B adds nothing, but importing only A does, so that its figures stand again.
 fn repeated<'a>(
     releases: &'a [Release],
     files: &[LocalFile<'_>],

@@ -15,7 +15,7 @@ use crate::normalize::{self, Covered, Subject, normalise_with_notes};
 use crate::sources::table::TableSource;
 use crate::sources::{self, Precedence, Publisher};
 
-/// Ten times the largest real file.
+/// The limit for a local file: ten times the size of the largest real one.
 const MAX_LOCAL_BYTES: u64 = 512 << 20;
 
 /// A release, read and normalised.
@@ -26,10 +26,12 @@ pub struct ParsedRelease {
     pub horizon: Horizon,
     /// The date that the file gives itself.
     pub as_of: Option<NaiveDate>,
+    /// Its days are not to be added into weeks.
     pub days_stay_days: bool,
     pub series: BTreeMap<Subject, Covered>,
     /// What was left out or assumed, which the user should know.
     pub notes: Vec<String>,
+    /// The day from which figures that were left out as future can be read.
     pub continues_on: Option<NaiveDate>,
 }
 
@@ -104,7 +106,7 @@ impl<'a> Reader<'a> {
             for it in &mut reading.observations {
                 it.provisional |= it.measure == Measure::Temperature && !horizon.is_over(it.period);
             }
-            // Before normalising, which may fill the years up to a typo with zeros.
+            // This comes before normalising, which could fill the years up to a mistyped date with zeros.
             let left_out = horizon.leave_out(&mut reading.observations);
             let is_rightly_empty = (left_out.is_some() || reading.conventions.may_be_empty)
                 && reading.observations.iter().all(|it| it.value.is_none());

@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use anyhow::Result;
 
-use super::changes::{self, Offer, Order, Step, steps};
+use super::changes::{self, Offer, PeriodChange, ReleaseOrder, steps};
 use super::future::Horizon;
 use super::parse::ParsedRelease;
 use super::rewrite::{Rewrite, SETTLING_WEEKS, WEEKS_LOOKED_BACK, rewrites};
@@ -14,25 +14,31 @@ use crate::domain::{Area, Grain, Measure, Period, SeriesKey, Stratum};
 use crate::normalize::{Covered, Point, Subject, weekly_sums};
 use crate::store::{Coverage, Edit, Release, SeriesId, Store, StoredVersion, Version};
 
-/// A figure and the product that gave it: all that a later release's effect depends on.
-type Figure = Option<(Version, Option<Rc<str>>)>;
+/// A figure with the product that gave it, or `None` where there is no figure. What a later release
+/// does to that period depends on nothing else.
+type SourcedFigure = Option<(Version, Option<Rc<str>>)>;
 
-/// The figures that differ from what they were at the same point in the order of releases, before
-/// this update, each with what it was. A release that covers none of them need not be read again.
+/// The figures that an update has changed so far, each with the value that it had before.
+///
+/// An update goes through the releases in order. Suppose that release 3 is rejected, and week 10
+/// falls back from 120 deaths to 100. Week 10 is then listed here with 120, and release 4 must be
+/// read again if it covers that week. Once a release makes it 120 again, it leaves the list.
 #[derive(Debug, Default)]
-pub struct Drift(HashMap<SeriesId, BTreeMap<Period, Figure>>);
+pub struct FigureDrift(HashMap<SeriesId, BTreeMap<Period, SourcedFigure>>);
 
-impl Drift {
+impl FigureDrift {
     pub fn is_empty(&self) -> bool {
         self.0.values().all(BTreeMap::is_empty)
     }
 
-    /// Later periods count too: a series' newest week decides which of its weeks are settled.
+    /// Whether a release with this coverage must be read again. A change after its last period counts
+    /// too, because a series' newest week decides which of its weeks are settled.
     pub fn reaches(&self, coverage: &Coverage) -> bool {
         let last = |series| self.0.get(series)?.keys().next_back();
         coverage.iter().any(|(series, first)| last(series).is_some_and(|last| last >= first))
     }
 
+    /// Takes in what one more release has changed, or has changed back.
     pub fn follow(&mut self, placed: &mut Placed) {
         for (series, period, was) in placed.drift.drain(..) {
             let periods = self.0.entry(series).or_default();
@@ -44,6 +50,7 @@ impl Drift {
     }
 }
 
+/// Why a release that could be read is not stored.
 #[derive(Debug, thiserror::Error)]
 pub enum Objection {
     #[error(
@@ -55,37 +62,43 @@ pub enum Objection {
     Contradicts(Stratum, Period),
 }
 
+/// What came of writing one release.
 #[derive(Debug, Default)]
 pub struct Placed {
-    /// The release's versions.
+    /// How many figures the release adds, revises or withdraws.
     pub versions: usize,
-    /// Those that were not stored as they now are, and those that went.
+    /// How many of those differ from the last time that it was read, counting any that are no more.
     pub changed: usize,
-    /// The areas whose past it rewrites as a correction, each with the first such year.
+    /// The areas in which it corrects an earlier mistake in a settled year, each with the first
+    /// such year.
     pub restored: BTreeMap<Area, Rewrite>,
-    /// For each figure, what it was if it has drifted.
-    drift: Vec<(SeriesId, Period, Option<Figure>)>,
+    /// Changes to the update's [`FigureDrift`]. `Some` holds the earlier value of a figure that now differs,
+    /// and `None` means that the figure is back to what it was.
+    drift: Vec<(SeriesId, Period, Option<SourcedFigure>)>,
 }
 
+/// One release that is about to be written, and the rules that apply to it.
 #[derive(Clone, Copy)]
 pub struct Placing<'a> {
     pub store: &'a Store,
     pub release: &'a Release,
-    /// With the release's product as it has just been read.
-    pub order: &'a Order,
-    /// `None` if no later release depends on it.
-    pub drift: Option<&'a Drift>,
+    /// It must have the product that this reading of the release has found.
+    pub order: &'a ReleaseOrder,
+    /// `None` if every later release will be read anyway, so that changes need not be tracked.
+    pub drift: Option<&'a FigureDrift>,
+    /// The operator has accepted it, so it may change settled years by any amount.
     pub may_rewrite: bool,
+    /// It may give other figures than it did when it was stored.
     pub may_contradict: bool,
 }
 
 impl Placing<'_> {
-    /// Makes `parsed` all that the release says, which is nothing for `None`. After an error,
-    /// which may be an [`Objection`], nothing has changed.
+    /// Replaces the release's stored figures with those of `parsed`, or removes them for `None`.
+    /// After an error, which may be an [`Objection`], nothing has changed.
     pub fn place(self, parsed: Option<&ParsedRelease>) -> Result<Placed> {
         self.store.transaction(|| {
             let old_coverage = self.store.coverage(self.release.id)?;
-            let mut writer = Writer {
+            let mut writer = ReleaseWriter {
                 placing: self,
                 old_coverage,
                 coverage: Coverage::new(),
@@ -105,21 +118,24 @@ impl Placing<'_> {
     }
 }
 
-struct Writer<'a> {
+/// Writes a release series by series, within one transaction.
+struct ReleaseWriter<'a> {
     placing: Placing<'a>,
-    /// Of the series that have not yet been written.
+    /// The series that the release covered before, less those that have now been written. Any that
+    /// are left at the end lose its figures.
     old_coverage: Coverage,
     coverage: Coverage,
     placed: Placed,
 }
 
-/// A series' offer, and the periods that it touches.
+/// The periods of a series that a release may change, and the figures that it offers.
 type Covering = (RangeInclusive<Period>, Offer);
 
-impl Writer<'_> {
+impl ReleaseWriter<'_> {
     fn write_all(&mut self, parsed: &ParsedRelease) -> Result<()> {
         let mut weekly: BTreeMap<Subject, Covering> = BTreeMap::new();
-        // Days sort before weeks, so a stratum's summed weeks are waiting when its published ones come.
+        // Days sort before weeks. So the weeks that are summed from days go into `weekly` first, and
+        // any that the publisher gives itself then replace them.
         for (subject, Covered { span, points }) in &parsed.series {
             let versions = points.iter().map(|&Point { period, value, provisional }| {
                 (
@@ -158,7 +174,7 @@ impl Writer<'_> {
         })
     }
 
-    /// For a series of days, returns what follows for `summed_weeks`.
+    /// Writes one series. For a series of days, it returns the sums of `summed_weeks`.
     fn write(
         &mut self,
         subject: &Subject,
@@ -180,8 +196,9 @@ impl Writer<'_> {
         let mut stored = store.stored_versions(series, from)?;
         let mut steps = steps(&mut stored, offer, release.id, order);
 
-        let contradicts =
-            |step: &&Step<'_>| horizon.allows(*measure, step.period) && step.contradicts_stored();
+        let contradicts = |step: &&PeriodChange<'_>| {
+            horizon.allows(*measure, step.period) && step.contradicts_stored()
+        };
         if !may_contradict && let Some(step) = steps.iter().find(contradicts) {
             return Err(Objection::Contradicts(stratum.clone(), step.period).into());
         }
@@ -193,7 +210,8 @@ impl Writer<'_> {
                 self.placed.restored.entry(stratum.area.clone()).or_insert(rewrite);
             }
         }
-        // The weeks just past a correction's end came with the fault that it corrects.
+        // A correction may end a few weeks before the faulty release did. Those last weeks have the
+        // same fault, so they are withdrawn.
         let last = steps.last().map(|step| step.period);
         if *grain == Grain::Week
             && self.placed.restored.contains_key(&stratum.area)
@@ -208,7 +226,7 @@ impl Writer<'_> {
         summed_weeks.map_or(Ok(Offer::default()), |weeks| week_sums(&steps, weeks))
     }
 
-    fn save(&mut self, series: SeriesId, steps: &[Step<'_>]) -> Result<()> {
+    fn save(&mut self, series: SeriesId, steps: &[PeriodChange<'_>]) -> Result<()> {
         let Placing { store, release, order, drift, .. } = self.placing;
         let edits: Vec<Edit> = steps.iter().flat_map(|step| step.edits(release.id)).collect();
         self.placed.versions += steps.iter().filter(|step| step.new.is_some()).count();
@@ -234,18 +252,19 @@ impl Writer<'_> {
     }
 }
 
-/// The weeks that have all their days after the release, and withdrawals of those that have lost one.
-fn week_sums(days: &[Step<'_>], weeks: &RangeInclusive<Period>) -> Result<Offer> {
+/// Sums each week that has all seven days once the release is applied, and withdraws any week that
+/// had them before and has now lost one.
+fn week_sums(days: &[PeriodChange<'_>], weeks: &RangeInclusive<Period>) -> Result<Offer> {
     let mut offer = Offer::default();
     let mut points = Vec::new();
     for days in days.chunk_by(|a, b| a.period.week() == b.period.week()) {
         let period = Period::Week(days[0].period.week());
-        let whole = |of: fn(&Step<'_>) -> Option<Version>| {
+        let whole = |of: fn(&PeriodChange<'_>) -> Option<Version>| {
             let versions: Vec<Version> = days.iter().filter_map(of).collect();
             (versions.len() == 7 && weeks.contains(&period)).then_some(versions)
         };
         let (after, before) = (whole(|day| day.after()), whole(|day| Some(day.before()?.version)));
-        // A week that straddles two products counts as the lesser's, so that either can revise it.
+        // A week with days from two products takes the lower precedence, so that either can revise it.
         let versions = after.as_ref().or(before.as_ref()).into_iter().flatten();
         if let Some(precedence) = versions.map(|day| day.precedence).min() {
             offer

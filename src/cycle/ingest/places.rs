@@ -8,7 +8,7 @@ use chrono::TimeDelta;
 use crate::config::{Config, Pipeline};
 use crate::cycle::Context;
 use crate::domain::{Area, SourceId, Week};
-use crate::sources::Place;
+use crate::sources::WeatherPlace;
 use crate::store::{HeadlineTotal, Store};
 
 /// A week with this Z-score may be in an alert, once it has been judged.
@@ -18,7 +18,7 @@ const HIGH_Z_SCORE: f64 = 2.0;
 ///
 /// Countries with a surge come first, the highest first. Calm ones follow in the order in which
 /// their deaths are published.
-pub fn wanted(store: &Store, context: &Context, supplier: &Pipeline) -> Result<Vec<Place>> {
+pub fn wanted(store: &Store, context: &Context, supplier: &Pipeline) -> Result<Vec<WeatherPlace>> {
     let (config, surges) = (&context.config, surges(store, context)?);
     let mut places = Vec::new();
     for HeadlineTotal { key, .. } in store.headline_totals()? {
@@ -27,7 +27,7 @@ pub fn wanted(store: &Store, context: &Context, supplier: &Pipeline) -> Result<V
         };
         if let Some(points) = deaths.points_of(area, supplier).filter(|_| deaths.watches(&key)) {
             let height = surges.get(&area.country()).copied().unwrap_or(0.0);
-            let place = Place { area: area.clone(), points: points.clone() };
+            let place = WeatherPlace { area: area.clone(), points: points.clone() };
             places.push((height, deaths.delay_days, place));
         }
     }

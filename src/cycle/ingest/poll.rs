@@ -8,31 +8,31 @@ use chrono::{NaiveDate, TimeDelta};
 use url::Url;
 
 use super::arrival::would_read_alike;
-use super::finding::{Found, Known, NewFile, PollResult};
+use super::finding::{FoundFile, NewFile, PollHistory, PollResult};
 use super::noticeboard::{NamedAddress, Noticeboard};
 use super::parse::{Reader, check_is_data, read_local};
 use crate::config::{self, Pipeline};
 use crate::cycle::{Context, Progress};
 use crate::fetch::{Client, Response, Validators, printable};
 use crate::sources::{
-    AddressWork, Download, FilledSlot, Location, Page, Poll, Publisher, Situation, Skipped,
+    AddressWork, Download, FilledSlot, Location, Poll, Publisher, Situation, Skipped, WebPage,
 };
 use crate::store::AddressState::{Ending, Gone, Moved, Replaced};
 use crate::store::{ArchivedFile, ReleaseState, Slot};
 
-/// A catalogue can announce a release before the file is replaced, so its stamp is not trusted
-/// for ever.
+/// A catalogue can announce a release before the file is replaced. So after this long the file is
+/// asked for again, even if the catalogue's stamp is the same.
 const STAMP_TRUSTED_FOR: TimeDelta = TimeDelta::days(7);
 
 /// Polls a publisher, and hands each of its files to `found`.
 pub fn poll(
     context: &Context,
     pipeline: &Pipeline,
-    known: &Known,
+    known: &PollHistory,
     progress: &dyn Progress,
-    found: &mut dyn FnMut(Found),
+    found: &mut dyn FnMut(FoundFile),
 ) -> PollResult {
-    let (mut tally, mut warnings) = (Tally::default(), Vec::new());
+    let (mut tally, mut warnings) = (DownloadTally::default(), Vec::new());
     let mut board = Noticeboard::new(pipeline, &known.notices, context.clock.now());
     let result = Reader::of(pipeline).with_publisher(Some(pipeline), |publisher| {
         let Context { config, mirror, stop, .. } = context;
@@ -94,12 +94,12 @@ enum AddressRank {
 
 /// How the downloads have gone, at one address or in the whole poll.
 #[derive(Default)]
-struct Tally {
+struct DownloadTally {
     rank: AddressRank,
     /// By slot, for those whose last attempt failed.
     failures: BTreeMap<String, String>,
     /// Files that cannot be read, by slot. They become refused releases if no reserve does better.
-    unreadable: BTreeMap<String, Found>,
+    unreadable: BTreeMap<String, FoundFile>,
     /// A file was not sent, since it had not changed. Its headers may have been left out with it.
     has_spared_a_file: bool,
 }
@@ -107,7 +107,7 @@ struct Tally {
 /// How the work at one address ended.
 struct Attempt {
     result: Result<()>,
-    tally: Tally,
+    tally: DownloadTally,
 }
 
 impl Attempt {
@@ -119,15 +119,16 @@ impl Attempt {
     }
 }
 
+/// The real [`Poll`], which uses HTTP and local files.
 struct Poller<'a, 'b> {
     context: &'a Context,
     pipeline: &'a Pipeline,
-    known: &'a Known,
+    known: &'a PollHistory,
     progress: &'a dyn Progress,
     client: Client,
-    found: &'a mut dyn FnMut(Found),
+    found: &'a mut dyn FnMut(FoundFile),
     publisher: &'a dyn Publisher,
-    tally: &'a mut Tally,
+    tally: &'a mut DownloadTally,
     board: &'a mut Noticeboard<'b>,
     warnings: &'a mut Vec<String>,
     /// The slots that have had their file, which a reserve need not give again.
@@ -142,7 +143,7 @@ impl Poller<'_, '_> {
         rank: AddressRank,
         work: AddressWork<'_>,
     ) -> Attempt {
-        let outer = mem::replace(self.tally, Tally { rank, ..Tally::default() });
+        let outer = mem::replace(self.tally, DownloadTally { rank, ..DownloadTally::default() });
         let result = match self.board.reason_to_wait(address.url) {
             Some(reason) => Err(anyhow!("{}: {reason}", printable(address.url))),
             None => work(self, address.url),
@@ -179,14 +180,14 @@ impl Poller<'_, '_> {
 
     /// Fails for a file that should be passed over for that of another address: one that cannot be
     /// read, or a reserve's copy that lags and would replace newer counts with older ones.
-    fn check_is_usable(&self, found: &mut Found) -> Result<()> {
+    fn check_is_usable(&self, found: &mut FoundFile) -> Result<()> {
         let new = match found {
-            Found::Same(slot, release) if release.outcome.state == ReleaseState::Refused => {
+            FoundFile::Same(slot, release) if release.outcome.state == ReleaseState::Refused => {
                 let reason = release.outcome.reason.as_deref().unwrap_or_default();
                 bail!("cannot read {}: {reason}", slot.location)
             }
-            Found::Same(..) => return Ok(()),
-            Found::New(new) => new,
+            FoundFile::Same(..) => return Ok(()),
+            FoundFile::New(new) => new,
         };
         let (parsed, location) = (new.parse(self.pipeline), &new.slot.location);
         let parsed = parsed.with_context(|| format!("cannot read {location}"))?;
@@ -204,7 +205,7 @@ impl Poller<'_, '_> {
     }
 
     /// Looks for a file and, where the slot has several addresses, checks that it will do.
-    fn find(&mut self, download: Download) -> Result<Found> {
+    fn find(&mut self, download: Download) -> Result<FoundFile> {
         let slot = download.slot.clone();
         let mut found = self.look(download)?;
         if self.tally.rank != AddressRank::Only
@@ -216,7 +217,7 @@ impl Poller<'_, '_> {
         Ok(found)
     }
 
-    fn look(&mut self, download: Download) -> Result<Found> {
+    fn look(&mut self, download: Download) -> Result<FoundFile> {
         let mut slot = Slot {
             name: download.slot,
             location: shown(&download.location),
@@ -237,7 +238,7 @@ impl Poller<'_, '_> {
             let same_stamp = slot.stamp.is_some() && slot.stamp == before.stamp;
             if self.pipeline.frozen || (same_stamp && age.abs() < STAMP_TRUSTED_FOR) {
                 self.tally.has_spared_a_file = true;
-                return Ok(Found::Same(before.clone(), release.clone().into()));
+                return Ok(FoundFile::Same(before.clone(), release.clone().into()));
             }
             (slot.etag, slot.last_modified) = (before.etag.clone(), before.last_modified.clone());
         }
@@ -247,18 +248,18 @@ impl Poller<'_, '_> {
             let release = last.with_context(|| {
                 format!("{}: the server says that nothing has changed", slot.location)
             })?;
-            return Ok(Found::Same(slot, release.clone().into()));
+            return Ok(FoundFile::Same(slot, release.clone().into()));
         };
         let checked = self.publisher.check_answer(&bytes).and_then(|()| check_is_data(&bytes));
         checked.with_context(|| slot.location.clone())?;
         let file = ArchivedFile::describing(&bytes)?;
         Ok(match last.filter(|it| it.manifest.file.has_content_of(&file)) {
-            Some(release) => Found::Same(slot, release.clone().into()),
+            Some(release) => FoundFile::Same(slot, release.clone().into()),
             None => {
                 // A slot that has changed its address says nothing of how long the file was there.
                 let watched = before.filter(|it| it.location == slot.location && last.is_some());
                 let not_before = watched.map(|it| it.checked_at.date_naive());
-                Found::New(
+                FoundFile::New(
                     NewFile { slot, file, bytes, modified_on, not_before, parsed: None }.into(),
                 )
             }
@@ -287,7 +288,7 @@ impl Poller<'_, '_> {
     }
 }
 
-/// Without any login or access key.
+/// A location as it is stored and shown, without any login or access key.
 fn shown(location: &Location) -> String {
     match location {
         Location::Local(path) => path.display().to_string(),
@@ -295,8 +296,8 @@ fn shown(location: &Location) -> String {
     }
 }
 
-fn page(response: Response) -> Page {
-    Page { url: response.url, body: response.body }
+fn page(response: Response) -> WebPage {
+    WebPage { url: response.url, body: response.body }
 }
 
 impl Poll for Poller<'_, '_> {
@@ -337,7 +338,7 @@ impl Poll for Poller<'_, '_> {
         Ok(config::secret(name)?)
     }
 
-    fn get(&mut self, url: &Url) -> Result<Page> {
+    fn get(&mut self, url: &Url) -> Result<WebPage> {
         self.progress.source(&self.pipeline.name, Some("looking for releases"));
         let response = self.client.get(url, &Validators::default())?;
         response.map(page).with_context(|| {
@@ -345,7 +346,7 @@ impl Poll for Poller<'_, '_> {
         })
     }
 
-    fn post_form(&mut self, url: &Url, fields: &[(&str, &str)]) -> Result<Page> {
+    fn post_form(&mut self, url: &Url, fields: &[(&str, &str)]) -> Result<WebPage> {
         self.client.post_form(url, fields).map(page)
     }
 

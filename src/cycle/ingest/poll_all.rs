@@ -6,7 +6,7 @@ use std::sync::mpsc;
 use anyhow::Result;
 
 use super::arrival::Arrival;
-use super::finding::{Found, Known, NewFile, PollResult};
+use super::finding::{FoundFile, NewFile, PollHistory, PollResult};
 use super::parse::ParsedRelease;
 use super::poll::poll;
 use super::receipt::report_problem;
@@ -29,7 +29,7 @@ pub const STAGE: Stage = Stage::for_the_whole(poll_dependents)
 const READ_AHEAD: usize = 8;
 
 enum Event {
-    Found(Box<Found>),
+    Found(Box<FoundFile>),
     Ended(PollResult),
 }
 
@@ -85,7 +85,7 @@ fn dependency(pipeline: &Pipeline) -> Option<Dependency> {
 
 fn poll_with(cycle: &mut Cycle<'_>, context: &Context, pipelines: &[&Pipeline]) -> Result<()> {
     let Cycle { store, progress, .. } = *cycle;
-    let mut polls: Vec<(&Pipeline, Known)> = Vec::new();
+    let mut polls: Vec<(&Pipeline, PollHistory)> = Vec::new();
     for pipeline in pipelines {
         let source = &pipeline.name;
         let mut places = Vec::new();
@@ -95,7 +95,7 @@ fn poll_with(cycle: &mut Cycle<'_>, context: &Context, pipelines: &[&Pipeline]) 
                 cycle.outcome.warn(&owner, warning);
             }
         }
-        polls.push((pipeline, Known::of(store, source, places)?));
+        polls.push((pipeline, PollHistory::of(store, source, places)?));
     }
     std::thread::scope(|scope| {
         let (events, to_read) = mpsc::channel();
@@ -130,10 +130,10 @@ fn poll_with(cycle: &mut Cycle<'_>, context: &Context, pipelines: &[&Pipeline]) 
     Ok(())
 }
 
-fn read_if_new(pipeline: &Pipeline, find: Found, progress: &dyn Progress) -> Ready {
+fn read_if_new(pipeline: &Pipeline, find: FoundFile, progress: &dyn Progress) -> Ready {
     match find {
-        Found::Same(slot, release) => Ready::Same(slot, release),
-        Found::New(mut new) => {
+        FoundFile::Same(slot, release) => Ready::Same(slot, release),
+        FoundFile::New(mut new) => {
             progress.source(&pipeline.name, Some(&format!("reading {}", new.slot.name)));
             let parsed = new.parse(pipeline);
             Ready::New(new, parsed)

@@ -2,13 +2,14 @@
 
 use chrono::NaiveDate;
 
-use super::finding::{Found, Known};
+use super::finding::{FoundFile, PollHistory};
 use super::poll::poll;
 use crate::config::Pipeline;
 use crate::cycle::{Context, Progress};
 use crate::domain::Week;
-use crate::sources::Place;
+use crate::sources::WeatherPlace;
 
+/// What `graunt check --live` found at one publisher.
 #[derive(Debug, Default)]
 pub struct Probe {
     pub files: Vec<ProbedFile>,
@@ -33,11 +34,15 @@ pub fn probe(context: &Context, pipeline: &Pipeline, progress: &dyn Progress) ->
     let (mut files, mut problems) = (Vec::new(), Vec::new());
     // One place shows whether temperatures can be had.
     let places = pipeline.coordinates.clone().into_iter().take(1);
-    let places = places.map(|(area, points)| Place { area, points }).collect();
-    let ending =
-        poll(context, pipeline, &Known { places, ..Known::default() }, progress, &mut |find| {
+    let places = places.map(|(area, points)| WeatherPlace { area, points }).collect();
+    let ending = poll(
+        context,
+        pipeline,
+        &PollHistory { places, ..PollHistory::default() },
+        progress,
+        &mut |find| {
             // With nothing known, every file is new.
-            let Found::New(mut new) = find else { return };
+            let FoundFile::New(mut new) = find else { return };
             let (parsed, slot) = (new.parse(pipeline), new.slot);
             match parsed {
                 Ok(parsed) => {
@@ -55,7 +60,8 @@ pub fn probe(context: &Context, pipeline: &Pipeline, progress: &dyn Progress) ->
                 }
                 Err(error) => problems.push(format!("cannot read {}: {error:#}", slot.location)),
             }
-        });
+        },
+    );
     progress.source(&pipeline.name, None);
     let notices: Vec<String> = ending.notices.into_iter().map(|it| it.cause).collect();
     ending.warnings.iter().for_each(|warning| tracing::warn!("{}: {warning}", pipeline.name));

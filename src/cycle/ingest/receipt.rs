@@ -8,9 +8,11 @@ use crate::cycle::{Cycle, Outcome};
 use crate::domain::SourceId;
 use crate::store::{Manifest, Release, ReleaseOutcome, ReleaseState};
 
+/// What happened to one release when its source was brought up to date.
 #[derive(Debug)]
 pub struct Receipt {
     pub release: Release,
+    /// Its outcome before this reading.
     pub was: ReleaseOutcome,
     /// It has just arrived, or a command named it.
     pub is_asked: bool,
@@ -30,7 +32,7 @@ impl Receipt {
                 || (*state == ReleaseState::Stored && reason.is_none()))
     }
 
-    /// Why a release that is stored cannot be read again, unless that has been said.
+    /// Why a release that is stored cannot be read again, unless the user already knows.
     fn newly_unread(&self) -> Option<String> {
         let ReleaseOutcome { state, reason, .. } = &self.release.outcome;
         let is_news =
@@ -108,7 +110,8 @@ pub fn report_problem(release: &Release, outcome: &mut Outcome) {
     outcome.fail_source(source, problem);
 }
 
-/// Figures that the archive can no longer vouch for would otherwise be only a line in the log.
+/// Mails the operator about stored releases that can no longer be read, whose figures a rebuild
+/// would lose. Otherwise that would only be a line in the log.
 pub fn tell_of_unread(cycle: &Cycle<'_>, source: &SourceId, receipts: &[Receipt]) -> Result<()> {
     let unasked = receipts.iter().filter(|it| !it.is_asked && it.has_known_reader());
     let lines: Vec<String> = unasked.filter_map(Receipt::newly_unread).collect();
@@ -124,7 +127,8 @@ pub fn tell_of_unread(cycle: &Cycle<'_>, source: &SourceId, receipts: &[Receipt]
     queue::tell_operator(cycle.context, cycle.store, &headline, &text)
 }
 
-/// A large change that nobody was asked about. Whoever imports one is told on the spot.
+/// Mails the operator about a fetched release that changed settled years and was stored as a
+/// correction. For an imported one, the command's own warning is enough.
 pub fn tell_of_corrections(
     cycle: &Cycle<'_>,
     source: &SourceId,

@@ -1,4 +1,4 @@
-//! The operator's word on stored releases: `accept`, `reject` and `reread`.
+//! The operator's commands about stored releases: `accept`, `reject` and `reread`.
 
 use anyhow::{Context as _, Result, ensure};
 

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
 
-use super::changes::{Order, Step};
+use super::changes::{PeriodChange, ReleaseOrder};
 use crate::domain::{Period, Week};
 
 /// Late reports may still multiply counts this close to the end of a series.
@@ -12,13 +12,14 @@ pub const SETTLING_WEEKS: i32 = 13;
 const PLAUSIBLE_RATIO: RangeInclusive<f64> = 0.75..=1.0 / 0.75;
 /// A smaller change is not worth stopping a release for.
 const LEAST_DEATHS: f64 = 50.0;
-/// The share of its change by which a release may miss the earlier figures that it brings back.
+/// A release brings earlier figures back if it misses them by no more than this share of its change.
+/// If a year went from 1,000 deaths to 500, a release with 1,040 does: it is 40 off, in a change of 540.
 const RESTORES_WITHIN: f64 = 0.1;
 
-/// The same, for the level of an earlier year, which no year matches exactly.
+/// The same for a return to the level of an earlier year. It is wider, since no two years are alike.
 const RETURNS_WITHIN: f64 = 0.25;
 const YEARS_COMPARED: i32 = 3;
-/// How far before a release's span its steps must begin.
+/// How many weeks before a release's span must be loaded, to compare it with earlier years.
 pub const WEEKS_LOOKED_BACK: i32 = 52 * YEARS_COMPARED;
 
 /// A year whose settled deaths a release would change implausibly.
@@ -31,16 +32,21 @@ pub struct Rewrite {
     pub restores: bool,
 }
 
-/// `steps` are those of a weekly series, to its end, and the release speaks for `span`.
-pub fn rewrites(steps: &[Step<'_>], span: &RangeInclusive<Period>, order: &Order) -> Vec<Rewrite> {
+/// The years that a release would rewrite. `steps` run to the end of a weekly series, and the
+/// release speaks for `span`.
+pub fn rewrites(
+    steps: &[PeriodChange<'_>],
+    span: &RangeInclusive<Period>,
+    order: &ReleaseOrder,
+) -> Vec<Rewrite> {
     let Some(newest) = steps.iter().rfind(|it| it.before().is_some()) else { return Vec::new() };
-    let mut years: BTreeMap<i32, Vec<&Step<'_>>> = BTreeMap::new();
+    let mut years: BTreeMap<i32, Vec<&PeriodChange<'_>>> = BTreeMap::new();
     for step in steps.iter().filter(|it| span.contains(&it.period) && it.before().is_some()) {
         if newest.period.week() - step.period.week() >= SETTLING_WEEKS {
             years.entry(step.period.week().year()).or_default().push(step);
         }
     }
-    let rewrite = |(year, weeks): (i32, Vec<&Step<'_>>)| {
+    let rewrite = |(year, weeks): (i32, Vec<&PeriodChange<'_>>)| {
         let before: f64 = weeks.iter().map(|step| deaths_before(step)).sum();
         let after: f64 = weeks.iter().map(|step| deaths_after(step)).sum();
         let change = (after - before).abs();
@@ -63,24 +69,25 @@ pub fn rewrites(steps: &[Step<'_>], span: &RangeInclusive<Period>, order: &Order
     years.into_iter().filter_map(rewrite).collect()
 }
 
-fn deaths_in(steps: &[Step<'_>], week: Week) -> Option<f64> {
+fn deaths_in(steps: &[PeriodChange<'_>], week: Week) -> Option<f64> {
     let index = steps.binary_search_by_key(&Period::Week(week), |step| step.period).ok()?;
     steps[index].before()?.version.value
 }
 
-fn deaths_before(step: &Step<'_>) -> f64 {
+fn deaths_before(step: &PeriodChange<'_>) -> f64 {
     step.before().and_then(|it| it.version.value).unwrap_or(0.0)
 }
 
-fn deaths_after(step: &Step<'_>) -> f64 {
+fn deaths_after(step: &PeriodChange<'_>) -> f64 {
     // A better product may well differ from the stopgap that it replaces.
     let is_better = |precedence| step.before().is_some_and(|it| precedence > it.version.precedence);
     let revised = step.new.filter(|new| !is_better(new.precedence));
     revised.map_or(deaths_before(step), |new| new.value.unwrap_or(0.0))
 }
 
-/// A week that was not known then is no evidence of a return.
-fn deaths_as_of(step: &Step<'_>, rank: usize, order: &Order) -> f64 {
+/// A week's deaths as they stood after the release of this rank. A week that was not yet known then
+/// takes its present figure, so that it cannot make a change look like a return.
+fn deaths_as_of(step: &PeriodChange<'_>, rank: usize, order: &ReleaseOrder) -> f64 {
     let then = step.earlier.iter().rfind(|it| order.rank(it.release) <= rank);
     then.and_then(|it| it.version.value).unwrap_or(deaths_before(step))
 }

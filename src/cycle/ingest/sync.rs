@@ -91,7 +91,8 @@ fn register(cycle: &Cycle<'_>) -> Result<Vec<String>> {
         }
     }
     new.sort_by_key(|(_, manifest)| (manifest.released_at, manifest.sequence));
-    // A release keeps its number, unless the archive has served two databases that both used it.
+    // A release keeps its number. Two can have the same one only if two databases have shared the
+    // archive, and the later is then renumbered.
     let mut taken: HashSet<i64> = known.iter().map(|it| it.id.0).collect();
     let (keeping, clashing): (Vec<_>, Vec<_>) =
         new.into_iter().partition(|(_, it)| taken.insert(it.sequence));

@@ -21,7 +21,7 @@ const HALF_LIFE: f64 = 13.0;
 const DELAY_SCALE_DAYS: f64 = 7.0;
 
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Release {
+pub(super) struct ReleaseSeen {
     /// When it arrived.
     pub day: NaiveDate,
     /// The day up to which it holds reports, from which delays are reckoned.
@@ -57,7 +57,7 @@ pub(super) struct Past<'a> {
     grain: Grain,
     week_end: WeekEnd,
     /// Newest first, and never empty.
-    releases: &'a [Release],
+    releases: &'a [ReleaseSeen],
     count_on: &'a dyn Fn(Week, NaiveDate) -> Option<f64>,
     /// By a count's last day.
     stated: &'a dyn Fn(NaiveDate) -> Option<Share>,
@@ -68,7 +68,7 @@ impl<'a> Past<'a> {
     pub fn new(
         grain: Grain,
         week_end: WeekEnd,
-        releases: &'a [Release],
+        releases: &'a [ReleaseSeen],
         count_on: &'a dyn Fn(Week, NaiveDate) -> Option<f64>,
         stated: &'a dyn Fn(NaiveDate) -> Option<Share>,
     ) -> Self {
@@ -83,7 +83,7 @@ impl<'a> Past<'a> {
         weeks.filter_map(|week| Some((week, self.correct_one(week)?))).collect()
     }
 
-    fn positive_count(&self, week: Week, release: &Release) -> Option<f64> {
+    fn positive_count(&self, week: Week, release: &ReleaseSeen) -> Option<f64> {
         (self.count_on)(week, release.day).filter(|count| *count > 0.0)
     }
 
@@ -135,10 +135,10 @@ impl<'a> Past<'a> {
     }
 
     /// `counterpart` picks the week that stood in an earlier release as `week` does in the latest.
-    fn precedents(&self, week: Week, counterpart: impl Fn(&Release) -> Week) -> Vec<Precedent> {
+    fn precedents(&self, week: Week, counterpart: impl Fn(&ReleaseSeen) -> Week) -> Vec<Precedent> {
         let latest = &self.releases[0];
         let delay =
-            |release: &Release, week| (release.as_of - self.week_end.last_day(week)).num_days();
+            |release: &ReleaseSeen, week| (release.as_of - self.week_end.last_day(week)).num_days();
         let own_delay = delay(latest, week);
         // A day's count grows so fast at first that one seen a day later is no precedent.
         let most_mismatch = if self.grain == Grain::Day { own_delay / 3 } else { i64::MAX };

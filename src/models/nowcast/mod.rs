@@ -16,7 +16,7 @@ pub use versions::Versions;
 use super::Interval;
 use crate::config::{Pipeline, Share};
 use crate::domain::{Area, Grain, Week, WeekEnd};
-use growth::{Past, Release};
+use growth::{Past, ReleaseSeen};
 
 /// How far before a series' newest week its versions are of use.
 pub const HISTORY_WEEKS: i32 = 104;
@@ -47,7 +47,7 @@ impl Reporting<'_> {
         let releases = releases(versions, today, Week::containing, |week| week - HISTORY_WEEKS);
         let as_of = |day| self.reported_by(versions, day).unwrap_or(day);
         let releases: Vec<_> =
-            releases.map(|(day, newest)| Release { day, as_of: as_of(day), newest }).collect();
+            releases.map(|(day, newest)| ReleaseSeen { day, as_of: as_of(day), newest }).collect();
         let Some(latest) = releases.first() else { return BTreeMap::new() };
         let count_on = |week, day| versions.count_on(week, day);
         let stated = self.stated(versions, Grain::Week, latest.newest, latest.day);
@@ -66,7 +66,7 @@ impl Reporting<'_> {
         let Some(&(seen, newest)) = all.first() else { return BTreeMap::new() };
         let stated = self.stated(versions, Grain::Day, self.week_end.week_of(newest), seen);
         let of_weekday = |weekday: WeekEnd| {
-            let release = |&(day, newest): &(NaiveDate, NaiveDate)| Release {
+            let release = |&(day, newest): &(NaiveDate, NaiveDate)| ReleaseSeen {
                 day,
                 as_of: self.reported_by(versions, day).unwrap_or(day),
                 newest: weekday.week_of(newest + TimeDelta::days(1)) - 1,

@@ -13,7 +13,7 @@ use crate::sources::poll::download_named;
 use crate::sources::support::observations::{self, UNKNOWN_WEEK, remembering};
 use crate::sources::support::words;
 use crate::sources::table::some_of;
-use crate::sources::{Page, Poll, Publisher, Reading, Skipped};
+use crate::sources::{Poll, Publisher, Reading, Skipped, WebPage};
 
 const COUNTRY: Names = &["country code", "country"];
 const YEAR: Names = &["year"];
@@ -73,7 +73,7 @@ fn log_in(poll: &mut dyn Poll, login: &url::Url, email: &str, password: &str) ->
 }
 
 /// The value of the input of that name, if the page has one.
-fn form_field(page: &Page, name: &str) -> Option<String> {
+fn form_field(page: &WebPage, name: &str) -> Option<String> {
     let html = Html::parse_document(&String::from_utf8_lossy(&page.body));
     let mut elements = html.root_element().descendants().filter_map(ElementRef::wrap);
     let input =

@@ -9,7 +9,8 @@ use url::Url;
 use crate::config::Addresses;
 use crate::domain::{Measure, Observation};
 use crate::sources::{
-    AddressWork, Download, Location, Page, Poll, Publisher, Reading, Situation, built_in_pipelines,
+    AddressWork, Download, Location, Poll, Publisher, Reading, Situation, WebPage,
+    built_in_pipelines,
 };
 pub use crate::testing_readers::normalised;
 
@@ -62,14 +63,14 @@ impl Poll for FakePoll {
         Ok(None)
     }
 
-    fn get(&mut self, url: &Url) -> Result<Page> {
+    fn get(&mut self, url: &Url) -> Result<WebPage> {
         self.asked.push(url.clone());
         let page = self.pages.iter().find(|(ending, _)| url.path().ends_with(ending));
         let (_, body) = page.with_context(|| format!("{url}: 404 Not Found"))?;
-        Ok(Page { url: url.clone(), body: body.clone().into_bytes() })
+        Ok(WebPage { url: url.clone(), body: body.clone().into_bytes() })
     }
 
-    fn post_form(&mut self, url: &Url, _: &[(&str, &str)]) -> Result<Page> {
+    fn post_form(&mut self, url: &Url, _: &[(&str, &str)]) -> Result<WebPage> {
         bail!("{url} takes no form")
     }
 

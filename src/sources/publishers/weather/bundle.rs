@@ -9,14 +9,14 @@ use serde_json::Value;
 use crate::domain::{Measure, Observation, Period, Stratum, Timeline, Week};
 use crate::formats;
 use crate::sources::table::some_of;
-use crate::sources::{Conventions, Place, Reading};
+use crate::sources::{Conventions, Reading, WeatherPlace};
 
 /// The fewest days, known to both, from which the forecast's offset is taken.
 const LEAST_OVERLAP: usize = 7;
 
 #[derive(Serialize, Deserialize)]
 pub struct Bundle {
-    pub places: Vec<Place>,
+    pub places: Vec<WeatherPlace>,
     /// One answer for each point of each place, in order.
     pub era5: Vec<Value>,
     pub forecast: Vec<Value>,
@@ -67,7 +67,9 @@ impl Bundle {
     pub fn reading(self) -> Result<Reading> {
         let (era5, forecast) = (self.means(&self.era5)?, self.means(&self.forecast)?);
         let (mut observations, mut lacking) = (Vec::new(), Vec::new());
-        for ((Place { area, .. }, era5), forecast) in self.places.iter().zip(era5).zip(forecast) {
+        for ((WeatherPlace { area, .. }, era5), forecast) in
+            self.places.iter().zip(era5).zip(forecast)
+        {
             let ahead = bridge(&era5, &forecast);
             if ahead.is_empty() {
                 lacking.push(area);
@@ -97,7 +99,7 @@ impl Bundle {
         let asked: usize = self.places.iter().map(|place| place.points.0.len()).sum();
         ensure!(answers.len() == asked, "{} answers came for {asked} points", answers.len());
         let mut answers = answers.iter();
-        let mean = |place: &Place| {
+        let mean = |place: &WeatherPlace| {
             let points = answers.by_ref().take(place.points.0.len()).map(days);
             let points: Vec<_> =
                 points.collect::<Result<_>>().with_context(|| place.area.clone())?;

@@ -4,7 +4,7 @@ use chrono::{DateTime, NaiveDate, TimeDelta, Utc};
 use serde::{Deserialize, Serialize};
 
 use crate::config::Points;
-use crate::sources::{FilledSlot, Place, Situation};
+use crate::sources::{FilledSlot, Situation, WeatherPlace};
 
 /// The models learn from 13 years before the one that they explain.
 const HISTORY: TimeDelta = TimeDelta::days(14 * 365);
@@ -26,7 +26,7 @@ const DAYS_PER_CALL: f64 = 140.0;
 #[derive(Debug, Clone)]
 pub struct Job {
     pub slot: String,
-    pub places: Vec<Place>,
+    pub places: Vec<WeatherPlace>,
     pub first_day: NaiveDate,
     pub last_day: NaiveDate,
     pub is_history: bool,
@@ -84,17 +84,17 @@ fn allowance(situation: &Situation, real_time: DateTime<Utc>) -> f64 {
     FREE.into_iter().map(left).fold(f64::INFINITY, f64::min)
 }
 
-fn history_slot(place: &Place) -> String {
+fn history_slot(place: &WeatherPlace) -> String {
     format!("the history of {}", place.area)
 }
 
 /// The day on which the history of these very points was last fetched.
-fn loaded_on(situation: &Situation, place: &Place) -> Option<NaiveDate> {
+fn loaded_on(situation: &Situation, place: &WeatherPlace) -> Option<NaiveDate> {
     let slot = situation.slot(&history_slot(place)).filter(|slot| slot.is_stored)?;
     (Stamp::of(slot)?.points? == place.points).then(|| slot.checked_at.date_naive())
 }
 
-fn history(situation: &Situation, place: &Place) -> Option<Job> {
+fn history(situation: &Situation, place: &WeatherPlace) -> Option<Job> {
     let today = situation.now.date_naive();
     let first_day = match loaded_on(situation, place) {
         Some(day) if today - day < RENEWAL => return None,
@@ -111,7 +111,7 @@ fn refreshes(situation: &Situation) -> Vec<Job> {
     let mut places = situation.places.clone();
     places.retain(|place| loaded_on(situation, place).is_some_and(|day| day != today));
     places.sort_by(|a, b| a.area.cmp(&b.area));
-    let job = |(number, places): (usize, &[Place])| Job {
+    let job = |(number, places): (usize, &[WeatherPlace])| Job {
         slot: format!("recent days {number}"),
         places: places.to_vec(),
         first_day: today - RECENT,

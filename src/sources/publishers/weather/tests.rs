@@ -4,7 +4,7 @@ use serde_json::json;
 use super::*;
 use crate::config::{Pipeline, Points};
 use crate::sources::support::fixtures::{assert_refused, listing};
-use crate::sources::{FilledSlot, Place, Situation, built_in_pipelines};
+use crate::sources::{FilledSlot, Situation, WeatherPlace, built_in_pipelines};
 
 fn day(text: &str) -> NaiveDate {
     text.parse().unwrap()
@@ -17,7 +17,7 @@ fn answer(means: &[Option<f64>]) -> Value {
 }
 
 fn belgium(era5: Vec<Value>, forecast: Vec<Value>) -> String {
-    let place = Place { area: "BE".parse().unwrap(), points: Points(vec![(50.0, 4.0); 2]) };
+    let place = WeatherPlace { area: "BE".parse().unwrap(), points: Points(vec![(50.0, 4.0); 2]) };
     json!(Bundle { places: vec![place], era5, forecast }).to_string()
 }
 
@@ -73,7 +73,8 @@ fn every_country() -> Situation {
     keys.extend(format!("name = 'weather'\n{text}").parse::<toml::Table>().unwrap());
     let Pipeline { coordinates, .. } = keys.try_into().unwrap();
     assert!(coordinates.keys().all(|area| area.is_known()));
-    let places = coordinates.into_iter().map(|(area, points)| Place { area, points }).collect();
+    let places =
+        coordinates.into_iter().map(|(area, points)| WeatherPlace { area, points }).collect();
     Situation { now: "2026-06-01T00:00:00Z".parse().unwrap(), places, slots: Vec::new() }
 }
 
@@ -108,7 +109,7 @@ fn history_is_loaded_once_and_in_order_within_the_limits_however_often_it_is_vis
             }
         }
         let histories = done.iter().filter(|(_, job)| job.is_history);
-        let loaded: Vec<Place> = histories.flat_map(|(_, job)| job.places.clone()).collect();
+        let loaded: Vec<WeatherPlace> = histories.flat_map(|(_, job)| job.places.clone()).collect();
         assert_eq!(loaded, situation.places, "{seconds}");
     }
 }

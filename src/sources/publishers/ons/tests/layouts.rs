@@ -98,7 +98,7 @@ fn weeks_down_leave_out_last_year_and_occurrences_and_follow_moved_or_split_colu
 }
 
 const LONG: &str = "Table 1: Weekly provisional death registrations by sex and place of occurrence
-    Week number|Week ending|Area of usual residence|Sex|Age group (years)|Place of occurrence|Number of deaths
+    Week number|Week ending|Area of usual residence|Sex|Age group (years)|WeatherPlace of occurrence|Number of deaths
     1|2 January 2026|England, Wales and non-residents|All people|All ages|Home|400
     1|2 January 2026|England, Wales and non-residents|All people|All ages|All places|900
     1|2 January 2026|YORKSHIRE AND THE HUMBER|Female|100 and over|All places|0
@@ -132,7 +132,11 @@ fn the_long_layout_reads_a_plain_change_of_columns_and_names_any_other() {
 
     assert_refused(&Ons, LONG.replace("|Sex|", "|Kind|"), "a column \"sex\"");
     assert_refused(&Ons, LONG.replace("Number of deaths", "Rate"), "a column \"number of deaths\"");
-    assert_refused(&Ons, LONG.replace("All places", "Hospital"), "column \"Place of occurrence\"");
+    assert_refused(
+        &Ons,
+        LONG.replace("All places", "Hospital"),
+        "column \"WeatherPlace of occurrence\"",
+    );
 }
 
 #[test]
