@@ -39,7 +39,15 @@ PREVIOUS_SOURCES = [
     "who",
     "jhu",
     "ecdc",
+    "cdc",
+    "fso",
+    "cbs",
+    "statat",
+    "dgs",
+    "weather",
+    "erviss",
 ]
+COMPARED_ON = "2026-08-24"
 ONS_BEFORE, ONS_AFTER = "2020-05-12", "2020-05-19"
 
 
@@ -66,6 +74,7 @@ class Publishers:
         module.Handler.options = argparse.Namespace(
             as_of="9999", current_layouts=False, faults={}, gone=[]
         )
+        self.options: argparse.Namespace = module.Handler.options
         self.ons = argparse.Namespace(as_of="9999", current_layouts=False)
         serve_ons = module.ons
         module.ons = lambda path, query, _: serve_ons(path, query, self.ons)
@@ -197,13 +206,19 @@ def cycles_done(address: str) -> float:
 
 
 def beside_previous(bench: Bench, previous: Path) -> None:
-    settings = f"sources = {PREVIOUS_SOURCES}\n"
-    theirs = Bench(previous, bench.publishers, bench.scratch).cycle("previous", settings)
-    ours = bench.cycle("same sources", settings)
-    print(f"The previous release, on its sources: {theirs}")
-    print(
-        f"This one, on the same: {ours}; {ours.processor / theirs.processor:.2f} times the processor"
-    )
+    """Both releases on the sources that both have, and on one day."""
+    publishers = bench.publishers
+    publishers.options.as_of = publishers.environment["GRAUNT_NOW"] = COMPARED_ON
+    theirs = Bench(previous, publishers, bench.scratch)
+    for name, release in (("previous", theirs), ("this", bench)):
+        print(f"First cycle, {name}: {release.cycle(name, f'sources = {PREVIOUS_SOURCES}')}")
+        size = (bench.scratch / name / "graunt-data/graunt.db").stat().st_size
+        print(f"Its database: {size / 1e6:.0f} MB")
+        # The second visit to some sources still loads history.
+        release.cycle(name)
+        print(f"Nothing new, {name}: {release.cycle(name)}")
+    publishers.options.as_of = "9999"
+    del publishers.environment["GRAUNT_NOW"]
 
 
 def at_real_size(bench: Bench, data: Path) -> None:

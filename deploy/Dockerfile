@@ -4,7 +4,7 @@ WORKDIR /src
 COPY . .
 RUN --mount=type=cache,target=/usr/local/cargo/registry \
     --mount=type=cache,target=/src/target \
-    cargo build --release --locked && cp target/release/graunt /graunt
+    cargo build --profile dist --locked && cp target/dist/graunt /graunt
 
 FROM debian:trixie-slim
 RUN apt-get update \
