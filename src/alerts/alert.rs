@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::evidence::Novelty;
 use super::notice::{Agreement, Opinion, Reading};
-use super::novelty::Novelty;
 use super::thresholds::Thresholds;
 use super::{CountryEvidence, Evidence, Judge, days};
 use crate::config::Rule;

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use super::novelty::Novelty;
 use crate::config::{AlertsConfig, Pipeline};
 use crate::domain::{Area, SeriesKey, Stratum, Week};
 use crate::series::{Comparison, KnownSeries, Window};
@@ -26,6 +25,14 @@ pub struct Evidence {
     pub current_days: i64,
     /// The weeks that can raise an alert.
     pub news: BTreeMap<Week, Novelty>,
+}
+
+/// Why a week can raise an alert.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Novelty {
+    New,
+    /// An earlier version has had its say on the week, so only what is still going on is told.
+    Inherited,
 }
 
 impl CountryEvidence {

@@ -1,37 +1,14 @@
 //! Who is notified of what: the difference between an episode and a recipient's last notification.
 
-use serde::{Deserialize, Serialize};
-
 use super::alert::is_whole_country;
 use super::episode::{gravest, peak, widest};
+use super::evidence::Novelty;
+use super::last_notified::{LastNotified, ToldCount};
 use super::news::AudibleEpisode;
 use super::notice::{Change, News};
-use super::novelty::Novelty;
 use super::{Alert, CountryEvidence, Episode, EpisodeState, Judge, waves};
 use crate::config::Recipient;
 use crate::domain::Level;
-
-/// What a recipient has heard of an episode. Alerts are named by their places in it.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct LastNotified {
-    /// The alert that set the level which they were told.
-    alert: usize,
-    /// If they have heard that it is over: how many alerts it had by then.
-    closed_with: Option<usize>,
-    /// If it has reopened since: how many of its alerts came before that close.
-    #[serde(default)]
-    before_reopening: usize,
-    /// The weeks that led their messages. Format 5 did not record them.
-    #[serde(default)]
-    figures: Option<Vec<ToldCount>>,
-}
-
-/// A count that led a message.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-struct ToldCount {
-    alert: usize,
-    deaths: f64,
-}
 
 /// One piece of news for one recipient.
 #[derive(Debug, Clone, PartialEq)]

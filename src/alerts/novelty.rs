@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use chrono::{NaiveDate, TimeDelta};
 
+use super::evidence::Novelty;
 use super::{Evidence, Judge};
 use crate::domain::Week;
 use crate::models::nowcast::Versions;
@@ -22,14 +23,6 @@ pub struct Watch {
     pub since: NaiveDate,
     /// Up to that day it was judged by an earlier version of Graunt.
     pub upgraded: bool,
-}
-
-/// Why a week can raise an alert.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Novelty {
-    New,
-    /// An earlier version has had its say on the week, so only what is still going on is told.
-    Inherited,
 }
 
 impl Judge<'_> {

@@ -82,7 +82,7 @@ fn openings(
         for (series, deaths) in country.series.iter_mut().zip(deaths) {
             let observed = deaths.get(week).unwrap();
             series.known.counts.insert(week, Count::of(observed));
-            series.news = [(week, novelty::Novelty::New)].into();
+            series.news = [(week, evidence::Novelty::New)].into();
         }
         let today = (week + 1).sunday();
         let judge = Judge {

@@ -9,6 +9,7 @@ mod judging;
 mod notify;
 mod outcome;
 pub mod replay;
+mod source_health;
 mod stage;
 mod staleness;
 mod status;
@@ -35,7 +36,8 @@ pub use ingest::requests::to_accept;
 pub use ingest::sync::rebuild;
 pub use notify::deliver;
 pub use outcome::{FailedStage, Outcome, Progress, Quiet};
-pub use status::{SourceHealth, StatusReport};
+pub use source_health::SourceHealth;
+pub use status::StatusReport;
 pub use unattended::run_unattended;
 
 use crate::config::{Config, ConfigError};

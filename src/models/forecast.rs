@@ -4,15 +4,8 @@ use std::borrow::Cow;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Predictive, Refusal};
+use super::{Interval, Predictive, Refusal};
 use crate::domain::Week;
-
-/// A central 95% interval.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub struct Interval {
-    pub lower: f64,
-    pub upper: f64,
-}
 
 /// A named number: one of a model's own columns, or a diagnostic.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -101,5 +94,29 @@ impl<P> Forecast<P> {
         } else {
             Err(Refusal::NotConverged("a result is not a finite number".into()))
         }
+    }
+}
+
+impl Predictive {
+    /// The forecast of a period whose count has this distribution.
+    pub(super) fn for_period<P>(
+        self,
+        period: P,
+        expected: f64,
+        sum: Option<Total>,
+    ) -> PeriodForecast<P> {
+        PeriodForecast {
+            period,
+            expected,
+            interval: Some(self.interval()),
+            predictive: Some(self),
+            running_total: sum,
+            columns: Vec::new(),
+        }
+    }
+
+    /// The forecast of a sum that has this distribution.
+    pub(super) fn for_sum(&self, expected: f64) -> Total {
+        Total { expected, interval: Some(self.interval()) }
     }
 }

@@ -31,9 +31,9 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-pub use forecast::{Figure, Forecast, Interval, PeriodForecast, Total, WeekForecast};
+pub use forecast::{Figure, Forecast, PeriodForecast, Total, WeekForecast};
 pub use papers::peaks;
-pub use predictive::Predictive;
+pub use predictive::{Interval, Predictive};
 pub use refusal::Refusal;
 pub use scores::Scores;
 pub use scoring::{ScoredWeek, actual, fitted_strata, score};

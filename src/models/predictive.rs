@@ -2,8 +2,14 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Interval, PeriodForecast, Total};
 use crate::stats::probability::distributions::{NegativeBinomial, StudentT, Z_95};
+
+/// A central 95% interval.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Interval {
+    pub lower: f64,
+    pub upper: f64,
+}
 
 /// The distribution of a count that is yet to be seen. It is stored with a fit, so that a new count
 /// is scored without fitting again.
@@ -87,28 +93,6 @@ impl Predictive {
         };
         // Unlike `max`, `clamp` keeps a NaN, for which the fit is then refused.
         Interval { lower: lower.clamp(0.0, f64::INFINITY), upper: upper.clamp(0.0, f64::INFINITY) }
-    }
-
-    /// The forecast of a period whose count has this distribution.
-    pub(super) fn for_period<P>(
-        self,
-        period: P,
-        expected: f64,
-        sum: Option<Total>,
-    ) -> PeriodForecast<P> {
-        PeriodForecast {
-            period,
-            expected,
-            interval: Some(self.interval()),
-            predictive: Some(self),
-            running_total: sum,
-            columns: Vec::new(),
-        }
-    }
-
-    /// The forecast of a sum that has this distribution.
-    pub(super) fn for_sum(&self, expected: f64) -> Total {
-        Total { expected, interval: Some(self.interval()) }
     }
 }
 
