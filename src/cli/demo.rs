@@ -11,7 +11,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::run::one_cycle;
 use super::{Exit, Options};
-use crate::cycle::{self, Quiet};
+use crate::cycle::{self, NoProgress};
 use crate::domain::{Clock, Grain, Measure, Week, WeekSpan};
 use crate::store::{Store, write_atomically};
 
@@ -58,7 +58,7 @@ pub fn demo(options: &Options) -> Result<Exit> {
         publish(newest - WAVE_WEEKS)?;
         let clock = Clock::starting_at(context.clock.now() - TimeDelta::weeks(WAVE_WEEKS.into()));
         let earlier = cycle::Context { clock, ..context.clone() };
-        cycle::run(&earlier, &Store::open(&data_dir)?, &sources, &Quiet);
+        cycle::run(&earlier, &Store::open(&data_dir)?, &sources, &NoProgress);
     }
     publish(newest)?;
     let status = one_cycle(&context, |store, bars| cycle::run(&context, store, &sources, bars))?;

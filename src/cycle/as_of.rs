@@ -4,7 +4,7 @@ use anyhow::{Result, bail, ensure};
 use chrono::{NaiveDate, NaiveTime};
 
 use super::estimate::faults;
-use super::{Context, Cycle, Quiet, graph};
+use super::{Context, Cycle, NoProgress, graph};
 use crate::config::ConfigError;
 use crate::domain::Clock;
 use crate::store::{DataDir, Dataset, Store, View};
@@ -37,7 +37,7 @@ pub fn as_of<T>(
     store.copy_to(&context.data_dir.database())?;
     let copy = Store::open(&context.data_dir)?;
     copy.transaction(|| copy.forget_releases_after(day))?;
-    let mut cycle = Cycle::new(&context, &copy, &Quiet);
+    let mut cycle = Cycle::new(&context, &copy, &NoProgress);
     faults::retry_crashes(&cycle)?;
     cycle.bring_up_to_date(&graph::needed_for(&datasets));
     if faults::STAGE.reads.iter().any(|it| datasets.contains(it)) {

@@ -4,15 +4,15 @@ use super::stage::Stage;
 use super::{STAGES, StageId};
 use crate::store::Dataset;
 
-type Listed = &'static (StageId, Stage);
+type ListedStage = &'static (StageId, Stage);
 
 /// Every stage, each after those whose output it reads or consults.
-pub fn all_in_order() -> Vec<Listed> {
+pub fn all_in_order() -> Vec<ListedStage> {
     with_forerunners(STAGES.iter(), |stage| [stage.reads, stage.consults].concat())
 }
 
 /// The stages that must run for these datasets to be up to date, in order.
-pub fn needed_for(datasets: &[Dataset]) -> Vec<Listed> {
+pub fn needed_for(datasets: &[Dataset]) -> Vec<ListedStage> {
     with_forerunners(writers(datasets), |stage| stage.reads.to_vec())
 }
 
@@ -29,15 +29,15 @@ impl StageId {
     }
 }
 
-fn writers(datasets: &[Dataset]) -> impl Iterator<Item = Listed> {
+fn writers(datasets: &[Dataset]) -> impl Iterator<Item = ListedStage> {
     STAGES.iter().filter(|(_, stage)| stage.writes.iter().any(|it| datasets.contains(it)))
 }
 
 /// The `wanted` stages, each preceded by the writers of its `inputs`, and those by theirs.
 fn with_forerunners(
-    wanted: impl Iterator<Item = Listed>,
+    wanted: impl Iterator<Item = ListedStage>,
     inputs: fn(&Stage) -> Vec<Dataset>,
-) -> Vec<Listed> {
+) -> Vec<ListedStage> {
     let mut walk = StageWalk { inputs, seen: Vec::new(), order: Vec::new() };
     wanted.for_each(|listed| walk.visit(listed));
     walk.order
@@ -46,11 +46,11 @@ fn with_forerunners(
 struct StageWalk {
     inputs: fn(&Stage) -> Vec<Dataset>,
     seen: Vec<StageId>,
-    order: Vec<Listed>,
+    order: Vec<ListedStage>,
 }
 
 impl StageWalk {
-    fn visit(&mut self, listed @ (id, stage): Listed) {
+    fn visit(&mut self, listed @ (id, stage): ListedStage) {
         if !self.seen.contains(id) {
             self.seen.push(*id);
             writers(&(self.inputs)(stage)).for_each(|writer| self.visit(writer));

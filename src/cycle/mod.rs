@@ -35,7 +35,7 @@ pub use ingest::probe::{ProbedFile, probe};
 pub use ingest::requests::to_accept;
 pub use ingest::sync::rebuild;
 pub use notify::deliver;
-pub use outcome::{FailedStage, Outcome, Progress, Quiet};
+pub use outcome::{FailedStage, Outcome, NoProgress, Progress};
 pub use source_health::SourceHealth;
 pub use status::StatusReport;
 pub use unattended::run_unattended;

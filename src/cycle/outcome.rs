@@ -18,9 +18,9 @@ pub trait Progress: Sync {
 }
 
 /// Shows no progress.
-pub struct Quiet;
+pub struct NoProgress;
 
-impl Progress for Quiet {}
+impl Progress for NoProgress {}
 
 /// What a cycle did, and what went wrong in it.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]

@@ -37,7 +37,7 @@ fn no_stage_touches_a_table_that_it_does_not_declare() {
     let home = tempfile::tempdir().unwrap();
     let context = installation(home.path());
     let store = Store::open(&context.data_dir).unwrap();
-    let outcome = run(&context, &store, &["office".parse().unwrap()], &Quiet);
+    let outcome = run(&context, &store, &["office".parse().unwrap()], &NoProgress);
     assert_eq!(outcome.all_problems(), [""; 0]);
 
     for listed @ (id, stage) in STAGES.iter().filter(|(id, _)| !id.is_intake()) {
@@ -48,7 +48,7 @@ fn no_stage_touches_a_table_that_it_does_not_declare() {
         db.execute_batch(&confinement(&db, stage)).unwrap();
 
         let copy = Store::open(&context.data_dir).unwrap();
-        let mut cycle = Cycle::new(&context, &copy, &Quiet);
+        let mut cycle = Cycle::new(&context, &copy, &NoProgress);
         cycle.bring_up_to_date(&[listed]);
         assert_eq!(cycle.outcome.all_problems(), [""; 0]);
         for output in stage.writes.iter().filter(|it| **it != Dataset::Links) {

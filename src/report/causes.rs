@@ -13,7 +13,7 @@ use crate::models::attribution::Causes;
 use crate::models::days::DaySpan;
 use crate::series::Baseline;
 use crate::series::PeriodFigures;
-use crate::store::Influenza;
+use crate::store::{CauseGap, Influenza};
 
 /// A smaller share of the excess is lost in the model's error, and is not named.
 const LEAST_SHARE: f64 = 0.05;
@@ -187,7 +187,7 @@ impl Account {
 
 impl Reporter<'_> {
     /// The explanation of a series' week. Causes are known for totals, so a region, an age or a sex
-    /// gets that of the whole which it is part of. `None` if there is none for that week.
+    /// gets that of the whole which it is part of. If there is none for that week, it says why.
     pub(super) fn why(
         &self,
         key: &SeriesKey,
@@ -217,11 +217,25 @@ impl Reporter<'_> {
             };
             let scope =
                 (total != *key).then(|| say!(words, "causes-of-whole", area = &total.stratum.area));
-            let text = text.map(|text| paragraph([scope, Some(text)]));
-            let sources = self.condition_sources(&total)?;
-            return Ok(text.map(|text| (text, sources)));
+            let Some(text) = text else { break };
+            return Ok(Some((paragraph([scope, Some(text)]), self.condition_sources(&total)?)));
         }
-        Ok(None)
+        let gap_of = |area| {
+            let total = SeriesKey { source: key.source.clone(), stratum: Stratum::total(area) };
+            self.store.cause_gap(&total, self.config)
+        };
+        let gap = match gap_of(area.clone())? {
+            own @ Some(CauseGap::NoCoordinates) => gap_of(area.country())?.or(own),
+            None => gap_of(area.country())?,
+            own => own,
+        };
+        let text = gap.map(|gap| match gap {
+            CauseGap::NoCoordinates => say!(words, "no-cause-without-coordinates"),
+            CauseGap::TemperaturesAwaited => say!(words, "no-cause-yet"),
+            CauseGap::ModelRefused => say!(words, "no-cause-without-fit"),
+            CauseGap::WeekNotCovered => say!(words, "no-cause-for-period"),
+        });
+        Ok(text.map(|text| (text, Vec::new())))
     }
 
     /// The sources of the temperatures and influenza behind a total's causes.

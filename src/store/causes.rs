@@ -8,12 +8,49 @@ use serde::de::DeserializeOwned;
 
 use super::columns::Json;
 use super::{Dataset, SeriesId, Store, Timestamp};
-use crate::domain::{SeriesKey, SourceId, WeekSpan};
-use crate::models::attribution::{Causes, SummerHeat};
+use crate::config::Config;
+use crate::domain::{SeriesKey, SourceId, Stratum, WeekSpan};
+use crate::models::attribution::{Causes, SummerHeat, drivers};
 use crate::models::{Interval, Refusal};
 
+/// Why no causes are known for some week of a total.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum CauseGap {
+    /// Nothing says where the area's temperature is to be taken.
+    NoCoordinates,
+    /// Its temperatures have not been fetched yet.
+    TemperaturesAwaited,
+    /// The model could not be fitted. The view `cause_fits` says why.
+    ModelRefused,
+    /// There are causes for other weeks, and this one lacks some day's temperature.
+    WeekNotCovered,
+}
+
 impl Store {
-    /// In order, and on past the published deaths for as long as there are temperatures.
+    /// For a total that lacks the causes of some week. `None` if none are to be expected, as when
+    /// this installation fetches no temperatures.
+    pub fn cause_gap(&self, total: &SeriesKey, config: &Config) -> Result<Option<CauseGap>> {
+        let Stratum { area, sex, age } = &total.stratum;
+        let sql = "SELECT refusal NOTNULL FROM cause_fit JOIN series ON id = series_id
+                   WHERE (source, area, sex, age, model) = (?1, ?2, ?3, ?4, ?5)";
+        let identity = params![total.source, area, sex, age, drivers::NAME];
+        if let Some(was_refused) = self.rows(sql, identity, |row| row.get(0))?.pop() {
+            let gap = if was_refused { CauseGap::ModelRefused } else { CauseGap::WeekNotCovered };
+            return Ok(Some(gap));
+        }
+        let (deaths, supplier) =
+            (config.pipeline(&total.source), self.temperature_supplier(config)?);
+        let (Ok(deaths), Some(supplier)) = (deaths, supplier) else { return Ok(None) };
+        Ok(match deaths.points_of(area, supplier) {
+            // They are here, and the total is not one whose causes are sought.
+            _ if self.temperature_source(total)?.is_some() => None,
+            Some(_) => Some(CauseGap::TemperaturesAwaited),
+            None => Some(CauseGap::NoCoordinates).filter(|_| !deaths.synthetic),
+        })
+    }
+
+    /// The weeks are in order, and go on past the published deaths for as long as there are
+    /// temperatures.
     pub fn causes(&self, key: &SeriesKey) -> Result<Vec<Causes>> {
         self.rows_of_series("causes", "week", key, |row| {
             Ok(Causes {

@@ -7,6 +7,7 @@ use chrono::{NaiveDate, TimeDelta};
 use rusqlite::params;
 
 use super::{Store, Timestamp};
+use crate::config::{Config, Pipeline};
 use crate::domain::{Area, Period, SeriesKey, SourceId, Timeline, Week, WeekEnd};
 
 /// Daily means, in °C.
@@ -39,6 +40,19 @@ impl Store {
             }
         }
         Ok(None)
+    }
+
+    /// The pipeline of the common source of temperatures, if it is in use.
+    pub(super) fn temperature_supplier<'a>(
+        &self,
+        config: &'a Config,
+    ) -> Result<Option<&'a Pipeline>> {
+        let polls = self.polls(&SourceId::weather())?;
+        let is_polled = polls.checked_at.is_some() && polls.skipped.is_none();
+        Ok(config
+            .pipeline(&SourceId::weather())
+            .ok()
+            .filter(|it| it.enabled && !it.is_own && is_polled))
     }
 
     /// The areas for which a source has temperatures of its own, and those of which it is the

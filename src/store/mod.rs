@@ -47,6 +47,7 @@ use rusqlite::{Connection, OpenFlags};
 pub use address_notices::{AddressNotice, AddressState};
 pub use alerts::EpisodeId;
 pub use archive::Archive;
+pub use causes::CauseGap;
 pub use columns::Timestamp;
 pub use conditions::Influenza;
 pub use coverage::Coverage;

@@ -2,6 +2,7 @@
 
 use crate::real_sources::without_models;
 use crate::support::climate::{WarmTown, day, deaths_until, temperature};
+use crate::support::register::reads;
 use crate::support::{Publisher, Reply, Sandbox, finish};
 
 fn town_without_models() -> WarmTown {
@@ -125,6 +126,34 @@ fn a_surge_is_told_while_the_weather_fails() {
     town.run_on("2017-07-24").exits(1).says(&["weather", "web page"]);
     let alerts = town.sandbox.outbox("alert");
     assert!(matches!(&alerts[..], [alert] if !alert.text.contains("explained")), "{alerts:?}");
+    reads(&alerts[0].text, &["No cause can be given yet", "have not been fetched"]);
+}
+
+#[test]
+fn an_alert_says_why_it_has_no_cause() {
+    let town = WarmTown::new("");
+    let fit = "[[fit]]\nmodels = ['adaptive']\nyears = 1\n[coordinates]\ncalm = [50, 4]";
+    town.sandbox.own_source("town", fit);
+    let mut table = "area,week,deaths,temperature\n".to_owned();
+    // `young` has its own temperatures for too few weeks, and `gap` lacks that of the surge.
+    for area in ["calm", "remote", "young", "gap"] {
+        let surge = |week: &str| if week == "2017-W25" && area != "calm" { 900.0 } else { 0.0 };
+        for (number, row) in deaths_until("2017-06-25", surge).lines().enumerate().skip(1) {
+            let is_measured = match area {
+                "young" => row > "2017",
+                "gap" => row < "2017-W25",
+                _ => false,
+            };
+            let mean = is_measured.then(|| (number * number % 17).to_string());
+            table += &format!("{area},{row},{}\n", mean.unwrap_or_default());
+        }
+    }
+    town.sandbox.write("town.csv", table);
+    town.run_on("2017-07-03").exits(0);
+    let alert = town.sandbox.outbox("alert").remove(0);
+    for reason in ["are collected there", "could not be estimated", "of that time are missing"] {
+        reads(&alert.text, &["No cause can be given, because", reason]);
+    }
 }
 
 #[test]

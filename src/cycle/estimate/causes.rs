@@ -42,7 +42,7 @@ const DLNM: Calculation<(Place, Week, Exclusions), Surface> =
 const SUMMERS_WEEKS: i32 = 10 * 52;
 
 /// A series that has temperatures.
-struct Subject {
+struct AttributedSeries {
     id: SeriesId,
     key: SeriesKey,
     place: Place,
@@ -50,7 +50,7 @@ struct Subject {
     first: Week,
 }
 
-impl Subject {
+impl AttributedSeries {
     /// What its models learn from.
     fn past(&self) -> Place {
         self.place.before(self.first)
@@ -84,7 +84,7 @@ fn update(cycle: &mut Cycle<'_>) -> Result<()> {
 }
 
 /// The watched totals that are their area's headline, or that bring their own temperatures.
-fn subjects_of(store: &Store, pipeline: &Pipeline) -> Result<Vec<Subject>> {
+fn subjects_of(store: &Store, pipeline: &Pipeline) -> Result<Vec<AttributedSeries>> {
     let areas = store.areas_with_temperatures(&pipeline.name)?;
     if areas.is_empty() {
         return Ok(Vec::new());
@@ -98,7 +98,7 @@ fn subjects_of(store: &Store, pipeline: &Pipeline) -> Result<Vec<Subject>> {
         let place = stored_place(store, &input)?;
         if let Some(newest) = place.settled().last() {
             let first = newest.half_year().first;
-            subjects.push(Subject { id: input.id, key: input.key, place, first });
+            subjects.push(AttributedSeries { id: input.id, key: input.key, place, first });
         }
     }
     Ok(subjects)
@@ -116,9 +116,9 @@ pub fn stored_place(store: &Store, input: &Input) -> Result<Place> {
 }
 
 /// Places learn from one another, so a change to the past of any fits them all again.
-fn refit_drivers(cycle: &mut Cycle<'_>, subjects: &[Subject]) -> Result<()> {
+fn refit_drivers(cycle: &mut Cycle<'_>, subjects: &[AttributedSeries]) -> Result<()> {
     let exclusions = &cycle.context.config.models.exclude;
-    let pasts: Vec<Place> = subjects.iter().map(Subject::past).collect();
+    let pasts: Vec<Place> = subjects.iter().map(AttributedSeries::past).collect();
     let add = |so_far, past: &Place| past.add_to(so_far).with_timeline(&past.influenza);
     let settings = Fingerprint::default().with(&(drivers::VERSION, exclusions));
     let input = pasts.iter().fold(settings, add).finish();
@@ -139,7 +139,7 @@ fn refit_drivers(cycle: &mut Cycle<'_>, subjects: &[Subject]) -> Result<()> {
     )
 }
 
-fn refit_dlnm(cycle: &mut Cycle<'_>, subjects: &[Subject]) -> Result<()> {
+fn refit_dlnm(cycle: &mut Cycle<'_>, subjects: &[AttributedSeries]) -> Result<()> {
     let (exclusions, mut jobs) = (&cycle.context.config.models.exclude, Vec::new());
     for subject in subjects {
         let (past, from) = (subject.past(), subject.first - SUMMERS_WEEKS);
@@ -160,7 +160,7 @@ fn refit_dlnm(cycle: &mut Cycle<'_>, subjects: &[Subject]) -> Result<()> {
 
 fn save(
     cycle: &mut Cycle<'_>,
-    subject: &Subject,
+    subject: &AttributedSeries,
     model: &str,
     input: &str,
     fit: &Result<impl Serialize, Refusal>,
@@ -170,7 +170,10 @@ fn save(
 }
 
 /// Runs all of a series' weeks through its stored fits.
-fn apply_fits(store: &Store, Subject { id, key, place, first }: &Subject) -> Result<()> {
+fn apply_fits(
+    store: &Store,
+    AttributedSeries { id, key, place, first }: &AttributedSeries,
+) -> Result<()> {
     let fit = store.cause_fit::<drivers::Fitted>(*id, drivers::NAME)?;
     let weeks = fit.map(|it| it.causes(place)).unwrap_or_default();
     let surface = store.cause_fit::<Surface>(*id, dlnm::NAME)?;

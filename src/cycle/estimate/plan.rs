@@ -54,7 +54,7 @@ pub fn applies(rule: &FitRule, key: &SeriesKey, headlined: &BTreeSet<Area>) -> b
 
 /// One call of a model.
 #[derive(Debug)]
-pub struct Job<'a> {
+pub struct PlannedFit<'a> {
     pub configured: &'a Configured<'a>,
     pub place: FitPlace,
     /// One series, or all that a joint model takes.
@@ -63,8 +63,8 @@ pub struct Job<'a> {
     pub newest: Week,
 }
 
-impl Job<'_> {
-    /// Whether the two differ only in their spans.
+impl PlannedFit<'_> {
+    /// Whether the two differ only in their spans, so that one call of the model can make both.
     pub fn shares_input_with(&self, other: &Self) -> bool {
         let ids = |job: &Self| job.members.iter().map(|member| member.id).collect::<Vec<_>>();
         std::ptr::eq(self.configured, other.configured) && ids(self) == ids(other)
@@ -75,7 +75,7 @@ pub fn jobs<'a>(
     models: &'a [Configured<'a>],
     inputs: &'a [Input],
     headlined: &BTreeSet<Area>,
-) -> Vec<Job<'a>> {
+) -> Vec<PlannedFit<'a>> {
     let mut taken = HashSet::new();
     let mut jobs = Vec::new();
     for configured in models {
@@ -86,11 +86,13 @@ pub fn jobs<'a>(
         for members in chosen.chunks(if joint { usize::MAX } else { 1 }) {
             let ends = members.iter().filter_map(|it| it.series.deaths.last());
             let Some(newest) = ends.max() else { continue };
-            jobs.extend(spans(configured, members, newest).into_iter().map(|(basis, span)| Job {
-                configured,
-                place: FitPlace { model: configured.name.to_owned(), basis, span },
-                members: members.to_vec(),
-                newest,
+            jobs.extend(spans(configured, members, newest).into_iter().map(|(basis, span)| {
+                PlannedFit {
+                    configured,
+                    place: FitPlace { model: configured.name.to_owned(), basis, span },
+                    members: members.to_vec(),
+                    newest,
+                }
             }));
         }
     }

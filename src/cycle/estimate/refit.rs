@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::analysis;
 use super::inputs::{Input, load_inputs};
-use super::plan::{self, Job};
+use super::plan::{self, PlannedFit};
 use super::workers::{Calculation, Workers};
 use crate::config::Pipeline;
 use crate::cycle::Cycle;
@@ -67,8 +67,8 @@ fn update(cycle: &mut Cycle<'_>, pipeline: &Pipeline) -> Result<()> {
 }
 
 /// A job whose stored results are missing or stale.
-struct Work<'a> {
-    job: &'a Job<'a>,
+struct StaleFit<'a> {
+    job: &'a PlannedFit<'a>,
     input_fingerprint: String,
     score_fingerprint: String,
     known: Vec<KnownFit>,
@@ -80,9 +80,9 @@ struct Work<'a> {
 fn triage<'a>(
     store: &Store,
     pipeline: &Pipeline,
-    jobs: &'a [Job<'a>],
+    jobs: &'a [PlannedFit<'a>],
     exclusions: &Exclusions,
-) -> Result<Vec<Work<'a>>> {
+) -> Result<Vec<StaleFit<'a>>> {
     let mut stored: HashMap<FitPlace, HashMap<Stratum, KnownFit>> = HashMap::new();
     for fit in store.known_fits(&pipeline.name)? {
         stored.entry(fit.place.clone()).or_default().insert(fit.stratum.clone(), fit);
@@ -113,13 +113,13 @@ fn triage<'a>(
             continue;
         }
         let reusable = if same_input { stored_forecasts(store, &known)? } else { None };
-        work.push(Work { job, input_fingerprint, score_fingerprint, known, reusable });
+        work.push(StaleFit { job, input_fingerprint, score_fingerprint, known, reusable });
     }
     stored.values().flat_map(HashMap::values).try_for_each(|fit| store.remove_fit(fit.id))?;
     Ok(work)
 }
 
-fn keeps_forecast(job: &Job<'_>) -> bool {
+fn keeps_forecast(job: &PlannedFit<'_>) -> bool {
     job.newest - job.place.span.last <= KEEP_FORECAST_WEEKS
 }
 
@@ -135,7 +135,7 @@ fn stored_forecasts(
 
 /// The first covers all that the model would see, and the second all that its forecast is scored
 /// against.
-fn fingerprints(job: &Job<'_>, exclusions: &Exclusions) -> (String, String) {
+fn fingerprints(job: &PlannedFit<'_>, exclusions: &Exclusions) -> (String, String) {
     let (profile, span) = (job.configured.model.profile(), job.place.span);
     let relevant: Vec<_> = exclusions.0.iter().filter(|it| it.first <= span.last).collect();
     let mut input =
@@ -156,7 +156,8 @@ fn fingerprints(job: &Job<'_>, exclusions: &Exclusions) -> (String, String) {
     (input.finish(), score.finish())
 }
 
-enum Made {
+/// A new fit, or a stored forecast that was scored against new counts.
+enum FitResult {
     Fitted(Box<FitRecord>, Vec<ScoredWeek>),
     Rescored(FitId, Vec<ScoredWeek>),
 }
@@ -164,19 +165,19 @@ enum Made {
 /// Does one model's work on one series, or on all of a joint model's.
 fn make<'a>(
     workers: &Workers<'_>,
-    group: &'a [Work<'a>],
+    group: &'a [StaleFit<'a>],
     pipeline: &Pipeline,
     exclusions: &Exclusions,
-) -> Result<Vec<(&'a Work<'a>, Vec<Made>)>> {
-    let Some(Job { configured, members, .. }) = group.first().map(|work| work.job) else {
+) -> Result<Vec<(&'a StaleFit<'a>, Vec<FitResult>)>> {
+    let Some(PlannedFit { configured, members, .. }) = group.first().map(|work| work.job) else {
         return Ok(Vec::new());
     };
     let actuals: Vec<Series> = members.iter().map(|it| it.series.clone()).collect();
-    let rescored = |work: &'a Work<'a>| {
+    let rescored = |work: &'a StaleFit<'a>| {
         Some((work, rescore(work.reusable.as_ref()?, &actuals, work.job.place.span)))
     };
     let mut made: Vec<_> = group.iter().filter_map(rescored).collect();
-    let to_fit: Vec<&Work<'_>> = group.iter().filter(|work| work.reusable.is_none()).collect();
+    let to_fit: Vec<&StaleFit<'_>> = group.iter().filter(|work| work.reusable.is_none()).collect();
     if !to_fit.is_empty() {
         let request = FitRequest {
             model: configured.name.to_owned(),
@@ -197,22 +198,26 @@ fn make<'a>(
     Ok(made)
 }
 
-fn rescore(forecasts: &[(KnownFit, Forecast)], actuals: &[Series], span: WeekSpan) -> Vec<Made> {
+fn rescore(
+    forecasts: &[(KnownFit, Forecast)],
+    actuals: &[Series],
+    span: WeekSpan,
+) -> Vec<FitResult> {
     let fitted: Vec<Stratum> = forecasts.iter().map(|(fit, _)| fit.stratum.clone()).collect();
     let rescore = |(fit, forecast): &(KnownFit, Forecast)| {
         let actual = models::actual(&fit.stratum, actuals, &fitted);
-        Made::Rescored(fit.id, models::score(forecast, &actual, span))
+        FitResult::Rescored(fit.id, models::score(forecast, &actual, span))
     };
     forecasts.iter().map(rescore).collect()
 }
 
 fn records(
-    work: &Work<'_>,
+    work: &StaleFit<'_>,
     fits: Vec<Fit>,
     actuals: &[Series],
     pipeline: &Pipeline,
-) -> Result<Vec<Made>> {
-    let Job { configured, place, .. } = work.job;
+) -> Result<Vec<FitResult>> {
+    let PlannedFit { configured, place, .. } = work.job;
     let fitted = models::fitted_strata(&fits);
     let record = |Fit { stratum, outcome }| {
         let forecast = outcome.as_ref().ok();
@@ -230,20 +235,20 @@ fn records(
                 .transpose()?,
             refusal: outcome.err(),
         };
-        Ok(Made::Fitted(Box::new(record), weeks))
+        Ok(FitResult::Fitted(Box::new(record), weeks))
     };
     fits.into_iter().map(record).collect()
 }
 
-fn write(cycle: &mut Cycle<'_>, work: &Work<'_>, made: Vec<Made>) -> Result<()> {
+fn write(cycle: &mut Cycle<'_>, work: &StaleFit<'_>, made: Vec<FitResult>) -> Result<()> {
     let store = cycle.store;
     if work.reusable.is_none() {
         work.known.iter().try_for_each(|fit| store.remove_fit(fit.id))?;
     }
     for made in made {
         let (id, weeks) = match made {
-            Made::Rescored(id, weeks) => (id, weeks),
-            Made::Fitted(record, weeks) => {
+            FitResult::Rescored(id, weeks) => (id, weeks),
+            FitResult::Fitted(record, weeks) => {
                 cycle.outcome.of(&record.key.source).fits += 1;
                 (store.add_fit(&record, cycle.context.clock.now())?, weeks)
             }

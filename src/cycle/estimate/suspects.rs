@@ -1,6 +1,6 @@
 //! Marks each source's suspect counts.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use anyhow::Result;
 use chrono::TimeDelta;
@@ -61,11 +61,9 @@ fn screen(context: &Context, store: &Store, pipeline: &Pipeline) -> Result<()> {
         queue::tell_operator(context, store, &headline, &text)?;
     }
     let new = suspects.iter().filter(|(count, _)| !before.contains_key(count));
-    let new_totals = new.filter_map(|((id, week), reason)| {
-        let total =
-            all.iter().take_while(|it| it.key.stratum.is_total()).find(|it| it.id == *id)?;
-        is_followed(total).then_some((week, &total.key.stratum, reason))
-    });
+    let totals = all.iter().filter(|it| it.key.stratum.is_total() && is_followed(it));
+    let totals: HashMap<_, _> = totals.map(|it| (it.id, &it.key.stratum)).collect();
+    let new_totals = new.filter_map(|((id, week), reason)| Some((week, totals.get(id)?, reason)));
     if let Some((week, stratum, reason)) = new_totals.max() {
         tracing::warn!(
             "{}: {stratum} in {week} is left out of fits and sums: {reason}. The view \

@@ -9,7 +9,7 @@ use super::ReleaseHistory;
 use crate::alerts::Evidence;
 use crate::cycle::Input;
 use crate::cycle::estimate::nowcast;
-use crate::cycle::estimate::plan::{self, Configured, Job};
+use crate::cycle::estimate::plan::{self, Configured, PlannedFit};
 use crate::cycle::judging::SeriesLoader;
 use crate::domain::{Exclusions, SeriesKey, Stratum, Timeline, Week, WeekEnd, WeekSpan};
 use crate::models::days::DaySpan;
@@ -173,7 +173,7 @@ impl<'a> Playback<'a> {
         Input::unstored(key.clone(), series.without_suspect(self.suspect.clone()))
     }
 
-    fn fit(job: &Job<'_>, exclusions: &Exclusions) -> PlayedFit {
+    fn fit(job: &PlannedFit<'_>, exclusions: &Exclusions) -> PlayedFit {
         let (model, span) = (job.configured.model.as_ref(), job.place.span);
         let histories: Vec<Series> = job.members.iter().copied().map(Input::history).collect();
         let fits = models::run(model, &histories, &Task { span, exclusions: exclusions.clone() });
@@ -224,8 +224,9 @@ impl SeriesLoader for Playback<'_> {
         let mut jobs = plan::jobs(self.models, &inputs, &headlined);
         jobs.retain(|job| job.place.basis != Basis::Season && job.place.span.last >= span.first);
         self.fits.retain(|place, fit| {
-            let sees =
-                |job: &Job<'_>| job.configured.model.profile().last_seen(place.span, job.newest);
+            let sees = |job: &PlannedFit<'_>| {
+                job.configured.model.profile().last_seen(place.span, job.newest)
+            };
             jobs.iter().any(|job| job.place == *place && sees(job) == fit.saw_up_to)
         });
         for job in &jobs {

@@ -375,6 +375,11 @@ weather-of-days =
 days-not-explained = Most of the excess is not explained.
 days-no-influenza = Influenza is not known for that week.
 causes-of-whole = Causes are known only for { FORM($area, "name") } as a whole.
+no-cause-without-coordinates = No cause can be given, because no temperatures are collected there.
+no-cause-yet = No cause can be given yet, because the temperatures there have not been fetched.
+no-cause-without-fit =
+    No cause can be given, because the effect of the weather could not be estimated from the past.
+no-cause-for-period = No cause can be given, because some temperatures of that time are missing.
 # $account is one of the two messages after this.
 account-opening =
     { HAS($only_for) ->

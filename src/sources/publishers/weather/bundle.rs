@@ -14,6 +14,7 @@ use crate::sources::{Conventions, Reading, WeatherPlace};
 /// The fewest days, known to both, from which the forecast's offset is taken.
 const LEAST_OVERLAP: usize = 7;
 
+/// The file that is archived for one order.
 #[derive(Serialize, Deserialize)]
 pub struct Bundle {
     pub places: Vec<WeatherPlace>,
@@ -23,7 +24,7 @@ pub struct Bundle {
 }
 
 #[derive(Deserialize)]
-struct Answer {
+struct PointAnswer {
     daily_units: Units,
     daily: Days,
 }
@@ -49,7 +50,7 @@ pub fn answers(body: &[u8]) -> Result<Vec<Value>> {
         refusal if refusal["error"] == true => bail!("the service says {}", refusal["reason"]),
         one => vec![one],
     };
-    // It would make every answer a new release.
+    // The time that the service took would make every answer look like a new release.
     answers.iter_mut().filter_map(Value::as_object_mut).for_each(|fields| {
         fields.remove("generationtime_ms");
     });
@@ -111,8 +112,8 @@ impl Bundle {
 }
 
 fn days(answer: &Value) -> Result<Timeline<NaiveDate>> {
-    let Answer { daily_units: Units { temperature_2m_mean: unit }, daily } =
-        Answer::deserialize(answer).context("an answer has an unknown layout")?;
+    let PointAnswer { daily_units: Units { temperature_2m_mean: unit }, daily } =
+        PointAnswer::deserialize(answer).context("an answer has an unknown layout")?;
     let Days { time, temperature_2m_mean: means } = daily;
     ensure!(unit == "°C", "the temperatures are in {unit:?}, not °C");
     ensure!(time.len() == means.len(), "{} days have {} temperatures", time.len(), means.len());

@@ -17,7 +17,7 @@ use crate::fetch::printable;
 use crate::sources::poll::ask_address;
 use crate::sources::{Dependency, Download, Location, Poll, Publisher, Reading, Skipped};
 use bundle::Bundle;
-use plan::Job;
+use plan::WeatherOrder;
 
 const KEY: &str = "OPEN_METEO_KEY";
 const VARIABLE: &str = "temperature_2m_mean";
@@ -27,6 +27,7 @@ const FORECAST: [(&str, &str); 2] = [("past_days", "31"), ("forecast_days", "14"
 const PATIENCE: Duration = Duration::from_secs(20);
 const FIRST_PATIENCE: Duration = Duration::from_secs(3);
 
+/// The publisher of the source `weather`.
 pub struct Weather;
 
 impl Publisher for Weather {
@@ -73,7 +74,7 @@ impl Publisher for Weather {
 }
 
 /// Both of a job's answers as one file, and the address to credit it to.
-fn fetch(poll: &mut dyn Poll, job: &Job, key: Option<&str>) -> Result<(Url, Vec<u8>)> {
+fn fetch(poll: &mut dyn Poll, job: &WeatherOrder, key: Option<&str>) -> Result<(Url, Vec<u8>)> {
     let (first, last) = (job.first_day.to_string(), job.last_day.to_string());
     // Without `models`, the history changes from one model to another in 2017.
     let days = [("start_date", &first[..]), ("end_date", &last), ("models", "era5")];
@@ -103,7 +104,7 @@ fn address(url: &Url, key: Option<&str>) -> Result<Url> {
 fn ask(
     poll: &mut dyn Poll,
     address: &Url,
-    job: &Job,
+    job: &WeatherOrder,
     days: &[(&str, &str)],
     key: Option<&str>,
 ) -> Result<Vec<Value>> {

@@ -10,7 +10,7 @@ use crate::sources::{FilledSlot, Situation, WeatherPlace};
 const HISTORY: TimeDelta = TimeDelta::days(14 * 365);
 /// A day's refresh reaches back as far as the forecast does, and past the last renewal.
 const RECENT: TimeDelta = TimeDelta::days(35);
-/// So often, a place's history is continued. That also fills the days of any downtime.
+/// A place's history is continued at this interval. That also fills the days of any downtime.
 const RENEWAL: TimeDelta = TimeDelta::days(30);
 /// ERA5's first figures are replaced by final ones within this time.
 const REVISED_WITHIN: TimeDelta = TimeDelta::days(100);
@@ -24,7 +24,7 @@ const DAYS_PER_CALL: f64 = 140.0;
 
 /// A request for ERA5 and one for the forecast, which together make a release.
 #[derive(Debug, Clone)]
-pub struct Job {
+pub struct WeatherOrder {
     pub slot: String,
     pub places: Vec<WeatherPlace>,
     pub first_day: NaiveDate,
@@ -36,9 +36,9 @@ pub struct Job {
 #[derive(Serialize, Deserialize)]
 struct Stamp {
     calls: f64,
-    /// By the real clock, whatever day is rehearsed.
+    /// By the real clock, because the service's limits take no notice of `--now`.
     at: DateTime<Utc>,
-    /// Of a place's history.
+    /// Where a place's history was taken. If its coordinates change, it is fetched afresh.
     points: Option<Points>,
 }
 
@@ -48,7 +48,7 @@ impl Stamp {
     }
 }
 
-impl Job {
+impl WeatherOrder {
     pub fn calls(&self) -> f64 {
         let points: usize = self.places.iter().map(|place| place.points.0.len()).sum();
         let days = (self.last_day - self.first_day).num_days() + 1;
@@ -62,9 +62,9 @@ impl Job {
 }
 
 /// Today's forecasts, and then history for the places in their order.
-pub fn jobs(situation: &Situation, real_time: DateTime<Utc>, is_free: bool) -> Vec<Job> {
+pub fn jobs(situation: &Situation, real_time: DateTime<Utc>, is_free: bool) -> Vec<WeatherOrder> {
     let mut calls_left = if is_free { allowance(situation, real_time) } else { f64::INFINITY };
-    let is_affordable = |job: &Job| {
+    let is_affordable = |job: &WeatherOrder| {
         calls_left -= job.calls();
         calls_left >= 0.0
     };
@@ -94,7 +94,7 @@ fn loaded_on(situation: &Situation, place: &WeatherPlace) -> Option<NaiveDate> {
     (Stamp::of(slot)?.points? == place.points).then(|| slot.checked_at.date_naive())
 }
 
-fn history(situation: &Situation, place: &WeatherPlace) -> Option<Job> {
+fn history(situation: &Situation, place: &WeatherPlace) -> Option<WeatherOrder> {
     let today = situation.now.date_naive();
     let first_day = match loaded_on(situation, place) {
         Some(day) if today - day < RENEWAL => return None,
@@ -102,27 +102,35 @@ fn history(situation: &Situation, place: &WeatherPlace) -> Option<Job> {
         None => today - HISTORY,
     };
     let (slot, places) = (history_slot(place), vec![place.clone()]);
-    Some(Job { slot, places, first_day, last_day: today - TimeDelta::days(1), is_history: true })
+    Some(WeatherOrder {
+        slot,
+        places,
+        first_day,
+        last_day: today - TimeDelta::days(1),
+        is_history: true,
+    })
 }
 
-/// Once a day, for the places whose history came on an earlier day. The longest unseen come first.
-fn refreshes(situation: &Situation) -> Vec<Job> {
+/// Refreshes, once a day, the places whose history came on an earlier day. Those that have waited
+/// longest come first.
+fn refreshes(situation: &Situation) -> Vec<WeatherOrder> {
     let today = situation.now.date_naive();
     let mut places = situation.places.clone();
     places.retain(|place| loaded_on(situation, place).is_some_and(|day| day != today));
     places.sort_by(|a, b| a.area.cmp(&b.area));
-    let job = |(number, places): (usize, &[WeatherPlace])| Job {
+    let job = |(number, places): (usize, &[WeatherPlace])| WeatherOrder {
         slot: format!("recent days {number}"),
         places: places.to_vec(),
         first_day: today - RECENT,
         last_day: today - TimeDelta::days(1),
         is_history: false,
     };
-    let seen_on = |job: &Job| {
+    let seen_on = |job: &WeatherOrder| {
         let slot = situation.slot(&job.slot).filter(|slot| slot.is_stored)?;
         Some(slot.checked_at.date_naive())
     };
-    let mut jobs: Vec<Job> = (1..).zip(places.chunks(PLACES_PER_REFRESH)).map(job).collect();
+    let mut jobs: Vec<WeatherOrder> =
+        (1..).zip(places.chunks(PLACES_PER_REFRESH)).map(job).collect();
     jobs.retain(|job| seen_on(job) != Some(today));
     jobs.sort_by_key(seen_on);
     jobs

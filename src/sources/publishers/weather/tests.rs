@@ -79,7 +79,7 @@ fn every_country() -> Situation {
 }
 
 /// Moves the clock on, and does a visit's jobs.
-fn visit(situation: &mut Situation, after: TimeDelta) -> Vec<Job> {
+fn visit(situation: &mut Situation, after: TimeDelta) -> Vec<WeatherOrder> {
     situation.now += after;
     let now = situation.now;
     let jobs = plan::jobs(situation, now, true);
@@ -95,7 +95,7 @@ fn visit(situation: &mut Situation, after: TimeDelta) -> Vec<Job> {
 fn history_is_loaded_once_and_in_order_within_the_limits_however_often_it_is_visited() {
     for seconds in [20, 300, 3 * 3600, 24 * 3600] {
         let mut situation = every_country();
-        let mut done: Vec<(DateTime<Utc>, Job)> = Vec::new();
+        let mut done: Vec<(DateTime<Utc>, WeatherOrder)> = Vec::new();
         for _ in 0..(4000 / seconds).max(20) {
             let jobs = visit(&mut situation, TimeDelta::seconds(seconds));
             done.extend(jobs.into_iter().map(|job| (situation.now, job)));
