@@ -23,6 +23,7 @@ mod delivery;
 mod first_live_run;
 mod first_screen;
 mod isolation;
+mod layers;
 mod lee_carter;
 mod mail_login;
 mod manual;
