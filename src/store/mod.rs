@@ -53,7 +53,7 @@ pub use conditions::Influenza;
 pub use coverage::Coverage;
 pub use data_dir::{DataDir, InUse, write_atomically};
 pub use datasets::{Dataset, DatasetState};
-pub use fits::{Basis, FitId, FitPlace, FitRecord, KnownFit, PackedForecast};
+pub use fits::{FitId, FitPlace, FitRecord, KnownFit};
 pub use health::{OpenAlert, Polls};
 pub use known_series::{Extent, Models, Reach};
 pub use links::{Headline, Splice};
