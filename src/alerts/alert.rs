@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::evidence::Novelty;
-use super::notice::{Agreement, Opinion, Reading};
+use super::notice::{Agreement, ComparisonRecord, Opinion};
 use super::thresholds::Thresholds;
 use super::{CountryEvidence, Evidence, Judge, days};
 use crate::config::Rule;
@@ -25,7 +25,7 @@ pub struct Alert {
     thresholds: Thresholds,
     weeks: u8,
     /// The figures of the day on which it was raised.
-    pub reading: Reading,
+    pub reading: ComparisonRecord,
     agreement: Agreement,
     /// The releases from which the counts of its run come, newest week first.
     releases: Vec<i64>,
@@ -108,7 +108,7 @@ impl Alert {
             condition: thresholds.in_words(rule),
             thresholds,
             weeks: rule.weeks,
-            reading: Reading::of(newest),
+            reading: ComparisonRecord::of(newest),
             agreement: Agreement::among(&Opinion::on(newest, model)),
             releases,
             withdrawn: false,
@@ -142,8 +142,9 @@ impl Alert {
     }
 
     /// Today's figures, or those on which it was raised if the publisher has withdrawn them.
-    pub fn latest_reading(&self, country: &CountryEvidence) -> Reading {
-        self.today(country).map_or_else(|| self.reading.clone(), |today| Reading::of(&today))
+    pub fn latest_reading(&self, country: &CountryEvidence) -> ComparisonRecord {
+        self.today(country)
+            .map_or_else(|| self.reading.clone(), |today| ComparisonRecord::of(&today))
     }
 
     /// Today's count, or that on which it was raised if the publisher has withdrawn it.

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use super::notice::{Agreement, Change, HighSeries, News, Opinion, Reading};
+use super::notice::{Agreement, Change, ComparisonRecord, HighSeries, News, Opinion};
 use super::{Alert, CountryEvidence, Episode, Judge};
 use crate::domain::{DaySpan, Level, WeekSpan};
 use crate::series::{Comparison, Window};
@@ -45,7 +45,7 @@ impl AudibleEpisode<'_> {
     fn about(&self, window: Window, change: Change) -> News {
         let Self { country, episode, lead, .. } = *self;
         let (today, week) = (self.today(window), window.week());
-        let reading = today.as_ref().map_or_else(|| lead.reading.clone(), Reading::of);
+        let reading = today.as_ref().map_or_else(|| lead.reading.clone(), ComparisonRecord::of);
         let since =
             WeekSpan { first: episode.weeks.first, last: country.newest_week().unwrap_or(week) };
         let newest =
@@ -66,7 +66,7 @@ impl AudibleEpisode<'_> {
             rule: lead.rule.clone(),
             condition: lead.condition.clone(),
             model: lead.model.clone(),
-            newest: newest.map_or_else(|| reading.clone(), |it| Reading::of(&it)),
+            newest: newest.map_or_else(|| reading.clone(), |it| ComparisonRecord::of(&it)),
             lead: reading,
             each_day: self.each_day(),
             peaked_earlier,
@@ -80,11 +80,11 @@ impl AudibleEpisode<'_> {
         }
     }
 
-    fn each_day(&self) -> Vec<Reading> {
+    fn each_day(&self) -> Vec<ComparisonRecord> {
         let window = self.lead.window();
         let of_day = |day| self.today(Window::of_days(DaySpan::ending(day, 1), window.week_end()));
         let days = window.part().into_iter().flat_map(DaySpan::days);
-        days.filter_map(of_day).map(|day| Reading::of(&day)).collect()
+        days.filter_map(of_day).map(|day| ComparisonRecord::of(&day)).collect()
     }
 
     fn others(&self) -> Vec<HighSeries> {

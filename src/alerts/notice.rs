@@ -77,17 +77,17 @@ pub struct News {
     /// peak, or that of the wave which is news; for a correction, the revised week, with the
     /// figures of today. Only if the publisher has withdrawn that week's count are the figures
     /// those of `before_revision`.
-    pub lead: Reading,
+    pub lead: ComparisonRecord,
     /// If the lead is of a few days: each of them, oldest first.
-    pub each_day: Vec<Reading>,
+    pub each_day: Vec<ComparisonRecord>,
     /// An earlier week of the episode had more deaths, so the lead is the peak of its wave at most.
     pub peaked_earlier: bool,
     /// For a correction: the lead week as it stood when it raised the alert.
-    pub before_revision: Option<Reading>,
+    pub before_revision: Option<ComparisonRecord>,
     /// For a correction: the publisher no longer gives any count for the lead week.
     pub count_withdrawn: bool,
     /// The lead series' newest whole week, which may be the lead week.
-    pub newest: Reading,
+    pub newest: ComparisonRecord,
     /// The lead series over the episode so far.
     pub total: EpisodeTotal,
     /// The other ages, sexes and regions that met a rule, each at its peak.
@@ -110,7 +110,7 @@ impl News {
 /// them. The scores are those of the corrected count where there is one, and otherwise of the
 /// observed count.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Reading {
+pub struct ComparisonRecord {
     pub series: SeriesKey,
     #[serde(flatten)]
     pub window: Window,
@@ -135,7 +135,7 @@ pub struct Reading {
     pub p_above_1: Option<f64>,
 }
 
-impl Reading {
+impl ComparisonRecord {
     pub(super) fn of(comparison: &Comparison<'_>) -> Self {
         let Comparison { series, window, count, expectation } = comparison;
         let (deaths, incomplete) = (count.likely(), comparison.is_incomplete());
@@ -209,7 +209,7 @@ impl EpisodeTotal {
 pub struct HighSeries {
     pub level: Level,
     pub model: String,
-    pub reading: Reading,
+    pub reading: ComparisonRecord,
 }
 
 /// What a model other than the rule's makes of a week.

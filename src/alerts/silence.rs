@@ -6,6 +6,7 @@ use chrono::NaiveDate;
 
 use crate::domain::{Selector, SeriesKey};
 
+/// The series that are muted, until when and why.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Silence {
     pub id: i64,

@@ -9,6 +9,7 @@ use clap::Args;
 use super::{Exit, Options};
 use crate::store::{Archive, DataDir, Store};
 
+/// The arguments of `graunt backup`.
 #[derive(Debug, Args)]
 pub struct BackupArgs {
     /// A new directory for the database and the releases, or a name ending in .db for the
@@ -25,7 +26,7 @@ pub fn backup(args: &BackupArgs, options: &Options) -> Result<Exit> {
     let to: PathBuf = args.destination.clone().unwrap_or_else(by_time);
     let is_database =
         to.extension().is_some_and(|it| it == "db" || it == "sqlite" || it == "sqlite3");
-    let (releases, copy) = (store.all_releases()?, DataDir::new(&to));
+    let (releases, copy) = (store.intake().all_releases()?, DataDir::new(&to));
     let is_database = is_database && !to.is_dir();
     let copied = if is_database {
         store.back_up_database(&to).map(|()| "the database, without releases/,".to_owned())

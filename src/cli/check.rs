@@ -95,7 +95,7 @@ fn describe(context: &Context, carrier: Option<&Carrier>) -> Result<()> {
 
 fn verify_data(context: &Context) -> Result<bool> {
     let store = Store::open_beside(&context.data_dir)?;
-    let releases = store.all_releases()?;
+    let releases = store.intake().all_releases()?;
     let mut faults = Archive::new(&context.data_dir).faults(&releases);
     faults.extend(
         store.integrity_faults()?.iter().map(|it| format!("the database is damaged: {it}")),

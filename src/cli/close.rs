@@ -8,6 +8,7 @@ use crate::config::ConfigError;
 use crate::mail::one_line;
 use crate::store::{EpisodeId, Errand, OperatorOrder, Store};
 
+/// The arguments of `graunt close`.
 #[derive(Debug, Args)]
 pub struct CloseArgs {
     /// The episode's number, as `graunt status` shows it
@@ -25,7 +26,7 @@ pub fn close(args: &CloseArgs, options: &Options) -> Result<Exit> {
     let context = options.context()?;
     let store = Store::open_beside(&context.data_dir)?;
     ensure!(
-        store.open_alerts()?.iter().any(|it| it.episode_id == episode),
+        store.operations().open_alerts()?.iter().any(|it| it.episode_id == episode),
         "no episode {} is open: `graunt status` shows those that are",
         episode.0
     );

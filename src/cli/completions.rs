@@ -9,12 +9,14 @@ use clap_complete::Shell;
 
 use super::{Cli, Exit};
 
+/// The arguments of `graunt completions`.
 #[derive(Debug, Args)]
 pub struct CompletionsArgs {
     /// The shell that will read the script
     shell: Shell,
 }
 
+/// The arguments of `graunt manual`.
 #[derive(Debug, Args)]
 pub struct ManualArgs {
     /// Write graunt.1 and a page for each command into this directory

@@ -52,11 +52,11 @@ fn carry_out(context: &Context, store: &Store, errand: &Errand) -> Result<Exit> 
     }
     // What an interrupted command left behind must not undo this one when the daemon next starts.
     let overtaken = ErrandAnswer::refusal("a later command came first".to_owned());
-    for (id, earlier) in store.open_requests(RequestId(0))? {
+    for (id, earlier) in store.operations().open_requests(RequestId(0))? {
         if let (Ok(Errand::Releases(earlier)), Errand::Releases(this)) = (earlier, errand)
             && earlier.source == this.source
         {
-            store.answer_request(id, &overtaken)?;
+            store.operations().answer_request(id, &overtaken)?;
         }
     }
     let outcome = cycle::run_errand(context, store, errand, &Bars::new());

@@ -14,13 +14,14 @@ use crate::domain::Period;
 use crate::report::export;
 use crate::store::{Filter, Store, View};
 
+/// The arguments of `graunt export`.
 #[derive(Debug, Args)]
 pub struct ExportArgs {
     /// The view; without it, the views are listed
     view: Option<String>,
     /// [default: by the output's extension, else csv]
     #[arg(long)]
-    format: Option<Format>,
+    format: Option<ExportFormat>,
     /// [default: standard output]
     #[arg(long, short, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -54,17 +55,17 @@ pub struct ExportArgs {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
-enum Format {
+enum ExportFormat {
     Csv,
     Json,
     Parquet,
 }
 
 impl ExportArgs {
-    fn format(&self) -> Format {
+    fn format(&self) -> ExportFormat {
         let by_extension =
-            || Format::from_str(self.output.as_ref()?.extension()?.to_str()?, true).ok();
-        self.format.or_else(by_extension).unwrap_or(Format::Csv)
+            || ExportFormat::from_str(self.output.as_ref()?.extension()?.to_str()?, true).ok();
+        self.format.or_else(by_extension).unwrap_or(ExportFormat::Csv)
     }
 
     fn filters(&self, view: &View) -> Result<Vec<Filter>, ConfigError> {
@@ -108,7 +109,7 @@ impl ExportArgs {
 
 pub fn export(args: &ExportArgs, options: &Options) -> Result<Exit> {
     let store = Store::open_beside(&options.data_dir())?;
-    let views = store.views()?;
+    let views = store.reports().views()?;
     let names = || views.iter().map(|it| it.name.as_str()).collect::<Vec<_>>();
     let Some(name) = &args.view else {
         writeln!(std::io::stdout(), "{}", names().join("\n"))?;
@@ -117,7 +118,9 @@ pub fn export(args: &ExportArgs, options: &Options) -> Result<Exit> {
     let Some(view) = views.iter().find(|it| it.name == *name) else {
         bail!(ConfigError(format!("unknown view {name:?}: choose from {}", names().join(", "))));
     };
-    if args.format() == Format::Parquet && args.output.is_none() && std::io::stdout().is_terminal()
+    if args.format() == ExportFormat::Parquet
+        && args.output.is_none()
+        && std::io::stdout().is_terminal()
     {
         bail!(ConfigError("Parquet is not for a terminal: give --output FILE".into()));
     }
@@ -130,11 +133,11 @@ pub fn export(args: &ExportArgs, options: &Options) -> Result<Exit> {
         context.config.warn_of_unfollowed(&areas);
     }
     let write = |store: &Store| {
-        let rows: export::Rows<'_> = &|take| store.scan(view, &filters, take);
+        let rows: export::Rows<'_> = &|take| store.reports().scan(view, &filters, take);
         let writer = match args.format() {
-            Format::Csv => export::csv,
-            Format::Json => export::json,
-            Format::Parquet => export::parquet,
+            ExportFormat::Csv => export::csv,
+            ExportFormat::Json => export::json,
+            ExportFormat::Parquet => export::parquet,
         };
         store.snapshot(|| write_to(args.output.as_deref(), |out| writer(&view.columns, rows, out)))
     };

@@ -12,6 +12,7 @@ use crate::store::Store;
 
 const TEMPLATE: &str = include_str!("../../deploy/graunt.toml");
 
+/// The arguments of `graunt init`.
 #[derive(Debug, Args)]
 pub struct InitArgs {
     /// Also write a copy of a built-in pipeline, or of `defaults`, to edit; may be repeated

@@ -19,6 +19,7 @@ use crate::sources::{Reading, built_in_pipelines};
 /// How many areas, bands or series are named before the rest are only counted.
 const SHOWN: usize = 24;
 
+/// The arguments of `graunt inspect`.
 #[derive(Debug, Args)]
 pub struct InspectArgs {
     /// A table of your own

@@ -10,6 +10,7 @@ use super::{Exit, Options, errand};
 use crate::config::EmailAddress;
 use crate::store::{Errand, MessageRow, OperatorOrder, Store};
 
+/// The arguments of `graunt mail`.
 #[derive(Debug, Args)]
 pub struct MailArgs {
     /// [default: list]
@@ -44,9 +45,9 @@ struct Choice {
 impl Choice {
     /// The chosen messages. If nothing is chosen, they are all those in the queue.
     fn rows(&self, store: &Store) -> Result<Vec<MessageRow>> {
-        let mut messages = store.unsent()?;
+        let mut messages = store.outbox().unsent()?;
         if self.all || self.to.is_some() || !self.numbers.is_empty() {
-            messages.extend(store.set_aside()?);
+            messages.extend(store.outbox().set_aside()?);
         }
         if let Some(to) = &self.to {
             messages.retain(|it| it.message.recipient == *to);
@@ -54,7 +55,7 @@ impl Choice {
         }
         let mut rows: Vec<MessageRow> = messages.iter().map(|it| it.row).collect();
         if self.to.is_none() {
-            rows.extend(store.unreadable_messages()?.into_iter().map(|(row, _)| row));
+            rows.extend(store.outbox().unreadable_messages()?.into_iter().map(|(row, _)| row));
         }
         for number in &self.numbers {
             ensure!(
@@ -72,9 +73,13 @@ pub fn mail(args: MailArgs, options: &Options) -> Result<Exit> {
     let store = Store::open_beside(&context.data_dir)?;
     let order = match args.action.unwrap_or(MailAction::List) {
         MailAction::List => {
-            print_list(&mut stdout(), "Queued", store.unsent()?.iter().map(unsent_line))?;
-            print_list(&mut stdout(), "Set aside", store.set_aside()?.iter().map(unsent_line))?;
-            let unreadable = store.unreadable_messages()?;
+            print_list(&mut stdout(), "Queued", store.outbox().unsent()?.iter().map(unsent_line))?;
+            print_list(
+                &mut stdout(),
+                "Set aside",
+                store.outbox().set_aside()?.iter().map(unsent_line),
+            )?;
+            let unreadable = store.outbox().unreadable_messages()?;
             if !unreadable.is_empty() {
                 print_list(&mut stdout(), "Unreadable", unreadable.into_iter().map(|it| it.1))?;
             }

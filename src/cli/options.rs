@@ -15,6 +15,7 @@ use crate::cycle::{self, Context};
 use crate::domain::{Clock, Stop, Week};
 use crate::store::DataDir;
 
+/// The flags that every command takes.
 #[derive(Debug, Clone, Args)]
 #[command(next_help_heading = "Options for every command")]
 pub struct Options {

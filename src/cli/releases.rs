@@ -8,6 +8,7 @@ use crate::cycle;
 use crate::domain::SourceId;
 use crate::store::{Decision, Errand, ReleaseAction, ReleaseId, ReleaseRequest, Store};
 
+/// The arguments of `graunt accept`.
 #[derive(Debug, Args)]
 pub struct AcceptArgs {
     /// The source whose release is held or rejected
@@ -17,6 +18,7 @@ pub struct AcceptArgs {
     release: Option<i64>,
 }
 
+/// The arguments of `graunt reject`.
 #[derive(Debug, Args)]
 pub struct RejectArgs {
     /// The source whose release is wrong
@@ -26,6 +28,7 @@ pub struct RejectArgs {
     release: i64,
 }
 
+/// The arguments of `graunt reread`.
 #[derive(Debug, Args)]
 pub struct RereadArgs {
     /// The source whose archive is to be read again

@@ -18,6 +18,7 @@ use crate::normalize::InputSeries;
 use crate::report::export::{CsvWriter, decimals};
 use crate::store::Store;
 
+/// The arguments of `graunt replay`.
 #[derive(Debug, Args)]
 pub struct ReplayArgs {
     /// The first week of deaths that may raise an alert, or the day of the first run
@@ -40,7 +41,7 @@ pub struct ReplayArgs {
     level: Option<Level>,
     /// [default: table on a terminal, else csv]
     #[arg(long)]
-    format: Option<Format>,
+    format: Option<ReplayFormat>,
     /// In place of the database, a table such as `graunt fit` reads
     #[arg(long, value_name = "FILE")]
     input: Option<PathBuf>,
@@ -59,7 +60,7 @@ pub struct ReplayArgs {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
-enum Format {
+enum ReplayFormat {
     Table,
     Csv,
 }
@@ -146,7 +147,8 @@ pub fn replay(args: &ReplayArgs, options: &Options) -> Result<Exit> {
         today: context.clock.today(),
     }
     .run(histories)?;
-    let default = if std::io::stdout().is_terminal() { Format::Table } else { Format::Csv };
+    let default =
+        if std::io::stdout().is_terminal() { ReplayFormat::Table } else { ReplayFormat::Csv };
     print(&replayed.notices, args.format.unwrap_or(default))?;
     summarise(&replayed)
 }
@@ -218,11 +220,11 @@ fn row(notice: &Notice, news: &News) -> [String; COLUMNS.len()] {
     ]
 }
 
-fn print(notices: &[Notice], format: Format) -> Result<()> {
+fn print(notices: &[Notice], format: ReplayFormat) -> Result<()> {
     let rows = notices.iter().flat_map(|notice| notice.news.iter().map(move |it| row(notice, it)));
     let rows: Vec<_> = std::iter::once(COLUMNS.map(|it| it.0.to_owned())).chain(rows).collect();
     let mut out = std::io::stdout().lock();
-    if format == Format::Csv {
+    if format == ReplayFormat::Csv {
         let mut csv = CsvWriter::new(out, &rows[0])?;
         rows[1..].iter().try_for_each(|row| csv.row(row))?;
         return csv.finish();

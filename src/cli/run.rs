@@ -14,6 +14,7 @@ use crate::cycle::{self, Context, Outcome};
 use crate::domain::SourceId;
 use crate::store::Store;
 
+/// The arguments of `graunt run`.
 #[derive(Debug, Args)]
 pub struct RunArgs {
     /// Fetch only this source; may be repeated
@@ -21,6 +22,7 @@ pub struct RunArgs {
     only: Vec<SourceId>,
 }
 
+/// The arguments of `graunt import`.
 #[derive(Debug, Args)]
 pub struct ImportArgs {
     /// The source whose files these are

@@ -10,6 +10,7 @@ use crate::config::{Config, Listen};
 use crate::mail::{Carrier, check_sender};
 use crate::{cycle, daemon};
 
+/// The arguments of `graunt serve`.
 #[derive(Debug, Args)]
 pub struct ServeArgs {
     /// Where to serve the site, /healthz and /metrics, or `off` [default: 127.0.0.1:1662]

@@ -14,6 +14,7 @@ use crate::domain::{AgeBand, Area, Grain, Measure, Selector, Sex, SourceId};
 use crate::mail::one_line;
 use crate::store::Store;
 
+/// The arguments of `graunt silence`.
 #[derive(Debug, Args)]
 pub struct SilenceArgs {
     /// [default: list]
@@ -67,14 +68,14 @@ pub fn silence(args: SilenceArgs, options: &Options) -> Result<Exit> {
     match args.action.unwrap_or(Action::List) {
         Action::Add(args) => writeln!(out, "{}", add(args, &context, &store)?)?,
         Action::List => {
-            let silences = store.silences(context.clock.today())?;
+            let silences = store.alerting().silences(context.clock.today())?;
             if silences.is_empty() {
                 tracing::info!("no silence is in force");
             }
             silences.iter().try_for_each(|it| writeln!(out, "{it}"))?;
         }
         Action::Lift { id } => {
-            let lifted = store.lift_silence(id, context.clock.now())?;
+            let lifted = store.alerting().lift_silence(id, context.clock.now())?;
             ensure!(
                 lifted,
                 "no silence {id} is in force: `graunt silence list` shows those that are"
@@ -98,8 +99,8 @@ fn add(args: AddArgs, context: &Context, store: &Store) -> Result<Silence> {
     sources.iter().try_for_each(|it| context.config.pipeline(it).map(drop))?;
     context.config.check_areas(&areas).map_err(ConfigError)?;
     let selector = Selector { sources, areas, sexes, ages, ..Selector::default() };
-    let silence = store.add_silence(selector, until, reason, context.clock.now())?;
-    let stored = store.series(None, Measure::Deaths, Grain::Week)?;
+    let silence = store.alerting().add_silence(selector, until, reason, context.clock.now())?;
+    let stored = store.figures().series(None, Measure::Deaths, Grain::Week)?;
     if !stored.iter().any(|it| silence.mutes(&it.key, today)) {
         tracing::warn!("this silence matches no series that is stored so far");
     }

@@ -11,6 +11,7 @@ use crate::cycle::{SourceHealth, StatusReport};
 use crate::domain::Freshness;
 use crate::store::{OpenAlert, Release, Store, Telling, Timestamp, Trouble, TroubleKind, Unsent};
 
+/// The arguments of `graunt status`.
 #[derive(Debug, Args)]
 pub struct StatusArgs {
     /// Print one JSON object

@@ -19,7 +19,8 @@ pub fn print(context: &Context, store: &Store, outcome: &Outcome) -> Result<()> 
             _ if it.releases > 0 => "updated",
             _ => "unchanged",
         };
-        let newest = store.newest_week(source)?.map_or("-".to_owned(), |week| week.to_string());
+        let newest =
+            store.figures().newest_week(source)?.map_or("-".to_owned(), |week| week.to_string());
         let (releases, changes, fits) = (it.releases, it.changes, it.fits);
         writeln!(
             out,

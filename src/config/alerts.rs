@@ -18,6 +18,7 @@ struct BuiltIn {
     rule: Vec<Rule>,
 }
 
+/// The `[alerts]` table.
 #[derive(Debug, Clone, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct AlertsConfig {

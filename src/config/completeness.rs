@@ -4,6 +4,7 @@ use serde::Deserialize;
 
 use crate::domain::{Area, Grain};
 
+/// How complete a source's newest counts are, as its pipeline states it for some areas.
 #[derive(Debug, Clone, Default, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Completeness {
@@ -23,12 +24,12 @@ enum Periods {
 
 /// In order of delay.
 #[derive(Debug, Clone, Default, PartialEq, Deserialize)]
-#[serde(try_from = "Vec<Point>")]
-struct Curve(Vec<Point>);
+#[serde(try_from = "Vec<CompletenessPoint>")]
+struct Curve(Vec<CompletenessPoint>);
 
 #[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Point {
+struct CompletenessPoint {
     days: u16,
     percent: f64,
     spread: f64,
@@ -41,11 +42,11 @@ pub struct Share {
     pub spread: f64,
 }
 
-impl TryFrom<Vec<Point>> for Curve {
+impl TryFrom<Vec<CompletenessPoint>> for Curve {
     type Error = String;
 
-    fn try_from(points: Vec<Point>) -> Result<Self, String> {
-        for &Point { days, percent, spread } in &points {
+    fn try_from(points: Vec<CompletenessPoint>) -> Result<Self, String> {
+        for &CompletenessPoint { days, percent, spread } in &points {
             // A share written as a fraction would multiply every count by a hundred.
             if !(percent > 1.0 && percent <= 100.0) {
                 return Err(format!(

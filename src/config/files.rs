@@ -9,12 +9,14 @@ use serde::{Deserialize, Serialize};
 use super::ConfigError;
 use crate::domain::encoding;
 
+/// The text of every configuration file, read at one moment.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct ConfigFiles {
     pub(super) main: Option<SettingsFile>,
     pub(super) pipelines: Vec<SettingsFile>,
 }
 
+/// One configuration or pipeline file, with the path that errors name.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(super) struct SettingsFile {
     /// Unlike a path, it can be serialised even if it is not UTF-8.

@@ -64,6 +64,7 @@ impl ConfigError {
     }
 }
 
+/// All settings: the configuration file and the pipelines, checked.
 #[derive(Debug, Clone, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Config {
@@ -93,6 +94,7 @@ pub struct Config {
     pub files: ConfigFiles,
 }
 
+/// The `[models]` table.
 #[derive(Debug, Clone, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct ModelsConfig {

@@ -7,6 +7,7 @@ use url::Url;
 
 use super::EmailAddress;
 
+/// The `[operations]` table: who hears of trouble, and when.
 #[derive(Debug, Clone, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct OperationsConfig {

@@ -8,6 +8,7 @@ use serde::Deserialize;
 use super::Seconds;
 use crate::domain::ParseError;
 
+/// The `[server]` table, which only the daemon uses.
 #[derive(Debug, Clone, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct ServerConfig {

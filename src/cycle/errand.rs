@@ -24,12 +24,14 @@ fn obey(context: &Context, store: &Store, order: &OperatorOrder) -> Result<()> {
     match order {
         OperatorOrder::RetryMail(rows) => {
             deliver::login_pause(context).end();
-            rows.iter().try_for_each(|row| store.queue_again(*row))
+            rows.iter().try_for_each(|row| store.outbox().queue_again(*row))
         }
         OperatorOrder::DropMail(rows) => {
-            rows.iter().try_for_each(|row| store.drop_message(*row, now))
+            rows.iter().try_for_each(|row| store.outbox().drop_message(*row, now))
         }
-        OperatorOrder::CloseEpisode(id, reason) => store.close_episode(*id, reason, now),
+        OperatorOrder::CloseEpisode(id, reason) => {
+            store.operations().close_episode(*id, reason, now)
+        }
         // The daemon does this itself. Any other process has only just read the configuration.
         OperatorOrder::Reload => Ok(()),
     }

@@ -35,7 +35,7 @@ pub use ingest::probe::{ProbedFile, probe};
 pub use ingest::requests::to_accept;
 pub use ingest::sync::rebuild;
 pub use notify::deliver;
-pub use outcome::{FailedStage, Outcome, NoProgress, Progress};
+pub use outcome::{FailedStage, NoProgress, Outcome, Progress};
 pub use source_health::SourceHealth;
 pub use status::StatusReport;
 pub use unattended::run_unattended;
@@ -192,10 +192,13 @@ impl<'a> Cycle<'a> {
     ) -> Outcome {
         let mut run = None;
         self.attempt(StageId::Starting, |cycle| {
-            let start = |command| cycle.store.start_run(command, cycle.context.clock.now());
+            let start =
+                |command| cycle.store.operations().start_run(command, cycle.context.clock.now());
             run = logged_as.map(start).transpose()?;
             let (store, pipelines) = (cycle.store, &cycle.context.config.pipelines);
-            store.transaction(|| pipelines.iter().try_for_each(|it| store.describe_source(it)))?;
+            store.transaction(|| {
+                pipelines.iter().try_for_each(|it| store.operations().describe_source(it))
+            })?;
             faults::retry_crashes(cycle)
         });
         self.attempt(StageId::CatchingUp, ingest::sync::update);
@@ -208,7 +211,11 @@ impl<'a> Cycle<'a> {
         self.tell_and_deliver();
         if let Some(run) = run.filter(|_| !self.context.stop.is_requested()) {
             self.attempt(StageId::Finishing, |cycle| {
-                cycle.store.finish_run(run, cycle.context.clock.now(), &cycle.outcome.totals())?;
+                cycle.store.operations().finish_run(
+                    run,
+                    cycle.context.clock.now(),
+                    &cycle.outcome.totals(),
+                )?;
                 cycle.store.compact_if_grown()
             });
         }

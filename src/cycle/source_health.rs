@@ -8,6 +8,7 @@ use crate::config::Pipeline;
 use crate::domain::{Freshness, Grain, LastPoll, Measure, Rhythm, SourceId, Week};
 use crate::store::{Polls, Release, Store};
 
+/// How a source's polls have gone, and how fresh its figures are.
 #[derive(Debug, Clone)]
 pub struct SourceHealth {
     pub source: SourceId,
@@ -28,7 +29,7 @@ pub struct SourceHealth {
 
 impl SourceHealth {
     pub fn of(store: &Store, pipeline: &Pipeline, today: NaiveDate) -> Result<Self> {
-        let mut polls = store.polls(&pipeline.name)?;
+        let mut polls = store.operations().polls(&pipeline.name)?;
         if !pipeline.enabled {
             polls.skipped = Some("it is disabled in the configuration".to_owned());
         }
@@ -39,10 +40,11 @@ impl SourceHealth {
             _ => LastPoll::None,
         };
         let Pipeline { delay_days, release_every_days: every_days, frozen, .. } = *pipeline;
-        let (newest_week, newest_day) = store.newest_figures(&pipeline.name)?.unzip();
+        let (newest_week, newest_day) = store.operations().newest_figures(&pipeline.name)?.unzip();
         let days_end_on = match newest_day {
             Some(week_end) if every_days < 7 => {
-                let daily = store.series(Some(&pipeline.name), Measure::Deaths, Grain::Day)?;
+                let daily =
+                    store.figures().series(Some(&pipeline.name), Measure::Deaths, Grain::Day)?;
                 let newest = daily.iter().map(|series| series.last.first_day()).max();
                 newest.filter(|day| *day >= week_end)
             }
@@ -65,7 +67,7 @@ impl SourceHealth {
             days_end_on,
             late_from: running.and_then(|day| rhythm.late_from(day)),
             polls,
-            unsettled: store.unsettled_releases(&pipeline.name)?,
+            unsettled: store.operations().unsettled_releases(&pipeline.name)?,
         })
     }
 

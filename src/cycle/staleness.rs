@@ -36,7 +36,10 @@ impl Cycle<'_> {
                 Ok(pipeline) => work(cycle, pipeline),
                 // A source whose pipeline was deleted keeps its figures, and loses its results.
                 Err(_) => store.transaction(|| {
-                    stage.writes.iter().try_for_each(|it| store.remove_derived(*it, source))
+                    stage
+                        .writes
+                        .iter()
+                        .try_for_each(|it| store.operations().remove_derived(*it, source))
                 }),
             };
             self.isolated(Some(source), |it| {
@@ -61,20 +64,20 @@ impl Cycle<'_> {
             return work(self);
         };
         let fingerprint = inputs.fingerprint(stage, source)?;
-        if store.derived_from(*output, source)?.as_ref() == Some(&fingerprint) {
+        if store.operations().derived_from(*output, source)?.as_ref() == Some(&fingerprint) {
             return Ok(());
         }
         let mark = |how: &dyn Fn(Dataset) -> Result<()>| {
             store.transaction(|| outputs.iter().copied().try_for_each(how))
         };
-        mark(&|output| store.begin_derivation(output, source))?;
+        mark(&|output| store.operations().begin_derivation(output, source))?;
         let failures = self.outcome.failed_stages.len();
         work(self)?;
         let mut new_failures = self.outcome.failed_stages[failures..].iter();
         if self.context.stop.is_requested() || new_failures.any(|it| it.stage == self.stage) {
             return Ok(());
         }
-        mark(&|output| store.finish_derivation(output, source, &fingerprint))
+        mark(&|output| store.operations().finish_derivation(output, source, &fingerprint))
     }
 }
 
@@ -100,7 +103,7 @@ impl<'a> StageInputs<'a> {
     fn state(&mut self, dataset: Dataset) -> Result<&DatasetState> {
         Ok(match self.states.entry(dataset) {
             Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(new) => new.insert(self.store.state_of(dataset)?),
+            Entry::Vacant(new) => new.insert(self.store.operations().state_of(dataset)?),
         })
     }
 

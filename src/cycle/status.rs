@@ -6,6 +6,7 @@ use super::{Context, SourceHealth, troubles};
 use crate::domain::SourceId;
 use crate::store::{OpenAlert, Store, Trouble, Unsent};
 
+/// What `graunt status` and the health endpoints show.
 #[derive(Debug, Clone, Default)]
 pub struct StatusReport {
     pub sources: Vec<SourceHealth>,
@@ -19,8 +20,8 @@ impl StatusReport {
         Ok(Self {
             sources: SourceHealth::of_all(context, store)?,
             troubles: troubles::at_present(context, store)?,
-            open_alerts: store.open_alerts()?,
-            unsent: store.unsent()?,
+            open_alerts: store.operations().open_alerts()?,
+            unsent: store.outbox().unsent()?,
         })
     }
 

@@ -18,7 +18,7 @@ impl RequestDesk {
     /// Returns the requests that have come since the last call. One that cannot be read, such as
     /// one from a newer version of Graunt, is refused here.
     pub fn new_requests(&mut self) -> Vec<(RequestId, Errand)> {
-        let open = self.store.open_requests(self.last_seen);
+        let open = self.store.operations().open_requests(self.last_seen);
         let was_failing = std::mem::replace(&mut self.is_failing, open.is_err());
         let open = open.unwrap_or_else(|error| {
             if !was_failing {
@@ -45,7 +45,7 @@ impl RequestDesk {
     }
 
     pub fn answer(&self, id: RequestId, answer: ErrandAnswer) {
-        if let Err(error) = self.store.answer_request(id, &answer) {
+        if let Err(error) = self.store.operations().answer_request(id, &answer) {
             tracing::error!("cannot answer a command: {error:#}");
         }
     }

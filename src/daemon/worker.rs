@@ -75,7 +75,7 @@ impl CycleRunner {
     fn owed(&self) -> Vec<SourceId> {
         let now = self.context.clock.now();
         let owed = self.context.config.enabled_pipelines().filter(|it| {
-            is_owed(&it.schedule, &self.store.polls(&it.name).unwrap_or_default(), now)
+            is_owed(&it.schedule, &self.store.operations().polls(&it.name).unwrap_or_default(), now)
         });
         owed.map(|it| it.name.clone()).collect()
     }
@@ -83,7 +83,8 @@ impl CycleRunner {
     /// How long to sleep: until a failed source or message is due again, or the next idle cycle.
     fn time_to_spare(&self) -> Duration {
         // If the queue cannot be read, the next idle cycle reports that.
-        let (now, unsent) = (self.context.clock.now(), self.store.unsent().unwrap_or_default());
+        let (now, unsent) =
+            (self.context.clock.now(), self.store.outbox().unsent().unwrap_or_default());
         // A message that is still due after a cycle could not even be tried, as on a full disk.
         // Trying it again at once would only spin.
         let mail = unsent
@@ -100,7 +101,7 @@ impl CycleRunner {
         let Some(outcome) = self.see_through(&CycleJob::Errand(errand.clone())) else { return };
         let (changes, problems) = (outcome.totals().changes, outcome.all_problems());
         let answer = ErrandAnswer { changes, problems, warnings: outcome.warnings };
-        if let Err(error) = self.store.answer_request(id, &answer) {
+        if let Err(error) = self.store.operations().answer_request(id, &answer) {
             tracing::error!("cannot answer a command: {error:#}");
         }
     }

@@ -10,7 +10,7 @@ use std::rc::Rc;
 use super::{Forecast, Interval, Model, PeriodForecast, Predictive, Refusal, Series, Task, Total};
 use crate::domain::{CalendarPeriod, Exclusions, Span};
 
-type Attempt<P> = Result<Forecast<P>, Refusal>;
+type FitOrRefusal<P> = Result<Forecast<P>, Refusal>;
 
 /// One model's fits to one series.
 pub(super) struct MovingOrigin<'a, P: CalendarPeriod> {
@@ -18,7 +18,7 @@ pub(super) struct MovingOrigin<'a, P: CalendarPeriod> {
     series: &'a Series<P>,
     exclusions: &'a Exclusions<P>,
     /// By the span forecast and the last period seen.
-    fits: HashMap<(Span<P>, P), Rc<Attempt<P>>>,
+    fits: HashMap<(Span<P>, P), Rc<FitOrRefusal<P>>>,
 }
 
 impl<'a, P: CalendarPeriod> MovingOrigin<'a, P> {
@@ -30,7 +30,7 @@ impl<'a, P: CalendarPeriod> MovingOrigin<'a, P> {
         Self { model, series, exclusions, fits: HashMap::new() }
     }
 
-    pub fn forecast(&mut self, span: Span<P>) -> Attempt<P> {
+    pub fn forecast(&mut self, span: Span<P>) -> FitOrRefusal<P> {
         let newest = self.series.deaths.last().unwrap_or(span.first);
         let last_seen = self.model.profile().last_seen(span, newest);
         let next_half = |half: Span<P>| Span::half_year_of(half.last.plus(1));
@@ -59,7 +59,7 @@ impl<'a, P: CalendarPeriod> MovingOrigin<'a, P> {
         Ok(Forecast { periods, diagnostics, ..Forecast::default() })
     }
 
-    fn fit_before(&mut self, span: Span<P>, last_seen: P) -> Rc<Attempt<P>> {
+    fn fit_before(&mut self, span: Span<P>, last_seen: P) -> Rc<FitOrRefusal<P>> {
         let last_seen = last_seen.min(span.first.plus(-1));
         let fit = || {
             let seen = self.series.seen_up_to(last_seen, self.model.profile(), span);
@@ -71,7 +71,10 @@ impl<'a, P: CalendarPeriod> MovingOrigin<'a, P> {
     }
 }
 
-fn of_period<P: CalendarPeriod>(outcome: &Attempt<P>, period: P) -> Option<&PeriodForecast<P>> {
+fn of_period<P: CalendarPeriod>(
+    outcome: &FitOrRefusal<P>,
+    period: P,
+) -> Option<&PeriodForecast<P>> {
     let periods = &outcome.as_ref().ok()?.periods;
     periods.get(periods.binary_search_by_key(&period, |it| it.period).ok()?)
 }
@@ -96,7 +99,7 @@ fn blend<P: CalendarPeriod>(
 
 /// Fills in the running totals. Relative to the sum, each interval is as wide as that of `fixed`, the
 /// fit made before the span, because both look half a year ahead on average.
-fn add_up<P: CalendarPeriod>(periods: &mut [PeriodForecast<P>], fixed: &Attempt<P>, first: P) {
+fn add_up<P: CalendarPeriod>(periods: &mut [PeriodForecast<P>], fixed: &FitOrRefusal<P>, first: P) {
     let mut sum = 0.0;
     for (offset, one) in (0..).zip(periods) {
         sum += one.expected;

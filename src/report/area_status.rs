@@ -159,7 +159,7 @@ impl AreaStatus {
 
     pub fn pending(&self, words: &Words) -> Option<String> {
         let current = self.current.as_ref().ok()?.week();
-        let newer = self.history.weeks.iter().filter(|it| it.week() > current);
+        let newer = self.history.periods.iter().filter(|it| it.week() > current);
         let newer: Vec<_> = newer.filter(|it| it.incomplete || it.suspect).collect();
         let (count, suspect) = (newer.len(), newer.iter().filter(|it| it.suspect).count());
         (count > 0).then(|| say!(words, "pending", count, suspect, incomplete = count - suspect))
@@ -167,7 +167,7 @@ impl AreaStatus {
 
     pub fn gap(&self, words: &Words) -> Option<String> {
         let gap = *self.current.as_ref().err()?;
-        Some(match (gap, self.history.weeks.last()) {
+        Some(match (gap, self.history.periods.last()) {
             (_, None) => say!(words, "gap-no-count"),
             (Gap::NoRecentData, Some(last)) => say!(words, "data-end", last = last.ending()),
             (Gap::OnlyIncomplete, _) => say!(words, "gap-incomplete"),
@@ -200,7 +200,7 @@ impl Reporter<'_> {
         let known = self.read(key, Reach::Newest(RECENT_WEEKS), Models::UsualAnd(model))?;
         let history = known.history(model.unwrap_or(known.usual_model()));
         let recent: Vec<_> =
-            history.weeks.iter().filter(|it| self.is_current(&key.source, it.ending())).collect();
+            history.periods.iter().filter(|it| self.is_current(&key.source, it.ending())).collect();
         let current = match recent.iter().rfind(|it| it.is_informative()) {
             Some(week) => Ok((*week).clone()),
             None if recent.is_empty() => Err(Gap::NoRecentData),
@@ -208,7 +208,7 @@ impl Reporter<'_> {
             None if recent.iter().all(|it| it.suspect) => Err(Gap::OnlySuspect),
             None => Err(Gap::NoBaseline),
         };
-        let judged = match (&current, history.weeks.last()) {
+        let judged = match (&current, history.periods.last()) {
             (Ok(current), Some(newest)) if current.week() == newest.week() => {
                 self.judging_succeeded && self.has_rule(&known, newest.week())
             }

@@ -197,12 +197,12 @@ impl Reporter<'_> {
         let (words, area) = (&self.words, &key.stratum.area);
         for area in [area.clone(), area.country()] {
             let total = SeriesKey { source: key.source.clone(), stratum: Stratum::total(area) };
-            let all = self.store.causes(&total)?;
+            let all = self.store.results().causes(&total)?;
             let of_week = all.iter().find(|it| it.week == week.week());
             let text = match (week.window.part(), of_week) {
                 _ if all.is_empty() => continue,
                 (Some(days), _) => {
-                    let temperatures = self.store.temperatures(&total)?.map(|it| it.days);
+                    let temperatures = self.store.figures().temperatures(&total)?.map(|it| it.days);
                     let rise = week.p_score().filter(|_| total == *key);
                     of_days(words, &all, &temperatures.unwrap_or_default(), days, rise)
                 }
@@ -222,7 +222,7 @@ impl Reporter<'_> {
         }
         let gap_of = |area| {
             let total = SeriesKey { source: key.source.clone(), stratum: Stratum::total(area) };
-            self.store.cause_gap(&total, self.config)
+            self.store.results().cause_gap(&total, self.config)
         };
         let gap = match gap_of(area.clone())? {
             own @ Some(CauseGap::NoCoordinates) => gap_of(area.country())?.or(own),
@@ -241,18 +241,18 @@ impl Reporter<'_> {
     /// The sources of the temperatures and influenza behind a total's causes.
     pub(super) fn condition_sources(&self, total: &SeriesKey) -> Result<Vec<SourceId>> {
         let influenza = self.influenza(total)?.map(|it| it.source);
-        Ok(self.store.temperature_source(total)?.into_iter().chain(influenza).collect())
+        Ok(self.store.figures().temperature_source(total)?.into_iter().chain(influenza).collect())
     }
 
     pub(super) fn influenza(&self, total: &SeriesKey) -> Result<Option<Influenza>> {
-        self.influenza.get_or(total, || self.store.influenza(total))
+        self.influenza.get_or(total, || self.store.figures().influenza(total))
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::alerts::notice::Reading;
+    use crate::alerts::notice::ComparisonRecord;
     use crate::models::Interval;
 
     fn causes(week: Week, temperature_anomaly: f64) -> Causes {
@@ -316,7 +316,7 @@ mod tests {
             "week": week, "week_ending": week.sunday(), "observed": 1400, "expected": 1000,
             "provisional": false, "incomplete": false, "excess": 400,
         });
-        let figures = serde_json::from_value::<Reading>(reading).unwrap().figures("quiet");
+        let figures = serde_json::from_value::<ComparisonRecord>(reading).unwrap().figures("quiet");
         assert_eq!(
             explanation(&Words::english().unwrap(), &all, &all[1], &figures),
             "The week was about as warm as usual, after a week that was 7 °C warmer than usual. Heat \

@@ -17,7 +17,7 @@ impl Reporter<'_> {
         models: Models<'_>,
     ) -> Result<KnownSeries> {
         let today = Some(self.now.date_naive());
-        self.store.known_series(key, self.config, Extent { reach, models, today })
+        self.store.figures().known_series(key, self.config, Extent { reach, models, today })
     }
 
     /// A series beside every model, from `first` on and perhaps some weeks before it.
@@ -66,7 +66,11 @@ impl Reporter<'_> {
     pub(super) fn season_so_far(&self, history: &History) -> Result<Option<RunningTotal>> {
         let Some(week) = history.newest_complete().map(|it| it.week()) else { return Ok(None) };
         let ending = WeekSpan { first: week, last: week };
-        Ok(self.store.running_totals(&history.key, &history.model, Basis::Season, ending)?.pop())
+        Ok(self
+            .store
+            .reports()
+            .running_totals(&history.key, &history.model, Basis::Season, ending)?
+            .pop())
     }
 
     pub(super) fn counting(&self, key: &SeriesKey) -> Counting {

@@ -93,8 +93,9 @@ impl<'a> Reporter<'a> {
     pub fn new(store: &'a Store, config: &'a Config, now: DateTime<Utc>) -> Result<Self> {
         let words = Words::english()?;
         let templates = Templates::load(&config.report, &config.base_dir, &words)?;
-        let (sources, episodes) = (store.source_credits()?, store.episode_summaries()?);
-        let totals = store.headline_totals()?;
+        let (sources, episodes) =
+            (store.reports().source_credits()?, store.reports().episode_summaries()?);
+        let totals = store.reports().headline_totals()?;
         let mut countries = BTreeMap::<Area, CountryIndex>::new();
         for HeadlineTotal { key, .. } in &totals {
             countries.entry(key.stratum.area.country()).or_default().totals.push(key.clone());
@@ -113,7 +114,7 @@ impl<'a> Reporter<'a> {
             episodes,
             totals,
             countries,
-            judging_succeeded: store.derived_from(Dataset::Episodes, None)?.is_some(),
+            judging_succeeded: store.operations().derived_from(Dataset::Episodes, None)?.is_some(),
             statuses: Memo::new(),
             whole_records: Memo::new(),
             all_models: Memo::new(),

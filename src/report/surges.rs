@@ -246,7 +246,7 @@ impl Reporter<'_> {
         let mut periods = Vec::new();
         if let Some(weeks) = member.weeks {
             let model = (member.peak.baseline == baseline).then_some(member.model.as_str());
-            let history = self.history_since(&member.key, model, weeks.first)?.weeks.into_iter();
+            let history = self.history_since(&member.key, model, weeks.first)?.periods.into_iter();
             let judged =
                 history.filter(|week| weeks.contains(week.week()) && week.expected.is_some());
             periods.extend(judged.map(|week| week.raised()));
@@ -267,7 +267,7 @@ impl Reporter<'_> {
     ) -> Result<(Option<String>, Vec<SourceId>)> {
         let (mut explained, mut areas, mut sources) = (Vec::new(), Vec::new(), Vec::new());
         for (member, periods) in members.iter().zip(periods) {
-            let causes = self.store.causes(&member.key)?;
+            let causes = self.store.results().causes(&member.key)?;
             let with_causes = |period: &PeriodFigures| {
                 let of_week =
                     causes.iter().find(|it| it.week == period.week() && period.window.is_whole());

@@ -11,27 +11,28 @@ pub struct History<P = Week> {
     pub counting: Counting,
     pub week_end: WeekEnd,
     /// Oldest first. A period with no count is absent.
-    pub weeks: Vec<PeriodFigures<P>>,
+    pub periods: Vec<PeriodFigures<P>>,
 }
 
 impl<P: CalendarPeriod> History<P> {
     pub fn get(&self, period: P) -> Option<&PeriodFigures<P>> {
-        self.weeks.get(self.weeks.binary_search_by_key(&period, |it| it.window.filed_under()).ok()?)
+        self.periods
+            .get(self.periods.binary_search_by_key(&period, |it| it.window.filed_under()).ok()?)
     }
 
     pub fn span(&self) -> Option<Span<P>> {
         let [first, last] =
-            [self.weeks.first()?, self.weeks.last()?].map(|it| it.window.filed_under());
+            [self.periods.first()?, self.periods.last()?].map(|it| it.window.filed_under());
         Some(Span { first, last })
     }
 
     /// The period by which the series is judged.
     pub fn newest_informative(&self) -> Option<&PeriodFigures<P>> {
-        self.weeks.iter().rfind(|it| it.is_informative())
+        self.periods.iter().rfind(|it| it.is_informative())
     }
 
     /// Sums stop here: with an incomplete period they would read as a fall.
     pub fn newest_complete(&self) -> Option<&PeriodFigures<P>> {
-        self.weeks.iter().rfind(|it| !it.incomplete)
+        self.periods.iter().rfind(|it| !it.incomplete)
     }
 }

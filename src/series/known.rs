@@ -193,15 +193,16 @@ impl<P: CalendarPeriod> KnownSeries<P> {
             )
         };
         let own = self.counts.iter().map(|period| figures(period, false));
-        let mut weeks: Vec<_> = own.chain(self.filler.iter().map(|it| figures(it, true))).collect();
-        weeks.sort_by_key(|it| it.window.filed_under());
+        let mut periods: Vec<_> =
+            own.chain(self.filler.iter().map(|it| figures(it, true))).collect();
+        periods.sort_by_key(|it| it.window.filed_under());
         let Self { key, counting, week_end, .. } = self;
         History {
             key: key.clone(),
             model: model.to_owned(),
             counting: *counting,
             week_end: *week_end,
-            weeks,
+            periods,
         }
     }
 }
@@ -257,7 +258,7 @@ mod tests {
             let nowcast = Some(Nowcast { deaths, interval, precedents: 9 });
             let series = series(Count { nowcast, ..Count::of(1210.0) }, &["adaptive"]);
             let judged = series.compare_whole("adaptive", week()).unwrap().count.likely();
-            [judged, series.history("adaptive").weeks[0].best_count()]
+            [judged, series.history("adaptive").periods[0].best_count()]
         };
         // Twenty deaths are too few to make the week incomplete.
         assert_eq!(counts(1230.0), [1230.0; 2]);

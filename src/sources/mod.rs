@@ -7,7 +7,7 @@ mod support;
 pub mod table;
 
 pub use poll::{
-    AddressWork, Download, FilledSlot, Location, Poll, Situation, Skipped, WeatherPlace, WebPage,
+    AddressWork, Download, FilledSlot, Location, Poll, PollContext, Skipped, WeatherPlace, WebPage,
 };
 pub use publishers::{built_in_pipelines, publisher};
 pub use reading::{Absence, Conventions, Precedence, Reading};
@@ -15,7 +15,7 @@ pub use reading::{Absence, Conventions, Precedence, Reading};
 /// Something that Graunt must have worked out before a publisher can tell what to fetch.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Dependency {
-    /// The watched areas that have coordinates, the most urgent first: [`Situation::places`].
+    /// The watched areas that have coordinates, the most urgent first: [`PollContext::places`].
     WatchedPlaces,
 }
 

@@ -36,7 +36,7 @@ pub trait Poll {
     /// Whether a file from this slot is stored and was confirmed within that many days.
     fn checked_within(&self, slot: &str, days: u32) -> bool;
 
-    fn situation(&self) -> Situation;
+    fn situation(&self) -> PollContext;
 
     /// Fetches a data file, unless it is known to be unchanged, to be archived, read and stored.
     /// After an error the publisher may try another address for the same slot, or go on to its
@@ -49,14 +49,14 @@ pub trait Poll {
 
 /// The time and what is already stored, for a publisher whose requests depend on them.
 #[derive(Debug, Clone, Default)]
-pub struct Situation {
+pub struct PollContext {
     pub now: DateTime<Utc>,
     /// The places for which temperatures are wanted, the most urgent first.
     pub places: Vec<WeatherPlace>,
     pub slots: Vec<FilledSlot>,
 }
 
-impl Situation {
+impl PollContext {
     pub fn slot(&self, name: &str) -> Option<&FilledSlot> {
         self.slots.iter().find(|slot| slot.name == name)
     }

@@ -12,8 +12,10 @@ use anyhow::{Context as _, Result};
      replay, silence, mail, close, reload, backup, accept, reject and reread work beside it)",
     .0.display()
 )]
+/// The error that another process is writing to this data directory.
 pub struct InUse(PathBuf);
 
+/// The directory that holds the database, the archive, the outbox and the site.
 #[derive(Debug, Clone)]
 pub struct DataDir(PathBuf);
 

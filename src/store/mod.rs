@@ -1,40 +1,20 @@
 //! SQLite and the release archive. All SQL lives here and in `schemas/`.
 
-mod address_notices;
-mod alerts;
+mod alerting;
 mod archive;
 mod backup;
-mod causes;
 mod columns;
 mod compaction;
-mod conditions;
-mod coverage;
 mod data_dir;
-mod datasets;
-mod fits;
-mod health;
-mod known_series;
-mod links;
+mod figures;
+mod intake;
 mod manifest;
 mod migrate;
-mod nowcasts;
-mod observations;
+mod operations;
 mod outbox;
-mod outlooks;
 mod packed_forecast;
-mod peaks;
-mod releases;
-mod report;
-mod report_index;
-mod requests;
-mod runs;
-mod series;
-mod silences;
-mod slots;
-mod suspects;
-mod totals;
-mod troubles;
-mod views;
+mod reports;
+mod results;
 
 use std::cell::Cell;
 use std::fs::File;
@@ -44,41 +24,45 @@ use anyhow::{Context as _, Result, ensure};
 use rusqlite::config::DbConfig;
 use rusqlite::{Connection, OpenFlags};
 
-pub use address_notices::{AddressNotice, AddressState};
-pub use alerts::EpisodeId;
+pub use alerting::alerts::EpisodeId;
 pub use archive::Archive;
-pub use causes::CauseGap;
 pub use columns::Timestamp;
-pub use conditions::Influenza;
-pub use coverage::Coverage;
 pub use data_dir::{DataDir, InUse, write_atomically};
-pub use datasets::{Dataset, DatasetState};
-pub use fits::{FitId, FitPlace, FitRecord, KnownFit};
-pub use health::{OpenAlert, Polls};
-pub use known_series::{Extent, Models, Reach};
-pub use links::{Headline, Splice};
+pub use figures::conditions::Influenza;
+pub use figures::known_series::{Extent, Models, Reach};
+pub use figures::links::{Headline, Splice};
+pub use figures::series::{SeriesId, StoredSeries};
+pub use figures::suspects::Suspects;
+pub use intake::address_notices::{AddressNotice, AddressState};
+pub use intake::coverage::Coverage;
+pub use intake::observations::{Edit, StoredVersion, Version};
+pub use intake::releases::{Release, ReleaseId, ReleaseOutcome, ReleaseState};
+pub use intake::slots::Slot;
 pub use manifest::{ArchivedFile, Decision, Manifest};
-pub use observations::{Edit, StoredVersion, Version};
+pub use operations::datasets::{Dataset, DatasetState};
+pub use operations::health::{OpenAlert, Polls};
+pub use operations::requests::{
+    Errand, ErrandAnswer, OperatorOrder, ReleaseAction, ReleaseRequest, RequestId,
+};
+pub use operations::runs::RunTotals;
+pub use operations::troubles::{FailingFile, Telling, Trouble, TroubleKey, TroubleKind};
 pub use outbox::{Departure, MessageRow, QueuedMessage, Unsent};
 pub use packed_forecast::{Basis, PackedForecast};
-pub use peaks::PeakRecord;
-pub use releases::{Release, ReleaseId, ReleaseOutcome, ReleaseState};
-pub use report::{NetOfCovid, PastEpidemic, Revision, RunningTotal};
-pub use report_index::{EpisodeSummary, HeadlineTotal, SourceCredit};
-pub use requests::{Errand, ErrandAnswer, OperatorOrder, ReleaseAction, ReleaseRequest, RequestId};
-pub use runs::RunTotals;
-pub use series::{SeriesId, StoredSeries};
-pub use slots::Slot;
-pub use suspects::Suspects;
-pub use totals::{PoolMember, YearRow};
-pub use troubles::{FailingFile, Telling, Trouble, TroubleKey, TroubleKind};
-pub use views::{ColumnKind, Filter, View, ViewValue};
+pub use reports::report::{NetOfCovid, PastEpidemic, Revision, RunningTotal};
+pub use reports::report_index::{EpisodeSummary, HeadlineTotal, SourceCredit};
+pub use reports::views::{ColumnKind, Filter, View, ViewValue};
+pub use results::causes::CauseGap;
+pub use results::fits::{FitId, FitPlace, FitRecord, KnownFit};
+pub use results::peaks::PeakRecord;
+pub use results::totals::{PoolMember, YearRow};
 
 /// In kilobytes. The memory of a cache that has once been filled stays with the process, so a
 /// migration, which the daemon runs itself, makes do with the small one.
 const LARGE_CACHE: &str = "PRAGMA cache_size = -16384";
 const SMALL_CACHE: &str = "PRAGMA cache_size = -256";
 
+/// The database. Its queries are grouped by subject, as in `store.outbox().unsent()`: `intake`,
+/// `figures`, `results`, `alerting`, `outbox`, `operations` and `reports`.
 pub struct Store {
     db: Connection,
     /// Held for as long as this is the data directory's one writer.

@@ -61,12 +61,24 @@ pub enum Departure {
 
 named_variants!(Departure: Sent = "sent", Written = "written", Undeliverable = "undeliverable");
 
+/// The mail queue, and the record of what was sent.
+#[derive(Clone, Copy)]
+pub struct Outbox<'a> {
+    store: &'a Store,
+}
+
 impl Store {
+    pub fn outbox(&self) -> Outbox<'_> {
+        Outbox { store: self }
+    }
+}
+
+impl Outbox<'_> {
     /// Whether the news that `key` names was ever queued for this address.
     pub fn was_queued(&self, key: &str, recipient: &EmailAddress) -> Result<bool> {
         let sql = "SELECT 1 FROM outbox WHERE key = ?1 AND recipient = ?2";
         for spelling in self.spellings("outbox", recipient)? {
-            if self.db.prepare_cached(sql)?.exists(params![key, spelling])? {
+            if self.store.db.prepare_cached(sql)?.exists(params![key, spelling])? {
                 return Ok(true);
             }
         }
@@ -80,14 +92,17 @@ impl Store {
             return Ok(vec![address.to_string()]);
         }
         let sql = format!("SELECT DISTINCT recipient FROM {table}");
-        let mut stored: Vec<String> = self.rows(&sql, [], |row| row.get(0))?;
+        let mut stored: Vec<String> = self.store.rows(&sql, [], |row| row.get(0))?;
         stored.retain(|it| it.to_lowercase() == address.lower_case());
         Ok(stored)
     }
 
     /// How many messages were ever queued.
     pub fn messages_queued(&self) -> Result<i64> {
-        Ok(self.db.query_row("SELECT ifnull(max(id), 0) FROM outbox", [], |row| row.get(0))?)
+        Ok(self
+            .store
+            .db
+            .query_row("SELECT ifnull(max(id), 0) FROM outbox", [], |row| row.get(0))?)
     }
 
     /// Queues a message. Its body is stored once, however many recipients wait for it.
@@ -100,11 +115,11 @@ impl Store {
     ) -> Result<()> {
         let QueuedMessage { recipient, kind, subject, message_id, queued_at } = message;
         let (digest, queued_at) = (Fingerprint::of(body), Timestamp(*queued_at));
-        self.transaction(|| {
+        self.store.transaction(|| {
             let sql = "INSERT INTO message_body (digest, body) VALUES (?1, ?2)
                        ON CONFLICT DO NOTHING";
-            self.execute(sql, params![digest, body])?;
-            self.execute(
+            self.store.execute(sql, params![digest, body])?;
+            self.store.execute(
                 "INSERT INTO outbox (key, recipient, kind, subject, message_id, queued_at, content,
                                      body_id)
                  VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7,
@@ -160,7 +175,7 @@ impl Store {
         // Beside max(), SQLite takes the other columns from the row that has the maximum.
         let sql = "SELECT max(id), recipient, iif(state = 'sent', attempted_at, NULL) FROM outbox
                    WHERE state IN ('sent', 'written') GROUP BY recipient ORDER BY 1";
-        let rows = self.queue_rows::<MessageRow, _>(sql, [], |row| {
+        let rows = self.store.queue_rows::<MessageRow, _>(sql, [], |row| {
             let sent_at = row.get::<_, Option<Timestamp>>(2)?.map(|it| it.0);
             Ok((row.get(1)?, LastDelivery { row: row.get(0)?, sent_at }))
         })?;
@@ -178,7 +193,7 @@ impl Store {
                     refused_at, refusals, unconfirmed, fault, problem
              FROM outbox WHERE {condition} ORDER BY id"
         );
-        self.queue_rows(&sql, [], |row| {
+        self.store.queue_rows(&sql, [], |row| {
             let time = |column| row.get::<_, Option<Timestamp>>(column).map(|it| Some(it?.0));
             Ok(Unsent {
                 row: row.get("id")?,
@@ -204,7 +219,7 @@ impl Store {
     pub fn message_content(&self, row: MessageRow) -> Result<(Vec<u8>, Vec<u8>)> {
         let sql = "SELECT content, iif(body_id IS NULL, x'', body)
                    FROM outbox LEFT JOIN message_body b ON b.id = body_id WHERE outbox.id = ?1";
-        Ok(self.db.query_row(sql, [row], |it| Ok((it.get(0)?, it.get(1)?)))?)
+        Ok(self.store.db.query_row(sql, [row], |it| Ok((it.get(0)?, it.get(1)?)))?)
     }
 
     /// Fails unless the disk has room to record a delivery of this message. A delivery that is
@@ -214,15 +229,15 @@ impl Store {
     /// the room stays ours even if another program fills the disk while the message is sent.
     pub fn reserve_room_for_record(&self, row: MessageRow) -> Result<()> {
         let reserve = || -> Result<()> {
-            let rehearsal = self.db.unchecked_transaction()?;
+            let rehearsal = self.store.db.unchecked_transaction()?;
             let sql = "UPDATE outbox SET problem = zeroblob(?2) WHERE id = ?1";
-            self.execute(sql, params![row, BYTES_FOR_A_RECORD])?;
-            self.db.cache_flush()?;
+            self.store.execute(sql, params![row, BYTES_FOR_A_RECORD])?;
+            self.store.db.cache_flush()?;
             Ok(rehearsal.rollback()?)
         };
         // After a checkpoint the log is written from its start again, in room that it already has.
         let reuse_log = |_| -> Result<()> {
-            self.db.execute_batch("PRAGMA wal_checkpoint(PASSIVE)")?;
+            self.store.db.execute_batch("PRAGMA wal_checkpoint(PASSIVE)")?;
             reserve()
         };
         reserve().or_else(reuse_log).context(
@@ -232,7 +247,7 @@ impl Store {
 
     pub fn record_attempt(&self, row: MessageRow, now: DateTime<Utc>) -> Result<()> {
         let sql = "UPDATE outbox SET attempts = attempts + 1, attempted_at = ?2 WHERE id = ?1";
-        self.execute(sql, params![row, Timestamp(now)]).map(drop)
+        self.store.execute(sql, params![row, Timestamp(now)]).map(drop)
     }
 
     /// Counts one attempt more than `unsent` had, whether or not `record_attempt` was called. A
@@ -245,24 +260,25 @@ impl Store {
         now: DateTime<Utc>,
         DeliveryFault { kind, problem, by_policy, .. }: &DeliveryFault,
     ) -> Result<()> {
-        self.execute(
-            "UPDATE outbox SET attempts = ?2 + 1, attempted_at = ?3, problem = ?4, fault = ?5,
+        self.store
+            .execute(
+                "UPDATE outbox SET attempts = ?2 + 1, attempted_at = ?3, problem = ?4, fault = ?5,
                  refused_at = iif(?6, iif(refusals = 0, ?3, min(ifnull(refused_at, ?3), ?3)),
                                   refused_at),
                  refusals = iif(?6, iif(?7, 1, refusals + 1), 0),
                  unconfirmed = unconfirmed + (?5 = 'unconfirmed')
              WHERE id = ?1",
-            params![
-                unsent.row,
-                unsent.attempts,
-                Timestamp(now),
-                problem,
-                kind,
-                kind.is_recipients(),
-                by_policy
-            ],
-        )
-        .map(drop)
+                params![
+                    unsent.row,
+                    unsent.attempts,
+                    Timestamp(now),
+                    problem,
+                    kind,
+                    kind.is_recipients(),
+                    by_policy
+                ],
+            )
+            .map(drop)
     }
 
     /// Takes a message off the queue. Only an undeliverable one keeps its content.
@@ -274,7 +290,7 @@ impl Store {
                      body_id = NULL WHERE id = ?1"
             }
         };
-        self.execute(sql, params![row, how.as_str()]).map(drop)
+        self.store.execute(sql, params![row, how.as_str()]).map(drop)
     }
 
     /// Gives a queued or undeliverable message a fresh start.
@@ -282,7 +298,7 @@ impl Store {
         let sql =
             "UPDATE outbox SET state = 'queued', attempted_at = NULL, refusals = 0, unconfirmed = 0
                    WHERE id = ?1 AND content IS NOT NULL";
-        self.execute(sql, [row]).map(drop)
+        self.store.execute(sql, [row]).map(drop)
     }
 
     /// Gives a message up. Its row stays, so that the same news is not queued again.
@@ -290,6 +306,6 @@ impl Store {
         let sql = "UPDATE outbox SET state = 'undeliverable', dropped_at = ?2, content = NULL,
                        body_id = NULL
                    WHERE id = ?1 AND (state = 'queued' OR content IS NOT NULL)";
-        self.execute(sql, params![row, Timestamp(now)]).map(drop)
+        self.store.execute(sql, params![row, Timestamp(now)]).map(drop)
     }
 }

@@ -9,14 +9,14 @@ const USUAL: [f64; 7] = [170.0, 160.0, 150.0, 150.0, 150.0, 120.0, 100.0];
 const START: i32 = 31;
 
 struct Daily {
-    timeline: Timeline,
+    timeline: Scenario,
     deaths: Vec<f64>,
 }
 
 impl Daily {
     fn new(settings: &str) -> Self {
         let deaths = USUAL.into_iter().cycle().take(7 * (START as usize - 1)).collect();
-        Self { timeline: Timeline::new(settings), deaths }
+        Self { timeline: Scenario::new(settings), deaths }
     }
 
     /// Publishes every day so far, and runs a cycle on the next.

@@ -40,7 +40,7 @@ fn recipient(name: &str, areas: &[&'static str], lowest_level: Level) -> Recipie
     }
 }
 
-struct Timeline {
+struct Scenario {
     settings: AlertsConfig,
     recipients: Vec<Recipient>,
     silences: Vec<Silence>,
@@ -54,7 +54,7 @@ struct Timeline {
     news: Vec<News>,
 }
 
-impl Timeline {
+impl Scenario {
     fn new(settings: &str) -> Self {
         Self {
             settings: toml::from_str(settings).unwrap(),
@@ -181,7 +181,7 @@ const NOTHING: [&str; 0] = [];
 
 #[test]
 fn a_wave_opens_rises_and_closes_with_its_total() {
-    let mut it = Timeline::new("");
+    let mut it = Scenario::new("");
     it.recipients.push(recipient("bo", &[], Level::Watch));
     it.recipients.push(recipient("cy", &[], Level::Extreme));
     it.recipients.push(recipient("di", &["NL"], Level::Watch));
@@ -206,7 +206,7 @@ fn a_wave_opens_rises_and_closes_with_its_total() {
 
 #[test]
 fn counts_that_hover_at_the_threshold_make_one_episode() {
-    let mut it = Timeline::new("");
+    let mut it = Scenario::new("");
     let counts = [1110.0, 1060.0, 1110.0, CALM, CALM, 1065.0, CALM, CALM, 1110.0];
     assert_eq!(it.weekly(1, &counts), ["1: ann opened high W1"]);
     assert_eq!(it.publish(TOTAL, 1, &[1090.0]).cycle(9), NOTHING);
@@ -216,20 +216,20 @@ fn counts_that_hover_at_the_threshold_make_one_episode() {
 #[test]
 fn a_small_rise_is_mailed_once_it_has_lasted() {
     assert_eq!(
-        Timeline::new("").weekly(1, &[WATCH, WATCH, CALM, WATCH, WATCH, WATCH]),
+        Scenario::new("").weekly(1, &[WATCH, WATCH, CALM, WATCH, WATCH, WATCH]),
         ["6: ann opened high W6"]
     );
 }
 
 #[test]
 fn a_large_rise_is_mailed_at_once_even_where_the_baseline_is_unsure() {
-    let mut it = Timeline::new("").with_deviation(110.0);
+    let mut it = Scenario::new("").with_deviation(110.0);
     assert_eq!(it.weekly(1, &[HIGH, 1300.0]), ["2: ann opened high W2"]);
 }
 
 #[test]
 fn a_heavy_toll_is_told_though_it_is_usual_for_the_season() {
-    let mut it = Timeline::new("").with_deviation(150.0).with_model("quiet", 0.85);
+    let mut it = Scenario::new("").with_deviation(150.0).with_model("quiet", 0.85);
     assert_eq!(
         it.weekly(1, &[CALM, 1050.0, 1300.0]),
         ["2: ann opened high W2", "3: ann rose extreme W3"]
@@ -240,14 +240,14 @@ fn a_heavy_toll_is_told_though_it_is_usual_for_the_season() {
 #[test]
 fn only_forecasts_of_their_own_vote() {
     let others = ["mean", "quiet", "relative-risk", "quantile"];
-    let mut it = others.iter().fold(Timeline::new(""), |it, model| it.with_model(model, 1.0));
+    let mut it = others.iter().fold(Scenario::new(""), |it, model| it.with_model(model, 1.0));
     it.weekly(1, &[HIGH]);
     assert_eq!((it.news[0].agreement.agreeing, it.news[0].agreement.asked), (1, 1));
 }
 
 #[test]
 fn a_refit_withdraws_nothing_unless_the_baseline_was_far_out() {
-    let mut it = Timeline::new("");
+    let mut it = Scenario::new("");
     it.weekly(1, &[1120.0]);
     let mut it = it.with_model("adaptive", 1.08);
     assert_eq!(it.cycle(1), NOTHING);
@@ -256,7 +256,7 @@ fn a_refit_withdraws_nothing_unless_the_baseline_was_far_out() {
 
 #[test]
 fn an_unlikely_excess_must_also_matter() {
-    let mut it = Timeline::new("").with_deviation(3.0);
+    let mut it = Scenario::new("").with_deviation(3.0);
     assert_eq!(it.weekly(1, &[1040.0; 6]), NOTHING);
     assert_eq!(it.states(), NOTHING);
 }
@@ -264,11 +264,11 @@ fn an_unlikely_excess_must_also_matter() {
 #[test]
 fn a_first_run_tells_only_of_recent_weeks() {
     let history = [&[EXTREME; 3][..], &[CALM; 9]].concat();
-    let mut it = Timeline::new("");
+    let mut it = Scenario::new("");
     assert_eq!(it.publish(TOTAL, 1, &history).cycle(12), NOTHING);
     assert_eq!(it.states(), NOTHING);
 
-    let mut it = Timeline::new("");
+    let mut it = Scenario::new("");
     assert_eq!(
         it.publish(TOTAL, 1, &history[..9]).cycle(9),
         ["9: ann opened-and-closed extreme W3"]
@@ -280,7 +280,7 @@ fn a_first_run_tells_only_of_recent_weeks() {
 
 #[test]
 fn one_release_can_end_one_episode_and_begin_another() {
-    let mut it = Timeline::new("");
+    let mut it = Scenario::new("");
     it.weekly(1, &[HIGH]);
     it.publish(TOTAL, 2, &[CALM, CALM, CALM, HIGH]);
     assert_eq!(it.cycle(5), ["5: ann closed high W1", "5: ann opened high W5"]);
@@ -288,7 +288,7 @@ fn one_release_can_end_one_episode_and_begin_another() {
 
 #[test]
 fn a_revision_corrects_those_who_were_told() {
-    let mut it = Timeline::new("");
+    let mut it = Scenario::new("");
     it.recipients.push(recipient("cy", &[], Level::Extreme));
     it.weekly(1, &[CALM, EXTREME]);
     it.publish(TOTAL, 2, &[HIGH]);
@@ -303,7 +303,7 @@ fn a_revision_corrects_those_who_were_told() {
 
 #[test]
 fn a_revision_reaches_an_episode_that_has_closed_and_grown_old() {
-    let mut it = Timeline::new("");
+    let mut it = Scenario::new("");
     assert_eq!(it.weekly(1, &[HIGH, CALM, CALM, CALM]).len(), 2);
     it.series(TOTAL).known.counts.remove(&week(1));
     assert_eq!(it.cycle(20), ["20: ann withdrawn high W1"]);
@@ -312,7 +312,7 @@ fn a_revision_reaches_an_episode_that_has_closed_and_grown_old() {
 
 #[test]
 fn a_calm_week_revised_upwards_reopens_the_episode() {
-    let mut it = Timeline::new("");
+    let mut it = Scenario::new("");
     it.weekly(1, &[HIGH, CALM, CALM, CALM]);
     assert_eq!(it.publish(TOTAL, 4, &[1065.0]).cycle(5), NOTHING);
     assert_eq!(it.publish(TOTAL, 4, &[HIGH]).cycle(5), ["5: ann opened high W4"]);
@@ -321,7 +321,7 @@ fn a_calm_week_revised_upwards_reopens_the_episode() {
 
 #[test]
 fn new_rules_are_not_a_revision() {
-    let mut it = Timeline::new("");
+    let mut it = Scenario::new("");
     it.weekly(1, &[HIGH]);
     it.settings = toml::from_str("default_rules = false").unwrap();
     assert_eq!(it.weekly(2, &[CALM; 3]), ["4: ann closed high W1"]);
@@ -329,7 +329,7 @@ fn new_rules_are_not_a_revision() {
 
 #[test]
 fn a_source_that_has_stopped_is_not_calm() {
-    let mut it = Timeline::new("");
+    let mut it = Scenario::new("");
     it.weekly(1, &[HIGH, CALM, CALM]);
     assert_eq!(it.cycle(40), NOTHING);
     assert_eq!(it.states(), ["open 2019-W01..2019-W01"]);
@@ -339,7 +339,7 @@ fn a_source_that_has_stopped_is_not_calm() {
 
 #[test]
 fn a_missing_week_breaks_a_run_of_high_weeks_and_of_calm_ones() {
-    let mut it = Timeline::new("");
+    let mut it = Scenario::new("");
     assert_eq!([it.weekly(1, &[WATCH, WATCH]), it.weekly(4, &[WATCH])].concat(), NOTHING);
     it.weekly(5, &[HIGH, CALM, CALM]);
     assert_eq!(it.weekly(9, &[CALM; 3]), ["11: ann closed high W5"]);
@@ -347,7 +347,7 @@ fn a_missing_week_breaks_a_run_of_high_weeks_and_of_calm_ones() {
 
 #[test]
 fn incomplete_weeks_do_not_end_an_episode() {
-    let mut it = Timeline::new("");
+    let mut it = Scenario::new("");
     it.weekly(1, &[HIGH, CALM, CALM]);
     it.publish(TOTAL, 4, &[CALM]).count(4).young = true;
     assert_eq!(it.cycle(4), NOTHING);
@@ -358,7 +358,7 @@ fn incomplete_weeks_do_not_end_an_episode() {
 
 #[test]
 fn a_correction_raises_an_alert_only_as_far_as_it_is_sure() {
-    let mut it = Timeline::new("");
+    let mut it = Scenario::new("");
     let within = |reach: f64| {
         let interval = Interval { lower: HIGH - reach, upper: HIGH + reach };
         Some(Nowcast { deaths: HIGH, interval, precedents: 20 })
@@ -373,7 +373,7 @@ fn a_correction_raises_an_alert_only_as_far_as_it_is_sure() {
 
 #[test]
 fn a_change_of_headline_source_does_not_start_a_second_episode() {
-    let mut it = Timeline::new("");
+    let mut it = Scenario::new("");
     it.weekly(1, &[HIGH]);
     it.series(TOTAL).headline = false;
     assert_eq!(it.publish("other BE all", 1, &[1210.0, HIGH]).cycle(2), NOTHING);
@@ -383,7 +383,7 @@ fn a_change_of_headline_source_does_not_start_a_second_episode() {
 
 #[test]
 fn the_parts_of_a_country_share_one_chance_and_one_message() {
-    let mut it = Timeline::new("");
+    let mut it = Scenario::new("");
     it.recipients.push(recipient("bo", &["BE-WAL"], Level::High));
     for age in 0..19 {
         it.publish(&format!("office BE {age}-{age}"), 1, &[CALM; 3]);
@@ -400,7 +400,7 @@ fn the_parts_of_a_country_share_one_chance_and_one_message() {
 
 #[test]
 fn a_close_gives_the_toll_of_the_country_even_if_a_region_set_the_level() {
-    let mut it = Timeline::new("");
+    let mut it = Scenario::new("");
     it.publish("office BE-WAL all", 1, &[EXTREME]).weekly(1, &[HIGH]);
     assert_eq!(it.news[0].lead.series, key("office BE-WAL all"));
     it.publish("office BE-WAL all", 2, &[CALM; 3]);
@@ -410,7 +410,7 @@ fn a_close_gives_the_toll_of_the_country_even_if_a_region_set_the_level() {
 
 #[test]
 fn a_region_that_stops_is_waited_for_but_not_for_ever() {
-    let mut it = Timeline::new("");
+    let mut it = Scenario::new("");
     it.publish("office BE-WAL all", 1, &[HIGH]);
     assert_eq!(it.weekly(1, &[CALM; 12]), ["1: ann opened high W1", "12: ann closed high W1"]);
 }
@@ -426,7 +426,7 @@ fn a_silence_holds_news_back_until_it_ends() {
         until: week(number).sunday() + TimeDelta::days(10),
         reason: String::new(),
     };
-    let mut it = Timeline::new("");
+    let mut it = Scenario::new("");
     it.silences = vec![silence(2, &["BE"]), silence(50, &["BE-WAL"])];
     it.publish("office BE-WAL all", 1, &[EXTREME, CALM, CALM, CALM, CALM, CALM]);
     assert_eq!(it.weekly(1, &[HIGH; 3]), ["3: ann opened high W3"]);
@@ -435,14 +435,14 @@ fn a_silence_holds_news_back_until_it_ends() {
     assert_eq!(it.weekly(4, &[CALM; 5]), ["8: ann closed high W3"]);
 
     // What began and ended under a silence is never mailed.
-    let mut it = Timeline::new("");
+    let mut it = Scenario::new("");
     it.silences = vec![silence(4, &[])];
     assert_eq!(it.weekly(1, &[HIGH, CALM, CALM, CALM, CALM]), NOTHING);
 }
 
 #[test]
 fn a_rule_uses_its_own_model_series_and_measure() {
-    let mut it = Timeline::new(
+    let mut it = Scenario::new(
         "default_rules = false
          [[rule]]
          name = 'old'

@@ -4,7 +4,7 @@ use super::*;
 
 /// Two years, with a cycle each week and a release every so many. Gives the weeks that lead news
 /// of a rise.
-fn told(mut timeline: Timeline, every: i32, delay: i32, surge: i32) -> Vec<Week> {
+fn told(mut timeline: Scenario, every: i32, delay: i32, surge: i32) -> Vec<Week> {
     let deaths = |number| if number == surge { 1300.0 } else { CALM };
     let (mut newest, mut leads) = (0, Vec::new());
     for today in delay + 1..98 {
@@ -25,14 +25,14 @@ fn each_surge_is_told_once_by_weekly_monthly_and_quarterly_publishers() {
     // The pipeline claims to be weekly and prompt, so nothing rests on its being right.
     for (every, delay) in [(1, 0), (1, 12), (4, 4), (13, 5), (13, 30)] {
         for surge in 20..34 {
-            let told = told(Timeline::new(""), every, delay, surge);
+            let told = told(Scenario::new(""), every, delay, surge);
             assert_eq!(told, [week(surge)], "every {every} weeks, {delay} late");
         }
     }
 }
 
-fn quarterly() -> Timeline {
-    let mut timeline = Timeline::new("");
+fn quarterly() -> Scenario {
+    let mut timeline = Scenario::new("");
     (timeline.pipeline.delay_days, timeline.pipeline.release_every_days) = (45, 92);
     timeline
 }
@@ -47,7 +47,7 @@ fn a_first_run_tells_of_the_newest_batch_and_not_of_the_one_before() {
 
 #[test]
 fn an_old_week_is_news_when_it_is_revised_upwards_but_not_by_a_little() {
-    let mut it = Timeline::new("");
+    let mut it = Scenario::new("");
     it.publish(TOTAL, 1, &[CALM; 40]).publish(TOTAL, 3, &[EXTREME]).publish(TOTAL, 40, &[HIGH]);
     assert_eq!(it.cycle(40), ["40: ann opened high W40"]);
     assert_eq!(it.publish(TOTAL, 3, &[EXTREME + 20.0]).cycle(41), NOTHING);

@@ -4,7 +4,7 @@ use super::*;
 
 #[test]
 fn an_episode_is_told_again_when_it_grows_by_half() {
-    let mut it = Timeline::new("");
+    let mut it = Scenario::new("");
     assert_eq!(
         it.weekly(1, &[1150.0, 1200.0, 1230.0, 1260.0, 1350.0, 1395.0]),
         ["1: ann opened high W1", "4: ann worsened high W4", "6: ann worsened high W6"]
@@ -13,7 +13,7 @@ fn an_episode_is_told_again_when_it_grows_by_half() {
 
 #[test]
 fn a_wave_after_a_trough_is_told_though_it_is_lower_than_the_first() {
-    let mut it = Timeline::new("");
+    let mut it = Scenario::new("");
     assert_eq!(
         it.weekly(1, &[EXTREME, 1350.0, 1500.0, 1200.0, 1100.0, 1180.0, 1250.0, 1260.0]),
         ["1: ann opened extreme W1", "7: ann returned high W7"]
@@ -23,7 +23,7 @@ fn a_wave_after_a_trough_is_told_though_it_is_lower_than_the_first() {
 
 #[test]
 fn a_reopened_episode_knows_that_its_peak_was_earlier() {
-    let mut it = Timeline::new("");
+    let mut it = Scenario::new("");
     it.weekly(1, &[1350.0]);
     assert!(!it.news[0].peaked_earlier);
     assert_eq!(it.weekly(2, &[CALM; 3]), ["4: ann closed high W1"]);
@@ -33,7 +33,7 @@ fn a_reopened_episode_knows_that_its_peak_was_earlier() {
 
 #[test]
 fn a_reopened_episode_does_not_repeat_its_old_peak_and_can_rise_anew() {
-    let mut it = Timeline::new("");
+    let mut it = Scenario::new("");
     assert_eq!(it.weekly(1, &[EXTREME, CALM, CALM, CALM]).len(), 2);
     assert_eq!(it.publish(TOTAL, 4, &[HIGH]).cycle(4), ["4: ann opened high W4"]);
     assert_eq!(it.publish(TOTAL, 1, &[EXTREME + 5.0]).cycle(4), NOTHING);
@@ -43,7 +43,7 @@ fn a_reopened_episode_does_not_repeat_its_old_peak_and_can_rise_anew() {
 
 #[test]
 fn an_episode_of_one_age_does_not_mute_its_country() {
-    let mut it = Timeline::new("");
+    let mut it = Scenario::new("");
     it.publish("office BE 85+", 1, &[EXTREME]);
     assert_eq!(it.weekly(1, &[CALM]), ["1: ann opened extreme W1"]);
     it.publish("office BE 85+", 2, &[EXTREME]);
@@ -53,14 +53,14 @@ fn an_episode_of_one_age_does_not_mute_its_country() {
 
 #[test]
 fn a_message_leads_with_the_peak_and_not_the_newest_week() {
-    let mut it = Timeline::new("");
+    let mut it = Scenario::new("");
     assert_eq!(it.publish(TOTAL, 1, &[HIGH, 1360.0, 1270.0]).cycle(3), ["3: ann opened high W2"]);
     assert_eq!((it.news[0].newest.window.week(), it.news[0].total.excess), (week(3), 830.0));
 }
 
 #[test]
 fn a_worse_wave_that_comes_with_its_end_is_not_told_as_a_mere_close() {
-    let mut it = Timeline::new("");
+    let mut it = Scenario::new("");
     it.weekly(1, &[HIGH]);
     it.publish(TOTAL, 2, &[1380.0, CALM, CALM, CALM]);
     assert_eq!(it.cycle(5), ["5: ann opened-and-closed high W2"]);
@@ -68,7 +68,7 @@ fn a_worse_wave_that_comes_with_its_end_is_not_told_as_a_mere_close() {
 
 #[test]
 fn a_week_that_was_told_is_corrected_though_the_level_stands() {
-    let mut it = Timeline::new("");
+    let mut it = Scenario::new("");
     assert_eq!(it.weekly(1, &[HIGH, 1350.0]).len(), 2);
     it.series(TOTAL).known.counts.remove(&week(2));
     assert_eq!(it.cycle(2), ["2: ann corrected high W2"]);
@@ -77,12 +77,12 @@ fn a_week_that_was_told_is_corrected_though_the_level_stands() {
 
 #[test]
 fn an_earlier_week_that_is_revised_far_upwards_is_told_even_after_the_close() {
-    let mut it = Timeline::new("");
+    let mut it = Scenario::new("");
     assert_eq!(it.weekly(1, &[CALM, HIGH, 1250.0]), ["2: ann opened high W2"]);
     it.publish(TOTAL, 1, &[1390.0]);
     assert_eq!(it.cycle(3), ["3: ann worsened high W1"]);
 
-    let mut it = Timeline::new("");
+    let mut it = Scenario::new("");
     assert_eq!(it.weekly(1, &[EXTREME, CALM, CALM, CALM]).len(), 2);
     it.publish(TOTAL, 1, &[1700.0]);
     assert_eq!(it.cycle(4), [""; 0]);
@@ -93,7 +93,7 @@ fn an_earlier_week_that_is_revised_far_upwards_is_told_even_after_the_close() {
 
 #[test]
 fn one_region_does_not_mute_another_and_those_that_rise_together_share_a_message() {
-    let mut it = Timeline::new("");
+    let mut it = Scenario::new("");
     it.publish("office BE-BRU all", 1, &[2000.0]).publish("office BE-VLG all", 1, &[EXTREME]);
     assert_eq!(it.weekly(1, &[CALM]), ["1: ann opened extreme W1"]);
     it.publish("office BE-WAL all", 2, &[EXTREME]).publish("office BE-VLG all", 2, &[EXTREME]);
@@ -103,7 +103,7 @@ fn one_region_does_not_mute_another_and_those_that_rise_together_share_a_message
 
 #[test]
 fn history_that_is_restated_by_a_little_stays_history() {
-    let mut it = Timeline::new("");
+    let mut it = Scenario::new("");
     assert_eq!(it.publish(TOTAL, 1, &[EXTREME]).publish(TOTAL, 2, &[CALM; 39]).cycle(40), [""; 0]);
     assert_eq!(it.publish(TOTAL, 1, &[1.04 * EXTREME]).cycle(41), [""; 0]);
     assert_eq!(

@@ -16,6 +16,7 @@ use crate::domain::{Area, ParseError, Selector, SeriesKey, SourceId, Week, WeekS
 use crate::models::Series;
 use crate::store::Store;
 
+/// The arguments of `graunt backtest`.
 #[derive(Debug, Args)]
 pub struct BacktestArgs {
     /// In place of the database, a table such as `graunt fit` reads
@@ -41,11 +42,11 @@ pub struct BacktestArgs {
     years: Vec<BacktestYears>,
     /// Print one of the two tables
     #[arg(long)]
-    only: Option<Table>,
+    only: Option<BacktestTable>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
-enum Table {
+enum BacktestTable {
     Scoreboard,
     Surges,
 }
@@ -107,7 +108,7 @@ impl BacktestArgs {
         }
         self.source.iter().try_for_each(|source| context.config.pipeline(source).map(drop))?;
         let store = Store::open_beside(&context.data_dir)?;
-        let headlines = store.headlines()?;
+        let headlines = store.figures().headlines()?;
         let wanted = |key: &SeriesKey| {
             let area = &key.stratum.area;
             let is_headline =
@@ -145,14 +146,14 @@ pub fn backtest(args: &BacktestArgs, options: &Options) -> Result<Exit> {
         );
     }
     let mut rows = 0;
-    if args.only != Some(Table::Surges) {
+    if args.only != Some(BacktestTable::Surges) {
         let years = args.years_or(&[(2010, 2019)], (newest + 1).year() - 1);
         rows += scoreboard::print(args, &context, &series, &years)?;
     }
     if args.only.is_none() {
         std::io::Write::write_all(&mut std::io::stdout(), b"\n")?;
     }
-    if args.only != Some(Table::Scoreboard) {
+    if args.only != Some(BacktestTable::Scoreboard) {
         let years = args.years_or(&[(2005, 2019), (2020, 2022)], newest.year());
         rows += surges::print(context, series, &years, newest)?;
     }

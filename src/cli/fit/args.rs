@@ -16,6 +16,7 @@ use crate::models::{self, Series, Settings, Task};
 use crate::normalize::{InputSeries, input_series};
 use crate::sources::table;
 
+/// The arguments of `graunt fit`.
 #[derive(Debug, Args)]
 #[command(group(ArgGroup::new("data").required(true).args(["input", "source"])))]
 pub struct FitArgs {

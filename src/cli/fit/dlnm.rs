@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::args::FitArgs;
 use super::output::{self, number, stratum_cells};
-use super::places::{self, Chosen};
+use super::places::{self, ChosenPlace};
 use crate::cli::Exit;
 use crate::config::ConfigError;
 use crate::cycle::Context;
@@ -18,21 +18,21 @@ use crate::models::attribution::dlnm::{self, Attribution, Burden, Dlnm, DlnmFit,
 use crate::report::export::CsvWriter;
 use crate::stats::probability::distributions::Z_95;
 
-struct Found {
+struct StratumDlnm {
     stratum: Stratum,
     record: Record,
     fit: DlnmFit,
 }
 
 /// The cells of a row after its stratum: a label, and figures.
-type Row = (String, Vec<Option<f64>>);
+type LabelledFigures = (String, Vec<Option<f64>>);
 
 pub fn fit(args: &FitArgs, context: &Context) -> Result<Exit> {
     let model = Dlnm::new(&args.settings()).map_err(|error| ConfigError(error.0))?;
     args.span()?;
     let (exclusions, places) = (args.exclusions(context), places::load(args, context)?);
     let started = Instant::now();
-    let fit = |Chosen { place, daily_deaths, .. }: &Chosen| {
+    let fit = |ChosenPlace { place, daily_deaths, .. }: &ChosenPlace| {
         let has_days = !daily_deaths.is_empty() && place.has_daily_temperatures();
         let record = match (model.grain, has_days) {
             (Some(Grain::Day), false) => {
@@ -42,7 +42,7 @@ pub fn fit(args: &FitArgs, context: &Context) -> Result<Exit> {
             _ => Record::daily(daily_deaths, &place.temperatures),
         };
         let fit = model.fit(&record, |week| !exclusions.contains(week))?;
-        Ok(Found { stratum: place.series.stratum.clone(), record, fit })
+        Ok(StratumDlnm { stratum: place.series.stratum.clone(), record, fit })
     };
     let mut found = Vec::new();
     for (chosen, outcome) in places.iter().zip(places.par_iter().map(fit).collect::<Vec<_>>()) {
@@ -77,7 +77,11 @@ pub fn fit(args: &FitArgs, context: &Context) -> Result<Exit> {
 }
 
 /// Gives the number of series that had any rows.
-fn print(found: &[Found], names: &[&str], rows: impl Fn(&Found) -> Vec<Row>) -> Result<usize> {
+fn print(
+    found: &[StratumDlnm],
+    names: &[&str],
+    rows: impl Fn(&StratumDlnm) -> Vec<LabelledFigures>,
+) -> Result<usize> {
     let mut out = CsvWriter::new(stdout().lock(), ["area", "sex", "age"].iter().chain(names))?;
     let mut printed = 0;
     for one in found {
@@ -94,7 +98,7 @@ fn print(found: &[Found], names: &[&str], rows: impl Fn(&Found) -> Vec<Row>) -> 
     out.finish().map(|()| printed)
 }
 
-impl Found {
+impl StratumDlnm {
     fn attribution(&self, model: Dlnm) -> Attribution<'_> {
         Attribution::new(&self.fit.surface, &self.record, model.direction(self.record.grain))
     }
@@ -102,8 +106,12 @@ impl Found {
 
 const PERIODS: [&str; 5] = ["observed", "fitted", "temperature", "heat_deaths", "cold_deaths"];
 
-fn periods(found: &Found, model: Dlnm, wanted: &dyn Fn(Week) -> bool) -> Vec<Row> {
-    let Found { record, fit, .. } = found;
+fn periods(
+    found: &StratumDlnm,
+    model: Dlnm,
+    wanted: &dyn Fn(Week) -> bool,
+) -> Vec<LabelledFigures> {
+    let StratumDlnm { record, fit, .. } = found;
     let rows = found.attribution(model).shares(wanted).into_iter().map(|share| {
         let (at, [heat, cold]) = (share.at, share.attributed().map(Some));
         let (observed, temperature) = (Some(record.deaths[at]), Some(record.temperatures[at]));
@@ -123,8 +131,8 @@ const TOTALS: [&str; 22] = [
     "total_percent", "total_percent_lower95", "total_percent_upper95",
 ];
 
-fn totals(found: &Found, model: Dlnm, wanted: &dyn Fn(Week) -> bool) -> Vec<Row> {
-    let (Found { record, fit, .. }, attribution) = (found, found.attribution(model));
+fn totals(found: &StratumDlnm, model: Dlnm, wanted: &dyn Fn(Week) -> bool) -> Vec<LabelledFigures> {
+    let (StratumDlnm { record, fit, .. }, attribution) = (found, found.attribution(model));
     let shares = attribution.shares(wanted);
     let Some((first, last)) = shares.first().zip(shares.last()) else { return Vec::new() };
     let span =
@@ -147,13 +155,13 @@ fn risk_figures(LogRisk { log, standard_error }: LogRisk) -> Vec<Option<f64>> {
 }
 
 /// At each whole degree that was learned from.
-fn curve(Found { fit, .. }: &Found) -> Vec<Row> {
+fn curve(StratumDlnm { fit, .. }: &StratumDlnm) -> Vec<LabelledFigures> {
     let degrees = fit.percentiles[0].ceil() as i32..=fit.percentiles[100].floor() as i32;
     degrees.map(|at| (at.to_string(), risk_figures(fit.surface.risk(at.into(), None)))).collect()
 }
 
 /// At the 1st and the 99th percentile.
-fn lags(Found { fit, .. }: &Found) -> Vec<Row> {
+fn lags(StratumDlnm { fit, .. }: &StratumDlnm) -> Vec<LabelledFigures> {
     let row = |temperature: f64, lag: usize| {
         let risk = risk_figures(fit.surface.risk(temperature, Some(lag)));
         (lag.to_string(), [vec![Some(temperature)], risk].concat())

@@ -18,7 +18,7 @@ use crate::models::attribution::{self, Place, drivers};
 use crate::models::{self, Fit, Refusal, Series, Task};
 use crate::sources::table::some_of;
 use crate::store::Store;
-use output::Fitted;
+use output::FittedStratum;
 
 pub fn fit(args: &FitArgs, options: &Options) -> Result<Exit> {
     let context = match args.source {
@@ -105,7 +105,7 @@ fn print(
             .and_then(|forecast| {
                 let weeks =
                     models::score(forecast, &models::actual(stratum, actuals, &strata), task.span);
-                let it = Fitted { stratum, forecast, weeks };
+                let it = FittedStratum { stratum, forecast, weeks };
                 match args.totals && it.total(task.span).is_none() {
                     true => Err("it has no estimate for some weeks, and so no total".to_owned()),
                     false => Ok(it),

@@ -8,13 +8,14 @@ use crate::domain::{Stratum, WeekSpan};
 use crate::models::{Figure, Forecast, Interval, ScoredWeek, Total};
 use crate::report::export::CsvWriter;
 
-pub struct Fitted<'a> {
+/// One stratum's forecast and scored weeks, as `graunt fit` prints them.
+pub struct FittedStratum<'a> {
     pub stratum: &'a Stratum,
     pub forecast: &'a Forecast,
     pub weeks: Vec<ScoredWeek>,
 }
 
-impl Fitted<'_> {
+impl FittedStratum<'_> {
     /// The span's last week, with the total up to it.
     pub fn total(&self, span: WeekSpan) -> Option<(&ScoredWeek, Total)> {
         let last = self.weeks.last().filter(|it| it.forecast.period == span.last)?;
@@ -32,7 +33,7 @@ pub fn number(value: Option<f64>) -> String {
     }
 }
 
-struct Row<'a> {
+struct PrintedWeek<'a> {
     stratum: &'a Stratum,
     week: String,
     observed: Option<f64>,
@@ -47,7 +48,7 @@ pub fn stratum_cells(Stratum { area, sex, age }: &Stratum) -> [String; 3] {
 }
 
 /// The fixed columns, then the model's own, then the scores that the model has not given itself.
-fn print(rows: &[Row<'_>], score_names: &[&str]) -> Result<()> {
+fn print(rows: &[PrintedWeek<'_>], score_names: &[&str]) -> Result<()> {
     let mut own_names: Vec<&str> = Vec::new();
     for figure in rows.iter().flat_map(|row| row.own) {
         if !own_names.contains(&figure.name.as_ref()) {
@@ -86,9 +87,9 @@ const WEEK_SCORES: [&str; 9] = [
     "net_excess",
 ];
 
-pub fn print_weeks(fitted: &[Fitted<'_>]) -> Result<()> {
+pub fn print_weeks(fitted: &[FittedStratum<'_>]) -> Result<()> {
     let mut rows = Vec::new();
-    for Fitted { stratum, weeks, .. } in fitted {
+    for FittedStratum { stratum, weeks, .. } in fitted {
         rows.extend(weeks.iter().map(
             |ScoredWeek { forecast, observed, covid, scores, .. }| {
                 let excess = scores.map(|it| it.excess);
@@ -106,7 +107,7 @@ pub fn print_weeks(fitted: &[Fitted<'_>]) -> Result<()> {
                 ];
                 let (week, expected, interval) =
                     (forecast.period.to_string(), forecast.expected, forecast.interval);
-                Row {
+                PrintedWeek {
                     stratum,
                     week,
                     observed: *observed,
@@ -135,7 +136,7 @@ const TOTAL_SCORES: [&str; 11] = [
     "net_per_covid_death",
 ];
 
-pub fn print_totals(fitted: &[Fitted<'_>], span: WeekSpan) -> Result<()> {
+pub fn print_totals(fitted: &[FittedStratum<'_>], span: WeekSpan) -> Result<()> {
     let mut rows = Vec::new();
     for it in fitted {
         let Some((last, Total { expected, interval })) = it.total(span) else { continue };
@@ -158,7 +159,7 @@ pub fn print_totals(fitted: &[Fitted<'_>], span: WeekSpan) -> Result<()> {
             per(1.0, net, covid),
         ];
         let (stratum, own) = (it.stratum, &it.forecast.total_columns);
-        rows.push(Row {
+        rows.push(PrintedWeek {
             stratum,
             week: span.to_string(),
             observed,

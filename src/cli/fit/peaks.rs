@@ -17,7 +17,7 @@ use crate::normalize::InputSeries;
 use crate::report::export::CsvWriter;
 use crate::store::Store;
 
-struct Found {
+struct StratumPeaks {
     stratum: Stratum,
     observed: Timeline<NaiveDate>,
     analysis: Analysis<NaiveDate>,
@@ -41,7 +41,7 @@ pub fn fit(args: &FitArgs, context: &Context) -> Result<Exit> {
     let mut found = Vec::new();
     for (stratum, observed, outcome) in results {
         match outcome {
-            Ok(analysis) => found.push(Found { stratum, observed, analysis }),
+            Ok(analysis) => found.push(StratumPeaks { stratum, observed, analysis }),
             Err(reason) => {
                 tracing::warn!("{} gives no result for {stratum}: {reason}", peaks::NAME)
             }
@@ -72,13 +72,13 @@ fn load(args: &FitArgs, context: &Context) -> Result<Vec<(Stratum, Counts)>> {
     Ok(series.into_iter().flatten().map(finest).collect())
 }
 
-fn print_fits(found: &[Found]) -> Result<()> {
+fn print_fits(found: &[StratumPeaks]) -> Result<()> {
     let width = if found.iter().all(|it| it.stratum.is_total()) { 4 } else { 6 };
     let mut out = CsvWriter::new(
         stdout().lock(),
         &["area", "date", "observed", "fit", "sex", "age"][..width],
     )?;
-    for Found { stratum, observed, analysis } in found {
+    for StratumPeaks { stratum, observed, analysis } in found {
         let [area, sex, age] = stratum_cells(stratum);
         for (date, count) in observed.iter() {
             let (count, fit) = (number(Some(count)), number(analysis.fit.get(date)));
@@ -88,11 +88,11 @@ fn print_fits(found: &[Found]) -> Result<()> {
     out.finish()
 }
 
-fn print_epidemics(found: &[Found]) -> Result<()> {
+fn print_epidemics(found: &[StratumPeaks]) -> Result<()> {
     let dates = ["area", "sex", "age", "start_date", "peak_date", "end_date"];
     let figures = ["height", "deaths", "excess", "start_level", "end_level", "complete"];
     let mut out = CsvWriter::new(stdout().lock(), [dates, figures].concat())?;
-    for Found { stratum, analysis, .. } in found {
+    for StratumPeaks { stratum, analysis, .. } in found {
         for it in &analysis.epidemics {
             let dates = [it.start, it.peak, it.end].map(|date| date.to_string());
             let complete = f64::from(it.complete);

@@ -14,7 +14,8 @@ use crate::models::attribution::Place;
 use crate::normalize::InputSeries;
 use crate::store::Store;
 
-pub struct Chosen {
+/// The deaths and conditions that a `graunt fit` of causes works on.
+pub struct ChosenPlace {
     pub place: Place,
     /// As published. The place may have another source's figures in its holes, to learn from.
     pub actual: Series,
@@ -22,7 +23,7 @@ pub struct Chosen {
     pub daily_deaths: Timeline<NaiveDate>,
 }
 
-pub fn load(args: &FitArgs, context: &Context) -> Result<Vec<Chosen>> {
+pub fn load(args: &FitArgs, context: &Context) -> Result<Vec<ChosenPlace>> {
     let mut places = match (&args.input, &args.source) {
         (Some(file), _) => from_file(args, file)?,
         (None, _) => from_store(args, context)?,
@@ -30,14 +31,14 @@ pub fn load(args: &FitArgs, context: &Context) -> Result<Vec<Chosen>> {
     ensure!(!places.is_empty(), "there are no weekly deaths for this choice of series");
     if let Some(file) = &args.temperature {
         let given = given_in(args, file, "temperature", daily_temperatures)?;
-        for Chosen { place, .. } in &mut places {
+        for ChosenPlace { place, .. } in &mut places {
             place.temperatures = of_area(&given, &place.series.stratum.area);
             place.forecast_from = None;
         }
     }
     if let Some(file) = &args.influenza {
         let given = given_in(args, file, "influenza", |series| series.influenza.clone())?;
-        for Chosen { place, .. } in &mut places {
+        for ChosenPlace { place, .. } in &mut places {
             place.influenza = of_area(&given, &place.series.stratum.area);
             if place.influenza.is_empty() {
                 tracing::warn!("{} has no influenza for {}", file.display(), place.series.stratum);
@@ -53,7 +54,7 @@ pub fn load(args: &FitArgs, context: &Context) -> Result<Vec<Chosen>> {
     Ok(places)
 }
 
-fn from_file(args: &FitArgs, file: &Path) -> Result<Vec<Chosen>> {
+fn from_file(args: &FitArgs, file: &Path) -> Result<Vec<ChosenPlace>> {
     // Only an area's total has the conditions, and it may not be among the chosen.
     let all = args.read_whole_file(file)?;
     let temperatures = by_area(&all, daily_temperatures);
@@ -63,7 +64,7 @@ fn from_file(args: &FitArgs, file: &Path) -> Result<Vec<Chosen>> {
         let own = temperatures.get(&area).cloned().unwrap_or_default();
         let influenza = influenza.get(&area).cloned().unwrap_or_default();
         let actual = as_model_input(input);
-        Chosen {
+        ChosenPlace {
             place: Place { influenza, ..Place::new(actual.clone(), own) },
             actual,
             daily_deaths,
@@ -72,17 +73,20 @@ fn from_file(args: &FitArgs, file: &Path) -> Result<Vec<Chosen>> {
     Ok(args.chosen(all).into_iter().map(place).collect())
 }
 
-fn from_store(args: &FitArgs, context: &Context) -> Result<Vec<Chosen>> {
+fn from_store(args: &FitArgs, context: &Context) -> Result<Vec<ChosenPlace>> {
     let Some(source) = &args.source else { return Ok(Vec::new()) };
     let (pipeline, store) =
         (context.config.pipeline(source)?, Store::open_beside(&context.data_dir)?);
-    let daily = store.series(Some(source), Measure::Deaths, Grain::Day)?;
+    let daily = store.figures().series(Some(source), Measure::Deaths, Grain::Day)?;
     let place = |input: cycle::Input| {
         let place = cycle::stored_place(&store, &input)?;
-        let days = daily.iter().find(|it| it.key == input.key).map(|it| store.daily_values(it.id));
+        let days = daily
+            .iter()
+            .find(|it| it.key == input.key)
+            .map(|it| store.figures().daily_values(it.id));
         let settled = place.settled().last().map(|week| place.series.week_end.last_day(week));
         let daily_deaths = days.transpose()?.unwrap_or_default().only(|day| Some(day) <= settled);
-        Ok(Chosen { place, actual: input.series, daily_deaths })
+        Ok(ChosenPlace { place, actual: input.series, daily_deaths })
     };
     cycle::load_inputs(&store, pipeline, &args.totals_unless_divided())?
         .into_iter()

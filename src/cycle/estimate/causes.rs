@@ -72,7 +72,7 @@ fn update(cycle: &mut Cycle<'_>) -> Result<()> {
         }
     }
     let kept: Vec<SeriesId> = subjects.iter().map(|it| it.id).collect();
-    store.transaction(|| store.keep_causes_of(&kept, &failed))?;
+    store.transaction(|| store.results().keep_causes_of(&kept, &failed))?;
     refit_drivers(cycle, &subjects)?;
     for of_one_source in subjects.chunk_by(|a, b| a.key.source == b.key.source) {
         cycle.isolated(Some(&of_one_source[0].key.source), |cycle| {
@@ -85,7 +85,7 @@ fn update(cycle: &mut Cycle<'_>) -> Result<()> {
 
 /// The watched totals that are their area's headline, or that bring their own temperatures.
 fn subjects_of(store: &Store, pipeline: &Pipeline) -> Result<Vec<AttributedSeries>> {
-    let areas = store.areas_with_temperatures(&pipeline.name)?;
+    let areas = store.figures().areas_with_temperatures(&pipeline.name)?;
     if areas.is_empty() {
         return Ok(Vec::new());
     }
@@ -106,12 +106,12 @@ fn subjects_of(store: &Store, pipeline: &Pipeline) -> Result<Vec<AttributedSerie
 
 /// A stored series with its temperatures and influenza, which may be none.
 pub fn stored_place(store: &Store, input: &Input) -> Result<Place> {
-    let temperatures = store.temperatures(&input.key)?;
+    let temperatures = store.figures().temperatures(&input.key)?;
     Ok(Place {
         series: input.history(),
         forecast_from: temperatures.as_ref().and_then(|it| it.forecast_from),
         temperatures: temperatures.map(|it| it.days).unwrap_or_default(),
-        influenza: store.influenza(&input.key)?.map(|it| it.weeks).unwrap_or_default(),
+        influenza: store.figures().influenza(&input.key)?.map(|it| it.weeks).unwrap_or_default(),
     })
 }
 
@@ -122,7 +122,8 @@ fn refit_drivers(cycle: &mut Cycle<'_>, subjects: &[AttributedSeries]) -> Result
     let add = |so_far, past: &Place| past.add_to(so_far).with_timeline(&past.influenza);
     let settings = Fingerprint::default().with(&(drivers::VERSION, exclusions));
     let input = pasts.iter().fold(settings, add).finish();
-    let stands = subjects.iter().map(|it| cycle.store.has_cause_fit(it.id, drivers::NAME, &input));
+    let stands =
+        subjects.iter().map(|it| cycle.store.results().has_cause_fit(it.id, drivers::NAME, &input));
     if !stands.collect::<Result<Vec<_>>>()?.contains(&false) {
         return Ok(());
     }
@@ -145,7 +146,7 @@ fn refit_dlnm(cycle: &mut Cycle<'_>, subjects: &[AttributedSeries]) -> Result<()
         let (past, from) = (subject.past(), subject.first - SUMMERS_WEEKS);
         let input =
             past.add_to(Fingerprint::default().with(&(dlnm::VERSION, exclusions, from))).finish();
-        if !cycle.store.has_cause_fit(subject.id, dlnm::NAME, &input)? {
+        if !cycle.store.results().has_cause_fit(subject.id, dlnm::NAME, &input)? {
             jobs.push((subject, input, (past, from, exclusions.clone())));
         }
     }
@@ -166,7 +167,7 @@ fn save(
     fit: &Result<impl Serialize, Refusal>,
 ) -> Result<()> {
     cycle.outcome.of(&subject.key.source).fits += 1;
-    cycle.store.save_cause_fit(subject.id, model, input, fit, cycle.context.clock.now())
+    cycle.store.results().save_cause_fit(subject.id, model, input, fit, cycle.context.clock.now())
 }
 
 /// Runs all of a series' weeks through its stored fits.
@@ -180,7 +181,7 @@ fn apply_fits(
     let mut summers = surface.map(|it| it.summers(place)).unwrap_or_default();
     summers.retain(|summer| summer.weeks.first >= *first - SUMMERS_WEEKS);
     store.transaction(|| {
-        store.replace_causes(*id, key, &weeks)?;
-        store.replace_summer_heat(*id, &summers)
+        store.results().replace_causes(*id, key, &weeks)?;
+        store.results().replace_summer_heat(*id, &summers)
     })
 }

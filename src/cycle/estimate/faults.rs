@@ -11,10 +11,13 @@ pub const STAGE: Stage = Stage::for_the_whole(report).reads(&[Fits, Peaks, Cause
 /// A crash may be a passing lack of memory, so its fit is tried again, but only once a day.
 pub fn retry_crashes(cycle: &Cycle<'_>) -> Result<()> {
     let (store, today) = (cycle.store, cycle.context.clock.today());
-    for fault in store.faults()?.iter().filter(|it| it.crashed && it.day != today) {
+    for fault in store.results().faults()?.iter().filter(|it| it.crashed && it.day != today) {
         store.transaction(|| {
-            store.outdate_crashes(fault.series)?;
-            STAGE.reads.iter().try_for_each(|it| store.outdate_derivation(*it, &fault.key.source))
+            store.results().outdate_crashes(fault.series)?;
+            STAGE
+                .reads
+                .iter()
+                .try_for_each(|it| store.operations().outdate_derivation(*it, &fault.key.source))
         })?;
     }
     Ok(())
@@ -23,7 +26,7 @@ pub fn retry_crashes(cycle: &Cycle<'_>) -> Result<()> {
 /// Fails for as long as such a fit is stored. That is how the operator hears of it, and of its end.
 pub fn report(cycle: &mut Cycle<'_>) -> Result<()> {
     const NAMED: usize = 5;
-    let faults = cycle.store.faults()?;
+    let faults = cycle.store.results().faults()?;
     if faults.is_empty() {
         return Ok(());
     }

@@ -37,7 +37,10 @@ impl Input {
 
     /// Takes out the suspect counts, as the cycle does. `graunt fit` keeps them, as the papers did.
     pub fn screened(self, store: &Store) -> Result<Self> {
-        Ok(Self { series: self.series.without_suspect(store.suspect_weeks(self.id)?), ..self })
+        Ok(Self {
+            series: self.series.without_suspect(store.figures().suspect_weeks(self.id)?),
+            ..self
+        })
     }
 
     /// What a model learns from.
@@ -55,7 +58,7 @@ pub fn load_inputs(
     wanted: &dyn Fn(&SeriesKey) -> bool,
 ) -> Result<Vec<Input>> {
     let covid = CovidReports::new(store, pipeline)?;
-    let populations = store.series(None, Measure::Population, Grain::Day)?;
+    let populations = store.figures().series(None, Measure::Population, Grain::Day)?;
     // The store gives them in order, so the ages of one source, area and sex lie side by side.
     let are_kin = |a: &StoredSeries, b: &StoredSeries| {
         let (own, other) = (&a.key.stratum, &b.key.stratum);
@@ -66,10 +69,13 @@ pub fn load_inputs(
         .flat_map(|ages| ages.iter().map(move |it| (it.id, (it, ages))));
     let populations: HashMap<SeriesId, _> = with_kin.collect();
     let load = |stored: StoredSeries| {
-        let deaths = store.weekly_values(stored.id)?;
-        let donor =
-            store.accepted_donor(stored.id)?.map(|id| sound_values(store, id)).transpose()?;
-        let estimates = stored.population.map(|id| store.daily_values(id)).transpose()?;
+        let deaths = store.figures().weekly_values(stored.id)?;
+        let donor = store
+            .figures()
+            .accepted_donor(stored.id)?
+            .map(|id| sound_values(store, id))
+            .transpose()?;
+        let estimates = stored.population.map(|id| store.figures().daily_values(id)).transpose()?;
         let projected = stored.population.and_then(|id| populations.get(&id));
         let projected = projected.map(|(own, ages)| project(store, own, ages)).transpose()?;
         let last = stored.last.week();
@@ -91,7 +97,7 @@ pub fn load_inputs(
             key: stored.key,
         })
     };
-    let all = store.series(Some(&pipeline.name), Measure::Deaths, Grain::Week)?;
+    let all = store.figures().series(Some(&pipeline.name), Measure::Deaths, Grain::Week)?;
     all.into_iter().filter(|it| wanted(&it.key)).map(load).collect()
 }
 
@@ -103,13 +109,13 @@ fn project(
 ) -> Result<Timeline<NaiveDate>> {
     let age = own.key.stratum.age;
     let needed = ages.iter().filter(|other| other.id == own.id || age.youngest() > 0);
-    let bands = needed.map(|it| Ok((it.key.stratum.age, store.daily_values(it.id)?)));
+    let bands = needed.map(|it| Ok((it.key.stratum.age, store.figures().daily_values(it.id)?)));
     Ok(ageing::carried_forward(&bands.collect::<Result<_>>()?, age))
 }
 
 fn sound_values(store: &Store, series: SeriesId) -> Result<Timeline<Week>> {
-    let suspect = store.suspect_weeks(series)?;
-    Ok(store.weekly_values(series)?.only(|week| !suspect.contains(&week)))
+    let suspect = store.figures().suspect_weeks(series)?;
+    Ok(store.figures().weekly_values(series)?.only(|week| !suspect.contains(&week)))
 }
 
 /// A source's COVID-19 deaths: its own if it has any, else those of the source that its pipeline names.
@@ -121,7 +127,7 @@ struct CovidReports<'a> {
 
 impl<'a> CovidReports<'a> {
     fn new(store: &'a Store, pipeline: &'a Pipeline) -> Result<Self> {
-        let of = |source| store.series(Some(source), Measure::CovidDeaths, Grain::Week);
+        let of = |source| store.figures().series(Some(source), Measure::CovidDeaths, Grain::Week);
         let series = match (of(&pipeline.name)?, &pipeline.covid) {
             (own, Some(named)) if own.is_empty() => of(&named.source)?,
             (own, _) => own,
@@ -139,7 +145,7 @@ impl<'a> CovidReports<'a> {
         let reports =
             |area: &Area| match self.series.get(&Stratum { area: area.clone(), ..stratum.clone() })
             {
-                Some(id) => self.store.weekly_values(*id),
+                Some(id) => self.store.figures().weekly_values(*id),
                 None => Ok(Timeline::default()),
             };
         let Some((main, outlying)) = territory.and_then(|it| it.split_first()) else {

@@ -31,9 +31,9 @@ fn update(cycle: &mut Cycle<'_>) -> Result<()> {
                 );
             }
         }
-        store.replace_headlines(&headlines)?;
+        store.figures().replace_headlines(&headlines)?;
         describe(store, config, &deaths)?;
-        store.replace_splices(&splices(store, config, &deaths)?)
+        store.figures().replace_splices(&splices(store, config, &deaths)?)
     })
 }
 
@@ -44,7 +44,7 @@ fn configured_series(
     measure: Measure,
     grain: Grain,
 ) -> Result<Vec<StoredSeries>> {
-    let mut series = store.series(None, measure, grain)?;
+    let mut series = store.figures().series(None, measure, grain)?;
     series.retain(|it| config.pipeline(&it.key.source).is_ok());
     Ok(series)
 }
@@ -93,13 +93,13 @@ fn describe(store: &Store, config: &Config, deaths: &[StoredSeries]) -> Result<(
     for series in configured_series(store, config, Measure::Population, Grain::Day)? {
         populations.entry(series.key.stratum.clone()).or_default().push(series);
     }
-    store.clear_descriptions()?;
+    store.figures().clear_descriptions()?;
     for series in deaths {
         // A source's own population is sure to cover the same territory as its deaths.
         let candidates = populations.get(&series.key.stratum).into_iter().flatten();
         let population = candidates.max_by_key(|it| (it.key.source == series.key.source, it.last));
         let provisional_from = provisional_from(store, config, series)?;
-        store.describe_series(series.id, population.map(|it| it.id), provisional_from)?;
+        store.figures().describe_series(series.id, population.map(|it| it.id), provisional_from)?;
     }
     Ok(())
 }
@@ -109,7 +109,7 @@ fn provisional_from(store: &Store, config: &Config, series: &StoredSeries) -> Re
     let Some(pipeline) = pipeline.filter(|it| it.provisional_weeks > 0) else { return Ok(None) };
     let newest = series.last.week();
     let released =
-        store.last_released(series.id, newest - i32::from(pipeline.provisional_weeks))?;
+        store.figures().last_released(series.id, newest - i32::from(pipeline.provisional_weeks))?;
     Ok(released.and_then(|(arrived, stated)| {
         pipeline.provisional_from(newest, series.week_end, arrived, stated)
     }))
@@ -125,7 +125,8 @@ fn splices(store: &Store, config: &Config, deaths: &[StoredSeries]) -> Result<Ve
         {
             let wanted = SeriesKey { source: fill.from.clone(), stratum: own.key.stratum.clone() };
             let Some(donor) = deaths.iter().find(|it| it.key == wanted) else { continue };
-            let (ours, theirs) = (store.weekly_values(own.id)?, store.weekly_values(donor.id)?);
+            let (ours, theirs) =
+                (store.figures().weekly_values(own.id)?, store.figures().weekly_values(donor.id)?);
             let filler = filler(&ours, &theirs);
             let Some((first, last)) = filler.first().zip(filler.last()) else { continue };
             let (overlap_weeks, difference_percent) = compare(&ours, &theirs);

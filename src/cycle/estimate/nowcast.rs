@@ -28,27 +28,28 @@ pub fn applies_to_days(pipeline: &Pipeline, key: &SeriesKey) -> bool {
 
 fn correct(store: &Store, pipeline: &Pipeline) -> Result<()> {
     let source = &pipeline.name;
-    store.remove_derived(LateReports, source)?;
-    let has_grounds =
-        pipeline.completeness.is_stated() || store.release_days(source)? > LEAST_PRECEDENTS;
+    store.operations().remove_derived(LateReports, source)?;
+    let has_grounds = pipeline.completeness.is_stated()
+        || store.figures().release_days(source)? > LEAST_PRECEDENTS;
     if !applies(pipeline) || !has_grounds {
         return Ok(());
     }
-    for series in store.series(Some(source), Measure::Deaths, Grain::Week)? {
-        let versions = store.versions(series.id, Some(series.last.week() - HISTORY_WEEKS))?;
+    for series in store.figures().series(Some(source), Measure::Deaths, Grain::Week)? {
+        let versions =
+            store.figures().versions(series.id, Some(series.last.week() - HISTORY_WEEKS))?;
         if let Some(day) = versions.days().last() {
-            store.add_nowcasts(
+            store.figures().add_nowcasts(
                 series.id,
                 reporting(pipeline, &series).correct_weeks(&versions, *day),
             )?;
         }
     }
-    let daily = store.series(Some(source), Measure::Deaths, Grain::Day)?;
+    let daily = store.figures().series(Some(source), Measure::Deaths, Grain::Day)?;
     for series in daily.iter().filter(|series| applies_to_days(pipeline, &series.key)) {
         let first = (series.last.week() - HISTORY_WEEKS).monday();
-        let versions = store.versions(series.id, Some(first))?;
+        let versions = store.figures().versions(series.id, Some(first))?;
         if let Some(day) = versions.days().last() {
-            store.add_nowcasts(
+            store.figures().add_nowcasts(
                 series.id,
                 reporting(pipeline, series).correct_days(&versions, *day),
             )?;

@@ -46,19 +46,20 @@ pub fn load_peak_inputs(
     pipeline: &Pipeline,
     wanted: &dyn Fn(&SeriesKey) -> bool,
 ) -> Result<Vec<PeakInput>> {
-    let stored = |grain| store.series(Some(&pipeline.name), Measure::Deaths, grain);
+    let stored = |grain| store.figures().series(Some(&pipeline.name), Measure::Deaths, grain);
     let (mut daily, mut weekly) = (stored(Grain::Day)?, stored(Grain::Week)?);
     daily.retain(|it| wanted(&it.key));
     weekly.retain(|it| wanted(&it.key));
     let mut inputs = Vec::new();
     for series in daily.iter().chain(&weekly) {
         let (days, weeks) = (find(&daily, &series.key), find(&weekly, &series.key));
-        let days = days.map(|it| store.daily_values(it.id)).transpose()?.unwrap_or_default();
+        let days =
+            days.map(|it| store.figures().daily_values(it.id)).transpose()?.unwrap_or_default();
         let counts = match series.last.grain() {
             Grain::Day => Counts::Daily(days),
             Grain::Week => {
                 let has_days = |week| days.get(series.week_end.last_day(week)).is_some();
-                let rest = store.weekly_values(series.id)?.only(|week| !has_days(week));
+                let rest = store.figures().weekly_values(series.id)?.only(|week| !has_days(week));
                 Counts::Weekly(rest, series.week_end)
             }
         };
@@ -81,9 +82,9 @@ fn find<'a>(all: &'a [StoredSeries], key: &SeriesKey) -> Option<&'a StoredSeries
 fn update(cycle: &mut Cycle<'_>, pipeline: &Pipeline) -> Result<()> {
     let Cycle { context, store, .. } = *cycle;
     let (rules, source) = (rules(pipeline)?, &pipeline.name);
-    let headlined = store.areas_headlined_by(source)?;
+    let headlined = store.figures().areas_headlined_by(source)?;
     let rule_for = |key: &SeriesKey| rules.iter().find(|it| plan::applies(it.0, key, &headlined));
-    let (mut known, mut jobs) = (store.peak_fingerprints(source)?, Vec::new());
+    let (mut known, mut jobs) = (store.results().peak_fingerprints(source)?, Vec::new());
     for input in load_peak_inputs(store, pipeline, &|key| rule_for(key).is_some())? {
         let Some(&(rule, model)) = rule_for(&input.key) else { continue };
         let years = rule.years.map_or(i32::MAX, |years| years.get().into());
@@ -98,7 +99,9 @@ fn update(cycle: &mut Cycle<'_>, pipeline: &Pipeline) -> Result<()> {
             jobs.push((record, (model, counts)));
         }
     }
-    store.transaction(|| known.keys().try_for_each(|unwanted| store.remove_peaks(*unwanted)))?;
+    store.transaction(|| {
+        known.keys().try_for_each(|unwanted| store.results().remove_peaks(*unwanted))
+    })?;
     analysis::run(
         cycle,
         Some(source),
@@ -106,7 +109,7 @@ fn update(cycle: &mut Cycle<'_>, pipeline: &Pipeline) -> Result<()> {
         |workers, (_, input)| workers.calculate(&FIND_PEAKS, input),
         |cycle, (record, _), found| {
             cycle.outcome.of(source).fits += 1;
-            store.replace_peaks(record, &found, context.clock.now())
+            store.results().replace_peaks(record, &found, context.clock.now())
         },
     )
 }

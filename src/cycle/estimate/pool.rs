@@ -30,12 +30,13 @@ const COUNTRIES: &str = "AL AT BA BE BG CH CY CZ DE DK EE ES FI FR GB GB-EAW GB-
 
 fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     let (store, config) = (cycle.store, &cycle.context.config);
-    let mut headlines = store.headlines()?;
+    let mut headlines = store.figures().headlines()?;
     // The few countries that `areas` names are not Europe.
     headlines.retain(|it| {
         config.areas.is_empty() && COUNTRIES.split(' ').any(|code| code == it.area.code())
     });
-    let mut countries: Vec<StoredSeries> = store.series(None, Measure::Deaths, Grain::Week)?;
+    let mut countries: Vec<StoredSeries> =
+        store.figures().series(None, Measure::Deaths, Grain::Week)?;
     countries.retain(|it| {
         let SeriesKey { source, stratum } = &it.key;
         stratum.is_total()
@@ -66,8 +67,8 @@ fn replace(
     pool: Option<&Pool>,
 ) -> Result<()> {
     let members = pool.iter().flat_map(|it| &it.members).map(|it| (countries[it.index].id, *it));
-    cycle.store.replace_pool_members(&members.collect::<Vec<_>>())?;
-    cycle.store.remove_derived(Fits, &europe.source)?;
+    cycle.store.results().replace_pool_members(&members.collect::<Vec<_>>())?;
+    cycle.store.operations().remove_derived(Fits, &europe.source)?;
     pool.map_or(Ok(()), |pool| save(cycle, europe, pool))?;
     years::add_up(cycle.store, &cycle.context.config, &europe.source)
 }
@@ -117,8 +118,12 @@ fn save(cycle: &Cycle<'_>, key: &SeriesKey, pool: &Pool) -> Result<()> {
         };
         let forecast =
             Forecast { periods: year.iter().map(forecast).collect(), ..Forecast::default() };
-        let fit = cycle.store.add_fit(&record, cycle.context.clock.now())?;
-        cycle.store.replace_estimates(fit, "", &models::score(&forecast, &actual, span))?;
+        let fit = cycle.store.results().add_fit(&record, cycle.context.clock.now())?;
+        cycle.store.results().replace_estimates(
+            fit,
+            "",
+            &models::score(&forecast, &actual, span),
+        )?;
     }
     Ok(())
 }

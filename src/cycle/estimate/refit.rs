@@ -50,7 +50,7 @@ const KEEP_FORECAST_WEEKS: i32 = 26;
 fn update(cycle: &mut Cycle<'_>, pipeline: &Pipeline) -> Result<()> {
     let Cycle { context, store, .. } = *cycle;
     let (models, exclusions) = (plan::models(pipeline)?, &context.config.models.exclude);
-    let headlined = store.areas_headlined_by(&pipeline.name)?;
+    let headlined = store.figures().areas_headlined_by(&pipeline.name)?;
     let wanted = |key: &SeriesKey| models.iter().any(|it| plan::applies(it.rule, key, &headlined));
     let inputs = load_inputs(store, pipeline, &wanted)?.into_iter().map(|it| it.screened(store));
     let inputs: Vec<Input> = inputs.collect::<Result<_>>()?;
@@ -84,7 +84,7 @@ fn triage<'a>(
     exclusions: &Exclusions,
 ) -> Result<Vec<StaleFit<'a>>> {
     let mut stored: HashMap<FitPlace, HashMap<Stratum, KnownFit>> = HashMap::new();
-    for fit in store.known_fits(&pipeline.name)? {
+    for fit in store.results().known_fits(&pipeline.name)? {
         stored.entry(fit.place.clone()).or_default().insert(fit.stratum.clone(), fit);
     }
     let fingerprints: Vec<_> = jobs.par_iter().map(|job| fingerprints(job, exclusions)).collect();
@@ -109,13 +109,16 @@ fn triage<'a>(
         };
         if same_input && known.iter().all(|it| it.refused || is_current(it)) {
             let expired = known.iter().filter(|it| it.has_forecast && !keeps_forecast(job));
-            expired.into_iter().try_for_each(|it| store.drop_forecast(it.id))?;
+            expired.into_iter().try_for_each(|it| store.results().drop_forecast(it.id))?;
             continue;
         }
         let reusable = if same_input { stored_forecasts(store, &known)? } else { None };
         work.push(StaleFit { job, input_fingerprint, score_fingerprint, known, reusable });
     }
-    stored.values().flat_map(HashMap::values).try_for_each(|fit| store.remove_fit(fit.id))?;
+    stored
+        .values()
+        .flat_map(HashMap::values)
+        .try_for_each(|fit| store.results().remove_fit(fit.id))?;
     Ok(work)
 }
 
@@ -128,7 +131,11 @@ fn stored_forecasts(
     known: &[KnownFit],
 ) -> Result<Option<Vec<(KnownFit, Forecast)>>> {
     let load = |fit: &KnownFit| {
-        Ok(store.packed_forecast(fit.id)?.and_then(|it| it.unpack()).map(|it| (fit.clone(), it)))
+        Ok(store
+            .results()
+            .packed_forecast(fit.id)?
+            .and_then(|it| it.unpack())
+            .map(|it| (fit.clone(), it)))
     };
     known.iter().filter(|it| !it.refused).map(load).collect()
 }
@@ -243,17 +250,17 @@ fn records(
 fn write(cycle: &mut Cycle<'_>, work: &StaleFit<'_>, made: Vec<FitResult>) -> Result<()> {
     let store = cycle.store;
     if work.reusable.is_none() {
-        work.known.iter().try_for_each(|fit| store.remove_fit(fit.id))?;
+        work.known.iter().try_for_each(|fit| store.results().remove_fit(fit.id))?;
     }
     for made in made {
         let (id, weeks) = match made {
             FitResult::Rescored(id, weeks) => (id, weeks),
             FitResult::Fitted(record, weeks) => {
                 cycle.outcome.of(&record.key.source).fits += 1;
-                (store.add_fit(&record, cycle.context.clock.now())?, weeks)
+                (store.results().add_fit(&record, cycle.context.clock.now())?, weeks)
             }
         };
-        store.replace_estimates(id, &work.score_fingerprint, &weeks)?;
+        store.results().replace_estimates(id, &work.score_fingerprint, &weeks)?;
     }
     Ok(())
 }

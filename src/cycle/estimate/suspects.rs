@@ -25,7 +25,7 @@ fn update(cycle: &mut Cycle<'_>, pipeline: &Pipeline) -> Result<()> {
 }
 
 fn screen(context: &Context, store: &Store, pipeline: &Pipeline) -> Result<()> {
-    let mut all = store.series(Some(&pipeline.name), Measure::Deaths, Grain::Week)?;
+    let mut all = store.figures().series(Some(&pipeline.name), Measure::Deaths, Grain::Week)?;
     all.sort_by_key(|series| !series.key.stratum.is_total());
     let mut suspects = Suspects::new();
     let mut of_totals: BTreeMap<&Area, BTreeSet<Week>> = BTreeMap::new();
@@ -35,9 +35,9 @@ fn screen(context: &Context, store: &Store, pipeline: &Pipeline) -> Result<()> {
     let is_followed =
         |series: &StoredSeries| series.key.stratum.area.lies_within(&pipeline.followed);
     for series in &all {
-        let (deaths, stratum) = (store.weekly_values(series.id)?, &series.key.stratum);
+        let (deaths, stratum) = (store.figures().weekly_values(series.id)?, &series.key.stratum);
         let of_total = of_totals.entry(&stratum.area).or_default();
-        let filling_from = store.filling_from(series.id)?;
+        let filling_from = store.figures().filling_from(series.id)?;
         let own = screening::screen(&deaths, pipeline.counting, filling_from, of_total);
         if stratum.is_total() {
             of_total.extend(own.keys());
@@ -53,7 +53,7 @@ fn screen(context: &Context, store: &Store, pipeline: &Pipeline) -> Result<()> {
         }
         suspects.extend(own.iter().map(|(week, why)| ((series.id, *week), why.to_string())));
     }
-    let before = store.replace_suspects(&pipeline.name, &suspects)?;
+    let before = store.figures().replace_suspects(&pipeline.name, &suspects)?;
     backlogs.retain(|(count, _)| !before.contains_key(count));
     if !backlogs.is_empty() {
         let headline = format!("{} has a high week that looks like a backlog", pipeline.name);

@@ -27,9 +27,9 @@ pub fn complete_weeks(
     key: &SeriesKey,
     series: SeriesId,
 ) -> Result<BTreeMap<String, Vec<WeekResult>>> {
-    let mut models = store.week_results(series)?;
+    let mut models = store.results().week_results(series)?;
     let extent = Extent { reach: Reach::Newest(0), models: Models::UsualAnd(None), today: None };
-    if let Some(first) = store.known_series(key, config, extent)?.incomplete_from() {
+    if let Some(first) = store.figures().known_series(key, config, extent)?.incomplete_from() {
         models.values_mut().for_each(|weeks| weeks.retain(|it| it.week < first));
     }
     Ok(models)
@@ -39,7 +39,7 @@ pub fn complete_weeks(
 pub fn add_up(store: &Store, config: &Config, source: &SourceId) -> Result<()> {
     let mut ids: HashMap<Stratum, SeriesId> = HashMap::new();
     let mut all: BTreeMap<(Area, String, Years), Groups> = BTreeMap::new();
-    for (id, stratum, week_end) in store.fitted_series(source)? {
+    for (id, stratum, week_end) in store.results().fitted_series(source)? {
         let key = SeriesKey { source: source.clone(), stratum: stratum.clone() };
         for (model, weeks) in complete_weeks(store, config, &key, id)? {
             for (years, total) in totals::calendar_years(&weeks, week_end) {
@@ -51,16 +51,16 @@ pub fn add_up(store: &Store, config: &Config, source: &SourceId) -> Result<()> {
     }
     all.values_mut().for_each(totals::reconcile);
     store.transaction(|| {
-        store.remove_derived(Dataset::Years, source)?;
+        store.operations().remove_derived(Dataset::Years, source)?;
         for ((area, model, years), groups) in all {
             for (&(sex, age), total) in &groups {
                 let series = ids[&Stratum { area: area.clone(), sex, age }];
-                store.add_year(series, &model, years, total)?;
+                store.results().add_year(series, &model, years, total)?;
             }
             if let Some((id, rates)) =
                 ids.get(&Stratum::total(area)).zip(totals::standardise(&groups, years))
             {
-                store.add_standardised_year(*id, &model, years, &rates)?;
+                store.results().add_standardised_year(*id, &model, years, &rates)?;
             }
         }
         Ok(())

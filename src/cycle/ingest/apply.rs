@@ -37,7 +37,7 @@ impl Occasion {
 /// Reads each release that is out of date or affected by a change, and gives a receipt for each.
 fn update(cycle: &Cycle<'_>, source: &SourceId, mut occasion: Occasion) -> Result<Vec<Receipt>> {
     let store = cycle.store;
-    let releases = store.releases(source)?;
+    let releases = store.intake().releases(source)?;
     let today = cycle.context.config.pipeline(source).ok().map(Reader::of);
     let detail = Detail::of(&cycle.context.config, source);
     let is_due = |release: &Release| {
@@ -67,7 +67,7 @@ fn update(cycle: &Cycle<'_>, source: &SourceId, mut occasion: Occasion) -> Resul
         receipts.push(Receipt { release, was, is_asked, is_due: due[index], changed, warning });
     }
     if !receipts.is_empty() {
-        store.update_week_ends(source)?;
+        store.intake().update_week_ends(source)?;
         cycle.progress.source(source, None);
     }
     Ok(receipts)
@@ -119,7 +119,7 @@ impl Pass<'_> {
             _ if state == ReleaseState::Held || restores => has_changed || !self.drift.is_empty(),
             _ => {
                 !self.drift.is_empty()
-                    && self.drift.reaches(&self.cycle.store.coverage(release.id)?)
+                    && self.drift.reaches(&self.cycle.store.intake().coverage(release.id)?)
             }
         })
     }
@@ -155,7 +155,7 @@ impl Pass<'_> {
             save_manifest(self.cycle, &new)?;
         }
         new.outcome.fingerprint = fingerprint(&new, self.today, self.detail);
-        self.cycle.store.update_outcome(new.id, &new.outcome)?;
+        self.cycle.store.intake().update_outcome(new.id, &new.outcome)?;
         Ok((new, changed, warning))
     }
 

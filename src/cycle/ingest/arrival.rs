@@ -29,7 +29,7 @@ impl Arrival<'_> {
     pub fn keep(self, cycle: &Cycle<'_>, released_at: DateTime<Utc>) -> Result<Occasion> {
         let Self { pipeline, slot, origin, file, bytes, dated, not_before, parsed } = self;
         let (source, archive) = (&pipeline.name, Archive::new(&cycle.context.data_dir));
-        let mut twins = cycle.store.releases(source)?;
+        let mut twins = cycle.store.intake().releases(source)?;
         twins.retain(|it| it.manifest.file.has_content_of(&file));
         let kept = twins.last().map(|it| it.manifest.file.clone());
         let file = kept
@@ -44,7 +44,7 @@ impl Arrival<'_> {
             tracing::warn!("{source}: the file of {twin}, which was rejected, has come again");
         }
         let manifest = Manifest {
-            sequence: cycle.store.last_release_number()? + 1,
+            sequence: cycle.store.intake().last_release_number()? + 1,
             source: source.clone(),
             slot,
             origin,
@@ -58,7 +58,10 @@ impl Arrival<'_> {
             decision: rejected.map(|_| Decision::Rejected),
         };
         archive.save_manifest(&manifest.file_name(), &manifest)?;
-        Ok(Occasion::Arrival(cycle.store.add_release(&manifest.file_name(), &manifest)?, parsed))
+        Ok(Occasion::Arrival(
+            cycle.store.intake().add_release(&manifest.file_name(), &manifest)?,
+            parsed,
+        ))
     }
 }
 

@@ -23,7 +23,7 @@ pub fn of_arrival(
     source: &SourceId,
     now: DateTime<Utc>,
 ) -> Result<DateTime<Utc>> {
-    let releases = cycle.store.releases(source)?;
+    let releases = cycle.store.intake().releases(source)?;
     if let Some(last) = releases.last().filter(|last| is_ahead(last, now)) {
         ensure!(
             !is_clock_behind(cycle, source, now)?,
@@ -39,7 +39,7 @@ pub fn of_arrival(
 /// Redates releases that lie far in the future. The source's releases must have been read, since
 /// their figures show whether it is their dates or the clock that is wrong.
 pub fn mend_far_future(cycle: &mut Cycle<'_>, source: &SourceId) -> Result<()> {
-    let (now, releases) = (cycle.context.clock.now(), cycle.store.releases(source)?);
+    let (now, releases) = (cycle.context.clock.now(), cycle.store.intake().releases(source)?);
     let is_far = releases.last().is_some_and(|last| is_ahead(last, now + SURELY_WRONG));
     if is_far && !is_clock_behind(cycle, source, now)? {
         cycle.update_source(source, |cycle| mend(cycle, releases, now).map(|_| Occasion::None))?;
@@ -54,7 +54,7 @@ fn is_ahead(release: &Release, now: DateTime<Utc>) -> bool {
 
 fn is_clock_behind(cycle: &Cycle<'_>, source: &SourceId, now: DateTime<Utc>) -> Result<bool> {
     let this_week = Week::containing(now.date_naive());
-    let later = cycle.store.weeks_counted_after(source, this_week)?;
+    let later = cycle.store.intake().weeks_counted_after(source, this_week)?;
     let carries_on = later.first().is_some_and(|week| *week - this_week <= CARRIES_ON_WITHIN_WEEKS);
     Ok(carries_on || later.len() >= WEEKS_AGAINST_THE_CLOCK)
 }

@@ -36,7 +36,7 @@ impl<'a> Detail<'a> {
         };
         for subject in parsed.series.keys().filter(is_unwanted).cloned().collect::<Vec<_>>() {
             let key = SeriesKey { source: source.clone(), stratum: subject.stratum.clone() };
-            if store.find_series(&key, subject.measure, subject.grain)?.is_none() {
+            if store.figures().find_series(&key, subject.measure, subject.grain)?.is_none() {
                 parsed.series.remove(&subject);
             }
         }

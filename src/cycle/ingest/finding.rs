@@ -23,9 +23,9 @@ pub struct PollHistory {
 impl PollHistory {
     pub fn of(store: &Store, source: &SourceId, places: Vec<WeatherPlace>) -> Result<Self> {
         Ok(Self {
-            slots: store.slots(source)?,
-            releases: store.releases(source)?,
-            notices: store.address_notices(source)?,
+            slots: store.intake().slots(source)?,
+            releases: store.intake().releases(source)?,
+            notices: store.intake().address_notices(source)?,
             places,
         })
     }

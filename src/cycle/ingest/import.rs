@@ -34,7 +34,7 @@ pub fn import(
                 Err(error) => cycle.outcome.fail_source(source, format!("{error:#}")),
             }
         }
-        let mut earlier = store.releases(source)?;
+        let mut earlier = store.intake().releases(source)?;
         earlier.retain(|it| released.is_none_or(|day| it.manifest.released_at.date_naive() == day));
         let day = released.unwrap_or(context.clock.today());
         let mut repeats =

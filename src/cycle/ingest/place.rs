@@ -97,7 +97,7 @@ impl Placing<'_> {
     /// After an error, which may be an [`Objection`], nothing has changed.
     pub fn place(self, parsed: Option<&ParsedRelease>) -> Result<Placed> {
         self.store.transaction(|| {
-            let old_coverage = self.store.coverage(self.release.id)?;
+            let old_coverage = self.store.intake().coverage(self.release.id)?;
             let mut writer = ReleaseWriter {
                 placing: self,
                 old_coverage,
@@ -106,13 +106,13 @@ impl Placing<'_> {
             };
             parsed.map(|parsed| writer.write_all(parsed)).transpose()?;
             for (series, first) in std::mem::take(&mut writer.old_coverage) {
-                let mut stored = self.store.stored_versions(series, first)?;
+                let mut stored = self.store.intake().stored_versions(series, first)?;
                 writer.save(
                     series,
                     &steps(&mut stored, &Offer::default(), self.release.id, self.order),
                 )?;
             }
-            self.store.replace_coverage(self.release.id, &writer.coverage)?;
+            self.store.intake().replace_coverage(self.release.id, &writer.coverage)?;
             Ok(writer.placed)
         })
     }
@@ -185,7 +185,7 @@ impl ReleaseWriter<'_> {
         let Placing { store, release, order, may_rewrite, may_contradict, .. } = self.placing;
         let Subject { measure, grain, stratum } = subject;
         let key = SeriesKey { source: release.manifest.source.clone(), stratum: stratum.clone() };
-        let series = store.series_id(&key, *measure, *grain)?;
+        let series = store.figures().series_id(&key, *measure, *grain)?;
         let first = *reach.start();
         self.coverage.insert(series, first);
         let is_judged = !may_rewrite
@@ -193,7 +193,7 @@ impl ReleaseWriter<'_> {
             && stratum.is_total();
         let from = if is_judged { Period::Week(first.week() - WEEKS_LOOKED_BACK) } else { first };
         let from = self.old_coverage.remove(&series).map_or(from, |old| old.min(from));
-        let mut stored = store.stored_versions(series, from)?;
+        let mut stored = store.intake().stored_versions(series, from)?;
         let mut steps = steps(&mut stored, offer, release.id, order);
 
         let contradicts = |step: &&PeriodChange<'_>| {
@@ -248,7 +248,7 @@ impl ReleaseWriter<'_> {
                 }
             }
         }
-        store.edit_versions(series, &edits)
+        store.intake().edit_versions(series, &edits)
     }
 }
 

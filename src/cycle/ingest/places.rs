@@ -21,7 +21,7 @@ const HIGH_Z_SCORE: f64 = 2.0;
 pub fn wanted(store: &Store, context: &Context, supplier: &Pipeline) -> Result<Vec<WeatherPlace>> {
     let (config, surges) = (&context.config, surges(store, context)?);
     let mut places = Vec::new();
-    for HeadlineTotal { key, .. } in store.headline_totals()? {
+    for HeadlineTotal { key, .. } in store.reports().headline_totals()? {
         let (Ok(deaths), area) = (config.pipeline(&key.source), &key.stratum.area) else {
             continue;
         };
@@ -39,12 +39,14 @@ pub fn wanted(store: &Store, context: &Context, supplier: &Pipeline) -> Result<V
 /// could still tell of. With a publisher that is months behind, that week may be months old.
 fn surges(store: &Store, context: &Context) -> Result<HashMap<Area, f64>> {
     let Config { alerts, pipelines, .. } = &context.config;
-    let open = store.open_alerts()?.into_iter();
+    let open = store.operations().open_alerts()?.into_iter();
     let mut surges: HashMap<_, _> = open.map(|it| (it.area.country(), HIGH_Z_SCORE)).collect();
     for pipeline in pipelines {
         let oldest = context.clock.today() - TimeDelta::days(alerts.current_days(pipeline));
         let first = Week::containing(oldest);
-        for (area, z_score) in store.highest_z_scores(&pipeline.name, &alerts.model, first)? {
+        for (area, z_score) in
+            store.operations().highest_z_scores(&pipeline.name, &alerts.model, first)?
+        {
             if z_score >= HIGH_Z_SCORE {
                 let highest = surges.entry(area.country()).or_insert(z_score);
                 *highest = highest.max(z_score);
@@ -58,7 +60,7 @@ fn surges(store: &Store, context: &Context) -> Result<HashMap<Area, f64>> {
 /// their area.
 pub fn unused(store: &Store, config: &Config) -> Result<Vec<(SourceId, String)>> {
     let (areas, sources): (HashSet<Area>, BTreeSet<SourceId>) =
-        store.headlines()?.into_iter().map(|it| (it.area, it.source)).unzip();
+        store.figures().headlines()?.into_iter().map(|it| (it.area, it.source)).unzip();
     let mut warnings = Vec::new();
     for pipeline in config.pipelines.iter().filter(|it| sources.contains(&it.name)) {
         for area in pipeline.coordinates.keys().filter(|it| !areas.contains(it)) {

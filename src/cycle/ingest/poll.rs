@@ -15,7 +15,7 @@ use crate::config::{self, Pipeline};
 use crate::cycle::{Context, Progress};
 use crate::fetch::{Client, Response, Validators, printable};
 use crate::sources::{
-    AddressWork, Download, FilledSlot, Location, Poll, Publisher, Situation, Skipped, WebPage,
+    AddressWork, Download, FilledSlot, Location, Poll, PollContext, Publisher, Skipped, WebPage,
 };
 use crate::store::AddressState::{Ending, Gone, Moved, Replaced};
 use crate::store::{ArchivedFile, ReleaseState, Slot};
@@ -105,12 +105,12 @@ struct DownloadTally {
 }
 
 /// How the work at one address ended.
-struct Attempt {
+struct AddressAttempt {
     result: Result<()>,
     tally: DownloadTally,
 }
 
-impl Attempt {
+impl AddressAttempt {
     /// The first slot that failed, and why. The search for the files has the empty name.
     fn failure(&self) -> Option<(&str, String)> {
         let of_a_file = self.tally.failures.iter().next();
@@ -142,13 +142,13 @@ impl Poller<'_, '_> {
         address: NamedAddress<'_>,
         rank: AddressRank,
         work: AddressWork<'_>,
-    ) -> Attempt {
+    ) -> AddressAttempt {
         let outer = mem::replace(self.tally, DownloadTally { rank, ..DownloadTally::default() });
         let result = match self.board.reason_to_wait(address.url) {
             Some(reason) => Err(anyhow!("{}: {reason}", printable(address.url))),
             None => work(self, address.url),
         };
-        let attempt = Attempt { result, tally: mem::replace(self.tally, outer) };
+        let attempt = AddressAttempt { result, tally: mem::replace(self.tally, outer) };
         let failing = attempt.failure().map(|(slot, _)| slot);
         if failing.is_none() {
             self.board.remove(address, &[Gone, Replaced]);
@@ -164,7 +164,7 @@ impl Poller<'_, '_> {
     }
 
     /// Makes the failure of the first address that of the poll, after the reserves have failed too.
-    fn give_up(&mut self, Attempt { mut result, mut tally }: Attempt) -> Result<()> {
+    fn give_up(&mut self, AddressAttempt { mut result, mut tally }: AddressAttempt) -> Result<()> {
         for (slot, found) in tally.unreadable {
             tally.failures.remove(&slot);
             if result.as_ref().is_err_and(|error| {
@@ -357,7 +357,7 @@ impl Poll for Poller<'_, '_> {
         self.known.slot(slot).is_some_and(recent) && self.known.is_stored(slot)
     }
 
-    fn situation(&self) -> Situation {
+    fn situation(&self) -> PollContext {
         let filled = |slot: &Slot| FilledSlot {
             name: slot.name.clone(),
             stamp: slot.stamp.clone(),
@@ -365,7 +365,7 @@ impl Poll for Poller<'_, '_> {
             is_stored: self.known.is_stored(&slot.name),
         };
         let (places, slots) = (self.known.places.clone(), self.known.slots.iter().map(filled));
-        Situation { now: self.context.clock.now(), places, slots: slots.collect() }
+        PollContext { now: self.context.clock.now(), places, slots: slots.collect() }
     }
 
     fn download(&mut self, download: Download) -> Result<()> {

@@ -49,7 +49,7 @@ pub fn poll_all(cycle: &mut Cycle<'_>) -> Result<()> {
 fn poll_dependents(cycle: &mut Cycle<'_>) -> Result<()> {
     let alert_may_wait = polled(cycle).any(|it| dependency(it).is_none());
     for pipeline in polled(cycle).filter(|it| dependency(it).is_some()) {
-        let polls = cycle.store.polls(&pipeline.name)?;
+        let polls = cycle.store.operations().polls(&pipeline.name)?;
         let is_first = polls.checked_at.is_none() || polls.skipped.is_some();
         match is_first && alert_may_wait {
             true => poll_in_haste(cycle, pipeline)?,
@@ -158,12 +158,12 @@ fn take(cycle: &mut Cycle<'_>, pipeline: &Pipeline, ready: Ready) -> Result<()> 
                 parsed,
             };
             cycle.update_source(source, |cycle| {
-                store.save_slot(source, &slot)?;
+                store.intake().save_slot(source, &slot)?;
                 arrival.keep(cycle, dates::of_arrival(cycle, source, slot.checked_at)?)
             })?;
         }
         Ready::Same(slot, release) => {
-            store.save_slot(source, &slot)?;
+            store.intake().save_slot(source, &slot)?;
             report_problem(&release, &mut cycle.outcome);
         }
         Ready::Ended(PollResult { skipped, problems, warnings, notices }) => {
@@ -172,21 +172,25 @@ fn take(cycle: &mut Cycle<'_>, pipeline: &Pipeline, ready: Ready) -> Result<()> 
             for notice in notices.iter().filter(|it| it.state != AddressState::Busy) {
                 cycle.outcome.warn(source, notice.cause.clone());
             }
-            store.replace_address_notices(source, &notices)?;
-            store.record_failing_files(source, &problems, cycle.context.clock.now())?;
+            store.intake().replace_address_notices(source, &notices)?;
+            store.operations().record_failing_files(
+                source,
+                &problems,
+                cycle.context.clock.now(),
+            )?;
             problems.into_values().for_each(|problem| cycle.outcome.fail_source(source, problem));
             if let Some(reason) = &skipped {
                 tracing::warn!("{source} is skipped: {reason}");
             }
             let outcome = cycle.outcome.of(source);
             let problem = (!outcome.problems.is_empty()).then(|| outcome.problems.join("\n"));
-            store.record_poll(
+            store.operations().record_poll(
                 source,
                 cycle.context.clock.now(),
                 problem.as_deref(),
                 skipped.as_deref(),
             )?;
-            store.record_refused_in_poll(source, &outcome.refused)?;
+            store.operations().record_refused_in_poll(source, &outcome.refused)?;
             outcome.skipped = skipped;
         }
     }

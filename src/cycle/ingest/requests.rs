@@ -13,7 +13,7 @@ use crate::store::{
 /// The release that `accept` means: the one named or the newest that is held, or else the source's
 /// last if that was rejected.
 pub fn to_accept(store: &Store, source: &SourceId, named: Option<ReleaseId>) -> Result<ReleaseId> {
-    let releases = store.releases(source)?;
+    let releases = store.intake().releases(source)?;
     let is = |release: &&Release, state| release.outcome.state == state;
     let chosen = match named {
         Some(id) => releases.iter().find(|it| it.id == id),
@@ -51,7 +51,7 @@ pub fn carry_out(
 }
 
 fn find(store: &Store, source: &SourceId, id: ReleaseId) -> Result<Release> {
-    let found = store.releases(source)?.into_iter().find(|it| it.id == id);
+    let found = store.intake().releases(source)?.into_iter().find(|it| it.id == id);
     found
         .with_context(|| format!("it has no release {}: `graunt export releases` lists them", id.0))
 }

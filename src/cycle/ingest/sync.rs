@@ -19,7 +19,7 @@ pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
             tracing::warn!("{fault}");
         }
     }
-    let releases = cycle.store.all_releases()?.into_iter();
+    let releases = cycle.store.intake().all_releases()?.into_iter();
     for source in releases.map(|it| it.manifest.source).collect::<BTreeSet<_>>() {
         let read = cycle.update_source(&source, |_| Ok(Occasion::None));
         if let Err(error) = read.and_then(|_| dates::mend_far_future(cycle, &source))
@@ -35,7 +35,7 @@ pub fn update(cycle: &mut Cycle<'_>) -> Result<()> {
 pub fn rebuild(context: &Context, store: &Store, progress: &dyn Progress) -> Outcome {
     Cycle::new(context, store, progress).around(Some("rebuild"), |cycle| {
         let (unreadable, releases) =
-            (store.transaction(|| register(cycle))?, store.all_releases()?);
+            (store.transaction(|| register(cycle))?, store.intake().all_releases()?);
         let faults = Archive::new(&context.data_dir).faults(&releases);
         unreadable.into_iter().chain(faults).for_each(|fault| cycle.outcome.fail(fault));
         ensure!(
@@ -63,7 +63,7 @@ pub fn rebuild(context: &Context, store: &Store, progress: &dyn Progress) -> Out
 /// Makes the register of releases agree with the manifests. Returns why some cannot be read.
 fn register(cycle: &Cycle<'_>) -> Result<Vec<String>> {
     let (store, archive) = (cycle.store, Archive::new(&cycle.context.data_dir));
-    let known = store.all_releases()?;
+    let known = store.intake().all_releases()?;
     let mut changed = Vec::new();
     for release in &known {
         let found = archive.load_manifest(&release.manifest.source, &release.manifest_name).ok();
@@ -96,11 +96,13 @@ fn register(cycle: &Cycle<'_>) -> Result<Vec<String>> {
     let mut taken: HashSet<i64> = known.iter().map(|it| it.id.0).collect();
     let (keeping, clashing): (Vec<_>, Vec<_>) =
         new.into_iter().partition(|(_, it)| taken.insert(it.sequence));
-    keeping.iter().try_for_each(|(name, manifest)| store.add_release(name, manifest).map(drop))?;
+    keeping
+        .iter()
+        .try_for_each(|(name, manifest)| store.intake().add_release(name, manifest).map(drop))?;
     for (name, mut manifest) in clashing {
-        manifest.sequence = store.last_release_number()? + 1;
+        manifest.sequence = store.intake().last_release_number()? + 1;
         archive.save_manifest(&name, &manifest)?;
-        store.add_release(&name, &manifest)?;
+        store.intake().add_release(&name, &manifest)?;
     }
     Ok(faults)
 }

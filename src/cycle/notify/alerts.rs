@@ -39,7 +39,7 @@ fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     let Cycle { context, store, .. } = *cycle;
     let (config, today) = (&context.config, context.clock.today());
     let (rules, recipients) = (config.alerts.rules(), config.recipients());
-    let silences = store.silences(today)?;
+    let silences = store.alerting().silences(today)?;
     let judge = Judge {
         settings: &config.alerts,
         pipelines: &config.pipelines,
@@ -50,15 +50,16 @@ fn update(cycle: &mut Cycle<'_>) -> Result<()> {
         not_before: None,
     };
     let mut countries = BTreeMap::<Area, Vec<StoredSeries>>::new();
-    for series in store.series(None, Measure::Deaths, Grain::Week)? {
+    for series in store.figures().series(None, Measure::Deaths, Grain::Week)? {
         countries.entry(series.key.stratum.area.country()).or_default().push(series);
     }
     warn_of_unknown_areas(&judge, &countries);
-    for country in store.countries_with_episodes()? {
+    for country in store.alerting().countries_with_episodes()? {
         countries.entry(country).or_default();
     }
-    let headlines = store.headlines()?.into_iter().map(|it| (it.area, it.source)).collect();
-    let watches = store.watch_sources(today)?;
+    let headlines =
+        store.figures().headlines()?.into_iter().map(|it| (it.area, it.source)).collect();
+    let watches = store.alerting().watch_sources(today)?;
     let judging = Judging { judge: &judge, headlines: &headlines, watches: &watches };
     let (mut judged, mut problems) = (Vec::new(), Vec::new());
     for (country, series) in &countries {
@@ -96,7 +97,7 @@ fn judge_country(
 ) -> Result<Option<JudgedCountry>> {
     let (judge, memory) = (judging.judge, judging.judge.memory());
     let (ids, mut episodes): (Vec<_>, Vec<_>) =
-        store.episodes_during(country, memory)?.into_iter().unzip();
+        store.alerting().episodes_during(country, memory)?.into_iter().unzip();
     if episodes.is_empty() && stored.iter().all(|it| it.last.week() < memory.first) {
         return Ok(None);
     }
@@ -129,15 +130,15 @@ impl SeriesLoader for InStore<'_> {
 
     fn load(&mut self, span: WeekSpan, evidence: &mut Evidence) -> Result<&Versions> {
         let (store, id) = (self.store, self.series.id);
-        store.fill_series(&mut evidence.known, id, span, Models::All)?;
-        store.add_distributions(&mut evidence.known, id)?;
-        self.versions = store.versions(id, Some(span.first - HISTORY_WEEKS))?;
+        store.figures().fill_series(&mut evidence.known, id, span, Models::All)?;
+        store.figures().add_distributions(&mut evidence.known, id)?;
+        self.versions = store.figures().versions(id, Some(span.first - HISTORY_WEEKS))?;
         Ok(&self.versions)
     }
 
     fn day_counts(&self, span: DaySpan) -> Result<BTreeMap<NaiveDate, Count>> {
-        match self.store.find_series(self.key(), Measure::Deaths, Grain::Day)? {
-            Some(id) => self.store.counts(id, span.first, span.last),
+        match self.store.figures().find_series(self.key(), Measure::Deaths, Grain::Day)? {
+            Some(id) => self.store.figures().counts(id, span.first, span.last),
             None => Ok(BTreeMap::new()),
         }
     }
@@ -154,7 +155,9 @@ fn record(
     let now = context.clock.now();
     for JudgedCountry { evidence, ids, episodes, .. } in judged.iter_mut() {
         let known = ids.iter().copied().map(Some).chain(std::iter::repeat(None));
-        let saved = known.zip(&*episodes).map(|(id, it)| store.save_episode(id, it, evidence, now));
+        let saved = known
+            .zip(&*episodes)
+            .map(|(id, it)| store.alerting().save_episode(id, it, evidence, now));
         *ids = saved.collect::<Result<_>>()?;
     }
     let notices = judge.notices(judged.iter().flat_map(|it| &it.notifications));
@@ -173,8 +176,13 @@ fn record(
                     notifications.iter().filter(|it| it.recipient == recipient)
                 {
                     let last = episodes[*episode].last_notified.get(address.lower_case());
-                    number =
-                        store.record_notification(ids[*episode], recipient, news, last, now)?;
+                    number = store.alerting().record_notification(
+                        ids[*episode],
+                        recipient,
+                        news,
+                        last,
+                        now,
+                    )?;
                 }
             }
             let email = reporter.alert_email(notice)?;

@@ -21,19 +21,23 @@ fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     let due = settings.last_due(now).date_naive();
     // The next week's may have gone already, if the day has just been moved to a later one.
     let [key, next] = [0, 1].map(|ahead| format!("bulletin {}", Week::containing(due) + ahead));
-    if !store.has_run(STAMP)? {
-        store.save_fingerprint(STAMP, if due == now.date_naive() { "" } else { &key })?;
+    if !store.reports().has_run(STAMP)? {
+        store
+            .operations()
+            .save_fingerprint(STAMP, if due == now.date_naive() { "" } else { &key })?;
     }
     if !settings.enabled
-        || store.has_fingerprint(STAMP, &key)?
-        || store.has_fingerprint(STAMP, &next)?
+        || store.operations().has_fingerprint(STAMP, &key)?
+        || store.operations().has_fingerprint(STAMP, &next)?
     {
         return Ok(());
     }
     let mut waiting = Vec::new();
     for recipient in context.config.recipients() {
         let address = &recipient.address;
-        if !store.was_queued(&key, address)? && !store.was_queued(&next, address)? {
+        if !store.outbox().was_queued(&key, address)?
+            && !store.outbox().was_queued(&next, address)?
+        {
             waiting.push(recipient);
         }
     }
@@ -41,7 +45,7 @@ fn update(cycle: &mut Cycle<'_>) -> Result<()> {
         return Ok(());
     }
     let (reporter, sources) = (Reporter::new(store, &context.config, now)?, cycle.source_states()?);
-    let previous = store.bulletin_before(&key)?.unwrap_or(now - TimeDelta::weeks(1));
+    let previous = store.reports().bulletin_before(&key)?.unwrap_or(now - TimeDelta::weeks(1));
     let (troubles, mut problems) = (cycle.survey()?.found, Vec::new());
     waiting.sort_by(|a, b| a.areas.cmp(&b.areas));
     for alike in waiting.chunk_by(|a, b| a.areas == b.areas) {

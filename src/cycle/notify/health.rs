@@ -37,7 +37,7 @@ pub fn update(cycle: &mut Cycle<'_>) -> Result<bool> {
     }
     if troubles != survey.known {
         store.transaction(|| {
-            store.replace_troubles(&troubles)?;
+            store.operations().replace_troubles(&troubles)?;
             send(context, store, &news)
         })?;
     }
@@ -174,7 +174,7 @@ fn good_news(
     }
     let TroubleKey { kind, part: address, .. } = &mended[0].key;
     if *kind == TroubleKind::Mailbox {
-        let missed = store.set_aside()?.into_iter().map(|it| it.message);
+        let missed = store.outbox().set_aside()?.into_iter().map(|it| it.message);
         let missed = missed.filter(|it| it.recipient.lower_case() == address);
         let missed: String = missed.map(|it| format!("\n- {}", it.subject)).collect();
         if !missed.is_empty() {

@@ -33,13 +33,13 @@ pub const STAGE: Stage = Stage::for_the_whole(update)
 fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     let Cycle { context, store, .. } = *cycle;
     let (config, today) = (&context.config, context.clock.today());
-    let silences = store.silences(today)?;
+    let silences = store.alerting().silences(today)?;
     let is_watched = |key: &SeriesKey| {
         let watches = |it: &Pipeline| it.name == key.source && !it.frozen && it.watches(key);
         config.pipelines.iter().any(watches) && !silences.iter().any(|it| it.mutes(key, today))
     };
     let oldest = Week::containing(today - NEWS_FOR) - 1;
-    let mut rising = store.totals_expected_to_rise(SERIOUS_RISE_PERCENT, oldest)?;
+    let mut rising = store.alerting().totals_expected_to_rise(SERIOUS_RISE_PERCENT, oldest)?;
     rising.retain(is_watched);
     if rising.is_empty() {
         return Ok(());
@@ -59,8 +59,14 @@ fn update(cycle: &mut Cycle<'_>) -> Result<()> {
 
 fn prospect(store: &Store, reporter: &Reporter<'_>, key: SeriesKey) -> Result<Option<Prospect>> {
     let Some((counted, week_end)) = reporter.newest_week_told(&key)? else { return Ok(None) };
-    let forecast_on = store.forecast_released(&key)?;
-    Ok(Some(Prospect { weeks: store.causes(&key)?, series: key, week_end, counted, forecast_on }))
+    let forecast_on = store.figures().forecast_released(&key)?;
+    Ok(Some(Prospect {
+        weeks: store.results().causes(&key)?,
+        series: key,
+        week_end,
+        counted,
+        forecast_on,
+    }))
 }
 
 fn tell(
@@ -73,12 +79,14 @@ fn tell(
     let (address, now) = (&recipient.address, context.clock.now());
     let mut outlooks: Vec<Outlook<'_>> = Vec::new();
     for prospect in prospects.iter().filter(|it| recipient.follows(&it.series.stratum.area)) {
-        let told = store.weeks_warned_of(address, &prospect.series.stratum.area)?;
+        let told = store.alerting().weeks_warned_of(address, &prospect.series.stratum.area)?;
         outlooks.extend(prospect.outlook(&told, now.date_naive()));
     }
     let Some(first) = outlooks.first() else { return Ok(()) };
     // Nobody is told twice of an area's week, so any one of them names the message.
     let key = format!("outlook {} {}", first.prospect.series.stratum.area, first.weeks[0].week);
-    outlooks.iter().try_for_each(|outlook| store.record_outlook(address, outlook, now))?;
+    outlooks
+        .iter()
+        .try_for_each(|outlook| store.alerting().record_outlook(address, outlook, now))?;
     queue::enqueue(context, store, &key, address, &reporter.outlook_email(&outlooks)?).map(drop)
 }

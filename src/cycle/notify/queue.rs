@@ -18,7 +18,7 @@ pub fn enqueue(
     recipient: &EmailAddress,
     email: &Email,
 ) -> Result<bool> {
-    if store.was_queued(key, recipient)? {
+    if store.outbox().was_queued(key, recipient)? {
         return Ok(false);
     }
     let queued_at = context.clock.now();
@@ -26,7 +26,7 @@ pub fn enqueue(
         email.seal(key, &context.config.mail.from, recipient, queued_at)?;
     let (kind, recipient) = (kind.to_string(), recipient.clone());
     let message = QueuedMessage { recipient, kind, subject, message_id, queued_at };
-    store.queue_message(key, &message, &head, &body)?;
+    store.outbox().queue_message(key, &message, &head, &body)?;
     Ok(true)
 }
 
@@ -36,7 +36,11 @@ pub fn tell_operator(context: &Context, store: &Store, headline: &str, text: &st
         Email::for_operator(format!("Graunt operations: {headline}"), format!("{text}\n{FOOTER}"));
     // The key must be new even if the same trouble returns at the same reading of the clock, so it
     // holds the number of messages ever queued.
-    let key = format!("operations/{}/{}", store.messages_queued()?, Timestamp(context.clock.now()));
+    let key = format!(
+        "operations/{}/{}",
+        store.outbox().messages_queued()?,
+        Timestamp(context.clock.now())
+    );
     let operators = context.config.operators();
     operators.iter().try_for_each(|to| enqueue(context, store, &key, to, &email).map(drop))
 }

@@ -24,13 +24,13 @@ fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     let mut stale = Vec::new();
     for page in &pages {
         let (path, stage) = (site.join(&page.path), format!("site/{}", page.path));
-        if !path.is_file() || !store.has_fingerprint(&stage, &page.fingerprint)? {
+        if !path.is_file() || !store.operations().has_fingerprint(&stage, &page.fingerprint)? {
             stale.push((page, path, stage));
         }
     }
     // After a kill, an old fingerprint must not vouch for a page that has been replaced.
     store.transaction(|| {
-        stale.iter().try_for_each(|(.., stage)| store.save_fingerprint(stage, ""))
+        stale.iter().try_for_each(|(.., stage)| store.operations().save_fingerprint(stage, ""))
     })?;
     let (mut done, mut failures) = (Vec::new(), Vec::new());
     for (page, path, stage) in stale.into_iter().take_while(|_| !context.stop.is_requested()) {
@@ -41,7 +41,9 @@ fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     }
     tracing::debug!("made {} of the site's {} files", done.len(), pages.len());
     store.transaction(|| {
-        done.iter().try_for_each(|(stage, fingerprint)| store.save_fingerprint(stage, fingerprint))
+        done.iter().try_for_each(|(stage, fingerprint)| {
+            store.operations().save_fingerprint(stage, fingerprint)
+        })
     })?;
     let failed = failures.len();
     if let Some(first) = failures.into_iter().next() {

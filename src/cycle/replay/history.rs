@@ -108,9 +108,15 @@ impl<'a> ReleaseHistory<'a> {
         wanted: &dyn Fn(&SeriesKey) -> bool,
     ) -> Result<Vec<Self>> {
         let load = |input: Input| {
-            let daily = store.find_series(&input.key, Measure::Deaths, Grain::Day)?;
-            let days = daily.map(|id| store.versions(id, None)).transpose()?.unwrap_or_default();
-            Ok(Self::versioned(pipeline, input.history(), store.versions(input.id, None)?, days))
+            let daily = store.figures().find_series(&input.key, Measure::Deaths, Grain::Day)?;
+            let days =
+                daily.map(|id| store.figures().versions(id, None)).transpose()?.unwrap_or_default();
+            Ok(Self::versioned(
+                pipeline,
+                input.history(),
+                store.figures().versions(input.id, None)?,
+                days,
+            ))
         };
         load_inputs(store, pipeline, wanted)?.into_iter().map(load).collect()
     }

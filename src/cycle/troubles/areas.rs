@@ -21,7 +21,7 @@ const HISTORY: TimeDelta = TimeDelta::weeks(26);
 const LONGEST_BATCH_WEEKS: u16 = 13;
 
 /// A series that some rule chooses, and the models of those rules.
-struct Chosen<'a> {
+struct WatchedSeries<'a> {
     series: StoredSeries,
     /// Its days, if its source is reckoned by them.
     daily: Option<&'a StoredSeries>,
@@ -35,21 +35,21 @@ struct Chosen<'a> {
 pub(super) fn survey(survey: &mut Survey<'_>, sources: &[SourceHealth]) -> Result<()> {
     let (config, store) = (&survey.context.config, survey.store);
     let (rules, mut episodes) = (config.alerts.rules(), HashMap::<Area, Vec<_>>::new());
-    for episode in store.open_alerts()? {
+    for episode in store.operations().open_alerts()? {
         episodes.entry(episode.area.clone()).or_default().push(episode);
     }
-    let silences = store.silences(survey.now.date_naive())?;
+    let silences = store.alerting().silences(survey.now.date_naive())?;
     for health in sources {
         let pipeline = config.pipeline(&health.source)?;
         if pipeline.frozen || !pipeline.enabled {
             continue;
         }
-        let suspect = store.areas_ending_suspect(&health.source, SUSPECT_WEEKS)?;
-        let headlined = store.areas_headlined_by(&health.source)?;
-        let mut all = store.series(Some(&health.source), Measure::Deaths, Grain::Week)?;
+        let suspect = store.figures().areas_ending_suspect(&health.source, SUSPECT_WEEKS)?;
+        let headlined = store.figures().areas_headlined_by(&health.source)?;
+        let mut all = store.figures().series(Some(&health.source), Measure::Deaths, Grain::Week)?;
         all.sort_by_key(|it| !it.key.stratum.is_total());
         let daily = match health.days_end_on {
-            Some(_) => store.series(Some(&health.source), Measure::Deaths, Grain::Day)?,
+            Some(_) => store.figures().series(Some(&health.source), Measure::Deaths, Grain::Day)?,
             None => Vec::new(),
         };
         let daily: HashMap<_, _> = daily.iter().map(|it| (&it.key, it)).collect();
@@ -66,14 +66,14 @@ pub(super) fn survey(survey: &mut Survey<'_>, sources: &[SourceHealth]) -> Resul
             let is_suspect = key.stratum.is_total() && suspect.contains(area);
             let (daily, episodes) = (daily.get(key).copied(), episodes.get(area));
             let episodes = episodes.map_or(&[][..], Vec::as_slice);
-            Chosen { series, daily, episodes, models, pipeline, health }
+            WatchedSeries { series, daily, episodes, models, pipeline, health }
                 .examine(survey, is_suspect)?;
         }
     }
     Ok(())
 }
 
-impl Chosen<'_> {
+impl WatchedSeries<'_> {
     fn examine(&self, survey: &mut Survey<'_>, is_suspect: bool) -> Result<()> {
         let (today, week) = (survey.now.date_naive(), self.series.last.week());
         let (source, area) = (&self.health.source, &self.series.key.stratum.area);
@@ -179,7 +179,8 @@ impl Chosen<'_> {
         let Pipeline { delay_days, release_every_days, .. } = *self.pipeline;
         let Some(daily) = self.daily else { return Ok(None) };
         let last = daily.last.first_day();
-        let arrivals = survey.store.arrival_days(daily.id, last - TimeDelta::weeks(3), last)?;
+        let arrivals =
+            survey.store.operations().arrival_days(daily.id, last - TimeDelta::weeks(3), last)?;
         let batch = self.last_batch(&arrivals).filter(|(days, _)| *days < 7);
         Ok(batch.filter(|_| last >= self.newest_day()).and_then(|(days, as_if_on_time)| {
             let rhythm = Rhythm::Daily { delay_days, every_days: release_every_days.max(days) };
@@ -198,11 +199,15 @@ impl Chosen<'_> {
 
     fn arrivals(&self, survey: &Survey<'_>) -> Result<Vec<NaiveDate>> {
         let last = self.series.last.week();
-        survey.store.arrival_days(self.series.id, last - 2 * i32::from(LONGEST_BATCH_WEEKS), last)
+        survey.store.operations().arrival_days(
+            self.series.id,
+            last - 2 * i32::from(LONGEST_BATCH_WEEKS),
+            last,
+        )
     }
 
     fn is_history(&self, survey: &Survey<'_>, overdue_from: NaiveDate) -> Result<bool> {
-        let installed = survey.store.watched_since(&self.health.source)?;
+        let installed = survey.store.operations().watched_since(&self.health.source)?;
         let first_seen = installed.max(self.arrivals(survey)?.first().copied());
         Ok(first_seen.is_some_and(|day| day - overdue_from > HISTORY))
     }
@@ -210,16 +215,22 @@ impl Chosen<'_> {
     /// A pipeline with `fit = []` is there to collect figures, and asks for no judgement.
     fn why_unjudged(&self, survey: &Survey<'_>) -> Result<Option<String>> {
         let (store, id) = (survey.store, self.series.id);
-        let newest = store.newest_sound_week(id)?.filter(|_| !self.pipeline.fit.is_empty());
+        let newest =
+            store.operations().newest_sound_week(id)?.filter(|_| !self.pipeline.fit.is_empty());
         let Some(week) = newest else { return Ok(None) };
         let StoredSeries { key, week_end, .. } = &self.series;
         let settings = &survey.context.config.alerts;
         let mut known = KnownSeries::new(key.clone(), *week_end, Some(self.pipeline), settings);
-        store.fill_series(&mut known, id, WeekSpan { first: week, last: week }, Models::All)?;
+        store.figures().fill_series(
+            &mut known,
+            id,
+            WeekSpan { first: week, last: week },
+            Models::All,
+        )?;
         if self.models.iter().any(|model| known.expectation(model, week).is_some()) {
             return Ok(None);
         }
-        let refusals = store.model_refusals(&self.series.key, week)?;
+        let refusals = store.reports().model_refusals(&self.series.key, week)?;
         Ok(Some(match refusals.iter().find(|(model, _)| self.models.contains(&model.as_str())) {
             Some((model, reason)) => format!("{model} gives no result for {week}: {reason}"),
             None => format!("{} has not been fitted for {week}", self.models[0]),

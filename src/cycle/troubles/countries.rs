@@ -30,7 +30,7 @@ fn is_covered(survey: &Survey<'_>, country: &Area) -> Result<bool> {
         return Ok(true);
     }
     let (config, today) = (&survey.context.config, survey.now.date_naive());
-    let stored = survey.store.series(None, Measure::Deaths, Grain::Week)?;
+    let stored = survey.store.figures().series(None, Measure::Deaths, Grain::Week)?;
     Ok(stored.iter().filter(|series| country.holds(&series.key.stratum.area)).any(|series| {
         let age = (today - series.week_end.last_day(series.last.week())).num_days();
         config.pipeline(&series.key.source).is_ok_and(|it| age <= config.alerts.current_days(it))
@@ -39,7 +39,7 @@ fn is_covered(survey: &Survey<'_>, country: &Area) -> Result<bool> {
 
 fn is_silenced(survey: &Survey<'_>, country: &Area) -> Result<bool> {
     let today = survey.now.date_naive();
-    let silences = survey.store.silences(today)?;
+    let silences = survey.store.alerting().silences(today)?;
     Ok(survey.context.config.pipelines.iter().all(|pipeline| {
         let total =
             SeriesKey { source: pipeline.name.clone(), stratum: Stratum::total(country.clone()) };

@@ -12,7 +12,7 @@ const DELAY_BORNE: TimeDelta = TimeDelta::hours(4);
 
 pub(super) fn survey(survey: &mut Survey<'_>) -> Result<()> {
     let is_held_up = |it: &Unsent| it.fault.is_some_and(|kind| !kind.is_recipients());
-    if let Some(oldest) = survey.store.unsent()?.into_iter().find(is_held_up) {
+    if let Some(oldest) = survey.store.outbox().unsent()?.into_iter().find(is_held_up) {
         let key = key(TroubleKind::Mail, None, "");
         let known_since = survey.known.iter().find(|it| it.key == key).map(|it| it.since);
         let since = known_since.or(oldest.attempted_at).unwrap_or(survey.now);
@@ -23,13 +23,13 @@ pub(super) fn survey(survey: &mut Survey<'_>) -> Result<()> {
             ..trouble
         });
     }
-    for (row, problem) in survey.store.unreadable_messages()? {
+    for (row, problem) in survey.store.outbox().unreadable_messages()? {
         survey.add(
             survey.trouble(key(TroubleKind::Mail, None, &format!("message {}", row.0)), problem),
         );
     }
     let (mut refused, addressed) =
-        (survey.store.refused_messages()?, survey.context.config.addresses());
+        (survey.store.outbox().refused_messages()?, survey.context.config.addresses());
     refused.retain(|it| addressed.contains(&it.message.recipient));
     let address = |it: &Unsent| it.message.recipient.lower_case().to_owned();
     refused.sort_by_key(address);

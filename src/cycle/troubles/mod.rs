@@ -47,7 +47,7 @@ impl Cycle<'_> {
 
 impl<'a> Survey<'a> {
     fn take(context: &'a Context, store: &'a Store, cycle: Option<&Cycle<'_>>) -> Result<Self> {
-        let mut known = store.troubles()?;
+        let mut known = store.operations().troubles()?;
         known.sort_by(|a, b| a.key.cmp(&b.key));
         let mut survey = Self {
             context,

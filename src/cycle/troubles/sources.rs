@@ -35,7 +35,7 @@ pub(super) fn survey(survey: &mut Survey<'_>, health: &SourceHealth) -> Result<(
         return Ok(());
     }
     releases(survey, health);
-    let mut notices = survey.store.address_notices(source)?;
+    let mut notices = survey.store.intake().address_notices(source)?;
     notices.retain(|notice| is_configured(notice, pipeline));
     files(survey, health, pipeline, &notices)?;
     if let Some(late_from) = health.late_from.filter(|day| survey.now.date_naive() >= *day) {
@@ -125,7 +125,7 @@ fn files(
     notices: &[AddressNotice],
 ) -> Result<()> {
     let SourceHealth { source, polls, .. } = health;
-    let mut files = survey.store.failing_files(source)?;
+    let mut files = survey.store.operations().failing_files(source)?;
     addresses(survey, pipeline, notices, &files);
     if files.is_empty() && polls.problem.is_some() {
         // Formats before 12 did not record which file fails. Their trouble is kept until a poll says.

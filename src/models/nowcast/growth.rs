@@ -20,6 +20,7 @@ const HALF_LIFE: f64 = 13.0;
 /// It also halves if its delay differs by this many days.
 const DELAY_SCALE_DAYS: f64 = 7.0;
 
+/// The dates of one release that corrections learn from.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct ReleaseSeen {
     /// When it arrived.

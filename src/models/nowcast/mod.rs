@@ -25,6 +25,7 @@ const HORIZON_WEEKS: i32 = 12;
 /// The days of how many weeks are. Later revisions are lost in the noise of a day.
 const HORIZON_WEEKS_OF_DAYS: i32 = 5;
 
+/// What a count should come to once late reports are in.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Nowcast {
     pub deaths: f64,

@@ -39,6 +39,7 @@ impl fmt::Display for Years {
     }
 }
 
+/// A calendar year's deaths beside its baseline.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct YearTotal {
     /// Those that are in the sums.

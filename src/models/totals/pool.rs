@@ -24,6 +24,7 @@ pub struct Member {
     pub last_week: Week,
 }
 
+/// Several countries added up week by week.
 #[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Pool {
     pub members: Vec<Member>,

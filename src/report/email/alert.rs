@@ -8,7 +8,7 @@ use minijinja::{Value, context};
 
 use super::change::{headline, lead};
 use super::story::AlertStory;
-use crate::alerts::notice::{Change, News, Notice, Reading};
+use crate::alerts::notice::{Change, ComparisonRecord, News, Notice};
 use crate::mail::{Email, Kind};
 use crate::report::Reporter;
 use crate::report::catalogue::{Words, say};
@@ -22,7 +22,7 @@ impl Reporter<'_> {
             self.opening(notice, stories.iter().filter_map(|it| it.member.clone()).collect());
         let mut images = Vec::new();
         for (story, news) in stories.iter_mut().zip(&notice.news) {
-            let Reading { series, window, .. } = &news.lead;
+            let ComparisonRecord { series, window, .. } = &news.lead;
             story.in_surge = story.member.is_some()
                 && opening.surges.iter().any(|surge| surge.holds(&series.stratum.area));
             if !story.in_surge || opening.surges.iter().any(|surge| surge.is_led_by(series)) {

@@ -142,7 +142,7 @@ impl Reporter<'_> {
                     && it.after > Some(it.before)
                     && newest.is_some_and(|newest| newest - it.week <= settling)
             };
-            let revisions = self.store.revised_since(key, since)?.into_iter();
+            let revisions = self.store.reports().revised_since(key, since)?.into_iter();
             let revisions = revisions.filter(|it| is_notable(it) && !routine(it));
             notable.extend(revisions.map(|it| (status, it)));
         }

@@ -1,6 +1,6 @@
 //! An alert's small print: how sure it is, and on which data, model and rule it rests.
 
-use crate::alerts::notice::{Agreement, News, Reading};
+use crate::alerts::notice::{Agreement, ComparisonRecord, News};
 use crate::report::Reporter;
 use crate::report::catalogue::say;
 use crate::report::wording::paragraph;
@@ -10,7 +10,7 @@ use crate::series::PeriodFigures;
 impl Reporter<'_> {
     /// The usual range, and what the other models make of the week.
     pub(super) fn certainty(&self, news: &News, lead: &PeriodFigures) -> String {
-        let (words, Reading { series, interval, .. }) = (&self.words, &news.lead);
+        let (words, ComparisonRecord { series, interval, .. }) = (&self.words, &news.lead);
         let whole = lead.window.is_whole();
         let range = interval.map(|range| say!(words, "certainty-range", range, whole));
         let late = lead.corrected.and_then(|it| it.interval);

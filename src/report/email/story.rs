@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use super::change::{account, badge, headline, is_correction, lead};
 use super::compose::Picture;
-use crate::alerts::notice::{Change, EpisodeTotal, HighSeries, News, Reading};
+use crate::alerts::notice::{Change, ComparisonRecord, EpisodeTotal, HighSeries, News};
 use crate::domain::{Level, SeriesKey, SourceId, WeekEnd};
 use crate::report::Reporter;
 use crate::report::answers::Answers;
@@ -71,7 +71,7 @@ struct DayRow {
 }
 
 impl DayRow {
-    fn of(words: &Words, day: &Reading) -> Self {
+    fn of(words: &Words, day: &ComparisonRecord) -> Self {
         Self {
             date: words.of(day.window.last_day()).form("with-weekday"),
             reported: words.count(day.observed),

@@ -8,6 +8,7 @@ use anyhow::Result;
 /// The characters with which spreadsheets start a formula, and their full-width forms.
 const FORMULA_SIGNS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠'];
 
+/// Writes the CSV that commands print and exports hold.
 pub struct CsvWriter<W: Write>(csv::Writer<W>);
 
 impl<W: Write> CsvWriter<W> {

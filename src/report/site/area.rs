@@ -60,7 +60,7 @@ impl Reporter<'_> {
         let readout = |week| history.readout(words, week);
         let inline = |chart: Option<Chart>| -> Option<InlineChart> { Some(chart?.inline(readout)) };
         let newest =
-            history.weeks.iter().rev().take(WEEKS_TABULATED).map(|it| WeekRow::of(words, it));
+            history.periods.iter().rev().take(WEEKS_TABULATED).map(|it| WeekRow::of(words, it));
         let covid = self.net_of_covid_section(&history)?;
         let covid_source = self.config.pipeline(&key.source).ok().and_then(|it| it.covid.as_ref());
         let covid_source = covid_source.filter(|_| covid.is_some()).map(|it| &it.source);
@@ -69,7 +69,7 @@ impl Reporter<'_> {
         let causes = weekly_chart.as_ref().map(|chart| self.causes_section(&history, chart.weeks));
         let causes = causes.transpose()?.flatten();
         let conditions = if causes.is_some() { self.condition_sources(key)? } else { Vec::new() };
-        let latest = history.newest_informative().or(history.weeks.last());
+        let latest = history.newest_informative().or(history.periods.last());
         let mut episodes = self.open_episodes(own_episodes(), |_| None)?;
         let of_total = |it: &&mut OpenEpisode| it.speaks_for(key) && it.model == history.model;
         episodes.iter_mut().filter(of_total).for_each(OpenEpisode::leave_out_newest_week);
@@ -87,7 +87,7 @@ impl Reporter<'_> {
             weekly_chart => Serde(inline(weekly_chart)),
             causes => Serde(causes),
             newest_weeks => Serde(newest.collect::<Vec<_>>()),
-            filled_weeks => history.weeks.iter().filter(|it| it.filled).count(),
+            filled_weeks => history.periods.iter().filter(|it| it.filled).count(),
             cumulative => Serde(self.cumulative_section(&history)?),
             breakdowns => Serde(self.breakdowns(&history, &regions)?),
             models => Serde(self.models_section(&history)?),
@@ -103,7 +103,7 @@ impl Reporter<'_> {
 
     fn breakdowns(&self, total: &History, regions: &[&SeriesKey]) -> Result<Vec<Breakdown>> {
         let (words, area) = (&self.words, &total.key.stratum.area);
-        let mut keys = self.store.modelled_series(area)?;
+        let mut keys = self.store.reports().modelled_series(area)?;
         // Sums such as 0-64 follow the bands that they are made of.
         let bands: Vec<AgeBand> = keys.iter().map(|it| it.stratum.age).collect();
         let is_sum = |age: AgeBand| bands.iter().any(|part| *part != age && age.contains(*part));
@@ -162,7 +162,7 @@ impl Reporter<'_> {
         let history = self.whole_record(key)?;
         let mut bytes = Vec::new();
         let mut table = CsvWriter::new(&mut bytes, CSV_COLUMNS.split(','))?;
-        history.weeks.iter().try_for_each(|week| table.row(csv_cells(&history, week)))?;
+        history.periods.iter().try_for_each(|week| table.row(csv_cells(&history, week)))?;
         table.finish()?;
         Ok(String::from_utf8(bytes)?)
     }

@@ -68,7 +68,7 @@ impl Reporter<'_> {
         weeks: WeekSpan,
     ) -> Result<Option<CausesSection>> {
         let (words, key, area) = (&self.words, &history.key, &history.key.stratum.area);
-        let (causes, influenza) = (self.store.causes(key)?, self.influenza(key)?);
+        let (causes, influenza) = (self.store.results().causes(key)?, self.influenza(key)?);
         let of_week = |week| causes.iter().find(|it| it.week == week);
         let temperature = temperature_chart(words, area, &causes, weeks).map(|chart| {
             let readout = |it: &Causes| {
@@ -118,6 +118,7 @@ impl Reporter<'_> {
             ahead: ahead.map(|it| AheadRow::of(words, it)).collect(),
             summers: self
                 .store
+                .results()
                 .summer_heat(key)?
                 .iter()
                 .rev()

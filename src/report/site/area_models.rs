@@ -46,13 +46,13 @@ pub struct RiskSection {
 
 impl Reporter<'_> {
     pub(super) fn models_section(&self, history: &History) -> Result<Option<ModelsSection>> {
-        let Some(week) = history.newest_informative().or(history.weeks.last()) else {
+        let Some(week) = history.newest_informative().or(history.periods.last()) else {
             return Ok(None);
         };
         let known = self.all_models_since(&history.key, week.week() + 1 - WEEKS_CHARTED)?;
         let mut estimates: Vec<_> = known.expectations(week.week()).collect();
         estimates.sort_by_key(|(model, _)| *model != history.model);
-        let refusals = self.store.model_refusals(&history.key, week.week())?;
+        let refusals = self.store.reports().model_refusals(&history.key, week.week())?;
         if estimates.is_empty() && refusals.is_empty() {
             return Ok(None);
         }
@@ -133,7 +133,7 @@ impl Reporter<'_> {
 
     pub(super) fn risk_section(&self, history: &History) -> Result<Option<RiskSection>> {
         let words = &self.words;
-        let mut risks = BTreeMap::from_iter(self.store.relative_risks(&history.key)?);
+        let mut risks = BTreeMap::from_iter(self.store.reports().relative_risks(&history.key)?);
         // The model sees counts as published, so an incomplete week would read as a low risk.
         risks.retain(|week, _| history.get(*week).is_some_and(|it| !it.incomplete));
         let Some(((&first, _), (&last, &newest))) =

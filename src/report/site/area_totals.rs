@@ -54,7 +54,7 @@ impl Reporter<'_> {
     /// Daily counts date an epidemic better, so one found in weekly counts is listed only if the
     /// daily ones lack it.
     pub(super) fn epidemic_rows(&self, history: &History) -> Result<Vec<EpidemicRow>> {
-        let (words, all) = (&self.words, self.store.past_epidemics(&history.key)?);
+        let (words, all) = (&self.words, self.store.reports().past_epidemics(&history.key)?);
         let found_daily = |weekly: &PastEpidemic| {
             all.iter()
                 .any(|it| it.grain == Grain::Day && (it.start..=it.end).contains(&weekly.peak))
@@ -72,7 +72,8 @@ impl Reporter<'_> {
             return Ok(None);
         };
         let weeks = WeekSpan { last: complete.week(), ..span };
-        let totals = |basis| self.store.running_totals(&history.key, &history.model, basis, weeks);
+        let totals =
+            |basis| self.store.reports().running_totals(&history.key, &history.model, basis, weeks);
         let (seasons, years) = (totals(Basis::Season)?, totals(Basis::Year)?);
         let words = &self.words;
         let ends = |totals| {
@@ -90,7 +91,7 @@ impl Reporter<'_> {
     }
 
     pub(super) fn net_of_covid_section(&self, history: &History) -> Result<Option<CovidSection>> {
-        let mut weeks = self.store.net_of_covid(&history.key, &history.model)?;
+        let mut weeks = self.store.reports().net_of_covid(&history.key, &history.model)?;
         weeks.retain(|total| history.get(total.week).is_some_and(|week| !week.incomplete));
         let Some(first) = weeks.iter().position(|it| it.covid > 0.0) else { return Ok(None) };
         let (words, weeks) = (&self.words, weeks.split_off(first));

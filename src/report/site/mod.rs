@@ -72,10 +72,10 @@ impl Reporter<'_> {
             page("style.css", PageContent::StyleSheet, &()),
             page("methods.html", PageContent::Methods, &methods::SCOREBOARD),
         ];
-        let (mut figures, mut areas) = (self.store.area_fingerprints()?, BTreeMap::new());
+        let (mut figures, mut areas) = (self.store.reports().area_fingerprints()?, BTreeMap::new());
         for total in &self.totals {
             let area = &total.key.stratum.area;
-            let causes = self.store.causes_fingerprint(area)?;
+            let causes = self.store.figures().causes_fingerprint(area)?;
             let counts = (figures.remove(area), self.weeks_to_come(total));
             let counts = Fingerprint::default().with(&(&total.key, counts)).finish();
             areas.insert(area, (&total.key, counts, self.ageing(total), causes));

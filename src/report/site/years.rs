@@ -72,14 +72,18 @@ impl YearCell {
 impl Reporter<'_> {
     pub(super) fn comparison(&self) -> Result<YearsCompared> {
         let (model, pool) = (&self.config.alerts.model, totals::europe()?.source);
-        let mut rows = self.store.year_rows(model, pool.as_str())?;
+        let mut rows = self.store.results().year_rows(model, pool.as_str())?;
         rows.retain(|row| row.area.is_country());
-        let pooled =
-            self.store.fitted_series(&pool)?.pop().map(|(id, ..)| self.store.week_results(id));
+        let pooled = self
+            .store
+            .results()
+            .fitted_series(&pool)?
+            .pop()
+            .map(|(id, ..)| self.store.results().week_results(id));
         let europe = pooled.transpose()?.and_then(|mut models| models.remove(model));
         Ok(YearsCompared {
             rows,
-            members: self.store.pool_members()?,
+            members: self.store.results().pool_members()?,
             europe: europe.unwrap_or_default(),
         })
     }

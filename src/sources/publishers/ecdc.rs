@@ -106,7 +106,7 @@ mod tests {
 
     use super::*;
     use crate::domain::Measure;
-    use crate::sources::support::fixtures::{Series, assert_refused, blanks, listing, read_real};
+    use crate::sources::support::fixtures::{ByPeriod, assert_refused, blanks, listing, read_real};
 
     fn read(text: &str) -> Vec<String> {
         listing(&Ecdc.read(text.as_bytes()).unwrap())
@@ -155,7 +155,7 @@ mod tests {
     #[test]
     fn the_real_files_give_their_check_values() {
         let deaths = |reading: &Reading, area, periods| {
-            Series::of(reading, Measure::CovidDeaths, area).sum(periods)
+            ByPeriod::of(reading, Measure::CovidDeaths, area).sum(periods)
         };
         let Some(daily) = read_real(&Ecdc, "ecdc/casedistribution_2020-12-14.csv.gz") else {
             return;

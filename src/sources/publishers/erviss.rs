@@ -131,7 +131,7 @@ fn week(cell: Cell) -> Result<Week> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::sources::support::fixtures::{Series, assert_refused, listing, read_real};
+    use crate::sources::support::fixtures::{ByPeriod, assert_refused, listing, read_real};
 
     const SENTINEL: &str = "\
         survtype,countryname,yearweek,pathogen,pathogentype,pathogensubtype,indicator,age,value
@@ -178,7 +178,7 @@ mod tests {
         ] {
             let file = format!("respiratory/erviss_{file}.csv.gz");
             let Some(reading) = read_real(&Erviss, &file) else { return };
-            assert_eq!(Series::of(&reading, measure, "BE").0["2025-W04"], value);
+            assert_eq!(ByPeriod::of(&reading, measure, "BE").0["2025-W04"], value);
             assert_eq!(
                 reading.observations.iter().filter(|it| it.measure == measure).count(),
                 rows

@@ -289,7 +289,7 @@ fn area(cell: Cell) -> Result<Area> {
 mod tests {
     use super::*;
     use crate::sources::support::fixtures::{
-        FakePoll, Series, assert_refused, blanks, listing, read_real,
+        ByPeriod, FakePoll, assert_refused, blanks, listing, read_real,
     };
 
     const POOLED: &str = "#A preamble, 2021\n#of two lines\n\
@@ -349,7 +349,7 @@ mod tests {
             let rows: String = weeks.iter().enumerate().map(row).collect();
             let reading = Hmd.read(format!("{POOLED}{rows}").as_bytes()).unwrap();
             assert_eq!(reading.warnings, [""; 0]);
-            Series::deaths(&reading, "CA").0.into_keys().collect::<Vec<_>>().join(" ")
+            ByPeriod::deaths(&reading, "CA").0.into_keys().collect::<Vec<_>>().join(" ")
         };
         assert_eq!(
             totals(&["2014,52", "2014,53", "2015,1", "2015,52", "2016,1", "2025,53"]),
@@ -379,7 +379,7 @@ mod tests {
             assert!(deaths.clone().all(|it| it.stratum.area.is_known()));
             assert_eq!(deaths.count(), rows * 6);
             let sum = |area, weeks: std::ops::Range<&str>| {
-                let Series(series) = Series::deaths(&reading, area);
+                let ByPeriod(series) = ByPeriod::deaths(&reading, area);
                 series
                     .iter()
                     .filter(|it| weeks.contains(&it.0.as_str()))
@@ -393,14 +393,14 @@ mod tests {
                 [spain, 151_543.0]
             );
             let oldest =
-                |measure, period| Series::of(&reading, measure, "BE female aged 85+").0[period];
+                |measure, period| ByPeriod::of(&reading, measure, "BE female aged 85+").0[period];
             let rate = oldest(Measure::Deaths, "2020-W15") * 52.0
                 / oldest(Measure::Population, "2020-07-01");
             // Exposures are rounded to whole people, of whom there are over 200,000.
             assert!((rate - 0.313_304_09).abs() < 1e-6, "{rate}");
         }
         let reading = read_real(&Hmd, "hmd/AUSstmfout_2024.csv").unwrap();
-        let australia = Series::deaths(&reading, "AU");
+        let australia = ByPeriod::deaths(&reading, "AU");
         assert_eq!(
             ["2015-W53", "2020-W53", "2022"].map(|it| australia.sum(it)),
             [2832, 2992, 190_935]

@@ -165,7 +165,7 @@ fn known(name: &str) -> Option<Area> {
 mod tests {
     use super::*;
     use crate::domain::Measure;
-    use crate::sources::support::fixtures::{Series, assert_refused, blanks, listing, read_real};
+    use crate::sources::support::fixtures::{ByPeriod, assert_refused, blanks, listing, read_real};
 
     const FILE: &str = "Province/State,Country/Region,Lat,Long,5/24/20,5/25/20\n\
                         ,Spain,40.0,-4.0,30,25\n,France,46.2,2.2,10,11\nReunion,France,-21.1,55.2,1,2\n\
@@ -187,7 +187,7 @@ mod tests {
     #[test]
     fn a_countrys_own_row_is_not_added_to_its_provinces() {
         let reading = Jhu.read(format!("{FILE},Canada,0,0,13,14\n").as_bytes()).unwrap();
-        assert_eq!(Series::of(&reading, Measure::CovidDeaths, "CA").sum("2020-05-24"), 13);
+        assert_eq!(ByPeriod::of(&reading, Measure::CovidDeaths, "CA").sum("2020-05-24"), 13);
     }
 
     #[test]
@@ -224,7 +224,7 @@ mod tests {
                 on_last_day.clone().map(|it| &it.stratum.area).filter(|it| !it.is_known());
             assert_eq!(uncoded.map(Area::code).collect::<Vec<_>>(), ["Channel Islands"]);
             assert_eq!(on_last_day.filter_map(|it| it.value).sum::<f64>(), f64::from(world));
-            let total = |area, day| Series::of(&reading, Measure::CovidDeaths, area).sum(day);
+            let total = |area, day| ByPeriod::of(&reading, Measure::CovidDeaths, area).sum(day);
             assert_eq!([total("FR", last), total("ES", "2020-05-25")], [france, 26_834]);
         }
     }

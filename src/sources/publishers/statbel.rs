@@ -229,7 +229,7 @@ fn check_bands_are_apart(bands: BTreeSet<AgeBand>) -> Result<()> {
 mod tests {
     use super::*;
     use crate::sources::support::fixtures::{
-        FakePoll, Series, assert_refused, blanks, listing, read_real, zipped_twice,
+        ByPeriod, FakePoll, assert_refused, blanks, listing, read_real, zipped_twice,
     };
 
     const FILE: &str = "CD_ARR;CD_PROV;CD_REGIO;CD_SEX;CD_AGEGROUP;DT_DATE;NR_YEAR;NR_WEEK;MS_NUM_DEATH\n\
@@ -308,7 +308,7 @@ mod tests {
         for it in &reading.observations {
             *days.entry(it.period).or_insert(0.0) += it.value.unwrap();
         }
-        let days = Series(days.iter().map(|(day, deaths)| (day.to_string(), *deaths)).collect());
+        let days = ByPeriod(days.iter().map(|(day, deaths)| (day.to_string(), *deaths)).collect());
         assert_eq!((days.0.len(), days.last_period()), (4421, "2021-02-07"));
         assert_eq!([days.sum(""), days.sum("2019")], [1_324_711, 108_745]);
         assert_eq!((6..=12).map(|day| days.sum(&format!("2020-04-{day:02}"))).sum::<i64>(), 4308);
@@ -323,7 +323,7 @@ mod tests {
             ("derived/sterfte_per_dag_2022-10-06.csv", 5009, 1_505_725, Precedence::Main),
         ] {
             let Some(reading) = read_real(&Statbel, &format!("statbel/{file}")) else { return };
-            let series = Series::deaths(&reading, "BE");
+            let series = ByPeriod::deaths(&reading, "BE");
             assert_eq!(
                 (series.0.len(), series.sum(""), reading.precedence),
                 (days, sum, precedence)

@@ -46,7 +46,7 @@ impl Publisher for Who {
 mod tests {
     use super::*;
     use crate::domain::Measure;
-    use crate::sources::support::fixtures::{Series, assert_refused, blanks, listing, read_real};
+    use crate::sources::support::fixtures::{ByPeriod, assert_refused, blanks, listing, read_real};
 
     const HEADER: &str = "Date_reported,Country_code,Country,New_deaths,Cumulative_deaths\n";
 
@@ -104,7 +104,7 @@ mod tests {
         assert_eq!(values.len(), 72_000 - 36_276);
         assert_eq!(values.clone().filter(|it| *it < 0.0).count(), 13);
         assert_eq!(values.sum::<f64>(), 7_102_636.0);
-        let germany = Series::of(&reading, Measure::CovidDeaths, "DE");
+        let germany = ByPeriod::of(&reading, Measure::CovidDeaths, "DE");
         assert_eq!(germany.sum("2020-W52"), 5728);
         assert_eq!(germany.sum("2020") - germany.sum("2020-W53"), 47_009);
     }

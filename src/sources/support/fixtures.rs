@@ -9,7 +9,7 @@ use url::Url;
 use crate::config::Addresses;
 use crate::domain::{Measure, Observation};
 use crate::sources::{
-    AddressWork, Download, Location, Poll, Publisher, Reading, Situation, WebPage,
+    AddressWork, Download, Location, Poll, PollContext, Publisher, Reading, WebPage,
     built_in_pipelines,
 };
 pub use crate::testing_readers::normalised;
@@ -78,8 +78,8 @@ impl Poll for FakePoll {
         self.checked.iter().any(|(checked, ago)| *checked == slot && *ago <= days)
     }
 
-    fn situation(&self) -> Situation {
-        Situation::default()
+    fn situation(&self) -> PollContext {
+        PollContext::default()
     }
 
     fn download(&mut self, download: Download) -> Result<()> {
@@ -156,9 +156,9 @@ pub fn listing(reading: &Reading) -> Vec<String> {
 }
 
 /// One series by period. The stratum is written as in [`listing`].
-pub struct Series(pub BTreeMap<String, f64>);
+pub struct ByPeriod(pub BTreeMap<String, f64>);
 
-impl Series {
+impl ByPeriod {
     pub fn of(reading: &Reading, measure: Measure, stratum: &str) -> Self {
         let area = stratum.split(' ').next().unwrap();
         let in_area = reading.observations.iter().filter(|it| it.stratum.area.code() == area);

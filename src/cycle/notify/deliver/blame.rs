@@ -23,14 +23,14 @@ pub(super) struct RefusedAddresses {
 impl RefusedAddresses {
     /// `just_refused` are the messages whose refusal is not yet in the store.
     pub fn find(store: &Store, config: &Config, just_refused: &[&Unsent]) -> Result<Self> {
-        let (mut queue, delivered) = (store.unsent()?, store.last_deliveries()?);
+        let (mut queue, delivered) = (store.outbox().unsent()?, store.outbox().last_deliveries()?);
         queue.retain(|it| {
             it.fault.is_some_and(|kind| kind.is_ambiguous() || kind == DeliveryFaultKind::Sender)
         });
         let waiting = || queue.iter().chain(just_refused.iter().copied());
         let addresses: BTreeSet<_> = waiting().map(|it| &it.message.recipient).collect();
         let mut since = BTreeMap::new();
-        for Unsent { row, message, .. } in waiting().chain(&store.set_aside()?) {
+        for Unsent { row, message, .. } in waiting().chain(&store.outbox().set_aside()?) {
             let to = &message.recipient;
             // If a later message has reached the address, the fault was this message's alone.
             if addresses.contains(to) && delivered.get(to).is_none_or(|last| last.row < *row) {

@@ -47,10 +47,10 @@ impl Round {
     /// Tries the messages that it has not yet seen.
     pub fn work(&mut self, cycle: &mut Cycle<'_>) -> Result<()> {
         let Cycle { context, store, progress, .. } = *cycle;
-        let (mut queue, now) = (store.unsent()?, context.clock.now());
+        let (mut queue, now) = (store.outbox().unsent()?, context.clock.now());
         if self.addressed.is_empty() {
             self.addressed = context.config.addresses();
-            for (_, problem) in store.unreadable_messages()? {
+            for (_, problem) in store.outbox().unreadable_messages()? {
                 cycle.outcome.fail(format!("mail: {problem}"));
             }
         }
@@ -107,7 +107,7 @@ impl Round {
         }
         let own_fault =
             |error: anyhow::Error| DeliveryFaultKind::Sender.because(format!("{error:#}"));
-        if let Err(error) = store.reserve_room_for_record(unsent.row) {
+        if let Err(error) = store.outbox().reserve_room_for_record(unsent.row) {
             return Ok(Err(self.halt.insert(own_fault(error)).clone()));
         }
         let Some(carrier) = carrier else {
@@ -117,7 +117,7 @@ impl Round {
             Ok(message) => message,
             Err(error) => return Ok(Err(own_fault(error))),
         };
-        store.record_attempt(unsent.row, context.clock.now())?;
+        store.outbox().record_attempt(unsent.row, context.clock.now())?;
         // A request to stop interrupts connecting, but never a message that is under way.
         let dialled = carrier.clone();
         let Some(connection) = context.stop.unless_requested(move || dialled.connect()) else {
@@ -125,7 +125,7 @@ impl Round {
         };
         match connection.and_then(|mut open| open.send(to, &message).map(|()| open)) {
             Ok(_still_open) => {
-                store.record_departure(unsent.row, Departure::Sent)?;
+                store.outbox().record_departure(unsent.row, Departure::Sent)?;
                 login_pause(context).end();
                 note(cycle, unsent, message.kind, None);
                 Ok(Ok(()))
@@ -169,7 +169,11 @@ impl Round {
         // A server may relay to some addresses only. That is no fault of the other mailboxes, so
         // their mail waits for as long as the configuration names them.
         let by_policy = fault.by_policy && self.addressed.contains(to);
-        store.record_failed_delivery(unsent, now, &DeliveryFault { by_policy, ..fault.clone() })?;
+        store.outbox().record_failed_delivery(
+            unsent,
+            now,
+            &DeliveryFault { by_policy, ..fault.clone() },
+        )?;
         let has_expired = retry::has_expired(unsent, now) && !by_policy;
         let fate = match has_expired.then(|| save(cycle, unsent, Departure::Undeliverable)) {
             Some(Ok(())) => {
@@ -184,7 +188,7 @@ impl Round {
             None => "stays in the queue".to_owned(),
         };
         let account = format!("mail: {fault}; the message to {to} {fate}");
-        let refused = store.refused_messages()?;
+        let refused = store.outbox().refused_messages()?;
         let can_be_told = |operator: &EmailAddress| {
             *operator != EmailAddress::placeholder()
                 && !refused.iter().any(|it| it.message.recipient == *operator)
@@ -217,7 +221,9 @@ fn hold(
     }
     let store = cycle.store;
     store.transaction(|| {
-        held_up.iter().try_for_each(|(it, fault)| store.record_failed_delivery(it, now, fault))
+        held_up
+            .iter()
+            .try_for_each(|(it, fault)| store.outbox().record_failed_delivery(it, now, fault))
     })
 }
 
@@ -227,7 +233,7 @@ pub fn login_pause(context: &Context) -> LoginPause {
 
 fn sealed(store: &Store, unsent: &Unsent) -> Result<Sealed> {
     let QueuedMessage { kind, subject, message_id, .. } = unsent.message.clone();
-    let content = store.message_content(unsent.row);
+    let content = store.outbox().message_content(unsent.row);
     let (head, body) =
         content.with_context(|| format!("queued message {} cannot be read", unsent.row.0))?;
     Ok(Sealed { kind: kind.parse()?, subject, message_id, head, body })
@@ -237,7 +243,7 @@ fn sealed(store: &Store, unsent: &Unsent) -> Result<Sealed> {
 fn save(cycle: &mut Cycle<'_>, unsent: &Unsent, how: Departure) -> Result<()> {
     let message = sealed(cycle.store, unsent)?;
     let path = write_file(cycle.context, &message, unsent.message.queued_at)?;
-    cycle.store.record_departure(unsent.row, how)?;
+    cycle.store.outbox().record_departure(unsent.row, how)?;
     note(cycle, unsent, message.kind, Some(path));
     Ok(())
 }

@@ -1,6 +1,6 @@
 use super::Destatis;
 use crate::sources::support::fixtures::{
-    FakePoll, Series, assert_refused, blanks, listing, read_real, workbook, zipped_twice,
+    ByPeriod, FakePoll, assert_refused, blanks, listing, read_real, workbook, zipped_twice,
 };
 use crate::sources::{Publisher, Reading};
 
@@ -106,7 +106,7 @@ fn real(file: &str) -> Option<Reading> {
 fn the_real_flat_sheet_gives_its_known_figures_as_text_and_in_a_workbook() {
     let Some(text) = real("csv-12613-01_2026-04.csv") else { return };
     assert_eq!(text.observations.len(), 5088 - 656 - 80);
-    let weeks = Series::deaths(&text, "DE");
+    let weeks = ByPeriod::deaths(&text, "DE");
     assert_eq!(
         ["2022", "2021-W01", weeks.last_period()].map(|it| weeks.sum(it)),
         [1064232, 24919, 19539]
@@ -118,10 +118,11 @@ fn the_real_flat_sheet_gives_its_known_figures_as_text_and_in_a_workbook() {
 #[test]
 fn the_real_older_workbooks_give_their_known_figures() {
     // Days alone: a week's name goes on with W.
-    let year =
-        |series: &Series, year| series.sum(&format!("{year}-0")) + series.sum(&format!("{year}-1"));
+    let year = |series: &ByPeriod, year| {
+        series.sum(&format!("{year}-0")) + series.sum(&format!("{year}-1"))
+    };
     let Some(early) = real("sonderauswertung-sterbefaelle_to_2020-08-02.xlsx") else { return };
-    let germany = Series::deaths(&early, "DE");
+    let germany = ByPeriod::deaths(&early, "DE");
     // To 1 August, and then the last day.
     assert_eq!([2020, 2019, 2016].map(|it| year(&germany, it)), [558736 + 2391, 936591, 910902]);
     assert_eq!(
@@ -129,21 +130,21 @@ fn the_real_older_workbooks_give_their_known_figures() {
         [2687, 2824, 18873]
     );
     assert_eq!(germany.0.keys().filter(|it| it.starts_with("2020-0")).count(), 215);
-    assert_eq!(Series::deaths(&early, "DE aged 30-49").sum("2020-01-01"), 69);
-    let hamburg = Series::deaths(&early, "DE-HH");
+    assert_eq!(ByPeriod::deaths(&early, "DE aged 30-49").sum("2020-01-01"), 69);
+    let hamburg = ByPeriod::deaths(&early, "DE-HH");
     assert_eq!([2018, 2019].map(|it| year(&hamburg, it)), [18168, 0]);
 
     let late = real("sonderauswertung-sterbefaelle_2022-10.xlsx").unwrap();
-    let germany = Series::deaths(&late, "DE");
+    let germany = ByPeriod::deaths(&late, "DE");
     assert_eq!([2020, 2021].map(|it| year(&germany, it)), [985572, 1023687]);
     assert_eq!(["2020-01-01", "2022-W01"].map(|it| germany.sum(it)), [2685, 20744]);
-    assert_eq!(Series::deaths(&late, "DE female aged 30-34").sum("2022-W01"), 20);
+    assert_eq!(ByPeriod::deaths(&late, "DE female aged 30-34").sum("2022-W01"), 20);
 
     let final_years =
         real("sonderauswertung-sterbefaelle-endgueltige-daten_2000-2015.xlsx").unwrap();
-    let germany = Series::deaths(&final_years, "DE");
+    let germany = ByPeriod::deaths(&final_years, "DE");
     assert_eq!([2015, 2014, 2013].map(|it| year(&germany, it)), [925200, 868356, 893825]);
-    assert_eq!(Series::deaths(&final_years, "DE-SH male aged 0-64").sum("2015-W53"), 73);
+    assert_eq!(ByPeriod::deaths(&final_years, "DE-SH male aged 0-64").sum("2015-W53"), 73);
 }
 
 #[test]

@@ -5,7 +5,7 @@ use serde_json::json;
 use super::Eurostat;
 use crate::domain::Measure;
 use crate::sources::support::fixtures::{
-    FakePoll, Series, assert_refused, blanks, listing, read_real, workbook, zipped_twice,
+    ByPeriod, FakePoll, assert_refused, blanks, listing, read_real, workbook, zipped_twice,
 };
 use crate::sources::{Precedence, Publisher, Reading};
 
@@ -153,28 +153,28 @@ fn real_weekly_tables_give_their_known_figures() {
     let Some(json) = real("demo_r_mwk_ts_2026-08-17.json") else { return };
     // Each count is the file's own, less the EU as a whole and week 99.
     assert_eq!(census(&json), [38, 23780 - 574, 5249 - 313]);
-    assert_eq!(Series::deaths(&json, "BE").sum("2020-W15"), 4292);
-    assert_eq!(Series::deaths(&json, "DE").sum("2020-W52"), 25554);
-    assert_eq!(Series::deaths(&json, "GB").last_period(), "2020-W51");
-    assert_eq!(Series::deaths(&json, "FR").last_period(), "2026-W28");
+    assert_eq!(ByPeriod::deaths(&json, "BE").sum("2020-W15"), 4292);
+    assert_eq!(ByPeriod::deaths(&json, "DE").sum("2020-W52"), 25554);
+    assert_eq!(ByPeriod::deaths(&json, "GB").last_period(), "2020-W51");
+    assert_eq!(ByPeriod::deaths(&json, "FR").last_period(), "2026-W28");
 
     let tsv = real("demo_r_mwk_ts_2025-06.tsv").unwrap();
     assert_eq!(census(&tsv), [114, 120646 - 1461, 15953 - 678]);
-    assert_eq!(Series::deaths(&tsv, "BE").sum("2020-W15"), 4292);
+    assert_eq!(ByPeriod::deaths(&tsv, "BE").sum("2020-W15"), 4292);
 
     let bulk = real("demo_r_mwk_ts_2020-12_oldbulk.tsv").unwrap();
     assert_eq!(census(&bulk), [109, 89650 - 108, 22071 - 3]);
     assert!(listing(&bulk).contains(&"BE 2020-W15 4283 p".to_owned()));
 
     let ages = real("demo_r_mwk_05_norway.reconstructed.tsv.gz").unwrap();
-    let oldest = |strata: [&str; 2]| strata.map(|it| Series::deaths(&ages, it).sum("2020-W15"));
+    let oldest = |strata: [&str; 2]| strata.map(|it| ByPeriod::deaths(&ages, it).sum("2020-W15"));
     assert_eq!(oldest(["NO aged 85-89", "NO aged 90+"]).iter().sum::<i64>(), 370);
 }
 
 #[test]
 fn the_real_population_table_gives_its_known_figures() {
     let Some(reading) = real("demo_pjangroup_2025_sdmx.csv.gz") else { return };
-    let people = |stratum| Series::of(&reading, Measure::Population, stratum).sum("2020-01-01");
+    let people = |stratum| ByPeriod::of(&reading, Measure::Population, stratum).sum("2020-01-01");
     assert_eq!(["DE", "SE", "SE aged 85+"].map(people), [83166711, 10327589, 263256]);
     let areas: HashSet<_> = reading.observations.iter().map(|it| &it.stratum.area).collect();
     assert_eq!(areas.len(), 51 - ["DE_TOT", "FX"].len());

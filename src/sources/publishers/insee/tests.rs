@@ -2,7 +2,7 @@ use serde_json::json;
 
 use super::Insee;
 use crate::sources::support::fixtures::{
-    FakePoll, Series, assert_refused, blanks, listing, read_real, workbook, zipped_twice,
+    ByPeriod, FakePoll, assert_refused, blanks, listing, read_real, workbook, zipped_twice,
 };
 use crate::sources::{Precedence, Publisher, Reading};
 
@@ -120,15 +120,16 @@ fn real(file: &str) -> Option<Reading> {
 #[test]
 fn real_national_files_give_their_known_figures() {
     let Some(early) = real("melodi/T1_DECES_JOUR_NAT_FR_2025-02-19.xlsx") else { return };
-    let days = Series::deaths(&early, "FR");
+    let days = ByPeriod::deaths(&early, "FR");
     assert_eq!(days.0.len(), 731);
     assert_eq!(["2023", "2024", "2024-12-31"].map(|it| days.sum(it)), [639269, 642097, 2262]);
 
-    let days = Series::deaths(&real("melodi/T1_DECES_JOUR_NAT_FR_2026-01-06.xlsx").unwrap(), "FR");
+    let days =
+        ByPeriod::deaths(&real("melodi/T1_DECES_JOUR_NAT_FR_2026-01-06.xlsx").unwrap(), "FR");
     assert_eq!(days.0.len(), 670);
     assert_eq!(["2024", "2025", "2024-12-31"].map(|it| days.sum(it)), [643168, 534724, 2317]);
 
-    let days = Series::deaths(&real("T79JDEC_1968-2019.csv").unwrap(), "FR");
+    let days = ByPeriod::deaths(&real("T79JDEC_1968-2019.csv").unwrap(), "FR");
     assert_eq!(days.0.len(), 22 * 365 + 5);
     assert_eq!(["1997", "2019", "2003-08-12"].map(|it| days.sum(it)), [0, 613243, 3585]);
     assert!(days.0.values().all(|deaths| *deaths <= 3585.0));
@@ -148,7 +149,7 @@ fn real_department_files_give_their_known_running_totals() {
         ),
     ] {
         let Some(reading) = real(file) else { return };
-        let running = Series::deaths(&reading, "FR");
+        let running = ByPeriod::deaths(&reading, "FR");
         assert_eq!(running.sum(day) - running.sum(eve), expected, "{file}");
         let zones: std::collections::HashSet<_> =
             reading.observations.iter().map(|it| &it.stratum).collect();

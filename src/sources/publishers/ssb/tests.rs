@@ -2,7 +2,7 @@ use serde_json::{Value, json};
 
 use super::Ssb;
 use crate::sources::support::fixtures::{
-    FakePoll, Series, assert_refused, blanks, listing, normalised, read_real, workbook,
+    ByPeriod, FakePoll, assert_refused, blanks, listing, normalised, read_real, workbook,
     zipped_twice,
 };
 use crate::sources::{Precedence, Publisher};
@@ -150,7 +150,7 @@ fn the_real_exports_of_07995_give_their_known_figures() {
         let Some(reading) = read_real(&Ssb, &format!("ssb/07995_v1_{file}.transcribed.csv")) else {
             return;
         };
-        let weeks = Series::deaths(&reading, "NO");
+        let weeks = ByPeriod::deaths(&reading, "NO");
         assert_eq!(weeks.last_period(), newest);
         assert_eq!(["", "2019", "2020", newest].map(|it| weeks.sum(it)), expected);
     }

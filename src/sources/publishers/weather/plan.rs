@@ -4,7 +4,7 @@ use chrono::{DateTime, NaiveDate, TimeDelta, Utc};
 use serde::{Deserialize, Serialize};
 
 use crate::config::Points;
-use crate::sources::{FilledSlot, Situation, WeatherPlace};
+use crate::sources::{FilledSlot, PollContext, WeatherPlace};
 
 /// The models learn from 13 years before the one that they explain.
 const HISTORY: TimeDelta = TimeDelta::days(14 * 365);
@@ -62,7 +62,7 @@ impl WeatherOrder {
 }
 
 /// Today's forecasts, and then history for the places in their order.
-pub fn jobs(situation: &Situation, real_time: DateTime<Utc>, is_free: bool) -> Vec<WeatherOrder> {
+pub fn jobs(situation: &PollContext, real_time: DateTime<Utc>, is_free: bool) -> Vec<WeatherOrder> {
     let mut calls_left = if is_free { allowance(situation, real_time) } else { f64::INFINITY };
     let is_affordable = |job: &WeatherOrder| {
         calls_left -= job.calls();
@@ -72,7 +72,7 @@ pub fn jobs(situation: &Situation, real_time: DateTime<Utc>, is_free: bool) -> V
     refreshes(situation).into_iter().chain(histories).take_while(is_affordable).collect()
 }
 
-fn allowance(situation: &Situation, real_time: DateTime<Utc>) -> f64 {
+fn allowance(situation: &PollContext, real_time: DateTime<Utc>) -> f64 {
     let spent = |slot: &FilledSlot, within: TimeDelta| {
         let stamp = Stamp::of(slot)?;
         let age = (situation.now - slot.checked_at).abs().max((real_time - stamp.at).abs());
@@ -89,12 +89,12 @@ fn history_slot(place: &WeatherPlace) -> String {
 }
 
 /// The day on which the history of these very points was last fetched.
-fn loaded_on(situation: &Situation, place: &WeatherPlace) -> Option<NaiveDate> {
+fn loaded_on(situation: &PollContext, place: &WeatherPlace) -> Option<NaiveDate> {
     let slot = situation.slot(&history_slot(place)).filter(|slot| slot.is_stored)?;
     (Stamp::of(slot)?.points? == place.points).then(|| slot.checked_at.date_naive())
 }
 
-fn history(situation: &Situation, place: &WeatherPlace) -> Option<WeatherOrder> {
+fn history(situation: &PollContext, place: &WeatherPlace) -> Option<WeatherOrder> {
     let today = situation.now.date_naive();
     let first_day = match loaded_on(situation, place) {
         Some(day) if today - day < RENEWAL => return None,
@@ -113,7 +113,7 @@ fn history(situation: &Situation, place: &WeatherPlace) -> Option<WeatherOrder> 
 
 /// Refreshes, once a day, the places whose history came on an earlier day. Those that have waited
 /// longest come first.
-fn refreshes(situation: &Situation) -> Vec<WeatherOrder> {
+fn refreshes(situation: &PollContext) -> Vec<WeatherOrder> {
     let today = situation.now.date_naive();
     let mut places = situation.places.clone();
     places.retain(|place| loaded_on(situation, place).is_some_and(|day| day != today));

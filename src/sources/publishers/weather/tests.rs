@@ -4,7 +4,7 @@ use serde_json::json;
 use super::*;
 use crate::config::{Pipeline, Points};
 use crate::sources::support::fixtures::{assert_refused, listing};
-use crate::sources::{FilledSlot, Situation, WeatherPlace, built_in_pipelines};
+use crate::sources::{FilledSlot, PollContext, WeatherPlace, built_in_pipelines};
 
 fn day(text: &str) -> NaiveDate {
     text.parse().unwrap()
@@ -66,7 +66,7 @@ fn a_real_answer_is_read() {
     assert_eq!(means, [0.0, 2.3, 3.0]);
 }
 
-fn every_country() -> Situation {
+fn every_country() -> PollContext {
     let (_, text) = built_in_pipelines().find(|(name, _)| *name == "weather").unwrap();
     let defaults = crate::config::DEFAULT_PIPELINE.1;
     let mut keys: toml::Table = defaults.parse().unwrap();
@@ -75,11 +75,11 @@ fn every_country() -> Situation {
     assert!(coordinates.keys().all(|area| area.is_known()));
     let places =
         coordinates.into_iter().map(|(area, points)| WeatherPlace { area, points }).collect();
-    Situation { now: "2026-06-01T00:00:00Z".parse().unwrap(), places, slots: Vec::new() }
+    PollContext { now: "2026-06-01T00:00:00Z".parse().unwrap(), places, slots: Vec::new() }
 }
 
 /// Moves the clock on, and does a visit's jobs.
-fn visit(situation: &mut Situation, after: TimeDelta) -> Vec<WeatherOrder> {
+fn visit(situation: &mut PollContext, after: TimeDelta) -> Vec<WeatherOrder> {
     situation.now += after;
     let now = situation.now;
     let jobs = plan::jobs(situation, now, true);

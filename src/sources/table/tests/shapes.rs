@@ -15,7 +15,7 @@ const AGES: [[&str; 4]; 2] = [["0-64", "0", "0-65", "37"], ["65+", "65", "65+", 
 const WEEKS: usize = 6;
 
 #[derive(Clone, Copy)]
-struct Count {
+struct TrueCount {
     week: Week,
     area: &'static str,
     sex: &'static str,
@@ -24,9 +24,9 @@ struct Count {
 }
 
 /// The weeks around a New Year. Each has a death, so that a list knows where it starts and ends.
-fn counts(year: i32, deaths: &[u32]) -> Vec<Count> {
+fn counts(year: i32, deaths: &[u32]) -> Vec<TrueCount> {
     let first = Week::new(year, 1).unwrap() - WEEKS as i32 / 2;
-    let count = |(index, deaths): (usize, &u32)| Count {
+    let count = |(index, deaths): (usize, &u32)| TrueCount {
         week: first + (index / 8) as i32,
         area: AREAS[index % 2],
         sex: SEXES[index / 2 % 2],
@@ -36,12 +36,16 @@ fn counts(year: i32, deaths: &[u32]) -> Vec<Count> {
     deaths.iter().enumerate().map(count).collect()
 }
 
-fn long(header: &str, counts: &[Count], rows: impl Fn(Count) -> String) -> String {
+fn long(header: &str, counts: &[TrueCount], rows: impl Fn(TrueCount) -> String) -> String {
     counts.iter().fold(format!("{header}\n"), |all, count| all + &rows(*count))
 }
 
 /// `place` gives the labels of a count's row, and the heading of its column.
-fn wide(header: &str, counts: &[Count], place: impl Fn(Count) -> (String, String)) -> String {
+fn wide(
+    header: &str,
+    counts: &[TrueCount],
+    place: impl Fn(TrueCount) -> (String, String),
+) -> String {
     let cells: BTreeMap<(String, String), u32> =
         counts.iter().map(|it| (place(*it), it.deaths)).collect();
     let (rows, columns): (BTreeSet<&String>, BTreeSet<&String>) =
@@ -58,27 +62,27 @@ fn wide(header: &str, counts: &[Count], place: impl Fn(Count) -> (String, String
 }
 
 /// The days on which a count's deaths happen, one after another round the week.
-fn days(count: Count) -> impl Iterator<Item = NaiveDate> + Clone {
+fn days(count: TrueCount) -> impl Iterator<Item = NaiveDate> + Clone {
     (0..count.deaths).map(move |death| count.week.monday() + TimeDelta::days((death % 7).into()))
 }
 
-fn who(count: Count) -> String {
+fn who(count: TrueCount) -> String {
     format!("{},{},{}", count.area, count.sex, count.age[0])
 }
 
-fn years_across(counts: &[Count]) -> String {
+fn years_across(counts: &[TrueCount]) -> String {
     wide("area,sex,age,week", counts, |it| {
         (format!("{},{}", who(it), it.week.number()), it.week.year().to_string())
     })
 }
 
-fn list(counts: &[Count]) -> String {
+fn list(counts: &[TrueCount]) -> String {
     long("date of death,area,sex,age", counts, |it| {
         days(it).map(|day| format!("{day},{},{},{}\n", it.area, it.sex, it.age[3])).collect()
     })
 }
 
-fn shapes(counts: &[Count]) -> Vec<(String, &'static str)> {
+fn shapes(counts: &[TrueCount]) -> Vec<(String, &'static str)> {
     let dated = |heading: &str, when: fn(Week) -> String| {
         long(&format!("area,sex,age,{heading},deaths"), counts, |it| {
             format!("{},{},{}\n", who(it), when(it.week), it.deaths)
@@ -185,7 +189,7 @@ fn shapes(counts: &[Count]) -> Vec<(String, &'static str)> {
 /// Each series that the counts give, and each area's total.
 type Figures = BTreeMap<(String, Week), f64>;
 
-fn expected(counts: &[Count]) -> Figures {
+fn expected(counts: &[TrueCount]) -> Figures {
     let mut figures = Figures::new();
     for it in counts {
         for series in [format!("{} {} aged {}", it.area, it.sex, it.age[0]), it.area.to_owned()] {

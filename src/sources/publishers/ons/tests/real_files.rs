@@ -2,7 +2,7 @@ use std::collections::BTreeSet;
 
 use crate::domain::Measure;
 use crate::sources::publishers::ons::Ons;
-use crate::sources::support::fixtures::{Series, listing, normalised, read_real};
+use crate::sources::support::fixtures::{ByPeriod, listing, normalised, read_real};
 
 /// Weeks; deaths in the first, in the last and in all; in the last, London's and the oldest
 /// women's; mentions of COVID-19 in all.
@@ -36,7 +36,7 @@ const WEEKLY: [(&str, [i64; 7]); 22] = [
 fn every_weekly_workbook_gives_its_known_figures() {
     for (file, expected) in WEEKLY {
         let Some(reading) = read_real(&Ons, &format!("ons/weekly/{file}")) else { return };
-        let total = Series::deaths(&reading, "GB-EAW");
+        let total = ByPeriod::deaths(&reading, "GB-EAW");
         let last = total.last_period();
         let oldest = if last < "2020" { "85+" } else { "90+" };
         let found = [
@@ -44,9 +44,9 @@ fn every_weekly_workbook_gives_its_known_figures() {
             total.sum(&format!("{}-W01", &last[..4])),
             total.sum(last),
             total.sum(""),
-            Series::deaths(&reading, "E12000007").sum(last),
-            Series::deaths(&reading, &format!("GB-EAW female aged {oldest}")).sum(last),
-            Series::of(&reading, Measure::CovidDeaths, "GB-EAW").sum(""),
+            ByPeriod::deaths(&reading, "E12000007").sum(last),
+            ByPeriod::deaths(&reading, &format!("GB-EAW female aged {oldest}")).sum(last),
+            ByPeriod::of(&reading, Measure::CovidDeaths, "GB-EAW").sum(""),
         ];
         assert_eq!(found, expected, "{file}");
         let strays =
@@ -77,8 +77,8 @@ fn england_means_the_sum_of_its_regions_where_both_are_published() {
         return;
     };
     let regions =
-        crate::sources::publishers::ons::REGIONS.map(|region| Series::deaths(&reading, region));
-    let england = Series::deaths(&reading, "GB-ENG");
+        crate::sources::publishers::ons::REGIONS.map(|region| ByPeriod::deaths(&reading, region));
+    let england = ByPeriod::deaths(&reading, "GB-ENG");
     assert_eq!(england.0.len(), 52);
     for week in england.0.keys() {
         assert_eq!(regions.iter().map(|it| it.sum(week)).sum::<i64>(), england.sum(week), "{week}");
@@ -89,22 +89,22 @@ fn england_means_the_sum_of_its_regions_where_both_are_published() {
 fn daily_deaths_since_1970_give_their_known_figures() {
     let daily = |file| read_real(&Ons, &format!("ons/daily/{file}"));
     let Some(early) = daily("dailydeathoccurrences1970to2014.xlsx") else { return };
-    let days = Series::deaths(&early, "GB-EAW");
+    let days = ByPeriod::deaths(&early, "GB-EAW");
     assert_eq!(days.0.len(), 16436);
     assert_eq!(
         ["1970-01-01", "2014-12-31", "2014", ""].map(|it| days.sum(it)),
         [3113, 2046, 499749, 24913411]
     );
-    assert_eq!(Series::deaths(&early, "E12000001").sum("1981-01-01"), 108);
+    assert_eq!(ByPeriod::deaths(&early, "E12000001").sum("1981-01-01"), 108);
 
-    let days = Series::deaths(&daily("dailydeathoccurrences2015to2018.xlsx").unwrap(), "GB-EAW");
+    let days = ByPeriod::deaths(&daily("dailydeathoccurrences2015to2018.xlsx").unwrap(), "GB-EAW");
     assert_eq!(days.0.len(), 1461);
     assert_eq!(
         ["2015", "2016", "2017", "2018"].map(|it| days.sum(it)),
         [527465, 529910, 535357, 535857]
     );
 
-    let days = Series::deaths(&daily("daily_deaths_1970-2018.csv").unwrap(), "GB-EAW");
+    let days = ByPeriod::deaths(&daily("daily_deaths_1970-2018.csv").unwrap(), "GB-EAW");
     assert_eq!((days.0.len(), days.sum("")), (17897, 27042000));
 }
 
@@ -123,10 +123,10 @@ fn population_estimates_give_their_known_figures() {
         ("GB-WLS", "2020-07-01", 3169586),
     ] {
         assert_eq!(
-            Series::of(&reading, Measure::Population, stratum).sum(day),
+            ByPeriod::of(&reading, Measure::Population, stratum).sum(day),
             people,
             "{stratum}"
         );
     }
-    assert_eq!(Series::of(&reading, Measure::Population, "GB-EAW female aged 85+").0.len(), 60);
+    assert_eq!(ByPeriod::of(&reading, Measure::Population, "GB-EAW female aged 85+").0.len(), 60);
 }

@@ -7,9 +7,10 @@ use anyhow::Result;
 use chrono::NaiveDate;
 use rusqlite::params;
 
-use super::columns::{Json, row_id};
-use super::{Manifest, Store, Timestamp};
+use super::IntakeTables;
 use crate::domain::{Period, ReleaseDates, SourceId, WeekEnd, named_variants};
+use crate::store::columns::{Json, row_id};
+use crate::store::{Manifest, Timestamp};
 
 row_id!(ReleaseId);
 
@@ -64,25 +65,28 @@ impl fmt::Display for Release {
     }
 }
 
-impl Store {
+impl IntakeTables<'_> {
     /// A source's releases, in the order in which they apply.
     pub fn releases(&self, source: &SourceId) -> Result<Vec<Release>> {
         let sql = "SELECT * FROM raw_release WHERE source = ?1 ORDER BY released_at, id";
-        self.rows(sql, [source], release)
+        self.store.rows(sql, [source], release)
     }
 
     pub fn all_releases(&self) -> Result<Vec<Release>> {
-        self.rows("SELECT * FROM raw_release ORDER BY id", [], release)
+        self.store.rows("SELECT * FROM raw_release ORDER BY id", [], release)
     }
 
     pub fn last_release_number(&self) -> Result<i64> {
-        Ok(self.db.query_row("SELECT ifnull(max(id), 0) FROM raw_release", [], |row| row.get(0))?)
+        Ok(self
+            .store
+            .db
+            .query_row("SELECT ifnull(max(id), 0) FROM raw_release", [], |row| row.get(0))?)
     }
 
     /// Registers a release as not yet read, under its manifest's number.
     pub fn add_release(&self, manifest_name: &str, manifest: &Manifest) -> Result<ReleaseId> {
         let id = ReleaseId(manifest.sequence);
-        self.execute(
+        self.store.execute(
             "INSERT INTO raw_release
                  (id, source, manifest_name, origin, sha256, bytes, released_at, state, fingerprint)
              VALUES (?1, ?2, ?3, '', '', 0, '', ?4, '')",
@@ -93,7 +97,7 @@ impl Store {
 
     pub fn update_manifest(&self, id: ReleaseId, manifest: &Manifest) -> Result<()> {
         let Manifest { slot, origin, file, released_at, .. } = manifest;
-        self.execute(
+        self.store.execute(
             "UPDATE raw_release SET slot = ?2, origin = ?3, sha256 = ?4, bytes = ?5, released_at = ?6,
                                     manifest = ?7
              WHERE id = ?1",
@@ -104,7 +108,7 @@ impl Store {
 
     pub fn update_outcome(&self, id: ReleaseId, outcome: &ReleaseOutcome) -> Result<()> {
         let ReleaseOutcome { state, reason, note, product, restores, fingerprint, .. } = outcome;
-        self.execute(
+        self.store.execute(
             "UPDATE raw_release SET state = ?2, reason = ?3, note = ?4, product = ?5, restores = ?6,
                  fingerprint = ?7, changes = ?8, days_after_sunday = ?9, continues_on = ?10,
                  as_of = ?11, deaths_end = ?12
@@ -130,13 +134,13 @@ impl Store {
     /// Has every release of a source read again at the next chance.
     pub fn outdate_releases(&self, source: &SourceId) -> Result<()> {
         let sql = "UPDATE raw_release SET fingerprint = 'outdated' WHERE source = ?1 AND fingerprint <> ''";
-        self.execute(sql, [source]).map(drop)
+        self.store.execute(sql, [source]).map(drop)
     }
 
     /// Removes the releases after a day. This is only for a scratch copy of the database that is
     /// being set back in time.
     pub fn forget_releases_after(&self, day: NaiveDate) -> Result<()> {
-        let later: Vec<(SourceId, ReleaseId)> = self.rows(
+        let later: Vec<(SourceId, ReleaseId)> = self.store.rows(
             "DELETE FROM raw_release WHERE date(released_at) > ?1 RETURNING source, id",
             [day.to_string()],
             |row| Ok((row.get(0)?, row.get(1)?)),

@@ -4,8 +4,9 @@ use anyhow::Result;
 use chrono::{DateTime, Utc};
 use rusqlite::params;
 
-use super::{Store, Timestamp};
+use super::IntakeTables;
 use crate::domain::{SourceId, named_variants};
+use crate::store::Timestamp;
 
 /// What has become of an address, or is about to.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -42,9 +43,9 @@ pub struct AddressNotice {
     pub since: DateTime<Utc>,
 }
 
-impl Store {
+impl IntakeTables<'_> {
     pub fn address_notices(&self, source: &SourceId) -> Result<Vec<AddressNotice>> {
-        self.rows("SELECT * FROM address_notice WHERE source = ?1", [source], |row| {
+        self.store.rows("SELECT * FROM address_notice WHERE source = ?1", [source], |row| {
             Ok(AddressNotice {
                 setting: row.get("setting")?,
                 address: row.get("address")?,
@@ -62,11 +63,11 @@ impl Store {
         source: &SourceId,
         notices: &[AddressNotice],
     ) -> Result<()> {
-        self.transaction(|| {
-            self.execute("DELETE FROM address_notice WHERE source = ?1", [source])?;
+        self.store.transaction(|| {
+            self.store.execute("DELETE FROM address_notice WHERE source = ?1", [source])?;
             for AddressNotice { setting, address, state, slot, until, cause, since } in notices {
                 let (until, since) = (until.map(Timestamp), Timestamp(*since));
-                self.execute(
+                self.store.execute(
                     "INSERT INTO address_notice VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8)",
                     params![source, setting, address, state, slot, until, cause, since],
                 )?;

@@ -6,20 +6,21 @@ use anyhow::Result;
 use chrono::NaiveDate;
 use rusqlite::params;
 
-use super::{SeriesId, Store, Timestamp};
+use super::FigureTables;
 use crate::domain::{CalendarPeriod, Period, ReleaseDates, SourceId, Week};
 use crate::models::nowcast::{Nowcast, Versions};
+use crate::store::{SeriesId, Timestamp};
 
 fn day_in(row: &rusqlite::Row<'_>, column: usize) -> rusqlite::Result<Option<NaiveDate>> {
     Ok(row.get::<_, Option<Period>>(column)?.map(Period::first_day))
 }
 
-impl Store {
+impl FigureTables<'_> {
     /// On how many different days a source's stored releases came out.
     pub fn release_days(&self, source: &SourceId) -> Result<usize> {
         let sql = "SELECT count(DISTINCT substr(released_at, 1, 10)) FROM raw_release
                    WHERE source = ?1 AND state = 'stored'";
-        Ok(self.db.query_row(sql, [source], |row| row.get::<_, u32>(0))? as usize)
+        Ok(self.store.db.query_row(sql, [source], |row| row.get::<_, u32>(0))? as usize)
     }
 
     /// The last release that changed a series from `first` on: the day on which it arrived, and the
@@ -33,7 +34,7 @@ impl Store {
                    FROM observation o JOIN raw_release r ON r.id = o.release_id
                    WHERE o.series_id = ?1 AND o.period >= ?2
                    ORDER BY date(r.released_at) DESC, r.deaths_end DESC, r.id DESC LIMIT 1";
-        let last = self.rows(sql, params![series, first], |row| {
+        let last = self.store.rows(sql, params![series, first], |row| {
             Ok((row.get::<_, Timestamp>(0)?.0.date_naive(), day_in(row, 1)?))
         });
         Ok(last?.pop())
@@ -46,7 +47,7 @@ impl Store {
         first: Option<P>,
     ) -> Result<Versions<P>> {
         let mut versions = Versions::default();
-        self.rows(
+        self.store.rows(
             "SELECT o.period, r.released_at, o.value
              FROM observation o JOIN raw_release r ON r.id = o.release_id
              WHERE o.series_id = ?1 AND o.period >= ifnull(?2, '')
@@ -59,7 +60,7 @@ impl Store {
             },
         )?;
         // Of several releases on one day, the one with the newest deaths comes last, and so counts.
-        self.rows(
+        self.store.rows(
             "SELECT released_at, as_of, deaths_end, manifest ->> 'not_before' FROM raw_release
              WHERE id IN (SELECT release_id FROM observation
                           WHERE series_id = ?1 AND period >= ifnull(?2, ''))
@@ -82,7 +83,7 @@ impl Store {
         nowcasts: BTreeMap<impl Into<Period>, Nowcast>,
     ) -> Result<()> {
         for (period, Nowcast { deaths, interval, precedents }) in nowcasts {
-            self.execute(
+            self.store.execute(
                 "INSERT INTO late_report VALUES (?1, ?2, ?3, ?4, ?5, ?6)",
                 params![
                     series,

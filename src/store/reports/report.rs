@@ -5,10 +5,11 @@ use chrono::{DateTime, NaiveDate, Utc};
 use rusqlite::types::Type;
 use rusqlite::{Row, ToSql};
 
-use super::{Basis, Store, Timestamp};
+use super::ReportTables;
 use crate::domain::{Grain, SeriesKey, Week, WeekSpan};
 use crate::models::Interval;
 use crate::series::Estimate;
+use crate::store::{Basis, Timestamp};
 
 /// Picks the series that [`Store::series_rows`] is given. The plus keeps SQLite from searching by
 /// source, which would pass over all of the source's areas.
@@ -24,6 +25,7 @@ pub struct RunningTotal {
     pub p_score: Option<f64>,
 }
 
+/// A week's excess, less its reported COVID-19 deaths.
 #[derive(Debug, Clone, Copy)]
 pub struct NetOfCovid {
     pub week: Week,
@@ -35,6 +37,7 @@ pub struct NetOfCovid {
     pub weeks_unreported: u32,
 }
 
+/// An epidemic that `peaks` found in a series.
 #[derive(Debug, Clone, Copy)]
 pub struct PastEpidemic {
     /// Of the series in which it was found.
@@ -55,7 +58,7 @@ pub struct Revision {
 }
 
 /// From three neighbouring columns: the value, its lower limit and its upper limit.
-pub(super) fn estimate(row: &Row<'_>, first: usize) -> rusqlite::Result<Estimate> {
+pub(in crate::store) fn estimate(row: &Row<'_>, first: usize) -> rusqlite::Result<Estimate> {
     let limits = Option::zip(row.get(first + 1)?, row.get(first + 2)?);
     let interval = limits.map(|(lower, upper)| Interval { lower, upper });
     Ok(Estimate { value: row.get(first)?, interval })
@@ -66,7 +69,7 @@ fn day(row: &Row<'_>, column: usize) -> rusqlite::Result<NaiveDate> {
     row.get_ref(column)?.as_str()?.parse::<NaiveDate>().map_err(|error| unreadable(error.into()))
 }
 
-impl Store {
+impl ReportTables<'_> {
     /// A query whose first four parameters are a series, and whose others are `more`.
     fn series_rows<T>(
         &self,
@@ -77,7 +80,7 @@ impl Store {
     ) -> Result<Vec<T>> {
         let stratum = &key.stratum;
         let series: [&dyn ToSql; 4] = [&key.source, &stratum.area, &stratum.sex, &stratum.age];
-        self.rows(sql, &[&series, more].concat()[..], read)
+        self.store.rows(sql, &[&series, more].concat()[..], read)
     }
 
     pub fn relative_risks(&self, key: &SeriesKey) -> Result<Vec<(Week, Estimate)>> {

@@ -9,12 +9,13 @@ use anyhow::Result;
 use chrono::{NaiveDate, TimeDelta};
 use rusqlite::{Row, params};
 
-use super::{SeriesId, Store, Timestamp};
+use super::FigureTables;
 use crate::config::Config;
 use crate::domain::{CalendarPeriod, Grain, Measure, Period, SeriesKey, Week, WeekEnd, WeekSpan};
 use crate::models::Interval;
 use crate::models::nowcast::Nowcast;
 use crate::series::{CitedRelease, Count, Expectation, KnownSeries, RECENT_WEEKS};
+use crate::store::{SeriesId, Timestamp};
 
 /// How much of a series to read.
 #[derive(Debug, Clone, Copy)]
@@ -46,7 +47,7 @@ fn interval(row: &Row<'_>) -> rusqlite::Result<Option<Interval>> {
     Ok(ends.map(|(lower, upper)| Interval { lower, upper }))
 }
 
-impl Store {
+impl FigureTables<'_> {
     /// The weekly deaths of a series. One that is not stored has no figures.
     pub fn known_series(
         &self,
@@ -61,7 +62,10 @@ impl Store {
         };
         let sql = "SELECT days_after_sunday, last_period FROM series WHERE id = ?1";
         let (days_after_sunday, newest): (i32, Option<Week>) =
-            self.db.prepare_cached(sql)?.query_row([id], |row| Ok((row.get(0)?, row.get(1)?)))?;
+            self.store
+                .db
+                .prepare_cached(sql)?
+                .query_row([id], |row| Ok((row.get(0)?, row.get(1)?)))?;
         known.week_end = WeekEnd::from_days_after_sunday(days_after_sunday);
         let Some(newest) = newest else { return Ok(known) };
         let ended = extent.today.map(|day| known.week_end.week_of(day + TimeDelta::days(1)) - 1);
@@ -88,7 +92,7 @@ impl Store {
         if let Some(donor) = self.accepted_donor(id)? {
             let sql = "SELECT first_week, last_week FROM splice WHERE series_id = ?1";
             let (first, last): (Week, Week) =
-                self.db.query_row(sql, [id], |row| Ok((row.get(0)?, row.get(1)?)))?;
+                self.store.db.query_row(sql, [id], |row| Ok((row.get(0)?, row.get(1)?)))?;
             known.filler = self.counts(donor, first.max(span.first), last.min(span.last))?;
             known.filler.retain(|week, _| !known.counts.contains_key(week));
         }
@@ -111,7 +115,7 @@ impl Store {
         last: P,
     ) -> Result<BTreeMap<P, Count>> {
         let mut releases: BTreeMap<i64, Arc<CitedRelease>> = BTreeMap::new();
-        let counts = self.rows(
+        let counts = self.store.rows(
             "SELECT o.period, o.value, ifnull(o.period >= s.provisional_from, 0), o.provisional,
                     x.week IS NOT NULL, l.corrected, l.revisions, r.id, r.origin, r.released_at,
                     l.lower95, l.upper95
@@ -159,7 +163,7 @@ impl Store {
         model: Option<&str>,
     ) -> Result<()> {
         let KnownSeries { counts, baselines, .. } = known;
-        self.rows(
+        self.store.rows(
             "SELECT f.model, e.week, e.observed, e.expected, e.z_score,
                     e.own_columns ->> 'p_above_1', e.own_columns ->> 'years', e.lower95, e.upper95
              FROM fit f CROSS JOIN estimate e ON e.fit_id = f.id
@@ -197,7 +201,8 @@ impl Store {
                 if Some(week) <= loaded_to {
                     continue;
                 }
-                let forecast = self.forecast_for(id, model, week)?.unwrap_or_default();
+                let forecast =
+                    self.store.results().forecast_for(id, model, week)?.unwrap_or_default();
                 for forecast in forecast.periods.into_iter().filter(|it| it.period >= week) {
                     loaded_to = Some(forecast.period);
                     weeks

@@ -6,11 +6,12 @@ use anyhow::Result;
 use chrono::{DateTime, NaiveDate, Utc};
 use rusqlite::params;
 
+use super::ResultTables;
 use super::fits::json_object;
-use super::{SeriesId, Store, Timestamp};
 use crate::domain::{Period, SourceId, Timeline};
 use crate::models::Refusal;
 use crate::models::peaks::Analysis;
+use crate::store::{SeriesId, Timestamp};
 
 /// Which series was searched for peaks, and with what input.
 #[derive(Debug)]
@@ -21,16 +22,20 @@ pub struct PeakRecord {
     pub observed: Timeline<NaiveDate>,
 }
 
-impl Store {
+impl ResultTables<'_> {
     /// The input fingerprint of each series of a source that has been analysed.
     pub fn peak_fingerprints(&self, source: &SourceId) -> Result<HashMap<SeriesId, String>> {
         let sql = "SELECT series_id, input_digest
                    FROM series s JOIN peak_analysis a ON a.series_id = s.id WHERE s.source = ?1";
-        Ok(self.rows(sql, [source], |row| Ok((row.get(0)?, row.get(1)?)))?.into_iter().collect())
+        Ok(self
+            .store
+            .rows(sql, [source], |row| Ok((row.get(0)?, row.get(1)?)))?
+            .into_iter()
+            .collect())
     }
 
     pub fn remove_peaks(&self, series: SeriesId) -> Result<()> {
-        self.execute("DELETE FROM peak_analysis WHERE series_id = ?1", [series]).map(drop)
+        self.store.execute("DELETE FROM peak_analysis WHERE series_id = ?1", [series]).map(drop)
     }
 
     pub fn replace_peaks(
@@ -42,7 +47,7 @@ impl Store {
         let PeakRecord { series, settings, input_fingerprint, observed } = record;
         let refusal = outcome.as_ref().err();
         self.remove_peaks(*series)?;
-        self.execute(
+        self.store.execute(
             "INSERT INTO peak_analysis VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7)",
             params![
                 series,
@@ -55,12 +60,13 @@ impl Store {
             ],
         )?;
         let Ok(Analysis { fit, epidemics, .. }) = outcome else { return Ok(()) };
-        let mut insert = self.db.prepare_cached("INSERT INTO peak_fit VALUES (?1, ?2, ?3, ?4)")?;
+        let mut insert =
+            self.store.db.prepare_cached("INSERT INTO peak_fit VALUES (?1, ?2, ?3, ?4)")?;
         for (date, fit) in fit.iter() {
             insert.execute(params![series, Period::Day(date), observed.get(date), fit])?;
         }
         for it in epidemics {
-            self.execute(
+            self.store.execute(
                 "INSERT INTO epidemic VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10)",
                 params![
                     series,

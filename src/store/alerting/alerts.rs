@@ -6,23 +6,24 @@ use anyhow::{Context as _, Result};
 use chrono::{DateTime, NaiveDate, Utc};
 use rusqlite::params;
 
-use super::columns::{Json, row_id};
-use super::{Store, Timestamp};
+use super::AlertTables;
 use crate::alerts::notice::News;
 use crate::alerts::{Alert, CountryEvidence, Episode, EpisodeState, LastNotified, Watch};
 use crate::domain::{Area, Period, SeriesKey, SourceId, WeekSpan};
+use crate::store::Timestamp;
+use crate::store::columns::{Json, row_id};
 
 row_id!(EpisodeId);
 
-impl Store {
+impl AlertTables<'_> {
     /// Notes that the sources with figures are judged from `today`, unless they were before.
     pub fn watch_sources(&self, today: NaiveDate) -> Result<BTreeMap<SourceId, Watch>> {
-        self.execute(
+        self.store.execute(
             "INSERT INTO watch SELECT DISTINCT source, ?1, 0 FROM series WHERE true
              ON CONFLICT DO UPDATE SET since = ?1 WHERE since > ?1",
             [Period::Day(today)],
         )?;
-        let watches = self.rows("SELECT source, since, upgraded FROM watch", [], |row| {
+        let watches = self.store.rows("SELECT source, since, upgraded FROM watch", [], |row| {
             let since = row.get::<_, Period>(1)?.first_day();
             Ok((row.get(0)?, Watch { since, upgraded: row.get(2)? }))
         })?;
@@ -35,7 +36,7 @@ impl Store {
         country: &Area,
         span: WeekSpan,
     ) -> Result<Vec<(EpisodeId, Episode)>> {
-        let mut episodes = self.rows(
+        let mut episodes = self.store.rows(
             "SELECT id, state, first_week, last_week, calm_by FROM episode
              WHERE country = ?1 AND first_week <= ?2
                AND (state = 'open' OR last_week >= ?3 OR ended_at >= ?4)
@@ -54,7 +55,7 @@ impl Store {
             },
         )?;
         for (id, episode) in &mut episodes {
-            episode.alerts = self.rows(
+            episode.alerts = self.store.rows(
                 "SELECT detail, withdrawn_at IS NOT NULL FROM alert WHERE episode_id = ?1 ORDER BY number",
                 [*id],
                 |row| {
@@ -64,7 +65,7 @@ impl Store {
                 },
             )?;
             // Of the spellings of one address, the one that was told last comes last and counts.
-            let last_notified = self.rows(
+            let last_notified = self.store.rows(
                 "SELECT recipient, belief FROM told WHERE id IN (
                      SELECT max(id) FROM told WHERE episode_id = ?1 GROUP BY recipient) ORDER BY id",
                 [*id],
@@ -79,7 +80,7 @@ impl Store {
 
     /// Those that have ever had an episode.
     pub fn countries_with_episodes(&self) -> Result<Vec<Area>> {
-        self.rows("SELECT DISTINCT country FROM episode", [], |row| row.get(0))
+        self.store.rows("SELECT DISTINCT country FROM episode", [], |row| row.get(0))
     }
 
     /// Writes an episode and its alerts. What recipients were sent is written by `record_notification`.
@@ -98,6 +99,7 @@ impl Store {
         let lead_days = lead.reading.window.part().map(|_| Json(lead.latest_reading(evidence)));
         let ended = (episode.state != EpisodeState::Open).then_some(Timestamp(now));
         let id: EpisodeId = self
+            .store
             .db
             .prepare_cached(
                 "INSERT INTO episode
@@ -135,7 +137,7 @@ impl Store {
                 |row| row.get(0),
             )?;
         for (number, alert) in (0..).zip(&episode.alerts) {
-            self.execute(
+            self.store.execute(
                 "INSERT INTO alert VALUES (?1, ?2, ?3, ?4, ?5)
                  ON CONFLICT DO UPDATE SET withdrawn_at = ?5 WHERE withdrawn_at IS NULL AND ?5 NOTNULL",
                 params![id, number, Json(alert), Timestamp(now), alert.withdrawn.then_some(Timestamp(now))],
@@ -153,7 +155,7 @@ impl Store {
         last: Option<&LastNotified>,
         now: DateTime<Utc>,
     ) -> Result<i64> {
-        self.execute(
+        self.store.execute(
             "INSERT INTO told (episode_id, recipient, change, level, belief, told_at)
              VALUES (?1, ?2, ?3, ?4, ?5, ?6)",
             params![
@@ -165,6 +167,6 @@ impl Store {
                 Timestamp(now)
             ],
         )?;
-        Ok(self.db.last_insert_rowid())
+        Ok(self.store.db.last_insert_rowid())
     }
 }

@@ -3,9 +3,10 @@
 use anyhow::Result;
 use rusqlite::params;
 
-use super::{ReleaseId, SeriesId, Store};
+use super::IntakeTables;
 use crate::domain::{Period, SourceId, Week};
 use crate::sources::Precedence;
+use crate::store::{ReleaseId, SeriesId};
 
 /// What a release says of one period.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -33,10 +34,10 @@ pub enum Edit {
     Remove(Period, ReleaseId),
 }
 
-impl Store {
+impl IntakeTables<'_> {
     /// Every version of the periods from `first` on, in order of period.
     pub fn stored_versions(&self, series: SeriesId, first: Period) -> Result<Vec<StoredVersion>> {
-        self.rows(
+        self.store.rows(
             "SELECT period, value, provisional, precedence, release_id, superseded_by
              FROM observation WHERE series_id = ?1 AND period >= ?2 ORDER BY period",
             params![series, first],
@@ -57,12 +58,12 @@ impl Store {
         if edits.is_empty() {
             return Ok(());
         }
-        let mut put = self.db.prepare_cached(
+        let mut put = self.store.db.prepare_cached(
             "INSERT OR REPLACE INTO observation
                  (series_id, period, release_id, value, provisional, precedence, superseded_by)
              VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7)",
         )?;
-        let mut remove = self.db.prepare_cached(
+        let mut remove = self.store.db.prepare_cached(
             "DELETE FROM observation WHERE series_id = ?1 AND period = ?2 AND release_id = ?3",
         )?;
         for edit in edits {
@@ -94,22 +95,23 @@ impl Store {
                    CROSS JOIN observation o ON o.series_id = s.id AND o.period > ?2
                    WHERE s.source = ?1 AND s.grain = 'week' AND s.measure <> 'temperature'
                      AND o.value > 0 ORDER BY period";
-        self.rows(sql, params![source, week], |row| row.get(0))
+        self.store.rows(sql, params![source, week], |row| row.get(0))
     }
 
     /// Takes back the versions of a source's newest releases.
-    pub(super) fn rewind(&self, source: &SourceId, newest: &[ReleaseId]) -> Result<()> {
+    pub(in crate::store) fn rewind(&self, source: &SourceId, newest: &[ReleaseId]) -> Result<()> {
         let ids = serde_json::to_string(&newest.iter().map(|id| id.0).collect::<Vec<_>>())?;
-        let all =
-            self.rows("SELECT id FROM series WHERE source = ?1", [source], |row| row.get(0))?;
+        let all = self
+            .store
+            .rows("SELECT id FROM series WHERE source = ?1", [source], |row| row.get(0))?;
         for series in all {
-            let removed = self.execute(
+            let removed = self.store.execute(
                 "DELETE FROM observation
                  WHERE series_id = ?1 AND release_id IN (SELECT value FROM json_each(?2))",
                 params![series, ids],
             )?;
             if removed > 0 {
-                self.execute(
+                self.store.execute(
                     "UPDATE observation SET superseded_by = NULL
                      WHERE series_id = ?1 AND superseded_by IN (SELECT value FROM json_each(?2))",
                     params![series, ids],
@@ -121,13 +123,14 @@ impl Store {
     }
 
     fn note_change(&self, series: SeriesId) -> Result<()> {
-        self.execute(
-            "UPDATE series SET revision = revision + 1, last_period = (
+        self.store
+            .execute(
+                "UPDATE series SET revision = revision + 1, last_period = (
                  SELECT max(period) FROM observation
                  WHERE series_id = ?1 AND superseded_by IS NULL AND value IS NOT NULL)
              WHERE id = ?1",
-            [series],
-        )
-        .map(drop)
+                [series],
+            )
+            .map(drop)
     }
 }

@@ -5,11 +5,12 @@ use chrono::{DateTime, NaiveDate, TimeDelta, Utc};
 use rusqlite::{OptionalExtension, params};
 use serde::Serialize;
 
-use super::columns::Json;
-use super::{
-    EpisodeId, Release, ReleaseId, ReleaseOutcome, ReleaseState, SeriesId, Store, Timestamp,
-};
+use super::OperationTables;
 use crate::domain::{AgeBand, Area, Level, Period, Sex, SourceId, Week};
+use crate::store::columns::Json;
+use crate::store::{
+    EpisodeId, Release, ReleaseId, ReleaseOutcome, ReleaseState, SeriesId, Timestamp,
+};
 
 /// How a source's polls have gone.
 #[derive(Debug, Clone, Default)]
@@ -41,9 +42,9 @@ pub struct OpenAlert {
     pub p_score: Option<f64>,
 }
 
-impl Store {
+impl OperationTables<'_> {
     pub fn polls(&self, source: &SourceId) -> Result<Polls> {
-        let mut query = self.db.prepare_cached("SELECT * FROM source WHERE name = ?1")?;
+        let mut query = self.store.db.prepare_cached("SELECT * FROM source WHERE name = ?1")?;
         let polls = query.query_row([source], |row| {
             let time = |column| row.get::<_, Option<Timestamp>>(column).map(|it| Some(it?.0));
             Ok(Polls {
@@ -65,7 +66,8 @@ impl Store {
 
     pub fn record_refused_in_poll(&self, source: &SourceId, refused: &[ReleaseId]) -> Result<()> {
         let ids: Vec<i64> = refused.iter().map(|id| id.0).collect();
-        self.execute("UPDATE source SET refused = ?2 WHERE name = ?1", params![source, Json(ids)])
+        self.store
+            .execute("UPDATE source SET refused = ?2 WHERE name = ?1", params![source, Json(ids)])
             .map(drop)
     }
 
@@ -75,12 +77,14 @@ impl Store {
         let sql = "SELECT last_period, days_after_sunday FROM series
                    WHERE source = ?1 AND grain = 'week' AND last_period IS NOT NULL
                    ORDER BY measure = 'deaths' DESC, last_period DESC LIMIT 1";
-        let newest = self.rows(sql, [source], |row| {
+        let newest = self.store.rows(sql, [source], |row| {
             let week: Week = row.get(0)?;
             Ok((week, week.sunday() + TimeDelta::days(row.get(1)?)))
         });
         match newest?.pop() {
-            None if *source == SourceId::weather() => self.newest_week_measured(source),
+            None if *source == SourceId::weather() => {
+                self.store.figures().newest_week_measured(source)
+            }
             newest => Ok(newest),
         }
     }
@@ -89,7 +93,7 @@ impl Store {
     /// in its slot, and an imported one by the next of its product that is stored.
     pub fn unsettled_releases(&self, source: &SourceId) -> Result<Vec<Release>> {
         let mut unsettled: Vec<Release> = Vec::new();
-        for release in self.releases(source)? {
+        for release in self.store.intake().releases(source)? {
             let ReleaseOutcome { state, product, .. } = &release.outcome;
             unsettled.retain(|earlier| match &earlier.manifest.slot {
                 Some(_) => earlier.manifest.slot != release.manifest.slot,
@@ -110,7 +114,7 @@ impl Store {
     pub fn open_alerts(&self) -> Result<Vec<OpenAlert>> {
         let sql = "SELECT * FROM episodes WHERE state = 'open'
                    ORDER BY level = 'extreme' DESC, level = 'high' DESC, p_score DESC";
-        self.rows(sql, [], |row| {
+        self.store.rows(sql, [], |row| {
             Ok(OpenAlert {
                 episode_id: row.get("episode_id")?,
                 level: row.get("level")?,
@@ -136,7 +140,7 @@ impl Store {
         let sql = "SELECT area, max(z_score) FROM headline_excess
                    WHERE source = ?1 AND sex = 'all' AND age = 'all' AND model = ?2 AND week >= ?3
                      AND z_score NOTNULL GROUP BY area";
-        self.rows(sql, params![source, model, first], |row| Ok((row.get(0)?, row.get(1)?)))
+        self.store.rows(sql, params![source, model, first], |row| Ok((row.get(0)?, row.get(1)?)))
     }
 
     /// Ends an open episode on the operator's word. Its state is `lapsed` and not `closed`, since
@@ -144,9 +148,9 @@ impl Store {
     pub fn close_episode(&self, id: EpisodeId, reason: &str, now: DateTime<Utc>) -> Result<()> {
         let sql =
             "UPDATE episode SET state = 'lapsed', ended_at = ?2 WHERE id = ?1 AND state = 'open'";
-        if self.execute(sql, params![id, Timestamp(now)])? > 0 {
+        if self.store.execute(sql, params![id, Timestamp(now)])? > 0 {
             let sql = "INSERT OR REPLACE INTO closure VALUES (?1, ?2, ?3)";
-            self.execute(sql, params![id, reason, Timestamp(now)])?;
+            self.store.execute(sql, params![id, reason, Timestamp(now)])?;
         }
         Ok(())
     }
@@ -157,7 +161,7 @@ impl Store {
                    WHERE series_id = ?1 AND superseded_by IS NULL AND value IS NOT NULL
                      AND period NOT IN (SELECT week FROM suspect WHERE series_id = ?1)
                    ORDER BY period DESC LIMIT 1";
-        Ok(self.rows(sql, [series], |row| row.get(0))?.pop())
+        Ok(self.store.rows(sql, [series], |row| row.get(0))?.pop())
     }
 
     /// The day on which each of some weeks or days was first released, the newest first.
@@ -170,7 +174,7 @@ impl Store {
         let sql = "SELECT min(released_at) FROM observation JOIN raw_release r ON r.id = release_id
                    WHERE series_id = ?1 AND period BETWEEN ?2 AND ?3 AND value IS NOT NULL
                    GROUP BY period ORDER BY period DESC";
-        self.rows(sql, params![series, first.into(), last.into()], |row| {
+        self.store.rows(sql, params![series, first.into(), last.into()], |row| {
             Ok(row.get::<_, Timestamp>(0)?.0.date_naive())
         })
     }
@@ -178,6 +182,6 @@ impl Store {
     /// The day on which a source was first judged.
     pub fn watched_since(&self, source: &SourceId) -> Result<Option<NaiveDate>> {
         let sql = "SELECT since FROM watch WHERE source = ?1";
-        Ok(self.rows(sql, [source], |row| Ok(row.get::<_, Period>(0)?.first_day()))?.pop())
+        Ok(self.store.rows(sql, [source], |row| Ok(row.get::<_, Period>(0)?.first_day()))?.pop())
     }
 }

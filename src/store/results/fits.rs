@@ -5,11 +5,12 @@ use chrono::{DateTime, NaiveDate, Utc};
 use rusqlite::types::Value;
 use rusqlite::{Connection, params};
 
-use super::columns::{row_id, stratum};
-use super::packed_forecast::{BINARY_MARK, Basis, PackedForecast};
-use super::{SeriesId, Store, Timestamp};
+use super::ResultTables;
 use crate::domain::{Grain, Measure, SeriesKey, SourceId, Stratum, Week, WeekSpan};
 use crate::models::{Figure, Forecast, Interval, Refusal, ScoredWeek, Total};
+use crate::store::columns::{row_id, stratum};
+use crate::store::packed_forecast::{BINARY_MARK, Basis, PackedForecast};
+use crate::store::{SeriesId, Timestamp};
 
 row_id!(FitId);
 
@@ -58,7 +59,7 @@ pub struct FitFault {
     pub day: NaiveDate,
 }
 
-pub(super) fn json_object(figures: &[Figure]) -> String {
+pub(in crate::store) fn json_object(figures: &[Figure]) -> String {
     let fields = figures.iter().map(|it| (it.name.to_string(), it.value.into()));
     serde_json::Value::Object(fields.collect()).to_string()
 }
@@ -83,7 +84,7 @@ fn own_columns(columns: &[Figure]) -> Value {
 
 /// Packs the forecasts that earlier formats stored as JSON in today's smaller form. One that cannot
 /// be read is left, and its model is fitted again when it is next needed.
-pub(super) fn repack_forecasts(db: &Connection) -> Result<()> {
+pub(in crate::store) fn repack_forecasts(db: &Connection) -> Result<()> {
     let transaction = db.unchecked_transaction()?;
     let outdated: Vec<(FitId, Basis)> = db
         .prepare("SELECT id, basis FROM fit WHERE substr(forecast, 1, 1) <> ?1")?
@@ -100,9 +101,9 @@ pub(super) fn repack_forecasts(db: &Connection) -> Result<()> {
     Ok(transaction.commit()?)
 }
 
-impl Store {
+impl ResultTables<'_> {
     pub fn known_fits(&self, source: &SourceId) -> Result<Vec<KnownFit>> {
-        self.rows(
+        self.store.rows(
             "SELECT f.id, model, basis, first_week, last_week, input_digest, score_digest,
                     refusal IS NOT NULL, forecast IS NOT NULL, area, sex, age
              FROM series s JOIN fit f ON f.series_id = s.id WHERE s.source = ?1",
@@ -123,7 +124,7 @@ impl Store {
     }
 
     pub fn faults(&self) -> Result<Vec<FitFault>> {
-        self.rows(
+        self.store.rows(
             "SELECT series_id, source, model, reason, refusal = 'crashed', fitted_at, area, sex, age
              FROM (SELECT series_id, model, refusal, reason, fitted_at FROM fit
                    UNION ALL
@@ -152,14 +153,14 @@ impl Store {
             let sql = format!(
                 "UPDATE {table} SET input_digest = '' WHERE series_id = ?1 AND refusal = 'crashed'"
             );
-            self.execute(&sql, [series])?;
+            self.store.execute(&sql, [series])?;
         }
         Ok(())
     }
 
     pub fn packed_forecast(&self, fit: FitId) -> Result<Option<PackedForecast>> {
         let sql = "SELECT forecast FROM fit WHERE id = ?1 AND forecast IS NOT NULL";
-        Ok(self.rows(sql, [fit], |row| row.get(0).map(PackedForecast))?.pop())
+        Ok(self.store.rows(sql, [fit], |row| row.get(0).map(PackedForecast))?.pop())
     }
 
     /// The forecast behind a week's estimate. It is kept for a series' newest half year at least.
@@ -169,7 +170,7 @@ impl Store {
         model: &str,
         week: Week,
     ) -> Result<Option<Forecast>> {
-        let packed = self.rows(
+        let packed = self.store.rows(
             "SELECT forecast FROM fit
              WHERE series_id = ?1 AND model = ?2 AND basis <> 'season'
                AND ?3 BETWEEN first_week AND last_week AND forecast IS NOT NULL",
@@ -180,12 +181,12 @@ impl Store {
     }
 
     pub fn add_fit(&self, fit: &FitRecord, now: DateTime<Utc>) -> Result<FitId> {
-        self.execute(
+        self.store.execute(
             "INSERT INTO fit (series_id, model, basis, first_week, last_week, settings, input_digest,
                               score_digest, refusal, reason, diagnostics, forecast, fitted_at)
              VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, '', ?8, ?9, ?10, ?11, ?12)",
             params![
-                self.series_id(&fit.key, Measure::Deaths, Grain::Week)?,
+                self.store.figures().series_id(&fit.key, Measure::Deaths, Grain::Week)?,
                 fit.place.model,
                 fit.place.basis,
                 fit.place.span.first,
@@ -199,7 +200,7 @@ impl Store {
                 Timestamp(now),
             ],
         )?;
-        Ok(FitId(self.db.last_insert_rowid()))
+        Ok(FitId(self.store.db.last_insert_rowid()))
     }
 
     /// Stores a fit's scored weeks, with the fingerprint of what they were scored against.
@@ -210,8 +211,9 @@ impl Store {
         weeks: &[ScoredWeek],
     ) -> Result<()> {
         let sql = "UPDATE fit SET score_digest = ?2 WHERE id = ?1 RETURNING basis";
-        let basis = self.rows(sql, params![fit, fingerprint], |row| row.get::<_, Basis>(0))?;
-        self.execute("DELETE FROM estimate WHERE fit_id = ?1", [fit])?;
+        let basis =
+            self.store.rows(sql, params![fit, fingerprint], |row| row.get::<_, Basis>(0))?;
+        self.store.execute("DELETE FROM estimate WHERE fit_id = ?1", [fit])?;
         if basis == [Basis::Season] {
             self.add_running_totals(fit, weeks)
         } else {
@@ -222,7 +224,7 @@ impl Store {
     /// The table works out the lower limit of the P-score, and any lower limit that mirrors its upper
     /// one, so those are not stored.
     fn add_estimates(&self, fit: FitId, weeks: &[ScoredWeek]) -> Result<()> {
-        let mut insert = self.db.prepare_cached(
+        let mut insert = self.store.db.prepare_cached(
             "INSERT INTO estimate VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14,
                                           ?15, ?16, ?17, ?18)",
         )?;
@@ -255,7 +257,7 @@ impl Store {
 
     /// Only the running totals of a season's fit are ever shown, and only as far as there are counts.
     fn add_running_totals(&self, fit: FitId, weeks: &[ScoredWeek]) -> Result<()> {
-        let mut insert = self.db.prepare_cached(
+        let mut insert = self.store.db.prepare_cached(
             "INSERT INTO estimate (fit_id, week, population, total_observed, total_expected,
                                    total_skewed_lower, total_upper95)
              VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7)",
@@ -276,12 +278,12 @@ impl Store {
     }
 
     pub fn drop_forecast(&self, fit: FitId) -> Result<()> {
-        self.execute("UPDATE fit SET forecast = NULL WHERE id = ?1", [fit]).map(drop)
+        self.store.execute("UPDATE fit SET forecast = NULL WHERE id = ?1", [fit]).map(drop)
     }
 
     pub fn remove_fit(&self, fit: FitId) -> Result<()> {
-        self.execute("DELETE FROM estimate WHERE fit_id = ?1", [fit])?;
-        self.execute("DELETE FROM fit WHERE id = ?1", [fit]).map(drop)
+        self.store.execute("DELETE FROM estimate WHERE fit_id = ?1", [fit])?;
+        self.store.execute("DELETE FROM fit WHERE id = ?1", [fit]).map(drop)
     }
 }
 
@@ -323,7 +325,7 @@ mod tests {
         let temporary = tempfile::tempdir().unwrap();
         let store = Store::open(&DataDir::new(temporary.path())).unwrap();
 
-        store.add_estimates(FitId(1), &scored).unwrap();
+        store.results().add_estimates(FitId(1), &scored).unwrap();
 
         let sql = "SELECT lower95, total_lower95, p_score_lower95, own_columns FROM estimate";
         let rows: Vec<(Option<f64>, Option<f64>, Option<f64>, String)> =

@@ -6,9 +6,10 @@ use anyhow::Result;
 use chrono::{NaiveDate, TimeDelta};
 use rusqlite::params;
 
-use super::{Store, Timestamp};
+use super::FigureTables;
 use crate::config::{Config, Pipeline};
 use crate::domain::{Area, Period, SeriesKey, SourceId, Timeline, Week, WeekEnd};
+use crate::store::Timestamp;
 
 /// Daily means, in °C.
 #[derive(Debug, Clone, PartialEq)]
@@ -28,12 +29,14 @@ pub struct Influenza {
     pub weeks: Timeline<Week>,
 }
 
-impl Store {
+impl FigureTables<'_> {
     /// The series' own source if it has temperatures for the area, or else `weather` if that has.
     /// Sources are never spliced.
     pub fn temperature_source(&self, deaths: &SeriesKey) -> Result<Option<SourceId>> {
-        let mut any =
-            self.db.prepare_cached("SELECT 1 FROM temperatures WHERE source = ?1 AND area = ?2")?;
+        let mut any = self
+            .store
+            .db
+            .prepare_cached("SELECT 1 FROM temperatures WHERE source = ?1 AND area = ?2")?;
         for source in [deaths.source.clone(), SourceId::weather()] {
             if any.exists(params![source, deaths.stratum.area])? {
                 return Ok(Some(source));
@@ -43,11 +46,11 @@ impl Store {
     }
 
     /// The pipeline of the common source of temperatures, if it is in use.
-    pub(super) fn temperature_supplier<'a>(
+    pub(in crate::store) fn temperature_supplier<'a>(
         &self,
         config: &'a Config,
     ) -> Result<Option<&'a Pipeline>> {
-        let polls = self.polls(&SourceId::weather())?;
+        let polls = self.store.operations().polls(&SourceId::weather())?;
         let is_polled = polls.checked_at.is_some() && polls.skipped.is_none();
         Ok(config
             .pipeline(&SourceId::weather())
@@ -61,7 +64,7 @@ impl Store {
         let sql = "SELECT area FROM series s
                    WHERE source IN (?1, ?2) AND measure = 'temperature' AND last_period NOTNULL
                      AND (source = ?1 OR ?1 = (SELECT source FROM headline WHERE area = s.area))";
-        let areas = self.rows(sql, [source, &SourceId::weather()], |row| row.get(0))?;
+        let areas = self.store.rows(sql, [source, &SourceId::weather()], |row| row.get(0))?;
         Ok(areas.into_iter().collect())
     }
 
@@ -70,7 +73,7 @@ impl Store {
         let Some(source) = self.temperature_source(deaths)? else { return Ok(None) };
         // Days come last, so that they stand where a source has both.
         let (mut means, mut last_measured) = (Vec::new(), None);
-        self.rows(
+        self.store.rows(
             "SELECT period, value, provisional, days_after_sunday
                  FROM series s CROSS JOIN observation o ON o.series_id = s.id
                  WHERE source = ?1 AND area = ?2 AND measure = 'temperature'
@@ -101,7 +104,7 @@ impl Store {
             "SELECT max(released_at) FROM temperatures t JOIN raw_release r ON r.id = release_id
                    WHERE t.source = ?1 AND area = ?2 AND forecast";
         let released: Option<Timestamp> =
-            self.db.query_row(sql, params![source, deaths.stratum.area], |row| row.get(0))?;
+            self.store.db.query_row(sql, params![source, deaths.stratum.area], |row| row.get(0))?;
         Ok(released.map(|time| time.0.date_naive()))
     }
 
@@ -114,18 +117,22 @@ impl Store {
                        (SELECT total(heat) FROM summer_heat WHERE series_id = s.id))), '')
                    FROM series s WHERE area IN (?1, ?2) AND sex = 'all' AND age = 'all'
                                    AND (area = ?1 OR measure NOT IN ('deaths', 'temperature'))";
-        Ok(self.db.prepare_cached(sql)?.query_row([area, &area.country()], |row| row.get(0))?)
+        Ok(self
+            .store
+            .db
+            .prepare_cached(sql)?
+            .query_row([area, &area.country()], |row| row.get(0))?)
     }
 
     /// The newest whole week of a source's daily temperatures, forecasts aside; and its last day.
-    pub(super) fn newest_week_measured(
+    pub(in crate::store) fn newest_week_measured(
         &self,
         source: &SourceId,
     ) -> Result<Option<(Week, NaiveDate)>> {
         let sql = "SELECT max((SELECT max(period) FROM observation
                                WHERE series_id = s.id AND superseded_by IS NULL AND NOT provisional))
                    FROM series s WHERE source = ?1";
-        let day: Option<Period> = self.db.query_row(sql, [source], |row| row.get(0))?;
+        let day: Option<Period> = self.store.db.query_row(sql, [source], |row| row.get(0))?;
         let week = day.map(|day| Week::containing(day.last_day() - TimeDelta::days(6)));
         Ok(week.map(|week| (week, week.sunday())))
     }
@@ -135,7 +142,7 @@ impl Store {
         let area = &deaths.stratum.area;
         let places = [(deaths.source.clone(), area.clone()), (SourceId::erviss(), area.country())];
         for (source, area) in places {
-            let rows: Vec<(String, (Week, f64))> = self.rows(
+            let rows: Vec<(String, (Week, f64))> = self.store.rows(
                 "SELECT indicator, week, influenza FROM influenza WHERE source = ?1 AND area = ?2",
                 params![source, area],
                 |row| Ok((row.get(0)?, (row.get(1)?, row.get(2)?))),

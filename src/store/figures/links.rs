@@ -5,9 +5,11 @@ use std::collections::BTreeSet;
 use anyhow::Result;
 use rusqlite::params;
 
-use super::{SeriesId, Store};
+use super::FigureTables;
 use crate::domain::{Area, SourceId, Week, WeekSpan};
+use crate::store::SeriesId;
 
+/// The source that speaks for an area, and why it was chosen.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Headline {
     pub area: Area,
@@ -28,17 +30,17 @@ pub struct Splice {
     pub accepted: bool,
 }
 
-impl Store {
+impl FigureTables<'_> {
     pub fn headlines(&self) -> Result<Vec<Headline>> {
-        self.rows("SELECT area, source, reason FROM headline ORDER BY area", [], |row| {
+        self.store.rows("SELECT area, source, reason FROM headline ORDER BY area", [], |row| {
             Ok(Headline { area: row.get(0)?, source: row.get(1)?, reason: row.get(2)? })
         })
     }
 
     pub fn replace_headlines(&self, headlines: &[Headline]) -> Result<()> {
-        self.execute("DELETE FROM headline", [])?;
+        self.store.execute("DELETE FROM headline", [])?;
         for Headline { area, source, reason } in headlines {
-            self.execute(
+            self.store.execute(
                 "INSERT INTO headline VALUES (?1, ?2, ?3)",
                 params![area, source, reason],
             )?;
@@ -49,13 +51,13 @@ impl Store {
     /// The series that may fill this one's holes.
     pub fn accepted_donor(&self, series: SeriesId) -> Result<Option<SeriesId>> {
         let sql = "SELECT donor_id FROM splice WHERE series_id = ?1 AND accepted";
-        Ok(self.rows(sql, [series], |row| row.get(0))?.pop())
+        Ok(self.store.rows(sql, [series], |row| row.get(0))?.pop())
     }
 
     pub fn replace_splices(&self, splices: &[Splice]) -> Result<()> {
-        self.execute("DELETE FROM splice", [])?;
+        self.store.execute("DELETE FROM splice", [])?;
         for it in splices {
-            self.execute(
+            self.store.execute(
                 "INSERT OR REPLACE INTO splice VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8)",
                 params![
                     it.series,
@@ -75,14 +77,14 @@ impl Store {
     /// The areas of which a source is the headline.
     pub fn areas_headlined_by(&self, source: &SourceId) -> Result<BTreeSet<Area>> {
         let sql = "SELECT area FROM headline WHERE source = ?1";
-        Ok(self.rows(sql, [source], |row| row.get(0))?.into_iter().collect())
+        Ok(self.store.rows(sql, [source], |row| row.get(0))?.into_iter().collect())
     }
 
     /// Undoes [`Self::describe_series`] for every series.
     pub fn clear_descriptions(&self) -> Result<()> {
         let sql = "UPDATE series SET population_id = NULL, provisional_from = NULL
                    WHERE population_id IS NOT NULL OR provisional_from IS NOT NULL";
-        self.execute(sql, []).map(drop)
+        self.store.execute(sql, []).map(drop)
     }
 
     pub fn describe_series(
@@ -92,6 +94,6 @@ impl Store {
         provisional_from: Option<Week>,
     ) -> Result<()> {
         let sql = "UPDATE series SET population_id = ?2, provisional_from = ?3 WHERE id = ?1";
-        self.execute(sql, params![series, population, provisional_from]).map(drop)
+        self.store.execute(sql, params![series, population, provisional_from]).map(drop)
     }
 }

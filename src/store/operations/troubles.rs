@@ -6,9 +6,11 @@ use anyhow::Result;
 use chrono::{DateTime, Utc};
 use rusqlite::params;
 
-use super::{Store, Timestamp};
+use super::OperationTables;
 use crate::domain::{Area, SourceId, named_variants};
+use crate::store::Timestamp;
 
+/// What a trouble is about.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum TroubleKind {
     /// The process of a cycle died.
@@ -62,6 +64,7 @@ pub struct TroubleKey {
     pub part: String,
 }
 
+/// Something that is wrong at present.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Trouble {
     pub key: TroubleKey,
@@ -73,6 +76,7 @@ pub struct Trouble {
     pub telling: Telling,
 }
 
+/// Whether the operator has been told of a trouble.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Telling {
     /// It may yet pass without harm.
@@ -107,24 +111,25 @@ impl TroubleKey {
     }
 }
 
-impl Store {
+impl OperationTables<'_> {
     /// The troubles as the last cycle left them. A damaged row is left out, so that the operator
     /// can still be told: if its trouble lasts, it is found and told again.
     pub fn troubles(&self) -> Result<Vec<Trouble>> {
-        let rows = self.queue_rows("SELECT rowid, * FROM trouble ORDER BY rowid", [], |row| {
-            Ok(Trouble {
-                key: TroubleKey {
-                    source: row.get("source")?,
-                    kind: row.get("kind")?,
-                    area: row.get("area")?,
-                    part: row.get("part")?,
-                },
-                cause: row.get("cause")?,
-                blinds: row.get("blinds")?,
-                since: row.get::<_, Timestamp>("since")?.0,
-                telling: if row.get("told")? { Telling::Told } else { Telling::NotYet },
-            })
-        })?;
+        let rows =
+            self.store.queue_rows("SELECT rowid, * FROM trouble ORDER BY rowid", [], |row| {
+                Ok(Trouble {
+                    key: TroubleKey {
+                        source: row.get("source")?,
+                        kind: row.get("kind")?,
+                        area: row.get("area")?,
+                        part: row.get("part")?,
+                    },
+                    cause: row.get("cause")?,
+                    blinds: row.get("blinds")?,
+                    since: row.get::<_, Timestamp>("since")?.0,
+                    telling: if row.get("told")? { Telling::Told } else { Telling::NotYet },
+                })
+            })?;
         let readable = |(id, read): (i64, Result<Trouble>)| {
             read.inspect_err(|error| tracing::warn!("trouble {id} cannot be read: {error}")).ok()
         };
@@ -132,10 +137,10 @@ impl Store {
     }
 
     pub fn replace_troubles(&self, troubles: &[Trouble]) -> Result<()> {
-        self.execute("DELETE FROM trouble", [])?;
+        self.store.execute("DELETE FROM trouble", [])?;
         for Trouble { key, cause, blinds, since, telling } in troubles {
             let (since, told) = (Timestamp(*since), *telling == Telling::Told);
-            self.execute(
+            self.store.execute(
                 "INSERT INTO trouble VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8)",
                 params![key.kind, key.source, key.area, key.part, cause, blinds, since, told],
             )?;
@@ -144,7 +149,7 @@ impl Store {
     }
 
     pub fn failing_files(&self, source: &SourceId) -> Result<Vec<FailingFile>> {
-        self.rows("SELECT * FROM failing_file WHERE source = ?1", [source], |row| {
+        self.store.rows("SELECT * FROM failing_file WHERE source = ?1", [source], |row| {
             Ok(FailingFile {
                 slot: row.get("slot")?,
                 since: row.get::<_, Timestamp>("since")?.0,
@@ -165,11 +170,11 @@ impl Store {
         for FailingFile { slot, .. } in self.failing_files(source)? {
             if !problems.contains_key(&slot) && !problems.contains_key("") {
                 let sql = "DELETE FROM failing_file WHERE source = ?1 AND slot = ?2";
-                self.execute(sql, params![source, slot])?;
+                self.store.execute(sql, params![source, slot])?;
             }
         }
         for (slot, problem) in problems {
-            self.execute(
+            self.store.execute(
                 "INSERT INTO failing_file VALUES (?1, ?2, ?3, 1, ?4) ON CONFLICT DO UPDATE
                  SET since = min(since, ?3), polls = polls + 1, problem = ?4",
                 params![source, slot, Timestamp(now), problem],

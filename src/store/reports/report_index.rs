@@ -5,11 +5,13 @@ use std::collections::BTreeMap;
 use anyhow::Result;
 use chrono::{DateTime, NaiveDate, Utc};
 
-use super::columns::{Json, stratum};
-use super::{Store, Timestamp};
-use crate::alerts::notice::Reading;
+use super::ReportTables;
+use crate::alerts::notice::ComparisonRecord;
 use crate::domain::{Area, Level, SeriesKey, SourceId, Stratum, Week, WeekEnd, WeekSpan};
+use crate::store::Timestamp;
+use crate::store::columns::{Json, stratum};
 
+/// The credit that a source's figures must carry wherever they are shown.
 #[derive(Debug, Clone)]
 pub struct SourceCredit {
     pub source: SourceId,
@@ -28,6 +30,7 @@ pub struct HeadlineTotal {
     pub newest: Option<(Week, NaiveDate)>,
 }
 
+/// A stored episode, as pages and the bulletin list it.
 #[derive(Debug, Clone)]
 pub struct EpisodeSummary {
     pub country: Area,
@@ -42,7 +45,7 @@ pub struct EpisodeSummary {
     /// The weeks of `totals`: all but those that have only days so far.
     pub summed: WeekSpan,
     /// A few days, if they were higher than any of its weeks.
-    pub lead_days: Option<Reading>,
+    pub lead_days: Option<ComparisonRecord>,
     pub opened_at: DateTime<Utc>,
     pub changed_at: DateTime<Utc>,
 }
@@ -53,14 +56,14 @@ impl EpisodeSummary {
     }
 }
 
-impl Store {
+impl ReportTables<'_> {
     pub fn headline_totals(&self) -> Result<Vec<HeadlineTotal>> {
         let sql = "SELECT h.source, h.area, last_period, ifnull(days_after_sunday, 0)
                    FROM headline h LEFT JOIN series s
                      ON (s.source, s.area, measure, grain, sex, age)
                         = (h.source, h.area, 'deaths', 'week', 'all', 'all')
                    ORDER BY h.area";
-        self.rows(sql, [], |row| {
+        self.store.rows(sql, [], |row| {
             let week_end = WeekEnd::from_days_after_sunday(row.get(3)?);
             Ok(HeadlineTotal {
                 key: SeriesKey { source: row.get(0)?, stratum: Stratum::total(row.get(1)?) },
@@ -71,7 +74,7 @@ impl Store {
 
     /// The series of an area's headline source for which some model has been asked.
     pub fn modelled_series(&self, area: &Area) -> Result<Vec<SeriesKey>> {
-        self.rows(
+        self.store.rows(
             // The plus makes SQLite search by area, and not through all of the source's series.
             "SELECT source, area, sex, age FROM series s
              WHERE area = ?1 AND +source = (SELECT source FROM headline WHERE area = ?1)
@@ -82,7 +85,7 @@ impl Store {
     }
 
     pub fn source_credits(&self) -> Result<Vec<SourceCredit>> {
-        self.rows("SELECT * FROM sources ORDER BY title", [], |row| {
+        self.store.rows("SELECT * FROM sources ORDER BY title", [], |row| {
             Ok(SourceCredit {
                 source: row.get("source")?,
                 title: row.get("title")?,
@@ -95,19 +98,23 @@ impl Store {
     }
 
     pub fn has_run(&self, stage: &str) -> Result<bool> {
-        Ok(self.db.prepare_cached("SELECT 1 FROM stage_stamp WHERE stage = ?1")?.exists([stage])?)
+        Ok(self
+            .store
+            .db
+            .prepare_cached("SELECT 1 FROM stage_stamp WHERE stage = ?1")?
+            .exists([stage])?)
     }
 
     /// When the newest bulletin with an earlier key was queued.
     pub fn bulletin_before(&self, key: &str) -> Result<Option<DateTime<Utc>>> {
         let sql = "SELECT queued_at FROM outbox WHERE kind = 'bulletin' AND key < ?1
                    ORDER BY key DESC, queued_at LIMIT 1";
-        Ok(self.rows(sql, [key], |row| row.get::<_, Timestamp>(0))?.pop().map(|it| it.0))
+        Ok(self.store.rows(sql, [key], |row| row.get::<_, Timestamp>(0))?.pop().map(|it| it.0))
     }
 
     /// The most recently changed first.
     pub fn episode_summaries(&self) -> Result<Vec<EpisodeSummary>> {
-        self.rows(
+        self.store.rows(
             "SELECT e.*, unfinished_weeks, lead_days,
                     coalesce(e.ended_at, (SELECT max(raised_at) FROM alert WHERE episode_id = e.episode_id),
                              e.opened_at) AS changed_at
@@ -146,6 +153,6 @@ impl Store {
                 (SELECT donor.revision FROM splice JOIN series donor ON donor.id = donor_id
                  WHERE series_id = s.id AND accepted)))
             FROM headline JOIN series s USING (area, source) WHERE measure = 'deaths' GROUP BY area";
-        Ok(self.rows(sql, [], |row| Ok((row.get(0)?, row.get(1)?)))?.into_iter().collect())
+        Ok(self.store.rows(sql, [], |row| Ok((row.get(0)?, row.get(1)?)))?.into_iter().collect())
     }
 }

@@ -6,12 +6,13 @@ use rusqlite::{Row, params};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::columns::Json;
-use super::{Dataset, SeriesId, Store, Timestamp};
+use super::ResultTables;
 use crate::config::Config;
 use crate::domain::{SeriesKey, SourceId, Stratum, WeekSpan};
 use crate::models::attribution::{Causes, SummerHeat, drivers};
 use crate::models::{Interval, Refusal};
+use crate::store::columns::Json;
+use crate::store::{Dataset, SeriesId, Timestamp};
 
 /// Why no causes are known for some week of a total.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -26,7 +27,7 @@ pub enum CauseGap {
     WeekNotCovered,
 }
 
-impl Store {
+impl ResultTables<'_> {
     /// For a total that lacks the causes of some week. `None` if none are to be expected, as when
     /// this installation fetches no temperatures.
     pub fn cause_gap(&self, total: &SeriesKey, config: &Config) -> Result<Option<CauseGap>> {
@@ -34,16 +35,16 @@ impl Store {
         let sql = "SELECT refusal NOTNULL FROM cause_fit JOIN series ON id = series_id
                    WHERE (source, area, sex, age, model) = (?1, ?2, ?3, ?4, ?5)";
         let identity = params![total.source, area, sex, age, drivers::NAME];
-        if let Some(was_refused) = self.rows(sql, identity, |row| row.get(0))?.pop() {
+        if let Some(was_refused) = self.store.rows(sql, identity, |row| row.get(0))?.pop() {
             let gap = if was_refused { CauseGap::ModelRefused } else { CauseGap::WeekNotCovered };
             return Ok(Some(gap));
         }
         let (deaths, supplier) =
-            (config.pipeline(&total.source), self.temperature_supplier(config)?);
+            (config.pipeline(&total.source), self.store.figures().temperature_supplier(config)?);
         let (Ok(deaths), Some(supplier)) = (deaths, supplier) else { return Ok(None) };
         Ok(match deaths.points_of(area, supplier) {
             // They are here, and the total is not one whose causes are sought.
-            _ if self.temperature_source(total)?.is_some() => None,
+            _ if self.store.figures().temperature_source(total)?.is_some() => None,
             Some(_) => Some(CauseGap::TemperaturesAwaited),
             None => Some(CauseGap::NoCoordinates).filter(|_| !deaths.synthetic),
         })
@@ -89,7 +90,7 @@ impl Store {
                      SELECT id FROM series WHERE id NOT IN (SELECT value FROM json_each(?1))
                                              AND source NOT IN (SELECT value FROM json_each(?2)))"
             );
-            self.execute(&sql, params![Json(series), Json(sources)])?;
+            self.store.execute(&sql, params![Json(series), Json(sources)])?;
         }
         Ok(())
     }
@@ -97,7 +98,7 @@ impl Store {
     /// Whether a fit, or a refusal, is stored for this very input.
     pub fn has_cause_fit(&self, series: SeriesId, model: &str, input: &str) -> Result<bool> {
         let sql = "SELECT 1 FROM cause_fit WHERE (series_id, model, input_digest) = (?1, ?2, ?3)";
-        Ok(self.db.prepare_cached(sql)?.exists(params![series, model, input])?)
+        Ok(self.store.db.prepare_cached(sql)?.exists(params![series, model, input])?)
     }
 
     /// `None` if the model refused.
@@ -107,7 +108,7 @@ impl Store {
         model: &str,
     ) -> Result<Option<T>> {
         let sql = "SELECT parameters FROM cause_fit WHERE series_id = ?1 AND model = ?2 AND refusal ISNULL";
-        let fits = self.rows(sql, params![series, model], |row| row.get::<_, Json<T>>(0))?;
+        let fits = self.store.rows(sql, params![series, model], |row| row.get::<_, Json<T>>(0))?;
         Ok(fits.into_iter().next().map(|fit| fit.0))
     }
 
@@ -123,7 +124,8 @@ impl Store {
         let (code, reason) = (refusal.map(Refusal::code), refusal.map(Refusal::to_string));
         let parameters = outcome.as_ref().ok().map(Json);
         let sql = "INSERT OR REPLACE INTO cause_fit VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7)";
-        self.execute(sql, params![series, model, input, code, reason, parameters, Timestamp(now)])
+        self.store
+            .execute(sql, params![series, model, input, code, reason, parameters, Timestamp(now)])
             .map(drop)
     }
 
@@ -136,12 +138,12 @@ impl Store {
     ) -> Result<()> {
         let same = self.causes(key)?.iter().zip(weeks).take_while(|(old, new)| old == new).count();
         let (kept, changed) = weeks.split_at(same);
-        self.execute(
+        self.store.execute(
             "DELETE FROM cause_week WHERE series_id = ?1 AND week > ifnull(?2, '')",
             params![series, kept.last().map(|it| it.week)],
         )?;
         for it in changed {
-            self.execute(
+            self.store.execute(
                 "INSERT INTO cause_week VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11)",
                 params![
                     series,
@@ -162,9 +164,9 @@ impl Store {
     }
 
     pub fn replace_summer_heat(&self, series: SeriesId, summers: &[SummerHeat]) -> Result<()> {
-        self.execute("DELETE FROM summer_heat WHERE series_id = ?1", [series])?;
+        self.store.execute("DELETE FROM summer_heat WHERE series_id = ?1", [series])?;
         for it in summers {
-            self.execute(
+            self.store.execute(
                 "INSERT INTO summer_heat VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9)",
                 params![
                     series,
@@ -192,6 +194,6 @@ impl Store {
         let sql = format!(
             "SELECT * FROM {view} WHERE (source, area, sex, age) = (?1, ?2, ?3, ?4) ORDER BY {order}"
         );
-        self.rows(&sql, params![source, stratum.area, stratum.sex, stratum.age], read)
+        self.store.rows(&sql, params![source, stratum.area, stratum.sex, stratum.age], read)
     }
 }

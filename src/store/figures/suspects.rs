@@ -5,23 +5,24 @@ use std::collections::{BTreeMap, BTreeSet};
 use anyhow::Result;
 use rusqlite::params;
 
-use super::{SeriesId, Store};
+use super::FigureTables;
 use crate::domain::{Area, SourceId, Week};
+use crate::store::SeriesId;
 
 /// With the reason for each.
 pub type Suspects = BTreeMap<(SeriesId, Week), String>;
 
-impl Store {
+impl FigureTables<'_> {
     pub fn suspect_weeks(&self, series: SeriesId) -> Result<BTreeSet<Week>> {
         let sql = "SELECT week FROM suspect WHERE series_id = ?1";
-        Ok(self.rows(sql, [series], |row| row.get(0))?.into_iter().collect())
+        Ok(self.store.rows(sql, [series], |row| row.get(0))?.into_iter().collect())
     }
 
     /// The weeks that a series' pipeline calls provisional, or that have a nowcast, begin here.
     pub fn filling_from(&self, series: SeriesId) -> Result<Option<Week>> {
         let sql = "SELECT min(week) FROM (SELECT provisional_from AS week FROM series WHERE id = ?1
                                           UNION SELECT period FROM late_report WHERE series_id = ?1)";
-        Ok(self.db.prepare_cached(sql)?.query_row([series], |row| row.get(0))?)
+        Ok(self.store.db.prepare_cached(sql)?.query_row([series], |row| row.get(0))?)
     }
 
     /// Of the areas that a source is the headline of, those whose last `weeks` totals are suspect.
@@ -34,19 +35,22 @@ impl Store {
                            WHERE series_id = s.id AND superseded_by IS NULL AND value IS NOT NULL
                            ORDER BY period DESC LIMIT ?2))
                    ORDER BY area";
-        Ok(self.rows(sql, params![source, weeks], |row| row.get(0))?.into_iter().collect())
+        Ok(self.store.rows(sql, params![source, weeks], |row| row.get(0))?.into_iter().collect())
     }
 
     /// Returns those that there were.
     pub fn replace_suspects(&self, source: &SourceId, suspects: &Suspects) -> Result<Suspects> {
-        let before = self.rows(
+        let before = self.store.rows(
             "DELETE FROM suspect WHERE series_id IN (SELECT id FROM series WHERE source = ?1)
              RETURNING series_id, week, reason",
             [source],
             |row| Ok(((row.get(0)?, row.get(1)?), row.get(2)?)),
         )?;
         for ((series, week), reason) in suspects {
-            self.execute("INSERT INTO suspect VALUES (?1, ?2, ?3)", params![series, week, reason])?;
+            self.store.execute(
+                "INSERT INTO suspect VALUES (?1, ?2, ?3)",
+                params![series, week, reason],
+            )?;
         }
         Ok(before.into_iter().collect())
     }

@@ -6,7 +6,7 @@ use anyhow::Result;
 use rusqlite::params_from_iter;
 use rusqlite::types::ValueRef;
 
-use super::Store;
+use super::ReportTables;
 
 /// One of the database's views.
 #[derive(Debug, Clone)]
@@ -73,10 +73,11 @@ fn tables_behind(name: &str, views: &HashMap<String, String>, found: &mut BTreeS
     }
 }
 
-impl Store {
+impl ReportTables<'_> {
     pub fn views(&self) -> Result<Vec<View>> {
         let sql = "SELECT name, sql FROM sqlite_schema WHERE type = ?1 ORDER BY name";
-        let definitions = |kind: &str| self.rows(sql, [kind], |row| Ok((row.get(0)?, row.get(1)?)));
+        let definitions =
+            |kind: &str| self.store.rows(sql, [kind], |row| Ok((row.get(0)?, row.get(1)?)));
         let (views, tables): (Vec<(String, String)>, _) =
             (definitions("view")?, definitions("table")?);
         let by_name: HashMap<String, String> = views.iter().cloned().collect();
@@ -85,7 +86,8 @@ impl Store {
             tables_behind(&name, &by_name, &mut read);
             read.retain(|it| tables.iter().any(|(table, _)| table == it));
             let columns =
-                self.rows("SELECT name FROM pragma_table_info(?1)", [&name], |row| row.get(0))?;
+                self.store
+                    .rows("SELECT name FROM pragma_table_info(?1)", [&name], |row| row.get(0))?;
             Ok(View { name, columns, tables: read })
         };
         views.into_iter().map(describe).collect()
@@ -118,7 +120,7 @@ impl Store {
                 }
             }
         }
-        let mut statement = self.db.prepare(&sql)?;
+        let mut statement = self.store.db.prepare(&sql)?;
         let mut rows = statement.query(params_from_iter(values))?;
         while let Some(row) = rows.next()? {
             let cell = |index| {

@@ -4,8 +4,9 @@ use anyhow::Result;
 use chrono::{DateTime, Utc};
 use rusqlite::params;
 
-use super::{Store, Timestamp};
+use super::IntakeTables;
 use crate::domain::SourceId;
+use crate::store::Timestamp;
 
 /// One of a publisher's addresses, with the marks by which a changed file is told there.
 #[derive(Debug, Clone)]
@@ -18,9 +19,9 @@ pub struct Slot {
     pub checked_at: DateTime<Utc>,
 }
 
-impl Store {
+impl IntakeTables<'_> {
     pub fn slots(&self, source: &SourceId) -> Result<Vec<Slot>> {
-        self.rows("SELECT * FROM slot WHERE source = ?1", [source], |row| {
+        self.store.rows("SELECT * FROM slot WHERE source = ?1", [source], |row| {
             Ok(Slot {
                 name: row.get("name")?,
                 location: row.get("location")?,
@@ -34,10 +35,11 @@ impl Store {
 
     pub fn save_slot(&self, source: &SourceId, slot: &Slot) -> Result<()> {
         let Slot { name, location, stamp, etag, last_modified, checked_at } = slot;
-        self.execute(
-            "INSERT OR REPLACE INTO slot VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7)",
-            params![source, name, location, stamp, etag, last_modified, Timestamp(*checked_at)],
-        )
-        .map(drop)
+        self.store
+            .execute(
+                "INSERT OR REPLACE INTO slot VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7)",
+                params![source, name, location, stamp, etag, last_modified, Timestamp(*checked_at)],
+            )
+            .map(drop)
     }
 }

@@ -4,15 +4,16 @@ use anyhow::Result;
 use chrono::{DateTime, NaiveDate, Utc};
 use rusqlite::params;
 
-use super::columns::Json;
-use super::{Store, Timestamp};
+use super::AlertTables;
 use crate::alerts::Silence;
 use crate::domain::{Period, Selector};
+use crate::store::Timestamp;
+use crate::store::columns::Json;
 
-impl Store {
+impl AlertTables<'_> {
     /// Those in force on a day, oldest first.
     pub fn silences(&self, today: NaiveDate) -> Result<Vec<Silence>> {
-        self.rows(
+        self.store.rows(
             "SELECT id, selector, until, reason FROM silence
              WHERE lifted_at IS NULL AND until >= ?1 ORDER BY id",
             [Period::Day(today)],
@@ -34,17 +35,17 @@ impl Store {
         reason: String,
         now: DateTime<Utc>,
     ) -> Result<Silence> {
-        self.execute(
+        self.store.execute(
             "INSERT INTO silence (selector, until, reason, created_at) VALUES (?1, ?2, ?3, ?4)",
             params![Json(&selector), Period::Day(until), reason, Timestamp(now)],
         )?;
-        Ok(Silence { id: self.db.last_insert_rowid(), selector, until, reason })
+        Ok(Silence { id: self.store.db.last_insert_rowid(), selector, until, reason })
     }
 
     /// Whether there was such a silence in force.
     pub fn lift_silence(&self, id: i64, now: DateTime<Utc>) -> Result<bool> {
         let sql =
             "UPDATE silence SET lifted_at = ?2 WHERE id = ?1 AND lifted_at IS NULL AND until >= ?3";
-        Ok(self.execute(sql, params![id, Timestamp(now), Period::Day(now.date_naive())])? > 0)
+        Ok(self.store.execute(sql, params![id, Timestamp(now), Period::Day(now.date_naive())])? > 0)
     }
 }

@@ -4,14 +4,15 @@ use anyhow::Result;
 use chrono::NaiveDate;
 use rusqlite::params;
 
-use super::Store;
-use super::columns::{row_id, stratum};
+use super::FigureTables;
 use crate::domain::{
     CalendarPeriod, Grain, Measure, Period, SeriesKey, SourceId, Stratum, Timeline, Week, WeekEnd,
 };
+use crate::store::columns::{row_id, stratum};
 
 row_id!(SeriesId);
 
+/// A series in the catalogue, without its values.
 #[derive(Debug, Clone)]
 pub struct StoredSeries {
     pub id: SeriesId,
@@ -22,7 +23,7 @@ pub struct StoredSeries {
     pub population: Option<SeriesId>,
 }
 
-impl Store {
+impl FigureTables<'_> {
     /// The series that have values, of one source or of all, ordered by source and stratum.
     pub fn series(
         &self,
@@ -32,7 +33,7 @@ impl Store {
     ) -> Result<Vec<StoredSeries>> {
         // Only a plain comparison lets SQLite use its index on the source.
         let of_source = if source.is_some() { "source = ?1" } else { "?1 IS NULL" };
-        let mut series = self.rows(
+        let mut series = self.store.rows(
             &format!(
                 "SELECT * FROM series
                  WHERE {of_source} AND measure = ?2 AND grain = ?3 AND last_period IS NOT NULL"
@@ -63,7 +64,7 @@ impl Store {
         let sql = "SELECT id FROM series
                    WHERE (source, measure, grain, area, sex, age) = (?1, ?2, ?3, ?4, ?5, ?6)";
         let identity = params![key.source, measure, grain, area, sex, age];
-        Ok(self.rows(sql, identity, |row| row.get(0))?.pop())
+        Ok(self.store.rows(sql, identity, |row| row.get(0))?.pop())
     }
 
     /// Adds the series if it is new.
@@ -73,20 +74,20 @@ impl Store {
         }
         let Stratum { area, sex, age } = &key.stratum;
         let identity = params![key.source, measure, grain, area, sex, age];
-        self.execute(
+        self.store.execute(
             "INSERT OR IGNORE INTO area (code, name, country) VALUES (?1, ?2, ?3)",
             params![area, area.name(), area.country()],
         )?;
-        self.execute(
+        self.store.execute(
             "INSERT INTO series (source, measure, grain, area, sex, age)
              VALUES (?1, ?2, ?3, ?4, ?5, ?6)",
             identity,
         )?;
-        Ok(SeriesId(self.db.last_insert_rowid()))
+        Ok(SeriesId(self.store.db.last_insert_rowid()))
     }
 
     pub fn newest_week(&self, source: &SourceId) -> Result<Option<Week>> {
-        Ok(self.newest_figures(source)?.map(|(week, _)| week))
+        Ok(self.store.operations().newest_figures(source)?.map(|(week, _)| week))
     }
 
     pub fn weekly_values(&self, series: SeriesId) -> Result<Timeline<Week>> {
@@ -98,7 +99,7 @@ impl Store {
     }
 
     fn values<P: CalendarPeriod>(&self, series: SeriesId) -> Result<Timeline<P>> {
-        let values = self.rows(
+        let values = self.store.rows(
             "SELECT period, value FROM observation
              WHERE series_id = ?1 AND superseded_by IS NULL AND value IS NOT NULL",
             [series],

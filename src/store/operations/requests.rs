@@ -3,9 +3,10 @@
 use anyhow::Result;
 use serde::{Deserialize, Serialize};
 
-use super::columns::{Json, row_id};
-use super::{Decision, EpisodeId, MessageRow, ReleaseId, Store};
+use super::OperationTables;
 use crate::domain::SourceId;
+use crate::store::columns::{Json, row_id};
+use crate::store::{Decision, EpisodeId, MessageRow, ReleaseId};
 
 row_id!(RequestId);
 
@@ -70,30 +71,30 @@ impl ErrandAnswer {
     }
 }
 
-impl Store {
+impl OperationTables<'_> {
     pub fn add_request(&self, request: &Errand) -> Result<RequestId> {
-        self.execute("INSERT INTO request (request) VALUES (?1)", [Json(request)])?;
-        Ok(RequestId(self.db.last_insert_rowid()))
+        self.store.execute("INSERT INTO request (request) VALUES (?1)", [Json(request)])?;
+        Ok(RequestId(self.store.db.last_insert_rowid()))
     }
 
     /// The requests after `seen` that have no answer, oldest first. A damaged one is an error of
     /// its own, and does not hide the others.
     pub fn open_requests(&self, seen: RequestId) -> Result<Vec<(RequestId, Result<Errand>)>> {
         let sql = "SELECT id, request FROM request WHERE id > ?1 AND answer IS NULL ORDER BY id";
-        self.queue_rows(sql, [seen], |row| Ok(row.get::<_, Json<_>>(1)?.0))
+        self.store.queue_rows(sql, [seen], |row| Ok(row.get::<_, Json<_>>(1)?.0))
     }
 
     pub fn answer_request(&self, id: RequestId, answer: &ErrandAnswer) -> Result<()> {
         let sql = "UPDATE request SET answer = ?2 WHERE id = ?1";
-        self.execute(sql, rusqlite::params![id, Json(answer)]).map(drop)
+        self.store.execute(sql, rusqlite::params![id, Json(answer)]).map(drop)
     }
 
     pub fn answer_to(&self, id: RequestId) -> Result<Option<ErrandAnswer>> {
         let sql = "SELECT answer FROM request WHERE id = ?1 AND answer IS NOT NULL";
-        Ok(self.rows(sql, [id], |row| row.get::<_, Json<_>>(0))?.pop().map(|it| it.0))
+        Ok(self.store.rows(sql, [id], |row| row.get::<_, Json<_>>(0))?.pop().map(|it| it.0))
     }
 
     pub fn remove_request(&self, id: RequestId) -> Result<()> {
-        self.execute("DELETE FROM request WHERE id = ?1", [id]).map(drop)
+        self.store.execute("DELETE FROM request WHERE id = ?1", [id]).map(drop)
     }
 }

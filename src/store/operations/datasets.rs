@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use anyhow::Result;
 use rusqlite::params;
 
-use super::Store;
+use super::OperationTables;
 use crate::domain::{Fingerprint, SourceId};
 
 /// Each entry gives a dataset's stored name, its tables, and how a change to it is noticed.
@@ -114,7 +114,7 @@ fn source_or_empty(source: Option<&SourceId>) -> &str {
     source.map_or("", SourceId::as_str)
 }
 
-impl Store {
+impl OperationTables<'_> {
     pub fn state_of(&self, dataset: Dataset) -> Result<DatasetState> {
         let sql = match dataset.change() {
             ChangeSign::Derived => format!(
@@ -127,7 +127,7 @@ impl Store {
             ),
             ChangeSign::Summary(sql) => sql.to_owned(),
         };
-        let parts = self.rows(&sql, [], |row| {
+        let parts = self.store.rows(&sql, [], |row| {
             let source = row.get_ref(0)?.as_str()?.parse().ok();
             Ok((source, Fingerprint::of(row.get_ref(1)?.as_bytes()?)))
         })?;
@@ -142,7 +142,8 @@ impl Store {
         source: Option<&SourceId>,
     ) -> Result<Option<String>> {
         let sql = "SELECT input_digest FROM derivation WHERE dataset = ?1 AND source = ?2";
-        let found = self.rows(sql, [dataset.name(), source_or_empty(source)], |row| row.get(0));
+        let found =
+            self.store.rows(sql, [dataset.name(), source_or_empty(source)], |row| row.get(0));
         Ok(found?.pop().flatten())
     }
 
@@ -150,7 +151,7 @@ impl Store {
     pub fn begin_derivation(&self, dataset: Dataset, source: Option<&SourceId>) -> Result<()> {
         let sql = "INSERT INTO derivation VALUES (?1, ?2, NULL, 1)
                    ON CONFLICT DO UPDATE SET input_digest = NULL, revision = revision + 1";
-        self.execute(sql, [dataset.name(), source_or_empty(source)]).map(drop)
+        self.store.execute(sql, [dataset.name(), source_or_empty(source)]).map(drop)
     }
 
     pub fn finish_derivation(
@@ -160,26 +161,31 @@ impl Store {
         inputs: &str,
     ) -> Result<()> {
         let sql = "UPDATE derivation SET input_digest = ?3 WHERE dataset = ?1 AND source = ?2";
-        self.execute(sql, [dataset.name(), source_or_empty(source), inputs]).map(drop)
+        self.store.execute(sql, [dataset.name(), source_or_empty(source), inputs]).map(drop)
     }
 
     /// Has the stage that derives a source's part of it run again, although its inputs stand.
     pub fn outdate_derivation(&self, dataset: Dataset, source: &SourceId) -> Result<()> {
         let sql =
             "UPDATE derivation SET input_digest = NULL WHERE dataset = ?1 AND source IN (?2, '')";
-        self.execute(sql, params![dataset.name(), source]).map(drop)
+        self.store.execute(sql, params![dataset.name(), source]).map(drop)
     }
 
     /// Removes a source's part of a dataset that is derived for each source.
     pub fn remove_derived(&self, dataset: Dataset, source: &SourceId) -> Result<()> {
         if dataset == Dataset::Fits {
-            return self.known_fits(source)?.iter().try_for_each(|fit| self.remove_fit(fit.id));
+            return self
+                .store
+                .results()
+                .known_fits(source)?
+                .iter()
+                .try_for_each(|fit| self.store.results().remove_fit(fit.id));
         }
         dataset.tables().iter().try_for_each(|table| {
             let sql = format!(
                 "DELETE FROM {table} WHERE series_id IN (SELECT id FROM series WHERE source = ?1)"
             );
-            self.execute(&sql, [source]).map(drop)
+            self.store.execute(&sql, [source]).map(drop)
         })
     }
 }

@@ -1,0 +1,19 @@
+//! What was judged, what each recipient was told, and what is silenced.
+
+pub(super) mod alerts;
+pub(super) mod outlooks;
+pub(super) mod silences;
+
+use super::Store;
+
+/// The methods of [`Store::alerting`]. Each file beside this one adds those of its own tables.
+#[derive(Clone, Copy)]
+pub struct AlertTables<'a> {
+    store: &'a Store,
+}
+
+impl Store {
+    pub fn alerting(&self) -> AlertTables<'_> {
+        AlertTables { store: self }
+    }
+}
