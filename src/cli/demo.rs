@@ -39,7 +39,7 @@ pub fn demo(options: &Options) -> Result<Exit> {
     let mut options = options.clone();
     (options.data_dir, options.config) = (Some(root), Some(inputs.join("graunt.toml")));
     let (data_dir, source) = (options.data_dir(), "demo".parse()?);
-    let stored = Store::open(&data_dir)?.series(None, Measure::Deaths, Grain::Week)?;
+    let stored = Store::open(&data_dir)?.figures().series(None, Measure::Deaths, Grain::Week)?;
     ensure!(
         stored.iter().all(|it| it.key.source == source),
         "{} holds real data, which must not be mixed with synthetic: give another --data-dir",

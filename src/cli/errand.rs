@@ -18,7 +18,7 @@ pub fn hand_over(context: &Context, beside: Store, errand: &Errand) -> Result<Ex
         drop(beside);
         return carry_out(context, &store, errand);
     }
-    let id = beside.add_request(errand)?;
+    let id = beside.operations().add_request(errand)?;
     tracing::info!(
         "waiting for the graunt that is writing to {}; the request stands even if this is interrupted",
         context.data_dir.root().display()
@@ -27,9 +27,9 @@ pub fn hand_over(context: &Context, beside: Store, errand: &Errand) -> Result<Ex
         std::thread::sleep(LOOK_EVERY);
         // The writer may be a `graunt run`, which answers nothing, or a daemon that stops first.
         let store = open_if_free(context)?;
-        let answer = beside.answer_to(id)?;
+        let answer = beside.operations().answer_to(id)?;
         if store.is_some() || answer.is_some() {
-            beside.remove_request(id)?;
+            beside.operations().remove_request(id)?;
         }
         match (answer, store) {
             (Some(answer), _) => return print_answer(errand, &answer),

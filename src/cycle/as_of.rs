@@ -36,7 +36,7 @@ pub fn as_of<T>(
     };
     store.copy_to(&context.data_dir.database())?;
     let copy = Store::open(&context.data_dir)?;
-    copy.transaction(|| copy.forget_releases_after(day))?;
+    copy.transaction(|| copy.intake().forget_releases_after(day))?;
     let mut cycle = Cycle::new(&context, &copy, &NoProgress);
     faults::retry_crashes(&cycle)?;
     cycle.bring_up_to_date(&graph::needed_for(&datasets));

@@ -132,7 +132,7 @@ fn troubles(page: &mut MetricsPage, status: &StatusReport) {
 
 fn messages(page: &mut MetricsPage, status: &StatusReport) {
     let open = ["watch", "high", "extreme"].map(|level| {
-        let count = status.open_alerts.iter().filter(|it| it.level == level).count();
+        let count = status.open_alerts.iter().filter(|it| it.level.as_str() == level).count();
         (labels([("level", level)]), count as f64)
     });
     page.family("open_alerts", "Episodes that have not ended.", open);

@@ -284,11 +284,10 @@ fn guarded<P: CalendarPeriod>(
     }
 }
 
+type FitOne<'a, P> = &'a (dyn Fn(&Series<P>) -> Result<Forecast<P>, Refusal> + Sync);
+
 /// The body of [`Model::fit`] for a model that takes each series alone.
-fn fit_each<P: CalendarPeriod>(
-    series: &[Series<P>],
-    fit: &(dyn Fn(&Series<P>) -> Result<Forecast<P>, Refusal> + Sync),
-) -> Vec<Fit<P>> {
+fn fit_each<P: CalendarPeriod>(series: &[Series<P>], fit: FitOne<'_, P>) -> Vec<Fit<P>> {
     let guarded = |one: &Series<P>| Fit {
         stratum: one.stratum.clone(),
         outcome: catch_unwind(AssertUnwindSafe(|| fit(one)))

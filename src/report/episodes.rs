@@ -200,7 +200,7 @@ impl Reporter<'_> {
         let history =
             self.history_since(&episode.lead, Some(&episode.model), episode.weeks.first)?;
         let raised = history
-            .weeks
+            .periods
             .into_iter()
             .filter(|it| episode.weeks.contains(it.week()) && it.excess() > Some(0.0));
         let peak = raised.max_by(|a, b| a.best_count().total_cmp(&b.best_count()));

@@ -50,7 +50,7 @@ pub(super) fn upgrade(db: &Connection, dir: &DataDir) -> Result<()> {
     apply(db, dir, MIGRATIONS)?;
     if (1..MIGRATIONS.len()).contains(&found) {
         // Both forms of a forecast can be read, so it does no harm if this step is cut short.
-        super::fits::repack_forecasts(db).context("repacking the stored forecasts")?;
+        super::results::fits::repack_forecasts(db).context("repacking the stored forecasts")?;
         super::compaction::compact(db);
     }
     Ok(())

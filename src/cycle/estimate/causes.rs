@@ -25,7 +25,9 @@ pub const STAGE: Stage = Stage::for_the_whole(update)
     .calculates(&[&DRIVERS, &DLNM])
     .writes(&[Causes]);
 
-const DRIVERS: Calculation<(Vec<Place>, Exclusions), Vec<Result<drivers::Fitted, Refusal>>> =
+type FitOfEachPlace = Vec<Result<drivers::Fitted, Refusal>>;
+
+const DRIVERS: Calculation<(Vec<Place>, Exclusions), FitOfEachPlace> =
     Calculation::new(drivers::NAME, |(pasts, exclusions): (Vec<Place>, _)| {
         Ok(drivers::fit(&pasts, &exclusions))
     })
@@ -175,9 +177,9 @@ fn apply_fits(
     store: &Store,
     AttributedSeries { id, key, place, first }: &AttributedSeries,
 ) -> Result<()> {
-    let fit = store.cause_fit::<drivers::Fitted>(*id, drivers::NAME)?;
+    let fit = store.results().cause_fit::<drivers::Fitted>(*id, drivers::NAME)?;
     let weeks = fit.map(|it| it.causes(place)).unwrap_or_default();
-    let surface = store.cause_fit::<Surface>(*id, dlnm::NAME)?;
+    let surface = store.results().cause_fit::<Surface>(*id, dlnm::NAME)?;
     let mut summers = surface.map(|it| it.summers(place)).unwrap_or_default();
     summers.retain(|summer| summer.weeks.first >= *first - SUMMERS_WEEKS);
     store.transaction(|| {

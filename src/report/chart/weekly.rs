@@ -53,7 +53,7 @@ impl History {
         weeks: WeekSpan,
         subject: Option<Week>,
     ) -> Vec<ChartLayer> {
-        let shown = || self.weeks.iter().filter(|it| weeks.contains(it.week()));
+        let shown = || self.periods.iter().filter(|it| weeks.contains(it.week()));
         let is_subject =
             |week: &PeriodFigures| Some(week.week()) == subject && week.excess() > Some(0.0);
         // Only the subject's own wave is filled in, which begins after the last calm week before
@@ -113,7 +113,7 @@ impl History {
 
     /// Only the weeks that are complete and not suspect.
     pub fn observed_layer(&self, words: &Words) -> ChartLayer {
-        let complete = self.weeks.iter().filter(|it| !it.incomplete && !it.suspect);
+        let complete = self.periods.iter().filter(|it| !it.incomplete && !it.suspect);
         ChartLayer::new(
             "observed",
             say!(words, "heading-deaths"),
@@ -122,7 +122,7 @@ impl History {
     }
 
     fn baseline_layers(&self, words: &Words) -> [ChartLayer; 2] {
-        let expected = self.weeks.iter().filter_map(|it| Some((it.week(), it.expected?)));
+        let expected = self.periods.iter().filter_map(|it| Some((it.week(), it.expected?)));
         let line = Mark::line(expected.clone().map(|(week, it)| (week, it.value)));
         let label = match Baseline::of(&self.model) {
             Baseline::Expected => say!(words, "legend-expected"),
@@ -137,7 +137,7 @@ impl History {
     /// The line of deaths goes on, dotted, through the incomplete weeks that can be judged. The
     /// others are only marked along the foot, so that deaths do not seem to plunge.
     fn late_layers(&self, words: &Words) -> [ChartLayer; 3] {
-        let incomplete = || self.weeks.iter().filter(|it| it.incomplete);
+        let incomplete = || self.periods.iter().filter(|it| it.incomplete);
         let is_drawn = |week: &&PeriodFigures| week.corrected.is_some() || week.is_informative();
         let joint = self.newest_complete().filter(|_| incomplete().any(|it| is_drawn(&it)));
         let onward = joint.into_iter().chain(incomplete().filter(is_drawn));
@@ -183,7 +183,7 @@ impl History {
         label: String,
         at: fn(&PeriodFigures) -> Option<f64>,
     ) -> ChartLayer {
-        let points = self.weeks.iter().filter_map(|it| Some((it.week(), at(it)?)));
+        let points = self.periods.iter().filter_map(|it| Some((it.week(), at(it)?)));
         ChartLayer::new(style, label, Mark::dots(points))
     }
 }

@@ -294,9 +294,11 @@ mod tests {
     use crate::models::{Series, WeekForecast, score};
     use crate::store::DataDir;
 
+    type Limits = Option<(f64, f64)>;
+
     /// Each is a week's count, its expected deaths and their limits: mirrored, mirrored as far as
     /// zero allows, skewed, and absent.
-    const WEEKS: [(f64, f64, Option<(f64, f64)>); 5] = [
+    const WEEKS: [(f64, f64, Limits); 5] = [
         (130.0, 100.0, Some((70.0, 130.0))),
         (0.0, 2.0, Some((0.0, 6.0))),
         (9000.0, 4000.1, Some((3700.3, 4500.7))),
@@ -323,12 +325,12 @@ mod tests {
         let series = Series::new(Stratum::total(Area::all()), deaths);
         let scored = score(&Forecast { periods, ..Forecast::default() }, &series, span);
         let temporary = tempfile::tempdir().unwrap();
-        let store = Store::open(&DataDir::new(temporary.path())).unwrap();
+        let store = crate::store::Store::open(&DataDir::new(temporary.path())).unwrap();
 
         store.results().add_estimates(FitId(1), &scored).unwrap();
 
         let sql = "SELECT lower95, total_lower95, p_score_lower95, own_columns FROM estimate";
-        let rows: Vec<(Option<f64>, Option<f64>, Option<f64>, String)> =
+        let rows: Vec<(Option<f64>, _, Option<f64>, String)> =
             store.rows(sql, [], |row| row.try_into()).unwrap();
         assert_eq!(rows.len(), WEEKS.len());
         for ((lower, total_lower, p_score_lower, own), week) in rows.into_iter().zip(&scored) {
