@@ -6,8 +6,6 @@ use serde::Deserialize;
 use serde::de::{Deserializer, Error, SeqAccess, Visitor};
 use url::Url;
 
-use super::Pipeline;
-
 /// The addresses of one file, in the order in which they are tried. There is at least one.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Addresses(Vec<Url>);
@@ -15,6 +13,10 @@ pub struct Addresses(Vec<Url>);
 impl Addresses {
     pub fn first(&self) -> &Url {
         &self.0[0]
+    }
+
+    pub fn all(&self) -> &[Url] {
+        &self.0
     }
 
     pub fn reserves(&self) -> &[Url] {
@@ -59,24 +61,4 @@ pub struct TokenConfig {
     pub header: String,
     /// The name of the environment variable, without `GRAUNT_`.
     pub secret: String,
-}
-
-impl Pipeline {
-    /// An entry of `[addresses]`. In a pipeline that has `address`, that answers to every name.
-    pub fn addresses_named(&self, name: &str) -> Option<&Addresses> {
-        self.address.as_ref().or_else(|| self.addresses.get(name))
-    }
-
-    /// How a message names the setting that gives these addresses.
-    pub fn address_setting(&self, name: &str) -> String {
-        match self.address {
-            Some(_) => format!("`address` in pipelines/{}.toml", self.name),
-            None => format!("`{name}` under [addresses] in pipelines/{}.toml", self.name),
-        }
-    }
-
-    /// Every address in the pipeline, reserves included.
-    pub fn all_addresses(&self) -> impl Iterator<Item = &Url> {
-        self.addresses.values().chain(&self.address).flat_map(|it| &it.0)
-    }
 }

@@ -106,6 +106,24 @@ pub(super) fn yes() -> bool {
 }
 
 impl Pipeline {
+    /// An entry of `[addresses]`. In a pipeline that has `address`, that answers to every name.
+    pub fn addresses_named(&self, name: &str) -> Option<&Addresses> {
+        self.address.as_ref().or_else(|| self.addresses.get(name))
+    }
+
+    /// How a message names the setting that gives these addresses.
+    pub fn address_setting(&self, name: &str) -> String {
+        match self.address {
+            Some(_) => format!("`address` in pipelines/{}.toml", self.name),
+            None => format!("`{name}` under [addresses] in pipelines/{}.toml", self.name),
+        }
+    }
+
+    /// Every address in the pipeline, reserves included.
+    pub fn all_addresses(&self) -> impl Iterator<Item = &Url> {
+        self.addresses.values().chain(&self.address).flat_map(Addresses::all)
+    }
+
     /// Every host that a poll of this publisher may contact.
     pub fn allowed_hosts(&self) -> Vec<String> {
         let named = self.all_addresses().filter_map(Url::host_str);

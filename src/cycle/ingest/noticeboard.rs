@@ -3,7 +3,7 @@
 use chrono::{DateTime, NaiveDate, NaiveTime, TimeDelta, Utc};
 use url::Url;
 
-use crate::config::Pipeline;
+use crate::config::{Addresses, Pipeline};
 use crate::fetch::{Announcement, printable};
 use crate::store::{AddressNotice, AddressState};
 
@@ -36,7 +36,7 @@ pub struct Noticeboard<'a> {
 /// Whether the address that a notice is about is still among the pipeline's.
 pub fn is_configured(notice: &AddressNotice, pipeline: &Pipeline) -> bool {
     let addresses = pipeline.addresses_named(&notice.setting).into_iter();
-    let mut urls = addresses.flat_map(|it| std::iter::once(it.first()).chain(it.reserves()));
+    let mut urls = addresses.flat_map(Addresses::all);
     urls.any(|url| printable(url) == notice.address)
 }
 
