@@ -9,6 +9,8 @@ pub mod weekly;
 use minijinja::Value;
 use serde::Serialize;
 
+pub use raster::fit_for_xml;
+
 use super::catalogue::{Words, say};
 use crate::domain::{Timeline, Week, WeekSpan};
 use crate::series::Estimate;

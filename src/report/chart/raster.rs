@@ -35,11 +35,17 @@ impl FontResolver for BuiltInFont {
     }
 }
 
+/// XML has no way to write some characters, and one of them in a name would spoil a whole document.
+pub fn fit_for_xml(text: &str) -> String {
+    let is_control = |it| it < ' ' && !matches!(it, '\t' | '\n' | '\r');
+    text.replace(|it| is_control(it) || matches!(it, '\u{fffe}' | '\u{ffff}'), "\u{fffd}")
+}
+
 impl Chart {
     pub fn png(&self) -> Result<Vec<u8>> {
         let options = Options { style_sheet: Some(STYLE_SHEET.to_owned()), ..Options::default() };
         let resolvers = Resolvers { font: &BuiltInFont, ..Resolvers::default() };
-        let tree = Tree::from_str(&self.standalone_svg(), &options, &resolvers)?;
+        let tree = Tree::from_str(&fit_for_xml(&self.standalone_svg()), &options, &resolvers)?;
         let pixels = |length: f32| (length * PIXELS_PER_UNIT) as u32;
         let mut image = Pixmap::new(pixels(tree.size().width()), pixels(tree.size().height()))
             .context("the chart has no size")?;

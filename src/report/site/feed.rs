@@ -10,6 +10,7 @@ use super::file_names;
 use crate::domain::{Fingerprint, Level};
 use crate::report::Reporter;
 use crate::report::catalogue::say;
+use crate::report::chart::fit_for_xml;
 use crate::report::episodes::episode_total;
 use crate::report::wording::paragraph;
 use crate::store::{EpisodeSummary, Timestamp};
@@ -37,9 +38,7 @@ impl Reporter<'_> {
             entries => Serde(entries),
         };
         let feed = self.page("feed.xml", "", &self.all_credits(), values)?;
-        // XML has no way to write these, and one of them in a name would spoil the whole feed.
-        let is_banned = |it| matches!(it, '\0'..='\x08' | '\x0b' | '\x0c' | '\x0e'..='\x1f' | '\u{fffe}' | '\u{ffff}');
-        Ok(feed.replace(is_banned, "\u{fffd}"))
+        Ok(fit_for_xml(&feed))
     }
 
     fn entry(&self, episode: &EpisodeSummary) -> Result<FeedEntry> {
