@@ -120,7 +120,7 @@ pub fn suspect_counts(
             suspects.extend(deaths.within(first, last).iter().map(|(week, _)| (week, shifted)));
         }
     }
-    for (week, share) in weeks_of_low_years(&deaths.only(|week| !is_filling(week))) {
+    for (week, share) in weeks_of_low_years(&deaths.only(|week| !is_filling(week)), is_rounded) {
         suspects.entry(week).or_insert(Suspicion::LowYear { share });
     }
     suspects
@@ -129,7 +129,9 @@ pub fn suspect_counts(
 /// The low weeks of each year that has collapsed against every year nearby, with its share of the
 /// lowest of those. A wrong sheet or file gives such a year. The rule for single weeks misses it if it
 /// opens the series, and takes it for the usual level once it fills a quarter of the past.
-fn weeks_of_low_years(deaths: &Timeline<Week>) -> Vec<(Week, f64)> {
+fn weeks_of_low_years(deaths: &Timeline<Week>, is_rounded: bool) -> Vec<(Week, f64)> {
+    // Rounded counts come in fives, so chance moves their sums as it would a fifth as many deaths.
+    let unit = if is_rounded { ROUNDING } else { 1.0 };
     let mut years = BTreeMap::<i32, [Option<f64>; 54]>::new();
     for (week, count) in deaths.iter().filter(|(_, count)| *count >= 0.0) {
         years.entry(week.year()).or_insert([None; 54])[week.number() as usize] = Some(count);
@@ -147,7 +149,7 @@ fn weeks_of_low_years(deaths: &Timeline<Week>) -> Vec<(Week, f64)> {
         });
         let sums: Vec<(f64, f64, f64)> = sums.collect();
         if sums.len() < LEAST_NEARBY_YEARS
-            || !sums.iter().all(|&(_, own, other)| is_far_below(own, other, COLLAPSE))
+            || !sums.iter().all(|&(_, own, other)| is_far_below(own / unit, other / unit, COLLAPSE))
         {
             continue;
         }
