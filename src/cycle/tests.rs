@@ -82,12 +82,14 @@ fn confinement(db: &rusqlite::Connection, stage: &Stage) -> String {
     sql
 }
 
-/// Two countries with late reports, a suspect week, a deadly hot week and another in the forecast,
+/// Five countries with late reports, a suspect week, a deadly hot week and another in the forecast,
 /// on the day of a bulletin.
 fn installation(home: &Path) -> Context {
     let (first, newest): (Week, Week) = ("2010-W01".parse().unwrap(), "2017-W27".parse().unwrap());
     let mut table = "area,week,deaths,temperature\n".to_owned();
-    for (area, number) in ["BE", "NL"].into_iter().flat_map(|it| (0..395).map(move |n| (it, n))) {
+    for (area, number) in
+        ["AT", "BE", "DE", "FR", "NL"].into_iter().flat_map(|it| (0..395).map(move |n| (it, n)))
+    {
         let week = first + number;
         let spell = match week - newest {
             0.. => 10.0,

@@ -178,7 +178,7 @@ fn a_source_whose_years_or_causes_fail_stops_no_other_and_is_one_trouble() {
     sandbox.run(&RUN).exits(1);
     let newest = "SELECT source, max(week) FROM causes GROUP BY source";
     assert_eq!(sandbox.rows(newest), ["first|2017-W34", "second|2017-W35"]);
-    let days = "SELECT source, days FROM yearly_excess WHERE year = '2017' ORDER BY source";
+    let days = "SELECT source, min(days) FROM yearly_excess WHERE year = '2017' GROUP BY source";
     assert_eq!(sandbox.rows(days), ["first|238", "second|245"]);
     let failing = "SELECT source, part FROM trouble WHERE kind = 'stage' ORDER BY part";
     assert_eq!(sandbox.rows(failing), ["|adding up years", "first|attributing deaths"]);

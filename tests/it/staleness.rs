@@ -135,7 +135,7 @@ fn a_release_that_changes_no_figure_still_counts_for_late_reports() {
 /// The rows of every view of results, without the columns that say when or in what order.
 fn all_results(sandbox: &Sandbox) -> Vec<String> {
     let views = "areas splices weekly_deaths suspect_counts corrected_deaths fits excess \
-                 epidemics causes heat_deaths yearly_excess europe_members";
+                 excess_net_of_covid epidemics causes heat_deaths yearly_excess europe_members";
     let mut rows = Vec::new();
     for view in views.split(' ') {
         let columns: String = sandbox.value(&format!(
@@ -228,7 +228,7 @@ fn between_polls_the_site_follows_a_close_a_silence_and_a_reload() {
     let sandbox = Sandbox::town(yearly, often);
     sandbox.publish(402);
     sandbox.run_on("2017-09-27").exits(0);
-    let daemon = Daemon::start(&sandbox, &["--now", "2017-09-27T01:00:00Z"]);
+    let daemon = Daemon::start(&sandbox, &["--now", "2017-09-27T13:00:00Z"]);
     let command = |line: &str| sandbox.run_line(&format!("{line} --now 2017-09-27")).exits(0);
     let shows = |page: &str, text: &str| {
         let page = sandbox.path("graunt-data/site").join(page);
