@@ -1,10 +1,11 @@
 //! How far a count has yet to grow, judging by earlier ones that were once as young.
 
 use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 
 use chrono::NaiveDate;
 
-use super::Nowcast;
+use super::{Nowcast, restatement};
 use crate::config::Share;
 use crate::domain::{Grain, Week, WeekEnd};
 use crate::models::Interval;
@@ -19,6 +20,8 @@ const STATED_PRECEDENTS: usize = 12;
 const HALF_LIFE: f64 = 13.0;
 /// It also halves if its delay differs by this many days.
 const DELAY_SCALE_DAYS: f64 = 7.0;
+/// The weeks, counted back from a release's newest, in which a restatement is looked for.
+const SETTLED: RangeInclusive<i32> = 13..=26;
 
 /// The dates of one release that corrections learn from.
 #[derive(Debug, Clone, Copy)]
@@ -63,6 +66,8 @@ pub(super) struct Past<'a> {
     /// By a count's last day.
     stated: &'a dyn Fn(NaiveDate) -> Option<Share>,
     to_come: BTreeMap<Week, Growth>,
+    /// For each release, the factor by which the whole past has been restated since.
+    restated: Vec<f64>,
 }
 
 impl<'a> Past<'a> {
@@ -73,7 +78,16 @@ impl<'a> Past<'a> {
         count_on: &'a dyn Fn(Week, NaiveDate) -> Option<f64>,
         stated: &'a dyn Fn(NaiveDate) -> Option<Share>,
     ) -> Self {
-        Self { grain, week_end, releases, count_on, stated, to_come: BTreeMap::new() }
+        let mut restated = vec![1.0];
+        for [after, before] in releases.array_windows() {
+            let counts = |release: &ReleaseSeen| {
+                let day = release.day;
+                move |week| count_on(week, day)
+            };
+            let step = restatement(before.newest, SETTLED, counts(before), counts(after));
+            restated.push(step * restated[restated.len() - 1]);
+        }
+        Self { grain, week_end, releases, count_on, stated, to_come: BTreeMap::new(), restated }
     }
 
     /// Corrections for the newest `weeks` counts.
@@ -145,7 +159,7 @@ impl<'a> Past<'a> {
         let most_mismatch = if self.grain == Grain::Day { own_delay / 3 } else { i64::MAX };
         // A daily publisher shows each count many times; only the most alike showing counts.
         let mut closest = BTreeMap::<Week, (i64, f64)>::new();
-        for release in &self.releases[1..] {
+        for (release, restated) in self.releases.iter().zip(&self.restated).skip(1) {
             let other = counterpart(release);
             let mismatch = (delay(release, other) - own_delay).abs();
             if other < week
@@ -153,7 +167,7 @@ impl<'a> Past<'a> {
                 && closest.get(&other).is_none_or(|(least, _)| mismatch < *least)
                 && let Some(then) = self.positive_count(other, release)
             {
-                closest.insert(other, (mismatch, then));
+                closest.insert(other, (mismatch, then * restated));
             }
             if closest.len() > MOST_PRECEDENTS + 1 {
                 break;

@@ -2,6 +2,7 @@
 //! and then by earlier revisions.
 
 mod growth;
+mod restatement;
 #[cfg(test)]
 mod tests;
 mod versions;
@@ -11,6 +12,7 @@ use std::collections::BTreeMap;
 use chrono::{Datelike, NaiveDate, TimeDelta};
 
 pub use growth::LEAST_PRECEDENTS;
+pub use restatement::restatement;
 pub use versions::Versions;
 
 use super::Interval;

@@ -1,0 +1,24 @@
+//! Tells a restatement of the whole past, as after a change of definition, from late reports.
+
+use std::ops::RangeInclusive;
+
+use crate::domain::Week;
+use crate::stats::probability::order::median;
+
+/// Settled weeks gain less than this share from one release to the next.
+const LEAST_CHANGE: f64 = 0.02;
+const LEAST_WEEKS: usize = 5;
+
+/// The factor by which a publisher has scaled its settled weeks, which are those that lay so many
+/// weeks `back` from the `newest`. It is 1 unless most of them have moved.
+pub fn restatement(
+    newest: Week,
+    back: RangeInclusive<i32>,
+    before: impl Fn(Week) -> Option<f64>,
+    after: impl Fn(Week) -> Option<f64>,
+) -> f64 {
+    let ratio = |week| Some(after(week)? / before(week)?).filter(|it| it.is_normal());
+    let mut ratios: Vec<f64> = back.filter_map(|back| ratio(newest - back)).collect();
+    let factor = (ratios.len() >= LEAST_WEEKS).then(|| median(&mut ratios));
+    factor.filter(|it| (it - 1.0).abs() > LEAST_CHANGE).unwrap_or(1.0)
+}
