@@ -1,6 +1,7 @@
 //! Graunt watches official mortality statistics and says when more people are dying than expected.
 
 mod alerts;
+mod audit;
 mod cli;
 mod config;
 mod cycle;

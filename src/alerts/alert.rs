@@ -8,7 +8,7 @@ use super::thresholds::Thresholds;
 use super::{CountryEvidence, Evidence, Judge, days};
 use crate::config::Rule;
 use crate::domain::{Counting, Level, SeriesKey, Week, WeekSpan};
-use crate::series::{Comparison, Window};
+use crate::series::{Comparison, Count, Window};
 
 /// A baseline that has moved by less than this share was merely fitted again, as after an upgrade,
 /// and that withdraws nothing. One that has moved further had learned from wrong counts.
@@ -43,9 +43,20 @@ pub(super) fn is_whole_country(key: &SeriesKey) -> bool {
     key.stratum.is_total() && key.stratum.area.is_country()
 }
 
-/// Every alert that the weeks which are news give grounds for, oldest week first.
-pub(super) fn raise(judge: &Judge<'_>, country: &CountryEvidence) -> Vec<Alert> {
-    let mut alerts = Vec::new();
+/// A rule as it applies to one series.
+pub(super) struct AppliedRule<'a> {
+    pub rule: &'a Rule,
+    pub model: &'a str,
+    pub series: &'a Evidence,
+    pub thresholds: Thresholds,
+}
+
+/// Each rule with each series that it chooses and that has the figures for it.
+pub(super) fn applied_rules<'a>(
+    judge: &Judge<'a>,
+    country: &'a CountryEvidence,
+) -> Vec<AppliedRule<'a>> {
+    let mut applied = Vec::new();
     for rule in judge.rules {
         let model = judge.settings.model_of(rule);
         let judged = |series: &&Evidence| {
@@ -55,38 +66,45 @@ pub(super) fn raise(judge: &Judge<'_>, country: &CountryEvidence) -> Vec<Alert> 
         };
         let chosen: Vec<&Evidence> = country.series.iter().filter(judged).collect();
         let parts = chosen.iter().filter(|it| !is_whole_country(it.key())).count();
-        for series in chosen {
+        applied.extend(chosen.into_iter().map(|series| {
             let among = if is_whole_country(series.key()) { 1 } else { parts };
-            let thresholds = Thresholds::of(rule, among);
-            let runs: Vec<Vec<Comparison<'_>>> = match rule.days {
-                Some(length) => {
-                    let high = days::high_days(series, model, length, thresholds);
-                    high.into_iter().map(|sample| vec![sample]).collect()
-                }
-                None => {
-                    let run = |week: &Week| high_weeks(series, model, rule, thresholds, *week);
-                    series.news.keys().filter_map(run).collect()
-                }
-            };
-            alerts.extend(runs.iter().filter_map(|run| Alert::new(rule, model, thresholds, run)));
-        }
+            AppliedRule { rule, model, series, thresholds: Thresholds::of(rule, among) }
+        }));
+    }
+    applied
+}
+
+/// Every alert that the weeks which are news give grounds for, oldest week first.
+pub(super) fn raise(judge: &Judge<'_>, country: &CountryEvidence) -> Vec<Alert> {
+    let mut alerts = Vec::new();
+    for applied in applied_rules(judge, country) {
+        let AppliedRule { rule, model, series, thresholds } = applied;
+        let runs: Vec<Vec<Comparison<'_>>> = match rule.days {
+            Some(length) => {
+                let high = days::high_days(series, model, length, thresholds);
+                high.into_iter().map(|sample| vec![sample]).collect()
+            }
+            None => {
+                let run = |week: &Week| applied.high_weeks(*week, Count::cautious);
+                series.news.keys().filter_map(run).collect()
+            }
+        };
+        alerts.extend(runs.iter().filter_map(|run| Alert::new(rule, model, thresholds, run)));
     }
     alerts.sort_by_key(Alert::week);
     alerts
 }
 
-/// The rule's run of weeks back from `last`, if each of them clears the bar.
-fn high_weeks<'a>(
-    series: &'a Evidence,
-    model: &str,
-    rule: &Rule,
-    bar: Thresholds,
-    last: Week,
-) -> Option<Vec<Comparison<'a>>> {
-    let high =
-        |it: &Comparison<'_>| bar.reached_by(&it.expectation, it.count.cautious()) == Some(true);
-    let run = series.known.window(last).and_earlier().take(rule.weeks.into());
-    run.map(|week| series.known.compare(model, week).filter(high)).collect()
+impl<'a> AppliedRule<'a> {
+    /// The rule's run of weeks back from `last`, if the `deaths` of each clear the bar.
+    pub fn high_weeks(&self, last: Week, deaths: fn(&Count) -> f64) -> Option<Vec<Comparison<'a>>> {
+        let Self { rule, model, series, thresholds } = *self;
+        let high = |it: &Comparison<'_>| {
+            thresholds.reached_by(&it.expectation, deaths(&it.count)) == Some(true)
+        };
+        let run = series.known.window(last).and_earlier().take(rule.weeks.into());
+        run.map(|week| series.known.compare(model, week).filter(high)).collect()
+    }
 }
 
 impl Alert {
@@ -123,7 +141,7 @@ impl Alert {
         self.reading.window
     }
 
-    pub(super) fn week(&self) -> Week {
+    pub fn week(&self) -> Week {
         self.window().week()
     }
 

@@ -19,11 +19,13 @@ pub(super) fn high_days<'a>(
     let usual_rise = LazyCell::new(|| course.usual_rise(length));
     let high = |span: DaySpan| {
         let days = series.compare(model, Window::of_days(span, series.week_end))?;
+        let reaches = |deaths| bar.reached_by(&days.expectation, deaths);
+        // The backlog takes longer to work out, and most days are not high even with it.
         let deaths = days.count.cautious();
-        let is_high = bar.reached_by(&days.expectation, deaths)?
+        let own_deaths = deaths - reaches(deaths)?.then(|| course.possible_backlog(span))??;
+        let is_high = reaches(own_deaths)?
             && (length < 7 || is_still_high(&days, model)?)
-            && !course.may_be_backlog(span)
-            && bar.is_sharp_enough(|| Some(course.rise(span, deaths)? / (*usual_rise)?));
+            && bar.is_sharp_enough(|| Some(course.rise(span, own_deaths)? / (*usual_rise)?));
         is_high.then(|| (deaths / days.expectation.expected, days))
     };
     let highest = |week: &Week| {

@@ -180,6 +180,10 @@ impl Episode {
         self.alerts.iter().filter(|it| !it.withdrawn)
     }
 
+    pub(super) fn place_of(&self, alert: &Alert) -> Option<usize> {
+        self.alerts.element_offset(alert)
+    }
+
     /// Its level, and the alert that sums it up; if all are withdrawn, those that it had.
     pub fn summary(&self, country: &CountryEvidence) -> Option<(Level, &Alert)> {
         let counted =

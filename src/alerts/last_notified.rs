@@ -1,25 +1,134 @@
-//! What is stored of an episode's messages to one recipient, so that none is repeated.
+//! What one recipient has heard of an episode, series by series, so that nothing is repeated.
 
 use serde::{Deserialize, Serialize};
 
-/// What a recipient has heard of an episode. Alerts are named by their places in it.
+use super::{Alert, CountryEvidence, Episode};
+
+/// The stored form. Alerts are named by their places in the episode.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct LastNotified {
     /// The alert that set the level which they were told.
-    pub(super) alert: usize,
+    alert: usize,
     /// If they have heard that it is over: how many alerts it had by then.
-    pub(super) closed_with: Option<usize>,
+    closed_with: Option<usize>,
     /// If it has reopened since: how many of its alerts came before that close.
     #[serde(default)]
-    pub(super) before_reopening: usize,
-    /// The weeks that led their messages. Format 5 did not record them.
+    before_reopening: usize,
+    /// The weeks that their messages were about. Format 5 did not record them.
     #[serde(default)]
-    pub(super) figures: Option<Vec<ToldCount>>,
+    figures: Option<Vec<StoredCount>>,
+    /// The weeks of other series that those messages listed as also raised.
+    #[serde(default)]
+    listed: Vec<StoredCount>,
 }
 
-/// A count that led a message.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub(super) struct ToldCount {
-    pub(super) alert: usize,
-    pub(super) deaths: f64,
+struct StoredCount {
+    alert: usize,
+    deaths: f64,
+    /// Format 13 did not record it.
+    #[serde(default)]
+    expected: Option<f64>,
+}
+
+/// The figures that a message gave for the window of an alert.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct ToldCount<'a> {
+    pub alert: &'a Alert,
+    /// The alert's place in its episode.
+    pub place: usize,
+    pub deaths: f64,
+    pub expected: f64,
+}
+
+/// A [`LastNotified`] with its alerts looked up.
+#[derive(Clone)]
+pub(super) struct Heard<'a> {
+    pub level_from: &'a Alert,
+    pub closed_with: Option<usize>,
+    pub before_reopening: usize,
+    pub figures: Vec<ToldCount<'a>>,
+    pub listed: Vec<ToldCount<'a>>,
+}
+
+impl<'a> ToldCount<'a> {
+    /// What a message of today gives. `None` for an alert of another episode.
+    pub fn today(country: &CountryEvidence, episode: &Episode, alert: &'a Alert) -> Option<Self> {
+        let expected = alert.today(country).map(|it| it.expectation.expected);
+        Some(Self {
+            alert,
+            place: episode.place_of(alert)?,
+            deaths: alert.deaths(country),
+            expected: expected.unwrap_or(alert.reading.expected),
+        })
+    }
+
+    fn stored(&self) -> StoredCount {
+        StoredCount { alert: self.place, deaths: self.deaths, expected: Some(self.expected) }
+    }
+}
+
+impl LastNotified {
+    /// Whether a message has given the figures of the alert in a `place` of the episode.
+    pub fn mentions(&self, place: usize) -> bool {
+        let mut told = self.figures.iter().flatten().chain(&self.listed);
+        told.any(|it| it.alert == place) || (self.figures.is_none() && self.alert == place)
+    }
+
+    pub(super) fn look_up<'a>(
+        &self,
+        country: &CountryEvidence,
+        episode: &'a Episode,
+    ) -> Option<Heard<'a>> {
+        let level_from = episode.alerts.get(self.alert)?;
+        let told = |&StoredCount { alert: place, deaths, expected }: &StoredCount| {
+            let alert = episode.alerts.get(place)?;
+            let expected = expected.unwrap_or(alert.reading.expected);
+            Some(ToldCount { alert, place, deaths, expected })
+        };
+        Some(Heard {
+            level_from,
+            closed_with: self.closed_with,
+            before_reopening: self.before_reopening,
+            figures: match &self.figures {
+                Some(figures) => figures.iter().filter_map(told).collect(),
+                None => vec![ToldCount::today(country, episode, level_from)?],
+            },
+            listed: self.listed.iter().filter_map(told).collect(),
+        })
+    }
+}
+
+impl<'a> Heard<'a> {
+    pub fn stored(&self, episode: &Episode) -> Option<LastNotified> {
+        Some(LastNotified {
+            alert: episode.place_of(self.level_from)?,
+            closed_with: self.closed_with,
+            before_reopening: self.before_reopening,
+            figures: Some(self.figures.iter().map(ToldCount::stored).collect()),
+            listed: self.listed.iter().map(ToldCount::stored).collect(),
+        })
+    }
+
+    /// Every figure that a message has given, whether it led or was listed.
+    pub fn told(&self) -> impl Iterator<Item = &ToldCount<'a>> + Clone {
+        self.figures.iter().chain(&self.listed)
+    }
+
+    /// A figure that is given again replaces the earlier one.
+    pub fn add_figure(&mut self, told: ToldCount<'a>) {
+        self.figures.retain(|it| it.place != told.place);
+        self.listed.retain(|it| it.place != told.place);
+        self.figures.push(told);
+    }
+
+    pub fn add_listed(&mut self, told: ToldCount<'a>) {
+        let mut all = self.figures.iter_mut().chain(&mut self.listed);
+        match all.find(|it| it.place == told.place) {
+            // A fall is left to a correction, which says what the figure was.
+            Some(earlier) if told.deaths < earlier.deaths => {}
+            Some(earlier) => *earlier = told,
+            None => self.listed.push(told),
+        }
+    }
 }

@@ -4,15 +4,18 @@ mod alert;
 mod days;
 mod episode;
 mod evidence;
+mod explanation;
 mod last_notified;
 mod news;
 pub mod notice;
 mod notification;
 mod novelty;
+mod outcome;
 pub mod outlook;
 mod silence;
 #[cfg(test)]
 mod simulation;
+mod standing;
 mod thresholds;
 #[cfg(test)]
 mod timelines;
@@ -25,9 +28,11 @@ use chrono::{NaiveDate, TimeDelta};
 pub use alert::Alert;
 pub use episode::{Episode, EpisodeState};
 pub use evidence::{CountryEvidence, Evidence};
+pub use explanation::RuleTrial;
 pub use last_notified::LastNotified;
 pub use notification::Notification;
 pub use novelty::Watch;
+pub use outcome::{Judgement, Judgements, WeekOutcome};
 pub use silence::Silence;
 pub use thresholds::check_scores;
 
@@ -81,6 +86,11 @@ impl Judge<'_> {
         WeekSpan { first: last - news_weeks as i32 - MEMORY_WEEKS, last }
     }
 
+    /// No earlier week can be news.
+    pub fn oldest_news(&self) -> Week {
+        self.memory().first + MEMORY_WEEKS
+    }
+
     pub fn remembers(&self, episode: &Episode) -> bool {
         episode.state == EpisodeState::Open || episode.weeks.last >= self.memory().first
     }
@@ -88,7 +98,7 @@ impl Judge<'_> {
     /// Whether [`Self::decide`] needs the figures of a series, given the country's episodes.
     pub fn needs(&self, series: &Evidence, episodes: &[Episode]) -> bool {
         let mut alerted = episodes.iter().flat_map(|it| &it.alerts).map(Alert::key);
-        self.rules.iter().any(|rule| alert::chooses(rule, series))
+        self.is_watched(series)
             || (series.headline && alert::is_whole_country(series.key()))
             || alerted.any(|key| {
                 key == series.key() || (series.headline && key.stratum == series.key().stratum)

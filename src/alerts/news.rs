@@ -3,10 +3,11 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
+use super::last_notified::ToldCount;
 use super::notice::{Agreement, Change, ComparisonRecord, HighSeries, News, Opinion};
 use super::{Alert, CountryEvidence, Episode, Judge};
 use crate::domain::{DaySpan, Level, WeekSpan};
-use crate::series::{Comparison, Window};
+use crate::series::{Comparison, Window, p_score};
 
 /// An episode as one recipient may hear of it.
 pub(super) struct AudibleEpisode<'a> {
@@ -14,16 +15,24 @@ pub(super) struct AudibleEpisode<'a> {
     pub episode: &'a Episode,
     pub lead: &'a Alert,
     pub audible: Vec<&'a Alert>,
+    /// The news of other series that goes into the same story.
+    pub bundled: Vec<&'a Alert>,
 }
 
-impl AudibleEpisode<'_> {
+impl<'a> AudibleEpisode<'a> {
     pub fn news(&self, change: Change) -> News {
         self.about(self.lead.window(), change)
     }
 
-    /// The news that the lead alert no longer stands. The recipient was told of the level `from`,
+    /// The news that the lead alert no longer stands as `told`. The recipient was told of the level `from`,
     /// and the episode's other alerts still give the level `left`.
-    pub fn correction(&self, judge: &Judge<'_>, from: Level, left: Option<Level>) -> News {
+    pub fn correction(
+        &self,
+        judge: &Judge<'_>,
+        told: Option<&ToldCount<'_>>,
+        from: Level,
+        left: Option<Level>,
+    ) -> News {
         let Self { country, lead, .. } = *self;
         let change = left.map_or(Change::Withdrawn, |_| Change::Corrected { from });
         // Of a run of weeks, the revised one need not be the one that was headlined.
@@ -31,7 +40,7 @@ impl AudibleEpisode<'_> {
         let window = lost.unwrap_or(lead.window());
         News {
             level: left.unwrap_or(from),
-            before_revision: (window == lead.window()).then(|| lead.reading.clone()),
+            before_revision: (window == lead.window()).then(|| as_told(&lead.reading, told)),
             count_withdrawn: self.today(window).is_none(),
             ..self.about(window, change)
         }
@@ -73,7 +82,7 @@ impl AudibleEpisode<'_> {
             before_revision: None,
             count_withdrawn: false,
             total: episode.total(country, lead),
-            others: self.others(),
+            others: self.other_series(),
             agreement: Agreement::among(&opinions),
             opinions,
             releases,
@@ -87,7 +96,8 @@ impl AudibleEpisode<'_> {
         days.filter_map(of_day).map(|day| ComparisonRecord::of(&day)).collect()
     }
 
-    fn others(&self) -> Vec<HighSeries> {
+    /// One alert for each other series: its news if it has any, and otherwise its peak.
+    pub fn others(&self) -> Vec<&'a Alert> {
         let mut alerts = self.audible.clone();
         alerts.retain(|it| it.key().stratum != self.lead.key().stratum);
         let is_alike = |alert: &Alert| alert.model == self.lead.model;
@@ -99,15 +109,37 @@ impl AudibleEpisode<'_> {
                 .then(is_alike(a).cmp(&is_alike(b)))
         });
         let peak_of_each: BTreeMap<_, _> =
-            alerts.iter().map(|it| (&it.key().stratum, *it)).collect();
+            alerts.iter().chain(&self.bundled).map(|it| (&it.key().stratum, *it)).collect();
+        peak_of_each.into_values().collect()
+    }
+
+    fn other_series(&self) -> Vec<HighSeries> {
         let high = |alert: &Alert| HighSeries {
             level: alert.level,
             model: alert.model.clone(),
             reading: alert.latest_reading(self.country),
         };
-        let mut others: Vec<HighSeries> = peak_of_each.into_values().map(high).collect();
+        let mut others: Vec<HighSeries> = self.others().into_iter().map(high).collect();
         let size = |it: &HighSeries| it.reading.p_score.unwrap_or_default();
         others.sort_by(|a, b| b.level.cmp(&a.level).then(size(b).total_cmp(&size(a))));
         others
+    }
+}
+
+/// A message may have given a later count than the one that raised its alert.
+fn as_told(raised: &ComparisonRecord, told: Option<&ToldCount<'_>>) -> ComparisonRecord {
+    let raised_on = raised.corrected.unwrap_or(raised.observed);
+    match told.filter(|told| (told.deaths - raised_on).abs() >= 1.0) {
+        None => raised.clone(),
+        Some(&ToldCount { deaths, expected, .. }) => ComparisonRecord {
+            observed: if raised.corrected.is_some() { raised.observed } else { deaths },
+            corrected: raised.corrected.map(|_| deaths),
+            corrected_interval: None,
+            expected,
+            excess: deaths - expected,
+            p_score: p_score(deaths, expected),
+            z_score: None,
+            ..raised.clone()
+        },
     }
 }

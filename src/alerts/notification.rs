@@ -1,14 +1,17 @@
 //! Who is notified of what: the difference between an episode and a recipient's last notification.
 
+use std::collections::BTreeMap;
+
 use super::alert::is_whole_country;
 use super::episode::{gravest, peak, widest};
 use super::evidence::Novelty;
-use super::last_notified::{LastNotified, ToldCount};
+use super::last_notified::{Heard, LastNotified, ToldCount};
 use super::news::AudibleEpisode;
 use super::notice::{Change, News};
+use super::standing::{Knowledge, Standing};
 use super::{Alert, CountryEvidence, Episode, EpisodeState, Judge, waves};
 use crate::config::Recipient;
-use crate::domain::Level;
+use crate::domain::{Level, Stratum};
 
 /// One piece of news for one recipient.
 #[derive(Debug, Clone, PartialEq)]
@@ -43,21 +46,13 @@ pub(super) fn notify(
 }
 
 /// One recipient before one episode.
-struct Audience<'a> {
-    judge: &'a Judge<'a>,
-    country: &'a CountryEvidence,
-    episode: &'a Episode,
-    recipient: &'a Recipient,
-    known: usize,
-}
-
-/// A [`LastNotified`] with its alerts looked up.
-#[derive(Clone)]
-struct Heard<'a> {
-    level_from: &'a Alert,
-    closed_with: Option<usize>,
-    before_reopening: usize,
-    figures: Vec<(&'a Alert, f64)>,
+pub(super) struct Audience<'a> {
+    pub judge: &'a Judge<'a>,
+    pub country: &'a CountryEvidence,
+    pub episode: &'a Episode,
+    pub recipient: &'a Recipient,
+    /// How many of the episode's alerts were raised before this cycle.
+    pub known: usize,
 }
 
 type NewsAndRecord = (News, Option<LastNotified>);
@@ -65,13 +60,10 @@ type NewsAndRecord = (News, Option<LastNotified>);
 impl<'a> Audience<'a> {
     fn update(&self) -> Option<NewsAndRecord> {
         match self.heard() {
-            None => self.opening(0, Vec::new()),
+            None => self.surge(None),
             Some(heard) => self
                 .correction(&heard)
-                .or_else(|| match heard.closed_with {
-                    Some(told) if self.is_open() => self.opening(told, heard.figures.clone()),
-                    _ => self.escalation(&heard),
-                })
+                .or_else(|| self.surge(Some(&heard)))
                 .or_else(|| self.revision(&heard))
                 .or_else(|| self.close(&heard)),
         }
@@ -81,30 +73,38 @@ impl<'a> Audience<'a> {
         self.episode.state == EpisodeState::Open
     }
 
-    fn heard(&self) -> Option<Heard<'a>> {
-        let Episode { alerts, last_notified, .. } = self.episode;
-        let last = last_notified.get(self.recipient.address.lower_case())?;
-        let level_from = alerts.get(last.alert)?;
-        let look_up = |figure: &ToldCount| Some((alerts.get(figure.alert)?, figure.deaths));
-        let figures = match &last.figures {
-            Some(figures) => figures.iter().filter_map(look_up).collect(),
-            None => vec![(level_from, level_from.deaths(self.country))],
-        };
-        let LastNotified { closed_with, before_reopening, .. } = *last;
-        Some(Heard { level_from, closed_with, before_reopening, figures })
+    pub fn heard(&self) -> Option<Heard<'a>> {
+        let last = self.episode.last_notified.get(self.recipient.address.lower_case())?;
+        last.look_up(self.country, self.episode)
     }
 
-    fn record(&self, heard: &Heard<'a>) -> Option<LastNotified> {
-        let place =
-            |alert: &Alert| self.episode.alerts.iter().position(|it| std::ptr::eq(it, alert));
-        let figure =
-            |&(alert, deaths): &(&Alert, f64)| Some(ToldCount { alert: place(alert)?, deaths });
-        Some(LastNotified {
-            alert: place(heard.level_from)?,
-            closed_with: heard.closed_with,
-            before_reopening: heard.before_reopening,
-            figures: heard.figures.iter().map(figure).collect(),
-        })
+    /// If they heard that the episode was over and it has reopened: how many alerts came before.
+    fn reopened_after(&self, heard: &Heard<'a>) -> Option<usize> {
+        heard.closed_with.filter(|_| self.is_open())
+    }
+
+    /// A reopening is told like a new episode, so what they heard before it does not count.
+    fn knowledge(&self, heard: Option<&Heard<'a>>, coming: &[&'a Alert]) -> Knowledge<'a> {
+        let heard = heard.filter(|it| self.reopened_after(it).is_none());
+        let lowest = self.recipient.lowest_level;
+        let counts = |heard: &Heard<'a>, told: &ToldCount<'a>| {
+            told.place >= heard.before_reopening
+                && (!told.alert.withdrawn || self.in_same_week(told.alert, lowest).is_some())
+        };
+        let told = heard.iter().flat_map(|&heard| heard.told().filter(move |it| counts(heard, it)));
+        Knowledge::new(self.country, heard.map(|it| it.level_from.level), told.copied(), coming)
+    }
+
+    /// All that they have heard, also before a reopening.
+    pub fn knowledge_of_all_waves(&self, heard: Option<&Heard<'a>>) -> Knowledge<'a> {
+        let told = heard.iter().flat_map(|it| it.told()).copied();
+        Knowledge::new(self.country, told.clone().map(|it| it.alert.level).max(), told, &[])
+    }
+
+    /// The highest audible alert, from some level up, of another's series and week.
+    fn in_same_week(&self, other: &Alert, least: Level) -> Option<&'a Alert> {
+        let is_alike = |it: &&Alert| (it.key(), it.week()) == (other.key(), other.week());
+        peak(self.country, self.audible(0).filter(is_alike).filter(|it| it.level >= least))
     }
 
     fn is_audible(&self, alert: &Alert) -> bool {
@@ -130,72 +130,69 @@ impl<'a> Audience<'a> {
         alerts.filter(|it| is_news(it)).collect()
     }
 
-    fn story(&self, lead: &'a Alert) -> AudibleEpisode<'a> {
+    fn story(&self, lead: &'a Alert, bundled: Vec<&'a Alert>) -> AudibleEpisode<'a> {
         let Self { country, episode, .. } = *self;
-        AudibleEpisode { country, episode, lead, audible: self.audible(0).collect() }
+        AudibleEpisode { country, episode, lead, audible: self.audible(0).collect(), bundled }
     }
 
-    /// The first news of an episode, or of its reopening. A reopening starts from its own level, and
-    /// keeps the `figures` that were told before it, so that they can still be corrected.
-    fn opening(
+    /// News that some series is high, or higher than they have heard. The gravest leads, and the
+    /// other parts of the country that have news share its story.
+    fn surge(&self, heard: Option<&Heard<'a>>) -> Option<NewsAndRecord> {
+        let country = self.country;
+        let skipped = heard.map_or(0, |it| self.reopened_after(it).unwrap_or(it.before_reopening));
+        let mut alerts = self.newsworthy(skipped);
+        if let Some(heard) = heard.filter(|it| self.reopened_after(it).is_none()) {
+            // New rules may rank a week higher that an earlier version has told of already.
+            alerts.retain(|it| {
+                it.novelty(country) == Some(Novelty::New) || it.week() > heard.level_from.week()
+            });
+        }
+        let knowledge = self.knowledge(heard, &alerts);
+        let mut by_series = BTreeMap::<&Stratum, Vec<_>>::new();
+        for alert in alerts {
+            if let Standing::News(change) = knowledge.standing(alert) {
+                by_series.entry(&alert.key().stratum).or_default().push((alert, change));
+            }
+        }
+        let leads: Vec<_> =
+            by_series.values().filter_map(|news| self.lead_of_series(&knowledge, news)).collect();
+        let lead = gravest(country, leads.iter().map(|it| it.0))?;
+        let change = leads.iter().find(|it| std::ptr::eq(it.0, lead))?.1;
+        // The whole country is never merely listed. It gets a story of its own next.
+        let others = leads.iter().map(|it| it.0).filter(|it| !is_whole_country(it.key()));
+        let bundled = others.filter(|it| !std::ptr::eq(*it, lead)).collect();
+        let heard = match heard {
+            Some(heard) if self.reopened_after(heard).is_none() => heard.clone(),
+            // The figures from before a reopening are kept, so that they can still be corrected.
+            _ => Heard {
+                level_from: lead,
+                closed_with: None,
+                before_reopening: skipped,
+                figures: heard.map(|it| it.figures.clone()).unwrap_or_default(),
+                listed: heard.map(|it| it.listed.clone()).unwrap_or_default(),
+            },
+        };
+        let (news, record) = self.tell(change, self.story(lead, bundled), heard);
+        Some((News { level: knowledge.level_of(lead), ..news }, record))
+    }
+
+    /// Of the `news` of one series, the alert to tell.
+    fn lead_of_series(
         &self,
-        before_reopening: usize,
-        figures: Vec<(&'a Alert, f64)>,
-    ) -> Option<NewsAndRecord> {
-        let lead = gravest(self.country, self.newsworthy(before_reopening).into_iter())?;
-        let heard = Heard { level_from: lead, closed_with: None, before_reopening, figures };
-        Some(self.tell(Change::Opened, lead, heard))
-    }
-
-    /// News that the episode is graver than they have heard: a higher level, the whole country,
-    /// another region, a much worse week or a new wave.
-    fn escalation(&self, heard: &Heard<'a>) -> Option<NewsAndRecord> {
-        let (country, from) = (self.country, heard.level_from.level);
-        let mut alerts = self.newsworthy(heard.before_reopening);
-        // New rules may rank a week higher that an earlier version has told of already.
-        alerts.retain(|it| {
-            it.novelty(country) == Some(Novelty::New) || it.week() > heard.level_from.week()
-        });
-        let top = gravest(country, alerts.iter().copied())?;
-        if top.level > from {
-            return Some(self.tell(Change::Rose { from }, top, heard.clone()));
-        }
-        // Once the country is high, it speaks for its parts.
-        let is_whole = |alert: &Alert| is_whole_country(alert.key());
-        let whole =
-            alerts.iter().chain(heard.figures.iter().map(|it| &it.0)).any(|it| is_whole(it));
-        alerts.retain(|it| is_whole(it) == whole);
-        let figures = heard.figures.iter().filter(|(alert, _)| is_whole(alert) == whole);
-        let Some(&(told, deaths)) =
-            figures.max_by_key(|(alert, _)| (alert.week(), alert.window().last_day()))
-        else {
-            let change = if heard.figures.is_empty() { Change::Opened } else { Change::Widened };
-            return Some(self.tell(change, gravest(country, alerts.into_iter())?, heard.clone()));
-        };
-        // A region that no message has named yet has a surge of its own.
-        let is_unnamed = |alert: &&Alert| {
-            let same_area =
-                self.audible(0).filter(|it| it.key().stratum.area == alert.key().stratum.area);
-            let mut mailable = same_area.filter(|it| it.level >= self.recipient.lowest_level);
-            !whole && mailable.all(|it| it.week() > told.week())
-        };
-        if let Some(lead) = gravest(country, alerts.iter().copied().filter(is_unnamed)) {
-            return Some(self.tell(Change::Opened, lead, heard.clone()));
-        }
-        let change = |alert| waves::change_since(country, told, deaths, alert);
-        alerts.retain(|it| change(it).is_some());
-        let top = gravest(country, alerts.iter().copied())?;
-        // Beside a baseline that expects influenza, a week that is worse may not look it.
+        knowledge: &Knowledge<'a>,
+        news: &[(&'a Alert, Change)],
+    ) -> Option<(&'a Alert, Change)> {
+        let top = gravest(self.country, news.iter().map(|it| it.0))?;
+        let of_top = news.iter().find(|it| std::ptr::eq(it.0, top))?;
+        // Beside a baseline that expects influenza, a week that is worse may not look it. The
+        // alert of the same week that shows it most plainly then leads.
         let percent = |alert: &Alert| alert.reading.p_score.unwrap_or_default();
-        let same_week = alerts
-            .iter()
-            .copied()
-            .filter(|it| it.is_alike(top) && it.window().part() == top.window().part());
-        let plainest = same_week.max_by(|a, b| percent(a).total_cmp(&percent(b)));
-        let hides_it =
-            change(top) == Some(Change::Worsened) && percent(top) < waves::WORSE * percent(told);
-        let lead = plainest.filter(|_| hides_it).unwrap_or(top);
-        Some(self.tell(change(lead)?, lead, heard.clone()))
+        let told = knowledge.of(&top.key().stratum).iter().max_by_key(|it| it.alert.week());
+        let hides_it = of_top.1 == Change::Worsened
+            && told.is_some_and(|told| percent(top) < waves::WORSE * percent(told.alert));
+        let alike = news.iter().filter(|(it, _)| it.is_alike(top) && it.window() == top.window());
+        let plainest = alike.max_by(|a, b| percent(a.0).total_cmp(&percent(b.0)));
+        plainest.filter(|_| hides_it).or(Some(of_top)).copied()
     }
 
     /// News of a week that a revision has raised far above every count they were told. It may lie
@@ -203,71 +200,91 @@ impl<'a> Audience<'a> {
     fn revision(&self, heard: &Heard<'a>) -> Option<NewsAndRecord> {
         let country = self.country;
         let is_revised = |alert: &Alert| {
-            let is_new =
-                self.episode.alerts.iter().skip(self.known).any(|it| std::ptr::eq(it, alert));
-            is_new || alert.deaths(country) > alert.reading.observed
+            self.episode.place_of(alert) >= Some(self.known)
+                || alert.deaths(country) > alert.reading.observed
         };
+        let knowledge = self.knowledge(Some(heard), &[]);
         let grown = self.audible(0).filter(|alert| {
             alert.level >= self.recipient.lowest_level
                 && alert.window().is_whole()
                 && alert.novelty(country) == Some(Novelty::New)
                 && is_revised(alert)
-                && waves::outgrows(country, alert, heard.figures.iter()) == Some(true)
+                && waves::outgrows(country, alert, heard.told()) == Some(true)
+                && !knowledge.is_accounted_for(alert)
         });
-        Some(self.tell(Change::Worsened, gravest(country, grown)?, heard.clone()))
+        let lead = gravest(country, grown)?;
+        let (news, record) = self.tell(Change::Worsened, self.story(lead, vec![]), heard.clone());
+        Some((News { level: knowledge.level_of(lead), ..news }, record))
     }
 
-    fn tell(&self, change: Change, lead: &'a Alert, mut heard: Heard<'a>) -> NewsAndRecord {
-        if lead.level > heard.level_from.level {
-            heard.level_from = lead;
+    fn tell(
+        &self,
+        change: Change,
+        story: AudibleEpisode<'a>,
+        mut heard: Heard<'a>,
+    ) -> NewsAndRecord {
+        if story.lead.level > heard.level_from.level {
+            heard.level_from = story.lead;
         }
         heard.closed_with = (!self.is_open()).then_some(self.episode.alerts.len());
-        heard.figures.push((lead, lead.deaths(self.country)));
+        let told = |alert| ToldCount::today(self.country, self.episode, alert);
+        let news = story.bundled.iter().copied().chain([story.lead]);
+        news.filter_map(told).for_each(|it| heard.add_figure(it));
+        let mut listed = story.others();
+        listed.retain(|it| it.level >= self.recipient.lowest_level && !is_whole_country(it.key()));
+        listed.into_iter().filter_map(told).for_each(|it| heard.add_listed(it));
         let change = if self.is_open() { change } else { Change::OpenedAndClosed };
-        (self.story(lead).news(change), self.record(&heard))
+        (story.news(change), heard.stored(self.episode))
     }
 
     fn close(&self, heard: &Heard<'a>) -> Option<NewsAndRecord> {
         let is_due = self.episode.state == EpisodeState::Closed && heard.closed_with.is_none();
         let top = gravest(self.country, self.audible(0))
             .filter(|_| is_due && self.is_audible(heard.level_from))?;
-        let news = self.story(widest(self.country, self.audible(0))?).news(Change::Closed);
+        let news =
+            self.story(widest(self.country, self.audible(0))?, Vec::new()).news(Change::Closed);
         let closed_with = Some(self.episode.alerts.len());
         let heard = Heard { level_from: top, closed_with, ..heard.clone() };
-        Some((News { level: top.level, ..news }, self.record(&heard)))
+        Some((News { level: top.level, ..news }, heard.stored(self.episode)))
     }
 
     /// A correction is due when a revision has withdrawn the alert that set the level they were
-    /// told, and no other alert is as high. It is also due when a week that led one of their
-    /// messages no longer meets any rule at their level, even if the episode keeps its level.
+    /// told, and no other alert is as high. It is also due when a week that one of their messages
+    /// was about no longer meets any rule at their level, or was far lower than they were told.
     fn correction(&self, heard: &Heard<'a>) -> Option<NewsAndRecord> {
         let (country, told_level) = (self.country, heard.level_from.level);
-        let same_week = |told: &'a Alert, least: Level| {
-            let alerts = self.audible(0).filter(|it| it.level >= least);
-            peak(country, alerts.filter(|it| (it.key(), it.week()) == (told.key(), told.week())))
-        };
         let lowest = self.recipient.lowest_level;
-        let has_fallen = |told: &'a Alert| told.withdrawn && same_week(told, lowest).is_none();
+        let is_wrong = |told: &ToldCount<'a>| {
+            (told.alert.withdrawn && self.in_same_week(told.alert, lowest).is_none())
+                || waves::was_overstated(country, told)
+        };
         let left = gravest(country, self.audible(0));
         let level_fell = heard.level_from.withdrawn && left.is_none_or(|it| it.level < told_level);
+        let mut newest_first = heard.figures.iter().rev();
         let lead = match level_fell {
-            true => heard.level_from,
-            false => heard.figures.iter().rev().map(|it| it.0).find(|it| has_fallen(it))?,
+            true => Some(heard.level_from).filter(|it| self.is_audible(it))?,
+            false => newest_first.find(|it| is_wrong(it) && self.is_audible(it.alert))?.alert,
         };
-        if !self.is_audible(lead) {
-            return None;
-        }
+        let told = heard.figures.iter().find(|it| std::ptr::eq(it.alert, lead));
         let level_from = if level_fell { left } else { Some(heard.level_from) };
-        let news =
-            self.story(lead).correction(self.judge, told_level, level_from.map(|it| it.level));
-        let standing = |&(told, deaths): &(&'a Alert, f64)| match told.withdrawn {
-            true => same_week(told, lowest).map(|it| (it, it.deaths(country))),
-            false => Some((told, deaths)),
+        let level_left = level_from.map(|it| it.level);
+        let news = self.story(lead, vec![]).correction(self.judge, told, told_level, level_left);
+        // One correction stands for all that a release has changed.
+        let standing = |told: &ToldCount<'a>| {
+            let today = |alert| ToldCount::today(country, self.episode, alert);
+            match told.alert.withdrawn {
+                true => today(self.in_same_week(told.alert, lowest)?),
+                false if is_wrong(told) => today(told.alert),
+                false => Some(*told),
+            }
         };
-        let figures = heard.figures.iter().filter_map(standing).collect();
         // Someone left with less than their lowest level hears no more, unless it rises anew.
-        let followed = level_from.filter(|it| it.level >= lowest);
-        let heard = followed.map(|level_from| Heard { level_from, figures, ..*heard });
-        Some((news, heard.and_then(|it| self.record(&it))))
+        let heard = level_from.filter(|it| it.level >= lowest).map(|level_from| Heard {
+            level_from,
+            figures: heard.figures.iter().filter_map(standing).collect(),
+            listed: heard.listed.iter().filter_map(standing).collect(),
+            ..*heard
+        });
+        Some((news, heard.and_then(|it| it.stored(self.episode))))
     }
 }

@@ -1,13 +1,14 @@
 //! Which weeks are news: those that have just become known or been revised upwards, however old.
 
 use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 
 use chrono::{NaiveDate, TimeDelta};
 
 use super::evidence::Novelty;
 use super::{Evidence, Judge};
 use crate::domain::Week;
-use crate::models::nowcast::Versions;
+use crate::models::nowcast::{Versions, restatement};
 
 /// A week older than this is history, whenever it comes.
 pub(super) const OLDEST_NEWS_DAYS: i64 = 365;
@@ -16,6 +17,8 @@ const REVISED_SHARE: f64 = 0.03;
 /// The same for a week that was already history when its source was first judged. A publisher that
 /// restates its past by a few percent has not found a surge.
 const RESTATED_SHARE: f64 = 0.1;
+/// If most of these weeks, counted back from the newest, have moved alike, that is no revision of any.
+const WHOLE_PAST: RangeInclusive<i32> = 13..=52;
 
 /// Since when a source has been judged. What was released up to that day was not seen to arrive.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -36,19 +39,26 @@ impl Judge<'_> {
         // A series that joins a source later brings its own history.
         let loaded = versions.first_day().map_or(watch.since, |first| first.max(watch.since));
         let lately = loaded.max(self.today - TimeDelta::days(self.settings.recent_days()));
+        let scale_since = |day| {
+            let today = |week| series.known.counts.get(&week).map(|it| it.observed);
+            series.known.newest_period().map_or(1.0, |newest| {
+                restatement(newest, WHOLE_PAST, |week| versions.count_on(week, day), today)
+            })
+        };
+        let [lately, since] = [lately, watch.since].map(|day| (day, scale_since(day)));
         let novelty = |week: Week, deaths: f64| {
             let was_history =
                 (loaded - series.known.week_end.last_day(week)).num_days() > series.current_days;
             let share = if was_history { RESTATED_SHARE } else { REVISED_SHARE };
-            let changed_after = |day| {
-                versions.count_on(week, day).is_none_or(|before| {
+            let changed_after = |(day, scale): (NaiveDate, f64)| {
+                versions.count_on(week, day).map(|it| it * scale).is_none_or(|before| {
                     deaths - before > (share * before).max(before.abs().sqrt())
                 })
             };
             let age = (self.today - series.known.week_end.last_day(week)).num_days();
             let is_news =
                 age <= series.current_days || (age <= OLDEST_NEWS_DAYS && changed_after(lately));
-            is_news.then(|| match watch.upgraded && !changed_after(watch.since) {
+            is_news.then(|| match watch.upgraded && !changed_after(since) {
                 true => Novelty::Inherited,
                 false => Novelty::New,
             })

@@ -1,8 +1,9 @@
-//! When a later week of an episode is worth another message, at the same level.
+//! Compares the heights of weeks: which is much worse than another, and which is a wave of its own.
 
+use super::last_notified::ToldCount;
 use super::notice::Change;
 use super::{Alert, CountryEvidence};
-use crate::domain::WeekSpan;
+use crate::domain::{SeriesKey, Stratum, WeekSpan};
 use crate::series::Comparison;
 
 /// An excess this many times that of the last message is much worse.
@@ -15,36 +16,77 @@ const LEAST_WAVE: f64 = 0.15;
 const LEAST_RISE: f64 = 0.1;
 /// and to this many times a week's Poisson noise.
 const LEAST_DEVIATIONS: f64 = 3.0;
+/// So many weeks running with no figures may hide a trough, and count as one.
+const UNSEEN_WEEKS: usize = 3;
 
-/// What `later` adds to a message that gave `told_deaths` for the week of `told`.
+/// What an alert adds to the figures of its series that were `told`, at the same level.
 pub(super) fn change_since(
     country: &CountryEvidence,
-    told: &Alert,
-    told_deaths: f64,
-    later: &Alert,
+    told: &[ToldCount<'_>],
+    alert: &Alert,
 ) -> Option<Change> {
-    let yardstick = yardstick(country, later)?;
-    let now = later.against(country, yardstick).filter(|_| follows(told, later))?;
-    let height = share(&now, now.count.cautious());
-    let mut crest = match told.against(country, yardstick) {
-        Some(then) => share(&then, told_deaths),
-        None => told.reading.p_score? / 100.0,
-    };
-    let is_worse = is_much_worse(&now, crest);
-
-    // The week around a few high days is no trough before them.
-    let last = if later.window().is_whole() { later.week() } else { later.run().first - 1 };
-    let between = WeekSpan { first: told.week(), last }.weeks().skip(1);
-    let between = between.filter(|_| later.key().stratum == told.key().stratum);
-    for week in between.filter_map(|week| country.compare_whole(later.key(), yardstick, week)) {
-        let low = share(&week, week.count.likely());
-        let is_trough = !week.is_incomplete() && low < TROUGH * crest.min(height);
-        if is_trough && height >= LEAST_WAVE.max(low + least_rise(&now)) {
-            return Some(Change::Returned);
-        }
-        crest = crest.max(low);
+    let yardstick = yardstick(country, alert)?;
+    let now = alert.against(country, yardstick)?;
+    let is_parted_from =
+        |told: &ToldCount<'_>| is_own_wave(country, yardstick, told, alert, &now) == Some(true);
+    let date = |it: &&ToldCount<'_>| (it.alert.week(), it.alert.window().last_day());
+    let newest = told.iter().max_by_key(date)?;
+    if alert.week() < newest.alert.week() {
+        // Its figures came late, after those of a later wave.
+        return told.iter().all(is_parted_from).then_some(Change::Opened);
     }
-    is_worse.then_some(Change::Worsened)
+    if !follows(country, newest, alert) {
+        None
+    } else if is_parted_from(newest) {
+        Some(Change::Returned)
+    } else {
+        is_much_worse(&now, told_height(country, yardstick, newest)?).then_some(Change::Worsened)
+    }
+}
+
+/// Whether a trough lies between a week that was told and an alert, whichever comes first.
+fn is_own_wave(
+    country: &CountryEvidence,
+    yardstick: &str,
+    told: &ToldCount<'_>,
+    alert: &Alert,
+    now: &Comparison<'_>,
+) -> Option<bool> {
+    let height = share(now, now.count.cautious());
+    let mut crest = told_height(country, yardstick, told)?;
+    // The week around a few high days is no trough before them.
+    let last = if alert.window().is_whole() { alert.week() } else { alert.run().first } - 1;
+    let after = WeekSpan { first: told.alert.week() + 1, last }.weeks();
+    let before = WeekSpan { first: alert.week() + 1, last: told.alert.week() - 1 }.weeks().rev();
+    let mut unseen = 0;
+    for week in after.chain(before) {
+        let Some(week) = country.compare_whole(alert.key(), yardstick, week) else {
+            unseen += 1;
+            if unseen == UNSEEN_WEEKS && height >= LEAST_WAVE {
+                return Some(true);
+            }
+            continue;
+        };
+        // An incomplete week counts too, since the later of the two waves is less complete still.
+        let low = share(&week, week.count.likely());
+        if low < TROUGH * crest.min(height) && height >= LEAST_WAVE.max(low + least_rise(now)) {
+            return Some(true);
+        }
+        (crest, unseen) = (crest.max(low), 0);
+    }
+    Some(false)
+}
+
+/// How high a week stood for those who were told of it: as they heard it, or as it is today if that
+/// is lower. So a typo that has been mended masks nothing.
+fn told_height(country: &CountryEvidence, yardstick: &str, told: &ToldCount<'_>) -> Option<f64> {
+    let Some(today) = told.alert.against(country, yardstick) else {
+        return (told.expected > 0.0).then(|| told.deaths / told.expected - 1.0);
+    };
+    // A restatement of the whole past moves the count and its baseline alike.
+    let drift = told.alert.today(country).map(|it| it.expectation.expected / told.expected);
+    let heard = told.deaths * drift.filter(|it| it.is_finite()).unwrap_or(1.0);
+    Some(share(&today, heard.min(today.count.likely())))
 }
 
 /// The model by which the heights of an alert's series are compared. It is a quiet year's if there
@@ -55,8 +97,11 @@ fn yardstick<'a>(country: &'a CountryEvidence, alert: &'a Alert) -> Option<&'a s
 
 /// Whether `later` has moved on from what was `told`. A few days are always higher than the week
 /// around them, so after a window of another length most of them must be new.
-fn follows(told: &Alert, later: &Alert) -> bool {
-    let (told, later) = (told.window(), later.window());
+fn follows(country: &CountryEvidence, told: &ToldCount<'_>, later: &Alert) -> bool {
+    if (told.alert.key(), told.alert.window()) == (later.key(), later.window()) {
+        return later.window().is_whole() && later.deaths(country) > told.deaths;
+    }
+    let (told, later) = (told.alert.window(), later.window());
     let Some(days) = later.part() else { return later.week() >= told.week() };
     let new_days = (days.last - told.last_day()).num_days();
     let is_as_long = told.part().is_some_and(|told| told.length() == days.length());
@@ -67,17 +112,52 @@ fn follows(told: &Alert, later: &Alert) -> bool {
 pub(super) fn outgrows<'a>(
     country: &CountryEvidence,
     alert: &Alert,
-    told: impl Iterator<Item = &'a (&'a Alert, f64)>,
+    told: impl Iterator<Item = &'a ToldCount<'a>>,
 ) -> Option<bool> {
     let yardstick = yardstick(country, alert)?;
-    let sample = |alert: &Alert| alert.against(country, yardstick);
-    let own = told.filter(|(told, _)| told.key().stratum == alert.key().stratum);
-    let heights = own.filter_map(|(told, deaths)| Some(share(&sample(told)?, *deaths)));
-    Some(is_much_worse(&sample(alert)?, heights.reduce(f64::max)?))
+    let own: Vec<_> = told.filter(|it| it.alert.key().stratum == alert.key().stratum).collect();
+    let has_grown = |it: &&ToldCount<'_>| {
+        it.alert.window() != alert.window() || alert.deaths(country) > it.deaths
+    };
+    let crest = own.iter().filter_map(|it| told_height(country, yardstick, it)).reduce(f64::max)?;
+    Some(own.iter().all(has_grown) && is_much_worse(&alert.against(country, yardstick)?, crest))
+}
+
+/// Whether an alert stands at least as high as a week that was told.
+pub(super) fn is_as_high(country: &CountryEvidence, alert: &Alert, told: &ToldCount<'_>) -> bool {
+    let heights = yardstick(country, alert).and_then(|yardstick| {
+        let now = alert.against(country, yardstick)?;
+        Some((share(&now, now.count.likely()), told_height(country, yardstick, told)?))
+    });
+    heights.is_some_and(|(now, then)| now >= then)
+}
+
+/// Whether a part is much worse off than a `total` that it belongs to, in the same window. Where the
+/// total has no figure, nothing shows that it accounts for the part.
+pub(super) fn stands_above(country: &CountryEvidence, part: &Alert, total: &Stratum) -> bool {
+    let key = SeriesKey { source: part.key().source.clone(), stratum: total.clone() };
+    let beside = country.compare(&key, &part.model, part.window());
+    part.today(country)
+        .zip(beside)
+        .is_none_or(|(part, total)| is_much_worse(&part, share(&total, total.count.likely())))
+}
+
+/// Whether a figure that was told is much worse than its week can still turn out to be.
+pub(super) fn was_overstated(country: &CountryEvidence, told: &ToldCount<'_>) -> bool {
+    told.alert.today(country).is_some_and(|now| {
+        let (most, heard) = (now.count.at_most(), told.deaths / told.expected.max(1.0) - 1.0);
+        let has_fallen = told.deaths - most >= least_rise(&now) * now.expectation.expected;
+        has_fallen && heard >= much_worse_than(&now, share(&now, most))
+    })
 }
 
 fn is_much_worse(now: &Comparison<'_>, crest: f64) -> bool {
-    share(now, now.count.cautious()) >= (WORSE * crest).max(crest + least_rise(now))
+    share(now, now.count.cautious()) >= much_worse_than(now, crest)
+}
+
+/// The least height that is much worse than another, in a series of the size of `sample`.
+fn much_worse_than(sample: &Comparison<'_>, height: f64) -> f64 {
+    (WORSE * height).max(height + least_rise(sample))
 }
 
 fn share(sample: &Comparison<'_>, deaths: f64) -> f64 {

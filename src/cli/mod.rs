@@ -22,6 +22,7 @@ mod serve;
 mod silence;
 mod status;
 mod summary;
+mod why;
 
 use std::process::ExitCode;
 
@@ -51,6 +52,8 @@ enum Command {
     Reload,
     /// Show each source's freshness, blind spots, open alerts and unsent mail
     Status(status::StatusArgs),
+    /// Say why a week was or was not mailed
+    Why(why::WhyArgs),
     /// Store files obtained by hand, as if fetched
     Import(run::ImportArgs),
     /// Show how a table of your own is read, and a pipeline file for it; nothing is stored
@@ -126,6 +129,7 @@ fn execute(command: Command, options: &Options) -> Result<Exit> {
         Command::Serve(args) => serve::serve(&args, options),
         Command::Reload => reload::reload(options),
         Command::Status(args) => status::status(&args, options),
+        Command::Why(args) => why::why(&args, options),
         Command::Check(args) => check::check(&args, options),
         Command::Backup(args) => backup::backup(&args, options),
         Command::Completions(args) => completions::completions(&args),

@@ -9,6 +9,7 @@ use clap::{Args, ValueEnum};
 
 use super::{Exit, Options, fit};
 use crate::alerts::notice::{Change, News, Notice};
+use crate::audit::Standout;
 use crate::config::{Config, ConfigError, EmailAddress, Pipeline, Recipient};
 use crate::cycle::Context;
 use crate::cycle::replay::{ReleaseHistory, Replay, Replayed};
@@ -251,6 +252,12 @@ fn summarise(replayed: &Replayed) -> Result<Exit> {
         replayed.weeks_judged.iter().filter(|it| *it.1 == 0).map(|it| it.0.code()).collect();
     if !unjudged.is_empty() {
         tracing::warn!("not judged, for want of counts or of a baseline: {}", unjudged.join(", "));
+    }
+    for (series, Standout { week, deaths, usual, .. }) in &replayed.untold {
+        tracing::warn!(
+            "the audit finds {deaths:.0} deaths for {series} in {week}, where earlier years had \
+             about {usual:.0}, and no message tells of them"
+        );
     }
     let news = replayed.notices.iter().flat_map(|it| &it.news);
     let opened = news.filter(|it| matches!(it.change, Change::Opened | Change::OpenedAndClosed));

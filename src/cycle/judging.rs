@@ -5,8 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use anyhow::{Context as _, Result};
 use chrono::NaiveDate;
 
+use super::headlines::Headlines;
 use crate::alerts::{Alert, CountryEvidence, Episode, Evidence, Judge, Notification, Watch};
-use crate::domain::{Area, SeriesKey, SourceId, WeekEnd, WeekSpan};
+use crate::domain::{Area, SeriesKey, SourceId, Week, WeekEnd, WeekSpan};
 use crate::models::days::DaySpan;
 use crate::models::nowcast::Versions;
 use crate::series::{Count, DailyCounts, KnownSeries};
@@ -27,7 +28,7 @@ pub trait SeriesLoader {
 /// The judge, with each area's headline source and the day since which each source is watched.
 pub struct Judging<'a> {
     pub judge: &'a Judge<'a>,
-    pub headlines: &'a BTreeMap<Area, SourceId>,
+    pub headlines: &'a Headlines,
     pub watches: &'a BTreeMap<SourceId, Watch>,
 }
 
@@ -39,11 +40,24 @@ impl Judging<'_> {
         series: &mut [impl SeriesLoader],
         episodes: &mut Vec<Episode>,
     ) -> Result<(CountryEvidence, Vec<Notification>)> {
-        let judge = self.judge;
+        let country = self.gather(area, series, episodes, None)?;
+        let notifications = self.judge.decide(&country, episodes);
+        Ok((country, notifications))
+    }
+
+    /// The figures that the judge needs, and those back to an `earliest` week if one is given.
+    pub fn gather(
+        &self,
+        area: &Area,
+        series: &mut [impl SeriesLoader],
+        episodes: &[Episode],
+        earliest: Option<Week>,
+    ) -> Result<CountryEvidence> {
         let mut country = CountryEvidence { area: area.clone(), series: Vec::new() };
         for loader in series.iter_mut() {
-            let evidence =
-                self.evidence(loader, episodes).with_context(|| loader.key().to_string())?;
+            let evidence = self
+                .evidence(loader, episodes, earliest)
+                .with_context(|| loader.key().to_string())?;
             country.series.extend(evidence);
         }
         // A series that raised an alert and has no count left has had them all withdrawn.
@@ -51,15 +65,14 @@ impl Judging<'_> {
             episodes.iter().flat_map(|it| &it.alerts).map(Alert::key).collect();
         let emptied = alerted.into_iter().filter(|key| series.iter().all(|it| it.key() != *key));
         country.series.extend(emptied.filter_map(|key| self.blank(key, WeekEnd::default())));
-        let notifications = judge.decide(&country, episodes);
-        Ok((country, notifications))
+        Ok(country)
     }
 
     /// `None` for a series whose pipeline is gone.
     fn blank(&self, key: &SeriesKey, week_end: WeekEnd) -> Option<Evidence> {
         let Judge { pipelines, settings, .. } = *self.judge;
         let pipeline = pipelines.iter().find(|it| it.name == key.source)?;
-        let headline = self.headlines.get(&key.stratum.area) == Some(&key.source);
+        let headline = self.headlines.include(key);
         let known = KnownSeries::new(key.clone(), week_end, Some(pipeline), settings);
         Some(Evidence::new(known, headline, pipeline, settings))
     }
@@ -68,6 +81,7 @@ impl Judging<'_> {
         &self,
         loader: &mut impl SeriesLoader,
         episodes: &[Episode],
+        earliest: Option<Week>,
     ) -> Result<Option<Evidence>> {
         let judge = self.judge;
         let blank = self.blank(loader.key(), loader.week_end());
@@ -77,7 +91,9 @@ impl Judging<'_> {
         if let Some(span) = judge.days_needed(&evidence, episodes) {
             evidence.known.days = DailyCounts::new(loader.day_counts(span)?);
         }
-        let versions = loader.load(judge.weeks_needed(&evidence, episodes), &mut evidence)?;
+        let mut weeks = judge.weeks_needed(&evidence, episodes);
+        weeks.first = earliest.map_or(weeks.first, |week| week.min(weeks.first));
+        let versions = loader.load(weeks, &mut evidence)?;
         let watch = self.watches.get(&evidence.key().source).copied();
         let watch = watch.unwrap_or(Watch { since: judge.today, upgraded: false });
         evidence.news = judge.news_weeks(&evidence, versions, watch);

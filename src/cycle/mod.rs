@@ -1,9 +1,11 @@
 //! One cycle: the stages in order, each doing only what is stale.
 
 mod as_of;
+mod docket;
 mod errand;
 mod estimate;
 mod graph;
+mod headlines;
 mod ingest;
 mod judging;
 mod notify;
@@ -17,6 +19,7 @@ mod status;
 mod tests;
 mod troubles;
 mod unattended;
+pub mod why;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -103,6 +106,7 @@ stages! {
     Pooling = "pooling Europe" => estimate::pool::STAGE,
     AddingUp = "adding up years" => estimate::years::STAGE,
     Judging = "judging" => notify::alerts::STAGE,
+    Auditing = "auditing" => notify::audit::STAGE,
     LookingAhead = "looking ahead" => notify::outlook::STAGE,
     Bulletin = "writing the bulletin" => notify::bulletin::STAGE,
     Site = "writing the site" => notify::site::STAGE,

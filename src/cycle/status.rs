@@ -31,8 +31,6 @@ impl StatusReport {
 
     /// One of its own, or one that all sources share.
     pub fn has_blind_spot(&self, source: &SourceId) -> bool {
-        self.blind_spots().any(|Trouble { key, .. }| {
-            key.source.as_ref().map_or(key.area.is_none(), |named| named == source)
-        })
+        self.blind_spots().any(|it| it.key.concerns(source))
     }
 }

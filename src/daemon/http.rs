@@ -107,16 +107,24 @@ fn reason(Trouble { key, .. }: &Trouble) -> String {
         TroubleKind::Failing | TroubleKind::Gone | TroubleKind::Refused | TroubleKind::Held => {
             format!("{source} is failing")
         }
-        TroubleKind::Skipped | TroubleKind::Late | TroubleKind::Empty => {
+        TroubleKind::Skipped | TroubleKind::Late | TroubleKind::Empty | TroubleKind::Unpolled => {
             format!("{source} is {}", key.kind)
         }
-        TroubleKind::Stopped | TroubleKind::Suspect | TroubleKind::Unjudged => {
+        TroubleKind::Stopped
+        | TroubleKind::Suspect
+        | TroubleKind::Unjudged
+        | TroubleKind::Gap
+        | TroubleKind::Short
+        | TroubleKind::Namesake => {
             format!("{source} has areas that can raise no alert")
         }
         TroubleKind::Reserve | TroubleKind::Ending | TroubleKind::Moved => {
             format!("{source} needs a new address")
         }
         TroubleKind::Uncovered => "a followed country has no source".to_owned(),
+        TroubleKind::Unmatched => "an alert rule chooses no series".to_owned(),
+        TroubleKind::Lost => format!("{source} has lost archived files"),
+        TroubleKind::Untold => format!("{source} has a surge that nobody was told of"),
         TroubleKind::Mail => "mail is waiting".to_owned(),
         TroubleKind::Mailbox => "a mailbox takes no mail".to_owned(),
     }

@@ -56,6 +56,10 @@ impl AgeBand {
         self.youngest <= part.youngest && part.oldest <= self.oldest
     }
 
+    pub fn overlaps(self, other: Self) -> bool {
+        self.youngest <= other.oldest && other.youngest <= self.oldest
+    }
+
     /// The fewest of `bands` that cover this band with no gap and no overlap.
     pub fn tiled_by(self, bands: &[Self]) -> Option<Vec<Self>> {
         let mut parts: Vec<Self> = bands.iter().copied().filter(|b| self.contains(*b)).collect();

@@ -73,6 +73,13 @@ impl Stratum {
     pub fn is_total(&self) -> bool {
         self.sex == Sex::All && self.age == AgeBand::ALL
     }
+
+    /// The totals of which it is a part: its own area's, and its country's.
+    pub fn wider_totals(&self) -> impl Iterator<Item = Self> + use<> {
+        let own = (!self.is_total()).then(|| self.area.clone());
+        let country = (!self.area.is_country()).then(|| self.area.country());
+        own.into_iter().chain(country).map(Self::total)
+    }
 }
 
 impl fmt::Display for Stratum {

@@ -84,15 +84,19 @@ pub struct Course {
 }
 
 impl Course {
-    /// Whether some days may hold the deaths of others, because a day among or shortly before them
-    /// is missing or far too low. This needs no calendar of holidays.
-    pub fn may_be_backlog(&self, span: DaySpan) -> bool {
-        DaySpan { first: span.first - CATCHING_UP, ..span }.days().any(|day| {
-            self.deaths.get(day).zip(self.expected.get(day)).is_none_or(|(deaths, expected)| {
-                let deviations = 2.0 * (expected.sqrt() - deaths.max(0.0).sqrt());
-                deaths < DIP * expected && deviations >= DIP_DEVIATIONS
-            })
-        })
+    /// The most deaths that some days may hold which belong to others: those that days among or
+    /// shortly before them lack, by being missing or far too low. This needs no calendar of holidays.
+    /// `None` if nothing says what such a day should have had.
+    pub fn possible_backlog(&self, span: DaySpan) -> Option<f64> {
+        let lacking = |day: NaiveDate| {
+            let nearby = [0, -1, 1, -2, 2].map(|weeks| day + TimeDelta::weeks(weeks));
+            let expected = nearby.into_iter().find_map(|day| self.expected.get(day))?;
+            let Some(deaths) = self.deaths.get(day) else { return Some(expected) };
+            let deviations = 2.0 * (expected.sqrt() - deaths.max(0.0).sqrt());
+            let has_dipped = deaths < DIP * expected && deviations >= DIP_DEVIATIONS;
+            Some(if has_dipped { expected - deaths } else { 0.0 })
+        };
+        DaySpan { first: span.first - CATCHING_UP, ..span }.days().map(lacking).sum()
     }
 
     /// How far `deaths` on some days lie above the level of the weeks before them, in Poisson

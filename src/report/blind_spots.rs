@@ -32,22 +32,34 @@ impl Reporter<'_> {
                     say!(words, "blind-unreadable")
                 }
                 TroubleKind::Held => say!(words, "blind-held"),
-                TroubleKind::Skipped | TroubleKind::Late | TroubleKind::Stopped => {
+                TroubleKind::Skipped
+                | TroubleKind::Late
+                | TroubleKind::Stopped
+                | TroubleKind::Unpolled => {
                     say!(words, "blind-stopped")
                 }
                 TroubleKind::Empty | TroubleKind::Uncovered => say!(words, "blind-empty"),
                 TroubleKind::Suspect => say!(words, "blind-suspect"),
                 TroubleKind::Unjudged => say!(words, "no-baseline"),
+                TroubleKind::Gap => say!(words, "blind-gap"),
+                TroubleKind::Short => say!(words, "blind-short"),
+                TroubleKind::Namesake => say!(words, "blind-namesake"),
+                TroubleKind::Unmatched => say!(words, "blind-unmatched"),
+                TroubleKind::Untold => say!(words, "blind-untold"),
                 // A reader of the bulletin is evidently getting mail.
                 TroubleKind::Mail | TroubleKind::Mailbox => continue,
                 // Figures still come, so these are never blind spots.
-                TroubleKind::Reserve | TroubleKind::Ending | TroubleKind::Moved => continue,
+                TroubleKind::Reserve
+                | TroubleKind::Ending
+                | TroubleKind::Moved
+                | TroubleKind::Lost => continue,
             };
             let name = key
                 .area
                 .as_ref()
                 .map(|area| format!("{} {}", words.name(area), key.part).trim_end().to_owned());
             let name = name.or_else(|| Some(self.source_title(key.source.as_ref()?)));
+            let name = name.or((key.kind == TroubleKind::Unmatched).then(|| key.part.clone()));
             let name = name.unwrap_or_else(|| say!(words, "blind-everywhere"));
             let names = rows.entry((since.date_naive(), why)).or_default();
             if !names.contains(&name) {

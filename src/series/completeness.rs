@@ -1,4 +1,6 @@
-//! Which of a series' newest periods still lack reports.
+//! Which of a series' periods lack reports: the newest, and any that have stayed short.
+
+use std::collections::BTreeSet;
 
 use super::count::Count;
 use super::expectation::Expectation;
@@ -9,6 +11,11 @@ const LACKING_SHARE: f64 = 0.02;
 /// likely lacks reports than deaths, if it is among the newest few and no sound count follows it.
 const DOUBTFUL_DEPTH: f64 = 1.5;
 const DOUBTFUL_PERIODS: usize = 4;
+/// A count is short if it is below its range, and no more than this share of expected.
+const SHORT_SHARE: f64 = 0.85;
+/// So many short counts, among so many periods running, are more than chance or a holiday.
+const SHORT_PERIODS: usize = 4;
+const SHORT_AMONG: usize = 8;
 
 /// The first of `counts`, which are in order, that is incomplete. All later ones are so too.
 /// A publisher that `corrects_itself` has already allowed for the youth of its counts.
@@ -30,6 +37,30 @@ pub(super) fn first_incomplete<'a, P: Copy>(
     let newest = &counts[counts.len().saturating_sub(DOUBTFUL_PERIODS).min(lacking)..lacking];
     let too_low = newest.iter().rev().take_while(|(at, it)| is_too_low(*at, it) == Some(true));
     counts.get(lacking - too_low.count()).map(|(period, _)| *period)
+}
+
+/// The periods in which counts stay short, as when a large office has stopped reporting. An ordinary
+/// count among them is one of them, since it may be a surge that lacks the same reports.
+pub(super) fn short_periods<'a, P: Copy + Ord>(
+    counts: impl Iterator<Item = (P, &'a Count)>,
+    usual: impl Fn(P) -> Option<&'a Expectation>,
+) -> BTreeSet<P> {
+    let is_short = |period, count: &Count| {
+        let (expected, range) = usual(period).and_then(|it| Some((it.expected, it.interval?)))?;
+        Some(count.at_most() < range.lower.min(SHORT_SHARE * expected))
+    };
+    let (mut found, mut latest) = (BTreeSet::new(), Vec::new());
+    for (period, count) in counts {
+        // A young count is short in any case. It shares the state of those before it.
+        if !count.young {
+            latest.push((period, is_short(period, count) == Some(true)));
+        }
+        let window = &latest[latest.len().saturating_sub(SHORT_AMONG)..];
+        if window.iter().filter(|it| it.1).count() >= SHORT_PERIODS {
+            found.extend(window.iter().skip_while(|it| !it.1).map(|it| it.0).chain([period]));
+        }
+    }
+    found
 }
 
 #[cfg(test)]

@@ -55,6 +55,11 @@ impl Count {
         self.correction().map_or(self.observed, |nowcast| nowcast.deaths)
     }
 
+    /// The most that the count is likely to come to.
+    pub fn at_most(&self) -> f64 {
+        self.correction().map_or(self.observed, |it| it.interval.upper.max(self.observed))
+    }
+
     /// The count on which an alert may be raised. A correction downwards counts in full, and one
     /// upwards only as far as the lower limit of its interval.
     pub fn cautious(&self) -> f64 {

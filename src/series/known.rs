@@ -1,10 +1,10 @@
 //! All that is known of some periods of one series, and the questions that it answers.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use chrono::NaiveDate;
 
-use super::completeness::first_incomplete;
+use super::completeness::{first_incomplete, short_periods};
 use super::count::Count;
 use super::days::DailyCounts;
 use super::expectation::{Baseline, Expectation};
@@ -118,6 +118,12 @@ impl<P: CalendarPeriod> KnownSeries<P> {
         let usual = self.usual_model();
         let counts = self.counts.iter().map(|(period, count)| (*period, count));
         first_incomplete(counts, self.corrects_itself, |period| self.expectation(usual, period))
+    }
+
+    /// The periods in which counts stay far below what is usual.
+    pub fn short_periods(&self) -> BTreeSet<P> {
+        let (usual, counts) = (self.usual_model(), self.counts.iter());
+        short_periods(counts.map(|(at, count)| (*at, count)), |at| self.expectation(usual, at))
     }
 
     /// `None` if the count of the period, or of any of the days, is missing.

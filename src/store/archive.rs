@@ -39,6 +39,11 @@ impl Archive {
         }
     }
 
+    /// Whether a file is certainly gone. This reads nothing, so it does not notice damage.
+    pub fn lacks(&self, source: &SourceId, file: &ArchivedFile) -> bool {
+        self.path(source, &file.name()).try_exists().is_ok_and(|exists| !exists)
+    }
+
     /// The bytes as they arrived.
     pub fn read(&self, source: &SourceId, file: &ArchivedFile) -> Result<Vec<u8>> {
         let path = self.path(source, &file.name());

@@ -26,25 +26,28 @@ impl std::str::FromStr for Timestamp {
 /// Stores a type as the text of its `Display` and `FromStr`.
 macro_rules! text_columns {
     ($($name:ty),+) => {$(
-        impl ToSql for $name {
-            fn to_sql(&self, parameter: Assign) -> rusqlite::Result<()> {
+        impl rusqlite::ToSql for $name {
+            fn to_sql(&self, parameter: rusqlite::types::Assign) -> rusqlite::Result<()> {
                 parameter.assign_transient_text(self.to_string())
             }
         }
 
-        impl FromSql for $name {
-            fn column_result(value: ValueRef<'_>) -> FromSqlResult<Self> {
-                value.as_str()?.parse().map_err(|error| FromSqlError::Other(Box::new(error)))
+        impl rusqlite::types::FromSql for $name {
+            fn column_result(
+                value: rusqlite::types::ValueRef<'_>,
+            ) -> rusqlite::types::FromSqlResult<Self> {
+                let parsed = value.as_str()?.parse();
+                parsed.map_err(|error| rusqlite::types::FromSqlError::Other(Box::new(error)))
             }
         }
     )+};
 }
 
-text_columns!(AgeBand, Area, Grain, Measure, Period, Sex, SourceId, Timestamp, Week);
-text_columns!(super::AddressState);
-text_columns!(super::Basis, super::ReleaseState, crate::domain::Level, crate::config::EmailAddress);
+pub(super) use text_columns;
 
-text_columns!(crate::alerts::EpisodeState, crate::domain::DeliveryFaultKind, super::TroubleKind);
+text_columns!(AgeBand, Area, Grain, Measure, Period, Sex, SourceId, Timestamp, Week);
+text_columns!(crate::domain::Level, crate::domain::DeliveryFaultKind, crate::config::EmailAddress);
+text_columns!(crate::alerts::EpisodeState, crate::alerts::WeekOutcome);
 
 /// Stores a value as JSON text.
 pub(super) struct Json<T>(pub T);

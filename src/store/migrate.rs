@@ -24,6 +24,7 @@ const MIGRATIONS: &[&str] = &[
     include_str!("../../schemas/0015_derivations.sql"),
     include_str!("../../schemas/0016_addresses.sql"),
     include_str!("../../schemas/0017_compact_results.sql"),
+    include_str!("../../schemas/0018_judgements.sql"),
 ];
 
 fn version(db: &Connection) -> Result<usize> {

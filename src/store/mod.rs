@@ -24,7 +24,8 @@ use anyhow::{Context as _, Result, ensure};
 use rusqlite::config::DbConfig;
 use rusqlite::{Connection, OpenFlags};
 
-pub use alerting::alerts::EpisodeId;
+pub use alerting::alerts::{EpisodeId, SentNews};
+pub use alerting::judgements::UnseenWeek;
 pub use archive::Archive;
 pub use columns::Timestamp;
 pub use data_dir::{DataDir, InUse, write_atomically};

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::domain::{Week, named_variants};
 use crate::models::{Figure, Forecast, Interval, Predictive, Total, WeekForecast};
+use crate::store::columns::text_columns;
 
 /// Why a span was fitted, which decides how much of its forecast is kept.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -22,6 +23,7 @@ pub enum Basis {
 }
 
 named_variants!(Basis: Year = "year", Season = "season", Newest = "newest");
+text_columns!(Basis);
 
 /// The first byte of today's form. Formats up to 13 stored deflated JSON, and no deflate stream
 /// starts with this byte.

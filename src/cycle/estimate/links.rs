@@ -1,28 +1,26 @@
 //! Ties sources together: each area's headline, each series' population, and recorded splices.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 
 use anyhow::Result;
 
 use crate::config::{Config, Fill};
 use crate::cycle::Cycle;
+use crate::cycle::headlines::Headlines;
 use crate::cycle::stage::Stage;
-use crate::domain::{Area, Grain, Measure, SeriesKey, SourceId, Stratum, Timeline, Week, WeekSpan};
-use crate::store::Dataset::*;
-use crate::store::{Headline, Splice, Store, StoredSeries};
+use crate::domain::{Grain, Measure, SeriesKey, Stratum, Timeline, Week, WeekSpan};
+use crate::store::Dataset::{self, Deaths, Links, Population, Releases};
+use crate::store::{Splice, Store, StoredSeries};
 
-pub const STAGE: Stage =
-    Stage::for_the_whole(update).reads(&[Deaths, Population, Releases]).writes(&[Headlines, Links]);
-
-/// A source that trails another by more than this is no longer an area's headline.
-const MOST_WEEKS_BEHIND: i32 = 8;
+pub const STAGE: Stage = Stage::for_the_whole(update)
+    .reads(&[Deaths, Population, Releases])
+    .writes(&[Dataset::Headlines, Links]);
 
 fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     let (store, config) = (cycle.store, &cycle.context.config);
     store.transaction(|| {
         let deaths = configured_series(store, config, Measure::Deaths, Grain::Week)?;
-        let newest = deaths.iter().map(|it| (&it.key, it.last.week()));
-        let headlines = choose_headlines(config, newest);
+        let headlines = Headlines::of_stored(config, &deaths).of_each_area();
         for country in &config.areas {
             if !headlines.iter().any(|headline| country.holds(&headline.area)) {
                 tracing::warn!(
@@ -47,44 +45,6 @@ fn configured_series(
     let mut series = store.figures().series(None, measure, grain)?;
     series.retain(|it| config.pipeline(&it.key.source).is_ok());
     Ok(series)
-}
-
-/// Chooses for each area the source of highest priority that keeps up with the others. `newest` gives
-/// each series' newest week.
-pub fn choose_headlines<'a>(
-    config: &Config,
-    newest: impl Iterator<Item = (&'a SeriesKey, Week)>,
-) -> Vec<Headline> {
-    let mut areas: BTreeMap<&Area, BTreeMap<&SourceId, Week>> = BTreeMap::new();
-    let is_followed = |key: &SeriesKey| {
-        config.pipeline(&key.source).is_ok_and(|it| key.stratum.area.lies_within(&it.followed))
-    };
-    for (key, week) in newest.filter(|(key, _)| is_followed(key)) {
-        let known = areas.entry(&key.stratum.area).or_default().entry(&key.source).or_insert(week);
-        *known = week.max(*known);
-    }
-    let priority = |source| config.pipeline(source).map_or(i32::MIN, |it| it.priority);
-    // A disabled source may not trail at all. It will never catch up, and for as long as it is the
-    // headline, the newer weeks of the others are not judged.
-    let allowance = |source| match config.pipeline(source) {
-        Ok(pipeline) if pipeline.enabled => MOST_WEEKS_BEHIND,
-        _ => 0,
-    };
-    let choose = |(area, sources): (&Area, BTreeMap<&'a SourceId, Week>)| {
-        let freshest = *sources.values().max()?;
-        let mut ranked: Vec<(&SourceId, Week)> = sources.into_iter().collect();
-        ranked.sort_by_key(|(source, week)| std::cmp::Reverse((priority(source), *week)));
-        let (first, first_ends) = *ranked.first()?;
-        let (source, _) =
-            *ranked.iter().find(|(source, week)| freshest - *week <= allowance(*source))?;
-        let reason = match ranked.len() {
-            1 => "the only source".to_owned(),
-            _ if source == first => "the highest priority".to_owned(),
-            _ => format!("{first} has a higher priority, but ends in {first_ends}"),
-        };
-        Some(Headline { area: area.clone(), source: source.clone(), reason })
-    };
-    areas.into_iter().filter_map(choose).collect()
 }
 
 /// Gives each series its population and its first provisional week.
@@ -151,7 +111,7 @@ pub fn filler(own: &Timeline<Week>, donor: &Timeline<Week>) -> Timeline<Week> {
 
 /// Counts the weeks that both series have, and gives the sum of their absolute differences as a
 /// percentage of our deaths in those weeks.
-fn compare(ours: &Timeline<Week>, theirs: &Timeline<Week>) -> (u32, Option<f64>) {
+pub fn compare(ours: &Timeline<Week>, theirs: &Timeline<Week>) -> (u32, Option<f64>) {
     let shared = ours.iter().filter_map(|(week, count)| Some((count, theirs.get(week)?)));
     let (weeks, deaths, difference) = shared.fold((0, 0.0, 0.0), |sums, (our, their)| {
         (sums.0 + 1, sums.1 + our, sums.2 + (our - their).abs())

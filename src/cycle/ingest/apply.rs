@@ -156,6 +156,18 @@ impl Pass<'_> {
         }
         new.outcome.fingerprint = fingerprint(&new, self.today, self.detail);
         self.cycle.store.intake().update_outcome(new.id, &new.outcome)?;
+        let was_kept_out = match old.outcome.state {
+            ReleaseState::Stored => false,
+            // One that has not been read yet is refused, with no reason.
+            ReleaseState::Refused => old.outcome.reason.is_some(),
+            ReleaseState::Held | ReleaseState::Rejected => true,
+        };
+        if was_kept_out && new.outcome.state == ReleaseState::Stored {
+            self.cycle
+                .store
+                .intake()
+                .note_late_storing(new.id, self.cycle.context.clock.today())?;
+        }
         Ok((new, changed, warning))
     }
 

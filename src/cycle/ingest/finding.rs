@@ -45,6 +45,17 @@ impl PollHistory {
         stored.max_by_key(|it| it.id)
     }
 
+    /// The stored release of which a file is a stale copy, as when two servers answer by turns. It
+    /// is one if a later release has replaced it, and it ends earlier or has come back before.
+    pub fn stale_original(&self, slot: &str, file: &ArchivedFile) -> Option<&Release> {
+        let current =
+            self.release_in(slot).filter(|it| it.outcome.state == ReleaseState::Stored)?;
+        let twins = self.arrivals_in(slot).filter(|it| it.manifest.file.has_content_of(file));
+        let twins: Vec<_> = twins.filter(|it| it.outcome.state == ReleaseState::Stored).collect();
+        let ends = |release: &Release| release.outcome.dates.deaths_end;
+        twins.last().copied().filter(|twin| ends(twin) < ends(current) || twins.len() > 1)
+    }
+
     fn arrivals_in(&self, slot: &str) -> impl Iterator<Item = &Release> {
         self.releases.iter().filter(move |it| it.manifest.slot.as_deref() == Some(slot))
     }

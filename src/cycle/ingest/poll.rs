@@ -23,6 +23,8 @@ use crate::store::{ArchivedFile, ReleaseState, Slot};
 /// A catalogue can announce a release before the file is replaced. So after this long the file is
 /// asked for again, even if the catalogue's stamp is the same.
 const STAMP_TRUSTED_FOR: TimeDelta = TimeDelta::days(7);
+/// If only an earlier file has been served for this long, the publisher has gone back to it.
+const STALE_COPY_BORNE: TimeDelta = TimeDelta::days(7);
 
 /// Polls a publisher, and hands each of its files to `found`.
 pub fn poll(
@@ -253,7 +255,20 @@ impl Poller<'_, '_> {
         let checked = self.publisher.check_answer(&bytes).and_then(|()| check_is_data(&bytes));
         checked.with_context(|| slot.location.clone())?;
         let file = ArchivedFile::describing(&bytes)?;
-        Ok(match last.filter(|it| it.manifest.file.has_content_of(&file)) {
+        let same = last.filter(|it| it.manifest.file.has_content_of(&file));
+        if let Some((before, current)) = trusted.filter(|_| same.is_none())
+            && slot.checked_at - before.checked_at < STALE_COPY_BORNE
+            && let Some(original) = self.known.stale_original(&slot.name, &file)
+        {
+            self.warnings.push(format!(
+                "the file of {original} has come again after release {}, and is taken for a stale \
+                 copy unless it stays for a week",
+                current.id.0
+            ));
+            // The slot keeps the time at which the current file was last seen.
+            return Ok(FoundFile::Same(before.clone(), current.clone().into()));
+        }
+        Ok(match same {
             Some(release) => FoundFile::Same(slot, release.clone().into()),
             None => {
                 // A slot that has changed its address says nothing of how long the file was there.
@@ -330,7 +345,7 @@ impl Poll for Poller<'_, '_> {
             };
             self.board.post_replaced(first, &problem, reserve.url);
         }
-        reserves.for_each(|unused| self.board.remove(unused, &[Ending, Moved]));
+        reserves.for_each(|unused| self.board.remove(unused, &[Ending, Moved, Gone, Replaced]));
         Ok(())
     }
 

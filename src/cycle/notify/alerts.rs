@@ -1,23 +1,20 @@
 //! Lays the stored estimates before the rules, records the decisions, and queues the messages.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use anyhow::{Result, ensure};
-use chrono::NaiveDate;
 
 use super::queue;
-use crate::alerts::{CountryEvidence, Episode, Evidence, Judge, Notification};
+use crate::alerts::{CountryEvidence, Episode, Judge, Notification};
 use crate::config::Recipient;
-use crate::cycle::judging::{Judging, SeriesLoader};
+use crate::cycle::docket::Docket;
+use crate::cycle::judging::Judging;
 use crate::cycle::stage::{Outside, Stage};
 use crate::cycle::{Context, Cycle, Outcome, StageId};
-use crate::domain::{Area, Grain, Measure, SeriesKey, WeekEnd, WeekSpan};
-use crate::models::days::DaySpan;
-use crate::models::nowcast::{HISTORY_WEEKS, Versions};
+use crate::domain::Area;
 use crate::report::Reporter;
-use crate::series::Count;
 use crate::store::Dataset::*;
-use crate::store::{EpisodeId, Models, Store, StoredSeries};
+use crate::store::{EpisodeId, Store};
 
 /// Until it has succeeded, the bulletin and the site call no area calm.
 pub const STAGE: Stage = Stage::for_the_whole(update)
@@ -37,51 +34,40 @@ struct JudgedCountry {
 
 fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     let Cycle { context, store, .. } = *cycle;
-    let (config, today) = (&context.config, context.clock.today());
-    let (rules, recipients) = (config.alerts.rules(), config.recipients());
-    let silences = store.alerting().silences(today)?;
-    let judge = Judge {
-        settings: &config.alerts,
-        pipelines: &config.pipelines,
-        rules: &rules,
-        recipients: &recipients,
-        silences: &silences,
-        today,
-        not_before: None,
-    };
-    let mut countries = BTreeMap::<Area, Vec<StoredSeries>>::new();
-    for series in store.figures().series(None, Measure::Deaths, Grain::Week)? {
-        countries.entry(series.key.stratum.area.country()).or_default().push(series);
-    }
+    let docket = Docket::draw_up(context, store)?;
+    let judge = docket.judge();
+    let mut countries: BTreeSet<Area> = docket.countries.keys().cloned().collect();
     warn_of_unknown_areas(&judge, &countries);
-    for country in store.alerting().countries_with_episodes()? {
-        countries.entry(country).or_default();
-    }
-    let headlines =
-        store.figures().headlines()?.into_iter().map(|it| (it.area, it.source)).collect();
-    let watches = store.alerting().watch_sources(today)?;
-    let judging = Judging { judge: &judge, headlines: &headlines, watches: &watches };
+    countries.extend(store.alerting().countries_with_episodes()?);
+    let watches = store.alerting().watch_sources(judge.today)?;
+    let judging = Judging { judge: &judge, headlines: &docket.headlines, watches: &watches };
     let (mut judged, mut problems) = (Vec::new(), Vec::new());
-    for (country, series) in &countries {
-        match judge_country(store, &judging, country, series) {
+    for country in &countries {
+        match judge_country(store, &docket, &judging, country) {
             Ok(judged_country) => judged.extend(judged_country),
             Err(error) => problems.push(format!("{}: {error:#}", country.name())),
         }
     }
     // Decisions and their messages are kept together or not at all, so none is lost or repeated.
     let outcome = &mut cycle.outcome;
-    problems.extend(store.transaction(|| record(context, store, &judge, &mut judged, outcome))?);
+    problems.extend(store.transaction(|| {
+        let unwritten = record(context, store, &judge, &mut judged, outcome)?;
+        // Otherwise a week would be on record as told before its message exists.
+        if unwritten.is_empty() {
+            judged.iter().try_for_each(|it| record_outcomes(context, store, &judge, it))?;
+        }
+        Ok(unwritten)
+    })?);
     ensure!(problems.is_empty(), "{}", problems.join("; "));
     Ok(())
 }
 
 /// The configuration cannot know what a user's own source calls its areas, but the store does.
-fn warn_of_unknown_areas(judge: &Judge<'_>, stored: &BTreeMap<Area, Vec<StoredSeries>>) {
+fn warn_of_unknown_areas(judge: &Judge<'_>, stored: &BTreeSet<Area>) {
     let of_rules = judge.rules.iter().flat_map(|it| &it.series).flat_map(|it| &it.areas);
     let named: BTreeSet<&Area> =
         of_rules.chain(judge.recipients.iter().flat_map(|it| &it.areas)).collect();
-    for area in named.into_iter().filter(|it| !it.country().is_known() && !stored.contains_key(it))
-    {
+    for area in named.into_iter().filter(|it| !it.country().is_known() && !stored.contains(it)) {
         tracing::warn!(
             "an alert rule or a recipient names the area \"{area}\", which no source has"
         );
@@ -91,18 +77,19 @@ fn warn_of_unknown_areas(judge: &Judge<'_>, stored: &BTreeMap<Area, Vec<StoredSe
 /// `None` if the country has neither weeks that could be news nor an episode to follow.
 fn judge_country(
     store: &Store,
+    docket: &Docket<'_>,
     judging: &Judging<'_>,
     country: &Area,
-    stored: &[StoredSeries],
 ) -> Result<Option<JudgedCountry>> {
     let (judge, memory) = (judging.judge, judging.judge.memory());
     let (ids, mut episodes): (Vec<_>, Vec<_>) =
         store.alerting().episodes_during(country, memory)?.into_iter().unzip();
-    if episodes.is_empty() && stored.iter().all(|it| it.last.week() < memory.first) {
+    if episodes.is_empty()
+        && docket.series_of(country).iter().all(|it| it.last.week() < memory.first)
+    {
         return Ok(None);
     }
-    let in_store = |series| InStore { store, series, versions: Versions::default() };
-    let mut series: Vec<_> = stored.iter().map(in_store).collect();
+    let mut series = docket.loaders(store, country);
     let (evidence, notifications) = judging.country(country, &mut series, &mut episodes)?;
     if let Some((series, model)) = judge.blind_spot(&evidence) {
         tracing::warn!(
@@ -113,35 +100,16 @@ fn judge_country(
     Ok(Some(JudgedCountry { evidence, ids, episodes, notifications }))
 }
 
-struct InStore<'a> {
-    store: &'a Store,
-    series: &'a StoredSeries,
-    versions: Versions,
-}
-
-impl SeriesLoader for InStore<'_> {
-    fn key(&self) -> &SeriesKey {
-        &self.series.key
-    }
-
-    fn week_end(&self) -> WeekEnd {
-        self.series.week_end
-    }
-
-    fn load(&mut self, span: WeekSpan, evidence: &mut Evidence) -> Result<&Versions> {
-        let (store, id) = (self.store, self.series.id);
-        store.figures().fill_series(&mut evidence.known, id, span, Models::All)?;
-        store.figures().add_distributions(&mut evidence.known, id)?;
-        self.versions = store.figures().versions(id, Some(span.first - HISTORY_WEEKS))?;
-        Ok(&self.versions)
-    }
-
-    fn day_counts(&self, span: DaySpan) -> Result<BTreeMap<NaiveDate, Count>> {
-        match self.store.figures().find_series(self.key(), Measure::Deaths, Grain::Day)? {
-            Some(id) => self.store.figures().counts(id, span.first, span.last),
-            None => Ok(BTreeMap::new()),
-        }
-    }
+fn record_outcomes(
+    context: &Context,
+    store: &Store,
+    judge: &Judge<'_>,
+    JudgedCountry { evidence, episodes, .. }: &JudgedCountry,
+) -> Result<()> {
+    let first = judge.oldest_news();
+    let earlier = store.alerting().judgements_since(&evidence.area, first)?;
+    let kept = judge.judgements_to_keep(evidence, episodes, &earlier);
+    store.alerting().replace_judgements(&evidence.area, first, &earlier, &kept, context.clock.now())
 }
 
 /// Returns why any recipient could not be written to. They are then not on record as told.

@@ -59,6 +59,7 @@ fn topic(key: &TroubleKey) -> String {
         (TroubleKind::Crash | TroubleKind::Stage, _) => "the cycle".to_owned(),
         (_, Some(source)) => source.to_string(),
         (TroubleKind::Uncovered, None) => key.people().unwrap_or_default(),
+        (TroubleKind::Unmatched, None) => format!("the rule {}", key.part),
         (TroubleKind::Mailbox, None) => format!("mail to {}", key.part),
         (_, None) => "mail".to_owned(),
     }
@@ -131,6 +132,38 @@ fn bad_news(survey: &Survey<'_>, alike: &[&Trouble]) -> TroubleNews {
         TroubleKind::Uncovered => (
             format!("{topic} is not watched"),
             "Enable or add a source that has it, or take it out of `areas`.".into(),
+        ),
+        TroubleKind::Gap => (
+            format!("{topic} has a gap for {people}"),
+            "A surge in those weeks would not be seen. They are judged if their counts come.".into(),
+        ),
+        TroubleKind::Short => (
+            format!("{topic} has counts that stay short for {people}"),
+            format!("Part of the area may have stopped reporting, which would hide a surge. {mute}"),
+        ),
+        TroubleKind::Namesake => (
+            format!("{topic} shares a name with another source for {people}"),
+            format!(
+                "If they are different places, rename one in its pipeline's [table]. {mute}"
+            ),
+        ),
+        TroubleKind::Unmatched => (
+            format!("{topic} can never be met"),
+            "Compare its `series` with what `graunt export weekly_deaths` has.".into(),
+        ),
+        TroubleKind::Unpolled => (
+            format!("{topic} is never polled"),
+            "Add it to the `--only` of a scheduled run, or disable it.".into(),
+        ),
+        TroubleKind::Lost => (
+            format!("{topic} has lost archived files"),
+            "Their figures are still in the database, but a rebuild would lose them. Restore the \
+             files from a backup. `graunt check --data` lists them."
+                .into(),
+        ),
+        TroubleKind::Untold => (
+            format!("{topic} has a surge that nobody was told of in {people}"),
+            "`graunt why --area AREA --week WEEK` says what the rules made of it.".into(),
         ),
         TroubleKind::Mail => {
             ("mail is held up".into(), "Messages stay in the queue, and none expires.".into())

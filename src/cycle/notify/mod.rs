@@ -1,6 +1,7 @@
 //! From results to alerts, the bulletin, the site and the operator's mail.
 
 pub mod alerts;
+pub mod audit;
 pub mod bulletin;
 pub mod deliver;
 pub mod health;

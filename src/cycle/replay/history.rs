@@ -14,6 +14,7 @@ use crate::store::Store;
 
 /// A first version that came this long after it was due is history being loaded, not a late release.
 const LONGEST_HOLD_UP: TimeDelta = TimeDelta::weeks(26);
+const OLDEST_NEWS: TimeDelta = TimeDelta::weeks(52);
 
 /// One series' counts, with the day on which each version of them became known.
 pub struct ReleaseHistory<'a> {
@@ -65,10 +66,15 @@ impl<P: CalendarPeriod> Publications<P> {
         Self { versions: Versions::default(), changes: counts.iter().map(change).collect() }
     }
 
-    fn versioned(pipeline: &Pipeline, versions: Versions<P>, due: impl Fn(P) -> NaiveDate) -> Self {
+    fn versioned(
+        pipeline: &Pipeline,
+        versions: Versions<P>,
+        watched_since: Option<NaiveDate>,
+        due: impl Fn(P) -> NaiveDate,
+    ) -> Self {
         let days: BTreeSet<NaiveDate> = versions.days();
         let mut changes = Vec::new();
-        for (period, of_period) in versions.iter() {
+        for (period, of_period) in versions.clone().by_day_stored().iter() {
             let due = due(period);
             for (number, &(stored, count)) in of_period.iter().enumerate() {
                 // A count was stored when it came out if that was about when it was due, or if an
@@ -78,7 +84,10 @@ impl<P: CalendarPeriod> Publications<P> {
                     stored - due <= LONGEST_HOLD_UP
                         && days.range(..stored).next_back() >= Some(&due)
                 };
-                let day = if number > 0 || on_time || held_up() { stored } else { due };
+                // While Graunt was watching, even a very late count is played on the day it came.
+                let was_seen = watched_since.is_some_and(|since| stored > since)
+                    && stored - due <= OLDEST_NEWS;
+                let day = if number > 0 || on_time || was_seen || held_up() { stored } else { due };
                 changes.push(Publication { day, period, count, first: number == 0 });
             }
         }
@@ -107,6 +116,7 @@ impl<'a> ReleaseHistory<'a> {
         pipeline: &'a Pipeline,
         wanted: &dyn Fn(&SeriesKey) -> bool,
     ) -> Result<Vec<Self>> {
+        let watched_since = store.operations().watched_since(&pipeline.name)?;
         let load = |input: Input| {
             let daily = store.figures().find_series(&input.key, Measure::Deaths, Grain::Day)?;
             let days =
@@ -116,6 +126,7 @@ impl<'a> ReleaseHistory<'a> {
                 input.history(),
                 store.figures().versions(input.id, None)?,
                 days,
+                watched_since,
             ))
         };
         load_inputs(store, pipeline, wanted)?.into_iter().map(load).collect()
@@ -126,14 +137,15 @@ impl<'a> ReleaseHistory<'a> {
         series: Series,
         weeks: Versions,
         days: Versions<NaiveDate>,
+        watched_since: Option<NaiveDate>,
     ) -> Self {
         Self {
             pipeline,
             key: SeriesKey { source: pipeline.name.clone(), stratum: series.stratum.clone() },
-            weeks: Publications::versioned(pipeline, weeks, |week| {
+            weeks: Publications::versioned(pipeline, weeks, watched_since, |week| {
                 pipeline.due(week, series.week_end)
             }),
-            days: Publications::versioned(pipeline, days, |day| {
+            days: Publications::versioned(pipeline, days, watched_since, |day| {
                 pipeline.day_due(day, series.week_end)
             }),
             series,

@@ -1,5 +1,6 @@
 //! Lives through past releases again, in memory, to see what today's rules would have sent.
 
+mod audit;
 mod history;
 mod playback;
 #[cfg(test)]
@@ -13,13 +14,15 @@ use rayon::prelude::*;
 
 pub use history::ReleaseHistory;
 
-use super::estimate::links::choose_headlines;
 use super::estimate::plan::{self, Configured};
+use super::headlines::Headlines;
 use super::judging::Judging;
 use crate::alerts::notice::Notice;
 use crate::alerts::{Judge, Notification, Watch};
+use crate::audit::Standout;
 use crate::config::{Config, ConfigError, Pipeline, Recipient, Rule};
-use crate::domain::{Area, Period, Week};
+use crate::domain::{Area, Period, SeriesKey, Week};
+use audit::ReplayAudit;
 use playback::{Playback, advance_together};
 
 /// What to replay. A week in `from` or `to` means the day on which that week's figures came out.
@@ -38,6 +41,8 @@ pub struct Replayed {
     pub notices: Vec<Notice>,
     /// For each country, how many of its weeks could have raised an alert.
     pub weeks_judged: BTreeMap<Area, usize>,
+    /// The weeks of which the audit would have told the operator.
+    pub untold: Vec<(SeriesKey, Standout)>,
 }
 
 impl Replay<'_> {
@@ -63,7 +68,8 @@ impl Replay<'_> {
             .collect::<Result<_>>()?;
         let mut replayed = Replayed::default();
         let mut by_day = BTreeMap::<NaiveDate, Vec<Notification>>::new();
-        for (Played { notifications, weeks_judged }, country) in played {
+        for (Played { notifications, weeks_judged, audit }, country) in played {
+            replayed.untold.extend(audit.into_untold());
             replayed.weeks_judged.insert(country, weeks_judged.len());
             notifications.into_iter().for_each(|(day, notifications)| {
                 by_day.entry(day).or_default().push(notifications)
@@ -120,8 +126,7 @@ impl Replay<'_> {
             advance_together(&mut series, day);
             episodes.retain(|it| judge.remembers(it));
             let newest = series.iter().filter_map(|it| Some((&it.history.key, it.newest_week()?)));
-            let headlines = choose_headlines(self.config, newest);
-            let headlines = headlines.into_iter().map(|it| (it.area, it.source)).collect();
+            let headlines = Headlines::choose(self.config, newest);
             let judging = Judging { judge: &judge, headlines: &headlines, watches: &watches };
             let (evidence, notifications) = judging.country(country, &mut series, &mut episodes)?;
             for one in &evidence.series {
@@ -130,6 +135,7 @@ impl Replay<'_> {
                 let weeks = one.news.keys().filter(|week| **week >= self.from.week());
                 played.weeks_judged.extend(weeks.filter(has_estimate));
             }
+            played.audit.review(&judge, &evidence, &series, &notifications, self.from.week());
             played.notifications.extend(notifications.into_iter().map(|it| (day, it)));
         }
         Ok(played)
@@ -156,6 +162,7 @@ impl Replay<'_> {
 struct Played {
     notifications: Vec<(NaiveDate, Notification)>,
     weeks_judged: BTreeSet<Week>,
+    audit: ReplayAudit,
 }
 
 fn as_week(period: Period) -> Option<Week> {

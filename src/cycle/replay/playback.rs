@@ -115,7 +115,8 @@ impl<'a> Playback<'a> {
     fn assess(&mut self, of_total: &BTreeSet<Week>) {
         let ReleaseHistory { pipeline, series, weeks, .. } = &self.history;
         if nowcast::applies(pipeline) {
-            self.nowcasts = self.reporting().correct_weeks(&weeks.versions, self.today);
+            self.nowcasts =
+                self.reporting().correct_weeks(&weeks.versions.stored_by(self.today), self.today);
         }
         self.provisional_from = self.newest_week().and_then(|newest| {
             let first = newest - i32::from(pipeline.provisional_weeks);
@@ -145,6 +146,10 @@ impl<'a> Playback<'a> {
 
     pub fn newest_week(&self) -> Option<Week> {
         self.deaths.keys().next_back().copied()
+    }
+
+    pub fn count(&self, week: Week) -> Option<f64> {
+        self.deaths.get(&week).copied()
     }
 
     pub fn counts(&self, span: WeekSpan) -> BTreeMap<Week, Count> {
@@ -246,8 +251,9 @@ impl SeriesLoader for Playback<'_> {
 
     fn day_counts(&self, span: DaySpan) -> Result<BTreeMap<NaiveDate, Count>> {
         let ReleaseHistory { pipeline, key, days, .. } = &self.history;
-        let nowcasts = nowcast::applies_to_days(pipeline, key)
-            .then(|| self.reporting().correct_days(&days.versions, self.today));
+        let nowcasts = nowcast::applies_to_days(pipeline, key).then(|| {
+            self.reporting().correct_days(&days.versions.stored_by(self.today), self.today)
+        });
         let count = |(day, &observed): (&NaiveDate, &f64)| {
             let nowcast = nowcasts.as_ref().and_then(|it| it.get(day)).copied();
             (*day, Count { nowcast, ..Count::of(observed) })

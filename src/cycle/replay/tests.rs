@@ -27,6 +27,7 @@ fn history<'a>(pipeline: &'a Pipeline, versions: &[(i32, NaiveDate, f64)]) -> Re
         Series::new(Stratum::total(Area::from_static("BE")), deaths),
         stored,
         Versions::default(),
+        None,
     )
 }
 

@@ -6,9 +6,11 @@ use anyhow::Result;
 use chrono::{NaiveDate, TimeDelta};
 
 use super::sources::was_asked_since;
-use super::{Survey, due_if, start_of};
+use super::unseen::UnseenWeeks;
+use super::{Survey, due_if, key_of_series, start_of};
 use crate::config::Pipeline;
 use crate::cycle::SourceHealth;
+use crate::cycle::docket::Docket;
 use crate::domain::{Area, Grain, Measure, Rhythm, WeekSpan};
 use crate::series::KnownSeries;
 use crate::store::{Models, OpenAlert, StoredSeries, Trouble, TroubleKey, TroubleKind};
@@ -32,20 +34,24 @@ struct WatchedSeries<'a> {
     health: &'a SourceHealth,
 }
 
-pub(super) fn survey(survey: &mut Survey<'_>, sources: &[SourceHealth]) -> Result<()> {
+pub(super) fn survey(
+    survey: &mut Survey<'_>,
+    docket: &Docket<'_>,
+    sources: &[SourceHealth],
+) -> Result<()> {
     let (config, store) = (&survey.context.config, survey.store);
-    let (rules, mut episodes) = (config.alerts.rules(), HashMap::<Area, Vec<_>>::new());
+    let (judge, mut episodes) = (docket.judge(), HashMap::<Area, Vec<_>>::new());
+    let (rules, silences) = (judge.rules, judge.silences);
     for episode in store.operations().open_alerts()? {
         episodes.entry(episode.area.clone()).or_default().push(episode);
     }
-    let silences = store.alerting().silences(survey.now.date_naive())?;
+    let unseen = UnseenWeeks::since(store, judge.oldest_news())?;
     for health in sources {
         let pipeline = config.pipeline(&health.source)?;
         if pipeline.frozen || !pipeline.enabled {
             continue;
         }
         let suspect = store.figures().areas_ending_suspect(&health.source, SUSPECT_WEEKS)?;
-        let headlined = store.figures().areas_headlined_by(&health.source)?;
         let mut all = store.figures().series(Some(&health.source), Measure::Deaths, Grain::Week)?;
         all.sort_by_key(|it| !it.key.stratum.is_total());
         let daily = match health.days_end_on {
@@ -55,7 +61,7 @@ pub(super) fn survey(survey: &mut Survey<'_>, sources: &[SourceHealth]) -> Resul
         let daily: HashMap<_, _> = daily.iter().map(|it| (&it.key, it)).collect();
         for series in all {
             let (key, area) = (&series.key, &series.key.stratum.area);
-            let is_headline = headlined.contains(area);
+            let is_headline = docket.headlines.include(key);
             let choosing =
                 rules.iter().filter(|it| it.chooses(key, is_headline, pipeline.watches(key)));
             let models: Vec<&str> = choosing.map(|rule| config.alerts.model_of(rule)).collect();
@@ -67,14 +73,19 @@ pub(super) fn survey(survey: &mut Survey<'_>, sources: &[SourceHealth]) -> Resul
             let (daily, episodes) = (daily.get(key).copied(), episodes.get(area));
             let episodes = episodes.map_or(&[][..], Vec::as_slice);
             WatchedSeries { series, daily, episodes, models, pipeline, health }
-                .examine(survey, is_suspect)?;
+                .examine(survey, is_suspect, &unseen)?;
         }
     }
     Ok(())
 }
 
 impl WatchedSeries<'_> {
-    fn examine(&self, survey: &mut Survey<'_>, is_suspect: bool) -> Result<()> {
+    fn examine(
+        &self,
+        survey: &mut Survey<'_>,
+        is_suspect: bool,
+        unseen: &UnseenWeeks,
+    ) -> Result<()> {
         let (today, week) = (survey.now.date_naive(), self.series.last.week());
         let (source, area) = (&self.health.source, &self.series.key.stratum.area);
         let source_is_late = self.health.late_from.is_some_and(|day| today >= day);
@@ -111,6 +122,11 @@ impl WatchedSeries<'_> {
                 .into_iter()
                 .for_each(|it| survey.add(it));
         }
+        for found in unseen.findings(survey, &self.series, self.pipeline)? {
+            let trouble = self.trouble(survey, found.kind, found.cause, true);
+            let telling = due_if(found.is_worth_a_message);
+            trouble.into_iter().for_each(|it| survey.add(Trouble { telling, ..it }));
+        }
         if let Some(cause) = self.why_unjudged(survey)? {
             // A week that has not ended is judged once it has.
             let may_begin = overdue_from.is_none() && self.newest_day() <= today;
@@ -136,11 +152,8 @@ impl WatchedSeries<'_> {
         cause: String,
         may_begin: bool,
     ) -> Option<Trouble> {
-        let stratum = &self.series.key.stratum;
-        let (source, area) = (Some(self.health.source.clone()), Some(stratum.area.clone()));
-        let whole = TroubleKey { source, kind, area, part: String::new() };
-        let people = stratum.to_string().split_off(stratum.area.code().len());
-        let key = TroubleKey { part: people.trim().to_owned(), ..whole.clone() };
+        let key = key_of_series(kind, &self.series.key);
+        let whole = TroubleKey { part: String::new(), ..key.clone() };
         let is_new_and_own = may_begin && !survey.listed.contains(&whole);
         (is_new_and_own || survey.was_known(&key)).then(|| survey.trouble(key, cause))
     }

@@ -1,4 +1,6 @@
-//! Countries that `areas` asks for, and of which no source has deaths that are still coming.
+//! Areas that `areas` or a recipient asks for, and of which no source has deaths that are still coming.
+
+use std::collections::BTreeSet;
 
 use anyhow::Result;
 
@@ -9,7 +11,10 @@ use crate::store::{TroubleKey, TroubleKind};
 
 /// It follows the survey of areas, which has the say on every series that is watched.
 pub(super) fn survey(survey: &mut Survey<'_>) -> Result<()> {
-    for country in &survey.context.config.areas {
+    let config = &survey.context.config;
+    let recipients = config.recipients();
+    let followed = recipients.iter().flat_map(|it| &it.areas);
+    for country in config.areas.iter().chain(followed).collect::<BTreeSet<_>>() {
         let key =
             TroubleKey { area: Some(country.clone()), ..key(TroubleKind::Uncovered, None, "") };
         if is_covered(survey, country)? {
@@ -17,8 +22,11 @@ pub(super) fn survey(survey: &mut Survey<'_>) -> Result<()> {
         } else if !is_silenced(survey, country)?
             && (survey.was_known(&key) || all_have_answered(survey, country))
         {
-            let cause = "no source that is polled has its recent deaths".to_owned();
-            survey.add(survey.trouble(key, cause));
+            let cause = match country.lies_within(&config.areas) {
+                true => "no source that is polled has its recent deaths",
+                false => "a recipient follows it, but `areas` leaves it out",
+            };
+            survey.add(survey.trouble(key, cause.to_owned()));
         }
     }
     Ok(())
@@ -33,7 +41,9 @@ fn is_covered(survey: &Survey<'_>, country: &Area) -> Result<bool> {
     let stored = survey.store.figures().series(None, Measure::Deaths, Grain::Week)?;
     Ok(stored.iter().filter(|series| country.holds(&series.key.stratum.area)).any(|series| {
         let age = (today - series.week_end.last_day(series.last.week())).num_days();
-        config.pipeline(&series.key.source).is_ok_and(|it| age <= config.alerts.current_days(it))
+        let is_wanted = |it: &Pipeline| it.watches(&series.key) || config.areas.contains(country);
+        let pipeline = config.pipeline(&series.key.source);
+        pipeline.is_ok_and(|it| age <= config.alerts.current_days(it) && is_wanted(it))
     }))
 }
 
@@ -53,7 +63,8 @@ fn all_have_answered(survey: &Survey<'_>, country: &Area) -> bool {
         let Pipeline { countries, frozen, watch, .. } = pipeline;
         !frozen
             && !watch.is_empty()
-            && (countries.is_empty() || countries.iter().any(|own| country.holds(own)))
+            && (countries.is_empty()
+                || countries.iter().any(|own| country.holds(own) || own.holds(country)))
     };
     let candidates = survey.context.config.enabled_pipelines().filter(might_have_it);
     let mut healths = candidates.filter_map(|pipeline| survey.health_of(&pipeline.name));

@@ -4,16 +4,22 @@
 mod areas;
 mod countries;
 mod mail;
+mod namesakes;
+mod rules;
 mod sources;
 mod stages;
+mod unseen;
+mod untold;
 
 use std::collections::BTreeSet;
 
-use anyhow::Result;
-use chrono::{DateTime, NaiveDate, NaiveTime, Utc};
+use anyhow::{Result, anyhow};
+use chrono::{DateTime, NaiveDate, NaiveTime, TimeDelta, Utc};
 
+use super::docket::Docket;
 use super::{Context, Cycle, SourceHealth};
-use crate::domain::{Area, Freshness, SourceId};
+use crate::config::Pipeline;
+use crate::domain::{Area, Freshness, SeriesKey, SourceId, Week};
 use crate::store::{Store, Telling, Trouble, TroubleKey, TroubleKind};
 
 /// The list as it is drawn up.
@@ -63,18 +69,27 @@ impl<'a> Survey<'a> {
         };
         let sources = survey.sources.clone();
         // What spoils a stage may spoil this too, and must still be told.
-        let of_areas = areas::survey(&mut survey, &sources);
-        if let Err(error) = of_areas.and_then(|()| countries::survey(&mut survey)) {
-            const STAGE: &str = "looking for blind spots";
-            survey.add(
-                survey.trouble(key(TroubleKind::Stage, None, STAGE), format!("{STAGE}: {error:#}")),
-            );
+        let docket = Docket::draw_up(context, store);
+        let of_areas = docket.as_ref().map_err(|error| anyhow!("{error:#}")).and_then(|docket| {
+            areas::survey(&mut survey, docket, &sources)?;
+            namesakes::survey(&mut survey, docket)?;
+            rules::survey(&mut survey, docket)?;
+            countries::survey(&mut survey)
+        });
+        if let Err(error) = of_areas {
+            survey.fail("looking for blind spots", &error);
             let unexamined = survey.known.clone().into_iter().filter(|it| it.key.area.is_some());
             unexamined.for_each(|known| survey.add(known));
         }
         stages::survey(&mut survey, cycle);
         sources.iter().try_for_each(|health| sources::survey(&mut survey, health))?;
         mail::survey(&mut survey)?;
+        // It comes last, since it tells only of what no other trouble accounts for.
+        if let Ok(docket) = &docket
+            && let Err(error) = untold::survey(&mut survey, docket)
+        {
+            survey.fail("looking for untold surges", &error);
+        }
         survey.found.sort_by(|a, b| a.key.cmp(&b.key));
         // A source whose trouble has only changed its shape must not be said to have recovered.
         let changed: BTreeSet<SourceId> =
@@ -84,6 +99,10 @@ impl<'a> Survey<'a> {
                 due_if(trouble.key.source.as_ref().is_some_and(|it| changed.contains(it)));
         }
         Ok(survey)
+    }
+
+    fn fail(&mut self, step: &str, error: &anyhow::Error) {
+        self.add(self.trouble(key(TroubleKind::Stage, None, step), format!("{step}: {error:#}")));
     }
 
     /// A trouble that was known keeps its start, and stays told.
@@ -124,7 +143,8 @@ impl<'a> Survey<'a> {
     }
 
     /// Those of which the operator has been told, and which are mended. What was switched off,
-    /// silenced or declared frozen has left the list too, but has not recovered.
+    /// silenced or declared frozen has left the list too, but has not recovered. Nor has a gap
+    /// or an untold surge, which leaves it by growing old.
     pub fn mended(&self) -> impl Iterator<Item = &Trouble> {
         self.known.iter().filter(|known| {
             let TroubleKey { source, kind, area, part } = &known.key;
@@ -133,11 +153,20 @@ impl<'a> Survey<'a> {
                 Some(freshness) => (freshness, *kind) != (Freshness::Frozen, TroubleKind::Late),
             };
             known.telling == Telling::Told
+                && ![TroubleKind::Gap, TroubleKind::Untold].contains(kind)
+                && (*kind != TroubleKind::Unmatched || rules::exists(self.context, part))
                 && !self.persists(&known.key)
                 && source.as_ref().is_none_or(is_in_use)
                 && area.as_ref().is_none_or(|area| self.watched.contains(area))
                 && (*kind != TroubleKind::Mailbox || mail::is_addressed(self.context, part))
         })
+    }
+
+    /// Earlier weeks were already history when a source was first judged.
+    fn first_watched_week(&self, pipeline: &Pipeline) -> Result<Week> {
+        let since = self.store.operations().watched_since(&pipeline.name)?;
+        let current = TimeDelta::days(self.context.config.alerts.current_days(pipeline));
+        Ok(Week::containing(since.unwrap_or(self.now.date_naive()) - current) + 1)
     }
 
     pub fn health_of(&self, source: &SourceId) -> Option<&SourceHealth> {
@@ -147,6 +176,12 @@ impl<'a> Survey<'a> {
 
 fn key(kind: TroubleKind, source: Option<&SourceId>, part: &str) -> TroubleKey {
     TroubleKey { source: source.cloned(), kind, area: None, part: part.to_owned() }
+}
+
+/// The key of a trouble of one series.
+fn key_of_series(kind: TroubleKind, SeriesKey { source, stratum }: &SeriesKey) -> TroubleKey {
+    let people = stratum.to_string().split_off(stratum.area.code().len());
+    TroubleKey { area: Some(stratum.area.clone()), ..key(kind, Some(source), people.trim()) }
 }
 
 fn due_if(is_due: bool) -> Telling {

@@ -7,8 +7,9 @@ use super::{Survey, due_if, key, start_of};
 use crate::config::Pipeline;
 use crate::cycle::SourceHealth;
 use crate::cycle::ingest::noticeboard::is_configured;
+use crate::domain::SourceId;
 use crate::store::{
-    AddressNotice, AddressState, FailingFile, ReleaseState, Telling, Trouble, TroubleKey,
+    AddressNotice, AddressState, Archive, FailingFile, ReleaseState, Telling, Trouble, TroubleKey,
     TroubleKind,
 };
 
@@ -20,6 +21,8 @@ const OUTAGE_BORNE_WHEN_DUE: TimeDelta = TimeDelta::hours(20);
 /// While none is due, an outage is told after this long. By then it is likely to be a changed
 /// address, which should be mended before the next release.
 const OUTAGE_BORNE: TimeDelta = TimeDelta::hours(70);
+/// Runs must pass a source over for this long before that is taken for an oversight.
+const UNPOLLED_BORNE: TimeDelta = TimeDelta::days(7);
 
 pub(super) fn survey(survey: &mut Survey<'_>, health: &SourceHealth) -> Result<()> {
     let SourceHealth { source, polls, .. } = health;
@@ -28,6 +31,7 @@ pub(super) fn survey(survey: &mut Survey<'_>, health: &SourceHealth) -> Result<(
     if health.newest_week.is_none() && !pipeline.frozen && !pipeline.watch.is_empty() {
         survey.relied_on.insert(source.clone());
     }
+    lost_files(survey, source)?;
     if let Some(reason) = &polls.skipped {
         if pipeline.enabled && polls.succeeded_at.is_some() {
             survey.add(survey.trouble(whole(TroubleKind::Skipped), reason.clone()));
@@ -35,6 +39,7 @@ pub(super) fn survey(survey: &mut Survey<'_>, health: &SourceHealth) -> Result<(
         return Ok(());
     }
     releases(survey, health);
+    unpolled(survey, health, pipeline)?;
     let mut notices = survey.store.intake().address_notices(source)?;
     notices.retain(|notice| is_configured(notice, pipeline));
     files(survey, health, pipeline, &notices)?;
@@ -52,6 +57,43 @@ pub(super) fn survey(survey: &mut Survey<'_>, health: &SourceHealth) -> Result<(
         let cause = "its releases are rejected, or hold no whole week of the past".to_owned();
         survey.add(survey.trouble(whole(TroubleKind::Empty), cause));
     }
+    Ok(())
+}
+
+/// A source that every `graunt run --only` leaves out, unless imports keep it up to date.
+fn unpolled(survey: &mut Survey<'_>, health: &SourceHealth, pipeline: &Pipeline) -> Result<()> {
+    let is_late = health.late_from.is_some_and(|day| survey.now.date_naive() >= day);
+    if pipeline.frozen || pipeline.watch.is_empty() || !(is_late || health.newest_week.is_none()) {
+        return Ok(());
+    }
+    let due =
+        health.polls.checked_at.map(|last| pipeline.schedule.next_after(last).unwrap_or(last));
+    if let Some((first, last)) = survey.store.operations().runs_after(due)?
+        && last - first >= UNPOLLED_BORNE
+    {
+        let key = key(TroubleKind::Unpolled, Some(&health.source), "");
+        let cause = format!("no run has polled it since {}", first.date_naive());
+        survey.add(Trouble { since: first, ..survey.trouble(key, cause) });
+    }
+    Ok(())
+}
+
+/// The figures stay in the database, so this blinds nobody. But they could not be read again.
+fn lost_files(survey: &mut Survey<'_>, source: &SourceId) -> Result<()> {
+    let archive = Archive::new(&survey.context.data_dir);
+    let mut lost = survey.store.intake().releases(source)?;
+    lost.retain(|it| {
+        it.outcome.state == ReleaseState::Stored && archive.lacks(source, &it.manifest.file)
+    });
+    let cause = match &lost[..] {
+        [] => return Ok(()),
+        [release] => format!("the archived file of {release} is gone"),
+        [first, others @ ..] => {
+            format!("the archived files of {first} and {} more are gone", others.len())
+        }
+    };
+    let trouble = survey.trouble(key(TroubleKind::Lost, Some(source), ""), cause);
+    survey.add(Trouble { blinds: false, ..trouble });
     Ok(())
 }
 

@@ -1,5 +1,6 @@
 //! Every count that a series has had, with the day on which it became known.
 
+use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
 
@@ -13,11 +14,14 @@ pub struct Versions<P = Week> {
     counts: BTreeMap<P, Vec<(NaiveDate, Option<f64>)>>,
     /// Of the releases that gave the counts, by the day on which they arrived.
     dates: BTreeMap<NaiveDate, ReleaseDates>,
+    /// For releases that were at first refused or held: when they were stored, by the day on which
+    /// they arrived.
+    stored_late: BTreeMap<NaiveDate, NaiveDate>,
 }
 
 impl<P> Default for Versions<P> {
     fn default() -> Self {
-        Self { counts: BTreeMap::new(), dates: BTreeMap::new() }
+        Self { counts: BTreeMap::new(), dates: BTreeMap::new(), stored_late: BTreeMap::new() }
     }
 }
 
@@ -30,6 +34,46 @@ impl<P: Copy + Ord> Versions<P> {
     /// Records what is known of the age of the release that arrived on a day.
     pub fn date(&mut self, arrived: NaiveDate, dates: ReleaseDates) {
         self.dates.insert(arrived, dates);
+    }
+
+    /// Records that the release which `arrived` on one day was not `stored` until another.
+    pub fn hold_up(&mut self, arrived: NaiveDate, stored: NaiveDate) {
+        self.stored_late.insert(arrived, stored);
+    }
+
+    /// The same counts, each dated by when Graunt could first use it. News goes by these dates, and
+    /// corrections for late reports by the days of arrival.
+    pub fn by_day_stored(self) -> Self {
+        if self.stored_late.is_empty() {
+            return self;
+        }
+        let redated = |versions: &[(NaiveDate, Option<f64>)]| {
+            let mut kept: Vec<(NaiveDate, Option<f64>)> = Vec::new();
+            for &(arrived, count) in versions {
+                let stored = self.stored_on(arrived);
+                // A version that a later one overtook never counted.
+                kept.retain(|(day, _)| *day <= stored);
+                kept.push((stored, count));
+            }
+            kept
+        };
+        let counts = self.counts.iter().map(|(period, versions)| (*period, redated(versions)));
+        Self { counts: counts.collect(), ..Self::default() }
+    }
+
+    /// Without the releases that were still refused or held on a day.
+    pub fn stored_by(&self, day: NaiveDate) -> Cow<'_, Self> {
+        let is_waiting = |arrived: NaiveDate| arrived <= day && day < self.stored_on(arrived);
+        if !self.stored_late.keys().copied().any(is_waiting) {
+            return Cow::Borrowed(self);
+        }
+        let mut stored = self.clone();
+        stored.counts.values_mut().for_each(|it| it.retain(|(arrived, _)| !is_waiting(*arrived)));
+        Cow::Owned(stored)
+    }
+
+    fn stored_on(&self, arrived: NaiveDate) -> NaiveDate {
+        self.stored_late.get(&arrived).map_or(arrived, |stored| arrived.max(*stored))
     }
 
     /// The date stated by the release that arrived on a day.

@@ -342,6 +342,11 @@ blind-held = its newest release awaits a check
 blind-stopped = no new figures
 blind-empty = no figures
 blind-suspect = counts that cannot be right
+blind-gap = recent weeks are missing
+blind-short = counts far below expected, so reports may be missing
+blind-namesake = a second source has other figures under this name
+blind-unmatched = an alert rule that matches no figures
+blind-untold = a week far above earlier years that raised no message
 
 ## Causes
 
@@ -757,7 +762,7 @@ correction-count-withdrawn =
         [yes] The publisher has since withdrawn that week's count.
        *[no] The publisher has since withdrawn a count for those days.
     }
-correction-kept = The episode's other weeks keep its level at { $level }.
+correction-kept = The episode's level stays { $level }.
 correction-lowered = The level is therefore { $level }, not { $from }.
 correction-no-grounds = There are no longer grounds for the alert.
 certainty-range =

@@ -9,11 +9,22 @@ use rusqlite::params;
 use super::AlertTables;
 use crate::alerts::notice::News;
 use crate::alerts::{Alert, CountryEvidence, Episode, EpisodeState, LastNotified, Watch};
-use crate::domain::{Area, Period, SeriesKey, SourceId, WeekSpan};
+use crate::domain::{Area, Level, Period, SeriesKey, SourceId, WeekSpan};
 use crate::store::Timestamp;
 use crate::store::columns::{Json, row_id};
 
 row_id!(EpisodeId);
+
+/// One piece of news that was queued for one recipient.
+#[derive(Debug, Clone)]
+pub struct SentNews {
+    pub recipient: String,
+    pub change: String,
+    pub level: Level,
+    pub on: NaiveDate,
+    /// What they had heard of the episode after it.
+    pub heard: Option<LastNotified>,
+}
 
 impl AlertTables<'_> {
     /// Notes that the sources with figures are judged from `today`, unless they were before.
@@ -23,6 +34,10 @@ impl AlertTables<'_> {
              ON CONFLICT DO UPDATE SET since = ?1 WHERE since > ?1",
             [Period::Day(today)],
         )?;
+        self.watches()
+    }
+
+    pub fn watches(&self) -> Result<BTreeMap<SourceId, Watch>> {
         let watches = self.store.rows("SELECT source, since, upgraded FROM watch", [], |row| {
             let since = row.get::<_, Period>(1)?.first_day();
             Ok((row.get(0)?, Watch { since, upgraded: row.get(2)? }))
@@ -76,6 +91,19 @@ impl AlertTables<'_> {
                 newest.into_iter().filter_map(|(address, last)| Some((address, last?))).collect();
         }
         Ok(episodes)
+    }
+
+    /// All news of an episode, oldest first.
+    pub fn news_sent(&self, episode: EpisodeId) -> Result<Vec<SentNews>> {
+        self.store.rows("SELECT * FROM told WHERE episode_id = ?1 ORDER BY id", [episode], |row| {
+            Ok(SentNews {
+                recipient: row.get("recipient")?,
+                change: row.get("change")?,
+                level: row.get("level")?,
+                on: row.get::<_, Timestamp>("told_at")?.0.date_naive(),
+                heard: row.get::<_, Json<_>>("belief")?.0,
+            })
+        })
     }
 
     /// Those that have ever had an episode.

@@ -1,8 +1,10 @@
 //! What was judged, what each recipient was told, and what is silenced.
 
 pub(super) mod alerts;
+pub(super) mod judgements;
 pub(super) mod outlooks;
 pub(super) mod silences;
+mod standouts;
 
 use super::Store;
 

@@ -61,7 +61,8 @@ impl FigureTables<'_> {
         )?;
         // Of several releases on one day, the one with the newest deaths comes last, and so counts.
         self.store.rows(
-            "SELECT released_at, as_of, deaths_end, manifest ->> 'not_before' FROM raw_release
+            "SELECT released_at, as_of, deaths_end, manifest ->> 'not_before', stored_late_on
+             FROM raw_release
              WHERE id IN (SELECT release_id FROM observation
                           WHERE series_id = ?1 AND period >= ifnull(?2, ''))
              ORDER BY deaths_end, id",
@@ -71,6 +72,7 @@ impl FigureTables<'_> {
                     (day_in(row, 1)?, day_in(row, 2)?, day_in(row, 3)?);
                 let arrived = row.get::<_, Timestamp>(0)?.0.date_naive();
                 versions.date(arrived, ReleaseDates { stated, deaths_end, not_before });
+                day_in(row, 4)?.into_iter().for_each(|stored| versions.hold_up(arrived, stored));
                 Ok(())
             },
         )?;

@@ -7,6 +7,7 @@ use rusqlite::params;
 use super::IntakeTables;
 use crate::domain::{SourceId, named_variants};
 use crate::store::Timestamp;
+use crate::store::columns::text_columns;
 
 /// What has become of an address, or is about to.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -25,6 +26,7 @@ pub enum AddressState {
 
 named_variants!(AddressState: Ending = "ending", Moved = "moved", Gone = "gone",
     Replaced = "replaced", Busy = "busy");
+text_columns!(AddressState);
 
 /// One fact about one of a pipeline's addresses.
 #[derive(Debug, Clone, PartialEq, Eq)]

@@ -9,7 +9,7 @@ use rusqlite::params;
 
 use super::IntakeTables;
 use crate::domain::{Period, ReleaseDates, SourceId, WeekEnd, named_variants};
-use crate::store::columns::{Json, row_id};
+use crate::store::columns::{Json, row_id, text_columns};
 use crate::store::{Manifest, Timestamp};
 
 row_id!(ReleaseId);
@@ -28,6 +28,7 @@ pub enum ReleaseState {
 }
 
 named_variants!(ReleaseState: Stored = "stored", Refused = "refused", Held = "held", Rejected = "rejected");
+text_columns!(ReleaseState);
 
 /// One arrival of one file, and what came of reading it.
 #[derive(Debug, Clone)]
@@ -129,6 +130,12 @@ impl IntakeTables<'_> {
             ],
         )
         .map(drop)
+    }
+
+    /// Records the day on which a release that had been refused, held or rejected was stored.
+    pub fn note_late_storing(&self, id: ReleaseId, day: NaiveDate) -> Result<()> {
+        let sql = "UPDATE raw_release SET stored_late_on = ?2 WHERE id = ?1";
+        self.store.execute(sql, params![id, Period::Day(day)]).map(drop)
     }
 
     /// Has every release of a source read again at the next chance.

@@ -78,8 +78,10 @@ datasets! {
     Years = "years", ["year_total", "standardised_year"], Derived;
     /// Europe as a whole. Its results are stored like those of any other area.
     Pool = "pool", ["pool_member", "fit", "estimate", "year_total", "standardised_year"], Derived;
-    /// Episodes, their alerts, and who was told of them.
-    Episodes = "episodes", ["episode", "alert", "told", "watch"], Derived;
+    /// Episodes, their alerts, who was told of them, and the outcome of each week.
+    Episodes = "episodes", ["episode", "alert", "told", "watch", "judgement"], Derived;
+    /// The weeks that the audit finds far above earlier years.
+    Standouts = "standouts", ["standout"], Derived;
     /// The episodes that the operator has ended with `graunt close`.
     Closures = "closures", ["closure"],
         Summary("SELECT '', concat(group_concat(episode_id || closed_at)) FROM closure");

@@ -39,6 +39,19 @@ impl OperationTables<'_> {
         .map(drop)
     }
 
+    /// When the first and the last run that polled anything began, of those after a moment.
+    pub fn runs_after(
+        &self,
+        moment: Option<DateTime<Utc>>,
+    ) -> Result<Option<(DateTime<Utc>, DateTime<Utc>)>> {
+        let sql = "SELECT min(started_at), max(started_at) FROM run_log
+                   WHERE command = 'run' AND started_at > ifnull(?1, '') HAVING count(*) > 0";
+        let ends = self.store.rows(sql, [moment.map(Timestamp)], |row| {
+            Ok((row.get::<_, Timestamp>(0)?.0, row.get::<_, Timestamp>(1)?.0))
+        });
+        Ok(ends?.pop())
+    }
+
     pub fn describe_source(&self, pipeline: &Pipeline) -> Result<()> {
         let Pipeline { name, title, credit, licence, synthetic, .. } = pipeline;
         self.store.execute(

@@ -9,6 +9,7 @@ use rusqlite::params;
 use super::OperationTables;
 use crate::domain::{Area, SourceId, named_variants};
 use crate::store::Timestamp;
+use crate::store::columns::text_columns;
 
 /// What a trouble is about.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -40,8 +41,22 @@ pub enum TroubleKind {
     Suspect,
     /// No rule's model has a result for an area's newest week.
     Unjudged,
-    /// No source has recent deaths of a country that `areas` names.
+    /// Recent weeks inside a series have no count, or a suspect one.
+    Gap,
+    /// A series' counts stay far below expected.
+    Short,
+    /// Two sources have an area of one name and different deaths, and only one of them is judged.
+    Namesake,
+    /// No source has recent deaths of an area that `areas` or a recipient names.
     Uncovered,
+    /// One of the user's rules chooses no series.
+    Unmatched,
+    /// Runs go on, and none polls a source.
+    Unpolled,
+    /// Archived files of stored releases are gone.
+    Lost,
+    /// The audit has found a surge of which nobody was told.
+    Untold,
     /// No mail goes out.
     Mail,
     /// One address takes no mail.
@@ -52,7 +67,9 @@ named_variants!(TroubleKind: Crash = "crash", Stage = "stage", Failing = "failin
     Gone = "gone", Reserve = "reserve", Ending = "ending", Moved = "moved",
     Refused = "refused", Held = "held", Skipped = "skipped", Late = "late", Empty = "empty",
     Stopped = "stopped", Suspect = "suspect", Unjudged = "unjudged", Uncovered = "uncovered",
-    Mail = "mail", Mailbox = "mailbox");
+    Gap = "gap", Short = "short", Namesake = "namesake", Unmatched = "unmatched",
+    Unpolled = "unpolled", Lost = "lost", Untold = "untold", Mail = "mail", Mailbox = "mailbox");
+text_columns!(TroubleKind);
 
 /// What tells one trouble from another, so that none hides the next.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -60,7 +77,7 @@ pub struct TroubleKey {
     pub source: Option<SourceId>,
     pub kind: TroubleKind,
     pub area: Option<Area>,
-    /// A file, a stage, a group of people or an address. Empty for the whole.
+    /// A file, a stage, a group of people, a rule or an address. Empty for the whole.
     pub part: String,
 }
 
@@ -102,6 +119,13 @@ impl TroubleKey {
     /// `Belgium aged 85+`, for a trouble of an area.
     pub fn people(&self) -> Option<String> {
         Some(format!("{} {}", self.area.as_ref()?.name(), self.part).trim_end().to_owned())
+    }
+
+    /// Whether it bears on a source as a whole or on some of its areas: it is the source's own, or
+    /// one that all sources share.
+    pub fn concerns(&self, source: &SourceId) -> bool {
+        let is_shared = self.area.is_none() && self.kind != TroubleKind::Unmatched;
+        self.source.as_ref().map_or(is_shared, |named| named == source)
     }
 
     /// Whether this is `other`, or stands for it.

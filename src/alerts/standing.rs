@@ -1,0 +1,97 @@
+//! Whether an alert is news to a recipient. Each series is measured against what they have heard of
+//! that same series, so one that was told first mutes no other.
+
+use std::collections::BTreeMap;
+
+use super::alert::is_whole_country;
+use super::last_notified::ToldCount;
+use super::notice::Change;
+use super::{Alert, CountryEvidence, waves};
+use crate::domain::{Level, Stratum};
+
+/// What an alert is to one recipient.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Standing {
+    News(Change),
+    /// It belongs to a wave of which they have heard, and is not much worse.
+    SameWave,
+    /// It is a part of its area or country, whose own surge accounts for it.
+    WiderSurge,
+}
+
+/// What a recipient knows of an episode since it last opened.
+pub(super) struct Knowledge<'a> {
+    country: &'a CountryEvidence,
+    /// The episode's level, as they were told it.
+    level: Option<Level>,
+    told: BTreeMap<&'a Stratum, Vec<ToldCount<'a>>>,
+    /// The highest level of each total that they have heard of, or are about to.
+    totals: BTreeMap<&'a Stratum, Level>,
+}
+
+impl<'a> Knowledge<'a> {
+    /// `coming` are the alerts that may be told now.
+    pub fn new(
+        country: &'a CountryEvidence,
+        level: Option<Level>,
+        told: impl Iterator<Item = ToldCount<'a>>,
+        coming: &[&'a Alert],
+    ) -> Self {
+        let mut knowledge = Self { country, level, told: BTreeMap::new(), totals: BTreeMap::new() };
+        for count in told {
+            knowledge.told.entry(&count.alert.key().stratum).or_default().push(count);
+        }
+        let heard = knowledge.told.values().flatten().map(|it| it.alert);
+        for alert in heard.chain(coming.iter().copied()).filter(|it| it.key().stratum.is_total()) {
+            let level = knowledge.totals.entry(&alert.key().stratum).or_insert(alert.level);
+            *level = alert.level.max(*level);
+        }
+        knowledge
+    }
+
+    /// The figures of one series that they were told.
+    pub fn of(&self, stratum: &Stratum) -> &[ToldCount<'a>] {
+        self.told.get(stratum).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn standing(&self, alert: &Alert) -> Standing {
+        let change = match self.level {
+            Some(from) if alert.level > from => Some(Change::Rose { from }),
+            _ => self.change_in_own_series(alert),
+        };
+        match change {
+            None => Standing::SameWave,
+            Some(_) if self.is_accounted_for(alert) => Standing::WiderSurge,
+            Some(change) => Standing::News(change),
+        }
+    }
+
+    /// Whether a part is no worse off than a total of which they hear, and adds nothing to the level.
+    pub fn is_accounted_for(&self, part: &Alert) -> bool {
+        part.key().stratum.wider_totals().any(|total| {
+            self.totals.get(&total).is_some_and(|level| {
+                Some(part.level) <= self.level.max(Some(*level))
+                    && !waves::stands_above(self.country, part, &total)
+            })
+        })
+    }
+
+    fn change_in_own_series(&self, alert: &Alert) -> Option<Change> {
+        let own = self.of(&alert.key().stratum);
+        match own.iter().map(|it| it.alert.level).max() {
+            None if is_whole_country(alert.key()) && !self.told.is_empty() => Some(Change::Widened),
+            None => Some(Change::Opened),
+            Some(from) if alert.level > from => Some(Change::Rose { from }),
+            Some(_) => waves::change_since(self.country, own, alert),
+        }
+    }
+
+    /// The level at which an alert is told. It is never below that of a week which was told and was
+    /// no higher, since a wider baseline may keep a worse week from meeting the graver rule.
+    pub fn level_of(&self, alert: &Alert) -> Level {
+        let own = self.of(&alert.key().stratum).iter();
+        let outdone =
+            own.filter(|it| !it.alert.withdrawn && waves::is_as_high(self.country, alert, it));
+        outdone.map(|it| it.alert.level).fold(alert.level, Level::max)
+    }
+}
