@@ -4,7 +4,7 @@ use super::stage::Stage;
 use super::{STAGES, StageId};
 use crate::store::Dataset;
 
-type ListedStage = &'static (StageId, Stage);
+pub type ListedStage = &'static (StageId, Stage);
 
 /// Every stage, each after those whose output it reads or consults.
 pub fn all_in_order() -> Vec<ListedStage> {

@@ -11,6 +11,8 @@ mod judging;
 mod notify;
 mod outcome;
 pub mod replay;
+#[cfg(test)]
+mod simulation;
 mod source_health;
 mod stage;
 mod staleness;
@@ -72,6 +74,8 @@ pub struct Cycle<'a> {
     polled: &'a [SourceId],
     /// It goes through the stages, and does not only tell of a crash.
     is_whole: bool,
+    /// The stages that it goes through, in order.
+    stages: Vec<graph::ListedStage>,
     /// The stage that is running, under which a failure is reported.
     stage: StageId,
 }
@@ -184,6 +188,7 @@ impl<'a> Cycle<'a> {
             idle: false,
             polled: &[],
             is_whole: true,
+            stages: graph::all_in_order(),
             stage: StageId::Starting,
         }
     }
@@ -211,7 +216,7 @@ impl<'a> Cycle<'a> {
             // Whoever gives a command is told on the spot.
             self.outcome.failed_stages.retain(|it| it.stage != StageId::Intake);
         }
-        self.bring_up_to_date(&graph::all_in_order());
+        self.bring_up_to_date(&self.stages.clone());
         self.tell_and_deliver();
         if let Some(run) = run.filter(|_| !self.context.stop.is_requested()) {
             self.attempt(StageId::Finishing, |cycle| {

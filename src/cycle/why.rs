@@ -62,6 +62,11 @@ pub fn account_for(
     let told = first_news(store, ids.into_iter().zip(&episodes), &place)?;
     let mut untold = judge.outcome_for_each(&evidence, &episodes, series, week);
     untold.retain(|(address, _)| told.iter().all(|it| !it.recipient.eq_ignore_ascii_case(address)));
+    // The record knows of a silence that has since ended.
+    if let Some(Judgement { outcome: WeekOutcome::Silenced, .. }) = on_record.get(&place) {
+        let too_late = untold.iter_mut().filter(|(_, why)| *why == WeekOutcome::NotNews);
+        too_late.for_each(|(_, why)| *why = WeekOutcome::Silenced);
+    }
     Ok(WeekAccount {
         series: series.known.clone(),
         judgement: on_record.get(&place).cloned().or_else(of_today),

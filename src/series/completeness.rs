@@ -51,8 +51,8 @@ pub(super) fn short_periods<'a, P: Copy + Ord>(
     };
     let (mut found, mut latest) = (BTreeSet::new(), Vec::new());
     for (period, count) in counts {
-        // A young count is short in any case. It shares the state of those before it.
-        if !count.young {
+        // A young count with no correction is short in any case. It shares the state of those before it.
+        if !count.young || count.nowcast.is_some() {
             latest.push((period, is_short(period, count) == Some(true)));
         }
         let window = &latest[latest.len().saturating_sub(SHORT_AMONG)..];

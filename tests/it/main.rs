@@ -27,6 +27,7 @@ mod layers;
 mod lee_carter;
 mod mail_login;
 mod manual;
+mod mishaps;
 mod national_feeds;
 mod operator;
 mod ordinary_files;
