@@ -49,6 +49,8 @@ pub struct Episode {
 enum WeekVerdict {
     Calm,
     Unknown,
+    /// It is above the usual range, or late reports may yet take it there.
+    Uneasy,
     Raised,
 }
 
@@ -84,7 +86,7 @@ fn follow(judge: &Judge<'_>, country: &CountryEvidence, episodes: &mut [Episode]
         let ceiling = places.peek().map(|next| episodes[*next].weeks.first - 1);
         let (episode, ceiling) = (&mut episodes[place], ceiling.filter(|it| *it <= until));
         if episode.state == EpisodeState::Open {
-            episode.trace(judge, country, floor, ceiling.unwrap_or(until));
+            episode.trace(judge, country, floor, ceiling.unwrap_or(until), ceiling.is_none());
         }
         if episode.state == EpisodeState::Open && ceiling.is_some() {
             episode.state = EpisodeState::Lapsed;
@@ -180,10 +182,6 @@ impl Episode {
         self.alerts.iter().filter(|it| !it.withdrawn)
     }
 
-    pub(super) fn place_of(&self, alert: &Alert) -> Option<usize> {
-        self.alerts.element_offset(alert)
-    }
-
     /// Its level, and the alert that sums it up; if all are withdrawn, those that it had.
     pub fn summary(&self, country: &CountryEvidence) -> Option<(Level, &Alert)> {
         let counted =
@@ -234,8 +232,16 @@ impl Episode {
     }
 
     /// Widens the episode from its alerts to the raised weeks around them, and closes it at the
-    /// first long enough run of calm ones.
-    fn trace(&mut self, judge: &Judge<'_>, country: &CountryEvidence, floor: Week, until: Week) {
+    /// first long enough run of calm ones. If it `is_newest`, it stays open while the last week is
+    /// high again, since "over" would then be untrue.
+    fn trace(
+        &mut self,
+        judge: &Judge<'_>,
+        country: &CountryEvidence,
+        floor: Week,
+        until: Week,
+        is_newest: bool,
+    ) {
         let runs = self.active_alerts().map(Alert::run);
         let Some((mut first, mut last)) =
             runs.clone().map(|it| it.first).min().zip(runs.map(|it| it.last).max())
@@ -255,7 +261,7 @@ impl Episode {
         for week in (WeekSpan { first: last + 1, last: until }).weeks() {
             match verdict(week) {
                 WeekVerdict::Raised if week - last <= LAPSE_WEEKS => (last, calm) = (week, 0),
-                WeekVerdict::Raised | WeekVerdict::Unknown => calm = 0,
+                WeekVerdict::Raised | WeekVerdict::Uneasy | WeekVerdict::Unknown => calm = 0,
                 WeekVerdict::Calm => calm += 1,
             }
             if calm == judge.settings.calm_weeks {
@@ -263,6 +269,7 @@ impl Episode {
                 break;
             }
         }
+        let calm_by = calm_by.filter(|_| !is_newest || verdict(until) < WeekVerdict::Uneasy);
         (self.weeks, self.calm_by) = (WeekSpan { first, last }, calm_by);
         if calm_by.is_some() {
             self.state = EpisodeState::Closed;
@@ -287,8 +294,13 @@ fn verdict(
         (total.newest_period()? - week >= ABANDON_WEEKS && week > ground.week())
             .then_some((raised, sample))
     };
+    let may_be_high = |sample: &Comparison<'_>| {
+        let usual = sample.series.expectation(sample.series.usual_model(), week);
+        usual.and_then(|it| it.interval).is_some_and(|range| sample.count.at_most() > range.upper)
+    };
     match own.or_else(whole) {
         Some((true, _)) => WeekVerdict::Raised,
+        Some((false, sample)) if may_be_high(&sample) => WeekVerdict::Uneasy,
         Some((false, sample)) if !sample.is_incomplete() => WeekVerdict::Calm,
         _ => WeekVerdict::Unknown,
     }

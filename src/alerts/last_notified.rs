@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Alert, CountryEvidence, Episode};
+use super::{Alert, CountryEvidence};
 
 /// The stored form. Alerts are named by their places in the episode.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -52,12 +52,12 @@ pub(super) struct Heard<'a> {
 }
 
 impl<'a> ToldCount<'a> {
-    /// What a message of today gives. `None` for an alert of another episode.
-    pub fn today(country: &CountryEvidence, episode: &Episode, alert: &'a Alert) -> Option<Self> {
+    /// What a message of today gives. `None` unless it is one of its episode's `alerts`.
+    pub fn today(country: &CountryEvidence, alerts: &[Alert], alert: &'a Alert) -> Option<Self> {
         let expected = alert.today(country).map(|it| it.expectation.expected);
         Some(Self {
             alert,
-            place: episode.place_of(alert)?,
+            place: alerts.element_offset(alert)?,
             deaths: alert.deaths(country),
             expected: expected.unwrap_or(alert.reading.expected),
         })
@@ -78,11 +78,11 @@ impl LastNotified {
     pub(super) fn look_up<'a>(
         &self,
         country: &CountryEvidence,
-        episode: &'a Episode,
+        alerts: &'a [Alert],
     ) -> Option<Heard<'a>> {
-        let level_from = episode.alerts.get(self.alert)?;
+        let level_from = alerts.get(self.alert)?;
         let told = |&StoredCount { alert: place, deaths, expected }: &StoredCount| {
-            let alert = episode.alerts.get(place)?;
+            let alert = alerts.get(place)?;
             let expected = expected.unwrap_or(alert.reading.expected);
             Some(ToldCount { alert, place, deaths, expected })
         };
@@ -92,7 +92,7 @@ impl LastNotified {
             before_reopening: self.before_reopening,
             figures: match &self.figures {
                 Some(figures) => figures.iter().filter_map(told).collect(),
-                None => vec![ToldCount::today(country, episode, level_from)?],
+                None => vec![ToldCount::today(country, alerts, level_from)?],
             },
             listed: self.listed.iter().filter_map(told).collect(),
         })
@@ -100,9 +100,9 @@ impl LastNotified {
 }
 
 impl<'a> Heard<'a> {
-    pub fn stored(&self, episode: &Episode) -> Option<LastNotified> {
+    pub fn stored(&self, alerts: &[Alert]) -> Option<LastNotified> {
         Some(LastNotified {
-            alert: episode.place_of(self.level_from)?,
+            alert: alerts.element_offset(self.level_from)?,
             closed_with: self.closed_with,
             before_reopening: self.before_reopening,
             figures: Some(self.figures.iter().map(ToldCount::stored).collect()),

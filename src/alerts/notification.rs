@@ -75,7 +75,7 @@ impl<'a> Audience<'a> {
 
     pub fn heard(&self) -> Option<Heard<'a>> {
         let last = self.episode.last_notified.get(self.recipient.address.lower_case())?;
-        last.look_up(self.country, self.episode)
+        last.look_up(self.country, &self.episode.alerts)
     }
 
     /// If they heard that the episode was over and it has reopened: how many alerts came before.
@@ -200,7 +200,7 @@ impl<'a> Audience<'a> {
     fn revision(&self, heard: &Heard<'a>) -> Option<NewsAndRecord> {
         let country = self.country;
         let is_revised = |alert: &Alert| {
-            self.episode.place_of(alert) >= Some(self.known)
+            self.episode.alerts.element_offset(alert) >= Some(self.known)
                 || alert.deaths(country) > alert.reading.observed
         };
         let knowledge = self.knowledge(Some(heard), &[]);
@@ -227,14 +227,14 @@ impl<'a> Audience<'a> {
             heard.level_from = story.lead;
         }
         heard.closed_with = (!self.is_open()).then_some(self.episode.alerts.len());
-        let told = |alert| ToldCount::today(self.country, self.episode, alert);
+        let told = |alert| ToldCount::today(self.country, &self.episode.alerts, alert);
         let news = story.bundled.iter().copied().chain([story.lead]);
         news.filter_map(told).for_each(|it| heard.add_figure(it));
         let mut listed = story.others();
         listed.retain(|it| it.level >= self.recipient.lowest_level && !is_whole_country(it.key()));
         listed.into_iter().filter_map(told).for_each(|it| heard.add_listed(it));
         let change = if self.is_open() { change } else { Change::OpenedAndClosed };
-        (story.news(change), heard.stored(self.episode))
+        (story.news(change), heard.stored(&self.episode.alerts))
     }
 
     fn close(&self, heard: &Heard<'a>) -> Option<NewsAndRecord> {
@@ -245,7 +245,7 @@ impl<'a> Audience<'a> {
             self.story(widest(self.country, self.audible(0))?, Vec::new()).news(Change::Closed);
         let closed_with = Some(self.episode.alerts.len());
         let heard = Heard { level_from: top, closed_with, ..heard.clone() };
-        Some((News { level: top.level, ..news }, heard.stored(self.episode)))
+        Some((News { level: top.level, ..news }, heard.stored(&self.episode.alerts)))
     }
 
     /// A correction is due when a revision has withdrawn the alert that set the level they were
@@ -271,7 +271,7 @@ impl<'a> Audience<'a> {
         let news = self.story(lead, vec![]).correction(self.judge, told, told_level, level_left);
         // One correction stands for all that a release has changed.
         let standing = |told: &ToldCount<'a>| {
-            let today = |alert| ToldCount::today(country, self.episode, alert);
+            let today = |alert| ToldCount::today(country, &self.episode.alerts, alert);
             match told.alert.withdrawn {
                 true => today(self.in_same_week(told.alert, lowest)?),
                 false if is_wrong(told) => today(told.alert),
@@ -285,6 +285,6 @@ impl<'a> Audience<'a> {
             listed: heard.listed.iter().filter_map(standing).collect(),
             ..*heard
         });
-        Some((news, heard.and_then(|it| it.stored(self.episode))))
+        Some((news, heard.and_then(|it| it.stored(&self.episode.alerts))))
     }
 }

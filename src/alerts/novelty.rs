@@ -1,7 +1,6 @@
 //! Which weeks are news: those that have just become known or been revised upwards, however old.
 
 use std::collections::BTreeMap;
-use std::ops::RangeInclusive;
 
 use chrono::{NaiveDate, TimeDelta};
 
@@ -17,8 +16,6 @@ const REVISED_SHARE: f64 = 0.03;
 /// The same for a week that was already history when its source was first judged. A publisher that
 /// restates its past by a few percent has not found a surge.
 const RESTATED_SHARE: f64 = 0.1;
-/// If most of these weeks, counted back from the newest, have moved alike, that is no revision of any.
-const WHOLE_PAST: RangeInclusive<i32> = 13..=52;
 
 /// Since when a source has been judged. What was released up to that day was not seen to arrive.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -42,7 +39,7 @@ impl Judge<'_> {
         let scale_since = |day| {
             let today = |week| series.known.counts.get(&week).map(|it| it.observed);
             series.known.newest_period().map_or(1.0, |newest| {
-                restatement(newest, WHOLE_PAST, |week| versions.count_on(week, day), today)
+                restatement(newest, |week| versions.count_on(week, day), today)
             })
         };
         let [lately, since] = [lately, watch.since].map(|day| (day, scale_since(day)));

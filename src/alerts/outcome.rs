@@ -172,14 +172,15 @@ impl Judge<'_> {
     }
 
     /// From the series' first count up to the last week that should have come out by today. A
-    /// series that had ended before `first` has none.
+    /// series that ended over a year ago is not waited for.
     fn weeks_to_judge(&self, series: &Evidence, first: Week) -> Vec<Week> {
         let known = &series.known;
         let Some((oldest, newest)) = known.counts.keys().next().zip(known.newest_period()) else {
             return Vec::new();
         };
         let pipeline = self.pipelines.iter().find(|it| it.name == known.key.source);
-        let running = pipeline.filter(|it| !it.frozen && it.enabled && newest >= first);
+        let running =
+            pipeline.filter(|it| !it.frozen && it.enabled && newest >= self.oldest_news());
         let is_due = |week| running.is_some_and(|it| it.due(week, known.week_end) < self.today);
         let weeks = WeekSpan { first: first.max(*oldest), last: self.memory().last }.weeks();
         weeks.take_while(|week| *week <= newest || is_due(*week)).collect()

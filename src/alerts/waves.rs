@@ -132,11 +132,14 @@ pub(super) fn is_as_high(country: &CountryEvidence, alert: &Alert, told: &ToldCo
     heights.is_some_and(|(now, then)| now >= then)
 }
 
-/// Whether a part is much worse off than a `total` that it belongs to, in the same window. Where the
-/// total has no figure, nothing shows that it accounts for the part.
+/// Whether a part is much worse off than a `total` that it belongs to, in the same window or, if the
+/// total is not yet known for that, in its week or the one before. Beyond that, nothing shows that
+/// the total accounts for the part.
 pub(super) fn stands_above(country: &CountryEvidence, part: &Alert, total: &Stratum) -> bool {
     let key = SeriesKey { source: part.key().source.clone(), stratum: total.clone() };
+    let of_week = |week| country.compare_whole(&key, &part.model, week);
     let beside = country.compare(&key, &part.model, part.window());
+    let beside = beside.or_else(|| of_week(part.week())).or_else(|| of_week(part.week() - 1));
     part.today(country)
         .zip(beside)
         .is_none_or(|(part, total)| is_much_worse(&part, share(&total, total.count.likely())))

@@ -100,7 +100,7 @@ fn installation(home: &Path) -> Context {
         let deaths = match number {
             _ if week > newest => String::new(),
             200 => "3".to_owned(),
-            _ => format!("{:.0}", 1000.0 + noise + 50.0 * (temperature - 20.0).max(0.0)),
+            _ => format!("{:.0}", 1000.0 + noise + 80.0 * (temperature - 20.0).max(0.0)),
         };
         table += &format!("{area},{week},{deaths},{temperature:.1}\n");
     }

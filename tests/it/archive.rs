@@ -25,11 +25,13 @@ fn text_is_compressed_and_the_same_content_is_kept_once_however_it_is_packed() {
     let size: u64 = sandbox.value::<u32>("SELECT bytes FROM releases WHERE release_id = 1").into();
     assert!(sandbox.file_of_release(1).metadata().unwrap().len() < size / 2);
     for (timestamp, release, releases) in [(1, 2, 2), (2, 2, 2), (3, 1, 3)] {
+        // An earlier file counts as a release again once the later one has been gone for a week.
+        let today = if release == 1 { "2017-10-06" } else { "2017-09-28" };
         let mut packer =
             flate2::GzBuilder::new().mtime(timestamp).write(Vec::new(), Default::default());
         packer.write_all(sandbox.text_of_release(release).as_bytes()).unwrap();
         sandbox.write("town.csv", packer.finish().unwrap());
-        sandbox.run_on("2017-09-28").exits(0);
+        sandbox.run_on(today).exits(0);
         assert_eq!(sandbox.value::<u32>("SELECT count(*) FROM releases"), releases);
         assert_eq!(kept_files(&sandbox), 2);
     }

@@ -291,6 +291,7 @@ fn damage_that_spoils_the_search_for_blind_spots_is_itself_one() {
 fn daily_register() -> Register {
     let register = Register(Sandbox::new());
     register.0.own_source("register", "delay_days = 1\nrelease_every_days = 1\nfit = []");
+    register.0.write("graunt.toml", "sources = ['register']");
     register
 }
 

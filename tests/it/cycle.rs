@@ -226,15 +226,16 @@ fn the_headline_follows_priority_until_that_source_falls_behind() {
     sandbox.own_source("office", "priority = 30");
     sandbox.own_source("union", "priority = 20");
     sandbox.write("office.csv", weeks(10));
-    for (last, headline) in [(18, "office"), (19, "union")] {
+    // By its rhythm, a source is late 30 days after the end of its newest week.
+    for (last, headline) in [(14, "office"), (15, "union")] {
         sandbox.write("union.csv", weeks(last));
         sandbox.run(&["run", "--only", "office,union"]).exits(0);
         assert_eq!(sandbox.rows("SELECT DISTINCT source FROM headline_deaths"), [headline]);
     }
-    assert_eq!(sandbox.value::<i64>("SELECT count(*) FROM weekly_deaths"), 29);
+    assert_eq!(sandbox.value::<i64>("SELECT count(*) FROM weekly_deaths"), 25);
 
     // One that is switched off is not waited for.
-    sandbox.write("office.csv", weeks(18));
+    sandbox.write("office.csv", weeks(14));
     for (enabled, only, headline) in [(true, "office", "office"), (false, "union", "union")] {
         sandbox.own_source("office", &format!("priority = 30\nenabled = {enabled}"));
         sandbox.run(&["run", "--only", only]).exits(0);

@@ -117,7 +117,7 @@ fn days_are_judged_although_their_week_has_a_hole() {
         sandbox.run_at(today);
     }
     assert_eq!(sandbox.news()[0], "opened high");
-    assert_eq!(sandbox.outcome("all", 0), "told");
+    assert_eq!(sandbox.outcome("town", 0), "told");
 }
 
 #[test]

@@ -83,7 +83,7 @@ fn stale_sources_share_one_message_that_spares_frozen_and_unvisited_ones() {
         sandbox.own_source(name, &format!("fit = []\n{more}"));
         std::fs::copy(sandbox.path("town.csv"), sandbox.path(&format!("{name}.csv"))).unwrap();
     }
-    sandbox.write("graunt.toml", "[operations]\nto = ['operator@example.org']");
+    sandbox.write("graunt.toml", "sources = ['town', 'city', 'archive', 'village']\n[operations]\nto = ['operator@example.org']");
     sandbox.run(&["run", "--only", "village", "--now", SEPTEMBER]).exits(0);
     sandbox.run(&["run", "--only", "town,city,archive", "--now", "2019-06-01"]).exits(0);
     assert_eq!(sandbox.told(), ["city is late; town is late"]);

@@ -111,3 +111,34 @@ fn history_that_is_restated_by_a_little_stays_history() {
         ["42: ann opened-and-closed extreme W1"]
     );
 }
+
+#[test]
+fn the_level_of_a_series_never_falls_while_its_deaths_rise() {
+    let mut it = Scenario::new("");
+    assert_eq!(it.weekly(1, &[1650.0]), ["1: ann opened extreme W1"]);
+    let unsure = Expectation::new(CALM, Some(Predictive::Normal { mean: CALM, sd: 300.0 }));
+    it.series(TOTAL).known.baselines.get_mut("adaptive").unwrap().insert(week(2), unsure);
+    assert_eq!(it.weekly(2, &[2000.0]), ["2: ann worsened extreme W2"]);
+}
+
+#[test]
+fn a_part_is_news_only_if_the_country_does_not_account_for_it() {
+    let mut it = Scenario::new("");
+    assert_eq!(it.weekly(1, &[HIGH]).len(), 1);
+    assert_eq!(it.publish("office BE 85+", 2, &[1250.0]).weekly(2, &[HIGH]), NOTHING);
+    it.publish("office BE 0-14", 3, &[1380.0]);
+    assert_eq!(it.weekly(3, &[HIGH]), ["3: ann opened high W3"]);
+    assert_eq!(it.news[0].lead.series, key("office BE 0-14"));
+}
+
+#[test]
+fn an_episode_is_not_over_while_its_weeks_may_be_high_or_the_newest_is() {
+    let mut it = Scenario::new("");
+    it.weekly(1, &[1300.0, CALM, CALM]);
+    let interval = Interval { lower: 1040.0, upper: 1070.0 };
+    it.publish(TOTAL, 4, &[1040.0]).count(4).nowcast =
+        Some(Nowcast { deaths: 1050.0, interval, precedents: 20 });
+    assert_eq!(it.cycle(4), NOTHING);
+    assert_eq!(it.publish(TOTAL, 4, &[1045.0, 1065.0]).cycle(5), NOTHING);
+    assert_eq!(it.weekly(6, &[CALM]), ["6: ann closed high W1"]);
+}

@@ -153,7 +153,7 @@ fn bad_news(survey: &Survey<'_>, alike: &[&Trouble]) -> TroubleNews {
         ),
         TroubleKind::Unpolled => (
             format!("{topic} is never polled"),
-            "Add it to the `--only` of a scheduled run, or disable it.".into(),
+            "Add it to the `--only` of a scheduled run, or name only the sources that you want under `sources`.".into(),
         ),
         TroubleKind::Lost => (
             format!("{topic} has lost archived files"),

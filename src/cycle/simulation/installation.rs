@@ -175,9 +175,11 @@ impl<'a> Installation<'a> {
         self.read = files;
     }
 
-    /// What `graunt replay` says would have been sent up to a day.
+    /// What `graunt replay` says would have been sent up to a day, before any source was frozen.
     pub fn replay(&self, last: NaiveDate) -> Vec<Mention> {
-        let config = &self.context.config;
+        let mut config = self.context.config.clone();
+        config.pipelines.iter_mut().for_each(|it| it.frozen = false);
+        let config = &config;
         let stored = |pipeline| ReleaseHistory::stored(&self.store, pipeline, &|_| true).unwrap();
         let histories = config.enabled_pipelines().flat_map(stored).collect();
         let (from, to) = (Period::Day(self.story.day(0)), Period::Day(last));

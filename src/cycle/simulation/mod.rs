@@ -1,6 +1,6 @@
 //! Publishers and operators misbehave around planted surges. After every cycle, each surge of 50%
-//! must have been told or lie in a reported blind spot, and mail must stay bounded. In the end, a
-//! replay must give the same messages.
+//! must have been told or lie in a reported blind spot, mail must stay bounded, and no extreme alarm
+//! may be false. In the end, a replay must give the same messages.
 //!
 //! `GRAUNT_STORIES=0..2000` chooses the seeds.
 
@@ -31,6 +31,7 @@ const CHRISTMAS_GRACE_WEEKS: i32 = 9;
 #[expect(dead_code, reason = "the fields are read by whoever reads a failure")]
 enum Failure {
     Unaccounted { surge: Event, step: i32, shows: bool },
+    FalseAlarm(String),
     TooMuchMail { alerts: Vec<String>, to_operator: Vec<String> },
     ReplayDiffers { cycle: Option<String>, replay: Option<String> },
 }
@@ -89,7 +90,7 @@ impl Planted<'_> {
     }
 
     /// A message tells of it if it names a week of the same unbroken rise, in the same series or in
-    /// a total that is at least half as high.
+    /// a total that is nearly as high.
     fn is_told_by(&self, story: &Story, mention: &Mention, step: i32) -> bool {
         let (strata, told) = (story.layout.strata(), mention.week - story.start);
         let nearest = told.clamp(self.weeks.start, self.weeks.end - 1);
@@ -97,15 +98,21 @@ impl Planted<'_> {
         let excess = |series, week| {
             story.height(series, week, step).map(|it| it / story.filled(week, step) - 1.0)
         };
-        let mut between = told.min(nearest)..=told.max(nearest);
-        let is_same_rise = between.all(|week| excess(self.series, week).is_none_or(|it| it > 0.1));
-        let of_total = (0..strata.len()).filter_map(|series| excess(series, nearest));
-        let is_total_high = 2.0 * of_total.sum::<f64>() / strata.len() as f64
-            >= excess(self.series, nearest).unwrap_or(f64::INFINITY) + 0.01;
+        let of_total = |week| {
+            let parts = (0..strata.len()).map(|series| excess(series, week));
+            Some(parts.sum::<Option<f64>>()? / strata.len() as f64)
+        };
+        let is_same_rise = |excess: &dyn Fn(i32) -> Option<f64>| {
+            (told.min(nearest)..=told.max(nearest))
+                .all(|week| excess(week).is_none_or(|it| it > 0.1))
+        };
+        let own = |week| excess(self.series, week);
+        let is_total_high =
+            of_total(nearest).zip(own(nearest)).is_some_and(|(all, own)| all > 0.6 * own);
         let is_wider = strata[self.series].wider_totals().any(|it| it == mention.people);
         !["closed", "corrected", "withdrawn"].contains(&mention.change.as_str())
-            && is_same_rise
-            && (mention.people == strata[self.series] || (is_wider && is_total_high))
+            && ((mention.people == strata[self.series] && is_same_rise(&own))
+                || (is_wider && is_total_high && is_same_rise(&of_total)))
     }
 }
 
@@ -141,6 +148,7 @@ fn live_through(story: &Story, tally: &Mutex<Tally>) -> Result<(), Failure> {
             surge.check(story, &home, step).map_err(failure)?;
         }
         home.follow_up(step);
+        check_no_false_alarm(story, &home)?;
         check_mail_is_bounded(story, &home)?;
     }
     let is_replayed_whole = check_replay(story, &home)?;
@@ -164,13 +172,27 @@ fn live_through(story: &Story, tally: &Mutex<Tally>) -> Result<(), Failure> {
     Ok(())
 }
 
+/// Chance gives a high week now and then, but never an extreme one.
+fn check_no_false_alarm(story: &Story, home: &Installation<'_>) -> Result<(), Failure> {
+    let has_grounds = |mention: &Mention| {
+        let week = mention.week - story.start;
+        story.has(|event| match event {
+            Event::Surge { weeks, .. } => weeks.contains(&week),
+            Event::Typo { week: wrong, factor, .. } => *wrong == week && *factor > 1.0,
+            _ => false,
+        })
+    };
+    let mut alarms = home.mentions.iter().filter(|it| it.leads && it.level == "extreme");
+    alarms.find(|it| !has_grounds(it)).map_or(Ok(()), |it| Err(Failure::FalseAlarm(line(it))))
+}
+
 /// A rise, real or not, may be opened, told as worse, and closed or corrected. Any other mishap may
-/// cost readers one message, and the operator one when it begins and one when it ends.
+/// cost readers one message, and the operator one as it begins, one as it grows and one as it ends.
 fn check_mail_is_bounded(story: &Story, home: &Installation<'_>) -> Result<(), Failure> {
     let is_rise = |it: &&Event| matches!(it, Event::Surge { .. } | Event::Typo { .. });
     let rises = story.events.iter().filter(is_rise).count();
     let mishaps = story.events.iter().filter(|it| !matches!(it, Event::Surge { .. })).count();
-    if home.alerts <= 2 + 3 * rises + mishaps && home.to_operator.len() <= 1 + 2 * mishaps {
+    if home.alerts <= 2 + 3 * rises + mishaps && home.to_operator.len() <= 1 + 3 * mishaps {
         return Ok(());
     }
     let alerts = home.mentions.iter().filter(|it| it.leads).map(line).collect();
@@ -182,7 +204,8 @@ fn check_mail_is_bounded(story: &Story, home: &Installation<'_>) -> Result<(), F
 fn check_replay(story: &Story, home: &Installation<'_>) -> Result<bool, Failure> {
     let acts = story.events.iter().filter_map(|event| match *event {
         Event::Silence { ref steps, .. } => Some(steps.start),
-        Event::Reject { at } | Event::Ends { at, is_frozen: true } => Some(at),
+        Event::Reject { at } => Some(at),
+        Event::Ends { at, is_frozen: true } => Some(at + 2),
         Event::Close { at } => Some(at + 1),
         _ => None,
     });

@@ -6,7 +6,7 @@ use anyhow::Result;
 use chrono::{NaiveDate, TimeDelta};
 
 use super::sources::was_asked_since;
-use super::unseen::UnseenWeeks;
+use super::unseen::{SUSPECT_WEEKS, UnseenWeeks};
 use super::{Survey, due_if, key_of_series, start_of};
 use crate::config::Pipeline;
 use crate::cycle::SourceHealth;
@@ -15,8 +15,6 @@ use crate::domain::{Area, Grain, Measure, Rhythm, WeekSpan};
 use crate::series::KnownSeries;
 use crate::store::{Models, OpenAlert, StoredSeries, Trouble, TroubleKey, TroubleKind};
 
-/// A week that is cut short at the end of a batch is routine. So many in a row are not.
-const SUSPECT_WEEKS: u32 = 4;
 /// An area that had been overdue for this long when Graunt first saw it is history.
 const HISTORY: TimeDelta = TimeDelta::weeks(26);
 /// An area may report in batches of up to a quarter, whatever its source's rhythm.

@@ -93,7 +93,9 @@ fn lost_files(survey: &mut Survey<'_>, source: &SourceId) -> Result<()> {
         }
     };
     let trouble = survey.trouble(key(TroubleKind::Lost, Some(source), ""), cause);
-    survey.add(Trouble { blinds: false, ..trouble });
+    // A release that was needed and could not be read has had a message of its own.
+    let telling = due_if(lost.iter().any(|it| it.outcome.reason.is_none()));
+    survey.add(Trouble { blinds: false, telling, ..trouble });
     Ok(())
 }
 

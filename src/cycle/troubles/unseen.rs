@@ -11,6 +11,8 @@ use crate::config::Pipeline;
 use crate::domain::{SeriesKey, Week, WeekSpan};
 use crate::store::{Store, StoredSeries, TroubleKind, UnseenWeek};
 
+/// A week that is cut short at the end of a batch is routine. So many in a row are not.
+pub(super) const SUSPECT_WEEKS: u32 = 4;
 /// A gap is listed for this long after it is found, or for two releases if that is longer.
 const GAP_LISTED_DAYS: i64 = 28;
 /// Publishers suppress small counts, so a series with fewer deaths a week has gaps by design.
@@ -60,13 +62,15 @@ fn gap(
     missing: &[&UnseenWeek],
 ) -> Result<Option<UnseenFinding>> {
     let listed_for = GAP_LISTED_DAYS.max(2 * i64::from(pipeline.release_every_days));
-    // Suspect weeks at the very end are a trouble of another kind.
+    // One suspect week at the very end is routine, and a long run of them is a trouble of its own.
     let newest_sound = survey.store.operations().newest_sound_week(series.id)?;
+    let at_the_end = missing.iter().filter(|it| Some(it.week) > newest_sound).count();
+    let end_counts = (2..SUSPECT_WEEKS as usize).contains(&at_the_end);
     let first = survey.first_watched_week(pipeline)?;
     let is_listed = |it: &&&UnseenWeek| {
         survey.now - it.since < TimeDelta::days(listed_for)
             && it.week >= first
-            && Some(it.week) < newest_sound
+            && (end_counts || Some(it.week) < newest_sound)
     };
     let weeks: Vec<Week> = missing.iter().filter(is_listed).map(|it| it.week).collect();
     let Some((&first, &last)) = weeks.iter().min().zip(weeks.iter().max()) else { return Ok(None) };
@@ -79,7 +83,10 @@ fn gap(
         1 => format!("{first} has no count that can be judged"),
         count => format!("{count} weeks from {first} to {last} have no count that can be judged"),
     };
-    Ok(Some(UnseenFinding { kind: TroubleKind::Gap, cause, is_worth_a_message: weeks.len() > 1 }))
+    // A pair of suspect weeks is a shift from one to the other, which has a message of its own.
+    let absent = missing.iter().filter(is_listed).filter(|it| it.outcome == WeekOutcome::NoCount);
+    let is_worth_a_message = absent.count() > 1 || weeks.len() > 2;
+    Ok(Some(UnseenFinding { kind: TroubleKind::Gap, cause, is_worth_a_message }))
 }
 
 fn shortfall(series: &StoredSeries, short: &[&UnseenWeek]) -> Option<UnseenFinding> {

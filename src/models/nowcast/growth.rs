@@ -1,7 +1,6 @@
 //! How far a count has yet to grow, judging by earlier ones that were once as young.
 
 use std::collections::BTreeMap;
-use std::ops::RangeInclusive;
 
 use chrono::NaiveDate;
 
@@ -20,8 +19,6 @@ const STATED_PRECEDENTS: usize = 12;
 const HALF_LIFE: f64 = 13.0;
 /// It also halves if its delay differs by this many days.
 const DELAY_SCALE_DAYS: f64 = 7.0;
-/// The weeks, counted back from a release's newest, in which a restatement is looked for.
-const SETTLED: RangeInclusive<i32> = 13..=26;
 
 /// The dates of one release that corrections learn from.
 #[derive(Debug, Clone, Copy)]
@@ -42,10 +39,18 @@ struct Growth {
     at_latest_pace: f64,
 }
 
-impl From<Share> for Growth {
-    fn from(Share { percent, spread }: Share) -> Self {
-        let centre = (100.0 / percent).ln();
-        Self { centre, variance: (spread / percent).powi(2), at_latest_pace: centre }
+/// How complete the pipeline says that a count is.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct StatedShare {
+    pub likely: Share,
+    /// In percent. It is higher if the release may be newer than it is taken to be.
+    pub at_most: f64,
+}
+
+impl From<StatedShare> for Growth {
+    fn from(StatedShare { likely: Share { percent, spread }, at_most }: StatedShare) -> Self {
+        let [centre, at_latest_pace] = [percent, at_most].map(|percent| (100.0 / percent).ln());
+        Self { centre, variance: (spread / percent).powi(2), at_latest_pace }
     }
 }
 
@@ -64,7 +69,7 @@ pub(super) struct Past<'a> {
     releases: &'a [ReleaseSeen],
     count_on: &'a dyn Fn(Week, NaiveDate) -> Option<f64>,
     /// By a count's last day.
-    stated: &'a dyn Fn(NaiveDate) -> Option<Share>,
+    stated: &'a dyn Fn(NaiveDate) -> Option<StatedShare>,
     to_come: BTreeMap<Week, Growth>,
     /// For each release, the factor by which the whole past has been restated since.
     restated: Vec<f64>,
@@ -76,7 +81,7 @@ impl<'a> Past<'a> {
         week_end: WeekEnd,
         releases: &'a [ReleaseSeen],
         count_on: &'a dyn Fn(Week, NaiveDate) -> Option<f64>,
-        stated: &'a dyn Fn(NaiveDate) -> Option<Share>,
+        stated: &'a dyn Fn(NaiveDate) -> Option<StatedShare>,
     ) -> Self {
         let mut restated = vec![1.0];
         for [after, before] in releases.array_windows() {
@@ -84,7 +89,7 @@ impl<'a> Past<'a> {
                 let day = release.day;
                 move |week| count_on(week, day)
             };
-            let step = restatement(before.newest, SETTLED, counts(before), counts(after));
+            let step = restatement(before.newest, counts(before), counts(after));
             restated.push(step * restated[restated.len() - 1]);
         }
         Self { grain, week_end, releases, count_on, stated, to_come: BTreeMap::new(), restated }

@@ -16,9 +16,9 @@ pub use restatement::restatement;
 pub use versions::Versions;
 
 use super::Interval;
-use crate::config::{Pipeline, Share};
+use crate::config::Pipeline;
 use crate::domain::{Area, Grain, Week, WeekEnd};
-use growth::{Past, ReleaseSeen};
+use growth::{Past, ReleaseSeen, StatedShare};
 
 /// How far before a series' newest week its versions are of use.
 pub const HISTORY_WEEKS: i32 = 104;
@@ -98,11 +98,22 @@ impl Reporting<'_> {
         grain: Grain,
         newest: Week,
         seen: NaiveDate,
-    ) -> impl Fn(NaiveDate) -> Option<Share> {
+    ) -> impl Fn(NaiveDate) -> Option<StatedShare> {
         let Self { pipeline, area, week_end } = *self;
         let released = self.reported_by(versions, seen);
         let released = released.unwrap_or_else(|| pipeline.likely_release(newest, week_end, seen));
-        move |last_day| pipeline.completeness.share(area, grain, (released - last_day).num_days())
+        // An undated file that is overdue may be old, or its publisher may have fallen behind. Its
+        // counts are corrected as young ones, but no alert may rest on that.
+        let is_overdue = (seen - released).num_days() >= pipeline.release_every_days.max(7).into();
+        let at_latest =
+            if is_overdue && versions.stated_on(seen).is_none() { seen } else { released };
+        move |last_day| {
+            let share = |day: NaiveDate| {
+                pipeline.completeness.share(area, grain, (day - last_day).num_days())
+            };
+            let at_most = share(at_latest).map_or(100.0, |it| it.percent);
+            Some(StatedShare { likely: share(released)?, at_most })
+        }
     }
 }
 

@@ -5,20 +5,20 @@ use std::ops::RangeInclusive;
 use crate::domain::Week;
 use crate::stats::probability::order::median;
 
+/// The weeks that count as the settled past, by how far they lie before the newest.
+const SETTLED: RangeInclusive<i32> = 13..=52;
 /// Settled weeks gain less than this share from one release to the next.
 const LEAST_CHANGE: f64 = 0.02;
 const LEAST_WEEKS: usize = 5;
 
-/// The factor by which a publisher has scaled its settled weeks, which are those that lay so many
-/// weeks `back` from the `newest`. It is 1 unless most of them have moved.
+/// The factor by which a publisher has scaled its settled weeks. It is 1 unless most of them have moved.
 pub fn restatement(
     newest: Week,
-    back: RangeInclusive<i32>,
     before: impl Fn(Week) -> Option<f64>,
     after: impl Fn(Week) -> Option<f64>,
 ) -> f64 {
     let ratio = |week| Some(after(week)? / before(week)?).filter(|it| it.is_normal());
-    let mut ratios: Vec<f64> = back.filter_map(|back| ratio(newest - back)).collect();
+    let mut ratios: Vec<f64> = SETTLED.filter_map(|back| ratio(newest - back)).collect();
     let factor = (ratios.len() >= LEAST_WEEKS).then(|| median(&mut ratios));
     factor.filter(|it| (it - 1.0).abs() > LEAST_CHANGE).unwrap_or(1.0)
 }

@@ -169,6 +169,14 @@ fn is_far_below(count: f64, level: f64, share: f64) -> bool {
     count <= share * level && 2.0 * (level.sqrt() - count.sqrt()) >= BEYOND_CHANCE
 }
 
+/// The median of the weeks around the same time of year, in the years nearby before it.
+fn same_weeks_earlier(deaths: &Timeline<Week>, week: Week) -> Option<f64> {
+    let years = (1..=NEARBY_YEARS).map(|years| week - 52 * years);
+    let weeks = years.flat_map(|then| (-NEIGHBOURS..=NEIGHBOURS).map(move |offset| then + offset));
+    let mut counts: Vec<f64> = weeks.filter_map(|week| deaths.get(week)).collect();
+    Some(median(&mut counts)).filter(|it| !it.is_nan())
+}
+
 fn level_if_too_low(
     deaths: &Timeline<Week>,
     week: Week,
@@ -190,7 +198,11 @@ fn level_if_too_low(
         return None;
     }
     let around = match (before, level(1..=NEIGHBOURS)) {
-        (Some(before), Some(after)) => Some(before.min(after)).filter(|it| is_below(*it, dip)),
+        // Ordinary weeks between two waves are a trough, and no fault.
+        (Some(before), Some(after)) => Some(before.min(after)).filter(|around| {
+            let most = same_weeks_earlier(deaths, week).map(|it| it * ORDINARY.end());
+            is_below(around.min(most.unwrap_or(*around)), dip)
+        }),
         // The start of a series may be the start of a wave, so one side must show a collapse.
         (None, Some(after)) => {
             Some(after).filter(|it| deaths.first() == Some(week) && is_below(*it, collapse))
@@ -222,6 +234,12 @@ mod tests {
     fn marked(counts: &[f64]) -> Vec<i32> {
         let suspects = suspect_counts(&ending(counts), Counting::Occurrence, |_| false);
         suspects.keys().map(|week| week.index() - START).collect()
+    }
+
+    #[test]
+    fn ordinary_weeks_between_two_waves_are_not_suspect() {
+        assert_eq!(marked(&[2000.0, 2000.0, 2000.0, 1000.0, 1700.0, 1700.0, 1700.0]), [0; 0]);
+        assert_eq!(marked(&[2000.0, 2000.0, 2000.0, 700.0, 1700.0, 1700.0, 1700.0]), [3]);
     }
 
     #[test]
