@@ -15,5 +15,5 @@ use crate::store::Dataset::{self, *};
 #[rustfmt::skip]
 const REPORTED: &[Dataset] = &[
     Deaths, CovidDeaths, Population, Conditions, Releases, Headlines, Links, LateReports, Suspects,
-    Fits, Peaks, Causes, Years, Pool, Episodes, Closures, Silences, Operations,
+    Fits, Peaks, Causes, Years, Pool, Episodes, Standouts, Closures, Silences, Operations,
 ];

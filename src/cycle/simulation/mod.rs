@@ -14,7 +14,8 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use chrono::Datelike;
 
-use crate::domain::Stratum;
+use crate::alerts::WeekOutcome;
+use crate::domain::{Stratum, WeekSpan};
 use crate::store::{Trouble, TroubleKind};
 use installation::{Installation, Mention, sources};
 use story::{Event, STEPS, Story};
@@ -22,6 +23,8 @@ use story::{Event, STEPS, Story};
 const QUICK_SEEDS: Range<u64> = 0..30;
 /// A surge shows once its published counts are so many times the usual.
 const PLAIN: f64 = 1.4;
+/// An excess in this range parts two rises. A week that is lower still cannot be believed.
+const TROUGH: Range<f64> = -0.2..0.1;
 /// One that does not show must be accounted for so many weeks after it was due, which is how long
 /// Graunt gives a late source or short counts. Publishers get longer over Christmas.
 const GRACE_WEEKS: i32 = 5;
@@ -81,7 +84,16 @@ impl Planted<'_> {
         let troubles = home.store.operations().troubles().unwrap();
         let is_blind = troubles.iter().any(|it| hides(it, people));
         self.was_in_blind_spot |= is_blind;
-        let shows = self.weeks.clone().any(|week| height(self.series, week) >= Some(PLAIN));
+        // A high week beside a short one may be its backlog. It is set aside, and reported as a gap.
+        let is_set_aside = |week| {
+            let week = WeekSpan::ending(story.start + week, 1);
+            let judged = home.store.alerting().judgements_of(people, week).unwrap();
+            self.was_in_blind_spot && judged.values().any(|it| it.outcome == WeekOutcome::Suspect)
+        };
+        let shows = self
+            .weeks
+            .clone()
+            .any(|week| height(self.series, week) >= Some(PLAIN) && !is_set_aside(week));
         let months = (self.weeks.start..=step).map(|step| story.day(step).month());
         let is_christmas = months.into_iter().any(|month| [12, 1].contains(&month));
         let grace = if is_christmas { CHRISTMAS_GRACE_WEEKS } else { GRACE_WEEKS };
@@ -104,7 +116,7 @@ impl Planted<'_> {
         };
         let is_same_rise = |excess: &dyn Fn(i32) -> Option<f64>| {
             (told.min(nearest)..=told.max(nearest))
-                .all(|week| excess(week).is_none_or(|it| it > 0.1))
+                .all(|week| excess(week).is_none_or(|it| !TROUGH.contains(&it)))
         };
         let own = |week| excess(self.series, week);
         let is_total_high =
@@ -187,12 +199,14 @@ fn check_no_false_alarm(story: &Story, home: &Installation<'_>) -> Result<(), Fa
 }
 
 /// A rise, real or not, may be opened, told as worse, and closed or corrected. Any other mishap may
-/// cost readers one message, and the operator one as it begins, one as it grows and one as it ends.
+/// cost readers one message, and the operator one as it begins, one as it grows and one as it ends, for each source.
 fn check_mail_is_bounded(story: &Story, home: &Installation<'_>) -> Result<(), Failure> {
     let is_rise = |it: &&Event| matches!(it, Event::Surge { .. } | Event::Typo { .. });
     let rises = story.events.iter().filter(is_rise).count();
     let mishaps = story.events.iter().filter(|it| !matches!(it, Event::Surge { .. })).count();
-    if home.alerts <= 2 + 3 * rises + mishaps && home.to_operator.len() <= 1 + 3 * mishaps {
+    if home.alerts <= 2 + 3 * rises + mishaps
+        && home.to_operator.len() <= 1 + 3 * mishaps * sources(story).len()
+    {
         return Ok(());
     }
     let alerts = home.mentions.iter().filter(|it| it.leads).map(line).collect();
@@ -204,7 +218,7 @@ fn check_mail_is_bounded(story: &Story, home: &Installation<'_>) -> Result<(), F
 fn check_replay(story: &Story, home: &Installation<'_>) -> Result<bool, Failure> {
     let acts = story.events.iter().filter_map(|event| match *event {
         Event::Silence { ref steps, .. } => Some(steps.start),
-        Event::Reject { at } => Some(at),
+        Event::Reject { at } => Some(story.released("first", at)),
         Event::Ends { at, is_frozen: true } => Some(at + 2),
         Event::Close { at } => Some(at + 1),
         _ => None,

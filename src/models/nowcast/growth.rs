@@ -27,6 +27,8 @@ pub(super) struct ReleaseSeen {
     pub day: NaiveDate,
     /// The day up to which it holds reports, from which delays are reckoned.
     pub as_of: NaiveDate,
+    /// The last day that this can be. It is later if the release has no date of its own.
+    pub at_latest: NaiveDate,
     pub newest: Week,
 }
 
@@ -113,10 +115,14 @@ impl<'a> Past<'a> {
         // Some publishers cut their data off at a fixed completeness, so that a week's place from
         // the end says how young it is. Others give what they have, so that its delay does.
         let by_place = self.precedents(week, |release| release.newest - (latest.newest - week));
-        let by_delay = self.precedents(week, |release| {
-            let weeks_earlier = ((latest.as_of - release.as_of).num_days() as i32 + 3) / 7;
-            release.newest.min(week - weeks_earlier)
-        });
+        let by_date = |date: fn(&ReleaseSeen) -> NaiveDate| {
+            self.precedents(week, |release| {
+                let weeks_earlier = ((date(&latest) - date(release)).num_days() as i32 + 3) / 7;
+                release.newest.min(week - weeks_earlier)
+            })
+        };
+        let by_delay = by_date(|release| release.as_of);
+        let if_newer = (latest.at_latest > latest.as_of).then(|| by_date(|it| it.at_latest));
         let precedents = by_place.len().min(by_delay.len());
         let stated = (self.stated)(self.week_end.last_day(week)).map(Growth::from);
         let stand_ins = stated.map_or(0, |_| STATED_PRECEDENTS.saturating_sub(precedents));
@@ -143,7 +149,10 @@ impl<'a> Past<'a> {
         // The reports still to come are a count, however regular their share has been.
         let chance = centre.exp_m1().abs() / (count * (2.0 * centre).exp());
         let variance = scatter.max(chance) + blend(0.0, mean(&|growth| growth.variance));
-        let at_latest_pace = by_place.first().map_or(stated, |it| it.growth).at_latest_pace;
+        // Where a series lacks its newest week, the one before only seems to be that young.
+        let readings = [&by_place, &by_delay].into_iter().chain(&if_newer);
+        let paces = readings.map(|it| it.first().map_or(stated, |it| it.growth).at_latest_pace);
+        let at_latest_pace = paces.fold(f64::INFINITY, f64::min);
         self.to_come.insert(week, Growth { centre, variance, at_latest_pace });
         let reach = StudentT(freedom).upper_95() * variance.sqrt();
         // The median takes months to notice that a publisher has become faster, and alerts rest on

@@ -48,9 +48,8 @@ impl Reporting<'_> {
     /// Corrections for the newest weeks known on `today`, as far as there are grounds for them.
     pub fn correct_weeks(&self, versions: &Versions, today: NaiveDate) -> BTreeMap<Week, Nowcast> {
         let releases = releases(versions, today, Week::containing, |week| week - HISTORY_WEEKS);
-        let as_of = |day| self.reported_by(versions, day).unwrap_or(day);
         let releases: Vec<_> =
-            releases.map(|(day, newest)| ReleaseSeen { day, as_of: as_of(day), newest }).collect();
+            releases.map(|(day, newest)| self.seen(versions, day, newest)).collect();
         let Some(latest) = releases.first() else { return BTreeMap::new() };
         let count_on = |week, day| versions.count_on(week, day);
         let stated = self.stated(versions, Grain::Week, latest.newest, latest.day);
@@ -69,10 +68,8 @@ impl Reporting<'_> {
         let Some(&(seen, newest)) = all.first() else { return BTreeMap::new() };
         let stated = self.stated(versions, Grain::Day, self.week_end.week_of(newest), seen);
         let of_weekday = |weekday: WeekEnd| {
-            let release = |&(day, newest): &(NaiveDate, NaiveDate)| ReleaseSeen {
-                day,
-                as_of: self.reported_by(versions, day).unwrap_or(day),
-                newest: weekday.week_of(newest + TimeDelta::days(1)) - 1,
+            let release = |&(day, newest): &(NaiveDate, NaiveDate)| {
+                self.seen(versions, day, weekday.week_of(newest + TimeDelta::days(1)) - 1)
             };
             let releases: Vec<_> = all.iter().map(release).collect();
             let count_on = |week, day| versions.count_on(weekday.last_day(week), day);
@@ -81,6 +78,29 @@ impl Reporting<'_> {
             corrected.map(move |(week, nowcast)| (weekday.last_day(week), nowcast))
         };
         newest.iter_days().take(7).map(|day| WeekEnd(day.weekday())).flat_map(of_weekday).collect()
+    }
+
+    fn seen<P: Copy + Ord>(
+        &self,
+        versions: &Versions<P>,
+        day: NaiveDate,
+        newest: Week,
+    ) -> ReleaseSeen {
+        let as_of = self.reported_by(versions, day).unwrap_or(day);
+        ReleaseSeen { day, as_of, at_latest: self.at_latest(versions, day, as_of), newest }
+    }
+
+    /// An undated file that is overdue may be old, or its publisher may have fallen behind or left
+    /// out a week. Its counts are corrected as if it was made when `assumed`, but no alert may rest
+    /// on that.
+    fn at_latest<P: Copy + Ord>(
+        &self,
+        versions: &Versions<P>,
+        seen: NaiveDate,
+        assumed: NaiveDate,
+    ) -> NaiveDate {
+        let is_overdue = (seen - assumed).num_days() >= self.pipeline.release_every_days.into();
+        if is_overdue && versions.stated_on(seen).is_none() { seen } else { assumed }
     }
 
     fn reported_by<P: Copy + Ord>(
@@ -102,11 +122,7 @@ impl Reporting<'_> {
         let Self { pipeline, area, week_end } = *self;
         let released = self.reported_by(versions, seen);
         let released = released.unwrap_or_else(|| pipeline.likely_release(newest, week_end, seen));
-        // An undated file that is overdue may be old, or its publisher may have fallen behind. Its
-        // counts are corrected as young ones, but no alert may rest on that.
-        let is_overdue = (seen - released).num_days() >= pipeline.release_every_days.max(7).into();
-        let at_latest =
-            if is_overdue && versions.stated_on(seen).is_none() { seen } else { released };
+        let at_latest = self.at_latest(versions, seen, released);
         move |last_day| {
             let share = |day: NaiveDate| {
                 pipeline.completeness.share(area, grain, (day - last_day).num_days())

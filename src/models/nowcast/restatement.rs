@@ -3,7 +3,6 @@
 use std::ops::RangeInclusive;
 
 use crate::domain::Week;
-use crate::stats::probability::order::median;
 
 /// The weeks that count as the settled past, by how far they lie before the newest.
 const SETTLED: RangeInclusive<i32> = 13..=52;
@@ -11,7 +10,7 @@ const SETTLED: RangeInclusive<i32> = 13..=52;
 const LEAST_CHANGE: f64 = 0.02;
 const LEAST_WEEKS: usize = 5;
 
-/// The factor by which a publisher has scaled its settled weeks. It is 1 unless most of them have moved.
+/// The factor by which a publisher has scaled its settled weeks. It is 1 unless most of them have moved alike.
 pub fn restatement(
     newest: Week,
     before: impl Fn(Week) -> Option<f64>,
@@ -19,6 +18,11 @@ pub fn restatement(
 ) -> f64 {
     let ratio = |week| Some(after(week)? / before(week)?).filter(|it| it.is_normal());
     let mut ratios: Vec<f64> = SETTLED.filter_map(|back| ratio(newest - back)).collect();
-    let factor = (ratios.len() >= LEAST_WEEKS).then(|| median(&mut ratios));
-    factor.filter(|it| (it - 1.0).abs() > LEAST_CHANGE).unwrap_or(1.0)
+    if ratios.len() < LEAST_WEEKS {
+        return 1.0;
+    }
+    ratios.sort_by(f64::total_cmp);
+    let [low, factor, high] = [1, 2, 3].map(|quartile| ratios[quartile * (ratios.len() - 1) / 4]);
+    // Weeks that have moved very differently are a fault of the release, and no restatement.
+    if (factor - 1.0).abs() > LEAST_CHANGE.max(high - low) { factor } else { 1.0 }
 }

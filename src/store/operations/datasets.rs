@@ -89,7 +89,7 @@ datasets! {
         Summary("SELECT '', concat_ws(' ', count(*), count(lifted_at)) FROM silence");
     Outlooks = "outlooks", ["outlook_week"], Derived;
     /// How runs and polls have gone, and what is wrong. Only a logged run counts as a change.
-    Operations = "operations", ["run_log", "source", "failing_file", "trouble"],
+    Operations = "operations", ["run_log", "source", "failing_file", "address_notice", "trouble"],
         Summary("SELECT '', concat(max(id)) FROM run_log");
     /// The files in site/.
     Site = "site", [], Derived;

@@ -86,7 +86,7 @@ fn a_sheet_that_is_not_yet_filled_in_is_passed_over_and_a_damaged_one_refused() 
     }
     for (damaged, cause) in [
         ("week|height|weight / 1|7|8", "sheet \"2021\""),
-        ("week|deaths / 1|7 / 2|about 8 / 3|9", "sheet \"2021\": row 3, column B"),
+        ("week|deaths / 2021-W01|7 / 2021-W02|about 8", "sheet \"2021\": row 3, column B"),
         ("week|sex|deaths / 1|f|7", "\"2021\" gives the sex and \"2019\" does not"),
     ] {
         assert_refused(&own(""), book(&sheets(damaged)), cause);
