@@ -25,6 +25,7 @@ services:
       - GRAUNT_HMD_EMAIL
       - GRAUNT_HMD_PASSWORD
       - GRAUNT_OPEN_METEO_KEY
+      - GRAUNT_CDC_APP_TOKEN
     logging:
       driver: json-file
       options:

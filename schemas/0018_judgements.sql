@@ -24,14 +24,12 @@ SELECT source, area, sex, age, week, outcome, nullif(reason, outcome) AS reason,
        decided_at
 FROM judgement;
 
--- A week far above the same weeks of earlier years, within the run of raised weeks around it.
+-- A week far above the same weeks of earlier years.
 CREATE TABLE standout (
     series_id  INTEGER NOT NULL REFERENCES series,
     week       TEXT NOT NULL,
     deaths     REAL NOT NULL,
     usual      REAL NOT NULL,
-    first_week TEXT NOT NULL,
-    last_week  TEXT NOT NULL,
     found_on   TEXT NOT NULL,
     PRIMARY KEY (series_id, week)
 ) WITHOUT ROWID;

@@ -15,6 +15,7 @@ const FAR_ABOVE: f64 = 1.5;
 const LEAST_DEVIATIONS: f64 = 6.0;
 /// The weeks around it belong to the same rise while they are at so many times their own median.
 const RAISED: f64 = 1.1;
+const LONGEST_RISE_WEEKS: i32 = 156;
 
 /// A week that is far above the same weeks of earlier years.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -23,27 +24,11 @@ pub struct Standout {
     pub deaths: f64,
     /// The median of those weeks.
     pub usual: f64,
-    /// The raised weeks around it, and one more on either side.
-    pub run: WeekSpan,
-}
-
-impl Standout {
-    /// The people of whom a message about a week of its run would account for it.
-    pub fn accounted_for_by(people: &Stratum) -> impl Iterator<Item = Stratum> {
-        std::iter::once(people.clone()).chain(people.wider_totals())
-    }
 }
 
 /// The weeks that stand out, among the newest of a series.
 pub fn standouts(newest: Week, count: impl Fn(Week) -> Option<f64>) -> Vec<Standout> {
     let beside_usual = |week| count(week).zip(usual(week, &count));
-    // A missing week does not end a rise.
-    let edge = |week: Week, step: i32| {
-        let outwards = (1..=WEEKS_AUDITED as i32).map(|weeks| week + step * weeks);
-        let mut known = outwards.filter_map(|week| Some((week, beside_usual(week)?)));
-        let ordinary = known.find(|(_, (deaths, usual))| *deaths < RAISED * usual);
-        ordinary.map_or(week + step * WEEKS_AUDITED as i32, |(week, _)| week)
-    };
     let standout = |week| {
         let (deaths, usual) = beside_usual(week)?;
         // What the week before lacked may have been registered in this one.
@@ -51,12 +36,34 @@ pub fn standouts(newest: Week, count: impl Fn(Week) -> Option<f64>) -> Vec<Stand
             beside_usual(week - 1).map_or(0.0, |(deaths, usual)| (usual - deaths).max(0.0));
         let own = deaths - backlog;
         let deviations = 2.0 * (own.max(0.0).sqrt() - usual.max(1.0).sqrt());
-        (own >= FAR_ABOVE * usual && deviations >= LEAST_DEVIATIONS).then(|| {
-            let run = WeekSpan { first: edge(week, -1), last: edge(week, 1) };
-            Standout { week, deaths, usual, run }
-        })
+        let stands_out = own >= FAR_ABOVE * usual && deviations >= LEAST_DEVIATIONS;
+        stands_out.then_some(Standout { week, deaths, usual })
     };
     WeekSpan::ending(newest, WEEKS_AUDITED).weeks().filter_map(standout).collect()
+}
+
+/// The people of whom a message would account for a standout: its own, their area and their country.
+pub fn accounted_for_by(people: &Stratum) -> impl Iterator<Item = Stratum> {
+    std::iter::once(people.clone()).chain(people.wider_totals())
+}
+
+/// The raised weeks around a week, and one more on either side. A message about any of them tells of
+/// that rise. `None` if the week itself is known to be ordinary.
+pub fn rise_around(week: Week, count: impl Fn(Week) -> Option<f64>) -> Option<WeekSpan> {
+    let is_raised = |week| Some(count(week)? >= RAISED * usual(week, &count)?);
+    // A missing week does not end a rise.
+    let edge = |step: i32| {
+        let outwards = (1..=LONGEST_RISE_WEEKS).map(|weeks| week + step * weeks);
+        let mut edge = week + step;
+        for (week, is_raised) in outwards.filter_map(|week| Some((week, is_raised(week)?))) {
+            edge = week;
+            if !is_raised {
+                break;
+            }
+        }
+        edge
+    };
+    (is_raised(week) != Some(false)).then(|| WeekSpan { first: edge(-1), last: edge(1) })
 }
 
 fn usual(week: Week, count: impl Fn(Week) -> Option<f64>) -> Option<f64> {
@@ -80,7 +87,8 @@ mod tests {
                 usize::try_from(newest - week).ok().filter(|it| *it < 52 * years as usize)?;
             Some(last.iter().rev().nth(back).copied().unwrap_or(usual))
         };
-        standouts(newest, count).iter().map(|it| (newest - it.week, it.run)).collect()
+        let with_rise = |it: &Standout| (newest - it.week, rise_around(it.week, count).unwrap());
+        standouts(newest, count).iter().map(with_rise).collect()
     }
 
     #[test]

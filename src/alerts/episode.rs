@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::alert::{self, is_whole_country};
 use super::notice::EpisodeTotal;
 use super::{Alert, CountryEvidence, Judge, LastNotified};
-use crate::domain::{Area, Level, Stratum, Week, WeekSpan, named_variants};
+use crate::domain::{Area, Level, SeriesKey, Stratum, Week, WeekSpan, named_variants};
 use crate::series::{Comparison, p_score};
 
 /// An alert that comes this long after an open episode's last raised week is a new event, even
@@ -13,6 +13,8 @@ use crate::series::{Comparison, p_score};
 const LAPSE_WEEKS: i32 = 13;
 /// A series that trails its country's others by this much has stopped, and is not waited for.
 const ABANDON_WEEKS: i32 = 8;
+/// A week whose alert has been withdrawn this often raises no more.
+const MOST_WITHDRAWALS: usize = 2;
 
 /// Whether an episode goes on, and if not, how it ended.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -59,7 +61,9 @@ pub(super) fn update(judge: &Judge<'_>, country: &CountryEvidence, episodes: &mu
         episode.review(judge, country);
     }
     for alert in alert::raise(judge, country) {
-        if !episodes.iter().flat_map(Episode::active_alerts).any(|it| it.repeats(&alert)) {
+        let is_known =
+            episodes.iter().flat_map(Episode::active_alerts).any(|it| it.repeats(&alert));
+        if !is_known && !is_unsteady(episodes, alert.key(), alert.week()) {
             // A release may bring the end of one episode and the start of the next.
             follow(judge, country, episodes, alert.week() - 1);
             file(judge, country, episodes, alert);
@@ -68,6 +72,16 @@ pub(super) fn update(judge: &Judge<'_>, country: &CountryEvidence, episodes: &mu
     if let Some(newest) = country.newest_week() {
         follow(judge, country, episodes, newest);
     }
+}
+
+/// Whether revisions have taken back a week's alerts so often that its count cannot be believed.
+pub(super) fn is_unsteady(episodes: &[Episode], key: &SeriesKey, week: Week) -> bool {
+    let all = episodes.iter().flat_map(|it| &it.alerts);
+    let withdrawn = all.filter(|it| {
+        it.withdrawn && (it.key(), it.window().part(), it.week()) == (key, None, week)
+    });
+    let of_its_rule = |one: &Alert| withdrawn.clone().filter(|it| it.rule == one.rule).count();
+    withdrawn.clone().any(|it| of_its_rule(it) >= MOST_WITHDRAWALS)
 }
 
 /// The places of the episodes that stand, earliest first. A revision may add one before others.

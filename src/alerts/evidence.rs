@@ -17,7 +17,7 @@ pub struct CountryEvidence {
 #[derive(Debug, Clone)]
 pub struct Evidence {
     pub known: KnownSeries,
-    /// Its source is the headline of its area.
+    /// Its source is the headline of its area, or it stands in for what that source lacks.
     pub headline: bool,
     /// Its pipeline watches it.
     pub watched: bool,
@@ -44,15 +44,19 @@ impl CountryEvidence {
         self.find(key).map(|evidence| &evidence.known)
     }
 
-    /// A window of the people that `key` counts: from the headline source, else from `key`'s own.
+    /// A window of the people that `key` counts: from a headline series, else from `key`'s own. If
+    /// that is a headline series itself, it comes first.
     pub(super) fn compare(
         &self,
         key: &SeriesKey,
         model: &str,
         window: Window,
     ) -> Option<Comparison<'_>> {
-        let headline = self.headline(&key.stratum).and_then(|it| it.compare(model, window));
-        headline.or_else(|| self.known(key)?.compare(model, window))
+        let own = self.find(key);
+        let headlines =
+            self.series.iter().filter(|it| it.headline && it.key().stratum == key.stratum);
+        let mut in_order = own.filter(|it| it.headline).into_iter().chain(headlines).chain(own);
+        in_order.find_map(|it| it.known.compare(model, window))
     }
 
     pub(super) fn compare_whole(
@@ -66,8 +70,8 @@ impl CountryEvidence {
     }
 
     pub(super) fn headline(&self, stratum: &Stratum) -> Option<&KnownSeries> {
-        let evidence = self.series.iter().find(|it| it.headline && it.key().stratum == *stratum)?;
-        Some(&evidence.known)
+        let headlines = self.series.iter().filter(|it| it.headline && it.key().stratum == *stratum);
+        headlines.map(|it| &it.known).max_by_key(|it| it.newest_period())
     }
 
     pub(super) fn newest_week(&self) -> Option<Week> {

@@ -239,8 +239,9 @@ impl<'a> Audience<'a> {
 
     fn close(&self, heard: &Heard<'a>) -> Option<NewsAndRecord> {
         let is_due = self.episode.state == EpisodeState::Closed && heard.closed_with.is_none();
+        let mut told = heard.told().map(|it| it.alert).chain([heard.level_from]);
         let top = gravest(self.country, self.audible(0))
-            .filter(|_| is_due && self.is_audible(heard.level_from))?;
+            .filter(|_| is_due && told.any(|it| self.is_audible(it)))?;
         let news =
             self.story(widest(self.country, self.audible(0))?, Vec::new()).news(Change::Closed);
         let closed_with = Some(self.episode.alerts.len());
@@ -260,12 +261,16 @@ impl<'a> Audience<'a> {
         };
         let left = gravest(country, self.audible(0));
         let level_fell = heard.level_from.withdrawn && left.is_none_or(|it| it.level < told_level);
-        let mut newest_first = heard.figures.iter().rev();
+        // Of the series that were only listed, just an area that was far too high is worth a message.
+        let is_an_area = |it: &&ToldCount<'a>| it.alert.key().stratum.is_total();
+        let listed = heard.listed.iter().filter(is_an_area);
+        let listed = listed.filter(|it| waves::was_overstated(country, it));
+        let mut newest_first = heard.figures.iter().rev().chain(listed);
         let lead = match level_fell {
             true => Some(heard.level_from).filter(|it| self.is_audible(it))?,
             false => newest_first.find(|it| is_wrong(it) && self.is_audible(it.alert))?.alert,
         };
-        let told = heard.figures.iter().find(|it| std::ptr::eq(it.alert, lead));
+        let told = heard.told().find(|it| std::ptr::eq(it.alert, lead));
         let level_from = if level_fell { left } else { Some(heard.level_from) };
         let level_left = level_from.map(|it| it.level);
         let news = self.story(lead, vec![]).correction(self.judge, told, told_level, level_left);

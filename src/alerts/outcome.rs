@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::alert::{self, AppliedRule};
+use super::episode::is_unsteady;
 use super::notification::Audience;
 use super::standing::Standing;
 use super::{Alert, CountryEvidence, Episode, Evidence, Judge};
@@ -30,6 +31,8 @@ pub enum WeekOutcome {
     NoRecipient,
     /// It meets a rule as corrected for late reports, but not at the correction's lower limit.
     Unsure,
+    /// It meets a rule again, after revisions have twice withdrawn its alert.
+    Unsteady,
     NoCount,
     /// Its count was due, and has not come.
     Overdue,
@@ -44,7 +47,8 @@ pub enum WeekOutcome {
 
 named_variants!(WeekOutcome: Told = "told", SameWave = "same-wave", WiderSurge = "wider-surge",
     NotNews = "not-news", Silenced = "silenced", BelowLevel = "below-level",
-    NoRecipient = "no-recipient", Unsure = "unsure", NoCount = "no-count", Overdue = "overdue",
+    NoRecipient = "no-recipient", Unsure = "unsure", Unsteady = "unsteady",
+    NoCount = "no-count", Overdue = "overdue",
     Suspect = "suspect", NoBaseline = "no-baseline", Short = "short", Incomplete = "incomplete",
     Calm = "calm");
 
@@ -55,13 +59,17 @@ impl WeekOutcome {
         match self {
             Told => "told",
             SameWave | WiderSurge => "covered",
-            NotNews | Silenced | BelowLevel | NoRecipient | Unsure => "held-back",
+            NotNews | Silenced | BelowLevel | NoRecipient | Unsure | Unsteady => "held-back",
             NoCount | Overdue | Suspect | NoBaseline | Short | Incomplete => "not-judged",
             Calm => "calm",
         }
     }
 
-    /// The week met a rule.
+    pub fn is_not_judged(self) -> bool {
+        (Self::NoCount..=Self::Incomplete).contains(&self)
+    }
+
+    /// The week raised an alert, or would have if it had been news.
     fn is_of_an_alert(self) -> bool {
         self <= Self::NoRecipient
     }
@@ -157,7 +165,7 @@ impl Judge<'_> {
         }
         for series in country.series.iter().filter(|it| self.is_watched(it)) {
             let rules = rules.get(series.key()).map_or(&[][..], Vec::as_slice);
-            let weeks = QuietWeeks::of(series, rules);
+            let weeks = QuietWeeks::of(series, rules, episodes);
             for week in self.weeks_to_judge(series, first) {
                 let place = judgements.entry((series.key().clone(), week));
                 place.or_insert_with(|| weeks.judgement(week));
@@ -223,16 +231,18 @@ impl Judge<'_> {
 struct QuietWeeks<'a> {
     series: &'a Evidence,
     rules: &'a [AppliedRule<'a>],
+    episodes: &'a [Episode],
     incomplete_from: Option<Week>,
     short: BTreeSet<Week>,
 }
 
 impl<'a> QuietWeeks<'a> {
-    fn of(series: &'a Evidence, rules: &'a [AppliedRule<'a>]) -> Self {
+    fn of(series: &'a Evidence, rules: &'a [AppliedRule<'a>], episodes: &'a [Episode]) -> Self {
         let known = &series.known;
         Self {
             series,
             rules,
+            episodes,
             incomplete_from: known.incomplete_from(),
             short: known.short_periods(),
         }
@@ -255,7 +265,13 @@ impl<'a> QuietWeeks<'a> {
             Some(Judgement { outcome, rule: Some(rule.name.clone()), level: Some(rule.level) })
         };
         let unsure = || count.correction().and_then(|_| met(WeekOutcome::Unsure, Count::likely));
-        met(WeekOutcome::NotNews, Count::cautious).or_else(unsure).unwrap_or_else(|| {
+        let sure = met(WeekOutcome::NotNews, Count::cautious).map(|it| {
+            match is_unsteady(self.episodes, self.series.key(), week) {
+                true => Judgement { outcome: WeekOutcome::Unsteady, ..it },
+                false => it,
+            }
+        });
+        sure.or_else(unsure).unwrap_or_else(|| {
             let is_incomplete = self.incomplete_from.is_some_and(|first| week >= first);
             Judgement::of(if count.suspect {
                 WeekOutcome::Suspect

@@ -78,6 +78,9 @@ fn print_answer(
         Errand::Releases(_) => {
             writeln!(stdout(), "The daemon has answered: {changes} figures changed.")
         }
+        Errand::Order(OperatorOrder::Reload) if problems.is_empty() => {
+            writeln!(stdout(), "The daemon has read its configuration again.")
+        }
         Errand::Order(_) => writeln!(stdout(), "The daemon has answered."),
     };
     if problems.is_empty() { Ok(printed.map(|()| Exit::Done)?) } else { Ok(Exit::PartlyFailed) }

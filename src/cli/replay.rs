@@ -253,7 +253,7 @@ fn summarise(replayed: &Replayed) -> Result<Exit> {
     if !unjudged.is_empty() {
         tracing::warn!("not judged, for want of counts or of a baseline: {}", unjudged.join(", "));
     }
-    for (series, Standout { week, deaths, usual, .. }) in &replayed.untold {
+    for (series, Standout { week, deaths, usual }) in &replayed.untold {
         tracing::warn!(
             "the audit finds {deaths:.0} deaths for {series} in {week}, where earlier years had \
              about {usual:.0}, and no message tells of them"

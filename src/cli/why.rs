@@ -89,6 +89,7 @@ fn meaning(outcome: WeekOutcome) -> &'static str {
         WeekOutcome::BelowLevel => "its level is below `lowest_level`",
         WeekOutcome::NoRecipient => "its area is not followed",
         WeekOutcome::Unsure => "it meets a rule only if late reports come as expected",
+        WeekOutcome::Unsteady => "revisions have already withdrawn its alert twice",
         WeekOutcome::NoCount => "the source has no count for it",
         WeekOutcome::Overdue => "its count is due, and has not come",
         WeekOutcome::Suspect => "its count cannot be right; the view suspect_counts says why",

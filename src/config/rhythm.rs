@@ -3,7 +3,7 @@
 use chrono::{Datelike, Months, NaiveDate, TimeDelta};
 
 use super::Pipeline;
-use crate::domain::{Week, WeekEnd, WeekSpan};
+use crate::domain::{Rhythm, Week, WeekEnd, WeekSpan};
 
 const DAYS_A_MONTH: f64 = 365.25 / 12.0;
 /// From releases this far apart, a publisher is taken to follow the calendar's months.
@@ -15,6 +15,11 @@ impl Pipeline {
     /// The usual age, in days, of the oldest week that a release brings.
     pub fn longest_wait(&self) -> i64 {
         i64::from(self.delay_days) + i64::from(self.release_every_days)
+    }
+
+    /// How its whole weeks come, even if its days come more often.
+    pub fn weekly_rhythm(&self) -> Rhythm {
+        Rhythm::Regular { delay_days: self.delay_days, every_days: self.release_every_days.max(7) }
     }
 
     /// The day on which a week usually comes out: the delay after the last week of its batch.

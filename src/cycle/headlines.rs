@@ -1,10 +1,10 @@
-//! Which source speaks for each area, and which stand in for the ages and sexes that it lacks. Pure.
+//! Which source speaks for each area, and which stand in for the weeks, ages and sexes that it lacks. Pure.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::config::{Config, Pipeline};
-use crate::domain::{AgeBand, Area, Rhythm, SeriesKey, SourceId, Stratum, Week};
+use crate::domain::{AgeBand, Area, SeriesKey, SourceId, Stratum, Week};
 use crate::store::{Headline, StoredSeries};
 
 /// A source that trails another by more than this has stopped, whatever its rhythm.
@@ -48,7 +48,8 @@ impl Headlines {
             if let Some((headline, reason)) = headline(&ranked) {
                 let source = headline.pipeline.name.clone();
                 chosen.areas.insert(area.clone(), Headline { area: area.clone(), source, reason });
-                chosen.stand_ins.extend(stand_ins(headline, &ranked).cloned());
+                let lacking = stand_ins(headline, &ranked).chain(total_ahead(headline, &ranked));
+                chosen.stand_ins.extend(lacking.cloned());
             }
         }
         chosen
@@ -91,8 +92,7 @@ impl Offer<'_> {
     /// One that is disabled or frozen may not trail at all, since it will never catch up. Any other
     /// may until its own rhythm makes it late.
     fn keeps_up_with(&self, freshest: Week) -> bool {
-        let Pipeline { delay_days, release_every_days, .. } = *self.pipeline;
-        let rhythm = Rhythm::Regular { delay_days, every_days: release_every_days.max(7) };
+        let rhythm = self.pipeline.weekly_rhythm();
         self.newest_week().is_some_and(|week| {
             let is_in_time = rhythm.late_from(week.sunday()) > Some(freshest.sunday());
             week >= freshest
@@ -118,6 +118,17 @@ fn headline<'a, 'b>(ranked: &'b [Offer<'a>]) -> Option<(&'b Offer<'a>, String)> 
         format!("{name} has a higher priority, but ends in {}", first.newest_week()?)
     };
     Some((chosen, reason))
+}
+
+/// The total of the source that is furthest ahead of the headline, so that a surge does not wait for
+/// a slower publisher.
+fn total_ahead<'a>(headline: &Offer<'a>, ranked: &[Offer<'a>]) -> Option<&'a SeriesKey> {
+    let running = ranked.iter().rev().filter(|it| it.is_running() && !it.pipeline.fit.is_empty());
+    let totals = running.flat_map(|offer| {
+        offer.series.iter().filter(|(key, _)| key.stratum.is_total() && offer.pipeline.watches(key))
+    });
+    let (key, ends) = totals.max_by_key(|it| it.1)?;
+    (Some(*ends) > headline.total_ends()).then_some(*key)
 }
 
 /// The watched ages and sexes of other sources whose people no better source is still counting.

@@ -35,7 +35,7 @@ pub fn account_for(
     week: Week,
 ) -> Result<WeekAccount> {
     let (docket, country) = (Docket::draw_up(context, store)?, people.area.country());
-    let key = choose_series(&docket, people, source)?;
+    let key = choose_series(&docket, people, source, week)?;
     let (judge, watches) = (docket.judge(), store.alerting().watches()?);
     let judging = Judging { judge: &judge, headlines: &docket.headlines, watches: &watches };
     let first = judge.memory().first.min(week - i32::from(Rule::MOST_WEEKS));
@@ -81,12 +81,16 @@ fn choose_series<'a>(
     docket: &'a Docket<'_>,
     people: &Stratum,
     source: Option<&SourceId>,
+    week: Week,
 ) -> Result<&'a SeriesKey> {
     let is_named = |StoredSeries { key, .. }: &&StoredSeries| {
         key.stratum == *people && source.is_none_or(|source| key.source == *source)
     };
     let named = docket.series_of(&people.area.country()).iter().filter(is_named);
-    let chosen = named.max_by_key(|it| (docket.headlines.include(&it.key), it.last));
+    let chosen = named.max_by_key(|StoredSeries { key, last, .. }| {
+        let is_first = docket.headlines.source_of(&people.area) == Some(&key.source);
+        (docket.headlines.include(key), last.week() >= week, is_first, *last)
+    });
     chosen.map(|it| &it.key).with_context(|| match source {
         Some(source) => format!("{source} has no weekly deaths of {people}"),
         None => {

@@ -6,17 +6,22 @@ use crate::domain::{DeliveryFault, DeliveryFaultKind};
 /// then, so the step tells nothing, and the enhanced status code (RFC 3463) has to.
 pub(super) fn fault_of_reply(code: u16, text: &str, problem: String) -> DeliveryFault {
     let status = subject_and_detail(text);
+    // Some servers give no enhanced code for these two, or one that is meant for a recipient.
+    let says = |words| text.to_ascii_lowercase().contains(words);
+    let by_policy = matches!(status, Some((7, _))) || says("relay not permitted");
     let kind = match (code, status) {
         // The server wants a login or encryption first.
         (530 | 538, _) => DeliveryFaultKind::Sender,
         // The sender's address or domain is bad, or Exchange says "SendAsDenied".
         (_, Some((1, 7 | 8) | (2, 252))) => DeliveryFaultKind::Sender,
         // The recipient's mailbox or domain is unknown, ill-formed, ambiguous or gone.
-        (500.., Some((1, 1..=4 | 6 | 10))) => DeliveryFaultKind::NoMailbox,
+        (500.., Some((1, 1..=4 | 6 | 10))) if !says("sender address rejected") => {
+            DeliveryFaultKind::NoMailbox
+        }
         (500.., _) => DeliveryFaultKind::Refused,
         _ => DeliveryFaultKind::Deferred,
     };
-    DeliveryFault { by_policy: matches!(status, Some((7, _))), ..kind.because(problem) }
+    DeliveryFault { by_policy, ..kind.because(problem) }
 }
 
 /// Reads `(7, 1)` from `5.7.1 Relay access denied`.
@@ -42,7 +47,8 @@ mod tests {
             (550, "5.1.1 <a@x>: User unknown", (NoMailbox, false)),
             (550, "5.1.10 Recipient not found", (NoMailbox, false)),
             (450, "4.1.1 <a@x>: unverified address", (Deferred, false)),
-            (550, "relay not permitted", (Refused, false)),
+            (550, "relay not permitted", (Refused, true)),
+            (550, "5.1.1 <g@x>: Sender address rejected: User unknown", (Refused, false)),
             (550, "5.7.1.9 is blocked", (Refused, false)),
             (451, "", (Deferred, false)),
         ] {

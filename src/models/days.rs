@@ -25,6 +25,8 @@ const DIP: f64 = 0.75;
 const DIP_DEVIATIONS: f64 = 4.0;
 /// For so long they may turn up on other days.
 const CATCHING_UP: TimeDelta = TimeDelta::days(14);
+/// The deaths of days that are missing altogether may turn up on so many days after them.
+const AFTER_OUTAGE: TimeDelta = TimeDelta::days(2);
 
 /// Each weekday's share of a week's deaths, from Monday.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -91,7 +93,12 @@ impl Course {
         let lacking = |day: NaiveDate| {
             let nearby = [0, -1, 1, -2, 2].map(|weeks| day + TimeDelta::weeks(weeks));
             let expected = nearby.into_iter().find_map(|day| self.expected.get(day))?;
-            let Some(deaths) = self.deaths.get(day) else { return Some(expected) };
+            let Some(deaths) = self.deaths.get(day) else {
+                // After an outage the catching up is quick, so later days are judged as they are.
+                let mut since = DaySpan { first: day, last: span.first - AFTER_OUTAGE }.days();
+                let is_just_before = since.all(|day| self.deaths.get(day).is_none());
+                return Some(if is_just_before { expected } else { 0.0 });
+            };
             let deviations = 2.0 * (expected.sqrt() - deaths.max(0.0).sqrt());
             let has_dipped = deaths < DIP * expected && deviations >= DIP_DEVIATIONS;
             Some(if has_dipped { expected - deaths } else { 0.0 })

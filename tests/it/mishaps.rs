@@ -107,17 +107,17 @@ fn a_restatement_of_the_whole_past_cuts_no_new_week() {
 #[test]
 fn days_are_judged_although_their_week_has_a_hole() {
     let sandbox = installation(&["town"], "delay_days = 1\nrelease_every_days = 1", "");
-    for today in monday(0).iter_days().take(9) {
+    for today in monday(0).iter_days().take(10) {
         let days = monday(-HISTORY).iter_days().take_while(|day| *day < today);
-        let rows = days.filter(|day| *day != monday(0)).map(|day| {
-            let is_high = (2..=6).contains(&(day - monday(0)).num_days());
+        let rows = days.filter(|day| !(0..3).contains(&(*day - monday(0)).num_days())).map(|day| {
+            let is_high = (3..=6).contains(&(day - monday(0)).num_days());
             format!("{day},{}\n", ordinary(0, day, 150.0) * if is_high { 2.0 } else { 1.0 })
         });
         sandbox.write("town.csv", "date,deaths\n".to_owned() + &rows.collect::<String>());
         sandbox.run_at(today);
     }
     assert_eq!(sandbox.news()[0], "opened high");
-    assert_eq!(sandbox.outcome("town", 0), "told");
+    assert_eq!(sandbox.outcome("town", 1), "told");
 }
 
 #[test]
@@ -319,4 +319,37 @@ fn why_says_who_was_told_and_why_the_others_were_not() {
         .run_line("why --area Nowhere --week 2017-W28")
         .exits(1)
         .says(&["no source has weekly deaths"]);
+}
+
+#[test]
+fn a_surge_does_not_wait_for_a_slower_headline_source() {
+    let sandbox = installation(&["town", "slow"], "", "");
+    sandbox.own_source("slow", &format!("priority = 30\nrelease_every_days = 92\n{LIGHT}"));
+    sandbox.write("slow.csv", table(0, TOWN, raised(&[])));
+    sandbox.live(0..=2, TOWN, raised(&[(2, 1.3)]));
+    assert_eq!(sandbox.news(), ["opened high"]);
+    sandbox.write("slow.csv", table(3, TOWN, raised(&[(2, 1.3)])));
+    sandbox.live([3], TOWN, raised(&[(2, 1.3)]));
+    assert_eq!(sandbox.news(), ["opened high"]);
+}
+
+#[test]
+fn a_count_that_keeps_changing_is_left_to_the_operator() {
+    let sandbox = town();
+    for week in 0..=5 {
+        sandbox.live([week], TOWN, raised(&[(1, if week % 2 == 1 { 2.0 } else { 1.0 })]));
+    }
+    assert_eq!(sandbox.news(), ["opened extreme", "withdrawn extreme"].repeat(2));
+    assert_eq!(sandbox.outcome("Town", 1), "held-back unsteady");
+    assert_eq!(sandbox.told(), ["town has a surge that nobody was told of in Town"]);
+}
+
+#[test]
+fn the_audit_is_silent_when_a_region_joins_a_wave_that_was_told() {
+    let sandbox = town();
+    sandbox.live([0, 1, 5], &["CH", "CH-BE"], |area, week| {
+        Some(if week >= 5 || (area == "CH" && week >= 1) { 1.7 } else { 1.0 })
+    });
+    assert_eq!(sandbox.outcome("CH-BE", 5), "covered wider-surge");
+    assert_eq!(sandbox.told(), [""; 0]);
 }

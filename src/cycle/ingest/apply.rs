@@ -1,6 +1,7 @@
 //! Makes a source's figures what its releases give in order of date, reading as few as it can.
 
 use anyhow::{Result, anyhow, ensure};
+use chrono::NaiveDate;
 
 use super::changes::ReleaseOrder;
 use super::detail::Detail;
@@ -273,7 +274,7 @@ impl Pass<'_> {
             product: Some(parsed.product.to_owned()),
             week_end: Some(parsed.horizon.week_end),
             dates: ReleaseDates::new(
-                [parsed.as_of, old.manifest.dated],
+                [parsed.as_of, self.outside_date(&old.manifest, parsed.deaths_end())],
                 parsed.deaths_end(),
                 old.manifest.not_before,
                 old.manifest.released_at.date_naive(),
@@ -284,6 +285,20 @@ impl Pass<'_> {
             fingerprint: String::new(),
         };
         Ok(Ok(placed))
+    }
+
+    /// The date that the operator or the server gave a file. A server that copies an old file dates it
+    /// anew, so its word is not taken for a day on which those figures would have been late.
+    fn outside_date(
+        &self,
+        manifest: &Manifest,
+        deaths_end: Option<NaiveDate>,
+    ) -> Option<NaiveDate> {
+        let pipeline = self.cycle.context.config.pipeline(&manifest.source).ok();
+        let fetched = pipeline.filter(|_| manifest.slot.is_some());
+        let late_from =
+            fetched.zip(deaths_end).and_then(|(it, end)| it.weekly_rhythm().late_from(end));
+        manifest.dated.filter(|day| late_from.is_none_or(|late| *day < late))
     }
 
     fn placing<'a>(&'a self, release: &'a Release) -> Placing<'a> {

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::playback::Playback;
 use crate::alerts::{CountryEvidence, Judge, Notification};
-use crate::audit::{Standout, standouts};
+use crate::audit::{Standout, accounted_for_by, rise_around, standouts};
 use crate::domain::{Level, SeriesKey, Stratum, Week};
 
 /// What one country's messages have told so far, and what they have not.
@@ -39,16 +39,21 @@ impl ReplayAudit {
             for standout in standouts(newest, |week| played.count(week)) {
                 // A week with no baseline is reported as a blind spot.
                 let is_judged = watched.known.expectations(standout.week).next().is_some();
-                if standout.week >= first && is_judged && !self.was_told(key, &standout) {
+                if standout.week >= first && is_judged && !self.was_told(all, key, standout.week) {
                     self.untold.entry((key.clone(), standout.week)).or_insert(standout);
                 }
             }
         }
     }
 
-    fn was_told(&self, key: &SeriesKey, Standout { run, .. }: &Standout) -> bool {
-        Standout::accounted_for_by(&key.stratum).any(|people| {
-            self.told.range((people.clone(), run.first)..=(people, run.last)).next().is_some()
+    fn was_told(&self, all: &[Playback<'_>], key: &SeriesKey, week: Week) -> bool {
+        accounted_for_by(&key.stratum).any(|stratum| {
+            let key = SeriesKey { source: key.source.clone(), stratum };
+            let played = all.iter().find(|it| it.history.key == key);
+            rise_around(week, |week| played?.count(week)).is_some_and(|rise| {
+                let (first, last) = ((key.stratum.clone(), rise.first), (key.stratum, rise.last));
+                self.told.range(first..=last).next().is_some()
+            })
         })
     }
 

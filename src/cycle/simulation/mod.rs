@@ -73,9 +73,8 @@ impl Planted<'_> {
         if step < self.weeks.start {
             return Ok(());
         }
-        // Graunt goes by the first source until that has ended for some weeks.
-        let height = |series, week| story.height(series, week, story.released("first", step));
         let newest = sources(story).iter().map(|it| story.released(it, step)).max().unwrap();
+        let height = |series, week| story.height(series, week, newest);
         self.is_told |= home.mentions.iter().any(|it| self.is_told_by(story, it, newest));
         self.is_silenced |= story.has(|it| {
             matches!(it, Event::Silence { series, steps } if *series == self.series && steps.contains(&step))

@@ -20,8 +20,8 @@ const LEAST_WEEKS: u32 = 8;
 pub(super) fn survey(survey: &mut Survey<'_>, docket: &Docket<'_>) -> Result<()> {
     let (config, store, judge) = (&survey.context.config, survey.store, docket.judge());
     let totals = docket.countries.values().flatten().filter(|it| it.key.stratum.is_total());
-    let (judged, others): (Vec<_>, Vec<_>) =
-        totals.partition(|it| docket.headlines.include(&it.key));
+    let (judged, others): (Vec<_>, Vec<_>) = totals
+        .partition(|it| docket.headlines.source_of(&it.key.stratum.area) == Some(&it.key.source));
     let judged: BTreeMap<_, _> = judged.into_iter().map(|it| (&it.key.stratum, it)).collect();
     for other in others {
         let Some(headline) = judged.get(&other.key.stratum) else { continue };

@@ -5,9 +5,9 @@ use chrono::TimeDelta;
 
 use super::{Survey, key_of_series};
 use crate::alerts::{Judgement, WeekOutcome};
-use crate::audit::Standout;
+use crate::audit::{Standout, accounted_for_by, rise_around};
 use crate::cycle::docket::Docket;
-use crate::domain::{Level, SeriesKey, WeekSpan};
+use crate::domain::{Grain, Level, Measure, SeriesKey, Week, WeekSpan};
 use crate::report::english_count;
 use crate::store::{Telling, Trouble, TroubleKey, TroubleKind};
 
@@ -25,21 +25,21 @@ pub(super) fn survey(survey: &mut Survey<'_>, docket: &Docket<'_>) -> Result<()>
         let is_new = standout.week >= first && standout.week.sunday() < judge.today;
         if is_wanted
             && is_new
-            && !lies_in_blind_spot(survey, &key)
-            && !was_told(survey, &key, &standout)?
+            && !is_excused(survey, &key, standout.week)?
+            && !was_told(survey, &key, standout.week)?
         {
             untold.push((key, standout));
         }
     }
     // A total's trouble accounts for those of its ages and sexes.
     untold.sort_by_key(|(key, _)| !key.stratum.is_total());
-    for (series, Standout { week, deaths, usual, .. }) in untold {
+    for (series, Standout { week, deaths, usual }) in untold {
         let key = key_of_series(TroubleKind::Untold, &series);
         if !survey.listed.contains(&TroubleKey { part: String::new(), ..key.clone() }) {
             let [deaths, usual] = [deaths, usual].map(english_count);
             let cause = format!(
                 "{week} has {deaths} deaths, where the same weeks of earlier years had about \
-                 {usual}, and no message has told of it"
+                 {usual}, and no standing message tells of it"
             );
             survey.add(Trouble { blinds: true, ..survey.trouble(key, cause) });
         }
@@ -47,26 +47,39 @@ pub(super) fn survey(survey: &mut Survey<'_>, docket: &Docket<'_>) -> Result<()>
     Ok(())
 }
 
-/// Only a blind spot that the operator hears of counts.
-fn lies_in_blind_spot(survey: &Survey<'_>, series: &SeriesKey) -> bool {
-    survey.found.iter().filter(|it| it.blinds && it.telling != Telling::NotYet).any(|trouble| {
-        let own = key_of_series(trouble.key.kind, series);
-        let TroubleKey { area, part, .. } = &trouble.key;
-        trouble.key.concerns(&series.source)
-            && (area.is_none() || (*area == own.area && (part.is_empty() || *part == own.part)))
-    })
+/// The operator chose not to have the week mailed, or has heard why it cannot be judged. A blind spot
+/// does not excuse a week that was judged all the same.
+fn is_excused(survey: &Survey<'_>, series: &SeriesKey, week: Week) -> Result<bool> {
+    let judged =
+        survey.store.alerting().judgements_of(&series.stratum, WeekSpan::ending(week, 1))?;
+    let by_choice = |it: &Judgement| it.outcome.is_by_choice() && it.level >= Some(Level::High);
+    let is_not_judged = judged.values().any(|it| it.outcome.is_not_judged());
+    let hides_it = |Trouble { key, .. }: &Trouble| {
+        let own = key_of_series(key.kind, series);
+        let is_own = key.area == own.area && (key.part.is_empty() || key.part == own.part);
+        let stops_judging = [TroubleKind::Stage, TroubleKind::Crash, TroubleKind::Namesake];
+        key.concerns(&series.source)
+            && (key.area.is_none() || is_own)
+            && (is_not_judged || stops_judging.contains(&key.kind))
+    };
+    let mut mailed = survey.found.iter().filter(|it| it.blinds && it.telling != Telling::NotYet);
+    Ok(judged.values().any(by_choice) || mailed.any(hides_it))
 }
 
-/// A week that the operator chose not to have mailed counts as told.
-fn was_told(survey: &Survey<'_>, series: &SeriesKey, standout: &Standout) -> Result<bool> {
-    let record = survey.store.alerting();
-    for people in Standout::accounted_for_by(&series.stratum) {
-        let judged = record.judgements_of(&people, standout.run)?;
-        if judged.values().any(|it| it.outcome == WeekOutcome::Told) {
+fn was_told(survey: &Survey<'_>, series: &SeriesKey, week: Week) -> Result<bool> {
+    let (figures, record) = (survey.store.figures(), survey.store.alerting());
+    for stratum in accounted_for_by(&series.stratum) {
+        let key = SeriesKey { source: series.source.clone(), stratum };
+        let stored = figures.find_series(&key, Measure::Deaths, Grain::Week)?;
+        let deaths = stored.map(|id| figures.weekly_values(id)).transpose()?.unwrap_or_default();
+        if let Some(rise) = rise_around(week, |week| deaths.get(week))
+            && record
+                .judgements_of(&key.stratum, rise)?
+                .values()
+                .any(|it| it.outcome == WeekOutcome::Told)
+        {
             return Ok(true);
         }
     }
-    let own = record.judgements_of(&series.stratum, WeekSpan::ending(standout.week, 1))?;
-    let by_choice = |it: &Judgement| it.outcome.is_by_choice() && it.level >= Some(Level::High);
-    Ok(own.values().any(by_choice))
+    Ok(false)
 }

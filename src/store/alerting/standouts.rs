@@ -8,7 +8,7 @@ use rusqlite::params;
 
 use super::AlertTables;
 use crate::audit::Standout;
-use crate::domain::{Period, SeriesKey, SourceId, Week, WeekSpan};
+use crate::domain::{Period, SeriesKey, SourceId, Week};
 use crate::store::SeriesId;
 use crate::store::columns::stratum;
 
@@ -27,11 +27,11 @@ impl AlertTables<'_> {
             |row| Ok(((row.get(0)?, row.get(1)?), row.get(2)?)),
         )?;
         let before: BTreeMap<(SeriesId, Week), Period> = before.into_iter().collect();
-        for (series, Standout { week, deaths, usual, run }) in standouts {
+        for (series, Standout { week, deaths, usual }) in standouts {
             let found_on = before.get(&(*series, *week)).copied().unwrap_or(Period::Day(today));
             self.store.execute(
-                "INSERT INTO standout VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7)",
-                params![series, week, deaths, usual, run.first, run.last, found_on],
+                "INSERT INTO standout VALUES (?1, ?2, ?3, ?4, ?5)",
+                params![series, week, deaths, usual, found_on],
             )?;
         }
         Ok(())
@@ -46,7 +46,6 @@ impl AlertTables<'_> {
                 week: row.get("week")?,
                 deaths: row.get("deaths")?,
                 usual: row.get("usual")?,
-                run: WeekSpan { first: row.get("first_week")?, last: row.get("last_week")? },
             };
             Ok((SeriesKey { source: row.get("source")?, stratum: stratum(row)? }, standout))
         })
