@@ -172,7 +172,7 @@ fn erviss_keeps_what_is_dropped_and_leaves_unreported_weeks_unknown() {
         "raw.githubusercontent.com/EU-ECDC/Respiratory_viruses_weekly_data/main/data";
     let publisher = Publisher::start();
     let sandbox = without_models(Sandbox::with_mirror(&publisher.url));
-    sandbox.write("graunt.toml", "sources = ['erviss']");
+    sandbox.write("graunt.toml", "sources = ['erviss']\n[alerts]\ndefault_rules = false");
     // Each is a week's number, tests and positivity. Sweden reports no consultations.
     let publish = |weeks: &[(u32, u32, u32)], today| {
         let mut rates = "survtype,countryname,yearweek,indicator,age,value\n".to_owned();

@@ -75,7 +75,6 @@ impl Planted<'_> {
         }
         let newest = sources(story).iter().map(|it| story.released(it, step)).max().unwrap();
         let height = |series, week| story.height(series, week, newest);
-        self.is_told |= home.mentions.iter().any(|it| self.is_told_by(story, it, newest));
         self.is_silenced |= story.has(|it| {
             matches!(it, Event::Silence { series, steps } if *series == self.series && steps.contains(&step))
         });
@@ -83,12 +82,15 @@ impl Planted<'_> {
         let troubles = home.store.operations().troubles().unwrap();
         let is_blind = troubles.iter().any(|it| hides(it, people));
         self.was_in_blind_spot |= is_blind;
-        // A high week beside a short one may be its backlog. It is set aside, and reported as a gap.
+        // A week that cannot be right, or may be another's backlog, is set aside and reported as a gap.
+        let was_in_blind_spot = self.was_in_blind_spot;
         let is_set_aside = |week| {
             let week = WeekSpan::ending(story.start + week, 1);
             let judged = home.store.alerting().judgements_of(people, week).unwrap();
-            self.was_in_blind_spot && judged.values().any(|it| it.outcome == WeekOutcome::Suspect)
+            was_in_blind_spot && judged.values().any(|it| it.outcome == WeekOutcome::Suspect)
         };
+        self.is_told |=
+            home.mentions.iter().any(|it| self.is_told_by(story, it, newest, &is_set_aside));
         let shows = self
             .weeks
             .clone()
@@ -102,7 +104,13 @@ impl Planted<'_> {
 
     /// A message tells of it if it names a week of the same unbroken rise, in the same series or in
     /// a total that is nearly as high.
-    fn is_told_by(&self, story: &Story, mention: &Mention, step: i32) -> bool {
+    fn is_told_by(
+        &self,
+        story: &Story,
+        mention: &Mention,
+        step: i32,
+        is_set_aside: &dyn Fn(i32) -> bool,
+    ) -> bool {
         let (strata, told) = (story.layout.strata(), mention.week - story.start);
         let nearest = told.clamp(self.weeks.start, self.weeks.end - 1);
         // A week that is still filling in is taken as it will be.
@@ -115,6 +123,7 @@ impl Planted<'_> {
         };
         let is_same_rise = |excess: &dyn Fn(i32) -> Option<f64>| {
             (told.min(nearest)..=told.max(nearest))
+                .filter(|week| !is_set_aside(*week))
                 .all(|week| excess(week).is_none_or(|it| !TROUGH.contains(&it)))
         };
         let own = |week| excess(self.series, week);

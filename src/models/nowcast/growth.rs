@@ -63,6 +63,13 @@ struct Precedent {
     weight: f64,
 }
 
+/// The whole past was scaled by a `factor` between the releases of two days.
+struct Restatement {
+    before: NaiveDate,
+    after: NaiveDate,
+    factor: f64,
+}
+
 /// The releases of a series with one count a week: that of the week, or of its last day.
 pub(super) struct Past<'a> {
     grain: Grain,
@@ -73,8 +80,7 @@ pub(super) struct Past<'a> {
     /// By a count's last day.
     stated: &'a dyn Fn(NaiveDate) -> Option<StatedShare>,
     to_come: BTreeMap<Week, Growth>,
-    /// For each release, the factor by which the whole past has been restated since.
-    restated: Vec<f64>,
+    restatements: Vec<Restatement>,
 }
 
 impl<'a> Past<'a> {
@@ -85,16 +91,13 @@ impl<'a> Past<'a> {
         count_on: &'a dyn Fn(Week, NaiveDate) -> Option<f64>,
         stated: &'a dyn Fn(NaiveDate) -> Option<StatedShare>,
     ) -> Self {
-        let mut restated = vec![1.0];
-        for [after, before] in releases.array_windows() {
-            let counts = |release: &ReleaseSeen| {
-                let day = release.day;
-                move |week| count_on(week, day)
-            };
-            let step = restatement(before.newest, counts(before), counts(after));
-            restated.push(step * restated[restated.len() - 1]);
-        }
-        Self { grain, week_end, releases, count_on, stated, to_come: BTreeMap::new(), restated }
+        let between = |[after, before]: &[ReleaseSeen; 2]| {
+            let (newest, before, after) = (before.newest, before.day, after.day);
+            let factor = restatement(newest, |it| count_on(it, before), |it| count_on(it, after));
+            (factor != 1.0).then_some(Restatement { before, after, factor })
+        };
+        let restatements = releases.array_windows().filter_map(between).collect();
+        Self { grain, week_end, releases, count_on, stated, to_come: BTreeMap::new(), restatements }
     }
 
     /// Corrections for the newest `weeks` counts.
@@ -107,6 +110,15 @@ impl<'a> Past<'a> {
 
     fn positive_count(&self, week: Week, release: &ReleaseSeen) -> Option<f64> {
         (self.count_on)(week, release.day).filter(|count| *count > 0.0)
+    }
+
+    /// The factor by which restatements after a release have scaled a week. One that left the week
+    /// as it was did not reach back that far.
+    fn restated_since(&self, week: Week, release: &ReleaseSeen) -> f64 {
+        let has_moved =
+            |it: &&Restatement| (self.count_on)(week, it.before) != (self.count_on)(week, it.after);
+        let later = self.restatements.iter().filter(|it| it.before >= release.day);
+        later.filter(has_moved).map(|it| it.factor).product()
     }
 
     fn correct_one(&mut self, week: Week) -> Option<Nowcast> {
@@ -173,7 +185,7 @@ impl<'a> Past<'a> {
         let most_mismatch = if self.grain == Grain::Day { own_delay / 3 } else { i64::MAX };
         // A daily publisher shows each count many times; only the most alike showing counts.
         let mut closest = BTreeMap::<Week, (i64, f64)>::new();
-        for (release, restated) in self.releases.iter().zip(&self.restated).skip(1) {
+        for release in &self.releases[1..] {
             let other = counterpart(release);
             let mismatch = (delay(release, other) - own_delay).abs();
             if other < week
@@ -181,7 +193,7 @@ impl<'a> Past<'a> {
                 && closest.get(&other).is_none_or(|(least, _)| mismatch < *least)
                 && let Some(then) = self.positive_count(other, release)
             {
-                closest.insert(other, (mismatch, then * restated));
+                closest.insert(other, (mismatch, then * self.restated_since(other, release)));
             }
             if closest.len() > MOST_PRECEDENTS + 1 {
                 break;
