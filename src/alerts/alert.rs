@@ -8,7 +8,7 @@ use super::thresholds::Thresholds;
 use super::{CountryEvidence, Evidence, Judge, days};
 use crate::config::Rule;
 use crate::domain::{Counting, Level, SeriesKey, Week, WeekSpan};
-use crate::series::{Comparison, Count, Window};
+use crate::series::{Comparison, Count, Expectation, KnownSeries, Window};
 
 /// A baseline that has moved by less than this share was merely fitted again, as after an upgrade,
 /// and that withdraws nothing. One that has moved further had learned from wrong counts.
@@ -147,7 +147,23 @@ impl Alert {
 
     /// Its window in its own series, with today's figures.
     pub(super) fn today<'a>(&self, country: &'a CountryEvidence) -> Option<Comparison<'a>> {
-        country.known(self.key())?.compare(&self.model, self.window())
+        self.compare(country.known(self.key())?, self.window())
+    }
+
+    /// A window of its series against its model. A suspect count has no baseline, so its own window
+    /// then keeps the one on which it was raised. Otherwise a count that is revised far down would
+    /// never be corrected.
+    pub(super) fn compare<'a>(
+        &self,
+        series: &'a KnownSeries,
+        window: Window,
+    ) -> Option<Comparison<'a>> {
+        series.compare(&self.model, window).or_else(|| {
+            let count = series.count(window).filter(|it| it.suspect && window == self.window())?;
+            let ComparisonRecord { expected, interval, .. } = self.reading;
+            let expectation = Expectation { interval, ..Expectation::new(expected, None) };
+            Some(Comparison { series, window, count, expectation })
+        })
     }
 
     /// Its window against any model, from the headline source if that has it.
@@ -233,7 +249,7 @@ impl Alert {
             country.known(self.key()).filter(|_| self.window().last_day() <= judge.today)?;
         let drift = self.today(country).map(|it| it.expectation.expected / self.reading.expected);
         let scale = drift.filter(|drift| (drift - 1.0).abs() < REFIT_DRIFT).unwrap_or(1.0).max(1.0);
-        let is_held = |window| self.is_held_at(&series.compare(&self.model, window)?, scale);
+        let is_held = |window| self.is_held_at(&self.compare(series, window)?, scale);
         self.windows().find(|it| series.count(*it).is_none() || is_held(*it) == Some(false))
     }
 }

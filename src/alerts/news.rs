@@ -48,7 +48,7 @@ impl<'a> AudibleEpisode<'a> {
 
     /// A window of the lead's series, as it stands today.
     fn today(&self, window: Window) -> Option<Comparison<'_>> {
-        self.country.known(self.lead.key())?.compare(&self.lead.model, window)
+        self.lead.compare(self.country.known(self.lead.key())?, window)
     }
 
     fn about(&self, window: Window, change: Change) -> News {

@@ -181,6 +181,14 @@ fn a_mended_typo_is_corrected_and_masks_no_rise() {
 }
 
 #[test]
+fn a_week_that_is_revised_to_a_suspect_count_is_withdrawn() {
+    let sandbox = town();
+    sandbox.live(0..=1, TOWN, raised(&[(1, 2.0)]));
+    sandbox.live([2], TOWN, raised(&[(1, 0.2)]));
+    assert_eq!(sandbox.news(), ["opened extreme", "withdrawn extreme"]);
+}
+
+#[test]
 fn counts_that_stay_short_are_a_blind_spot() {
     let sandbox = town();
     sandbox
