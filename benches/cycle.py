@@ -48,6 +48,8 @@ PREVIOUS_SOURCES = [
     "erviss",
 ]
 COMPARED_ON = "2026-08-24"
+# The stand-in has no weather after this day.
+LAST_DAY = "2026-12-20"
 ONS_BEFORE, ONS_AFTER = "2020-05-12", "2020-05-19"
 
 
@@ -90,7 +92,8 @@ class Publishers:
             "GRAUNT_MIRROR": f"http://127.0.0.1:{server.server_port}",
             "GRAUNT_HMD_EMAIL": module.HMD_LOGIN["Email"],
             "GRAUNT_HMD_PASSWORD": module.HMD_LOGIN["Password"],
-            "GRAUNT_LOG_LEVEL": "warn",
+            "GRAUNT_LOG_LEVEL": "error",
+            "GRAUNT_NOW": LAST_DAY,
         }
 
 
@@ -218,7 +221,7 @@ def beside_previous(bench: Bench, previous: Path) -> None:
         release.cycle(name)
         print(f"Nothing new, {name}: {release.cycle(name)}")
     publishers.options.as_of = "9999"
-    del publishers.environment["GRAUNT_NOW"]
+    publishers.environment["GRAUNT_NOW"] = LAST_DAY
 
 
 def at_real_size(bench: Bench, data: Path) -> None:
