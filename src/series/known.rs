@@ -20,7 +20,7 @@ use crate::models::{self, Interval, Role};
 /// the site's grid.
 pub const RECENT_WEEKS: i32 = 30;
 /// A period that has not ended has no expectation, and borrows one that is up to so many periods older.
-const CARRIED_PERIODS: i32 = 2;
+const CARRIED_PERIODS: i32 = 3;
 
 /// One series' counts and baselines. Whoever fills it gives it the series' newest periods, since they
 /// decide which are incomplete, and no period that has yet to end.

@@ -19,6 +19,7 @@ fn installation(format: u32) -> Sandbox {
 fn an_upgrade_keeps_everything_and_sends_nothing_again() {
     keeps_everything(installation(5), 1, 1);
     keeps_everything(installation(13), 2, 3);
+    keeps_everything(installation(18), 2, 3);
 }
 
 fn keeps_everything(sandbox: Sandbox, episodes: usize, alerts_sent: usize) {
