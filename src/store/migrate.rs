@@ -25,6 +25,11 @@ const MIGRATIONS: &[&str] = &[
     include_str!("../../schemas/0016_addresses.sql"),
     include_str!("../../schemas/0017_compact_results.sql"),
     include_str!("../../schemas/0018_judgements.sql"),
+    include_str!("../../schemas/0019_sums.sql"),
+    include_str!("../../schemas/0020_verdicts.sql"),
+    include_str!("../../schemas/0021_life_expectancy.sql"),
+    include_str!("../../schemas/0022_regions.sql"),
+    include_str!("../../schemas/0023_clusters.sql"),
 ];
 
 fn version(db: &Connection) -> Result<usize> {

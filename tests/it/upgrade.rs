@@ -65,7 +65,7 @@ fn keeps_everything(sandbox: Sandbox, episodes: usize, alerts_sent: usize) {
 
 #[test]
 fn what_a_release_told_an_address_is_not_told_again_in_another_letter_case() {
-    for format in [5, 13] {
+    for format in [5, 13, 18] {
         let sandbox = installation(format);
         sandbox.execute("UPDATE told SET recipient = 'Reader@example.org' WHERE id % 2 = 1");
         let settings = std::fs::read_to_string(sandbox.path("graunt.toml")).unwrap();
