@@ -42,9 +42,15 @@ pub fn standouts(newest: Week, count: impl Fn(Week) -> Option<f64>) -> Vec<Stand
     WeekSpan::ending(newest, WEEKS_AUDITED).weeks().filter_map(standout).collect()
 }
 
-/// The people of whom a message would account for a standout: its own, their area and their country.
-pub fn accounted_for_by(people: &Stratum) -> impl Iterator<Item = Stratum> {
-    std::iter::once(people.clone()).chain(people.wider_totals())
+/// The people of whom a message would account for a standout: its own, and the totals around them.
+/// A region's may also lie in one of its parts, which are sought among `others`.
+pub fn accounted_for_by<'a>(
+    people: &'a Stratum,
+    others: impl Iterator<Item = &'a Stratum>,
+) -> impl Iterator<Item = Stratum> {
+    let is_region = people.is_total() && !people.area.is_country();
+    let parts = others.filter(move |it| is_region && it.is_total() && people.area.holds(&it.area));
+    std::iter::once(people.clone()).chain(people.wider_totals()).chain(parts.cloned())
 }
 
 /// The raised weeks around a week, and one more on either side. A message about any of them tells of

@@ -4,10 +4,10 @@ use serde::{Deserialize, Serialize};
 
 use super::evidence::Novelty;
 use super::notice::{Agreement, ComparisonRecord, Opinion};
-use super::thresholds::Thresholds;
-use super::{CountryEvidence, Evidence, Judge, days};
+use super::thresholds::{HOLDING_SHARE, Thresholds};
+use super::{CountryEvidence, Evidence, Judge, clusters, days};
 use crate::config::Rule;
-use crate::domain::{Counting, Level, SeriesKey, Week, WeekSpan};
+use crate::domain::{Area, Counting, Level, SeriesKey, Week, WeekSpan};
 use crate::series::{Comparison, Count, Expectation, KnownSeries, Window};
 
 /// A baseline that has moved by less than this share was merely fitted again, as after an upgrade,
@@ -34,8 +34,13 @@ pub struct Alert {
 }
 
 pub(super) fn chooses(rule: &Rule, series: &Evidence) -> bool {
+    let suits = match &series.region {
+        Some(region) => rule.each_region || !region.uncovered.is_empty(),
+        None => !rule.is_local(),
+    };
     // A day's registrations show when offices were open, and not when people died.
-    rule.chooses(series.key(), series.headline, series.watched)
+    suits
+        && rule.chooses(series.key(), series.headline, series.watched)
         && (rule.days.is_none() || series.known.counting == Counting::Occurrence)
 }
 
@@ -77,30 +82,42 @@ pub(super) fn applied_rules<'a>(
 /// Every alert that the weeks which are news give grounds for, oldest week first.
 pub(super) fn raise(judge: &Judge<'_>, country: &CountryEvidence) -> Vec<Alert> {
     let mut alerts = Vec::new();
-    for applied in applied_rules(judge, country) {
-        let AppliedRule { rule, model, series, thresholds } = applied;
-        let runs: Vec<Vec<Comparison<'_>>> = match rule.days {
-            Some(length) => {
-                let high = days::high_days(series, model, length, thresholds);
-                high.into_iter().map(|sample| vec![sample]).collect()
-            }
-            None => {
-                let run = |week: &Week| applied.high_weeks(*week, Count::cautious);
-                series.news.keys().filter_map(run).collect()
-            }
-        };
-        alerts.extend(runs.iter().filter_map(|run| Alert::new(rule, model, thresholds, run)));
+    for of_rule in applied_rules(judge, country).chunk_by(|a, b| std::ptr::eq(a.rule, b.rule)) {
+        let raised = of_rule.iter().flat_map(AppliedRule::alerts).collect();
+        alerts.extend(if of_rule[0].rule.is_local() { clusters::clusters(raised) } else { raised });
     }
     alerts.sort_by_key(Alert::week);
     alerts
 }
 
 impl<'a> AppliedRule<'a> {
+    fn alerts(&self) -> Vec<Alert> {
+        let Self { rule, model, series, thresholds } = *self;
+        let runs: Vec<Vec<Comparison<'_>>> = match rule.days {
+            Some(length) => {
+                let high = days::high_days(series, model, length, thresholds).into_iter();
+                high.filter(|days| self.judges(days.week())).map(|days| vec![days]).collect()
+            }
+            None => {
+                let run = |week: &Week| self.high_weeks(*week, Count::cautious);
+                series.news.keys().filter_map(run).collect()
+            }
+        };
+        runs.iter().filter_map(|run| Alert::new(rule, model, thresholds, run)).collect()
+    }
+
+    /// Whether a week is this rule's to judge, and not left to the scan of regions.
+    pub fn judges(&self, week: Week) -> bool {
+        let region = self.series.region.as_ref();
+        self.rule.each_region || region.is_none_or(|it| it.uncovered.contains(&week))
+    }
+
     /// The rule's run of weeks back from `last`, if the `deaths` of each clear the bar.
     pub fn high_weeks(&self, last: Week, deaths: fn(&Count) -> f64) -> Option<Vec<Comparison<'a>>> {
         let Self { rule, model, series, thresholds } = *self;
         let high = |it: &Comparison<'_>| {
-            thresholds.reached_by(&it.expectation, deaths(&it.count)) == Some(true)
+            self.judges(last)
+                && thresholds.reached_by(&it.expectation, deaths(&it.count)) == Some(true)
         };
         let run = series.known.window(last).and_earlier().take(rule.weeks.into());
         run.map(|week| series.known.compare(model, week).filter(high)).collect()
@@ -135,6 +152,15 @@ impl Alert {
 
     pub fn key(&self) -> &SeriesKey {
         &self.reading.series
+    }
+
+    pub(super) fn area(&self) -> &Area {
+        &self.key().stratum.area
+    }
+
+    /// Whether it was raised because its region stood out from the rest of the country.
+    pub(super) fn is_local(&self) -> bool {
+        self.thresholds.are_local()
     }
 
     pub(super) fn window(&self) -> Window {
@@ -213,7 +239,15 @@ impl Alert {
     pub(super) fn repeats(&self, later: &Self) -> bool {
         let is_higher = later.window().last_day() > self.window().last_day()
             && later.reading.excess > self.reading.excess;
-        self.is_alike(later) && self.rule == later.rule && (self.window().is_whole() || !is_higher)
+        // A revision may move a cluster from a province to the region around it, or back.
+        let is_same_cluster = || {
+            self.is_local()
+                && self.week() == later.week()
+                && clusters::overlap(self.area(), later.area())
+        };
+        self.rule == later.rule
+            && (self.is_alike(later) || is_same_cluster())
+            && (self.window().is_whole() || !is_higher)
     }
 
     /// Whether it is of a whole week, and says at least as much as one of days in that week.
@@ -247,6 +281,14 @@ impl Alert {
     ) -> Option<Window> {
         let series =
             country.known(self.key()).filter(|_| self.window().last_day() <= judge.today)?;
+        // A region whose own deaths stand has not been revised, though the rest may have caught up.
+        let lost_excess = self.reading.figures(&self.model).best_count() - self.deaths(country);
+        if self.is_local()
+            && self.today(country).is_some()
+            && lost_excess <= (1.0 - HOLDING_SHARE) * self.reading.excess
+        {
+            return None;
+        }
         let drift = self.today(country).map(|it| it.expectation.expected / self.reading.expected);
         let scale = drift.filter(|drift| (drift - 1.0).abs() < REFIT_DRIFT).unwrap_or(1.0).max(1.0);
         let is_held = |window| self.is_held_at(&self.compare(series, window)?, scale);

@@ -314,7 +314,8 @@ fn verdict(
     };
     match own.or_else(whole) {
         Some((true, _)) => WeekVerdict::Raised,
-        Some((false, sample)) if may_be_high(&sample) => WeekVerdict::Uneasy,
+        // Among many regions, one is above its range in most weeks.
+        Some((false, sample)) if !ground.is_local() && may_be_high(&sample) => WeekVerdict::Uneasy,
         Some((false, sample)) if !sample.is_incomplete() => WeekVerdict::Calm,
         _ => WeekVerdict::Unknown,
     }

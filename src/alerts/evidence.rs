@@ -1,9 +1,10 @@
 //! What the judge is given: a country's series, and which of their weeks are news.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::config::{AlertsConfig, Pipeline};
 use crate::domain::{Area, SeriesKey, Stratum, Week};
+use crate::models::regions::Shares;
 use crate::series::{Comparison, KnownSeries, Window};
 
 /// The series of one country that some rule or episode needs.
@@ -25,6 +26,17 @@ pub struct Evidence {
     pub current_days: i64,
     /// The weeks that can raise an alert.
     pub news: BTreeMap<Week, Novelty>,
+    /// Set for the total of a region whose source has a total around it.
+    pub region: Option<ScannedRegion>,
+}
+
+/// A region that is set against the rest of its country.
+#[derive(Debug, Clone, Default)]
+pub struct ScannedRegion {
+    pub shares: Shares,
+    /// The weeks that have no rest to be compared with, or no wider total to show an even rise.
+    /// In those the region is judged alone, as a country is.
+    pub uncovered: BTreeSet<Week>,
 }
 
 /// Why a week can raise an alert.
@@ -93,10 +105,15 @@ impl Evidence {
             headline,
             current_days: settings.current_days(pipeline),
             news: BTreeMap::new(),
+            region: None,
         }
     }
 
     pub fn key(&self) -> &SeriesKey {
         &self.known.key
+    }
+
+    pub fn area(&self) -> &Area {
+        &self.key().stratum.area
     }
 }

@@ -1,6 +1,7 @@
 //! Estimates, earlier alerts and the date in; decisions out. Nothing here reads a clock or a file.
 
 mod alert;
+mod clusters;
 mod days;
 mod episode;
 mod evidence;
@@ -12,6 +13,7 @@ mod notification;
 mod novelty;
 mod outcome;
 pub mod outlook;
+mod scan;
 mod silence;
 #[cfg(test)]
 mod simulation;
@@ -27,10 +29,10 @@ use chrono::{NaiveDate, TimeDelta};
 
 pub use alert::Alert;
 pub use episode::{Episode, EpisodeState};
-pub use evidence::{CountryEvidence, Evidence};
+pub use evidence::{CountryEvidence, Evidence, ScannedRegion};
 pub use explanation::RuleTrial;
 pub use last_notified::LastNotified;
-pub use notification::Notification;
+pub use notification::{Notification, hears_of};
 pub use novelty::Watch;
 pub use outcome::{Judgement, Judgements, WeekOutcome};
 pub use silence::Silence;
@@ -161,7 +163,11 @@ impl Judge<'_> {
         for (recipient, mut news) in by_recipient {
             news.sort_by(|a, b| {
                 let size = |it: &notice::News| it.lead.p_score.unwrap_or_default();
-                let rank = (urgency(a.change), b.level).cmp(&(urgency(b.change), a.level));
+                let rank = (urgency(a.change), b.is_of_own_region, b.level).cmp(&(
+                    urgency(b.change),
+                    a.is_of_own_region,
+                    a.level,
+                ));
                 rank.then(size(b).total_cmp(&size(a)))
             });
             // A country's days that are high now come before its earlier weeks.

@@ -3,14 +3,18 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
+use super::alert::is_whole_country;
 use super::last_notified::ToldCount;
 use super::notice::{Agreement, Change, ComparisonRecord, HighSeries, News, Opinion};
-use super::{Alert, CountryEvidence, Episode, Judge};
+use super::{Alert, CountryEvidence, Episode, Judge, clusters};
+use crate::config::Recipient;
 use crate::domain::{DaySpan, Level, WeekSpan};
 use crate::series::{Comparison, Window, p_score};
 
 /// An episode as one recipient may hear of it.
 pub(super) struct AudibleEpisode<'a> {
+    pub judge: &'a Judge<'a>,
+    pub recipient: &'a Recipient,
     pub country: &'a CountryEvidence,
     pub episode: &'a Episode,
     pub lead: &'a Alert,
@@ -28,12 +32,11 @@ impl<'a> AudibleEpisode<'a> {
     /// and the episode's other alerts still give the level `left`.
     pub fn correction(
         &self,
-        judge: &Judge<'_>,
         told: Option<&ToldCount<'_>>,
         from: Level,
         left: Option<Level>,
     ) -> News {
-        let Self { country, lead, .. } = *self;
+        let Self { judge, country, lead, .. } = *self;
         let change = left.map_or(Change::Withdrawn, |_| Change::Corrected { from });
         // Of a run of weeks, the revised one need not be the one that was headlined.
         let lost = lead.lost_window(judge, country).filter(|lost| self.today(*lost).is_some());
@@ -52,7 +55,7 @@ impl<'a> AudibleEpisode<'a> {
     }
 
     fn about(&self, window: Window, change: Change) -> News {
-        let Self { country, episode, lead, .. } = *self;
+        let Self { judge, recipient, country, episode, lead, .. } = *self;
         let (today, week) = (self.today(window), window.week());
         let reading = today.as_ref().map_or_else(|| lead.reading.clone(), ComparisonRecord::of);
         let since =
@@ -68,6 +71,8 @@ impl<'a> AudibleEpisode<'a> {
         let peaked_earlier = samples.iter().any(|earlier| {
             earlier.week() < week && earlier.count.likely() > lead.weekly_deaths(country)
         });
+        let is_national_week = is_whole_country(lead.key()) && window.is_whole();
+        let mut regions = recipient.areas.iter().filter(|it| !it.is_country());
         News {
             country: country.area.clone(),
             change,
@@ -83,6 +88,10 @@ impl<'a> AudibleEpisode<'a> {
             count_withdrawn: false,
             total: episode.total(country, lead),
             others: self.other_series(),
+            is_local: lead.is_local(),
+            spread: is_national_week.then(|| clusters::spread(judge, country, window)).flatten(),
+            own_regions: clusters::own_regions(country, recipient, lead.area(), window),
+            is_of_own_region: regions.any(|it| clusters::overlap(it, lead.area())),
             agreement: Agreement::among(&opinions),
             opinions,
             releases,
@@ -96,10 +105,12 @@ impl<'a> AudibleEpisode<'a> {
         days.filter_map(of_day).map(|day| ComparisonRecord::of(&day)).collect()
     }
 
-    /// One alert for each other series: its news if it has any, and otherwise its peak.
+    /// One alert for each other series: its news if it has any, and otherwise its peak. Local surges
+    /// are stories apart, and are listed only where they are news.
     pub fn others(&self) -> Vec<&'a Alert> {
         let mut alerts = self.audible.clone();
         alerts.retain(|it| it.key().stratum != self.lead.key().stratum);
+        alerts.retain(|it| !it.is_local() && !self.lead.is_local());
         let is_alike = |alert: &Alert| alert.model == self.lead.model;
         alerts.sort_by(|a, b| {
             a.level

@@ -6,6 +6,7 @@ use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
 use crate::domain::{Area, Level, SeriesKey, WeekSpan};
+use crate::models::regions::Contrast;
 use crate::models::{self, Interval, Role};
 use crate::series::{
     Baseline, CitedRelease, Comparison, Estimate, Expectation, PeriodFigures, Window, p_score,
@@ -93,11 +94,28 @@ pub struct News {
     /// The other ages, sexes and regions that met a rule, each at its peak.
     /// The highest come first.
     pub others: Vec<HighSeries>,
+    /// The lead is a region that stood out from the rest of its country.
+    pub is_local: bool,
+    /// If the lead is a whole country's week: where its deaths lay.
+    pub spread: Option<Spread>,
+    /// The regions within the lead's area that the recipient follows by name, in the lead week.
+    pub own_regions: Vec<ComparisonRecord>,
+    /// The lead is in such a region, or around one.
+    pub is_of_own_region: bool,
     /// What each other model makes of the lead week.
     pub opinions: Vec<Opinion>,
     pub agreement: Agreement,
     /// Those from which the lead series' counts for the episode come, newest first.
     pub releases: Vec<Arc<CitedRelease>>,
+}
+
+/// How a week's deaths were spread over a country's regions.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub struct Spread {
+    /// No region stood out from the rest.
+    pub is_even: bool,
+    /// Those that stood out most, or else the highest. Never empty.
+    pub heaviest: Vec<ComparisonRecord>,
 }
 
 impl News {
@@ -133,6 +151,9 @@ pub struct ComparisonRecord {
     pub z_score: Option<f64>,
     /// Only from `relative-risk`.
     pub p_above_1: Option<f64>,
+    /// Only for a region.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub contrast: Option<Contrast>,
 }
 
 impl ComparisonRecord {
@@ -153,6 +174,7 @@ impl ComparisonRecord {
             p_score: p_score(deaths, expectation.expected),
             z_score: expectation.z_score_of(deaths),
             p_above_1: expectation.p_above_1,
+            contrast: expectation.contrast,
         }
     }
 

@@ -1,6 +1,6 @@
 //! Who is notified of what: the difference between an episode and a recipient's last notification.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::alert::is_whole_country;
 use super::episode::{gravest, peak, widest};
@@ -9,9 +9,9 @@ use super::last_notified::{Heard, LastNotified, ToldCount};
 use super::news::AudibleEpisode;
 use super::notice::{Change, News};
 use super::standing::{Knowledge, Standing};
-use super::{Alert, CountryEvidence, Episode, EpisodeState, Judge, waves};
+use super::{Alert, CountryEvidence, Episode, EpisodeState, Judge, clusters, waves};
 use crate::config::Recipient;
-use crate::domain::{Level, Stratum};
+use crate::domain::{Area, Level, Stratum};
 
 /// One piece of news for one recipient.
 #[derive(Debug, Clone, PartialEq)]
@@ -24,6 +24,14 @@ pub struct Notification {
 
 /// One release can bring a correction, several waves and a close, but not more than this.
 const MOST_NEWS: usize = 8;
+
+/// A local surge that has met its rule in so many weeks has lasted, and its end is worth a message.
+const LASTING_WEEKS: usize = 3;
+
+/// A reader of a region hears of its parts, and of every area around it.
+pub fn hears_of(recipient: &Recipient, area: &Area) -> bool {
+    recipient.follows(area) || recipient.areas.iter().flat_map(Area::ancestors).any(|it| it == *area)
+}
 
 /// The recipient's news of an episode, which they are then taken to know. All but its first
 /// `known` alerts were raised just now.
@@ -109,7 +117,7 @@ impl<'a> Audience<'a> {
 
     fn is_audible(&self, alert: &Alert) -> bool {
         let Judge { silences, today, .. } = *self.judge;
-        self.recipient.follows(&alert.key().stratum.area)
+        hears_of(self.recipient, alert.area())
             && !silences.iter().any(|it| it.mutes(alert.key(), today))
     }
 
@@ -131,8 +139,9 @@ impl<'a> Audience<'a> {
     }
 
     fn story(&self, lead: &'a Alert, bundled: Vec<&'a Alert>) -> AudibleEpisode<'a> {
-        let Self { country, episode, .. } = *self;
-        AudibleEpisode { country, episode, lead, audible: self.audible(0).collect(), bundled }
+        let Self { judge, recipient, country, episode, .. } = *self;
+        let audible = self.audible(0).collect();
+        AudibleEpisode { judge, recipient, country, episode, lead, audible, bundled }
     }
 
     /// News that some series is high, or higher than they have heard. The gravest leads, and the
@@ -156,10 +165,16 @@ impl<'a> Audience<'a> {
         }
         let leads: Vec<_> =
             by_series.values().filter_map(|news| self.lead_of_series(&knowledge, news)).collect();
-        let lead = gravest(country, leads.iter().map(|it| it.0))?;
+        let all = || leads.iter().map(|it| it.0);
+        let is_own = |alert: &&Alert| {
+            self.recipient.areas.iter().any(|it| !it.is_country() && it.holds(alert.area()))
+        };
+        let lead = gravest(country, all().filter(is_own)).or_else(|| gravest(country, all()))?;
         let change = leads.iter().find(|it| std::ptr::eq(it.0, lead))?.1;
-        // The whole country is never merely listed. It gets a story of its own next.
-        let others = leads.iter().map(|it| it.0).filter(|it| !is_whole_country(it.key()));
+        // The whole country is never merely listed. It gets a story of its own next, and so do
+        // local surges.
+        let others =
+            all().filter(|it| !is_whole_country(it.key()) && it.is_local() == lead.is_local());
         let bundled = others.filter(|it| !std::ptr::eq(*it, lead)).collect();
         let heard = match heard {
             Some(heard) if self.reopened_after(heard).is_none() => heard.clone(),
@@ -240,6 +255,12 @@ impl<'a> Audience<'a> {
     fn close(&self, heard: &Heard<'a>) -> Option<NewsAndRecord> {
         let is_due = self.episode.state == EpisodeState::Closed && heard.closed_with.is_none();
         let mut told = heard.told().map(|it| it.alert).chain([heard.level_from]);
+        let grave = self.audible(0).filter(|it| it.level >= self.recipient.lowest_level);
+        let has_lasted = |alert: &Alert| {
+            let near = grave.clone().filter(|it| clusters::overlap(it.area(), alert.area()));
+            near.map(Alert::week).collect::<BTreeSet<_>>().len() >= LASTING_WEEKS
+        };
+        let is_due = is_due && told.clone().any(|it| !it.is_local() || has_lasted(it));
         let top = gravest(self.country, self.audible(0))
             .filter(|_| is_due && told.any(|it| self.is_audible(it)))?;
         let news =
@@ -273,7 +294,7 @@ impl<'a> Audience<'a> {
         let told = heard.told().find(|it| std::ptr::eq(it.alert, lead));
         let level_from = if level_fell { left } else { Some(heard.level_from) };
         let level_left = level_from.map(|it| it.level);
-        let news = self.story(lead, vec![]).correction(self.judge, told, told_level, level_left);
+        let news = self.story(lead, vec![]).correction(told, told_level, level_left);
         // One correction stands for all that a release has changed.
         let standing = |told: &ToldCount<'a>| {
             let today = |alert| ToldCount::today(country, &self.episode.alerts, alert);

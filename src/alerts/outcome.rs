@@ -4,11 +4,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::alert::{self, AppliedRule};
 use super::episode::is_unsteady;
-use super::notification::Audience;
+use super::notification::{Audience, hears_of};
 use super::standing::Standing;
-use super::{Alert, CountryEvidence, Episode, Evidence, Judge};
+use super::{Alert, CountryEvidence, Episode, Evidence, Judge, clusters};
 use crate::config::Recipient;
-use crate::domain::{Level, SeriesKey, Week, WeekSpan, named_variants};
+use crate::domain::{Area, Level, SeriesKey, Week, WeekSpan, named_variants};
 use crate::series::Count;
 
 /// A calm week is on record while it is news, or among so many of its series' newest.
@@ -159,6 +159,10 @@ impl Judge<'_> {
                 place.or_insert_with(|| judgement.clone()).merge(judgement);
             }
         }
+        let mut alerted = BTreeMap::<Week, Vec<(Area, WeekOutcome)>>::new();
+        for ((key, week), it) in judgements.iter().filter(|((key, _), _)| key.stratum.is_total()) {
+            alerted.entry(*week).or_default().push((key.stratum.area.clone(), it.outcome));
+        }
         let mut rules = BTreeMap::<&SeriesKey, Vec<AppliedRule<'_>>>::new();
         for applied in alert::applied_rules(self, country) {
             rules.entry(applied.series.key()).or_default().push(applied);
@@ -168,7 +172,8 @@ impl Judge<'_> {
             let weeks = QuietWeeks::of(series, rules, episodes);
             for week in self.weeks_to_judge(series, first) {
                 let place = judgements.entry((series.key().clone(), week));
-                place.or_insert_with(|| weeks.judgement(week));
+                let others = alerted.get(&week).map_or(&[][..], Vec::as_slice);
+                place.or_insert_with(|| weeks.beside_alerts(weeks.judgement(week), week, others));
             }
         }
         judgements
@@ -209,7 +214,7 @@ impl Judge<'_> {
         let outcome = |alert: &Alert| {
             if told.contains(&(&alert.key().stratum, alert.week())) {
                 WeekOutcome::Told
-            } else if !recipient.follows(&alert.key().stratum.area) {
+            } else if !hears_of(recipient, alert.area()) {
                 WeekOutcome::NoRecipient
             } else if alert.level < recipient.lowest_level {
                 WeekOutcome::BelowLevel
@@ -246,6 +251,24 @@ impl<'a> QuietWeeks<'a> {
             incomplete_from: known.incomplete_from(),
             short: known.short_periods(),
         }
+    }
+
+    /// A region's high week raises no alert of its own if an area around it or within it tells the
+    /// story. It then shares the fate of that area's alert, and is not called calm.
+    fn beside_alerts(&self, own: Judgement, week: Week, alerts: &[(Area, WeekOutcome)]) -> Judgement {
+        let known = &self.series.known;
+        let is_high = || {
+            let usual = known.compare_whole(known.usual_model(), week)?;
+            Some(usual.count.likely() > usual.expectation.interval?.upper)
+        };
+        let is_left = matches!(own.outcome, WeekOutcome::NotNews | WeekOutcome::Calm);
+        if self.series.region.is_none() || !is_left || alerts.is_empty() {
+            return own;
+        }
+        let is_raised = own.rule.is_some() || is_high() == Some(true);
+        let near = alerts.iter().filter(|it| is_raised && clusters::overlap(&it.0, self.series.area()));
+        let outcome = near.map(|(_, outcome)| WeekOutcome::WiderSurge.max(*outcome)).min();
+        Judgement { outcome: outcome.unwrap_or(own.outcome), ..own }
     }
 
     fn judgement(&self, week: Week) -> Judgement {

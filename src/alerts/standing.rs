@@ -9,6 +9,11 @@ use super::notice::Change;
 use super::{Alert, CountryEvidence, waves};
 use crate::domain::{Level, Stratum};
 
+/// A cluster that grows around one of the last so many weeks is the same event,
+const SAME_CLUSTER_WEEKS: i32 = 3;
+/// unless it has this many times the excess.
+const SPREAD: f64 = 3.0;
+
 /// What an alert is to one recipient.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Standing {
@@ -80,10 +85,21 @@ impl<'a> Knowledge<'a> {
         let own = self.of(&alert.key().stratum);
         match own.iter().map(|it| it.alert.level).max() {
             None if is_whole_country(alert.key()) && !self.told.is_empty() => Some(Change::Widened),
+            None if self.is_around_a_told_cluster(alert) => None,
             None => Some(Change::Opened),
             Some(from) if alert.level > from => Some(Change::Rose { from }),
             Some(_) => waves::change_since(self.country, own, alert),
         }
+    }
+
+    fn is_around_a_told_cluster(&self, alert: &Alert) -> bool {
+        let accounts_for_it = |told: &ToldCount<'_>| {
+            (told.alert.is_local() && told.alert.level >= alert.level)
+                && alert.area().holds(told.alert.area())
+                && (alert.week() - told.alert.week()).abs() <= SAME_CLUSTER_WEEKS
+                && alert.reading.excess < SPREAD * (told.deaths - told.expected)
+        };
+        alert.is_local() && self.told.values().flatten().any(accounts_for_it)
     }
 
     /// The level at which an alert is told. It is never below that of a week which was told and was

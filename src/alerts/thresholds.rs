@@ -12,7 +12,7 @@ use crate::stats::probability::distributions::normal_score;
 
 /// An alert stands, and its episode goes on, while this share of each threshold is reached. So a
 /// count that hovers at a threshold is not announced and withdrawn by turns.
-const HOLDING_SHARE: f64 = 0.75;
+pub(super) const HOLDING_SHARE: f64 = 0.75;
 
 /// The least that each score must reach for a rule to be met.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -23,6 +23,10 @@ pub struct Thresholds {
     p_above_1: Option<f64>,
     #[serde(default)]
     rise_z_score: Option<f64>,
+    #[serde(default)]
+    local_z_score: Option<f64>,
+    #[serde(default)]
+    local_p_score: Option<f64>,
 }
 
 /// Refuses a rule that asks its model for a score that it does not give.
@@ -58,7 +62,12 @@ impl Thresholds {
         };
         let Rule { z_score, p_score, excess, p_above_1, rise_z_score, .. } = *rule;
         let [z_score, rise_z_score] = [z_score, rise_z_score].map(|z| z.map(shared));
-        Self { z_score, p_score, excess, p_above_1, rise_z_score }
+        let Rule { local_z_score, local_p_score, .. } = *rule;
+        Self { z_score, p_score, excess, p_above_1, rise_z_score, local_z_score, local_p_score }
+    }
+
+    pub(super) fn are_local(&self) -> bool {
+        self.local_z_score.is_some()
     }
 
     /// The lower bar that keeps alive what this one raised.
@@ -70,6 +79,8 @@ impl Thresholds {
             p_score: self.p_score.map(lower),
             excess: self.excess.map(lower),
             p_above_1: self.p_above_1.map(less_sure),
+            local_z_score: self.local_z_score.map(lower),
+            local_p_score: self.local_p_score.map(lower),
             // Deaths need not go on rising to stay high.
             rise_z_score: None,
         }
@@ -88,7 +99,9 @@ impl Thresholds {
         Some(
             matters
                 && reaches(self.z_score, &|| expectation.z_score_of(deaths))?
-                && reaches(self.p_above_1, &|| expectation.p_above_1)?,
+                && reaches(self.p_above_1, &|| expectation.p_above_1)?
+                && reaches(self.local_z_score, &|| Some(expectation.contrast?.z_score))?
+                && reaches(self.local_p_score, &|| Some(expectation.contrast?.p_score))?,
         )
     }
 
@@ -102,6 +115,11 @@ impl Thresholds {
             self.z_score.map(|it| format!("a Z-score of at least {it}")),
             self.rise_z_score
                 .map(|it| format!("a Z-score of at least {it} against the four weeks before")),
+            self.local_z_score.map(|it| {
+                let percent = self.local_p_score.map(|it| format!(" and {it}% more deaths"));
+                let percent = percent.unwrap_or_default();
+                format!("a Z-score of at least {it}{percent} against the rest of the country")
+            }),
             self.p_above_1.map(|it| format!("a probability of raised risk of at least {it}")),
             self.p_score.map(|it| format!("a P-score of at least {it}%")),
             self.excess.map(|it| format!("an excess of at least {it}")),

@@ -140,6 +140,7 @@ pub fn replay(args: &ReplayArgs, options: &Options) -> Result<Exit> {
         None => args.stored(&context)?,
     };
     ensure!(!histories.is_empty(), "there are no weekly deaths for this choice of series");
+    let in_nuts = args.input.is_some() && histories.iter().any(|it| has_only_nuts_code(it.area()));
     let replayed = Replay {
         config: &context.config,
         recipients: &args.recipients(&context.config),
@@ -150,8 +151,12 @@ pub fn replay(args: &ReplayArgs, options: &Options) -> Result<Exit> {
     .run(histories)?;
     let default =
         if std::io::stdout().is_terminal() { ReplayFormat::Table } else { ReplayFormat::Csv };
-    print(&replayed.notices, args.format.unwrap_or(default))?;
+    print(&replayed.notices, args.format.unwrap_or(default), in_nuts)?;
     summarise(&replayed)
+}
+
+fn has_only_nuts_code(area: &Area) -> bool {
+    !area.is_known() && area.nuts_code().is_some()
 }
 
 pub fn fit_the_rules_models(Config { alerts, pipelines, .. }: &mut Config) {
@@ -189,9 +194,11 @@ const COLUMNS: [(&str, bool); 23] = [
     ("last_day", true),
 ];
 
-fn row(notice: &Notice, news: &News) -> [String; COLUMNS.len()] {
+/// A file of NUTS regions is answered `in_nuts`: `AT31`, like its `AT312`, and not `AT-4`.
+fn row(notice: &Notice, news: &News, in_nuts: bool) -> [String; COLUMNS.len()] {
     let News { lead, total, .. } = news;
     let SeriesKey { source, stratum } = &lead.series;
+    let nuts_code = stratum.area.nuts_code().filter(|_| in_nuts && !stratum.area.is_country());
     let counted =
         |value: Option<f64>, places| decimals(value.filter(|_| !news.count_withdrawn), places);
     [
@@ -203,7 +210,7 @@ fn row(notice: &Notice, news: &News) -> [String; COLUMNS.len()] {
         news.rule.clone(),
         news.model.clone(),
         source.to_string(),
-        stratum.area.to_string(),
+        nuts_code.unwrap_or(stratum.area.code()).to_owned(),
         stratum.sex.to_string(),
         stratum.age.to_string(),
         lead.window.week().to_string(),
@@ -221,8 +228,8 @@ fn row(notice: &Notice, news: &News) -> [String; COLUMNS.len()] {
     ]
 }
 
-fn print(notices: &[Notice], format: ReplayFormat) -> Result<()> {
-    let rows = notices.iter().flat_map(|notice| notice.news.iter().map(move |it| row(notice, it)));
+fn print(notices: &[Notice], format: ReplayFormat, in_nuts: bool) -> Result<()> {
+    let rows = notices.iter().flat_map(|notice| notice.news.iter().map(move |it| row(notice, it, in_nuts)));
     let rows: Vec<_> = std::iter::once(COLUMNS.map(|it| it.0.to_owned())).chain(rows).collect();
     let mut out = std::io::stdout().lock();
     if format == ReplayFormat::Csv {

@@ -83,7 +83,7 @@ fn meaning(outcome: WeekOutcome) -> &'static str {
     match outcome {
         WeekOutcome::Told => "a message gave its figures",
         WeekOutcome::SameWave => "a message has told of its wave, and it is not much worse",
-        WeekOutcome::WiderSurge => "a message has told of a wider surge that accounts for it",
+        WeekOutcome::WiderSurge => "a message has told of a surge around it or within it",
         WeekOutcome::NotNews => "it was too old to be news, or its episode was over",
         WeekOutcome::Silenced => "a silence muted it",
         WeekOutcome::BelowLevel => "its level is below `lowest_level`",
@@ -141,12 +141,16 @@ fn baselines(
 /// `None` for a rule that had nothing to judge.
 fn rule_line(trial: &RuleTrial, width: usize) -> Option<String> {
     let RuleTrial { name, level, model, condition, reading, is_met } = trial;
-    let ComparisonRecord { z_score, p_score, excess, window, .. } = reading.as_ref()?;
+    let ComparisonRecord { z_score, p_score, excess, window, contrast, .. } = reading.as_ref()?;
     let figures = [
         window.part().map(|days| format!("{} to {}", days.first, days.last)),
         z_score.map(|it| format!("Z {it:.1}")),
         p_score.map(|it| format!("{it:+.0}%")),
         Some(format!("{excess:+.0} against {model}")),
+        contrast.map(|it| {
+            let (z, percent, weeks) = (it.z_score, it.p_score, it.weeks);
+            format!("Z {z:.1} and {percent:+.0}% against the rest over {weeks} week(s)")
+        }),
     ];
     let figures = figures.into_iter().flatten().collect::<Vec<_>>().join(", ");
     let verdict = if *is_met { "met" } else { "not met" };

@@ -47,11 +47,16 @@ pub struct Rule {
     pub series: Vec<Selector>,
     /// Leaves out ages and sexes.
     pub totals_only: bool,
+    /// `false` leaves a region to the rules that compare it with the rest of its country.
+    pub each_region: bool,
     pub weeks: u8,
     pub days: Option<u8>,
     pub z_score: Option<f64>,
     /// Of the days against the weeks just before them.
     pub rise_z_score: Option<f64>,
+    /// Of a region against the rest of its country, over the last one to three weeks.
+    pub local_z_score: Option<f64>,
+    pub local_p_score: Option<f64>,
     pub p_score: Option<f64>,
     pub excess: Option<f64>,
     pub p_above_1: Option<f64>,
@@ -80,10 +85,13 @@ impl Default for Rule {
             model: None,
             series: Vec::new(),
             totals_only: false,
+            each_region: true,
             weeks: 1,
             days: None,
             z_score: None,
             rise_z_score: None,
+            local_z_score: None,
+            local_p_score: None,
             p_score: None,
             excess: None,
             p_above_1: None,
@@ -129,7 +137,16 @@ impl Rule {
         } else {
             reaching.any(|it| it.matches(key))
         };
-        chosen && (key.stratum.is_total() || !self.totals_only)
+        let is_region = || key.stratum.is_total() && !key.stratum.area.is_country();
+        chosen
+            && (key.stratum.is_total() || !self.totals_only)
+            && (!self.is_local() || is_region())
+            && (key.stratum.area.is_place() || (self.each_region && !self.is_local()))
+    }
+
+    /// Whether it compares regions with the rest of their country.
+    pub fn is_local(&self) -> bool {
+        self.local_z_score.is_some()
     }
 
     fn check_thresholds(&self) -> Result<(), String> {
@@ -138,6 +155,8 @@ impl Rule {
             ("p_score", self.p_score, 0.0, 1e6),
             ("excess", self.excess, 0.0, 1e9),
             ("p_above_1", self.p_above_1, 0.5, 1.0),
+            ("local_z_score", self.local_z_score, 0.0, 100.0),
+            ("local_p_score", self.local_p_score, 0.0, 1e6),
         ];
         let rise = ("rise_z_score", self.rise_z_score, 0.0, 30.0);
         for (key, value, above, below) in thresholds.into_iter().chain([rise]) {
@@ -146,7 +165,7 @@ impl Rule {
             }
         }
         if thresholds.iter().all(|(_, value, ..)| value.is_none()) {
-            Err("give at least one of z_score, p_score, excess and p_above_1".into())
+            Err("give at least one of z_score, p_score, excess, p_above_1 and local_z_score".into())
         } else if !(1..=Self::MOST_WEEKS).contains(&self.weeks) {
             Err(format!("weeks must be from 1 to {}", Self::MOST_WEEKS))
         } else if self.days.is_some_and(|days| !(1..=7).contains(&days)) {
@@ -155,6 +174,10 @@ impl Rule {
             Err("a rule on days takes neither weeks nor p_above_1".into())
         } else if self.days.is_none() && self.rise_z_score.is_some() {
             Err("rise_z_score needs days".into())
+        } else if self.local_p_score.is_some() && !self.is_local() {
+            Err("local_p_score needs local_z_score".into())
+        } else if self.is_local() && (self.days.is_some() || self.model.is_some()) {
+            Err("a rule with local_z_score takes neither days nor a model of its own".into())
         } else {
             Ok(())
         }
@@ -293,10 +316,10 @@ pub(super) mod tests {
     fn own_rules_join_the_built_in_ones_or_take_their_place() {
         let rules = |text: &str| load(text).unwrap().alerts.rules();
         let own = "[[alerts.rule]]\nname = 'sharp-rise'\nexcess = 500\n";
-        assert_eq!(rules("").len(), 12);
-        assert_eq!(rules("[alerts]\ndefault_day_rules = false").len(), 8);
-        assert_eq!(rules(&own.replace("sharp-rise", "mine")).len(), 13);
-        assert_eq!((rules(own).len(), rules(own)[0].excess), (12, Some(500.0)));
+        assert_eq!(rules("").len(), 14);
+        assert_eq!(rules("[alerts]\ndefault_day_rules = false").len(), 10);
+        assert_eq!(rules(&own.replace("sharp-rise", "mine")).len(), 15);
+        assert_eq!((rules(own).len(), rules(own)[0].excess), (14, Some(500.0)));
         assert_eq!(rules(&format!("[alerts]\ndefault_rules = false\n{own}")).len(), 1);
     }
 
@@ -316,6 +339,8 @@ pub(super) mod tests {
             ("excess = 5\ndays = 8", "days must be from 1 to 7"),
             ("excess = 5\ndays = 3\nweeks = 2", "neither weeks nor"),
             ("excess = 5\nrise_z_score = 3", "rise_z_score needs days"),
+            ("local_p_score = 20", "needs local_z_score"),
+            ("local_z_score = 5\ndays = 3", "neither days nor"),
             ("zscore = 3", "unknown field `zscore`"),
         ] {
             let error = load(&format!("[[alerts.rule]]\nname = 'mine'\n{keys}")).unwrap_err();

@@ -11,9 +11,10 @@ use super::headlines::Headlines;
 use super::judging::SeriesLoader;
 use crate::alerts::{Evidence, Judge, Silence};
 use crate::config::{Config, Recipient, Rule};
-use crate::domain::{Area, DaySpan, Grain, Measure, SeriesKey, WeekEnd, WeekSpan};
+use crate::domain::{Area, DaySpan, Grain, Measure, SeriesKey, Week, WeekEnd, WeekSpan};
 use crate::models::nowcast::{HISTORY_WEEKS, Versions};
-use crate::series::Count;
+use crate::models::regions::Shares;
+use crate::series::{Count, Estimate};
 use crate::store::{Models, Store, StoredSeries};
 
 /// The rules, readers and silences of today, and the series to be judged.
@@ -80,9 +81,21 @@ impl SeriesLoader for InStore<'_> {
         self.series.week_end
     }
 
+    fn newest_week(&self) -> Option<Week> {
+        Some(self.series.last.week())
+    }
+
+    fn shares(&self, span: WeekSpan) -> Result<Shares> {
+        self.store.figures().shares(self.series.id, span)
+    }
+
+    fn forecasts(&self, model: &str, span: WeekSpan) -> Result<BTreeMap<Week, Estimate>> {
+        self.store.figures().forecasts(self.series.id, model, span)
+    }
+
     fn load(&mut self, span: WeekSpan, evidence: &mut Evidence) -> Result<&Versions> {
         let (store, id) = (self.store, self.series.id);
-        store.figures().fill_series(&mut evidence.known, id, span, Models::All)?;
+        store.figures().fill_own_figures(&mut evidence.known, id, span, Models::All)?;
         store.figures().add_distributions(&mut evidence.known, id)?;
         self.versions =
             store.figures().versions(id, Some(span.first - HISTORY_WEEKS))?.by_day_stored();

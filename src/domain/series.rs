@@ -74,11 +74,10 @@ impl Stratum {
         self.sex == Sex::All && self.age == AgeBand::ALL
     }
 
-    /// The totals of which it is a part: its own area's, and its country's.
+    /// The totals of which it is a part: its own area's, and those of every area around it.
     pub fn wider_totals(&self) -> impl Iterator<Item = Self> + use<> {
         let own = (!self.is_total()).then(|| self.area.clone());
-        let country = (!self.area.is_country()).then(|| self.area.country());
-        own.into_iter().chain(country).map(Self::total)
+        own.into_iter().chain(self.area.ancestors()).map(Self::total)
     }
 }
 

@@ -17,6 +17,7 @@ mod predictive;
 #[cfg(test)]
 mod properties;
 mod refusal;
+pub mod regions;
 mod scores;
 mod scoring;
 pub mod screening;

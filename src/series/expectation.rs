@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use crate::models::regions::Contrast;
 use crate::models::{self, Interval, Predictive, Role, WeekForecast};
 
 /// A figure, with its 95% interval if it has one.
@@ -24,6 +25,8 @@ pub struct Expectation {
     pub p_above_1: Option<f64>,
     /// How many earlier years were averaged, from a model that averages them.
     pub years: Option<f64>,
+    /// How a region's count compares with the rest of its country. Only the judge works it out.
+    pub contrast: Option<Contrast>,
 }
 
 /// What a count is set against. Only a forecast for the time of year is ever called "expected".
@@ -44,7 +47,8 @@ impl Expectation {
     /// With the interval of its distribution, if it has one.
     pub fn new(expected: f64, predictive: Option<Predictive>) -> Self {
         let interval = predictive.as_ref().map(Predictive::interval);
-        Self { expected, interval, z_score: None, predictive, p_above_1: None, years: None }
+        let (z_score, p_above_1, years, contrast) = Default::default();
+        Self { expected, interval, z_score, predictive, p_above_1, years, contrast }
     }
 
     pub fn estimate(&self) -> Estimate {
@@ -66,6 +70,7 @@ impl From<&WeekForecast> for Expectation {
             predictive: forecast.predictive.clone(),
             p_above_1: column("p_above_1"),
             years: column("years"),
+            contrast: None,
         }
     }
 }

@@ -10,6 +10,7 @@ mod figures;
 mod history;
 mod known;
 pub mod screening;
+mod wholes;
 mod window;
 
 pub use count::{CitedRelease, Count};
@@ -18,4 +19,5 @@ pub use expectation::{Baseline, Estimate, Expectation};
 pub use figures::{PeriodFigures, p_score};
 pub use history::History;
 pub use known::{Comparison, KnownSeries, RECENT_WEEKS};
+pub use wholes::Wholes;
 pub use window::Window;

@@ -11,6 +11,7 @@ pub mod peaks;
 pub mod plan;
 pub mod pool;
 pub mod refit;
+mod shares;
 pub mod suspects;
 pub mod workers;
 pub mod years;

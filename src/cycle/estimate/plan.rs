@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashSet};
 
 use super::inputs::Input;
-use crate::config::{ConfigError, FitRule, Pipeline};
+use crate::config::{AlertsConfig, ConfigError, FitRule, Pipeline};
 use crate::domain::{Area, SeriesKey, Week, WeekSpan};
 use crate::models::{self, Cadence, Model, Settings, SettingsError, peaks};
 use crate::store::{Basis, FitPlace};
@@ -50,6 +50,15 @@ pub fn models(pipeline: &Pipeline) -> Result<Vec<Configured<'_>>, ConfigError> {
 /// `headlined` holds the areas of which the series' source is the headline.
 pub fn applies(rule: &FitRule, key: &SeriesKey, headlined: &BTreeSet<Area>) -> bool {
     rule.matches(key) && (!rule.headline_only || headlined.contains(&key.stratum.area))
+}
+
+/// Whether a region is fitted although it could take a share of its whole's baseline: the
+/// user's settings name it, or it is one of the few large ones of a national source.
+pub fn outgrows_share(key: &SeriesKey, pipeline: &Pipeline, alerts: &AlertsConfig) -> bool {
+    let of_fits = pipeline.fit.iter().flat_map(|it| &it.series);
+    let mut selectors = of_fits.chain(alerts.own_rules.iter().flat_map(|it| &it.series));
+    let area = &key.stratum.area;
+    (area.is_known() && !pipeline.countries.is_empty()) || selectors.any(|it| it.areas.contains(area))
 }
 
 /// One call of a model.

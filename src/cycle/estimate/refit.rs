@@ -6,9 +6,9 @@ use anyhow::Result;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::analysis;
 use super::inputs::{Input, load_inputs};
 use super::plan::{self, PlannedFit};
+use super::{analysis, shares};
 use super::workers::{Calculation, Workers};
 use crate::config::Pipeline;
 use crate::cycle::Cycle;
@@ -51,7 +51,11 @@ fn update(cycle: &mut Cycle<'_>, pipeline: &Pipeline) -> Result<()> {
     let Cycle { context, store, .. } = *cycle;
     let (models, exclusions) = (plan::models(pipeline)?, &context.config.models.exclude);
     let headlined = store.figures().areas_headlined_by(&pipeline.name)?;
-    let wanted = |key: &SeriesKey| models.iter().any(|it| plan::applies(it.rule, key, &headlined));
+    let wholes = store.transaction(|| shares::update(store, &context.config, pipeline))?;
+    let wanted = |key: &SeriesKey| {
+        (wholes.of(key).is_none() || plan::outgrows_share(key, pipeline, &context.config.alerts))
+            && models.iter().any(|it| plan::applies(it.rule, key, &headlined))
+    };
     let inputs = load_inputs(store, pipeline, &wanted)?.into_iter().map(|it| it.screened(store));
     let inputs: Vec<Input> = inputs.collect::<Result<_>>()?;
     let jobs = plan::jobs(&models, &inputs, &headlined);

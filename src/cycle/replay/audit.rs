@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::playback::Playback;
-use crate::alerts::{CountryEvidence, Judge, Notification};
+use crate::alerts::{CountryEvidence, Judge, Notification, hears_of};
 use crate::audit::{Standout, accounted_for_by, rise_around, standouts};
 use crate::domain::{Level, SeriesKey, Stratum, Week};
 
@@ -31,7 +31,7 @@ impl ReplayAudit {
         for watched in evidence.series.iter().filter(|it| judge.is_watched(it)) {
             let (key, mut readers) = (watched.key(), judge.recipients.iter());
             let is_wanted =
-                readers.any(|it| it.follows(&key.stratum.area) && it.lowest_level <= Level::High);
+                readers.any(|it| hears_of(it, &key.stratum.area) && it.lowest_level <= Level::High);
             let played = all.iter().find(|it| it.history.key == *key).filter(|_| is_wanted);
             let Some((played, newest)) = played.zip(watched.known.newest_period()) else {
                 continue;
@@ -47,7 +47,7 @@ impl ReplayAudit {
     }
 
     fn was_told(&self, all: &[Playback<'_>], key: &SeriesKey, week: Week) -> bool {
-        accounted_for_by(&key.stratum).any(|stratum| {
+        accounted_for_by(&key.stratum, all.iter().map(|it| &it.history.key.stratum)).any(|stratum| {
             let key = SeriesKey { source: key.source.clone(), stratum };
             let played = all.iter().find(|it| it.history.key == key);
             rise_around(week, |week| played?.count(week)).is_some_and(|rise| {

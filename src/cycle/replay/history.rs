@@ -7,7 +7,7 @@ use chrono::{NaiveDate, TimeDelta};
 
 use crate::config::Pipeline;
 use crate::cycle::{Input, load_inputs};
-use crate::domain::{CalendarPeriod, Grain, Measure, SeriesKey, Timeline, Week};
+use crate::domain::{Area, CalendarPeriod, Grain, Measure, SeriesKey, Timeline, Week};
 use crate::models::Series;
 use crate::models::nowcast::Versions;
 use crate::store::Store;
@@ -97,6 +97,10 @@ impl<P: CalendarPeriod> Publications<P> {
 }
 
 impl<'a> ReleaseHistory<'a> {
+    pub fn area(&self) -> &Area {
+        &self.key.stratum.area
+    }
+
     /// Of a series with no versions, and its days if it has any.
     pub fn unversioned(pipeline: &'a Pipeline, series: Series, days: &Timeline<NaiveDate>) -> Self {
         Self {

@@ -16,7 +16,7 @@ pub use history::ReleaseHistory;
 
 use super::estimate::plan::{self, Configured};
 use super::headlines::Headlines;
-use super::judging::Judging;
+use super::judging::{Judging, SeriesLoader};
 use crate::alerts::notice::Notice;
 use crate::alerts::{Judge, Notification, Watch};
 use crate::audit::Standout;
@@ -59,7 +59,7 @@ impl Replay<'_> {
             let (country, models) =
                 (history.key.stratum.area.country(), &models[&history.key.source]);
             let playback =
-                Playback::new(history, models, &self.config.models.exclude, as_week(self.to));
+                Playback::new(history, models, self.config, as_week(self.to));
             countries.entry(country).or_default().push(playback);
         }
         let played: Vec<_> = countries

@@ -7,6 +7,7 @@ use chrono::NaiveDate;
 
 use super::ReleaseHistory;
 use crate::alerts::Evidence;
+use crate::config::Config;
 use crate::cycle::Input;
 use crate::cycle::estimate::nowcast;
 use crate::cycle::estimate::plan::{self, Configured, PlannedFit};
@@ -16,7 +17,8 @@ use crate::models::days::DaySpan;
 use crate::models::nowcast::{Nowcast, Reporting, Versions};
 use crate::models::{self, Series, Task};
 use crate::series::screening::screen;
-use crate::series::{Count, Expectation};
+use crate::models::regions::Shares;
+use crate::series::{Count, Estimate, Expectation, Wholes};
 use crate::store::{Basis, FitPlace};
 
 /// One series as the cycle would have had it on some day.
@@ -24,7 +26,7 @@ pub(super) struct Playback<'a> {
     pub history: ReleaseHistory<'a>,
     /// Those of its pipeline that a rule uses.
     models: &'a [Configured<'a>],
-    exclusions: &'a Exclusions,
+    config: &'a Config,
     today: NaiveDate,
     /// How many of the history's changes to weeks have been played, and how many to days.
     played: usize,
@@ -40,6 +42,16 @@ pub(super) struct Playback<'a> {
     /// Spliced in from another source, for models to learn from.
     filler: Timeline<Week>,
     fits: BTreeMap<FitPlace, PlayedFit>,
+    /// The earliest week whose count, or suspicion, has changed today.
+    changed_from: Option<Week>,
+    region: Option<PlayedShares>,
+}
+
+struct PlayedShares {
+    whole: SeriesKey,
+    /// The first week of the newest year that they were learned for.
+    year: Week,
+    shares: Shares,
 }
 
 struct PlayedFit {
@@ -53,7 +65,7 @@ impl<'a> Playback<'a> {
     pub fn new(
         mut history: ReleaseHistory<'a>,
         models: &'a [Configured<'a>],
-        exclusions: &'a Exclusions,
+        config: &'a Config,
         last: Option<Week>,
     ) -> Self {
         let own: BTreeSet<Week> = history.weeks.changes.iter().map(|it| it.period).collect();
@@ -64,7 +76,7 @@ impl<'a> Playback<'a> {
         Self {
             history,
             models,
-            exclusions,
+            config,
             today: NaiveDate::MIN,
             played: 0,
             played_days: 0,
@@ -76,6 +88,8 @@ impl<'a> Playback<'a> {
             known: Versions::default(),
             filler,
             fits: BTreeMap::new(),
+            changed_from: None,
+            region: None,
         }
     }
 
@@ -94,13 +108,14 @@ impl<'a> Playback<'a> {
 
     /// Says whether any week has changed.
     fn advance_to(&mut self, day: NaiveDate) -> bool {
-        self.today = day;
+        (self.today, self.changed_from) = (day, None);
         let played_before = self.played;
         let ReleaseHistory { weeks, days, .. } = &self.history;
         while let Some(change) = weeks.changes.get(self.played).filter(|it| it.day <= day) {
             let before = change.apply(&mut self.deaths);
             self.known.add(change.period, change.day, change.count);
             self.fits.retain(|_, fit| before == change.count || fit.saw_up_to < change.period);
+            self.changed_from = self.changed_from.into_iter().chain([change.period]).min();
             self.played += 1;
         }
         while let Some(change) = days.changes.get(self.played_days).filter(|it| it.day <= day) {
@@ -135,6 +150,7 @@ impl<'a> Playback<'a> {
         // A count that is set aside, or taken back in, changes what later fits learn from.
         if let Some(first) = self.suspect.symmetric_difference(&suspect).next() {
             self.fits.retain(|_, fit| fit.saw_up_to < *first);
+            self.changed_from = self.changed_from.into_iter().chain([*first]).min();
         }
         self.suspect = suspect;
     }
@@ -144,8 +160,23 @@ impl<'a> Playback<'a> {
         Reporting { pipeline, area: &key.stratum.area, week_end: series.week_end }
     }
 
-    pub fn newest_week(&self) -> Option<Week> {
-        self.deaths.keys().next_back().copied()
+    fn sound_deaths(&self) -> Timeline<Week> {
+        let sound = self.deaths.iter().filter(|(week, _)| !self.suspect.contains(week));
+        sound.map(|(week, count)| (*week, *count)).collect()
+    }
+
+    /// Its shares of a whole, unless those that it has are still right.
+    fn new_shares(&self, whole: &Self) -> Option<PlayedShares> {
+        let year = self.newest_week()?.whole_year().first;
+        let is_unchanged = |it: &Self| it.changed_from.is_none_or(|week| week >= year);
+        let is_current = |it: &PlayedShares| it.year == year && it.whole == *whole.key();
+        if self.region.as_ref().is_some_and(is_current) && is_unchanged(self) && is_unchanged(whole)
+        {
+            return None;
+        }
+        let exclusions = &self.config.models.exclude;
+        let shares = Shares::learn(&self.sound_deaths(), &whole.sound_deaths(), exclusions);
+        Some(PlayedShares { whole: whole.key().clone(), year, shares })
     }
 
     pub fn count(&self, week: Week) -> Option<f64> {
@@ -210,6 +241,14 @@ pub(super) fn advance_together(all: &mut [Playback<'_>], day: NaiveDate) {
             part.assess(of_total);
         }
     }
+    let wholes = Wholes::among(all.iter().filter_map(|it| Some((it.key(), it.newest_week()?))));
+    for place in 0..all.len() {
+        let whole = wholes.of(all[place].key()).and_then(|key| all.iter().find(|it| it.key() == key));
+        match whole.map(|whole| all[place].new_shares(whole)) {
+            Some(None) => {}
+            new => all[place].region = new.flatten(),
+        }
+    }
 }
 
 impl SeriesLoader for Playback<'_> {
@@ -221,8 +260,27 @@ impl SeriesLoader for Playback<'_> {
         self.history.series.week_end
     }
 
+    fn newest_week(&self) -> Option<Week> {
+        self.deaths.keys().next_back().copied()
+    }
+
+    fn shares(&self, _: WeekSpan) -> Result<Shares> {
+        Ok(self.region.as_ref().map(|it| it.shares.clone()).unwrap_or_default())
+    }
+
+    fn forecasts(&self, model: &str, span: WeekSpan) -> Result<BTreeMap<Week, Estimate>> {
+        let fits = self.fits.iter().filter(|(it, _)| it.model == model && it.basis == Basis::Year);
+        let weeks = fits.flat_map(|(_, fit)| fit.estimates.range(span.first..));
+        Ok(weeks.map(|(week, it)| (*week, it.estimate())).collect())
+    }
+
     fn load(&mut self, span: WeekSpan, evidence: &mut Evidence) -> Result<&Versions> {
         evidence.known.counts = self.counts(span);
+        if self.region.is_some()
+            && !plan::outgrows_share(self.key(), self.history.pipeline, &self.config.alerts)
+        {
+            return Ok(&self.known);
+        }
         let headlined =
             evidence.headline.then(|| self.key().stratum.area.clone()).into_iter().collect();
         let inputs = [self.input()];
@@ -238,7 +296,7 @@ impl SeriesLoader for Playback<'_> {
             let fitted = self
                 .fits
                 .entry(job.place.clone())
-                .or_insert_with(|| Self::fit(job, self.exclusions));
+                .or_insert_with(|| Self::fit(job, &self.config.models.exclude));
             let judged = fitted.estimates.range(span.first..=job.newest.max(span.first));
             for (week, estimate) in judged.filter(|(week, _)| !self.suspect.contains(week)) {
                 let estimates =

@@ -1,5 +1,7 @@
 //! What a replay takes to have been known, and when.
 
+use std::sync::LazyLock;
+
 use chrono::TimeDelta;
 
 use super::*;
@@ -7,7 +9,7 @@ use crate::domain::{Exclusions, Stratum, WeekSpan};
 use crate::models::Series;
 use crate::models::nowcast::Versions;
 
-static NO_EXCLUSIONS: Exclusions = Exclusions(Vec::new());
+static CONFIG: LazyLock<Config> = LazyLock::new(Config::default);
 
 fn week(number: i32) -> Week {
     Week::new(2019, 1).unwrap() + number - 1
@@ -47,7 +49,7 @@ fn a_week_is_known_when_it_was_stored_unless_nobody_was_looking() {
     let versions: Vec<_> =
         versions.map(|(number, day)| (number, day, 1.0)).into_iter().chain([revision]).collect();
     let arrivals: BTreeMap<_, _> =
-        Playback::new(history(&pipeline, &versions), &[], &NO_EXCLUSIONS, None)
+        Playback::new(history(&pipeline, &versions), &[], &CONFIG, None)
             .arrivals()
             .collect();
     let delays = [1, 5, 6, 7, 8, 20].map(|it| (arrivals[&week(it)] - day(it, 0)).num_days());
@@ -59,7 +61,7 @@ fn a_week_is_known_when_it_was_stored_unless_nobody_was_looking() {
 fn a_count_is_seen_as_it_stood_on_the_day() {
     let pipeline = Pipeline { provisional_weeks: 1, ..Pipeline::with_defaults("office").unwrap() };
     let versions = [(1, day(1, 14), 10.0), (1, day(2, 14), 15.0), (2, day(2, 14), 20.0)];
-    let mut playback = Playback::new(history(&pipeline, &versions), &[], &NO_EXCLUSIONS, None);
+    let mut playback = Playback::new(history(&pipeline, &versions), &[], &CONFIG, None);
     let mut seen = |day| {
         advance_together(std::slice::from_mut(&mut playback), day);
         let counts = playback.counts(WeekSpan { first: week(1), last: week(9) });
@@ -79,7 +81,7 @@ fn an_age_band_is_suspect_with_its_total_as_in_the_cycle() {
             Stratum { age: age.parse().unwrap(), ..Stratum::total(Area::from_static("BE")) };
         let series = Series::new(stratum, (1..=40).map(count).collect());
         let history = ReleaseHistory::unversioned(&pipeline, series, &Default::default());
-        Playback::new(history, &[], &NO_EXCLUSIONS, None)
+        Playback::new(history, &[], &CONFIG, None)
     };
     // One death in place of five is nothing odd by itself.
     let mut all = [series("0-14", 5.0, 1.0), series("all", 2000.0, 400.0)];

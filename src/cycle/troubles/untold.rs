@@ -4,7 +4,7 @@ use anyhow::Result;
 use chrono::TimeDelta;
 
 use super::{Survey, key_of_series};
-use crate::alerts::{Judgement, WeekOutcome};
+use crate::alerts::{Judgement, WeekOutcome, hears_of};
 use crate::audit::{Standout, accounted_for_by, rise_around};
 use crate::cycle::docket::Docket;
 use crate::domain::{Grain, Level, Measure, SeriesKey, Week, WeekSpan};
@@ -19,14 +19,14 @@ pub(super) fn survey(survey: &mut Survey<'_>, docket: &Docket<'_>) -> Result<()>
     for (key, standout) in survey.store.alerting().standouts_since(judge.today - LISTED_FOR)? {
         let Ok(pipeline) = survey.context.config.pipeline(&key.source) else { continue };
         let is_wanted = judge.rules.iter().any(|rule| rule.chooses(&key, true, true))
-            && judge.recipients.iter().any(|it| it.follows(&key.stratum.area))
+            && judge.recipients.iter().any(|it| hears_of(it, &key.stratum.area))
             && !judge.silences.iter().any(|it| it.mutes(&key, judge.today));
         let first = survey.first_watched_week(pipeline)?.max(judge.oldest_news());
         let is_new = standout.week >= first && standout.week.sunday() < judge.today;
         if is_wanted
             && is_new
             && !is_excused(survey, &key, standout.week)?
-            && !was_told(survey, &key, standout.week)?
+            && !was_told(survey, docket, &key, standout.week)?
         {
             untold.push((key, standout));
         }
@@ -66,9 +66,10 @@ fn is_excused(survey: &Survey<'_>, series: &SeriesKey, week: Week) -> Result<boo
     Ok(judged.values().any(by_choice) || mailed.any(hides_it))
 }
 
-fn was_told(survey: &Survey<'_>, series: &SeriesKey, week: Week) -> Result<bool> {
+fn was_told(survey: &Survey<'_>, docket: &Docket<'_>, series: &SeriesKey, week: Week) -> Result<bool> {
     let (figures, record) = (survey.store.figures(), survey.store.alerting());
-    for stratum in accounted_for_by(&series.stratum) {
+    let kin = docket.series_of(&series.stratum.area.country());
+    for stratum in accounted_for_by(&series.stratum, kin.iter().map(|it| &it.key.stratum)) {
         let key = SeriesKey { source: series.source.clone(), stratum };
         let stored = figures.find_series(&key, Measure::Deaths, Grain::Week)?;
         let deaths = stored.map(|id| figures.weekly_values(id)).transpose()?.unwrap_or_default();

@@ -42,7 +42,7 @@ pub enum Models<'a> {
     UsualAnd(Option<&'a str>),
 }
 
-fn interval(row: &Row<'_>) -> rusqlite::Result<Option<Interval>> {
+pub(super) fn interval(row: &Row<'_>) -> rusqlite::Result<Option<Interval>> {
     let ends = row.get::<_, Option<f64>>("lower95")?.zip(row.get("upper95")?);
     Ok(ends.map(|(lower, upper)| Interval { lower, upper }))
 }
@@ -82,6 +82,21 @@ impl FigureTables<'_> {
 
     /// Reads the weeks of `span` into a series that has no figures yet.
     pub fn fill_series(
+        &self,
+        known: &mut KnownSeries,
+        id: SeriesId,
+        span: WeekSpan,
+        models: Models<'_>,
+    ) -> Result<()> {
+        self.fill_own_figures(known, id, span, models)?;
+        match known.baselines.is_empty() {
+            true => self.add_share_of_whole(known, id, span, models),
+            false => Ok(()),
+        }
+    }
+
+    /// The same, with no baselines but those that were fitted to the series itself.
+    pub fn fill_own_figures(
         &self,
         known: &mut KnownSeries,
         id: SeriesId,
@@ -180,6 +195,7 @@ impl FigureTables<'_> {
                         predictive: None,
                         p_above_1: row.get(5)?,
                         years: row.get(6)?,
+                        contrast: None,
                     };
                     baselines.entry(row.get(0)?).or_default().insert(week, expectation);
                 }

@@ -5,6 +5,7 @@ pub(super) mod known_series;
 pub(super) mod links;
 pub(super) mod nowcasts;
 pub(super) mod series;
+pub(super) mod shares;
 pub(super) mod suspects;
 
 use super::Store;

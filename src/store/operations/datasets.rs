@@ -72,7 +72,7 @@ datasets! {
          WHERE coalesce(population_id, donor_id, provisional_from) NOTNULL GROUP BY source");
     LateReports = "late_reports", ["late_report"], Derived;
     Suspects = "suspects", ["suspect"], Derived;
-    Fits = "fits", ["fit", "estimate"], Derived;
+    Fits = "fits", ["fit", "estimate", "region_share"], Derived;
     Peaks = "peaks", ["peak_analysis", "peak_fit", "epidemic"], Derived;
     Causes = "causes", ["cause_fit", "cause_week", "summer_heat"], Derived;
     Years = "years", ["year_total", "standardised_year"], Derived;
@@ -176,6 +176,7 @@ impl OperationTables<'_> {
     /// Removes a source's part of a dataset that is derived for each source.
     pub fn remove_derived(&self, dataset: Dataset, source: &SourceId) -> Result<()> {
         if dataset == Dataset::Fits {
+            self.store.figures().remove_shares(source)?;
             return self
                 .store
                 .results()
