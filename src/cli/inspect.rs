@@ -111,6 +111,7 @@ fn periods(reading: &Reading) -> Vec<String> {
     let week_end = reading.conventions.week_end;
     let calendar = match first.grain() {
         Grain::Day => "days, added into ISO weeks".to_owned(),
+        Grain::Month => "calendar months".to_owned(),
         Grain::Week if week_end == WeekEnd::default() => "ISO weeks, Monday to Sunday".to_owned(),
         Grain::Week => format!("weeks that end on {}", day_name(week_end.0)),
     };

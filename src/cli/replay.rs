@@ -13,7 +13,7 @@ use crate::audit::Standout;
 use crate::config::{Config, ConfigError, EmailAddress, Pipeline, Recipient};
 use crate::cycle::Context;
 use crate::cycle::replay::{ReleaseHistory, Replay, Replayed};
-use crate::domain::{Area, Counting, Level, Period, SeriesKey, SourceId, Week};
+use crate::domain::{Area, Counting, Grain, Level, Period, SeriesKey, SourceId, Week};
 use crate::models::{self, Series, Settings};
 use crate::normalize::InputSeries;
 use crate::report::export::{CsvWriter, decimals};
@@ -105,6 +105,9 @@ impl ReplayArgs {
 pub fn replay(args: &ReplayArgs, options: &Options) -> Result<Exit> {
     if args.from.first_day() > args.to.last_day() {
         bail!(ConfigError(format!("--from {} lies after --to {}", args.from, args.to)));
+    }
+    if [args.from, args.to].iter().any(|end| end.grain() == Grain::Month) {
+        bail!(ConfigError("the alert rules judge weeks and days, so give a week or a date".into()));
     }
     let mut context = options.context()?;
     if let Some(model) = &args.model {

@@ -103,7 +103,7 @@ impl Completeness {
             self.after.at(delay).filter(|_| self.areas.is_empty() || self.areas.contains(area))?;
         match (self.of, grain) {
             (Periods::Weeks, Grain::Week) | (Periods::Days, Grain::Day) => Some(newest),
-            (Periods::Weeks, Grain::Day) => None,
+            (Periods::Weeks, Grain::Day) | (_, Grain::Month) => None,
             (Periods::Days, Grain::Week) => {
                 let whole = Share { percent: 100.0, spread: 0.0 };
                 let days = (delay..delay + 7).map(|older| self.after.at(older).unwrap_or(whole));

@@ -8,11 +8,15 @@ use chrono::{Datelike, NaiveDate};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use super::Grain;
+
 /// A kind of period into which the calendar is cut, with no gaps and no overlaps. Spans, series and
 /// models are generic over it.
 pub trait CalendarPeriod:
     Copy + Ord + Hash + Debug + Display + FromStr + Serialize + DeserializeOwned + Send + Sync + 'static
 {
+    /// How series of it are marked where the type is not known.
+    const GRAIN: Grain;
     /// Its name in lower case, such as `week`.
     const NAME: &'static str;
     /// Tells a user how to write one, in an error: `a date such as 2020-04-12`.
@@ -71,6 +75,7 @@ pub trait CalendarPeriod:
 }
 
 impl CalendarPeriod for NaiveDate {
+    const GRAIN: Grain = Grain::Day;
     const NAME: &'static str = "day";
     const EXAMPLE: &'static str = "a date such as 2020-04-12";
     const PER_YEAR: f64 = 365.25;

@@ -10,6 +10,7 @@ mod fingerprint;
 mod freshness;
 mod level;
 mod measure;
+mod month;
 mod observation;
 mod release_dates;
 mod selector;
@@ -29,6 +30,7 @@ pub use fingerprint::Fingerprint;
 pub use freshness::{Freshness, LastPoll, Rhythm};
 pub use level::Level;
 pub use measure::Measure;
+pub use month::Month;
 pub use observation::{Grain, Observation, Period, Unknown};
 pub use release_dates::ReleaseDates;
 pub use selector::Selector;
@@ -102,7 +104,7 @@ macro_rules! serde_as_text {
 
 pub(crate) use serde_as_text;
 
-serde_as_text!(AgeBand, Area, Sex, SourceId, Week);
+serde_as_text!(AgeBand, Area, Month, Sex, SourceId, Week);
 
 /// The text of a caught panic. Readers and models run behind `catch_unwind`, so that one
 /// failure stays one failure.

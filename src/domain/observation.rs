@@ -4,16 +4,17 @@ use std::fmt;
 
 use chrono::{Datelike, NaiveDate};
 
-use super::{CalendarPeriod, Measure, ParseError, Stratum, Week, named_variants};
+use super::{CalendarPeriod, Measure, Month, ParseError, Stratum, Week, named_variants};
 
 /// The length of a series' periods.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Grain {
     Day,
     Week,
+    Month,
 }
 
-named_variants!(Grain: Day = "day", Week = "week");
+named_variants!(Grain: Day = "day", Week = "week", Month = "month");
 
 impl Grain {
     /// The inverse of [`Period::index`].
@@ -21,22 +22,34 @@ impl Grain {
         match self {
             Self::Day => Period::Day(CalendarPeriod::at_index(index)),
             Self::Week => Period::Week(CalendarPeriod::at_index(index)),
+            Self::Month => Period::Month(CalendarPeriod::at_index(index)),
         }
     }
 }
 
-/// A day or a week, where only the data say which.
+/// A day, a week or a month, where only the data say which.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Period {
     Day(NaiveDate),
     Week(Week),
+    Month(Month),
 }
 
 impl Period {
+    pub fn of<P: CalendarPeriod>(period: P) -> Self {
+        P::GRAIN.period(period.to_index())
+    }
+
+    /// The period itself, if it is of the kind `P`.
+    pub fn as_kind<P: CalendarPeriod>(self) -> Option<P> {
+        (self.grain() == P::GRAIN).then(|| P::at_index(self.index()))
+    }
+
     pub fn grain(self) -> Grain {
         match self {
             Self::Day(_) => Grain::Day,
             Self::Week(_) => Grain::Week,
+            Self::Month(_) => Grain::Month,
         }
     }
 
@@ -45,14 +58,16 @@ impl Period {
         match self {
             Self::Day(day) => day.to_index(),
             Self::Week(week) => week.to_index(),
+            Self::Month(month) => month.to_index(),
         }
     }
 
-    /// The week itself, or the week that the day lies in.
+    /// The week in which it ends.
     pub fn week(self) -> Week {
         match self {
             Self::Day(day) => Week::containing(day),
             Self::Week(week) => week,
+            Self::Month(month) => Week::containing(month.last_day()),
         }
     }
 
@@ -60,13 +75,20 @@ impl Period {
         match self {
             Self::Day(day) => day,
             Self::Week(week) => week.sunday(),
+            Self::Month(month) => month.last_day(),
         }
+    }
+
+    /// The Thursday of a week, and the 15th of a month of 30 days.
+    pub fn middle_day(self) -> NaiveDate {
+        self.first_day().plus(self.last_day().since(self.first_day()) / 2)
     }
 
     pub fn first_day(self) -> NaiveDate {
         match self {
             Self::Day(day) => day,
             Self::Week(week) => week.monday(),
+            Self::Month(month) => month.first_day(),
         }
     }
 }
@@ -88,6 +110,7 @@ impl fmt::Display for Period {
         match self {
             Self::Day(day) => day.fmt(f),
             Self::Week(week) => week.fmt(f),
+            Self::Month(month) => month.fmt(f),
         }
     }
 }
@@ -99,10 +122,13 @@ impl std::str::FromStr for Period {
         let period = if text.contains(char::is_alphabetic) {
             text.parse().ok().map(Self::Week)
         } else {
-            text.parse().ok().map(Self::Day)
+            text.parse().ok().map(Self::Day).or_else(|| text.parse().ok().map(Self::Month))
         };
         period.filter(|it| Week::YEARS.contains(&it.first_day().year())).ok_or_else(|| {
-            ParseError::new(text, "a week such as 2020-W15 or a date such as 2020-04-12")
+            ParseError::new(
+                text,
+                "a week such as 2020-W15, a month such as 2020-04 or a date such as 2020-04-12",
+            )
         })
     }
 }

@@ -8,7 +8,7 @@ use std::str::FromStr;
 use chrono::{Datelike, NaiveDate, TimeDelta, Weekday};
 use serde::{Deserialize, Serialize};
 
-use super::{CalendarPeriod, ParseError, Span};
+use super::{CalendarPeriod, Grain, ParseError, Span};
 
 /// An ISO week, held as a count of weeks so that arithmetic never meets week 53.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -89,6 +89,7 @@ impl Week {
 }
 
 impl CalendarPeriod for Week {
+    const GRAIN: Grain = Grain::Week;
     const NAME: &'static str = "week";
     const EXAMPLE: &'static str = "an ISO week such as 2020-W15";
     const PER_YEAR: f64 = Self::PER_YEAR;
@@ -195,6 +196,11 @@ pub struct Exclusions<P: CalendarPeriod = Week>(pub Vec<Span<P>>);
 impl<P: CalendarPeriod> Exclusions<P> {
     pub fn contains(&self, period: P) -> bool {
         self.0.iter().any(|span| span.contains(period))
+    }
+
+    /// The periods of another kind that share a day with these.
+    pub fn covering<Q: CalendarPeriod>(&self) -> Exclusions<Q> {
+        Exclusions(self.0.iter().map(|span| span.covering()).collect())
     }
 }
 

@@ -1,119 +1,54 @@
-//! Shows that a new kind of period needs only [`CalendarPeriod`]. No other file knows this month.
+//! The baselines on months.
 
 use std::collections::BTreeMap;
 use std::f64::consts::TAU;
-use std::fmt;
-use std::str::FromStr;
 
-use chrono::{Datelike, NaiveDate};
+use chrono::Datelike;
 use rand::SeedableRng;
 use rand_distr::{Distribution, Poisson, StandardNormal};
-use serde::{Deserialize, Serialize};
 
 use super::{Forecast, Interval, Refusal, Series, Settings, Task, build_for, names, run, score};
-use crate::domain::{Area, CalendarPeriod, Exclusions, Span, Stratum};
+use crate::domain::{Area, CalendarPeriod, Exclusions, Month, Span, Stratum};
 use crate::testing::shared_file;
-
-/// Counted from January of the year 0.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-struct TestMonth(i32);
-
-impl CalendarPeriod for TestMonth {
-    const NAME: &'static str = "month";
-    const EXAMPLE: &'static str = "a month such as 2019-03";
-    const PER_YEAR: f64 = 12.0;
-
-    fn to_index(self) -> i32 {
-        self.0
-    }
-
-    fn at_index(index: i32) -> Self {
-        Self(index)
-    }
-
-    fn containing(day: NaiveDate) -> Self {
-        Self(12 * day.year() + day.month0() as i32)
-    }
-
-    fn in_year(year: i32, place: u32) -> Option<Self> {
-        NaiveDate::from_ymd_opt(year, place, 1).map(Self::containing)
-    }
-
-    fn own_year(self) -> i32 {
-        self.0 / 12
-    }
-
-    fn place_in_year(self) -> u32 {
-        self.0 as u32 % 12 + 1
-    }
-
-    fn first_day(self) -> NaiveDate {
-        NaiveDate::from_ymd_opt(self.own_year(), self.place_in_year(), 1).unwrap()
-    }
-}
-
-impl fmt::Display for TestMonth {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}-{:02}", self.own_year(), self.place_in_year())
-    }
-}
-
-impl FromStr for TestMonth {
-    type Err = chrono::ParseError;
-
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        format!("{text}-01").parse().map(Self::containing)
-    }
-}
 
 const MONTHLY: [&str; 4] = ["adaptive", "mean", "serfling", "linear-trend"];
 
-fn span(text: &str) -> Span<TestMonth> {
+fn span(text: &str) -> Span<Month> {
     text.parse().unwrap()
 }
 
-fn days(month: TestMonth) -> f64 {
+fn days(month: Month) -> f64 {
     month.first_day().num_days_in_month().into()
 }
 
-fn series(months: &str, mut count: impl FnMut(TestMonth) -> f64) -> Series<TestMonth> {
+fn series(months: &str, mut count: impl FnMut(Month) -> f64) -> Series<Month> {
     let deaths = span(months).periods().map(|month| (month, count(month))).collect();
     Series::new(Stratum::total(Area::all()), deaths)
 }
 
 /// 300 deaths a day in 2010, rising by 1% a year, and 12% more in January.
-fn usual(month: TestMonth) -> f64 {
+fn usual(month: Month) -> f64 {
     let years = f64::from(month.since(span("2010-01").first)) / 12.0;
     300.0 * days(month) * (0.01 * years + 0.12 * (TAU * years).cos()).exp()
 }
 
-fn pandemic() -> Span<TestMonth> {
+fn pandemic() -> Span<Month> {
     Exclusions::default().0[0].covering()
 }
 
 fn forecast_with(
     model: &str,
     settings: &Settings,
-    deaths: &Series<TestMonth>,
+    deaths: &Series<Month>,
     months: &str,
-) -> Result<Forecast<TestMonth>, Refusal> {
+) -> Result<Forecast<Month>, Refusal> {
     let task = Task { span: span(months), exclusions: Exclusions(vec![pandemic()]) };
     let model = build_for(model, settings).unwrap();
     run(model.as_ref(), std::slice::from_ref(deaths), &task).remove(0).outcome
 }
 
-fn forecast(model: &str, deaths: &Series<TestMonth>, months: &str) -> Forecast<TestMonth> {
+fn forecast(model: &str, deaths: &Series<Month>, months: &str) -> Forecast<Month> {
     forecast_with(model, &Settings::default(), deaths, months).unwrap()
-}
-
-#[test]
-fn months_have_years_seasons_and_a_pandemic() {
-    let month = span("2021-03").first;
-    assert_eq!(Span::year_of(month), span("2021-01..2021-12"));
-    assert_eq!(Span::half_year_of(month), span("2021-01..2021-06"));
-    assert_eq!(Span::season_of(month, false), span("2020-07..2021-06"));
-    assert_eq!(span("2024-02").days().len(), 29);
-    assert_eq!(serde_json::to_string(&pandemic()).unwrap(), r#""2020-03..2023-01""#);
 }
 
 #[test]
@@ -145,8 +80,8 @@ fn the_regressions_recover_a_trend_a_season_and_the_length_of_each_month() {
 #[test]
 fn a_linear_trend_gives_each_month_its_level() {
     // The errors of four years are +1, -1, -1 and +1, which tilt no line.
-    let line = |it: TestMonth| 100 * it.place_in_year() as i32 + 7 * (it.own_year() - 2015);
-    let error = |it: TestMonth| if [2015, 2018].contains(&it.own_year()) { 1 } else { -1 };
+    let line = |it: Month| 100 * it.place_in_year() as i32 + 7 * (it.own_year() - 2015);
+    let error = |it: Month| if [2015, 2018].contains(&it.own_year()) { 1 } else { -1 };
     let deaths = series("2015-01..2018-12", |month| (line(month) + error(month)).into());
     let found = forecast("linear-trend", &deaths, "2019-01..2019-12");
     assert_eq!(found.periods.len(), 12);
@@ -160,12 +95,12 @@ fn a_linear_trend_gives_the_monthly_baselines_of_karlinsky_and_kobak() {
     let counts = shared_file("data/wmd/world_mortality_2022-03.csv.gz");
     let published = shared_file("reference/karlinsky-kobak/baselines_2022-03.csv");
     let Some((counts, published)) = counts.zip(published) else { return };
-    let mut countries = BTreeMap::<String, Vec<(TestMonth, f64)>>::new();
+    let mut countries = BTreeMap::<String, Vec<(Month, f64)>>::new();
     let text = flate2::read::GzDecoder::new(std::fs::File::open(counts).unwrap());
     for row in csv::Reader::from_reader(text).into_deserialize() {
         let (country, year, place, unit, deaths): (String, i32, u32, String, f64) = row.unwrap();
         if unit == "monthly" && (2015..2020).contains(&year) {
-            let month = TestMonth::in_year(year, place).unwrap();
+            let month = Month::in_year(year, place).unwrap();
             countries.entry(country).or_default().push((month, deaths.trunc()));
         }
     }
@@ -233,7 +168,7 @@ fn a_moving_origin_follows_a_lasting_fall_and_scores_a_surge_as_excess() {
 
 #[test]
 fn refusals_speak_of_months_and_the_other_models_need_weeks() {
-    let refusal = |model, deaths: &Series<TestMonth>| {
+    let refusal = |model, deaths: &Series<Month>| {
         forecast_with(model, &Settings::default(), deaths, "2019-01..2019-12").err()
     };
     let short = refusal("adaptive", &series("2017-07..2018-12", usual)).unwrap();

@@ -57,7 +57,7 @@ pub fn load_peak_inputs(
             days.map(|it| store.figures().daily_values(it.id)).transpose()?.unwrap_or_default();
         let counts = match series.last.grain() {
             Grain::Day => Counts::Daily(days),
-            Grain::Week => {
+            _ => {
                 let has_days = |week| days.get(series.week_end.last_day(week)).is_some();
                 let rest = store.figures().weekly_values(series.id)?.only(|week| !has_days(week));
                 Counts::Weekly(rest, series.week_end)

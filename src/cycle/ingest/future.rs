@@ -27,8 +27,8 @@ impl Horizon {
     /// The first day on which a figure of this period can be given.
     fn opens(self, measure: Measure, period: Period) -> NaiveDate {
         let begins = match period {
-            Period::Day(day) => day,
             Period::Week(week) => self.week_end.last_day(week) - TimeDelta::days(6),
+            other => other.first_day(),
         };
         if measure.is_count() { begins } else { begins - ESTIMATES_LOOK_AHEAD }
     }
@@ -39,8 +39,8 @@ impl Horizon {
 
     pub fn last_day(self, period: Period) -> NaiveDate {
         match period {
-            Period::Day(day) => day,
             Period::Week(week) => self.week_end.last_day(week),
+            other => other.last_day(),
         }
     }
 

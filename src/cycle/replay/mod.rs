@@ -59,7 +59,7 @@ impl Replay<'_> {
             let (country, models) =
                 (history.key.stratum.area.country(), &models[&history.key.source]);
             let playback =
-                Playback::new(history, models, &self.config.models.exclude, as_week(self.to));
+                Playback::new(history, models, &self.config.models.exclude, self.to.as_kind());
             countries.entry(country).or_default().push(playback);
         }
         let played: Vec<_> = countries
@@ -90,7 +90,7 @@ impl Replay<'_> {
             recipients,
             silences: &[],
             today,
-            not_before: as_week(self.from),
+            not_before: self.from.as_kind(),
         }
     }
 
@@ -102,7 +102,7 @@ impl Replay<'_> {
         };
         let day_of = |period, otherwise: Option<NaiveDate>| match period {
             Period::Day(day) => Some(day),
-            Period::Week(_) => otherwise,
+            _ => otherwise,
         };
         let ends = day_of(self.from, arrivals().min()).zip(day_of(self.to, arrivals().max()));
         let Some((first, last)) = ends else { return BTreeSet::new() };
@@ -163,11 +163,4 @@ struct Played {
     notifications: Vec<(NaiveDate, Notification)>,
     weeks_judged: BTreeSet<Week>,
     audit: ReplayAudit,
-}
-
-fn as_week(period: Period) -> Option<Week> {
-    match period {
-        Period::Week(week) => Some(week),
-        Period::Day(_) => None,
-    }
 }

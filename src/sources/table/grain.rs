@@ -21,10 +21,7 @@ use crate::sources::support::spacing::turns_weekly;
 const WEEKLY_LUMP: f64 = 10.0;
 
 fn day_of(entry: &TableEntry) -> Option<NaiveDate> {
-    match entry.when.period {
-        Period::Day(day) => Some(day),
-        Period::Week(_) => None,
-    }
+    entry.when.period.as_kind()
 }
 
 /// Tells days from weeks by the spacing of dates, and files dated weeks under their ISO week.

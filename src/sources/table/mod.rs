@@ -44,7 +44,6 @@ mod wide;
 mod year_in_name;
 
 use anyhow::{Result, ensure};
-use chrono::TimeDelta;
 
 pub use gaps::is_hole;
 pub use notes::some_of;
@@ -191,10 +190,7 @@ fn observations(entry: TableEntry, measures: &[Measure]) -> impl Iterator<Item =
     let TableEntry { group: PeopleGroup { area, sex, age }, when, figures, .. } = entry;
     let unknown = Unknown { sex: sex.is_none(), age: age.is_none() };
     let stratum = Stratum { area, sex: sex.unwrap_or(Sex::All), age: age.unwrap_or(AgeBand::ALL) };
-    let midst = match when.period {
-        Period::Day(day) => day,
-        Period::Week(week) => week.monday() + TimeDelta::days(3),
-    };
+    let midst = when.period.middle_day();
     let measured = [
         (Measure::Deaths, when.period, figures.deaths),
         (Measure::CovidDeaths, when.period, figures.covid),

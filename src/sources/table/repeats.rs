@@ -55,7 +55,7 @@ fn between_sheets<'a>(
                         "If each has its own year's part of that week, set {}. ",
                         setting("cut_at_new_year", true)
                     ),
-                    Period::Day(_) => String::new(),
+                    _ => String::new(),
                 };
                 return Err(other[0].record.row.error(format_args!(
                     "{period} has another figure in row {} of sheet {:?}. {halves}To read only that \

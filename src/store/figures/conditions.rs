@@ -85,6 +85,8 @@ impl FigureTables<'_> {
                 match row.get(0)? {
                     Period::Day(day) => means.push((day, mean)),
                     Period::Week(week) => means.extend(week_end.days(week).map(|day| (day, mean))),
+                    // A month's mean says too little of heat and cold.
+                    Period::Month(_) => {}
                 }
                 if !is_forecast {
                     last_measured = last_measured.max(means.last().map(|(day, _)| *day));

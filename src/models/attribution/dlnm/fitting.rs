@@ -45,7 +45,7 @@ impl Dlnm {
         let rows = stretches.concat();
         match record.grain {
             Grain::Day => require_history(rows.len(), 330, "days with deaths and temperatures")?,
-            Grain::Week => require_history(rows.len(), 100, "weeks with deaths and temperatures")?,
+            _ => require_history(rows.len(), 100, "weeks with deaths and temperatures")?,
         }
 
         let seen =

@@ -64,7 +64,7 @@ impl Dlnm {
     pub fn direction(self, grain: Grain) -> Direction {
         self.direction.unwrap_or(match grain {
             Grain::Day => Direction::Backward,
-            Grain::Week => Direction::Forward,
+            _ => Direction::Forward,
         })
     }
 }

@@ -46,7 +46,7 @@ impl Record {
     pub(super) fn days_in_period(&self) -> f64 {
         match self.grain {
             Grain::Day => 1.0,
-            Grain::Week => 7.0,
+            _ => 7.0,
         }
     }
 
