@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use chrono::TimeDelta;
 
 use super::*;
-use crate::domain::{Exclusions, Stratum, WeekSpan};
+use crate::domain::{Stratum, WeekSpan};
 use crate::models::Series;
 use crate::models::nowcast::Versions;
 
