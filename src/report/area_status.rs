@@ -37,7 +37,7 @@ pub enum Gap {
 }
 
 /// One series against its baseline, for a table.
-#[derive(Debug, Serialize)]
+#[derive(Debug, Clone, Serialize)]
 pub struct AreaStatusRow {
     pub name: String,
     pub link: Option<String>,
@@ -59,7 +59,7 @@ pub struct AreaStatusRow {
 }
 
 /// One week against its baseline, for a table.
-#[derive(Debug, Serialize)]
+#[derive(Debug, Clone, Serialize)]
 pub struct WeekRow {
     week: String,
     ending: String,
@@ -76,7 +76,7 @@ pub struct WeekRow {
 }
 
 /// A year or a season so far against its baseline, for a table.
-#[derive(Debug, Serialize)]
+#[derive(Debug, Clone, Serialize)]
 pub struct TotalRow {
     /// `2020`, or `2019–20`.
     name: String,
@@ -196,7 +196,7 @@ impl Reporter<'_> {
         if usual.history.model == model { Ok(usual) } else { self.read_status(key, Some(model)) }
     }
 
-    fn read_status(&self, key: &SeriesKey, model: Option<&str>) -> Result<AreaStatus> {
+    pub(super) fn read_status(&self, key: &SeriesKey, model: Option<&str>) -> Result<AreaStatus> {
         let known = self.read(key, Reach::Newest(RECENT_WEEKS), Models::UsualAnd(model))?;
         let history = known.history(model.unwrap_or(known.usual_model()));
         let recent: Vec<_> =
@@ -227,13 +227,13 @@ impl Reporter<'_> {
         rules.iter().any(|it| it.chooses(key, true, watched) && has_result(alerts.model_of(it)))
     }
 
-    /// The statuses of the wanted areas, ranked. A region is left out if its country is wanted too.
+    /// The statuses of the wanted areas, ranked. A region is left out if an area around it is wanted too.
     pub(super) fn statuses(&self, wanted: impl Fn(&Area) -> bool) -> Result<Vec<AreaStatus>> {
         let totals = self.totals.iter().map(|total| &total.key);
         let totals: Vec<&SeriesKey> = totals.filter(|key| wanted(&key.stratum.area)).collect();
         let areas: BTreeSet<&Area> = totals.iter().map(|it| &it.stratum.area).collect();
         let leads = |it: &&SeriesKey| {
-            it.stratum.area.is_country() || !areas.contains(&it.stratum.area.country())
+            it.stratum.area.is_place() && it.stratum.area.ancestors().all(|it| !areas.contains(&it))
         };
         let statuses = totals.iter().copied().filter(leads).map(|key| self.status(key));
         let mut statuses = statuses.collect::<Result<Vec<_>>>()?;

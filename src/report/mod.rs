@@ -59,6 +59,8 @@ pub struct Reporter<'a> {
     countries: BTreeMap<Area, CountryIndex>,
     /// The areas that ended long ago, each with its last week.
     archived: BTreeMap<Area, Week>,
+    /// The areas that have fits of their own, or that a recipient follows by name.
+    singled_out: BTreeSet<Area>,
     judging_succeeded: bool,
     statuses: Memo<SeriesKey, AreaStatus>,
     whole_records: Memo<SeriesKey, Rc<History>>,
@@ -103,7 +105,10 @@ impl<'a> Reporter<'a> {
         for episode in &episodes {
             countries.entry(episode.country.clone()).or_default().episodes.push(episode.clone());
         }
+        let followed = config.recipients().into_iter().flat_map(|it| it.areas);
+        let singled_out = store.reports().fitted_areas()?.into_iter().chain(followed).collect();
         Ok(Self {
+            singled_out,
             store,
             config,
             now,

@@ -40,6 +40,7 @@ const BUILT_IN: &[(&str, &str)] = built_in![
     "overview.html",
     "archive.html",
     "area.html",
+    "area-regions.html",
     "years.html",
     "methods.html",
     "feed.xml",

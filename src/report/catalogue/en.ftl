@@ -1065,6 +1065,18 @@ area-alert-outcome =
        *[closed] closed
     }
 
+## Regions
+
+regions-ranking = Regions, highest first
+regions-ranking-note =
+    The week ending { $ending }. Regions above their usual range come first, the highest at the top.
+regions-others = The other { NUMBER($count) }
+regions-unranked = With no count or no baseline in that week: { $names }.
+regions-grid = Week by week
+regions-grid-note =
+    Deaths above or below the number expected, in percent of that number. Only weeks outside their
+    usual range are coloured, and chance colours one in twenty.
+
 ## The page of years
 
 years-title = Years and countries

@@ -11,7 +11,6 @@ use crate::report::Reporter;
 use crate::report::chart::Chart;
 use crate::report::chart::weekly::WEEKS_CHARTED;
 use crate::report::credits::{Credit, any_synthetic};
-use crate::report::site::file_names;
 
 const MOST_CHARTS: usize = 4;
 /// Gmail cuts a message off at about 100 kB, and the transfer encoding adds to what is written.
@@ -66,7 +65,7 @@ impl Reporter<'_> {
 
     /// The address of an area's page, if the site has one that readers can reach.
     pub fn area_link(&self, area: &Area) -> Option<String> {
-        Some(self.site_link()? + &file_names::area_page(area))
+        Some(self.site_link()? + &self.page_of(area))
     }
 
     pub fn site_link(&self) -> Option<String> {

@@ -7,6 +7,7 @@ use serde::Serialize;
 
 use super::file_names;
 use super::grid::WeekGrid;
+use super::regions::RegionsSection;
 use crate::domain::{AgeBand, Area, Level, SeriesKey, Sex};
 use crate::report::Reporter;
 use crate::report::area_status::{AreaStatus, AreaStatusRow, WeekRow};
@@ -28,6 +29,8 @@ struct Breakdown {
     grid: WeekGrid,
     /// The day on which it ended, if that was long before the total's newest week.
     ended: Option<String>,
+    /// The built-in page shows the regions apart, but a user's older template looks for them here.
+    of_regions: bool,
 }
 
 #[derive(Debug, Serialize)]
@@ -50,10 +53,8 @@ impl Reporter<'_> {
         let history = self.whole_record(key)?;
         let status = self.status_against(key, &history.model)?;
         let kin = self.country_of(area);
-        let (country, regions): (Vec<_>, Vec<_>) =
-            kin.totals.iter().partition(|it| it.stratum.area.is_country());
-        let (country, regions) =
-            if area.is_country() { (None, regions) } else { (country.first(), vec![]) };
+        let country = kin.totals.iter().find(|it| it.stratum.area.is_country() && !area.is_country());
+        let regions = self.regions_section(area)?;
         let own_episodes = || {
             kin.episodes.iter().filter(|it| it.country == *area || it.lead.stratum.area == *area)
         };
@@ -64,7 +65,7 @@ impl Reporter<'_> {
         let covid = self.net_of_covid_section(&history)?;
         let covid_source = self.config.pipeline(&key.source).ok().and_then(|it| it.covid.as_ref());
         let covid_source = covid_source.filter(|_| covid.is_some()).map(|it| &it.source);
-        let sources = regions.iter().map(|it| &it.source).chain([&key.source]).chain(covid_source);
+        let sources = self.regions_in(area).into_iter().map(|it| &it.source).chain([&key.source]).chain(covid_source);
         let weekly_chart = history.weekly_chart(words);
         let causes = weekly_chart.as_ref().map(|chart| self.causes_section(&history, chart.weeks));
         let causes = causes.transpose()?.flatten();
@@ -89,7 +90,8 @@ impl Reporter<'_> {
             newest_weeks => Serde(newest.collect::<Vec<_>>()),
             filled_weeks => history.periods.iter().filter(|it| it.filled).count(),
             cumulative => Serde(self.cumulative_section(&history)?),
-            breakdowns => Serde(self.breakdowns(&history, &regions)?),
+            breakdowns => Serde(self.breakdowns(&history, regions.as_ref())?),
+            regions => Serde(regions),
             models => Serde(self.models_section(&history)?),
             covid => Serde(covid),
             risk => Serde(self.risk_section(&history)?),
@@ -101,7 +103,7 @@ impl Reporter<'_> {
         self.page("area.html", "../", &self.credits(sources.chain(&conditions)), values)
     }
 
-    fn breakdowns(&self, total: &History, regions: &[&SeriesKey]) -> Result<Vec<Breakdown>> {
+    fn breakdowns(&self, total: &History, regions: Option<&RegionsSection>) -> Result<Vec<Breakdown>> {
         let (words, area) = (&self.words, &total.key.stratum.area);
         let mut keys = self.store.reports().modelled_series(area)?;
         // Sums such as 0-64 follow the bands that they are made of.
@@ -115,14 +117,8 @@ impl Reporter<'_> {
         let of_all_ages = |it: &&SeriesKey| it.stratum.age == AgeBand::ALL;
         let ages = statuses(&mut keys.iter().filter(|it| !of_one_sex(it) && !of_all_ages(it)))?;
         let sexes = statuses(&mut keys.iter().filter(of_one_sex).filter(of_all_ages))?;
-        let mut regions = statuses(&mut regions.iter().copied())?;
-        regions.sort_by(AreaStatus::ranking);
-        let row = |it: &AreaStatus| match it.area() {
-            own if own == area => {
-                it.row(words, words.of(&it.history.key.stratum).form("people"), None)
-            }
-            region => it.row(words, words.name(region), link(region)),
-        };
+        let row =
+            |it: &AreaStatus| it.row(words, words.of(&it.history.key.stratum).form("people"), None);
         let breakdown = |(title, statuses): (_, Vec<AreaStatus>)| {
             // The page is not made again each day, so it cannot say how long ago.
             let rows =
@@ -130,16 +126,16 @@ impl Reporter<'_> {
             let weeks = WeekGrid::weeks(statuses.iter())?;
             let has_ended = total.span()?.last - weeks.last > MOST_WEEKS_BEHIND;
             let ended = has_ended.then(|| words.date(total.week_end.last_day(weeks.last)));
-            Some(Breakdown { title, grid: WeekGrid::new(words, weeks, rows), ended })
+            Some(Breakdown { title, grid: WeekGrid::new(words, weeks, rows), ended, of_regions: false })
         };
-        Ok([
-            (say!(words, "area-ages"), ages),
-            (say!(words, "area-sexes"), sexes),
-            (say!(words, "area-regions"), regions),
-        ]
-        .into_iter()
-        .filter_map(breakdown)
-        .collect())
+        let regions = regions.map(|it| Breakdown {
+            title: say!(words, "area-regions"),
+            grid: it.grid.clone(),
+            ended: None,
+            of_regions: true,
+        });
+        let people = [(say!(words, "area-ages"), ages), (say!(words, "area-sexes"), sexes)];
+        Ok(people.into_iter().filter_map(breakdown).chain(regions).collect())
     }
 
     fn past_episodes<'e>(

@@ -12,13 +12,13 @@ use crate::series::{History, PeriodFigures};
 const WEEKS: i32 = 16;
 
 /// A table with a row for each series and a column for each week.
-#[derive(Debug, Serialize)]
+#[derive(Debug, Clone, Serialize)]
 pub struct WeekGrid {
     columns: Vec<GridColumn>,
     rows: Vec<GridRow>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Clone, Serialize)]
 struct GridColumn {
     year: i32,
     number: u32,
@@ -27,18 +27,21 @@ struct GridColumn {
     month: String,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Clone, Serialize)]
 struct GridRow {
     #[serde(rename = "standing")]
     status: AreaStatusRow,
+    /// How many of the grid's other areas lie around its own.
+    depth: usize,
     cells: Vec<GridCell>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Clone, Serialize)]
 struct GridCell {
     text: String,
     shade: &'static str,
     above_range: bool,
+    in_range: bool,
     estimated: bool,
     readout: String,
 }
@@ -62,6 +65,7 @@ impl WeekGrid {
     pub fn new(words: &Words, weeks: WeekSpan, rows: Vec<(&AreaStatus, AreaStatusRow)>) -> Self {
         let row = |(it, status): (&AreaStatus, _)| GridRow {
             status,
+            depth: 0,
             cells: weeks.weeks().map(|week| cell(words, &it.history, week)).collect(),
         };
         let column = |week: Week| GridColumn {
@@ -74,6 +78,16 @@ impl WeekGrid {
             columns: weeks.weeks().map(column).collect(),
             rows: rows.into_iter().map(row).collect(),
         }
+    }
+
+    /// Indents each row by its depth. Chance alone moves a small region by tens of percent, so only
+    /// the weeks outside their usual range keep their colour.
+    pub fn into_tree(mut self, depths: impl Iterator<Item = usize>) -> Self {
+        for (row, depth) in self.rows.iter_mut().zip(depths) {
+            row.depth = depth;
+            row.cells.iter_mut().filter(|it| it.in_range).for_each(|it| it.shade = shade(0.0));
+        }
+        self
     }
 }
 
@@ -89,7 +103,12 @@ fn cell(words: &Words, history: &History, week: Week) -> GridCell {
         None if figures.is_some_and(PeriodFigures::is_lower_bound) => ("…".to_owned(), "pending"),
         None => (String::new(), "blank"),
     };
+    let in_range = |it: &PeriodFigures| {
+        let range = it.expected.and_then(|it| it.interval);
+        range.is_some_and(|range| (range.lower..=range.upper).contains(&it.best_count()))
+    };
     GridCell {
+        in_range: informative.is_some_and(in_range),
         text,
         shade,
         above_range: informative.is_some_and(PeriodFigures::is_above_range),

@@ -9,6 +9,7 @@ pub mod file_names;
 mod grid;
 mod methods;
 mod overview;
+mod regions;
 mod years;
 
 use std::collections::BTreeMap;
@@ -75,17 +76,17 @@ impl Reporter<'_> {
         let (mut figures, mut areas) = (self.store.reports().area_fingerprints()?, BTreeMap::new());
         for total in &self.totals {
             let area = &total.key.stratum.area;
-            let causes = self.store.figures().causes_fingerprint(area)?;
+            let causes = self.has_page(area).then(|| self.store.figures().causes_fingerprint(area));
+            let causes = causes.transpose()?;
             let counts = (figures.remove(area), self.weeks_to_come(total));
             let counts = Fingerprint::default().with(&(&total.key, counts)).finish();
             areas.insert(area, (&total.key, counts, self.ageing(total), causes));
         }
-        for (area, own @ (key, counts, ..)) in &areas {
-            let CountryIndex { totals, episodes } = self.country_of(area);
-            // A country's page shows its regions, and a region's only links to its country.
-            let regions = if area.is_country() { &totals[..] } else { &[] };
-            let regions = regions.iter().filter_map(|it| areas.get(&it.stratum.area));
-            let regions: Vec<_> = regions.map(|(_, counts, age, _)| (counts, age)).collect();
+        for (area, own @ (key, counts, ..)) in areas.iter().filter(|it| self.has_page(it.0)) {
+            let CountryIndex { episodes, .. } = self.country_of(area);
+            let regions = self.regions_in(area).into_iter().filter_map(|it| areas.get(&it.stratum.area));
+            let regions: Vec<_> =
+                regions.map(|(_, counts, age, causes)| (counts, age, causes.is_some())).collect();
             let kin = (areas.contains_key(&area.country()), regions);
             let (table, whole) =
                 (PageContent::AreaTable((*key).clone()), PageContent::Area((*key).clone()));

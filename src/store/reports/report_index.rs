@@ -84,6 +84,14 @@ impl ReportTables<'_> {
         )
     }
 
+    /// The areas whose headline total is fitted by itself.
+    pub fn fitted_areas(&self) -> Result<Vec<Area>> {
+        let sql = "SELECT area FROM headline JOIN series s USING (area, source)
+                   WHERE (measure, grain, sex, age) = ('deaths', 'week', 'all', 'all')
+                     AND EXISTS (SELECT 1 FROM fit WHERE series_id = s.id)";
+        self.store.rows(sql, [], |row| row.get(0))
+    }
+
     pub fn source_credits(&self) -> Result<Vec<SourceCredit>> {
         self.store.rows("SELECT * FROM sources ORDER BY title", [], |row| {
             Ok(SourceCredit {
@@ -147,6 +155,9 @@ impl ReportTables<'_> {
             SELECT area, group_concat(concat_ws(' ', s.id, revision, provisional_from,
                 (SELECT group_concat(substr(input_digest, 1, 10) || substr(score_digest, 1, 10))
                  FROM fit WHERE series_id = s.id),
+                (SELECT sum(share) || (SELECT group_concat(substr(input_digest, 1, 10)) FROM fit
+                                       WHERE series_id = whole_id)
+                 FROM region_share WHERE series_id = s.id),
                 (SELECT input_digest FROM peak_analysis WHERE series_id = s.id),
                 (SELECT group_concat(concat_ws(' ', period, corrected, lower95, upper95))
                  FROM late_report WHERE series_id = s.id),
