@@ -80,10 +80,12 @@ class Publishers:
         self.ons = argparse.Namespace(as_of="9999", current_layouts=False)
         serve_ons = module.ons
         module.ons = lambda path, query, _: serve_ons(path, query, self.ons)
-        self.age_table: bytes | None = None
+        # Synthetic tables, by a part of the name of the file in whose place they are served.
+        self.replaced: dict[str, bytes] = {}
         read = module.published
         module.published = lambda name, *more: (
-            self.age_table if self.age_table and "demo_r_mwk_05" in name else read(name, *more)
+            next((table for part, table in self.replaced.items() if part in name), None)
+            or read(name, *more)
         )
         server = ThreadingHTTPServer(("127.0.0.1", 0), module.Handler)
         threading.Thread(target=server.serve_forever, daemon=True).start()
@@ -225,7 +227,7 @@ def beside_previous(bench: Bench, previous: Path) -> None:
 
 
 def at_real_size(bench: Bench, data: Path) -> None:
-    bench.publishers.age_table = age_table(data)
+    bench.publishers.replaced["demo_r_mwk_05"] = age_table(data)
     first = bench.cycle("all")
     print(f"First cycle, every source: {first}")
     # The second visit to some sources still loads history.
@@ -237,7 +239,7 @@ def at_real_size(bench: Bench, data: Path) -> None:
         print(f"{work}: {cost}; {100 * cost.processor / first.processor:.1f}% of the processor")
     for milliseconds, rows, view in bench.views("all", "BE")[:8]:
         print(f"The view {view}, for Belgium: {rows} rows in {milliseconds:.0f} ms")
-    bench.publishers.age_table = None
+    bench.publishers.replaced.clear()
 
 
 def new_week(bench: Bench) -> None:

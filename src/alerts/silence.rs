@@ -17,13 +17,9 @@ pub struct Silence {
 }
 
 impl Silence {
-    /// To name a country is to name its regions too.
+    /// To name an area is to name its parts too.
     pub fn mutes(&self, key: &SeriesKey, today: NaiveDate) -> bool {
-        let Selector { areas, .. } = &self.selector;
-        let anywhere = Selector { areas: Vec::new(), ..self.selector.clone() };
-        today <= self.until
-            && anywhere.matches(key)
-            && (areas.is_empty() || areas.iter().any(|it| it.holds(&key.stratum.area)))
+        today <= self.until && Selector { with_parts: true, ..self.selector.clone() }.matches(key)
     }
 }
 

@@ -272,7 +272,7 @@ fn meet(a: &Selector, b: &Selector) -> bool {
     let at_odds = (a.countries_only && regions_only(b)) || (b.countries_only && regions_only(a));
     !at_odds
         && share(&a.sources, &b.sources)
-        && share(&a.areas, &b.areas)
+        && (share(&a.areas, &b.areas) || a.with_parts || b.with_parts)
         && share(&a.sexes, &b.sexes)
         && share(&a.ages, &b.ages)
 }

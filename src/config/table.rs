@@ -29,6 +29,9 @@ pub struct TableLayout {
     pub month: Option<Label>,
     pub day: Option<Label>,
     pub area: Option<Label>,
+    /// The area in which each row's area lies, and its country.
+    pub parent: Option<Label>,
+    pub country_column: Option<Label>,
     pub sex: Option<Label>,
     pub age: Option<Label>,
     pub deaths: Option<Label>,
@@ -50,7 +53,7 @@ pub struct TableLayout {
     /// The year of a table that has no column for it.
     pub fixed_year: Option<Label>,
     pub areas_are: Option<AreasAre>,
-    /// The country of which the areas are parts, so that `BE` becomes `CH-BE`.
+    /// The country of which the areas are parts, and with which short codes begin, as in `CH-BE`.
     pub country: Option<Area>,
     pub ages_are: Option<AgesAre>,
     /// The area of a table that has no column for it.
@@ -87,6 +90,8 @@ pub struct TableLayout {
 
     /// Areas to form, each with the areas that make it up.
     pub area_sums: BTreeMap<Area, Vec<Area>>,
+    /// An area is summed from those that lie in it, wherever all have a figure. Default: yes.
+    pub sum_parents: Option<bool>,
     /// An area that `areas` does not list is refused.
     pub only_listed_areas: bool,
     /// Under each heading, patterns and what to read in their place. The first that matches applies.
@@ -159,7 +164,7 @@ pub enum Across {
     Sexes,
 }
 
-/// What a name of two letters stands for.
+/// What a name stands for that is also the code of a country or a NUTS region.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum AreasAre {

@@ -21,7 +21,7 @@ mod week;
 use std::borrow::Cow;
 
 pub use age::AgeBand;
-pub use area::{Area, AreaTree};
+pub use area::{Area, AreaTree, Gazetteer};
 pub use calendar::CalendarPeriod;
 pub use clock::{Clock, Stop};
 pub use delivery::{DeliveryFault, DeliveryFaultKind};

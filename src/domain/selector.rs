@@ -10,6 +10,8 @@ use super::{AgeBand, Area, SeriesKey, Sex, SourceId, Stratum};
 pub struct Selector {
     pub sources: Vec<SourceId>,
     pub areas: Vec<Area>,
+    /// `areas` also stands for all that lies in them.
+    pub with_parts: bool,
     pub sexes: Vec<Sex>,
     pub ages: Vec<AgeBand>,
     /// Leaves out regions.
@@ -25,7 +27,8 @@ impl Selector {
     }
 
     pub fn matches_stratum(&self, stratum: &Stratum) -> bool {
-        passes(&self.areas, &stratum.area)
+        let is_a_part = || self.with_parts && stratum.area.lies_within(&self.areas);
+        (passes(&self.areas, &stratum.area) || is_a_part())
             && stratum.area.lies_within(&self.within)
             && passes(&self.sexes, &stratum.sex)
             && passes(&self.ages, &stratum.age)

@@ -30,8 +30,10 @@ pub struct InputSeries {
     pub influenza: Timeline<Week>,
 }
 
-/// Each stratum that the file lists, and the sums that a source would store.
+/// Each stratum that the file lists, and the sums that a source would store. With no database to
+/// say where areas lie, the process adopts the file's gazetteer.
 pub fn input_series(reading: Reading) -> Result<Vec<InputSeries>> {
+    reading.gazetteer.clone().adopt(&[]);
     let week_end = reading.conventions.week_end;
     let listed = reading.observations.iter().map(|it| (it.stratum.area.clone(), it.stratum.age));
     let listed: HashSet<_> = listed.collect();

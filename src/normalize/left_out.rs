@@ -28,9 +28,10 @@ impl AreaGaps {
     pub fn find(
         figures: &DataFrame,
         catalogue: &SeriesCatalogue,
-        area_sums: &[(Area, Vec<Area>)],
+        is_summed: impl Fn(&Area) -> bool,
     ) -> Result<Self> {
-        let parts: BTreeSet<&Area> = area_sums.iter().flat_map(|(_, parts)| parts).collect();
+        let areas = catalogue.iter().map(|(_, key)| &key.stratum.area);
+        let parts: BTreeSet<&Area> = areas.filter(|area| is_summed(area)).collect();
         let mut areas = BTreeMap::<(Grain, &Area), AreaRows>::new();
         for (series, period, deaths, _) in frame::rows(figures)? {
             let WorkingKey { measure, grain, stratum, .. } = catalogue.key(series);

@@ -5,6 +5,7 @@ mod counts;
 mod frame;
 mod input;
 mod left_out;
+mod parents;
 mod population;
 mod sums;
 mod unreported;
@@ -13,10 +14,11 @@ mod weeks;
 use anyhow::{Result, bail, ensure};
 
 pub use input::{InputSeries, input_series};
+pub use parents::add_parents;
 pub use population::weekly_population;
 pub use weeks::weekly_sums;
 
-use crate::domain::{AgeBand, Grain, Measure, Observation, Period, Stratum, Unknown};
+use crate::domain::{AgeBand, Area, Grain, Measure, Observation, Period, Stratum, Unknown};
 use crate::sources::{Absence, Conventions, Reading};
 use catalogue::{SeriesCatalogue, WorkingKey};
 
@@ -61,13 +63,16 @@ pub struct Covered {
 
 /// A series that is wholly blank has a span and no points.
 pub fn normalise_reading(reading: Reading) -> Result<Normalised> {
-    normalise_with_notes(reading).map(|(series, _)| series)
+    let gazetteer = reading.conventions.sums_parents.then(|| reading.gazetteer.clone());
+    let (mut series, _) = normalise_with_notes(reading)?;
+    gazetteer.inspect(|gazetteer| add_parents(&mut series, gazetteer));
+    Ok(series)
 }
 
-/// Like [`normalise_reading`], and also gives notes for the user on figures that could not be
-/// formed.
+/// Like [`normalise_reading`], for what may be one part of a file, so [`add_parents`] is left to
+/// the caller. It also gives notes for the user on figures that could not be formed.
 pub fn normalise_with_notes(reading: Reading) -> Result<(Normalised, Vec<String>)> {
-    let Reading { observations, conventions, .. } = reading;
+    let Reading { observations, conventions, gazetteer, .. } = reading;
     ensure!(observations.iter().any(|it| it.value.is_some()), "the file holds no figures");
     observations.iter().try_for_each(check_plausible)?;
     let Conventions { absence, area_sums, age_sums, .. } = &conventions;
@@ -80,7 +85,11 @@ pub fn normalise_with_notes(reading: Reading) -> Result<(Normalised, Vec<String>
     };
     let mut notes = Vec::new();
     if *absence != Absence::Missing {
-        let left_out = left_out::AreaGaps::find(&figures, &catalogue, area_sums)?;
+        let is_summed = |area: &Area| {
+            area_sums.iter().any(|(_, parts)| parts.contains(area))
+                || (conventions.sums_parents && gazetteer.parent_of(area).is_some())
+        };
+        let left_out = left_out::AreaGaps::find(&figures, &catalogue, is_summed)?;
         figures = counts::fill_zeros(figures, &blanks, *absence, &left_out, &mut catalogue)?;
         notes.extend(left_out.note());
     }
@@ -107,7 +116,7 @@ fn by_subject(series: frame::BySeries, catalogue: &SeriesCatalogue) -> Normalise
             (key.clone(), catalogue.span(number));
         let is_series = unknown == Unknown::default() && !span.is_empty();
         let span = grain.period(*span.start())..=grain.period(*span.end());
-        let points = points.into_iter().map(Point::settled).collect();
+        let points = points.iter().copied().map(Point::settled).collect();
         is_series.then_some((Subject { measure, grain, stratum }, Covered { span, points }))
     };
     catalogue.iter().zip(series).filter_map(covered).collect()

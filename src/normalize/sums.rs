@@ -143,7 +143,9 @@ fn add(series: &mut BySeries, catalogue: &mut SeriesCatalogue, recipes: &[SumRec
         let Some(span) = spans.reduce(|a, b| hull(&a, &b)) else { continue };
         let whole = catalogue.cover(whole, span);
         series.resize(catalogue.len(), Vec::new());
-        sums.push((whole, sum(series, &parts, &remainders)));
+        let points =
+            |numbers: &[i32]| Vec::from_iter(numbers.iter().map(|it| &series[*it as usize][..]));
+        sums.push((whole, sum(&points(&parts), &points(&remainders))));
     }
     for (whole, sums) in sums {
         let points = &mut series[whole as usize];
@@ -154,11 +156,11 @@ fn add(series: &mut BySeries, catalogue: &mut SeriesCatalogue, recipes: &[SumRec
     }
 }
 
-fn sum(series: &BySeries, parts: &[i32], remainders: &[i32]) -> Vec<Point> {
+/// Sums the periods that every part has. A remainder is added where it has a figure.
+pub fn sum(parts: &[&[Point]], remainders: &[&[Point]]) -> Vec<Point> {
     let mut terms: Vec<(Point, bool)> = Vec::new();
-    for (numbers, is_part) in [(parts, true), (remainders, false)] {
-        let points = numbers.iter().flat_map(|number| &series[*number as usize]);
-        terms.extend(points.map(|point| (*point, is_part)));
+    for (series, is_part) in [(parts, true), (remainders, false)] {
+        terms.extend(series.iter().copied().flatten().map(|point| (*point, is_part)));
     }
     terms.sort_by_key(|(point, _)| point.period);
     let has_every_part = |terms: &&[(Point, bool)]| {

@@ -12,6 +12,8 @@ pub use poll::{
 pub use publishers::{built_in_pipelines, publisher};
 pub use reading::{Absence, Conventions, Precedence, Reading};
 
+use crate::domain::Area;
+
 /// Something that Graunt must have worked out before a publisher can tell what to fetch.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Dependency {
@@ -32,6 +34,17 @@ pub trait Publisher: Send + Sync {
     /// Reads one file, telling the publisher's products apart by content: an imported or archived
     /// file has no address. An error names the sheet, the row and what was expected there.
     fn read(&self, bytes: &[u8]) -> anyhow::Result<Reading>;
+
+    /// Like [`Self::read`], for a file that may be too large to hold as observations. No two parts
+    /// have the same area. Regions outside `countries` may be left out, unless that list is empty.
+    fn read_in_parts(
+        &self,
+        bytes: &[u8],
+        _countries: &[Area],
+        take: &mut dyn FnMut(Reading) -> anyhow::Result<()>,
+    ) -> anyhow::Result<()> {
+        take(self.read(bytes)?)
+    }
 
     /// A publisher with a dependency is polled after the others, once their deaths are fitted.
     fn depends_on(&self) -> Option<Dependency> {

@@ -54,6 +54,8 @@ pub struct PollContext {
     /// The places for which temperatures are wanted, the most urgent first.
     pub places: Vec<WeatherPlace>,
     pub slots: Vec<FilledSlot>,
+    /// The only countries that are wanted. Empty for all.
+    pub followed: Vec<Area>,
 }
 
 impl PollContext {

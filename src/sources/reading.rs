@@ -2,7 +2,7 @@
 
 use chrono::NaiveDate;
 
-use crate::domain::{AgeBand, Area, Observation, WeekEnd};
+use crate::domain::{AgeBand, Area, Gazetteer, Observation, WeekEnd};
 
 /// The figures of one file, as the publisher gave them. Totals over sexes and ages, the standard
 /// age bands and weekly sums of days are added afterwards, and never replace a published figure.
@@ -15,6 +15,8 @@ pub struct Reading {
     /// In any order, blanks included: from its first observation to its last, the file speaks for a
     /// series, and withdraws what it leaves out.
     pub observations: Vec<Observation>,
+    /// The names and parents that the file gives its areas.
+    pub gazetteer: Gazetteer,
     /// The date that the file gives itself, such as CDC's `Data as of`.
     pub as_of: Option<NaiveDate>,
     /// What the reader assumed, or doubts, for the user to see.
@@ -28,6 +30,7 @@ impl Reading {
             precedence: Precedence::Main,
             conventions: Conventions::default(),
             observations,
+            gazetteer: Gazetteer::default(),
             as_of: None,
             warnings: Vec::new(),
         }
@@ -57,6 +60,8 @@ pub struct Conventions {
     pub days_stay_days: bool,
     /// Areas to form from others, as (whole, parts), wherever every part has a figure.
     pub area_sums: Vec<(Area, Vec<Area>)>,
+    /// Each area above the file's own is formed too, wherever all its parts have a figure.
+    pub sums_parents: bool,
     /// Age bands to form besides the standard ones.
     pub age_sums: Vec<AgeBand>,
     /// The file's own bands are too fine to keep. Only the standard ones and `age_sums` are.

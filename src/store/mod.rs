@@ -83,7 +83,9 @@ impl Store {
             db.execute_batch("PRAGMA journal_mode = WAL; PRAGMA journal_size_limit = 33554432")?;
             migrate::upgrade(&db, dir)?;
             db.execute_batch(LARGE_CACHE)?;
-            Ok(Self { known_pages: compaction::pages(&db)?.into(), db, writer_lock })
+            let store = Self { known_pages: compaction::pages(&db)?.into(), db, writer_lock };
+            store.intake().place_areas()?;
+            Ok(store)
         };
         open().with_context(|| format!("cannot open {}", dir.database().display()))
     }
@@ -104,7 +106,9 @@ impl Store {
                 drop(Self::open(dir).context("it must first be upgraded")?);
             }
             db.execute_batch(LARGE_CACHE)?;
-            Ok(Self { known_pages: compaction::pages(&db)?.into(), db, writer_lock: None })
+            let store = Self { known_pages: compaction::pages(&db)?.into(), db, writer_lock: None };
+            store.intake().gazetteer()?.adopt(&[]);
+            Ok(store)
         };
         open().with_context(|| format!("cannot open {}", path.display()))
     }

@@ -9,6 +9,7 @@ mod alert_email;
 mod alerts;
 mod any_history;
 mod archive;
+mod area_tree;
 mod areas;
 mod attribution;
 mod backtest;

@@ -16,7 +16,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::frames::{pass_frames, write_frame};
-use crate::domain::Stop;
+use crate::domain::{Gazetteer, Stop};
 use crate::models::Refusal;
 
 /// The one argument with which Graunt starts itself as a worker.
@@ -170,12 +170,15 @@ impl WorkerProcess {
         let (requests, output) =
             process.stdin.take().zip(process.stdout.take()).context("no pipes")?;
         let (sender, replies) = mpsc::channel();
-        let worker = Self { process, requests, replies };
+        let mut worker = Self { process, requests, replies };
         std::thread::Builder::new().spawn(move || pass_frames(output, &sender))?;
         match worker.replies.recv_timeout(LONGEST_FIT) {
-            Ok(frame) if frame == GREETING => Ok(worker),
+            Ok(frame) if frame == GREETING => {}
             _ => bail!("it did not answer"),
         }
+        // Models ask for an area's country, to know its seasons and its holidays.
+        write_frame(&mut worker.requests, &postcard::to_allocvec(&Gazetteer::adopted_parents())?)?;
+        Ok(worker)
     }
 
     fn reply(&mut self, stop: &Stop) -> Result<Vec<u8>, NoReply> {
@@ -226,10 +229,13 @@ pub fn serve(calculations: &[&dyn AnyCalculation]) -> ExitCode {
     }
 }
 
-/// A request is two frames: the calculation's name, and its input.
+/// The first frame is the gazetteer. A request is two frames: the calculation's name, and its input.
 fn answer_all(requests: &Receiver<Vec<u8>>, calculations: &[&dyn AnyCalculation]) -> Result<()> {
     let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build()?;
     write_frame(io::stdout(), GREETING)?;
+    if let Ok(gazetteer) = requests.recv() {
+        postcard::from_bytes::<Gazetteer>(&gazetteer)?.adopt(&[]);
+    }
     while let (Ok(name), Ok(input)) = (requests.recv(), requests.recv()) {
         let name = String::from_utf8(name)?;
         let asked = calculations.iter().find(|it| it.name() == name);

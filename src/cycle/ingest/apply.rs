@@ -69,6 +69,7 @@ fn update(cycle: &Cycle<'_>, source: &SourceId, mut occasion: Occasion) -> Resul
     }
     if !receipts.is_empty() {
         store.intake().update_week_ends(source)?;
+        store.intake().place_areas()?;
         cycle.progress.source(source, None);
     }
     Ok(receipts)
@@ -79,7 +80,7 @@ fn fingerprint(release: &Release, today: Option<Reader<'_>>, detail: Detail<'_>)
     let Manifest { source, table, released_at, decision, .. } = &release.manifest;
     let version = Reader { source, table: table.as_ref() }.version();
     let mut fingerprint = Fingerprint::default().with(&(version, table, released_at, decision));
-    if !detail.is_complete() {
+    if !detail.followed.is_empty() {
         fingerprint = fingerprint.with(&detail);
     }
     let ReleaseOutcome { state, reason, .. } = &release.outcome;
@@ -203,7 +204,7 @@ impl Pass<'_> {
         readers.dedup();
         let mut failure: Option<anyhow::Error> = None;
         for reader in readers {
-            match reader.parse(&bytes, released_at.date_naive()) {
+            match reader.parse(&bytes, released_at.date_naive(), self.detail.followed) {
                 Ok(parsed) => {
                     let warning = failure.filter(|_| is_reread).map(|error| {
                         format!(
@@ -259,6 +260,7 @@ impl Pass<'_> {
                 placing.place(None)?
             }
         };
+        self.cycle.store.intake().replace_gazetteer(old.id, &parsed.gazetteer)?;
         (new.manifest.table, new.manifest.unreadable) = (table, false);
         let restored = placed.restored.iter().map(|(area, Rewrite { year, before, after, .. })| {
             format!(

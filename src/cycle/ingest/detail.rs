@@ -8,31 +8,31 @@ use crate::domain::{Area, Measure, SeriesKey, SourceId};
 use crate::normalize::Subject;
 use crate::store::Store;
 
-/// The countries whose deaths by sex and age are stored. Empty for all.
-///
-/// Every area's totals are stored. They are few, and they show whether the source is still
+/// Every country's totals are stored. They are few, and they show whether the source is still
 /// running and whether a release rewrites its past.
 #[derive(Debug, Clone, Copy)]
-pub struct Detail<'a>(&'a [Area]);
+pub struct Detail<'a> {
+    /// The countries whose regions are read. Empty for all.
+    pub followed: &'a [Area],
+    /// The countries whose deaths by sex and age are stored. Empty for all.
+    by_sex_and_age: &'a [Area],
+}
 
 impl<'a> Detail<'a> {
     pub fn of(config: &'a Config, source: &SourceId) -> Self {
+        let followed = config.pipeline(source).map_or(&[][..], |it| &it.followed);
         // `areas` does not apply to a user's own source, which may fill its gaps from any country.
         let borrows = |own: &Pipeline| own.is_own && own.fill.iter().any(|it| it.from == *source);
-        match config.pipeline(source) {
-            Ok(pipeline) if !config.pipelines.iter().any(borrows) => Self(&pipeline.followed),
-            _ => Self(&[]),
-        }
-    }
-
-    pub fn is_complete(self) -> bool {
-        self.0.is_empty()
+        let is_borrowed_from = config.pipelines.iter().any(borrows);
+        Self { followed, by_sex_and_age: if is_borrowed_from { &[] } else { followed } }
     }
 
     /// Drops what is not wanted. A series that was ever stored is kept up to date.
     pub fn thin(self, parsed: &mut ParsedRelease, source: &SourceId, store: &Store) -> Result<()> {
         let is_unwanted = |Subject { measure, stratum, .. }: &&Subject| {
-            *measure == Measure::Deaths && !stratum.is_total() && !stratum.area.lies_within(self.0)
+            *measure == Measure::Deaths
+                && !stratum.is_total()
+                && !stratum.area.lies_within(self.by_sex_and_age)
         };
         for subject in parsed.series.keys().filter(is_unwanted).cloned().collect::<Vec<_>>() {
             let key = SeriesKey { source: source.clone(), stratum: subject.stratum.clone() };

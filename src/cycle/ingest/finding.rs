@@ -91,7 +91,8 @@ impl NewFile {
     /// Reads the file, unless the poll has done so.
     pub fn parse(&mut self, pipeline: &Pipeline) -> Result<ParsedRelease> {
         let day = self.slot.checked_at.date_naive();
-        self.parsed.take().map_or_else(|| Reader::of(pipeline).parse(&self.bytes, day), Ok)
+        let read = || Reader::of(pipeline).parse(&self.bytes, day, &pipeline.followed);
+        self.parsed.take().map_or_else(read, Ok)
     }
 }
 

@@ -102,7 +102,8 @@ fn import_new(
 ) -> Result<()> {
     let (origin, now) = (file.path.display().to_string(), cycle.context.clock.now());
     let (file, bytes) = file.read()?;
-    let parsed = Reader::of(pipeline).parse(&bytes, released_at.unwrap_or(now).date_naive());
+    let day = released_at.unwrap_or(now).date_naive();
+    let parsed = Reader::of(pipeline).parse(&bytes, day, &pipeline.followed);
     let dated = released_at.map(|time| time.date_naive());
     let arrival = Arrival {
         pipeline,

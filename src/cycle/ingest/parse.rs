@@ -10,10 +10,10 @@ use chrono::NaiveDate;
 use super::future::Horizon;
 use crate::config::{BUILT_IN_TABLE, Pipeline};
 use crate::cycle::without_panic;
-use crate::domain::{Area, Measure, SourceId};
-use crate::normalize::{self, Covered, Subject, normalise_with_notes};
+use crate::domain::{Area, Gazetteer, Measure, SourceId};
+use crate::normalize::{self, Covered, Subject, add_parents, normalise_with_notes};
 use crate::sources::table::TableSource;
-use crate::sources::{self, Precedence, Publisher};
+use crate::sources::{self, Precedence, Publisher, Reading};
 
 /// The limit for a local file: ten times the size of the largest real one.
 const MAX_LOCAL_BYTES: u64 = 512 << 20;
@@ -29,6 +29,7 @@ pub struct ParsedRelease {
     /// Its days are not to be added into weeks.
     pub days_stay_days: bool,
     pub series: BTreeMap<Subject, Covered>,
+    pub gazetteer: Gazetteer,
     /// What was left out or assumed, which the user should know.
     pub notes: Vec<String>,
     /// The day from which figures that were left out as future can be read.
@@ -36,6 +37,20 @@ pub struct ParsedRelease {
 }
 
 impl ParsedRelease {
+    /// With the next part of the same file. Notes are the first part's, since others repeat them.
+    fn joined(mut self, part: Self) -> Result<Self> {
+        for (subject, covered) in part.series {
+            let earlier = self.series.insert(subject.clone(), covered);
+            let agrees = earlier.is_none_or(|it| it == self.series[&subject]);
+            ensure!(agrees, "{}: the file gives different figures for it", subject.stratum);
+        }
+        if self.notes.is_empty() {
+            self.notes = part.notes;
+        }
+        self.continues_on = self.continues_on.into_iter().chain(part.continues_on).min();
+        Ok(self)
+    }
+
     /// The last day of its newest week or day of deaths.
     pub fn deaths_end(&self) -> Option<NaiveDate> {
         let deaths = self.series.iter().filter(|(subject, _)| subject.measure == Measure::Deaths);
@@ -87,46 +102,66 @@ impl<'a> Reader<'a> {
         (normalize::VERSION, self.with_reader(|publisher| Ok(publisher.version())).ok())
     }
 
-    pub fn parse(self, bytes: &[u8], released: NaiveDate) -> Result<ParsedRelease> {
+    /// Regions outside `countries` may be left out, unless that list is empty.
+    pub fn parse(
+        self,
+        bytes: &[u8],
+        released: NaiveDate,
+        countries: &[Area],
+    ) -> Result<ParsedRelease> {
         self.with_reader(|publisher| {
-            let mut reading = publisher.read(bytes)?;
-            // Two sources that name no area must not be taken for rival accounts of one place.
-            let (unnamed, own_name) = (Area::all(), self.source.as_str().parse::<Area>()?);
-            for observation in
-                reading.observations.iter_mut().filter(|it| it.stratum.area == unnamed)
-            {
-                observation.stratum.area = own_name.clone();
+            let (mut whole, mut sums_parents) = (None::<ParsedRelease>, false);
+            publisher.read_in_parts(bytes, countries, &mut |reading| {
+                sums_parents = reading.conventions.sums_parents;
+                let part = self.normalise(reading, released)?;
+                whole = Some(match whole.take() {
+                    Some(earlier) => earlier.joined(part)?,
+                    None => part,
+                });
+                Ok(())
+            })?;
+            let mut whole = whole.context("the file holds no figures")?;
+            if sums_parents {
+                add_parents(&mut whole.series, &whole.gazetteer);
             }
-            let horizon = Horizon { released, week_end: reading.conventions.week_end };
-            if reading.conventions.today_is_partial {
-                reading
-                    .observations
-                    .retain(|it| !it.measure.is_count() || horizon.is_over(it.period));
-            }
-            for it in &mut reading.observations {
-                it.provisional |= it.measure == Measure::Temperature && !horizon.is_over(it.period);
-            }
-            // This comes before normalising, which could fill the years up to a mistyped date with zeros.
-            let left_out = horizon.leave_out(&mut reading.observations);
-            let is_rightly_empty = (left_out.is_some() || reading.conventions.may_be_empty)
-                && reading.observations.iter().all(|it| it.value.is_none());
-            let mut parsed = ParsedRelease {
-                product: reading.product,
-                precedence: reading.precedence,
-                horizon,
-                as_of: reading.as_of,
-                days_stay_days: reading.conventions.days_stay_days,
-                continues_on: left_out.as_ref().and_then(|it| it.continues_on),
-                notes: reading.warnings.drain(..).chain(left_out.map(|it| it.note)).collect(),
-                series: BTreeMap::new(),
-            };
-            if !is_rightly_empty {
-                let (series, notes) = normalise_with_notes(reading)?;
-                parsed.series = series;
-                parsed.notes.extend(notes);
-            }
-            Ok(parsed)
+            Ok(whole)
         })
+    }
+
+    fn normalise(self, mut reading: Reading, released: NaiveDate) -> Result<ParsedRelease> {
+        // Two sources that name no area must not be taken for rival accounts of one place.
+        let (unnamed, own_name) = (Area::all(), self.source.as_str().parse::<Area>()?);
+        for observation in reading.observations.iter_mut().filter(|it| it.stratum.area == unnamed) {
+            observation.stratum.area = own_name.clone();
+        }
+        let horizon = Horizon { released, week_end: reading.conventions.week_end };
+        if reading.conventions.today_is_partial {
+            reading.observations.retain(|it| !it.measure.is_count() || horizon.is_over(it.period));
+        }
+        for it in &mut reading.observations {
+            it.provisional |= it.measure == Measure::Temperature && !horizon.is_over(it.period);
+        }
+        // This comes before normalising, which could fill the years up to a mistyped date with zeros.
+        let left_out = horizon.leave_out(&mut reading.observations);
+        let is_rightly_empty = (left_out.is_some() || reading.conventions.may_be_empty)
+            && reading.observations.iter().all(|it| it.value.is_none());
+        let mut parsed = ParsedRelease {
+            product: reading.product,
+            precedence: reading.precedence,
+            horizon,
+            as_of: reading.as_of,
+            days_stay_days: reading.conventions.days_stay_days,
+            continues_on: left_out.as_ref().and_then(|it| it.continues_on),
+            notes: reading.warnings.drain(..).chain(left_out.map(|it| it.note)).collect(),
+            gazetteer: reading.gazetteer.clone(),
+            series: BTreeMap::new(),
+        };
+        if !is_rightly_empty {
+            let (series, notes) = normalise_with_notes(reading)?;
+            parsed.series = series;
+            parsed.notes.extend(notes);
+        }
+        Ok(parsed)
     }
 }
 

@@ -133,45 +133,46 @@ type Covering = (RangeInclusive<Period>, Offer);
 
 impl ReleaseWriter<'_> {
     fn write_all(&mut self, parsed: &ParsedRelease) -> Result<()> {
-        let mut weekly: BTreeMap<Subject, Covering> = BTreeMap::new();
-        // Days sort before weeks. So the weeks that are summed from days go into `weekly` first, and
-        // any that the publisher gives itself then replace them.
-        for (subject, Covered { span, points }) in &parsed.series {
-            let versions = points.iter().map(|&Point { period, value, provisional }| {
-                (
-                    period,
-                    Version {
-                        period,
-                        value: Some(value),
-                        provisional,
-                        precedence: parsed.precedence,
-                    },
-                )
-            });
-            let offer = Offer { span: Some(span.clone()), versions: versions.collect() };
-            let (first, last) = (*span.start(), *span.end());
+        // An offer takes several times the memory of its points, so each is made only when needed.
+        let offer = |Covered { span, points }: &Covered| {
+            let version = |&Point { period, value, provisional }| {
+                let precedence = parsed.precedence;
+                (period, Version { period, value: Some(value), provisional, precedence })
+            };
+            Offer { span: Some(span.clone()), versions: points.iter().map(version).collect() }
+        };
+        // Days sort before weeks. Each weekly series gets the weeks that are summed from days, and
+        // those that the publisher gives itself, which replace them.
+        let mut weekly: BTreeMap<Subject, (Option<Covering>, Option<&Covered>)> = BTreeMap::new();
+        for (subject, covered) in &parsed.series {
             if subject.grain == Grain::Week {
-                let (reach, weeks) =
-                    weekly.entry(subject.clone()).or_insert((span.clone(), Offer::default()));
-                *reach = first.min(*reach.start())..=last.max(*reach.end());
-                weeks.span = offer.span;
-                weeks.versions.extend(offer.versions);
+                weekly.entry(subject.clone()).or_default().1 = Some(covered);
                 continue;
             }
+            let (first, last) = (*covered.span.start(), *covered.span.end());
             // Days of another release may complete the first week.
-            let days = (Period::Day(first.week().monday())..=last, offer);
+            let days = (Period::Day(first.week().monday())..=last, offer(covered));
             let weeks = Period::Week(first.week())..=Period::Week(last.week());
             let is_summed = subject.measure.is_count() && !parsed.days_stay_days;
             let sums = self.write(subject, &days, parsed.horizon, is_summed.then_some(&weeks))?;
             if is_summed {
-                weekly.insert(Subject { grain: Grain::Week, ..subject.clone() }, (weeks, sums));
+                let subject = Subject { grain: Grain::Week, ..subject.clone() };
+                weekly.insert(subject, (Some((weeks, sums)), None));
             }
         }
         let mut weekly = Vec::from_iter(weekly);
         weekly.sort_by_key(|(subject, _)| !subject.stratum.is_total());
-        weekly.iter().try_for_each(|(subject, weeks)| {
-            self.write(subject, weeks, parsed.horizon, None).map(drop)
-        })
+        for (subject, (summed, published)) in weekly {
+            let published = published.map(|it| (it.span.clone(), offer(it)));
+            let weeks =
+                summed.into_iter().chain(published).reduce(|(reach, mut sums), (span, own)| {
+                    sums.versions.extend(own.versions);
+                    let reach = *reach.start().min(span.start())..=*reach.end().max(span.end());
+                    (reach, Offer { span: own.span, ..sums })
+                });
+            weeks.map(|weeks| self.write(&subject, &weeks, parsed.horizon, None)).transpose()?;
+        }
+        Ok(())
     }
 
     /// Writes one series. For a series of days, it returns the sums of `summed_weeks`.
@@ -188,7 +189,9 @@ impl ReleaseWriter<'_> {
         let series = store.figures().series_id(&key, *measure, *grain)?;
         let first = *reach.start();
         self.coverage.insert(series, first);
+        // Deaths of no stated region may all be placed later.
         let is_judged = !may_rewrite
+            && stratum.area.is_place()
             && (*measure, *grain) == (Measure::Deaths, Grain::Week)
             && stratum.is_total();
         let from = if is_judged { Period::Week(first.week() - WEEKS_LOOKED_BACK) } else { first };

@@ -380,7 +380,8 @@ impl Poll for Poller<'_, '_> {
             is_stored: self.known.is_stored(&slot.name),
         };
         let (places, slots) = (self.known.places.clone(), self.known.slots.iter().map(filled));
-        PollContext { now: self.context.clock.now(), places, slots: slots.collect() }
+        let followed = self.pipeline.followed.clone();
+        PollContext { now: self.context.clock.now(), places, slots: slots.collect(), followed }
     }
 
     fn download(&mut self, download: Download) -> Result<()> {

@@ -67,7 +67,9 @@ fn warn_of_unknown_areas(judge: &Judge<'_>, stored: &BTreeSet<Area>) {
     let of_rules = judge.rules.iter().flat_map(|it| &it.series).flat_map(|it| &it.areas);
     let named: BTreeSet<&Area> =
         of_rules.chain(judge.recipients.iter().flat_map(|it| &it.areas)).collect();
-    for area in named.into_iter().filter(|it| !it.country().is_known() && !stored.contains(it)) {
+    for area in
+        named.into_iter().filter(|it| !it.country().is_known() && !stored.contains(&it.country()))
+    {
         tracing::warn!(
             "an alert rule or a recipient names the area \"{area}\", which no source has"
         );

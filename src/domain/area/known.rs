@@ -48,3 +48,7 @@ pub fn by_nuts(nuts: &str) -> Option<&'static KnownArea> {
 pub fn by_name(name: &str) -> Option<&'static KnownArea> {
     ALL.iter().find(|it| it.name.eq_ignore_ascii_case(name))
 }
+
+pub fn parts_of(code: &str) -> impl Iterator<Item = &'static str> {
+    ALL.iter().filter(move |it| it.part_of == code).map(|it| it.code)
+}

@@ -1,5 +1,6 @@
 //! Places: ISO 3166 codes, official codes, or a user's own names.
 
+mod gazetteer;
 mod known;
 mod nuts;
 mod tree;
@@ -9,6 +10,7 @@ use std::iter::successors;
 use std::str::FromStr;
 use std::sync::Arc;
 
+pub use gazetteer::Gazetteer;
 pub use tree::AreaTree;
 
 use super::ParseError;
@@ -65,9 +67,15 @@ impl Area {
         known::by_code(self.code()).is_some()
     }
 
-    /// The English name, or the code where none is known.
+    /// Whether its code says where it lies, so that no file can move it.
+    pub fn is_official(&self) -> bool {
+        self.is_known() || nuts::is_region(self.code())
+    }
+
+    /// The name that is built in, else the [`Gazetteer`]'s, else the code.
     pub fn name(&self) -> &str {
-        known::by_code(self.code()).map_or(self.code(), |known| known.name)
+        let built_in = known::by_code(self.code()).map(|known| known.name);
+        built_in.or_else(|| gazetteer::adopted_name(self)).unwrap_or(self.code())
     }
 
     /// False for the codes that gather deaths of no stated region, or outside every region. Those
@@ -76,8 +84,12 @@ impl Area {
         !nuts::is_region(self.code()) || nuts::is_place(self.code())
     }
 
-    /// The area in which it lies directly. A country has none.
+    /// The area in which it lies directly, by the [`Gazetteer`] or its code. A country has none.
     pub fn parent(&self) -> Option<Self> {
+        gazetteer::adopted_parent(self)
+    }
+
+    fn parent_by_code(&self) -> Option<Self> {
         let code = self.code();
         if let Some(known) = known::by_code(code) {
             return (!known.part_of.is_empty()).then(|| Self::from_static(known.part_of));
@@ -117,12 +129,17 @@ impl Area {
         successors(Some(other.clone()), Self::parent).any(|it| it == *self || is_its_union(&it))
     }
 
-    /// Its parts in each edition of NUTS that is built in, the newest first.
+    /// Its parts in each edition of NUTS that is built in, the newest first, or else its known
+    /// subdivisions. It is empty if nothing says what its parts are.
     fn editions(&self) -> Vec<Vec<Self>> {
-        let editions = self.nuts_code().map(nuts::editions).unwrap_or_default();
+        let in_nuts = self.nuts_code().map(nuts::editions).unwrap_or_default();
         let areas =
             |codes: &Vec<String>| codes.iter().filter_map(|it| Self::from_nuts(it)).collect();
-        editions.iter().map(areas).collect()
+        if !in_nuts.is_empty() {
+            return in_nuts.iter().map(areas).collect();
+        }
+        let known: Vec<Self> = known::parts_of(self.code()).map(Self::from_static).collect();
+        if known.is_empty() { Vec::new() } else { vec![known] }
     }
 
     /// Whether one of `countries` holds it. An empty list stands for every country.

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::Area;
+use super::{Area, Gazetteer};
 
 /// The areas given, and every area above them up to their countries.
 #[derive(Debug, Clone, Default)]
@@ -11,22 +11,86 @@ pub struct AreaTree {
     children: BTreeMap<Area, BTreeSet<Area>>,
 }
 
+/// One way to add up an area.
+#[derive(Debug)]
+pub struct Division {
+    pub whole: Area,
+    /// They cover it, and do not overlap.
+    pub parts: Vec<Area>,
+    /// The given codes for its deaths that lie in none of its parts.
+    pub unplaced: Vec<Area>,
+    /// Nothing but the areas given says that these are its parts.
+    pub is_assumed: bool,
+}
+
 impl FromIterator<Area> for AreaTree {
     fn from_iter<I: IntoIterator<Item = Area>>(areas: I) -> Self {
-        let given: BTreeSet<Area> = areas.into_iter().collect();
-        let mut children: BTreeMap<Area, BTreeSet<Area>> = BTreeMap::new();
-        for area in &given {
-            let mut child = area.clone();
-            for parent in area.ancestors() {
-                children.entry(parent.clone()).or_default().insert(child);
-                child = parent;
-            }
-        }
-        Self { given, children }
+        Self::by(&Gazetteer::adopted_parents(), areas)
     }
 }
 
 impl AreaTree {
+    /// By a file's own gazetteer, whichever the process has adopted.
+    pub fn by(gazetteer: &Gazetteer, areas: impl IntoIterator<Item = Area>) -> Self {
+        let given: BTreeSet<Area> = areas.into_iter().collect();
+        let mut children: BTreeMap<Area, BTreeSet<Area>> = BTreeMap::new();
+        for area in &given {
+            for (child, parent) in gazetteer.lineage(area).zip(gazetteer.lineage(area).skip(1)) {
+                children.entry(parent).or_default().insert(child);
+            }
+        }
+        Self { given, children }
+    }
+
+    /// Every way to add up an area from those directly in it. An area comes before any that it is
+    /// a part of, and its newest edition first.
+    pub fn divisions(&self) -> Vec<Division> {
+        let below: BTreeSet<&Area> = self.children.values().flatten().collect();
+        let mut wholes: Vec<&Area> =
+            self.children.keys().filter(|it| !below.contains(it)).collect();
+        let mut next = 0;
+        while let Some(whole) = wholes.get(next) {
+            let places = self.children.get(*whole).into_iter().flatten().filter(|it| it.is_place());
+            wholes.extend(places);
+            next += 1;
+        }
+        wholes.into_iter().rev().flat_map(|whole| self.divisions_of(whole)).collect()
+    }
+
+    fn divisions_of(&self, whole: &Area) -> Vec<Division> {
+        let children = self.children.get(whole).into_iter().flatten().cloned();
+        let (places, others): (Vec<Area>, Vec<Area>) = children.partition(Area::is_place);
+        let mut editions = whole.editions();
+        let is_listed = |place: &&Area| editions.iter().flatten().any(|part| part == *place);
+        let listed = places.iter().filter(is_listed).count();
+        // Parts that no edition lists are a user's own, or newer than this program. Only the file
+        // can say that they are all there, and it is believed unless they are plainly too few.
+        let fewest = match editions.first() {
+            Some(newest) if listed > 0 => newest.len() * 3 / 4,
+            _ => 0,
+        };
+        let is_lone = places.len() == 1 && whole.is_official();
+        let is_assumed = listed < places.len() && places.len() > fewest && !is_lone;
+        editions.retain(|edition| edition.iter().all(|part| places.contains(part)));
+        let unplaced: Vec<Area> = others.iter().flat_map(|it| self.topmost(it)).collect();
+        let division = |parts| Division {
+            whole: whole.clone(),
+            parts,
+            unplaced: unplaced.clone(),
+            is_assumed,
+        };
+        let ways = if is_assumed { vec![self.parts(whole)] } else { editions };
+        ways.into_iter().map(division).collect()
+    }
+
+    /// The area if it is given, and else the widest given areas in it.
+    fn topmost(&self, area: &Area) -> Vec<Area> {
+        if self.given.contains(area) {
+            return vec![area.clone()];
+        }
+        self.children.get(area).into_iter().flatten().flat_map(|it| self.topmost(it)).collect()
+    }
+
     /// The places directly in `whole`, given or not, of which no two overlap. Where old and new
     /// codes cover the same ground, those of the newest edition that is all there are taken.
     pub fn parts(&self, whole: &Area) -> Vec<Area> {

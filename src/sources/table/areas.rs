@@ -1,4 +1,4 @@
-//! The names of a user's areas, and whether those of two letters are countries.
+//! The names of a user's areas, and whether those that look like official codes are so.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -76,36 +76,88 @@ impl<'a> AreaReader<'a> {
             {
                 return Ok(country.clone());
             }
-            Some(country) if (1..=3).contains(&name.len()) => format!("{country}-{name}"),
+            Some(country) if (1..=3).contains(&name.len()) && !is_region_of(country, &name) => {
+                format!("{country}-{name}")
+            }
             _ => name,
         };
-        name.parse().map_err(|_| cell.expected("the name or code of an area"))
+        let area = name.parse().map_err(|_| cell.expected("the name or code of an area"))?;
+        // Eurostat's `EL` and `UK` stand for countries beside the codes of their regions.
+        let has_regions =
+            |country: &Area| self.spellings.values().any(|it| is_region_of(country, it));
+        let country =
+            Area::from_nuts(&name).filter(|country| *country != area && has_regions(country));
+        Ok(country.unwrap_or(area))
     }
+}
+
+fn is_region_of(country: &Area, name: &str) -> bool {
+    name.len() > 2 && Area::from_nuts(name).is_some_and(|region| country.holds(&region))
 }
 
 fn spelling_key(name: &str) -> String {
     tidy(name.trim_end_matches('.')).to_lowercase()
 }
 
-/// How a source stores the areas whose names are countries' codes.
+/// How a source stores the areas whose names are official codes.
 #[derive(Debug, Default)]
 pub struct Namesakes {
-    /// The areas that are no countries, each with a name that keeps it apart, such as `DE (state)`.
+    /// The areas that are the user's own, each with a name that keeps it apart, such as `DE (state)`.
     pub renamed: BTreeMap<Area, Area>,
-    pub warning: Option<String>,
+    pub warnings: Vec<String>,
 }
 
-/// Decides whether names such as `DE` are countries: by the setting, by the column's heading, or
-/// else by all its names, including those that are filtered out.
+/// Decides by all of the table's names, including those that are filtered out.
 pub fn namesakes(columns: &Columns, layout: &TableLayout) -> Namesakes {
     let mut cells = columns.labels(TableField::Area);
     cells.retain(|cell| {
         !cell.is_empty() && !is_total(*cell, layout) && declared(&layout.areas, *cell).is_none()
     });
+    let (mut all, of_regions) =
+        (of_countries(&cells, columns, layout), of_regions(&cells, columns, layout));
+    all.renamed.extend(of_regions.renamed);
+    all.warnings.extend(of_regions.warnings);
+    all
+}
+
+/// Decides whether names such as `SE1` are NUTS regions: by the setting, or else by whether most of
+/// the other names are official too. Where the table says in what its areas lie, that decides.
+fn of_regions(cells: &[Cell], columns: &Columns, layout: &TableLayout) -> Namesakes {
+    let areas: Vec<(&Cell, Area)> =
+        cells.iter().filter_map(|cell| Some((cell, cell.text().parse().ok()?))).collect();
+    let is_placed = layout.country.is_some()
+        || columns.has(TableField::Country)
+        || columns.has(TableField::Parent);
+    let are_own = match layout.areas_are {
+        Some(declared) => declared == AreasAre::Own,
+        None => {
+            !is_placed && 2 * areas.iter().filter(|it| it.1.is_official()).count() < areas.len()
+        }
+    };
+    let in_nuts = areas
+        .iter()
+        .filter(|(cell, _)| cell.text().len() > 2 && Area::from_nuts(cell.text()).is_some());
+    let own = |(cell, area): &(&Cell, Area)| {
+        Some((area.clone(), format!("{} (area)", cell.text()).parse().ok()?))
+    };
+    let renamed: BTreeMap<Area, Area> = in_nuts.filter(|_| are_own).filter_map(own).collect();
+    let warning = format!(
+        "names that are also NUTS codes are taken for areas of your own, and stored as {}. If they \
+         are those regions, set {}",
+        some_of(renamed.values(), 3),
+        setting("areas_are", "countries")
+    );
+    let is_assumed = layout.areas_are.is_none() && !renamed.is_empty();
+    Namesakes { renamed, warnings: Vec::from_iter(is_assumed.then_some(warning)) }
+}
+
+/// Decides whether names such as `DE` are countries: by the setting, by the column's heading, or
+/// else by the other names.
+fn of_countries(cells: &[Cell], columns: &Columns, layout: &TableLayout) -> Namesakes {
     let is_code = |cell: &Cell| {
         cell.text().len() == 2 && cell.text().bytes().all(|it| it.is_ascii_alphabetic())
     };
-    let (codes, names): (Vec<Cell>, Vec<Cell>) = cells.into_iter().partition(is_code);
+    let (codes, names): (Vec<Cell>, Vec<Cell>) = cells.iter().copied().partition(is_code);
     let as_country = |cell: &Cell| cell.text().parse().ok().filter(Area::is_known);
     let known: Vec<Area> = codes.iter().filter_map(as_country).collect();
     if known.is_empty() || layout.country.is_some() {
@@ -127,9 +179,12 @@ pub fn namesakes(columns: &Columns, layout: &TableLayout) -> Namesakes {
     let says = |words: Names<'static>| {
         words.iter().copied().find(|word| heading.split(' ').any(|it| it == *word))
     };
+    // `IT` beside `ITC46` is Italy, whatever the heading.
+    let has_regions = |country: &Area| names.iter().any(|name| is_region_of(country, name.text()));
+    let is_nuts = strangers == 0 && known.iter().all(has_regions);
     let are_countries = match layout.areas_are {
         Some(declared) => declared == AreasAre::Countries,
-        None if says(COUNTRIES).is_some() => true,
+        None if says(COUNTRIES).is_some() || is_nuts => true,
         None if says(PARTS_OF_ONE).is_some() || strangers * 8 > codes.len() => false,
         None => known.len() >= NO_CHANCE || names.iter().filter(is_foreign).count() <= known.len(),
     };
@@ -152,6 +207,6 @@ pub fn namesakes(columns: &Columns, layout: &TableLayout) -> Namesakes {
             setting("areas_are", "countries")
         ),
     };
-    let is_assumed = layout.areas_are.is_none() && says(COUNTRIES).is_none();
-    Namesakes { renamed, warning: is_assumed.then_some(warning) }
+    let is_assumed = layout.areas_are.is_none() && says(COUNTRIES).is_none() && !is_nuts;
+    Namesakes { renamed, warnings: Vec::from_iter(is_assumed.then_some(warning)) }
 }

@@ -7,6 +7,7 @@ use anyhow::Result;
 
 use super::contents::{self, is_date, mostly};
 use super::headings::{self as usual, TableField};
+use super::labels::is_total;
 use super::notes::Notes;
 use crate::config::{Labels, TableLayout};
 use crate::formats::{Cell, Names, Row, Table, fold};
@@ -148,6 +149,8 @@ impl<'a> Columns<'a> {
         columns.assign_time(layout)?;
         let areas = if layout.fixed_area.is_some() { &[] } else { usual::AREA };
         columns.assign(TableField::Area, areas, layout)?;
+        columns.assign_above_area(TableField::Parent, usual::PARENT, layout)?;
+        columns.assign_above_area(TableField::Country, usual::COUNTRY, layout)?;
         columns.assign(TableField::Sex, usual::SEX, layout)?;
         if columns.assign(TableField::Age, usual::AGE, layout)? {
             columns.assign(TableField::AgeWidth, usual::AGE_WIDTH, layout)?;
@@ -174,6 +177,31 @@ impl<'a> Columns<'a> {
         }
         if !has_deaths && !self.has(TableField::Covid) {
             self.assign(TableField::Deaths, usual::ANY_COUNT, layout)?;
+        }
+        Ok(())
+    }
+
+    /// Finds a column that says where each area lies. One that only has a usual heading is left
+    /// unread if it stands twice, or if it may mean something else.
+    fn assign_above_area(
+        &mut self,
+        field: TableField,
+        names: Names,
+        layout: &TableLayout,
+    ) -> Result<()> {
+        if field.declared(layout).is_some() {
+            return self.assign(field, names, layout).map(drop);
+        }
+        let has_parts = self.has(TableField::Area) && !self.is_headed(TableField::Area, names);
+        let is_found = has_parts && self.assign(field, names, layout).unwrap_or(false);
+        if is_found && field == TableField::Country {
+            // With a total, these are countries of birth. If they outnumber the areas, those are
+            // continents.
+            let countries = self.labels(field);
+            let has_total = countries.iter().any(|cell| is_total(*cell, layout));
+            if has_total || countries.len() > self.labels(TableField::Area).len() {
+                self.at.remove(&field);
+            }
         }
         Ok(())
     }

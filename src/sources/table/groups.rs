@@ -4,13 +4,13 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::Result;
 
-use super::ages;
 use super::areas::AreaReader;
 use super::columns::{Columns, TableRecord};
 use super::contents::{self, distinct};
 use super::headings::TableField;
 use super::labels::{choices, declared, is_remainder, is_total};
 use super::notes::Notes;
+use super::{ages, parents};
 use crate::config::{OrUnknown, TableLayout};
 use crate::domain::{AgeBand, Area, Sex};
 use crate::formats::Cell;
@@ -32,7 +32,9 @@ pub fn read<'a>(
     layout: &TableLayout,
     notes: &mut Notes,
 ) -> Result<Vec<PeopleGroup>> {
-    let names = distinct(records.iter().filter_map(|record| record.get(TableField::Area)));
+    let places =
+        |record: &TableRecord<'a>| [TableField::Area, TableField::Parent].map(|it| record.get(it));
+    let names = distinct(records.iter().flat_map(places).flatten());
     let area_reader = AreaReader::new(&names, layout);
     let is_spanish = is_spanish(columns, layout, notes);
     let mut areas = remembering(|cell| area_reader.read(cell));
@@ -46,6 +48,7 @@ pub fn read<'a>(
         })
     };
     let mut groups = records.iter().map(group).collect::<Result<Vec<_>>>()?;
+    notes.gazetteer = parents::place(&mut groups, records, (columns, layout), &area_reader, notes)?;
     if columns.has(TableField::Age) {
         settle_ages(&mut groups, records, columns, layout, notes);
     }

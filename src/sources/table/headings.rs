@@ -17,6 +17,8 @@ pub enum TableField {
     End,
     Days,
     Area,
+    Parent,
+    Country,
     Sex,
     Age,
     AgeWidth,
@@ -30,13 +32,15 @@ pub enum TableField {
 
 impl TableField {
     /// Those that a setting can name.
-    pub const SETTABLE: [Self; 14] = [
+    pub const SETTABLE: [Self; 16] = [
         Self::Date,
         Self::Week,
         Self::Year,
         Self::Month,
         Self::Day,
         Self::Area,
+        Self::Parent,
+        Self::Country,
         Self::Sex,
         Self::Age,
         Self::Deaths,
@@ -51,6 +55,7 @@ impl TableField {
     pub fn name(self) -> String {
         match self {
             Self::AgeWidth => "age width".into(),
+            Self::Country => "country_column".into(),
             _ => format!("{self:?}").to_lowercase(),
         }
     }
@@ -64,6 +69,8 @@ impl TableField {
             Self::Month => &layout.month,
             Self::Day => &layout.day,
             Self::Area => &layout.area,
+            Self::Parent => &layout.parent,
+            Self::Country => &layout.country_column,
             Self::Sex => &layout.sex,
             Self::Age => &layout.age,
             Self::Deaths => &layout.deaths,
@@ -232,7 +239,12 @@ pub const AREA: Names = &[
     "land",
     "pays",
     "regio",
+    "nuts",
+    "nuts code",
+    "nuts3",
 ];
+pub const PARENT: Names = &["parent", "parent area", "parent code", "parent region", "part of"];
+pub const COUNTRY: Names = &["country code", "iso3c", "country", "country name", "pays"];
 pub const SEX: Names = &["sex", "gender", "sexe", "geschlecht", "geslacht", "kjonn", "sexo"];
 pub const AGE: Names = &[
     "age",

@@ -26,6 +26,7 @@ mod months;
 mod notes;
 mod numbering;
 mod outages;
+mod parents;
 mod part_weeks;
 mod repeats;
 mod replace;
@@ -79,6 +80,7 @@ pub fn read(bytes: &[u8], layout: &TableLayout) -> Result<Reading> {
     let sheets = sheets(bytes, layout, &mut notes)?;
     let columns = sheet_choice::find(&sheets, layout, &mut notes)?;
     let reading = figures(&columns, layout, &mut notes)?;
+    parents::warn_of_assumed_sums(&reading, layout, &mut notes);
     Ok(Reading { warnings: notes.warnings, ..reading })
 }
 
@@ -95,7 +97,8 @@ pub fn inspect(bytes: &[u8], layout: &TableLayout) -> Result<Inspection> {
             stratum.area = own.clone();
         }
     }
-    notes.warnings.extend(namesakes.warning);
+    notes.warnings.extend(namesakes.warnings);
+    parents::warn_of_assumed_sums(&reading, layout, &mut notes);
     if columns.is_list {
         notes.warn(
             "each row is one death. The database keeps only counts, but the archived file in \
@@ -179,12 +182,14 @@ fn figures<'a>(
             (true, false) => Absence::NothingHappened,
         },
         area_sums: layout.area_sums.clone().into_iter().collect(),
+        sums_parents: layout.sum_parents.unwrap_or(true),
         today_is_partial: layout.today_is_partial,
         week_end,
         ..Conventions::default()
     };
     let as_of = as_of::stated(columns, layout).or(notes.updated);
-    Ok(Reading { conventions, as_of, ..Reading::new("table", observations) })
+    let gazetteer = notes.gazetteer.clone();
+    Ok(Reading { conventions, as_of, gazetteer, ..Reading::new("table", observations) })
 }
 
 fn observations(entry: TableEntry, measures: &[Measure]) -> impl Iterator<Item = Observation> {

@@ -14,6 +14,8 @@ pub struct Notes {
     /// The date that a JSON-stat file gives itself.
     pub updated: Option<chrono::NaiveDate>,
     pub warnings: Vec<String>,
+    /// Where the table says that its areas lie.
+    pub gazetteer: crate::domain::Gazetteer,
     pub left_out: UnreadRows,
 }
 

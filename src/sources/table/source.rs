@@ -12,7 +12,7 @@ use crate::sources::publishers::built_in_table;
 use crate::sources::{Download, Location, Poll, Publisher, Reading};
 
 /// Raised when the reader of tables gives other figures for some file.
-const VERSION: u32 = 3;
+const VERSION: u32 = 4;
 /// The slot of a source that has one `address` or `path`.
 const ONLY_SLOT: &str = "table";
 

@@ -321,6 +321,7 @@ pub fn complete(columns: &mut Columns, layout: &TableLayout, notes: &mut Notes) 
             }
         }
     }
+    carried.extend(super::parents::merged_cells(columns));
     columns.carried = carried;
 }
 

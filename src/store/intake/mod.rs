@@ -1,6 +1,7 @@
 //! What publishers have sent: their addresses, their releases and every version of a figure.
 
 pub(super) mod address_notices;
+mod areas;
 pub(super) mod coverage;
 pub(super) mod observations;
 pub(super) mod releases;

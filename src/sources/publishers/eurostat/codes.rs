@@ -62,7 +62,7 @@ impl Axis {
             (Self::Frequency | Self::Unit, _) | (Self::Age | Self::Sex, "UNK") => {
                 return Ok(Code::LeftOut);
             }
-            (Self::Geo, geo) => return Ok(country(geo).map_or(Code::LeftOut, Code::Area)),
+            (Self::Geo, geo) => return Ok(place(geo).map_or(Code::LeftOut, Code::Area)),
             (Self::Other, other) => {
                 (age(other).is_none().then_some(Code::LeftOut), "ages to be headed \"age\"")
             }
@@ -74,15 +74,9 @@ impl Axis {
     }
 }
 
-/// `None` for aggregates and regions, and for metropolitan France, whose series stopped in 2013.
-fn country(geo: &str) -> Option<Area> {
-    let iso = match geo {
-        "EL" => "GR",
-        "UK" => "GB",
-        "FX" => return None,
-        other => other,
-    };
-    iso.parse().ok().filter(|area: &Area| iso.len() == 2 && area.is_known())
+/// `None` for aggregates, and for metropolitan France, whose series stopped in 2013.
+fn place(geo: &str) -> Option<Area> {
+    Area::from_nuts(geo).filter(|_| geo != "FX")
 }
 
 fn sex(code: &str) -> Option<Sex> {
@@ -106,29 +100,79 @@ fn time(code: &str) -> Option<Code> {
     year_and_week(code).filter(|_| code.contains('W')).map(|(year, week)| Code::Week(year, week))
 }
 
-/// The figures of one file, as they are found.
-pub struct Extract {
-    dimensions: Vec<(String, Axis)>,
-    figures: Vec<Observation>,
+/// The table of regions is handed on in parts of about this many figures.
+const FIGURES_IN_A_PART: usize = 20_000;
+
+/// Eurostat's tables, as their dimensions tell them apart.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Breakdown {
+    Sex,
+    Age,
+    Region,
 }
 
-impl Extract {
-    pub fn with_dimensions<'a>(names: impl IntoIterator<Item = &'a str>) -> Result<Self> {
+/// Where a file's figures go.
+pub struct Destination<'a> {
+    /// The countries whose regions are wanted. Empty for all.
+    pub countries: &'a [Area],
+    /// Without one, all figures are kept for [`Extract::finish`].
+    pub parts_of_regions: Option<&'a mut dyn FnMut(Vec<Observation>) -> Result<()>>,
+}
+
+/// The figures of one file, as they are found.
+pub struct Extract<'d> {
+    dimensions: Vec<(String, Axis)>,
+    pub breakdown: Breakdown,
+    destination: Destination<'d>,
+    figures: Vec<Observation>,
+    has_found_any: bool,
+    has_regions: bool,
+}
+
+impl<'d> Extract<'d> {
+    pub fn with_dimensions<'a>(
+        names: impl IntoIterator<Item = &'a str>,
+        destination: Destination<'d>,
+    ) -> Result<Self> {
         let dimensions: Vec<_> =
             names.into_iter().map(|it| (it.to_owned(), Axis::named(it))).collect();
+        let has = |wanted: Axis| dimensions.iter().any(|(_, axis)| *axis == wanted);
+        let breakdown = match () {
+            () if has(Axis::Age) => Breakdown::Age,
+            () if has(Axis::Sex) || has(Axis::Other) => Breakdown::Sex,
+            () => Breakdown::Region,
+        };
         for required in ["geo", "sex", "time"] {
             let names = dimensions.iter().map(|(name, _)| name.as_str());
             ensure!(
-                dimensions.iter().any(|(_, axis)| *axis == Axis::named(required)),
+                has(Axis::named(required)) || (required, breakdown) == ("sex", Breakdown::Region),
                 "expected a dimension {required:?}, found {}",
                 names.collect::<Vec<_>>().join(", ")
             );
         }
-        Ok(Self { dimensions, figures: Vec::new() })
+        let (figures, has_found_any, has_regions) = (Vec::new(), false, false);
+        Ok(Self { dimensions, breakdown, destination, figures, has_found_any, has_regions })
     }
 
-    pub fn has_ages(&self) -> bool {
-        self.dimensions.iter().any(|(_, axis)| *axis == Axis::Age)
+    /// Leaves out regions, except the followed ones in the table of regions.
+    pub fn narrowed(&mut self, code: Code) -> Code {
+        let Code::Area(area) = &code else { return code };
+        let is_region = area.code().len() > 2;
+        self.has_regions |= is_region;
+        let is_wanted = match self.breakdown {
+            Breakdown::Region => area.lies_within(self.destination.countries),
+            Breakdown::Sex | Breakdown::Age => !is_region,
+        };
+        if is_wanted { code } else { Code::LeftOut }
+    }
+
+    /// Says that no series so far has more figures to come.
+    pub fn end_series(&mut self) -> Result<()> {
+        let is_due = self.breakdown == Breakdown::Region && self.figures.len() >= FIGURES_IN_A_PART;
+        match &mut self.destination.parts_of_regions {
+            Some(take) if is_due => take(std::mem::take(&mut self.figures)),
+            _ => Ok(()),
+        }
     }
 
     /// Takes a figure with one code for each dimension, and its flags such as `ep`.
@@ -161,6 +205,7 @@ impl Extract {
         {
             let stratum = Stratum { area: area.clone(), sex, age };
             let provisional = flags.contains(['p', 'P']);
+            self.has_found_any |= value.is_some();
             self.figures.push(Observation {
                 provisional,
                 ..Observation::new(measure, stratum, period, value)
@@ -169,9 +214,13 @@ impl Extract {
         Ok(())
     }
 
+    /// The figures that have not been handed on.
     pub fn finish(self) -> Result<Vec<Observation>> {
+        let by_region = self.breakdown == Breakdown::Region;
+        ensure!(!by_region || self.has_regions, "expected a dimension \"sex\", or regions");
+        let may_be_empty = by_region && !self.destination.countries.is_empty();
         match self.dimensions.iter().find(|(_, axis)| *axis == Axis::Other) {
-            _ if self.figures.iter().any(|it| it.value.is_some()) => Ok(self.figures),
+            _ if self.has_found_any || may_be_empty => Ok(self.figures),
             Some((name, _)) => bail!("the unknown dimension {name:?} has no figures under TOTAL"),
             None => {
                 bail!("expected counts (unit NR) for a country, by sex or by age, and found none")

@@ -2,18 +2,20 @@
 
 use anyhow::{Context, Result};
 
-use super::codes::{Axis, Code, Extract};
+use super::codes::{Axis, Code, Destination, Extract};
 use crate::formats::jsonstat::Dataset;
 use crate::formats::{Cell, NumberStyle, Row, Sheet, Table};
 use crate::sources::support::observations::{remembering, unless_blank};
 
-pub fn json_stat(dataset: &Dataset) -> Result<Extract> {
+pub fn json_stat<'d>(dataset: &Dataset, to: Destination<'d>) -> Result<Extract<'d>> {
     let dimensions = dataset.dimensions();
-    let mut extract = Extract::with_dimensions(dimensions.iter().map(|it| it.id.as_str()))?;
+    let mut extract = Extract::with_dimensions(dimensions.iter().map(|it| it.id.as_str()), to)?;
     let codes = dimensions
         .iter()
         .map(|it| it.interpret(|category| Axis::named(&it.id).code(&category.code)));
-    let codes: Vec<Vec<Code>> = codes.collect::<Result<_>>()?;
+    let narrowed = |all: Vec<Code>| all.into_iter().map(|code| extract.narrowed(code)).collect();
+    let codes: Vec<Vec<Code>> =
+        codes.collect::<Result<Vec<_>>>()?.into_iter().map(narrowed).collect();
     for cell in dataset.cells()? {
         let own = dimensions.iter().zip(&codes).map(|(dimension, all)| cell.pick(dimension, all));
         let added = extract.add(own, cell.number(dataset)?, cell.status.unwrap_or_default());
@@ -22,19 +24,19 @@ pub fn json_stat(dataset: &Dataset) -> Result<Extract> {
     Ok(extract)
 }
 
-pub fn table(sheets: &[Sheet]) -> Result<Extract> {
+pub fn table<'d>(sheets: &[Sheet], to: Destination<'d>) -> Result<Extract<'d>> {
     let is_corner = |cell: Cell| cell.text().to_lowercase().contains("\\time");
     let mut candidates = sheets.iter().flat_map(Table::candidates);
     match candidates.find(|table| table.header().filled().any(is_corner)) {
-        Some(table) => periods_across(table),
+        Some(table) => periods_across(table, to),
         None => sdmx_csv(Table::require(sheets, &[&["obs value"]]).context(
             "this is not Eurostat's TSV, whose header opens like freq,sex,unit,geo\\TIME_PERIOD, nor its SDMX-CSV",
-        )?),
+        )?, to),
     }
 }
 
 /// The first column packs a series' codes with commas, unless a spreadsheet has split them.
-fn periods_across(table: Table) -> Result<Extract> {
+fn periods_across<'d>(table: Table, to: Destination<'d>) -> Result<Extract<'d>> {
     let is_key =
         |it: &Cell| it.text().contains([',', '\\']) || Axis::named(it.text()) != Axis::Other;
     let (keys, rest): (Vec<Cell>, Vec<Cell>) = table.header().filled().partition(is_key);
@@ -42,7 +44,7 @@ fn periods_across(table: Table) -> Result<Extract> {
         key.text().split('\\').next().unwrap_or_default().split(',').map(str::to_owned).collect()
     };
     let names: Vec<String> = keys.iter().flat_map(names).collect();
-    let extract = Extract::with_dimensions(names.iter().map(String::as_str).chain(["time"]));
+    let extract = Extract::with_dimensions(names.iter().map(String::as_str).chain(["time"]), to);
     let mut extract = extract.map_err(|error| table.header().error(error))?;
 
     let is_period = |heading: &&Cell| {
@@ -70,7 +72,11 @@ fn periods_across(table: Table) -> Result<Extract> {
             return Err(row.error(format_args!("expected a code for each of {}", names.join(", "))));
         }
         let codes = names.iter().zip(packed).map(|(name, code)| Axis::named(name).code(code));
+        let codes = codes.map(|code| code.map(|code| extract.narrowed(code)));
         let codes: Vec<Code> = codes.collect::<Result<_>>().map_err(|error| row.error(error))?;
+        if codes.iter().any(|code| matches!(code, Code::LeftOut)) {
+            continue;
+        }
         for (column, period) in &periods {
             let cell = row.cell(*column);
             let (value, flags) = flagged_number(cell, style)?.unzip();
@@ -78,6 +84,7 @@ fn periods_across(table: Table) -> Result<Extract> {
                 .add(codes.iter().chain([period]), value, flags.unwrap_or_default())
                 .map_err(|it| cell.error(it))?;
         }
+        extract.end_series()?;
     }
     Ok(extract)
 }
@@ -105,7 +112,7 @@ fn flagged_number(cell: Cell<'_>, style: NumberStyle) -> Result<Option<(f64, &st
 }
 
 /// One figure to a row. With labels, each dimension has a second column: `sex`, then `Sex`.
-fn sdmx_csv(table: Table) -> Result<Extract> {
+fn sdmx_csv<'d>(table: Table, to: Destination<'d>) -> Result<Extract<'d>> {
     let mut dimensions: Vec<Cell> =
         table.header().filled().filter(|it| is_dimension(it.text())).collect();
     dimensions.sort_by_key(|it| {
@@ -118,7 +125,7 @@ fn sdmx_csv(table: Table) -> Result<Extract> {
         seen.push(axis);
         is_first
     });
-    let extract = Extract::with_dimensions(dimensions.iter().map(|it| it.text()));
+    let extract = Extract::with_dimensions(dimensions.iter().map(|it| it.text()), to);
     let mut extract = extract.map_err(|error| table.header().error(error))?;
     let time = table.column(&["time period", "time"])?;
     let (value, flag) = (table.column(&["obs value"])?, table.optional_column(&["obs flag"])?);
@@ -135,6 +142,7 @@ fn sdmx_csv(table: Table) -> Result<Extract> {
         let row = row?;
         let figure = row.cell(value).number(style)?;
         let codes = readers.iter_mut().map(|(column, code_in)| code_in(row.cell(*column)));
+        let codes = codes.map(|code| code.map(|code| extract.narrowed(code)));
         let Some(codes) = unless_blank(figure, codes.collect::<Result<Vec<Code>>>())? else {
             continue;
         };

@@ -1,22 +1,25 @@
-//! Eurostat: weekly deaths and yearly population for the countries of Europe.
+//! Eurostat: weekly deaths and yearly population for the countries of Europe, and their regions.
 
 mod codes;
 mod layouts;
+mod names;
 #[cfg(test)]
 mod tests;
 
 use anyhow::{Result, bail};
 
-use crate::domain::{Measure, Observation};
+use crate::domain::{Area, Measure, Observation};
 use crate::formats::{self, jsonstat};
-use crate::sources::poll::{EVER_DAYS, download_named};
+use crate::sources::poll::{EVER_DAYS, download_named, unless_gone};
 use crate::sources::{Poll, Precedence, Publisher, Reading};
-use codes::Extract;
+use codes::{Breakdown, Destination, Extract};
 
 /// Each address of the pipeline, with the days for which its last answer will do. The totals
 /// follow the table by sex, so that they stand if the two were not made at the same moment.
 const FILES: [(&str, Option<u32>); 4] =
     [("by_sex", None), ("totals", None), ("by_age", Some(6)), ("population", Some(30))];
+/// The same for the files that only regions need. The watch of countries can do without them.
+const FILES_OF_REGIONS: [(&str, Option<u32>); 2] = [("region_names", Some(6)), ("by_region", None)];
 
 /// A request that is still only queued this long after its file was due is a failure.
 const QUEUED_DAYS: u32 = 14;
@@ -33,7 +36,11 @@ pub struct Eurostat;
 
 impl Publisher for Eurostat {
     fn collect(&self, poll: &mut dyn Poll) -> Result<()> {
-        for (name, good_for_days) in FILES {
+        let followed = poll.situation().followed;
+        let in_nuts = |area: &Area| area.nuts_code().is_some() || area.code().starts_with("GB");
+        let wants_regions = followed.is_empty() || followed.iter().any(in_nuts);
+        let of_regions = FILES_OF_REGIONS.into_iter().filter(|_| wants_regions);
+        for file @ (name, good_for_days) in FILES.into_iter().chain(of_regions) {
             if good_for_days.is_some_and(|days| poll.checked_within(name, days)) {
                 continue;
             }
@@ -45,6 +52,8 @@ impl Publisher for Eurostat {
                 && !poll.checked_within(name, good_for_days.unwrap_or(0) + QUEUED_DAYS);
             if error.root_cause().is::<Queued>() && !is_overdue {
                 poll.excuse(name, format!("{error:#}"));
+            } else if FILES_OF_REGIONS.contains(&file) {
+                drop(unless_gone(poll, name, Err(error)));
             }
         }
         Ok(())
@@ -57,18 +66,34 @@ impl Publisher for Eurostat {
     }
 
     fn read(&self, bytes: &[u8]) -> Result<Reading> {
-        let bytes = formats::unpack(bytes)?;
-        refuse_notice(&bytes)?;
-        let (extract, as_of) = match jsonstat::as_json(&bytes) {
-            Some(text) => {
-                let dataset = jsonstat::dataset(&text)?;
-                (layouts::json_stat(&dataset)?, dataset.updated)
-            }
-            None => (layouts::table(&formats::sheets(&bytes)?)?, None),
-        };
-        drop(bytes);
-        Ok(Reading { as_of, ..reading(extract)? })
+        read_to(bytes, Destination { countries: &[], parts_of_regions: None })
     }
+
+    fn read_in_parts(
+        &self,
+        bytes: &[u8],
+        countries: &[Area],
+        take: &mut dyn FnMut(Reading) -> Result<()>,
+    ) -> Result<()> {
+        let mut take_part = |figures| take(of_regions(figures));
+        let rest =
+            read_to(bytes, Destination { countries, parts_of_regions: Some(&mut take_part) })?;
+        take(rest)
+    }
+}
+
+/// Gives what has not gone to `destination` in parts.
+fn read_to(bytes: &[u8], destination: Destination<'_>) -> Result<Reading> {
+    let bytes = formats::unpack(bytes)?;
+    refuse_notice(&bytes)?;
+    if let Some(text) = jsonstat::as_json(&bytes) {
+        let dataset = jsonstat::dataset(&text)?;
+        let figures = reading(layouts::json_stat(&dataset, destination)?)?;
+        return Ok(Reading { as_of: dataset.updated, ..figures });
+    }
+    let sheets = formats::sheets(&bytes)?;
+    drop(bytes);
+    names::code_list(&sheets).map_or_else(|| reading(layouts::table(&sheets, destination)?), Ok)
 }
 
 /// Eurostat may answer with a notice, in XML or JSON, and still say 200 OK.
@@ -86,17 +111,28 @@ fn refuse_notice(bytes: &[u8]) -> Result<()> {
     Ok(())
 }
 
-fn reading(extract: Extract) -> Result<Reading> {
-    let by_age = extract.has_ages();
+fn reading(extract: Extract<'_>) -> Result<Reading> {
+    let breakdown = extract.breakdown;
     let figures = extract.finish()?;
     let is_population = |figure: &Observation| figure.measure == Measure::Population;
-    Ok(match (figures.iter().any(is_population), by_age) {
-        (true, true) => Reading::new("demo_pjangroup", figures),
-        (true, false) => bail!("expected weekly deaths, or yearly population by age"),
-        (false, false) => Reading::new("demo_r_mwk_ts", figures),
+    Ok(match (figures.iter().any(is_population), breakdown) {
+        (true, Breakdown::Age) => Reading::new("demo_pjangroup", figures),
+        (true, _) => bail!("expected weekly deaths, or yearly population by age"),
+        (false, Breakdown::Sex) => Reading::new("demo_r_mwk_ts", figures),
         // Its totals only fill the weeks that the table by sex lacks.
-        (false, true) => {
+        (false, Breakdown::Age) => {
             Reading { precedence: Precedence::Filler, ..Reading::new("demo_r_mwk_05", figures) }
         }
+        (false, Breakdown::Region) => of_regions(figures),
     })
+}
+
+/// Its countries' totals only fill the weeks that both national tables lack.
+fn of_regions(figures: Vec<Observation>) -> Reading {
+    let mut reading = Reading::new("demo_r_mwk3_t", figures);
+    reading.precedence = Precedence::LastResort;
+    reading.conventions.sums_parents = true;
+    // A part of the table may be blank, and the followed countries may have no rows.
+    reading.conventions.may_be_empty = true;
+    reading
 }

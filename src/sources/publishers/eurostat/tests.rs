@@ -3,7 +3,7 @@ use std::collections::HashSet;
 use serde_json::json;
 
 use super::Eurostat;
-use crate::domain::Measure;
+use crate::domain::{Area, Gazetteer, Measure};
 use crate::sources::support::fixtures::{
     ByPeriod, FakePoll, assert_refused, blanks, listing, read_real, workbook, zipped_twice,
 };
@@ -18,11 +18,15 @@ fn the_large_tables_are_asked_for_less_often_and_a_failure_stops_no_other() {
     let mut first = FakePoll::to("eurostat");
     first.broken = vec!["by_sex"];
     Eurostat.collect(&mut first).unwrap();
-    assert_eq!(first.slots(), ["by_sex", "totals", "by_age", "population"]);
+    assert_eq!(
+        first.slots(),
+        ["by_sex", "totals", "by_age", "population", "region_names", "by_region"]
+    );
     let mut later = FakePoll::to("eurostat");
-    later.checked = vec![("by_sex", 0), ("totals", 0), ("by_age", 7), ("population", 7)];
+    later.checked =
+        vec![("by_sex", 0), ("totals", 0), ("by_age", 7), ("population", 7), ("region_names", 1)];
     Eurostat.collect(&mut later).unwrap();
-    assert_eq!(later.slots(), ["by_sex", "totals", "by_age"]);
+    assert_eq!(later.slots(), ["by_sex", "totals", "by_age", "by_region"]);
 }
 
 const TSV: &str = "freq,sex,unit,geo\\TIME_PERIOD\t2020-W53 \t2020-W99 \t2021-W01 \r
@@ -178,4 +182,64 @@ fn the_real_population_table_gives_its_known_figures() {
     assert_eq!(["DE", "SE", "SE aged 85+"].map(people), [83166711, 10327589, 263256]);
     let areas: HashSet<_> = reading.observations.iter().map(|it| &it.stratum.area).collect();
     assert_eq!(areas.len(), 51 - ["DE_TOT", "FX"].len());
+}
+
+const REGIONS: &str = "freq,unit,geo\\TIME_PERIOD\t2020-W53 \t2020-W99 \t2021-W01 \r
+W,NR,DE\t900 \t: \t800 p\r
+W,NR,DE2\t90 \t1 \t: \r
+W,NR,DEX\t2 \t: \t: \r
+W,NR,EL303\t9 \t: \t8 p\r
+W,NR,EU27_2020\t99000 \t: \t98000 \r
+";
+
+fn parts(file: &str, countries: &[&'static str]) -> Vec<Reading> {
+    let countries: Vec<Area> = countries.iter().copied().map(Area::from_static).collect();
+    let mut parts = Vec::new();
+    let mut take = |part| {
+        parts.push(part);
+        Ok(())
+    };
+    Eurostat.read_in_parts(file.as_bytes(), &countries, &mut take).unwrap();
+    parts
+}
+
+#[test]
+fn regions_are_read_from_their_own_table_and_only_for_the_countries_followed() {
+    let german = ["DE 2020-W53 900", "DE 2021-W01 800 p", "DE-BY 2020-W53 90", "DEX 2020-W53 2"];
+    let greek = ["EL303 2020-W53 9", "EL303 2021-W01 8 p"];
+    assert_eq!(read(REGIONS), [&german[..], &greek].concat());
+    assert_eq!(listing(&parts(REGIONS, &["GR"])[0]), greek);
+    assert!(parts(REGIONS, &["BE"])[0].observations.is_empty());
+    assert_eq!(read(format!("{TSV}W,T,NR,EL303\t9 \t: \t8 \r\n")), FIGURES);
+    assert_refused(&Eurostat, "unit,geo\\time\t2021W01\nNR,BE\t5\n", "\"sex\", or regions");
+}
+
+#[test]
+fn a_large_table_of_regions_comes_in_parts_that_share_no_area() {
+    let weeks = (2000..2020).flat_map(|year| (1..=50).map(move |it| format!("\t{year}-W{it:02}")));
+    let mut file = format!("unit,geo\\time{}\n", weeks.collect::<String>());
+    (100..150).for_each(|code| file += &format!("NR,PL{code}{}\n", "\t7".repeat(1000)));
+    let sizes: Vec<usize> = parts(&file, &[]).iter().map(|it| it.observations.len()).collect();
+    assert_eq!(sizes, [20_000, 20_000, 10_000]);
+}
+
+#[test]
+fn the_code_list_names_regions_with_or_without_a_header() {
+    let list = "IT\tItaly\nITC46\tBergamo\nDE2\tBavaria\nDE212\tMünchen, Kreisfreie Stadt\nEU28\tEuropean Union\n";
+    let with_more = format!("CODE\tLabel - English\tStandard\n{}", list.replace('\n', "\tY\n"));
+    for file in [list, &with_more] {
+        let mut expected = Gazetteer::default();
+        expected.name(Area::from_static("ITC46"), "Bergamo");
+        expected.name(Area::from_static("DE212"), "München, Kreisfreie Stadt");
+        assert_eq!(Eurostat.read(file.as_bytes()).unwrap().gazetteer, expected);
+    }
+}
+
+#[test]
+fn the_real_regions_give_their_check_values() {
+    let file = "regions/demo_r_mwk3_t_AT-IT-PL.derived.tsv.gz";
+    let Some(reading) = read_real(&Eurostat, file) else { return };
+    assert_eq!(reading.observations.iter().filter(|it| it.value.is_some()).count(), 188_409);
+    assert_eq!(ByPeriod::deaths(&reading, "ITC46").sum("2020-W12"), 2036);
+    assert_eq!(ByPeriod::deaths(&reading, "AT130").sum("2018-W32"), 374);
 }

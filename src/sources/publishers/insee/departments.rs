@@ -5,7 +5,7 @@ use anyhow::{Result, ensure};
 use chrono::Datelike;
 
 use super::FRANCE;
-use crate::domain::{Area, Measure, Observation, Period, Stratum};
+use crate::domain::{Area, Gazetteer, Measure, Observation, Period, Stratum};
 use crate::formats::{Cell, DateOrder, Names, NumberStyle, Table};
 use crate::sources::support::observations::{ObservationSet, OtherColumns, remembering, year_in};
 use crate::sources::{Conventions, Precedence, Reading};
@@ -27,8 +27,23 @@ pub fn read(table: Table) -> Result<Reading> {
     Ok(Reading {
         precedence: Precedence::LastResort,
         conventions,
+        gazetteer: gazetteer(),
         ..Reading::new(product, [joined_up(running), blanks].concat())
     })
+}
+
+/// Each department lies in the NUTS region that has the same borders, and so in those above it.
+fn gazetteer() -> Gazetteer {
+    let mut gazetteer = Gazetteer::default();
+    for line in include_str!("departments.csv").lines().skip(1) {
+        if let [code, nuts, name] = line.split(',').collect::<Vec<_>>()[..] {
+            let [department, region] = [code, nuts].map(Area::from_static);
+            gazetteer.name(department.clone(), name);
+            gazetteer.name(region.clone(), name);
+            gazetteer.place(department, region);
+        }
+    }
+    gazetteer
 }
 
 fn running_totals(table: Table) -> Result<Vec<Observation>> {

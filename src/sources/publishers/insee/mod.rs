@@ -39,4 +39,8 @@ impl Publisher for Insee {
         ensure_daily(&reading.observations)?;
         Ok(reading)
     }
+
+    fn version(&self) -> u32 {
+        2
+    }
 }

@@ -75,7 +75,7 @@ fn every_country() -> PollContext {
     assert!(coordinates.keys().all(|area| area.is_known()));
     let places =
         coordinates.into_iter().map(|(area, points)| WeatherPlace { area, points }).collect();
-    PollContext { now: "2026-06-01T00:00:00Z".parse().unwrap(), places, slots: Vec::new() }
+    PollContext { now: "2026-06-01T00:00:00Z".parse().unwrap(), places, ..PollContext::default() }
 }
 
 /// Moves the clock on, and does a visit's jobs.

@@ -63,7 +63,7 @@ fn names_of_two_letters_are_countries_only_among_countries() {
         ("area", "BE ZH", "", "BE (area), ZH", "areas_are=countries"),
         ("area", "BE ZH", "filter.area = 'BE'", "BE (area)", "your own"),
         ("area", "BE Uri Zug", "", "BE (area), Uri, Zug", "your own"),
-        ("area", "BE ZH", "country = 'CH'", "CH-BE, CH-ZH", ""),
+        ("area", "BE ZH", "country = 'CH'", "CH-BE, CH-ZH", "CH of CH-BE, CH-ZH"),
         ("area", "BE DE", "areas_are = 'own'", "BE (area), DE (area)", ""),
         ("geo", "BE EL EU27", "", "Belgium, EL, EU27", "BE for Belgium"),
         ("country", "DE MD", "", "Germany, Moldova", ""),

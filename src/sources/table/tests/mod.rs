@@ -1,5 +1,6 @@
 mod conditions;
 mod misreads;
+mod parents;
 mod shapes;
 mod side_by_side;
 mod yearly_sheets;

@@ -1,6 +1,8 @@
-//! Statbel: Belgium's deaths by day.
+//! Statbel: Belgium's deaths by day, down to its arrondissements.
 
-use std::collections::BTreeSet;
+mod districts;
+
+use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::{Context, Result, bail};
 use chrono::NaiveDate;
@@ -56,6 +58,10 @@ impl Publisher for Statbel {
         let reading = if is_broken_down { by_district(table)? } else { national(table)? };
         ensure_daily(&reading.observations)?;
         Ok(reading)
+    }
+
+    fn version(&self) -> u32 {
+        2
     }
 }
 
@@ -121,7 +127,7 @@ struct DistrictRow {
     district: u32,
 }
 
-/// DEMO_DEATH_OPEN, with districts added into regions.
+/// DEMO_DEATH_OPEN, with districts added into regions. Each district's own total is kept too.
 fn by_district(table: Table) -> Result<Reading> {
     let [date, deaths, region, sex, age] =
         [DATE, DEATHS, REGION, SEX, AGE].map(|it| table.column(it));
@@ -189,6 +195,11 @@ fn by_district(table: Table) -> Result<Reading> {
     let mut reading = Reading::new("DEMO_DEATH_OPEN", in_one_region.map(sum).collect());
     reading.conventions.absence = Absence::NothingHappened;
     reading.conventions.area_sums = vec![(Area::from_static("BE"), regions.into())];
+    let mut totals = BTreeMap::<u32, BTreeMap<NaiveDate, f64>>::new();
+    for (DistrictRow { district, day, .. }, _, deaths) in rows {
+        *totals.entry(district).or_default().entry(day).or_default() += deaths;
+    }
+    districts::add_to(&mut reading, totals);
     Ok(reading)
 }
 
@@ -240,7 +251,20 @@ mod tests {
         ["BE-BRU female aged 0-24 2021-01-01 1", "BE-VLG male aged 85+ 2021-01-02 7"];
 
     fn read(bytes: impl AsRef<[u8]>) -> Vec<String> {
-        listing(&Statbel.read(bytes.as_ref()).unwrap())
+        let mut reading = Statbel.read(bytes.as_ref()).unwrap();
+        reading.observations.retain(|it| it.stratum.area.is_known());
+        listing(&reading)
+    }
+
+    #[test]
+    fn each_district_keeps_its_total_under_its_nuts_code() {
+        let more = "12000;10000;02000;2;0-24;2/1/2021;2021;2020-W53;1\n\
+                    54000;50000;03000;2;0-24;2/1/2021;2021;2020-W53;1\n";
+        let reading = Statbel.read(format!("{FILE}{more}").as_bytes()).unwrap();
+        let mut totals = listing(&reading);
+        totals.retain(|it| !it.starts_with("BE-"));
+        assert_eq!(totals, ["BE100 2021-01-01 1", "BE211 2021-01-02 3", "BE212 2021-01-02 5"]);
+        assert!(reading.warnings[0].contains("54000"));
     }
 
     #[test]
@@ -305,7 +329,7 @@ mod tests {
             return;
         };
         let mut days = std::collections::BTreeMap::new();
-        for it in &reading.observations {
+        for it in reading.observations.iter().filter(|it| it.stratum.area.is_known()) {
             *days.entry(it.period).or_insert(0.0) += it.value.unwrap();
         }
         let days = ByPeriod(days.iter().map(|(day, deaths)| (day.to_string(), *deaths)).collect());
