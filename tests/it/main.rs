@@ -26,6 +26,7 @@ mod first_screen;
 mod isolation;
 mod layers;
 mod lee_carter;
+mod local_surges;
 mod mail_login;
 mod manual;
 mod mishaps;

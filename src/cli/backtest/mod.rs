@@ -1,5 +1,6 @@
 //! `graunt backtest`: how the baselines and the alert rules would have done on past years.
 
+mod regions;
 mod scoreboard;
 mod surges;
 
@@ -40,7 +41,7 @@ pub struct BacktestArgs {
     /// Years to score together; may be repeated [default: before and since the pandemic]
     #[arg(long, value_name = "YEAR-YEAR", value_delimiter = ',')]
     years: Vec<BacktestYears>,
-    /// Print one of the two tables
+    /// Print one of the two tables, or in their place that of local surges
     #[arg(long)]
     only: Option<BacktestTable>,
 }
@@ -49,6 +50,7 @@ pub struct BacktestArgs {
 enum BacktestTable {
     Scoreboard,
     Surges,
+    Regions,
 }
 
 /// ISO years, both included.
@@ -99,7 +101,11 @@ impl BacktestArgs {
 
     /// The deaths of all ages and both sexes in each chosen area.
     fn series(&self, context: &Context) -> Result<Vec<Series>> {
-        let selector = Selector { areas: self.area.clone(), ..Selector::default() };
+        let with_regions = self.only == Some(BacktestTable::Regions);
+        let selector = match with_regions {
+            true => Selector { within: self.area.clone(), ..Selector::default() },
+            false => Selector { areas: self.area.clone(), ..Selector::default() },
+        };
         if let Some(file) = &self.input {
             let all = fit::read_table(file, &self.table)?.into_iter().map(fit::as_model_input);
             let chosen =
@@ -114,7 +120,8 @@ impl BacktestArgs {
             let is_headline =
                 || headlines.iter().any(|it| (&it.area, &it.source) == (area, &key.source));
             key.stratum.is_total()
-                && if self.area.is_empty() { area.is_country() } else { selector.matches(key) }
+                && selector.matches(key)
+                && (area.is_country() || with_regions || !self.area.is_empty())
                 && self.source.as_ref().map_or_else(is_headline, |source| *source == key.source)
         };
         let mut series = Vec::new();
@@ -144,6 +151,10 @@ pub fn backtest(args: &BacktestArgs, options: &Options) -> Result<Exit> {
             series.iter().any(|one| one.stratum.area == *area),
             "there are no weekly deaths of {area}"
         );
+    }
+    if args.only == Some(BacktestTable::Regions) {
+        let years = args.years_or(&[(2015, 2019)], newest.year());
+        return regions::print(&context, series, &years).map(|()| Exit::Done);
     }
     let mut rows = 0;
     if args.only != Some(BacktestTable::Surges) {

@@ -6,12 +6,12 @@ use anyhow::Result;
 use rayon::prelude::*;
 
 use super::BacktestYears;
-use crate::alerts::notice::{Change, News};
+use crate::alerts::notice::{Change, News, Notice};
 use crate::cli::replay::fit_the_rules_models;
-use crate::config::{EmailAddress, Pipeline, Recipient};
+use crate::config::{Config, EmailAddress, Pipeline, Recipient};
 use crate::cycle::Context;
 use crate::cycle::replay::{ReleaseHistory, Replay};
-use crate::domain::{Area, Period, Timeline, Week};
+use crate::domain::{Area, Period, Timeline, Week, WeekSpan};
 use crate::models::Series;
 use crate::models::backtest::surges::Hindsight;
 use crate::report::export::{CsvWriter, decimals};
@@ -30,13 +30,10 @@ pub fn print(
         .par_iter()
         .map(|one| (one.stratum.area.clone(), Hindsight::of(&one.deaths)))
         .collect();
-    let messages = replay(context, series, spans, newest)?;
-    let is_news = |news: &&News| {
-        !matches!(news.change, Change::Closed | Change::Corrected { .. } | Change::Withdrawn)
-    };
+    let messages = replay(&context, series, spans, newest)?;
     let told: BTreeSet<(&Area, Week)> = messages
         .iter()
-        .filter(is_news)
+        .filter(|news| is_news(news))
         .map(|news| (area_of(news), news.lead.window.week()))
         .collect();
 
@@ -90,28 +87,48 @@ fn area_of(news: &News) -> &Area {
     &news.lead.series.stratum.area
 }
 
-/// What one reader of everything would have heard, had each week come out final and on time.
+pub fn is_news(news: &News) -> bool {
+    !matches!(news.change, Change::Closed | Change::Corrected { .. } | Change::Withdrawn)
+}
+
 fn replay(
-    mut context: Context,
+    context: &Context,
     series: Vec<Series>,
     spans: &[BacktestYears],
     newest: Week,
 ) -> Result<Vec<News>> {
     let years = || spans.iter().flat_map(|years| years.each());
     let Some((first, last)) = years().min().zip(years().max()) else { return Ok(Vec::new()) };
-    context.config.pipelines = vec![Pipeline::with_defaults("input")?];
-    fit_the_rules_models(&mut context.config);
-    let pipeline = &context.config.pipelines[0];
-    let replay = Replay {
-        config: &context.config,
-        recipients: &[Recipient::new(EmailAddress::placeholder())],
-        from: Period::Week(first.first),
-        to: Period::Week(last.last.min(newest)),
-        today: chrono::NaiveDate::MAX,
-    };
+    let (rehearsal, weeks) =
+        (Rehearsal::new(context)?, WeekSpan { first: first.first, last: last.last.min(newest) });
     // Each alone, since the areas of one country would share their episodes.
-    let alone =
-        |one| replay.run(vec![ReleaseHistory::unversioned(pipeline, one, &Timeline::default())]);
+    let alone = |one| rehearsal.play(vec![one], weeks);
     let replayed: Vec<_> = series.into_par_iter().map(alone).collect::<Result<_>>()?;
-    Ok(replayed.into_iter().flat_map(|one| one.notices).flat_map(|notice| notice.news).collect())
+    Ok(replayed.into_iter().flatten().flat_map(|notice| notice.news).collect())
+}
+
+/// Today's rules, on a source whose weeks all come out final and on time.
+pub struct Rehearsal(Config);
+
+impl Rehearsal {
+    pub fn new(context: &Context) -> Result<Self> {
+        let mut config = context.config.clone();
+        config.pipelines = vec![Pipeline::with_defaults("input")?];
+        fit_the_rules_models(&mut config);
+        Ok(Self(config))
+    }
+
+    /// What one reader of everything would have heard.
+    pub fn play(&self, series: Vec<Series>, weeks: WeekSpan) -> Result<Vec<Notice>> {
+        let replay = Replay {
+            config: &self.0,
+            recipients: &[Recipient::new(EmailAddress::placeholder())],
+            from: Period::Week(weeks.first),
+            to: Period::Week(weeks.last),
+            today: chrono::NaiveDate::MAX,
+        };
+        let history =
+            |one| ReleaseHistory::unversioned(&self.0.pipelines[0], one, &Timeline::default());
+        Ok(replay.run(series.into_iter().map(history).collect())?.notices)
+    }
 }
