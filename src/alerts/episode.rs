@@ -6,7 +6,8 @@ use super::alert::{self, is_whole_country};
 use super::notice::EpisodeTotal;
 use super::{Alert, CountryEvidence, Judge, LastNotified};
 use crate::domain::{Area, Level, SeriesKey, Stratum, Week, WeekSpan, named_variants};
-use crate::series::{Comparison, p_score};
+use crate::models::totals::Reporting;
+use crate::series::Comparison;
 
 /// An alert that comes this long after an open episode's last raised week is a new event, even
 /// though the weeks between were never seen to be calm.
@@ -216,22 +217,22 @@ impl Episode {
 
     /// The episode's sums in the series, and against the model, of one of its alerts.
     pub fn total(&self, country: &CountryEvidence, of: &Alert) -> EpisodeTotal {
-        let samples = self.samples(country, of);
-        let deaths = samples.iter().fold(0.0, |sum, it| sum + it.count.likely());
-        let expected = samples.iter().fold(0.0, |sum, it| sum + it.expectation.expected);
         let is_unfinished = |week: &Week| {
             Some(*week) > country.newest_week()
                 && self.active_alerts().any(|it| !it.window().is_whole() && it.week() >= *week)
         };
+        let unfinished_weeks = self.weeks.weeks().filter(is_unfinished).count();
+        let whole = WeekSpan { last: self.weeks.last - unfinished_weeks as i32, ..self.weeks };
+        let toll = country.accounts(of.key(), &of.model).sum_of(whole);
         EpisodeTotal {
             weeks: self.weeks,
-            unfinished_weeks: self.weeks.weeks().filter(is_unfinished).count(),
-            missing_weeks: self.weeks.len() - samples.len(),
-            deaths,
-            expected,
-            excess: deaths - expected,
-            p_score: p_score(deaths, expected),
-            provisional: samples.iter().any(Comparison::is_incomplete),
+            unfinished_weeks,
+            missing_weeks: self.weeks.len() - toll.days as usize / 7,
+            deaths: toll.deaths,
+            expected: toll.expected.expected,
+            excess: toll.excess(),
+            p_score: toll.p_score(),
+            provisional: toll.reporting != Reporting::Complete,
         }
     }
 

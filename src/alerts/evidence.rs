@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::config::{AlertsConfig, Pipeline};
 use crate::domain::{Area, SeriesKey, Stratum, Week};
-use crate::series::{Comparison, KnownSeries, Window};
+use crate::series::{Accounts, Comparison, KnownSeries, Ledger, Window};
 
 /// The series of one country that some rule or episode needs.
 #[derive(Debug, Clone)]
@@ -44,19 +44,32 @@ impl CountryEvidence {
         self.find(key).map(|evidence| &evidence.known)
     }
 
-    /// A window of the people that `key` counts: from a headline series, else from `key`'s own. If
-    /// that is a headline series itself, it comes first.
+    /// The series of the people that `key` counts: the headline ones, and then `key`'s own. If that
+    /// is a headline series itself, it comes first.
+    fn of_people<'s>(&'s self, key: &SeriesKey) -> impl Iterator<Item = &'s KnownSeries> {
+        let (own, people) = (self.find(key), key.stratum.clone());
+        let headlines =
+            self.series.iter().filter(move |it| it.headline && it.key().stratum == people);
+        own.filter(|it| it.headline).into_iter().chain(headlines).chain(own).map(|it| &it.known)
+    }
+
+    /// A window of those people, from the first of their series that has it.
     pub(super) fn compare(
         &self,
         key: &SeriesKey,
         model: &str,
         window: Window,
     ) -> Option<Comparison<'_>> {
-        let own = self.find(key);
-        let headlines =
-            self.series.iter().filter(|it| it.headline && it.key().stratum == key.stratum);
-        let mut in_order = own.filter(|it| it.headline).into_iter().chain(headlines).chain(own);
-        in_order.find_map(|it| it.known.compare(model, window))
+        self.of_people(key).find_map(|it| it.compare(model, window))
+    }
+
+    /// For sums of those people. The judge has no whole fits, so the sums have no interval.
+    pub(super) fn accounts(&self, key: &SeriesKey, model: &str) -> Accounts {
+        let mut series: Vec<&KnownSeries> = self.of_people(key).collect();
+        series.dedup_by_key(|it| &it.key);
+        let ledger =
+            |known: &KnownSeries| Ledger::new(known.clone().into(), model, BTreeMap::new());
+        Accounts(series.into_iter().map(ledger).collect())
     }
 
     pub(super) fn compare_whole(

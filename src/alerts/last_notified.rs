@@ -20,6 +20,9 @@ pub struct LastNotified {
     /// The weeks of other series that those messages listed as also raised.
     #[serde(default)]
     listed: Vec<StoredCount>,
+    /// The alert that led their first message. Formats up to 18 did not record it.
+    #[serde(default)]
+    first: Option<usize>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -45,6 +48,8 @@ pub(super) struct ToldCount<'a> {
 #[derive(Clone)]
 pub(super) struct Heard<'a> {
     pub level_from: &'a Alert,
+    /// The alert that led their first message.
+    pub first: &'a Alert,
     pub closed_with: Option<usize>,
     pub before_reopening: usize,
     pub figures: Vec<ToldCount<'a>>,
@@ -88,6 +93,11 @@ impl LastNotified {
         };
         Some(Heard {
             level_from,
+            first: alerts.get(
+                self.first
+                    .or(self.figures.iter().flatten().next().map(|it| it.alert))
+                    .unwrap_or(self.alert),
+            )?,
             closed_with: self.closed_with,
             before_reopening: self.before_reopening,
             figures: match &self.figures {
@@ -103,6 +113,7 @@ impl<'a> Heard<'a> {
     pub fn stored(&self, alerts: &[Alert]) -> Option<LastNotified> {
         Some(LastNotified {
             alert: alerts.element_offset(self.level_from)?,
+            first: alerts.element_offset(self.first),
             closed_with: self.closed_with,
             before_reopening: self.before_reopening,
             figures: Some(self.figures.iter().map(ToldCount::stored).collect()),

@@ -77,6 +77,7 @@ impl<'a> AudibleEpisode<'a> {
             model: lead.model.clone(),
             newest: newest.map_or_else(|| reading.clone(), |it| ComparisonRecord::of(&it)),
             lead: reading,
+            in_thread: None,
             each_day: self.each_day(),
             peaked_earlier,
             before_revision: None,

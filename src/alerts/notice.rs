@@ -78,6 +78,10 @@ pub struct News {
     /// figures of today. Only if the publisher has withdrawn that week's count are the figures
     /// those of `before_revision`.
     pub lead: ComparisonRecord,
+    /// The same window against the model of the first message that this recipient got about the
+    /// episode, and that model, if its baseline is of another kind. Subjects keep to it.
+    #[serde(skip)]
+    pub in_thread: Option<(ComparisonRecord, String)>,
     /// If the lead is of a few days: each of them, oldest first.
     pub each_day: Vec<ComparisonRecord>,
     /// An earlier week of the episode had more deaths, so the lead is the peak of its wave at most.

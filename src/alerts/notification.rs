@@ -7,11 +7,12 @@ use super::episode::{gravest, peak, widest};
 use super::evidence::Novelty;
 use super::last_notified::{Heard, LastNotified, ToldCount};
 use super::news::AudibleEpisode;
-use super::notice::{Change, News};
+use super::notice::{Change, ComparisonRecord, News};
 use super::standing::{Knowledge, Standing};
 use super::{Alert, CountryEvidence, Episode, EpisodeState, Judge, waves};
 use crate::config::Recipient;
 use crate::domain::{Level, Stratum};
+use crate::series::Baseline;
 
 /// One piece of news for one recipient.
 #[derive(Debug, Clone, PartialEq)]
@@ -59,14 +60,17 @@ type NewsAndRecord = (News, Option<LastNotified>);
 
 impl<'a> Audience<'a> {
     fn update(&self) -> Option<NewsAndRecord> {
-        match self.heard() {
-            None => self.surge(None),
-            Some(heard) => self
-                .correction(&heard)
-                .or_else(|| self.surge(Some(&heard)))
-                .or_else(|| self.revision(&heard))
-                .or_else(|| self.close(&heard)),
-        }
+        let Some(heard) = self.heard() else { return self.surge(None) };
+        let (news, record) = self
+            .correction(&heard)
+            .or_else(|| self.surge(Some(&heard)))
+            .or_else(|| self.revision(&heard))
+            .or_else(|| self.close(&heard))?;
+        let (model, lead) = (&heard.first.model, &news.lead);
+        let restated = self.country.compare(&lead.series, model, lead.window);
+        let restated = restated.filter(|_| Baseline::of(model) != Baseline::of(&news.model));
+        let in_thread = restated.map(|it| (ComparisonRecord::of(&it), model.clone()));
+        Some((News { in_thread, ..news }, record))
     }
 
     fn is_open(&self) -> bool {
@@ -166,6 +170,7 @@ impl<'a> Audience<'a> {
             // The figures from before a reopening are kept, so that they can still be corrected.
             _ => Heard {
                 level_from: lead,
+                first: heard.map_or(lead, |it| it.first),
                 closed_with: None,
                 before_reopening: skipped,
                 figures: heard.map(|it| it.figures.clone()).unwrap_or_default(),
@@ -242,8 +247,14 @@ impl<'a> Audience<'a> {
         let mut told = heard.told().map(|it| it.alert).chain([heard.level_from]);
         let top = gravest(self.country, self.audible(0))
             .filter(|_| is_due && told.any(|it| self.is_audible(it)))?;
-        let news =
-            self.story(widest(self.country, self.audible(0))?, Vec::new()).news(Change::Closed);
+        let widest = widest(self.country, self.audible(0))?;
+        // The toll is the subject of a closing message, so all of it keeps to the thread's baseline.
+        let mut restated = widest.clone();
+        restated.model.clone_from(&heard.first.model);
+        let is_other = Baseline::of(&restated.model) != Baseline::of(&widest.model);
+        let lead =
+            if is_other && restated.today(self.country).is_some() { &restated } else { widest };
+        let news = AudibleEpisode { lead, ..self.story(widest, Vec::new()) }.news(Change::Closed);
         let closed_with = Some(self.episode.alerts.len());
         let heard = Heard { level_from: top, closed_with, ..heard.clone() };
         Some((News { level: top.level, ..news }, heard.stored(&self.episode.alerts)))

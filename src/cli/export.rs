@@ -142,7 +142,10 @@ pub fn export(args: &ExportArgs, options: &Options) -> Result<Exit> {
         store.snapshot(|| write_to(args.output.as_deref(), |out| writer(&view.columns, rows, out)))
     };
     match args.as_of {
-        Some(day) => cycle::as_of(&options.context()?, &store, day, view, write)?,
+        Some(day) => {
+            let (context, datasets) = (options.context()?, cycle::datasets_of(view)?);
+            cycle::as_of(&context, &store, day, &datasets, |_, earlier| write(earlier))?;
+        }
         None => write(&store)?,
     }
     Ok(Exit::Done)

@@ -7,6 +7,7 @@ mod close;
 mod completions;
 mod demo;
 mod errand;
+mod excess;
 mod export;
 mod fit;
 mod init;
@@ -52,6 +53,8 @@ enum Command {
     Reload,
     /// Show each source's freshness, blind spots, open alerts and unsent mail
     Status(status::StatusArgs),
+    /// Say how many more died than expected, in any span
+    Excess(excess::ExcessArgs),
     /// Say why a week was or was not mailed
     Why(why::WhyArgs),
     /// Store files obtained by hand, as if fetched
@@ -129,6 +132,7 @@ fn execute(command: Command, options: &Options) -> Result<Exit> {
         Command::Serve(args) => serve::serve(&args, options),
         Command::Reload => reload::reload(options),
         Command::Status(args) => status::status(&args, options),
+        Command::Excess(args) => excess::excess(&args, options),
         Command::Why(args) => why::why(&args, options),
         Command::Check(args) => check::check(&args, options),
         Command::Backup(args) => backup::backup(&args, options),

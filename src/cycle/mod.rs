@@ -28,7 +28,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use anyhow::{Result, anyhow};
 use url::Url;
 
-pub use as_of::as_of;
+pub use as_of::{as_of, datasets_of};
 pub use errand::run_errand;
 pub use estimate::causes::stored_place;
 pub use estimate::inputs::{Input, load_inputs};

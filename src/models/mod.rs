@@ -31,6 +31,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+pub use baselines::pre_pandemic::NAME as PRE_PANDEMIC;
 pub use forecast::{Figure, Forecast, PeriodForecast, Total, WeekForecast};
 pub use papers::peaks;
 pub use predictive::{Interval, Predictive};
@@ -41,7 +42,9 @@ pub use series::Series;
 pub use settings::{Settings, SettingsError};
 
 use crate::domain::{CalendarPeriod, Exclusions, Span, Stratum, Week};
-use baselines::{adaptive, euromomo, farrington, linear_trend, mean, quantile, quiet, serfling};
+use baselines::{
+    adaptive, euromomo, farrington, linear_trend, mean, pre_pandemic, quantile, quiet, serfling,
+};
 use origin::MovingOrigin;
 use papers::{lee_carter, relative_risk, state_space};
 
@@ -66,6 +69,7 @@ fn catalogue<P: CalendarPeriod>() -> impl Iterator<Item = (&'static str, WorksOn
         ("euromomo", Weeks(euromomo::build)),
         ("farrington", Weeks(farrington::build)),
         ("linear-trend", AnyPeriod(linear_trend::build)),
+        (PRE_PANDEMIC, AnyPeriod(pre_pandemic::build)),
         ("state-space", Weeks(state_space::build)),
         ("relative-risk", Weeks(relative_risk::build)),
     ]
@@ -189,6 +193,8 @@ pub enum Role {
     Forecast,
     /// A year with no epidemic and no heat.
     QuietYear,
+    /// What the years before 2020 would have led to.
+    PrePandemic,
     /// A level that ordinary weeks exceed. It has no distribution, and so no Z-score.
     Floor,
     /// Another baseline's, against which it gives a risk and the column `p_above_1`.

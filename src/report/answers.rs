@@ -7,7 +7,8 @@ use serde::Serialize;
 use super::Reporter;
 use super::catalogue::{Words, say};
 use super::wording::paragraph;
-use crate::domain::{SeriesKey, WeekSpan};
+use crate::domain::{SeriesKey, Week};
+use crate::models::totals::Toll;
 use crate::series::Baseline;
 use crate::series::PeriodFigures;
 use crate::series::{Estimate, Expectation};
@@ -29,19 +30,18 @@ pub struct Answers {
 }
 
 impl Reporter<'_> {
-    /// `episode` gives the weeks around `week`, with their deaths and their baseline's, each summed.
+    /// `episode` is the toll of the weeks around `week`.
     pub(super) fn answers(
         &self,
         key: &SeriesKey,
         week: &PeriodFigures,
-        episode: Option<(WeekSpan, f64, f64)>,
+        episode: Option<&Toll>,
     ) -> Result<Answers> {
         // The models' stored estimates are of whole weeks.
         if !week.window.is_whole() {
             return Ok(Answers::default());
         }
-        let first = episode.map_or(week.week(), |(weeks, ..)| weeks.first.min(week.week()));
-        let known = self.all_models_since(key, first)?;
+        let known = self.all_models_since(key, week.week())?;
         let expected_by = |model| known.expectation(model, week.week()).map(Expectation::estimate);
         let usual = match week.baseline {
             Baseline::Expected => week.expected,
@@ -60,12 +60,14 @@ impl Reporter<'_> {
             met_a_rule: true,
             ..week.clone()
         };
-        let in_all = episode.filter(|it| it.0.len() > 1).and_then(|(weeks, deaths, expected)| {
-            let levels = weeks.weeks().map(|week| Some(known.expectation(quiet, week)?.expected));
-            let more = deaths - levels.sum::<Option<f64>>()?;
-            (more > PLAINLY_MORE * (deaths - expected).max(1.0))
-                .then(|| say!(self.words, "answer-heavy-in-all", weeks = weeks.len(), more))
-        });
+        let mut in_all = None;
+        if let Some(told) = episode.filter(|it| it.dates.len() > 7 && it.left_out.is_empty()) {
+            let since = Week::containing(told.dates.first);
+            let heavy = self.accounts(key, Some(quiet), since)?.sum(told.dates);
+            let (weeks, more) = (told.dates.len() / 7, heavy.rounded_excess());
+            in_all = (heavy.left_out.is_empty() && more > PLAINLY_MORE * told.excess().max(1.0))
+                .then(|| say!(self.words, "answer-heavy-in-all", weeks, more));
+        }
         let of_week = say!(self.words, "answer-heavy", verdict = toll.verdict(&self.words));
         answers.heavy = Some(paragraph([Some(of_week), in_all]));
         Ok(answers)
@@ -80,6 +82,8 @@ fn unusual(words: &Words, week: &PeriodFigures, usual: Estimate) -> Option<Strin
         say!(words, "answer-fairly-unusual")
     } else if week.is_lower_bound() {
         say!(words, "answer-not-yet-unusual")
+    } else if week.best_count() < usual.interval?.lower {
+        say!(words, "answer-below-usual")
     } else {
         say!(words, "answer-not-unusual")
     })

@@ -8,15 +8,25 @@ use serde::Serialize;
 
 use super::Reporter;
 use super::catalogue::{Words, say};
-use crate::domain::{Area, SeriesKey, Week};
+use super::toll_words::TotalRow;
+use super::tolls::lacks_population;
+use crate::domain::{Area, SeriesKey, Week, WeekSpan};
+use crate::models::totals::Toll;
 use crate::series::{History, KnownSeries, PeriodFigures, RECENT_WEEKS};
-use crate::store::{Models, Reach, RunningTotal};
+use crate::store::{Models, Reach};
+
+/// The length of the total beside each area's newest week. It is the same all year, so that areas
+/// can be compared and no wave is cut in two.
+pub const WEEKS_SUMMED: i64 = 13;
 
 /// Where one series stands at present.
 #[derive(Debug, Clone)]
 pub struct AreaStatus {
     pub history: History,
-    pub season: Option<RunningTotal>,
+    /// The season up to the newest week that counts in a sum.
+    pub season: Option<(WeekSpan, Toll)>,
+    /// The [`WEEKS_SUMMED`] up to that week.
+    pub recent: Option<Toll>,
     /// The newest recent week that can be set against the baseline, or why there is none.
     pub current: Result<PeriodFigures, Gap>,
     /// Whether `current` is the series' newest week, and an alert rule could judge it. Only then
@@ -54,6 +64,10 @@ pub struct AreaStatusRow {
     pub ago: Option<String>,
     pub season: Option<TotalRow>,
     pub season_ending: Option<String>,
+    /// The newest weeks together. They too end on `season_ending`.
+    pub recent: Option<TotalRow>,
+    /// It is an age whose population is not known.
+    pub lacks_population: bool,
     /// Whether an open episode has already given these figures.
     pub in_episode: bool,
 }
@@ -71,22 +85,9 @@ pub struct WeekRow {
     p_score: Option<String>,
     verdict: String,
     above_range: bool,
+    below_range: bool,
     /// `suspect`, `incomplete`, `estimated` or `provisional`.
     caveat: Option<&'static str>,
-}
-
-/// A year or a season so far against its baseline, for a table.
-#[derive(Debug, Serialize)]
-pub struct TotalRow {
-    /// `2020`, or `2019–20`.
-    name: String,
-    last_week: u32,
-    weeks: String,
-    deaths: String,
-    expected: String,
-    excess: String,
-    range: Option<String>,
-    p_score: Option<String>,
 }
 
 impl WeekRow {
@@ -107,26 +108,8 @@ impl WeekRow {
             p_score: figures.short_verdict(words),
             verdict: figures.verdict(words).text(),
             above_range: figures.is_above_range(),
+            below_range: figures.is_below_range(),
             caveat,
-        }
-    }
-}
-
-impl TotalRow {
-    pub fn of(words: &Words, total: &RunningTotal) -> Self {
-        let first = total.weeks.first;
-        Self {
-            name: match first.number() {
-                1 => first.year().to_string(),
-                _ => format!("{}–{:02}", first.year(), (first.year() + 1) % 100),
-            },
-            last_week: total.weeks.last.number(),
-            weeks: words.span(total.weeks),
-            deaths: words.count(total.observed),
-            expected: words.count(total.expected),
-            excess: words.signed(total.excess.value),
-            range: total.excess.interval.map(|it| words.of(it).form("signed")),
-            p_score: total.p_score.map(|it| words.signed_percent(it)),
         }
     }
 }
@@ -137,6 +120,8 @@ impl AreaStatus {
     }
 
     pub fn row(&self, words: &Words, name: String, link: Option<String>) -> AreaStatusRow {
+        let sums = self.season.as_ref().zip(self.recent.as_ref());
+        let (season, recent) = sums.filter(|_| self.current.is_ok()).unzip();
         AreaStatusRow {
             name,
             link,
@@ -147,13 +132,12 @@ impl AreaStatus {
             judged: self.judged,
             last_judged: self.history.newest_informative().map(|it| WeekRow::of(words, it)),
             ago: self.age.map(|it| words.ago(it)),
-            season_ending: self.history.newest_complete().map(|it| words.short_date(it.ending())),
+            season_ending: self.recent.as_ref().map(|it| words.short_date(it.dates.last)),
             in_episode: false,
-            season: self
-                .season
-                .as_ref()
-                .filter(|_| self.current.is_ok())
-                .map(|it| TotalRow::of(words, it)),
+            season: season.map(|(weeks, toll)| TotalRow::of_season(words, *weeks, toll)),
+            recent: recent.map(|toll| TotalRow::of(words, String::new(), toll)),
+            lacks_population: (self.recent.as_ref())
+                .is_some_and(|toll| lacks_population(&self.history.key.stratum, toll)),
         }
     }
 
@@ -215,7 +199,22 @@ impl Reporter<'_> {
             _ => false,
         };
         let age = history.newest_informative().map(|week| self.age(week.ending()));
-        Ok(AreaStatus { season: self.season_so_far(&history)?, history, current, judged, age })
+        let (season, recent) = self.newest_sums(&history)?.unzip();
+        Ok(AreaStatus { season, recent, history, current, judged, age })
+    }
+
+    /// The season so far, and the newest weeks.
+    fn newest_sums(&self, history: &History) -> Result<Option<((WeekSpan, Toll), Toll)>> {
+        let Some(weeks) = history.span() else { return Ok(None) };
+        let season = |week: Week| week.whole_season(history.key.stratum.area.is_southern());
+        let sound = history.periods.iter().rfind(|it| !it.incomplete && it.expected.is_some());
+        let newest = sound.map_or(weeks.first, PeriodFigures::week);
+        let since = season(newest).first.min(newest - WEEKS_SUMMED as i32);
+        let ledger = self.ledger(&history.key, Some(&history.model), Some(since))?;
+        Ok(ledger.newest_counted().filter(|last| *last >= newest).map(|last| {
+            let so_far = WeekSpan { last, ..season(last) };
+            ((so_far, ledger.sum_of(so_far)), ledger.sum_of(WeekSpan::ending(last, WEEKS_SUMMED)))
+        }))
     }
 
     /// Whether a rule applies to a headline series, with a model that has a result for the week.

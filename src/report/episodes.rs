@@ -9,10 +9,10 @@ use serde::Serialize;
 use super::Reporter;
 use super::answers::Answers;
 use super::catalogue::{Words, say};
-use super::readout::toll;
 use super::surges::SurgeMember;
+use super::tolls::lacks_population;
 use super::wording::paragraph;
-use crate::domain::{Area, Level, SeriesKey, WeekEnd, WeekSpan};
+use crate::domain::{Area, Level, SeriesKey, WeekSpan};
 use crate::series::Baseline;
 use crate::series::PeriodFigures;
 use crate::store::EpisodeSummary;
@@ -68,6 +68,7 @@ impl OpenEpisode {
             level: self.level,
             badge: say!(words, "level-badge", level = self.level.as_str()),
             peak: self.headlined.clone().filter(|_| self.current.is_some())?,
+            in_thread: None,
             weeks: self.whole_weeks,
             is_over: false,
             link: self.link.clone(),
@@ -152,22 +153,23 @@ impl Reporter<'_> {
                 say!(words, "episode-not-known"),
             ),
         };
-        let whole = episode.totals.map(|(deaths, expected)| (episode.summed, deaths, expected));
+        let toll = self.episode_toll(episode)?;
         let answers = peak
             .as_ref()
             .filter(|_| episode.level > Level::Watch)
-            .map(|peak| self.answers(&episode.lead, peak, whole));
-        let unsettled = status.history.get(episode.summed.last).is_some_and(|it| it.incomplete);
+            .map(|peak| self.answers(&episode.lead, peak, toll.as_ref()));
         let current = status.current.ok();
         let said = episode.summed.len() == 1 && peak.is_some();
-        let total =
-            episode_total(words, episode, status.history.week_end, unsettled).filter(|_| !said);
+        let total = toll.as_ref().filter(|_| !said);
+        let total = total.map(|toll| toll.in_words(words, Baseline::of(&episode.model)));
+        let warning = toll.as_ref().filter(|toll| lacks_population(who, toll));
+        let warning = warning.map(|_| say!(words, "no-population"));
         let at_peak =
             earlier_peak.as_ref().map(|peak| peak.in_full(words, counting).form("at-peak"));
-        let course = paragraph([at_peak.clone(), total.clone()]);
+        let course = paragraph([at_peak.clone(), total.clone(), warning.clone()]);
         let account = match at_peak {
-            Some(_) => paragraph([at_peak, total.clone(), Some(present.clone())]),
-            None => paragraph([Some(present.clone()), total.clone()]),
+            Some(_) => paragraph([at_peak, total.clone(), Some(present.clone()), warning]),
+            None => paragraph([Some(present.clone()), total.clone(), warning]),
         };
         let newest_age = current.as_ref().filter(|_| earlier_peak.is_some()).map(|week| {
             say!(words, "episode-newest-age", ago = words.age(self.age(week.ending())))
@@ -183,7 +185,7 @@ impl Reporter<'_> {
             when: words.clauses([headlined.as_ref().map(|it| self.dated(it)), newest_age]),
             headlined,
             in_surge: false,
-            whole_weeks: episode.totals.map(|_| episode.summed),
+            whole_weeks: toll.map(|_| episode.summed),
             total: total.unwrap_or_default(),
             link,
             lead: episode.lead.clone(),
@@ -206,14 +208,4 @@ impl Reporter<'_> {
         let peak = raised.max_by(|a, b| a.best_count().total_cmp(&b.best_count()));
         Ok(peak.map(|peak| peak.raised()))
     }
-}
-
-pub fn episode_total(
-    words: &Words,
-    episode: &EpisodeSummary,
-    week_end: WeekEnd,
-    unsettled: bool,
-) -> Option<String> {
-    let (weeks, baseline) = ((episode.summed, week_end), Baseline::of(&episode.model));
-    Some(toll(words, weeks, episode.totals?, baseline, unsettled))
 }

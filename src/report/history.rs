@@ -5,9 +5,9 @@ use std::rc::Rc;
 use anyhow::Result;
 
 use super::Reporter;
-use crate::domain::{Counting, SeriesKey, Week, WeekSpan};
+use crate::domain::{Counting, SeriesKey, Week};
 use crate::series::{History, KnownSeries};
-use crate::store::{Basis, Extent, Models, Reach, RunningTotal};
+use crate::store::{Extent, Models, Reach};
 
 impl Reporter<'_> {
     pub(super) fn read(
@@ -60,17 +60,6 @@ impl Reporter<'_> {
     /// Every week, against the model that says what is usual. An area's page and table share it.
     pub(super) fn whole_record(&self, key: &SeriesKey) -> Result<Rc<History>> {
         self.whole_records.last_or(key, || self.history(key, None, None).map(Rc::new))
-    }
-
-    /// The season up to its newest complete week, if none of its weeks is missing.
-    pub(super) fn season_so_far(&self, history: &History) -> Result<Option<RunningTotal>> {
-        let Some(week) = history.newest_complete().map(|it| it.week()) else { return Ok(None) };
-        let ending = WeekSpan { first: week, last: week };
-        Ok(self
-            .store
-            .reports()
-            .running_totals(&history.key, &history.model, Basis::Season, ending)?
-            .pop())
     }
 
     pub(super) fn counting(&self, key: &SeriesKey) -> Counting {

@@ -11,6 +11,7 @@ mod chart;
 mod credits;
 mod email;
 mod episodes;
+pub mod excess;
 pub mod export;
 mod freshness;
 mod history;
@@ -21,6 +22,8 @@ mod site;
 mod summary;
 mod surges;
 mod templates;
+mod toll_words;
+mod tolls;
 mod wording;
 
 use std::cell::RefCell;

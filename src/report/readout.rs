@@ -1,8 +1,8 @@
 //! A period's figures in words.
 
 use super::catalogue::{Phrase, Words, phrase, say};
-use crate::domain::{Counting, Week, WeekEnd, WeekSpan};
-use crate::series::{Baseline, History, PeriodFigures, p_score};
+use crate::domain::{Counting, Week};
+use crate::series::{Baseline, History, PeriodFigures};
 
 impl PeriodFigures {
     /// How late reports bear on the count, as the key `$state` of the catalogue.
@@ -72,21 +72,8 @@ impl History {
 
 /// `11,860 more than the 10,491 expected`. The difference is that of the rounded figures, so that
 /// a reader's own subtraction agrees.
-fn beside(words: &Words, baseline: Baseline, deaths: f64, expected: f64) -> Phrase {
+pub fn beside(words: &Words, baseline: Baseline, deaths: f64, expected: f64) -> Phrase {
     phrase!(words, "beside", difference = deaths.round() - expected.round(), expected, baseline)
-}
-
-/// A sentence on the sum of an episode's weeks, which is `unsettled` if late reports may move it.
-pub fn toll(
-    words: &Words,
-    (weeks, week_end): (WeekSpan, WeekEnd),
-    (deaths, expected): (f64, f64),
-    baseline: Baseline,
-    unsettled: bool,
-) -> String {
-    let (beside, percent) = (beside(words, baseline, deaths, expected), p_score(deaths, expected));
-    let last = week_end.last_day(weeks.last);
-    say!(words, "toll", weeks = weeks.len(), last, deaths, beside, percent, unsettled)
 }
 
 #[cfg(test)]

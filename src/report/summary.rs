@@ -98,8 +98,9 @@ fn summary(
         0 => heading(no_alert(words, 0, statuses)),
         count => say!(words, "summary-open", count),
     });
+    let all_below = weeks.iter().all(|it| it.is_below_range());
     // No share is given: an incomplete week is judged only if it is high, which would inflate it.
-    let judged = say!(words, "summary-above", above, areas = weeks.len());
+    let judged = say!(words, "summary-above", above, areas = weeks.len(), all_below);
     // Calm in weeks that ended months ago must not be read as calm today.
     let ages = || statuses.iter().filter(|it| it.current.is_ok()).filter_map(|it| it.age);
     let age = ages().min().zip(ages().max()).map(|(least, most)| {

@@ -7,11 +7,13 @@ use super::Reporter;
 use super::atlas::are_near;
 use super::catalogue::{Words, phrase, say};
 use super::causes::{joint_account, roughly};
+use super::toll_words::omissions;
 use super::wording::paragraph;
 use crate::domain::DaySpan;
-use crate::domain::{Area, Level, SeriesKey, SourceId, WeekSpan};
-use crate::series::Baseline;
-use crate::series::PeriodFigures;
+use crate::domain::{Area, Level, SeriesKey, SourceId, Week, WeekSpan};
+use crate::models::Interval;
+use crate::models::totals::{Reporting, Toll};
+use crate::series::{Accounts, Baseline, PeriodFigures};
 
 /// A sentence names this many of a surge's countries, and counts the rest.
 const MOST_NAMED: usize = 3;
@@ -24,6 +26,8 @@ pub struct SurgeMember {
     pub level: Level,
     pub badge: String,
     pub peak: PeriodFigures,
+    /// The same against the baseline of the first message about its episode, if that is another.
+    pub in_thread: Option<PeriodFigures>,
     /// Its whole weeks. `None` if it has only days so far.
     pub weeks: Option<WeekSpan>,
     pub is_over: bool,
@@ -57,6 +61,7 @@ pub struct SharedSurge {
     baseline: Baseline,
     rows: Vec<SurgeRow>,
     total: String,
+    range: Option<String>,
     /// The series with the highest peak.
     lead: SeriesKey,
     /// The highest peak first.
@@ -78,7 +83,11 @@ struct SurgeRow {
     /// `week to 28 June`.
     when: String,
     deaths: String,
+    /// Its excess on the surge's dates, and the interval of that.
     extra: String,
+    range: Option<String>,
+    /// What the excess leaves out of those dates.
+    left_out: Option<String>,
     /// The verdict on the newest week that can be judged, if that lies after the peak.
     since: Option<String>,
     /// The last day of that week, or else of the peak: `5 Jul`.
@@ -132,8 +141,9 @@ pub fn subject(words: &Words, surges: &[SharedSurge]) -> Option<(String, usize)>
         [one] => words.of(one.area()),
         _ => phrase!(words, "neighbours", count = others.len()),
     };
-    let (area, period, baseline) = (top.area(), top.peak.window, top.peak.baseline);
-    let percent = top.peak.p_score()?;
+    let peak = top.in_thread.as_ref().unwrap_or(&top.peak);
+    let (area, period, baseline) = (top.area(), peak.window, peak.baseline);
+    let percent = peak.p_score().filter(|_| top.in_thread.is_none() || peak.is_above_range());
     Some((say!(words, "surge-subject", area, others, percent, baseline, period), members.len()))
 }
 
@@ -176,52 +186,83 @@ impl Reporter<'_> {
         // A total needs one baseline, which is a quiet year only if every episode's is.
         let all_quiet = members.iter().all(|member| member.peak.baseline == Baseline::QuietYear);
         let baseline = if all_quiet { Baseline::QuietYear } else { Baseline::Expected };
-        let periods = members.iter().map(|member| self.periods_of(member, baseline));
-        let periods: Vec<Vec<PeriodFigures>> = periods.collect::<Result<_>>()?;
-        let extras: Vec<f64> = periods.iter().map(|periods| excess(periods)).collect();
-        let total: f64 = extras.iter().sum();
-        let all = || periods.iter().flatten();
-        let dates = all()
-            .map(|period| period.window.dates().first)
-            .min()
-            .zip(all().map(|period| period.ending()).max());
-        let can_add = total > 0.0 && periods.iter().all(|periods| !periods.is_empty());
-        let Some((first, last)) = dates.filter(|_| can_add) else { return Ok(None) };
+        let accounts = |member: &SurgeMember| {
+            let model = (member.peak.baseline == baseline).then_some(member.model.as_str());
+            let since =
+                members.iter().map(|it| it.weeks.map_or(it.peak.week(), |weeks| weeks.first)).min();
+            self.accounts(&member.key, model, since.unwrap_or(member.peak.week()) - 1)
+        };
+        let accounts: Vec<Accounts> = members.iter().map(accounts).collect::<Result<_>>()?;
+        // All are summed over the same days, so that the dates in the sentence are those of its sum.
+        let raised = members.iter().zip(&accounts).flat_map(|(member, accounts)| {
+            member
+                .weeks
+                .map(|weeks| accounts.dates_of(weeks))
+                .into_iter()
+                .chain([member.peak.window.dates()])
+        });
+        let joined = |a: DaySpan, b: DaySpan| DaySpan {
+            first: a.first.min(b.first),
+            last: a.last.max(b.last),
+        };
+        let Some(dates) = raised.reduce(joined) else { return Ok(None) };
+        let tolls: Vec<Toll> = accounts.iter().map(|it| it.sum(dates)).collect();
+        let keys: Vec<SeriesKey> = members.iter().map(|it| it.key.clone()).collect();
+        let can_add = |total: &Toll| {
+            total.is_known() && total.excess() > 0.0 && tolls.iter().all(|it| it.days > 0)
+        };
+        let total = Toll::together(&tolls, self.correlation(&keys, dates)?);
+        let Some(total) = total.filter(can_add) else { return Ok(None) };
 
         let mut heaviest: Vec<(&SurgeMember, f64)> =
-            members.iter().zip(extras.iter().copied()).collect();
+            members.iter().zip(tolls.iter().map(Toll::excess)).collect();
         heaviest.sort_by(|a, b| b.1.total_cmp(&a.1));
         let words = &self.words;
         let areas = heaviest.iter().map(|(member, _)| member.area());
         let areas = words.areas(areas, MOST_NAMED, |count| phrase!(words, "neighbours", count));
         let is_over = members.iter().any(|member| member.is_over);
-        let (deaths, dates) = (roughly(total, total), DaySpan { first, last });
-        let sentence = say!(words, "surge", deaths, baseline, areas, dates, is_over);
-        let (cause, condition_sources) = self.cause_of(&members, &periods)?;
-        let growing = all().any(PeriodFigures::is_lower_bound);
-        let growing = growing.then(|| say!(words, "surge-growing"));
-        let has_gap = |(member, periods): (&SurgeMember, &Vec<PeriodFigures>)| {
-            let whole_weeks = periods.iter().filter(|period| period.window.is_whole()).count();
-            member.weeks.is_some_and(|weeks| whole_weeks < weeks.len())
-        };
-        let gaps = members.iter().zip(&periods).any(has_gap);
-        let gaps = gaps.then(|| say!(words, "surge-gaps"));
-        let rows = members.iter().zip(extras).map(|(member, extra)| self.surge_row(member, extra));
+        let rough = |deaths| roughly(deaths, total.excess());
+        let sentence = say!(
+            words,
+            "surge",
+            deaths = rough(total.rounded_excess()),
+            baseline,
+            areas,
+            dates,
+            is_over
+        );
+        let range = total.excess_interval();
+        let sureness = range.map(|it| {
+            say!(
+                words,
+                "surge-interval",
+                range = Interval { lower: rough(it.lower), upper: rough(it.upper) }
+            )
+        });
+        let (cause, condition_sources) = self.cause_of(&members, &tolls, baseline)?;
+        let growing =
+            (total.reporting == Reporting::LowerBound).then(|| say!(words, "surge-growing"));
+        let lacking = members.iter().zip(&tolls).filter(|(_, toll)| !toll.left_out.is_empty());
+        let lacking: Vec<&Area> = lacking.map(|(member, _)| member.area()).collect();
+        let gaps = (!lacking.is_empty())
+            .then(|| say!(words, "surge-gaps", areas = words.some_areas(lacking.into_iter())));
+        let rows = members.iter().zip(&tolls).map(|(member, toll)| self.surge_row(member, toll));
         Ok(Some(SharedSurge {
             sentence,
             leads: false,
-            account: paragraph([cause, growing, gaps]),
+            account: paragraph([sureness, cause, growing, gaps]),
             baseline,
             rows: rows.collect::<Result<_>>()?,
-            total: words.count(total),
+            total: words.count(total.rounded_excess()),
+            range: range.map(|it| words.of(it).text()),
             lead: members[0].key.clone(),
             members,
             condition_sources,
-            excess: total,
+            excess: total.excess(),
         }))
     }
 
-    fn surge_row(&self, member: &SurgeMember, extra: f64) -> Result<SurgeRow> {
+    fn surge_row(&self, member: &SurgeMember, toll: &Toll) -> Result<SurgeRow> {
         let (words, peak, status) = (&self.words, &member.peak, self.status(&member.key)?);
         let newest =
             status.history.newest_informative().filter(|week| week.ending() > peak.ending());
@@ -234,39 +275,48 @@ impl Reporter<'_> {
             baseline: peak.baseline,
             when: words.of(peak.window).form("brief"),
             deaths: words.count(peak.best_count()),
-            extra: words.count(extra),
+            extra: words.count(toll.rounded_excess()),
+            range: toll.excess_interval().map(|it| words.of(it).text()),
+            left_out: omissions(words, toll.left_out.iter())
+                .map(|days| say!(words, "toll-without", days)),
             since: newest.and_then(|week| week.short_verdict(words)),
             day: words.day_and_month(ending),
             ago: words.ago(self.age(ending)),
         })
     }
 
-    /// An episode's whole weeks against `baseline`, and the days of its peak if they come after.
-    fn periods_of(&self, member: &SurgeMember, baseline: Baseline) -> Result<Vec<PeriodFigures>> {
-        let mut periods = Vec::new();
-        if let Some(weeks) = member.weeks {
-            let model = (member.peak.baseline == baseline).then_some(member.model.as_str());
-            let history = self.history_since(&member.key, model, weeks.first)?.periods.into_iter();
-            let judged =
-                history.filter(|week| weeks.contains(week.week()) && week.expected.is_some());
-            periods.extend(judged.map(|week| week.raised()));
-        }
-        if periods.last().is_none_or(|week| week.ending() < member.peak.window.dates().first) {
-            periods.push(member.peak.clone());
-        }
-        periods.retain(|period| period.baseline == baseline);
-        Ok(periods)
+    /// The weeks that make up a member's `toll`. `None` if it is not one of whole weeks.
+    fn weeks_of(
+        &self,
+        member: &SurgeMember,
+        toll: &Toll,
+        baseline: Baseline,
+    ) -> Result<Option<Vec<PeriodFigures>>> {
+        let model = (member.peak.baseline == baseline).then_some(member.model.as_str());
+        let history = self.history_since(&member.key, model, Week::containing(toll.dates.first))?;
+        let is_counted = |week: &PeriodFigures| {
+            let DaySpan { first, last } = week.window.dates();
+            toll.dates.contains(first)
+                && toll.dates.contains(last)
+                && week.expected.is_some()
+                && toll.left_out.iter().all(|(days, _)| !days.contains(last))
+        };
+        let weeks: Vec<_> =
+            history.periods.into_iter().filter(is_counted).map(PeriodFigures::raised).collect();
+        Ok((7 * weeks.len() == toll.days as usize).then_some(weeks))
     }
 
     /// What accounts for the total, and the sources that say so. It covers only the countries that
-    /// have causes for every week of their episode.
+    /// have causes for every week of their toll.
     fn cause_of(
         &self,
         members: &[SurgeMember],
-        periods: &[Vec<PeriodFigures>],
+        tolls: &[Toll],
+        baseline: Baseline,
     ) -> Result<(Option<String>, Vec<SourceId>)> {
         let (mut explained, mut areas, mut sources) = (Vec::new(), Vec::new(), Vec::new());
-        for (member, periods) in members.iter().zip(periods) {
+        for (member, toll) in members.iter().zip(tolls) {
+            let Some(periods) = self.weeks_of(member, toll, baseline)? else { continue };
             let causes = self.store.results().causes(&member.key)?;
             let with_causes = |period: &PeriodFigures| {
                 let of_week =
@@ -285,13 +335,6 @@ impl Reporter<'_> {
         });
         Ok((joint_account(words, &explained, only_for), sources))
     }
-}
-
-/// The difference of the rounded sums, so that a reader's own subtraction agrees.
-fn excess(periods: &[PeriodFigures]) -> f64 {
-    let deaths: f64 = periods.iter().map(PeriodFigures::best_count).sum();
-    let expected: f64 = periods.iter().filter_map(|period| Some(period.expected?.value)).sum();
-    deaths.round() - expected.round()
 }
 
 #[cfg(test)]
@@ -313,6 +356,7 @@ mod tests {
             level: Level::High,
             badge: String::new(),
             peak,
+            in_thread: None,
             weeks: Some(weeks),
             is_over: false,
             link: None,

@@ -166,7 +166,7 @@ fn say(words: &Words, id: &str, given: &Kwargs) -> Result<Value, minijinja::Erro
 }
 
 /// Breaks a paragraph of plain text into lines that a phone or a terminal shows whole.
-fn wrap(text: &str) -> String {
+pub fn wrap(text: &str) -> String {
     const COLUMNS: usize = 72;
     let mut lines: Vec<String> = Vec::new();
     for word in text.split_whitespace() {

@@ -91,6 +91,10 @@ impl<P: CalendarPeriod> PeriodFigures<P> {
         self.expected.and_then(|it| it.interval).is_some_and(|it| self.best_count() > it.upper)
     }
 
+    pub fn is_below_range(&self) -> bool {
+        self.expected.and_then(|it| it.interval).is_some_and(|it| self.best_count() < it.lower)
+    }
+
     /// More deaths are to come, and nothing says how many.
     pub fn is_lower_bound(&self) -> bool {
         self.incomplete && self.corrected.is_none()

@@ -31,7 +31,6 @@ impl<P: CalendarPeriod> History<P> {
         self.periods.iter().rfind(|it| it.is_informative())
     }
 
-    /// Sums stop here: with an incomplete period they would read as a fall.
     pub fn newest_complete(&self) -> Option<&PeriodFigures<P>> {
         self.periods.iter().rfind(|it| !it.incomplete)
     }

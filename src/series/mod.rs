@@ -2,6 +2,7 @@
 //! is corrected, incomplete or suspect. Alerts, replays, mail, pages and sums all ask here, so they
 //! cannot disagree. It is pure: the store fills it for a cycle, and a replay fills it from memory.
 
+mod accounts;
 mod completeness;
 mod count;
 mod days;
@@ -9,13 +10,17 @@ mod expectation;
 mod figures;
 mod history;
 mod known;
+mod ledger;
+mod narrowing;
 pub mod screening;
 mod window;
 
+pub use accounts::Accounts;
 pub use count::{CitedRelease, Count};
 pub use days::DailyCounts;
 pub use expectation::{Baseline, Estimate, Expectation};
 pub use figures::{PeriodFigures, p_score};
 pub use history::History;
 pub use known::{Comparison, KnownSeries, RECENT_WEEKS};
+pub use ledger::{FittedPeriod, Ledger};
 pub use window::Window;

@@ -31,6 +31,7 @@ pub use columns::Timestamp;
 pub use data_dir::{DataDir, InUse, write_atomically};
 pub use figures::conditions::Influenza;
 pub use figures::known_series::{Extent, Models, Reach};
+pub use figures::ledgers::Summing;
 pub use figures::links::{Headline, Splice};
 pub use figures::series::{SeriesId, StoredSeries};
 pub use figures::suspects::Suspects;
@@ -49,13 +50,13 @@ pub use operations::runs::RunTotals;
 pub use operations::troubles::{FailingFile, Telling, Trouble, TroubleKey, TroubleKind};
 pub use outbox::{Departure, MessageRow, QueuedMessage, Unsent};
 pub use packed_forecast::{Basis, PackedForecast};
-pub use reports::report::{NetOfCovid, PastEpidemic, Revision, RunningTotal};
+pub use reports::report::{NetOfCovid, PastEpidemic, Revision};
 pub use reports::report_index::{EpisodeSummary, HeadlineTotal, SourceCredit};
 pub use reports::views::{ColumnKind, Filter, View, ViewValue};
 pub use results::causes::CauseGap;
 pub use results::fits::{FitId, FitPlace, FitRecord, KnownFit};
 pub use results::peaks::PeakRecord;
-pub use results::totals::{PoolMember, YearRow};
+pub use results::totals::{PoolMember, RunningSpan, StandardisedYear};
 
 /// In kilobytes. The memory of a cache that has once been filled stays with the process, so a
 /// migration, which the daemon runs itself, makes do with the small one.

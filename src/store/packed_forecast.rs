@@ -11,18 +11,16 @@ use crate::domain::{Week, named_variants};
 use crate::models::{Figure, Forecast, Interval, Predictive, Total, WeekForecast};
 use crate::store::columns::text_columns;
 
-/// Why a span was fitted, which decides how much of its forecast is kept.
+/// Why a span was fitted.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Basis {
     /// For the weeks of an ISO year, and the year's running total.
     Year,
-    /// For a season's running total alone.
-    Season,
     /// For the newest weeks.
     Newest,
 }
 
-named_variants!(Basis: Year = "year", Season = "season", Newest = "newest");
+named_variants!(Basis: Year = "year", Newest = "newest");
 text_columns!(Basis);
 
 /// The first byte of today's form. Formats up to 13 stored deflated JSON, and no deflate stream
@@ -63,24 +61,22 @@ struct LeanTotal {
 }
 
 impl PackedForecast {
-    /// Of a season's forecast, only what its running totals need is kept.
-    pub fn new(forecast: &Forecast, basis: Basis) -> Result<Self> {
-        let is_shown = basis != Basis::Season;
+    pub fn new(forecast: &Forecast) -> Result<Self> {
         let mut sum = 0.0;
         let lean = |week: &WeekForecast| {
             sum += week.expected;
-            let predictive = week.predictive.clone().filter(|_| is_shown);
+            let predictive = week.predictive.clone();
             let implied = predictive.as_ref().map(Predictive::interval);
             LeanWeek {
                 index: week.period.index(),
                 expected: week.expected,
                 predictive,
-                interval: (is_shown && week.interval != implied).then_some(week.interval),
+                interval: (week.interval != implied).then_some(week.interval),
                 running_total: week.running_total.map(|Total { expected, interval }| LeanTotal {
                     expected: (expected != sum).then_some(expected),
                     interval,
                 }),
-                columns: if is_shown { week.columns.clone() } else { Vec::new() },
+                columns: week.columns.clone(),
             }
         };
         let bytes = postcard::to_allocvec(&LeanForecast {
@@ -158,7 +154,7 @@ mod tests {
     fn a_released_forecast_is_read_and_packed_without_loss() {
         let forecast = released();
         assert_eq!(forecast.periods[1].period.to_string(), "2020-W53");
-        assert_eq!(PackedForecast::new(&forecast, Basis::Year).unwrap().unpack(), Some(forecast));
+        assert_eq!(PackedForecast::new(&forecast).unwrap().unpack(), Some(forecast));
     }
 
     #[test]
@@ -171,17 +167,8 @@ mod tests {
     }
 
     #[test]
-    fn a_season_keeps_its_expected_deaths_and_running_totals() {
-        let sums = |it: Forecast| -> Vec<_> {
-            it.periods.iter().map(|week| (week.period, week.expected, week.running_total)).collect()
-        };
-        let season = PackedForecast::new(&released(), Basis::Season).unwrap().unpack().unwrap();
-        assert_eq!(sums(season), sums(released()));
-    }
-
-    #[test]
     fn a_damaged_forecast_is_not_read() {
-        let PackedForecast(bytes) = PackedForecast::new(&released(), Basis::Year).unwrap();
+        let PackedForecast(bytes) = PackedForecast::new(&released()).unwrap();
         assert_eq!(PackedForecast(bytes[..bytes.len() / 2].to_vec()).unpack(), None);
     }
 }

@@ -5,7 +5,8 @@ use std::collections::{BTreeSet, HashSet};
 use super::inputs::Input;
 use crate::config::{ConfigError, FitRule, Pipeline};
 use crate::domain::{Area, SeriesKey, Week, WeekSpan};
-use crate::models::{self, Cadence, Model, Settings, SettingsError, peaks};
+use crate::models::totals::Years;
+use crate::models::{self, Cadence, Model, Role, Settings, SettingsError, peaks};
 use crate::store::{Basis, FitPlace};
 
 /// A model as one of a pipeline's `[[fit]]` entries sets it up.
@@ -111,19 +112,15 @@ fn spans(configured: &Configured<'_>, members: &[&Input], newest: Week) -> Vec<(
     let observed = |span: &WeekSpan| {
         members.iter().any(|it| span.weeks().any(|week| it.series.deaths.get(week).is_some()))
     };
-    // Newest first. The span in which a series starts has no past to learn from, and is asked for
+    // Newest first. The year in which a series starts has no past to learn from, and is asked for
     // only if there is no other, so that the model can say so.
-    let back = |basis: Basis, count: usize, around: &dyn Fn(Week) -> WeekSpan| {
-        let earlier = |span: &WeekSpan| Some(around(span.first - 1)).filter(|it| it.first > oldest);
-        let spans = std::iter::successors(Some(around(newest)), earlier).take(count);
-        spans.filter(observed).map(|span| (basis, span)).collect::<Vec<_>>()
-    };
-    let southern = members.iter().all(|it| it.key.stratum.area.is_southern());
-    let years = configured.rule.years.map_or(usize::MAX, |years| years.get().into());
-    let seasons = configured.rule.seasons.into();
-    [
-        back(Basis::Year, years, &Week::whole_year),
-        back(Basis::Season, seasons, &|week| week.whole_season(southern)),
-    ]
-    .concat()
+    let earlier =
+        |span: &WeekSpan| Some((span.first - 1).whole_year()).filter(|it| it.first > oldest);
+    let count = configured.rule.years.map_or(usize::MAX, |years| years.get().into());
+    let years = std::iter::successors(Some(newest.whole_year()), earlier).take(count);
+    // Before the pandemic, its trend would only be one more forecast.
+    let is_pre_pandemic = configured.model.profile().role == Role::PrePandemic;
+    let is_wanted =
+        |year: &WeekSpan| !is_pre_pandemic || year.first.year() >= Years::PANDEMIC.first;
+    years.filter(observed).filter(is_wanted).map(|year| (Basis::Year, year)).collect()
 }

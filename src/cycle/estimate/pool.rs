@@ -1,28 +1,42 @@
 //! Pools the countries of Europe as the area `EUROPE`. It has results and no headline, so it is
 //! never watched, and repeats no member's alert.
 
+use std::collections::BTreeMap;
+
 use anyhow::Result;
 
 use super::analysis;
 use super::workers::Calculation;
-use super::years::{self, complete_weeks};
+use super::years;
 use crate::cycle::Cycle;
 use crate::cycle::stage::Stage;
 use crate::domain::{Exclusions, Grain, Measure, SeriesKey, Timeline, Week};
 use crate::models::totals::{self, Pool, WeekResult};
-use crate::models::{self, Figure, Forecast, Predictive, Series, WeekForecast};
+use crate::models::{self, Figure, Forecast, PRE_PANDEMIC, Predictive, Series, WeekForecast};
 use crate::store::Dataset::{
     self, Deaths, Fits, Headlines, LateReports, Links, Releases, Suspects,
 };
-use crate::store::{Basis, FitPlace, FitRecord, StoredSeries};
+use crate::store::{Basis, FitPlace, FitRecord, StoredSeries, Summing};
 
 pub const STAGE: Stage = Stage::for_the_whole(update)
     .reads(&[Deaths, Releases, Headlines, Links, LateReports, Suspects, Fits])
     .calculates(&[&POOL])
     .writes(&[Dataset::Pool]);
 
-const POOL: Calculation<(Vec<Vec<WeekResult>>, Exclusions), Option<Pool>> =
-    Calculation::new("pool", |(results, exclusions)| Ok(totals::pool(&results, &exclusions)));
+/// For each country, its complete weeks beside one model.
+type Countries = Vec<Vec<WeekResult>>;
+/// The pool, and its weeks against the trend before the pandemic.
+type Pooled = (Pool, Vec<WeekResult>);
+
+const POOL: Calculation<(Countries, Countries, Exclusions), Option<Pooled>> =
+    Calculation::new("pool", |(usual, trends, exclusions)| {
+        Ok(totals::pool(&usual, &exclusions).map(|pool| {
+            let trends = Vec::from_iter(pool.members.iter().map(|it| trends[it.index].clone()));
+            let trend = totals::pool(&trends, &exclusions).map(|it| it.weeks).unwrap_or_default();
+            let trend = totals::beside(&pool.weeks, &trend);
+            (pool, trend)
+        }))
+    });
 
 /// The EU, EFTA, the United Kingdom and the Western Balkans.
 const COUNTRIES: &str = "AL AT BA BE BG CH CY CZ DE DK EE ES FI FR GB GB-EAW GB-NIR GB-SCT GR HR HU IE \
@@ -46,17 +60,18 @@ fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     if countries.is_empty() {
         return store.transaction(|| replace(cycle, &europe, &countries, None));
     }
-    let load = |it: &StoredSeries| {
-        let mut models = complete_weeks(store, config, &it.key, it.id)?;
-        Ok(models.remove(&config.alerts.model).unwrap_or_default())
+    let load = |model: &str| -> Result<Vec<_>> {
+        let summing = Summing { config, model: Some(model), since: None, today: None };
+        let ledgers = countries.iter().map(|it| store.figures().ledger(&it.key, summing));
+        ledgers.map(|ledger| Ok(ledger?.complete_weeks())).collect()
     };
-    let results = countries.iter().map(load).collect::<Result<_>>()?;
+    let input = (load(&config.alerts.model)?, load(PRE_PANDEMIC)?, config.models.exclude.clone());
     analysis::run(
         cycle,
         None,
-        &[(results, config.models.exclude.clone())],
+        &[input],
         |workers, input| workers.calculate(&POOL, input),
-        |cycle, _, pool| replace(cycle, &europe, &countries, pool?.as_ref()),
+        |cycle, _, pooled| replace(cycle, &europe, &countries, pooled?.as_ref()),
     )
 }
 
@@ -64,12 +79,20 @@ fn replace(
     cycle: &Cycle<'_>,
     europe: &SeriesKey,
     countries: &[StoredSeries],
-    pool: Option<&Pool>,
+    pooled: Option<&Pooled>,
 ) -> Result<()> {
-    let members = pool.iter().flat_map(|it| &it.members).map(|it| (countries[it.index].id, *it));
+    let members =
+        pooled.iter().flat_map(|it| &it.0.members).map(|it| (countries[it.index].id, *it));
     cycle.store.results().replace_pool_members(&members.collect::<Vec<_>>())?;
     cycle.store.operations().remove_derived(Fits, &europe.source)?;
-    pool.map_or(Ok(()), |pool| save(cycle, europe, pool))?;
+    if let Some((pool, trend)) = pooled {
+        let usual = cycle.context.config.alerts.model.as_str();
+        // A map, because the two may be the same model.
+        let models = BTreeMap::from([(PRE_PANDEMIC, trend), (usual, &pool.weeks)]);
+        for (model, weeks) in models {
+            save(cycle, europe, model, weeks, pool.correlation)?;
+        }
+    }
     years::add_up(cycle.store, &cycle.context.config, &europe.source)
 }
 
@@ -88,9 +111,15 @@ fn without_overlaps(countries: Vec<StoredSeries>) -> Vec<StoredSeries> {
 }
 
 /// Stores the pool as one fit for each year, so that every view of results has it.
-fn save(cycle: &Cycle<'_>, key: &SeriesKey, pool: &Pool) -> Result<()> {
+fn save(
+    cycle: &Cycle<'_>,
+    key: &SeriesKey,
+    model: &str,
+    weeks: &[WeekResult],
+    correlation: f64,
+) -> Result<()> {
     let timeline = |of: fn(&WeekResult) -> Option<f64>| -> Timeline<Week> {
-        pool.weeks.iter().filter_map(|it| Some((it.week, of(it)?))).collect()
+        weeks.iter().filter_map(|it| Some((it.week, of(it)?))).collect()
     };
     let deaths = timeline(|it| Some(it.observed));
     let actual = Series {
@@ -105,15 +134,15 @@ fn save(cycle: &Cycle<'_>, key: &SeriesKey, pool: &Pool) -> Result<()> {
         running_total: result.running_total,
         columns: vec![Figure::new("share_reported", result.share_reported)],
     };
-    for year in pool.weeks.chunk_by(|a, b| a.week.year() == b.week.year()) {
-        let (model, span) = (cycle.context.config.alerts.model.clone(), year[0].week.whole_year());
+    for year in weeks.chunk_by(|a, b| a.week.year() == b.week.year()) {
+        let (model, span) = (model.to_owned(), year[0].week.whole_year());
         let record = FitRecord {
             key: key.clone(),
             place: FitPlace { model, basis: Basis::Year, span },
             settings: String::new(),
             input_fingerprint: String::new(),
             refusal: None,
-            diagnostics: vec![Figure::new("correlation", pool.correlation)],
+            diagnostics: vec![Figure::new("correlation", correlation)],
             forecast: None,
         };
         let forecast =

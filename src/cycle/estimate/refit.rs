@@ -238,7 +238,7 @@ fn records(
             diagnostics: forecast.map(|it| it.diagnostics.clone()).unwrap_or_default(),
             forecast: forecast
                 .filter(|_| keeps_forecast(work.job))
-                .map(|it| PackedForecast::new(it, place.basis))
+                .map(PackedForecast::new)
                 .transpose()?,
             refusal: outcome.err(),
         };

@@ -52,6 +52,7 @@ fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     let outcome = &mut cycle.outcome;
     problems.extend(store.transaction(|| {
         let unwritten = record(context, store, &judge, &mut judged, outcome)?;
+        store.alerting().add_up_episodes(&context.config, judge.today)?;
         // Otherwise a week would be on record as told before its message exists.
         if unwritten.is_empty() {
             judged.iter().try_for_each(|it| record_outcomes(context, store, &judge, it))?;

@@ -17,7 +17,7 @@ use crate::models::nowcast::{Nowcast, Reporting, Versions};
 use crate::models::{self, Series, Task};
 use crate::series::screening::screen;
 use crate::series::{Count, Expectation};
-use crate::store::{Basis, FitPlace};
+use crate::store::FitPlace;
 
 /// One series as the cycle would have had it on some day.
 pub(super) struct Playback<'a> {
@@ -227,7 +227,7 @@ impl SeriesLoader for Playback<'_> {
             evidence.headline.then(|| self.key().stratum.area.clone()).into_iter().collect();
         let inputs = [self.input()];
         let mut jobs = plan::jobs(self.models, &inputs, &headlined);
-        jobs.retain(|job| job.place.basis != Basis::Season && job.place.span.last >= span.first);
+        jobs.retain(|job| job.place.span.last >= span.first);
         self.fits.retain(|place, fit| {
             let sees = |job: &PlannedFit<'_>| {
                 job.configured.model.profile().last_seen(place.span, job.newest)

@@ -9,6 +9,7 @@ pub mod holidays;
 pub mod linear_trend;
 mod loglinear;
 pub mod mean;
+pub mod pre_pandemic;
 pub mod quantile;
 pub mod quiet;
 pub mod serfling;

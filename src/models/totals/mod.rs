@@ -1,15 +1,17 @@
-//! What institutes publish, from a model's weekly results: calendar years, standardised rates and
-//! a pool of countries.
+//! What institutes publish, from a model's results: the toll of a span, its parts, standardised rates
+//! and a pool of countries.
 
 mod calendar;
 mod pool;
 mod reconcile;
 mod standard;
+mod toll;
 
-pub use calendar::{YearTotal, Years, calendar_years};
-pub use pool::{Member, Pool, pool};
-pub use reconcile::{Groups, reconcile};
+pub use calendar::Years;
+pub use pool::{Member, Pool, beside, correlation, pool};
+pub use reconcile::{Groups, finest_bands, reconcile};
 pub use standard::{Standardised, standardise};
+pub use toll::{Omission, Reporting, Toll};
 
 use super::{Interval, Total};
 use crate::domain::{Area, ParseError, SeriesKey, Stratum, Week};
@@ -50,6 +52,23 @@ fn add(totals: impl Iterator<Item = Total>) -> Total {
 fn scale(total: Total, by: f64) -> Total {
     let scaled = |it: Interval| Interval { lower: it.lower * by, upper: it.upper * by };
     Total { expected: total.expected * by, interval: total.interval.map(scaled) }
+}
+
+/// A sum of `expected` deaths, as uncertain in proportion as the sum of these parts.
+fn combine(expected: f64, parts: impl Iterator<Item = Total>, correlation: f64) -> Total {
+    let parts: Vec<(f64, Interval)> =
+        parts.filter_map(|it| Some((it.expected, it.interval?))).collect();
+    let size: f64 = parts.iter().map(|it| it.0).sum();
+    let reach = |limit: fn(&Interval) -> f64| {
+        let reaches =
+            || parts.iter().map(|(expected, interval)| (limit(interval) - expected).abs());
+        let (as_one, apart) =
+            (reaches().sum::<f64>().powi(2), reaches().map(|it| it * it).sum::<f64>());
+        (correlation * as_one + (1.0 - correlation) * apart).sqrt() * expected / size
+    };
+    let interval =
+        Interval { lower: expected - reach(|it| it.lower), upper: expected + reach(|it| it.upper) };
+    Total { expected, interval: (size > 0.0).then_some(interval) }
 }
 
 #[cfg(test)]

@@ -2,9 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::WeekResult;
+use super::{WeekResult, combine, scale};
 use crate::domain::{Exclusions, Week, WeekSpan};
-use crate::models::{Interval, Total};
 
 /// A country whose results end this long before the median's has stopped, and is not merely late.
 const MOST_WEEKS_LATE: i32 = 52;
@@ -44,11 +43,9 @@ pub fn pool(countries: &[Vec<WeekResult>], exclusions: &Exclusions) -> Option<Po
             reports.entry(result.week).or_default().push((member, result));
         }
     }
-    // An epidemic is what the interval should show up, so it is not learnt from.
-    let ordinary = || reports.iter().filter(|(week, _)| !exclusions.contains(**week));
-    let correlation = mean_correlation(ordinary().map(|(week, reports)| (week.index(), reports)));
-    let of_years =
-        mean_correlation(ordinary().map(|(week, reports)| (week.year(), reports))).max(correlation);
+    let results = || reports.values().flatten().map(|(member, result)| (member.index, *result));
+    let correlation = mean_correlation(results(), exclusions, Week::index);
+    let of_years = mean_correlation(results(), exclusions, Week::year).max(correlation);
 
     let (mut weeks, mut year_so_far) = (Vec::<WeekResult>::new(), None);
     for (&week, reports) in &reports {
@@ -110,17 +107,44 @@ fn members(countries: &[Vec<WeekResult>]) -> Option<Vec<Member>> {
     (members.len() >= LEAST_MEMBERS).then_some(members)
 }
 
-/// Of the members' excess in each period, pairs weighted by their size. Too few periods to tell
-/// are taken to move as one.
+/// The pool's own `weeks` against another baseline. Those of its members that have this baseline
+/// are pooled as `other`, and the rest are taken to be as far from it as they are.
+pub fn beside(weeks: &[WeekResult], other: &[WeekResult]) -> Vec<WeekResult> {
+    let mut so_far = (0, 0.0);
+    let restated = |own: &WeekResult| {
+        let theirs = &other[other.binary_search_by_key(&own.week, |it| it.week).ok()?];
+        let expected = scale(
+            theirs.expected,
+            Some(own.observed / theirs.observed).filter(|it| it.is_finite())?,
+        );
+        let before = if so_far.0 == own.week.year() { so_far.1 } else { 0.0 };
+        so_far = (own.week.year(), before + expected.expected);
+        let running_total = own.running_total.and(theirs.running_total);
+        let running_total = running_total.map(|it| scale(it, so_far.1 / it.expected));
+        Some(WeekResult { expected, running_total, ..*own })
+    };
+    weeks.iter().filter_map(restated).collect()
+}
+
+/// Between two areas' excess in sums of so many weeks.
+pub fn correlation(areas: &[Vec<WeekResult>], weeks: usize, exclusions: &Exclusions) -> f64 {
+    let results = areas.iter().enumerate().flat_map(|(at, own)| own.iter().map(move |it| (at, it)));
+    let length = weeks.clamp(1, 52) as i32;
+    mean_correlation(results, exclusions, |week| week.index().div_euclid(length))
+}
+
+/// Of the areas' excess in each period, pairs weighted by their size. Too few periods to tell are
+/// taken to move as one.
 fn mean_correlation<'a>(
-    weeks: impl Iterator<Item = (i32, &'a Vec<(&'a Member, &'a WeekResult)>)>,
+    results: impl Iterator<Item = (usize, &'a WeekResult)>,
+    exclusions: &Exclusions,
+    period_of: impl Fn(Week) -> i32,
 ) -> f64 {
     const LEAST_PERIODS: usize = 5;
     let mut periods: BTreeMap<i32, BTreeMap<usize, f64>> = BTreeMap::new();
-    for (period, (member, result)) in
-        weeks.flat_map(|(period, reports)| reports.iter().map(move |it| (period, it)))
-    {
-        *periods.entry(period).or_default().entry(member.index).or_default() +=
+    // An epidemic is what the interval should show up, so it is not learnt from.
+    for (area, result) in results.filter(|(_, it)| !exclusions.contains(it.week)) {
+        *periods.entry(period_of(result.week)).or_default().entry(area).or_default() +=
             result.observed - result.expected.expected;
     }
     let mut squares: BTreeMap<usize, f64> = BTreeMap::new();
@@ -136,21 +160,4 @@ fn mean_correlation<'a>(
     } else {
         correlation.clamp(0.0, 1.0)
     }
-}
-
-/// A sum of `expected` deaths, as uncertain in proportion as the sum of these parts.
-fn combine(expected: f64, parts: impl Iterator<Item = Total>, correlation: f64) -> Total {
-    let parts: Vec<(f64, Interval)> =
-        parts.filter_map(|it| Some((it.expected, it.interval?))).collect();
-    let size: f64 = parts.iter().map(|it| it.0).sum();
-    let reach = |limit: fn(&Interval) -> f64| {
-        let reaches =
-            || parts.iter().map(|(expected, interval)| (limit(interval) - expected).abs());
-        let (as_one, apart) =
-            (reaches().sum::<f64>().powi(2), reaches().map(|it| it * it).sum::<f64>());
-        (correlation * as_one + (1.0 - correlation) * apart).sqrt() * expected / size
-    };
-    let interval =
-        Interval { lower: expected - reach(|it| it.lower), upper: expected + reach(|it| it.upper) };
-    Total { expected, interval: (size > 0.0).then_some(interval) }
 }

@@ -36,7 +36,7 @@ pub fn standardise(groups: &Groups, years: Years) -> Option<Standardised> {
         let share_of_days = f64::from(total.days) / f64::from(years.days());
         let weight = people(*band) / total.population? / share_of_days;
         (share_of_days >= LEAST_SHARE_OF_DAYS)
-            .then(|| (total.observed * weight, scale(total.expected, weight)))
+            .then(|| (total.deaths * weight, scale(total.expected, weight)))
     };
     let parts: Vec<(f64, Total)> = bands.iter().map(weighted).collect::<Option<_>>()?;
     let (observed, expected) =

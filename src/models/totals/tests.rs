@@ -5,7 +5,7 @@ use rand_distr::{Distribution, StandardNormal};
 
 use super::reconcile::Groups;
 use super::*;
-use crate::domain::{Exclusions, Sex, WeekEnd, WeekSpan};
+use crate::domain::{Exclusions, Sex, WeekSpan};
 
 fn total(expected: f64, reach: f64) -> Total {
     Total {
@@ -35,40 +35,12 @@ fn assert_near(value: f64, expected: f64) {
     );
 }
 
-#[test]
-fn a_week_at_new_year_is_shared_by_its_days() {
-    // 2020-W53 has four days in 2020, and three in 2021.
-    let results =
-        weeks("2020-W01..2023-W10", |week| if week.number() == 53 { 1400.0 } else { 700.0 });
-    let years = calendar_years(&results, WeekEnd::default());
-    assert_eq!(
-        years.keys().map(Years::to_string).collect::<Vec<_>>(),
-        ["2020", "2020-2022", "2021", "2022", "2023"]
-    );
-    for (period, days, excess) in [
-        (Years::one(2020), 366, 400.0),
-        (Years::one(2021), 365, 300.0),
-        (Years::PANDEMIC, 1096, 700.0),
-        (Years::one(2023), 71, 0.0),
-    ] {
-        let year = years[&period];
-        assert_eq!(year.days, days);
-        assert_near(year.observed - year.expected.expected, excess);
-        assert_near(year.expected.interval.unwrap().upper, 105.0 * f64::from(days));
-        assert_near(year.population.unwrap(), 4e6);
-    }
-}
-
 fn groups(rows: &[(Sex, &str, f64, f64, f64)]) -> Groups {
     let group = |&(sex, age, observed, expected, people): &(Sex, &str, f64, f64, f64)| {
-        let expected = total(expected, 0.1 * expected);
-        let total = YearTotal {
-            days: 365,
-            observed,
-            expected,
+        let total = Toll {
+            expected: total(expected, 0.1 * expected),
             population: Some(people),
-            share_reported: 1.0,
-            adjustment: None,
+            ..Toll::of(Years::one(2021).dates(), observed, expected)
         };
         ((sex, age.parse().unwrap()), total)
     };
@@ -88,14 +60,41 @@ fn ages_and_sexes_add_up_to_their_total_which_does_not_move() {
         (Sex::Male, "all", 500.0, 500.0, 1.0),
     ]);
     reconcile(&mut groups);
-    let group = |sex, age: &str| groups[&(sex, age.parse().unwrap())];
-    let excess = |sex, age| group(sex, age).observed - group(sex, age).expected.expected;
+    let group = |sex, age: &str| &groups[&(sex, age.parse().unwrap())];
+    let excess = |sex, age| group(sex, age).excess();
     assert_near(excess(Sex::All, "all"), -40.0);
     assert_near(excess(Sex::All, "0-64") + excess(Sex::All, "65+"), -40.0);
     assert_near(excess(Sex::All, "65-84") + excess(Sex::All, "85+"), excess(Sex::All, "65+"));
     assert_near(excess(Sex::Female, "all") + excess(Sex::Male, "all"), -40.0);
     assert_near(group(Sex::All, "0-64").adjustment.unwrap(), 88.0 * 190.0 / 950.0);
     assert_eq!(group(Sex::All, "0-14").adjustment, None);
+}
+
+#[test]
+fn the_late_reports_of_the_parts_add_up_too() {
+    let mut groups = groups(&[
+        (Sex::All, "all", 1100.0, 1000.0, 1.0),
+        (Sex::Female, "all", 530.0, 500.0, 1.0),
+        (Sex::Male, "all", 530.0, 500.0, 1.0),
+    ]);
+    groups.values_mut().for_each(|toll| toll.late_reports = toll.deaths - toll.expected.expected);
+    reconcile(&mut groups);
+    let women = &groups[&(Sex::Female, "all".parse().unwrap())];
+    assert_eq!((women.deaths, women.late_reports, women.excess()), (550.0, 50.0, 50.0));
+}
+
+#[test]
+fn the_interval_of_several_areas_lies_between_that_of_strangers_and_that_of_twins() {
+    let dates = Years::one(2021).dates();
+    let area = |reach| Toll { expected: total(1000.0, reach), ..Toll::of(dates, 1200.0, 1000.0) };
+    for (correlation, reach) in [(0.0, 50.0), (1.0, 70.0)] {
+        let toll = Toll::together(&[area(30.0), area(40.0)], correlation).unwrap();
+        assert_near(toll.excess_interval().unwrap().upper, 400.0 + reach);
+        assert!(toll.is_complete());
+    }
+    let unknown = Toll::unknown(dates, Omission::Awaited);
+    let toll = Toll::together(&[area(30.0), unknown.clone(), unknown], 0.5).unwrap();
+    assert!(!toll.is_known());
 }
 
 #[test]

@@ -154,9 +154,13 @@ area =
         [GB] the { $name }
         [NL] the { $name }
         [US] the { $name }
-       *[other] { $name }
+       *[other] { area.name }
     }
-    .name = { $name }
+    .name =
+        { $code ->
+            [EUROPE] Europe
+           *[other] { $name }
+        }
 other-areas = { NUMBER($count) } other areas
 others = { NUMBER($count) } others
 neighbours = { NUMBER($count) } neighbours
@@ -167,6 +171,7 @@ stratum =
        *[no] { FORM($area, "name") }, { people }
     }
     .people = { CAPITAL(people) }
+    .ages = { $ages }
 people =
     { HAS($ages) ->
         [yes] { $sex ->
@@ -236,6 +241,12 @@ verdict =
         [incomplete] at least { verdict-size }
        *[complete] { verdict-size }
     }
+    .after-at =
+        { $state ->
+            [estimated] about { verdict-size }
+            [incomplete] no less than { verdict-size }
+           *[complete] { verdict-size }
+        }
 # There is no percentage where no deaths are expected.
 verdict-size =
     { HAS($percent) ->
@@ -249,8 +260,11 @@ against-baseline =
        *[plus] { SIZE($percent) }% above { baseline-name }
     }
 verdict-suspect = a suspect count
+    .after-at = { verdict-suspect }
 verdict-no-baseline = not compared with a baseline
+    .after-at = a level { verdict-no-baseline }
 verdict-incomplete = still incomplete
+    .after-at = a count that is { verdict-incomplete }
 verdict-short =
     { $state ->
         [estimated] ≈ { signed-percent }
@@ -280,23 +294,6 @@ in-full =
     }
     .at-peak = At the peak, { in-full }
     .at-wave-peak = At this wave's peak, { in-full }
-toll =
-    { $weeks ->
-        [1] In the week ending { $last }
-       *[other] In the { $weeks } weeks to { $last }
-    } there were { $unsettled ->
-        [yes] about { NUMBER($deaths) }
-       *[no] { NUMBER($deaths) }
-    } deaths, { HAS($percent) ->
-        [yes] { $beside } ({ signed-percent }).
-       *[no] { $beside }.
-    }
-toll-missing =
-    That leaves out { NUMBER($weeks) } { $weeks ->
-        [one] week
-       *[other] weeks
-    } with no figures.
-toll-provisional = Some of these weeks are still provisional.
 answer-heavy = Deaths were { $verdict }, one with no epidemic or heatwave.
 answer-heavy-in-all = Over the { $weeks } weeks, { NUMBER($more) } more people died than in such a year.
 answer-very-unusual = Very: the count is far above the usual range for the time of year.
@@ -304,9 +301,121 @@ answer-fairly-unusual = Fairly: the count is above the usual range for the time 
 answer-not-yet-unusual =
     So far the count is not above the usual range for the time of year, but more deaths are to be
     reported.
+answer-below-usual = Not at all high: the count is below the usual range for the time of year.
 answer-not-unusual =
-    Not very: the count is not above the usual range for the time of year, which allows for the
+    Not very: the count is within the usual range for the time of year, which allows for the
     epidemics and heat of earlier years.
+
+## Totals
+##
+## $state is as above. $against is "usual", "quiet" or "pre-pandemic".
+
+toll =
+    { $weeks ->
+        [1] In the week ending { $last }
+       *[other] In the { $weeks } weeks to { $last }
+    } there were { hedge }{ NUMBER($deaths) } deaths, { HAS($percent) ->
+        [yes] { $beside } ({ signed-percent }).
+       *[no] { $beside }.
+    }{ HAS($range) ->
+        [yes] {" "}The 95% interval of that excess is { FORM($range, "signed") }.
+       *[no] {""}
+    }
+hedge =
+    { $state ->
+        [estimated] about{" "}
+        [incomplete] at least{" "}
+       *[complete] {""}
+    }
+toll-provisional = Some of these weeks are still provisional.
+toll-short =
+    { $state ->
+        [estimated] ≈ { SIGNED($excess) }
+        [incomplete] ≥ { SIGNED($excess) }
+       *[complete] { SIGNED($excess) }
+    }
+toll-not-known =
+    { $is_lasting ->
+        [yes] not known
+       *[no] not yet known
+    }
+toll-of-unknown-weeks = The toll of the { $weeks } weeks to { $last } is { $unknown }.
+toll-left-out = That leaves out { $days }.
+toll-without = without { $days }
+omission =
+    { NUMBER($count) } { $in_weeks ->
+        [yes] { $count ->
+            [one] week
+           *[other] weeks
+        }
+       *[no] { $count ->
+            [one] day
+           *[other] days
+        }
+    } { $why ->
+        [awaited] with no figures yet
+        [incomplete] with reports still to come
+        [suspect] with a suspect count
+        [no-baseline] with no baseline
+       *[no-count] with no figures
+    }{ HAS($dates) ->
+        [yes] {" "}({ $dates })
+       *[no] {""}
+    }
+toll-by-age = The excess by age: { $ages }.
+toll-of-age =
+    { HAS($percent) ->
+        [yes] { FORM($who, "ages") }, { $excess } ({ signed-percent })
+       *[no] { FORM($who, "ages") }, { $excess }
+    }
+no-population =
+    Figures by age are doubtful here: with no population to go by, the baseline cannot tell a larger
+    generation from a higher death rate.
+two-baselines =
+    The two baselines differ because that of recent years takes any lasting rise since the pandemic as
+    the new normal, while the trend of 2015 to 2019, carried forward, goes on counting it as excess.
+excess-answer =
+    { SIGN($excess) ->
+        [zero] { CAPITAL(excess-as-many) }
+       *[other] { CAPITAL(excess-difference) }
+    } in { $areas }, { $dates }{ HAS($percent) ->
+        [yes] {" "}({ years-percent }).
+       *[no] .
+    }{ HAS($range) ->
+        [yes] {" "}The 95% interval is { FORM($range, "signed") }.
+       *[no] {""}
+    }
+excess-as-many = { hedge }as many people died as { excess-baseline }
+excess-difference =
+    { SIGN($excess) ->
+        [minus] { $state ->
+            [incomplete] at most{" "}
+           *[other] { hedge }
+        }{ SIZE($excess) } fewer
+       *[plus] { hedge }{ SIZE($excess) } more
+    } { $excess ->
+        [1] person
+        [-1] person
+       *[other] people
+    } died than { excess-baseline }
+excess-baseline =
+    { $against ->
+        [quiet] in a quiet year
+        [pre-pandemic] the trend before the pandemic predicts
+       *[usual] expected
+    }
+excess-unknown = The excess in { $areas }, { $dates }, is { $unknown }.
+excess-left-out = { $who }: left out are { $days }.
+excess-overlap = There is no total, since { $part } may be counted within { $whole }.
+excess-estimated = ≈ allows for late reports.
+excess-lower-bound = ≥ more deaths are still to be reported.
+excess-pooled = Countries that have not reported are taken to be as far from expected as the others.
+excess-prorated = A week that reaches over an end of a span is shared out evenly among its days.
+excess-rest = The rest
+excess-rest-note =
+    The rest is what the parts lack of their whole: deaths that are in none of them, and the
+    difference between their baselines and its own.
+excess-basis = Data: { $sources }. Baseline: the { $model } model.
 
 ## What is not known
 
@@ -422,16 +531,20 @@ account-no-influenza = Influenza is not known for this period.
 subject = { $headline }, { $when }
 headline-high = { $who }: deaths { $verdict }
 headline-worse = { $who }: deaths now { $verdict }
-headline-peaked = { $who }: deaths peaked at { $verdict }
+headline-peaked = { $who }: deaths peaked at { FORM($verdict, "after-at") }
 headline-high-again = { $who }: deaths high again, { $verdict }
 headline-rose-again = { $who }: deaths rose again, to { $verdict }
 headline-easing = { $who }: easing after a peak of { $verdict }
 headline-eased = { $who }: deaths were { $verdict }, and have since eased
 headline-over =
-    { $baseline ->
-        [quiet-year] { $who }: episode over, { NUMBER($excess) } more deaths than in a quiet year
-       *[expected] { $who }: episode over, { NUMBER($excess) } excess deaths in all
+    { HAS($excess) ->
+        [yes] { $baseline ->
+            [quiet-year] { $who }: episode over, { NUMBER($excess) } more deaths than in a quiet year
+           *[expected] { $who }: episode over, { NUMBER($excess) } excess deaths in all
+        }
+       *[no] { $who }: episode over
     }
+headline-count = { $who }: deaths high, { hedge }{ NUMBER($deaths) }
 headline-corrected = Correction for { $who }: deaths { $verdict }
 headline-withdrawn = Correction for { $who }: alert withdrawn, deaths { $verdict }
 headline-count-withdrawn = Correction for { $who }: the count was withdrawn
@@ -486,7 +599,10 @@ summary-above =
     { $areas ->
         [0] Nothing can be said about deaths in recent weeks.
         [1] { $above ->
-            [0] In the one area with recent figures, deaths are not above the usual range.
+            [0] In the one area with recent figures, deaths are { $all_below ->
+                [yes] below
+               *[no] within
+            } the usual range.
            *[1] In the one area with recent figures, deaths are above the usual range.
         }
        *[other] { $above ->
@@ -600,6 +716,7 @@ readout-causes =
 
 heading-above-expected = Above expected
 heading-above-quiet-year = Above that
+heading-against-trend = Against the trend before 2020
 heading-above-troughs = Deaths above the troughs
 heading-against-expected = Against expected
 heading-age-or-sex = Age or sex
@@ -630,12 +747,13 @@ heading-not-explained = Not explained
 heading-now = Now
 heading-outcome = Outcome
 heading-peak = Peak
+heading-per-100k = Per 100,000
 heading-predicted = Predicted deaths
 heading-publisher = Publisher
+heading-recent-excess = Excess in 13 weeks
 heading-region = Region
 heading-reported = Reported
 heading-season = Season
-heading-seasons-excess = Season’s excess
 heading-state = State
 heading-summer = Summer
 heading-temperature = Temperature
@@ -677,10 +795,13 @@ surge =
        *[no] About
     } { NUMBER($deaths) } more people died than { baseline-label } in { $areas }, { $dates }
 surge-subject =
-    { FORM($area, "name") } and { $others }: deaths up to { against-baseline },
-    { FORM($period, "subject") }
+    { FORM($area, "name") } and { $others }: deaths { HAS($percent) ->
+        [yes] up to { against-baseline }
+       *[no] high
+    }, { FORM($period, "subject") }
+surge-interval = The 95% interval is { $range }.
 surge-growing = Some counts are incomplete, so the toll will rise.
-surge-gaps = Weeks with no figures are left out of the total.
+surge-gaps = Some of those days are not counted for { $areas }.
 surge-table = The countries of this surge
 surge-extra-deaths =
     { $baseline ->
@@ -691,7 +812,11 @@ surge-deaths-at-peak = { $deaths } in the { $period }
 surge-the-peak = the peak
 surge-together = Together
 surge-highest = { $name }, the highest
-surge-row-extra = { $name }: { $extra } extra deaths
+surge-row-toll =
+    { HAS($range) ->
+        [yes] { $name }: { $extra } extra deaths ({ $range })
+       *[no] { $name }: { $extra } extra deaths
+    }
 surge-row-peak =
     { $baseline ->
         [quiet-year] Peak: { $peak } over a quiet year, { $deaths } deaths, { $period }
@@ -720,7 +845,7 @@ alert-in-a-line =
         [yes] { $headline }, { $period }; this may be a backlog.
        *[no] { $headline }, { $period }.
     }
-alert-see-plain-text = The plain-text part of this message tells of each country in full.
+alert-see-plain-text = The plain-text part of this message tells more of these.
 alert-more-areas =
     news of { NUMBER($count) } more { $count ->
         [one] area
@@ -730,8 +855,11 @@ alert-closed = Recent weeks have been calm. { FORM($peak, "at-peak") }
 alert-peaked = It peaked in { $period }, { $ago }
 alert-newest =
     { $beside_days ->
-        [yes] The newest figures of a whole week, for { $period }: { $figures }.
-       *[no] The newest figures, for { $period }: { $figures }.
+        [yes] The newest figures of a whole week, for { $period }:
+       *[no] The newest figures, for { $period }:
+    } { HAS($corrected) ->
+        [yes] { $deaths }, or about { NUMBER($corrected) } with late reports, { $verdict }.
+       *[no] { $deaths }, { $verdict }.
     }
 alert-backlog =
     The week before had { $deaths ->
@@ -774,16 +902,16 @@ certainty-final-count = The final count is likely to be { $range } (95% interval
 certainty-agreement =
     { $all ->
         [yes] { $asked ->
-            [1] The other model also finds the count unusually high.
-            [2] Both other models also find the count unusually high.
-           *[other] All { $asked } other models also find the count unusually high.
+            [1] The other model also finds
+            [2] Both other models also find
+           *[other] All { $asked } other models also find
         }
        *[no] { $agreeing ->
-            [0] No other model finds the count unusually high.
-            [1] 1 of the { $asked } other models finds the count unusually high.
-           *[other] { $agreeing } of the { $asked } other models find the count unusually high.
+            [0] No other model finds
+            [1] 1 of the { $asked } other models finds
+           *[other] { $agreeing } of the { $asked } other models find
         }
-    }
+    } the { FORM($period, "brief") } unusually high.
 certainty-average =
     For comparison, the { $years ->
         [2] two
@@ -876,10 +1004,10 @@ bulletin-one-week = In the week to { $ending }, { $ago }.
 bulletin-own-weeks = Each in its newest week.
 bulletin-passed-over = Incomplete weeks are passed over unless they are already high.
 bulletin-not-judged = newest week not judged
-bulletin-key =
+bulletin-signs =
     ▲ above the range that holds 19 of 20 ordinary weeks; ≈ allows for late reports; ≥ more deaths
-    are still to be reported. A season runs from midsummer to the newest complete week.
-bulletin-ranking-note = Each with its season's excess deaths, and their 95% interval.
+    are still to be reported.
+bulletin-recent-note = Each with its excess deaths in 13 weeks, and their 95% interval.
 bulletin-area =
     { $above_range ->
         [yes] { $name }: { $verdict }, above the usual range
@@ -890,10 +1018,10 @@ bulletin-area-week =
         [yes] { $deaths } deaths ({ caveat })
        *[no] { $deaths } deaths
     }, { $expected } expected
-bulletin-area-season =
+bulletin-area-recent =
     { HAS($range) ->
-        [yes] Season to { $ending }: { $excess } ({ $range })
-       *[no] Season to { $ending }: { $excess }
+        [yes] 13 weeks to { $ending }: { $excess } ({ $range })
+       *[no] 13 weeks to { $ending }: { $excess }
     }
 bulletin-highest-chart = { $name }, the last half year
 bulletin-revisions = Notable revisions since the last bulletin
@@ -972,11 +1100,14 @@ area-deaths =
         [yes] Deaths, { caveat }
        *[no] Deaths
     }
-area-against-range =
+area-beside-range =
     { $above ->
-        [yes] That is above the usual range of { $range }.
-       *[no] That is not above the usual range of { $range }.
-    }
+        [yes] That is above
+       *[no] { $below ->
+            [yes] That is below
+           *[no] That is within
+        }
+    } the usual range of { $range }.
 area-newest-week =
     { $judged ->
         [yes] This, the newest week that can be judged,
@@ -1021,7 +1152,8 @@ area-ahead-table = Weeks not yet counted
 area-ahead-forecast = weather forecast
 area-cumulative = Cumulative excess
 area-cumulative-note =
-    Complete weeks only. A season runs from midsummer to midsummer, so that it holds one whole winter.
+    A season runs from midsummer to midsummer, so that it holds one whole winter. Years are those of
+    the calendar.
 area-cumulative-summary = By year
 area-cumulative-to-week = to week { $number }
 excess-by-season = Excess by season
@@ -1038,6 +1170,7 @@ area-models-note =
 area-models-table = Models
 model-floor = a floor, not a forecast
 model-quiet-year = with no epidemic or heat, not a forecast
+model-pre-pandemic = the trend before 2020, not a forecast
 model-risk = borrows another model’s forecast
 area-model-refusal = No result from { $model }: { $reason }.
 area-covid = Excess net of COVID-19
@@ -1071,13 +1204,14 @@ years-title = Years and countries
 years-note = Deaths above or below the number expected in each calendar year, by the { $model }.
 years-empty = No year has a result yet.
 years-europe = Europe
+years-trend = { $percent } ({ $excess }) against the trend before 2020
 years-members = { $count } countries: { $names }. The range allows for their moving together.
 years-late-members =
     After their last complete week, these are taken to be as far from expected as the others:
     { $names }.
 years-excess-note =
     In percent of expected deaths, then as deaths with their 95% interval, and per 100,000 people. A
-    year with weeks that are incomplete, missing or suspect says how many days it holds.
+    year says what it leaves out, and has no figure until half of it is counted.
 years-in-part = in { $days }
 years-days =
     { $share ->
@@ -1151,3 +1285,22 @@ methods-week-score = Week score
 methods-year-error = Year error
 methods-year-cover = Year cover
 methods-year-score = Year score
+
+## Kept for users' copies of the templates
+##
+## The built-in templates no longer use these.
+
+heading-seasons-excess = Season’s excess
+surge-row-extra = { $name }: { $extra } extra deaths
+bulletin-key = { bulletin-signs } A season runs from midsummer to the newest week that is counted.
+bulletin-ranking-note = Each with its season's excess deaths, and their 95% interval.
+bulletin-area-season =
+    { HAS($range) ->
+        [yes] Season to { $ending }: { $excess } ({ $range })
+       *[no] Season to { $ending }: { $excess }
+    }
+area-against-range =
+    { $above ->
+        [yes] That is above the usual range of { $range }.
+       *[no] That is not above the usual range of { $range }.
+    }

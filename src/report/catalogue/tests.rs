@@ -84,6 +84,8 @@ fn every_message_that_is_asked_for_exists_and_gets_its_arguments_and_none_is_unu
             waiting.extend(parts.filter(|part| seen.insert(*part)));
         }
     }
+    let kept = ENGLISH.split_once("## Kept for users' copies of the templates").unwrap().1;
+    unused.retain(|id| !kept.contains(&format!("\n{id} =")));
     faults.extend(unused.iter().map(|id| format!("nothing uses {id}")));
     assert!(faults.is_empty(), "{faults:#?}");
 }

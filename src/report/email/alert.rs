@@ -6,7 +6,7 @@ use anyhow::{Context as _, Result};
 use minijinja::value::Serde;
 use minijinja::{Value, context};
 
-use super::change::{headline, lead};
+use super::change::{lead, subject_line};
 use super::story::AlertStory;
 use crate::alerts::notice::{Change, ComparisonRecord, News, Notice};
 use crate::mail::{Email, Kind};
@@ -30,7 +30,7 @@ impl Reporter<'_> {
                     self.attach_chart(&mut images, series, &news.model, Some(window.week()));
             }
         }
-        let subject = subject(&self.words, &notice.news, &opening.surges)
+        let subject = subject(&self.words, &notice.news, &stories, &opening.surges)
             .context("the notice has no news")?;
         let readings = notice
             .news
@@ -49,15 +49,20 @@ impl Reporter<'_> {
     }
 }
 
-fn subject(words: &Words, news: &[News], surges: &[SharedSurge]) -> Option<String> {
-    let first = news.first()?;
+fn subject(
+    words: &Words,
+    news: &[News],
+    stories: &[AlertStory],
+    surges: &[SharedSurge],
+) -> Option<String> {
+    let (first, toll) = (news.first()?, stories.first()?.toll.as_ref());
     let (subject, told) = surges::subject(words, surges).unwrap_or_else(|| {
         let lead = lead(first);
         let when = match first.change {
             Change::Closed => words.span(first.total.weeks),
             _ => words.of(lead.window).form("subject"),
         };
-        (say!(words, "subject", headline = headline(words, first, &lead), when), 1)
+        (say!(words, "subject", headline = subject_line(words, first, toll), when), 1)
     });
     let areas: BTreeSet<_> = news.iter().map(|it| &it.lead.series.stratum.area).collect();
     let count = areas.len().saturating_sub(told);

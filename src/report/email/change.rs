@@ -2,6 +2,7 @@
 
 use crate::alerts::notice::{Change, News};
 use crate::domain::{Counting, Level};
+use crate::models::totals::Toll;
 use crate::report::catalogue::{Words, say};
 use crate::report::wording::paragraph;
 
@@ -23,7 +24,24 @@ pub fn lead(news: &News) -> PeriodFigures {
     PeriodFigures { met_a_rule: !is_correction(news), ..news.lead.figures(&news.model) }
 }
 
-pub fn headline(words: &Words, news: &News, lead: &PeriodFigures) -> String {
+/// The lead against the baseline that the subjects of its thread have, if that is another.
+pub fn in_thread(news: &News) -> Option<PeriodFigures> {
+    let (reading, model) = news.in_thread.as_ref()?;
+    Some(PeriodFigures { met_a_rule: !is_correction(news), ..reading.figures(model) })
+}
+
+/// A rise that the thread's baseline does not show is given as a count, with no percentage.
+pub fn subject_line(words: &Words, news: &News, toll: Option<&Toll>) -> String {
+    match in_thread(news) {
+        Some(lead) if !lead.is_above_range() && !is_correction(news) => {
+            let (who, deaths) = (&news.lead.series.stratum, lead.best_count());
+            say!(words, "headline-count", who, deaths, state = lead.state())
+        }
+        restated => headline(words, news, &restated.unwrap_or_else(|| lead(news)), toll),
+    }
+}
+
+pub fn headline(words: &Words, news: &News, lead: &PeriodFigures, toll: Option<&Toll>) -> String {
     let (who, verdict) = (&news.lead.series.stratum, lead.verdict(words));
     match news.change {
         Change::Returned | Change::Opened if is_past_peak(news) && is_later_wave(news) => {
@@ -39,7 +57,8 @@ pub fn headline(words: &Words, news: &News, lead: &PeriodFigures) -> String {
         Change::Rose { .. } | Change::Worsened => say!(words, "headline-worse", who, verdict),
         Change::OpenedAndClosed => say!(words, "headline-eased", who, verdict),
         Change::Closed => {
-            let excess = news.total.deaths.round() - news.total.expected.round();
+            let excess =
+                toll.and_then(Toll::if_known).map(Toll::rounded_excess).filter(|it| *it > 0.0);
             say!(words, "headline-over", who, excess, baseline = lead.baseline)
         }
         Change::Corrected { .. } | Change::Withdrawn if news.count_withdrawn => {

@@ -35,8 +35,16 @@ impl Reporter<'_> {
             ))
         });
         let Agreement { agreeing, asked } = news.agreement;
-        let agreement = (asked > 0)
-            .then(|| say!(words, "certainty-agreement", agreeing, asked, all = agreeing == asked));
+        let agreement = (asked > 0).then(|| {
+            say!(
+                words,
+                "certainty-agreement",
+                agreeing,
+                asked,
+                all = agreeing == asked,
+                period = lead.window
+            )
+        });
         paragraph([range, late, agreement, average])
     }
 

@@ -3,15 +3,17 @@
 use anyhow::Result;
 use serde::Serialize;
 
-use super::change::{account, badge, headline, is_correction, lead};
+use super::change::{account, badge, headline, in_thread, is_correction, lead};
 use super::compose::Picture;
-use crate::alerts::notice::{Change, ComparisonRecord, EpisodeTotal, HighSeries, News};
-use crate::domain::{Level, SeriesKey, SourceId, WeekEnd};
+use crate::alerts::notice::{Change, ComparisonRecord, HighSeries, News};
+use crate::domain::{AgeBand, Level, SeriesKey, SourceId, WeekSpan};
+use crate::models::totals::Toll;
 use crate::report::Reporter;
 use crate::report::answers::Answers;
 use crate::report::catalogue::{Words, say};
-use crate::report::readout::toll;
 use crate::report::surges::SurgeMember;
+use crate::report::toll_words::by_age;
+use crate::report::tolls::{Division, PartToll, lacks_population};
 use crate::report::wording::paragraph;
 use crate::series::Baseline;
 use crate::series::Estimate;
@@ -30,6 +32,13 @@ pub struct AlertStory {
     when: String,
     /// The peak and the total so far.
     summary: String,
+    /// Of the episode's whole weeks.
+    #[serde(skip)]
+    pub toll: Option<Toll>,
+    /// The toll of each age, once the episode is over.
+    by_age: Option<String>,
+    /// Says so if the population of an age in the story is not known.
+    warning: Option<String>,
     may_be_backlog: bool,
     figures: Vec<KeyFigure>,
     /// Empty unless the news is of a few days.
@@ -102,16 +111,32 @@ impl Reporter<'_> {
         let (words, key, lead) = (&self.words, &news.lead.series, lead(news));
         let (badge, tone) = badge(words, news.change, news.level);
         let told = account(words, news, &lead, self.counting(key));
-        let week_end = news.newest.window.week_end();
         let summed = news.total.of_whole_weeks().filter(|_| news.change != Change::Withdrawn);
-        // An episode of one week needs no total, since the story gives that week. The exception is
-        // a closed episode whose story gives only a few days.
-        let is_due = |total: &EpisodeTotal| {
-            total.weeks.len() > 1 || (!lead.window.is_whole() && news.change == Change::Closed)
-        };
-        let total = summed
-            .filter(is_due)
-            .and_then(|total| episode_total(words, &total, week_end, lead.baseline));
+        let toll = summed.map(|total| {
+            let stored = self.addition(
+                "toll",
+                key,
+                Some(self.accounts(key, Some(&news.model), total.weeks.first)),
+            );
+            let dates = total.weeks.covering();
+            stored.map_or_else(
+                || Toll::of(dates, total.deaths, total.expected),
+                |it| it.sum_of(total.weeks),
+            )
+        });
+        let is_over = matches!(news.change, Change::Closed | Change::OpenedAndClosed);
+        // A running episode of one week needs no total, since the story gives that week.
+        let total = toll.as_ref().filter(|it| it.days > 0 && (is_over || it.dates.len() > 7));
+        let total = total.map(|toll| toll.in_words(words, lead.baseline));
+        let ages = toll.as_ref().filter(|it| is_over && it.is_known() && key.stratum.is_total());
+        let parts =
+            |toll| self.parts_of((&key.stratum.area, toll), Division::Age, Some(&news.model));
+        let ages = self.addition("ages", key, ages.map(parts)).unwrap_or_default();
+        let by_age = toll.as_ref().and_then(|toll| by_age(words, toll, &ages));
+        let warns = self.addition("populations", key, Some(self.has_age_without_population(news)));
+        let warns = warns == Some(true)
+            || (by_age.is_some() && ages.iter().any(PartToll::lacks_population));
+        let warning = warns.then(|| say!(words, "no-population"));
         let stands = !is_correction(news);
         let backlog = (stands && lead.window.is_whole()).then(|| self.backlog(key, &lead));
         let backlog = self.addition("backlog", key, backlog).flatten();
@@ -122,14 +147,14 @@ impl Reporter<'_> {
             level: news.level,
             badge: badge.clone(),
             peak: lead.clone(),
+            in_thread: in_thread(news),
             weeks: summed.map(|total| total.weeks),
-            is_over: matches!(news.change, Change::Closed | Change::OpenedAndClosed),
+            is_over,
             link: self.area_link(&key.stratum.area),
         });
         let has_count = !news.count_withdrawn;
-        let whole =
-            summed.filter(|it| it.missing_weeks == 0).map(|it| (it.weeks, it.deaths, it.expected));
-        let answers = self.addition("toll", key, stands.then(|| self.answers(key, &lead, whole)));
+        let answers =
+            self.addition("answers", key, stands.then(|| self.answers(key, &lead, toll.as_ref())));
         let newest = Some(news.newest.figures(&news.model));
         let newest = newest.filter(|it| it.window != lead.window);
         let notes = newest.map(|it| {
@@ -137,7 +162,9 @@ impl Reporter<'_> {
                 words,
                 "alert-newest",
                 period = it.window,
-                figures = it.readout(words),
+                deaths = it.deaths_so_far(words),
+                corrected = it.corrected.map(|it| it.value),
+                verdict = it.verdict(words),
                 beside_days = !lead.window.is_whole()
             )
         });
@@ -148,7 +175,7 @@ impl Reporter<'_> {
             name: words.place_and_people(&key.stratum),
             badge,
             tone,
-            headline: headline(words, news, &lead),
+            headline: headline(words, news, &lead, toll.as_ref()),
             week: period.form("code"),
             period: period.form("brief"),
             when: match news.change {
@@ -156,6 +183,9 @@ impl Reporter<'_> {
                 _ => self.dated(&lead),
             },
             summary: paragraph([Some(told), total, backlog]),
+            toll,
+            by_age,
+            warning,
             may_be_backlog,
             figures: if has_count { key_figures(words, &lead) } else { Vec::new() },
             days: news
@@ -178,6 +208,20 @@ impl Reporter<'_> {
             lead: key.clone(),
             link: self.area_link(&key.stratum.area),
         }
+    }
+
+    fn has_age_without_population(&self, news: &News) -> Result<bool> {
+        let others = news.others.iter().map(|it| (&it.reading, &it.model));
+        let readings = others.chain([(&news.lead, &news.model)]);
+        for (reading, model) in readings.filter(|it| it.0.series.stratum.age != AgeBand::ALL) {
+            let week = reading.window.week();
+            let ledger = self.ledger(&reading.series, Some(model), Some(week - 2))?;
+            if lacks_population(&reading.series.stratum, &ledger.sum_of(WeekSpan::ending(week, 3)))
+            {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     /// A `part` of a story that comes from the store, if it was asked for and could be made.
@@ -234,21 +278,4 @@ fn key_figures(words: &Words, lead: &PeriodFigures) -> Vec<KeyFigure> {
         figures.push(KeyFigure { value: excess, label: say!(words, "figure-excess") });
     }
     figures
-}
-
-/// `None` if no week has figures.
-fn episode_total(
-    words: &Words,
-    total: &EpisodeTotal,
-    week_end: WeekEnd,
-    baseline: Baseline,
-) -> Option<String> {
-    let EpisodeTotal { weeks, deaths, expected, missing_weeks, provisional, .. } = *total;
-    (missing_weeks < weeks.len()).then(|| {
-        paragraph([
-            Some(toll(words, (weeks, week_end), (deaths, expected), baseline, provisional)),
-            (missing_weeks > 0).then(|| say!(words, "toll-missing", weeks = missing_weeks)),
-            provisional.then(|| say!(words, "toll-provisional")),
-        ])
-    })
 }

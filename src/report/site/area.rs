@@ -7,13 +7,15 @@ use serde::Serialize;
 
 use super::file_names;
 use super::grid::WeekGrid;
-use crate::domain::{AgeBand, Area, Level, SeriesKey, Sex};
+use crate::domain::{AgeBand, Area, Level, SeriesKey, Sex, Stratum};
+use crate::models::totals::Toll;
 use crate::report::Reporter;
 use crate::report::area_status::{AreaStatus, AreaStatusRow, WeekRow};
 use crate::report::catalogue::say;
 use crate::report::chart::{Chart, InlineChart};
 use crate::report::episodes::OpenEpisode;
 use crate::report::export::{CsvWriter, decimals};
+use crate::report::tolls::{lacks_population, reconciled};
 use crate::series::Baseline;
 use crate::series::{History, PeriodFigures};
 use crate::store::EpisodeSummary;
@@ -37,7 +39,9 @@ struct EpisodeRow {
     level: Level,
     state: String,
     excess: Option<String>,
+    range: Option<String>,
     baseline: Baseline,
+    lacks_population: bool,
 }
 
 fn link(area: &Area) -> Option<String> {
@@ -95,7 +99,7 @@ impl Reporter<'_> {
             risk => Serde(self.risk_section(&history)?),
             record_chart => Serde(inline(history.record_chart(words))),
             epidemics => Serde(self.epidemic_rows(&history)?),
-            past_episodes => Serde(self.past_episodes(own_episodes())),
+            past_episodes => Serde(self.past_episodes(own_episodes())?),
             csv => format!("../{}", file_names::area_table(area)),
         };
         self.page("area.html", "../", &self.credits(sources.chain(&conditions)), values)
@@ -113,8 +117,19 @@ impl Reporter<'_> {
         };
         let of_one_sex = |it: &&SeriesKey| it.stratum.sex != Sex::All;
         let of_all_ages = |it: &&SeriesKey| it.stratum.age == AgeBand::ALL;
-        let ages = statuses(&mut keys.iter().filter(|it| !of_one_sex(it) && !of_all_ages(it)))?;
-        let sexes = statuses(&mut keys.iter().filter(of_one_sex).filter(of_all_ages))?;
+        let mut ages = statuses(&mut keys.iter().filter(|it| !of_one_sex(it) && !of_all_ages(it)))?;
+        let mut sexes = statuses(&mut keys.iter().filter(of_one_sex).filter(of_all_ages))?;
+        if let Some(whole) = self.status_against(&total.key, &total.model)?.recent {
+            let parts = ages.iter().chain(&sexes);
+            let tolls = reconciled(
+                &whole,
+                parts.filter_map(|it| Some((&it.history.key.stratum, it.recent.as_ref()?))),
+            );
+            for AreaStatus { history, recent, .. } in ages.iter_mut().chain(&mut sexes) {
+                let Stratum { sex, age, .. } = history.key.stratum;
+                *recent = tolls.get(&(sex, age)).cloned().or(recent.take());
+            }
+        }
         let mut regions = statuses(&mut regions.iter().copied())?;
         regions.sort_by(AreaStatus::ranking);
         let row = |it: &AreaStatus| match it.area() {
@@ -145,15 +160,22 @@ impl Reporter<'_> {
     fn past_episodes<'e>(
         &self,
         episodes: impl Iterator<Item = &'e EpisodeSummary>,
-    ) -> Vec<EpisodeRow> {
+    ) -> Result<Vec<EpisodeRow>> {
         let words = &self.words;
-        let row = |it: &EpisodeSummary| EpisodeRow {
-            name: words.place_and_people(&it.lead.stratum),
-            weeks: words.span(it.weeks),
-            level: it.level,
-            state: it.state.clone(),
-            baseline: Baseline::of(&it.model),
-            excess: it.totals.map(|(deaths, expected)| words.signed(deaths - expected)),
+        let row = |it: &EpisodeSummary| {
+            let toll = self.episode_toll(it)?;
+            let range = toll.as_ref().and_then(Toll::if_known).and_then(Toll::excess_interval);
+            Ok(EpisodeRow {
+                name: words.place_and_people(&it.lead.stratum),
+                weeks: words.span(if toll.is_some() { it.summed } else { it.weeks }),
+                level: it.level,
+                state: it.state.clone(),
+                baseline: Baseline::of(&it.model),
+                excess: toll.as_ref().map(|toll| toll.short_excess(words)),
+                range: range.map(|it| words.of(it).form("signed")),
+                lacks_population: toll
+                    .is_some_and(|toll| lacks_population(&it.lead.stratum, &toll)),
+            })
         };
         episodes.filter(|it| !it.is_open()).map(row).collect()
     }

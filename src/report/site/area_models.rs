@@ -62,6 +62,7 @@ impl Reporter<'_> {
             remark: match models::role(model) {
                 Some(Role::Floor) => Some(say!(words, "model-floor")),
                 Some(Role::QuietYear) => Some(say!(words, "model-quiet-year")),
+                Some(Role::PrePandemic) => Some(say!(words, "model-pre-pandemic")),
                 Some(Role::Risk) => Some(say!(words, "model-risk")),
                 Some(Role::Forecast) | None => None,
             },

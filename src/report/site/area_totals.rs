@@ -3,16 +3,18 @@
 use anyhow::Result;
 use serde::Serialize;
 
-use crate::domain::{Grain, WeekSpan};
+use crate::domain::{Grain, Week, WeekSpan};
+use crate::models::totals::{Toll, Years};
 use crate::report::Reporter;
-use crate::report::area_status::TotalRow;
 use crate::report::catalogue::{Words, phrase, say};
 use crate::report::chart::{ChartLayer, InlineChart, Mark};
+use crate::report::toll_words::TotalRow;
 use crate::series::History;
-use crate::store::{Basis, NetOfCovid, PastEpidemic, RunningTotal};
+use crate::store::{NetOfCovid, PastEpidemic};
 
 const EPIDEMICS_TABULATED: usize = 8;
 const YEARS_TABULATED: usize = 8;
+const SEASONS_TABULATED: usize = 3;
 /// A season younger than this is too short for a chart, and the one before it is drawn.
 const LEAST_WEEKS_CHARTED: usize = 4;
 const COVID_WEEKS_CHARTED: i32 = 104;
@@ -68,26 +70,27 @@ impl Reporter<'_> {
     }
 
     pub(super) fn cumulative_section(&self, history: &History) -> Result<Option<Cumulative>> {
-        let Some((span, complete)) = history.span().zip(history.newest_complete()) else {
+        let (words, key, Some(span)) = (&self.words, &history.key, history.span()) else {
             return Ok(None);
         };
-        let weeks = WeekSpan { last: complete.week(), ..span };
-        let totals =
-            |basis| self.store.reports().running_totals(&history.key, &history.model, basis, weeks);
-        let (seasons, years) = (totals(Basis::Season)?, totals(Basis::Year)?);
-        let words = &self.words;
-        let ends = |totals| {
-            periods(totals)
-                .filter_map(<[_]>::last)
-                .map(|it| TotalRow::of(words, it))
-                .take(YEARS_TABULATED)
+        let newest = span.last.year();
+        let years = (newest + 1 - YEARS_TABULATED as i32..=newest).rev().map(Years::one);
+        let years = self.year_rows(key, &history.model, &Vec::from_iter(years))?;
+        let since = span.last - 53 * SEASONS_TABULATED as i32;
+        let ledger = self.ledger(key, Some(&history.model), Some(since))?;
+        let seasons = ledger.seasons().take(SEASONS_TABULATED).filter(|it| it.first >= since);
+        let seasons: Vec<_> = seasons.map(|weeks| (weeks, ledger.running_sums(weeks))).collect();
+        let so_far = |(weeks, sums): &(WeekSpan, Vec<(Week, Toll)>)| {
+            Some(TotalRow::of_season(words, *weeks, &sums.last()?.1))
         };
-        let charted = periods(&seasons).find(|it| it.len() >= LEAST_WEEKS_CHARTED);
-        Ok((!seasons.is_empty() || !years.is_empty()).then(|| Cumulative {
-            chart: charted.and_then(|season| season_chart(words, history, season)),
-            seasons: ends(&seasons).collect(),
-            years: ends(&years).collect(),
-        }))
+        let charted = seasons.iter().find(|(_, sums)| sums.len() >= LEAST_WEEKS_CHARTED);
+        let section = Cumulative {
+            chart: charted
+                .and_then(|(weeks, sums)| season_chart(words, history, weeks.first, sums)),
+            seasons: seasons.iter().filter_map(so_far).collect(),
+            years: years.into_iter().flatten().map(|it| it.row).collect(),
+        };
+        Ok(Some(section).filter(|it| !it.seasons.is_empty() || !it.years.is_empty()))
     }
 
     pub(super) fn net_of_covid_section(&self, history: &History) -> Result<Option<CovidSection>> {
@@ -113,13 +116,13 @@ impl Reporter<'_> {
     }
 }
 
-/// The totals of each year or season, newest first.
-fn periods(totals: &[RunningTotal]) -> impl Iterator<Item = &[RunningTotal]> {
-    totals.chunk_by(|a, b| a.weeks.first == b.weeks.first).rev()
-}
-
-fn season_chart(words: &Words, history: &History, season: &[RunningTotal]) -> Option<InlineChart> {
-    let excess = season.iter().map(|it| (it.weeks.last, it.excess));
+fn season_chart(
+    words: &Words,
+    history: &History,
+    first: Week,
+    sums: &[(Week, Toll)],
+) -> Option<InlineChart> {
+    let excess = sums.iter().map(|(week, toll)| (*week, toll.excess_estimate()));
     let layers = vec![
         ChartLayer::new("band", say!(words, "heading-interval"), Mark::band(excess.clone())),
         ChartLayer::new(
@@ -128,10 +131,16 @@ fn season_chart(words: &Words, history: &History, season: &[RunningTotal]) -> Op
             Mark::line(excess.map(|(week, it)| (week, it.value))),
         ),
     ];
-    let chart = history.chart(words, season.last()?.weeks, say!(words, "chart-season"), layers);
+    let chart = history.chart(
+        words,
+        WeekSpan { first, last: sums.last()?.0 },
+        say!(words, "chart-season"),
+        layers,
+    );
     Some(chart.ruled_at(0.0).inline(|week| {
-        let total = season.iter().find(|it| it.weeks.last == week);
-        let text = total.map(|it| phrase!(words, "readout-so-far", excess = it.excess));
+        let total = sums.iter().find(|(last, _)| *last == week);
+        let text = total
+            .map(|(_, toll)| phrase!(words, "readout-so-far", excess = toll.excess_estimate()));
         history.dated(words, week, text)
     }))
 }

@@ -11,8 +11,9 @@ use crate::domain::{Fingerprint, Level};
 use crate::report::Reporter;
 use crate::report::catalogue::say;
 use crate::report::chart::fit_for_xml;
-use crate::report::episodes::episode_total;
+use crate::report::tolls::lacks_population;
 use crate::report::wording::paragraph;
+use crate::series::Baseline;
 use crate::store::{EpisodeSummary, Timestamp};
 
 const MOST_ENTRIES: usize = 100;
@@ -46,9 +47,10 @@ impl Reporter<'_> {
         // A new level or state gets a new identity, so that feed readers show it as unread.
         let identity =
             format!("{} {} {level} {}", episode.country, episode.opened_at, episode.state);
-        let week_end = self.history(lead, Some(&episode.model), Some(1))?.week_end;
-        let total = episode_total(words, episode, week_end, episode.is_open())
-            .filter(|_| episode.state != "withdrawn");
+        let toll = self.episode_toll(episode)?.filter(|_| episode.state != "withdrawn");
+        let total = toll.as_ref().map(|toll| toll.in_words(words, Baseline::of(&episode.model)));
+        let warning = toll.filter(|toll| lacks_population(&lead.stratum, toll));
+        let warning = warning.map(|_| say!(words, "no-population"));
         let credits = self.credits([&episode.lead.source]).into_iter().map(|it| Some(it.line));
         Ok(FeedEntry {
             id: format!("urn:graunt:episode:{:.32}", Fingerprint::of(identity.as_bytes())),
@@ -62,7 +64,7 @@ impl Reporter<'_> {
             ),
             updated: Timestamp(episode.changed_at).to_string(),
             link: file_names::area_page(&episode.lead.stratum.area),
-            text: paragraph([total].into_iter().chain(credits)),
+            text: paragraph([total, warning].into_iter().chain(credits)),
         })
     }
 }

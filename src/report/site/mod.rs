@@ -93,7 +93,9 @@ impl Reporter<'_> {
             pages.push(page(&file_names::area_page(area), whole, &(own, kin, episodes)));
         }
         let comparison = self.comparison()?;
-        let inputs = Fingerprint::default().with(&comparison).finish();
+        let inputs = Fingerprint::default()
+            .with(&(&comparison, areas.values().map(|it| &it.1).collect::<Vec<_>>()))
+            .finish();
         pages.push(page("years.html", PageContent::Years(comparison), &inputs));
         pages.push(page("archive.html", PageContent::Archive, &self.archived));
         pages.push(page("feed.xml", PageContent::Feed, &self.episodes));

@@ -1,20 +1,20 @@
 //! The page that compares countries: Europe pooled, calendar years and standardised rates.
 
-use std::collections::BTreeSet;
-
 use anyhow::Result;
 use minijinja::context;
 use minijinja::value::Serde;
 use serde::Serialize;
 
 use super::file_names;
-use crate::domain::{Area, Week, WeekSpan};
-use crate::models::totals::{self, WeekResult, Years};
+use crate::domain::{SeriesKey, Week, WeekSpan};
+use crate::models::PRE_PANDEMIC;
+use crate::models::totals::{self, Toll, WeekResult, Years};
 use crate::report::Reporter;
 use crate::report::catalogue::{Words, phrase, say};
 use crate::report::chart::{Chart, ChartLayer, InlineChart, Mark};
+use crate::report::toll_words::TotalRow;
 use crate::series::Estimate;
-use crate::store::{PoolMember, YearRow};
+use crate::store::{PoolMember, StandardisedYear};
 
 const YEARS_TABULATED: usize = 4;
 const WEEKS_CHARTED: i32 = 104;
@@ -22,7 +22,7 @@ const WEEKS_CHARTED: i32 = 104;
 /// The figures that the page of years shows.
 #[derive(Debug)]
 pub struct YearsCompared {
-    rows: Vec<YearRow>,
+    standardised: Vec<StandardisedYear>,
     members: Vec<PoolMember>,
     europe: Vec<WeekResult>,
 }
@@ -38,86 +38,145 @@ struct AreaRow {
 
 #[derive(Serialize)]
 struct YearCell {
+    known: bool,
     excess: String,
     range: Option<String>,
     p_score: Option<String>,
     per_100k: Option<String>,
     /// Says how many days the year holds, unless it is complete.
     partial: Option<String>,
+    /// Its last day if it is not over, and what else it leaves out.
+    ending: Option<String>,
+    left_out: Option<String>,
+    /// Against the trend before the pandemic: the excess, and that in percent.
+    trend: Option<(String, Option<String>)>,
     rate: Option<String>,
     excess_rate: Option<String>,
 }
 
+/// One year of one area, as a sum and as the row of a table.
+pub(super) struct YearFigures {
+    toll: Toll,
+    pub row: TotalRow,
+}
+
 impl YearCell {
-    fn of(words: &Words, row: &YearRow) -> Self {
+    fn of(words: &Words, year: YearFigures, rates: Option<&StandardisedYear>) -> Self {
+        let YearFigures {
+            toll,
+            row: TotalRow { known, excess, range, ending, left_out, trend, .. },
+        } = year;
+        let (days, share) = (f64::from(toll.days), (100.0 * toll.share_reported).floor());
         Self {
-            excess: words.signed(row.excess.value),
-            range: row.excess.interval.map(|it| words.of(it).form("signed")),
-            p_score: row.p_score.map(|percent| say!(words, "years-percent", percent)),
-            per_100k: row.per_100k.map(|it| words.signed(it)),
-            partial: (!row.complete).then(|| {
-                say!(
-                    words,
-                    "years-days",
-                    days = f64::from(row.days),
-                    share = (100.0 * row.share_reported).floor()
-                )
-            }),
-            rate: row.standardised.map(|(rate, _)| words.count(rate)),
-            excess_rate: row.standardised.map(|(_, excess)| words.signed(excess)),
+            p_score: toll.if_known().and_then(|it| percent(words, it)),
+            per_100k: toll.if_known().and_then(Toll::per_100k).map(|it| words.signed(it)),
+            partial: (!toll.is_complete()).then(|| say!(words, "years-days", days, share)),
+            rate: rates.map(|it| words.count(it.rate)),
+            excess_rate: rates.map(|it| words.signed(it.excess)),
+            known,
+            excess,
+            range,
+            ending,
+            left_out,
+            trend,
         }
     }
 }
 
+fn percent(words: &Words, toll: &Toll) -> Option<String> {
+    toll.p_score().map(|percent| say!(words, "years-percent", percent))
+}
+
 impl Reporter<'_> {
+    /// One for each of the `years`, absent where it lies outside the area's record.
+    pub(super) fn year_rows(
+        &self,
+        key: &SeriesKey,
+        model: &str,
+        years: &[Years],
+    ) -> Result<Vec<Option<YearFigures>>> {
+        let Some(first) = years.iter().map(|it| it.dates().first).min() else {
+            return Ok(Vec::new());
+        };
+        let since = Week::containing(first);
+        let usual = self.accounts(key, Some(model), since)?;
+        let trend = self.accounts(key, Some(PRE_PANDEMIC), since)?;
+        let weeks: Vec<WeekSpan> =
+            usual.0.iter().filter_map(|it| it.reach()).map(|it| it.covering()).collect();
+        let figures = |years: &Years| {
+            // A few days that only belong to a neighbouring year's week make no year.
+            let has_week =
+                |it: &WeekSpan| it.first.year() <= years.last && years.first <= it.last.year();
+            let toll = weeks.iter().any(has_week).then(|| usual.sum(years.dates()))?;
+            let trend =
+                Some(trend.sum(toll.dates)).filter(|it| it.is_known() && it.days == toll.days);
+            let mut row = TotalRow::of(&self.words, years.to_string(), &toll);
+            row.trend = trend.map(|it| (it.short_excess(&self.words), percent(&self.words, &it)));
+            Some(YearFigures { toll, row })
+        };
+        Ok(years.iter().map(figures).collect())
+    }
+
     pub(super) fn comparison(&self) -> Result<YearsCompared> {
-        let (model, pool) = (&self.config.alerts.model, totals::europe()?.source);
-        let mut rows = self.store.results().year_rows(model, pool.as_str())?;
-        rows.retain(|row| row.area.is_country());
-        let pooled = self
-            .store
-            .results()
-            .fitted_series(&pool)?
-            .pop()
-            .map(|(id, ..)| self.store.results().week_results(id));
-        let europe = pooled.transpose()?.and_then(|mut models| models.remove(model));
+        let model = &self.config.alerts.model;
         Ok(YearsCompared {
-            rows,
+            standardised: self.store.results().standardised_years(model)?,
             members: self.store.results().pool_members()?,
-            europe: europe.unwrap_or_default(),
+            europe: self.ledger(&totals::europe()?, Some(model), None)?.complete_weeks(),
         })
+    }
+
+    /// The pandemic's years together, and the newest years one by one.
+    fn year_columns(&self) -> Vec<Years> {
+        let newest = self.totals.iter().filter_map(|it| Some(it.newest?.0.year())).max();
+        let newest = newest.unwrap_or_default().min(Week::containing(self.now.date_naive()).year());
+        let pandemic = (newest >= Years::PANDEMIC.last).then_some(Years::PANDEMIC);
+        pandemic
+            .into_iter()
+            .chain((newest + 1 - YEARS_TABULATED as i32..=newest).map(Years::one))
+            .collect()
     }
 
     pub(super) fn years_page(
         &self,
-        YearsCompared { rows, members, europe }: &YearsCompared,
+        YearsCompared { standardised, members, europe }: &YearsCompared,
     ) -> Result<String> {
-        let (words, pandemic, pool) =
-            (&self.words, Years::PANDEMIC.to_string(), totals::europe()?.stratum.area);
-        let mut years: BTreeSet<&String> = rows.iter().map(|row| &row.year).collect();
-        let pandemic = years.take(&pandemic);
-        let newest = years.iter().copied().skip(years.len().saturating_sub(YEARS_TABULATED));
-        let columns: Vec<&String> = pandemic.into_iter().chain(newest).collect();
-        let area_row = |own: &[YearRow]| {
-            let area: &Area = &own[0].area;
+        let (words, pool, mut columns) = (&self.words, totals::europe()?, self.year_columns());
+        let countries =
+            self.totals.iter().map(|it| &it.key).filter(|it| it.stratum.area.is_country());
+        let mut areas = Vec::new();
+        for key in countries.chain([&pool]) {
+            let area = &key.stratum.area;
+            let rates = |years: &Years| {
+                standardised.iter().find(|it| it.area == *area && it.year == years.to_string())
+            };
+            let rows =
+                self.year_rows(key, &self.config.alerts.model, &columns)?.into_iter().zip(&columns);
             let years: Vec<_> =
-                columns.iter().map(|year| own.iter().find(|it| it.year == **year)).collect();
-            years.iter().any(Option::is_some).then(|| AreaRow {
-                name: if *area == pool { say!(words, "years-europe") } else { words.name(area) },
-                link: (*area != pool).then(|| file_names::area_page(area)),
-                has_rates: years.iter().flatten().any(|it| it.standardised.is_some()),
-                years: years.into_iter().map(|row| row.map(|it| YearCell::of(words, it))).collect(),
-            })
-        };
-        let mut areas: Vec<AreaRow> =
-            rows.chunk_by(|a, b| a.area == b.area).filter_map(area_row).collect();
+                rows.map(|(row, years)| Some(YearCell::of(words, row?, rates(years)))).collect();
+            if years.iter().flatten().any(|it| it.known) {
+                let (name, link) =
+                    (words.name(area), (*key != pool).then(|| file_names::area_page(area)));
+                let has_rates = years.iter().flatten().any(|it| it.rate.is_some());
+                areas.push(AreaRow { name, link, years, has_rates });
+            }
+        }
         areas.sort_by_key(|it| (it.link.is_some(), it.name.clone()));
+        for empty in (0..columns.len())
+            .rev()
+            .filter(|at| areas.iter().all(|it| it.years[*at].is_none()))
+            .collect::<Vec<_>>()
+        {
+            columns.remove(empty);
+            areas.iter_mut().for_each(|area| drop(area.years.remove(empty)));
+        }
         let last = europe.last().map(|it| it.week);
         let name = |member: &PoolMember| words.name(&member.area);
         let late = members.iter().filter(|it| Some(it.last_week) < last);
         let values = context! {
             model => &self.config.alerts.model,
-            columns => Serde(columns.iter().map(|it| it.replace('-', "–")).collect::<Vec<_>>()),
+            columns => Serde(columns.iter().map(|it| it.to_string().replace('-', "–")).collect::<Vec<_>>()),
+            has_trend => areas.iter().flat_map(|it| &it.years).flatten().any(|it| it.trend.is_some()),
             areas => Serde(areas),
             chart => Serde(europe_chart(words, europe)),
             members => Serde(members.iter().map(name).collect::<Vec<_>>()),

@@ -132,11 +132,12 @@ impl AlertTables<'_> {
             .prepare_cached(
                 "INSERT INTO episode
              VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14, ?15, ?16, ?17,
-                     ?18, ?19)
+                     ?18, ?19, NULL, NULL)
              ON CONFLICT DO UPDATE SET
                  state = ?3, level = ?4, first_week = ?5, last_week = ?6, calm_by = ?7, rule = ?8,
                  model = ?9, source = ?10, area = ?11, sex = ?12, age = ?13,
                  deaths = ifnull(?14, deaths), expected = ifnull(?15, expected),
+                 lower95 = NULL, upper95 = NULL,
                  ended_at = iif(state = ?3, ended_at, ?17), unfinished_weeks = ?18, lead_days = ?19
              RETURNING id",
             )?

@@ -1,6 +1,7 @@
 //! What was judged, what each recipient was told, and what is silenced.
 
 pub(super) mod alerts;
+mod episode_tolls;
 pub(super) mod judgements;
 pub(super) mod outlooks;
 pub(super) mod silences;

@@ -2,6 +2,7 @@
 
 pub(super) mod conditions;
 pub(super) mod known_series;
+pub(super) mod ledgers;
 pub(super) mod links;
 pub(super) mod nowcasts;
 pub(super) mod series;

@@ -75,9 +75,11 @@ datasets! {
     Fits = "fits", ["fit", "estimate"], Derived;
     Peaks = "peaks", ["peak_analysis", "peak_fit", "epidemic"], Derived;
     Causes = "causes", ["cause_fit", "cause_week", "summer_heat"], Derived;
-    Years = "years", ["year_total", "standardised_year"], Derived;
+    /// Calendar years, running sums, and which weeks they take to be incomplete.
+    Years = "years", ["year_total", "standardised_year", "running_span", "running_sum", "incomplete"], Derived;
     /// Europe as a whole. Its results are stored like those of any other area.
-    Pool = "pool", ["pool_member", "fit", "estimate", "year_total", "standardised_year"], Derived;
+    Pool = "pool",
+        ["pool_member", "fit", "estimate", "year_total", "standardised_year", "running_span", "running_sum", "incomplete"], Derived;
     /// Episodes, their alerts, who was told of them, and the outcome of each week.
     Episodes = "episodes", ["episode", "alert", "told", "watch", "judgement"], Derived;
     /// The weeks that the audit finds far above earlier years.

@@ -6,24 +6,14 @@ use rusqlite::types::Type;
 use rusqlite::{Row, ToSql};
 
 use super::ReportTables;
-use crate::domain::{Grain, SeriesKey, Week, WeekSpan};
+use crate::domain::{Grain, SeriesKey, Week};
 use crate::models::Interval;
 use crate::series::Estimate;
-use crate::store::{Basis, Timestamp};
+use crate::store::Timestamp;
 
 /// Picks the series that [`Store::series_rows`] is given. The plus keeps SQLite from searching by
 /// source, which would pass over all of the source's areas.
 const SERIES: &str = "+source = ?1 AND area = ?2 AND sex = ?3 AND age = ?4";
-
-/// Sums from the first week of a year or a season to one of its weeks.
-#[derive(Debug, Clone, Copy)]
-pub struct RunningTotal {
-    pub weeks: WeekSpan,
-    pub observed: f64,
-    pub expected: f64,
-    pub excess: Estimate,
-    pub p_score: Option<f64>,
-}
 
 /// A week's excess, less its reported COVID-19 deaths.
 #[derive(Debug, Clone, Copy)]
@@ -94,34 +84,10 @@ impl ReportTables<'_> {
     /// The models that declined to estimate a week, each with its reason.
     pub fn model_refusals(&self, key: &SeriesKey, week: Week) -> Result<Vec<(String, String)>> {
         let sql = format!(
-            "SELECT model, reason FROM fits WHERE {SERIES} AND basis <> 'season'
+            "SELECT model, reason FROM fits WHERE {SERIES}
                AND reason IS NOT NULL AND ?5 BETWEEN first_week AND last_week ORDER BY model"
         );
         self.series_rows(&sql, key, &[&week], |row| Ok((row.get(0)?, row.get(1)?)))
-    }
-
-    /// Those that end within `weeks`, oldest first.
-    pub fn running_totals(
-        &self,
-        key: &SeriesKey,
-        model: &str,
-        basis: Basis,
-        weeks: WeekSpan,
-    ) -> Result<Vec<RunningTotal>> {
-        let sql = format!(
-            "SELECT first_week, week, observed, expected, excess, excess_lower95, excess_upper95, p_score
-             FROM cumulative_excess
-             WHERE {SERIES} AND model = ?5 AND period = ?6 AND week BETWEEN ?7 AND ?8 ORDER BY week"
-        );
-        self.series_rows(&sql, key, &[&model, &basis, &weeks.first, &weeks.last], |row| {
-            Ok(RunningTotal {
-                weeks: WeekSpan { first: row.get(0)?, last: row.get(1)? },
-                observed: row.get(2)?,
-                expected: row.get(3)?,
-                excess: estimate(row, 4)?,
-                p_score: row.get(7)?,
-            })
-        })
     }
 
     pub fn net_of_covid(&self, key: &SeriesKey, model: &str) -> Result<Vec<NetOfCovid>> {

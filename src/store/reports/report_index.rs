@@ -8,8 +8,8 @@ use chrono::{DateTime, NaiveDate, Utc};
 use super::ReportTables;
 use crate::alerts::notice::ComparisonRecord;
 use crate::domain::{Area, Level, SeriesKey, SourceId, Stratum, Week, WeekEnd, WeekSpan};
-use crate::store::Timestamp;
 use crate::store::columns::{Json, stratum};
+use crate::store::{EpisodeId, Timestamp};
 
 /// The credit that a source's figures must carry wherever they are shown.
 #[derive(Debug, Clone)]
@@ -33,6 +33,7 @@ pub struct HeadlineTotal {
 /// A stored episode, as pages and the bulletin list it.
 #[derive(Debug, Clone)]
 pub struct EpisodeSummary {
+    pub id: EpisodeId,
     pub country: Area,
     pub level: Level,
     /// As the view `episodes` spells it.
@@ -40,9 +41,9 @@ pub struct EpisodeSummary {
     pub weeks: WeekSpan,
     pub lead: SeriesKey,
     pub model: String,
-    /// Deaths, and expected deaths.
+    /// Deaths and expected deaths, as they were last added up.
     pub totals: Option<(f64, f64)>,
-    /// The weeks of `totals`: all but those that have only days so far.
+    /// The weeks of its toll: all but those that have only days so far.
     pub summed: WeekSpan,
     /// A few days, if they were higher than any of its weeks.
     pub lead_days: Option<ComparisonRecord>,
@@ -124,6 +125,7 @@ impl ReportTables<'_> {
                 let weeks = WeekSpan { first: row.get("first_week")?, last: row.get("last_week")? };
                 let unfinished: i32 = row.get("unfinished_weeks")?;
                 Ok(EpisodeSummary {
+                    id: row.get("episode_id")?,
                     country: row.get("country")?,
                     level: row.get("level")?,
                     state: row.get("state")?,

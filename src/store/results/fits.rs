@@ -86,15 +86,15 @@ fn own_columns(columns: &[Figure]) -> Value {
 /// be read is left, and its model is fitted again when it is next needed.
 pub(in crate::store) fn repack_forecasts(db: &Connection) -> Result<()> {
     let transaction = db.unchecked_transaction()?;
-    let outdated: Vec<(FitId, Basis)> = db
-        .prepare("SELECT id, basis FROM fit WHERE substr(forecast, 1, 1) <> ?1")?
-        .query_map([[BINARY_MARK]], |row| Ok((row.get(0)?, row.get(1)?)))?
+    let outdated: Vec<FitId> = db
+        .prepare("SELECT id FROM fit WHERE substr(forecast, 1, 1) <> ?1")?
+        .query_map([[BINARY_MARK]], |row| row.get(0))?
         .collect::<rusqlite::Result<_>>()?;
-    for (id, basis) in outdated {
+    for id in outdated {
         let json =
             db.query_row("SELECT forecast FROM fit WHERE id = ?1", [id], |row| row.get(0))?;
         if let Some(forecast) = PackedForecast(json).unpack() {
-            let PackedForecast(packed) = PackedForecast::new(&forecast, basis)?;
+            let PackedForecast(packed) = PackedForecast::new(&forecast)?;
             db.execute("UPDATE fit SET forecast = ?2 WHERE id = ?1", params![id, packed])?;
         }
     }
@@ -172,7 +172,7 @@ impl ResultTables<'_> {
     ) -> Result<Option<Forecast>> {
         let packed = self.store.rows(
             "SELECT forecast FROM fit
-             WHERE series_id = ?1 AND model = ?2 AND basis <> 'season'
+             WHERE series_id = ?1 AND model = ?2
                AND ?3 BETWEEN first_week AND last_week AND forecast IS NOT NULL",
             params![series, model, week],
             |row| row.get(0).map(PackedForecast),
@@ -210,15 +210,10 @@ impl ResultTables<'_> {
         fingerprint: &str,
         weeks: &[ScoredWeek],
     ) -> Result<()> {
-        let sql = "UPDATE fit SET score_digest = ?2 WHERE id = ?1 RETURNING basis";
-        let basis =
-            self.store.rows(sql, params![fit, fingerprint], |row| row.get::<_, Basis>(0))?;
+        let sql = "UPDATE fit SET score_digest = ?2 WHERE id = ?1";
+        self.store.execute(sql, params![fit, fingerprint])?;
         self.store.execute("DELETE FROM estimate WHERE fit_id = ?1", [fit])?;
-        if basis == [Basis::Season] {
-            self.add_running_totals(fit, weeks)
-        } else {
-            self.add_estimates(fit, weeks)
-        }
+        self.add_estimates(fit, weeks)
     }
 
     /// The table works out the lower limit of the P-score, and any lower limit that mirrors its upper
@@ -250,28 +245,6 @@ impl ResultTables<'_> {
                 total.and_then(|it| Some(it.interval?.upper)),
                 so_far.covid,
                 so_far.unreported,
-            ])?;
-        }
-        Ok(())
-    }
-
-    /// Only the running totals of a season's fit are ever shown, and only as far as there are counts.
-    fn add_running_totals(&self, fit: FitId, weeks: &[ScoredWeek]) -> Result<()> {
-        let mut insert = self.store.db.prepare_cached(
-            "INSERT INTO estimate (fit_id, week, population, total_observed, total_expected,
-                                   total_skewed_lower, total_upper95)
-             VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7)",
-        )?;
-        for week in weeks.iter().filter(|week| week.so_far.observed.is_some()) {
-            let total = week.forecast.running_total;
-            insert.execute(params![
-                fit,
-                week.forecast.period,
-                week.population,
-                week.so_far.observed,
-                total.map(|it| it.expected),
-                total.and_then(skewed_lower),
-                total.and_then(|it| Some(it.interval?.upper)),
             ])?;
         }
         Ok(())

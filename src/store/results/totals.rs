@@ -1,15 +1,11 @@
-//! Calendar years, standardised rates and the pool of Europe.
-
-use std::collections::BTreeMap;
+//! Calendar years, running sums, standardised rates and the pool of Europe.
 
 use anyhow::Result;
-use rusqlite::{Row, params};
+use rusqlite::params;
 
 use super::ResultTables;
-use crate::domain::{Area, SourceId, Stratum, Week, WeekEnd};
-use crate::models::totals::{Member, Standardised, WeekResult, YearTotal, Years};
-use crate::models::{Interval, Total};
-use crate::series::Estimate;
+use crate::domain::{Area, Period, SourceId, Stratum, Week};
+use crate::models::totals::{Member, Standardised, Toll, Years};
 use crate::store::SeriesId;
 
 /// A country in the pool of Europe, and the last week that it has reported.
@@ -19,102 +15,99 @@ pub struct PoolMember {
     pub last_week: Week,
 }
 
-/// The excess of a whole area, by its headline source.
+/// A year's standardised death rate and excess in a whole area, by its headline source.
 #[derive(Debug, Clone)]
-pub struct YearRow {
+pub struct StandardisedYear {
     pub area: Area,
     pub year: String,
-    pub days: u32,
-    pub complete: bool,
-    pub share_reported: f64,
-    pub excess: Estimate,
-    pub p_score: Option<f64>,
-    pub per_100k: Option<f64>,
-    /// The death rate, and the excess.
-    pub standardised: Option<(f64, f64)>,
+    pub rate: f64,
+    pub excess: f64,
 }
 
-/// From three neighbouring columns: the expected deaths and their limits.
-fn total(row: &Row<'_>, first: usize) -> rusqlite::Result<Option<Total>> {
-    let interval = Option::zip(row.get(first + 1)?, row.get(first + 2)?);
-    let interval = interval.map(|(lower, upper)| Interval { lower, upper });
-    Ok(row.get::<_, Option<f64>>(first)?.map(|expected| Total { expected, interval }))
+/// The kinds of span in the view `cumulative_excess`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum RunningSpan {
+    Year,
+    Season,
 }
 
 impl ResultTables<'_> {
     /// The series of a source that have results, whether or not they have counts of their own.
-    pub fn fitted_series(&self, source: &SourceId) -> Result<Vec<(SeriesId, Stratum, WeekEnd)>> {
+    pub fn fitted_series(&self, source: &SourceId) -> Result<Vec<(SeriesId, Stratum)>> {
         let sql = "SELECT * FROM series WHERE source = ?1 AND EXISTS (SELECT 1 FROM fit WHERE series_id = series.id)";
-        self.store.rows(sql, [source], |row| {
-            let week_end = WeekEnd::from_days_after_sunday(row.get("days_after_sunday")?);
-            Ok((row.get("id")?, crate::store::columns::stratum(row)?, week_end))
-        })
-    }
-
-    /// By model, in order, the weeks that have a count.
-    pub fn week_results(&self, series: SeriesId) -> Result<BTreeMap<String, Vec<WeekResult>>> {
-        let mut models: BTreeMap<String, Vec<WeekResult>> = BTreeMap::new();
-        self.store.rows(
-            "SELECT f.model, e.week, e.observed, e.population, e.expected, e.lower95, e.upper95,
-                    e.total_expected, e.total_lower95, e.total_upper95,
-                    ifnull(e.own_columns ->> 'share_reported', 1.0)
-             FROM fit f CROSS JOIN estimate e ON e.fit_id = f.id
-             WHERE f.series_id = ?1 AND f.basis = 'year' AND e.observed IS NOT NULL",
-            [series],
-            |row| {
-                let (week, observed, population) = (row.get(1)?, row.get(2)?, row.get(3)?);
-                let (running_total, share_reported) = (total(row, 7)?, row.get(10)?);
-                let result = |expected| WeekResult {
-                    week,
-                    observed,
-                    expected,
-                    running_total,
-                    population,
-                    share_reported,
-                };
-                models.entry(row.get(0)?).or_default().extend(total(row, 4)?.map(result));
-                Ok(())
-            },
-        )?;
-        models.values_mut().for_each(|weeks| weeks.sort_by_key(|result| result.week));
-        Ok(models)
-    }
-
-    pub fn add_year(
-        &self,
-        series: SeriesId,
-        model: &str,
-        years: Years,
-        total: &YearTotal,
-    ) -> Result<()> {
-        let YearTotal {
-            days,
-            observed,
-            expected: Total { expected, interval },
-            population,
-            adjustment,
-            share_reported,
-        } = *total;
-        let (lower, upper) = interval.map(|it| (it.lower, it.upper)).unzip();
-        let (year, complete) = (years.to_string(), total.is_complete(years));
         self.store
-            .execute(
-                "INSERT INTO year_total VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12)",
+            .rows(sql, [source], |row| Ok((row.get("id")?, crate::store::columns::stratum(row)?)))
+    }
+
+    pub fn add_year(&self, series: SeriesId, model: &str, years: Years, toll: &Toll) -> Result<()> {
+        let (lower, upper) = toll.expected.interval.map(|it| (it.lower, it.upper)).unzip();
+        let left_out = Some(toll.omissions()).filter(|it| !it.is_empty());
+        let last_day = toll.counted().map(|days| Period::Day(days.last));
+        let values = params![
+            series,
+            model,
+            years.to_string(),
+            toll.days,
+            toll.is_complete(),
+            toll.deaths,
+            toll.expected.expected,
+            lower,
+            upper,
+            toll.population,
+            toll.adjustment,
+            toll.share_reported,
+            toll.is_known(),
+            last_day,
+            toll.late_reports,
+            left_out,
+        ];
+        let sql = "INSERT INTO year_total
+                   VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14, ?15, ?16)";
+        self.store.execute(sql, values).map(drop)
+    }
+
+    /// The sums from `first` to each later week of a year or a season. A year's take the place of its
+    /// fit's own running totals, even if there are none.
+    pub fn add_running_sums(
+        &self,
+        (series, model): (SeriesId, &str),
+        (span, first): (RunningSpan, Week),
+        sums: &[(Week, Toll)],
+    ) -> Result<()> {
+        let span = if span == RunningSpan::Year { "year" } else { "season" };
+        self.store.execute(
+            "INSERT INTO running_span (series_id, model, period, first_week) VALUES (?1, ?2, ?3, ?4)",
+            params![series, model, span, first],
+        )?;
+        let id = self.store.db.last_insert_rowid();
+        let sql = "INSERT INTO running_sum VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10)";
+        for (week, toll) in sums {
+            let (lower, upper) = toll.expected.interval.map(|it| (it.lower, it.upper)).unzip();
+            let weeks_left_out = (toll.dates.len() as u32 - toll.days) / 7;
+            let Toll { deaths, expected, population, .. } = toll;
+            let complete = toll.is_complete();
+            self.store.execute(
+                sql,
                 params![
                     series,
-                    model,
-                    year,
-                    days,
-                    complete,
-                    observed,
-                    expected,
+                    id,
+                    week,
+                    deaths,
+                    expected.expected,
                     lower,
                     upper,
                     population,
-                    adjustment,
-                    share_reported
+                    weeks_left_out,
+                    complete
                 ],
-            )
+            )?;
+        }
+        Ok(())
+    }
+
+    pub fn add_incomplete_from(&self, series: SeriesId, first: Week) -> Result<()> {
+        self.store
+            .execute("INSERT INTO incomplete VALUES (?1, ?2)", params![series, first])
             .map(drop)
     }
 
@@ -165,27 +158,14 @@ impl ResultTables<'_> {
         )
     }
 
-    /// Of every headline and of the source `pool`, by area and year.
-    pub fn year_rows(&self, model: &str, pool: &str) -> Result<Vec<YearRow>> {
+    pub fn standardised_years(&self, model: &str) -> Result<Vec<StandardisedYear>> {
         self.store.rows(
-            "SELECT area, year, days, complete, y.p_score, y.excess_per_100k, s.deaths_per_100k, s.excess_per_100k,
-                    y.excess, y.excess_lower95, y.excess_upper95, y.share_reported
-             FROM yearly_excess y LEFT JOIN standardised_excess s USING (model, source, area, year)
-             WHERE model = ?1 AND sex = 'all' AND age = 'all'
-               AND (source = ?2 OR (area, source) IN (SELECT area, source FROM headline))
-             ORDER BY area, year",
-            [model, pool],
+            "SELECT area, year, deaths_per_100k, excess_per_100k
+             FROM headline JOIN standardised_excess USING (source, area) WHERE model = ?1",
+            [model],
             |row| {
-                Ok(YearRow {
-                    area: row.get(0)?,
-                    year: row.get(1)?,
-                    days: row.get(2)?,
-                    complete: row.get(3)?, share_reported: row.get(11)?,
-                    p_score: row.get(4)?,
-                    per_100k: row.get(5)?,
-                    standardised: Option::zip(row.get(6)?, row.get(7)?),
-                    excess: crate::store::reports::report::estimate(row, 8)?,
-                })
+                let (area, year) = (row.get(0)?, row.get(1)?);
+                Ok(StandardisedYear { area, year, rate: row.get(2)?, excess: row.get(3)? })
             },
         )
     }

@@ -63,7 +63,8 @@ fn wide(
 
 /// The days on which a count's deaths happen, one after another round the week.
 fn days(count: TrueCount) -> impl Iterator<Item = NaiveDate> + Clone {
-    (0..count.deaths).map(move |death| count.week.monday() + TimeDelta::days((death % 7).into()))
+    (0..count.deaths)
+        .map(move |death| count.week.monday() + chrono::TimeDelta::days((death % 7).into()))
 }
 
 fn who(count: TrueCount) -> String {
