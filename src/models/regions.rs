@@ -118,6 +118,13 @@ impl Share {
         (share * expected, Interval { lower: share * lower, upper: share * upper })
     }
 
+    /// The same share, for sums of so many weeks. Their noise averages out, but the share's own
+    /// error does not: it is taken to be that of one year's counts.
+    pub fn over(&self, weeks: u32) -> Self {
+        let narrowing = (1.0 / f64::from(weeks) + 1.0 / Week::PER_YEAR).sqrt().min(1.0);
+        Self { below: narrowing * self.below, above: narrowing * self.above, ..*self }
+    }
+
     /// `weeks` gives the region's tally and the rest's, back from the week in question for as long
     /// as both are known.
     pub fn contrast(&self, weeks: impl Iterator<Item = (Tally, Tally)>) -> Option<Contrast> {

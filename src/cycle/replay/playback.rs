@@ -285,7 +285,7 @@ impl SeriesLoader for Playback<'_> {
             evidence.headline.then(|| self.key().stratum.area.clone()).into_iter().collect();
         let inputs = [self.input()];
         let mut jobs = plan::jobs(self.models, &inputs, &headlined);
-        jobs.retain(|job| job.place.basis != Basis::Season && job.place.span.last >= span.first);
+        jobs.retain(|job| job.place.span.last >= span.first);
         self.fits.retain(|place, fit| {
             let sees = |job: &PlannedFit<'_>| {
                 job.configured.model.profile().last_seen(place.span, job.newest)
