@@ -10,7 +10,7 @@ use clap::{Args, ValueEnum};
 use super::{Exit, Options, fit, options};
 use crate::config::ConfigError;
 use crate::cycle;
-use crate::domain::Period;
+use crate::domain::{Area, Period};
 use crate::report::export;
 use crate::store::{Filter, Store, View};
 
@@ -30,7 +30,7 @@ pub struct ExportArgs {
     source: Vec<String>,
     /// Only this area
     #[arg(long)]
-    area: Vec<String>,
+    area: Vec<Area>,
     /// Only this sex
     #[arg(long)]
     sex: Vec<String>,
@@ -78,7 +78,7 @@ impl ExportArgs {
         };
         let mut chosen = std::collections::BTreeMap::from([
             ("source", self.source.clone()),
-            ("area", self.area.clone()),
+            ("area", self.area.iter().map(Area::to_string).collect()),
             ("sex", self.sex.clone()),
             ("age", self.age.clone()),
             ("model", self.model.clone()),
@@ -125,12 +125,11 @@ pub fn export(args: &ExportArgs, options: &Options) -> Result<Exit> {
         bail!(ConfigError("Parquet is not for a terminal: give --output FILE".into()));
     }
     let filters = args.filters(view)?;
-    let areas: Vec<_> = args.area.iter().filter_map(|area| area.parse().ok()).collect();
     // An export needs no configuration, and is not to fail for a broken one.
-    if !areas.is_empty()
+    if !args.area.is_empty()
         && let Ok(context) = options.context()
     {
-        context.config.warn_of_unfollowed(&areas);
+        context.config.warn_of_unfollowed(&args.area);
     }
     let write = |store: &Store| {
         let rows: export::Rows<'_> = &|take| store.reports().scan(view, &filters, take);

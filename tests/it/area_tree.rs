@@ -37,7 +37,7 @@ fn a_users_parents_outlast_a_restart_and_a_rebuild_and_go_with_their_release() {
         areas(&sandbox)[2..],
         ["Lier South BE 2", "Mons South BE 4", "North BE BE 1", "South BE BE 6"]
     );
-    sandbox.run_line("reject 2 --now 2020-01-12").exits(0);
+    sandbox.run_line("reject towns --release 2 --now 2020-01-12").exits(0);
     assert_eq!(areas(&sandbox), first);
 
     for file in ["graunt.db", "graunt.db-wal", "graunt.db-shm"] {
@@ -51,7 +51,7 @@ fn a_users_parents_outlast_a_restart_and_a_rebuild_and_go_with_their_release() {
 fn eurostats_regions_are_named_summed_and_read_only_where_followed() {
     let Some(stand_in) = StandIn::start(&[]) else { return };
     let sandbox = Sandbox::with_mirror(&stand_in.url);
-    sandbox.write("pipelines/defaults.toml", COLLECTS_ONLY);
+    sandbox.write("pipelines/eurostat.toml", COLLECTS_ONLY);
     let follow = |areas: &str| {
         sandbox.write("graunt.toml", format!("areas = [{areas}]\nsources = ['eurostat']\n"));
         sandbox.run_line("run --now 2026-08-24").exits(0);
@@ -85,7 +85,7 @@ fn eurostats_regions_are_named_summed_and_read_only_where_followed() {
 #[test]
 fn statbels_districts_add_up_to_its_provinces() {
     let sandbox = Sandbox::new();
-    sandbox.write("pipelines/defaults.toml", COLLECTS_ONLY);
+    sandbox.write("pipelines/statbel.toml", COLLECTS_ONLY);
     let mut file = "CD_ARR;CD_REGIO;CD_SEX;CD_AGEGROUP;DT_DATE;MS_NUM_DEATH\n".to_owned();
     for day in 4..=10 {
         file += &format!("23000;02000;1;85+;{day}/1/2021;2\n");

@@ -211,3 +211,22 @@ fn releases_that_speak_for_the_same_series_share_their_coverage() {
     sandbox.run_line(&format!("accept towns --release 7 --now {TODAY}"));
     assert_eq!(sandbox.rows(coverages)[..3], wanted(5));
 }
+
+#[test]
+fn a_users_region_under_its_nuts_code_joins_its_country() {
+    let sandbox = installation(18);
+    let town: String = sandbox.value("SELECT area FROM episode WHERE source = 'towns'");
+    let renamed = [
+        "area SET code = 'DE2', country = 'DE2' WHERE code",
+        "series SET area = 'DE2' WHERE area",
+        "episode SET area = 'DE2', country = 'DE2' WHERE area",
+    ];
+    let renamed = renamed.map(|change| format!("UPDATE {change} = '{town}';")).concat();
+    sandbox.execute(&format!("PRAGMA foreign_keys = OFF; {renamed}"));
+    let weeks: usize = sandbox.rows("SELECT week FROM weekly_deaths WHERE area = 'DE2'").len();
+
+    let exported = sandbox.run_line("export weekly_deaths --area DE2").exits(0);
+    assert_eq!(exported.column("area"), vec!["DE-BY"; weeks]);
+    assert_eq!(sandbox.rows("SELECT DISTINCT country FROM episodes WHERE area = 'DE-BY'"), ["DE"]);
+    assert_eq!(sandbox.rows("SELECT name FROM areas WHERE parent = 'DE'"), ["Bayern"]);
+}

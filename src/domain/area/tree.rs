@@ -83,6 +83,20 @@ impl AreaTree {
         ways.into_iter().map(division).collect()
     }
 
+    /// Each area that is not given and cannot be added up although most of its parts are there,
+    /// with those that it lacks.
+    pub fn short_of_parts(&self) -> Vec<(Area, Vec<Area>)> {
+        let short = |(whole, children): (&Area, &BTreeSet<Area>)| {
+            let lacking = |edition: Vec<Area>| {
+                Vec::from_iter(edition.into_iter().filter(|it| !children.contains(it)))
+            };
+            let lacking = whole.editions().into_iter().map(lacking).min_by_key(Vec::len)?;
+            let is_short = !self.given.contains(whole) && self.divisions_of(whole).is_empty();
+            (is_short && lacking.len() < children.len()).then(|| (whole.clone(), lacking))
+        };
+        self.children.iter().filter_map(short).collect()
+    }
+
     /// The area if it is given, and else the widest given areas in it.
     fn topmost(&self, area: &Area) -> Vec<Area> {
         if self.given.contains(area) {

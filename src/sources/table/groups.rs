@@ -48,7 +48,8 @@ pub fn read<'a>(
         })
     };
     let mut groups = records.iter().map(group).collect::<Result<Vec<_>>>()?;
-    notes.gazetteer = parents::place(&mut groups, records, (columns, layout), &area_reader, notes)?;
+    let areas = groups.iter_mut().map(|group| &mut group.area).collect();
+    notes.gazetteer = parents::place(areas, records, (columns, layout), &area_reader, notes)?;
     if columns.has(TableField::Age) {
         settle_ages(&mut groups, records, columns, layout, notes);
     }

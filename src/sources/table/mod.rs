@@ -79,7 +79,7 @@ pub fn read(bytes: &[u8], layout: &TableLayout) -> Result<Reading> {
     let sheets = sheets(bytes, layout, &mut notes)?;
     let columns = sheet_choice::find(&sheets, layout, &mut notes)?;
     let reading = figures(&columns, layout, &mut notes)?;
-    parents::warn_of_assumed_sums(&reading, layout, &mut notes);
+    parents::warn_of_sums(&reading, layout, &mut notes);
     Ok(Reading { warnings: notes.warnings, ..reading })
 }
 
@@ -97,7 +97,7 @@ pub fn inspect(bytes: &[u8], layout: &TableLayout) -> Result<Inspection> {
         }
     }
     notes.warnings.extend(namesakes.warnings);
-    parents::warn_of_assumed_sums(&reading, layout, &mut notes);
+    parents::warn_of_sums(&reading, layout, &mut notes);
     if columns.is_list {
         notes.warn(
             "each row is one death. The database keeps only counts, but the archived file in \

@@ -7,7 +7,6 @@ use anyhow::{Result, bail};
 use super::areas::{AreaReader, namesakes};
 use super::columns::{Columns, TableRecord};
 use super::contents;
-use super::groups::PeopleGroup;
 use super::headings::TableField;
 use super::labels::{declared, is_total};
 use super::notes::{Notes, some_of};
@@ -30,10 +29,10 @@ struct Whereabouts {
     deaths: f64,
 }
 
-/// Says where each record's area lies. Areas that share a name are told apart in `groups`, as in
+/// Says where each record's area lies. Areas that share a name are told apart in `areas`, as in
 /// `Washington (Ohio)`.
 pub fn place<'a>(
-    groups: &mut [PeopleGroup],
+    mut areas: Vec<&mut Area>,
     records: &[TableRecord<'a>],
     (columns, layout): (&Columns<'a>, &TableLayout),
     reader: &AreaReader<'_>,
@@ -47,10 +46,10 @@ pub fn place<'a>(
     let labels = |record: &TableRecord<'a>| {
         [TableField::Area, TableField::Parent, TableField::Country].map(|it| record.cell(it).text())
     };
-    for (group, record) in groups.iter().zip(records) {
+    for (area, record) in areas.iter().zip(records) {
         let number = *numbers.entry(labels(record)).or_insert(all.len());
         if number == all.len() {
-            all.push(whereabouts(&group.area, *record, layout, reader)?);
+            all.push(whereabouts(area, *record, layout, reader)?);
         }
         let deaths = record.get(TableField::Deaths).map_or(Some(1.0), contents::number);
         all[number].deaths += deaths.unwrap_or(0.0);
@@ -66,8 +65,8 @@ pub fn place<'a>(
             some_of(&told_apart, 3)
         ));
     }
-    for (group, record) in groups.iter_mut().zip(records) {
-        group.area = all[numbers[&labels(record)]].area.clone();
+    for (area, record) in areas.iter_mut().zip(records) {
+        **area = all[numbers[&labels(record)]].area.clone();
     }
     gazetteer(&all, notes)
 }
@@ -271,22 +270,34 @@ fn gazetteer(all: &[Whereabouts], notes: &mut Notes) -> Result<Gazetteer> {
     Ok(gazetteer)
 }
 
-/// A table may hold only some of a country, which nothing but the user can tell.
-pub fn warn_of_assumed_sums(reading: &Reading, layout: &TableLayout, notes: &mut Notes) {
+/// A table may hold only some of a country, which nothing but the user can tell. And a sum that is
+/// missing shows no cause.
+pub fn warn_of_sums(reading: &Reading, layout: &TableLayout, notes: &mut Notes) {
+    if layout.sum_parents.is_some() {
+        return;
+    }
     let runs = reading.observations.chunk_by(|a, b| a.stratum.area == b.stratum.area);
-    let areas: BTreeSet<Area> = runs.map(|run| run[0].stratum.area.clone()).collect();
-    let divisions = AreaTree::by(&reading.gazetteer, areas.iter().cloned()).divisions();
-    let assumed = divisions.iter().filter(|it| it.is_assumed && it.whole.is_official());
-    let assumed = assumed.filter(|it| !areas.contains(&it.whole) && layout.sum_parents.is_none());
-    let assumed = assumed.filter(|it| !layout.area_sums.contains_key(&it.whole));
-    let sums: Vec<String> =
-        assumed.map(|it| format!("{} of {}", it.whole, some_of(&it.parts, 3))).collect();
-    if !sums.is_empty() {
+    let listed = runs.map(|run| &run[0].stratum.area).chain(layout.area_sums.keys());
+    let areas: BTreeSet<Area> = listed.cloned().collect();
+    let tree = AreaTree::by(&reading.gazetteer, areas.iter().cloned());
+    let mut assumed = tree.divisions();
+    assumed.retain(|it| it.is_assumed && it.whole.is_official() && !areas.contains(&it.whole));
+    if !assumed.is_empty() {
+        let sums = assumed.iter().map(|it| format!("{} of {}", it.whole, some_of(&it.parts, 3)));
         notes.warn(format_args!(
             "these are taken to be made up of the table's areas, and are summed from them: {}. If \
              the areas are only some of the parts, or overlap, set {}",
             some_of(sums, 2),
             setting("sum_parents", false)
+        ));
+    }
+    let short = tree.short_of_parts();
+    if !short.is_empty() {
+        let lacks =
+            short.iter().map(|(whole, parts)| format!("{whole} lacks {}", some_of(parts, 3)));
+        notes.warn(format_args!(
+            "no total is formed where a part is not in the table: {}",
+            some_of(lacks, 3)
         ));
     }
 }

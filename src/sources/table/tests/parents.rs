@@ -1,9 +1,8 @@
 //! Tables that say where their areas lie.
 
-use crate::domain::{Grain, Measure};
-use crate::normalize::normalise_reading;
 use crate::sources::Reading;
 use crate::sources::table::inspect;
+use crate::testing_readers::normalised;
 
 /// Rows are parted by `;`, and each gets one week.
 fn read(header: &str, rows: &str, layout: &str) -> anyhow::Result<Reading> {
@@ -15,13 +14,12 @@ fn read(header: &str, rows: &str, layout: &str) -> anyhow::Result<Reading> {
 /// Each area as `area<parent deaths`.
 fn tree(header: &str, rows: &str, layout: &str) -> String {
     let reading = read(header, rows, layout).unwrap();
-    let gazetteer = reading.gazetteer.clone();
+    let Reading { observations, gazetteer, .. } = normalised(reading);
     let mut areas = Vec::new();
-    for (subject, covered) in normalise_reading(reading).unwrap() {
-        assert_eq!((subject.measure, subject.grain), (Measure::Deaths, Grain::Week));
-        let area = subject.stratum.area;
+    for figure in observations {
+        let area = figure.stratum.area;
         let parent = gazetteer.parent_of(&area).map(|it| format!("<{it}")).unwrap_or_default();
-        areas.push(format!("{area}{parent} {}", covered.points[0].value));
+        areas.push(format!("{area}{parent} {}", figure.value.unwrap()));
     }
     areas.join(", ")
 }
@@ -121,4 +119,10 @@ fn a_parent_in_a_merged_cell_holds_the_rows_below() {
     assert_eq!((parent("B"), parent("North")), ("North".parse().ok(), None));
     let warnings = read("area,parent", "A,North,1;B,,2", "").unwrap().warnings;
     assert_eq!(warnings, ["these have no parent, and count in no sum: B"]);
+}
+
+#[test]
+fn a_total_that_lacks_a_part_is_explained() {
+    let warnings = read("area", "BE211,1;BE212,2", "").unwrap().warnings;
+    assert_eq!(warnings, ["no total is formed where a part is not in the table: BE21 lacks BE213"]);
 }
