@@ -32,6 +32,15 @@ impl Config {
 }
 
 impl Pipeline {
+    /// False for the many small regions of a built-in source, which are left out of whatever does
+    /// not name them.
+    pub fn features(&self, area: &Area) -> bool {
+        let is_national = !self.countries.is_empty();
+        self.is_own
+            || area.is_country()
+            || (is_national && (area.is_known() || !area.is_official()))
+    }
+
     /// Stops polling a publisher of other countries, and fits and watches only these.
     pub(super) fn confine_to(&mut self, countries: &[Area]) {
         let covers = |own: &Area| own.lies_within(countries);

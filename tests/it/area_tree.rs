@@ -1,6 +1,6 @@
 //! Regions as parts of a country: their names, parents and sums, from a file to the views.
 
-use crate::support::{Sandbox, StandIn};
+use crate::support::{Sandbox, StandIn, weekly_csv};
 
 const COLLECTS_ONLY: &str = "fit = []\n";
 
@@ -98,4 +98,29 @@ fn statbels_districts_add_up_to_its_provinces() {
          WHERE area GLOB 'BE2*' ORDER BY area",
     );
     assert_eq!(districts, ["Flemish Brabant province 15", "Halle-Vilvoorde 14", "Leuven 1"]);
+}
+
+#[test]
+fn regions_that_stop_share_one_blind_spot_and_a_retired_code_has_none() {
+    let sandbox = Sandbox::new();
+    sandbox.own_source("north", "[[fit]]\nmodels = ['adaptive']\nyears = 1\n");
+    let rows = |area: &str, weeks: u32| {
+        let table = weekly_csv("2012-01-02", weeks, |_, deaths| deaths);
+        table.lines().skip(1).map(|row| format!("{area},{row}\n")).collect::<String>()
+    };
+    let header = weekly_csv("2012-01-02", 0, |_, deaths| deaths);
+    // NO072 and NO073 have replaced NO074. NO0A1 and NO0A2 have simply stopped.
+    let going_on = ["NO", "NO071", "NO072", "NO073", "NO0A3"].map(|area| rows(area, 300));
+    let ended = ["NO074", "NO0A1", "NO0A2"].map(|area| rows(area, 285));
+    sandbox.write("north.csv", format!("area,{header}{}{}", going_on.concat(), ended.concat()));
+    sandbox.write("graunt.toml", "sources = ['north']\n");
+    sandbox.run_line("run --now 2017-10-10").exits(0);
+
+    let troubles = sandbox.rows("SELECT concat_ws(' ', kind, area, part, cause) FROM troubles");
+    assert_eq!(troubles.len(), 1, "{troubles:?}");
+    assert!(
+        troubles[0].starts_with("stopped NO regions in NO0A, its figures end in 2017-W24"),
+        "{troubles:?}"
+    );
+    assert!(troubles[0].ends_with("likewise in NO0A1, NO0A2"), "{troubles:?}");
 }

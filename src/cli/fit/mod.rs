@@ -13,7 +13,7 @@ pub use args::{FitArgs, as_model_input, layout, pair, read_table};
 use super::{Exit, Options};
 use crate::config::ConfigError;
 use crate::cycle::{self, Context, Input};
-use crate::domain::{Exclusions, Week};
+use crate::domain::{Exclusions, SeriesKey, Week};
 use crate::models::attribution::{self, Place, drivers};
 use crate::models::{self, Fit, Refusal, Series, Task};
 use crate::sources::table::some_of;
@@ -76,7 +76,11 @@ fn fit_baseline(args: &FitArgs, context: &Context) -> Result<Exit> {
                 selector.within.clone_from(&pipeline.followed);
             }
             let store = Store::open_beside(&context.data_dir)?;
-            let inputs = cycle::load_inputs(&store, pipeline, &|key| selector.matches(key))?;
+            let is_wanted = |key: &SeriesKey| {
+                selector.matches(key)
+                    && (!selector.areas.is_empty() || pipeline.features(&key.stratum.area))
+            };
+            let inputs = cycle::load_inputs(&store, pipeline, &is_wanted)?;
             inputs.into_iter().map(|it: Input| (it.history(), it.series)).unzip()
         }
         (None, None) => Default::default(),

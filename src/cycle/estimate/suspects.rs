@@ -32,8 +32,11 @@ fn screen(context: &Context, store: &Store, pipeline: &Pipeline) -> Result<()> {
     let mut backlogs = Vec::new();
     let recent =
         context.clock.today() - TimeDelta::days(context.config.alerts.current_days(pipeline));
-    let is_followed =
-        |series: &StoredSeries| series.key.stratum.area.lies_within(&pipeline.followed);
+    // Among a publisher's hundreds of small regions, some count is always suspect.
+    let is_followed = |series: &StoredSeries| {
+        let area = &series.key.stratum.area;
+        area.lies_within(&pipeline.followed) && pipeline.features(area)
+    };
     for series in &all {
         let (deaths, stratum) = (store.figures().weekly_values(series.id)?, &series.key.stratum);
         let of_total = of_totals.entry(&stratum.area).or_default();

@@ -5,13 +5,14 @@ use std::collections::HashMap;
 use anyhow::Result;
 use chrono::{NaiveDate, TimeDelta};
 
+use super::regions::Regions;
 use super::sources::was_asked_since;
 use super::unseen::{SUSPECT_WEEKS, UnseenWeeks};
 use super::{Survey, due_if, key_of_series, start_of};
 use crate::config::Pipeline;
 use crate::cycle::SourceHealth;
 use crate::cycle::docket::Docket;
-use crate::domain::{Area, Grain, Measure, Rhythm, WeekSpan};
+use crate::domain::{Area, Grain, Measure, Rhythm, SeriesKey, WeekSpan};
 use crate::series::KnownSeries;
 use crate::store::{Models, OpenAlert, StoredSeries, Trouble, TroubleKey, TroubleKind};
 
@@ -28,6 +29,8 @@ struct WatchedSeries<'a> {
     /// The open episodes that its area leads.
     episodes: &'a [OpenAlert],
     models: Vec<&'a str>,
+    /// Set for a region that shares its entries with the others of this whole.
+    whole: Option<SeriesKey>,
     pipeline: &'a Pipeline,
     health: &'a SourceHealth,
 }
@@ -51,7 +54,11 @@ pub(super) fn survey(
         }
         let suspect = store.figures().areas_ending_suspect(&health.source, SUSPECT_WEEKS)?;
         let mut all = store.figures().series(Some(&health.source), Measure::Deaths, Grain::Week)?;
-        all.sort_by_key(|it| !it.key.stratum.is_total());
+        let mut regions = Regions::among(&all, pipeline, &judge);
+        let ends: HashMap<_, _> = all.iter().map(|it| (it.key.clone(), it.last)).collect();
+        all.sort_by_cached_key(|it| {
+            (!it.key.stratum.is_total(), regions.whole_of(&it.key).is_some())
+        });
         let daily = match health.days_end_on {
             Some(_) => store.figures().series(Some(&health.source), Measure::Deaths, Grain::Day)?,
             None => Vec::new(),
@@ -70,9 +77,29 @@ pub(super) fn survey(
             let is_suspect = key.stratum.is_total() && suspect.contains(area);
             let (daily, episodes) = (daily.get(key).copied(), episodes.get(area));
             let episodes = episodes.map_or(&[][..], Vec::as_slice);
-            WatchedSeries { series, daily, episodes, models, pipeline, health }
-                .examine(survey, is_suspect, &unseen)?;
+            let (whole, area) = (regions.whole_of(key).cloned(), area.clone());
+            if let Some(whole) = &whole {
+                // Most regions are plainly as well as their whole, and need no closer look.
+                let week = series.last.week();
+                let is_in_step = series.last >= ends[whole] && !is_suspect && !unseen.has(key);
+                let shares = store.figures().shares(series.id, WeekSpan::ending(week, 1))?;
+                if regions.is_retired(&area) || (is_in_step && shares.in_week(week).is_some()) {
+                    survey
+                        .watched
+                        .extend(survey.watched.contains(&whole.stratum.area).then_some(area));
+                    continue;
+                }
+            }
+            let watched =
+                WatchedSeries { series, daily, episodes, models, whole, pipeline, health };
+            for trouble in watched.examine(survey, is_suspect, &unseen)? {
+                match watched.whole {
+                    Some(_) => regions.note(&area, trouble),
+                    None => survey.add(trouble),
+                }
+            }
         }
+        regions.add_to(survey);
     }
     Ok(())
 }
@@ -83,7 +110,8 @@ impl WatchedSeries<'_> {
         survey: &mut Survey<'_>,
         is_suspect: bool,
         unseen: &UnseenWeeks,
-    ) -> Result<()> {
+    ) -> Result<Vec<Trouble>> {
+        let mut troubles = Vec::new();
         let (today, week) = (survey.now.date_naive(), self.series.last.week());
         let (source, area) = (&self.health.source, &self.series.key.stratum.area);
         let source_is_late = self.health.late_from.is_some_and(|day| today >= day);
@@ -102,7 +130,7 @@ impl WatchedSeries<'_> {
             } else if self.health.newest_day > Some(self.newest_day())
                 && self.is_history(survey, day)?
             {
-                return Ok(());
+                return Ok(troubles);
             }
         }
         survey.relied_on.insert(source.clone());
@@ -112,27 +140,23 @@ impl WatchedSeries<'_> {
                 self.trouble(survey, TroubleKind::Stopped, cause, !source_is_late)
         {
             let telling = due_if(was_asked_since(survey, self.health, day));
-            survey.add(Trouble { since: start_of(day), telling, ..trouble });
+            troubles.push(Trouble { since: start_of(day), telling, ..trouble });
         }
         if is_suspect {
             let cause = "its newest weeks are far too low to be judged".to_owned();
-            self.trouble(survey, TroubleKind::Suspect, cause, true)
-                .into_iter()
-                .for_each(|it| survey.add(it));
+            troubles.extend(self.trouble(survey, TroubleKind::Suspect, cause, true));
         }
         for found in unseen.findings(survey, &self.series, self.pipeline)? {
             let trouble = self.trouble(survey, found.kind, found.cause, true);
             let telling = due_if(found.is_worth_a_message);
-            trouble.into_iter().for_each(|it| survey.add(Trouble { telling, ..it }));
+            troubles.extend(trouble.map(|it| Trouble { telling, ..it }));
         }
         if let Some(cause) = self.why_unjudged(survey)? {
             // A week that has not ended is judged once it has.
             let may_begin = overdue_from.is_none() && self.newest_day() <= today;
-            self.trouble(survey, TroubleKind::Unjudged, cause, may_begin)
-                .into_iter()
-                .for_each(|it| survey.add(it));
+            troubles.extend(self.trouble(survey, TroubleKind::Unjudged, cause, may_begin));
         }
-        Ok(())
+        Ok(troubles)
     }
 
     /// Whether an episode waits for this series' next weeks.
@@ -150,7 +174,8 @@ impl WatchedSeries<'_> {
         cause: String,
         may_begin: bool,
     ) -> Option<Trouble> {
-        let key = key_of_series(kind, &self.series.key);
+        let shared = self.whole.as_ref().map(|whole| Regions::key(kind, whole));
+        let key = shared.unwrap_or_else(|| key_of_series(kind, &self.series.key));
         let whole = TroubleKey { part: String::new(), ..key.clone() };
         let is_new_and_own = may_begin && !survey.listed.contains(&whole);
         (is_new_and_own || survey.was_known(&key)).then(|| survey.trouble(key, cause))

@@ -5,6 +5,7 @@ mod areas;
 mod countries;
 mod mail;
 mod namesakes;
+mod regions;
 mod rules;
 mod sources;
 mod stages;

@@ -39,6 +39,10 @@ impl UnseenWeeks {
         Ok(Self(by_series))
     }
 
+    pub fn has(&self, series: &SeriesKey) -> bool {
+        self.0.contains_key(series)
+    }
+
     pub fn findings(
         &self,
         survey: &Survey<'_>,

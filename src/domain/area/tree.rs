@@ -120,6 +120,17 @@ impl AreaTree {
         children.iter().filter(|part| part.is_place() && !is_superseded(part)).cloned().collect()
     }
 
+    /// The places whose ground is covered by the codes of another edition.
+    pub fn superseded(&self) -> BTreeSet<Area> {
+        let left_out = |(whole, children): (&Area, &BTreeSet<Area>)| {
+            let parts = self.parts(whole);
+            Vec::from_iter(
+                children.iter().filter(|it| it.is_place() && !parts.contains(it)).cloned(),
+            )
+        };
+        self.children.iter().flat_map(left_out).collect()
+    }
+
     /// The smallest of the given places within `whole`, of which no two overlap, in the order of
     /// the tree. It is empty if nothing is given below `whole`.
     pub fn partition(&self, whole: &Area) -> Vec<Area> {
