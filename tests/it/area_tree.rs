@@ -1,6 +1,6 @@
 //! Regions as parts of a country: their names, parents and sums, from a file to the views.
 
-use crate::support::{Sandbox, StandIn};
+use crate::support::{Sandbox, StandIn, weekly_csv};
 
 const COLLECTS_ONLY: &str = "fit = []\n";
 
@@ -37,7 +37,7 @@ fn a_users_parents_outlast_a_restart_and_a_rebuild_and_go_with_their_release() {
         areas(&sandbox)[2..],
         ["Lier South BE 2", "Mons South BE 4", "North BE BE 1", "South BE BE 6"]
     );
-    sandbox.run_line("reject 2 --now 2020-01-12").exits(0);
+    sandbox.run_line("reject towns --release 2 --now 2020-01-12").exits(0);
     assert_eq!(areas(&sandbox), first);
 
     for file in ["graunt.db", "graunt.db-wal", "graunt.db-shm"] {
@@ -51,7 +51,7 @@ fn a_users_parents_outlast_a_restart_and_a_rebuild_and_go_with_their_release() {
 fn eurostats_regions_are_named_summed_and_read_only_where_followed() {
     let Some(stand_in) = StandIn::start(&[]) else { return };
     let sandbox = Sandbox::with_mirror(&stand_in.url);
-    sandbox.write("pipelines/defaults.toml", COLLECTS_ONLY);
+    sandbox.write("pipelines/eurostat.toml", COLLECTS_ONLY);
     let follow = |areas: &str| {
         sandbox.write("graunt.toml", format!("areas = [{areas}]\nsources = ['eurostat']\n"));
         sandbox.run_line("run --now 2026-08-24").exits(0);
@@ -85,7 +85,7 @@ fn eurostats_regions_are_named_summed_and_read_only_where_followed() {
 #[test]
 fn statbels_districts_add_up_to_its_provinces() {
     let sandbox = Sandbox::new();
-    sandbox.write("pipelines/defaults.toml", COLLECTS_ONLY);
+    sandbox.write("pipelines/statbel.toml", COLLECTS_ONLY);
     let mut file = "CD_ARR;CD_REGIO;CD_SEX;CD_AGEGROUP;DT_DATE;MS_NUM_DEATH\n".to_owned();
     for day in 4..=10 {
         file += &format!("23000;02000;1;85+;{day}/1/2021;2\n");
@@ -98,4 +98,29 @@ fn statbels_districts_add_up_to_its_provinces() {
          WHERE area GLOB 'BE2*' ORDER BY area",
     );
     assert_eq!(districts, ["Flemish Brabant province 15", "Halle-Vilvoorde 14", "Leuven 1"]);
+}
+
+#[test]
+fn regions_that_stop_share_one_blind_spot_and_a_retired_code_has_none() {
+    let sandbox = Sandbox::new();
+    sandbox.own_source("north", "[[fit]]\nmodels = ['adaptive']\nyears = 1\n");
+    let rows = |area: &str, weeks: u32| {
+        let table = weekly_csv("2012-01-02", weeks, |_, deaths| deaths);
+        table.lines().skip(1).map(|row| format!("{area},{row}\n")).collect::<String>()
+    };
+    let header = weekly_csv("2012-01-02", 0, |_, deaths| deaths);
+    // NO072 and NO073 have replaced NO074. NO0A1 and NO0A2 have simply stopped.
+    let going_on = ["NO", "NO071", "NO072", "NO073", "NO0A3"].map(|area| rows(area, 300));
+    let ended = ["NO074", "NO0A1", "NO0A2"].map(|area| rows(area, 285));
+    sandbox.write("north.csv", format!("area,{header}{}{}", going_on.concat(), ended.concat()));
+    sandbox.write("graunt.toml", "sources = ['north']\n");
+    sandbox.run_line("run --now 2017-10-10").exits(0);
+
+    let troubles = sandbox.rows("SELECT concat_ws(' ', kind, area, part, cause) FROM troubles");
+    assert_eq!(troubles.len(), 1, "{troubles:?}");
+    assert!(
+        troubles[0].starts_with("stopped NO regions in NO0A, its figures end in 2017-W24"),
+        "{troubles:?}"
+    );
+    assert!(troubles[0].ends_with("likewise in NO0A1, NO0A2"), "{troubles:?}");
 }
