@@ -82,7 +82,8 @@ pub(super) fn spread(
         .iter()
         .filter(|it| it.expectation.contrast.is_some())
         .filter(|it| it.expectation.expected >= LEAST_SHARE * all);
-    let highest = large.max_by(|a, b| height(a).unwrap_or(0.0).total_cmp(&height(b).unwrap_or(0.0)));
+    let highest =
+        large.max_by(|a, b| height(a).unwrap_or(0.0).total_cmp(&height(b).unwrap_or(0.0)));
     let heaviest = vec![ComparisonRecord::of(highest?)];
     (covered >= LEAST_COVERED * all).then_some(Spread { is_even: true, heaviest })
 }

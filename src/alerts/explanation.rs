@@ -49,7 +49,11 @@ impl Judge<'_> {
             }
         };
         let applied = alert::applied_rules(self, country);
-        applied.iter().filter(|it| it.series.key() == series.key() && it.judges(week)).map(trial).collect()
+        applied
+            .iter()
+            .filter(|it| it.series.key() == series.key() && it.judges(week))
+            .map(trial)
+            .collect()
     }
 
     /// What came of a week's alerts for each recipient, by address. Empty if it raised none.

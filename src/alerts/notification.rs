@@ -31,7 +31,8 @@ const LASTING_WEEKS: usize = 3;
 
 /// A reader of a region hears of its parts, and of every area around it.
 pub fn hears_of(recipient: &Recipient, area: &Area) -> bool {
-    recipient.follows(area) || recipient.areas.iter().flat_map(Area::ancestors).any(|it| it == *area)
+    recipient.follows(area)
+        || recipient.areas.iter().flat_map(Area::ancestors).any(|it| it == *area)
 }
 
 /// The recipient's news of an episode, which they are then taken to know. All but its first

@@ -255,7 +255,12 @@ impl<'a> QuietWeeks<'a> {
 
     /// A region's high week raises no alert of its own if an area around it or within it tells the
     /// story. It then shares the fate of that area's alert, and is not called calm.
-    fn beside_alerts(&self, own: Judgement, week: Week, alerts: &[(Area, WeekOutcome)]) -> Judgement {
+    fn beside_alerts(
+        &self,
+        own: Judgement,
+        week: Week,
+        alerts: &[(Area, WeekOutcome)],
+    ) -> Judgement {
         let known = &self.series.known;
         let is_high = || {
             let usual = known.compare_whole(known.usual_model(), week)?;
@@ -266,7 +271,8 @@ impl<'a> QuietWeeks<'a> {
             return own;
         }
         let is_raised = own.rule.is_some() || is_high() == Some(true);
-        let near = alerts.iter().filter(|it| is_raised && clusters::overlap(&it.0, self.series.area()));
+        let near =
+            alerts.iter().filter(|it| is_raised && clusters::overlap(&it.0, self.series.area()));
         let outcome = near.map(|(_, outcome)| WeekOutcome::WiderSurge.max(*outcome)).min();
         Judgement { outcome: outcome.unwrap_or(own.outcome), ..own }
     }

@@ -232,7 +232,9 @@ fn row(notice: &Notice, news: &News, in_nuts: bool) -> [String; COLUMNS.len()] {
 }
 
 fn print(notices: &[Notice], format: ReplayFormat, in_nuts: bool) -> Result<()> {
-    let rows = notices.iter().flat_map(|notice| notice.news.iter().map(move |it| row(notice, it, in_nuts)));
+    let rows = notices
+        .iter()
+        .flat_map(|notice| notice.news.iter().map(move |it| row(notice, it, in_nuts)));
     let rows: Vec<_> = std::iter::once(COLUMNS.map(|it| it.0.to_owned())).chain(rows).collect();
     let mut out = std::io::stdout().lock();
     if format == ReplayFormat::Csv {

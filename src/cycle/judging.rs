@@ -65,7 +65,8 @@ impl Judging<'_> {
         earliest: Option<Week>,
     ) -> Result<CountryEvidence> {
         let mut country = CountryEvidence { area: area.clone(), series: Vec::new() };
-        let wholes = Wholes::among(series.iter().filter_map(|it| Some((it.key(), it.newest_week()?))));
+        let wholes =
+            Wholes::among(series.iter().filter_map(|it| Some((it.key(), it.newest_week()?))));
         let blank = |loader: &_| {
             let (key, week_end) = (SeriesLoader::key(loader), SeriesLoader::week_end(loader));
             let region = wholes.of(key).map(|_| ScannedRegion::default());
@@ -77,7 +78,8 @@ impl Judging<'_> {
         let regions = blanks.iter().flatten().filter(|it| it.region.is_some() && is_needed(it));
         let scanned: BTreeSet<SourceId> = regions.map(|it| it.key().source.clone()).collect();
         for (loader, blank) in series.iter_mut().zip(blanks) {
-            let is_scanned = scanned.contains(&loader.key().source) && loader.key().stratum.is_total();
+            let is_scanned =
+                scanned.contains(&loader.key().source) && loader.key().stratum.is_total();
             if let Some(blank) = blank.filter(|it| is_scanned || is_needed(it)) {
                 let evidence = self.evidence(loader, blank, episodes, earliest);
                 country.series.push(evidence.with_context(|| loader.key().to_string())?);

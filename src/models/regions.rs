@@ -60,11 +60,7 @@ pub struct Contrast {
 impl Shares {
     /// For each year up to that of the region's newest count. Each is learned
     /// from earlier years only.
-    pub fn learn(
-        region: &Timeline<Week>,
-        whole: &Timeline<Week>,
-        exclusions: &Exclusions,
-    ) -> Self {
+    pub fn learn(region: &Timeline<Week>, whole: &Timeline<Week>, exclusions: &Exclusions) -> Self {
         let pair = |(week, own)| Some((week, own, whole.get(week)?));
         let past = region.iter().filter(|(week, _)| !exclusions.contains(*week)).filter_map(pair);
         let past: Vec<(Week, f64, f64)> = past.collect();
@@ -104,7 +100,8 @@ impl Share {
         });
         // Poisson noise is symmetric on the scale of the count to the power 2/3.
         let reach = 2.0 / 3.0 * Z_95 * (1.0 - of_whole).max(0.0) * scatter[0] / mean.sqrt();
-        let (below, above) = (1.0 - (1.0 - reach).max(0.0).powf(1.5), (1.0 + reach).powf(1.5) - 1.0);
+        let (below, above) =
+            (1.0 - (1.0 - reach).max(0.0).powf(1.5), (1.0 + reach).powf(1.5) - 1.0);
         Some(Self { of_whole, below, above, scatter })
     }
 

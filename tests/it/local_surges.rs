@@ -73,7 +73,8 @@ impl Registry {
     }
 
     fn outcome(&self, area: &str, week: &str) -> String {
-        let sql = format!("SELECT reason FROM judgements WHERE area = '{area}' AND week = '{week}'");
+        let sql =
+            format!("SELECT reason FROM judgements WHERE area = '{area}' AND week = '{week}'");
         self.sandbox.value(&sql)
     }
 }
@@ -109,7 +110,10 @@ fn a_local_surge_is_one_message_that_names_the_place() {
     assert!(why.exits(0).stdout.contains("against the rest"));
 
     let replayed = registry.sandbox.run_line("replay --from 2019-W20 --to 2019-W26").exits(0);
-    assert_eq!((replayed.column("area"), replayed.column("week")), (vec!["CZ051".into()], vec!["2019-W21".into()]));
+    assert_eq!(
+        (replayed.column("area"), replayed.column("week")),
+        (vec!["CZ051".into()], vec!["2019-W21".into()])
+    );
     assert_eq!(registry.sandbox.told(), [""; 0]);
 }
 
@@ -143,7 +147,7 @@ fn an_even_rise_is_national_and_its_alert_says_so() {
     registry.publish(21, &surge("CZ", &[21], 1.3));
     assert_eq!(registry.alerts(), ["CZ"]);
     let text = registry.sandbox.outbox("alert").remove(0).text.replace(['\r', '\n'], " ");
-    assert!(text.contains("No region stood out"), "{text}");
+    assert!(text.contains("no region stood out"), "{text}");
     assert_eq!(registry.outcome("CZ05", "2019-W21"), "wider-surge");
 }
 
@@ -181,7 +185,7 @@ fn a_reader_of_a_region_hears_of_it_first_and_of_the_country_but_not_of_its_neig
     let mails = registry.sandbox.outbox("alert");
     assert_eq!(mails.len(), 1);
     assert!(mails[0].subject.starts_with("CZ05: ") && mails[0].subject.contains("Czechia"));
-    assert!(mails[0].text.starts_with("CZ05"), "{}", mails[0].text);
+    assert!(mails[0].text.starts_with("[High] CZ05"), "{}", mails[0].text);
 }
 
 #[test]
@@ -190,7 +194,7 @@ fn a_users_rule_judges_each_region_and_a_silence_mutes_a_cluster() {
     let registry = Registry::new(true, rule);
     registry.publish(21, &surge("CZ", &[21], 1.6));
     let sql = "SELECT count(*) FROM alerts WHERE rule = 'mine' AND length(area) = 5";
-    assert_eq!(registry.sandbox.value::<usize>(sql), PARTS.len());
+    assert_eq!(registry.sandbox.value::<i64>(sql), PARTS.len() as i64);
 
     let registry = Registry::new(true, "");
     registry.publish(20, &|_, _| 1.0);
@@ -216,7 +220,9 @@ fn the_view_the_alert_and_the_page_give_a_region_the_same_share_of_its_country()
     assert!((figure("expected", "excess", "CZ???") - nation).abs() < 1e-6);
     assert!((figure("expected", "excess", "CZ051") / nation - 90.0 / 820.0).abs() < 0.003);
     for column in ["observed", "expected", "lower95", "upper95"] {
-        assert!((figure(column, "excess", "CZ051") - figure(column, "alerts", "CZ051")).abs() < 1e-6);
+        assert!(
+            (figure(column, "excess", "CZ051") - figure(column, "alerts", "CZ051")).abs() < 1e-6
+        );
     }
     assert_eq!(sandbox.rows("SELECT DISTINCT area FROM fits"), ["CZ"]);
 
@@ -238,7 +244,8 @@ fn the_view_the_alert_and_the_page_give_a_region_the_same_share_of_its_country()
 fn the_backtest_finds_regions_doubled_and_calls_no_even_rise_local() {
     let registry = Registry::new(true, "");
     registry.write(30, &|_, _| 1.0);
-    let ran = registry.sandbox.run_line("backtest --input registry.csv --only regions --years 2019");
+    let ran =
+        registry.sandbox.run_line("backtest --input registry.csv --only regions --years 2019");
     let ran = ran.exits(0);
     let columns = ["regions", "planted", "one_region_percent", "called_local_percent"];
     assert_eq!(columns.map(|it| ran.numbers(it)[0]), [7.0, 3.0, 100.0, 0.0]);

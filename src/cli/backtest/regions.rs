@@ -100,7 +100,8 @@ impl Panel {
             Ok(rehearsal.play(series, weeks)?.iter().map(|notice| notice.date).collect())
         };
         let alone = self.series.iter().filter(|it| it.stratum.area == self.whole).cloned();
-        let further_mail_days = days(self.series.clone())?.difference(&days(alone.collect())?).count();
+        let further_mail_days =
+            days(self.series.clone())?.difference(&days(alone.collect())?).count();
         let [one, wider, whole] = TRIALS.map(|trial| self.try_out(rehearsal, weeks, trial));
         let (regions, years) = (self.smallest.len(), weeks.len() as f64 / Week::PER_YEAR);
         Ok(Score { regions, years, further_mail_days, named: [one?, wider?, whole?] })
@@ -114,7 +115,8 @@ impl Panel {
     ) -> Result<Vec<bool>> {
         let (zones, mut random) = (self.zones(reach), Xoshiro256PlusPlus::seed_from_u64(1));
         let ends = weeks.weeks().skip(length as usize + 1).step_by(WEEKS_APART);
-        let choose = |last| Some((zones.choose(&mut random)?, WeekSpan::ending(last, length.into())));
+        let choose =
+            |last| Some((zones.choose(&mut random)?, WeekSpan::ending(last, length.into())));
         let surges: Vec<(&Area, WeekSpan)> = ends.filter_map(choose).collect();
         let notices = rehearsal.play(self.planted(&surges, rise), weeks)?;
         let news = notices.iter().flat_map(|it| &it.news).filter(|it| is_news(it));
@@ -131,7 +133,8 @@ impl Panel {
         match reach {
             Reach::Smallest => self.smallest.clone(),
             Reach::Wider => {
-                let parents: BTreeSet<Area> = self.smallest.iter().filter_map(Area::parent).collect();
+                let parents: BTreeSet<Area> =
+                    self.smallest.iter().filter_map(Area::parent).collect();
                 parents.into_iter().filter(|it| *it != self.whole).collect()
             }
             Reach::Whole => vec![self.whole.clone()],

@@ -59,7 +59,8 @@ pub fn outgrows_share(key: &SeriesKey, pipeline: &Pipeline, alerts: &AlertsConfi
     let of_fits = pipeline.fit.iter().flat_map(|it| &it.series);
     let mut selectors = of_fits.chain(alerts.own_rules.iter().flat_map(|it| &it.series));
     let area = &key.stratum.area;
-    (area.is_known() && !pipeline.countries.is_empty()) || selectors.any(|it| it.areas.contains(area))
+    (area.is_known() && !pipeline.countries.is_empty())
+        || selectors.any(|it| it.areas.contains(area))
 }
 
 /// One call of a model.

@@ -8,8 +8,8 @@ use serde::{Deserialize, Serialize};
 
 use super::inputs::{Input, load_inputs};
 use super::plan::{self, PlannedFit};
-use super::{analysis, shares};
 use super::workers::{Calculation, Workers};
+use super::{analysis, shares};
 use crate::config::Pipeline;
 use crate::cycle::Cycle;
 use crate::cycle::stage::Stage;

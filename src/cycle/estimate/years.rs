@@ -50,9 +50,12 @@ pub fn add_up(store: &Store, config: &Config, source: &SourceId) -> Result<()> {
         }
         ids.insert(stratum, id);
     }
-    for StoredSeries { id, key, .. } in store.figures().series(Some(source), Measure::Deaths, Grain::Week)? {
+    for StoredSeries { id, key, .. } in
+        store.figures().series(Some(source), Measure::Deaths, Grain::Week)?
+    {
         if store.figures().whole_shared_by(id)?.is_some() {
-            let newest = Extent { reach: Reach::Newest(1), models: Models::UsualAnd(None), today: None };
+            let newest =
+                Extent { reach: Reach::Newest(1), models: Models::UsualAnd(None), today: None };
             let region = store.figures().known_series(&key, config, newest)?;
             incomplete.extend(region.incomplete_from().map(|week| (id, week)));
         }

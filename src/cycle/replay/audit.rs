@@ -47,14 +47,17 @@ impl ReplayAudit {
     }
 
     fn was_told(&self, all: &[Playback<'_>], key: &SeriesKey, week: Week) -> bool {
-        accounted_for_by(&key.stratum, all.iter().map(|it| &it.history.key.stratum)).any(|stratum| {
-            let key = SeriesKey { source: key.source.clone(), stratum };
-            let played = all.iter().find(|it| it.history.key == key);
-            rise_around(week, |week| played?.count(week)).is_some_and(|rise| {
-                let (first, last) = ((key.stratum.clone(), rise.first), (key.stratum, rise.last));
-                self.told.range(first..=last).next().is_some()
-            })
-        })
+        accounted_for_by(&key.stratum, all.iter().map(|it| &it.history.key.stratum)).any(
+            |stratum| {
+                let key = SeriesKey { source: key.source.clone(), stratum };
+                let played = all.iter().find(|it| it.history.key == key);
+                rise_around(week, |week| played?.count(week)).is_some_and(|rise| {
+                    let (first, last) =
+                        ((key.stratum.clone(), rise.first), (key.stratum, rise.last));
+                    self.told.range(first..=last).next().is_some()
+                })
+            },
+        )
     }
 
     pub fn into_untold(self) -> impl Iterator<Item = (SeriesKey, Standout)> {

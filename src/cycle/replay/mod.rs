@@ -58,8 +58,7 @@ impl Replay<'_> {
         for history in histories {
             let (country, models) =
                 (history.key.stratum.area.country(), &models[&history.key.source]);
-            let playback =
-                Playback::new(history, models, self.config, self.to.as_kind());
+            let playback = Playback::new(history, models, self.config, self.to.as_kind());
             countries.entry(country).or_default().push(playback);
         }
         let played: Vec<_> = countries

@@ -15,9 +15,9 @@ use crate::cycle::judging::SeriesLoader;
 use crate::domain::{Exclusions, SeriesKey, Stratum, Timeline, Week, WeekEnd, WeekSpan};
 use crate::models::days::DaySpan;
 use crate::models::nowcast::{Nowcast, Reporting, Versions};
+use crate::models::regions::Shares;
 use crate::models::{self, Series, Task};
 use crate::series::screening::screen;
-use crate::models::regions::Shares;
 use crate::series::{Count, Estimate, Expectation, Wholes};
 use crate::store::{Basis, FitPlace};
 
@@ -243,7 +243,8 @@ pub(super) fn advance_together(all: &mut [Playback<'_>], day: NaiveDate) {
     }
     let wholes = Wholes::among(all.iter().filter_map(|it| Some((it.key(), it.newest_week()?))));
     for place in 0..all.len() {
-        let whole = wholes.of(all[place].key()).and_then(|key| all.iter().find(|it| it.key() == key));
+        let whole =
+            wholes.of(all[place].key()).and_then(|key| all.iter().find(|it| it.key() == key));
         match whole.map(|whole| all[place].new_shares(whole)) {
             Some(None) => {}
             new => all[place].region = new.flatten(),

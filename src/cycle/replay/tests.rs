@@ -49,9 +49,7 @@ fn a_week_is_known_when_it_was_stored_unless_nobody_was_looking() {
     let versions: Vec<_> =
         versions.map(|(number, day)| (number, day, 1.0)).into_iter().chain([revision]).collect();
     let arrivals: BTreeMap<_, _> =
-        Playback::new(history(&pipeline, &versions), &[], &CONFIG, None)
-            .arrivals()
-            .collect();
+        Playback::new(history(&pipeline, &versions), &[], &CONFIG, None).arrivals().collect();
     let delays = [1, 5, 6, 7, 8, 20].map(|it| (arrivals[&week(it)] - day(it, 0)).num_days());
     // The revision shows that week 6 was not out when it was due; week 7 was not due by then.
     assert_eq!(delays, [14, 16, 30, 14, 14, 14]);

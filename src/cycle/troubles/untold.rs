@@ -66,7 +66,12 @@ fn is_excused(survey: &Survey<'_>, series: &SeriesKey, week: Week) -> Result<boo
     Ok(judged.values().any(by_choice) || mailed.any(hides_it))
 }
 
-fn was_told(survey: &Survey<'_>, docket: &Docket<'_>, series: &SeriesKey, week: Week) -> Result<bool> {
+fn was_told(
+    survey: &Survey<'_>,
+    docket: &Docket<'_>,
+    series: &SeriesKey,
+    week: Week,
+) -> Result<bool> {
     let (figures, record) = (survey.store.figures(), survey.store.alerting());
     let kin = docket.series_of(&series.stratum.area.country());
     for stratum in accounted_for_by(&series.stratum, kin.iter().map(|it| &it.key.stratum)) {

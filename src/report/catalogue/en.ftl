@@ -1200,6 +1200,26 @@ area-alert-outcome =
 
 ## Regions
 
+regions-place = { $region } ({ FORM($country, "name") })
+regions-own = { CAPITAL($area) } had { $deaths } in { $period }, { $verdict }.
+# $weeks: how many weeks, taken together, set the region apart.
+regions-elsewhere =
+    Elsewhere in { $country }, deaths { $so_far ->
+        [yes] are so far
+       *[no] were
+    } { against-baseline }.{ $weeks ->
+        [1] {""}
+       *[other] {" "}The region stands out over { NUMBER($weeks) } weeks taken together.
+    }
+regions-named = { $area } ({ $verdict })
+regions-spread =
+    { $even ->
+        [yes] The rise was even: no region stood out, and the highest was { $first }.
+       *[no] The rise was uneven, and heaviest in { $first }{ HAS($second) ->
+            [yes] {" "}and { $second }
+           *[no] {""}
+        }.
+    }
 regions-ranking = Regions, highest first
 regions-ranking-note =
     The week ending { $ending }. Regions above their usual range come first, the highest at the top.

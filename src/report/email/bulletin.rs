@@ -46,8 +46,14 @@ impl Reporter<'_> {
     ) -> Result<Email> {
         let (words, mut archived) = (&self.words, self.archived.clone());
         archived.retain(|area, _| reader.follows(area) && !reader.areas.contains(area));
-        let statuses =
+        let mut statuses =
             self.statuses(|area| reader.follows(area) && !archived.contains_key(area))?;
+        // A region that is followed by name has its row even beside its country's.
+        for region in reader.areas.iter().filter(|area| !area.is_country()) {
+            statuses.retain(|it| it.area() != region);
+            statuses.extend(self.statuses(|area| area == region)?);
+        }
+        statuses.sort_by(AreaStatus::ranking);
         let concerns = |country: &Area| {
             reader.follows(country) || reader.areas.iter().any(|area| area.country() == *country)
         };
@@ -111,6 +117,7 @@ impl Reporter<'_> {
         let values = context! {
             subject,
             episodes => Serde(&episodes),
+            follows_regions => reader.areas.iter().any(|area| !area.is_country()),
             charts => Serde(charts),
             highest_chart => Serde(highest_chart),
             ranked => Serde(ranked),

@@ -1,5 +1,6 @@
 //! What has become of an episode, in words: a badge, a headline and the account of its lead week.
 
+use super::regions;
 use crate::alerts::notice::{Change, News};
 use crate::domain::{Counting, Level};
 use crate::models::totals::Toll;
@@ -42,7 +43,11 @@ pub fn subject_line(words: &Words, news: &News, toll: Option<&Toll>) -> String {
 }
 
 pub fn headline(words: &Words, news: &News, lead: &PeriodFigures, toll: Option<&Toll>) -> String {
-    let (who, verdict) = (&news.lead.series.stratum, lead.verdict(words));
+    regions::own_region_first(words, news, what_happened(words, news, lead, toll))
+}
+
+fn what_happened(words: &Words, news: &News, lead: &PeriodFigures, toll: Option<&Toll>) -> String {
+    let (who, verdict) = (&regions::who(words, news), lead.verdict(words));
     match news.change {
         Change::Returned | Change::Opened if is_past_peak(news) && is_later_wave(news) => {
             say!(words, "headline-rose-again", who, verdict)

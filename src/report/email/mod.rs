@@ -7,4 +7,5 @@ mod compose;
 mod grounds;
 mod opening;
 mod outlook;
+mod regions;
 mod story;

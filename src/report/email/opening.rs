@@ -33,7 +33,10 @@ pub struct Opening {
 impl Reporter<'_> {
     /// If the opening cannot be made, the alert goes out without it, and the operator is told.
     pub(super) fn opening(&self, notice: &Notice, members: Vec<SurgeMember>) -> Opening {
-        if notice.news.array_windows().all(|[one, next]| one.country == next.country) {
+        // Nothing comes before news of the reader's own region.
+        if notice.news.array_windows().all(|[one, next]| one.country == next.country)
+            || notice.news.first().is_some_and(|it| it.is_of_own_region)
+        {
             return Opening::default();
         }
         self.unless_failed("the map", self.try_opening(notice, members)).unwrap_or_default()

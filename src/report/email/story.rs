@@ -5,6 +5,7 @@ use serde::Serialize;
 
 use super::change::{account, badge, headline, in_thread, is_correction, lead};
 use super::compose::Picture;
+use super::regions;
 use crate::alerts::notice::{Change, ComparisonRecord, HighSeries, News};
 use crate::domain::{AgeBand, Level, SeriesKey, SourceId, WeekSpan};
 use crate::models::totals::Toll;
@@ -59,6 +60,8 @@ pub struct AlertStory {
     pub lead: SeriesKey,
     /// Whether it is told as part of a surge.
     pub in_surge: bool,
+    /// It is about a region that the reader follows, so it is told in full.
+    is_own: bool,
     /// Its part in a surge. `None` for a correction or a possible backlog, which is told alone.
     #[serde(skip)]
     pub member: Option<SurgeMember>,
@@ -141,7 +144,7 @@ impl Reporter<'_> {
         let backlog = (stands && lead.window.is_whole()).then(|| self.backlog(key, &lead));
         let backlog = self.addition("backlog", key, backlog).flatten();
         let may_be_backlog = backlog.is_some();
-        let member = (stands && !may_be_backlog).then(|| SurgeMember {
+        let member = (stands && !may_be_backlog && !news.is_of_own_region).then(|| SurgeMember {
             key: key.clone(),
             model: news.model.clone(),
             level: news.level,
@@ -182,7 +185,7 @@ impl Reporter<'_> {
                 Change::Closed => say!(words, "alert-peaked", period, ago),
                 _ => self.dated(&lead),
             },
-            summary: paragraph([Some(told), total, backlog]),
+            summary: regions::around_summary(words, news, paragraph([Some(told), total, backlog])),
             toll,
             by_age,
             warning,
@@ -204,6 +207,7 @@ impl Reporter<'_> {
             basis: self.basis(news),
             chart: None,
             in_surge: false,
+            is_own: news.is_of_own_region,
             member,
             lead: key.clone(),
             link: self.area_link(&key.stratum.area),

@@ -57,7 +57,8 @@ impl Reporter<'_> {
         let history = self.whole_record(key)?;
         let status = self.status_against(key, &history.model)?;
         let kin = self.country_of(area);
-        let country = kin.totals.iter().find(|it| it.stratum.area.is_country() && !area.is_country());
+        let country =
+            kin.totals.iter().find(|it| it.stratum.area.is_country() && !area.is_country());
         let regions = self.regions_section(area)?;
         let own_episodes = || {
             kin.episodes.iter().filter(|it| it.country == *area || it.lead.stratum.area == *area)
@@ -69,7 +70,12 @@ impl Reporter<'_> {
         let covid = self.net_of_covid_section(&history)?;
         let covid_source = self.config.pipeline(&key.source).ok().and_then(|it| it.covid.as_ref());
         let covid_source = covid_source.filter(|_| covid.is_some()).map(|it| &it.source);
-        let sources = self.regions_in(area).into_iter().map(|it| &it.source).chain([&key.source]).chain(covid_source);
+        let sources = self
+            .regions_in(area)
+            .into_iter()
+            .map(|it| &it.source)
+            .chain([&key.source])
+            .chain(covid_source);
         let weekly_chart = history.weekly_chart(words);
         let causes = weekly_chart.as_ref().map(|chart| self.causes_section(&history, chart.weeks));
         let causes = causes.transpose()?.flatten();
@@ -107,7 +113,11 @@ impl Reporter<'_> {
         self.page("area.html", "../", &self.credits(sources.chain(&conditions)), values)
     }
 
-    fn breakdowns(&self, total: &History, regions: Option<&RegionsSection>) -> Result<Vec<Breakdown>> {
+    fn breakdowns(
+        &self,
+        total: &History,
+        regions: Option<&RegionsSection>,
+    ) -> Result<Vec<Breakdown>> {
         let (words, area) = (&self.words, &total.key.stratum.area);
         let mut keys = self.store.reports().modelled_series(area)?;
         // Sums such as 0-64 follow the bands that they are made of.
@@ -141,7 +151,12 @@ impl Reporter<'_> {
             let weeks = WeekGrid::weeks(statuses.iter())?;
             let has_ended = total.span()?.last - weeks.last > MOST_WEEKS_BEHIND;
             let ended = has_ended.then(|| words.date(total.week_end.last_day(weeks.last)));
-            Some(Breakdown { title, grid: WeekGrid::new(words, weeks, rows), ended, of_regions: false })
+            Some(Breakdown {
+                title,
+                grid: WeekGrid::new(words, weeks, rows),
+                ended,
+                of_regions: false,
+            })
         };
         let regions = regions.map(|it| Breakdown {
             title: say!(words, "area-regions"),

@@ -84,7 +84,8 @@ impl Reporter<'_> {
         }
         for (area, own @ (key, counts, ..)) in areas.iter().filter(|it| self.has_page(it.0)) {
             let CountryIndex { episodes, .. } = self.country_of(area);
-            let regions = self.regions_in(area).into_iter().filter_map(|it| areas.get(&it.stratum.area));
+            let regions =
+                self.regions_in(area).into_iter().filter_map(|it| areas.get(&it.stratum.area));
             let regions: Vec<_> =
                 regions.map(|(_, counts, age, causes)| (counts, age, causes.is_some())).collect();
             let kin = (areas.contains_key(&area.country()), regions);

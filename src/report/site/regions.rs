@@ -37,16 +37,19 @@ impl Reporter<'_> {
     /// Most small regions are only rows on their country's page. One gets a page once it has its own
     /// fits, a reader or an episode.
     pub(in crate::report) fn has_page(&self, area: &Area) -> bool {
-        let leads = || self.country_of(area).episodes.iter().any(|it| it.lead.stratum.area == *area);
+        let leads =
+            || self.country_of(area).episodes.iter().any(|it| it.lead.stratum.area == *area);
         let totals = &self.country_of(area).totals;
-        let is_widest = || area.ancestors().all(|it| totals.iter().all(|key| key.stratum.area != it));
+        let is_widest =
+            || area.ancestors().all(|it| totals.iter().all(|key| key.stratum.area != it));
         area.is_known() || self.singled_out.contains(area) || leads() || is_widest()
     }
 
     /// An area's own page, or else its place on the page of the nearest area around it that has one.
     pub(in crate::report) fn page_of(&self, area: &Area) -> String {
         let totals = &self.country_of(area).totals;
-        let is_shown = |it: &Area| self.has_page(it) && totals.iter().any(|key| key.stratum.area == *it);
+        let is_shown =
+            |it: &Area| self.has_page(it) && totals.iter().any(|key| key.stratum.area == *it);
         match area.ancestors().find(is_shown).filter(|_| !self.has_page(area)) {
             Some(around) => file_names::area_page(&around) + "#regions",
             None => file_names::area_page(area),
@@ -68,7 +71,8 @@ impl Reporter<'_> {
         let Some(weeks) = WeekGrid::weeks(statuses.iter()) else { return Ok(None) };
         let words = &self.words;
         let areas: BTreeSet<Area> = statuses.iter().map(|it| it.area().clone()).collect();
-        let around = |area: &Area| area.ancestors().filter(|it| areas.contains(it)).collect::<Vec<_>>();
+        let around =
+            |area: &Area| area.ancestors().filter(|it| areas.contains(it)).collect::<Vec<_>>();
         // Each region follows the one around it. NUTS numbers neighbours together.
         statuses.sort_by_cached_key(|it| {
             let path = around(it.area()).into_iter().rev().chain([it.area().clone()]);
@@ -80,7 +84,8 @@ impl Reporter<'_> {
             AreaStatusRow { ago: None, ..it.row(words, words.name(it.area()), link(it.area())) }
         };
         let rows = statuses.iter().map(|it| (it, row(it))).collect();
-        let grid = WeekGrid::new(words, weeks, rows).into_tree(statuses.iter().map(|it| around(it.area()).len()));
+        let grid = WeekGrid::new(words, weeks, rows)
+            .into_tree(statuses.iter().map(|it| around(it.area()).len()));
 
         let smallest = areas.iter().cloned().collect::<AreaTree>().partition(whole);
         statuses.retain(|it| smallest.contains(it.area()));

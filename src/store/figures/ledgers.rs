@@ -120,7 +120,8 @@ impl FigureTables<'_> {
             Models::UsualAnd(_) => Some(model.unwrap_or(known.usual_model()).to_owned()),
         };
         let whole = self.whole_shared_by(id)?;
-        let mut fitted = self.fitted_weeks(whole.unwrap_or(id), wanted.as_deref(), since, &mut known)?;
+        let mut fitted =
+            self.fitted_weeks(whole.unwrap_or(id), wanted.as_deref(), since, &mut known)?;
         if whole.is_some() {
             fitted.values_mut().try_for_each(|weeks| self.scale_to_region(id, weeks))?;
         }

@@ -87,7 +87,8 @@ impl FigureTables<'_> {
         let scaled = |(week, whole): (Week, FittedPeriod)| {
             let share = shares.in_week(week)?;
             let expected = part(share, whole.expected)?;
-            let running_total = whole.running_total.and_then(|it| part(&share.over(week.number()), it));
+            let running_total =
+                whole.running_total.and_then(|it| part(&share.over(week.number()), it));
             Some((week, FittedPeriod { expected, running_total, population: None, ..whole }))
         };
         *weeks = std::mem::take(weeks).into_iter().filter_map(scaled).collect();
