@@ -24,7 +24,7 @@ struct Registry {
     has_total: bool,
 }
 
-/// By how much an area's count of a week is multiplied. NaN leaves it out.
+/// An area's count of a week, as a multiple of the usual. 1 leaves it to chance, and NaN leaves it out.
 type Course<'a> = &'a dyn Fn(&str, &str) -> f64;
 
 impl Registry {
@@ -44,7 +44,9 @@ impl Registry {
             let season = 1.0 + 0.1 * (f64::from(monday.ordinal()) / 58.1).cos();
             for (area, usual) in PARTS {
                 let ordinary: f64 = Poisson::new(usual * season).unwrap().sample(&mut random);
-                let deaths = (ordinary * course(area, &week)).round();
+                let factor = course(area, &week);
+                let deaths =
+                    if factor == 1.0 { ordinary } else { (usual * season * factor).round() };
                 total += deaths;
                 if !deaths.is_nan() {
                     table += &format!("{area},{week},{deaths}\n");
@@ -65,7 +67,7 @@ impl Registry {
     }
 
     fn news(&self) -> Vec<String> {
-        self.sandbox.rows("SELECT change || ' ' || level FROM notifications ORDER BY rowid")
+        self.sandbox.rows("SELECT change || ' ' || level FROM told ORDER BY id")
     }
 
     fn alerts(&self) -> Vec<String> {
@@ -73,8 +75,9 @@ impl Registry {
     }
 
     fn outcome(&self, area: &str, week: &str) -> String {
-        let sql =
-            format!("SELECT reason FROM judgements WHERE area = '{area}' AND week = '{week}'");
+        let sql = format!(
+            "SELECT ifnull(reason, outcome) FROM judgements WHERE area = '{area}' AND week = '{week}'"
+        );
         self.sandbox.value(&sql)
     }
 }
