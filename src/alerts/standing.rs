@@ -8,6 +8,7 @@ use super::last_notified::ToldCount;
 use super::notice::Change;
 use super::{Alert, CountryEvidence, waves};
 use crate::domain::{Level, Stratum};
+use crate::series::p_score;
 
 /// A cluster that grows around one of the last so many weeks is the same event,
 const SAME_CLUSTER_WEEKS: i32 = 3;
@@ -76,8 +77,23 @@ impl<'a> Knowledge<'a> {
         part.key().stratum.wider_totals().any(|total| {
             self.totals.get(&total).is_some_and(|level| {
                 Some(part.level) <= self.level.max(Some(*level))
-                    && !waves::stands_above(self.country, part, &total)
+                    && (!waves::stands_above(self.country, part, &total)
+                        || (total.area.is_country() && self.trails_a_told_cluster(part)))
             })
+        })
+    }
+
+    /// As a national wave moves on, each week has some region that stands out. One that is no worse
+    /// than a region of which they have just heard is not worth a message of its own.
+    fn trails_a_told_cluster(&self, alert: &Alert) -> bool {
+        let mut told = self.clusters_around_the_time_of(alert);
+        told.any(|told| p_score(told.deaths, told.expected) >= alert.reading.p_score)
+    }
+
+    fn clusters_around_the_time_of(&self, alert: &Alert) -> impl Iterator<Item = &ToldCount<'a>> {
+        self.told.values().flatten().filter(|told| {
+            (alert.is_local() && told.alert.is_local() && told.alert.level >= alert.level)
+                && (alert.week() - told.alert.week()).abs() <= SAME_CLUSTER_WEEKS
         })
     }
 
@@ -93,13 +109,10 @@ impl<'a> Knowledge<'a> {
     }
 
     fn is_around_a_told_cluster(&self, alert: &Alert) -> bool {
-        let accounts_for_it = |told: &ToldCount<'_>| {
-            (told.alert.is_local() && told.alert.level >= alert.level)
-                && alert.area().holds(told.alert.area())
-                && (alert.week() - told.alert.week()).abs() <= SAME_CLUSTER_WEEKS
+        self.clusters_around_the_time_of(alert).any(|told| {
+            alert.area().holds(told.alert.area())
                 && alert.reading.excess < SPREAD * (told.deaths - told.expected)
-        };
-        alert.is_local() && self.told.values().flatten().any(accounts_for_it)
+        })
     }
 
     /// The level at which an alert is told. It is never below that of a week which was told and was
