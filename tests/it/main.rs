@@ -20,6 +20,7 @@ mod cycle;
 mod database;
 mod days;
 mod delivery;
+mod excess;
 mod first_live_run;
 mod first_screen;
 mod isolation;

@@ -415,6 +415,7 @@ excess-rest = The rest
 excess-rest-note =
     The rest is what the parts lack of their whole: deaths that are in none of them, and the
     difference between their baselines and its own.
+excess-trend-note = The interval takes the trend to stay straight, and is too narrow for a year or more.
 excess-basis = Data: { $sources }. Baseline: the { $model } model.
 
 ## What is not known

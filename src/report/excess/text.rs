@@ -59,6 +59,7 @@ impl Reporter<'_> {
             any(|it| it.toll.share_reported < 1.0).then(|| say!(words, "excess-pooled")),
             any(|it| it.toll.is_prorated).then(|| say!(words, "excess-prorated")),
             any(|it| it.kind == RowKind::Rest).then(|| say!(words, "excess-rest-note")),
+            (question.against == Against::PrePandemic).then(|| say!(words, "excess-trend-note")),
             any(Row::lacks_population).then(|| say!(words, "no-population")),
             any(|it| it.trend.is_some()).then(|| say!(words, "two-baselines")),
             Some(say!(
