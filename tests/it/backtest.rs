@@ -70,6 +70,11 @@ fn stored_series_score_as_their_file_does_and_a_muted_rule_shows() {
     // The mean absolute deviation of Poisson counts of 1,000 is 2.5%.
     assert!((2.3..3.0).contains(&scores.numbers("week_error")[0]), "{scores:?}");
 
+    // No model foresees the surge, so each expects too few deaths in its year.
+    let surge = sandbox.run_line("backtest --years 2017 --only scoreboard").exits(0);
+    let errors = surge.numbers("year_error");
+    assert_eq!(surge.numbers("year_bias"), errors.iter().map(|it| -it).collect::<Vec<_>>());
+
     sandbox.write(
         "graunt.toml",
         "[alerts]\ndefault_rules = false\n[[alerts.rule]]\nname = 'doubled'\np_score = 100\n",

@@ -13,8 +13,8 @@ use crate::models::backtest::scoreboard::{Accuracy, YearScore, score_year};
 use crate::models::{self, Model, Role, Series, Settings, Task};
 use crate::report::export::{CsvWriter, decimals};
 
-const HEADER: &str =
-    "years,model,week_error,week_cover,week_score,year_error,year_cover,year_score,area_years";
+const HEADER: &str = "years,model,week_error,week_cover,week_score,\
+                      year_error,year_cover,year_score,area_years,year_bias";
 
 type YearScores = BTreeMap<(WeekSpan, Stratum), YearScore>;
 
@@ -52,7 +52,8 @@ pub fn print(
             let figures = [week, year].into_iter().flat_map(|it| [it.error, it.cover, it.score]);
             let figures = figures.map(|figure| decimals(Some(figure), 2));
             let labels = [years.to_string(), name.to_string()];
-            csv.row(labels.into_iter().chain(figures).chain([weeks.len().to_string()]))?;
+            let last = [weeks.len().to_string(), decimals(Some(year.bias), 2)];
+            csv.row(labels.into_iter().chain(figures).chain(last))?;
             rows += 1;
         }
     }

@@ -8,13 +8,15 @@ use crate::models::{self, Access, Forecast, Interval, Model, Series, Task};
 /// What a miss of a 95% interval costs for each death, beside the interval's width: 2 / 0.05.
 const PENALTY: f64 = 40.0;
 
-/// Each in percent. The error and the score are shares of the observed deaths.
+/// Each in percent. All but the cover are shares of the observed deaths.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Accuracy {
     pub error: f64,
     pub cover: f64,
     /// The interval score of Gneiting and Raftery (2007).
     pub score: f64,
+    /// The error with its sign: above zero where too many deaths were expected.
+    pub bias: f64,
 }
 
 impl Accuracy {
@@ -24,6 +26,7 @@ impl Accuracy {
             error: 100.0 * (observed - expected).abs() / observed,
             cover: 100.0 * f64::from(miss == 0.0),
             score: 100.0 * (upper - lower + PENALTY * miss) / observed,
+            bias: 100.0 * (expected - observed) / observed,
         }
     }
 
@@ -33,6 +36,7 @@ impl Accuracy {
             error: mean(|it| it.error),
             cover: mean(|it| it.cover),
             score: mean(|it| it.score),
+            bias: mean(|it| it.bias),
         })
     }
 }
@@ -94,7 +98,15 @@ mod tests {
     fn a_miss_costs_forty_times_its_size() {
         let interval = Interval { lower: 90.0, upper: 110.0 };
         let [inside, above] = [100.0, 125.0].map(|observed| Accuracy::of(observed, 95.0, interval));
-        assert_eq!(inside, Accuracy { error: 5.0, cover: 100.0, score: 20.0 });
-        assert_eq!(above, Accuracy { error: 24.0, cover: 0.0, score: 496.0 });
+        assert_eq!(inside, Accuracy { error: 5.0, cover: 100.0, score: 20.0, bias: -5.0 });
+        assert_eq!(above, Accuracy { error: 24.0, cover: 0.0, score: 496.0, bias: -24.0 });
+    }
+
+    #[test]
+    fn errors_of_either_sign_cancel_in_the_bias_alone() {
+        let interval = Interval { lower: 90.0, upper: 110.0 };
+        let both = [106.0, 98.0].map(|expected| Accuracy::of(100.0, expected, interval));
+        let mean = Accuracy::mean(&both).unwrap();
+        assert_eq!((mean.error, mean.bias), (4.0, 2.0));
     }
 }
