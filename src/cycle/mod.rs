@@ -109,6 +109,7 @@ stages! {
     CheckingFits = "checking the fits" => estimate::faults::STAGE,
     Pooling = "pooling Europe" => estimate::pool::STAGE,
     AddingUp = "adding up years" => estimate::years::STAGE,
+    MakingLifeTables = "making life tables" => estimate::life_tables::STAGE,
     Judging = "judging" => notify::alerts::STAGE,
     Auditing = "auditing" => notify::audit::STAGE,
     LookingAhead = "looking ahead" => notify::outlook::STAGE,

@@ -8,6 +8,7 @@ pub mod backtest;
 mod baselines;
 pub mod days;
 mod forecast;
+pub mod life_expectancy;
 #[cfg(test)]
 mod monthly_tests;
 pub mod nowcast;

@@ -41,6 +41,7 @@ const BUILT_IN: &[(&str, &str)] = built_in![
     "archive.html",
     "area.html",
     "years.html",
+    "life-expectancy.html",
     "methods.html",
     "feed.xml",
     "style.css",

@@ -55,6 +55,7 @@ pub use reports::report_index::{EpisodeSummary, HeadlineTotal, SourceCredit};
 pub use reports::views::{ColumnKind, Filter, View, ViewValue};
 pub use results::causes::CauseGap;
 pub use results::fits::{FitId, FitPlace, FitRecord, KnownFit};
+pub use results::life_tables::{LifeExpectancyRow, LifeTableRecord};
 pub use results::peaks::PeakRecord;
 pub use results::totals::{PoolMember, RunningSpan, StandardisedYear};
 

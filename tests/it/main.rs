@@ -25,6 +25,7 @@ mod first_screen;
 mod isolation;
 mod layers;
 mod lee_carter;
+mod life_expectancy;
 mod mail_login;
 mod manual;
 mod mishaps;

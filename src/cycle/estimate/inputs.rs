@@ -113,7 +113,7 @@ fn project(
     Ok(ageing::carried_forward(&bands.collect::<Result<_>>()?, age))
 }
 
-fn sound_values(store: &Store, series: SeriesId) -> Result<Timeline<Week>> {
+pub(super) fn sound_values(store: &Store, series: SeriesId) -> Result<Timeline<Week>> {
     let suspect = store.figures().suspect_weeks(series)?;
     Ok(store.figures().weekly_values(series)?.only(|week| !suspect.contains(&week)))
 }

@@ -5,6 +5,7 @@ pub mod causes;
 pub mod faults;
 mod frames;
 pub mod inputs;
+pub mod life_tables;
 pub mod links;
 pub mod nowcast;
 pub mod peaks;

@@ -16,4 +16,5 @@ use crate::store::Dataset::{self, *};
 const REPORTED: &[Dataset] = &[
     Deaths, CovidDeaths, Population, Conditions, Releases, Headlines, Links, LateReports, Suspects,
     Fits, Peaks, Causes, Years, Pool, Episodes, Standouts, Closures, Silences, Operations,
+    LifeTables,
 ];

@@ -10,7 +10,7 @@ mod toll;
 pub use calendar::Years;
 pub use pool::{Member, Pool, beside, correlation, pool};
 pub use reconcile::{Groups, finest_bands, reconcile};
-pub use standard::{Standardised, standardise};
+pub use standard::{Standardised, bands_parting_the_old, standardise};
 pub use toll::{Omission, Reporting, Toll};
 
 use super::{Interval, Total};

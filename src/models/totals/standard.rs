@@ -27,10 +27,7 @@ pub struct Standardised {
 pub fn standardise(groups: &Groups, years: Years) -> Option<Standardised> {
     let usable =
         groups.iter().filter(|((sex, _), total)| *sex == Sex::All && total.population > Some(0.0));
-    let bands = finest_bands(AgeBand::ALL, &usable.map(|((_, band), _)| *band).collect::<Vec<_>>());
-    if bands.len() < 3 || bands.last()?.youngest() < OLDEST_BAND_FROM {
-        return None;
-    }
+    let bands = bands_parting_the_old(&usable.map(|((_, band), _)| *band).collect::<Vec<_>>())?;
     let weighted = |band: &AgeBand| {
         let total = groups.get(&(Sex::All, *band))?;
         let share_of_days = f64::from(total.days) / f64::from(years.days());
@@ -42,6 +39,12 @@ pub fn standardise(groups: &Groups, years: Years) -> Option<Standardised> {
     let (observed, expected) =
         (parts.iter().map(|it| it.0).sum(), add(parts.iter().map(|it| it.1)));
     Some(Standardised { bands, observed, expected })
+}
+
+/// The finest of `bands` that cover all ages, if they are fine enough to allow for age.
+pub fn bands_parting_the_old(bands: &[AgeBand]) -> Option<Vec<AgeBand>> {
+    let bands = finest_bands(AgeBand::ALL, bands);
+    (bands.len() >= 3 && bands.last()?.youngest() >= OLDEST_BAND_FROM).then_some(bands)
 }
 
 /// Within each five years the standard is flat.

@@ -1227,6 +1227,43 @@ years-standardised-note =
 years-standardised-table = Standardised excess
 years-of-deaths = of { $rate } deaths
 
+## Life expectancy
+
+life-title = Life expectancy
+life-note =
+    The years that a newborn would live at that year's death rates. Below each is the loss against
+    the rates that were expected, in years, with its 95% interval. A negative loss is a gain.
+life-projected = A star marks a year whose population is still a projection.
+life-years = { NUMBER($years, 1) }
+life-lost = loss { NUMBER($years, 2) }
+life-range = { NUMBER($lower, 2) } to { NUMBER($upper, 2) }
+life-sex =
+    { $sex ->
+        [female] women
+       *[male] men
+    }
+life-needs = Life expectancy needs a whole year's deaths, and the population, in five-year bands of age.
+life-gap =
+    { $reason ->
+        [no-ages] Deaths are not given by age
+        [wide-bands] The bands are too wide
+        [no-population] No population is known in such bands
+        [incomplete-year] No year is complete
+        [incomplete-ages] Too many deaths lack an age
+        [no-recent-population] No population is known for those years
+        [small-population] There are too few people
+        [implausible-rates] The deaths and the population do not match
+       *[old] It is known only for earlier years
+    }: { $names }.
+life-gap-short =
+    { $reason ->
+        [incomplete-ages] ages missing
+        [no-recent-population] no population
+        [small-population] too few people
+        [implausible-rates] implausible rates
+       *[incomplete-year] year incomplete
+    }
+
 ## The page on methods
 
 methods-note =

@@ -7,6 +7,7 @@ mod area_totals;
 mod feed;
 pub mod file_names;
 mod grid;
+mod life_expectancy;
 mod methods;
 mod overview;
 mod years;

@@ -6,6 +6,7 @@ use minijinja::value::Serde;
 use serde::Serialize;
 
 use super::file_names;
+use super::life_expectancy::LifeExpectancies;
 use crate::domain::{SeriesKey, Week, WeekSpan};
 use crate::models::PRE_PANDEMIC;
 use crate::models::totals::{self, Toll, WeekResult, Years};
@@ -25,6 +26,7 @@ pub struct YearsCompared {
     standardised: Vec<StandardisedYear>,
     members: Vec<PoolMember>,
     europe: Vec<WeekResult>,
+    life: LifeExpectancies,
 }
 
 #[derive(Serialize)]
@@ -123,6 +125,7 @@ impl Reporter<'_> {
             standardised: self.store.results().standardised_years(model)?,
             members: self.store.results().pool_members()?,
             europe: self.ledger(&totals::europe()?, Some(model), None)?.complete_weeks(),
+            life: self.life_expectancies()?,
         })
     }
 
@@ -139,7 +142,7 @@ impl Reporter<'_> {
 
     pub(super) fn years_page(
         &self,
-        YearsCompared { standardised, members, europe }: &YearsCompared,
+        YearsCompared { standardised, members, europe, life }: &YearsCompared,
     ) -> Result<String> {
         let (words, pool, mut columns) = (&self.words, totals::europe()?, self.year_columns());
         let countries =
@@ -178,6 +181,7 @@ impl Reporter<'_> {
             columns => Serde(columns.iter().map(|it| it.to_string().replace('-', "–")).collect::<Vec<_>>()),
             has_trend => areas.iter().flat_map(|it| &it.years).flatten().any(|it| it.trend.is_some()),
             areas => Serde(areas),
+            life => Serde(life),
             chart => Serde(europe_chart(words, europe)),
             members => Serde(members.iter().map(name).collect::<Vec<_>>()),
             late => Serde(late.map(|it| format!("{} ({})", name(it), it.last_week)).collect::<Vec<_>>()),

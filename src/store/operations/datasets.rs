@@ -77,6 +77,7 @@ datasets! {
     Causes = "causes", ["cause_fit", "cause_week", "summer_heat"], Derived;
     /// Calendar years, running sums, and which weeks they take to be incomplete.
     Years = "years", ["year_total", "standardised_year", "running_span", "running_sum", "incomplete"], Derived;
+    LifeTables = "life_tables", ["life_table_gap", "life_table"], Derived;
     /// Europe as a whole. Its results are stored like those of any other area.
     Pool = "pool",
         ["pool_member", "fit", "estimate", "year_total", "standardised_year", "running_span", "running_sum", "incomplete"], Derived;

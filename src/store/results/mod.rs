@@ -2,6 +2,7 @@
 
 pub(super) mod causes;
 pub(super) mod fits;
+pub(super) mod life_tables;
 pub(super) mod peaks;
 pub(super) mod totals;
 
