@@ -62,7 +62,7 @@ fn a_bad_year_loses_life_expectancy_against_the_deaths_that_the_year_expects() {
         ["BE|2019|incomplete-year", "ES|-|no-population", "FR|-|wide-bands"]
     );
     let page = std::fs::read_to_string(sandbox.path("graunt-data/site/years.html")).unwrap();
-    let gaps = ["No population is known in such bands: Spain.", "The bands are too wide: France."];
+    let gaps = ["Spain, where no population is known", "France, where the bands are too wide."];
     reads(&visible(&page), &["Life expectancy", "Belgium", "89.0 loss 1.00", gaps[0], gaps[1]]);
 
     let exported = sandbox.run_line("export life_expectancy --where year=2018").exits(0);

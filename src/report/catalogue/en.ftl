@@ -1244,17 +1244,17 @@ life-sex =
     }
 life-needs = Life expectancy needs a whole year's deaths, and the population, in five-year bands of age.
 life-gap =
-    { $reason ->
-        [no-ages] Deaths are not given by age
-        [wide-bands] The bands are too wide
-        [no-population] No population is known in such bands
-        [incomplete-year] No year is complete
-        [incomplete-ages] Too many deaths lack an age
-        [no-recent-population] No population is known for those years
-        [small-population] There are too few people
-        [implausible-rates] The deaths and the population do not match
-       *[old] It is known only for earlier years
-    }: { $names }.
+    There is none for { $names }, where { $reason ->
+        [no-ages] deaths are not given by age
+        [wide-bands] the bands are too wide
+        [no-population] no population is known in such bands
+        [incomplete-year] no year is complete
+        [incomplete-ages] too many deaths lack an age
+        [no-recent-population] no population is known for the years of the deaths
+        [small-population] there are too few people
+        [implausible-rates] the deaths and the population do not match
+       *[old] it is known only for earlier years
+    }.
 life-gap-short =
     { $reason ->
         [incomplete-ages] ages missing

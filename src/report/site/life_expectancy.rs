@@ -89,7 +89,7 @@ impl Reporter<'_> {
         let years: Vec<i32> = years.into_iter().rev().take(YEARS_TABULATED).rev().collect();
 
         let is_shown = |rows: &&[_]| years_with_tables(rows).any(|year| years.contains(&year));
-        let (mut rows, mut gaps) = (Vec::new(), BTreeMap::<_, Vec<String>>::new());
+        let (mut rows, mut gaps) = (Vec::new(), BTreeMap::<_, Vec<_>>::new());
         for country in countries {
             if is_shown(&country) {
                 let sexes = country.chunk_by(|a, b| a.sex == b.sex).filter(is_shown);
@@ -97,12 +97,12 @@ impl Reporter<'_> {
             } else {
                 // With no gap to name, its tables are all older than the columns.
                 let gap = nearest_gap(country).filter(|_| years_with_tables(country).count() == 0);
-                gaps.entry(gap).or_default().push(words.name(&country[0].area));
+                gaps.entry(gap).or_default().push(words.of(&country[0].area));
             }
         }
-        let sentence = |(gap, names): (Option<LifeTableGap>, Vec<String>)| {
+        let sentence = |(gap, names): (Option<LifeTableGap>, _)| {
             let reason = gap.map_or_else(|| "old".to_owned(), |it| it.to_string());
-            say!(words, "life-gap", reason, names = names.join(&say!(words, "list-comma")))
+            say!(words, "life-gap", reason, names = words.list(names))
         };
         Ok(LifeExpectancies {
             columns: years.iter().map(ToString::to_string).collect(),
