@@ -107,12 +107,19 @@ fn life_tables(
     };
     let baselines =
         store.results().year_baselines(&total.key.source, &stratum.area, &config.alerts.model)?;
-    let record = |year, counts: YearCounts| LifeTableRecord {
-        deaths: counts.deaths.iter().sum(),
-        population_source: people[0].key.source.clone(),
-        population_projected: counts.population_projected,
-        life_expectancy: life_expectancy::at_birth(&counts),
-        loss: baselines.get(&year).and_then(|it| life_expectancy::loss(&counts, stratum.sex, it)),
+    let record = |year, mut counts: YearCounts| {
+        let baselines = baselines.get(&year);
+        // The stored sum has the last word, for it may have counted the days around New Year.
+        if let Some(all_ages) = baselines.and_then(|it| it.get(&(stratum.sex, AgeBand::ALL))) {
+            counts = counts.adding_up_to(all_ages.observed);
+        }
+        LifeTableRecord {
+            deaths: counts.deaths.iter().sum(),
+            population_source: people[0].key.source.clone(),
+            population_projected: counts.population_projected,
+            life_expectancy: life_expectancy::at_birth(&counts),
+            loss: baselines.and_then(|it| life_expectancy::loss(&counts, stratum.sex, it)),
+        }
     };
     let years = demography.years(first.year()..=last.year());
     Ok(years.map(|(year, counts)| (year, counts.map(|it| record(year, it)))).collect())

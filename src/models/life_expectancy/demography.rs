@@ -52,6 +52,14 @@ pub struct YearCounts {
     pub population_projected: bool,
 }
 
+impl YearCounts {
+    /// With the same ages at death, and `total` deaths in all.
+    pub fn adding_up_to(self, total: f64) -> Self {
+        let scale = total / self.deaths.iter().sum::<f64>();
+        Self { deaths: self.deaths.map(|it| it * scale), ..self }
+    }
+}
+
 /// The deaths and people of one area and sex.
 pub struct Demography<'a> {
     pub week_end: WeekEnd,
