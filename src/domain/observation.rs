@@ -4,17 +4,7 @@ use std::fmt;
 
 use chrono::{Datelike, NaiveDate};
 
-use super::{CalendarPeriod, Measure, Month, ParseError, Stratum, Week, named_variants};
-
-/// The length of a series' periods.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Grain {
-    Day,
-    Week,
-    Month,
-}
-
-named_variants!(Grain: Day = "day", Week = "week", Month = "month");
+use super::{CalendarPeriod, Grain, Measure, Month, ParseError, Stratum, Week};
 
 impl Grain {
     /// The inverse of [`Period::index`].
