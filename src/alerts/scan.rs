@@ -1,5 +1,5 @@
 //! Sets each region against the rest of its country, week by week: an expectation-based scan over
-//! the tree of areas (Kulldorff 2001; Neill and others 2005).
+//! the tree of areas.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 

@@ -42,6 +42,7 @@ const BUILT_IN: &[(&str, &str)] = built_in![
     "area.html",
     "area-regions.html",
     "years.html",
+    "life-expectancy.html",
     "methods.html",
     "feed.xml",
     "style.css",
