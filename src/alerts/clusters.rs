@@ -88,7 +88,7 @@ pub(super) fn spread(
     (covered >= LEAST_COVERED * all).then_some(Spread { is_even: true, heaviest })
 }
 
-/// The regions within a wider `area` that a recipient follows by name, in one of its weeks.
+/// The regions within or around an `area` that a recipient follows by name, in one of its weeks.
 pub(super) fn own_regions(
     country: &CountryEvidence,
     recipient: &Recipient,
@@ -99,6 +99,6 @@ pub(super) fn own_regions(
         let known = country.headline(&Stratum::total(region.clone()))?;
         known.compare(known.usual_model(), window).as_ref().map(ComparisonRecord::of)
     };
-    let within = recipient.areas.iter().filter(|it| *it != area && area.holds(it));
-    within.filter_map(reading).collect()
+    let regions = recipient.areas.iter().filter(|it| !it.is_country());
+    regions.filter(|it| *it != area && overlap(area, it)).filter_map(reading).collect()
 }

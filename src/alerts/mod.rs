@@ -23,6 +23,7 @@ mod thresholds;
 mod timelines;
 mod waves;
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use chrono::{NaiveDate, TimeDelta};
@@ -163,12 +164,10 @@ impl Judge<'_> {
         for (recipient, mut news) in by_recipient {
             news.sort_by(|a, b| {
                 let size = |it: &notice::News| it.lead.p_score.unwrap_or_default();
-                let rank = (urgency(a.change), b.is_of_own_region, b.level).cmp(&(
-                    urgency(b.change),
-                    a.is_of_own_region,
-                    a.level,
-                ));
-                rank.then(size(b).total_cmp(&size(a)))
+                let rank = |it: &notice::News| {
+                    (urgency(it.change), !it.is_of_own_region, it.is_local, Reverse(it.level))
+                };
+                rank(a).cmp(&rank(b)).then(size(b).total_cmp(&size(a)))
             });
             // A country's days that are high now come before its earlier weeks.
             for place in 0..news.len() {

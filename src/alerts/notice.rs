@@ -17,7 +17,8 @@ use crate::series::{
 pub struct Notice {
     pub recipient: String,
     pub date: NaiveDate,
-    /// Never empty. Openings and rises come first, by level and then by P-score.
+    /// Never empty. Openings and rises come first: those of the recipient's own region, of
+    /// countries, and local ones, each by level and then by P-score.
     pub news: Vec<News>,
 }
 
@@ -102,7 +103,7 @@ pub struct News {
     pub is_local: bool,
     /// If the lead is a whole country's week: where its deaths lay.
     pub spread: Option<Spread>,
-    /// The regions within the lead's area that the recipient follows by name, in the lead week.
+    /// The regions within or around the lead's area that the recipient follows by name, in the lead week.
     pub own_regions: Vec<ComparisonRecord>,
     /// The lead is in such a region, or around one.
     pub is_of_own_region: bool,

@@ -21,24 +21,32 @@ pub fn who(words: &Words, news: &News) -> Phrase {
     }
 }
 
+fn is_within(news: &News, region: &ComparisonRecord) -> bool {
+    news.lead.series.stratum.area.holds(&region.series.stratum.area)
+}
+
 /// Puts the reader's own region before the `headline` of a rise in a wider area.
 pub fn own_region_first(words: &Words, news: &News, headline: String) -> String {
     let is_rise = !is_correction(news) && news.change != Change::Closed;
-    let own = news.own_regions.first().filter(|_| is_rise).map(|region| {
-        let (who, verdict) = (&region.series.stratum, figures(region).verdict(words));
-        say!(words, "headline-high", who, verdict)
-    });
+    let own =
+        news.own_regions.iter().find(|it| is_within(news, it)).filter(|_| is_rise).map(|region| {
+            let (who, verdict) = (&region.series.stratum, figures(region).verdict(words));
+            say!(words, "headline-high", who, verdict)
+        });
     words.clauses([own, Some(headline)])
 }
 
 /// Sets a story's `summary` between the reader's own regions and a word on all the others.
 pub fn around_summary(words: &Words, news: &News, summary: String) -> String {
-    let own = news.own_regions.iter().map(|region| {
+    let sentence = |region: &ComparisonRecord| {
         let (area, week) = (&region.series.stratum.area, figures(region));
         let (deaths, verdict) = (week.deaths_so_far(words), week.verdict(words));
         say!(words, "regions-own", area, deaths, verdict, period = week.window)
+    };
+    let [own, around] = [true, false].map(|within| {
+        let regions = news.own_regions.iter().filter(|it| is_within(news, it) == within);
+        regions.map(sentence).reduce(|before, next| paragraph([Some(before), Some(next)]))
     });
-    let own = own.reduce(|before, next| paragraph([Some(before), Some(next)]));
     let contrast = news.lead.contrast.filter(|_| news.is_local).map(|it| {
         let (percent, weeks) = (it.elsewhere, usize::from(it.weeks));
         let (country, so_far) = (&news.country, news.lead.incomplete);
@@ -49,7 +57,7 @@ pub fn around_summary(words: &Words, news: &News, summary: String) -> String {
     let whole = own.is_some().then(|| words.name(&news.lead.series.stratum.area));
     let summary =
         whole.map_or(summary.clone(), |label| say!(words, "labelled", label, text = summary));
-    paragraph([own, Some(summary), others.filter(|_| !is_correction(news))])
+    paragraph([own, Some(summary), around, others.filter(|_| !is_correction(news))])
 }
 
 fn spread(words: &Words, Spread { is_even, heaviest }: &Spread) -> String {
