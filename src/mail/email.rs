@@ -31,6 +31,8 @@ pub struct Email {
     pub text: String,
     pub html: Option<String>,
     pub images: Vec<InlineImage>,
+    /// The Message-ID of the first message of its thread.
+    pub in_reply_to: Option<String>,
 }
 
 /// A picture within a message. The HTML refers to it as `cid:` followed by its `content_id`.
@@ -55,7 +57,14 @@ pub struct Sealed {
 
 impl Email {
     pub fn for_operator(subject: String, text: String) -> Self {
-        Self { kind: Kind::Operations, subject, text, html: None, images: Vec::new() }
+        Self {
+            kind: Kind::Operations,
+            subject,
+            text,
+            html: None,
+            images: Vec::new(),
+            in_reply_to: None,
+        }
     }
 
     /// The Message-ID begins with a digest of `key` and the recipient, which names the message's
@@ -84,6 +93,10 @@ impl Email {
             .raw_header(own("X-Graunt-Kind", self.kind.as_str()))
             // Keeps out-of-office replies away (RFC 3834).
             .raw_header(own("Auto-Submitted", "auto-generated"));
+        let head = match &self.in_reply_to {
+            Some(id) => head.in_reply_to(id.clone()).references(id.clone()),
+            None => head,
+        };
         let text = SinglePart::plain(self.text.clone());
         let mut message = match &self.html {
             None => head.singlepart(text)?,
@@ -164,6 +177,7 @@ mod tests {
             text: "Liège: +40 %\n.\n".into(),
             html: Some("<img src=\"cid:chart\">".into()),
             images: vec![InlineImage { content_id: "chart".into(), png: vec![137, 0, 10, 255] }],
+            in_reply_to: None,
         }
     }
 

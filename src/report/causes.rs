@@ -1,4 +1,4 @@
-//! What accounts for an excess, and how much of it is left, in words.
+//! Whether an excess is in line with the weather and influenza, in words.
 
 use std::collections::BTreeMap;
 
@@ -9,7 +9,9 @@ use super::Reporter;
 use super::catalogue::{Phrase, Words, phrase, say};
 use super::wording::{Worded, paragraph};
 use crate::domain::{SeriesKey, SourceId, Stratum, Timeline, Week};
-use crate::models::attribution::Causes;
+use crate::models::Interval;
+use crate::models::attribution::drivers::interval_of_sum;
+use crate::models::attribution::{Causes, Verdict};
 use crate::models::days::DaySpan;
 use crate::series::Baseline;
 use crate::series::PeriodFigures;
@@ -17,6 +19,9 @@ use crate::store::{CauseGap, Influenza};
 
 /// A smaller share of the excess is lost in the model's error, and is not named.
 const LEAST_SHARE: f64 = 0.05;
+/// An excess is not put down to causes that together come to a smaller share of it, even if the
+/// model's interval is wide enough to hold it.
+const LEAST_JOINT_SHARE: f64 = 0.2;
 /// The week before is named if its temperature was this many °C further from the usual.
 const STANDS_OUT_BY: f64 = 2.0;
 
@@ -37,6 +42,16 @@ impl Worded for Cause {
             Self::Cold => phrase!(words, "cause-cold"),
             Self::Heat => phrase!(words, "cause-heat"),
             Self::Influenza => phrase!(words, "cause-influenza"),
+        }
+    }
+}
+
+impl Cause {
+    /// `such heat`.
+    fn so_much(self, words: &Words) -> Phrase {
+        match self {
+            Self::OrdinarySeason => words.of(self),
+            Self::Cold | Self::Heat | Self::Influenza => phrase!(words, "cause-such", cause = self),
         }
     }
 }
@@ -82,107 +97,177 @@ pub fn explanation(words: &Words, all: &[Causes], causes: &Causes, week: &Period
     let (anomaly, forecast) = (causes.temperature_anomaly, causes.is_forecast);
     let before = anomaly_before(all, causes).map(|anomaly| warmth(words, anomaly));
     let weather = say!(words, "weather-of-week", anomaly, forecast, before);
-    paragraph([Some(weather), joint_account(words, &[(*causes, week.clone())], None)])
+    paragraph([Some(weather), joint_account(words, &[vec![(*causes, week.clone())]], None)])
 }
 
-/// The account of the excess of these weeks together, if they had one. `only_for` names their
-/// areas, if the causes of some others are not known.
+/// The verdict on the excess of these weeks together, if they had one. Each inner list is one
+/// area's. `only_for` names the areas, if the causes of some others are not known.
 pub fn joint_account(
     words: &Words,
-    weeks: &[(Causes, PeriodFigures)],
+    areas: &[Vec<(Causes, PeriodFigures)>],
     only_for: Option<Phrase>,
 ) -> Option<String> {
-    let (mut deaths, mut expected, mut named) = (0.0, 0.0, BTreeMap::new());
-    for (causes, week) in weeks {
-        let baseline = week.expected.filter(|_| week.is_informative())?.value;
-        (deaths, expected) = (deaths + week.best_count(), expected + baseline);
-        // Causes are counted from an ordinary year. Against a quiet year, the ordinary year's own
-        // winter is therefore one more part of the excess.
-        let ordinary = (Cause::OrdinarySeason, (causes.usual - baseline).max(0.0));
-        let ordinary = (week.baseline == Baseline::QuietYear).then_some(ordinary);
-        for (cause, deaths) in parts(causes).into_iter().chain(ordinary) {
-            *named.entry(cause).or_insert(0.0) += deaths;
-        }
-    }
-    let excess = deaths.round() - expected.round();
-    let may_grow = weeks.iter().any(|(_, week)| week.is_lower_bound());
-    let knows_influenza = weeks.iter().all(|(causes, _)| causes.influenza.is_some());
-    let account = Account { parts: Vec::from_iter(named), excess, may_grow, knows_influenza };
-    (excess >= 1.0).then(|| account.in_words(words, only_for))
+    Account::of_weeks(areas)?.in_words(words, only_for)
 }
 
-/// Causes are known only by the week. So a few days get their own weather, and the prediction for
-/// the worst week that they touch. `rise` is their excess in percent.
+/// Causes are known only by the week. So a few days get their own weather, and then a verdict on
+/// their `figures`, or else the prediction for the worst week that they touch.
 fn of_days(
     words: &Words,
     all: &[Causes],
     temperatures: &Timeline<NaiveDate>,
     days: DaySpan,
-    rise: Option<f64>,
+    figures: Option<&PeriodFigures>,
 ) -> Option<String> {
     let of_day = |day| all.iter().find(|it| it.week == Week::containing(day));
     let anomaly = |day| Some(temperatures.get(day)? - of_day(day)?.usual_temperature());
     let anomaly = days.days().map(anomaly).sum::<Option<f64>>()? / days.length() as f64;
-    let worst = steepest(days.days().filter_map(of_day))?;
-    let predicted = worst.rise_percent();
-    let over_the_week = rise.map(|rise| rise * days.length() as f64 / 7.0);
-    let is_unexplained = over_the_week.is_some_and(|rise| predicted < rise / 2.0);
-    let (last, cause) = (worst.week.sunday(), leading_cause(worst));
-    Some(paragraph([
-        Some(say!(words, "weather-of-days", anomaly, last, percent = predicted, cause)),
-        is_unexplained.then(|| say!(words, "days-not-explained")),
-        worst.influenza.is_none().then(|| say!(words, "days-no-influenza")),
-    ]))
+    let mut weeks: Vec<Causes> = days.days().filter_map(of_day).copied().collect();
+    let usual = weeks.iter().map(|it| it.usual / 7.0).sum();
+    weeks.dedup();
+    let worst = steepest(&weeks)?;
+    let account = figures.and_then(|figures| Account::of_days(&weeks, usual, figures));
+    let verdict = account.and_then(|it| it.in_words(words, None)).unwrap_or_else(|| {
+        let (last, cause) = (worst.week.sunday(), leading_cause(worst));
+        say!(words, "prediction-for-week", last, percent = worst.rise_percent(), cause)
+    });
+    Some(paragraph([Some(say!(words, "weather-of-days", anomaly)), Some(verdict)]))
 }
 
-/// An excess, and the deaths that each cause added or, if negative, saved.
-struct Account {
-    parts: Vec<(Cause, f64)>,
-    excess: f64,
+/// An excess, set against what its causes would add to the same baseline.
+pub struct Account {
+    pub verdict: Verdict,
+    pub excess: f64,
+    /// The excesses that would be in line, in whole deaths.
+    pub range: Interval,
+    /// The deaths that each cause added or, if negative, saved.
+    parts: BTreeMap<Cause, f64>,
     may_grow: bool,
     knows_influenza: bool,
+    is_record_heat: bool,
 }
 
 impl Account {
-    fn in_words(&self, words: &Words, only_for: Option<Phrase>) -> String {
-        let Self { excess, may_grow, knows_influenza, .. } = *self;
-        let matters = |deaths: f64| deaths >= (LEAST_SHARE * excess).max(0.5);
-        let rough = |deaths: f64| roughly(deaths, excess);
-        let (mut adding, mut saving) = (self.parts.clone(), self.parts.clone());
-        adding.retain(|(_, deaths)| matters(*deaths));
-        adding.sort_by(|a, b| b.1.total_cmp(&a.1));
-        saving.retain(|(_, deaths)| matters(-deaths));
-        let sum = |parts: &[(Cause, f64)]| parts.iter().map(|it| rough(it.1)).sum::<f64>();
-        let (claimed, saved) = (sum(&adding), -sum(&saving));
-        let left = excess - claimed + saved;
-
-        let account = match adding[..] {
-            [] => phrase!(words, "account-none", excess, may_grow, knows_influenza),
-            [(cause, deaths), ref others @ ..] => {
-                let others =
-                    others.iter().rfold(None, |others: Option<Phrase>, &(cause, deaths)| {
-                        Some(phrase!(
-                            words,
-                            "account-others",
-                            cause,
-                            deaths = rough(deaths),
-                            others
-                        ))
-                    });
-                let (deaths, exceeds) = (rough(deaths), claimed > excess);
-                phrase!(words, "account", cause, deaths, others, exceeds, excess, may_grow)
-            }
-        };
-        let causes = words.list(saving.iter().map(|it| words.of(it.0)).collect());
-        let explains = !adding.is_empty();
-        paragraph([
-            Some(say!(words, "account-opening", account, only_for)),
-            (explains && saved > 0.0)
-                .then(|| say!(words, "account-saved", causes, deaths = rough(saved))),
-            (explains && matters(left)).then(|| say!(words, "account-left", deaths = rough(left))),
-            (!knows_influenza).then(|| say!(words, "account-no-influenza")),
-        ])
+    /// `None` if some week cannot be set against its baseline.
+    pub fn of_weeks(areas: &[Vec<(Causes, PeriodFigures)>]) -> Option<Self> {
+        let (mut deaths, mut expected, mut ordinary) = (0.0, 0.0, 0.0);
+        for (causes, week) in areas.iter().flatten() {
+            deaths += week.best_count();
+            expected += week.expected.filter(|_| week.is_informative())?.value;
+            ordinary += ordinary_season(causes.usual, week)?;
+        }
+        let may_grow = areas.iter().flatten().any(|(_, week)| week.is_lower_bound());
+        let causes = Vec::from_iter(areas.iter().map(|it| it.iter().map(|it| it.0).collect()));
+        let interval = interval_of_sum(&causes);
+        Some(Self::new(&causes.concat(), ordinary, deaths, expected, interval, may_grow))
     }
+
+    /// The days, which would have `usual` deaths, may hold all or none of what the causes added to
+    /// the `weeks` that they touch. So their range has no lower limit, and their upper one allows for
+    /// all of that and for one week's error.
+    fn of_days(weeks: &[Causes], usual: f64, days: &PeriodFigures) -> Option<Self> {
+        let (expected, ordinary) = (days.expected?.value, ordinary_season(usual, days)?);
+        let added: f64 = weeks.iter().map(|it| (it.expected() - it.usual).max(0.0)).sum();
+        let error = weeks.iter().map(|it| it.interval.upper - it.expected()).fold(0.0, f64::max);
+        let interval = Interval { lower: 0.0, upper: expected + ordinary + added + error };
+        Some(Self::new(
+            weeks,
+            ordinary,
+            days.best_count(),
+            expected,
+            interval,
+            days.is_lower_bound(),
+        ))
+    }
+
+    fn new(
+        weeks: &[Causes],
+        ordinary: f64,
+        deaths: f64,
+        expected: f64,
+        interval: Interval,
+        may_grow: bool,
+    ) -> Self {
+        let mut by_cause = BTreeMap::from([(Cause::OrdinarySeason, ordinary)]);
+        for (cause, deaths) in weeks.iter().flat_map(parts) {
+            *by_cause.entry(cause).or_insert(0.0) += deaths;
+        }
+        let over = |count: f64| count - expected.round();
+        Self {
+            verdict: Verdict::of(deaths, interval),
+            excess: over(deaths.round()),
+            range: Interval {
+                lower: over(interval.lower.ceil()),
+                upper: over(interval.upper.floor()),
+            },
+            parts: by_cause,
+            may_grow,
+            knows_influenza: weeks.iter().all(|it| it.influenza.is_some()),
+            is_record_heat: weeks.iter().any(|it| it.is_record_heat),
+        }
+    }
+
+    /// The deaths above the range.
+    pub fn remainder(&self) -> f64 {
+        (self.excess - self.range.upper).max(0.0)
+    }
+
+    /// The causes that are worth naming, the largest first.
+    fn named_causes(&self) -> Vec<Cause> {
+        let mut parts = Vec::from_iter(self.parts.clone());
+        parts.retain(|(_, deaths)| *deaths >= (LEAST_SHARE * self.excess).max(0.5));
+        parts.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let together: f64 = parts.iter().map(|it| it.1).sum();
+        if self.verdict != Verdict::More && together < LEAST_JOINT_SHARE * self.excess {
+            return Vec::new();
+        }
+        parts.into_iter().map(|it| it.0).collect()
+    }
+
+    /// `None` if there was no excess.
+    fn in_words(&self, words: &Words, only_for: Option<Phrase>) -> Option<String> {
+        let Self { verdict, excess, may_grow, knows_influenza, .. } = *self;
+        if excess < 1.0 {
+            return None;
+        }
+        let named = self.named_causes();
+        let such = named.iter().map(|cause| cause.so_much(words));
+        let causes = match named[..] {
+            [] => phrase!(words, "cause-none", knows_influenza),
+            _ => words.list(such.collect()),
+        };
+        let Interval { lower, upper } = self.range;
+        let range = phrase!(words, "account-range", lower, upper);
+        let account = match verdict {
+            Verdict::More if upper < 1.0 => {
+                phrase!(words, "account-all-more", excess, may_grow, causes)
+            }
+            Verdict::More => {
+                let deaths = roughly(self.remainder(), self.remainder());
+                phrase!(words, "account-more", excess, may_grow, causes, range, deaths)
+            }
+            _ if named.is_empty() => {
+                phrase!(words, "account-unclear", excess, may_grow, causes, range)
+            }
+            Verdict::InLine => phrase!(words, "account-in-line", excess, may_grow, causes, range),
+            Verdict::Fewer => phrase!(words, "account-fewer", excess, may_grow, causes, range),
+        };
+        let is_record = self.is_record_heat && named.contains(&Cause::Heat);
+        // Influenza is worth a sentence only where a reader is left looking for a cause.
+        let is_open = (verdict == Verdict::More || named.is_empty()) && !is_record;
+        Some(paragraph([
+            Some(say!(words, "account-opening", account, only_for)),
+            is_record.then(|| say!(words, "record-heat")),
+            (is_open && !knows_influenza).then(|| say!(words, "account-no-influenza")),
+        ]))
+    }
+}
+
+/// Causes are counted from an ordinary year, which has `usual` deaths. Against a quiet year, the
+/// ordinary year's own winter is therefore one more part of the excess.
+fn ordinary_season(usual: f64, period: &PeriodFigures) -> Option<f64> {
+    let beyond = (usual - period.expected?.value).max(0.0);
+    Some(if period.baseline == Baseline::QuietYear { beyond } else { 0.0 })
 }
 
 impl Reporter<'_> {
@@ -203,8 +288,8 @@ impl Reporter<'_> {
                 _ if all.is_empty() => continue,
                 (Some(days), _) => {
                     let temperatures = self.store.figures().temperatures(&total)?.map(|it| it.days);
-                    let rise = week.p_score().filter(|_| total == *key);
-                    of_days(words, &all, &temperatures.unwrap_or_default(), days, rise)
+                    let figures = (total == *key).then_some(week);
+                    of_days(words, &all, &temperatures.unwrap_or_default(), days, figures)
                 }
                 (None, Some(causes)) if total == *key => {
                     Some(explanation(words, &all, causes, week))
@@ -253,109 +338,132 @@ impl Reporter<'_> {
 mod tests {
     use super::*;
     use crate::alerts::notice::ComparisonRecord;
-    use crate::models::Interval;
 
-    fn causes(week: Week, temperature_anomaly: f64) -> Causes {
-        Causes {
-            week,
-            usual: 1100.0,
-            heat: 200.0,
-            cold: 0.0,
-            influenza: Some(0.0),
-            interval: Interval { lower: 0.0, upper: 2000.0 },
-            temperature: 20.0,
-            temperature_anomaly,
-            is_forecast: false,
+    fn week() -> Week {
+        "2026-W27".parse().unwrap()
+    }
+
+    /// Against a baseline of 1,000.
+    fn figures(model: &str, week: Week, deaths: f64) -> PeriodFigures {
+        let reading = serde_json::json!({
+            "series": { "source": "town", "stratum": Stratum::total("town".parse().unwrap()) },
+            "week": week, "week_ending": week.sunday(), "observed": deaths, "expected": 1000,
+            "provisional": false, "incomplete": false, "excess": deaths - 1000.0,
+        });
+        serde_json::from_value::<ComparisonRecord>(reading).unwrap().figures(model)
+    }
+
+    /// 1,400 are expected, with a variance of 1,400 + 50². On the scale of the power 2/3 that is
+    /// 125.15 ± 1.96 × 3.722, so the interval is 1,279.4 to 1,524.1.
+    fn hot() -> Causes {
+        Causes::of_heat(week(), 1000.0, 400.0)
+    }
+
+    /// The interval is 886.3 to 1,118.1.
+    fn mild() -> Causes {
+        Causes::of_heat(week(), 1000.0, 0.0)
+    }
+
+    fn told(causes: Causes, deaths: f64) -> String {
+        let weeks = vec![(causes, figures("adaptive", week(), deaths))];
+        joint_account(&Words::english().unwrap(), &[weeks], None).unwrap()
+    }
+
+    #[test]
+    fn a_remainder_is_left_only_beyond_the_range() {
+        assert_eq!(
+            [1279.0, 1280.0, 1524.0, 1525.0, 2000.0].map(|deaths| told(hot(), deaths)),
+            [
+                "The 279 extra deaths are fewer than such heat would cause (280 to 524).",
+                "The 280 extra deaths are in line with what such heat would cause (280 to 524).",
+                "The 524 extra deaths are in line with what such heat would cause (280 to 524).",
+                "The 525 extra deaths are more than such heat would explain (280 to 524), by about 1.",
+                "The 1,000 extra deaths are more than such heat would explain (280 to 524), by about 480.",
+            ]
+        );
+    }
+
+    #[test]
+    fn a_surge_in_usual_weather_is_never_put_down_to_it() {
+        assert_eq!(
+            told(mild(), 1500.0),
+            "The 500 extra deaths are more than the weather and influenza would explain (up to 118), \
+             by about 380."
+        );
+        assert_eq!(
+            told(Causes { influenza: None, ..Causes::of_heat(week(), 1000.0, 10.0) }, 1100.0),
+            "The 100 extra deaths owe little to the weather, but are within the model’s margin of \
+             error (up to 128). Influenza is not known for this period."
+        );
+        assert_eq!(
+            told(Causes { cold: -300.0, ..mild() }, 1100.0),
+            "The 100 extra deaths are more than the weather and influenza would explain, which is none."
+        );
+    }
+
+    #[test]
+    fn the_largest_cause_leads() {
+        let winter = Causes { heat: 0.0, cold: 100.0, influenza: Some(300.0), ..hot() };
+        assert!(told(winter, 1400.0).contains("what such influenza and such cold would cause"));
+    }
+
+    #[test]
+    fn record_heat_is_said_to_be_beyond_the_model_and_changes_no_verdict() {
+        let record = Causes { is_record_heat: true, influenza: None, ..hot() };
+        for deaths in [1400.0, 2000.0] {
+            let caution = say!(Words::english().unwrap(), "record-heat");
+            assert_eq!(told(record, deaths), format!("{} {caution}", told(hot(), deaths)));
         }
-    }
-
-    /// Of 1,204 extra deaths.
-    fn of(heat: f64, cold: f64, influenza: Option<f64>) -> String {
-        let mut parts = vec![(Cause::Heat, heat), (Cause::Cold, cold)];
-        parts.extend(influenza.map(|deaths| (Cause::Influenza, deaths)));
-        Account { parts, excess: 1204.0, may_grow: false, knows_influenza: influenza.is_some() }
-            .in_words(&Words::english().unwrap(), None)
+        assert!(!told(Causes { is_record_heat: true, ..mild() }, 1500.0).contains("heat"));
     }
 
     #[test]
-    fn the_largest_cause_leads_and_the_rest_is_called_not_explained() {
-        assert_eq!(
-            of(912.0, -3.0, Some(0.0)),
-            "Heat accounts for about 900 of the 1,204 extra deaths. That leaves about 300 not explained."
-        );
-        assert_eq!(
-            of(0.0, 310.0, Some(870.0)),
-            "Influenza accounts for about 900 of the 1,204 extra deaths, and cold for about 300."
-        );
-    }
-
-    #[test]
-    fn what_a_mild_week_saved_adds_to_what_is_not_explained() {
-        assert_eq!(
-            of(0.0, -400.0, Some(900.0)),
-            "Influenza accounts for about 900 of the 1,204 extra deaths. Less cold than usual saved \
-             about 400. That leaves about 700 not explained."
-        );
-    }
-
-    #[test]
-    fn more_than_the_excess_is_never_claimed_without_saying_so() {
-        assert_eq!(
-            of(1_480.0, 0.0, Some(0.0)),
-            "Heat would account for about 1,500 deaths, which is more than the 1,204 extra deaths."
-        );
-        assert!(of(0.0, 700.0, Some(690.0)).contains("which is more than the 1,204"));
+    fn weeks_and_areas_are_judged_by_the_interval_of_their_sum() {
+        let at = |week| (Causes { week, ..hot() }, figures("adaptive", week, 1510.0));
+        let judged =
+            |areas: &[Vec<_>]| Account::of_weeks(areas).map(|it| (it.verdict, it.range.upper));
+        assert_eq!(judged(&[vec![at(week())]]), Some((Verdict::InLine, 524.0)));
+        // The variance is 2 × 3,900 + 2 × (0.5 × 40² + 30²) = 11,200, about a mean of 2,800.
+        assert_eq!(judged(&[vec![at(week()), at(week() + 1)]]), Some((Verdict::More, 1009.0)));
+        // Here it is 2 × 3,900 + 2 × 0.45 × 50² = 10,050.
+        assert_eq!(judged(&[vec![at(week())], vec![at(week())]]), Some((Verdict::More, 998.0)));
+        assert_eq!(joint_account(&Words::english().unwrap(), &[], None), None);
     }
 
     #[test]
     fn a_quiet_year_lacks_the_ordinary_season_and_last_weeks_heat_is_named() {
-        let week: Week = "2026-W27".parse().unwrap();
-        let all = [causes(week - 1, 7.2), causes(week, -0.3)];
-        let reading = serde_json::json!({
-            "series": { "source": "town", "stratum": Stratum::total("town".parse().unwrap()) },
-            "week": week, "week_ending": week.sunday(), "observed": 1400, "expected": 1000,
-            "provisional": false, "incomplete": false, "excess": 400,
-        });
-        let figures = serde_json::from_value::<ComparisonRecord>(reading).unwrap().figures("quiet");
+        let all = [
+            Causes { week: week() - 1, temperature_anomaly: 7.2, ..hot() },
+            Causes { usual: 1100.0, heat: 300.0, ..hot() },
+        ];
         assert_eq!(
-            explanation(&Words::english().unwrap(), &all, &all[1], &figures),
-            "The week was about as warm as usual, after a week that was 7 °C warmer than usual. Heat \
-             accounts for about 200 of the 400 extra deaths, and an ordinary season for about 100. \
-             That leaves about 100 not explained."
+            explanation(
+                &Words::english().unwrap(),
+                &all,
+                &all[1],
+                &figures("quiet", week(), 1400.0)
+            ),
+            "The week was about as warm as usual, after a week that was 7 °C warmer than usual. The \
+             400 extra deaths are in line with what such heat and an ordinary season would cause \
+             (280 to 524)."
         );
     }
 
     #[test]
-    fn a_few_days_get_their_own_weather_and_no_share_of_a_weeks_deaths() {
-        let week: Week = "2026-W27".parse().unwrap();
-        let (all, days) = ([causes(week, 2.0)], DaySpan::ending(week.sunday(), 3));
-        let temperatures = days.days().map(|day| (day, 26.0)).collect();
-        let told =
-            |days, rise| of_days(&Words::english().unwrap(), &all, &temperatures, days, Some(rise));
+    fn a_few_days_get_their_own_weather_and_may_hold_all_of_their_weeks_heat_deaths() {
+        let days = DaySpan::ending(week().sunday(), 3);
+        let temperatures = days.days().map(|day| (day, 28.0)).collect();
+        let told = |days, deaths: Option<f64>| {
+            let figures = deaths.map(|deaths| figures("adaptive", week(), deaths));
+            of_days(&Words::english().unwrap(), &[hot()], &temperatures, days, figures.as_ref())
+        };
         assert_eq!(
-            told(days, 25.0).unwrap(),
-            "The weather then was 8 °C warmer than usual. For the whole week to 5 July 2026, the model predicts 18% \
-             more deaths than usual, mostly from heat."
+            told(days, None).unwrap(),
+            "The weather then was 8 °C warmer than usual. For the whole week to 5 July 2026, the \
+             model predicts 40% more deaths than usual, mostly from heat."
         );
-        // Three days at 60% are 26% over their week, and at 100% they are 43%.
-        assert_eq!(told(days, 60.0), told(days, 25.0));
-        assert!(told(days, 100.0).unwrap().ends_with("Most of the excess is not explained."));
-        assert_eq!(told(DaySpan::ending(week.sunday(), 4), 25.0), None);
-    }
-
-    #[test]
-    fn unknown_influenza_is_not_ruled_out() {
-        assert_eq!(
-            of(20.0, -300.0, Some(10.0)),
-            "The 1,204 extra deaths are not explained by heat, cold or influenza."
-        );
-        assert_eq!(
-            of(20.0, 0.0, None),
-            "The 1,204 extra deaths are not explained by the weather. Influenza is not known for this period."
-        );
-        assert!(
-            of(0.0, 500.0, None)
-                .ends_with("not explained. Influenza is not known for this period.")
-        );
+        assert!(told(days, Some(1100.0)).unwrap().ends_with("such heat would cause (up to 524)."));
+        assert!(told(days, Some(1600.0)).unwrap().ends_with("explain (up to 524), by about 76."));
+        assert_eq!(told(DaySpan::ending(week().sunday(), 4), None), None);
     }
 }

@@ -324,7 +324,7 @@ impl Reporter<'_> {
                 Some((*of_week?, period.clone()))
             };
             if let Some(weeks) = periods.iter().map(with_causes).collect::<Option<Vec<_>>>() {
-                explained.extend(weeks);
+                explained.push(weeks);
                 areas.push(member.area());
                 sources.extend(self.condition_sources(&member.key)?);
             }

@@ -212,8 +212,8 @@ fn the_cycle_looks_past_the_deaths_and_fits_again_only_for_a_new_past() {
     assert_eq!(sandbox.rows(hot), ["2019-W30|||1|9.0"]);
     assert!(sandbox.value::<f64>("SELECT avg(abs(unexplained / expected)) FROM causes") < 0.02);
     let summers =
-        "SELECT last_week, complete FROM heat_deaths WHERE heat_deaths > 0 ORDER BY 1 DESC LIMIT 2";
-    assert_eq!(sandbox.rows(summers), ["2019-W26|0", "2018-W35|1"]);
+        "SELECT last_week, complete, heat_deaths > 0 FROM heat_deaths ORDER BY 1 DESC LIMIT 2";
+    assert_eq!(sandbox.rows(summers), ["2019-W26|0|", "2018-W35|1|1"]);
     let printed =
         sandbox.run_line("fit drivers --source town --from 2019-W27 --to 2019-W30").exits(0);
     let stored: f64 = sandbox.value("SELECT expected FROM causes WHERE week = '2019-W30'");

@@ -125,7 +125,7 @@ fn a_surge_is_told_while_the_weather_fails() {
     town.sandbox.write("town.csv", deaths_until("2017-07-16", |_| 0.0));
     town.run_on("2017-07-24").exits(1).says(&["weather", "web page"]);
     let alerts = town.sandbox.outbox("alert");
-    assert!(matches!(&alerts[..], [alert] if !alert.text.contains("explained")), "{alerts:?}");
+    assert!(matches!(&alerts[..], [alert] if !alert.text.contains("explain")), "{alerts:?}");
     reads(&alerts[0].text, &["No cause can be given yet", "have not been fetched"]);
 }
 

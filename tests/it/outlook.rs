@@ -1,7 +1,7 @@
 //! What readers are told of causes, before the deaths are counted and after.
 
 use crate::support::climate::{WarmTown, deaths_until};
-use crate::support::{Sandbox, StandIn};
+use crate::support::{Mail, Sandbox, StandIn};
 
 const READERS: &str = "[[recipient]]\naddress = 'all@example.org'\n\
                        [[recipient]]\naddress = 'counts@example.org'\noutlooks = false\n\
@@ -14,7 +14,7 @@ fn assert_says(text: &str, parts: &[&str]) {
 }
 
 #[test]
-fn a_heat_wave_is_foretold_once_and_explained_when_it_is_counted() {
+fn a_heat_wave_is_foretold_and_explained_when_it_is_counted() {
     let town = WarmTown::new(READERS);
     let sandbox = &town.sandbox;
     for today in ["2017-07-03", "2017-07-04"] {
@@ -28,7 +28,8 @@ fn a_heat_wave_is_foretold_once_and_explained_when_it_is_counted() {
     sandbox.write("graunt.toml", settings.replace("all@example", "All@Example"));
     town.run_on("2017-07-15").exits(0);
     let outlooks = sandbox.outbox("outlook");
-    let [outlook] = &outlooks[..] else { panic!("{outlooks:?}") };
+    let [outlook, raised] = &outlooks[..] else { panic!("{outlooks:?}") };
+    assert_says(&raised.subject, &["Outlook raised", "2017-W29"]);
     assert_eq!((outlook.to.as_str(), outlook.images.len()), ("all@example.org", 1));
     assert_says(
         &outlook.subject,
@@ -43,23 +44,64 @@ fn a_heat_wave_is_foretold_once_and_explained_when_it_is_counted() {
     sandbox.write("town.csv", deaths_until("2017-07-16", |_| 0.0));
     town.run_on("2017-07-28").exits(0);
     let alerts = sandbox.outbox("alert");
-    assert_eq!((alerts.len(), sandbox.outbox("outlook").len()), (2, 1));
+    assert_eq!((alerts.len(), sandbox.outbox("outlook").len()), (2, 2));
     for body in [&alerts[0].text, &alerts[0].html] {
-        let weather = "The week was 9 °C warmer than usual. Heat ";
-        assert_says(body, &[weather, "Influenza is not known", "Open-Meteo"]);
+        let verdict = "extra deaths are in line with what such heat would cause";
+        let record = "no other heat as severe";
+        assert_says(body, &["The week was 9 °C warmer than usual.", verdict, record, "Open-Meteo"]);
+        assert!(!body.contains("explain"), "{body}");
     }
-    let borne_out = "SELECT week, min(expected, observed) > 1.1 * usual FROM outlooks";
+    let borne_out =
+        "SELECT week, min(expected, observed) > 1.1 * usual FROM outlooks WHERE observed NOTNULL";
     assert_eq!(sandbox.rows(borne_out), ["2017-W28|1"]);
 
     let areas = std::fs::read_dir(sandbox.path("graunt-data/site/areas")).unwrap();
     let mut files = areas.map(|entry| entry.unwrap().path());
     let page = files.find(|path| path.extension().is_some_and(|it| it == "html")).unwrap();
     let shown = ["Mean temperature", "Excess deaths by cause", "Not yet counted", "Open-Meteo"];
-    assert_says(&std::fs::read_to_string(page).unwrap(), &shown);
+    let page = std::fs::read_to_string(page).unwrap();
+    assert_says(&page, &shown);
+    assert_says(&page, &["not yet known", "Another measure than the excess by cause"]);
+    let summer =
+        "SELECT weeks, heat_deaths, heat_upper95 FROM heat_deaths WHERE first_week > '2017'";
+    assert_eq!(sandbox.rows(summer), ["4||"]);
+    let judged = "SELECT verdict, beyond_range, is_record_heat FROM causes WHERE week = '2017-W28'";
+    assert_eq!(sandbox.rows(judged), ["in-line|0|1"]);
+}
+
+/// The outlooks after daily forecasts from 7 July that are wrong by so many degrees.
+fn outlooks_after(errors: &[f64]) -> (WarmTown, Vec<Mail>) {
+    let town = WarmTown::new("");
+    for (day, error) in (7..).zip(errors) {
+        *town.forecast_error.lock().unwrap() = *error;
+        town.run_on(&format!("2017-07-{day:02}")).exits(0);
+    }
+    let outlooks = town.sandbox.outbox("outlook");
+    let first = "SELECT message_id FROM messages WHERE kind = 'outlook' ORDER BY number LIMIT 1";
+    let threads: Vec<_> = outlooks.iter().map(|it| it.in_reply_to.clone()).collect();
+    assert_eq!(threads, [None, Some(town.sandbox.value(first))]);
+    (town, outlooks)
 }
 
 #[test]
-fn a_first_run_tells_of_no_old_heat_and_calls_a_surge_in_usual_weather_not_explained() {
+fn an_outlook_is_raised_once_in_its_thread() {
+    let (town, outlooks) = outlooks_after(&[-2.0, 1.0, 4.0]);
+    assert_says(&outlooks[1].subject, &["Outlook raised, not a count: heat may raise deaths"]);
+    assert_says(&outlooks[1].text, &["This raises the outlook of 7 July 2017."]);
+    let noted = "SELECT week, date(queued_at), date(raised_at), withdrawn_at FROM outlooks";
+    assert_eq!(town.sandbox.rows(noted), ["2017-W28|2017-07-07|2017-07-08|"]);
+}
+
+#[test]
+fn an_outlook_is_withdrawn_once_in_its_thread() {
+    let (town, outlooks) = outlooks_after(&[0.0, -9.0, 0.0]);
+    assert_says(&outlooks[1].subject, &["Outlook withdrawn: a marked rise", "2017-W28"]);
+    assert_says(&outlooks[1].html, &["This withdraws the outlook of 7 July 2017."]);
+    assert_eq!(town.sandbox.rows("SELECT date(withdrawn_at) FROM outlooks"), ["2017-07-08"]);
+}
+
+#[test]
+fn a_first_run_tells_of_no_old_heat_and_calls_a_surge_in_usual_weather_more_than_it_explains() {
     let town = WarmTown::new("");
     town.run_on("2017-09-20").exits(0);
     assert!(
@@ -73,7 +115,13 @@ fn a_first_run_tells_of_no_old_heat_and_calls_a_surge_in_usual_weather_not_expla
     town.sandbox.write("town.csv", deaths_until("2017-10-22", surge));
     town.run_on("2017-11-01").exits(0);
     let alerts = town.sandbox.outbox("alert");
-    assert_says(&alerts.last().unwrap().text, &["extra deaths are not explained by the weather"]);
+    let range: String = town.sandbox.value(
+        "SELECT format('(up to %d)', CAST(c.upper95 AS INTEGER) - round(e.expected))
+         FROM causes c JOIN excess e USING (source, area, sex, age, week)
+         WHERE week = '2017-W42' AND model = 'adaptive' AND verdict = 'more'",
+    );
+    let verdict = format!("extra deaths are more than the weather would explain {range}, by about");
+    assert_says(&alerts.last().unwrap().text, &[&verdict, "Influenza is not known"]);
 }
 
 #[test]
@@ -81,7 +129,7 @@ fn a_new_installations_first_alert_says_why() {
     let town = WarmTown::new("");
     town.sandbox.write("town.csv", deaths_until("2017-07-16", |_| 0.0));
     town.run_on("2017-07-28").exits(0);
-    assert_says(&town.sandbox.outbox("alert")[0].text, &["9 °C warmer than usual. Heat "]);
+    assert_says(&town.sandbox.outbox("alert")[0].text, &["9 °C warmer than usual.", "such heat"]);
 }
 
 #[test]

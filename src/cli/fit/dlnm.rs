@@ -14,7 +14,8 @@ use crate::config::ConfigError;
 use crate::cycle::Context;
 use crate::domain::{Grain, Stratum, Week, WeekSpan};
 use crate::models::Refusal;
-use crate::models::attribution::dlnm::{self, Attribution, Burden, Dlnm, DlnmFit, LogRisk, Record};
+use crate::models::attribution::Burden;
+use crate::models::attribution::dlnm::{self, Attribution, Dlnm, DlnmFit, LogRisk, Record};
 use crate::report::export::CsvWriter;
 use crate::stats::probability::distributions::Z_95;
 

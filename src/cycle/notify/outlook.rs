@@ -1,9 +1,12 @@
-//! Queues an outlook for each recipient who has not yet heard of a spell.
+//! Queues an outlook for each recipient who has not yet heard of a spell, or whose outlook no
+//! longer holds.
+
+use std::collections::BTreeMap;
 
 use anyhow::{Context as _, Result};
 
 use super::queue;
-use crate::alerts::outlook::{NEWS_FOR, Outlook, Prospect};
+use crate::alerts::outlook::{NEWS_FOR, Outlook, Prospect, Revision};
 use crate::config::{Pipeline, Recipient};
 use crate::cycle::stage::{Outside, Stage};
 use crate::cycle::{Context, Cycle};
@@ -39,7 +42,7 @@ fn update(cycle: &mut Cycle<'_>) -> Result<()> {
         config.pipelines.iter().any(watches) && !silences.iter().any(|it| it.mutes(key, today))
     };
     let oldest = Week::containing(today - NEWS_FOR) - 1;
-    let mut rising = store.alerting().totals_expected_to_rise(SERIOUS_RISE_PERCENT, oldest)?;
+    let mut rising = store.alerting().totals_with_prospects(SERIOUS_RISE_PERCENT, oldest)?;
     rising.retain(is_watched);
     if rising.is_empty() {
         return Ok(());
@@ -77,16 +80,27 @@ fn tell(
     prospects: &[Prospect],
 ) -> Result<()> {
     let (address, now) = (&recipient.address, context.clock.now());
-    let mut outlooks: Vec<Outlook<'_>> = Vec::new();
+    // New spells share one message, and each revision answers the message that it revises.
+    let mut messages: BTreeMap<Option<Revision>, Vec<Outlook<'_>>> = BTreeMap::new();
     for prospect in prospects.iter().filter(|it| recipient.follows(&it.series.stratum.area)) {
-        let told = store.alerting().weeks_warned_of(address, &prospect.series.stratum.area)?;
-        outlooks.extend(prospect.outlook(&told, now.date_naive()));
+        let told = store.alerting().warnings(address, &prospect.series.stratum.area)?;
+        for outlook in prospect.outlooks(&told, now.date_naive()) {
+            messages.entry(outlook.revision).or_default().push(outlook);
+        }
     }
-    let Some(first) = outlooks.first() else { return Ok(()) };
-    // Nobody is told twice of an area's week, so any one of them names the message.
-    let key = format!("outlook {} {}", first.prospect.series.stratum.area, first.weeks[0].week);
-    outlooks
-        .iter()
-        .try_for_each(|outlook| store.alerting().record_outlook(address, outlook, now))?;
-    queue::enqueue(context, store, &key, address, &reporter.outlook_email(&outlooks)?).map(drop)
+    for (revision, outlooks) in messages {
+        // Nobody is told the same twice of an area's week, so any one of them names the message.
+        let (area, week) = (&outlooks[0].prospect.series.stratum.area, outlooks[0].weeks[0].week);
+        let (mut key, mut email) =
+            (format!("outlook {area} {week}"), reporter.outlook_email(&outlooks)?);
+        if let Some(Revision { first_told, turn }) = revision {
+            key = format!("{key} {turn}");
+            email.in_reply_to = store.alerting().outlook_message_id(address, first_told)?;
+        }
+        for outlook in &outlooks {
+            store.alerting().record_outlook(address, outlook, now)?;
+        }
+        queue::enqueue(context, store, &key, address, &email)?;
+    }
+    Ok(())
 }

@@ -7,7 +7,7 @@ mod place;
 #[cfg(test)]
 mod simulation;
 
-pub use causes::{Causes, SummerHeat};
+pub use causes::{Burden, Causes, SummerHeat, Verdict};
 pub use place::Place;
 
 /// The expected rise from which most weeks turn out 10% above the seasonal baseline.

@@ -464,6 +464,12 @@ cause-heat = heat
 cause-cold = cold
 cause-influenza = influenza
 cause-ordinary-season = an ordinary season
+cause-such = such { $cause }
+cause-none =
+    { $knows_influenza ->
+        [yes] the weather and influenza
+       *[no] the weather
+    }
 warmth =
     { SIGN($anomaly) ->
         [zero] about as warm as usual
@@ -481,50 +487,48 @@ weather-before =
         [yes] , after a week that was { $before }.
        *[no] .
     }
-weather-of-days =
-    The weather then was { warmth }. For the whole week to { $last }, the model predicts
+weather-of-days = The weather then was { warmth }.
+prediction-for-week =
+    For the whole week to { $last }, the model predicts
     { SIGN($percent) ->
         [plus] { NUMBER($percent) }% more deaths than usual, mostly from { $cause }.
        *[other] no more deaths than usual.
     }
-days-not-explained = Most of the excess is not explained.
-days-no-influenza = Influenza is not known for that week.
 causes-of-whole = Causes are known only for { FORM($area, "name") } as a whole.
 no-cause-without-coordinates = No cause can be given, because no temperatures are collected there.
 no-cause-yet = No cause can be given yet, because the temperatures there have not been fetched.
 no-cause-without-fit =
     No cause can be given, because the effect of the weather could not be estimated from the past.
 no-cause-for-period = No cause can be given, because some temperatures of that time are missing.
-# $account is one of the two messages after this.
+# $account is one of the five messages after this.
 account-opening =
     { HAS($only_for) ->
         [yes] Causes are known only for { $only_for }, where { $account }
        *[no] { CAPITAL($account) }
     }
-account =
-    { $exceeds ->
-        [yes] { $cause } would account for about { NUMBER($deaths) } deaths{ and-others }, which is
-            more than { extra-deaths }.
-       *[no] { $cause } accounts for about { NUMBER($deaths) } of { extra-deaths }{ and-others }.
-    }
-account-none =
-    { $knows_influenza ->
-        [yes] { extra-deaths } are not explained by heat, cold or influenza.
-       *[no] { extra-deaths } are not explained by the weather.
-    }
-account-others = { $cause } for about { NUMBER($deaths) }{ and-others }
-and-others =
-    { HAS($others) ->
-        [yes] , and { $others }
-       *[no] {""}
+account-in-line = { extra-deaths } are in line with what { $causes } would cause ({ $range }).
+account-fewer = { extra-deaths } are fewer than { $causes } would cause ({ $range }).
+account-more =
+    { extra-deaths } are more than { $causes } would explain ({ $range }), by about
+    { NUMBER($deaths) }.
+account-all-more = { extra-deaths } are more than { $causes } would explain, which is none.
+account-unclear =
+    { extra-deaths } owe little to { $causes }, but are within the model’s margin of error
+    ({ $range }).
+account-range =
+    { SIGN($lower) ->
+        [plus] { range }
+       *[other] up to { NUMBER($upper) }
     }
 extra-deaths =
     { $may_grow ->
         [yes] the { NUMBER($excess) } extra deaths so far
        *[no] the { NUMBER($excess) } extra deaths
     }
-account-saved = Less { $causes } than usual saved about { NUMBER($deaths) }.
-account-left = That leaves about { NUMBER($deaths) } not explained.
+record-heat = The model has seen no other heat as severe, and tends to fall short in such heat.
+causes-fewer = fewer
+causes-in-line = in line
+causes-more = more
 account-no-influenza = Influenza is not known for this period.
 
 ## Episodes
@@ -710,8 +714,8 @@ readout-influenza =
        *[no] { not-known }
     }
 readout-causes =
-    excess { $excess }; heat { $heat }, cold { $cold }, influenza { $influenza }; not explained
-    { $unexplained }
+    excess { $excess }; heat { $heat }, cold { $cold }, influenza { $influenza }; against their
+    range: { $verdict }; not explained { $unexplained }
 
 ## Headings of columns and charts
 
@@ -760,6 +764,7 @@ heading-summer = Summer
 heading-temperature = Temperature
 heading-to = To
 heading-usual-range = Usual range
+heading-verdict = Verdict (95% range)
 heading-was = Was
 heading-week = Week
 heading-week-ending = Week ending
@@ -944,7 +949,11 @@ outlook-preview = A prediction, not a count.
 outlook-warning = This is a prediction, not a count.
 outlook-also = Also
 outlook-subject =
-    Outlook, not a count: { $headline }, { $more ->
+    { $turn ->
+        [raised] Outlook raised, not a count
+        [withdrawn] Outlook withdrawn
+       *[new] Outlook, not a count
+    }: { $headline }, { $more ->
         [0] { $when }
         [one] { $when }; and { $more } more area
        *[other] { $when }; and { NUMBER($more) } more areas
@@ -953,6 +962,12 @@ outlook-headline =
     { $is_over ->
         [yes] { $cause } may have raised deaths in { $area } by about { NUMBER($percent) }%
        *[no] { $cause } may raise deaths in { $area } by about { NUMBER($percent) }%
+    }
+outlook-headline-withdrawn = a marked rise in deaths is no longer predicted in { $area }
+outlook-revised =
+    { $turn ->
+        [withdrawn] This withdraws the outlook of { $day }.
+       *[raised] This raises the outlook of { $day }.
     }
 outlook-weather =
     { $is_over ->
@@ -965,6 +980,8 @@ outlook-weather =
 outlook-prediction =
     The model predicts about { NUMBER($deaths) } more deaths than usual, mostly from { $cause }:
     { signed-percent }, with a 95% interval of { SIGNED($lower) }% to { SIGNED($upper) }%.
+outlook-calm = The model now predicts { signed-percent } against the usual deaths.
+outlook-record-heat = The model has seen no other heat as severe, and the toll may be far higher.
 outlook-counts =
     The newest count that can be judged is for the week ending { $last }, from { $source }. An alert
     follows only if later counts turn out high.
@@ -973,7 +990,7 @@ outlook-caution =
 outlook-certainty =
     In past summers, about seven in ten outlooks were followed by an excess of 10% or more; in other
     seasons, half. That was with measured temperatures: a weather forecast adds an error of its own,
-    which the intervals leave out. Record heat can cost far more lives than predicted.
+    which the intervals leave out.
 
 ## The bulletin
 
@@ -1139,14 +1156,24 @@ area-largest-excess = The excess was largest in { $period }.
 area-causes = The excess by cause
 area-causes-note =
     Each cause is counted against what is usual for the time of year, so a mild winter saves lives.
-    The gap between the bars and the line is not explained, and will still grow in a week that is
-    incomplete.
+    The line seldom meets the bars: only deaths beyond the model’s 95% range are more than these
+    causes explain.
 area-causes-summary = The newest weeks by cause, as a table
 area-causes-table = Excess by cause
 area-summers = Heat deaths in each summer
 area-summers-note =
-    From all warmth above the temperature at which fewest die, as published studies count them. An
-    ordinary summer has some, so they are not excess deaths.
+    Another measure than the excess by cause above, which counts only heat beyond the usual. This one
+    counts all warmth above the temperature at which fewest die, as published studies do, so an
+    ordinary summer has some. It rests on weekly means, which blur a short heat wave, and takes in a
+    week only when the next three are complete.
+area-summer-awaited = not yet known
+area-summer-cool = no week above { NUMBER($degrees, 1) } °C
+area-summer-part =
+    { $missing ->
+        [0] only { $weeks }
+        [one] only { $weeks }, less { $missing } week
+       *[other] only { $weeks }, less { $missing } weeks
+    }
 area-ahead = Not yet counted
 area-ahead-note = Predictions, not counts, each against what is usual for the time of year.
 area-ahead-table = Weeks not yet counted

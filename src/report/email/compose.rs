@@ -104,6 +104,13 @@ impl Reporter<'_> {
         // An image that a user's template does not show would dangle as an attachment.
         images.retain(|image| html.contains(&image.content_id));
         let subject = one_line(&render("-subject.txt", MOST_ROWS)?);
-        Ok(Email { kind, subject, text: render(".txt", MOST_ROWS)?, html: Some(html), images })
+        Ok(Email {
+            kind,
+            subject,
+            text: render(".txt", MOST_ROWS)?,
+            html: Some(html),
+            images,
+            in_reply_to: None,
+        })
     }
 }

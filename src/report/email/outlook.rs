@@ -6,13 +6,13 @@ use minijinja::value::Serde;
 use serde::Serialize;
 
 use super::compose::Picture;
-use crate::alerts::outlook::Outlook;
+use crate::alerts::outlook::{Outlook, Revision, Turn};
 use crate::domain::{SeriesKey, Week, WeekEnd, WeekSpan};
 use crate::mail::{Email, InlineImage, Kind};
 use crate::models::attribution::Causes;
 use crate::report::Reporter;
 use crate::report::catalogue::{Words, say};
-use crate::report::causes::{anomaly_before, leading_cause, roughly, steepest, warmth};
+use crate::report::causes::{Cause, anomaly_before, leading_cause, roughly, steepest, warmth};
 use crate::report::chart::conditions::temperature_chart;
 use crate::report::chart::{ChartLayer, Mark};
 use crate::report::wording::paragraph;
@@ -30,7 +30,7 @@ struct OutlookStory {
     when: String,
     /// That week without its code: `week to 5 July`.
     period: String,
-    /// One paragraph for each week.
+    /// One paragraph for each week, after one that names the outlook which this revises.
     paragraphs: Vec<String>,
     counts: String,
     chart: Option<Picture>,
@@ -49,7 +49,7 @@ impl Reporter<'_> {
         Ok(newest.map(|week| (week, history.week_end)))
     }
 
-    /// The area with the largest rise leads.
+    /// The outlooks are all new, or all the same revision. The area with the largest rise leads.
     pub fn outlook_email(&self, outlooks: &[Outlook<'_>]) -> Result<Email> {
         let mut ranked: Vec<_> =
             outlooks.iter().filter_map(|it| Some((it, steepest(&it.weeks)?))).collect();
@@ -63,8 +63,9 @@ impl Reporter<'_> {
         let (OutlookStory { headline, when, .. }, others) =
             stories.split_first().context("it has no weeks")?;
         let words = &self.words;
+        let turn = outlooks[0].revision.map_or("new", |it| it.turn.as_str());
         let values = context! {
-            subject => say!(words, "outlook-subject", headline, when, more = others.len()),
+            subject => say!(words, "outlook-subject", turn, headline, when, more = others.len()),
             stories => Serde(&stories),
             caution => say!(words, "outlook-caution"),
             certainty => say!(words, "outlook-certainty"),
@@ -81,6 +82,10 @@ impl Reporter<'_> {
         let (words, prospect, today) = (&self.words, outlook.prospect, self.now.date_naive());
         let (key, area) = (&prospect.series, &prospect.series.stratum.area);
         let ending = |week: Week| prospect.week_end.last_day(week);
+        let is_withdrawn = outlook.revision.is_some_and(|it| it.turn == Turn::Withdrawn);
+        let revised = outlook.revision.map(|Revision { first_told, turn }| {
+            say!(words, "outlook-revised", turn = turn.as_str(), day = first_told.date_naive())
+        });
         let of_week = |week: &Causes| {
             let (last, anomaly, forecast) =
                 (ending(week.week), week.temperature_anomaly, week.is_forecast);
@@ -95,7 +100,13 @@ impl Reporter<'_> {
                 forecast,
                 is_over = last < today
             );
-            paragraph([Some(weather), Some(prediction(words, week))])
+            if is_withdrawn {
+                let percent = week.rise_percent();
+                return paragraph([Some(weather), Some(say!(words, "outlook-calm", percent))]);
+            }
+            let is_record = week.is_record_heat && leading_cause(week) == Cause::Heat;
+            let record = is_record.then(|| say!(words, "outlook-record-heat"));
+            paragraph([Some(weather), Some(prediction(words, week)), record])
         };
         let (cause, percent, is_over) =
             (leading_cause(worst), worst.rise_percent(), ending(worst.week) < today);
@@ -113,10 +124,14 @@ impl Reporter<'_> {
         }
         OutlookStory {
             name: words.name(area),
-            headline: say!(words, "outlook-headline", cause, area, percent, is_over),
+            headline: if is_withdrawn {
+                say!(words, "outlook-headline-withdrawn", area)
+            } else {
+                say!(words, "outlook-headline", cause, area, percent, is_over)
+            },
             when: period.form("subject"),
             period: period.form("brief"),
-            paragraphs: outlook.weeks.iter().map(of_week).collect(),
+            paragraphs: revised.into_iter().chain(outlook.weeks.iter().map(of_week)).collect(),
             counts: say!(
                 words,
                 "outlook-counts",

@@ -5,10 +5,10 @@ use serde::Serialize;
 
 use crate::domain::{Timeline, Week, WeekSpan};
 use crate::models::Interval;
-use crate::models::attribution::{Causes, SummerHeat};
+use crate::models::attribution::{Burden, Causes, SummerHeat, Verdict};
 use crate::report::Reporter;
 use crate::report::catalogue::{Phrase, Words, phrase, say};
-use crate::report::causes::{Cause, explanation, parts, roughly, warmth};
+use crate::report::causes::{Account, Cause, explanation, parts, roughly, warmth};
 use crate::report::chart::conditions::{influenza_chart, temperature_chart};
 use crate::report::chart::{Chart, ChartLayer, InlineChart, Mark};
 use crate::report::wording::paragraph;
@@ -16,6 +16,8 @@ use crate::series::{History, PeriodFigures};
 use crate::store::Influenza;
 
 const WEEKS_TABULATED: usize = 13;
+/// The missing weeks of a summer that began longer ago are no longer expected.
+const WEEKS_AWAITED: i32 = 26;
 
 /// The section on weather and influenza, as templates get it.
 #[derive(Debug, Serialize)]
@@ -40,6 +42,10 @@ struct CauseRow {
     heat: String,
     cold: String,
     influenza: String,
+    /// The excesses that would be in line with the causes.
+    range: String,
+    verdict: String,
+    /// The deaths beyond the range.
     unexplained: String,
 }
 
@@ -54,7 +60,7 @@ struct AheadRow {
 #[derive(Debug, Serialize)]
 struct SummerRow {
     year: i32,
-    /// Absent if the weeks are the whole summer.
+    /// Present if the figure is of only a part of the summer.
     weeks: Option<String>,
     deaths: String,
     range: String,
@@ -97,9 +103,11 @@ impl Reporter<'_> {
         };
         let counted: Vec<(&Causes, &PeriodFigures, f64)> =
             weeks.weeks().filter_map(with_excess).collect();
-        let row = |&(causes, _, excess): &(&Causes, _, f64)| CauseRow::of(words, causes, excess);
-        let readout =
-            |week| history.dated(words, week, with_excess(week).map(|it| row(&it).readout(words)));
+        let row = |&(causes, figures, _): &(&Causes, _, f64)| CauseRow::of(words, causes, figures);
+        let readout = |week| {
+            let row = with_excess(week).as_ref().and_then(row);
+            history.dated(words, week, row.map(|it| it.readout(words)))
+        };
         let peak =
             counted.iter().filter(|it| it.1.is_above_range()).max_by(|a, b| a.2.total_cmp(&b.2));
         let newest = history.newest_informative().map_or(weeks.last, |it| it.week());
@@ -114,7 +122,7 @@ impl Reporter<'_> {
                 let largest = say!(words, "area-largest-excess", period = figures.window);
                 paragraph([Some(largest), Some(explanation(words, &causes, of_peak, figures))])
             }),
-            weeks: counted.iter().rev().take(WEEKS_TABULATED).map(row).collect(),
+            weeks: counted.iter().rev().take(WEEKS_TABULATED).filter_map(row).collect(),
             ahead: ahead.map(|it| AheadRow::of(words, it)).collect(),
             summers: self
                 .store
@@ -122,7 +130,7 @@ impl Reporter<'_> {
                 .summer_heat(key)?
                 .iter()
                 .rev()
-                .map(|it| SummerRow::of(words, it))
+                .map(|it| SummerRow::of(words, it, newest))
                 .collect(),
         }))
     }
@@ -165,23 +173,29 @@ fn excess_chart(
 }
 
 impl CauseRow {
-    fn of(words: &Words, causes: &Causes, excess: f64) -> Self {
-        let explained: f64 = parts(causes).iter().map(|(_, deaths)| deaths.round()).sum();
-        Self {
+    fn of(words: &Words, causes: &Causes, figures: &PeriodFigures) -> Option<Self> {
+        let account = Account::of_weeks(&[vec![(*causes, figures.clone())]])?;
+        Some(Self {
             week: causes.week,
-            excess: words.signed(excess),
+            excess: words.signed(account.excess),
             heat: words.signed(causes.heat),
             cold: words.signed(causes.cold),
             influenza: causes
                 .influenza
                 .map_or_else(|| say!(words, "not-known"), |it| words.signed(it)),
-            unexplained: words.signed(excess.round() - explained),
-        }
+            range: words.of(account.range).form("signed"),
+            verdict: match account.verdict {
+                Verdict::Fewer => say!(words, "causes-fewer"),
+                Verdict::InLine => say!(words, "causes-in-line"),
+                Verdict::More => say!(words, "causes-more"),
+            },
+            unexplained: words.signed(account.remainder()),
+        })
     }
 
     fn readout(&self, words: &Words) -> Phrase {
-        let Self { excess, heat, cold, influenza, unexplained, .. } = self;
-        phrase!(words, "readout-causes", excess, heat, cold, influenza, unexplained)
+        let Self { excess, heat, cold, influenza, verdict, unexplained, .. } = self;
+        phrase!(words, "readout-causes", excess, heat, cold, influenza, verdict, unexplained)
     }
 }
 
@@ -197,14 +211,29 @@ impl AheadRow {
 }
 
 impl SummerRow {
-    fn of(words: &Words, summer: &SummerHeat) -> Self {
-        let rough = |deaths| roughly(deaths, summer.heat);
-        let Interval { lower, upper } = summer.interval;
-        Self {
-            year: summer.weeks.last.year(),
-            weeks: (!summer.complete).then(|| words.span(summer.weeks)),
-            deaths: words.count(rough(summer.heat)),
-            range: words.of(Interval { lower: rough(lower), upper: rough(upper) }).text(),
-        }
+    /// `newest` is the newest week that has a count to judge.
+    fn of(words: &Words, summer: &SummerHeat, newest: Week) -> Self {
+        let (deaths, range) = match summer.heat {
+            None if newest - summer.weeks.first < WEEKS_AWAITED => {
+                (say!(words, "area-summer-awaited"), String::new())
+            }
+            None => (say!(words, "not-known"), String::new()),
+            // Such a zero follows from the definition, and an interval would pass it off as measured.
+            Some(Burden { deaths: 0.0, .. }) => {
+                let degrees = summer.minimum_mortality_temperature;
+                (words.count(0.0), say!(words, "area-summer-cool", degrees))
+            }
+            Some(Burden { deaths, interval }) => {
+                let [deaths, lower, upper] =
+                    [deaths, interval.lower, interval.upper].map(|it| roughly(it, deaths));
+                (words.count(deaths), words.of(Interval { lower, upper }).text())
+            }
+        };
+        let is_part = !summer.complete && summer.heat.is_some();
+        let weeks = is_part.then(|| {
+            let missing = summer.weeks.len().saturating_sub(summer.weeks_summed);
+            say!(words, "area-summer-part", weeks = words.span(summer.weeks), missing)
+        });
+        Self { year: summer.weeks.last.year(), weeks, deaths, range }
     }
 }

@@ -9,7 +9,7 @@ use serde::de::DeserializeOwned;
 use super::ResultTables;
 use crate::config::Config;
 use crate::domain::{SeriesKey, SourceId, Stratum, WeekSpan};
-use crate::models::attribution::{Causes, SummerHeat, drivers};
+use crate::models::attribution::{Burden, Causes, SummerHeat, drivers};
 use crate::models::{Interval, Refusal};
 use crate::store::columns::Json;
 use crate::store::{Dataset, SeriesId, Timestamp};
@@ -53,7 +53,7 @@ impl ResultTables<'_> {
     /// The weeks are in order, and go on past the published deaths for as long as there are
     /// temperatures.
     pub fn causes(&self, key: &SeriesKey) -> Result<Vec<Causes>> {
-        self.rows_of_series("causes", "week", key, |row| {
+        self.rows_of_series("cause_week JOIN series ON id = series_id", "week", key, |row| {
             Ok(Causes {
                 week: row.get("week")?,
                 usual: row.get("usual")?,
@@ -61,6 +61,9 @@ impl ResultTables<'_> {
                 cold: row.get("cold")?,
                 influenza: row.get("influenza")?,
                 interval: Interval { lower: row.get("lower95")?, upper: row.get("upper95")? },
+                passing_variance: row.get("passing_variance")?,
+                lasting_variance: row.get("lasting_variance")?,
+                is_record_heat: row.get("is_record_heat")?,
                 temperature: row.get("temperature")?,
                 temperature_anomaly: row.get("temperature_anomaly")?,
                 is_forecast: row.get("is_forecast")?,
@@ -70,13 +73,16 @@ impl ResultTables<'_> {
 
     pub fn summer_heat(&self, key: &SeriesKey) -> Result<Vec<SummerHeat>> {
         self.rows_of_series("heat_deaths", "first_week", key, |row| {
-            let (lower, upper) = (row.get("heat_lower95")?, row.get("heat_upper95")?);
+            let burden = |deaths| -> rusqlite::Result<Burden> {
+                let (lower, upper) = (row.get("heat_lower95")?, row.get("heat_upper95")?);
+                Ok(Burden { deaths, interval: Interval { lower, upper } })
+            };
             Ok(SummerHeat {
                 weeks: WeekSpan { first: row.get("first_week")?, last: row.get("last_week")? },
                 complete: row.get("complete")?,
                 observed: row.get("observed")?,
-                heat: row.get("heat_deaths")?,
-                interval: Interval { lower, upper },
+                weeks_summed: row.get::<_, u32>("weeks")? as usize,
+                heat: row.get::<_, Option<f64>>("heat_deaths")?.map(burden).transpose()?,
                 minimum_mortality_temperature: row.get("minimum_mortality_temperature")?,
             })
         })
@@ -144,7 +150,8 @@ impl ResultTables<'_> {
         )?;
         for it in changed {
             self.store.execute(
-                "INSERT INTO cause_week VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11)",
+                "INSERT INTO cause_week
+                 VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14)",
                 params![
                     series,
                     it.week,
@@ -157,6 +164,9 @@ impl ResultTables<'_> {
                     it.temperature,
                     it.temperature_anomaly,
                     it.is_forecast,
+                    it.passing_variance,
+                    it.lasting_variance,
+                    it.is_record_heat,
                 ],
             )?;
         }
@@ -167,17 +177,18 @@ impl ResultTables<'_> {
         self.store.execute("DELETE FROM summer_heat WHERE series_id = ?1", [series])?;
         for it in summers {
             self.store.execute(
-                "INSERT INTO summer_heat VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9)",
+                "INSERT INTO summer_heat VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10)",
                 params![
                     series,
                     it.weeks.first,
                     it.weeks.last,
                     it.complete,
                     it.observed,
-                    it.heat,
-                    it.interval.lower,
-                    it.interval.upper,
+                    it.heat.map(|heat| heat.deaths),
+                    it.heat.map(|heat| heat.interval.lower),
+                    it.heat.map(|heat| heat.interval.upper),
                     it.minimum_mortality_temperature,
+                    it.weeks_summed as u32,
                 ],
             )?;
         }
@@ -186,13 +197,13 @@ impl ResultTables<'_> {
 
     fn rows_of_series<T>(
         &self,
-        view: &str,
+        table: &str,
         order: &str,
         SeriesKey { source, stratum }: &SeriesKey,
         read: impl FnMut(&Row<'_>) -> rusqlite::Result<T>,
     ) -> Result<Vec<T>> {
         let sql = format!(
-            "SELECT * FROM {view} WHERE (source, area, sex, age) = (?1, ?2, ?3, ?4) ORDER BY {order}"
+            "SELECT * FROM {table} WHERE (source, area, sex, age) = (?1, ?2, ?3, ?4) ORDER BY {order}"
         );
         self.store.rows(&sql, params![source, stratum.area, stratum.sex, stratum.age], read)
     }

@@ -41,6 +41,8 @@ pub struct WarmTown {
     pub sandbox: Sandbox,
     pub publisher: Publisher,
     today: Arc<Mutex<NaiveDate>>,
+    /// Degrees that the forecast adds to the days from today on.
+    pub forecast_error: Arc<Mutex<f64>>,
     /// Each request's host and query.
     pub asked: Arc<Mutex<Vec<String>>>,
 }
@@ -55,7 +57,13 @@ impl WarmTown {
         let common = "sources = ['town', 'weather']\n[bulletin]\nenabled = false";
         sandbox.write("graunt.toml", format!("{common}\n{settings}"));
         sandbox.write("town.csv", deaths_until("2017-06-25", |_| 0.0));
-        let town = Self { sandbox, publisher, today: Arc::default(), asked: Arc::default() };
+        let town = Self {
+            sandbox,
+            publisher,
+            today: Arc::default(),
+            forecast_error: Arc::default(),
+            asked: Arc::default(),
+        };
         for prefix in ["", "customer-"] {
             town.serve(&format!("{prefix}archive-api.open-meteo.com/v1/archive"));
             town.serve(&format!("{prefix}api.open-meteo.com/v1/forecast"));
@@ -65,9 +73,10 @@ impl WarmTown {
 
     fn serve(&self, address: &str) {
         let (today, asked, host) = (self.today.clone(), self.asked.clone(), address.to_owned());
+        let error = self.forecast_error.clone();
         let reply = move |query: &str| {
             asked.lock().unwrap().push(format!("{host}?{query}"));
-            answer(query, *today.lock().unwrap())
+            answer(query, *today.lock().unwrap(), *error.lock().unwrap())
         };
         self.publisher.serve(address, Reply::Computed(Arc::new(reply)));
     }
@@ -82,7 +91,7 @@ impl WarmTown {
     }
 }
 
-fn answer(query: &str, today: NaiveDate) -> Vec<u8> {
+fn answer(query: &str, today: NaiveDate, forecast_error: f64) -> Vec<u8> {
     let asked: HashMap<_, _> = url::form_urlencoded::parse(query.as_bytes()).collect();
     let days = |key: &str| TimeDelta::days(asked[key].parse().unwrap());
     let (first, last, known, bias) = match asked.get("start_date") {
@@ -93,8 +102,8 @@ fn answer(query: &str, today: NaiveDate) -> Vec<u8> {
         }
     };
     let time: Vec<NaiveDate> = first.iter_days().take_while(|on| *on <= last).collect();
-    let means: Vec<_> =
-        time.iter().map(|on| (*on <= known).then(|| temperature(*on) + bias)).collect();
+    let mean = |on| temperature(on) + bias + if on >= today { forecast_error } else { 0.0 };
+    let means: Vec<_> = time.iter().map(|on| (*on <= known).then(|| mean(*on))).collect();
     let point = json!({
         "daily_units": { "temperature_2m_mean": "°C" },
         "daily": { "time": time, "temperature_2m_mean": means },

@@ -79,6 +79,7 @@ pub struct Mail {
     /// Empty if it has no such part.
     pub html: String,
     pub images: Vec<Vec<u8>>,
+    pub in_reply_to: Option<String>,
 }
 
 impl Sandbox {
@@ -211,7 +212,15 @@ pub fn outbox(directory: &Path, kind: &str) -> Vec<Mail> {
         let parts = |mime| mail.parts().filter(move |part| part.ctype.mimetype == mime);
         let html = parts("text/html").map(|part| part.get_body().unwrap()).collect();
         let images = parts("image/png").map(|part| part.get_body_raw().unwrap()).collect();
-        (header("X-Graunt-Kind") == kind).then_some(Mail { to, subject, text, html, images })
+        let in_reply_to = mail.headers.get_first_value("In-Reply-To");
+        (header("X-Graunt-Kind") == kind).then_some(Mail {
+            to,
+            subject,
+            text,
+            html,
+            images,
+            in_reply_to,
+        })
     };
     paths.into_iter().filter_map(read).collect()
 }

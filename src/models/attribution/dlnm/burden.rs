@@ -5,20 +5,13 @@ use std::ops::RangeInclusive;
 use super::{Direction, Record, Surface};
 use crate::domain::{Week, WeekSpan};
 use crate::models::Interval;
-use crate::models::attribution::{Place, SummerHeat};
+use crate::models::attribution::{Burden, Place, SummerHeat};
 use crate::stats::linear_algebra::cholesky::{add_scaled, dot};
 use crate::stats::probability::distributions::Z_95;
 use crate::stats::probability::sample::mean;
 
 /// Summer in the north, as Ballester and others (2023) count it: its first week, and its length.
 const SUMMER: (u32, i32) = (22, 14);
-
-/// A number of deaths that are put down to temperature, with its interval.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Burden {
-    pub deaths: f64,
-    pub interval: Interval,
-}
 
 /// A period that has all the figures that its attribution needs.
 #[derive(Debug, Clone, Copy)]
@@ -128,8 +121,8 @@ impl Surface {
                 weeks: WeekSpan { first: week(&shares[0]), last: week(&shares[shares.len() - 1]) },
                 complete: shares.len() == SUMMER.1 as usize,
                 observed: shares.iter().map(|share| record.deaths[share.at]).sum(),
-                heat: heat.deaths,
-                interval: heat.interval,
+                weeks_summed: shares.len(),
+                heat: (2 * shares.len() >= SUMMER.1 as usize).then_some(heat),
                 minimum_mortality_temperature: self.centre,
             }
         };

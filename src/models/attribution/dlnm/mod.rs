@@ -8,7 +8,7 @@ mod surface;
 #[cfg(test)]
 mod tests;
 
-pub use burden::{Attribution, Burden};
+pub use burden::Attribution;
 pub use fitting::DlnmFit;
 pub use record::Record;
 pub use surface::{LogRisk, Surface};

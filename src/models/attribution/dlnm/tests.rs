@@ -4,6 +4,7 @@ use chrono::{Days, NaiveDate};
 
 use super::*;
 use crate::domain::{Timeline, Week};
+use crate::models::attribution::Burden;
 use crate::models::attribution::simulation::{daily_deaths, place, temperatures};
 use crate::models::baselines::tests::{figure, peer_file, read_rows, span};
 
@@ -118,7 +119,15 @@ fn a_summer_is_counted_as_far_as_the_deaths_after_it_are_settled() {
 
     let last_two: Vec<_> = summers[3..].iter().map(|it| (it.weeks, it.complete)).collect();
     assert_eq!(last_two, [(span("2018-W22..2018-W35"), true), (span("2019-W22..2019-W30"), false)]);
-    assert!(summers.iter().all(|it| 0.0 < it.heat && it.heat < 0.1 * it.observed), "{summers:?}");
+    let mut shares = summers.iter().map(|it| it.heat.unwrap().deaths / it.observed);
+    assert!(shares.all(|share| 0.0 < share && share < 0.1), "{summers:?}");
+
+    // A week counts once the next three are settled, and a summer once half of its 14 weeks do.
+    for (incomplete_from, summed, is_known) in [("2019-W31", 6, false), ("2019-W32", 7, true)] {
+        city.series.incomplete_from = incomplete_from.parse().ok();
+        let last = surface.summers(&city).pop().unwrap();
+        assert_eq!((last.weeks_summed, last.heat.is_some()), (summed, is_known));
+    }
 }
 
 #[test]

@@ -5,6 +5,7 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::influenza::{self, UsualInfluenza};
+use super::records::HeatRecords;
 use super::weather::{self, Climate, Percentiles, WeekWeather};
 use crate::domain::{Counting, Exclusions, Week, WeekSpan};
 use crate::models::attribution::Place;
@@ -69,6 +70,9 @@ pub struct DriversDesign {
     influenza: Option<UsualInfluenza>,
     /// Deaths are counted as they are registered, so holidays move them.
     has_holidays: bool,
+    /// Fits of older versions have none.
+    #[serde(default)]
+    records: HeatRecords,
 }
 
 /// One week's covariates.
@@ -79,6 +83,7 @@ pub struct WeekCovariates {
     /// The drivers as they normally are. Unknown influenza is the same in `columns`.
     pub normal: [f64; DRIVERS],
     pub knows_influenza: bool,
+    pub is_record_heat: bool,
 }
 
 impl WeekCovariates {
@@ -112,13 +117,15 @@ impl DriversDesign {
         require_all_seasons(&counts)?;
         require_deaths(&counts)?;
         let reports = past.influenza.only(|week| week >= first && !exclusions.contains(week));
+        let climate = Climate::new(thresholds, &weather).ok_or_else(no_temperatures)?;
+        weather.retain(|it| counts.binary_search_by(|(week, _)| it.week.cmp(week)).is_ok());
         let design = Self {
             trained: WeekSpan { first: counts[counts.len() - 1].0, last: counts[0].0 },
-            climate: Climate::new(thresholds, &weather).ok_or_else(no_temperatures)?,
+            climate,
             influenza: UsualInfluenza::new(&reports),
             has_holidays: past.series.counting == Counting::Registration,
+            records: HeatRecords::new(&weather),
         };
-        weather.retain(|it| counts.binary_search_by(|(week, _)| it.week.cmp(week)).is_ok());
         let rows = design.rows(past, &weather).into_iter();
         Ok((design, rows.zip(counts.into_iter().rev().map(|(_, count)| count)).collect()))
     }
@@ -128,7 +135,8 @@ impl DriversDesign {
             let span = WeekSpan { first: weather[0].week, last: last.week };
             Closures::new(Calendar::of(&place.series.stratum.area), place.series.week_end, span)
         });
-        let row = |&WeekWeather { week, temperature, exposures }: &WeekWeather| {
+        let row = |weather: &WeekWeather| {
+            let WeekWeather { week, temperature, exposures, .. } = *weather;
             let influenza = self.influenza.as_ref();
             let usual = influenza.map(|it| it.normal_exposures(week)).unwrap_or_default();
             let reported = influenza.and_then(|it| it.exposures(&place.influenza, week));
@@ -147,6 +155,7 @@ impl DriversDesign {
                 columns,
                 normal,
                 knows_influenza: reported.is_some(),
+                is_record_heat: self.records.are_broken_by(weather),
             }
         };
         weather.iter().map(row).collect()

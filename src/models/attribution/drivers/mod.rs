@@ -4,20 +4,23 @@ mod design;
 mod fitting;
 mod influenza;
 mod prediction;
+mod records;
 mod seasonal;
+mod sum;
 #[cfg(test)]
 mod tests;
 mod weather;
 
 pub use fitting::fit;
 pub use prediction::Fitted;
+pub use sum::interval_of_sum;
 
 use super::Place;
 use crate::models::{Fit, Refusal, Task};
 
 pub const NAME: &str = "drivers";
 /// Raised whenever a change to the code changes results, or what a fit stores.
-pub const VERSION: u32 = 2;
+pub const VERSION: u32 = 3;
 
 /// Learns from the weeks before the task's span, and estimates those in it.
 pub fn run(places: &[Place], task: &Task) -> Vec<Fit> {

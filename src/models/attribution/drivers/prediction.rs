@@ -58,6 +58,7 @@ impl Fitted {
             week.columns.extend([
                 Figure::new("temperature", causes.temperature),
                 Figure::new("temperature_anomaly", causes.temperature_anomaly),
+                Figure::new("is_record_heat", f64::from(causes.is_record_heat)),
             ]);
             weeks.push(week);
             parts.push(causes);
@@ -92,8 +93,8 @@ impl Fitted {
         let swing = self.swings.at(week) + (HEAT_WAVE_SPREAD * heat).powi(2) + unknown;
         let years_ahead = f64::from((week - self.design.trained.last).max(0)) / Week::PER_YEAR;
         let drift = DRIFT.powi(2) * years_ahead;
-        let relative = swing + drift + quadratic_form(&self.covariance, &row.columns);
-        let predictive = distribution(expected, expected + expected * expected * relative);
+        let lasting = drift + quadratic_form(&self.covariance, &row.columns);
+        let predictive = distribution(expected, expected + expected * expected * (swing + lasting));
         let last_day = place.series.week_end.last_day(week);
         let causes = Causes {
             week,
@@ -102,6 +103,9 @@ impl Fitted {
             cold: deaths_per_effect * cold,
             influenza: knows_influenza.then_some(deaths_per_effect * influenza),
             interval: predictive.interval(),
+            passing_variance: expected * expected * swing,
+            lasting_variance: expected * expected * lasting,
+            is_record_heat: row.is_record_heat,
             temperature,
             temperature_anomaly: temperature - self.design.climate.temperature(week),
             is_forecast: place.forecast_from.is_some_and(|first| first <= last_day),
@@ -110,7 +114,7 @@ impl Fitted {
     }
 }
 
-fn distribution(mean: f64, variance: f64) -> Predictive {
+pub(super) fn distribution(mean: f64, variance: f64) -> Predictive {
     let centre = mean.powf(2.0 / 3.0);
     Predictive::TwoThirds { centre, scale: centre * variance.sqrt() / (1.5 * mean), stretch: 0.0 }
 }

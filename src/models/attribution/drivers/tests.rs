@@ -53,6 +53,54 @@ fn finds_the_effect_of_heat_and_steepens_past_the_record() {
 }
 
 #[test]
+fn only_heat_beyond_that_of_training_is_a_record_and_so_is_the_week_after_it() {
+    let town = town("2013-W01..2019-W52", 1, 300.0, 0.03);
+    let fit = fitted(std::slice::from_ref(&town));
+    let records = |degrees| {
+        let weeks = fit.causes(&with_hot_week(&town, degrees)).into_iter();
+        let records = weeks
+            .filter(|it| it.is_record_heat && it.week.year() == 2019)
+            .map(|it| it.week.to_string());
+        records.collect::<Vec<_>>()
+    };
+    assert_eq!(records(33.0)[..2], ["2019-W30", "2019-W31"]);
+    assert!(records(20.0).is_empty());
+
+    let hot = with_hot_week(&town, 33.0);
+    let later = super::fit(&[hot.before(span(HOT_WEEK).first + 1)], &Exclusions::default());
+    let records =
+        later[0].as_ref().unwrap().causes(&hot).into_iter().filter(|it| it.is_record_heat);
+    assert_eq!(
+        records.map(|it| it.week).min(),
+        Some(span(HOT_WEEK).first),
+        "once it is learned from"
+    );
+
+    // Three days at the end of a cool week add little to its sum.
+    let (cool, friday) = (with_hot_week(&town, 15.0), span(HOT_WEEK).first.sunday() - Days::new(2));
+    let hottest = town.temperatures.iter().map(|it| it.1).fold(0.0, f64::max);
+    let weekend = friday.iter_days().take(3).map(|day| (day, hottest + 0.5));
+    let town = Place { temperatures: cool.temperatures.iter().chain(weekend).collect(), ..cool };
+    assert!(week_of(&fit, &town, "2019-W30").unwrap().is_record_heat);
+}
+
+#[test]
+fn stored_weeks_give_nearly_the_interval_of_a_forecasts_sum() {
+    let town = with_hot_week(&town("2013-W01..2019-W52", 1, 300.0, 0.03), 27.0);
+    let fit = fitted(std::slice::from_ref(&town));
+    for (weeks, most) in [(HOT_WEEK, 1.0), ("2019-W30..2019-W31", 1.1), ("2019-W22..2019-W35", 1.2)]
+    {
+        let mut causes = fit.causes(&town);
+        causes.retain(|it| span(weeks).contains(it.week));
+        let forecast = fit.forecast(&town, span(weeks)).periods.pop().unwrap();
+        let [stored, exact] =
+            [interval_of_sum(&[causes]), forecast.running_total.unwrap().interval.unwrap()];
+        let ratio = (stored.upper - stored.lower) / (exact.upper - exact.lower);
+        assert!((1.0 - 1e-9..most + 1e-9).contains(&ratio), "{weeks}: {ratio}");
+    }
+}
+
+#[test]
 fn a_short_history_borrows_the_effect_of_heat_from_its_neighbours() {
     let young = town("2018-W01..2019-W52", 2, 5.0, 0.03);
     let among = |per_degree: f64| {

@@ -17,6 +17,8 @@ use crate::stats::regression::Regression;
 /// The first of the exposures are to heat, and the rest to cold.
 pub const HEAT_EXPOSURES: usize = 5;
 pub const EXPOSURES: usize = 8;
+/// Those to severe heat, now and lately.
+const SEVERE_HEAT: [usize; 2] = [3, 4];
 
 /// Europe's recent warming, in °C a year. Without it, most new weeks would be warmer than normal.
 const WARMING: f64 = 0.04;
@@ -36,6 +38,17 @@ pub struct WeekWeather {
     pub week: Week,
     pub temperature: f64,
     pub exposures: [f64; EXPOSURES],
+    /// The severest day of heat in this week and the one before.
+    peak: f64,
+}
+
+impl WeekWeather {
+    /// The ways in which heat can set a record: by its peak, which the end of a week may cut off from
+    /// the rest, and by its sum, now and lately.
+    pub fn severity(&self) -> [f64; 3] {
+        let [now, lately] = SEVERE_HEAT.map(|at| self.exposures[at]);
+        [self.peak, now, lately]
+    }
 }
 
 /// Percentiles of daily temperature, in the climate of one day.
@@ -75,7 +88,9 @@ impl Percentiles {
         let weather = |(week, temperature)| {
             let last = offset(place.series.week_end.last_day(week));
             let exposures = from_fn(|index| mean(&daily[index][last - 6..=last]));
-            WeekWeather { week, temperature, exposures }
+            let fortnight = &daily[SEVERE_HEAT[0]][last.saturating_sub(13)..=last];
+            let peak = fortnight.iter().copied().fold(0.0, f64::max);
+            WeekWeather { week, temperature, exposures, peak }
         };
         let weeks = place.weekly_temperatures();
         weeks.iter().map(weather).filter(|it| it.exposures.iter().all(|x| x.is_finite())).collect()
