@@ -1,13 +1,14 @@
 -- Every total is the same sum of the yearly fits' weeks, so seasons have no fits of their own.
 
--- The running sums of a season, or of a year that has a gap or late reports. Those of any other year
--- are its fit's own running totals.
+-- The running sums of a season, or of a year from its first gap or late report on. Before that, a
+-- year's sums are its fit's own running totals.
 CREATE TABLE running_span (
     id         INTEGER PRIMARY KEY,
     series_id  INTEGER NOT NULL REFERENCES series,
     model      TEXT NOT NULL,
     period     TEXT NOT NULL CHECK (period IN ('year', 'season')),
     first_week TEXT NOT NULL,
+    sums_from  TEXT NOT NULL,
     UNIQUE (series_id, model, period, first_week)
 );
 
@@ -32,7 +33,7 @@ CREATE TABLE incomplete (
 );
 
 -- The seasons stay as they were until a cycle adds them up again.
-INSERT INTO running_span SELECT id, series_id, model, basis, first_week FROM fit WHERE basis = 'season';
+INSERT INTO running_span SELECT id, series_id, model, basis, first_week, first_week FROM fit WHERE basis = 'season';
 INSERT INTO running_sum
 SELECT series_id, id, week, total_observed, total_expected, total_lower95, total_upper95, population, 0, 1
 FROM fit CROSS JOIN estimate ON fit_id = id
@@ -93,11 +94,13 @@ FROM (
            CASE e.week WHEN f.first_week THEN e.lower95 ELSE e.total_lower95 END AS lower95,
            CASE e.week WHEN f.first_week THEN e.upper95 ELSE e.total_upper95 END AS upper95,
            e.population, 0 AS weeks_left_out, 1 AS complete
-    FROM series s CROSS JOIN fit f ON f.series_id = s.id CROSS JOIN estimate e ON e.fit_id = f.id
+    FROM series s CROSS JOIN fit f ON f.series_id = s.id
+    LEFT JOIN running_span r
+           ON r.series_id = s.id AND r.model = f.model AND r.period = 'year' AND r.first_week = f.first_week
+    CROSS JOIN estimate e ON e.fit_id = f.id
     WHERE s.measure = 'deaths' AND s.grain = 'week' AND f.basis = 'year'
       AND e.total_observed IS NOT NULL AND e.total_expected IS NOT NULL
-      AND NOT EXISTS (SELECT 1 FROM running_span r WHERE r.series_id = s.id AND r.model = f.model
-                                                     AND r.period = 'year' AND r.first_week = f.first_week)
+      AND e.week < ifnull(r.sums_from, 'never')
     UNION ALL
     SELECT r.model, s.source, s.area, s.sex, s.age, r.period, r.first_week, w.week,
            w.observed, w.expected, w.lower95, w.upper95, w.population, w.weeks_left_out, w.complete
@@ -135,6 +138,7 @@ FROM (
     FROM series s CROSS JOIN fit f ON f.series_id = s.id CROSS JOIN estimate e ON e.fit_id = f.id
     LEFT JOIN running_span r
            ON r.series_id = s.id AND r.model = f.model AND r.period = f.basis AND r.first_week = f.first_week
+          AND r.sums_from <= e.week
     LEFT JOIN running_sum w ON w.series_id = s.id AND w.span_id = r.id AND w.week = e.week
     WHERE s.measure = 'deaths' AND s.grain = 'week' AND e.observed IS NOT NULL AND e.covid IS NOT NULL
 );

@@ -203,7 +203,8 @@ fn parts_add_up_years_have_both_baselines_and_what_is_not_known_is_said() {
     excess(&sandbox, "--area BE --from summer --to 2022")
         .exits(2)
         .says(&["a date, week, month or year"]);
-    excess(&sandbox, "--area BE --from 2023 --to 2023 --by sex").exits(1).says(&["BE by sex"]);
+    let sexes = excess(&sandbox, "--area BE --from 2023 --to 2023 --by sex").exits(0);
+    reads(&sexes.stdout, &["Belgium cannot be divided by sex"]);
 }
 
 #[test]

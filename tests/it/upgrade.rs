@@ -163,15 +163,20 @@ fn a_failure_that_the_release_has_told_is_neither_told_again_nor_taken_to_be_ove
 
 #[test]
 fn an_upgrade_keeps_every_estimate_and_fits_nothing_again() {
-    for (format, fits) in [(5, 2), (13, 6)] {
+    for (format, fits) in [(5, 2), (13, 6), (18, 6)] {
         let sandbox = installation(format);
+        // The interval of a sum of one week is now that week's own.
+        let sums = "cumulative_excess WHERE week > first_week";
+        let queries = ["excess", "forecasts", sums, "fits", "model_diagnostics"].map(|rows| {
+            let view = rows.split(' ').next().unwrap();
+            let released = sandbox.rows(&format!("SELECT name FROM pragma_table_info('{view}')"));
+            format!("SELECT {} FROM {rows}", released.join(", "))
+        });
         let results = || {
-            let views = ["excess", "forecasts", "cumulative_excess", "fits", "model_diagnostics"];
             let rounded =
                 |cell: &str| cell.parse().map_or(cell.into(), |it: f64| format!("{it:.8e}"));
             let row = |row: &String| row.split('|').map(rounded).collect::<Vec<String>>();
-            let rows = |view| sandbox.rows(&format!("SELECT * FROM {view}"));
-            views.map(|view| rows(view).iter().map(row).collect::<Vec<_>>())
+            queries.each_ref().map(|query| sandbox.rows(query).iter().map(row).collect::<Vec<_>>())
         };
         let packed = "SELECT total(length(forecast)) FROM fit";
         let (before, packed_before) = (results(), sandbox.value::<f64>(packed));
@@ -180,7 +185,7 @@ fn an_upgrade_keeps_every_estimate_and_fits_nothing_again() {
         sandbox.run(&["check", "--data"]);
 
         assert_eq!(results(), before, "format {format}");
-        assert!(sandbox.value::<f64>(packed) < packed_before / 2.0);
+        assert!(format == 18 || sandbox.value::<f64>(packed) < packed_before / 2.0);
         assert_eq!(sandbox.value::<i64>("PRAGMA freelist_count"), 0);
     }
 

@@ -24,7 +24,7 @@ pub const STAGE: Stage = Stage::for_each_source(update)
 struct RunningSums {
     series: SeriesId,
     model: String,
-    start: (RunningSpan, Week),
+    span: RunningSpan,
     sums: Vec<(Week, Toll)>,
 }
 
@@ -65,8 +65,8 @@ pub fn add_up(store: &Store, config: &Config, source: &SourceId) -> Result<()> {
                 results.add_standardised_year(*id, &model, years, &rates)?;
             }
         }
-        for RunningSums { series, model, start, sums } in &running {
-            results.add_running_sums((*series, model), *start, sums)?;
+        for RunningSums { series, model, span, sums } in &running {
+            results.add_running_sums((*series, model), *span, sums)?;
         }
         incomplete.iter().try_for_each(|(series, week)| results.add_incomplete_from(*series, *week))
     })
@@ -89,14 +89,17 @@ fn seasons_wanted(config: &Config, ledger: &Ledger, headlined: &BTreeSet<Area>) 
         .map_or(0, |it| it.seasons.into())
 }
 
-/// Of the newest `seasons`, and of the years whose fits do not hold their sums already.
+/// Of the newest `seasons`, and of the years as far as their fits do not hold their sums already.
 fn running_sums(series: SeriesId, ledger: &Ledger, seasons: usize) -> Vec<RunningSums> {
-    let years = ledger.years().filter(|year| !ledger.agrees_with_fit(*year));
-    let seasons = ledger.seasons().take(seasons).map(|season| (RunningSpan::Season, season));
-    let of_span = |(span, weeks): (RunningSpan, WeekSpan)| {
-        let mut sums = ledger.running_sums(weeks);
-        sums.retain(|(_, toll)| toll.is_known());
-        RunningSums { series, model: ledger.model.clone(), start: (span, weeks.first), sums }
+    let year = |weeks: WeekSpan| {
+        Some(RunningSpan { period: "year", weeks, sums_from: ledger.parts_from_fit(weeks)? })
     };
-    years.map(|year| (RunningSpan::Year, year)).chain(seasons).map(of_span).collect()
+    let season = |weeks: WeekSpan| RunningSpan { period: "season", weeks, sums_from: weeks.first };
+    let add_up = |span: RunningSpan| {
+        let mut sums = ledger.running_sums(span.weeks);
+        sums.retain(|(week, toll)| *week >= span.sums_from && toll.is_known());
+        RunningSums { series, model: ledger.model.clone(), span, sums }
+    };
+    let seasons = ledger.seasons().take(seasons).map(season);
+    ledger.years().filter_map(year).chain(seasons).map(add_up).collect()
 }

@@ -159,8 +159,8 @@ impl Toll {
         joined
     }
 
-    /// Of several areas in one span, whose weekly excesses have this `correlation`. What is left out
-    /// is said by the parts.
+    /// Of several areas in one span, whose weekly excesses have this `correlation`. It leaves out
+    /// only the days at its ends that all of them do; the parts say the rest.
     pub fn together(parts: &[Self], correlation: f64) -> Option<Self> {
         let first = parts.iter().map(|it| it.dates.first).min()?;
         let dates = DaySpan { first, last: parts.iter().map(|it| it.dates.last).max()? };
@@ -173,7 +173,20 @@ impl Toll {
             }
             None => sum.expected,
         };
+        let reach = parts.iter().filter_map(Self::counted);
+        let (first, last) = (reach.clone().map(|it| it.first).min(), reach.map(|it| it.last).max());
+        let is_beyond =
+            |days: &DaySpan| first.is_none_or(|it| days.last < it) || Some(days.first) > last;
+        let mut left_out: Vec<_> = parts
+            .iter()
+            .flat_map(|it| &it.left_out)
+            .filter(|it| is_beyond(&it.0))
+            .copied()
+            .collect();
+        left_out.sort();
+        left_out.dedup();
         Some(Self {
+            left_out,
             days: (dates.len() - lacking.div_ceil(parts.len())) as u32,
             expected,
             population: counted.iter().map(|it| it.population).sum(),

@@ -406,6 +406,8 @@ excess-baseline =
     }
 excess-unknown = The excess in { $areas }, { $dates }, is { $unknown }.
 excess-left-out = { $who }: left out are { $days }.
+excess-gaps = Some days of that span are left out.
+excess-undivided = { CAPITAL($area) } cannot be divided by { $by }: no source has such parts, with baselines, on these days.
 excess-overlap = There is no total, since { $part } may be counted within { $whole }.
 excess-estimated = ≈ allows for late reports.
 excess-lower-bound = ≥ more deaths are still to be reported.

@@ -52,6 +52,13 @@ impl Row {
         Self { kind: RowKind::Part, people, sources, model, toll, trend: None }
     }
 
+    /// Whether it is the rest of a whole that has no known parts.
+    fn is_undivided(&self, all: &[Row]) -> bool {
+        let is_its_part =
+            |it: &Row| it.kind == RowKind::Part && self.people.area.holds(&it.people.area);
+        self.kind == RowKind::Rest && !all.iter().any(is_its_part)
+    }
+
     pub fn lacks_population(&self) -> bool {
         lacks_population(&self.people, &self.toll)
     }
@@ -71,10 +78,6 @@ impl Reporter<'_> {
                 own.iter_mut()
                     .filter(|row| is_yearly(row))
                     .for_each(|row| row.trend = trend_of(row, &trends));
-            }
-            let is_divided = own.len() > 1 || question.by.is_none();
-            if !is_divided && own.iter().any(|whole| whole.toll.is_known()) {
-                bail!(question.no_parts(&key.stratum.area));
             }
             rows.extend(own);
         }
@@ -123,7 +126,7 @@ impl Reporter<'_> {
         let known: Vec<&Toll> = rows.iter().filter_map(|row| row.toll.if_known()).collect();
         let rest = whole.toll.less(&known);
         let has_rest = rest.deaths.abs() >= 0.5 || rest.expected.expected.abs() >= 0.5;
-        if has_rest && !rows.is_empty() && whole.toll.is_known() {
+        if has_rest && question.by.is_some() && whole.toll.is_known() {
             rows.push(Row { kind: RowKind::Rest, toll: rest, ..whole.clone() });
         }
         rows.push(whole);

@@ -165,13 +165,4 @@ impl Question {
             self.areas.iter().flat_map(|part| self.areas.iter().map(move |whole| (part, whole)));
         pairs.find(|(part, whole)| holds(whole, part))
     }
-
-    pub(super) fn no_parts(&self, area: &Area) -> String {
-        let by = self.by.and_then(|it| clap::ValueEnum::to_possible_value(&it));
-        format!(
-            "no source has both the deaths of {area} by {} and their baselines in that span; the view `fits` \
-             shows what is fitted",
-            by.as_ref().map_or("part", |it| it.get_name())
-        )
-    }
 }

@@ -78,6 +78,9 @@ fn kind(kind: RowKind) -> &'static str {
 
 /// A total names the areas that lack some days, whose own rows say which.
 fn missing(row: &Row, all: &[Row]) -> String {
+    if row.is_undivided(all) {
+        return "parts".to_owned();
+    }
     if !matches!(row.kind, RowKind::Total | RowKind::TotalPart)
         || row.toll.days as usize == row.toll.dates.len()
     {

@@ -1,5 +1,7 @@
 //! An answer for people: a sentence, a small table, and what to bear in mind.
 
+use clap::ValueEnum;
+
 use super::{Against, By, Question, Row, RowKind};
 use crate::models::totals::{Reporting, Toll};
 use crate::report::Reporter;
@@ -20,7 +22,10 @@ impl Reporter<'_> {
             };
             Some(sentence(words, areas, &row.toll, question.against))
         });
-        let notes = self.notes(question, rows).into_iter().map(|note| wrap(&note) + "\n");
+        let notes = self
+            .notes(question, rows)
+            .into_iter()
+            .map(|note| format!("- {}\n", wrap(&note).replace('\n', "\n  ")));
         format!(
             "{}\n\n{}\n{}",
             wrap(&paragraph(sentences)),
@@ -45,6 +50,16 @@ impl Reporter<'_> {
             let days = omissions(words, row.toll.left_out.iter())?;
             Some(say!(words, "excess-left-out", who = &row.people, days))
         });
+        let undivided = rows.iter().filter(|row| row.is_undivided(rows));
+        let by = question.by.and_then(|by| by.to_possible_value());
+        let undivided = undivided.map(|row| {
+            Some(say!(
+                words,
+                "excess-undivided",
+                area = &row.people.area,
+                by = by.as_ref()?.get_name()
+            ))
+        });
         let mut sources: Vec<_> = rows.iter().flat_map(|row| &row.sources).collect();
         sources.sort();
         sources.dedup();
@@ -58,7 +73,9 @@ impl Reporter<'_> {
                 .then(|| say!(words, "excess-lower-bound")),
             any(|it| it.toll.share_reported < 1.0).then(|| say!(words, "excess-pooled")),
             any(|it| it.toll.is_prorated).then(|| say!(words, "excess-prorated")),
-            any(|it| it.kind == RowKind::Rest).then(|| say!(words, "excess-rest-note")),
+            rows.iter()
+                .any(|it| it.kind == RowKind::Rest && !it.is_undivided(rows))
+                .then(|| say!(words, "excess-rest-note")),
             (question.against == Against::PrePandemic).then(|| say!(words, "excess-trend-note")),
             any(Row::lacks_population).then(|| say!(words, "no-population")),
             any(|it| it.trend.is_some()).then(|| say!(words, "two-baselines")),
@@ -69,7 +86,7 @@ impl Reporter<'_> {
                 model
             )),
         ];
-        lacking.chain(general).flatten().collect()
+        undivided.chain(lacking).chain(general).flatten().collect()
     }
 }
 
@@ -96,7 +113,11 @@ fn sentence(words: &Words, areas: Phrase, toll: &Toll, against: Against) -> Stri
     };
     let counted = toll.counted().unwrap_or(toll.dates);
     if toll.is_known() {
-        return figures(words.of(counted));
+        let has_gaps = (toll.days as usize) < counted.len();
+        return paragraph([
+            Some(figures(words.of(counted))),
+            has_gaps.then(|| say!(words, "excess-gaps")),
+        ]);
     }
     let unknown = say!(
         words,
@@ -168,7 +189,21 @@ fn label(words: &Words, question: &Question, row: &Row) -> String {
         (RowKind::Total, _) => say!(words, "surge-together"),
         (RowKind::Rest, _) => format!("  {}", say!(words, "excess-rest")),
         (_, Some(By::Region)) => format!("  {}", words.name(&row.people.area)),
-        (_, Some(By::Year)) => format!("  {}", row.year().unwrap_or_default()),
+        (_, Some(By::Year)) => {
+            let year = row.year().unwrap_or_default();
+            match row
+                .toll
+                .if_known()
+                .and_then(Toll::counted)
+                .filter(|it| it.last < row.toll.dates.last)
+            {
+                Some(days) => format!(
+                    "  {year} {}",
+                    say!(words, "to-day", day = words.day_and_month(days.last))
+                ),
+                None => format!("  {year}"),
+            }
+        }
         _ => format!("  {}", words.of(&row.people).form("people")),
     }
 }

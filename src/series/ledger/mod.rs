@@ -105,13 +105,12 @@ impl<P: CalendarPeriod> Ledger<P> {
         Some(DaySpan { last: dates.last.max(self.newest_day().unwrap_or(dates.last)), ..dates })
     }
 
-    /// Whether the running totals of a year's fit are its running sums: they stop at a gap, and know
-    /// nothing of late reports.
-    pub fn agrees_with_fit(&self, year: Span<P>) -> bool {
-        let published = year.periods().take_while(|at| Some(*at) <= self.known.newest_period());
-        published.map(|period| self.whole_entry(period)).all(|entry| {
-            entry.is_ok_and(|it| it.reporting == Reporting::Complete && it.late_reports == 0.0)
-        })
+    /// The first period from which the running totals of a year's fit are not its running sums: they
+    /// stop at a gap, and know nothing of late reports.
+    pub fn parts_from_fit(&self, year: Span<P>) -> Option<P> {
+        let is_plain = |it: Entry| it.reporting == Reporting::Complete && it.late_reports == 0.0;
+        let mut published = year.periods().take_while(|at| Some(*at) <= self.known.newest_period());
+        published.find(|period| !self.whole_entry(*period).is_ok_and(is_plain))
     }
 
     /// The newest period that counts in a sum.
@@ -137,10 +136,10 @@ impl<P: CalendarPeriod> Ledger<P> {
             };
             match self.newest_day().filter(is_unfinished) {
                 Some(day) => {
-                    tally.add(period, DaySpan { last: day, ..days });
-                    tally.add(period, DaySpan { first: day.plus(1), ..days });
+                    tally.add(period, own, DaySpan { last: day, ..days });
+                    tally.add(period, own, DaySpan { first: day.plus(1), ..days });
                 }
-                None => tally.add(period, days),
+                None => tally.add(period, own, days),
             }
         }
         tally.toll()
@@ -150,8 +149,8 @@ impl<P: CalendarPeriod> Ledger<P> {
     pub fn running_sums(&self, periods: Span<P>) -> Vec<(P, Toll)> {
         let mut tally = Tally::new(self, self.dates_of(periods).first);
         let so_far = |period| {
-            let before = tally.toll.days;
-            tally.add(period, self.known.window(period).dates());
+            let (before, own) = (tally.toll.days, self.known.window(period).dates());
+            tally.add(period, own, own);
             (tally.toll.days > before).then(|| (period, tally.toll()))
         };
         periods.periods().filter_map(so_far).collect()
@@ -162,14 +161,14 @@ impl<P: CalendarPeriod> Ledger<P> {
     }
 
     fn whole_entry(&self, period: P) -> Result<Entry, Omission> {
-        self.entry(period, self.known.window(period).dates())
+        let own = self.known.window(period).dates();
+        self.entry(period, own, own)
     }
 
-    /// Some `days` of one period. They have their own counts if the source has daily ones, and
+    /// Some `days` of one period's `own`. They have their own counts if the source has daily ones, and
     /// otherwise an even share of the period's.
-    fn entry(&self, period: P, days: DaySpan) -> Result<Entry, Omission> {
-        let known = &self.known;
-        let share = days.len() as f64 / known.window(period).dates().len() as f64;
+    fn entry(&self, period: P, own: DaySpan, days: DaySpan) -> Result<Entry, Omission> {
+        let (known, share) = (&self.known, days.len() as f64 / own.len() as f64);
         let (count, is_awaited) = (known.counts.get(&period), Some(period) > known.newest_period());
         if count.is_some_and(|it| it.suspect) {
             return Err(Omission::Suspect);
@@ -277,10 +276,10 @@ impl<'a, P: CalendarPeriod> Tally<'a, P> {
         }
     }
 
-    fn add(&mut self, period: P, days: DaySpan) {
+    fn add(&mut self, period: P, own: DaySpan, days: DaySpan) {
         let toll = &mut self.toll;
         toll.dates.last = days.last;
-        let entry = match self.ledger.entry(period, days) {
+        let entry = match self.ledger.entry(period, own, days) {
             Ok(entry) => entry,
             Err(why) => return toll.leave_out(days, why),
         };

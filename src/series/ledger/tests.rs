@@ -118,7 +118,7 @@ fn a_sum_goes_on_past_a_gap_and_says_what_it_leaves_out() {
          2025-03-24..2025-03-30 awaited"
     );
     assert!(toll.is_known() && !sum(&ledger, "2025-W01..2025-W17").is_known());
-    assert!(!ledger.agrees_with_fit(week("2025-W01").whole_year()));
+    assert_eq!(ledger.parts_from_fit(week("2025-W01").whole_year()), Some(week("2025-W01")));
     let running = ledger.running_sums("2025-W01..2025-W13".parse().unwrap());
     assert_eq!(running.last().unwrap().1, sum(&ledger, "2025-W01..2025-W11"));
 }

@@ -37,7 +37,7 @@ type FittedWeeks = BTreeMap<Week, FittedPeriod>;
 impl FigureTables<'_> {
     /// One that is not stored, or has no such model, is empty, and its sums say why.
     pub fn ledger(&self, key: &SeriesKey, summing: Summing<'_>) -> Result<Ledger> {
-        let (known, mut fitted) = self.for_sums(key, summing, Models::UsualAnd(summing.model))?;
+        let (known, mut fitted) = self.for_sums(key, summing, false)?;
         let model = summing.model.unwrap_or(known.usual_model()).to_owned();
         Ok(Ledger::new(known, &model, fitted.remove(&model).unwrap_or_default()))
     }
@@ -45,7 +45,7 @@ impl FigureTables<'_> {
     /// The whole record, beside each model that is fitted by the year.
     pub fn ledgers(&self, key: &SeriesKey, config: &Config) -> Result<Vec<Ledger>> {
         let summing = Summing { config, model: None, since: None, today: None };
-        let (known, fitted) = self.for_sums(key, summing, Models::All)?;
+        let (known, fitted) = self.for_sums(key, summing, true)?;
         let ledger = |(model, weeks): (String, _)| Ledger::new(known.clone(), &model, weeks);
         Ok(fitted.into_iter().map(ledger).collect())
     }
@@ -106,19 +106,16 @@ impl FigureTables<'_> {
         &self,
         key: &SeriesKey,
         Summing { config, model, since, today }: Summing<'_>,
-        models: Models<'_>,
+        every_model: bool,
     ) -> Result<(Rc<KnownSeries>, BTreeMap<String, FittedWeeks>)> {
         // A publisher's week may begin in the calendar's week before, and days borrow from that.
         let since = since.map(|week| week - 2);
-        let reach = since.map_or(Reach::Whole, Reach::Since);
+        let (reach, models) = (since.map_or(Reach::Whole, Reach::Since), Models::UsualAnd(model));
         let mut known = self.known_series(key, config, Extent { reach, models, today })?;
         let Some(id) = self.find_series(key, Measure::Deaths, Grain::Week)? else {
             return Ok((Rc::new(known), BTreeMap::new()));
         };
-        let wanted = match models {
-            Models::All => None,
-            Models::UsualAnd(_) => Some(model.unwrap_or(known.usual_model()).to_owned()),
-        };
+        let wanted = (!every_model).then(|| model.unwrap_or(known.usual_model()).to_owned());
         let fitted = self.fitted_weeks(id, wanted.as_deref(), since, &mut known)?;
         let daily = self.find_series(key, Measure::Deaths, Grain::Day)?;
         let first_fitted = fitted.values().filter_map(|weeks| weeks.keys().next()).min();
@@ -131,8 +128,8 @@ impl FigureTables<'_> {
         Ok((Rc::new(known), fitted))
     }
 
-    /// By model, every week of the yearly fits from `since` on. The pool, and a joint model's sums,
-    /// have results and no counts of their own: `known` is then given those that were scored.
+    /// By model, every week of the yearly fits from `since` on. `known` is given the baselines that it
+    /// lacks. The pool, and a joint model's sums, have no counts of their own, and get those that were scored.
     fn fitted_weeks(
         &self,
         series: SeriesId,
@@ -154,12 +151,16 @@ impl FigureTables<'_> {
             |row| {
                 let (model, week): (String, Week) = (row.get(0)?, row.get(1)?);
                 let Some(expected) = total(row, 4)? else { return Ok(()) };
-                if let Some(deaths) = row.get::<_, Option<f64>>(2)?.filter(|_| is_derived) {
-                    known.counts.insert(week, Count::of(deaths));
-                    let (interval, plain) =
-                        (expected.interval, Expectation::new(expected.expected, None));
+                let scored_against: Option<f64> = row.get(2)?;
+                known
+                    .counts
+                    .extend(scored_against.filter(|_| is_derived).map(|it| (week, Count::of(it))));
+                if known.counts.get(&week).is_some_and(|it| Some(it.observed) == scored_against) {
+                    let plain = Expectation::new(expected.expected, None);
                     let baseline = known.baselines.entry(model.clone()).or_default();
-                    baseline.insert(week, Expectation { interval, ..plain });
+                    baseline
+                        .entry(week)
+                        .or_insert(Expectation { interval: expected.interval, ..plain });
                 }
                 let fitted = FittedPeriod {
                     expected,

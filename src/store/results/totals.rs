@@ -4,7 +4,7 @@ use anyhow::Result;
 use rusqlite::params;
 
 use super::ResultTables;
-use crate::domain::{Area, Period, SourceId, Stratum, Week};
+use crate::domain::{Area, Period, SourceId, Stratum, Week, WeekSpan};
 use crate::models::totals::{Member, Standardised, Toll, Years};
 use crate::store::SeriesId;
 
@@ -24,11 +24,14 @@ pub struct StandardisedYear {
     pub excess: f64,
 }
 
-/// The kinds of span in the view `cumulative_excess`.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum RunningSpan {
-    Year,
-    Season,
+/// A year or a season of the view `cumulative_excess`.
+#[derive(Debug, Clone, Copy)]
+pub struct RunningSpan {
+    /// As the view spells it.
+    pub period: &'static str,
+    pub weeks: WeekSpan,
+    /// From this week on, a year's sums take the place of its fit's own running totals.
+    pub sums_from: Week,
 }
 
 impl ResultTables<'_> {
@@ -66,18 +69,16 @@ impl ResultTables<'_> {
         self.store.execute(sql, values).map(drop)
     }
 
-    /// The sums from `first` to each later week of a year or a season. A year's take the place of its
-    /// fit's own running totals, even if there are none.
+    /// The sums from the span's first week to later ones.
     pub fn add_running_sums(
         &self,
         (series, model): (SeriesId, &str),
-        (span, first): (RunningSpan, Week),
+        span: RunningSpan,
         sums: &[(Week, Toll)],
     ) -> Result<()> {
-        let span = if span == RunningSpan::Year { "year" } else { "season" };
         self.store.execute(
-            "INSERT INTO running_span (series_id, model, period, first_week) VALUES (?1, ?2, ?3, ?4)",
-            params![series, model, span, first],
+            "INSERT INTO running_span VALUES (NULL, ?1, ?2, ?3, ?4, ?5)",
+            params![series, model, span.period, span.weeks.first, span.sums_from],
         )?;
         let id = self.store.db.last_insert_rowid();
         let sql = "INSERT INTO running_sum VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10)";
