@@ -65,7 +65,9 @@ pub struct Covered {
 pub fn normalise_reading(reading: Reading) -> Result<Normalised> {
     let gazetteer = reading.conventions.sums_parents.then(|| reading.gazetteer.clone());
     let (mut series, _) = normalise_with_notes(reading)?;
-    gazetteer.inspect(|gazetteer| add_parents(&mut series, gazetteer));
+    if let Some(gazetteer) = gazetteer {
+        add_parents(&mut series, &gazetteer);
+    }
     Ok(series)
 }
 

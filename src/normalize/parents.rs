@@ -5,14 +5,19 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::sums::sum;
 use super::{Covered, Normalised, Point, Subject};
 use crate::domain::{Area, AreaTree, Gazetteer, Grain, Measure, Stratum};
+use crate::sources::table::some_of;
 
 /// A published total is continued by the sum of its parts only if the two differed by no more than
 /// this share in the last periods that both have. Otherwise the series would take a step.
 const MOST_DIFFERENCE: f64 = 0.01;
 const PERIODS_COMPARED: usize = 8;
+/// A part that lacks more periods than this is not merely late.
+const LONG_GAP: usize = 13;
 
 /// Adds the series of each area whose parts are all there, from the smallest areas upwards.
-pub fn add_parents(series: &mut Normalised, gazetteer: &Gazetteer) {
+/// Returns a note for the user if some part leaves a sum with long gaps, which show no cause.
+pub fn add_parents(series: &mut Normalised, gazetteer: &Gazetteer) -> Option<String> {
+    let mut short = BTreeSet::new();
     let mut kinds: BTreeMap<Area, BTreeSet<(Measure, Grain, Stratum)>> = BTreeMap::new();
     for Subject { measure, grain, stratum } in series.keys() {
         let of_area = kinds.entry(stratum.area.clone()).or_default();
@@ -35,6 +40,19 @@ pub fn add_parents(series: &mut Normalised, gazetteer: &Gazetteer) {
             let Some(parts) = parts.collect::<Option<Vec<_>>>() else { continue };
             let unplaced = division.unplaced.iter().filter_map(|area| series.get(&of(area)));
             let Some(total) = total(&parts, &unplaced.collect::<Vec<_>>()) else { continue };
+            let is_shown = division.is_assumed && measure == Measure::Deaths && people.is_total();
+            if is_shown && !series.contains_key(&of(&division.whole)) {
+                let longest = parts.iter().map(|it| it.points.len()).max().unwrap_or(0);
+                let lacks = |part: &Covered| part.points.len() + LONG_GAP < longest;
+                short.extend(
+                    division
+                        .parts
+                        .iter()
+                        .zip(&parts)
+                        .filter(|it| lacks(it.1))
+                        .map(|it| it.0.clone()),
+                );
+            }
             match series.get_mut(&of(&division.whole)) {
                 Some(published) => continue_with(published, total),
                 None => drop(series.insert(of(&division.whole), total)),
@@ -42,6 +60,13 @@ pub fn add_parents(series: &mut Normalised, gazetteer: &Gazetteer) {
             kinds.entry(division.whole.clone()).or_default().insert((measure, grain, people));
         }
     }
+    (!short.is_empty()).then(|| {
+        format!(
+            "these have far fewer figures than the areas beside them, and their parents are summed \
+             only where they have one: {}. If one did not exist then, give it rows of 0",
+            some_of(&short, 3)
+        )
+    })
 }
 
 fn total(parts: &[&Covered], unplaced: &[&Covered]) -> Option<Covered> {
@@ -77,9 +102,8 @@ mod tests {
     use crate::normalize::normalise_reading;
     use crate::sources::Reading;
 
-    /// Takes and gives series as `AREA 1 2 -`, where `-` is a blank week.
-    fn summed(rows: &[&str], whole: &str) -> String {
-        let week = |index: i32| Period::Week(Week::new(2020, 1).unwrap() + index);
+    /// Series are written as `AREA 1 2 -`, where `-` is a blank week.
+    fn reading(rows: &[&str]) -> Reading {
         let mut observations = Vec::new();
         for row in rows {
             let (area, cells) = row.split_once(' ').unwrap();
@@ -88,7 +112,15 @@ mod tests {
                 Observation::new(Measure::Deaths, stratum.clone(), week(index), cell.parse().ok())
             }));
         }
-        let mut reading = Reading::new("test", observations);
+        Reading::new("test", observations)
+    }
+
+    fn week(index: i32) -> Period {
+        Period::Week(Week::new(2020, 1).unwrap() + index)
+    }
+
+    fn summed(rows: &[&str], whole: &str) -> String {
+        let mut reading = reading(rows);
         reading.conventions.sums_parents = true;
         let series = normalise_reading(reading).unwrap();
         let Some((_, found)) = series.iter().find(|(it, _)| it.stratum.area.code() == whole) else {
@@ -106,6 +138,13 @@ mod tests {
     fn a_week_that_only_some_have_filled_has_no_total() {
         let rows = ["BE211 1 1", "BE212 2 2", "BE213 4 -"];
         assert_eq!(summed(&rows, "BE21"), "7 -");
+    }
+
+    #[test]
+    fn a_mistyped_name_that_leaves_its_parent_without_figures_is_named() {
+        let long = format!("CH-BE{}", " 5".repeat(20));
+        let mut series = normalise_reading(reading(&[&long, "CH-EB 5"])).unwrap();
+        assert!(add_parents(&mut series, &Gazetteer::default()).unwrap().contains("one: CH-EB."));
     }
 
     #[test]

@@ -122,7 +122,7 @@ impl<'a> Reader<'a> {
             })?;
             let mut whole = whole.context("the file holds no figures")?;
             if sums_parents {
-                add_parents(&mut whole.series, &whole.gazetteer);
+                whole.notes.extend(add_parents(&mut whole.series, &whole.gazetteer));
             }
             Ok(whole)
         })

@@ -59,6 +59,11 @@ impl<'a> AreaReader<'a> {
         Self { layout, spellings, whole }
     }
 
+    /// The one spelling of a name that the reader was given.
+    pub fn spelling(&self, cell: Cell) -> &str {
+        self.spellings.get(&spelling_key(cell.text())).map_or("", String::as_str)
+    }
+
     pub fn read(&self, cell: Cell) -> Result<Area> {
         if let Some(area) = declared(&self.layout.areas, cell) {
             return Ok(area);
@@ -69,7 +74,7 @@ impl<'a> AreaReader<'a> {
         if is_total(cell, self.layout) {
             return Ok(self.whole.clone());
         }
-        let name = self.spellings.get(&spelling_key(cell.text())).cloned().unwrap_or_default();
+        let name = self.spelling(cell).to_owned();
         let name = match &self.layout.country {
             Some(country)
                 if name.eq_ignore_ascii_case(country.name()) || name == country.code() =>

@@ -32,9 +32,8 @@ pub fn read<'a>(
     layout: &TableLayout,
     notes: &mut Notes,
 ) -> Result<Vec<PeopleGroup>> {
-    let places =
-        |record: &TableRecord<'a>| [TableField::Area, TableField::Parent].map(|it| record.get(it));
-    let names = distinct(records.iter().flat_map(places).flatten());
+    let labels = |field| distinct(records.iter().filter_map(|record| record.get(field)));
+    let names = [TableField::Area, TableField::Parent, TableField::Country].map(labels).concat();
     let area_reader = AreaReader::new(&names, layout);
     let is_spanish = is_spanish(columns, layout, notes);
     let mut areas = remembering(|cell| area_reader.read(cell));

@@ -12,7 +12,7 @@ use super::labels::{declared, is_total};
 use super::notes::{Notes, some_of};
 use crate::config::TableLayout;
 use crate::domain::{Area, AreaTree, Gazetteer};
-use crate::formats::{Cell, setting};
+use crate::formats::{Cell, setting, setting_for};
 use crate::sources::Reading;
 use crate::sources::support::words;
 
@@ -105,8 +105,9 @@ fn whereabouts(
     // `NA` is Namibia here, and no mark for what is missing.
     let country = record.get(TableField::Country).filter(|it| names_one(it) || it.text() == "NA");
     let country = country.map(|cell| {
-        let known = declared(&layout.areas, cell).or_else(|| known_by(cell.text()));
-        known.or_else(|| cell.text().parse().ok()).ok_or_else(|| cell.expected("a country"))
+        let name = reader.spelling(cell);
+        let known = declared(&layout.areas, cell).or_else(|| known_by(name.trim_end_matches('.')));
+        known.or_else(|| name.parse().ok()).ok_or_else(|| cell.expected("a country"))
     });
     let country = country.transpose()?.or(layout.country.clone());
     let is_a_total = record.get(TableField::Area).is_some_and(|cell| is_total(cell, layout));
@@ -259,6 +260,16 @@ fn gazetteer(all: &[Whereabouts], notes: &mut Notes) -> Result<Gazetteer> {
         notes.warn(format_args!(
             "these have no parent, and count in no sum: {}",
             some_of(astray, 3)
+        ));
+    }
+    let countries = all.iter().filter_map(|it| it.country.as_ref());
+    let unknown: BTreeSet<&Area> = countries.filter(|it| !it.is_official()).collect();
+    if let Some(first) = unknown.first() {
+        notes.warn(format_args!(
+            "these are no known countries, and are taken for areas of your own: {}. To say which \
+             country one is, set for example {}",
+            some_of(&unknown, 3),
+            setting_for("areas", first.code(), "BE")
         ));
     }
     if !overruled.is_empty() {

@@ -126,3 +126,12 @@ fn a_total_that_lacks_a_part_is_explained() {
     let warnings = read("area", "BE211,1;BE212,2", "").unwrap().warnings;
     assert_eq!(warnings, ["no total is formed where a part is not in the table: BE21 lacks BE213"]);
 }
+
+#[test]
+fn a_country_may_be_spelt_untidily_and_an_unknown_one_is_named() {
+    let rows = "Ghent,Belgium.,1;Mons,BELGIUM,2";
+    assert_eq!(tree("area,country", rows, ""), "BE 3, Ghent<BE 1, Mons<BE 2");
+    let rows = "Ghent,Belgie,1;Mons,Belgie,2";
+    assert!(read("area,country", rows, "").unwrap().warnings[0].contains("your own: Belgie"));
+    assert_eq!(tree("area,country", rows, "areas.Belgie = 'BE'"), "BE 3, Ghent<BE 1, Mons<BE 2");
+}
