@@ -28,7 +28,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use anyhow::{Result, anyhow};
 use url::Url;
 
-pub use as_of::as_of;
+pub use as_of::{as_of, datasets_of};
 pub use errand::run_errand;
 pub use estimate::causes::stored_place;
 pub use estimate::inputs::{Input, load_inputs};
@@ -109,6 +109,7 @@ stages! {
     CheckingFits = "checking the fits" => estimate::faults::STAGE,
     Pooling = "pooling Europe" => estimate::pool::STAGE,
     AddingUp = "adding up years" => estimate::years::STAGE,
+    MakingLifeTables = "making life tables" => estimate::life_tables::STAGE,
     Judging = "judging" => notify::alerts::STAGE,
     Auditing = "auditing" => notify::audit::STAGE,
     LookingAhead = "looking ahead" => notify::outlook::STAGE,

@@ -60,11 +60,7 @@ pub struct Contrast {
 impl Shares {
     /// For each year up to that of the region's newest count. Each is learned
     /// from earlier years only.
-    pub fn learn(
-        region: &Timeline<Week>,
-        whole: &Timeline<Week>,
-        exclusions: &Exclusions,
-    ) -> Self {
+    pub fn learn(region: &Timeline<Week>, whole: &Timeline<Week>, exclusions: &Exclusions) -> Self {
         let pair = |(week, own)| Some((week, own, whole.get(week)?));
         let past = region.iter().filter(|(week, _)| !exclusions.contains(*week)).filter_map(pair);
         let past: Vec<(Week, f64, f64)> = past.collect();
@@ -104,7 +100,8 @@ impl Share {
         });
         // Poisson noise is symmetric on the scale of the count to the power 2/3.
         let reach = 2.0 / 3.0 * Z_95 * (1.0 - of_whole).max(0.0) * scatter[0] / mean.sqrt();
-        let (below, above) = (1.0 - (1.0 - reach).max(0.0).powf(1.5), (1.0 + reach).powf(1.5) - 1.0);
+        let (below, above) =
+            (1.0 - (1.0 - reach).max(0.0).powf(1.5), (1.0 + reach).powf(1.5) - 1.0);
         Some(Self { of_whole, below, above, scatter })
     }
 
@@ -116,6 +113,13 @@ impl Share {
         let upper = expected + reach(self.above, interval.upper - expected);
         let share = self.of_whole;
         (share * expected, Interval { lower: share * lower, upper: share * upper })
+    }
+
+    /// The same share, for sums of so many weeks. Their noise averages out, but the share's own
+    /// error does not: it is taken to be that of one year's counts.
+    pub fn over(&self, weeks: u32) -> Self {
+        let narrowing = (1.0 / f64::from(weeks) + 1.0 / Week::PER_YEAR).sqrt().min(1.0);
+        Self { below: narrowing * self.below, above: narrowing * self.above, ..*self }
     }
 
     /// `weeks` gives the region's tally and the rest's, back from the week in question for as long

@@ -17,12 +17,12 @@ fn installation(format: u32) -> Sandbox {
 
 #[test]
 fn an_upgrade_keeps_everything_and_sends_nothing_again() {
-    keeps_everything(installation(5), 1, 1);
-    keeps_everything(installation(13), 2, 3);
-    keeps_everything(installation(18), 2, 3);
+    keeps_everything(installation(5), 1, 1, 1);
+    keeps_everything(installation(13), 2, 3, 1);
+    keeps_everything(installation(18), 2, 3, 3);
 }
 
-fn keeps_everything(sandbox: Sandbox, episodes: usize, alerts_sent: usize) {
+fn keeps_everything(sandbox: Sandbox, episodes: usize, alerts_sent: usize, to_operator: usize) {
     // Queries in the released columns, each with the number of rows that the release gives.
     let kept = [
         (
@@ -43,7 +43,7 @@ fn keeps_everything(sandbox: Sandbox, episodes: usize, alerts_sent: usize) {
         ("SELECT silence_id, selector, until, reason, lifted_at FROM silences", 1),
         (
             "SELECT message_id, kind, recipient, subject FROM messages ORDER BY queued_at",
-            alerts_sent + 1,
+            alerts_sent + to_operator,
         ),
     ];
     let before = kept.map(|(query, _)| sandbox.rows(query));

@@ -8,8 +8,8 @@ use serde::{Deserialize, Serialize};
 
 use super::inputs::{Input, load_inputs};
 use super::plan::{self, PlannedFit};
-use super::{analysis, shares};
 use super::workers::{Calculation, Workers};
+use super::{analysis, shares};
 use crate::config::Pipeline;
 use crate::cycle::Cycle;
 use crate::cycle::stage::Stage;
@@ -242,7 +242,7 @@ fn records(
             diagnostics: forecast.map(|it| it.diagnostics.clone()).unwrap_or_default(),
             forecast: forecast
                 .filter(|_| keeps_forecast(work.job))
-                .map(|it| PackedForecast::new(it, place.basis))
+                .map(PackedForecast::new)
                 .transpose()?,
             refusal: outcome.err(),
         };

@@ -27,21 +27,24 @@ pub struct Standardised {
 pub fn standardise(groups: &Groups, years: Years) -> Option<Standardised> {
     let usable =
         groups.iter().filter(|((sex, _), total)| *sex == Sex::All && total.population > Some(0.0));
-    let bands = finest_bands(AgeBand::ALL, &usable.map(|((_, band), _)| *band).collect::<Vec<_>>());
-    if bands.len() < 3 || bands.last()?.youngest() < OLDEST_BAND_FROM {
-        return None;
-    }
+    let bands = bands_parting_the_old(&usable.map(|((_, band), _)| *band).collect::<Vec<_>>())?;
     let weighted = |band: &AgeBand| {
         let total = groups.get(&(Sex::All, *band))?;
         let share_of_days = f64::from(total.days) / f64::from(years.days());
         let weight = people(*band) / total.population? / share_of_days;
         (share_of_days >= LEAST_SHARE_OF_DAYS)
-            .then(|| (total.observed * weight, scale(total.expected, weight)))
+            .then(|| (total.deaths * weight, scale(total.expected, weight)))
     };
     let parts: Vec<(f64, Total)> = bands.iter().map(weighted).collect::<Option<_>>()?;
     let (observed, expected) =
         (parts.iter().map(|it| it.0).sum(), add(parts.iter().map(|it| it.1)));
     Some(Standardised { bands, observed, expected })
+}
+
+/// The finest of `bands` that cover all ages, if they are fine enough to allow for age.
+pub fn bands_parting_the_old(bands: &[AgeBand]) -> Option<Vec<AgeBand>> {
+    let bands = finest_bands(AgeBand::ALL, bands);
+    (bands.len() >= 3 && bands.last()?.youngest() >= OLDEST_BAND_FROM).then_some(bands)
 }
 
 /// Within each five years the standard is flat.

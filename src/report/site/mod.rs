@@ -7,6 +7,7 @@ mod area_totals;
 mod feed;
 pub mod file_names;
 mod grid;
+mod life_expectancy;
 mod methods;
 mod overview;
 mod regions;
@@ -84,7 +85,8 @@ impl Reporter<'_> {
         }
         for (area, own @ (key, counts, ..)) in areas.iter().filter(|it| self.has_page(it.0)) {
             let CountryIndex { episodes, .. } = self.country_of(area);
-            let regions = self.regions_in(area).into_iter().filter_map(|it| areas.get(&it.stratum.area));
+            let regions =
+                self.regions_in(area).into_iter().filter_map(|it| areas.get(&it.stratum.area));
             let regions: Vec<_> =
                 regions.map(|(_, counts, age, causes)| (counts, age, causes.is_some())).collect();
             let kin = (areas.contains_key(&area.country()), regions);
@@ -94,7 +96,9 @@ impl Reporter<'_> {
             pages.push(page(&file_names::area_page(area), whole, &(own, kin, episodes)));
         }
         let comparison = self.comparison()?;
-        let inputs = Fingerprint::default().with(&comparison).finish();
+        let inputs = Fingerprint::default()
+            .with(&(&comparison, areas.values().map(|it| &it.1).collect::<Vec<_>>()))
+            .finish();
         pages.push(page("years.html", PageContent::Years(comparison), &inputs));
         pages.push(page("archive.html", PageContent::Archive, &self.archived));
         pages.push(page("feed.xml", PageContent::Feed, &self.episodes));

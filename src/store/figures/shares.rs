@@ -8,8 +8,9 @@ use rusqlite::{OptionalExtension, params};
 use super::FigureTables;
 use super::known_series::{Models, interval};
 use crate::domain::{SourceId, Week, WeekSpan};
+use crate::models::Total;
 use crate::models::regions::{Share, Shares};
-use crate::series::{Estimate, KnownSeries};
+use crate::series::{Estimate, FittedPeriod, KnownSeries};
 use crate::store::SeriesId;
 
 impl FigureTables<'_> {
@@ -62,6 +63,38 @@ impl FigureTables<'_> {
         Ok(weeks.into_iter().collect())
     }
 
+    /// The whole of a region that has a share, and no fit of its own.
+    pub fn whole_shared_by(&self, region: SeriesId) -> Result<Option<SeriesId>> {
+        let sql = "SELECT whole_id FROM region_share WHERE series_id = ?1
+                   AND NOT EXISTS (SELECT 1 FROM fit WHERE series_id = ?1 AND refusal IS NULL)";
+        Ok(self.store.db.prepare_cached(sql)?.query_row([region], |row| row.get(0)).optional()?)
+    }
+
+    /// Turns the weeks of a whole's fit into its region's.
+    pub(super) fn scale_to_region(
+        &self,
+        region: SeriesId,
+        weeks: &mut BTreeMap<Week, FittedPeriod>,
+    ) -> Result<()> {
+        let Some((&first, &last)) = weeks.keys().next().zip(weeks.keys().next_back()) else {
+            return Ok(());
+        };
+        let shares = self.shares(region, WeekSpan { first, last })?;
+        let part = |share: &Share, whole: Total| {
+            let (expected, interval) = share.of(whole.expected, whole.interval?);
+            Some(Total { expected, interval: Some(interval) })
+        };
+        let scaled = |(week, whole): (Week, FittedPeriod)| {
+            let share = shares.in_week(week)?;
+            let expected = part(share, whole.expected)?;
+            let running_total =
+                whole.running_total.and_then(|it| part(&share.over(week.number()), it));
+            Some((week, FittedPeriod { expected, running_total, population: None, ..whole }))
+        };
+        *weeks = std::mem::take(weeks).into_iter().filter_map(scaled).collect();
+        Ok(())
+    }
+
     /// If a series is a region with no fit of its own, gives it its share of its whole's baselines.
     pub(super) fn add_share_of_whole(
         &self,
@@ -70,10 +103,7 @@ impl FigureTables<'_> {
         span: WeekSpan,
         models: Models<'_>,
     ) -> Result<()> {
-        let sql = "SELECT whole_id FROM region_share WHERE series_id = ?1
-                   AND NOT EXISTS (SELECT 1 FROM fit WHERE series_id = ?1 AND refusal IS NULL)";
-        let whole = self.store.db.prepare_cached(sql)?.query_row([region], |row| row.get(0));
-        let Some(whole): Option<SeriesId> = whole.optional()? else { return Ok(()) };
+        let Some(whole) = self.whole_shared_by(region)? else { return Ok(()) };
         let sql = "SELECT DISTINCT model FROM fit WHERE series_id = ?1";
         let mut fitted: Vec<String> = self.store.rows(sql, [whole], |row| row.get(0))?;
         if let Models::UsualAnd(other) = models
