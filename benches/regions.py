@@ -16,7 +16,7 @@ from cycle import Bench, Publishers
 
 SERIES = 1500
 EUROSTAT_ALONE = 'sources = ["eurostat"]\n'
-MEASURES = ("first cycle, s", "processor, s", "memory, MB", "database, MB", "nothing new, s")
+MEASURES = ("first, s", "processor", "memory, MB", "database, MB", "nothing new, s", "processor")
 
 
 def region_table(data: Path) -> bytes:
@@ -55,7 +55,7 @@ def region_table(data: Path) -> bytes:
 def measure(bench: Bench, name: str, settings: str) -> tuple[float, ...]:
     first, idle = bench.cycle(name, settings), bench.cycle(name)
     size = (bench.scratch / name / "graunt-data/graunt.db").stat().st_size
-    return first.seconds, first.processor, first.megabytes, size / 1e6, idle.seconds
+    return first.seconds, first.processor, first.megabytes, size / 1e6, idle.seconds, idle.processor
 
 
 def main() -> None:
@@ -65,7 +65,7 @@ def main() -> None:
     arguments = options.parse_args()
     publishers, table = Publishers(arguments.data), region_table(arguments.data)
     # The table's newest weeks are news on this day, so that they are judged too.
-    publishers.options.as_of = publishers.environment["GRAUNT_NOW"] = "2025-07-01"
+    publishers.environment["GRAUNT_NOW"] = "2025-07-01"
     settings = f"{EUROSTAT_ALONE}areas = {arguments.areas}\n"
     print("regions", *MEASURES, sep="\t")
     # A table with a single region stands for none, since a missing file would be a trouble.

@@ -1,4 +1,5 @@
--- Areas form a tree. The program fills the new columns of `area` when it opens the database.
+-- Areas form a tree. The program fills the new columns of `area` after migrating, and
+-- whenever a release is read. The table may list areas that have no series.
 
 ALTER TABLE area ADD COLUMN parent TEXT;
 ALTER TABLE area ADD COLUMN nuts TEXT;

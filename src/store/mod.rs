@@ -83,10 +83,14 @@ impl Store {
             // Before anything is written, so that a newer database is left untouched.
             migrate::refuse_newer(&db)?;
             db.execute_batch("PRAGMA journal_mode = WAL; PRAGMA journal_size_limit = 33554432")?;
+            let is_upgraded = !migrate::is_current(&db)?;
             migrate::upgrade(&db, dir)?;
             db.execute_batch(LARGE_CACHE)?;
             let store = Self { known_pages: compaction::pages(&db)?.into(), db, writer_lock };
-            store.intake().place_areas()?;
+            if is_upgraded {
+                store.intake().place_areas()?;
+            }
+            store.intake().adopt_areas()?;
             Ok(store)
         };
         open().with_context(|| format!("cannot open {}", dir.database().display()))
@@ -109,7 +113,7 @@ impl Store {
             }
             db.execute_batch(LARGE_CACHE)?;
             let store = Self { known_pages: compaction::pages(&db)?.into(), db, writer_lock: None };
-            store.intake().gazetteer()?.adopt(&[]);
+            store.intake().adopt_areas()?;
             Ok(store)
         };
         open().with_context(|| format!("cannot open {}", path.display()))

@@ -46,6 +46,11 @@ impl Gazetteer {
         self.names.is_empty() && self.parents.is_empty()
     }
 
+    /// Those that it names or places, some of them twice.
+    pub fn areas(&self) -> impl Iterator<Item = &Area> {
+        self.names.keys().chain(self.parents.keys())
+    }
+
     /// A name that is built in stays.
     pub fn name(&mut self, area: Area, name: &str) {
         if !area.is_known() && !name.is_empty() {

@@ -23,7 +23,7 @@ impl IntakeTables<'_> {
     }
 
     /// That of all stored releases. Sources go by name, so that two do not take turns to stand.
-    pub(in crate::store) fn gazetteer(&self) -> Result<Gazetteer> {
+    fn gazetteer(&self) -> Result<Gazetteer> {
         let sql = "SELECT places FROM gazetteer g JOIN (
                        SELECT gazetteer_id, max(source || ' ' || released_at || printf('%020d', id)) AS rank
                        FROM raw_release WHERE state = 'stored' GROUP BY 1) ON g.id = gazetteer_id
@@ -35,11 +35,33 @@ impl IntakeTables<'_> {
         Ok(all)
     }
 
-    /// Has this process, and the database, name and place each area as the stored releases do.
+    /// Has this process, and the table `area`, name and place each area as the stored releases do.
     pub fn place_areas(&self) -> Result<()> {
-        let areas: Vec<Area> = self.store.rows("SELECT code FROM area", [], |row| row.get(0))?;
-        self.gazetteer()?.adopt(&areas);
-        self.store.transaction(|| areas.iter().try_for_each(|area| self.describe(area)))
+        self.store.transaction(|| {
+            let gazetteer = self.gazetteer()?;
+            let add = "INSERT OR IGNORE INTO area (code, name, country) VALUES (?1, ?1, ?1)";
+            gazetteer.areas().try_for_each(|area| self.store.execute(add, [area]).map(drop))?;
+            let areas: Vec<Area> =
+                self.store.rows("SELECT code FROM area", [], |row| row.get(0))?;
+            gazetteer.adopt(&areas);
+            areas.iter().try_for_each(|area| self.describe(area))
+        })
+    }
+
+    /// Has this process name and place each area as the table `area` does.
+    pub(in crate::store) fn adopt_areas(&self) -> Result<()> {
+        let mut gazetteer = Gazetteer::default();
+        let sql = "SELECT code, nullif(name, code), parent FROM area";
+        let areas: Vec<(Area, Option<String>, Option<Area>)> =
+            self.store.rows(sql, [], |row| row.try_into())?;
+        for (area, name, parent) in areas {
+            gazetteer.name(area.clone(), &name.unwrap_or_default());
+            if let Some(parent) = parent {
+                gazetteer.place(area, parent);
+            }
+        }
+        gazetteer.adopt(&[]);
+        Ok(())
     }
 
     fn describe(&self, area: &Area) -> Result<()> {
