@@ -105,13 +105,25 @@ impl<'a> Audience<'a> {
                 && (!told.alert.withdrawn || self.in_same_week(told.alert, lowest).is_some())
         };
         let told = heard.iter().flat_map(|&heard| heard.told().filter(move |it| counts(heard, it)));
-        Knowledge::new(self.country, heard.map(|it| it.level_from.level), told.copied(), coming)
+        Knowledge::new(
+            self.country,
+            &self.recipient.areas,
+            heard.map(|it| it.level_from.level),
+            told.copied(),
+            coming,
+        )
     }
 
     /// All that they have heard, also before a reopening.
     pub fn knowledge_of_all_waves(&self, heard: Option<&Heard<'a>>) -> Knowledge<'a> {
         let told = heard.iter().flat_map(|it| it.told()).copied();
-        Knowledge::new(self.country, told.clone().map(|it| it.alert.level).max(), told, &[])
+        Knowledge::new(
+            self.country,
+            &self.recipient.areas,
+            told.clone().map(|it| it.alert.level).max(),
+            told,
+            &[],
+        )
     }
 
     /// The highest audible alert, from some level up, of another's series and week.

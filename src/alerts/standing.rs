@@ -6,14 +6,16 @@ use std::collections::BTreeMap;
 use super::alert::is_whole_country;
 use super::last_notified::ToldCount;
 use super::notice::Change;
-use super::{Alert, CountryEvidence, waves};
-use crate::domain::{Level, Stratum};
+use super::{Alert, CountryEvidence, clusters, waves};
+use crate::domain::{Area, Level, Stratum};
 use crate::series::p_score;
 
 /// A cluster that grows around one of the last so many weeks is the same event,
 const SAME_CLUSTER_WEEKS: i32 = 3;
 /// unless it has this many times the excess.
 const SPREAD: f64 = 3.0;
+/// In percent.
+const FAR_ABOVE_THE_REST: f64 = 50.0;
 
 /// What an alert is to one recipient.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -28,6 +30,8 @@ pub(super) enum Standing {
 /// What a recipient knows of an episode since it last opened.
 pub(super) struct Knowledge<'a> {
     country: &'a CountryEvidence,
+    /// The areas that they follow by name.
+    followed: &'a [Area],
     /// The episode's level, as they were told it.
     level: Option<Level>,
     told: BTreeMap<&'a Stratum, Vec<ToldCount<'a>>>,
@@ -39,11 +43,13 @@ impl<'a> Knowledge<'a> {
     /// `coming` are the alerts that may be told now.
     pub fn new(
         country: &'a CountryEvidence,
+        followed: &'a [Area],
         level: Option<Level>,
         told: impl Iterator<Item = ToldCount<'a>>,
         coming: &[&'a Alert],
     ) -> Self {
-        let mut knowledge = Self { country, level, told: BTreeMap::new(), totals: BTreeMap::new() };
+        let mut knowledge =
+            Self { country, followed, level, told: BTreeMap::new(), totals: BTreeMap::new() };
         for count in told {
             knowledge.told.entry(&count.alert.key().stratum).or_default().push(count);
         }
@@ -78,16 +84,30 @@ impl<'a> Knowledge<'a> {
             self.totals.get(&total).is_some_and(|level| {
                 Some(part.level) <= self.level.max(Some(*level))
                     && (!waves::stands_above(self.country, part, &total)
-                        || (total.area.is_country() && self.trails_a_told_cluster(part)))
+                        || (total.area.is_country() && self.is_one_front_of_a_wave(part, &total)))
             })
         })
     }
 
-    /// As a national wave moves on, each week has some region that stands out. One that is no worse
-    /// than a region of which they have just heard is not worth a message of its own.
-    fn trails_a_told_cluster(&self, alert: &Alert) -> bool {
-        let mut told = self.clusters_around_the_time_of(alert);
-        told.any(|told| p_score(told.deaths, told.expected) >= alert.reading.p_score)
+    /// As a national wave moves on, some region stands out in every week. It may join a message about
+    /// the `nation`, but gets one of its own only if it is the reader's, or far above the rest and
+    /// above the clusters of which they have just heard.
+    fn is_one_front_of_a_wave(&self, alert: &Alert, nation: &Stratum) -> bool {
+        let Some(contrast) = alert.reading.contrast.filter(|_| alert.is_local()) else {
+            return false;
+        };
+        let is_own = |it: &Area| !it.is_country() && clusters::overlap(it, alert.area());
+        let is_raised = self.country.headline(nation).and_then(|known| {
+            let week = known.compare_whole(known.usual_model(), alert.week())?;
+            Some(week.count.likely() > week.expectation.interval?.upper)
+        });
+        let was_told_before = self.of(nation).iter().map(|it| it.alert.week()).max();
+        let mut clusters = self.clusters_around_the_time_of(alert);
+        !self.followed.iter().any(is_own)
+            && is_raised == Some(true)
+            && was_told_before.is_some_and(|week| week < alert.week())
+            && (contrast.p_score < FAR_ABOVE_THE_REST
+                || clusters.any(|it| p_score(it.deaths, it.expected) >= alert.reading.p_score))
     }
 
     fn clusters_around_the_time_of(&self, alert: &Alert) -> impl Iterator<Item = &ToldCount<'a>> {

@@ -169,6 +169,23 @@ fn an_even_rise_is_told_without_a_total_and_where_the_total_has_a_hole() {
 }
 
 #[test]
+fn in_a_national_wave_a_region_that_runs_ahead_is_mailed_to_its_own_readers_only() {
+    let readers = "[mail]\nto = ['all@example.org']\n\
+                   [[recipient]]\naddress = 'east@example.org'\nareas = ['CZ07']\n";
+    let registry = Registry::new(true, readers);
+    let course = |area: &str, week: &str| match week {
+        "2019-W22" if area.starts_with("CZ07") => 1.55,
+        "2019-W22" => 1.15,
+        _ => surge("CZ", &[21], 1.3)(area, week),
+    };
+    for last in [21, 22] {
+        registry.publish(last, &course);
+    }
+    let sql = "SELECT recipient || ' ' || count(*) FROM told GROUP BY recipient";
+    assert_eq!(registry.sandbox.rows(sql), ["all@example.org 1", "east@example.org 2"]);
+}
+
+#[test]
 fn a_last_week_that_few_have_filled_raises_nothing() {
     let registry = Registry::new(true, "");
     let (short, absent) = (surge("CZ05", &[21], 0.4), surge("CZ07", &[21], f64::NAN));
@@ -239,8 +256,8 @@ fn the_view_the_alert_and_the_page_give_a_region_the_same_share_of_its_country()
     assert_eq!(order(ranking)[0], "CZ051");
     assert_eq!(order(grid), ["CZ03<", "CZ031", "CZ05<", "CZ051", "CZ072"]);
     assert!(ranking.contains(&format!(">{:.0}<", figure("expected", "excess", "CZ051"))));
-    // A page and a table each for the country, and for the region that has had an episode.
-    assert_eq!(std::fs::read_dir(sandbox.path("graunt-data/site/areas")).unwrap().count(), 4);
+    // Only the country has a page and a table.
+    assert_eq!(std::fs::read_dir(sandbox.path("graunt-data/site/areas")).unwrap().count(), 2);
 }
 
 #[test]

@@ -6,7 +6,6 @@ use minijinja::context;
 use minijinja::value::Serde;
 use serde::Serialize;
 
-use super::file_names;
 use crate::domain::{Fingerprint, Level};
 use crate::report::Reporter;
 use crate::report::catalogue::say;
@@ -63,7 +62,7 @@ impl Reporter<'_> {
                 state
             ),
             updated: Timestamp(episode.changed_at).to_string(),
-            link: file_names::area_page(&episode.lead.stratum.area),
+            link: self.page_of(&episode.lead.stratum.area),
             text: paragraph([total, warning].into_iter().chain(credits)),
         })
     }

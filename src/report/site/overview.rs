@@ -15,7 +15,7 @@ impl Reporter<'_> {
     pub(super) fn overview(&self, sources: &[SourceRow]) -> Result<String> {
         let words = &self.words;
         let statuses = self.statuses(|area| !self.archived.contains_key(area))?;
-        let link = |area: &_| Some(file_names::area_page(area));
+        let link = |area: &_| Some(self.page_of(area));
         let mut episodes = self.open_episodes(&self.episodes, link)?;
         let first_screen = self.first_screen(&mut episodes, &statuses, link)?;
         let weeks = WeekGrid::weeks_judged(&statuses);

@@ -35,14 +35,12 @@ struct RankedRegion {
 
 impl Reporter<'_> {
     /// Most small regions are only rows on their country's page. One gets a page once it has its own
-    /// fits, a reader or an episode.
+    /// fits or a reader.
     pub(in crate::report) fn has_page(&self, area: &Area) -> bool {
-        let leads =
-            || self.country_of(area).episodes.iter().any(|it| it.lead.stratum.area == *area);
         let totals = &self.country_of(area).totals;
         let is_widest =
             || area.ancestors().all(|it| totals.iter().all(|key| key.stratum.area != it));
-        area.is_known() || self.singled_out.contains(area) || leads() || is_widest()
+        area.is_known() || self.singled_out.contains(area) || is_widest()
     }
 
     /// An area's own page, or else its place on the page of the nearest area around it that has one.
@@ -71,6 +69,7 @@ impl Reporter<'_> {
         let Some(weeks) = WeekGrid::weeks(statuses.iter()) else { return Ok(None) };
         let words = &self.words;
         let areas: BTreeSet<Area> = statuses.iter().map(|it| it.area().clone()).collect();
+        let tree: AreaTree = areas.iter().cloned().collect();
         let around =
             |area: &Area| area.ancestors().filter(|it| areas.contains(it)).collect::<Vec<_>>();
         // Each region follows the one around it. NUTS numbers neighbours together.
@@ -83,17 +82,24 @@ impl Reporter<'_> {
             // The page is not made again each day, so it cannot say how long ago.
             AreaStatusRow { ago: None, ..it.row(words, words.name(it.area()), link(it.area())) }
         };
-        let rows = statuses.iter().map(|it| (it, row(it))).collect();
-        let grid = WeekGrid::new(words, weeks, rows)
-            .into_tree(statuses.iter().map(|it| around(it.area()).len()));
+        // A region that is its parent under another code needs no second row.
+        let is_repeat = |area: &Area| {
+            around(area)
+                .first()
+                .is_some_and(|parent| parent.name() == area.name() && tree.parts(parent).len() == 1)
+        };
+        let shown = || statuses.iter().filter(|it| !is_repeat(it.area()));
+        let grid = WeekGrid::new(words, weeks, shown().map(|it| (it, row(it))).collect())
+            .into_tree(shown().map(|it| around(it.area()).len()));
 
-        let smallest = areas.iter().cloned().collect::<AreaTree>().partition(whole);
+        let smallest = tree.partition(whole);
         statuses.retain(|it| smallest.contains(it.area()));
         let week = week_to_rank(&statuses);
         let mut ranked: Vec<(&Area, &PeriodFigures)> = Vec::new();
         let mut unranked = Vec::new();
         for status in &statuses {
-            match week.and_then(|week| status.history.get(week)).filter(|it| it.is_informative()) {
+            match week.and_then(|week| status.history.get(week)).filter(|it| it.expected.is_some())
+            {
                 Some(figures) => ranked.push((status.area(), figures)),
                 None => unranked.push(words.name(status.area())),
             }
@@ -117,9 +123,10 @@ impl Reporter<'_> {
     }
 }
 
-/// The newest week that half of the regions can be judged in. The last may have only the quickest.
+/// The newest week that half of the regions have. The last may have only the quickest.
 fn week_to_rank(regions: &[AreaStatus]) -> Option<Week> {
-    let newest = regions.iter().filter_map(|it| it.history.newest_informative());
+    let newest =
+        regions.iter().filter_map(|it| it.history.periods.iter().rfind(|it| it.expected.is_some()));
     let mut weeks: Vec<Week> = newest.map(PeriodFigures::week).collect();
     weeks.sort();
     weeks.get(weeks.len() / 2).copied()
