@@ -74,7 +74,9 @@ def main() -> None:
         runs = []
         for _ in range(arguments.runs):
             with tempfile.TemporaryDirectory() as scratch:
-                runs.append(measure(Bench(arguments.graunt, publishers, Path(scratch)), name, settings))
+                runs.append(
+                    measure(Bench(arguments.graunt, publishers, Path(scratch)), name, settings)
+                )
         medians = (statistics.median(it) for it in zip(*runs, strict=True))
         print(name, *(f"{it:.1f}" for it in medians), sep="\t", flush=True)
 

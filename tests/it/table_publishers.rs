@@ -21,7 +21,10 @@ fn statbels_yearly_file_fills_only_the_days_that_the_weekly_one_lacks() {
     sandbox.run(&["run", "--only", "statbel"]).exits(0);
     let days = |condition| total(&sandbox, "daily_deaths", condition);
     assert_eq!(days("area = 'BE' AND date BETWEEN '2009-01-01' AND '2021-02-07'"), 1_324_711.0);
-    assert_eq!(days("area <> 'BE'"), 1_324_711.0);
+    assert_eq!(days("area LIKE 'BE-%'"), 1_324_711.0);
+    assert_eq!(days("area GLOB 'BE[1-3]?'"), 1_324_711.0);
+    assert_eq!(days("area GLOB 'BE[1-3]??'"), 1_324_711.0);
+    assert_eq!(total(&sandbox, "weekly_deaths", "area = 'BE323' AND week = '2020-W12'"), 108.0);
     assert_eq!(days("area = 'BE' AND date LIKE '2023%'"), 111_329.0);
     assert_eq!(total(&sandbox, "weekly_deaths", "area = 'BE' AND week = '2020-W15'"), 4308.0);
 }
