@@ -79,7 +79,11 @@ impl<'a> Knowledge<'a> {
     }
 
     /// Whether a part is no worse off than a total of which they hear, and adds nothing to the level.
+    /// A region that they follow by name is always news of its own.
     pub fn is_accounted_for(&self, part: &Alert) -> bool {
+        if part.key().stratum.is_total() && self.followed.contains(part.area()) {
+            return false;
+        }
         part.key().stratum.wider_totals().any(|total| {
             self.totals.get(&total).is_some_and(|level| {
                 Some(part.level) <= self.level.max(Some(*level))

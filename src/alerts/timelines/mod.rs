@@ -391,7 +391,7 @@ fn the_parts_of_a_country_share_one_chance_and_one_message() {
     // Enough for a country, but not for one series in twenty.
     assert_eq!(it.publish("office BE-WAL all", 1, &[1110.0]).cycle(1), NOTHING);
     it.publish(TOTAL, 2, &[HIGH]).publish("office BE 5-5", 2, &[1300.0]);
-    assert_eq!(it.cycle(2), ["2: ann opened high W2"]);
+    assert_eq!(it.cycle(2), ["2: ann opened high W2", "2: bo opened high W2"]);
     assert_eq!(it.news[0].lead.series, key(TOTAL));
     let others: Vec<_> = it.news[0].others.iter().map(|it| it.reading.series.clone()).collect();
     assert_eq!(others, [key("office BE 5-5"), key("office BE-WAL all")]);
