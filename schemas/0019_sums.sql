@@ -126,7 +126,8 @@ SELECT model, source, area, sex, age, week, observed, expected, covid AS covid_d
        100 * (sum_observed - sum_expected - total_covid) / nullif(sum_observed, 0)
            AS cumulative_net_percent_of_deaths,
        CASE WHEN total_covid > 0 THEN (sum_observed - sum_expected - total_covid) / total_covid END
-           AS cumulative_net_per_covid_death
+           AS cumulative_net_per_covid_death,
+       age <> 'all' AND population IS NULL AS lacks_population
 FROM (
     -- The COVID-19 deaths of a week with no count stay in their total, so the net sum stops there.
     SELECT f.model, s.source, s.area, s.sex, s.age, f.first_week, e.*,
@@ -165,5 +166,26 @@ SELECT id AS episode_id, country, level, state, first_week, last_week, calm_by, 
        area, sex, age, deaths AS total_deaths, expected AS total_expected,
        deaths - expected AS total_excess,
        100 * (deaths - expected) / nullif(expected, 0) AS p_score, opened_at, ended_at,
-       deaths - upper95 AS excess_lower95, deaths - lower95 AS excess_upper95
-FROM episode;
+       deaths - upper95 AS excess_lower95, deaths - lower95 AS excess_upper95,
+       age <> 'all' AND NOT EXISTS (
+           SELECT 1 FROM series s
+           WHERE (s.source, s.measure, s.grain, s.area, s.sex, s.age)
+                 = (e.source, 'deaths', 'week', e.area, e.sex, e.age) AND population_id NOTNULL
+       ) AS lacks_population
+FROM episode e;
+
+DROP VIEW forecasts;
+CREATE VIEW forecasts AS
+SELECT f.model, s.source, s.area, s.sex, s.age, e.week, e.expected, e.lower95, e.upper95,
+       e.own_columns, f.id AS fit_id, s.age <> 'all' AND e.population IS NULL AS lacks_population
+FROM series s CROSS JOIN fit f ON f.series_id = s.id CROSS JOIN estimate e ON e.fit_id = f.id
+WHERE s.measure = 'deaths' AND s.grain = 'week' AND e.observed IS NULL;
+
+DROP VIEW relative_risk;
+CREATE VIEW relative_risk AS
+SELECT source, area, sex, age, week, observed, expected,
+       json_extract(own_columns, '$.risk') AS risk,
+       json_extract(own_columns, '$.risk_lower95') AS risk_lower95,
+       json_extract(own_columns, '$.risk_upper95') AS risk_upper95,
+       json_extract(own_columns, '$.p_above_1') AS p_above_1, fit_id, lacks_population
+FROM excess WHERE model = 'relative-risk';

@@ -12,14 +12,16 @@ CREATE VIEW causes AS
 SELECT source, area, sex, age, week, observed, usual, heat, cold, influenza, expected, lower95, upper95,
        temperature, temperature_anomaly, is_forecast, provisional,
        observed - expected AS unexplained, 100 * (expected / usual - 1) AS expected_rise_percent,
-       CASE WHEN judged > upper95 THEN 'more' WHEN judged >= lower95 THEN 'in-line'
+       CASE WHEN judged > upper95 THEN 'more' WHEN is_lower_bound THEN NULL WHEN judged >= lower95 THEN 'in-line'
             WHEN judged < lower95 THEN 'fewer' END AS verdict,
        max(0, judged - CAST(upper95 AS INTEGER)) AS beyond_range, is_record_heat
 FROM (
     SELECT s.source, s.area, s.sex, s.age, c.*, o.value AS observed,
            c.usual + c.heat + c.cold + ifnull(c.influenza, 0) AS expected,
            o.provisional OR ifnull(o.period >= s.provisional_from, 0) AS provisional,
-           iif(x.week ISNULL, round(iif(abs(l.corrected - o.value) >= 1, l.corrected, o.value)), NULL) AS judged
+           iif(x.week ISNULL, round(iif(abs(l.corrected - o.value) >= 1, l.corrected, o.value)), NULL) AS judged,
+           l.corrected ISNULL AND EXISTS (SELECT 1 FROM incomplete WHERE series_id = s.id AND first_week <= c.week)
+               AS is_lower_bound
     FROM series s CROSS JOIN cause_week c ON c.series_id = s.id
     LEFT JOIN observation o ON o.series_id = s.id AND o.period = c.week AND o.superseded_by IS NULL
     LEFT JOIN late_report l ON l.series_id = s.id AND l.period = c.week

@@ -7,7 +7,7 @@ use super::Reporter;
 use super::atlas::are_near;
 use super::catalogue::{Words, phrase, say};
 use super::causes::{joint_account, roughly};
-use super::toll_words::omissions;
+use super::toll_words::{joint_dates, omissions};
 use super::wording::paragraph;
 use crate::domain::DaySpan;
 use crate::domain::{Area, Level, SeriesKey, SourceId, Week, WeekSpan};
@@ -193,24 +193,24 @@ impl Reporter<'_> {
             self.accounts(&member.key, model, since.unwrap_or(member.peak.week()) - 1)
         };
         let accounts: Vec<Accounts> = members.iter().map(accounts).collect::<Result<_>>()?;
-        // All are summed over the same days, so that the dates in the sentence are those of its sum.
-        let raised = members.iter().zip(&accounts).flat_map(|(member, accounts)| {
-            member
-                .weeks
-                .map(|weeks| accounts.dates_of(weeks))
-                .into_iter()
-                .chain([member.peak.window.dates()])
-        });
-        let joined = |a: DaySpan, b: DaySpan| DaySpan {
-            first: a.first.min(b.first),
-            last: a.last.max(b.last),
+        // All are summed over the same weeks, so that the dates in the sentence are those of its sum.
+        let raised = |accounts: &Accounts| {
+            let weeks =
+                members.iter().filter_map(|it| it.weeks).map(|weeks| accounts.dates_of(weeks));
+            let peaks = members
+                .iter()
+                .map(|it| it.peak.window)
+                .map(|peak| peak.part().unwrap_or_else(|| accounts.dates_of(peak.periods())));
+            let joined = |a: DaySpan, b: DaySpan| DaySpan {
+                first: a.first.min(b.first),
+                last: a.last.max(b.last),
+            };
+            weeks.chain(peaks).reduce(joined)
         };
-        let Some(dates) = raised.reduce(joined) else { return Ok(None) };
-        let tolls: Vec<Toll> = accounts.iter().map(|it| it.sum(dates)).collect();
+        let tolls: Vec<Toll> = accounts.iter().filter_map(|it| Some(it.sum(raised(it)?))).collect();
         let keys: Vec<SeriesKey> = members.iter().map(|it| it.key.clone()).collect();
-        let can_add = |total: &Toll| {
-            total.is_known() && total.excess() > 0.0 && tolls.iter().all(|it| it.days > 0)
-        };
+        let can_add = |total: &Toll| total.is_known() && total.excess() > 0.0;
+        let Some(dates) = tolls.first().map(|it| it.dates) else { return Ok(None) };
         let total = Toll::together(&tolls, self.correlation(&keys, dates)?);
         let Some(total) = total.filter(can_add) else { return Ok(None) };
 
@@ -221,23 +221,12 @@ impl Reporter<'_> {
         let areas = heaviest.iter().map(|(member, _)| member.area());
         let areas = words.areas(areas, MOST_NAMED, |count| phrase!(words, "neighbours", count));
         let is_over = members.iter().any(|member| member.is_over);
-        let rough = |deaths| roughly(deaths, total.excess());
-        let sentence = say!(
-            words,
-            "surge",
-            deaths = rough(total.rounded_excess()),
-            baseline,
-            areas,
-            dates,
-            is_over
-        );
-        let range = total.excess_interval();
-        let sureness = range.map(|it| {
-            say!(
-                words,
-                "surge-interval",
-                range = Interval { lower: rough(it.lower), upper: rough(it.upper) }
-            )
+        let (deaths, range) = (roughly(total.excess(), total.excess()), total.excess_interval());
+        let dates = joint_dates(words, total.dates, tolls.iter());
+        let sentence = say!(words, "surge", deaths, baseline, areas, dates, is_over);
+        let sureness = range.map(|Interval { lower, upper }| {
+            let [lower, upper] = [lower, upper].map(|limit| roughly(limit, upper - lower));
+            say!(words, "surge-interval", range = Interval { lower, upper })
         });
         let (cause, condition_sources) = self.cause_of(&members, &tolls, baseline)?;
         let growing =

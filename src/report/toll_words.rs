@@ -1,6 +1,6 @@
 //! A total in words, and as the cells of a table.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::Serialize;
 
@@ -19,7 +19,7 @@ pub struct TotalRow {
     name: String,
     last_week: u32,
     weeks: String,
-    /// The last day that is counted, unless that is the last of the span.
+    /// The last day that is counted, if later ones are still to come.
     pub ending: Option<String>,
     /// Whether enough of the span is counted for a figure. If not, `excess` says so.
     pub known: bool,
@@ -27,9 +27,11 @@ pub struct TotalRow {
     expected: String,
     pub excess: String,
     pub range: Option<String>,
-    p_score: Option<String>,
+    pub p_score: Option<String>,
     /// What is left out, apart from the days after `ending`.
     pub left_out: Option<String>,
+    /// `in 12 weeks`, if a known total leaves something out.
+    weeks_counted: Option<String>,
     /// The excess against the trend before the pandemic, and that in percent.
     pub trend: Option<(String, Option<String>)>,
 }
@@ -43,15 +45,19 @@ impl TotalRow {
             DaySpan { first: counted.first + middle, last: counted.last - middle }.covering();
         let known = toll.if_known();
         let count = |value| known.map_or_else(|| "–".to_owned(), |_| words.count(value));
-        let within =
-            toll.left_out.iter().filter(|(days, _)| known.is_none() || days.last < counted.last);
+        let is_to_come = |(days, why): &&(DaySpan, Omission)| {
+            known.is_some() && days.first > counted.last && *why <= Omission::Incomplete
+        };
+        let within = toll.left_out.iter().filter(|it| !is_to_come(it));
         Self {
             name,
             last_week: weeks.last.number(),
             weeks: words.span(weeks),
-            ending: (counted.last < toll.dates.last)
-                .then(|| words.short_date(counted.last))
-                .filter(|_| toll.is_known()),
+            ending: toll
+                .left_out
+                .iter()
+                .any(|it| is_to_come(&it))
+                .then(|| words.short_date(counted.last)),
             known: toll.is_known(),
             deaths: count(toll.deaths),
             expected: count(toll.expected.expected),
@@ -59,6 +65,9 @@ impl TotalRow {
             range: known.and_then(Toll::excess_interval).map(|it| words.of(it).form("signed")),
             p_score: known.and_then(Toll::p_score).map(|it| words.signed_percent(it)),
             left_out: omissions(words, within).map(|days| say!(words, "toll-without", days)),
+            weeks_counted: known
+                .filter(|it| !it.left_out.is_empty())
+                .map(|it| say!(words, "toll-in-weeks", weeks = f64::from(it.days / 7))),
             trend: None,
         }
     }
@@ -130,6 +139,16 @@ impl Toll {
     }
 }
 
+/// The `dates` of a total of some `parts`, whose publishers may end their weeks on different days.
+pub fn joint_dates<'a>(
+    words: &Words,
+    dates: DaySpan,
+    parts: impl Iterator<Item = &'a Toll>,
+) -> Phrase {
+    let spans: BTreeSet<DaySpan> = parts.map(|it| it.dates).collect();
+    if spans.len() > 1 { phrase!(words, "in-own-weeks", dates) } else { words.of(dates) }
+}
+
 /// `2 weeks with suspect counts (from 3 to 16 March 2025) and 3 days with no figures yet`.
 pub fn omissions<'a>(
     words: &Words,
@@ -139,8 +158,7 @@ pub fn omissions<'a>(
     left_out.for_each(|(days, why)| by_reason.entry(*why).or_default().push(*days));
     let of_reason = |(why, runs): (&Omission, &Vec<DaySpan>)| {
         let days: usize = runs.iter().map(|it| it.len()).sum();
-        let (in_weeks, dates) =
-            (days.is_multiple_of(7), Some(runs[0]).filter(|it| runs.len() == 1 && it.len() > 1));
+        let (in_weeks, dates) = (days.is_multiple_of(7), Some(runs[0]).filter(|_| runs.len() == 1));
         let count = if in_weeks { days / 7 } else { days };
         phrase!(words, "omission", count, in_weeks, why = why.as_str(), dates)
     };

@@ -89,7 +89,8 @@ impl Reporter<'_> {
     }
 
     /// The parts of an area's `whole` toll, from the one source that has most of their days. Ages and
-    /// sexes are reconciled with the whole. A region is not, since it has a total of its own.
+    /// sexes are reconciled with that source's own total, as its yearly figures are. A region is not,
+    /// since it has a total of its own.
     pub(super) fn parts_of(
         &self,
         (area, whole): (&Area, &Toll),
@@ -103,13 +104,14 @@ impl Reporter<'_> {
         sources.sort_by_key(|(source, _)| rank(source).unwrap_or(usize::MAX));
         let mut best: (f64, Vec<PartToll>) = (0.0, Vec::new());
         for (source, strata) in sources {
-            let sum = |stratum| {
+            let sum = |stratum| -> Result<PartToll> {
                 let key = SeriesKey { source: source.clone(), stratum };
                 let ledger = self.ledger(&key, model, Some(Week::containing(whole.dates.first)))?;
                 Ok(PartToll { toll: ledger.sum(whole.dates), model: ledger.model, key })
             };
             let strata = strata.into_iter().filter(|it| division.has(area, it));
-            let parts = division.choose(area, whole, strata.map(sum).collect::<Result<_>>()?);
+            let parts = strata.map(sum).collect::<Result<_>>()?;
+            let parts = division.choose(area, &sum(people.clone())?.toll, parts);
             let days: u32 = parts.iter().map(|it| it.toll.days).sum();
             let days = f64::from(days) / parts.len().max(1) as f64;
             if days > best.0 {

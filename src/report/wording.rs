@@ -49,6 +49,7 @@ impl Worded for DaySpan {
     fn phrase(self, words: &Words) -> Phrase {
         let Self { first, last } = self;
         let shared = match first.year() == last.year() {
+            true if first == last => "day",
             true if first.month() == last.month() => "month",
             true => "year",
             false => "nothing",

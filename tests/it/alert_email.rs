@@ -145,9 +145,9 @@ fn an_alert_goes_out_without_a_cause_that_cannot_be_read_and_the_operator_is_tol
     let register = Register::new("");
     register.publish(&[area_rows("BE", TO_W35, 1.0, &[])]).run_on(TODAY).exits(0);
     let db = rusqlite::Connection::open(register.0.path("graunt-data/graunt.db")).unwrap();
-    db.execute_batch("DROP VIEW causes").unwrap();
+    db.execute_batch("DROP TABLE cause_week").unwrap();
     register.publish(&[area_rows("BE", TO_W35, 1.0, SPIKE)]);
-    let omission = ["completing an alert: the cause of", "was left out: no such table: causes"];
+    let omission = ["completing an alert: the cause of", "was left out: no such table: cause_week"];
     register.run_on("2017-09-14").exits(1).says(&omission);
 
     let alert = only_alert(&register.0);
@@ -172,4 +172,51 @@ fn made_up_figures_are_labelled_everywhere() {
     for page in ["index.html", "areas/BE.html", "feed.xml"] {
         reads(&register.page(page), &["Synthetic data", "Belgium"]);
     }
+}
+
+#[test]
+fn the_subjects_about_one_episode_keep_the_baseline_of_the_first() {
+    for (first, second, baseline, closing) in [
+        ("adaptive", "quiet", "% above expected", "excess deaths in all"),
+        ("quiet", "adaptive", "% above a quiet year", "more deaths than in a quiet year"),
+    ] {
+        let register = Register::new("[[fit]]\nmodels = ['quiet']\nyears = 1");
+        let rule = |model, level, rise| {
+            format!(
+                "[[alerts.rule]]\nname = '{level}'\nlevel = '{level}'\nmodel = '{model}'\np_score = {rise}\n"
+            )
+        };
+        let rules = rule(first, "high", 20) + &rule(second, "extreme", 50);
+        register.0.write("graunt.toml", format!("[alerts]\ndefault_rules = false\n{rules}"));
+        let wave = [("2017-W30", 1.3), ("2017-W31", 1.9)];
+        for (weeks, today) in
+            [(TO_W35 - 5, "2017-08-09"), (TO_W35 - 4, "2017-08-16"), (TO_W35, "2017-09-13")]
+        {
+            register.publish(&[area_rows("BE", weeks, 1.0, &wave)]).run_on(today).exits(0);
+        }
+        let [opened, rose, closed] = &register.0.outbox("alert")[..] else {
+            panic!(
+                "{:?}",
+                Vec::from_iter(register.0.outbox("alert").into_iter().map(|it| it.subject))
+            )
+        };
+        reads(&opened.subject, &[baseline]);
+        reads(&rose.subject, &["deaths now", baseline]);
+        reads(&closed.subject, &[closing]);
+    }
+}
+
+#[test]
+fn a_lower_bound_and_a_count_below_its_range_are_worded_as_such() {
+    let register = Register::new("provisional_weeks = 2");
+    register.publish(&[area_rows("BE", TO_W35, 1.0, &[("2017-W34", 1.6), ("2017-W35", 1.3)])]);
+    register.run_on(TODAY).exits(0);
+    reads(&only_alert(&register.0).subject, &["peaked at no less than"]);
+
+    let register = Register::new("");
+    register.publish(&[area_rows("PT", TO_W35 - 6, 1.0, &[("2017-W29", 0.88)])]).run_on(TODAY);
+    let below = "SELECT observed < lower95 FROM excess
+                 WHERE model = 'adaptive' AND area = 'PT' AND week = '2017-W29'";
+    assert!(register.0.value::<bool>(below));
+    reads(&register.page("areas/PT.html"), &["That is below the usual range"]);
 }

@@ -356,7 +356,7 @@ fn eurostats_batch_of_august_2026_is_told_a_week_after_it_came_out() {
         .write("pipelines/eurostat.toml", "[[fit]]\nmodels = ['adaptive']\nyears = 1\nseasons = 0");
     sandbox.run(&["import", "eurostat", file.to_str().unwrap(), "--now", "2026-08-24"]).exits(0);
     let [alert] = &sandbox.outbox("alert")[..] else { panic!("not one alert") };
-    reads(&alert.text, &["France: deaths peaked", "8 weeks ago", "16,132", "Germany", "23,932"]);
+    reads(&alert.text, &["] France", "16,132 deaths, week to 28 June", "Germany", "23,932"]);
     assert!(!alert.text.contains("Portugal"), "its winter is history");
     let bulletin = sandbox.outbox("bulletin").remove(0).text;
     reads(&bulletin, &["more people died than expected", "] Belgium", "+60%, 3,139 deaths"]);

@@ -54,18 +54,18 @@ fn the_day_and_hour_can_be_moved_without_a_second_one_and_it_can_be_turned_off()
 }
 
 #[test]
-fn a_calm_week_is_reported_with_the_seasons_excess() {
+fn a_calm_week_is_reported_with_the_excess_of_thirteen_weeks() {
     let register = belgium("");
     let bulletin = bulletin_on(&register, MONDAY);
     let excess: String = register.0.value(
-        "SELECT replace(format('%+d', round(excess)), '-', '−') FROM cumulative_excess
-         WHERE model = 'adaptive' AND period = 'season' AND week = '2017-W35'",
+        "SELECT replace(format('%+d', sum(observed) - round(sum(expected))), '-', '−') FROM excess
+         WHERE model = 'adaptive' AND week BETWEEN '2017-W23' AND '2017-W35'",
     );
     reads(&bulletin.subject, &["Weekly bulletin: no alert; Belgium", "2017-W35"]);
     let deaths = register.figure("observed", "BE", "2017-W35");
     reads(
         &bulletin.text,
-        &["No alert is open", &deaths, &format!("Season to 3 Sep 2017: {excess} (")],
+        &["No alert is open", &deaths, &format!("13 weeks to 3 Sep 2017: {excess} (")],
     );
     assert_eq!(bulletin.images.len(), 1);
 }
@@ -166,7 +166,7 @@ fn an_incomplete_week_is_not_read_as_a_fall_but_can_show_a_rise() {
 }
 
 #[test]
-fn late_reports_are_allowed_for_and_hold_the_seasons_sum_back_only_while_they_matter() {
+fn late_reports_are_allowed_for_in_the_week_and_in_its_sum() {
     let register = Register::new("provisional_weeks = 1");
     // Each week first appears with 70% of its deaths, and is whole a week later.
     for number in 24..=35 {
@@ -181,7 +181,7 @@ fn late_reports_are_allowed_for_and_hold_the_seasons_sum_back_only_while_they_ma
     let text = register.0.outbox("bulletin").pop().unwrap().text;
     let estimated =
         format!("Week to 3 Sep 2017, 8 days ago: {} deaths (estimated)", corrected.round());
-    reads(&text, &["Belgium: about", &estimated, "Season to 27 Aug 2017"]);
+    reads(&text, &["Belgium: about", &estimated, "13 weeks to 3 Sep 2017: ≈"]);
     assert!(!text.contains("REVISIONS"));
 }
 

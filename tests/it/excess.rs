@@ -244,3 +244,25 @@ fn the_weekly_views_mark_the_weeks_that_would_read_as_a_fall() {
                  WHERE model = 'adaptive' AND week >= '2017-W33' ORDER BY week";
     assert_eq!(register.0.rows(marks), ["2017-08-20 00", "2017-08-27 11", "2017-09-03 11"]);
 }
+
+#[test]
+fn ages_from_another_source_keep_its_figures_and_the_rest_holds_the_difference() {
+    let sandbox = belgium(2);
+    sandbox.write("office.csv", by_age(&[], TO_2024_W26));
+    sandbox.own_source("bureau", "priority = 99\n[[fit]]\nmodels = ['adaptive']\nyears = 2");
+    let deaths =
+        |week: &str, usual: f64| 2.0 * usual + if week == "2023-W30" { 500.0 } else { 0.0 };
+    let rows = weekly_csv("2012-12-31", TO_2024_W26, deaths).replace("\n2", "\nBE,2");
+    sandbox.write("bureau.csv", format!("area,{rows}"));
+    sandbox.write("graunt.toml", "sources = ['office', 'bureau']");
+    sandbox.run_on("2024-07-17");
+
+    let ran = excess(&sandbox, "--area BE --from 2023 --to 2023 --by age --format csv").exits(0);
+    assert_eq!(ran.column("source"), ["office", "office", "bureau", "bureau"]);
+    assert_eq!(ran.column("age"), ["0-64", "65+", "other", "all"]);
+    let [young, old, rest, whole] = ran.numbers("excess")[..] else { panic!() };
+    let stored: f64 = sandbox.value(
+        "SELECT excess FROM yearly_excess WHERE model = 'adaptive' AND year = '2023' AND age = '65+'",
+    );
+    assert!((old - stored).abs() < 0.006 && (young + old + rest - whole).abs() < 0.02);
+}

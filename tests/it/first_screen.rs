@@ -25,11 +25,8 @@ fn a_surge_among_neighbours() -> Register {
 fn neighbours_are_one_story_with_one_total() {
     let register = a_surge_among_neighbours();
     let total: String = register.0.value(
-        "SELECT format('%,d', CAST(sum(extra) AS INTEGER)) FROM (
-             SELECT sum(observed) - round(sum(x.expected)) AS extra
-             FROM excess x JOIN episodes e ON e.country = x.area
-             WHERE x.model = 'adaptive' AND x.area IN ('BE', 'NL', 'FR')
-               AND week BETWEEN e.first_week AND e.last_week GROUP BY x.area)",
+        "SELECT format('%,d', CAST(sum(observed) - round(sum(expected)) AS INTEGER)) FROM excess
+         WHERE model = 'adaptive' AND area IN ('BE', 'NL', 'FR') AND week >= '2017-W33'",
     );
     let [alert, bulletin] = ["alert", "bulletin"].map(|kind| register.0.outbox(kind).remove(0));
     let overview = register.page("index.html");

@@ -38,17 +38,11 @@ const POOL: Calculation<(Countries, Countries, Exclusions), Option<Pooled>> =
         }))
     });
 
-/// The EU, EFTA, the United Kingdom and the Western Balkans.
-const COUNTRIES: &str = "AL AT BA BE BG CH CY CZ DE DK EE ES FI FR GB GB-EAW GB-NIR GB-SCT GR HR HU IE \
-                         IS IT LI LT LU LV ME MK MT NL NO PL PT RO RS SE SI SK XK";
-
 fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     let (store, config) = (cycle.store, &cycle.context.config);
     let mut headlines = store.figures().headlines()?;
     // The few countries that `areas` names are not Europe.
-    headlines.retain(|it| {
-        config.areas.is_empty() && COUNTRIES.split(' ').any(|code| code == it.area.code())
-    });
+    headlines.retain(|it| config.areas.is_empty() && totals::is_european(&it.area));
     let mut countries: Vec<StoredSeries> =
         store.figures().series(None, Measure::Deaths, Grain::Week)?;
     countries.retain(|it| {

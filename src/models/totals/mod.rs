@@ -19,6 +19,15 @@ use crate::domain::{Area, ParseError, SeriesKey, Stratum, Week};
 /// The pool belongs to no publisher.
 pub const EUROPE_SOURCE: &str = "graunt-pool";
 
+/// The EU, EFTA, the United Kingdom and the Western Balkans.
+const COUNTRIES: &str = "AL AT BA BE BG CH CY CZ DE DK EE ES FI FR GB GB-EAW GB-NIR GB-SCT GR HR HU IE \
+                         IS IT LI LT LU LV ME MK MT NL NO PL PT RO RS SE SI SK XK";
+
+/// Whether it is one of the countries that the pool takes.
+pub fn is_european(area: &Area) -> bool {
+    COUNTRIES.split(' ').any(|code| code == area.code())
+}
+
 pub fn europe() -> Result<SeriesKey, ParseError> {
     Ok(SeriesKey {
         source: EUROPE_SOURCE.parse()?,

@@ -93,8 +93,10 @@ fn the_interval_of_several_areas_lies_between_that_of_strangers_and_that_of_twin
         assert!(toll.is_complete());
     }
     let unknown = Toll::unknown(dates, Omission::Awaited);
-    let toll = Toll::together(&[area(30.0), unknown.clone(), unknown], 0.5).unwrap();
-    assert!(!toll.is_known());
+    assert!(!Toll::together(&[area(30.0), area(30.0), unknown], 0.5).unwrap().is_known());
+    // A month of a large area outweighs a whole year of a small one.
+    let large = Toll { days: 30, ..Toll::of(dates, 900.0, 900.0) };
+    assert!(!Toll::together(&[area(30.0), large], 0.5).unwrap().is_known());
 }
 
 #[test]

@@ -166,7 +166,13 @@ impl Toll {
         let dates = DaySpan { first, last: parts.iter().map(|it| it.dates.last).max()? };
         let counted: Vec<&Self> = parts.iter().filter(|it| it.days > 0).collect();
         let sum = Self::added(dates, &counted);
-        let lacking: usize = parts.iter().map(|it| it.dates.len() - it.days as usize).sum();
+        // Each area counts by its size, and one of which nothing is known leaves the total unknown.
+        let size = |it: &Self| it.expected.expected.max(f64::MIN_POSITIVE);
+        let in_full = |it: &Self| size(it) * it.dates.len() as f64 / f64::from(it.days);
+        let share = parts.iter().map(size).sum::<f64>() / parts.iter().map(in_full).sum::<f64>();
+        let lacks_days = parts.iter().any(|it| (it.days as usize) < it.dates.len());
+        let (length, counted_days) =
+            (dates.len() as u32, (share * dates.len() as f64).round() as u32);
         let expected = match sum.expected.interval {
             Some(_) => {
                 combine(sum.expected.expected, counted.iter().map(|it| it.expected), correlation)
@@ -187,7 +193,7 @@ impl Toll {
         left_out.dedup();
         Some(Self {
             left_out,
-            days: (dates.len() - lacking.div_ceil(parts.len())) as u32,
+            days: if lacks_days { counted_days.min(length - 1) } else { length },
             expected,
             population: counted.iter().map(|it| it.population).sum(),
             ..sum

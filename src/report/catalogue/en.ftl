@@ -94,6 +94,7 @@ short-weekday =
 # $shared is what the two days have in common.
 dates =
     { $shared ->
+        [day] on { $last }
         [month] from { FORM($first, "day") } to { $last }
         [year] from { FORM($first, "day-month") } to { $last }
        *[nothing] from { $first } to { $last }
@@ -187,7 +188,10 @@ people =
     }
 ages =
     { HAS($oldest) ->
-        [yes] { $youngest } to { $oldest }
+        [yes] { $oldest ->
+            [0] under 1
+           *[other] { $youngest } to { $oldest }
+        }
        *[no] { $youngest } and over
     }
 
@@ -341,6 +345,7 @@ toll-not-known =
     }
 toll-of-unknown-weeks = The toll of the { $weeks } weeks to { $last } is { $unknown }.
 toll-left-out = That leaves out { $days }.
+toll-in-weeks = in { $weeks } weeks
 toll-without = without { $days }
 omission =
     { NUMBER($count) } { $in_weeks ->
@@ -372,8 +377,8 @@ no-population =
     Figures by age are doubtful here: with no population to go by, the baseline cannot tell a larger
     generation from a higher death rate.
 two-baselines =
-    The two baselines differ because that of recent years takes any lasting rise since the pandemic as
-    the new normal, while the trend of 2015 to 2019, carried forward, goes on counting it as excess.
+    The two baselines differ because that of recent years takes any lasting change since the pandemic
+    as the new normal, while the trend of 2015 to 2019, carried forward, goes on counting it.
 excess-answer =
     { SIGN($excess) ->
         [zero] { CAPITAL(excess-as-many) }
@@ -405,18 +410,20 @@ excess-baseline =
        *[usual] expected
     }
 excess-unknown = The excess in { $areas }, { $dates }, is { $unknown }.
-excess-left-out = { $who }: left out are { $days }.
+excess-left-out = { $who }: the sum leaves out { $days }.
+excess-pool-source = the countries of the view europe_members
+in-own-weeks = each in its own weeks { $dates }
 excess-gaps = Some days of that span are left out.
 excess-undivided = { CAPITAL($area) } cannot be divided by { $by }: no source has such parts, with baselines, on these days.
-excess-overlap = There is no total, since { $part } may be counted within { $whole }.
+excess-overlap = There is no total, since { $part } lies in { $whole }.
 excess-estimated = ≈ allows for late reports.
 excess-lower-bound = ≥ more deaths are still to be reported.
 excess-pooled = Countries that have not reported are taken to be as far from expected as the others.
 excess-prorated = A week that reaches over an end of a span is shared out evenly among its days.
 excess-rest = The rest
 excess-rest-note =
-    The rest is what the parts lack of their whole: deaths that are in none of them, and the
-    difference between their baselines and its own.
+    The rest is what the parts lack of their whole: deaths that are in none of them, days that
+    they leave out, and any difference between their source or baselines and its own.
 excess-trend-note = The interval takes the trend to stay straight, and is too narrow for a year or more.
 excess-basis = Data: { $sources }. Baseline: the { $model } model.
 
@@ -1093,7 +1100,7 @@ overview-kicker = Deaths from all causes
 overview-grid = Areas by week
 overview-grid-note =
     Deaths above or below the number expected, in percent of that number. The area that is highest
-    in its newest week comes first. A season’s sum runs from midsummer to the newest complete week.
+    in its newest week comes first.
 overview-older = Without recent figures
 overview-older-note =
     These areas are not known to be calm. Each has the last week that could be judged.
@@ -1234,14 +1241,15 @@ years-title = Years and countries
 years-note = Deaths above or below the number expected in each calendar year, by the { $model }.
 years-empty = No year has a result yet.
 years-europe = Europe
-years-trend = { $percent } ({ $excess }) against the trend before 2020
+years-trend = Trend: { $percent }, { $excess }
+years-left-out = What these years leave out
 years-members = { $count } countries: { $names }. The range allows for their moving together.
 years-late-members =
     After their last complete week, these are taken to be as far from expected as the others:
     { $names }.
 years-excess-note =
-    In percent of expected deaths, then as deaths with their 95% interval, and per 100,000 people. A
-    year says what it leaves out, and has no figure until half of it is counted.
+    In percent of expected deaths, then as deaths, per 100,000 people, and the 95% interval. “Trend” is
+    the same against the trend before the pandemic. A year has no figure until half of it is counted.
 years-in-part = in { $days }
 years-days =
     { $share ->
@@ -1319,8 +1327,8 @@ methods-excess-note =
     Deaths less expected deaths, and the same in percent of expected deaths (the P-score). Areas are
     ranked by this percentage, because a Z-score grows with population. Small areas swing widely.
 methods-cumulative-note =
-    The sum over a season or a year, with the interval of that sum. It stops at the newest complete
-    week.
+    The sum over a season or a year, with the interval of that sum. A week that is missing,
+    suspect or too incomplete is left out of both sides, and named.
 methods-incomplete = Incomplete weeks
 methods-incomplete-note =
     Some deaths are reported weeks late. Where a source’s earlier revisions show how many are still

@@ -6,7 +6,7 @@ use chrono::Datelike;
 
 use crate::domain::{Area, CalendarPeriod, DaySpan, ParseError, Period, Week, WeekSpan};
 use crate::models::PRE_PANDEMIC;
-use crate::models::totals::Years;
+use crate::models::totals::{self, Years};
 use crate::report::tolls::Division;
 use crate::series::Accounts;
 
@@ -158,9 +158,11 @@ impl Question {
 
     /// An area, and another that holds it. Their total would count some deaths twice.
     pub(super) fn overlap(&self) -> Option<(&Area, &Area)> {
-        let europe = crate::models::totals::europe().ok()?.stratum.area;
-        let holds =
-            |whole: &Area, part: &Area| whole != part && (whole.holds(part) || *whole == europe);
+        let europe = totals::europe().ok()?.stratum.area;
+        let holds = |whole: &Area, part: &Area| {
+            whole != part
+                && (whole.holds(part) || (*whole == europe && totals::is_european(&part.country())))
+        };
         let mut pairs =
             self.areas.iter().flat_map(|part| self.areas.iter().map(move |whole| (part, whole)));
         pairs.find(|(part, whole)| holds(whole, part))

@@ -3,11 +3,12 @@
 use clap::ValueEnum;
 
 use super::{Against, By, Question, Row, RowKind};
-use crate::models::totals::{Reporting, Toll};
+use crate::domain::{DaySpan, SourceId};
+use crate::models::totals::{EUROPE_SOURCE, Reporting, Toll};
 use crate::report::Reporter;
 use crate::report::catalogue::{Phrase, Words, phrase, say};
 use crate::report::templates::wrap;
-use crate::report::toll_words::omissions;
+use crate::report::toll_words::{joint_dates, omissions};
 use crate::report::wording::paragraph;
 
 impl Reporter<'_> {
@@ -20,7 +21,9 @@ impl Reporter<'_> {
                 true => words.some_areas(question.areas.iter()),
                 false => words.of(&row.people.area),
             };
-            Some(sentence(words, areas, &row.toll, question.against))
+            let wholes = rows.iter().filter(|it| has_total && it.kind == RowKind::Whole);
+            let dates = |days| joint_dates(words, days, wholes.clone().map(|it| &it.toll));
+            Some(sentence(words, areas, dates, &row.toll, question.against))
         });
         let notes = self
             .notes(question, rows)
@@ -44,8 +47,11 @@ impl Reporter<'_> {
             rows.iter().find(is_its_whole).is_some_and(|it| it.toll.left_out == row.toll.left_out)
         };
         let of_years = question.by == Some(By::Year);
-        let lacking =
-            rows.iter().filter(|row| row.kind == RowKind::Whole || !(of_years || whole_lacks(row)));
+        let lacking = rows.iter().filter(|row| match row.kind {
+            RowKind::Whole => true,
+            RowKind::Part => !(of_years || whole_lacks(row)),
+            _ => false,
+        });
         let lacking = lacking.map(|row| {
             let days = omissions(words, row.toll.left_out.iter())?;
             Some(say!(words, "excess-left-out", who = &row.people, days))
@@ -63,7 +69,11 @@ impl Reporter<'_> {
         let mut sources: Vec<_> = rows.iter().flat_map(|row| &row.sources).collect();
         sources.sort();
         sources.dedup();
-        let sources = Vec::from_iter(sources.into_iter().map(|it| self.source_title(it)));
+        let title = |source: &SourceId| match source.as_str() {
+            EUROPE_SOURCE => say!(words, "excess-pool-source"),
+            _ => self.source_title(source),
+        };
+        let sources = Vec::from_iter(sources.into_iter().map(title));
         let model = rows.last().map_or("", |row| &row.model);
         let general = [
             question.overlap().map(|(part, whole)| say!(words, "excess-overlap", part, whole)),
@@ -90,46 +100,42 @@ impl Reporter<'_> {
     }
 }
 
-fn sentence(words: &Words, areas: Phrase, toll: &Toll, against: Against) -> String {
+fn sentence(
+    words: &Words,
+    areas: Phrase,
+    dates: impl Fn(DaySpan) -> Phrase,
+    toll: &Toll,
+    against: Against,
+) -> String {
     let against = match against {
         Against::Usual => "usual",
         Against::Quiet => "quiet",
         Against::PrePandemic => "pre-pandemic",
     };
-    let figures = |dates| {
-        let (excess, percent, range) =
-            (toll.rounded_excess(), toll.p_score(), toll.excess_interval());
-        say!(
-            words,
-            "excess-answer",
-            areas = areas.clone(),
-            dates,
-            excess,
-            percent,
-            range,
-            against,
-            state = toll.state()
-        )
-    };
     let counted = toll.counted().unwrap_or(toll.dates);
-    if toll.is_known() {
-        let has_gaps = (toll.days as usize) < counted.len();
-        return paragraph([
-            Some(figures(words.of(counted))),
-            has_gaps.then(|| say!(words, "excess-gaps")),
-        ]);
-    }
-    let unknown = say!(
-        words,
-        "excess-unknown",
-        areas = areas.clone(),
-        dates = toll.dates,
-        unknown = toll.not_known(words)
-    );
+    let (excess, percent, range) = (toll.rounded_excess(), toll.p_score(), toll.excess_interval());
     // The days that are counted are an answer for a shorter span, if they fill most of that.
-    let so_far =
-        Toll { dates: counted, ..toll.clone() }.is_known().then(|| figures(words.of(counted)));
-    paragraph([Some(unknown), so_far])
+    let has_answer = Toll { dates: counted, ..toll.clone() }.is_known();
+    let (state, unknown) = (toll.state(), toll.not_known(words));
+    paragraph([
+        (!toll.is_known()).then(|| {
+            say!(words, "excess-unknown", areas = areas.clone(), dates = dates(toll.dates), unknown)
+        }),
+        has_answer.then(|| {
+            say!(
+                words,
+                "excess-answer",
+                areas,
+                dates = dates(counted),
+                excess,
+                percent,
+                range,
+                against,
+                state
+            )
+        }),
+        (has_answer && (toll.days as usize) < counted.len()).then(|| say!(words, "excess-gaps")),
+    ])
 }
 
 fn table(words: &Words, question: &Question, rows: &[Row]) -> String {
@@ -166,7 +172,8 @@ fn table(words: &Words, question: &Question, rows: &[Row]) -> String {
             row.trend.as_ref().map(|it| it.short_excess(words)).unwrap_or_default(),
         ]
     };
-    let body: Vec<[String; 8]> = rows.iter().map(cells).collect();
+    let body: Vec<[String; 8]> =
+        rows.iter().filter(|row| !row.is_undivided(rows)).map(cells).collect();
     let is_used = |column: &usize| body.iter().any(|row| !row[*column].is_empty());
     let lines = || [&headings].into_iter().chain(&body);
     let width = |column: usize| lines().map(|row| row[column].chars().count()).max().unwrap_or(0);
@@ -184,26 +191,18 @@ fn table(words: &Words, question: &Question, rows: &[Row]) -> String {
 
 /// Parts are set in, above their whole.
 fn label(words: &Words, question: &Question, row: &Row) -> String {
-    match (row.kind, question.by) {
+    let name = match (row.kind, question.by) {
         (RowKind::Whole, _) => words.name(&row.people.area),
-        (RowKind::Total, _) => say!(words, "surge-together"),
+        (RowKind::Total, _) => return say!(words, "surge-together"),
         (RowKind::Rest, _) => format!("  {}", say!(words, "excess-rest")),
         (_, Some(By::Region)) => format!("  {}", words.name(&row.people.area)),
-        (_, Some(By::Year)) => {
-            let year = row.year().unwrap_or_default();
-            match row
-                .toll
-                .if_known()
-                .and_then(Toll::counted)
-                .filter(|it| it.last < row.toll.dates.last)
-            {
-                Some(days) => format!(
-                    "  {year} {}",
-                    say!(words, "to-day", day = words.day_and_month(days.last))
-                ),
-                None => format!("  {year}"),
-            }
-        }
+        (_, Some(By::Year)) => format!("  {}", row.year().unwrap_or_default()),
         _ => format!("  {}", words.of(&row.people).form("people")),
+    };
+    match row.toll.if_known().and_then(Toll::counted).filter(|it| it.last < row.toll.dates.last) {
+        Some(days) => {
+            format!("{name} {}", say!(words, "to-day", day = words.short_date(days.last)))
+        }
+        None => name,
     }
 }

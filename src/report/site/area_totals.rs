@@ -81,7 +81,11 @@ impl Reporter<'_> {
         let seasons = ledger.seasons().take(SEASONS_TABULATED).filter(|it| it.first >= since);
         let seasons: Vec<_> = seasons.map(|weeks| (weeks, ledger.running_sums(weeks))).collect();
         let so_far = |(weeks, sums): &(WeekSpan, Vec<(Week, Toll)>)| {
-            Some(TotalRow::of_season(words, *weeks, &sums.last()?.1))
+            // The season in which the baseline begins is no gap in the record.
+            let toll = &sums.last()?.1;
+            let is_shown =
+                toll.is_known() || ledger.periods().is_some_and(|it| it.first <= weeks.first);
+            is_shown.then(|| TotalRow::of_season(words, *weeks, toll))
         };
         let charted = seasons.iter().find(|(_, sums)| sums.len() >= LEAST_WEEKS_CHARTED);
         let section = Cumulative {

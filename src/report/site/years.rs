@@ -66,11 +66,11 @@ impl YearCell {
     fn of(words: &Words, year: YearFigures, rates: Option<&StandardisedYear>) -> Self {
         let YearFigures {
             toll,
-            row: TotalRow { known, excess, range, ending, left_out, trend, .. },
+            row: TotalRow { known, excess, range, p_score, ending, left_out, trend, .. },
         } = year;
         let (days, share) = (f64::from(toll.days), (100.0 * toll.share_reported).floor());
         Self {
-            p_score: toll.if_known().and_then(|it| percent(words, it)),
+            p_score,
             per_100k: toll.if_known().and_then(Toll::per_100k).map(|it| words.signed(it)),
             partial: (!toll.is_complete()).then(|| say!(words, "years-days", days, share)),
             rate: rates.map(|it| words.count(it.rate)),
@@ -113,6 +113,7 @@ impl Reporter<'_> {
             let trend =
                 Some(trend.sum(toll.dates)).filter(|it| it.is_known() && it.days == toll.days);
             let mut row = TotalRow::of(&self.words, years.to_string(), &toll);
+            row.p_score = toll.if_known().and_then(|it| percent(&self.words, it));
             row.trend = trend.map(|it| (it.short_excess(&self.words), percent(&self.words, &it)));
             Some(YearFigures { toll, row })
         };
