@@ -7,7 +7,7 @@ use super::notice::{Agreement, ComparisonRecord, Opinion};
 use super::thresholds::{HOLDING_SHARE, Thresholds};
 use super::{CountryEvidence, Evidence, Judge, clusters, days};
 use crate::config::Rule;
-use crate::domain::{Area, Counting, Level, SeriesKey, Week, WeekSpan};
+use crate::domain::{Area, CalendarPeriod, Counting, Level, SeriesKey, Span, Week};
 use crate::series::{Comparison, Count, Expectation, KnownSeries, Window};
 
 /// A baseline that has moved by less than this share was merely fitted again, as after an upgrade,
@@ -16,7 +16,8 @@ const REFIT_DRIFT: f64 = 0.1;
 
 /// A rule that was met. It is stored as JSON, from which the view `alerts` picks its columns by these names.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Alert {
+#[serde(bound = "")]
+pub struct Alert<P: CalendarPeriod = Week> {
     pub rule: String,
     pub level: Level,
     pub model: String,
@@ -25,7 +26,7 @@ pub struct Alert {
     thresholds: Thresholds,
     weeks: u8,
     /// The figures of the day on which it was raised.
-    pub reading: ComparisonRecord,
+    pub reading: ComparisonRecord<P>,
     agreement: Agreement,
     /// The releases from which the counts of its run come, newest week first.
     releases: Vec<i64>,
@@ -33,7 +34,7 @@ pub struct Alert {
     pub withdrawn: bool,
 }
 
-pub(super) fn chooses(rule: &Rule, series: &Evidence) -> bool {
+pub(super) fn chooses<P: CalendarPeriod>(rule: &Rule, series: &Evidence<P>) -> bool {
     let suits = match &series.region {
         Some(region) => rule.each_region || !region.uncovered.is_empty(),
         None => !rule.is_local(),
@@ -49,27 +50,27 @@ pub(super) fn is_whole_country(key: &SeriesKey) -> bool {
 }
 
 /// A rule as it applies to one series.
-pub(super) struct AppliedRule<'a> {
+pub(super) struct AppliedRule<'a, P: CalendarPeriod = Week> {
     pub rule: &'a Rule,
     pub model: &'a str,
-    pub series: &'a Evidence,
+    pub series: &'a Evidence<P>,
     pub thresholds: Thresholds,
 }
 
 /// Each rule with each series that it chooses and that has the figures for it.
-pub(super) fn applied_rules<'a>(
+pub(super) fn applied_rules<'a, P: CalendarPeriod>(
     judge: &Judge<'a>,
-    country: &'a CountryEvidence,
-) -> Vec<AppliedRule<'a>> {
+    country: &'a CountryEvidence<P>,
+) -> Vec<AppliedRule<'a, P>> {
     let mut applied = Vec::new();
     for rule in judge.rules {
         let model = judge.settings.model_of(rule);
-        let judged = |series: &&Evidence| {
+        let judged = |series: &&Evidence<P>| {
             let has_counts =
                 rule.days.is_none() || series.known.days.newest_first().next().is_some();
             has_counts && chooses(rule, series) && series.known.baselines.contains_key(model)
         };
-        let chosen: Vec<&Evidence> = country.series.iter().filter(judged).collect();
+        let chosen: Vec<&Evidence<P>> = country.series.iter().filter(judged).collect();
         let parts = chosen.iter().filter(|it| !is_whole_country(it.key())).count();
         applied.extend(chosen.into_iter().map(|series| {
             let among = if is_whole_country(series.key()) { 1 } else { parts };
@@ -80,26 +81,29 @@ pub(super) fn applied_rules<'a>(
 }
 
 /// Every alert that the weeks which are news give grounds for, oldest week first.
-pub(super) fn raise(judge: &Judge<'_>, country: &CountryEvidence) -> Vec<Alert> {
+pub(super) fn raise<P: CalendarPeriod>(
+    judge: &Judge<'_>,
+    country: &CountryEvidence<P>,
+) -> Vec<Alert<P>> {
     let mut alerts = Vec::new();
     for of_rule in applied_rules(judge, country).chunk_by(|a, b| std::ptr::eq(a.rule, b.rule)) {
         let raised = of_rule.iter().flat_map(AppliedRule::alerts).collect();
         alerts.extend(if of_rule[0].rule.is_local() { clusters::clusters(raised) } else { raised });
     }
-    alerts.sort_by_key(Alert::week);
+    alerts.sort_by_key(Alert::period);
     alerts
 }
 
-impl<'a> AppliedRule<'a> {
-    fn alerts(&self) -> Vec<Alert> {
+impl<'a, P: CalendarPeriod> AppliedRule<'a, P> {
+    fn alerts(&self) -> Vec<Alert<P>> {
         let Self { rule, model, series, thresholds } = *self;
-        let runs: Vec<Vec<Comparison<'_>>> = match rule.days {
+        let runs: Vec<Vec<Comparison<'_, P>>> = match rule.days {
             Some(length) => {
                 let high = days::high_days(series, model, length, thresholds).into_iter();
-                high.filter(|days| self.judges(days.week())).map(|days| vec![days]).collect()
+                high.filter(|days| self.judges(days.period())).map(|days| vec![days]).collect()
             }
             None => {
-                let run = |week: &Week| self.high_weeks(*week, Count::cautious);
+                let run = |week: &P| self.high_weeks(*week, Count::cautious);
                 series.news.keys().filter_map(run).collect()
             }
         };
@@ -107,30 +111,30 @@ impl<'a> AppliedRule<'a> {
     }
 
     /// Whether a week is this rule's to judge, and not left to the scan of regions.
-    pub fn judges(&self, week: Week) -> bool {
+    pub fn judges(&self, week: P) -> bool {
         let region = self.series.region.as_ref();
         self.rule.each_region || region.is_none_or(|it| it.uncovered.contains(&week))
     }
 
     /// The rule's run of weeks back from `last`, if the `deaths` of each clear the bar.
-    pub fn high_weeks(&self, last: Week, deaths: fn(&Count) -> f64) -> Option<Vec<Comparison<'a>>> {
+    pub fn high_weeks(&self, last: P, deaths: fn(&Count) -> f64) -> Option<Vec<Comparison<'a, P>>> {
         let Self { rule, model, series, thresholds } = *self;
-        let high = |it: &Comparison<'_>| {
+        let high = |it: &Comparison<'_, P>| {
             self.judges(last)
                 && thresholds.reached_by(&it.expectation, deaths(&it.count)) == Some(true)
         };
-        let run = series.known.window(last).and_earlier().take(rule.weeks.into());
+        let run = series.known.window(last).and_earlier().take(P::as_long_as(rule.weeks.into()));
         run.map(|week| series.known.compare(model, week).filter(high)).collect()
     }
 }
 
-impl Alert {
+impl<P: CalendarPeriod> Alert<P> {
     /// `run` has met the rule, and its newest window comes first.
     fn new(
         rule: &Rule,
         model: &str,
         thresholds: Thresholds,
-        run: &[Comparison<'_>],
+        run: &[Comparison<'_, P>],
     ) -> Option<Self> {
         let mut releases: Vec<i64> =
             run.iter().filter_map(|it| Some(it.count.release.as_ref()?.id)).collect();
@@ -140,9 +144,9 @@ impl Alert {
             rule: rule.name.clone(),
             level: rule.level,
             model: model.to_owned(),
-            condition: thresholds.in_words(rule),
+            condition: thresholds.in_words::<P>(rule),
             thresholds,
-            weeks: rule.weeks,
+            weeks: run.len() as u8,
             reading: ComparisonRecord::of(newest),
             agreement: Agreement::among(&Opinion::on(newest, model)),
             releases,
@@ -163,16 +167,16 @@ impl Alert {
         self.thresholds.are_local()
     }
 
-    pub(super) fn window(&self) -> Window {
+    pub(super) fn window(&self) -> Window<P> {
         self.reading.window
     }
 
-    pub fn week(&self) -> Week {
-        self.window().week()
+    pub fn period(&self) -> P {
+        self.window().filed_under()
     }
 
     /// Its window in its own series, with today's figures.
-    pub(super) fn today<'a>(&self, country: &'a CountryEvidence) -> Option<Comparison<'a>> {
+    pub(super) fn today<'a>(&self, country: &'a CountryEvidence<P>) -> Option<Comparison<'a, P>> {
         self.compare(country.known(self.key())?, self.window())
     }
 
@@ -181,9 +185,9 @@ impl Alert {
     /// never be corrected.
     pub(super) fn compare<'a>(
         &self,
-        series: &'a KnownSeries,
-        window: Window,
-    ) -> Option<Comparison<'a>> {
+        series: &'a KnownSeries<P>,
+        window: Window<P>,
+    ) -> Option<Comparison<'a, P>> {
         series.compare(&self.model, window).or_else(|| {
             let count = series.count(window).filter(|it| it.suspect && window == self.window())?;
             let ComparisonRecord { expected, interval, .. } = self.reading;
@@ -195,43 +199,43 @@ impl Alert {
     /// Its window against any model, from the headline source if that has it.
     pub(super) fn against<'a>(
         &self,
-        country: &'a CountryEvidence,
+        country: &'a CountryEvidence<P>,
         model: &str,
-    ) -> Option<Comparison<'a>> {
+    ) -> Option<Comparison<'a, P>> {
         country.compare(self.key(), model, self.window())
     }
 
     /// Today's figures, or those on which it was raised if the publisher has withdrawn them.
-    pub fn latest_reading(&self, country: &CountryEvidence) -> ComparisonRecord {
+    pub fn latest_reading(&self, country: &CountryEvidence<P>) -> ComparisonRecord<P> {
         self.today(country)
             .map_or_else(|| self.reading.clone(), |today| ComparisonRecord::of(&today))
     }
 
     /// Today's count, or that on which it was raised if the publisher has withdrawn it.
-    pub(super) fn deaths(&self, country: &CountryEvidence) -> f64 {
+    pub(super) fn deaths(&self, country: &CountryEvidence<P>) -> f64 {
         self.today(country).map_or(self.reading.observed, |sample| sample.count.likely())
     }
 
     /// The deaths of a whole week that was as high, by which days and weeks are compared.
-    pub(super) fn weekly_deaths(&self, country: &CountryEvidence) -> f64 {
+    pub(super) fn weekly_deaths(&self, country: &CountryEvidence<P>) -> f64 {
         let share = country.known(self.key()).map(|series| series.share_of_period(self.window()));
         self.deaths(country) / share.unwrap_or(1.0)
     }
 
     /// `None` once its week is no longer news.
-    pub(super) fn novelty(&self, country: &CountryEvidence) -> Option<Novelty> {
-        country.find(self.key())?.news.get(&self.week()).copied()
+    pub(super) fn novelty(&self, country: &CountryEvidence<P>) -> Option<Novelty> {
+        country.find(self.key())?.news.get(&self.period()).copied()
     }
 
     /// The windows running that met the rule, newest first. A rule on days has only one.
-    fn windows(&self) -> impl Iterator<Item = Window> {
+    fn windows(&self) -> impl Iterator<Item = Window<P>> {
         self.window().and_earlier().take(self.weeks.into())
     }
 
     /// The weeks in which those windows lie.
-    pub(super) fn run(&self) -> WeekSpan {
+    pub(super) fn run(&self) -> Span<P> {
         let oldest = self.windows().last().unwrap_or(self.window());
-        WeekSpan { first: oldest.periods().first, last: self.week() }
+        Span { first: oldest.periods().first, last: self.period() }
     }
 
     /// Whether a `later` alert of the same rule and week adds nothing. It does add something if
@@ -242,7 +246,7 @@ impl Alert {
         // A revision may move a cluster from a province to the region around it, or back.
         let is_same_cluster = || {
             self.is_local()
-                && self.week() == later.week()
+                && self.period() == later.period()
                 && clusters::overlap(self.area(), later.area())
         };
         self.rule == later.rule
@@ -253,21 +257,21 @@ impl Alert {
     /// Whether it is of a whole week, and says at least as much as one of days in that week.
     pub(super) fn supersedes(&self, other: &Self) -> bool {
         (self.window().is_whole() && !other.window().is_whole())
-            && (self.week(), self.key()) == (other.week(), other.key())
+            && (self.period(), self.key()) == (other.period(), other.key())
             && self.level >= other.level
     }
 
     /// Whether both are of the same series, week and level.
     pub(super) fn is_alike(&self, other: &Self) -> bool {
-        (self.week(), self.level, self.key()) == (other.week(), other.level, other.key())
+        (self.period(), self.level, self.key()) == (other.period(), other.level, other.key())
     }
 
     /// Whether a week is still high enough to keep this alert's episode alive.
-    pub(super) fn is_held_by(&self, sample: &Comparison<'_>) -> Option<bool> {
+    pub(super) fn is_held_by(&self, sample: &Comparison<'_, P>) -> Option<bool> {
         self.is_held_at(sample, 1.0)
     }
 
-    fn is_held_at(&self, sample: &Comparison<'_>, scale: f64) -> Option<bool> {
+    fn is_held_at(&self, sample: &Comparison<'_, P>, scale: f64) -> Option<bool> {
         let deaths = scale * sample.count.likely().max(sample.count.observed);
         self.thresholds.holding().reached_by(&sample.expectation, deaths)
     }
@@ -277,8 +281,8 @@ impl Alert {
     pub(super) fn lost_window(
         &self,
         judge: &Judge<'_>,
-        country: &CountryEvidence,
-    ) -> Option<Window> {
+        country: &CountryEvidence<P>,
+    ) -> Option<Window<P>> {
         let series =
             country.known(self.key()).filter(|_| self.window().last_day() <= judge.today)?;
         // A region whose own deaths stand has not been revised, though the rest may have caught up.

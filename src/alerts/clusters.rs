@@ -3,7 +3,7 @@
 use super::notice::{ComparisonRecord, Spread};
 use super::{Alert, CountryEvidence, Evidence, Judge, alert};
 use crate::config::Recipient;
-use crate::domain::{Area, Stratum};
+use crate::domain::{Area, CalendarPeriod, Stratum};
 use crate::series::{Comparison, Window, p_score};
 
 /// A national alert names so many regions that stand out.
@@ -20,7 +20,10 @@ pub(super) fn overlap(a: &Area, b: &Area) -> bool {
 
 /// Of regions that stand out in one week, those that share no ground with one that stands out more,
 /// in that order. Where a region has just one part, the part is taken, as the more exact name.
-pub(super) fn strongest<T>(mut all: Vec<T>, reading: impl Fn(&T) -> &ComparisonRecord) -> Vec<T> {
+pub(super) fn strongest<T, P: CalendarPeriod>(
+    mut all: Vec<T>,
+    reading: impl Fn(&T) -> &ComparisonRecord<P>,
+) -> Vec<T> {
     let area = |it: &T| reading(it).series.stratum.area.clone();
     let score = |it: &T| reading(it).contrast.map_or(0.0, |it| it.z_score);
     let counts: Vec<(Area, f64)> = all.iter().map(|it| (area(it), reading(it).observed)).collect();
@@ -41,43 +44,44 @@ pub(super) fn strongest<T>(mut all: Vec<T>, reading: impl Fn(&T) -> &ComparisonR
 }
 
 /// Keeps the clusters among the alerts of one rule.
-pub(super) fn clusters(mut alerts: Vec<Alert>) -> Vec<Alert> {
-    alerts.sort_by_key(Alert::week);
-    let weeks = alerts.chunk_by(|a, b| a.week() == b.week());
+pub(super) fn clusters<P: CalendarPeriod>(mut alerts: Vec<Alert<P>>) -> Vec<Alert<P>> {
+    alerts.sort_by_key(Alert::period);
+    let weeks = alerts.chunk_by(|a, b| a.period() == b.period());
     weeks.flat_map(|week| strongest(week.to_vec(), |it| &it.reading)).collect()
 }
 
-fn usual(series: &Evidence, window: Window) -> Option<Comparison<'_>> {
+fn usual<P: CalendarPeriod>(series: &Evidence<P>, window: Window<P>) -> Option<Comparison<'_, P>> {
     series.known.compare(series.known.usual_model(), window)
 }
 
 /// Where in a country the deaths of a whole week lay. `None` unless its regions have that week.
-pub(super) fn spread(
+pub(super) fn spread<P: CalendarPeriod>(
     judge: &Judge<'_>,
-    country: &CountryEvidence,
-    window: Window,
-) -> Option<Spread> {
+    country: &CountryEvidence<P>,
+    window: Window<P>,
+) -> Option<Spread<P>> {
     let mut rules = alert::applied_rules(judge, country);
     rules.retain(|it| it.rule.is_local());
-    let high = rules.iter().filter_map(|it| it.high_weeks(window.week(), |it| it.cautious()));
+    let high =
+        rules.iter().filter_map(|it| it.high_weeks(window.filed_under(), |it| it.cautious()));
     let high = high.filter_map(|run| run.first().map(ComparisonRecord::of)).collect();
     let mut heaviest = strongest(high, |it| it);
     heaviest.truncate(MOST_NAMED);
     if !heaviest.is_empty() {
         return Some(Spread { is_even: false, heaviest });
     }
-    let mut regions: Vec<Comparison<'_>> =
+    let mut regions: Vec<Comparison<'_, P>> =
         rules.iter().filter_map(|it| usual(it.series, window)).collect();
     regions.sort_by_key(|it| &it.series.key.stratum.area);
     regions.dedup_by_key(|it| &it.series.key.stratum.area);
-    let is_widest = |one: &&Comparison<'_>| {
+    let is_widest = |one: &&Comparison<'_, P>| {
         let mut around = one.series.key.stratum.area.ancestors();
         around.all(|area| regions.iter().all(|it| it.series.key.stratum.area != area))
     };
     let covered: f64 = regions.iter().filter(is_widest).map(|it| it.expectation.expected).sum();
     let nation = country.headline(&Stratum::total(country.area.clone()))?;
-    let all = nation.expectation(nation.usual_model(), window.week())?.expected;
-    let height = |it: &&Comparison<'_>| p_score(it.count.likely(), it.expectation.expected);
+    let all = nation.expectation(nation.usual_model(), window.filed_under())?.expected;
+    let height = |it: &&Comparison<'_, P>| p_score(it.count.likely(), it.expectation.expected);
     let large = regions
         .iter()
         .filter(|it| it.expectation.contrast.is_some())
@@ -89,12 +93,12 @@ pub(super) fn spread(
 }
 
 /// The regions within or around an `area` that a recipient follows by name, in one of its weeks.
-pub(super) fn own_regions(
-    country: &CountryEvidence,
+pub(super) fn own_regions<P: CalendarPeriod>(
+    country: &CountryEvidence<P>,
     recipient: &Recipient,
     area: &Area,
-    window: Window,
-) -> Vec<ComparisonRecord> {
+    window: Window<P>,
+) -> Vec<ComparisonRecord<P>> {
     let reading = |region: &Area| {
         let known = country.headline(&Stratum::total(region.clone()))?;
         known.compare(known.usual_model(), window).as_ref().map(ComparisonRecord::of)

@@ -4,16 +4,16 @@ use std::cell::LazyCell;
 
 use super::evidence::Evidence;
 use super::thresholds::Thresholds;
-use crate::domain::{DaySpan, Week};
+use crate::domain::{CalendarPeriod, DaySpan};
 use crate::series::{Comparison, Window};
 
 /// For each week that is news, the highest `length` days that end in it and clear the bar.
-pub(super) fn high_days<'a>(
-    evidence: &'a Evidence,
+pub(super) fn high_days<'a, P: CalendarPeriod>(
+    evidence: &'a Evidence<P>,
     model: &str,
     length: u8,
     bar: Thresholds,
-) -> Vec<Comparison<'a>> {
+) -> Vec<Comparison<'a, P>> {
     let (series, length) = (&evidence.known, i64::from(length));
     let course = LazyCell::new(|| series.course(model));
     let usual_rise = LazyCell::new(|| course.usual_rise(length));
@@ -28,7 +28,7 @@ pub(super) fn high_days<'a>(
             && bar.is_sharp_enough(|| Some(course.rise(span, own_deaths)? / (*usual_rise)?));
         is_high.then(|| (deaths / days.expectation.expected, days))
     };
-    let highest = |week: &Week| {
+    let highest = |week: &P| {
         let spans = series.window(*week).dates().days().map(|last| DaySpan::ending(last, length));
         Some(spans.filter_map(high).max_by(|a, b| a.0.total_cmp(&b.0))?.1)
     };
@@ -39,10 +39,10 @@ pub(super) fn high_days<'a>(
 
 /// Whether the days that lie in the window's own week are at least half as far above expected as
 /// all its days. Without this, the end of a high week would raise the calm week after it.
-fn is_still_high(all: &Comparison<'_>, model: &str) -> Option<bool> {
-    let first = all.series.window(all.week()).dates().first;
+fn is_still_high<P: CalendarPeriod>(all: &Comparison<'_, P>, model: &str) -> Option<bool> {
+    let first = all.series.window(all.period()).dates().first;
     let newest =
         Window::of_days(DaySpan { first, last: all.window.last_day() }, all.series.week_end);
-    let height = |it: &Comparison<'_>| it.count.likely() / it.expectation.expected - 1.0;
+    let height = |it: &Comparison<'_, P>| it.count.likely() / it.expectation.expected - 1.0;
     Some(height(&all.series.compare(model, newest)?) >= height(all) / 2.0)
 }

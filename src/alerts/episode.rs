@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::alert::{self, is_whole_country};
 use super::notice::EpisodeTotal;
 use super::{Alert, CountryEvidence, Judge, LastNotified};
-use crate::domain::{Area, Level, SeriesKey, Stratum, Week, WeekSpan, named_variants};
+use crate::domain::{Area, CalendarPeriod, Level, SeriesKey, Span, Stratum, Week, named_variants};
 use crate::models::totals::Reporting;
 use crate::series::Comparison;
 
@@ -35,15 +35,15 @@ named_variants!(
 
 /// One stretch of high mortality in a country, with its alerts and who has heard of them.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Episode {
+pub struct Episode<P: CalendarPeriod = Week> {
     pub country: Area,
     pub state: EpisodeState,
     /// From the first raised week to the last.
-    pub weeks: WeekSpan,
+    pub weeks: Span<P>,
     /// The calm week that closed it.
-    pub calm_by: Option<Week>,
+    pub calm_by: Option<P>,
     /// Only ever added to, since `last_notified` points into it.
-    pub alerts: Vec<Alert>,
+    pub alerts: Vec<Alert<P>>,
     /// By the recipient's address in lower case.
     pub last_notified: BTreeMap<String, LastNotified>,
 }
@@ -57,36 +57,49 @@ enum WeekVerdict {
     Raised,
 }
 
-pub(super) fn update(judge: &Judge<'_>, country: &CountryEvidence, episodes: &mut Vec<Episode>) {
+pub(super) fn update<P: CalendarPeriod>(
+    judge: &Judge<'_>,
+    country: &CountryEvidence<P>,
+    episodes: &mut Vec<Episode<P>>,
+) {
     for episode in episodes.iter_mut() {
         episode.review(judge, country);
     }
     for alert in alert::raise(judge, country) {
         let is_known =
             episodes.iter().flat_map(Episode::active_alerts).any(|it| it.repeats(&alert));
-        if !is_known && !is_unsteady(episodes, alert.key(), alert.week()) {
+        if !is_known && !is_unsteady(episodes, alert.key(), alert.period()) {
             // A release may bring the end of one episode and the start of the next.
-            follow(judge, country, episodes, alert.week() - 1);
+            follow(judge, country, episodes, alert.period().plus(-1));
             file(judge, country, episodes, alert);
         }
     }
-    if let Some(newest) = country.newest_week() {
+    if let Some(newest) = country.newest_period() {
         follow(judge, country, episodes, newest);
     }
 }
 
 /// Whether revisions have taken back a week's alerts so often that its count cannot be believed.
-pub(super) fn is_unsteady(episodes: &[Episode], key: &SeriesKey, week: Week) -> bool {
+pub(super) fn is_unsteady<P: CalendarPeriod>(
+    episodes: &[Episode<P>],
+    key: &SeriesKey,
+    week: P,
+) -> bool {
     let all = episodes.iter().flat_map(|it| &it.alerts);
     let withdrawn = all.filter(|it| {
-        it.withdrawn && (it.key(), it.window().part(), it.week()) == (key, None, week)
+        it.withdrawn && (it.key(), it.window().part(), it.period()) == (key, None, week)
     });
-    let of_its_rule = |one: &Alert| withdrawn.clone().filter(|it| it.rule == one.rule).count();
+    let of_its_rule = |one: &Alert<P>| withdrawn.clone().filter(|it| it.rule == one.rule).count();
     withdrawn.clone().any(|it| of_its_rule(it) >= MOST_WITHDRAWALS)
 }
 
+/// So many calm periods running end an episode.
+fn calm_periods<P: CalendarPeriod>(judge: &Judge<'_>) -> i32 {
+    P::steps_in(judge.settings.calm_weeks.into())
+}
+
 /// The places of the episodes that stand, earliest first. A revision may add one before others.
-fn in_order(episodes: &[Episode]) -> Vec<usize> {
+fn in_order<P: CalendarPeriod>(episodes: &[Episode<P>]) -> Vec<usize> {
     let mut places: Vec<usize> = (0..episodes.len()).collect();
     places.retain(|place| episodes[*place].state != EpisodeState::Withdrawn);
     places.sort_by_key(|place| episodes[*place].weeks.first);
@@ -94,11 +107,16 @@ fn in_order(episodes: &[Episode]) -> Vec<usize> {
 }
 
 /// Traces the open episodes through the weeks up to `until`.
-fn follow(judge: &Judge<'_>, country: &CountryEvidence, episodes: &mut [Episode], until: Week) {
+fn follow<P: CalendarPeriod>(
+    judge: &Judge<'_>,
+    country: &CountryEvidence<P>,
+    episodes: &mut [Episode<P>],
+    until: P,
+) {
     let mut floor = judge.first_week_needed(episodes);
     let mut places = in_order(episodes).into_iter().peekable();
     while let Some(place) = places.next() {
-        let ceiling = places.peek().map(|next| episodes[*next].weeks.first - 1);
+        let ceiling = places.peek().map(|next| episodes[*next].weeks.first.plus(-1));
         let (episode, ceiling) = (&mut episodes[place], ceiling.filter(|it| *it <= until));
         if episode.state == EpisodeState::Open {
             episode.trace(judge, country, floor, ceiling.unwrap_or(until), ceiling.is_none());
@@ -106,22 +124,27 @@ fn follow(judge: &Judge<'_>, country: &CountryEvidence, episodes: &mut [Episode]
         if episode.state == EpisodeState::Open && ceiling.is_some() {
             episode.state = EpisodeState::Lapsed;
         }
-        floor = episode.weeks.last + 1;
+        floor = episode.weeks.last.plus(1);
     }
 }
 
 /// Adds an alert to the episode to which it belongs, or begins one.
-fn file(judge: &Judge<'_>, country: &CountryEvidence, episodes: &mut Vec<Episode>, alert: Alert) {
-    let week = alert.week();
+fn file<P: CalendarPeriod>(
+    judge: &Judge<'_>,
+    country: &CountryEvidence<P>,
+    episodes: &mut Vec<Episode<P>>,
+    alert: Alert<P>,
+) {
+    let week = alert.period();
     let mut places = in_order(episodes).into_iter().peekable();
     while let Some(place) = places.next() {
         let next_first = places.peek().map(|next| episodes[*next].weeks.first);
         let episode = &mut episodes[place];
         let reach = match episode.state {
-            EpisodeState::Open => episode.weeks.last + LAPSE_WEEKS,
+            EpisodeState::Open => episode.weeks.last.plus(P::steps_in(LAPSE_WEEKS)),
             _ => episode.calm_by.unwrap_or(episode.weeks.last),
         };
-        if week < episode.weeks.first - i32::from(judge.settings.calm_weeks) {
+        if week < episode.weeks.first.plus(-calm_periods::<P>(judge)) {
             break;
         } else if week <= reach && next_first.is_none_or(|first| week < first) {
             if week > episode.weeks.last {
@@ -148,11 +171,11 @@ fn file(judge: &Judge<'_>, country: &CountryEvidence, episodes: &mut Vec<Episode
 
 /// Of some alerts, the one to headline. Its series is the one at the highest level, the whole
 /// country before its parts and then the largest excess; its week has the most deaths at that level.
-pub(super) fn gravest<'a>(
-    country: &CountryEvidence,
-    alerts: impl Iterator<Item = &'a Alert> + Clone,
-) -> Option<&'a Alert> {
-    let rank = |it: &Alert| (it.level, is_whole_country(it.key()));
+pub(super) fn gravest<'a, P: CalendarPeriod>(
+    country: &CountryEvidence<P>,
+    alerts: impl Iterator<Item = &'a Alert<P>> + Clone,
+) -> Option<&'a Alert<P>> {
+    let rank = |it: &Alert<P>| (it.level, is_whole_country(it.key()));
     let top = alerts
         .clone()
         .max_by(|a, b| rank(a).cmp(&rank(b)).then(a.reading.excess.total_cmp(&b.reading.excess)))?;
@@ -165,13 +188,13 @@ pub(super) fn gravest<'a>(
 /// Of one series' alerts, that of the week with the most deaths, and then of the highest level.
 /// Of equals the first stands, so the order of the rules decides. Days lead only where
 /// their own week is not as high an alert; otherwise whole weeks do.
-pub(super) fn peak<'a>(
-    country: &CountryEvidence,
-    alerts: impl Iterator<Item = &'a Alert> + Clone,
-) -> Option<&'a Alert> {
-    let higher_first = |a: &&Alert, b: &&Alert| {
+pub(super) fn peak<'a, P: CalendarPeriod>(
+    country: &CountryEvidence<P>,
+    alerts: impl Iterator<Item = &'a Alert<P>> + Clone,
+) -> Option<&'a Alert<P>> {
+    let higher_first = |a: &&Alert<P>, b: &&Alert<P>| {
         let by_deaths = b.weekly_deaths(country).total_cmp(&a.weekly_deaths(country));
-        by_deaths.then((b.level, b.week()).cmp(&(a.level, a.week())))
+        by_deaths.then((b.level, b.period()).cmp(&(a.level, a.period())))
     };
     let top = alerts.clone().min_by(higher_first)?;
     match alerts.clone().any(|other| other.supersedes(top)) {
@@ -182,23 +205,23 @@ pub(super) fn peak<'a>(
 
 /// Of some alerts, the one whose series sums them up. A region may reach a higher level than its
 /// country, but if the country was high too, the region's excess is only a part of the toll.
-pub(super) fn widest<'a>(
-    country: &CountryEvidence,
-    alerts: impl Iterator<Item = &'a Alert> + Clone,
-) -> Option<&'a Alert> {
+pub(super) fn widest<'a, P: CalendarPeriod>(
+    country: &CountryEvidence<P>,
+    alerts: impl Iterator<Item = &'a Alert<P>> + Clone,
+) -> Option<&'a Alert<P>> {
     let top = gravest(country, alerts.clone())?;
     let whole =
         alerts.filter(|it| is_whole_country(it.key()) && it.level >= top.level.min(Level::High));
     gravest(country, whole).or(Some(top))
 }
 
-impl Episode {
-    pub(super) fn active_alerts(&self) -> impl Iterator<Item = &Alert> + Clone {
+impl<P: CalendarPeriod> Episode<P> {
+    pub(super) fn active_alerts(&self) -> impl Iterator<Item = &Alert<P>> + Clone {
         self.alerts.iter().filter(|it| !it.withdrawn)
     }
 
     /// Its level, and the alert that sums it up; if all are withdrawn, those that it had.
-    pub fn summary(&self, country: &CountryEvidence) -> Option<(Level, &Alert)> {
+    pub fn summary(&self, country: &CountryEvidence<P>) -> Option<(Level, &Alert<P>)> {
         let counted =
             self.alerts.iter().filter(|it| !it.withdrawn || self.state == EpisodeState::Withdrawn);
         Some((gravest(country, counted.clone())?.level, widest(country, counted)?))
@@ -206,28 +229,29 @@ impl Episode {
 
     pub(super) fn samples<'a>(
         &self,
-        country: &'a CountryEvidence,
-        of: &Alert,
-    ) -> Vec<Comparison<'a>> {
+        country: &'a CountryEvidence<P>,
+        of: &Alert<P>,
+    ) -> Vec<Comparison<'a, P>> {
         self.weeks
-            .weeks()
+            .periods()
             .filter_map(|week| country.compare_whole(of.key(), &of.model, week))
             .collect()
     }
 
     /// The episode's sums in the series, and against the model, of one of its alerts.
-    pub fn total(&self, country: &CountryEvidence, of: &Alert) -> EpisodeTotal {
-        let is_unfinished = |week: &Week| {
-            Some(*week) > country.newest_week()
-                && self.active_alerts().any(|it| !it.window().is_whole() && it.week() >= *week)
+    pub fn total(&self, country: &CountryEvidence<P>, of: &Alert<P>) -> EpisodeTotal<P> {
+        let is_unfinished = |week: &P| {
+            Some(*week) > country.newest_period()
+                && self.active_alerts().any(|it| !it.window().is_whole() && it.period() >= *week)
         };
-        let unfinished_weeks = self.weeks.weeks().filter(is_unfinished).count();
-        let whole = WeekSpan { last: self.weeks.last - unfinished_weeks as i32, ..self.weeks };
+        let unfinished_weeks = self.weeks.periods().filter(is_unfinished).count();
+        let whole = Span { last: self.weeks.last.plus(-(unfinished_weeks as i32)), ..self.weeks };
         let toll = country.accounts(of.key(), &of.model).sum_of(whole);
         EpisodeTotal {
             weeks: self.weeks,
             unfinished_weeks,
-            missing_weeks: self.weeks.len() - toll.days as usize / 7,
+            missing_weeks: unfinished_weeks
+                + toll.left_out.iter().map(|(days, _)| P::as_many_as(days.len())).sum::<usize>(),
             deaths: toll.deaths,
             expected: toll.expected.expected,
             excess: toll.excess(),
@@ -237,7 +261,7 @@ impl Episode {
     }
 
     /// Withdraws the alerts whose grounds a revision has taken away.
-    fn review(&mut self, judge: &Judge<'_>, country: &CountryEvidence) {
+    fn review(&mut self, judge: &Judge<'_>, country: &CountryEvidence<P>) {
         for alert in self.alerts.iter_mut().filter(|it| !it.withdrawn) {
             alert.withdrawn = alert.lost_window(judge, country).is_some();
         }
@@ -252,9 +276,9 @@ impl Episode {
     fn trace(
         &mut self,
         judge: &Judge<'_>,
-        country: &CountryEvidence,
-        floor: Week,
-        until: Week,
+        country: &CountryEvidence<P>,
+        floor: P,
+        until: P,
         is_newest: bool,
     ) {
         let runs = self.active_alerts().map(Alert::run);
@@ -269,23 +293,25 @@ impl Episode {
             let each = grounds.values().map(|ground| verdict(judge, country, ground, week));
             each.max().unwrap_or(WeekVerdict::Unknown)
         };
-        while first > floor && verdict(first - 1) == WeekVerdict::Raised {
-            first = first - 1;
+        while first > floor && verdict(first.plus(-1)) == WeekVerdict::Raised {
+            first = first.plus(-1);
         }
         let (mut calm, mut calm_by) = (0, None);
-        for week in (WeekSpan { first: last + 1, last: until }).weeks() {
+        for week in (Span { first: last.plus(1), last: until }).periods() {
             match verdict(week) {
-                WeekVerdict::Raised if week - last <= LAPSE_WEEKS => (last, calm) = (week, 0),
+                WeekVerdict::Raised if week.since(last) <= P::steps_in(LAPSE_WEEKS) => {
+                    (last, calm) = (week, 0)
+                }
                 WeekVerdict::Raised | WeekVerdict::Uneasy | WeekVerdict::Unknown => calm = 0,
                 WeekVerdict::Calm => calm += 1,
             }
-            if calm == judge.settings.calm_weeks {
+            if calm == calm_periods::<P>(judge) {
                 calm_by = Some(week);
                 break;
             }
         }
         let calm_by = calm_by.filter(|_| !is_newest || verdict(until) < WeekVerdict::Uneasy);
-        (self.weeks, self.calm_by) = (WeekSpan { first, last }, calm_by);
+        (self.weeks, self.calm_by) = (Span { first, last }, calm_by);
         if calm_by.is_some() {
             self.state = EpisodeState::Closed;
         }
@@ -293,11 +319,11 @@ impl Episode {
 }
 
 /// What a week means for the people and the rule of one alert. No count is not a calm count.
-fn verdict(
+fn verdict<P: CalendarPeriod>(
     judge: &Judge<'_>,
-    country: &CountryEvidence,
-    ground: &Alert,
-    week: Week,
+    country: &CountryEvidence<P>,
+    ground: &Alert<P>,
+    week: P,
 ) -> WeekVerdict {
     let own = country.compare_whole(ground.key(), &ground.model, week);
     let own = own.and_then(|sample| Some((ground.is_held_by(&sample)?, sample)));
@@ -306,10 +332,10 @@ fn verdict(
         let total = country.headline(&Stratum::total(country.area.clone()))?;
         let sample = total.compare_whole(&judge.settings.model, week)?;
         let raised = sample.count.likely() > sample.expectation.interval?.upper;
-        (total.newest_period()? - week >= ABANDON_WEEKS && week > ground.week())
+        (total.newest_period()?.since(week) >= P::steps_in(ABANDON_WEEKS) && week > ground.period())
             .then_some((raised, sample))
     };
-    let may_be_high = |sample: &Comparison<'_>| {
+    let may_be_high = |sample: &Comparison<'_, P>| {
         let usual = sample.series.expectation(sample.series.usual_model(), week);
         usual.and_then(|it| it.interval).is_some_and(|range| sample.count.at_most() > range.upper)
     };

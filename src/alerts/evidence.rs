@@ -3,21 +3,21 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::config::{AlertsConfig, Pipeline};
-use crate::domain::{Area, SeriesKey, Stratum, Week};
+use crate::domain::{Area, CalendarPeriod, SeriesKey, Stratum, Week};
 use crate::models::regions::Shares;
 use crate::series::{Accounts, Comparison, KnownSeries, Ledger, Window};
 
 /// The series of one country that some rule or episode needs.
 #[derive(Debug, Clone)]
-pub struct CountryEvidence {
+pub struct CountryEvidence<P: CalendarPeriod = Week> {
     pub area: Area,
-    pub series: Vec<Evidence>,
+    pub series: Vec<Evidence<P>>,
 }
 
 /// One series, with what the rules need to know of it besides its figures.
 #[derive(Debug, Clone)]
-pub struct Evidence {
-    pub known: KnownSeries,
+pub struct Evidence<P: CalendarPeriod = Week> {
+    pub known: KnownSeries<P>,
     /// Its source is the headline of its area, or it stands in for what that source lacks.
     pub headline: bool,
     /// Its pipeline watches it.
@@ -25,18 +25,24 @@ pub struct Evidence {
     /// Up to this age, in days, its weeks speak for the present.
     pub current_days: i64,
     /// The weeks that can raise an alert.
-    pub news: BTreeMap<Week, Novelty>,
+    pub news: BTreeMap<P, Novelty>,
     /// Set for the total of a region whose source has a total around it.
-    pub region: Option<ScannedRegion>,
+    pub region: Option<ScannedRegion<P>>,
 }
 
 /// A region that is set against the rest of its country.
-#[derive(Debug, Clone, Default)]
-pub struct ScannedRegion {
+#[derive(Debug, Clone)]
+pub struct ScannedRegion<P: CalendarPeriod = Week> {
     pub shares: Shares,
     /// The weeks that have no rest to be compared with, or no wider total to show an even rise.
     /// In those the region is judged alone, as a country is.
-    pub uncovered: BTreeSet<Week>,
+    pub uncovered: BTreeSet<P>,
+}
+
+impl<P: CalendarPeriod> Default for ScannedRegion<P> {
+    fn default() -> Self {
+        Self { shares: Shares::default(), uncovered: BTreeSet::new() }
+    }
 }
 
 /// Why a week can raise an alert.
@@ -47,18 +53,18 @@ pub enum Novelty {
     Inherited,
 }
 
-impl CountryEvidence {
-    pub(super) fn find(&self, key: &SeriesKey) -> Option<&Evidence> {
+impl<P: CalendarPeriod> CountryEvidence<P> {
+    pub(super) fn find(&self, key: &SeriesKey) -> Option<&Evidence<P>> {
         self.series.iter().find(|it| it.key() == key)
     }
 
-    pub(super) fn known(&self, key: &SeriesKey) -> Option<&KnownSeries> {
+    pub(super) fn known(&self, key: &SeriesKey) -> Option<&KnownSeries<P>> {
         self.find(key).map(|evidence| &evidence.known)
     }
 
     /// The series of the people that `key` counts: the headline ones, and then `key`'s own. If that
     /// is a headline series itself, it comes first.
-    fn of_people<'s>(&'s self, key: &SeriesKey) -> impl Iterator<Item = &'s KnownSeries> {
+    fn of_people<'s>(&'s self, key: &SeriesKey) -> impl Iterator<Item = &'s KnownSeries<P>> {
         let (own, people) = (self.find(key), key.stratum.clone());
         let headlines =
             self.series.iter().filter(move |it| it.headline && it.key().stratum == people);
@@ -70,17 +76,17 @@ impl CountryEvidence {
         &self,
         key: &SeriesKey,
         model: &str,
-        window: Window,
-    ) -> Option<Comparison<'_>> {
+        window: Window<P>,
+    ) -> Option<Comparison<'_, P>> {
         self.of_people(key).find_map(|it| it.compare(model, window))
     }
 
     /// For sums of those people. The judge has no whole fits, so the sums have no interval.
-    pub(super) fn accounts(&self, key: &SeriesKey, model: &str) -> Accounts {
-        let mut series: Vec<&KnownSeries> = self.of_people(key).collect();
+    pub(super) fn accounts(&self, key: &SeriesKey, model: &str) -> Accounts<P> {
+        let mut series: Vec<&KnownSeries<P>> = self.of_people(key).collect();
         series.dedup_by_key(|it| &it.key);
         let ledger =
-            |known: &KnownSeries| Ledger::new(known.clone().into(), model, BTreeMap::new());
+            |known: &KnownSeries<P>| Ledger::new(known.clone().into(), model, BTreeMap::new());
         Accounts(series.into_iter().map(ledger).collect())
     }
 
@@ -88,26 +94,26 @@ impl CountryEvidence {
         &self,
         key: &SeriesKey,
         model: &str,
-        week: Week,
-    ) -> Option<Comparison<'_>> {
+        week: P,
+    ) -> Option<Comparison<'_, P>> {
         // Each series gives the week its own last day.
         self.compare(key, model, Window::whole(week, Default::default()))
     }
 
-    pub(super) fn headline(&self, stratum: &Stratum) -> Option<&KnownSeries> {
+    pub(super) fn headline(&self, stratum: &Stratum) -> Option<&KnownSeries<P>> {
         let headlines = self.series.iter().filter(|it| it.headline && it.key().stratum == *stratum);
         headlines.map(|it| &it.known).max_by_key(|it| it.newest_period())
     }
 
-    pub(super) fn newest_week(&self) -> Option<Week> {
+    pub(super) fn newest_period(&self) -> Option<P> {
         self.series.iter().filter_map(|it| it.known.newest_period()).max()
     }
 }
 
-impl Evidence {
+impl<P: CalendarPeriod> Evidence<P> {
     /// With no news yet.
     pub fn new(
-        known: KnownSeries,
+        known: KnownSeries<P>,
         headline: bool,
         pipeline: &Pipeline,
         settings: &AlertsConfig,

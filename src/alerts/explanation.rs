@@ -31,7 +31,7 @@ impl Judge<'_> {
             let AppliedRule { rule, model, thresholds, .. } = *applied;
             let mut alerts = episodes.iter().flat_map(Episode::active_alerts);
             let alert = alerts
-                .find(|it| (it.key(), it.week(), &it.rule) == (series.key(), week, &rule.name));
+                .find(|it| (it.key(), it.period(), &it.rule) == (series.key(), week, &rule.name));
             let (reading, is_met) = match rule.days {
                 Some(_) => (alert.map(|it| it.latest_reading(country)), alert.is_some()),
                 None => (
@@ -43,7 +43,7 @@ impl Judge<'_> {
                 name: rule.name.clone(),
                 level: rule.level,
                 model: model.to_owned(),
-                condition: thresholds.in_words(rule),
+                condition: thresholds.in_words::<Week>(rule),
                 reading,
                 is_met,
             }
@@ -66,7 +66,8 @@ impl Judge<'_> {
     ) -> Vec<(String, WeekOutcome)> {
         let of_recipient = |recipient| {
             let all = episodes.iter().flat_map(|it| self.outcomes(country, it, recipient));
-            let own = all.filter(|(alert, _)| (alert.key(), alert.week()) == (series.key(), week));
+            let own =
+                all.filter(|(alert, _)| (alert.key(), alert.period()) == (series.key(), week));
             Some((recipient.address.to_string(), own.map(|it| it.1).min()?))
         };
         self.recipients.iter().filter_map(of_recipient).collect()

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Alert, CountryEvidence};
+use crate::domain::{CalendarPeriod, Week};
 
 /// The stored form. Alerts are named by their places in the episode.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -36,8 +37,8 @@ struct StoredCount {
 
 /// The figures that a message gave for the window of an alert.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct ToldCount<'a> {
-    pub alert: &'a Alert,
+pub(super) struct ToldCount<'a, P: CalendarPeriod = Week> {
+    pub alert: &'a Alert<P>,
     /// The alert's place in its episode.
     pub place: usize,
     pub deaths: f64,
@@ -46,19 +47,23 @@ pub(super) struct ToldCount<'a> {
 
 /// A [`LastNotified`] with its alerts looked up.
 #[derive(Clone)]
-pub(super) struct Heard<'a> {
-    pub level_from: &'a Alert,
+pub(super) struct Heard<'a, P: CalendarPeriod = Week> {
+    pub level_from: &'a Alert<P>,
     /// The alert that led their first message.
-    pub first: &'a Alert,
+    pub first: &'a Alert<P>,
     pub closed_with: Option<usize>,
     pub before_reopening: usize,
-    pub figures: Vec<ToldCount<'a>>,
-    pub listed: Vec<ToldCount<'a>>,
+    pub figures: Vec<ToldCount<'a, P>>,
+    pub listed: Vec<ToldCount<'a, P>>,
 }
 
-impl<'a> ToldCount<'a> {
+impl<'a, P: CalendarPeriod> ToldCount<'a, P> {
     /// What a message of today gives. `None` unless it is one of its episode's `alerts`.
-    pub fn today(country: &CountryEvidence, alerts: &[Alert], alert: &'a Alert) -> Option<Self> {
+    pub fn today(
+        country: &CountryEvidence<P>,
+        alerts: &[Alert<P>],
+        alert: &'a Alert<P>,
+    ) -> Option<Self> {
         let expected = alert.today(country).map(|it| it.expectation.expected);
         Some(Self {
             alert,
@@ -80,11 +85,11 @@ impl LastNotified {
         told.any(|it| it.alert == place) || (self.figures.is_none() && self.alert == place)
     }
 
-    pub(super) fn look_up<'a>(
+    pub(super) fn look_up<'a, P: CalendarPeriod>(
         &self,
-        country: &CountryEvidence,
-        alerts: &'a [Alert],
-    ) -> Option<Heard<'a>> {
+        country: &CountryEvidence<P>,
+        alerts: &'a [Alert<P>],
+    ) -> Option<Heard<'a, P>> {
         let level_from = alerts.get(self.alert)?;
         let told = |&StoredCount { alert: place, deaths, expected }: &StoredCount| {
             let alert = alerts.get(place)?;
@@ -109,8 +114,8 @@ impl LastNotified {
     }
 }
 
-impl<'a> Heard<'a> {
-    pub fn stored(&self, alerts: &[Alert]) -> Option<LastNotified> {
+impl<'a, P: CalendarPeriod> Heard<'a, P> {
+    pub fn stored(&self, alerts: &[Alert<P>]) -> Option<LastNotified> {
         Some(LastNotified {
             alert: alerts.element_offset(self.level_from)?,
             first: alerts.element_offset(self.first),
@@ -122,18 +127,18 @@ impl<'a> Heard<'a> {
     }
 
     /// Every figure that a message has given, whether it led or was listed.
-    pub fn told(&self) -> impl Iterator<Item = &ToldCount<'a>> + Clone {
+    pub fn told(&self) -> impl Iterator<Item = &ToldCount<'a, P>> + Clone {
         self.figures.iter().chain(&self.listed)
     }
 
     /// A figure that is given again replaces the earlier one.
-    pub fn add_figure(&mut self, told: ToldCount<'a>) {
+    pub fn add_figure(&mut self, told: ToldCount<'a, P>) {
         self.figures.retain(|it| it.place != told.place);
         self.listed.retain(|it| it.place != told.place);
         self.figures.push(told);
     }
 
-    pub fn add_listed(&mut self, told: ToldCount<'a>) {
+    pub fn add_listed(&mut self, told: ToldCount<'a, P>) {
         let mut all = self.figures.iter_mut().chain(&mut self.listed);
         match all.find(|it| it.place == told.place) {
             // A fall is left to a correction, which says what the figure was.

@@ -26,7 +26,7 @@ mod waves;
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use chrono::{NaiveDate, TimeDelta};
+use chrono::NaiveDate;
 
 pub use alert::Alert;
 pub use episode::{Episode, EpisodeState};
@@ -40,7 +40,8 @@ pub use silence::Silence;
 pub use thresholds::check_scores;
 
 use crate::config::{AlertsConfig, Pipeline, Recipient, Rule};
-use crate::domain::{DaySpan, SeriesKey, Week, WeekSpan};
+use crate::domain::{CalendarPeriod, DaySpan, SeriesKey, Span, Week, WeekSpan};
+use crate::series::Window;
 use notice::{Change, Notice};
 
 /// How long before the oldest news an episode is traced back, and stays open to correction.
@@ -61,11 +62,11 @@ pub struct Judge<'a> {
 
 impl Judge<'_> {
     /// Brings a country's episodes up to date, and says who is to hear what.
-    pub fn decide(
+    pub fn decide<P: CalendarPeriod>(
         &self,
-        country: &CountryEvidence,
-        episodes: &mut Vec<Episode>,
-    ) -> Vec<Notification> {
+        country: &CountryEvidence<P>,
+        episodes: &mut Vec<Episode<P>>,
+    ) -> Vec<Notification<P>> {
         let alerts_before: Vec<usize> = episodes.iter().map(|it| it.alerts.len()).collect();
         episode::update(self, country, episodes);
         let mut notified = Vec::new();
@@ -94,12 +95,17 @@ impl Judge<'_> {
         self.memory().first + MEMORY_WEEKS
     }
 
-    pub fn remembers(&self, episode: &Episode) -> bool {
-        episode.state == EpisodeState::Open || episode.weeks.last >= self.memory().first
+    pub fn remembers<P: CalendarPeriod>(&self, episode: &Episode<P>) -> bool {
+        episode.state == EpisodeState::Open || episode.weeks.last >= self.memory().covering().first
+    }
+
+    /// Whether any rule chooses a series.
+    pub fn is_watched<P: CalendarPeriod>(&self, series: &Evidence<P>) -> bool {
+        self.rules.iter().any(|rule| alert::chooses(rule, series))
     }
 
     /// Whether [`Self::decide`] needs the figures of a series, given the country's episodes.
-    pub fn needs(&self, series: &Evidence, episodes: &[Episode]) -> bool {
+    pub fn needs<P: CalendarPeriod>(&self, series: &Evidence<P>, episodes: &[Episode<P>]) -> bool {
         let mut alerted = episodes.iter().flat_map(|it| &it.alerts).map(Alert::key);
         self.is_watched(series)
             || (series.headline && alert::is_whole_country(series.key()))
@@ -109,26 +115,35 @@ impl Judge<'_> {
     }
 
     /// The weeks of a series that it then needs. They have all ended.
-    pub fn weeks_needed(&self, series: &Evidence, episodes: &[Episode]) -> WeekSpan {
-        let last = series.known.week_end.week_of(self.today + TimeDelta::days(1)) - 1;
-        WeekSpan { first: self.first_week_needed(episodes), last }
+    pub fn weeks_needed<P: CalendarPeriod>(
+        &self,
+        series: &Evidence<P>,
+        episodes: &[Episode<P>],
+    ) -> Span<P> {
+        let last =
+            Window::<P>::around(self.today.plus(1), series.known.week_end).filed_under().plus(-1);
+        Span { first: self.first_week_needed(episodes), last }
     }
 
     /// The days of a series that it needs, if a rule on days or an alert of days concerns the series.
-    pub fn days_needed(&self, series: &Evidence, episodes: &[Episode]) -> Option<DaySpan> {
+    pub fn days_needed<P: CalendarPeriod>(
+        &self,
+        series: &Evidence<P>,
+        episodes: &[Episode<P>],
+    ) -> Option<DaySpan> {
         let mut rules = self.rules.iter().filter(|rule| rule.days.is_some());
         let mut alerts = episodes.iter().flat_map(|episode| &episode.alerts);
         let is_needed = rules.any(|rule| alert::chooses(rule, series))
             || alerts.any(|alert| !alert.window().is_whole() && alert.key() == series.key());
-        let first = self.first_week_needed(episodes).monday();
+        let first = self.first_week_needed(episodes).first_day();
         is_needed.then_some(DaySpan { first, last: self.today })
     }
 
     /// Names a country's total and a model, if a rule should judge the total's newest week and no
     /// rule's model has a result for it.
-    pub fn blind_spot<'a>(
+    pub fn blind_spot<'a, P: CalendarPeriod>(
         &'a self,
-        country: &'a CountryEvidence,
+        country: &'a CountryEvidence<P>,
     ) -> Option<(&'a SeriesKey, &'a str)> {
         let total =
             country.series.iter().find(|it| it.headline && alert::is_whole_country(it.key()))?;
@@ -139,13 +154,17 @@ impl Judge<'_> {
         models.next().filter(|_| blind).map(|model| (total.key(), model))
     }
 
-    fn first_week_needed(&self, episodes: &[Episode]) -> Week {
-        let run_up = episodes.iter().map(|it| it.weeks.first - i32::from(Rule::MOST_WEEKS));
-        run_up.fold(self.memory().first, Week::min)
+    fn first_week_needed<P: CalendarPeriod>(&self, episodes: &[Episode<P>]) -> P {
+        let run_up =
+            episodes.iter().map(|it| it.weeks.first.plus(-P::steps_in(Rule::MOST_WEEKS.into())));
+        run_up.fold(self.memory().covering().first, P::min)
     }
 
     /// One message for each recipient who has news, of however many countries.
-    pub fn notices<'a>(&self, notified: impl IntoIterator<Item = &'a Notification>) -> Vec<Notice> {
+    pub fn notices<'a, P: CalendarPeriod>(
+        &self,
+        notified: impl IntoIterator<Item = &'a Notification<P>>,
+    ) -> Vec<Notice<P>> {
         let mut by_recipient = BTreeMap::<String, Vec<_>>::new();
         for Notification { recipient, news, .. } in notified {
             by_recipient.entry(recipient.clone()).or_default().push(news.clone());
@@ -163,15 +182,15 @@ impl Judge<'_> {
         let mut notices = Vec::new();
         for (recipient, mut news) in by_recipient {
             news.sort_by(|a, b| {
-                let size = |it: &notice::News| it.lead.p_score.unwrap_or_default();
-                let rank = |it: &notice::News| {
+                let size = |it: &notice::News<P>| it.lead.p_score.unwrap_or_default();
+                let rank = |it: &notice::News<P>| {
                     (urgency(it.change), !it.is_of_own_region, it.is_local, Reverse(it.level))
                 };
                 rank(a).cmp(&rank(b)).then(size(b).total_cmp(&size(a)))
             });
             // A country's days that are high now come before its earlier weeks.
             for place in 0..news.len() {
-                let is_same_story = |other: &notice::News| {
+                let is_same_story = |other: &notice::News<P>| {
                     (&other.country, urgency(other.change), other.level)
                         == (&news[place].country, 0, news[place].level)
                 };

@@ -8,23 +8,23 @@ use super::last_notified::ToldCount;
 use super::notice::{Agreement, Change, ComparisonRecord, HighSeries, News, Opinion};
 use super::{Alert, CountryEvidence, Episode, Judge, clusters};
 use crate::config::Recipient;
-use crate::domain::{DaySpan, Level, WeekSpan};
+use crate::domain::{CalendarPeriod, DaySpan, Level, Span, Week};
 use crate::series::{Comparison, Window, p_score};
 
 /// An episode as one recipient may hear of it.
-pub(super) struct AudibleEpisode<'a> {
+pub(super) struct AudibleEpisode<'a, P: CalendarPeriod = Week> {
     pub judge: &'a Judge<'a>,
     pub recipient: &'a Recipient,
-    pub country: &'a CountryEvidence,
-    pub episode: &'a Episode,
-    pub lead: &'a Alert,
-    pub audible: Vec<&'a Alert>,
+    pub country: &'a CountryEvidence<P>,
+    pub episode: &'a Episode<P>,
+    pub lead: &'a Alert<P>,
+    pub audible: Vec<&'a Alert<P>>,
     /// The news of other series that goes into the same story.
-    pub bundled: Vec<&'a Alert>,
+    pub bundled: Vec<&'a Alert<P>>,
 }
 
-impl<'a> AudibleEpisode<'a> {
-    pub fn news(&self, change: Change) -> News {
+impl<'a, P: CalendarPeriod> AudibleEpisode<'a, P> {
+    pub fn news(&self, change: Change) -> News<P> {
         self.about(self.lead.window(), change)
     }
 
@@ -32,10 +32,10 @@ impl<'a> AudibleEpisode<'a> {
     /// and the episode's other alerts still give the level `left`.
     pub fn correction(
         &self,
-        told: Option<&ToldCount<'_>>,
+        told: Option<&ToldCount<'_, P>>,
         from: Level,
         left: Option<Level>,
-    ) -> News {
+    ) -> News<P> {
         let Self { judge, country, lead, .. } = *self;
         let change = left.map_or(Change::Withdrawn, |_| Change::Corrected { from });
         // Of a run of weeks, the revised one need not be the one that was headlined.
@@ -50,18 +50,18 @@ impl<'a> AudibleEpisode<'a> {
     }
 
     /// A window of the lead's series, as it stands today.
-    fn today(&self, window: Window) -> Option<Comparison<'_>> {
+    fn today(&self, window: Window<P>) -> Option<Comparison<'_, P>> {
         self.lead.compare(self.country.known(self.lead.key())?, window)
     }
 
-    fn about(&self, window: Window, change: Change) -> News {
+    fn about(&self, window: Window<P>, change: Change) -> News<P> {
         let Self { judge, recipient, country, episode, lead, .. } = *self;
-        let (today, week) = (self.today(window), window.week());
+        let (today, week) = (self.today(window), window.filed_under());
         let reading = today.as_ref().map_or_else(|| lead.reading.clone(), ComparisonRecord::of);
         let since =
-            WeekSpan { first: episode.weeks.first, last: country.newest_week().unwrap_or(week) };
+            Span { first: episode.weeks.first, last: country.newest_period().unwrap_or(week) };
         let newest =
-            since.weeks().rev().find_map(|it| country.compare_whole(lead.key(), &lead.model, it));
+            since.periods().rev().find_map(|it| country.compare_whole(lead.key(), &lead.model, it));
         let opinions = today.as_ref().map(|it| Opinion::on(it, &lead.model)).unwrap_or_default();
         let samples = episode.samples(country, lead);
         let mut releases: Vec<_> =
@@ -69,7 +69,7 @@ impl<'a> AudibleEpisode<'a> {
         releases.sort_by_key(|it| Reverse((it.released_at, it.id)));
         releases.dedup();
         let peaked_earlier = samples.iter().any(|earlier| {
-            earlier.week() < week && earlier.count.likely() > lead.weekly_deaths(country)
+            earlier.period() < week && earlier.count.likely() > lead.weekly_deaths(country)
         });
         let is_national_week = is_whole_country(lead.key()) && window.is_whole();
         let mut regions = recipient.areas.iter().filter(|it| !it.is_country());
@@ -99,7 +99,7 @@ impl<'a> AudibleEpisode<'a> {
         }
     }
 
-    fn each_day(&self) -> Vec<ComparisonRecord> {
+    fn each_day(&self) -> Vec<ComparisonRecord<P>> {
         let window = self.lead.window();
         let of_day = |day| self.today(Window::of_days(DaySpan::ending(day, 1), window.week_end()));
         let days = window.part().into_iter().flat_map(DaySpan::days);
@@ -108,11 +108,11 @@ impl<'a> AudibleEpisode<'a> {
 
     /// One alert for each other series: its news if it has any, and otherwise its peak. Local surges
     /// are stories apart, and are listed only where they are news.
-    pub fn others(&self) -> Vec<&'a Alert> {
+    pub fn others(&self) -> Vec<&'a Alert<P>> {
         let mut alerts = self.audible.clone();
         alerts.retain(|it| it.key().stratum != self.lead.key().stratum);
         alerts.retain(|it| !it.is_local() && !self.lead.is_local());
-        let is_alike = |alert: &Alert| alert.model == self.lead.model;
+        let is_alike = |alert: &Alert<P>| alert.model == self.lead.model;
         alerts.sort_by(|a, b| {
             a.level
                 .cmp(&b.level)
@@ -125,21 +125,24 @@ impl<'a> AudibleEpisode<'a> {
         peak_of_each.into_values().collect()
     }
 
-    fn other_series(&self) -> Vec<HighSeries> {
-        let high = |alert: &Alert| HighSeries {
+    fn other_series(&self) -> Vec<HighSeries<P>> {
+        let high = |alert: &Alert<P>| HighSeries {
             level: alert.level,
             model: alert.model.clone(),
             reading: alert.latest_reading(self.country),
         };
-        let mut others: Vec<HighSeries> = self.others().into_iter().map(high).collect();
-        let size = |it: &HighSeries| it.reading.p_score.unwrap_or_default();
+        let mut others: Vec<HighSeries<P>> = self.others().into_iter().map(high).collect();
+        let size = |it: &HighSeries<P>| it.reading.p_score.unwrap_or_default();
         others.sort_by(|a, b| b.level.cmp(&a.level).then(size(b).total_cmp(&size(a))));
         others
     }
 }
 
 /// A message may have given a later count than the one that raised its alert.
-fn as_told(raised: &ComparisonRecord, told: Option<&ToldCount<'_>>) -> ComparisonRecord {
+fn as_told<P: CalendarPeriod>(
+    raised: &ComparisonRecord<P>,
+    told: Option<&ToldCount<'_, P>>,
+) -> ComparisonRecord<P> {
     let raised_on = raised.corrected.unwrap_or(raised.observed);
     match told.filter(|told| (told.deaths - raised_on).abs() >= 1.0) {
         None => raised.clone(),

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
-use crate::domain::{Area, Level, SeriesKey, WeekSpan};
+use crate::domain::{Area, CalendarPeriod, Level, SeriesKey, Span, Week};
 use crate::models::regions::Contrast;
 use crate::models::{self, Interval, Role};
 use crate::series::{
@@ -14,12 +14,13 @@ use crate::series::{
 
 /// One message.
 #[derive(Debug, Clone, PartialEq, Serialize)]
-pub struct Notice {
+#[serde(bound = "")]
+pub struct Notice<P: CalendarPeriod = Week> {
     pub recipient: String,
     pub date: NaiveDate,
     /// Never empty. Openings and rises come first: those of the recipient's own region, of
     /// countries, and local ones, each by level and then by P-score.
-    pub news: Vec<News>,
+    pub news: Vec<News<P>>,
 }
 
 /// What happened to an episode since this recipient last heard of it.
@@ -65,7 +66,8 @@ impl Change {
 
 /// One country's part of a message.
 #[derive(Debug, Clone, PartialEq, Serialize)]
-pub struct News {
+#[serde(bound = "")]
+pub struct News<P: CalendarPeriod = Week> {
     pub country: Area,
     pub change: Change,
     /// The highest that the episode has reached. When it is withdrawn, the level that was told.
@@ -79,32 +81,32 @@ pub struct News {
     /// peak, or that of the wave which is news; for a correction, the revised week, with the
     /// figures of today. Only if the publisher has withdrawn that week's count are the figures
     /// those of `before_revision`.
-    pub lead: ComparisonRecord,
+    pub lead: ComparisonRecord<P>,
     /// The same window against the model of the first message that this recipient got about the
     /// episode, and that model, if its baseline is of another kind. Subjects keep to it.
     #[serde(skip)]
-    pub in_thread: Option<(ComparisonRecord, String)>,
+    pub in_thread: Option<(ComparisonRecord<P>, String)>,
     /// If the lead is of a few days: each of them, oldest first.
-    pub each_day: Vec<ComparisonRecord>,
+    pub each_day: Vec<ComparisonRecord<P>>,
     /// An earlier week of the episode had more deaths, so the lead is the peak of its wave at most.
     pub peaked_earlier: bool,
     /// For a correction: the lead week as it stood when it raised the alert.
-    pub before_revision: Option<ComparisonRecord>,
+    pub before_revision: Option<ComparisonRecord<P>>,
     /// For a correction: the publisher no longer gives any count for the lead week.
     pub count_withdrawn: bool,
     /// The lead series' newest whole week, which may be the lead week.
-    pub newest: ComparisonRecord,
+    pub newest: ComparisonRecord<P>,
     /// The lead series over the episode so far.
-    pub total: EpisodeTotal,
+    pub total: EpisodeTotal<P>,
     /// The other ages, sexes and regions that met a rule, each at its peak.
     /// The highest come first.
-    pub others: Vec<HighSeries>,
+    pub others: Vec<HighSeries<P>>,
     /// The lead is a region that stood out from the rest of its country.
     pub is_local: bool,
     /// If the lead is a whole country's week: where its deaths lay.
-    pub spread: Option<Spread>,
+    pub spread: Option<Spread<P>>,
     /// The regions within or around the lead's area that the recipient follows by name, in the lead week.
-    pub own_regions: Vec<ComparisonRecord>,
+    pub own_regions: Vec<ComparisonRecord<P>>,
     /// The lead is in such a region, or around one.
     pub is_of_own_region: bool,
     /// What each other model makes of the lead week.
@@ -116,16 +118,18 @@ pub struct News {
 
 /// How a week's deaths were spread over a country's regions.
 #[derive(Debug, Clone, PartialEq, Serialize)]
-pub struct Spread {
+#[serde(bound = "")]
+pub struct Spread<P: CalendarPeriod = Week> {
     /// No region stood out from the rest.
     pub is_even: bool,
     /// Those that stood out most, or else the highest. Never empty.
-    pub heaviest: Vec<ComparisonRecord>,
+    pub heaviest: Vec<ComparisonRecord<P>>,
 }
 
-impl News {
+impl<P: CalendarPeriod> News<P> {
     pub(super) fn is_of_unfinished_week(&self) -> bool {
-        !self.lead.window.is_whole() && self.lead.window.week() > self.newest.window.week()
+        !self.lead.window.is_whole()
+            && self.lead.window.filed_under() > self.newest.window.filed_under()
     }
 }
 
@@ -133,10 +137,11 @@ impl News {
 /// them. The scores are those of the corrected count where there is one, and otherwise of the
 /// observed count.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct ComparisonRecord {
+#[serde(bound = "")]
+pub struct ComparisonRecord<P: CalendarPeriod = Week> {
     pub series: SeriesKey,
     #[serde(flatten)]
-    pub window: Window,
+    pub window: Window<P>,
     /// As published.
     pub observed: f64,
     /// What the count should come to once late reports are in.
@@ -161,8 +166,8 @@ pub struct ComparisonRecord {
     pub contrast: Option<Contrast>,
 }
 
-impl ComparisonRecord {
-    pub(super) fn of(comparison: &Comparison<'_>) -> Self {
+impl<P: CalendarPeriod> ComparisonRecord<P> {
+    pub(super) fn of(comparison: &Comparison<'_, P>) -> Self {
         let Comparison { series, window, count, expectation } = comparison;
         let (deaths, incomplete) = (count.likely(), comparison.is_incomplete());
         Self {
@@ -184,7 +189,7 @@ impl ComparisonRecord {
     }
 
     /// `model` is the one against which it was judged.
-    pub fn figures(&self, model: &str) -> PeriodFigures {
+    pub fn figures(&self, model: &str) -> PeriodFigures<P> {
         let corrected = |value| Estimate { value, interval: self.corrected_interval };
         PeriodFigures {
             window: self.window,
@@ -203,8 +208,9 @@ impl ComparisonRecord {
 
 /// Sums from an episode's first raised week to its last, corrected for late reports.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub struct EpisodeTotal {
-    pub weeks: WeekSpan,
+#[serde(bound = "")]
+pub struct EpisodeTotal<P: CalendarPeriod = Week> {
+    pub weeks: Span<P>,
     /// Weeks of the span that have no count or no estimate, and so are in none of the sums.
     pub missing_weeks: usize,
     /// Those of them at its end that have only days so far.
@@ -218,12 +224,12 @@ pub struct EpisodeTotal {
     pub provisional: bool,
 }
 
-impl EpisodeTotal {
+impl<P: CalendarPeriod> EpisodeTotal<P> {
     /// The same sums, as those of the weeks that are whole. `None` if none is.
     pub fn of_whole_weeks(self) -> Option<Self> {
-        let last = self.weeks.last - self.unfinished_weeks as i32;
+        let last = self.weeks.last.plus(-(self.unfinished_weeks as i32));
         (last >= self.weeks.first).then_some(Self {
-            weeks: WeekSpan { last, ..self.weeks },
+            weeks: Span { last, ..self.weeks },
             missing_weeks: self.missing_weeks - self.unfinished_weeks,
             unfinished_weeks: 0,
             ..self
@@ -233,10 +239,11 @@ impl EpisodeTotal {
 
 /// An age, sex or region that met a rule, at its peak.
 #[derive(Debug, Clone, PartialEq, Serialize)]
-pub struct HighSeries {
+#[serde(bound = "")]
+pub struct HighSeries<P: CalendarPeriod = Week> {
     pub level: Level,
     pub model: String,
-    pub reading: ComparisonRecord,
+    pub reading: ComparisonRecord<P>,
 }
 
 /// What a model other than the rule's makes of a week.
@@ -267,13 +274,13 @@ impl Agreement {
 impl Opinion {
     /// What every model but `except` makes of a week. Models give results for whole weeks only, so
     /// there are no opinions on a few days.
-    pub(super) fn on(week: &Comparison<'_>, except: &str) -> Vec<Self> {
+    pub(super) fn on<P: CalendarPeriod>(week: &Comparison<'_, P>, except: &str) -> Vec<Self> {
         let opinion = |(model, &Expectation { expected, interval, .. }): (&str, &Expectation)| {
             let votes = models::role(model) == Some(Role::Forecast);
             let agrees = interval.filter(|_| votes).map(|it| week.count.likely() > it.upper);
             Self { model: model.to_owned(), expected, interval, agrees }
         };
-        let all = week.series.expectations(week.week());
+        let all = week.series.expectations(week.period());
         all.filter(|(model, _)| *model != except && week.window.is_whole()).map(opinion).collect()
     }
 }

@@ -11,16 +11,16 @@ use super::notice::{Change, ComparisonRecord, News};
 use super::standing::{Knowledge, Standing};
 use super::{Alert, CountryEvidence, Episode, EpisodeState, Judge, clusters, waves};
 use crate::config::Recipient;
-use crate::domain::{Area, Level, Stratum};
+use crate::domain::{Area, CalendarPeriod, Level, Stratum, Week};
 use crate::series::Baseline;
 
 /// One piece of news for one recipient.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Notification {
+pub struct Notification<P: CalendarPeriod = Week> {
     /// Its place among the country's episodes.
     pub episode: usize,
     pub recipient: String,
-    pub news: News,
+    pub news: News<P>,
 }
 
 /// One release can bring a correction, several waves and a close, but not more than this.
@@ -37,13 +37,13 @@ pub fn hears_of(recipient: &Recipient, area: &Area) -> bool {
 
 /// The recipient's news of an episode, which they are then taken to know. All but its first
 /// `known` alerts were raised just now.
-pub(super) fn notify(
+pub(super) fn notify<P: CalendarPeriod>(
     judge: &Judge<'_>,
-    country: &CountryEvidence,
-    episode: &mut Episode,
+    country: &CountryEvidence<P>,
+    episode: &mut Episode<P>,
     recipient: &Recipient,
     known: usize,
-) -> Vec<News> {
+) -> Vec<News<P>> {
     let next = || {
         let (news, last) = Audience { judge, country, episode, recipient, known }.update()?;
         match last {
@@ -56,19 +56,19 @@ pub(super) fn notify(
 }
 
 /// One recipient before one episode.
-pub(super) struct Audience<'a> {
+pub(super) struct Audience<'a, P: CalendarPeriod = Week> {
     pub judge: &'a Judge<'a>,
-    pub country: &'a CountryEvidence,
-    pub episode: &'a Episode,
+    pub country: &'a CountryEvidence<P>,
+    pub episode: &'a Episode<P>,
     pub recipient: &'a Recipient,
     /// How many of the episode's alerts were raised before this cycle.
     pub known: usize,
 }
 
-type NewsAndRecord = (News, Option<LastNotified>);
+type NewsAndRecord<P> = (News<P>, Option<LastNotified>);
 
-impl<'a> Audience<'a> {
-    fn update(&self) -> Option<NewsAndRecord> {
+impl<'a, P: CalendarPeriod> Audience<'a, P> {
+    fn update(&self) -> Option<NewsAndRecord<P>> {
         let Some(heard) = self.heard() else { return self.surge(None) };
         let (news, record) = self
             .correction(&heard)
@@ -86,21 +86,21 @@ impl<'a> Audience<'a> {
         self.episode.state == EpisodeState::Open
     }
 
-    pub fn heard(&self) -> Option<Heard<'a>> {
+    pub fn heard(&self) -> Option<Heard<'a, P>> {
         let last = self.episode.last_notified.get(self.recipient.address.lower_case())?;
         last.look_up(self.country, &self.episode.alerts)
     }
 
     /// If they heard that the episode was over and it has reopened: how many alerts came before.
-    fn reopened_after(&self, heard: &Heard<'a>) -> Option<usize> {
+    fn reopened_after(&self, heard: &Heard<'a, P>) -> Option<usize> {
         heard.closed_with.filter(|_| self.is_open())
     }
 
     /// A reopening is told like a new episode, so what they heard before it does not count.
-    fn knowledge(&self, heard: Option<&Heard<'a>>, coming: &[&'a Alert]) -> Knowledge<'a> {
+    fn knowledge(&self, heard: Option<&Heard<'a, P>>, coming: &[&'a Alert<P>]) -> Knowledge<'a, P> {
         let heard = heard.filter(|it| self.reopened_after(it).is_none());
         let lowest = self.recipient.lowest_level;
-        let counts = |heard: &Heard<'a>, told: &ToldCount<'a>| {
+        let counts = |heard: &Heard<'a, P>, told: &ToldCount<'a, P>| {
             told.place >= heard.before_reopening
                 && (!told.alert.withdrawn || self.in_same_week(told.alert, lowest).is_some())
         };
@@ -115,7 +115,7 @@ impl<'a> Audience<'a> {
     }
 
     /// All that they have heard, also before a reopening.
-    pub fn knowledge_of_all_waves(&self, heard: Option<&Heard<'a>>) -> Knowledge<'a> {
+    pub fn knowledge_of_all_waves(&self, heard: Option<&Heard<'a, P>>) -> Knowledge<'a, P> {
         let told = heard.iter().flat_map(|it| it.told()).copied();
         Knowledge::new(
             self.country,
@@ -127,35 +127,35 @@ impl<'a> Audience<'a> {
     }
 
     /// The highest audible alert, from some level up, of another's series and week.
-    fn in_same_week(&self, other: &Alert, least: Level) -> Option<&'a Alert> {
-        let is_alike = |it: &&Alert| (it.key(), it.week()) == (other.key(), other.week());
+    fn in_same_week(&self, other: &Alert<P>, least: Level) -> Option<&'a Alert<P>> {
+        let is_alike = |it: &&Alert<P>| (it.key(), it.period()) == (other.key(), other.period());
         peak(self.country, self.audible(0).filter(is_alike).filter(|it| it.level >= least))
     }
 
-    fn is_audible(&self, alert: &Alert) -> bool {
+    fn is_audible(&self, alert: &Alert<P>) -> bool {
         let Judge { silences, today, .. } = *self.judge;
         hears_of(self.recipient, alert.area())
             && !silences.iter().any(|it| it.mutes(alert.key(), today))
     }
 
     /// The active alerts, but for the first `skipped`, that this recipient may hear of.
-    fn audible(&self, skipped: usize) -> impl Iterator<Item = &'a Alert> + Clone {
+    fn audible(&self, skipped: usize) -> impl Iterator<Item = &'a Alert<P>> + Clone {
         self.episode.alerts.iter().skip(skipped).filter(|it| !it.withdrawn && self.is_audible(it))
     }
 
     /// The audible alerts that are news and reach the recipient's level. An episode that is over is
     /// told only in the cycle that finds it, and so not when a silence ends, to a recipient who was
     /// added later, or after an upgrade.
-    fn newsworthy(&self, skipped: usize) -> Vec<&'a Alert> {
+    fn newsworthy(&self, skipped: usize) -> Vec<&'a Alert<P>> {
         let skipped = if self.is_open() { skipped } else { self.known };
-        let is_news = |alert: &Alert| {
+        let is_news = |alert: &Alert<P>| {
             alert.novelty(self.country).is_some_and(|it| it == Novelty::New || self.is_open())
         };
         let alerts = self.audible(skipped).filter(|it| it.level >= self.recipient.lowest_level);
         alerts.filter(|it| is_news(it)).collect()
     }
 
-    fn story(&self, lead: &'a Alert, bundled: Vec<&'a Alert>) -> AudibleEpisode<'a> {
+    fn story(&self, lead: &'a Alert<P>, bundled: Vec<&'a Alert<P>>) -> AudibleEpisode<'a, P> {
         let Self { judge, recipient, country, episode, .. } = *self;
         let audible = self.audible(0).collect();
         AudibleEpisode { judge, recipient, country, episode, lead, audible, bundled }
@@ -163,14 +163,14 @@ impl<'a> Audience<'a> {
 
     /// News that some series is high, or higher than they have heard. The gravest leads, and the
     /// other parts of the country that have news share its story.
-    fn surge(&self, heard: Option<&Heard<'a>>) -> Option<NewsAndRecord> {
+    fn surge(&self, heard: Option<&Heard<'a, P>>) -> Option<NewsAndRecord<P>> {
         let country = self.country;
         let skipped = heard.map_or(0, |it| self.reopened_after(it).unwrap_or(it.before_reopening));
         let mut alerts = self.newsworthy(skipped);
         if let Some(heard) = heard.filter(|it| self.reopened_after(it).is_none()) {
             // New rules may rank a week higher that an earlier version has told of already.
             alerts.retain(|it| {
-                it.novelty(country) == Some(Novelty::New) || it.week() > heard.level_from.week()
+                it.novelty(country) == Some(Novelty::New) || it.period() > heard.level_from.period()
             });
         }
         let knowledge = self.knowledge(heard, &alerts);
@@ -183,7 +183,7 @@ impl<'a> Audience<'a> {
         let leads: Vec<_> =
             by_series.values().filter_map(|news| self.lead_of_series(&knowledge, news)).collect();
         let all = || leads.iter().map(|it| it.0);
-        let is_own = |alert: &&Alert| {
+        let is_own = |alert: &&Alert<P>| {
             self.recipient.areas.iter().any(|it| !it.is_country() && it.holds(alert.area()))
         };
         let lead = gravest(country, all().filter(is_own)).or_else(|| gravest(country, all()))?;
@@ -212,15 +212,15 @@ impl<'a> Audience<'a> {
     /// Of the `news` of one series, the alert to tell.
     fn lead_of_series(
         &self,
-        knowledge: &Knowledge<'a>,
-        news: &[(&'a Alert, Change)],
-    ) -> Option<(&'a Alert, Change)> {
+        knowledge: &Knowledge<'a, P>,
+        news: &[(&'a Alert<P>, Change)],
+    ) -> Option<(&'a Alert<P>, Change)> {
         let top = gravest(self.country, news.iter().map(|it| it.0))?;
         let of_top = news.iter().find(|it| std::ptr::eq(it.0, top))?;
         // Beside a baseline that expects influenza, a week that is worse may not look it. The
         // alert of the same week that shows it most plainly then leads.
-        let percent = |alert: &Alert| alert.reading.p_score.unwrap_or_default();
-        let told = knowledge.of(&top.key().stratum).iter().max_by_key(|it| it.alert.week());
+        let percent = |alert: &Alert<P>| alert.reading.p_score.unwrap_or_default();
+        let told = knowledge.of(&top.key().stratum).iter().max_by_key(|it| it.alert.period());
         let hides_it = of_top.1 == Change::Worsened
             && told.is_some_and(|told| percent(top) < waves::WORSE * percent(told.alert));
         let alike = news.iter().filter(|(it, _)| it.is_alike(top) && it.window() == top.window());
@@ -230,9 +230,9 @@ impl<'a> Audience<'a> {
 
     /// News of a week that a revision has raised far above every count they were told. It may lie
     /// before the last week they heard of, or in an episode that is over.
-    fn revision(&self, heard: &Heard<'a>) -> Option<NewsAndRecord> {
+    fn revision(&self, heard: &Heard<'a, P>) -> Option<NewsAndRecord<P>> {
         let country = self.country;
-        let is_revised = |alert: &Alert| {
+        let is_revised = |alert: &Alert<P>| {
             self.episode.alerts.element_offset(alert) >= Some(self.known)
                 || alert.deaths(country) > alert.reading.observed
         };
@@ -253,9 +253,9 @@ impl<'a> Audience<'a> {
     fn tell(
         &self,
         change: Change,
-        story: AudibleEpisode<'a>,
-        mut heard: Heard<'a>,
-    ) -> NewsAndRecord {
+        story: AudibleEpisode<'a, P>,
+        mut heard: Heard<'a, P>,
+    ) -> NewsAndRecord<P> {
         if story.lead.level > heard.level_from.level {
             heard.level_from = story.lead;
         }
@@ -270,13 +270,13 @@ impl<'a> Audience<'a> {
         (story.news(change), heard.stored(&self.episode.alerts))
     }
 
-    fn close(&self, heard: &Heard<'a>) -> Option<NewsAndRecord> {
+    fn close(&self, heard: &Heard<'a, P>) -> Option<NewsAndRecord<P>> {
         let is_due = self.episode.state == EpisodeState::Closed && heard.closed_with.is_none();
         let mut told = heard.told().map(|it| it.alert).chain([heard.level_from]);
         let grave = self.audible(0).filter(|it| it.level >= self.recipient.lowest_level);
-        let has_lasted = |alert: &Alert| {
+        let has_lasted = |alert: &Alert<P>| {
             let near = grave.clone().filter(|it| clusters::overlap(it.area(), alert.area()));
-            near.map(Alert::week).collect::<BTreeSet<_>>().len() >= LASTING_WEEKS
+            near.map(Alert::period).collect::<BTreeSet<_>>().len() >= LASTING_WEEKS
         };
         let is_due = is_due && told.clone().any(|it| !it.is_local() || has_lasted(it));
         let top = gravest(self.country, self.audible(0))
@@ -297,17 +297,17 @@ impl<'a> Audience<'a> {
     /// A correction is due when a revision has withdrawn the alert that set the level they were
     /// told, and no other alert is as high. It is also due when a week that one of their messages
     /// was about no longer meets any rule at their level, or was far lower than they were told.
-    fn correction(&self, heard: &Heard<'a>) -> Option<NewsAndRecord> {
+    fn correction(&self, heard: &Heard<'a, P>) -> Option<NewsAndRecord<P>> {
         let (country, told_level) = (self.country, heard.level_from.level);
         let lowest = self.recipient.lowest_level;
-        let is_wrong = |told: &ToldCount<'a>| {
+        let is_wrong = |told: &ToldCount<'a, P>| {
             (told.alert.withdrawn && self.in_same_week(told.alert, lowest).is_none())
                 || waves::was_overstated(country, told)
         };
         let left = gravest(country, self.audible(0));
         let level_fell = heard.level_from.withdrawn && left.is_none_or(|it| it.level < told_level);
         // Of the series that were only listed, just an area that was far too high is worth a message.
-        let is_an_area = |it: &&ToldCount<'a>| it.alert.key().stratum.is_total();
+        let is_an_area = |it: &&ToldCount<'a, P>| it.alert.key().stratum.is_total();
         let listed = heard.listed.iter().filter(is_an_area);
         let listed = listed.filter(|it| waves::was_overstated(country, it));
         let mut newest_first = heard.figures.iter().rev().chain(listed);
@@ -320,7 +320,7 @@ impl<'a> Audience<'a> {
         let level_left = level_from.map(|it| it.level);
         let news = self.story(lead, vec![]).correction(told, told_level, level_left);
         // One correction stands for all that a release has changed.
-        let standing = |told: &ToldCount<'a>| {
+        let standing = |told: &ToldCount<'a, P>| {
             let today = |alert| ToldCount::today(country, &self.episode.alerts, alert);
             match told.alert.withdrawn {
                 true => today(self.in_same_week(told.alert, lowest)?),

@@ -6,8 +6,9 @@ use chrono::{NaiveDate, TimeDelta};
 
 use super::evidence::Novelty;
 use super::{Evidence, Judge};
-use crate::domain::Week;
+use crate::domain::{CalendarPeriod, Week};
 use crate::models::nowcast::{Versions, restatement};
+use crate::series::Window;
 
 /// A week older than this is history, whenever it comes.
 pub(super) const OLDEST_NEWS_DAYS: i64 = 365;
@@ -27,12 +28,12 @@ pub struct Watch {
 
 impl Judge<'_> {
     /// The weeks of a series that can raise an alert today.
-    pub fn news_weeks(
+    pub fn news_weeks<P: CalendarPeriod>(
         &self,
-        series: &Evidence,
-        versions: &Versions,
+        series: &Evidence<P>,
+        versions: &Versions<P>,
         watch: Watch,
-    ) -> BTreeMap<Week, Novelty> {
+    ) -> BTreeMap<P, Novelty> {
         // A series that joins a source later brings its own history.
         let loaded = versions.first_day().map_or(watch.since, |first| first.max(watch.since));
         let lately = loaded.max(self.today - TimeDelta::days(self.settings.recent_days()));
@@ -43,16 +44,16 @@ impl Judge<'_> {
             })
         };
         let [lately, since] = [lately, watch.since].map(|day| (day, scale_since(day)));
-        let novelty = |week: Week, deaths: f64| {
+        let novelty = |week: P, deaths: f64| {
             let was_history =
-                (loaded - series.known.week_end.last_day(week)).num_days() > series.current_days;
+                (loaded - series.known.window(week).last_day()).num_days() > series.current_days;
             let share = if was_history { RESTATED_SHARE } else { REVISED_SHARE };
             let changed_after = |(day, scale): (NaiveDate, f64)| {
                 versions.count_on(week, day).map(|it| it * scale).is_none_or(|before| {
                     deaths - before > (share * before).max(before.abs().sqrt())
                 })
             };
-            let age = (self.today - series.known.week_end.last_day(week)).num_days();
+            let age = (self.today - series.known.window(week).last_day()).num_days();
             let is_news =
                 age <= series.current_days || (age <= OLDEST_NEWS_DAYS && changed_after(lately));
             is_news.then(|| match watch.upgraded && !changed_after(since) {
@@ -65,9 +66,10 @@ impl Judge<'_> {
             whole.filter_map(|(week, count)| Some((*week, novelty(*week, count.observed)?)));
         let days = series.known.days.newest_first();
         let current = days.take_while(|day| (self.today - *day).num_days() <= series.current_days);
-        let weeks = current.map(|day| series.known.week_end.week_of(day));
+        let weeks = current.map(|day| Window::around(day, series.known.week_end).filed_under());
         let unfinished = weeks.filter(|week| !series.known.counts.contains_key(week));
         let news = whole.chain(unfinished.map(|week| (week, Novelty::New)));
-        news.filter(|(week, _)| Some(*week) >= self.not_before).collect()
+        news.filter(|(week, _)| Some(week.last_day()) >= self.not_before.map(Week::sunday))
+            .collect()
     }
 }

@@ -153,9 +153,9 @@ impl Judge<'_> {
         for episode in episodes {
             let unfollowed = episode.active_alerts().map(|it| (it, WeekOutcome::NoRecipient));
             let heard = self.recipients.iter().flat_map(|it| self.outcomes(country, episode, it));
-            for (alert, outcome) in unfollowed.chain(heard).filter(|it| it.0.week() >= first) {
+            for (alert, outcome) in unfollowed.chain(heard).filter(|it| it.0.period() >= first) {
                 let judgement = Judgement::of_alert(outcome, alert);
-                let place = judgements.entry((alert.key().clone(), alert.week()));
+                let place = judgements.entry((alert.key().clone(), alert.period()));
                 place.or_insert_with(|| judgement.clone()).merge(judgement);
             }
         }
@@ -177,11 +177,6 @@ impl Judge<'_> {
             }
         }
         judgements
-    }
-
-    /// Whether any rule chooses a series.
-    pub fn is_watched(&self, series: &Evidence) -> bool {
-        self.rules.iter().any(|rule| alert::chooses(rule, series))
     }
 
     /// From the series' first count up to the last week that should have come out by today. A
@@ -209,10 +204,11 @@ impl Judge<'_> {
         let audience = Audience { judge: self, country, episode, recipient, known: 0 };
         let heard = audience.heard();
         let told = heard.iter().flat_map(|it| it.told());
-        let told: BTreeSet<_> = told.map(|it| (&it.alert.key().stratum, it.alert.week())).collect();
+        let told: BTreeSet<_> =
+            told.map(|it| (&it.alert.key().stratum, it.alert.period())).collect();
         let knowledge = audience.knowledge_of_all_waves(heard.as_ref());
         let outcome = |alert: &Alert| {
-            if told.contains(&(&alert.key().stratum, alert.week())) {
+            if told.contains(&(&alert.key().stratum, alert.period())) {
                 WeekOutcome::Told
             } else if !hears_of(recipient, alert.area()) {
                 WeekOutcome::NoRecipient

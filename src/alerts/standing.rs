@@ -7,7 +7,7 @@ use super::alert::is_whole_country;
 use super::last_notified::ToldCount;
 use super::notice::Change;
 use super::{Alert, CountryEvidence, clusters, waves};
-use crate::domain::{Area, Level, Stratum};
+use crate::domain::{Area, CalendarPeriod, Level, Stratum, Week};
 use crate::series::p_score;
 
 /// A cluster that grows around one of the last so many weeks is the same event,
@@ -28,25 +28,25 @@ pub(super) enum Standing {
 }
 
 /// What a recipient knows of an episode since it last opened.
-pub(super) struct Knowledge<'a> {
-    country: &'a CountryEvidence,
+pub(super) struct Knowledge<'a, P: CalendarPeriod = Week> {
+    country: &'a CountryEvidence<P>,
     /// The areas that they follow by name.
     followed: &'a [Area],
     /// The episode's level, as they were told it.
     level: Option<Level>,
-    told: BTreeMap<&'a Stratum, Vec<ToldCount<'a>>>,
+    told: BTreeMap<&'a Stratum, Vec<ToldCount<'a, P>>>,
     /// The highest level of each total that they have heard of, or are about to.
     totals: BTreeMap<&'a Stratum, Level>,
 }
 
-impl<'a> Knowledge<'a> {
+impl<'a, P: CalendarPeriod> Knowledge<'a, P> {
     /// `coming` are the alerts that may be told now.
     pub fn new(
-        country: &'a CountryEvidence,
+        country: &'a CountryEvidence<P>,
         followed: &'a [Area],
         level: Option<Level>,
-        told: impl Iterator<Item = ToldCount<'a>>,
-        coming: &[&'a Alert],
+        told: impl Iterator<Item = ToldCount<'a, P>>,
+        coming: &[&'a Alert<P>],
     ) -> Self {
         let mut knowledge =
             Self { country, followed, level, told: BTreeMap::new(), totals: BTreeMap::new() };
@@ -62,11 +62,11 @@ impl<'a> Knowledge<'a> {
     }
 
     /// The figures of one series that they were told.
-    pub fn of(&self, stratum: &Stratum) -> &[ToldCount<'a>] {
+    pub fn of(&self, stratum: &Stratum) -> &[ToldCount<'a, P>] {
         self.told.get(stratum).map_or(&[], Vec::as_slice)
     }
 
-    pub fn standing(&self, alert: &Alert) -> Standing {
+    pub fn standing(&self, alert: &Alert<P>) -> Standing {
         let change = match self.level {
             Some(from) if alert.level > from => Some(Change::Rose { from }),
             _ => self.change_in_own_series(alert),
@@ -80,7 +80,7 @@ impl<'a> Knowledge<'a> {
 
     /// Whether a part is no worse off than a total of which they hear, and adds nothing to the level.
     /// A region that they follow by name is always news of its own.
-    pub fn is_accounted_for(&self, part: &Alert) -> bool {
+    pub fn is_accounted_for(&self, part: &Alert<P>) -> bool {
         if part.key().stratum.is_total() && self.followed.contains(part.area()) {
             return false;
         }
@@ -96,32 +96,35 @@ impl<'a> Knowledge<'a> {
     /// As a national wave moves on, some region stands out in every week. It may join a message about
     /// the `nation`, but gets one of its own only if it is the reader's, or far above the rest and
     /// above the clusters of which they have just heard.
-    fn is_one_front_of_a_wave(&self, alert: &Alert, nation: &Stratum) -> bool {
+    fn is_one_front_of_a_wave(&self, alert: &Alert<P>, nation: &Stratum) -> bool {
         let Some(contrast) = alert.reading.contrast.filter(|_| alert.is_local()) else {
             return false;
         };
         let is_own = |it: &Area| !it.is_country() && clusters::overlap(it, alert.area());
         let is_raised = self.country.headline(nation).and_then(|known| {
-            let week = known.compare_whole(known.usual_model(), alert.week())?;
+            let week = known.compare_whole(known.usual_model(), alert.period())?;
             Some(week.count.likely() > week.expectation.interval?.upper)
         });
-        let was_told_before = self.of(nation).iter().map(|it| it.alert.week()).max();
+        let was_told_before = self.of(nation).iter().map(|it| it.alert.period()).max();
         let mut clusters = self.clusters_around_the_time_of(alert);
         !self.followed.iter().any(is_own)
             && is_raised == Some(true)
-            && was_told_before.is_some_and(|week| week < alert.week())
+            && was_told_before.is_some_and(|week| week < alert.period())
             && (contrast.p_score < FAR_ABOVE_THE_REST
                 || clusters.any(|it| p_score(it.deaths, it.expected) >= alert.reading.p_score))
     }
 
-    fn clusters_around_the_time_of(&self, alert: &Alert) -> impl Iterator<Item = &ToldCount<'a>> {
+    fn clusters_around_the_time_of(
+        &self,
+        alert: &Alert<P>,
+    ) -> impl Iterator<Item = &ToldCount<'a, P>> {
         self.told.values().flatten().filter(|told| {
             (alert.is_local() && told.alert.is_local() && told.alert.level >= alert.level)
-                && (alert.week() - told.alert.week()).abs() <= SAME_CLUSTER_WEEKS
+                && alert.period().since(told.alert.period()).abs() <= SAME_CLUSTER_WEEKS
         })
     }
 
-    fn change_in_own_series(&self, alert: &Alert) -> Option<Change> {
+    fn change_in_own_series(&self, alert: &Alert<P>) -> Option<Change> {
         let own = self.of(&alert.key().stratum);
         match own.iter().map(|it| it.alert.level).max() {
             None if is_whole_country(alert.key()) && !self.told.is_empty() => Some(Change::Widened),
@@ -132,7 +135,7 @@ impl<'a> Knowledge<'a> {
         }
     }
 
-    fn is_around_a_told_cluster(&self, alert: &Alert) -> bool {
+    fn is_around_a_told_cluster(&self, alert: &Alert<P>) -> bool {
         self.clusters_around_the_time_of(alert).any(|told| {
             alert.area().holds(told.alert.area())
                 && alert.reading.excess < SPREAD * (told.deaths - told.expected)
@@ -141,7 +144,7 @@ impl<'a> Knowledge<'a> {
 
     /// The level at which an alert is told. It is never below that of a week which was told and was
     /// no higher, since a wider baseline may keep a worse week from meeting the graver rule.
-    pub fn level_of(&self, alert: &Alert) -> Level {
+    pub fn level_of(&self, alert: &Alert<P>) -> Level {
         let own = self.of(&alert.key().stratum).iter();
         let outdone =
             own.filter(|it| !it.alert.withdrawn && waves::is_as_high(self.country, alert, it));

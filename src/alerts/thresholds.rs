@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use statrs::function::erf::erfc;
 
 use crate::config::{AlertsConfig, ConfigError, Rule};
+use crate::domain::CalendarPeriod;
 use crate::models::{self, Role};
 use crate::series::Expectation;
 use crate::stats::probability::distributions::normal_score;
@@ -110,7 +111,7 @@ impl Thresholds {
         self.rise_z_score.is_none_or(|least| score().is_some_and(|z| z >= least))
     }
 
-    pub(super) fn in_words(&self, rule: &Rule) -> String {
+    pub(super) fn in_words<P: CalendarPeriod>(&self, rule: &Rule) -> String {
         let parts = [
             self.z_score.map(|it| format!("a Z-score of at least {it}")),
             self.rise_z_score
@@ -127,11 +128,11 @@ impl Thresholds {
         let mut parts: Vec<String> = parts.into_iter().flatten().collect();
         let last = parts.pop().unwrap_or_default();
         let all = if parts.is_empty() { last } else { format!("{} and {last}", parts.join(", ")) };
-        match (rule.days, rule.weeks) {
+        match (rule.days, P::as_long_as(rule.weeks.into())) {
             (Some(1), _) => format!("{all}, on one day"),
             (Some(days), _) => format!("{all}, over {days} days"),
             (None, ..=1) => all,
-            (None, weeks) => format!("{all}, {weeks} weeks running"),
+            (None, periods) => format!("{all}, {periods} {}s running", P::NAME),
         }
     }
 }
@@ -145,7 +146,7 @@ mod tests {
         let rule = Rule { z_score: Some(3.0), p_score: Some(10.0), ..Rule::default() };
         assert_eq!(Thresholds::of(&rule, 1).z_score, Some(3.0));
         assert_eq!(
-            Thresholds::of(&rule, 20).in_words(&Rule { weeks: 2, ..Rule::default() }),
+            Thresholds::of(&rule, 20).in_words::<crate::domain::Week>(&Rule { weeks: 2, ..Rule::default() }),
             "a Z-score of at least 3.82 and a P-score of at least 10%, 2 weeks running"
         );
         assert_eq!(Thresholds::of(&Rule { adjust_z_score: false, ..rule }, 20).z_score, Some(3.0));

@@ -3,7 +3,7 @@
 use super::last_notified::ToldCount;
 use super::notice::Change;
 use super::{Alert, CountryEvidence};
-use crate::domain::{SeriesKey, Stratum, WeekSpan};
+use crate::domain::{CalendarPeriod, SeriesKey, Span, Stratum};
 use crate::series::Comparison;
 
 /// An excess this many times that of the last message is much worse.
@@ -20,18 +20,18 @@ const LEAST_DEVIATIONS: f64 = 3.0;
 const UNSEEN_WEEKS: usize = 3;
 
 /// What an alert adds to the figures of its series that were `told`, at the same level.
-pub(super) fn change_since(
-    country: &CountryEvidence,
-    told: &[ToldCount<'_>],
-    alert: &Alert,
+pub(super) fn change_since<P: CalendarPeriod>(
+    country: &CountryEvidence<P>,
+    told: &[ToldCount<'_, P>],
+    alert: &Alert<P>,
 ) -> Option<Change> {
     let yardstick = yardstick(country, alert)?;
     let now = alert.against(country, yardstick)?;
     let is_parted_from =
-        |told: &ToldCount<'_>| is_own_wave(country, yardstick, told, alert, &now) == Some(true);
-    let date = |it: &&ToldCount<'_>| (it.alert.week(), it.alert.window().last_day());
+        |told: &ToldCount<'_, P>| is_own_wave(country, yardstick, told, alert, &now) == Some(true);
+    let date = |it: &&ToldCount<'_, P>| (it.alert.period(), it.alert.window().last_day());
     let newest = told.iter().max_by_key(date)?;
-    if alert.week() < newest.alert.week() {
+    if alert.period() < newest.alert.period() {
         // Its figures came late, after those of a later wave.
         return told.iter().all(is_parted_from).then_some(Change::Opened);
     }
@@ -45,24 +45,25 @@ pub(super) fn change_since(
 }
 
 /// Whether a trough lies between a week that was told and an alert, whichever comes first.
-fn is_own_wave(
-    country: &CountryEvidence,
+fn is_own_wave<P: CalendarPeriod>(
+    country: &CountryEvidence<P>,
     yardstick: &str,
-    told: &ToldCount<'_>,
-    alert: &Alert,
-    now: &Comparison<'_>,
+    told: &ToldCount<'_, P>,
+    alert: &Alert<P>,
+    now: &Comparison<'_, P>,
 ) -> Option<bool> {
     let height = share(now, now.count.cautious());
     let mut crest = told_height(country, yardstick, told)?;
     // The week around a few high days is no trough before them.
-    let last = if alert.window().is_whole() { alert.week() } else { alert.run().first } - 1;
-    let after = WeekSpan { first: told.alert.week() + 1, last }.weeks();
-    let before = WeekSpan { first: alert.week() + 1, last: told.alert.week() - 1 }.weeks().rev();
+    let last = if alert.window().is_whole() { alert.period() } else { alert.run().first }.plus(-1);
+    let after = Span { first: told.alert.period().plus(1), last }.periods();
+    let before =
+        Span { first: alert.period().plus(1), last: told.alert.period().plus(-1) }.periods().rev();
     let mut unseen = 0;
     for week in after.chain(before) {
         let Some(week) = country.compare_whole(alert.key(), yardstick, week) else {
             unseen += 1;
-            if unseen == UNSEEN_WEEKS && height >= LEAST_WAVE {
+            if unseen == P::as_long_as(UNSEEN_WEEKS) && height >= LEAST_WAVE {
                 return Some(true);
             }
             continue;
@@ -79,7 +80,11 @@ fn is_own_wave(
 
 /// How high a week stood for those who were told of it: as they heard it, or as it is today if that
 /// is lower. So a typo that has been mended masks nothing.
-fn told_height(country: &CountryEvidence, yardstick: &str, told: &ToldCount<'_>) -> Option<f64> {
+fn told_height<P: CalendarPeriod>(
+    country: &CountryEvidence<P>,
+    yardstick: &str,
+    told: &ToldCount<'_, P>,
+) -> Option<f64> {
     let Some(today) = told.alert.against(country, yardstick) else {
         return (told.expected > 0.0).then(|| told.deaths / told.expected - 1.0);
     };
@@ -91,32 +96,39 @@ fn told_height(country: &CountryEvidence, yardstick: &str, told: &ToldCount<'_>)
 
 /// The model by which the heights of an alert's series are compared. It is a quiet year's if there
 /// is one, since a baseline that expects influenza hides how a winter's toll grows.
-fn yardstick<'a>(country: &'a CountryEvidence, alert: &'a Alert) -> Option<&'a str> {
+fn yardstick<'a, P: CalendarPeriod>(
+    country: &'a CountryEvidence<P>,
+    alert: &'a Alert<P>,
+) -> Option<&'a str> {
     Some(country.known(alert.key())?.quiet_model().unwrap_or(&alert.model))
 }
 
 /// Whether `later` has moved on from what was `told`. A few days are always higher than the week
 /// around them, so after a window of another length most of them must be new.
-fn follows(country: &CountryEvidence, told: &ToldCount<'_>, later: &Alert) -> bool {
+fn follows<P: CalendarPeriod>(
+    country: &CountryEvidence<P>,
+    told: &ToldCount<'_, P>,
+    later: &Alert<P>,
+) -> bool {
     if (told.alert.key(), told.alert.window()) == (later.key(), later.window()) {
         return later.window().is_whole() && later.deaths(country) > told.deaths;
     }
     let (told, later) = (told.alert.window(), later.window());
-    let Some(days) = later.part() else { return later.week() >= told.week() };
+    let Some(days) = later.part() else { return later.filed_under() >= told.filed_under() };
     let new_days = (days.last - told.last_day()).num_days();
     let is_as_long = told.part().is_some_and(|told| told.length() == days.length());
     if is_as_long { new_days > 0 } else { 2 * new_days > days.length() }
 }
 
 /// Whether a week, whichever it is, stands far above every figure of its series that was `told`.
-pub(super) fn outgrows<'a>(
-    country: &CountryEvidence,
-    alert: &Alert,
-    told: impl Iterator<Item = &'a ToldCount<'a>>,
+pub(super) fn outgrows<'a, P: CalendarPeriod>(
+    country: &CountryEvidence<P>,
+    alert: &Alert<P>,
+    told: impl Iterator<Item = &'a ToldCount<'a, P>>,
 ) -> Option<bool> {
     let yardstick = yardstick(country, alert)?;
     let own: Vec<_> = told.filter(|it| it.alert.key().stratum == alert.key().stratum).collect();
-    let has_grown = |it: &&ToldCount<'_>| {
+    let has_grown = |it: &&ToldCount<'_, P>| {
         it.alert.window() != alert.window() || alert.deaths(country) > it.deaths
     };
     let crest = own.iter().filter_map(|it| told_height(country, yardstick, it)).reduce(f64::max)?;
@@ -124,7 +136,11 @@ pub(super) fn outgrows<'a>(
 }
 
 /// Whether an alert stands at least as high as a week that was told.
-pub(super) fn is_as_high(country: &CountryEvidence, alert: &Alert, told: &ToldCount<'_>) -> bool {
+pub(super) fn is_as_high<P: CalendarPeriod>(
+    country: &CountryEvidence<P>,
+    alert: &Alert<P>,
+    told: &ToldCount<'_, P>,
+) -> bool {
     let heights = yardstick(country, alert).and_then(|yardstick| {
         let now = alert.against(country, yardstick)?;
         Some((share(&now, now.count.likely()), told_height(country, yardstick, told)?))
@@ -135,18 +151,26 @@ pub(super) fn is_as_high(country: &CountryEvidence, alert: &Alert, told: &ToldCo
 /// Whether a part is much worse off than a `total` that it belongs to, in the same window or, if the
 /// total is not yet known for that, in its week or the one before. Beyond that, nothing shows that
 /// the total accounts for the part.
-pub(super) fn stands_above(country: &CountryEvidence, part: &Alert, total: &Stratum) -> bool {
+pub(super) fn stands_above<P: CalendarPeriod>(
+    country: &CountryEvidence<P>,
+    part: &Alert<P>,
+    total: &Stratum,
+) -> bool {
     let key = SeriesKey { source: part.key().source.clone(), stratum: total.clone() };
     let of_week = |week| country.compare_whole(&key, &part.model, week);
     let beside = country.compare(&key, &part.model, part.window());
-    let beside = beside.or_else(|| of_week(part.week())).or_else(|| of_week(part.week() - 1));
+    let beside =
+        beside.or_else(|| of_week(part.period())).or_else(|| of_week(part.period().plus(-1)));
     part.today(country)
         .zip(beside)
         .is_none_or(|(part, total)| is_much_worse(&part, share(&total, total.count.likely())))
 }
 
 /// Whether a figure that was told is much worse than its week can still turn out to be.
-pub(super) fn was_overstated(country: &CountryEvidence, told: &ToldCount<'_>) -> bool {
+pub(super) fn was_overstated<P: CalendarPeriod>(
+    country: &CountryEvidence<P>,
+    told: &ToldCount<'_, P>,
+) -> bool {
     told.alert.today(country).is_some_and(|now| {
         let (most, heard) = (now.count.at_most(), told.deaths / told.expected.max(1.0) - 1.0);
         let has_fallen = told.deaths - most >= least_rise(&now) * now.expectation.expected;
@@ -154,19 +178,19 @@ pub(super) fn was_overstated(country: &CountryEvidence, told: &ToldCount<'_>) ->
     })
 }
 
-fn is_much_worse(now: &Comparison<'_>, crest: f64) -> bool {
+fn is_much_worse<P: CalendarPeriod>(now: &Comparison<'_, P>, crest: f64) -> bool {
     share(now, now.count.cautious()) >= much_worse_than(now, crest)
 }
 
 /// The least height that is much worse than another, in a series of the size of `sample`.
-fn much_worse_than(sample: &Comparison<'_>, height: f64) -> f64 {
+fn much_worse_than<P: CalendarPeriod>(sample: &Comparison<'_, P>, height: f64) -> f64 {
     (WORSE * height).max(height + least_rise(sample))
 }
 
-fn share(sample: &Comparison<'_>, deaths: f64) -> f64 {
+fn share<P: CalendarPeriod>(sample: &Comparison<'_, P>, deaths: f64) -> f64 {
     deaths / sample.expectation.expected.max(1.0) - 1.0
 }
 
-fn least_rise(now: &Comparison<'_>) -> f64 {
+fn least_rise<P: CalendarPeriod>(now: &Comparison<'_, P>) -> f64 {
     LEAST_RISE.max(LEAST_DEVIATIONS / now.expectation.expected.max(1.0).sqrt())
 }

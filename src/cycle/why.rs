@@ -107,7 +107,7 @@ fn first_news<'a>(
     let mut first: Vec<SentNews> = Vec::new();
     for (id, episode) in episodes {
         let alerts = episode.alerts.iter().enumerate();
-        let own = alerts.filter(|(_, it)| it.key().stratum == key.stratum && it.week() == *week);
+        let own = alerts.filter(|(_, it)| it.key().stratum == key.stratum && it.period() == *week);
         for news in store.alerting().news_sent(id)? {
             let mentions = |(place, _)| news.heard.as_ref().is_some_and(|it| it.mentions(place));
             if own.clone().any(mentions) && first.iter().all(|it| it.recipient != news.recipient) {

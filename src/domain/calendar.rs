@@ -67,6 +67,16 @@ pub trait CalendarPeriod:
         ((weeks * Self::IN_EVERY_YEAR as usize + 26) / 52).max(1)
     }
 
+    /// How many whole periods have so many days together.
+    fn as_many_as(days: usize) -> usize {
+        (days as f64 * Self::PER_YEAR / 365.25).round() as usize
+    }
+
+    /// [`Self::as_long_as`], as a number of steps.
+    fn steps_in(weeks: i32) -> i32 {
+        Self::as_long_as(weeks.unsigned_abs() as usize) as i32
+    }
+
     /// Its length over the mean length of its kind: 1 for any week, and 0.92 for a short February.
     fn relative_length(self) -> f64 {
         let days = self.last_day().since(self.first_day()) + 1;

@@ -220,6 +220,10 @@ impl Comparison<'_> {
 }
 
 impl<P: CalendarPeriod> Comparison<'_, P> {
+    pub fn period(&self) -> P {
+        self.window.filed_under()
+    }
+
     /// Whether the count could still turn out much higher. Days are incomplete with their period, and
     /// whenever late reports are expected for them.
     pub fn is_incomplete(&self) -> bool {

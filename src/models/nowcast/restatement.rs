@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::domain::Week;
+use crate::domain::CalendarPeriod;
 
 /// The weeks that count as the settled past, by how far they lie before the newest.
 const SETTLED: RangeInclusive<i32> = 13..=52;
@@ -11,13 +11,14 @@ const LEAST_CHANGE: f64 = 0.02;
 const LEAST_WEEKS: usize = 5;
 
 /// The factor by which a publisher has scaled its settled weeks. It is 1 unless most of them have moved alike.
-pub fn restatement(
-    newest: Week,
-    before: impl Fn(Week) -> Option<f64>,
-    after: impl Fn(Week) -> Option<f64>,
+pub fn restatement<P: CalendarPeriod>(
+    newest: P,
+    before: impl Fn(P) -> Option<f64>,
+    after: impl Fn(P) -> Option<f64>,
 ) -> f64 {
     let ratio = |week| Some(after(week)? / before(week)?).filter(|it| it.is_normal());
-    let mut ratios: Vec<f64> = SETTLED.filter_map(|back| ratio(newest - back)).collect();
+    let settled = P::steps_in(*SETTLED.start())..=P::steps_in(*SETTLED.end());
+    let mut ratios: Vec<f64> = settled.filter_map(|back| ratio(newest.plus(-back))).collect();
     if ratios.len() < LEAST_WEEKS {
         return 1.0;
     }
