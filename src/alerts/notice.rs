@@ -255,6 +255,8 @@ pub struct Opinion {
     /// Whether the count is above the model's interval; `None` if it gives none, or is not a
     /// forecast of its own.
     pub agrees: Option<bool>,
+    /// How many earlier years were averaged, by a model that averages them.
+    pub years: Option<f64>,
 }
 
 /// Of the other forecasts that give an interval, how many find the count above it.
@@ -275,11 +277,12 @@ impl Opinion {
     /// What every model but `except` makes of a week. Models give results for whole weeks only, so
     /// there are no opinions on a few days.
     pub(super) fn on<P: CalendarPeriod>(week: &Comparison<'_, P>, except: &str) -> Vec<Self> {
-        let opinion = |(model, &Expectation { expected, interval, .. }): (&str, &Expectation)| {
-            let votes = models::role(model) == Some(Role::Forecast);
-            let agrees = interval.filter(|_| votes).map(|it| week.count.likely() > it.upper);
-            Self { model: model.to_owned(), expected, interval, agrees }
-        };
+        let opinion =
+            |(model, &Expectation { expected, interval, years, .. }): (&str, &Expectation)| {
+                let votes = models::role(model) == Some(Role::Forecast);
+                let agrees = interval.filter(|_| votes).map(|it| week.count.likely() > it.upper);
+                Self { model: model.to_owned(), expected, interval, agrees, years }
+            };
         let all = week.series.expectations(week.period());
         all.filter(|(model, _)| *model != except && week.window.is_whole()).map(opinion).collect()
     }

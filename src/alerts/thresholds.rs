@@ -146,7 +146,8 @@ mod tests {
         let rule = Rule { z_score: Some(3.0), p_score: Some(10.0), ..Rule::default() };
         assert_eq!(Thresholds::of(&rule, 1).z_score, Some(3.0));
         assert_eq!(
-            Thresholds::of(&rule, 20).in_words::<crate::domain::Week>(&Rule { weeks: 2, ..Rule::default() }),
+            Thresholds::of(&rule, 20)
+                .in_words::<crate::domain::Week>(&Rule { weeks: 2, ..Rule::default() }),
             "a Z-score of at least 3.82 and a P-score of at least 10%, 2 weeks running"
         );
         assert_eq!(Thresholds::of(&Rule { adjust_z_score: false, ..rule }, 20).z_score, Some(3.0));

@@ -12,7 +12,7 @@ use super::catalogue::{Words, say};
 use super::surges::SurgeMember;
 use super::tolls::lacks_population;
 use super::wording::paragraph;
-use crate::domain::{Area, Level, SeriesKey, WeekSpan};
+use crate::domain::{Area, Level, SeriesKey, Week, WeekSpan};
 use crate::series::Baseline;
 use crate::series::PeriodFigures;
 use crate::store::EpisodeSummary;
@@ -161,7 +161,7 @@ impl Reporter<'_> {
         let current = status.current.ok();
         let said = episode.summed.len() == 1 && peak.is_some();
         let total = toll.as_ref().filter(|_| !said);
-        let total = total.map(|toll| toll.in_words(words, Baseline::of(&episode.model)));
+        let total = total.map(|toll| toll.in_words::<Week>(words, Baseline::of(&episode.model)));
         let warning = toll.as_ref().filter(|toll| lacks_population(who, toll));
         let warning = warning.map(|_| say!(words, "no-population"));
         let at_peak =

@@ -39,7 +39,7 @@ pub use site::SitePage;
 pub use site::file_names::AREAS_DIRECTORY;
 
 use crate::config::{Config, ConfigError};
-use crate::domain::{Area, SeriesKey, SourceId, Week};
+use crate::domain::{Area, CalendarPeriod, SeriesKey, SourceId, Week};
 use crate::series::{History, KnownSeries, PeriodFigures};
 use crate::store::{Dataset, EpisodeSummary, HeadlineTotal, Influenza, SourceCredit, Store};
 use area_status::AreaStatus;
@@ -160,7 +160,7 @@ impl<'a> Reporter<'a> {
     }
 
     /// `Week ending 28 June 2026, 8 weeks ago`.
-    fn dated(&self, week: &PeriodFigures) -> String {
+    fn dated<P: CalendarPeriod>(&self, week: &PeriodFigures<P>) -> String {
         let ago = self.words.age(self.age(week.ending()));
         say!(self.words, "period-with-age", period = week.window, ago)
     }

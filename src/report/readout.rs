@@ -1,10 +1,10 @@
 //! A period's figures in words.
 
 use super::catalogue::{Phrase, Words, phrase, say};
-use crate::domain::{Counting, Week};
+use crate::domain::{CalendarPeriod, Counting, Week};
 use crate::series::{Baseline, History, PeriodFigures};
 
-impl PeriodFigures {
+impl<P: CalendarPeriod> PeriodFigures<P> {
     /// How late reports bear on the count, as the key `$state` of the catalogue.
     pub fn state(&self) -> &'static str {
         match self.corrected {

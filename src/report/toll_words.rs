@@ -8,7 +8,7 @@ use super::catalogue::{Phrase, Words, phrase, say};
 use super::readout::beside;
 use super::tolls::PartToll;
 use super::wording::paragraph;
-use crate::domain::{DaySpan, WeekSpan};
+use crate::domain::{CalendarPeriod, DaySpan, WeekSpan};
 use crate::models::totals::{Omission, Reporting, Toll};
 use crate::series::{Baseline, Estimate};
 
@@ -112,25 +112,20 @@ impl Toll {
         phrase!(words, "toll-not-known", is_lasting)
     }
 
-    /// The total of some whole weeks in sentences, with what it leaves out.
-    pub fn in_words(&self, words: &Words, baseline: Baseline) -> String {
-        let (weeks, last) = (self.dates.len() / 7, self.dates.last);
+    /// The total of some whole periods in sentences, with what it leaves out.
+    pub fn in_words<P: CalendarPeriod>(&self, words: &Words, baseline: Baseline) -> String {
+        let (count, unit, last) = (P::as_many_as(self.dates.len()), P::NAME, self.dates.last);
+        let span = phrase!(words, "toll-span", count, unit, last);
         if !self.is_known() {
-            return say!(
-                words,
-                "toll-of-unknown-weeks",
-                weeks,
-                last,
-                unknown = self.not_known(words)
-            );
+            return say!(words, "toll-of-unknown-span", span, unknown = self.not_known(words));
         }
         let (deaths, percent, range) = (self.deaths, self.p_score(), self.excess_interval());
         let (beside, state) =
             (beside(words, baseline, deaths, self.expected.expected), self.state());
         paragraph([
-            Some(say!(words, "toll", weeks, last, deaths, beside, percent, range, state)),
+            Some(say!(words, "toll", span, deaths, beside, percent, range, state)),
             self.left_out_in_words(words),
-            (self.reporting != Reporting::Complete).then(|| say!(words, "toll-provisional")),
+            (self.reporting != Reporting::Complete).then(|| say!(words, "toll-provisional", unit)),
         ])
     }
 

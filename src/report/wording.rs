@@ -6,7 +6,7 @@ use chrono::{Datelike, NaiveDate};
 
 use super::catalogue::{Argument, Fact, Phrase, Words, phrase, say};
 use crate::domain::DaySpan;
-use crate::domain::{AgeBand, Area, Level, Stratum, Week, WeekSpan};
+use crate::domain::{AgeBand, Area, CalendarPeriod, Grain, Level, Span, Stratum, Week};
 use crate::models::Interval;
 use crate::series::{Baseline, Estimate, Window};
 
@@ -58,19 +58,16 @@ impl Worded for DaySpan {
     }
 }
 
-impl Worded for Window {
+impl<P: CalendarPeriod> Worded for Window<P> {
     fn phrase(self, words: &Words) -> Phrase {
-        let (week, last) = (self.week(), self.last_day());
+        let (week, last) = (self.filed_under().to_string(), self.last_day());
         match self.part() {
             Some(dates) => phrase!(words, "period-days", dates, days = dates.length(), last, week),
+            None if P::GRAIN == Grain::Month => {
+                phrase!(words, "period-whole-month", last, code = week)
+            }
             None => phrase!(words, "period-week", last, week),
         }
-    }
-}
-
-impl Worded for WeekSpan {
-    fn phrase(self, words: &Words) -> Phrase {
-        phrase!(words, "weeks", first = self.first, last = self.last, count = self.len())
     }
 }
 
@@ -147,8 +144,9 @@ impl Words {
     }
 
     /// `2020-W10 to 2020-W15`.
-    pub fn span(&self, weeks: WeekSpan) -> String {
-        self.of(weeks).text()
+    pub fn span<P: CalendarPeriod>(&self, span: Span<P>) -> String {
+        let (first, last) = (span.first.to_string(), span.last.to_string());
+        say!(self, "weeks", first, last, count = span.len())
     }
 
     /// An area's name as a heading: `Netherlands`, where a sentence has `the Netherlands`.

@@ -105,7 +105,22 @@ weeks =
         [1] { $first }
        *[other] { $first } to { $last }
     }
-# The $period of other messages is one of these two.
+period-unit =
+    { $unit ->
+        [month] month
+       *[week] week
+    }
+    .plural =
+        { $unit ->
+            [month] months
+           *[week] weeks
+        }
+# The $period of other messages is one of these three.
+period-whole-month = { FORM($last, "month-year") }
+    .heading = { period-whole-month }
+    .brief = month of { FORM($last, "month-year") }
+    .subject = { period-whole-month }
+    .code = { $code }
 period-week = the week ending { $last }
     .heading = Week ending { $last }
     .brief = week to { FORM($last, "day-month") }
@@ -315,15 +330,17 @@ answer-not-unusual =
 ## $state is as above. $against is "usual", "quiet" or "pre-pandemic".
 
 toll =
-    { $weeks ->
-        [1] In the week ending { $last }
-       *[other] In the { $weeks } weeks to { $last }
-    } there were { hedge }{ NUMBER($deaths) } deaths, { HAS($percent) ->
+    In { $span } there were { hedge }{ NUMBER($deaths) } deaths, { HAS($percent) ->
         [yes] { $beside } ({ signed-percent }).
        *[no] { $beside }.
     }{ HAS($range) ->
         [yes] {" "}The 95% interval of that excess is { FORM($range, "signed") }.
        *[no] {""}
+    }
+toll-span =
+    { $count ->
+        [1] the { period-unit } ending { $last }
+       *[other] the { $count } { period-unit.plural } to { $last }
     }
 hedge =
     { $state ->
@@ -331,7 +348,7 @@ hedge =
         [incomplete] at least{" "}
        *[complete] {""}
     }
-toll-provisional = Some of these weeks are still provisional.
+toll-provisional = Some of these { period-unit.plural } are still provisional.
 toll-short =
     { $state ->
         [estimated] ≈ { SIGNED($excess) }
@@ -343,7 +360,7 @@ toll-not-known =
         [yes] not known
        *[no] not yet known
     }
-toll-of-unknown-weeks = The toll of the { $weeks } weeks to { $last } is { $unknown }.
+toll-of-unknown-span = The toll of { $span } is { $unknown }.
 toll-left-out = That leaves out { $days }.
 toll-in-weeks = in { $weeks } weeks
 toll-without = without { $days }
@@ -866,7 +883,7 @@ alert-more-areas =
         [one] area
        *[other] areas
     }
-alert-closed = Recent weeks have been calm. { FORM($peak, "at-peak") }
+alert-closed = Recent { period-unit.plural } have been calm. { FORM($peak, "at-peak") }
 alert-peaked = It peaked in { $period }, { $ago }
 alert-newest =
     { $beside_days ->
@@ -902,7 +919,7 @@ correction-now = Revised, the figures for { $period } are: { $figures }.
 # Here and below, $whole is "yes" for a week, and "no" for a few days.
 correction-count-withdrawn =
     { $whole ->
-        [yes] The publisher has since withdrawn that week's count.
+        [yes] The publisher has since withdrawn that { period-unit }'s count.
        *[no] The publisher has since withdrawn a count for those days.
     }
 correction-kept = The episode's level stays { $level }.
@@ -910,7 +927,7 @@ correction-lowered = The level is therefore { $level }, not { $from }.
 correction-no-grounds = There are no longer grounds for the alert.
 certainty-range =
     { $whole ->
-        [yes] In 19 of 20 ordinary weeks the count would be { $range }.
+        [yes] In 19 of 20 ordinary { period-unit.plural } the count would be { $range }.
        *[no] In 19 of 20 ordinary weeks the count of these days would be { $range }.
     }
 certainty-final-count = The final count is likely to be { $range } (95% interval).
@@ -940,7 +957,7 @@ certainty-average =
        *[other] { NUMBER($years) }
     }-year { $model } expects { NUMBER($expected) }.
 basis =
-    Week { $week }. { HAS($released) ->
+    { CAPITAL(period-unit) } { $week }. { HAS($released) ->
         [yes] Data: { $source }, as of { $released }.
        *[no] Data: { $source }.
     } { $baseline ->

@@ -7,9 +7,11 @@ use minijinja::value::Serde;
 use minijinja::{Value, context};
 
 use super::change::{lead, subject_line};
+use super::opening::Opening;
 use super::story::AlertStory;
 use crate::alerts::notice::{Change, ComparisonRecord, News, Notice};
-use crate::mail::{Email, Kind};
+use crate::domain::CalendarPeriod;
+use crate::mail::{Email, InlineImage, Kind};
 use crate::report::Reporter;
 use crate::report::catalogue::{Words, say};
 use crate::report::surges::{self, SharedSurge};
@@ -17,7 +19,7 @@ use crate::report::surges::{self, SharedSurge};
 impl Reporter<'_> {
     pub fn alert_email(&self, notice: &Notice) -> Result<Email> {
         let mut stories: Vec<AlertStory> =
-            notice.news.iter().map(|news| self.story(news)).collect();
+            notice.news.iter().map(|news| self.weekly_story(news)).collect();
         let opening =
             self.opening(notice, stories.iter().filter_map(|it| it.member.clone()).collect());
         let mut images = Vec::new();
@@ -30,7 +32,17 @@ impl Reporter<'_> {
                     self.attach_chart(&mut images, series, &news.model, Some(window.week()));
             }
         }
-        let subject = subject(&self.words, &notice.news, &stories, &opening.surges)
+        self.alert_of(notice, &stories, &opening, images)
+    }
+
+    pub(super) fn alert_of<P: CalendarPeriod>(
+        &self,
+        notice: &Notice<P>,
+        stories: &[AlertStory],
+        opening: &Opening,
+        images: Vec<InlineImage>,
+    ) -> Result<Email> {
+        let subject = subject(&self.words, &notice.news, stories, &opening.surges)
             .context("the notice has no news")?;
         let readings = notice
             .news
@@ -41,17 +53,17 @@ impl Reporter<'_> {
         let credits = self.credits(readings.map(|it| &it.series.source).chain(conditions));
         let values = context! {
             subject,
-            stories => Serde(&stories),
+            stories => Serde(stories),
             notice => Serde(notice),
-            ..Value::from(Serde(&opening))
+            ..Value::from(Serde(opening))
         };
         self.email(Kind::Alert, values, &credits, images)
     }
 }
 
-fn subject(
+fn subject<P: CalendarPeriod>(
     words: &Words,
-    news: &[News],
+    news: &[News<P>],
     stories: &[AlertStory],
     surges: &[SharedSurge],
 ) -> Option<String> {

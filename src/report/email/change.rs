@@ -2,37 +2,41 @@
 
 use super::regions;
 use crate::alerts::notice::{Change, News};
-use crate::domain::{Counting, Level};
+use crate::domain::{CalendarPeriod, Counting, Level};
 use crate::models::totals::Toll;
 use crate::report::catalogue::{Words, say};
 use crate::report::wording::paragraph;
 
 use crate::series::PeriodFigures;
 
-pub fn is_correction(news: &News) -> bool {
+pub fn is_correction<P: CalendarPeriod>(news: &News<P>) -> bool {
     matches!(news.change, Change::Corrected { .. } | Change::Withdrawn)
 }
 
-fn is_past_peak(news: &News) -> bool {
-    news.lead.window.week() < news.newest.window.week()
+fn is_past_peak<P: CalendarPeriod>(news: &News<P>) -> bool {
+    news.lead.window.filed_under() < news.newest.window.filed_under()
 }
 
-fn is_later_wave(news: &News) -> bool {
+fn is_later_wave<P: CalendarPeriod>(news: &News<P>) -> bool {
     news.change == Change::Returned || news.peaked_earlier
 }
 
-pub fn lead(news: &News) -> PeriodFigures {
+pub fn lead<P: CalendarPeriod>(news: &News<P>) -> PeriodFigures<P> {
     PeriodFigures { met_a_rule: !is_correction(news), ..news.lead.figures(&news.model) }
 }
 
 /// The lead against the baseline that the subjects of its thread have, if that is another.
-pub fn in_thread(news: &News) -> Option<PeriodFigures> {
+pub fn in_thread<P: CalendarPeriod>(news: &News<P>) -> Option<PeriodFigures<P>> {
     let (reading, model) = news.in_thread.as_ref()?;
     Some(PeriodFigures { met_a_rule: !is_correction(news), ..reading.figures(model) })
 }
 
 /// A rise that the thread's baseline does not show is given as a count, with no percentage.
-pub fn subject_line(words: &Words, news: &News, toll: Option<&Toll>) -> String {
+pub fn subject_line<P: CalendarPeriod>(
+    words: &Words,
+    news: &News<P>,
+    toll: Option<&Toll>,
+) -> String {
     match in_thread(news) {
         Some(lead) if !lead.is_above_range() && !is_correction(news) => {
             let (who, deaths) = (&news.lead.series.stratum, lead.best_count());
@@ -42,11 +46,21 @@ pub fn subject_line(words: &Words, news: &News, toll: Option<&Toll>) -> String {
     }
 }
 
-pub fn headline(words: &Words, news: &News, lead: &PeriodFigures, toll: Option<&Toll>) -> String {
+pub fn headline<P: CalendarPeriod>(
+    words: &Words,
+    news: &News<P>,
+    lead: &PeriodFigures<P>,
+    toll: Option<&Toll>,
+) -> String {
     regions::own_region_first(words, news, what_happened(words, news, lead, toll))
 }
 
-fn what_happened(words: &Words, news: &News, lead: &PeriodFigures, toll: Option<&Toll>) -> String {
+fn what_happened<P: CalendarPeriod>(
+    words: &Words,
+    news: &News<P>,
+    lead: &PeriodFigures<P>,
+    toll: Option<&Toll>,
+) -> String {
     let (who, verdict) = (&regions::who(words, news), lead.verdict(words));
     match news.change {
         Change::Returned | Change::Opened if is_past_peak(news) && is_later_wave(news) => {
@@ -93,10 +107,15 @@ pub fn badge(words: &Words, change: Change, level: Level) -> (String, &'static s
 }
 
 /// The lead week in full: for a correction, as it was and as it is.
-pub fn account(words: &Words, news: &News, lead: &PeriodFigures, counting: Counting) -> String {
+pub fn account<P: CalendarPeriod>(
+    words: &Words,
+    news: &News<P>,
+    lead: &PeriodFigures<P>,
+    counting: Counting,
+) -> String {
     let in_full = lead.in_full(words, counting);
     match news.change {
-        Change::Closed => say!(words, "alert-closed", peak = in_full),
+        Change::Closed => say!(words, "alert-closed", peak = in_full, unit = P::NAME),
         _ if is_correction(news) => correction(words, news, lead),
         _ if is_past_peak(news) && is_later_wave(news) => in_full.form("at-wave-peak"),
         _ if is_past_peak(news) => in_full.form("at-peak"),
@@ -104,12 +123,14 @@ pub fn account(words: &Words, news: &News, lead: &PeriodFigures, counting: Count
     }
 }
 
-fn correction(words: &Words, news: &News, lead: &PeriodFigures) -> String {
+fn correction<P: CalendarPeriod>(words: &Words, news: &News<P>, lead: &PeriodFigures<P>) -> String {
     let (period, level) = (lead.window, news.level);
     let before = news.before_revision.as_ref().map(|it| it.figures(&news.model).readout(words));
     let before = before.map(|figures| say!(words, "correction-before", period, figures));
     let now = match news.count_withdrawn {
-        true => say!(words, "correction-count-withdrawn", whole = period.is_whole()),
+        true => {
+            say!(words, "correction-count-withdrawn", whole = period.is_whole(), unit = P::NAME)
+        }
         false => say!(words, "correction-now", period, figures = lead.readout(words)),
     };
     let upshot = match news.change {

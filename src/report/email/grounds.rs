@@ -1,6 +1,7 @@
 //! An alert's small print: how sure it is, and on which data, model and rule it rests.
 
 use crate::alerts::notice::{Agreement, ComparisonRecord, News};
+use crate::domain::CalendarPeriod;
 use crate::report::Reporter;
 use crate::report::catalogue::say;
 use crate::report::wording::paragraph;
@@ -9,10 +10,15 @@ use crate::series::PeriodFigures;
 
 impl Reporter<'_> {
     /// The usual range, and what the other models make of the week.
-    pub(super) fn certainty(&self, news: &News, lead: &PeriodFigures) -> String {
-        let (words, ComparisonRecord { series, interval, .. }) = (&self.words, &news.lead);
+    pub(super) fn certainty<P: CalendarPeriod>(
+        &self,
+        news: &News<P>,
+        lead: &PeriodFigures<P>,
+    ) -> String {
+        let (words, ComparisonRecord { interval, .. }) = (&self.words, &news.lead);
         let whole = lead.window.is_whole();
-        let range = interval.map(|range| say!(words, "certainty-range", range, whole));
+        let range =
+            interval.map(|range| say!(words, "certainty-range", range, whole, unit = P::NAME));
         let late = lead.corrected.and_then(|it| it.interval);
         let late = late.map(|range| say!(words, "certainty-final-count", range));
         if lead.baseline == Baseline::QuietYear {
@@ -20,12 +26,10 @@ impl Reporter<'_> {
             // contradict it.
             return late.unwrap_or_default();
         }
-        let known = self.all_models_since(series, lead.week());
-        let known = self.unless_failed(&format!("the average for {series}"), known);
         // Readers will see statistical offices compare with an average of earlier years, so the
         // alert gives that figure too.
         let average = news.opinions.iter().filter(|it| it.agrees.is_some()).find_map(|opinion| {
-            let years = known.as_ref()?.expectation(&opinion.model, lead.week())?.years?;
+            let years = opinion.years?;
             Some(say!(
                 words,
                 "certainty-average",
@@ -48,12 +52,13 @@ impl Reporter<'_> {
         paragraph([range, late, agreement, average])
     }
 
-    pub(super) fn basis(&self, news: &News) -> String {
+    pub(super) fn basis<P: CalendarPeriod>(&self, news: &News<P>) -> String {
         let News { lead, model, rule, condition, releases, .. } = news;
         say!(
             self.words,
             "basis",
-            week = lead.window.week(),
+            week = lead.window.filed_under().to_string(),
+            unit = P::NAME,
             whole = lead.window.is_whole(),
             source = self.source_title(&lead.series.source),
             released = releases.first().map(|release| release.released_at.date_naive()),

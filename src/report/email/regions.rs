@@ -3,17 +3,18 @@
 
 use super::change::is_correction;
 use crate::alerts::notice::{Change, ComparisonRecord, News, Spread};
+use crate::domain::CalendarPeriod;
 use crate::report::catalogue::{Phrase, Words, phrase, say};
 use crate::report::wording::paragraph;
 use crate::series::{Baseline, PeriodFigures};
 
 /// A region's figures are always set against what is usual.
-fn figures(region: &ComparisonRecord) -> PeriodFigures {
+fn figures<P: CalendarPeriod>(region: &ComparisonRecord<P>) -> PeriodFigures<P> {
     PeriodFigures { baseline: Baseline::Expected, ..region.figures("") }
 }
 
 /// The subject of a headline. Few readers could place every province, so its country follows.
-pub fn who(words: &Words, news: &News) -> Phrase {
+pub fn who<P: CalendarPeriod>(words: &Words, news: &News<P>) -> Phrase {
     let people = &news.lead.series.stratum;
     match news.is_local {
         true => phrase!(words, "regions-place", region = people, country = &news.country),
@@ -21,12 +22,16 @@ pub fn who(words: &Words, news: &News) -> Phrase {
     }
 }
 
-fn is_within(news: &News, region: &ComparisonRecord) -> bool {
+fn is_within<P: CalendarPeriod>(news: &News<P>, region: &ComparisonRecord<P>) -> bool {
     news.lead.series.stratum.area.holds(&region.series.stratum.area)
 }
 
 /// Puts the reader's own region before the `headline` of a rise in a wider area.
-pub fn own_region_first(words: &Words, news: &News, headline: String) -> String {
+pub fn own_region_first<P: CalendarPeriod>(
+    words: &Words,
+    news: &News<P>,
+    headline: String,
+) -> String {
     let is_rise = !is_correction(news) && news.change != Change::Closed;
     let own =
         news.own_regions.iter().find(|it| is_within(news, it)).filter(|_| is_rise).map(|region| {
@@ -37,8 +42,8 @@ pub fn own_region_first(words: &Words, news: &News, headline: String) -> String 
 }
 
 /// Sets a story's `summary` between the reader's own regions and a word on all the others.
-pub fn around_summary(words: &Words, news: &News, summary: String) -> String {
-    let sentence = |region: &ComparisonRecord| {
+pub fn around_summary<P: CalendarPeriod>(words: &Words, news: &News<P>, summary: String) -> String {
+    let sentence = |region: &ComparisonRecord<P>| {
         let (area, week) = (&region.series.stratum.area, figures(region));
         let (deaths, verdict) = (week.deaths_so_far(words), week.verdict(words));
         say!(words, "regions-own", area, deaths, verdict, period = week.window)
@@ -60,8 +65,8 @@ pub fn around_summary(words: &Words, news: &News, summary: String) -> String {
     paragraph([own, Some(summary), around, others.filter(|_| !is_correction(news))])
 }
 
-fn spread(words: &Words, Spread { is_even, heaviest }: &Spread) -> String {
-    let named = |region: &ComparisonRecord| {
+fn spread<P: CalendarPeriod>(words: &Words, Spread { is_even, heaviest }: &Spread<P>) -> String {
+    let named = |region: &ComparisonRecord<P>| {
         let (area, verdict) = (&region.series.stratum.area, figures(region).verdict(words));
         phrase!(words, "regions-named", area, verdict)
     };

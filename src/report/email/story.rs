@@ -7,7 +7,7 @@ use super::change::{account, badge, headline, in_thread, is_correction, lead};
 use super::compose::Picture;
 use super::regions;
 use crate::alerts::notice::{Change, ComparisonRecord, HighSeries, News};
-use crate::domain::{AgeBand, Level, SeriesKey, SourceId, WeekSpan};
+use crate::domain::{AgeBand, CalendarPeriod, Level, SeriesKey, SourceId, Span, Week, WeekSpan};
 use crate::models::totals::Toll;
 use crate::report::Reporter;
 use crate::report::answers::Answers;
@@ -83,7 +83,7 @@ struct DayRow {
 }
 
 impl DayRow {
-    fn of(words: &Words, day: &ComparisonRecord) -> Self {
+    fn of<P: CalendarPeriod>(words: &Words, day: &ComparisonRecord<P>) -> Self {
         Self {
             date: words.of(day.window.last_day()).form("with-weekday"),
             reported: words.count(day.observed),
@@ -109,29 +109,61 @@ struct OtherRow {
 }
 
 impl Reporter<'_> {
+    /// A story of weeks, with all that is known only by the week: causes, a backlog, and a part in a surge.
+    pub(super) fn weekly_story(&self, news: &News) -> AlertStory {
+        let (key, lead, stands) = (&news.lead.series, lead(news), !is_correction(news));
+        let toll_of =
+            |weeks: WeekSpan| Ok(self.accounts(key, Some(&news.model), weeks.first)?.sum_of(weeks));
+        let story = self.story(news, toll_of);
+        let backlog = (stands && lead.window.is_whole()).then(|| self.backlog(key, &lead));
+        let backlog = self.addition("backlog", key, backlog).flatten();
+        let link = self.area_link(&key.stratum.area);
+        let member = (stands && backlog.is_none() && !news.is_of_own_region).then(|| SurgeMember {
+            key: key.clone(),
+            model: news.model.clone(),
+            level: news.level,
+            badge: story.badge.clone(),
+            peak: lead.clone(),
+            in_thread: in_thread(news),
+            weeks: news.total.of_whole_weeks().map(|total| total.weeks),
+            is_over: is_over(news),
+            link: link.clone(),
+        });
+        let answers = stands.then(|| self.answers(key, &lead, story.toll.as_ref()));
+        let why = self.addition("cause", key, stands.then(|| self.why(key, &news.model, &lead)));
+        let (why, why_sources) = why.flatten().unzip();
+        AlertStory {
+            may_be_backlog: backlog.is_some(),
+            summary: paragraph([Some(story.summary), backlog]),
+            answers: self.addition("answers", key, answers).unwrap_or_default(),
+            why,
+            why_sources: why_sources.unwrap_or_default(),
+            member,
+            link,
+            ..story
+        }
+    }
+
     /// The news goes out even if the store cannot add to it. The operator is then told what it lacks.
-    pub(super) fn story(&self, news: &News) -> AlertStory {
+    pub(super) fn story<P: CalendarPeriod>(
+        &self,
+        news: &News<P>,
+        toll_of: impl Fn(Span<P>) -> Result<Toll>,
+    ) -> AlertStory {
         let (words, key, lead) = (&self.words, &news.lead.series, lead(news));
         let (badge, tone) = badge(words, news.change, news.level);
         let told = account(words, news, &lead, self.counting(key));
         let summed = news.total.of_whole_weeks().filter(|_| news.change != Change::Withdrawn);
         let toll = summed.map(|total| {
-            let stored = self.addition(
-                "toll",
-                key,
-                Some(self.accounts(key, Some(&news.model), total.weeks.first)),
-            );
-            let dates = total.weeks.covering();
-            stored.map_or_else(
-                || Toll::of(dates, total.deaths, total.expected),
-                |it| it.sum_of(total.weeks),
-            )
+            let stored = self.addition("toll", key, Some(toll_of(total.weeks)));
+            stored.unwrap_or_else(|| Toll::of(total.weeks.covering(), total.deaths, total.expected))
         });
-        let is_over = matches!(news.change, Change::Closed | Change::OpenedAndClosed);
-        // A running episode of one week needs no total, since the story gives that week.
-        let total = toll.as_ref().filter(|it| it.days > 0 && (is_over || it.dates.len() > 7));
-        let total = total.map(|toll| toll.in_words(words, lead.baseline));
-        let ages = toll.as_ref().filter(|it| is_over && it.is_known() && key.stratum.is_total());
+        // A running episode of one period needs no total, since the story gives that period.
+        let is_due = is_over(news) || summed.is_some_and(|it| it.weeks.len() > 1);
+        let total = toll.as_ref().filter(|it| it.days > 0 && is_due);
+        let total = total.map(|toll| toll.in_words::<P>(words, lead.baseline));
+        let ages =
+            toll.as_ref().filter(|it| is_over(news) && it.is_known() && key.stratum.is_total());
         let parts =
             |toll| self.parts_of((&key.stratum.area, toll), Division::Age, Some(&news.model));
         let ages = self.addition("ages", key, ages.map(parts)).unwrap_or_default();
@@ -140,24 +172,7 @@ impl Reporter<'_> {
         let warns = warns == Some(true)
             || (by_age.is_some() && ages.iter().any(PartToll::lacks_population));
         let warning = warns.then(|| say!(words, "no-population"));
-        let stands = !is_correction(news);
-        let backlog = (stands && lead.window.is_whole()).then(|| self.backlog(key, &lead));
-        let backlog = self.addition("backlog", key, backlog).flatten();
-        let may_be_backlog = backlog.is_some();
-        let member = (stands && !may_be_backlog && !news.is_of_own_region).then(|| SurgeMember {
-            key: key.clone(),
-            model: news.model.clone(),
-            level: news.level,
-            badge: badge.clone(),
-            peak: lead.clone(),
-            in_thread: in_thread(news),
-            weeks: summed.map(|total| total.weeks),
-            is_over,
-            link: self.area_link(&key.stratum.area),
-        });
         let has_count = !news.count_withdrawn;
-        let answers =
-            self.addition("answers", key, stands.then(|| self.answers(key, &lead, toll.as_ref())));
         let newest = Some(news.newest.figures(&news.model));
         let newest = newest.filter(|it| it.window != lead.window);
         let notes = newest.map(|it| {
@@ -171,8 +186,6 @@ impl Reporter<'_> {
                 beside_days = !lead.window.is_whole()
             )
         });
-        let why = self.addition("cause", key, stands.then(|| self.why(key, &news.model, &lead)));
-        let (why, why_sources) = why.flatten().unzip();
         let (period, ago) = (words.of(lead.window), words.age(self.age(lead.ending())));
         AlertStory {
             name: words.place_and_people(&key.stratum),
@@ -185,11 +198,11 @@ impl Reporter<'_> {
                 Change::Closed => say!(words, "alert-peaked", period, ago),
                 _ => self.dated(&lead),
             },
-            summary: regions::around_summary(words, news, paragraph([Some(told), total, backlog])),
+            summary: regions::around_summary(words, news, paragraph([Some(told), total])),
             toll,
             by_age,
             warning,
-            may_be_backlog,
+            may_be_backlog: false,
             figures: if has_count { key_figures(words, &lead) } else { Vec::new() },
             days: news
                 .each_day
@@ -198,9 +211,9 @@ impl Reporter<'_> {
                 .map(|day| DayRow::of(words, day))
                 .collect(),
             baseline: lead.baseline,
-            answers: answers.unwrap_or_default(),
-            why,
-            why_sources: why_sources.unwrap_or_default(),
+            answers: Answers::default(),
+            why: None,
+            why_sources: Vec::new(),
             certainty: if has_count { self.certainty(news, &lead) } else { String::new() },
             notes: notes.into_iter().collect(),
             others: news.others.iter().map(|other| Self::other_row(words, other)).collect(),
@@ -208,20 +221,21 @@ impl Reporter<'_> {
             chart: None,
             in_surge: false,
             is_own: news.is_of_own_region,
-            member,
+            member: None,
             lead: key.clone(),
-            link: self.area_link(&key.stratum.area),
+            link: None,
         }
     }
 
-    fn has_age_without_population(&self, news: &News) -> Result<bool> {
+    fn has_age_without_population<P: CalendarPeriod>(&self, news: &News<P>) -> Result<bool> {
         let others = news.others.iter().map(|it| (&it.reading, &it.model));
         let readings = others.chain([(&news.lead, &news.model)]);
         for (reading, model) in readings.filter(|it| it.0.series.stratum.age != AgeBand::ALL) {
-            let week = reading.window.week();
-            let ledger = self.ledger(&reading.series, Some(model), Some(week - 2))?;
-            if lacks_population(&reading.series.stratum, &ledger.sum_of(WeekSpan::ending(week, 3)))
-            {
+            // Days that are high before their week has ended borrow the fit of the week before.
+            let periods = Span::ending(reading.window.filed_under(), 3).covering();
+            let accounts =
+                self.accounts(&reading.series, Some(model), Week::containing(periods.first))?;
+            if lacks_population(&reading.series.stratum, &accounts.sum(periods)) {
                 return Ok(true);
             }
         }
@@ -233,7 +247,7 @@ impl Reporter<'_> {
         self.unless_failed(&format!("the {part} of {key}"), made?)
     }
 
-    fn other_row(words: &Words, other: &HighSeries) -> OtherRow {
+    fn other_row<P: CalendarPeriod>(words: &Words, other: &HighSeries<P>) -> OtherRow {
         let stratum = &other.reading.series.stratum;
         let figures = other.reading.figures(&other.model).raised();
         let only_people = stratum.area.is_country() && !stratum.is_total();
@@ -271,7 +285,11 @@ impl Reporter<'_> {
     }
 }
 
-fn key_figures(words: &Words, lead: &PeriodFigures) -> Vec<KeyFigure> {
+fn is_over<P: CalendarPeriod>(news: &News<P>) -> bool {
+    matches!(news.change, Change::Closed | Change::OpenedAndClosed)
+}
+
+fn key_figures<P: CalendarPeriod>(words: &Words, lead: &PeriodFigures<P>) -> Vec<KeyFigure> {
     let (days, deaths) = (lead.window.part().map(|days| days.length()), lead.best_count());
     let label = say!(words, "figure-deaths", days, state = lead.state());
     let mut figures = vec![KeyFigure { value: words.count(deaths), label }];

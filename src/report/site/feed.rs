@@ -6,7 +6,7 @@ use minijinja::context;
 use minijinja::value::Serde;
 use serde::Serialize;
 
-use crate::domain::{Fingerprint, Level};
+use crate::domain::{Fingerprint, Level, Week};
 use crate::report::Reporter;
 use crate::report::catalogue::say;
 use crate::report::chart::fit_for_xml;
@@ -47,7 +47,8 @@ impl Reporter<'_> {
         let identity =
             format!("{} {} {level} {}", episode.country, episode.opened_at, episode.state);
         let toll = self.episode_toll(episode)?.filter(|_| episode.state != "withdrawn");
-        let total = toll.as_ref().map(|toll| toll.in_words(words, Baseline::of(&episode.model)));
+        let total =
+            toll.as_ref().map(|toll| toll.in_words::<Week>(words, Baseline::of(&episode.model)));
         let warning = toll.filter(|toll| lacks_population(&lead.stratum, toll));
         let warning = warning.map(|_| say!(words, "no-population"));
         let credits = self.credits([&episode.lead.source]).into_iter().map(|it| Some(it.line));
@@ -58,7 +59,7 @@ impl Reporter<'_> {
                 "feed-entry",
                 who = &lead.stratum,
                 level = *level,
-                weeks = *weeks,
+                weeks = words.span(*weeks),
                 state
             ),
             updated: Timestamp(episode.changed_at).to_string(),
