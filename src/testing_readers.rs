@@ -5,13 +5,13 @@ use std::collections::BTreeMap;
 
 use anyhow::Result;
 
-use crate::domain::Observation;
+use crate::domain::{CalendarPeriod, Observation};
 pub use crate::normalize::InputSeries;
 use crate::normalize::{Covered, input_series, normalise_reading};
 use crate::sources::{Reading, table};
 
 /// The series that `graunt fit --input` makes of a table, given the keys of its `[table]`.
-pub fn fitted_series(bytes: &[u8], layout: &str) -> Result<Vec<InputSeries>> {
+pub fn fitted_series<P: CalendarPeriod>(bytes: &[u8], layout: &str) -> Result<Vec<InputSeries<P>>> {
     input_series(table::read(bytes, &toml::from_str(layout).unwrap())?)
 }
 

@@ -11,7 +11,9 @@ use clap::Args;
 use super::{Exit, Options, fit};
 use crate::config::Pipeline;
 use crate::cycle;
-use crate::domain::{Area, Grain, Measure, Period, SeriesKey, WeekEnd};
+use crate::domain::{
+    Area, CalendarPeriod, Grain, Measure, Month, Period, SeriesKey, Stratum, Week, WeekEnd,
+};
 use crate::normalize::{InputSeries, input_series};
 use crate::sources::table::{self, Inspection, day_name, some_of};
 use crate::sources::{Reading, built_in_pipelines};
@@ -41,7 +43,14 @@ pub fn inspect(args: &InspectArgs, options: &Options) -> Result<Exit> {
     }
     leave_out_future(&mut reading, options.context()?.clock.today());
     let (periods, warnings) = (periods(&reading), reading.warnings.clone());
-    let series = input_series(reading).with_context(in_file)?;
+    let monthly = input_series::<Month>(reading.clone()).with_context(in_file)?;
+    let weekly = input_series::<Week>(reading).with_context(in_file)?;
+    let years = match (weekly.is_empty(), monthly.is_empty()) {
+        (_, true) => "Deaths by ISO year",
+        (true, _) => "Deaths by year",
+        _ => "Deaths by year, which for weeks is the ISO year",
+    };
+    let strata = strata(listed(&weekly).chain(listed(&monthly)));
 
     let names = some_of(sheets.iter().map(|name| format!("{name:?}")), SHOWN);
     let sheet = (!sheets.is_empty()).then(|| ("sheet".to_owned(), names));
@@ -53,16 +62,20 @@ pub fn inspect(args: &InspectArgs, options: &Options) -> Result<Exit> {
     let sections: [(&str, Vec<String>); 7] = [
         ("Columns", columns.map(|(meaning, heading)| format!("{meaning:<11} {heading}")).collect()),
         ("Calendar", periods),
-        ("Series", strata(&series)),
-        ("Deaths by ISO year", deaths_by_year(&series)),
+        ("Series", strata),
+        (years, [deaths_by_year(&weekly), deaths_by_year(&monthly)].concat()),
         ("Rows left out", left_out.collect()),
         ("Warnings", warnings),
-        ("Watched", watched(&series, &pipeline)),
+        ("Watched", watched(&weekly, &pipeline)),
     ];
     let mut out = stdout().lock();
     for (title, lines) in sections {
         let lines = if lines.is_empty() { "none".to_owned() } else { lines.join("\n  ") };
         writeln!(out, "{title}\n  {lines}\n")?;
+    }
+    if !monthly.is_empty() {
+        writeln!(out, "# A source cannot have months. `graunt fit --input` reads them.")?;
+        return Ok(Exit::Done);
     }
     let path = std::path::absolute(&args.file)?;
     writeln!(out, "# To watch this table, save these lines as pipelines/{}.toml", pipeline.name)?;
@@ -106,25 +119,40 @@ fn periods(reading: &Reading) -> Vec<String> {
         .observations
         .iter()
         .filter(|it| it.value.is_some() && it.measure != Measure::Population);
-    let periods = given.map(|it| it.period);
-    let Some((first, last)) = periods.clone().min().zip(periods.max()) else { return Vec::new() };
-    let week_end = reading.conventions.week_end;
-    let calendar = match first.grain() {
-        Grain::Day => "days, added into ISO weeks".to_owned(),
-        Grain::Month => "calendar months".to_owned(),
-        Grain::Week if week_end == WeekEnd::default() => "ISO weeks, Monday to Sunday".to_owned(),
-        Grain::Week => format!("weeks that end on {}", day_name(week_end.0)),
-    };
-    vec![calendar, format!("from {first} to {last}")]
+    let mut grains = BTreeMap::<Grain, (BTreeSet<Period>, BTreeSet<&Area>)>::new();
+    for figure in given {
+        let (periods, areas) = grains.entry(figure.period.grain()).or_default();
+        periods.insert(figure.period);
+        areas.insert(&figure.stratum.area);
+    }
+    let (mut lines, week_end) = (Vec::new(), reading.conventions.week_end);
+    for (grain, (periods, areas)) in &grains {
+        lines.push(match grain {
+            Grain::Day => "days, added into ISO weeks".to_owned(),
+            Grain::Week if week_end == WeekEnd::default() => {
+                "ISO weeks, Monday to Sunday".to_owned()
+            }
+            Grain::Week => format!("weeks that end on {}", day_name(week_end.0)),
+            Grain::Month => "calendar months".to_owned(),
+        });
+        let ends = periods.first().zip(periods.last());
+        lines.extend(ends.map(|(first, last)| format!("from {first} to {last}")));
+        lines.extend((grains.len() > 1).then(|| format!("in {}", some_of(areas, SHOWN))));
+    }
+    lines
 }
 
-fn strata(series: &[InputSeries]) -> Vec<String> {
-    let listed = || series.iter().filter(|it| !it.is_regrouped).map(|it| &it.stratum);
+fn listed<P>(series: &[InputSeries<P>]) -> impl Iterator<Item = &Stratum> + Clone {
+    series.iter().filter(|it| !it.is_regrouped).map(|it| &it.stratum)
+}
+
+fn strata<'a>(listed: impl Iterator<Item = &'a Stratum> + Clone) -> Vec<String> {
     let named = |area: &Area| {
         if area.is_known() { format!("{area} ({})", area.name()) } else { area.to_string() }
     };
-    let areas: BTreeSet<String> = listed().map(|stratum| named(&stratum.area)).collect();
-    let (sexes, ages): (BTreeSet<_>, BTreeSet<_>) = listed().map(|it| (it.sex, it.age)).unzip();
+    let areas: BTreeSet<String> = listed.clone().map(|stratum| named(&stratum.area)).collect();
+    let (sexes, ages): (BTreeSet<_>, BTreeSet<_>) =
+        listed.clone().map(|it| (it.sex, it.age)).unzip();
     vec![
         format!("areas       {}", some_of(areas, SHOWN)),
         format!("sexes       {}", some_of(sexes, SHOWN)),
@@ -133,7 +161,7 @@ fn strata(series: &[InputSeries]) -> Vec<String> {
 }
 
 /// Of each area's total or, if there are none, of the series that there are.
-fn deaths_by_year(series: &[InputSeries]) -> Vec<String> {
+fn deaths_by_year<P: CalendarPeriod>(series: &[InputSeries<P>]) -> Vec<String> {
     let has_totals = series.iter().any(|it| it.stratum.is_total() && !it.deaths.is_empty());
     let shown = series
         .iter()
@@ -141,16 +169,14 @@ fn deaths_by_year(series: &[InputSeries]) -> Vec<String> {
     let mut lines = Vec::new();
     for InputSeries { stratum, deaths, .. } in shown.clone().take(SHOWN) {
         let mut years = BTreeMap::<i32, (f64, usize)>::new();
-        for (week, count) in deaths.iter() {
-            let (sum, weeks) = years.entry(week.year()).or_default();
-            (*sum, *weeks) = (*sum + count, *weeks + 1);
+        for (period, count) in deaths.iter() {
+            let (sum, periods) = years.entry(period.own_year()).or_default();
+            (*sum, *periods) = (*sum + count, *periods + 1);
         }
         lines.push(stratum.to_string());
-        lines.extend(
-            years
-                .iter()
-                .map(|(year, (sum, weeks))| format!("  {year} {sum:>9.0} in {weeks} weeks")),
-        );
+        lines.extend(years.iter().map(|(year, (sum, periods))| {
+            format!("  {year} {sum:>9.0} in {periods} {}s", P::NAME)
+        }));
     }
     let more = shown.count().saturating_sub(SHOWN);
     lines.extend((more > 0).then(|| format!("and {more} more")));

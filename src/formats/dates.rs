@@ -89,18 +89,21 @@ impl DateOrder {
             | (None, [month, day, year], Self::MonthFirst) => (*year, month.parse().ok()?, *day),
             _ => return None,
         };
-        let year = match (year.len(), year.parse().ok()?) {
-            (4, year) => year,
-            // Two-digit years run from 1969 to 2068, as in POSIX.
-            (2, year @ 69..) => 1900 + year,
-            (2, year) => 2000 + year,
-            _ => return None,
-        };
-        NaiveDate::from_ymd_opt(year, month, day.parse().ok()?)
+        NaiveDate::from_ymd_opt(full_year(year)?, month, day.parse().ok()?)
     }
 }
 
-fn digit_runs(text: &str) -> impl Iterator<Item = &str> {
+/// Two-digit years run from 1969 to 2068, as in POSIX.
+pub(super) fn full_year(digits: &str) -> Option<i32> {
+    match (digits.len(), digits.parse().ok()?) {
+        (4, year) => Some(year),
+        (2, year @ 69..) => Some(1900 + year),
+        (2, year) => Some(2000 + year),
+        _ => None,
+    }
+}
+
+pub(super) fn digit_runs(text: &str) -> impl Iterator<Item = &str> {
     text.split(|it: char| !it.is_ascii_digit()).filter(|run| !run.is_empty())
 }
 

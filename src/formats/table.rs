@@ -4,6 +4,7 @@ use anyhow::{Result, anyhow};
 
 use super::dates::{DateOrder, year_and_week};
 use super::labels::{fold, is_exactly};
+use super::months::MonthLabel;
 use super::numbers::NumberStyle;
 use super::sheet::{Cell, Row, Sheet};
 use crate::domain::Week;
@@ -149,6 +150,7 @@ impl<'a> Table<'a> {
             && opening.contains(' ')
             && row.cells().skip(1).filter(|it| is_figure(*it)).all(is_year)
             && !is_period()
+            && (row.width() < 2 || MonthLabel::parse(key.text()).is_none())
         {
             return true;
         }

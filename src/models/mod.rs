@@ -38,11 +38,11 @@ pub use papers::peaks;
 pub use predictive::{Interval, Predictive};
 pub use refusal::Refusal;
 pub use scores::Scores;
-pub use scoring::{ScoredWeek, actual, fitted_strata, score};
+pub use scoring::{ScoredPeriod, ScoredWeek, actual, fitted_strata, score};
 pub use series::Series;
 pub use settings::{Settings, SettingsError};
 
-use crate::domain::{CalendarPeriod, Exclusions, Span, Stratum, Week};
+use crate::domain::{CalendarPeriod, Exclusions, Grain, Span, Stratum, Week};
 use baselines::{
     adaptive, euromomo, farrington, linear_trend, mean, pre_pandemic, quantile, quiet, serfling,
 };
@@ -79,6 +79,12 @@ fn catalogue<P: CalendarPeriod>() -> impl Iterator<Item = (&'static str, WorksOn
 
 pub fn names() -> impl Iterator<Item = &'static str> {
     catalogue::<Week>().map(|(name, _)| name)
+}
+
+/// The names of the models that work on periods of this kind.
+pub fn names_for<P: CalendarPeriod>() -> impl Iterator<Item = &'static str> {
+    let works = |on: &WorksOn<P>| matches!(on, WorksOn::AnyPeriod(_)) || P::GRAIN == Grain::Week;
+    catalogue::<P>().filter(move |(_, on)| works(on)).map(|(name, _)| name)
 }
 
 /// The names of the baselines, and of the other models that `graunt fit` takes.

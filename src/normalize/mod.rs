@@ -13,7 +13,7 @@ mod weeks;
 use anyhow::{Result, bail, ensure};
 
 pub use input::{InputSeries, input_series};
-pub use population::weekly_population;
+pub use population::population_by_period;
 pub use weeks::weekly_sums;
 
 use crate::domain::{AgeBand, Grain, Measure, Observation, Period, Stratum, Unknown};

@@ -1,18 +1,21 @@
-//! Yearly population estimates, spread over weeks. The view `death_rates` does the same in SQL.
+//! Yearly population estimates, spread over weeks or months. The view `death_rates` does the same in SQL.
 
-use chrono::{NaiveDate, TimeDelta};
+use chrono::NaiveDate;
 
-use crate::domain::{Timeline, Week, WeekSpan};
+use crate::domain::{CalendarPeriod, Period, Span, Timeline};
 
 /// A mid-year estimate also speaks for the half year before it.
 const CARRIED_BACK_DAYS: i64 = 183;
 
-/// The population on each week's Thursday: on a line between the estimates either side, and
+/// The population on each period's middle day: on a line between the estimates either side, and
 /// carried forward after the last.
-pub fn weekly_population(estimates: &Timeline<NaiveDate>, span: WeekSpan) -> Timeline<Week> {
+pub fn population_by_period<P: CalendarPeriod>(
+    estimates: &Timeline<NaiveDate>,
+    span: Span<P>,
+) -> Timeline<P> {
     let estimates: Vec<(NaiveDate, f64)> = estimates.iter().collect();
-    let on = |week: Week| {
-        let day = week.monday() + TimeDelta::days(3);
+    let on = |period: P| {
+        let day = Period::of(period).middle_day();
         let (before, after) = estimates.split_at(estimates.partition_point(|it| it.0 <= day));
         let people = match (before.last(), after.first()) {
             (Some(&(from, low)), Some(&(to, high))) => {
@@ -22,7 +25,7 @@ pub fn weekly_population(estimates: &Timeline<NaiveDate>, span: WeekSpan) -> Tim
             (None, Some(&(to, first))) if (to - day).num_days() <= CARRIED_BACK_DAYS => first,
             (None, _) => return None,
         };
-        (people > 0.0).then_some((week, people))
+        (people > 0.0).then_some((period, people))
     };
-    span.weeks().filter_map(on).collect()
+    span.periods().filter_map(on).collect()
 }

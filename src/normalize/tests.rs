@@ -278,7 +278,8 @@ fn a_week_needs_all_seven_days() {
 fn population_is_interpolated_and_carried() {
     let estimates = [("2019-07-04", 1000.0), ("2019-07-18", 2000.0)];
     let estimates = estimates.into_iter().map(|(day, n)| (day.parse().unwrap(), n)).collect();
-    let weekly = weekly_population(&estimates, "2018-W01..2021-W01".parse().unwrap());
+    let weekly: crate::domain::Timeline<crate::domain::Week> =
+        population_by_period(&estimates, "2018-W01..2021-W01".parse().unwrap());
     let on = |week: &str| weekly.get(week.parse().unwrap());
     assert_eq!(on("2018-W52"), None);
     assert_eq!(on("2019-W01"), Some(1000.0));

@@ -3,7 +3,9 @@
 use std::collections::{HashMap, HashSet};
 
 use super::{Normalised, Point, Subject};
-use crate::domain::{Area, Measure, Observation, Period, Stratum, Timeline, Unknown, Week};
+use crate::domain::{
+    Area, CalendarPeriod, Measure, Observation, Period, Stratum, Timeline, Unknown,
+};
 
 /// With this many deaths expected, a true zero has a chance of 1 in 22,000.
 pub(super) const NEVER_ZERO: f64 = 10.0;
@@ -67,10 +69,10 @@ pub(super) fn drop_unreported(series: &mut Normalised, sums: &AreaSums<'_>) {
 }
 
 /// Drops such zeros from the end of one series.
-pub(super) fn without_unreported(deaths: &Timeline<Week>) -> Timeline<Week> {
-    let point = |(week, value)| Point { period: Period::Week(week), value, provisional: false };
+pub(super) fn without_unreported<P: CalendarPeriod>(deaths: &Timeline<P>) -> Timeline<P> {
+    let point = |(period, value)| Point { period: Period::of(period), value, provisional: false };
     let first = first_unreported(&deaths.iter().map(point).collect::<Vec<_>>());
-    deaths.only(|week| first.is_none_or(|first| week < first.week()))
+    deaths.only(|period| first.is_none_or(|first| Period::of(period) < first))
 }
 
 fn first_unreported(points: &[Point]) -> Option<Period> {

@@ -101,7 +101,7 @@ fn ages_may_be_lower_limits_and_a_band_may_be_split_midway() {
 }
 
 #[test]
-fn a_monthly_table_is_refused_at_once_and_no_setting_is_offered() {
+fn a_monthly_table_gives_no_weeks_and_no_setting_is_offered() {
     let months =
         daily(
             "date,deaths",

@@ -11,8 +11,12 @@ use anyhow::{Result, ensure};
 use clap::{Args, ValueEnum};
 
 use super::{Exit, Options, fit};
+use crate::config::ConfigError;
 use crate::cycle::{self, Context, Input};
-use crate::domain::{Area, ParseError, Selector, SeriesKey, SourceId, Week, WeekSpan};
+use crate::domain::{
+    Area, CalendarPeriod, Grain, Measure, Month, ParseError, Period, Selector, SeriesKey, SourceId,
+    Span, Week,
+};
 use crate::models::Series;
 use crate::store::Store;
 
@@ -40,6 +44,12 @@ pub struct BacktestArgs {
     /// Years to score together; may be repeated [default: before and since the pandemic]
     #[arg(long, value_name = "YEAR-YEAR", value_delimiter = ',')]
     years: Vec<BacktestYears>,
+    /// Only whole years from this week or month on. A month chooses the monthly series
+    #[arg(long, value_name = "WEEK|MONTH", value_parser = fit::week_or_month)]
+    from: Option<Period>,
+    /// Only whole years up to this week or month
+    #[arg(long, value_name = "WEEK|MONTH", value_parser = fit::week_or_month)]
+    to: Option<Period>,
     /// Print one of the two tables
     #[arg(long)]
     only: Option<BacktestTable>,
@@ -51,7 +61,7 @@ enum BacktestTable {
     Surges,
 }
 
-/// ISO years, both included.
+/// ISO years of weeks or calendar years of months, both included.
 #[derive(Debug, Clone, Copy)]
 struct BacktestYears {
     first: i32,
@@ -59,8 +69,8 @@ struct BacktestYears {
 }
 
 impl BacktestYears {
-    fn each(self) -> impl Iterator<Item = WeekSpan> {
-        (self.first..=self.last).filter_map(|year| Some(Week::new(year, 1)?.whole_year()))
+    fn each<P: CalendarPeriod>(self) -> impl Iterator<Item = Span<P>> {
+        (self.first..=self.last).filter_map(|year| P::in_year(year, 1).map(Span::year_of))
     }
 
     fn contains(self, week: Week) -> bool {
@@ -87,23 +97,59 @@ impl fmt::Display for BacktestYears {
 }
 
 impl BacktestArgs {
-    /// Those asked for, or else these and the years from 2023 to `newest`.
-    fn years_or(&self, earlier: &[(i32, i32)], newest: i32) -> Vec<BacktestYears> {
-        if !self.years.is_empty() {
-            return self.years.clone();
+    /// Those asked for, or else these and the years from 2023 to `newest`, as far as they lie
+    /// within `--from` and `--to`.
+    fn years_or<P: CalendarPeriod>(
+        &self,
+        earlier: &[(i32, i32)],
+        newest: i32,
+    ) -> Vec<BacktestYears> {
+        let [from, to] = [self.from, self.to].map(|end| end.and_then(Period::as_kind::<P>));
+        let least = from.map(|first| first.plus(-1).own_year() + 1);
+        let most = to.map(|last| last.plus(1).own_year() - 1);
+        let spans: Vec<(i32, i32)> = match (&self.years[..], least) {
+            ([], Some(first)) => vec![(first, newest)],
+            ([], None) => {
+                let usual = earlier.iter().copied().chain([(2023, newest)]);
+                usual.map(|(first, last)| (first, last.min(newest))).collect()
+            }
+            (asked, _) => asked.iter().map(|years| (years.first, years.last)).collect(),
+        };
+        let confined = |(first, last): (i32, i32)| BacktestYears {
+            first: first.max(least.unwrap_or(first)),
+            last: last.min(most.unwrap_or(last)),
+        };
+        spans.into_iter().map(confined).filter(|years| years.first <= years.last).collect()
+    }
+
+    /// That of `--from` and `--to`. Without them it is the week, unless the file or source has only
+    /// months.
+    fn grain(&self, context: &Context) -> Result<Grain> {
+        match (self.from.or(self.to), &self.input, &self.source) {
+            (Some(end), ..) if self.to.is_some_and(|to| to.grain() != end.grain()) => {
+                Err(ConfigError("--from and --to must both be weeks, or both be months".into()))?
+            }
+            (Some(end), ..) => Ok(end.grain()),
+            (None, Some(file), _) => fit::finest_grain(file, &self.table),
+            (None, None, None) => Ok(Grain::Week),
+            (None, None, source) => {
+                let store = Store::open_beside(&context.data_dir)?;
+                let stored =
+                    |grain| store.figures().series(source.as_ref(), Measure::Deaths, grain);
+                let is_monthly =
+                    stored(Grain::Week)?.is_empty() && !stored(Grain::Month)?.is_empty();
+                Ok(if is_monthly { Grain::Month } else { Grain::Week })
+            }
         }
-        let spans = earlier.iter().copied().chain([(2023, newest)]);
-        let spans = spans.map(|(first, last)| BacktestYears { first, last: last.min(newest) });
-        spans.filter(|years| years.first <= years.last).collect()
     }
 
     /// The deaths of all ages and both sexes in each chosen area.
-    fn series(&self, context: &Context) -> Result<Vec<Series>> {
+    fn series<P: CalendarPeriod>(&self, context: &Context) -> Result<Vec<Series<P>>> {
         let selector = Selector { areas: self.area.clone(), ..Selector::default() };
         if let Some(file) = &self.input {
             let all = fit::read_table(file, &self.table)?.into_iter().map(fit::as_model_input);
             let chosen =
-                |one: &Series| one.stratum.is_total() && selector.matches_stratum(&one.stratum);
+                |one: &Series<P>| one.stratum.is_total() && selector.matches_stratum(&one.stratum);
             return Ok(all.filter(chosen).collect());
         }
         self.source.iter().try_for_each(|source| context.config.pipeline(source).map(drop))?;
@@ -119,43 +165,62 @@ impl BacktestArgs {
         };
         let mut series = Vec::new();
         for pipeline in &context.config.pipelines {
-            series
-                .extend(cycle::load_inputs(&store, pipeline, &wanted)?.iter().map(complete_weeks));
+            series.extend(cycle::load_inputs(&store, pipeline, &wanted)?.iter().map(complete));
         }
         Ok(series)
     }
 }
 
-fn complete_weeks(input: &Input) -> Series {
+fn complete<P: CalendarPeriod>(input: &Input<P>) -> Series<P> {
     let series = input.history();
-    let is_complete = |week| series.incomplete_from.is_none_or(|first| week < first);
+    let is_complete = |period| series.incomplete_from.is_none_or(|first| period < first);
     Series { deaths: series.deaths.only(is_complete), ..series }
 }
 
 pub fn backtest(args: &BacktestArgs, options: &Options) -> Result<Exit> {
     let context = options.context()?;
-    let series = args.series(&context)?;
+    match args.grain(&context)? {
+        Grain::Month if args.only == Some(BacktestTable::Surges) => {
+            Err(ConfigError("surges are found in weeks: months have only the scoreboard".into()))?
+        }
+        Grain::Month => print::<Month>(args, &context, None),
+        _ => print::<Week>(args, &context, Some(surges::print)),
+    }
+}
+
+/// Prints the table of surges, and returns the number of its rows.
+type PrintSurges<P> = fn(Context, Vec<Series<P>>, &[BacktestYears], P) -> Result<usize>;
+
+fn print<P: CalendarPeriod>(
+    args: &BacktestArgs,
+    context: &Context,
+    print_surges: Option<PrintSurges<P>>,
+) -> Result<Exit> {
+    let series = args.series::<P>(context)?;
     let newest = series.iter().filter_map(|one| one.deaths.last()).max();
     let Some(newest) = newest else {
-        anyhow::bail!("there are no weekly deaths for this choice of series")
+        anyhow::bail!("there are no {}ly deaths for this choice of series", P::NAME)
     };
     for area in &args.area {
         ensure!(
             series.iter().any(|one| one.stratum.area == *area),
-            "there are no weekly deaths of {area}"
+            "there are no {}ly deaths of {area}",
+            P::NAME
         );
     }
     let mut rows = 0;
     if args.only != Some(BacktestTable::Surges) {
-        let years = args.years_or(&[(2010, 2019)], (newest + 1).year() - 1);
-        rows += scoreboard::print(args, &context, &series, &years)?;
+        let years = args.years_or::<P>(&[(2010, 2019)], newest.plus(1).own_year() - 1);
+        rows += scoreboard::print(args, context, &series, &years)?;
     }
-    if args.only.is_none() {
-        std::io::Write::write_all(&mut std::io::stdout(), b"\n")?;
-    }
-    if args.only != Some(BacktestTable::Scoreboard) {
-        let years = args.years_or(&[(2005, 2019), (2020, 2022)], newest.year());
-        rows += surges::print(context, series, &years, newest)?;
+    if let Some(print_surges) =
+        print_surges.filter(|_| args.only != Some(BacktestTable::Scoreboard))
+    {
+        if args.only.is_none() {
+            std::io::Write::write_all(&mut std::io::stdout(), b"\n")?;
+        }
+        let years = args.years_or::<P>(&[(2005, 2019), (2020, 2022)], newest.own_year());
+        rows += print_surges(context.clone(), series, &years, newest)?;
     }
     ensure!(
         rows > 0,

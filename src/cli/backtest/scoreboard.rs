@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::{BacktestArgs, BacktestYears};
 use crate::config::ConfigError;
 use crate::cycle::Context;
-use crate::domain::{Stratum, WeekSpan};
+use crate::domain::{CalendarPeriod, Span, Stratum, Week};
 use crate::models::backtest::scoreboard::{Accuracy, YearScore, score_year};
 use crate::models::{self, Model, Role, Series, Settings, Task};
 use crate::report::export::{CsvWriter, decimals};
@@ -16,19 +16,20 @@ use crate::report::export::{CsvWriter, decimals};
 const HEADER: &str = "years,model,week_error,week_cover,week_score,\
                       year_error,year_cover,year_score,area_years,year_bias";
 
-type YearScores = BTreeMap<(WeekSpan, Stratum), YearScore>;
+type YearScores<P> = BTreeMap<(Span<P>, Stratum), YearScore>;
 
 /// Returns the number of rows.
-pub fn print(
+pub fn print<P: CalendarPeriod>(
     args: &BacktestArgs,
     context: &Context,
-    series: &[Series],
+    series: &[Series<P>],
     spans: &[BacktestYears],
 ) -> Result<usize> {
     let settings: Settings = args.set.iter().cloned().collect();
-    let models = args.model.iter().map(|name| Ok((name, baseline(name, &settings)?)));
+    let models = args.model.iter().map(|name| Ok((name, baseline::<P>(name, &settings)?)));
     let models: Vec<_> = models.collect::<Result<_, ConfigError>>()?;
-    let (mut csv, mut rows) = (CsvWriter::new(std::io::stdout(), HEADER.split(','))?, 0);
+    let header = HEADER.replace(Week::NAME, P::NAME);
+    let (mut csv, mut rows) = (CsvWriter::new(std::io::stdout(), header.split(','))?, 0);
     for years in spans {
         let mut scored = Vec::new();
         for (name, model) in &models {
@@ -45,7 +46,7 @@ pub fn print(
                 .iter()
                 .filter(|(key, _)| scored.iter().all(|(_, other)| other.contains_key(key)));
             let (weeks, totals): (Vec<_>, Vec<_>) =
-                shared.map(|(_, it)| (it.weeks, it.total)).unzip();
+                shared.map(|(_, it)| (it.periods, it.total)).unzip();
             let Some((week, year)) = Accuracy::mean(&weeks).zip(Accuracy::mean(&totals)) else {
                 continue;
             };
@@ -60,10 +61,16 @@ pub fn print(
     csv.finish().map(|()| rows)
 }
 
-fn baseline(name: &str, settings: &Settings) -> Result<Box<dyn Model>, ConfigError> {
-    let model =
-        models::build(name, settings).map_err(|error| ConfigError(format!("{name}: {error}")))?;
+fn baseline<P: CalendarPeriod>(
+    name: &str,
+    settings: &Settings,
+) -> Result<Box<dyn Model<P>>, ConfigError> {
+    let model = models::build_for(name, settings)
+        .map_err(|error| ConfigError(format!("{name}: {error}")))?;
     match model.profile().role {
+        _ if !models::names_for::<P>().any(|it| it == name) => {
+            Err(ConfigError(format!("{name} does not work on {}s", P::NAME)))
+        }
         Role::Forecast | Role::QuietYear => Ok(model),
         _ => Err(ConfigError(format!(
             "{name} makes no forecast with an interval, so it has no score"
@@ -71,14 +78,14 @@ fn baseline(name: &str, settings: &Settings) -> Result<Box<dyn Model>, ConfigErr
     }
 }
 
-fn score(
-    model: &dyn Model,
+fn score<P: CalendarPeriod>(
+    model: &dyn Model<P>,
     context: &Context,
-    series: &[Series],
+    series: &[Series<P>],
     years: BacktestYears,
-) -> YearScores {
-    let of_year = |span: WeekSpan| {
-        let task = Task { span, exclusions: context.config.models.exclude.clone() };
+) -> YearScores<P> {
+    let of_year = |span: Span<P>| {
+        let task = Task { span, exclusions: context.config.models.exclude.covering() };
         score_year(model, series, &task)
             .into_iter()
             .map(move |(stratum, score)| ((span, stratum), score))

@@ -30,7 +30,7 @@ type LabelledFigures = (String, Vec<Option<f64>>);
 
 pub fn fit(args: &FitArgs, context: &Context) -> Result<Exit> {
     let model = Dlnm::new(&args.settings()).map_err(|error| ConfigError(error.0))?;
-    args.span()?;
+    args.span::<Week>()?;
     let (exclusions, places) = (args.exclusions(context), places::load(args, context)?);
     let started = Instant::now();
     let fit = |ChosenPlace { place, daily_deaths, .. }: &ChosenPlace| {

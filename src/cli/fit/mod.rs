@@ -8,12 +8,12 @@ mod places;
 
 use anyhow::{Result, ensure};
 
-pub use args::{FitArgs, as_model_input, layout, pair, read_table};
+pub use args::{FitArgs, as_model_input, finest_grain, layout, pair, read_table, week_or_month};
 
 use super::{Exit, Options};
 use crate::config::ConfigError;
 use crate::cycle::{self, Context, Input};
-use crate::domain::{Exclusions, Week};
+use crate::domain::{CalendarPeriod, Exclusions, Grain, Month, Week};
 use crate::models::attribution::{self, Place, drivers};
 use crate::models::{self, Fit, Refusal, Series, Task};
 use crate::sources::table::some_of;
@@ -29,11 +29,19 @@ pub fn fit(args: &FitArgs, options: &Options) -> Result<Exit> {
     if args.source.is_some() {
         context.config.warn_of_unfollowed(&args.selector().areas);
     }
+    let monthly: Vec<&str> = models::names_for::<Month>().collect();
+    if args.grain() == Grain::Month
+        && models::all_names().any(|it| it == args.model && !monthly.contains(&it))
+    {
+        let (model, others) = (&args.model, monthly.join(", "));
+        Err(ConfigError(format!("{model} does not work on months. These do: {others}")))?;
+    }
     match args.model.as_str() {
         models::peaks::NAME => peaks::fit(args, &context),
         attribution::dlnm::NAME => dlnm::fit(args, &context),
         drivers::NAME => fit_drivers(args, &context),
-        _ => fit_baseline(args, &context),
+        _ if args.grain() == Grain::Month => fit_baseline::<Month>(args, &context),
+        _ => fit_baseline::<Week>(args, &context),
     }
 }
 
@@ -61,11 +69,11 @@ fn fit_drivers(args: &FitArgs, context: &Context) -> Result<Exit> {
     print(args, &task, &fits, &histories, &actuals)
 }
 
-fn fit_baseline(args: &FitArgs, context: &Context) -> Result<Exit> {
-    let model =
-        models::build(&args.model, &args.settings()).map_err(|error| ConfigError(error.0))?;
+fn fit_baseline<P: CalendarPeriod>(args: &FitArgs, context: &Context) -> Result<Exit> {
+    let model = models::build_for::<P>(&args.model, &args.settings())
+        .map_err(|error| ConfigError(error.0))?;
     let task = args.task(context)?;
-    let (histories, actuals): (Vec<Series>, Vec<Series>) = match (&args.input, &args.source) {
+    let (histories, actuals): (Vec<Series<P>>, Vec<Series<P>>) = match (&args.input, &args.source) {
         (Some(file), _) => {
             args.read_file(file)?.into_iter().map(as_model_input).map(|it| (it.clone(), it)).unzip()
         }
@@ -77,22 +85,22 @@ fn fit_baseline(args: &FitArgs, context: &Context) -> Result<Exit> {
             }
             let store = Store::open_beside(&context.data_dir)?;
             let inputs = cycle::load_inputs(&store, pipeline, &|key| selector.matches(key))?;
-            inputs.into_iter().map(|it: Input| (it.history(), it.series)).unzip()
+            inputs.into_iter().map(|it: Input<P>| (it.history(), it.series)).unzip()
         }
         (None, None) => Default::default(),
     };
-    ensure!(!actuals.is_empty(), "there are no weekly deaths for this choice of series");
+    ensure!(!actuals.is_empty(), "there are no {}ly deaths for this choice of series", P::NAME);
 
     print(args, &task, &models::run(model.as_ref(), &histories, &task), &histories, &actuals)
 }
 
 /// Scores fits that learned from `histories` against `actuals`, and prints what was asked for.
-fn print(
+fn print<P: CalendarPeriod>(
     args: &FitArgs,
-    task: &Task,
-    fits: &[Fit],
-    histories: &[Series],
-    actuals: &[Series],
+    task: &Task<P>,
+    fits: &[Fit<P>],
+    histories: &[Series<P>],
+    actuals: &[Series<P>],
 ) -> Result<Exit> {
     let strata = models::fitted_strata(fits);
     let mut fitted = Vec::new();
@@ -103,11 +111,13 @@ fn print(
             .as_ref()
             .map_err(|refusal| explained(refusal, training, &task.exclusions))
             .and_then(|forecast| {
-                let weeks =
+                let periods =
                     models::score(forecast, &models::actual(stratum, actuals, &strata), task.span);
-                let it = FittedStratum { stratum, forecast, weeks };
+                let it = FittedStratum { stratum, forecast, periods };
                 match args.totals && it.total(task.span).is_none() {
-                    true => Err("it has no estimate for some weeks, and so no total".to_owned()),
+                    true => {
+                        Err(format!("it has no estimate for some {}s, and so no total", P::NAME))
+                    }
                     false => Ok(it),
                 }
             });
@@ -121,7 +131,7 @@ fn print(
             fitted.iter().map(|it| (it.stratum, &it.forecast.diagnostics[..])),
         )?,
         _ if args.totals => output::print_totals(&fitted, task.span)?,
-        _ => output::print_weeks(&fitted)?,
+        _ => output::print_periods(&fitted)?,
     }
     // A whole source always has some series too young to fit; a file's series were each asked for.
     let enough = if args.source.is_some() { 1 } else { fits.len().max(1) };
@@ -129,16 +139,18 @@ fn print(
 }
 
 /// A history that is too short may only have been made so by the exclusions.
-fn explained(
+fn explained<P: CalendarPeriod>(
     refusal: &Refusal,
-    history: impl Iterator<Item = (Week, f64)>,
-    exclusions: &Exclusions,
+    history: impl Iterator<Item = (P, f64)>,
+    exclusions: &Exclusions<P>,
 ) -> String {
-    match (refusal, history.filter(|(week, _)| exclusions.contains(*week)).count()) {
+    match (refusal, history.filter(|(period, _)| exclusions.contains(*period)).count()) {
         (Refusal::TooShort { .. } | Refusal::Gaps(_), excluded @ 1..) => format!(
-            "{refusal}. Another {excluded} weeks are excluded from training ({}): choose others \
-             with `--exclude WEEK..WEEK`, or none with `--exclude none`",
-            some_of(&exclusions.0, 3)
+            "{refusal}. Another {excluded} {}s are excluded from training ({}): choose others \
+             with `--exclude {period}..{period}`, or none with `--exclude none`",
+            P::NAME,
+            some_of(&exclusions.0, 3),
+            period = P::NAME.to_uppercase()
         ),
         _ => refusal.to_string(),
     }

@@ -4,21 +4,21 @@ use std::io::stdout;
 
 use anyhow::Result;
 
-use crate::domain::{Stratum, WeekSpan};
-use crate::models::{Figure, Forecast, Interval, ScoredWeek, Total};
+use crate::domain::{CalendarPeriod, Span, Stratum};
+use crate::models::{Figure, Forecast, Interval, ScoredPeriod, Total};
 use crate::report::export::CsvWriter;
 
-/// One stratum's forecast and scored weeks, as `graunt fit` prints them.
-pub struct FittedStratum<'a> {
+/// One stratum's forecast and scored periods, as `graunt fit` prints them.
+pub struct FittedStratum<'a, P> {
     pub stratum: &'a Stratum,
-    pub forecast: &'a Forecast,
-    pub weeks: Vec<ScoredWeek>,
+    pub forecast: &'a Forecast<P>,
+    pub periods: Vec<ScoredPeriod<P>>,
 }
 
-impl FittedStratum<'_> {
-    /// The span's last week, with the total up to it.
-    pub fn total(&self, span: WeekSpan) -> Option<(&ScoredWeek, Total)> {
-        let last = self.weeks.last().filter(|it| it.forecast.period == span.last)?;
+impl<P: CalendarPeriod> FittedStratum<'_, P> {
+    /// The span's last period, with the total up to it.
+    pub fn total(&self, span: Span<P>) -> Option<(&ScoredPeriod<P>, Total)> {
+        let last = self.periods.last().filter(|it| it.forecast.period == span.last)?;
         Some((last, last.forecast.running_total?))
     }
 }
@@ -33,9 +33,9 @@ pub fn number(value: Option<f64>) -> String {
     }
 }
 
-struct PrintedWeek<'a> {
+struct PrintedRow<'a> {
     stratum: &'a Stratum,
-    week: String,
+    period: String,
     observed: Option<f64>,
     expected: f64,
     interval: Option<Interval>,
@@ -48,7 +48,7 @@ pub fn stratum_cells(Stratum { area, sex, age }: &Stratum) -> [String; 3] {
 }
 
 /// The fixed columns, then the model's own, then the scores that the model has not given itself.
-fn print(rows: &[PrintedWeek<'_>], score_names: &[&str]) -> Result<()> {
+fn print<P: CalendarPeriod>(rows: &[PrintedRow<'_>], score_names: &[&str]) -> Result<()> {
     let mut own_names: Vec<&str> = Vec::new();
     for figure in rows.iter().flat_map(|row| row.own) {
         if !own_names.contains(&figure.name.as_ref()) {
@@ -56,7 +56,7 @@ fn print(rows: &[PrintedWeek<'_>], score_names: &[&str]) -> Result<()> {
         }
     }
     let is_new = |name: &&&str| !own_names.contains(name);
-    let fixed = ["area", "sex", "age", "week", "observed", "expected", "lower95", "upper95"];
+    let fixed = ["area", "sex", "age", P::NAME, "observed", "expected", "lower95", "upper95"];
     let mut out = CsvWriter::new(
         stdout().lock(),
         fixed.iter().chain(&own_names).chain(score_names.iter().filter(is_new)),
@@ -69,13 +69,13 @@ fn print(rows: &[PrintedWeek<'_>], score_names: &[&str]) -> Result<()> {
         let scores = score_names.iter().zip(&row.scores).filter(|it| is_new(&it.0)).map(|it| *it.1);
         let figures =
             [row.observed, Some(row.expected), lower, upper].into_iter().chain(own).chain(scores);
-        let labels = stratum_cells(row.stratum).into_iter().chain([row.week.clone()]);
+        let labels = stratum_cells(row.stratum).into_iter().chain([row.period.clone()]);
         out.row(labels.chain(figures.map(number)))?;
     }
     out.finish()
 }
 
-const WEEK_SCORES: [&str; 9] = [
+const PERIOD_SCORES: [&str; 9] = [
     "excess",
     "p_score",
     "z_score",
@@ -87,11 +87,11 @@ const WEEK_SCORES: [&str; 9] = [
     "net_excess",
 ];
 
-pub fn print_weeks(fitted: &[FittedStratum<'_>]) -> Result<()> {
+pub fn print_periods<P: CalendarPeriod>(fitted: &[FittedStratum<'_, P>]) -> Result<()> {
     let mut rows = Vec::new();
-    for FittedStratum { stratum, weeks, .. } in fitted {
-        rows.extend(weeks.iter().map(
-            |ScoredWeek { forecast, observed, covid, scores, .. }| {
+    for FittedStratum { stratum, periods, .. } in fitted {
+        rows.extend(periods.iter().map(
+            |ScoredPeriod { forecast, observed, covid, scores, .. }| {
                 let excess = scores.map(|it| it.excess);
                 let p_interval = scores.and_then(|it| it.p_score_interval);
                 let scores = vec![
@@ -105,11 +105,11 @@ pub fn print_weeks(fitted: &[FittedStratum<'_>]) -> Result<()> {
                     *covid,
                     minus(excess, *covid),
                 ];
-                let (week, expected, interval) =
+                let (period, expected, interval) =
                     (forecast.period.to_string(), forecast.expected, forecast.interval);
-                PrintedWeek {
+                PrintedRow {
                     stratum,
-                    week,
+                    period,
                     observed: *observed,
                     expected,
                     interval,
@@ -119,7 +119,7 @@ pub fn print_weeks(fitted: &[FittedStratum<'_>]) -> Result<()> {
             },
         ));
     }
-    print(&rows, &WEEK_SCORES)
+    print::<P>(&rows, &PERIOD_SCORES)
 }
 
 const TOTAL_SCORES: [&str; 11] = [
@@ -136,7 +136,10 @@ const TOTAL_SCORES: [&str; 11] = [
     "net_per_covid_death",
 ];
 
-pub fn print_totals(fitted: &[FittedStratum<'_>], span: WeekSpan) -> Result<()> {
+pub fn print_totals<P: CalendarPeriod>(
+    fitted: &[FittedStratum<'_, P>],
+    span: Span<P>,
+) -> Result<()> {
     let mut rows = Vec::new();
     for it in fitted {
         let Some((last, Total { expected, interval })) = it.total(span) else { continue };
@@ -159,9 +162,9 @@ pub fn print_totals(fitted: &[FittedStratum<'_>], span: WeekSpan) -> Result<()> 
             per(1.0, net, covid),
         ];
         let (stratum, own) = (it.stratum, &it.forecast.total_columns);
-        rows.push(PrintedWeek {
+        rows.push(PrintedRow {
             stratum,
-            week: span.to_string(),
+            period: span.to_string(),
             observed,
             expected,
             interval,
@@ -169,7 +172,7 @@ pub fn print_totals(fitted: &[FittedStratum<'_>], span: WeekSpan) -> Result<()> 
             scores,
         });
     }
-    print(&rows, &TOTAL_SCORES)
+    print::<P>(&rows, &TOTAL_SCORES)
 }
 
 pub fn print_diagnostics<'a>(

@@ -11,7 +11,7 @@ use super::output::{self, number, stratum_cells};
 use crate::cli::Exit;
 use crate::config::ConfigError;
 use crate::cycle::{self, Context};
-use crate::domain::{Stratum, Timeline};
+use crate::domain::{Stratum, Timeline, Week};
 use crate::models::peaks::{self, Analysis, Counts, Peaks};
 use crate::normalize::InputSeries;
 use crate::report::export::CsvWriter;
@@ -28,7 +28,7 @@ pub fn fit(args: &FitArgs, context: &Context) -> Result<Exit> {
     if args.totals {
         Err(ConfigError("peaks has no --totals: --epidemics gives the deaths of each".into()))?;
     }
-    args.span()?;
+    args.span::<Week>()?;
     let analyse = |(stratum, counts): (Stratum, Counts)| {
         let counts = counts.in_weeks(|week| args.is_in_span(week));
         (stratum, counts.dated(), counts.analyse(model))

@@ -8,7 +8,7 @@ use crate::config::{Config, Fill};
 use crate::cycle::Cycle;
 use crate::cycle::headlines::Headlines;
 use crate::cycle::stage::Stage;
-use crate::domain::{Grain, Measure, SeriesKey, Stratum, Timeline, Week, WeekSpan};
+use crate::domain::{CalendarPeriod, Grain, Measure, SeriesKey, Stratum, Timeline, Week, WeekSpan};
 use crate::store::Dataset::{self, Deaths, Links, Population, Releases};
 use crate::store::{Splice, Store, StoredSeries};
 
@@ -105,7 +105,7 @@ fn splices(store: &Store, config: &Config, deaths: &[StoredSeries]) -> Result<Ve
 }
 
 /// The donor's figures for the weeks missing before a series' last.
-pub fn filler(own: &Timeline<Week>, donor: &Timeline<Week>) -> Timeline<Week> {
+pub fn filler<P: CalendarPeriod>(own: &Timeline<P>, donor: &Timeline<P>) -> Timeline<P> {
     donor.only(|week| Some(week) < own.last() && own.get(week).is_none())
 }
 

@@ -10,7 +10,7 @@ use chrono::NaiveDate;
 use super::future::Horizon;
 use crate::config::{BUILT_IN_TABLE, Pipeline};
 use crate::cycle::without_panic;
-use crate::domain::{Area, Measure, SourceId};
+use crate::domain::{Area, Grain, Measure, SourceId};
 use crate::normalize::{self, Covered, Subject, normalise_with_notes};
 use crate::sources::table::TableSource;
 use crate::sources::{self, Precedence, Publisher};
@@ -90,6 +90,11 @@ impl<'a> Reader<'a> {
     pub fn parse(self, bytes: &[u8], released: NaiveDate) -> Result<ParsedRelease> {
         self.with_reader(|publisher| {
             let mut reading = publisher.read(bytes)?;
+            ensure!(
+                reading.observations.iter().all(|it| it.period.grain() != Grain::Month),
+                "the table is monthly, wholly or in part, and only days and weeks can be watched. \
+                 `graunt fit --input` reads months"
+            );
             // Two sources that name no area must not be taken for rival accounts of one place.
             let (unnamed, own_name) = (Area::all(), self.source.as_str().parse::<Area>()?);
             for observation in

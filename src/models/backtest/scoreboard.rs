@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::domain::{Stratum, WeekSpan};
+use crate::domain::{CalendarPeriod, Span, Stratum};
 use crate::models::{self, Access, Forecast, Interval, Model, Series, Task};
 
 /// What a miss of a 95% interval costs for each death, beside the interval's width: 2 / 0.05.
@@ -41,29 +41,29 @@ impl Accuracy {
     }
 }
 
-/// How well one year of one series was forecast, by week and in total.
+/// How well one year of one series was forecast, by period and in total.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct YearScore {
-    /// The mean over its weeks. One with no deaths has no percentage, and is left out.
-    pub weeks: Accuracy,
+    /// The mean over its periods. One with no deaths has no percentage, and is left out.
+    pub periods: Accuracy,
     pub total: Accuracy,
 }
 
-/// For each series that has every week of the task's span, and that the model can forecast.
-pub fn score_year(
-    model: &dyn Model,
-    series: &[Series],
-    task: &Task,
+/// For each series that has every period of the task's span, and that the model can forecast.
+pub fn score_year<P: CalendarPeriod>(
+    model: &dyn Model<P>,
+    series: &[Series<P>],
+    task: &Task<P>,
 ) -> BTreeMap<Stratum, YearScore> {
     let span = task.span;
-    let complete: Vec<&Series> = series
+    let complete: Vec<&Series<P>> = series
         .iter()
-        .filter(|one| span.weeks().all(|week| one.deaths.get(week).is_some()))
+        .filter(|one| span.periods().all(|period| one.deaths.get(period).is_some()))
         .collect();
-    // A moving origin keeps each week from the fits that judge it. Any other model sees no week.
+    // A moving origin keeps each period from the fits that judge it. Any other model sees no period.
     let moves = model.profile().access == Access::BeforeHalfYear;
-    let past = |one: &&Series| Series {
-        deaths: one.deaths.only(|week| moves || week < span.first),
+    let past = |one: &&Series<P>| Series {
+        deaths: one.deaths.only(|period| moves || period < span.first),
         ..(*one).clone()
     };
     let fits = models::run(model, &complete.iter().map(past).collect::<Vec<_>>(), task);
@@ -74,18 +74,22 @@ pub fn score_year(
     scored.collect()
 }
 
-fn score(forecast: &Forecast, actual: &Series, span: WeekSpan) -> Option<YearScore> {
+fn score<P: CalendarPeriod>(
+    forecast: &Forecast<P>,
+    actual: &Series<P>,
+    span: Span<P>,
+) -> Option<YearScore> {
     let total = forecast.periods.last().filter(|it| it.period == span.last)?.running_total?;
-    let (mut weeks, mut deaths) = (Vec::new(), 0.0);
-    for week in &forecast.periods {
-        let observed = actual.deaths.get(week.period)?;
+    let (mut periods, mut deaths) = (Vec::new(), 0.0);
+    for period in &forecast.periods {
+        let observed = actual.deaths.get(period.period)?;
         deaths += observed;
         if observed > 0.0 {
-            weeks.push(Accuracy::of(observed, week.expected, week.interval?));
+            periods.push(Accuracy::of(observed, period.expected, period.interval?));
         }
     }
     Some(YearScore {
-        weeks: Accuracy::mean(&weeks)?,
+        periods: Accuracy::mean(&periods)?,
         total: Accuracy::of(deaths, total.expected, total.interval?),
     })
 }

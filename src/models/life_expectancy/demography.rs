@@ -9,7 +9,7 @@ use super::LifeTableGap;
 use super::table::{self, BANDS, ByAge, OPEN, People};
 use crate::domain::{AgeBand, Timeline, Week, WeekEnd, WeekSpan};
 use crate::models::ageing::{Pyramid, carried_forward};
-use crate::normalize::weekly_population;
+use crate::normalize::population_by_period;
 
 /// The share of all deaths that the bands must hold. The rest are taken to be of like ages.
 const SHARE_WITH_AGE: RangeInclusive<f64> = 0.95..=1.01;
@@ -83,7 +83,7 @@ impl Demography<'_> {
         });
         let of_band = |band| {
             let estimated_on = self.population[&band].iter().map(|(day, _)| day).collect();
-            let weekly = weekly_population(&carried_forward(self.population, band), weeks?);
+            let weekly = population_by_period(&carried_forward(self.population, band), weeks?);
             Some((band, BandPopulation { estimated_on, weekly }))
         };
         let population: BTreeMap<_, _> = narrow.filter_map(of_band).collect();

@@ -1,31 +1,31 @@
 //! Where a country stopped reporting COVID-19 deaths. What trickles in afterwards is no count.
 
-use crate::domain::{Timeline, Week};
+use crate::domain::{CalendarPeriod, Span, Timeline};
 
 /// A stop is so many weeks with no death reported.
-const SILENT_WEEKS: i32 = 12;
-const LEVEL_WEEKS: i32 = 8;
+const SILENT_WEEKS: usize = 12;
+const LEVEL_WEEKS: usize = 8;
 /// Deaths a week just before the silence. An epidemic that ends has tapered below this.
 const ABRUPT: f64 = 3.0;
 /// Reporting has resumed once it is back at this share of that level.
 const RESUMED: f64 = 0.25;
 
 /// The reports up to the last before a stop, or all of them.
-pub fn while_reported(reports: Timeline<Week>) -> Timeline<Week> {
+pub fn while_reported<P: CalendarPeriod>(reports: Timeline<P>) -> Timeline<P> {
     let Some(end) = reports.last() else { return reports };
-    let with_deaths: Vec<Week> = reports.iter().filter(|it| it.1 > 0.0).map(|it| it.0).collect();
-    let level = |last: Week| {
-        let weeks = (0..LEVEL_WEEKS).filter_map(|back| reports.get(last - back));
-        weeks.sum::<f64>() / f64::from(LEVEL_WEEKS)
+    let with_deaths: Vec<P> = reports.iter().filter(|it| it.1 > 0.0).map(|it| it.0).collect();
+    let level = |last: P| {
+        let periods = Span::ending(last, P::as_long_as(LEVEL_WEEKS) as i64).periods().rev();
+        periods.filter_map(|period| reports.get(period)).sum::<f64>() / LEVEL_WEEKS as f64
     };
-    let stop = with_deaths.iter().enumerate().find(|&(index, &week)| {
+    let stop = with_deaths.iter().enumerate().find(|&(index, &period)| {
         let later = &with_deaths[index + 1..];
-        *later.first().unwrap_or(&(end + 1)) - week > SILENT_WEEKS
-            && level(week) >= ABRUPT
-            && later.iter().all(|after| level(*after) < RESUMED * level(week))
+        later.first().unwrap_or(&end.plus(1)).since(period) > P::as_long_as(SILENT_WEEKS) as i32
+            && level(period) >= ABRUPT
+            && later.iter().all(|after| level(*after) < RESUMED * level(period))
     });
     match stop {
-        Some((_, &last)) => reports.only(|week| week <= last),
+        Some((_, &last)) => reports.only(|period| period <= last),
         None => reports,
     }
 }
@@ -33,6 +33,7 @@ pub fn while_reported(reports: Timeline<Week>) -> Timeline<Week> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::domain::Week;
 
     /// How many weeks are left of runs of so many weeks with so many deaths.
     fn weeks_kept(runs: &[(usize, Option<f64>)]) -> usize {

@@ -6,7 +6,7 @@ use chrono::{Datelike, NaiveDate};
 use super::columns::{Columns, TableRecord};
 use super::contents::{day_of_year, distinct, is_date, is_day_of_year, mostly, week_number};
 use super::headings::{self, TableField};
-use super::months;
+use super::monthly;
 use super::numbering::{Numbering, YearReader};
 use super::spans::Spans;
 use super::when::{Undated, When, stated_days};
@@ -47,8 +47,7 @@ impl PeriodReader {
         let cells = |field| distinct(records.iter().filter_map(|record| record.get(field)));
         let order = |cells: &[Cell]| match layout.date_order {
             Some(order) => Ok(order.into()),
-            None => DateOrder::infer(cells.iter().copied(), None)
-                .or_else(|unclear| months::check_either_order(cells).and(Err(unclear))),
+            None => DateOrder::infer(cells.iter().copied(), None),
         };
         let (dates, weeks) = (cells(TableField::Date), cells(TableField::Week));
         // Beside weeks, a date is not read if it stays the same from week to week, since it is then
@@ -84,12 +83,7 @@ impl PeriodReader {
             let likeliest = orders.into_iter().min_by_key(misses).unwrap_or(orders[0]);
             Dating::DaysOfYear(key, likeliest, years()?)
         } else {
-            let says_weeks = columns.is_across(TableField::Week)
-                || columns.is_headed(key, &[headings::WEEK, headings::AMERICAN_WEEKS].concat());
-            months::check_labels(
-                if key == TableField::Date { &dates } else { &weeks },
-                says_weeks,
-            )?;
+            let says_weeks = monthly::says_weeks(columns);
             ensure!(
                 layout.week_ends.is_some() || !columns.is_headed(key, headings::AMERICAN_WEEKS),
                 "MMWR weeks are not ISO weeks. Declare them: {}",

@@ -7,14 +7,18 @@ use super::contents::{
     self, has_body, is_number, is_spelt_date, is_spelt_period, is_spelt_week, mostly,
 };
 use super::headings::{self, TableField};
-use super::months;
+use super::quarters;
 use crate::config::TableLayout;
-use crate::formats::{Cell, Sheet, Table, setting, year_and_week};
+use crate::formats::{Cell, MonthLabel, Sheet, Table, setting, year_and_week};
 
 const MOST_CHOICES: usize = 6;
 
 pub fn for_unknown_table(sheets: &[&Sheet], layout: &TableLayout) -> anyhow::Error {
     let (periods, counts) = (headings::periods(layout), headings::counts(layout));
+    let periods = match TableField::Month.named(layout) {
+        Some(name) => vec![name],
+        None => [&periods[..], headings::MONTH].concat(),
+    };
     let required: &[&[&str]] = match layout.rows_are_deaths {
         Some(true) => &[&periods],
         _ => &[&periods, &counts],
@@ -34,8 +38,8 @@ pub fn for_unknown_table(sheets: &[&Sheet], layout: &TableLayout) -> anyhow::Err
     let Some(table) = headed(&counts).or_else(|| headed(&periods)).or_else(any) else {
         return lacking;
     };
-    if let Err(monthly) = months::check_header(table) {
-        return monthly;
+    if let Err(quarterly) = quarters::check_header(table) {
+        return quarterly;
     }
     let Ok(columns) = Columns::labelled(Header(vec![table.header()]), layout) else {
         return lacking;
@@ -47,9 +51,25 @@ pub fn for_unknown_table(sheets: &[&Sheet], layout: &TableLayout) -> anyhow::Err
         for_deaths(&columns, &when, layout, &mut choices);
     }
     match choices.is_empty() {
-        true => anyhow!("{lacking}. Graunt needs deaths by day or by week"),
+        true => anyhow!("{lacking}. Graunt needs deaths by day, week or month"),
         false => anyhow!("{lacking}. Say what the table holds:\n  {}", choices.join("\n  ")),
     }
+}
+
+/// Days or weeks under an unusual heading must be asked about, since weeks do not add up to months.
+pub fn check_months_are_finest(columns: &Columns) -> anyhow::Result<()> {
+    let mut choices = Vec::new();
+    let months = columns.sample(TableField::Month).len();
+    let is_finer = |column: &usize| contents::sample(columns.table(), *column).len() > months;
+    if for_periods(columns, &mut choices).iter().any(is_finer) {
+        let name = columns.header.name(columns.at[&TableField::Month]);
+        choices.push(format!("if each row is one month, set {}", setting("month", name)));
+        let header = columns.table().header();
+        return Err(
+            header.error(format_args!("say what the table holds:\n  {}", choices.join("\n  ")))
+        );
+    }
+    Ok(())
 }
 
 /// Returns the columns that it offers.
@@ -63,8 +83,12 @@ fn for_periods(columns: &Columns, choices: &mut Vec<String>) -> Vec<usize> {
         let numbers = cells.iter().map(|cell| cell.as_integer()).collect::<Option<Vec<u32>>>();
         let are_numbered = numbers
             .is_some_and(|all| all.contains(&1) && matches!(all.iter().max(), Some(52 | 53)));
+        let is_month = |cell: &Cell| MonthLabel::parse(cell.text()).is_some();
+        let are_months = mostly(&cells, contents::is_spelt_month)
+            || (cells.len() >= 12 && cells.iter().all(is_month));
         let (field, what) = match () {
             () if mostly(&cells, is_spelt_date) => (TableField::Date, "dates"),
+            () if are_months => (TableField::Month, "months"),
             () if are_numbered || mostly(&cells, is_week) => (TableField::Week, "weeks"),
             () => continue,
         };

@@ -9,7 +9,7 @@ use super::contents::{self, is_date, mostly};
 use super::headings::{self as usual, TableField};
 use super::notes::Notes;
 use crate::config::{Labels, TableLayout};
-use crate::formats::{Cell, Names, Row, Table, fold};
+use crate::formats::{Cell, MonthLabel, Names, Row, Table, fold};
 
 /// The rows that say together what each column holds, the lowest first. Most tables have one.
 #[derive(Clone)]
@@ -182,7 +182,9 @@ impl<'a> Columns<'a> {
         // A column that the user named is not overruled by one that merely has a usual heading.
         let any_named = [TableField::Date, TableField::Week, TableField::Day]
             .iter()
-            .any(|it| it.named(layout).is_some());
+            .any(|it| it.named(layout).is_some())
+            || (TableField::Month.named(layout).is_some()
+                && self.table().header().find(usual::DAY).is_none());
         let unless_named =
             |names: &[Names<'static>]| if any_named { Vec::new() } else { names.concat() };
         // Beside a date of death, a mere `date` is that of registration or of the export.
@@ -231,13 +233,54 @@ impl<'a> Columns<'a> {
                 self.at.retain(|field, _| ![TableField::Month, TableField::Day].contains(field));
             }
         }
-        if self.key().is_none() {
+        if self.key().is_none() && !any_named {
             self.assign(TableField::Date, usual::ANY_PERIOD, layout)?;
         }
+        self.assign_months(layout)?;
         if self.assign(TableField::Days, usual::DAYS, layout)? {
             let lengths: Vec<Cell> = self.table().cells(self.at[&TableField::Days]).collect();
             if !mostly(&lengths, |cell| cell.as_integer() == Some(7)) {
                 self.at.remove(&TableField::Days);
+            }
+        }
+        Ok(())
+    }
+
+    /// Finds the column of months, if some rows have nothing finer, and one that says which rows are
+    /// monthly.
+    fn assign_months(&mut self, layout: &TableLayout) -> Result<()> {
+        if self.has(TableField::Day) {
+            return Ok(());
+        }
+        let finer = self.key().and_then(|key| Some((key, *self.at.get(&key)?)));
+        if let (Some((key, column)), true) =
+            (finer, self.assign(TableField::Month, usual::MONTH, layout)?)
+        {
+            let month = self.at[&TableField::Month];
+            let is_only_month = |row: Row| {
+                row.cell(column).is_empty() && MonthLabel::parse(row.cell(month).text()).is_some()
+            };
+            // Within one area, a row without its week is the total of a month's weeks.
+            let has_areas = TableField::Area.named(layout).is_some()
+                || self.table().header().find(usual::AREA).is_some();
+            if self.is_headed(key, usual::ANY_PERIOD)
+                && !mostly(&self.sample(key), contents::is_period)
+            {
+                self.at.remove(&key);
+            } else if !(has_areas && self.table().rows().any(is_only_month)) {
+                self.at.remove(&TableField::Month);
+            }
+        }
+        let is_coarse =
+            |cell: &Cell| ["month", "quarter"].iter().any(|it| cell.folded().starts_with(it));
+        if self.assign(TableField::Unit, usual::UNIT, layout)? {
+            if !self.sample(TableField::Unit).iter().any(is_coarse) {
+                self.at.remove(&TableField::Unit);
+            } else if !self.has(TableField::Week)
+                && let Some(column) = self.at.remove(&TableField::Date)
+            {
+                // Only under weeks is a bare number read.
+                self.at.insert(TableField::Week, column);
             }
         }
         Ok(())
@@ -292,7 +335,7 @@ impl<'a> Columns<'a> {
 
     /// The field that every record must fill to say when.
     pub fn key(&self) -> Option<TableField> {
-        [TableField::Week, TableField::Date, TableField::Start, TableField::Day]
+        [TableField::Week, TableField::Date, TableField::Start, TableField::Day, TableField::Month]
             .into_iter()
             .find(|it| self.has(*it))
     }

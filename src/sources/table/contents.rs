@@ -6,7 +6,9 @@ use chrono::NaiveDate;
 
 use super::seasons;
 use crate::domain::Week;
-use crate::formats::{Cell, DateOrder, Names, NumberStyle, Row, Sheet, Table, year_and_week};
+use crate::formats::{
+    Cell, DateOrder, MonthLabel, Names, NumberStyle, Row, Sheet, Table, year_and_week,
+};
 use crate::sources::support::observations::UNKNOWN_WEEK;
 use crate::sources::support::words;
 
@@ -121,7 +123,12 @@ pub fn is_day_of_year(cell: Cell) -> bool {
 }
 
 pub fn is_period(cell: Cell) -> bool {
-    is_date(cell) || week_number(cell).is_some() || is_day_of_year(cell)
+    is_date(cell) || week_number(cell).is_some() || is_day_of_year(cell) || is_spelt_month(cell)
+}
+
+/// `April`, `Apr-20` or `2020M04`.
+pub fn is_spelt_month(cell: Cell) -> bool {
+    MonthLabel::parse(cell.text()).is_some_and(|label| label.is_spelt)
 }
 
 pub fn is_year(cell: Cell) -> bool {

@@ -9,11 +9,12 @@ use super::columns::{Columns, TableRecord};
 use super::entry::{MAX_FIGURES, TableEntry, span};
 use super::figures::FigureReader;
 use super::headings::TableField;
+use super::months::{self, MonthReader};
 use super::notes::Notes;
 use super::when::Undated;
-use super::{grain, groups, list, wide};
+use super::{grain, groups, list, quarters, wide};
 use crate::config::TableLayout;
-use crate::domain::{AgeBand, Measure, WeekEnd};
+use crate::domain::{AgeBand, Grain, Measure, WeekEnd};
 use crate::formats::{Cell, Row};
 use crate::sources::support::observations::remembering;
 
@@ -22,8 +23,9 @@ const MAX_RECORDS: usize = 2_000_000;
 
 /// All the entries of a table, with the measures and the calendar that it has.
 pub struct TableEntries<'a> {
-    /// In order of [`TableEntry::slot`].
-    pub entries: Vec<TableEntry<'a>>,
+    /// The days or weeks, and then the months, as far as it has any. Each list is in order of
+    /// [`TableEntry::slot`].
+    pub by_grain: Vec<Vec<TableEntry<'a>>>,
     pub measures: Vec<Measure>,
     pub week_end: WeekEnd,
 }
@@ -42,23 +44,30 @@ pub fn read<'a>(
         );
         records.extend(rows.into_iter().flat_map(|row| of_sheet.records(row)));
     }
-    let periods = PeriodReader::new(&records, columns, layout)?;
     let figure_reader = FigureReader::new(&records, columns, layout, notes)?;
     let groups = groups::read(&records, columns, layout, notes)?;
+    let months = MonthReader::new(&records, &groups, columns, layout)?;
+    let months_of = |index: usize| months.as_ref().filter(|it| it.are_months[index]);
+    let finer = (0..records.len()).filter(|index| months_of(*index).is_none());
+    let finer: Vec<TableRecord> = finer.map(|index| records[index]).collect();
+    let periods = (months.is_none() || !finer.is_empty())
+        .then(|| PeriodReader::new(&finer, columns, layout))
+        .transpose()?;
 
     let mut entries = Vec::with_capacity(records.len());
     let mut remainders = HashMap::new();
     let mut undated = 0.0;
-    for (record, group) in records.into_iter().zip(groups) {
+    for (index, (record, group)) in records.into_iter().zip(groups).enumerate() {
         let figures = figure_reader.read(record)?;
         let count = figures.count().unwrap_or(0.0);
         let has_no_date =
             columns.is_list && columns.key().is_some_and(|key| record.cell(key).is_missing());
-        match if has_no_date {
-            Err(Undated::Unknown)
-        } else {
-            periods.read(record, count != 0.0)?
-        } {
+        let when = match (months_of(index), &periods) {
+            (Some(months), _) if !has_no_date => months.read(record)?,
+            (None, Some(periods)) if !has_no_date => periods.read(record, count != 0.0)?,
+            _ => Err(Undated::Unknown),
+        };
+        match when {
             Ok(when) => {
                 let label = |field, is_unknown: bool| is_unknown.then(|| record.cell(field).text());
                 let labels = (
@@ -75,9 +84,13 @@ pub fn read<'a>(
             }
             Err(Undated::Unknown) => {
                 undated += count;
-                notes.leave_out(record.row, "of unknown day or week");
+                notes.leave_out(
+                    record.row,
+                    if periods.is_some() { "of unknown day or week" } else { "of unknown month" },
+                );
             }
             Err(Undated::WholeYear) => notes.leave_out(record.row, "the total of a year"),
+            Err(Undated::Quarter) => notes.leave_out(record.row, "the total of a quarter"),
             Err(Undated::NoSuchPeriod) if columns.spreads.is_empty() => {
                 notes.leave_out(record.row, "no deaths, in a day or week that does not exist");
             }
@@ -85,9 +98,13 @@ pub fn read<'a>(
         }
     }
     if undated != 0.0 {
+        let period = if periods.is_some() { Grain::Week } else { Grain::Month };
         notes.warn(format_args!(
-            "rows of unknown week are left out: their deaths add up to {undated}"
+            "rows of unknown {period} are left out: their deaths add up to {undated}"
         ));
+    }
+    if entries.is_empty() {
+        quarters::check_header(columns.table())?;
     }
     if entries.iter().all(|entry| entry.leading().is_none()) {
         let what = if columns.counts_deaths() { "deaths" } else { "figures" };
@@ -100,19 +117,29 @@ pub fn read<'a>(
     }
     add_unknown_to_every_age(&mut entries);
     entries.sort_by(|a, b| a.slot().cmp(&b.slot()));
-    let week_end = match periods.settled() {
-        Some(week_end) => week_end,
-        None => grain::settle(&mut entries, columns, layout, notes)?,
+    let monthly: Vec<_> =
+        entries.extract_if(.., |it| it.when.period.grain() == Grain::Month).collect();
+    months::check_spacing(&monthly)?;
+    let week_end = match periods.filter(|_| !entries.is_empty()).map(|it| it.settled()) {
+        None => WeekEnd::default(),
+        Some(Some(week_end)) => week_end,
+        Some(None) => grain::settle(&mut entries, columns, layout, notes)?,
     };
-    check_size(&entries)?;
-    Ok(TableEntries { entries, measures: figure_reader.measures(), week_end })
+    let by_grain: Vec<_> = [entries, monthly].into_iter().filter(|it| !it.is_empty()).collect();
+    by_grain.iter().try_for_each(|entries| check_size(entries))?;
+    Ok(TableEntries { by_grain, measures: figure_reader.measures(), week_end })
 }
 
 fn chosen_rows<'a>(columns: &Columns<'a>, notes: &mut Notes) -> Result<Vec<Row<'a>>> {
     let table = columns.table();
     let is_aside = |row: Row| match columns.key().and_then(|key| columns.at.get(&key)) {
         Some(&key) if columns.is_list => list::is_aside(table, row, key),
-        Some(&key) => table.is_aside(row, key),
+        Some(&key) => match columns.at.get(&TableField::Month) {
+            Some(&month) if row.cell(key).is_empty() && !columns.has(TableField::Day) => {
+                table.is_aside(row, month)
+            }
+            _ => table.is_aside(row, key),
+        },
         None => wide::is_aside(columns, row),
     };
     let mut rows = Vec::new();

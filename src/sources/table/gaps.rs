@@ -67,7 +67,7 @@ pub fn are_zeros(entries: &[TableEntry], layout: &TableLayout, notes: &mut Notes
         && broken_weeks.len() >= HABIT
         && !has_hole
         && absent as f64 <= 3.0 * implied_zeros
-        && (grain == Grain::Week || weekdays.len() == 7)
+        && (grain != Grain::Day || weekdays.len() == 7)
     {
         notes.warn(format_args!(
             "the table lists no zeros, and lacks {absent} {grain}s where deaths are few. They are \
@@ -89,8 +89,8 @@ pub fn are_zeros(entries: &[TableEntry], layout: &TableLayout, notes: &mut Notes
         (weeks, Grain::Day) => notes.warn(format_args!(
             "{weeks} weeks lack a row for some day, and so have no figure{advice}"
         )),
-        (weeks, Grain::Week) if !advice.is_empty() => {
-            notes.warn(format_args!("{weeks} weeks have no row{advice}"))
+        (periods, _) if !advice.is_empty() => {
+            notes.warn(format_args!("{periods} {grain}s have no row{advice}"))
         }
         _ => {}
     }

@@ -9,7 +9,7 @@ use super::columns::Columns;
 use super::contents::week_number;
 use super::entry::TableEntry;
 use super::headings::{TableField, WEEK_ENDS, WEEK_STARTS};
-use super::months;
+use super::monthly;
 use super::notes::Notes;
 use super::when::day_name;
 use crate::config::{DatesAre, TableLayout};
@@ -32,7 +32,11 @@ pub fn settle(
     notes: &mut Notes,
 ) -> Result<WeekEnd> {
     let dates: BTreeSet<NaiveDate> = entries.iter().filter_map(day_of).collect();
-    ensure!(!months::are_dated(&dates), months::refusal("its dates lie a month apart"));
+    ensure!(
+        !monthly::are_dated(&dates),
+        "the table seems monthly, since its dates lie a month apart. To be read so, they must keep \
+         to the calendar's months, and no heading or setting may call them days or weeks"
+    );
     let column = if columns.has(TableField::Date) { TableField::Date } else { TableField::Week };
     let headed = [(WEEK_ENDS, DatesAre::WeekEnds), (WEEK_STARTS, DatesAre::WeekStarts)];
     let headed = headed.into_iter().find(|it| columns.is_headed(column, it.0)).map(|it| it.1);

@@ -16,6 +16,8 @@ pub enum TableField {
     Start,
     End,
     Days,
+    /// Whether a row is daily, weekly or monthly.
+    Unit,
     Area,
     Sex,
     Age,
@@ -72,7 +74,7 @@ impl TableField {
             Self::Population => &layout.population,
             Self::Temperature => &layout.temperature,
             Self::Influenza => &layout.influenza,
-            Self::Start | Self::End | Self::Days | Self::AgeWidth => &None,
+            Self::Start | Self::End | Self::Days | Self::Unit | Self::AgeWidth => &None,
         };
         declared.as_ref().map(|Label(heading)| heading.as_str())
     }
@@ -99,6 +101,14 @@ pub fn periods(layout: &TableLayout) -> Vec<&str> {
         STARTS,
     ];
     named.map_or_else(|| usual.concat(), |name| vec![name])
+}
+
+/// The same for a table that has nothing finer than months.
+pub fn months(layout: &TableLayout) -> Vec<&str> {
+    match TableField::Month.declared(layout) {
+        None => MONTH.to_vec(),
+        Some(name) => vec![name],
+    }
 }
 
 /// The headings of which a header needs one to say how many.
@@ -207,7 +217,23 @@ pub const YEAR: Names = &[
     "season",
     "saison",
 ];
-pub const MONTH: Names = &["month", "mois", "monat", "maand", "mes"];
+pub const MONTH: Names = &[
+    "month",
+    "year month",
+    "year-month",
+    "month of death",
+    "month number",
+    "month name",
+    "mois",
+    "monat",
+    "maand",
+    "mes",
+    "mese",
+    "maned",
+    "manad",
+];
+pub const QUARTER: Names = &["quarter", "qtr", "quartal", "kwartaal", "kvartal", "trimestre"];
+pub const UNIT: Names = &["time unit", "period type", "frequency", "freq"];
 pub const DAY: Names = &["day", "jour", "tag", "dag", "dia"];
 /// The finer first: a table of regions often names their country too.
 pub const AREA: Names = &[
@@ -253,6 +279,7 @@ pub const DEATHS: Names = &[
     "all cause deaths",
     "weekly deaths",
     "daily deaths",
+    "monthly deaths",
     "observed deaths",
     "observed",
     "death count",

@@ -1,7 +1,7 @@
 //! Users' own tables, for `graunt fit --input` and for a source described in one pipeline file.
 //!
-//! `sheet_choice` and `shape` find the table and its `columns`. `entries` reads each record's period (`calendar`),
-//! people (`groups`) and `figures`. The remaining steps look for what would make those figures wrong.
+//! `sheet_choice` and `shape` find the table and its `columns`. `entries` reads each record's period (`calendar`,
+//! `months`), people (`groups`) and `figures`. The remaining steps look for what would make those figures wrong.
 
 mod ages;
 mod areas;
@@ -22,11 +22,13 @@ mod headings;
 mod labels;
 mod list;
 mod look_up;
+mod monthly;
 mod months;
 mod notes;
 mod numbering;
 mod outages;
 mod part_weeks;
+mod quarters;
 mod repeats;
 mod replace;
 mod running;
@@ -143,29 +145,18 @@ fn figures<'a>(
         !layout.cumulative || (layout.absent_is_zero != Some(true) && !columns.is_list),
         "`cumulative` goes neither with `absent_is_zero` nor with a row for each death"
     );
-    let TableEntries { entries, measures, week_end } = entries::read(columns, layout, notes)?;
+    let TableEntries { by_grain, measures, week_end } = entries::read(columns, layout, notes)?;
     columns.each_sheet().for_each(|of_sheet| captions::check(of_sheet, notes));
-    let (observations, absent_is_zero) = if columns.is_list {
-        (list::counts(&entries, layout.absent_is_zero, notes)?, true)
-    } else if !columns.counts_deaths() {
-        let entries = repeats::counted_once(entries, columns, layout, notes)?;
-        (conditions::observations(&entries, &measures), false)
-    } else {
-        let mut entries = repeats::counted_once(entries, columns, layout, notes)?;
-        part_weeks::settle(&mut entries, layout, notes);
-        match layout.cumulative {
-            true => running::settle(&mut entries, notes)?,
-            false => running::warn_if_undeclared(&entries, notes),
-        }
-        if let Some(percent) = layout.outage_below_percent {
-            outages::blank(&mut entries, percent, notes);
-        }
-        totals::check(&entries, layout, notes)?;
-        let absent_is_zero = gaps::are_zeros(&entries, layout, notes);
-        let conditions = conditions::observations(&entries, &measures);
-        let counts = entries.into_iter().flat_map(|entry| observations(entry, &measures));
-        (counts.chain(conditions).collect(), absent_is_zero)
-    };
+    // What absent rows mean holds for the whole table, so it is not told from a part of one.
+    let undivided = TableLayout { absent_is_zero: Some(false), ..layout.clone() };
+    let is_open = by_grain.len() > 1 && layout.absent_is_zero.is_none() && !columns.is_list;
+    let (mut observations, mut absent_is_zero) = (Vec::new(), false);
+    for entries in by_grain {
+        let found;
+        (found, absent_is_zero) =
+            checked(entries, &measures, columns, if is_open { &undivided } else { layout }, notes)?;
+        observations.extend(found);
+    }
     let conventions = Conventions {
         // Any repeat that is not a part has been refused.
         repeats_are_parts: true,
@@ -184,6 +175,36 @@ fn figures<'a>(
     };
     let as_of = as_of::stated(columns, layout).or(notes.updated);
     Ok(Reading { conventions, as_of, ..Reading::new("table", observations) })
+}
+
+/// The figures of entries of one grain, and whether absent rows are zeros.
+fn checked<'a>(
+    entries: Vec<TableEntry<'a>>,
+    measures: &[Measure],
+    columns: &'a Columns<'a>,
+    layout: &TableLayout,
+    notes: &mut Notes,
+) -> Result<(Vec<Observation>, bool)> {
+    if columns.is_list {
+        return Ok((list::counts(&entries, layout.absent_is_zero, notes)?, true));
+    }
+    let mut entries = repeats::counted_once(entries, columns, layout, notes)?;
+    if !columns.counts_deaths() {
+        return Ok((conditions::observations(&entries, measures), false));
+    }
+    part_weeks::settle(&mut entries, layout, notes);
+    match layout.cumulative {
+        true => running::settle(&mut entries, notes)?,
+        false => running::warn_if_undeclared(&entries, notes),
+    }
+    if let Some(percent) = layout.outage_below_percent {
+        outages::blank(&mut entries, percent, notes);
+    }
+    totals::check(&entries, layout, notes)?;
+    let absent_is_zero = gaps::are_zeros(&entries, layout, notes);
+    let conditions = conditions::observations(&entries, measures);
+    let counts = entries.into_iter().flat_map(|entry| observations(entry, measures));
+    Ok((counts.chain(conditions).collect(), absent_is_zero))
 }
 
 fn observations(entry: TableEntry, measures: &[Measure]) -> impl Iterator<Item = Observation> {

@@ -1,102 +1,114 @@
-//! Recognises monthly tables, which no setting can turn into weeks.
+//! Reads the month of each record that is one.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use anyhow::Result;
-use chrono::{Datelike, NaiveDate};
+use anyhow::{Result, bail, ensure};
 
-use super::contents::{self, mostly};
-use super::headings::{self, MONTH};
-use crate::formats::{Cell, DateOrder, Table, month_number, year_and_week};
+use super::columns::{Columns, TableRecord};
+use super::contents::is_year;
+use super::entry::TableEntry;
+use super::groups::PeopleGroup;
+use super::headings::TableField;
+use super::monthly::{self, MonthlySigns, period_cell};
+use super::numbering::YearReader;
+use super::quarters;
+use super::when::{Undated, When};
+use crate::config::TableLayout;
+use crate::domain::{Area, CalendarPeriod, Month, Period};
+use crate::formats::{DateOrder, is_quarter};
+use crate::sources::support::observations::UNKNOWN_WEEK;
+use crate::sources::support::words;
 
-pub fn refusal(sign: impl std::fmt::Display) -> String {
-    format!(
-        "the table is monthly: {sign}. Graunt needs deaths by day or by week, and months cannot be \
-         divided into those"
-    )
+/// One small area's months could lie three apart by chance, but not so many.
+const QUARTERS_BEYOND_CHANCE: usize = 8;
+
+/// Knows which records are months, and reads those.
+pub struct MonthReader {
+    /// For each record of the table.
+    pub are_months: Vec<bool>,
+    years: YearReader,
+    order: Option<DateOrder>,
 }
 
-/// For a table in which no days or weeks were found.
-pub fn check_header(table: Table) -> Result<()> {
-    let header = table.header();
-    let finer = [headings::DATE, headings::WEEK, headings::DAY].concat();
-    let numbers: Vec<u32> = header.filled().filter_map(Cell::as_integer).collect();
-    let named: Vec<Cell> = header.filled().filter(|cell| is_month(*cell, true)).collect();
-    if named.len() > 2 || numbers.iter().copied().eq(1..=12) {
-        return Err(header.error(refusal("it has a column for each month")));
-    }
-    let samples: Vec<Vec<Cell>> =
-        (0..header.width()).map(|at| contents::sample(table, at)).collect();
-    if header.find(&finer).is_some()
-        || samples.iter().any(|cells| mostly(cells, contents::is_spelt_period))
-    {
-        return Ok(());
-    }
-    if let Some(month) = header.find(MONTH) {
-        return Err(month.error(refusal("it gives months, and no days or weeks")));
-    }
-    samples.iter().try_for_each(|cells| check_labels(cells, false))
-}
-
-/// `2020-04` is a month unless its heading says week, or another such label goes past 12.
-pub fn check_labels(cells: &[Cell], says_weeks: bool) -> Result<()> {
-    let passes_twelve = |cell: &Cell| year_and_week(cell.text()).is_some_and(|(_, it)| it > 12);
-    let with_numbers = !says_weeks && !cells.iter().any(passes_twelve);
-    let is_month = |cell: Cell| is_month(cell, with_numbers);
-    match cells.iter().find(|cell| is_month(**cell)).filter(|_| mostly(cells, is_month)) {
-        Some(cell) => Err(cell.error(refusal(format_args!("{cell} is a month")))),
-        None => Ok(()),
-    }
-}
-
-/// `April`, `Apr-20`, `2020M04` and, `with_numbers`, `2020-04`.
-fn is_month(cell: Cell, with_numbers: bool) -> bool {
-    let text = cell.text();
-    let words: Vec<&str> =
-        text.split(|it: char| !it.is_alphabetic()).filter(|it| !it.is_empty()).collect();
-    let numbers = text.split(|it: char| !it.is_ascii_digit()).filter(|it| !it.is_empty()).count();
-    let is_numbered =
-        |text: &str| year_and_week(text).is_some_and(|(_, it)| (1..=12).contains(&it));
-    match words[..] {
-        [] => with_numbers && is_numbered(text),
-        [letter @ ("M" | "m" | "MM")] => is_numbered(&text.replace(letter, "-")),
-        [word] => month_number(word).is_some() && numbers < 2,
-        _ => false,
-    }
-}
-
-/// Whether numbers that stand for weeks run up to 12 and stop, in two years or, where the heading
-/// does not speak of weeks, in one.
-pub fn are_numbered(numbers: impl Iterator<Item = (i32, u32)>, says_weeks: bool) -> bool {
-    let mut last_of_year = BTreeMap::<i32, u32>::new();
-    for (year, number) in numbers {
-        let last = last_of_year.entry(year).or_default();
-        *last = number.max(*last);
-    }
-    let Some((_, newest)) = last_of_year.pop_last() else { return false };
-    let earlier_stop = last_of_year.values().all(|last| *last == 12);
-    earlier_stop && if last_of_year.is_empty() { newest == 12 && !says_weeks } else { newest <= 12 }
-}
-
-/// Whether three dates or more lie a month apart, or whole months.
-pub fn are_dated(dates: &BTreeSet<NaiveDate>) -> bool {
-    let gaps: Vec<i64> =
-        dates.iter().zip(dates.iter().skip(1)).map(|(a, b)| (*b - *a).num_days()).collect();
-    let months = gaps.iter().filter(|gap| (29..=31).contains(*gap)).count();
-    let opens = dates.iter().all(|date| date.day() == 1);
-    let closes = dates.iter().all(|date| date.succ_opt().is_some_and(|next| next.day() == 1));
-    gaps.len() > 1
-        && gaps.iter().all(|gap| *gap >= 28)
-        && (opens || closes || months * 2 > gaps.len())
-}
-
-/// `01/02/2015` and its like are months if the other order would give twelve days of each January.
-pub fn check_either_order(cells: &[Cell]) -> Result<()> {
-    for order in [DateOrder::DayFirst, DateOrder::MonthFirst] {
-        let dates: BTreeSet<NaiveDate> = cells.iter().filter_map(|it| it.as_date(order)).collect();
-        if let (Some(first), true) = (cells.first(), dates.len() > 12 && are_dated(&dates)) {
-            return Err(first.error(refusal("its dates lie a month apart")));
+impl MonthReader {
+    /// `None` for a table without months. `groups` are those of the `records`.
+    pub fn new(
+        records: &[TableRecord],
+        groups: &[PeopleGroup],
+        columns: &Columns,
+        layout: &TableLayout,
+    ) -> Result<Option<Self>> {
+        let stated =
+            records.iter().map(|it| monthly::is_stated(*it)).collect::<Result<Vec<_>>>()?;
+        let mut areas = BTreeMap::<&Area, Vec<TableRecord>>::new();
+        for ((record, group), _) in
+            records.iter().zip(groups).zip(&stated).filter(|it| it.1.is_none())
+        {
+            areas.entry(&group.area).or_default().push(*record);
         }
+        let signs = MonthlySigns::new(records, columns, layout);
+        let mut monthly_areas = BTreeSet::new();
+        for (area, own) in areas {
+            monthly_areas.extend(signs.are_months(&own)?.then_some(area));
+        }
+        let is_month = |(stated, group): (Option<bool>, &PeopleGroup)| {
+            stated.unwrap_or_else(|| monthly_areas.contains(&group.area))
+        };
+        let are_months: Vec<bool> = stated.into_iter().zip(groups).map(is_month).collect();
+        if !are_months.contains(&true) {
+            return Ok(None);
+        }
+        let years = YearReader::new(records, columns, layout)?;
+        Ok(Some(Self { are_months, years, order: signs.order }))
+    }
+
+    pub fn read(&self, record: TableRecord) -> Result<Result<When, Undated>> {
+        let cell = period_cell(record);
+        let month = if record.columns.has(TableField::Start) {
+            let month = self.order.and_then(|order| monthly::spanned(record, order));
+            month.ok_or_else(|| {
+                record.row.error("it is not a month, as its area's other rows are")
+            })?
+        } else if let Some(label) = monthly::label(cell) {
+            let year = match label.year {
+                Some(year) => year,
+                None => self.years.of(record, None).or_else(|lack| label.short_year.ok_or(lack))?,
+            };
+            Month::in_year(year, label.number).ok_or_else(|| cell.expected(Month::EXAMPLE))?
+        } else if is_quarter(cell.text()) {
+            return Ok(Err(Undated::Quarter));
+        } else if is_year(cell) || words::is_total(cell.text()) {
+            return Ok(Err(Undated::WholeYear));
+        } else if words::is_unknown(cell.text()) || cell.as_integer() == Some(UNKNOWN_WEEK) {
+            return Ok(Err(Undated::Unknown));
+        } else {
+            let order = self.order.map_or_else(|| DateOrder::infer([cell], None), Ok)?;
+            let date = cell.without_mark().0.as_date(order);
+            Month::containing(date.ok_or_else(|| cell.expected(Month::EXAMPLE))?)
+        };
+        Ok(Ok(Period::Month(month).into()))
+    }
+}
+
+/// Refuses quarters and years that are labelled by one of their months or days.
+pub fn check_spacing(entries: &[TableEntry]) -> Result<()> {
+    let areas = entries.chunk_by(|a, b| a.group.area == b.group.area);
+    for (entries, least) in
+        [(entries, 3)].into_iter().chain(areas.map(|it| (it, QUARTERS_BEYOND_CHANCE)))
+    {
+        let months: BTreeSet<Month> =
+            entries.iter().filter_map(|entry| entry.when.period.as_kind()).collect();
+        let Some(entry) = entries.first().filter(|_| months.len() >= least) else { continue };
+        if quarters::lie_apart(&months, 3) {
+            bail!(entry.record.row.error(quarters::refusal("its periods lie three months apart")));
+        }
+        ensure!(
+            !quarters::lie_apart(&months, 12),
+            entry
+                .record
+                .row
+                .error("the table is yearly. Graunt needs deaths by day, week or month")
+        );
     }
     Ok(())
 }

@@ -1,13 +1,15 @@
 //! Weeks that are given by number, and the years that they belong to.
 
+use std::collections::BTreeMap;
+
 use anyhow::{Result, anyhow};
 use chrono::{Datelike, NaiveDate, Weekday};
 
 use super::columns::{Columns, TableRecord};
 use super::contents::{self, is_year, mostly, week_number, without_days};
 use super::headings::TableField;
+use super::seasons;
 use super::when::{Undated, When, stated_days};
-use super::{months, seasons};
 use crate::config::{Label, TableLayout};
 use crate::domain::{Period, Week, WeekEnd};
 use crate::formats::{setting, year_and_week};
@@ -18,7 +20,7 @@ const AMERICAN: WeekEnd = WeekEnd(Weekday::Sat);
 /// are then of the first year.
 const MIDYEAR: u32 = 27;
 
-/// Finds the year of a week or day that is written without one.
+/// Finds the year of a month, week or day that is written without one.
 pub struct YearReader {
     fixed: Option<i32>,
     season_starts: Option<u32>,
@@ -139,15 +141,10 @@ impl Numbering {
         let bare =
             records.iter().filter(is_bare).filter_map(numbered).filter(|it| it.1 != UNKNOWN_WEEK);
         let is_declared = says_weeks && TableField::Week.named(layout).is_some();
-        let are_months = !is_declared && months::are_numbered(bare, says_weeks);
-        if let Some(first) = records.first().filter(|_| are_months) {
-            let has_column = first.cell(key).row_number() == first.row.number();
-            let remedy = match says_weeks && has_column {
-                true => format!("set {}", setting("week", first.heading(key))),
-                false => "spell them as 2020-W01".into(),
-            };
-            let sign = format!("its periods are numbered up to 12 (if they are weeks, {remedy})");
-            return Err(first.cell(key).error(months::refusal(sign)));
+        if let Some(first) =
+            records.first().filter(|_| !is_declared && stop_at(12, bare, says_weeks))
+        {
+            return Err(first.cell(key).error(weeks_in_doubt(*first, says_weeks)));
         }
 
         let has_deaths = |it: &&TableRecord| {
@@ -238,6 +235,23 @@ impl Numbering {
     }
 }
 
+/// Whether numbers run up to `most` and stop, in two years or, unless `needs_two_years`, in one.
+pub fn stop_at(
+    most: u32,
+    numbers: impl Iterator<Item = (i32, u32)>,
+    needs_two_years: bool,
+) -> bool {
+    let mut last_of_year = BTreeMap::<i32, u32>::new();
+    for (year, number) in numbers {
+        let last = last_of_year.entry(year).or_default();
+        *last = number.max(*last);
+    }
+    let Some((_, newest)) = last_of_year.pop_last() else { return false };
+    let earlier_stop = last_of_year.values().all(|last| *last == most);
+    earlier_stop
+        && if last_of_year.is_empty() { newest == most && !needs_two_years } else { newest <= most }
+}
+
 /// The ISO week of the days before a year's week 1, as week 0, or after its week 52, as week 53.
 fn stub(year: i32, number: u32) -> Option<Week> {
     let (month, day) = match number {
@@ -246,4 +260,18 @@ fn stub(year: i32, number: u32) -> Option<Week> {
         _ => return None,
     };
     NaiveDate::from_ymd_opt(year, month, day).map(Week::containing).filter(|it| it.year() != year)
+}
+
+/// What to say of periods that are said to be weeks, but are numbered as months are.
+pub fn weeks_in_doubt(record: TableRecord, says_weeks: bool) -> String {
+    let key = record.columns.key().unwrap_or(TableField::Week);
+    let has_column = record.cell(key).row_number() == record.row.number();
+    let remedy = match says_weeks && has_column {
+        true => format!("set {}", setting("week", record.heading(key))),
+        false => "spell them as 2020-W01".into(),
+    };
+    format!(
+        "periods that are given as weeks are numbered up to 12, as in a monthly table. If they are \
+         months, spell them as 2020M01 or head them `month`. If they are weeks, {remedy}"
+    )
 }

@@ -19,7 +19,7 @@ const EVIDENCE: f64 = 25.0;
 
 /// Leaves the parts that make a whole week to be added, and blanks any week that is not whole.
 pub fn settle(entries: &mut Vec<TableEntry>, layout: &TableLayout, notes: &mut Notes) {
-    if entries.first().is_none_or(|first| first.when.period.grain() == Grain::Day) {
+    if entries.first().is_none_or(|first| first.when.period.grain() != Grain::Week) {
         return;
     }
     let are_stated = entries.iter().any(|entry| entry.when.days.is_some());

@@ -6,7 +6,7 @@ use chrono::Datelike;
 use super::entry::{TableEntry, counts};
 use super::figures::RowValues;
 use super::notes::Notes;
-use crate::domain::Period;
+use crate::domain::{Grain, Period};
 use crate::formats::setting;
 
 /// A running total that has reached this many deaths is never corrected down to nothing.
@@ -75,7 +75,10 @@ pub fn warn_if_undeclared(entries: &[TableEntry], notes: &mut Notes) {
         // Deaths that climb smoothly through each year and drop back do not grow as a total does.
         let first = totals.first().map_or(0.0, |(_, total)| *total);
         let grows = totals.iter().any(|(_, total)| *total > 4.0 * first) || falls * 100 <= rises;
-        rises >= if falls == 0 { LONG_RISE / 2 } else { LONG_RISE * falls } && grows
+        // A total for the year so far has only eleven rises to each fall, if it is monthly.
+        let is_monthly = series[0].when.period.grain() == Grain::Month;
+        let run = if falls == 0 || is_monthly { LONG_RISE / 2 } else { LONG_RISE };
+        rises >= run * falls.max(1) && grows
     };
     let Some(series) = entries.chunk_by(|a, b| a.group == b.group).find(only_rises) else { return };
     let mut reported = series.to_vec();

@@ -8,7 +8,7 @@ use super::contents::{self, find_table, is_number, mostly};
 use super::headings::{self, TableField};
 use super::notes::Notes;
 use super::year_in_name::YearInName;
-use super::{choices, list, months, wide};
+use super::{choices, list, quarters, wide};
 use crate::config::TableLayout;
 use crate::formats::{Sheet, Table, setting};
 
@@ -24,8 +24,12 @@ pub fn find<'a>(
     if !is_list && let Some(columns) = without_deaths(chosen, layout, notes)? {
         return Ok(columns);
     }
+    let months = headings::months(layout);
     if !is_list && layout.across.is_none() {
-        let plain = chosen.iter().filter_map(|sheet| find_table(sheet, &[&periods, &counts]));
+        let plain = chosen.iter().filter_map(|sheet| {
+            find_table(sheet, &[&periods, &counts])
+                .or_else(|| find_table(sheet, &[&months, &counts]))
+        });
         let plain = plain.filter(|table| !wide::is_subdivided(*table, &counts, layout));
         if let Some(table) = only(plain.collect(), |table| *table)? {
             return one_column(table, layout, notes);
@@ -38,7 +42,9 @@ pub fn find<'a>(
             return Ok(columns);
         }
     }
-    let dated = chosen.iter().filter_map(|sheet| find_table(sheet, &[&periods]));
+    let dated = chosen.iter().filter_map(|sheet| {
+        find_table(sheet, &[&periods]).or_else(|| find_table(sheet, &[&months]).filter(|_| is_list))
+    });
     let dated = dated.map(|table| Columns::labelled(Header(vec![table.header()]), layout));
     let mut lists = dated.collect::<Result<Vec<_>>>()?;
     let is_wanted =
@@ -93,8 +99,11 @@ fn one_column<'a>(
         return Err(table.header().error("no deaths are listed under this header"));
     }
     if columns.key().is_none() {
-        months::check_header(table)?;
-        return Err(table.header().error("no dates or weeks are listed under this header"));
+        quarters::check_header(table)?;
+        return Err(table.header().error("no dates, weeks or months are listed under this header"));
+    }
+    if columns.key() == Some(TableField::Month) && TableField::Month.named(layout).is_none() {
+        choices::check_months_are_finest(&columns)?;
     }
     Ok(columns)
 }

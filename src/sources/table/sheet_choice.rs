@@ -13,10 +13,11 @@ use crate::formats::{Sheet, fold, setting};
 
 /// Sheets are joined only if they agree in which of these they have. Their other columns may differ,
 /// since a missing figure is harmless where a missing label would mix up series.
-const SHARED: [TableField; 9] = [
+const SHARED: [TableField; 10] = [
     TableField::Date,
     TableField::Week,
     TableField::Year,
+    TableField::Month,
     TableField::Day,
     TableField::Start,
     TableField::Area,
@@ -46,10 +47,13 @@ fn find_unasked<'a>(
     layout: &TableLayout,
     notes: &mut Notes,
 ) -> Result<Columns<'a>> {
-    let has_table = |sheet: &&Sheet| {
-        sheets.len() > 1 && shape::find(&[sheet], layout, &mut Notes::default()).is_ok()
-    };
-    let with_table: Vec<&Sheet> = sheets.iter().filter(has_table).collect();
+    let table = |sheet| shape::find(&[sheet], layout, &mut Notes::default()).ok();
+    let keyed =
+        sheets.iter().filter(|_| sheets.len() > 1).filter_map(|it| Some((it, table(it)?.key())));
+    let (monthly, finer): (Vec<_>, Vec<_>) = keyed.partition(|it| it.1 == Some(TableField::Month));
+    // Beside days or weeks, a sheet of months is only their summary.
+    let (tables, summaries) = if finer.is_empty() { (monthly, finer) } else { (finer, monthly) };
+    let with_table: Vec<&Sheet> = tables.into_iter().map(|(sheet, _)| sheet).collect();
     let pattern = with_table.first().and_then(|sheet| YearInName::of(sheet.name()));
     let yearly = pattern.map(|it| yearly(sheets, &it.pattern)).unwrap_or_default();
     let is_yearly = |sheet: &&Sheet| yearly.iter().any(|(_, it)| it.name() == sheet.name());
@@ -57,7 +61,9 @@ fn find_unasked<'a>(
         return join(&yearly, layout, notes);
     }
 
-    let columns = shape::find(&Vec::from_iter(sheets), layout, notes)?;
+    let is_summary = |sheet: &Sheet| summaries.iter().any(|(it, _)| it.name() == sheet.name());
+    let candidates: Vec<&Sheet> = sheets.iter().filter(|sheet| !is_summary(sheet)).collect();
+    let columns = shape::find(&candidates, layout, notes)?;
     let is_rival =
         |sheet: &&Sheet| is_yearly(sheet) || with_table.iter().any(|it| it.name() == sheet.name());
     let mut passed_over = sheets.iter().filter(is_rival).collect::<Vec<_>>();

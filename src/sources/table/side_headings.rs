@@ -1,7 +1,7 @@
 //! What the heading of one column among several says of its deaths: `2020`, `Males 65-74`, `Week 3`.
 
 use super::contents::{is_number, is_spelt_date, is_spelt_week, is_year};
-use super::headings::{AGE, DEATHS, SEX, TableField, WEEK, YEAR};
+use super::headings::{AGE, DEATHS, MONTH, SEX, TableField, WEEK, YEAR};
 use super::labels::{declared, is_remainder, is_total};
 use crate::config::TableLayout;
 use crate::formats::{Cell, Names};
@@ -16,6 +16,7 @@ const FILLERS: Names = &[
     "n",
     "in",
     "registered",
+    "monthly",
     "weekly",
     "daily",
     "antal",
@@ -62,7 +63,7 @@ pub fn may_be_code(heading: Cell) -> bool {
 
 fn is_filler(cell: Cell) -> bool {
     let is_short = cell.text().len() < 40 && !is_number(cell);
-    let names = [FILLERS, DEATHS, SEX, AGE, YEAR, WEEK];
+    let names = [FILLERS, DEATHS, SEX, AGE, YEAR, MONTH, WEEK];
     // Without this, `Week 1` would be the heading `Week` with a footnote.
     let is_named = |folded: String| names.iter().any(|names| names.contains(&folded.as_str()));
     cell.is_empty() || (is_short && is_named(cell.folded()))

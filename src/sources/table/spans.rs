@@ -7,7 +7,7 @@ use chrono::{Datelike, NaiveDate, TimeDelta};
 
 use super::columns::{Columns, TableRecord};
 use super::headings::TableField;
-use super::months;
+use super::quarters;
 use super::when::{When, day_name};
 use crate::config::TableLayout;
 use crate::domain::{Grain, Period, WeekEnd};
@@ -50,8 +50,10 @@ impl Spans {
         match days - i64::from(spans.ends_overlap) {
             1 => {}
             7 => (spans.grain, spans.week_end) = (Grain::Week, WeekEnd(starts[0].weekday().pred())),
-            28..=31 => bail!(months::refusal("each row runs for a month")),
-            other => bail!("most rows run for {other} days. Graunt needs deaths by day or by week"),
+            89..=92 => bail!(quarters::refusal("each row runs for three months")),
+            other => bail!(
+                "most rows run for {other} days. Graunt needs deaths by day, week or calendar month"
+            ),
         }
         ensure!(
             spans.grain == Grain::Day || layout.week_ends.is_none_or(|it| it == spans.week_end),

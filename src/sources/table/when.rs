@@ -8,7 +8,7 @@ use super::headings::TableField;
 use crate::domain::Period;
 use crate::formats::Cell;
 
-/// The day or week of a record, and how much of that week it covers.
+/// The period of a record, and how much of a week it covers.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct When {
     pub period: Period,
@@ -29,6 +29,8 @@ impl From<Period> for When {
 pub enum Undated {
     Unknown,
     WholeYear,
+    /// The total of a quarter, among its months.
+    Quarter,
     /// The 31 February or week 53 that only fills a grid.
     NoSuchPeriod,
 }

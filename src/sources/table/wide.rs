@@ -1,16 +1,17 @@
-//! Tables with years, weeks, areas, ages or sexes side by side.
+//! Tables with years, months, weeks, areas, ages or sexes side by side.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use super::columns::{Columns, Header, Spread};
 use super::contents::{self, is_number, is_period, is_spelt_date, is_spelt_week, is_year, mostly};
 use super::headings::{self, TableField};
 use super::labels::is_remainder;
+use super::monthly;
 use super::notes::{Notes, some_of};
 use super::side_headings::{self, HeadingLabels};
 use crate::config::{Across, TableLayout};
 use crate::domain::Area;
-use crate::formats::{Cell, Names, Row, Sheet, Table, setting};
+use crate::formats::{Cell, MonthLabel, Names, Row, Sheet, Table, setting};
 
 /// The most rows that a header may have, as for years above sexes above ages.
 const HEADER_ROWS: usize = 3;
@@ -80,7 +81,8 @@ fn continues_header(row: Row) -> bool {
     let opens_record =
         row.filled().next().is_some_and(|first| first.column() == 0 && is_period(first));
     let has_marks = row.filled().skip(1).any(Cell::is_missing);
-    let is_captioned = row.cell(0).is_empty() || row.find(headings::WEEK).is_some();
+    let is_captioned =
+        row.cell(0).is_empty() || row.find(&[headings::WEEK, headings::MONTH].concat()).is_some();
     !opens_record && !has_marks && (!row.filled().any(is_figure) || (is_captioned && has_run(row)))
 }
 
@@ -124,7 +126,12 @@ fn under<'a>(
             let cells = contents::sample(table, column);
             let is_day = |cell| is_spelt_date(cell) || contents::is_day_of_year(cell);
             let date = mostly(&cells, is_day).then_some((TableField::Date, column));
+            let is_month = |cell: Cell| {
+                MonthLabel::parse(cell.text())
+                    .is_some_and(|it| it.is_spelt && it.short_year.is_none())
+            };
             date.or(mostly(&cells, is_spelt_week).then_some((TableField::Week, column)))
+                .or(mostly(&cells, is_month).then_some((TableField::Month, column)))
         });
         // Under a row of dates, a first column of such cells would be a part of the header.
         columns.at.extend(found.next().filter(|(_, column)| *column < 2));
@@ -153,9 +160,9 @@ fn under<'a>(
         candidates.remove(0);
     }
     let mut spreads = spreads(&columns.header, &candidates, named, is_time_across, layout);
-    for field in [TableField::Year, TableField::Week, TableField::Date] {
+    for field in [TableField::Year, TableField::Month, TableField::Week, TableField::Date] {
         let has = |spread: &Spread| spread.label(field).is_some();
-        // Where most columns name a year, week or date, the others are dropped: they are totals,
+        // Where most columns name a year, month, week or date, the others are dropped: they are totals,
         // averages, or weeks still to come.
         if spreads.iter().filter(|spread| has(spread)).count() * 2 > spreads.len() {
             spreads.retain(has);
@@ -189,10 +196,13 @@ fn spreads<'a>(
         let is_caption =
             contents::distinct(cells.iter().copied().filter(|it| !it.is_empty())).len() < 2
                 && (height > 0 || candidates.len() > 1);
+        let are_months = is_time_across && !says_weeks && name_months(&cells);
         let seeks_areas = named == Some(TableField::Area);
         let is_code = |cell: Cell| seeks_areas && side_headings::may_be_code(cell);
         let is_read = |cell: Cell| {
-            cell.is_empty() || (side_headings::read(cell, layout).is_some() && !is_code(cell))
+            cell.is_empty()
+                || are_months
+                || (side_headings::read(cell, layout).is_some() && !is_code(cell))
         };
         let names = named.take_if(|_| !is_caption && !cells.iter().copied().all(is_read));
         let reaches_52 = cells.iter().any(|cell| cell.as_integer() == Some(52));
@@ -202,6 +212,9 @@ fn spreads<'a>(
             match names {
                 _ if are_weeks && cell.without_mark().0.as_integer().is_some_and(|it| it <= 99) => {
                     Some(vec![(TableField::Week, cell.without_mark().0)])
+                }
+                _ if are_months && monthly::label(cell).is_some() => {
+                    Some(vec![(TableField::Month, cell)])
                 }
                 Some(field)
                     if is_code(cell)
@@ -231,6 +244,18 @@ fn spreads<'a>(
     let mut spreads: Vec<Spread> = spreads.into_iter().zip(candidates).filter_map(spread).collect();
     place_unknowns(&mut spreads);
     spreads
+}
+
+/// Whether these headings are months. Bare numbers must be all twelve, and `2010-11` among its like
+/// is a season.
+fn name_months(cells: &[Cell]) -> bool {
+    let labels: Vec<MonthLabel> = cells.iter().filter_map(|cell| monthly::label(*cell)).collect();
+    let numbers: BTreeSet<u32> = labels.iter().map(|label| label.number).collect();
+    let is_plain = labels.iter().all(|label| label.is_spelt || label.year.is_some());
+    let is_other = |cell: &Cell| monthly::label(*cell).is_none() && is_period(*cell);
+    numbers.len() >= if is_plain { 2 } else { 12 }
+        && !mostly(cells, is_year)
+        && !cells.iter().any(is_other)
 }
 
 /// A column headed `Unknown` is of sex, and not of age, if it follows a sex that has no age.
@@ -281,7 +306,11 @@ pub fn complete(columns: &mut Columns, layout: &TableLayout, notes: &mut Notes) 
         let seems = [
             (
                 TableField::Year,
-                is_before && mostly(&cells, is_year) && columns.is_across(TableField::Week),
+                is_before
+                    && mostly(&cells, is_year)
+                    && [TableField::Week, TableField::Month]
+                        .iter()
+                        .any(|it| columns.is_across(*it)),
             ),
             (TableField::Sex, contents::are_sexes(&cells)),
             (TableField::Age, contents::are_ages(&cells)),

@@ -98,7 +98,7 @@ impl FigureTables<'_> {
         self.values(series)
     }
 
-    fn values<P: CalendarPeriod>(&self, series: SeriesId) -> Result<Timeline<P>> {
+    pub fn values<P: CalendarPeriod>(&self, series: SeriesId) -> Result<Timeline<P>> {
         let values = self.store.rows(
             "SELECT period, value FROM observation
              WHERE series_id = ?1 AND superseded_by IS NULL AND value IS NOT NULL",

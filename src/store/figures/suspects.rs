@@ -6,16 +6,17 @@ use anyhow::Result;
 use rusqlite::params;
 
 use super::FigureTables;
-use crate::domain::{Area, SourceId, Week};
+use crate::domain::{Area, CalendarPeriod, Period, SourceId, Week};
 use crate::store::SeriesId;
 
 /// With the reason for each.
 pub type Suspects = BTreeMap<(SeriesId, Week), String>;
 
 impl FigureTables<'_> {
-    pub fn suspect_weeks(&self, series: SeriesId) -> Result<BTreeSet<Week>> {
+    pub fn suspect_periods<P: CalendarPeriod>(&self, series: SeriesId) -> Result<BTreeSet<P>> {
         let sql = "SELECT week FROM suspect WHERE series_id = ?1";
-        Ok(self.store.rows(sql, [series], |row| row.get(0))?.into_iter().collect())
+        let periods: Vec<Period> = self.store.rows(sql, [series], |row| row.get(0))?;
+        Ok(periods.into_iter().filter_map(Period::as_kind).collect())
     }
 
     /// The weeks that a series' pipeline calls provisional, or that have a nowcast, begin here.

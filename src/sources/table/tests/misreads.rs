@@ -15,34 +15,7 @@ fn weeks(first: &str, count: i32) -> impl Iterator<Item = Week> {
 }
 
 #[test]
-fn monthly_tables_are_refused_as_such_whatever_is_set() {
-    type Spelling = fn(i32, u32) -> String;
-    let spellings: [(&str, &str, Spelling); 11] = [
-        ("date", "", |year, month| format!("{year}-{month:02}-01")),
-        ("date", "dates_are = 'days'\nabsent_is_zero = true", |year, month| {
-            format!("{year}-{month:02}-15")
-        }),
-        ("date", "", |year, month| format!("01/{month:02}/{year}")),
-        ("week ending", "", |year, month| format!("{year}-{month:02}-01")),
-        ("period", "", |year, month| format!("{year}-{month:02}")),
-        ("week", "", |year, month| format!("{year}{month:02}")),
-        ("time", "", |year, month| format!("{year}M{month:02}")),
-        ("year,month", "", |year, month| format!("{year},{month}")),
-        ("year,month", "week = 'month'", |year, month| format!("{year},{month}")),
-        ("Monat", "", |year, month| {
-            NaiveDate::from_ymd_opt(year, month, 1).unwrap().format("%b %Y").to_string()
-        }),
-        ("start date,end date", "", |year, month| {
-            let first = NaiveDate::from_ymd_opt(year, month, 1).unwrap();
-            format!("{first},{}", first.with_day(first.num_days_in_month().into()).unwrap())
-        }),
-    ];
-    for (heading, layout, spell) in spellings {
-        let months = (0..27).map(|index| spell(2018 + index / 12, index as u32 % 12 + 1) + ",3000");
-        refused(&rows(&format!("{heading},deaths"), months), layout, "the table is monthly");
-    }
-    refused("year,Jan,Feb,Mar / 2020,5,6,7", "", "the table is monthly");
-    refused("month,2019,2020 / January,5,6 / February,7,8", "", "the table is monthly");
+fn the_first_twelve_weeks_of_one_year_are_no_months() {
     let first_weeks = (1..=12).map(|week| format!("2020,{week},5"));
     assert!(deaths(&rows("year,week,deaths", first_weeks), "").ends_with("2020-W12 5"));
 }

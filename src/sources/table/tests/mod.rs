@@ -1,5 +1,6 @@
 mod conditions;
 mod misreads;
+mod monthly;
 mod shapes;
 mod side_by_side;
 mod yearly_sheets;
@@ -10,7 +11,7 @@ use rand::SeedableRng;
 use rand::seq::SliceRandom;
 
 use super::*;
-use crate::domain::{Timeline, Week};
+use crate::domain::{CalendarPeriod, Timeline, Week};
 use crate::sources::Publisher;
 use crate::sources::support::fixtures::{assert_refused, blanks, listing, normalised, workbook};
 use crate::testing_readers::{InputSeries, fitted_series};
@@ -22,8 +23,8 @@ fn input(rows: &str, layout: &str) -> Result<Vec<InputSeries>> {
     Ok(series.into_iter().filter(|it| !it.is_regrouped).collect())
 }
 
-fn shown(weeks: &Timeline<Week>) -> String {
-    weeks.iter().map(|(week, value)| format!("{week} {value}")).collect::<Vec<_>>().join(", ")
+fn shown<P: CalendarPeriod>(periods: &Timeline<P>) -> String {
+    periods.iter().map(|(period, value)| format!("{period} {value}")).collect::<Vec<_>>().join(", ")
 }
 
 #[track_caller]
@@ -151,7 +152,6 @@ fn weekly_figures_among_days_are_noticed() {
             "a week apart",
         );
     }
-    refused("date,deaths / 2021-01-31,5 / 2021-02-28,5 / 2021-03-31,5", "", "monthly");
 }
 
 #[test]
