@@ -11,3 +11,10 @@ pub enum Grain {
 }
 
 named_variants!(Grain: Day = "day", Week = "week", Month = "month");
+
+impl Grain {
+    /// The periods in which baselines are fitted to it: days are added into weeks.
+    pub fn modelled(self) -> Self {
+        self.max(Self::Week)
+    }
+}

@@ -7,11 +7,6 @@ use chrono::{Datelike, NaiveDate};
 use super::{CalendarPeriod, Grain, Measure, Month, ParseError, Stratum, Week};
 
 impl Grain {
-    /// The periods in which baselines are fitted to it: days are added into weeks.
-    pub fn modelled(self) -> Self {
-        self.max(Self::Week)
-    }
-
     /// The inverse of [`Period::index`].
     pub fn period(self, index: i32) -> Period {
         match self {

@@ -10,6 +10,8 @@ pub mod days;
 mod forecast;
 pub mod life_expectancy;
 #[cfg(test)]
+mod karlinsky_kobak_tests;
+#[cfg(test)]
 mod monthly_tests;
 pub mod nowcast;
 mod origin;

@@ -1,6 +1,5 @@
 //! The baselines on months.
 
-use std::collections::BTreeMap;
 use std::f64::consts::TAU;
 
 use chrono::Datelike;
@@ -9,9 +8,8 @@ use rand_distr::{Distribution, Poisson, StandardNormal};
 
 use super::{Forecast, Interval, Refusal, Series, Settings, Task, build_for, names, run, score};
 use crate::domain::{Area, CalendarPeriod, Exclusions, Month, Span, Stratum};
-use crate::testing::shared_file;
 
-const MONTHLY: [&str; 4] = ["adaptive", "mean", "serfling", "linear-trend"];
+const MONTHLY: [&str; 5] = ["adaptive", "mean", "serfling", "linear-trend", "pre-pandemic"];
 
 fn span(text: &str) -> Span<Month> {
     text.parse().unwrap()
@@ -88,37 +86,6 @@ fn a_linear_trend_gives_each_month_its_level() {
     assert!(found.periods.iter().all(|it| (it.expected - f64::from(line(it.period))).abs() < 1e-9));
     // 48 squares of 1, less 13 coefficients.
     assert!((found.diagnostics[1].value - (48.0_f64 / 35.0).sqrt()).abs() < 1e-9);
-}
-
-#[test]
-fn a_linear_trend_gives_the_monthly_baselines_of_karlinsky_and_kobak() {
-    let counts = shared_file("data/wmd/world_mortality_2022-03.csv.gz");
-    let published = shared_file("reference/karlinsky-kobak/baselines_2022-03.csv");
-    let Some((counts, published)) = counts.zip(published) else { return };
-    let mut countries = BTreeMap::<String, Vec<(Month, f64)>>::new();
-    let text = flate2::read::GzDecoder::new(std::fs::File::open(counts).unwrap());
-    for row in csv::Reader::from_reader(text).into_deserialize() {
-        let (country, year, place, unit, deaths): (String, i32, u32, String, f64) = row.unwrap();
-        if unit == "monthly" && (2015..2020).contains(&year) {
-            let month = Month::in_year(year, place).unwrap();
-            countries.entry(country).or_default().push((month, deaths.trunc()));
-        }
-    }
-    countries.retain(|_, counts| counts.len() >= 36);
-
-    let mut reader = csv::ReaderBuilder::new();
-    reader.has_headers(false).trim(csv::Trim::All);
-    let mut compared = 0;
-    for row in reader.from_path(published).unwrap().into_deserialize() {
-        let (country, place, wanted): (String, usize, f64) = row.unwrap();
-        let Some(counts) = countries.get(&country) else { continue };
-        let deaths = Series::new(Stratum::total(Area::all()), counts.iter().copied().collect());
-        let found =
-            forecast("linear-trend", &deaths, "2020-01..2020-12").periods[place - 1].expected;
-        assert!((found - wanted).abs() < 0.050_001, "{country} {place}: {found} for {wanted}");
-        compared += 1;
-    }
-    assert!(compared > 60 * 12, "{compared}");
 }
 
 #[test]

@@ -30,6 +30,7 @@ mod life_expectancy;
 mod mail_login;
 mod manual;
 mod mishaps;
+mod months;
 mod national_feeds;
 mod operator;
 mod ordinary_files;

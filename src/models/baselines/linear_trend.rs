@@ -9,6 +9,7 @@ use crate::models::{
 };
 use crate::stats::regression::parallel_lines::{LinePoint, ParallelLines};
 
+/// With fewer years than were asked for, there is still a line through this many.
 const LEAST_YEARS: usize = 3;
 /// A year is used only if this much of it can be trained on: 27 weeks, or six months.
 const LEAST_WEEKS: usize = 27;
@@ -16,12 +17,19 @@ const LEAST_WEEKS: usize = 27;
 #[derive(Debug)]
 struct LinearTrend {
     years: usize,
+    /// Every year of the span gets the baseline of its first, as in the paper.
+    holds_first_year: bool,
 }
 
 pub fn build<P: CalendarPeriod>(
     settings: &mut Settings,
 ) -> Result<Box<dyn Model<P>>, SettingsError> {
-    Ok(Box::new(LinearTrend { years: settings.within("years", LEAST_YEARS..=50)?.unwrap_or(5) }))
+    Ok(Box::new(LinearTrend {
+        years: settings.within("years", 2..=50)?.unwrap_or(5),
+        holds_first_year: settings
+            .choice("later_years", &[("trend", false), ("first", true)])?
+            .unwrap_or(false),
+    }))
 }
 
 impl<P: CalendarPeriod> Model<P> for LinearTrend {
@@ -44,10 +52,11 @@ impl LinearTrend {
         let places = P::IN_EVERY_YEAR as usize;
         let origin = task.span.first.own_year();
         // Week 53 is not trained on, and borrows the level of week 52.
+        let last_year = if self.holds_first_year { origin } else { task.span.last.own_year() };
         let place = |period: P| {
             (
                 (period.place_in_year() as usize).min(places) - 1,
-                f64::from(period.own_year() - origin),
+                f64::from(period.own_year().min(last_year) - origin),
             )
         };
         let sample = |&(period, y): &(P, f64)| {
@@ -104,12 +113,9 @@ impl LinearTrend {
             .filter(|year| year.len() >= P::as_long_as(LEAST_WEEKS))
             .take(self.years)
             .collect();
-        if years.len() < LEAST_YEARS {
-            return Err(Refusal::TooShort {
-                needed: LEAST_YEARS,
-                found: years.len(),
-                unit: "years".into(),
-            });
+        let needed = self.years.min(LEAST_YEARS);
+        if years.len() < needed {
+            return Err(Refusal::TooShort { needed, found: years.len(), unit: "years".into() });
         }
         let counts = years.concat();
         require_deaths(&counts)?;

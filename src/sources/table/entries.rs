@@ -90,6 +90,7 @@ pub fn read<'a>(
                 );
             }
             Err(Undated::WholeYear) => notes.leave_out(record.row, "the total of a year"),
+            Err(Undated::AllYears) => notes.leave_out(record.row, "the total of all years"),
             Err(Undated::Quarter) => notes.leave_out(record.row, "the total of a quarter"),
             Err(Undated::NoSuchPeriod) if columns.spreads.is_empty() => {
                 notes.leave_out(record.row, "no deaths, in a day or week that does not exist");

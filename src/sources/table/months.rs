@@ -69,6 +69,8 @@ impl MonthReader {
             month.ok_or_else(|| {
                 record.row.error("it is not a month, as its area's other rows are")
             })?
+        } else if record.get(TableField::Year).is_some_and(|year| words::is_total(year.text())) {
+            return Ok(Err(Undated::AllYears));
         } else if let Some(label) = monthly::label(cell) {
             let year = match label.year {
                 Some(year) => year,

@@ -29,6 +29,8 @@ impl From<Period> for When {
 pub enum Undated {
     Unknown,
     WholeYear,
+    /// A month's total over the years.
+    AllYears,
     /// The total of a quarter, among its months.
     Quarter,
     /// The 31 February or week 53 that only fills a grid.

@@ -1,5 +1,6 @@
 //! The columns of the regression of log deaths, and their priors.
 
+use super::calibration::Calibration;
 use super::trend::Knots;
 use crate::domain::{AgeBand, CalendarPeriod, Span, Timeline};
 use crate::models::baselines::exposure::{exposure, population_throughout};
@@ -23,6 +24,9 @@ const OTHER_HOLIDAY: f64 = 0.06;
 /// Makes the rows of the regression. A row holds holidays, the season, shifts after excluded spans
 /// and the trend, and stops at its last column that is not zero.
 pub struct CurveDesign<P> {
+    first: P,
+    /// The number of periods of training.
+    pub periods: usize,
     closures: Option<Closures>,
     harmonics: usize,
     upheavals: Vec<Span<P>>,
@@ -57,7 +61,10 @@ impl<P: CalendarPeriod> CurveDesign<P> {
             spreads.push(CLOSED_DAY);
             spreads.resize(Closures::COVARIATES, OTHER_HOLIDAY);
         }
-        spreads.extend(season.iter().flat_map(|spread| [spread; 2]));
+        let factors =
+            [1.0].into_iter().chain(std::iter::repeat(Calibration::of::<P>().higher_harmonics));
+        spreads
+            .extend(season.iter().zip(factors).flat_map(|(spread, factor)| [spread * factor; 2]));
         for upheaval in &upheavals {
             let growth = (upheaval.len() as f64 / P::PER_YEAR).sqrt();
             spreads.push(growth * LEVEL_SHIFT);
@@ -67,6 +74,8 @@ impl<P: CalendarPeriod> CurveDesign<P> {
         }
         let population = population_throughout(&series.population, counts, task.span.last);
         Self {
+            first: span.first,
+            periods: counts.len(),
             closures,
             harmonics: season.len(),
             upheavals,
@@ -81,9 +90,11 @@ impl<P: CalendarPeriod> CurveDesign<P> {
         self.population.is_some()
     }
 
-    /// What a period's expected deaths are proportional to.
+    /// What a period's expected deaths are proportional to, before the trend is fitted.
     pub fn exposure(&self, period: P) -> f64 {
-        exposure(self.population.as_ref(), period)
+        let growth = if self.has_population() { 0.0 } else { Calibration::of::<P>().growth };
+        let years = f64::from(period.since(self.first)) / P::PER_YEAR;
+        exposure(self.population.as_ref(), period) * (growth * years).exp()
     }
 
     pub fn width(&self) -> usize {

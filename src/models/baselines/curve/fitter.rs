@@ -2,6 +2,7 @@
 
 use std::cell::OnceCell;
 
+use super::calibration::Calibration;
 use super::design::CurveDesign;
 use super::swings::Swings;
 use super::trend::Wander;
@@ -11,11 +12,12 @@ use crate::models::Refusal;
 use crate::stats::linear_algebra::cholesky::{add_scaled, dot, quadratic_form};
 use crate::stats::regression::{LinearFit, NormalEquations, Regression};
 
-/// How the deaths of a whole country wander.
-const USUAL: Wander = Wander { level: 0.012, slope: 0.015, bend: 0.0015 };
+/// How the slope of a whole country's deaths wanders.
+const SLOPE: f64 = 0.015;
+const BEND: f64 = 0.0015;
 /// As large and small cohorts pass through an age band, its growth changes by about 1% a year.
-const WITH_COHORTS: Wander = Wander { bend: 0.008, ..USUAL };
-/// Age bands and small areas can wander more: multiples of [`USUAL`], with their log prior odds.
+const BEND_WITH_COHORTS: f64 = 0.008;
+/// Age bands and small areas can wander more: multiples of a country's wander, with their log prior odds.
 const VOLATILITIES: [(f64, f64); 4] = [(1.0, 0.0), (3.0, -2.0), (10.0, -6.0), (30.0, -12.0)];
 const STRAIGHT: Wander = Wander { level: 0.001, slope: 0.02, bend: 0.0 };
 /// The weeks through which the straight trend is drawn, as many as Serfling's model takes.
@@ -61,7 +63,8 @@ impl<'a, P: CalendarPeriod> Fitter<'a, P> {
     pub fn new(design: &'a CurveDesign<P>, points: &[TrainingPoint]) -> Result<Self, Refusal> {
         let sum = |part: fn(&TrainingPoint) -> f64| points.iter().map(part).sum::<f64>();
         let ln_level = (sum(|point| point.count) / sum(|point| point.exposure)).ln();
-        let wander = if design.has_hidden_cohorts { WITH_COHORTS } else { USUAL };
+        let bend = if design.has_hidden_cohorts { BEND_WITH_COHORTS } else { BEND };
+        let wander = Wander { level: Calibration::of::<P>().level_wander, slope: SLOPE, bend };
         let priors = VOLATILITIES.iter().map(|(it, _)| TrendPrior::new(design, wander.times(*it)));
         Ok(Self { design, ln_level, wander, priors: priors.collect::<Result<_, _>>()? })
     }

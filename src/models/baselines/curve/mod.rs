@@ -1,5 +1,6 @@
 //! The Bayesian regression of log deaths on which `adaptive` and `quiet` are built.
 
+mod calibration;
 mod design;
 mod fitter;
 mod options;

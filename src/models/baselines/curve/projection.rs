@@ -1,5 +1,6 @@
 //! From a curve and its swings to the distribution of each period, and of their running sum.
 
+use super::calibration::Calibration;
 use super::fitter::BaselineCurve;
 use super::swings::Swings;
 use crate::domain::{CalendarPeriod, Span};
@@ -21,13 +22,15 @@ impl<P: CalendarPeriod> BaselineCurve<'_, P> {
         let (mut total, mut of_swings, mut of_holidays) = (0.0, 0.0, 0.0);
         // The covariance of the sum so far with the standardised swing of the next period.
         let mut carried = 0.0;
-        let stretch = STRETCH * swings.skewness;
+        let Calibration { widening, stretch, .. } = Calibration::of::<P>();
+        let widening = 1.0 + widening / self.design.periods as f64;
+        let stretch = STRETCH * stretch * swings.skewness;
         let forecast = |period| {
             let row = self.design.row(period);
             let expected = self.expected(&row, self.design.exposure(period));
             let unsettled = expected * expected * self.unsettled(&row);
             let size = swings.size(slot(period));
-            let swing = expected * size;
+            let swing = expected * size * widening;
             let count = Variances {
                 swings: swing * swing,
                 curve: expected * expected * self.variance(&row) + unsettled,

@@ -3,6 +3,7 @@
 use std::array::from_fn;
 
 use super::TrainingPoint;
+use super::calibration::Calibration;
 use crate::domain::{CalendarPeriod, Week};
 use crate::models::baselines::training::SLOTS;
 
@@ -48,7 +49,9 @@ impl Swings {
         let lags = (0..weeks).flat_map(|early| (weeks..2 * weeks).map(move |late| late - early));
         let covariance: f64 = lags.map(|lag| Self::WEEKLY.persistence.powi(lag as i32)).sum();
         Self {
-            sizes: Self::WEEKLY.sizes.map(|size| size * variance.sqrt()),
+            sizes: Self::WEEKLY
+                .sizes
+                .map(|size| size * variance.sqrt() * Calibration::of::<P>().typical_swing),
             persistence: covariance / (weeks * weeks) as f64 / variance,
             ..Self::WEEKLY
         }

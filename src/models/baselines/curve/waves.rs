@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::calibration::Calibration;
 use super::{Fitter, Swings, TrainingPoint};
 use crate::domain::CalendarPeriod;
 use crate::models::Refusal;
@@ -93,7 +94,8 @@ fn high_stretches<P: CalendarPeriod>(
                 std::array::from_fn(|part| after[part] - before[part]);
             let score = excess / (size * size * of_mean + noise + error * error).sqrt();
             let end = start + length;
-            if score > if end == points.len() { thresholds.running } else { thresholds.ended } {
+            let bar = if end == points.len() { thresholds.running } else { thresholds.ended };
+            if score > bar * Calibration::of::<P>().wave_bar {
                 found.push((score, start..end));
             }
         }

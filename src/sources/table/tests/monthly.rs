@@ -77,7 +77,7 @@ fn a_month_may_be_given_by_its_last_day_or_by_both_ends() {
 fn months_or_their_years_may_stand_side_by_side() {
     let wanted = "all: 2010-11 50, 2010-12 70, 2011-11 60, 2011-12 90";
     for rows in [
-        "year,Nov,Dec,Total / 2010,50,70,120 / 2011,60,90,150",
+        "year,Nov,Dec,Total / 2010,50,70,120 / 2011,60,90,150 / Total,110,160,270",
         "Deaths by month /  / ,November,December / 2010,50,70 / 2011,60,90",
         "year,1,2,3,4,5,6,7,8,9,10,11,12 / 2010,,,,,,,,,,,50,70 / 2011,,,,,,,,,,,60,90",
         "month,2010,2011 / November,50,60 / December,70,90 / Total,120,150",
