@@ -69,7 +69,7 @@ impl CountryEvidence {
         series.dedup_by_key(|it| &it.key);
         let ledger =
             |known: &KnownSeries| Ledger::new(known.clone().into(), model, BTreeMap::new());
-        Accounts(series.into_iter().map(ledger).collect())
+        Accounts(series.into_iter().map(ledger).map(Into::into).collect())
     }
 
     pub(super) fn compare_whole(

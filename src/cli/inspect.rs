@@ -66,16 +66,12 @@ pub fn inspect(args: &InspectArgs, options: &Options) -> Result<Exit> {
         (years, [deaths_by_year(&weekly), deaths_by_year(&monthly)].concat()),
         ("Rows left out", left_out.collect()),
         ("Warnings", warnings),
-        ("Watched", watched(&weekly, &pipeline)),
+        ("Watched", watched(&weekly, !monthly.is_empty(), &pipeline)),
     ];
     let mut out = stdout().lock();
     for (title, lines) in sections {
         let lines = if lines.is_empty() { "none".to_owned() } else { lines.join("\n  ") };
         writeln!(out, "{title}\n  {lines}\n")?;
-    }
-    if !monthly.is_empty() {
-        writeln!(out, "# A source cannot have months. `graunt fit --input` reads them.")?;
-        return Ok(Exit::Done);
     }
     let path = std::path::absolute(&args.file)?;
     writeln!(out, "# To watch this table, save these lines as pipelines/{}.toml", pipeline.name)?;
@@ -183,13 +179,16 @@ fn deaths_by_year<P: CalendarPeriod>(series: &[InputSeries<P>]) -> Vec<String> {
     lines
 }
 
-fn watched(series: &[InputSeries], pipeline: &Pipeline) -> Vec<String> {
+fn watched(series: &[InputSeries], has_months: bool, pipeline: &Pipeline) -> Vec<String> {
     let is_watched = |it: &&InputSeries| {
         let key = SeriesKey { source: pipeline.name.clone(), stratum: it.stratum.clone() };
         pipeline.watches(&key) && !it.deaths.is_empty()
     };
     let watched: Vec<_> = series.iter().filter(is_watched).map(|it| &it.stratum).collect();
-    if watched.is_empty() {
+    let months = "no monthly series: those are stored and fitted, but raise no alert".to_owned();
+    if watched.is_empty() && has_months {
+        return vec![months];
+    } else if watched.is_empty() {
         return vec!["nothing: no series is among those that a pipeline watches by default".into()];
     }
     let mut lines = vec![
@@ -199,5 +198,6 @@ fn watched(series: &[InputSeries], pipeline: &Pipeline) -> Vec<String> {
     if watched.iter().any(|stratum| stratum.area.is_known()) {
         lines.push("a country only while no source with a higher priority covers it".into());
     }
+    lines.extend(has_months.then_some(months));
     lines
 }

@@ -77,7 +77,9 @@ impl ReplayArgs {
         let store = Store::open_beside(&context.data_dir)?;
         let selectors: Vec<_> =
             config.alerts.rules().into_iter().flat_map(|it| it.series).collect();
-        let chosen = |it: &&Pipeline| self.source.is_empty() || self.source.contains(&it.name);
+        let chosen = |it: &&Pipeline| {
+            (self.source.is_empty() && !it.history) || self.source.contains(&it.name)
+        };
         let mut histories = Vec::new();
         store.snapshot(|| {
             for pipeline in config.pipelines.iter().filter(chosen) {

@@ -36,6 +36,8 @@ impl Pipeline {
     pub(super) fn confine_to(&mut self, countries: &[Area]) {
         let covers = |own: &Area| own.lies_within(countries);
         self.enabled &= self.countries.is_empty() || self.countries.iter().any(covers);
+        let is_needed = |area: &Area| !self.needless_for.iter().any(|it| it.holds(area));
+        self.enabled &= countries.is_empty() || countries.iter().any(is_needed);
         self.followed = countries.to_vec();
         for rule in self.fit.iter_mut().filter(|rule| rule.series.is_empty()) {
             rule.series.push(Selector::default());

@@ -35,6 +35,10 @@ pub struct Pipeline {
     /// An archive that no longer grows: each file is loaded once, and it is never late.
     #[serde(default)]
     pub frozen: bool,
+    /// A record of past years, which may still be revised. It is never late, never an area's
+    /// headline, and raises no alert.
+    #[serde(default)]
+    pub history: bool,
     /// The usual number of days from a week's end to its first release.
     pub delay_days: u16,
     pub release_every_days: u16,
@@ -54,6 +58,9 @@ pub struct Pipeline {
     /// The countries that a national publisher covers. Empty for one that covers many.
     #[serde(default)]
     pub countries: Vec<Area>,
+    /// It is not polled if `areas` names only these countries.
+    #[serde(default)]
+    pub needless_for: Vec<Area>,
     /// The only countries whose figures are fitted, watched and shown. Empty for all.
     #[serde(skip)]
     pub followed: Vec<Area>,
@@ -128,6 +135,11 @@ impl Pipeline {
     pub fn allowed_hosts(&self) -> Vec<String> {
         let named = self.all_addresses().filter_map(Url::host_str);
         named.map(str::to_owned).chain(self.hosts.iter().cloned()).collect()
+    }
+
+    /// No newer figures are awaited from it.
+    pub fn has_ended(&self) -> bool {
+        self.frozen || self.history
     }
 
     /// It gives temperatures or infections, and has no part in the watching of deaths.

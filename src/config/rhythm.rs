@@ -3,7 +3,7 @@
 use chrono::{Datelike, Months, NaiveDate, TimeDelta};
 
 use super::Pipeline;
-use crate::domain::{Rhythm, Week, WeekEnd, WeekSpan};
+use crate::domain::{CalendarPeriod, Month, Rhythm, Week, WeekEnd, WeekSpan};
 
 const DAYS_A_MONTH: f64 = 365.25 / 12.0;
 /// From releases this far apart, a publisher is taken to follow the calendar's months.
@@ -72,6 +72,23 @@ impl Pipeline {
         let settled_at = i64::from(delay) + 7 * i64::from(self.provisional_weeks);
         let mut weeks = (0..i32::from(self.provisional_weeks)).rev().map(|back| newest - back);
         weeks.find(|week| (released - week_end.last_day(*week)).num_days() < settled_at)
+    }
+
+    /// The same for months: the first that holds one of those weeks, or else the newest if it had
+    /// not ended when it was released.
+    pub fn provisional_month(
+        &self,
+        newest: Month,
+        arrived: NaiveDate,
+        stated: Option<NaiveDate>,
+    ) -> Option<Month> {
+        let week_end = WeekEnd(newest.last_day().weekday());
+        let last_week = week_end.week_of(newest.last_day());
+        let young = self.provisional_from(last_week, week_end, arrived, stated);
+        let is_unfinished = stated.unwrap_or(arrived) <= newest.last_day();
+        young
+            .map(|week| Month::containing(week_end.last_day(week)))
+            .or(is_unfinished.then_some(newest))
     }
 }
 

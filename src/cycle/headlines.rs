@@ -36,7 +36,9 @@ impl Headlines {
         let mut areas: BTreeMap<&Area, BTreeMap<&SourceId, Offer<'_>>> = BTreeMap::new();
         for (key, week) in newest {
             let (area, pipeline) = (&key.stratum.area, config.pipeline(&key.source).ok());
-            if let Some(pipeline) = pipeline.filter(|it| area.lies_within(&it.followed)) {
+            if let Some(pipeline) =
+                pipeline.filter(|it| !it.history && area.lies_within(&it.followed))
+            {
                 let offer = areas.entry(area).or_default().entry(&key.source);
                 offer.or_insert(Offer { pipeline, series: Vec::new() }).series.push((key, week));
             }

@@ -39,7 +39,7 @@ impl SourceHealth {
             Polls { checked_at: Some(_), .. } => LastPoll::Succeeded,
             _ => LastPoll::None,
         };
-        let Pipeline { delay_days, release_every_days: every_days, frozen, .. } = *pipeline;
+        let Pipeline { delay_days, release_every_days: every_days, .. } = *pipeline;
         let (newest_week, newest_day) = store.operations().newest_figures(&pipeline.name)?.unzip();
         let days_end_on = match newest_day {
             Some(week_end) if every_days < 7 => {
@@ -51,7 +51,7 @@ impl SourceHealth {
             _ => None,
         };
         let rhythm = match days_end_on {
-            _ if frozen => Rhythm::Frozen,
+            _ if pipeline.has_ended() => Rhythm::Frozen,
             Some(_) => Rhythm::Daily { delay_days, every_days },
             None => Rhythm::Regular { delay_days, every_days },
         };

@@ -69,6 +69,16 @@ impl Period {
         }
     }
 
+    /// The same month, or the week or day that lies 52 weeks back for each year.
+    pub fn years_earlier(self, years: i32) -> Self {
+        let per_year = match self.grain() {
+            Grain::Day => 364,
+            Grain::Week => 52,
+            Grain::Month => 12,
+        };
+        self.grain().period(self.index() - per_year * years)
+    }
+
     /// The Thursday of a week, and the 15th of a month of 30 days.
     pub fn middle_day(self) -> NaiveDate {
         self.first_day().plus(self.last_day().since(self.first_day()) / 2)

@@ -33,6 +33,11 @@ impl SourceId {
         Self("erviss".into())
     }
 
+    /// The built-in source of every country's population.
+    pub fn worldbank() -> Self {
+        Self("worldbank".into())
+    }
+
     pub fn as_str(&self) -> &str {
         &self.0
     }

@@ -8,9 +8,9 @@ pub mod backtest;
 mod baselines;
 pub mod days;
 mod forecast;
-pub mod life_expectancy;
 #[cfg(test)]
 mod karlinsky_kobak_tests;
+pub mod life_expectancy;
 #[cfg(test)]
 mod monthly_tests;
 pub mod nowcast;
@@ -40,7 +40,7 @@ pub use papers::peaks;
 pub use predictive::{Interval, Predictive};
 pub use refusal::Refusal;
 pub use scores::Scores;
-pub use scoring::{ScoredPeriod, ScoredWeek, actual, fitted_strata, score};
+pub use scoring::{ScoredPeriod, actual, fitted_strata, score};
 pub use series::Series;
 pub use settings::{Settings, SettingsError};
 

@@ -3,10 +3,7 @@
 use std::borrow::Cow;
 
 use super::{Fit, Forecast, PeriodForecast, Scores, Series};
-use crate::domain::{Area, CalendarPeriod, Span, Stratum, Timeline, Week};
-
-/// One week's forecast beside what happened.
-pub type ScoredWeek = ScoredPeriod<Week>;
+use crate::domain::{Area, CalendarPeriod, Span, Stratum, Timeline};
 
 /// One period's forecast beside what happened.
 #[derive(Debug, Clone, PartialEq)]

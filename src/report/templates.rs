@@ -40,6 +40,7 @@ const BUILT_IN: &[(&str, &str)] = built_in![
     "overview.html",
     "archive.html",
     "area.html",
+    "world.html",
     "years.html",
     "life-expectancy.html",
     "methods.html",

@@ -106,8 +106,9 @@ impl Toll {
 
     /// `not yet known`, or `not known` if no later release is likely to mend that.
     pub fn not_known(&self, words: &Words) -> Phrase {
-        let is_lasting =
-            |(_, why): &(_, Omission)| matches!(why, Omission::NoCount | Omission::NoBaseline);
+        let is_lasting = |(_, why): &(_, Omission)| {
+            matches!(why, Omission::NoCount | Omission::NoBaseline | Omission::PartOfMonth)
+        };
         let is_lasting = !self.left_out.is_empty() && self.left_out.iter().all(is_lasting);
         phrase!(words, "toll-not-known", is_lasting)
     }

@@ -1,21 +1,72 @@
 //! The sum for some people, whichever sources count them.
 
 use super::ledger::Ledger;
-use crate::domain::{CalendarPeriod, DaySpan, SourceId, Span, Week};
+use crate::domain::{DaySpan, Month, SeriesKey, SourceId, WeekSpan};
 use crate::models::totals::{Omission, Toll};
 
 /// The ledgers of the same people, the one that speaks for them first. Another gives only the days
 /// before or after all of that one's, so that no hole is filled by a source that counts otherwise.
 #[derive(Debug, Clone)]
-pub struct Accounts<P = Week>(pub Vec<Ledger<P>>);
+pub struct Accounts(pub Vec<AnyLedger>);
 
-impl<P: CalendarPeriod> Accounts<P> {
-    pub fn dates_of(&self, periods: Span<P>) -> DaySpan {
-        self.0.first().map_or_else(|| periods.covering(), |ledger| ledger.dates_of(periods))
+/// A ledger of weeks or of months. Sums are by days, so the two can follow each other.
+#[derive(Debug, Clone)]
+pub enum AnyLedger {
+    Weeks(Ledger),
+    Months(Ledger<Month>),
+}
+
+impl From<Ledger> for AnyLedger {
+    fn from(ledger: Ledger) -> Self {
+        Self::Weeks(ledger)
+    }
+}
+
+impl From<Ledger<Month>> for AnyLedger {
+    fn from(ledger: Ledger<Month>) -> Self {
+        Self::Months(ledger)
+    }
+}
+
+/// Asks a ledger of either kind the same.
+macro_rules! of_either {
+    ($any:expr, |$ledger:ident| $question:expr) => {
+        match $any {
+            AnyLedger::Weeks($ledger) => $question,
+            AnyLedger::Months($ledger) => $question,
+        }
+    };
+}
+
+impl AnyLedger {
+    pub fn key(&self) -> &SeriesKey {
+        of_either!(self, |ledger| ledger.key())
     }
 
-    pub fn sum_of(&self, periods: Span<P>) -> Toll {
-        self.sum(self.dates_of(periods))
+    pub fn model(&self) -> &str {
+        of_either!(self, |ledger| &ledger.model)
+    }
+
+    pub fn reach(&self) -> Option<DaySpan> {
+        of_either!(self, |ledger| ledger.reach())
+    }
+
+    fn sum(&self, dates: DaySpan) -> Toll {
+        of_either!(self, |ledger| ledger.sum(dates))
+    }
+}
+
+impl Accounts {
+    /// The days of some weeks, as the first publisher cuts them.
+    pub fn dates_of(&self, weeks: WeekSpan) -> DaySpan {
+        match self.0.first() {
+            Some(AnyLedger::Weeks(ledger)) => ledger.dates_of(weeks),
+            _ => weeks.covering(),
+        }
+    }
+
+    pub fn sum_of(&self, weeks: WeekSpan) -> Toll {
+        self.sum(self.dates_of(weeks))
     }
 
     pub fn sum(&self, dates: DaySpan) -> Toll {
@@ -29,8 +80,8 @@ impl<P: CalendarPeriod> Accounts<P> {
     }
 
     /// The ledger for each run of the `dates`. The first says why a day that none reaches is lacking.
-    fn cut(&self, dates: DaySpan) -> Vec<(&Ledger<P>, DaySpan)> {
-        let reaches: Vec<Option<DaySpan>> = self.0.iter().map(Ledger::reach).collect();
+    fn cut(&self, dates: DaySpan) -> Vec<(&AnyLedger, DaySpan)> {
+        let reaches: Vec<Option<DaySpan>> = self.0.iter().map(AnyLedger::reach).collect();
         let mut runs: Vec<(usize, DaySpan)> = Vec::new();
         for day in dates.days() {
             let place = reaches.iter().position(|reach| reach.is_some_and(|it| it.contains(day)));

@@ -65,6 +65,8 @@ pub struct Conventions {
     pub today_is_partial: bool,
     /// A file without figures is stored. If it were refused, every poll would fetch it again.
     pub may_be_empty: bool,
+    /// Whole years are scaled or recast between releases, so no such change has a release held.
+    pub restates_its_past: bool,
     pub week_end: WeekEnd,
 }
 

@@ -3,7 +3,9 @@
 use chrono::{DateTime, SecondsFormat, Utc};
 use rusqlite::types::{Assign, FromSql, FromSqlError, FromSqlResult, ToSql, ValueRef};
 
-use crate::domain::{AgeBand, Area, Grain, Measure, Period, Sex, SourceId, Stratum, Week};
+use crate::domain::{
+    AgeBand, Area, CalendarPeriod, Grain, Measure, Period, Sex, SourceId, Stratum, Week,
+};
 
 /// A time as it is stored, `2020-04-28T09:30:00Z`, which sorts as text.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -101,6 +103,22 @@ macro_rules! row_id {
 }
 
 pub(super) use row_id;
+
+/// A period of any one kind, as a column or a parameter.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Stored<P>(pub P);
+
+impl<P: CalendarPeriod> ToSql for Stored<P> {
+    fn to_sql(&self, parameter: Assign) -> rusqlite::Result<()> {
+        parameter.assign_transient_text(self.0.to_string())
+    }
+}
+
+impl<P: CalendarPeriod> FromSql for Stored<P> {
+    fn column_result(value: ValueRef<'_>) -> FromSqlResult<Self> {
+        value.as_str()?.parse().map(Self).map_err(|_| FromSqlError::InvalidType)
+    }
+}
 
 /// Reads a stratum from the columns `area`, `sex` and `age`.
 pub(super) fn stratum(row: &rusqlite::Row<'_>) -> rusqlite::Result<Stratum> {

@@ -30,6 +30,7 @@ const MIGRATIONS: &[&str] = &[
     include_str!("../../schemas/0021_life_expectancy.sql"),
     include_str!("../../schemas/0022_regions.sql"),
     include_str!("../../schemas/0023_clusters.sql"),
+    include_str!("../../schemas/0024_months.sql"),
 ];
 
 fn version(db: &Connection) -> Result<usize> {

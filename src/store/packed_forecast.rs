@@ -7,8 +7,8 @@ use flate2::Compression;
 use flate2::read::{DeflateDecoder, DeflateEncoder};
 use serde::{Deserialize, Serialize};
 
-use crate::domain::{Week, named_variants};
-use crate::models::{Figure, Forecast, Interval, Predictive, Total, WeekForecast};
+use crate::domain::{CalendarPeriod, named_variants};
+use crate::models::{Figure, Forecast, Interval, PeriodForecast, Predictive, Total};
 use crate::store::columns::text_columns;
 
 /// Why a span was fitted.
@@ -61,14 +61,14 @@ struct LeanTotal {
 }
 
 impl PackedForecast {
-    pub fn new(forecast: &Forecast) -> Result<Self> {
+    pub fn new<P: CalendarPeriod>(forecast: &Forecast<P>) -> Result<Self> {
         let mut sum = 0.0;
-        let lean = |week: &WeekForecast| {
+        let lean = |week: &PeriodForecast<P>| {
             sum += week.expected;
             let predictive = week.predictive.clone();
             let implied = predictive.as_ref().map(Predictive::interval);
             LeanWeek {
-                index: week.period.index(),
+                index: week.period.to_index(),
                 expected: week.expected,
                 predictive,
                 interval: (week.interval != implied).then_some(week.interval),
@@ -90,7 +90,7 @@ impl PackedForecast {
     }
 
     /// `None` if it is damaged. The model is then fitted again.
-    pub fn unpack(&self) -> Option<Forecast> {
+    pub fn unpack<P: CalendarPeriod>(&self) -> Option<Forecast<P>> {
         let inflated = |deflated: &[u8]| {
             let mut bytes = Vec::new();
             DeflateDecoder::new(deflated).read_to_end(&mut bytes).ok().map(|_| bytes)
@@ -103,8 +103,8 @@ impl PackedForecast {
         let mut sum = 0.0;
         let whole = |LeanWeek { index, expected, predictive, interval, running_total, columns }| {
             sum += expected;
-            WeekForecast {
-                period: Week::from_index(index),
+            PeriodForecast {
+                period: P::at_index(index),
                 expected,
                 interval: interval.unwrap_or_else(|| predictive.as_ref().map(Predictive::interval)),
                 predictive,
@@ -169,6 +169,9 @@ mod tests {
     #[test]
     fn a_damaged_forecast_is_not_read() {
         let PackedForecast(bytes) = PackedForecast::new(&released()).unwrap();
-        assert_eq!(PackedForecast(bytes[..bytes.len() / 2].to_vec()).unpack(), None);
+        assert_eq!(
+            PackedForecast(bytes[..bytes.len() / 2].to_vec()).unpack::<crate::domain::Week>(),
+            None
+        );
     }
 }

@@ -55,3 +55,4 @@ mod table_publishers;
 mod two_years;
 mod upgrade;
 mod views;
+mod world;

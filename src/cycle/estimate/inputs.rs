@@ -8,7 +8,7 @@ use chrono::NaiveDate;
 use super::links::filler;
 use crate::config::Pipeline;
 use crate::domain::{
-    Area, CalendarPeriod, Grain, Measure, SeriesKey, Span, Stratum, Timeline, Week,
+    Area, CalendarPeriod, Grain, Measure, Period, SeriesKey, Span, Stratum, Timeline, Week,
 };
 use crate::models::screening::while_reported;
 use crate::models::{Series, ageing};
@@ -91,7 +91,7 @@ pub fn load_inputs<P: CalendarPeriod>(
             series: Series {
                 counting: pipeline.counting,
                 week_end: stored.week_end,
-                incomplete_from: stored.provisional_from.map(|week| P::containing(week.monday())),
+                incomplete_from: stored.provisional_from.and_then(Period::as_kind),
                 covid: covid.of(&stored.key.stratum)?,
                 population: estimates.map(|it| population_by_period(&it, span)).unwrap_or_default(),
                 ..Series::new(stored.key.stratum.clone(), deaths)
@@ -115,7 +115,10 @@ fn project(
     Ok(ageing::carried_forward(&bands.collect::<Result<_>>()?, age))
 }
 
-pub(super) fn sound_values<P: CalendarPeriod>(store: &Store, series: SeriesId) -> Result<Timeline<P>> {
+pub(super) fn sound_values<P: CalendarPeriod>(
+    store: &Store,
+    series: SeriesId,
+) -> Result<Timeline<P>> {
     let suspect = store.figures().suspect_periods::<P>(series)?;
     Ok(store.figures().values(series)?.only(|week| !suspect.contains(&week)))
 }

@@ -4,11 +4,13 @@ use std::collections::HashMap;
 
 use anyhow::Result;
 
-use crate::config::{Config, Fill};
+use crate::config::{Config, Fill, Pipeline};
 use crate::cycle::Cycle;
 use crate::cycle::headlines::Headlines;
 use crate::cycle::stage::Stage;
-use crate::domain::{CalendarPeriod, Grain, Measure, SeriesKey, Stratum, Timeline, Week, WeekSpan};
+use crate::domain::{
+    CalendarPeriod, Grain, Measure, Period, SeriesKey, SourceId, Stratum, Timeline, Week, WeekSpan,
+};
 use crate::store::Dataset::{self, Deaths, Links, Population, Releases};
 use crate::store::{Splice, Store, StoredSeries};
 
@@ -20,9 +22,10 @@ fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     let (store, config) = (cycle.store, &cycle.context.config);
     store.transaction(|| {
         let deaths = configured_series(store, config, Measure::Deaths, Grain::Week)?;
+        let monthly = configured_series(store, config, Measure::Deaths, Grain::Month)?;
         let headlines = Headlines::of_stored(config, &deaths).of_each_area();
         for country in &config.areas {
-            if !headlines.iter().any(|headline| country.holds(&headline.area)) {
+            if !deaths.iter().chain(&monthly).any(|it| country.holds(&it.key.stratum.area)) {
                 tracing::warn!(
                     "`areas` names {}, of which no source has given deaths",
                     country.name()
@@ -30,7 +33,7 @@ fn update(cycle: &mut Cycle<'_>) -> Result<()> {
             }
         }
         store.figures().replace_headlines(&headlines)?;
-        describe(store, config, &deaths)?;
+        describe(store, config, deaths.iter().chain(&monthly))?;
         store.figures().replace_splices(&splices(store, config, &deaths)?)
     })
 }
@@ -47,8 +50,12 @@ fn configured_series(
     Ok(series)
 }
 
-/// Gives each series its population and its first provisional week.
-fn describe(store: &Store, config: &Config, deaths: &[StoredSeries]) -> Result<()> {
+/// Gives each series its population and its first provisional period.
+fn describe<'a>(
+    store: &Store,
+    config: &Config,
+    deaths: impl Iterator<Item = &'a StoredSeries>,
+) -> Result<()> {
     let mut populations: HashMap<Stratum, Vec<StoredSeries>> = HashMap::new();
     for series in configured_series(store, config, Measure::Population, Grain::Day)? {
         populations.entry(series.key.stratum.clone()).or_default().push(series);
@@ -57,22 +64,39 @@ fn describe(store: &Store, config: &Config, deaths: &[StoredSeries]) -> Result<(
     for series in deaths {
         // A source's own population is sure to cover the same territory as its deaths.
         let candidates = populations.get(&series.key.stratum).into_iter().flatten();
-        let population = candidates.max_by_key(|it| (it.key.source == series.key.source, it.last));
-        let provisional_from = provisional_from(store, config, series)?;
+        let is_own = |it: &StoredSeries| it.key.source == series.key.source;
+        // The world's populations are too rough to move the baselines of weeks that are watched.
+        let is_rough = |it: &StoredSeries| it.key.source == SourceId::worldbank();
+        let pipeline = config.pipeline(&series.key.source)?;
+        let takes_any = pipeline.history || series.last.grain() == Grain::Month;
+        let candidates = candidates.filter(|it| takes_any || !is_rough(it));
+        let population = candidates.max_by_key(|it| (is_own(it), is_rough(it), it.last));
+        let provisional_from = provisional_from(store, pipeline, series)?;
         store.figures().describe_series(series.id, population.map(|it| it.id), provisional_from)?;
     }
     Ok(())
 }
 
-fn provisional_from(store: &Store, config: &Config, series: &StoredSeries) -> Result<Option<Week>> {
-    let pipeline = config.pipeline(&series.key.source).ok();
-    let Some(pipeline) = pipeline.filter(|it| it.provisional_weeks > 0) else { return Ok(None) };
-    let newest = series.last.week();
-    let released =
-        store.figures().last_released(series.id, newest - i32::from(pipeline.provisional_weeks))?;
-    Ok(released.and_then(|(arrived, stated)| {
-        pipeline.provisional_from(newest, series.week_end, arrived, stated)
-    }))
+fn provisional_from(
+    store: &Store,
+    pipeline: &Pipeline,
+    series: &StoredSeries,
+) -> Result<Option<Period>> {
+    Ok(match series.last {
+        Period::Month(newest) => {
+            let released = store.figures().last_released(series.id, series.last)?;
+            let first = |(arrived, stated)| pipeline.provisional_month(newest, arrived, stated);
+            released.and_then(first).map(Period::Month)
+        }
+        Period::Week(newest) if pipeline.provisional_weeks > 0 => {
+            let since = Period::Week(newest - i32::from(pipeline.provisional_weeks));
+            let first = |(arrived, stated)| {
+                pipeline.provisional_from(newest, series.week_end, arrived, stated)
+            };
+            store.figures().last_released(series.id, since)?.and_then(first).map(Period::Week)
+        }
+        _ => None,
+    })
 }
 
 fn splices(store: &Store, config: &Config, deaths: &[StoredSeries]) -> Result<Vec<Splice>> {

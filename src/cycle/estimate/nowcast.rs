@@ -18,7 +18,7 @@ fn update(cycle: &mut Cycle<'_>, pipeline: &Pipeline) -> Result<()> {
 }
 
 pub fn applies(pipeline: &Pipeline) -> bool {
-    !pipeline.corrects_itself && !pipeline.frozen
+    !pipeline.corrects_itself && !pipeline.has_ended()
 }
 
 /// A publisher may have thousands of daily series, most of them too small to correct.

@@ -13,47 +13,64 @@ use super::workers::{Calculation, Workers};
 use crate::config::Pipeline;
 use crate::cycle::Cycle;
 use crate::cycle::stage::Stage;
-use crate::domain::{Exclusions, Fingerprint, SeriesKey, Stratum, WeekSpan};
-use crate::models::{self, Fit, Forecast, Refusal, ScoredWeek, Series, Settings};
+use crate::domain::{
+    CalendarPeriod, Exclusions, Fingerprint, Month, SeriesKey, Span, Stratum, Week,
+};
+use crate::models::{self, Fit, Forecast, Refusal, ScoredPeriod, Series, Settings};
 use crate::store::Dataset::*;
 use crate::store::{FitId, FitPlace, FitRecord, KnownFit, PackedForecast, Store};
 
 pub const STAGE: Stage = Stage::for_each_source(update)
     .reads(&[Deaths, CovidDeaths, Population, Headlines, Links, Suspects])
-    .calculates(&[&FIT])
+    .calculates(&[&FIT, &FIT_MONTHS])
     .writes(&[Fits]);
 
 /// Gives a list of fits for each span.
-const FIT: Calculation<FitRequest, Vec<Vec<Fit>>> =
-    Calculation::new("fit", |request: FitRequest| {
-        let FitRequest { model, settings, series, spans, exclusions } = request;
-        let model =
-            models::build(&model, &settings).map_err(|it| Refusal::Unsuited(it.to_string()))?;
-        Ok(models::run_spans(model.as_ref(), &series, &spans, &exclusions))
-    })
-    .on_all_cores_if(|request| request.series.len() > 1);
+type Fitting<P> = Calculation<FitRequest<P>, Vec<Vec<Fit<P>>>>;
+
+const FIT: Fitting<Week> =
+    Calculation::new("fit", fit).on_all_cores_if(|request| request.series.len() > 1);
+const FIT_MONTHS: Fitting<Month> = Calculation::new("fit-months", fit);
 
 #[derive(Serialize, Deserialize)]
-struct FitRequest {
+#[serde(bound = "")]
+struct FitRequest<P: CalendarPeriod> {
     model: String,
     settings: Settings,
-    series: Vec<Series>,
-    spans: Vec<WeekSpan>,
-    exclusions: Exclusions,
+    series: Vec<Series<P>>,
+    spans: Vec<Span<P>>,
+    exclusions: Exclusions<P>,
+}
+
+fn fit<P: CalendarPeriod>(request: FitRequest<P>) -> Result<Vec<Vec<Fit<P>>>, Refusal> {
+    let FitRequest { model, settings, series, spans, exclusions } = request;
+    let model =
+        models::build_for(&model, &settings).map_err(|it| Refusal::Unsuited(it.to_string()))?;
+    Ok(models::run_spans(model.as_ref(), &series, &spans, &exclusions))
 }
 
 /// Raised when a change to the code changes how forecasts are scored.
 const SCORING_VERSION: u32 = 2;
 /// A forecast is kept for rescoring until its span is this far behind the newest week.
-const KEEP_FORECAST_WEEKS: i32 = 26;
+const KEEP_FORECAST_WEEKS: usize = 26;
 
 fn update(cycle: &mut Cycle<'_>, pipeline: &Pipeline) -> Result<()> {
+    refit(cycle, pipeline, &FIT)?;
+    refit(cycle, pipeline, &FIT_MONTHS)
+}
+
+fn refit<P: CalendarPeriod>(
+    cycle: &mut Cycle<'_>,
+    pipeline: &Pipeline,
+    fitting: &Fitting<P>,
+) -> Result<()> {
     let Cycle { context, store, .. } = *cycle;
-    let (models, exclusions) = (plan::models(pipeline)?, &context.config.models.exclude);
+    let (models, exclusions) =
+        (plan::models_for(pipeline)?, &context.config.models.exclude.covering());
     let headlined = store.figures().areas_headlined_by(&pipeline.name)?;
     let wanted = |key: &SeriesKey| models.iter().any(|it| plan::applies(it.rule, key, &headlined));
     let inputs = load_inputs(store, pipeline, &wanted)?.into_iter().map(|it| it.screened(store));
-    let inputs: Vec<Input> = inputs.collect::<Result<_>>()?;
+    let inputs: Vec<Input<P>> = inputs.collect::<Result<_>>()?;
     let jobs = plan::jobs(&models, &inputs, &headlined);
     let work = store.transaction(|| triage(store, pipeline, &jobs, exclusions))?;
     let groups: Vec<_> = work.chunk_by(|a, b| a.job.shares_input_with(b.job)).collect();
@@ -61,29 +78,29 @@ fn update(cycle: &mut Cycle<'_>, pipeline: &Pipeline) -> Result<()> {
         cycle,
         Some(&pipeline.name),
         &groups,
-        |workers, group| make(workers, group, pipeline, exclusions),
+        |workers, group| make((workers, fitting), group, pipeline, exclusions),
         |cycle, _, made| made.into_iter().try_for_each(|(work, made)| write(cycle, work, made)),
     )
 }
 
 /// A job whose stored results are missing or stale.
-struct StaleFit<'a> {
-    job: &'a PlannedFit<'a>,
+struct StaleFit<'a, P: CalendarPeriod> {
+    job: &'a PlannedFit<'a, P>,
     input_fingerprint: String,
     score_fingerprint: String,
-    known: Vec<KnownFit>,
+    known: Vec<KnownFit<P>>,
     /// The stored forecasts, if they are still right and need only be scored again.
-    reusable: Option<Vec<(KnownFit, Forecast)>>,
+    reusable: Option<Vec<(KnownFit<P>, Forecast<P>)>>,
 }
 
 /// Removes the fits that the plan no longer has, and lists the work that remains.
-fn triage<'a>(
+fn triage<'a, P: CalendarPeriod>(
     store: &Store,
     pipeline: &Pipeline,
-    jobs: &'a [PlannedFit<'a>],
-    exclusions: &Exclusions,
-) -> Result<Vec<StaleFit<'a>>> {
-    let mut stored: HashMap<FitPlace, HashMap<Stratum, KnownFit>> = HashMap::new();
+    jobs: &'a [PlannedFit<'a, P>],
+    exclusions: &Exclusions<P>,
+) -> Result<Vec<StaleFit<'a, P>>> {
+    let mut stored: HashMap<FitPlace<P>, HashMap<Stratum, KnownFit<P>>> = HashMap::new();
     for fit in store.results().known_fits(&pipeline.name)? {
         stored.entry(fit.place.clone()).or_default().insert(fit.stratum.clone(), fit);
     }
@@ -91,7 +108,7 @@ fn triage<'a>(
     let mut work = Vec::new();
     for (job, (input_fingerprint, score_fingerprint)) in jobs.iter().zip(fingerprints) {
         let in_place = stored.entry(job.place.clone()).or_default();
-        let mut known: Vec<KnownFit> =
+        let mut known: Vec<KnownFit<P>> =
             job.members.iter().filter_map(|it| in_place.remove(&it.key.stratum)).collect();
         if job.configured.model.profile().joint {
             // A joint model also stores sums of series, such as both sexes, which are not members.
@@ -104,7 +121,7 @@ fn triage<'a>(
         let same_input =
             !known.is_empty() && known.iter().all(|it| it.input_fingerprint == input_fingerprint);
         // A forecast that was dropped is needed again once the newest weeks are taken back.
-        let is_current = |fit: &KnownFit| {
+        let is_current = |fit: &KnownFit<P>| {
             fit.score_fingerprint == score_fingerprint && (fit.has_forecast || !keeps_forecast(job))
         };
         if same_input && known.iter().all(|it| it.refused || is_current(it)) {
@@ -122,15 +139,15 @@ fn triage<'a>(
     Ok(work)
 }
 
-fn keeps_forecast(job: &PlannedFit<'_>) -> bool {
-    job.newest - job.place.span.last <= KEEP_FORECAST_WEEKS
+fn keeps_forecast<P: CalendarPeriod>(job: &PlannedFit<'_, P>) -> bool {
+    job.newest.since(job.place.span.last) <= P::as_long_as(KEEP_FORECAST_WEEKS) as i32
 }
 
-fn stored_forecasts(
+fn stored_forecasts<P: CalendarPeriod>(
     store: &Store,
-    known: &[KnownFit],
-) -> Result<Option<Vec<(KnownFit, Forecast)>>> {
-    let load = |fit: &KnownFit| {
+    known: &[KnownFit<P>],
+) -> Result<Option<Vec<(KnownFit<P>, Forecast<P>)>>> {
+    let load = |fit: &KnownFit<P>| {
         Ok(store
             .results()
             .packed_forecast(fit.id)?
@@ -142,7 +159,10 @@ fn stored_forecasts(
 
 /// The first covers all that the model would see, and the second all that its forecast is scored
 /// against.
-fn fingerprints(job: &PlannedFit<'_>, exclusions: &Exclusions) -> (String, String) {
+fn fingerprints<P: CalendarPeriod>(
+    job: &PlannedFit<'_, P>,
+    exclusions: &Exclusions<P>,
+) -> (String, String) {
     let (profile, span) = (job.configured.model.profile(), job.place.span);
     let relevant: Vec<_> = exclusions.0.iter().filter(|it| it.first <= span.last).collect();
     let mut input =
@@ -164,27 +184,28 @@ fn fingerprints(job: &PlannedFit<'_>, exclusions: &Exclusions) -> (String, Strin
 }
 
 /// A new fit, or a stored forecast that was scored against new counts.
-enum FitResult {
-    Fitted(Box<FitRecord>, Vec<ScoredWeek>),
-    Rescored(FitId, Vec<ScoredWeek>),
+enum FitResult<P: CalendarPeriod> {
+    Fitted(Box<FitRecord<P>>, Vec<ScoredPeriod<P>>),
+    Rescored(FitId, Vec<ScoredPeriod<P>>),
 }
 
 /// Does one model's work on one series, or on all of a joint model's.
-fn make<'a>(
-    workers: &Workers<'_>,
-    group: &'a [StaleFit<'a>],
+fn make<'a, P: CalendarPeriod>(
+    (workers, fitting): (&Workers<'_>, &Fitting<P>),
+    group: &'a [StaleFit<'a, P>],
     pipeline: &Pipeline,
-    exclusions: &Exclusions,
-) -> Result<Vec<(&'a StaleFit<'a>, Vec<FitResult>)>> {
+    exclusions: &Exclusions<P>,
+) -> Result<Vec<(&'a StaleFit<'a, P>, Vec<FitResult<P>>)>> {
     let Some(PlannedFit { configured, members, .. }) = group.first().map(|work| work.job) else {
         return Ok(Vec::new());
     };
-    let actuals: Vec<Series> = members.iter().map(|it| it.series.clone()).collect();
-    let rescored = |work: &'a StaleFit<'a>| {
+    let actuals: Vec<Series<P>> = members.iter().map(|it| it.series.clone()).collect();
+    let rescored = |work: &'a StaleFit<'a, P>| {
         Some((work, rescore(work.reusable.as_ref()?, &actuals, work.job.place.span)))
     };
     let mut made: Vec<_> = group.iter().filter_map(rescored).collect();
-    let to_fit: Vec<&StaleFit<'_>> = group.iter().filter(|work| work.reusable.is_none()).collect();
+    let to_fit: Vec<&StaleFit<'_, P>> =
+        group.iter().filter(|work| work.reusable.is_none()).collect();
     if !to_fit.is_empty() {
         let request = FitRequest {
             model: configured.name.to_owned(),
@@ -193,9 +214,9 @@ fn make<'a>(
             spans: to_fit.iter().map(|work| work.job.place.span).collect(),
             exclusions: exclusions.clone(),
         };
-        let fits = workers.calculate(&FIT, &request)?.unwrap_or_else(|refusal| {
+        let fits = workers.calculate(fitting, &request)?.unwrap_or_else(|refusal| {
             let refuse =
-                |it: &Series| Fit { stratum: it.stratum.clone(), outcome: Err(refusal.clone()) };
+                |it: &Series<P>| Fit { stratum: it.stratum.clone(), outcome: Err(refusal.clone()) };
             vec![actuals.iter().map(refuse).collect(); to_fit.len()]
         });
         for (work, fits) in to_fit.into_iter().zip(fits) {
@@ -205,25 +226,25 @@ fn make<'a>(
     Ok(made)
 }
 
-fn rescore(
-    forecasts: &[(KnownFit, Forecast)],
-    actuals: &[Series],
-    span: WeekSpan,
-) -> Vec<FitResult> {
+fn rescore<P: CalendarPeriod>(
+    forecasts: &[(KnownFit<P>, Forecast<P>)],
+    actuals: &[Series<P>],
+    span: Span<P>,
+) -> Vec<FitResult<P>> {
     let fitted: Vec<Stratum> = forecasts.iter().map(|(fit, _)| fit.stratum.clone()).collect();
-    let rescore = |(fit, forecast): &(KnownFit, Forecast)| {
+    let rescore = |(fit, forecast): &(KnownFit<P>, Forecast<P>)| {
         let actual = models::actual(&fit.stratum, actuals, &fitted);
         FitResult::Rescored(fit.id, models::score(forecast, &actual, span))
     };
     forecasts.iter().map(rescore).collect()
 }
 
-fn records(
-    work: &StaleFit<'_>,
-    fits: Vec<Fit>,
-    actuals: &[Series],
+fn records<P: CalendarPeriod>(
+    work: &StaleFit<'_, P>,
+    fits: Vec<Fit<P>>,
+    actuals: &[Series<P>],
     pipeline: &Pipeline,
-) -> Result<Vec<FitResult>> {
+) -> Result<Vec<FitResult<P>>> {
     let PlannedFit { configured, place, .. } = work.job;
     let fitted = models::fitted_strata(&fits);
     let record = |Fit { stratum, outcome }| {
@@ -247,7 +268,11 @@ fn records(
     fits.into_iter().map(record).collect()
 }
 
-fn write(cycle: &mut Cycle<'_>, work: &StaleFit<'_>, made: Vec<FitResult>) -> Result<()> {
+fn write<P: CalendarPeriod>(
+    cycle: &mut Cycle<'_>,
+    work: &StaleFit<'_, P>,
+    made: Vec<FitResult<P>>,
+) -> Result<()> {
     let store = cycle.store;
     if work.reusable.is_none() {
         work.known.iter().try_for_each(|fit| store.results().remove_fit(fit.id))?;

@@ -26,6 +26,8 @@ fn update(cycle: &mut Cycle<'_>, pipeline: &Pipeline) -> Result<()> {
 
 fn screen(context: &Context, store: &Store, pipeline: &Pipeline) -> Result<()> {
     let mut all = store.figures().series(Some(&pipeline.name), Measure::Deaths, Grain::Week)?;
+    // A record of past years has been checked by its compilers, and its dips are made up for later.
+    all.retain(|_| !pipeline.history);
     all.sort_by_key(|series| !series.key.stratum.is_total());
     let mut suspects = Suspects::new();
     let mut of_totals: BTreeMap<&Area, BTreeSet<Week>> = BTreeMap::new();

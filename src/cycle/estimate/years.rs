@@ -1,4 +1,4 @@
-//! Adds each source's weekly results up into calendar years, running sums and standardised rates.
+//! Adds each source's results up into calendar years, running sums and standardised rates.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -8,7 +8,9 @@ use super::plan;
 use crate::config::{Config, Pipeline};
 use crate::cycle::Cycle;
 use crate::cycle::stage::Stage;
-use crate::domain::{Area, SeriesKey, SourceId, Stratum, Week, WeekSpan};
+use crate::domain::{
+    Area, CalendarPeriod, Month, Period, SeriesKey, SourceId, Stratum, Week, WeekSpan,
+};
 use crate::models::totals::{self, Groups, Toll, Years};
 use crate::series::Ledger;
 use crate::store::Dataset::{
@@ -34,50 +36,82 @@ fn update(cycle: &mut Cycle<'_>, pipeline: &Pipeline) -> Result<()> {
 
 /// Replaces a source's years. The database is locked only once they have been worked out.
 pub fn add_up(store: &Store, config: &Config, source: &SourceId) -> Result<()> {
-    let headlined = store.figures().areas_headlined_by(source)?;
-    let (mut ids, mut incomplete, mut running) = (BTreeMap::new(), Vec::new(), Vec::new());
-    let mut all: BTreeMap<(Area, String, Years), Groups> = BTreeMap::new();
-    for (id, stratum) in store.results().fitted_series(source)? {
-        let key = SeriesKey { source: source.clone(), stratum: stratum.clone() };
-        let ledgers = store.figures().ledgers(&key, config)?;
-        incomplete.extend(ledgers.first().and_then(Ledger::incomplete_from).map(|week| (id, week)));
-        for ledger in &ledgers {
-            for (years, toll) in calendar_years(ledger) {
-                let place = (stratum.area.clone(), ledger.model.clone(), years);
-                all.entry(place).or_default().insert((stratum.sex, stratum.age), toll);
-            }
-            running.extend(running_sums(id, ledger, seasons_wanted(config, ledger, &headlined)));
-        }
-        ids.insert(stratum, id);
-    }
-    all.values_mut().for_each(totals::reconcile);
+    let (headlined, mut running) = (store.figures().areas_headlined_by(source)?, Vec::new());
+    let of_weeks = SourceYears::of(store, config, source, |id, ledger| {
+        running.extend(running_sums(id, ledger, seasons_wanted(config, ledger, &headlined)));
+    })?;
+    let mut of_months = SourceYears::of::<Month>(store, config, source, |_, _| ())?;
+    // Where a source has both, a year that its weeks reach is theirs.
+    of_months.years.retain(|place, _| !of_weeks.years.contains_key(place));
     store.transaction(|| {
-        let results = store.results();
         store.operations().remove_derived(Dataset::Years, source)?;
-        for ((area, model, years), groups) in all {
-            for (&(sex, age), toll) in &groups {
-                let series = ids[&Stratum { area: area.clone(), sex, age }];
-                results.add_year(series, &model, years, toll)?;
-            }
-            if let Some((id, rates)) =
-                ids.get(&Stratum::total(area)).zip(totals::standardise(&groups, years))
-            {
-                results.add_standardised_year(*id, &model, years, &rates)?;
-            }
-        }
-        for RunningSums { series, model, span, sums } in &running {
-            results.add_running_sums((*series, model), *span, sums)?;
-        }
-        incomplete.iter().try_for_each(|(series, week)| results.add_incomplete_from(*series, *week))
+        [of_weeks, of_months].iter().try_for_each(|years| years.save(store))?;
+        running.iter().try_for_each(|RunningSums { series, model, span, sums }| {
+            store.results().add_running_sums((*series, model), *span, sums)
+        })
     })
 }
 
-/// Each year that has a week of its own, and the pandemic's three if each of those has.
-fn calendar_years(ledger: &Ledger) -> Vec<(Years, Toll)> {
-    let Some(WeekSpan { first, last }) = ledger.periods() else { return Vec::new() };
+/// The calendar years of a source's weekly series, or of its monthly ones.
+#[derive(Default)]
+struct SourceYears {
+    ids: BTreeMap<Stratum, SeriesId>,
+    years: BTreeMap<(Area, String, Years), Groups>,
+    incomplete: Vec<(SeriesId, Period)>,
+}
+
+impl SourceYears {
+    /// `also` is shown each ledger.
+    fn of<P: CalendarPeriod>(
+        store: &Store,
+        config: &Config,
+        source: &SourceId,
+        mut also: impl FnMut(SeriesId, &Ledger<P>),
+    ) -> Result<Self> {
+        let mut all = Self::default();
+        for (id, stratum) in store.results().fitted_series(source, P::GRAIN)? {
+            let key = SeriesKey { source: source.clone(), stratum: stratum.clone() };
+            let ledgers = store.figures().ledgers(&key, config)?;
+            let incomplete_from = ledgers.first().and_then(Ledger::incomplete_from);
+            all.incomplete.extend(incomplete_from.map(|first| (id, Period::of(first))));
+            for ledger in &ledgers {
+                for (years, toll) in calendar_years(ledger) {
+                    let place = (stratum.area.clone(), ledger.model.clone(), years);
+                    all.years.entry(place).or_default().insert((stratum.sex, stratum.age), toll);
+                }
+                also(id, ledger);
+            }
+            all.ids.insert(stratum, id);
+        }
+        all.years.values_mut().for_each(totals::reconcile);
+        Ok(all)
+    }
+
+    fn save(&self, store: &Store) -> Result<()> {
+        let results = store.results();
+        for ((area, model, years), groups) in &self.years {
+            for (&(sex, age), toll) in groups {
+                let series = self.ids[&Stratum { area: area.clone(), sex, age }];
+                results.add_year(series, model, *years, toll)?;
+            }
+            let total = self.ids.get(&Stratum::total(area.clone()));
+            if let Some((id, rates)) = total.zip(totals::standardise(groups, *years)) {
+                results.add_standardised_year(*id, model, *years, &rates)?;
+            }
+        }
+        self.incomplete
+            .iter()
+            .try_for_each(|(series, first)| results.add_incomplete_from(*series, *first))
+    }
+}
+
+/// Each year that has a period of its own, and the pandemic's three if each of those has.
+fn calendar_years<P: CalendarPeriod>(ledger: &Ledger<P>) -> Vec<(Years, Toll)> {
+    let Some(periods) = ledger.periods() else { return Vec::new() };
+    let (first, last) = (periods.first.own_year(), periods.last.own_year());
     let Years { first: onset, last: end } = Years::PANDEMIC;
-    let pandemic = (first.year() <= onset && end <= last.year()).then_some(Years::PANDEMIC);
-    let years = (first.year()..=last.year()).map(Years::one).chain(pandemic);
+    let pandemic = (first <= onset && end <= last).then_some(Years::PANDEMIC);
+    let years = (first..=last).map(Years::one).chain(pandemic);
     years.map(|it| (it, ledger.sum(it.dates()))).filter(|(_, toll)| toll.days > 0).collect()
 }
 

@@ -10,7 +10,7 @@ use chrono::NaiveDate;
 use super::future::Horizon;
 use crate::config::{BUILT_IN_TABLE, Pipeline};
 use crate::cycle::without_panic;
-use crate::domain::{Area, Grain, Measure, SourceId};
+use crate::domain::{Area, Measure, SourceId};
 use crate::normalize::{self, Covered, Subject, normalise_with_notes};
 use crate::sources::table::TableSource;
 use crate::sources::{self, Precedence, Publisher};
@@ -28,6 +28,8 @@ pub struct ParsedRelease {
     pub as_of: Option<NaiveDate>,
     /// Its days are not to be added into weeks.
     pub days_stay_days: bool,
+    /// It may change settled years by any amount.
+    pub restates_its_past: bool,
     pub series: BTreeMap<Subject, Covered>,
     /// What was left out or assumed, which the user should know.
     pub notes: Vec<String>,
@@ -36,7 +38,7 @@ pub struct ParsedRelease {
 }
 
 impl ParsedRelease {
-    /// The last day of its newest week or day of deaths.
+    /// The last day of its newest period of deaths.
     pub fn deaths_end(&self) -> Option<NaiveDate> {
         let deaths = self.series.iter().filter(|(subject, _)| subject.measure == Measure::Deaths);
         let newest = deaths.filter_map(|(_, covered)| covered.points.last());
@@ -90,11 +92,6 @@ impl<'a> Reader<'a> {
     pub fn parse(self, bytes: &[u8], released: NaiveDate) -> Result<ParsedRelease> {
         self.with_reader(|publisher| {
             let mut reading = publisher.read(bytes)?;
-            ensure!(
-                reading.observations.iter().all(|it| it.period.grain() != Grain::Month),
-                "the table is monthly, wholly or in part, and only days and weeks can be watched. \
-                 `graunt fit --input` reads months"
-            );
             // Two sources that name no area must not be taken for rival accounts of one place.
             let (unnamed, own_name) = (Area::all(), self.source.as_str().parse::<Area>()?);
             for observation in
@@ -121,6 +118,7 @@ impl<'a> Reader<'a> {
                 horizon,
                 as_of: reading.as_of,
                 days_stay_days: reading.conventions.days_stay_days,
+                restates_its_past: reading.conventions.restates_its_past,
                 continues_on: left_out.as_ref().and_then(|it| it.continues_on),
                 notes: reading.warnings.drain(..).chain(left_out.map(|it| it.note)).collect(),
                 series: BTreeMap::new(),

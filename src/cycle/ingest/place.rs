@@ -7,9 +7,8 @@ use std::rc::Rc;
 use anyhow::Result;
 
 use super::changes::{self, Offer, PeriodChange, ReleaseOrder, steps};
-use super::future::Horizon;
 use super::parse::ParsedRelease;
-use super::rewrite::{Rewrite, SETTLING_WEEKS, WEEKS_LOOKED_BACK, rewrites};
+use super::rewrite::{Rewrite, SETTLING_WEEKS, YEARS_COMPARED, rewrites};
 use crate::domain::{Area, Grain, Measure, Period, SeriesKey, Stratum};
 use crate::normalize::{Covered, Point, Subject, weekly_sums};
 use crate::store::{Coverage, Edit, Release, SeriesId, Store, StoredVersion, Version};
@@ -150,7 +149,7 @@ impl ReleaseWriter<'_> {
             });
             let offer = Offer { span: Some(span.clone()), versions: versions.collect() };
             let (first, last) = (*span.start(), *span.end());
-            if subject.grain == Grain::Week {
+            if subject.grain != Grain::Day {
                 let (reach, weeks) =
                     weekly.entry(subject.clone()).or_insert((span.clone(), Offer::default()));
                 *reach = first.min(*reach.start())..=last.max(*reach.end());
@@ -162,16 +161,16 @@ impl ReleaseWriter<'_> {
             let days = (Period::Day(first.week().monday())..=last, offer);
             let weeks = Period::Week(first.week())..=Period::Week(last.week());
             let is_summed = subject.measure.is_count() && !parsed.days_stay_days;
-            let sums = self.write(subject, &days, parsed.horizon, is_summed.then_some(&weeks))?;
+            let sums = self.write(subject, &days, parsed, is_summed.then_some(&weeks))?;
             if is_summed {
                 weekly.insert(Subject { grain: Grain::Week, ..subject.clone() }, (weeks, sums));
             }
         }
         let mut weekly = Vec::from_iter(weekly);
         weekly.sort_by_key(|(subject, _)| !subject.stratum.is_total());
-        weekly.iter().try_for_each(|(subject, weeks)| {
-            self.write(subject, weeks, parsed.horizon, None).map(drop)
-        })
+        weekly
+            .iter()
+            .try_for_each(|(subject, weeks)| self.write(subject, weeks, parsed, None).map(drop))
     }
 
     /// Writes one series. For a series of days, it returns the sums of `summed_weeks`.
@@ -179,7 +178,7 @@ impl ReleaseWriter<'_> {
         &mut self,
         subject: &Subject,
         (reach, offer): &Covering,
-        horizon: Horizon,
+        parsed: &ParsedRelease,
         summed_weeks: Option<&RangeInclusive<Period>>,
     ) -> Result<Offer> {
         let Placing { store, release, order, may_rewrite, may_contradict, .. } = self.placing;
@@ -189,15 +188,17 @@ impl ReleaseWriter<'_> {
         let first = *reach.start();
         self.coverage.insert(series, first);
         let is_judged = !may_rewrite
-            && (*measure, *grain) == (Measure::Deaths, Grain::Week)
-            && stratum.is_total();
-        let from = if is_judged { Period::Week(first.week() - WEEKS_LOOKED_BACK) } else { first };
+            && *measure == Measure::Deaths
+            && *grain != Grain::Day
+            && stratum.is_total()
+            && !parsed.restates_its_past;
+        let from = if is_judged { first.years_earlier(YEARS_COMPARED) } else { first };
         let from = self.old_coverage.remove(&series).map_or(from, |old| old.min(from));
         let mut stored = store.intake().stored_versions(series, from)?;
         let mut steps = steps(&mut stored, offer, release.id, order);
 
         let contradicts = |step: &&PeriodChange<'_>| {
-            horizon.allows(*measure, step.period) && step.contradicts_stored()
+            parsed.horizon.allows(*measure, step.period) && step.contradicts_stored()
         };
         if !may_contradict && let Some(step) = steps.iter().find(contradicts) {
             return Err(Objection::Contradicts(stratum.clone(), step.period).into());
@@ -213,7 +214,7 @@ impl ReleaseWriter<'_> {
         // A correction may end a few weeks before the faulty release did. Those last weeks have the
         // same fault, so they are withdrawn.
         let last = steps.last().map(|step| step.period);
-        if *grain == Grain::Week
+        if *grain != Grain::Day
             && self.placed.restored.contains_key(&stratum.area)
             && let Some(last) =
                 last.filter(|last| last.week() - reach.end().week() <= SETTLING_WEEKS)

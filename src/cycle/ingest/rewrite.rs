@@ -3,8 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
 
+use chrono::Datelike;
+
 use super::changes::{PeriodChange, ReleaseOrder};
-use crate::domain::{Period, Week};
+use crate::domain::Period;
 
 /// Late reports may still multiply counts this close to the end of a series.
 pub const SETTLING_WEEKS: i32 = 13;
@@ -18,9 +20,8 @@ const RESTORES_WITHIN: f64 = 0.1;
 
 /// The same for a return to the level of an earlier year. It is wider, since no two years are alike.
 const RETURNS_WITHIN: f64 = 0.25;
-const YEARS_COMPARED: i32 = 3;
-/// How many weeks before a release's span must be loaded, to compare it with earlier years.
-pub const WEEKS_LOOKED_BACK: i32 = 52 * YEARS_COMPARED;
+/// So many years before a release's span must be loaded, to compare it with them.
+pub const YEARS_COMPARED: i32 = 3;
 
 /// A year whose settled deaths a release would change implausibly.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -32,7 +33,7 @@ pub struct Rewrite {
     pub restores: bool,
 }
 
-/// The years that a release would rewrite. `steps` run to the end of a weekly series, and the
+/// The years that a release would rewrite. `steps` run to the end of a series of weeks or months, and the
 /// release speaks for `span`.
 pub fn rewrites(
     steps: &[PeriodChange<'_>],
@@ -43,7 +44,7 @@ pub fn rewrites(
     let mut years: BTreeMap<i32, Vec<&PeriodChange<'_>>> = BTreeMap::new();
     for step in steps.iter().filter(|it| span.contains(&it.period) && it.before().is_some()) {
         if newest.period.week() - step.period.week() >= SETTLING_WEEKS {
-            years.entry(step.period.week().year()).or_default().push(step);
+            years.entry(step.period.middle_day().year()).or_default().push(step);
         }
     }
     let rewrite = |(year, weeks): (i32, Vec<&PeriodChange<'_>>)| {
@@ -60,7 +61,7 @@ pub fn rewrites(
             (after - then).abs() <= RESTORES_WITHIN * change
         });
         let returns = (1..=YEARS_COMPARED).any(|years| {
-            let then = weeks.iter().map(|step| deaths_in(steps, step.period.week() - 52 * years));
+            let then = weeks.iter().map(|step| deaths_in(steps, step.period.years_earlier(years)));
             then.sum::<Option<f64>>()
                 .is_some_and(|then| (after - then).abs() <= RETURNS_WITHIN * change)
         });
@@ -69,8 +70,8 @@ pub fn rewrites(
     years.into_iter().filter_map(rewrite).collect()
 }
 
-fn deaths_in(steps: &[PeriodChange<'_>], week: Week) -> Option<f64> {
-    let index = steps.binary_search_by_key(&Period::Week(week), |step| step.period).ok()?;
+fn deaths_in(steps: &[PeriodChange<'_>], period: Period) -> Option<f64> {
+    let index = steps.binary_search_by_key(&period, |step| step.period).ok()?;
     steps[index].before()?.version.value
 }
 

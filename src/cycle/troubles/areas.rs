@@ -1,6 +1,6 @@
 //! Areas that can raise no alert, although their source may be well.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use anyhow::Result;
 use chrono::{NaiveDate, TimeDelta};
@@ -46,9 +46,10 @@ pub(super) fn survey(
     let unseen = UnseenWeeks::since(store, judge.oldest_news())?;
     for health in sources {
         let pipeline = config.pipeline(&health.source)?;
-        if pipeline.frozen || !pipeline.enabled {
+        if pipeline.has_ended() || !pipeline.enabled {
             continue;
         }
+        unwatched_months(survey, pipeline)?;
         let suspect = store.figures().areas_ending_suspect(&health.source, SUSPECT_WEEKS)?;
         let mut all = store.figures().series(Some(&health.source), Measure::Deaths, Grain::Week)?;
         all.sort_by_key(|it| !it.key.stratum.is_total());
@@ -73,6 +74,25 @@ pub(super) fn survey(
             WatchedSeries { series, daily, episodes, models, pipeline, health }
                 .examine(survey, is_suspect, &unseen)?;
         }
+    }
+    Ok(())
+}
+
+/// The rules judge only weeks and days, and that must not pass for calm.
+fn unwatched_months(survey: &mut Survey<'_>, pipeline: &Pipeline) -> Result<()> {
+    let stored =
+        |grain| survey.store.figures().series(Some(&pipeline.name), Measure::Deaths, grain);
+    let (weekly, mut monthly) = (stored(Grain::Week)?, stored(Grain::Month)?);
+    monthly
+        .retain(|it| pipeline.watches(&it.key) && !weekly.iter().any(|weeks| weeks.key == it.key));
+    let areas: BTreeSet<&Area> = monthly.iter().map(|it| &it.key.stratum.area).collect();
+    for area in areas {
+        survey.relied_on.insert(pipeline.name.clone());
+        let whole = super::key(TroubleKind::Unjudged, Some(&pipeline.name), "");
+        let key = TroubleKey { area: Some(area.clone()), ..whole };
+        let cause = "its deaths are monthly, and the alert rules judge only weeks and days. To keep \
+                     them for their excess alone, set `watch = []` in its pipeline";
+        survey.add(survey.trouble(key, cause.to_owned()));
     }
     Ok(())
 }

@@ -60,8 +60,8 @@ fn is_silenced(survey: &Survey<'_>, country: &Area) -> Result<bool> {
 /// Of the sources that might have the country. One that has only ever failed is a trouble itself.
 fn all_have_answered(survey: &Survey<'_>, country: &Area) -> bool {
     let might_have_it = |pipeline: &&Pipeline| {
-        let Pipeline { countries, frozen, watch, .. } = pipeline;
-        !frozen
+        let Pipeline { countries, watch, .. } = pipeline;
+        !pipeline.has_ended()
             && !watch.is_empty()
             && (countries.is_empty()
                 || countries.iter().any(|own| country.holds(own) || own.holds(country)))

@@ -29,7 +29,7 @@ pub(super) fn survey(survey: &mut Survey<'_>, docket: &Docket<'_>) -> Result<()>
         let is_unwatched = pipeline.watches(&other.key)
             && !judge.rules.iter().any(|rule| rule.chooses(&other.key, false, true))
             && !judge.silences.iter().any(|it| it.mutes(&other.key, judge.today));
-        let is_running = pipeline.enabled && !pipeline.frozen && !pipeline.fit.is_empty();
+        let is_running = pipeline.enabled && !pipeline.has_ended() && !pipeline.fit.is_empty();
         let is_own = pipeline.is_own || config.pipeline(&headline.key.source)?.is_own;
         if !(is_unwatched && is_running && is_own) {
             continue;

@@ -28,7 +28,7 @@ pub(super) fn survey(survey: &mut Survey<'_>, health: &SourceHealth) -> Result<(
     let SourceHealth { source, polls, .. } = health;
     let pipeline = survey.context.config.pipeline(source)?;
     let whole = |kind| key(kind, Some(source), "");
-    if health.newest_week.is_none() && !pipeline.frozen && !pipeline.watch.is_empty() {
+    if health.newest_week.is_none() && !pipeline.has_ended() && !pipeline.watch.is_empty() {
         survey.relied_on.insert(source.clone());
     }
     lost_files(survey, source)?;
@@ -63,7 +63,10 @@ pub(super) fn survey(survey: &mut Survey<'_>, health: &SourceHealth) -> Result<(
 /// A source that every `graunt run --only` leaves out, unless imports keep it up to date.
 fn unpolled(survey: &mut Survey<'_>, health: &SourceHealth, pipeline: &Pipeline) -> Result<()> {
     let is_late = health.late_from.is_some_and(|day| survey.now.date_naive() >= day);
-    if pipeline.frozen || pipeline.watch.is_empty() || !(is_late || health.newest_week.is_none()) {
+    if pipeline.has_ended()
+        || pipeline.watch.is_empty()
+        || !(is_late || health.newest_week.is_none())
+    {
         return Ok(());
     }
     let due =
@@ -180,7 +183,7 @@ fn files(
     // A file whose address is gone is on the list as that.
     files.retain(|file| notices.iter().all(|it| it.slot.as_ref() != Some(&file.slot)));
     let next_release = health.newest_day.map(|day| day + TimeDelta::days(pipeline.longest_wait()));
-    let is_awaited = !pipeline.frozen && next_release <= Some(survey.now.date_naive());
+    let is_awaited = !pipeline.has_ended() && next_release <= Some(survey.now.date_naive());
     // A local file will not come back by itself, so there is no outage to wait out.
     let goes_by_count = pipeline.path.is_some()
         || survey.context.config.operations.failures_before_message.is_some();

@@ -17,11 +17,13 @@ pub enum Omission {
     Suspect,
     NoCount,
     NoBaseline,
+    /// Only their whole month is counted, and the span holds a part of it.
+    PartOfMonth,
 }
 
 named_variants!(
     Omission: Awaited = "awaited", Incomplete = "incomplete", Suspect = "suspect",
-    NoCount = "no-count", NoBaseline = "no-baseline"
+    NoCount = "no-count", NoBaseline = "no-baseline", PartOfMonth = "part-of-month"
 );
 
 /// How late reports bear on a count. A sum is as unsettled as its least settled part.

@@ -362,6 +362,7 @@ omission =
         [incomplete] with reports still to come
         [suspect] with a suspect count
         [no-baseline] with no baseline
+        [part-of-month] of a month that is only counted whole
        *[no-count] with no figures
     }{ HAS($dates) ->
         [yes] {" "}({ $dates })
@@ -1077,6 +1078,7 @@ page-skip = Skip to the content
 page-navigation = Site
 page-overview = Overview
 page-years = Years
+page-world = World
 page-methods = Methods
 page-archive = Archive
 page-feed = Feed
@@ -1236,6 +1238,42 @@ area-alert-outcome =
     }
 
 ## The page of years
+
+world-title = The world since 2020
+world-note =
+    Deaths above or below the number expected in { $count } countries and territories, by the
+    { $model }. These figures are history, and raise no alert.
+world-missing =
+    China, India, Indonesia, Pakistan, Bangladesh and most of Africa publish no such counts. More than
+    half of the world’s people are missing, so there is no world total. Where not every death is
+    registered, a rate is too low, and better registration looks like excess.
+world-too-short = These have too few years for a baseline: { $names }.
+world-choose-years = Years
+world-map =
+    Excess deaths in { $years }, in percent of those expected. Grey is within the usual range, * marks
+    years that are only partly counted, and an empty tile has no figure.
+world-table-note =
+    Each figure is followed by its 95% range. Years that are only partly counted give their days, and
+    should not be compared with whole ones. A year names its highest month if that was a quarter or
+    more above expected. “Trend” is the excess against the trend before 2020.
+world-sort = Sort by
+world-sort-by =
+    { $by ->
+        [percent] percent in the chosen years
+        [rate] excess per 100,000
+       *[name] name
+    }
+world-span = { FORM($first, "short") } to { FORM($last, "short") }. { $sources }
+world-range = { SIGNED($lower) }% to { SIGNED($upper) }%
+world-deaths = { $excess } deaths
+world-per-100k =
+    { SIGNED($excess) } per 100k{ HAS($lower) ->
+        [yes] {" "}({ SIGNED($lower) } to { SIGNED($upper) })
+       *[no] {""}
+    }
+world-days = only { NUMBER($days) } days
+world-trend = trend: { $percent }
+world-peak = { short-month }: { signed-percent } ({ SIGNED($excess) })
 
 years-title = Years and countries
 years-note = Deaths above or below the number expected in each calendar year, by the { $model }.

@@ -110,7 +110,7 @@ impl Reporter<'_> {
             kind,
             people: key.stratum.clone(),
             sources: accounts.sources(dates).into_iter().cloned().collect(),
-            model: accounts.0.first().map(|ledger| ledger.model.clone()).unwrap_or_default(),
+            model: accounts.0.first().map(|ledger| ledger.model().to_owned()).unwrap_or_default(),
             toll: accounts.sum(dates),
             trend: None,
         };

@@ -10,6 +10,7 @@ mod grid;
 mod life_expectancy;
 mod methods;
 mod overview;
+mod world;
 mod years;
 
 use std::collections::BTreeMap;
@@ -23,7 +24,7 @@ use super::freshness::{SourceRow, SourceState};
 use super::wording::whole_weeks;
 use super::{CountryIndex, Reporter, chart};
 use crate::domain::{Fingerprint, SeriesKey};
-use crate::store::HeadlineTotal;
+use crate::store::{Dataset, HeadlineTotal};
 
 /// One file of the site, not yet made.
 #[derive(Debug)]
@@ -40,6 +41,7 @@ enum PageContent {
     Overview(Vec<SourceRow>),
     Archive,
     Years(years::YearsCompared),
+    World,
     Methods,
     Feed,
     StyleSheet,
@@ -98,6 +100,11 @@ impl Reporter<'_> {
             .with(&(&comparison, areas.values().map(|it| &it.1).collect::<Vec<_>>()))
             .finish();
         pages.push(page("years.html", PageContent::Years(comparison), &inputs));
+        if self.history_sources().next().is_some() {
+            let mut years = self.store.operations().state_of(Dataset::Years)?;
+            years.retain(|source, _| self.history_sources().any(|it| Some(it) == source.as_ref()));
+            pages.push(page("world.html", PageContent::World, &(&inputs, years)));
+        }
         pages.push(page("archive.html", PageContent::Archive, &self.archived));
         pages.push(page("feed.xml", PageContent::Feed, &self.episodes));
         let inputs =
@@ -111,6 +118,7 @@ impl Reporter<'_> {
             PageContent::Overview(sources) => self.overview(sources),
             PageContent::Archive => self.archive_page(),
             PageContent::Years(comparison) => self.years_page(comparison),
+            PageContent::World => self.world_page(),
             PageContent::Methods => self.methods(),
             PageContent::Feed => self.feed(),
             PageContent::StyleSheet => {
@@ -157,6 +165,7 @@ impl Reporter<'_> {
             root => Value::from_safe_string(root.to_owned()),
             credits => Serde(credits),
             synthetic => any_synthetic(credits),
+            has_world => self.history_sources().next().is_some(),
             ..values
         };
         self.templates.render(template, &values)

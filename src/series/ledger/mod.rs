@@ -9,7 +9,7 @@ use super::count::Count;
 use super::known::KnownSeries;
 use super::narrowing::{Margin, Narrowing};
 use super::window::Window;
-use crate::domain::{CalendarPeriod, DaySpan, SeriesKey, Span, Week};
+use crate::domain::{CalendarPeriod, DaySpan, Grain, SeriesKey, Span, Week};
 use crate::models::totals::{Omission, Reporting, Toll, WeekResult};
 use crate::models::{Interval, Total};
 
@@ -62,6 +62,10 @@ impl<P: CalendarPeriod> Ledger<P> {
 
     pub fn key(&self) -> &SeriesKey {
         &self.known.key
+    }
+
+    pub fn has_counts(&self) -> bool {
+        !self.known.counts.is_empty()
     }
 
     pub fn incomplete_from(&self) -> Option<P> {
@@ -166,7 +170,7 @@ impl<P: CalendarPeriod> Ledger<P> {
     }
 
     /// Some `days` of one period's `own`. They have their own counts if the source has daily ones, and
-    /// otherwise an even share of the period's.
+    /// otherwise an even share of a week's. A month is too long to be shared out.
     fn entry(&self, period: P, own: DaySpan, days: DaySpan) -> Result<Entry, Omission> {
         let (known, share) = (&self.known, days.len() as f64 / own.len() as f64);
         let (count, is_awaited) = (known.counts.get(&period), Some(period) > known.newest_period());
@@ -183,6 +187,9 @@ impl<P: CalendarPeriod> Ledger<P> {
         }
         let count = count.ok_or(if is_awaited { Omission::Awaited } else { Omission::NoCount })?;
         let expected = known.expectation(&self.model, period).ok_or(Omission::NoBaseline)?;
+        if share < 1.0 && P::GRAIN == Grain::Month {
+            return Err(Omission::PartOfMonth);
+        }
         Ok(Entry::new(count, (expected.expected, expected.interval), is_incomplete)?.cut_to(share))
     }
 }

@@ -149,7 +149,8 @@ fn another_source_gives_the_days_before_and_after_but_fills_no_hole() {
     let second = ledger("2018-W01..2019-W30", |known| {
         known.counts.values_mut().for_each(|count| count.observed = 701.0);
     });
-    let toll = Accounts(vec![first, second]).sum_of("2018-W51..2019-W33".parse().unwrap());
+    let toll =
+        Accounts(vec![first.into(), second.into()]).sum_of("2018-W51..2019-W33".parse().unwrap());
     assert_eq!(toll.excess(), 2.0 + 19.0 * 70.0 + 10.0);
     assert_eq!(toll.omissions(), "2019-03-04..2019-03-10 no-count; 2019-07-29..2019-08-18 awaited");
 }

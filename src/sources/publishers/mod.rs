@@ -13,6 +13,8 @@ mod ssb;
 mod statbel;
 mod weather;
 mod who;
+mod wmd;
+mod worldbank;
 
 use std::collections::HashMap;
 use std::sync::LazyLock;
@@ -63,6 +65,8 @@ const PUBLISHERS: &[BuiltInSource] = &[
     built_in!("statcan"),
     built_in!("weather", weather::Weather),
     built_in!("erviss", erviss::Erviss),
+    built_in!("wmd", wmd::Wmd),
+    built_in!("worldbank", worldbank::WorldBank),
 ];
 
 /// `None` for a source that is read by a `[table]`.

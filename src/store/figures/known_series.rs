@@ -6,15 +6,16 @@ use std::collections::btree_map::Entry;
 use std::sync::Arc;
 
 use anyhow::Result;
-use chrono::{NaiveDate, TimeDelta};
+use chrono::NaiveDate;
 use rusqlite::{Row, params};
 
 use super::FigureTables;
 use crate::config::Config;
-use crate::domain::{CalendarPeriod, Grain, Measure, Period, SeriesKey, Week, WeekEnd, WeekSpan};
+use crate::domain::{CalendarPeriod, Measure, SeriesKey, Span, Week, WeekEnd};
 use crate::models::Interval;
 use crate::models::nowcast::Nowcast;
-use crate::series::{CitedRelease, Count, Expectation, KnownSeries, RECENT_WEEKS};
+use crate::series::{CitedRelease, Count, Expectation, KnownSeries, RECENT_WEEKS, Window};
+use crate::store::columns::Stored;
 use crate::store::{SeriesId, Timestamp};
 
 /// How much of a series to read.
@@ -55,43 +56,54 @@ impl FigureTables<'_> {
         config: &Config,
         extent: Extent<'_>,
     ) -> Result<KnownSeries> {
+        self.known_periods(key, config, extent)
+    }
+
+    /// The same for weeks or months.
+    pub fn known_periods<P: CalendarPeriod>(
+        &self,
+        key: &SeriesKey,
+        config: &Config,
+        extent: Extent<'_>,
+    ) -> Result<KnownSeries<P>> {
         let pipeline = config.pipeline(&key.source).ok();
         let mut known = KnownSeries::new(key.clone(), WeekEnd::default(), pipeline, &config.alerts);
-        let Some(id) = self.find_series(key, Measure::Deaths, Grain::Week)? else {
+        let Some(id) = self.find_series(key, Measure::Deaths, P::GRAIN)? else {
             return Ok(known);
         };
-        let sql = "SELECT days_after_sunday, last_period FROM series WHERE id = ?1";
-        let (days_after_sunday, newest): (i32, Option<Week>) =
-            self.store
-                .db
-                .prepare_cached(sql)?
-                .query_row([id], |row| Ok((row.get(0)?, row.get(1)?)))?;
+        let sql = "SELECT iif(grain = 'week', days_after_sunday, 0), last_period FROM series WHERE id = ?1";
+        let (days_after_sunday, newest): (i32, Option<Stored<P>>) = self
+            .store
+            .db
+            .prepare_cached(sql)?
+            .query_row([id], |row| Ok((row.get(0)?, row.get(1)?)))?;
         known.week_end = WeekEnd::from_days_after_sunday(days_after_sunday);
-        let Some(newest) = newest else { return Ok(known) };
-        let ended = extent.today.map(|day| known.week_end.week_of(day + TimeDelta::days(1)) - 1);
-        let last = ended.map_or(newest, |ended| ended.min(newest));
+        let Some(Stored(newest)) = newest else { return Ok(known) };
+        let running =
+            |day: NaiveDate| Window::<P>::around(day.plus(1), known.week_end).filed_under();
+        let last = extent.today.map_or(newest, |day| running(day).plus(-1).min(newest));
         let first = match extent.reach {
-            Reach::Newest(weeks) => last + 1 - weeks,
-            Reach::Since(first) => first,
-            Reach::Whole => Week::new(*Week::YEARS.start(), 1).unwrap_or(last),
+            Reach::Newest(periods) => last.plus(1 - periods),
+            Reach::Since(first) => P::containing(first.monday()),
+            Reach::Whole => P::in_year(*Week::YEARS.start(), 1).unwrap_or(last),
         };
-        let span = WeekSpan { first: first.min(last + 1 - RECENT_WEEKS), last };
+        let span = Span { first: first.min(last.plus(1 - RECENT_WEEKS)), last };
         self.fill_series(&mut known, id, span, extent.models)?;
         Ok(known)
     }
 
-    /// Reads the weeks of `span` into a series that has no figures yet.
-    pub fn fill_series(
+    /// Reads the periods of `span` into a series that has no figures yet.
+    pub fn fill_series<P: CalendarPeriod>(
         &self,
-        known: &mut KnownSeries,
+        known: &mut KnownSeries<P>,
         id: SeriesId,
-        span: WeekSpan,
+        span: Span<P>,
         models: Models<'_>,
     ) -> Result<()> {
         known.counts = self.counts(id, span.first, span.last)?;
         if let Some(donor) = self.accepted_donor(id)? {
             let sql = "SELECT first_week, last_week FROM splice WHERE series_id = ?1";
-            let (first, last): (Week, Week) =
+            let (Stored(first), Stored(last)): (Stored<P>, Stored<P>) =
                 self.store.db.query_row(sql, [id], |row| Ok((row.get(0)?, row.get(1)?)))?;
             known.filler = self.counts(donor, first.max(span.first), last.min(span.last))?;
             known.filler.retain(|week, _| !known.counts.contains_key(week));
@@ -100,7 +112,7 @@ impl FigureTables<'_> {
             return self.add_expectations(known, id, span, None);
         };
         if let Some(week) = known.newest_sound_period() {
-            self.add_expectations(known, id, WeekSpan { first: week, last: week }, None)?;
+            self.add_expectations(known, id, Span::ending(week, 1), None)?;
         }
         let usual = known.usual_model().to_owned();
         let mut wanted = other.filter(|other| *other != usual).into_iter().chain([usual.as_str()]);
@@ -108,7 +120,7 @@ impl FigureTables<'_> {
     }
 
     /// The latest counts of some weeks or days.
-    pub fn counts<P: CalendarPeriod + Into<Period>>(
+    pub fn counts<P: CalendarPeriod>(
         &self,
         series: SeriesId,
         first: P,
@@ -125,7 +137,7 @@ impl FigureTables<'_> {
              LEFT JOIN suspect x ON x.series_id = s.id AND x.week = o.period
              WHERE s.id = ?1 AND o.period BETWEEN ?2 AND ?3
                AND o.superseded_by IS NULL AND o.value IS NOT NULL",
-            params![series, first.into(), last.into()],
+            params![series, Stored(first), Stored(last)],
             |row| {
                 let nowcast = match row.get::<_, Option<f64>>(5)? {
                     Some(deaths) => {
@@ -147,7 +159,7 @@ impl FigureTables<'_> {
                     suspect: row.get(4)?,
                     release: releases.get(&id).cloned(),
                 };
-                Ok((P::at_index(row.get::<_, Period>(0)?.index()), count))
+                Ok((row.get::<_, Stored<P>>(0)?.0, count))
             },
         )?;
         Ok(counts.into_iter().collect())
@@ -155,11 +167,11 @@ impl FigureTables<'_> {
 
     /// Adds the expectations of one model, or of all. A result that was scored against a count
     /// which has since been revised is left out, because its Z-score is no longer true.
-    fn add_expectations(
+    fn add_expectations<P: CalendarPeriod>(
         &self,
-        known: &mut KnownSeries,
+        known: &mut KnownSeries<P>,
         series: SeriesId,
-        span: WeekSpan,
+        span: Span<P>,
         model: Option<&str>,
     ) -> Result<()> {
         let KnownSeries { counts, baselines, .. } = known;
@@ -169,9 +181,10 @@ impl FigureTables<'_> {
              FROM fit f CROSS JOIN estimate e ON e.fit_id = f.id
              WHERE f.series_id = ?1 AND f.basis <> 'season' AND f.last_week >= ?2
                AND f.model = ifnull(?4, f.model) AND e.week BETWEEN ?2 AND ?3",
-            params![series, span.first, span.last, model],
+            params![series, Stored(span.first), Stored(span.last), model],
             |row| {
-                let (week, scored_against): (Week, Option<f64>) = (row.get(1)?, row.get(2)?);
+                let (Stored(week), scored_against): (Stored<P>, Option<f64>) =
+                    (row.get(1)?, row.get(2)?);
                 if counts.get(&week).is_some_and(|count| Some(count.observed) == scored_against) {
                     let expectation = Expectation {
                         expected: row.get(3)?,

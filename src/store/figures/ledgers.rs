@@ -11,11 +11,13 @@ use rusqlite::{Row, params};
 use super::FigureTables;
 use super::known_series::{Extent, Models, Reach};
 use crate::config::Config;
-use crate::domain::{Area, CalendarPeriod, Grain, Measure, SeriesKey, SourceId, Stratum, Week};
+use crate::domain::{
+    Area, CalendarPeriod, Grain, Measure, Month, SeriesKey, SourceId, Stratum, Week,
+};
 use crate::models::{Interval, Total};
 use crate::series::{Accounts, Count, DailyCounts, Expectation, FittedPeriod, KnownSeries, Ledger};
 use crate::store::SeriesId;
-use crate::store::columns::stratum;
+use crate::store::columns::{Stored, stratum};
 
 /// The pattern of the week is learned from so many of the newest days, whatever span is summed.
 const DAYS_FOR_WEEKDAYS: i32 = 54 * 7;
@@ -32,18 +34,31 @@ pub struct Summing<'a> {
     pub today: Option<NaiveDate>,
 }
 
-type FittedWeeks = BTreeMap<Week, FittedPeriod>;
+type FittedPeriods<P> = BTreeMap<P, FittedPeriod>;
 
 impl FigureTables<'_> {
     /// One that is not stored, or has no such model, is empty, and its sums say why.
     pub fn ledger(&self, key: &SeriesKey, summing: Summing<'_>) -> Result<Ledger> {
+        self.ledger_of(key, summing)
+    }
+
+    /// The same for weeks or months.
+    pub fn ledger_of<P: CalendarPeriod>(
+        &self,
+        key: &SeriesKey,
+        summing: Summing<'_>,
+    ) -> Result<Ledger<P>> {
         let (known, mut fitted) = self.for_sums(key, summing, false)?;
         let model = summing.model.unwrap_or(known.usual_model()).to_owned();
         Ok(Ledger::new(known, &model, fitted.remove(&model).unwrap_or_default()))
     }
 
     /// The whole record, beside each model that is fitted by the year.
-    pub fn ledgers(&self, key: &SeriesKey, config: &Config) -> Result<Vec<Ledger>> {
+    pub fn ledgers<P: CalendarPeriod>(
+        &self,
+        key: &SeriesKey,
+        config: &Config,
+    ) -> Result<Vec<Ledger<P>>> {
         let summing = Summing { config, model: None, since: None, today: None };
         let (known, fitted) = self.for_sums(key, summing, true)?;
         let ledger = |(model, weeks): (String, _)| Ledger::new(known.clone(), &model, weeks);
@@ -65,18 +80,22 @@ impl FigureTables<'_> {
         let mut ledgers = Vec::new();
         for (source, _) in sources {
             if ledgers.is_empty() || is_next(&source) || people.area.is_known() {
-                ledgers.push(self.ledger(&SeriesKey { source, stratum: people.clone() }, summing)?);
+                let key = SeriesKey { source, stratum: people.clone() };
+                let months = self.ledger_of::<Month>(&key, summing)?;
+                let (weeks, has_months) = (self.ledger(&key, summing)?, months.has_counts());
+                ledgers.extend((weeks.has_counts() || !has_months).then(|| weeks.into()));
+                ledgers.extend(has_months.then(|| months.into()));
             }
         }
         Ok(Accounts(ledgers))
     }
 
-    /// The sources that count some people by the week, and whether each is the headline of their
+    /// The sources that count some people by the week or month, and whether each is the headline of their
     /// area. That one comes first, and the others by priority.
     pub fn sources_of(&self, people: &Stratum, config: &Config) -> Result<Vec<(SourceId, bool)>> {
         let mut sources: Vec<(SourceId, bool)> = self.store.rows(
-            "SELECT source, source IS (SELECT source FROM headline WHERE area = ?1) FROM series
-             WHERE area = ?1 AND sex = ?2 AND age = ?3 AND measure = 'deaths' AND grain = 'week'
+            "SELECT DISTINCT source, source IS (SELECT source FROM headline WHERE area = ?1) FROM series
+             WHERE area = ?1 AND sex = ?2 AND age = ?3 AND measure = 'deaths' AND grain <> 'day'
              ORDER BY source",
             params![people.area, people.sex, people.age],
             |row| Ok((row.get(0)?, row.get(1)?)),
@@ -102,44 +121,45 @@ impl FigureTables<'_> {
         Ok(Vec::from_iter(sources))
     }
 
-    fn for_sums(
+    fn for_sums<P: CalendarPeriod>(
         &self,
         key: &SeriesKey,
         Summing { config, model, since, today }: Summing<'_>,
         every_model: bool,
-    ) -> Result<(Rc<KnownSeries>, BTreeMap<String, FittedWeeks>)> {
+    ) -> Result<(Rc<KnownSeries<P>>, BTreeMap<String, FittedPeriods<P>>)> {
         // A publisher's week may begin in the calendar's week before, and days borrow from that.
         let since = since.map(|week| week - 2);
         let (reach, models) = (since.map_or(Reach::Whole, Reach::Since), Models::UsualAnd(model));
-        let mut known = self.known_series(key, config, Extent { reach, models, today })?;
-        let Some(id) = self.find_series(key, Measure::Deaths, Grain::Week)? else {
+        let mut known = self.known_periods(key, config, Extent { reach, models, today })?;
+        let Some(id) = self.find_series(key, Measure::Deaths, P::GRAIN)? else {
             return Ok((Rc::new(known), BTreeMap::new()));
         };
         let wanted = (!every_model).then(|| model.unwrap_or(known.usual_model()).to_owned());
-        let fitted = self.fitted_weeks(id, wanted.as_deref(), since, &mut known)?;
+        let since = since.map(|week| P::containing(week.monday()));
+        let fitted = self.fitted_periods(id, wanted.as_deref(), since, &mut known)?;
         let daily = self.find_series(key, Measure::Deaths, Grain::Day)?;
         let first_fitted = fitted.values().filter_map(|weeks| weeks.keys().next()).min();
         if let Some(((daily, first), newest)) = daily.zip(first_fitted).zip(known.newest_period()) {
-            let first = since.unwrap_or(*first - 1).first_day();
+            let first = since.unwrap_or(first.plus(-1)).first_day();
             let first = first.min(newest.first_day().plus(-DAYS_FOR_WEEKDAYS));
-            let last = (newest + 2).last_day().min(today.unwrap_or(NaiveDate::MAX));
+            let last = newest.plus(2).last_day().min(today.unwrap_or(NaiveDate::MAX));
             known.days = DailyCounts::new(self.counts(daily, first, last)?);
         }
         Ok((Rc::new(known), fitted))
     }
 
-    /// By model, every week of the yearly fits from `since` on. `known` is given the baselines that it
+    /// By model, every period of the yearly fits from `since` on. `known` is given the baselines that it
     /// lacks. The pool, and a joint model's sums, have no counts of their own, and get those that were scored.
-    fn fitted_weeks(
+    fn fitted_periods<P: CalendarPeriod>(
         &self,
         series: SeriesId,
         model: Option<&str>,
-        since: Option<Week>,
-        known: &mut KnownSeries,
-    ) -> Result<BTreeMap<String, FittedWeeks>> {
+        since: Option<P>,
+        known: &mut KnownSeries<P>,
+    ) -> Result<BTreeMap<String, FittedPeriods<P>>> {
         let sql = "SELECT last_period IS NULL FROM series WHERE id = ?1";
         let is_derived = self.store.rows(sql, [series], |row| row.get::<_, bool>(0))? == [true];
-        let mut models: BTreeMap<String, FittedWeeks> = BTreeMap::new();
+        let mut models: BTreeMap<String, FittedPeriods<P>> = BTreeMap::new();
         self.store.rows(
             "SELECT f.model, e.week, e.observed, e.population, e.expected, e.lower95, e.upper95,
                     e.total_expected, e.total_lower95, e.total_upper95,
@@ -147,9 +167,9 @@ impl FigureTables<'_> {
              FROM fit f CROSS JOIN estimate e ON e.fit_id = f.id
              WHERE f.series_id = ?1 AND f.basis = 'year' AND f.model = ifnull(?2, f.model)
                AND f.last_week >= ifnull(?3, '')",
-            params![series, model, since, is_derived],
+            params![series, model, since.map(Stored), is_derived],
             |row| {
-                let (model, week): (String, Week) = (row.get(0)?, row.get(1)?);
+                let (model, Stored(week)): (String, Stored<P>) = (row.get(0)?, row.get(1)?);
                 let Some(expected) = total(row, 4)? else { return Ok(()) };
                 let scored_against: Option<f64> = row.get(2)?;
                 known

@@ -6,7 +6,7 @@ use anyhow::Result;
 use rusqlite::params;
 
 use super::FigureTables;
-use crate::domain::{Area, SourceId, Week, WeekSpan};
+use crate::domain::{Area, Period, SourceId, WeekSpan};
 use crate::store::SeriesId;
 
 /// The source that speaks for an area, and why it was chosen.
@@ -91,7 +91,7 @@ impl FigureTables<'_> {
         &self,
         series: SeriesId,
         population: Option<SeriesId>,
-        provisional_from: Option<Week>,
+        provisional_from: Option<Period>,
     ) -> Result<()> {
         let sql = "UPDATE series SET population_id = ?2, provisional_from = ?3 WHERE id = ?1";
         self.store.execute(sql, params![series, population, provisional_from]).map(drop)

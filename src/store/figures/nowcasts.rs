@@ -7,7 +7,7 @@ use chrono::NaiveDate;
 use rusqlite::params;
 
 use super::FigureTables;
-use crate::domain::{CalendarPeriod, Period, ReleaseDates, SourceId, Week};
+use crate::domain::{CalendarPeriod, Period, ReleaseDates, SourceId};
 use crate::models::nowcast::{Nowcast, Versions};
 use crate::store::{SeriesId, Timestamp};
 
@@ -28,7 +28,7 @@ impl FigureTables<'_> {
     pub fn last_released(
         &self,
         series: SeriesId,
-        first: Week,
+        first: Period,
     ) -> Result<Option<(NaiveDate, Option<NaiveDate>)>> {
         let sql = "SELECT r.released_at, r.as_of
                    FROM observation o JOIN raw_release r ON r.id = o.release_id

@@ -19,7 +19,7 @@ pub struct StoredSeries {
     pub key: SeriesKey,
     pub week_end: WeekEnd,
     pub last: Period,
-    pub provisional_from: Option<Week>,
+    pub provisional_from: Option<Period>,
     pub population: Option<SeriesId>,
 }
 

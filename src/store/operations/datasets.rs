@@ -179,12 +179,7 @@ impl OperationTables<'_> {
     /// Removes a source's part of a dataset that is derived for each source.
     pub fn remove_derived(&self, dataset: Dataset, source: &SourceId) -> Result<()> {
         if dataset == Dataset::Fits {
-            return self
-                .store
-                .results()
-                .known_fits(source)?
-                .iter()
-                .try_for_each(|fit| self.store.results().remove_fit(fit.id));
+            return self.store.results().remove_fits_of(source);
         }
         dataset.tables().iter().try_for_each(|table| {
             let sql = format!(

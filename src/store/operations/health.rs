@@ -71,17 +71,24 @@ impl OperationTables<'_> {
             .map(drop)
     }
 
-    /// A source's newest week of deaths, and the last day of that week. For a source with no deaths,
-    /// it is the newest week of its other figures.
+    /// The last whole week of a source's deaths, and the last day of their newest week or month. For a
+    /// source with no deaths, they are those of its other weekly figures, or else of its population.
     pub fn newest_figures(&self, source: &SourceId) -> Result<Option<(Week, NaiveDate)>> {
-        let sql = "SELECT last_period, days_after_sunday FROM series
-                   WHERE source = ?1 AND grain = 'week' AND last_period IS NOT NULL
-                   ORDER BY measure = 'deaths' DESC, last_period DESC LIMIT 1";
-        let newest = self.store.rows(sql, [source], |row| {
-            let week: Week = row.get(0)?;
-            Ok((week, week.sunday() + TimeDelta::days(row.get(1)?)))
-        });
-        match newest?.pop() {
+        let sql =
+            "SELECT measure = 'deaths', grain, max(last_period), days_after_sunday FROM series
+                   WHERE source = ?1 AND last_period IS NOT NULL
+                     AND (grain <> 'day' OR (measure = 'population' AND source = ?2))
+                   GROUP BY measure = 'deaths', grain";
+        let ends = self.store.rows(sql, [source, &SourceId::worldbank()], |row| {
+            let (week, last_day) = match row.get(2)? {
+                Period::Week(week) => (week, week.sunday() + TimeDelta::days(row.get(3)?)),
+                other => {
+                    (Week::containing(other.last_day() - TimeDelta::days(6)), other.last_day())
+                }
+            };
+            Ok((row.get::<_, bool>(0)?, week, last_day))
+        })?;
+        match ends.into_iter().max().map(|(_, week, last_day)| (week, last_day)) {
             None if *source == SourceId::weather() => {
                 self.store.figures().newest_week_measured(source)
             }

@@ -20,6 +20,7 @@ pub struct SourceCredit {
     pub licence: String,
     pub synthetic: bool,
     pub newest_week: Option<Week>,
+    pub has_deaths: bool,
 }
 
 /// An area's series for everyone, from its headline source.
@@ -86,7 +87,9 @@ impl ReportTables<'_> {
     }
 
     pub fn source_credits(&self) -> Result<Vec<SourceCredit>> {
-        self.store.rows("SELECT * FROM sources ORDER BY title", [], |row| {
+        let sql = "SELECT *, EXISTS (SELECT 1 FROM series WHERE source = s.source AND measure = 'deaths') AS has_deaths
+                   FROM sources s ORDER BY title";
+        self.store.rows(sql, [], |row| {
             Ok(SourceCredit {
                 source: row.get("source")?,
                 title: row.get("title")?,
@@ -94,6 +97,7 @@ impl ReportTables<'_> {
                 licence: row.get("licence")?,
                 synthetic: row.get("synthetic")?,
                 newest_week: row.get("newest_week")?,
+                has_deaths: row.get("has_deaths")?,
             })
         })
     }

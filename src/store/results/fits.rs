@@ -1,4 +1,4 @@
-//! Fits and their weekly estimates.
+//! Fits and their estimates.
 
 use anyhow::Result;
 use chrono::{DateTime, NaiveDate, Utc};
@@ -6,9 +6,9 @@ use rusqlite::types::Value;
 use rusqlite::{Connection, params};
 
 use super::ResultTables;
-use crate::domain::{Grain, Measure, SeriesKey, SourceId, Stratum, Week, WeekSpan};
-use crate::models::{Figure, Forecast, Interval, Refusal, ScoredWeek, Total};
-use crate::store::columns::{row_id, stratum};
+use crate::domain::{CalendarPeriod, Measure, SeriesKey, SourceId, Span, Stratum, Week};
+use crate::models::{Figure, Forecast, Interval, Refusal, ScoredPeriod, Total};
+use crate::store::columns::{Stored, row_id, stratum};
 use crate::store::packed_forecast::{BINARY_MARK, Basis, PackedForecast};
 use crate::store::{SeriesId, Timestamp};
 
@@ -18,18 +18,18 @@ row_id!(FitId);
 ///
 /// Its `Debug` form is part of the fingerprint of every stored fit.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct FitPlace {
+pub struct FitPlace<P: CalendarPeriod = Week> {
     pub model: String,
     pub basis: Basis,
-    pub span: WeekSpan,
+    pub span: Span<P>,
 }
 
 /// Enough of a stored fit to tell whether it is stale.
 #[derive(Debug, Clone)]
-pub struct KnownFit {
+pub struct KnownFit<P: CalendarPeriod = Week> {
     pub id: FitId,
     pub stratum: Stratum,
-    pub place: FitPlace,
+    pub place: FitPlace<P>,
     pub input_fingerprint: String,
     pub score_fingerprint: String,
     pub refused: bool,
@@ -38,9 +38,9 @@ pub struct KnownFit {
 
 /// A fit, ready to be written.
 #[derive(Debug, Clone)]
-pub struct FitRecord {
+pub struct FitRecord<P: CalendarPeriod = Week> {
     pub key: SeriesKey,
-    pub place: FitPlace,
+    pub place: FitPlace<P>,
     pub settings: String,
     pub input_fingerprint: String,
     pub refusal: Option<Refusal>,
@@ -93,7 +93,7 @@ pub(in crate::store) fn repack_forecasts(db: &Connection) -> Result<()> {
     for id in outdated {
         let json =
             db.query_row("SELECT forecast FROM fit WHERE id = ?1", [id], |row| row.get(0))?;
-        if let Some(forecast) = PackedForecast(json).unpack() {
+        if let Some(forecast) = PackedForecast(json).unpack::<Week>() {
             let PackedForecast(packed) = PackedForecast::new(&forecast)?;
             db.execute("UPDATE fit SET forecast = ?2 WHERE id = ?1", params![id, packed])?;
         }
@@ -102,14 +102,15 @@ pub(in crate::store) fn repack_forecasts(db: &Connection) -> Result<()> {
 }
 
 impl ResultTables<'_> {
-    pub fn known_fits(&self, source: &SourceId) -> Result<Vec<KnownFit>> {
+    pub fn known_fits<P: CalendarPeriod>(&self, source: &SourceId) -> Result<Vec<KnownFit<P>>> {
         self.store.rows(
             "SELECT f.id, model, basis, first_week, last_week, input_digest, score_digest,
                     refusal IS NOT NULL, forecast IS NOT NULL, area, sex, age
-             FROM series s JOIN fit f ON f.series_id = s.id WHERE s.source = ?1",
-            [source],
+             FROM series s JOIN fit f ON f.series_id = s.id WHERE s.source = ?1 AND s.grain = ?2",
+            params![source, P::GRAIN],
             |row| {
-                let span = WeekSpan { first: row.get(3)?, last: row.get(4)? };
+                let (Stored(first), Stored(last)) = (row.get(3)?, row.get(4)?);
+                let span = Span { first, last };
                 Ok(KnownFit {
                     id: row.get(0)?,
                     stratum: stratum(row)?,
@@ -180,17 +181,21 @@ impl ResultTables<'_> {
         Ok(packed.first().and_then(PackedForecast::unpack))
     }
 
-    pub fn add_fit(&self, fit: &FitRecord, now: DateTime<Utc>) -> Result<FitId> {
+    pub fn add_fit<P: CalendarPeriod>(
+        &self,
+        fit: &FitRecord<P>,
+        now: DateTime<Utc>,
+    ) -> Result<FitId> {
         self.store.execute(
             "INSERT INTO fit (series_id, model, basis, first_week, last_week, settings, input_digest,
                               score_digest, refusal, reason, diagnostics, forecast, fitted_at)
              VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, '', ?8, ?9, ?10, ?11, ?12)",
             params![
-                self.store.figures().series_id(&fit.key, Measure::Deaths, Grain::Week)?,
+                self.store.figures().series_id(&fit.key, Measure::Deaths, P::GRAIN)?,
                 fit.place.model,
                 fit.place.basis,
-                fit.place.span.first,
-                fit.place.span.last,
+                Stored(fit.place.span.first),
+                Stored(fit.place.span.last),
                 fit.settings,
                 fit.input_fingerprint,
                 fit.refusal.as_ref().map(Refusal::code),
@@ -204,11 +209,11 @@ impl ResultTables<'_> {
     }
 
     /// Stores a fit's scored weeks, with the fingerprint of what they were scored against.
-    pub fn replace_estimates(
+    pub fn replace_estimates<P: CalendarPeriod>(
         &self,
         fit: FitId,
         fingerprint: &str,
-        weeks: &[ScoredWeek],
+        weeks: &[ScoredPeriod<P>],
     ) -> Result<()> {
         let sql = "UPDATE fit SET score_digest = ?2 WHERE id = ?1";
         self.store.execute(sql, params![fit, fingerprint])?;
@@ -218,17 +223,21 @@ impl ResultTables<'_> {
 
     /// The table works out the lower limit of the P-score, and any lower limit that mirrors its upper
     /// one, so those are not stored.
-    fn add_estimates(&self, fit: FitId, weeks: &[ScoredWeek]) -> Result<()> {
+    fn add_estimates<P: CalendarPeriod>(
+        &self,
+        fit: FitId,
+        weeks: &[ScoredPeriod<P>],
+    ) -> Result<()> {
         let mut insert = self.store.db.prepare_cached(
             "INSERT INTO estimate VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14,
                                           ?15, ?16, ?17, ?18)",
         )?;
-        for ScoredWeek { forecast, observed, covid, population, scores, so_far } in weeks {
+        for ScoredPeriod { forecast, observed, covid, population, scores, so_far } in weeks {
             let (expected, interval) = (forecast.expected, forecast.interval);
             let total = forecast.running_total;
             insert.execute(params![
                 fit,
-                forecast.period,
+                Stored(forecast.period),
                 observed,
                 expected,
                 skewed_lower(Total { expected, interval }),
@@ -254,6 +263,12 @@ impl ResultTables<'_> {
         self.store.execute("UPDATE fit SET forecast = NULL WHERE id = ?1", [fit]).map(drop)
     }
 
+    pub fn remove_fits_of(&self, source: &SourceId) -> Result<()> {
+        let sql = "SELECT f.id FROM series s JOIN fit f ON f.series_id = s.id WHERE s.source = ?1";
+        let fits = self.store.rows(sql, [source], |row| row.get(0))?;
+        fits.into_iter().try_for_each(|fit| self.remove_fit(fit))
+    }
+
     pub fn remove_fit(&self, fit: FitId) -> Result<()> {
         self.store.execute("DELETE FROM estimate WHERE fit_id = ?1", [fit])?;
         self.store.execute("DELETE FROM fit WHERE id = ?1", [fit]).map(drop)
@@ -263,7 +278,7 @@ impl ResultTables<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::domain::Area;
+    use crate::domain::{Area, WeekSpan};
     use crate::models::{Series, WeekForecast, score};
     use crate::store::DataDir;
 

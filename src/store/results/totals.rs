@@ -4,7 +4,7 @@ use anyhow::Result;
 use rusqlite::params;
 
 use super::ResultTables;
-use crate::domain::{Area, Period, SourceId, Stratum, Week, WeekSpan};
+use crate::domain::{Area, Grain, Period, SourceId, Stratum, Week, WeekSpan};
 use crate::models::totals::{Member, Standardised, Toll, Years};
 use crate::store::SeriesId;
 
@@ -36,10 +36,16 @@ pub struct RunningSpan {
 
 impl ResultTables<'_> {
     /// The series of a source that have results, whether or not they have counts of their own.
-    pub fn fitted_series(&self, source: &SourceId) -> Result<Vec<(SeriesId, Stratum)>> {
-        let sql = "SELECT * FROM series WHERE source = ?1 AND EXISTS (SELECT 1 FROM fit WHERE series_id = series.id)";
-        self.store
-            .rows(sql, [source], |row| Ok((row.get("id")?, crate::store::columns::stratum(row)?)))
+    pub fn fitted_series(
+        &self,
+        source: &SourceId,
+        grain: Grain,
+    ) -> Result<Vec<(SeriesId, Stratum)>> {
+        let sql = "SELECT * FROM series WHERE source = ?1 AND grain = ?2
+                   AND EXISTS (SELECT 1 FROM fit WHERE series_id = series.id)";
+        self.store.rows(sql, params![source, grain], |row| {
+            Ok((row.get("id")?, crate::store::columns::stratum(row)?))
+        })
     }
 
     pub fn add_year(&self, series: SeriesId, model: &str, years: Years, toll: &Toll) -> Result<()> {
@@ -106,7 +112,7 @@ impl ResultTables<'_> {
         Ok(())
     }
 
-    pub fn add_incomplete_from(&self, series: SeriesId, first: Week) -> Result<()> {
+    pub fn add_incomplete_from(&self, series: SeriesId, first: Period) -> Result<()> {
         self.store
             .execute("INSERT INTO incomplete VALUES (?1, ?2)", params![series, first])
             .map(drop)
