@@ -15,7 +15,7 @@ pub(super) const OLDEST_NEWS_DAYS: i64 = 365;
 const REVISED_SHARE: f64 = 0.03;
 /// The same for a week that was already history when its source was first judged. A publisher that
 /// restates its past by a few percent has not found a surge.
-const RESTATED_SHARE: f64 = 0.1;
+pub(super) const RESTATED_SHARE: f64 = 0.1;
 
 /// Since when a source has been judged. What was released up to that day was not seen to arrive.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -98,6 +98,11 @@ impl Thresholds {
     }
 
     pub(super) fn in_words(&self, rule: &Rule) -> String {
+        self.in_words_of(rule, "week")
+    }
+
+    /// `period` names what the rule judges.
+    pub(super) fn in_words_of(&self, rule: &Rule, period: &str) -> String {
         let parts = [
             self.z_score.map(|it| format!("a Z-score of at least {it}")),
             self.rise_z_score
@@ -113,7 +118,7 @@ impl Thresholds {
             (Some(1), _) => format!("{all}, on one day"),
             (Some(days), _) => format!("{all}, over {days} days"),
             (None, ..=1) => all,
-            (None, weeks) => format!("{all}, {weeks} weeks running"),
+            (None, weeks) => format!("{all}, {weeks} {period}s running"),
         }
     }
 }

@@ -66,7 +66,7 @@ pub fn inspect(args: &InspectArgs, options: &Options) -> Result<Exit> {
         (years, [deaths_by_year(&weekly), deaths_by_year(&monthly)].concat()),
         ("Rows left out", left_out.collect()),
         ("Warnings", warnings),
-        ("Watched", watched(&weekly, !monthly.is_empty(), &pipeline)),
+        ("Watched", watched(with_deaths(&weekly).chain(with_deaths(&monthly)), &pipeline)),
     ];
     let mut out = stdout().lock();
     for (title, lines) in sections {
@@ -179,16 +179,16 @@ fn deaths_by_year<P: CalendarPeriod>(series: &[InputSeries<P>]) -> Vec<String> {
     lines
 }
 
-fn watched(series: &[InputSeries], has_months: bool, pipeline: &Pipeline) -> Vec<String> {
-    let is_watched = |it: &&InputSeries| {
-        let key = SeriesKey { source: pipeline.name.clone(), stratum: it.stratum.clone() };
-        pipeline.watches(&key) && !it.deaths.is_empty()
+fn with_deaths<P: CalendarPeriod>(series: &[InputSeries<P>]) -> impl Iterator<Item = &Stratum> {
+    series.iter().filter(|it| !it.deaths.is_empty()).map(|it| &it.stratum)
+}
+
+fn watched<'a>(strata: impl Iterator<Item = &'a Stratum>, pipeline: &Pipeline) -> Vec<String> {
+    let is_watched = |stratum: &&Stratum| {
+        pipeline.watches(&SeriesKey { source: pipeline.name.clone(), stratum: (*stratum).clone() })
     };
-    let watched: Vec<_> = series.iter().filter(is_watched).map(|it| &it.stratum).collect();
-    let months = "no monthly series: those are stored and fitted, but raise no alert".to_owned();
-    if watched.is_empty() && has_months {
-        return vec![months];
-    } else if watched.is_empty() {
+    let watched: Vec<_> = strata.filter(is_watched).collect();
+    if watched.is_empty() {
         return vec!["nothing: no series is among those that a pipeline watches by default".into()];
     }
     let mut lines = vec![
@@ -198,6 +198,5 @@ fn watched(series: &[InputSeries], has_months: bool, pipeline: &Pipeline) -> Vec
     if watched.iter().any(|stratum| stratum.area.is_known()) {
         lines.push("a country only while no source with a higher priority covers it".into());
     }
-    lines.extend(has_months.then_some(months));
     lines
 }

@@ -11,22 +11,25 @@ use super::{Exit, Options, fit};
 use crate::alerts::notice::{Change, News, Notice};
 use crate::audit::Standout;
 use crate::config::{Config, ConfigError, EmailAddress, Pipeline, Recipient};
-use crate::cycle::Context;
-use crate::cycle::replay::{ReleaseHistory, Replay, Replayed};
-use crate::domain::{Area, Counting, Grain, Level, Period, SeriesKey, SourceId, Week};
+use crate::cycle::replay::{ReleaseHistory, Replay, Replayed, ReplayedMonth, replay_months};
+use crate::cycle::{Context, Input, load_inputs};
+use crate::domain::{
+    Area, CalendarPeriod, Counting, Grain, Level, Month, Period, SeriesKey, SourceId, Span, Week,
+};
 use crate::models::{self, Series, Settings};
 use crate::normalize::InputSeries;
 use crate::report::export::{CsvWriter, decimals};
+use crate::series::p_score;
 use crate::store::Store;
 
 /// The arguments of `graunt replay`.
 #[derive(Debug, Args)]
 pub struct ReplayArgs {
-    /// The first week of deaths that may raise an alert, or the day of the first run
-    #[arg(long, value_name = "WEEK|DATE")]
+    /// The first week or month of deaths that may raise an alert, or the day of the first run
+    #[arg(long, value_name = "WEEK|MONTH|DATE")]
     from: Period,
-    /// The last week of deaths to be seen, or the day of the last run
-    #[arg(long, value_name = "WEEK|DATE")]
+    /// The last week or month of deaths to be seen, or the day of the last run
+    #[arg(long, value_name = "WEEK|MONTH|DATE")]
     to: Period,
     /// Only this source; may be repeated
     #[arg(long, conflicts_with = "input")]
@@ -67,6 +70,15 @@ enum ReplayFormat {
 }
 
 impl ReplayArgs {
+    fn format(&self) -> ReplayFormat {
+        let is_terminal = std::io::stdout().is_terminal();
+        self.format.unwrap_or(if is_terminal { ReplayFormat::Table } else { ReplayFormat::Csv })
+    }
+
+    fn chooses(&self, pipeline: &Pipeline) -> bool {
+        (self.source.is_empty() && !pipeline.history) || self.source.contains(&pipeline.name)
+    }
+
     fn wants(&self, area: &Area) -> bool {
         self.area.is_empty() || self.area.iter().any(|it| it.country().holds(area))
     }
@@ -77,12 +89,9 @@ impl ReplayArgs {
         let store = Store::open_beside(&context.data_dir)?;
         let selectors: Vec<_> =
             config.alerts.rules().into_iter().flat_map(|it| it.series).collect();
-        let chosen = |it: &&Pipeline| {
-            (self.source.is_empty() && !it.history) || self.source.contains(&it.name)
-        };
         let mut histories = Vec::new();
         store.snapshot(|| {
-            for pipeline in config.pipelines.iter().filter(chosen) {
+            for pipeline in config.pipelines.iter().filter(|it| self.chooses(it)) {
                 let wanted = |key: &SeriesKey| {
                     let judged =
                         pipeline.watches(key) || selectors.iter().any(|it| it.matches(key));
@@ -108,9 +117,6 @@ pub fn replay(args: &ReplayArgs, options: &Options) -> Result<Exit> {
     if args.from.first_day() > args.to.last_day() {
         bail!(ConfigError(format!("--from {} lies after --to {}", args.from, args.to)));
     }
-    if [args.from, args.to].iter().any(|end| end.grain() == Grain::Month) {
-        bail!(ConfigError("the alert rules judge weeks and days, so give a week or a date".into()));
-    }
     let mut context = options.context()?;
     if let Some(model) = &args.model {
         models::build(model, &Settings::default()).map_err(|error| ConfigError(error.0))?;
@@ -130,6 +136,9 @@ pub fn replay(args: &ReplayArgs, options: &Options) -> Result<Exit> {
     }
     if args.model.is_some() || args.input.is_some() {
         fit_the_rules_models(&mut context.config);
+    }
+    if [args.from, args.to].iter().any(|end| end.grain() == Grain::Month) {
+        return replay_monthly(args, &context);
     }
     let histories = match &args.input {
         Some(file) => {
@@ -153,10 +162,67 @@ pub fn replay(args: &ReplayArgs, options: &Options) -> Result<Exit> {
         today: context.clock.today(),
     }
     .run(histories)?;
-    let default =
-        if std::io::stdout().is_terminal() { ReplayFormat::Table } else { ReplayFormat::Csv };
-    print(&replayed.notices, args.format.unwrap_or(default))?;
+    print(&replayed.notices, args.format())?;
     summarise(&replayed)
+}
+
+fn replay_monthly(args: &ReplayArgs, context: &Context) -> Result<Exit> {
+    let Some((first, last)) = args.from.as_kind::<Month>().zip(args.to.as_kind()) else {
+        bail!(ConfigError("if one of --from and --to is a month, both must be".into()));
+    };
+    let (config, mut sources) = (&context.config, Vec::new());
+    if let Some(file) = &args.input {
+        let of_file = &config.pipelines[0];
+        let input = |series: InputSeries<Month>| {
+            let key = SeriesKey { source: of_file.name.clone(), stratum: series.stratum.clone() };
+            Input::unstored(key, fit::as_model_input(series))
+        };
+        let series = fit::read_table(file, &args.table)?.into_iter().map(input);
+        sources.push((of_file, series.filter(|it| args.wants(&it.key.stratum.area)).collect()));
+    } else {
+        args.source.iter().try_for_each(|it| config.pipeline(it).map(drop))?;
+        let (store, wanted) = (Store::open_beside(&context.data_dir)?, |key: &SeriesKey| {
+            args.wants(&key.stratum.area)
+        });
+        for pipeline in config.pipelines.iter().filter(|it| args.chooses(it)) {
+            sources.push((pipeline, load_inputs(&store, pipeline, &wanted)?));
+        }
+    }
+    let replayed = replay_months(config, &args.recipients(config), Span { first, last }, &sources)?;
+    let header = COLUMNS.map(|(name, _)| name.replace(Week::NAME, Month::NAME));
+    print_rows(
+        [header].into_iter().chain(replayed.iter().map(monthly_row)).collect(),
+        args.format(),
+    )?;
+    Ok(Exit::Done)
+}
+
+fn monthly_row(
+    ReplayedMonth { date, recipient, key, news, z_score }: &ReplayedMonth,
+) -> [String; COLUMNS.len()] {
+    let (told, months, people) = (&news.episode.told, news.episode.months, &key.stratum);
+    COLUMNS.map(|(name, _)| match name {
+        "date" => date.to_string(),
+        "recipient" => recipient.clone(),
+        "country" => people.area.country().to_string(),
+        "change" => news.change.as_str().to_owned(),
+        "level" => news.episode.level.to_string(),
+        "rule" => told.rule.clone(),
+        "model" => told.model.clone(),
+        "source" => key.source.to_string(),
+        "area" => people.area.to_string(),
+        "sex" => people.sex.to_string(),
+        "age" => people.age.to_string(),
+        "week" => told.month.to_string(),
+        "observed" => decimals(Some(told.observed), 0),
+        "expected" => decimals(Some(told.expected), 1),
+        "excess" => decimals(Some(told.observed - told.expected), 1),
+        "p_score" => decimals(p_score(told.observed, told.expected), 1),
+        "z_score" => decimals(*z_score, 2),
+        "first_week" => months.first.to_string(),
+        "last_week" => months.last.to_string(),
+        _ => String::new(),
+    })
 }
 
 pub fn fit_the_rules_models(Config { alerts, pipelines, .. }: &mut Config) {
@@ -229,6 +295,11 @@ fn row(notice: &Notice, news: &News) -> [String; COLUMNS.len()] {
 fn print(notices: &[Notice], format: ReplayFormat) -> Result<()> {
     let rows = notices.iter().flat_map(|notice| notice.news.iter().map(move |it| row(notice, it)));
     let rows: Vec<_> = std::iter::once(COLUMNS.map(|it| it.0.to_owned())).chain(rows).collect();
+    print_rows(rows, format)
+}
+
+/// The first row is the header.
+fn print_rows(rows: Vec<[String; COLUMNS.len()]>, format: ReplayFormat) -> Result<()> {
     let mut out = std::io::stdout().lock();
     if format == ReplayFormat::Csv {
         let mut csv = CsvWriter::new(out, &rows[0])?;

@@ -6,6 +6,7 @@ use super::Pipeline;
 use crate::domain::{CalendarPeriod, Month, Rhythm, Week, WeekEnd, WeekSpan};
 
 const DAYS_A_MONTH: f64 = 365.25 / 12.0;
+const LONGEST_MONTH_DAYS: u16 = 31;
 /// From releases this far apart, a publisher is taken to follow the calendar's months.
 const MONTHLY_DAYS: u16 = 28;
 /// A monthly or quarterly publisher's delay says little of how fast deaths are reported to it.
@@ -20,6 +21,17 @@ impl Pipeline {
     /// How its whole weeks come, even if its days come more often.
     pub fn weekly_rhythm(&self) -> Rhythm {
         Rhythm::Regular { delay_days: self.delay_days, every_days: self.release_every_days.max(7) }
+    }
+
+    /// Months cannot come more often than once a month.
+    pub fn monthly_rhythm(&self) -> Rhythm {
+        let every_days = self.release_every_days.max(LONGEST_MONTH_DAYS);
+        Rhythm::Regular { delay_days: self.delay_days, every_days }
+    }
+
+    /// The usual age, in days, of the newest month just before the next comes.
+    pub fn longest_wait_for_month(&self) -> i64 {
+        i64::from(self.delay_days) + i64::from(self.release_every_days.max(LONGEST_MONTH_DAYS))
     }
 
     /// The day on which a week usually comes out: the delay after the last week of its batch.

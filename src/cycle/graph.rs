@@ -20,7 +20,9 @@ impl StageId {
     /// Whether it lies between a publisher's file and a reader's alert.
     pub fn is_needed_for_alerts(self) -> bool {
         matches!(self, Self::CatchingUp | Self::Intake | Self::Delivering)
-            || needed_for(&[Dataset::Episodes]).iter().any(|(id, _)| *id == self)
+            || needed_for(&[Dataset::Episodes, Dataset::MonthlyEpisodes])
+                .iter()
+                .any(|(id, _)| *id == self)
     }
 
     /// Whether it polls publishers.

@@ -8,6 +8,7 @@ mod graph;
 mod headlines;
 mod ingest;
 mod judging;
+mod monthly;
 mod notify;
 mod outcome;
 pub mod replay;
@@ -111,6 +112,7 @@ stages! {
     AddingUp = "adding up years" => estimate::years::STAGE,
     MakingLifeTables = "making life tables" => estimate::life_tables::STAGE,
     Judging = "judging" => notify::alerts::STAGE,
+    JudgingMonths = "judging months" => notify::monthly::STAGE,
     Auditing = "auditing" => notify::audit::STAGE,
     LookingAhead = "looking ahead" => notify::outlook::STAGE,
     Bulletin = "writing the bulletin" => notify::bulletin::STAGE,

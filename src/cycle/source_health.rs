@@ -50,9 +50,13 @@ impl SourceHealth {
             }
             _ => None,
         };
+        let monthly =
+            store.figures().series(Some(&pipeline.name), Measure::Deaths, Grain::Month)?;
+        let ends_with_month = monthly.iter().any(|it| Some(it.last.last_day()) == newest_day);
         let rhythm = match days_end_on {
             _ if pipeline.has_ended() => Rhythm::Frozen,
             Some(_) => Rhythm::Daily { delay_days, every_days },
+            None if ends_with_month => pipeline.monthly_rhythm(),
             None => Rhythm::Regular { delay_days, every_days },
         };
         let end = days_end_on.or(newest_day);

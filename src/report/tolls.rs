@@ -4,7 +4,9 @@
 use anyhow::Result;
 
 use super::Reporter;
-use crate::domain::{AgeBand, Area, AreaTree, DaySpan, SeriesKey, Sex, SourceId, Stratum, Week};
+use crate::domain::{
+    AgeBand, Area, AreaTree, DaySpan, Month, SeriesKey, Sex, SourceId, Stratum, Week,
+};
 use crate::models::totals::{self, Groups, Toll};
 use crate::series::{Accounts, Ledger};
 use crate::store::{EpisodeSummary, Summing};
@@ -52,6 +54,10 @@ impl Reporter<'_> {
         since: Option<Week>,
     ) -> Result<Ledger> {
         self.store.figures().ledger(key, self.summing(model, since))
+    }
+
+    pub(super) fn monthly_ledger(&self, key: &SeriesKey, model: &str) -> Result<Ledger<Month>> {
+        self.store.figures().ledger_of(key, self.summing(Some(model), None))
     }
 
     /// Of the people that `key` counts.

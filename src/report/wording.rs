@@ -6,7 +6,7 @@ use chrono::{Datelike, NaiveDate};
 
 use super::catalogue::{Argument, Fact, Phrase, Words, phrase, say};
 use crate::domain::DaySpan;
-use crate::domain::{AgeBand, Area, Level, Stratum, Week, WeekSpan};
+use crate::domain::{AgeBand, Area, CalendarPeriod, Level, Month, Stratum, Week, WeekSpan};
 use crate::models::Interval;
 use crate::series::{Baseline, Estimate, Window};
 
@@ -42,6 +42,12 @@ impl Worded for NaiveDate {
     fn phrase(self, words: &Words) -> Phrase {
         let (day, month, weekday) = (self.day(), self.month(), self.weekday().number_from_monday());
         phrase!(words, "date", day, month, year = self.year(), weekday)
+    }
+}
+
+impl Worded for Month {
+    fn phrase(self, words: &Words) -> Phrase {
+        phrase!(words, "period-month", month = self.place_in_year(), year = self.own_year())
     }
 }
 

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::models::{self, Interval, Predictive, Role, WeekForecast};
+use crate::models::{self, Interval, PeriodForecast, Predictive, Role};
 
 /// A figure, with its 95% interval if it has one.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -56,8 +56,8 @@ impl Expectation {
     }
 }
 
-impl From<&WeekForecast> for Expectation {
-    fn from(forecast: &WeekForecast) -> Self {
+impl<P> From<&PeriodForecast<P>> for Expectation {
+    fn from(forecast: &PeriodForecast<P>) -> Self {
         let column = |name| forecast.columns.iter().find(|it| it.name == name).map(|it| it.value);
         Self {
             expected: forecast.expected,

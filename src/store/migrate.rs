@@ -31,6 +31,7 @@ const MIGRATIONS: &[&str] = &[
     include_str!("../../schemas/0022_regions.sql"),
     include_str!("../../schemas/0023_clusters.sql"),
     include_str!("../../schemas/0024_months.sql"),
+    include_str!("../../schemas/0025_monthly_alerts.sql"),
 ];
 
 fn version(db: &Connection) -> Result<usize> {

@@ -149,7 +149,7 @@ fn the_world_is_not_fetched_for_countries_that_have_better_sources() {
 }
 
 #[test]
-fn a_month_that_had_not_ended_is_no_fall_and_months_are_not_taken_for_watched() {
+fn a_month_that_had_not_ended_is_no_fall() {
     let sandbox = Sandbox::new();
     sandbox.own_source("town", "");
     let count =
@@ -160,6 +160,55 @@ fn a_month_that_had_not_ended_is_no_fall_and_months_are_not_taken_for_watched() 
     let year =
         sandbox.run_line("excess --area town --from 2019 --to 2019 --format csv --now 2020-01-09");
     assert!(year.stdout.contains("2019-12-01..2019-12-31 incomplete"), "{}", year.stdout);
-    let status = sandbox.run_line("status --now 2019-12-29").stdout;
-    assert!(status.contains("its deaths are monthly"), "{status}");
+}
+
+#[test]
+fn a_monthly_source_is_watched_from_a_surge_to_its_end_and_its_silence_is_told() {
+    let sandbox = Sandbox::new();
+    sandbox.own_source("town", "");
+    let count = |year, month| match (year, month) {
+        (2018, 9) | (2019, 10) => (1.3 * usual(year, month)).round(),
+        _ => usual(year, month),
+    };
+    let publish = |months_of_2019: usize, day: &str| {
+        let all = rows("town", 2015..=2019, count);
+        let lines: Vec<&str> = all.lines().take(48 + months_of_2019).collect();
+        sandbox.write("town.csv", format!("area,month,deaths\n{}\n", lines.join("\n")));
+        sandbox.run_line(&format!("run --only town --now {day}"));
+        sandbox.outbox("alert")
+    };
+    assert_eq!(publish(9, "2019-10-15").len(), 0, "a first run sends no history");
+    assert_eq!(publish(9, "2019-11-13").len(), 0);
+    assert_eq!(sandbox.outbox("operations").len(), 0, "a month is not late before the next is due");
+
+    let alert = publish(10, "2019-11-15").remove(0);
+    assert!(
+        alert.subject.starts_with("[High] town") && alert.subject.ends_with("October 2019"),
+        "{alert:?}"
+    );
+    assert_eq!(alert.images.len(), 1);
+    assert_eq!(publish(10, "2019-11-16").len(), 1);
+    assert!(publish(11, "2019-12-15")[1].subject.contains("back to normal after October 2019"));
+    let episodes = sandbox
+        .rows("SELECT state || ' ' || first_month || ' ' || last_month FROM monthly_episodes");
+    assert_eq!(episodes, ["closed 2019-10 2019-10"]);
+
+    let replayed = sandbox
+        .run_line("replay --source town --from 2019-01 --to 2019-12 --now 2019-12-15")
+        .exits(0);
+    assert_eq!(replayed.column("change"), ["opened", "closed"]);
+    assert_eq!(replayed.column("month"), ["2019-10"; 2]);
+
+    publish(11, "2020-02-20");
+    assert!(sandbox.outbox("operations").iter().any(|it| it.text.contains("overdue")));
+}
+
+#[test]
+fn a_monthly_series_too_short_for_a_baseline_is_a_blind_spot() {
+    let sandbox = Sandbox::new();
+    sandbox.own_source("town", "");
+    sandbox.write("town.csv", format!("area,month,deaths\n{}", rows("town", 2019..=2019, usual)));
+    sandbox.run_line("run --only town --now 2020-01-15");
+    let status = sandbox.run_line("status --now 2020-01-15").stdout;
+    assert!(status.contains("2019-12 has no baseline"), "{status}");
 }

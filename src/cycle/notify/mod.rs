@@ -5,6 +5,7 @@ pub mod audit;
 pub mod bulletin;
 pub mod deliver;
 pub mod health;
+pub mod monthly;
 pub mod outlook;
 pub mod queue;
 pub mod site;

@@ -2,6 +2,7 @@
 
 mod audit;
 mod history;
+mod monthly;
 mod playback;
 #[cfg(test)]
 mod tests;
@@ -13,6 +14,7 @@ use chrono::NaiveDate;
 use rayon::prelude::*;
 
 pub use history::ReleaseHistory;
+pub use monthly::{ReplayedMonth, replay_months};
 
 use super::estimate::plan::{self, Configured};
 use super::headlines::Headlines;

@@ -1,13 +1,13 @@
 //! Areas that can raise no alert, although their source may be well.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::HashMap;
 
 use anyhow::Result;
 use chrono::{NaiveDate, TimeDelta};
 
 use super::sources::was_asked_since;
 use super::unseen::{SUSPECT_WEEKS, UnseenWeeks};
-use super::{Survey, due_if, key_of_series, start_of};
+use super::{Survey, due_if, key_of_series, months, start_of};
 use crate::config::Pipeline;
 use crate::cycle::SourceHealth;
 use crate::cycle::docket::Docket;
@@ -49,7 +49,7 @@ pub(super) fn survey(
         if pipeline.has_ended() || !pipeline.enabled {
             continue;
         }
-        unwatched_months(survey, pipeline)?;
+        months::survey(survey, &judge, pipeline, health)?;
         let suspect = store.figures().areas_ending_suspect(&health.source, SUSPECT_WEEKS)?;
         let mut all = store.figures().series(Some(&health.source), Measure::Deaths, Grain::Week)?;
         all.sort_by_key(|it| !it.key.stratum.is_total());
@@ -74,25 +74,6 @@ pub(super) fn survey(
             WatchedSeries { series, daily, episodes, models, pipeline, health }
                 .examine(survey, is_suspect, &unseen)?;
         }
-    }
-    Ok(())
-}
-
-/// The rules judge only weeks and days, and that must not pass for calm.
-fn unwatched_months(survey: &mut Survey<'_>, pipeline: &Pipeline) -> Result<()> {
-    let stored =
-        |grain| survey.store.figures().series(Some(&pipeline.name), Measure::Deaths, grain);
-    let (weekly, mut monthly) = (stored(Grain::Week)?, stored(Grain::Month)?);
-    monthly
-        .retain(|it| pipeline.watches(&it.key) && !weekly.iter().any(|weeks| weeks.key == it.key));
-    let areas: BTreeSet<&Area> = monthly.iter().map(|it| &it.key.stratum.area).collect();
-    for area in areas {
-        survey.relied_on.insert(pipeline.name.clone());
-        let whole = super::key(TroubleKind::Unjudged, Some(&pipeline.name), "");
-        let key = TroubleKey { area: Some(area.clone()), ..whole };
-        let cause = "its deaths are monthly, and the alert rules judge only weeks and days. To keep \
-                     them for their excess alone, set `watch = []` in its pipeline";
-        survey.add(survey.trouble(key, cause.to_owned()));
     }
     Ok(())
 }

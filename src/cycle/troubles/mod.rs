@@ -4,6 +4,7 @@
 mod areas;
 mod countries;
 mod mail;
+mod months;
 mod namesakes;
 mod rules;
 mod sources;

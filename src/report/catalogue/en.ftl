@@ -106,6 +106,7 @@ weeks =
        *[other] { $first } to { $last }
     }
 # The $period of other messages is one of these two.
+period-month = { month } { $year }
 period-week = the week ending { $last }
     .heading = Week ending { $last }
     .brief = week to { FORM($last, "day-month") }
@@ -660,6 +661,7 @@ chart-description = Chart. { $title }: { $name }, { $first } to { $last }.
 chart-week-of-death = Week of death
 chart-week-of-registration = Week of registration
 chart-deaths = Deaths per week
+chart-monthly-deaths = Deaths per month
 chart-excess = Excess deaths per week
 chart-models = Deaths and expected deaths per week
 chart-season = Excess deaths since the season began
@@ -776,6 +778,7 @@ heading-to = To
 heading-usual-range = Usual range
 heading-verdict = Verdict (95% range)
 heading-was = Was
+heading-month = Month
 heading-week = Week
 heading-week-ending = Week ending
 heading-week-to = Week to
@@ -951,6 +954,47 @@ basis =
         [yes] { $model } model.
        *[no] { $model } model, shared out by the day of the week.
     } Rule “{ $rule }”: { $condition }.
+
+## Alerts of months
+
+monthly-subject =
+    {"["}{ $badge }] { $headline }{ $more ->
+        [0] {""}
+       *[other] , and { $more } more
+    }
+monthly-badge =
+    { $change ->
+        [closed] Ended
+        [withdrawn] Correction
+       *[other] { CAPITAL($level) }
+    }
+monthly-headline =
+    { $who }: { $change ->
+        [closed] deaths are back to normal after { $last }
+        [withdrawn] the alert of { $month } is withdrawn
+        [opened-and-closed] deaths were { SIZE($percent) }% above expected in { $month }
+        [returned] deaths are high again, { SIZE($percent) }% above expected in { $month }
+        [opened] deaths are { SIZE($percent) }% above expected in { $month }
+       *[other] deaths have risen further, to { SIZE($percent) }% above expected in { $month }
+    }
+monthly-was-told = You were told of { NUMBER($deaths) } deaths in { $month }. The publisher has since revised or withdrawn that count.
+monthly-figures =
+    { $incomplete ->
+        [yes] At least { NUMBER($deaths) }
+       *[no] { NUMBER($deaths) }
+    } people died in { $month }, where { $expected } were expected: { signed-percent }.
+monthly-toll =
+    { $count ->
+        [1] The excess of that month is
+       *[other] From { $first } to { $last } the excess is
+    } { FORM($excess, "signed") } deaths, or { signed-percent }.
+monthly-state =
+    { $is_open ->
+        [yes] No later month has shown yet that deaths are back to normal.
+       *[no] A later month has been back to normal.
+    }
+monthly-grounds =
+    It met the rule “{ $rule }”: { $condition }, by the { model-name }. Ranges in brackets hold 95%.
 
 ## Outlooks
 

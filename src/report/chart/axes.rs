@@ -2,7 +2,7 @@
 
 use chrono::{Datelike, Months, NaiveDate};
 
-use crate::domain::{Week, WeekSpan};
+use crate::domain::{CalendarPeriod, DaySpan, Span, Week, WeekSpan};
 use crate::report::catalogue::{Words, say};
 
 /// A range of values that starts and ends on round ticks.
@@ -59,8 +59,13 @@ pub struct DateTick {
 const MOST_TICKS: f64 = 6.5;
 
 /// The ticks of the axis of time, few enough to fit a phone.
-pub fn date_ticks(words: &Words, weeks: WeekSpan) -> Vec<DateTick> {
-    if weeks.len() <= 13 { week_ticks(words, weeks) } else { month_ticks(words, weeks) }
+pub fn date_ticks<P: CalendarPeriod>(words: &Words, periods: Span<P>) -> Vec<DateTick> {
+    let weeks: WeekSpan = periods.covering();
+    if weeks.len() <= 13 {
+        week_ticks(words, weeks)
+    } else {
+        month_ticks(words, periods.covering())
+    }
 }
 
 fn week_ticks(words: &Words, weeks: WeekSpan) -> Vec<DateTick> {
@@ -76,8 +81,7 @@ fn week_ticks(words: &Words, weeks: WeekSpan) -> Vec<DateTick> {
 }
 
 /// Ticks on the first days of months, or of years if the span is long.
-fn month_ticks(words: &Words, weeks: WeekSpan) -> Vec<DateTick> {
-    let (start, end) = (weeks.first.monday(), weeks.last.sunday());
+fn month_ticks(words: &Words, Span { first: start, last: end }: DaySpan) -> Vec<DateTick> {
     let days = (end - start).num_days() as f64 + 1.0;
     let fits = |months: &i32| days / 30.4 / f64::from(*months) <= MOST_TICKS;
     let every = [1, 2, 3, 6, 12, 24, 60, 120, 240].into_iter().find(fits).unwrap_or(600);
@@ -116,7 +120,7 @@ mod tests {
     #[test]
     fn dates_thin_out_as_the_span_grows() {
         let labels = |span: &str| -> Vec<_> {
-            date_ticks(&Words::english().unwrap(), span.parse().unwrap())
+            date_ticks::<Week>(&Words::english().unwrap(), span.parse().unwrap())
                 .into_iter()
                 .map(|tick| tick.label)
                 .collect()

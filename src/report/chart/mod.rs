@@ -1,4 +1,4 @@
-//! Charts over weeks. Each is drawn once, as SVG: pages inline it and mail rasterises it.
+//! Charts over weeks or months. Each is drawn once, as SVG: pages inline it and mail rasterises it.
 
 mod axes;
 pub mod conditions;
@@ -12,7 +12,7 @@ use serde::Serialize;
 pub use raster::fit_for_xml;
 
 use super::catalogue::{Words, say};
-use crate::domain::{Timeline, Week, WeekSpan};
+use crate::domain::{CalendarPeriod, Span, Timeline, Week};
 use crate::series::Estimate;
 
 /// The look of every mark on a light background, for both pages and images.
@@ -20,67 +20,70 @@ pub const STYLE_SHEET: &str = include_str!("chart.css");
 
 /// What a chart shows, before it is drawn.
 #[derive(Debug, Clone)]
-pub struct Chart {
+pub struct Chart<P: CalendarPeriod = Week> {
     /// The language of its dates and numbers.
     words: Words,
-    pub weeks: WeekSpan,
+    pub weeks: Span<P>,
     pub x_label: String,
     pub y_label: String,
     /// A level that is always in view and ruled, such as zero excess.
     reference: Option<f64>,
     /// From back to front.
-    pub layers: Vec<ChartLayer>,
+    pub layers: Vec<ChartLayer<P>>,
     /// What the chart shows, for those who cannot see it.
     pub description: String,
 }
 
 /// One line, band or set of points of a chart.
 #[derive(Debug, Clone)]
-pub struct ChartLayer {
+pub struct ChartLayer<P = Week> {
     /// A class of the style sheet.
     pub style: &'static str,
     /// Layers that share a label share one entry in the legend.
     pub label: String,
-    pub mark: Mark,
+    pub mark: Mark<P>,
 }
 
 /// The values of a layer, and the shape in which they are drawn.
 #[derive(Debug, Clone)]
-pub enum Mark {
+pub enum Mark<P = Week> {
     /// Broken wherever a week is missing.
-    Line(Timeline<Week>),
+    Line(Timeline<P>),
     Band {
-        lower: Timeline<Week>,
-        upper: Timeline<Week>,
+        lower: Timeline<P>,
+        upper: Timeline<P>,
     },
     /// One for each week that has both ends.
     Bars {
-        from: Timeline<Week>,
-        to: Timeline<Week>,
+        from: Timeline<P>,
+        to: Timeline<P>,
     },
-    Dots(Timeline<Week>),
+    Dots(Timeline<P>),
     /// Words above a point. It has no entry in the legend.
-    Note(Week, f64),
+    Note(P, f64),
     /// Marks weeks along the foot of the plot.
-    Strip(Vec<Week>),
+    Strip(Vec<P>),
 }
 
-impl ChartLayer {
-    pub fn new(style: &'static str, label: impl Into<String>, mark: Mark) -> Self {
+impl<P: CalendarPeriod> ChartLayer<P> {
+    pub fn new(style: &'static str, label: impl Into<String>, mark: Mark<P>) -> Self {
         Self { style, label: label.into(), mark }
     }
 
-    fn values(&self, weeks: WeekSpan) -> Vec<f64> {
+    fn values(&self, weeks: Span<P>) -> Vec<f64> {
         let lines = match &self.mark {
             Mark::Line(line) | Mark::Dots(line) => vec![line],
             Mark::Band { lower, upper } => vec![lower, upper],
             Mark::Bars { from, to } => vec![from, to],
             Mark::Strip(_) | Mark::Note(..) => vec![],
         };
-        lines.into_iter().flat_map(|line| weeks.weeks().filter_map(|week| line.get(week))).collect()
+        lines
+            .into_iter()
+            .flat_map(|line| weeks.periods().filter_map(|week| line.get(week)))
+            .collect()
     }
 
-    fn shows_in(&self, weeks: WeekSpan) -> bool {
+    fn shows_in(&self, weeks: Span<P>) -> bool {
         match &self.mark {
             Mark::Strip(marked) => marked.iter().any(|week| weeks.contains(*week)),
             _ => !self.values(weeks).is_empty(),
@@ -88,17 +91,17 @@ impl ChartLayer {
     }
 }
 
-impl Mark {
-    pub fn line(points: impl IntoIterator<Item = (Week, f64)>) -> Self {
+impl<P: CalendarPeriod> Mark<P> {
+    pub fn line(points: impl IntoIterator<Item = (P, f64)>) -> Self {
         Self::Line(points.into_iter().collect())
     }
 
-    pub fn dots(points: impl IntoIterator<Item = (Week, f64)>) -> Self {
+    pub fn dots(points: impl IntoIterator<Item = (P, f64)>) -> Self {
         Self::Dots(points.into_iter().collect())
     }
 
     /// The intervals of those estimates that have one.
-    pub fn band(estimates: impl Iterator<Item = (Week, Estimate)>) -> Self {
+    pub fn band(estimates: impl Iterator<Item = (P, Estimate)>) -> Self {
         let intervals: Vec<_> =
             estimates.filter_map(|(week, it)| Some((week, it.interval?))).collect();
         Self::Band {
@@ -124,7 +127,7 @@ struct LegendEntry {
     label: String,
 }
 
-impl Chart {
+impl<P: CalendarPeriod> Chart<P> {
     /// A chart of more weeks than this has no readouts, as they would be too narrow to point at.
     const MOST_READOUTS: usize = 110;
 
@@ -132,11 +135,12 @@ impl Chart {
     pub fn new(
         words: &Words,
         name: &str,
-        weeks: WeekSpan,
+        weeks: Span<P>,
         y_label: String,
-        layers: Vec<ChartLayer>,
+        layers: Vec<ChartLayer<P>>,
     ) -> Self {
-        let (first, last, x_label) = (weeks.first, weeks.last, say!(words, "heading-week"));
+        let (first, last, x_label) =
+            (weeks.first.to_string(), weeks.last.to_string(), say!(words, "heading-week"));
         let description = say!(words, "chart-description", title = &y_label, name, first, last);
         Self { words: words.clone(), weeks, x_label, y_label, reference: None, layers, description }
     }
@@ -147,8 +151,8 @@ impl Chart {
     }
 
     /// `readout` words the values of one week, which a page shows on hover and on focus.
-    pub fn inline(&self, readout: impl Fn(Week) -> String) -> InlineChart {
-        let entry = |layer: &ChartLayer| LegendEntry {
+    pub fn inline(&self, readout: impl Fn(P) -> String) -> InlineChart {
+        let entry = |layer: &ChartLayer<P>| LegendEntry {
             swatch: Value::from_safe_string(svg::swatch(layer)),
             label: layer.label.clone(),
         };
@@ -157,13 +161,13 @@ impl Chart {
             svg: Value::from_safe_string(svg::plot(self, svg::Size::PAGE)),
             y_label: self.y_label.clone(),
             legend: self.legend().into_iter().map(entry).collect(),
-            readouts: self.weeks.weeks().filter(|_| readable).map(readout).collect(),
+            readouts: self.weeks.periods().filter(|_| readable).map(readout).collect(),
         }
     }
 
     /// The visible layers, front first, one for each label.
-    fn legend(&self) -> Vec<&ChartLayer> {
-        let mut entries: Vec<&ChartLayer> = Vec::new();
+    fn legend(&self) -> Vec<&ChartLayer<P>> {
+        let mut entries: Vec<&ChartLayer<P>> = Vec::new();
         for layer in self.layers.iter().rev().filter(|layer| layer.shows_in(self.weeks)) {
             if entries.iter().all(|entry| entry.label != layer.label) {
                 entries.push(layer);
@@ -176,6 +180,7 @@ impl Chart {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::domain::WeekSpan;
 
     fn chart(values: &[(i32, f64)]) -> Chart {
         let first: Week = "2026-W50".parse().unwrap();

@@ -7,6 +7,7 @@ use resvg::usvg::{Font, FontData, FontKey, FontResolver, Options, Resolvers, Tre
 
 use super::svg::{self, SWATCH_WIDTH, Size};
 use super::{Chart, STYLE_SHEET};
+use crate::domain::CalendarPeriod;
 
 /// Small, so that labels stay legible when a phone shrinks the image.
 const WIDTH: f64 = 430.0;
@@ -41,7 +42,7 @@ pub fn fit_for_xml(text: &str) -> String {
     text.replace(|it| is_control(it) || matches!(it, '\u{fffe}' | '\u{ffff}'), "\u{fffd}")
 }
 
-impl Chart {
+impl<P: CalendarPeriod> Chart<P> {
     pub fn png(&self) -> Result<Vec<u8>> {
         let options = Options { style_sheet: Some(STYLE_SHEET.to_owned()), ..Options::default() };
         let resolvers = Resolvers { font: &BuiltInFont, ..Resolvers::default() };

@@ -7,7 +7,7 @@ use minijinja::HtmlEscape;
 
 use super::axes::{ValueAxis, date_ticks};
 use super::{Chart, ChartLayer, Mark};
-use crate::domain::{Timeline, Week, WeekSpan};
+use crate::domain::{CalendarPeriod, Span, Timeline};
 use crate::report::catalogue::Words;
 
 /// The size of the plot alone, in pixels. Labels hang outside it, to the left and below.
@@ -23,27 +23,27 @@ impl Size {
 
 pub const SWATCH_WIDTH: f64 = 20.0;
 
-struct Frame {
-    weeks: WeekSpan,
+struct Frame<P> {
+    weeks: Span<P>,
     values: ValueAxis,
     size: Size,
 }
 
-impl Frame {
+impl<P: CalendarPeriod> Frame<P> {
     /// The middle of a week, as a share of the width.
-    fn across(&self, week: Week) -> f64 {
-        (f64::from(week - self.weeks.first) + 0.5) / self.weeks.len() as f64
+    fn across(&self, week: P) -> f64 {
+        (f64::from(week.since(self.weeks.first)) + 0.5) / self.weeks.len() as f64
     }
 
     fn down(&self, value: f64) -> f64 {
         (1.0 - self.values.share(value)) * self.size.height
     }
 
-    fn visible(&self, line: &Timeline<Week>) -> Vec<(Week, f64)> {
+    fn visible(&self, line: &Timeline<P>) -> Vec<(P, f64)> {
         line.iter().filter(|(week, _)| self.weeks.contains(*week)).collect()
     }
 
-    fn points<'a>(&self, run: impl Iterator<Item = &'a (Week, f64)>) -> String {
+    fn points<'a>(&self, run: impl Iterator<Item = &'a (P, f64)>) -> String {
         // Tenths of a pixel, printed as integers: a site has half a million of them.
         let tenths = |length: f64| (10.0 * length).round() as u32;
         run.fold(String::new(), |mut points, (week, value)| {
@@ -87,8 +87,8 @@ impl Frame {
     }
 
     /// Lines, bands, bars and strips, which may be stretched.
-    fn path(&self, layer: &ChartLayer) -> Option<String> {
-        let consecutive = |a: &(Week, f64), b: &(Week, f64)| b.0 - a.0 == 1;
+    fn path(&self, layer: &ChartLayer<P>) -> Option<String> {
+        let consecutive = |a: &(P, f64), b: &(P, f64)| b.0.since(a.0) == 1;
         let outline: String = match &layer.mark {
             // `h0` makes a week that stands alone show as a point.
             Mark::Line(line) => (self.visible(line).chunk_by(consecutive))
@@ -103,7 +103,7 @@ impl Frame {
             }
             Mark::Bars { from, to } => {
                 let wide = 0.8 * self.size.width / self.weeks.len() as f64;
-                let bar = |(week, end): (Week, f64)| {
+                let bar = |(week, end): (P, f64)| {
                     let left = self.across(week) * self.size.width - wide / 2.0;
                     let (start, end) = (self.down(from.get(week)?), self.down(end));
                     Some(format!("M{left:.1},{start:.1}h{wide:.1}V{end:.1}h-{wide:.1}z"))
@@ -112,8 +112,8 @@ impl Frame {
             }
             Mark::Strip(weeks) => {
                 let wide = self.size.width / self.weeks.len() as f64;
-                let cell = |week: &Week| {
-                    let left = f64::from(*week - self.weeks.first) * wide;
+                let cell = |week: &P| {
+                    let left = f64::from(week.since(self.weeks.first)) * wide;
                     format!("M{left:.2},{}h{wide:.2}v-5h-{wide:.2}z", self.size.height)
                 };
                 weeks.iter().filter(|week| self.weeks.contains(**week)).map(cell).collect()
@@ -123,7 +123,7 @@ impl Frame {
         (!outline.is_empty()).then(|| format!(r#"<path class="{}" d="{outline}"/>"#, layer.style))
     }
 
-    fn note(&self, layer: &ChartLayer) -> Option<String> {
+    fn note(&self, layer: &ChartLayer<P>) -> Option<String> {
         let Mark::Note(week, value) = layer.mark else { return None };
         let (across, y) = (self.across(week), self.down(value) - 8.0);
         let anchor = match across {
@@ -137,7 +137,7 @@ impl Frame {
         ))
     }
 
-    fn dots(&self, layer: &ChartLayer) -> String {
+    fn dots(&self, layer: &ChartLayer<P>) -> String {
         let Mark::Dots(points) = &layer.mark else { return String::new() };
         let dot = |(week, value)| {
             let (class, x, y) = (layer.style, 100.0 * self.across(week), self.down(value));
@@ -147,7 +147,7 @@ impl Frame {
     }
 }
 
-pub fn plot(chart: &Chart, size: Size) -> String {
+pub fn plot<P: CalendarPeriod>(chart: &Chart<P>, size: Size) -> String {
     let values = chart.layers.iter().flat_map(|layer| layer.values(chart.weeks));
     let values = ValueAxis::around(&values.chain(chart.reference).collect::<Vec<_>>());
     let frame = Frame { weeks: chart.weeks, values, size };
@@ -171,7 +171,7 @@ pub fn plot(chart: &Chart, size: Size) -> String {
 }
 
 /// A layer's mark, for the legend.
-pub fn swatch(layer: &ChartLayer) -> String {
+pub fn swatch<P>(layer: &ChartLayer<P>) -> String {
     let mark = match layer.mark {
         Mark::Line(_) => r#"path d="M1,6h18""#,
         Mark::Band { .. } | Mark::Bars { .. } => r#"path d="M0,0h20v12H0z""#,

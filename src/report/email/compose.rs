@@ -5,7 +5,7 @@ use minijinja::value::Serde;
 use minijinja::{Value, context};
 use serde::Serialize;
 
-use crate::domain::{Area, Fingerprint, SeriesKey, Week};
+use crate::domain::{Area, CalendarPeriod, Fingerprint, SeriesKey, Week};
 use crate::mail::{Email, InlineImage, Kind, one_line};
 use crate::report::Reporter;
 use crate::report::chart::Chart;
@@ -44,11 +44,11 @@ impl Reporter<'_> {
 
     /// Adds a chart, unless there are enough. The words matter more than the picture, so one that
     /// cannot be drawn is left out, and the operator is told.
-    pub fn attach(
+    pub fn attach<P: CalendarPeriod>(
         &self,
         images: &mut Vec<InlineImage>,
         key: &SeriesKey,
-        chart: impl FnOnce() -> Result<Option<Chart>>,
+        chart: impl FnOnce() -> Result<Option<Chart<P>>>,
     ) -> Option<Picture> {
         if images.len() >= MOST_CHARTS {
             return None;
@@ -82,6 +82,18 @@ impl Reporter<'_> {
         kind: Kind,
         values: Value,
         credits: &[Credit],
+        images: Vec<InlineImage>,
+    ) -> Result<Email> {
+        self.email_from(kind.as_str(), kind, values, credits, images)
+    }
+
+    /// The same, from templates whose names begin with `stem`.
+    pub fn email_from(
+        &self,
+        stem: &str,
+        kind: Kind,
+        values: Value,
+        credits: &[Credit],
         mut images: Vec<InlineImage>,
     ) -> Result<Email> {
         let values = context! {
@@ -92,7 +104,7 @@ impl Reporter<'_> {
             ..values
         };
         let render = |suffix: &str, most_rows: usize| {
-            let name = format!("{}{suffix}", kind.as_str());
+            let name = format!("{stem}{suffix}");
             self.templates.render(&name, &context! { most_rows, ..values.clone() })
         };
         let mut most_rows = MOST_ROWS;

@@ -5,6 +5,7 @@ pub mod bulletin;
 mod change;
 mod compose;
 mod grounds;
+mod monthly;
 mod opening;
 mod outlook;
 mod story;

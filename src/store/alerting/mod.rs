@@ -3,7 +3,8 @@
 pub(super) mod alerts;
 mod episode_tolls;
 pub(super) mod judgements;
-pub(super) mod outlooks;
+pub(super) mod monthly;
+mod outlooks;
 pub(super) mod silences;
 mod standouts;
 

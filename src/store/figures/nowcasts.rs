@@ -41,7 +41,7 @@ impl FigureTables<'_> {
     }
 
     /// From `first` on, or else from the series' start.
-    pub fn versions<P: CalendarPeriod + Into<Period>>(
+    pub fn versions<P: CalendarPeriod>(
         &self,
         series: SeriesId,
         first: Option<P>,
@@ -52,7 +52,7 @@ impl FigureTables<'_> {
              FROM observation o JOIN raw_release r ON r.id = o.release_id
              WHERE o.series_id = ?1 AND o.period >= ifnull(?2, '')
              ORDER BY o.period, r.released_at, r.id",
-            params![series, first.map(P::into)],
+            params![series, first.map(Period::of)],
             |row| {
                 let period = P::at_index(row.get::<_, Period>(0)?.index());
                 versions.add(period, row.get::<_, Timestamp>(1)?.0.date_naive(), row.get(2)?);
@@ -66,7 +66,7 @@ impl FigureTables<'_> {
              WHERE id IN (SELECT release_id FROM observation
                           WHERE series_id = ?1 AND period >= ifnull(?2, ''))
              ORDER BY deaths_end, id",
-            params![series, first.map(P::into)],
+            params![series, first.map(Period::of)],
             |row| {
                 let (stated, deaths_end, not_before) =
                     (day_in(row, 1)?, day_in(row, 2)?, day_in(row, 3)?);

@@ -83,6 +83,8 @@ datasets! {
         ["pool_member", "fit", "estimate", "year_total", "standardised_year", "running_span", "running_sum", "incomplete"], Derived;
     /// Episodes, their alerts, who was told of them, and the outcome of each week.
     Episodes = "episodes", ["episode", "alert", "told", "watch", "judgement"], Derived;
+    /// What each recipient has heard of monthly series.
+    MonthlyEpisodes = "monthly_episodes", ["monthly_told"], Derived;
     /// The weeks that the audit finds far above earlier years.
     Standouts = "standouts", ["standout"], Derived;
     /// The episodes that the operator has ended with `graunt close`.
@@ -106,8 +108,8 @@ impl Dataset {
 
     /// Whether it records what Graunt or its operator did, which no stage could derive again.
     pub fn is_record(self) -> bool {
-        use Dataset::{Closures, Episodes, Operations, Outlooks, Silences};
-        matches!(self, Episodes | Closures | Silences | Outlooks | Operations)
+        use Dataset::{Closures, Episodes, MonthlyEpisodes, Operations, Outlooks, Silences};
+        matches!(self, Episodes | MonthlyEpisodes | Closures | Silences | Outlooks | Operations)
     }
 }
 
