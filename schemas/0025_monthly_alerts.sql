@@ -1,4 +1,5 @@
--- The episodes of a monthly series, as one recipient last heard of them.
+-- The episodes of a monthly series, as one recipient last heard of them. Those under the recipient ''
+-- are the series' own.
 CREATE TABLE monthly_told (
     recipient TEXT NOT NULL COLLATE NOCASE,
     source    TEXT NOT NULL,
@@ -10,7 +11,7 @@ CREATE TABLE monthly_told (
 ) WITHOUT ROWID;
 
 CREATE VIEW monthly_episodes AS
-SELECT t.recipient, t.source, t.area, t.sex, t.age,
+SELECT t.source, t.area, t.sex, t.age,
        json_extract(e.value, '$.level') AS level,
        CASE WHEN json_extract(e.value, '$.is_open') THEN 'open' ELSE 'closed' END AS state,
        substr(json_extract(e.value, '$.months'), 1, 7) AS first_month,
@@ -19,4 +20,5 @@ SELECT t.recipient, t.source, t.area, t.sex, t.age,
        json_extract(e.value, '$.told.rule') AS rule,
        json_extract(e.value, '$.told.observed') AS observed,
        json_extract(e.value, '$.told.expected') AS expected
-FROM monthly_told t CROSS JOIN json_each(t.episodes) e;
+FROM monthly_told t CROSS JOIN json_each(t.episodes) e
+WHERE t.recipient = '';

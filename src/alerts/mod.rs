@@ -1,6 +1,7 @@
 //! Estimates, earlier alerts and the date in; decisions out. Nothing here reads a clock or a file.
 
 mod alert;
+mod clusters;
 mod days;
 mod episode;
 mod evidence;
@@ -13,6 +14,7 @@ mod notification;
 mod novelty;
 mod outcome;
 pub mod outlook;
+mod scan;
 mod silence;
 #[cfg(test)]
 mod simulation;
@@ -22,17 +24,18 @@ mod thresholds;
 mod timelines;
 mod waves;
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use chrono::{NaiveDate, TimeDelta};
 
 pub use alert::Alert;
 pub use episode::{Episode, EpisodeState};
-pub use evidence::{CountryEvidence, Evidence};
+pub use evidence::{CountryEvidence, Evidence, ScannedRegion};
 pub use explanation::RuleTrial;
 pub use last_notified::LastNotified;
 pub use monthly::{MonthlyEpisode, MonthlyEvidence, MonthlyNews};
-pub use notification::Notification;
+pub use notification::{Notification, hears_of};
 pub use novelty::Watch;
 pub use outcome::{Judgement, Judgements, WeekOutcome};
 pub use silence::Silence;
@@ -163,8 +166,10 @@ impl Judge<'_> {
         for (recipient, mut news) in by_recipient {
             news.sort_by(|a, b| {
                 let size = |it: &notice::News| it.lead.p_score.unwrap_or_default();
-                let rank = (urgency(a.change), b.level).cmp(&(urgency(b.change), a.level));
-                rank.then(size(b).total_cmp(&size(a)))
+                let rank = |it: &notice::News| {
+                    (urgency(it.change), !it.is_of_own_region, it.is_local, Reverse(it.level))
+                };
+                rank(a).cmp(&rank(b)).then(size(b).total_cmp(&size(a)))
             });
             // A country's days that are high now come before its earlier weeks.
             for place in 0..news.len() {

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
 use super::Judge;
@@ -11,7 +12,7 @@ use super::thresholds::Thresholds;
 use crate::config::{Pipeline, Recipient, Rule};
 use crate::domain::{CalendarPeriod, Level, Month, Span};
 use crate::models::nowcast::Versions;
-use crate::series::{Comparison, KnownSeries};
+use crate::series::{Comparison, Count, KnownSeries};
 
 /// At the same level, a month is news again if its excess is so many times that which was told.
 const WORSE: f64 = 1.5;
@@ -48,6 +49,7 @@ pub struct MonthlyAlert {
     pub rule: String,
     pub condition: String,
     pub model: String,
+    /// With the late reports that were estimated.
     pub observed: f64,
     pub expected: f64,
 }
@@ -57,6 +59,12 @@ pub struct MonthlyAlert {
 pub struct MonthlyNews {
     pub change: Change,
     pub episode: MonthlyEpisode,
+}
+
+impl MonthlyEpisode {
+    pub fn is_remembered(&self, today: NaiveDate) -> bool {
+        (today - self.months.last.last_day()).num_days() <= OLDEST_NEWS_DAYS
+    }
 }
 
 impl MonthlyAlert {
@@ -88,11 +96,13 @@ impl Judge<'_> {
         news.map(|(month, _)| *month).collect()
     }
 
-    /// Those that can judge a series' months. A rule on days cannot, and one on a run of weeks asks
+    /// Those that can judge a series' months. One on days or on local surges cannot, and one on a run of weeks asks
     /// for as many months.
     pub fn monthly_rules(&self, series: &MonthlyEvidence) -> impl Iterator<Item = &Rule> {
         let chooses = |rule: &&Rule| {
-            rule.days.is_none() && rule.chooses(&series.known.key, true, series.watched)
+            rule.days.is_none()
+                && !rule.is_local()
+                && rule.chooses(&series.known.key, true, series.watched)
         };
         self.rules.iter().filter(chooses)
     }
@@ -153,9 +163,15 @@ impl Hearing<'_> {
         self.series.known.compare_whole(self.judge.settings.model_of(rule), month)
     }
 
-    fn reaches(&self, rule: &Rule, thresholds: Thresholds, month: Month) -> Option<bool> {
+    fn reaches(
+        &self,
+        rule: &Rule,
+        thresholds: Thresholds,
+        month: Month,
+        deaths: fn(&Count) -> f64,
+    ) -> Option<bool> {
         let Comparison { count, expectation, .. } = self.compare(rule, month)?;
-        thresholds.reached_by(&expectation, count.observed)
+        thresholds.reached_by(&expectation, deaths(&count))
     }
 
     /// Of the rule of the highest level that a month meets, and among those of the first.
@@ -163,7 +179,9 @@ impl Hearing<'_> {
         let thresholds = |rule: &Rule| Thresholds::of(rule, self.series.among);
         let is_met = |rule: &&&Rule| {
             let mut run = Span::ending(month, rule.weeks.into()).periods();
-            run.all(|month| self.reaches(rule, thresholds(rule), month) == Some(true))
+            run.all(|month| {
+                self.reaches(rule, thresholds(rule), month, Count::cautious) == Some(true)
+            })
         };
         let rule = self.rules.iter().rev().filter(is_met).max_by_key(|rule| rule.level)?;
         let Comparison { count, expectation, .. } = self.compare(rule, month)?;
@@ -173,7 +191,7 @@ impl Hearing<'_> {
             rule: rule.name.clone(),
             condition: thresholds(rule).in_words_of(rule, Month::NAME),
             model: self.judge.settings.model_of(rule).to_owned(),
-            observed: count.observed,
+            observed: count.likely(),
             expected: expectation.expected,
         })
     }
@@ -181,19 +199,19 @@ impl Hearing<'_> {
     /// Whether a month is high enough to keep an episode alive. `None` if no rule can tell.
     fn holds(&self, month: Month) -> Option<bool> {
         let holding = |rule: &&Rule| {
-            self.reaches(rule, Thresholds::of(rule, self.series.among).holding(), month)
+            self.reaches(rule, Thresholds::of(rule, self.series.among).holding(), month, |it| {
+                it.likely().max(it.observed)
+            })
         };
         self.rules.iter().filter_map(holding).max()
     }
 
     /// Whether the count that was told has been revised, and none of the months is high any more.
-    fn is_withdrawn(&self, MonthlyEpisode { months, told, .. }: &MonthlyEpisode) -> bool {
+    fn is_withdrawn(&self, episode @ MonthlyEpisode { months, told, .. }: &MonthlyEpisode) -> bool {
         let counts = &self.series.known.counts;
-        let is_remembered =
-            (self.judge.today - told.month.last_day()).num_days() <= OLDEST_NEWS_DAYS;
         let is_gone = |month| !counts.contains_key(&month) || self.holds(month) == Some(false);
-        is_remembered
-            && counts.get(&told.month).is_none_or(|count| count.observed < told.observed)
+        episode.is_remembered(self.judge.today)
+            && counts.get(&told.month).is_none_or(|count| count.likely() < told.observed)
             && months.periods().all(is_gone)
     }
 
@@ -243,7 +261,7 @@ impl Hearing<'_> {
         let between = Span { first: told.month.plus(1), last: later.month.plus(-1) }.periods();
         let mut between =
             between.filter_map(|it| self.series.known.compare_whole(&later.model, it));
-        between.any(|it| it.count.observed - it.expectation.expected < TROUGH * later.excess())
+        between.any(|it| it.count.likely() - it.expectation.expected < TROUGH * later.excess())
     }
 }
 
@@ -253,7 +271,7 @@ mod tests {
     use crate::config::{AlertsConfig, EmailAddress};
     use crate::domain::{Area, SeriesKey, Stratum, WeekEnd};
     use crate::models::Predictive;
-    use crate::series::{Count, Expectation};
+    use crate::series::Expectation;
 
     /// What is told of each release in turn, where 1,000 ± 30 deaths are expected in every month.
     /// A negative count stands for one that is incomplete.

@@ -154,6 +154,7 @@ pub fn replay(args: &ReplayArgs, options: &Options) -> Result<Exit> {
         None => args.stored(&context)?,
     };
     ensure!(!histories.is_empty(), "there are no weekly deaths for this choice of series");
+    let in_nuts = args.input.is_some() && histories.iter().any(|it| has_only_nuts_code(it.area()));
     let replayed = Replay {
         config: &context.config,
         recipients: &args.recipients(&context.config),
@@ -162,7 +163,7 @@ pub fn replay(args: &ReplayArgs, options: &Options) -> Result<Exit> {
         today: context.clock.today(),
     }
     .run(histories)?;
-    print(&replayed.notices, args.format())?;
+    print(&replayed.notices, args.format(), in_nuts)?;
     summarise(&replayed)
 }
 
@@ -225,6 +226,10 @@ fn monthly_row(
     })
 }
 
+fn has_only_nuts_code(area: &Area) -> bool {
+    !area.is_known() && area.nuts_code().is_some()
+}
+
 pub fn fit_the_rules_models(Config { alerts, pipelines, .. }: &mut Config) {
     let rules = alerts.rules();
     let models: BTreeSet<&str> = rules.iter().map(|rule| alerts.model_of(rule)).collect();
@@ -260,9 +265,11 @@ const COLUMNS: [(&str, bool); 23] = [
     ("last_day", true),
 ];
 
-fn row(notice: &Notice, news: &News) -> [String; COLUMNS.len()] {
+/// A file of NUTS regions is answered `in_nuts`: `AT31`, like its `AT312`, and not `AT-4`.
+fn row(notice: &Notice, news: &News, in_nuts: bool) -> [String; COLUMNS.len()] {
     let News { lead, total, .. } = news;
     let SeriesKey { source, stratum } = &lead.series;
+    let nuts_code = stratum.area.nuts_code().filter(|_| in_nuts && !stratum.area.is_country());
     let counted =
         |value: Option<f64>, places| decimals(value.filter(|_| !news.count_withdrawn), places);
     [
@@ -274,7 +281,7 @@ fn row(notice: &Notice, news: &News) -> [String; COLUMNS.len()] {
         news.rule.clone(),
         news.model.clone(),
         source.to_string(),
-        stratum.area.to_string(),
+        nuts_code.unwrap_or(stratum.area.code()).to_owned(),
         stratum.sex.to_string(),
         stratum.age.to_string(),
         lead.window.week().to_string(),
@@ -292,8 +299,10 @@ fn row(notice: &Notice, news: &News) -> [String; COLUMNS.len()] {
     ]
 }
 
-fn print(notices: &[Notice], format: ReplayFormat) -> Result<()> {
-    let rows = notices.iter().flat_map(|notice| notice.news.iter().map(move |it| row(notice, it)));
+fn print(notices: &[Notice], format: ReplayFormat, in_nuts: bool) -> Result<()> {
+    let rows = notices
+        .iter()
+        .flat_map(|notice| notice.news.iter().map(move |it| row(notice, it, in_nuts)));
     let rows: Vec<_> = std::iter::once(COLUMNS.map(|it| it.0.to_owned())).chain(rows).collect();
     print_rows(rows, format)
 }

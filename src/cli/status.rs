@@ -7,8 +7,9 @@ use clap::Args;
 use serde_json::{Value, json};
 
 use super::{Exit, Options};
+use crate::alerts::MonthlyEpisode;
 use crate::cycle::{SourceHealth, StatusReport};
-use crate::domain::Freshness;
+use crate::domain::{Freshness, SeriesKey};
 use crate::store::{OpenAlert, Release, Store, Telling, Timestamp, Trouble, TroubleKind, Unsent};
 
 /// The arguments of `graunt status`.
@@ -31,6 +32,7 @@ pub fn status(args: &StatusArgs, options: &Options) -> Result<Exit> {
             "blind_spots": blind_spots.into_iter().map(trouble_json).collect::<Value>(),
             "other_troubles": others.into_iter().map(trouble_json).collect::<Value>(),
             "open_alerts": status.open_alerts,
+            "open_monthly_alerts": status.open_months.iter().map(monthly_json).collect::<Value>(),
             "unsent_mail": status.unsent.iter().map(unsent_json).collect::<Value>(),
         });
         writeln!(out, "{report:#}")?;
@@ -38,12 +40,32 @@ pub fn status(args: &StatusArgs, options: &Options) -> Result<Exit> {
         print_sources(out, &status)?;
         print_list(out, "Blind spots", blind_spots.into_iter().map(trouble_line))?;
         print_list(out, "Other troubles", others.into_iter().map(trouble_line))?;
-        print_list(out, "Open alerts", status.open_alerts.iter().map(alert_line))?;
+        let monthly = status
+            .open_months
+            .iter()
+            .map(|(key, it)| format!("{}: {key}, {}", it.level, it.months));
+        print_list(
+            out,
+            "Open alerts",
+            Vec::from_iter(status.open_alerts.iter().map(alert_line).chain(monthly)).into_iter(),
+        )?;
         print_list(out, "Unsent mail", status.unsent.iter().map(unsent_line))?;
         let unsettled: Vec<&Release> = status.sources.iter().flat_map(|it| &it.unsettled).collect();
         print_list(out, "Held or refused releases", unsettled.into_iter().map(release_line))?;
     }
     Ok(Exit::Done)
+}
+
+fn monthly_json((SeriesKey { source, stratum }, episode): &(SeriesKey, MonthlyEpisode)) -> Value {
+    json!({
+        "level": episode.level,
+        "source": source,
+        "area": stratum.area,
+        "sex": stratum.sex,
+        "age": stratum.age,
+        "first_month": episode.months.first,
+        "last_month": episode.months.last,
+    })
 }
 
 fn source_json(health: &SourceHealth, status: &StatusReport) -> Value {

@@ -56,8 +56,11 @@ pub fn stored(
     let known = monthly.iter().map(|it| figures.known_periods(&it.key, config, extent));
     let mut evidence = chosen(judge, pipeline, known.collect::<Result<_>>()?);
     for series in &mut evidence {
-        let id = monthly.iter().find(|it| it.key == series.known.key).map(|it| it.id);
-        let versions = id.map(|id| figures.versions(id, None)).transpose()?.unwrap_or_default();
+        let Some(id) = monthly.iter().find(|it| it.key == series.known.key).map(|it| it.id) else {
+            continue;
+        };
+        figures.add_distributions(&mut series.known, id)?;
+        let versions = figures.versions(id, None)?;
         series.known.counts.retain(|month, _| month.first_day() <= judge.today);
         series.news = judge.news_months(&series.known, &versions, pipeline);
     }

@@ -3,7 +3,8 @@
 use anyhow::Result;
 
 use super::{Context, SourceHealth, troubles};
-use crate::domain::SourceId;
+use crate::alerts::MonthlyEpisode;
+use crate::domain::{SeriesKey, SourceId};
 use crate::store::{OpenAlert, Store, Trouble, Unsent};
 
 /// What `graunt status` and the health endpoints show.
@@ -12,6 +13,7 @@ pub struct StatusReport {
     pub sources: Vec<SourceHealth>,
     pub troubles: Vec<Trouble>,
     pub open_alerts: Vec<OpenAlert>,
+    pub open_months: Vec<(SeriesKey, MonthlyEpisode)>,
     pub unsent: Vec<Unsent>,
 }
 
@@ -21,6 +23,9 @@ impl StatusReport {
             sources: SourceHealth::of_all(context, store)?,
             troubles: troubles::at_present(context, store)?,
             open_alerts: store.operations().open_alerts()?,
+            open_months: store
+                .alerting()
+                .open_monthly_episodes(&context.config, context.clock.today())?,
             unsent: store.outbox().unsent()?,
         })
     }

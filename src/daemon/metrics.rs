@@ -132,7 +132,9 @@ fn troubles(page: &mut MetricsPage, status: &StatusReport) {
 
 fn messages(page: &mut MetricsPage, status: &StatusReport) {
     let open = ["watch", "high", "extreme"].map(|level| {
-        let count = status.open_alerts.iter().filter(|it| it.level.as_str() == level).count();
+        let of_months = status.open_months.iter().map(|(_, it)| it.level);
+        let open = status.open_alerts.iter().map(|it| it.level).chain(of_months);
+        let count = open.filter(|it| it.as_str() == level).count();
         (labels([("level", level)]), count as f64)
     });
     page.family("open_alerts", "Episodes that have not ended.", open);

@@ -33,8 +33,10 @@ pub struct InputSeries<P = Week> {
 }
 
 /// Each stratum that the file lists, and the sums that a source would store. Days count as weeks,
-/// and a stratum that has only periods of another kind than `P` is left out.
+/// and a stratum that has only periods of another kind than `P` is left out. With no database to
+/// say where areas lie, the process adopts the file's gazetteer.
 pub fn input_series<P: CalendarPeriod>(mut reading: Reading) -> Result<Vec<InputSeries<P>>> {
+    reading.gazetteer.clone().adopt(&[]);
     let is_own = |it: &Observation| it.period.grain().modelled() == P::GRAIN;
     let (own, others): (Vec<_>, Vec<_>) = reading
         .observations

@@ -38,6 +38,7 @@ pub use freshness::SourceState;
 pub use site::SitePage;
 pub use site::file_names::AREAS_DIRECTORY;
 
+use crate::alerts::MonthlyEpisode;
 use crate::config::{Config, ConfigError};
 use crate::domain::{Area, SeriesKey, SourceId, Week};
 use crate::series::{History, KnownSeries, PeriodFigures};
@@ -62,7 +63,10 @@ pub struct Reporter<'a> {
     countries: BTreeMap<Area, CountryIndex>,
     /// The areas that ended long ago, each with its last week.
     archived: BTreeMap<Area, Week>,
+    /// The areas that have fits of their own, or that a recipient follows by name.
+    singled_out: BTreeSet<Area>,
     judging_succeeded: bool,
+    open_months: Vec<(SeriesKey, MonthlyEpisode)>,
     statuses: Memo<SeriesKey, AreaStatus>,
     whole_records: Memo<SeriesKey, Rc<History>>,
     all_models: Memo<(SeriesKey, Week), Rc<KnownSeries>>,
@@ -106,7 +110,10 @@ impl<'a> Reporter<'a> {
         for episode in &episodes {
             countries.entry(episode.country.clone()).or_default().episodes.push(episode.clone());
         }
+        let followed = config.recipients().into_iter().flat_map(|it| it.areas);
+        let singled_out = store.reports().fitted_areas()?.into_iter().chain(followed).collect();
         Ok(Self {
+            singled_out,
             store,
             config,
             now,
@@ -117,6 +124,7 @@ impl<'a> Reporter<'a> {
             episodes,
             totals,
             countries,
+            open_months: store.alerting().open_monthly_episodes(config, now.date_naive())?,
             judging_succeeded: store.operations().derived_from(Dataset::Episodes, None)?.is_some(),
             statuses: Memo::new(),
             whole_records: Memo::new(),

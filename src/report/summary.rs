@@ -10,7 +10,9 @@ use super::episodes::{OpenEpisode, by_series};
 use super::map::{Map, Spot};
 use super::surges::{SharedSurge, choose_opening};
 use super::wording::{paragraph, rounded_age};
-use crate::domain::Area;
+use crate::alerts::MonthlyEpisode;
+use crate::domain::{Area, SeriesKey};
+use crate::series::p_score;
 
 /// How things stand in all areas: a headline, and a paragraph on how much is known.
 #[derive(Debug, Serialize)]
@@ -25,6 +27,9 @@ pub struct FirstScreen {
     summary: Situation,
     map: Option<Map>,
     pub surges: Vec<SharedSurge>,
+    /// A sentence on each open episode of a monthly series.
+    #[serde(skip)]
+    pub high_months: Vec<String>,
 }
 
 impl Reporter<'_> {
@@ -33,6 +38,7 @@ impl Reporter<'_> {
         &self,
         episodes: &mut [OpenEpisode],
         statuses: &[AreaStatus],
+        follows: impl Fn(&Area) -> bool,
         link: impl Fn(&Area) -> Option<String>,
     ) -> Result<FirstScreen> {
         let words = &self.words;
@@ -54,12 +60,31 @@ impl Reporter<'_> {
         };
         let spots: Vec<Spot> = statuses.iter().map(spot).collect();
         let caption = say!(words, "map-caption", raised = spots.iter().any(|spot| spot.is_raised));
-        Ok(FirstScreen {
-            summary: summary(words, episodes, &mut surges, statuses),
-            map: Map::new(words, spots, caption),
-            surges,
-        })
+        let open_months = self.open_months.iter().filter(|(key, _)| follows(&key.stratum.area));
+        let high_months: Vec<String> =
+            open_months.map(|(key, it)| high_month(words, key, it)).collect();
+        let mut summary = summary(words, episodes, &mut surges, statuses);
+        let mut sentences = high_months.iter();
+        // Calm weeks elsewhere must not open the page while an episode of months is open.
+        if episodes.is_empty()
+            && let Some(first) = sentences.next()
+        {
+            summary.headline.clone_from(first);
+        }
+        let sentences = sentences.map(|statement| Some(say!(words, "summary-also", statement)));
+        let of_weeks = (high_months.is_empty() || !statuses.is_empty()).then_some(summary.text);
+        summary.text = paragraph(sentences.chain([of_weeks]));
+        Ok(FirstScreen { summary, high_months, map: Map::new(words, spots, caption), surges })
     }
+}
+
+fn high_month(
+    words: &Words,
+    key: &SeriesKey,
+    MonthlyEpisode { told, .. }: &MonthlyEpisode,
+) -> String {
+    let percent = p_score(told.observed, told.expected);
+    say!(words, "monthly-open", who = &key.stratum, month = told.month, percent)
 }
 
 /// Claims calm only of the areas whose newest week was judged. `open` counts the open episodes.

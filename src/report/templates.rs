@@ -44,6 +44,7 @@ const BUILT_IN: &[(&str, &str)] = built_in![
     "archive.html",
     "area.html",
     "world.html",
+    "area-regions.html",
     "years.html",
     "life-expectancy.html",
     "methods.html",

@@ -13,7 +13,7 @@ use crate::models::totals::{Omission, Reporting, Toll};
 use crate::series::{Baseline, Estimate};
 
 /// A total against its baseline, for a table.
-#[derive(Debug, Serialize)]
+#[derive(Debug, Clone, Serialize)]
 pub struct TotalRow {
     /// `2020`, or `2019–20`.
     name: String,

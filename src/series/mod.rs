@@ -13,6 +13,7 @@ mod known;
 mod ledger;
 mod narrowing;
 pub mod screening;
+mod wholes;
 mod window;
 
 pub use accounts::Accounts;
@@ -23,4 +24,5 @@ pub use figures::{PeriodFigures, p_score};
 pub use history::History;
 pub use known::{Comparison, KnownSeries, RECENT_WEEKS};
 pub use ledger::{FittedPeriod, Ledger};
+pub use wholes::Wholes;
 pub use window::Window;

@@ -187,7 +187,14 @@ fn a_monthly_source_is_watched_from_a_surge_to_its_end_and_its_silence_is_told()
         "{alert:?}"
     );
     assert_eq!(alert.images.len(), 1);
-    assert_eq!(publish(10, "2019-11-16").len(), 1);
+    assert_eq!(publish(10, "2019-11-19").len(), 1);
+    let overview = std::fs::read_to_string(sandbox.path("graunt-data/site/index.html")).unwrap();
+    for text in [overview, sandbox.outbox("bulletin").pop().unwrap().subject] {
+        assert!(text.contains("An alert is open for town") && !text.contains("No alert"), "{text}");
+    }
+    assert!(
+        sandbox.run_line("status --now 2019-11-19").stdout.contains("high: town town, 2019-10")
+    );
     assert!(publish(11, "2019-12-15")[1].subject.contains("back to normal after October 2019"));
     let episodes = sandbox
         .rows("SELECT state || ' ' || first_month || ' ' || last_month FROM monthly_episodes");
@@ -211,4 +218,27 @@ fn a_monthly_series_too_short_for_a_baseline_is_a_blind_spot() {
     sandbox.run_line("run --only town --now 2020-01-15");
     let status = sandbox.run_line("status --now 2020-01-15").stdout;
     assert!(status.contains("2019-12 has no baseline"), "{status}");
+}
+
+#[test]
+fn months_that_always_come_a_fifth_short_are_corrected_and_a_surge_is_seen_through_that() {
+    let sandbox = Sandbox::new();
+    sandbox.own_source("town", "");
+    for newest in 1..=9 {
+        let count = |year, month| match (year, month) {
+            (2019, 9) => (0.8 * 1.25 * usual(year, month)).round(),
+            _ if (year, month) == (2019, newest) => (0.8 * usual(year, month)).round(),
+            _ => usual(year, month),
+        };
+        let all = rows("town", 2015..=2019, count);
+        let lines: Vec<&str> = all.lines().take(48 + newest as usize).collect();
+        sandbox.write("town.csv", format!("area,month,deaths\n{}\n", lines.join("\n")));
+        sandbox.run_line(&format!("run --only town --now 2019-{:02}-15", newest + 1));
+    }
+    let september = sandbox
+        .run_line("excess --area town --from 2019-09 --to 2019-09 --format csv --now 2019-10-15");
+    let percent = september.exits(0).numbers("p_score")[0];
+    assert!((percent - 25.0).abs() < 4.0, "{percent}");
+    let [alert] = &sandbox.outbox("alert")[..] else { panic!("not one alert") };
+    assert!(alert.subject.ends_with("September 2019") && alert.text.contains("late"), "{alert:?}");
 }

@@ -1,5 +1,6 @@
 //! `graunt backtest`: how the baselines and the alert rules would have done on past years.
 
+mod regions;
 mod scoreboard;
 mod surges;
 
@@ -50,7 +51,7 @@ pub struct BacktestArgs {
     /// Only whole years up to this week or month
     #[arg(long, value_name = "WEEK|MONTH", value_parser = fit::week_or_month)]
     to: Option<Period>,
-    /// Print one of the two tables
+    /// Print one of the two tables, or in their place that of local surges
     #[arg(long)]
     only: Option<BacktestTable>,
 }
@@ -59,6 +60,7 @@ pub struct BacktestArgs {
 enum BacktestTable {
     Scoreboard,
     Surges,
+    Regions,
 }
 
 /// ISO years of weeks or calendar years of months, both included.
@@ -145,7 +147,11 @@ impl BacktestArgs {
 
     /// The deaths of all ages and both sexes in each chosen area.
     fn series<P: CalendarPeriod>(&self, context: &Context) -> Result<Vec<Series<P>>> {
-        let selector = Selector { areas: self.area.clone(), ..Selector::default() };
+        let with_regions = self.only == Some(BacktestTable::Regions);
+        let selector = match with_regions {
+            true => Selector { within: self.area.clone(), ..Selector::default() },
+            false => Selector { areas: self.area.clone(), ..Selector::default() },
+        };
         if let Some(file) = &self.input {
             let all = fit::read_table(file, &self.table)?.into_iter().map(fit::as_model_input);
             let chosen =
@@ -160,7 +166,8 @@ impl BacktestArgs {
             let is_headline =
                 || headlines.iter().any(|it| (&it.area, &it.source) == (area, &key.source));
             key.stratum.is_total()
-                && if self.area.is_empty() { area.is_country() } else { selector.matches(key) }
+                && selector.matches(key)
+                && (area.is_country() || with_regions || !self.area.is_empty())
                 && self.source.as_ref().map_or_else(is_headline, |source| *source == key.source)
         };
         let mut series = Vec::new();
@@ -179,23 +186,33 @@ fn complete<P: CalendarPeriod>(input: &Input<P>) -> Series<P> {
 
 pub fn backtest(args: &BacktestArgs, options: &Options) -> Result<Exit> {
     let context = options.context()?;
-    match args.grain(&context)? {
-        Grain::Month if args.only == Some(BacktestTable::Surges) => {
+    let rows = match (args.grain(&context)?, args.only) {
+        (Grain::Month, None | Some(BacktestTable::Scoreboard)) => {
+            let (series, newest) = chosen::<Month>(args, &context)?;
+            print_scoreboard(args, &context, &series, newest)?
+        }
+        (Grain::Month, _) => {
             Err(ConfigError("surges are found in weeks: months have only the scoreboard".into()))?
         }
-        Grain::Month => print::<Month>(args, &context, None),
-        _ => print::<Week>(args, &context, Some(surges::print)),
-    }
+        (_, Some(BacktestTable::Regions)) => {
+            let (series, newest) = chosen::<Week>(args, &context)?;
+            let years = args.years_or::<Week>(&[(2015, 2019)], newest.year());
+            return regions::print(&context, series, &years).map(|()| Exit::Done);
+        }
+        _ => print_weekly(args, context)?,
+    };
+    ensure!(
+        rows > 0,
+        "none of those years has deaths and two years before it: choose others with --years"
+    );
+    Ok(Exit::Done)
 }
 
-/// Prints the table of surges, and returns the number of its rows.
-type PrintSurges<P> = fn(Context, Vec<Series<P>>, &[BacktestYears], P) -> Result<usize>;
-
-fn print<P: CalendarPeriod>(
+/// The series that were asked for, and their newest period.
+fn chosen<P: CalendarPeriod>(
     args: &BacktestArgs,
     context: &Context,
-    print_surges: Option<PrintSurges<P>>,
-) -> Result<Exit> {
+) -> Result<(Vec<Series<P>>, P)> {
     let series = args.series::<P>(context)?;
     let newest = series.iter().filter_map(|one| one.deaths.last()).max();
     let Some(newest) = newest else {
@@ -208,23 +225,31 @@ fn print<P: CalendarPeriod>(
             P::NAME
         );
     }
-    let mut rows = 0;
+    Ok((series, newest))
+}
+
+fn print_scoreboard<P: CalendarPeriod>(
+    args: &BacktestArgs,
+    context: &Context,
+    series: &[Series<P>],
+    newest: P,
+) -> Result<usize> {
+    let years = args.years_or::<P>(&[(2010, 2019)], newest.plus(1).own_year() - 1);
+    scoreboard::print(args, context, series, &years)
+}
+
+/// Returns the number of rows.
+fn print_weekly(args: &BacktestArgs, context: Context) -> Result<usize> {
+    let ((series, newest), mut rows) = (chosen::<Week>(args, &context)?, 0);
     if args.only != Some(BacktestTable::Surges) {
-        let years = args.years_or::<P>(&[(2010, 2019)], newest.plus(1).own_year() - 1);
-        rows += scoreboard::print(args, context, &series, &years)?;
+        rows += print_scoreboard(args, &context, &series, newest)?;
     }
-    if let Some(print_surges) =
-        print_surges.filter(|_| args.only != Some(BacktestTable::Scoreboard))
-    {
-        if args.only.is_none() {
-            std::io::Write::write_all(&mut std::io::stdout(), b"\n")?;
-        }
-        let years = args.years_or::<P>(&[(2005, 2019), (2020, 2022)], newest.own_year());
-        rows += print_surges(context.clone(), series, &years, newest)?;
+    if args.only.is_none() {
+        std::io::Write::write_all(&mut std::io::stdout(), b"\n")?;
     }
-    ensure!(
-        rows > 0,
-        "none of those years has deaths and two years before it: choose others with --years"
-    );
-    Ok(Exit::Done)
+    if args.only != Some(BacktestTable::Scoreboard) {
+        let years = args.years_or::<Week>(&[(2005, 2019), (2020, 2022)], newest.year());
+        rows += surges::print(context, series, &years, newest)?;
+    }
+    Ok(rows)
 }

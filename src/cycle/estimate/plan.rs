@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashSet};
 
 use super::inputs::Input;
-use crate::config::{ConfigError, FitRule, Pipeline};
+use crate::config::{AlertsConfig, ConfigError, FitRule, Pipeline};
 use crate::domain::{Area, CalendarPeriod, SeriesKey, Span, Week};
 use crate::models::totals::Years;
 use crate::models::{self, Cadence, Model, Role, Settings, SettingsError, peaks};
@@ -61,6 +61,16 @@ pub fn models_for<P: CalendarPeriod>(
 /// `headlined` holds the areas of which the series' source is the headline.
 pub fn applies(rule: &FitRule, key: &SeriesKey, headlined: &BTreeSet<Area>) -> bool {
     rule.matches(key) && (!rule.headline_only || headlined.contains(&key.stratum.area))
+}
+
+/// Whether a region is fitted although it could take a share of its whole's baseline: the
+/// user's settings name it, or it is one of the few large ones of a national source.
+pub fn outgrows_share(key: &SeriesKey, pipeline: &Pipeline, alerts: &AlertsConfig) -> bool {
+    let of_fits = pipeline.fit.iter().flat_map(|it| &it.series);
+    let mut selectors = of_fits.chain(alerts.own_rules.iter().flat_map(|it| &it.series));
+    let area = &key.stratum.area;
+    (area.is_known() && !pipeline.countries.is_empty())
+        || selectors.any(|it| it.areas.contains(area))
 }
 
 /// One call of a model.

@@ -6,10 +6,10 @@ use anyhow::Result;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::analysis;
 use super::inputs::{Input, load_inputs};
 use super::plan::{self, PlannedFit};
 use super::workers::{Calculation, Workers};
+use super::{analysis, shares};
 use crate::config::Pipeline;
 use crate::cycle::Cycle;
 use crate::cycle::stage::Stage;
@@ -55,20 +55,28 @@ const SCORING_VERSION: u32 = 2;
 const KEEP_FORECAST_WEEKS: usize = 26;
 
 fn update(cycle: &mut Cycle<'_>, pipeline: &Pipeline) -> Result<()> {
-    refit(cycle, pipeline, &FIT)?;
-    refit(cycle, pipeline, &FIT_MONTHS)
+    let Cycle { context, store, .. } = *cycle;
+    let wholes = store.transaction(|| shares::update(store, &context.config, pipeline))?;
+    let takes_share = |key: &SeriesKey| {
+        wholes.of(key).is_some() && !plan::outgrows_share(key, pipeline, &context.config.alerts)
+    };
+    refit(cycle, pipeline, &FIT, &takes_share)?;
+    refit(cycle, pipeline, &FIT_MONTHS, &|_| false)
 }
 
 fn refit<P: CalendarPeriod>(
     cycle: &mut Cycle<'_>,
     pipeline: &Pipeline,
     fitting: &Fitting<P>,
+    takes_share: &dyn Fn(&SeriesKey) -> bool,
 ) -> Result<()> {
     let Cycle { context, store, .. } = *cycle;
     let (models, exclusions) =
         (plan::models_for(pipeline)?, &context.config.models.exclude.covering());
     let headlined = store.figures().areas_headlined_by(&pipeline.name)?;
-    let wanted = |key: &SeriesKey| models.iter().any(|it| plan::applies(it.rule, key, &headlined));
+    let wanted = |key: &SeriesKey| {
+        !takes_share(key) && models.iter().any(|it| plan::applies(it.rule, key, &headlined))
+    };
     let inputs = load_inputs(store, pipeline, &wanted)?.into_iter().map(|it| it.screened(store));
     let inputs: Vec<Input<P>> = inputs.collect::<Result<_>>()?;
     let jobs = plan::jobs(&models, &inputs, &headlined);

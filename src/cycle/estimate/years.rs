@@ -9,14 +9,15 @@ use crate::config::{Config, Pipeline};
 use crate::cycle::Cycle;
 use crate::cycle::stage::Stage;
 use crate::domain::{
-    Area, CalendarPeriod, Month, Period, SeriesKey, SourceId, Stratum, Week, WeekSpan,
+    Area, CalendarPeriod, Grain, Measure, Month, Period, SeriesKey, SourceId, Stratum, Week,
+    WeekSpan,
 };
 use crate::models::totals::{self, Groups, Toll, Years};
 use crate::series::Ledger;
 use crate::store::Dataset::{
     self, Deaths, Fits, Headlines, LateReports, Links, Releases, Suspects,
 };
-use crate::store::{RunningSpan, SeriesId, Store};
+use crate::store::{Extent, Models, Reach, RunningSpan, SeriesId, Store, StoredSeries};
 
 pub const STAGE: Stage = Stage::for_each_source(update)
     .reads(&[Deaths, Releases, Headlines, Links, LateReports, Suspects, Fits])
@@ -37,12 +38,22 @@ fn update(cycle: &mut Cycle<'_>, pipeline: &Pipeline) -> Result<()> {
 /// Replaces a source's years. The database is locked only once they have been worked out.
 pub fn add_up(store: &Store, config: &Config, source: &SourceId) -> Result<()> {
     let (headlined, mut running) = (store.figures().areas_headlined_by(source)?, Vec::new());
-    let of_weeks = SourceYears::of(store, config, source, |id, ledger| {
+    let mut of_weeks = SourceYears::of(store, config, source, |id, ledger| {
         running.extend(running_sums(id, ledger, seasons_wanted(config, ledger, &headlined)));
     })?;
     let mut of_months = SourceYears::of::<Month>(store, config, source, |_, _| ())?;
     // Where a source has both, a year that its weeks reach is theirs.
     of_months.years.retain(|place, _| !of_weeks.years.contains_key(place));
+    for StoredSeries { id, key, .. } in
+        store.figures().series(Some(source), Measure::Deaths, Grain::Week)?
+    {
+        if store.figures().whole_shared_by(id)?.is_some() {
+            let newest =
+                Extent { reach: Reach::Newest(1), models: Models::UsualAnd(None), today: None };
+            let region = store.figures().known_series(&key, config, newest)?;
+            of_weeks.incomplete.extend(region.incomplete_from().map(|week| (id, week.into())));
+        }
+    }
     store.transaction(|| {
         store.operations().remove_derived(Dataset::Years, source)?;
         [of_weeks, of_months].iter().try_for_each(|years| years.save(store))?;

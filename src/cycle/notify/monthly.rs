@@ -3,12 +3,15 @@
 use anyhow::{Context as _, Result};
 
 use super::queue;
-use crate::alerts::{Judge, MonthlyEvidence};
-use crate::config::Recipient;
+use crate::alerts::{Judge, MonthlyEvidence, MonthlyNews};
+use crate::config::{EmailAddress, Recipient};
 use crate::cycle::stage::{Outside, Stage};
 use crate::cycle::{Cycle, monthly};
+use crate::domain::{Level, Month};
 use crate::report::Reporter;
+use crate::series::KnownSeries;
 use crate::store::Dataset::*;
+use crate::store::Store;
 
 pub const STAGE: Stage = Stage::for_the_whole(update)
     .reads(&[Deaths, Releases, Headlines, Links, LateReports, Suspects, Fits, Silences])
@@ -36,6 +39,12 @@ fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     if all.is_empty() {
         return Ok(());
     }
+    // The series' own episodes, for the bulletin, the site and the status: a silence mutes only mail.
+    let everything =
+        Recipient { lowest_level: Level::Watch, ..Recipient::new(EmailAddress::placeholder()) };
+    store.transaction(|| {
+        follow(store, &Judge { silences: &[], ..judge }, (None, &everything), &all)
+    })?;
     let reporter = Reporter::new(store, config, context.clock.now())?;
     let told = recipients.iter().map(|recipient| {
         // What was told and its message are kept together or not at all.
@@ -45,14 +54,14 @@ fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     told.collect::<Vec<_>>().into_iter().chain([reporter.check_whole()]).collect()
 }
 
-fn tell(
-    &Cycle { context, store, .. }: &Cycle<'_>,
+/// Brings the episodes that are kept under an address up to date.
+fn follow<'a>(
+    store: &Store,
     judge: &Judge<'_>,
-    reporter: &Reporter<'_>,
-    recipient: &Recipient,
-    all: &[MonthlyEvidence],
-) -> Result<()> {
-    let (address, mut news) = (&recipient.address, Vec::new());
+    (address, recipient): (Option<&EmailAddress>, &Recipient),
+    all: &'a [MonthlyEvidence],
+) -> Result<Vec<(&'a KnownSeries<Month>, MonthlyNews)>> {
+    let mut news = Vec::new();
     for series in all {
         let before = store.alerting().monthly_episodes(address, &series.known.key)?;
         let mut episodes = before.clone();
@@ -62,6 +71,18 @@ fn tell(
             store.alerting().save_monthly_episodes(address, &series.known.key, &episodes)?;
         }
     }
+    Ok(news)
+}
+
+fn tell(
+    &Cycle { context, store, .. }: &Cycle<'_>,
+    judge: &Judge<'_>,
+    reporter: &Reporter<'_>,
+    recipient: &Recipient,
+    all: &[MonthlyEvidence],
+) -> Result<()> {
+    let address = &recipient.address;
+    let news = follow(store, judge, (Some(address), recipient), all)?;
     if news.is_empty() {
         return Ok(());
     }

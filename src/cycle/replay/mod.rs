@@ -18,7 +18,7 @@ pub use monthly::{ReplayedMonth, replay_months};
 
 use super::estimate::plan::{self, Configured};
 use super::headlines::Headlines;
-use super::judging::Judging;
+use super::judging::{Judging, SeriesLoader};
 use crate::alerts::notice::Notice;
 use crate::alerts::{Judge, Notification, Watch};
 use crate::audit::Standout;
@@ -60,8 +60,7 @@ impl Replay<'_> {
         for history in histories {
             let (country, models) =
                 (history.key.stratum.area.country(), &models[&history.key.source]);
-            let playback =
-                Playback::new(history, models, &self.config.models.exclude, self.to.as_kind());
+            let playback = Playback::new(history, models, self.config, self.to.as_kind());
             countries.entry(country).or_default().push(playback);
         }
         let played: Vec<_> = countries

@@ -6,6 +6,7 @@ mod countries;
 mod mail;
 mod months;
 mod namesakes;
+mod regions;
 mod rules;
 mod sources;
 mod stages;

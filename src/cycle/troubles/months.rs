@@ -28,7 +28,11 @@ pub(super) fn survey(
         let mut models = judge.monthly_rules(&series).map(|rule| judge.settings.model_of(rule));
         // One short month at the end is usual. A second, which the pipeline does not explain, is not.
         let short_from = known.incomplete_from().filter(|first| {
-            *first < newest && known.counts.get(&first.plus(1)).is_some_and(|count| !count.young)
+            *first < newest
+                && known
+                    .counts
+                    .get(&first.plus(1))
+                    .is_some_and(|count| !count.young && count.nowcast.is_none())
         });
         let found = if let Some(day) = overdue_from.filter(|day| judge.today >= *day) {
             let stopped = trouble(TroubleKind::Stopped, format!("its figures end in {newest}"));

@@ -6,7 +6,7 @@ use chrono::NaiveDate;
 
 use super::{Nowcast, restatement};
 use crate::config::Share;
-use crate::domain::{Grain, Week, WeekEnd};
+use crate::domain::{CalendarPeriod, Grain, WeekEnd};
 use crate::models::Interval;
 use crate::stats::probability::distributions::StudentT;
 
@@ -22,14 +22,14 @@ const DELAY_SCALE_DAYS: f64 = 7.0;
 
 /// The dates of one release that corrections learn from.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct ReleaseSeen {
+pub(super) struct ReleaseSeen<P> {
     /// When it arrived.
     pub day: NaiveDate,
     /// The day up to which it holds reports, from which delays are reckoned.
     pub as_of: NaiveDate,
     /// The last day that this can be. It is later if the release has no date of its own.
     pub at_latest: NaiveDate,
-    pub newest: Week,
+    pub newest: P,
 }
 
 /// The logarithm of a final count over the published one.
@@ -70,28 +70,28 @@ struct Restatement {
     factor: f64,
 }
 
-/// The releases of a series with one count a week: that of the week, or of its last day.
-pub(super) struct Past<'a> {
+/// The releases of a series with one count a period: that of a month, a week, or a week's last day.
+pub(super) struct Past<'a, P> {
     grain: Grain,
     week_end: WeekEnd,
     /// Newest first, and never empty.
-    releases: &'a [ReleaseSeen],
-    count_on: &'a dyn Fn(Week, NaiveDate) -> Option<f64>,
+    releases: &'a [ReleaseSeen<P>],
+    count_on: &'a dyn Fn(P, NaiveDate) -> Option<f64>,
     /// By a count's last day.
     stated: &'a dyn Fn(NaiveDate) -> Option<StatedShare>,
-    to_come: BTreeMap<Week, Growth>,
+    to_come: BTreeMap<P, Growth>,
     restatements: Vec<Restatement>,
 }
 
-impl<'a> Past<'a> {
+impl<'a, P: CalendarPeriod> Past<'a, P> {
     pub fn new(
         grain: Grain,
         week_end: WeekEnd,
-        releases: &'a [ReleaseSeen],
-        count_on: &'a dyn Fn(Week, NaiveDate) -> Option<f64>,
+        releases: &'a [ReleaseSeen<P>],
+        count_on: &'a dyn Fn(P, NaiveDate) -> Option<f64>,
         stated: &'a dyn Fn(NaiveDate) -> Option<StatedShare>,
     ) -> Self {
-        let between = |[after, before]: &[ReleaseSeen; 2]| {
+        let between = |[after, before]: &[ReleaseSeen<P>; 2]| {
             let (newest, before, after) = (before.newest, before.day, after.day);
             let factor = restatement(newest, |it| count_on(it, before), |it| count_on(it, after));
             (factor != 1.0).then_some(Restatement { before, after, factor })
@@ -101,42 +101,48 @@ impl<'a> Past<'a> {
     }
 
     /// Corrections for the newest `weeks` counts.
-    pub fn correct(mut self, weeks: i32) -> BTreeMap<Week, Nowcast> {
+    pub fn correct(mut self, weeks: i32) -> BTreeMap<P, Nowcast> {
         // Oldest first: a precedent may be unfinished, and is then completed by its own estimate.
         let newest = self.releases[0].newest;
-        let weeks = (0..weeks).rev().map(|back| newest - back);
+        let weeks = (0..weeks).rev().map(|back| newest.plus(-back));
         weeks.filter_map(|week| Some((week, self.correct_one(week)?))).collect()
     }
 
-    fn positive_count(&self, week: Week, release: &ReleaseSeen) -> Option<f64> {
+    fn last_day(&self, period: P) -> NaiveDate {
+        period.last_day().plus(self.week_end.days_after_sunday())
+    }
+
+    fn positive_count(&self, week: P, release: &ReleaseSeen<P>) -> Option<f64> {
         (self.count_on)(week, release.day).filter(|count| *count > 0.0)
     }
 
     /// The factor by which restatements after a release have scaled a week. One that left the week
     /// as it was did not reach back that far.
-    fn restated_since(&self, week: Week, release: &ReleaseSeen) -> f64 {
+    fn restated_since(&self, week: P, release: &ReleaseSeen<P>) -> f64 {
         let has_moved =
             |it: &&Restatement| (self.count_on)(week, it.before) != (self.count_on)(week, it.after);
         let later = self.restatements.iter().filter(|it| it.before >= release.day);
         later.filter(has_moved).map(|it| it.factor).product()
     }
 
-    fn correct_one(&mut self, week: Week) -> Option<Nowcast> {
+    fn correct_one(&mut self, week: P) -> Option<Nowcast> {
         let latest = self.releases[0];
         let count = self.positive_count(week, &latest)?;
         // Some publishers cut their data off at a fixed completeness, so that a week's place from
         // the end says how young it is. Others give what they have, so that its delay does.
-        let by_place = self.precedents(week, |release| release.newest - (latest.newest - week));
-        let by_date = |date: fn(&ReleaseSeen) -> NaiveDate| {
+        let by_place =
+            self.precedents(week, |release| release.newest.plus(week.since(latest.newest)));
+        let by_date = |date: fn(&ReleaseSeen<P>) -> NaiveDate| {
             self.precedents(week, |release| {
-                let weeks_earlier = ((date(&latest) - date(release)).num_days() as i32 + 3) / 7;
-                release.newest.min(week - weeks_earlier)
+                let (days, length) =
+                    (date(&latest).since(date(release)), (365.25 / P::PER_YEAR).round() as i32);
+                release.newest.min(week.plus(-((days + length / 2) / length)))
             })
         };
         let by_delay = by_date(|release| release.as_of);
         let if_newer = (latest.at_latest > latest.as_of).then(|| by_date(|it| it.at_latest));
         let precedents = by_place.len().min(by_delay.len());
-        let stated = (self.stated)(self.week_end.last_day(week)).map(Growth::from);
+        let stated = (self.stated)(self.last_day(week)).map(Growth::from);
         let stand_ins = stated.map_or(0, |_| STATED_PRECEDENTS.saturating_sub(precedents));
         let grounds = precedents + stand_ins;
         if grounds < LEAST_PRECEDENTS {
@@ -176,15 +182,15 @@ impl<'a> Past<'a> {
     }
 
     /// `counterpart` picks the week that stood in an earlier release as `week` does in the latest.
-    fn precedents(&self, week: Week, counterpart: impl Fn(&ReleaseSeen) -> Week) -> Vec<Precedent> {
+    fn precedents(&self, week: P, counterpart: impl Fn(&ReleaseSeen<P>) -> P) -> Vec<Precedent> {
         let latest = &self.releases[0];
         let delay =
-            |release: &ReleaseSeen, week| (release.as_of - self.week_end.last_day(week)).num_days();
+            |release: &ReleaseSeen<P>, week| (release.as_of - self.last_day(week)).num_days();
         let own_delay = delay(latest, week);
         // A day's count grows so fast at first that one seen a day later is no precedent.
         let most_mismatch = if self.grain == Grain::Day { own_delay / 3 } else { i64::MAX };
         // A daily publisher shows each count many times; only the most alike showing counts.
-        let mut closest = BTreeMap::<Week, (i64, f64)>::new();
+        let mut closest = BTreeMap::<P, (i64, f64)>::new();
         for release in &self.releases[1..] {
             let other = counterpart(release);
             let mismatch = (delay(release, other) - own_delay).abs();

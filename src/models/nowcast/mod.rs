@@ -17,7 +17,7 @@ pub use versions::Versions;
 
 use super::Interval;
 use crate::config::Pipeline;
-use crate::domain::{Area, Grain, Week, WeekEnd};
+use crate::domain::{Area, CalendarPeriod, Grain, Month, Week, WeekEnd};
 use growth::{Past, ReleaseSeen, StatedShare};
 
 /// How far before a series' newest week its versions are of use.
@@ -26,6 +26,9 @@ pub const HISTORY_WEEKS: i32 = 104;
 const HORIZON_WEEKS: i32 = 12;
 /// The days of how many weeks are. Later revisions are lost in the noise of a day.
 const HORIZON_WEEKS_OF_DAYS: i32 = 5;
+/// The same for months, of which six precedents take half a year.
+const HISTORY_MONTHS: i32 = 24;
+const HORIZON_MONTHS: i32 = 6;
 
 /// What a count should come to once late reports are in.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -80,12 +83,30 @@ impl Reporting<'_> {
         newest.iter_days().take(7).map(|day| WeekEnd(day.weekday())).flat_map(of_weekday).collect()
     }
 
-    fn seen<P: Copy + Ord>(
+    /// The same for months, by their revisions alone: a pipeline states no completeness for them.
+    pub fn correct_months(
+        &self,
+        versions: &Versions<Month>,
+        today: NaiveDate,
+    ) -> BTreeMap<Month, Nowcast> {
+        let releases =
+            releases(versions, today, Month::containing, |month| month.plus(-HISTORY_MONTHS));
+        let releases: Vec<_> =
+            releases.map(|(day, newest)| self.seen(versions, day, newest)).collect();
+        if releases.is_empty() {
+            return BTreeMap::new();
+        }
+        let count_on = |month, day| versions.count_on(month, day);
+        Past::new(Grain::Month, WeekEnd::default(), &releases, &count_on, &|_| None)
+            .correct(HORIZON_MONTHS)
+    }
+
+    fn seen<P: Copy + Ord, Q>(
         &self,
         versions: &Versions<P>,
         day: NaiveDate,
-        newest: Week,
-    ) -> ReleaseSeen {
+        newest: Q,
+    ) -> ReleaseSeen<Q> {
         let as_of = self.reported_by(versions, day).unwrap_or(day);
         ReleaseSeen { day, as_of, at_latest: self.at_latest(versions, day, as_of), newest }
     }

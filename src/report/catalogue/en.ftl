@@ -977,12 +977,17 @@ monthly-headline =
         [opened] deaths are { SIZE($percent) }% above expected in { $month }
        *[other] deaths have risen further, to { SIZE($percent) }% above expected in { $month }
     }
+monthly-open = An alert is open for { $who }, where deaths were { SIZE($percent) }% above expected in { $month }
+summary-also = { $statement }.
 monthly-was-told = You were told of { NUMBER($deaths) } deaths in { $month }. The publisher has since revised or withdrawn that count.
 monthly-figures =
     { $incomplete ->
         [yes] At least { NUMBER($deaths) }
        *[no] { NUMBER($deaths) }
-    } people died in { $month }, where { $expected } were expected: { signed-percent }.
+    } people died in { $month }{ HAS($corrected) ->
+        [yes] , or about { $corrected } with late reports
+       *[no] {""}
+    }, where { $expected } were expected: { signed-percent }.
 monthly-toll =
     { $count ->
         [1] The excess of that month is
@@ -1280,6 +1285,38 @@ area-alert-outcome =
         [lapsed] lapsed
        *[closed] closed
     }
+
+## Regions
+
+regions-place = { $region } ({ FORM($country, "name") })
+regions-own = { CAPITAL($area) } had { $deaths } in { $period }, { $verdict }.
+# $weeks: how many weeks, taken together, set the region apart.
+regions-elsewhere =
+    Elsewhere in { $country }, deaths { $so_far ->
+        [yes] are so far
+       *[no] were
+    } { against-baseline }.{ $weeks ->
+        [1] {""}
+       *[other] {" "}The region stands out over { NUMBER($weeks) } weeks taken together.
+    }
+regions-named = { $area } ({ $verdict })
+regions-spread =
+    { $even ->
+        [yes] The rise was even: no region stood out, and the highest was { $first }.
+       *[no] The rise was uneven, and heaviest in { $first }{ HAS($second) ->
+            [yes] {" "}and { $second }
+           *[no] {""}
+        }.
+    }
+regions-ranking = Regions, highest first
+regions-ranking-note =
+    The week ending { $ending }. Regions above their usual range come first, the highest at the top.
+regions-others = The other { NUMBER($count) }
+regions-unranked = With no count or no baseline in that week: { $names }.
+regions-grid = Week by week
+regions-grid-note =
+    Deaths above or below the number expected, in percent of that number. Only weeks outside their
+    usual range are coloured, and chance colours one in twenty.
 
 ## The page of years
 

@@ -46,8 +46,14 @@ impl Reporter<'_> {
     ) -> Result<Email> {
         let (words, mut archived) = (&self.words, self.archived.clone());
         archived.retain(|area, _| reader.follows(area) && !reader.areas.contains(area));
-        let statuses =
+        let mut statuses =
             self.statuses(|area| reader.follows(area) && !archived.contains_key(area))?;
+        // A region that is followed by name has its row even beside its country's.
+        for region in reader.areas.iter().filter(|area| !area.is_country()) {
+            statuses.retain(|it| it.area() != region);
+            statuses.extend(self.statuses(|area| area == region)?);
+        }
+        statuses.sort_by(AreaStatus::ranking);
         let concerns = |country: &Area| {
             reader.follows(country) || reader.areas.iter().any(|area| area.country() == *country)
         };
@@ -56,9 +62,11 @@ impl Reporter<'_> {
                 self.area_link(area)
             })?;
         let first_screen =
-            self.first_screen(&mut episodes, &statuses, |area| self.area_link(area))?;
+            self.first_screen(&mut episodes, &statuses, concerns, |area| self.area_link(area))?;
         let used =
             statuses.iter().map(|it| &it.history.key).chain(episodes.iter().map(|it| &it.lead));
+        let monthly = self.open_months.iter().map(|(key, _)| key);
+        let used = used.chain(monthly.filter(|key| concerns(&key.stratum.area)));
         let conditions = first_screen.surges.iter().flat_map(|surge| &surge.condition_sources);
         let credits = self.credits(used.map(|key| &key.source).chain(conditions));
         let mut late = self.source_rows(sources);
@@ -104,13 +112,16 @@ impl Reporter<'_> {
         let (ranked, unknown): (Vec<_>, Vec<_>) =
             statuses.iter().map(row).partition(|it| it.current.is_some());
         let subject = words.clauses([
-            Some(subject(words, &episodes, &first_screen.surges, &statuses)),
+            (!episodes.is_empty() || first_screen.high_months.is_empty())
+                .then(|| subject(words, &episodes, &first_screen.surges, &statuses)),
+            first_screen.high_months.first().cloned(),
             (!late.is_empty()).then(|| say!(words, "bulletin-late", count = late.len())),
             (!blind_spots.is_empty()).then(|| say!(words, "bulletin-not-all-watched")),
         ]);
         let values = context! {
             subject,
             episodes => Serde(&episodes),
+            follows_regions => reader.areas.iter().any(|area| !area.is_country()),
             charts => Serde(charts),
             highest_chart => Serde(highest_chart),
             ranked => Serde(ranked),

@@ -8,4 +8,5 @@ mod grounds;
 mod monthly;
 mod opening;
 mod outlook;
+mod regions;
 mod story;

@@ -74,7 +74,8 @@ impl Reporter<'_> {
                 deaths,
                 expected,
                 percent,
-                incomplete = it.incomplete
+                incomplete = it.incomplete,
+                corrected = it.corrected
             ))
         });
         let toll = self.monthly_ledger(&series.key, &told.model)?.sum_of(*months);

@@ -10,6 +10,7 @@ mod grid;
 mod life_expectancy;
 mod methods;
 mod overview;
+mod regions;
 mod world;
 mod years;
 
@@ -78,17 +79,18 @@ impl Reporter<'_> {
         let (mut figures, mut areas) = (self.store.reports().area_fingerprints()?, BTreeMap::new());
         for total in &self.totals {
             let area = &total.key.stratum.area;
-            let causes = self.store.figures().causes_fingerprint(area)?;
+            let causes = self.has_page(area).then(|| self.store.figures().causes_fingerprint(area));
+            let causes = causes.transpose()?;
             let counts = (figures.remove(area), self.weeks_to_come(total));
             let counts = Fingerprint::default().with(&(&total.key, counts)).finish();
             areas.insert(area, (&total.key, counts, self.ageing(total), causes));
         }
-        for (area, own @ (key, counts, ..)) in &areas {
-            let CountryIndex { totals, episodes } = self.country_of(area);
-            // A country's page shows its regions, and a region's only links to its country.
-            let regions = if area.is_country() { &totals[..] } else { &[] };
-            let regions = regions.iter().filter_map(|it| areas.get(&it.stratum.area));
-            let regions: Vec<_> = regions.map(|(_, counts, age, _)| (counts, age)).collect();
+        for (area, own @ (key, counts, ..)) in areas.iter().filter(|it| self.has_page(it.0)) {
+            let CountryIndex { episodes, .. } = self.country_of(area);
+            let regions =
+                self.regions_in(area).into_iter().filter_map(|it| areas.get(&it.stratum.area));
+            let regions: Vec<_> =
+                regions.map(|(_, counts, age, causes)| (counts, age, causes.is_some())).collect();
             let kin = (areas.contains_key(&area.country()), regions);
             let (table, whole) =
                 (PageContent::AreaTable((*key).clone()), PageContent::Area((*key).clone()));
@@ -107,8 +109,13 @@ impl Reporter<'_> {
         }
         pages.push(page("archive.html", PageContent::Archive, &self.archived));
         pages.push(page("feed.xml", PageContent::Feed, &self.episodes));
-        let inputs =
-            (&areas, &self.episodes, sources, self.now.date_naive(), self.judging_succeeded);
+        let inputs = (
+            &areas,
+            &self.episodes,
+            sources,
+            self.now.date_naive(),
+            (self.judging_succeeded, &self.open_months),
+        );
         pages.push(page("index.html", PageContent::Overview(self.source_rows(sources)), &inputs));
         Ok(pages)
     }
@@ -148,7 +155,7 @@ impl Reporter<'_> {
     fn all_credits(&self) -> Vec<Credit> {
         self.sources
             .iter()
-            .filter(|it| it.newest_week.is_some())
+            .filter(|it| it.newest_week.is_some() || it.has_deaths)
             .map(|it| Credit::of(&self.words, it))
             .collect()
     }

@@ -350,6 +350,7 @@ pub fn complete(columns: &mut Columns, layout: &TableLayout, notes: &mut Notes) 
             }
         }
     }
+    carried.extend(super::parents::merged_cells(columns));
     columns.carried = carried;
 }
 

@@ -43,7 +43,7 @@ pub enum Models<'a> {
     UsualAnd(Option<&'a str>),
 }
 
-fn interval(row: &Row<'_>) -> rusqlite::Result<Option<Interval>> {
+pub(super) fn interval(row: &Row<'_>) -> rusqlite::Result<Option<Interval>> {
     let ends = row.get::<_, Option<f64>>("lower95")?.zip(row.get("upper95")?);
     Ok(ends.map(|(lower, upper)| Interval { lower, upper }))
 }
@@ -94,6 +94,21 @@ impl FigureTables<'_> {
 
     /// Reads the periods of `span` into a series that has no figures yet.
     pub fn fill_series<P: CalendarPeriod>(
+        &self,
+        known: &mut KnownSeries<P>,
+        id: SeriesId,
+        span: Span<P>,
+        models: Models<'_>,
+    ) -> Result<()> {
+        self.fill_own_figures(known, id, span, models)?;
+        match known.baselines.is_empty() {
+            true => self.add_share_of_whole(known, id, span, models),
+            false => Ok(()),
+        }
+    }
+
+    /// The same, with no baselines but those that were fitted to the series itself.
+    pub fn fill_own_figures<P: CalendarPeriod>(
         &self,
         known: &mut KnownSeries<P>,
         id: SeriesId,
@@ -193,6 +208,7 @@ impl FigureTables<'_> {
                         predictive: None,
                         p_above_1: row.get(5)?,
                         years: row.get(6)?,
+                        contrast: None,
                     };
                     baselines.entry(row.get(0)?).or_default().insert(week, expectation);
                 }
@@ -204,9 +220,13 @@ impl FigureTables<'_> {
 
     /// Gives the corrected weeks their models' distributions. Stored Z-scores are those of the
     /// counts as published, so a rule needs these to score a corrected count.
-    pub fn add_distributions(&self, known: &mut KnownSeries, id: SeriesId) -> Result<()> {
+    pub fn add_distributions<P: CalendarPeriod>(
+        &self,
+        known: &mut KnownSeries<P>,
+        id: SeriesId,
+    ) -> Result<()> {
         let corrected = known.counts.iter().filter(|(_, count)| count.nowcast.is_some());
-        let corrected: Vec<Week> = corrected.map(|(week, _)| *week).collect();
+        let corrected: Vec<P> = corrected.map(|(week, _)| *week).collect();
         for (model, weeks) in &mut known.baselines {
             // One stored forecast holds a year of weeks, so it is read once for all of them.
             let mut loaded_to = None;

@@ -136,7 +136,12 @@ impl FigureTables<'_> {
         };
         let wanted = (!every_model).then(|| model.unwrap_or(known.usual_model()).to_owned());
         let since = since.map(|week| P::containing(week.monday()));
-        let fitted = self.fitted_periods(id, wanted.as_deref(), since, &mut known)?;
+        let whole = self.whole_shared_by(id)?;
+        let mut fitted =
+            self.fitted_periods(whole.unwrap_or(id), wanted.as_deref(), since, &mut known)?;
+        if whole.is_some() {
+            fitted.values_mut().try_for_each(|weeks| self.scale_to_region(id, weeks))?;
+        }
         let daily = self.find_series(key, Measure::Deaths, Grain::Day)?;
         let first_fitted = fitted.values().filter_map(|weeks| weeks.keys().next()).min();
         if let Some(((daily, first), newest)) = daily.zip(first_fitted).zip(known.newest_period()) {

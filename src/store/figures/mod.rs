@@ -6,6 +6,7 @@ pub(super) mod ledgers;
 pub(super) mod links;
 pub(super) mod nowcasts;
 pub(super) mod series;
+pub(super) mod shares;
 pub(super) mod suspects;
 
 use super::Store;

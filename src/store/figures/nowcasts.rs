@@ -82,14 +82,14 @@ impl FigureTables<'_> {
     pub fn add_nowcasts(
         &self,
         series: SeriesId,
-        nowcasts: BTreeMap<impl Into<Period>, Nowcast>,
+        nowcasts: BTreeMap<impl CalendarPeriod, Nowcast>,
     ) -> Result<()> {
         for (period, Nowcast { deaths, interval, precedents }) in nowcasts {
             self.store.execute(
                 "INSERT INTO late_report VALUES (?1, ?2, ?3, ?4, ?5, ?6)",
                 params![
                     series,
-                    period.into(),
+                    Period::of(period),
                     deaths,
                     interval.lower,
                     interval.upper,

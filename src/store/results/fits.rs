@@ -165,17 +165,17 @@ impl ResultTables<'_> {
     }
 
     /// The forecast behind a week's estimate. It is kept for a series' newest half year at least.
-    pub fn forecast_for(
+    pub fn forecast_for<P: CalendarPeriod>(
         &self,
         series: SeriesId,
         model: &str,
-        week: Week,
-    ) -> Result<Option<Forecast>> {
+        period: P,
+    ) -> Result<Option<Forecast<P>>> {
         let packed = self.store.rows(
             "SELECT forecast FROM fit
              WHERE series_id = ?1 AND model = ?2
                AND ?3 BETWEEN first_week AND last_week AND forecast IS NOT NULL",
-            params![series, model, week],
+            params![series, model, Stored(period)],
             |row| row.get(0).map(PackedForecast),
         )?;
         Ok(packed.first().and_then(PackedForecast::unpack))

@@ -1,6 +1,7 @@
 mod conditions;
 mod misreads;
 mod monthly;
+mod parents;
 mod shapes;
 mod side_by_side;
 mod yearly_sheets;
