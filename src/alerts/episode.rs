@@ -246,7 +246,7 @@ impl<P: CalendarPeriod> Episode<P> {
         };
         let unfinished_weeks = self.weeks.periods().filter(is_unfinished).count();
         let whole = Span { last: self.weeks.last.plus(-(unfinished_weeks as i32)), ..self.weeks };
-        let toll = country.accounts(of.key(), &of.model).sum_of(whole);
+        let toll = country.toll(of.key(), &of.model, whole);
         EpisodeTotal {
             weeks: self.weeks,
             unfinished_weeks,

@@ -3,9 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::config::{AlertsConfig, Pipeline};
-use crate::domain::{Area, CalendarPeriod, SeriesKey, Stratum, Week};
+use crate::domain::{Area, CalendarPeriod, SeriesKey, Span, Stratum, Week};
 use crate::models::regions::Shares;
-use crate::series::{Accounts, Comparison, KnownSeries, Ledger, Window};
+use crate::models::totals::Toll;
+use crate::series::{Accounts, AnyLedger, Comparison, KnownSeries, Ledger, Window};
 
 /// The series of one country that some rule or episode needs.
 #[derive(Debug, Clone)]
@@ -81,13 +82,15 @@ impl<P: CalendarPeriod> CountryEvidence<P> {
         self.of_people(key).find_map(|it| it.compare(model, window))
     }
 
-    /// For sums of those people. The judge has no whole fits, so the sums have no interval.
-    pub(super) fn accounts(&self, key: &SeriesKey, model: &str) -> Accounts<P> {
+    /// The sum of those people's `periods`. The judge has no whole fits, so it has no interval.
+    pub(super) fn toll(&self, key: &SeriesKey, model: &str, periods: Span<P>) -> Toll {
         let mut series: Vec<&KnownSeries<P>> = self.of_people(key).collect();
         series.dedup_by_key(|it| &it.key);
         let ledger =
             |known: &KnownSeries<P>| Ledger::new(known.clone().into(), model, BTreeMap::new());
-        Accounts(series.into_iter().map(ledger).collect())
+        let ledgers: Vec<Ledger<P>> = series.into_iter().map(ledger).collect();
+        let dates = ledgers.first().map_or_else(|| periods.covering(), |it| it.dates_of(periods));
+        Accounts(ledgers.into_iter().filter_map(AnyLedger::of).collect()).sum(dates)
     }
 
     pub(super) fn compare_whole(

@@ -30,7 +30,7 @@ use chrono::NaiveDate;
 
 pub use alert::Alert;
 pub use episode::{Episode, EpisodeState};
-pub use evidence::{CountryEvidence, Evidence, ScannedRegion};
+pub use evidence::{CountryEvidence, Evidence, Novelty, ScannedRegion};
 pub use explanation::RuleTrial;
 pub use last_notified::LastNotified;
 pub use notification::{Notification, hears_of};
@@ -97,6 +97,16 @@ impl Judge<'_> {
 
     pub fn remembers<P: CalendarPeriod>(&self, episode: &Episode<P>) -> bool {
         episode.state == EpisodeState::Open || episode.weeks.last >= self.memory().covering().first
+    }
+
+    /// The models of the rules that choose a series and judge its whole periods.
+    pub fn models_for<'s, P: CalendarPeriod>(
+        &'s self,
+        series: &'s Evidence<P>,
+    ) -> impl Iterator<Item = &'s str> {
+        let rules =
+            self.rules.iter().filter(|rule| rule.days.is_none() && alert::chooses(rule, series));
+        rules.map(|rule| self.settings.model_of(rule))
     }
 
     /// Whether any rule chooses a series.

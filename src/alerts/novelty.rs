@@ -28,7 +28,7 @@ pub struct Watch {
 
 impl Judge<'_> {
     /// The weeks of a series that can raise an alert today.
-    pub fn news_weeks<P: CalendarPeriod>(
+    pub fn news_periods<P: CalendarPeriod>(
         &self,
         series: &Evidence<P>,
         versions: &Versions<P>,

@@ -11,9 +11,11 @@ use super::{Exit, Options, fit};
 use crate::alerts::notice::{Change, News, Notice};
 use crate::audit::Standout;
 use crate::config::{Config, ConfigError, EmailAddress, Pipeline, Recipient};
-use crate::cycle::Context;
-use crate::cycle::replay::{ReleaseHistory, Replay, Replayed};
-use crate::domain::{Area, Counting, Grain, Level, Period, SeriesKey, SourceId, Week};
+use crate::cycle::replay::{ReleaseHistory, Replay, Replayed, replay_months};
+use crate::cycle::{Context, Input, load_inputs};
+use crate::domain::{
+    Area, CalendarPeriod, Counting, Grain, Level, Month, Period, SeriesKey, SourceId, Span, Week,
+};
 use crate::models::{self, Series, Settings};
 use crate::normalize::InputSeries;
 use crate::report::export::{CsvWriter, decimals};
@@ -22,11 +24,11 @@ use crate::store::Store;
 /// The arguments of `graunt replay`.
 #[derive(Debug, Args)]
 pub struct ReplayArgs {
-    /// The first week of deaths that may raise an alert, or the day of the first run
-    #[arg(long, value_name = "WEEK|DATE")]
+    /// The first week or month of deaths that may raise an alert, or the day of the first run
+    #[arg(long, value_name = "WEEK|MONTH|DATE")]
     from: Period,
-    /// The last week of deaths to be seen, or the day of the last run
-    #[arg(long, value_name = "WEEK|DATE")]
+    /// The last week or month of deaths to be seen, or the day of the last run
+    #[arg(long, value_name = "WEEK|MONTH|DATE")]
     to: Period,
     /// Only this source; may be repeated
     #[arg(long, conflicts_with = "input")]
@@ -67,6 +69,15 @@ enum ReplayFormat {
 }
 
 impl ReplayArgs {
+    fn format(&self) -> ReplayFormat {
+        let is_terminal = std::io::stdout().is_terminal();
+        self.format.unwrap_or(if is_terminal { ReplayFormat::Table } else { ReplayFormat::Csv })
+    }
+
+    fn chooses(&self, pipeline: &Pipeline) -> bool {
+        (self.source.is_empty() && !pipeline.history) || self.source.contains(&pipeline.name)
+    }
+
     fn wants(&self, area: &Area) -> bool {
         self.area.is_empty() || self.area.iter().any(|it| it.country().holds(area))
     }
@@ -77,10 +88,9 @@ impl ReplayArgs {
         let store = Store::open_beside(&context.data_dir)?;
         let selectors: Vec<_> =
             config.alerts.rules().into_iter().flat_map(|it| it.series).collect();
-        let chosen = |it: &&Pipeline| self.source.is_empty() || self.source.contains(&it.name);
         let mut histories = Vec::new();
         store.snapshot(|| {
-            for pipeline in config.pipelines.iter().filter(chosen) {
+            for pipeline in config.pipelines.iter().filter(|it| self.chooses(it)) {
                 let wanted = |key: &SeriesKey| {
                     let judged =
                         pipeline.watches(key) || selectors.iter().any(|it| it.matches(key));
@@ -106,9 +116,6 @@ pub fn replay(args: &ReplayArgs, options: &Options) -> Result<Exit> {
     if args.from.first_day() > args.to.last_day() {
         bail!(ConfigError(format!("--from {} lies after --to {}", args.from, args.to)));
     }
-    if [args.from, args.to].iter().any(|end| end.grain() == Grain::Month) {
-        bail!(ConfigError("the alert rules judge weeks and days, so give a week or a date".into()));
-    }
     let mut context = options.context()?;
     if let Some(model) = &args.model {
         models::build(model, &Settings::default()).map_err(|error| ConfigError(error.0))?;
@@ -128,6 +135,9 @@ pub fn replay(args: &ReplayArgs, options: &Options) -> Result<Exit> {
     }
     if args.model.is_some() || args.input.is_some() {
         fit_the_rules_models(&mut context.config);
+    }
+    if [args.from, args.to].iter().any(|end| end.grain() == Grain::Month) {
+        return replay_monthly(args, &context);
     }
     let histories = match &args.input {
         Some(file) => {
@@ -152,10 +162,35 @@ pub fn replay(args: &ReplayArgs, options: &Options) -> Result<Exit> {
         today: context.clock.today(),
     }
     .run(histories)?;
-    let default =
-        if std::io::stdout().is_terminal() { ReplayFormat::Table } else { ReplayFormat::Csv };
-    print(&replayed.notices, args.format.unwrap_or(default), in_nuts)?;
+    print(&replayed.notices, args.format(), in_nuts)?;
     summarise(&replayed)
+}
+
+fn replay_monthly(args: &ReplayArgs, context: &Context) -> Result<Exit> {
+    let Some((first, last)) = args.from.as_kind::<Month>().zip(args.to.as_kind()) else {
+        bail!(ConfigError("if one of --from and --to is a month, both must be".into()));
+    };
+    let (config, mut sources) = (&context.config, Vec::new());
+    if let Some(file) = &args.input {
+        let of_file = &config.pipelines[0];
+        let input = |series: InputSeries<Month>| {
+            let key = SeriesKey { source: of_file.name.clone(), stratum: series.stratum.clone() };
+            Input::unstored(key, fit::as_model_input(series))
+        };
+        let series = fit::read_table(file, &args.table)?.into_iter().map(input);
+        sources.push((of_file, series.filter(|it| args.wants(&it.key.stratum.area)).collect()));
+    } else {
+        args.source.iter().try_for_each(|it| config.pipeline(it).map(drop))?;
+        let (store, wanted) = (Store::open_beside(&context.data_dir)?, |key: &SeriesKey| {
+            args.wants(&key.stratum.area)
+        });
+        for pipeline in config.pipelines.iter().filter(|it| args.chooses(it)) {
+            sources.push((pipeline, load_inputs(&store, pipeline, &wanted)?));
+        }
+    }
+    let replayed = replay_months(config, &args.recipients(config), Span { first, last }, &sources)?;
+    print(&replayed, args.format(), false)?;
+    Ok(Exit::Done)
 }
 
 fn has_only_nuts_code(area: &Area) -> bool {
@@ -198,7 +233,11 @@ const COLUMNS: [(&str, bool); 23] = [
 ];
 
 /// A file of NUTS regions is answered `in_nuts`: `AT31`, like its `AT312`, and not `AT-4`.
-fn row(notice: &Notice, news: &News, in_nuts: bool) -> [String; COLUMNS.len()] {
+fn row<P: CalendarPeriod>(
+    notice: &Notice<P>,
+    news: &News<P>,
+    in_nuts: bool,
+) -> [String; COLUMNS.len()] {
     let News { lead, total, .. } = news;
     let SeriesKey { source, stratum } = &lead.series;
     let nuts_code = stratum.area.nuts_code().filter(|_| in_nuts && !stratum.area.is_country());
@@ -216,7 +255,7 @@ fn row(notice: &Notice, news: &News, in_nuts: bool) -> [String; COLUMNS.len()] {
         nuts_code.unwrap_or(stratum.area.code()).to_owned(),
         stratum.sex.to_string(),
         stratum.age.to_string(),
-        lead.window.week().to_string(),
+        lead.window.filed_under().to_string(),
         counted(Some(lead.observed), 0),
         counted(lead.corrected, 0),
         decimals(Some(lead.expected), 1),
@@ -231,11 +270,16 @@ fn row(notice: &Notice, news: &News, in_nuts: bool) -> [String; COLUMNS.len()] {
     ]
 }
 
-fn print(notices: &[Notice], format: ReplayFormat, in_nuts: bool) -> Result<()> {
+fn print<P: CalendarPeriod>(
+    notices: &[Notice<P>],
+    format: ReplayFormat,
+    in_nuts: bool,
+) -> Result<()> {
     let rows = notices
         .iter()
         .flat_map(|notice| notice.news.iter().map(move |it| row(notice, it, in_nuts)));
-    let rows: Vec<_> = std::iter::once(COLUMNS.map(|it| it.0.to_owned())).chain(rows).collect();
+    let rows: Vec<_> =
+        std::iter::once(COLUMNS.map(|it| it.0.replace(Week::NAME, P::NAME))).chain(rows).collect();
     let mut out = std::io::stdout().lock();
     if format == ReplayFormat::Csv {
         let mut csv = CsvWriter::new(out, &rows[0])?;

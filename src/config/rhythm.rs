@@ -3,9 +3,10 @@
 use chrono::{Datelike, Months, NaiveDate, TimeDelta};
 
 use super::Pipeline;
-use crate::domain::{Rhythm, Week, WeekEnd, WeekSpan};
+use crate::domain::{CalendarPeriod, Month, Rhythm, Week, WeekEnd, WeekSpan};
 
 const DAYS_A_MONTH: f64 = 365.25 / 12.0;
+const LONGEST_MONTH_DAYS: u16 = 31;
 /// From releases this far apart, a publisher is taken to follow the calendar's months.
 const MONTHLY_DAYS: u16 = 28;
 /// A monthly or quarterly publisher's delay says little of how fast deaths are reported to it.
@@ -20,6 +21,17 @@ impl Pipeline {
     /// How its whole weeks come, even if its days come more often.
     pub fn weekly_rhythm(&self) -> Rhythm {
         Rhythm::Regular { delay_days: self.delay_days, every_days: self.release_every_days.max(7) }
+    }
+
+    /// Months cannot come more often than once a month.
+    pub fn monthly_rhythm(&self) -> Rhythm {
+        let every_days = self.release_every_days.max(LONGEST_MONTH_DAYS);
+        Rhythm::Regular { delay_days: self.delay_days, every_days }
+    }
+
+    /// The usual age, in days, of the newest month just before the next comes.
+    pub fn longest_wait_for_month(&self) -> i64 {
+        i64::from(self.delay_days) + i64::from(self.release_every_days.max(LONGEST_MONTH_DAYS))
     }
 
     /// The day on which a week usually comes out: the delay after the last week of its batch.
@@ -72,6 +84,23 @@ impl Pipeline {
         let settled_at = i64::from(delay) + 7 * i64::from(self.provisional_weeks);
         let mut weeks = (0..i32::from(self.provisional_weeks)).rev().map(|back| newest - back);
         weeks.find(|week| (released - week_end.last_day(*week)).num_days() < settled_at)
+    }
+
+    /// The same for months: the first that holds one of those weeks, or else the newest if it had
+    /// not ended when it was released.
+    pub fn provisional_month(
+        &self,
+        newest: Month,
+        arrived: NaiveDate,
+        stated: Option<NaiveDate>,
+    ) -> Option<Month> {
+        let week_end = WeekEnd(newest.last_day().weekday());
+        let last_week = week_end.week_of(newest.last_day());
+        let young = self.provisional_from(last_week, week_end, arrived, stated);
+        let is_unfinished = stated.unwrap_or(arrived) <= newest.last_day();
+        young
+            .map(|week| Month::containing(week_end.last_day(week)))
+            .or(is_unfinished.then_some(newest))
     }
 }
 

@@ -153,7 +153,7 @@ impl Judging<'_> {
         let versions = loader.load(weeks, &mut evidence)?;
         let watch = self.watches.get(&evidence.key().source).copied();
         let watch = watch.unwrap_or(Watch { since: judge.today, upgraded: false });
-        evidence.news = judge.news_weeks(&evidence, versions, watch);
+        evidence.news = judge.news_periods(&evidence, versions, watch);
         Ok(evidence)
     }
 }

@@ -8,6 +8,7 @@ mod graph;
 mod headlines;
 mod ingest;
 mod judging;
+mod monthly;
 mod notify;
 mod outcome;
 pub mod replay;

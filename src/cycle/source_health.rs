@@ -39,7 +39,7 @@ impl SourceHealth {
             Polls { checked_at: Some(_), .. } => LastPoll::Succeeded,
             _ => LastPoll::None,
         };
-        let Pipeline { delay_days, release_every_days: every_days, frozen, .. } = *pipeline;
+        let Pipeline { delay_days, release_every_days: every_days, .. } = *pipeline;
         let (newest_week, newest_day) = store.operations().newest_figures(&pipeline.name)?.unzip();
         let days_end_on = match newest_day {
             Some(week_end) if every_days < 7 => {
@@ -50,9 +50,13 @@ impl SourceHealth {
             }
             _ => None,
         };
+        let monthly =
+            store.figures().series(Some(&pipeline.name), Measure::Deaths, Grain::Month)?;
+        let ends_with_month = monthly.iter().any(|it| Some(it.last.last_day()) == newest_day);
         let rhythm = match days_end_on {
-            _ if frozen => Rhythm::Frozen,
+            _ if pipeline.has_ended() => Rhythm::Frozen,
             Some(_) => Rhythm::Daily { delay_days, every_days },
+            None if ends_with_month => pipeline.monthly_rhythm(),
             None => Rhythm::Regular { delay_days, every_days },
         };
         let end = days_end_on.or(newest_day);

@@ -15,7 +15,7 @@ use anyhow::{Result, bail, ensure};
 
 pub use input::{InputSeries, input_series};
 pub use parents::add_parents;
-pub use population::weekly_population;
+pub use population::population_by_period;
 pub use weeks::weekly_sums;
 
 use crate::domain::{AgeBand, Area, Grain, Measure, Observation, Period, Stratum, Unknown};

@@ -12,7 +12,7 @@ use super::catalogue::{Words, say};
 use super::surges::SurgeMember;
 use super::tolls::lacks_population;
 use super::wording::paragraph;
-use crate::domain::{Area, Level, SeriesKey, Week, WeekSpan};
+use crate::domain::{Area, Level, Month, SeriesKey, Week, WeekSpan};
 use crate::series::Baseline;
 use crate::series::PeriodFigures;
 use crate::store::EpisodeSummary;
@@ -48,9 +48,42 @@ pub struct OpenEpisode {
     course: String,
     #[serde(skip)]
     whole_weeks: Option<WeekSpan>,
+    /// For an episode of months, which has neither `current` nor `headlined`: its headline and month.
+    #[serde(skip)]
+    pub monthly_subject: Option<String>,
 }
 
 impl OpenEpisode {
+    pub(super) fn of_months(
+        episode: &EpisodeSummary<Month>,
+        (headline, when, account): (String, String, String),
+        monthly_subject: Option<String>,
+    ) -> Self {
+        Self {
+            level: episode.level,
+            headline,
+            when,
+            present: account.clone(),
+            course: account.clone(),
+            account,
+            total: String::new(),
+            answers: Answers::default(),
+            link: None,
+            lead: episode.lead.clone(),
+            model: episode.model.clone(),
+            current: None,
+            headlined: None,
+            in_surge: false,
+            whole_weeks: None,
+            monthly_subject,
+        }
+    }
+
+    /// Whether it tells of a rise that is going on. An episode stays open when its data stop.
+    pub fn is_running(&self) -> bool {
+        self.current.is_some() || self.monthly_subject.is_some()
+    }
+
     /// Whether it gives this series' peak and newest week.
     pub fn speaks_for(&self, key: &SeriesKey) -> bool {
         self.lead == *key && self.current.is_some()
@@ -88,15 +121,18 @@ impl Reporter<'_> {
     pub(super) fn open_episodes<'e>(
         &self,
         episodes: impl IntoIterator<Item = &'e EpisodeSummary>,
+        monthly: impl IntoIterator<Item = &'e EpisodeSummary<Month>>,
         link: impl Fn(&Area) -> Option<String>,
     ) -> Result<Vec<OpenEpisode>> {
         let open = episodes.into_iter().filter(|it| it.is_open());
         let episodes = open.map(|it| self.open_episode(it, link(&it.lead.stratum.area)));
+        let monthly = monthly.into_iter().filter(|it| it.is_open());
+        let episodes = episodes.chain(monthly.map(|it| self.open_monthly_episode(it)));
         let mut episodes = episodes.collect::<Result<Vec<_>>>()?;
         episodes.sort_by_key(|episode| {
             let p_score = episode.headlined.as_ref().and_then(PeriodFigures::p_score);
             let tenths = p_score.map(|percent| (percent * 10.0) as i64);
-            Reverse((episode.current.is_some(), episode.level, tenths))
+            Reverse((episode.is_running(), episode.level, tenths))
         });
         Ok(episodes)
     }
@@ -185,6 +221,7 @@ impl Reporter<'_> {
             when: words.clauses([headlined.as_ref().map(|it| self.dated(it)), newest_age]),
             headlined,
             in_surge: false,
+            monthly_subject: None,
             whole_weeks: toll.map(|_| episode.summed),
             total: total.unwrap_or_default(),
             link,

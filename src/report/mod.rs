@@ -17,6 +17,7 @@ mod freshness;
 mod history;
 mod map;
 mod memo;
+mod monthly;
 mod readout;
 mod site;
 mod summary;
@@ -39,7 +40,7 @@ pub use site::SitePage;
 pub use site::file_names::AREAS_DIRECTORY;
 
 use crate::config::{Config, ConfigError};
-use crate::domain::{Area, CalendarPeriod, SeriesKey, SourceId, Week};
+use crate::domain::{Area, CalendarPeriod, Month, SeriesKey, SourceId, Week};
 use crate::series::{History, KnownSeries, PeriodFigures};
 use crate::store::{Dataset, EpisodeSummary, HeadlineTotal, Influenza, SourceCredit, Store};
 use area_status::AreaStatus;
@@ -57,6 +58,7 @@ pub struct Reporter<'a> {
     templates: Templates,
     sources: Vec<SourceCredit>,
     episodes: Vec<EpisodeSummary>,
+    monthly_episodes: Vec<EpisodeSummary<Month>>,
     totals: Vec<HeadlineTotal>,
     /// The same totals and episodes by country, so that a page need not search them all.
     countries: BTreeMap<Area, CountryIndex>,
@@ -120,6 +122,7 @@ impl<'a> Reporter<'a> {
             sources,
             archived: archive::archived_areas(&totals, &episodes, now.date_naive()),
             episodes,
+            monthly_episodes: store.reports().episode_summaries()?,
             totals,
             countries,
             judging_succeeded: store.operations().derived_from(Dataset::Episodes, None)?.is_some(),

@@ -8,6 +8,7 @@ use super::area_status::{AreaStatus, Gap};
 use super::catalogue::{Phrase, Words, phrase, say};
 use super::episodes::{OpenEpisode, by_series};
 use super::map::{Map, Spot};
+use super::monthly::MonthRow;
 use super::surges::{SharedSurge, choose_opening};
 use super::wording::{paragraph, rounded_age};
 use crate::domain::Area;
@@ -25,6 +26,7 @@ pub struct FirstScreen {
     summary: Situation,
     map: Option<Map>,
     pub surges: Vec<SharedSurge>,
+    pub months: Vec<MonthRow>,
 }
 
 impl Reporter<'_> {
@@ -33,6 +35,7 @@ impl Reporter<'_> {
         &self,
         episodes: &mut [OpenEpisode],
         statuses: &[AreaStatus],
+        months: Vec<MonthRow>,
         link: impl Fn(&Area) -> Option<String>,
     ) -> Result<FirstScreen> {
         let words = &self.words;
@@ -55,9 +58,16 @@ impl Reporter<'_> {
         let spots: Vec<Spot> = statuses.iter().map(spot).collect();
         let caption = say!(words, "map-caption", raised = spots.iter().any(|spot| spot.is_raised));
         Ok(FirstScreen {
-            summary: summary(words, episodes, &mut surges, statuses),
+            summary: summary(
+                words,
+                episodes,
+                &mut surges,
+                statuses,
+                statuses.is_empty() && !months.is_empty() && months.iter().all(|it| it.is_judged),
+            ),
             map: Map::new(words, spots, caption),
             surges,
+            months,
         })
     }
 }
@@ -85,14 +95,15 @@ fn summary(
     episodes: &[OpenEpisode],
     surges: &mut [SharedSurge],
     statuses: &[AreaStatus],
+    only_months: bool,
 ) -> Situation {
     let weeks: Vec<_> = statuses.iter().filter_map(|it| it.current.as_ref().ok()).collect();
     let above = weeks.iter().filter(|it| it.is_above_range()).count();
-    // An episode stays open when its data stop, but is then not counted as a present rise.
-    let running = episodes.iter().filter(|episode| episode.current.is_some());
+    let running = episodes.iter().filter(|episode| episode.is_running());
     let rises: Vec<_> = running.map(|it| (&it.lead.stratum.area, it.level)).collect();
     let heading = |statement: Phrase| say!(words, "summary-heading", statement);
     let headline = choose_opening(words, surges, &rises).unwrap_or_else(|| match episodes.len() {
+        0 if only_months => say!(words, "summary-calm"),
         _ if weeks.is_empty() => heading(nothing_to_judge(words, statuses)),
         0 if statuses.iter().all(|it| it.judged) => say!(words, "summary-calm"),
         0 => heading(no_alert(words, 0, statuses)),
@@ -113,5 +124,8 @@ fn summary(
     let unknown = if weeks.is_empty() { 0 } else { statuses.len() - weeks.len() };
     let behind = (behind > 0).then(|| say!(words, "summary-behind", count = behind));
     let unknown = (unknown > 0).then(|| say!(words, "summary-unknown", count = unknown));
-    Situation { headline, text: paragraph([Some(judged), age, behind, unknown]) }
+    Situation {
+        headline,
+        text: paragraph([Some(judged).filter(|_| !only_months), age, behind, unknown]),
+    }
 }

@@ -228,7 +228,7 @@ mod tests {
         let words = Words::english().unwrap();
         let ending = |last: &str, length| {
             let days = DaySpan::ending(last.parse().unwrap(), length);
-            words.of(Window::of_days(days, WeekEnd::default())).text()
+            words.of(Window::<Week>::of_days(days, WeekEnd::default())).text()
         };
         assert_eq!(ending("2019-07-26", 3), "the 3 days from 24 to 26 July 2019");
         assert_eq!(ending("2019-08-01", 3), "the 3 days from 30 July to 1 August 2019");

@@ -213,12 +213,6 @@ impl<P: CalendarPeriod> KnownSeries<P> {
     }
 }
 
-impl Comparison<'_> {
-    pub fn week(&self) -> Week {
-        self.window.week()
-    }
-}
-
 impl<P: CalendarPeriod> Comparison<'_, P> {
     pub fn period(&self) -> P {
         self.window.filed_under()

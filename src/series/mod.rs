@@ -16,7 +16,7 @@ pub mod screening;
 mod wholes;
 mod window;
 
-pub use accounts::Accounts;
+pub use accounts::{Accounts, AnyLedger};
 pub use count::{CitedRelease, Count};
 pub use days::DailyCounts;
 pub use expectation::{Baseline, Estimate, Expectation};

@@ -142,7 +142,7 @@ impl Scenario {
             for (week, count) in &series.known.counts {
                 versions.add(*week, judge.today, Some(count.observed));
             }
-            series.news = judge.news_weeks(series, versions, watch);
+            series.news = judge.news_periods(series, versions, watch);
         }
         let notified = judge.decide(&self.country, &mut self.episodes);
         let decided = self.episodes.clone();

@@ -1,4 +1,4 @@
-//! Corrects each source's newest weeks and days for the reports that are yet to come.
+//! Corrects each source's newest months, weeks and days for the reports that are yet to come.
 
 use anyhow::Result;
 
@@ -18,7 +18,7 @@ fn update(cycle: &mut Cycle<'_>, pipeline: &Pipeline) -> Result<()> {
 }
 
 pub fn applies(pipeline: &Pipeline) -> bool {
-    !pipeline.corrects_itself && !pipeline.frozen
+    !pipeline.corrects_itself && !pipeline.has_ended()
 }
 
 /// A publisher may have thousands of daily series, most of them too small to correct.
@@ -42,6 +42,13 @@ fn correct(store: &Store, pipeline: &Pipeline) -> Result<()> {
                 series.id,
                 reporting(pipeline, &series).correct_weeks(&versions, *day),
             )?;
+        }
+    }
+    for series in store.figures().series(Some(source), Measure::Deaths, Grain::Month)? {
+        let versions = store.figures().versions(series.id, None)?;
+        if let Some(day) = versions.days().last() {
+            let corrected = reporting(pipeline, &series).correct_months(&versions, *day);
+            store.figures().add_nowcasts(series.id, corrected)?;
         }
     }
     let daily = store.figures().series(Some(source), Measure::Deaths, Grain::Day)?;

@@ -28,6 +28,8 @@ pub struct ParsedRelease {
     pub as_of: Option<NaiveDate>,
     /// Its days are not to be added into weeks.
     pub days_stay_days: bool,
+    /// It may change settled years by any amount.
+    pub restates_its_past: bool,
     pub series: BTreeMap<Subject, Covered>,
     pub gazetteer: Gazetteer,
     /// What was left out or assumed, which the user should know.
@@ -51,7 +53,7 @@ impl ParsedRelease {
         Ok(self)
     }
 
-    /// The last day of its newest week or day of deaths.
+    /// The last day of its newest period of deaths.
     pub fn deaths_end(&self) -> Option<NaiveDate> {
         let deaths = self.series.iter().filter(|(subject, _)| subject.measure == Measure::Deaths);
         let newest = deaths.filter_map(|(_, covered)| covered.points.last());
@@ -151,6 +153,7 @@ impl<'a> Reader<'a> {
             horizon,
             as_of: reading.as_of,
             days_stay_days: reading.conventions.days_stay_days,
+            restates_its_past: reading.conventions.restates_its_past,
             continues_on: left_out.as_ref().and_then(|it| it.continues_on),
             notes: reading.warnings.drain(..).chain(left_out.map(|it| it.note)).collect(),
             gazetteer: reading.gazetteer.clone(),

@@ -7,9 +7,8 @@ use std::rc::Rc;
 use anyhow::Result;
 
 use super::changes::{self, Offer, PeriodChange, ReleaseOrder, steps};
-use super::future::Horizon;
 use super::parse::ParsedRelease;
-use super::rewrite::{Rewrite, SETTLING_WEEKS, WEEKS_LOOKED_BACK, rewrites};
+use super::rewrite::{Rewrite, SETTLING_WEEKS, YEARS_COMPARED, rewrites};
 use crate::domain::{Area, Grain, Measure, Period, SeriesKey, Stratum};
 use crate::normalize::{Covered, Point, Subject, weekly_sums};
 use crate::store::{Coverage, Edit, Release, SeriesId, Store, StoredVersion, Version};
@@ -145,7 +144,7 @@ impl ReleaseWriter<'_> {
         // those that the publisher gives itself, which replace them.
         let mut weekly: BTreeMap<Subject, (Option<Covering>, Option<&Covered>)> = BTreeMap::new();
         for (subject, covered) in &parsed.series {
-            if subject.grain == Grain::Week {
+            if subject.grain != Grain::Day {
                 weekly.entry(subject.clone()).or_default().1 = Some(covered);
                 continue;
             }
@@ -154,7 +153,7 @@ impl ReleaseWriter<'_> {
             let days = (Period::Day(first.week().monday())..=last, offer(covered));
             let weeks = Period::Week(first.week())..=Period::Week(last.week());
             let is_summed = subject.measure.is_count() && !parsed.days_stay_days;
-            let sums = self.write(subject, &days, parsed.horizon, is_summed.then_some(&weeks))?;
+            let sums = self.write(subject, &days, parsed, is_summed.then_some(&weeks))?;
             if is_summed {
                 let subject = Subject { grain: Grain::Week, ..subject.clone() };
                 weekly.insert(subject, (Some((weeks, sums)), None));
@@ -170,7 +169,7 @@ impl ReleaseWriter<'_> {
                     let reach = *reach.start().min(span.start())..=*reach.end().max(span.end());
                     (reach, Offer { span: own.span, ..sums })
                 });
-            weeks.map(|weeks| self.write(&subject, &weeks, parsed.horizon, None)).transpose()?;
+            weeks.map(|weeks| self.write(&subject, &weeks, parsed, None)).transpose()?;
         }
         Ok(())
     }
@@ -180,7 +179,7 @@ impl ReleaseWriter<'_> {
         &mut self,
         subject: &Subject,
         (reach, offer): &Covering,
-        horizon: Horizon,
+        parsed: &ParsedRelease,
         summed_weeks: Option<&RangeInclusive<Period>>,
     ) -> Result<Offer> {
         let Placing { store, release, order, may_rewrite, may_contradict, .. } = self.placing;
@@ -192,15 +191,17 @@ impl ReleaseWriter<'_> {
         // Deaths of no stated region may all be placed later.
         let is_judged = !may_rewrite
             && stratum.area.is_place()
-            && (*measure, *grain) == (Measure::Deaths, Grain::Week)
-            && stratum.is_total();
-        let from = if is_judged { Period::Week(first.week() - WEEKS_LOOKED_BACK) } else { first };
+            && *measure == Measure::Deaths
+            && *grain != Grain::Day
+            && stratum.is_total()
+            && !parsed.restates_its_past;
+        let from = if is_judged { first.years_earlier(YEARS_COMPARED) } else { first };
         let from = self.old_coverage.remove(&series).map_or(from, |old| old.min(from));
         let mut stored = store.intake().stored_versions(series, from)?;
         let mut steps = steps(&mut stored, offer, release.id, order);
 
         let contradicts = |step: &&PeriodChange<'_>| {
-            horizon.allows(*measure, step.period) && step.contradicts_stored()
+            parsed.horizon.allows(*measure, step.period) && step.contradicts_stored()
         };
         if !may_contradict && let Some(step) = steps.iter().find(contradicts) {
             return Err(Objection::Contradicts(stratum.clone(), step.period).into());
@@ -216,7 +217,7 @@ impl ReleaseWriter<'_> {
         // A correction may end a few weeks before the faulty release did. Those last weeks have the
         // same fault, so they are withdrawn.
         let last = steps.last().map(|step| step.period);
-        if *grain == Grain::Week
+        if *grain != Grain::Day
             && self.placed.restored.contains_key(&stratum.area)
             && let Some(last) =
                 last.filter(|last| last.week() - reach.end().week() <= SETTLING_WEEKS)

@@ -5,13 +5,15 @@ use std::collections::BTreeSet;
 use anyhow::{Result, ensure};
 
 use super::queue;
+use crate::alerts::notice::Notice;
 use crate::alerts::{CountryEvidence, Episode, Judge, Notification};
 use crate::config::Recipient;
 use crate::cycle::docket::Docket;
 use crate::cycle::judging::Judging;
 use crate::cycle::stage::{Outside, Stage};
-use crate::cycle::{Context, Cycle, Outcome, StageId};
-use crate::domain::Area;
+use crate::cycle::{Context, Cycle, Outcome, StageId, monthly};
+use crate::domain::{Area, CalendarPeriod, Grain, Month, Week};
+use crate::mail::Email;
 use crate::report::Reporter;
 use crate::store::Dataset::*;
 use crate::store::{EpisodeId, Store};
@@ -24,12 +26,12 @@ pub const STAGE: Stage = Stage::for_the_whole(update)
     .writes(&[Episodes]);
 
 /// One country, judged.
-struct JudgedCountry {
-    evidence: CountryEvidence,
+struct JudgedCountry<P: CalendarPeriod = Week> {
+    evidence: CountryEvidence<P>,
     /// Of the episodes that were stored before; new ones follow them.
     ids: Vec<EpisodeId>,
-    episodes: Vec<Episode>,
-    notifications: Vec<Notification>,
+    episodes: Vec<Episode<P>>,
+    notifications: Vec<Notification<P>>,
 }
 
 fn update(cycle: &mut Cycle<'_>) -> Result<()> {
@@ -38,7 +40,7 @@ fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     let judge = docket.judge();
     let mut countries: BTreeSet<Area> = docket.countries.keys().cloned().collect();
     warn_of_unknown_areas(&judge, &countries);
-    countries.extend(store.alerting().countries_with_episodes()?);
+    countries.extend(store.alerting().countries_with_episodes(Grain::Week)?);
     let watches = store.alerting().watch_sources(judge.today)?;
     let judging = Judging { judge: &judge, headlines: &docket.headlines, watches: &watches };
     let (mut judged, mut problems) = (Vec::new(), Vec::new());
@@ -48,10 +50,19 @@ fn update(cycle: &mut Cycle<'_>) -> Result<()> {
             Err(error) => problems.push(format!("{}: {error:#}", country.name())),
         }
     }
+    let mut monthly = judge_months(context, store, &judge).unwrap_or_else(|error| {
+        problems.push(format!("the monthly series: {error:#}"));
+        Vec::new()
+    });
     // Decisions and their messages are kept together or not at all, so none is lost or repeated.
     let outcome = &mut cycle.outcome;
     problems.extend(store.transaction(|| {
-        let unwritten = record(context, store, &judge, &mut judged, outcome)?;
+        let mut unwritten = record(context, store, &judge, &mut judged, outcome, |it, notice| {
+            it.alert_email(notice)
+        })?;
+        unwritten.extend(record(context, store, &judge, &mut monthly, outcome, |it, notice| {
+            it.monthly_alert_email(notice)
+        })?);
         store.alerting().add_up_episodes(&context.config, judge.today)?;
         // Otherwise a week would be on record as told before its message exists.
         if unwritten.is_empty() {
@@ -103,6 +114,24 @@ fn judge_country(
     Ok(Some(JudgedCountry { evidence, ids, episodes, notifications }))
 }
 
+fn judge_months(
+    context: &Context,
+    store: &Store,
+    judge: &Judge<'_>,
+) -> Result<Vec<JudgedCountry<Month>>> {
+    let mut series = Vec::new();
+    for pipeline in &context.config.pipelines {
+        series.extend(monthly::stored(store, &context.config, judge, pipeline)?);
+    }
+    let decide = |evidence: CountryEvidence<Month>| {
+        let stored = store.alerting().episodes_during(&evidence.area, judge.memory().covering())?;
+        let (ids, mut episodes): (Vec<_>, Vec<_>) = stored.into_iter().unzip();
+        let notifications = judge.decide(&evidence, &mut episodes);
+        Ok(JudgedCountry { evidence, ids, episodes, notifications })
+    };
+    monthly::by_country(series).into_iter().map(decide).collect()
+}
+
 fn record_outcomes(
     context: &Context,
     store: &Store,
@@ -116,12 +145,13 @@ fn record_outcomes(
 }
 
 /// Returns why any recipient could not be written to. They are then not on record as told.
-fn record(
+fn record<P: CalendarPeriod>(
     context: &Context,
     store: &Store,
     judge: &Judge<'_>,
-    judged: &mut [JudgedCountry],
+    judged: &mut [JudgedCountry<P>],
     outcome: &mut Outcome,
+    write: impl Fn(&Reporter<'_>, &Notice<P>) -> Result<Email>,
 ) -> Result<Vec<String>> {
     let now = context.clock.now();
     for JudgedCountry { evidence, ids, episodes, .. } in judged.iter_mut() {
@@ -156,7 +186,7 @@ fn record(
                     )?;
                 }
             }
-            let email = reporter.alert_email(notice)?;
+            let email = write(&reporter, notice)?;
             queue::enqueue(
                 context,
                 store,

@@ -8,7 +8,7 @@ use chrono::{NaiveDate, TimeDelta};
 use super::regions::Regions;
 use super::sources::was_asked_since;
 use super::unseen::{SUSPECT_WEEKS, UnseenWeeks};
-use super::{Survey, due_if, key_of_series, start_of};
+use super::{Survey, due_if, key_of_series, months, start_of};
 use crate::config::Pipeline;
 use crate::cycle::SourceHealth;
 use crate::cycle::docket::Docket;
@@ -49,9 +49,10 @@ pub(super) fn survey(
     let unseen = UnseenWeeks::since(store, judge.oldest_news())?;
     for health in sources {
         let pipeline = config.pipeline(&health.source)?;
-        if pipeline.frozen || !pipeline.enabled {
+        if pipeline.has_ended() || !pipeline.enabled {
             continue;
         }
+        months::survey(survey, &judge, pipeline, health)?;
         let suspect = store.figures().areas_ending_suspect(&health.source, SUSPECT_WEEKS)?;
         let mut all = store.figures().series(Some(&health.source), Measure::Deaths, Grain::Week)?;
         let mut regions = Regions::among(&all, pipeline, &judge);

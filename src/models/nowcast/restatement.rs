@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use crate::domain::CalendarPeriod;
 
 /// The weeks that count as the settled past, by how far they lie before the newest.
-const SETTLED: RangeInclusive<i32> = 13..=52;
+const SETTLED: RangeInclusive<usize> = 13..=52;
 /// Settled weeks gain less than this share from one release to the next.
 const LEAST_CHANGE: f64 = 0.02;
 const LEAST_WEEKS: usize = 5;
@@ -17,8 +17,9 @@ pub fn restatement<P: CalendarPeriod>(
     after: impl Fn(P) -> Option<f64>,
 ) -> f64 {
     let ratio = |week| Some(after(week)? / before(week)?).filter(|it| it.is_normal());
-    let settled = P::steps_in(*SETTLED.start())..=P::steps_in(*SETTLED.end());
-    let mut ratios: Vec<f64> = settled.filter_map(|back| ratio(newest.plus(-back))).collect();
+    let settled = P::as_long_as(*SETTLED.start())..=P::as_long_as(*SETTLED.end());
+    let mut ratios: Vec<f64> =
+        settled.filter_map(|back| ratio(newest.plus(-(back as i32)))).collect();
     if ratios.len() < LEAST_WEEKS {
         return 1.0;
     }

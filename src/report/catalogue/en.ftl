@@ -379,6 +379,7 @@ omission =
         [incomplete] with reports still to come
         [suspect] with a suspect count
         [no-baseline] with no baseline
+        [part-of-month] of a month that is only counted whole
        *[no-count] with no figures
     }{ HAS($dates) ->
         [yes] {" "}({ $dates })
@@ -593,6 +594,7 @@ episode-newest =
         [yes] In the newest whole week, to { $last }, deaths were { $verdict }.
        *[no] In the newest week, to { $last }, deaths were { $verdict }.
     }
+episode-newest-month = In the newest month, { $period }, deaths were { $verdict }.
 episode-newest-age = the newest judged week ended { $ago }
 episode-not-known = Whether deaths are still high is not known.
 
@@ -676,6 +678,7 @@ chart-description = Chart. { $title }: { $name }, { $first } to { $last }.
 chart-week-of-death = Week of death
 chart-week-of-registration = Week of registration
 chart-deaths = Deaths per week
+chart-monthly-deaths = Deaths per month
 chart-excess = Excess deaths per week
 chart-models = Deaths and expected deaths per week
 chart-season = Excess deaths since the season began
@@ -792,6 +795,7 @@ heading-to = To
 heading-usual-range = Usual range
 heading-verdict = Verdict (95% range)
 heading-was = Was
+heading-month = Month
 heading-week = Week
 heading-week-ending = Week ending
 heading-week-to = Week to
@@ -811,7 +815,7 @@ mail-footnote =
        *[no] { percentages-note }
     }
 percentages-note =
-    Percentages compare deaths with the number expected for the same weeks. Recent counts may be
+    Percentages compare deaths with the number expected for the same time. Recent counts may be
     revised.
 mail-site-link = All areas, and the methods
 credit = Source: { $title }
@@ -1068,6 +1072,7 @@ bulletin-area-recent =
        *[no] 13 weeks to { $ending }: { $excess }
     }
 bulletin-highest-chart = { $name }, the last half year
+counted-by-month = Counted by the month
 bulletin-revisions = Notable revisions since the last bulletin
 bulletin-revised-week = { $name }, to { $ending }
 bulletin-revision = { $name }, week to { $ending }: was { $before }, now { $after }
@@ -1094,6 +1099,7 @@ page-skip = Skip to the content
 page-navigation = Site
 page-overview = Overview
 page-years = Years
+page-world = World
 page-methods = Methods
 page-archive = Archive
 page-feed = Feed
@@ -1285,6 +1291,42 @@ regions-grid-note =
     usual range are coloured, and chance colours one in twenty.
 
 ## The page of years
+
+world-title = The world since 2020
+world-note =
+    Deaths above or below the number expected in { $count } countries and territories, by the
+    { $model }. These figures are history, and raise no alert.
+world-missing =
+    China, India, Indonesia, Pakistan, Bangladesh and most of Africa publish no such counts. More than
+    half of the world’s people are missing, so there is no world total. Where not every death is
+    registered, a rate is too low, and better registration looks like excess.
+world-too-short = These have too few years for a baseline: { $names }.
+world-choose-years = Years
+world-map =
+    Excess deaths in { $years }, in percent of those expected. Grey is within the usual range, * marks
+    years that are only partly counted, and an empty tile has no figure.
+world-table-note =
+    Each figure is followed by its 95% range. Years that are only partly counted give their days, and
+    should not be compared with whole ones. A year names its highest month if that was a quarter or
+    more above expected. “Trend” is the excess against the trend before 2020.
+world-sort = Sort by
+world-sort-by =
+    { $by ->
+        [percent] percent in the chosen years
+        [rate] excess per 100,000
+       *[name] name
+    }
+world-span = { FORM($first, "short") } to { FORM($last, "short") }. { $sources }
+world-range = { SIGNED($lower) }% to { SIGNED($upper) }%
+world-deaths = { $excess } deaths
+world-per-100k =
+    { SIGNED($excess) } per 100k{ HAS($lower) ->
+        [yes] {" "}({ SIGNED($lower) } to { SIGNED($upper) })
+       *[no] {""}
+    }
+world-days = only { NUMBER($days) } days
+world-trend = trend: { $percent }
+world-peak = { short-month }: { signed-percent } ({ SIGNED($excess) })
 
 years-title = Years and countries
 years-note = Deaths above or below the number expected in each calendar year, by the { $model }.

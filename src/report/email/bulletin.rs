@@ -14,7 +14,7 @@ use crate::mail::{Email, Kind};
 use crate::report::area_status::{AreaStatus, AreaStatusRow};
 use crate::report::catalogue::{Words, say};
 use crate::report::episodes::{OpenEpisode, by_series};
-use crate::report::summary::{no_alert, nothing_to_judge};
+use crate::report::summary::{FirstScreen, no_alert, nothing_to_judge};
 use crate::report::surges::{self, SharedSurge};
 use crate::report::{Reporter, SourceState};
 use crate::store::{Revision, Trouble, TroubleKey};
@@ -57,14 +57,20 @@ impl Reporter<'_> {
         let concerns = |country: &Area| {
             reader.follows(country) || reader.areas.iter().any(|area| area.country() == *country)
         };
-        let mut episodes = self
-            .open_episodes(self.episodes.iter().filter(|it| concerns(&it.country)), |area| {
-                self.area_link(area)
-            })?;
-        let first_screen =
-            self.first_screen(&mut episodes, &statuses, |area| self.area_link(area))?;
+        let mut episodes = self.open_episodes(
+            self.episodes.iter().filter(|it| concerns(&it.country)),
+            self.monthly_episodes.iter().filter(|it| concerns(&it.country)),
+            |area| self.area_link(area),
+        )?;
+        let first_screen = self.first_screen(
+            &mut episodes,
+            &statuses,
+            self.month_rows(|area| reader.follows(area))?,
+            |area| self.area_link(area),
+        )?;
         let used =
             statuses.iter().map(|it| &it.history.key).chain(episodes.iter().map(|it| &it.lead));
+        let used = used.chain(first_screen.months.iter().map(|it| &it.key));
         let conditions = first_screen.surges.iter().flat_map(|surge| &surge.condition_sources);
         let credits = self.credits(used.map(|key| &key.source).chain(conditions));
         let mut late = self.source_rows(sources);
@@ -110,7 +116,7 @@ impl Reporter<'_> {
         let (ranked, unknown): (Vec<_>, Vec<_>) =
             statuses.iter().map(row).partition(|it| it.current.is_some());
         let subject = words.clauses([
-            Some(subject(words, &episodes, &first_screen.surges, &statuses)),
+            Some(subject(words, &episodes, &first_screen, &statuses)),
             (!late.is_empty()).then(|| say!(words, "bulletin-late", count = late.len())),
             (!blind_spots.is_empty()).then(|| say!(words, "bulletin-not-all-watched")),
         ]);
@@ -183,7 +189,7 @@ fn is_notable(revision: &Revision) -> bool {
 fn subject(
     words: &Words,
     episodes: &[OpenEpisode],
-    surges: &[SharedSurge],
+    FirstScreen { surges, months, .. }: &FirstScreen,
     statuses: &[AreaStatus],
 ) -> String {
     let more = |told: usize| {
@@ -200,6 +206,19 @@ fn subject(
             say!(words, "bulletin-since", verdict = now.verdict(words), week = now.week())
         });
         return words.clauses([Some(say!(words, "subject", headline, when)), since, more(1)]);
+    }
+    if let Some(subject) = episodes.first().and_then(|it| it.monthly_subject.clone()) {
+        return words.clauses([Some(subject), more(1)]);
+    }
+    if statuses.is_empty() && !months.is_empty() {
+        let judged = months.iter().filter(|it| it.is_judged).count();
+        return say!(
+            words,
+            "no-alert-where",
+            open = episodes.len(),
+            judged,
+            others = months.len() - judged
+        );
     }
     let mut weeks = statuses.iter().filter_map(|it| Some((it, it.current.as_ref().ok()?)));
     let Some((status, week)) = weeks.find(|(it, week)| it.judged || week.is_above_range()) else {

@@ -5,7 +5,7 @@ use minijinja::value::Serde;
 use minijinja::{Value, context};
 use serde::Serialize;
 
-use crate::domain::{Area, Fingerprint, SeriesKey, Week};
+use crate::domain::{Area, CalendarPeriod, Fingerprint, SeriesKey, Week};
 use crate::mail::{Email, InlineImage, Kind, one_line};
 use crate::report::Reporter;
 use crate::report::chart::Chart;
@@ -43,11 +43,11 @@ impl Reporter<'_> {
 
     /// Adds a chart, unless there are enough. The words matter more than the picture, so one that
     /// cannot be drawn is left out, and the operator is told.
-    pub fn attach(
+    pub fn attach<P: CalendarPeriod>(
         &self,
         images: &mut Vec<InlineImage>,
         key: &SeriesKey,
-        chart: impl FnOnce() -> Result<Option<Chart>>,
+        chart: impl FnOnce() -> Result<Option<Chart<P>>>,
     ) -> Option<Picture> {
         if images.len() >= MOST_CHARTS {
             return None;

@@ -81,7 +81,7 @@ impl Reporter<'_> {
         let causes = causes.transpose()?.flatten();
         let conditions = if causes.is_some() { self.condition_sources(key)? } else { Vec::new() };
         let latest = history.newest_informative().or(history.periods.last());
-        let mut episodes = self.open_episodes(own_episodes(), |_| None)?;
+        let mut episodes = self.open_episodes(own_episodes(), [], |_| None)?;
         let of_total = |it: &&mut OpenEpisode| it.speaks_for(key) && it.model == history.model;
         episodes.iter_mut().filter(of_total).for_each(OpenEpisode::leave_out_newest_week);
         let values = context! {

@@ -11,6 +11,7 @@ mod life_expectancy;
 mod methods;
 mod overview;
 mod regions;
+mod world;
 mod years;
 
 use std::collections::BTreeMap;
@@ -24,7 +25,7 @@ use super::freshness::{SourceRow, SourceState};
 use super::wording::whole_weeks;
 use super::{CountryIndex, Reporter, chart};
 use crate::domain::{Fingerprint, SeriesKey};
-use crate::store::HeadlineTotal;
+use crate::store::{Dataset, HeadlineTotal};
 
 /// One file of the site, not yet made.
 #[derive(Debug)]
@@ -41,6 +42,7 @@ enum PageContent {
     Overview(Vec<SourceRow>),
     Archive,
     Years(years::YearsCompared),
+    World,
     Methods,
     Feed,
     StyleSheet,
@@ -100,10 +102,20 @@ impl Reporter<'_> {
             .with(&(&comparison, areas.values().map(|it| &it.1).collect::<Vec<_>>()))
             .finish();
         pages.push(page("years.html", PageContent::Years(comparison), &inputs));
+        if self.history_sources().next().is_some() {
+            let mut years = self.store.operations().state_of(Dataset::Years)?;
+            years.retain(|source, _| self.history_sources().any(|it| Some(it) == source.as_ref()));
+            pages.push(page("world.html", PageContent::World, &(&inputs, years)));
+        }
         pages.push(page("archive.html", PageContent::Archive, &self.archived));
-        pages.push(page("feed.xml", PageContent::Feed, &self.episodes));
-        let inputs =
-            (&areas, &self.episodes, sources, self.now.date_naive(), self.judging_succeeded);
+        pages.push(page("feed.xml", PageContent::Feed, &(&self.episodes, &self.monthly_episodes)));
+        let inputs = (
+            &areas,
+            &self.episodes,
+            sources,
+            self.now.date_naive(),
+            (self.judging_succeeded, &self.monthly_episodes, self.month_rows(|_| true)?),
+        );
         pages.push(page("index.html", PageContent::Overview(self.source_rows(sources)), &inputs));
         Ok(pages)
     }
@@ -113,6 +125,7 @@ impl Reporter<'_> {
             PageContent::Overview(sources) => self.overview(sources),
             PageContent::Archive => self.archive_page(),
             PageContent::Years(comparison) => self.years_page(comparison),
+            PageContent::World => self.world_page(),
             PageContent::Methods => self.methods(),
             PageContent::Feed => self.feed(),
             PageContent::StyleSheet => {
@@ -142,7 +155,7 @@ impl Reporter<'_> {
     fn all_credits(&self) -> Vec<Credit> {
         self.sources
             .iter()
-            .filter(|it| it.newest_week.is_some())
+            .filter(|it| it.newest_week.is_some() || it.has_deaths)
             .map(|it| Credit::of(&self.words, it))
             .collect()
     }
@@ -159,6 +172,7 @@ impl Reporter<'_> {
             root => Value::from_safe_string(root.to_owned()),
             credits => Serde(credits),
             synthetic => any_synthetic(credits),
+            has_world => self.history_sources().next().is_some(),
             ..values
         };
         self.templates.render(template, &values)

@@ -16,8 +16,9 @@ impl Reporter<'_> {
         let words = &self.words;
         let statuses = self.statuses(|area| !self.archived.contains_key(area))?;
         let link = |area: &_| Some(self.page_of(area));
-        let mut episodes = self.open_episodes(&self.episodes, link)?;
-        let first_screen = self.first_screen(&mut episodes, &statuses, link)?;
+        let mut episodes = self.open_episodes(&self.episodes, &self.monthly_episodes, link)?;
+        let first_screen =
+            self.first_screen(&mut episodes, &statuses, self.month_rows(|_| true)?, link)?;
         let weeks = WeekGrid::weeks_judged(&statuses);
         let is_old = |it: &AreaStatus| matches!(it.current, Err(Gap::NoRecentData));
         // With nothing recent at all, the last weeks on record are better than an empty page.

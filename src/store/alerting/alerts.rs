@@ -9,9 +9,9 @@ use rusqlite::params;
 use super::AlertTables;
 use crate::alerts::notice::News;
 use crate::alerts::{Alert, CountryEvidence, Episode, EpisodeState, LastNotified, Watch};
-use crate::domain::{Area, Level, Period, SeriesKey, SourceId, WeekSpan};
+use crate::domain::{Area, CalendarPeriod, Grain, Level, Period, SeriesKey, SourceId, Span};
 use crate::store::Timestamp;
-use crate::store::columns::{Json, row_id};
+use crate::store::columns::{Json, Stored, row_id};
 
 row_id!(EpisodeId);
 
@@ -46,23 +46,30 @@ impl AlertTables<'_> {
     }
 
     /// A country's episodes that had begun by the end of a span and not ended before it, in order.
-    pub fn episodes_during(
+    pub fn episodes_during<P: CalendarPeriod>(
         &self,
         country: &Area,
-        span: WeekSpan,
-    ) -> Result<Vec<(EpisodeId, Episode)>> {
+        span: Span<P>,
+    ) -> Result<Vec<(EpisodeId, Episode<P>)>> {
         let mut episodes = self.store.rows(
             "SELECT id, state, first_week, last_week, calm_by FROM episode
-             WHERE country = ?1 AND first_week <= ?2
+             WHERE country = ?1 AND grain = ?5 AND first_week <= ?2
                AND (state = 'open' OR last_week >= ?3 OR ended_at >= ?4)
              ORDER BY first_week, id",
-            params![country, span.last, span.first, Period::Day(span.first.monday())],
+            params![
+                country,
+                Stored(span.last),
+                Stored(span.first),
+                Period::Day(span.first.first_day()),
+                P::GRAIN
+            ],
             |row| {
+                let (Stored(first), Stored(last)) = (row.get(2)?, row.get(3)?);
                 let episode = Episode {
                     country: country.clone(),
                     state: row.get(1)?,
-                    weeks: WeekSpan { first: row.get(2)?, last: row.get(3)? },
-                    calm_by: row.get(4)?,
+                    weeks: Span { first, last },
+                    calm_by: row.get::<_, Option<Stored<P>>>(4)?.map(|it| it.0),
                     alerts: Vec::new(),
                     last_notified: BTreeMap::new(),
                 };
@@ -74,7 +81,7 @@ impl AlertTables<'_> {
                 "SELECT detail, withdrawn_at IS NOT NULL FROM alert WHERE episode_id = ?1 ORDER BY number",
                 [*id],
                 |row| {
-                    let Json::<Alert>(mut alert) = row.get(0)?;
+                    let Json::<Alert<P>>(mut alert) = row.get(0)?;
                     alert.withdrawn = row.get(1)?;
                     Ok(alert)
                 },
@@ -107,16 +114,18 @@ impl AlertTables<'_> {
     }
 
     /// Those that have ever had an episode.
-    pub fn countries_with_episodes(&self) -> Result<Vec<Area>> {
-        self.store.rows("SELECT DISTINCT country FROM episode", [], |row| row.get(0))
+    pub fn countries_with_episodes(&self, grain: Grain) -> Result<Vec<Area>> {
+        self.store.rows("SELECT DISTINCT country FROM episode WHERE grain = ?1", [grain], |row| {
+            row.get(0)
+        })
     }
 
     /// Writes an episode and its alerts. What recipients were sent is written by `record_notification`.
-    pub fn save_episode(
+    pub fn save_episode<P: CalendarPeriod>(
         &self,
         id: Option<EpisodeId>,
-        episode: &Episode,
-        evidence: &CountryEvidence,
+        episode: &Episode<P>,
+        evidence: &CountryEvidence<P>,
         now: DateTime<Utc>,
     ) -> Result<EpisodeId> {
         let (level, lead) = episode.summary(evidence).context("an episode has no alerts")?;
@@ -132,7 +141,7 @@ impl AlertTables<'_> {
             .prepare_cached(
                 "INSERT INTO episode
              VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14, ?15, ?16, ?17,
-                     ?18, ?19, NULL, NULL)
+                     ?18, ?19, NULL, NULL, ?20)
              ON CONFLICT DO UPDATE SET
                  state = ?3, level = ?4, first_week = ?5, last_week = ?6, calm_by = ?7, rule = ?8,
                  model = ?9, source = ?10, area = ?11, sex = ?12, age = ?13,
@@ -147,9 +156,9 @@ impl AlertTables<'_> {
                     episode.country,
                     episode.state,
                     level,
-                    episode.weeks.first,
-                    episode.weeks.last,
-                    episode.calm_by,
+                    Stored(episode.weeks.first),
+                    Stored(episode.weeks.last),
+                    episode.calm_by.map(Stored),
                     lead.rule,
                     lead.model,
                     source,
@@ -162,6 +171,7 @@ impl AlertTables<'_> {
                     ended,
                     unfinished_weeks,
                     lead_days,
+                    P::GRAIN,
                 ],
                 |row| row.get(0),
             )?;
@@ -176,11 +186,11 @@ impl AlertTables<'_> {
     }
 
     /// Returns a number that no other notification has.
-    pub fn record_notification(
+    pub fn record_notification<P: CalendarPeriod>(
         &self,
         episode: EpisodeId,
         recipient: &str,
-        news: &News,
+        news: &News<P>,
         last: Option<&LastNotified>,
         now: DateTime<Utc>,
     ) -> Result<i64> {

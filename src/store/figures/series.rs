@@ -5,6 +5,7 @@ use chrono::NaiveDate;
 use rusqlite::params;
 
 use super::FigureTables;
+use crate::config::Pipeline;
 use crate::domain::{
     CalendarPeriod, Grain, Measure, Period, SeriesKey, SourceId, Stratum, Timeline, Week, WeekEnd,
 };
@@ -19,11 +20,24 @@ pub struct StoredSeries {
     pub key: SeriesKey,
     pub week_end: WeekEnd,
     pub last: Period,
-    pub provisional_from: Option<Week>,
+    pub provisional_from: Option<Period>,
     pub population: Option<SeriesId>,
 }
 
 impl FigureTables<'_> {
+    /// The monthly deaths of a source that is not history, unless the same series' weeks reach as far.
+    pub fn current_monthly_series(&self, pipeline: &Pipeline) -> Result<Vec<StoredSeries>> {
+        let of_grain = |grain| self.series(Some(&pipeline.name), Measure::Deaths, grain);
+        let mut monthly = if pipeline.history { Vec::new() } else { of_grain(Grain::Month)? };
+        let weekly = if monthly.is_empty() { Vec::new() } else { of_grain(Grain::Week)? };
+        monthly.retain(|months| {
+            !weekly
+                .iter()
+                .any(|it| it.key == months.key && it.last.last_day() >= months.last.first_day())
+        });
+        Ok(monthly)
+    }
+
     /// The series that have values, of one source or of all, ordered by source and stratum.
     pub fn series(
         &self,
@@ -98,7 +112,7 @@ impl FigureTables<'_> {
         self.values(series)
     }
 
-    fn values<P: CalendarPeriod>(&self, series: SeriesId) -> Result<Timeline<P>> {
+    pub fn values<P: CalendarPeriod>(&self, series: SeriesId) -> Result<Timeline<P>> {
         let values = self.store.rows(
             "SELECT period, value FROM observation
              WHERE series_id = ?1 AND superseded_by IS NULL AND value IS NOT NULL",

@@ -1,5 +1,6 @@
 //! Regions' shares of their wholes, and the wholes' forecasts of which they take them.
 
+use std::any::Any;
 use std::collections::BTreeMap;
 
 use anyhow::Result;
@@ -7,11 +8,16 @@ use rusqlite::{OptionalExtension, params};
 
 use super::FigureTables;
 use super::known_series::{Models, interval};
-use crate::domain::{SourceId, Week, WeekSpan};
+use crate::domain::{CalendarPeriod, SourceId, Span, Week, WeekSpan};
 use crate::models::Total;
 use crate::models::regions::{Share, Shares};
 use crate::series::{Estimate, FittedPeriod, KnownSeries};
 use crate::store::SeriesId;
+
+/// Only weeks take shares. A monthly region is fitted by itself.
+fn if_weekly<Weekly: Any>(of_any_period: &mut dyn Any) -> Option<&mut Weekly> {
+    of_any_period.downcast_mut()
+}
 
 impl FigureTables<'_> {
     pub fn remove_shares(&self, source: &SourceId) -> Result<()> {
@@ -71,11 +77,12 @@ impl FigureTables<'_> {
     }
 
     /// Turns the weeks of a whole's fit into its region's.
-    pub(super) fn scale_to_region(
+    pub(super) fn scale_to_region<P: CalendarPeriod>(
         &self,
         region: SeriesId,
-        weeks: &mut BTreeMap<Week, FittedPeriod>,
+        periods: &mut BTreeMap<P, FittedPeriod>,
     ) -> Result<()> {
+        let Some(weeks) = if_weekly::<BTreeMap<Week, FittedPeriod>>(periods) else { return Ok(()) };
         let Some((&first, &last)) = weeks.keys().next().zip(weeks.keys().next_back()) else {
             return Ok(());
         };
@@ -96,14 +103,19 @@ impl FigureTables<'_> {
     }
 
     /// If a series is a region with no fit of its own, gives it its share of its whole's baselines.
-    pub(super) fn add_share_of_whole(
+    pub(super) fn add_share_of_whole<P: CalendarPeriod>(
         &self,
-        known: &mut KnownSeries,
+        known: &mut KnownSeries<P>,
         region: SeriesId,
-        span: WeekSpan,
+        span: Span<P>,
         models: Models<'_>,
     ) -> Result<()> {
-        let Some(whole) = self.whole_shared_by(region)? else { return Ok(()) };
+        let (Some(known), Some(whole)) =
+            (if_weekly::<KnownSeries>(known), self.whole_shared_by(region)?)
+        else {
+            return Ok(());
+        };
+        let span: WeekSpan = span.covering();
         let sql = "SELECT DISTINCT model FROM fit WHERE series_id = ?1";
         let mut fitted: Vec<String> = self.store.rows(sql, [whole], |row| row.get(0))?;
         if let Models::UsualAnd(other) = models

@@ -180,12 +180,7 @@ impl OperationTables<'_> {
     pub fn remove_derived(&self, dataset: Dataset, source: &SourceId) -> Result<()> {
         if dataset == Dataset::Fits {
             self.store.figures().remove_shares(source)?;
-            return self
-                .store
-                .results()
-                .known_fits(source)?
-                .iter()
-                .try_for_each(|fit| self.store.results().remove_fit(fit.id));
+            return self.store.results().remove_fits_of(source);
         }
         dataset.tables().iter().try_for_each(|table| {
             let sql = format!(

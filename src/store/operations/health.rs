@@ -36,8 +36,9 @@ pub struct OpenAlert {
     pub area: Area,
     pub sex: Sex,
     pub age: AgeBand,
-    pub first_week: Week,
-    pub last_week: Week,
+    /// Months, for a monthly series.
+    pub first_week: String,
+    pub last_week: String,
     pub total_excess: Option<f64>,
     pub p_score: Option<f64>,
 }
@@ -71,17 +72,24 @@ impl OperationTables<'_> {
             .map(drop)
     }
 
-    /// A source's newest week of deaths, and the last day of that week. For a source with no deaths,
-    /// it is the newest week of its other figures.
+    /// The last whole week of a source's deaths, and the last day of their newest week or month. For a
+    /// source with no deaths, they are those of its other weekly figures, or else of its population.
     pub fn newest_figures(&self, source: &SourceId) -> Result<Option<(Week, NaiveDate)>> {
-        let sql = "SELECT last_period, days_after_sunday FROM series
-                   WHERE source = ?1 AND grain = 'week' AND last_period IS NOT NULL
-                   ORDER BY measure = 'deaths' DESC, last_period DESC LIMIT 1";
-        let newest = self.store.rows(sql, [source], |row| {
-            let week: Week = row.get(0)?;
-            Ok((week, week.sunday() + TimeDelta::days(row.get(1)?)))
-        });
-        match newest?.pop() {
+        let sql =
+            "SELECT measure = 'deaths', grain, max(last_period), days_after_sunday FROM series
+                   WHERE source = ?1 AND last_period IS NOT NULL
+                     AND (grain <> 'day' OR (measure = 'population' AND source = ?2))
+                   GROUP BY measure = 'deaths', grain";
+        let ends = self.store.rows(sql, [source, &SourceId::worldbank()], |row| {
+            let (week, last_day) = match row.get(2)? {
+                Period::Week(week) => (week, week.sunday() + TimeDelta::days(row.get(3)?)),
+                other => {
+                    (Week::containing(other.last_day() - TimeDelta::days(6)), other.last_day())
+                }
+            };
+            Ok((row.get::<_, bool>(0)?, week, last_day))
+        })?;
+        match ends.into_iter().max().map(|(_, week, last_day)| (week, last_day)) {
             None if *source == SourceId::weather() => {
                 self.store.figures().newest_week_measured(source)
             }
@@ -112,7 +120,9 @@ impl OperationTables<'_> {
 
     /// The episodes that are open, the gravest first.
     pub fn open_alerts(&self) -> Result<Vec<OpenAlert>> {
-        let sql = "SELECT * FROM episodes WHERE state = 'open'
+        let sql = "SELECT *, id AS episode_id, deaths - expected AS total_excess,
+                          100 * (deaths - expected) / nullif(expected, 0) AS p_score
+                   FROM episode WHERE state = 'open'
                    ORDER BY level = 'extreme' DESC, level = 'high' DESC, p_score DESC";
         self.store.rows(sql, [], |row| {
             Ok(OpenAlert {

@@ -7,8 +7,10 @@ use chrono::{DateTime, NaiveDate, Utc};
 
 use super::ReportTables;
 use crate::alerts::notice::ComparisonRecord;
-use crate::domain::{Area, Level, SeriesKey, SourceId, Stratum, Week, WeekEnd, WeekSpan};
-use crate::store::columns::{Json, stratum};
+use crate::domain::{
+    Area, CalendarPeriod, Level, SeriesKey, SourceId, Span, Stratum, Week, WeekEnd,
+};
+use crate::store::columns::{Json, Stored, stratum};
 use crate::store::{EpisodeId, Timestamp};
 
 /// The credit that a source's figures must carry wherever they are shown.
@@ -20,6 +22,7 @@ pub struct SourceCredit {
     pub licence: String,
     pub synthetic: bool,
     pub newest_week: Option<Week>,
+    pub has_deaths: bool,
 }
 
 /// An area's series for everyone, from its headline source.
@@ -32,26 +35,26 @@ pub struct HeadlineTotal {
 
 /// A stored episode, as pages and the bulletin list it.
 #[derive(Debug, Clone)]
-pub struct EpisodeSummary {
+pub struct EpisodeSummary<P: CalendarPeriod = Week> {
     pub id: EpisodeId,
     pub country: Area,
     pub level: Level,
     /// As the view `episodes` spells it.
     pub state: String,
-    pub weeks: WeekSpan,
+    pub weeks: Span<P>,
     pub lead: SeriesKey,
     pub model: String,
     /// Deaths and expected deaths, as they were last added up.
     pub totals: Option<(f64, f64)>,
     /// The weeks of its toll: all but those that have only days so far.
-    pub summed: WeekSpan,
+    pub summed: Span<P>,
     /// A few days, if they were higher than any of its weeks.
-    pub lead_days: Option<ComparisonRecord>,
+    pub lead_days: Option<ComparisonRecord<P>>,
     pub opened_at: DateTime<Utc>,
     pub changed_at: DateTime<Utc>,
 }
 
-impl EpisodeSummary {
+impl<P: CalendarPeriod> EpisodeSummary<P> {
     pub fn is_open(&self) -> bool {
         self.state == "open"
     }
@@ -94,7 +97,9 @@ impl ReportTables<'_> {
     }
 
     pub fn source_credits(&self) -> Result<Vec<SourceCredit>> {
-        self.store.rows("SELECT * FROM sources ORDER BY title", [], |row| {
+        let sql = "SELECT *, EXISTS (SELECT 1 FROM series WHERE source = s.source AND measure = 'deaths') AS has_deaths
+                   FROM sources s ORDER BY title";
+        self.store.rows(sql, [], |row| {
             Ok(SourceCredit {
                 source: row.get("source")?,
                 title: row.get("title")?,
@@ -102,6 +107,7 @@ impl ReportTables<'_> {
                 licence: row.get("licence")?,
                 synthetic: row.get("synthetic")?,
                 newest_week: row.get("newest_week")?,
+                has_deaths: row.get("has_deaths")?,
             })
         })
     }
@@ -122,27 +128,27 @@ impl ReportTables<'_> {
     }
 
     /// The most recently changed first.
-    pub fn episode_summaries(&self) -> Result<Vec<EpisodeSummary>> {
+    pub fn episode_summaries<P: CalendarPeriod>(&self) -> Result<Vec<EpisodeSummary<P>>> {
         self.store.rows(
-            "SELECT e.*, unfinished_weeks, lead_days,
-                    coalesce(e.ended_at, (SELECT max(raised_at) FROM alert WHERE episode_id = e.episode_id),
-                             e.opened_at) AS changed_at
-             FROM episodes e JOIN episode ON id = episode_id ORDER BY changed_at DESC, episode_id",
-            [],
+            "SELECT *, coalesce(ended_at, (SELECT max(raised_at) FROM alert WHERE episode_id = episode.id),
+                                opened_at) AS changed_at
+             FROM episode WHERE grain = ?1 ORDER BY changed_at DESC, id",
+            [P::GRAIN],
             |row| {
-                let weeks = WeekSpan { first: row.get("first_week")?, last: row.get("last_week")? };
+                let (Stored(first), Stored(last)) = (row.get("first_week")?, row.get("last_week")?);
+                let weeks: Span<P> = Span { first, last };
                 let unfinished: i32 = row.get("unfinished_weeks")?;
                 Ok(EpisodeSummary {
-                    id: row.get("episode_id")?,
+                    id: row.get("id")?,
                     country: row.get("country")?,
                     level: row.get("level")?,
                     state: row.get("state")?,
                     weeks,
-                    summed: WeekSpan { last: weeks.last - unfinished, ..weeks },
+                    summed: Span { last: weeks.last.plus(-unfinished), ..weeks },
                     lead_days: row.get::<_, Option<Json<_>>>("lead_days")?.map(|json| json.0),
                     lead: SeriesKey { source: row.get("source")?, stratum: stratum(row)? },
                     model: row.get("model")?,
-                    totals: Option::zip(row.get("total_deaths")?, row.get("total_expected")?),
+                    totals: Option::zip(row.get("deaths")?, row.get("expected")?),
                     opened_at: row.get::<_, Timestamp>("opened_at")?.0,
                     changed_at: row.get::<_, Timestamp>("changed_at")?.0,
                 })
