@@ -116,14 +116,15 @@ impl<'a, P: CalendarPeriod> AppliedRule<'a, P> {
         self.rule.each_region || region.is_none_or(|it| it.uncovered.contains(&week))
     }
 
-    /// The rule's run of weeks back from `last`, if the `deaths` of each clear the bar.
+    /// The rule's run of weeks back from `last`, if the `deaths` of each clear the bar. A run is of as
+    /// many months, since its low bar counts on being cleared that often.
     pub fn high_weeks(&self, last: P, deaths: fn(&Count) -> f64) -> Option<Vec<Comparison<'a, P>>> {
         let Self { rule, model, series, thresholds } = *self;
         let high = |it: &Comparison<'_, P>| {
             self.judges(last)
                 && thresholds.reached_by(&it.expectation, deaths(&it.count)) == Some(true)
         };
-        let run = series.known.window(last).and_earlier().take(P::as_long_as(rule.weeks.into()));
+        let run = series.known.window(last).and_earlier().take(rule.weeks.into());
         run.map(|week| series.known.compare(model, week).filter(high)).collect()
     }
 }
@@ -146,7 +147,7 @@ impl<P: CalendarPeriod> Alert<P> {
             model: model.to_owned(),
             condition: thresholds.in_words::<P>(rule),
             thresholds,
-            weeks: run.len() as u8,
+            weeks: rule.weeks,
             reading: ComparisonRecord::of(newest),
             agreement: Agreement::among(&Opinion::on(newest, model)),
             releases,

@@ -128,7 +128,7 @@ impl Thresholds {
         let mut parts: Vec<String> = parts.into_iter().flatten().collect();
         let last = parts.pop().unwrap_or_default();
         let all = if parts.is_empty() { last } else { format!("{} and {last}", parts.join(", ")) };
-        match (rule.days, P::as_long_as(rule.weeks.into())) {
+        match (rule.days, rule.weeks) {
             (Some(1), _) => format!("{all}, on one day"),
             (Some(days), _) => format!("{all}, over {days} days"),
             (None, ..=1) => all,
