@@ -165,6 +165,7 @@ fn a_month_that_had_not_ended_is_no_fall() {
 #[test]
 fn a_monthly_source_is_watched_from_a_surge_to_its_end_and_its_silence_is_told() {
     let sandbox = Sandbox::new();
+    sandbox.write("graunt.toml", "sources = ['town']");
     sandbox.own_source("town", "");
     let count = |year, month| match (year, month) {
         (2018, 9) | (2019, 10) => (1.3 * usual(year, month)).round(),

@@ -990,12 +990,12 @@ monthly-figures =
     }, where { $expected } were expected: { signed-percent }.
 monthly-toll =
     { $count ->
-        [1] The excess of that month is
-       *[other] From { $first } to { $last } the excess is
-    } { FORM($excess, "signed") } deaths, or { signed-percent }.
+        [1] The excess is { FORM($excess, "signed") } deaths.
+       *[other] From { $first } to { $last } the excess is { FORM($excess, "signed") } deaths, or { signed-percent }.
+    }
 monthly-state =
     { $is_open ->
-        [yes] No later month has shown yet that deaths are back to normal.
+        [yes] No later month has yet shown that deaths are back to normal.
        *[no] A later month has been back to normal.
     }
 monthly-grounds =
