@@ -377,8 +377,8 @@ no-population =
     Figures by age are doubtful here: with no population to go by, the baseline cannot tell a larger
     generation from a higher death rate.
 two-baselines =
-    The two baselines differ because that of recent years takes any lasting change since the pandemic
-    as the new normal, while the trend of 2015 to 2019, carried forward, goes on counting it.
+    The two baselines differ because one follows the years just before, and so takes any lasting change
+    since the pandemic as the new normal, while the other carries the trend of 2015 to 2019 forward.
 excess-answer =
     { SIGN($excess) ->
         [zero] { CAPITAL(excess-as-many) }
