@@ -64,3 +64,9 @@ FROM (
       AND o.superseded_by IS NULL AND o.value IS NOT NULL
       AND NOT EXISTS (SELECT 1 FROM fit WHERE series_id = s.id AND refusal IS NULL)
       AND NOT EXISTS (SELECT 1 FROM suspect WHERE series_id = s.id AND week = e.week));
+
+-- A join would work out all of `excess` first, now that it has two parts.
+DROP VIEW headline_excess;
+CREATE VIEW headline_excess AS
+SELECT * FROM excess x
+WHERE source = 'graunt-pool' OR EXISTS (SELECT 1 FROM headline WHERE area = x.area AND source = x.source);

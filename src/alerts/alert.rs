@@ -84,10 +84,17 @@ pub(super) fn raise(judge: &Judge<'_>, country: &CountryEvidence) -> Vec<Alert> 
     let mut alerts = Vec::new();
     for of_rule in applied_rules(judge, country).chunk_by(|a, b| std::ptr::eq(a.rule, b.rule)) {
         let raised = of_rule.iter().flat_map(AppliedRule::alerts).collect();
-        alerts.extend(if of_rule[0].rule.is_local() { clusters::clusters(raised) } else { raised });
+        alerts.extend(if of_rule[0].rule.is_local() { clusters_among(raised) } else { raised });
     }
     alerts.sort_by_key(Alert::week);
     alerts
+}
+
+/// Of one rule's alerts on regions, those that stand out most in their weeks.
+fn clusters_among(mut alerts: Vec<Alert>) -> Vec<Alert> {
+    alerts.sort_by_key(Alert::week);
+    let weeks = alerts.chunk_by(|a, b| a.week() == b.week());
+    weeks.flat_map(|week| clusters::strongest(week.to_vec(), |it| &it.reading)).collect()
 }
 
 impl<'a> AppliedRule<'a> {

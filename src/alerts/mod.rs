@@ -17,6 +17,7 @@ mod scan;
 mod silence;
 #[cfg(test)]
 mod simulation;
+mod spread;
 mod standing;
 mod thresholds;
 #[cfg(test)]
@@ -165,7 +166,12 @@ impl Judge<'_> {
             news.sort_by(|a, b| {
                 let size = |it: &notice::News| it.lead.p_score.unwrap_or_default();
                 let rank = |it: &notice::News| {
-                    (urgency(it.change), !it.is_of_own_region, it.is_local, Reverse(it.level))
+                    (
+                        urgency(it.change),
+                        !it.is_of_own_region,
+                        it.is_part_of_a_wave(),
+                        Reverse(it.level),
+                    )
                 };
                 rank(a).cmp(&rank(b)).then(size(b).total_cmp(&size(a)))
             });

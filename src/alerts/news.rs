@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use super::alert::is_whole_country;
 use super::last_notified::ToldCount;
 use super::notice::{Agreement, Change, ComparisonRecord, HighSeries, News, Opinion};
-use super::{Alert, CountryEvidence, Episode, Judge, clusters};
+use super::{Alert, CountryEvidence, Episode, Judge, clusters, spread};
 use crate::config::Recipient;
 use crate::domain::{DaySpan, Level, WeekSpan};
 use crate::series::{Comparison, Window, p_score};
@@ -90,8 +90,8 @@ impl<'a> AudibleEpisode<'a> {
             total: episode.total(country, lead),
             others: self.other_series(),
             is_local: lead.is_local(),
-            spread: is_national_week.then(|| clusters::spread(judge, country, window)).flatten(),
-            own_regions: clusters::own_regions(country, recipient, lead.area(), window),
+            spread: is_national_week.then(|| spread::spread(judge, country, window)).flatten(),
+            own_regions: spread::own_regions(country, recipient, lead.area(), window),
             is_of_own_region: regions.any(|it| clusters::overlap(it, lead.area())),
             agreement: Agreement::among(&opinions),
             opinions,

@@ -17,8 +17,8 @@ use crate::series::{
 pub struct Notice {
     pub recipient: String,
     pub date: NaiveDate,
-    /// Never empty. Openings and rises come first: those of the recipient's own region, of
-    /// countries, and local ones, each by level and then by P-score.
+    /// Never empty. Openings and rises come first: those of the recipient's own region before others,
+    /// and clusters within a national wave last; then by level and by P-score.
     pub news: Vec<News>,
 }
 
@@ -123,7 +123,15 @@ pub struct Spread {
     pub heaviest: Vec<ComparisonRecord>,
 }
 
+/// The rest of a country is high too from this P-score on.
+const HIGH_ELSEWHERE: f64 = 10.0;
+
 impl News {
+    /// Whether it is of a cluster in a country that is high elsewhere too, and so not the main story.
+    pub(super) fn is_part_of_a_wave(&self) -> bool {
+        self.is_local && self.lead.contrast.is_some_and(|it| it.elsewhere >= HIGH_ELSEWHERE)
+    }
+
     pub(super) fn is_of_unfinished_week(&self) -> bool {
         !self.lead.window.is_whole() && self.lead.window.week() > self.newest.window.week()
     }

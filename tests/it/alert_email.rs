@@ -25,7 +25,7 @@ fn the_alert_of_april_2020_gives_the_published_figures() {
         reads(part, &["Source: Office for National Statistics", "Open Government Licence"]);
     }
     let page = std::fs::read_to_string(sandbox.path("graunt-data/site/areas/GB-EAW.html")).unwrap();
-    reads(&page, &["22,351", "Ages 85 and over", "Females", "London", "10,491", "COVID-19 8,758"]);
+    reads(&page, &["22,351", "London", "Ages 85 and over", "Females", "10,491", "COVID-19 8,758"]);
 }
 
 #[test]

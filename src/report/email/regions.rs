@@ -1,7 +1,6 @@
 //! What an alert says of regions: the reader's own first, where a country's toll was heaviest, and
 //! how the rest of the country fared beside a local surge.
 
-use super::change::is_correction;
 use crate::alerts::notice::{Change, ComparisonRecord, News, Spread};
 use crate::report::catalogue::{Phrase, Words, phrase, say};
 use crate::report::wording::paragraph;
@@ -21,13 +20,17 @@ pub fn who(words: &Words, news: &News) -> Phrase {
     }
 }
 
+fn stands(news: &News) -> bool {
+    !matches!(news.change, Change::Corrected { .. } | Change::Withdrawn)
+}
+
 fn is_within(news: &News, region: &ComparisonRecord) -> bool {
     news.lead.series.stratum.area.holds(&region.series.stratum.area)
 }
 
 /// Puts the reader's own region before the `headline` of a rise in a wider area.
 pub fn own_region_first(words: &Words, news: &News, headline: String) -> String {
-    let is_rise = !is_correction(news) && news.change != Change::Closed;
+    let is_rise = stands(news) && news.change != Change::Closed;
     let own =
         news.own_regions.iter().find(|it| is_within(news, it)).filter(|_| is_rise).map(|region| {
             let (who, verdict) = (&region.series.stratum, figures(region).verdict(words));
@@ -57,7 +60,7 @@ pub fn around_summary(words: &Words, news: &News, summary: String) -> String {
     let whole = own.is_some().then(|| words.name(&news.lead.series.stratum.area));
     let summary =
         whole.map_or(summary.clone(), |label| say!(words, "labelled", label, text = summary));
-    paragraph([own, Some(summary), around, others.filter(|_| !is_correction(news))])
+    paragraph([own, Some(summary), around, others.filter(|_| stands(news))])
 }
 
 fn spread(words: &Words, Spread { is_even, heaviest }: &Spread) -> String {
