@@ -68,5 +68,6 @@ FROM (
 -- A join would work out all of `excess` first, now that it has two parts.
 DROP VIEW headline_excess;
 CREATE VIEW headline_excess AS
-SELECT * FROM excess x
-WHERE source = 'graunt-pool' OR EXISTS (SELECT 1 FROM headline WHERE area = x.area AND source = x.source);
+SELECT * FROM excess
+WHERE source = 'graunt-pool'
+   OR EXISTS (SELECT 1 FROM headline h WHERE h.area = excess.area AND h.source = excess.source);
