@@ -12,6 +12,7 @@ from pathlib import Path
 
 import numpy as np
 from common import parser
+
 from cycle import Bench, Publishers
 
 SERIES = 1500
