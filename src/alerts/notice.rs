@@ -18,8 +18,8 @@ use crate::series::{
 pub struct Notice<P: CalendarPeriod = Week> {
     pub recipient: String,
     pub date: NaiveDate,
-    /// Never empty. Openings and rises come first: those of the recipient's own region, of
-    /// countries, and local ones, each by level and then by P-score.
+    /// Never empty. Openings and rises come first: those of the recipient's own region before others,
+    /// and clusters within a national wave last; then by level and by P-score.
     pub news: Vec<News<P>>,
 }
 
@@ -126,7 +126,15 @@ pub struct Spread<P: CalendarPeriod = Week> {
     pub heaviest: Vec<ComparisonRecord<P>>,
 }
 
+/// The rest of a country is high too from this P-score on.
+const HIGH_ELSEWHERE: f64 = 10.0;
+
 impl<P: CalendarPeriod> News<P> {
+    /// Whether it is of a cluster in a country that is high elsewhere too, and so not the main story.
+    pub(super) fn is_part_of_a_wave(&self) -> bool {
+        self.is_local && self.lead.contrast.is_some_and(|it| it.elsewhere >= HIGH_ELSEWHERE)
+    }
+
     pub(super) fn is_of_unfinished_week(&self) -> bool {
         !self.lead.window.is_whole()
             && self.lead.window.filed_under() > self.newest.window.filed_under()

@@ -1,7 +1,6 @@
 //! What an alert says of regions: the reader's own first, where a country's toll was heaviest, and
 //! how the rest of the country fared beside a local surge.
 
-use super::change::is_correction;
 use crate::alerts::notice::{Change, ComparisonRecord, News, Spread};
 use crate::domain::CalendarPeriod;
 use crate::report::catalogue::{Phrase, Words, phrase, say};
@@ -22,6 +21,10 @@ pub fn who<P: CalendarPeriod>(words: &Words, news: &News<P>) -> Phrase {
     }
 }
 
+fn stands<P: CalendarPeriod>(news: &News<P>) -> bool {
+    !matches!(news.change, Change::Corrected { .. } | Change::Withdrawn)
+}
+
 fn is_within<P: CalendarPeriod>(news: &News<P>, region: &ComparisonRecord<P>) -> bool {
     news.lead.series.stratum.area.holds(&region.series.stratum.area)
 }
@@ -32,7 +35,7 @@ pub fn own_region_first<P: CalendarPeriod>(
     news: &News<P>,
     headline: String,
 ) -> String {
-    let is_rise = !is_correction(news) && news.change != Change::Closed;
+    let is_rise = stands(news) && news.change != Change::Closed;
     let own =
         news.own_regions.iter().find(|it| is_within(news, it)).filter(|_| is_rise).map(|region| {
             let (who, verdict) = (&region.series.stratum, figures(region).verdict(words));
@@ -62,7 +65,7 @@ pub fn around_summary<P: CalendarPeriod>(words: &Words, news: &News<P>, summary:
     let whole = own.is_some().then(|| words.name(&news.lead.series.stratum.area));
     let summary =
         whole.map_or(summary.clone(), |label| say!(words, "labelled", label, text = summary));
-    paragraph([own, Some(summary), around, others.filter(|_| !is_correction(news))])
+    paragraph([own, Some(summary), around, others.filter(|_| stands(news))])
 }
 
 fn spread<P: CalendarPeriod>(words: &Words, Spread { is_even, heaviest }: &Spread<P>) -> String {
