@@ -12,6 +12,13 @@ CREATE TABLE gazetteer (
 );
 ALTER TABLE raw_release ADD COLUMN gazetteer_id INTEGER REFERENCES gazetteer;
 
+-- The areas that a name in a setting stands for, where that is not just the area of that code.
+CREATE TABLE area_alias (
+    name TEXT NOT NULL,
+    area TEXT NOT NULL,
+    PRIMARY KEY (name, area)
+) WITHOUT ROWID;
+
 -- A user's series under the NUTS code of a region that has another code joins that region.
 CREATE TEMP TABLE same (nuts TEXT PRIMARY KEY, code TEXT NOT NULL);
 INSERT INTO same VALUES
@@ -29,7 +36,10 @@ UPDATE OR IGNORE series SET area = code, revision = revision + 1 FROM same WHERE
 UPDATE OR IGNORE headline SET area = code FROM same WHERE area = nuts;
 UPDATE OR IGNORE judgement SET area = code FROM same WHERE area = nuts;
 UPDATE OR IGNORE outlook_week SET area = code FROM same WHERE area = nuts;
-UPDATE episode SET area = code FROM same WHERE area = nuts;
+UPDATE episode SET area = code, lead_days = json_replace(lead_days, '$.series.stratum.area', code)
+FROM same WHERE area = nuts;
+UPDATE alert SET detail = json_replace(detail, '$.reading.series.stratum.area', code)
+FROM same WHERE detail ->> '$.reading.series.stratum.area' = nuts;
 UPDATE trouble SET area = code FROM same WHERE area = nuts;
 DROP TABLE same;
 

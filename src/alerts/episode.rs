@@ -11,7 +11,7 @@ use crate::series::Comparison;
 
 /// An alert that comes this long after an open episode's last raised week is a new event, even
 /// though the weeks between were never seen to be calm.
-const LAPSE_WEEKS: i32 = 13;
+pub const LAPSE_WEEKS: i32 = 13;
 /// A series that trails its country's others by this much has stopped, and is not waited for.
 const ABANDON_WEEKS: i32 = 8;
 /// A week whose alert has been withdrawn this often raises no more.

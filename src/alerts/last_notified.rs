@@ -80,6 +80,40 @@ impl LastNotified {
         told.any(|it| it.alert == place) || (self.figures.is_none() && self.alert == place)
     }
 
+    /// The same, once so many other alerts have been put before those of its episode.
+    pub fn after(mut self, others: usize) -> Self {
+        let counts = self.figures.iter_mut().flatten().chain(&mut self.listed);
+        let places = counts.map(|it| &mut it.alert).chain(&mut self.first);
+        places.chain(&mut self.closed_with).for_each(|place| *place += others);
+        self.alert += others;
+        if self.before_reopening > 0 {
+            self.before_reopening += others;
+        }
+        self
+    }
+
+    /// All that was heard of two episodes, which have become one with these `alerts`.
+    pub fn joined(self, later: Self, alerts: &[Alert]) -> Self {
+        let figures = |of: &Self| {
+            let as_raised = alerts.get(of.alert).map(|Alert { reading, .. }| StoredCount {
+                alert: of.alert,
+                deaths: reading.corrected.unwrap_or(reading.observed),
+                expected: None,
+            });
+            of.figures.clone().unwrap_or_else(|| Vec::from_iter(as_raised))
+        };
+        // A level that was said to be over no longer counts.
+        let rank = |of: &Self| (of.closed_with.is_none(), alerts.get(of.alert).map(|it| it.level));
+        Self {
+            alert: if rank(&later) > rank(&self) { later.alert } else { self.alert },
+            closed_with: self.closed_with.zip(later.closed_with).map(|(a, b)| a.max(b)),
+            before_reopening: self.before_reopening.min(later.before_reopening),
+            figures: Some([figures(&self), figures(&later)].concat()),
+            first: self.first.or(later.first),
+            listed: [self.listed, later.listed].concat(),
+        }
+    }
+
     pub(super) fn look_up<'a>(
         &self,
         country: &CountryEvidence,

@@ -30,7 +30,7 @@ use std::collections::BTreeMap;
 use chrono::{NaiveDate, TimeDelta};
 
 pub use alert::Alert;
-pub use episode::{Episode, EpisodeState};
+pub use episode::{Episode, EpisodeState, LAPSE_WEEKS};
 pub use evidence::{CountryEvidence, Evidence, ScannedRegion};
 pub use explanation::RuleTrial;
 pub use last_notified::LastNotified;

@@ -47,9 +47,14 @@ enum ExcessFormat {
 }
 
 pub fn excess(args: &ExcessArgs, options: &Options) -> Result<Exit> {
-    let question = Question::new(&args.area, (args.from, args.to), args.by, args.against);
-    let (question, context) = (question.map_err(ConfigError)?, options.context()?);
+    let ask = |areas: &[Area]| {
+        Question::new(areas, (args.from, args.to), args.by, args.against).map_err(ConfigError)
+    };
+    // A question that cannot be answered is refused before any database is looked for.
+    ask(&args.area)?;
+    let context = options.context()?;
     let store = Store::open_beside(&context.data_dir)?;
+    let question = ask(&args.area.iter().map(only_meaning).collect::<Result<Vec<_>, _>>()?)?;
     let answer = |context: &Context, store: &Store| {
         store.snapshot(|| print(&question, args.format, context, store))
     };
@@ -58,6 +63,24 @@ pub fn excess(args: &ExcessArgs, options: &Options) -> Result<Exit> {
         None => answer(&context, &store)?,
     }
     Ok(Exit::Done)
+}
+
+/// The areas of a question are added up, so a name must not bring in a namesake.
+fn only_meaning(name: &Area) -> Result<Area, ConfigError> {
+    let areas = name.meanings();
+    let codes = |areas: &[Area]| {
+        areas.iter().filter(|it| *it != name).map(Area::code).collect::<Vec<_>>().join("\" or \"")
+    };
+    match &areas[..] {
+        [only] => Ok(only.clone()),
+        _ if areas.contains(name) => {
+            tracing::warn!("your own area of the name {name} is stored as \"{}\"", codes(&areas));
+            Ok(name.clone())
+        }
+        _ => {
+            Err(ConfigError(format!("several areas are named {name}: give \"{}\"", codes(&areas))))
+        }
+    }
 }
 
 fn print(

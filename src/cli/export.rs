@@ -78,7 +78,7 @@ impl ExportArgs {
         };
         let mut chosen = std::collections::BTreeMap::from([
             ("source", self.source.clone()),
-            ("area", self.area.iter().map(Area::to_string).collect()),
+            ("area", self.area.iter().flat_map(Area::meanings).map(|it| it.to_string()).collect()),
             ("sex", self.sex.clone()),
             ("age", self.age.clone()),
             ("model", self.model.clone()),

@@ -68,7 +68,8 @@ enum ReplayFormat {
 
 impl ReplayArgs {
     fn wants(&self, area: &Area) -> bool {
-        self.area.is_empty() || self.area.iter().any(|it| it.country().holds(area))
+        let mut wanted = self.area.iter().flat_map(Area::meanings);
+        self.area.is_empty() || wanted.any(|it| it.country().holds(area))
     }
 
     fn stored<'a>(&self, context: &'a Context) -> Result<Vec<ReleaseHistory<'a>>> {

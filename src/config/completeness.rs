@@ -99,8 +99,10 @@ impl Completeness {
 
     /// What is in, `delay` days after the last day of a week or after a day.
     pub fn share(&self, area: &Area, grain: Grain, delay: i64) -> Option<Share> {
-        let newest =
-            self.after.at(delay).filter(|_| self.areas.is_empty() || self.areas.contains(area))?;
+        let newest = self
+            .after
+            .at(delay)
+            .filter(|_| self.areas.is_empty() || self.areas.iter().any(|it| it.means(area)))?;
         match (self.of, grain) {
             (Periods::Weeks, Grain::Week) | (Periods::Days, Grain::Day) => Some(newest),
             (Periods::Weeks, Grain::Day) | (_, Grain::Month) => None,

@@ -138,7 +138,11 @@ impl Pipeline {
     /// Where the temperature of one of its areas is taken, by its own `[coordinates]` or else those
     /// of the `supplier` of temperatures. Made-up deaths are not set against real weather.
     pub fn points_of<'a>(&'a self, area: &Area, supplier: &'a Self) -> Option<&'a Points> {
-        self.coordinates.get(area).or(supplier.coordinates.get(area).filter(|_| !self.synthetic))
+        let by_alias = || self.coordinates.iter().find(|it| it.0.means(area)).map(|it| it.1);
+        self.coordinates
+            .get(area)
+            .or_else(by_alias)
+            .or(supplier.coordinates.get(area).filter(|_| !self.synthetic))
     }
 
     /// Its own source, and those from which it takes COVID-19 deaths or fills holes.

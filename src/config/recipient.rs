@@ -41,6 +41,9 @@ impl Config {
     /// rest of `[mail] to`.
     pub fn recipients(&self) -> Vec<Recipient> {
         let mut all = self.recipient.clone();
+        for Recipient { areas, .. } in &mut all {
+            *areas = areas.iter().flat_map(Area::meanings).collect();
+        }
         let plain = if all.is_empty() { self.mail.recipients() } else { self.mail.to.clone() };
         for address in plain {
             if !all.iter().any(|it| it.address == address) {

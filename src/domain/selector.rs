@@ -26,9 +26,16 @@ impl Selector {
         passes(&self.sources, &key.source) && self.matches_stratum(&key.stratum)
     }
 
+    /// Whether `areas` lists the area itself.
+    pub fn names(&self, area: &Area) -> bool {
+        self.areas.iter().any(|name| name.means(area))
+    }
+
     pub fn matches_stratum(&self, stratum: &Stratum) -> bool {
-        let is_a_part = || self.with_parts && stratum.area.lies_within(&self.areas);
-        (passes(&self.areas, &stratum.area) || is_a_part())
+        let mut wholes = self.areas.iter().flat_map(Area::meanings);
+        (self.areas.is_empty()
+            || self.names(&stratum.area)
+            || (self.with_parts && wholes.any(|it| it.holds(&stratum.area))))
             && stratum.area.lies_within(&self.within)
             && passes(&self.sexes, &stratum.sex)
             && passes(&self.ages, &stratum.age)

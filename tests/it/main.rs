@@ -32,6 +32,7 @@ mod local_surges;
 mod mail_login;
 mod manual;
 mod mishaps;
+mod moved_areas;
 mod national_feeds;
 mod operator;
 mod ordinary_files;

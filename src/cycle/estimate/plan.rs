@@ -59,8 +59,7 @@ pub fn outgrows_share(key: &SeriesKey, pipeline: &Pipeline, alerts: &AlertsConfi
     let of_fits = pipeline.fit.iter().flat_map(|it| &it.series);
     let mut selectors = of_fits.chain(alerts.own_rules.iter().flat_map(|it| &it.series));
     let area = &key.stratum.area;
-    (area.is_known() && !pipeline.countries.is_empty())
-        || selectors.any(|it| it.areas.contains(area))
+    (area.is_known() && !pipeline.countries.is_empty()) || selectors.any(|it| it.names(area))
 }
 
 /// One call of a model.

@@ -231,6 +231,9 @@ impl Pass<'_> {
         let ReadRelease { parsed, table, .. } = read;
         self.order.set_product(old.id, Some(parsed.product));
         let was_stored = old.outcome.state == ReleaseState::Stored;
+        if was_stored {
+            self.cycle.store.intake().follow_aliases(&old.manifest.source, &parsed.gazetteer)?;
+        }
         // If the `[table]` that first read it is unknown, today's must give the same figures.
         let is_guess = was_stored && old.manifest.table.is_none() && table.is_some() && !is_reread;
         let placing = Placing { may_contradict: !is_guess, ..self.placing(old) };

@@ -131,6 +131,7 @@ impl<'a> Reader<'a> {
     fn normalise(self, mut reading: Reading, released: NaiveDate) -> Result<ParsedRelease> {
         // Two sources that name no area must not be taken for rival accounts of one place.
         let (unnamed, own_name) = (Area::all(), self.source.as_str().parse::<Area>()?);
+        reading.gazetteer.replace_alias(&unnamed, &own_name);
         for observation in reading.observations.iter_mut().filter(|it| it.stratum.area == unnamed) {
             observation.stratum.area = own_name.clone();
         }

@@ -34,6 +34,7 @@ struct JudgedCountry {
 
 fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     let Cycle { context, store, .. } = *cycle;
+    store.alerting().rehome_episodes(context.clock.now())?;
     let docket = Docket::draw_up(context, store)?;
     let judge = docket.judge();
     let mut countries: BTreeSet<Area> = docket.countries.keys().cloned().collect();
@@ -66,8 +67,8 @@ fn update(cycle: &mut Cycle<'_>) -> Result<()> {
 /// The configuration cannot know what a user's own source calls its areas, but the store does.
 fn warn_of_unknown_areas(judge: &Judge<'_>, stored: &BTreeSet<Area>) {
     let of_rules = judge.rules.iter().flat_map(|it| &it.series).flat_map(|it| &it.areas);
-    let named: BTreeSet<&Area> =
-        of_rules.chain(judge.recipients.iter().flat_map(|it| &it.areas)).collect();
+    let named = of_rules.chain(judge.recipients.iter().flat_map(|it| &it.areas));
+    let named: BTreeSet<Area> = named.flat_map(Area::meanings).collect();
     for area in
         named.into_iter().filter(|it| !it.country().is_known() && !stored.contains(&it.country()))
     {

@@ -3,7 +3,7 @@
 //! An area is only a code wherever it is stored, set or sent, so each process adopts one gazetteer
 //! for all of them: that of its database, or of the table that it was given.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::iter::successors;
 use std::sync::{PoisonError, RwLock, RwLockReadGuard};
 
@@ -16,17 +16,26 @@ use super::Area;
 pub struct Gazetteer {
     names: BTreeMap<Area, String>,
     parents: BTreeMap<Area, Area>,
+    /// The areas that each name stands for, where a table's area is stored under another.
+    #[serde(default)]
+    aliases: BTreeMap<Area, BTreeSet<Area>>,
 }
 
 struct Adopted {
     /// Names are leaked, so that they can be lent without the lock. Each is leaked only once.
     names: BTreeMap<Area, &'static str>,
     parents: Gazetteer,
+    aliases: BTreeMap<Area, BTreeSet<Area>>,
 }
 
 static ADOPTED: RwLock<Adopted> = RwLock::new(Adopted {
     names: BTreeMap::new(),
-    parents: Gazetteer { names: BTreeMap::new(), parents: BTreeMap::new() },
+    parents: Gazetteer {
+        names: BTreeMap::new(),
+        parents: BTreeMap::new(),
+        aliases: BTreeMap::new(),
+    },
+    aliases: BTreeMap::new(),
 });
 
 fn adopted() -> RwLockReadGuard<'static, Adopted> {
@@ -41,9 +50,13 @@ pub(super) fn adopted_parent(area: &Area) -> Option<Area> {
     adopted().parents.parent_of(area)
 }
 
+pub(super) fn adopted_meanings(name: &Area) -> Vec<Area> {
+    adopted().aliases.get(name).into_iter().flatten().cloned().collect()
+}
+
 impl Gazetteer {
     pub fn is_empty(&self) -> bool {
-        self.names.is_empty() && self.parents.is_empty()
+        self.names.is_empty() && self.parents.is_empty() && self.aliases.is_empty()
     }
 
     /// Those that it names or places, some of them twice.
@@ -55,6 +68,28 @@ impl Gazetteer {
     pub fn name(&mut self, area: Area, name: &str) {
         if !area.is_known() && !name.is_empty() {
             self.names.insert(area, name.to_owned());
+        }
+    }
+
+    /// Lets `name` stand for `area`, beside any others that it stands for.
+    pub fn alias(&mut self, name: Area, area: Area) {
+        self.aliases.entry(name).or_default().insert(area);
+    }
+
+    /// Each name with each area that it stands for.
+    pub fn aliases(&self) -> impl Iterator<Item = (&Area, &Area)> {
+        self.aliases.iter().flat_map(|(name, areas)| areas.iter().map(move |area| (name, area)))
+    }
+
+    /// The area that a name stands for, if there is only one.
+    pub fn sole_meaning(&self, name: &Area) -> Option<&Area> {
+        self.aliases.get(name).filter(|areas| areas.len() == 1)?.first()
+    }
+
+    /// Has `name` stand for whatever `old` did, in its place.
+    pub fn replace_alias(&mut self, old: &Area, name: &Area) {
+        for area in self.aliases.remove(old).into_iter().flatten() {
+            self.alias(name.clone(), area);
         }
     }
 
@@ -80,6 +115,7 @@ impl Gazetteer {
 
     /// Takes in a later one, which stands where the two differ.
     pub fn absorb(&mut self, later: Self) {
+        later.aliases().for_each(|(name, area)| self.alias(name.clone(), area.clone()));
         self.names.extend(later.names);
         self.parents.retain(|area, _| !later.parents.contains_key(area));
         for (area, parent) in later.parents {
@@ -97,6 +133,8 @@ impl Gazetteer {
                 adopted.names.remove(area);
             }
         }
+        adopted.aliases.retain(|name, _| !superseded.contains(name));
+        adopted.aliases.extend(self.aliases);
         for (area, name) in self.names {
             if adopted.names.get(&area) != Some(&name.as_str()) {
                 adopted.names.insert(area, name.leak());

@@ -78,6 +78,18 @@ impl Area {
         built_in.or_else(|| gazetteer::adopted_name(self)).unwrap_or(self.code())
     }
 
+    /// The areas that a setting or a flag means by this name. A table's `SE1` may be stored as
+    /// `SE1 (area)`, and is still meant; so is Sweden's, if a source has it.
+    pub fn meanings(&self) -> Vec<Self> {
+        let areas = gazetteer::adopted_meanings(self);
+        if areas.is_empty() { vec![self.clone()] } else { areas }
+    }
+
+    /// Whether a setting or a flag that gives this name means `area`.
+    pub fn means(&self, area: &Self) -> bool {
+        self == area || gazetteer::adopted_meanings(self).contains(area)
+    }
+
     /// False for the codes that gather deaths of no stated region, or outside every region. Those
     /// count towards the areas above them, and lie nowhere on the map.
     pub fn is_place(&self) -> bool {

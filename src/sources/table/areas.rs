@@ -1,6 +1,6 @@
 //! The names of a user's areas, and whether those that look like official codes are so.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use anyhow::Result;
 
@@ -9,7 +9,7 @@ use super::headings::TableField;
 use super::labels::{declared, is_total};
 use super::notes::some_of;
 use crate::config::{AreasAre, TableLayout};
-use crate::domain::Area;
+use crate::domain::{Area, Gazetteer};
 use crate::formats::{Cell, Names, setting, tidy};
 
 const COUNTRIES: Names = &["country", "iso", "iso2", "pays", "pais", "nation", "member"];
@@ -65,6 +65,25 @@ impl<'a> AreaReader<'a> {
     }
 
     pub fn read(&self, cell: Cell) -> Result<Area> {
+        let area = self.read_plainly(cell)?;
+        if declared(&self.layout.areas, cell).is_some() || is_total(cell, self.layout) {
+            return Ok(area);
+        }
+        let name = self.spelling(cell);
+        // Eurostat's `EL` and `UK` stand for countries beside the codes of their regions.
+        let has_regions = |whole: &Area| self.spellings.values().any(|it| is_region_of(whole, it));
+        let in_nuts = Area::from_nuts(name).filter(|it| {
+            *it != area
+                && match &self.layout.country {
+                    Some(country) if is_region_of(country, name) => true,
+                    _ => has_regions(it),
+                }
+        });
+        Ok(in_nuts.unwrap_or(area))
+    }
+
+    /// With no regard to NUTS or to where the area lies, as releases up to format 18 stored it.
+    pub fn read_plainly(&self, cell: Cell) -> Result<Area> {
         if let Some(area) = declared(&self.layout.areas, cell) {
             return Ok(area);
         }
@@ -81,18 +100,10 @@ impl<'a> AreaReader<'a> {
             {
                 return Ok(country.clone());
             }
-            Some(country) if (1..=3).contains(&name.len()) && !is_region_of(country, &name) => {
-                format!("{country}-{name}")
-            }
+            Some(country) if (1..=3).contains(&name.len()) => format!("{country}-{name}"),
             _ => name,
         };
-        let area = name.parse().map_err(|_| cell.expected("the name or code of an area"))?;
-        // Eurostat's `EL` and `UK` stand for countries beside the codes of their regions.
-        let has_regions =
-            |country: &Area| self.spellings.values().any(|it| is_region_of(country, it));
-        let country =
-            Area::from_nuts(&name).filter(|country| *country != area && has_regions(country));
-        Ok(country.unwrap_or(area))
+        name.parse().map_err(|_| cell.expected("the name or code of an area"))
     }
 }
 
@@ -104,12 +115,44 @@ fn spelling_key(name: &str) -> String {
     tidy(name.trim_end_matches('.')).to_lowercase()
 }
 
+/// Lets the plain name of each record's area stand for the one that it has been given.
+pub fn keep_plain_names<'a>(
+    areas: impl Iterator<Item = (Cell<'a>, &'a Area)>,
+    reader: &AreaReader<'_>,
+    namesakes: &Namesakes,
+    gazetteer: &mut Gazetteer,
+) -> Result<()> {
+    let (mut seen, mut meanings) = (HashSet::new(), BTreeMap::<Area, BTreeSet<&Area>>::new());
+    for (cell, area) in areas.filter(|(cell, area)| seen.insert((cell.text(), *area))) {
+        let name = reader.read_plainly(cell)?;
+        let is_a_country = name.code().len() == 2 && namesakes.renamed.contains_key(&name);
+        if !is_a_country {
+            meanings.entry(name).or_default().insert(area);
+        }
+    }
+    for (name, areas) in meanings {
+        // The totals of several parents never had a name of their own.
+        let is_nameless = name == reader.whole && areas.len() > 1;
+        if !is_nameless && areas.iter().any(|area| **area != name) {
+            areas.into_iter().for_each(|area| gazetteer.alias(name.clone(), area.clone()));
+        }
+    }
+    Ok(())
+}
+
 /// How a source stores the areas whose names are official codes.
 #[derive(Debug, Default)]
 pub struct Namesakes {
     /// The areas that are the user's own, each with a name that keeps it apart, such as `DE (state)`.
     pub renamed: BTreeMap<Area, Area>,
     pub warnings: Vec<String>,
+}
+
+impl Namesakes {
+    /// Those named like NUTS regions. Settings may still give their plain names, unlike `DE`.
+    pub fn like_regions(&self) -> impl Iterator<Item = (&Area, &Area)> {
+        self.renamed.iter().filter(|(name, _)| name.code().len() > 2)
+    }
 }
 
 /// Decides by all of the table's names, including those that are filtered out.

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::Result;
 
-use super::areas::AreaReader;
+use super::areas::{AreaReader, keep_plain_names, namesakes};
 use super::columns::{Columns, TableRecord};
 use super::contents::{self, distinct};
 use super::headings::TableField;
@@ -49,6 +49,9 @@ pub fn read<'a>(
     let mut groups = records.iter().map(group).collect::<Result<Vec<_>>>()?;
     let areas = groups.iter_mut().map(|group| &mut group.area).collect();
     notes.gazetteer = parents::place(areas, records, (columns, layout), &area_reader, notes)?;
+    let cells = records.iter().map(|record| record.get(TableField::Area));
+    let named = cells.zip(&groups).filter_map(|(cell, group)| Some((cell?, &group.area)));
+    keep_plain_names(named, &area_reader, &namesakes(columns, layout), &mut notes.gazetteer)?;
     if columns.has(TableField::Age) {
         settle_ages(&mut groups, records, columns, layout, notes);
     }

@@ -96,6 +96,11 @@ pub fn inspect(bytes: &[u8], layout: &TableLayout) -> Result<Inspection> {
             stratum.area = own.clone();
         }
     }
+    let Reading { gazetteer, conventions, .. } = &mut reading;
+    namesakes.like_regions().for_each(|(name, own)| gazetteer.alias(name.clone(), own.clone()));
+    for part in conventions.area_sums.iter_mut().flat_map(|(_, parts)| parts) {
+        *part = gazetteer.sole_meaning(part).unwrap_or(part).clone();
+    }
     notes.warnings.extend(namesakes.warnings);
     parents::warn_of_sums(&reading, layout, &mut notes);
     if columns.is_list {

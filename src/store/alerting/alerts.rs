@@ -53,7 +53,7 @@ impl AlertTables<'_> {
     ) -> Result<Vec<(EpisodeId, Episode)>> {
         let mut episodes = self.store.rows(
             "SELECT id, state, first_week, last_week, calm_by FROM episode
-             WHERE country = ?1 AND first_week <= ?2
+             WHERE country = ?1 AND first_week <= ?2 AND id IN (SELECT episode_id FROM alert)
                AND (state = 'open' OR last_week >= ?3 OR ended_at >= ?4)
              ORDER BY first_week, id",
             params![country, span.last, span.first, Period::Day(span.first.monday())],

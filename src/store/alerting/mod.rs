@@ -4,6 +4,7 @@ pub(super) mod alerts;
 mod episode_tolls;
 pub(super) mod judgements;
 pub(super) mod outlooks;
+mod rehoming;
 pub(super) mod silences;
 mod standouts;
 

@@ -4,9 +4,11 @@ use anyhow::Result;
 use rusqlite::params;
 
 use super::IntakeTables;
-use crate::domain::{Area, Gazetteer};
+use crate::domain::{Area, Gazetteer, SourceId};
 use crate::store::ReleaseId;
 use crate::store::columns::Json;
+
+const ADD_AREA: &str = "INSERT OR IGNORE INTO area (code, name, country) VALUES (?1, ?1, ?1)";
 
 impl IntakeTables<'_> {
     pub fn replace_gazetteer(&self, release: ReleaseId, gazetteer: &Gazetteer) -> Result<()> {
@@ -38,14 +40,67 @@ impl IntakeTables<'_> {
     /// Has this process, and the table `area`, name and place each area as the stored releases do.
     pub fn place_areas(&self) -> Result<()> {
         self.store.transaction(|| {
-            let gazetteer = self.gazetteer()?;
-            let add = "INSERT OR IGNORE INTO area (code, name, country) VALUES (?1, ?1, ?1)";
-            gazetteer.areas().try_for_each(|area| self.store.execute(add, [area]).map(drop))?;
-            let areas: Vec<Area> =
-                self.store.rows("SELECT code FROM area", [], |row| row.get(0))?;
+            let mut gazetteer = self.gazetteer()?;
+            gazetteer
+                .areas()
+                .try_for_each(|area| self.store.execute(ADD_AREA, [area]).map(drop))?;
+            let sql = "SELECT code FROM area UNION SELECT name FROM area_alias";
+            let areas: Vec<Area> = self.store.rows(sql, [], |row| row.get(0))?;
+            self.replace_aliases(&mut gazetteer)?;
             gazetteer.adopt(&areas);
             areas.iter().try_for_each(|area| self.describe(area))
         })
+    }
+
+    /// A name also stands for the area of that very code, if any source has figures for it.
+    fn replace_aliases(&self, gazetteer: &mut Gazetteer) -> Result<()> {
+        self.store.execute("DELETE FROM area_alias", [])?;
+        for alias in gazetteer.aliases() {
+            self.store.execute("INSERT INTO area_alias VALUES (?1, ?2)", alias)?;
+        }
+        self.store.execute(
+            "INSERT OR IGNORE INTO area_alias SELECT name, name FROM area_alias
+             WHERE name IN (SELECT area FROM series WHERE last_period NOT NULL)",
+            [],
+        )?;
+        self.load_aliases(gazetteer)
+    }
+
+    fn load_aliases(&self, gazetteer: &mut Gazetteer) -> Result<()> {
+        let sql = "SELECT name, area FROM area_alias";
+        for (name, area) in self.store.rows(sql, [], |row| row.try_into())? {
+            gazetteer.alias(name, area);
+        }
+        Ok(())
+    }
+
+    /// For a release that is read again. What its source has stored under a name that now stands
+    /// for another area moves there, so that its versions, alerts and episodes go on.
+    pub fn follow_aliases(&self, source: &SourceId, gazetteer: &Gazetteer) -> Result<()> {
+        const MOVES: [&str; 5] = [
+            "UPDATE series SET area = ?3, revision = revision + 1 WHERE source = ?1 AND area = ?2",
+            "UPDATE OR REPLACE judgement SET area = ?3 WHERE source = ?1 AND area = ?2",
+            "UPDATE OR IGNORE outlook_week SET area = ?3 WHERE source = ?1 AND area = ?2",
+            "UPDATE episode SET area = ?3, lead_days = json_replace(lead_days, '$.series.stratum.area', ?3)
+             WHERE source = ?1 AND area = ?2",
+            "UPDATE alert SET detail = json_replace(detail, '$.reading.series.stratum.area', ?3)
+             WHERE detail ->> '$.reading.series.source' = ?1
+               AND detail ->> '$.reading.series.stratum.area' = ?2",
+        ];
+        let has = |area: &Area| -> Result<bool> {
+            let sql = "SELECT 1 FROM series WHERE source = ?1 AND area = ?2 LIMIT 1";
+            Ok(!self.store.rows(sql, params![source, area], |_| Ok(()))?.is_empty())
+        };
+        for (name, area) in gazetteer.aliases() {
+            if gazetteer.sole_meaning(name).is_some() && has(name)? && !has(area)? {
+                self.store.transaction(|| {
+                    self.store.execute(ADD_AREA, [area])?;
+                    let make = |sql| self.store.execute(sql, params![source, name, area]).map(drop);
+                    MOVES.into_iter().try_for_each(make)
+                })?;
+            }
+        }
+        Ok(())
     }
 
     /// Has this process name and place each area as the table `area` does.
@@ -60,6 +115,7 @@ impl IntakeTables<'_> {
                 gazetteer.place(area, parent);
             }
         }
+        self.load_aliases(&mut gazetteer)?;
         gazetteer.adopt(&[]);
         Ok(())
     }
@@ -75,12 +131,6 @@ impl IntakeTables<'_> {
             // Whatever was made from its series shows its name, or depends on its country.
             self.store
                 .execute("UPDATE series SET revision = revision + 1 WHERE area = ?1", [area])?;
-            // An episode left under a country that has none of its series could never end.
-            for table in ["episode", "judgement"] {
-                let sql =
-                    format!("UPDATE {table} SET country = ?2 WHERE area = ?1 AND country <> ?2");
-                self.store.execute(&sql, params![area, country])?;
-            }
         }
         Ok(())
     }

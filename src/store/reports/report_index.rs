@@ -127,7 +127,8 @@ impl ReportTables<'_> {
             "SELECT e.*, unfinished_weeks, lead_days,
                     coalesce(e.ended_at, (SELECT max(raised_at) FROM alert WHERE episode_id = e.episode_id),
                              e.opened_at) AS changed_at
-             FROM episodes e JOIN episode ON id = episode_id ORDER BY changed_at DESC, episode_id",
+             FROM episodes e JOIN episode ON id = episode_id
+             WHERE id IN (SELECT a.episode_id FROM alert a) ORDER BY changed_at DESC, episode_id",
             [],
             |row| {
                 let weeks = WeekSpan { first: row.get("first_week")?, last: row.get("last_week")? };

@@ -135,3 +135,18 @@ fn a_country_may_be_spelt_untidily_and_an_unknown_one_is_named() {
     assert!(read("area,country", rows, "").unwrap().warnings[0].contains("your own: Belgie"));
     assert_eq!(tree("area,country", rows, "areas.Belgie = 'BE'"), "BE 3, Ghent<BE 1, Mons<BE 2");
 }
+
+#[test]
+fn plain_names_stand_for_the_areas_that_are_stored_otherwise() {
+    let aliases = |headings, rows, layout| {
+        let gazetteer = read(headings, rows, layout).unwrap().gazetteer;
+        Vec::from_iter(gazetteer.aliases().map(|(name, area)| format!("{name}={area}"))).join(", ")
+    };
+    assert_eq!(aliases("area", "E1,1;N1,2;SE1,4", ""), "SE1=SE1 (area)");
+    assert_eq!(aliases("area,country", "SE10,GB,1;Total,GB,1", ""), "SE10=SE10 (GB), all=GB");
+    assert_eq!(aliases("area", "DE2,1;DE21,1", "country = 'DE'"), "DE-DE2=DE-BY");
+    assert_eq!(aliases("area", "EL,9;EL303,1", ""), "EL=GR");
+    assert_eq!(aliases("area,parent", "Lake,A,1;Lake,B,1", ""), "Lake=Lake (A), Lake=Lake (B)");
+    assert_eq!(aliases("area,parent", "Total,A,1;Total,B,1", ""), "");
+    assert_eq!(aliases("state,country", "DE,US,1;TX,US,1", ""), "");
+}
