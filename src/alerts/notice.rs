@@ -129,7 +129,7 @@ const HIGH_ELSEWHERE: f64 = 10.0;
 impl News {
     /// Whether it is of a cluster in a country that is high elsewhere too, and so not the main story.
     pub(super) fn is_part_of_a_wave(&self) -> bool {
-        self.is_local && self.lead.contrast.is_some_and(|it| it.elsewhere >= HIGH_ELSEWHERE)
+        self.is_local && self.lead.is_high_elsewhere()
     }
 
     pub(super) fn is_of_unfinished_week(&self) -> bool {
@@ -170,6 +170,11 @@ pub struct ComparisonRecord {
 }
 
 impl ComparisonRecord {
+    /// Whether it is of a region, and the rest of the country is high too.
+    pub(super) fn is_high_elsewhere(&self) -> bool {
+        self.contrast.is_some_and(|it| it.elsewhere >= HIGH_ELSEWHERE)
+    }
+
     pub(super) fn of(comparison: &Comparison<'_>) -> Self {
         let Comparison { series, window, count, expectation } = comparison;
         let (deaths, incomplete) = (count.likely(), comparison.is_incomplete());

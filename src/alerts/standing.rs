@@ -8,14 +8,13 @@ use super::last_notified::ToldCount;
 use super::notice::Change;
 use super::{Alert, CountryEvidence, clusters, waves};
 use crate::domain::{Area, Level, Stratum};
-use crate::series::p_score;
 
 /// A cluster that grows around one of the last so many weeks is the same event,
 const SAME_CLUSTER_WEEKS: i32 = 3;
 /// unless it has this many times the excess.
 const SPREAD: f64 = 3.0;
-/// In percent.
-const FAR_ABOVE_THE_REST: f64 = 50.0;
+/// A cluster with this P-score is told even in a national wave.
+const ALWAYS_TOLD: f64 = 50.0;
 
 /// What an alert is to one recipient.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -94,31 +93,14 @@ impl<'a> Knowledge<'a> {
     }
 
     /// As a national wave moves on, some region stands out in every week. It may join a message about
-    /// the `nation`, but gets one of its own only if it is the reader's, or far above the rest and
-    /// above the clusters of which they have just heard.
+    /// the `nation`, but gets one of its own only if it is the reader's, or very high.
     fn is_one_front_of_a_wave(&self, alert: &Alert, nation: &Stratum) -> bool {
-        let Some(contrast) = alert.reading.contrast.filter(|_| alert.is_local()) else {
-            return false;
-        };
         let is_own = |it: &Area| !it.is_country() && clusters::overlap(it, alert.area());
-        let is_raised = self.country.headline(nation).and_then(|known| {
-            let week = known.compare_whole(known.usual_model(), alert.week())?;
-            Some(week.count.likely() > week.expectation.interval?.upper)
-        });
-        let was_told_before = self.of(nation).iter().map(|it| it.alert.week()).max();
-        let mut clusters = self.clusters_around_the_time_of(alert);
-        !self.followed.iter().any(is_own)
-            && is_raised == Some(true)
-            && was_told_before.is_some_and(|week| week < alert.week())
-            && (contrast.p_score < FAR_ABOVE_THE_REST
-                || clusters.any(|it| p_score(it.deaths, it.expected) >= alert.reading.p_score))
-    }
-
-    fn clusters_around_the_time_of(&self, alert: &Alert) -> impl Iterator<Item = &ToldCount<'a>> {
-        self.told.values().flatten().filter(|told| {
-            (alert.is_local() && told.alert.is_local() && told.alert.level >= alert.level)
-                && (alert.week() - told.alert.week()).abs() <= SAME_CLUSTER_WEEKS
-        })
+        let last_told = self.of(nation).iter().map(|it| it.alert.week()).max();
+        (alert.is_local() && alert.reading.is_high_elsewhere())
+            && alert.reading.p_score < Some(ALWAYS_TOLD)
+            && last_told.is_some_and(|week| week < alert.week())
+            && !self.followed.iter().any(is_own)
     }
 
     fn change_in_own_series(&self, alert: &Alert) -> Option<Change> {
@@ -133,10 +115,13 @@ impl<'a> Knowledge<'a> {
     }
 
     fn is_around_a_told_cluster(&self, alert: &Alert) -> bool {
-        self.clusters_around_the_time_of(alert).any(|told| {
-            alert.area().holds(told.alert.area())
+        let accounts_for_it = |told: &ToldCount<'_>| {
+            (told.alert.is_local() && told.alert.level >= alert.level)
+                && alert.area().holds(told.alert.area())
+                && (alert.week() - told.alert.week()).abs() <= SAME_CLUSTER_WEEKS
                 && alert.reading.excess < SPREAD * (told.deaths - told.expected)
-        })
+        };
+        alert.is_local() && self.told.values().flatten().any(accounts_for_it)
     }
 
     /// The level at which an alert is told. It is never below that of a week which was told and was

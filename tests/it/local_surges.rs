@@ -174,8 +174,8 @@ fn in_a_national_wave_a_region_that_runs_ahead_is_mailed_to_its_own_readers_only
                    [[recipient]]\naddress = 'east@example.org'\nareas = ['CZ07']\n";
     let registry = Registry::new(true, readers);
     let course = |area: &str, week: &str| match week {
-        "2019-W22" if area.starts_with("CZ07") => 1.55,
-        "2019-W22" => 1.15,
+        "2019-W22" if area.starts_with("CZ07") => 1.45,
+        "2019-W22" => 1.11,
         _ => surge("CZ", &[21], 1.3)(area, week),
     };
     for last in [21, 22] {
