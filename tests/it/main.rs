@@ -33,6 +33,7 @@ mod mail_login;
 mod manual;
 mod mishaps;
 mod months;
+mod moved_areas;
 mod national_feeds;
 mod operator;
 mod ordinary_files;

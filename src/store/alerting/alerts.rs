@@ -54,6 +54,7 @@ impl AlertTables<'_> {
         let mut episodes = self.store.rows(
             "SELECT id, state, first_week, last_week, calm_by FROM episode
              WHERE country = ?1 AND grain = ?5 AND first_week <= ?2
+               AND id IN (SELECT episode_id FROM alert)
                AND (state = 'open' OR last_week >= ?3 OR ended_at >= ?4)
              ORDER BY first_week, id",
             params![

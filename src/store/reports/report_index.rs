@@ -132,7 +132,8 @@ impl ReportTables<'_> {
         self.store.rows(
             "SELECT *, coalesce(ended_at, (SELECT max(raised_at) FROM alert WHERE episode_id = episode.id),
                                 opened_at) AS changed_at
-             FROM episode WHERE grain = ?1 ORDER BY changed_at DESC, id",
+             FROM episode WHERE grain = ?1 AND id IN (SELECT episode_id FROM alert)
+             ORDER BY changed_at DESC, id",
             [P::GRAIN],
             |row| {
                 let (Stored(first), Stored(last)) = (row.get("first_week")?, row.get("last_week")?);
