@@ -98,7 +98,7 @@ impl LastNotified {
     }
 
     /// All that was heard of two episodes, which have become one with these `alerts`.
-    pub fn joined(self, later: Self, alerts: &[Alert]) -> Self {
+    pub fn joined<P: CalendarPeriod>(self, later: Self, alerts: &[Alert<P>]) -> Self {
         let figures = |of: &Self| {
             let as_raised = alerts.get(of.alert).map(|Alert { reading, .. }| StoredCount {
                 alert: of.alert,
