@@ -174,11 +174,11 @@ fn in_a_national_wave_a_region_that_runs_ahead_is_mailed_to_its_own_readers_only
                    [[recipient]]\naddress = 'east@example.org'\nareas = ['CZ07']\n";
     let registry = Registry::new(true, readers);
     let course = |area: &str, week: &str| match week {
-        "2019-W22" if area.starts_with("CZ07") => 1.45,
-        "2019-W22" => 1.11,
+        "2019-W22" | "2019-W23" if area.starts_with("CZ07") => 1.45,
+        "2019-W22" | "2019-W23" => 1.11,
         _ => surge("CZ", &[21], 1.3)(area, week),
     };
-    for last in [21, 22] {
+    for last in [21, 23] {
         registry.publish(last, &course);
     }
     let sql = "SELECT recipient || ' ' || count(*) FROM told GROUP BY recipient";
