@@ -70,7 +70,7 @@ fn episodes_that_meet_in_one_country_become_one_and_are_not_told_again() {
     read_again(&sandbox, "country = 'BE'\nsum_parents = false", day);
     let episodes = "SELECT country || ' ' || state FROM episodes ORDER BY episode_id";
     assert_eq!(sandbox.rows(episodes), ["BE open", "BE lapsed", "BE lapsed"]);
-    assert_eq!(sandbox.rows("SELECT reason FROM closures").len(), 2);
+    assert_eq!(sandbox.rows("SELECT reason FROM closed_episodes").len(), 2);
     let after = kept();
     assert!(before.0.iter().all(|alert| after.0.contains(alert)), "{after:?}");
     assert_eq!((after.1, after.2), (before.1, before.2));
@@ -103,6 +103,6 @@ fn a_name_that_is_stored_otherwise_keeps_its_episode_readers_and_silences() {
     assert!(sandbox.rows("SELECT cause FROM troubles").is_empty());
     let exported = sandbox.run_line("export weekly_deaths --area BE1 --from 2019-W22").exits(0);
     assert_eq!(exported.column("area"), ["BE1 (area)"]);
-    let excess = "excess --area SE1 --from 2019-W21 --to 2019-W22 --now 2019-06-05";
-    sandbox.run_line(excess).exits(0).says(&["SE1 (area)"]);
+    let excess = "excess --area SE1 --from 2019-W21 --to 2019-W22 --now 2019-06-05 --format csv";
+    assert_eq!(sandbox.run_line(excess).exits(0).numbers("observed"), [600.0]);
 }
