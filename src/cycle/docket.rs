@@ -81,8 +81,8 @@ impl SeriesLoader for InStore<'_> {
         self.series.week_end
     }
 
-    fn newest_week(&self) -> Option<Week> {
-        Some(self.series.last.week())
+    fn weeks(&self) -> Option<WeekSpan> {
+        Some(self.series.weeks())
     }
 
     fn shares(&self, span: WeekSpan) -> Result<Shares> {

@@ -21,7 +21,8 @@ pub trait SeriesLoader {
 
     fn week_end(&self) -> WeekEnd;
 
-    fn newest_week(&self) -> Option<Week>;
+    /// From its oldest week to its newest.
+    fn weeks(&self) -> Option<WeekSpan>;
 
     /// Puts the counts and its own baselines of some weeks into `evidence`, and gives the counts' versions.
     fn load(&mut self, span: WeekSpan, evidence: &mut Evidence) -> Result<&Versions>;
@@ -65,8 +66,7 @@ impl Judging<'_> {
         earliest: Option<Week>,
     ) -> Result<CountryEvidence> {
         let mut country = CountryEvidence { area: area.clone(), series: Vec::new() };
-        let wholes =
-            Wholes::among(series.iter().filter_map(|it| Some((it.key(), it.newest_week()?))));
+        let wholes = Wholes::among(series.iter().filter_map(|it| Some((it.key(), it.weeks()?))));
         let blank = |loader: &_| {
             let (key, week_end) = (SeriesLoader::key(loader), SeriesLoader::week_end(loader));
             let region = wholes.of(key).map(|_| ScannedRegion::default());
@@ -85,7 +85,7 @@ impl Judging<'_> {
                 country.series.push(evidence.with_context(|| loader.key().to_string())?);
             }
         }
-        self.share_out(&mut country, series, &wholes)?;
+        self.share_out(&mut country, series, &wholes, episodes)?;
         country.scan_regions();
         // A series that raised an alert and has no count left has had them all withdrawn.
         let alerted: BTreeSet<_> =
@@ -105,16 +105,20 @@ impl Judging<'_> {
     }
 
     /// Gives the regions that have no fits their share of their whole's, for the models that
-    /// judge them.
+    /// judge them or have raised an alert on one.
     fn share_out(
         &self,
         country: &mut CountryEvidence,
         series: &[impl SeriesLoader],
         wholes: &Wholes,
+        episodes: &[Episode],
     ) -> Result<()> {
         let Judge { rules, settings, .. } = *self.judge;
         let models = rules.iter().filter(|it| it.each_region).map(|it| settings.model_of(it));
-        let models: BTreeSet<&str> = models.chain([settings.model.as_str()]).collect();
+        let raised = episodes.iter().flat_map(|it| &it.alerts);
+        let raised = raised.filter(|it| wholes.of(it.key()).is_some()).map(|it| it.model.as_str());
+        let models: BTreeSet<&str> =
+            models.chain(raised).chain([settings.model.as_str()]).collect();
         let weeks = country.series.iter().flat_map(|it| it.known.counts.keys().next());
         let Some(&first) = weeks.min() else { return Ok(()) };
         let span = WeekSpan { first, ..self.judge.memory() };

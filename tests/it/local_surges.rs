@@ -169,6 +169,43 @@ fn an_even_rise_is_told_without_a_total_and_where_the_total_has_a_hole() {
 }
 
 #[test]
+fn an_even_rise_is_told_where_the_total_is_short_young_or_unwatched() {
+    let alerts = |settings: &str, edit: &dyn Fn(&str) -> Option<String>| {
+        let registry = Registry::new(true, "");
+        registry.sandbox.own_source("registry", &format!("{settings}\n{QUICK}"));
+        let day = registry.write(21, &surge("CZ", &[21], 1.4));
+        let table = std::fs::read_to_string(registry.sandbox.path("registry.csv")).unwrap();
+        let rows: Vec<String> = table.lines().filter_map(edit).collect();
+        registry.sandbox.write("registry.csv", rows.join("\n"));
+        registry.sandbox.run_line(&format!("run --now {day}")).exits(0);
+        assert_eq!(registry.sandbox.outbox("alert").len(), 1);
+        registry.alerts()
+    };
+    let without_a_region = |row: &str| match row {
+        _ if row.starts_with("CZ,2019-W21") => Some("CZ,2019-W21,750".to_owned()),
+        _ if row.starts_with("CZ07") && row.contains("2019-W21") => None,
+        _ => Some(row.to_owned()),
+    };
+    assert_eq!(alerts("", &without_a_region), ["CZ03", "CZ05"]);
+    let of_this_year =
+        |row: &str| (!row.starts_with("CZ,") || row.contains(",2019-")).then(|| row.to_owned());
+    assert_eq!(alerts("", &of_this_year), ["CZ03", "CZ05", "CZ07"]);
+    let watch = "watch = [{ areas = ['CZ03', 'CZ05'] }]";
+    assert_eq!(alerts(watch, &|row| Some(row.to_owned())), ["CZ03", "CZ05"]);
+}
+
+#[test]
+fn a_regions_bulletin_leaves_out_a_neighbours_surge() {
+    let readers = "[[recipient]]\naddress = 'north@example.org'\nareas = ['CZ05']\n";
+    for (zone, is_listed) in [("CZ072", false), ("CZ051", true)] {
+        let registry = Registry::new(true, readers);
+        registry.publish(21, &surge(zone, &[21], 1.8));
+        let bulletin = registry.sandbox.outbox("bulletin").remove(0);
+        assert_eq!(bulletin.text.contains(zone), is_listed, "{}", bulletin.text);
+    }
+}
+
+#[test]
 fn in_a_national_wave_a_region_that_runs_ahead_is_mailed_to_its_own_readers_only() {
     let readers = "[mail]\nto = ['all@example.org']\n\
                    [[recipient]]\naddress = 'east@example.org'\nareas = ['CZ07']\n";

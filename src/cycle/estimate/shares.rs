@@ -18,7 +18,7 @@ const BATCH: usize = 64;
 /// Gives the wholes that it has found.
 pub(super) fn update(store: &Store, config: &Config, pipeline: &Pipeline) -> Result<Wholes> {
     let all = store.figures().series(Some(&pipeline.name), Measure::Deaths, Grain::Week)?;
-    let wholes = Wholes::among(all.iter().map(|it| (&it.key, it.last.week())));
+    let wholes = Wholes::among(all.iter().map(|it| (&it.key, it.weeks())));
     let ids: HashMap<&SeriesKey, _> = all.iter().map(|it| (&it.key, it.id)).collect();
     let is_wanted = |key: &SeriesKey| {
         !pipeline.fit.is_empty() && key.stratum.area.lies_within(&pipeline.followed)

@@ -18,7 +18,7 @@ pub use monthly::replay_months;
 
 use super::estimate::plan::{self, Configured};
 use super::headlines::Headlines;
-use super::judging::{Judging, SeriesLoader};
+use super::judging::Judging;
 use crate::alerts::notice::Notice;
 use crate::alerts::{Judge, Notification, Watch};
 use crate::audit::Standout;

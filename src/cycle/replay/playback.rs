@@ -61,6 +61,10 @@ struct PlayedFit {
 }
 
 impl<'a> Playback<'a> {
+    pub fn newest_week(&self) -> Option<Week> {
+        self.deaths.keys().next_back().copied()
+    }
+
     /// Weeks after `last` never appear.
     pub fn new(
         mut history: ReleaseHistory<'a>,
@@ -241,7 +245,7 @@ pub(super) fn advance_together(all: &mut [Playback<'_>], day: NaiveDate) {
             part.assess(of_total);
         }
     }
-    let wholes = Wholes::among(all.iter().filter_map(|it| Some((it.key(), it.newest_week()?))));
+    let wholes = Wholes::among(all.iter().filter_map(|it| Some((it.key(), it.weeks()?))));
     for place in 0..all.len() {
         let whole =
             wholes.of(all[place].key()).and_then(|key| all.iter().find(|it| it.key() == key));
@@ -261,8 +265,8 @@ impl SeriesLoader for Playback<'_> {
         self.history.series.week_end
     }
 
-    fn newest_week(&self) -> Option<Week> {
-        self.deaths.keys().next_back().copied()
+    fn weeks(&self) -> Option<WeekSpan> {
+        Some(WeekSpan { first: *self.deaths.keys().next()?, last: self.newest_week()? })
     }
 
     fn shares(&self, _: WeekSpan) -> Result<Shares> {

@@ -30,7 +30,7 @@ impl Regions {
             outgrows_share(key, pipeline, judge.settings)
                 || judge.recipients.iter().any(|it| it.areas.contains(&key.stratum.area))
         };
-        let wholes = Wholes::among(all.iter().map(|it| (&it.key, it.last.week())));
+        let wholes = Wholes::among(all.iter().map(|it| (&it.key, it.weeks())));
         let shared = wholes.iter().filter(|(region, _)| !is_singled_out(region));
         let wholes: BTreeMap<_, _> = shared.map(|(a, b)| (a.clone(), b.clone())).collect();
         let tree: AreaTree = all.iter().map(|it| it.key.stratum.area.clone()).collect();

@@ -8,6 +8,7 @@ use minijinja::value::Serde;
 use minijinja::{Value, context};
 use serde::Serialize;
 
+use crate::alerts::hears_of;
 use crate::config::Recipient;
 use crate::domain::{Area, SeriesKey};
 use crate::mail::{Email, Kind};
@@ -57,9 +58,10 @@ impl Reporter<'_> {
         let concerns = |country: &Area| {
             reader.follows(country) || reader.areas.iter().any(|area| area.country() == *country)
         };
+        let may_hear = |areas: &[Area]| areas.iter().any(|it| hears_of(reader, it));
         let mut episodes = self.open_episodes(
-            self.episodes.iter().filter(|it| concerns(&it.country)),
-            self.monthly_episodes.iter().filter(|it| concerns(&it.country)),
+            self.episodes.iter().filter(|it| may_hear(&it.areas)),
+            self.monthly_episodes.iter().filter(|it| may_hear(&it.areas)),
             |area| self.area_link(area),
         )?;
         let first_screen = self.first_screen(

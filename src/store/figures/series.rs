@@ -8,6 +8,7 @@ use super::FigureTables;
 use crate::config::Pipeline;
 use crate::domain::{
     CalendarPeriod, Grain, Measure, Period, SeriesKey, SourceId, Stratum, Timeline, Week, WeekEnd,
+    WeekSpan,
 };
 use crate::store::columns::{row_id, stratum};
 
@@ -19,9 +20,17 @@ pub struct StoredSeries {
     pub id: SeriesId,
     pub key: SeriesKey,
     pub week_end: WeekEnd,
+    pub first: Period,
     pub last: Period,
     pub provisional_from: Option<Period>,
     pub population: Option<SeriesId>,
+}
+
+impl StoredSeries {
+    /// From its oldest week to its newest.
+    pub fn weeks(&self) -> WeekSpan {
+        WeekSpan { first: self.first.week(), last: self.last.week() }
+    }
 }
 
 impl FigureTables<'_> {
@@ -49,7 +58,10 @@ impl FigureTables<'_> {
         let of_source = if source.is_some() { "source = ?1" } else { "?1 IS NULL" };
         let mut series = self.store.rows(
             &format!(
-                "SELECT * FROM series
+                "SELECT *, coalesce((SELECT period FROM observation
+                                     WHERE series_id = id AND superseded_by IS NULL AND value NOT NULL
+                                     ORDER BY period LIMIT 1), last_period) AS first_period
+                 FROM series
                  WHERE {of_source} AND measure = ?2 AND grain = ?3 AND last_period IS NOT NULL"
             ),
             params![source, measure, grain],
@@ -58,6 +70,7 @@ impl FigureTables<'_> {
                     id: row.get("id")?,
                     key: SeriesKey { source: row.get("source")?, stratum: stratum(row)? },
                     week_end: WeekEnd::from_days_after_sunday(row.get("days_after_sunday")?),
+                    first: row.get("first_period")?,
                     last: row.get("last_period")?,
                     provisional_from: row.get("provisional_from")?,
                     population: row.get("population_id")?,

@@ -43,6 +43,8 @@ pub struct EpisodeSummary<P: CalendarPeriod = Week> {
     pub state: String,
     pub weeks: Span<P>,
     pub lead: SeriesKey,
+    /// The areas that have raised its alerts.
+    pub areas: Vec<Area>,
     pub model: String,
     /// Deaths and expected deaths, as they were last added up.
     pub totals: Option<(f64, f64)>,
@@ -131,7 +133,9 @@ impl ReportTables<'_> {
     pub fn episode_summaries<P: CalendarPeriod>(&self) -> Result<Vec<EpisodeSummary<P>>> {
         self.store.rows(
             "SELECT *, coalesce(ended_at, (SELECT max(raised_at) FROM alert WHERE episode_id = episode.id),
-                                opened_at) AS changed_at
+                                opened_at) AS changed_at,
+                    (SELECT json_group_array(DISTINCT detail ->> '$.reading.series.stratum.area')
+                     FROM alert WHERE episode_id = episode.id) AS areas
              FROM episode WHERE grain = ?1 AND id IN (SELECT episode_id FROM alert)
              ORDER BY changed_at DESC, id",
             [P::GRAIN],
@@ -148,6 +152,7 @@ impl ReportTables<'_> {
                     summed: Span { last: weeks.last.plus(-unfinished), ..weeks },
                     lead_days: row.get::<_, Option<Json<_>>>("lead_days")?.map(|json| json.0),
                     lead: SeriesKey { source: row.get("source")?, stratum: stratum(row)? },
+                    areas: row.get::<_, Json<_>>("areas")?.0,
                     model: row.get("model")?,
                     totals: Option::zip(row.get("deaths")?, row.get("expected")?),
                     opened_at: row.get::<_, Timestamp>("opened_at")?.0,
