@@ -12,9 +12,10 @@ SELECT id AS episode_id, country, level, state, first_week, last_week, calm_by, 
        age <> 'all' AND NOT EXISTS (
            SELECT 1 FROM series s
            WHERE (s.source, s.measure, s.grain, s.area, s.sex, s.age)
-                 = (e.source, 'deaths', 'week', e.area, e.sex, e.age) AND population_id NOTNULL
+                 = (episode.source, 'deaths', 'week', episode.area, episode.sex, episode.age)
+             AND population_id NOTNULL
        ) AS lacks_population
-FROM episode e WHERE grain = 'week';
+FROM episode WHERE grain = 'week';
 
 CREATE VIEW monthly_episodes AS
 SELECT id AS episode_id, country, level, state, first_week AS first_month, last_week AS last_month, calm_by,

@@ -27,8 +27,8 @@ fn alerts_need_the_fits_and_not_what_only_explains_them() {
 }
 
 /// Any stage may name a series, queue mail and keep stamps.
-const COMMON_TABLES: [&str; 6] =
-    ["area", "series", "outbox", "message_body", "derivation", "stage_stamp"];
+const COMMON_TABLES: [&str; 7] =
+    ["area", "area_alias", "series", "outbox", "message_body", "derivation", "stage_stamp"];
 
 /// Each stage does all its work again in a copy of the database from which the tables that it does
 /// not declare are gone, and in which only its outputs can be written.

@@ -200,6 +200,7 @@ fn a_regions_bulletin_leaves_out_a_neighbours_surge() {
     for (zone, is_listed) in [("CZ072", false), ("CZ051", true)] {
         let registry = Registry::new(true, readers);
         registry.publish(21, &surge(zone, &[21], 1.8));
+        registry.sandbox.run_line("run --now 2019-06-03").exits(0);
         let bulletin = registry.sandbox.outbox("bulletin").remove(0);
         assert_eq!(bulletin.text.contains(zone), is_listed, "{}", bulletin.text);
     }

@@ -21,7 +21,7 @@ use crate::store::{EpisodeId, Store};
 /// Until it has succeeded, the bulletin and the site call no area calm.
 pub const STAGE: Stage = Stage::for_the_whole(update)
     .reads(&[Deaths, Releases, Headlines, Links, LateReports, Suspects, Fits, Silences, Closures])
-    .consults(&[Conditions, Causes, Peaks, Operations])
+    .consults(&[Conditions, Causes, Peaks, Years, Operations])
     .follows(&[Outside::Date])
     .writes(&[Episodes]);
 

@@ -29,7 +29,7 @@ pub const STAGE: Stage = Stage::for_the_whole(update)
         Causes,
         Silences,
     ])
-    .consults(&[Episodes, Operations])
+    .consults(&[Years, Episodes, Operations])
     .follows(&[Outside::Date])
     .writes(&[Outlooks]);
 
