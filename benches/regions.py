@@ -30,7 +30,8 @@ def region_table(data: Path) -> bytes:
             if row["level"] == "3" and row["in_2021"] == "1" and row["population"]:
                 smallest[row["code"][:2]].append((row["code"], int(row["population"])))
     dated = [index for index, week in enumerate(weeks) if not week.endswith("W99")]
-    rng, rows = np.random.default_rng(1), []
+    rng = np.random.default_rng(1)
+    rows: list[str] = []
     for line in lines:
         key, *cells = line.split("\t")
         _, sex, _, country = key.split(",")

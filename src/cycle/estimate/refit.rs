@@ -91,6 +91,8 @@ fn refit<P: CalendarPeriod>(
     )
 }
 
+type StoredForecast<P> = (KnownFit<P>, Forecast<P>);
+
 /// A job whose stored results are missing or stale.
 struct StaleFit<'a, P: CalendarPeriod> {
     job: &'a PlannedFit<'a, P>,
@@ -98,7 +100,7 @@ struct StaleFit<'a, P: CalendarPeriod> {
     score_fingerprint: String,
     known: Vec<KnownFit<P>>,
     /// The stored forecasts, if they are still right and need only be scored again.
-    reusable: Option<Vec<(KnownFit<P>, Forecast<P>)>>,
+    reusable: Option<Vec<StoredForecast<P>>>,
 }
 
 /// Removes the fits that the plan no longer has, and lists the work that remains.
@@ -154,7 +156,7 @@ fn keeps_forecast<P: CalendarPeriod>(job: &PlannedFit<'_, P>) -> bool {
 fn stored_forecasts<P: CalendarPeriod>(
     store: &Store,
     known: &[KnownFit<P>],
-) -> Result<Option<Vec<(KnownFit<P>, Forecast<P>)>>> {
+) -> Result<Option<Vec<StoredForecast<P>>>> {
     let load = |fit: &KnownFit<P>| {
         Ok(store
             .results()
@@ -197,13 +199,15 @@ enum FitResult<P: CalendarPeriod> {
     Rescored(FitId, Vec<ScoredPeriod<P>>),
 }
 
+type DoneWork<'a, P> = (&'a StaleFit<'a, P>, Vec<FitResult<P>>);
+
 /// Does one model's work on one series, or on all of a joint model's.
 fn make<'a, P: CalendarPeriod>(
     (workers, fitting): (&Workers<'_>, &Fitting<P>),
     group: &'a [StaleFit<'a, P>],
     pipeline: &Pipeline,
     exclusions: &Exclusions<P>,
-) -> Result<Vec<(&'a StaleFit<'a, P>, Vec<FitResult<P>>)>> {
+) -> Result<Vec<DoneWork<'a, P>>> {
     let Some(PlannedFit { configured, members, .. }) = group.first().map(|work| work.job) else {
         return Ok(Vec::new());
     };
@@ -235,12 +239,12 @@ fn make<'a, P: CalendarPeriod>(
 }
 
 fn rescore<P: CalendarPeriod>(
-    forecasts: &[(KnownFit<P>, Forecast<P>)],
+    forecasts: &[StoredForecast<P>],
     actuals: &[Series<P>],
     span: Span<P>,
 ) -> Vec<FitResult<P>> {
     let fitted: Vec<Stratum> = forecasts.iter().map(|(fit, _)| fit.stratum.clone()).collect();
-    let rescore = |(fit, forecast): &(KnownFit<P>, Forecast<P>)| {
+    let rescore = |(fit, forecast): &StoredForecast<P>| {
         let actual = models::actual(&fit.stratum, actuals, &fitted);
         FitResult::Rescored(fit.id, models::score(forecast, &actual, span))
     };

@@ -19,6 +19,8 @@ use crate::series::{Accounts, Count, DailyCounts, Expectation, FittedPeriod, Kno
 use crate::store::SeriesId;
 use crate::store::columns::{Stored, stratum};
 
+type FitsByModel<P> = BTreeMap<String, FittedPeriods<P>>;
+
 /// The pattern of the week is learned from so many of the newest days, whatever span is summed.
 const DAYS_FOR_WEEKDAYS: i32 = 54 * 7;
 
@@ -126,7 +128,7 @@ impl FigureTables<'_> {
         key: &SeriesKey,
         Summing { config, model, since, today }: Summing<'_>,
         every_model: bool,
-    ) -> Result<(Rc<KnownSeries<P>>, BTreeMap<String, FittedPeriods<P>>)> {
+    ) -> Result<(Rc<KnownSeries<P>>, FitsByModel<P>)> {
         // A publisher's week may begin in the calendar's week before, and days borrow from that.
         let since = since.map(|week| week - 2);
         let (reach, models) = (since.map_or(Reach::Whole, Reach::Since), Models::UsualAnd(model));
