@@ -163,10 +163,10 @@ impl FigureTables<'_> {
         model: Option<&str>,
         since: Option<P>,
         known: &mut KnownSeries<P>,
-    ) -> Result<BTreeMap<String, FittedPeriods<P>>> {
+    ) -> Result<FitsByModel<P>> {
         let sql = "SELECT last_period IS NULL FROM series WHERE id = ?1";
         let is_derived = self.store.rows(sql, [series], |row| row.get::<_, bool>(0))? == [true];
-        let mut models: BTreeMap<String, FittedPeriods<P>> = BTreeMap::new();
+        let mut models: FitsByModel<P> = BTreeMap::new();
         self.store.rows(
             "SELECT f.model, e.week, e.observed, e.population, e.expected, e.lower95, e.upper95,
                     e.total_expected, e.total_lower95, e.total_upper95,
