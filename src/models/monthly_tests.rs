@@ -76,6 +76,18 @@ fn the_regressions_recover_a_trend_a_season_and_the_length_of_each_month() {
 }
 
 #[test]
+fn one_month_of_disaster_is_not_learned() {
+    for disaster in ["2016-02", "2019-02", "2023-02", "2023-12"] {
+        let doubled = |month| usual(month) * if span(disaster).contains(month) { 2.0 } else { 1.0 };
+        let deaths = series("2015-01..2023-12", doubled);
+        for month in forecast("adaptive", &deaths, "2024-01..2024-12").periods {
+            let error = month.expected / usual(month.period) - 1.0;
+            assert!(error.abs() < 0.01, "{disaster}, {}: {error}", month.period);
+        }
+    }
+}
+
+#[test]
 fn a_linear_trend_gives_each_month_its_level() {
     // The errors of four years are +1, -1, -1 and +1, which tilt no line.
     let line = |it: Month| 100 * it.place_in_year() as i32 + 7 * (it.own_year() - 2015);

@@ -35,7 +35,8 @@ pub fn set_aside_waves<P: CalendarPeriod>(
     let last_two_years = points.len() - (points.len() / 3).clamp(year, 2 * year);
     let older = &mut points[..last_two_years];
     fitter.fit(older, &Swings::typical::<P>(), f64::INFINITY)?.update(older);
-    let swings = Swings::estimate::<P>(older);
+    let swings =
+        fit_without_disaster(fitter, older)?.unwrap_or_else(|| Swings::estimate::<P>(older));
     set_aside::<P>(older, &swings, OLD_WAVES, |_| 0.0);
 
     for (start, thresholds) in [(last_two_years, OLD_WAVES), (last_year, NEW_WAVES)] {
@@ -46,6 +47,35 @@ pub fn set_aside_waves<P: CalendarPeriod>(
     }
     set_aside_incomplete::<P>(points, &swings);
     Ok(swings)
+}
+
+/// One terrible month among so few bends the curve and widens the swings enough to hide itself. If
+/// the highest is a wave by a fit to the others, the points take that fit, and its swings are
+/// returned.
+fn fit_without_disaster<P: CalendarPeriod>(
+    fitter: &Fitter<P>,
+    points: &mut [TrainingPoint],
+) -> Result<Option<Swings>, Refusal> {
+    if P::as_long_as(LENGTHS[0]) > 1 {
+        return Ok(None);
+    }
+    let typical = Swings::typical::<P>();
+    let score =
+        |point: &TrainingPoint, swings: &Swings| point.symmetric_excess() / swings.spread(point);
+    let scores = points.iter().map(|point| score(point, &typical)).enumerate();
+    let Some((highest, _)) = scores.max_by(|a, b| a.1.total_cmp(&b.1)) else { return Ok(None) };
+    let mut others = points.to_vec();
+    others[highest].set_aside = true;
+    fitter.fit(&others, &typical, f64::INFINITY)?.update(&mut others);
+    let swings = Swings::estimate::<P>(&others);
+    let is_wave =
+        score(&others[highest], &swings) > OLD_WAVES.ended * Calibration::of::<P>().wave_bar;
+    if is_wave {
+        // The search for waves then finds it, with any raised months beside it.
+        others[highest].set_aside = false;
+        points.clone_from_slice(&others);
+    }
+    Ok(is_wave.then_some(swings))
 }
 
 /// Sets waves aside. `curve_error` is the relative standard error of a point's expected deaths,
@@ -92,6 +122,11 @@ fn high_stretches<P: CalendarPeriod>(
         for (start, (before, after)) in sums.iter().zip(sums.iter().skip(length)).enumerate() {
             let [excess, size, noise, error] =
                 std::array::from_fn(|part| after[part] - before[part]);
+            // A month is long enough to be a stretch by itself, and has no neighbours to spare.
+            let excess = match length {
+                1 => excess.max(points[start].symmetric_excess()),
+                _ => excess,
+            };
             let score = excess / (size * size * of_mean + noise + error * error).sqrt();
             let end = start + length;
             let bar = if end == points.len() { thresholds.running } else { thresholds.ended };
