@@ -61,6 +61,28 @@ fn a_countrys_months_have_one_excess_in_the_views_the_command_and_the_page() {
 }
 
 #[test]
+fn the_worlds_populations_give_a_users_months_a_rate_and_leave_their_baseline_alone() {
+    let year_of = |people: &str| {
+        let sandbox = Sandbox::new();
+        sandbox.own_source("office", "");
+        if !people.is_empty() {
+            let table = format!("Country Name,Country Code,Year,Value\n{people}");
+            import(&sandbox, "worldbank", table, "2020-01-15");
+        }
+        let deaths = format!("area,month,deaths\n{}", rows("JP", 2015..=2019, usual));
+        import(&sandbox, "office", deaths, "2020-01-15");
+        let line = "excess --area JP --from 2019 --to 2019 --format csv --now 2020-01-15";
+        sandbox.run_line(line).exits(0)
+    };
+    let people = [(2014, 5), (2015, 5), (2016, 5), (2017, 5), (2018, 4), (2019, 4), (2020, 4)];
+    let people = people.map(|(year, millions)| format!("Japan,JPN,{year},{millions}000000\n"));
+    let (with, without) = (year_of(&people.concat()), year_of(""));
+    let excess = with.numbers("excess")[0];
+    assert_eq!(excess, without.numbers("excess")[0]);
+    assert!((with.numbers("excess_per_100k")[0] - excess / 40.0).abs() < 0.1);
+}
+
+#[test]
 fn history_is_never_a_headline_never_late_and_raises_no_alert() {
     let sandbox = Sandbox::new();
     let weeks = (2015..=2019).flat_map(|year| (1..=52).map(move |week| (year, week)));

@@ -8,7 +8,8 @@ use chrono::NaiveDate;
 use super::links::filler;
 use crate::config::Pipeline;
 use crate::domain::{
-    Area, CalendarPeriod, Grain, Measure, Period, SeriesKey, Span, Stratum, Timeline, Week,
+    Area, CalendarPeriod, Grain, Measure, Period, SeriesKey, SourceId, Span, Stratum, Timeline,
+    Week,
 };
 use crate::models::screening::while_reported;
 use crate::models::{Series, ageing};
@@ -28,13 +29,15 @@ pub struct Input<P: CalendarPeriod = Week> {
     /// Another source's figures for the holes, where a splice is on record. Only for learning from.
     filler: Timeline<P>,
     /// The population, projected past its last estimate. Rates use the last estimate itself.
-    projected: Option<Timeline<P>>,
+    /// It is empty for the World Bank's, which is too rough to move a baseline.
+    projected: Timeline<P>,
 }
 
 impl<P: CalendarPeriod> Input<P> {
     /// For a replay, which plans for one series at a time and stores no fits.
     pub fn unstored(key: SeriesKey, series: Series<P>) -> Self {
-        Self { id: SeriesId(0), key, series, filler: Timeline::default(), projected: None }
+        let projected = series.population.clone();
+        Self { id: SeriesId(0), key, series, filler: Timeline::default(), projected }
     }
 
     /// Takes out the suspect counts, as the cycle does. `graunt fit` keeps them, as the papers did.
@@ -48,8 +51,7 @@ impl<P: CalendarPeriod> Input<P> {
     /// What a model learns from.
     pub fn history(&self) -> Series<P> {
         let deaths = self.filler.iter().chain(self.series.deaths.iter()).collect();
-        let population = self.projected.as_ref().unwrap_or(&self.series.population).clone();
-        Series { deaths, population, ..self.series.clone() }
+        Series { deaths, population: self.projected.clone(), ..self.series.clone() }
     }
 }
 
@@ -79,6 +81,7 @@ pub fn load_inputs<P: CalendarPeriod>(
             .transpose()?;
         let estimates = stored.population.map(|id| store.figures().daily_values(id)).transpose()?;
         let projected = stored.population.and_then(|id| populations.get(&id));
+        let projected = projected.filter(|(own, _)| own.key.source != SourceId::worldbank());
         let projected = projected.map(|(own, ages)| project(store, own, ages)).transpose()?;
         let last = P::at_index(stored.last.index());
         let filler = donor.map(|donor| filler(&deaths, &donor)).unwrap_or_default();
@@ -86,7 +89,7 @@ pub fn load_inputs<P: CalendarPeriod>(
         let span = Span { first, last: last.plus(P::as_long_as(POPULATION_AHEAD_WEEKS) as i32) };
         Ok(Input {
             id: stored.id,
-            projected: projected.map(|it| population_by_period(&it, span)),
+            projected: projected.map(|it| population_by_period(&it, span)).unwrap_or_default(),
             filler,
             series: Series {
                 counting: pipeline.counting,

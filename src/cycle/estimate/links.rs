@@ -65,12 +65,16 @@ fn describe<'a>(
         // A source's own population is sure to cover the same territory as its deaths.
         let candidates = populations.get(&series.key.stratum).into_iter().flatten();
         let is_own = |it: &StoredSeries| it.key.source == series.key.source;
-        // The world's populations are too rough to move the baselines of weeks that are watched.
+        // The world's populations are rough, and give only rates.
         let is_rough = |it: &StoredSeries| it.key.source == SourceId::worldbank();
         let pipeline = config.pipeline(&series.key.source)?;
         let takes_any = pipeline.history || series.last.grain() == Grain::Month;
         let candidates = candidates.filter(|it| takes_any || !is_rough(it));
-        let population = candidates.max_by_key(|it| (is_own(it), is_rough(it), it.last));
+        // They put the world's countries on one footing. Elsewhere they must not displace a
+        // population that a model would use.
+        let is_of_world = pipeline.history && !pipeline.is_own;
+        let population =
+            candidates.max_by_key(|it| (is_own(it), is_rough(it) == is_of_world, it.last));
         let provisional_from = provisional_from(store, pipeline, series)?;
         store.figures().describe_series(series.id, population.map(|it| it.id), provisional_from)?;
     }
