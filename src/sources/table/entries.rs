@@ -9,7 +9,7 @@ use super::columns::{Columns, TableRecord};
 use super::entry::{MAX_FIGURES, TableEntry, span};
 use super::figures::FigureReader;
 use super::headings::TableField;
-use super::months::{self, MonthReader};
+use super::months::MonthReader;
 use super::notes::Notes;
 use super::when::Undated;
 use super::{grain, groups, list, quarters, wide};
@@ -120,7 +120,7 @@ pub fn read<'a>(
     entries.sort_by(|a, b| a.slot().cmp(&b.slot()));
     let monthly: Vec<_> =
         entries.extract_if(.., |it| it.when.period.grain() == Grain::Month).collect();
-    months::check_spacing(&monthly)?;
+    quarters::check_spacing(&monthly)?;
     let week_end = match periods.filter(|_| !entries.is_empty()).map(|it| it.settled()) {
         None => WeekEnd::default(),
         Some(Some(week_end)) => week_end,

@@ -2,25 +2,20 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use anyhow::{Result, bail, ensure};
+use anyhow::Result;
 
 use super::columns::{Columns, TableRecord};
 use super::contents::is_year;
-use super::entry::TableEntry;
 use super::groups::PeopleGroup;
 use super::headings::TableField;
 use super::monthly::{self, MonthlySigns, period_cell};
 use super::numbering::YearReader;
-use super::quarters;
 use super::when::{Undated, When};
 use crate::config::TableLayout;
 use crate::domain::{Area, CalendarPeriod, Month, Period};
 use crate::formats::{DateOrder, is_quarter};
 use crate::sources::support::observations::UNKNOWN_WEEK;
 use crate::sources::support::words;
-
-/// One small area's months could lie three apart by chance, but not so many.
-const QUARTERS_BEYOND_CHANCE: usize = 8;
 
 /// Knows which records are months, and reads those.
 pub struct MonthReader {
@@ -90,27 +85,4 @@ impl MonthReader {
         };
         Ok(Ok(Period::Month(month).into()))
     }
-}
-
-/// Refuses quarters and years that are labelled by one of their months or days.
-pub fn check_spacing(entries: &[TableEntry]) -> Result<()> {
-    let areas = entries.chunk_by(|a, b| a.group.area == b.group.area);
-    for (entries, least) in
-        [(entries, 3)].into_iter().chain(areas.map(|it| (it, QUARTERS_BEYOND_CHANCE)))
-    {
-        let months: BTreeSet<Month> =
-            entries.iter().filter_map(|entry| entry.when.period.as_kind()).collect();
-        let Some(entry) = entries.first().filter(|_| months.len() >= least) else { continue };
-        if quarters::lie_apart(&months, 3) {
-            bail!(entry.record.row.error(quarters::refusal("its periods lie three months apart")));
-        }
-        ensure!(
-            !quarters::lie_apart(&months, 12),
-            entry
-                .record
-                .row
-                .error("the table is yearly. Graunt needs deaths by day, week or month")
-        );
-    }
-    Ok(())
 }

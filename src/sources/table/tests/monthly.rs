@@ -161,6 +161,27 @@ fn quarters_and_years_are_refused_by_name() {
 }
 
 #[test]
+fn longer_periods_are_refused_despite_gaps_and_months_beside_them() {
+    let table = |deaths: u32, keeps: &dyn Fn(i32, u32) -> bool| {
+        let kept = months("2015-01..2020-12").filter(|it| keeps(it.own_year(), it.place_in_year()));
+        let rows: String = kept.map(|it| format!(" / {},{deaths}", it.first_day())).collect();
+        format!("date,deaths{rows}")
+    };
+    for deaths in [4, 900] {
+        let quarters = table(deaths, &|year, month| month % 3 == 1 && (year, month) != (2017, 4));
+        refused(&quarters, "", "is quarterly");
+        refused(&table(deaths, &|_, month| month % 6 == 1), "", "is half-yearly");
+        refused(&table(deaths, &|year, month| month == 1 && year != 2017), "", "is yearly");
+    }
+    let then_months = table(900, &|year, month| month % 3 == 1 || year >= 2018);
+    refused(&then_months, "", "is quarterly from 2015-01 to 2018-01");
+    let with_gap = table(900, &|year, month| year != 2017 || month > 2);
+    assert!(monthly(&with_gap, "").contains("2016-12 900, 2017-03 900"));
+    let sparse = "month,deaths / 2019-01,1 / 2019-04,2 / 2019-07,1 / 2019-10,1 / 2019-11,1";
+    assert!(monthly(sparse, "").contains("2019-04 2"));
+}
+
+#[test]
 fn totals_among_months_are_left_out_and_a_damaged_month_is_refused() {
     let rows = "month,deaths / 2019-01,5 / 2019-02,6 / 2019-Q1,11 / 2019,11 / unknown,2";
     assert_eq!(monthly(rows, ""), "all: 2019-01 5, 2019-02 6");
