@@ -13,7 +13,7 @@ use super::numbering::YearReader;
 use super::when::{Undated, When};
 use crate::config::TableLayout;
 use crate::domain::{Area, CalendarPeriod, Month, Period};
-use crate::formats::{DateOrder, is_quarter};
+use crate::formats::{Cell, DateOrder, is_quarter};
 use crate::sources::support::observations::UNKNOWN_WEEK;
 use crate::sources::support::words;
 
@@ -53,6 +53,10 @@ impl MonthReader {
         if !are_months.contains(&true) {
             return Ok(None);
         }
+        if !columns.is_list {
+            let all = records.iter().zip(groups).zip(&are_months);
+            check_calendar_years(all.filter(|it| *it.1).map(|it| it.0))?;
+        }
         let years = YearReader::new(records, columns, layout)?;
         Ok(Some(Self { are_months, years, order: signs.order }))
     }
@@ -84,5 +88,36 @@ impl MonthReader {
             Month::containing(date.ok_or_else(|| cell.expected(Month::EXAMPLE))?)
         };
         Ok(Ok(Period::Month(month).into()))
+    }
+}
+
+/// Refuses years that run on from December to January, as fiscal years do. Nothing says whether
+/// such a year is named for its start or for its end.
+fn check_calendar_years<'a>(
+    records: impl Iterator<Item = (&'a TableRecord<'a>, &'a PeopleGroup)>,
+) -> Result<()> {
+    let mut years = BTreeMap::<_, (TableRecord, Vec<u32>)>::new();
+    for (record, group) in records {
+        let label = monthly::label(period_cell(*record));
+        let Some(label) = label.filter(|it| it.year.or(it.short_year).is_none()) else { continue };
+        let year = (record.columns.sheet_year, record.get(TableField::Year).map(Cell::text));
+        let (_, numbers) = years.entry((group, year)).or_insert((*record, Vec::new()));
+        if !numbers.contains(&label.number) {
+            numbers.push(label.number);
+        }
+    }
+    years.retain(|_, (_, numbers)| numbers.len() > 2);
+    let runs_round = |numbers: &[u32]| {
+        let follow = |step| numbers.windows(2).all(|two| (two[0] + step) % 12 == two[1] % 12);
+        (follow(1) && !numbers.is_sorted()) || (follow(11) && !numbers.iter().rev().is_sorted())
+    };
+    // A few years could look so because a month was added late.
+    let fiscal: Vec<_> = years.values().filter(|(_, numbers)| runs_round(numbers)).collect();
+    match fiscal.first().filter(|_| fiscal.len() * 2 > years.len()) {
+        Some((record, _)) => Err(period_cell(*record).error(
+            "a year's months run on from December to January, as in a fiscal year. Give each month \
+             its calendar year, as in 2019-03. If these are calendar years, put January first",
+        )),
+        None => Ok(()),
     }
 }

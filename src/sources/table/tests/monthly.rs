@@ -182,6 +182,23 @@ fn longer_periods_are_refused_despite_gaps_and_months_beside_them() {
 }
 
 #[test]
+fn fiscal_years_are_refused() {
+    for rows in [
+        "year,Nov,Dec,Jan,Feb / 2015,50,60,70,80 / 2016,51,61,71,81",
+        "year,Feb,Jan,Dec,Nov / 2015,50,60,70,80 / 2016,51,61,71,81",
+        "year,Nov,Dec,Jan,Feb / 2015/16,50,60,70,80 / 2016/17,51,61,71,81",
+        "month,2015,2016 / Nov,50,51 / Dec,60,61 / Jan,70,71",
+        "year,month,deaths / 2015,11,50 / 2015,12,60 / 2015,1,70",
+    ] {
+        refused(rows, "", "as in a fiscal year");
+    }
+    let dated = ",2015,,2016 / sex,Nov,Dec,Jan / total,50,60,70";
+    assert_eq!(monthly(dated, ""), "all: 2015-11 50, 2015-12 60, 2016-01 70");
+    let backwards = "year,Mar,Feb,Jan / 2015,50,60,70";
+    assert_eq!(monthly(backwards, ""), "all: 2015-01 70, 2015-02 60, 2015-03 50");
+}
+
+#[test]
 fn totals_among_months_are_left_out_and_a_damaged_month_is_refused() {
     let rows = "month,deaths / 2019-01,5 / 2019-02,6 / 2019-Q1,11 / 2019,11 / unknown,2";
     assert_eq!(monthly(rows, ""), "all: 2019-01 5, 2019-02 6");
