@@ -41,13 +41,23 @@ impl Pipeline {
             || (is_national && (area.is_known() || !area.is_official()))
     }
 
+    /// `None` if `areas` is no reason not to poll it.
+    pub fn why_areas_leave_it_out(&self) -> Option<&'static str> {
+        let is_followed = |own: &Area| own.lies_within(&self.followed);
+        let is_needed = |area: &Area| !self.needless_for.iter().any(|it| it.holds(area));
+        if !self.countries.is_empty() && !self.countries.iter().any(is_followed) {
+            Some("`areas` names none of its countries")
+        } else if !self.followed.is_empty() && !self.followed.iter().any(is_needed) {
+            Some("the countries in `areas` have better sources")
+        } else {
+            None
+        }
+    }
+
     /// Stops polling a publisher of other countries, and fits and watches only these.
     pub(super) fn confine_to(&mut self, countries: &[Area]) {
-        let covers = |own: &Area| own.lies_within(countries);
-        self.enabled &= self.countries.is_empty() || self.countries.iter().any(covers);
-        let is_needed = |area: &Area| !self.needless_for.iter().any(|it| it.holds(area));
-        self.enabled &= countries.is_empty() || countries.iter().any(is_needed);
         self.followed = countries.to_vec();
+        self.enabled &= self.why_areas_leave_it_out().is_none();
         for rule in self.fit.iter_mut().filter(|rule| rule.series.is_empty()) {
             rule.series.push(Selector::default());
         }

@@ -31,7 +31,8 @@ impl SourceHealth {
     pub fn of(store: &Store, pipeline: &Pipeline, today: NaiveDate) -> Result<Self> {
         let mut polls = store.operations().polls(&pipeline.name)?;
         if !pipeline.enabled {
-            polls.skipped = Some("it is disabled in the configuration".to_owned());
+            let why = pipeline.why_areas_leave_it_out();
+            polls.skipped = Some(why.unwrap_or("it is disabled in the configuration").to_owned());
         }
         let last_poll = match &polls {
             Polls { skipped: Some(_), .. } => LastPoll::Skipped,

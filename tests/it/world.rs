@@ -153,7 +153,9 @@ fn the_real_releases_follow_each_other() {
 
 #[test]
 fn the_world_is_not_fetched_for_countries_that_have_better_sources() {
-    for (areas, is_fetched) in [("['BE', 'GB-EAW']", false), ("['BE', 'JP']", true)] {
+    for (areas, is_fetched) in
+        [("['BE', 'GB-EAW']", false), ("['BE', 'JP']", true), ("['GE']", true), ("['AL']", true)]
+    {
         let sandbox = Sandbox::new();
         sandbox.write("graunt.toml", format!("areas = {areas}"));
         sandbox.own_source("town", "watch = []");
@@ -167,6 +169,7 @@ fn the_world_is_not_fetched_for_countries_that_have_better_sources() {
         let lines =
             status.lines().filter(|it| it.starts_with("wmd") || it.starts_with("worldbank"));
         assert_eq!(lines.filter(|it| it.contains("never")).count() == 2, is_fetched, "{status}");
+        assert_eq!(status.contains("have better sources"), !is_fetched, "{status}");
     }
 }
 
