@@ -8,6 +8,7 @@ use crate::models::totals::{Omission, Toll};
 
 /// The ledgers of the same people, the one that speaks for them first. Another gives only the days
 /// before or after all of that one's, so that no hole is filled by a source that counts otherwise.
+/// Weeks and months meet at a month's end.
 #[derive(Debug, Clone)]
 pub struct Accounts(pub Vec<AnyLedger>);
 
@@ -92,11 +93,25 @@ impl Accounts {
     fn cut(&self, dates: DaySpan) -> Vec<(&AnyLedger, DaySpan)> {
         let reaches: Vec<Option<DaySpan>> = self.0.iter().map(AnyLedger::reach).collect();
         let mut runs: Vec<(usize, DaySpan)> = Vec::new();
-        for day in dates.days() {
-            let place = reaches.iter().position(|reach| reach.is_some_and(|it| it.contains(day)));
-            match runs.last_mut() {
-                Some((same, run)) if *same == place.unwrap_or(0) => run.last = day,
-                _ => runs.push((place.unwrap_or(0), DaySpan::ending(day, 1))),
+        let place_of = |day| {
+            reaches.iter().position(|reach| reach.is_some_and(|it| it.contains(day))).unwrap_or(0)
+        };
+        for month in dates.covering::<Month>().periods() {
+            let (first, last) =
+                (month.first_day().max(dates.first), month.last_day().min(dates.last));
+            let days = DaySpan { first, last };
+            let mut places: Vec<usize> = days.days().map(place_of).collect();
+            places.dedup();
+            // A month cannot be divided, so a ledger of months takes all of the one in which it
+            // meets another ledger.
+            let has_month = |place: &&usize| matches!(self.0.get(**place), Some(AnyLedger::Months(it)) if it.sum(days).days as usize == days.len());
+            let taker = places.iter().filter(|_| places.len() > 1).find(has_month).copied();
+            for day in days.days() {
+                let place = taker.unwrap_or_else(|| place_of(day));
+                match runs.last_mut() {
+                    Some((same, run)) if *same == place => run.last = day,
+                    _ => runs.push((place, DaySpan::ending(day, 1))),
+                }
             }
         }
         runs.into_iter().filter_map(|(place, days)| Some((self.0.get(place)?, days))).collect()

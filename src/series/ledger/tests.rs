@@ -1,6 +1,6 @@
 use super::*;
 use crate::config::AlertsConfig;
-use crate::domain::{Area, Stratum, WeekEnd, WeekSpan};
+use crate::domain::{Area, Month, Stratum, WeekEnd, WeekSpan};
 use crate::models::nowcast::Nowcast;
 use crate::models::totals::Years;
 use crate::series::{Accounts, DailyCounts, Expectation};
@@ -153,4 +153,25 @@ fn another_source_gives_the_days_before_and_after_but_fills_no_hole() {
         Accounts(vec![first.into(), second.into()]).sum_of("2018-W51..2019-W33".parse().unwrap());
     assert_eq!(toll.excess(), 2.0 + 19.0 * 70.0 + 10.0);
     assert_eq!(toll.omissions(), "2019-03-04..2019-03-10 no-count; 2019-07-29..2019-08-18 awaited");
+}
+
+#[test]
+fn weeks_and_months_meet_at_a_months_end() {
+    // These run from 4 February to 7 April, with an excess of 10 a day.
+    let weeks = ledger("2019-W06..2019-W14", |_| ());
+    let fitted = weeks.fitted.clone().split_off(&week("2019-W06"));
+    let weeks = Ledger { fitted, ..weeks };
+    let months: Span<Month> = "2019-01..2019-05".parse().unwrap();
+    let (key, settings) = (weeks.key().clone(), AlertsConfig::default());
+    let mut known = KnownSeries::<Month>::new(key, WeekEnd::default(), None, &settings);
+    known.counts = months.periods().map(|it| (it, Count::of(3001.0))).collect();
+    let expected = months.periods().map(|it| (it, Expectation::new(3000.0, None)));
+    known.baselines.insert("adaptive".into(), expected.collect());
+    let monthly = Ledger::new(known.into(), "adaptive", BTreeMap::new());
+    let accounts = Accounts(vec![weeks.into(), monthly.into()]);
+
+    let toll = accounts.sum(months.covering());
+    assert_eq!((toll.days, toll.excess().round()), (151, 2.0 + 310.0 + 2.0));
+    // A span that holds only a part of that month keeps its weeks.
+    assert_eq!(accounts.sum_of("2019-W14..2019-W15".parse().unwrap()).excess(), 70.0);
 }
