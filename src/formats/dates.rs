@@ -135,7 +135,7 @@ pub fn month_number(name: &str) -> Option<u32> {
         "june juin juni junio giugno junho",
         "july juillet juli julio luglio julho",
         "august aout augustus agosto augusti",
-        "september septembre septiembre settembre setembro",
+        "september septembre septiembre setiembre settembre setembro",
         "october octobre oktober octubre ottobre outubro",
         "november novembre noviembre novembro",
         "december decembre dezember diciembre dicembre dezembro desember",

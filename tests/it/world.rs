@@ -272,3 +272,13 @@ fn months_that_always_come_a_fifth_short_are_corrected_and_a_surge_is_seen_throu
         "{alert:?}"
     );
 }
+
+#[test]
+fn the_page_tells_countries_that_are_not_followed_from_those_without_figures() {
+    let sandbox = Sandbox::new();
+    sandbox.write("graunt.toml", "areas = ['JP', 'CN']");
+    import(&sandbox, "wmd", format!("{HEADER}{}", japan()), "2024-01-05");
+    let page = std::fs::read_to_string(sandbox.path("graunt-data/site/world.html")).unwrap();
+    assert!(page.contains("follows only some countries") && page.contains("Peru: not followed"));
+    assert!(page.contains("China: ") && !page.contains("China: not followed"));
+}

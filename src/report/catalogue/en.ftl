@@ -1301,6 +1301,10 @@ world-missing =
     half of the world’s people are missing, so there is no world total. Where not every death is
     registered, a rate is too low, and better registration looks like excess.
 world-too-short = These have too few years for a baseline: { $names }.
+world-confined =
+    This installation follows only some countries. The others’ tiles are empty, whether or not they
+    publish their deaths.
+world-unfollowed = not followed here
 world-choose-years = Years
 world-map =
     Excess deaths in { $years }, in percent of those expected. Grey is within the usual range, * marks

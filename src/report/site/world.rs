@@ -104,13 +104,15 @@ impl Reporter<'_> {
                 years: country.years.iter().map(|it| Some(it.as_ref()?.cell(words))).collect(),
             }
         };
-        let maps: Vec<_> = (0..columns.len()).map(|at| tiles(words, &countries, at)).collect();
+        let maps: Vec<_> =
+            (0..columns.len()).map(|at| tiles(words, &countries, &self.config.areas, at)).collect();
         let values = context! {
             model => &self.config.alerts.model,
             columns => Serde(Vec::from_iter(columns.iter().map(|it| it.to_string().replace('-', "–")))),
             maps => Serde(maps),
             countries => Serde(Vec::from_iter(countries.iter().map(row))),
             too_short => Serde(too_short),
+            is_confined => !self.config.areas.is_empty(),
         };
         let (used, of_rates) = (countries.iter().flat_map(|it| &it.sources), SourceId::worldbank());
         self.page("world.html", "", &self.credits(used.chain([&of_rates])), values)
@@ -244,7 +246,12 @@ fn place_of(area: &Area) -> Option<usize> {
 }
 
 /// The map of one column. Countries that have no place on it follow its last row.
-fn tiles(words: &Words, countries: &[CountryYears], column: usize) -> Vec<Option<WorldTile>> {
+fn tiles(
+    words: &Words,
+    countries: &[CountryYears],
+    followed: &[Area],
+    column: usize,
+) -> Vec<Option<WorldTile>> {
     let unplaced = countries.iter().filter(|it| place_of(&it.area).is_none());
     let codes = TILES.split_whitespace().chain(unplaced.map(|it| it.area.code()));
     let tile = |code: &str| {
@@ -259,6 +266,9 @@ fn tiles(words: &Words, countries: &[CountryYears], column: usize) -> Vec<Option
                 if is_unusual(toll) { shade(percent) } else { "even" },
                 say!(words, "years-percent", percent),
             ),
+            None if !area.lies_within(followed) => {
+                (String::new(), "blank", say!(words, "world-unfollowed"))
+            }
             None => (String::new(), "blank", say!(words, "not-known")),
         };
         Some(WorldTile {

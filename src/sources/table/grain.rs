@@ -37,6 +37,9 @@ pub fn settle(
         "the table seems monthly, since its dates lie a month apart. To be read so, they must keep \
          to the calendar's months, and no heading or setting may call them days or weeks"
     );
+    if !columns.is_list {
+        check_unfinished_month(dates, layout)?;
+    }
     let column = if columns.has(TableField::Date) { TableField::Date } else { TableField::Week };
     let headed = [(WEEK_ENDS, DatesAre::WeekEnds), (WEEK_STARTS, DatesAre::WeekStarts)];
     let headed = headed.into_iter().find(|it| columns.is_headed(column, it.0)).map(|it| it.1);
@@ -106,6 +109,19 @@ pub fn settle(
         entry.when.period = Period::Week(week_end.week_of(entry.when.period.first_day()));
     }
     Ok(week_end)
+}
+
+/// Refuses months whose last row is dated by the day that it has reached.
+fn check_unfinished_month(mut dates: BTreeSet<NaiveDate>, layout: &TableLayout) -> Result<()> {
+    let Some(last) = dates.pop_last() else { return Ok(()) };
+    let may_be_days = layout.absent_is_zero == Some(true) || layout.dates_are.is_some();
+    let is_chance = may_be_days && dates.len() < monthly::DATES_BEYOND_CHANCE;
+    ensure!(
+        is_chance || !monthly::are_dated(&dates),
+        "the table seems monthly, but its last date, {last}, is out of step with the others. If \
+         that month is unfinished, leave its row out"
+    );
+    Ok(())
 }
 
 /// Drops the days between those that stand for weeks.

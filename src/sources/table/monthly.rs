@@ -16,7 +16,7 @@ use crate::formats::{Cell, DateOrder, MonthLabel, is_quarter, year_and_week};
 
 /// In a table of days or weeks, a small area's few dates could lie a month apart by chance. So many
 /// do not.
-const DATES_BEYOND_CHANCE: usize = 12;
+pub const DATES_BEYOND_CHANCE: usize = 12;
 
 /// What a cell of a column such as `time_unit` says.
 pub fn unit(cell: Cell) -> Option<Result<Grain>> {

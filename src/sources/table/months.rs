@@ -11,9 +11,9 @@ use super::headings::TableField;
 use super::monthly::{self, MonthlySigns, period_cell};
 use super::numbering::YearReader;
 use super::when::{Undated, When};
-use crate::config::TableLayout;
+use crate::config::{Across, TableLayout};
 use crate::domain::{Area, CalendarPeriod, Month, Period};
-use crate::formats::{Cell, DateOrder, is_quarter};
+use crate::formats::{Cell, DateOrder, is_quarter, setting};
 use crate::sources::support::observations::UNKNOWN_WEEK;
 use crate::sources::support::words;
 
@@ -53,6 +53,7 @@ impl MonthReader {
         if !are_months.contains(&true) {
             return Ok(None);
         }
+        check_days_across(columns, layout)?;
         if !columns.is_list {
             let all = records.iter().zip(groups).zip(&are_months);
             check_calendar_years(all.filter(|it| *it.1).map(|it| it.0))?;
@@ -118,6 +119,22 @@ fn check_calendar_years<'a>(
             "a year's months run on from December to January, as in a fiscal year. Give each month \
              its calendar year, as in 2019-03. If these are calendar years, put January first",
         )),
+        None => Ok(()),
+    }
+}
+
+/// Refuses the days of each month side by side, whose headings would pass for ages.
+fn check_days_across(columns: &Columns, layout: &TableLayout) -> Result<()> {
+    let ages: Vec<Cell> =
+        columns.spreads.iter().filter_map(|it| it.label(TableField::Age)).collect();
+    let numbers: BTreeSet<u32> = ages.iter().filter_map(|it| it.as_integer()).collect();
+    let are_days = (28..=31).any(|last| numbers.iter().copied().eq(1..=last));
+    match ages.first().filter(|_| are_days && layout.across != Some(Across::Ages)) {
+        Some(first) => Err(first.error(format_args!(
+            "these columns seem to be the days of each month, which cannot be read side by side. \
+             Give each day a row. If they are ages, set {}",
+            setting("across", "ages")
+        ))),
         None => Ok(()),
     }
 }

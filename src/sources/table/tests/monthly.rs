@@ -227,3 +227,29 @@ fn a_list_of_deaths_may_give_only_their_months() {
     let rows = "year,month,name / 2019,1,a / 2019,1,b / 2019,3,c";
     assert_eq!(monthly(rows, "rows_are_deaths = true"), "all: 2019-01 2, 2019-02 0, 2019-03 1");
 }
+
+#[test]
+fn september_may_be_spelt_as_in_peru() {
+    let rows = "year,Agosto,Setiembre / 2019,50,60";
+    assert_eq!(monthly(rows, ""), "all: 2019-08 50, 2019-09 60");
+}
+
+#[test]
+fn the_days_of_a_month_side_by_side_are_not_ages() {
+    let days: String = (1..=31).map(|day| format!(",{day}")).collect();
+    let counts = ",100".repeat(31);
+    let rows = format!("year,month{days} / 2019,7{counts} / 2019,8{counts}");
+    refused(&rows, "", "the days of each month");
+}
+
+#[test]
+fn an_unfinished_last_month_is_named() {
+    let rows: String = months(SPAN).map(|it| format!(" / {},900", it.last_day())).collect();
+    for layout in ["", "absent_is_zero = true"] {
+        refused(
+            &format!("date,deaths{rows} / 2020-04-12,300"),
+            layout,
+            "2020-04-12, is out of step",
+        );
+    }
+}
