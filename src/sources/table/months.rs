@@ -2,25 +2,20 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use anyhow::{Result, bail, ensure};
+use anyhow::Result;
 
 use super::columns::{Columns, TableRecord};
 use super::contents::is_year;
-use super::entry::TableEntry;
 use super::groups::PeopleGroup;
 use super::headings::TableField;
 use super::monthly::{self, MonthlySigns, period_cell};
 use super::numbering::YearReader;
-use super::quarters;
 use super::when::{Undated, When};
-use crate::config::TableLayout;
+use crate::config::{Across, TableLayout};
 use crate::domain::{Area, CalendarPeriod, Month, Period};
-use crate::formats::{DateOrder, is_quarter};
+use crate::formats::{Cell, DateOrder, is_quarter, setting};
 use crate::sources::support::observations::UNKNOWN_WEEK;
 use crate::sources::support::words;
-
-/// One small area's months could lie three apart by chance, but not so many.
-const QUARTERS_BEYOND_CHANCE: usize = 8;
 
 /// Knows which records are months, and reads those.
 pub struct MonthReader {
@@ -58,6 +53,11 @@ impl MonthReader {
         if !are_months.contains(&true) {
             return Ok(None);
         }
+        check_days_across(columns, layout)?;
+        if !columns.is_list {
+            let all = records.iter().zip(groups).zip(&are_months);
+            check_calendar_years(all.filter(|it| *it.1).map(|it| it.0))?;
+        }
         let years = YearReader::new(records, columns, layout)?;
         Ok(Some(Self { are_months, years, order: signs.order }))
     }
@@ -92,25 +92,49 @@ impl MonthReader {
     }
 }
 
-/// Refuses quarters and years that are labelled by one of their months or days.
-pub fn check_spacing(entries: &[TableEntry]) -> Result<()> {
-    let areas = entries.chunk_by(|a, b| a.group.area == b.group.area);
-    for (entries, least) in
-        [(entries, 3)].into_iter().chain(areas.map(|it| (it, QUARTERS_BEYOND_CHANCE)))
-    {
-        let months: BTreeSet<Month> =
-            entries.iter().filter_map(|entry| entry.when.period.as_kind()).collect();
-        let Some(entry) = entries.first().filter(|_| months.len() >= least) else { continue };
-        if quarters::lie_apart(&months, 3) {
-            bail!(entry.record.row.error(quarters::refusal("its periods lie three months apart")));
+/// Refuses years that run on from December to January, as fiscal years do. Nothing says whether
+/// such a year is named for its start or for its end.
+fn check_calendar_years<'a>(
+    records: impl Iterator<Item = (&'a TableRecord<'a>, &'a PeopleGroup)>,
+) -> Result<()> {
+    let mut years = BTreeMap::<_, (TableRecord, Vec<u32>)>::new();
+    for (record, group) in records {
+        let label = monthly::label(period_cell(*record));
+        let Some(label) = label.filter(|it| it.year.or(it.short_year).is_none()) else { continue };
+        let year = (record.columns.sheet_year, record.get(TableField::Year).map(Cell::text));
+        let (_, numbers) = years.entry((group, year)).or_insert((*record, Vec::new()));
+        if !numbers.contains(&label.number) {
+            numbers.push(label.number);
         }
-        ensure!(
-            !quarters::lie_apart(&months, 12),
-            entry
-                .record
-                .row
-                .error("the table is yearly. Graunt needs deaths by day, week or month")
-        );
     }
-    Ok(())
+    years.retain(|_, (_, numbers)| numbers.len() > 2);
+    let runs_round = |numbers: &[u32]| {
+        let follow = |step| numbers.windows(2).all(|two| (two[0] + step) % 12 == two[1] % 12);
+        (follow(1) && !numbers.is_sorted()) || (follow(11) && !numbers.iter().rev().is_sorted())
+    };
+    // A few years could look so because a month was added late.
+    let fiscal: Vec<_> = years.values().filter(|(_, numbers)| runs_round(numbers)).collect();
+    match fiscal.first().filter(|_| fiscal.len() * 2 > years.len()) {
+        Some((record, _)) => Err(period_cell(*record).error(
+            "a year's months run on from December to January, as in a fiscal year. Give each month \
+             its calendar year, as in 2019-03. If these are calendar years, put January first",
+        )),
+        None => Ok(()),
+    }
+}
+
+/// Refuses the days of each month side by side, whose headings would pass for ages.
+fn check_days_across(columns: &Columns, layout: &TableLayout) -> Result<()> {
+    let ages: Vec<Cell> =
+        columns.spreads.iter().filter_map(|it| it.label(TableField::Age)).collect();
+    let numbers: BTreeSet<u32> = ages.iter().filter_map(|it| it.as_integer()).collect();
+    let are_days = (28..=31).any(|last| numbers.iter().copied().eq(1..=last));
+    match ages.first().filter(|_| are_days && layout.across != Some(Across::Ages)) {
+        Some(first) => Err(first.error(format_args!(
+            "these columns seem to be the days of each month, which cannot be read side by side. \
+             Give each day a row. If they are ages, set {}",
+            setting("across", "ages")
+        ))),
+        None => Ok(()),
+    }
 }

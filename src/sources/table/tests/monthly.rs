@@ -161,6 +161,44 @@ fn quarters_and_years_are_refused_by_name() {
 }
 
 #[test]
+fn longer_periods_are_refused_despite_gaps_and_months_beside_them() {
+    let table = |deaths: u32, keeps: &dyn Fn(i32, u32) -> bool| {
+        let kept = months("2015-01..2020-12").filter(|it| keeps(it.own_year(), it.place_in_year()));
+        let rows: String = kept.map(|it| format!(" / {},{deaths}", it.first_day())).collect();
+        format!("date,deaths{rows}")
+    };
+    for deaths in [4, 900] {
+        let quarters = table(deaths, &|year, month| month % 3 == 1 && (year, month) != (2017, 4));
+        refused(&quarters, "", "is quarterly");
+        refused(&table(deaths, &|_, month| month % 6 == 1), "", "is half-yearly");
+        refused(&table(deaths, &|year, month| month == 1 && year != 2017), "", "is yearly");
+    }
+    let then_months = table(900, &|year, month| month % 3 == 1 || year >= 2018);
+    refused(&then_months, "", "is quarterly from 2015-01 to 2018-01");
+    let with_gap = table(900, &|year, month| year != 2017 || month > 2);
+    assert!(monthly(&with_gap, "").contains("2016-12 900, 2017-03 900"));
+    let sparse = "month,deaths / 2019-01,1 / 2019-04,2 / 2019-07,1 / 2019-10,1 / 2019-11,1";
+    assert!(monthly(sparse, "").contains("2019-04 2"));
+}
+
+#[test]
+fn fiscal_years_are_refused() {
+    for rows in [
+        "year,Nov,Dec,Jan,Feb / 2015,50,60,70,80 / 2016,51,61,71,81",
+        "year,Feb,Jan,Dec,Nov / 2015,50,60,70,80 / 2016,51,61,71,81",
+        "year,Nov,Dec,Jan,Feb / 2015/16,50,60,70,80 / 2016/17,51,61,71,81",
+        "month,2015,2016 / Nov,50,51 / Dec,60,61 / Jan,70,71",
+        "year,month,deaths / 2015,11,50 / 2015,12,60 / 2015,1,70",
+    ] {
+        refused(rows, "", "as in a fiscal year");
+    }
+    let dated = ",2015,,2016 / sex,Nov,Dec,Jan / total,50,60,70";
+    assert_eq!(monthly(dated, ""), "all: 2015-11 50, 2015-12 60, 2016-01 70");
+    let backwards = "year,Mar,Feb,Jan / 2015,50,60,70";
+    assert_eq!(monthly(backwards, ""), "all: 2015-01 70, 2015-02 60, 2015-03 50");
+}
+
+#[test]
 fn totals_among_months_are_left_out_and_a_damaged_month_is_refused() {
     let rows = "month,deaths / 2019-01,5 / 2019-02,6 / 2019-Q1,11 / 2019,11 / unknown,2";
     assert_eq!(monthly(rows, ""), "all: 2019-01 5, 2019-02 6");
@@ -188,4 +226,30 @@ fn totals_for_the_year_so_far_are_pointed_out() {
 fn a_list_of_deaths_may_give_only_their_months() {
     let rows = "year,month,name / 2019,1,a / 2019,1,b / 2019,3,c";
     assert_eq!(monthly(rows, "rows_are_deaths = true"), "all: 2019-01 2, 2019-02 0, 2019-03 1");
+}
+
+#[test]
+fn september_may_be_spelt_as_in_peru() {
+    let rows = "year,Agosto,Setiembre / 2019,50,60";
+    assert_eq!(monthly(rows, ""), "all: 2019-08 50, 2019-09 60");
+}
+
+#[test]
+fn the_days_of_a_month_side_by_side_are_not_ages() {
+    let days: String = (1..=31).map(|day| format!(",{day}")).collect();
+    let counts = ",100".repeat(31);
+    let rows = format!("year,month{days} / 2019,7{counts} / 2019,8{counts}");
+    refused(&rows, "", "the days of each month");
+}
+
+#[test]
+fn an_unfinished_last_month_is_named() {
+    let rows: String = months(SPAN).map(|it| format!(" / {},900", it.last_day())).collect();
+    for layout in ["", "absent_is_zero = true"] {
+        refused(
+            &format!("date,deaths{rows} / 2020-04-12,300"),
+            layout,
+            "2020-04-12, is out of step",
+        );
+    }
 }
