@@ -34,7 +34,7 @@ SELECT json_extract(detail, '$.rule') AS rule,
        json_extract(detail, '$.reading.series.stratum.age') AS age,
        json_extract(detail, '$.reading.week') AS week,
        json_extract(detail, '$.level') AS level,
-       raised_at, withdrawn_at, episode_id, e.country, e.state,
+       raised_at, withdrawn_at, episode_id, episode.country, episode.state,
        json_extract(detail, '$.model') AS model,
        json_extract(detail, '$.reading.observed') AS observed,
        json_extract(detail, '$.reading.corrected') AS corrected,
@@ -52,4 +52,4 @@ SELECT json_extract(detail, '$.rule') AS rule,
        json_extract(detail, '$.releases') AS release_ids,
        json_extract(detail, '$.reading.days.first') AS first_day,
        json_extract(detail, '$.reading.days.last') AS last_day
-FROM alert JOIN episode e ON e.id = episode_id WHERE e.grain = 'week';
+FROM alert JOIN episode ON episode.id = episode_id WHERE grain = 'week';

@@ -95,6 +95,7 @@ fn every_form_that_is_asked_for_exists_and_none_is_unused() {
     let text: String = messages().into_values().collect();
     let mut asked = captures(r#"FORM\(\$\w+, "([\w-]+)"\)"#, &text);
     asked.extend(captures(r#"\.form\("([\w-]+)"\)"#, &report_sources()));
+    asked.extend(captures(r"\{ [\w-]+\.([\w-]+) \}", &text));
     assert_eq!(asked, captures(r"\n +\.([\w-]+) =", &text));
 }
 

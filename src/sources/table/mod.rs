@@ -80,8 +80,8 @@ pub fn read(bytes: &[u8], layout: &TableLayout) -> Result<Reading> {
     let mut notes = Notes::default();
     let sheets = sheets(bytes, layout, &mut notes)?;
     let columns = sheet_choice::find(&sheets, layout, &mut notes)?;
-    let reading = figures(&columns, layout, &mut notes)?;
-    parents::warn_of_sums(&reading, layout, &mut notes);
+    let mut reading = figures(&columns, layout, &mut notes)?;
+    parents::settle_sums(&mut reading, (&columns, layout), &mut notes);
     Ok(Reading { warnings: notes.warnings, ..reading })
 }
 
@@ -104,7 +104,7 @@ pub fn inspect(bytes: &[u8], layout: &TableLayout) -> Result<Inspection> {
         *part = gazetteer.sole_meaning(part).unwrap_or(part).clone();
     }
     notes.warnings.extend(namesakes.warnings);
-    parents::warn_of_sums(&reading, layout, &mut notes);
+    parents::settle_sums(&mut reading, (&columns, layout), &mut notes);
     if columns.is_list {
         notes.warn(
             "each row is one death. The database keeps only counts, but the archived file in \

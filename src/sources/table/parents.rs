@@ -38,8 +38,7 @@ pub fn place<'a>(
     reader: &AreaReader<'_>,
     notes: &mut Notes,
 ) -> Result<Gazetteer> {
-    let has_column = columns.has(TableField::Parent) || columns.has(TableField::Country);
-    if !has_column && layout.country.is_none() {
+    if !says_where(columns, layout) {
         return Ok(Gazetteer::default());
     }
     let (mut all, mut numbers) = (Vec::<Whereabouts>::new(), HashMap::new());
@@ -69,6 +68,10 @@ pub fn place<'a>(
         **area = all[numbers[&labels(record)]].area.clone();
     }
     gazetteer(&all, notes)
+}
+
+fn says_where(columns: &Columns<'_>, layout: &TableLayout) -> bool {
+    columns.has(TableField::Parent) || columns.has(TableField::Country) || layout.country.is_some()
 }
 
 /// In a table laid out for reading, a parent or a country may be given only in its first row. This
@@ -281,9 +284,13 @@ fn gazetteer(all: &[Whereabouts], notes: &mut Notes) -> Result<Gazetteer> {
     Ok(gazetteer)
 }
 
-/// A table may hold only some of a country, which nothing but the user can tell. And a sum that is
-/// missing shows no cause.
-pub fn warn_of_sums(reading: &Reading, layout: &TableLayout, notes: &mut Notes) {
+/// A table may hold only some of a country, which nothing but the user can tell. So codes such as
+/// `CH-ZH` are not summed until they say so. A sum that is missing shows no cause, and is warned of.
+pub fn settle_sums(
+    reading: &mut Reading,
+    (columns, layout): (&Columns<'_>, &TableLayout),
+    notes: &mut Notes,
+) {
     if layout.sum_parents.is_some() {
         return;
     }
@@ -293,8 +300,17 @@ pub fn warn_of_sums(reading: &Reading, layout: &TableLayout, notes: &mut Notes) 
     let tree = AreaTree::by(&reading.gazetteer, areas.iter().cloned());
     let mut assumed = tree.divisions();
     assumed.retain(|it| it.is_assumed && it.whole.is_official() && !areas.contains(&it.whole));
+    let sums = assumed.iter().map(|it| format!("{} of {}", it.whole, some_of(&it.parts, 3)));
+    if !assumed.is_empty() && !says_where(columns, layout) {
+        reading.conventions.sums_parents = false;
+        return notes.warn(format_args!(
+            "no area is summed from its parts, since these may be only some of them: {}. If they \
+             are all there, set {}",
+            some_of(sums, 2),
+            setting("sum_parents", true)
+        ));
+    }
     if !assumed.is_empty() {
-        let sums = assumed.iter().map(|it| format!("{} of {}", it.whole, some_of(&it.parts, 3)));
         notes.warn(format_args!(
             "these are taken to be made up of the table's areas, and are summed from them: {}. If \
              the areas are only some of the parts, or overlap, set {}",

@@ -66,6 +66,14 @@ fn one_town_is_not_its_country_and_several_are_so_only_with_a_warning() {
 }
 
 #[test]
+fn a_few_cantons_are_not_their_country_unless_the_user_says_so() {
+    let rows = "CH-BE,1;CH-ZH,2";
+    assert_eq!(tree("area", rows, ""), "CH-BE<CH 1, CH-ZH<CH 2");
+    assert!(read("area", rows, "").unwrap().warnings.concat().contains("CH of CH-BE, CH-ZH"));
+    assert_eq!(tree("area", rows, "sum_parents = true"), "CH 3, CH-BE<CH 1, CH-ZH<CH 2");
+}
+
+#[test]
 fn areas_of_one_name_are_told_apart() {
     assert_eq!(
         tree("county,parent", "Lake,Ohio,1;Lake,Georgia,2", ""),
