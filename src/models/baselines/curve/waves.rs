@@ -9,6 +9,9 @@ use crate::models::Refusal;
 
 /// The lengths of the stretches that are tried, in weeks. Shorter peaks are only capped.
 const LENGTHS: [usize; 7] = [6, 9, 14, 22, 34, 52, 78];
+/// A month that is higher by this share is a disaster, and can be a wave by itself. A lower one may
+/// be a heatwave, which comes again, and is only capped as a short peak of weeks is.
+const DISASTER: f64 = 0.5;
 /// How many of the newest weeks may be low only because reports are late.
 const LATE_WEEKS: usize = 8;
 /// A bad influenza winter is part of what to expect, so in older years only the exceptional is a wave.
@@ -68,8 +71,8 @@ fn fit_without_disaster<P: CalendarPeriod>(
     others[highest].set_aside = true;
     fitter.fit(&others, &typical, f64::INFINITY)?.update(&mut others);
     let swings = Swings::estimate::<P>(&others);
-    let is_wave =
-        score(&others[highest], &swings) > OLD_WAVES.ended * Calibration::of::<P>().wave_bar;
+    let is_wave = others[highest].relative_excess() > DISASTER
+        && score(&others[highest], &swings) > OLD_WAVES.ended * Calibration::of::<P>().wave_bar;
     if is_wave {
         // The search for waves then finds it, with any raised months beside it.
         others[highest].set_aside = false;
@@ -124,7 +127,9 @@ fn high_stretches<P: CalendarPeriod>(
                 std::array::from_fn(|part| after[part] - before[part]);
             // A month is long enough to be a stretch by itself, and has no neighbours to spare.
             let excess = match length {
-                1 => excess.max(points[start].symmetric_excess()),
+                1 if points[start].relative_excess() > DISASTER => {
+                    excess.max(points[start].symmetric_excess())
+                }
                 _ => excess,
             };
             let score = excess / (size * size * of_mean + noise + error * error).sqrt();
