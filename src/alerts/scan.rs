@@ -23,11 +23,13 @@ impl CountryEvidence {
     pub fn scan_regions(&mut self) {
         let scanned = self.series.iter().filter(|it| it.region.is_some());
         let sources: BTreeSet<SourceId> = scanned.map(|it| it.key().source.clone()).collect();
+        if sources.is_empty() {
+            return;
+        }
+        let is_judged = |it: &&Evidence| it.headline && it.watched && it.key().stratum.is_total();
         let mut judged = HashMap::<Area, Vec<Tallies>>::new();
-        for it in self.series.iter().filter(|it| it.headline && it.watched) {
-            if !sources.is_empty() && it.key().stratum.is_total() {
-                judged.entry(it.area().clone()).or_default().push(tallies(it));
-            }
+        for total in self.series.iter().filter(is_judged) {
+            judged.entry(total.area().clone()).or_default().push(tallies(total));
         }
         for source in sources {
             let is_total = |it: &&mut Evidence| {

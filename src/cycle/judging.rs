@@ -128,6 +128,9 @@ impl Judging<'_> {
             parts.retain(|it| {
                 it.known.baselines.is_empty() && wholes.of(it.key()) == Some(whole.key())
             });
+            if parts.is_empty() {
+                continue;
+            }
             for model in &models {
                 let forecasts = whole.forecasts(model, span)?;
                 for Evidence { known, region, .. } in &mut parts {

@@ -104,7 +104,10 @@ impl Accounts {
             places.dedup();
             // A month cannot be divided, so a ledger of months takes all of the one in which it
             // meets another ledger.
-            let has_month = |place: &&usize| matches!(self.0.get(**place), Some(AnyLedger::Months(it)) if it.sum(days).days as usize == days.len());
+            let has_month = |place: &&usize| match self.0.get(**place) {
+                Some(AnyLedger::Months(ledger)) => ledger.sum(days).days as usize == days.len(),
+                _ => false,
+            };
             let taker = places.iter().filter(|_| places.len() > 1).find(has_month).copied();
             for day in days.days() {
                 let place = taker.unwrap_or_else(|| place_of(day));
