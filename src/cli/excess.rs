@@ -89,7 +89,7 @@ fn print(
     context: &Context,
     store: &Store,
 ) -> Result<()> {
-    let reporter = Reporter::new(store, &context.config, context.clock.now())?;
+    let reporter = Reporter::for_operator(store, &context.config, context.clock.now())?;
     let (answer, out) = (reporter.excess(question)?, &mut io::stdout().lock());
     let columns: Vec<String> = excess::COLUMNS.split(',').map(str::to_owned).collect();
     let rows: export::Rows<'_> = &|take| excess::scan(question, &answer, take);

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use serde::Deserialize;
 
 use super::{Config, ConfigError, EmailAddress};
-use crate::domain::{Area, Level};
+use crate::domain::{Area, Language, Level};
 
 /// A reader, and their choice of what to hear.
 #[derive(Debug, Clone, PartialEq, Eq, Deserialize)]
@@ -19,6 +19,8 @@ pub struct Recipient {
     pub lowest_level: Level,
     #[serde(default = "super::pipeline::yes")]
     pub outlooks: bool,
+    /// `None` means that of `[report]`.
+    pub language: Option<Language>,
 }
 
 fn high() -> Level {
@@ -28,7 +30,7 @@ fn high() -> Level {
 impl Recipient {
     /// A reader who hears of every area, from `high` up.
     pub fn new(address: EmailAddress) -> Self {
-        Self { address, areas: Vec::new(), lowest_level: high(), outlooks: true }
+        Self { address, areas: Vec::new(), lowest_level: high(), outlooks: true, language: None }
     }
 
     pub fn follows(&self, area: &Area) -> bool {

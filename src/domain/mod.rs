@@ -9,6 +9,7 @@ pub mod encoding;
 mod fingerprint;
 mod freshness;
 mod grain;
+mod language;
 mod level;
 mod measure;
 mod month;
@@ -30,6 +31,7 @@ pub use delivery::{DeliveryFault, DeliveryFaultKind};
 pub use fingerprint::Fingerprint;
 pub use freshness::{Freshness, LastPoll, Rhythm};
 pub use grain::Grain;
+pub use language::Language;
 pub use level::Level;
 pub use measure::Measure;
 pub use month::Month;
@@ -106,7 +108,7 @@ macro_rules! serde_as_text {
 
 pub(crate) use serde_as_text;
 
-serde_as_text!(AgeBand, Area, Month, Sex, SourceId, Week);
+serde_as_text!(AgeBand, Area, Language, Month, Sex, SourceId, Week);
 
 /// The text of a caught panic. Readers and models run behind `catch_unwind`, so that one
 /// failure stays one failure.

@@ -10,7 +10,7 @@ use lettre::message::{Attachment, MultiPart, SinglePart};
 
 use super::quote::one_line;
 use crate::config::EmailAddress;
-use crate::domain::{Fingerprint, named_variants};
+use crate::domain::{Fingerprint, Language, named_variants};
 
 /// What a message is about, as its header `X-Graunt-Kind` says.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -27,6 +27,7 @@ named_variants!(Kind: Alert = "alert", Outlook = "outlook", Bulletin = "bulletin
 #[derive(Debug, Clone)]
 pub struct Email {
     pub kind: Kind,
+    pub language: Language,
     pub subject: String,
     pub text: String,
     pub html: Option<String>,
@@ -59,6 +60,7 @@ impl Email {
     pub fn for_operator(subject: String, text: String) -> Self {
         Self {
             kind: Kind::Operations,
+            language: Language::english(),
             subject,
             text,
             html: None,
@@ -91,6 +93,7 @@ impl Email {
             .date(date.max(DateTime::UNIX_EPOCH).into())
             .message_id(Some(message_id.clone()))
             .raw_header(own("X-Graunt-Kind", self.kind.as_str()))
+            .raw_header(own("Content-Language", self.language.as_str()))
             // Keeps out-of-office replies away (RFC 3834).
             .raw_header(own("Auto-Submitted", "auto-generated"));
         let head = match &self.in_reply_to {
@@ -173,6 +176,7 @@ mod tests {
     fn email() -> Email {
         Email {
             kind: Kind::Alert,
+            language: Language::english(),
             subject: "Décès\r\nBcc: else@example.org".into(),
             text: "Liège: +40 %\n.\n".into(),
             html: Some("<img src=\"cid:chart\">".into()),

@@ -23,6 +23,10 @@ impl<K: Ord + Clone, V: Clone> Memo<K, V> {
         Ok(made)
     }
 
+    pub fn values(&self) -> Vec<V> {
+        self.0.borrow().values().cloned().collect()
+    }
+
     /// Like [`Self::get_or`], but keeps only the last value, for values that are large.
     pub fn last_or(&self, key: &K, make: impl FnOnce() -> Result<V>) -> Result<V> {
         self.0.borrow_mut().retain(|known, _| known == key);

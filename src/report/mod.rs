@@ -19,6 +19,7 @@ mod map;
 mod memo;
 mod monthly;
 mod readout;
+mod reporters;
 mod site;
 mod summary;
 mod surges;
@@ -36,11 +37,12 @@ use chrono::{DateTime, NaiveDate, Utc};
 
 pub use catalogue::english_count;
 pub use freshness::SourceState;
+pub use reporters::Reporters;
 pub use site::SitePage;
 pub use site::file_names::AREAS_DIRECTORY;
 
 use crate::config::{Config, ConfigError};
-use crate::domain::{Area, CalendarPeriod, Month, SeriesKey, SourceId, Week};
+use crate::domain::{Area, CalendarPeriod, Language, Month, SeriesKey, SourceId, Week};
 use crate::series::{History, KnownSeries, PeriodFigures};
 use crate::store::{Dataset, EpisodeSummary, HeadlineTotal, Influenza, SourceCredit, Store};
 use area_status::AreaStatus;
@@ -97,8 +99,31 @@ pub fn templates_fingerprint(config: &Config) -> Result<String> {
 }
 
 impl<'a> Reporter<'a> {
+    /// Writes in the language of `[report]`.
     pub fn new(store: &'a Store, config: &'a Config, now: DateTime<Utc>) -> Result<Self> {
-        let words = Words::english()?;
+        Self::in_language(store, config, now, &config.report.language)
+    }
+
+    pub fn in_language(
+        store: &'a Store,
+        config: &'a Config,
+        now: DateTime<Utc>,
+        language: &Language,
+    ) -> Result<Self> {
+        Self::with_words(store, config, now, Words::built_in(language)?)
+    }
+
+    /// Writes the built-in English, whatever the readers' language, as every command prints it.
+    pub fn for_operator(store: &'a Store, config: &'a Config, now: DateTime<Utc>) -> Result<Self> {
+        Self::with_words(store, config, now, Words::english()?)
+    }
+
+    fn with_words(
+        store: &'a Store,
+        config: &'a Config,
+        now: DateTime<Utc>,
+        words: Words,
+    ) -> Result<Self> {
         let templates = Templates::load(&config.report, &config.base_dir, &words)?;
         let (sources, episodes) =
             (store.reports().source_credits()?, store.reports().episode_summaries()?);

@@ -128,7 +128,7 @@ fn environment(words: &Words) -> Result<Environment<'static>> {
     environment.set_undefined_behavior(UndefinedBehavior::SemiStrict);
     environment.add_filter("wrap", wrap);
     environment.add_filter("sentence", capitalised);
-    environment.add_global("language", words.language());
+    environment.add_global("language", words.language().as_str());
     let words = words.clone();
     environment.add_function("say", move |id: &str, given: Kwargs| say(&words, id, &given));
     // Each is compiled when it is first used: most stages use few, and an idle one none.
@@ -193,7 +193,7 @@ mod tests {
     fn subject_with(template: &[u8]) -> (String, Vec<String>) {
         let directory = tempfile::tempdir().unwrap();
         std::fs::write(directory.path().join("alert-subject.txt"), template).unwrap();
-        let settings = ReportConfig { templates_dir: Some(".".into()), site_url: None };
+        let settings = ReportConfig { templates_dir: Some(".".into()), ..Default::default() };
         let templates =
             Templates::load(&settings, directory.path(), &Words::english().unwrap()).unwrap();
         let values = context! { subject => "News", synthetic => false };

@@ -32,12 +32,8 @@ fn key(name: &str) -> SeriesKey {
 
 fn recipient(name: &str, areas: &[&'static str], lowest_level: Level) -> Recipient {
     let areas = areas.iter().copied().map(Area::from_static).collect();
-    Recipient {
-        outlooks: true,
-        address: format!("{name}@example.org").parse().unwrap(),
-        areas,
-        lowest_level,
-    }
+    let address = format!("{name}@example.org").parse().unwrap();
+    Recipient { areas, lowest_level, ..Recipient::new(address) }
 }
 
 struct Scenario {

@@ -14,7 +14,7 @@ use crate::cycle::stage::{Outside, Stage};
 use crate::cycle::{Context, Cycle, Outcome, StageId, monthly};
 use crate::domain::{Area, CalendarPeriod, Grain, Month, Week};
 use crate::mail::Email;
-use crate::report::Reporter;
+use crate::report::{Reporter, Reporters};
 use crate::store::Dataset::*;
 use crate::store::{EpisodeId, Store};
 
@@ -167,8 +167,8 @@ fn record<P: CalendarPeriod>(
     if notices.is_empty() {
         return Ok(problems);
     }
-    let reporter = Reporter::new(store, &context.config, now)?;
-    for Recipient { address, .. } in judge.recipients {
+    let reporters = Reporters::new(store, &context.config, now);
+    for Recipient { address, language, .. } in judge.recipients {
         let recipient = address.as_str();
         let Some(notice) = notices.iter().find(|it| it.recipient == recipient) else { continue };
         let queue = || {
@@ -187,7 +187,7 @@ fn record<P: CalendarPeriod>(
                     )?;
                 }
             }
-            let email = write(&reporter, notice)?;
+            let email = write(&*reporters.of(language.as_ref())?, notice)?;
             queue::enqueue(
                 context,
                 store,
@@ -200,7 +200,7 @@ fn record<P: CalendarPeriod>(
         problems.extend(failure.map(|error| format!("the alert for {recipient}: {error:#}")));
     }
     // The alerts are queued, so this is no failure of judging, and leaves nobody blind.
-    if let Err(error) = reporter.check_whole() {
+    if let Err(error) = reporters.check_whole() {
         outcome.fail_stage(StageId::WordingAlerts, None, &error);
     }
     Ok(problems)

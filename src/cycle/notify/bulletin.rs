@@ -7,7 +7,7 @@ use super::{REPORTED, queue};
 use crate::cycle::Cycle;
 use crate::cycle::stage::{Outside, Stage};
 use crate::domain::Week;
-use crate::report::Reporter;
+use crate::report::Reporters;
 
 pub const STAGE: Stage = Stage::for_the_whole(update).reads(REPORTED).follows(&[Outside::World]);
 
@@ -44,11 +44,13 @@ fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     if waiting.is_empty() {
         return Ok(());
     }
-    let (reporter, sources) = (Reporter::new(store, &context.config, now)?, cycle.source_states()?);
+    let reporters = Reporters::new(store, &context.config, now);
+    let sources = cycle.source_states()?;
     let previous = store.reports().bulletin_before(&key)?.unwrap_or(now - TimeDelta::weeks(1));
     let (troubles, mut problems) = (cycle.survey()?.found, Vec::new());
-    waiting.sort_by(|a, b| a.areas.cmp(&b.areas));
-    for alike in waiting.chunk_by(|a, b| a.areas == b.areas) {
+    waiting.sort_by(|a, b| (&a.areas, &a.language).cmp(&(&b.areas, &b.language)));
+    for alike in waiting.chunk_by(|a, b| a.areas == b.areas && a.language == b.language) {
+        let reporter = reporters.of(alike[0].language.as_ref())?;
         let queued =
             reporter.bulletin_email(&alike[0], &sources, &troubles, previous).and_then(|email| {
                 alike.iter().try_for_each(|recipient| {
@@ -57,7 +59,7 @@ fn update(cycle: &mut Cycle<'_>) -> Result<()> {
             });
         problems.extend(queued.err().map(|error| format!("for {}: {error:#}", alike[0].address)));
     }
-    problems.extend(reporter.check_whole().err().map(|error| error.to_string()));
+    problems.extend(reporters.check_whole().err().map(|error| error.to_string()));
     ensure!(problems.is_empty(), "{}", problems.join("; "));
     Ok(())
 }

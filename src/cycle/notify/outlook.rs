@@ -12,7 +12,7 @@ use crate::cycle::stage::{Outside, Stage};
 use crate::cycle::{Context, Cycle};
 use crate::domain::{SeriesKey, Week};
 use crate::models::attribution::SERIOUS_RISE_PERCENT;
-use crate::report::Reporter;
+use crate::report::{Reporter, Reporters};
 use crate::store::Dataset::*;
 use crate::store::Store;
 
@@ -47,17 +47,19 @@ fn update(cycle: &mut Cycle<'_>) -> Result<()> {
     if rising.is_empty() {
         return Ok(());
     }
-    let reporter = Reporter::new(store, config, context.clock.now())?;
+    let reporters = Reporters::new(store, config, context.clock.now());
+    let reporter = reporters.of(None)?;
     let prospects =
         rising.into_iter().filter_map(|key| prospect(store, &reporter, key).transpose());
     let prospects: Vec<Prospect> = prospects.collect::<Result<_>>()?;
     let warn = |recipient: &Recipient| {
+        let reporter = reporters.of(recipient.language.as_ref())?;
         // What was told and its message are kept together or not at all.
         let queued = store.transaction(|| tell(context, store, &reporter, recipient, &prospects));
         queued.with_context(|| format!("the outlook for {}", recipient.address))
     };
     let outcomes: Vec<_> = config.recipients().iter().filter(|it| it.outlooks).map(warn).collect();
-    outcomes.into_iter().chain([reporter.check_whole()]).collect()
+    outcomes.into_iter().chain([reporters.check_whole()]).collect()
 }
 
 fn prospect(store: &Store, reporter: &Reporter<'_>, key: SeriesKey) -> Result<Option<Prospect>> {

@@ -24,6 +24,8 @@ use fluent_bundle::{FluentArgs, FluentResource, FluentValue};
 
 pub use notation::{Notation, english_count};
 
+use crate::domain::Language;
+
 const ENGLISH: &str = include_str!("en.ftl");
 
 /// A message with its arguments, as a [`Phrase`] for use inside another message. A bare `name` is
@@ -55,7 +57,7 @@ pub(crate) use {phrase, say};
 pub struct Words(Arc<Loaded>);
 
 struct Loaded {
-    language: String,
+    language: Language,
     source: Cow<'static, str>,
     bundle: Messages,
     notation: Notation,
@@ -77,14 +79,18 @@ impl Faults {
 
 impl Words {
     pub fn english() -> Result<Self> {
-        Self::new("en", ENGLISH.into()).context("cannot read the English catalogue")
+        Self::built_in(&Language::english())
     }
 
-    /// `language` is a tag such as `en`, which chooses the rules for plurals.
-    fn new(language: &str, source: Cow<'static, str>) -> Result<Self> {
+    pub fn built_in(language: &Language) -> Result<Self> {
+        Self::new(language, ENGLISH.into()).context("cannot read the English catalogue")
+    }
+
+    /// The `language` chooses the rules for plurals.
+    fn new(language: &Language, source: Cow<'static, str>) -> Result<Self> {
         let resource =
             FluentResource::try_new(source.to_string()).map_err(|(_, all)| anyhow!("{all:?}"))?;
-        let mut bundle = Messages::new_concurrent(vec![language.parse()?]);
+        let mut bundle = Messages::new_concurrent(vec![language.as_str().parse()?]);
         bundle.add_resource(resource).map_err(|all| anyhow!("{all:?}"))?;
         // Fluent would put invisible marks around each argument, which subjects show as boxes.
         bundle.set_use_isolating(false);
@@ -100,10 +106,10 @@ impl Words {
         };
         let faults = Faults::default();
         add_functions(&mut bundle, &notation, &faults)?;
-        Ok(Self(Arc::new(Loaded { language: language.into(), source, bundle, notation, faults })))
+        Ok(Self(Arc::new(Loaded { language: language.clone(), source, bundle, notation, faults })))
     }
 
-    pub fn language(&self) -> &str {
+    pub fn language(&self) -> &Language {
         &self.0.language
     }
 
@@ -144,7 +150,7 @@ impl Words {
 
 impl fmt::Debug for Words {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.language())
+        f.write_str(self.language().as_str())
     }
 }
 

@@ -103,7 +103,7 @@ fn every_form_that_is_asked_for_exists_and_none_is_unused() {
 fn foreign(messages: &str) -> Words {
     let signs = "sign-thousands = .\nsign-point = ,\nsign-minus = -\n\
                  list-comma = {\", \"}\nlist-and = { $others } et { $last }\n";
-    Words::new("fr", format!("{signs}{messages}").into()).unwrap()
+    Words::new(&"fr".parse().unwrap(), format!("{signs}{messages}").into()).unwrap()
 }
 
 #[test]
@@ -131,5 +131,5 @@ fn whatever_cannot_be_worded_is_a_fault() {
     is_fault(say!(words, "plain", it = None::<f64>), "absent value");
     is_fault(say!(words, "number", it = "many"), "NUMBER cannot take");
     is_fault(say!(words, "form", it = phrase!(words, "plain", it = 1)), "no message plain.x");
-    assert!(Words::new("en", "broken = {".into()).is_err());
+    assert!(Words::new(&"en".parse().unwrap(), "broken = {".into()).is_err());
 }

@@ -105,6 +105,7 @@ impl Reporter<'_> {
         let subject = one_line(&render("-subject.txt", MOST_ROWS)?);
         Ok(Email {
             kind,
+            language: self.words.language().clone(),
             subject,
             text: render(".txt", MOST_ROWS)?,
             html: Some(html),
