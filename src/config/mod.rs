@@ -44,7 +44,7 @@ pub use secret::secret;
 pub use server::{Listen, ServerConfig};
 pub use table::{
     Across, AgesAre, AreasAre, DateOrderSetting, DatesAre, DecimalMark, Label, Labels, OrUnknown,
-    TableFormat, TableLayout,
+    TableFormat, TableLayout, WrittenLayout,
 };
 
 use crate::domain::{Area, Exclusions, SourceId};

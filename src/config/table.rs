@@ -7,6 +7,7 @@ use std::str::FromStr;
 use serde::Deserialize;
 use serde::de::{Deserializer, Error, SeqAccess, Visitor};
 
+use super::ConfigError;
 use crate::domain::{AgeBand, Area, Sex, WeekEnd};
 
 /// How to read a table. Every setting is optional: what is left out is told from the file, and the
@@ -21,6 +22,9 @@ pub struct TableLayout {
     pub encoding: Option<&'static encoding_rs::Encoding>,
     pub decimal: Option<DecimalMark>,
     pub date_order: Option<DateOrderSetting>,
+    /// The zone whose calendar dates the rows, where they are written as moments in another.
+    #[serde(deserialize_with = "time_zone")]
+    pub time_zone: Option<chrono_tz::Tz>,
 
     /// Headings, where they are not the usual ones. An empty one says that there is no such column.
     pub date: Option<Label>,
@@ -98,6 +102,49 @@ pub struct TableLayout {
     pub replace: BTreeMap<String, Vec<(Pattern, String)>>,
     /// Other layouts of a source's files: the settings that differ, `deaths` among them.
     pub variants: Vec<Self>,
+}
+
+/// A layout with the keys that it was written as, so that it can be tried with further ones.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(try_from = "toml::Table")]
+pub struct WrittenLayout {
+    keys: toml::Table,
+    layout: TableLayout,
+}
+
+impl WrittenLayout {
+    /// Each setting is a key, the label under it if it has one, and a value.
+    pub fn with<'a>(
+        &self,
+        settings: impl IntoIterator<Item = (&'a str, Option<&'a str>, &'a toml::Value)>,
+    ) -> Result<Self, ConfigError> {
+        let mut keys = self.keys.clone();
+        for (key, label, value) in settings {
+            let entry = keys.entry(key).or_insert_with(|| toml::Table::new().into());
+            match label.zip(entry.as_table_mut()) {
+                Some((label, labels)) => drop(labels.insert(label.to_owned(), value.clone())),
+                None => *entry = value.clone(),
+            }
+        }
+        Self::try_from(keys)
+    }
+}
+
+impl TryFrom<toml::Table> for WrittenLayout {
+    type Error = ConfigError;
+
+    fn try_from(keys: toml::Table) -> Result<Self, ConfigError> {
+        let layout = keys.clone().try_into().map_err(|it| ConfigError(it.message().to_owned()))?;
+        Ok(Self { keys, layout })
+    }
+}
+
+impl std::ops::Deref for WrittenLayout {
+    type Target = TableLayout;
+
+    fn deref(&self) -> &TableLayout {
+        &self.layout
+    }
 }
 
 /// A regular expression.
@@ -241,6 +288,13 @@ impl<'de> Visitor<'de> for LabelsVisitor {
         }
         Ok(Labels(labels))
     }
+}
+
+fn time_zone<'de, D: Deserializer<'de>>(from: D) -> Result<Option<chrono_tz::Tz>, D::Error> {
+    let name = String::deserialize(from)?;
+    let known = chrono_tz::TZ_VARIANTS.into_iter().find(|it| it.name().eq_ignore_ascii_case(&name));
+    let unknown = || Error::custom(format!("{name:?} is not a time zone such as Europe/Paris"));
+    known.map(Some).ok_or_else(unknown)
 }
 
 fn encoding<'de, D: Deserializer<'de>>(

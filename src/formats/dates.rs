@@ -3,7 +3,9 @@
 use anyhow::Result;
 use chrono::{Datelike, NaiveDate, TimeDelta};
 
+use super::doubt::Doubt;
 use super::labels::fold;
+use super::setting::setting;
 use super::sheet::Cell;
 use crate::domain::Week;
 
@@ -45,12 +47,12 @@ impl DateOrder {
         match (shown.map(|it| it.0).or(usual), unclear) {
             (Some(order), _) => Ok(order),
             (None, None) => Ok(Self::DayFirst),
-            (None, Some(cell)) => Err(cell.error(format_args!(
-                "the date {cell} is ambiguous, as no day in its column is above 12. If the day \
-                 comes first, set {}. If the month does, set {}",
-                super::setting("date_order", "dmy"),
-                super::setting("date_order", "mdy")
-            ))),
+            (None, Some(cell)) => Err(Doubt::new(cell.error(format_args!(
+                "the date {cell} is ambiguous, as no day in its column is above 12"
+            )))
+            .propose("the day comes first", setting("date_order", "dmy"))
+            .propose("the month comes first", setting("date_order", "mdy"))
+            .into()),
         }
     }
 

@@ -2,6 +2,8 @@
 
 use anyhow::Result;
 
+use super::doubt::Doubt;
+use super::setting::setting;
 use super::sheet::{Cell, CellKind};
 
 /// The decimal mark. The other of the two, spaces and apostrophes may separate thousands.
@@ -187,11 +189,11 @@ impl<'a> Cell<'a> {
     }
 
     pub fn ambiguous_number(self) -> anyhow::Error {
-        self.error(format_args!(
-            "the mark in {self} may separate thousands or decimals. For a table of your own, name \
-             the decimal mark. For a point, set {}. For a comma, set {}",
-            super::setting("decimal", "point"),
-            super::setting("decimal", "comma")
-        ))
+        Doubt::new(
+            self.error(format_args!("the mark in {self} may separate thousands or decimals")),
+        )
+        .propose("the decimal mark is a point", setting("decimal", "point"))
+        .propose("the decimal mark is a comma", setting("decimal", "comma"))
+        .into()
     }
 }

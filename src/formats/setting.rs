@@ -2,28 +2,71 @@
 
 use toml::Value;
 
-/// Both spellings of a setting, each fit to be pasted.
-pub fn setting(key: &str, value: impl Into<Value>) -> String {
-    spell(key, key, &value.into())
+/// One line of a `[table]`.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Setting {
+    key: String,
+    /// The heading or label that it is about, as `Cause` is in `filter.Cause`.
+    label: Option<String>,
+    value: Value,
 }
 
-/// The same for a setting that names a heading or a label, such as `filter.Cause`.
-pub fn setting_for(key: &str, label: &str, value: impl Into<Value>) -> String {
-    let label = super::tidy(label);
-    let needs_quotes = label.is_empty() || label.contains('=') || label.starts_with(QUOTES);
-    let in_flag = if needs_quotes { toml_key(&label) } else { label.clone() };
-    spell(&format!("{key}.{}", toml_key(&label)), &format!("{key}.{in_flag}"), &value.into())
+pub fn setting(key: &str, value: impl Into<Value>) -> Setting {
+    let value = match value.into() {
+        Value::String(text) => super::tidy(&text).into(),
+        other => other,
+    };
+    Setting { key: key.to_owned(), label: None, value }
+}
+
+/// A setting that names a heading or a label, such as `filter.Cause`.
+pub fn setting_for(key: &str, label: &str, value: impl Into<Value>) -> Setting {
+    Setting { label: Some(super::tidy(label)), ..setting(key, value) }
 }
 
 const QUOTES: [char; 2] = ['"', '\''];
 
-fn spell(toml_key: &str, flag_key: &str, value: &Value) -> String {
-    let value = value.as_str().map_or_else(|| value.clone(), |text| super::tidy(text).into());
-    let plain = value.as_str().filter(|text| flag_value(flag_key, text) == value);
-    let flag = format!("{flag_key}={}", plain.map_or_else(|| value.to_string(), str::to_owned));
-    let is_safe = flag.chars().all(|it| it.is_ascii_alphanumeric() || "_.,:+=/-".contains(it));
-    let flag = if is_safe { flag } else { format!("'{}'", flag.replace('\'', r"'\''")) };
-    format!("`{toml_key} = {value}` under [table], or `--table {flag}`")
+impl Setting {
+    pub fn parts(&self) -> (&str, Option<&str>, &Value) {
+        (&self.key, self.label.as_deref(), &self.value)
+    }
+
+    pub fn has_key_of(&self, other: &Self) -> bool {
+        (&self.key, &self.label) == (&other.key, &other.label)
+    }
+
+    /// Whether it replaces or repeats that one. A longer list does neither.
+    pub fn takes_back(&self, earlier: &Self) -> bool {
+        let length = |setting: &Self| setting.value.as_array().map(Vec::len);
+        self.has_key_of(earlier) && length(self) <= length(earlier)
+    }
+
+    fn line(&self) -> String {
+        let label = self.label.as_deref().map(|it| format!(".{}", toml_key(it)));
+        format!("`{}{} = {}`", self.key, label.unwrap_or_default(), self.value)
+    }
+
+    fn flag(&self) -> String {
+        let key = match &self.label {
+            Some(label) if label.is_empty() || label.contains('=') || label.starts_with(QUOTES) => {
+                format!("{}.{}", self.key, toml_key(label))
+            }
+            Some(label) => format!("{}.{label}", self.key),
+            None => self.key.clone(),
+        };
+        let plain = self.value.as_str().filter(|text| flag_value(&key, text) == self.value);
+        let flag = format!("{key}={}", plain.map_or_else(|| self.value.to_string(), str::to_owned));
+        match flag.chars().all(|it| it.is_ascii_alphanumeric() || "_.,:+=/-".contains(it)) {
+            true => format!("--table {flag}"),
+            false => format!("--table '{}'", flag.replace('\'', r"'\''")),
+        }
+    }
+}
+
+/// Both spellings of some settings, each fit to be pasted. Only those that were tried are spelt.
+pub fn spell(settings: &[&Setting]) -> String {
+    let (lines, flags): (Vec<_>, Vec<_>) = settings.iter().map(|it| (it.line(), it.flag())).unzip();
+    format!("{} under [table], or `{}`", lines.join(" and "), flags.join(" "))
 }
 
 fn toml_key(label: &str) -> String {

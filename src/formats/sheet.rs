@@ -58,6 +58,21 @@ impl Sheet {
         })
     }
 
+    /// Empty cells to the left of a filled one count too.
+    pub fn cells(&self) -> usize {
+        self.ends.len()
+    }
+
+    /// A copy of the rows that start within so many cells.
+    pub fn head(&self, cells: usize) -> Self {
+        let rows = self.rows.partition_point(|row| row.first_cell as usize <= cells);
+        let cells = self.rows.get(rows).map_or(self.ends.len(), |row| row.first_cell as usize);
+        let ends = self.ends[..cells].to_vec();
+        let text =
+            self.text[..ends.last().map_or(0, |end| (end & !NUMBER_BIT) as usize)].to_owned();
+        Self { name: self.name.clone(), text, ends, rows: self.rows[..rows].to_vec() }
+    }
+
     /// A copy in which cells have the text that `rewrite` gives them, if any.
     pub fn rewritten(&self, mut rewrite: impl FnMut(Cell) -> Option<String>) -> Result<Self> {
         let mut budget = Budget::default();

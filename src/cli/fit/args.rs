@@ -7,7 +7,7 @@ use anyhow::{Context as _, Result, ensure};
 use chrono::NaiveDate;
 use clap::{ArgGroup, Args};
 
-use crate::config::{ConfigError, TableLayout};
+use crate::config::{ConfigError, WrittenLayout};
 use crate::cycle::{self, Context};
 use crate::domain::{
     AgeBand, Area, CalendarPeriod, Exclusions, Grain, Measure, Month, ParseError, Period, Selector,
@@ -214,7 +214,7 @@ pub fn finest_grain(file: &Path, flags: &[(String, String)]) -> Result<Grain> {
 }
 
 /// What `--table` flags say: as the lines of a `[table]`, and parsed.
-pub fn layout(flags: &[(String, String)]) -> Result<(String, TableLayout), ConfigError> {
+pub fn layout(flags: &[(String, String)]) -> Result<(String, WrittenLayout), ConfigError> {
     let lines: String = flags.iter().map(|(key, value)| toml_line(key, value)).collect();
     let layout = toml::from_str(&lines)
         .map_err(|error: toml::de::Error| ConfigError(format!("--table: {}", error.message())))?;

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::notes::{Notes, some_of};
 use crate::config::{AgesAre, TableLayout};
 use crate::domain::AgeBand;
-use crate::formats::setting;
+use crate::formats::{Doubt, setting};
 
 /// A table by single years that reaches this age ends with everyone older.
 const OLD: u8 = 85;
@@ -40,17 +40,17 @@ pub fn meanings(
     let examples =
         some_of(meanings.iter().map(|(band, meant)| format!("{} as {meant}", said(band))), 3);
     let warning = match are_limits {
-        true => format!(
-            "ages are taken for the lower limits of bands: {examples}. If they are single years, set {}",
-            setting("ages_are", "years")
-        ),
-        false => format!(
+        true => {
+            Doubt::new(format_args!("ages are taken for the lower limits of bands: {examples}"))
+                .propose("they are single years", setting("ages_are", "years"))
+        }
+        false => Doubt::new(format_args!(
             "age bands share their limits, so each is read as ending below its upper one: {examples}"
-        ),
+        )),
     };
     let is_assumed = !are_limits || layout.ages_are.is_none();
     if is_assumed && !meanings.is_empty() {
-        notes.warn(warning);
+        notes.doubt(warning);
     }
     meanings
 }

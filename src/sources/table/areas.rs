@@ -10,7 +10,7 @@ use super::labels::{declared, is_total};
 use super::notes::some_of;
 use crate::config::{AreasAre, TableLayout};
 use crate::domain::{Area, Gazetteer};
-use crate::formats::{Cell, Names, setting, tidy};
+use crate::formats::{Cell, Doubt, Names, setting, tidy};
 
 const COUNTRIES: Names = &["country", "iso", "iso2", "pays", "pais", "nation", "member"];
 const PARTS_OF_ONE: Names = &[
@@ -145,7 +145,7 @@ pub fn keep_plain_names<'a>(
 pub struct Namesakes {
     /// The areas that are the user's own, each with a name that keeps it apart, such as `DE (state)`.
     pub renamed: BTreeMap<Area, Area>,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Doubt>,
 }
 
 impl Namesakes {
@@ -189,12 +189,11 @@ fn of_regions(cells: &[Cell], columns: &Columns, layout: &TableLayout) -> Namesa
         Some((area.clone(), format!("{} (area)", cell.text()).parse().ok()?))
     };
     let renamed: BTreeMap<Area, Area> = in_nuts.filter(|_| are_own).filter_map(own).collect();
-    let warning = format!(
-        "names that are also NUTS codes are taken for areas of your own, and stored as {}. If they \
-         are those regions, set {}",
-        some_of(renamed.values(), 3),
-        setting("areas_are", "countries")
-    );
+    let warning = Doubt::new(format_args!(
+        "names that are also NUTS codes are taken for areas of your own, and stored as {}",
+        some_of(renamed.values(), 3)
+    ))
+    .propose("they are those regions", setting("areas_are", "countries"));
     let is_assumed = layout.areas_are.is_none() && !renamed.is_empty();
     Namesakes { renamed, warnings: Vec::from_iter(is_assumed.then_some(warning)) }
 }
@@ -243,17 +242,15 @@ fn of_countries(cells: &[Cell], columns: &Columns, layout: &TableLayout) -> Name
         known.iter().filter(|_| !are_countries).filter_map(own).collect();
     let countries = some_of(known.iter().map(|code| format!("{code} for {}", code.name())), 3);
     let warning = match are_countries {
-        true => format!(
-            "names of two letters are taken for countries: {countries}. If they are areas of your \
-             own, set {}",
-            setting("areas_are", "own")
-        ),
-        false => format!(
-            "names of two letters are taken for areas of your own, and stored as {}. If they are \
-             countries, set {}",
-            some_of(renamed.values(), 3),
-            setting("areas_are", "countries")
-        ),
+        true => {
+            Doubt::new(format_args!("names of two letters are taken for countries: {countries}"))
+                .propose("they are areas of your own", setting("areas_are", "own"))
+        }
+        false => Doubt::new(format_args!(
+            "names of two letters are taken for areas of your own, and stored as {}",
+            some_of(renamed.values(), 3)
+        ))
+        .propose("they are countries", setting("areas_are", "countries")),
     };
     let is_assumed = layout.areas_are.is_none() && says(COUNTRIES).is_none() && !is_nuts;
     Namesakes { renamed, warnings: Vec::from_iter(is_assumed.then_some(warning)) }

@@ -12,7 +12,7 @@ use super::spans::Spans;
 use super::when::{Undated, When, stated_days};
 use crate::config::{DateOrderSetting, TableLayout};
 use crate::domain::{Period, WeekEnd};
-use crate::formats::{Cell, DateOrder, month_number, setting};
+use crate::formats::{Cell, DateOrder, Doubt, month_number, setting};
 use crate::sources::support::observations::UNKNOWN_WEEK;
 use crate::sources::support::words;
 
@@ -86,8 +86,8 @@ impl PeriodReader {
             let says_weeks = monthly::says_weeks(columns);
             ensure!(
                 layout.week_ends.is_some() || !columns.is_headed(key, headings::AMERICAN_WEEKS),
-                "MMWR weeks are not ISO weeks. Declare them: {}",
-                setting("week_ends", "saturday")
+                Doubt::new("MMWR weeks are not ISO weeks")
+                    .propose("they run from Sunday to Saturday", setting("week_ends", "saturday"))
             );
             Dating::Numbers(Numbering::new(records, key, says_weeks, years()?, layout)?)
         };

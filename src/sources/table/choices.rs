@@ -1,15 +1,13 @@
 //! What to say of a file in which no table is found: the settings that could make one of it.
 
-use anyhow::anyhow;
-
 use super::columns::{Columns, Header};
 use super::contents::{
     self, has_body, is_number, is_spelt_date, is_spelt_period, is_spelt_week, mostly,
 };
 use super::headings::{self, TableField};
-use super::quarters;
+use super::{quarters, wide};
 use crate::config::TableLayout;
-use crate::formats::{Cell, MonthLabel, Sheet, Table, setting, year_and_week};
+use crate::formats::{Cell, Doubt, MonthLabel, Remedy, Sheet, Table, setting, year_and_week};
 
 const MOST_CHOICES: usize = 6;
 
@@ -47,13 +45,15 @@ pub fn for_unknown_table(sheets: &[&Sheet], layout: &TableLayout) -> anyhow::Err
     let mut choices = Vec::new();
     let when =
         if columns.key().is_none() { for_periods(&columns, &mut choices) } else { Vec::new() };
-    if table.header().find(&counts).is_none() && layout.rows_are_deaths != Some(true) {
-        for_deaths(&columns, &when, layout, &mut choices);
+    // Deaths are asked about once the periods are known, which keeps the trials few.
+    if when.is_empty() && layout.rows_are_deaths != Some(true) {
+        for_deaths(&columns, layout, &mut choices);
     }
-    match choices.is_empty() {
-        true => anyhow!("{lacking}. Graunt needs deaths by day, week or month"),
-        false => anyhow!("{lacking}. Say what the table holds:\n  {}", choices.join("\n  ")),
+    let mut doubt = Doubt::new(lacking).propose_all(choices);
+    if table.rows().next().is_some_and(wide::continues_header) {
+        doubt.seen += ". The header seems to have two rows";
     }
+    doubt.or_else("Graunt needs deaths by day, week or month").into()
 }
 
 /// Days or weeks under an unusual heading must be asked about, since weeks do not add up to months.
@@ -63,17 +63,17 @@ pub fn check_months_are_finest(columns: &Columns) -> anyhow::Result<()> {
     let is_finer = |column: &usize| contents::sample(columns.table(), *column).len() > months;
     if for_periods(columns, &mut choices).iter().any(is_finer) {
         let name = columns.header.name(columns.at[&TableField::Month]);
-        choices.push(format!("if each row is one month, set {}", setting("month", name)));
-        let header = columns.table().header();
-        return Err(
-            header.error(format_args!("say what the table holds:\n  {}", choices.join("\n  ")))
-        );
+        let seen = "the table has months, and a column that may be finer";
+        return Err(Doubt::new(columns.table().header().error(seen))
+            .propose_all(choices)
+            .propose("each row is one month", setting("month", name))
+            .into());
     }
     Ok(())
 }
 
-/// Returns the columns that it offers.
-fn for_periods(columns: &Columns, choices: &mut Vec<String>) -> Vec<usize> {
+/// Returns the columns that it proposes.
+fn for_periods(columns: &Columns, choices: &mut Vec<Remedy>) -> Vec<usize> {
     let mut offered = Vec::new();
     for column in columns.others() {
         let cells = contents::sample(columns.table(), column);
@@ -93,56 +93,39 @@ fn for_periods(columns: &Columns, choices: &mut Vec<String>) -> Vec<usize> {
             () => continue,
         };
         let name = columns.header.name(column);
-        choices.push(format!(
-            "if {name:?} holds the {what}, set {}",
-            setting(&field.name(), name.as_str())
-        ));
+        let condition = format!("{name:?} holds the {what}");
+        choices.push(Remedy::new(condition, setting(&field.name(), name)));
         offered.push(column);
     }
     choices.truncate(MOST_CHOICES);
     offered
 }
 
-fn for_deaths(columns: &Columns, when: &[usize], layout: &TableLayout, choices: &mut Vec<String>) {
-    let holds_counts = |column: &usize| {
-        !when.contains(column) && mostly(&contents::sample(columns.table(), *column), is_number)
-    };
-    let speaks_of_deaths = |name: &String| {
-        let folded = crate::formats::fold(name);
-        headings::DEATHS.iter().chain(&["all cause"]).any(|word| folded.contains(word))
-    };
+/// Proposes each way in which the columns of figures could be deaths, those named like deaths first.
+fn for_deaths(columns: &Columns, layout: &TableLayout, choices: &mut Vec<Remedy>) {
+    let table = columns.table();
+    let holds_counts = |column: &usize| mostly(&contents::sample(table, *column), is_number);
     let counts = columns.others().into_iter().filter(holds_counts);
-    let (likely, others): (Vec<String>, Vec<String>) =
-        counts.map(|column| columns.header.name(column)).partition(speaks_of_deaths);
-    let one = |name: &String| {
-        format!("if {name:?} holds the deaths, set {}", setting("deaths", name.as_str()))
-    };
-    let as_list = format!("if each row is one death, set {}", setting("rows_are_deaths", true));
-    let may_be_list = layout.rows_are_deaths.is_none();
-    let is_headed_as_list = columns.is_headed(TableField::Date, headings::DATE_OF_DEATH);
-    if may_be_list && is_headed_as_list {
-        choices.push(as_list.clone());
-    }
-    choices.extend(likely.iter().take(MOST_CHOICES).map(one));
-    if likely.len() != 1
-        && likely.len() + others.len() > 1
-        && layout.across.is_none()
-        && layout.deaths.is_none()
-    {
-        let across = setting("across", "areas");
-        choices.push(format!("if each column of figures holds one area's deaths, set {across}"));
-    }
-    if !likely.is_empty() {
-        return;
-    }
-    choices.extend(others.iter().take(MOST_CHOICES).map(one));
-    let key = columns.key().and_then(|key| columns.at.get(&key)).or(when.first());
+    let (likely, others): (Vec<String>, Vec<String>) = counts
+        .map(|column| columns.header.name(column))
+        .partition(|name| headings::speaks_of_deaths(name));
+    let is_open = layout.across.is_none() && layout.deaths.is_none();
     let repeats = |column: &usize| {
-        let cells = columns.table().cells(*column);
-        contents::distinct(cells.clone()).len() < cells.count()
+        contents::distinct(table.cells(*column)).len() < table.cells(*column).count()
     };
-    if may_be_list && !is_headed_as_list && key.is_some_and(|key| others.is_empty() || repeats(key))
-    {
-        choices.push(as_list);
+    let may_be_list = columns.is_headed(TableField::Date, headings::DATE_OF_DEATH)
+        || (likely.is_empty()
+            && columns.key().and_then(|key| columns.at.get(&key)).is_some_and(repeats));
+    if may_be_list && layout.rows_are_deaths.is_none() {
+        choices.push(Remedy::new("each row is one death", setting("rows_are_deaths", true)));
     }
+    if is_open && likely.len() != 1 && likely.len() + others.len() > 1 {
+        let of_groups = Remedy::new("the headings end in sexes or ages", setting("across", "ages"));
+        let of_areas = "each column of figures holds one area's deaths";
+        choices.extend([of_groups, Remedy::new(of_areas, setting("across", "areas"))]);
+    }
+    let named = if likely.is_empty() { others } else { likely };
+    choices.extend(named.iter().filter(|_| is_open).take(MOST_CHOICES).map(|name| {
+        Remedy::new(format_args!("{name:?} holds the deaths"), setting("deaths", name.as_str()))
+    }));
 }

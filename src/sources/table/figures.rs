@@ -8,7 +8,7 @@ use super::headings::TableField;
 use super::notes::Notes;
 use crate::config::{DecimalMark, TableLayout};
 use crate::domain::Measure;
-use crate::formats::{Cell, NumberStyle, StyleEvidence, setting};
+use crate::formats::{Cell, Doubt, Gravity, NumberStyle, StyleEvidence, setting};
 
 /// Few countries have this many deaths in a week, so `123.456` is not taken for it unasked.
 const IMPROBABLE_DEATHS: f64 = 1e5;
@@ -129,7 +129,10 @@ impl<'a> FigureReader<'a> {
         };
         let name = FIGURES[index].0.name();
         match &settled {
-            Err(error) => notes.warn(format_args!("the column for {name} is not read: {error}")),
+            Err(error) => {
+                let seen = format!("the column for {name} is not read: {error}");
+                notes.doubt(Doubt { seen, ..Doubt::behind(error) }.of(Gravity::Incomplete));
+            }
             Ok((_, strays)) => {
                 if let Some(first) = strays.first() {
                     let count = strays.len();
@@ -205,10 +208,12 @@ impl<'a> FigureReader<'a> {
             // The cell would be a number with the other decimal mark, so the setting `missing` is
             // not the remedy.
             Err(_) if contents::is_number(cell) => Err(cell.expected(what)),
-            _ => Err(cell.error(format_args!(
-                "expected {what}, found {cell}. If that stands for a missing figure, set {}",
-                setting("missing", [self.missing, &[cell.text().to_owned()]].concat())
-            ))),
+            _ => Err(Doubt::new(cell.expected(what))
+                .propose(
+                    format_args!("{cell} stands for a missing figure"),
+                    setting("missing", [self.missing, &[cell.text().to_owned()]].concat()),
+                )
+                .into()),
         }
     }
 }

@@ -9,7 +9,7 @@ use super::figures::RowValues;
 use super::notes::Notes;
 use crate::config::TableLayout;
 use crate::domain::Grain;
-use crate::formats::setting;
+use crate::formats::{Doubt, Gravity, Remedy, setting};
 
 /// With this many deaths expected, none has a chance of about one in a million.
 const NEVER_NONE: f64 = 14.0;
@@ -34,14 +34,26 @@ struct Census {
     broken_weeks: HashSet<(usize, i32)>,
     /// Some series lacks rows for longer than it could go without a death.
     has_hole: bool,
+    /// The deaths that are listed, and those to be expected in such holes.
+    deaths: f64,
+    in_holes: f64,
+    /// How many weeks the series run for.
+    weeks: usize,
 }
 
 /// Whether absent rows are zeros. Unless the user says, they are so only if the table lists no zero,
 /// and lacks about as many rows as its ones and twos imply that there are zeros.
 pub fn are_zeros(entries: &[TableEntry], layout: &TableLayout, notes: &mut Notes) -> bool {
     let Some(grain) = entries.first().map(|entry| entry.when.period.grain()) else { return false };
-    let Census { small: [zeros, ones, twos], absent, broken_weeks, has_hole } =
-        census(entries, grain);
+    let Census {
+        small: [zeros, ones, twos],
+        absent,
+        broken_weeks,
+        has_hole,
+        deaths,
+        in_holes,
+        weeks,
+    } = census(entries, grain);
     if let Some(declared) = layout.absent_is_zero {
         if declared && has_hole && !layout.area_sums.is_empty() {
             notes.warn(format_args!(
@@ -49,10 +61,12 @@ pub fn are_zeros(entries: &[TableEntry], layout: &TableLayout, notes: &mut Notes
                  has none, those {grain}s are read as missing, there and in its sums"
             ));
         } else if declared && has_hole {
-            notes.warn(format_args!(
+            let doubt = Doubt::new(format_args!(
                 "`absent_is_zero` gives a series no deaths for longer than its level makes likely. \
                  Are some {grain}s missing?"
             ));
+            let are_many = in_holes * 4.0 > deaths;
+            notes.doubt(doubt.of(if are_many { Gravity::Impossible } else { Gravity::Remark }));
         }
         return declared;
     }
@@ -69,31 +83,32 @@ pub fn are_zeros(entries: &[TableEntry], layout: &TableLayout, notes: &mut Notes
         && absent as f64 <= 3.0 * implied_zeros
         && (grain != Grain::Day || weekdays.len() == 7)
     {
-        notes.warn(format_args!(
+        let doubt = Doubt::new(format_args!(
             "the table lists no zeros, and lacks {absent} {grain}s where deaths are few. They are \
-             read as {grain}s without deaths, as with `absent_is_zero = true`. If they are missing, \
-             set {}",
-            setting("absent_is_zero", false)
+             read as {grain}s without deaths"
         ));
+        notes.doubt(doubt.propose("they are missing", setting("absent_is_zero", false)));
         return true;
     }
-    let advice = match may_omit_zeros && (ones + twos > 0 || !has_hole) {
-        true => format!(
-            ". If {grain}s without deaths are left out, set {}",
-            setting("absent_is_zero", true)
-        ),
-        false => String::new(),
-    };
-    match (broken_weeks.len(), grain) {
-        (0, _) => {}
-        (weeks, Grain::Day) => notes.warn(format_args!(
-            "{weeks} weeks lack a row for some day, and so have no figure{advice}"
-        )),
-        (periods, _) if !advice.is_empty() => {
-            notes.warn(format_args!("{periods} {grain}s have no row{advice}"))
+    let remedy = (may_omit_zeros && (ones + twos > 0 || !has_hole)).then(|| {
+        let condition = format!("{grain}s without deaths are left out");
+        Remedy::new(condition, setting("absent_is_zero", true))
+    });
+    let doubt = match (broken_weeks.len(), grain) {
+        (0, _) => return false,
+        (broken, Grain::Day) => {
+            let are_all = weeks >= HABIT && broken * 10 >= weeks * 9;
+            Doubt::new(format_args!(
+                "{broken} weeks lack a row for some day, and so have no figure"
+            ))
+            .of(if are_all { Gravity::Impossible } else { Gravity::Remark })
         }
-        _ => {}
-    }
+        (periods, _) if remedy.is_some() => {
+            Doubt::new(format_args!("{periods} {grain}s have no row"))
+        }
+        _ => return false,
+    };
+    notes.doubt(doubt.propose_all(remedy));
     false
 }
 
@@ -110,11 +125,17 @@ fn census(entries: &[TableEntry], grain: Grain) -> Census {
         }
         census.absent += span.len() - counts.len();
         let listed: Vec<i32> = counts.iter().map(|(period, _)| period.index()).collect();
-        let level = figures.sum::<f64>()
-            / f64::from(listed[listed.len() - 1] - listed[0] + 1).max(HABIT as f64);
+        let deaths: f64 = figures.sum();
+        let level = deaths / f64::from(listed[listed.len() - 1] - listed[0] + 1).max(HABIT as f64);
         let bounds = [&[span.start - 1], &listed[..], &[span.end]].concat();
-        census.has_hole |=
-            bounds.windows(2).any(|two| f64::from(two[1] - two[0] - 1) * level >= NEVER_NONE);
+        let expected_in = |ends: &[i32]| f64::from(ends[1] - ends[0] - 1) * level;
+        census.has_hole |= bounds.windows(2).any(|ends| expected_in(ends) >= NEVER_NONE);
+        census.deaths += deaths;
+        // An area that starts late or ends early says nothing against the other rows.
+        let inner = listed.windows(2).map(expected_in);
+        census.in_holes += inner.filter(|expected| *expected >= NEVER_NONE).sum::<f64>();
+        let [first, last] = [0, counts.len() - 1].map(|at| counts[at].0.week().index());
+        census.weeks += (last - first + 1) as usize;
         let between = listed.windows(2).flat_map(|two| two[0] + 1..two[1]);
         census
             .broken_weeks

@@ -14,11 +14,13 @@ use super::notes::Notes;
 use super::when::day_name;
 use crate::config::{DatesAre, TableLayout};
 use crate::domain::{Period, WeekEnd};
-use crate::formats::setting;
+use crate::formats::{Doubt, Remedy, setting};
 use crate::sources::support::spacing::turns_weekly;
 
 /// A figure this large, with zeros on the six days before it, is a week's and not a day's.
 const WEEKLY_LUMP: f64 = 10.0;
+
+const UNEVEN: &str = "the dates are neither a day nor a week apart";
 
 fn day_of(entry: &TableEntry) -> Option<NaiveDate> {
     entry.when.period.as_kind()
@@ -38,6 +40,7 @@ pub fn settle(
          to the calendar's months, and no heading or setting may call them days or weeks"
     );
     if !columns.is_list {
+        check_counted_from_new_year(&dates)?;
         check_unfinished_month(dates, layout)?;
     }
     let column = if columns.has(TableField::Date) { TableField::Date } else { TableField::Week };
@@ -86,29 +89,51 @@ pub fn settle(
         // Sundays that are not in their ISO week open American ones.
         let last =
             if closes_on == Weekday::Sun && meaning.is_none() { Weekday::Sat } else { closes_on };
-        return Err(entry.record.row.error(format_args!(
-            "{} is not in the ISO week that this row names. Say on which day weeks end: {}",
-            entry.when.period,
-            setting("week_ends", day_name(last).to_lowercase())
-        )));
+        let seen = format!("{} is not in the ISO week that this row names", entry.when.period);
+        bail!(Doubt::new(entry.record.row.error(seen)).propose_all([weeks_end_on(last)]));
     }
     if closes_on != week_end.0 && (declared.is_some() || !is_spelt_out(week_end)) {
-        let (day, last) = (day_name(weekday), day_name(closes_on));
+        let day = day_name(weekday);
         ensure!(
             declared.is_none(),
             "the dates are {day}s, which does not fit weeks that end on {}",
             day_name(week_end.0)
         );
-        bail!(
+        let doubt = Doubt::new(format_args!(
             "the dates are {day}s, a week apart, so these are not ISO weeks, which run from Monday \
-             to Sunday. Say on which day weeks end: {}",
-            setting("week_ends", last.to_lowercase())
-        );
+             to Sunday"
+        ));
+        let opening = meaning.is_none().then(|| weekday.pred());
+        bail!(doubt.propose_all([closes_on].into_iter().chain(opening).map(weeks_end_on)));
     }
     for entry in entries {
         entry.when.period = Period::Week(week_end.week_of(entry.when.period.first_day()));
     }
     Ok(week_end)
+}
+
+fn weeks_end_on(day: Weekday) -> Remedy {
+    let day = day_name(day);
+    Remedy::new(format_args!("weeks end on {day}"), setting("week_ends", day.to_lowercase()))
+}
+
+fn each_row_is_a_day() -> Remedy {
+    Remedy::new("each row is one day", setting("dates_are", "days"))
+}
+
+/// Refuses weeks that start afresh on each 1 January. Each year's lie on another weekday, so no
+/// calendar of weeks holds them all.
+fn check_counted_from_new_year(dates: &BTreeSet<NaiveDate>) -> Result<()> {
+    let first = dates.first().map_or(0, |date| date.ordinal() % 7);
+    let in_step = dates.iter().filter(|date| date.ordinal() % 7 == first || date.ordinal() >= 365);
+    let weekdays: BTreeSet<u32> =
+        dates.iter().map(|it| it.weekday().number_from_monday()).collect();
+    ensure!(
+        dates.len() < 20 || weekdays.len() == 1 || in_step.count() < dates.len(),
+        "the dates are those of weeks counted from 1 January, which start on another weekday each \
+         year. Graunt needs days, months, or weeks that all end on one weekday"
+    );
+    Ok(())
 }
 
 /// Refuses months whose last row is dated by the day that it has reached.
@@ -156,23 +181,22 @@ fn weekly_weekday(entries: &[TableEntry], must_be_weeks: bool) -> Result<Option<
         .first()
         .and_then(|first| given.iter().find(|it| weekday(it) != weekday(first)).zip(Some(first)));
     match (found, stray) {
-        (None, Some((stray, first))) if must_be_weeks => Err(stray.record.row.error(format_args!(
-            "{} is a {} but {} is a {}: dates that stand for weeks must be 7 days apart{}",
-            stray.when.period,
-            day_name(weekday(stray)),
-            first.when.period,
-            day_name(weekday(first)),
-            match smallest_gap(&given) {
-                Some(1) =>
-                    format!(". If each row is one day, set {}", setting("dates_are", "days")),
-                _ => String::new(),
-            }
-        ))),
-        (Some(day), _) if !must_be_weeks && smallest_gap(&given) > Some(7) => bail!(
-            "the dates are neither a day nor a week apart. If each row is one week even so, and \
-             the weeks between are missing, set {}",
-            setting("dates_are", if day == Weekday::Mon { "week-starts" } else { "week-ends" })
-        ),
+        (None, Some((stray, first))) if must_be_weeks => {
+            let doubt = Doubt::new(stray.record.row.error(format_args!(
+                "{} is a {} but {} is a {}: dates that stand for weeks must be 7 days apart",
+                stray.when.period,
+                day_name(weekday(stray)),
+                first.when.period,
+                day_name(weekday(first)),
+            )));
+            bail!(doubt.propose_all([each_row_is_a_day()]))
+        }
+        (Some(day), _) if !must_be_weeks && smallest_gap(&given) > Some(7) => {
+            bail!(Doubt::new(UNEVEN).propose(
+                "each row is one week, and the weeks between are missing",
+                setting("dates_are", if day == Weekday::Mon { "week-starts" } else { "week-ends" })
+            ))
+        }
         _ => Ok(found),
     }
 }
@@ -200,20 +224,18 @@ fn check_daily(entries: &[TableEntry]) -> Result<()> {
         if let Some(day) =
             turns_weekly(&dates(&|_| true)).or(turns_weekly(&nonzero).filter(is_lump))
         {
-            bail!(
-                "{}: the table is daily, but from {day} its figures come a week apart. Put the weekly \
-                 rows in a table of their own or, if they are single days, set {}",
-                series[0].group.area,
-                setting("dates_are", "days")
-            );
+            let area = &series[0].group.area;
+            let seen =
+                format!("{area}: the table is daily, but from {day} its figures come a week apart");
+            let doubt = Doubt::new(seen).or_else("Put the weekly rows in a table of their own");
+            bail!(doubt.propose_all([each_row_is_a_day()]));
         }
     }
     match smallest_gap(&entries.iter().collect::<Vec<_>>()) {
         Some(1) => Ok(()),
-        _ => bail!(
-            "the dates are neither a day nor a week apart. If each row is one day, and days without \
-             deaths are left out, set {}",
+        _ => bail!(Doubt::new(UNEVEN).propose(
+            "each row is one day, and days without deaths are left out",
             setting("absent_is_zero", true)
-        ),
+        )),
     }
 }

@@ -8,7 +8,7 @@ use super::areas::{AreaReader, keep_plain_names, namesakes};
 use super::columns::{Columns, TableRecord};
 use super::contents::{self, distinct};
 use super::headings::TableField;
-use super::labels::{choices, declared, is_remainder, is_total};
+use super::labels::{declared, is_remainder, is_total, unclear};
 use super::notes::Notes;
 use super::{ages, parents};
 use crate::config::{OrUnknown, TableLayout};
@@ -37,8 +37,19 @@ pub fn read<'a>(
     let area_reader = AreaReader::new(&names, layout);
     let is_spanish = is_spanish(columns, layout, notes);
     let mut areas = remembering(|cell| area_reader.read(cell));
-    let mut sexes = remembering(|cell| sex(cell, is_spanish, layout));
-    let mut ages = remembering(|cell| age(cell, columns.is_list, layout));
+    let mut sexes = remembering(|cell| {
+        sex(cell, is_spanish, layout).ok_or_else(|| {
+            let meanings = likely_sexes(cell, records, |other| sex(other, is_spanish, layout));
+            unclear(cell.expected("a sex"), "sexes", cell, &meanings)
+        })
+    });
+    let mut ages = remembering(|cell| {
+        age(cell, columns.is_list, layout).ok_or_else(|| {
+            let others = labels(TableField::Age).into_iter();
+            let known = others.filter_map(|other| age(other, columns.is_list, layout)?);
+            unclear(cell.expected("an age band"), "ages", cell, &likely_ages(cell, known.collect()))
+        })
+    });
     let group = |record: &TableRecord<'a>| {
         Ok(PeopleGroup {
             area: record.get(TableField::Area).map_or(Ok(area_reader.whole.clone()), &mut areas)?,
@@ -70,56 +81,94 @@ fn is_spanish(columns: &Columns, layout: &TableLayout, notes: &mut Notes) -> boo
     is_spanish
 }
 
-fn sex(cell: Cell, is_spanish: bool, layout: &TableLayout) -> Result<Option<Sex>> {
+/// `None` if the label is not understood, and `Some(None)` if it says that the sex is unknown.
+fn sex(cell: Cell, is_spanish: bool, layout: &TableLayout) -> Option<Option<Sex>> {
     if let Some(OrUnknown(sex)) = declared(&layout.sexes, cell) {
-        return Ok(sex);
+        return Some(sex);
     }
     match cell.folded().as_str() {
-        _ if is_total(cell, layout) => Ok(Some(Sex::All)),
-        "m" if is_spanish => Ok(Some(Sex::Female)),
-        "v" if is_spanish => Ok(Some(Sex::Male)),
-        _ if is_remainder(cell) => Ok(None),
-        label => words::sex(label).map(Some).ok_or_else(|| {
-            let choices = choices("sexes", cell, &["female", "male", "all", "unknown"]);
-            cell.error(format_args!("expected a sex, found {cell}. Say what it means:{choices}"))
-        }),
+        _ if is_total(cell, layout) => Some(Some(Sex::All)),
+        "m" if is_spanish => Some(Some(Sex::Female)),
+        "v" if is_spanish => Some(Some(Sex::Male)),
+        _ if is_remainder(cell) => Some(None),
+        label => words::sex(label).map(Some),
     }
 }
 
-fn age(cell: Cell, is_list: bool, layout: &TableLayout) -> Result<Option<AgeBand>> {
+/// What a label may mean, by its share of the deaths and by the sexes that other labels have taken.
+fn likely_sexes<'a>(
+    label: Cell,
+    records: &[TableRecord<'a>],
+    meaning: impl Fn(Cell<'a>) -> Option<Option<Sex>>,
+) -> Vec<String> {
+    let mut sums = BTreeMap::<&str, (f64, Cell)>::new();
+    for record in records {
+        let deaths = record.get(TableField::Deaths).map_or(Some(1.0), contents::number);
+        let own = record.cell(TableField::Sex);
+        sums.entry(own.text()).or_insert((0.0, own)).0 += deaths.unwrap_or(0.0);
+    }
+    let share =
+        sums.get(label.text()).map_or(0.0, |own| own.0) / sums.values().map(|it| it.0).sum::<f64>();
+    let is_free = |sex: &Sex| !sums.values().any(|(_, other)| meaning(*other) == Some(Some(*sex)));
+    let free: Vec<String> =
+        [Sex::Female, Sex::Male].into_iter().filter(is_free).map(|it| it.to_string()).collect();
+    match sums.len() {
+        1 => [free, vec!["all".into()]].concat(),
+        3.. if (0.49..0.51).contains(&share) && is_free(&Sex::All) => {
+            [vec!["all".into()], free].concat()
+        }
+        3.. if share < 0.1 => vec!["unknown".into()],
+        _ if free.is_empty() => vec!["unknown".into()],
+        _ => free,
+    }
+}
+
+/// Like [`sex`].
+fn age(cell: Cell, is_list: bool, layout: &TableLayout) -> Option<Option<AgeBand>> {
     if let Some(OrUnknown(age)) = declared(&layout.ages, cell) {
-        return Ok(age);
+        return Some(age);
     }
     let exact = contents::number(cell).filter(|years| is_list && (0.0..=130.0).contains(years));
     let band = exact.and_then(|years| AgeBand::between(years as u8, years as u8));
     match band.or(words::age_band(cell.text())) {
-        _ if is_total(cell, layout) => Ok(Some(AgeBand::ALL)),
-        None if !is_remainder(cell) => {
-            let numbers = cell.text().split(|it: char| !it.is_ascii_digit());
-            let numbers: Vec<u8> =
-                numbers.filter_map(|it| it.parse().ok()).filter(|it| *it <= 130).collect();
-            let likely = match numbers[..] {
-                _ if ["day", "week", "month"].iter().any(|unit| cell.folded().contains(unit)) => {
-                    vec!["0-0".into()]
-                }
-                [age] => vec![
-                    format!("{age}+"),
-                    format!("{}+", age + 1),
-                    format!("0-{}", age.saturating_sub(1)),
-                    format!("0-{age}"),
-                ],
-                [from, to] if from <= to => vec![format!("{from}-{to}")],
-                _ => vec!["all".into()],
-            };
-            let meanings: Vec<&str> =
-                likely.iter().map(String::as_str).chain(["unknown"]).collect();
-            Err(cell.error(format_args!(
-                "expected an age band, found {cell}. Say which band it means, as in:{}",
-                choices("ages", cell, &meanings)
-            )))
-        }
-        band => Ok(band),
+        _ if is_total(cell, layout) => Some(Some(AgeBand::ALL)),
+        None if !is_remainder(cell) => None,
+        band => Some(band),
     }
+}
+
+/// What a label may mean, by the numbers in it and by the ages that the `known` bands leave out.
+/// Nothing that overlaps those is likely, but for their total.
+fn likely_ages(label: Cell, mut known: BTreeSet<AgeBand>) -> Vec<String> {
+    known.remove(&AgeBand::ALL);
+    let numbers = label.text().split(|it: char| !it.is_ascii_digit());
+    let numbers: Vec<u8> =
+        numbers.filter_map(|it| it.parse().ok()).filter(|it| *it <= 130).collect();
+    let is_covered = |age: u8| {
+        AgeBand::between(age, age).is_some_and(|year| known.iter().any(|band| band.contains(year)))
+    };
+    let uncovered: Vec<u8> = (0..=130).filter(|age| !is_covered(*age)).collect();
+    let gaps =
+        uncovered.chunk_by(|a, b| a + 1 == *b).map(|run| match (run[0], run[run.len() - 1]) {
+            (first, 130) => Some(AgeBand::and_over(first)),
+            (first, last) => AgeBand::between(first, last),
+        });
+    let mut likely: Vec<Option<AgeBand>> = match numbers[..] {
+        _ if ["day", "week", "month"].iter().any(|unit| label.folded().contains(unit)) => {
+            return vec!["0-0".into()];
+        }
+        [from, to] if from <= to => return vec![format!("{from}-{to}")],
+        [age] => [age, age + 1]
+            .into_iter()
+            .flat_map(|at| [Some(AgeBand::and_over(at)), AgeBand::between(0, at.saturating_sub(1))])
+            .collect(),
+        _ => Vec::new(),
+    };
+    likely.retain(|band| band.is_some_and(|it| !is_covered(it.youngest())));
+    let mut seen = BTreeSet::new();
+    let bands = gaps.filter(|_| !known.is_empty()).chain(likely).flatten().chain([AgeBand::ALL]);
+    let bands = bands.filter(|band| seen.insert(*band)).map(|band| band.to_string());
+    bands.chain(["unknown".into()]).collect()
 }
 
 /// Settles what each age label means, from the width that its row gives or from its area's other

@@ -1,7 +1,7 @@
 //! What a column of a user's table may mean, and the headings that usually say so.
 
 use crate::config::{Label, TableLayout};
-use crate::formats::Names;
+use crate::formats::{Names, fold};
 
 /// What a column of a user's table means.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -129,6 +129,12 @@ pub fn conditions(layout: &TableLayout) -> Vec<&str> {
     let named =
         [TableField::Temperature, TableField::Influenza].iter().find_map(|it| it.named(layout));
     named.map_or_else(|| [TEMPERATURE, INFLUENZA].concat(), |name| vec![name])
+}
+
+/// Whether a heading or a title has a word for deaths in it.
+pub fn speaks_of_deaths(text: &str) -> bool {
+    let folded = fold(text);
+    DEATHS.iter().chain(&["all cause", "mortal", "died"]).any(|word| folded.contains(word))
 }
 
 pub const WEEK_ENDS: Names = &[

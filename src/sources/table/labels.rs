@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::config::TableLayout;
-use crate::formats::{Cell, Names, fold, setting_for};
+use crate::formats::{Cell, Doubt, Names, Remedy, fold, setting_for};
 use crate::sources::support::words;
 
 pub fn is_total(cell: Cell, layout: &TableLayout) -> bool {
@@ -40,10 +40,19 @@ pub fn declared<T: Clone>(labels: &BTreeMap<String, T>, cell: Cell) -> Option<T>
     labels.get(cell.text()).or_else(folded).cloned()
 }
 
-/// A setting for each thing that a label may mean, each on its own line.
-pub fn choices(key: &str, label: Cell, meanings: &[&str]) -> String {
-    meanings
-        .iter()
-        .map(|meaning| format!("\n  {}", setting_for(key, label.text(), *meaning)))
-        .collect()
+/// A refusal that proposes each thing that a label may mean, under the setting `key`.
+pub fn unclear(
+    seen: anyhow::Error,
+    key: &str,
+    label: Cell,
+    meanings: &[impl AsRef<str>],
+) -> anyhow::Error {
+    let remedy = |meaning: &str| {
+        Remedy::new(
+            format_args!("{label} means {meaning}"),
+            setting_for(key, label.text(), meaning),
+        )
+    };
+    let doubt = Doubt::new(seen).propose_all(meanings.iter().map(|it| remedy(it.as_ref())));
+    doubt.or_else(format_args!("`{key}` under [table] says what each label means")).into()
 }

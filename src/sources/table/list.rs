@@ -11,7 +11,7 @@ use super::gaps::is_hole;
 use super::headings::{DATE_OF_DEATH, TableField};
 use super::notes::{Notes, some_of};
 use crate::domain::{AgeBand, Area, Measure, Observation, Period, Sex, Stratum};
-use crate::formats::{Row, Table, setting};
+use crate::formats::{Doubt, Row, Table, setting};
 
 /// The indexes of periods that follow each other.
 type Run = std::ops::Range<i32>;
@@ -101,11 +101,13 @@ pub fn counts(
     }
     match (absent_is_zero, some_of(&named, 3)) {
         _ if named.is_empty() => {}
-        (None, spans) => notes.warn(format_args!(
-            "the list has no deaths for so long that these are read as missing, and not as zeros: \
-             {spans}. If nobody died then, set {}",
-            setting("absent_is_zero", true)
-        )),
+        (None, spans) => notes.doubt(
+            Doubt::new(format_args!(
+                "the list has no deaths for so long that these are read as missing, and not as \
+                 zeros: {spans}"
+            ))
+            .propose("nobody died then", setting("absent_is_zero", true)),
+        ),
         (Some(true), spans) => notes.warn(format_args!(
             "`absent_is_zero` gives the list no deaths for longer than its level makes likely: {spans}"
         )),

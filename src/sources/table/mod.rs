@@ -2,7 +2,9 @@
 //!
 //! `sheet_choice` and `shape` find the table and its `columns`. `entries` reads each record's period (`calendar`,
 //! `months`), people (`groups`) and `figures`. The remaining steps look for what would make those figures wrong.
+//! What they doubt goes to `advice`, which reads the table again with each setting that they propose.
 
+mod advice;
 mod ages;
 mod areas;
 mod as_of;
@@ -26,9 +28,11 @@ mod monthly;
 mod months;
 mod notes;
 mod numbering;
+mod opened;
 mod outages;
 mod parents;
 mod part_weeks;
+mod preview;
 mod quarters;
 mod repeats;
 mod replace;
@@ -41,6 +45,7 @@ mod source;
 mod spans;
 #[cfg(test)]
 mod tests;
+mod time_zone;
 mod totals;
 mod when;
 mod wide;
@@ -54,15 +59,17 @@ pub use source::TableSource;
 pub use when::day_name;
 
 use super::{Absence, Conventions, Reading};
-use crate::config::{TableFormat, TableLayout};
+use crate::config::{TableLayout, WrittenLayout};
 use crate::domain::{AgeBand, Measure, Observation, Period, Sex, Stratum, Unknown};
-use crate::formats::{self, Guess, Opened, Sheet};
+use crate::formats::Doubt;
+use advice::Adviser;
 use columns::Columns;
 use entries::TableEntries;
 use entry::TableEntry;
 use groups::PeopleGroup;
 use headings::TableField;
 use notes::{Notes, UnreadRows};
+use opened::OpenedTable;
 
 /// How a table is read as a source.
 pub struct Inspection {
@@ -76,72 +83,73 @@ pub struct Inspection {
 
 /// Reads a table for `fit`: expected deaths are kept, and areas keep the names that the table gives
 /// them.
-pub fn read(bytes: &[u8], layout: &TableLayout) -> Result<Reading> {
-    let mut notes = Notes::default();
-    let sheets = sheets(bytes, layout, &mut notes)?;
-    let columns = sheet_choice::find(&sheets, layout, &mut notes)?;
-    let mut reading = figures(&columns, layout, &mut notes)?;
-    parents::settle_sums(&mut reading, (&columns, layout), &mut notes);
-    Ok(Reading { warnings: notes.warnings, ..reading })
+pub fn read(bytes: &[u8], layout: &WrittenLayout) -> Result<Reading> {
+    Ok(advised(bytes, layout, |_, _, _, _| {})?.reading)
 }
 
 /// Reads a table as a source stores it, and says how it was read.
-pub fn inspect(bytes: &[u8], layout: &TableLayout) -> Result<Inspection> {
-    let mut notes = Notes::default();
-    let sheets = sheets(bytes, layout, &mut notes)?;
-    let columns = sheet_choice::find(&sheets, layout, &mut notes)?;
+pub fn inspect(bytes: &[u8], layout: &WrittenLayout) -> Result<Inspection> {
+    advised(bytes, layout, as_source)
+}
+
+/// What is done to a reading for the use that it is put to.
+type Finish = fn(&mut Reading, &Columns, &TableLayout, &mut Notes);
+
+/// Reads a table, and words its refusal or its warnings with the advice that works.
+fn advised(bytes: &[u8], layout: &WrittenLayout, finish: Finish) -> Result<Inspection> {
+    let table = OpenedTable::new(bytes, layout)?;
+    let again = |table: &OpenedTable, layout: &WrittenLayout| {
+        attempt(table, layout, finish).map(|(inspection, doubts)| (inspection.reading, doubts))
+    };
+    let adviser = Adviser::new(&table, layout, &again);
+    match attempt(&table, layout, finish) {
+        Ok((mut inspection, doubts)) => {
+            inspection.reading.warnings = adviser.warnings(&inspection.reading, &doubts);
+            Ok(inspection)
+        }
+        Err(error) => Err(adviser.refusal(&error)),
+    }
+}
+
+/// One reading, with every check. A check that is to judge advice must run within this.
+fn attempt(
+    table: &OpenedTable,
+    layout: &TableLayout,
+    finish: Finish,
+) -> Result<(Inspection, Vec<Doubt>)> {
+    let mut notes = table.notes();
+    let columns = sheet_choice::find(&table.sheets, layout, &mut notes)?;
+    time_zone::check(&columns, layout, &mut notes)?;
     let mut reading = figures(&columns, layout, &mut notes)?;
+    finish(&mut reading, &columns, layout, &mut notes);
+    parents::settle_sums(&mut reading, (&columns, layout), &mut notes);
+    let sheets = columns.each_sheet().map(Columns::sheet_name).filter(|name| !name.is_empty());
+    let sheets = sheets.map(str::to_owned).collect();
+    let inspection =
+        Inspection { reading, sheets, columns: described(&columns), left_out: notes.left_out };
+    Ok((inspection, notes.warnings))
+}
+
+fn as_source(reading: &mut Reading, columns: &Columns, layout: &TableLayout, notes: &mut Notes) {
     reading.observations.retain(|it| it.measure != Measure::ExpectedDeaths);
-    let namesakes = areas::namesakes(&columns, layout);
+    let namesakes = areas::namesakes(columns, layout);
     for Observation { stratum, .. } in &mut reading.observations {
         if let Some(own) = namesakes.renamed.get(&stratum.area) {
             stratum.area = own.clone();
         }
     }
-    let Reading { gazetteer, conventions, .. } = &mut reading;
+    let Reading { gazetteer, conventions, .. } = reading;
     namesakes.like_regions().for_each(|(name, own)| gazetteer.alias(name.clone(), own.clone()));
     for part in conventions.area_sums.iter_mut().flat_map(|(_, parts)| parts) {
         *part = gazetteer.sole_meaning(part).unwrap_or(part).clone();
     }
     notes.warnings.extend(namesakes.warnings);
-    parents::settle_sums(&mut reading, (&columns, layout), &mut notes);
     if columns.is_list {
         notes.warn(
             "each row is one death. The database keeps only counts, but the archived file in \
              releases/, and every backup of it, holds these personal records",
         );
     }
-    Ok(Inspection {
-        reading: Reading { warnings: notes.warnings, ..reading },
-        sheets: columns
-            .each_sheet()
-            .map(Columns::sheet_name)
-            .filter(|name| !name.is_empty())
-            .map(str::to_owned)
-            .collect(),
-        columns: described(&columns),
-        left_out: notes.left_out,
-    })
-}
-
-fn sheets(bytes: &[u8], layout: &TableLayout, notes: &mut Notes) -> Result<Vec<Sheet>> {
-    let Opened { sheets, is_json_stat, guessed, updated } = formats::open(bytes, layout.encoding)?;
-    notes.updated = updated;
-    ensure!(
-        layout.format.is_none_or(|format| (format == TableFormat::JsonStat) == is_json_stat),
-        "the file is {}JSON-stat, which is not what `format` says",
-        if is_json_stat { "" } else { "not " }
-    );
-    if let Some(Guess { encoding, examples }) = guessed {
-        let other = if encoding.name() == "windows-1252" { "windows-1250" } else { "windows-1252" };
-        notes.warn(format_args!(
-            "the text is not in UTF-8, and is taken to be in {}: {examples:?}. If that reads wrongly, \
-             name another code page, as in {}",
-            encoding.name(),
-            formats::setting("encoding", other)
-        ));
-    }
-    sheets.into_iter().map(|sheet| replace::apply(sheet, layout)).collect()
 }
 
 fn figures<'a>(

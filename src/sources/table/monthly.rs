@@ -134,7 +134,7 @@ impl<'a> MonthlySigns<'a> {
         let has_years = cells.iter().any(|cell| year_and_week(cell.text()).is_some());
         match (self.has_weeks, self.says_weeks) {
             (true, true) if fill_years && !are_declared_weeks => {
-                Err(cells[0].error(weeks_in_doubt(records[0], true)))
+                Err(weeks_in_doubt(cells[0], records[0], true))
             }
             (_, true) => Ok(false),
             (true, false) => Ok(fill_years),

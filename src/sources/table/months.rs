@@ -13,7 +13,7 @@ use super::numbering::YearReader;
 use super::when::{Undated, When};
 use crate::config::{Across, TableLayout};
 use crate::domain::{Area, CalendarPeriod, Month, Period};
-use crate::formats::{Cell, DateOrder, is_quarter, setting};
+use crate::formats::{Cell, DateOrder, Doubt, is_quarter, setting};
 use crate::sources::support::observations::UNKNOWN_WEEK;
 use crate::sources::support::words;
 
@@ -130,11 +130,12 @@ fn check_days_across(columns: &Columns, layout: &TableLayout) -> Result<()> {
     let numbers: BTreeSet<u32> = ages.iter().filter_map(|it| it.as_integer()).collect();
     let are_days = (28..=31).any(|last| numbers.iter().copied().eq(1..=last));
     match ages.first().filter(|_| are_days && layout.across != Some(Across::Ages)) {
-        Some(first) => Err(first.error(format_args!(
+        Some(first) => Err(Doubt::new(first.error(
             "these columns seem to be the days of each month, which cannot be read side by side. \
-             Give each day a row. If they are ages, set {}",
-            setting("across", "ages")
-        ))),
+             Give each day a row",
+        ))
+        .propose("they are ages", setting("across", "ages"))
+        .into()),
         None => Ok(()),
     }
 }

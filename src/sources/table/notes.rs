@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Display;
 
-use crate::formats::Row;
+use crate::formats::{Doubt, Row};
 
 /// The numbers of the rows that were not read, by the name of their sheet and then by reason.
 pub type UnreadRows = BTreeMap<String, BTreeMap<&'static str, BTreeSet<usize>>>;
@@ -13,18 +13,22 @@ pub type UnreadRows = BTreeMap<String, BTreeMap<&'static str, BTreeSet<usize>>>;
 pub struct Notes {
     /// The date that a JSON-stat file gives itself.
     pub updated: Option<chrono::NaiveDate>,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Doubt>,
     /// Where the table says that its areas lie.
     pub gazetteer: crate::domain::Gazetteer,
     pub left_out: UnreadRows,
 }
 
 impl Notes {
-    /// A warning that several sheets or areas give is kept once.
+    /// A remark that no setting answers.
     pub fn warn(&mut self, warning: impl Display) {
-        let warning = warning.to_string();
-        if !self.warnings.contains(&warning) {
-            self.warnings.push(warning);
+        self.doubt(Doubt::new(warning));
+    }
+
+    /// A warning that several sheets or areas give is kept once.
+    pub fn doubt(&mut self, doubt: Doubt) {
+        if !self.warnings.contains(&doubt) {
+            self.warnings.push(doubt);
         }
     }
 

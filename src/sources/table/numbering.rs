@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use anyhow::{Result, anyhow};
+use anyhow::{Result, anyhow, bail};
 use chrono::{Datelike, NaiveDate, Weekday};
 
 use super::columns::{Columns, TableRecord};
@@ -12,7 +12,7 @@ use super::seasons;
 use super::when::{Undated, When, stated_days};
 use crate::config::{Label, TableLayout};
 use crate::domain::{Period, Week, WeekEnd};
-use crate::formats::{setting, year_and_week};
+use crate::formats::{Cell, Doubt, Remedy, setting, year_and_week};
 use crate::sources::support::observations::{UNKNOWN_WEEK, year_in};
 
 const AMERICAN: WeekEnd = WeekEnd(Weekday::Sat);
@@ -24,8 +24,8 @@ const MIDYEAR: u32 = 27;
 pub struct YearReader {
     fixed: Option<i32>,
     season_starts: Option<u32>,
-    /// What to advise if a record has none.
-    advice: String,
+    /// For a record that has none.
+    remedies: Vec<Remedy>,
 }
 
 impl YearReader {
@@ -69,48 +69,50 @@ impl YearReader {
         Ok(Self {
             fixed: declared(&layout.fixed_year, "fixed_year", Week::YEARS)?.or(in_heading),
             season_starts: season_starts.or_else(|| has_seasons.then(shown)?),
-            advice: if cells.is_empty() { advice(columns) } else { String::new() },
+            remedies: if cells.is_empty() { for_lack_of_year(columns) } else { Vec::new() },
         })
     }
 
     pub fn of(&self, record: TableRecord, week: Option<u32>) -> Result<i32> {
         let Some(cell) = record.get(TableField::Year) else {
             return record.columns.sheet_year.or(self.fixed).ok_or_else(|| {
-                record.row.error(format_args!("no year is given. {}", self.advice))
+                Doubt::new(record.row.error("no year is given"))
+                    .propose_all(self.remedies.clone())
+                    .into()
             });
         };
         match (seasons::years(cell), week, self.season_starts) {
             (Some((year, false)), ..) => Ok(year),
             (Some((first, true)), Some(week), Some(start)) => Ok(first + i32::from(week < start)),
-            (Some(_), Some(_), None) => Err(cell.error(format_args!(
-                "{cell} is a season, and the table does not show with which week it starts. For \
-                 week 40, set {}. For week 27, set {}",
-                setting("season_starts", 40),
-                setting("season_starts", 27)
-            ))),
+            (Some(_), Some(_), None) => bail!(
+                Doubt::new(cell.error(format_args!(
+                    "{cell} is a season, and the table does not show with which week it starts"
+                )))
+                .propose_all([40, 27].map(|week| {
+                    Remedy::new(format_args!("that is week {week}"), setting("season_starts", week))
+                }))
+            ),
             _ => Err(cell.expected("a year")),
         }
     }
 }
 
-fn only_year(text: &str) -> Option<i32> {
+pub fn only_year(text: &str) -> Option<i32> {
     let year = year_in(text).filter(|year| Week::YEARS.contains(year))?;
     (text.chars().filter(char::is_ascii_digit).count() == 4).then_some(year)
 }
 
-fn advice(columns: &Columns) -> String {
+fn for_lack_of_year(columns: &Columns) -> Vec<Remedy> {
     let holds_years = |column: &usize| mostly(&contents::sample(columns.table(), *column), is_year);
     if let Some(column) = columns.others().into_iter().find(holds_years) {
-        return format!("Name its column: {}", setting("year", columns.header.name(column)));
+        let name = columns.header.name(column);
+        return vec![Remedy::new(format!("{name:?} holds the years"), setting("year", name))];
     }
     let header = columns.table().header();
     let titles = header.sheet().rows().take_while(|row| row.number() < header.number());
     let titles = titles.flat_map(|row| row.filled()).map(|cell| cell.text());
     let year = titles.chain([header.sheet().name()]).find_map(only_year).unwrap_or(2020);
-    format!(
-        "If the whole table is of one year, name it. For {year}, set {}",
-        setting("fixed_year", year)
-    )
+    vec![Remedy::new(format_args!("the whole table is of {year}"), setting("fixed_year", year))]
 }
 
 /// Reads weeks that are given by their number.
@@ -120,8 +122,8 @@ pub struct Numbering {
     pub week_end: WeekEnd,
     /// A week that straddles New Year has a row in each year.
     is_cut: bool,
-    /// What to say of a week that the calendar lacks.
-    advice: String,
+    /// The remedies for a week that the calendar lacks.
+    odd_week: Doubt,
 }
 
 impl Numbering {
@@ -133,8 +135,13 @@ impl Numbering {
         layout: &TableLayout,
     ) -> Result<Self> {
         let week_end = layout.week_ends.unwrap_or_default();
-        let mut numbering =
-            Self { key, years, week_end, is_cut: layout.cut_at_new_year, advice: String::new() };
+        let mut numbering = Self {
+            key,
+            years,
+            week_end,
+            is_cut: layout.cut_at_new_year,
+            odd_week: Doubt::default(),
+        };
         let numbered = |record: &TableRecord<'_>| numbering.numbers(*record).ok().flatten();
         let is_bare =
             |record: &&TableRecord| !record.cell(key).text().contains(char::is_alphabetic);
@@ -144,7 +151,7 @@ impl Numbering {
         if let Some(first) =
             records.first().filter(|_| !is_declared && stop_at(12, bare, says_weeks))
         {
-            return Err(first.cell(key).error(weeks_in_doubt(*first, says_weeks)));
+            return Err(weeks_in_doubt(first.cell(key), *first, says_weeks));
         }
 
         let has_deaths = |it: &&TableRecord| {
@@ -160,30 +167,22 @@ impl Numbering {
         let odd: Vec<(i32, u32)> = odd.filter_map(numbered).collect();
         let could_be_cut =
             !odd.is_empty() && odd.iter().all(|(year, number)| stub(*year, *number).is_some());
-        let could_be_american =
-            odd.iter().all(|(year, number)| Week::from_mmwr(*year, *number).is_some());
         let is_short =
             |record: &TableRecord| stated_days(*record, key).is_some_and(|days| days < 7);
         let shows_cut = odd.iter().any(|(_, number)| *number == 0) || records.iter().any(is_short);
         numbering.is_cut |= could_be_cut && shows_cut && week_end == WeekEnd::default();
 
-        let mut advice = Vec::new();
-        if could_be_american && layout.week_ends.is_none() {
-            advice
-                .push(format!("If these are MMWR weeks, set {}", setting("week_ends", "saturday")));
-        }
-        if could_be_cut && week_end != WeekEnd::default() {
-            advice.push("These seem to be ISO weeks cut at New Year: leave out `week_ends`".into());
-        } else if could_be_cut {
-            advice.push(format!(
-                "If weeks are cut at New Year, set {}",
-                setting("cut_at_new_year", true)
-            ));
-        }
-        if advice.is_empty() {
-            advice.push("These weeks are numbered in a way that Graunt does not know, perhaps afresh from each New Year. Give the first and last date of each".into());
-        }
-        numbering.advice = advice.join(". ");
+        let american = Remedy::new("these are MMWR weeks", setting("week_ends", "saturday"));
+        numbering.odd_week = Doubt::default()
+            .propose_all(layout.week_ends.is_none().then_some(american))
+            .propose("weeks are cut at New Year", setting("cut_at_new_year", true))
+            .or_else(match could_be_cut && week_end != WeekEnd::default() {
+                true => "These seem to be ISO weeks cut at New Year: leave out `week_ends`",
+                false => {
+                    "These weeks are numbered in a way that Graunt does not know, perhaps afresh \
+                     from each New Year. Give the first and last date of each"
+                }
+            });
         Ok(numbering)
     }
 
@@ -197,10 +196,10 @@ impl Numbering {
             (None, Some(number)) if is_week => {
                 Ok(Some((self.years.of(record, Some(number))?, number)))
             }
-            (Some(_), _) => Err(key.error(format_args!(
-                "{key} may be a month or a week. If it is a week, set {}",
-                setting("week", record.heading(self.key))
-            ))),
+            (Some(_), _) => bail!(
+                Doubt::new(key.error(format_args!("{key} may be a month or a week")))
+                    .propose("it is a week", setting("week", record.heading(self.key)))
+            ),
             _ if is_year(key) && record.get(TableField::Year).is_none() => Ok(None),
             _ => Err(key.expected("a week such as 2020-W15, or a date")),
         }
@@ -230,7 +229,10 @@ impl Numbering {
             Some(week) => Ok(Ok(Period::Week(week).into())),
             None if number == UNKNOWN_WEEK => Ok(Err(Undated::Unknown)),
             None if matches!(number, 0 | 53) && !has_deaths => Ok(Err(Undated::NoSuchPeriod)),
-            None => Err(key.error(format_args!("{year} has no week {number}. {}", self.advice))),
+            None => {
+                let seen = key.error(format_args!("{year} has no week {number}")).to_string();
+                bail!(Doubt { seen, ..self.odd_week.clone() })
+            }
         }
     }
 }
@@ -262,16 +264,16 @@ fn stub(year: i32, number: u32) -> Option<Week> {
     NaiveDate::from_ymd_opt(year, month, day).map(Week::containing).filter(|it| it.year() != year)
 }
 
-/// What to say of periods that are said to be weeks, but are numbered as months are.
-pub fn weeks_in_doubt(record: TableRecord, says_weeks: bool) -> String {
+/// The refusal of periods that are said to be weeks, but are numbered as months are.
+pub fn weeks_in_doubt(cell: Cell, record: TableRecord, says_weeks: bool) -> anyhow::Error {
     let key = record.columns.key().unwrap_or(TableField::Week);
     let has_column = record.cell(key).row_number() == record.row.number();
-    let remedy = match says_weeks && has_column {
-        true => format!("set {}", setting("week", record.heading(key))),
-        false => "spell them as 2020-W01".into(),
-    };
-    format!(
+    let remedy = Remedy::new("they are weeks", setting("week", record.heading(key)));
+    Doubt::new(cell.error(
         "periods that are given as weeks are numbered up to 12, as in a monthly table. If they are \
-         months, spell them as 2020M01 or head them `month`. If they are weeks, {remedy}"
-    )
+         months, spell them as 2020M01 or head them `month`",
+    ))
+    .propose_all((says_weeks && has_column).then_some(remedy))
+    .or_else("If they are weeks, spell them as 2020-W01")
+    .into()
 }

@@ -12,7 +12,7 @@ use super::labels::{declared, is_total};
 use super::notes::{Notes, some_of};
 use crate::config::TableLayout;
 use crate::domain::{Area, AreaTree, Gazetteer};
-use crate::formats::{Cell, setting, setting_for};
+use crate::formats::{Cell, Doubt, setting};
 use crate::sources::Reading;
 use crate::sources::support::words;
 
@@ -267,12 +267,11 @@ fn gazetteer(all: &[Whereabouts], notes: &mut Notes) -> Result<Gazetteer> {
     }
     let countries = all.iter().filter_map(|it| it.country.as_ref());
     let unknown: BTreeSet<&Area> = countries.filter(|it| !it.is_official()).collect();
-    if let Some(first) = unknown.first() {
+    if !unknown.is_empty() {
         notes.warn(format_args!(
-            "these are no known countries, and are taken for areas of your own: {}. To say which \
-             country one is, set for example {}",
-            some_of(&unknown, 3),
-            setting_for("areas", first.code(), "BE")
+            "these are no known countries, and are taken for areas of your own: {}. `areas` under \
+             [table] can give each its country's code",
+            some_of(&unknown, 3)
         ));
     }
     if !overruled.is_empty() {
@@ -303,20 +302,19 @@ pub fn settle_sums(
     let sums = assumed.iter().map(|it| format!("{} of {}", it.whole, some_of(&it.parts, 3)));
     if !assumed.is_empty() && !says_where(columns, layout) {
         reading.conventions.sums_parents = false;
-        return notes.warn(format_args!(
-            "no area is summed from its parts, since these may be only some of them: {}. If they \
-             are all there, set {}",
-            some_of(sums, 2),
-            setting("sum_parents", true)
+        let doubt = Doubt::new(format_args!(
+            "no area is summed from its parts, since these may be only some of them: {}",
+            some_of(sums, 2)
         ));
+        return notes.doubt(doubt.propose("they are all there", setting("sum_parents", true)));
     }
     if !assumed.is_empty() {
-        notes.warn(format_args!(
-            "these are taken to be made up of the table's areas, and are summed from them: {}. If \
-             the areas are only some of the parts, or overlap, set {}",
-            some_of(sums, 2),
-            setting("sum_parents", false)
+        let doubt = Doubt::new(format_args!(
+            "these are taken to be made up of the table's areas, and are summed from them: {}",
+            some_of(sums, 2)
         ));
+        let condition = "the areas are only some of the parts, or overlap";
+        notes.doubt(doubt.propose(condition, setting("sum_parents", false)));
     }
     let short = tree.short_of_parts();
     if !short.is_empty() {

@@ -9,7 +9,7 @@ use super::figures::RowValues;
 use super::notes::{Notes, some_of};
 use crate::config::TableLayout;
 use crate::domain::{Grain, Week, WeekEnd};
-use crate::formats::setting;
+use crate::formats::{Doubt, setting};
 
 /// A week at New Year is compared with the weeks at these distances from it.
 const NEIGHBOURS: [i32; 4] = [-3, -2, 2, 3];
@@ -61,11 +61,13 @@ pub fn settle(entries: &mut Vec<TableEntry>, layout: &TableLayout, notes: &mut N
         weeks if are_stated => notes.warn(format_args!(
             "weeks of more or fewer than seven days, as when cut at New Year, are left out: {weeks}"
         )),
-        weeks => notes.warn(format_args!(
-            "the deaths around New Year rise and fall as those of weeks cut at New Year would, so \
-             these are left out: {weeks}. If they are whole ISO weeks, set {}",
-            setting("week_ends", "sunday")
-        )),
+        weeks => notes.doubt(
+            Doubt::new(format_args!(
+                "the deaths around New Year rise and fall as those of weeks cut at New Year would, \
+                 so these are left out: {weeks}"
+            ))
+            .propose("they are whole ISO weeks", setting("week_ends", "sunday")),
+        ),
     }
 }
 

@@ -10,9 +10,9 @@ use super::entry::TableEntry;
 use super::headings::TableField;
 use super::labels::{self, declared};
 use super::notes::{Notes, some_of};
+use super::sheet_choice::only_sheet;
 use crate::config::TableLayout;
-use crate::domain::Period;
-use crate::formats::{Cell, setting, setting_for};
+use crate::formats::{Cell, Doubt, Gravity, Remedy, setting, setting_for};
 use crate::sources::support::observations::remembering;
 
 /// Settles the repeats within each sheet, and then those between sheets.
@@ -50,20 +50,14 @@ fn between_sheets<'a>(
         for other in filled {
             let (period, row) = (first[0].when.period, first[0].record.row);
             if !first.iter().map(TableEntry::leading).eq(other.iter().map(TableEntry::leading)) {
-                let halves = match period {
-                    Period::Week(_) => format!(
-                        "If each has its own year's part of that week, set {}. ",
-                        setting("cut_at_new_year", true)
-                    ),
-                    _ => String::new(),
-                };
-                return Err(other[0].record.row.error(format_args!(
-                    "{period} has another figure in row {} of sheet {:?}. {halves}To read only that \
-                     sheet, set {}",
+                let doubt = Doubt::new(other[0].record.row.error(format_args!(
+                    "{period} has another figure in row {} of sheet {:?}",
                     row.number(),
-                    row.sheet().name(),
-                    setting("sheet", row.sheet().name())
+                    row.sheet().name()
                 )));
+                let halves = "each has its own year's part of that week";
+                let doubt = doubt.propose(halves, setting("cut_at_new_year", true));
+                return Err(doubt.propose_all([only_sheet(row.sheet().name())]).into());
             }
             twice.insert(period);
         }
@@ -133,11 +127,13 @@ fn within_sheet<'a>(
     entries.retain(|_| are_counted.next() == Some(true));
     let wholes = columns.others().into_iter().filter(|_| layout.repeats_are_parts);
     for whole in wholes.filter_map(|column| apparent_total(&entries, column)) {
-        notes.warn(format_args!(
+        let doubt = Doubt::new(format_args!(
             "the deaths of {whole} are as many as all the others', so `repeats_are_parts` may count \
-             each twice. If they are the total, set {}",
-            setting("totals", whole.text())
+             each twice"
         ));
+        let totals = [&layout.totals.0[..], &[whole.text().to_owned()]].concat();
+        let doubt = doubt.propose(format_args!("{whole} is the total"), setting("totals", totals));
+        notes.doubt(doubt.of(Gravity::Impossible));
     }
     Ok(entries)
 }
@@ -173,10 +169,8 @@ fn check_labels_differ(
             &["unknown"]
         };
         let possible: Vec<&str> = possible.iter().copied().filter(|it| *it != meaning).collect();
-        return Err(other.error(format_args!(
-            "{one} and {other} are both taken for {meaning}. Say what {doubtful} means:{}",
-            labels::choices(key, doubtful, &possible)
-        )));
+        let seen = other.error(format_args!("{one} and {other} are both taken for {meaning}"));
+        return Err(labels::unclear(seen, key, doubtful, &possible));
     }
     Ok(())
 }
@@ -193,8 +187,8 @@ fn apparent_total<'a>(entries: &[TableEntry<'a>], column: usize) -> Option<Cell<
     (sums.len() > 2 && (0.9..1.1).contains(&(others / most))).then_some(label)
 }
 
-/// The error for a repeated row, with the likeliest remedy first. A remedy that would count deaths
-/// twice is not offered.
+/// The error for a repeated row, with the likeliest remedy first. One that would count deaths twice
+/// is not proposed, since no trial could tell.
 fn repeated(
     same: &[&TableEntry],
     entries: &[TableEntry],
@@ -219,9 +213,12 @@ fn repeated(
     }
     let mut choices = Vec::new();
     if entries.iter().all(|entry| entry.figures.count() == Some(1.0)) {
-        choices.push(format!("if each row is one death, set {}", setting("rows_are_deaths", true)));
+        choices.push(Remedy::new("each row is one death", setting("rows_are_deaths", true)));
     }
-    let mut may_be_parts = !differing.is_empty() || first.figures != second.figures;
+    // Parts that no column tells apart come in most periods. A few such rows are a slip.
+    let slots = entries.chunk_by(|a, b| a.slot() == b.slot());
+    let is_habit = slots.clone().filter(|it| it.len() > 1).count() * 10 >= slots.count();
+    let mut may_be_parts = !differing.is_empty() || (is_habit && first.figures != second.figures);
     for &column in differing.iter().take(3) {
         let (name, cells) = (columns.header.name(column), labels(column));
         let is_free = |field: TableField| !columns.has(field) && field.declared(layout).is_none();
@@ -235,10 +232,8 @@ fn repeated(
             }),
         };
         if let Some(key) = field.map(TableField::name) {
-            choices.push(format!(
-                "if {name:?} holds each row's {key}, set {}",
-                setting(&key, name.as_str())
-            ));
+            let condition = format!("{name:?} holds each row's {key}");
+            choices.push(Remedy::new(condition, setting(&key, name.as_str())));
         }
         let says_total = |cell: &Cell| cell.folded().starts_with("total");
         let whole = apparent_total(entries, column).or(cells.iter().copied().find(says_total));
@@ -248,8 +243,8 @@ fn repeated(
             .copied()
             .max_by_key(|cell| cell.as_date(crate::formats::DateOrder::DayFirst));
         let one = whole.or(newest.filter(|_| are_editions)).unwrap_or(cells[0]);
-        choices
-            .push(format!("to read only {one}, set {}", setting_for("filter", &name, one.text())));
+        let condition = format!("only {one} is to be read");
+        choices.push(Remedy::new(condition, setting_for("filter", &name, one.text())));
     }
     let place = |entry: &TableEntry| match columns.spreads.is_empty() {
         true => format!("row {}", entry.record.row.number()),
@@ -266,18 +261,21 @@ fn repeated(
         let later = in_row.windows(2).filter(|two| two[0].slot() == two[1].slot());
         let mut ignored = layout.ignore.0.clone();
         ignored.extend(later.map(|two| two[1].record.heading(TableField::Deaths)));
-        choices
-            .push(format!("to read the first of such columns, set {}", setting("ignore", ignored)));
+        choices.push(Remedy::new("the first of such columns is meant", setting("ignore", ignored)));
     } else if may_be_parts {
-        let parts = setting("repeats_are_parts", true);
-        choices.push(format!("if they are parts to add, and none is a total, set {parts}"));
+        let condition = "the rows are parts to add, and none is a total";
+        choices.push(Remedy::new(condition, setting("repeats_are_parts", true)));
     }
-    let advice = match choices.is_empty() {
-        true => ". The rows are alike: remove one".to_owned(),
-        false => format!(":\n  {}", choices.join("\n  ")),
-    };
     let (period, here, there) = (second.when.period, place(second), place(first));
-    columns.table().header().sheet().error(format_args!(
-        "{here}: {period} is given twice for one series, here and in {there}{advice}"
-    ))
+    let doubt = Doubt::new(columns.table().header().sheet().error(format_args!(
+        "{here}: {period} is given twice for one series, here and in {there}"
+    )));
+    let texts = |entry: &TableEntry<'_>| {
+        entry.record.row.cells().map(|it| it.text().to_owned()).collect::<Vec<_>>()
+    };
+    let last_resort = match texts(first) == texts(second) {
+        true => "The rows are alike: remove one",
+        false => "Each series needs one figure for each period",
+    };
+    doubt.propose_all(choices).or_else(last_resort).into()
 }

@@ -7,7 +7,7 @@ use super::entry::{TableEntry, counts};
 use super::figures::RowValues;
 use super::notes::Notes;
 use crate::domain::{Grain, Period};
-use crate::formats::setting;
+use crate::formats::{Doubt, Gravity, setting};
 
 /// A running total that has reached this many deaths is never corrected down to nothing.
 const SUBSTANTIAL: f64 = 10.0;
@@ -81,14 +81,12 @@ pub fn warn_if_undeclared(entries: &[TableEntry], notes: &mut Notes) {
         rises >= run * falls.max(1) && grows
     };
     let Some(series) = entries.chunk_by(|a, b| a.group == b.group).find(only_rises) else { return };
-    let mut reported = series.to_vec();
-    reported.retain(|entry| entry.figures.count() != Some(0.0));
-    let remedy = match restart(&reported) {
-        Some(_) => "Those that start again cannot be read: give each period's own deaths".into(),
-        None => format!("If they are, set {}", setting("cumulative", true)),
-    };
-    notes.warn(format_args!(
-        "{}: deaths rise from period to period and hardly ever fall, as running totals do. {remedy}",
+    let doubt = Doubt::new(format_args!(
+        "{}: deaths rise from period to period and hardly ever fall, as running totals do",
         series[0].group.area
-    ));
+    ))
+    .of(Gravity::Impossible)
+    .propose("they are running totals", setting("cumulative", true))
+    .or_else("Those that start again cannot be read: give each period's own deaths");
+    notes.doubt(doubt);
 }

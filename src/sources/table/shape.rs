@@ -1,16 +1,16 @@
 //! Finds a user's table in a file: with one column of deaths, with several side by side, or with a
 //! row for each death. Failing those, it may hold only temperature or influenza.
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 
 use super::columns::{Columns, Header};
 use super::contents::{self, find_table, is_number, mostly};
 use super::headings::{self, TableField};
-use super::notes::Notes;
+use super::notes::{Notes, some_of};
 use super::year_in_name::YearInName;
 use super::{choices, list, quarters, wide};
 use crate::config::TableLayout;
-use crate::formats::{Sheet, Table, setting};
+use crate::formats::{Doubt, Remedy, Sheet, Table, setting};
 
 /// The one table that these sheets hold.
 pub fn find<'a>(
@@ -115,9 +115,12 @@ fn only<'a, T>(mut found: Vec<T>, table: impl Fn(&T) -> Table<'a>) -> Result<Opt
             names.iter().filter_map(|name| Some(YearInName::of(name)?.pattern)).collect();
         let is_shared = |pattern: &&String| patterns.iter().filter(|it| it == pattern).count() > 1;
         let every_year = patterns.iter().find(is_shared).map(String::as_str);
-        let choice = |name: &str| format!("\n  {}", setting("sheet", name));
-        let choices: String = every_year.into_iter().chain(names).take(20).map(choice).collect();
-        bail!("several sheets hold such a table. Choose one:{choices}");
+        let choice =
+            |name: &str| Remedy::new(format_args!("{name:?} is meant"), setting("sheet", name));
+        let choices = every_year.into_iter().chain(names.iter().copied()).map(choice);
+        let names = some_of(names.iter().map(|name| format!("{name:?}")), 20);
+        let doubt = Doubt::new(format_args!("several sheets hold such a table ({names})"));
+        return Err(doubt.propose_all(choices).into());
     }
     Ok(found.pop())
 }

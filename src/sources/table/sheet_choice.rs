@@ -9,7 +9,7 @@ use super::notes::{Notes, some_of};
 use super::shape;
 use super::year_in_name::YearInName;
 use crate::config::{Label, TableLayout};
-use crate::formats::{Sheet, fold, setting};
+use crate::formats::{Doubt, Remedy, Sheet, fold, setting};
 
 /// Sheets are joined only if they agree in which of these they have. Their other columns may differ,
 /// since a missing figure is harmless where a missing label would mix up series.
@@ -69,12 +69,10 @@ fn find_unasked<'a>(
     let mut passed_over = sheets.iter().filter(is_rival).collect::<Vec<_>>();
     passed_over.retain(|sheet| sheet.name() != columns.sheet_name());
     if !passed_over.is_empty() {
-        notes.warn(format_args!(
-            "only the sheet {:?} is read, and not {}. To confirm that, set {}",
-            columns.sheet_name(),
-            names(passed_over, 8),
-            setting("sheet", columns.sheet_name())
-        ));
+        let (read, others) = (columns.sheet_name(), names(passed_over.iter().copied(), 8));
+        let doubt = Doubt::new(format_args!("only the sheet {read:?} is read, and not {others}"));
+        let choices = [read].into_iter().chain(passed_over.iter().map(|it| it.name()).take(4));
+        notes.doubt(doubt.propose_all(choices.map(only_sheet)));
     }
     Ok(columns)
 }
@@ -141,16 +139,20 @@ fn check_alike(one: &Columns, other: &Columns) -> Result<()> {
         None => Ok(()),
         Some(field) => {
             let (with, without) = if has(one, field) { (one, other) } else { (other, one) };
-            bail!(
+            let doubt = Doubt::new(format_args!(
                 "the sheets cannot be joined, since {:?} gives the {} and {:?} does not. Give them \
-                 the same headings, or read only one, as with {}",
+                 the same headings",
                 with.sheet_name(),
                 field.name(),
-                without.sheet_name(),
-                setting("sheet", other.sheet_name())
-            )
+                without.sheet_name()
+            ));
+            Err(doubt.propose_all([only_sheet(other.sheet_name())]).into())
         }
     }
+}
+
+pub fn only_sheet(name: &str) -> Remedy {
+    Remedy::new(format_args!("only {name:?} is to be read"), setting("sheet", name))
 }
 
 fn names<'a>(sheets: impl IntoIterator<Item = &'a Sheet>, most: usize) -> String {

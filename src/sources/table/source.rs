@@ -4,7 +4,7 @@ use anyhow::{Context, Result, ensure};
 
 use super::headings::TableField;
 use super::{inspect, look_up, shape};
-use crate::config::{BUILT_IN_TABLE, Pipeline, TableLayout};
+use crate::config::{BUILT_IN_TABLE, Pipeline, WrittenLayout};
 use crate::domain::Fingerprint;
 use crate::formats::{self, Table};
 use crate::sources::poll::download_archive;
@@ -20,8 +20,9 @@ const ONLY_SLOT: &str = "table";
 pub struct TableSource<'a> {
     /// The pipeline says where the files are. It is not needed to read one.
     pipeline: Option<&'a Pipeline>,
-    /// The main layout. Each of its `variants` is complete: the main settings, with its own on top.
-    layout: TableLayout,
+    layout: WrittenLayout,
+    /// Each is complete: the main settings, with its own on top.
+    variants: Vec<WrittenLayout>,
     version: u32,
 }
 
@@ -38,30 +39,30 @@ impl<'a> TableSource<'a> {
         let mut common = keys.clone();
         let listed = common.remove("variants").map(|list| list.try_into::<Vec<toml::Table>>());
         let over_common = |own: toml::Table| {
-            toml::Table::from_iter(common.clone().into_iter().chain(own)).try_into()
+            WrittenLayout::try_from(toml::Table::from_iter(common.clone().into_iter().chain(own)))
         };
         let variants = listed.transpose()?.into_iter().flatten().map(over_common);
         let variants = variants.collect::<Result<_, _>>()?;
-        Ok(Self { pipeline, layout: TableLayout { variants, ..common.try_into()? }, version })
+        Ok(Self { pipeline, layout: WrittenLayout::try_from(common)?, variants, version })
     }
 
     /// Chooses the first variant whose heading for deaths is in the file. A variant with `deaths =
     /// ""` is chosen for a file that has only temperature or influenza. If none fits, the main
     /// layout applies. Of several that fit, one whose COVID-19 deaths are in the file comes first.
-    fn layout_of(&self, bytes: &[u8]) -> Result<&TableLayout> {
-        if self.layout.variants.is_empty() {
+    fn layout_of(&self, bytes: &[u8]) -> Result<&WrittenLayout> {
+        if self.variants.is_empty() {
             return Ok(&self.layout);
         }
         let sheets = formats::open(bytes, self.layout.encoding)?.sheets;
         let is_in_file =
             |heading: &str| sheets.iter().any(|sheet| Table::find(sheet, &[&[heading]]).is_some());
-        let fits = |layout: &&TableLayout| match TableField::Deaths.named(layout) {
+        let fits = |layout: &&WrittenLayout| match TableField::Deaths.named(layout) {
             Some(heading) => is_in_file(heading),
             None => shape::holds_only_conditions(&sheets, layout),
         };
         let has_covid =
-            |layout: &&TableLayout| TableField::Covid.named(layout).is_none_or(is_in_file);
-        let mut fitting = self.layout.variants.iter().chain([&self.layout]).filter(fits);
+            |layout: &&WrittenLayout| TableField::Covid.named(layout).is_none_or(is_in_file);
+        let mut fitting = self.variants.iter().chain([&self.layout]).filter(fits);
         Ok(fitting.clone().find(has_covid).or_else(|| fitting.next()).unwrap_or(&self.layout))
     }
 }

@@ -11,7 +11,7 @@ use super::quarters;
 use super::when::{When, day_name};
 use crate::config::TableLayout;
 use crate::domain::{Grain, Period, WeekEnd};
-use crate::formats::{DateOrder, setting_for};
+use crate::formats::{DateOrder, Doubt, setting_for};
 
 /// A week at New Year may be lengthened by the days left over, but not by a whole week.
 const LONGEST_WEEK: i64 = 13;
@@ -74,10 +74,11 @@ impl Spans {
                 && !odd.iter().any(is_usual)
         };
         match (columns.others().into_iter().find(parts_them), spans.read(*stray)) {
-            (Some(column), Err(error)) => bail!(
-                "{error}. To read only those, set {}",
-                setting_for("filter", &columns.header.name(column), usual.row.cell(column).text())
-            ),
+            (Some(column), Err(error)) => {
+                let (name, label) = (columns.header.name(column), usual.row.cell(column));
+                let only = setting_for("filter", &name, label.text());
+                bail!(Doubt::new(error).propose(format_args!("only {label} is to be read"), only))
+            }
             _ => Ok(spans),
         }
     }

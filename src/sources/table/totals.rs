@@ -11,7 +11,7 @@ use super::labels::{self, declared, is_declared_total};
 use super::notes::{Notes, some_of};
 use crate::config::TableLayout;
 use crate::domain::{AgeBand, Area, Sex};
-use crate::formats::setting;
+use crate::formats::{Doubt, Gravity, Remedy, setting, setting_for};
 
 /// Offices round each figure, or add a little noise to it, so a small total may lie below a part.
 const ROUNDING: f64 = 10.0;
@@ -59,11 +59,9 @@ fn check_blank_labels(
     let beside: f64 = periods.iter().filter_map(|period| by_period.get(period)).sum();
     match blank.first().map(|entry| entry.record.cell(field)) {
         Some(label) if sum(&blank) > ROUNDING && sum(&blank) * 4.0 > beside => {
-            Err(label.error(format_args!(
-                "rows with no {} hold so many deaths that they may be totals. Say what they are:{}",
-                field.name(),
-                labels::choices(key, label, &["all", "unknown"])
-            )))
+            let name = field.name();
+            let seen = format!("rows with no {name} hold so many deaths that they may be totals");
+            Err(labels::unclear(label.error(seen), key, label, &["all", "unknown"]))
         }
         _ => Ok(()),
     }
@@ -102,13 +100,13 @@ fn check_totals_hold_parts(
         let is_users = is_declared(entry, field, layout) || is_declared_total(label, layout);
         // A zero may mean that the total is still to come.
         if is_users || (*total > 0.0 && deaths > 2.0 * total + ROUNDING) {
-            return Err(label.error(format_args!(
+            let seen = label.error(format_args!(
                 "{label} is taken for a total, but its {total} deaths are fewer than the {deaths} of \
-                 {} in row {}. If it is a part, to be added to the others, set{}",
+                 {} in row {}",
                 part.record.cell(field),
                 part.record.row.number(),
-                labels::choices(key, label, &["unknown"])
-            )));
+            ));
+            return Err(labels::unclear(seen, key, label, &["unknown"]));
         }
     }
     Ok(())
@@ -152,19 +150,21 @@ fn warn_of_missing_totals(entries: &[TableEntry], layout: &TableLayout, notes: &
     });
     let Some(sexes) = areas.values().next() else { return };
     let ages: BTreeSet<AgeBand> = sexes.values().flatten().copied().collect();
-    let are_bare =
-        ages.len() > 1 && ages.iter().all(|age| age.oldest().is_none_or(|it| it == age.youngest()));
     let why = match AgeBand::ALL.tiled_by(&Vec::from_iter(ages.iter().copied())) {
         Some(_) => "it does not give both sexes at every age".to_owned(),
-        None if are_bare && layout.ages_are.is_none() => format!(
-            "its ages ({}) leave gaps. If they are the lower limits of bands, set {}",
-            some_of(ages.iter().map(|age| age.youngest()), 6),
-            setting("ages_are", "lower-limits")
-        ),
         None => format!("its age bands ({}) overlap or leave gaps", some_of(&ages, 6)),
     };
-    notes.warn(format_args!(
-        "{} has no total, and none is watched: {why}",
-        some_of(areas.keys(), 3)
-    ));
+    let limits =
+        Remedy::new("ages are the lower limits of bands", setting("ages_are", "lower-limits"));
+    let oldest = entries.iter().max_by_key(|it| it.group.age.map(AgeBand::youngest));
+    let oldest = oldest.and_then(|it| it.record.get(TableField::Age).zip(it.group.age));
+    let open_ended = oldest.map(|(label, band)| {
+        let open = AgeBand::and_over(band.youngest()).to_string();
+        Remedy::new(format!("{label} means {open}"), setting_for("ages", label.text(), open))
+    });
+    let are_bare = ages.iter().all(|age| age.oldest().is_none_or(|it| it == age.youngest()));
+    let seen = format!("{} has no total, and none is watched: {why}", some_of(areas.keys(), 3));
+    let remedies = (are_bare && layout.ages_are.is_none()).then_some(limits).or(open_ended);
+    let remedies = remedies.filter(|_| ages.len() > 1);
+    notes.doubt(Doubt::new(seen).of(Gravity::Incomplete).propose_all(remedies));
 }

@@ -11,7 +11,7 @@ use super::notes::{Notes, some_of};
 use super::side_headings::{self, HeadingLabels};
 use crate::config::{Across, TableLayout};
 use crate::domain::Area;
-use crate::formats::{Cell, MonthLabel, Names, Row, Sheet, Table, setting};
+use crate::formats::{Cell, Doubt, MonthLabel, Names, Row, Sheet, Table, setting};
 
 /// The most rows that a header may have, as for years above sexes above ages.
 const HEADER_ROWS: usize = 3;
@@ -76,7 +76,7 @@ fn is_of_figures(row: Row) -> bool {
 
 /// Whether a row can be a part of the header: it has only words, dates, or numbers that count up
 /// one by one.
-fn continues_header(row: Row) -> bool {
+pub fn continues_header(row: Row) -> bool {
     let is_figure = |cell: Cell| is_number(cell) && !is_spelt_date(cell);
     let opens_record =
         row.filled().next().is_some_and(|first| first.column() == 0 && is_period(first));
@@ -329,10 +329,8 @@ pub fn complete(columns: &mut Columns, layout: &TableLayout, notes: &mut Notes) 
     if let (Some(first), None) = (columns.labels(TableField::Area).first(), layout.across)
         && columns.is_across(TableField::Area)
     {
-        let confirm = setting("across", "areas");
-        notes.warn(format_args!(
-            "columns such as {first} are taken for areas. To say so, set {confirm}"
-        ));
+        let doubt = Doubt::new(format_args!("columns such as {first} are taken for areas"));
+        notes.doubt(doubt.propose("they are", setting("across", "areas")));
     }
 
     let mut carried = HashMap::new();
