@@ -105,7 +105,7 @@ pub struct TableLayout {
 }
 
 /// A layout with the keys that it was written as, so that it can be tried with further ones.
-#[derive(Debug, Clone, Deserialize)]
+#[derive(Debug, Clone, Default, Deserialize)]
 #[serde(try_from = "toml::Table")]
 pub struct WrittenLayout {
     keys: toml::Table,
