@@ -21,6 +21,7 @@ mod store;
 mod testing;
 #[cfg(test)]
 mod testing_readers;
+mod webhook;
 
 /// The C library's allocator keeps what one stage of a cycle has freed, which raises the peak.
 #[global_allocator]

@@ -34,7 +34,7 @@ pub use episode::{Episode, EpisodeState, LAPSE_WEEKS};
 pub use evidence::{CountryEvidence, Evidence, Novelty, ScannedRegion};
 pub use explanation::RuleTrial;
 pub use last_notified::LastNotified;
-pub use notification::{Notification, hears_of};
+pub use notification::{Notification, hears_of, hears_of_people};
 pub use novelty::Watch;
 pub use outcome::{Judgement, Judgements, WeekOutcome};
 pub use silence::Silence;

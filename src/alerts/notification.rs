@@ -35,6 +35,10 @@ pub fn hears_of(recipient: &Recipient, area: &Area) -> bool {
         || recipient.areas.iter().flat_map(Area::ancestors).any(|it| it == *area)
 }
 
+pub fn hears_of_people(recipient: &Recipient, people: &Stratum) -> bool {
+    hears_of(recipient, &people.area) && recipient.follows_age(people.age)
+}
+
 /// The recipient's news of an episode, which they are then taken to know. All but its first
 /// `known` alerts were raised just now.
 pub(super) fn notify<P: CalendarPeriod>(
@@ -134,7 +138,7 @@ impl<'a, P: CalendarPeriod> Audience<'a, P> {
 
     fn is_audible(&self, alert: &Alert<P>) -> bool {
         let Judge { silences, today, .. } = *self.judge;
-        hears_of(self.recipient, alert.area())
+        hears_of_people(self.recipient, &alert.key().stratum)
             && !silences.iter().any(|it| it.mutes(alert.key(), today))
     }
 

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::alert::{self, AppliedRule};
 use super::episode::is_unsteady;
-use super::notification::{Audience, hears_of};
+use super::notification::{Audience, hears_of_people};
 use super::standing::Standing;
 use super::{Alert, CountryEvidence, Episode, Evidence, Judge, clusters};
 use crate::config::Recipient;
@@ -27,7 +27,7 @@ pub enum WeekOutcome {
     Silenced,
     /// Its level is under the recipient's lowest.
     BelowLevel,
-    /// Nobody follows its area.
+    /// Nobody follows its area, or its age.
     NoRecipient,
     /// It meets a rule as corrected for late reports, but not at the correction's lower limit.
     Unsure,
@@ -210,7 +210,7 @@ impl Judge<'_> {
         let outcome = |alert: &Alert| {
             if told.contains(&(&alert.key().stratum, alert.period())) {
                 WeekOutcome::Told
-            } else if !hears_of(recipient, alert.area()) {
+            } else if !hears_of_people(recipient, &alert.key().stratum) {
                 WeekOutcome::NoRecipient
             } else if alert.level < recipient.lowest_level {
                 WeekOutcome::BelowLevel

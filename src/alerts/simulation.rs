@@ -8,7 +8,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use rayon::prelude::*;
 
 use super::*;
-use crate::config::EmailAddress;
+use crate::config::Destination;
 use crate::domain::{AgeBand, Area, Exclusions, Stratum, Timeline, WeekEnd};
 use crate::models::{self, Series, Settings, Task};
 use crate::series::{Count, Expectation, KnownSeries};
@@ -75,7 +75,7 @@ fn openings(
     deaths: &[Timeline<Week>],
     span: WeekSpan,
 ) -> Vec<Week> {
-    let (rules, recipients) = (settings.rules(), [Recipient::new(EmailAddress::placeholder())]);
+    let (rules, recipients) = (settings.rules(), [Recipient::new(Destination::placeholder())]);
     let (mut episodes, mut openings) = (Vec::new(), Vec::new());
     country.series.iter_mut().for_each(|it| it.known.counts.clear());
     for week in span.weeks() {

@@ -1,5 +1,6 @@
 //! `graunt check`: the configuration and, on request, the publishers, the mail and the data.
 
+use std::fmt::Display;
 use std::io::{Write, stdout};
 
 use anyhow::Result;
@@ -7,11 +8,12 @@ use clap::Args;
 
 use super::progress::Bars;
 use super::{Exit, Options};
-use crate::config::{Config, EmailAddress, Pipeline};
+use crate::config::{Config, Destination, EmailAddress, Pipeline, Webhook};
 use crate::cycle::{self, Context, ProbedFile, deliver};
 use crate::domain::SourceId;
 use crate::mail::{Carrier, Email};
 use crate::store::{Archive, Store};
+use crate::webhook::{self, Endpoint};
 
 /// What `graunt check` is to try, besides the configuration.
 #[derive(Debug, Args)]
@@ -22,9 +24,12 @@ pub struct CheckArgs {
     /// Try only this source; may be repeated
     #[arg(long, value_name = "SOURCE", value_delimiter = ',', requires = "live")]
     only: Vec<SourceId>,
-    /// Also send a test message to every recipient
+    /// Also send a test message to every recipient, webhooks included
     #[arg(long)]
     mail: bool,
+    /// Also send a test message to every webhook
+    #[arg(long)]
+    webhooks: bool,
     /// Also verify the database and every archived release
     #[arg(long)]
     data: bool,
@@ -39,7 +44,11 @@ pub fn check(args: &CheckArgs, options: &Options) -> Result<Exit> {
     for token in pipelines.iter().filter_map(|it| it.token.as_ref()) {
         crate::config::secret(&token.secret)?;
     }
+    let endpoint = |it| Endpoint::configured(it, context.mirror.is_some());
+    let endpoints: Vec<Endpoint> =
+        context.config.webhooks.iter().map(endpoint).collect::<Result<_, _>>()?;
     describe(&context, carrier.as_ref())?;
+    endpoints.iter().filter_map(Endpoint::bar).for_each(|bar| tracing::warn!("{bar}"));
     let mut all_well = true;
     if args.data {
         all_well &= verify_data(&context)?;
@@ -50,24 +59,38 @@ pub fn check(args: &CheckArgs, options: &Options) -> Result<Exit> {
         }
     }
     if args.mail {
-        for recipient in everyone(&context.config) {
-            let result = try_mail(&context, carrier.as_ref(), &recipient);
-            all_well &= result.is_ok();
-            match result {
-                Ok(outcome) => writeln!(stdout(), "Test message: {outcome}")?,
-                Err(error) => tracing::error!("no test message went to {recipient}: {error:#}"),
-            }
+        for to in mailboxes(&context.config) {
+            all_well &= report_test(&to, try_mail(&context, carrier.as_ref(), &to))?;
+        }
+    }
+    if args.mail || args.webhooks {
+        for (Webhook { name, .. }, endpoint) in context.config.webhooks.iter().zip(&endpoints) {
+            let posted = try_webhook(&context, endpoint).map(|()| format!("posted to {name}"));
+            all_well &= report_test(name, posted)?;
         }
     }
     Ok(Exit::done_if(all_well))
 }
 
-fn everyone(config: &Config) -> Vec<EmailAddress> {
-    let mut addresses = Vec::from_iter(config.addresses());
+fn mailboxes(config: &Config) -> Vec<EmailAddress> {
+    let mut addresses = config.addresses();
     if addresses.len() > 1 {
-        addresses.retain(|it| *it != EmailAddress::placeholder());
+        addresses.remove(&Destination::placeholder());
     }
-    addresses
+    let mailbox = |to| match to {
+        Destination::Mailbox(address) => Some(address),
+        Destination::Webhook(_) => None,
+    };
+    addresses.into_iter().filter_map(mailbox).collect()
+}
+
+/// Prints what came of a test message, and returns whether it went.
+fn report_test(to: &dyn Display, result: Result<String>) -> Result<bool> {
+    match &result {
+        Ok(outcome) => writeln!(stdout(), "Test message: {outcome}")?,
+        Err(error) => tracing::error!("no test message went to {to}: {error:#}"),
+    }
+    Ok(result.is_ok())
 }
 
 fn describe(context: &Context, carrier: Option<&Carrier>) -> Result<()> {
@@ -78,8 +101,9 @@ fn describe(context: &Context, carrier: Option<&Carrier>) -> Result<()> {
     for notice in built_in.filter_map(|it| crate::sources::publisher(it.name.as_str())?.notice()) {
         writeln!(out, "Note: {notice}.")?;
     }
-    let recipients: Vec<String> = everyone(config).iter().map(ToString::to_string).collect();
+    let recipients: Vec<String> = mailboxes(config).iter().map(ToString::to_string).collect();
     match carrier {
+        _ if recipients.is_empty() && !config.webhooks.is_empty() => {}
         Some(carrier) => writeln!(out, "Mail: through {carrier} to {}", recipients.join(", "))?,
         None => writeln!(
             out,
@@ -87,8 +111,18 @@ fn describe(context: &Context, carrier: Option<&Carrier>) -> Result<()> {
             context.data_dir.outbox().display()
         )?,
     }
-    if carrier.is_some() && config.operators() == [EmailAddress::placeholder()] {
+    for Webhook { name, format, .. } in &config.webhooks {
+        writeln!(out, "Webhook: {}, in the format {format}", name.bare())?;
+    }
+    let can_send = carrier.is_some() || !config.webhooks.is_empty();
+    if can_send && config.operators() == [Destination::placeholder()] {
         tracing::warn!("nobody hears of trouble: set `to` in [mail] or in [operations]");
+    }
+    if config.report.site_url.is_none() && config.webhooks.iter().any(|it| it.reader.is_some()) {
+        writeln!(
+            out,
+            "Note: a webhook's messages link to the site only if [report] has `site_url`."
+        )?;
     }
     Ok(())
 }
@@ -128,24 +162,38 @@ fn try_source(context: &Context, pipeline: &Pipeline) -> Result<bool> {
     Ok(probe.problems.is_empty())
 }
 
+fn test_message(flag: &str, what: &str) -> Email {
+    Email::for_operator(
+        "Graunt operations: test message".to_owned(),
+        format!("`graunt check {flag}` sent this to show that {what} you. Nothing is wrong.\n"),
+    )
+}
+
+fn try_webhook(context: &Context, endpoint: &Endpoint) -> Result<()> {
+    let message =
+        webhook::seal(&test_message("--webhooks", "messages reach"), context.clock.now())?;
+    let posted = endpoint.post(&message, &context.config.fetch, || context.clock.now());
+    posted
+        .map_err(|refusal| refusal.pause.map_or(refusal.fault.problem, |it| it.problem))
+        .map_err(anyhow::Error::msg)
+}
+
 /// Sends a test message without queueing it, so that this works beside the daemon and a failure
 /// leaves nothing behind.
 fn try_mail(context: &Context, carrier: Option<&Carrier>, to: &EmailAddress) -> Result<String> {
-    let email = Email::for_operator(
-        "Graunt operations: test message".to_owned(),
-        "`graunt check --mail` sent this to show that mail reaches you. Nothing is wrong.\n"
-            .to_owned(),
-    );
+    let (email, recipient) =
+        (test_message("--mail", "mail reaches"), Destination::from(to.clone()));
     let (key, now) = (format!("test/{}", rand::random::<u64>()), context.clock.now());
     let message = email.seal(&key, &context.config.mail.from, to, now)?;
-    match carrier.filter(|_| *to != EmailAddress::placeholder()) {
+    match carrier.filter(|_| recipient != Destination::placeholder()) {
         Some(carrier) => carrier
             .connect()?
             .send(to, &message)
             .map(|()| format!("sent to {to}"))
             .map_err(Into::into),
-        None => {
-            Ok(format!("written to {}", deliver::write_file(context, &message, now)?.display()))
-        }
+        None => Ok(format!(
+            "written to {}",
+            deliver::write_file(context, &recipient, &message, now)?.display()
+        )),
     }
 }

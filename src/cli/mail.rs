@@ -7,7 +7,7 @@ use clap::{ArgGroup, Args, Subcommand};
 
 use super::status::{print_list, unsent_line};
 use super::{Exit, Options, errand};
-use crate::config::EmailAddress;
+use crate::config::Destination;
 use crate::store::{Errand, MessageRow, OperatorOrder, Store};
 
 /// The arguments of `graunt mail`.
@@ -22,7 +22,7 @@ pub struct MailArgs {
 enum MailAction {
     /// Show the messages that are queued, or set aside as undeliverable
     List,
-    /// Try the chosen messages now, or else the whole queue, even after a refused login
+    /// Try the chosen messages now, or else the whole queue, even after a refused login or a webhook's 410
     Retry(Choice),
     /// Give up messages for good
     #[command(group(ArgGroup::new("chosen").required(true).args(["numbers", "to", "all"])))]
@@ -34,9 +34,9 @@ struct Choice {
     /// The messages' numbers, as `list` shows them
     #[arg(value_name = "NUMBER")]
     numbers: Vec<i64>,
-    /// Every message to this address
+    /// Every message to this address, or to webhook:NAME
     #[arg(long, value_name = "ADDRESS", conflicts_with = "numbers")]
-    to: Option<EmailAddress>,
+    to: Option<Destination>,
     /// Every message that `list` shows
     #[arg(long, conflicts_with_all = ["numbers", "to"])]
     all: bool,

@@ -10,7 +10,7 @@ use clap::{Args, ValueEnum};
 use super::{Exit, Options, fit};
 use crate::alerts::notice::{Change, News, Notice};
 use crate::audit::Standout;
-use crate::config::{Config, ConfigError, EmailAddress, Pipeline, Recipient};
+use crate::config::{Config, ConfigError, Destination, Pipeline, Recipient};
 use crate::cycle::replay::{ReleaseHistory, Replay, Replayed, replay_months};
 use crate::cycle::{Context, Input, load_inputs};
 use crate::domain::{
@@ -105,10 +105,8 @@ impl ReplayArgs {
     }
 
     fn recipients(&self, config: &Config) -> Vec<Recipient> {
-        let everyone = |lowest_level| Recipient {
-            lowest_level,
-            ..Recipient::new(EmailAddress::placeholder())
-        };
+        let everyone =
+            |lowest_level| Recipient { lowest_level, ..Recipient::new(Destination::placeholder()) };
         self.level.map_or_else(|| config.recipients(), |level| vec![everyone(level)])
     }
 }

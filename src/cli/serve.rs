@@ -8,6 +8,7 @@ use clap::Args;
 use super::{Exit, Options};
 use crate::config::{Config, Listen};
 use crate::mail::{Carrier, check_sender};
+use crate::webhook::Endpoint;
 use crate::{cycle, daemon};
 
 /// The arguments of `graunt serve`.
@@ -29,6 +30,9 @@ pub fn serve(args: &ServeArgs, options: &Options) -> Result<Exit> {
     let prepare = |mut config: Config| {
         config.server.listen = args.listen.or(config.server.listen);
         Carrier::configured(&config)?;
+        for webhook in &config.webhooks {
+            Endpoint::configured(webhook, options.mirror.is_some())?;
+        }
         if let Err(fault) = check_sender(&config.mail) {
             tracing::warn!("{fault}");
         }

@@ -131,7 +131,8 @@ pub fn print_list(
 }
 
 fn trouble_line(Trouble { key, cause, since, .. }: &Trouble) -> String {
-    let mailbox = (key.kind == TroubleKind::Mailbox).then(|| key.part.clone());
+    let mailbox =
+        [TroubleKind::Mailbox, TroubleKind::Webhook].contains(&key.kind).then(|| key.part.clone());
     let names = [key.source.as_ref().map(ToString::to_string), key.people(), mailbox];
     let names: String = names.into_iter().flatten().map(|name| name + ", ").collect();
     format!("{:8}  {names}since {}: {}", key.kind, since.format("%F %R"), cause.replace('\n', "; "))

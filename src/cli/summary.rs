@@ -31,6 +31,9 @@ pub fn print(context: &Context, store: &Store, outcome: &Outcome) -> Result<()> 
     for Delivered { kind, subject, recipient, file } in &outcome.delivered {
         match file {
             Some(file) => writeln!(out, "Mail ({kind}): {}", file.display())?,
+            None if recipient.webhook().is_some() => {
+                writeln!(out, "Message ({kind}): posted to {recipient}")?
+            }
             None => writeln!(out, "Mail ({kind}): sent to {recipient}")?,
         }
         writeln!(out, "  {subject}")?;

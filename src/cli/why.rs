@@ -87,7 +87,7 @@ fn meaning(outcome: WeekOutcome) -> &'static str {
         WeekOutcome::NotNews => "it was too old to be news, or its episode was over",
         WeekOutcome::Silenced => "a silence muted it",
         WeekOutcome::BelowLevel => "its level is below `lowest_level`",
-        WeekOutcome::NoRecipient => "its area is not followed",
+        WeekOutcome::NoRecipient => "its area or age is not followed",
         WeekOutcome::Unsure => "it meets a rule only if late reports come as expected",
         WeekOutcome::Unsteady => "revisions have already withdrawn its alert twice",
         WeekOutcome::NoCount => "the source has no count for it",

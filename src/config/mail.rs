@@ -12,6 +12,7 @@ use serde::Deserialize;
 use url::Url;
 
 use super::Seconds;
+use super::secret::unless_address;
 use crate::domain::ParseError;
 
 /// The settings under `[mail]`.
@@ -83,11 +84,6 @@ pub enum Tls {
 }
 
 impl MailConfig {
-    /// The `to` addresses or, if there are none, the placeholder.
-    pub fn recipients(&self) -> Vec<EmailAddress> {
-        if self.to.is_empty() { vec![EmailAddress::placeholder()] } else { self.to.clone() }
-    }
-
     /// Never unencrypted unless the configuration says so.
     pub fn tls(&self) -> Tls {
         let on_465 = self.smtp_port.is_some_and(|port| port.get() == 465);
@@ -139,8 +135,7 @@ impl EmailAddress {
         Self::new(Address::new_dangerous(user, "localhost").into())
     }
 
-    /// The recipient while the configuration names nobody. Its messages always go to outbox/.
-    pub fn placeholder() -> Self {
+    pub(super) fn placeholder() -> Self {
         Self::local("graunt-reader")
     }
 
@@ -190,7 +185,9 @@ impl FromStr for EmailAddress {
 
     fn from_str(text: &str) -> Result<Self, ParseError> {
         let mailbox = text.parse().ok().filter(|_| !text.contains(char::is_control));
-        mailbox.map(Self::new).ok_or_else(|| ParseError::new(text, "an email address"))
+        mailbox
+            .map(Self::new)
+            .ok_or_else(|| ParseError::new(unless_address(text), "an email address"))
     }
 }
 

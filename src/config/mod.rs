@@ -6,6 +6,7 @@ mod areas;
 mod bulletin;
 mod completeness;
 mod coordinates;
+mod destination;
 mod fetch;
 mod files;
 mod mail;
@@ -20,6 +21,7 @@ mod seconds;
 mod secret;
 mod server;
 mod table;
+mod webhook;
 
 use std::path::{Path, PathBuf};
 
@@ -30,6 +32,7 @@ pub use alerts::{AlertsConfig, Rule};
 pub use bulletin::BulletinConfig;
 pub use completeness::{Completeness, Share};
 pub use coordinates::Points;
+pub use destination::{Destination, WebhookName};
 pub use fetch::FetchConfig;
 pub use files::ConfigFiles;
 pub use mail::{EmailAddress, MailConfig, OAuthConfig, Tls};
@@ -46,6 +49,7 @@ pub use table::{
     Across, AgesAre, AreasAre, DateOrderSetting, DatesAre, DecimalMark, Label, Labels, OrUnknown,
     TableFormat, TableLayout, WrittenLayout,
 };
+pub use webhook::{Webhook, WebhookFormat};
 
 use crate::domain::{Area, Exclusions, SourceId};
 use files::SettingsFile;
@@ -77,6 +81,8 @@ pub struct Config {
     pub models: ModelsConfig,
     pub alerts: AlertsConfig,
     recipient: Vec<Recipient>,
+    #[serde(rename = "webhook")]
+    pub webhooks: Vec<Webhook>,
     pub fetch: FetchConfig,
     pub mail: MailConfig,
     pub operations: OperationsConfig,
@@ -149,6 +155,7 @@ impl Config {
         config.check_alerts()?;
         config.fit_models_of_built_in_rules();
         config.check_recipients()?;
+        config.check_webhooks()?;
         if let Some(chosen) = &config.sources {
             for pipeline in &mut config.pipelines {
                 pipeline.enabled = chosen.contains(&pipeline.name);
@@ -183,11 +190,6 @@ impl Config {
             [] => Ok(self.enabled_pipelines().collect()),
             _ => only.iter().map(|source| self.pipeline(source)).collect(),
         }
-    }
-
-    /// Who hears of trouble with Graunt or a source.
-    pub fn operators(&self) -> Vec<EmailAddress> {
-        self.operations.to.clone().unwrap_or_else(|| self.mail.recipients())
     }
 
     fn check_source_names(&self) -> Result<(), ConfigError> {

@@ -10,8 +10,14 @@ pub fn secret(name: &str) -> Result<Option<String>, ConfigError> {
         return Ok(Some(value));
     }
     let Some(path) = set(&format!("{variable}_FILE")) else { return Ok(None) };
-    let text = std::fs::read_to_string(&path)
-        .map_err(|error| ConfigError(format!("{variable}_FILE: cannot read {path}: {error}")))?;
+    let text = std::fs::read_to_string(&path).map_err(|error| {
+        ConfigError(format!("{variable}_FILE: cannot read {}: {error}", unless_address(&path)))
+    })?;
     let value = text.trim_start_matches('\u{feff}').trim_end_matches(['\r', '\n']);
     Ok((!value.is_empty()).then(|| value.to_owned()))
+}
+
+/// What an error may quote of a value. A webhook's address or key in the wrong place is still a secret.
+pub(super) fn unless_address(value: &str) -> &str {
+    if value.contains("://") || value.starts_with("whsec_") { "***" } else { value }
 }

@@ -24,7 +24,14 @@ fn obey(context: &Context, store: &Store, order: &OperatorOrder) -> Result<()> {
     match order {
         OperatorOrder::RetryMail(rows) => {
             deliver::login_pause(context).end();
-            rows.iter().try_for_each(|row| store.outbox().queue_again(*row))
+            rows.iter().try_for_each(|row| store.outbox().queue_again(*row))?;
+            let chosen = store.outbox().unsent()?.into_iter().filter(|it| rows.contains(&it.row));
+            for unsent in chosen {
+                if let Some(name) = unsent.message.recipient.webhook() {
+                    deliver::webhook_pause(context, name).end();
+                }
+            }
+            Ok(())
         }
         OperatorOrder::DropMail(rows) => {
             rows.iter().try_for_each(|row| store.outbox().drop_message(*row, now))

@@ -95,6 +95,14 @@ impl Outcome {
         self.warnings.push(warning);
     }
 
+    /// Takes in what another thread has delivered, and what went wrong there.
+    pub(super) fn absorb(&mut self, deliveries: Self) {
+        self.problems.extend(deliveries.problems);
+        self.failed_stages.extend(deliveries.failed_stages);
+        self.warnings.extend(deliveries.warnings);
+        self.delivered.extend(deliveries.delivered);
+    }
+
     pub fn all_problems(&self) -> Vec<String> {
         let of_sources = self.sources.iter().flat_map(|(source, outcome)| {
             outcome.problems.iter().map(move |problem| format!("{source}: {problem}"))

@@ -127,6 +127,7 @@ fn reason(Trouble { key, .. }: &Trouble) -> String {
         TroubleKind::Untold => format!("{source} has a surge that nobody was told of"),
         TroubleKind::Mail => "mail is waiting".to_owned(),
         TroubleKind::Mailbox => "a mailbox takes no mail".to_owned(),
+        TroubleKind::Webhook => "a webhook takes no messages".to_owned(),
     }
 }
 

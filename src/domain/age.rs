@@ -56,6 +56,11 @@ impl AgeBand {
         self.youngest <= part.youngest && part.oldest <= self.oldest
     }
 
+    /// As a reader's choice: a band stands for those within it, but all ages only for their total.
+    pub fn stands_for(self, band: Self) -> bool {
+        self == band || (self != Self::ALL && self.contains(band))
+    }
+
     pub fn overlaps(self, other: Self) -> bool {
         self.youngest <= other.oldest && other.youngest <= self.oldest
     }

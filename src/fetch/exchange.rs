@@ -50,16 +50,16 @@ impl RequestFault {
 
 /// All that a connection pool is built from.
 #[derive(Clone, PartialEq)]
-struct PoolSettings {
-    config: FetchConfig,
-    encrypted: bool,
-    direct: bool,
+pub(super) struct PoolSettings {
+    pub config: FetchConfig,
+    pub encrypted: bool,
+    pub direct: bool,
 }
 
 impl PoolSettings {
     /// Polls that run side by side share a pool, since loading the system's certificates is slow.
     /// The pool is dropped with the last of those polls, so that the next sees new certificates.
-    fn shared_pool(&self) -> reqwest::Result<Arc<Client>> {
+    pub fn shared_pool(&self) -> reqwest::Result<Arc<Client>> {
         static POOLS: Mutex<Vec<(PoolSettings, Weak<Client>)>> = Mutex::new(Vec::new());
         let mut pools = POOLS.lock().unwrap_or_else(PoisonError::into_inner);
         pools.retain(|(_, pool)| pool.strong_count() > 0);
@@ -123,7 +123,7 @@ impl Transport {
     }
 }
 
-fn is_loopback(url: &Url) -> bool {
+pub fn is_loopback(url: &Url) -> bool {
     match url.host() {
         Some(Host::Ipv4(address)) => address.is_loopback(),
         Some(Host::Ipv6(address)) => address.is_loopback(),
@@ -171,7 +171,7 @@ fn chunks(mut response: Response) -> io::Result<mpsc::Receiver<io::Result<Vec<u8
     Ok(chunks)
 }
 
-fn read_body(
+pub(super) fn read_body(
     response: Response,
     config: &FetchConfig,
     stop: &Stop,
@@ -223,6 +223,6 @@ fn stalled(wait: Duration) -> RequestFault {
 }
 
 /// The innermost error: the outer ones say little, and may quote the address.
-fn cause(error: &(dyn Error + 'static)) -> String {
+pub(super) fn cause(error: &(dyn Error + 'static)) -> String {
     error.source().map_or_else(|| error.to_string(), cause)
 }

@@ -4,6 +4,7 @@ mod announcement;
 mod complaint;
 mod exchange;
 mod pace;
+mod post;
 mod route;
 mod secrets;
 #[cfg(test)]
@@ -20,6 +21,8 @@ use reqwest::{StatusCode, header};
 use url::{Origin, Url};
 
 pub use announcement::Announcement;
+pub use exchange::is_loopback;
+pub use post::{PostAnswer, PostFault, post_json};
 pub use route::printable;
 
 use crate::config::{FetchConfig, Pipeline, RateLimit, secret};

@@ -8,6 +8,7 @@ use lettre::Message;
 use lettre::message::header::{self, ContentType, HeaderName, HeaderValue, Headers};
 use lettre::message::{Attachment, MultiPart, SinglePart};
 
+use super::brief::Brief;
 use super::quote::one_line;
 use crate::config::EmailAddress;
 use crate::domain::{Fingerprint, Language, named_variants};
@@ -34,6 +35,8 @@ pub struct Email {
     pub images: Vec<InlineImage>,
     /// The Message-ID of the first message of its thread.
     pub in_reply_to: Option<String>,
+    /// What a webhook gets in place of the text.
+    pub brief: Brief,
 }
 
 /// A picture within a message. The HTML refers to it as `cid:` followed by its `content_id`.
@@ -60,6 +63,7 @@ impl Email {
     pub fn for_operator(subject: String, text: String) -> Self {
         Self {
             kind: Kind::Operations,
+            brief: Brief::of_plain_text(&text),
             language: Language::english(),
             subject,
             text,
@@ -147,7 +151,13 @@ impl Sealed {
 
     /// Its name in outbox/, which sorts by time and is the same at every attempt.
     pub fn file_name(&self, queued_at: DateTime<Utc>) -> String {
-        let unique: String = self.message_id.chars().skip(1).take(12).collect();
+        let unique: String = self
+            .message_id
+            .trim_start_matches("msg_")
+            .trim_start_matches('<')
+            .chars()
+            .take(12)
+            .collect();
         format!("{}-{}-{unique}.eml", queued_at.format("%Y%m%dT%H%M%SZ"), self.kind)
     }
 }
@@ -176,6 +186,7 @@ mod tests {
     fn email() -> Email {
         Email {
             kind: Kind::Alert,
+            brief: Brief::default(),
             language: Language::english(),
             subject: "Décès\r\nBcc: else@example.org".into(),
             text: "Liège: +40 %\n.\n".into(),

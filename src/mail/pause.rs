@@ -1,10 +1,11 @@
 //! Rests a refused login from one run to the next, since servers lock an account that keeps trying.
 
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use chrono::{DateTime, TimeDelta, Utc};
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::carrier::Carrier;
@@ -42,7 +43,7 @@ impl RefusedLogin {
 
 impl LoginPause {
     fn last_refusal(&self, carrier: &Carrier) -> Option<RefusedLogin> {
-        let refusal: RefusedLogin = serde_json::from_slice(&std::fs::read(&self.0).ok()?).ok()?;
+        let refusal: RefusedLogin = read_privately(&self.0)?;
         (refusal.login == carrier.login_fingerprint()).then_some(refusal)
     }
 
@@ -66,12 +67,7 @@ impl LoginPause {
             doublings: self.last_refusal(carrier).map_or(0, |it| it.doublings.saturating_add(1)),
             problem: fault.problem.clone(),
         };
-        let write = || -> Result<()> {
-            let mut private = tempfile::NamedTempFile::new_in(self.0.with_file_name("."))?;
-            private.write_all(&serde_json::to_vec(&refusal)?)?;
-            Ok(private.persist(&self.0).map(drop)?)
-        };
-        match write() {
+        match write_privately(&self.0, &refusal) {
             Ok(()) => refusal.fault(),
             Err(error) => fault
                 .kind
@@ -83,4 +79,16 @@ impl LoginPause {
         // Usually there is no pause, and so no file to remove.
         let _ = std::fs::remove_file(&self.0);
     }
+}
+
+/// Keeps a pause in a file that only its owner may read.
+pub fn write_privately(path: &Path, pause: &impl Serialize) -> Result<()> {
+    let mut private = tempfile::NamedTempFile::new_in(path.with_file_name("."))?;
+    private.write_all(&serde_json::to_vec(pause)?)?;
+    Ok(private.persist(path).map(drop)?)
+}
+
+/// A file that is missing or damaged means no pause.
+pub fn read_privately<T: DeserializeOwned>(path: &Path) -> Option<T> {
+    serde_json::from_slice(&std::fs::read(path).ok()?).ok()
 }

@@ -12,9 +12,9 @@ use crate::store::{Trouble, TroubleKind};
 #[derive(Debug, Serialize)]
 pub struct BlindSpotRow {
     /// The names of the areas or sources.
-    names: String,
-    why: String,
-    since: String,
+    pub names: String,
+    pub why: String,
+    pub since: String,
 }
 
 impl Reporter<'_> {
@@ -47,7 +47,7 @@ impl Reporter<'_> {
                 TroubleKind::Unmatched => say!(words, "blind-unmatched"),
                 TroubleKind::Untold => say!(words, "blind-untold"),
                 // A reader of the bulletin is evidently getting mail.
-                TroubleKind::Mail | TroubleKind::Mailbox => continue,
+                TroubleKind::Mail | TroubleKind::Mailbox | TroubleKind::Webhook => continue,
                 // Figures still come, so these are never blind spots.
                 TroubleKind::Reserve
                 | TroubleKind::Ending
@@ -59,7 +59,9 @@ impl Reporter<'_> {
                 .as_ref()
                 .map(|area| format!("{} {}", words.name(area), key.part).trim_end().to_owned());
             let name = name.or_else(|| Some(self.source_title(key.source.as_ref()?)));
-            let name = name.or((key.kind == TroubleKind::Unmatched).then(|| key.part.clone()));
+            let name = name.or([TroubleKind::Unmatched, TroubleKind::Uncovered]
+                .contains(&key.kind)
+                .then(|| key.part.clone()));
             let name = name.unwrap_or_else(|| say!(words, "blind-everywhere"));
             let names = rows.entry((since.date_naive(), why)).or_default();
             if !names.contains(&name) {

@@ -23,9 +23,9 @@ pub struct OpenEpisode {
     pub level: Level,
     pub headline: String,
     /// The headline's week and its age, and then the age of the newest week if that is another.
-    when: String,
+    pub when: String,
     /// The peak, the total so far and the newest week.
-    account: String,
+    pub account: String,
     /// A sentence on the newest week.
     present: String,
     /// A sentence on the whole episode. Empty if it would only repeat `present`.

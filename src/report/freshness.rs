@@ -20,7 +20,7 @@ pub struct SourceState {
 #[derive(Debug, Serialize)]
 pub struct SourceRow {
     pub source: SourceId,
-    title: String,
+    pub title: String,
     newest_week: Option<Week>,
     state: String,
     pub late: bool,

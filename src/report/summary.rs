@@ -23,7 +23,7 @@ pub struct Situation {
 /// What the bulletin and the overview open with.
 #[derive(Debug, Serialize)]
 pub struct FirstScreen {
-    summary: Situation,
+    pub summary: Situation,
     map: Option<Map>,
     pub surges: Vec<SharedSurge>,
     pub months: Vec<MonthRow>,

@@ -54,7 +54,7 @@ impl SurgeMember {
 pub struct SharedSurge {
     sentence: String,
     /// Whether its sentence opens the message or page. This is true of the first surge at most.
-    leads: bool,
+    pub leads: bool,
     /// What accounts for the total, and whether it will grow.
     account: String,
     /// What the column of extra deaths is counted against.
@@ -98,6 +98,11 @@ struct SurgeRow {
 impl SharedSurge {
     pub fn holds(&self, area: &Area) -> bool {
         self.members.iter().any(|member| member.area() == area)
+    }
+
+    /// Its sentence, and what accounts for it.
+    pub fn in_short(&self) -> String {
+        format!("{}. {}", self.sentence, self.account)
     }
 
     pub fn is_led_by(&self, key: &SeriesKey) -> bool {

@@ -48,7 +48,7 @@ macro_rules! text_columns {
 pub(super) use text_columns;
 
 text_columns!(AgeBand, Area, Grain, Measure, Period, Sex, SourceId, Timestamp, Week);
-text_columns!(crate::domain::Level, crate::domain::DeliveryFaultKind, crate::config::EmailAddress);
+text_columns!(crate::domain::Level, crate::domain::DeliveryFaultKind, crate::config::Destination);
 text_columns!(crate::alerts::EpisodeState, crate::alerts::WeekOutcome);
 
 /// Stores a value as JSON text.

@@ -44,6 +44,10 @@ impl DataDir {
         self.0.join("refused-login")
     }
 
+    pub fn paused_webhook(&self, name: &str) -> PathBuf {
+        self.0.join(format!("paused-webhook-{name}"))
+    }
+
     pub fn unfinished_run(&self) -> PathBuf {
         self.0.join("unfinished-run")
     }

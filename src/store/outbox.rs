@@ -8,7 +8,7 @@ use rusqlite::params;
 
 use super::columns::row_id;
 use super::{Store, Timestamp};
-use crate::config::EmailAddress;
+use crate::config::Destination;
 use crate::domain::{DeliveryFault, DeliveryFaultKind, Fingerprint, named_variants};
 
 row_id!(MessageRow);
@@ -19,7 +19,7 @@ const BYTES_FOR_A_RECORD: u32 = 128 * 1024;
 /// A message to one recipient, as the queue keeps it.
 #[derive(Debug, Clone)]
 pub struct QueuedMessage {
-    pub recipient: EmailAddress,
+    pub recipient: Destination,
     pub kind: String,
     pub subject: String,
     pub message_id: String,
@@ -75,7 +75,7 @@ impl Store {
 
 impl Outbox<'_> {
     /// Whether the news that `key` names was ever queued for this address.
-    pub fn was_queued(&self, key: &str, recipient: &EmailAddress) -> Result<bool> {
+    pub fn was_queued(&self, key: &str, recipient: &Destination) -> Result<bool> {
         let sql = "SELECT 1 FROM outbox WHERE key = ?1 AND recipient = ?2";
         for spelling in self.spellings("outbox", recipient)? {
             if self.store.db.prepare_cached(sql)?.exists(params![key, spelling])? {
@@ -87,7 +87,7 @@ impl Outbox<'_> {
 
     /// The forms under which to look for an address in a table's column `recipient`. SQLite
     /// ignores the case of ASCII letters only, so `élise@` would not find `Élise@` by itself.
-    pub(super) fn spellings(&self, table: &str, address: &EmailAddress) -> Result<Vec<String>> {
+    pub(super) fn spellings(&self, table: &str, address: &Destination) -> Result<Vec<String>> {
         if address.as_str().is_ascii() {
             return Ok(vec![address.to_string()]);
         }
@@ -171,7 +171,7 @@ impl Outbox<'_> {
     }
 
     /// For each address that has ever had a message, the newest.
-    pub fn last_deliveries(&self) -> Result<BTreeMap<EmailAddress, LastDelivery>> {
+    pub fn last_deliveries(&self) -> Result<BTreeMap<Destination, LastDelivery>> {
         // Beside max(), SQLite takes the other columns from the row that has the maximum.
         let sql = "SELECT max(id), recipient, iif(state = 'sent', attempted_at, NULL) FROM outbox
                    WHERE state IN ('sent', 'written') GROUP BY recipient ORDER BY 1";

@@ -58,4 +58,6 @@ mod table_publishers;
 mod two_years;
 mod upgrade;
 mod views;
+mod webhook_delivery;
+mod webhook_messages;
 mod world;

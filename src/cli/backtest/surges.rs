@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::BacktestYears;
 use crate::alerts::notice::{Change, News, Notice};
 use crate::cli::replay::fit_the_rules_models;
-use crate::config::{Config, EmailAddress, Pipeline, Recipient};
+use crate::config::{Config, Destination, Pipeline, Recipient};
 use crate::cycle::Context;
 use crate::cycle::replay::{ReleaseHistory, Replay};
 use crate::domain::{Area, Period, Timeline, Week, WeekSpan};
@@ -122,7 +122,7 @@ impl Rehearsal {
     pub fn play(&self, series: Vec<Series>, weeks: WeekSpan) -> Result<Vec<Notice>> {
         let replay = Replay {
             config: &self.0,
-            recipients: &[Recipient::new(EmailAddress::placeholder())],
+            recipients: &[Recipient::new(Destination::placeholder())],
             from: Period::Week(weeks.first),
             to: Period::Week(weeks.last),
             today: chrono::NaiveDate::MAX,

@@ -33,7 +33,7 @@ fn update(cycle: &mut Cycle<'_>) -> Result<()> {
         return Ok(());
     }
     let mut waiting = Vec::new();
-    for recipient in context.config.recipients() {
+    for recipient in context.config.recipients().into_iter().filter(|it| it.bulletin) {
         let address = &recipient.address;
         if !store.outbox().was_queued(&key, address)?
             && !store.outbox().was_queued(&next, address)?

@@ -58,9 +58,12 @@ fn topic(key: &TroubleKey) -> String {
     match (key.kind, &key.source) {
         (TroubleKind::Crash | TroubleKind::Stage, _) => "the cycle".to_owned(),
         (_, Some(source)) => source.to_string(),
-        (TroubleKind::Uncovered, None) => key.people().unwrap_or_default(),
+        (TroubleKind::Uncovered, None) => {
+            key.people().unwrap_or_else(|| format!("everyone {}", key.part))
+        }
         (TroubleKind::Unmatched, None) => format!("the rule {}", key.part),
         (TroubleKind::Mailbox, None) => format!("mail to {}", key.part),
+        (TroubleKind::Webhook, None) => key.part.clone(),
         (_, None) => "mail".to_owned(),
     }
 }
@@ -131,7 +134,10 @@ fn bad_news(survey: &Survey<'_>, alike: &[&Trouble]) -> TroubleNews {
         TroubleKind::Unjudged => (format!("{topic} can raise no alert for {people}"), mute.into()),
         TroubleKind::Uncovered => (
             format!("{topic} is not watched"),
-            "Enable or add a source that has it, or take it out of `areas`.".into(),
+            match key.part.is_empty() {
+                true => "Enable or add a source that has it, or take it out of `areas`.".into(),
+                false => "Add it to a pipeline's `watch` if its source has it, or change `ages`.".into(),
+            },
         ),
         TroubleKind::Gap => (
             format!("{topic} has a gap for {people}"),
@@ -177,6 +183,15 @@ fn bad_news(survey: &Survey<'_>, alike: &[&Trouble]) -> TroubleNews {
                 REFUSALS_BORNE_FOR.num_days()
             ),
         ),
+        TroubleKind::Webhook => (
+            format!("{topic} takes no messages"),
+            format!(
+                "Its messages wait while it is down, and are set aside once it has refused them \
+                 for {} days. Other readers are not held up. `graunt check --webhooks` tries it, \
+                 and `graunt mail` lists, retries and drops messages.",
+                REFUSALS_BORNE_FOR.num_days()
+            ),
+        ),
     };
     let mut detail = account(survey, alike) + &advice;
     if alike.iter().any(|it| it.blinds) {
@@ -206,7 +221,7 @@ fn good_news(
         detail += &format!(" Still open: {}.", remaining.join(", "));
     }
     let TroubleKey { kind, part: address, .. } = &mended[0].key;
-    if *kind == TroubleKind::Mailbox {
+    if [TroubleKind::Mailbox, TroubleKind::Webhook].contains(kind) {
         let missed = store.outbox().set_aside()?.into_iter().map(|it| it.message);
         let missed = missed.filter(|it| it.recipient.lower_case() == address);
         let missed: String = missed.map(|it| format!("\n- {}", it.subject)).collect();

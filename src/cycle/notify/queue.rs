@@ -1,8 +1,9 @@
 //! Puts mail in the queue, within the transaction that decides on it.
 
 use anyhow::Result;
+use chrono::{DateTime, Utc};
 
-use crate::config::EmailAddress;
+use crate::config::Destination;
 use crate::cycle::Context;
 use crate::mail::{Email, Sealed};
 use crate::store::{QueuedMessage, Store, Timestamp};
@@ -15,7 +16,7 @@ pub fn enqueue(
     context: &Context,
     store: &Store,
     key: &str,
-    recipient: &EmailAddress,
+    recipient: &Destination,
     email: &Email,
 ) -> Result<bool> {
     if store.outbox().was_queued(key, recipient)? {
@@ -23,11 +24,25 @@ pub fn enqueue(
     }
     let queued_at = context.clock.now();
     let Sealed { kind, subject, message_id, head, body } =
-        email.seal(key, &context.config.mail.from, recipient, queued_at)?;
+        seal(context, key, recipient, email, queued_at)?;
     let (kind, recipient) = (kind.to_string(), recipient.clone());
     let message = QueuedMessage { recipient, kind, subject, message_id, queued_at };
     store.outbox().queue_message(key, &message, &head, &body)?;
     Ok(true)
+}
+
+/// Fixes a message in the form that its recipient takes.
+fn seal(
+    context: &Context,
+    key: &str,
+    recipient: &Destination,
+    email: &Email,
+    date: DateTime<Utc>,
+) -> Result<Sealed> {
+    match recipient {
+        Destination::Mailbox(to) => email.seal(key, &context.config.mail.from, to, date),
+        Destination::Webhook(_) => crate::webhook::seal(email, date),
+    }
 }
 
 /// Queues a message about the running of Graunt for each operator.

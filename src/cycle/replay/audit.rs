@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::playback::Playback;
-use crate::alerts::{CountryEvidence, Judge, Notification, hears_of};
+use crate::alerts::{CountryEvidence, Judge, Notification, hears_of_people};
 use crate::audit::{Standout, accounted_for_by, rise_around, standouts};
 use crate::domain::{Level, SeriesKey, Stratum, Week};
 
@@ -30,8 +30,8 @@ impl ReplayAudit {
         }
         for watched in evidence.series.iter().filter(|it| judge.is_watched(it)) {
             let (key, mut readers) = (watched.key(), judge.recipients.iter());
-            let is_wanted =
-                readers.any(|it| hears_of(it, &key.stratum.area) && it.lowest_level <= Level::High);
+            let is_wanted = readers
+                .any(|it| hears_of_people(it, &key.stratum) && it.lowest_level <= Level::High);
             let played = all.iter().find(|it| it.history.key == *key).filter(|_| is_wanted);
             let Some((played, newest)) = played.zip(watched.known.newest_period()) else {
                 continue;

@@ -1,6 +1,7 @@
 //! The one list of what is wrong, and above all of what should be watched and cannot raise an
 //! alert. The status, the endpoints, the bulletin, the views and the operator's mail come from it.
 
+mod ages;
 mod areas;
 mod countries;
 mod mail;
@@ -76,7 +77,8 @@ impl<'a> Survey<'a> {
             areas::survey(&mut survey, docket, &sources)?;
             namesakes::survey(&mut survey, docket)?;
             rules::survey(&mut survey, docket)?;
-            countries::survey(&mut survey)
+            countries::survey(&mut survey)?;
+            ages::survey(&mut survey, docket)
         });
         if let Err(error) = of_areas {
             survey.fail("looking for blind spots", &error);
@@ -160,7 +162,8 @@ impl<'a> Survey<'a> {
                 && !self.persists(&known.key)
                 && source.as_ref().is_none_or(is_in_use)
                 && area.as_ref().is_none_or(|area| self.watched.contains(area))
-                && (*kind != TroubleKind::Mailbox || mail::is_addressed(self.context, part))
+                && (![TroubleKind::Mailbox, TroubleKind::Webhook].contains(kind)
+                    || mail::is_addressed(self.context, part))
         })
     }
 

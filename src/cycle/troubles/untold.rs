@@ -4,7 +4,7 @@ use anyhow::Result;
 use chrono::TimeDelta;
 
 use super::{Survey, key_of_series};
-use crate::alerts::{Judgement, WeekOutcome, hears_of};
+use crate::alerts::{Judgement, WeekOutcome, hears_of_people};
 use crate::audit::{Standout, accounted_for_by, rise_around};
 use crate::cycle::docket::Docket;
 use crate::domain::{Grain, Level, Measure, SeriesKey, Week, WeekSpan};
@@ -19,7 +19,7 @@ pub(super) fn survey(survey: &mut Survey<'_>, docket: &Docket<'_>) -> Result<()>
     for (key, standout) in survey.store.alerting().standouts_since(judge.today - LISTED_FOR)? {
         let Ok(pipeline) = survey.context.config.pipeline(&key.source) else { continue };
         let is_wanted = judge.rules.iter().any(|rule| rule.chooses(&key, true, true))
-            && judge.recipients.iter().any(|it| hears_of(it, &key.stratum.area))
+            && judge.recipients.iter().any(|it| hears_of_people(it, &key.stratum))
             && !judge.silences.iter().any(|it| it.mutes(&key, judge.today));
         let first = survey.first_watched_week(pipeline)?.max(judge.oldest_news());
         let is_new = standout.week >= first && standout.week.sunday() < judge.today;

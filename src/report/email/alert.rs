@@ -57,7 +57,8 @@ impl Reporter<'_> {
             notice => Serde(notice),
             ..Value::from(Serde(opening))
         };
-        self.email(Kind::Alert, values, &credits, images)
+        let email = self.email(Kind::Alert, values, &credits, images)?;
+        Ok(self.with_alert_brief(email, notice, stories, opening))
     }
 }
 

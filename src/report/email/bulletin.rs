@@ -131,12 +131,18 @@ impl Reporter<'_> {
             ranked => Serde(ranked),
             unknown => Serde(unknown),
             revisions => Serde(self.notable_revisions(&statuses, previous)?),
-            late => Serde(late),
-            blind_spots => Serde(blind_spots),
+            late => Serde(&late),
+            blind_spots => Serde(&blind_spots),
             archived => archived.keys().filter(|area| area.is_country()).count(),
             ..Value::from(Serde(&first_screen))
         };
-        self.email(Kind::Bulletin, values, &credits, images)
+        let email = self.email(Kind::Bulletin, values, &credits, images)?;
+        self.with_bulletin_brief(
+            email,
+            &first_screen,
+            (&episodes, &statuses),
+            (&blind_spots, &late),
+        )
     }
 
     /// The largest in proportion first.

@@ -111,6 +111,7 @@ impl Reporter<'_> {
             html: Some(html),
             images,
             in_reply_to: None,
+            brief: self.frame_of_brief(kind, credits),
         })
     }
 }

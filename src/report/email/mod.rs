@@ -1,9 +1,11 @@
 //! Alerts, outlooks and the weekly bulletin, as email.
 
 mod alert;
+mod brief;
 pub mod bulletin;
 mod change;
 mod compose;
+mod figures;
 mod grounds;
 mod monthly;
 mod opening;

@@ -22,12 +22,21 @@ const SAME_TIME_WEEKS: i32 = 4;
 pub struct Opening {
     sentence: Option<String>,
     /// Names the reader's other open alerts, so that this one is not taken for the whole picture.
-    still_open: Option<String>,
+    pub still_open: Option<String>,
     map: Option<Map>,
     pub surges: Vec<SharedSurge>,
     /// The sources of the figures on the map, and of the causes.
     #[serde(skip)]
     pub sources: Vec<SourceId>,
+}
+
+impl Opening {
+    /// Its paragraphs, as the plain text has them.
+    pub(super) fn in_short(&self) -> Vec<String> {
+        let sentence = self.sentence.iter().filter(|_| !self.surges.iter().any(|it| it.leads));
+        let surges = self.surges.iter().map(SharedSurge::in_short);
+        sentence.map(|it| format!("{it}.")).chain(surges).collect()
+    }
 }
 
 impl Reporter<'_> {

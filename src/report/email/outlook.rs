@@ -4,11 +4,14 @@ use anyhow::{Context as _, Result};
 use minijinja::context;
 use minijinja::value::Serde;
 use serde::Serialize;
+use serde_json::{Value, json};
 
+use super::brief::headlined;
 use super::compose::Picture;
+use super::figures;
 use crate::alerts::outlook::{Outlook, Revision, Turn};
 use crate::domain::{SeriesKey, Week, WeekEnd, WeekSpan};
-use crate::mail::{Email, InlineImage, Kind};
+use crate::mail::{Brief, Email, InlineImage, Kind};
 use crate::models::attribution::Causes;
 use crate::report::Reporter;
 use crate::report::catalogue::{Words, say};
@@ -55,7 +58,7 @@ impl Reporter<'_> {
             outlooks.iter().filter_map(|it| Some((it, steepest(&it.weeks)?))).collect();
         ranked.sort_by(|a, b| b.1.rise_percent().total_cmp(&a.1.rise_percent()));
         let (mut images, mut stories, mut sources) = (Vec::new(), Vec::new(), Vec::new());
-        for (outlook, worst) in ranked {
+        for &(outlook, worst) in &ranked {
             stories.push(self.outlook_story(outlook, worst, &mut images));
             sources.extend(self.condition_sources(&outlook.prospect.series)?);
             sources.push(outlook.prospect.series.source.clone());
@@ -70,7 +73,37 @@ impl Reporter<'_> {
             caution => say!(words, "outlook-caution"),
             certainty => say!(words, "outlook-certainty"),
         };
-        self.email(Kind::Outlook, values, &self.credits(&sources), images)
+        let mut email = self.email(Kind::Outlook, values, &self.credits(&sources), images)?;
+        self.fill_outlook_brief(&mut email.brief, ranked.iter().map(|it| it.0), &stories);
+        Ok(email)
+    }
+
+    fn fill_outlook_brief<'o>(
+        &self,
+        brief: &mut Brief,
+        outlooks: impl Iterator<Item = &'o Outlook<'o>>,
+        stories: &[OutlookStory],
+    ) {
+        let (words, kind) = (&self.words, say!(self.words, "outlook-kind"));
+        let section =
+            |OutlookStory { name, headline, paragraphs, counts, link, .. }: &OutlookStory| {
+                let paragraphs = paragraphs.iter().chain([counts]).cloned().collect();
+                self.section(name, (&kind, headline), paragraphs, link.as_ref())
+            };
+        let data = |(outlook, story): (&Outlook<'_>, &OutlookStory)| {
+            let week = |week| figures::predicted_week(week, outlook.prospect.week_end);
+            let data = json!({
+                "series": figures::series(words, &outlook.prospect.series),
+                "change": outlook.revision.map_or("new", |it| it.turn.as_str()),
+                "weeks": outlook.weeks.iter().map(week).collect::<Value>(),
+            });
+            headlined(data, &story.headline, story.link.as_ref())
+        };
+        let warning = [say!(words, "outlook-warning"), say!(words, "outlook-caution")];
+        brief.opening.push(warning.join(" "));
+        brief.closing.push(say!(words, "how-sure", answer = say!(words, "outlook-certainty")));
+        brief.data = json!({ "outlooks": outlooks.zip(stories).map(data).collect::<Value>() });
+        brief.set_sections(stories.iter().map(section).collect());
     }
 
     fn outlook_story(

@@ -23,11 +23,11 @@ use crate::series::PeriodFigures;
 /// One country's news in words, as templates get it.
 #[derive(Debug, Serialize)]
 pub struct AlertStory {
-    name: String,
-    badge: String,
+    pub name: String,
+    pub badge: String,
     /// A level, `ended` or `correction`.
     tone: &'static str,
-    headline: String,
+    pub headline: String,
     week: String,
     period: String,
     when: String,
@@ -56,7 +56,7 @@ pub struct AlertStory {
     others: Vec<OtherRow>,
     basis: String,
     pub chart: Option<Picture>,
-    link: Option<String>,
+    pub link: Option<String>,
     pub lead: SeriesKey,
     /// Whether it is told as part of a surge.
     pub in_surge: bool,
@@ -65,6 +65,29 @@ pub struct AlertStory {
     /// Its part in a surge. `None` for a correction or a possible backlog, which is told alone.
     #[serde(skip)]
     pub member: Option<SurgeMember>,
+}
+
+impl AlertStory {
+    /// Its paragraphs on a card: what happened, why, how sure that is, and who else is high.
+    pub(super) fn in_short(&self, words: &Words) -> Vec<String> {
+        let group = |OtherRow { name, period, verdict, deaths, expected, .. }: &OtherRow| {
+            say!(words, "alert-group", name, period, verdict, deaths, expected)
+        };
+        let others = Vec::from_iter(self.others.iter().map(group)).join("; ");
+        let others = (!others.is_empty())
+            .then(|| format!("{} {others}.", say!(words, "alert-also-raised-list")));
+        let notes = self.notes.iter().chain(&self.warning).cloned();
+        vec![
+            format!(
+                "{}. {}",
+                self.when,
+                paragraph([Some(self.summary.clone()), self.by_age.clone()])
+            ),
+            self.why.clone().unwrap_or_default(),
+            Vec::from_iter([self.certainty.clone()].into_iter().chain(notes)).join(" "),
+            others.unwrap_or_default(),
+        ]
+    }
 }
 
 #[derive(Debug, Serialize)]

@@ -8,7 +8,7 @@ use rusqlite::params;
 
 use super::AlertTables;
 use crate::alerts::outlook::{Outlook, Turn, Warning};
-use crate::config::EmailAddress;
+use crate::config::Destination;
 use crate::domain::{Area, SeriesKey, Stratum, Week};
 use crate::store::Timestamp;
 
@@ -28,7 +28,7 @@ impl AlertTables<'_> {
 
     pub fn warnings(
         &self,
-        recipient: &EmailAddress,
+        recipient: &Destination,
         area: &Area,
     ) -> Result<BTreeMap<Week, Warning>> {
         let sql = "SELECT week, 100 * (expected / usual - 1), queued_at, raised_at NOTNULL,
@@ -52,7 +52,7 @@ impl AlertTables<'_> {
     /// The Message-ID of the outlook that was queued for a recipient at that time.
     pub fn outlook_message_id(
         &self,
-        recipient: &EmailAddress,
+        recipient: &Destination,
         queued_at: DateTime<Utc>,
     ) -> Result<Option<String>> {
         // A message is sealed a moment after its weeks are recorded.
@@ -69,7 +69,7 @@ impl AlertTables<'_> {
     /// A week that was told before keeps its first prediction.
     pub fn record_outlook(
         &self,
-        recipient: &EmailAddress,
+        recipient: &Destination,
         outlook: &Outlook<'_>,
         now: DateTime<Utc>,
     ) -> Result<()> {

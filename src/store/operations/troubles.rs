@@ -61,6 +61,8 @@ pub enum TroubleKind {
     Mail,
     /// One address takes no mail.
     Mailbox,
+    /// A webhook takes no messages.
+    Webhook,
 }
 
 named_variants!(TroubleKind: Crash = "crash", Stage = "stage", Failing = "failing",
@@ -68,7 +70,8 @@ named_variants!(TroubleKind: Crash = "crash", Stage = "stage", Failing = "failin
     Refused = "refused", Held = "held", Skipped = "skipped", Late = "late", Empty = "empty",
     Stopped = "stopped", Suspect = "suspect", Unjudged = "unjudged", Uncovered = "uncovered",
     Gap = "gap", Short = "short", Namesake = "namesake", Unmatched = "unmatched",
-    Unpolled = "unpolled", Lost = "lost", Untold = "untold", Mail = "mail", Mailbox = "mailbox");
+    Unpolled = "unpolled", Lost = "lost", Untold = "untold", Mail = "mail", Mailbox = "mailbox",
+    Webhook = "webhook");
 text_columns!(TroubleKind);
 
 /// What tells one trouble from another, so that none hides the next.

@@ -5,6 +5,7 @@ pub mod browser;
 pub mod climate;
 mod daemon;
 mod publisher;
+pub mod receiver;
 pub mod register;
 mod smtp;
 mod stand_in;

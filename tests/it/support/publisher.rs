@@ -57,6 +57,11 @@ impl Publisher {
         self.requests.lock().unwrap().iter().map(|(request, _)| request.clone()).collect()
     }
 
+    /// The same, each with the lines of its head.
+    pub fn requests_and_heads(&self) -> Vec<(String, Vec<String>)> {
+        self.requests.lock().unwrap().clone()
+    }
+
     /// Those that had this line of header.
     pub fn requests_with(&self, header: &str) -> Vec<String> {
         let requests = self.requests.lock().unwrap();

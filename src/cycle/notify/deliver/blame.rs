@@ -8,24 +8,31 @@ use std::collections::{BTreeMap, BTreeSet};
 use anyhow::Result;
 use chrono::{DateTime, Utc};
 
-use crate::config::{Config, EmailAddress};
+use crate::config::{Config, Destination};
 use crate::domain::{DeliveryFault, DeliveryFaultKind};
 use crate::store::{Store, Unsent};
 
 /// Who is being refused at present, and whether the server has taken anyone else's mail since.
 pub(super) struct RefusedAddresses {
     /// For each address, when the oldest message that it has not got was queued.
-    since: BTreeMap<EmailAddress, DateTime<Utc>>,
+    since: BTreeMap<Destination, DateTime<Utc>>,
     others_get_mail: bool,
-    operators: Vec<EmailAddress>,
+    operators: Vec<Destination>,
 }
 
 impl RefusedAddresses {
     /// `just_refused` are the messages whose refusal is not yet in the store.
     pub fn find(store: &Store, config: &Config, just_refused: &[&Unsent]) -> Result<Self> {
-        let (mut queue, delivered) = (store.outbox().unsent()?, store.outbox().last_deliveries()?);
+        let (mut queue, mut delivered) =
+            (store.outbox().unsent()?, store.outbox().last_deliveries()?);
+        // How webhooks fare says nothing of the mail server.
+        let is_mailbox = |to: &Destination| to.webhook().is_none();
+        delivered.retain(|to, _| is_mailbox(to));
         queue.retain(|it| {
-            it.fault.is_some_and(|kind| kind.is_ambiguous() || kind == DeliveryFaultKind::Sender)
+            is_mailbox(&it.message.recipient)
+                && it
+                    .fault
+                    .is_some_and(|kind| kind.is_ambiguous() || kind == DeliveryFaultKind::Sender)
         });
         let waiting = || queue.iter().chain(just_refused.iter().copied());
         let addresses: BTreeSet<_> = waiting().map(|it| &it.message.recipient).collect();
@@ -42,15 +49,16 @@ impl RefusedAddresses {
         let others_get_mail = delivered
             .iter()
             .any(|(address, last)| !since.contains_key(address) && last.sent_at >= newest_start);
-        Ok(Self { since, others_get_mail, operators: config.operators() })
+        let operators = config.operators().into_iter().filter(is_mailbox).collect();
+        Ok(Self { since, others_get_mail, operators })
     }
 
     /// Whether an ambiguous refusal of mail to `to` is taken to be the sender's fault.
     ///
     /// One refused address alone proves little, so it is blamed at first. The message that tells
     /// the operator of it then shows whether the server takes anything.
-    pub fn point_to_sender(&self, to: &EmailAddress, fault: &DeliveryFault) -> bool {
-        let is_refused = |address: &EmailAddress| self.since.contains_key(address);
+    pub fn point_to_sender(&self, to: &Destination, fault: &DeliveryFault) -> bool {
+        let is_refused = |address: &Destination| self.since.contains_key(address);
         let all_fail = self.since.len() > 1 || self.operators.iter().all(is_refused);
         let is_barred = fault.by_policy && fault.kind.is_final();
         is_refused(to) && !self.others_get_mail && (all_fail || is_barred)

@@ -1,30 +1,35 @@
-//! Works through the mail queue. A message leaves it only once a server has taken it or it is a
-//! file in outbox/.
+//! Works through the queue. A message leaves it only once a server or a webhook has taken it, or it
+//! is a file in outbox/.
 
 mod blame;
 mod retry;
+mod webhooks;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
+use std::sync::{Mutex, PoisonError};
 
-use anyhow::{Context as _, Result};
+use anyhow::{Context as _, Result, bail};
 use chrono::{DateTime, Utc};
 
 pub use retry::{REFUSALS_BORNE_FOR, wait_before_retry};
+pub use webhooks::webhook_pause;
 
-use crate::config::EmailAddress;
+use crate::config::{Destination, EmailAddress, WebhookFormat, WebhookName};
 use crate::cycle::{Context, Cycle};
 use crate::domain::{DeliveryFault, DeliveryFaultKind};
 use crate::mail::{Carrier, Kind, LoginPause, Sealed};
 use crate::store::{Departure, MessageRow, QueuedMessage, Store, Unsent, write_atomically};
+use crate::webhook::Post;
 use blame::RefusedAddresses;
+use webhooks::WebhookRound;
 
 /// A message that left the queue in this cycle.
 #[derive(Debug, Clone)]
 pub struct Delivered {
     pub kind: Kind,
     pub subject: String,
-    pub recipient: EmailAddress,
+    pub recipient: Destination,
     /// The file to which it was written, or `None` if a server took it.
     pub file: Option<PathBuf>,
 }
@@ -33,29 +38,76 @@ pub struct Delivered {
 /// already refused.
 #[derive(Default)]
 pub struct Round {
+    has_begun: bool,
     last_seen: Option<MessageRow>,
+    mail: MailRound,
+    webhooks: BTreeMap<WebhookName, WebhookRound>,
+}
+
+/// The part of a round that goes through the mail server.
+#[derive(Default)]
+struct MailRound {
     carrier: Option<Carrier>,
     /// Why nothing can be sent.
     halt: Option<DeliveryFault>,
     /// The addresses that the server has refused, each with its reason.
     refusals: BTreeMap<EmailAddress, DeliveryFault>,
     /// Everyone whom the configuration names.
-    addressed: BTreeSet<EmailAddress>,
+    addressed: BTreeSet<Destination>,
 }
 
 impl Round {
     /// Tries the messages that it has not yet seen.
     pub fn work(&mut self, cycle: &mut Cycle<'_>) -> Result<()> {
-        let Cycle { context, store, progress, .. } = *cycle;
+        let Cycle { context, store, progress, idle, stage, .. } = *cycle;
         let (mut queue, now) = (store.outbox().unsent()?, context.clock.now());
-        if self.addressed.is_empty() {
-            self.addressed = context.config.addresses();
+        if !std::mem::replace(&mut self.has_begun, true) {
+            self.mail.addressed = context.config.addresses();
+            webhooks::check_secrets(cycle, &queue);
             for (_, problem) in store.outbox().unreadable_messages()? {
                 cycle.outcome.fail(format!("mail: {problem}"));
             }
         }
         queue.retain(|unsent| Some(unsent.row) > self.last_seen);
         self.last_seen = queue.last().map(|it| it.row).or(self.last_seen);
+        let mut posts = BTreeMap::<WebhookName, Vec<Unsent>>::new();
+        for unsent in queue.extract_if(.., |it| it.message.recipient.webhook().is_some()) {
+            if let Destination::Webhook(name) = unsent.message.recipient.clone() {
+                self.webhooks.entry(name.clone()).or_default();
+                posts.entry(name).or_default().push(unsent);
+            }
+        }
+        std::thread::scope(|scope| {
+            let mut threads = Vec::new();
+            for (name, round) in &mut self.webhooks {
+                let due = webhooks::due(posts.remove(name).unwrap_or_default(), idle, now);
+                let mut work = move |due: Vec<Unsent>| -> Result<_> {
+                    let store = Store::open_beside(&context.data_dir)?;
+                    let mut own = Cycle { idle, stage, ..Cycle::new(context, &store, progress) };
+                    own.isolated(None, |own| round.work(own, name, &due));
+                    Ok(own.outcome)
+                };
+                threads.extend((!due.is_empty()).then(|| scope.spawn(move || work(due))));
+            }
+            let mut results = vec![self.mail.work(cycle, queue, now)];
+            for thread in threads {
+                let outcome =
+                    thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+                results.push(outcome.map(|it| cycle.outcome.absorb(it)));
+            }
+            results.into_iter().collect()
+        })
+    }
+}
+
+impl MailRound {
+    fn work(
+        &mut self,
+        cycle: &mut Cycle<'_>,
+        mut queue: Vec<Unsent>,
+        now: DateTime<Utc>,
+    ) -> Result<()> {
+        let Cycle { context, store, progress, .. } = *cycle;
         let wait = if cycle.idle { wait_before_retry } else { retry::wait_before_copy };
         queue.retain(|unsent| wait(unsent, now).is_zero());
         let (mut held_up, mut ambiguous) = (Vec::new(), Vec::new());
@@ -64,9 +116,7 @@ impl Round {
             match self.try_one(cycle, unsent)? {
                 Ok(()) => {}
                 Err(fault) if fault.kind.is_ambiguous() => ambiguous.push((unsent, fault)),
-                Err(fault) if fault.kind.is_recipients() => {
-                    self.blame_recipient(cycle, unsent, &fault)?
-                }
+                Err(fault) if fault.kind.is_recipients() => blame_recipient(cycle, unsent, &fault)?,
                 Err(fault) => held_up.push((unsent, fault)),
             }
         }
@@ -79,7 +129,7 @@ impl Round {
                         format!("{fault} (and nobody else's mail has gone through since)");
                     held_up.push((unsent, DeliveryFaultKind::Sender.because(problem)));
                 } else {
-                    self.blame_recipient(cycle, unsent, &fault)?;
+                    blame_recipient(cycle, unsent, &fault)?;
                 }
             }
         }
@@ -95,9 +145,10 @@ impl Round {
         let Cycle { context, store, .. } = *cycle;
         // The operator may since have corrected the letter case, for a server that minds it.
         let to = &unsent.message.recipient;
-        let to = &self.addressed.get(to).unwrap_or(to).clone();
+        let recipient = self.addressed.get(to).unwrap_or(to).clone();
+        let Destination::Mailbox(to) = &recipient else { bail!("{recipient} takes no mail") };
         let carrier =
-            if *to == EmailAddress::placeholder() { Ok(None) } else { self.carrier(context) };
+            if recipient == Destination::placeholder() { Ok(None) } else { self.carrier(context) };
         let carrier = match carrier {
             Ok(carrier) => carrier,
             Err(fault) => return Ok(Err(fault)),
@@ -155,52 +206,44 @@ impl Round {
         }
         self.halt.clone().map_or_else(|| Ok(self.carrier.clone()), Err)
     }
+}
 
-    /// Records a refusal against one mailbox, and sets the message aside if it has had its week.
-    /// That fails the cycle only if no operator could hear of it by mail.
-    fn blame_recipient(
-        &self,
-        cycle: &mut Cycle<'_>,
-        unsent: &Unsent,
-        fault: &DeliveryFault,
-    ) -> Result<()> {
-        let Cycle { context, store, .. } = *cycle;
-        let (now, to) = (context.clock.now(), &unsent.message.recipient);
-        // A server may relay to some addresses only. That is no fault of the other mailboxes, so
-        // their mail waits for as long as the configuration names them.
-        let by_policy = fault.by_policy && self.addressed.contains(to);
-        store.outbox().record_failed_delivery(
-            unsent,
-            now,
-            &DeliveryFault { by_policy, ..fault.clone() },
-        )?;
-        let has_expired = retry::has_expired(unsent, now) && !by_policy;
-        let fate = match has_expired.then(|| save(cycle, unsent, Departure::Undeliverable)) {
-            Some(Ok(())) => {
-                format!(
-                    "has been refused for {} days, and is set aside",
-                    REFUSALS_BORNE_FOR.num_days()
-                )
-            }
-            Some(Err(error)) => {
-                format!("stays in the queue, for it cannot be set aside: {error:#}")
-            }
-            None => "stays in the queue".to_owned(),
-        };
-        let account = format!("mail: {fault}; the message to {to} {fate}");
-        let refused = store.outbox().refused_messages()?;
-        let can_be_told = |operator: &EmailAddress| {
-            *operator != EmailAddress::placeholder()
-                && !refused.iter().any(|it| it.message.recipient == *operator)
-        };
-        if context.config.operators().iter().any(can_be_told) {
-            tracing::warn!("{account}");
-            cycle.outcome.warnings.push(account);
-        } else {
-            cycle.outcome.fail(format!("{account}, and no operator can be reached"));
+/// Records a refusal against one recipient, and sets the message aside if it has had its week.
+/// That fails the cycle only if no operator could hear of it.
+fn blame_recipient(cycle: &mut Cycle<'_>, unsent: &Unsent, fault: &DeliveryFault) -> Result<()> {
+    let Cycle { context, store, .. } = *cycle;
+    let (now, to) = (context.clock.now(), &unsent.message.recipient);
+    // A server may relay to some addresses only. That is no fault of the other mailboxes, so
+    // their mail waits for as long as the configuration names them.
+    let by_policy = fault.by_policy && context.config.addresses().contains(to);
+    store.outbox().record_failed_delivery(
+        unsent,
+        now,
+        &DeliveryFault { by_policy, ..fault.clone() },
+    )?;
+    let has_expired = retry::has_expired(unsent, now) && !by_policy;
+    let fate = match has_expired.then(|| save(cycle, unsent, Departure::Undeliverable)) {
+        Some(Ok(())) => {
+            format!("has been refused for {} days, and is set aside", REFUSALS_BORNE_FOR.num_days())
         }
-        Ok(())
+        Some(Err(error)) => {
+            format!("stays in the queue, for it cannot be set aside: {error:#}")
+        }
+        None => "stays in the queue".to_owned(),
+    };
+    let account = format!("{}; the message to {to} {fate}", reported(to, fault));
+    let refused = store.outbox().refused_messages()?;
+    let can_be_told = |operator: &Destination| {
+        *operator != Destination::placeholder()
+            && !refused.iter().any(|it| it.message.recipient == *operator)
+    };
+    if context.config.operators().iter().any(can_be_told) {
+        tracing::warn!("{account}");
+        cycle.outcome.warnings.push(account);
+    } else {
+        cycle.outcome.fail(format!("{account}, and no operator can be reached"));
     }
+    Ok(())
 }
 
 /// Reports and records the messages that wait through no fault of their recipients.
@@ -217,7 +260,8 @@ fn hold(
             [(one, _)] => format!("the message to {} stays", one.message.recipient),
             several => format!("{} messages stay", several.len()),
         };
-        cycle.outcome.fail(format!("mail: {}; {what} in the queue", alike[0].1));
+        let problem = reported(&alike[0].0.message.recipient, &alike[0].1);
+        cycle.outcome.fail(format!("{problem}; {what} in the queue"));
     }
     let store = cycle.store;
     store.transaction(|| {
@@ -225,6 +269,11 @@ fn hold(
             .iter()
             .try_for_each(|(it, fault)| store.outbox().record_failed_delivery(it, now, fault))
     })
+}
+
+/// A webhook's fault names the webhook already.
+fn reported(to: &Destination, fault: &DeliveryFault) -> String {
+    if to.webhook().is_some() { fault.to_string() } else { format!("mail: {fault}") }
 }
 
 pub fn login_pause(context: &Context) -> LoginPause {
@@ -242,7 +291,8 @@ fn sealed(store: &Store, unsent: &Unsent) -> Result<Sealed> {
 /// Writes a message to outbox/, and takes it off the queue.
 fn save(cycle: &mut Cycle<'_>, unsent: &Unsent, how: Departure) -> Result<()> {
     let message = sealed(cycle.store, unsent)?;
-    let path = write_file(cycle.context, &message, unsent.message.queued_at)?;
+    let QueuedMessage { recipient, queued_at, .. } = &unsent.message;
+    let path = write_file(cycle.context, recipient, &message, *queued_at)?;
     cycle.store.outbox().record_departure(unsent.row, how)?;
     note(cycle, unsent, message.kind, Some(path));
     Ok(())
@@ -250,11 +300,22 @@ fn save(cycle: &mut Cycle<'_>, unsent: &Unsent, how: Departure) -> Result<()> {
 
 pub fn write_file(
     context: &Context,
+    to: &Destination,
     message: &Sealed,
     queued_at: DateTime<Utc>,
 ) -> Result<PathBuf> {
-    let path = context.data_dir.outbox().join(message.file_name(queued_at));
-    write_atomically(&path, &message.signed_by(&context.config.mail.from))?;
+    /// A directory takes one atomic write at a time.
+    static WRITING: Mutex<()> = Mutex::new(());
+    let mut path = context.data_dir.outbox().join(message.file_name(queued_at));
+    let bytes = match to {
+        Destination::Mailbox(_) => message.signed_by(&context.config.mail.from),
+        Destination::Webhook(_) => {
+            path.set_extension("json");
+            Post::body(message, WebhookFormat::Json)?
+        }
+    };
+    let _alone = WRITING.lock().unwrap_or_else(PoisonError::into_inner);
+    write_atomically(&path, &bytes)?;
     Ok(path)
 }
 
@@ -262,6 +323,9 @@ fn note(cycle: &mut Cycle<'_>, unsent: &Unsent, kind: Kind, file: Option<PathBuf
     let QueuedMessage { recipient, subject, .. } = unsent.message.clone();
     match &file {
         Some(path) => tracing::info!("wrote {kind} mail to {}: {subject}", path.display()),
+        None if recipient.webhook().is_some() => {
+            tracing::info!("posted {kind} message to {recipient}: {subject}")
+        }
         None => tracing::info!("sent {kind} mail to {recipient}: {subject}"),
     }
     cycle.outcome.delivered.push(Delivered { kind, subject, recipient, file });
