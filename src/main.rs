@@ -12,6 +12,7 @@ mod formats;
 mod mail;
 mod models;
 mod normalize;
+mod plausibility;
 mod report;
 mod series;
 mod sources;

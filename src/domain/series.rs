@@ -79,6 +79,13 @@ impl Stratum {
         self.sex == Sex::All && self.age == AgeBand::ALL
     }
 
+    /// Whether all the people of `part` are among its own.
+    pub fn holds(&self, part: &Self) -> bool {
+        self.area.holds(&part.area)
+            && [Sex::All, part.sex].contains(&self.sex)
+            && self.age.contains(part.age)
+    }
+
     /// The totals of which it is a part: its own area's, and those of every area around it.
     pub fn wider_totals(&self) -> impl Iterator<Item = Self> + use<> {
         let own = (!self.is_total()).then(|| self.area.clone());

@@ -18,7 +18,9 @@ pub struct DailyCounts {
 }
 
 impl DailyCounts {
-    pub fn new(counts: BTreeMap<NaiveDate, Count>) -> Self {
+    /// A suspect day is as good as missing.
+    pub fn new(mut counts: BTreeMap<NaiveDate, Count>) -> Self {
+        counts.retain(|_, count| !count.suspect);
         let days = Self { counts, weekdays: None };
         Self { weekdays: Weekdays::of(&days.likely()), ..days }
     }

@@ -42,6 +42,7 @@ mod own_source;
 mod own_tables;
 mod paper_models;
 mod peaks;
+mod possible_values;
 mod publication;
 mod quantile;
 mod real_imports;

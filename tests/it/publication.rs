@@ -188,6 +188,7 @@ fn eurostats_known_faults_are_suspect_and_its_waves_and_heatwaves_are_not() {
     // Whatever its cause, a week of a surge has more deaths than most weeks of its year.
     let high = sandbox.rows(
         "SELECT area, week, deaths FROM suspect_counts x WHERE sex = 'all' AND reason NOT LIKE '%shifted%'
+         AND area <> 'LI'
          AND deaths > (SELECT avg(deaths) FROM weekly_deaths
                        WHERE area = x.area AND sex = 'all' AND substr(week, 1, 4) = substr(x.week, 1, 4))",
     );

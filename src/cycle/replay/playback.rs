@@ -12,12 +12,13 @@ use crate::cycle::Input;
 use crate::cycle::estimate::nowcast;
 use crate::cycle::estimate::plan::{self, Configured, PlannedFit};
 use crate::cycle::judging::SeriesLoader;
-use crate::domain::{Exclusions, SeriesKey, Stratum, Timeline, Week, WeekEnd, WeekSpan};
+use crate::domain::{Exclusions, Period, SeriesKey, SourceId, Timeline, Week, WeekEnd, WeekSpan};
 use crate::models::days::DaySpan;
 use crate::models::nowcast::{Nowcast, Reporting, Versions};
 use crate::models::regions::Shares;
+use crate::models::screening::Counts;
 use crate::models::{self, Series, Task};
-use crate::series::screening::screen;
+use crate::series::screening::{Screened, screen};
 use crate::series::{Count, Estimate, Expectation, Wholes};
 use crate::store::{Basis, FitPlace};
 
@@ -37,6 +38,7 @@ pub(super) struct Playback<'a> {
     nowcasts: BTreeMap<Week, Nowcast>,
     provisional_from: Option<Week>,
     suspect: BTreeSet<Week>,
+    suspect_days: BTreeSet<NaiveDate>,
     /// What has been played, dated as it was played.
     known: Versions,
     /// Spliced in from another source, for models to learn from.
@@ -89,6 +91,7 @@ impl<'a> Playback<'a> {
             nowcasts: BTreeMap::new(),
             provisional_from: None,
             suspect: BTreeSet::new(),
+            suspect_days: BTreeSet::new(),
             known: Versions::default(),
             filler,
             fits: BTreeMap::new(),
@@ -110,10 +113,10 @@ impl<'a> Playback<'a> {
         weeks.changes.iter().map(|it| it.day).chain(days.changes.iter().map(|it| it.day))
     }
 
-    /// Says whether any week has changed.
+    /// Says whether any week or day has changed.
     fn advance_to(&mut self, day: NaiveDate) -> bool {
         (self.today, self.changed_from) = (day, None);
-        let played_before = self.played;
+        let (played_before, days_before) = (self.played, self.played_days);
         let ReleaseHistory { weeks, days, .. } = &self.history;
         while let Some(change) = weeks.changes.get(self.played).filter(|it| it.day <= day) {
             let before = change.apply(&mut self.deaths);
@@ -126,12 +129,14 @@ impl<'a> Playback<'a> {
             change.apply(&mut self.daily_deaths);
             self.played_days += 1;
         }
-        self.played > played_before
+        if self.played > played_before {
+            self.correct();
+        }
+        self.played > played_before || self.played_days > days_before
     }
 
-    /// Corrects and screens the weeks as the cycle's stages do. `of_total` holds the suspect weeks
-    /// of the same source and area's total.
-    fn assess(&mut self, of_total: &BTreeSet<Week>) {
+    /// Corrects the weeks for late reports, as the cycle does.
+    fn correct(&mut self) {
         let ReleaseHistory { pipeline, series, weeks, .. } = &self.history;
         if nowcast::applies(pipeline) {
             self.nowcasts =
@@ -147,10 +152,21 @@ impl<'a> Playback<'a> {
                 weeks.versions.stated_on(released),
             )
         });
+    }
+
+    fn screened(&self) -> Screened {
+        let counts = Counts {
+            weeks: self.deaths.iter().map(|(week, count)| (*week, *count)).collect(),
+            days: self.daily_deaths.iter().map(|(day, count)| (*day, *count)).collect(),
+            week_end: self.week_end(),
+        };
         let filling_from = self.nowcasts.keys().copied().chain(self.provisional_from).min();
-        let deaths = self.deaths.iter().map(|(week, count)| (*week, *count)).collect();
-        let suspect =
-            screen(&deaths, series.counting, filling_from, of_total).into_keys().collect();
+        Screened { stratum: self.key().stratum.clone(), counts, filling_from }
+    }
+
+    fn set_aside(&mut self, periods: &[Period]) {
+        self.suspect_days = periods.iter().filter_map(|it| it.as_kind()).collect();
+        let suspect = periods.iter().filter_map(|it| it.as_kind()).collect();
         // A count that is set aside, or taken back in, changes what later fits learn from.
         if let Some(first) = self.suspect.symmetric_difference(&suspect).next() {
             self.fits.retain(|_, fit| fit.saw_up_to < *first);
@@ -225,24 +241,16 @@ impl<'a> Playback<'a> {
     }
 }
 
-/// Plays one country's series up to `day`. Totals go first, since their parts are screened by them.
+/// Plays one country's series up to `day`. Those of one source are screened together.
 pub(super) fn advance_together(all: &mut [Playback<'_>], day: NaiveDate) {
-    let (totals, parts): (Vec<_>, Vec<_>) =
-        all.iter_mut().partition(|it| it.history.key.stratum.is_total());
-    let (none, mut screened) = (BTreeSet::new(), BTreeMap::new());
-    for total in totals {
-        let has_changed = total.advance_to(day);
-        if has_changed {
-            total.assess(&none);
-        }
-        screened.insert(total.history.key.clone(), (has_changed, &total.suspect));
-    }
-    for part in parts {
-        let SeriesKey { source, stratum } = part.history.key.clone();
-        let total = SeriesKey { source, stratum: Stratum::total(stratum.area) };
-        let (total_changed, of_total) = screened.get(&total).copied().unwrap_or((false, &none));
-        if part.advance_to(day) || total_changed {
-            part.assess(of_total);
+    let advance = |it: &mut Playback<'_>| it.advance_to(day).then(|| it.key().source.clone());
+    let changed: BTreeSet<SourceId> = all.iter_mut().filter_map(advance).collect();
+    for source in changed {
+        let own: Vec<_> = all.iter_mut().filter(|it| it.key().source == source).collect();
+        let screened: Vec<Screened> = own.iter().map(|it| it.screened()).collect();
+        let found = screen(&screened, own[0].history.series.counting);
+        for (series, found) in own.into_iter().zip(found) {
+            series.set_aside(&Vec::from_iter(found.into_keys()));
         }
     }
     let wholes = Wholes::among(all.iter().filter_map(|it| Some((it.key(), it.weeks()?))));
@@ -319,7 +327,10 @@ impl SeriesLoader for Playback<'_> {
         });
         let count = |(day, &observed): (&NaiveDate, &f64)| {
             let nowcast = nowcasts.as_ref().and_then(|it| it.get(day)).copied();
-            (*day, Count { nowcast, ..Count::of(observed) })
+            (
+                *day,
+                Count { nowcast, suspect: self.suspect_days.contains(day), ..Count::of(observed) },
+            )
         };
         Ok(self.daily_deaths.range(span.first..=span.last).map(count).collect())
     }

@@ -1,12 +1,13 @@
-//! Counts that no real week could have. Only a low count is ever suspect by itself: a disaster can
-//! be as high as any mistake.
+//! Counts that no real week could have. This file finds the low ones, and `high` the others.
 
 use std::collections::BTreeMap;
 use std::fmt;
 use std::ops::RangeInclusive;
 
-use crate::domain::{Counting, Timeline, Week};
+use super::heaps::Heap;
+use crate::domain::{Counting, Timeline, Week, WeekSpan};
 use crate::stats::probability::order::{low_quantile, median};
+use crate::stats::probability::poisson::deviations;
 
 /// The weeks on either side that give a week its level. A short heatwave does not move their median.
 const NEIGHBOURS: i32 = 4;
@@ -49,6 +50,14 @@ pub enum Suspicion {
         last: Week,
         mean: f64,
     },
+    /// It is, or holds, this code for a count that is not known.
+    Code(f64),
+    Heap(Heap),
+    /// In these weeks the count keeps leaping far above its level, and falling straight back.
+    Erratic {
+        weeks: WeekSpan,
+        level: f64,
+    },
 }
 
 impl fmt::Display for Suspicion {
@@ -67,8 +76,24 @@ impl fmt::Display for Suspicion {
                 f,
                 "deaths were shifted between the weeks {first} to {last}, which together average {mean:.1}"
             ),
+            Self::Code(code) => write!(
+                f,
+                "{code} looks like a code for a count that is not known; in a table of your own, \
+                 `missing = [\"{code}\"]` says so"
+            ),
+            Self::Heap(heap) => heap.fmt(f),
+            Self::Erratic { weeks: WeekSpan { first, last }, level } => write!(
+                f,
+                "from {first} to {last} the count keeps leaping from about {level:.0} to several \
+                 times that and back, as sums of several weeks do"
+            ),
         }
     }
+}
+
+/// The most that a count may lack by rounding. Where 10 are usual, a 0 that stands for 4 is no fault.
+pub(super) fn lost_to_rounding(deaths: &Timeline<Week>) -> f64 {
+    if deaths.iter().all(|(_, count)| count % ROUNDING == 0.0) { ROUNDING - 1.0 } else { 0.0 }
 }
 
 /// `is_filling` tells the weeks that are known to await late reports. At the end of a series they
@@ -79,11 +104,11 @@ pub fn suspect_counts(
     is_filling: impl Fn(Week) -> bool,
 ) -> BTreeMap<Week, Suspicion> {
     let mut levels: BTreeMap<Week, f64> = BTreeMap::new();
-    let is_rounded = deaths.iter().all(|(_, count)| count % ROUNDING == 0.0);
+    let rounding = lost_to_rounding(deaths);
+    let is_rounded = rounding > 0.0;
     for (week, count) in deaths.iter().filter(|(_, count)| *count >= 0.0) {
         let follows_low = levels.contains_key(&(week - 1));
-        // Where 10 are usual, a 0 that stands for 4 is no fault.
-        let count = if is_rounded { count + ROUNDING - 1.0 } else { count };
+        let count = count + rounding;
         levels.extend(
             level_if_too_low(deaths, week, count, counting, follows_low).map(|it| (week, it)),
         );
@@ -165,12 +190,11 @@ fn weeks_of_low_years(deaths: &Timeline<Week>, is_rounded: bool) -> Vec<(Week, f
 
 /// Whether a count is at most this share of a level, and further below it than chance could put it.
 fn is_far_below(count: f64, level: f64, share: f64) -> bool {
-    // On the scale of twice the square root, a Poisson count has a standard deviation of one.
-    count <= share * level && 2.0 * (level.sqrt() - count.sqrt()) >= BEYOND_CHANCE
+    count <= share * level && deviations(level, count) >= BEYOND_CHANCE
 }
 
 /// The median of the weeks around the same time of year, in the years nearby before it.
-fn same_weeks_earlier(deaths: &Timeline<Week>, week: Week) -> Option<f64> {
+pub(super) fn same_weeks_earlier(deaths: &Timeline<Week>, week: Week) -> Option<f64> {
     let years = (1..=NEARBY_YEARS).map(|years| week - 52 * years);
     let weeks = years.flat_map(|then| (-NEIGHBOURS..=NEIGHBOURS).map(move |offset| then + offset));
     let mut counts: Vec<f64> = weeks.filter_map(|week| deaths.get(week)).collect();

@@ -972,6 +972,24 @@ basis =
        *[no] { $model } model, shared out by the day of the week.
     } Rule “{ $rule }”: { $condition }.
 
+## What is odd about a high count
+
+odd-code = The figure { $code } may be a code for "not known", and no count of deaths.
+odd-sum =
+    This count follows a gap in the reports. Spread over all { $weeks } weeks it is an ordinary { NUMBER($mean) } a week,
+    so it may be their sum.
+odd-leaps =
+    The count has leapt like this { $count ->
+        [1] once
+       *[other] { $count } times
+    } before within half a year, and fallen straight back, so it may be a sum of several weeks.
+odd-heap =
+    One day, { $day }, has { NUMBER($deaths) } deaths, where the days around it have about { NUMBER($level) }. { $every ->
+        [year] That day stands out every year, so it may hold deaths of unknown date.
+        [month] That day stands out every month, so it may hold deaths of unknown date.
+       *[none] Registers often put deaths of unknown date on such a day.
+    }
+
 ## Outlooks
 
 outlook-kind = Outlook

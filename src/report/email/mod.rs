@@ -8,6 +8,7 @@ mod compose;
 mod figures;
 mod grounds;
 mod monthly;
+mod oddity;
 mod opening;
 mod outlook;
 mod regions;

@@ -62,7 +62,7 @@ pub struct AlertStory {
     pub in_surge: bool,
     /// It is about a region that the reader follows, so it is told in full.
     is_own: bool,
-    /// Its part in a surge. `None` for a correction or a possible backlog, which is told alone.
+    /// Its part in a surge. `None` for a correction or a doubtful count, which is told alone.
     #[serde(skip)]
     pub member: Option<SurgeMember>,
 }
@@ -140,8 +140,10 @@ impl Reporter<'_> {
         let story = self.story(news, toll_of);
         let backlog = (stands && lead.window.is_whole()).then(|| self.backlog(key, &lead));
         let backlog = self.addition("backlog", key, backlog).flatten();
+        let oddity = (stands && backlog.is_none()).then(|| self.oddity(key, lead.window));
+        let doubt = backlog.clone().or(self.addition("oddity", key, oddity).flatten());
         let link = self.area_link(&key.stratum.area);
-        let member = (stands && backlog.is_none() && !news.is_of_own_region).then(|| SurgeMember {
+        let member = (stands && doubt.is_none() && !news.is_of_own_region).then(|| SurgeMember {
             key: key.clone(),
             model: news.model.clone(),
             level: news.level,
@@ -157,7 +159,7 @@ impl Reporter<'_> {
         let (why, why_sources) = why.flatten().unzip();
         AlertStory {
             may_be_backlog: backlog.is_some(),
-            summary: paragraph([Some(story.summary), backlog]),
+            summary: paragraph([Some(story.summary), doubt]),
             answers: self.addition("answers", key, answers).unwrap_or_default(),
             why,
             why_sources: why_sources.unwrap_or_default(),

@@ -55,6 +55,12 @@ fn by_saddlepoint(count: f64, mean: f64) -> f64 {
     root + (wald / root).ln() / root
 }
 
+/// Roughly how many standard deviations one count lies above another. On the scale of twice the
+/// square root, a Poisson count has a standard deviation of one.
+pub fn deviations(count: f64, level: f64) -> f64 {
+    2.0 * (count.sqrt() - level.sqrt())
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -6,13 +6,31 @@ use anyhow::Result;
 use rusqlite::params;
 
 use super::FigureTables;
-use crate::domain::{Area, CalendarPeriod, Period, SourceId, Week};
+use crate::domain::{
+    Area, CalendarPeriod, Grain, Measure, Period, SeriesKey, SourceId, Week, WeekEnd,
+};
+use crate::models::screening::Counts;
 use crate::store::SeriesId;
 
 /// With the reason for each.
-pub type Suspects = BTreeMap<(SeriesId, Week), String>;
+pub type Suspects = BTreeMap<(SeriesId, Period), String>;
 
 impl FigureTables<'_> {
+    /// All of a source's weeks and days for some people, whether suspect or not.
+    pub fn own_counts(&self, key: &SeriesKey) -> Result<Counts> {
+        let mut counts = Counts::default();
+        if let Some(id) = self.find_series(key, Measure::Deaths, Grain::Week)? {
+            let sql = "SELECT days_after_sunday FROM series WHERE id = ?1";
+            let days = self.store.db.prepare_cached(sql)?.query_row([id], |row| row.get(0))?;
+            counts.week_end = WeekEnd::from_days_after_sunday(days);
+            counts.weeks = self.values(id)?;
+        }
+        if let Some(id) = self.find_series(key, Measure::Deaths, Grain::Day)? {
+            counts.days = self.values(id)?;
+        }
+        Ok(counts)
+    }
+
     pub fn suspect_periods<P: CalendarPeriod>(&self, series: SeriesId) -> Result<BTreeSet<P>> {
         let sql = "SELECT week FROM suspect WHERE series_id = ?1";
         let periods: Vec<Period> = self.store.rows(sql, [series], |row| row.get(0))?;

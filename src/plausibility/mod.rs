@@ -1,0 +1,3 @@
+//! Whether figures are possible, judged by their own past and their neighbours. Pure.
+
+pub mod codes;
