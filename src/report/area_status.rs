@@ -92,12 +92,6 @@ pub struct WeekRow {
 
 impl WeekRow {
     pub fn of(words: &Words, figures: &PeriodFigures) -> Self {
-        let caveat = match figures.corrected {
-            _ if figures.suspect => Some("suspect"),
-            Some(_) => Some("estimated"),
-            None if figures.incomplete => Some("incomplete"),
-            None => figures.provisional.then_some("provisional"),
-        };
         Self {
             week: figures.week().to_string(),
             ending: words.short_date(figures.ending()),
@@ -109,7 +103,7 @@ impl WeekRow {
             verdict: figures.verdict(words).text(),
             above_range: figures.is_above_range(),
             below_range: figures.is_below_range(),
-            caveat,
+            caveat: figures.caveat(),
         }
     }
 }

@@ -6,8 +6,8 @@ use anyhow::Result;
 
 use super::Reporter;
 use crate::domain::{Counting, SeriesKey, Week};
-use crate::series::{History, KnownSeries};
-use crate::store::{Extent, Models, Reach};
+use crate::series::{History, KnownSeries, Record};
+use crate::store::{Extent, Models, Reach, Summing};
 
 impl Reporter<'_> {
     pub(super) fn read(
@@ -60,6 +60,15 @@ impl Reporter<'_> {
     /// Every week, against the model that says what is usual. An area's page and table share it.
     pub(super) fn whole_record(&self, key: &SeriesKey) -> Result<Rc<History>> {
         self.whole_records.last_or(key, || self.history(key, None, None).map(Rc::new))
+    }
+
+    /// Every week of the people that `key` counts, from the sources that `graunt excess` takes. An
+    /// area's page and those of its past share it.
+    pub(super) fn record(&self, key: &SeriesKey) -> Result<Rc<Record>> {
+        let today = Some(self.now.date_naive());
+        let summing = Summing { config: self.config, model: None, since: None, today };
+        let read = || self.store.figures().accounts(&key.stratum, Some(&key.source), summing);
+        self.records.last_or(key, || Ok(Rc::new(Record::new(read()?))))
     }
 
     pub(super) fn counting(&self, key: &SeriesKey) -> Counting {

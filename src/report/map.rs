@@ -45,6 +45,8 @@ pub struct Map {
 
 #[derive(Debug, Default, Serialize)]
 struct MapTile {
+    #[serde(skip)]
+    area: Option<Area>,
     label: String,
     value: String,
     /// One of [`SHADES`] or `down-2`; or `pending` for a country with no week to judge, or `blank`
@@ -68,8 +70,8 @@ impl Map {
             |all: &[usize]| all.iter().min().zip(all.iter().max()).map_or(0..0, |(a, b)| *a..b + 1);
         let tile_at = |column, row| {
             let entry = ATLAS.iter().find(|entry| entry.place == Some((column, row)))?;
-            let unfollowed =
-                || MapTile { label: entry.label.to_owned(), shade: "blank", ..MapTile::default() };
+            let (area, label) = (Some(entry.area.clone()), entry.label.to_owned());
+            let unfollowed = || MapTile { area, label, shade: "blank", ..MapTile::default() };
             Some(
                 spots
                     .iter()
@@ -95,6 +97,24 @@ impl Map {
         ]);
         Some(Self { rows, caption })
     }
+
+    /// Lets the empty tiles lead somewhere. `elsewhere` gives a link, and words for it.
+    pub fn link_blanks(&mut self, elsewhere: impl Fn(&Area) -> Option<(String, String)>) {
+        for tile in self.rows.iter_mut().flatten().flatten().filter(|it| it.shade == "blank") {
+            if let Some((link, readout)) = tile.area.as_ref().and_then(&elsewhere) {
+                (tile.link, tile.readout) = (Some(link), readout);
+            }
+        }
+    }
+
+    /// Marks the tiles whose newest week is older than so many `weeks`, lest they pass for the present.
+    pub fn mark_old(&mut self, words: &Words, weeks: u16, is_old: impl Fn(&Area) -> bool) {
+        let tiles = self.rows.iter_mut().flatten().flatten().filter(|it| !it.is_raised);
+        let old: Vec<_> = tiles.filter(|it| it.area.as_ref().is_some_and(&is_old)).collect();
+        let note = (!old.is_empty()).then(|| say!(words, "map-old", weeks = u32::from(weeks)));
+        old.into_iter().for_each(|tile| tile.value.push('†'));
+        self.caption = paragraph([Some(std::mem::take(&mut self.caption)), note]);
+    }
 }
 
 impl MapTile {
@@ -119,6 +139,7 @@ impl MapTile {
             None => ("?".to_owned(), "pending", say!(words, "not-known")),
         };
         Self {
+            area: Some(area.clone()),
             label: atlas::entry(area).map_or(area.code(), |entry| entry.label).to_owned(),
             value,
             shade,

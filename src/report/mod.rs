@@ -38,12 +38,12 @@ use chrono::{DateTime, NaiveDate, Utc};
 pub use catalogue::english_count;
 pub use freshness::SourceState;
 pub use reporters::Reporters;
-pub use site::SitePage;
-pub use site::file_names::AREAS_DIRECTORY;
+pub use site::file_names::{AREAS_DIRECTORY, PAST_DIRECTORY};
+pub use site::{Made, SitePage};
 
 use crate::config::{Config, ConfigError};
 use crate::domain::{Area, CalendarPeriod, Language, Month, SeriesKey, SourceId, Week};
-use crate::series::{History, KnownSeries, PeriodFigures};
+use crate::series::{History, KnownSeries, PeriodFigures, Record};
 use crate::store::{Dataset, EpisodeSummary, HeadlineTotal, Influenza, SourceCredit, Store};
 use area_status::AreaStatus;
 use catalogue::{Words, say};
@@ -71,6 +71,7 @@ pub struct Reporter<'a> {
     judging_succeeded: bool,
     statuses: Memo<SeriesKey, AreaStatus>,
     whole_records: Memo<SeriesKey, Rc<History>>,
+    records: Memo<SeriesKey, Rc<Record>>,
     all_models: Memo<(SeriesKey, Week), Rc<KnownSeries>>,
     influenza: Memo<SeriesKey, Option<Influenza>>,
     /// Charts as images, by the fingerprint of the chart.
@@ -153,6 +154,7 @@ impl<'a> Reporter<'a> {
             judging_succeeded: store.operations().derived_from(Dataset::Episodes, None)?.is_some(),
             statuses: Memo::new(),
             whole_records: Memo::new(),
+            records: Memo::new(),
             all_models: Memo::new(),
             influenza: Memo::new(),
             pngs: Memo::new(),

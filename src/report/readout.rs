@@ -14,6 +14,16 @@ impl<P: CalendarPeriod> PeriodFigures<P> {
         }
     }
 
+    /// The gravest doubt about the count, as the key `$caveat` of the catalogue.
+    pub fn caveat(&self) -> Option<&'static str> {
+        match self.corrected {
+            _ if self.suspect => Some("suspect"),
+            Some(_) => Some("estimated"),
+            None if self.incomplete => Some("incomplete"),
+            None => self.provisional.then_some("provisional"),
+        }
+    }
+
     /// `113% above expected`, hedged as far as late reports require.
     pub fn verdict(&self, words: &Words) -> Phrase {
         let (percent, baseline, state) = (self.p_score(), self.baseline, self.state());

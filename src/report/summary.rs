@@ -24,7 +24,7 @@ pub struct Situation {
 #[derive(Debug, Serialize)]
 pub struct FirstScreen {
     pub summary: Situation,
-    map: Option<Map>,
+    pub map: Option<Map>,
     pub surges: Vec<SharedSurge>,
     pub months: Vec<MonthRow>,
 }

@@ -15,6 +15,12 @@ pub struct History<P = Week> {
 }
 
 impl<P: CalendarPeriod> History<P> {
+    /// The same series with other periods.
+    pub fn with_periods(&self, periods: Vec<PeriodFigures<P>>) -> Self {
+        let Self { counting, week_end, .. } = *self;
+        Self { key: self.key.clone(), model: self.model.clone(), counting, week_end, periods }
+    }
+
     pub fn get(&self, period: P) -> Option<&PeriodFigures<P>> {
         self.periods
             .get(self.periods.binary_search_by_key(&period, |it| it.window.filed_under()).ok()?)

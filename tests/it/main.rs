@@ -51,6 +51,7 @@ mod refusals;
 mod releases;
 mod serve;
 mod site;
+mod site_past;
 mod stale_files;
 mod staleness;
 mod support;

@@ -5,10 +5,9 @@ use std::path::Path;
 use std::time::SystemTime;
 
 use resvg::usvg::roxmltree;
-use scraper::{Html, Selector};
 
-use crate::support::browser::{ARROW_LEFT, Browser};
-use crate::support::register::{Register, TO_W35, area_rows, reads};
+use crate::support::browser::{ARROW_LEFT, Browser, serve};
+use crate::support::register::{Register, TO_W35, area_rows, reads, select};
 
 const TODAY: &str = "2017-09-13";
 const SPIKE: &[(&str, f64)] = &[("2017-W35", 1.8)];
@@ -22,13 +21,18 @@ fn two_countries() -> Register {
 
 fn files(register: &Register) -> BTreeMap<String, std::fs::File> {
     let site = register.0.path("graunt-data/site");
-    let entries =
-        [site.clone(), site.join("areas")].into_iter().flat_map(|it| it.read_dir().unwrap());
+    let (mut found, mut waiting) = (Vec::new(), vec![site.clone()]);
+    while let Some(path) = waiting.pop() {
+        match path.read_dir() {
+            Ok(entries) => waiting.extend(entries.map(|it| it.unwrap().path())),
+            Err(_) => found.push(path),
+        }
+    }
     let open = |path: &Path| {
         let name = path.strip_prefix(&site).unwrap().to_str().unwrap().replace('\\', "/");
         (name, std::fs::File::options().append(true).open(path).unwrap())
     };
-    entries.map(|it| it.unwrap().path()).filter(|it| it.is_file()).map(|it| open(&it)).collect()
+    found.iter().map(|it| open(it)).collect()
 }
 
 fn rewritten_on(register: &Register, now: &str) -> Vec<String> {
@@ -40,15 +44,6 @@ fn rewritten_on(register: &Register, now: &str) -> Vec<String> {
     files(register).into_iter().filter(|(_, file)| touched(file)).map(|(name, _)| name).collect()
 }
 
-fn select(page: &str, selector: &str, attribute: Option<&str>) -> Vec<String> {
-    let (page, selector) = (Html::parse_document(page), Selector::parse(selector).unwrap());
-    let read = |it: scraper::ElementRef| match attribute {
-        Some(name) => it.attr(name).unwrap().to_owned(),
-        None => it.text().collect(),
-    };
-    page.select(&selector).map(read).collect()
-}
-
 #[test]
 fn only_pages_whose_inputs_changed_are_written() {
     let register = two_countries();
@@ -58,12 +53,14 @@ fn only_pages_whose_inputs_changed_are_written() {
     register.publish(&[area_rows("BE", TO_W35, 1.0, SPIKE), area_rows("NL", TO_W35 + 1, 1.5, &[])]);
     assert_eq!(
         rewritten_on(&register, "2017-09-14"),
-        ["areas/NL.csv", "areas/NL.html", "index.html", "years.html"]
+        ["areas/NL.csv", "areas/NL.html", "index.html", "past/NL/2017.html", "years.html"]
     );
 
     std::fs::remove_file(register.0.path("graunt-data/site/areas/BE.html")).unwrap();
+    std::fs::remove_file(register.0.path("graunt-data/site/past/BE/2012.html")).unwrap();
+    assert_eq!(rewritten_on(&register, "2017-09-14"), ["areas/BE.html", "past/BE/2012.html"]);
     register.0.write("templates/style.css", "body { color: red }");
-    assert_eq!(rewritten_on(&register, "2017-09-14"), ["areas/BE.html", "style.css"]);
+    assert_eq!(rewritten_on(&register, "2017-09-14"), ["style.css"]);
 }
 
 #[test]
@@ -90,10 +87,11 @@ fn a_page_stops_speaking_of_the_present_when_its_data_grow_old() {
 #[test]
 fn pages_of_areas_that_are_gone_are_removed_and_other_files_are_left() {
     let register = two_countries();
-    let left = ["areas/XK.html", "areas/XK.csv", "robots.txt"];
+    let left =
+        ["areas/XK.html", "areas/XK.csv", "past/XK/2016.html", "past/BE/1999.html", "robots.txt"];
     let paths = left.map(|name| register.0.write(&format!("graunt-data/site/{name}"), "old"));
     register.run_on(TODAY).exits(0);
-    assert_eq!(paths.map(|it| it.exists()), [false, false, true]);
+    assert_eq!(paths.map(|it| it.exists()), [false, false, false, false, true]);
 }
 
 #[test]
@@ -111,6 +109,10 @@ fn every_link_leads_to_a_file_of_the_site() {
             let target = base.join(&href).unwrap();
             assert_eq!(target.host_str(), Some("root"), "{name} links to {href}");
             linked.insert(target.path()[1..].to_owned());
+            if let Some(id) = target.fragment() {
+                let found = register.page(&target.path()[1..]).contains(&format!(" id=\"{id}\""));
+                assert!(found, "{name} links to {href}");
+            }
         }
     }
     assert_eq!(Vec::from_iter(&linked), Vec::from_iter(files.keys()));
@@ -169,16 +171,6 @@ fn an_area_too_new_for_a_baseline_still_has_its_counts_and_the_reason() {
     reads(&register.page("index.html"), &["Recent weeks cannot be judged", "no baseline"]);
     reads(&register.page("areas/BE.html"), &["people died", "2010-W05", "No result from adaptive"]);
     assert_eq!(register.page("areas/BE.csv").lines().count(), 6);
-}
-
-fn serve(site: std::path::PathBuf) -> String {
-    let listener = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
-    let url = format!("http://{}", listener.local_addr().unwrap());
-    listener.set_nonblocking(true).unwrap();
-    let files = axum::Router::new().fallback_service(tower_http::services::ServeDir::new(site));
-    let serving = async { axum::serve(tokio::net::TcpListener::from_std(listener)?, files).await };
-    std::thread::spawn(|| tokio::runtime::Runtime::new()?.block_on(serving));
-    url
 }
 
 #[test]

@@ -1116,6 +1116,7 @@ bulletin-archived-areas =
 page-skip = Skip to the content
 page-navigation = Site
 page-overview = Overview
+page-index = A–Z
 page-years = Years
 page-world = World
 page-methods = Methods
@@ -1151,6 +1152,26 @@ archive-note =
     returns to the overview with its next release.
 archive-empty = An area comes here once it has had no figures for a year while others go on. None has.
 archive-ended = to { $month }
+map-old = † marks a week that ended over { $weeks } weeks ago.
+feed-about-title = Follow the alerts
+feed-about =
+    A feed brings each new alert to a feed reader, a mail program or a chat channel, so that you need
+    not come back to look. It is free, and asks for no account.
+feed-about-address =
+    { $whole ->
+        [yes] Give this address to your program.
+       *[no] Copy the address of this link, and give it to your program.
+    } It is in the Atom format, which a browser shows only as code.
+feed-about-entries =
+    It holds the newest { NUMBER($count) } episodes that were high or extreme, each with its toll. An
+    episode comes again when its level rises, when it ends, and if a revision withdraws it.
+feed-about-silence =
+    A quiet feed does not prove calm, since an area may have no recent figures. The { $link } says
+    which have none.
+index-title = Areas from A to Z
+index-note = Every country and region that has figures here. A small region leads to its row in a table.
+index-letters = Letters
+index-past = past
 feed-title = Graunt: mortality alerts
 feed-entry =
     { $state ->
@@ -1163,6 +1184,10 @@ feed-entry =
 ## An area's page
 
 area-gap = The present is not known:
+area-old = These figures are old:
+area-old-note = the newest week that can be judged ended on { $ending }, { $ago }. What has happened since is not known.
+area-see-also = See also: { $names }.
+area-earlier-years = Earlier years, week by week
 area-deaths =
     { HAS($caveat) ->
         [yes] Deaths, { caveat }
@@ -1263,11 +1288,15 @@ area-covid-unreported =
 area-risk = Relative risk
 area-risk-note = In { $week } the risk of death was { FORM($risk, "ratio") } times the usual.
 area-record = The whole record
+area-record-note = Choose a year, on the chart or below it, to read it week by week.
+area-record-sources = It joins sources that may count a little differently: { $sources }.
+area-regions-past = The past of the smaller regions
 area-filled-weeks = { $count } of these weeks come from another source, and are marked in the CSV file.
 area-epidemics = Past epidemics
 area-epidemics-note =
-    The largest peaks in the record, whatever their cause, ordinary winters among them. Their deaths
-    are counted above the troughs on either side, so they are not excess deaths.
+    The largest peaks in the record, whatever their cause, ordinary winters among them; then the
+    sharpest of the rest, such as heatwaves. Their deaths are counted above the troughs on either
+    side, so they are not excess deaths.
 area-past-alerts = Past alerts
 area-alert-outcome =
     { $state ->
@@ -1275,6 +1304,57 @@ area-alert-outcome =
         [lapsed] lapsed
        *[closed] closed
     }
+
+## The pages of the past
+
+past-title = { $name }, { $year }
+past-navigation = Years on record
+past-all-years = All years
+past-source-weeks = { $source } for { $weeks }
+past-suspect =
+    { $count ->
+        [one] One week has a count
+       *[other] { NUMBER($count) } weeks have counts
+    } that cannot be right. Such weeks are listed as published, and left out of the chart and the sum.
+    The others may be faulty too, so do not quote this year as a finding.
+past-no-baseline =
+    { $some ->
+        [no] This year has no baseline, which takes some earlier years to learn from. Its counts are
+            shown as published, and nothing is said of excess.
+       *[yes] { $count ->
+            [one] One week has no baseline, and shows its count alone.
+           *[other] { NUMBER($count) } weeks have no baseline, and show their counts alone.
+        }
+    }
+past-total-note =
+    The sum is that of the calendar year, whose ends may cut a week.{ HAS($range) ->
+        [yes] {" "}The 95% interval of its excess is { $range }.
+       *[no] {""}
+    }
+past-also-summed = Some of its days come from another source: { $sources }.
+past-no-total = The year has no sum, since under half of it can be counted.
+past-filled = another source
+past-no-count = no count
+past-doubled = Smaller regions in which deaths doubled
+past-year-readout-total =
+    { NUMBER($deaths) } deaths{ $whole ->
+        [yes] {""}
+       *[no] {" "}in the part that is counted
+    }{ HAS($percent) ->
+        [yes] {" "}({ years-percent })
+       *[no] {""}
+    }
+past-year-readout-highest =
+    highest in the week to { $ending }, with { NUMBER($deaths) }{ HAS($verdict) ->
+        [yes] {" "}({ $verdict })
+       *[no] {""}
+    }
+past-regions-title = { $name }: the past of the regions
+past-regions-note =
+    Each region with the week that had its largest excess. A year can be read week by week if, in one
+    of its weeks, deaths were twice those expected and at least { NUMBER($deaths) } more.
+past-heaviest-week = Heaviest week, ending
+past-deaths-beside = { $deaths } deaths, { $expected } expected
 
 ## Regions
 
@@ -1363,6 +1443,12 @@ years-late-members =
 years-excess-note =
     In percent of expected deaths, then as deaths, per 100,000 people, and the 95% interval. “Trend” is
     the same against the trend before the pandemic. A year has no figure until half of it is counted.
+years-colours-note =
+    In percent of expected deaths. A year is coloured only if it is over and its 95% interval excludes
+    zero. A hatched year has counts that cannot be right, and is no finding.
+    Choose a figure for its weeks.
+years-in-full = Show deaths, rates and intervals
+years-doubtful = suspect counts
 years-in-part = in { $days }
 years-days =
     { $share ->
@@ -1375,6 +1461,16 @@ years-standardised = Standardised for age
 years-standardised-note =
     Excess deaths per 100,000 people, had each country the ages of the European Standard Population
     of 2013. An old population has more deaths than a young one, so compare countries by these.
+years-standardised-needs =
+    Only some countries can be standardised. The source of a country’s totals must give its deaths, and
+    its population must be known, in at least three bands of age, the oldest from 75 or later, for
+    nearly every day of the year.
+years-unstandardised =
+    There are no such rates for { $names }, where { $reason ->
+        [no-ages] the source of the totals has given no deaths by age
+        [wide-bands] the bands of age are too wide
+       *[other] no year above has both the deaths and the population by age
+    }.
 years-standardised-table = Standardised excess
 years-of-deaths = of { $rate } deaths
 
@@ -1451,6 +1547,54 @@ methods-counting = Registration and occurrence
 methods-counting-note =
     Some offices count deaths by the week in which they were registered. Those counts dip around
     public holidays and rebound afterwards.
+methods-baseline = How the baseline is made
+methods-baseline-idea =
+    The baseline is the number of deaths that a week would have if it were like earlier years: their
+    trend, carried forward, with their rise in winter and fall in summer. The idea goes back to
+    Serfling (1963). Each year on these pages, however long ago, is set against a forecast from the
+    weeks before it, so the first years of a record have none. Here that forecast is the { $model }
+    model’s.
+methods-baseline-curve =
+    This is Graunt’s own model, and has not been peer reviewed. It is a regression of the logarithm of
+    deaths on a trend that may bend each year and on a smooth curve of the seasons, normally over the
+    last 13 years. It is averaged with a straight trend through the last seven, and fitted again every
+    half year. Bands of age allow for their population where that is known, and counts of
+    registrations for public holidays.
+methods-baseline-waves =
+    It does not learn from waves. The pandemic, by default from March 2020 to the end of 2022, is left
+    out of its training, and so is any other run of weeks far above its forecast. A small region takes
+    its usual share of the baseline of the area around it.
+methods-baseline-range =
+    The usual range allows for chance, for the doubt in the curve, and for the way in which high weeks
+    follow one another, above all in winter. So the interval of a year is wider than independent weeks
+    would make it.
+methods-baseline-limits =
+    An ordinary winter’s influenza is part of what is expected. A lasting rise counts as excess until
+    it is about two years old, and then becomes the norm. Other choices give other totals, most of all
+    after 2020: see the models side by side on an area’s page.
+methods-others = The other baselines
+methods-other =
+    { $model ->
+        [quiet] A like regression, fitted again and again without the weeks that stand out, which
+            leaves a year with no epidemic or heatwave.
+        [mean] The mean of the same week in five earlier years, as in Davies (2020). It ignores trends.
+        [serfling] A straight trend with waves for the seasons, after Serfling (1963).
+        [euromomo] The method of the EuroMOMO network, which learns from spring and autumn alone.
+        [farrington] The outbreak detector of Farrington and others (1996), as improved by Noufaily
+            and others (2013).
+        [linear-trend] A level for each week and a straight line through five years, as in Karlinsky
+            and Kobak (2021).
+        [pre-pandemic] The same, but it never learns from 2020 or later. It gives the “trend” beside
+            yearly sums.
+        [state-space] A level that follows recent deaths, after Forchini and others (2020).
+       *[lee-carter] Many countries forecast together, after Vanella, Basellini and Lange (2020).
+    }
+methods-beyond = Epidemics and heat
+methods-beyond-note =
+    Past epidemics are found with no baseline, after Davies (2020), by the taut string of Davies and
+    Kovac (2001). Each summer’s heat deaths follow Gasparrini and others (2015) and Ballester and
+    others (2023).
+methods-references = References
 methods-episodes-note =
     An episode opens when an excess is unusual for the time of year and large enough to matter, or
     when the toll is heavy beside a quiet year’s. Its level is watch, high or extreme, and it closes

@@ -45,6 +45,11 @@ impl History {
         ))
     }
 
+    /// Any weeks of the past.
+    pub fn span_chart(&self, words: &Words, weeks: WeekSpan) -> Chart {
+        self.chart(words, weeks, say!(words, "chart-deaths"), self.surge_layers(words, weeks, None))
+    }
+
     /// Deaths over their baseline, with the excess of high weeks filled in. The `subject`, or else
     /// the highest of them, has a label.
     fn surge_layers(

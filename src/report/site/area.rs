@@ -5,6 +5,7 @@ use minijinja::context;
 use minijinja::value::Serde;
 use serde::Serialize;
 
+use super::area_totals::week_link;
 use super::file_names;
 use super::grid::WeekGrid;
 use super::regions::RegionsSection;
@@ -18,7 +19,7 @@ use crate::report::episodes::OpenEpisode;
 use crate::report::export::{CsvWriter, decimals};
 use crate::report::tolls::{lacks_population, reconciled};
 use crate::series::Baseline;
-use crate::series::{History, PeriodFigures};
+use crate::series::{History, PeriodFigures, RecordYear};
 use crate::store::EpisodeSummary;
 
 const WEEKS_TABULATED: usize = 13;
@@ -39,6 +40,7 @@ struct Breakdown {
 struct EpisodeRow {
     name: String,
     weeks: String,
+    link: Option<String>,
     level: Level,
     state: String,
     excess: Option<String>,
@@ -76,6 +78,10 @@ impl Reporter<'_> {
             .map(|it| &it.source)
             .chain([&key.source])
             .chain(covid_source);
+        let record = self.record(key)?;
+        let years = record.years();
+        let sources = sources.chain(years.iter().flat_map(RecordYear::sources));
+        let (record_chart, past) = self.record_section(key, &record, &years).unzip();
         let weekly_chart = history.weekly_chart(words);
         let causes = weekly_chart.as_ref().map(|chart| self.causes_section(&history, chart.weeks));
         let causes = causes.transpose()?.flatten();
@@ -84,12 +90,15 @@ impl Reporter<'_> {
         let mut episodes = self.open_episodes(own_episodes(), [], |_| None)?;
         let of_total = |it: &&mut OpenEpisode| it.speaks_for(key) && it.model == history.model;
         episodes.iter_mut().filter(of_total).for_each(OpenEpisode::leave_out_newest_week);
+        let named = |it: &Area| context! { name => words.name(it), link => link(it) };
         let values = context! {
             name => words.name(area),
-            country => country.map(|it| context! { name => words.name(&it.stratum.area), link => link(&it.stratum.area) }),
+            country => country.map(|it| named(&it.stratum.area)),
+            union => Vec::from_iter(self.union_kin(area).into_iter().map(named)),
             source => self.source_title(&key.source),
             model => &history.model,
             gap => status.gap(words),
+            is_old => self.has_old_figures(&status),
             pending => status.pending(words),
             latest => Serde(latest.map(|it| WeekRow::of(words, it))),
             ago => latest.map(|it| words.weeks_ago(self.age(it.ending()))),
@@ -105,12 +114,27 @@ impl Reporter<'_> {
             models => Serde(self.models_section(&history)?),
             covid => Serde(covid),
             risk => Serde(self.risk_section(&history)?),
-            record_chart => Serde(inline(history.record_chart(words))),
-            epidemics => Serde(self.epidemic_rows(&history)?),
-            past_episodes => Serde(self.past_episodes(own_episodes())?),
+            record_chart => Serde(record_chart),
+            past => Serde(past),
+            epidemics => Serde(self.epidemic_rows(area, &record)?),
+            past_episodes => Serde(self.past_episodes(area, &history, own_episodes())?),
             csv => format!("../{}", file_names::area_table(area)),
         };
         self.page("area.html", "../", &self.credits(sources.chain(&conditions)), values)
+    }
+
+    /// The countries that an area is made of, or that it is a part of, as with the United Kingdom.
+    pub(super) fn union_kin(&self, area: &Area) -> Vec<&Area> {
+        let may_have_kin = area.is_known() && area.is_country();
+        let is_kin = |it: &&Area| *it != area && (area.holds(it) || it.holds(area));
+        let countries = self.countries.keys().filter(|_| may_have_kin);
+        countries.filter(is_kin).filter(|it| self.has_total(it)).collect()
+    }
+
+    /// Whether the week by which an area is judged is no longer recent, though its publisher is not
+    /// late: one that reports once a quarter leaves months unknown.
+    pub(super) fn has_old_figures(&self, status: &AreaStatus) -> bool {
+        status.current.is_ok() && status.age > Some(self.config.alerts.recent_days())
     }
 
     fn breakdowns(
@@ -170,6 +194,8 @@ impl Reporter<'_> {
 
     fn past_episodes<'e>(
         &self,
+        area: &Area,
+        history: &History,
         episodes: impl Iterator<Item = &'e EpisodeSummary>,
     ) -> Result<Vec<EpisodeRow>> {
         let words = &self.words;
@@ -179,6 +205,7 @@ impl Reporter<'_> {
             Ok(EpisodeRow {
                 name: words.place_and_people(&it.lead.stratum),
                 weeks: words.span(if toll.is_some() { it.summed } else { it.weeks }),
+                link: history.get(it.weeks.first).map(|it| week_link(area, it.week())),
                 level: it.level,
                 state: it.state.clone(),
                 baseline: Baseline::of(&it.model),

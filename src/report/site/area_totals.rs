@@ -3,16 +3,18 @@
 use anyhow::Result;
 use serde::Serialize;
 
-use crate::domain::{Grain, Week, WeekSpan};
+use super::file_names;
+use crate::domain::{Area, Grain, SeriesKey, Week, WeekSpan};
 use crate::models::totals::{Toll, Years};
 use crate::report::Reporter;
 use crate::report::catalogue::{Words, phrase, say};
 use crate::report::chart::{ChartLayer, InlineChart, Mark};
 use crate::report::toll_words::TotalRow;
-use crate::series::History;
+use crate::series::{History, Record, SourceRun};
 use crate::store::{NetOfCovid, PastEpidemic};
 
 const EPIDEMICS_TABULATED: usize = 8;
+const SHARP_PEAKS_TABULATED: usize = 4;
 const YEARS_TABULATED: usize = 8;
 const SEASONS_TABULATED: usize = 3;
 /// A season younger than this is too short for a chart, and the one before it is drawn.
@@ -50,23 +52,51 @@ pub struct EpidemicRow {
     peak: String,
     end: String,
     excess: String,
+    start_link: Option<String>,
+    peak_link: Option<String>,
+    end_link: Option<String>,
+}
+
+/// From an area's page to a week in the table of its year.
+pub(super) fn week_link(area: &Area, week: Week) -> String {
+    format!("../{}#{week}", file_names::area_year(area, week.year()))
+}
+
+/// Daily counts date an epidemic better, so one found in weekly counts is listed only if the daily
+/// ones lack it.
+fn distinct(all: Vec<PastEpidemic>) -> Vec<PastEpidemic> {
+    let found_daily = |weekly: &PastEpidemic| {
+        all.iter().any(|it| it.grain == Grain::Day && (it.start..=it.end).contains(&weekly.peak))
+    };
+    all.iter().filter(|it| it.grain == Grain::Day || !found_daily(it)).copied().collect()
 }
 
 impl Reporter<'_> {
-    /// Daily counts date an epidemic better, so one found in weekly counts is listed only if the
-    /// daily ones lack it.
-    pub(super) fn epidemic_rows(&self, history: &History) -> Result<Vec<EpidemicRow>> {
-        let (words, all) = (&self.words, self.store.reports().past_epidemics(&history.key)?);
-        let found_daily = |weekly: &PastEpidemic| {
-            all.iter()
-                .any(|it| it.grain == Grain::Day && (it.start..=it.end).contains(&weekly.peak))
-        };
+    /// The largest of the record. A heatwave is too short to outweigh an ordinary winter, so those
+    /// of the rest that took most lives in a day follow.
+    pub(super) fn epidemic_rows(&self, area: &Area, record: &Record) -> Result<Vec<EpidemicRow>> {
+        let (words, Some(history)) = (&self.words, record.history()) else { return Ok(Vec::new()) };
+        let mut all = Vec::new();
+        for SourceRun { source, weeks } in record.sources() {
+            let key = SeriesKey { source, stratum: history.key.stratum.clone() };
+            let found = distinct(self.store.reports().past_epidemics(&key)?);
+            all.extend(found.into_iter().filter(|it| weeks.contains(Week::containing(it.peak))));
+        }
+        all.sort_by(|a, b| b.excess.total_cmp(&a.excess));
+        let in_a_day = |it: &PastEpidemic| it.excess / ((it.end - it.start).num_days() + 1) as f64;
+        let mut sharpest = all.split_off(EPIDEMICS_TABULATED.min(all.len()));
+        sharpest.sort_by(|a, b| in_a_day(b).total_cmp(&in_a_day(a)));
+        all.extend(sharpest.into_iter().take(SHARP_PEAKS_TABULATED));
         let row = |it: &PastEpidemic| {
-            let [start, peak, end] = [it.start, it.peak, it.end].map(|it| words.short_date(it));
-            EpidemicRow { start, peak, end, excess: words.count(it.excess) }
+            let days = [it.start, it.peak, it.end];
+            let [start, peak, end] = days.map(|it| words.short_date(it));
+            let [start_link, peak_link, end_link] = days.map(|day| {
+                history.get(history.week_end.week_of(day)).map(|it| week_link(area, it.week()))
+            });
+            let excess = words.count(it.excess);
+            EpidemicRow { start, peak, end, excess, start_link, peak_link, end_link }
         };
-        let distinct = all.iter().filter(|it| it.grain == Grain::Day || !found_daily(it));
-        Ok(distinct.take(EPIDEMICS_TABULATED).map(row).collect())
+        Ok(all.iter().map(row).collect())
     }
 
     pub(super) fn cumulative_section(&self, history: &History) -> Result<Option<Cumulative>> {

@@ -28,6 +28,12 @@ struct FeedEntry {
 }
 
 impl Reporter<'_> {
+    /// The page that tells people what the feed is, since a browser shows it as raw XML.
+    pub(super) fn about_feed(&self) -> Result<String> {
+        let values = context! { site => self.site_link(), most_entries => MOST_ENTRIES };
+        self.page("feed.html", "", &[], values)
+    }
+
     pub(super) fn feed(&self) -> Result<String> {
         let weekly = self.episodes.iter().filter(|it| it.level > Level::Watch).take(MOST_ENTRIES);
         let weekly = weekly

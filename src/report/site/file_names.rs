@@ -3,6 +3,7 @@
 use crate::domain::{Area, Fingerprint};
 
 pub const AREAS_DIRECTORY: &str = "areas";
+pub const PAST_DIRECTORY: &str = "past";
 
 pub fn area_page(area: &Area) -> String {
     format!("{AREAS_DIRECTORY}/{}.html", stem(area))
@@ -10,6 +11,28 @@ pub fn area_page(area: &Area) -> String {
 
 pub fn area_table(area: &Area) -> String {
     format!("{AREAS_DIRECTORY}/{}.csv", stem(area))
+}
+
+/// The folder of an area's years, and of those of the small regions on its page.
+pub fn area_past(area: &Area) -> String {
+    format!("{PAST_DIRECTORY}/{}", stem(area))
+}
+
+pub fn area_year(area: &Area, year: i32) -> String {
+    format!("{}/{year}.html", area_past(area))
+}
+
+pub fn region_year(host: &Area, region: &Area, year: i32) -> String {
+    format!("{}/{}-{year}.html", area_past(host), stem(region))
+}
+
+pub fn past_regions(host: &Area) -> String {
+    format!("{}/regions.html", area_past(host))
+}
+
+/// The id of an area's row in a table.
+pub fn anchor(area: &Area) -> String {
+    format!("of-{}", stem(area))
 }
 
 /// An official code names its own files. Any other name is cut down to plain letters, and a

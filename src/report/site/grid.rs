@@ -3,7 +3,8 @@
 use chrono::Datelike;
 use serde::Serialize;
 
-use crate::domain::{Week, WeekSpan};
+use super::file_names;
+use crate::domain::{Area, Week, WeekSpan};
 use crate::report::area_status::{AreaStatus, AreaStatusRow};
 use crate::report::catalogue::Words;
 use crate::report::map::shade;
@@ -33,6 +34,8 @@ struct GridRow {
     status: AreaStatusRow,
     /// How many of the grid's other areas lie around its own.
     depth: usize,
+    /// Its id in a tree, to which the index leads.
+    anchor: Option<String>,
     cells: Vec<GridCell>,
 }
 
@@ -66,6 +69,7 @@ impl WeekGrid {
         let row = |(it, status): (&AreaStatus, _)| GridRow {
             status,
             depth: 0,
+            anchor: None,
             cells: weeks.weeks().map(|week| cell(words, &it.history, week)).collect(),
         };
         let column = |week: Week| GridColumn {
@@ -82,9 +86,9 @@ impl WeekGrid {
 
     /// Indents each row by its depth. Chance alone moves a small region by tens of percent, so only
     /// the weeks outside their usual range keep their colour.
-    pub fn into_tree(mut self, depths: impl Iterator<Item = usize>) -> Self {
-        for (row, depth) in self.rows.iter_mut().zip(depths) {
-            row.depth = depth;
+    pub fn into_tree<'a>(mut self, depths: impl Iterator<Item = (&'a Area, usize)>) -> Self {
+        for (row, (area, depth)) in self.rows.iter_mut().zip(depths) {
+            (row.depth, row.anchor) = (depth, Some(file_names::anchor(area)));
             row.cells.iter_mut().filter(|it| it.in_range).for_each(|it| it.shade = shade(0.0));
         }
         self

@@ -84,7 +84,7 @@ impl Reporter<'_> {
         all.retain(|row| row.area.is_country());
         let mut countries: Vec<_> =
             all.chunk_by(|a, b| a.area == b.area).filter_map(best_source).collect();
-        countries.sort_by_cached_key(|rows| words.name(&rows[0].area));
+        countries.sort_by_cached_key(|rows| super::index::sort_key(&words.name(&rows[0].area)));
         let years: BTreeSet<i32> = countries.iter().flat_map(|it| years_with_tables(it)).collect();
         let years: Vec<i32> = years.into_iter().rev().take(YEARS_TABULATED).rev().collect();
 

@@ -7,9 +7,11 @@ mod area_totals;
 mod feed;
 pub mod file_names;
 mod grid;
+mod index;
 mod life_expectancy;
 mod methods;
 mod overview;
+mod past;
 mod regions;
 mod world;
 mod years;
@@ -24,10 +26,10 @@ use super::credits::{Credit, any_synthetic};
 use super::freshness::{SourceRow, SourceState};
 use super::wording::whole_weeks;
 use super::{CountryIndex, Reporter, chart};
-use crate::domain::{Fingerprint, SeriesKey};
+use crate::domain::{Area, Fingerprint, SeriesKey};
 use crate::store::{Dataset, HeadlineTotal};
 
-/// One file of the site, not yet made.
+/// One file of the site, or one folder of files, not yet made.
 #[derive(Debug)]
 pub struct SitePage {
     /// Its path within the site.
@@ -35,6 +37,14 @@ pub struct SitePage {
     /// Changes whenever the content may.
     pub fingerprint: String,
     content: PageContent,
+}
+
+/// What comes of making a [`SitePage`].
+#[derive(Debug)]
+pub enum Made {
+    File(String),
+    /// Which pages a folder holds is known only once its figures have been read.
+    Folder(Vec<SitePage>),
 }
 
 #[derive(Debug)]
@@ -45,9 +55,18 @@ enum PageContent {
     World,
     Methods,
     Feed,
+    AboutFeed,
+    Index,
     StyleSheet,
     Area(SeriesKey),
     AreaTable(SeriesKey),
+    /// A folder. `common` is the fingerprint of what every page depends on.
+    Past {
+        key: SeriesKey,
+        common: String,
+    },
+    PastYear(Box<past::PastYear>),
+    PastRegions(Area, Vec<past::RegionPast>),
 }
 
 impl Reporter<'_> {
@@ -75,6 +94,7 @@ impl Reporter<'_> {
         let mut pages = vec![
             page("style.css", PageContent::StyleSheet, &()),
             page("methods.html", PageContent::Methods, &methods::SCOREBOARD),
+            page("feed.html", PageContent::AboutFeed, &()),
         ];
         let (mut figures, mut areas) = (self.store.reports().area_fingerprints()?, BTreeMap::new());
         for total in &self.totals {
@@ -91,7 +111,14 @@ impl Reporter<'_> {
                 self.regions_in(area).into_iter().filter_map(|it| areas.get(&it.stratum.area));
             let regions: Vec<_> =
                 regions.map(|(_, counts, age, causes)| (counts, age, causes.is_some())).collect();
-            let kin = (areas.contains_key(&area.country()), regions);
+            let hosted = self.regions_hosted_by(area).into_iter().map(|it| &it.stratum.area);
+            let hosted: Vec<_> = hosted
+                .map(|it| (it.name(), areas.get(it).map(|it| &it.1), self.archived.get(it)))
+                .collect();
+            let past = PageContent::Past { key: (*key).clone(), common: common.clone() };
+            pages.push(page(&file_names::area_past(area), past, &(area.name(), counts, &hosted)));
+            let has_country = areas.contains_key(&area.country());
+            let kin = (has_country, regions, hosted.is_empty(), self.union_kin(area));
             let (table, whole) =
                 (PageContent::AreaTable((*key).clone()), PageContent::Area((*key).clone()));
             pages.push(page(&file_names::area_table(area), table, counts));
@@ -102,11 +129,15 @@ impl Reporter<'_> {
             .with(&(&comparison, areas.values().map(|it| &it.1).collect::<Vec<_>>()))
             .finish();
         pages.push(page("years.html", PageContent::Years(comparison), &inputs));
+        let mut years = self.store.operations().state_of(Dataset::Years)?;
+        years.retain(|source, _| self.history_sources().any(|it| Some(it) == source.as_ref()));
         if self.history_sources().next().is_some() {
-            let mut years = self.store.operations().state_of(Dataset::Years)?;
-            years.retain(|source, _| self.history_sources().any(|it| Some(it) == source.as_ref()));
-            pages.push(page("world.html", PageContent::World, &(&inputs, years)));
+            pages.push(page("world.html", PageContent::World, &(&inputs, &years)));
         }
+        let months = self.month_rows(|_| true)?;
+        let places = areas.keys().map(|it| (it, it.name(), it.parent(), self.has_page(it)));
+        let places = (Vec::from_iter(places), &self.archived, &months, years);
+        pages.push(page("areas.html", PageContent::Index, &places));
         pages.push(page("archive.html", PageContent::Archive, &self.archived));
         pages.push(page("feed.xml", PageContent::Feed, &(&self.episodes, &self.monthly_episodes)));
         let inputs = (
@@ -114,13 +145,13 @@ impl Reporter<'_> {
             &self.episodes,
             sources,
             self.now.date_naive(),
-            (self.judging_succeeded, &self.monthly_episodes, self.month_rows(|_| true)?),
+            (self.judging_succeeded, &self.monthly_episodes, months),
         );
         pages.push(page("index.html", PageContent::Overview(self.source_rows(sources)), &inputs));
         Ok(pages)
     }
 
-    pub fn render_page(&self, page: &SitePage) -> Result<String> {
+    pub fn render_page(&self, page: &SitePage) -> Result<Made> {
         let text = match &page.content {
             PageContent::Overview(sources) => self.overview(sources),
             PageContent::Archive => self.archive_page(),
@@ -128,13 +159,24 @@ impl Reporter<'_> {
             PageContent::World => self.world_page(),
             PageContent::Methods => self.methods(),
             PageContent::Feed => self.feed(),
+            PageContent::AboutFeed => self.about_feed(),
+            PageContent::Index => self.index_page(),
             PageContent::StyleSheet => {
                 self.templates.render("style.css", &context! { chart_styles => chart::STYLE_SHEET })
             }
             PageContent::Area(key) => self.area_page(key),
             PageContent::AreaTable(key) => self.area_table(key),
+            PageContent::Past { key, common } => {
+                let page = |(path, content): (String, PageContent)| {
+                    let fingerprint = Fingerprint::default().with(common).with(&content).finish();
+                    SitePage { path, fingerprint, content }
+                };
+                return Ok(Made::Folder(self.past_pages(key)?.into_iter().map(page).collect()));
+            }
+            PageContent::PastYear(year) => self.past_year_page(year),
+            PageContent::PastRegions(host, regions) => self.past_regions_page(host, regions),
         };
-        self.check_whole().and(text)
+        self.check_whole().and(text).map(Made::File)
     }
 
     /// How many of a total's weeks have not ended yet, as in a rehearsal of an earlier day.
@@ -155,7 +197,7 @@ impl Reporter<'_> {
     fn all_credits(&self) -> Vec<Credit> {
         self.sources
             .iter()
-            .filter(|it| it.newest_week.is_some() || it.has_deaths)
+            .filter(|it| it.has_figures)
             .map(|it| Credit::of(&self.words, it))
             .collect()
     }

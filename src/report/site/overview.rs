@@ -9,6 +9,7 @@ use super::grid::WeekGrid;
 use crate::domain::{Area, Week};
 use crate::report::Reporter;
 use crate::report::area_status::{AreaStatus, Gap};
+use crate::report::catalogue::say;
 use crate::report::freshness::SourceRow;
 
 impl Reporter<'_> {
@@ -17,8 +18,14 @@ impl Reporter<'_> {
         let statuses = self.statuses(|area| !self.archived.contains_key(area))?;
         let link = |area: &_| Some(self.page_of(area));
         let mut episodes = self.open_episodes(&self.episodes, &self.monthly_episodes, link)?;
-        let first_screen =
+        let mut first_screen =
             self.first_screen(&mut episodes, &statuses, self.month_rows(|_| true)?, link)?;
+        if let Some(map) = &mut first_screen.map {
+            map.link_blanks(|area| self.ended_page(area));
+            map.mark_old(words, self.config.alerts.recent_weeks, |area| {
+                statuses.iter().any(|it| it.area() == area && self.has_old_figures(it))
+            });
+        }
         let weeks = WeekGrid::weeks_judged(&statuses);
         let is_old = |it: &AreaStatus| matches!(it.current, Err(Gap::NoRecentData));
         // With nothing recent at all, the last weeks on record are better than an empty page.
@@ -42,6 +49,16 @@ impl Reporter<'_> {
             ..Value::from(Serde(&first_screen))
         };
         self.page("overview.html", "", &self.all_credits(), values)
+    }
+
+    /// For a country that is not on the overview: its own page, or that of the union in which it
+    /// lies, with words that say how far those figures go.
+    fn ended_page(&self, area: &Area) -> Option<(String, String)> {
+        let shown = Some(area).filter(|it| self.has_total(it));
+        let shown = shown.or_else(|| self.union_kin(area).into_iter().find(|it| it.holds(area)))?;
+        let (_, last) = self.totals.iter().find(|it| it.key.stratum.area == *shown)?.newest?;
+        let (label, text) = (self.words.name(shown), say!(self.words, "data-end", last));
+        Some((file_names::area_page(shown), say!(self.words, "labelled", label, text)))
     }
 
     pub(super) fn archive_page(&self) -> Result<String> {

@@ -37,18 +37,23 @@ impl Reporter<'_> {
     /// Most small regions are only rows on their country's page. One gets a page once it has its own
     /// fits or a reader.
     pub(in crate::report) fn has_page(&self, area: &Area) -> bool {
-        let totals = &self.country_of(area).totals;
-        let is_widest =
-            || area.ancestors().all(|it| totals.iter().all(|key| key.stratum.area != it));
+        let is_widest = || area.ancestors().all(|it| !self.has_total(&it));
         area.is_known() || self.singled_out.contains(area) || is_widest()
     }
 
-    /// An area's own page, or else its place on the page of the nearest area around it that has one.
+    /// For a region with no page of its own, the nearest area around it that has one.
+    pub(super) fn host_of(&self, area: &Area) -> Option<Area> {
+        let is_shown = |it: &Area| self.has_total(it) && self.has_page(it);
+        if self.has_page(area) { None } else { area.ancestors().find(is_shown) }
+    }
+
+    pub(super) fn has_total(&self, area: &Area) -> bool {
+        self.totals.binary_search_by(|it| it.key.stratum.area.cmp(area)).is_ok()
+    }
+
+    /// An area's own page, or else its place on its host's.
     pub(in crate::report) fn page_of(&self, area: &Area) -> String {
-        let totals = &self.country_of(area).totals;
-        let is_shown =
-            |it: &Area| self.has_page(it) && totals.iter().any(|key| key.stratum.area == *it);
-        match area.ancestors().find(is_shown).filter(|_| !self.has_page(area)) {
+        match self.host_of(area) {
             Some(around) => file_names::area_page(&around) + "#regions",
             None => file_names::area_page(area),
         }
@@ -56,11 +61,31 @@ impl Reporter<'_> {
 
     /// The totals of the places within an area, but for those that ended long before it.
     pub(super) fn regions_in(&self, whole: &Area) -> Vec<&SeriesKey> {
-        let is_shown = |area: &Area| {
-            (area != whole && whole.holds(area) && area.is_place())
-                && (!self.archived.contains_key(area) || self.archived.contains_key(whole))
-        };
-        self.country_of(whole).totals.iter().filter(|it| is_shown(&it.stratum.area)).collect()
+        let totals = self.country_of(whole).totals.iter();
+        totals.filter(|it| self.is_in_grid_of(&it.stratum.area, whole)).collect()
+    }
+
+    pub(super) fn is_in_grid_of(&self, area: &Area, whole: &Area) -> bool {
+        (area != whole && whole.holds(area) && area.is_place())
+            && (!self.archived.contains_key(area) || self.archived.contains_key(whole))
+    }
+
+    /// The totals of the places that have this area as their host, whenever they ended.
+    pub(super) fn regions_hosted_by(&self, host: &Area) -> Vec<&SeriesKey> {
+        let mut totals: Vec<&SeriesKey> = self.country_of(host).totals.iter().collect();
+        totals.retain(|it| it.stratum.area.is_place() && host.holds(&it.stratum.area));
+        let tree: AreaTree = totals.iter().map(|it| it.stratum.area.clone()).collect();
+        totals.retain(|it| {
+            let area = &it.stratum.area;
+            self.host_of(area).as_ref() == Some(host) && !self.repeats_its_parent(area, &tree)
+        });
+        totals
+    }
+
+    /// A region that is its parent under another code needs no second row.
+    pub(super) fn repeats_its_parent(&self, area: &Area, tree: &AreaTree) -> bool {
+        let parent = area.ancestors().find(|it| self.has_total(it));
+        parent.is_some_and(|it| it.name() == area.name() && tree.parts(&it).len() == 1)
     }
 
     pub(super) fn regions_section(&self, whole: &Area) -> Result<Option<RegionsSection>> {
@@ -82,15 +107,10 @@ impl Reporter<'_> {
             // The page is not made again each day, so it cannot say how long ago.
             AreaStatusRow { ago: None, ..it.row(words, words.name(it.area()), link(it.area())) }
         };
-        // A region that is its parent under another code needs no second row.
-        let is_repeat = |area: &Area| {
-            around(area)
-                .first()
-                .is_some_and(|parent| parent.name() == area.name() && tree.parts(parent).len() == 1)
-        };
+        let is_repeat = |it: &Area| !around(it).is_empty() && self.repeats_its_parent(it, &tree);
         let shown = || statuses.iter().filter(|it| !is_repeat(it.area()));
         let grid = WeekGrid::new(words, weeks, shown().map(|it| (it, row(it))).collect())
-            .into_tree(shown().map(|it| around(it.area()).len()));
+            .into_tree(shown().map(|it| (it.area(), around(it.area()).len())));
 
         let smallest = tree.partition(whole);
         statuses.retain(|it| smallest.contains(it.area()));

@@ -5,7 +5,7 @@ use minijinja::context;
 use minijinja::value::Serde;
 use serde::Serialize;
 
-use super::file_names;
+use super::file_names::{self, anchor};
 use crate::domain::{
     Area, CalendarPeriod, DaySpan, Grain, Measure, Month, SeriesKey, SourceId, Span, Week,
 };
@@ -82,7 +82,7 @@ impl Reporter<'_> {
         for key in &keys {
             match self.country_years(key, &columns)? {
                 Some(country) => countries.push(country),
-                None => too_short.push(words.name(&key.stratum.area)),
+                None => too_short.push(&key.stratum.area),
             }
         }
         countries.sort_by_key(|it| words.name(&it.area));
@@ -111,7 +111,8 @@ impl Reporter<'_> {
             columns => Serde(Vec::from_iter(columns.iter().map(|it| it.to_string().replace('-', "–")))),
             maps => Serde(maps),
             countries => Serde(Vec::from_iter(countries.iter().map(row))),
-            too_short => Serde(too_short),
+            too_short => Vec::from_iter(too_short.iter().map(|it| words.name(it))),
+            too_short_anchors => Vec::from_iter(too_short.iter().map(|it| anchor(it))),
             is_confined => !self.config.areas.is_empty(),
         };
         let (used, of_rates) = (countries.iter().flat_map(|it| &it.sources), SourceId::worldbank());
@@ -119,7 +120,7 @@ impl Reporter<'_> {
     }
 
     /// The series that speaks for each country, and the last year that a source of history reaches.
-    fn world_totals(&self) -> Result<(Vec<SeriesKey>, i32)> {
+    pub(super) fn world_totals(&self) -> Result<(Vec<SeriesKey>, i32)> {
         let figures = self.store.figures();
         let mut totals = figures.series(None, Measure::Deaths, Grain::Week)?;
         totals.extend(figures.series(None, Measure::Deaths, Grain::Month)?);
@@ -183,7 +184,7 @@ fn peak(accounts: &Accounts, year: DaySpan) -> Option<Toll> {
     notable.max_by(|a, b| a.p_score().unwrap_or(0.0).total_cmp(&b.p_score().unwrap_or(0.0)))
 }
 
-fn is_unusual(toll: &Toll) -> bool {
+pub(super) fn is_unusual(toll: &Toll) -> bool {
     toll.excess_interval().is_none_or(|it| it.lower > 0.0 || it.upper < 0.0)
 }
 
@@ -235,10 +236,6 @@ impl YearFigures {
         ];
         YearCell { p_score: percent(toll), notes: notes.into_iter().flatten().collect() }
     }
-}
-
-fn anchor(area: &Area) -> String {
-    format!("of-{}", area.code())
 }
 
 fn place_of(area: &Area) -> Option<usize> {

@@ -6,6 +6,7 @@ use std::rc::Rc;
 use chrono::NaiveDate;
 
 use super::count::Count;
+use super::history::History;
 use super::known::KnownSeries;
 use super::narrowing::{Margin, Narrowing};
 use super::window::Window;
@@ -62,6 +63,11 @@ impl<P: CalendarPeriod> Ledger<P> {
 
     pub fn key(&self) -> &SeriesKey {
         &self.known.key
+    }
+
+    /// The periods that it adds up, one by one.
+    pub fn history(&self) -> History<P> {
+        self.known.history(&self.model)
     }
 
     pub fn has_counts(&self) -> bool {

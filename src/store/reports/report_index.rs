@@ -21,8 +21,9 @@ pub struct SourceCredit {
     pub credit: String,
     pub licence: String,
     pub synthetic: bool,
-    pub newest_week: Option<Week>,
     pub has_deaths: bool,
+    /// Of any kind: temperatures and populations too.
+    pub has_figures: bool,
 }
 
 /// An area's series for everyone, from its headline source.
@@ -99,7 +100,8 @@ impl ReportTables<'_> {
     }
 
     pub fn source_credits(&self) -> Result<Vec<SourceCredit>> {
-        let sql = "SELECT *, EXISTS (SELECT 1 FROM series WHERE source = s.source AND measure = 'deaths') AS has_deaths
+        let sql = "SELECT *, EXISTS (SELECT 1 FROM series WHERE source = s.source AND measure = 'deaths') AS has_deaths,
+                          EXISTS (SELECT 1 FROM series WHERE source = s.source) AS has_figures
                    FROM sources s ORDER BY title";
         self.store.rows(sql, [], |row| {
             Ok(SourceCredit {
@@ -108,8 +110,8 @@ impl ReportTables<'_> {
                 credit: row.get("credit")?,
                 licence: row.get("licence")?,
                 synthetic: row.get("synthetic")?,
-                newest_week: row.get("newest_week")?,
                 has_deaths: row.get("has_deaths")?,
+                has_figures: row.get("has_figures")?,
             })
         })
     }
@@ -163,7 +165,7 @@ impl ReportTables<'_> {
     }
 
     /// For each area, a text that changes whenever a count, a correction or a fit of its headline
-    /// source does. It reads no observation and no estimate, so it is cheap.
+    /// source does, or of another source's total. It reads no observation and no estimate, so it is cheap.
     pub fn area_fingerprints(&self) -> Result<BTreeMap<Area, String>> {
         let sql = "
             SELECT area, group_concat(concat_ws(' ', s.id, revision, provisional_from,
@@ -172,12 +174,15 @@ impl ReportTables<'_> {
                 (SELECT sum(share) || (SELECT group_concat(substr(input_digest, 1, 10)) FROM fit
                                        WHERE series_id = whole_id)
                  FROM region_share WHERE series_id = s.id),
+                (SELECT group_concat(week) FROM suspect WHERE series_id = s.id),
                 (SELECT input_digest FROM peak_analysis WHERE series_id = s.id),
                 (SELECT group_concat(concat_ws(' ', period, corrected, lower95, upper95))
                  FROM late_report WHERE series_id = s.id),
                 (SELECT donor.revision FROM splice JOIN series donor ON donor.id = donor_id
                  WHERE series_id = s.id AND accepted)))
-            FROM headline JOIN series s USING (area, source) WHERE measure = 'deaths' GROUP BY area";
+            FROM headline h CROSS JOIN series s USING (area)
+            WHERE measure = 'deaths' AND (s.source = h.source OR (sex, age) = ('all', 'all'))
+            GROUP BY area";
         Ok(self.store.rows(sql, [], |row| Ok((row.get(0)?, row.get(1)?)))?.into_iter().collect())
     }
 }

@@ -68,6 +68,10 @@ impl Browser {
         self.post(&format!("{}/click", self.find("link text", link_text)), json!({}));
     }
 
+    pub fn click(&self, selector: &str) {
+        self.post(&format!("{}/click", self.find("css selector", selector)), json!({}));
+    }
+
     /// The visible text of the first element that matches.
     pub fn text(&self, selector: &str) -> String {
         let url = format!("{}{}/text", self.session, self.find("css selector", selector));
@@ -120,6 +124,17 @@ impl Browser {
     fn post(&self, path: &str, body: Value) -> Value {
         answer(self.client.post(format!("{}{path}", self.session)).body(body.to_string()))
     }
+}
+
+/// Serves a directory on loopback until the tests end, and gives its address.
+pub fn serve(site: std::path::PathBuf) -> String {
+    let listener = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let url = format!("http://{}", listener.local_addr().unwrap());
+    listener.set_nonblocking(true).unwrap();
+    let files = axum::Router::new().fallback_service(tower_http::services::ServeDir::new(site));
+    let serving = async { axum::serve(tokio::net::TcpListener::from_std(listener)?, files).await };
+    std::thread::spawn(|| tokio::runtime::Runtime::new()?.block_on(serving));
+    url
 }
 
 fn answer(request: reqwest::blocking::RequestBuilder) -> Value {

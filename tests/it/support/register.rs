@@ -60,6 +60,16 @@ pub fn visible(html: &str) -> String {
     page.select(&blocks).map(words).filter(|line| !line.is_empty()).collect::<Vec<_>>().join("\n")
 }
 
+/// The text of each element that matches, or one of its attributes.
+pub fn select(page: &str, selector: &str, attribute: Option<&str>) -> Vec<String> {
+    let (page, selector) = (Html::parse_document(page), Selector::parse(selector).unwrap());
+    let read = |it: scraper::ElementRef| match attribute {
+        Some(name) => it.attr(name).unwrap().to_owned(),
+        None => it.text().collect(),
+    };
+    page.select(&selector).map(read).collect()
+}
+
 /// Checks that `text` has all of these, in this order, however its lines are broken.
 #[track_caller]
 pub fn reads(text: &str, parts: &[&str]) {
