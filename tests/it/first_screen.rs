@@ -36,11 +36,12 @@ fn neighbours_are_one_story_with_one_total() {
             &visible(html),
             &[opening, "FI", "ES", &format!("Together {total}"), "Finland: deaths"],
         );
-        assert!(!html.contains("Andorra"));
+        assert!(!visible(html).contains("Andorra"));
     }
     let finland = alert.html.split("<td").find(|tile| tile.contains(">FI<")).unwrap();
     assert!(finland.contains("2px solid"), "it is of this alert too, and has no frame");
     reads(&register.page("archive.html"), &["Andorra", "May 2015"]);
+    reads(&overview, &["AD.html", "Andorra: data end 17 May 2015"]);
 
     insta::assert_snapshot!("alert", format!("{}\n\n{}", alert.subject, visible(&alert.html)));
     insta::assert_snapshot!("alert_text", alert.text);

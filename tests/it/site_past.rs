@@ -133,19 +133,12 @@ fn the_feed_has_a_page_for_people_and_the_methods_cite_their_sources() {
 
 /// Italy and two of its provinces, of which Bergamo had a disaster in 2016. Lodi's figures ended then.
 fn italy() -> Register {
-    let register = Register::new("");
-    let disaster = [("2016-W11", 3.0), ("2016-W12", 5.0)];
-    let rows = [
-        ("Italia", area_rows("IT", TO_W35, 9.0, &[("2016-W12", 1.4)])),
-        ("Bergamo", area_rows("ITC46", TO_W35, 0.2, &disaster)),
-        ("Łodi", area_rows("ITC49", TO_W35 - 70, 0.1, &[])),
-    ];
-    let named =
-        rows.iter().flat_map(|(name, rows)| rows.lines().map(move |it| format!("{it},{name}\n")));
-    register.0.write(
-        "register.csv",
-        "area,week,deaths,area_name\n".to_owned() + &String::from_iter(named),
-    );
+    let register = Register::new("[table]\ncountry = 'IT'");
+    register.publish(&[
+        area_rows("Total", TO_W35, 9.0, &[("2016-W12", 1.4)]),
+        area_rows("Bergamo", TO_W35, 0.2, &[("2016-W11", 3.0), ("2016-W12", 5.0)]),
+        area_rows("Łodi", TO_W35 - 70, 0.1, &[]),
+    ]);
     register.run_on(TODAY).exits(0);
     register
 }
@@ -175,7 +168,7 @@ fn a_browser_finds_a_region_in_the_index_and_reads_its_worst_week() {
     browser.click(":target a");
     assert_eq!(browser.text("h1"), "Bergamo, 2016");
     let [deaths, expected] =
-        ["observed", "expected"].map(|it| register.figure(it, "ITC46", "2016-W12"));
+        ["observed", "expected"].map(|it| register.figure(it, "Bergamo", "2016-W12"));
     reads(&browser.text("[id='2016-W12']"), &["27 Mar", &deaths, &expected]);
     // A region's ordinary years have no page.
     let pages = register.0.path("graunt-data/site/past/IT").read_dir().unwrap();
