@@ -1,17 +1,17 @@
 //! `graunt excess`: how many more died than expected, in any span.
 
-use std::io::{self, Write};
+use std::path::PathBuf;
 
 use anyhow::Result;
 use chrono::NaiveDate;
-use clap::{Args, ValueEnum};
+use clap::Args;
 
-use super::{Exit, Options, options};
+use super::{Exit, Options, options, output};
 use crate::config::ConfigError;
 use crate::cycle::{self, Context};
 use crate::domain::Area;
-use crate::report::excess::{self, Against, Bound, By, Question};
-use crate::report::{Reporter, export};
+use crate::report::Reporter;
+use crate::report::excess::{Against, Bound, By, Form, Question, only_meaning};
 use crate::store::{Dataset, Store};
 
 /// The arguments of `graunt excess`.
@@ -35,18 +35,18 @@ pub struct ExcessArgs {
     /// Use only the releases known by the end of this day; this fits the models again
     #[arg(long, value_name = "DATE", value_parser = options::date)]
     as_of: Option<NaiveDate>,
-    #[arg(long, default_value = "text")]
-    format: ExcessFormat,
-}
-
-#[derive(Debug, Clone, Copy, ValueEnum)]
-enum ExcessFormat {
-    Text,
-    Csv,
-    Json,
+    /// [default: by the output's extension, else text]
+    #[arg(long)]
+    format: Option<Form>,
+    /// [default: standard output]
+    #[arg(long, short, value_name = "FILE")]
+    output: Option<PathBuf>,
 }
 
 pub fn excess(args: &ExcessArgs, options: &Options) -> Result<Exit> {
+    let path = args.output.as_deref();
+    let form = output::format_of(args.format, path)?.unwrap_or(Form::Text);
+    form.table().map(|format| output::refuse_terminal(format, path)).transpose()?;
     let ask = |areas: &[Area]| {
         Question::new(areas, (args.from, args.to), args.by, args.against).map_err(ConfigError)
     };
@@ -56,47 +56,16 @@ pub fn excess(args: &ExcessArgs, options: &Options) -> Result<Exit> {
     let store = Store::open_beside(&context.data_dir)?;
     let question = ask(&args.area.iter().map(only_meaning).collect::<Result<Vec<_>, _>>()?)?;
     let answer = |context: &Context, store: &Store| {
-        store.snapshot(|| print(&question, args.format, context, store))
+        store.snapshot(|| {
+            let reporter = Reporter::new(store, &context.config, context.clock.now())?;
+            let rows = reporter.excess(&question)?;
+            output::write_to(path, |out| reporter.write_excess(&question, &rows, form, out))?;
+            reporter.check_whole()
+        })
     };
     match args.as_of {
         Some(day) => cycle::as_of(&context, &store, day, &[Dataset::Years, Dataset::Pool], answer)?,
         None => answer(&context, &store)?,
     }
     Ok(Exit::Done)
-}
-
-/// The areas of a question are added up, so a name must not bring in a namesake.
-fn only_meaning(name: &Area) -> Result<Area, ConfigError> {
-    let areas = name.meanings();
-    let codes = |areas: &[Area]| {
-        areas.iter().filter(|it| *it != name).map(Area::code).collect::<Vec<_>>().join("\" or \"")
-    };
-    match &areas[..] {
-        [only] => Ok(only.clone()),
-        _ if areas.contains(name) => {
-            tracing::warn!("your own area of the name {name} is stored as \"{}\"", codes(&areas));
-            Ok(name.clone())
-        }
-        _ => {
-            Err(ConfigError(format!("several areas are named {name}: give \"{}\"", codes(&areas))))
-        }
-    }
-}
-
-fn print(
-    question: &Question,
-    format: ExcessFormat,
-    context: &Context,
-    store: &Store,
-) -> Result<()> {
-    let reporter = Reporter::for_operator(store, &context.config, context.clock.now())?;
-    let (answer, out) = (reporter.excess(question)?, &mut io::stdout().lock());
-    let columns: Vec<String> = excess::COLUMNS.split(',').map(str::to_owned).collect();
-    let rows: export::Rows<'_> = &|take| excess::scan(question, &answer, take);
-    match format {
-        ExcessFormat::Text => write!(out, "{}", reporter.excess_in_words(question, &answer))?,
-        ExcessFormat::Csv => export::csv(&columns, rows, out)?,
-        ExcessFormat::Json => export::json(&columns, rows, out)?,
-    }
-    reporter.check_whole()
 }

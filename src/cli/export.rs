@@ -1,18 +1,20 @@
 //! `graunt export`: a view, filtered, as a file.
 
-use std::io::{BufWriter, IsTerminal, Write};
-use std::path::{Path, PathBuf};
+use std::io::Write;
+use std::path::PathBuf;
 
-use anyhow::{Context as _, Result, bail};
+use anyhow::{Result, bail};
 use chrono::NaiveDate;
-use clap::{Args, ValueEnum};
+use clap::Args;
 
-use super::{Exit, Options, fit, options};
-use crate::config::ConfigError;
+use super::{Exit, Options, fit, options, output};
+use crate::config::{Config, ConfigError};
 use crate::cycle;
 use crate::domain::{Area, Period};
-use crate::report::export;
-use crate::store::{Filter, Store, View};
+use crate::report::export::{
+    Format, Lineage, Pedigree, Provenance, Rows, Selection, Subject, Table,
+};
+use crate::store::Store;
 
 /// The arguments of `graunt export`.
 #[derive(Debug, Args)]
@@ -21,7 +23,7 @@ pub struct ExportArgs {
     view: Option<String>,
     /// [default: by the output's extension, else csv]
     #[arg(long)]
-    format: Option<ExportFormat>,
+    format: Option<Format>,
     /// [default: standard output]
     #[arg(long, short, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -43,71 +45,35 @@ pub struct ExportArgs {
     /// Only rows with this value in this column
     #[arg(long = "where", value_name = "COLUMN=VALUE", value_parser = fit::pair)]
     conditions: Vec<(String, String)>,
-    /// The first week or date
-    #[arg(long, value_name = "WEEK|DATE")]
+    /// The first week, month or date
+    #[arg(long, value_name = "WHEN")]
     from: Option<Period>,
-    /// The last week or date
-    #[arg(long, value_name = "WEEK|DATE")]
+    /// The last week, month or date
+    #[arg(long, value_name = "WHEN")]
     to: Option<Period>,
     /// Use only the releases known by the end of this day
     #[arg(long, value_name = "DATE", value_parser = options::date)]
     as_of: Option<NaiveDate>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
-enum ExportFormat {
-    Csv,
-    Json,
-    Parquet,
-}
-
 impl ExportArgs {
-    fn format(&self) -> ExportFormat {
-        let by_extension =
-            || ExportFormat::from_str(self.output.as_ref()?.extension()?.to_str()?, true).ok();
-        self.format.or_else(by_extension).unwrap_or(ExportFormat::Csv)
-    }
-
-    fn filters(&self, view: &View) -> Result<Vec<Filter>, ConfigError> {
-        let column = |names: &[&str]| {
-            let found = view.columns.iter().find(|it| names.contains(&it.as_str())).cloned();
-            found.ok_or_else(|| {
-                let (wanted, columns) = (names.join(" or "), view.columns.join(", "));
-                ConfigError(format!("{} has no column {wanted}; it has {columns}", view.name))
-            })
-        };
-        let mut chosen = std::collections::BTreeMap::from([
-            ("source", self.source.clone()),
-            ("area", self.area.iter().flat_map(Area::meanings).map(|it| it.to_string()).collect()),
-            ("sex", self.sex.clone()),
-            ("age", self.age.clone()),
-            ("model", self.model.clone()),
-        ]);
-        for (name, value) in &self.conditions {
-            chosen.entry(name).or_default().push(value.clone());
+    fn selection(&self) -> Selection {
+        Selection {
+            sources: self.source.clone(),
+            areas: self.area.clone(),
+            sexes: self.sex.clone(),
+            ages: self.age.clone(),
+            models: self.model.clone(),
+            conditions: self.conditions.clone(),
+            from: self.from,
+            to: self.to,
         }
-        let mut filters = Vec::new();
-        for (name, values) in chosen.into_iter().filter(|(_, values)| !values.is_empty()) {
-            filters.push(Filter::OneOf(column(&[name])?, values));
-        }
-        let bound = |period: Period, day: NaiveDate| -> Result<_, ConfigError> {
-            let name = column(&["week", "date"])?;
-            let value = if name == "week" { period.week().to_string() } else { day.to_string() };
-            Ok((name, value))
-        };
-        if let Some(from) = self.from {
-            let (name, value) = bound(from, from.first_day())?;
-            filters.push(Filter::AtLeast(name, value));
-        }
-        if let Some(to) = self.to {
-            let (name, value) = bound(to, to.last_day())?;
-            filters.push(Filter::AtMost(name, value));
-        }
-        Ok(filters)
     }
 }
 
 pub fn export(args: &ExportArgs, options: &Options) -> Result<Exit> {
+    let path = args.output.as_deref();
+    let format = output::format_of(args.format, path)?.unwrap_or(Format::Csv);
     let store = Store::open_beside(&options.data_dir())?;
     let views = store.reports().views()?;
     let names = || views.iter().map(|it| it.name.as_str()).collect::<Vec<_>>();
@@ -118,13 +84,8 @@ pub fn export(args: &ExportArgs, options: &Options) -> Result<Exit> {
     let Some(view) = views.iter().find(|it| it.name == *name) else {
         bail!(ConfigError(format!("unknown view {name:?}: choose from {}", names().join(", "))));
     };
-    if args.format() == ExportFormat::Parquet
-        && args.output.is_none()
-        && std::io::stdout().is_terminal()
-    {
-        bail!(ConfigError("Parquet is not for a terminal: give --output FILE".into()));
-    }
-    let filters = args.filters(view)?;
+    output::refuse_terminal(format, path)?;
+    let filters = args.selection().filters(view).map_err(|it| ConfigError(it.problem))?;
     // An export needs no configuration, and is not to fail for a broken one.
     if !args.area.is_empty()
         && let Ok(context) = options.context()
@@ -132,13 +93,17 @@ pub fn export(args: &ExportArgs, options: &Options) -> Result<Exit> {
         context.config.warn_of_unfollowed(&args.area);
     }
     let write = |store: &Store| {
-        let rows: export::Rows<'_> = &|take| store.reports().scan(view, &filters, take);
-        let writer = match args.format() {
-            ExportFormat::Csv => export::csv,
-            ExportFormat::Json => export::json,
-            ExportFormat::Parquet => export::parquet,
+        let rows: Rows<'_> = &|take| store.reports().scan(view, &filters, take);
+        let provenance = &|| {
+            let config = options.context().map_or_else(|_| Config::default(), |it| it.config);
+            let lineage = Lineage::read(store, &config)?;
+            let pedigrees = lineage.pedigrees(store, view, &filters)?;
+            let sources = pedigrees.iter().flat_map(Pedigree::sources).cloned().collect();
+            Ok(Provenance { credits: lineage.credits(&sources), ..Provenance::default() })
         };
-        store.snapshot(|| write_to(args.output.as_deref(), |out| writer(&view.columns, rows, out)))
+        let table =
+            Table { subject: Subject::View(name), columns: &view.columns, rows, provenance };
+        store.snapshot(|| output::write_to(path, |out| table.write(format, out)))
     };
     match args.as_of {
         Some(day) => {
@@ -148,16 +113,4 @@ pub fn export(args: &ExportArgs, options: &Options) -> Result<Exit> {
         None => write(&store)?,
     }
     Ok(Exit::Done)
-}
-
-fn write_to(path: Option<&Path>, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
-    let mut out: BufWriter<Box<dyn Write>> = BufWriter::new(match path {
-        Some(path) => Box::new(
-            std::fs::File::create(path)
-                .with_context(|| format!("cannot write {}", path.display()))?,
-        ),
-        None => Box::new(std::io::stdout().lock()),
-    });
-    write(&mut out)?;
-    Ok(out.flush()?)
 }

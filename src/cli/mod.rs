@@ -14,6 +14,7 @@ mod init;
 mod inspect;
 mod mail;
 mod options;
+mod output;
 mod progress;
 mod releases;
 mod reload;
@@ -73,7 +74,7 @@ enum Command {
     Close(close::CloseArgs),
     /// List, retry or drop messages that have not been delivered
     Mail(mail::MailArgs),
-    /// Write a view as CSV, JSON or Parquet
+    /// Write a view as CSV, JSON, Parquet or an Excel workbook
     Export(export::ExportArgs),
     /// Store a release that was held aside or rejected
     Accept(releases::AcceptArgs),

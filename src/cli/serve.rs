@@ -14,17 +14,22 @@ use crate::{cycle, daemon};
 /// The arguments of `graunt serve`.
 #[derive(Debug, Args)]
 pub struct ServeArgs {
-    /// Where to serve the site, /healthz and /metrics, or `off` [default: 127.0.0.1:1662]
+    /// Where to serve the site, the API, /healthz and /metrics, or `off` [default: 127.0.0.1:1662]
     #[arg(long, env = "GRAUNT_LISTEN", value_name = "ADDRESS")]
     listen: Option<Listen>,
     #[arg(long, hide = true, env = daemon::CHILD_VARIABLE)]
     cycle_for_daemon: bool,
+    #[arg(long, hide = true, env = daemon::ANSWER_VARIABLE)]
+    answer_for_daemon: bool,
 }
 
 pub fn serve(args: &ServeArgs, options: &Options) -> Result<Exit> {
     if args.cycle_for_daemon {
         return daemon::work_for_daemon(options.data_dir(), options.mirror.clone())
             .map(|()| Exit::Done);
+    }
+    if args.answer_for_daemon {
+        return daemon::answer_for_daemon(&options.data_dir()).map(|()| Exit::Done);
     }
     // A mistake in the mail settings should show now, and not on the day of the first alert.
     let prepare = |mut config: Config| {

@@ -2,6 +2,7 @@
 
 mod addresses;
 mod alerts;
+mod api;
 mod areas;
 mod bulletin;
 mod completeness;
@@ -29,6 +30,7 @@ use serde::Deserialize;
 
 pub use addresses::{Addresses, TokenConfig};
 pub use alerts::{AlertsConfig, Rule};
+pub use api::{ApiConfig, Origin};
 pub use bulletin::BulletinConfig;
 pub use completeness::{Completeness, Share};
 pub use coordinates::Points;
@@ -37,7 +39,7 @@ pub use fetch::FetchConfig;
 pub use files::ConfigFiles;
 pub use mail::{EmailAddress, MailConfig, OAuthConfig, Tls};
 pub use operations::OperationsConfig;
-pub use pipeline::{BUILT_IN_TABLE, Fill, FitRule, LookUpStep, Pipeline, RateLimit};
+pub use pipeline::{BUILT_IN_TABLE, Fill, FitRule, LookUpStep, PassOn, Pipeline, RateLimit};
 pub use pipeline_files::DEFAULT_PIPELINE;
 pub use recipient::Recipient;
 pub use report::ReportConfig;
@@ -87,6 +89,7 @@ pub struct Config {
     pub mail: MailConfig,
     pub operations: OperationsConfig,
     pub server: ServerConfig,
+    pub api: ApiConfig,
     pub bulletin: BulletinConfig,
     pub report: ReportConfig,
 

@@ -27,6 +27,8 @@ pub struct Pipeline {
     pub credit: String,
     #[serde(default)]
     pub licence: String,
+    #[serde(default)]
+    pub pass_on: PassOn,
     /// The figures are made up, and every message and page says so.
     #[serde(default)]
     pub synthetic: bool,
@@ -166,6 +168,17 @@ impl Pipeline {
     pub fn watches(&self, key: &SeriesKey) -> bool {
         self.watch.iter().any(|selector| selector.matches(key))
     }
+}
+
+/// What the API and the metrics may give to others, under a source's terms.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum PassOn {
+    #[default]
+    All,
+    /// Not its own series, but other sources' results that draw on it.
+    Derived,
+    Nothing,
 }
 
 /// One step into a JSON answer. Nested keys are joined by points, as in `shop.orderNr`.

@@ -25,7 +25,7 @@ impl Default for ServerConfig {
     }
 }
 
-/// Where the site, /healthz and /metrics are served.
+/// Where the site, the API, /healthz and /metrics are served.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
 #[serde(try_from = "String")]
 pub enum Listen {

@@ -12,6 +12,7 @@ use anyhow::{Context as _, Result};
 use super::health::Health;
 use super::job::{Briefing, CycleJob, Word};
 use super::pipe::pass_lines;
+use super::scores;
 use crate::cycle::{self, Context, FailedStage, Outcome};
 use crate::domain::Stop;
 
@@ -37,7 +38,8 @@ pub fn run(context: &Context, job: &CycleJob, health: &Health) -> JobEnding {
         Ok(process) => process.follow(&context.stop, health, LONGEST_SILENCE),
         Err(error) => {
             tracing::warn!("working in this process, for no other can be started: {error:#}");
-            let outcome = job.run(context, health);
+            let (outcome, judged) = (job.run(context, health), scores::newest_judged(context));
+            health.read().judged = judged;
             if context.stop.is_requested() {
                 JobEnding::Stopped
             } else {
@@ -45,6 +47,13 @@ pub fn run(context: &Context, job: &CycleJob, health: &Health) -> JobEnding {
             }
         }
     }
+}
+
+/// Starts Graunt again with the daemon's arguments. The `variable` says what it is to do.
+pub fn command(name: &str, variable: &str) -> Result<Command> {
+    let mut command = Command::new(cycle::own_executable()?);
+    command.arg0(name).args(std::env::args_os().skip(1)).env(variable, "true");
+    Ok(command)
 }
 
 /// A running child, and the pipes to and from it.
@@ -62,9 +71,7 @@ impl Process {
             clock: context.clock,
         };
         let briefing = serde_json::to_string(&briefing)?;
-        let mut command = Command::new(cycle::own_executable()?);
-        command.arg0("graunt-cycle").args(std::env::args_os().skip(1)).env(CHILD_VARIABLE, "true");
-        let mut process = Self::spawn(&mut command)?;
+        let mut process = Self::spawn(&mut command("graunt-cycle", CHILD_VARIABLE)?)?;
         process.say(&briefing);
         Ok(process)
     }
@@ -94,6 +101,7 @@ impl Process {
                 Ok(Ok(Word::Finished(outcome))) => return JobEnding::Finished(outcome),
                 Ok(Ok(Word::Stopped)) => break "was stopped by a signal".to_owned(),
                 Ok(Ok(Word::Stage(name))) => stage = name,
+                Ok(Ok(Word::Judged(weeks))) => health.read().judged = weeks,
                 Ok(Ok(Word::Alive) | Err(_)) => {}
                 Err(RecvTimeoutError::Disconnected) => {
                     let status =

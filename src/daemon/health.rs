@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 
 use chrono::{DateTime, Utc};
 
+use super::scores::JudgedWeek;
 use crate::cycle::{Context, Outcome, Progress, StatusReport};
 use crate::domain::SourceId;
 use crate::store::Store;
@@ -16,6 +17,8 @@ const STUCK_AFTER: Duration = Duration::from_secs(75 * 60);
 #[derive(Debug, Clone, Default)]
 pub struct Snapshot {
     pub status: StatusReport,
+    /// As the latest cycle left them.
+    pub judged: Vec<JudgedWeek>,
     /// The status could not be brought up to date.
     pub unreadable: bool,
     /// How many stages failed in the latest cycle, idle or not.

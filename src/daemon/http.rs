@@ -1,27 +1,33 @@
-//! Serves site/, /healthz and /metrics.
+//! Serves site/, the API, /healthz and /metrics.
 
 use std::net::{Ipv4Addr, SocketAddr, SocketAddrV4};
 use std::sync::Arc;
 
 use anyhow::{Context as _, Result};
 use axum::Router;
-use axum::extract::State;
+use axum::extract::{Request, State};
 use axum::http::header::{CACHE_CONTROL, CONTENT_TYPE, LAST_MODIFIED};
 use axum::http::{HeaderValue, StatusCode};
 use axum::response::{IntoResponse, Response};
-use axum::routing::get;
+use axum::routing::{any, get};
 use serde_json::{Value, json};
 use tokio::net::TcpListener;
 use tower_http::services::ServeDir;
 
+use super::api::Api;
 use super::health::{Health, Snapshot};
-use super::metrics;
+use super::{connections, metrics};
 use crate::config::Listen;
 use crate::store::{DataDir, Trouble, TroubleKind};
 
 const DEFAULT_ADDRESS: SocketAddr = SocketAddr::V4(SocketAddrV4::new(Ipv4Addr::LOCALHOST, 1662));
 
-pub async fn start(listen: Option<Listen>, dir: &DataDir, health: Arc<Health>) -> Result<()> {
+pub async fn start(
+    listen: Option<Listen>,
+    dir: &DataDir,
+    health: Arc<Health>,
+    api: Arc<Api>,
+) -> Result<()> {
     let bind = async |address| {
         TcpListener::bind(address).await.with_context(|| format!("cannot listen on {address}"))
     };
@@ -43,21 +49,26 @@ pub async fn start(listen: Option<Listen>, dir: &DataDir, health: Arc<Health>) -
     let routes = Router::new()
         .route("/healthz", get(healthz))
         .route("/metrics", get(prometheus))
+        .route("/api/v1/{*route}", any(answer).with_state(api))
         .fallback_service(ServeDir::new(dir.site()))
         .layer(axum::middleware::map_response(with_cache_control))
         .with_state(health);
-    tokio::spawn(axum::serve(listener, routes).into_future());
+    tokio::spawn(connections::serve(listener, routes));
     Ok(())
 }
 
 /// A cache may keep a file of the site for five minutes, and then ask again by its date. It may
-/// not keep /healthz, /metrics or a 404 at all.
+/// not keep /healthz, /metrics or a 404 at all. The API has its own rule.
 async fn with_cache_control(mut response: Response) -> Response {
     let is_file = response.headers().contains_key(LAST_MODIFIED)
         || response.status() == StatusCode::NOT_MODIFIED;
     let rule = if is_file { "max-age=300, must-revalidate" } else { "no-store" };
-    response.headers_mut().insert(CACHE_CONTROL, HeaderValue::from_static(rule));
+    response.headers_mut().entry(CACHE_CONTROL).or_insert(HeaderValue::from_static(rule));
     response
+}
+
+async fn answer(State(api): State<Arc<Api>>, request: Request) -> Response {
+    api.respond(request.into_parts().0).await
 }
 
 async fn prometheus(State(health): State<Arc<Health>>) -> impl IntoResponse {

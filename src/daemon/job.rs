@@ -10,6 +10,7 @@ use tokio::signal::unix::{SignalKind, signal};
 use url::Url;
 
 use super::pipe::pass_lines;
+use super::scores::{self, JudgedWeek};
 use crate::config::{Config, ConfigFiles};
 use crate::cycle::{self, Context, FailedStage, Outcome, Progress, StageId};
 use crate::domain::{Clock, SourceId, Stop};
@@ -40,6 +41,7 @@ pub struct Briefing {
 pub enum Word {
     Stage(StageId),
     Alive,
+    Judged(Vec<JudgedWeek>),
     Finished(Outcome),
     /// It was asked to stop, and did so before the end.
     Stopped,
@@ -82,6 +84,7 @@ pub fn work_for_daemon(data_dir: DataDir, mirror: Option<Url>) -> Result<()> {
     ToDaemon.say(&if context.stop.is_requested() {
         Word::Stopped
     } else {
+        ToDaemon.say(&Word::Judged(scores::newest_judged(&context)));
         Word::Finished(outcome)
     });
     Ok(())

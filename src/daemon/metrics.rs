@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 use chrono::NaiveTime;
 
 use super::health::Snapshot;
+use super::scores::JudgedWeek;
 use crate::cycle::{SourceHealth, StatusReport};
 use crate::domain::{Area, Freshness, SourceId};
 use crate::store::Trouble;
@@ -57,6 +58,7 @@ pub fn render(snapshot: &Snapshot) -> String {
     sources(&mut page, &snapshot.status);
     troubles(&mut page, &snapshot.status);
     messages(&mut page, &snapshot.status);
+    scores(&mut page, &snapshot.judged);
     page.0
 }
 
@@ -107,6 +109,26 @@ fn sources(page: &mut MetricsPage, status: &StatusReport) {
     );
     page.by_source(status, "source_unsettled_releases", "Releases refused or held.", |it| {
         it.unsettled.len().try_into().ok()
+    });
+}
+
+fn scores(page: &mut MetricsPage, judged: &[JudgedWeek]) {
+    let mut by_area = |name, help, of: fn(&JudgedWeek) -> Option<f64>| {
+        let sample = |it: &JudgedWeek| {
+            Some((labels([("source", it.source.as_str()), ("area", it.area.code())]), of(it)?))
+        };
+        page.family(name, help, judged.iter().filter_map(sample));
+    };
+    by_area("judged_week", "A total's newest judged week: 202630 for 2026-W30.", |it| {
+        Some(f64::from(it.week.year() * 100) + f64::from(it.week.number()))
+    });
+    by_area("judged_week_end_timestamp_seconds", "That week's last day.", |it| {
+        Some(it.ending.and_time(NaiveTime::MIN).and_utc().timestamp() as f64)
+    });
+    by_area("judged_p_score", "Its excess, in percent of expected deaths.", |it| it.p_score);
+    by_area("judged_z_score", "Its Z-score.", |it| it.z_score);
+    by_area("judged_withheld", "1 if a source's terms keep its scores out.", |it| {
+        Some(it.is_withheld.into())
     });
 }
 

@@ -1,7 +1,9 @@
 //! `graunt serve`. Each cycle is a child process, which one worker thread starts and follows. This
 //! module's single-threaded runtime keeps time, hears signals and answers HTTP.
 
+mod api;
 mod child;
+mod connections;
 mod desk;
 mod health;
 mod http;
@@ -9,6 +11,7 @@ mod inbox;
 mod job;
 mod metrics;
 mod pipe;
+mod scores;
 mod timetable;
 mod worker;
 
@@ -20,12 +23,14 @@ use sd_notify::NotifyState;
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::time::MissedTickBehavior;
 
+pub use api::{ANSWER_VARIABLE, answer_for_daemon};
 pub use child::CHILD_VARIABLE;
 pub use job::work_for_daemon;
 
 use crate::config::{Config, ConfigError};
 use crate::cycle::Context;
 use crate::store::{Errand, ErrandAnswer, OperatorOrder, Store};
+use api::Api;
 use desk::RequestDesk;
 use health::Health;
 use inbox::Inbox;
@@ -50,7 +55,9 @@ async fn supervise(
     let store = Store::open(&context.data_dir)?.with_small_cache()?;
     let (inbox, health) = (Arc::new(Inbox::default()), Arc::new(Health::default()));
     health.refresh(&context, &store);
-    http::start(context.config.server.listen, &context.data_dir, health.clone()).await?;
+    let api = Arc::new(Api::new(&context));
+    http::start(context.config.server.listen, &context.data_dir, health.clone(), api.clone())
+        .await?;
     let mut timetable = Timetable::start(inbox.clone()).await?;
     timetable.set(&context.config).await?;
     let mut worker_ended = worker::start(context.clone(), store, inbox.clone(), health.clone())?;
@@ -71,7 +78,7 @@ async fn supervise(
             _ = interrupt.recv() => break,
             _ = &mut worker_ended => bail!("the worker has ended unasked"),
             _ = hang_up.recv() => match reload() {
-                Ok(config) => take_up(config, &mut context, &mut timetable, &inbox).await?,
+                Ok(config) => take_up(config, &mut context, &mut timetable, &inbox, &api).await?,
                 Err(error) => tracing::error!("not reloaded; the old configuration stays in force: {error}"),
             },
             _ = pulse.tick() => {
@@ -85,7 +92,7 @@ async fn supervise(
                 }
                 for (id, errand) in desk.new_requests() {
                     match errand.needs_reload().then(&reload).transpose() {
-                        Ok(Some(config)) => take_up(config, &mut context, &mut timetable, &inbox).await?,
+                        Ok(Some(config)) => take_up(config, &mut context, &mut timetable, &inbox, &api).await?,
                         Ok(None) => {}
                         Err(error) => {
                             desk.refuse(id, format!("the daemon keeps its old configuration: {error}"));
@@ -121,12 +128,14 @@ async fn take_up(
     context: &mut Context,
     timetable: &mut Timetable,
     inbox: &Inbox,
+    api: &Api,
 ) -> Result<()> {
     if config.server.listen != context.config.server.listen {
         tracing::warn!("a new `listen` takes effect only after a restart");
         config.server.listen = context.config.server.listen;
     }
     context.config = config;
+    api.reconfigure(context);
     timetable.set(&context.config).await?;
     inbox.reconfigure(context.clone());
     tracing::info!("reloaded the configuration");

@@ -50,9 +50,10 @@ pub use operations::runs::RunTotals;
 pub use operations::troubles::{FailingFile, Telling, Trouble, TroubleKey, TroubleKind};
 pub use outbox::{Departure, MessageRow, QueuedMessage, Unsent};
 pub use packed_forecast::{Basis, PackedForecast};
+pub use reports::lineage::Loan;
 pub use reports::report::{NetOfCovid, PastEpidemic, Revision};
 pub use reports::report_index::{EpisodeSummary, HeadlineTotal, SourceCredit};
-pub use reports::views::{ColumnKind, Filter, View, ViewValue};
+pub use reports::views::{ColumnKind, Filter, TimeColumn, View, ViewValue};
 pub use results::causes::CauseGap;
 pub use results::fits::{FitId, FitPlace, FitRecord, KnownFit};
 pub use results::life_tables::{LifeExpectancyRow, LifeTableRecord};
@@ -122,6 +123,12 @@ impl Store {
     /// For a process that lives long and reads little.
     pub fn with_small_cache(self) -> Result<Self> {
         self.db.execute_batch(SMALL_CACHE)?;
+        Ok(self)
+    }
+
+    /// For a process that must change nothing, whatever it is asked.
+    pub fn read_only(self) -> Result<Self> {
+        self.db.execute_batch("PRAGMA query_only = ON")?;
         Ok(self)
     }
 

@@ -8,8 +8,8 @@ use std::collections::BTreeMap;
 
 use anyhow::{Result, bail};
 
-pub use question::{Against, Bound, By, Question};
-pub use table::{COLUMNS, scan};
+pub use question::{Against, Bound, By, Question, only_meaning};
+pub use table::{COLUMNS, Form};
 
 use super::Reporter;
 use super::tolls::{PartToll, lacks_population};

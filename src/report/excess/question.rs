@@ -4,6 +4,7 @@ use std::str::FromStr;
 
 use chrono::Datelike;
 
+use crate::config::ConfigError;
 use crate::domain::{Area, CalendarPeriod, DaySpan, ParseError, Period, Week, WeekSpan};
 use crate::models::PRE_PANDEMIC;
 use crate::models::totals::{self, Years};
@@ -91,6 +92,24 @@ impl Against {
             Self::Usual => None,
             Self::Quiet => Some("quiet"),
             Self::PrePandemic => Some(PRE_PANDEMIC),
+        }
+    }
+}
+
+/// The areas of a question are added up, so a name must not bring in a namesake.
+pub fn only_meaning(name: &Area) -> Result<Area, ConfigError> {
+    let areas = name.meanings();
+    let codes = |areas: &[Area]| {
+        areas.iter().filter(|it| *it != name).map(Area::code).collect::<Vec<_>>().join("\" or \"")
+    };
+    match &areas[..] {
+        [only] => Ok(only.clone()),
+        _ if areas.contains(name) => {
+            tracing::warn!("your own area of the name {name} is stored as \"{}\"", codes(&areas));
+            Ok(name.clone())
+        }
+        _ => {
+            Err(ConfigError(format!("several areas are named {name}: give \"{}\"", codes(&areas))))
         }
     }
 }

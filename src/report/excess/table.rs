@@ -1,17 +1,83 @@
 //! An answer's rows, for programs.
 
+use std::collections::BTreeSet;
+use std::io::Write;
+
 use anyhow::Result;
 
 use super::{By, Question, Row, RowKind};
 use crate::models::totals::Toll;
+use crate::report::Reporter;
+use crate::report::export::{Format, Ingredients, Lineage, Provenance, Subject, Table};
 use crate::store::ViewValue;
 
 pub const COLUMNS: &str = "area,sex,age,from,to,observed,expected,excess,excess_lower95,excess_upper95,\
                            p_score,excess_per_100k,complete,missing,lacks_population,kind,source,model,\
                            late_reports,adjustment,excess_pre_pandemic";
 
+/// How an answer is written.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub enum Form {
+    #[value(alias = "txt")]
+    Text,
+    Csv,
+    Json,
+    Parquet,
+    Xlsx,
+}
+
+impl Form {
+    /// `None` for sentences.
+    pub fn table(self) -> Option<Format> {
+        match self {
+            Self::Text => None,
+            Self::Csv => Some(Format::Csv),
+            Self::Json => Some(Format::Json),
+            Self::Parquet => Some(Format::Parquet),
+            Self::Xlsx => Some(Format::Xlsx),
+        }
+    }
+}
+
+impl Reporter<'_> {
+    pub fn write_excess(
+        &self,
+        question: &Question,
+        rows: &[Row],
+        form: Form,
+        out: &mut dyn Write,
+    ) -> Result<()> {
+        let Some(format) = form.table() else {
+            return Ok(write!(out, "{}", self.excess_in_words(question, rows))?);
+        };
+        let table = Table {
+            subject: Subject::Excess,
+            columns: &Vec::from_iter(COLUMNS.split(',').map(str::to_owned)),
+            rows: &|take| scan(question, rows, take),
+            provenance: &|| Ok(Provenance { withheld: BTreeSet::new(), ..self.provenance(rows)? }),
+        };
+        table.write(format, out)
+    }
+
+    /// Whom to credit for an answer, and whose terms would keep it from being passed on.
+    pub fn provenance(&self, rows: &[Row]) -> Result<Provenance> {
+        let lineage = Lineage::read(self.store, self.config)?;
+        let (mut sources, mut withheld) = (BTreeSet::new(), BTreeSet::new());
+        // A total rests on nothing but the rows above it.
+        for row in rows.iter().filter(|it| !matches!(it.kind, RowKind::Total | RowKind::TotalPart))
+        {
+            for source in &row.sources {
+                let pedigree = lineage.pedigree(source, &row.people.area, Ingredients::Baseline);
+                withheld.extend(lineage.objectors(&pedigree));
+                sources.extend(pedigree.sources().cloned());
+            }
+        }
+        Ok(Provenance { credits: lineage.credits(&sources), withheld })
+    }
+}
+
 /// Hands over each row's cells, as a view would.
-pub fn scan(
+fn scan(
     question: &Question,
     rows: &[Row],
     take: &mut dyn FnMut(&[ViewValue<'_>]) -> Result<()>,

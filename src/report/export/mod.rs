@@ -1,7 +1,12 @@
-//! A view's rows as CSV, JSON or Parquet.
+//! A view's rows as CSV, JSON, Parquet or a workbook.
 
 mod csv_writer;
+mod lineage;
+mod meanings;
+mod selection;
+mod workbook;
 
+use std::collections::BTreeSet;
 use std::io::Write;
 
 use anyhow::Result;
@@ -9,13 +14,62 @@ use polars::prelude::{Column, DataFrame, DataType};
 use polars_io::prelude::ParquetWriter;
 
 pub use csv_writer::{CsvWriter, decimals};
+pub use lineage::{Ingredients, Lineage, Pedigree};
+pub use meanings::Subject;
+pub use selection::{Selection, Unsuited};
 
-use crate::store::{ColumnKind, ViewValue};
+use crate::domain::{SourceId, named_variants};
+use crate::store::{ColumnKind, SourceCredit, ViewValue};
 
-/// Runs the query, handing over each row. Parquet runs it twice.
+/// Runs the query, handing over each row. Parquet and workbooks run it more than once.
 pub type Rows<'a> = &'a dyn Fn(&mut dyn FnMut(&[ViewValue<'_>]) -> Result<()>) -> Result<()>;
 
 const ROW_GROUP: usize = 100_000;
+
+/// The kinds of file that hold rows.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub enum Format {
+    Csv,
+    Json,
+    Parquet,
+    Xlsx,
+}
+
+named_variants!(Format: Csv = "csv", Json = "json", Parquet = "parquet", Xlsx = "xlsx");
+
+impl Format {
+    pub fn is_binary(self) -> bool {
+        matches!(self, Self::Parquet | Self::Xlsx)
+    }
+}
+
+/// Whose figures some rows hold.
+#[derive(Debug, Clone, Default)]
+pub struct Provenance {
+    pub credits: Vec<SourceCredit>,
+    /// The sources for whose terms further rows were left out.
+    pub withheld: BTreeSet<SourceId>,
+}
+
+/// Rows, and what a file may say about them.
+pub struct Table<'a> {
+    pub subject: Subject<'a>,
+    pub columns: &'a [String],
+    pub rows: Rows<'a>,
+    /// Asked only after the rows have been read, and only for a format that has room for it.
+    pub provenance: &'a dyn Fn() -> Result<Provenance>,
+}
+
+impl Table<'_> {
+    pub fn write(&self, format: Format, out: &mut dyn Write) -> Result<()> {
+        match format {
+            Format::Csv => csv(self.columns, self.rows, out),
+            Format::Json => json(self.columns, self.rows, out),
+            Format::Parquet => parquet(self.columns, self.rows, out),
+            Format::Xlsx => workbook::write(self, out),
+        }
+    }
+}
 
 fn plain(cell: ViewValue<'_>) -> Option<String> {
     match cell {
@@ -26,14 +80,14 @@ fn plain(cell: ViewValue<'_>) -> Option<String> {
     }
 }
 
-pub fn csv(columns: &[String], rows: Rows<'_>, out: &mut dyn Write) -> Result<()> {
+fn csv(columns: &[String], rows: Rows<'_>, out: &mut dyn Write) -> Result<()> {
     let mut out = CsvWriter::new(out, columns)?;
     rows(&mut |row| out.row(row.iter().map(|field| plain(*field).unwrap_or_default())))?;
     out.finish()
 }
 
 /// An array with one object on each line.
-pub fn json(columns: &[String], rows: Rows<'_>, out: &mut dyn Write) -> Result<()> {
+fn json(columns: &[String], rows: Rows<'_>, out: &mut dyn Write) -> Result<()> {
     let names: Vec<serde_json::Value> = columns.iter().map(|name| name.as_str().into()).collect();
     let mut separator = "";
     write!(out, "[")?;
@@ -53,7 +107,7 @@ pub fn json(columns: &[String], rows: Rows<'_>, out: &mut dyn Write) -> Result<(
     Ok(writeln!(out, "\n]")?)
 }
 
-pub fn parquet(columns: &[String], rows: Rows<'_>, out: &mut dyn Write) -> Result<()> {
+fn parquet(columns: &[String], rows: Rows<'_>, out: &mut dyn Write) -> Result<()> {
     // SQLite types values, not columns: whole counts may be followed by a fractional one.
     let mut kinds = vec![ColumnKind::Empty; columns.len()];
     rows(&mut |row| {
@@ -94,7 +148,9 @@ enum Buffer {
 impl Buffer {
     fn new(name: &str, kind: ColumnKind) -> Self {
         match kind {
-            _ if name == "date" || name == "week_ending" || name.ends_with("_date") => {
+            _ if ["date", "week_ending", "from", "to"].contains(&name)
+                || name.ends_with("_date") =>
+            {
                 Self::Date(Vec::new())
             }
             ColumnKind::Integer => Self::Integer(Vec::new()),

@@ -1,5 +1,7 @@
 //! The outcome of each watched week.
 
+use std::collections::BTreeMap;
+
 use anyhow::Result;
 use chrono::{DateTime, Utc};
 use rusqlite::{Row, params};
@@ -74,6 +76,20 @@ impl AlertTables<'_> {
             )?;
         }
         Ok(())
+    }
+
+    /// The weeks on record that could be judged, in order, of each total that has fits of its own.
+    pub fn judged_totals(&self) -> Result<BTreeMap<SeriesKey, Vec<Week>>> {
+        let sql = "SELECT * FROM judgement j WHERE (sex, age) = ('all', 'all') AND outcome <> ?1
+                     AND EXISTS (SELECT 1 FROM series s JOIN fit ON series_id = s.id
+                                 WHERE (source, measure, grain, area, sex, age)
+                                     = (j.source, 'deaths', 'week', j.area, 'all', 'all'))
+                   ORDER BY week";
+        let mut totals = BTreeMap::<_, Vec<_>>::new();
+        for ((key, week), _) in self.store.rows(sql, [WeekOutcome::NoCount.heading()], judgement)? {
+            totals.entry(key).or_default().push(week);
+        }
+        Ok(totals)
     }
 
     /// From `first` on, in order of series and week.

@@ -1,5 +1,6 @@
 //! Queries that only mail, pages and exports make. Nothing here writes.
 
+pub(super) mod lineage;
 pub(super) mod report;
 pub(super) mod report_index;
 pub(super) mod views;

@@ -1,12 +1,14 @@
-//! Reads any view, for export.
+//! Reads any view, for exports and the API.
 
 use std::collections::{BTreeSet, HashMap};
 
 use anyhow::Result;
+use chrono::NaiveDate;
 use rusqlite::params_from_iter;
 use rusqlite::types::ValueRef;
 
 use super::ReportTables;
+use crate::domain::{CalendarPeriod, Grain, Month, Week};
 
 /// One of the database's views.
 #[derive(Debug, Clone)]
@@ -17,12 +19,28 @@ pub struct View {
     pub tables: BTreeSet<String>,
 }
 
+impl View {
+    pub fn position(&self, column: &str) -> Option<usize> {
+        self.columns.iter().position(|it| it == column)
+    }
+}
+
 /// A condition on one of a view's columns.
 #[derive(Debug, Clone)]
 pub enum Filter {
     OneOf(String, Vec<String>),
-    AtLeast(String, String),
-    AtMost(String, String),
+    /// The period that holds this day, and later ones.
+    Since(TimeColumn, NaiveDate),
+    /// The period that holds this day, and earlier ones.
+    Until(TimeColumn, NaiveDate),
+}
+
+/// A column of days, weeks or months.
+#[derive(Debug, Clone)]
+pub struct TimeColumn {
+    pub name: String,
+    /// `None` where each row's `grain` says which.
+    pub grain: Option<Grain>,
 }
 
 /// One value in a row of a view.
@@ -43,7 +61,11 @@ pub enum ColumnKind {
     Text,
 }
 
-impl ViewValue<'_> {
+impl<'a> ViewValue<'a> {
+    pub fn text(self) -> Option<&'a str> {
+        if let Self::Text(text) = self { Some(text) } else { None }
+    }
+
     pub fn kind(self) -> ColumnKind {
         match self {
             Self::Missing => ColumnKind::Empty,
@@ -100,7 +122,28 @@ impl ReportTables<'_> {
         filters: &[Filter],
         take: &mut dyn FnMut(&[ViewValue<'_>]) -> Result<()>,
     ) -> Result<()> {
-        let mut sql = format!("SELECT * FROM {} WHERE 1", quoted(&view.name));
+        self.select("ALL", view, filters, take)
+    }
+
+    /// The same without repeats, for a `view` that has been cut down to a few of its columns.
+    pub fn scan_distinct(
+        &self,
+        view: &View,
+        filters: &[Filter],
+        take: &mut dyn FnMut(&[ViewValue<'_>]) -> Result<()>,
+    ) -> Result<()> {
+        self.select("DISTINCT", view, filters, take)
+    }
+
+    fn select(
+        &self,
+        quantifier: &str,
+        view: &View,
+        filters: &[Filter],
+        take: &mut dyn FnMut(&[ViewValue<'_>]) -> Result<()>,
+    ) -> Result<()> {
+        let columns = Vec::from_iter(view.columns.iter().map(|it| quoted(it))).join(", ");
+        let mut sql = format!("SELECT {quantifier} {columns} FROM {} WHERE 1", quoted(&view.name));
         let mut values: Vec<rusqlite::types::Value> = Vec::new();
         for filter in filters {
             match filter {
@@ -113,10 +156,17 @@ impl ReportTables<'_> {
                         values.extend([text.clone().into(), number.unwrap_or(text.clone().into())]);
                     }
                 }
-                Filter::AtLeast(column, bound) | Filter::AtMost(column, bound) => {
-                    let sign = if matches!(filter, Filter::AtLeast(..)) { ">=" } else { "<=" };
-                    sql += &format!(" AND {} {sign} ?", quoted(column));
-                    values.push(bound.clone().into());
+                Filter::Since(column, day) | Filter::Until(column, day) => {
+                    let sign = if matches!(filter, Filter::Since(..)) { ">=" } else { "<=" };
+                    let grain = column.grain.map_or("grain".to_owned(), |it| format!("'{it}'"));
+                    sql += &format!(
+                        " AND {} {sign} CASE {grain} WHEN 'week' THEN ? WHEN 'month' THEN ? ELSE ? END",
+                        quoted(&column.name)
+                    );
+                    let (week, month) = (Week::containing(*day), Month::containing(*day));
+                    values.extend(
+                        [week.to_string(), month.to_string(), day.to_string()].map(Into::into),
+                    );
                 }
             }
         }

@@ -48,6 +48,13 @@ impl Daemon {
         self.until(|| self.log().contains(text));
     }
 
+    /// Its host and port.
+    pub fn address(&self) -> String {
+        let log = self.log();
+        let address = log.split_once("listening on http://").unwrap().1;
+        address.split(['\n', '"']).next().unwrap().to_owned()
+    }
+
     /// The whole answer, with its status line and headers.
     pub fn get(&self, path: &str) -> String {
         self.get_with(path, "")
@@ -55,9 +62,7 @@ impl Daemon {
 
     /// Each of the `headers` ends its line.
     pub fn get_with(&self, path: &str, headers: &str) -> String {
-        let log = self.log();
-        let address = log.split_once("listening on http://").unwrap().1;
-        let mut socket = TcpStream::connect(address.split(['\n', '"']).next().unwrap()).unwrap();
+        let mut socket = TcpStream::connect(self.address()).unwrap();
         write!(
             socket,
             "GET {path} HTTP/1.1\r\nHost: localhost\r\nConnection: close\r\n{headers}\r\n"

@@ -1,5 +1,6 @@
 //! A scratch installation of Graunt, and the servers that it talks to.
 
+pub mod api;
 pub mod archive;
 pub mod browser;
 pub mod climate;
@@ -23,7 +24,7 @@ pub use daemon::{Daemon, running, signal};
 pub use publisher::{Publisher, Reply};
 pub use smtp::{Mood, Received, SmtpServer};
 pub use stand_in::StandIn;
-pub use testing::{in_checkout, shared_file};
+pub use testing::{in_checkout, shared_file, skip};
 pub use town::{NOVEMBER, SEPTEMBER};
 
 /// An empty working directory in which to run the binary.
