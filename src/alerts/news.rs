@@ -86,6 +86,7 @@ impl<'a, P: CalendarPeriod> AudibleEpisode<'a, P> {
             each_day: self.each_day(),
             peaked_earlier,
             before_revision: None,
+            restated: None,
             count_withdrawn: false,
             total: episode.total(country, lead),
             others: self.other_series(),
@@ -139,7 +140,7 @@ impl<'a, P: CalendarPeriod> AudibleEpisode<'a, P> {
 }
 
 /// A message may have given a later count than the one that raised its alert.
-fn as_told<P: CalendarPeriod>(
+pub(super) fn as_told<P: CalendarPeriod>(
     raised: &ComparisonRecord<P>,
     told: Option<&ToldCount<'_, P>>,
 ) -> ComparisonRecord<P> {

@@ -9,7 +9,8 @@ use crate::domain::{Area, CalendarPeriod, Level, SeriesKey, Span, Week};
 use crate::models::regions::Contrast;
 use crate::models::{self, Interval, Role};
 use crate::series::{
-    Baseline, CitedRelease, Comparison, Estimate, Expectation, PeriodFigures, Window, p_score,
+    Baseline, CitedRelease, Comparison, Estimate, Expectation, PeriodFigures, Stated, Window,
+    p_score,
 };
 
 /// One message.
@@ -92,6 +93,9 @@ pub struct News<P: CalendarPeriod = Week> {
     pub peaked_earlier: bool,
     /// For a correction: the lead week as it stood when it raised the alert.
     pub before_revision: Option<ComparisonRecord<P>>,
+    /// The lead's window as an earlier message gave it, and as it is now against the same model.
+    #[serde(skip)]
+    pub restated: Option<[Stated; 2]>,
     /// For a correction: the publisher no longer gives any count for the lead week.
     pub count_withdrawn: bool,
     /// The lead series' newest whole week, which may be the lead week.
@@ -280,6 +284,11 @@ pub struct Agreement {
 }
 
 impl Agreement {
+    /// Of every model but `except`.
+    pub fn on<P: CalendarPeriod>(week: &Comparison<'_, P>, except: &str) -> Self {
+        Self::among(&Opinion::on(week, except))
+    }
+
     pub(super) fn among(opinions: &[Opinion]) -> Self {
         let votes = opinions.iter().filter_map(|it| it.agrees);
         Self { asked: votes.clone().count(), agreeing: votes.filter(|agrees| *agrees).count() }

@@ -6,13 +6,13 @@ use super::alert::is_whole_country;
 use super::episode::{gravest, peak, widest};
 use super::evidence::Novelty;
 use super::last_notified::{Heard, LastNotified, ToldCount};
-use super::news::AudibleEpisode;
+use super::news::{AudibleEpisode, as_told};
 use super::notice::{Change, ComparisonRecord, News};
 use super::standing::{Knowledge, Standing};
 use super::{Alert, CountryEvidence, Episode, EpisodeState, Judge, clusters, waves};
 use crate::config::Recipient;
 use crate::domain::{Area, CalendarPeriod, Level, Stratum, Week};
-use crate::series::Baseline;
+use crate::series::{Baseline, Stated};
 
 /// One piece of news for one recipient.
 #[derive(Debug, Clone, PartialEq)]
@@ -83,7 +83,25 @@ impl<'a, P: CalendarPeriod> Audience<'a, P> {
         let restated = self.country.compare(&lead.series, model, lead.window);
         let restated = restated.filter(|_| Baseline::of(model) != Baseline::of(&news.model));
         let in_thread = restated.map(|it| (ComparisonRecord::of(&it), model.clone()));
-        Some((News { in_thread, ..news }, record))
+        let restated = self.restated(&heard, &news);
+        Some((News { in_thread, restated, ..news }, record))
+    }
+
+    /// What they were told of the week that leads the news, and what it is now.
+    fn restated(&self, heard: &Heard<'a, P>, news: &News<P>) -> Option<[Stated; 2]> {
+        let is_lead = |it: &&ToldCount<'a, P>| {
+            *it.alert.key() == news.lead.series && it.alert.window() == news.lead.window
+        };
+        let told =
+            heard.figures.iter().rfind(is_lead).or_else(|| heard.listed.iter().find(is_lead))?;
+        let Alert { reading, model, .. } = told.alert;
+        let today = ComparisonRecord::of(&told.alert.today(self.country)?);
+        // A count that was still young may rise without being wrong.
+        let stated = |it: ComparisonRecord<P>| {
+            let stated = Stated::of(&it.series.source, &it.figures(model).raised());
+            Stated { awaits_reports: stated.awaits_reports || it.provisional, ..stated }
+        };
+        Some([as_told(reading, Some(told)), today].map(stated))
     }
 
     fn is_open(&self) -> bool {

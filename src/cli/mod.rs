@@ -19,6 +19,7 @@ mod progress;
 mod releases;
 mod reload;
 mod replay;
+mod report;
 mod run;
 mod serve;
 mod silence;
@@ -56,6 +57,8 @@ enum Command {
     Status(status::StatusArgs),
     /// Say how many more died than expected, in any span
     Excess(excess::ExcessArgs),
+    /// Write the weekly report on a country or region, as one HTML file
+    Report(report::ReportArgs),
     /// Say why a week was or was not mailed
     Why(why::WhyArgs),
     /// Store files obtained by hand, as if fetched
@@ -134,6 +137,7 @@ fn execute(command: Command, options: &Options) -> Result<Exit> {
         Command::Reload => reload::reload(options),
         Command::Status(args) => status::status(&args, options),
         Command::Excess(args) => excess::excess(&args, options),
+        Command::Report(args) => report::report(&args, options),
         Command::Why(args) => why::why(&args, options),
         Command::Check(args) => check::check(&args, options),
         Command::Backup(args) => backup::backup(&args, options),

@@ -3,6 +3,8 @@
 use chrono::{DateTime, Datelike, NaiveTime, TimeDelta, Utc, Weekday};
 use serde::Deserialize;
 
+use crate::domain::Week;
+
 /// The `[bulletin]` table.
 #[derive(Debug, Clone, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -10,11 +12,13 @@ pub struct BulletinConfig {
     pub enabled: bool,
     pub day: Weekday,
     hour: Hour,
+    /// Default: as `enabled`.
+    editions: Option<bool>,
 }
 
 impl Default for BulletinConfig {
     fn default() -> Self {
-        Self { enabled: true, day: Weekday::Mon, hour: Hour(7) }
+        Self { enabled: true, day: Weekday::Mon, hour: Hour(7), editions: None }
     }
 }
 
@@ -36,6 +40,15 @@ impl TryFrom<i64> for Hour {
 }
 
 impl BulletinConfig {
+    pub fn keeps_editions(&self) -> bool {
+        self.editions.unwrap_or(self.enabled)
+    }
+
+    /// The week by which the latest bulletin, and its editions, are named.
+    pub fn last_week(&self, now: DateTime<Utc>) -> Week {
+        Week::containing(self.last_due(now).date_naive())
+    }
+
     /// The latest moment, up to `now`, at which a bulletin fell due.
     pub fn last_due(&self, now: DateTime<Utc>) -> DateTime<Utc> {
         let day = now.date_naive() - TimeDelta::days(now.weekday().days_since(self.day).into());

@@ -114,6 +114,7 @@ stages! {
     Judging = "judging" => notify::alerts::STAGE,
     Auditing = "auditing" => notify::audit::STAGE,
     LookingAhead = "looking ahead" => notify::outlook::STAGE,
+    Editions = "keeping the editions" => notify::editions::STAGE,
     Bulletin = "writing the bulletin" => notify::bulletin::STAGE,
     Site = "writing the site" => notify::site::STAGE,
 

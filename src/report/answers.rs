@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::Reporter;
 use super::catalogue::{Words, say};
 use super::wording::paragraph;
-use crate::domain::{SeriesKey, Week};
+use crate::domain::{SeriesKey, Week, named_variants};
 use crate::models::totals::Toll;
 use crate::series::Baseline;
 use crate::series::PeriodFigures;
@@ -74,17 +74,39 @@ impl Reporter<'_> {
     }
 }
 
+/// Where a count lies beside its usual range.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Unusualness {
+    FarAbove,
+    Above,
+    Within,
+    Below,
+}
+
+named_variants!(Unusualness: FarAbove = "far-above", Above = "above", Within = "within", Below = "below");
+
+impl Unusualness {
+    /// `None` if the baseline has no range.
+    pub fn of(week: &PeriodFigures, usual: Estimate) -> Option<Self> {
+        let (deaths, range) = (week.best_count(), usual.interval?);
+        Some(if deaths - usual.value > FAR_ABOVE * (range.upper - usual.value) {
+            Self::FarAbove
+        } else if deaths > range.upper {
+            Self::Above
+        } else if deaths < range.lower {
+            Self::Below
+        } else {
+            Self::Within
+        })
+    }
+}
+
 fn unusual(words: &Words, week: &PeriodFigures, usual: Estimate) -> Option<String> {
-    let (excess, reach) = (week.best_count() - usual.value, usual.interval?.upper - usual.value);
-    Some(if excess > FAR_ABOVE * reach {
-        say!(words, "answer-very-unusual")
-    } else if excess > reach {
-        say!(words, "answer-fairly-unusual")
-    } else if week.is_lower_bound() {
-        say!(words, "answer-not-yet-unusual")
-    } else if week.best_count() < usual.interval?.lower {
-        say!(words, "answer-below-usual")
-    } else {
-        say!(words, "answer-not-unusual")
+    Some(match Unusualness::of(week, usual)? {
+        Unusualness::FarAbove => say!(words, "answer-very-unusual"),
+        Unusualness::Above => say!(words, "answer-fairly-unusual"),
+        _ if week.is_lower_bound() => say!(words, "answer-not-yet-unusual"),
+        Unusualness::Below => say!(words, "answer-below-usual"),
+        Unusualness::Within => say!(words, "answer-not-unusual"),
     })
 }

@@ -38,7 +38,7 @@ pub fn are_near(one: &Area, other: &Area) -> bool {
     are_neighbours(one, other) || ATLAS.iter().any(is_between)
 }
 
-fn are_neighbours(one: &Area, other: &Area) -> bool {
+pub fn are_neighbours(one: &Area, other: &Area) -> bool {
     let lists = |area: &Area, neighbour: &Area| {
         entry(area).is_some_and(|it| it.neighbours.split(' ').any(|code| code == neighbour.code()))
     };

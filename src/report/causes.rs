@@ -226,9 +226,15 @@ impl Account {
 
     /// `None` if there was no excess.
     fn in_words(&self, words: &Words, only_for: Option<Phrase>) -> Option<String> {
+        let sentences = self.sentences(words, only_for);
+        (!sentences.is_empty()).then(|| sentences.join(" "))
+    }
+
+    /// The verdict, and then any reservations about it.
+    pub fn sentences(&self, words: &Words, only_for: Option<Phrase>) -> Vec<String> {
         let Self { verdict, excess, may_grow, knows_influenza, .. } = *self;
         if excess < 1.0 {
-            return None;
+            return Vec::new();
         }
         let named = self.named_causes();
         let such = named.iter().map(|cause| cause.so_much(words));
@@ -255,11 +261,12 @@ impl Account {
         let is_record = self.is_record_heat && named.contains(&Cause::Heat);
         // Influenza is worth a sentence only where a reader is left looking for a cause.
         let is_open = (verdict == Verdict::More || named.is_empty()) && !is_record;
-        Some(paragraph([
+        let sentences = [
             Some(say!(words, "account-opening", account, only_for)),
             is_record.then(|| say!(words, "record-heat")),
             (is_open && !knows_influenza).then(|| say!(words, "account-no-influenza")),
-        ]))
+        ];
+        sentences.into_iter().flatten().collect()
     }
 }
 

@@ -22,7 +22,7 @@ pub struct SourceRow {
     pub source: SourceId,
     pub title: String,
     newest_week: Option<Week>,
-    state: String,
+    pub state: String,
     pub late: bool,
 }
 

@@ -2,6 +2,7 @@
 
 mod answers;
 mod archive;
+mod area_report;
 mod area_status;
 mod atlas;
 mod blind_spots;
@@ -9,6 +10,7 @@ mod catalogue;
 mod causes;
 mod chart;
 mod credits;
+mod editions;
 mod email;
 mod episodes;
 pub mod excess;
@@ -20,6 +22,7 @@ mod memo;
 mod monthly;
 mod readout;
 mod reporters;
+mod restated;
 mod site;
 mod summary;
 mod surges;
@@ -35,10 +38,12 @@ use std::rc::Rc;
 use anyhow::{Result, ensure};
 use chrono::{DateTime, NaiveDate, Utc};
 
+pub use area_report::Circumstances;
 pub use catalogue::english_count;
+pub use editions::edition_from;
 pub use freshness::SourceState;
 pub use reporters::Reporters;
-pub use site::file_names::{AREAS_DIRECTORY, PAST_DIRECTORY};
+pub use site::file_names::{AREAS_DIRECTORY, PAST_DIRECTORY, edition as edition_path};
 pub use site::{Made, SitePage};
 
 use crate::config::{Config, ConfigError};

@@ -31,7 +31,7 @@ pub struct TotalRow {
     /// What is left out, apart from the days after `ending`.
     pub left_out: Option<String>,
     /// `in 12 weeks`, if a known total leaves something out.
-    weeks_counted: Option<String>,
+    pub weeks_counted: Option<String>,
     /// The excess against the trend before the pandemic, and that in percent.
     pub trend: Option<(String, Option<String>)>,
 }

@@ -6,6 +6,7 @@ use anyhow::Result;
 use super::Reporter;
 use crate::domain::{
     AgeBand, Area, AreaTree, DaySpan, Month, SeriesKey, Sex, SourceId, Stratum, Week,
+    named_variants,
 };
 use crate::models::totals::{self, Groups, Toll};
 use crate::series::{Accounts, Ledger};
@@ -21,6 +22,8 @@ pub enum Division {
     Sex,
     Region,
 }
+
+named_variants!(Division: Age = "age", Sex = "sex", Region = "region");
 
 /// One part of an area's toll.
 #[derive(Debug, Clone)]
@@ -132,7 +135,7 @@ impl Reporter<'_> {
 }
 
 impl Division {
-    fn has(self, whole: &Area, part: &Stratum) -> bool {
+    pub(super) fn has(self, whole: &Area, part: &Stratum) -> bool {
         let (is_age, is_sex) = (part.age != AgeBand::ALL, part.sex != Sex::All);
         match self {
             Self::Age => part.area == *whole && is_age && !is_sex,

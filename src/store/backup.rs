@@ -14,20 +14,24 @@ impl Store {
         self.copy_database(file, || Ok(()))
     }
 
-    /// Makes `to` a data directory with the database and every release. Returns the number of
+    /// Makes `to` a data directory with the database, every release and every edition. Returns the number of
     /// files under its releases/.
     pub fn back_up(&self, from: &DataDir, to: &DataDir) -> Result<usize> {
         let root = to.root();
         let is_free = !root.exists() || root.read_dir().is_ok_and(|mut it| it.next().is_none());
         ensure!(is_free, "it already exists, and is not an empty directory");
         fs::create_dir_all(root)?;
-        if let Ok(releases) = from.releases().canonicalize() {
-            ensure!(!root.canonicalize()?.starts_with(releases), "it lies within releases/");
+        for (copied, name) in [(from.releases(), "releases/"), (from.editions(), "site/editions/")]
+        {
+            let is_within = |copied| root.canonicalize().is_ok_and(|it| it.starts_with(copied));
+            ensure!(!copied.canonicalize().is_ok_and(is_within), "it lies within {name}");
         }
         // A release is archived before it is recorded, so all that the snapshot names is there.
-        let copied =
-            self.copy_database(&to.database(), || copy_tree(&from.releases(), &to.releases()));
-        copied.inspect_err(|_| drop(fs::remove_dir_all(to.releases())))
+        let copied = self.copy_database(&to.database(), || {
+            copy_tree(&from.editions(), &to.editions())?;
+            copy_tree(&from.releases(), &to.releases())
+        });
+        copied.inspect_err(|_| drop([to.releases(), to.site()].map(fs::remove_dir_all)))
     }
 
     /// The file takes its name only once it is whole and `meanwhile` has succeeded.

@@ -56,6 +56,10 @@ impl DataDir {
         self.0.join("site")
     }
 
+    pub fn editions(&self) -> PathBuf {
+        self.site().join("editions")
+    }
+
     /// The system frees the lock when the file is closed, however the process ends.
     pub(super) fn lock(&self) -> Result<File> {
         let root = self.0.display();

@@ -213,7 +213,7 @@ fn each_recipient_gets_the_areas_that_they_follow() {
     ]);
     register.run_on(MONDAY).exits(0);
 
-    let told = |it: Mail| (it.to, it.text.contains("Belgium"), it.text.contains("Netherlands"));
+    let told = |it: Mail| (it.to, it.text.contains("] Belgium"), it.text.contains("Netherlands"));
     let mut bulletins: Vec<_> = register.0.outbox("bulletin").into_iter().map(told).collect();
     bulletins.sort();
     assert_eq!(

@@ -3,35 +3,38 @@
 use anyhow::{Result, ensure};
 use chrono::TimeDelta;
 
-use super::{REPORTED, queue};
+use super::{PUBLISHED, queue};
 use crate::cycle::Cycle;
 use crate::cycle::stage::{Outside, Stage};
-use crate::domain::Week;
 use crate::report::Reporters;
 
-pub const STAGE: Stage = Stage::for_the_whole(update).reads(REPORTED).follows(&[Outside::World]);
+pub const STAGE: Stage = Stage::for_the_whole(update).reads(PUBLISHED).follows(&[Outside::World]);
 
 /// Holds the key of the bulletin that was already past when the database was new.
 const STAMP: &str = "bulletin before the first cycle";
 
+/// The keys of the latest bulletin and of the next, unless the `stamp` holds one of them. A new
+/// database gets the latest as its stamp, and so waits for the bulletin's day.
+pub(super) fn due_keys(cycle: &Cycle<'_>, stamp: &str) -> Result<Option<[String; 2]>> {
+    let (settings, now) = (&cycle.context.config.bulletin, cycle.context.clock.now());
+    // Only the latest counts, so downtime leaves one to send. The next week's may have gone
+    // already, if the day has just been moved to a later one.
+    let [key, next] = [0, 1].map(|ahead| format!("bulletin {}", settings.last_week(now) + ahead));
+    let stamps = cycle.store.operations();
+    if !cycle.store.reports().has_run(stamp)? {
+        let is_the_day = settings.last_due(now).date_naive() == now.date_naive();
+        stamps.save_fingerprint(stamp, if is_the_day { "" } else { &key })?;
+    }
+    let is_done = stamps.has_fingerprint(stamp, &key)? || stamps.has_fingerprint(stamp, &next)?;
+    Ok((!is_done).then_some([key, next]))
+}
+
 fn update(cycle: &mut Cycle<'_>) -> Result<()> {
-    let (context, store) = (cycle.context, cycle.store);
-    let (settings, now) = (&context.config.bulletin, context.clock.now());
-    // Only the latest counts, so downtime leaves one to send.
-    let due = settings.last_due(now).date_naive();
-    // The next week's may have gone already, if the day has just been moved to a later one.
-    let [key, next] = [0, 1].map(|ahead| format!("bulletin {}", Week::containing(due) + ahead));
-    if !store.reports().has_run(STAMP)? {
-        store
-            .operations()
-            .save_fingerprint(STAMP, if due == now.date_naive() { "" } else { &key })?;
-    }
-    if !settings.enabled
-        || store.operations().has_fingerprint(STAMP, &key)?
-        || store.operations().has_fingerprint(STAMP, &next)?
-    {
+    let (context, store, now) = (cycle.context, cycle.store, cycle.context.clock.now());
+    let Some([key, next]) = due_keys(cycle, STAMP)?.filter(|_| context.config.bulletin.enabled)
+    else {
         return Ok(());
-    }
+    };
     let mut waiting = Vec::new();
     for recipient in context.config.recipients().into_iter().filter(|it| it.bulletin) {
         let address = &recipient.address;

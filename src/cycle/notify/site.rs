@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context as _, Result};
 
-use super::REPORTED;
+use super::PUBLISHED;
 use crate::cycle::stage::{Outside, Stage};
 use crate::cycle::{Cycle, SourceHealth};
 use crate::domain::Fingerprint;
@@ -13,7 +13,7 @@ use crate::report::{AREAS_DIRECTORY, Made, PAST_DIRECTORY, Reporter, SitePage, S
 use crate::store::{Dataset, write_atomically};
 
 pub const STAGE: Stage = Stage::for_the_whole(update)
-    .reads(REPORTED)
+    .reads(PUBLISHED)
     .follows(&[Outside::Date, Outside::Templates])
     .writes(&[Dataset::Site]);
 
@@ -130,13 +130,15 @@ fn remove_stale(folder: &Path, wanted: &HashSet<PathBuf>) -> Result<()> {
     Ok(())
 }
 
+impl From<SourceHealth> for SourceState {
+    fn from(health: SourceHealth) -> Self {
+        let SourceHealth { source, freshness, newest_week, newest_day, .. } = health;
+        Self { source, freshness, newest: newest_week.zip(newest_day) }
+    }
+}
+
 impl Cycle<'_> {
     pub fn source_states(&self) -> Result<Vec<SourceState>> {
-        let state = |health: SourceHealth| SourceState {
-            source: health.source,
-            freshness: health.freshness,
-            newest: health.newest_week.zip(health.newest_day),
-        };
-        Ok(SourceHealth::of_all(self.context, self.store)?.into_iter().map(state).collect())
+        Ok(SourceHealth::of_all(self.context, self.store)?.into_iter().map(Into::into).collect())
     }
 }

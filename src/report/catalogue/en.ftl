@@ -362,7 +362,11 @@ toll-not-known =
     }
 toll-of-unknown-span = The toll of { $span } is { $unknown }.
 toll-left-out = That leaves out { $days }.
-toll-in-weeks = in { $weeks } weeks
+toll-in-weeks =
+    in { $weeks } { $weeks ->
+        [one] week
+       *[other] weeks
+    }
 toll-without = without { $days }
 omission =
     { NUMBER($count) } { $in_weeks ->
@@ -1109,6 +1113,209 @@ bulletin-archived-areas =
     { $count ->
         [one] { $count } area
        *[other] { $count } areas
+    }
+
+## Figures that have changed
+
+reason =
+    { $reason ->
+        [new-weeks] new weeks
+        [late-reports] late reports
+        [revised-counts] revised counts
+        [baseline] a refitted baseline
+        [other-source] another source
+       *[dropped-weeks] weeks no longer counted
+    }
+    .row = { CAPITAL(reason) }
+reason-with-size = { SIGNED($deaths) } from { $reason }
+stated =
+    { HAS($percent) ->
+        [yes] { NUMBER($deaths) } deaths ({ signed-percent })
+       *[no] { NUMBER($deaths) } deaths
+    }
+restated =
+    The week ending { $last } was given as { $before }, and is now { $after }.{ HAS($reasons) ->
+        [yes] {" "}Its excess moved by { $reasons }.
+       *[no] {""}
+    }
+restated-withdrawn =
+    The week ending { $last } was given as { $before }. That count has been withdrawn, or set aside
+    as suspect.
+restated-why = The excess moved by { $reasons }.
+restated-in-alert =
+    An earlier message gave { $period } as { $before }, and it is now { $after }: its excess moved by
+    { $reasons }.
+
+## The report on one area
+
+report-kind = Weekly mortality report
+# $alerts is one of the three messages after these.
+report-standing =
+    In { $period }, { $ago }, deaths in { $area } were { $verdict }{ report-alerts }.
+report-past-peak =
+    Deaths in { $area } peaked at { FORM($verdict, "after-at") } in { $period }, and were { $now } in
+    { $since }, { $ago }{ report-alerts }.
+report-alerts =
+    { HAS($alerts) ->
+        [yes] ; { $alerts }
+       *[no] {""}
+    }
+report-own-episode = an episode is open at the level “{ $level }”
+report-other-episode =
+    { $others ->
+        [0] an episode is open for { $who }
+       *[other] episodes are open for { $who }, and { NUMBER($others) } more
+    }
+report-no-episode = no alert is open
+report-unknown = How things stand in { $area } is not known: { $gap }.
+report-last-judged = In the last week that could be judged, { $period }, deaths were { $verdict }.
+report-never-judged = No recent week could be set against a baseline.
+report-not-calm = So the lack of an alert does not mean calm.
+# $settling is one of the three messages after report-agreement.
+report-certainty =
+    The { NUMBER($deaths) } deaths of the { FORM($period, "brief") } lie { $place ->
+        [far-above] far above
+        [above] above
+        [below] below
+       *[within] within
+    } the range of 19 in 20 ordinary weeks ({ $range }){ HAS($agreement) ->
+        [yes] , and { $agreement }
+       *[no] {""}
+    }{ HAS($settling) ->
+        [yes] ; { $settling }.
+       *[no] .
+    }
+report-agreement =
+    { $all ->
+        [yes] { $asked ->
+            [1] the other model also finds
+           *[other] all { $asked } other models also find
+        }
+       *[no] { $agreeing ->
+            [0] no other model finds
+            [1] 1 of { $asked } other models finds
+           *[other] { $agreeing } of { $asked } other models find
+        }
+    } them high
+report-estimated = that count allows for late reports, and is likely to end at { $range }
+report-incomplete = more deaths are still to be reported
+report-provisional = the publisher may still revise the count
+report-no-range =
+    The baseline gives no usual range, so it cannot be said whether { NUMBER($deaths) } deaths are unusual.
+report-nothing-to-explain =
+    { $is_low ->
+        [yes] So few deaths may follow an earlier wave, or reports may be missing.
+       *[no] A difference of this size arises by chance, and needs no explanation.
+    }
+report-no-cause = No cause can be given, because the weather and influenza are not known there.
+report-weeks = The last weeks
+report-heading-expected = Expected (usual range)
+report-reported = { NUMBER($deaths) } so far
+report-breakdowns = Ages, sexes and regions
+report-by =
+    { $by ->
+        [age] by age
+        [sex] by sex
+       *[region] by region
+    }
+report-breakdown =
+    { CAPITAL(report-by) }, to { $last }{ $is_outdated ->
+        [yes] {" "}(not current)
+       *[no] {""}
+    }
+report-heading-deaths-in-week = Deaths in that week
+report-highest-regions = the highest { NUMBER($shown) } of { NUMBER($all) } regions
+report-tolls = The toll
+report-earlier-years = Excess deaths, beside earlier years
+report-neighbours =
+    { $is_country ->
+        [yes] Excess deaths, beside the neighbours
+       *[no] Excess deaths, beside the whole
+    }
+report-heading-episode =
+    { $count ->
+        [1] Week { $first }
+       *[other] Weeks { $first }–{ $last }
+    }{ report-over-quiet-year }
+report-over-quiet-year =
+    { $baseline ->
+        [quiet-year] , { over-a-quiet-year }
+       *[expected] {""}
+    }
+report-heading-year-to = 1 Jan to { FORM($last, "short-day-month") }
+report-heading-whole-year = Whole year
+report-tolls-note =
+    ▲ marks an excess whose 95% interval lies above zero. A sum that lacks some days says how far it
+    reaches.
+report-changes = What has changed
+report-changes-since = What has changed since the edition of { $day } ({ $week })
+report-first-edition = There is no earlier edition to compare with.
+report-unchanged = No figure has changed.
+report-new-weeks =
+    { $count ->
+        [one] One week is new, { $dates }.
+       *[other] { NUMBER($count) } weeks are new, { $dates }.
+    }
+report-no-new-week = The total has no new week.
+report-heading-year = In { $year }
+report-heading-episode-since = In the episode from { FORM($first, "short-day-month") }{ report-over-quiet-year }
+report-row-then = In that edition
+report-row-now = In this one
+report-more-corrections =
+    { $count ->
+        [one] One more week was corrected.
+       *[other] { NUMBER($count) } more weeks were corrected.
+    }
+report-limits = What is not known, and the method
+report-reach =
+    Nothing can be said of deaths after { $last }{ HAS($pending) ->
+        [yes] {" "}({ $pending }).
+       *[no] .
+    }
+report-not-judged = No alert rule could judge the newest week, so the lack of an alert does not mean calm.
+report-blind-spot = Not being watched, so that no alert does not mean calm: { bulletin-blind-spot }.
+report-late = { labelled }.
+report-undivided = There are no figures { report-by } that can be set against a baseline.
+report-breakdown-behind = The figures { report-by } end on { $last }.
+report-no-causes-of-death =
+    The counts name no cause of death. What is put down to heat, cold or influenza is a model’s estimate.
+report-method =
+    Deaths are counted by the week in which they { $by_registration ->
+        [yes] were registered, so they dip around public holidays.
+       *[no] occurred.
+    } { $model ->
+        [adaptive] Expected deaths come from Graunt’s adaptive model, a regression on trend and season
+            over up to 13 earlier years that leaves out epidemic waves and is refitted every half year.
+       *[other] Expected deaths come from the { $model } model, fitted to earlier years.
+    } No week enters its own baseline. The excess is deaths less expected deaths, and percentages are
+    of expected deaths (the P-score). The usual range is the 95% prediction interval, so about one
+    ordinary week in forty lies above it. Where a source’s revisions show how many reports come late,
+    recent counts allow for them. Ages, sexes and regions have baselines of their own, and need not add
+    up to the total.
+report-written = Written by Graunt { $version } on { $today }.
+report-to-print = This report as a page to print
+
+## Editions
+
+page-editions = Editions
+edition-fixed = This edition never changes; later corrections are noted in the index of editions.
+edition-figures = Its figures (CSV)
+edition-record = Its record (JSON)
+edition-all = All editions
+edition-releases = The publishers’ files, with their SHA-256
+editions-note =
+    Each weekly report is kept as it was published. A week with nothing new has no edition. Where a
+    publisher has since corrected a count, that is noted here.
+editions-none = No edition has been written yet.
+editions-edition = Edition
+editions-written = Written on
+editions-files = Figures and record
+editions-corrected = since corrected
+editions-earlier = Earlier editions
+editions-told-in =
+    { HAS($week) ->
+        [yes] Corrections in the edition of { $week }
+       *[no] Corrections since the last edition
     }
 
 ## The frame of every page

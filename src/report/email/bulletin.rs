@@ -8,6 +8,7 @@ use minijinja::value::Serde;
 use minijinja::{Value, context};
 use serde::Serialize;
 
+use super::compose::MOST_CHARTS;
 use crate::alerts::hears_of;
 use crate::config::Recipient;
 use crate::domain::{Area, SeriesKey};
@@ -17,12 +18,10 @@ use crate::report::catalogue::{Words, say};
 use crate::report::episodes::{OpenEpisode, by_series};
 use crate::report::summary::{FirstScreen, no_alert, nothing_to_judge};
 use crate::report::surges::{self, SharedSurge};
-use crate::report::{Reporter, SourceState};
+use crate::report::{Circumstances, Reporter, SourceState};
+use crate::series::{is_notable_revision, revised_share};
 use crate::store::{Revision, Trouble, TroubleKey};
 
-/// A revision is notable if it moves a week's count by both of these.
-const NOTABLE_DEATHS: f64 = 20.0;
-const NOTABLE_SHARE: f64 = 0.03;
 const MOST_REVISIONS: usize = 8;
 
 #[derive(Debug, Serialize)]
@@ -117,6 +116,19 @@ impl Reporter<'_> {
         };
         let (ranked, unknown): (Vec<_>, Vec<_>) =
             statuses.iter().map(row).partition(|it| it.current.is_some());
+        let report = self.sole_country_of(reader).and_then(|key| {
+            let report = self.area_report(key, Circumstances { sources, troubles });
+            // Without its report the bulletin still goes out, in the form that other readers get.
+            self.unless_failed(&format!("the report on {}", key.stratum.area), report)
+        });
+        let report_chart = report.as_ref().and_then(|it| {
+            // The others are not shown beside a report, and must not use up its place.
+            images.truncate(MOST_CHARTS - 1);
+            self.attach(&mut images, &it.key, || Ok(it.chart.clone()))
+        });
+        let edition = report.as_ref().map(|it| self.current_edition(&it.key.stratum.area));
+        let report_link =
+            self.site_link().zip(edition.transpose()?.flatten()).map(|(site, path)| site + &path);
         let subject = words.clauses([
             Some(subject(words, &episodes, &first_screen, &statuses)),
             (!late.is_empty()).then(|| say!(words, "bulletin-late", count = late.len())),
@@ -126,6 +138,10 @@ impl Reporter<'_> {
             subject,
             episodes => Serde(&episodes),
             follows_regions => reader.areas.iter().any(|area| !area.is_country()),
+            report => Serde(&report),
+            report_chart => Serde(report_chart),
+            report_link,
+            restated => self.unless_failed("the changes of peaks", self.restated_peaks(&episodes)).unwrap_or_default(),
             charts => Serde(charts),
             highest_chart => Serde(highest_chart),
             ranked => Serde(ranked),
@@ -136,13 +152,42 @@ impl Reporter<'_> {
             archived => archived.keys().filter(|area| area.is_country()).count(),
             ..Value::from(Serde(&first_screen))
         };
-        let email = self.email(Kind::Bulletin, values, &credits, images)?;
+        let credits = report.as_ref().map_or(&credits, |it| &it.credits);
+        let email = self.email(Kind::Bulletin, values, credits, images)?;
         self.with_bulletin_brief(
             email,
             &first_screen,
             (&episodes, &statuses),
             (&blind_spots, &late),
         )
+    }
+
+    /// The total of the one country that a reader follows, by their own choice or by `areas`.
+    fn sole_country_of(&self, reader: &Recipient) -> Option<&SeriesKey> {
+        let is_alone = |country: &Area| {
+            let mut all = self.totals.iter().map(|it| &it.key.stratum.area);
+            all.all(|area| !reader.follows(area) || country.holds(area))
+        };
+        let chosen = if reader.areas.is_empty() { &self.config.areas } else { &reader.areas };
+        match &chosen[..] {
+            [only] if only.is_country() && is_alone(only) => self.weekly_total(only),
+            _ => None,
+        }
+    }
+
+    /// The peaks whose percentage differs from that of their area's last edition, and why.
+    fn restated_peaks(&self, episodes: &[OpenEpisode]) -> Result<Vec<String>> {
+        let mut lines = Vec::new();
+        for episode in episodes.iter().filter(|it| it.lead.stratum.is_total()) {
+            let Some(peak) = episode.headlined.as_ref().filter(|it| it.window.is_whole()) else {
+                continue;
+            };
+            let text = self.restated_since_last_week(&episode.lead, peak.week())?;
+            lines.extend(
+                text.map(|text| say!(self.words, "labelled", label = &episode.lead.stratum, text)),
+            );
+        }
+        Ok(lines)
     }
 
     /// The largest in proportion first.
@@ -164,10 +209,12 @@ impl Reporter<'_> {
                     && newest.is_some_and(|newest| newest - it.week <= settling)
             };
             let revisions = self.store.reports().revised_since(key, since)?.into_iter();
-            let revisions = revisions.filter(|it| is_notable(it) && !routine(it));
+            let revisions =
+                revisions.filter(|it| is_notable_revision(it.before, it.after) && !routine(it));
             notable.extend(revisions.map(|it| (status, it)));
         }
-        notable.sort_by(|(_, a), (_, b)| share(b).abs().total_cmp(&share(a).abs()));
+        let size = |it: &Revision| revised_share(it.before, it.after).abs();
+        notable.sort_by(|(_, a), (_, b)| size(b).total_cmp(&size(a)));
         let row = |(status, revision): (&AreaStatus, Revision)| RevisionRow {
             name: words.name(status.area()),
             ending: words.short_date(status.history.week_end.last_day(revision.week)),
@@ -180,17 +227,6 @@ impl Reporter<'_> {
         };
         Ok(notable.into_iter().take(MOST_REVISIONS).map(row).collect())
     }
-}
-
-/// The change as a share of the earlier count. A withdrawal takes all of it.
-fn share(revision: &Revision) -> f64 {
-    revision.after.map_or(-1.0, |after| (after - revision.before) / revision.before.max(1.0))
-}
-
-fn is_notable(revision: &Revision) -> bool {
-    let moved =
-        revision.after.is_none_or(|after| (after - revision.before).abs() >= NOTABLE_DEATHS);
-    moved && share(revision).abs() >= NOTABLE_SHARE
 }
 
 /// The subject tells of the leading surge, or else the first episode, or else the highest area.

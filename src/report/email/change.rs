@@ -5,6 +5,7 @@ use crate::alerts::notice::{Change, News};
 use crate::domain::{CalendarPeriod, Counting, Level};
 use crate::models::totals::Toll;
 use crate::report::catalogue::{Words, say};
+use crate::report::restated::{reasons, stated_in_words};
 use crate::report::wording::paragraph;
 
 use crate::series::PeriodFigures;
@@ -114,13 +115,27 @@ pub fn account<P: CalendarPeriod>(
     counting: Counting,
 ) -> String {
     let in_full = lead.in_full(words, counting);
-    match news.change {
+    let account = match news.change {
         Change::Closed => say!(words, "alert-closed", peak = in_full, unit = P::NAME),
         _ if is_correction(news) => correction(words, news, lead),
         _ if is_past_peak(news) && is_later_wave(news) => in_full.form("at-wave-peak"),
         _ if is_past_peak(news) => in_full.form("at-peak"),
         _ => in_full.text(),
+    };
+    paragraph([Some(account), why_restated(words, news)])
+}
+
+/// Why the lead's figures differ from those of an earlier message. A correction has given both already.
+fn why_restated<P: CalendarPeriod>(words: &Words, news: &News<P>) -> Option<String> {
+    let [then, now] = news.restated.as_ref()?;
+    let reasons = reasons(words, then, now)?;
+    if is_correction(news) {
+        return Some(say!(words, "restated-why", reasons));
     }
+    let [before, after] = [then, now].map(|it| stated_in_words(words, it));
+    let period = news.lead.window;
+    then.reads_otherwise(now)
+        .then(|| say!(words, "restated-in-alert", period, before, after, reasons))
 }
 
 fn correction<P: CalendarPeriod>(words: &Words, news: &News<P>, lead: &PeriodFigures<P>) -> String {

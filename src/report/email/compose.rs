@@ -12,7 +12,7 @@ use crate::report::chart::Chart;
 use crate::report::chart::weekly::WEEKS_CHARTED;
 use crate::report::credits::{Credit, any_synthetic};
 
-const MOST_CHARTS: usize = 4;
+pub const MOST_CHARTS: usize = 4;
 /// Gmail cuts a message off at about 100 kB, and the transfer encoding adds to what is written.
 const MOST_HTML_BYTES: usize = 80_000;
 const MOST_ROWS: usize = 128;

@@ -1,6 +1,7 @@
 //! Where an area's files are within the site.
 
 use crate::domain::{Area, Fingerprint};
+use crate::store::{EditionFile, EditionId};
 
 pub const AREAS_DIRECTORY: &str = "areas";
 pub const PAST_DIRECTORY: &str = "past";
@@ -35,9 +36,20 @@ pub fn anchor(area: &Area) -> String {
     format!("of-{}", stem(area))
 }
 
+pub const EDITIONS_INDEX: &str = "editions/index.html";
+
+pub fn edition(id: &EditionId, file: EditionFile) -> String {
+    format!("editions/{}/{}", id.week, edition_file(&id.area, file))
+}
+
+/// Its name within the directory of its week.
+pub fn edition_file(area: &Area, file: EditionFile) -> String {
+    format!("{}.{file}", stem(area))
+}
+
 /// An official code names its own files. Any other name is cut down to plain letters, and a
 /// fingerprint keeps it apart from the rest, even on a file system that ignores case.
-fn stem(area: &Area) -> String {
+pub fn stem(area: &Area) -> String {
     if area.is_known() {
         return area.code().to_owned();
     }

@@ -23,11 +23,12 @@ use minijinja::value::Serde;
 use minijinja::{Value, context};
 
 use super::credits::{Credit, any_synthetic};
+use super::editions::EditionIndex;
 use super::freshness::{SourceRow, SourceState};
 use super::wording::whole_weeks;
 use super::{CountryIndex, Reporter, chart};
 use crate::domain::{Area, Fingerprint, SeriesKey};
-use crate::store::{Dataset, HeadlineTotal};
+use crate::store::{Dataset, EditionFile, EditionId, HeadlineTotal};
 
 /// One file of the site, or one folder of files, not yet made.
 #[derive(Debug)]
@@ -67,6 +68,8 @@ enum PageContent {
     },
     PastYear(Box<past::PastYear>),
     PastRegions(Area, Vec<past::RegionPast>),
+    Edition(EditionId, EditionFile),
+    EditionIndex(EditionIndex),
 }
 
 impl Reporter<'_> {
@@ -138,6 +141,18 @@ impl Reporter<'_> {
         let places = areas.keys().map(|it| (it, it.name(), it.parent(), self.has_page(it)));
         let places = (Vec::from_iter(places), &self.archived, &months, years);
         pages.push(page("areas.html", PageContent::Index, &places));
+        let editions = self.store.editions().ids()?;
+        for id in &editions {
+            // An edition depends on nothing, so it is written again only if it is missing.
+            pages.extend(EditionFile::EACH.map(|file| SitePage {
+                path: file_names::edition(id, file),
+                fingerprint: "kept".to_owned(),
+                content: PageContent::Edition(id.clone(), file),
+            }));
+        }
+        let index = self.edition_index(&editions)?;
+        let inputs = Fingerprint::default().with(&index).finish();
+        pages.push(page(file_names::EDITIONS_INDEX, PageContent::EditionIndex(index), &inputs));
         pages.push(page("archive.html", PageContent::Archive, &self.archived));
         pages.push(page("feed.xml", PageContent::Feed, &(&self.episodes, &self.monthly_episodes)));
         let inputs = (
@@ -175,6 +190,8 @@ impl Reporter<'_> {
             }
             PageContent::PastYear(year) => self.past_year_page(year),
             PageContent::PastRegions(host, regions) => self.past_regions_page(host, regions),
+            PageContent::Edition(id, file) => self.store.editions().file(id, *file),
+            PageContent::EditionIndex(index) => self.edition_index_page(index),
         };
         self.check_whole().and(text).map(Made::File)
     }
@@ -203,7 +220,7 @@ impl Reporter<'_> {
     }
 
     /// `root` leads from the page to the top of the site.
-    fn page(
+    pub(super) fn page(
         &self,
         template: &str,
         root: &str,

@@ -60,7 +60,7 @@ impl Reporter<'_> {
     }
 
     /// The totals of the places within an area, but for those that ended long before it.
-    pub(super) fn regions_in(&self, whole: &Area) -> Vec<&SeriesKey> {
+    pub(in crate::report) fn regions_in(&self, whole: &Area) -> Vec<&SeriesKey> {
         let totals = self.country_of(whole).totals.iter();
         totals.filter(|it| self.is_in_grid_of(&it.stratum.area, whole)).collect()
     }

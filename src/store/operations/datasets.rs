@@ -94,6 +94,7 @@ datasets! {
     /// How runs and polls have gone, and what is wrong. Only a logged run counts as a change.
     Operations = "operations", ["run_log", "source", "failing_file", "address_notice", "trouble"],
         Summary("SELECT '', concat(max(id)) FROM run_log");
+    Editions = "editions", ["edition"], Summary("SELECT '', concat(count(*)) FROM edition");
     /// The files in site/.
     Site = "site", [], Derived;
 }
@@ -106,8 +107,8 @@ impl Dataset {
 
     /// Whether it records what Graunt or its operator did, which no stage could derive again.
     pub fn is_record(self) -> bool {
-        use Dataset::{Closures, Episodes, Operations, Outlooks, Silences};
-        matches!(self, Episodes | Closures | Silences | Outlooks | Operations)
+        use Dataset::{Closures, Editions, Episodes, Operations, Outlooks, Silences};
+        matches!(self, Editions | Episodes | Closures | Silences | Outlooks | Operations)
     }
 }
 

@@ -3,10 +3,11 @@
 use anyhow::Result;
 use chrono::{DateTime, NaiveDate, Utc};
 use rusqlite::types::Type;
-use rusqlite::{Row, ToSql};
+use rusqlite::{Row, ToSql, params};
+use serde::{Deserialize, Serialize};
 
 use super::ReportTables;
-use crate::domain::{Grain, SeriesKey, Week};
+use crate::domain::{Grain, SeriesKey, SourceId, Week};
 use crate::models::Interval;
 use crate::series::Estimate;
 use crate::store::Timestamp;
@@ -59,7 +60,39 @@ fn day(row: &Row<'_>, column: usize) -> rusqlite::Result<NaiveDate> {
     row.get_ref(column)?.as_str()?.parse::<NaiveDate>().map_err(|error| unreadable(error.into()))
 }
 
+/// A publisher's file, as an edition names it. Its address is left out, since that may be private.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct CitedFile {
+    pub source: SourceId,
+    pub released_at: DateTime<Utc>,
+    pub sha256: String,
+}
+
 impl ReportTables<'_> {
+    /// The releases from which a series' present counts come, from a day on.
+    pub fn cited_files(&self, key: &SeriesKey, first: NaiveDate) -> Result<Vec<CitedFile>> {
+        let (people, week) = (&key.stratum, Week::containing(first));
+        self.store.rows(
+            "SELECT source, released_at, sha256 FROM raw_release WHERE id IN (
+                 SELECT o.release_id FROM series s CROSS JOIN observation o ON o.series_id = s.id
+                 WHERE (s.source, s.measure, s.area, s.sex, s.age) = (?1, 'deaths', ?2, ?3, ?4)
+                   AND s.grain <> 'day' AND o.period >= iif(s.grain = 'week', ?5, ?6)
+                   AND o.superseded_by IS NULL)",
+            params![
+                key.source,
+                people.area,
+                people.sex,
+                people.age,
+                week,
+                first.format("%Y-%m").to_string()
+            ],
+            |row| {
+                let Timestamp(released_at) = row.get(1)?;
+                Ok(CitedFile { source: row.get(0)?, released_at, sha256: row.get(2)? })
+            },
+        )
+    }
+
     /// A query whose first four parameters are a series, and whose others are `more`.
     fn series_rows<T>(
         &self,

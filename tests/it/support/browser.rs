@@ -111,6 +111,16 @@ impl Browser {
         self.post("/execute/sync", json!({ "script": script, "args": [] })).as_i64().unwrap()
     }
 
+    /// How many sheets the page takes in the format that it asks for.
+    pub fn pages_in_print(&self) -> usize {
+        use base64::Engine;
+        let order = json!({ "cmd": "Page.printToPDF", "params": { "preferCSSPageSize": true } });
+        let printed = self.post("/goog/cdp/execute", order);
+        let pdf =
+            base64::engine::general_purpose::STANDARD.decode(printed["data"].as_str().unwrap());
+        String::from_utf8_lossy(&pdf.unwrap()).matches("/Type /Page\n").count()
+    }
+
     /// All that has reached the console since this was last asked, failed loads included.
     pub fn console(&self) -> Vec<Value> {
         self.post("/se/log", json!({ "type": "browser" })).as_array().unwrap().clone()
