@@ -115,7 +115,7 @@ impl<'a> Lineage<'a> {
             Ingredients::BaselineAndConditions => {
                 let mut common = vec![SourceId::weather(), SourceId::erviss()];
                 common.retain(|source| {
-                    self.credits.iter().any(|it| it.source == *source && it.newest_week.is_some())
+                    self.credits.iter().any(|it| it.source == *source && it.has_figures)
                 });
                 lenders.extend(common);
             }
