@@ -12,7 +12,7 @@ use crate::store::{Archive, DataDir, Store};
 /// The arguments of `graunt backup`.
 #[derive(Debug, Args)]
 pub struct BackupArgs {
-    /// A new directory for the database and the releases, or a name ending in .db for the
+    /// A new directory for the database, the releases and the editions, or a name ending in .db for the
     /// database alone [default: graunt-backup-TIME]
     #[arg(value_name = "DESTINATION")]
     destination: Option<PathBuf>,
