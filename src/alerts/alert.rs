@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::evidence::Novelty;
 use super::notice::{Agreement, ComparisonRecord, Opinion};
-use super::thresholds::{HOLDING_SHARE, Thresholds};
+use super::thresholds::{Demands, HOLDING_SHARE, Thresholds};
 use super::{CountryEvidence, Evidence, Judge, clusters, days};
 use crate::config::Rule;
 use crate::domain::{Area, CalendarPeriod, Counting, Level, SeriesKey, Span, Week};
@@ -32,6 +32,13 @@ pub struct Alert<P: CalendarPeriod = Week> {
     releases: Vec<i64>,
     #[serde(skip)]
     pub withdrawn: bool,
+}
+
+impl<P: CalendarPeriod> Alert<P> {
+    pub(super) fn demands(&self) -> Demands {
+        let days = self.reading.window.part().map(|it| it.len());
+        Demands { thresholds: self.thresholds, periods: self.weeks, days }
+    }
 }
 
 pub(super) fn chooses<P: CalendarPeriod>(rule: &Rule, series: &Evidence<P>) -> bool {

@@ -38,7 +38,7 @@ pub use notification::{Notification, hears_of, hears_of_people};
 pub use novelty::Watch;
 pub use outcome::{Judgement, Judgements, WeekOutcome};
 pub use silence::Silence;
-pub use thresholds::check_scores;
+pub use thresholds::{Demands, Thresholds, check_scores};
 
 use crate::config::{AlertsConfig, Pipeline, Recipient, Rule};
 use crate::domain::{CalendarPeriod, DaySpan, SeriesKey, Span, Week, WeekSpan};

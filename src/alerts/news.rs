@@ -79,6 +79,7 @@ impl<'a, P: CalendarPeriod> AudibleEpisode<'a, P> {
             level: lead.level,
             rule: lead.rule.clone(),
             condition: lead.condition.clone(),
+            demands: lead.demands(),
             model: lead.model.clone(),
             newest: newest.map_or_else(|| reading.clone(), |it| ComparisonRecord::of(&it)),
             lead: reading,

@@ -76,6 +76,8 @@ pub struct News<P: CalendarPeriod = Week> {
     pub rule: String,
     /// The rule in words, such as "a Z-score of at least 3 and a P-score of at least 10%".
     pub condition: String,
+    #[serde(skip)]
+    pub demands: super::thresholds::Demands,
     pub model: String,
     /// The series and week to headline. The series is the country's total if that is at the level
     /// (for a close, if it was high at all), and otherwise an age, sex or region. The week is its

@@ -18,16 +18,26 @@ pub(super) const HOLDING_SHARE: f64 = 0.75;
 /// The least that each score must reach for a rule to be met.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct Thresholds {
-    z_score: Option<f64>,
-    p_score: Option<f64>,
-    excess: Option<f64>,
-    p_above_1: Option<f64>,
+    pub z_score: Option<f64>,
+    pub p_score: Option<f64>,
+    pub excess: Option<f64>,
+    pub p_above_1: Option<f64>,
     #[serde(default)]
-    rise_z_score: Option<f64>,
+    pub rise_z_score: Option<f64>,
     #[serde(default)]
-    local_z_score: Option<f64>,
+    pub local_z_score: Option<f64>,
     #[serde(default)]
-    local_p_score: Option<f64>,
+    pub local_p_score: Option<f64>,
+}
+
+/// What a rule asked of the figures that met it.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Demands {
+    pub thresholds: Thresholds,
+    /// For how many weeks or months running.
+    pub periods: u8,
+    /// Over how many days, if it is a rule on days.
+    pub days: Option<usize>,
 }
 
 /// Refuses a rule that asks its model for a score that it does not give.
@@ -111,6 +121,7 @@ impl Thresholds {
         self.rise_z_score.is_none_or(|least| score().is_some_and(|z| z >= least))
     }
 
+    /// For the operator and the database. Readers get their own words from [`Demands`].
     pub(super) fn in_words<P: CalendarPeriod>(&self, rule: &Rule) -> String {
         let parts = [
             self.z_score.map(|it| format!("a Z-score of at least {it}")),

@@ -39,6 +39,9 @@ pub fn check(args: &CheckArgs, options: &Options) -> Result<Exit> {
     let context = options.context()?;
     let carrier = Carrier::configured(&context.config)?;
     crate::mail::check_sender(&context.config.mail)?;
+    for note in crate::report::notes_on_languages(&context.config) {
+        writeln!(stdout(), "Language: {note}")?;
+    }
     crate::report::check_templates(&context.config)?;
     let pipelines = context.config.chosen_pipelines(&args.only)?;
     for token in pipelines.iter().filter_map(|it| it.token.as_ref()) {

@@ -2,6 +2,7 @@
 
 mod backtest;
 mod backup;
+mod catalogue;
 mod check;
 mod close;
 mod completions;
@@ -93,6 +94,8 @@ enum Command {
     Check(check::CheckArgs),
     /// Take a consistent copy of the database and the releases
     Backup(backup::BackupArgs),
+    /// Print the catalogue of all that readers are told, to translate or reword
+    Catalogue(catalogue::CatalogueArgs),
     /// Print a shell's completion script
     Completions(completions::CompletionsArgs),
     /// Print the manual page
@@ -141,6 +144,7 @@ fn execute(command: Command, options: &Options) -> Result<Exit> {
         Command::Why(args) => why::why(&args, options),
         Command::Check(args) => check::check(&args, options),
         Command::Backup(args) => backup::backup(&args, options),
+        Command::Catalogue(args) => catalogue::catalogue(&args),
         Command::Completions(args) => completions::completions(&args),
         Command::Manual(args) => completions::manual(&args),
         Command::Import(args) => run::import(&args, options),

@@ -37,6 +37,7 @@ pub struct ImportArgs {
 
 pub fn run(args: &RunArgs, options: &Options) -> Result<Exit> {
     let context = options.context()?;
+    crate::report::check_languages(&context.config)?;
     let pipelines = context.config.chosen_pipelines(&args.only)?;
     let sources: Vec<SourceId> = pipelines.iter().map(|it| it.name.clone()).collect();
     // Whoever is at a terminal sees how it ends, and may well end it with Ctrl-C.

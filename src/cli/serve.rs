@@ -38,6 +38,7 @@ pub fn serve(args: &ServeArgs, options: &Options) -> Result<Exit> {
         for webhook in &config.webhooks {
             Endpoint::configured(webhook, options.mirror.is_some())?;
         }
+        crate::report::check_languages(&config)?;
         if let Err(fault) = check_sender(&config.mail) {
             tracing::warn!("{fault}");
         }

@@ -3,7 +3,8 @@
 /// Joins text into one line. Names come from publishers' files, and a line break in a header
 /// would start another.
 pub fn one_line(text: &str) -> String {
-    let words = text.split(|it: char| it.is_control() || it.is_whitespace());
+    let is_no_break = |it| matches!(it, '\u{a0}' | '\u{202f}');
+    let words = text.split(|it: char| it.is_control() || (it.is_whitespace() && !is_no_break(it)));
     words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
 }
 

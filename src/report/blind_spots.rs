@@ -5,8 +5,9 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use super::Reporter;
-use super::catalogue::say;
-use crate::store::{Trouble, TroubleKind};
+use super::catalogue::{Words, say};
+use crate::domain::{Area, Stratum};
+use crate::store::{Trouble, TroubleKey, TroubleKind};
 
 /// Areas or sources that cannot raise an alert, with the reason.
 #[derive(Debug, Serialize)]
@@ -54,10 +55,7 @@ impl Reporter<'_> {
                 | TroubleKind::Moved
                 | TroubleKind::Lost => continue,
             };
-            let name = key
-                .area
-                .as_ref()
-                .map(|area| format!("{} {}", words.name(area), key.part).trim_end().to_owned());
+            let name = key.area.as_ref().map(|area| subject(words, area, key));
             let name = name.or_else(|| Some(self.source_title(key.source.as_ref()?)));
             let name = name.or([TroubleKind::Unmatched, TroubleKind::Uncovered]
                 .contains(&key.kind)
@@ -75,4 +73,12 @@ impl Reporter<'_> {
         });
         rows.collect()
     }
+}
+
+/// The area of a trouble, or those of its people or regions that it concerns.
+fn subject(words: &Words, area: &Area, key: &TroubleKey) -> String {
+    if key.part == TroubleKey::REGIONS {
+        return say!(words, "blind-regions", area);
+    }
+    words.place_and_people(&key.stratum().unwrap_or_else(|| Stratum::total(area.clone())))
 }

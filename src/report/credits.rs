@@ -1,6 +1,7 @@
 //! The publishers whose figures a message or a page shows.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::LazyLock;
 
 use serde::Serialize;
 
@@ -8,6 +9,7 @@ use super::Reporter;
 use super::catalogue::{Words, say};
 use crate::domain::SourceId;
 use crate::mail::one_line;
+use crate::sources::built_in_pipelines;
 use crate::store::SourceCredit;
 
 /// What a message or a page says of one of its sources.
@@ -23,8 +25,15 @@ pub struct Credit {
 
 impl Credit {
     pub fn of(words: &Words, stored: &SourceCredit) -> Self {
-        let [title, credit, licence] =
-            [&stored.title, &stored.credit, &stored.licence].map(|text| one_line(text));
+        let id = format!("source-{}", stored.source);
+        let built_in = built_in_credit(stored.source.as_str());
+        let texts = [&stored.title, &stored.credit, &stored.licence];
+        let [title, credit, licence] = std::array::from_fn(|at| {
+            let translated = words.lookup(&id, [None, Some("credit"), Some("licence")][at]);
+            // What the operator has written in place of the built-in text is left as it is.
+            let is_replaced = built_in.is_some_and(|it| it[at] != *texts[at]);
+            one_line(translated.as_ref().filter(|_| !is_replaced).unwrap_or(texts[at]))
+        });
         let credit = if credit.is_empty() { say!(words, "credit", title = &title) } else { credit };
         let sentences = [credit, licence].into_iter().filter(|it| !it.is_empty());
         let sentences: Vec<_> =
@@ -32,6 +41,19 @@ impl Credit {
         let (source, synthetic) = (stored.source.clone(), stored.synthetic);
         Self { source, title, line: sentences.join(" "), synthetic }
     }
+}
+
+/// The title, credit and licence of a built-in source.
+pub fn built_in_credit(source: &str) -> Option<&'static [String; 3]> {
+    static ALL: LazyLock<BTreeMap<&str, [String; 3]>> = LazyLock::new(|| {
+        let texts = |(name, text): (&'static str, &str)| {
+            let keys: toml::Table = text.parse().ok()?;
+            let text = |key| keys.get(key).and_then(toml::Value::as_str).unwrap_or("").to_owned();
+            Some((name, ["title", "credit", "licence"].map(text)))
+        };
+        built_in_pipelines().filter_map(texts).collect()
+    });
+    ALL.get(source)
 }
 
 impl Reporter<'_> {

@@ -17,6 +17,7 @@ pub mod excess;
 pub mod export;
 mod freshness;
 mod history;
+mod languages;
 mod map;
 mod memo;
 mod monthly;
@@ -42,6 +43,7 @@ pub use area_report::Circumstances;
 pub use catalogue::english_count;
 pub use editions::edition_from;
 pub use freshness::SourceState;
+pub use languages::{catalogue_text, check_languages, notes_on_languages};
 pub use reporters::Reporters;
 pub use site::file_names::{AREAS_DIRECTORY, PAST_DIRECTORY, edition as edition_path};
 pub use site::{Made, SitePage};
@@ -92,15 +94,21 @@ struct CountryIndex {
     episodes: Vec<EpisodeSummary>,
 }
 
-/// Fails if one of a user's templates cannot be read or parsed.
+/// Fails if a language is unknown, or one of a user's templates or catalogues has a fault.
 pub fn check_templates(config: &Config) -> Result<()> {
-    let faults = Templates::load(&config.report, &config.base_dir, &Words::english()?)?.faults();
+    check_languages(config)?;
+    let mut faults =
+        Templates::load(&config.report, &config.base_dir, &Words::english()?)?.faults();
+    for language in config.languages() {
+        faults.extend(Words::load(&language, &config.templates_dir())?.take_warnings());
+    }
     if faults.is_empty() { Ok(()) } else { Err(ConfigError(faults.join("; ")).into()) }
 }
 
-/// Changes whenever a user's templates do.
+/// Changes whenever a user's templates do, or the catalogues of the site's language.
 pub fn templates_fingerprint(config: &Config) -> Result<String> {
-    let templates = Templates::load(&config.report, &config.base_dir, &Words::english()?)?;
+    let words = Words::load(&config.report.language, &config.templates_dir())?;
+    let templates = Templates::load(&config.report, &config.base_dir, &words)?;
     Ok(templates.fingerprint().to_owned())
 }
 
@@ -116,7 +124,7 @@ impl<'a> Reporter<'a> {
         now: DateTime<Utc>,
         language: &Language,
     ) -> Result<Self> {
-        Self::with_words(store, config, now, Words::built_in(language)?)
+        Self::with_words(store, config, now, Words::load(language, &config.templates_dir())?)
     }
 
     /// Writes the built-in English, whatever the readers' language, as every command prints it.
@@ -212,10 +220,13 @@ impl<'a> Reporter<'a> {
 }
 
 impl Drop for Reporter<'_> {
-    /// Each fault of a user's templates is logged once, however many pages met it.
+    /// Each fault of a user's templates or catalogues is logged once, however many pages met it.
     fn drop(&mut self) {
         for fault in self.templates.faults() {
             tracing::warn!("{fault}; the built-in one stands in");
+        }
+        for fault in self.words.take_warnings() {
+            tracing::warn!("{fault}; the built-in wording stands in");
         }
     }
 }

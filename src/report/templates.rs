@@ -73,9 +73,9 @@ impl Templates {
     /// fault to report, never a reason to send nothing.
     pub fn load(settings: &ReportConfig, base_dir: &Path, words: &Words) -> Result<Self> {
         let named = settings.templates_dir.as_deref();
-        let directory = base_dir.join(named.unwrap_or(Path::new("templates")));
+        let directory = settings.templates_dir(base_dir);
         let built_in = environment(words)?;
-        let mut fingerprint = Fingerprint::default().with(&BUILT_IN).with(&words.source());
+        let mut fingerprint = Fingerprint::default().with(&BUILT_IN).with(&words.fingerprint());
         let (mut overridden, mut faults) = (None, BTreeSet::new());
         if named.is_some() && !directory.is_dir() {
             faults.insert(format!("templates_dir: {} is not a directory", directory.display()));
@@ -177,11 +177,12 @@ fn say(words: &Words, id: &str, given: &Kwargs) -> Result<Value, minijinja::Erro
     Ok(Value::from_safe_string(markup.iter().fold(HtmlEscape(&text).to_string(), put_back)))
 }
 
-/// Breaks a paragraph of plain text into lines that a phone or a terminal shows whole.
+/// Breaks a paragraph of plain text into lines that a phone or a terminal shows whole. A no-break
+/// space holds.
 pub fn wrap(text: &str) -> String {
     const COLUMNS: usize = 72;
     let mut lines: Vec<String> = Vec::new();
-    for word in text.split_whitespace() {
+    for word in text.split_ascii_whitespace() {
         match lines.last_mut() {
             Some(line) if line.chars().count() + word.chars().count() < COLUMNS => {
                 line.push(' ');

@@ -91,7 +91,12 @@ impl Worded for Level {
 
 impl Worded for &Area {
     fn phrase(self, words: &Words) -> Phrase {
-        phrase!(words, "area", code = self.code(), name = self.name())
+        // A region that is its parent under another code goes by the same name in any language.
+        let namesakes = std::iter::successors(Some(self.clone()), |area| {
+            (!area.is_known()).then(|| area.parent())?.filter(|it| it.name() == area.name())
+        });
+        let mut ids = namesakes.map(|area| format!("place-{area}"));
+        words.place(ids.find(|id| words.lookup(id, None).is_some()), self.name())
     }
 }
 
@@ -152,6 +157,11 @@ impl Words {
     /// An area's name as a heading: `Netherlands`, where a sentence has `the Netherlands`.
     pub fn name(&self, area: &Area) -> String {
         self.of(area).form("name")
+    }
+
+    /// Sorts areas as a reader would look for them, with `Österreich` under O.
+    pub fn alphabetical(&self, area: &Area) -> String {
+        crate::formats::fold(&self.name(area))
     }
 
     /// `Belgium`, or `Belgium, ages 85 and over`.

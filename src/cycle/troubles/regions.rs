@@ -12,9 +12,6 @@ use crate::series::Wholes;
 use crate::sources::table::some_of;
 use crate::store::{StoredSeries, Telling, Trouble, TroubleKey, TroubleKind};
 
-/// The `part` of a shared entry, whose area is the whole.
-const SHARED: &str = "regions";
-
 /// Such regions of one source, and their troubles as they are found.
 pub(super) struct Regions {
     wholes: BTreeMap<SeriesKey, SeriesKey>,
@@ -47,7 +44,7 @@ impl Regions {
 
     /// The key that the regions of `whole` share.
     pub fn key(kind: TroubleKind, whole: &SeriesKey) -> TroubleKey {
-        TroubleKey { part: SHARED.to_owned(), ..super::key_of_series(kind, whole) }
+        TroubleKey { part: TroubleKey::REGIONS.to_owned(), ..super::key_of_series(kind, whole) }
     }
 
     pub fn note(&mut self, region: &Area, trouble: Trouble) {

@@ -45,6 +45,10 @@ pub fn by_nuts(nuts: &str) -> Option<&'static KnownArea> {
     INDEX.get(nuts).copied()
 }
 
+pub fn codes() -> impl Iterator<Item = &'static str> {
+    ALL.iter().map(|it| it.code)
+}
+
 pub fn by_name(name: &str) -> Option<&'static KnownArea> {
     ALL.iter().find(|it| it.name.eq_ignore_ascii_case(name))
 }

@@ -31,6 +31,11 @@ impl Area {
         Self::from_static("all")
     }
 
+    /// Every area whose name is built in.
+    pub fn known() -> impl Iterator<Item = Self> {
+        known::codes().map(Self::from_static)
+    }
+
     pub fn from_alpha3(alpha3: &str) -> Option<Self> {
         known::by_alpha3(alpha3).map(|it| Self::from_static(it.code))
     }

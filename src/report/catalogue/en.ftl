@@ -1,8 +1,10 @@
 ### Everything that Graunt says to readers, in English. The syntax is Fluent: https://projectfluent.org
 ###
-### A line break within a message is a space. Messages are plain text, and Graunt escapes them for HTML.
+### A line break within a message is a space. A space before : ; ? ! % or », or after «, is a no-break space.
+### Messages are plain text, and Graunt escapes them for HTML.
 ### An argument is a name, a number, a key to select on (a truth is "yes" or "no"), or a phrase.
 ### A phrase is another message with arguments of its own, such as a date, an area or a verdict.
+### A translation of a message can use the arguments that the English uses, and no others.
 ###
 ###   NUMBER($n), NUMBER($n, 1)   1,204 or 1,204.3. A bare { $n } is for years and days of the month.
 ###   SIGNED($n), SIZE($n)        The same with its sign (+1,204), and without any.
@@ -164,19 +166,24 @@ over-a-year-ago = over a year ago
 
 ## Places and people
 
-# $name is the English name, or else what the user's own table calls the area.
+# An area is named by the message place-CODE, such as place-DE-BY. Without one, $name is the English
+# name, or else what its publisher calls it. $article is that message's .article, in keys of the
+# language's own choosing. Its .sentence, or any other form, replaces what `area` would make of it.
+#
+# Likewise, source-NAME has the title of a source, with its .credit and .licence.
 area =
-    { $code ->
-        [GB] the { $name }
-        [NL] the { $name }
-        [US] the { $name }
-       *[other] { area.name }
+    { $article ->
+        [the] the { $name }
+       *[other] { $name }
     }
-    .name =
-        { $code ->
-            [EUROPE] Europe
-           *[other] { $name }
-        }
+    .name = { $name }
+place-EUROPE = Europe
+place-GB = United Kingdom
+    .article = the
+place-NL = Netherlands
+    .article = the
+place-US = United States
+    .article = the
 other-areas = { NUMBER($count) } other areas
 others = { NUMBER($count) } others
 neighbours = { NUMBER($count) } neighbours
@@ -477,6 +484,7 @@ freshness =
        *[never] not yet read
     }
 blind-everywhere = All areas
+blind-regions = { FORM($area, "name") }, regions
 blind-fault = a fault in Graunt
 blind-unreadable = its files cannot be read
 blind-held = its newest release awaits a check
@@ -975,6 +983,28 @@ basis =
         [yes] { $model } model.
        *[no] { $model } model, shared out by the day of the week.
     } Rule “{ $rule }”: { $condition }.
+# $demands is a list of the six messages after this. A rule is of some $days, or of $periods.
+condition =
+    { HAS($days) ->
+        [yes] { $days ->
+            [1] { $demands }, on one day
+           *[other] { $demands }, over { $days } days
+        }
+       *[no] { $periods ->
+            [1] { $demands }
+           *[other] { $demands }, { $periods } { period-unit.plural } running
+        }
+    }
+condition-z-score = a Z-score of at least { $least }
+condition-rise = a Z-score of at least { $least } against the four weeks before
+condition-local =
+    a Z-score of at least { $least }{ HAS($percent) ->
+        [yes] {" "}and { $percent }% more deaths
+       *[no] {""}
+    } against the rest of the country
+condition-probability = a probability of raised risk of at least { $least }
+condition-p-score = a P-score of at least { $least }%
+condition-excess = an excess of at least { $least }
 
 ## What is odd about a high count
 
@@ -1483,6 +1513,17 @@ model-quiet-year = with no epidemic or heat, not a forecast
 model-pre-pandemic = the trend before 2020, not a forecast
 model-risk = borrows another model’s forecast
 area-model-refusal = No result from { $model }: { $reason }.
+refusal =
+    { $refusal ->
+        [too-short] too little history
+        [gaps] gaps in the series
+        [too-few-deaths] too few deaths
+        [constant] the series does not vary
+        [missing-input] figures that it needs are missing
+        [unsuited] the model does not suit the series
+        [not-converged] the fit did not converge
+       *[other] the calculation failed
+    }
 area-covid = Excess net of COVID-19
 area-covid-note = The excess that is left when deaths reported as involving COVID-19 are taken away.
 area-covid-table = Net excess by year

@@ -8,25 +8,29 @@
 //!
 //! `en.ftl` begins with what a message can do with its arguments.
 
+mod files;
+mod functions;
 mod notation;
+mod review;
 #[cfg(test)]
 mod tests;
 
 use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::fmt;
+use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use anyhow::{Context as _, Result, anyhow};
+use anyhow::Result;
 use fluent_bundle::concurrent::FluentBundle;
 use fluent_bundle::types::FluentType;
 use fluent_bundle::{FluentArgs, FluentResource, FluentValue};
+use fluent_syntax::ast::Pattern;
 
+pub use files::{ENGLISH, beneath, is_built_in, own_files, translation};
 pub use notation::{Notation, english_count};
 
-use crate::domain::Language;
-
-const ENGLISH: &str = include_str!("en.ftl");
+use crate::domain::{Fingerprint, Language};
 
 /// A message with its arguments, as a [`Phrase`] for use inside another message. A bare `name` is
 /// short for `name = name`.
@@ -58,64 +62,108 @@ pub struct Words(Arc<Loaded>);
 
 struct Loaded {
     language: Language,
-    source: Cow<'static, str>,
-    bundle: Messages,
+    fingerprint: String,
+    /// Each catalogue laid over those before it, from English alone to all of them. A message that
+    /// fails in one is worded by the one before.
+    layers: Vec<Messages>,
     notation: Notation,
     faults: Faults,
+    /// What was wrong with a translation, for which another wording stood in.
+    warnings: Faults,
 }
 
-type Messages = FluentBundle<FluentResource>;
+type Messages = FluentBundle<Arc<FluentResource>>;
 
 /// What could not be worded. Nobody waits for the end of a sentence to learn of it: the text has
 /// the missing name in braces, and [`Words::take_faults`] has the cause.
 #[derive(Clone, Default)]
-struct Faults(Arc<Mutex<BTreeSet<String>>>);
+struct Faults(Arc<Mutex<Vec<String>>>);
 
 impl Faults {
-    fn with<T>(&self, work: impl FnOnce(&mut BTreeSet<String>) -> T) -> T {
+    fn with<T>(&self, work: impl FnOnce(&mut Vec<String>) -> T) -> T {
         work(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+
+    fn add(&self, fault: String) {
+        self.with(|all| all.push(fault));
+    }
+
+    fn take(&self) -> BTreeSet<String> {
+        self.with(std::mem::take).into_iter().collect()
     }
 }
 
 impl Words {
     pub fn english() -> Result<Self> {
-        Self::built_in(&Language::english())
+        Self::new(&Language::english(), &[ENGLISH])
     }
 
-    pub fn built_in(language: &Language) -> Result<Self> {
-        Self::new(language, ENGLISH.into()).context("cannot read the English catalogue")
+    /// The built-in catalogues of a language, and over them the operator's from `folder`. Whatever
+    /// is wrong with those is left out, and is a warning.
+    pub fn load(language: &Language, folder: &Path) -> Result<Self> {
+        let files = own_files(language, folder);
+        let own = files.iter().map(|it| it.review.usable.as_str());
+        let texts: Vec<&str> =
+            [ENGLISH].into_iter().chain(translation(language)).chain(own).collect();
+        if texts.len() == 1 && !is_built_in(language) {
+            let words = Self::english()?;
+            words.0.warnings.add(format!("there is no {language}.ftl in {}", folder.display()));
+            return Ok(words);
+        }
+        let words = Self::new(language, &texts)?;
+        for file in &files {
+            for fault in &file.review.faults {
+                words.0.warnings.add(format!("{}: {fault}", file.path.display()));
+            }
+        }
+        Ok(words)
     }
 
-    /// The `language` chooses the rules for plurals.
-    fn new(language: &Language, source: Cow<'static, str>) -> Result<Self> {
-        let resource =
-            FluentResource::try_new(source.to_string()).map_err(|(_, all)| anyhow!("{all:?}"))?;
-        let mut bundle = Messages::new_concurrent(vec![language.as_str().parse()?]);
-        bundle.add_resource(resource).map_err(|all| anyhow!("{all:?}"))?;
-        // Fluent would put invisible marks around each argument, which subjects show as boxes.
-        bundle.set_use_isolating(false);
-        bundle.set_transform(Some(unfolded));
-        let sign = |id| match format(&bundle, id, None, &[]) {
-            (text, None) => Ok(text),
-            (_, Some(fault)) => Err(anyhow!(fault)),
+    /// The `language` chooses the rules for plurals. The first of the `texts` is the English.
+    fn new(language: &Language, texts: &[&str]) -> Result<Self> {
+        let parse = |text: &&str| {
+            Arc::new(FluentResource::try_new(text.to_string()).unwrap_or_else(|(usable, _)| usable))
+        };
+        let resources: Vec<_> = texts.iter().map(parse).collect();
+        let mut layers = Vec::new();
+        for count in 1..=resources.len() {
+            let mut bundle = Messages::new_concurrent(vec![language.as_str().parse()?]);
+            resources[..count].iter().for_each(|it| bundle.add_resource_overriding(it.clone()));
+            // Fluent would put invisible marks around each argument, which subjects show as boxes.
+            bundle.set_use_isolating(false);
+            bundle.set_transform(Some(typeset));
+            layers.push(bundle);
+        }
+        let sign = |id| {
+            let mut signs = layers.iter().rev().map(|it| format(it, id, None, &[]));
+            signs.find(|(_, fault)| fault.is_none()).unwrap_or_default().0
         };
         let notation = Notation {
-            thousands: sign("sign-thousands")?,
-            point: sign("sign-point")?,
-            minus: sign("sign-minus")?,
+            thousands: sign("sign-thousands"),
+            point: sign("sign-point"),
+            minus: sign("sign-minus"),
         };
         let faults = Faults::default();
-        add_functions(&mut bundle, &notation, &faults)?;
-        Ok(Self(Arc::new(Loaded { language: language.clone(), source, bundle, notation, faults })))
+        layers.iter_mut().try_for_each(|it| functions::add_functions(it, &notation, &faults))?;
+        let digests = texts.iter().map(|it| Fingerprint::of(it.as_bytes()));
+        let fingerprint = Fingerprint::default().with(language).with(&Vec::from_iter(digests));
+        Ok(Self(Arc::new(Loaded {
+            language: language.clone(),
+            fingerprint: fingerprint.finish(),
+            layers,
+            notation,
+            faults,
+            warnings: Faults::default(),
+        })))
     }
 
     pub fn language(&self) -> &Language {
         &self.0.language
     }
 
-    /// The text of the file, for fingerprints.
-    pub fn source(&self) -> &str {
-        &self.0.source
+    /// Changes with the language, and with the text of any of its catalogues.
+    pub fn fingerprint(&self) -> &str {
+        &self.0.fingerprint
     }
 
     pub fn notation(&self) -> &Notation {
@@ -132,19 +180,64 @@ impl Words {
         self.wrap(PhraseKind::List(items))
     }
 
+    /// An area, as the message `area` words it. Its `place-` message has its name and article, and
+    /// any form that follows no rule; if there is none, it keeps the `name` that it has.
+    pub fn place(&self, id: Option<String>, name: &str) -> Phrase {
+        let own = |form| self.lookup(id.as_deref()?, form);
+        let (name, article) = (own(None).unwrap_or_else(|| name.to_owned()), own(Some("article")));
+        let regular = phrase!(self, "area", name, article = article.unwrap_or_default());
+        match id {
+            Some(id) => self.wrap(PhraseKind::Place(id, regular)),
+            None => regular,
+        }
+    }
+
+    /// The text of a message that a language need not have, such as a name.
+    pub fn lookup(&self, id: &str, form: Option<&str>) -> Option<String> {
+        let bundle = self.0.layers.last()?;
+        pattern(bundle, id, form)?;
+        Some(self.word(id, form, &[]).0)
+    }
+
     fn wrap(&self, kind: PhraseKind) -> Phrase {
         Phrase { words: self.clone(), kind: Arc::new(kind) }
     }
 
     /// For templates, which name their messages at run time and can fail at once.
     pub fn try_say(&self, id: &str, arguments: &[(&str, Argument)]) -> Result<String, String> {
-        let (text, fault) = format(&self.0.bundle, id, None, arguments);
+        let (text, fault) = self.word(id, None, arguments);
         fault.map_or(Ok(text), Err)
+    }
+
+    /// A message from the last catalogue that can word it. Only a fault of the English is a fault.
+    fn word(
+        &self,
+        id: &str,
+        form: Option<&str>,
+        arguments: &[(&str, Argument)],
+    ) -> (String, Option<String>) {
+        let Loaded { layers, faults, warnings, language, .. } = &*self.0;
+        let (english, translations) = (&layers[0], &layers[1..]);
+        for layer in translations.iter().rev().filter(|it| pattern(it, id, form).is_some()) {
+            let before = faults.with(|all| all.len());
+            let (text, fault) = format(layer, id, form, arguments);
+            let within = faults.with(|all| all.drain(before.min(all.len())..).next());
+            match fault.or(within.map(|fault| format!("the message {id}: {fault}"))) {
+                Some(fault) => warnings.add(format!("{language}.ftl: {fault}")),
+                None => return (text, None),
+            }
+        }
+        format(english, id, form, arguments)
     }
 
     /// The messages and arguments that were found missing since the last call.
     pub fn take_faults(&self) -> BTreeSet<String> {
-        self.0.faults.with(std::mem::take)
+        self.0.faults.take()
+    }
+
+    /// What was found wrong with a translation since the last call.
+    pub fn take_warnings(&self) -> BTreeSet<String> {
+        self.0.warnings.take()
     }
 }
 
@@ -154,9 +247,31 @@ impl fmt::Debug for Words {
     }
 }
 
-/// A long message is wrapped in the file, and is one line to its reader.
-fn unfolded(text: &str) -> Cow<'_, str> {
-    if text.contains('\n') { text.replace('\n', " ").into() } else { text.into() }
+/// A long message is wrapped in the file, and is one line to its reader. A space beside a sign that
+/// French or German sets off with one is made a no-break space, which is hard to type and to see.
+fn typeset(text: &str) -> Cow<'_, str> {
+    const CLOSING: [char; 6] = [':', ';', '?', '!', '%', '»'];
+    if !text.contains(|it| it == '\n' || it == '«' || CLOSING.contains(&it)) {
+        return text.into();
+    }
+    let (mut set, mut letters) = (String::with_capacity(text.len()), text.chars().peekable());
+    while let Some(letter) = letters.next() {
+        let binds = set.ends_with('«') || letters.peek().is_some_and(|it| CLOSING.contains(it));
+        set.push(match letter {
+            ' ' | '\n' if binds => '\u{a0}',
+            '\n' => ' ',
+            other => other,
+        });
+    }
+    set.into()
+}
+
+fn pattern<'a>(bundle: &'a Messages, id: &str, form: Option<&str>) -> Option<&'a Pattern<&'a str>> {
+    let message = bundle.get_message(id)?;
+    match form {
+        Some(form) => Some(message.get_attribute(form)?.value()),
+        None => message.value(),
+    }
 }
 
 /// The text of a message, or of its attribute `form`, and what was wrong with it.
@@ -167,67 +282,13 @@ fn format(
     arguments: &[(&str, Argument)],
 ) -> (String, Option<String>) {
     let name = || form.map_or_else(|| id.to_owned(), |form| format!("{id}.{form}"));
-    let pattern = bundle.get_message(id).and_then(|message| match form {
-        Some(form) => Some(message.get_attribute(form)?.value()),
-        None => message.value(),
-    });
-    let Some(pattern) = pattern else {
+    let Some(pattern) = pattern(bundle, id, form) else {
         return (format!("{{{}}}", name()), Some(format!("there is no message {}", name())));
     };
     let arguments = arguments.iter().map(|(name, argument)| (*name, argument.for_fluent()));
     let mut errors = Vec::new();
     let text = bundle.format_pattern(pattern, Some(&FluentArgs::from_iter(arguments)), &mut errors);
     (text.into_owned(), errors.first().map(|error| format!("the message {}: {error}", name())))
-}
-
-/// The functions that `en.ftl` describes. Fluent says nothing when one fails, so each does.
-fn add_functions(bundle: &mut Messages, notation: &Notation, faults: &Faults) -> Result<()> {
-    use FluentValue::{Custom, Number, String as Text};
-    type Function = fn(&Notation, &[FluentValue<'_>]) -> Option<Cow<'static, str>>;
-    fn number(given: &[FluentValue<'_>]) -> Option<(f64, usize)> {
-        match given {
-            [Number(it)] => Some((it.value, 0)),
-            [Number(it), Number(places)] => Some((it.value, places.value.min(9.0) as usize)),
-            _ => None,
-        }
-    }
-    fn phrase<'a>(given: &'a FluentValue<'_>) -> Option<&'a Phrase> {
-        let Custom(custom) = given else { return None };
-        (**custom).as_any().downcast_ref()
-    }
-    let functions: [(&str, Function); 7] = [
-        ("NUMBER", |signs, given| number(given).map(|(it, n)| signs.decimal(it, n).into())),
-        ("SIGNED", |signs, given| number(given).map(|(it, n)| signs.signed(it, n).into())),
-        ("SIZE", |signs, given| number(given).map(|(it, n)| signs.decimal(it.abs(), n).into())),
-        ("SIGN", |_, given| match number(given)?.0.round() {
-            0.0 => Some("zero".into()),
-            whole => Some(if whole > 0.0 { "plus" } else { "minus" }.into()),
-        }),
-        ("HAS", |_, given| {
-            let is_absent = |it: &Phrase| matches!(*it.kind, PhraseKind::Absent);
-            Some(yes_or_no(!phrase(given.first()?).is_some_and(is_absent)).into())
-        }),
-        ("FORM", |_, given| match given {
-            [it, Text(form)] => Some(phrase(it)?.form(form).into()),
-            _ => None,
-        }),
-        ("CAPITAL", |_, given| match given {
-            [Text(text)] => Some(capitalised(text).into()),
-            [it] => Some(capitalised(&phrase(it)?.text()).into()),
-            _ => None,
-        }),
-    ];
-    for (name, function) in functions {
-        let (notation, faults) = (notation.clone(), faults.clone());
-        bundle.add_function(name, move |given, _| match function(&notation, given) {
-            Some(text) => Text(text),
-            None => {
-                faults.with(|all| all.insert(format!("{name} cannot take {given:?}")));
-                FluentValue::Error
-            }
-        })?;
-    }
-    Ok(())
 }
 
 pub fn capitalised(text: &str) -> String {
@@ -251,6 +312,8 @@ pub struct Phrase {
 enum PhraseKind {
     Message(&'static str, Vec<(&'static str, Argument)>),
     List(Vec<Phrase>),
+    /// The id of an area's own message, and the area as the rules word it.
+    Place(String, Phrase),
     /// Stands for `None`. A message may ask `HAS` of it, but must not print it.
     Absent,
 }
@@ -268,7 +331,11 @@ impl Phrase {
     fn worded(&self, form: Option<&str>) -> String {
         let words = &self.words;
         let (text, fault) = match &*self.kind {
-            PhraseKind::Message(id, arguments) => format(&words.0.bundle, id, form, arguments),
+            PhraseKind::Message(id, arguments) => words.word(id, form, arguments),
+            PhraseKind::Place(id, regular) => {
+                let own = words.lookup(id, form.or(Some("sentence")));
+                return own.unwrap_or_else(|| regular.worded(form));
+            }
             PhraseKind::Absent => {
                 ("{?}".to_owned(), Some("a message prints an absent value".into()))
             }
@@ -282,7 +349,7 @@ impl Phrase {
             }
         };
         if let Some(fault) = fault {
-            words.0.faults.with(|all| all.insert(fault));
+            words.0.faults.add(fault);
         }
         text
     }

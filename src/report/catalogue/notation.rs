@@ -39,6 +39,11 @@ impl Notation {
         text
     }
 
+    /// `3.82`: a setting, with the digits that it has and no more.
+    pub fn exact(&self, value: f64) -> String {
+        value.to_string().replace('.', &self.point)
+    }
+
     /// `+1,204`, `−37` or `0`.
     pub fn signed(&self, value: f64, places: usize) -> String {
         let plus = if rounded(value, places) > 0.0 { "+" } else { "" };

@@ -5,7 +5,10 @@ use std::path::Path;
 
 use regex::Regex;
 
+use super::files::TRANSLATIONS;
+use super::review::{Outline, Review, is_a_name};
 use super::{ENGLISH, Words, phrase, say};
+use crate::domain::Area;
 
 fn captures(pattern: &str, text: &str) -> BTreeSet<String> {
     Regex::new(pattern).unwrap().captures_iter(text).map(|it| it[1].to_owned()).collect()
@@ -27,7 +30,11 @@ fn messages() -> BTreeMap<&'static str, String> {
 fn sources(directory: &Path) -> String {
     let read = |entry: std::io::Result<std::fs::DirEntry>| match entry.unwrap().path() {
         path if path.is_dir() => sources(&path),
-        path if path.ends_with("en.ftl") || path.ends_with("catalogue/tests.rs") => String::new(),
+        path if path.extension().is_some_and(|it| it == "ftl")
+            || path.ends_with("catalogue/tests.rs") =>
+        {
+            String::new()
+        }
         path => {
             let text = std::fs::read_to_string(path).unwrap();
             let text = text.split("#[cfg(test)]\nmod tests {").next().unwrap();
@@ -85,7 +92,7 @@ fn every_message_that_is_asked_for_exists_and_gets_its_arguments_and_none_is_unu
         }
     }
     let kept = ENGLISH.split_once("## Kept for users' copies of the templates").unwrap().1;
-    unused.retain(|id| !kept.contains(&format!("\n{id} =")));
+    unused.retain(|id| !is_a_name(id) && !kept.contains(&format!("\n{id} =")));
     faults.extend(unused.iter().map(|id| format!("nothing uses {id}")));
     assert!(faults.is_empty(), "{faults:#?}");
 }
@@ -96,14 +103,42 @@ fn every_form_that_is_asked_for_exists_and_none_is_unused() {
     let mut asked = captures(r#"FORM\(\$\w+, "([\w-]+)"\)"#, &text);
     asked.extend(captures(r#"\.form\("([\w-]+)"\)"#, &report_sources()));
     asked.extend(captures(r"\{ [\w-]+\.([\w-]+) \}", &text));
+    asked.insert("article".into());
     assert_eq!(asked, captures(r"\n +\.([\w-]+) =", &text));
+}
+
+#[test]
+fn each_built_in_catalogue_is_complete_and_says_all_that_the_english_says() {
+    let mut wrong = Review::of(ENGLISH, &Outline::default()).faults;
+    for (language, text) in TRANSLATIONS {
+        let (review, outline) = (Review::of(text, &Outline::default()), Outline::of([text]));
+        let places = Area::known().map(|it| format!("place-{it}"));
+        let sources = crate::sources::built_in_pipelines().map(|it| format!("source-{}", it.0));
+        let names = places.chain(sources).filter(|id| !outline.has(id));
+        let lacks = outline.lacks().into_iter().chain(names).map(|id| format!("lacks {id}"));
+        let all = review.faults.into_iter().chain(review.doubts).chain(lacks);
+        wrong.extend(all.map(|it| format!("{language}: {it}")));
+    }
+    assert!(wrong.is_empty(), "{wrong:#?}");
+}
+
+/// A template has only text to give, and text has no forms.
+#[test]
+fn no_translation_asks_a_form_of_what_a_template_gives() {
+    let templates = sources(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src/report/templates"));
+    for (language, text) in TRANSLATIONS {
+        let outline = Outline::of([text]);
+        for (id, _) in calls(&templates) {
+            assert_eq!(outline.uses(id, Some("")).forms, BTreeSet::new(), "{language}: {id}");
+        }
+    }
 }
 
 /// A small catalogue whose signs and plurals are not those of English.
 fn foreign(messages: &str) -> Words {
     let signs = "sign-thousands = .\nsign-point = ,\nsign-minus = -\n\
                  list-comma = {\", \"}\nlist-and = { $others } et { $last }\n";
-    Words::new(&"fr".parse().unwrap(), format!("{signs}{messages}").into()).unwrap()
+    Words::new(&"fr".parse().unwrap(), &[&format!("{signs}{messages}")]).unwrap()
 }
 
 #[test]
@@ -131,5 +166,4 @@ fn whatever_cannot_be_worded_is_a_fault() {
     is_fault(say!(words, "plain", it = None::<f64>), "absent value");
     is_fault(say!(words, "number", it = "many"), "NUMBER cannot take");
     is_fault(say!(words, "form", it = phrase!(words, "plain", it = 1)), "no message plain.x");
-    assert!(Words::new(&"en".parse().unwrap(), "broken = {".into()).is_err());
 }

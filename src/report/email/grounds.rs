@@ -1,5 +1,6 @@
 //! An alert's small print: how sure it is, and on which data, model and rule it rests.
 
+use super::condition::condition;
 use crate::alerts::notice::{Agreement, ComparisonRecord, News};
 use crate::domain::CalendarPeriod;
 use crate::report::Reporter;
@@ -53,7 +54,7 @@ impl Reporter<'_> {
     }
 
     pub(super) fn basis<P: CalendarPeriod>(&self, news: &News<P>) -> String {
-        let News { lead, model, rule, condition, releases, .. } = news;
+        let News { lead, model, rule, demands, releases, .. } = news;
         say!(
             self.words,
             "basis",
@@ -65,7 +66,7 @@ impl Reporter<'_> {
             baseline = Baseline::of(model),
             model,
             rule,
-            condition,
+            condition = condition::<P>(&self.words, demands),
         )
     }
 }

@@ -5,6 +5,7 @@ mod brief;
 pub mod bulletin;
 mod change;
 mod compose;
+mod condition;
 mod figures;
 mod grounds;
 mod monthly;

@@ -75,6 +75,7 @@ impl Reporter<'_> {
                 },
             ),
         };
+        let why = |(model, refusal): (String, String)| (model, say!(words, "refusal", refusal));
         let chart = if estimates.len() > 1 {
             Some(Self::models_chart(
                 words,
@@ -90,7 +91,7 @@ impl Reporter<'_> {
             when: words.of(week.window).text(),
             chart,
             rows: estimates.iter().map(row).collect(),
-            refusals,
+            refusals: refusals.into_iter().map(why).collect(),
         }))
     }
 

@@ -7,7 +7,7 @@ use chrono::{DateTime, Utc};
 use rusqlite::params;
 
 use super::OperationTables;
-use crate::domain::{Area, SourceId, named_variants};
+use crate::domain::{Area, SourceId, Stratum, named_variants};
 use crate::store::Timestamp;
 use crate::store::columns::text_columns;
 
@@ -116,6 +116,16 @@ pub struct FailingFile {
 }
 
 impl TroubleKey {
+    /// The `part` of an entry that the regions of its area share.
+    pub const REGIONS: &str = "regions";
+
+    /// The people of an area that `part` spells, as in `male aged 65-74`.
+    pub fn stratum(&self) -> Option<Stratum> {
+        let (sex, age) = self.part.split_once("aged ").unwrap_or((&self.part, "all"));
+        let sex = Some(sex.trim()).filter(|it| !it.is_empty()).unwrap_or("all");
+        Some(Stratum { area: self.area.clone()?, sex: sex.parse().ok()?, age: age.parse().ok()? })
+    }
+
     /// Formats before 12 recorded no area or part.
     pub const ANY_PART: &str = "*";
 

@@ -114,11 +114,11 @@ impl ReportTables<'_> {
         self.series_rows(&sql, key, &[], weekly_estimate)
     }
 
-    /// The models that declined to estimate a week, each with its reason.
+    /// The models that declined to estimate a week, each with the code of its refusal.
     pub fn model_refusals(&self, key: &SeriesKey, week: Week) -> Result<Vec<(String, String)>> {
         let sql = format!(
-            "SELECT model, reason FROM fits WHERE {SERIES}
-               AND reason IS NOT NULL AND ?5 BETWEEN first_week AND last_week ORDER BY model"
+            "SELECT model, refusal FROM fits WHERE {SERIES}
+               AND refusal IS NOT NULL AND ?5 BETWEEN first_week AND last_week ORDER BY model"
         );
         self.series_rows(&sql, key, &[&week], |row| Ok((row.get(0)?, row.get(1)?)))
     }
