@@ -159,11 +159,6 @@ impl Words {
         self.of(area).form("name")
     }
 
-    /// Sorts areas as a reader would look for them, with `Österreich` under O.
-    pub fn alphabetical(&self, area: &Area) -> String {
-        crate::formats::fold(&self.name(area))
-    }
-
     /// `Belgium`, or `Belgium, ages 85 and over`.
     pub fn place_and_people(&self, stratum: &Stratum) -> String {
         self.of(stratum).text()

@@ -1231,6 +1231,7 @@ bulletin-archived-areas =
 page-skip = Zum Inhalt springen
 page-navigation = Navigation
 page-overview = Überblick
+page-index = A–Z
 page-years = Jahre
 page-world = Welt
 page-methods = Methodik
@@ -1268,6 +1269,29 @@ archive-empty =
     Hier erscheint ein Gebiet, wenn es ein Jahr lang keine Zahlen hatte, während andere weiter melden.
     Das trifft auf keines zu.
 archive-ended = bis { $month }
+map-old = † kennzeichnet eine Woche, die vor über { $weeks } Wochen endete.
+feed-about-title = Warnungen abonnieren
+feed-about =
+    Ein Feed bringt jede neue Warnung in einen Feedreader, ein Mailprogramm oder einen Chatkanal, sodass
+    Sie hier nicht nachsehen müssen. Er ist kostenlos und erfordert kein Konto.
+feed-about-address =
+    { $whole ->
+        [yes] Tragen Sie diese Adresse in Ihr Programm ein.
+       *[no] Kopieren Sie die Adresse dieses Links und tragen Sie sie in Ihr Programm ein.
+    } Der Feed hat das Format Atom, das ein Browser nur als Code anzeigt.
+feed-about-entries =
+    Er enthält die jüngsten { NUMBER($count) } Episoden der Stufen „hoch“ und „extrem“, jede mit ihrer
+    Bilanz. Eine Episode erscheint erneut, wenn ihre Stufe steigt, wenn sie endet und wenn sie nach einer
+    Revision zurückgenommen wird.
+feed-about-silence =
+    Ein stiller Feed ist keine Entwarnung, denn einem Gebiet können aktuelle Zahlen fehlen. Der { $link }
+    zeigt, welche das sind.
+index-title = Gebiete von A bis Z
+index-note =
+    Alle Länder und Regionen, für die es hier Zahlen gibt. Eine kleine Region führt zu ihrer Zeile in
+    einer Tabelle.
+index-letters = Buchstaben
+index-past = Rückblick
 feed-title = Graunt: Mortalitätswarnungen
 feed-entry =
     { $state ->
@@ -1280,6 +1304,11 @@ feed-entry =
 ## An area's page
 
 area-gap = Die aktuelle Lage ist nicht bekannt:
+area-old = Diese Zahlen sind alt:
+area-old-note =
+    Die jüngste beurteilbare Woche endete am { $ending }, { $ago }. Was seither geschah, ist nicht bekannt.
+area-see-also = Siehe auch: { $names }.
+area-earlier-years = Frühere Jahre, Woche für Woche
 area-deaths =
     { HAS($caveat) ->
         [yes] Sterbefälle, { caveat }
@@ -1393,12 +1422,16 @@ area-covid-unreported =
 area-risk = Relatives Risiko
 area-risk-note = In { $week } war das Sterberisiko { FORM($risk, "ratio") } Mal so hoch wie üblich.
 area-record = Die gesamte Zeitreihe
+area-record-note = Wählen Sie im Diagramm oder darunter ein Jahr, um es Woche für Woche zu lesen.
+area-record-sources = Sie verbindet Quellen, die etwas unterschiedlich zählen können: { $sources }.
+area-regions-past = Die kleineren Regionen im Rückblick
 area-filled-weeks =
     Wochen aus einer anderen Quelle: { $count }. Sie sind in der CSV-Datei gekennzeichnet.
 area-epidemics = Frühere Epidemien
 area-epidemics-note =
-    Die größten Gipfel der Zeitreihe, gleich welcher Ursache, darunter auch gewöhnliche Winter. Gezählt
-    sind die Sterbefälle über den Tiefpunkten davor und danach; das ist keine Übersterblichkeit.
+    Die größten Gipfel der Zeitreihe, gleich welcher Ursache, darunter auch gewöhnliche Winter; dann die
+    steilsten der übrigen, etwa Hitzewellen. Gezählt sind die Sterbefälle über den Tiefpunkten davor und
+    danach; das ist keine Übersterblichkeit.
 area-past-alerts = Frühere Warnungen
 area-alert-outcome =
     { $state ->
@@ -1406,6 +1439,58 @@ area-alert-outcome =
         [lapsed] ausgelaufen
        *[closed] beendet
     }
+
+## The pages of the past
+
+past-title = { $name }, { $year }
+past-navigation = Erfasste Jahre
+past-all-years = Alle Jahre
+past-source-weeks = { $source } für { $weeks }
+past-suspect =
+    { $count ->
+        [one] Eine Woche hat eine Zahl, die nicht stimmen kann.
+       *[other] { NUMBER($count) } Wochen haben Zahlen, die nicht stimmen können.
+    } Solche Wochen sind wie veröffentlicht aufgeführt, fehlen aber im Diagramm und in der Summe. Auch die
+    übrigen können fehlerhaft sein; zitieren Sie dieses Jahr daher nicht als Befund.
+past-no-baseline =
+    { $some ->
+        [no] Dieses Jahr hat keine Basislinie, denn dafür braucht es einige Vorjahre. Seine Zahlen sind
+            wie veröffentlicht gezeigt, ohne Aussage zur Übersterblichkeit.
+       *[yes] { $count ->
+            [one] Eine Woche hat keine Basislinie und zeigt nur ihre Zahl.
+           *[other] { NUMBER($count) } Wochen haben keine Basislinie und zeigen nur ihre Zahlen.
+        }
+    }
+past-total-note =
+    Die Summe gilt für das Kalenderjahr, dessen Grenzen eine Woche teilen können.{ HAS($range) ->
+        [yes] {" "}Das 95-%-Intervall seiner Übersterblichkeit reicht von { $range }.
+       *[no] {""}
+    }
+past-also-summed = Einige seiner Tage stammen aus einer anderen Quelle: { $sources }.
+past-no-total = Das Jahr hat keine Summe, da weniger als die Hälfte erfasst ist.
+past-filled = andere Quelle
+past-no-count = keine Zahl
+past-doubled = Kleinere Regionen, in denen sich die Sterbefälle verdoppelten
+past-year-readout-total =
+    { deaths-counted }{ $whole ->
+        [yes] {""}
+       *[no] {" "}im erfassten Teil
+    }{ HAS($percent) ->
+        [yes] {" "}({ years-percent })
+       *[no] {""}
+    }
+past-year-readout-highest =
+    am höchsten in der Woche bis { $ending }, mit { NUMBER($deaths) }{ HAS($verdict) ->
+        [yes] {" "}({ $verdict })
+       *[no] {""}
+    }
+past-regions-title = { $name }: die Regionen im Rückblick
+past-regions-note =
+    Jede Region mit der Woche ihrer größten Übersterblichkeit. Ein Jahr lässt sich Woche für Woche lesen,
+    wenn in einer seiner Wochen doppelt so viele Menschen starben wie erwartet, und mindestens
+    { NUMBER($deaths) } mehr.
+past-heaviest-week = Schwerste Woche, bis
+past-deaths-beside = { $deaths } Sterbefälle, { $expected } erwartet
 
 ## Regions
 
@@ -1496,6 +1581,12 @@ years-excess-note =
     In Prozent der erwarteten Sterbefälle, dann als Sterbefälle, je 100.000 Einwohner und mit dem
     95-%-Intervall. „Trend“ ist dasselbe gegenüber dem Trend vor der Pandemie. Ein Jahr hat erst einen
     Wert, wenn es zur Hälfte erfasst ist.
+years-colours-note =
+    In Prozent der erwarteten Sterbefälle. Farbig ist ein Jahr nur, wenn es vorüber ist und sein
+    95-%-Intervall die Null ausschließt. Ein schraffiertes Jahr hat Zahlen, die nicht stimmen können, und
+    ist kein Befund. Jeder Wert führt zu seinen Wochen.
+years-in-full = Sterbefälle, Raten und Intervalle zeigen
+years-doubtful = unplausible Zahlen
 years-in-part = erfasst: { $days }
 years-days =
     { $share ->
@@ -1509,6 +1600,16 @@ years-standardised-note =
     Zusätzliche Sterbefälle je 100.000 Einwohner, wenn jedes Land die Altersstruktur der
     Europastandardbevölkerung 2013 hätte. In einer alten Bevölkerung sterben mehr Menschen als in einer
     jungen; Länder sollten daher anhand dieser Werte verglichen werden.
+years-standardised-needs =
+    Nur einige Länder lassen sich standardisieren. Die Sterbefälle (aus der Quelle der Gesamtzahlen) und
+    die Bevölkerung müssen für fast jeden Tag des Jahres in mindestens drei Altersgruppen vorliegen, die
+    oberste ab 75 Jahren oder später.
+years-unstandardised =
+    Keine solchen Raten, weil { $reason ->
+        [no-ages] die Quelle der Gesamtzahlen keine Sterbefälle nach Alter liefert
+        [wide-bands] die Altersgruppen zu breit sind
+       *[other] für keines dieser Jahre Sterbefälle und Bevölkerung nach Alter vorliegen
+    }: { $names }.
 years-standardised-table = Standardisierte Übersterblichkeit
 years-of-deaths = von { $rate } Sterbefällen
 
@@ -1589,6 +1690,55 @@ methods-counting = Registrierungs- und Sterbedatum
 methods-counting-note =
     Manche Ämter zählen Sterbefälle nach der Woche ihrer Registrierung. Diese Zahlen sinken um Feiertage
     herum und steigen danach wieder an.
+methods-baseline = Wie die Basislinie entsteht
+methods-baseline-idea =
+    Die Basislinie ist die Zahl der Sterbefälle, die eine Woche hätte, wenn sie den Vorjahren gliche:
+    deren fortgeschriebener Trend, mit dem Anstieg im Winter und dem Rückgang im Sommer. Die Idee geht auf
+    Serfling (1963) zurück. Jedes Jahr auf diesen Seiten, wie lange es auch zurückliegt, wird mit einer
+    Prognose aus den Wochen davor verglichen; die ersten Jahre einer Zeitreihe haben daher keine. Hier
+    stammt diese Prognose aus dem Modell „{ $model }“.
+methods-baseline-curve =
+    Dies ist Graunts eigenes Modell; es wurde nicht wissenschaftlich begutachtet. Es ist eine Regression
+    des Logarithmus der Sterbefälle auf einen Trend, der jedes Jahr abknicken darf, und auf eine glatte
+    Saisonkurve, in der Regel über die letzten 13 Jahre. Es wird mit einem linearen Trend der letzten
+    sieben Jahre gemittelt und halbjährlich neu geschätzt. Bei Altersgruppen geht die Bevölkerung ein,
+    soweit sie bekannt ist, bei Zahlen nach Registrierungsdatum die Feiertage.
+methods-baseline-waves =
+    Aus Wellen lernt es nicht. Die Pandemie, standardmäßig von März 2020 bis Ende 2022, bleibt bei der
+    Schätzung unberücksichtigt, ebenso jede andere Folge von Wochen weit über seiner Prognose. Eine kleine
+    Region erhält ihren üblichen Anteil an der Basislinie des übergeordneten Gebiets.
+methods-baseline-range =
+    Der übliche Bereich berücksichtigt den Zufall, die Unsicherheit der Kurve und dass hohe Wochen
+    aufeinander folgen, vor allem im Winter. Das Intervall eines Jahres ist daher breiter, als es bei
+    unabhängigen Wochen wäre.
+methods-baseline-limits =
+    Die Influenza eines gewöhnlichen Winters gehört zum Erwarteten. Ein bleibender Anstieg zählt etwa zwei
+    Jahre lang als Übersterblichkeit und wird dann zur Norm. Andere Annahmen ergeben andere Summen, vor
+    allem nach 2020: siehe den Modellvergleich auf der Seite eines Gebiets.
+methods-others = Die anderen Basislinien
+methods-other =
+    { $model ->
+        [quiet] Eine ähnliche Regression, wiederholt ohne die auffälligen Wochen geschätzt, sodass ein
+            Jahr ohne Epidemie und Hitzewelle bleibt.
+        [mean] Der Mittelwert derselben Woche aus fünf Vorjahren, wie bei Davies (2020). Trends bleiben
+            unberücksichtigt.
+        [serfling] Ein linearer Trend mit Schwingungen für die Jahreszeiten, nach Serfling (1963).
+        [euromomo] Die Methode des Netzwerks EuroMOMO, die nur aus Frühjahr und Herbst lernt.
+        [farrington] Die Ausbruchserkennung von Farrington et al. (1996), verbessert von Noufaily et al.
+            (2013).
+        [linear-trend] Ein Niveau für jede Woche und eine Gerade durch fünf Jahre, wie bei Karlinsky und
+            Kobak (2021).
+        [pre-pandemic] Dasselbe, aber ohne je aus 2020 oder später zu lernen. Es liefert den „Trend“ neben
+            den Jahressummen.
+        [state-space] Ein Niveau, das den jüngsten Sterbefällen folgt, nach Forchini et al. (2020).
+       *[lee-carter] Eine gemeinsame Prognose vieler Länder, nach Vanella, Basellini und Lange (2020).
+    }
+methods-beyond = Epidemien und Hitze
+methods-beyond-note =
+    Frühere Epidemien werden ohne Basislinie gefunden, nach Davies (2020), mit dem Taut-String-Verfahren
+    von Davies und Kovac (2001). Die hitzebedingten Sterbefälle jedes Sommers folgen Gasparrini et al.
+    (2015) und Ballester et al. (2023).
+methods-references = Literatur
 methods-episodes-note =
     Eine Episode beginnt, wenn eine Übersterblichkeit für die Jahreszeit ungewöhnlich und groß genug ist,
     um ins Gewicht zu fallen, oder wenn die Zahl weit über der eines ruhigen Jahres liegt. Ihre Stufe ist

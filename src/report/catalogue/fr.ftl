@@ -1230,6 +1230,7 @@ bulletin-archived-areas =
 page-skip = Aller au contenu
 page-navigation = Navigation
 page-overview = Synthèse
+page-index = A–Z
 page-years = Années
 page-world = Monde
 page-methods = Méthodes
@@ -1267,6 +1268,27 @@ archive-note =
 archive-empty =
     Une zone figure ici après un an sans données, alors que d’autres continuent. Aucune n’est dans ce cas.
 archive-ended = fin : { $month }
+map-old = † signale une semaine achevée il y a plus de { $weeks } semaines.
+feed-about-title = Suivre les alertes
+feed-about =
+    Un flux apporte chaque nouvelle alerte dans un agrégateur, une messagerie ou un canal de discussion,
+    sans que vous ayez à revenir ici. Il est gratuit et ne demande aucun compte.
+feed-about-address =
+    { $whole ->
+        [yes] Indiquez cette adresse à votre logiciel.
+       *[no] Copiez l’adresse de ce lien et indiquez-la à votre logiciel.
+    } Le flux est au format Atom, qu’un navigateur n’affiche que sous forme de code.
+feed-about-entries =
+    Il contient les { NUMBER($count) } derniers épisodes de niveau élevé ou extrême, chacun avec son bilan.
+    Un épisode y revient quand son niveau monte, quand il prend fin et si une révision l’annule.
+feed-about-silence =
+    Un flux silencieux ne prouve pas que tout est calme, car une zone peut manquer de données récentes. La
+    page { $link } indique lesquelles.
+index-title = Les zones de A à Z
+index-note =
+    Tous les pays et régions qui ont des données ici. Une petite région renvoie à sa ligne dans un tableau.
+index-letters = Lettres
+index-past = historique
 feed-title = Graunt : alertes de surmortalité
 feed-entry =
     { $state ->
@@ -1279,6 +1301,12 @@ feed-entry =
 ## An area's page
 
 area-gap = La situation actuelle est inconnue :
+area-old = Ces chiffres sont anciens :
+area-old-note =
+    la dernière semaine évaluable s’est achevée le { $ending }, { $ago }. On ignore ce qui s’est passé
+    depuis.
+area-see-also = Voir aussi : { $names }.
+area-earlier-years = Les années précédentes, semaine par semaine
 area-deaths =
     { HAS($caveat) ->
         [yes] Décès, { caveat }
@@ -1393,12 +1421,16 @@ area-covid-unreported =
 area-risk = Risque relatif
 area-risk-note = En { $week }, le risque de décès valait { FORM($risk, "ratio") } fois le risque habituel.
 area-record = La série complète
+area-record-note = Choisissez une année, sur le graphique ou en dessous, pour la lire semaine par semaine.
+area-record-sources = Elle réunit des sources qui peuvent compter un peu différemment : { $sources }.
+area-regions-past = L’historique des petites régions
 area-filled-weeks =
     Semaines provenant d’une autre source : { $count }. Elles sont signalées dans le fichier CSV.
 area-epidemics = Épidémies passées
 area-epidemics-note =
-    Les plus grands pics de la série, quelle qu’en soit la cause, hivers ordinaires compris. Leurs décès
-    sont comptés au-dessus des creux qui les encadrent : ce ne sont donc pas des décès en excès.
+    Les plus grands pics de la série, quelle qu’en soit la cause, hivers ordinaires compris ; puis les plus
+    brusques des autres, comme les canicules. Leurs décès sont comptés au-dessus des creux qui les
+    encadrent : ce ne sont donc pas des décès en excès.
 area-past-alerts = Alertes passées
 area-alert-outcome =
     { $state ->
@@ -1406,6 +1438,58 @@ area-alert-outcome =
         [lapsed] expirée
        *[closed] levée
     }
+
+## The pages of the past
+
+past-title = { $name }, { $year }
+past-navigation = Années disponibles
+past-all-years = Toutes les années
+past-source-weeks = { $source } pour { $weeks }
+past-suspect =
+    { $count ->
+        [one] Une semaine a un chiffre qui ne peut être exact.
+       *[other] { NUMBER($count) } semaines ont des chiffres qui ne peuvent être exacts.
+    } Ces semaines figurent telles que publiées, mais sont exclues du graphique et de la somme. Les autres
+    peuvent aussi être erronées : ne citez donc pas cette année comme un résultat.
+past-no-baseline =
+    { $some ->
+        [no] Cette année n’a pas de référence, car il faut pour cela quelques années antérieures. Ses
+            chiffres figurent tels que publiés, sans rien dire de la surmortalité.
+       *[yes] { $count ->
+            [one] Une semaine n’a pas de référence et n’affiche que son chiffre.
+           *[other] { NUMBER($count) } semaines n’ont pas de référence et n’affichent que leurs chiffres.
+        }
+    }
+past-total-note =
+    La somme porte sur l’année civile, dont les bornes peuvent couper une semaine.{ HAS($range) ->
+        [yes] {" "}L’intervalle à 95 % de son excès va de { $range }.
+       *[no] {""}
+    }
+past-also-summed = Certains de ses jours proviennent d’une autre source : { $sources }.
+past-no-total = L’année n’a pas de somme, car moins de la moitié peut en être comptée.
+past-filled = autre source
+past-no-count = pas de chiffre
+past-doubled = Petites régions où les décès ont doublé
+past-year-readout-total =
+    { NUMBER($deaths) } décès{ $whole ->
+        [yes] {""}
+       *[no] {" "}sur la partie comptée
+    }{ HAS($percent) ->
+        [yes] {" "}({ years-percent })
+       *[no] {""}
+    }
+past-year-readout-highest =
+    maximum la semaine close le { $ending }, avec { NUMBER($deaths) }{ HAS($verdict) ->
+        [yes] {" "}({ $verdict })
+       *[no] {""}
+    }
+past-regions-title = { $name } : l’historique des régions
+past-regions-note =
+    Chaque région avec la semaine de son plus fort excès. Une année peut se lire semaine par semaine si,
+    pendant l’une de ses semaines, les décès ont atteint le double de l’attendu et l’ont dépassé d’au moins
+    { NUMBER($deaths) }.
+past-heaviest-week = Pire semaine, close le
+past-deaths-beside = { $deaths } décès, { $expected } attendus
 
 ## Regions
 
@@ -1497,6 +1581,12 @@ years-excess-note =
     En pourcentage des décès attendus, puis en nombre de décès, pour 100 000 habitants, et avec
     l’intervalle à 95 %. « Tendance » donne le même écart par rapport à la tendance d’avant la pandémie.
     Une année n’a de valeur qu’une fois comptée à moitié.
+years-colours-note =
+    En pourcentage des décès attendus. Une année n’est en couleur que si elle est achevée et que son
+    intervalle à 95 % exclut zéro. Une année hachurée a des chiffres qui ne peuvent être exacts, et n’est
+    pas un résultat. Chaque valeur renvoie à ses semaines.
+years-in-full = Afficher les décès, les taux et les intervalles
+years-doubtful = chiffres douteux
 years-in-part = sur { $days }
 years-days =
     { $share ->
@@ -1510,6 +1600,16 @@ years-standardised-note =
     Décès en excès pour 100 000 habitants, si chaque pays avait la structure par âge de la population
     type européenne de 2013. Une population âgée compte plus de décès qu’une population jeune : ce sont
     donc ces taux qui permettent de comparer les pays.
+years-standardised-needs =
+    Seuls certains pays peuvent être standardisés. Les décès (dans la source des totaux) et la population
+    doivent être connus pour presque chaque jour de l’année, en trois classes d’âge au moins, la dernière
+    commençant à 75 ans ou plus tard.
+years-unstandardised =
+    Pas de tels taux, car { $reason ->
+        [no-ages] la source des totaux ne donne pas les décès par âge
+        [wide-bands] les classes d’âge sont trop larges
+       *[other] aucune de ces années n’a à la fois les décès et la population par âge
+    } : { $names }.
 years-standardised-table = Surmortalité standardisée
 years-of-deaths = sur { $rate } décès
 
@@ -1591,6 +1691,55 @@ methods-counting = Date d’enregistrement et date de décès
 methods-counting-note =
     Certains instituts comptent les décès selon leur semaine d’enregistrement. Ces chiffres baissent
     autour des jours fériés, puis rebondissent.
+methods-baseline = Comment la référence est établie
+methods-baseline-idea =
+    La référence est le nombre de décès qu’aurait une semaine si elle ressemblait aux années précédentes :
+    leur tendance prolongée, avec la hausse de l’hiver et la baisse de l’été. L’idée remonte à Serfling
+    (1963). Chaque année de ces pages, si ancienne soit-elle, est comparée à une prévision tirée des
+    semaines qui la précèdent ; les premières années d’une série n’en ont donc pas. Ici, cette prévision est
+    celle du modèle « { $model } ».
+methods-baseline-curve =
+    Ce modèle est propre à Graunt et n’a pas été évalué par des pairs. C’est une régression du logarithme
+    des décès sur une tendance qui peut s’infléchir chaque année et sur une courbe saisonnière lisse, en
+    principe sur les 13 dernières années. Elle est moyennée avec une tendance linéaire sur les sept
+    dernières, et réajustée tous les six mois. Les classes d’âge tiennent compte de leur population quand
+    elle est connue, et les chiffres par date d’enregistrement, des jours fériés.
+methods-baseline-waves =
+    Il n’apprend pas des vagues. La pandémie, par défaut de mars 2020 à fin 2022, est exclue de son
+    apprentissage, comme toute autre suite de semaines très supérieures à sa prévision. Une petite région
+    reçoit sa part habituelle de la référence de la zone qui l’englobe.
+methods-baseline-range =
+    La plage habituelle tient compte du hasard, de l’incertitude sur la courbe et du fait que les semaines
+    élevées se suivent, surtout en hiver. L’intervalle d’une année est donc plus large que si les semaines
+    étaient indépendantes.
+methods-baseline-limits =
+    La grippe d’un hiver ordinaire fait partie de l’attendu. Une hausse durable compte comme surmortalité
+    pendant deux ans environ, puis devient la norme. D’autres choix donnent d’autres totaux, surtout après
+    2020 : voir les modèles côte à côte sur la page d’une zone.
+methods-others = Les autres références
+methods-other =
+    { $model ->
+        [quiet] Une régression semblable, réajustée à plusieurs reprises sans les semaines qui ressortent,
+            ce qui laisse une année sans épidémie ni canicule.
+        [mean] La moyenne de la même semaine sur cinq années précédentes, comme chez Davies (2020). Elle
+            ignore les tendances.
+        [serfling] Une tendance linéaire avec des oscillations saisonnières, d’après Serfling (1963).
+        [euromomo] La méthode du réseau EuroMOMO, qui n’apprend que du printemps et de l’automne.
+        [farrington] La détection d’épidémies de Farrington et al. (1996), améliorée par Noufaily et al.
+            (2013).
+        [linear-trend] Un niveau par semaine et une droite sur cinq ans, comme chez Karlinsky et Kobak
+            (2021).
+        [pre-pandemic] Le même, sans jamais apprendre de 2020 ni des années suivantes. Il donne la
+            « tendance » à côté des sommes annuelles.
+        [state-space] Un niveau qui suit les décès récents, d’après Forchini et al. (2020).
+       *[lee-carter] Une prévision conjointe de nombreux pays, d’après Vanella, Basellini et Lange (2020).
+    }
+methods-beyond = Épidémies et chaleur
+methods-beyond-note =
+    Les épidémies passées sont repérées sans référence, d’après Davies (2020), par la méthode de la corde
+    tendue de Davies et Kovac (2001). Les décès attribuables à la chaleur de chaque été suivent Gasparrini
+    et al. (2015) et Ballester et al. (2023).
+methods-references = Bibliographie
 methods-episodes-note =
     Un épisode s’ouvre lorsqu’une surmortalité est inhabituelle pour la saison et assez forte pour
     compter, ou lorsque le bilan est lourd au regard d’une année calme. Son niveau est « vigilance »,

@@ -25,8 +25,13 @@ const PAPERS: [(&str, i32, &str); 10] = [
 impl Reporter<'_> {
     pub(super) fn methods(&self) -> Result<String> {
         let mut scoreboard = csv::Reader::from_reader(SCOREBOARD.as_bytes());
-        let scores: Vec<std::collections::BTreeMap<String, String>> =
+        let mut scores: Vec<std::collections::BTreeMap<String, String>> =
             scoreboard.deserialize().collect::<Result<_, _>>()?;
+        for figure in scores.iter_mut().flat_map(|row| row.values_mut()) {
+            if let Ok(value) = figure.parse() {
+                *figure = self.words.decimal(value, 2);
+            }
+        }
         let alerts = &self.config.alerts;
         let values = context! {
             scores => Serde(scores),

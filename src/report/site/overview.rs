@@ -64,7 +64,7 @@ impl Reporter<'_> {
     pub(super) fn archive_page(&self) -> Result<String> {
         let mut areas: Vec<_> =
             self.archived.iter().filter(|(area, _)| area.is_country()).collect();
-        areas.sort_by_cached_key(|(area, _)| self.words.name(area));
+        areas.sort_by_cached_key(|(area, _)| super::index::sort_key(&self.words.name(area)));
         let row = |(area, last): (&Area, &Week)| {
             let ended = self.words.of(last.sunday()).form("month-year");
             context! { name => self.words.name(area), link => file_names::area_page(area), ended }

@@ -85,7 +85,7 @@ impl Reporter<'_> {
                 None => too_short.push(&key.stratum.area),
             }
         }
-        countries.sort_by_key(|it| words.name(&it.area));
+        countries.sort_by_cached_key(|it| super::index::sort_key(&words.name(&it.area)));
         let row = |country: &CountryYears| {
             let has_page = self.totals.iter().any(|it| it.key.stratum.area == country.area);
             let titles = country.sources.iter().map(|source| Some(self.source_title(source)));
