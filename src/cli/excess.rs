@@ -57,7 +57,7 @@ pub fn excess(args: &ExcessArgs, options: &Options) -> Result<Exit> {
     let question = ask(&args.area.iter().map(only_meaning).collect::<Result<Vec<_>, _>>()?)?;
     let answer = |context: &Context, store: &Store| {
         store.snapshot(|| {
-            let reporter = Reporter::new(store, &context.config, context.clock.now())?;
+            let reporter = Reporter::for_operator(store, &context.config, context.clock.now())?;
             let rows = reporter.excess(&question)?;
             output::write_to(path, |out| reporter.write_excess(&question, &rows, form, out))?;
             reporter.check_whole()

@@ -33,6 +33,7 @@ pub fn report(args: &ReportArgs, options: &Options) -> Result<Exit> {
     let area = only_meaning(&args.area)?;
     config.warn_of_unfollowed(std::slice::from_ref(&area));
     let language = args.language.as_ref().unwrap_or(&config.report.language);
+    crate::report::check_language(config, language)?;
     let page = store.snapshot(|| {
         let StatusReport { sources, troubles, .. } = StatusReport::take(&context, &store)?;
         let sources = Vec::from_iter(sources.into_iter().map(SourceState::from));

@@ -9,17 +9,21 @@ use crate::config::{Config, ConfigError};
 use crate::domain::{Area, Language};
 use crate::sources::built_in_pipelines;
 
-/// Fails if a configured language is neither built in nor has a file.
 pub fn check_languages(config: &Config) -> Result<(), ConfigError> {
+    config.languages().iter().try_for_each(|language| check_language(config, language))
+}
+
+/// Fails if a language is neither built in nor has a file.
+pub fn check_language(config: &Config, language: &Language) -> Result<(), ConfigError> {
     let folder = config.templates_dir();
-    let is_unknown = |it: &Language| !is_built_in(it) && own_files(it, &folder).is_empty();
-    config.languages().into_iter().find(is_unknown).map_or(Ok(()), |language| {
-        Err(ConfigError(format!(
-            "there is no language \"{language}\": en, de and fr are built in, and {} does not \
-             exist. `graunt catalogue` prints the English file to translate",
-            folder.join(format!("{language}.ftl")).display()
-        )))
-    })
+    if is_built_in(language) || !own_files(language, &folder).is_empty() {
+        return Ok(());
+    }
+    Err(ConfigError(format!(
+        "there is no language \"{language}\": en, de and fr are built in, and {} does not exist. \
+         `graunt catalogue` prints the English file to translate",
+        folder.join(format!("{language}.ftl")).display()
+    )))
 }
 
 /// What the operator's catalogues lack, or have that may not be meant. A line for each.

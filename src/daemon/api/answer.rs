@@ -159,7 +159,7 @@ fn excess(query: &Query, store: &Store, config: &Config, clock: Clock) -> Result
     let question = Question::new(&areas, span, query.choice("by")?, against)
         .map_err(|problem| Refusal::wrong("to", problem))?;
     let form = query.choice("format")?.unwrap_or(Form::Json);
-    let reporter = Reporter::new(store, config, clock.now())?;
+    let reporter = Reporter::for_operator(store, config, clock.now())?;
     let rows = reporter.excess(&question).map_err(|error| blame("area", error))?;
     // The rows add up, so one that is left out could be worked out from the others.
     let provenance = reporter.provenance(&rows)?;

@@ -1226,6 +1226,223 @@ bulletin-archived-areas =
        *[other] { $count } Gebiete
     }
 
+## Figures that have changed
+
+reason =
+    { $reason ->
+        [new-weeks] neue Wochen
+        [late-reports] Nachmeldungen
+        [revised-counts] revidierte Zahlen
+        [baseline] eine neu geschätzte Basislinie
+        [other-source] eine andere Quelle
+       *[dropped-weeks] nicht mehr gezählte Wochen
+    }
+    .row =
+        { $reason ->
+            [baseline] Neu geschätzte Basislinie
+            [other-source] Andere Quelle
+           *[other] { CAPITAL(reason) }
+        }
+reason-with-size = { SIGNED($deaths) } durch { $reason }
+stated =
+    { HAS($percent) ->
+        [yes] { deaths-counted } ({ signed-percent })
+       *[no] { deaths-counted }
+    }
+restated =
+    Woche bis zum { $last }: zuvor { $before }, jetzt { $after }.{ HAS($reasons) ->
+        [yes] {" "}Die Übersterblichkeit änderte sich um { $reasons }.
+       *[no] {""}
+    }
+restated-withdrawn =
+    Woche bis zum { $last }: zuvor { $before }. Diese Zahl wurde zurückgezogen oder als unplausibel
+    zurückgestellt.
+restated-why = Die Übersterblichkeit änderte sich um { $reasons }.
+restated-in-alert =
+    Eine frühere Nachricht nannte für { $period } { $before }, jetzt sind es { $after }: Die
+    Übersterblichkeit änderte sich um { $reasons }.
+
+## The report on one area
+
+report-kind = Wochenbericht zur Sterblichkeit
+report-standing =
+    { CAPITAL(FORM($area, "in")) } { FORM($verdict, "after-time") } ({ FORM($period, "heading") },
+    { $ago }){ report-alerts }.
+report-past-peak =
+    { CAPITAL(FORM($area, "in")) } { FORM($verdict, "after-time") }, als { FORM($period, "in") } der
+    Höhepunkt erreicht war; { FORM($since, "in") }, { $ago }, { FORM($now, "after-time") }{ report-alerts }.
+report-alerts =
+    { HAS($alerts) ->
+        [yes] ; { $alerts }
+       *[no] {""}
+    }
+report-own-episode = es läuft eine Episode der Stufe „{ $level }“
+report-other-episode =
+    { $others ->
+        [0] es läuft eine Episode ({ $who })
+       *[other] es laufen Episoden ({ $who } und { NUMBER($others) } weitere)
+    }
+report-no-episode = es besteht keine Warnung
+report-unknown = Die Lage { FORM($area, "in") } ist nicht bekannt: { $gap }.
+report-last-judged =
+    Zuletzt ließ sich { $period } beurteilen; damals { FORM($verdict, "after-time") }.
+report-never-judged = Keine der letzten Wochen ließ sich mit einer Basislinie vergleichen.
+report-not-calm = Das Ausbleiben einer Warnung ist daher keine Entwarnung.
+report-certainty =
+    Die { NUMBER($deaths) } Sterbefälle ({ FORM($period, "brief") }) liegen { $place ->
+        [far-above] weit über dem
+        [above] über dem
+        [below] unter dem
+       *[within] im
+    } Bereich von 19 von 20 gewöhnlichen Wochen ({ $range }){ HAS($agreement) ->
+        [yes] , und { $agreement }
+       *[no] {""}
+    }{ HAS($settling) ->
+        [yes] ; { $settling }.
+       *[no] .
+    }
+report-agreement =
+    { $all ->
+        [yes] { $asked ->
+            [1] auch das andere Modell bewertet
+           *[other] auch alle { $asked } anderen Modelle bewerten
+        }
+       *[no] { $agreeing ->
+            [0] kein anderes Modell bewertet
+            [1] eines von { $asked } anderen Modellen bewertet
+           *[other] { $agreeing } von { $asked } anderen Modellen bewerten
+        }
+    } sie als hoch
+report-estimated =
+    die Zahl schließt geschätzte Nachmeldungen ein und dürfte am Ende bei { $range } liegen
+report-incomplete = weitere Meldungen stehen noch aus
+report-provisional = der Herausgeber kann die Zahl noch revidieren
+report-no-range =
+    Die Basislinie hat keinen üblichen Bereich; ob { NUMBER($deaths) } Sterbefälle ungewöhnlich sind, lässt
+    sich daher nicht sagen.
+report-nothing-to-explain =
+    { $is_low ->
+        [yes] So wenige Sterbefälle können auf eine frühere Welle folgen, oder es fehlen Meldungen.
+       *[no] Eine Abweichung dieser Größe entsteht durch Zufall und bedarf keiner Erklärung.
+    }
+report-no-cause = Eine Ursache lässt sich nicht angeben, da Witterung und Influenza dort nicht bekannt sind.
+report-weeks = Die letzten Wochen
+report-heading-expected = Erwartet (üblicher Bereich)
+report-reported = bisher { NUMBER($deaths) }
+report-breakdowns = Alter, Geschlecht und Regionen
+report-by =
+    { $by ->
+        [age] nach Alter
+        [sex] nach Geschlecht
+       *[region] nach Region
+    }
+report-breakdown =
+    { CAPITAL(report-by) }, bis { $last }{ $is_outdated ->
+        [yes] {" "}(nicht aktuell)
+       *[no] {""}
+    }
+report-heading-deaths-in-week = Sterbefälle der Woche
+report-highest-regions = die { NUMBER($shown) } höchsten von { NUMBER($all) } Regionen
+report-tolls = Die Bilanz
+report-earlier-years = Übersterblichkeit im Vergleich zu den Vorjahren
+report-neighbours =
+    { $is_country ->
+        [yes] Übersterblichkeit im Vergleich zu den Nachbarländern
+       *[no] Übersterblichkeit im Vergleich zum Gesamtgebiet
+    }
+report-heading-episode =
+    { $count ->
+        [1] KW { $first }
+       *[other] KW { $first }–{ $last }
+    }{ report-over-quiet-year }
+report-over-quiet-year =
+    { $baseline ->
+        [quiet-year] , { over-a-quiet-year }
+       *[expected] {""}
+    }
+report-heading-year-to = 1. Jan. bis { FORM($last, "short-day-month") }
+report-heading-whole-year = Ganzes Jahr
+report-tolls-note =
+    ▲ kennzeichnet eine Übersterblichkeit, deren 95-%-Intervall über null liegt. Fehlen einer Summe Tage,
+    ist angegeben, wie weit sie reicht.
+report-changes = Was sich geändert hat
+report-changes-since = Was sich seit der Ausgabe vom { $day } ({ $week }) geändert hat
+report-first-edition = Es gibt keine frühere Ausgabe zum Vergleich.
+report-unchanged = Keine Zahl hat sich geändert.
+report-new-weeks =
+    { $count ->
+        [one] Eine Woche ist neu, { $dates }.
+       *[other] { NUMBER($count) } Wochen sind neu, { $dates }.
+    }
+report-no-new-week = Die Gesamtzahl hat keine neue Woche.
+report-heading-year = Im Jahr { $year }
+report-heading-episode-since =
+    In der Episode ab { FORM($first, "short-day-month") }{ report-over-quiet-year }
+report-row-then = In jener Ausgabe
+report-row-now = In dieser Ausgabe
+report-more-corrections =
+    { $count ->
+        [one] Eine weitere Woche wurde korrigiert.
+       *[other] { NUMBER($count) } weitere Wochen wurden korrigiert.
+    }
+report-limits = Was nicht bekannt ist, und die Methode
+report-reach =
+    Über Sterbefälle nach dem { $last } lässt sich nichts sagen{ HAS($pending) ->
+        [yes] {" "}({ $pending }).
+       *[no] .
+    }
+report-not-judged =
+    Keine Warnregel konnte die jüngste Woche beurteilen; das Ausbleiben einer Warnung ist daher keine
+    Entwarnung.
+report-blind-spot = Nicht überwacht, daher keine Entwarnung: { bulletin-blind-spot }.
+report-late = { labelled }.
+report-undivided = Es gibt keine Zahlen { report-by }, die sich mit einer Basislinie vergleichen lassen.
+report-breakdown-behind = Die Zahlen { report-by } enden am { $last }.
+report-no-causes-of-death =
+    Die Zahlen nennen keine Todesursache. Was Hitze, Kälte oder Influenza zugeschrieben wird, ist eine
+    Modellschätzung.
+report-method =
+    Die Sterbefälle sind { $by_registration ->
+        [yes] nach der Woche ihrer Registrierung gezählt und sinken daher um Feiertage herum.
+       *[no] nach der Sterbewoche gezählt.
+    } { $model ->
+        [adaptive] Die erwarteten Sterbefälle stammen aus Graunts Modell „adaptive“, einer Regression auf
+            Trend und Saison über bis zu 13 Vorjahre, die epidemische Wellen auslässt und halbjährlich neu
+            geschätzt wird.
+       *[other] Die erwarteten Sterbefälle stammen aus dem Modell „{ $model }“, geschätzt an den Vorjahren.
+    } Keine Woche geht in ihre eigene Basislinie ein. Die Übersterblichkeit (Exzess) ist die Differenz aus
+    beobachteten und erwarteten Sterbefällen; Prozentwerte beziehen sich auf die erwarteten (P-Score). Der
+    übliche Bereich ist das 95-%-Prognoseintervall, sodass etwa eine von vierzig gewöhnlichen Wochen
+    darüber liegt. Zeigen die Revisionen einer Quelle, wie viele Meldungen verspätet eingehen, sind die
+    jüngsten Zahlen entsprechend hochgerechnet. Altersgruppen, Geschlechter und Regionen haben eigene
+    Basislinien und müssen sich nicht zur Gesamtzahl addieren.
+report-written = Erstellt von Graunt { $version } am { $today }.
+report-to-print = Dieser Bericht als Druckfassung
+
+## Editions
+
+page-editions = Ausgaben
+edition-fixed =
+    Diese Ausgabe bleibt unverändert; spätere Korrekturen sind im Verzeichnis der Ausgaben vermerkt.
+edition-figures = Zahlen (CSV)
+edition-record = Nachweis (JSON)
+edition-all = Alle Ausgaben
+edition-releases = Die Dateien der Herausgeber, mit SHA-256
+editions-note =
+    Jeder Wochenbericht bleibt so erhalten, wie er veröffentlicht wurde. Für eine Woche ohne Neues gibt es
+    keine Ausgabe. Hat ein Herausgeber eine Zahl seither korrigiert, ist das hier vermerkt.
+editions-none = Es gibt noch keine Ausgabe.
+editions-edition = Ausgabe
+editions-written = Erstellt am
+editions-files = Zahlen und Nachweis
+editions-corrected = seither korrigiert
+editions-earlier = Frühere Ausgaben
+editions-told-in =
+    { HAS($week) ->
+        [yes] Korrekturen in der Ausgabe { $week }
+       *[no] Korrekturen seit der letzten Ausgabe
+    }
+
 ## The frame of every page
 
 page-skip = Zum Inhalt springen

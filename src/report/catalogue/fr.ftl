@@ -1225,6 +1225,217 @@ bulletin-archived-areas =
        *[other] { $count } zones
     }
 
+## Figures that have changed
+
+reason =
+    { $reason ->
+        [new-weeks] nouvelles semaines
+        [late-reports] déclarations tardives
+        [revised-counts] chiffres révisés
+        [baseline] référence réajustée
+        [other-source] autre source
+       *[dropped-weeks] semaines retirées du compte
+    }
+    .row = { CAPITAL(reason) }
+reason-with-size = { SIGNED($deaths) } ({ $reason })
+stated =
+    { HAS($percent) ->
+        [yes] { NUMBER($deaths) } décès ({ signed-percent })
+       *[no] { NUMBER($deaths) } décès
+    }
+restated =
+    La semaine close le { $last } passe de { $before } à { $after }.{ HAS($reasons) ->
+        [yes] {" "}Son excès a varié de { $reasons }.
+       *[no] {""}
+    }
+restated-withdrawn =
+    La semaine close le { $last } comptait { $before }. Ce chiffre a été retiré, ou écarté car douteux.
+restated-why = L’excès a varié de { $reasons }.
+restated-in-alert =
+    Pour { $period }, un message précédent indiquait { $before }, contre { $after } aujourd’hui : l’excès a
+    varié de { $reasons }.
+
+## The report on one area
+
+report-kind = Bulletin hebdomadaire de mortalité
+report-standing =
+    { CAPITAL(FORM($area, "in")) }, { FORM($period, "in") }, { $ago },
+    { FORM($verdict, "sentence") }{ report-alerts }.
+report-past-peak =
+    { CAPITAL(FORM($area, "in")) }, le pic a été atteint { FORM($period, "in") }
+    ({ FORM($verdict, "noun") }), et { FORM($since, "in") }, { $ago },
+    { FORM($now, "sentence") }{ report-alerts }.
+report-alerts =
+    { HAS($alerts) ->
+        [yes] { list-semicolon }{ $alerts }
+       *[no] {""}
+    }
+report-own-episode = un épisode de niveau « { $level } » est en cours
+report-other-episode =
+    { $others ->
+        [0] un épisode est en cours ({ $who })
+       *[other] des épisodes sont en cours ({ $who }, et { NUMBER($others) } de plus)
+    }
+report-no-episode = aucune alerte n’est en cours
+report-unknown = La situation { FORM($area, "in") } est inconnue : { $gap }.
+report-last-judged = Lors de la dernière évaluation possible, pour { $period }, { FORM($verdict, "sentence") }.
+report-never-judged = Aucune semaine récente n’a pu être comparée à une référence.
+report-not-calm = L’absence d’alerte ne signifie donc pas que la situation est calme.
+report-certainty =
+    Les { NUMBER($deaths) } décès ({ FORM($period, "brief") }) se situent { $place ->
+        [far-above] très au-dessus de
+        [above] au-dessus de
+        [below] en dessous de
+       *[within] dans
+    } la plage de 19 semaines ordinaires sur 20 ({ $range }){ HAS($agreement) ->
+        [yes] , et { $agreement }
+       *[no] {""}
+    }{ HAS($settling) ->
+        [yes] { list-semicolon }{ $settling }.
+       *[no] .
+    }
+report-agreement =
+    { $all ->
+        [yes] { $asked ->
+            [1] l’autre modèle juge lui aussi
+           *[other] les { $asked } autres modèles jugent eux aussi
+        }
+       *[no] { $agreeing ->
+            [0] aucun autre modèle ne juge
+            [1] un des { $asked } autres modèles juge
+           *[other] { $agreeing } des { $asked } autres modèles jugent
+        }
+    } ce nombre élevé
+report-estimated =
+    ce chiffre tient compte des déclarations tardives, et devrait s’établir dans une fourchette de { $range }
+report-incomplete = des décès restent à déclarer
+report-provisional = le producteur peut encore réviser ce chiffre
+report-no-range =
+    La référence ne donne pas de plage habituelle : on ne peut donc pas dire si { NUMBER($deaths) } décès
+    sont inhabituels.
+report-nothing-to-explain =
+    { $is_low ->
+        [yes] Un nombre aussi faible peut faire suite à une vague, ou tenir à des déclarations manquantes.
+       *[no] Un écart de cette taille relève du hasard et n’appelle pas d’explication.
+    }
+report-no-cause = Aucune cause ne peut être avancée, car la météo et la grippe n’y sont pas connues.
+report-weeks = Les dernières semaines
+report-heading-expected = Attendus (plage habituelle)
+report-reported = { NUMBER($deaths) } à ce jour
+report-breakdowns = Âges, sexes et régions
+report-by =
+    { $by ->
+        [age] par âge
+        [sex] par sexe
+       *[region] par région
+    }
+report-breakdown =
+    { CAPITAL(report-by) }, jusqu’au { $last }{ $is_outdated ->
+        [yes] {" "}(données anciennes)
+       *[no] {""}
+    }
+report-heading-deaths-in-week = Décès de la semaine
+report-highest-regions = les { NUMBER($shown) } régions les plus touchées sur { NUMBER($all) }
+report-tolls = Le bilan
+report-earlier-years = Décès en excès, au regard des années précédentes
+report-neighbours =
+    { $is_country ->
+        [yes] Décès en excès, au regard des pays voisins
+       *[no] Décès en excès, au regard de l’ensemble
+    }
+report-heading-episode =
+    { $count ->
+        [1] Semaine { $first }
+       *[other] Semaines { $first }–{ $last }
+    }{ report-over-quiet-year }
+report-over-quiet-year =
+    { $baseline ->
+        [quiet-year] , { over-a-quiet-year }
+       *[expected] {""}
+    }
+report-heading-year-to = Du 1er janv. au { FORM($last, "short-day-month") }
+report-heading-whole-year = Année entière
+report-tolls-note =
+    ▲ signale un excès dont l’intervalle à 95 % est au-dessus de zéro. Une somme à laquelle il manque des
+    jours indique où elle s’arrête.
+report-changes = Ce qui a changé
+report-changes-since = Ce qui a changé depuis l’édition du { $day } ({ $week })
+report-first-edition = Il n’y a pas d’édition antérieure à laquelle comparer.
+report-unchanged = Aucun chiffre n’a changé.
+report-new-weeks =
+    { $count ->
+        [one] Une semaine est nouvelle, { $dates }.
+       *[other] { NUMBER($count) } semaines sont nouvelles, { $dates }.
+    }
+report-no-new-week = Le total n’a pas de nouvelle semaine.
+report-heading-year = En { $year }
+report-heading-episode-since =
+    Épisode depuis le { FORM($first, "short-day-month") }{ report-over-quiet-year }
+report-row-then = Édition précédente
+report-row-now = Présente édition
+report-more-corrections =
+    { $count ->
+        [one] Une autre semaine a été corrigée.
+       *[other] { NUMBER($count) } autres semaines ont été corrigées.
+    }
+report-limits = Limites et méthode
+report-reach =
+    On ne peut rien dire des décès postérieurs au { $last }{ HAS($pending) ->
+        [yes] {" "}({ $pending }).
+       *[no] .
+    }
+report-not-judged =
+    Aucune règle d’alerte n’a pu évaluer la dernière semaine : l’absence d’alerte ne signifie donc pas que
+    la situation est calme.
+report-blind-spot = Hors surveillance, si bien que l’absence d’alerte ne prouve rien. { bulletin-blind-spot }.
+report-late = { labelled }.
+report-undivided = Il n’y a pas de chiffres { report-by } comparables à une référence.
+report-breakdown-behind = Les chiffres { report-by } s’arrêtent au { $last }.
+report-no-causes-of-death =
+    Les données n’indiquent aucune cause de décès. Ce qui est attribué à la chaleur, au froid ou à la grippe
+    est l’estimation d’un modèle.
+report-method =
+    Les décès sont comptés selon leur semaine { $by_registration ->
+        [yes] d’enregistrement, et baissent donc autour des jours fériés.
+       *[no] de survenue.
+    } { $model ->
+        [adaptive] Les décès attendus proviennent du modèle « adaptive » de Graunt, une régression sur la
+            tendance et la saison portant sur 13 années au plus, qui exclut les vagues épidémiques et est
+            réajustée tous les six mois.
+       *[other] Les décès attendus proviennent du modèle « { $model } », ajusté sur les années précédentes.
+    } Aucune semaine n’entre dans sa propre référence. La surmortalité (l’excès) est la différence entre
+    décès observés et attendus, et les pourcentages se rapportent aux décès attendus (P-score). La plage
+    habituelle est l’intervalle de prédiction à 95 % : environ une semaine ordinaire sur quarante la dépasse.
+    Lorsque les révisions d’une source indiquent la part des déclarations tardives, les chiffres récents
+    sont redressés. Les âges, les sexes et les régions ont leurs propres références, et leur somme peut
+    différer du total.
+report-written = Rédigé par Graunt { $version } le { $today }.
+report-to-print = Ce bulletin en version imprimable
+
+## Editions
+
+page-editions = Éditions
+edition-fixed =
+    Cette édition ne change jamais ; les corrections ultérieures sont signalées dans l’index des éditions.
+edition-figures = Ses chiffres (CSV)
+edition-record = Sa fiche (JSON)
+edition-all = Toutes les éditions
+edition-releases = Les fichiers des producteurs, avec leur SHA-256
+editions-note =
+    Chaque bulletin est conservé tel qu’il a été publié. Une semaine sans nouveauté n’a pas d’édition.
+    Lorsqu’un producteur a corrigé un chiffre depuis, cela est signalé ici.
+editions-none = Aucune édition n’a encore été rédigée.
+editions-edition = Édition
+editions-written = Rédigée le
+editions-files = Chiffres et fiche
+editions-corrected = corrigée depuis
+editions-earlier = Éditions antérieures
+editions-told-in =
+    { HAS($week) ->
+        [yes] Corrections dans l’édition { $week }
+       *[no] Corrections depuis la dernière édition
+    }
+
 ## The frame of every page
 
 page-skip = Aller au contenu
