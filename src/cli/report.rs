@@ -1,12 +1,11 @@
 //! `graunt report`: the weekly report on one country or region, as it stands now.
 
-use std::io::Write;
 use std::path::PathBuf;
 
-use anyhow::{Context as _, Result};
-use clap::Args;
+use anyhow::Result;
+use clap::{Args, ValueEnum};
 
-use super::{Exit, Options};
+use super::{Exit, Options, output};
 use crate::cycle::StatusReport;
 use crate::domain::{Area, Language};
 use crate::report::excess::only_meaning;
@@ -25,9 +24,20 @@ pub struct ReportArgs {
     /// The HTML file to write [default: standard output]
     #[arg(long, short, value_name = "FILE")]
     output: Option<PathBuf>,
+    /// Needed only for an output whose extension says otherwise
+    #[arg(long)]
+    format: Option<ReportFormat>,
+}
+
+#[derive(Debug, Clone, Copy, ValueEnum)]
+enum ReportFormat {
+    #[value(alias = "htm")]
+    Html,
 }
 
 pub fn report(args: &ReportArgs, options: &Options) -> Result<Exit> {
+    let path = args.output.as_deref();
+    output::format_of(args.format, path)?;
     let context = options.context()?;
     let (config, store) = (&context.config, Store::open_beside(&context.data_dir)?);
     let area = only_meaning(&args.area)?;
@@ -40,10 +50,6 @@ pub fn report(args: &ReportArgs, options: &Options) -> Result<Exit> {
         Reporter::in_language(&store, config, context.clock.now(), language)?
             .report_page(&area, Circumstances { sources: &sources, troubles: &troubles })
     })?;
-    match &args.output {
-        Some(file) => std::fs::write(file, page)
-            .with_context(|| format!("cannot write {}", file.display()))?,
-        None => std::io::stdout().write_all(page.as_bytes())?,
-    }
+    output::write_to(path, |out| Ok(out.write_all(page.as_bytes())?))?;
     Ok(Exit::Done)
 }

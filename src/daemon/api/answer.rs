@@ -33,6 +33,12 @@ pub fn answer_for_daemon(data_dir: &DataDir) -> Result<()> {
     let answer = || {
         let built_in = Vec::from_iter(crate::sources::built_in_pipelines());
         let config = &Config::from_files(files, &built_in)?;
+        // The daemon ends a worker that takes too long, but may itself have been killed.
+        let patience = 2 * config.api.answer_seconds.0;
+        std::thread::Builder::new().spawn(move || {
+            std::thread::sleep(patience);
+            std::process::exit(1)
+        })?;
         let store = &Store::open_beside(data_dir)?.read_only()?;
         store.snapshot(|| match &route {
             Route::View(name) => view(name, &Query::read(&query, OF_VIEWS)?, store, config),

@@ -16,7 +16,7 @@ use crate::domain::SourceId;
 pub enum Refusal {
     #[error("{parameter}: {problem}")]
     Wrong { parameter: String, problem: String },
-    #[error("the figures are withheld, because a source's terms do not allow passing them on")]
+    #[error("the figures are withheld under a source's terms; the operator's `pass_on` decides")]
     Withheld(BTreeSet<SourceId>),
     #[error("{0}")]
     NotFound(String),

@@ -1,8 +1,7 @@
 //! What each column means, in the manual's own words. A test holds the manual to the views, so a
 //! workbook can never say something else.
 
-use std::sync::LazyLock;
-
+use anyhow::Result;
 use regex::Regex;
 
 const DATABASE: &str = include_str!("../../../docs/reference/database.md");
@@ -16,16 +15,28 @@ pub enum Subject<'a> {
     Excess,
 }
 
+/// One line of the manual: some columns, and what they mean.
+type Entry = (&'static str, &'static str);
+
 impl Subject<'_> {
-    pub fn meaning(self, column: &str) -> Option<String> {
-        static MARKUP: LazyLock<Option<Regex>> =
-            LazyLock::new(|| Regex::new(r"\]\([^)]*\)|[\[`]").ok());
+    /// The entries that describe the `columns`, in plain text. One may describe several.
+    pub fn glossary(self, columns: &[String]) -> Result<Vec<[String; 2]>> {
+        let (markup, mut entries) = (Regex::new(r"\]\([^)]*\)|[\[`]")?, Vec::new());
+        for entry in columns.iter().filter_map(|column| self.entry(column)) {
+            if !entries.contains(&entry) {
+                entries.push(entry);
+            }
+        }
+        let plain = |text| markup.replace_all(text, "").into_owned();
+        Ok(entries.into_iter().map(|(names, meaning)| [names, meaning].map(plain)).collect())
+    }
+
+    fn entry(self, column: &str) -> Option<Entry> {
         let own = match self {
             Self::View(view) => of_view(view, column),
             Self::Excess => in_table(section(COMMANDS, "## excess"), column),
         };
-        let meaning = own.or_else(|| in_table(section(DATABASE, "## Common columns"), column))?;
-        Some(MARKUP.as_ref()?.replace_all(meaning, "").into_owned())
+        own.or_else(|| in_table(section(DATABASE, "## Common columns"), column))
     }
 }
 
@@ -36,16 +47,16 @@ fn section(page: &'static str, heading: &str) -> impl Iterator<Item = &'static s
 }
 
 /// From an entry such as "`lower95`, `upper95`: the interval", where `separator` is the colon.
-fn in_entry(entry: &'static str, separator: &str, column: &str) -> Option<&'static str> {
+fn in_entry(entry: &'static str, separator: &str, column: &str) -> Option<Entry> {
     let (names, meaning) = entry.split_once(separator)?;
-    names.split(", ").any(|name| name.trim_matches('`') == column).then_some(meaning)
+    names.split(", ").any(|name| name.trim_matches('`') == column).then_some((names, meaning))
 }
 
-fn in_table(mut lines: impl Iterator<Item = &'static str>, column: &str) -> Option<&'static str> {
+fn in_table(mut lines: impl Iterator<Item = &'static str>, column: &str) -> Option<Entry> {
     lines.find_map(|line| in_entry(line.strip_prefix("| ")?.strip_suffix(" |")?, " | ", column))
 }
 
-fn of_view(view: &str, column: &str) -> Option<&'static str> {
+fn of_view(view: &str, column: &str) -> Option<Entry> {
     let heading = format!("### {view}");
     let mut lines = section(DATABASE, &heading);
     let own = lines.clone().find_map(|line| in_entry(line.strip_prefix("- ")?, ": ", column));

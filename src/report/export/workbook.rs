@@ -56,7 +56,7 @@ pub fn write(table: &Table<'_>, out: &mut dyn Write) -> Result<()> {
 /// The width of each column. Fails if the rows are too many.
 fn measure(table: &Table<'_>) -> Result<Vec<usize>> {
     // The header needs room for the filter's button.
-    let mut widths: Vec<usize> = table.columns.iter().map(|name| name.len() + 2).collect();
+    let mut widths: Vec<usize> = table.columns.iter().map(|name| name.len() + 4).collect();
     let mut count = 0;
     (table.rows)(&mut |row| {
         count += 1;
@@ -140,7 +140,7 @@ fn moment<'a>(column: &str, text: &str, styles: &'a Styles) -> Option<(f64, &'a 
 
 fn write_notes(sheet: &mut Worksheet, table: &Table<'_>, styles: &Styles) -> Result<()> {
     sheet.set_name("Sources and columns")?;
-    for (column, width) in (0..).zip([28, 90, 36, 12]) {
+    for (column, width) in (0..).zip([36, 90, 36, 12]) {
         sheet.set_column_width(column, width)?;
     }
     let source = |it: &SourceCredit| {
@@ -148,8 +148,6 @@ fn write_notes(sheet: &mut Worksheet, table: &Table<'_>, styles: &Styles) -> Res
         let synthetic = if it.synthetic { "yes" } else { "no" };
         vec![it.source.to_string(), credit.clone(), it.licence.clone(), synthetic.to_owned()]
     };
-    let column =
-        |name: &String| vec![name.clone(), table.subject.meaning(name).unwrap_or_default()];
     let provenance = (table.provenance)()?;
     let lists: [(&[&str], Vec<Vec<String>>); 3] = [
         (
@@ -157,7 +155,10 @@ fn write_notes(sheet: &mut Worksheet, table: &Table<'_>, styles: &Styles) -> Res
             provenance.credits.iter().map(source).collect(),
         ),
         (&["withheld"], provenance.withheld.iter().map(|it| vec![it.to_string()]).collect()),
-        (&["column", "meaning"], table.columns.iter().map(column).collect()),
+        (
+            &["column", "meaning"],
+            table.subject.glossary(table.columns)?.into_iter().map(Vec::from).collect(),
+        ),
     ];
     let mut line = 0;
     for (header, entries) in lists.into_iter().filter(|(_, entries)| !entries.is_empty()) {
