@@ -151,8 +151,8 @@ impl Restatement {
         }
     }
 
-    /// Whole deaths that add up to `total`. What rounding leaves over goes to a part that is not a
-    /// whole number, so that a change of published counts stays exact.
+    /// Whole deaths that add up to `total`. What rounding leaves over goes to the part that is furthest
+    /// from a whole number, so that a change of published counts stays exact.
     fn rounded_to(self, total: f64) -> Self {
         let off = |deaths: f64| (deaths - deaths.round()).abs();
         let roughest = self.0.iter().max_by(|a, b| off(*a.1).total_cmp(&off(*b.1))).map(|it| *it.0);

@@ -286,6 +286,7 @@ fn a_reader_opens_an_edition_from_the_overview_and_can_read_and_print_it() {
     reads(&browser.text("#changes"), &["18 September 2017", "Revised counts", "Correction"]);
     assert!((2..=3).contains(&browser.pages_in_print()));
     assert_eq!(browser.overflow_on_a_phone(), 0);
+    assert_eq!(browser.hidden_sideways(".scroll"), 0);
     browser.follow("All editions");
     assert_eq!(browser.overflow_on_a_phone(), 0);
     assert_eq!(browser.console(), Vec::<serde_json::Value>::new());

@@ -11,7 +11,7 @@ use super::tolls::toll_cell;
 use super::weeks::against_expected;
 use crate::domain::{Area, DaySpan, SeriesKey, Week};
 use crate::models::totals::Toll;
-use crate::report::catalogue::say;
+use crate::report::catalogue::{phrase, say};
 use crate::report::tolls::{Division, PartToll};
 
 /// A breakdown that ends more than this many days before its total says little of the present.
@@ -22,7 +22,7 @@ const MOST_REGIONS: usize = 24;
 impl Draft<'_> {
     /// `None` if the area cannot be divided at all.
     pub(super) fn breakdowns(&mut self) -> Result<Option<Section>> {
-        let (words, mut tables) = (&self.reporter.words, Vec::new());
+        let (words, mut tables, mut lacking) = (&self.reporter.words, Vec::new(), Vec::new());
         for division in [Division::Age, Division::Sex, Division::Region] {
             let parts = match division {
                 Division::Region => self.regions()?,
@@ -31,8 +31,11 @@ impl Draft<'_> {
             if parts.iter().any(|it| it.toll.is_known()) {
                 tables.push(self.breakdown(division, parts)?);
             } else if self.area().is_country() {
-                self.unknowns.push(say!(words, "report-undivided", by = division.as_str()));
+                lacking.push(phrase!(words, "report-by", by = division.as_str()));
             }
+        }
+        if !lacking.is_empty() {
+            self.unknowns.push(say!(words, "report-undivided", ways = words.list(lacking)));
         }
         let title = say!(words, "report-breakdowns");
         let blocks = (!tables.is_empty()).then(|| vec![Block::Tables { tables }]);

@@ -11,6 +11,7 @@ use crate::models::totals::{Toll, Years};
 use crate::report::atlas::{ATLAS, are_neighbours};
 use crate::report::catalogue::{Words, say};
 use crate::report::episodes::OpenEpisode;
+use crate::report::site::index::sort_key;
 use crate::report::toll_words::TotalRow;
 use crate::report::wording::paragraph;
 use crate::series::{Accounts, AnyLedger, Baseline};
@@ -116,7 +117,7 @@ impl Draft<'_> {
         let words = &reporter.words;
         let near = ATLAS.iter().map(|it| it.area.clone()).filter(|it| are_neighbours(&area, it));
         let mut near = Vec::from_iter(near.filter(|it| !reporter.archived.contains_key(it)));
-        near.sort_by_cached_key(|it| words.name(it));
+        near.sort_by_cached_key(|it| sort_key(&words.name(it)));
         // The area's own figures are in the CSV already.
         let before = self.figures.len();
         let own_cells = self.cells(words.name(&area), own, (FigureKind::Episode, 0), so_far);

@@ -1323,7 +1323,7 @@ report-no-range =
 report-nothing-to-explain =
     { $is_low ->
         [yes] So wenige Sterbefälle können auf eine frühere Welle folgen, oder es fehlen Meldungen.
-       *[no] Eine Abweichung dieser Größe entsteht durch Zufall und bedarf keiner Erklärung.
+       *[no] Eine Abweichung dieser Größe ist in gewöhnlichen Wochen häufig; eine Ursache wird daher nicht genannt.
     }
 report-no-cause = Eine Ursache lässt sich nicht angeben, da Witterung und Influenza dort nicht bekannt sind.
 report-weeks = Die letzten Wochen
@@ -1396,7 +1396,7 @@ report-not-judged =
     Entwarnung.
 report-blind-spot = Nicht überwacht, daher keine Entwarnung: { bulletin-blind-spot }.
 report-late = { labelled }.
-report-undivided = Es gibt keine Zahlen { report-by }, die sich mit einer Basislinie vergleichen lassen.
+report-undivided = Es gibt keine Zahlen { $ways }, die sich mit einer Basislinie vergleichen lassen.
 report-breakdown-behind = Die Zahlen { report-by } enden am { $last }.
 report-no-causes-of-death =
     Die Zahlen nennen keine Todesursache. Was Hitze, Kälte oder Influenza zugeschrieben wird, ist eine

@@ -1235,7 +1235,7 @@ report-no-range =
 report-nothing-to-explain =
     { $is_low ->
         [yes] So few deaths may follow an earlier wave, or reports may be missing.
-       *[no] A difference of this size arises by chance, and needs no explanation.
+       *[no] A difference of this size is common in ordinary weeks, so no cause is named.
     }
 report-no-cause = No cause can be given, because the weather and influenza are not known there.
 report-weeks = The last weeks
@@ -1305,7 +1305,7 @@ report-reach =
 report-not-judged = No alert rule could judge the newest week, so the lack of an alert does not mean calm.
 report-blind-spot = Not being watched, so that no alert does not mean calm: { bulletin-blind-spot }.
 report-late = { labelled }.
-report-undivided = There are no figures { report-by } that can be set against a baseline.
+report-undivided = There are no figures { $ways } that can be set against a baseline.
 report-breakdown-behind = The figures { report-by } end on { $last }.
 report-no-causes-of-death =
     The counts name no cause of death. What is put down to heat, cold or influenza is a model’s estimate.

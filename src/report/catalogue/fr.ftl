@@ -1316,7 +1316,7 @@ report-no-range =
 report-nothing-to-explain =
     { $is_low ->
         [yes] Un nombre aussi faible peut faire suite à une vague, ou tenir à des déclarations manquantes.
-       *[no] Un écart de cette taille relève du hasard et n’appelle pas d’explication.
+       *[no] Un tel écart est courant lors des semaines ordinaires ; aucune cause n’est donc avancée.
     }
 report-no-cause = Aucune cause ne peut être avancée, car la météo et la grippe n’y sont pas connues.
 report-weeks = Les dernières semaines
@@ -1389,7 +1389,7 @@ report-not-judged =
     la situation est calme.
 report-blind-spot = Hors surveillance, si bien que l’absence d’alerte ne prouve rien. { bulletin-blind-spot }.
 report-late = { labelled }.
-report-undivided = Il n’y a pas de chiffres { report-by } comparables à une référence.
+report-undivided = Il n’y a pas de chiffres { $ways } comparables à une référence.
 report-breakdown-behind = Les chiffres { report-by } s’arrêtent au { $last }.
 report-no-causes-of-death =
     Les données n’indiquent aucune cause de décès. Ce qui est attribué à la chaleur, au froid ou à la grippe

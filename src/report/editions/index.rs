@@ -12,6 +12,7 @@ use crate::domain::{Area, Week};
 use crate::report::Reporter;
 use crate::report::catalogue::say;
 use crate::report::site::file_names;
+use crate::report::site::index::sort_key;
 use crate::store::{EditionFile, EditionId};
 
 /// The index, as its template gets it.
@@ -49,7 +50,7 @@ impl Reporter<'_> {
     pub(in crate::report) fn edition_index(&self, ids: &[EditionId]) -> Result<EditionIndex> {
         let areas = ids.chunk_by(|a, b| a.area == b.area).map(|it| self.editions_of(&it[0].area));
         let mut areas = areas.collect::<Result<Vec<_>>>()?;
-        areas.sort_by(|a, b| a.name.cmp(&b.name));
+        areas.sort_by_cached_key(|it| sort_key(&it.name));
         Ok(EditionIndex(areas))
     }
 

@@ -7,7 +7,7 @@ mod area_totals;
 mod feed;
 pub mod file_names;
 mod grid;
-mod index;
+pub(super) mod index;
 mod life_expectancy;
 mod methods;
 mod overview;

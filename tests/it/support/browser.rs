@@ -111,6 +111,15 @@ impl Browser {
         self.post("/execute/sync", json!({ "script": script, "args": [] })).as_i64().unwrap()
     }
 
+    /// How many pixels of some elements can be reached only by scrolling them sideways.
+    pub fn hidden_sideways(&self, selector: &str) -> i64 {
+        let script = "return [...document.querySelectorAll(arguments[0])]\
+                      .reduce((sum, it) => sum + it.scrollWidth - it.clientWidth, 0)";
+        self.post("/execute/sync", json!({ "script": script, "args": [selector] }))
+            .as_i64()
+            .unwrap()
+    }
+
     /// How many sheets the page takes in the format that it asks for.
     pub fn pages_in_print(&self) -> usize {
         use base64::Engine;
