@@ -35,7 +35,7 @@ pub fn inspect(args: &InspectArgs, options: &Options) -> Result<Exit> {
     let (settings, layout) = fit::layout(&args.table)?;
     let pipeline = Pipeline::with_defaults(&source_name(&args.file))?;
     let in_file = || args.file.display().to_string();
-    let Inspection { mut reading, sheets, columns, left_out } =
+    let Inspection { mut reading, account } =
         table::inspect(&cycle::read_local(&args.file)?, &layout).with_context(in_file)?;
     let own_name: Area = pipeline.name.as_str().parse()?;
     for unnamed in reading.observations.iter_mut().filter(|it| it.stratum.area == Area::all()) {
@@ -52,19 +52,14 @@ pub fn inspect(args: &InspectArgs, options: &Options) -> Result<Exit> {
     };
     let strata = strata(listed(&weekly).chain(listed(&monthly)));
 
-    let names = some_of(sheets.iter().map(|name| format!("{name:?}")), SHOWN);
-    let sheet = (!sheets.is_empty()).then(|| ("sheet".to_owned(), names));
-    let columns = sheet.into_iter().chain(columns);
-    let left_out = left_out.iter().flat_map(|(name, reasons)| {
-        let sheet = if sheets.len() > 1 { format!("sheet {name:?}, ") } else { String::new() };
-        reasons.iter().map(move |(why, rows)| format!("{why}: {sheet}row {}", some_of(rows, 8)))
-    });
-    let sections: [(&str, Vec<String>); 7] = [
+    let columns = account.columns_read().into_iter();
+    let sections: [(&str, Vec<String>); 8] = [
         ("Columns", columns.map(|(meaning, heading)| format!("{meaning:<11} {heading}")).collect()),
+        ("Rows read", account.rows_read()),
         ("Calendar", periods),
         ("Series", strata),
         (years, [deaths_by_year(&weekly), deaths_by_year(&monthly)].concat()),
-        ("Rows left out", left_out.collect()),
+        ("Left out", account.left_out()),
         ("Warnings", warnings),
         ("Watched", watched(with_deaths(&weekly).chain(with_deaths(&monthly)), &pipeline)),
     ];

@@ -37,6 +37,11 @@ pub fn read(name: &str, text: &str, budget: &mut Budget) -> Result<Sheet> {
         if line == 1 && declared.is_some() {
             continue;
         }
+        ensure!(
+            !record.get(0).is_some_and(|it| it.starts_with("<<<<<<<") || it.starts_with(">>>>>>>")),
+            "row {line}: the file has git's conflict markers, so it holds two versions of some rows. \
+             Finish the merge"
+        );
         ending.note(record.len(), lines);
         for (column, field) in record.iter().enumerate() {
             sheet.push(line, column, CellKind::Text, field)?;

@@ -115,6 +115,11 @@ impl<'a> Row<'a> {
         self.number as usize
     }
 
+    /// Its place among [`Sheet::rows`].
+    pub fn index(self) -> usize {
+        self.index as usize
+    }
+
     /// Up to the last cell that holds something.
     pub fn width(self) -> usize {
         self.width as usize

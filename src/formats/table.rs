@@ -148,13 +148,13 @@ impl<'a> Table<'a> {
         let is_year = |cell: Cell| cell.text().parse().is_ok_and(|it| Week::YEARS.contains(&it));
         if row.width() <= 2
             && opening.contains(' ')
-            && row.cells().skip(1).filter(|it| is_figure(*it)).all(is_year)
+            && row.cells().skip(1).filter(|it| it.is_figure()).all(is_year)
             && !is_period()
             && (row.width() < 2 || MonthLabel::parse(key.text()).is_none())
         {
             return true;
         }
-        if is_figure(key) && row.cells().filter(|cell| is_figure(*cell)).nth(1).is_some() {
+        if key.is_figure() && row.cells().filter(|cell| cell.is_figure()).nth(1).is_some() {
             return is_heading;
         }
         if is_period() {
@@ -178,7 +178,7 @@ impl<'a> Table<'a> {
 impl Row<'_> {
     /// An error if it has a figure past a header of this width.
     pub fn within(self, width: usize) -> Result<Self> {
-        match (width..self.width()).map(|column| self.cell(column)).find(|cell| is_figure(*cell)) {
+        match (width..self.width()).map(|column| self.cell(column)).find(|cell| cell.is_figure()) {
             Some(cell) => Err(cell.error(format_args!(
                 "{cell} lies past the header's last column. Is a heading missing, or is there a \
                  separator inside a value?"
@@ -188,9 +188,11 @@ impl Row<'_> {
     }
 }
 
-/// Opens like a number, a date or a week.
-fn is_figure(cell: Cell) -> bool {
-    matches!(cell.text().as_bytes(), [b'0'..=b'9', ..] | [b'-', b'0'..=b'9', ..])
+impl Cell<'_> {
+    /// Whether it opens like a number, a date or a week.
+    pub fn is_figure(self) -> bool {
+        matches!(self.text().as_bytes(), [b'0'..=b'9', ..] | [b'-', b'0'..=b'9', ..])
+    }
 }
 
 fn quoted(names: Names) -> String {

@@ -208,8 +208,8 @@ fn a_columns_numbers_are_read_in_one_style() {
     assert_eq!(numbers("0.5; 1.234"), Ok(vec![0.5, 1.234]));
     assert_eq!(numbers("1 234,567; −2,500"), Ok(vec![1234.567, -2.5]));
     for (cells, cause) in [
-        ("12.000; 14.000", "decimal=point"),
-        ("12; 12.345", "decimal=point"),
+        ("12.000; 14.000", "thousands or decimals"),
+        ("12; 12.345", "thousands or decimals"),
         ("1,5; 2.5", "different decimal marks"),
         ("12 34", "expected a number"),
         ("1,23,4", "expected a number"),
@@ -226,7 +226,7 @@ fn day_or_month_first_is_shown_by_the_column_or_refused() {
     let order = |cells, usual| column(cells, |cells| DateOrder::infer(cells, usual));
     assert_eq!(order("03/04/2020; 13/04/2020", None), Ok(DateOrder::DayFirst));
     assert_eq!(order("3/4/20; 3/13/20", Some(DateOrder::DayFirst)), Ok(DateOrder::MonthFirst));
-    assert!(order("03/04/2020; 04/04/2020", None).unwrap_err().contains("date_order"));
+    assert!(order("03/04/2020; 04/04/2020", None).unwrap_err().contains("is ambiguous"));
     assert!(order("13/04/2020; 04/14/2020", None).unwrap_err().contains("different orders"));
 }
 

@@ -118,8 +118,11 @@ fn spell(value: &Data, text: &mut String) -> Result<CellKind> {
         Data::DateTime(moment)
             if moment.is_datetime() && (1.0..200_000.0).contains(&moment.as_f64()) =>
         {
-            let (year, month, day, ..) = moment.to_ymd_hms_milli();
+            let (year, month, day, hour, minute, ..) = moment.to_ymd_hms_milli();
             write!(text, "{year:04}-{month:02}-{day:02}")?;
+            if (hour, minute) != (0, 0) {
+                write!(text, " {hour:02}:{minute:02}")?;
+            }
             return Ok(CellKind::Text);
         }
         Data::DateTime(other) => write!(text, "{}", other.as_f64())?,

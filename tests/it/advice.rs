@@ -23,12 +23,19 @@ fn follow(table: impl AsRef<[u8]>, picks: &[&str]) {
     for pick in picks {
         let Ran { stdout, stderr, .. } = in_shell(&sandbox, &format!("inspect t.csv {flags}"));
         let said = stdout + &stderr;
-        let quoted: Vec<&str> = said.split('`').skip(1).step_by(2).collect();
-        let advice =
-            quoted.windows(2).find(|two| two[1].starts_with("--table") && two[1].contains(pick));
-        let advice = advice.unwrap_or_else(|| panic!("{pick:?} is not advised in:\n{said}"));
-        lines += &format!("{}\n", advice[0]);
-        flags += &format!(" {}", advice[1]);
+        // Settings that are offered together have a line each, and one spelling as flags.
+        if flags.contains(pick) {
+            continue;
+        }
+        let is_wanted =
+            |offer: &&str| offer.contains(pick) && offer.contains(" under [table], or ");
+        let offers: Vec<&str> = said.split(", set ").skip(1).collect();
+        let fits = |offer: &&str| picks.iter().filter(|pick| offer.contains(**pick)).count();
+        let offer = offers.into_iter().filter(is_wanted).rev().max_by_key(fits);
+        let offer = offer.unwrap_or_else(|| panic!("{pick:?} is not advised in:\n{said}"));
+        let (own_lines, rest) = offer.split_once(" under [table], or `").unwrap();
+        lines += &format!("{}\n", own_lines.trim_matches('`').replace("` and `", "\n"));
+        flags += &format!(" {}", rest.split('`').next().unwrap());
     }
     let shown = in_shell(&sandbox, &format!("inspect t.csv {flags}")).exits(0).stdout;
     assert!(shown.contains("2019      5200 in 52 weeks"), "{flags}:\n{shown}");
@@ -155,11 +162,17 @@ fn calendars_and_conventions_are_declared_as_advised() {
         _ => format!("{},{},100", &week[..4], &week[6..]),
     });
     follow(cut.replace("2016,52,100\n", ""), &["cut_at_new_year"]);
-    let twice_a_week = |day: NaiveDate| match day.weekday() {
-        Weekday::Tue | Weekday::Sun => format!("{day},50\n"),
+    // Nobody dies on every other day.
+    let every_other_day = |day: NaiveDate| match day.num_days_from_ce() % 2 {
+        0 => format!("{day},1\n"),
         _ => String::new(),
     };
-    follow(daily("date,deaths", twice_a_week), &["absent_is_zero"]);
+    let sandbox = Sandbox::new();
+    sandbox.write("t.csv", daily("date,deaths", every_other_day));
+    sandbox
+        .run_line("inspect t.csv")
+        .exits(1)
+        .says(&["absent_is_zero=true`, which gives 182 deaths"]);
     let seasons: String = (0..104)
         .map(|row| format!("{},{},100\n", ["2018/19", "2019/20"][row / 52], row % 52 + 1))
         .collect();

@@ -231,7 +231,7 @@ fn inspect_stores_nothing_and_ends_with_a_pipeline_that_reads_the_same() {
         "from 2016-W01 to 2019-W52",
         "areas       East, West",
         "2019      3120 in 52 weeks",
-        "of unknown day or week: row 418",
+        "of unknown day, week or month: row 418",
         "Watched\n  East, West",
     ] {
         assert!(shown.contains(part), "{part:?} is not in:\n{shown}");

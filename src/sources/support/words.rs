@@ -62,7 +62,11 @@ pub fn age_band(label: &str) -> Option<AgeBand> {
     for token in plain.as_bytes().chunk_by(same_kind) {
         let token = std::str::from_utf8(token).ok()?;
         if token.starts_with(|it: char| it.is_ascii_digit()) {
-            ages.push(token.parse::<u8>().ok().filter(|age| *age <= 130)?);
+            let age: u16 = token.parse().ok()?;
+            // Only a band's upper limit may be a number that stands for none, as in `80-999`.
+            let is_possible =
+                age <= 130 || (ages.len() == 1 && [150, 199, 200, 999].contains(&age));
+            ages.push(is_possible.then_some(age.min(130) as u8)?);
             shape.push('#');
         } else if !is_among(
             token,
@@ -81,7 +85,9 @@ pub fn age_band(label: &str) -> Option<AgeBand> {
             AgeBand::between(0, age.checked_sub(1)?)
         }
         [from, to] if is_among(&shape, "#-#,##,#to#,#t#,#a#,de#a#,#bis#") => {
-            AgeBand::between(from, to)
+            // Nobody is older, so the band is open, unless it is one of five years among its like.
+            let is_open = to >= 120 && to.saturating_sub(from) > 5;
+            if is_open { Some(AgeBand::and_over(from)) } else { AgeBand::between(from, to) }
         }
         [from, to] if is_among(&shape, "#tounder#,#-<#,#bisunter#") => {
             AgeBand::between(from, to.checked_sub(1)?)
@@ -107,6 +113,8 @@ mod tests {
             ("0_14", "0-14"),
             ("30 bis unter 35", "30-34"),
             ("37", "37-37"),
+            ("80_999", "80+"),
+            ("0-120", "all"),
             ("All ages", "all"),
         ] {
             assert_eq!(age_band(label), band.parse().ok(), "{label}");

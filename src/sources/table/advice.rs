@@ -118,7 +118,16 @@ impl<'a> Adviser<'a> {
         let mut findings = Findings::default();
         let mut waiting: VecDeque<Vec<Remedy>> =
             doubt.remedies.iter().map(|remedy| vec![remedy.clone()]).collect();
+        let mut tried: Vec<Vec<Remedy>> = Vec::new();
         while let Some(remedies) = waiting.pop_front() {
+            let is_same = |other: &Vec<Remedy>| {
+                other.len() == remedies.len()
+                    && settings(other).iter().all(|it| settings(&remedies).contains(it))
+            };
+            if tried.iter().any(is_same) {
+                continue;
+            }
+            tried.push(remedies.clone());
             if self.cells_left == 0 {
                 findings.is_cut_short = true;
                 break;

@@ -34,6 +34,14 @@ pub fn meanings(
         false => without_shared_limits(&bands, &starts),
     };
     meanings.retain(|said, meant| said != meant);
+    if let Some(oldest) =
+        lone_oldest(&bands, bare).filter(|_| !are_limits && layout.ages_are.is_none())
+    {
+        let age = oldest.youngest();
+        let doubt = Doubt::new(format_args!("the age {age} stands alone, and is taken for {age}+"));
+        notes.doubt(doubt.propose("it is a single year", setting("ages_are", "years")));
+        return meanings.into_iter().chain([(oldest, AgeBand::and_over(age))]).collect();
+    }
 
     let said =
         |band: &AgeBand| if are_limits { band.youngest().to_string() } else { band.to_string() };
@@ -53,6 +61,15 @@ pub fn meanings(
         notes.doubt(warning);
     }
     meanings
+}
+
+/// The only age that is one number, if it is round and no band reaches it, as 65 is beside 0-64.
+fn lone_oldest(bands: &[AgeBand], bare: &BTreeSet<AgeBand>) -> Option<AgeBand> {
+    let age = *bare.iter().rfind(|band| band.youngest() > 0)?;
+    let is_below =
+        |band: &AgeBand| *band == age || band.oldest().is_some_and(|it| it < age.youngest());
+    let is_alone = bare.iter().filter(|band| band.youngest() > 0).count() == 1;
+    (is_alone && age.youngest().is_multiple_of(5) && bands.iter().all(is_below)).then_some(age)
 }
 
 pub fn are_single_years(bare: &BTreeSet<AgeBand>) -> bool {

@@ -10,9 +10,7 @@ use crate::formats::{DateOrder, Names};
 
 const USUAL_HEADINGS: Names = &["data as of", "as of", "last updated", "last update", "updated"];
 
-/// The latest date in that column. `None` if there is no such column, or if its days cannot be told
-/// from its months.
-pub fn stated(columns: &Columns, layout: &TableLayout) -> Option<NaiveDate> {
+pub fn column(columns: &Columns, layout: &TableLayout) -> Option<usize> {
     let is_its_heading = |column: &usize| {
         let heading = columns.header.heading(*column);
         match &layout.as_of {
@@ -20,7 +18,13 @@ pub fn stated(columns: &Columns, layout: &TableLayout) -> Option<NaiveDate> {
             None => heading.is_any(USUAL_HEADINGS),
         }
     };
-    let column = columns.others().into_iter().find(is_its_heading)?;
+    columns.others().into_iter().find(is_its_heading)
+}
+
+/// The latest date in that column. `None` if there is no such column, or if its days cannot be told
+/// from its months.
+pub fn stated(columns: &Columns, layout: &TableLayout) -> Option<NaiveDate> {
+    let column = column(columns, layout)?;
     let cells = distinct(columns.table().cells(column));
     let order = match layout.date_order {
         Some(order) => order.into(),

@@ -21,6 +21,8 @@ enum Dating {
     Dates(TableField, DateOrder),
     /// Days whose year stands elsewhere.
     DaysOfYear(TableField, DateOrder, YearReader),
+    /// The dates of one year's weeks, which stand for the weeks of the same numbers in other years.
+    WeeksOfYear(TableField, DateOrder, YearReader),
     MonthsAndDays(YearReader),
     Numbers(Numbering),
 }
@@ -39,6 +41,12 @@ impl From<DateOrderSetting> for DateOrder {
             DateOrderSetting::Ymd => Self::YearMonthDay,
         }
     }
+}
+
+fn are_weeks_of_one_year(cells: &[Cell], order: DateOrder) -> bool {
+    let dates = cells.iter().filter_map(|cell| cell.as_date(order));
+    let kinds: Vec<_> = dates.map(|date| (date.iso_week().year(), date.weekday())).collect();
+    kinds.len() > 1 && kinds.iter().all(|kind| *kind == kinds[0])
 }
 
 impl PeriodReader {
@@ -70,6 +78,9 @@ impl PeriodReader {
             dated.find(|(_, cells)| cells.iter().any(|it| is_date(*it)))
         {
             match columns.is_across(TableField::Year) && !columns.is_across(field) {
+                true if are_weeks_of_one_year(cells, order(cells)?) => {
+                    Dating::WeeksOfYear(field, order(cells)?, years()?)
+                }
                 true => Dating::DaysOfYear(field, order(cells)?, years()?),
                 false => Dating::Dates(field, order(cells)?),
             }
@@ -92,6 +103,11 @@ impl PeriodReader {
             Dating::Numbers(Numbering::new(records, key, says_weeks, years()?, layout)?)
         };
         Ok(Self { key, dating })
+    }
+
+    /// Whether weeks are read by their numbers alone, whatever dates stand beside them.
+    pub fn passes_over_dates(&self) -> bool {
+        self.key == TableField::Week && matches!(self.dating, Dating::Numbers(_))
     }
 
     /// The day on which weeks end, unless the records are dated by single dates, which may yet turn
@@ -132,6 +148,17 @@ impl PeriodReader {
                 let day = cell.as_date(*order).or_else(|| day_of_year(cell, *order));
                 let day = day.ok_or_else(|| cell.expected("a day such as 31 December"))?;
                 on(years.of(record, None)?, day.month(), day.day())?
+            }
+            Dating::WeeksOfYear(field, order, years) => {
+                let (date, year) = (record.cell(*field).date(*order)?, years.of(record, None)?);
+                let number = date.iso_week().week();
+                match NaiveDate::from_isoywd_opt(year, number, date.weekday()) {
+                    Some(date) => Ok(Period::Day(date).into()),
+                    None if has_deaths => {
+                        return Err(record.row.error(format_args!("{year} has no week {number}")));
+                    }
+                    None => Err(Undated::NoSuchPeriod),
+                }
             }
             Dating::MonthsAndDays(years) => {
                 let month = record.cell(TableField::Month);

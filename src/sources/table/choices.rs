@@ -5,7 +5,7 @@ use super::contents::{
     self, has_body, is_number, is_spelt_date, is_spelt_period, is_spelt_week, mostly,
 };
 use super::headings::{self, TableField};
-use super::{quarters, wide};
+use super::{captions, quarters, side_headings, wide};
 use crate::config::TableLayout;
 use crate::formats::{Cell, Doubt, MonthLabel, Remedy, Sheet, Table, setting, year_and_week};
 
@@ -49,11 +49,39 @@ pub fn for_unknown_table(sheets: &[&Sheet], layout: &TableLayout) -> anyhow::Err
     if when.is_empty() && layout.rows_are_deaths != Some(true) {
         for_deaths(&columns, layout, &mut choices);
     }
+    let has_two_rows = table.rows().next().is_some_and(wide::continues_header);
+    if has_two_rows && layout.across.is_none() {
+        let condition = "the upper row names areas";
+        choices.insert(0, Remedy::new(condition, setting("across", "areas")));
+    }
     let mut doubt = Doubt::new(lacking).propose_all(choices);
-    if table.rows().next().is_some_and(wide::continues_header) {
+    if has_two_rows {
         doubt.seen += ". The header seems to have two rows";
     }
     doubt.or_else("Graunt needs deaths by day, week or month").into()
+}
+
+/// Several columns are headed as deaths. A row above them may say what tells them apart.
+pub fn for_repeated_heading(
+    error: &anyhow::Error,
+    columns: &Columns,
+    layout: &TableLayout,
+) -> anyhow::Error {
+    let (header, counts) = (&columns.header, headings::counts(layout));
+    let upper = header.upper_row();
+    let areas = upper.map(|_| Remedy::new("the upper row names areas", setting("across", "areas")));
+    let headed = columns.table().header().filled().filter(|cell| cell.is_any(&counts));
+    let one = |cell: Cell| {
+        let mut remedy = captions::holds_deaths(&cell.column_name());
+        if let Some(caption) = upper.map(|row| row.cell(cell.column())).filter(|it| !it.is_empty())
+        {
+            remedy.condition = format!("the deaths are those under {caption}");
+        }
+        remedy
+    };
+    Doubt::behind(error)
+        .propose_all(areas.into_iter().chain(headed.take(MOST_CHOICES).map(one)))
+        .into()
 }
 
 /// Days or weeks under an unusual heading must be asked about, since weeks do not add up to months.
@@ -120,12 +148,20 @@ fn for_deaths(columns: &Columns, layout: &TableLayout, choices: &mut Vec<Remedy>
         choices.push(Remedy::new("each row is one death", setting("rows_are_deaths", true)));
     }
     if is_open && likely.len() != 1 && likely.len() + others.len() > 1 {
-        let of_groups = Remedy::new("the headings end in sexes or ages", setting("across", "ages"));
+        let headings = columns.others().into_iter().map(|at| columns.header.heading(at)).collect();
+        let are_groups = side_headings::without_common_opening(headings)
+            .into_iter()
+            .all(|it| side_headings::read(it, layout).is_some());
+        let of_groups =
+            Remedy::new("the columns hold deaths by sex or age", setting("across", "ages"));
         let of_areas = "each column of figures holds one area's deaths";
-        choices.extend([of_groups, Remedy::new(of_areas, setting("across", "areas"))]);
+        choices.push(if are_groups {
+            of_groups
+        } else {
+            Remedy::new(of_areas, setting("across", "areas"))
+        });
     }
     let named = if likely.is_empty() { others } else { likely };
-    choices.extend(named.iter().filter(|_| is_open).take(MOST_CHOICES).map(|name| {
-        Remedy::new(format_args!("{name:?} holds the deaths"), setting("deaths", name.as_str()))
-    }));
+    let named = named.iter().filter(|_| is_open).take(MOST_CHOICES);
+    choices.extend(named.map(|name| captions::holds_deaths(name)));
 }

@@ -9,8 +9,12 @@ use super::contents::{self, is_date, mostly};
 use super::headings::{self as usual, TableField};
 use super::labels::is_total;
 use super::notes::Notes;
+use super::year_in_name::YearInName;
 use crate::config::{Labels, TableLayout};
-use crate::formats::{Cell, MonthLabel, Names, Row, Table, fold};
+use crate::formats::{Cell, MonthLabel, Names, Row, Sheet, Table, fold};
+
+/// How far to the right of the header `ignore` can name a column.
+const PAST_HEADER: usize = 1_000;
 
 /// The rows that say together what each column holds, the lowest first. Most tables have one.
 #[derive(Clone)]
@@ -38,6 +42,30 @@ impl<'a> Header<'a> {
             Ok(Some(found)) if found == column && !heading.is_empty() => heading.text().to_owned(),
             _ => heading.column_name(),
         }
+    }
+
+    /// The name of each column, in time that is linear in their number.
+    pub fn names(&self) -> Vec<String> {
+        let headings = || (0..self.width()).map(|column| self.heading(column));
+        let mut counts = HashMap::<String, usize>::new();
+        headings().for_each(|heading| *counts.entry(heading.folded()).or_default() += 1);
+        let name = |heading: Cell| match heading.is_empty() || counts[&heading.folded()] > 1 {
+            true => heading.column_name(),
+            false => heading.text().to_owned(),
+        };
+        headings().map(name).collect()
+    }
+
+    /// The row just above, if it heads single columns. A title opens at the left, where such a row
+    /// is empty or names the periods.
+    pub fn upper_row(&self) -> Option<Row<'a>> {
+        let top = *self.0.last()?;
+        let row = top.sheet().rows().nth(top.index().checked_sub(1)?)?;
+        let opening = row.cell(0);
+        let heads_columns = opening.is_empty()
+            || opening.is_any(&[usual::DATE, usual::WEEK, usual::MONTH, usual::YEAR].concat())
+            || (row.filled().count() > 2 && row.width() == top.width());
+        (row.number() + 1 == top.number() && heads_columns && !row.is_note()).then_some(row)
     }
 
     fn find(&self, name: &str) -> Result<Option<usize>> {
@@ -75,7 +103,10 @@ impl<'a> Header<'a> {
             Some(caption.column()..ends.min().unwrap_or(self.width()))
         };
         let single = self.column(name).map(|column| column..column + 1);
-        single.or_else(|error| self.0.iter().find_map(spanned).ok_or(error))
+        let is_named = |at: &usize| self.0[0].cell(*at).column_name().eq_ignore_ascii_case(name);
+        let past =
+            || (self.width()..self.width() + PAST_HEADER).find(is_named).map(|at| at..at + 1);
+        single.or_else(|error| self.0.iter().find_map(spanned).or_else(past).ok_or(error))
     }
 
     /// Finds a column by its heading, or by a name such as `column C`.
@@ -302,7 +333,16 @@ impl<'a> Columns<'a> {
         let is_coarse =
             |cell: &Cell| ["month", "quarter"].iter().any(|it| cell.folded().starts_with(it));
         if self.assign(TableField::Unit, usual::UNIT, layout)? {
-            if !self.sample(TableField::Unit).iter().any(is_coarse) {
+            // Weeks that are bare numbers have only this column to say what they are.
+            let is_needed = self.labels(TableField::Unit).iter().any(is_coarse)
+                || (self
+                    .sample(TableField::Unit)
+                    .iter()
+                    .all(|cell| cell.is_any(&["weekly", "week", "w"]))
+                    && mostly(&self.sample(TableField::Date), |it| {
+                        it.as_integer().is_some_and(|it| it <= 53)
+                    }));
+            if !is_needed {
                 self.at.remove(&TableField::Unit);
             } else if !self.has(TableField::Week)
                 && let Some(column) = self.at.remove(&TableField::Date)
@@ -340,8 +380,18 @@ impl<'a> Columns<'a> {
         std::iter::once(self).chain(&self.other_years)
     }
 
+    pub fn sheet(&self) -> &'a Sheet {
+        self.table().header().sheet()
+    }
+
     pub fn sheet_name(&self) -> &'a str {
-        self.table().header().sheet().name()
+        self.sheet().name()
+    }
+
+    /// What `sheet` must say to mean the sheets that are read.
+    pub fn sheet_setting(&self) -> String {
+        let yearly = self.sheet_year.and(YearInName::of(self.sheet_name()));
+        yearly.map_or_else(|| self.sheet_name().to_owned(), |name| name.pattern)
     }
 
     /// Whether the field has a column of its own, or stands in the headings.
@@ -400,7 +450,7 @@ impl<'a> Columns<'a> {
         let mut is_free = vec![true; self.header.width()];
         let spreads = self.spreads.iter().map(|spread| &spread.column);
         for column in self.at.values().chain(&self.taken).chain(spreads) {
-            is_free[*column] = false;
+            is_free.get_mut(*column).into_iter().for_each(|is_free| *is_free = false);
         }
         (0..).zip(is_free).filter_map(|(column, is_free)| is_free.then_some(column)).collect()
     }

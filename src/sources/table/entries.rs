@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use anyhow::{Result, ensure};
 
+use super::account::RowLeftOut;
 use super::calendar::PeriodReader;
 use super::columns::{Columns, TableRecord};
 use super::entry::{MAX_FIGURES, TableEntry, span};
@@ -12,10 +13,10 @@ use super::headings::TableField;
 use super::months::MonthReader;
 use super::notes::Notes;
 use super::when::Undated;
-use super::{grain, groups, list, quarters, wide};
+use super::{grain, groups, list, omissions, quarters, stocktaking, wide};
 use crate::config::TableLayout;
 use crate::domain::{AgeBand, Grain, Measure, WeekEnd};
-use crate::formats::{Cell, Row};
+use crate::formats::{Cell, Doubt, Row};
 use crate::sources::support::observations::remembering;
 
 /// The most records that a table may have. Each costs about 250 bytes.
@@ -37,7 +38,7 @@ pub fn read<'a>(
 ) -> Result<TableEntries<'a>> {
     let mut records: Vec<TableRecord> = Vec::new();
     for of_sheet in columns.each_sheet() {
-        let rows = chosen_rows(of_sheet, notes)?;
+        let rows = chosen_rows(of_sheet, layout, notes)?;
         ensure!(
             rows.len().saturating_mul(of_sheet.spreads.len().max(1)) <= MAX_RECORDS - records.len(),
             "the table is past the limit of {MAX_RECORDS} rows: set `filter`"
@@ -53,6 +54,10 @@ pub fn read<'a>(
     let periods = (months.is_none() || !finer.is_empty())
         .then(|| PeriodReader::new(&finer, columns, layout))
         .transpose()?;
+
+    if periods.as_ref().is_some_and(PeriodReader::passes_over_dates) {
+        notes.unread.push(TableField::Date);
+    }
 
     let mut entries = Vec::with_capacity(records.len());
     let mut remainders = HashMap::new();
@@ -84,18 +89,12 @@ pub fn read<'a>(
             }
             Err(Undated::Unknown) => {
                 undated += count;
-                notes.leave_out(
-                    record.row,
-                    if periods.is_some() { "of unknown day or week" } else { "of unknown month" },
-                );
+                notes.leave_out(record.row, RowLeftOut::UnknownPeriod);
             }
-            Err(Undated::WholeYear) => notes.leave_out(record.row, "the total of a year"),
-            Err(Undated::AllYears) => notes.leave_out(record.row, "the total of all years"),
-            Err(Undated::Quarter) => notes.leave_out(record.row, "the total of a quarter"),
-            Err(Undated::NoSuchPeriod) if columns.spreads.is_empty() => {
-                notes.leave_out(record.row, "no deaths, in a day or week that does not exist");
-            }
-            Err(Undated::NoSuchPeriod) => {}
+            Err(Undated::WholeYear) => notes.leave_out(record.row, RowLeftOut::WholeYear),
+            Err(Undated::AllYears) => notes.leave_out(record.row, RowLeftOut::AllYears),
+            Err(Undated::Quarter) => notes.leave_out(record.row, RowLeftOut::Quarter),
+            Err(Undated::NoSuchPeriod) => notes.leave_out(record.row, RowLeftOut::NoSuchPeriod),
         }
     }
     if undated != 0.0 {
@@ -131,7 +130,11 @@ pub fn read<'a>(
     Ok(TableEntries { by_grain, measures: figure_reader.measures(), week_end })
 }
 
-fn chosen_rows<'a>(columns: &Columns<'a>, notes: &mut Notes) -> Result<Vec<Row<'a>>> {
+fn chosen_rows<'a>(
+    columns: &Columns<'a>,
+    layout: &TableLayout,
+    notes: &mut Notes,
+) -> Result<Vec<Row<'a>>> {
     let table = columns.table();
     let is_aside = |row: Row| match columns.key().and_then(|key| columns.at.get(&key)) {
         Some(&key) if columns.is_list => list::is_aside(table, row, key),
@@ -143,18 +146,25 @@ fn chosen_rows<'a>(columns: &Columns<'a>, notes: &mut Notes) -> Result<Vec<Row<'
         },
         None => wide::is_aside(columns, row),
     };
-    let mut rows = Vec::new();
+    let (mut rows, width) = (Vec::new(), columns.header.width());
     for row in table.rows() {
-        match is_aside(row) {
-            true => {
-                notes.leave_out(row, "a remark, a heading, a closing total, or without figures")
-            }
-            false => rows.push(row.within(columns.header.width())?),
+        if is_aside(row) {
+            notes.leave_out(row, stocktaking::aside(columns, row));
+            continue;
         }
+        // A separator inside a value pushes the row into the next column, and no further.
+        let next = row.cell(width);
+        if next.is_figure() && !columns.taken.contains(&width) {
+            let may_be_thousands = next.text().len() == 3 && row.cell(width - 1).is_figure();
+            let remedy =
+                (!may_be_thousands).then(|| omissions::ignoring(&next.column_name(), layout));
+            row.within(width).map_err(|error| Doubt::new(error).propose_all(remedy))?;
+        }
+        rows.push(row);
     }
     let choices = [
-        (&columns.filter, true, "not chosen by `filter`"),
-        (&columns.skip, false, "named by `skip`"),
+        (&columns.filter, true, RowLeftOut::NotChosen),
+        (&columns.skip, false, RowLeftOut::Skipped),
     ];
     for (lists, keeps_listed, why) in choices {
         for (column, values) in lists {

@@ -97,6 +97,7 @@ impl<'a> FigureReader<'a> {
                 true => Some(style?),
                 false => reader.optional_style(&cells[index], index, style, notes),
             };
+            notes.unread.extend(reader.styles[index].is_none().then_some(field));
         }
         let is_marked =
             |cell: &Cell| !cell.without_mark().1.is_empty() && !reader.is_declared_missing(*cell);

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use anyhow::{Result, bail, ensure};
 use chrono::{Datelike, NaiveDate, Weekday};
 
+use super::account::RowLeftOut;
 use super::columns::Columns;
 use super::contents::week_number;
 use super::entry::TableEntry;
@@ -159,7 +160,9 @@ fn keep_weekly_rows(entries: &mut Vec<TableEntry>, weekday: Weekday, notes: &mut
         );
         entries.iter_mut().for_each(|entry| entry.figures.temperature = None);
     }
-    entries.retain(is_weekly);
+    for day in entries.extract_if(.., |entry| !is_weekly(entry)) {
+        notes.leave_out(day.record.row, RowLeftOut::BetweenWeeks);
+    }
 }
 
 /// The weekday of dates that stand for weeks. The days between may be there, empty or as zeros.

@@ -2,8 +2,10 @@
 //!
 //! `sheet_choice` and `shape` find the table and its `columns`. `entries` reads each record's period (`calendar`,
 //! `months`), people (`groups`) and `figures`. The remaining steps look for what would make those figures wrong.
+//! `stocktaking` then draws up the `account` of the whole file, and `omissions` warns of what it leaves out.
 //! What they doubt goes to `advice`, which reads the table again with each setting that they propose.
 
+mod account;
 mod advice;
 mod ages;
 mod areas;
@@ -28,6 +30,7 @@ mod monthly;
 mod months;
 mod notes;
 mod numbering;
+mod omissions;
 mod opened;
 mod outages;
 mod parents;
@@ -43,12 +46,14 @@ mod sheet_choice;
 mod side_headings;
 mod source;
 mod spans;
+mod stocktaking;
 #[cfg(test)]
 mod tests;
 mod time_zone;
 mod totals;
 mod when;
 mod wide;
+mod year_heading;
 mod year_in_name;
 
 use anyhow::{Result, ensure};
@@ -62,29 +67,36 @@ use super::{Absence, Conventions, Reading};
 use crate::config::{TableLayout, WrittenLayout};
 use crate::domain::{AgeBand, Measure, Observation, Period, Sex, Stratum, Unknown};
 use crate::formats::Doubt;
+use account::Account;
 use advice::Adviser;
 use columns::Columns;
 use entries::TableEntries;
 use entry::TableEntry;
 use groups::PeopleGroup;
-use headings::TableField;
-use notes::{Notes, UnreadRows};
+use notes::Notes;
 use opened::OpenedTable;
 
 /// How a table is read as a source.
 pub struct Inspection {
     pub reading: Reading,
-    /// The names of the sheets that are read. A text file has none.
-    pub sheets: Vec<String>,
-    /// Each field that was found, such as `deaths`, with the heading or headings of its columns.
-    pub columns: Vec<(String, String)>,
-    pub left_out: UnreadRows,
+    pub account: Account,
+}
+
+impl Inspection {
+    /// For those who do not show the account themselves.
+    fn logged(self) -> Reading {
+        let left_out = self.account.left_out();
+        if !left_out.is_empty() {
+            tracing::info!("left out of the table: {}", left_out.join("; "));
+        }
+        self.reading
+    }
 }
 
 /// Reads a table for `fit`: expected deaths are kept, and areas keep the names that the table gives
 /// them.
 pub fn read(bytes: &[u8], layout: &WrittenLayout) -> Result<Reading> {
-    Ok(advised(bytes, layout, |_, _, _, _| {})?.reading)
+    Ok(advised(bytes, layout, |_, _, _, _| {})?.logged())
 }
 
 /// Reads a table as a source stores it, and says how it was read.
@@ -123,11 +135,9 @@ fn attempt(
     let mut reading = figures(&columns, layout, &mut notes)?;
     finish(&mut reading, &columns, layout, &mut notes);
     parents::settle_sums(&mut reading, (&columns, layout), &mut notes);
-    let sheets = columns.each_sheet().map(Columns::sheet_name).filter(|name| !name.is_empty());
-    let sheets = sheets.map(str::to_owned).collect();
-    let inspection =
-        Inspection { reading, sheets, columns: described(&columns), left_out: notes.left_out };
-    Ok((inspection, notes.warnings))
+    let account = stocktaking::account(&table.sheets, &columns, layout, &notes);
+    omissions::check(&account, &reading, (&columns, layout), &mut notes);
+    Ok((Inspection { reading, account }, notes.warnings))
 }
 
 fn as_source(reading: &mut Reading, columns: &Columns, layout: &TableLayout, notes: &mut Notes) {
@@ -162,7 +172,6 @@ fn figures<'a>(
         "`cumulative` goes neither with `absent_is_zero` nor with a row for each death"
     );
     let TableEntries { by_grain, measures, week_end } = entries::read(columns, layout, notes)?;
-    columns.each_sheet().for_each(|of_sheet| captions::check(of_sheet, notes));
     // What absent rows mean holds for the whole table, so it is not told from a part of one.
     let undivided = TableLayout { absent_is_zero: Some(false), ..layout.clone() };
     let is_open = by_grain.len() > 1 && layout.absent_is_zero.is_none() && !columns.is_list;
@@ -204,13 +213,18 @@ fn checked<'a>(
     notes: &mut Notes,
 ) -> Result<(Vec<Observation>, bool)> {
     if columns.is_list {
+        entries.iter().for_each(|entry| notes.read(entry.record.row));
         return Ok((list::counts(&entries, layout.absent_is_zero, notes)?, true));
     }
     let mut entries = repeats::counted_once(entries, columns, layout, notes)?;
+    if columns.counts_deaths() {
+        part_weeks::settle(&mut entries, layout, notes);
+    }
+    entries.iter().for_each(|entry| notes.read(entry.record.row));
     if !columns.counts_deaths() {
         return Ok((conditions::observations(&entries, measures), false));
     }
-    part_weeks::settle(&mut entries, layout, notes);
+    year_heading::check(&entries, columns, notes);
     match layout.cumulative {
         true => running::settle(&mut entries, notes)?,
         false => running::warn_if_undeclared(&entries, notes),
@@ -243,21 +257,4 @@ fn observations(entry: TableEntry, measures: &[Measure]) -> impl Iterator<Item =
             ..Observation::new(measure, stratum.clone(), period, value)
         },
     )
-}
-
-fn described(columns: &Columns) -> Vec<(String, String)> {
-    let quoted = |column: &usize| format!("{:?}", columns.header.name(*column));
-    let mut described: Vec<_> =
-        columns.at.iter().map(|(field, at)| (field.name(), quoted(at))).collect();
-    for field in TableField::SETTABLE.into_iter().filter(|field| columns.is_across(*field)) {
-        described
-            .push((field.name(), format!("side by side: {}", some_of(columns.labels(field), 6))));
-    }
-    if columns.is_list {
-        described.push((TableField::Deaths.name(), "one for each row".into()));
-    }
-    if !columns.others().is_empty() {
-        described.push(("not read".into(), some_of(columns.others().iter().map(quoted), 12)));
-    }
-    described
 }

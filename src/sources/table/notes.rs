@@ -1,14 +1,14 @@
 //! What a reading has to tell its user besides figures.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::fmt::Display;
 
-use crate::formats::{Doubt, Row};
+pub use super::account::some_of;
+use super::account::{RowLeftOut, RowUse};
+use super::headings::TableField;
+use crate::formats::{Doubt, Row, Sheet};
 
-/// The numbers of the rows that were not read, by the name of their sheet and then by reason.
-pub type UnreadRows = BTreeMap<String, BTreeMap<&'static str, BTreeSet<usize>>>;
-
-/// The warnings and the unread rows that gather while a table is read.
+/// The warnings, and the use of each row, as they gather while a table is read.
 #[derive(Debug, Default)]
 pub struct Notes {
     /// The date that a JSON-stat file gives itself.
@@ -16,7 +16,10 @@ pub struct Notes {
     pub warnings: Vec<Doubt>,
     /// Where the table says that its areas lie.
     pub gazetteer: crate::domain::Gazetteer,
-    pub left_out: UnreadRows,
+    /// The fields that have a column, which is not read after all.
+    pub unread: Vec<TableField>,
+    /// By the name of the sheet, and the index of the row.
+    pub rows: BTreeMap<String, Vec<Option<RowUse>>>,
 }
 
 impl Notes {
@@ -32,18 +35,27 @@ impl Notes {
         }
     }
 
-    pub fn leave_out(&mut self, row: Row, why: &'static str) {
-        let of_sheet = self.left_out.entry(row.sheet().name().to_owned()).or_default();
-        of_sheet.entry(why).or_default().insert(row.number());
+    /// A row with several figures counts as read if one of them is.
+    pub fn read(&mut self, row: Row) {
+        self.note(row, RowUse::Read);
     }
-}
 
-/// The first few of a list, and how many more there are.
-pub fn some_of(items: impl IntoIterator<Item = impl Display>, most: usize) -> String {
-    let mut items = items.into_iter();
-    let shown: Vec<String> = items.by_ref().take(most).map(|item| item.to_string()).collect();
-    match items.count() {
-        0 => shown.join(", "),
-        more => format!("{} and {more} more", shown.join(", ")),
+    pub fn leave_out(&mut self, row: Row, why: RowLeftOut) {
+        self.note(row, RowUse::LeftOut(why));
+    }
+
+    fn note(&mut self, row: Row, used: RowUse) {
+        let sheet = row.sheet();
+        if !self.rows.contains_key(sheet.name()) {
+            self.rows.insert(sheet.name().to_owned(), vec![None; sheet.rows().len()]);
+        }
+        let noted = self.rows.get_mut(sheet.name()).and_then(|rows| rows.get_mut(row.index()));
+        if let Some(noted) = noted.filter(|it| **it != Some(RowUse::Read)) {
+            *noted = Some(used);
+        }
+    }
+
+    pub fn rows_of(&self, sheet: &Sheet) -> &[Option<RowUse>] {
+        self.rows.get(sheet.name()).map_or(&[], Vec::as_slice)
     }
 }

@@ -201,7 +201,14 @@ impl Numbering {
                     .propose("it is a week", setting("week", record.heading(self.key)))
             ),
             _ if is_year(key) && record.get(TableField::Year).is_none() => Ok(None),
-            _ => Err(key.expected("a week such as 2020-W15, or a date")),
+            (_, number) => {
+                let as_weeks = Remedy::new(
+                    "these are the numbers of weeks",
+                    setting("week", record.heading(self.key)),
+                );
+                let doubt = Doubt::new(key.expected("a week such as 2020-W15, or a date"));
+                bail!(doubt.propose_all(number.map(|_| as_weeks)))
+            }
         }
     }
 

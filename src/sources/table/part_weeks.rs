@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use chrono::{Datelike, NaiveDate};
 
+use super::account::RowLeftOut;
 use super::entry::{TableEntry, span};
 use super::figures::RowValues;
 use super::notes::{Notes, some_of};
@@ -49,10 +50,11 @@ pub fn settle(entries: &mut Vec<TableEntry>, layout: &TableLayout, notes: &mut N
     }
     // A table that starts or ends in mid-week says nothing of that week, and must not withdraw it.
     let span = span(entries);
-    entries.retain(|TableEntry { when, figures, .. }| {
+    let at_edges = entries.extract_if(.., |TableEntry { when, figures, .. }| {
         let is_at_edge = [span.start, span.end - 1].contains(&when.period.index());
-        !(is_at_edge && broken.contains(&when.period.week()) && figures.population.is_none())
+        is_at_edge && broken.contains(&when.period.week()) && figures.population.is_none()
     });
+    at_edges.for_each(|entry| notes.leave_out(entry.record.row, RowLeftOut::PartOfWeek));
     if !joined.is_empty() {
         notes.warn(format_args!("weeks cut at New Year are joined again: {}", some_of(joined, 4)));
     }

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::Result;
 
+use super::account::RowLeftOut;
 use super::columns::Columns;
 use super::contents::{self, is_number, is_spelt_date, mostly};
 use super::entry::TableEntry;
@@ -61,6 +62,9 @@ fn between_sheets<'a>(
             }
             twice.insert(period);
         }
+        for entry in same.iter().filter(|_| first.len() < same.len()) {
+            notes.leave_out(entry.record.row, RowLeftOut::InAnotherSheet);
+        }
         kept.extend_from_slice(first);
     }
     if !twice.is_empty() {
@@ -99,7 +103,7 @@ fn within_sheet<'a>(
         for &column in &breakdowns {
             if kept.iter().any(|it| is_total(it, column)) {
                 for part in kept.extract_if(.., |it| !is_total(it, column)) {
-                    notes.leave_out(part.record.row, "a part of a total that is read");
+                    notes.leave_out(part.record.row, RowLeftOut::PartOfTotal);
                 }
             } else {
                 lacks_total = Some(column);

@@ -94,7 +94,9 @@ fn one_column<'a>(
     notes: &mut Notes,
 ) -> Result<Columns<'a>> {
     let mut columns = Columns::labelled(Header(vec![table.header()]), layout)?;
-    columns.assign_figures(layout, notes)?;
+    columns
+        .assign_figures(layout, notes)
+        .map_err(|error| choices::for_repeated_heading(&error, &columns, layout))?;
     if !columns.counts_deaths() {
         return Err(table.header().error("no deaths are listed under this header"));
     }

@@ -63,18 +63,7 @@ fn find_unasked<'a>(
 
     let is_summary = |sheet: &Sheet| summaries.iter().any(|(it, _)| it.name() == sheet.name());
     let candidates: Vec<&Sheet> = sheets.iter().filter(|sheet| !is_summary(sheet)).collect();
-    let columns = shape::find(&candidates, layout, notes)?;
-    let is_rival =
-        |sheet: &&Sheet| is_yearly(sheet) || with_table.iter().any(|it| it.name() == sheet.name());
-    let mut passed_over = sheets.iter().filter(is_rival).collect::<Vec<_>>();
-    passed_over.retain(|sheet| sheet.name() != columns.sheet_name());
-    if !passed_over.is_empty() {
-        let (read, others) = (columns.sheet_name(), names(passed_over.iter().copied(), 8));
-        let doubt = Doubt::new(format_args!("only the sheet {read:?} is read, and not {others}"));
-        let choices = [read].into_iter().chain(passed_over.iter().map(|it| it.name()).take(4));
-        notes.doubt(doubt.propose_all(choices.map(only_sheet)));
-    }
-    Ok(columns)
+    shape::find(&candidates, layout, notes)
 }
 
 /// The sheets whose names fit a pattern such as `Deaths YYYY`, with their years, the earliest first.
@@ -108,7 +97,6 @@ fn join<'a>(
         if !tables.last().is_some_and(|newest| is_unfilled(sheet, newest)) {
             return Err(error);
         }
-        notes.warn(format_args!("the sheet {:?} has no figures, and is not read", sheet.name()));
     }
     let mut tables = tables.into_iter();
     let first = tables.next().context("no sheet is named by a year")?;

@@ -16,6 +16,7 @@ const FILLERS: Names = &[
     "n",
     "in",
     "registered",
+    "died",
     "monthly",
     "weekly",
     "daily",
@@ -54,6 +55,21 @@ pub fn name(heading: Cell<'_>) -> Cell<'_> {
     named.map_or(heading, |(_, name)| name)
 }
 
+/// Headings without the words that open them all.
+pub fn without_common_opening(mut headings: Vec<Cell<'_>>) -> Vec<Cell<'_>> {
+    loop {
+        let parted = headings.iter().map(|it| Some(ends(*it)?[0])).collect::<Option<Vec<_>>>();
+        let is_common = |parted: &Vec<(Cell, Cell)>| {
+            parted.len() > 1 && parted.iter().all(|(word, _)| word.text() == parted[0].0.text())
+        };
+        let is_label = |word: Cell| words::sex(word.text()).is_some() || is_number(word);
+        match parted.filter(is_common).filter(|parted| !is_label(parted[0].0)) {
+            Some(parted) => headings = parted.into_iter().map(|(_, rest)| rest).collect(),
+            None => return headings,
+        }
+    }
+}
+
 /// Whether the heading may be an area's code, such as `DE`, `IN` or `AR`. Within a longer heading
 /// these are filler words.
 pub fn may_be_code(heading: Cell) -> bool {
@@ -86,7 +102,10 @@ fn field_of(cell: Cell, layout: &TableLayout) -> Option<TableField> {
 
 /// The first word and the others, and the last word and the others.
 fn ends(cell: Cell<'_>) -> Option<[(Cell<'_>, Cell<'_>); 2]> {
-    let is_gap = |it: char| it.is_whitespace() || "_,:()".contains(it);
+    // R joins words with points, but a point after a digit belongs to a number or a date.
+    let has_points =
+        cell.text().split_once('.').is_some_and(|it| it.0.ends_with(char::is_alphabetic));
+    let is_gap = |it: char| it.is_whitespace() || "_,:()".contains(it) || (it == '.' && has_points);
     let text = cell.text().trim_matches(is_gap);
     let ((first, after), (before, last)) = (text.split_once(is_gap)?, text.rsplit_once(is_gap)?);
     let part = |text| cell.showing(str::trim_matches(text, |it| is_gap(it) || it == '-'));

@@ -12,7 +12,7 @@ use crate::sources::publishers::built_in_table;
 use crate::sources::{Download, Location, Poll, Publisher, Reading};
 
 /// Raised when the reader of tables gives other figures for some file.
-const VERSION: u32 = 4;
+const VERSION: u32 = 5;
 /// The slot of a source that has one `address` or `path`.
 const ONLY_SLOT: &str = "table";
 
@@ -114,7 +114,7 @@ impl Publisher for TableSource<'_> {
     }
 
     fn read(&self, bytes: &[u8]) -> Result<Reading> {
-        Ok(inspect(bytes, self.layout_of(bytes)?)?.reading)
+        Ok(inspect(bytes, self.layout_of(bytes)?)?.logged())
     }
 
     fn version(&self) -> u32 {

@@ -7,7 +7,7 @@ use super::contents::{self, is_number, is_period, is_spelt_date, is_spelt_week, 
 use super::headings::{self, TableField};
 use super::labels::is_remainder;
 use super::monthly;
-use super::notes::{Notes, some_of};
+use super::notes::Notes;
 use super::side_headings::{self, HeadingLabels};
 use crate::config::{Across, TableLayout};
 use crate::domain::Area;
@@ -60,7 +60,7 @@ pub fn find<'a>(sheet: &'a Sheet, layout: &TableLayout) -> Option<Columns<'a>> {
         _ => None,
     };
     // Whatever follows the first row of figures is no header.
-    let is_first = |index: &usize| !is_of_figures(rows[*index]);
+    let is_first = |index: &usize| !is_of_figures(rows[*index], &rows[..*index]);
     let lowest = (0..rows.len()).take_while(is_first).filter(is_lowest).take(MOST_TRIES);
     lowest.map(header_to).find_map(|header| {
         let of_areas = || under(header.clone(), Some(TableField::Area), layout).filter(shows_areas);
@@ -68,10 +68,18 @@ pub fn find<'a>(sheet: &'a Sheet, layout: &TableLayout) -> Option<Columns<'a>> {
     })
 }
 
-/// Whether a row holds figures: it opens with a period, and its numbers are no run of weeks or
-/// years.
-fn is_of_figures(row: Row) -> bool {
-    is_period(row.cell(0)) && row.filled().skip(1).any(is_number) && !has_run(row)
+/// Whether a row holds figures: it has a period, at its start or under a heading for one, and its
+/// numbers are no run of weeks or years.
+fn is_of_figures(row: Row, above: &[Row]) -> bool {
+    let names = [headings::DATE, headings::WEEK, headings::MONTH].concat();
+    let headed = above.iter().rev().take(HEADER_ROWS).filter_map(|it| it.find(&names));
+    let is_dated = is_period(row.cell(0))
+        || is_year(row.cell(0))
+        || headed.map(|heading| row.cell(heading.column())).any(|cell| {
+            is_period(cell)
+                && row.filled().any(|it| is_number(it) && !is_period(it) && !is_year(it))
+        });
+    is_dated && row.filled().skip(1).any(is_number) && !has_run(row)
 }
 
 /// Whether a row can be a part of the header: it has only words, dates, or numbers that count up
@@ -169,11 +177,19 @@ fn under<'a>(
         }
     }
     columns.spreads = spreads;
+    // Beside a column for each year, one that always gives the same year only dates the file.
+    if columns.is_across(TableField::Year) && columns.sample(TableField::Year).len() == 1 {
+        columns.at.remove(&TableField::Year);
+    }
     let labelled = columns.spreads.iter().filter(|spread| !spread.labels.is_empty()).count();
+    let is_part_beside_total = columns.spreads.len() > 1
+        && named.is_none()
+        && [TableField::Sex, TableField::Age].iter().any(|field| columns.is_across(*field));
+    let least = if layout.across.is_some() || is_part_beside_total { 1 } else { 2 };
     let is_both = |field: &TableField| columns.at.contains_key(field) && columns.is_across(*field);
     let is_sound = columns.key().is_some()
         && ![TableField::Date, TableField::Week, TableField::Year].iter().any(is_both);
-    (is_sound && labelled >= if layout.across.is_some() { 1 } else { 2 }).then_some(columns)
+    (is_sound && labelled >= least).then_some(columns)
 }
 
 fn spreads<'a>(
@@ -193,6 +209,16 @@ fn spreads<'a>(
         candidates.iter().map(|_| Some(Vec::new())).collect();
     for (height, row) in header.0.iter().enumerate() {
         let cells: Vec<Cell> = candidates.iter().map(|column| row.cell(*column)).collect();
+        // Headings that all open with the same unknown word may be of anything, so the user must
+        // vouch for them.
+        let cells = match layout.across {
+            Some(Across::Ages | Across::Sexes)
+                if !cells.iter().all(|it| side_headings::read(*it, layout).is_some()) =>
+            {
+                side_headings::without_common_opening(cells)
+            }
+            _ => cells,
+        };
         let is_caption =
             contents::distinct(cells.iter().copied().filter(|it| !it.is_empty())).len() < 2
                 && (height > 0 || candidates.len() > 1);
@@ -299,7 +325,6 @@ fn shows_areas(columns: &Columns) -> bool {
 /// Gives a meaning to the columns of labels that have no usual heading, and says what was done.
 pub fn complete(columns: &mut Columns, layout: &TableLayout, notes: &mut Notes) {
     let table = columns.table();
-    let mut unread = Vec::new();
     for column in columns.others() {
         let cells = contents::sample(table, column);
         let is_before = columns.spreads.first().is_some_and(|first| column < first.column);
@@ -316,15 +341,8 @@ pub fn complete(columns: &mut Columns, layout: &TableLayout, notes: &mut Notes) 
             (TableField::Age, contents::are_ages(&cells)),
         ];
         let is_open = |field: TableField| !columns.has(field) && field.declared(layout).is_none();
-        match seems.into_iter().find(|(field, seems)| *seems && is_open(*field)) {
-            Some((field, _)) => columns.at.extend([(field, column)]),
-            None if mostly(&cells, is_number) => unread.push(columns.header.name(column)),
-            None => {}
-        }
-    }
-    if !unread.is_empty() {
-        let unread = some_of(unread.iter().map(|name| format!("{name:?}")), 8);
-        notes.warn(format_args!("of the columns side by side, these are not read: {unread}"));
+        let field = seems.into_iter().find(|(field, seems)| *seems && is_open(*field));
+        columns.at.extend(field.map(|(field, _)| (field, column)));
     }
     if let (Some(first), None) = (columns.labels(TableField::Area).first(), layout.across)
         && columns.is_across(TableField::Area)

@@ -96,7 +96,7 @@ fn a_sheet_that_is_not_yet_filled_in_is_passed_over_and_a_damaged_one_refused() 
 #[test]
 fn other_tables_are_never_joined_or_passed_over_in_silence() {
     let (early, late) = ("week|deaths / 2019-W52|5", "week|deaths / 2020-W01|6");
-    assert_refused(&own(""), book(&[("Homes 2019", early), ("All 2020", late)]), "Choose one");
+    assert_refused(&own(""), book(&[("Homes 2019", early), ("All 2020", late)]), "several sheets");
     let with_summary = [("2019", early), ("2020", late), ("Summary", late)];
     assert_refused(&own(""), book(&with_summary), "sheet=YYYY");
     assert_eq!(joined(&with_summary, "sheet = 'YYYY'").0, BOTH);
