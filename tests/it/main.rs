@@ -29,6 +29,7 @@ mod excess;
 mod first_live_run;
 mod first_screen;
 mod isolation;
+mod languages;
 mod layers;
 mod lee_carter;
 mod life_expectancy;

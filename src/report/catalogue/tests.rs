@@ -167,3 +167,61 @@ fn whatever_cannot_be_worded_is_a_fault() {
     is_fault(say!(words, "number", it = "many"), "NUMBER cannot take");
     is_fault(say!(words, "form", it = phrase!(words, "plain", it = 1)), "no message plain.x");
 }
+
+fn built_in(language: &str) -> Words {
+    Words::load(&language.parse().unwrap(), Path::new("/nonexistent")).unwrap()
+}
+
+#[test]
+fn places_take_their_own_articles_and_prepositions() {
+    let within = |language, codes: &[&'static str]| {
+        let areas = Vec::from_iter(codes.iter().copied().map(Area::from_static));
+        let words = built_in(language);
+        words.list(areas.iter().map(|it| words.of(it)).collect()).form("in")
+    };
+    assert_eq!(
+        within("de", &["GB", "CH", "NL", "XK", "FO", "DE-BY"]),
+        "im Vereinigten Königreich, in der Schweiz, in den Niederlanden, im Kosovo, \
+         auf den Färöern und in Bayern"
+    );
+    assert_eq!(
+        within("fr", &["PT", "BE", "NL", "IR", "MT", "GB-WLS", "town"]),
+        "au Portugal, en Belgique, aux Pays-Bas, en Iran, à Malte, au pays de Galles \
+         et dans la zone town"
+    );
+    for (language, _) in TRANSLATIONS {
+        let words = built_in(language);
+        for area in Area::known() {
+            let place = words.of(&area);
+            let said = [place.text(), place.form("in"), place.form("name")];
+            assert!(!said[1].starts_with("dans la zone"), "{area} has no article");
+            assert!(words.take_faults().is_empty() && words.take_warnings().is_empty(), "{said:?}");
+        }
+    }
+}
+
+#[test]
+fn dates_numbers_and_plurals_are_the_languages_own() {
+    let (german, french) = (built_in("de"), built_in("fr"));
+    let [first, second] = ["2020-03-01", "2020-08-02"].map(|it| it.parse().unwrap());
+    assert_eq!([german.date(first), french.date(first)], ["1. März 2020", "1er mars 2020"]);
+    assert_eq!([german.date(second), french.date(second)], ["2. August 2020", "2 août 2020"]);
+    assert_eq!(german.decimal(12_345.6, 1), "12.345,6");
+    assert_eq!(french.decimal(12_345.6, 1), "12\u{202f}345,6");
+    assert_eq!(french.signed_percent(43.0), "+43\u{a0}%");
+    assert_eq!(say!(french, "model-name", model = "a"), "modèle «\u{a0}a\u{a0}»");
+    assert_eq!([1, 2].map(|days| german.ago(days)), ["vor 1 Tag", "vor 2 Tagen"]);
+    // Zero is singular in French.
+    assert_eq!(say!(french, "bulletin-archived-areas", count = 0), "0 zone");
+    assert_eq!(say!(german, "bulletin-archived-areas", count = 0), "0 Gebiete");
+}
+
+#[test]
+fn a_message_that_a_stray_line_cuts_short_is_not_used() {
+    let review =
+        Review::of("not-known = nicht\n[bekannt]\nno-baseline = keine\n", &Outline::default());
+    assert_eq!(review.usable, "no-baseline = keine\n");
+    assert!(matches!(&review.faults[..], [it] if it.starts_with("line 2")), "{review:?}");
+    let nested = Review::of(&format!("a = {}", "{ ".repeat(100_000)), &Outline::default());
+    assert_eq!(nested.faults, ["line 1: too many brackets are open"]);
+}

@@ -1,6 +1,6 @@
 {% set label = say("synthetic-tag") ~ " " if synthetic else "" -%}
 <?xml version="1.0" encoding="utf-8"?>
-<feed xmlns="http://www.w3.org/2005/Atom">
+<feed xmlns="http://www.w3.org/2005/Atom" xml:lang="{{ language }}">
 <title>{{ label }}{{ say("feed-title") }}</title>
 <id>{{ site or "urn:graunt:alerts" }}</id>
 <updated>{{ updated }}</updated>
