@@ -39,7 +39,8 @@ impl Proofreader {
     fn read(&mut self, place: &str, text: &str) {
         static OURS: std::sync::LazyLock<[Regex; 2]> = std::sync::LazyLock::new(|| {
             // Addresses, and the versions of Graunt and of licences.
-            let exempt = r"https?://\S+|Graunt \S+|(BY|EUPL|Version|Ouverte) \d\.\d|doi \S+";
+            let exempt =
+                r"https?://\S+|feed\.xml|Graunt \S+|(BY|EUPL|Version|Ouverte) \d\.\d|doi \S+";
             // A decimal point, a percent sign with no space, or a message that was not worded.
             [exempt, r"\d\.\d\d?\b|\d%|[{}]"].map(|it| Regex::new(it).unwrap())
         });
@@ -198,10 +199,16 @@ fn publish_all_kinds(sandbox: &Sandbox, weeks: u32, is_revised: bool) {
 #[test]
 fn no_english_reaches_a_german_or_a_french_reader() {
     let Register(sandbox) = Register::new("");
-    let own_reports = "[[recipient]]\naddress = 'de-be@example.org'\nareas = ['BE']\n\
-                       [[recipient]]\naddress = 'fr-be@example.org'\nareas = ['BE']\nlanguage = 'fr'\n\
-                       [[recipient]]\naddress = 'fr-cz@example.org'\nareas = ['CZ']\nlanguage = 'fr'\n\
-                       [[recipient]]\naddress = 'de-cz@example.org'\nareas = ['CZ']\n";
+    // A reader of one country gets its report, and no source has Greece.
+    let mut own_reports = String::new();
+    for (name, areas) in [("be", "'BE'"), ("cz", "'CZ'"), ("ch", "'CH'"), ("gr", "'GR', 'NL'")] {
+        for language in ["de", "fr"] {
+            own_reports += &format!(
+                "[[recipient]]\naddress = '{language}-{name}@example.org'\n\
+                 areas = [{areas}]\nlanguage = '{language}'\n"
+            );
+        }
+    }
     let settings = "sources = ['register', 'office', 'wmd']\n[report]\nlanguage = 'de'";
     sandbox.write("graunt.toml", format!("{settings}\n{READERS}{own_reports}"));
     sandbox.own_source("office", "");
@@ -230,10 +237,13 @@ fn no_english_reaches_a_german_or_a_french_reader() {
     let kinds = ["Übersterblichkeit", "Japan", "CZ01", "Korrektur", "beendet", "Wochenbericht"];
     assert_subjects(&sandbox, "de", &kinds);
     assert_subjects(&sandbox, "fr", &["surmortalité", "Japon", "Rectificatif", "Bulletin"]);
-    let [german, french] = ["de@", "fr@"].map(|name| mail_to(&sandbox, name));
+    let [german, french] = ["de", "fr"].map(|name| mail_to(&sandbox, name));
     let text = |all: &[Mail]| String::from_iter(all.iter().map(|it| it.text.as_str()));
-    reads(&text(&german), &["in den Niederlanden und in Belgien", "NICHT ÜBERWACHT", "Schweiz"]);
-    reads(&text(&french), &["aux Pays-Bas et en Belgique", "HORS SURVEILLANCE", "Suisse"]);
+    reads(
+        &text(&german),
+        &["in den Niederlanden und in Belgien", "NICHT ÜBERWACHT", "Griechenland"],
+    );
+    reads(&text(&french), &["aux Pays-Bas et en Belgique", "HORS SURVEILLANCE", "Grèce"]);
     assert!(french[0].subject.contains("\u{a0}: ") && french[0].text.contains("\u{a0}%"));
     assert!(!german[0].images.is_empty() && german[0].images != french[0].images);
 
@@ -339,17 +349,17 @@ fn a_broken_catalogue_is_named_and_stops_no_alert() {
     let sandbox = deadly_town("de-AT");
     let broken = "alert-kind = Sterblichkeitsalarm\n\
                   headline-high = { $wer }: { $verdict }\n\
-                  in-full = { NUMBER($deaths\n\
                   subject = { NUMBER($headline) }, { $when }\n\
                   hedge = { $state ->\n [incomplet] mindestens\n *[other] etwa\n }\n\
                   figure-excess = { figure-excess }\n\
                   basis = Ohne Angaben.\n\
-                  alert-knid = Alarm\n";
+                  alert-knid = Alarm\n\
+                  in-full = { NUMBER($deaths\n";
     sandbox.write("templates/de.ftl", broken);
     sandbox.write("templates/de-AT.ftl", b"alert-kind = W\xe4rme");
     let faults = [
         "de.ftl: headline-high: it is not given $wer",
-        "de.ftl: line 4",
+        "de.ftl: line 11",
         "hedge: $state is never [incomplet]",
         "figure-excess: it refers to itself",
         "de-AT.ftl: it is not text in UTF-8",

@@ -44,8 +44,13 @@ impl Review {
         // A stray line cuts short the message above it, which the parser would keep.
         let mut cut_short = BTreeSet::new();
         for error in errors {
-            let line = text.bytes().take(error.pos.start).filter(|it| *it == b'\n').count() + 1;
-            review.faults.push(format!("line {line}: {}", error.kind));
+            let line_at = |at| text.bytes().take(at).filter(|it| *it == b'\n').count() + 1;
+            // A bracket that is left open is noticed only further down.
+            let last = line_at(error.pos.start.min(text.trim_end().len()));
+            review.faults.push(match error.slice.map(|it| line_at(it.start)) {
+                Some(first) if first < last => format!("lines {first} to {last}: {}", error.kind),
+                _ => format!("line {last}: {}", error.kind),
+            });
         }
         for pair in resource.body.windows(2) {
             if let [Entry::Message(message), Entry::Junk { content }] = pair
