@@ -99,12 +99,19 @@ impl Map {
     }
 
     /// Lets the empty tiles lead somewhere. `elsewhere` gives a link, and words for it.
-    pub fn link_blanks(&mut self, elsewhere: impl Fn(&Area) -> Option<(String, String)>) {
+    pub fn link_blanks(
+        &mut self,
+        words: &Words,
+        elsewhere: impl Fn(&Area) -> Option<(String, String)>,
+    ) {
+        let mut note = None;
         for tile in self.rows.iter_mut().flatten().flatten().filter(|it| it.shade == "blank") {
             if let Some((link, readout)) = tile.area.as_ref().and_then(&elsewhere) {
                 (tile.link, tile.readout) = (Some(link), readout);
+                note = Some(say!(words, "map-ended"));
             }
         }
+        self.add_to_caption(note);
     }
 
     /// Marks the tiles whose newest week is older than so many `weeks`, lest they pass for the present.
@@ -112,7 +119,11 @@ impl Map {
         let tiles = self.rows.iter_mut().flatten().flatten().filter(|it| !it.is_raised);
         let old: Vec<_> = tiles.filter(|it| it.area.as_ref().is_some_and(&is_old)).collect();
         let note = (!old.is_empty()).then(|| say!(words, "map-old", weeks = u32::from(weeks)));
-        old.into_iter().for_each(|tile| tile.value.push('†'));
+        old.into_iter().for_each(|tile| tile.value = format!("({})", tile.value));
+        self.add_to_caption(note);
+    }
+
+    fn add_to_caption(&mut self, note: Option<String>) {
         self.caption = paragraph([Some(std::mem::take(&mut self.caption)), note]);
     }
 }

@@ -87,6 +87,11 @@ impl Toll {
         Estimate { value: self.rounded_excess(), interval: self.excess_interval() }
     }
 
+    /// Whether it leaves out suspect counts, which cast doubt on the rest.
+    pub fn is_doubtful(&self) -> bool {
+        self.left_out.iter().any(|(_, why)| *why == Omission::Suspect)
+    }
+
     /// How late reports bear on it, as the key `$state` of the catalogue.
     pub fn state(&self) -> &'static str {
         match self.reporting {

@@ -61,6 +61,8 @@ fn a_heat_wave_is_foretold_and_explained_when_it_is_counted() {
     let shown = ["Mean temperature", "Excess deaths by cause", "Not yet counted", "Open-Meteo"];
     let page = std::fs::read_to_string(page).unwrap();
     assert_says(&page, &shown);
+    let overview = std::fs::read_to_string(sandbox.path("graunt-data/site/index.html")).unwrap();
+    assert_says(overview.split("<footer>").nth(1).unwrap(), &["Open-Meteo"]);
     assert_says(&page, &["not yet known", "Another measure than the excess by cause"]);
     let summer =
         "SELECT weeks, heat_deaths, heat_upper95 FROM heat_deaths WHERE first_week > '2017'";

@@ -60,7 +60,7 @@ fn years_before_the_headlines_come_from_the_source_that_the_one_sum_takes() {
     assert_eq!([&cells[0].replace(',', ""), &cells[1]], [count, "no baseline"]);
     assert_eq!(select(&first, ".figures, [rel=prev]", None), [""; 0]);
 
-    reads(&register.page("past/FR/2014.html"), &["One week has a count that cannot be right"]);
+    reads(&register.page("past/FR/2014.html"), &["This year has counts that cannot be right"]);
     let doubtful = select(&register.page("years.html"), ".doubtful", Some("data-year"));
     assert_eq!(doubtful, ["2014"]);
 }
@@ -104,7 +104,7 @@ fn figures_that_are_old_say_so_although_their_publisher_is_not_late() {
     reads(&register.page("areas/FI.html"), &["These figures are old", "14 May 2017", "17 weeks"]);
     assert!(!register.page("areas/BE.html").contains("are old"));
     let overview = register.page("index.html");
-    let marked = select(&overview, ".map a", None).into_iter().filter(|it| it.ends_with('†'));
+    let marked = select(&overview, ".map a", None).into_iter().filter(|it| it.ends_with(')'));
     assert_eq!(Vec::from_iter(marked.map(|it| it[..2].to_owned())), ["FI"]);
 
     // The United Kingdom's three tiles lead to the only figures that there are for them.

@@ -1486,7 +1486,8 @@ archive-empty =
     Hier erscheint ein Gebiet, wenn es ein Jahr lang keine Zahlen hatte, während andere weiter melden.
     Das trifft auf keines zu.
 archive-ended = bis { $month }
-map-old = † kennzeichnet eine Woche, die vor über { $weeks } Wochen endete.
+map-old = Ein Wert in Klammern gilt für eine Woche, die vor über { $weeks } Wochen endete.
+map-ended = Eine gestrichelte Kachel führt zu Zahlen, die nicht fortgeführt werden.
 feed-about-title = Warnungen abonnieren
 feed-about =
     Ein Feed bringt jede neue Warnung in einen Feedreader, ein Mailprogramm oder einen Chatkanal, sodass
@@ -1662,13 +1663,12 @@ area-alert-outcome =
 past-title = { $name }, { $year }
 past-navigation = Erfasste Jahre
 past-all-years = Alle Jahre
+past-all-regions = Alle Regionen
 past-source-weeks = { $source } für { $weeks }
 past-suspect =
-    { $count ->
-        [one] Eine Woche hat eine Zahl, die nicht stimmen kann.
-       *[other] { NUMBER($count) } Wochen haben Zahlen, die nicht stimmen können.
-    } Solche Wochen sind wie veröffentlicht aufgeführt, fehlen aber im Diagramm und in der Summe. Auch die
-    übrigen können fehlerhaft sein; zitieren Sie dieses Jahr daher nicht als Befund.
+    Dieses Jahr hat Zahlen, die nicht stimmen können. Sie sind wie veröffentlicht aufgeführt, fehlen aber im
+    Diagramm und in der Summe. Auch die übrigen können fehlerhaft sein; zitieren Sie das Jahr daher nicht als
+    Befund.
 past-no-baseline =
     { $some ->
         [no] Dieses Jahr hat keine Basislinie, denn dafür braucht es einige Vorjahre. Seine Zahlen sind
@@ -1825,7 +1825,7 @@ years-unstandardised =
     Keine solchen Raten, weil { $reason ->
         [no-ages] die Quelle der Gesamtzahlen keine Sterbefälle nach Alter liefert
         [wide-bands] die Altersgruppen zu breit sind
-       *[other] für keines dieser Jahre Sterbefälle und Bevölkerung nach Alter vorliegen
+       *[other] für keines dieser Jahre Sterbefälle und Bevölkerung vollständig nach Alter vorliegen
     }: { $names }.
 years-standardised-table = Standardisierte Übersterblichkeit
 years-of-deaths = von { $rate } Sterbefällen

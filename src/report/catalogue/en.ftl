@@ -1389,7 +1389,8 @@ archive-note =
     returns to the overview with its next release.
 archive-empty = An area comes here once it has had no figures for a year while others go on. None has.
 archive-ended = to { $month }
-map-old = † marks a week that ended over { $weeks } weeks ago.
+map-old = A figure in brackets is of a week that ended over { $weeks } weeks ago.
+map-ended = A dashed tile leads to figures that have ended.
 feed-about-title = Follow the alerts
 feed-about =
     A feed brings each new alert to a feed reader, a mail program or a chat channel, so that you need
@@ -1558,13 +1559,11 @@ area-alert-outcome =
 past-title = { $name }, { $year }
 past-navigation = Years on record
 past-all-years = All years
+past-all-regions = All regions
 past-source-weeks = { $source } for { $weeks }
 past-suspect =
-    { $count ->
-        [one] One week has a count
-       *[other] { NUMBER($count) } weeks have counts
-    } that cannot be right. Such weeks are listed as published, and left out of the chart and the sum.
-    The others may be faulty too, so do not quote this year as a finding.
+    This year has counts that cannot be right. They are listed as published, and left out of the chart
+    and the sum. Others may be faulty too, so do not quote the year as a finding.
 past-no-baseline =
     { $some ->
         [no] This year has no baseline, which takes some earlier years to learn from. Its counts are
@@ -1717,7 +1716,7 @@ years-unstandardised =
     There are no such rates for { $names }, where { $reason ->
         [no-ages] the source of the totals has given no deaths by age
         [wide-bands] the bands of age are too wide
-       *[other] no year above has both the deaths and the population by age
+       *[other] no whole year above has both the deaths and the population by age
     }.
 years-standardised-table = Standardised excess
 years-of-deaths = of { $rate } deaths

@@ -1479,7 +1479,8 @@ archive-note =
 archive-empty =
     Une zone figure ici après un an sans données, alors que d’autres continuent. Aucune n’est dans ce cas.
 archive-ended = fin : { $month }
-map-old = † signale une semaine achevée il y a plus de { $weeks } semaines.
+map-old = Une valeur entre parenthèses porte sur une semaine achevée il y a plus de { $weeks } semaines.
+map-ended = Une case en pointillé renvoie à des chiffres qui ne sont plus mis à jour.
 feed-about-title = Suivre les alertes
 feed-about =
     Un flux apporte chaque nouvelle alerte dans un agrégateur, une messagerie ou un canal de discussion,
@@ -1655,13 +1656,12 @@ area-alert-outcome =
 past-title = { $name }, { $year }
 past-navigation = Années disponibles
 past-all-years = Toutes les années
+past-all-regions = Toutes les régions
 past-source-weeks = { $source } pour { $weeks }
 past-suspect =
-    { $count ->
-        [one] Une semaine a un chiffre qui ne peut être exact.
-       *[other] { NUMBER($count) } semaines ont des chiffres qui ne peuvent être exacts.
-    } Ces semaines figurent telles que publiées, mais sont exclues du graphique et de la somme. Les autres
-    peuvent aussi être erronées : ne citez donc pas cette année comme un résultat.
+    Cette année a des chiffres qui ne peuvent être exacts. Ils figurent tels que publiés, mais sont exclus du
+    graphique et de la somme. D’autres peuvent aussi être erronés : ne citez donc pas cette année comme un
+    résultat.
 past-no-baseline =
     { $some ->
         [no] Cette année n’a pas de référence, car il faut pour cela quelques années antérieures. Ses
@@ -1819,7 +1819,7 @@ years-unstandardised =
     Pas de tels taux, car { $reason ->
         [no-ages] la source des totaux ne donne pas les décès par âge
         [wide-bands] les classes d’âge sont trop larges
-       *[other] aucune de ces années n’a à la fois les décès et la population par âge
+       *[other] aucune de ces années n’a, en entier, les décès et la population par âge
     } : { $names }.
 years-standardised-table = Surmortalité standardisée
 years-of-deaths = sur { $rate } décès

@@ -21,7 +21,7 @@ impl Reporter<'_> {
         let mut first_screen =
             self.first_screen(&mut episodes, &statuses, self.month_rows(|_| true)?, link)?;
         if let Some(map) = &mut first_screen.map {
-            map.link_blanks(|area| self.ended_page(area));
+            map.link_blanks(words, |area| self.ended_page(area));
             map.mark_old(words, self.config.alerts.recent_weeks, |area| {
                 statuses.iter().any(|it| it.area() == area && self.has_old_figures(it))
             });

@@ -245,6 +245,8 @@ impl Reporter<'_> {
         let unjudged = history.periods.iter().filter(lacks_baseline).count();
         let others = summed_from.iter().filter(|it| runs.iter().all(|run| run.source != **it));
         let others = others.filter(|_| toll.is_known()).map(|it| Some(self.source_title(it)));
+        // The highest of an ordinary year's weeks is no peak.
+        let peak = highest.filter(|it| it.is_above_range());
         let values = context! {
             name,
             year => *year,
@@ -260,10 +262,11 @@ impl Reporter<'_> {
             model => &history.model,
             total => Serde(super::years::year_row(words, Years::one(*year), toll)),
             left_out => toll.left_out_in_words(words),
-            suspect => history.periods.iter().filter(|it| it.suspect).count(),
+            is_doubtful => toll.is_doubtful() || history.periods.iter().any(|it| it.suspect),
+            is_small_region => host.is_some(),
             unjudged,
             has_baseline => history.periods.iter().any(|it| it.expected.is_some()),
-            highest => highest.map(|it| it.in_full(words, history.counting).form("at-peak")),
+            highest => peak.map(|it| it.in_full(words, history.counting).form("at-peak")),
             chosen => highest.map(|it| it.week() - weeks.first),
             chart => Serde(history.span_chart(words, weeks).inline(|it| history.readout(words, it))),
             weeks => Serde(Vec::from_iter(counted.weeks().map(row))),
@@ -307,7 +310,8 @@ impl Reporter<'_> {
                 let verdict = it.short_verdict(words);
                 say!(words, "past-year-readout-highest", ending, deaths, verdict)
             });
-            let text = words.clauses([total, highest]);
+            let doubt = figures.toll.is_doubtful().then(|| say!(words, "years-doubtful"));
+            let text = words.clauses([doubt, total, highest]);
             Some(YearOnChart {
                 year,
                 link: format!("../{}", file_names::area_year(area, year)),

@@ -218,6 +218,7 @@ impl YearFigures {
             say!(words, "world-per-100k", excess, lower, upper)
         });
         let notes = [
+            toll.is_doubtful().then(|| say!(words, "years-doubtful")),
             range,
             Some(say!(words, "world-deaths", excess = toll.short_excess(words))),
             per_100k,
@@ -260,7 +261,7 @@ fn tiles(
             Some((toll, percent)) => (
                 words.signed(percent) + if toll.is_complete() { "" } else { "*" },
                 // Chance alone would give small countries the deepest colours.
-                if is_unusual(toll) { shade(percent) } else { "even" },
+                if is_unusual(toll) && !toll.is_doubtful() { shade(percent) } else { "even" },
                 say!(words, "years-percent", percent),
             ),
             None if !area.lies_within(followed) => {

@@ -13,7 +13,7 @@ use super::life_expectancy::LifeExpectancies;
 use super::world::is_unusual;
 use crate::domain::{AgeBand, Area, SeriesKey, Sex, Week, WeekSpan};
 use crate::models::PRE_PANDEMIC;
-use crate::models::totals::{self, Omission, Toll, WeekResult, Years};
+use crate::models::totals::{self, Toll, WeekResult, Years};
 use crate::report::Reporter;
 use crate::report::catalogue::{Words, phrase, say};
 use crate::report::chart::{Chart, ChartLayer, InlineChart, Mark};
@@ -88,7 +88,7 @@ impl YearCell {
             ..
         } = year;
         let (days, share) = (f64::from(toll.days), (100.0 * toll.share_reported).floor());
-        let is_doubtful = toll.left_out.iter().any(|(_, why)| *why == Omission::Suspect);
+        let is_doubtful = toll.is_doubtful();
         let is_finding = known && ending.is_none() && !is_doubtful && is_unusual(&toll);
         Self {
             link,
