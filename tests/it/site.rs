@@ -68,10 +68,10 @@ fn an_areas_page_is_made_again_when_its_newest_week_is_a_week_older() {
     let register = two_countries();
     assert_eq!(rewritten_on(&register, "2017-09-17"), ["index.html"]);
     reads(&register.page("areas/NL.html"), &["ended over a week ago"]);
-    assert_eq!(
-        rewritten_on(&register, "2017-09-18"),
-        ["areas/BE.html", "areas/NL.html", "index.html"]
-    );
+    // It is the bulletin's day, on which editions are added too.
+    let mut rewritten = rewritten_on(&register, "2017-09-18");
+    rewritten.retain(|name| !name.starts_with("editions/"));
+    assert_eq!(rewritten, ["areas/BE.html", "areas/NL.html", "index.html"]);
     reads(&register.page("areas/NL.html"), &["ended over 2 weeks ago"]);
 }
 
