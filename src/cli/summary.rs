@@ -4,8 +4,7 @@ use std::io::Write;
 
 use anyhow::Result;
 
-use crate::cycle::deliver::Delivered;
-use crate::cycle::{Context, Outcome};
+use crate::cycle::{Context, Delivered, Outcome};
 use crate::store::Store;
 
 pub fn print(context: &Context, store: &Store, outcome: &Outcome) -> Result<()> {

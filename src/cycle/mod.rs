@@ -41,7 +41,7 @@ pub use ingest::probe::{ProbedFile, probe};
 pub use ingest::requests::to_accept;
 pub use ingest::sync::rebuild;
 pub use notify::deliver;
-pub use outcome::{FailedStage, NoProgress, Outcome, Progress};
+pub use outcome::{Delivered, FailedStage, NoProgress, Outcome, Progress};
 pub use source_health::SourceHealth;
 pub use status::StatusReport;
 pub use unattended::run_unattended;

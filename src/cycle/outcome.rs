@@ -1,12 +1,14 @@
 //! What a cycle tells its caller, as it goes and at the end.
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
 use super::StageId;
-use super::notify::deliver::Delivered;
+use crate::config::Destination;
 use crate::domain::SourceId;
+use crate::mail::Kind;
 use crate::store::RunTotals;
 
 /// Hears how a cycle is getting on, for progress bars and the daemon's watchdog.
@@ -33,6 +35,16 @@ pub struct Outcome {
     pub warnings: Vec<String>,
     #[serde(skip)]
     pub delivered: Vec<Delivered>,
+}
+
+/// A message that left the queue in this cycle.
+#[derive(Debug, Clone)]
+pub struct Delivered {
+    pub kind: Kind,
+    pub subject: String,
+    pub recipient: Destination,
+    /// The file to which it was written, or `None` if a server took it.
+    pub file: Option<PathBuf>,
 }
 
 /// A stage that failed, as a whole or for one source.

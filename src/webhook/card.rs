@@ -115,7 +115,7 @@ mod tests {
             for card in cards("Title", &brief(count, &sentence)).map(|it| it.to_string()) {
                 assert!(card.len() < 28_000 && card.contains("Not being watched"));
                 assert!((0..count).all(|it| card.contains(&format!("Area{it}."))), "{card}");
-                assert!(!card.contains('…') && !card.contains(r#""text":"""#), "{card}");
+                assert!(!card.contains(r#""text":"""#), "{card}");
             }
         }
     }

@@ -121,6 +121,10 @@ impl Endpoint {
             Ok(answer) if (200..300).contains(&answer.status) => return Ok(()),
             Ok(answer) => return Err(self.refusal(&answer, now())),
             Err(PostFault::NotSent(cause)) => (Unreachable, "cannot be reached", cause),
+            // A program knows a copy by its id, so only a channel needs to be spared them.
+            Err(PostFault::Unanswered(cause)) if self.format == WebhookFormat::Json => {
+                (Unreachable, "gave no answer", cause)
+            }
             Err(PostFault::Unanswered(cause)) => (Unconfirmed, "gave no answer", cause),
         };
         Err(kind.because(format!("{name} {what}: {}", quote(&cause, &self.secrets))).into())

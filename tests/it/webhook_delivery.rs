@@ -259,6 +259,31 @@ fn the_daemon_tries_again_by_itself_and_a_post_without_an_answer_keeps_its_id() 
 }
 
 #[test]
+fn a_channel_that_does_not_answer_is_spared_copies_and_a_program_is_not() {
+    let receiver = Receiver::start();
+    let settings = format!("[fetch]\nstall_seconds = 1\n{}", Receiver::settings(""));
+    let sandbox = late_town("'webhook:json', 'webhook:teams'", &settings);
+    receiver.all_answer(&Reply::Stall);
+    for time in ["08:00:00", "08:10:00", "08:20:00", "08:30:00"] {
+        run_at(&receiver, &sandbox, time).exits(1);
+    }
+    let attempts = "SELECT recipient, attempts FROM messages ORDER BY 1";
+    assert_eq!(sandbox.rows(attempts), ["webhook:json|4", "webhook:teams|2"]);
+    receiver.all_answer(&ok());
+    run_at(&receiver, &sandbox, "09:20:00").exits(0);
+    assert_eq!(sandbox.rows("SELECT state FROM messages"), ["sent", "sent"]);
+}
+
+#[test]
+fn a_message_that_is_refused_for_its_content_holds_up_no_other() {
+    let (receiver, sandbox) = (Receiver::start(), late_town("'webhook:json'", JSON));
+    receiver.answer("json", Reply::Status(400, "invalid_payload".into()));
+    run_at(&receiver, &sandbox, "08:00:00").exits(1).says(&["no operator can be reached"]);
+    let ids: BTreeSet<String> = receiver.posts("json", "").into_iter().map(|it| it.id).collect();
+    assert_eq!(ids.len(), 2, "word of the refusal was tried too");
+}
+
+#[test]
 fn the_messages_of_a_webhook_that_was_removed_are_set_aside() {
     let (receiver, sandbox) = (Receiver::start(), late_town("'webhook:json'", JSON));
     receiver.answer("json", Reply::Status(500, String::new()));

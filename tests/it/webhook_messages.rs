@@ -2,6 +2,7 @@
 
 use serde_json::Value;
 
+use crate::months::{rows, usual};
 use crate::support::climate::WarmTown;
 use crate::support::receiver::{Receiver, SIGNING_KEY};
 use crate::support::register::{Register, TO_W35, area_rows, reads};
@@ -92,6 +93,34 @@ fn an_alert_and_a_bulletin_have_the_mails_sentence_and_the_views_numbers() {
 }
 
 #[test]
+fn a_webhook_of_one_country_gets_its_language_and_the_opening_of_its_report() {
+    let receiver = Receiver::start();
+    let choices = "areas = ['Northam']\nlanguage = 'de'\n";
+    let reader = format!("[[recipient]]\naddress = 'a@example.org'\n{choices}");
+    let rows = [area_rows("Northam", TO_W35, 1.0, &[("2017-W35", 1.5)])];
+    let register =
+        register(&[MAIL_AND_SITE, &reader, &Receiver::settings(choices)].concat(), &rows);
+    receiver.run(&register.0, RUN).exits(0);
+    for kind in ["alert", "bulletin"] {
+        let (mail, event) =
+            (register.0.outbox(kind).remove(0), receiver.posts("json", kind)[0].json());
+        assert_eq!([&event["language"], &event["subject"]], ["de", &mail.subject]);
+        assert!(mail.text.contains(event["link"].as_str().unwrap()), "{event}");
+        for name in ["slack", "teams"] {
+            let card = receiver.posts(name, kind)[0].card();
+            assert_eq!(card[0], mail.subject);
+            assert!(
+                !card.concat().contains("expected") && !card.concat().contains("More on"),
+                "{card:?}"
+            );
+            let [mail, card] =
+                [&mail.text, &card[1]].map(|it| Vec::from_iter(it.split_whitespace()));
+            assert!(mail.starts_with(&card), "{card:?}");
+        }
+    }
+}
+
+#[test]
 fn a_withdrawal_has_the_figures_before_and_after() {
     let receiver = Receiver::start();
     let northam = |by| [area_rows("Northam", TO_W35, 1.0, &[("2017-W35", by)])];
@@ -109,6 +138,29 @@ fn a_withdrawal_has_the_figures_before_and_after() {
     assert_as_in_view(&register.0, withdrawn, &["observed", "p_score"]);
     assert!(withdrawn["total"].is_null() && withdrawn["link"].is_null());
     assert!(!register.0.path("graunt-data/outbox").exists(), "no mail is needed");
+}
+
+#[test]
+fn months_are_told_as_months() {
+    let (receiver, sandbox) = (Receiver::start(), Sandbox::new());
+    sandbox.own_source("town", "");
+    sandbox.configure(&Receiver::settings(""));
+    let deaths =
+        |year, month| usual(year, month) * if (year, month) == (2019, 12) { 1.5 } else { 1.0 };
+    sandbox.write("town.csv", format!("area,month,deaths\n{}", rows("town", 2012..=2019, deaths)));
+    receiver.run(&sandbox, "run --now 2020-01-20").exits(0);
+    receiver.verify(SIGNING_KEY);
+    let data = |kind| receiver.posts("json", kind)[0].json()["data"].clone();
+    for figures in
+        [&data("alert")["alerts"][0]["figures"], &data("bulletin")["areas"][0]["figures"]]
+    {
+        assert_eq!(
+            [&figures["grain"], &figures["period"], &figures["last_day"]],
+            ["month", "2019-12", "2019-12-31"]
+        );
+        assert_eq!(figures["observed"], deaths(2019, 12));
+    }
+    assert!(receiver.posts("teams", "alert")[0].card()[0].ends_with("December 2019"));
 }
 
 #[test]

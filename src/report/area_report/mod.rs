@@ -45,7 +45,7 @@ pub struct AreaReport {
     /// That of the latest bulletin's day.
     pub week: Week,
     /// How things stand, how sure that is, and why.
-    opening: [String; 3],
+    pub opening: [String; 3],
     sections: Vec<Section>,
     #[serde(skip)]
     pub key: SeriesKey,

@@ -10,6 +10,7 @@ use crate::alerts::notice::{News, Notice};
 use crate::domain::CalendarPeriod;
 use crate::mail::{Brief, Email, Kind, Link, Section};
 use crate::report::Reporter;
+use crate::report::area_report::AreaReport;
 use crate::report::area_status::AreaStatus;
 use crate::report::blind_spots::BlindSpotRow;
 use crate::report::catalogue::say;
@@ -18,6 +19,19 @@ use crate::report::episodes::OpenEpisode;
 use crate::report::freshness::SourceRow;
 use crate::report::monthly::MonthRow;
 use crate::report::summary::FirstScreen;
+
+/// What the bulletin's mail was made of.
+pub(super) struct BulletinParts<'a> {
+    pub first_screen: &'a FirstScreen,
+    /// For a reader of one country, with the address of its edition.
+    pub report: Option<&'a AreaReport>,
+    pub report_link: Option<String>,
+    pub episodes: &'a [OpenEpisode],
+    pub statuses: &'a [AreaStatus],
+    pub restated: Vec<String>,
+    pub blind_spots: &'a [BlindSpotRow],
+    pub late: &'a [SourceRow],
+}
 
 impl Reporter<'_> {
     /// What every short form has: the site, the credits, and a warning of made-up figures.
@@ -79,12 +93,26 @@ impl Reporter<'_> {
     pub(super) fn with_bulletin_brief(
         &self,
         mut email: Email,
-        FirstScreen { summary, months, .. }: &FirstScreen,
-        (episodes, statuses): (&[OpenEpisode], &[AreaStatus]),
-        (blind_spots, late): (&[BlindSpotRow], &[SourceRow]),
+        parts: BulletinParts<'_>,
     ) -> Result<Email> {
+        let BulletinParts {
+            first_screen,
+            report,
+            report_link,
+            episodes,
+            statuses,
+            restated,
+            blind_spots,
+            late,
+        } = parts;
         let (words, brief) = (&self.words, &mut email.brief);
-        brief.opening.push(format!("{}. {}", summary.headline, summary.text));
+        let FirstScreen { summary, months, .. } = first_screen;
+        brief.opening.push(match report {
+            Some(report) => report.opening.join(" "),
+            None => format!("{}. {}", summary.headline, summary.text),
+        });
+        let of_report = report_link.map(|url| Link { label: say!(words, "report-to-print"), url });
+        brief.link = of_report.or(brief.link.take());
         let section = |episode: &OpenEpisode| {
             let OpenEpisode { level, headline, when, account, link, lead, .. } = episode;
             let badge = say!(words, "level-badge", level = level.as_str());
@@ -105,7 +133,8 @@ impl Reporter<'_> {
         let unknown =
             unknown.chain(months.iter().filter(|it| !it.is_judged).map(|it| &it.key.stratum.area));
         let listed = |label: String, items: Vec<String>| {
-            (!items.is_empty()).then(|| say!(words, "labelled", label, text = items.join("; ")))
+            let text = words.clauses(items.into_iter().map(Some));
+            (!text.is_empty()).then(|| say!(words, "labelled", label, text))
         };
         let lists = [
             listed(say!(words, "bulletin-blind-spots-plain"), unwatched.collect()),
@@ -116,6 +145,7 @@ impl Reporter<'_> {
             ),
         ];
         brief.closing.extend(lists.into_iter().flatten());
+        brief.closing.push(restated.join(" "));
 
         let episode = |it: &OpenEpisode| {
             let peak = it.headlined.as_ref().map(|week| figures::period(week, &it.model));

@@ -8,6 +8,7 @@ use minijinja::value::Serde;
 use minijinja::{Value, context};
 use serde::Serialize;
 
+use super::brief::BulletinParts;
 use super::compose::MOST_CHARTS;
 use crate::alerts::hears_of;
 use crate::config::Recipient;
@@ -134,14 +135,17 @@ impl Reporter<'_> {
             (!late.is_empty()).then(|| say!(words, "bulletin-late", count = late.len())),
             (!blind_spots.is_empty()).then(|| say!(words, "bulletin-not-all-watched")),
         ]);
+        let restated = self
+            .unless_failed("the changes of peaks", self.restated_peaks(&episodes))
+            .unwrap_or_default();
         let values = context! {
             subject,
             episodes => Serde(&episodes),
             follows_regions => reader.areas.iter().any(|area| !area.is_country()),
             report => Serde(&report),
             report_chart => Serde(report_chart),
-            report_link,
-            restated => self.unless_failed("the changes of peaks", self.restated_peaks(&episodes)).unwrap_or_default(),
+            report_link => Serde(&report_link),
+            restated => Serde(&restated),
             charts => Serde(charts),
             highest_chart => Serde(highest_chart),
             ranked => Serde(ranked),
@@ -154,12 +158,17 @@ impl Reporter<'_> {
         };
         let credits = report.as_ref().map_or(&credits, |it| &it.credits);
         let email = self.email(Kind::Bulletin, values, credits, images)?;
-        self.with_bulletin_brief(
-            email,
-            &first_screen,
-            (&episodes, &statuses),
-            (&blind_spots, &late),
-        )
+        let parts = BulletinParts {
+            first_screen: &first_screen,
+            report: report.as_ref(),
+            report_link,
+            episodes: &episodes,
+            statuses: &statuses,
+            restated,
+            blind_spots: &blind_spots,
+            late: &late,
+        };
+        self.with_bulletin_brief(email, parts)
     }
 
     /// The total of the one country that a reader follows, by their own choice or by `areas`.

@@ -73,7 +73,7 @@ impl AlertStory {
         let group = |OtherRow { name, period, verdict, deaths, expected, .. }: &OtherRow| {
             say!(words, "alert-group", name, period, verdict, deaths, expected)
         };
-        let others = Vec::from_iter(self.others.iter().map(group)).join("; ");
+        let others = words.clauses(self.others.iter().map(group).map(Some));
         let others = (!others.is_empty())
             .then(|| format!("{} {others}.", say!(words, "alert-also-raised-list")));
         let notes = self.notes.iter().chain(&self.warning).cloned();

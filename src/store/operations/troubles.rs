@@ -137,7 +137,9 @@ impl TroubleKey {
     /// Whether it bears on a source as a whole or on some of its areas: it is the source's own, or
     /// one that all sources share.
     pub fn concerns(&self, source: &SourceId) -> bool {
-        let is_shared = self.area.is_none() && self.kind != TroubleKind::Unmatched;
+        // These are the troubles of one rule or one recipient.
+        let narrow = [TroubleKind::Unmatched, TroubleKind::Uncovered, TroubleKind::Webhook];
+        let is_shared = self.area.is_none() && !narrow.contains(&self.kind);
         self.source.as_ref().map_or(is_shared, |named| named == source)
     }
 

@@ -16,23 +16,13 @@ pub use retry::{REFUSALS_BORNE_FOR, wait_before_retry};
 pub use webhooks::webhook_pause;
 
 use crate::config::{Destination, EmailAddress, WebhookFormat, WebhookName};
-use crate::cycle::{Context, Cycle};
+use crate::cycle::{Context, Cycle, Delivered};
 use crate::domain::{DeliveryFault, DeliveryFaultKind};
 use crate::mail::{Carrier, Kind, LoginPause, Sealed};
 use crate::store::{Departure, MessageRow, QueuedMessage, Store, Unsent, write_atomically};
 use crate::webhook::Post;
 use blame::RefusedAddresses;
 use webhooks::WebhookRound;
-
-/// A message that left the queue in this cycle.
-#[derive(Debug, Clone)]
-pub struct Delivered {
-    pub kind: Kind,
-    pub subject: String,
-    pub recipient: Destination,
-    /// The file to which it was written, or `None` if a server took it.
-    pub file: Option<PathBuf>,
-}
 
 /// One cycle's deliveries. No message is tried twice in it, nor a server or an address that has
 /// already refused.
@@ -59,7 +49,7 @@ struct MailRound {
 impl Round {
     /// Tries the messages that it has not yet seen.
     pub fn work(&mut self, cycle: &mut Cycle<'_>) -> Result<()> {
-        let Cycle { context, store, progress, idle, stage, .. } = *cycle;
+        let Cycle { context, store, progress, idle, .. } = *cycle;
         let (mut queue, now) = (store.outbox().unsent()?, context.clock.now());
         if !std::mem::replace(&mut self.has_begun, true) {
             self.mail.addressed = context.config.addresses();
@@ -70,26 +60,21 @@ impl Round {
         }
         queue.retain(|unsent| Some(unsent.row) > self.last_seen);
         self.last_seen = queue.last().map(|it| it.row).or(self.last_seen);
-        let mut posts = BTreeMap::<WebhookName, Vec<Unsent>>::new();
-        for unsent in queue.extract_if(.., |it| it.message.recipient.webhook().is_some()) {
-            if let Destination::Webhook(name) = unsent.message.recipient.clone() {
-                self.webhooks.entry(name.clone()).or_default();
-                posts.entry(name).or_default().push(unsent);
-            }
+        let (posts, mail): (Vec<_>, Vec<_>) =
+            queue.into_iter().partition(|it| it.message.recipient.webhook().is_some());
+        for name in posts.iter().filter_map(|it| it.message.recipient.webhook()) {
+            self.webhooks.entry(name.clone()).or_default();
         }
         std::thread::scope(|scope| {
             let mut threads = Vec::new();
             for (name, round) in &mut self.webhooks {
-                let due = webhooks::due(posts.remove(name).unwrap_or_default(), idle, now);
-                let mut work = move |due: Vec<Unsent>| -> Result<_> {
-                    let store = Store::open_beside(&context.data_dir)?;
-                    let mut own = Cycle { idle, stage, ..Cycle::new(context, &store, progress) };
-                    own.isolated(None, |own| round.work(own, name, &due));
-                    Ok(own.outcome)
-                };
-                threads.extend((!due.is_empty()).then(|| scope.spawn(move || work(due))));
+                let due = webhooks::due(name, &posts, idle, now);
+                if !due.is_empty() {
+                    threads
+                        .push(scope.spawn(move || round.work_apart(context, progress, name, &due)));
+                }
             }
-            let mut results = vec![self.mail.work(cycle, queue, now)];
+            let mut results = vec![self.mail.work(cycle, mail, now)];
             for thread in threads {
                 let outcome =
                     thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));

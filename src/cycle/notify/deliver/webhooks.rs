@@ -6,9 +6,9 @@ use chrono::{DateTime, Utc};
 
 use super::{blame_recipient, hold, note, retry, save, sealed};
 use crate::config::WebhookName;
-use crate::cycle::{Context, Cycle};
+use crate::cycle::{Context, Cycle, Outcome, Progress, StageId};
 use crate::domain::{DeliveryFault, DeliveryFaultKind};
-use crate::store::{Departure, Unsent};
+use crate::store::{Departure, Store, Unsent};
 use crate::webhook::{Endpoint, Refusal, WebhookPause};
 
 /// One cycle's deliveries to one webhook.
@@ -21,7 +21,15 @@ pub(super) struct WebhookRound {
 
 /// Which of a webhook's messages to try. When one is due, the older ones go before it, since a
 /// channel is read in the order of arrival.
-pub(super) fn due(mut queue: Vec<Unsent>, is_idle: bool, now: DateTime<Utc>) -> Vec<Unsent> {
+pub(super) fn due(
+    name: &WebhookName,
+    all: &[Unsent],
+    is_idle: bool,
+    now: DateTime<Utc>,
+) -> Vec<Unsent> {
+    let mut queue = Vec::from_iter(
+        all.iter().filter(|it| it.message.recipient.webhook() == Some(name)).cloned(),
+    );
     queue.retain(|it| retry::wait_before_copy(it, now).is_zero());
     let is_due = !is_idle || queue.iter().any(|it| retry::wait_before_retry(it, now).is_zero());
     if is_due { queue } else { Vec::new() }
@@ -46,12 +54,21 @@ pub(super) fn check_secrets(cycle: &mut Cycle<'_>, queue: &[Unsent]) {
 }
 
 impl WebhookRound {
-    pub fn work(
+    /// The whole life of its thread.
+    pub fn work_apart(
         &mut self,
-        cycle: &mut Cycle<'_>,
+        context: &Context,
+        progress: &dyn Progress,
         name: &WebhookName,
         queue: &[Unsent],
-    ) -> Result<()> {
+    ) -> Result<Outcome> {
+        let store = Store::open_beside(&context.data_dir)?;
+        let mut cycle = Cycle::new(context, &store, progress);
+        cycle.attempt(StageId::Delivering, |cycle| self.work(cycle, name, queue));
+        Ok(cycle.outcome)
+    }
+
+    fn work(&mut self, cycle: &mut Cycle<'_>, name: &WebhookName, queue: &[Unsent]) -> Result<()> {
         let context = cycle.context;
         let Some(webhook) = context.config.webhook(name) else {
             return queue.iter().try_for_each(|unsent| set_aside(cycle, unsent));
