@@ -8,7 +8,7 @@ use serde::Deserialize;
 use serde::de::{Deserializer, Error, SeqAccess, Visitor};
 
 use super::ConfigError;
-use crate::domain::{AgeBand, Area, Sex, WeekEnd};
+use crate::domain::{AgeBand, Area, PopulationUnit, Sex, TemperatureUnit, WeekEnd};
 
 /// How to read a table. Every setting is optional: what is left out is told from the file, and the
 /// file is refused if that cannot be done.
@@ -43,9 +43,15 @@ pub struct TableLayout {
     pub expected: Option<Label>,
     pub population: Option<Label>,
     pub temperature: Option<Label>,
+    /// Without a column of means, these two give them.
+    pub temperature_min: Option<Label>,
+    pub temperature_max: Option<Label>,
     pub influenza: Option<Label>,
     /// The column that dates the file itself.
     pub as_of: Option<Label>,
+
+    pub temperature_unit: TemperatureUnit,
+    pub population_unit: PopulationUnit,
 
     /// What stands side by side, in a column each.
     pub across: Option<Across>,

@@ -19,6 +19,7 @@ mod selector;
 mod series;
 mod span;
 mod timeline;
+mod units;
 mod week;
 
 use std::borrow::Cow;
@@ -41,6 +42,7 @@ pub use selector::Selector;
 pub use series::{Counting, SeriesKey, Sex, SourceId, Stratum};
 pub use span::{DaySpan, Span};
 pub use timeline::Timeline;
+pub use units::{PopulationUnit, TemperatureUnit};
 pub use week::{Exclusions, Week, WeekEnd, WeekSpan};
 
 /// Text that does not spell the kind of value that was asked for.

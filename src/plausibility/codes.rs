@@ -21,7 +21,7 @@ pub struct Code {
 }
 
 /// 99, and 888, 998 and 999 with their longer forms.
-fn has_the_form(count: f64) -> bool {
+pub(super) fn has_the_form(count: f64) -> bool {
     let mut nines = (3..10).map(|digits| 10_f64.powi(digits) - 1.0);
     count == 99.0
         || count >= 888.0 && nines.any(|it| [it, it - 1.0, it / 9.0 * 8.0].contains(&count))

@@ -139,3 +139,146 @@ fn frances_days_of_august_2003_stay_an_alert() {
     let alert = only_alert(&run(&table, "", "2003-08-20").0);
     assert!(!alert.contains("unknown date"), "{alert}");
 }
+
+#[test]
+fn a_forecast_in_another_unit_is_named_and_gives_no_outlook() {
+    for (name, unit) in [("forecast-in-fahrenheit", "Fahrenheit"), ("forecast-in-tenths", "tenths")]
+    {
+        let Some(table) = case(name) else { return };
+        let (sandbox, ran) = run(&table, "", "2019-12-11");
+        ran.says(&[
+            "temperatures from 2019-12-11 to 2019-12-22",
+            "not credible",
+            &format!("may be {unit}"),
+        ]);
+        assert!(sandbox.outbox("outlook").is_empty());
+        assert_eq!(sandbox.rows("SELECT max(date) FROM temperatures"), ["2019-12-10"]);
+    }
+}
+
+#[test]
+fn a_forecast_in_a_file_of_its_own_is_held_against_the_stored_past() {
+    let Some(table) = case("forecast-in-fahrenheit") else { return };
+    let (past, forecast) = table.split_at(table.find("2019-12-11").unwrap());
+    let (sandbox, _) = run(past, "", "2019-12-11");
+    sandbox.write("forecast.csv", format!("date,temperature\n{}", forecast.replace(",,", ",")));
+    sandbox
+        .run_line("import t forecast.csv --now 2019-12-11")
+        .exits(0)
+        .says(&["may be Fahrenheit"]);
+    assert!(sandbox.outbox("outlook").is_empty());
+}
+
+/// Runs a command on copies of some cases.
+fn on_cases(names: &[&str], command: &str) -> Option<Ran> {
+    let sandbox = Sandbox::new();
+    for name in names {
+        sandbox.write(&format!("{name}.csv"), case(name)?);
+    }
+    Some(sandbox.run_line(&format!("{command} --input {}.csv", names[0])))
+}
+
+#[track_caller]
+fn has_the_heat_deaths_of_the_cases(ran: Ran) {
+    let ran = ran.exits(0);
+    assert_eq!(ran.numbers("heat_deaths")[0].round(), 6645.0);
+    assert_eq!(ran.numbers("minimum_mortality_temperature")[0].round(), 17.0);
+    assert_eq!(ran.stderr, "");
+}
+
+#[test]
+fn another_unit_of_temperature_is_named_and_its_setting_gives_the_same_heat_deaths() {
+    for (unit, named) in
+        [("fahrenheit", "Fahrenheit"), ("kelvin", "Kelvin"), ("tenths", "tenths of a degree")]
+    {
+        let (name, flag) =
+            (format!("temperature-{unit}"), format!("--table temperature_unit={unit}"));
+        let Some(ran) = on_cases(&[&name], "fit dlnm --totals") else { return };
+        let said = ran.exits(1).says(&[&format!("may be {named}."), &flag]).stderr;
+        assert!(!said.contains("missing") && said.matches("--table").count() == 1, "{said}");
+        has_the_heat_deaths_of_the_cases(
+            on_cases(&[&name], &format!("fit dlnm --totals {flag}")).unwrap(),
+        );
+    }
+}
+
+#[test]
+fn a_minimum_and_a_maximum_give_the_mean() {
+    let names = ["temperature-min-and-max", "temperature-min-and-max-apart"];
+    for more in ["", "--temperature temperature-min-and-max-apart.csv"] {
+        let Some(ran) = on_cases(&names, &format!("fit dlnm --totals {more}")) else { return };
+        has_the_heat_deaths_of_the_cases(ran);
+    }
+}
+
+#[test]
+fn no_real_temperature_of_any_country_is_doubted() {
+    let Some(file) = shared_file("data/weather/daily_mean_temperature.derived.csv.gz") else {
+        return;
+    };
+    let sandbox = Sandbox::new();
+    let settings =
+        "--table area=geo --table filter.source=['ecad','hadcet'] --table areas_are=countries";
+    let ran = sandbox
+        .run_line(&format!("inspect {} {settings} --table deaths=", file.display()))
+        .exits(0);
+    assert!(
+        ran.stdout.contains("2026-06-29") && !ran.stdout.contains("credible"),
+        "{}",
+        ran.stdout
+    );
+}
+
+#[test]
+fn dlnm_says_how_many_days_its_totals_lack() {
+    let Some(ran) = on_cases(&["temperature-gaps"], "fit dlnm --totals") else { return };
+    ran.exits(0).says(&[
+        "264 of 1435 days are left out of the totals, for want of temperatures (2016-06-15",
+    ]);
+}
+
+#[test]
+fn a_population_in_thousands_gives_no_rate_until_its_unit_is_set() {
+    let fit = "fit adaptive --from 2019-W50 --to 2019-W50";
+    let Some(ran) = on_cases(&["population-in-thousands"], fit) else { return };
+    let flag = "--table population_unit=thousands";
+    assert_eq!(
+        ran.exits(0)
+            .says(&["cannot fit", "may be in thousands", flag])
+            .column("excess_per_million"),
+        [""]
+    );
+    let ran = on_cases(&["population-in-thousands"], &format!("{fit} {flag}")).unwrap();
+    assert_eq!((ran.numbers("excess_per_million")[0] * 10.0).round(), 805.0);
+}
+
+fn inspect(table: &str, more: &str) -> Ran {
+    let sandbox = Sandbox::new();
+    sandbox.write("t.csv", table);
+    sandbox.run_line(&format!("inspect t.csv {more}"))
+}
+
+#[test]
+fn a_population_is_judged_over_its_ages_by_year_and_by_its_neighbours() {
+    let said = |people: &dyn Fn(&str) -> [f64; 2]| {
+        let rows = table("week,age,deaths,population", |week, _, deaths| {
+            let [young, old] = people(week);
+            format!("{week},0-64,{},{young}\n{week},65+,{deaths},{old}", deaths / 100)
+        });
+        inspect(&rows, "").exits(0).stdout
+    };
+    assert!(said(&|_| [4e6, 1e6]).contains("Warnings\n  none"));
+    assert!(said(&|_| [4000.0, 1000.0]).contains("population_unit=thousands"));
+    assert!(said(&|_| [4.25, 1.5]).contains("population_unit=millions"));
+    let changed = said(&|week| if week < "2019" { [4e6, 1e6] } else { [4000.0, 1000.0] });
+    assert!(
+        changed.contains("in 2019, and may be in thousands")
+            && !changed.contains("population_unit")
+    );
+    assert!(
+        said(&|week| [4e6, if week == "2018-W10" { 1e7 } else { 1e6 }]).contains("does not fit")
+    );
+    let nursing_home =
+        table("week,deaths,population", |week, index, _| format!("{week},{},160", 1 + index % 2));
+    assert!(inspect(&nursing_home, "").stdout.contains("Warnings\n  none"));
+}

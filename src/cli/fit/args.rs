@@ -141,9 +141,13 @@ impl FitArgs {
     }
 
     /// A table of temperatures or influenza, with no deaths. Of `--table`, only the marks for a
-    /// missing figure apply to it: the other keys describe the columns of the input.
+    /// missing figure and `temperature_unit` apply to it: the other keys describe the input.
     pub fn read_conditions(&self, file: &Path) -> Result<Vec<InputSeries>> {
-        let marks = self.table.iter().filter(|(key, _)| key == "missing").cloned();
+        let marks = self
+            .table
+            .iter()
+            .filter(|(key, _)| key == "missing" || key == "temperature_unit")
+            .cloned();
         let flags: Vec<_> = marks.chain([("deaths".to_owned(), String::new())]).collect();
         series_in(file, reading_of(file, &flags)?)
     }

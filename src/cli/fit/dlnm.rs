@@ -1,6 +1,7 @@
 //! `graunt fit dlnm`: the deaths that heat and cold caused in a file or a stored source.
 
 use std::io::stdout;
+use std::ops::RangeInclusive;
 use std::time::Instant;
 
 use anyhow::Result;
@@ -15,8 +16,11 @@ use crate::cycle::Context;
 use crate::domain::{Grain, Stratum, Week, WeekSpan};
 use crate::models::Refusal;
 use crate::models::attribution::Burden;
-use crate::models::attribution::dlnm::{self, Attribution, Dlnm, DlnmFit, LogRisk, Record};
+use crate::models::attribution::dlnm::{
+    self, Attribution, Direction, Dlnm, DlnmFit, LogRisk, Record,
+};
 use crate::report::export::CsvWriter;
+use crate::sources::table::some_of;
 use crate::stats::probability::distributions::Z_95;
 
 struct StratumDlnm {
@@ -57,6 +61,9 @@ pub fn fit(args: &FitArgs, context: &Context) -> Result<Exit> {
         }
     }
     let in_span = |week| args.is_in_span(week);
+    if !(args.diagnostics || args.curve || args.lags) {
+        found.iter().for_each(|one| one.warn_of_gaps(model, &in_span));
+    }
     let printed = match args {
         _ if args.diagnostics => {
             output::print_diagnostics(
@@ -102,6 +109,32 @@ fn print(
 impl StratumDlnm {
     fn attribution(&self, model: Dlnm) -> Attribution<'_> {
         Attribution::new(&self.fit.surface, &self.record, model.direction(self.record.grain))
+    }
+
+    /// One missing temperature takes with it every period that it acts on, so a few can take a summer.
+    fn warn_of_gaps(&self, model: Dlnm, wanted: &dyn Fn(Week) -> bool) {
+        let (Self { stratum, record, fit }, attribution) = (self, self.attribution(model));
+        let (lag, grain) = (fit.surface.longest_lag(), record.grain);
+        let (left_out, kept) = (attribution.left_out(wanted), attribution.shares(wanted).len());
+        let Some((&first, &last)) = left_out.first().zip(left_out.last()) else { return };
+        let missing = |values: &[f64], reach: RangeInclusive<usize>| {
+            some_of(reach.filter(|at| values[*at].is_nan()).map(|at| record.period(at)), 3)
+        };
+        let is_backward = model.direction(grain) == Direction::Backward;
+        let (before, after) = if is_backward { (lag, 0) } else { (0, lag) };
+        let lacking = [
+            ("temperatures", missing(&record.temperatures, first.saturating_sub(before)..=last)),
+            ("deaths", missing(&record.deaths, first..=last + after)),
+        ];
+        let lacking = lacking.iter().filter(|it| !it.1.is_empty());
+        let lacking: Vec<String> = lacking.map(|(what, when)| format!("{what} ({when})")).collect();
+        tracing::warn!(
+            "{stratum}: {} of {} {grain}s are left out of the totals, for want of {}. Their deaths \
+             from heat and cold are not counted, so the totals are too low",
+            left_out.len(),
+            left_out.len() + kept,
+            lacking.join(" and ")
+        );
     }
 }
 

@@ -109,6 +109,10 @@ fn subjects_of(store: &Store, pipeline: &Pipeline) -> Result<Vec<AttributedSerie
 /// A stored series with its temperatures and influenza, which may be none.
 pub fn stored_place(store: &Store, input: &Input) -> Result<Place> {
     let temperatures = store.figures().temperatures(&input.key)?;
+    let doubts = temperatures.iter().flat_map(|it| Some((&it.source, it.doubts.last()?)));
+    for (source, doubt) in doubts.filter(|_| input.key.stratum.is_total()) {
+        tracing::warn!("{source}: {}: {doubt}", input.key.stratum.area);
+    }
     Ok(Place {
         series: input.history(),
         forecast_from: temperatures.as_ref().and_then(|it| it.forecast_from),

@@ -12,6 +12,7 @@ use crate::config::{BUILT_IN_TABLE, Pipeline};
 use crate::cycle::without_panic;
 use crate::domain::{Area, Gazetteer, Measure, SourceId};
 use crate::normalize::{self, Covered, Subject, add_parents, normalise_with_notes};
+use crate::plausibility;
 use crate::sources::table::TableSource;
 use crate::sources::{self, Precedence, Publisher, Reading};
 
@@ -136,6 +137,12 @@ impl<'a> Reader<'a> {
         reading.gazetteer.replace_alias(&unnamed, &own_name);
         for observation in reading.observations.iter_mut().filter(|it| it.stratum.area == unnamed) {
             observation.stratum.area = own_name.clone();
+        }
+        // The reader of tables has done this already, in order to try its advice.
+        if self.table.is_none() {
+            let faults =
+                plausibility::check(&mut reading.observations, reading.conventions.cumulative);
+            reading.warnings.extend(faults.into_iter().map(|it| it.seen));
         }
         let horizon = Horizon { released, week_end: reading.conventions.week_end };
         if reading.conventions.today_is_partial {

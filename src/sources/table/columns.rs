@@ -206,8 +206,21 @@ impl<'a> Columns<'a> {
                 found => drop(found?),
             }
         }
+        if !self.has(TableField::Temperature) && layout.temperature.is_none() {
+            self.assign_extremes(layout)?;
+        }
         if !has_deaths && !self.has(TableField::Covid) {
             self.assign(TableField::Deaths, usual::ANY_COUNT, layout)?;
+        }
+        Ok(())
+    }
+
+    /// Finds the lowest and the highest temperature. One is of no use without the other.
+    fn assign_extremes(&mut self, layout: &TableLayout) -> Result<()> {
+        if !(self.assign(TableField::TemperatureMin, usual::TEMPERATURE_MIN, layout)?
+            && self.assign(TableField::TemperatureMax, usual::TEMPERATURE_MAX, layout)?)
+        {
+            self.at.remove(&TableField::TemperatureMin);
         }
         Ok(())
     }

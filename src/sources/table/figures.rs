@@ -12,9 +12,6 @@ use crate::formats::{Cell, Doubt, Gravity, NumberStyle, StyleEvidence, setting};
 
 /// Few countries have this many deaths in a week, so `123.456` is not taken for it unasked.
 const IMPROBABLE_DEATHS: f64 = 1e5;
-/// A column may have one impossible number in so many. With more, it is in another unit, such as
-/// Fahrenheit.
-const FIGURES_PER_SLIP: usize = 200;
 
 /// The figures of one record. `None` is a missing figure.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -40,14 +37,16 @@ impl RowValues {
     }
 }
 
-const KINDS: usize = 6;
+const KINDS: usize = 8;
 const FIGURES: [(TableField, Measure, &str); KINDS] = [
     (TableField::Deaths, Measure::Deaths, "a number of deaths"),
     (TableField::Covid, Measure::CovidDeaths, "a number of COVID-19 deaths"),
     (TableField::Expected, Measure::ExpectedDeaths, "a number of expected deaths"),
     (TableField::Population, Measure::Population, "a number of people"),
-    (TableField::Temperature, Measure::Temperature, "a mean temperature in °C"),
+    (TableField::Temperature, Measure::Temperature, "a mean temperature"),
     (TableField::Influenza, Measure::Influenza, "an indicator of influenza"),
+    (TableField::TemperatureMin, Measure::Temperature, "a temperature"),
+    (TableField::TemperatureMax, Measure::Temperature, "a temperature"),
 ];
 
 /// Reads each record's figures, with the decimal mark that their whole column shows.
@@ -57,7 +56,7 @@ pub struct FigureReader<'a> {
     /// For each of [`FIGURES`], whether a cell that cannot be read is a missing figure and not an
     /// error.
     is_optional: [bool; KINDS],
-    missing: &'a [String],
+    layout: &'a TableLayout,
     is_list: bool,
 }
 
@@ -82,7 +81,7 @@ impl<'a> FigureReader<'a> {
         let mut reader = Self {
             styles: [None; KINDS],
             is_optional: [false; KINDS],
-            missing: &layout.missing.0,
+            layout,
             is_list: columns.is_list,
         };
         for (index, style) in
@@ -150,18 +149,14 @@ impl<'a> FigureReader<'a> {
     /// The errors of a column's unreadable cells, if they are few. If they are many, it fails with
     /// the first.
     fn strays(&self, cells: &[Cell], index: usize, style: NumberStyle) -> Result<Vec<Error>> {
-        let (mut figures, mut wrong_numbers, mut strays) = (0, 0, Vec::new());
+        let (mut figures, mut strays) = (0, Vec::new());
         for cell in cells {
             match self.figure(*cell, index, style) {
                 Ok(figure) => figures += usize::from(figure.is_some()),
-                Err(error) => {
-                    wrong_numbers += usize::from(contents::is_number(*cell));
-                    strays.push(error);
-                }
+                Err(error) => strays.push(error),
             }
         }
-        let are_few =
-            strays.len() < figures && wrong_numbers <= (figures / FIGURES_PER_SLIP).max(1);
+        let are_few = strays.len() < figures;
         if strays.is_empty() || are_few { Ok(strays) } else { Err(strays.swap_remove(0)) }
     }
 
@@ -186,25 +181,29 @@ impl<'a> FigureReader<'a> {
             None => Ok(None),
         };
         let provisional = record.cell(TableField::Deaths).without_mark().1.contains(['p', 'P']);
+        let TableLayout { temperature_unit, population_unit, .. } = self.layout;
+        let midway = read(6)?.zip(read(7)?).map(|(lowest, highest)| lowest.midpoint(highest));
         Ok(RowValues {
             deaths: read(0)?,
             covid: read(1)?,
             expected: read(2)?,
-            population: read(3)?,
-            temperature: read(4)?,
+            population: read(3)?.map(|it| it * population_unit.people()),
+            temperature: read(4)?.or(midway).map(|it| temperature_unit.to_celsius(it)),
             influenza: read(5)?,
             provisional,
         })
     }
 
     fn is_declared_missing(&self, cell: Cell) -> bool {
-        self.missing.iter().any(|mark| mark.eq_ignore_ascii_case(cell.text()))
+        self.layout.missing.0.iter().any(|mark| mark.eq_ignore_ascii_case(cell.text()))
     }
 
     fn figure(&self, cell: Cell, index: usize, style: NumberStyle) -> Result<Option<f64>> {
         let (_, measure, what) = FIGURES[index];
         match cell.without_mark().0.number(style) {
             _ if self.is_declared_missing(cell) => Ok(None),
+            // Temperatures are judged together, once they are all read.
+            Ok(value) if measure == Measure::Temperature => Ok(value),
             Ok(value) if value.is_none_or(|it| measure.is_possible(it)) => Ok(value),
             // The cell would be a number with the other decimal mark, so the setting `missing` is
             // not the remedy.
@@ -212,7 +211,10 @@ impl<'a> FigureReader<'a> {
             _ => Err(Doubt::new(cell.expected(what))
                 .propose(
                     format_args!("{cell} stands for a missing figure"),
-                    setting("missing", [self.missing, &[cell.text().to_owned()]].concat()),
+                    setting(
+                        "missing",
+                        [&self.layout.missing.0[..], &[cell.text().to_owned()]].concat(),
+                    ),
                 )
                 .into()),
         }
@@ -226,7 +228,8 @@ fn infer_styles(cells: &[Vec<Cell>; KINDS]) -> [Result<NumberStyle>; KINDS] {
         Ok(StyleEvidence::Shown(style)) => Some(style),
         _ => None,
     });
-    let [deaths, covid, expected, population, temperature, influenza] = [0, 1, 2, 3, 4, 5];
+    let [deaths, covid, expected, population, temperature, influenza, lowest, highest] =
+        [0, 1, 2, 3, 4, 5, 6, 7];
     let cells = |column: usize| cells[column].iter().copied();
     let level = |column, style| mean(cells(column), style);
     // Deaths and expected deaths are of one size, and the two readings differ a thousandfold.
@@ -252,17 +255,22 @@ fn infer_styles(cells: &[Vec<Cell>; KINDS]) -> [Result<NumberStyle>; KINDS] {
         sized_like(deaths, expected_level).or(whole_unless_denied(if_whole.filter(is_probable)))
     });
     let deaths_level = deaths_style.as_ref().ok().and_then(|style| level(deaths, *style));
+    // No temperature runs into thousands.
+    let of_degrees = |column| {
+        settle(evidence(column), |if_whole| match if_whole? {
+            NumberStyle::Point => Some(NumberStyle::Comma),
+            NumberStyle::Comma => Some(NumberStyle::Point),
+        })
+    };
     [
         deaths_style,
         settle(evidence(covid), whole_unless_denied),
         settle(evidence(expected), |_| sized_like(expected, deaths_level).or(shown)),
         settle(evidence(population), |if_whole| if_whole.or(shown)),
-        // No temperature runs into thousands.
-        settle(evidence(temperature), |if_whole| match if_whole? {
-            NumberStyle::Point => Some(NumberStyle::Comma),
-            NumberStyle::Comma => Some(NumberStyle::Point),
-        }),
+        of_degrees(temperature),
         settle(evidence(influenza), |_| shown),
+        of_degrees(lowest),
+        of_degrees(highest),
     ]
 }
 

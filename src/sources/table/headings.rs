@@ -29,12 +29,14 @@ pub enum TableField {
     Expected,
     Population,
     Temperature,
+    TemperatureMin,
+    TemperatureMax,
     Influenza,
 }
 
 impl TableField {
     /// Those that a setting can name.
-    pub const SETTABLE: [Self; 16] = [
+    pub const SETTABLE: [Self; 18] = [
         Self::Date,
         Self::Week,
         Self::Year,
@@ -50,6 +52,8 @@ impl TableField {
         Self::Expected,
         Self::Population,
         Self::Temperature,
+        Self::TemperatureMin,
+        Self::TemperatureMax,
         Self::Influenza,
     ];
 
@@ -58,6 +62,8 @@ impl TableField {
         match self {
             Self::AgeWidth => "age width".into(),
             Self::Country => "country_column".into(),
+            Self::TemperatureMin => "temperature_min".into(),
+            Self::TemperatureMax => "temperature_max".into(),
             _ => format!("{self:?}").to_lowercase(),
         }
     }
@@ -80,6 +86,8 @@ impl TableField {
             Self::Expected => &layout.expected,
             Self::Population => &layout.population,
             Self::Temperature => &layout.temperature,
+            Self::TemperatureMin => &layout.temperature_min,
+            Self::TemperatureMax => &layout.temperature_max,
             Self::Influenza => &layout.influenza,
             Self::Start | Self::End | Self::Days | Self::Unit | Self::AgeWidth => &None,
         };
@@ -126,9 +134,10 @@ pub fn counts(layout: &TableLayout) -> Vec<&str> {
 
 /// The headings of which a table without deaths needs one.
 pub fn conditions(layout: &TableLayout) -> Vec<&str> {
-    let named =
-        [TableField::Temperature, TableField::Influenza].iter().find_map(|it| it.named(layout));
-    named.map_or_else(|| [TEMPERATURE, INFLUENZA].concat(), |name| vec![name])
+    let named = [TableField::Temperature, TableField::TemperatureMin, TableField::Influenza]
+        .iter()
+        .find_map(|it| it.named(layout));
+    named.map_or_else(|| [TEMPERATURE, TEMPERATURE_MIN, INFLUENZA].concat(), |name| vec![name])
 }
 
 /// Whether a heading or a title has a word for deaths in it.
@@ -323,6 +332,42 @@ pub const COVID: Names =
     &["covid", "covid deaths", "covid-19", "covid-19 deaths", "covid19 deaths", "deaths covid"];
 pub const EXPECTED: Names = &["expected", "expected deaths", "baseline"];
 pub const POPULATION: Names = &["population", "pop", "bevolkerung", "bevolking"];
-pub const TEMPERATURE: Names =
-    &["temperature", "mean temperature", "tmean", "temperatur", "temperatuur", "temperatura"];
+pub const TEMPERATURE: Names = &[
+    "temperature",
+    "mean temperature",
+    "tmean",
+    "temperatur",
+    "temperatuur",
+    "temperatura",
+    "t mean",
+    "tavg",
+    "temp",
+    "mean temp",
+    "temp mean",
+    "temperature mean",
+    "average temperature",
+    "temperature 2m mean",
+];
+pub const TEMPERATURE_MIN: Names = &[
+    "tmin",
+    "t min",
+    "min temp",
+    "temp min",
+    "min temperature",
+    "minimum temperature",
+    "temperature min",
+    "temperature 2m min",
+    "tn",
+];
+pub const TEMPERATURE_MAX: Names = &[
+    "tmax",
+    "t max",
+    "max temp",
+    "temp max",
+    "max temperature",
+    "maximum temperature",
+    "temperature max",
+    "temperature 2m max",
+    "tx",
+];
 pub const INFLUENZA: Names = &["influenza", "ili plus"];

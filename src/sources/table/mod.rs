@@ -51,6 +51,7 @@ mod stocktaking;
 mod tests;
 mod time_zone;
 mod totals;
+mod values;
 mod when;
 mod wide;
 mod year_heading;
@@ -133,6 +134,7 @@ fn attempt(
     let columns = sheet_choice::find(&table.sheets, layout, &mut notes)?;
     time_zone::check(&columns, layout, &mut notes)?;
     let mut reading = figures(&columns, layout, &mut notes)?;
+    values::check(&mut reading, layout, &mut notes)?;
     finish(&mut reading, &columns, layout, &mut notes);
     parents::settle_sums(&mut reading, (&columns, layout), &mut notes);
     let account = stocktaking::account(&table.sheets, &columns, layout, &notes);

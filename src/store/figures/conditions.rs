@@ -8,7 +8,8 @@ use rusqlite::params;
 
 use super::FigureTables;
 use crate::config::{Config, Pipeline};
-use crate::domain::{Area, Period, SeriesKey, SourceId, Timeline, Week, WeekEnd};
+use crate::domain::{Area, Grain, Period, SeriesKey, SourceId, Timeline, Week, WeekEnd};
+use crate::plausibility::temperature;
 use crate::store::Timestamp;
 
 /// Daily means, in °C.
@@ -18,6 +19,8 @@ pub struct Temperatures {
     pub days: Timeline<NaiveDate>,
     /// The first day that comes from a forecast. All later ones do too.
     pub forecast_from: Option<NaiveDate>,
+    /// Why some days are left out. A file of a few days cannot be held against its past until now.
+    pub doubts: Vec<String>,
 }
 
 /// An indicator of influenza, on a scale of its own. A week without a value is unknown, not zero.
@@ -95,8 +98,11 @@ impl FigureTables<'_> {
             },
         )?;
         let days: Timeline<NaiveDate> = means.into_iter().collect();
+        let faults = temperature::faults(&days, Grain::Day);
+        let days = days.only(|day| !faults.iter().any(|it| it.periods.contains(&day.into())));
+        let doubts = faults.into_iter().map(|it| it.seen).collect();
         let forecast_from = days.iter().map(|(day, _)| day).find(|day| Some(*day) > last_measured);
-        Ok(Some(Temperatures { source, days, forecast_from }))
+        Ok(Some(Temperatures { source, days, forecast_from, doubts }))
     }
 
     /// When the newest forecast among a series' temperatures was released.

@@ -72,6 +72,14 @@ impl<'a> Attribution<'a> {
         periods.filter_map(share).collect()
     }
 
+    /// The periods of the wanted weeks that cannot be attributed for a gap inside the record. Those
+    /// that its start or its end cuts off are not among them.
+    pub fn left_out(&self, wanted: impl Fn(Week) -> bool) -> Vec<usize> {
+        let shares = self.shares(|_| true);
+        let between = shares.windows(2).flat_map(|two| two[0].at + 1..two[1].at);
+        between.filter(|at| wanted(self.record.period(*at).week())).collect()
+    }
+
     /// Of heat, of cold, and of both. The last is less than the sum, as some deaths had both causes.
     pub fn burdens(&self, shares: &[AttributablePeriod]) -> [Burden; 3] {
         [0..=0, 1..=1, 0..=1].map(|sides| self.burden(shares, sides))
