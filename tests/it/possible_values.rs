@@ -152,7 +152,7 @@ fn a_forecast_in_another_unit_is_named_and_gives_no_outlook() {
             &format!("may be {unit}"),
         ]);
         assert!(sandbox.outbox("outlook").is_empty());
-        assert_eq!(sandbox.rows("SELECT max(date) FROM temperatures"), ["2019-12-10"]);
+        assert_eq!(sandbox.rows("SELECT max(period) FROM temperatures"), ["2019-12-10"]);
     }
 }
 

@@ -69,7 +69,9 @@ fn one_unreadable_temperature_is_missing_and_is_named() {
         let rows = rows.map(|(cell, week)| format!(" / 2021-W0{week};50;{cell}"));
         "week;deaths;temperature".to_owned() + &rows.collect::<String>()
     };
-    for stray in ["sensor down", "-999", "3,5"] {
+    assert_eq!(conditions(&table("-999"), ""), conditions(&table(""), ""));
+    assert!(warnings(&table("-999"), "").contains("missing = [\"-999\"]"));
+    for stray in ["sensor down", "3,5"] {
         let rows = table(stray);
         assert_eq!(conditions(&rows, ""), conditions(&table(""), ""), "{stray}");
         assert!(warnings(&rows, "").contains("in 1 of 4 cells: row 3, column C"), "{stray}");
