@@ -754,7 +754,7 @@ map-caption-of-alert =
 map-grey = Grau: im üblichen Bereich.
 map-quiet-year = * gegenüber einem ruhigen Jahr.
 map-incomplete = ≥ noch unvollständig.
-map-not-known = ? nicht bekannt.
+map-not-known = „?“: nicht bekannt.
 map-readout = { $verdict } { FORM($period, "in") }
 
 ## Charts
@@ -933,7 +933,7 @@ surge-extra-deaths =
        *[expected] Zusätzliche Sterbefälle
     }
 surge-deaths-at-peak = { $deaths } ({ $period })
-surge-the-peak = die Spitze
+surge-the-peak = Höchstwert
 surge-together = Zusammen
 surge-highest = Am stärksten betroffen: { $name }
 surge-row-toll =
@@ -1006,7 +1006,7 @@ figure-deaths-in =
         }
        *[no] Sterbefälle
     }
-figure-excess = Übersterblichkeit
+figure-excess = zusätzlich
 correction-before = Die Warnung beruhte auf diesen Zahlen für { $period }: { $figures }.
 correction-now = Nach der Revision lauten die Zahlen für { $period }: { $figures }.
 correction-count-withdrawn =
@@ -1037,8 +1037,8 @@ certainty-agreement =
         }
        *[no] { $agreeing ->
             [0] Kein anderes Modell bewertet
-            [1] Eines der { $asked } anderen Modelle bewertet
-           *[other] { $agreeing } der { $asked } anderen Modelle bewerten
+            [1] Von den { $asked } anderen Modellen bewertet eines
+           *[other] Von den { $asked } anderen Modellen bewerten { $agreeing }
         }
     } die Zahl für { $period } als ungewöhnlich hoch.
 certainty-average =
@@ -1269,8 +1269,8 @@ report-standing =
     { CAPITAL(FORM($area, "in")) } { FORM($verdict, "after-time") } ({ FORM($period, "heading") },
     { $ago }){ report-alerts }.
 report-past-peak =
-    { CAPITAL(FORM($area, "in")) } { FORM($verdict, "after-time") }, als { FORM($period, "in") } der
-    Höhepunkt erreicht war; { FORM($since, "in") }, { $ago }, { FORM($now, "after-time") }{ report-alerts }.
+    { CAPITAL(FORM($area, "in")) } lag der Höhepunkt { FORM($period, "in") } ({ FORM($verdict, "noun") });
+    { FORM($since, "in") }, { $ago }, { FORM($now, "after-time") }{ report-alerts }.
 report-alerts =
     { HAS($alerts) ->
         [yes] ; { $alerts }
@@ -1542,11 +1542,11 @@ area-beside-range =
     } üblichen Bereich von { $range }.
 area-newest-week =
     { $judged ->
-        [yes] Diese jüngste beurteilbare Woche
-       *[no] Diese jüngste Woche
+        [yes] Dies ist die jüngste beurteilbare Woche.
+       *[no] Dies ist die jüngste Woche.
     } { HAS($pending) ->
-        [yes] endete { $ago }; { $pending }.
-       *[no] endete { $ago }.
+        [yes] Sie endete { $ago }; { $pending }.
+       *[no] Sie endete { $ago }.
     }
 area-last-year = Die letzten zwölf Monate
 area-last-year-note =
@@ -1802,7 +1802,7 @@ years-colours-note =
     In Prozent der erwarteten Sterbefälle. Farbig ist ein Jahr nur, wenn es vorüber ist und sein
     95-%-Intervall die Null ausschließt. Ein schraffiertes Jahr hat Zahlen, die nicht stimmen können, und
     ist kein Befund. Jeder Wert führt zu seinen Wochen.
-years-in-full = Sterbefälle, Raten und Intervalle zeigen
+years-in-full = Zahlen, Raten und Intervalle
 years-doubtful = unplausible Zahlen
 years-in-part = erfasst: { $days }
 years-days =

@@ -247,10 +247,10 @@ level =
 level-badge = { CAPITAL(level) }
 caveat =
     { $caveat ->
-        [suspect] chiffre douteux
-        [estimated] estimation
-        [incomplete] chiffre incomplet
-       *[provisional] chiffre provisoire
+        [suspect] douteux
+        [estimated] estimé
+        [incomplete] incomplet
+       *[provisional] provisoire
     }
 model-name = modèle « { $model } »
 over-a-quiet-year = par rapport à une année calme
@@ -1003,7 +1003,7 @@ figure-deaths-in =
         }
        *[no] décès
     }
-figure-excess = surmortalité
+figure-excess = en excès
 correction-before = L’alerte reposait sur ces chiffres pour { $period } : { $figures }.
 correction-now = Après révision, les chiffres pour { $period } sont les suivants : { $figures }.
 correction-count-withdrawn =
@@ -1035,8 +1035,8 @@ certainty-agreement =
         }
        *[no] { $agreeing ->
             [0] Aucun autre modèle ne juge
-            [1] Un des { $asked } autres modèles juge
-           *[other] { $agreeing } des { $asked } autres modèles jugent
+            [1] Sur les { $asked } autres modèles, un seul juge
+           *[other] Sur les { $asked } autres modèles, { $agreeing } jugent
         }
     } la mortalité anormalement élevée pour { $period }.
 certainty-average =
@@ -1263,8 +1263,7 @@ report-standing =
     { FORM($verdict, "sentence") }{ report-alerts }.
 report-past-peak =
     { CAPITAL(FORM($area, "in")) }, le pic a été atteint { FORM($period, "in") }
-    ({ FORM($verdict, "noun") }), et { FORM($since, "in") }, { $ago },
-    { FORM($now, "sentence") }{ report-alerts }.
+    ({ FORM($verdict, "noun") }) ; pour { $since }, { $ago }, { FORM($now, "sentence") }{ report-alerts }.
 report-alerts =
     { HAS($alerts) ->
         [yes] { list-semicolon }{ $alerts }
@@ -1521,7 +1520,7 @@ area-see-also = Voir aussi : { $names }.
 area-earlier-years = Les années précédentes, semaine par semaine
 area-deaths =
     { HAS($caveat) ->
-        [yes] Décès, { caveat }
+        [yes] Décès ({ caveat })
        *[no] Décès
     }
 area-beside-range =
@@ -1796,7 +1795,7 @@ years-colours-note =
     En pourcentage des décès attendus. Une année n’est en couleur que si elle est achevée et que son
     intervalle à 95 % exclut zéro. Une année hachurée a des chiffres qui ne peuvent être exacts, et n’est
     pas un résultat. Chaque valeur renvoie à ses semaines.
-years-in-full = Afficher les décès, les taux et les intervalles
+years-in-full = Décès, taux et intervalles
 years-doubtful = chiffres douteux
 years-in-part = sur { $days }
 years-days =

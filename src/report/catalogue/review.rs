@@ -34,7 +34,7 @@ impl Review {
 
     /// `beneath` is what the language has without this text.
     pub fn of(text: &str, beneath: &Outline) -> Self {
-        let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n");
+        let text = without_the_invisible(text);
         if let Some(line) = nested_too_deeply(&text) {
             return Self::unreadable(format!("line {line}: too many brackets are open"));
         }
@@ -87,6 +87,16 @@ impl Review {
 /// The name of an area or a source, which English has elsewhere.
 pub fn is_a_name(id: &str) -> bool {
     id.starts_with("place-") || id.starts_with("source-")
+}
+
+/// Fluent would refuse a tab, and pass on to readers whatever else an editor leaves unseen.
+fn without_the_invisible(text: &str) -> String {
+    let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
+    let tidy = |line: &str| {
+        let line = line.replace('\t', " ").replace(char::is_control, "");
+        line.trim_end_matches(' ').to_owned() + "\n"
+    };
+    text.lines().map(tidy).collect()
 }
 
 fn begins_an_entry(line: &str) -> bool {

@@ -225,3 +225,11 @@ fn a_message_that_a_stray_line_cuts_short_is_not_used() {
     let nested = Review::of(&format!("a = {}", "{ ".repeat(100_000)), &Outline::default());
     assert_eq!(nested.faults, ["line 1: too many brackets are open"]);
 }
+
+#[test]
+fn what_an_editor_leaves_unseen_changes_nothing() {
+    let usable = |text| Review::of(text, &Outline::default()).usable;
+    let plain = usable("# Dutch\nnot-known =\n niet\n bekend\n");
+    assert!(plain.contains("bekend"));
+    assert_eq!(usable("\u{feff}# Dutch\rnot-known = \r\n\tniet  \r\n\tbekend\0"), plain);
+}
