@@ -8,7 +8,7 @@ use regex::Regex;
 use scraper::{Html, Node};
 
 use crate::months;
-use crate::support::climate::{WarmTown, deaths_until};
+use crate::support::climate::{WarmTown, day, deaths_until};
 use crate::support::register::{Register, TO_W35, area_rows, reads};
 use crate::support::{Mail, Sandbox};
 
@@ -280,6 +280,30 @@ fn outlooks_and_causes_are_in_the_readers_language() {
     reads(&mail_to(&town.sandbox, "de")[0].text, &["durch solche Hitze", "Wetterdaten"]);
     reads(&mail_to(&town.sandbox, "fr")[0].text, &["d’une telle chaleur", "Données météo"]);
     assert_no_english(&town.sandbox, || assert_worded(town.run_on("2017-07-28").exits(0)));
+}
+
+#[test]
+fn an_alert_on_days_is_in_the_readers_language() {
+    let sandbox = Sandbox::new();
+    sandbox.own_source("town", "[[fit]]\nmodels = ['adaptive']\nyears = 2\nseasons = 0\n");
+    sandbox
+        .write("graunt.toml", format!("sources = ['town']\n[report]\nlanguage = 'de'\n{READERS}"));
+    // To Wednesday 8 July 2015, with three deadly days at the end.
+    let days = day("2011-07-04").iter_days().zip(0..1466);
+    let rows =
+        days.map(|(day, at)| format!("{day},{}\n", if at < 1463 { 93 + at * 7 % 15 } else { 170 }));
+    sandbox.write("town.csv", "date,deaths\n".to_owned() + &String::from_iter(rows));
+    let run = || assert_worded(sandbox.run_on("2015-07-09").exits(0));
+    run();
+    reads(
+        &mail_to(&sandbox, "de")[0].text,
+        &["Tagen vom", "8. Juli 2015", "Mi., 8. Juli", "Regel", "Tage."],
+    );
+    reads(
+        &mail_to(&sandbox, "fr")[0].text,
+        &["jours du", "8 juillet 2015", "mer. 8 juil.", "Règle", "jours."],
+    );
+    assert_no_english(&sandbox, run);
 }
 
 /// A town whose newest week is deadly, with the site and the one reader in `language`.

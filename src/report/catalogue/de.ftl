@@ -639,9 +639,9 @@ extra-deaths =
     }
 record-heat =
     Das Modell kennt keine andere so starke Hitze und unterschätzt deren Folgen eher.
-causes-fewer = weniger
+causes-fewer = darunter
 causes-in-line = im Rahmen
-causes-more = mehr
+causes-more = darüber
 account-no-influenza = Zur Influenza liegen für diesen Zeitraum keine Daten vor.
 
 ## Episodes
@@ -818,8 +818,7 @@ readout-models =
 readout-model = { $model } { NUMBER($expected) }
 readout-pool = { deaths-counted }; erwartet { $expected }
 readout-so-far = bisher { FORM($excess, "signed") }
-readout-covid =
-    Übersterblichkeit { SIGNED($all) }; COVID-19 { NUMBER($covid) }; netto { FORM($net, "signed") }
+readout-covid = Exzess { SIGNED($all) }; COVID-19 { NUMBER($covid) }; netto { FORM($net, "signed") }
 readout-risk = { FORM($risk, "ratio") }
 readout-temperature = { NUMBER($degrees, 1) } °C, { warmth }
 readout-influenza =
@@ -828,8 +827,8 @@ readout-influenza =
        *[no] { not-known }
     }
 readout-causes =
-    Übersterblichkeit { $excess }; Hitze { $heat }, Kälte { $cold }, Influenza { $influenza }; gemessen
-    an deren Bereich: { $verdict }; nicht erklärt { $unexplained }
+    Exzess { $excess }; Hitze { $heat }, Kälte { $cold }, Influenza { $influenza }; Befund: { $verdict };
+    nicht erklärt { $unexplained }
 
 ## Headings of columns and charts
 

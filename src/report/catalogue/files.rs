@@ -6,8 +6,6 @@ use std::path::{Path, PathBuf};
 use super::review::{Outline, Review};
 use crate::domain::Language;
 
-pub const ENGLISH: &str = include_str!("en.ftl");
-
 pub const TRANSLATIONS: [(&str, &str); 2] = [
     ("de", concat!(include_str!("de.ftl"), "\n", include_str!("names/de.ftl"))),
     ("fr", concat!(include_str!("fr.ftl"), "\n", include_str!("names/fr.ftl"))),

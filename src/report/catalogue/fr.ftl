@@ -816,8 +816,8 @@ readout-influenza =
        *[no] { not-known }
     }
 readout-causes =
-    excès { $excess } ; chaleur { $heat }, froid { $cold }, grippe { $influenza } ; par rapport à leur
-    plage : { $verdict } ; inexpliqué { $unexplained }
+    excès { $excess } ; chaleur { $heat }, froid { $cold }, grippe { $influenza } ; constat : { $verdict } ;
+    inexpliqué { $unexplained }
 
 ## Headings of columns and charts
 

@@ -27,10 +27,12 @@ use fluent_bundle::types::FluentType;
 use fluent_bundle::{FluentArgs, FluentResource, FluentValue};
 use fluent_syntax::ast::Pattern;
 
-pub use files::{ENGLISH, beneath, is_built_in, own_files, translation};
+pub use files::{beneath, is_built_in, own_files, translation};
 pub use notation::{Notation, english_count};
 
 use crate::domain::{Fingerprint, Language};
+
+pub const ENGLISH: &str = include_str!("en.ftl");
 
 /// A message with its arguments, as a [`Phrase`] for use inside another message. A bare `name` is
 /// short for `name = name`.

@@ -8,7 +8,7 @@ use fluent_syntax::ast::{
 };
 use fluent_syntax::{parser, serializer};
 
-use super::files::ENGLISH;
+use super::ENGLISH;
 use super::functions::FUNCTIONS;
 
 const PLURALS: [&str; 6] = ["zero", "one", "two", "few", "many", "other"];
