@@ -871,7 +871,7 @@ heading-was = Avant
 heading-month = Mois
 heading-week = Semaine
 heading-week-ending = Semaine close le
-heading-week-to = Semaine close le
+heading-week-to = Semaine au
 heading-weeks = Semaines
 heading-with-late-reports = Avec déclarations tardives
 heading-year = Année
@@ -1815,11 +1815,11 @@ years-standardised-needs =
     doivent être connus pour presque chaque jour de l’année, en trois classes d’âge au moins, la dernière
     commençant à 75 ans ou plus tard.
 years-unstandardised =
-    Pas de tels taux, car { $reason ->
+    Il n’y a pas de tels taux pour { $names }, car { $reason ->
         [no-ages] la source des totaux ne donne pas les décès par âge
         [wide-bands] les classes d’âge sont trop larges
        *[other] aucune de ces années n’a, en entier, les décès et la population par âge
-    } : { $names }.
+    }.
 years-standardised-table = Surmortalité standardisée
 years-of-deaths = sur { $rate } décès
 
@@ -1842,7 +1842,7 @@ life-sex =
 life-needs =
     L’espérance de vie exige les décès d’une année entière et la population, par classes d’âge de cinq ans.
 life-gap =
-    Pas de valeur, car { $reason ->
+    Il n’y a pas de valeur pour { $names }, car { $reason ->
         [no-ages] les décès ne sont pas ventilés par âge
         [wide-bands] les classes d’âge sont trop larges
         [no-population] la population n’est pas connue selon ces classes
@@ -1852,7 +1852,7 @@ life-gap =
         [small-population] la population est trop faible
         [implausible-rates] les décès et la population ne concordent pas
        *[old] elle n’est connue que pour des années antérieures
-    } : { $names }.
+    }.
 life-gap-short =
     { $reason ->
         [incomplete-ages] âges manquants
