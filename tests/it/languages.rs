@@ -174,7 +174,7 @@ fn assert_subjects(sandbox: &Sandbox, name: &str, parts: &[&str]) {
 fn publish_all_kinds(sandbox: &Sandbox, weeks: u32, is_revised: bool) {
     let surge = [("2017-W34", 1.7), ("2017-W35", 1.4)];
     let mistake = [("2017-W35", if is_revised { 1.0 } else { 1.6 })];
-    let groups: [(&str, u32, f64, &[(&str, f64)]); 15] = [
+    let groups: [(_, _, _, &[_]); 15] = [
         ("BE,all,all", weeks, 2.0, &surge),
         ("BE,85+,female", weeks, 0.5, &[("2017-W34", 2.2)]),
         ("BE-VLG,all,all", weeks, 1.1, &surge),
