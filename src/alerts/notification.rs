@@ -32,7 +32,7 @@ const LASTING_WEEKS: usize = 3;
 /// A reader of a region hears of its parts, and of every area around it.
 pub fn hears_of(recipient: &Recipient, area: &Area) -> bool {
     recipient.follows(area)
-        || recipient.areas.iter().flat_map(Area::ancestors).any(|it| it == *area)
+        || recipient.areas.iter().flat_map(Area::ancestors).any(|it| it == area.place())
 }
 
 pub fn hears_of_people(recipient: &Recipient, people: &Stratum) -> bool {

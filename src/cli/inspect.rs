@@ -14,6 +14,7 @@ use crate::cycle;
 use crate::domain::{
     Area, CalendarPeriod, Grain, Measure, Month, Period, SeriesKey, Stratum, Week, WeekEnd,
 };
+use crate::models::screening::Counts;
 use crate::normalize::{InputSeries, input_series};
 use crate::sources::table::{self, Inspection, day_name, some_of};
 use crate::sources::{Reading, built_in_pipelines};
@@ -38,13 +39,18 @@ pub fn inspect(args: &InspectArgs, options: &Options) -> Result<Exit> {
     let Inspection { mut reading, account } =
         table::inspect(&cycle::read_local(&args.file)?, &layout).with_context(in_file)?;
     let own_name: Area = pipeline.name.as_str().parse()?;
-    for unnamed in reading.observations.iter_mut().filter(|it| it.stratum.area == Area::all()) {
+    for unnamed in reading.figures_mut().filter(|it| it.stratum.area == Area::all()) {
         unnamed.stratum.area = own_name.clone();
     }
+    if let Some(outcome) = &layout.outcome {
+        reading.figures_mut().for_each(|it| it.stratum.area = it.stratum.area.of_outcome(outcome));
+    }
     leave_out_future(&mut reading, options.context()?.clock.today());
-    let (periods, warnings) = (periods(&reading), reading.warnings.clone());
+    let (periods, mut warnings) = (periods(&reading), reading.warnings.clone());
     let monthly = input_series::<Month>(reading.clone()).with_context(in_file)?;
     let weekly = input_series::<Week>(reading).with_context(in_file)?;
+    warnings
+        .extend(weekly.iter().filter(|it| it.stratum.is_total()).filter_map(set_aside).take(SHOWN));
     let years = match (weekly.is_empty(), monthly.is_empty()) {
         (_, true) => "Deaths by ISO year",
         (true, _) => "Deaths by year",
@@ -75,6 +81,16 @@ pub fn inspect(args: &InspectArgs, options: &Options) -> Result<Exit> {
         write!(out, "\n[table]\n{settings}")?;
     }
     Ok(Exit::Done)
+}
+
+/// The heaps and sums that a cycle would not judge. Which low counts are suspect depends on the pipeline.
+fn set_aside(series: &InputSeries) -> Option<String> {
+    let InputSeries { stratum, deaths, daily, week_end, .. } = series;
+    let counts = Counts { weeks: deaths.clone(), days: daily.clone(), week_end: *week_end };
+    let mut suspect = counts.summed(stratum.area.outcome().is_none());
+    suspect.extend(counts.heaped().into_iter().filter(|it| it.0.grain() == Grain::Week));
+    let (count, (week, why)) = (suspect.len(), suspect.last_key_value()?);
+    Some(format!("{stratum}: {count} weeks would be set aside as suspect, the last {week}: {why}"))
 }
 
 /// From the file's name, and unlike that of any built-in source.

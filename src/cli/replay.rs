@@ -80,7 +80,8 @@ impl ReplayArgs {
 
     fn wants(&self, area: &Area) -> bool {
         let mut wanted = self.area.iter().flat_map(Area::meanings);
-        self.area.is_empty() || wanted.any(|it| it.country().holds(area))
+        self.area.is_empty()
+            || wanted.any(|it| it.country().holds(area) || it.country().holds(&area.place()))
     }
 
     fn stored<'a>(&self, context: &'a Context) -> Result<Vec<ReleaseHistory<'a>>> {
@@ -142,9 +143,10 @@ pub fn replay(args: &ReplayArgs, options: &Options) -> Result<Exit> {
         Some(file) => {
             let of_file = &context.config.pipelines[0];
             let history = |mut input: InputSeries| {
-                let days = std::mem::take(&mut input.daily);
+                let (days, reports) =
+                    (std::mem::take(&mut input.daily), std::mem::take(&mut input.reports));
                 let series = Series { counting: of_file.counting, ..fit::as_model_input(input) };
-                ReleaseHistory::unversioned(of_file, series, &days)
+                ReleaseHistory::of_file(of_file, series, &days, &reports)
             };
             let series = fit::read_table(file, &args.table)?.into_iter();
             series.filter(|it| args.wants(&it.stratum.area)).map(history).collect()

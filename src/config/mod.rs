@@ -49,7 +49,7 @@ pub use secret::secret;
 pub use server::{Listen, ServerConfig};
 pub use table::{
     Across, AgesAre, AreasAre, DateOrderSetting, DatesAre, DecimalMark, Label, Labels, OrUnknown,
-    TableFormat, TableLayout, WrittenLayout,
+    ReportsAre, TableFormat, TableLayout, WrittenLayout,
 };
 pub use webhook::{Webhook, WebhookFormat};
 

@@ -7,7 +7,7 @@ use serde::Deserialize;
 use url::Url;
 
 use super::{Addresses, Completeness, Points, Schedule, Seconds, TableLayout, TokenConfig};
-use crate::domain::{Area, Counting, Selector, SeriesKey, SourceId};
+use crate::domain::{Area, Counting, Outcome, Selector, SeriesKey, SourceId};
 
 /// Manifests record a built-in pipeline's `[table]` as this one key, so that its releases are read
 /// with that table as it is in any later version. Recording no table would not do: that is how
@@ -32,6 +32,9 @@ pub struct Pipeline {
     /// The figures are made up, and every message and page says so.
     #[serde(default)]
     pub synthetic: bool,
+
+    /// What a source of the user's own counts, if not deaths from all causes.
+    pub outcome: Option<Outcome>,
 
     pub schedule: Schedule,
     /// An archive that no longer grows: each file is loaded once, and it is never late.

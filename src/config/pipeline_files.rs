@@ -54,6 +54,11 @@ pub(super) fn load(
         }
         let theirs = users.remove(*name);
         let mut pipeline = merge(name, &base().chain([&ours]).chain(&theirs).collect::<Vec<_>>())?;
+        if pipeline.outcome.is_some() {
+            return Err(ConfigError(format!(
+                "{name} is a built-in source, so it takes no outcome"
+            )));
+        }
         let has_stray_table = pipeline.table.is_some() && our_table.is_none();
         if pipeline.address.is_some() || pipeline.path.is_some() || has_stray_table {
             return Err(ConfigError(format!(
@@ -77,7 +82,22 @@ pub(super) fn load(
         pipeline.table_keys.get_or_insert_default();
         pipelines.push(Pipeline { is_own: true, ..pipeline });
     }
-    Ok(pipelines)
+    check_fills(&pipelines).map(|()| pipelines)
+}
+
+fn check_fills(pipelines: &[Pipeline]) -> Result<(), ConfigError> {
+    for Pipeline { name, fill, outcome, .. } in pipelines {
+        let has_outcome = |from| pipelines.iter().any(|it| it.name == from && it.outcome.is_some());
+        if let Some(fill) = fill.iter().find(|it| outcome.is_some() || has_outcome(it.from.clone()))
+        {
+            return Err(ConfigError(format!(
+                "pipeline {name}: it cannot be filled from {}, since a source with an `outcome` \
+                 neither fills nor is filled",
+                fill.from
+            )));
+        }
+    }
+    Ok(())
 }
 
 impl Pipeline {
@@ -103,6 +123,11 @@ fn merge(name: &str, layers: &[&Layer]) -> Result<Pipeline, ConfigError> {
         }
     }
     merged.insert("name".into(), name.into());
+    // The reader of tables needs it too, and its advice spells it under `[table]`.
+    if let Some(outcome) = merged.get("outcome").cloned() {
+        let table = merged.entry("table").or_insert_with(|| Table::new().into()).as_table_mut();
+        table.into_iter().for_each(|keys| drop(keys.insert("outcome".into(), outcome.clone())));
+    }
     let table_keys = merged.get("table").and_then(Value::as_table).cloned();
     let pipeline: Pipeline = merged.try_into().map_err(|error| locate(name, layers, &error))?;
     if let Some(archive) = pipeline.archives.iter().find(|it| !pipeline.addresses.contains_key(*it))
@@ -116,7 +141,8 @@ fn merge(name: &str, layers: &[&Layer]) -> Result<Pipeline, ConfigError> {
             "pipeline {name}: each of [[table.variants]] must name its `deaths`"
         )));
     }
-    Ok(Pipeline { table_keys, ..pipeline })
+    let outcome = pipeline.table.as_ref().and_then(|table| table.outcome.clone());
+    Ok(Pipeline { table_keys, outcome, ..pipeline })
 }
 
 /// A merged table has no lines, so the fault is sought again in each file alone. There the

@@ -48,7 +48,8 @@ impl Recipient {
     }
 
     pub fn follows(&self, area: &Area) -> bool {
-        self.areas.is_empty() || self.areas.iter().any(|it| it.holds(area))
+        self.areas.is_empty()
+            || self.areas.iter().any(|it| it.holds(area) || it.holds(&area.place()))
     }
 
     pub fn follows_age(&self, age: AgeBand) -> bool {

@@ -8,7 +8,7 @@ use serde::Deserialize;
 use serde::de::{Deserializer, Error, SeqAccess, Visitor};
 
 use super::ConfigError;
-use crate::domain::{AgeBand, Area, PopulationUnit, Sex, TemperatureUnit, WeekEnd};
+use crate::domain::{AgeBand, Area, Outcome, PopulationUnit, Sex, TemperatureUnit, WeekEnd};
 
 /// How to read a table. Every setting is optional: what is left out is told from the file, and the
 /// file is refused if that cannot be done.
@@ -47,9 +47,15 @@ pub struct TableLayout {
     pub temperature_min: Option<Label>,
     pub temperature_max: Option<Label>,
     pub influenza: Option<Label>,
+    /// When each count was reported: as a date, or as a number of periods after its deaths.
+    pub reported: Option<Label>,
+    pub delay: Option<Label>,
     /// The column that dates the file itself.
     pub as_of: Option<Label>,
 
+    /// What the deaths are, if not those from all causes. It may also stand above `[table]`.
+    pub outcome: Option<Outcome>,
+    pub reports_are: Option<ReportsAre>,
     pub temperature_unit: TemperatureUnit,
     pub population_unit: PopulationUnit,
 
@@ -215,6 +221,19 @@ pub enum Across {
     Areas,
     Ages,
     Sexes,
+    /// Dates of report, or delays.
+    #[serde(alias = "delays")]
+    Reports,
+}
+
+/// What each count of a table by date of report holds.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum ReportsAre {
+    /// All that had been reported by then.
+    Totals,
+    /// Only what that report added.
+    Additions,
 }
 
 /// What a name stands for that is also the code of a country or a NUTS region.

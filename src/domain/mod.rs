@@ -25,7 +25,7 @@ mod week;
 use std::borrow::Cow;
 
 pub use age::AgeBand;
-pub use area::{Area, AreaTree, Gazetteer};
+pub use area::{Area, AreaTree, Gazetteer, Outcome};
 pub use calendar::CalendarPeriod;
 pub use clock::{Clock, Stop};
 pub use delivery::{DeliveryFault, DeliveryFaultKind};

@@ -6,7 +6,7 @@ use anyhow::Result;
 use chrono::NaiveDate;
 
 use super::unreported::without_unreported;
-use super::{Covered, Point, Subject, normalise_reading, weekly_sums};
+use super::{Covered, Point, Reports, Subject, normalise_reading, reports, weekly_sums};
 use crate::domain::{
     AgeBand, Area, CalendarPeriod, Grain, Measure, Observation, Stratum, Timeline, Week, WeekEnd,
 };
@@ -22,6 +22,8 @@ pub struct InputSeries<P = Week> {
     /// Empty unless the file is daily.
     pub daily: Timeline<NaiveDate>,
     pub deaths: Timeline<P>,
+    /// Of its deaths, if the file gives them by date of report.
+    pub reports: Reports,
     pub covid: Timeline<P>,
     pub expected: Timeline<P>,
     pub population: Timeline<P>,
@@ -53,6 +55,10 @@ pub fn input_series<P: CalendarPeriod>(mut reading: Reading) -> Result<Vec<Input
     let week_end = reading.conventions.week_end;
     let listed = reading.observations.iter().map(|it| (it.stratum.area.clone(), it.stratum.age));
     let listed: HashSet<_> = listed.collect();
+    let mut reported = BTreeMap::<Stratum, Reports>::new();
+    for (subject, reports) in reports(&reading)? {
+        reported.entry(subject.stratum).or_default().extend(reports);
+    }
     let mut strata: BTreeMap<Stratum, BTreeMap<Measure, (Grain, Vec<Point>)>> = BTreeMap::new();
     for (Subject { measure, grain, stratum }, Covered { points, .. }) in normalise_reading(reading)?
     {
@@ -80,6 +86,7 @@ pub fn input_series<P: CalendarPeriod>(mut reading: Reading) -> Result<Vec<Input
         let is_listed = listed.contains(&(stratum.area.clone(), stratum.age));
         Ok(InputSeries {
             is_regrouped: !is_listed && stratum.age != AgeBand::ALL,
+            reports: reported.remove(&stratum).unwrap_or_default(),
             stratum,
             week_end,
             daily: daily(Measure::Deaths),

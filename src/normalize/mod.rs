@@ -7,6 +7,7 @@ mod input;
 mod left_out;
 mod parents;
 mod population;
+mod reports;
 mod sums;
 mod unreported;
 mod weeks;
@@ -16,6 +17,7 @@ use anyhow::{Result, bail, ensure};
 pub use input::{InputSeries, input_series};
 pub use parents::add_parents;
 pub use population::population_by_period;
+pub use reports::{Reports, reports};
 pub use weeks::weekly_sums;
 
 use crate::domain::{AgeBand, Area, Grain, Measure, Observation, Period, Stratum, Unknown};

@@ -11,6 +11,8 @@ use crate::stats::probability::sample::mean;
 
 /// A year may have one impossible figure in so many, and still be in °C.
 const FIGURES_PER_SLIP: usize = 100;
+/// More impossible numbers than this are no codes, but something else than temperatures.
+const MOST_CODES: usize = 4;
 /// The hottest place on record averages 35 °C, and no town stays under 3 °C all year.
 const HOTTEST_YEAR: f64 = 37.0;
 const COLDEST_SUMMER: f64 = 3.0;
@@ -80,7 +82,9 @@ fn codes(readings: &[Reading]) -> Vec<f64> {
         let is_habit = same.len() > 1 && 2 * same.len() > impossible.len();
         !has_unit || (is_habit && impossible.len() < readings.len())
     };
-    impossible.chunk_by(|a, b| a == b).filter(is_code).map(|same| same[0]).collect()
+    let codes: Vec<f64> =
+        impossible.chunk_by(|a, b| a == b).filter(is_code).map(|it| it[0]).collect();
+    if codes.len() <= MOST_CODES { codes } else { Vec::new() }
 }
 
 fn years(readings: &[Reading]) -> impl Iterator<Item = &[Reading]> {

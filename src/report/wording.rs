@@ -91,6 +91,9 @@ impl Worded for Level {
 
 impl Worded for &Area {
     fn phrase(self, words: &Words) -> Phrase {
+        if let Some(outcome) = self.outcome() {
+            return phrase!(words, "area-of-outcome", area = &self.place(), outcome);
+        }
         // A region that is its parent under another code goes by the same name in any language.
         let namesakes = std::iter::successors(Some(self.clone()), |area| {
             (!area.is_known()).then(|| area.parent())?.filter(|it| it.name() == area.name())

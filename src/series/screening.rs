@@ -46,7 +46,11 @@ pub fn screen(all: &[Screened], counting: Counting) -> Vec<BTreeMap<Period, SetA
         let mut found: BTreeMap<_, _> =
             low.into_iter().map(|it| (Period::Week(it.0), it.1)).collect();
         found.extend(
-            counts.summed(stratum.is_total()).into_iter().chain(counts.heaped()).chain(coded),
+            counts
+                .summed(stratum.is_total() && stratum.area.outcome().is_none())
+                .into_iter()
+                .chain(counts.heaped())
+                .chain(coded),
         );
         found
     };

@@ -10,7 +10,7 @@ pub use poll::{
     AddressWork, Download, FilledSlot, Location, Poll, PollContext, Skipped, WeatherPlace, WebPage,
 };
 pub use publishers::{built_in_pipelines, publisher};
-pub use reading::{Absence, Conventions, Precedence, Reading};
+pub use reading::{Absence, Conventions, Precedence, Reading, ReportedCounts};
 
 use crate::domain::Area;
 

@@ -1,5 +1,7 @@
 //! What a reader makes of one file.
 
+use std::collections::BTreeMap;
+
 use chrono::NaiveDate;
 
 use crate::domain::{AgeBand, Area, Gazetteer, Observation, WeekEnd};
@@ -15,6 +17,8 @@ pub struct Reading {
     /// In any order, blanks included: from its first observation to its last, the file speaks for a
     /// series, and withdraws what it leaves out.
     pub observations: Vec<Observation>,
+    /// For a table by date of report: how each count of deaths came to be what it is.
+    pub reports: Vec<ReportedCounts>,
     /// The names and parents that the file gives its areas.
     pub gazetteer: Gazetteer,
     /// The date that the file gives itself, such as CDC's `Data as of`.
@@ -30,10 +34,31 @@ impl Reading {
             precedence: Precedence::Main,
             conventions: Conventions::default(),
             observations,
+            reports: Vec::new(),
             gazetteer: Gazetteer::default(),
             as_of: None,
             warnings: Vec::new(),
         }
+    }
+
+    /// The observations, and the copies of them that `reports` holds.
+    pub fn figures_mut(&mut self) -> impl Iterator<Item = &mut Observation> {
+        self.observations.iter_mut().chain(self.reports.iter_mut().map(|it| &mut it.newest))
+    }
+}
+
+/// One figure of deaths, with all that had been reported by each date.
+#[derive(Debug, Clone, PartialEq)]
+pub struct ReportedCounts {
+    pub newest: Observation,
+    pub counts: BTreeMap<NaiveDate, f64>,
+}
+
+impl ReportedCounts {
+    /// A table may fill the dates that are yet to come with noughts, so its last date says less.
+    pub fn last_change(&self) -> Option<NaiveDate> {
+        let unchanged = self.counts.iter().rev().take_while(|it| Some(*it.1) == self.newest.value);
+        unchanged.last().map(|it| *it.0)
     }
 }
 

@@ -33,6 +33,7 @@ const MIGRATIONS: &[&str] = &[
     include_str!("../../schemas/0024_months.sql"),
     include_str!("../../schemas/0025_monthly_episodes.sql"),
     include_str!("../../schemas/0026_editions.sql"),
+    include_str!("../../schemas/0027_reports.sql"),
 ];
 
 fn version(db: &Connection) -> Result<usize> {

@@ -54,7 +54,7 @@ fn headings_and_values_of_any_spelling_can_be_pasted() {
     for (heading, value) in [
         ("Reporting place", "Whole country"),
         ("Place no. (a=b)", "St John's $HOME"),
-        ("Released", "2020-03-01"),
+        ("Edition", "2020-03-01"),
         ("Kind", "007"),
         ("Final?", "true"),
         ("\"\"\"Odd\"\" one\"", "[x]"),

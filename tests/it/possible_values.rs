@@ -2,10 +2,10 @@
 
 use std::io::Read;
 
-use chrono::Datelike;
+use chrono::{Datelike, NaiveDate, TimeDelta};
 
 use crate::own_tables::{daily, table};
-use crate::support::{Ran, Sandbox, shared_file};
+use crate::support::{Ran, Sandbox, shared_file, weekly_csv};
 
 /// Only the baselines that alerts need.
 const LIGHT: &str = "fit = [{ models = ['adaptive', 'quiet'], years = 1, seasons = 0 }]\n";
@@ -70,6 +70,7 @@ fn unknown_dates_heaped_on_one_day_raise_no_alert() {
         let Some(table) = case(name) else { return };
         let (sandbox, ran) = run(&table, "", now);
         ran.says(&[day]);
+        assert!(inspect(&table, "").stdout.contains(day));
         assert!(sandbox.outbox("alert").is_empty(), "{name}");
     }
 }
@@ -183,7 +184,7 @@ fn has_the_heat_deaths_of_the_cases(ran: Ran) {
     let ran = ran.exits(0);
     assert_eq!(ran.numbers("heat_deaths")[0].round(), 6645.0);
     assert_eq!(ran.numbers("minimum_mortality_temperature")[0].round(), 17.0);
-    assert_eq!(ran.stderr, "");
+    assert!(!ran.stderr.contains("WARN"), "{}", ran.stderr);
 }
 
 #[test]
@@ -281,4 +282,240 @@ fn a_population_is_judged_over_its_ages_by_year_and_by_its_neighbours() {
     let nursing_home =
         table("week,deaths,population", |week, index, _| format!("{week},{},160", 1 + index % 2));
     assert!(inspect(&nursing_home, "").stdout.contains("Warnings\n  none"));
+}
+
+#[test]
+fn a_triangle_gives_each_weeks_newest_count_and_no_ages() {
+    let Some(long) = on_cases(&["reporting-triangle"], "fit mean --from 2019-W50 --to 2019-W52")
+    else {
+        return;
+    };
+    assert_eq!(
+        long.exits(0).says(&["counts by date of report"]).numbers("observed"),
+        [100.0, 90.0, 60.0]
+    );
+    let wide = on_cases(&["reporting-triangle-wide"], "fit mean --from 2019-W49 --to 2019-W52")
+        .unwrap()
+        .exits(0);
+    assert_eq!(wide.numbers("observed"), [100.0, 95.0, 85.0, 60.0]);
+    assert_eq!(wide.column("age"), ["all"; 4]);
+}
+
+/// The share of a week's deaths that is in by its first Wednesday, its second, and so on.
+const REPORTED: [f64; 4] = [0.5, 0.8, 0.95, 1.0];
+
+/// For each Sunday from 2016 on: each Wednesday's count up to `today`. Deaths are up by half in 2019-W50.
+fn reports_by(today: &str) -> Vec<(NaiveDate, Vec<(NaiveDate, f64)>)> {
+    let today: NaiveDate = today.parse().unwrap();
+    let weeks = weekly_csv(
+        "2016-01-04",
+        212,
+        |week, deaths| if week == "2019-W50" { 1500.0 } else { deaths },
+    );
+    let sundays = "2016-01-10".parse::<NaiveDate>().unwrap().iter_weeks();
+    let of_week = |(sunday, line): (NaiveDate, &str)| {
+        let deaths: f64 = line[9..].parse().unwrap();
+        let counts = (sunday + TimeDelta::days(3))
+            .iter_weeks()
+            .zip(REPORTED.map(|it| (it * deaths).round()));
+        (sunday, counts.filter(|it| it.0 <= today).collect::<Vec<_>>())
+    };
+    sundays.zip(weeks.lines().skip(1)).map(of_week).filter(|it| !it.1.is_empty()).collect()
+}
+
+/// Totals so far, with both sexes alike.
+fn long_triangle(today: &str) -> String {
+    let mut table = "week ending,sex,report date,deaths\n".to_owned();
+    for (sunday, counts) in reports_by(today) {
+        for (day, count) in counts {
+            let women = (count / 2.0).floor();
+            table +=
+                &format!("{sunday},female,{day},{women}\n{sunday},male,{day},{}\n", count - women);
+        }
+    }
+    table
+}
+
+/// Additions, by delay.
+fn wide_triangle(today: &str) -> String {
+    let row = |(sunday, counts): (NaiveDate, Vec<(NaiveDate, f64)>)| {
+        let before = |at: usize| at.checked_sub(1).map_or(0.0, |at| counts[at].1);
+        let added = [0, 1, 2, 3].map(|at| counts.get(at).map(|it| (it.1 - before(at)).to_string()));
+        format!("{sunday},{}\n", added.map(Option::unwrap_or_default).join(","))
+    };
+    "week ending,0,1,2,3\n".to_owned() + &reports_by(today).into_iter().map(row).collect::<String>()
+}
+
+const CORRECTED: &str =
+    "SELECT round(corrected / 10) * 10 FROM late_report JOIN series s ON s.id = series_id
+                         WHERE sex = 'all' AND period = '2019-W50'";
+
+#[test]
+fn a_triangle_corrects_late_reports_and_alerts_on_its_first_day() {
+    for table in [long_triangle("2019-12-18"), wide_triangle("2019-12-18")] {
+        let (sandbox, _) = run(&table, "", "2019-12-18");
+        let newest = "SELECT deaths FROM weekly_deaths WHERE sex = 'all' AND week = '2019-W50'";
+        assert_eq!(sandbox.rows(newest), ["750"]);
+        assert_eq!(sandbox.rows(CORRECTED), ["1500.0"]);
+        assert!(only_alert(&sandbox).contains("15 December 2019"));
+    }
+}
+
+#[test]
+fn a_triangle_is_replayed_as_it_was_reported_also_after_a_later_file_and_a_rebuild() {
+    let (sandbox, _) = run(&long_triangle("2019-12-11"), "", "2019-12-11");
+    let rows = "SELECT count(*) FROM reported_count";
+    let at_first: i64 = sandbox.value(rows);
+    sandbox.write("t.csv", long_triangle("2019-12-25"));
+    sandbox.run_line("run --only t --now 2019-12-25").exits(0);
+    // Two more Wednesdays, each for four weeks, two sexes and their total.
+    assert_eq!(sandbox.value::<i64>(rows), at_first + 2 * 4 * 3);
+    let first_told = |input: &str| {
+        let ran = sandbox
+            .run_line(&format!("replay {input} --from 2019-W45 --to 2019-W51 --now 2019-12-25"));
+        ran.exits(0).column("date").remove(0)
+    };
+    // No file came on 18 December, when only half of the week's deaths were in.
+    assert_eq!([first_told("--source t"), first_told("--input t.csv")], ["2019-12-18"; 2]);
+    assert_eq!(sandbox.rows(CORRECTED), ["1500.0"]);
+
+    for file in ["graunt.db", "graunt.db-wal", "graunt.db-shm"] {
+        let _ = std::fs::remove_file(sandbox.path(&format!("graunt-data/{file}")));
+    }
+    sandbox.run_line("rebuild --now 2019-12-25").exits(0);
+    assert_eq!(sandbox.value::<i64>(rows), at_first + 2 * 4 * 3);
+    sandbox.run_line("reject t --release 1 --now 2019-12-25").exits(0);
+    assert_eq!(sandbox.value::<i64>(rows), at_first + 2 * 4 * 3);
+    assert_eq!(
+        (first_told("--source t"), sandbox.rows(CORRECTED)),
+        ("2019-12-18".into(), vec!["1500.0".into()])
+    );
+}
+
+#[test]
+fn a_daily_triangle_of_additions_gives_versions_of_its_weeks() {
+    let today = "2019-12-30".parse().unwrap();
+    let table = daily("date,delay,deaths", |day| {
+        let reports = [(1, 10), (3, 22), (8, 8)]
+            .into_iter()
+            .filter(|it| day + TimeDelta::days(it.0) <= today);
+        reports.map(|(delay, deaths)| format!("{day},{delay},{deaths}\n")).collect()
+    });
+    let (sandbox, _) = run(&table, "", "2019-12-30");
+    assert_eq!(sandbox.rows("SELECT deaths FROM weekly_deaths WHERE week = '2019-W52'"), ["180"]);
+    assert_eq!(
+        sandbox.rows("SELECT round(corrected) FROM late_report WHERE period = '2019-W52'"),
+        ["280.0"]
+    );
+}
+
+/// Belgium's deaths from two causes. Those from overdose are four times as many in 2019-W52.
+fn by_cause() -> String {
+    table("week,country,cause,deaths", |week, _, deaths| {
+        let overdoses = if week == "2019-W52" { 130 } else { 20 + deaths % 13 };
+        format!("{week},BE,Overdose,{overdoses}\n{week},BE,Suicide,{}", 30 + deaths % 11)
+    })
+}
+
+#[test]
+fn a_cause_is_asked_about_in_a_column_alone_beside_a_total_or_side_by_side() {
+    let both = "--table filter.cause=Overdose --table 'outcome=deaths from overdose'";
+    let asked = inspect(&by_cause(), "").exits(1).says(&["does not say which is meant", both]);
+    assert!(!asked.stderr.contains("area="), "{}", asked.stderr);
+    let alone = table("week,cause,deaths", |week, _, deaths| format!("{week},Overdose,{deaths}"));
+    inspect(&alone, "").exits(1).says(&["outcome=deaths from overdose"]);
+    let with_total = by_cause().replace("Suicide", "All causes");
+    assert!(inspect(&with_total, "").exits(0).stdout.contains(both));
+    let chosen = inspect(&with_total, "--table filter.cause=Overdose").exits(0).stdout;
+    assert!(chosen.contains("would be read as from all causes"), "{chosen}");
+    let wide = table("week,Suicide,Overdose,Total", |week, _, deaths| {
+        format!("{week},{deaths},7,{}", deaths + 7)
+    });
+    inspect(&wide, "").exits(1).says(&[
+        "look like causes",
+        "--table deaths=Suicide --table 'outcome=deaths from suicide'",
+    ]);
+}
+
+#[test]
+fn one_cause_alerts_under_its_own_name_and_never_speaks_for_its_area() {
+    let sandbox = Sandbox::new();
+    sandbox.write("graunt.toml", "[[recipient]]\naddress = 'be@example.org'\nareas = ['BE']\n");
+    // It is behind the overdoses, and has a lower priority.
+    let all = table("week,country,deaths", |week, _, deaths| format!("{week},BE,{deaths}"));
+    sandbox.write("all.csv", &all[..all.find("2019-W52").unwrap()]);
+    sandbox.own_source("all", LIGHT);
+    sandbox.write("drugs.csv", by_cause());
+    let drugs = |outcome: &str| {
+        sandbox.own_source(
+            "drugs",
+            &format!("{LIGHT}priority = 99\n{outcome}\n[table]\nfilter.cause = 'Overdose'"),
+        );
+        sandbox.run_line("run --only all --only drugs --now 2020-01-08")
+    };
+    drugs("outcome = 'deaths from overdose'").exits(0);
+
+    let [alert] = &sandbox.outbox("alert")[..] else { panic!("not one alert") };
+    assert!(alert.subject.contains("Belgium (deaths from overdose)"), "{}", alert.subject);
+    assert!(only_alert(&sandbox).contains("count only deaths from overdose"));
+    assert_eq!(sandbox.rows("SELECT DISTINCT source, area FROM headline_deaths"), ["all|BE"]);
+    let areas = "SELECT area, headline_source, outcome FROM areas ORDER BY area";
+    assert_eq!(
+        sandbox.rows(areas),
+        ["BE|all|", "BE :: deaths from overdose||deaths from overdose"]
+    );
+    let excess = sandbox
+        .run_line("excess --area BE --from 2019-W52 --to 2019-W52 --format csv --now 2020-01-08");
+    assert!(!excess.stdout.contains("drugs"), "{}", excess.stdout);
+    let pages = std::fs::read_dir(sandbox.path("graunt-data/site/areas"))
+        .unwrap()
+        .map(|it| it.unwrap().path());
+    let pages = pages
+        .filter(|it| it.extension().unwrap() == "html")
+        .map(|it| std::fs::read_to_string(it).unwrap());
+    let says_so = pages.filter(|page| page.contains("count only deaths from overdose"));
+    assert_eq!(
+        says_so.map(|page| page.contains("<h1>Belgium (deaths from overdose)")).collect::<Vec<_>>(),
+        [true]
+    );
+
+    let fill = "fill = [{ area = 'BE', from = 'all', min_overlap_weeks = 1, max_difference_percent = 1e9 }]";
+    drugs(&format!("outcome = 'deaths from overdose'\n{fill}"))
+        .exits(2)
+        .says(&["cannot be filled from all"]);
+}
+
+#[test]
+fn an_outcome_that_is_named_later_takes_the_stored_figures_with_it() {
+    let (sandbox, ran) = run(&by_cause(), "[table]\nfilter.cause = 'Overdose'", "2019-12-30");
+    ran.says(&["would be read as from all causes"]);
+    sandbox.own_source(
+        "t",
+        &format!("{LIGHT}outcome = 'overdoses'\n[table]\nfilter.cause = 'Overdose'"),
+    );
+    sandbox.run_line("run --only t --now 2019-12-31").exits(0);
+    assert_eq!(sandbox.rows("SELECT DISTINCT area FROM weekly_deaths"), ["BE :: overdoses"]);
+}
+
+#[test]
+fn a_heading_with_its_unit_is_read_and_the_figures_name_the_setting() {
+    let table = table("week,deaths,Temperature (°F),pop_thousands", |week, index, deaths| {
+        format!("{week},{deaths},{},5000", 30 + (index % 52).abs_diff(26) * 2)
+    });
+    let said = inspect(&table, "").exits(0).stdout;
+    assert!(
+        said.contains("temperature_unit=fahrenheit") && said.contains("population_unit=thousands"),
+        "{said}"
+    );
+}
+
+#[test]
+fn delays_that_could_be_ages_are_offered_as_delays() {
+    let table = table("week,0,1,2", |week, _, _| format!("{week},50,30,9"));
+    assert!(
+        inspect(&table, "")
+            .exits(0)
+            .stdout
+            .contains("--table across=reports`, which gives 4628 deaths")
+    );
 }

@@ -26,7 +26,9 @@ type ByYear = Vec<(i32, Result<LifeTableRecord, LifeTableGap>)>;
 /// The database is locked only once all the tables have been worked out.
 fn update(cycle: &mut Cycle<'_>, pipeline: &Pipeline) -> Result<()> {
     let (store, config, source) = (cycle.store, &cycle.context.config, &pipeline.name);
-    let deaths = store.figures().series(Some(source), Measure::Deaths, Grain::Week)?;
+    let mut deaths = store.figures().series(Some(source), Measure::Deaths, Grain::Week)?;
+    // One cause's deaths give no life table.
+    deaths.retain(|_| pipeline.outcome.is_none());
     let mut populations = store.figures().series(None, Measure::Population, Grain::Day)?;
     populations.retain(|it| config.pipeline(&it.key.source).is_ok());
     let populations = by_area_and_sex(&populations);

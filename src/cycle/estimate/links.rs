@@ -63,7 +63,10 @@ fn describe<'a>(
     store.figures().clear_descriptions()?;
     for series in deaths {
         // A source's own population is sure to cover the same territory as its deaths.
-        let candidates = populations.get(&series.key.stratum).into_iter().flatten();
+        let people =
+            Stratum { area: series.key.stratum.area.place(), ..series.key.stratum.clone() };
+        let candidates = populations.get(&series.key.stratum).or(populations.get(&people));
+        let candidates = candidates.into_iter().flatten();
         let is_own = |it: &StoredSeries| it.key.source == series.key.source;
         // The world's populations are rough, and give only rates.
         let is_rough = |it: &StoredSeries| it.key.source == SourceId::worldbank();

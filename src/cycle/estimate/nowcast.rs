@@ -30,13 +30,15 @@ fn correct(store: &Store, pipeline: &Pipeline) -> Result<()> {
     let source = &pipeline.name;
     store.operations().remove_derived(LateReports, source)?;
     let has_grounds = pipeline.completeness.is_stated()
-        || store.figures().release_days(source)? > LEAST_PRECEDENTS;
+        || store.figures().release_days(source)? > LEAST_PRECEDENTS
+        || store.figures().has_reports(source)?;
     if !applies(pipeline) || !has_grounds {
         return Ok(());
     }
     for series in store.figures().series(Some(source), Measure::Deaths, Grain::Week)? {
-        let versions =
-            store.figures().versions(series.id, Some(series.last.week() - HISTORY_WEEKS))?;
+        let versions = store
+            .figures()
+            .reported_versions(series.id, Some(series.last.week() - HISTORY_WEEKS))?;
         if let Some(day) = versions.days().last() {
             store.figures().add_nowcasts(
                 series.id,
@@ -45,7 +47,7 @@ fn correct(store: &Store, pipeline: &Pipeline) -> Result<()> {
         }
     }
     for series in store.figures().series(Some(source), Measure::Deaths, Grain::Month)? {
-        let versions = store.figures().versions(series.id, None)?;
+        let versions = store.figures().reported_versions(series.id, None)?;
         if let Some(day) = versions.days().last() {
             let corrected = reporting(pipeline, &series).correct_months(&versions, *day);
             store.figures().add_nowcasts(series.id, corrected)?;
@@ -54,7 +56,7 @@ fn correct(store: &Store, pipeline: &Pipeline) -> Result<()> {
     let daily = store.figures().series(Some(source), Measure::Deaths, Grain::Day)?;
     for series in daily.iter().filter(|series| applies_to_days(pipeline, &series.key)) {
         let first = (series.last.week() - HISTORY_WEEKS).monday();
-        let versions = store.figures().versions(series.id, Some(first))?;
+        let versions = store.figures().reported_versions(series.id, Some(first))?;
         if let Some(day) = versions.days().last() {
             store.figures().add_nowcasts(
                 series.id,

@@ -11,7 +11,7 @@ use super::place::{FigureDrift, Objection, Placed, Placing};
 use super::receipt::Receipt;
 use super::rewrite::Rewrite;
 use crate::cycle::Cycle;
-use crate::domain::{Fingerprint, ReleaseDates, SourceId};
+use crate::domain::{Fingerprint, ReleaseDates, SeriesKey, SourceId};
 use crate::store::{Archive, Decision, Manifest, Release, ReleaseId, ReleaseOutcome, ReleaseState};
 
 /// What has been asked for, besides reading whatever is out of date.
@@ -53,6 +53,7 @@ fn update(cycle: &Cycle<'_>, source: &SourceId, mut occasion: Occasion) -> Resul
         order: ReleaseOrder::of(&releases),
         drift: FigureDrift::default(),
         is_followed: false,
+        reports_changed: false,
     };
     let mut receipts: Vec<Receipt> = Vec::new();
     for (index, release) in releases.into_iter().enumerate() {
@@ -80,7 +81,7 @@ fn fingerprint(release: &Release, today: Option<Reader<'_>>, detail: Detail<'_>)
     let Manifest { source, table, released_at, decision, .. } = &release.manifest;
     let version = Reader { source, table: table.as_ref() }.version();
     let mut fingerprint = Fingerprint::default().with(&(version, table, released_at, decision));
-    if !detail.followed.is_empty() {
+    if !detail.followed.is_empty() || detail.outcome.is_some() {
         fingerprint = fingerprint.with(&detail);
     }
     let ReleaseOutcome { state, reason, .. } = &release.outcome;
@@ -101,6 +102,8 @@ struct Pass<'a> {
     drift: FigureDrift,
     /// A later release is up to date, and will be read only if `drift` shows that it is affected.
     is_followed: bool,
+    /// A release has other counts by date of report than it had, and later ones lean on those.
+    reports_changed: bool,
 }
 
 /// A release that has been read, with the `[table]` that read it.
@@ -116,6 +119,7 @@ impl Pass<'_> {
         let ReleaseOutcome { state, restores, .. } = release.outcome;
         Ok(match state {
             ReleaseState::Refused | ReleaseState::Rejected => false,
+            _ if self.reports_changed => true,
             // Whether a release is held, or is a correction, depends on all earlier versions of its
             // figures. So any change may alter that, even one that has since been undone.
             _ if state == ReleaseState::Held || restores => has_changed || !self.drift.is_empty(),
@@ -135,6 +139,7 @@ impl Pass<'_> {
         let (mut new, mut warning) = (old.clone(), None);
         let placed = if old.manifest.decision == Some(Decision::Rejected) {
             new.outcome = ReleaseOutcome { state: ReleaseState::Rejected, ..Default::default() };
+            self.keep_reports(&old, None)?;
             Some(self.placing(&old).place(None)?)
         } else {
             let is_reread = matches!(occasion, Occasion::Reread(_)) && occasion.names(old.id);
@@ -263,6 +268,7 @@ impl Pass<'_> {
                 placing.place(None)?
             }
         };
+        self.keep_reports(old, Some(&parsed).filter(|_| state == ReleaseState::Stored))?;
         self.cycle.store.intake().replace_gazetteer(old.id, &parsed.gazetteer)?;
         (new.manifest.table, new.manifest.unreadable) = (table, false);
         let restored = placed.restored.iter().map(|(area, Rewrite { year, before, after, .. })| {
@@ -290,6 +296,18 @@ impl Pass<'_> {
             fingerprint: String::new(),
         };
         Ok(Ok(placed))
+    }
+
+    fn keep_reports(&mut self, release: &Release, parsed: Option<&ParsedRelease>) -> Result<()> {
+        let (store, mut all) = (self.cycle.store, Vec::new());
+        for (subject, reports) in parsed.iter().flat_map(|it| &it.reports) {
+            let (source, stratum) = (release.manifest.source.clone(), subject.stratum.clone());
+            let key = SeriesKey { source, stratum };
+            let series = store.figures().find_series(&key, subject.measure, subject.grain)?;
+            all.extend(series.map(|id| (id, reports)));
+        }
+        self.reports_changed |= store.intake().replace_reports(release.id, &all)?;
+        Ok(())
     }
 
     /// The date that the operator or the server gave a file. A server that copies an old file dates it

@@ -1,10 +1,13 @@
-//! How much of a file of many countries is stored when `areas` names only some.
+//! How much of a file of many countries is stored when `areas` names only some, and under which
+//! areas those of one cause are.
+
+use std::collections::BTreeMap;
 
 use anyhow::Result;
 
 use super::parse::ParsedRelease;
 use crate::config::{Config, Pipeline};
-use crate::domain::{Area, Measure, SeriesKey, SourceId};
+use crate::domain::{Area, Measure, Outcome, SeriesKey, SourceId};
 use crate::normalize::Subject;
 use crate::store::Store;
 
@@ -16,6 +19,8 @@ pub struct Detail<'a> {
     pub followed: &'a [Area],
     /// The countries whose deaths by sex and age are stored. Empty for all.
     by_sex_and_age: &'a [Area],
+    /// Today's holds for every release, so that none of one cause is left among all deaths.
+    pub outcome: Option<&'a Outcome>,
 }
 
 impl<'a> Detail<'a> {
@@ -24,7 +29,8 @@ impl<'a> Detail<'a> {
         // `areas` does not apply to a user's own source, which may fill its gaps from any country.
         let borrows = |own: &Pipeline| own.is_own && own.fill.iter().any(|it| it.from == *source);
         let is_borrowed_from = config.pipelines.iter().any(borrows);
-        Self { followed, by_sex_and_age: if is_borrowed_from { &[] } else { followed } }
+        let outcome = config.pipeline(source).ok().and_then(|it| it.outcome.as_ref());
+        Self { followed, by_sex_and_age: if is_borrowed_from { &[] } else { followed }, outcome }
     }
 
     /// Drops what is not wanted. A series that was ever stored is kept up to date.
@@ -40,6 +46,18 @@ impl<'a> Detail<'a> {
                 parsed.series.remove(&subject);
             }
         }
+        if let Some(outcome) = self.outcome {
+            set_apart(&mut parsed.series, outcome);
+            set_apart(&mut parsed.reports, outcome);
+        }
         Ok(())
     }
+}
+
+fn set_apart<T>(series: &mut BTreeMap<Subject, T>, outcome: &Outcome) {
+    let apart = |(mut subject, figures): (Subject, T)| {
+        subject.stratum.area = subject.stratum.area.of_outcome(outcome);
+        (subject, figures)
+    };
+    *series = std::mem::take(series).into_iter().map(apart).collect();
 }

@@ -11,7 +11,7 @@ use super::future::Horizon;
 use crate::config::{BUILT_IN_TABLE, Pipeline};
 use crate::cycle::without_panic;
 use crate::domain::{Area, Gazetteer, Measure, SourceId};
-use crate::normalize::{self, Covered, Subject, add_parents, normalise_with_notes};
+use crate::normalize::{self, Covered, Reports, Subject, add_parents, normalise_with_notes};
 use crate::plausibility;
 use crate::sources::table::TableSource;
 use crate::sources::{self, Precedence, Publisher, Reading};
@@ -32,6 +32,8 @@ pub struct ParsedRelease {
     /// It may change settled years by any amount.
     pub restates_its_past: bool,
     pub series: BTreeMap<Subject, Covered>,
+    /// The earlier counts of a table by date of report.
+    pub reports: BTreeMap<Subject, Reports>,
     pub gazetteer: Gazetteer,
     /// What was left out or assumed, which the user should know.
     pub notes: Vec<String>,
@@ -135,7 +137,7 @@ impl<'a> Reader<'a> {
         // Two sources that name no area must not be taken for rival accounts of one place.
         let (unnamed, own_name) = (Area::all(), self.source.as_str().parse::<Area>()?);
         reading.gazetteer.replace_alias(&unnamed, &own_name);
-        for observation in reading.observations.iter_mut().filter(|it| it.stratum.area == unnamed) {
+        for observation in reading.figures_mut().filter(|it| it.stratum.area == unnamed) {
             observation.stratum.area = own_name.clone();
         }
         // The reader of tables has done this already, in order to try its advice.
@@ -166,8 +168,12 @@ impl<'a> Reader<'a> {
             notes: reading.warnings.drain(..).chain(left_out.map(|it| it.note)).collect(),
             gazetteer: reading.gazetteer.clone(),
             series: BTreeMap::new(),
+            reports: BTreeMap::new(),
         };
         if !is_rightly_empty {
+            reading.reports.iter_mut().for_each(|it| it.counts.retain(|day, _| *day <= released));
+            reading.reports.retain(|it| !it.counts.is_empty());
+            parsed.reports = normalize::reports(&reading)?;
             let (series, notes) = normalise_with_notes(reading)?;
             parsed.series = series;
             parsed.notes.extend(notes);

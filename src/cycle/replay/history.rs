@@ -7,9 +7,10 @@ use chrono::{NaiveDate, TimeDelta};
 
 use crate::config::Pipeline;
 use crate::cycle::{Input, load_inputs};
-use crate::domain::{Area, CalendarPeriod, Grain, Measure, SeriesKey, Timeline, Week};
+use crate::domain::{Area, CalendarPeriod, Grain, Measure, Period, SeriesKey, Timeline, Week};
 use crate::models::Series;
 use crate::models::nowcast::Versions;
+use crate::normalize::Reports;
 use crate::store::Store;
 
 /// A first version that came this long after it was due is history being loaded, not a late release.
@@ -96,6 +97,18 @@ impl<P: CalendarPeriod> Publications<P> {
     }
 }
 
+fn dated<P: CalendarPeriod>(
+    counts: &Timeline<P>,
+    reports: &Reports,
+    due: impl Fn(P) -> NaiveDate,
+) -> Versions<P> {
+    let of_period = |(period, count)| {
+        let reported = reports.get(&Period::of(period)).filter(|it| !it.is_empty()).cloned();
+        (period, reported.unwrap_or_else(|| [(due(period), count)].into()))
+    };
+    Versions::default().with_reports(counts.iter().map(of_period))
+}
+
 impl<'a> ReleaseHistory<'a> {
     pub fn area(&self) -> &Area {
         &self.key.stratum.area
@@ -114,6 +127,21 @@ impl<'a> ReleaseHistory<'a> {
         }
     }
 
+    /// Of a file's series. A count with no date of report appears when it is due.
+    pub fn of_file(
+        pipeline: &'a Pipeline,
+        series: Series,
+        days: &Timeline<NaiveDate>,
+        reports: &Reports,
+    ) -> Self {
+        if reports.is_empty() {
+            return Self::unversioned(pipeline, series, days);
+        }
+        let weeks = dated(&series.deaths, reports, |week| pipeline.due(week, series.week_end));
+        let days = dated(days, reports, |day| pipeline.day_due(day, series.week_end));
+        Self::versioned(pipeline, series, weeks, days, None)
+    }
+
     /// Of the stored series of a source that `wanted` accepts.
     pub fn stored(
         store: &Store,
@@ -123,12 +151,14 @@ impl<'a> ReleaseHistory<'a> {
         let watched_since = store.operations().watched_since(&pipeline.name)?;
         let load = |input: Input| {
             let daily = store.figures().find_series(&input.key, Measure::Deaths, Grain::Day)?;
-            let days =
-                daily.map(|id| store.figures().versions(id, None)).transpose()?.unwrap_or_default();
+            let days = daily
+                .map(|id| store.figures().reported_versions(id, None))
+                .transpose()?
+                .unwrap_or_default();
             Ok(Self::versioned(
                 pipeline,
                 input.history(),
-                store.figures().versions(input.id, None)?,
+                store.figures().reported_versions(input.id, None)?,
                 days,
                 watched_since,
             ))

@@ -105,7 +105,10 @@ impl Gazetteer {
 
     /// By this gazetteer, or else by the area's code.
     pub fn parent_of(&self, area: &Area) -> Option<Area> {
-        self.parents.get(area).cloned().or_else(|| area.parent_by_code())
+        match area.outcome() {
+            Some(outcome) => Some(self.parent_of(&area.place())?.with_words(outcome)),
+            None => self.parents.get(area).cloned().or_else(|| area.parent_by_code()),
+        }
     }
 
     /// The area itself, and then each area above it.

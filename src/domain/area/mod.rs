@@ -3,6 +3,7 @@
 mod gazetteer;
 mod known;
 mod nuts;
+mod outcome;
 mod tree;
 
 use std::fmt;
@@ -11,6 +12,7 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 pub use gazetteer::Gazetteer;
+pub use outcome::Outcome;
 pub use tree::AreaTree;
 
 use super::ParseError;
@@ -80,7 +82,10 @@ impl Area {
     /// The name that is built in, else the [`Gazetteer`]'s, else the code.
     pub fn name(&self) -> &str {
         let built_in = known::by_code(self.code()).map(|known| known.name);
-        built_in.or_else(|| gazetteer::adopted_name(self)).unwrap_or(self.code())
+        built_in
+            .or_else(|| self.name_with_outcome())
+            .or_else(|| gazetteer::adopted_name(self))
+            .unwrap_or(self.code())
     }
 
     /// The areas that a setting or a flag means by this name. A table's `SE1` may be stored as
@@ -90,15 +95,18 @@ impl Area {
         if areas.is_empty() { vec![self.clone()] } else { areas }
     }
 
-    /// Whether a setting or a flag that gives this name means `area`.
+    /// Whether a setting or a flag that gives this name means `area`, or its place.
     pub fn means(&self, area: &Self) -> bool {
-        self == area || gazetteer::adopted_meanings(self).contains(area)
+        [area, &area.place()]
+            .into_iter()
+            .any(|it| self == it || gazetteer::adopted_meanings(self).contains(it))
     }
 
     /// False for the codes that gather deaths of no stated region, or outside every region. Those
     /// count towards the areas above them, and lie nowhere on the map.
     pub fn is_place(&self) -> bool {
-        !nuts::is_region(self.code()) || nuts::is_place(self.code())
+        let place = self.place();
+        !nuts::is_region(place.code()) || nuts::is_place(place.code())
     }
 
     /// The area in which it lies directly, by the [`Gazetteer`] or its code. A country has none.
@@ -166,7 +174,7 @@ impl Area {
 
     /// Whether its winter falls in the middle of the year.
     pub fn is_southern(&self) -> bool {
-        known::by_code(self.country().code()).is_some_and(|known| known.is_southern)
+        known::by_code(self.place().country().code()).is_some_and(|known| known.is_southern)
     }
 }
 
@@ -187,7 +195,8 @@ impl FromStr for Area {
 
     fn from_str(text: &str) -> Result<Self, ParseError> {
         let code = text.trim();
-        if code.is_empty() || code.chars().count() > 100 || code.contains(char::is_control) {
+        let is_long = code.splitn(2, outcome::MARK).any(|part| part.chars().count() > 100);
+        if code.is_empty() || is_long || code.contains(char::is_control) {
             return Err(ParseError::new(text, "an area: 1 to 100 characters on one line"));
         }
         // `EL` and `UK` may as well be a user's own names, so only regions change their code.

@@ -36,6 +36,24 @@ impl<P: Copy + Ord> Versions<P> {
         self.dates.insert(arrived, dates);
     }
 
+    /// The same, with the dates of report that a table gave in place of the days on which its files
+    /// arrived. What arrived after a period's last report still stands.
+    pub fn with_reports(
+        mut self,
+        reports: impl Iterator<Item = (P, BTreeMap<NaiveDate, f64>)>,
+    ) -> Self {
+        for (period, counts) in reports {
+            let Some((&last, _)) = counts.last_key_value() else { continue };
+            self.dates.retain(|arrived, _| !counts.contains_key(arrived));
+            let later = self.counts.remove(&period).into_iter().flatten().filter(|it| it.0 >= last);
+            let mut versions: Vec<_> =
+                counts.into_iter().map(|it| (it.0, Some(it.1))).chain(later).collect();
+            versions.dedup_by_key(|it| it.1);
+            self.counts.insert(period, versions);
+        }
+        self
+    }
+
     /// Records that the release which `arrived` on one day was not `stored` until another.
     pub fn hold_up(&mut self, arrived: NaiveDate, stored: NaiveDate) {
         self.stored_late.insert(arrived, stored);

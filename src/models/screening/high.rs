@@ -88,14 +88,14 @@ impl Counts {
         periods.collect()
     }
 
-    /// The weeks that hold the deaths of several, and those that lack them. Only a total can be
-    /// erratic, since a war does make the deaths of young men leap and fall.
-    pub fn summed(&self, is_total: bool) -> BTreeMap<Period, Suspicion> {
+    /// The weeks that hold the deaths of several, and those that lack them. Only everyone's deaths
+    /// from all causes can be erratic, since those of young men, or from overdose, do leap and fall.
+    pub fn summed(&self, are_all_deaths: bool) -> BTreeMap<Period, Suspicion> {
         let certain = sums(&self.weeks).into_iter().filter(|it| it.is_certain);
         let shifted = certain.map(|Sum { weeks, mean, .. }| {
             (weeks, Suspicion::Shifted { first: weeks.first, last: weeks.last, mean })
         });
-        let erratic = is_total.then(|| erratic_spans(&self.weeks)).into_iter().flatten();
+        let erratic = are_all_deaths.then(|| erratic_spans(&self.weeks)).into_iter().flatten();
         let spans = erratic.map(|(weeks, level)| (weeks, Suspicion::Erratic { weeks, level }));
         let weeks =
             spans.chain(shifted).flat_map(|(weeks, why)| weeks.weeks().map(move |it| (it, why)));

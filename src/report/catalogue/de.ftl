@@ -1098,6 +1098,15 @@ odd-heap =
        *[none] Register legen Sterbefälle mit unbekanntem Datum oft auf einen solchen Tag.
     }
 
+## Deaths of one cause
+
+area-of-outcome = { $area } ({ $outcome })
+    .name = { FORM($area, "name") } ({ $outcome })
+    .in = { FORM($area, "in") } ({ $outcome })
+    .for = { FORM($area, "for") } ({ $outcome })
+overview-kicker-with-causes = Gesamtsterblichkeit, sofern keine Todesursache genannt ist
+outcome-only = Diese Zahlen umfassen nicht alle Todesursachen, sondern nur: { $outcome }.
+
 ## Outlooks
 
 outlook-kind = Ausblick

@@ -1024,6 +1024,14 @@ odd-heap =
        *[none] Registers often put deaths of unknown date on such a day.
     }
 
+## Deaths of one cause
+
+# $outcome is in the operator's own words, such as "deaths from overdose".
+area-of-outcome = { $area } ({ $outcome })
+    .name = { FORM($area, "name") } ({ $outcome })
+overview-kicker-with-causes = Deaths from all causes, unless a cause is named
+outcome-only = These figures count only { $outcome }, and not deaths from all causes.
+
 ## Outlooks
 
 outlook-kind = Outlook

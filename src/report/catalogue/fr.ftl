@@ -1097,6 +1097,14 @@ odd-heap =
        *[none] Les registres placent souvent à un tel jour les décès de date inconnue.
     }
 
+## Deaths of one cause
+
+area-of-outcome = { $area } ({ $outcome })
+    .name = { FORM($area, "name") } ({ $outcome })
+    .in = { FORM($area, "in") } ({ $outcome })
+overview-kicker-with-causes = Mortalité toutes causes, sauf mention d’une cause
+outcome-only = Ces chiffres ne couvrent pas toutes les causes de décès, mais seulement : { $outcome }.
+
 ## Outlooks
 
 outlook-kind = Prévision

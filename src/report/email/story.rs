@@ -211,6 +211,7 @@ impl Reporter<'_> {
                 beside_days = !lead.window.is_whole()
             )
         });
+        let only = key.stratum.area.outcome().map(|outcome| say!(words, "outcome-only", outcome));
         let (period, ago) = (words.of(lead.window), words.age(self.age(lead.ending())));
         AlertStory {
             name: words.place_and_people(&key.stratum),
@@ -223,7 +224,7 @@ impl Reporter<'_> {
                 Change::Closed => say!(words, "alert-peaked", period, ago),
                 _ => self.dated(&lead),
             },
-            summary: regions::around_summary(words, news, paragraph([Some(told), total])),
+            summary: regions::around_summary(words, news, paragraph([Some(told), total, only])),
             toll,
             by_age,
             warning,

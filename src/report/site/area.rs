@@ -93,6 +93,7 @@ impl Reporter<'_> {
         let named = |it: &Area| context! { name => words.name(it), link => link(it) };
         let values = context! {
             name => words.name(area),
+            outcome => area.outcome(),
             country => country.map(|it| named(&it.stratum.area)),
             union => Vec::from_iter(self.union_kin(area).into_iter().map(named)),
             source => self.source_title(&key.source),

@@ -42,6 +42,7 @@ impl Reporter<'_> {
         });
         let values = context! {
             today => words.date(self.now.date_naive()),
+            has_causes => self.config.pipelines.iter().any(|it| it.outcome.is_some()),
             episodes => Serde(&episodes),
             grid => Serde(grid),
             older => Serde(older.into_iter().map(row).collect::<Vec<_>>()),

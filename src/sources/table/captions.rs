@@ -33,6 +33,7 @@ pub fn holds_deaths(column: &str) -> Remedy {
 /// Only warns, since a title such as `Deaths, COVID-19 included` may stand above the right figures.
 pub fn check(sheet: &SheetAccount, columns: &Columns, layout: &TableLayout, notes: &mut Notes) {
     if !columns.counts_deaths()
+        || layout.outcome.is_some()
         || (columns.has(TableField::Covid) && !columns.has(TableField::Deaths))
     {
         return;

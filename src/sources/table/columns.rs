@@ -380,6 +380,10 @@ impl<'a> Columns<'a> {
                 break;
             }
         }
+        if field.has_unit() && field.declared(layout).is_none() {
+            let is_it = |at: &usize| usual::is_with_unit(self.header.heading(*at).text(), names);
+            found = found.or_else(|| self.others().into_iter().filter(is_it).find(is_usable));
+        }
         self.at.extend(found.map(|column| (field, column)));
         Ok(found.is_some())
     }

@@ -18,6 +18,9 @@ pub enum TableField {
     Days,
     /// Whether a row is daily, weekly or monthly.
     Unit,
+    /// When the count was reported, or after how many periods.
+    Reported,
+    Delay,
     Area,
     Parent,
     Country,
@@ -36,12 +39,14 @@ pub enum TableField {
 
 impl TableField {
     /// Those that a setting can name.
-    pub const SETTABLE: [Self; 18] = [
+    pub const SETTABLE: [Self; 20] = [
         Self::Date,
         Self::Week,
         Self::Year,
         Self::Month,
         Self::Day,
+        Self::Reported,
+        Self::Delay,
         Self::Area,
         Self::Parent,
         Self::Country,
@@ -76,6 +81,8 @@ impl TableField {
             Self::Year => &layout.year,
             Self::Month => &layout.month,
             Self::Day => &layout.day,
+            Self::Reported => &layout.reported,
+            Self::Delay => &layout.delay,
             Self::Area => &layout.area,
             Self::Parent => &layout.parent,
             Self::Country => &layout.country_column,
@@ -92,6 +99,13 @@ impl TableField {
             Self::Start | Self::End | Self::Days | Self::Unit | Self::AgeWidth => &None,
         };
         declared.as_ref().map(|Label(heading)| heading.as_str())
+    }
+
+    pub fn has_unit(self) -> bool {
+        matches!(
+            self,
+            Self::Population | Self::Temperature | Self::TemperatureMin | Self::TemperatureMax
+        )
     }
 
     pub fn named(self, layout: &TableLayout) -> Option<&str> {
@@ -138,6 +152,21 @@ pub fn conditions(layout: &TableLayout) -> Vec<&str> {
         .iter()
         .find_map(|it| it.named(layout));
     named.map_or_else(|| [TEMPERATURE, TEMPERATURE_MIN, INFLUENZA].concat(), |name| vec![name])
+}
+
+/// Whether a heading is one of `names` and then a unit, as in `Temperature (°F)` or `pop_thousands`.
+/// Which unit the figures are in is told from themselves.
+pub fn is_with_unit(heading: &str, names: Names) -> bool {
+    const UNITS: Names =
+        &["c", "f", "k", "celsius", "fahrenheit", "kelvin", "thousands", "millions"];
+    let folded = fold(heading);
+    let words: Vec<&str> = folded
+        .split(|it: char| !it.is_ascii_alphanumeric())
+        .filter(|it| !["", "in", "deg"].contains(it))
+        .collect();
+    words
+        .split_last()
+        .is_some_and(|(unit, name)| UNITS.contains(unit) && names.contains(&&name.join(" ")[..]))
 }
 
 /// Whether a heading or a title has a word for deaths in it.

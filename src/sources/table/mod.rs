@@ -12,6 +12,7 @@ mod areas;
 mod as_of;
 mod calendar;
 mod captions;
+mod causes;
 mod choices;
 mod columns;
 mod conditions;
@@ -39,6 +40,7 @@ mod preview;
 mod quarters;
 mod repeats;
 mod replace;
+mod reported;
 mod running;
 mod seasons;
 mod shape;
@@ -51,6 +53,7 @@ mod stocktaking;
 mod tests;
 mod time_zone;
 mod totals;
+mod triangle;
 mod values;
 mod when;
 mod wide;
@@ -64,7 +67,7 @@ pub use notes::some_of;
 pub use source::TableSource;
 pub use when::day_name;
 
-use super::{Absence, Conventions, Reading};
+use super::{Absence, Conventions, Reading, ReportedCounts};
 use crate::config::{TableLayout, WrittenLayout};
 use crate::domain::{AgeBand, Measure, Observation, Period, Sex, Stratum, Unknown};
 use crate::formats::Doubt;
@@ -145,7 +148,7 @@ fn attempt(
 fn as_source(reading: &mut Reading, columns: &Columns, layout: &TableLayout, notes: &mut Notes) {
     reading.observations.retain(|it| it.measure != Measure::ExpectedDeaths);
     let namesakes = areas::namesakes(columns, layout);
-    for Observation { stratum, .. } in &mut reading.observations {
+    for Observation { stratum, .. } in reading.figures_mut() {
         if let Some(own) = namesakes.renamed.get(&stratum.area) {
             stratum.area = own.clone();
         }
@@ -178,7 +181,11 @@ fn figures<'a>(
     let undivided = TableLayout { absent_is_zero: Some(false), ..layout.clone() };
     let is_open = by_grain.len() > 1 && layout.absent_is_zero.is_none() && !columns.is_list;
     let (mut observations, mut absent_is_zero) = (Vec::new(), false);
-    for entries in by_grain {
+    for mut entries in by_grain {
+        causes::check(&entries, (columns, layout), notes)?;
+        if triangle::is_triangle(columns) {
+            entries = reported::newest(entries, week_end, (columns, layout), notes)?;
+        }
         let found;
         (found, absent_is_zero) =
             checked(entries, &measures, columns, if is_open { &undivided } else { layout }, notes)?;
@@ -201,9 +208,11 @@ fn figures<'a>(
         week_end,
         ..Conventions::default()
     };
-    let as_of = as_of::stated(columns, layout).or(notes.updated);
+    let reports = std::mem::take(&mut notes.reports);
+    let last_report = reports.iter().filter_map(ReportedCounts::last_change).max();
+    let as_of = as_of::stated(columns, layout).or(last_report).or(notes.updated);
     let gazetteer = notes.gazetteer.clone();
-    Ok(Reading { conventions, as_of, gazetteer, ..Reading::new("table", observations) })
+    Ok(Reading { conventions, as_of, gazetteer, reports, ..Reading::new("table", observations) })
 }
 
 /// The figures of entries of one grain, and whether absent rows are zeros.

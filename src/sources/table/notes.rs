@@ -16,6 +16,7 @@ pub struct Notes {
     pub warnings: Vec<Doubt>,
     /// Where the table says that its areas lie.
     pub gazetteer: crate::domain::Gazetteer,
+    pub reports: Vec<crate::sources::ReportedCounts>,
     /// The fields that have a column, which is not read after all.
     pub unread: Vec<TableField>,
     /// By the name of the sheet, and the index of the row.

@@ -104,7 +104,7 @@ fn of_column(
         ColumnLeftOut::DatesOfReport => Some(Doubt::new(format_args!(
             "{shown} holds dates of report, which are not read: each count is taken as it stands, \
              however early it was reported"
-        ))),
+        )).propose("they are to be read", setting("reported", column.name.as_str()))),
         ColumnLeftOut::Constant(label) => {
             let cell = cells.find(|cell| cell.to_string() == *label)?;
             // A single letter, such as the W of weeks, may be anything.

@@ -227,6 +227,10 @@ fn repeated(
         let (name, cells) = (columns.header.name(column), labels(column));
         let is_free = |field: TableField| !columns.has(field) && field.declared(layout).is_none();
         let are_editions = mostly(&cells, is_spelt_date);
+        if are_editions && is_free(TableField::Reported) {
+            let condition = format!("{name:?} holds each count's date of report");
+            choices.push(Remedy::new(condition, setting("reported", name.as_str())));
+        }
         let field = match () {
             () if contents::are_sexes(&cells) => Some(TableField::Sex).filter(|it| is_free(*it)),
             () if contents::are_ages(&cells) => Some(TableField::Age).filter(|it| is_free(*it)),

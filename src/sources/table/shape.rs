@@ -8,7 +8,7 @@ use super::contents::{self, find_table, is_number, mostly};
 use super::headings::{self, TableField};
 use super::notes::{Notes, some_of};
 use super::year_in_name::YearInName;
-use super::{choices, list, quarters, wide};
+use super::{choices, list, quarters, triangle, wide};
 use crate::config::TableLayout;
 use crate::formats::{Doubt, Remedy, Sheet, Table, setting};
 
@@ -36,6 +36,10 @@ pub fn find<'a>(
         }
     }
     if !is_list && TableField::Deaths.named(layout).is_none() {
+        let triangles = chosen.iter().filter_map(|sheet| triangle::side_by_side(sheet, layout));
+        if let Some(columns) = only(triangles.collect(), Columns::table)? {
+            return Ok(columns);
+        }
         let found = chosen.iter().filter_map(|sheet| wide::find(sheet, layout));
         if let Some(mut columns) = only(found.collect(), Columns::table)? {
             wide::complete(&mut columns, layout, notes);
@@ -100,6 +104,7 @@ fn one_column<'a>(
     if !columns.counts_deaths() {
         return Err(table.header().error("no deaths are listed under this header"));
     }
+    triangle::assign(&mut columns, layout)?;
     if columns.key().is_none() {
         quarters::check_header(table)?;
         return Err(table.header().error("no dates, weeks or months are listed under this header"));

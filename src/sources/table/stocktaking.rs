@@ -11,7 +11,7 @@ use super::contents::{self, is_number, is_spelt_date, is_spelt_period, is_year, 
 use super::headings::{self, TableField};
 use super::notes::Notes;
 use super::year_in_name::YearInName;
-use super::{as_of, shape};
+use super::{as_of, shape, triangle};
 use crate::config::TableLayout;
 use crate::domain::Grain;
 use crate::formats::{Cell, Names, Row, Sheet, Table};
@@ -21,10 +21,6 @@ const SAMPLE: usize = 50;
 /// A sheet of notes or contents has fewer numbers than this, besides those that open its rows.
 const FIGURES_OF_A_TABLE: usize = 10;
 const OTHER_SUBJECTS: Names = &["population", "birth", "temperat", "weather", "influenza"];
-/// In the heading of dates, these say that they are not those of the deaths.
-const REPORTING: Names = &[
-    "report", "as of", "publi", "releas", "regist", "notif", "updat", "vintage", "extract", "meld",
-];
 
 pub fn account(
     sheets: &[Sheet],
@@ -128,7 +124,7 @@ fn holds(columns: &Columns, column: usize, read: &[Row]) -> ColumnLeftOut {
     let mut seen = HashSet::new();
     let cells = read.iter().map(|row| row.cell(column)).filter(|cell| !cell.is_empty());
     let cells: Vec<Cell> = cells.filter(|cell| seen.insert(cell.text())).take(SAMPLE).collect();
-    let heading = columns.header.heading(column).folded();
+    let heading = columns.header.heading(column);
     let units = cells.iter().map(|cell| Some((cell.text().to_owned(), time_unit(*cell)?)));
     match (&cells[..], units.collect::<Option<Vec<_>>>()) {
         ([], _) => ColumnLeftOut::Empty,
@@ -136,7 +132,7 @@ fn holds(columns: &Columns, column: usize, read: &[Row]) -> ColumnLeftOut {
         ([only], _) if !is_number(*only) || (is_year(*only) && read.len() > 1) => {
             ColumnLeftOut::Constant(only.to_string())
         }
-        _ if mostly(&cells, is_spelt_date) && REPORTING.iter().any(|it| heading.contains(it)) => {
+        _ if mostly(&cells, is_spelt_date) && triangle::speaks_of_reports(heading) => {
             ColumnLeftOut::DatesOfReport
         }
         _ if mostly(&cells, is_number) => ColumnLeftOut::Figures,

@@ -165,6 +165,9 @@ fn warn_of_missing_totals(entries: &[TableEntry], layout: &TableLayout, notes: &
     let are_bare = ages.iter().all(|age| age.oldest().is_none_or(|it| it == age.youngest()));
     let seen = format!("{} has no total, and none is watched: {why}", some_of(areas.keys(), 3));
     let remedies = (are_bare && layout.ages_are.is_none()).then_some(limits).or(open_ended);
-    let remedies = remedies.filter(|_| ages.len() > 1);
+    let delays = Remedy::new("the headings are delays of report", setting("across", "reports"));
+    let may_be_delays = are_bare && entries.iter().any(|it| !it.record.columns.spreads.is_empty());
+    let remedies =
+        remedies.into_iter().chain(may_be_delays.then_some(delays)).filter(|_| ages.len() > 1);
     notes.doubt(Doubt::new(seen).of(Gravity::Incomplete).propose_all(remedies));
 }

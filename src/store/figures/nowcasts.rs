@@ -40,6 +40,24 @@ impl FigureTables<'_> {
         Ok(last?.pop())
     }
 
+    /// Whether any of a source's tables gave counts by date of report.
+    pub fn has_reports(&self, source: &SourceId) -> Result<bool> {
+        let sql =
+            "SELECT 1 FROM series s JOIN reported_count ON series_id = s.id WHERE source = ?1";
+        Ok(self.store.db.prepare_cached(sql)?.exists([source])?)
+    }
+
+    /// The versions by which reports can be followed as they came in. What is news goes by arrival.
+    pub fn reported_versions<P: CalendarPeriod>(
+        &self,
+        series: SeriesId,
+        first: Option<P>,
+    ) -> Result<Versions<P>> {
+        let reports = self.store.intake().reports(series, None)?.into_iter();
+        let reports = reports.filter_map(|(period, counts)| Some((period.as_kind::<P>()?, counts)));
+        Ok(self.versions(series, first)?.with_reports(reports.filter(|it| Some(it.0) >= first)))
+    }
+
     /// From `first` on, or else from the series' start.
     pub fn versions<P: CalendarPeriod>(
         &self,

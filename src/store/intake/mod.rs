@@ -5,6 +5,7 @@ mod areas;
 pub(super) mod coverage;
 pub(super) mod observations;
 pub(super) mod releases;
+mod reports;
 pub(super) mod slots;
 
 use super::Store;

@@ -56,7 +56,7 @@ datasets! {
     Conditions = "conditions", FIGURES,
         Revisions("measure NOT IN ('deaths', 'covid_deaths', 'population', 'expected_deaths')");
     /// The stored releases of sources of deaths, including those that changed no figure.
-    Releases = "releases", ["raw_release"], Summary(
+    Releases = "releases", ["raw_release", "reported_count"], Summary(
         "SELECT source, group_concat(concat_ws(' ', id, released_at, as_of, deaths_end))
          FROM raw_release r
          WHERE state = 'stored'
