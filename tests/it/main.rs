@@ -18,6 +18,7 @@ mod attribution;
 mod backtest;
 mod blind_spots;
 mod bulletin;
+mod cases;
 mod commands;
 mod conditions;
 mod cycle;

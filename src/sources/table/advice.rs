@@ -120,11 +120,13 @@ impl<'a> Adviser<'a> {
             doubt.remedies.iter().map(|remedy| vec![remedy.clone()]).collect();
         let mut tried: Vec<Vec<Remedy>> = Vec::new();
         while let Some(remedies) = waiting.pop_front() {
-            let is_same = |other: &Vec<Remedy>| {
-                other.len() == remedies.len()
-                    && settings(other).iter().all(|it| settings(&remedies).contains(it))
+            // Settings that work need no company, and their order does not matter.
+            let is_within = |other: &[Remedy]| {
+                other.iter().all(|it| remedies.iter().any(|own| own.setting == it.setting))
             };
-            if tried.iter().any(is_same) {
+            if findings.offers.iter().any(|offer| is_within(&offer.remedies))
+                || tried.iter().any(|other| other.len() == remedies.len() && is_within(other))
+            {
                 continue;
             }
             tried.push(remedies.clone());

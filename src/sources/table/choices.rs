@@ -1,5 +1,7 @@
 //! What to say of a file in which no table is found: the settings that could make one of it.
 
+use std::collections::HashSet;
+
 use super::columns::{Columns, Header};
 use super::contents::{
     self, has_body, is_number, is_spelt_date, is_spelt_period, is_spelt_week, mostly,
@@ -7,9 +9,10 @@ use super::contents::{
 use super::headings::{self, TableField};
 use super::{captions, quarters, side_headings, wide};
 use crate::config::TableLayout;
-use crate::formats::{Cell, Doubt, MonthLabel, Remedy, Sheet, Table, setting, year_and_week};
+use crate::formats::{Cell, Doubt, MonthLabel, Remedy, Row, Sheet, Table, setting, year_and_week};
 
 const MOST_CHOICES: usize = 6;
+const ROWS_COMPARED: usize = 5_000;
 
 pub fn for_unknown_table(sheets: &[&Sheet], layout: &TableLayout) -> anyhow::Error {
     let (periods, counts) = (headings::periods(layout), headings::counts(layout));
@@ -49,7 +52,8 @@ pub fn for_unknown_table(sheets: &[&Sheet], layout: &TableLayout) -> anyhow::Err
     if when.is_empty() && layout.rows_are_deaths != Some(true) {
         for_deaths(&columns, layout, &mut choices);
     }
-    let has_two_rows = table.rows().next().is_some_and(wide::continues_header);
+    let has_two_rows = columns.header.upper_row().is_some()
+        || table.rows().next().is_some_and(wide::continues_header);
     if has_two_rows && layout.across.is_none() {
         let condition = "the upper row names areas";
         choices.insert(0, Remedy::new(condition, setting("across", "areas")));
@@ -138,12 +142,14 @@ fn for_deaths(columns: &Columns, layout: &TableLayout, choices: &mut Vec<Remedy>
         .map(|column| columns.header.name(column))
         .partition(|name| headings::speaks_of_deaths(name));
     let is_open = layout.across.is_none() && layout.deaths.is_none();
-    let repeats = |column: &usize| {
-        contents::distinct(table.cells(*column)).len() < table.cells(*column).count()
+    // A list has several rows for one period and group, or no figures at all.
+    let labels = |row: Row<'_>| {
+        columns.at.values().map(|at| row.cell(*at).text().to_owned()).collect::<Vec<_>>()
     };
+    let mut seen = HashSet::new();
+    let repeats = table.rows().take(ROWS_COMPARED).any(|row| !seen.insert(labels(row)));
     let may_be_list = columns.is_headed(TableField::Date, headings::DATE_OF_DEATH)
-        || (likely.is_empty()
-            && columns.key().and_then(|key| columns.at.get(&key)).is_some_and(repeats));
+        || (likely.is_empty() && (others.is_empty() || repeats));
     if may_be_list && layout.rows_are_deaths.is_none() {
         choices.push(Remedy::new("each row is one death", setting("rows_are_deaths", true)));
     }

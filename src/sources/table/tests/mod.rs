@@ -1,4 +1,6 @@
+mod accounts;
 mod conditions;
+mod forms;
 mod misreads;
 mod monthly;
 mod parents;
