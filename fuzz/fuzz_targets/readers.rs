@@ -14,6 +14,8 @@ mod domain;
 mod fetch;
 #[path = "../../src/formats/mod.rs"]
 mod formats;
+#[path = "../../src/plausibility/mod.rs"]
+mod plausibility;
 #[path = "../../src/sources/mod.rs"]
 mod sources;
 

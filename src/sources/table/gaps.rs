@@ -39,6 +39,9 @@ struct Census {
     in_holes: f64,
     /// How many weeks the series run for.
     weeks: usize,
+    /// How many rows follow another of their series, and how many do so after seven periods.
+    steps: usize,
+    steps_of_seven: usize,
 }
 
 /// Whether absent rows are zeros. Unless the user says, they are so only if the table lists no zero,
@@ -53,9 +56,14 @@ pub fn are_zeros(entries: &[TableEntry], layout: &TableLayout, notes: &mut Notes
         deaths,
         in_holes,
         weeks,
+        steps,
+        steps_of_seven,
     } = census(entries, grain);
     if let Some(declared) = layout.absent_is_zero {
-        if declared && has_hole && !layout.area_sums.is_empty() {
+        if declared && grain == Grain::Day && steps >= HABIT && steps_of_seven * 5 > steps * 4 {
+            let seen = "the rows lie a week apart, but are read as single days with none between";
+            notes.doubt(Doubt::new(seen).of(Gravity::Impossible));
+        } else if declared && has_hole && !layout.area_sums.is_empty() {
             notes.warn(format_args!(
                 "a series has no rows for longer than its level makes likely. Where a whole area \
                  has none, those {grain}s are read as missing, there and in its sums"
@@ -131,6 +139,8 @@ fn census(entries: &[TableEntry], grain: Grain) -> Census {
         let expected_in = |ends: &[i32]| f64::from(ends[1] - ends[0] - 1) * level;
         census.has_hole |= bounds.windows(2).any(|ends| expected_in(ends) >= NEVER_NONE);
         census.deaths += deaths;
+        census.steps += listed.len() - 1;
+        census.steps_of_seven += listed.windows(2).filter(|two| two[1] - two[0] == 7).count();
         // An area that starts late or ends early says nothing against the other rows.
         let inner = listed.windows(2).map(expected_in);
         census.in_holes += inner.filter(|expected| *expected >= NEVER_NONE).sum::<f64>();

@@ -94,7 +94,17 @@ fn by_year(figures: &[&Observation], reading: &Reading) -> BTreeMap<i32, (f64, u
             whole.entry(if is_day { Period::Week(period.week()) } else { period }).or_default();
         (*deaths, *days) = (*deaths + sum - before, *days + if is_day { 1 } else { 7 });
     }
-    whole.retain(|_, (_, days)| *days == 7 || reading.conventions.absence != Absence::Missing);
+    // Days with no row are zeros only within the table's span.
+    let listed = reading.observations.iter().filter(|it| it.measure.is_tally());
+    let listed = listed.map(|it| it.period).filter(|period| period.grain() == Grain::Day);
+    let span = listed.clone().min().zip(listed.max());
+    let span = span.filter(|_| reading.conventions.absence != Absence::Missing);
+    whole.retain(|week, (_, days)| {
+        let is_spanned = |(first, last): (Period, Period)| {
+            first.first_day() <= week.first_day() && week.last_day() <= last.last_day()
+        };
+        *days == 7 || span.is_some_and(is_spanned)
+    });
     let mut years = BTreeMap::<i32, (f64, usize)>::new();
     for (period, (deaths, _)) in whole {
         let year = period.as_kind().map_or(period.week().year(), Month::own_year);

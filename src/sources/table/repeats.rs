@@ -221,7 +221,7 @@ fn repeated(
     }
     // Parts that no column tells apart come in most periods. A few such rows are a slip.
     let slots = entries.chunk_by(|a, b| a.slot() == b.slot());
-    let is_habit = slots.clone().filter(|it| it.len() > 1).count() * 10 >= slots.count();
+    let is_habit = slots.clone().filter(|it| it.len() > 1).count() * 10 > slots.count();
     let mut may_be_parts = !differing.is_empty() || (is_habit && first.figures != second.figures);
     for &column in differing.iter().take(3) {
         let (name, cells) = (columns.header.name(column), labels(column));

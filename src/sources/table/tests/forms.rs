@@ -1,7 +1,7 @@
 //! A clean table, put through the forms in which people save one. It gives the same figures, or a
 //! message that names the cause, and all the advice in those messages works.
 
-use chrono::{NaiveDate, TimeDelta, Utc};
+use chrono::{Datelike, NaiveDate, TimeDelta, Utc};
 use chrono_tz::Tz;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
@@ -15,7 +15,7 @@ const WEEKS: usize = 24;
 struct Draft {
     above: Vec<Vec<String>>,
     header: Vec<String>,
-    /// Each opens with its date and its deaths.
+    /// Each opens with its date, deaths, population and temperature.
     rows: Vec<Vec<String>>,
     causes: Vec<&'static str>,
 }
@@ -29,8 +29,14 @@ impl Draft {
     fn clean(first: Week, is_daily: bool, deaths: &[u32]) -> Self {
         let days = first.monday().iter_days().step_by(if is_daily { 1 } else { 7 });
         let rows = days.zip(deaths).take(if is_daily { WEEKS * 7 } else { WEEKS });
-        let rows = rows.map(|(day, deaths)| vec![day.to_string(), deaths.to_string()]).collect();
-        Self { above: Vec::new(), header: cells(&["date", "deaths"]), rows, causes: Vec::new() }
+        let row = |(day, deaths): (NaiveDate, &u32)| {
+            let season = (f64::from(day.ordinal()) / 365.0 * std::f64::consts::TAU).cos();
+            let degrees = (11.0 - 8.0 * season).round() + f64::from(deaths % 3);
+            let people = if is_daily { "3500000" } else { "500000" };
+            cells(&[&day.to_string(), &deaths.to_string(), people, &degrees.to_string()])
+        };
+        let header = cells(&["date", "deaths", "population", "temperature"]);
+        Self { above: Vec::new(), header, rows: rows.map(row).collect(), causes: Vec::new() }
     }
 
     fn add_column(&mut self, heading: &str, cell: impl Fn(&[String]) -> String) {
@@ -67,7 +73,7 @@ impl Draft {
             5 => {
                 self.add_column("number", |row| row[1].clone());
                 self.rows.iter_mut().for_each(|row| row[1] = (deaths(row) / 20).to_string());
-                self.above.push(cells(&["", "Pneumonia", "All causes"]));
+                self.above.push(cells(&["", "Pneumonia", "People", "Weather", "All causes"]));
                 self.causes.push("Pneumonia");
             }
             6 => {
@@ -77,11 +83,28 @@ impl Draft {
             }
             7 => {
                 self.add_column("ward", |_| "East".into());
-                let west = |row: &Vec<String>| cells(&[&row[0], "3", "West"]);
+                let west = |row: &Vec<String>| cells(&[&row[0], "3", "0", &row[3], "West"]);
                 let others: Vec<_> = self.rows.iter().map(west).collect();
                 self.rows.iter_mut().for_each(|row| row[1] = (deaths(row) - 3).to_string());
                 self.rows.extend(others);
                 self.causes.push("given twice");
+            }
+            8..=11 => {
+                let (column, times, plus, cause) = [
+                    (2, 0.001, 0.0, "thousands"),
+                    (3, 1.8, 32.0, "Fahrenheit"),
+                    (3, 1.0, 273.15, "Kelvin"),
+                    (3, 10.0, 0.0, "tenths"),
+                ][form - 8];
+                for row in &mut self.rows {
+                    row[column] =
+                        format!("{:.2}", row[column].parse::<f64>().unwrap() * times + plus);
+                }
+                self.causes.push(cause);
+            }
+            12 => {
+                self.rows.last_mut().unwrap()[1] = "9999".into();
+                self.causes.push("9999");
             }
             _ => {}
         }
@@ -162,7 +185,7 @@ impl Draft {
 /// A clean table, and the same as a file in some form with the causes that a message may name.
 fn tables() -> impl Strategy<Value = (Vec<u8>, Vec<u8>, Draft)> {
     let deaths = prop::collection::vec(80..120_u32, WEEKS * 7);
-    let forms = (0..14_usize, 0..18_usize, 0..12_usize, 0..4_usize);
+    let forms = (0..18_usize, 0..18_usize, 0..12_usize, 0..4_usize);
     (0..400, any::<bool>(), deaths, forms).prop_map(|(start, is_daily, deaths, forms)| {
         let mut draft = Draft::clean(Week::new(2012, 1).unwrap() + start, is_daily, &deaths);
         let clean = draft.clone().saved(0);
@@ -197,12 +220,15 @@ proptest! {
 
     #[test]
     fn any_form_gives_the_same_figures_or_names_the_cause((clean, saved, draft) in tables()) {
-        let deaths = |series: Option<Vec<InputSeries>>| Some(shown(&series?.first()?.deaths));
+        let figures = |bytes: &[u8], series: Option<Vec<InputSeries>>| {
+            let deaths = shown(&series?.first()?.deaths);
+            Some((deaths, preview::facts(&read(bytes, &WrittenLayout::default()).ok()?)))
+        };
         let (expected, said_of_clean) = outcome(&clean, &toml::Table::new());
         prop_assert_eq!(said_of_clean, "");
         let (found, said) = outcome(&saved, &toml::Table::new());
         let is_named = draft.causes.iter().any(|cause| said.contains(cause));
-        prop_assert!(deaths(found) == deaths(expected) || is_named, "{:?}: {}", draft.causes, said);
+        prop_assert!(is_named || figures(&saved, found) == figures(&clean, expected), "{:?}: {}", draft.causes, said);
     }
 
     #[test]
