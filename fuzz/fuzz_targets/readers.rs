@@ -18,6 +18,10 @@ mod formats;
 mod plausibility;
 #[path = "../../src/sources/mod.rs"]
 mod sources;
+#[path = "../../src/stats"]
+mod stats {
+    pub mod probability;
+}
 
 use config::WrittenLayout;
 use sources::Publisher as _;
