@@ -98,7 +98,8 @@ fn a_running_total_that_is_not_declared_is_warned_of() {
     let case = case!("running-total-undeclared.csv");
     let year = "2019-W01 2019-W52";
     case.fit(year, &[]).says(&["cumulative=true`, which gives 5234 deaths in 2019"]);
-    assert_eq!(case.observed(year, &["cumulative=true"]).iter().sum::<f64>(), 5234.0);
+    let declared = case.fit_with("adaptive --totals", year, &["cumulative=true"]).exits(0);
+    assert_eq!(declared.numbers("observed"), [5234.0]);
 }
 
 #[test]

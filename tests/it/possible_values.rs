@@ -189,16 +189,17 @@ fn has_the_heat_deaths_of_the_cases(ran: Ran) {
 
 #[test]
 fn another_unit_of_temperature_is_named_and_its_setting_gives_the_same_heat_deaths() {
-    for (unit, named) in
-        [("fahrenheit", "Fahrenheit"), ("kelvin", "Kelvin"), ("tenths", "tenths of a degree")]
-    {
-        let (name, flag) =
-            (format!("temperature-{unit}"), format!("--table temperature_unit={unit}"));
-        let Some(ran) = on_cases(&[&name], "fit dlnm --totals") else { return };
+    for (name, named) in [
+        ("temperature-fahrenheit", "Fahrenheit"),
+        ("temperature-kelvin", "Kelvin"),
+        ("temperature-tenths", "tenths of a degree"),
+    ] {
+        let flag = format!("--table {}", name.replace('-', "_unit="));
+        let Some(ran) = on_cases(&[name], "fit dlnm --totals") else { return };
         let said = ran.exits(1).says(&[&format!("may be {named}."), &flag]).stderr;
         assert!(!said.contains("missing") && said.matches("--table").count() == 1, "{said}");
         has_the_heat_deaths_of_the_cases(
-            on_cases(&[&name], &format!("fit dlnm --totals {flag}")).unwrap(),
+            on_cases(&[name], &format!("fit dlnm --totals {flag}")).unwrap(),
         );
     }
 }

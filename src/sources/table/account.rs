@@ -136,18 +136,20 @@ impl Account {
             .into_iter()
             .map(|(why, names)| format!("{why}: sheet {}", some_of(names, SHOWN)));
         let mut lines: Vec<String> = sheets.collect();
-        for sheet in &self.read {
-            let prefix = if self.read.len() > 1 { sheet.prefix() } else { String::new() };
-            let columns = sheet.left_out().map(|(column, why)| (why.to_string(), column.shown()));
-            for (why, names) in grouped(columns) {
-                lines.push(format!("{why}: {prefix}{}", some_of(names, SHOWN)));
-            }
-            for (used, rows) in &sheet.rows {
-                if let RowUse::LeftOut(why) = used {
-                    lines.push(format!("{why}: {prefix}{}", runs(rows)));
-                }
+        // The sheets of several years mostly leave out the same.
+        let mut shared = Vec::<((String, String), Vec<String>)>::new();
+        for (name, line) in
+            self.read.iter().flat_map(|it| it.lines().into_iter().map(|line| (&it.name, line)))
+        {
+            match shared.iter_mut().find(|(known, _)| *known == line) {
+                Some((_, names)) => names.push(format!("{name:?}")),
+                None => shared.push((line, vec![format!("{name:?}")])),
             }
         }
+        lines.extend(shared.into_iter().map(|((why, what), names)| match self.read.len() {
+            1 => format!("{why}: {what}"),
+            _ => format!("{why}: {what} of sheet {}", some_of(names, 3)),
+        }));
         lines
     }
 }
@@ -158,6 +160,18 @@ impl SheetAccount {
             ColumnUse::LeftOut(why) => Some((column, why)),
             _ => None,
         })
+    }
+
+    /// Each reason, with its columns or rows.
+    fn lines(&self) -> Vec<(String, String)> {
+        let columns =
+            grouped(self.left_out().map(|(column, why)| (why.to_string(), column.shown())));
+        let columns = columns.into_iter().map(|(why, names)| (why, some_of(names, SHOWN)));
+        let rows = self.rows.iter().filter_map(|(used, rows)| match used {
+            RowUse::LeftOut(why) => Some((why.to_string(), runs(rows))),
+            _ => None,
+        });
+        columns.chain(rows).collect()
     }
 
     pub fn rows_left_out(&self, why: RowLeftOut) -> &[usize] {
@@ -252,7 +266,7 @@ impl fmt::Display for ColumnLeftOut {
             Self::TimeUnits(_) => f.write_str("the unit of time"),
             Self::DatesOfReport => f.write_str("dates of report"),
             Self::Constant(text) => write!(f, "always {text}"),
-            Self::Figures => f.write_str("figures under a heading that is not known"),
+            Self::Figures => f.write_str("figures that are given no meaning"),
             Self::Labels => f.write_str("labels that tell no series apart"),
         }
     }

@@ -38,8 +38,8 @@ struct Offer {
 #[derive(Default)]
 struct Findings {
     offers: Vec<Offer>,
-    /// The first settings that led to a doubt with no remedy, and what that saw.
-    dead_end: Option<(Vec<Remedy>, String)>,
+    /// The settings that led to a doubt with no remedy, and what that saw.
+    dead_ends: Vec<(Vec<Remedy>, String)>,
     is_cut_short: bool,
 }
 
@@ -62,14 +62,21 @@ impl<'a> Adviser<'a> {
 
     pub fn refusal(mut self, error: &anyhow::Error) -> anyhow::Error {
         let doubt = Doubt::behind(error).of(Gravity::Impossible);
-        let Findings { offers, dead_end, is_cut_short } = self.findings(&doubt, &[]);
+        let Findings { offers, dead_ends, is_cut_short } = self.findings(&doubt, &[]);
         let lines = worded(&offers, &[]);
         let mut message = match lines.is_empty() {
             true => without_offers(&doubt),
             false => format!("{doubt}:\n  if {}", lines.join("\n  if ")),
         };
-        if let Some((remedies, seen)) = dead_end.filter(|_| lines.is_empty()) {
-            message += &format!(".\nEven if {}: {seen}", conditions(&remedies));
+        // A fault that only some settings lead to says no more than that those are wrong.
+        let is_shared = dead_ends.windows(2).all(|two| two[0].1 == two[1].1);
+        match &dead_ends[..] {
+            _ if !lines.is_empty() || is_cut_short || !is_shared => {}
+            [] => {}
+            [(remedies, seen)] => {
+                message += &format!(".\nEven if {}: {seen}", conditions(remedies))
+            }
+            [(_, seen), ..] => message += &format!(".\nHowever that is settled: {seen}"),
         }
         if is_cut_short {
             message += "\nNot every setting that might help was tried: `graunt inspect` on fewer \
@@ -140,7 +147,7 @@ impl<'a> Adviser<'a> {
                 Err(next) => {
                     let longer = extensions(&remedies, &next);
                     if longer.is_empty() && next.seen != doubt.seen {
-                        findings.dead_end.get_or_insert((remedies, without_offers(&next)));
+                        findings.dead_ends.push((remedies, without_offers(&next)));
                     }
                     waiting.extend(longer.into_iter().filter(|_| next.seen != doubt.seen));
                 }

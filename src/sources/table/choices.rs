@@ -62,7 +62,7 @@ pub fn for_unknown_table(sheets: &[&Sheet], layout: &TableLayout) -> anyhow::Err
     if has_two_rows {
         doubt.seen += ". The header seems to have two rows";
     }
-    doubt.or_else("Graunt needs deaths by day, week or month").into()
+    doubt.or_else("Graunt needs deaths by day, week or month. `date`, `week` and `deaths` under [table] name other headings").into()
 }
 
 /// Several columns are headed as deaths. A row above them may say what tells them apart.
@@ -115,6 +115,9 @@ fn for_periods(columns: &Columns, choices: &mut Vec<Remedy>) -> Vec<usize> {
         let numbers = cells.iter().map(|cell| cell.as_integer()).collect::<Option<Vec<u32>>>();
         let are_numbered = numbers
             .is_some_and(|all| all.contains(&1) && matches!(all.iter().max(), Some(52 | 53)));
+        let is_headed_so = columns.header.heading(column).folded().contains("week");
+        let are_numbered = are_numbered
+            || (is_headed_so && mostly(&cells, |it| contents::week_number(it).is_some()));
         let is_month = |cell: &Cell| MonthLabel::parse(cell.text()).is_some();
         let are_months = mostly(&cells, contents::is_spelt_month)
             || (cells.len() >= 12 && cells.iter().all(is_month));
@@ -150,7 +153,7 @@ fn for_deaths(columns: &Columns, layout: &TableLayout, choices: &mut Vec<Remedy>
     let repeats = table.rows().take(ROWS_COMPARED).any(|row| !seen.insert(labels(row)));
     let may_be_list = columns.is_headed(TableField::Date, headings::DATE_OF_DEATH)
         || (likely.is_empty() && (others.is_empty() || repeats));
-    if may_be_list && layout.rows_are_deaths.is_none() {
+    if may_be_list && columns.key().is_some() && layout.rows_are_deaths.is_none() {
         choices.push(Remedy::new("each row is one death", setting("rows_are_deaths", true)));
     }
     if is_open && likely.len() != 1 && likely.len() + others.len() > 1 {

@@ -140,7 +140,7 @@ fn age(cell: Cell, is_list: bool, layout: &TableLayout) -> Option<Option<AgeBand
 /// What a label may mean, by the numbers in it and by the ages that the `known` bands leave out.
 /// Nothing that overlaps those is likely, but for their total.
 fn likely_ages(label: Cell, mut known: BTreeSet<AgeBand>) -> Vec<String> {
-    known.remove(&AgeBand::ALL);
+    let total = (!known.remove(&AgeBand::ALL)).then_some(AgeBand::ALL);
     let numbers = label.text().split(|it: char| !it.is_ascii_digit());
     let numbers: Vec<u8> =
         numbers.filter_map(|it| it.parse().ok()).filter(|it| *it <= 130).collect();
@@ -166,7 +166,7 @@ fn likely_ages(label: Cell, mut known: BTreeSet<AgeBand>) -> Vec<String> {
     };
     likely.retain(|band| band.is_some_and(|it| !is_covered(it.youngest())));
     let mut seen = BTreeSet::new();
-    let bands = gaps.filter(|_| !known.is_empty()).chain(likely).flatten().chain([AgeBand::ALL]);
+    let bands = gaps.filter(|_| !known.is_empty()).chain(likely).flatten().chain(total);
     let bands = bands.filter(|band| seen.insert(*band)).map(|band| band.to_string());
     bands.chain(["unknown".into()]).collect()
 }

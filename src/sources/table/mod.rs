@@ -88,10 +88,10 @@ pub struct Inspection {
 
 impl Inspection {
     /// For those who do not show the account themselves.
-    fn logged(self) -> Reading {
+    fn logged(self, table: &str) -> Reading {
         let left_out = self.account.left_out();
         if !left_out.is_empty() {
-            tracing::info!("left out of the table: {}", left_out.join("; "));
+            tracing::info!("left out of {table}: {}", left_out.join("; "));
         }
         self.reading
     }
@@ -100,7 +100,7 @@ impl Inspection {
 /// Reads a table for `fit`: expected deaths are kept, and areas keep the names that the table gives
 /// them.
 pub fn read(bytes: &[u8], layout: &WrittenLayout) -> Result<Reading> {
-    Ok(advised(bytes, layout, |_, _, _, _| {})?.logged())
+    Ok(advised(bytes, layout, |_, _, _, _| {})?.logged("the table"))
 }
 
 /// Reads a table as a source stores it, and says how it was read.

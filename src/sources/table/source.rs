@@ -18,6 +18,7 @@ const ONLY_SLOT: &str = "table";
 
 /// The publisher of a source whose files a `[table]` describes.
 pub struct TableSource<'a> {
+    source: String,
     /// The pipeline says where the files are. It is not needed to read one.
     pipeline: Option<&'a Pipeline>,
     layout: WrittenLayout,
@@ -43,7 +44,13 @@ impl<'a> TableSource<'a> {
         };
         let variants = listed.transpose()?.into_iter().flatten().map(over_common);
         let variants = variants.collect::<Result<_, _>>()?;
-        Ok(Self { pipeline, layout: WrittenLayout::try_from(common)?, variants, version })
+        Ok(Self {
+            source: source.to_owned(),
+            pipeline,
+            layout: WrittenLayout::try_from(common)?,
+            variants,
+            version,
+        })
     }
 
     /// Chooses the first variant whose heading for deaths is in the file. A variant with `deaths =
@@ -114,7 +121,7 @@ impl Publisher for TableSource<'_> {
     }
 
     fn read(&self, bytes: &[u8]) -> Result<Reading> {
-        Ok(inspect(bytes, self.layout_of(bytes)?)?.logged())
+        Ok(inspect(bytes, self.layout_of(bytes)?)?.logged(&format!("a table of {}", self.source)))
     }
 
     fn version(&self) -> u32 {

@@ -126,10 +126,11 @@ fn holds(columns: &Columns, column: usize, read: &[Row]) -> ColumnLeftOut {
     let cells: Vec<Cell> = cells.filter(|cell| seen.insert(cell.text())).take(SAMPLE).collect();
     let heading = columns.header.heading(column);
     let units = cells.iter().map(|cell| Some((cell.text().to_owned(), time_unit(*cell)?)));
+    let is_full = || read.iter().all(|row| !row.cell(column).is_empty());
     match (&cells[..], units.collect::<Option<Vec<_>>>()) {
         ([], _) => ColumnLeftOut::Empty,
         (_, Some(units)) => ColumnLeftOut::TimeUnits(units),
-        ([only], _) if !is_number(*only) || (is_year(*only) && read.len() > 1) => {
+        ([only], _) if is_full() && (!is_number(*only) || (is_year(*only) && read.len() > 1)) => {
             ColumnLeftOut::Constant(only.to_string())
         }
         _ if mostly(&cells, is_spelt_date) && triangle::speaks_of_reports(heading) => {

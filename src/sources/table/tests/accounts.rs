@@ -37,7 +37,7 @@ fn every_sheet_row_and_column_is_read_or_has_its_reason() {
             "no table of deaths: sheet \"About\"",
             "always \"count\": column \"kind\"",
             "empty: column \"spare\"",
-            "figures under a heading that is not known: column \"births\"",
+            "figures that are given no meaning: column \"births\"",
             "named by `ignore`: column \"old\"",
             "above the table: row 1",
             "the header again: row 6",
