@@ -95,7 +95,7 @@ fn sex(cell: Cell, is_spanish: bool, layout: &TableLayout) -> Option<Option<Sex>
     }
 }
 
-/// What a label may mean, by its share of the deaths and by the sexes that other labels have taken.
+/// What a label may mean, by a word in it, by its share of the deaths and by the sexes that other labels have taken.
 fn likely_sexes<'a>(
     label: Cell,
     records: &[TableRecord<'a>],
@@ -112,6 +112,11 @@ fn likely_sexes<'a>(
     let is_free = |sex: &Sex| !sums.values().any(|(_, other)| meaning(*other) == Some(Some(*sex)));
     let free: Vec<String> =
         [Sex::Female, Sex::Male].into_iter().filter(is_free).map(|it| it.to_string()).collect();
+    let folded = label.folded();
+    let mut words = folded.split(|it: char| !it.is_alphabetic()).filter(|word| word.len() > 2);
+    if let Some(named) = words.find_map(words::sex) {
+        return vec![named.to_string(), "unknown".into()];
+    }
     match sums.len() {
         1 => [free, vec!["all".into()]].concat(),
         3.. if (0.49..0.51).contains(&share) && is_free(&Sex::All) => {
@@ -168,7 +173,8 @@ fn likely_ages(label: Cell, mut known: BTreeSet<AgeBand>) -> Vec<String> {
     let mut seen = BTreeSet::new();
     let bands = gaps.filter(|_| !known.is_empty()).chain(likely).flatten().chain(total);
     let bands = bands.filter(|band| seen.insert(*band)).map(|band| band.to_string());
-    bands.chain(["unknown".into()]).collect()
+    // With no band known, calling every label unknown would work, and help nobody.
+    bands.chain((!known.is_empty() || total.is_none()).then(|| "unknown".into())).collect()
 }
 
 /// Settles what each age label means, from the width that its row gives or from its area's other

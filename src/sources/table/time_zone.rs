@@ -29,6 +29,9 @@ const WELL_KNOWN: [Tz; 13] = [
     America::Los_Angeles,
 ];
 
+/// So many dates, spread over the table, are tried in every zone.
+const MOMENTS_COMPARED: usize = 60;
+
 /// A date with a time of day.
 #[derive(Clone, Copy)]
 struct Moment {
@@ -93,7 +96,7 @@ pub fn apply(sheet: Sheet, zone: Option<Tz>) -> Result<Sheet> {
     })
 }
 
-/// Looks for a zone in which every date is midnight, and some are of another day than is written.
+/// Looks for a zone in which the dates are midnight, and some are of another day than is written.
 /// Times that follow its summer time leave no doubt, but a fixed one may be an office's hour.
 pub fn check(columns: &Columns, layout: &TableLayout, notes: &mut Notes) -> Result<()> {
     let fields = [TableField::Date, TableField::Week, TableField::Start, TableField::Month];
@@ -110,21 +113,28 @@ pub fn check(columns: &Columns, layout: &TableLayout, notes: &mut Notes) -> Resu
     let moments: Vec<(Cell, Moment)> =
         cells.iter().filter_map(|cell| Some((*cell, Moment::of(*cell, order)?))).collect();
     let times: BTreeSet<NaiveTime> = moments.iter().map(|(_, it)| it.at.time()).collect();
-    // Noon is chosen so that no zone can change the date.
-    if times.iter().all(|time| (time.hour(), time.minute()) == (12, 0)) {
+    // Midnight is local already, and noon is chosen so that no zone can change the date.
+    if times.iter().all(|time| matches!((time.hour(), time.minute()), (0 | 12, 0))) {
         return Ok(());
     }
-    let fits = |zone: &Tz| moments.iter().all(|(_, it)| it.bounds_a_day_in(*zone));
-    let Some(zone) = WELL_KNOWN.into_iter().chain(TZ_VARIANTS).find(fits) else { return Ok(()) };
+    let misses = |zone: Tz, step: usize| {
+        moments.iter().step_by(step).filter(|(_, it)| !it.bounds_a_day_in(zone)).count()
+    };
+    let step = moments.len() / MOMENTS_COMPARED + 1;
+    let zone = WELL_KNOWN.into_iter().chain(TZ_VARIANTS).min_by_key(|zone| misses(*zone, step));
+    // A zone's rules change, and some programs only approximate them.
+    let Some(zone) = zone.filter(|zone| misses(*zone, 1) * 4 <= moments.len()) else {
+        return Ok(());
+    };
     let Some((cell, _)) = moments.iter().find(|(_, it)| it.is_another_day_in(zone)) else {
         return Ok(());
     };
     let doubt = Doubt::new(cell.error(format_args!(
-        "{cell} is of another day in a time zone such as {zone}, where each of these times is midnight"
+        "{cell} is of another day in a time zone such as {zone}, where these times are midnight"
     )))
     .propose(format_args!("the days are those of {zone}"), setting("time_zone", zone.name()))
     .propose("the dates are right as they are written", setting("time_zone", "UTC"));
-    if times.len() > 1 {
+    if times.len() > 1 && misses(zone, 1) == 0 {
         return Err(doubt.into());
     }
     notes.doubt(doubt);

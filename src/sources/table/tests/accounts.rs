@@ -137,6 +137,9 @@ fn moments_are_dated_in_the_zone_that_is_named() {
         let rows = format!("date,deaths / 2021-01-04T{time},1 / 2021-01-11T{time},1");
         assert_eq!(warnings(&rows, ""), "", "{time}");
     }
+    let hour = |week| if week == 10 { 22 } else { 23 };
+    let slipped = weeks("date,deaths", |_, n| format!("2020-01-{:02}T{}:00Z,5", n + 10, hour(n)));
+    assert!(said(slipped, "").contains("time zone"));
     assert!(toml::from_str::<WrittenLayout>("time_zone = 'Paris'").is_err());
 }
 
