@@ -46,10 +46,13 @@ pub async fn start(
         },
     };
     tracing::info!("listening on http://{}", listener.local_addr()?);
+    let api = any(answer).with_state(api);
     let routes = Router::new()
         .route("/healthz", get(healthz))
         .route("/metrics", get(prometheus))
-        .route("/api/v1/{*route}", any(answer).with_state(api))
+        .route("/api/v1", api.clone())
+        .route("/api/v1/", api.clone())
+        .route("/api/v1/{*route}", api)
         .fallback_service(ServeDir::new(dir.site()))
         .layer(axum::middleware::map_response(with_cache_control))
         .with_state(health);

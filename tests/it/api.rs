@@ -93,6 +93,9 @@ fn a_wrong_parameter_is_named() {
         ("views/excess?limit=100001", "limit"),
         ("views/excess?cursor=2", "cursor"),
         ("views/excess?where=provisional", "where"),
+        ("views/excess?where=sex=men", "where"),
+        ("views/excess?where=area=be", "where"),
+        ("views/excess?where=model=best", "where"),
         ("views/excess?where=1%22%20OR%20%221=1", "where"),
         ("views/weekly_deaths?model=mean", "model"),
         ("views/areas?from=2026-W01", "from"),
@@ -114,6 +117,9 @@ fn a_wrong_parameter_is_named() {
     let quoted = daemon.ask("views/weekly_deaths?where=week=x'%20OR%20'1'='1").is(200);
     assert_eq!(quoted.json()["rows"], json!([]));
     daemon.ask_with(Method::POST, "views/excess", &[]).is(405);
+    for route in ["/api/v1", "/api/v1/"] {
+        assert!(daemon.get(route).contains("choose from /api/v1/excess"), "{route}");
+    }
 }
 
 #[test]

@@ -33,6 +33,11 @@ fn begin(daemon: &Daemon, route: &str) -> TcpStream {
     socket
 }
 
+fn niceness(process: u32) -> i32 {
+    let stat = std::fs::read_to_string(format!("/proc/{process}/stat")).unwrap();
+    stat.rsplit_once(") ").unwrap().1.split(' ').nth(16).unwrap().parse().unwrap()
+}
+
 fn status(socket: &mut TcpStream) -> String {
     let mut line = [0; 12];
     socket.read_exact(&mut line).unwrap();
@@ -104,6 +109,9 @@ fn a_crowd_is_turned_away_and_a_worker_ends_with_its_client_or_alone() {
     let mut client = occupy();
     assert_eq!(daemon.ask("views/weekly_deaths").is(429).header("retry-after"), Some("5"));
     assert!(daemon.get("/healthz").starts_with("HTTP/1.1 200"));
+    // A worker gives way to cycles.
+    let wanted = (niceness(std::process::id()) + 10).min(19);
+    daemon.until(|| niceness(daemon.cycle().unwrap()) == wanted);
     signal(daemon.cycle().unwrap(), "KILL");
     assert_eq!(status(&mut client), "500");
     daemon.logs("the worker died");

@@ -24,11 +24,15 @@ use crate::store::{DataDir, Filter, Store, View};
 
 /// The rows in a page of JSON, unless the request says otherwise.
 const USUAL_PAGE: u32 = 10_000;
+/// Where a cycle wants the same core, a worker gets a tenth of it.
+const NICENESS: i32 = 10;
 
 /// The main function of a worker.
 pub fn answer_for_daemon(data_dir: &DataDir) -> Result<()> {
     // When memory runs out, Linux is to take this process before a cycle or the daemon.
     let _ = std::fs::write("/proc/self/oom_score_adj", "1000");
+    // Nor is a crowd to slow a cycle. Threads inherit this, so it comes before any is started.
+    let _ = rustix::process::nice(NICENESS);
     let Order { route, query, files, clock } = serde_json::from_reader(io::stdin().lock())?;
     let answer = || {
         let built_in = Vec::from_iter(crate::sources::built_in_pipelines());
@@ -132,27 +136,40 @@ fn selection(query: &Query, store: &Store, config: &Config) -> Result<Selection>
     let sources = config.pipelines.iter().map(|it| &it.name).chain([&pool]);
     let (sources, models) =
         (Vec::from_iter(sources.map(SourceId::as_str)), Vec::from_iter(models::names()));
-    let areas: Vec<Area> = query.each("area", str::parse)?;
-    for area in areas.iter().flat_map(Area::meanings) {
-        ensure!(
-            area.is_official() || area == Area::all() || store.reports().has_area(&area)?,
-            Refusal::wrong("area", ParseError::new(area.code(), "an area of the view areas"))
-        );
-    }
-    // A plus sign that was not escaped arrives as a space.
-    let age = |text: &str| text.replace(' ', "+").parse::<AgeBand>().map(|it| it.to_string());
-    let condition = |text: &str| match text.split_once('=') {
-        Some(("age", band)) => Ok(("age".to_owned(), age(band)?)),
-        Some((column, value)) => Ok((column.trim().to_owned(), value.trim().to_owned())),
-        None => Err(ParseError::new(text, "COLUMN=VALUE")),
+    let value = |column: &str, text: &str| match column {
+        "source" => one_of(text, &sources),
+        "model" => one_of(text, &models),
+        "area" => text.parse::<Area>().map(|it| it.to_string()),
+        "sex" => text.parse::<Sex>().map(|it| it.to_string()),
+        // A plus sign that was not escaped arrives as a space.
+        "age" => text.replace(' ', "+").parse::<AgeBand>().map(|it| it.to_string()),
+        _ => Ok(text.trim().to_owned()),
     };
+    let values = |column| query.each(column, |text| value(column, text));
+    let conditions = query.each("where", |text| {
+        let (column, text) =
+            text.split_once('=').ok_or_else(|| ParseError::new(text, "COLUMN=VALUE"))?;
+        value(column.trim(), text).map(|value| (column.trim().to_owned(), value))
+    })?;
+    let check = |parameter, area: &Area| {
+        ensure!(
+            area.is_official() || *area == Area::all() || store.reports().has_area(area)?,
+            Refusal::wrong(parameter, ParseError::new(area.code(), "an area of the view areas"))
+        );
+        Ok(())
+    };
+    let areas: Vec<Area> = query.each("area", str::parse)?;
+    areas.iter().flat_map(Area::meanings).try_for_each(|area| check("area", &area))?;
+    for (_, area) in conditions.iter().filter(|(column, _)| column == "area") {
+        check("where", &area.parse()?)?;
+    }
     Ok(Selection {
-        sources: query.each("source", |text| one_of(text, &sources))?,
+        sources: values("source")?,
         areas,
-        sexes: query.each("sex", |text| text.parse::<Sex>().map(|it| it.to_string()))?,
-        ages: query.each("age", age)?,
-        models: query.each("model", |text| one_of(text, &models))?,
-        conditions: query.each("where", condition)?,
+        sexes: values("sex")?,
+        ages: values("age")?,
+        models: values("model")?,
+        conditions,
         from: query.optional("from")?,
         to: query.optional("to")?,
     })

@@ -96,9 +96,9 @@ impl Reply {
     }
 }
 
-fn credit(SourceCredit { source, title, credit, licence, synthetic, .. }: &SourceCredit) -> Value {
-    let credit = if credit.is_empty() { title } else { credit };
-    json!({ "source": source, "credit": credit, "licence": licence, "synthetic": synthetic })
+fn credit(credit: &SourceCredit) -> Value {
+    let SourceCredit { source, licence, synthetic, .. } = credit;
+    json!({ "source": source, "credit": credit.line(), "licence": licence, "synthetic": synthetic })
 }
 
 /// JSON that a header can hold.

@@ -69,10 +69,10 @@ impl Workers {
             drop(worker);
             let _ = sender.send(written);
         })?;
-        self.pass_on(done.await??)
+        self.relay(done.await??)
     }
 
-    fn pass_on(&self, written: File) -> Result<Response> {
+    fn relay(&self, written: File) -> Result<Response> {
         let (size, mut head) = (written.metadata()?.len(), String::new());
         let mut written = BufReader::new(written);
         written.read_line(&mut head)?;

@@ -144,9 +144,8 @@ fn write_notes(sheet: &mut Worksheet, table: &Table<'_>, styles: &Styles) -> Res
         sheet.set_column_width(column, width)?;
     }
     let source = |it: &SourceCredit| {
-        let credit = if it.credit.is_empty() { &it.title } else { &it.credit };
         let synthetic = if it.synthetic { "yes" } else { "no" };
-        vec![it.source.to_string(), credit.clone(), it.licence.clone(), synthetic.to_owned()]
+        vec![it.source.to_string(), it.line().to_owned(), it.licence.clone(), synthetic.to_owned()]
     };
     let provenance = (table.provenance)()?;
     let lists: [(&[&str], Vec<Vec<String>>); 3] = [

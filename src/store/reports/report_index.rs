@@ -26,6 +26,13 @@ pub struct SourceCredit {
     pub has_figures: bool,
 }
 
+impl SourceCredit {
+    /// For a file, which has no language: the credit, or else the source's title.
+    pub fn line(&self) -> &str {
+        if self.credit.is_empty() { &self.title } else { &self.credit }
+    }
+}
+
 /// An area's series for everyone, from its headline source.
 #[derive(Debug, Clone)]
 pub struct HeadlineTotal {
