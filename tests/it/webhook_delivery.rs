@@ -201,6 +201,15 @@ fn retry_after_is_kept_across_runs_and_a_short_wait_is_sat_out() {
 }
 
 #[test]
+fn a_webhooks_pauses_together_hold_a_cycle_no_longer_than_one_may() {
+    let settings = format!("[fetch]\nattempts = 8\nmax_wait_seconds = 3\n{JSON}");
+    let (receiver, sandbox) = (Receiver::start(), late_town("'webhook:json'", &settings));
+    receiver.answer("json", Reply::WithHeader(429, "Retry-After: 2".into(), String::new()));
+    run_at(&receiver, &sandbox, "08:00:00").exits(1).says(&["HTTP 429", "stays in the queue"]);
+    assert_eq!(receiver.posts("json", "").len(), 2);
+}
+
+#[test]
 fn after_410_nothing_is_posted_until_the_address_changes_or_the_operator_says_so() {
     let (receiver, server) = (Receiver::start(), SmtpServer::start());
     let sandbox = late_town("'webhook:json', 'a@example.org'", &(server.settings() + JSON));

@@ -1,6 +1,8 @@
 //! One webhook's share of the queue. It has a thread and a connection to the database of its own,
 //! so that neither a slow webhook nor a slow mail server keeps the other waiting.
 
+use std::time::Duration;
+
 use anyhow::Result;
 use chrono::{DateTime, Utc};
 
@@ -17,6 +19,8 @@ pub(super) struct WebhookRound {
     /// Why nothing more is posted to it in this cycle.
     halt: Option<DeliveryFault>,
     has_posted: bool,
+    /// The pauses that have been sat out. The next cycle, and so all new mail, waits for them.
+    waited: Duration,
 }
 
 /// Which of a webhook's messages to try. When one is due, the older ones go before it, since a
@@ -138,7 +142,11 @@ impl WebhookRound {
                 tracing::warn!("the next run will not know of a webhook's pause: {error:#}");
             }
             match asked.until.map(|until| (until - clock.now()).to_std().unwrap_or_default()) {
-                Some(wait) if attempts_left > 0 && wait <= limits.max_wait_seconds.0 => rest = wait,
+                Some(wait)
+                    if attempts_left > 0 && self.waited + wait <= limits.max_wait_seconds.0 =>
+                {
+                    (rest, self.waited) = (wait, self.waited + wait);
+                }
                 _ => return Ok(Err(fault)),
             }
         }
