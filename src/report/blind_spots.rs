@@ -57,9 +57,8 @@ impl Reporter<'_> {
             };
             let name = key.area.as_ref().map(|area| subject(words, area, key));
             let name = name.or_else(|| Some(self.source_title(key.source.as_ref()?)));
-            let name = name.or([TroubleKind::Unmatched, TroubleKind::Uncovered]
-                .contains(&key.kind)
-                .then(|| key.part.clone()));
+            let name = name.or((key.kind == TroubleKind::Unmatched).then(|| key.part.clone()));
+            let name = name.or_else(|| key.ages().map(|ages| say!(words, "blind-ages", ages)));
             let name = name.unwrap_or_else(|| say!(words, "blind-everywhere"));
             let names = rows.entry((since.date_naive(), why)).or_default();
             if !names.contains(&name) {

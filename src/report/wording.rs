@@ -103,10 +103,16 @@ impl Worded for &Area {
     }
 }
 
+impl Worded for AgeBand {
+    fn phrase(self, words: &Words) -> Phrase {
+        let (youngest, oldest) = (u32::from(self.youngest()), self.oldest().map(u32::from));
+        phrase!(words, "ages", youngest, oldest)
+    }
+}
+
 impl Worded for &Stratum {
     fn phrase(self, words: &Words) -> Phrase {
-        let (youngest, oldest) = (u32::from(self.age.youngest()), self.age.oldest().map(u32::from));
-        let ages = (self.age != AgeBand::ALL).then(|| phrase!(words, "ages", youngest, oldest));
+        let ages = (self.age != AgeBand::ALL).then(|| words.of(self.age));
         let (area, sex) = (&self.area, self.sex.to_string());
         phrase!(words, "stratum", area, sex, ages, everyone = self.is_total())
     }

@@ -276,3 +276,31 @@ fn a_recipient_of_either_kind_chooses_ages_and_declines_the_bulletin() {
     // A choice that nothing can meet must not pass for calm.
     assert_eq!(sandbox.told(), ["Northam aged 90+ is not watched"]);
 }
+
+#[test]
+fn a_surge_that_a_choice_of_ages_would_hide_is_a_blind_spot() {
+    let settings = "[[recipient]]\naddress = 'old@example.org'\nages = ['65+']\n";
+    let (register, surge) = (register(settings, &[]), [("2017-W35", 1.8)]);
+    let aged = |age: &str, rows: String| -> String {
+        rows.lines().map(|row| format!("{age},{row}\n")).collect()
+    };
+    let rows = [
+        aged("all", area_rows("BE", TO_W35, 1.0, &surge)),
+        // Its bands have stopped, and its total goes on.
+        aged("all", area_rows("FR", TO_W35, 1.0, &surge)),
+        aged("85+", area_rows("FR", TO_W35 - 20, 0.5, &[])),
+        aged("0-84", area_rows("DE", TO_W35, 1.0, &[])),
+        aged("85+", area_rows("DE", TO_W35, 1.0, &[])),
+    ];
+    let sandbox = &register.0;
+    sandbox.write("register.csv", format!("age,area,week,deaths\n{}", rows.concat()));
+    sandbox.run_line(RUN).exits(0);
+
+    assert!(sandbox.outbox("alert").is_empty());
+    assert!(sandbox.told()[0].contains("not everyone aged 65+ is watched"), "{:?}", sandbox.told());
+    reads(
+        &sandbox.outbox("operations")[0].text,
+        &["old@example.org has 65+", "for Belgium, France ("],
+    );
+    reads(&sandbox.outbox("bulletin")[0].text, &["Ages 65 and over, in some or all countries"]);
+}

@@ -132,12 +132,18 @@ fn bad_news(survey: &Survey<'_>, alike: &[&Trouble]) -> TroubleNews {
             format!("`graunt export suspect_counts --source {topic}` lists them."),
         ),
         TroubleKind::Unjudged => (format!("{topic} can raise no alert for {people}"), mute.into()),
-        TroubleKind::Uncovered => (
+        TroubleKind::Uncovered if key.part.is_empty() => (
             format!("{topic} is not watched"),
-            match key.part.is_empty() {
-                true => "Enable or add a source that has it, or take it out of `areas`.".into(),
-                false => "Add it to a pipeline's `watch` if its source has it, or change `ages`.".into(),
+            "Enable or add a source that has it, or take it out of `areas`.".into(),
+        ),
+        TroubleKind::Uncovered => (
+            match key.area {
+                Some(_) => format!("{topic} is not watched"),
+                None => format!("not {topic} is watched"),
             },
+            "Add those ages to a pipeline's `watch` if its source has them. Or else change the \
+             recipient: name the `areas` that have them, or put \"all\" in their place."
+                .into(),
         ),
         TroubleKind::Gap => (
             format!("{topic} has a gap for {people}"),

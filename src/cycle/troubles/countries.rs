@@ -37,13 +37,12 @@ fn is_covered(survey: &Survey<'_>, country: &Area) -> Result<bool> {
     if survey.watched.iter().any(|area| country.holds(area)) {
         return Ok(true);
     }
-    let (config, today) = (&survey.context.config, survey.now.date_naive());
+    let config = &survey.context.config;
     let stored = survey.store.figures().series(None, Measure::Deaths, Grain::Week)?;
     Ok(stored.iter().filter(|series| country.holds(&series.key.stratum.area)).any(|series| {
-        let age = (today - series.week_end.last_day(series.last.week())).num_days();
         let is_wanted = |it: &Pipeline| it.watches(&series.key) || config.areas.contains(country);
         let pipeline = config.pipeline(&series.key.source);
-        pipeline.is_ok_and(|it| age <= config.alerts.current_days(it) && is_wanted(it))
+        pipeline.is_ok_and(|it| survey.is_current(series, it) && is_wanted(it))
     }))
 }
 

@@ -23,7 +23,7 @@ use super::docket::Docket;
 use super::{Context, Cycle, SourceHealth};
 use crate::config::Pipeline;
 use crate::domain::{Area, Freshness, SeriesKey, SourceId, Week};
-use crate::store::{Store, Telling, Trouble, TroubleKey, TroubleKind};
+use crate::store::{Store, StoredSeries, Telling, Trouble, TroubleKey, TroubleKind};
 
 /// The list as it is drawn up.
 pub struct Survey<'a> {
@@ -103,6 +103,12 @@ impl<'a> Survey<'a> {
                 due_if(trouble.key.source.as_ref().is_some_and(|it| changed.contains(it)));
         }
         Ok(survey)
+    }
+
+    /// Whether a series' newest week is as recent as its source's can be expected to be.
+    fn is_current(&self, series: &StoredSeries, pipeline: &Pipeline) -> bool {
+        let age = self.now.date_naive() - series.week_end.last_day(series.last.week());
+        age.num_days() <= self.context.config.alerts.current_days(pipeline)
     }
 
     fn fail(&mut self, step: &str, error: &anyhow::Error) {

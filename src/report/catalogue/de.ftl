@@ -552,6 +552,7 @@ freshness =
     }
 blind-everywhere = Alle Gebiete
 blind-regions = { FORM($area, "name") }, Regionen
+blind-ages = Altersgruppe { $ages }, in einigen oder allen Ländern
 blind-fault = eine Störung in Graunt
 blind-unreadable = die Dateien sind nicht lesbar
 blind-held = die jüngste Veröffentlichung wartet auf Prüfung

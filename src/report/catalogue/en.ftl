@@ -485,6 +485,7 @@ freshness =
     }
 blind-everywhere = All areas
 blind-regions = { FORM($area, "name") }, regions
+blind-ages = Ages { $ages }, in some or all countries
 blind-fault = a fault in Graunt
 blind-unreadable = its files cannot be read
 blind-held = its newest release awaits a check

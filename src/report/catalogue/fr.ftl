@@ -533,6 +533,7 @@ freshness =
     }
 blind-everywhere = Toutes les zones
 blind-regions = { FORM($area, "name") }, régions
+blind-ages = Tranche d’âge { $ages }, dans certains pays ou dans tous
 blind-fault = une défaillance de Graunt
 blind-unreadable = ses fichiers sont illisibles
 blind-held = sa dernière publication attend une vérification

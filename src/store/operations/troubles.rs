@@ -7,7 +7,7 @@ use chrono::{DateTime, Utc};
 use rusqlite::params;
 
 use super::OperationTables;
-use crate::domain::{Area, SourceId, Stratum, named_variants};
+use crate::domain::{AgeBand, Area, SourceId, Stratum, named_variants};
 use crate::store::Timestamp;
 use crate::store::columns::text_columns;
 
@@ -124,6 +124,11 @@ impl TroubleKey {
         let (sex, age) = self.part.split_once("aged ").unwrap_or((&self.part, "all"));
         let sex = Some(sex.trim()).filter(|it| !it.is_empty()).unwrap_or("all");
         Some(Stratum { area: self.area.clone()?, sex: sex.parse().ok()?, age: age.parse().ok()? })
+    }
+
+    /// The band of a `part` that is nothing else, as in `aged 65+`.
+    pub fn ages(&self) -> Option<AgeBand> {
+        self.part.strip_prefix("aged ")?.parse().ok()
     }
 
     /// Formats before 12 recorded no area or part.
