@@ -39,10 +39,9 @@ use std::rc::Rc;
 use anyhow::{Result, ensure};
 use chrono::{DateTime, NaiveDate, Utc};
 
-pub use area_report::Circumstances;
 pub use catalogue::english_count;
 pub use editions::edition_from;
-pub use freshness::SourceState;
+pub use freshness::{Circumstances, SourceState};
 pub use languages::{catalogue_text, check_language, check_languages, notes_on_languages};
 pub use reporters::Reporters;
 pub use site::file_names::{AREAS_DIRECTORY, PAST_DIRECTORY, edition as edition_path};

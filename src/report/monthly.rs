@@ -16,7 +16,7 @@ use crate::store::{EpisodeSummary, Extent, Models, Reach};
 pub struct MonthRow {
     name: String,
     /// Its figures and age, or why it has none.
-    text: String,
+    pub text: String,
     /// Whether its newest month is up to date, and can be set against a baseline.
     pub is_judged: bool,
     #[serde(skip)]

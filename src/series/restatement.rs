@@ -37,13 +37,15 @@ pub enum Reason {
     LateReports,
     RevisedCounts,
     Baseline,
+    OtherBaseline,
     OtherSource,
     DroppedWeeks,
 }
 
 named_variants!(
     Reason: NewWeeks = "new-weeks", LateReports = "late-reports", RevisedCounts = "revised-counts",
-    Baseline = "baseline", OtherSource = "other-source", DroppedWeeks = "dropped-weeks"
+    Baseline = "baseline", OtherBaseline = "other-baseline",
+    OtherSource = "other-source", DroppedWeeks = "dropped-weeks"
 );
 
 /// The change of an excess, in deaths, divided among its reasons.
@@ -129,6 +131,15 @@ impl Restatement {
             parts.add(then.get(key), now.get(key));
         }
         parts.rounded_to(change)
+    }
+
+    /// The difference between two models, such as a quiet year and the usual, is no refit.
+    pub fn between_models(mut self, then: &str, now: &str) -> Self {
+        if then != now {
+            let moved = self.0.remove(&Reason::Baseline);
+            self.0.extend(moved.map(|deaths| (Reason::OtherBaseline, deaths)));
+        }
+        self
     }
 
     fn add(&mut self, then: Option<&Stated>, now: Option<&Stated>) {
@@ -217,6 +228,14 @@ mod tests {
         let now = [(2, others), (3, plain(1200.0))].into();
         let wanted = [(NewWeeks, 200.0), (OtherSource, 7.0), (DroppedWeeks, -50.0)];
         assert_eq!(Restatement::of_sum(&then, &now, 157.0).0, wanted.into());
+    }
+
+    #[test]
+    fn a_change_of_model_is_not_called_a_refit() {
+        let parts = Restatement::of_period(&week(1200.0, 0.0, 900.0), &week(1200.0, 0.0, 1000.0));
+        let between = |now| parts.clone().between_models("quiet", now).0;
+        assert_eq!(between("quiet"), [(Baseline, -100.0)].into());
+        assert_eq!(between("adaptive"), [(OtherBaseline, -100.0)].into());
     }
 
     proptest! {

@@ -248,6 +248,75 @@ fn a_damaged_record_is_named_and_its_page_is_left_alone() {
 }
 
 #[test]
+fn an_edition_that_was_altered_in_the_site_is_restored_and_never_taken_for_the_original() {
+    let register = Register::new("");
+    register.publish(&[area_rows("BE", TO_W35, 1.0, &[])]).run_on(MONDAYS[0]).exits(0);
+    let before = published(&register);
+    let alter = || register.0.write("graunt-data/site/editions/2017-W37/BE.csv", "cut short");
+    alter();
+    register.run_on("2017-09-12").exits(0);
+    assert_eq!(published(&register), before);
+
+    register.0.execute("DELETE FROM edition");
+    alter();
+    register.run_on(MONDAYS[1]).exits(1).says(&["2017-W37/BE.json", "has been changed"]);
+}
+
+#[test]
+fn another_source_is_named_and_corrects_nothing_and_the_episode_has_one_toll_throughout() {
+    let register = Register::new("title = 'The register'\npriority = 90");
+    let sandbox = &register.0;
+    let clinic = |priority| {
+        let fit = "[[fit]]\nmodels = ['adaptive']\nyears = 2";
+        sandbox.own_source("clinic", &format!("title = 'The clinic'\npriority = {priority}\n{fit}"))
+    };
+    sandbox.write("graunt.toml", "sources = ['register', 'clinic']");
+    let surge = [("2017-W35", 1.5), ("2017-W36", 1.8)];
+    let edition = |weeks: u32, now: &str, week: u32| {
+        let rows = area_rows("BE", weeks, 1.1, &surge);
+        sandbox.write("clinic.csv", format!("area,week,deaths\n{rows}"));
+        sandbox.run_line(&format!("run --now {now}"));
+        register.page(&format!("editions/2017-W{week}/BE.html"))
+    };
+    register.publish(&[area_rows("BE", TO_W35, 1.0, &surge)]);
+    clinic(80);
+    edition(TO_W35, MONDAYS[0], 37);
+
+    // The clinic is a week ahead, and has the peak.
+    let ahead = edition(TO_W35 + 1, MONDAYS[1], 38);
+    let toll = register_count(changes(&ahead)["In this one"][0]);
+    reads(
+        &visible(&ahead),
+        &[
+            "In the week ending 10 September 2017",
+            &format!("{toll} more than"),
+            &format!("2017 ▲ +{toll}"),
+            "rest on another source than the chart and its table: The clinic",
+        ],
+    );
+
+    clinic(95);
+    let switched = edition(TO_W35 + 7, "2017-10-30", 44);
+    assert_parts_add_up(&changes(&switched));
+    let told =
+        ["now comes from The clinic, and no longer from The register", "is over", "Another source"];
+    reads(&visible(&switched), &told);
+    assert!(!switched.contains("Correction"));
+    assert!(!register.page("editions/index.html").contains("Corrections"));
+}
+
+#[test]
+fn an_edition_says_that_the_last_ones_episode_was_withdrawn() {
+    let register = Register::new("");
+    for (monday, factor) in [(MONDAYS[0], 1.5), (MONDAYS[1], 1.0)] {
+        let rows = area_rows("BE", TO_W35, 1.0, &[("2017-W35", factor)]);
+        register.publish(&[rows]).run_on(monday).exits(0);
+    }
+    let page = visible(&register.page("editions/2017-W38/BE.html"));
+    reads(&page, &["no alert is open", "episode of that edition has been withdrawn", "Correction"]);
+}
+
+#[test]
 fn the_new_year_begins_from_nothing_and_the_old_one_is_finished() {
     let register = Register::new("");
     for (weeks, monday) in [(TO_W35 + 16, "2018-01-01"), (TO_W35 + 18, "2018-01-15")] {

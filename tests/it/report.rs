@@ -1,6 +1,7 @@
 //! The weekly report on one area: as a file, and as the bulletin of a reader who follows one country.
 
-use crate::support::register::{Register, TO_W35, area_rows, reads, visible};
+use crate::support::browser::Browser;
+use crate::support::register::{Register, TO_W35, area_rows, reads, select, visible};
 use crate::support::{Sandbox, shared_file};
 
 const MONDAY: &str = "2017-09-11";
@@ -62,7 +63,7 @@ fn it_has_its_six_parts_in_order_with_the_figures_of_the_command() {
         "By region, to 3 September 2017", "Flanders", "The register",
         "Weeks 33–34", "2017", &episode, &year, "2016", &year_before, "Netherlands", &dutch,
         "no earlier edition",
-        "Nothing can be said of deaths after 3 September 2017", "no figures by sex", "adaptive model", "CC BY 4.0",
+        "nothing of deaths after 3 September 2017", "no figures by sex", "adaptive model", "CC BY 4.0",
     ];
 
     let page = report(&register.0, "BE", MONDAY);
@@ -112,7 +113,12 @@ fn calm_is_claimed_only_of_a_newest_week_that_was_judged() {
     let pending = opening("provisional_weeks = 1", MONDAY);
     reads(
         &pending,
-        &["week ending 27 August", "1 newer week still incomplete", "does not mean calm"],
+        &[
+            "week ending 27 August",
+            "does not mean calm",
+            "THE LAST WEEKS",
+            "1 newer week still incomplete",
+        ],
     );
     let stopped = opening("", "2017-12-11");
     reads(
@@ -124,6 +130,93 @@ fn calm_is_claimed_only_of_a_newest_week_that_was_judged() {
         ],
     );
     assert!(![pending, stopped].iter().any(|it| it.contains("no alert is open")));
+}
+
+#[test]
+fn an_episode_of_the_old_year_is_not_passed_off_as_the_new_ones() {
+    let register = Register::new("");
+    let surge = [("2017-W51", 1.6), ("2017-W52", 1.5)];
+    register.publish(&[area_rows("BE", TO_W35 + 18, 1.0, &surge)]).run_on("2018-01-15").exits(0);
+    let toll = excess(&register.0, "--area BE --from 2017-W51 --to 2017-W52 --now 2018-01-15", 0);
+    let page = report(&register.0, "BE", "2018-01-15");
+    reads(&visible(&page), &["Weeks 51–52", &format!("2018 ▲ {toll}")]);
+    assert_eq!(select(&page, "#tolls td:nth-child(2) .reach", None)[..2], ["2017", "2016"]);
+}
+
+#[test]
+fn a_sum_that_leaves_out_suspect_counts_says_so_and_is_no_finding() {
+    let register = Register::new("");
+    let odd = [("2017-W10", 0.0), ("2017-W20", 3.0), ("2017-W21", 3.0), ("2017-W22", 2.0)];
+    register.publish(&[area_rows("BE", TO_W35, 1.0, &odd)]).run_on(MONDAY);
+    let page = visible(&report(&register.0, "BE", MONDAY));
+    let year = page.lines().find(|it| it.starts_with("2017 ")).unwrap();
+    assert!(year.contains("in 34 weeks; suspect counts") && !year.contains('▲'), "{year}");
+}
+
+/// Belgium, four neighbours and 25 districts. The last district is high only in the newest week.
+fn publish_districts(register: &Register, belgium: &[(&str, f64)]) {
+    let weeks = Vec::from_iter((23..=35).map(|week| format!("2017-W{week}")));
+    let steady = Vec::from_iter(weeks.iter().map(|week| (week.as_str(), 1.04)));
+    let district =
+        |it| area_rows(&format!("The Autonomous District Number {it}"), TO_W35, 1.0, &steady);
+    let districts =
+        (1..=24).map(district).chain([area_rows("Newly", TO_W35, 1.0, &[("2017-W35", 1.2)])]);
+    let districts = String::from_iter(districts);
+    let districts = districts.lines().map(|row| format!("BE,{row}\n"));
+    let neighbours = ["DE", "FR", "LU", "NL"].map(|it| area_rows(it, TO_W35 - 1, 1.0, &[]));
+    let countries = area_rows("BE", TO_W35, 25.0, belgium) + &neighbours.concat();
+    let rows = String::from_iter(countries.lines().map(|row| format!(",{row}\n")).chain(districts));
+    register.0.write("register.csv", format!("country,area,week,deaths\n{rows}"));
+}
+
+#[test]
+fn a_full_report_shows_the_region_whose_surge_has_just_begun_and_prints_to_three_pages() {
+    let register = Register::new("[table]\nareas_are = 'countries'");
+    register.0.write("graunt.toml", "[[recipient]]\naddress = 'be@example.org'\nareas = ['BE']");
+    publish_districts(&register, &[("2017-W35", 1.5)]);
+    register.run_on(MONDAY);
+    let page = visible(&report(&register.0, "BE", MONDAY));
+    reads(&page, &["By region", "Newly", "the highest 24 of 25 regions"]);
+
+    let Some(browser) = Browser::start() else { return };
+    let weeks = Vec::from_iter((10..=22).map(|week| format!("2017-W{week}")));
+    let revised = weeks.iter().map(|week| (week.as_str(), 1.05));
+    publish_districts(&register, &Vec::from_iter(revised.chain([("2017-W35", 1.52)])));
+    register.run_on("2017-09-18");
+    register.0.run_line("report --area BE --language fr --now 2017-09-18 -o be.html").exits(0);
+    browser.open(&format!("file://{}", register.0.path("be.html").display()));
+    reads(&browser.text("#changes"), &["Rectificatif", "autres semaines ont été corrigées"]);
+    assert_eq!(browser.pages_in_print(), 3);
+    assert_eq!(browser.overflow_on_a_phone(), 0);
+}
+
+#[test]
+fn the_reader_of_one_country_learns_of_open_alerts_months_and_every_late_source() {
+    let register = Register::new("");
+    register
+        .0
+        .own_source("monthly", "title = 'The yearbook'\n[[fit]]\nmodels = ['adaptive']\nyears = 1");
+    register.0.own_source("absent", "title = 'The clinic'");
+    register.0.write("graunt.toml", "areas = ['BE']\nsources = ['register', 'monthly', 'absent']");
+    register.publish(&[area_rows("BE", TO_W35, 1.0, &[("2017-W35", 1.6)])]);
+    let row =
+        |it: u32| format!("BE,{}-{:02},{}\n", 2010 + it / 12, 1 + it % 12, 4300 + it * it % 90);
+    for (months, now) in [(92, MONDAY), (96, "2018-01-29")] {
+        register.0.write(
+            "monthly.csv",
+            format!("area,month,deaths\n{}", String::from_iter((0..months).map(row))),
+        );
+        register.0.run_line(&format!("run --now {now}"));
+    }
+    reads(
+        &register.0.outbox("bulletin").pop().unwrap().text,
+        &[
+            "How things stand in Belgium is not known",
+            "An episode is open at the level “extreme” for Belgium",
+            "Counted by the month. December 2017",
+            "The clinic",
+        ],
+    );
 }
 
 #[test]

@@ -92,12 +92,17 @@ impl Site<'_> {
         }
     }
 
-    /// A page's fingerprint with what is on the disk, so that a missing file is made again.
+    /// A page's fingerprint with what is on the disk, so that a missing file is made again. So is an
+    /// edition that has been touched.
     fn stamp(&self, page: &SitePage) -> String {
         let path = self.root.join(&page.path);
         let files = files_in(&path);
         let names = Vec::from_iter(files.iter().map(|it| it.file_name()));
-        Fingerprint::default().with(&(&page.fingerprint, path.is_file(), names)).finish()
+        let stamp = Fingerprint::default().with(&(&page.fingerprint, path.is_file(), names));
+        match path.starts_with(self.cycle.context.data_dir.editions()) {
+            true => stamp.with(&path.metadata().and_then(|it| it.modified()).ok()).finish(),
+            false => stamp.finish(),
+        }
     }
 
     fn paths(&self, pages: &[SitePage]) -> HashSet<PathBuf> {

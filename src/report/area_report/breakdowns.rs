@@ -13,11 +13,30 @@ use crate::domain::{Area, DaySpan, SeriesKey, Week};
 use crate::models::totals::Toll;
 use crate::report::catalogue::{phrase, say};
 use crate::report::tolls::{Division, PartToll};
+use crate::series::{History, PeriodFigures};
 
 /// A breakdown that ends more than this many days before its total says little of the present.
 const MOST_DAYS_BEHIND: i64 = 26 * 7;
 /// So many regions fit beside the ages and sexes. More are cut down to the highest.
 const MOST_REGIONS: usize = 24;
+
+/// One row of a breakdown.
+struct Part {
+    sum: PartToll,
+    history: History,
+    /// The last of those that are added up.
+    week: Option<PeriodFigures>,
+}
+
+impl Part {
+    fn height(&self) -> f64 {
+        self.sum.toll.if_known().and_then(Toll::p_score).unwrap_or(f64::MIN)
+    }
+
+    fn is_raised(&self) -> bool {
+        self.week.as_ref().is_some_and(PeriodFigures::is_above_range)
+    }
+}
 
 impl Draft<'_> {
     /// `None` if the area cannot be divided at all.
@@ -85,24 +104,33 @@ impl Draft<'_> {
         keys.into_iter().map(sum).collect()
     }
 
-    fn breakdown(&mut self, division: Division, mut parts: Vec<PartToll>) -> Result<Table> {
+    fn breakdown(&mut self, division: Division, parts: Vec<PartToll>) -> Result<Table> {
         let (reporter, all) = (self.reporter, parts.len());
         let words = &reporter.words;
-        if division == Division::Region {
-            let height =
-                |it: &PartToll| it.toll.if_known().and_then(Toll::p_score).unwrap_or(f64::MIN);
-            parts.sort_by(|a, b| height(b).total_cmp(&height(a)));
-            parts.truncate(MOST_REGIONS);
-        }
         let last = parts.iter().map(|it| it.toll.dates.last).max().unwrap_or_default();
+        let with_weeks = |part: PartToll| {
+            let history = reporter.status_against(&part.key, &part.model)?.history;
+            let week = history.periods.iter().find(|it| it.ending() == last).cloned();
+            Ok(Part { sum: part, history, week })
+        };
+        let mut parts = parts.into_iter().map(with_weeks).collect::<Result<Vec<_>>>()?;
+        if division == Division::Region {
+            let highest_first = |a: &Part, b: &Part| b.height().total_cmp(&a.height());
+            // A surge that has just begun hardly shows in the sum, and must not be cut.
+            parts.sort_by(|a, b| b.is_raised().cmp(&a.is_raised()).then(highest_first(a, b)));
+            parts.truncate(MOST_REGIONS);
+            parts.sort_by(highest_first);
+        }
         let total_ends = self.status.recent.as_ref().map(|it| it.dates.last);
         let is_outdated = total_ends.is_some_and(|end| (end - last).num_days() > MOST_DAYS_BEHIND);
         let mut rows = Vec::new();
-        for PartToll { key, model, toll } in &parts {
-            let history = reporter.status_against(key, model)?.history;
-            let week = history.periods.iter().find(|it| it.ending() == last);
+        for Part { sum: PartToll { key, model, toll }, history, week } in &parts {
+            let week = week.as_ref();
+            // Such a count has no percentage beside it, and must not pass for a low one.
+            let caveat = week.filter(|it| !it.is_informative()).and_then(PeriodFigures::caveat);
+            let caveat = caveat.map(|caveat| say!(words, "caveat", caveat));
             let whose = (&key.stratum, vec![key.source.clone()], model.as_str());
-            self.figures.extend(week.map(|week| Figure::of_week(&history, week)));
+            self.figures.extend(week.map(|week| Figure::of_week(history, week)));
             self.figures.extend(Figure::of_toll(FigureKind::RecentWeeks, whose, toll));
             let name = match division {
                 Division::Age => words.of(&key.stratum).form("ages"),
@@ -112,11 +140,11 @@ impl Draft<'_> {
             rows.push(TableRow::of([
                 Cell::of(name),
                 Cell::of(week.map(|it| words.count(it.best_count()))),
-                against_expected(words, week),
+                caveat.map_or_else(|| against_expected(words, week), Cell::of),
                 toll_cell(words, toll, |percent| words.signed_percent(percent)),
             ]));
         }
-        if !is_outdated && parts.iter().any(PartToll::lacks_population) {
+        if !is_outdated && parts.iter().any(|it| it.sum.lacks_population()) {
             self.unknowns.push(say!(words, "no-population"));
         }
         let by = division.as_str();
@@ -129,7 +157,7 @@ impl Draft<'_> {
             say!(words, "heading-against-expected"),
             say!(words, "heading-recent-excess"),
         ];
-        let source = self.source_note(&Vec::from_iter(parts.iter().map(|it| &it.key.source)));
+        let source = self.source_note(&Vec::from_iter(parts.iter().map(|it| &it.sum.key.source)));
         let cut = (all > parts.len())
             .then(|| say!(words, "report-highest-regions", shown = parts.len(), all));
         Ok(Table {

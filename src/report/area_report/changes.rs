@@ -7,11 +7,12 @@ use chrono::Datelike;
 
 use super::Draft;
 use super::document::{Block, Cell, Section, Table, TableRow};
-use crate::domain::{DaySpan, Week};
+use crate::domain::{DaySpan, SourceId, Week};
 use crate::report::catalogue::{Words, say};
 use crate::report::editions::EditionRecord;
 use crate::report::editions::statement::{Correction, StatedToll, Statement, TollKind, Weeks};
 use crate::report::restated::{reason_in_words, restated_in_words};
+use crate::report::wording::paragraph;
 use crate::series::{Baseline, Restatement};
 
 /// Besides the corrections and the week that the last edition opened with.
@@ -56,21 +57,31 @@ impl Draft<'_> {
             first: DaySpan::ending(first.ending, 7).first,
             last: last.ending,
         });
-        let text = match dates {
+        let news = match dates {
             Some(dates) => say!(words, "report-new-weeks", count = new.len(), dates),
             None => say!(words, "report-no-new-week"),
         };
+        let former = then.weeks.values().map(|it| &it.source).find(|it| **it != key.source);
+        let source = former.map(|former| {
+            let [before, after] = [former, &key.source].map(|it| reporter.source_title(it));
+            say!(words, "report-other-source", before, after)
+        });
+        let episode = then.tolls.iter().find_map(|it| reporter.episode_today(it, key));
+        let ended = episode.filter(|it| !it.is_open());
+        let ended = ended.map(|it| say!(words, "report-episode-ended", state = &it.state));
+        let text = paragraph([Some(news), source, ended]);
         let mut pairs = Vec::new();
         for toll in &then.tolls {
-            pairs.push((Some(toll), reporter.toll_today(toll, &self.status)?));
+            pairs.extend(reporter.toll_today(toll, &self.status)?.map(|today| (Some(toll), today)));
         }
         // A new year is all new weeks. A new episode is not, and has nothing to be compared with.
         let is_new_year = |it: &&StatedToll| {
-            it.kind == TollKind::Year
-                && then.tolls.iter().all(|old| old.dates.first != it.dates.first)
+            let is_same =
+                |old: &StatedToll| (old.kind, old.dates.first) == (it.kind, it.dates.first);
+            it.kind == TollKind::Year && !then.tolls.iter().any(is_same)
         };
         pairs.extend(now.tolls.iter().filter(is_new_year).map(|it| (None, it.clone())));
-        let items = restated_weeks(words, then, &weeks);
+        let items = restated_weeks(words, then, &key.source, &weeks);
         let blocks = [
             Some(Block::Paragraph { text }),
             (!pairs.is_empty())
@@ -84,7 +95,8 @@ impl Draft<'_> {
 /// A column for each toll, which leads from its last figure to today's.
 fn reconciliation(words: &Words, pairs: &[(Option<&StatedToll>, StatedToll)]) -> Table {
     let restated = |(then, now): &(Option<&StatedToll>, StatedToll)| match then {
-        Some(then) => Restatement::of_sum(&then.weeks, &now.weeks, now.excess - then.excess),
+        Some(then) => Restatement::of_sum(&then.weeks, &now.weeks, now.excess - then.excess)
+            .between_models(&then.model, &now.model),
         None => Restatement::of_sum(&Weeks::new(), &now.weeks, now.excess),
     };
     let columns: Vec<Restatement> = pairs.iter().map(restated).collect();
@@ -126,8 +138,8 @@ fn reconciliation(words: &Words, pairs: &[(Option<&StatedToll>, StatedToll)]) ->
 
 /// The corrections first. Then the week that the last edition opened with, and the others that
 /// moved most, if their percentage now reads differently.
-fn restated_weeks(words: &Words, then: &Statement, now: &Weeks) -> Vec<String> {
-    let corrections = then.corrections(now);
+fn restated_weeks(words: &Words, then: &Statement, source: &SourceId, now: &Weeks) -> Vec<String> {
+    let corrections = then.corrections(source, now);
     let mut items = Correction::list(words, &corrections);
     let is_told = |week: &Week| corrections.iter().any(|it| it.week == *week);
     let pairs = then.weeks.iter().filter(|(week, _)| !is_told(week));

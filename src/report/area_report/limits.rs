@@ -6,7 +6,6 @@ use super::document::{Block, Section};
 use super::{Circumstances, Draft};
 use crate::domain::{Counting, SourceId};
 use crate::report::catalogue::say;
-use crate::store::TroubleKey;
 
 impl Draft<'_> {
     /// `used` are the sources of all that the report shows.
@@ -20,21 +19,15 @@ impl Draft<'_> {
         let newest = self.history.newest_informative().map(|it| it.ending());
         let pending = self.status.pending(words);
         items.extend(newest.map(|last| say!(words, "report-reach", last, pending)));
-        if self.status.current.is_ok() && !self.status.judged {
-            items.push(say!(words, "report-not-judged"));
-        }
-        let mut late = reporter.source_rows(circumstances.sources);
-        late.retain(|row| row.late && used.contains(&row.source));
-        let is_ours = |TroubleKey { source, area: theirs, .. }: &TroubleKey| match (theirs, source)
-        {
-            (Some(theirs), _) => area.holds(theirs) || theirs.holds(area),
-            (None, Some(source)) => {
-                used.contains(source) && late.iter().all(|row| row.source != *source)
-            }
-            (None, None) => true,
-        };
-        let troubles = circumstances.troubles.iter().filter(|it| is_ours(&it.key));
-        items.extend(reporter.blind_spot_rows(troubles).into_iter().map(|row| {
+        // Where nothing else is followed, even a source that has given no figures is this area's.
+        let followed = &reporter.config.areas;
+        let is_alone = !followed.is_empty() && followed.iter().all(|it| area.holds(it));
+        let (late, blind_spots) = reporter.shortcomings(
+            circumstances,
+            |source| is_alone || used.contains(source),
+            |theirs| area.holds(theirs) || theirs.holds(area),
+        );
+        items.extend(blind_spots.into_iter().map(|row| {
             let (names, why, since) = (row.names, row.why, row.since);
             say!(words, "report-blind-spot", names, why, since)
         }));

@@ -16,6 +16,7 @@ use minijinja::value::Serde;
 use minijinja::{Value, context};
 use serde::Serialize;
 
+use super::Reporter;
 use super::area_status::AreaStatus;
 use super::catalogue::say;
 use super::chart::weekly::WEEKS_CHARTED;
@@ -23,20 +24,13 @@ use super::chart::{self, Chart};
 use super::credits::{Credit, any_synthetic};
 use super::editions::statement::Statement;
 use super::episodes::OpenEpisode;
-use super::{Reporter, SourceState};
+use super::freshness::Circumstances;
 use crate::config::ConfigError;
 use crate::domain::{Area, Fingerprint, SeriesKey, SourceId, Week};
 use crate::series::History;
-use crate::store::{EpisodeSummary, Trouble};
+use crate::store::EpisodeSummary;
 use document::Section;
 use figures::Figure;
-
-/// What is amiss with the watch, which a report must own up to.
-#[derive(Debug, Clone, Copy)]
-pub struct Circumstances<'a> {
-    pub sources: &'a [SourceState],
-    pub troubles: &'a [Trouble],
-}
 
 /// A report in words, as templates get it, and the numbers behind it.
 #[derive(Debug, Serialize)]
@@ -67,12 +61,12 @@ struct Draft<'a> {
     status: AreaStatus,
     /// The area's total, for as many weeks as the chart can use.
     history: History,
-    /// The open episode of that total.
+    /// The open episode of that total, whichever source leads it, unless it has only days so far.
     episode: Option<&'a EpisodeSummary>,
     figures: Vec<Figure>,
     unknowns: Vec<String>,
-    /// Those of temperatures and influenza.
-    condition_sources: Vec<SourceId>,
+    /// The sources of what is told only in words: episodes, months, temperatures and influenza.
+    other_sources: Vec<SourceId>,
 }
 
 impl Reporter<'_> {
@@ -121,7 +115,9 @@ impl Reporter<'_> {
         let monthly = self.monthly_episodes.iter().filter(|it| touches(&it.areas));
         let episodes: Vec<OpenEpisode> =
             self.open_episodes(summaries.clone(), monthly, |_| None)?;
-        let mut own = summaries.filter(|it| it.is_open() && it.lead == *key);
+        let mut own = summaries.filter(|it| {
+            it.is_open() && it.lead.stratum == key.stratum && it.summed.first <= it.summed.last
+        });
         let mut draft = Draft {
             reporter: self,
             status,
@@ -129,10 +125,10 @@ impl Reporter<'_> {
             episode: own.next(),
             figures: Vec::new(),
             unknowns: Vec::new(),
-            condition_sources: Vec::new(),
+            other_sources: episodes.iter().map(|it| it.lead.source.clone()).collect(),
         };
         let (opening, subject) = draft.opening(&episodes)?;
-        let (weeks, breakdowns) = (draft.weeks(), draft.breakdowns()?);
+        let (weeks, breakdowns) = (draft.weeks()?, draft.breakdowns()?);
         let tolls = draft.tolls(episodes)?;
         // The neighbours' figures are no news of this area.
         let own_figures = draft.figures.iter().filter(|it| area.holds(&it.people.area));
@@ -141,7 +137,7 @@ impl Reporter<'_> {
         let forerunner = self.forerunner(area, &statement.digest)?;
         let changes = draft.changes(forerunner.as_ref(), &statement)?;
         let sources = draft.figures.iter().flat_map(|it| &it.sources).chain([&key.source]);
-        let sources = BTreeSet::from_iter(sources.chain(&draft.condition_sources).cloned());
+        let sources = BTreeSet::from_iter(sources.chain(&draft.other_sources).cloned());
         let limits = draft.limits(circumstances, &sources);
         Ok(AreaReport {
             name: words.name(area),

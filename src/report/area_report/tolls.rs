@@ -12,7 +12,7 @@ use crate::report::atlas::{ATLAS, are_neighbours};
 use crate::report::catalogue::{Words, say};
 use crate::report::episodes::OpenEpisode;
 use crate::report::site::index::sort_key;
-use crate::report::toll_words::TotalRow;
+use crate::report::toll_words::{TotalRow, omissions};
 use crate::report::wording::paragraph;
 use crate::series::{Accounts, AnyLedger, Baseline};
 
@@ -39,7 +39,7 @@ impl Draft<'_> {
         let items = Vec::from_iter(others.into_iter().map(line));
         blocks.extend((!items.is_empty()).then_some(Block::List { items }));
         if let Some(so_far) = self.status.year_so_far() {
-            let sums = self.sums(&self.history.key, years_before(so_far, EARLIER_YEARS))?;
+            let sums = self.sums(&self.history.key, so_far, EARLIER_YEARS)?;
             let tables = [self.earlier_years(&sums, so_far), self.neighbours(&sums, so_far)?];
             blocks.extend([
                 Block::Paragraph { text: self.year_in_words(&sums.usual.sum(so_far)) },
@@ -53,23 +53,27 @@ impl Draft<'_> {
         Ok((!blocks.is_empty()).then_some(Section { id: "tolls", title, blocks }))
     }
 
-    /// From `earliest` on, and from as long before the episode.
-    fn sums(&self, key: &SeriesKey, earliest: DaySpan) -> Result<Sums> {
-        let since = Week::containing(earliest.first);
+    /// They reach so many `years` back from the days `so_far`, and from the episode.
+    fn sums(&self, key: &SeriesKey, so_far: DaySpan, years: i32) -> Result<Sums> {
+        let since = Week::containing(years_before(so_far, years).first);
         let of_episode = self.episode.map(|it| {
-            let accounts =
-                self.reporter.accounts(key, Some(&it.model), since.min(it.summed.first) - 53)?;
-            anyhow::Ok((accounts, it.summed))
+            let since = weeks_before(it.summed, years).first;
+            let key = if it.lead.stratum == key.stratum { &it.lead } else { key };
+            anyhow::Ok((self.reporter.accounts(key, Some(&it.model), since)?, it.summed))
         });
-        // An episode that has only days so far has no weeks to compare.
-        let of_episode = of_episode.transpose()?.filter(|(_, weeks)| weeks.first <= weeks.last);
+        let of_episode = of_episode.transpose()?;
         Ok(Sums { usual: self.reporter.accounts(key, None, since)?, of_episode })
     }
 
     fn year_in_words(&self, toll: &Toll) -> String {
         let (words, areas, dates) = (&self.reporter.words, self.area(), toll.dates);
         if !toll.is_known() {
-            return say!(words, "excess-unknown", areas, dates, unknown = toll.not_known(words));
+            let unknown = toll.not_known(words);
+            let lacking = omissions(words, toll.left_out.iter());
+            return paragraph([
+                Some(say!(words, "excess-unknown", areas, dates, unknown)),
+                lacking.map(|days| say!(words, "report-year-lacks", days)),
+            ]);
         }
         let (excess, percent, range) =
             (toll.rounded_excess(), toll.p_score(), toll.excess_interval());
@@ -98,11 +102,18 @@ impl Draft<'_> {
             let year = Years::one(dates.first.year());
             let kind = if back == 0 { FigureKind::Episode } else { FigureKind::SameWeeks };
             let mut cells = self.cells(year.to_string(), sums, (kind, back), dates);
+            // Around New Year the episode's weeks are not of the year that names their row.
+            if let Some((_, weeks)) = &sums.of_episode {
+                let weeks = weeks_before(*weeks, back);
+                let years = Years { first: weeks.first.year(), last: weeks.last.year() };
+                let named = (years != year).then(|| years.to_string());
+                cells[1].reach = remarks(words, [named, cells[1].reach.take()]);
+            }
             cells.extend(is_running.then(|| match back {
                 0 => Cell::of(None),
                 _ => self.cell(FigureKind::Year, &sums.usual, year.dates()),
             }));
-            if self.figures.len() > before {
+            if back == 0 || self.figures.len() > before {
                 rows.push(TableRow::of(cells).stressed_if(back == 0));
             }
         }
@@ -125,7 +136,7 @@ impl Draft<'_> {
         let mut rows = vec![TableRow::of(own_cells).stressed_if(true)];
         for other in area.ancestors().chain(near) {
             let Some(key) = reporter.weekly_total(&other) else { continue };
-            let sums = self.sums(key, so_far)?;
+            let sums = self.sums(key, so_far, 0)?;
             rows.push(TableRow::of(self.cells(
                 words.name(&other),
                 &sums,
@@ -157,12 +168,7 @@ impl Draft<'_> {
         so_far: DaySpan,
     ) -> Vec<Cell> {
         let episode = sums.of_episode.as_ref().map(|(accounts, weeks)| {
-            let earlier = |week: Week| {
-                Week::new(week.year() - back, week.number()).unwrap_or(week - 52 * back - 1)
-            };
-            let first = earlier(weeks.first);
-            let weeks = WeekSpan { first, last: first + (weeks.last - weeks.first) };
-            self.cell(kind, accounts, accounts.dates_of(weeks))
+            self.cell(kind, accounts, accounts.dates_of(weeks_before(*weeks, back)))
         });
         let year = self.cell(FigureKind::YearSoFar, &sums.usual, so_far);
         [Some(Cell::of(name)), episode, Some(year)].into_iter().flatten().collect()
@@ -181,7 +187,8 @@ impl Draft<'_> {
     }
 }
 
-/// An excess with its percentage, and how much of the span it covers if that is not all.
+/// An excess with its percentage, and how much of the span it covers if that is not all. As on the
+/// site, one that leaves out suspect counts says so, and is not marked as a finding.
 pub fn toll_cell(words: &Words, toll: &Toll, percent: impl Fn(f64) -> String) -> Cell {
     let row = TotalRow::of(words, String::new(), toll);
     let reach = match row.left_out {
@@ -191,11 +198,24 @@ pub fn toll_cell(words: &Words, toll: &Toll, percent: impl Fn(f64) -> String) ->
             .filter(|_| row.ending.is_some())
             .map(|it| say!(words, "to-day", day = words.day_and_month(it.last))),
     };
+    let doubt = toll.is_doubtful().then(|| say!(words, "years-doubtful"));
+    let interval = toll.if_known().and_then(Toll::excess_interval);
     Cell {
-        reach,
-        is_raised: toll.if_known().and_then(Toll::excess_interval).is_some_and(|it| it.lower > 0.0),
+        is_raised: doubt.is_none() && interval.is_some_and(|it| it.lower > 0.0),
+        reach: remarks(words, [reach, doubt]),
         ..Cell::of(row.excess).with(toll.if_known().and_then(Toll::p_score).map(percent))
     }
+}
+
+fn remarks(words: &Words, parts: [Option<String>; 2]) -> Option<String> {
+    Some(words.clauses(parts)).filter(|it| !it.is_empty())
+}
+
+/// As many weeks, from the week of the same number. A year that has no week 53 gives its last.
+fn weeks_before(weeks: WeekSpan, years: i32) -> WeekSpan {
+    let numbered = |number| Week::new(weeks.first.year() - years, number);
+    let first = numbered(weeks.first.number()).or(numbered(52)).unwrap_or(weeks.first);
+    WeekSpan { first, last: first + (weeks.last - weeks.first) }
 }
 
 /// 29 February becomes the 28th.

@@ -1,5 +1,7 @@
 //! The chart, and the last weeks in a table.
 
+use anyhow::Result;
+
 use super::Draft;
 use super::document::{Block, Cell, Section, Table, TableRow};
 use super::figures::Figure;
@@ -10,7 +12,7 @@ use crate::series::PeriodFigures;
 const WEEKS_TABULATED: usize = 13;
 
 impl Draft<'_> {
-    pub(super) fn weeks(&mut self) -> Section {
+    pub(super) fn weeks(&mut self) -> Result<Section> {
         let (words, history) = (&self.reporter.words, &self.history);
         let first = history.span().map(|it| it.last + 1 - WEEKS_STATED);
         let charted = history.periods.iter().filter(|it| Some(it.week()) >= first);
@@ -46,15 +48,17 @@ impl Draft<'_> {
             note: Some(self.source_note(&[&history.key.source])),
             ..Table::new(headings, charted.rev().take(WEEKS_TABULATED).map(row).collect())
         };
-        Section {
-            id: "weeks",
-            title: say!(words, "report-weeks"),
-            blocks: vec![
-                Block::Chart,
-                Block::Tables { tables: vec![table] },
-                Block::Note { text: say!(words, "bulletin-signs") },
-            ],
+        let mut blocks = vec![
+            Block::Chart,
+            Block::Tables { tables: vec![table] },
+            Block::Note { text: say!(words, "bulletin-signs") },
+        ];
+        // Months may go on where weeks have stopped.
+        for row in self.reporter.month_rows(|area| *area == history.key.stratum.area)? {
+            blocks.push(Block::Paragraph { text: say!(words, "report-month", text = row.text) });
+            self.other_sources.push(row.key.source);
         }
+        Ok(Section { id: "weeks", title: say!(words, "report-weeks"), blocks })
     }
 }
 

@@ -469,7 +469,7 @@ two-baselines =
     so jede bleibende Veränderung seit der Pandemie als neuen Normalzustand wertet, während die andere
     den Trend von 2015 bis 2019 fortschreibt.
 excess-answer =
-    { CAPITAL(FORM($areas, "in")) } gab es { $dates } { SIGN($excess) ->
+    { CAPITAL($dates) } gab es { FORM($areas, "in") } { SIGN($excess) ->
         [zero] { excess-as-many }
        *[other] { excess-difference }
     }{ HAS($percent) ->
@@ -1243,12 +1243,14 @@ reason =
         [late-reports] Nachmeldungen
         [revised-counts] revidierte Zahlen
         [baseline] eine neu geschätzte Basislinie
+        [other-baseline] eine andere Basislinie
         [other-source] eine andere Quelle
        *[dropped-weeks] nicht mehr gezählte Wochen
     }
     .row =
         { $reason ->
             [baseline] Neu geschätzte Basislinie
+            [other-baseline] Andere Basislinie
             [other-source] Andere Quelle
            *[other] { CAPITAL(reason) }
         }
@@ -1276,26 +1278,30 @@ restated-in-alert =
 report-kind = Wochenbericht zur Sterblichkeit
 report-standing =
     { CAPITAL(FORM($area, "in")) } { FORM($verdict, "after-time") } ({ FORM($period, "heading") },
-    { $ago }){ report-alerts }.
+    { $ago }){ list-semicolon }{ $alerts }.
 report-past-peak =
     { CAPITAL(FORM($area, "in")) } lag der Höhepunkt { FORM($period, "in") } ({ FORM($verdict, "noun") });
-    { FORM($since, "in") }, { $ago }, { FORM($now, "after-time") }{ report-alerts }.
-report-alerts =
-    { HAS($alerts) ->
-        [yes] ; { $alerts }
-       *[no] {""}
-    }
+    { FORM($since, "in") }, { $ago }, { FORM($now, "after-time") }{ list-semicolon }{ $alerts }.
 report-own-episode = es läuft eine Episode der Stufe „{ $level }“
 report-other-episode =
-    { $others ->
-        [0] es läuft eine Episode ({ $who })
-       *[other] es laufen Episoden ({ $who } und { NUMBER($others) } weitere)
+    es läuft eine Episode der Stufe „{ $level }“ ({ $who }{ HAS($verdict) ->
+        [yes] , auf dem Höhepunkt { FORM($verdict, "noun") }
+       *[no] {""}
+    }){ $others ->
+        [0] {""}
+        [1] , dazu eine weitere
+       *[other] , dazu { NUMBER($others) } weitere
     }
-report-no-episode = es besteht keine Warnung
+report-no-episode =
+    { $judged ->
+        [yes] es besteht keine Warnung
+       *[no] keine Regel konnte die jüngste Woche beurteilen, das Ausbleiben einer Warnung ist daher keine Entwarnung
+    }
 report-unknown = Die Lage { FORM($area, "in") } ist nicht bekannt: { $gap }.
 report-last-judged =
     Zuletzt ließ sich { $period } beurteilen; damals { FORM($verdict, "after-time") }.
 report-never-judged = Keine der letzten Wochen ließ sich mit einer Basislinie vergleichen.
+report-still-open = { CAPITAL($alerts) }.
 report-not-calm = Das Ausbleiben einer Warnung ist daher keine Entwarnung.
 report-certainty =
     Die { NUMBER($deaths) } Sterbefälle ({ FORM($period, "brief") }) liegen { $place ->
@@ -1303,7 +1309,10 @@ report-certainty =
         [above] über dem
         [below] unter dem
        *[within] im
-    } Bereich von 19 von 20 gewöhnlichen Wochen ({ $range }){ HAS($agreement) ->
+    } Bereich von 19 von 20 gewöhnlichen Wochen ({ $range }){ $beside_quiet_year ->
+        [yes] , der anders als ein ruhiges Jahr Epidemien einschließt
+       *[no] {""}
+    }{ HAS($agreement) ->
         [yes] , und { $agreement }
        *[no] {""}
     }{ HAS($settling) ->
@@ -1338,6 +1347,7 @@ report-no-cause = Eine Ursache lässt sich nicht angeben, da Witterung und Influ
 report-weeks = Die letzten Wochen
 report-heading-expected = Erwartet (üblicher Bereich)
 report-reported = bisher { NUMBER($deaths) }
+report-month = { counted-by-month }. { $text }
 report-breakdowns = Alter, Geschlecht und Regionen
 report-by =
     { $by ->
@@ -1353,6 +1363,7 @@ report-breakdown =
 report-heading-deaths-in-week = Sterbefälle der Woche
 report-highest-regions = die { NUMBER($shown) } höchsten von { NUMBER($all) } Regionen
 report-tolls = Die Bilanz
+report-year-lacks = Es fehlen: { $days }.
 report-earlier-years = Übersterblichkeit im Vergleich zu den Vorjahren
 report-neighbours =
     { $is_country ->
@@ -1384,6 +1395,13 @@ report-new-weeks =
        *[other] { NUMBER($count) } Wochen sind neu, { $dates }.
     }
 report-no-new-week = Die Gesamtzahl hat keine neue Woche.
+report-other-source = Die Gesamtzahl hat eine andere Quelle: { $after } statt { $before }.
+report-episode-ended =
+    { $state ->
+        [withdrawn] Die Episode jener Ausgabe wurde zurückgenommen, da Revisionen ihr die Grundlage entzogen haben.
+        [lapsed] Die Episode jener Ausgabe wird nicht mehr verfolgt, da ihre Zahlen abgebrochen sind.
+       *[closed] Die Episode jener Ausgabe ist beendet.
+    }
 report-heading-year = Im Jahr { $year }
 report-heading-episode-since =
     In der Episode ab { FORM($first, "short-day-month") }{ report-over-quiet-year }
@@ -1396,13 +1414,12 @@ report-more-corrections =
     }
 report-limits = Was nicht bekannt ist, und die Methode
 report-reach =
-    Über Sterbefälle nach dem { $last } lässt sich nichts sagen{ HAS($pending) ->
+    Die wöchentliche Gesamtzahl sagt nichts über Sterbefälle nach dem { $last }{ HAS($pending) ->
         [yes] {" "}({ $pending }).
        *[no] .
     }
-report-not-judged =
-    Keine Warnregel konnte die jüngste Woche beurteilen; das Ausbleiben einer Warnung ist daher keine
-    Entwarnung.
+report-episode-source =
+    Die ersten drei Sätze und die Episode beruhen auf einer anderen Quelle als das Diagramm und seine Tabelle: { $title }.
 report-blind-spot = Nicht überwacht, daher keine Entwarnung: { bulletin-blind-spot }.
 report-late = { labelled }.
 report-undivided = Es gibt keine Zahlen { $ways }, die sich mit einer Basislinie vergleichen lassen.

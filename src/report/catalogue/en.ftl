@@ -1162,6 +1162,7 @@ reason =
         [late-reports] late reports
         [revised-counts] revised counts
         [baseline] a refitted baseline
+        [other-baseline] another baseline
         [other-source] another source
        *[dropped-weeks] weeks no longer counted
     }
@@ -1190,25 +1191,29 @@ restated-in-alert =
 report-kind = Weekly mortality report
 # $alerts is one of the three messages after these.
 report-standing =
-    In { $period }, { $ago }, deaths in { $area } were { $verdict }{ report-alerts }.
+    In { $period }, { $ago }, deaths in { $area } were { $verdict }{ list-semicolon }{ $alerts }.
 report-past-peak =
     Deaths in { $area } peaked at { FORM($verdict, "after-at") } in { $period }, and were { $now } in
-    { $since }, { $ago }{ report-alerts }.
-report-alerts =
-    { HAS($alerts) ->
-        [yes] ; { $alerts }
-       *[no] {""}
-    }
+    { $since }, { $ago }{ list-semicolon }{ $alerts }.
 report-own-episode = an episode is open at the level “{ $level }”
 report-other-episode =
-    { $others ->
-        [0] an episode is open for { $who }
-       *[other] episodes are open for { $who }, and { NUMBER($others) } more
+    an episode is open at the level “{ $level }” for { $who }{ HAS($verdict) ->
+        [yes] , where deaths peaked at { FORM($verdict, "after-at") }
+       *[no] {""}
+    }{ $others ->
+        [0] {""}
+        [1] , and so is one more
+       *[other] , and so are { NUMBER($others) } more
     }
-report-no-episode = no alert is open
+report-no-episode =
+    { $judged ->
+        [yes] no alert is open
+       *[no] no rule could judge the newest week, so the lack of an alert does not mean calm
+    }
 report-unknown = How things stand in { $area } is not known: { $gap }.
 report-last-judged = In the last week that could be judged, { $period }, deaths were { $verdict }.
 report-never-judged = No recent week could be set against a baseline.
+report-still-open = { CAPITAL($alerts) }.
 report-not-calm = So the lack of an alert does not mean calm.
 # $settling is one of the three messages after report-agreement.
 report-certainty =
@@ -1217,7 +1222,10 @@ report-certainty =
         [above] above
         [below] below
        *[within] within
-    } the range of 19 in 20 ordinary weeks ({ $range }){ HAS($agreement) ->
+    } the range of 19 in 20 ordinary weeks ({ $range }){ $beside_quiet_year ->
+        [yes] , which allows for epidemics as a quiet year does not
+       *[no] {""}
+    }{ HAS($agreement) ->
         [yes] , and { $agreement }
        *[no] {""}
     }{ HAS($settling) ->
@@ -1250,6 +1258,7 @@ report-no-cause = No cause can be given, because the weather and influenza are n
 report-weeks = The last weeks
 report-heading-expected = Expected (usual range)
 report-reported = { NUMBER($deaths) } so far
+report-month = { counted-by-month }. { $text }
 report-breakdowns = Ages, sexes and regions
 report-by =
     { $by ->
@@ -1265,6 +1274,7 @@ report-breakdown =
 report-heading-deaths-in-week = Deaths in that week
 report-highest-regions = the highest { NUMBER($shown) } of { NUMBER($all) } regions
 report-tolls = The toll
+report-year-lacks = It lacks { $days }.
 report-earlier-years = Excess deaths, beside earlier years
 report-neighbours =
     { $is_country ->
@@ -1296,6 +1306,13 @@ report-new-weeks =
        *[other] { NUMBER($count) } weeks are new, { $dates }.
     }
 report-no-new-week = The total has no new week.
+report-other-source = The total now comes from { $after }, and no longer from { $before }.
+report-episode-ended =
+    { $state ->
+        [withdrawn] The episode of that edition has been withdrawn, since revisions took away its grounds.
+        [lapsed] The episode of that edition is no longer followed, since its figures broke off.
+       *[closed] The episode of that edition is over.
+    }
 report-heading-year = In { $year }
 report-heading-episode-since = In the episode from { FORM($first, "short-day-month") }{ report-over-quiet-year }
 report-row-then = In that edition
@@ -1307,11 +1324,12 @@ report-more-corrections =
     }
 report-limits = What is not known, and the method
 report-reach =
-    Nothing can be said of deaths after { $last }{ HAS($pending) ->
+    The weekly total says nothing of deaths after { $last }{ HAS($pending) ->
         [yes] {" "}({ $pending }).
        *[no] .
     }
-report-not-judged = No alert rule could judge the newest week, so the lack of an alert does not mean calm.
+report-episode-source =
+    The first three sentences and the episode rest on another source than the chart and its table: { $title }.
 report-blind-spot = Not being watched, so that no alert does not mean calm: { bulletin-blind-spot }.
 report-late = { labelled }.
 report-undivided = There are no figures { $ways } that can be set against a baseline.

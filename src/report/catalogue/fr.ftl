@@ -1242,6 +1242,7 @@ reason =
         [late-reports] déclarations tardives
         [revised-counts] chiffres révisés
         [baseline] référence réajustée
+        [other-baseline] autre référence
         [other-source] autre source
        *[dropped-weeks] semaines retirées du compte
     }
@@ -1269,25 +1270,29 @@ restated-in-alert =
 report-kind = Bulletin hebdomadaire de mortalité
 report-standing =
     { CAPITAL(FORM($area, "in")) }, { FORM($period, "in") }, { $ago },
-    { FORM($verdict, "sentence") }{ report-alerts }.
+    { FORM($verdict, "sentence") }{ list-semicolon }{ $alerts }.
 report-past-peak =
     { CAPITAL(FORM($area, "in")) }, le pic a été atteint { FORM($period, "in") }
-    ({ FORM($verdict, "noun") }) ; pour { $since }, { $ago }, { FORM($now, "sentence") }{ report-alerts }.
-report-alerts =
-    { HAS($alerts) ->
-        [yes] { list-semicolon }{ $alerts }
-       *[no] {""}
-    }
+    ({ FORM($verdict, "noun") }) ; pour { $since }, { $ago }, { FORM($now, "sentence") }{ list-semicolon }{ $alerts }.
 report-own-episode = un épisode de niveau « { $level } » est en cours
 report-other-episode =
-    { $others ->
-        [0] un épisode est en cours ({ $who })
-       *[other] des épisodes sont en cours ({ $who }, et { NUMBER($others) } de plus)
+    un épisode de niveau « { $level } » est en cours ({ $who }{ HAS($verdict) ->
+        [yes] , au plus fort : { FORM($verdict, "noun") }
+       *[no] {""}
+    }){ $others ->
+        [0] {""}
+        [1] , ainsi qu’un autre
+       *[other] , ainsi que { NUMBER($others) } autres
     }
-report-no-episode = aucune alerte n’est en cours
+report-no-episode =
+    { $judged ->
+        [yes] aucune alerte n’est en cours
+       *[no] aucune règle n’a pu évaluer la dernière semaine, et l’absence d’alerte ne signifie donc pas que la situation est calme
+    }
 report-unknown = La situation { FORM($area, "in") } est inconnue : { $gap }.
 report-last-judged = Lors de la dernière évaluation possible, pour { $period }, { FORM($verdict, "sentence") }.
 report-never-judged = Aucune semaine récente n’a pu être comparée à une référence.
+report-still-open = { CAPITAL($alerts) }.
 report-not-calm = L’absence d’alerte ne signifie donc pas que la situation est calme.
 report-certainty =
     Les { NUMBER($deaths) } décès ({ FORM($period, "brief") }) se situent { $place ->
@@ -1295,7 +1300,10 @@ report-certainty =
         [above] au-dessus de
         [below] en dessous de
        *[within] dans
-    } la plage de 19 semaines ordinaires sur 20 ({ $range }){ HAS($agreement) ->
+    } la plage de 19 semaines ordinaires sur 20 ({ $range }){ $beside_quiet_year ->
+        [yes] , qui inclut les épidémies, à la différence d’une année calme
+       *[no] {""}
+    }{ HAS($agreement) ->
         [yes] , et { $agreement }
        *[no] {""}
     }{ HAS($settling) ->
@@ -1330,6 +1338,7 @@ report-no-cause = Aucune cause ne peut être avancée, car la météo et la grip
 report-weeks = Les dernières semaines
 report-heading-expected = Attendus (plage habituelle)
 report-reported = { NUMBER($deaths) } à ce jour
+report-month = { counted-by-month }. { $text }
 report-breakdowns = Âges, sexes et régions
 report-by =
     { $by ->
@@ -1345,6 +1354,7 @@ report-breakdown =
 report-heading-deaths-in-week = Décès de la semaine
 report-highest-regions = les { NUMBER($shown) } régions les plus touchées sur { NUMBER($all) }
 report-tolls = Le bilan
+report-year-lacks = Il manque { $days }.
 report-earlier-years = Décès en excès, au regard des années précédentes
 report-neighbours =
     { $is_country ->
@@ -1376,6 +1386,13 @@ report-new-weeks =
        *[other] { NUMBER($count) } semaines sont nouvelles, { $dates }.
     }
 report-no-new-week = Le total n’a pas de nouvelle semaine.
+report-other-source = Le total a changé de source : { $after } remplace { $before }.
+report-episode-ended =
+    { $state ->
+        [withdrawn] L’épisode de cette édition a été retiré, car des révisions lui ont ôté son fondement.
+        [lapsed] L’épisode de cette édition n’est plus suivi, car ses chiffres se sont interrompus.
+       *[closed] L’épisode de cette édition est terminé.
+    }
 report-heading-year = En { $year }
 report-heading-episode-since =
     Épisode depuis le { FORM($first, "short-day-month") }{ report-over-quiet-year }
@@ -1388,13 +1405,12 @@ report-more-corrections =
     }
 report-limits = Limites et méthode
 report-reach =
-    On ne peut rien dire des décès postérieurs au { $last }{ HAS($pending) ->
+    Le total hebdomadaire ne dit rien des décès postérieurs au { $last }{ HAS($pending) ->
         [yes] {" "}({ $pending }).
        *[no] .
     }
-report-not-judged =
-    Aucune règle d’alerte n’a pu évaluer la dernière semaine : l’absence d’alerte ne signifie donc pas que
-    la situation est calme.
+report-episode-source =
+    Les trois premières phrases et l’épisode reposent sur une autre source que le graphique et son tableau : { $title }.
 report-blind-spot = Hors surveillance, si bien que l’absence d’alerte ne prouve rien. { bulletin-blind-spot }.
 report-late = { labelled }.
 report-undivided = Il n’y a pas de chiffres { $ways } comparables à une référence.

@@ -5,7 +5,7 @@ pub mod statement;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use anyhow::{Context as _, Result};
+use anyhow::{Context as _, Result, ensure};
 use chrono::{DateTime, NaiveDate, Utc};
 use minijinja::context;
 use minijinja::value::Serde;
@@ -14,8 +14,9 @@ use serde::{Deserialize, Serialize};
 pub use index::EditionIndex;
 
 use super::Reporter;
+use super::area_report::AreaReport;
 use super::area_report::figures::{self, Figure};
-use super::area_report::{AreaReport, Circumstances};
+use super::freshness::Circumstances;
 use super::restated::restated_in_words;
 use super::site::file_names;
 use crate::domain::{Area, Fingerprint, SeriesKey, Week, WeekSpan};
@@ -45,10 +46,17 @@ pub struct Listing {
     corrections: Vec<Correction>,
 }
 
+fn hashes(page: &str, table: &str) -> BTreeMap<String, String> {
+    let files = [(EditionFile::Page, page), (EditionFile::Figures, table)];
+    files.map(|(file, text)| (file.to_string(), Fingerprint::of(text.as_bytes()))).into()
+}
+
 /// An edition from its three files, in the order of [`EditionFile::EACH`].
 pub fn edition_from(files: [String; 3]) -> Result<Edition<Listing>> {
-    let [.., record] = &files;
-    let EditionRecord { area, week, written_at, listing, .. } = serde_json::from_str(record)?;
+    let [page, table, record] = &files;
+    let EditionRecord { area, week, written_at, listing, sha256, .. } =
+        serde_json::from_str(record)?;
+    ensure!(sha256 == hashes(page, table), "its page or CSV has been changed since it was written");
     Ok(Edition { id: EditionId { area, week }, written_at, listing, files })
 }
 
@@ -76,7 +84,11 @@ impl Reporter<'_> {
     ) -> Result<Option<Edition<Listing>>> {
         let (area, week) = (&key.stratum.area, self.config.bulletin.last_week(self.now));
         let last = self.records(area)?.next().transpose()?;
-        if last.as_ref().is_some_and(|it| it.week >= week) {
+        if let Some(newest) = last.as_ref().map(|it| it.week).filter(|it| *it >= week) {
+            // None is ever dated back. One week ahead is what a change of the bulletin's day leaves.
+            if newest > week + 1 {
+                tracing::warn!("{area} gets no edition for {week}, since it has one for {newest}");
+            }
             return Ok(None);
         }
         let report = self.area_report(key, circumstances)?;
@@ -95,15 +107,12 @@ impl Reporter<'_> {
         // An edition cannot be mended later, so one with a word missing is not kept.
         self.check_whole()?;
         let corrections = last.map(|it| self.corrections_to(key, &it.statement)).transpose()?;
-        let hashes = [(EditionFile::Page, &page), (EditionFile::Figures, &table)];
         let record = EditionRecord {
             area: id.area,
             week,
             written_at: self.now,
             graunt_version: env!("CARGO_PKG_VERSION").to_owned(),
-            sha256: hashes
-                .map(|(file, text)| (file.to_string(), Fingerprint::of(text.as_bytes())))
-                .into(),
+            sha256: hashes(&page, &table),
             releases,
             listing: Listing {
                 weeks_shown: report.statement.span(),
@@ -166,7 +175,7 @@ impl Reporter<'_> {
     }
 
     fn corrections_to(&self, key: &SeriesKey, then: &Statement) -> Result<Vec<Correction>> {
-        Ok(then.corrections(&self.weeks_beside(key, then)?))
+        Ok(then.corrections(&key.source, &self.weeks_beside(key, then)?))
     }
 
     /// The releases from which a report's counts of deaths come.

@@ -8,7 +8,7 @@ use anyhow::Result;
 use chrono::Datelike;
 use serde::{Deserialize, Serialize};
 
-use crate::domain::{DaySpan, SeriesKey, Week, WeekSpan};
+use crate::domain::{DaySpan, SeriesKey, SourceId, Week, WeekSpan};
 use crate::models::totals::{Reporting, Years};
 use crate::report::Reporter;
 use crate::report::area_status::AreaStatus;
@@ -64,9 +64,11 @@ pub struct Correction {
 }
 
 impl Statement {
-    /// The largest in proportion first.
-    pub fn corrections(&self, now: &Weeks) -> Vec<Correction> {
-        let corrected = self.weeks.iter().filter(|(week, was)| was.is_corrected_by(now.get(week)));
+    /// The largest in proportion first. `now` are the weeks of today's `source`, which corrects
+    /// only its own: another may count differently, or lack weeks that nobody has withdrawn.
+    pub fn corrections(&self, source: &SourceId, now: &Weeks) -> Vec<Correction> {
+        let own = self.weeks.iter().filter(|(_, was)| was.source == *source);
+        let corrected = own.filter(|(week, was)| was.is_corrected_by(now.get(week)));
         let mut all = Vec::from_iter(corrected.map(|(week, was)| Correction {
             week: *week,
             was: was.clone(),
@@ -129,13 +131,12 @@ impl Reporter<'_> {
             Some(span) => self.stated_weeks(key, span.last + 1 - WEEKS_STATED)?,
             None => Weeks::new(),
         };
-        let episode = episode.filter(|it| it.summed.first <= it.summed.last);
-        let episode = episode.map(|it| self.stated_episode(key, it));
+        let episode = episode.map(|it| self.stated_episode(it));
         let year = status
             .year_so_far()
             .map(|dates| self.stated_toll(TollKind::Year, key, &status.history.model, dates));
-        let mut tolls = episode.into_iter().chain(year).collect::<Result<Vec<_>>>()?;
-        tolls.retain(|it| !it.weeks.is_empty());
+        let tolls = episode.into_iter().chain(year).filter_map(Result::transpose);
+        let tolls = tolls.collect::<Result<_>>()?;
         Ok(Statement { digest, weeks, subject, tolls })
     }
 
@@ -153,7 +154,7 @@ impl Reporter<'_> {
         &self,
         then: &StatedToll,
         status: &AreaStatus,
-    ) -> Result<StatedToll> {
+    ) -> Result<Option<StatedToll>> {
         let key = &status.history.key;
         if then.kind == TollKind::Year {
             let year = Years::one(then.dates.first.year()).dates();
@@ -167,17 +168,28 @@ impl Reporter<'_> {
                 DaySpan { last, ..year },
             );
         }
-        // Its number would not do: a rebuilt database counts its episodes anew.
+        match self.episode_today(then, key) {
+            Some(episode) => self.stated_episode(episode),
+            None => self.stated_toll(then.kind, key, &then.model, then.dates),
+        }
+    }
+
+    /// The episode of an earlier toll. It is found by its days, since a rebuilt database numbers its
+    /// episodes anew.
+    pub(in crate::report) fn episode_today(
+        &self,
+        then: &StatedToll,
+        key: &SeriesKey,
+    ) -> Option<&EpisodeSummary> {
         let is_same = |it: &&EpisodeSummary| {
             let dates: DaySpan = it.summed.covering();
-            it.lead.stratum == key.stratum
+            then.kind == TollKind::Episode
+                && it.lead.stratum == key.stratum
                 && dates.first <= then.dates.last
                 && then.dates.first <= dates.last
         };
-        match self.country_of(status.area()).episodes.iter().find(is_same) {
-            Some(episode) => self.stated_episode(key, episode),
-            None => self.stated_toll(then.kind, key, &then.model, then.dates),
-        }
+        let episodes = self.country_of(&key.stratum.area).episodes.iter();
+        episodes.filter(is_same).min_by_key(|it| !it.is_open())
     }
 
     /// A suspect count is left out, since no figure rests on it.
@@ -193,20 +205,22 @@ impl Reporter<'_> {
         Ok(stated.collect())
     }
 
-    fn stated_episode(&self, key: &SeriesKey, episode: &EpisodeSummary) -> Result<StatedToll> {
+    fn stated_episode(&self, episode: &EpisodeSummary) -> Result<Option<StatedToll>> {
+        let key = &episode.lead;
         let dates = self
             .accounts(key, Some(&episode.model), episode.summed.first)?
             .dates_of(episode.summed);
         self.stated_toll(TollKind::Episode, key, &episode.model, dates)
     }
 
+    /// `None` if too little is counted for a report to give it.
     fn stated_toll(
         &self,
         kind: TollKind,
         key: &SeriesKey,
         model: &str,
         dates: DaySpan,
-    ) -> Result<StatedToll> {
+    ) -> Result<Option<StatedToll>> {
         // A publisher's week may reach into the calendar's week on either side.
         let around = WeekSpan {
             first: Week::containing(dates.first) - 1,
@@ -219,9 +233,13 @@ impl Reporter<'_> {
             part.awaits_reports |= whole.get(&week).is_some_and(|it| it.awaits_reports);
             Some((week, part))
         };
-        let (excess, weeks) =
-            (accounts.sum(dates).rounded_excess(), around.weeks().filter_map(part).collect());
-        Ok(StatedToll { kind, model: model.to_owned(), dates, excess, weeks })
+        Ok(accounts.sum(dates).if_known().map(|toll| StatedToll {
+            kind,
+            model: model.to_owned(),
+            dates,
+            excess: toll.rounded_excess(),
+            weeks: around.weeks().filter_map(part).collect(),
+        }))
     }
 }
 

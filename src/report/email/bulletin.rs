@@ -21,7 +21,7 @@ use crate::report::summary::{FirstScreen, no_alert, nothing_to_judge};
 use crate::report::surges::{self, SharedSurge};
 use crate::report::{Circumstances, Reporter, SourceState};
 use crate::series::{is_notable_revision, revised_share};
-use crate::store::{Revision, Trouble, TroubleKey};
+use crate::store::{Revision, Trouble};
 
 const MOST_REVISIONS: usize = 8;
 
@@ -75,26 +75,16 @@ impl Reporter<'_> {
         let used = used.chain(first_screen.months.iter().map(|it| &it.key));
         let conditions = first_screen.surges.iter().flat_map(|surge| &surge.condition_sources);
         let credits = self.credits(used.map(|key| &key.source).chain(conditions));
-        let mut late = self.source_rows(sources);
-        late.retain(|row| {
-            row.late
-                && (reader.areas.is_empty() || credits.iter().any(|it| it.source == row.source))
-        });
 
-        // Late sources, and areas without recent figures, have lists of their own.
+        // Areas without recent figures have a list of their own.
         let unknown: BTreeSet<&Area> =
             statuses.iter().filter(|it| it.current.is_err()).map(AreaStatus::area).collect();
-        let is_theirs_and_unlisted =
-            |TroubleKey { source, area, .. }: &TroubleKey| match (area, source) {
-                (Some(area), _) => concerns(area) && !unknown.contains(area),
-                (None, Some(source)) => {
-                    (reader.areas.is_empty() || credits.iter().any(|it| it.source == *source))
-                        && late.iter().all(|row| row.source != *source)
-                }
-                (None, None) => true,
-            };
-        let blind_spots =
-            self.blind_spot_rows(troubles.iter().filter(|it| is_theirs_and_unlisted(&it.key)));
+        let circumstances = Circumstances { sources, troubles };
+        let (late, blind_spots) = self.shortcomings(
+            circumstances,
+            |source| reader.areas.is_empty() || credits.iter().any(|it| it.source == *source),
+            |area| concerns(area) && !unknown.contains(area),
+        );
 
         let mut images = Vec::new();
         let mut chart =
@@ -118,7 +108,7 @@ impl Reporter<'_> {
         let (ranked, unknown): (Vec<_>, Vec<_>) =
             statuses.iter().map(row).partition(|it| it.current.is_some());
         let report = self.sole_country_of(reader).and_then(|key| {
-            let report = self.area_report(key, Circumstances { sources, troubles });
+            let report = self.area_report(key, circumstances);
             // Without its report the bulletin still goes out, in the form that other readers get.
             self.unless_failed(&format!("the report on {}", key.stratum.area), report)
         });

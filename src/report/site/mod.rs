@@ -143,7 +143,7 @@ impl Reporter<'_> {
         pages.push(page("areas.html", PageContent::Index, &places));
         let editions = self.store.editions().ids()?;
         for id in &editions {
-            // An edition depends on nothing, so it is written again only if it is missing.
+            // An edition depends on nothing, so it is written again only if it is missing or altered.
             pages.extend(EditionFile::EACH.map(|file| SitePage {
                 path: file_names::edition(id, file),
                 fingerprint: "kept".to_owned(),
