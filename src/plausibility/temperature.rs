@@ -63,8 +63,10 @@ pub fn faults(temperatures: &Timeline<NaiveDate>, grain: Grain) -> Vec<Fault> {
     for stretch in normals.strange_stretches(&readings) {
         let units = normals.units_of(stretch);
         let is_beyond_belief =
-            |it: &Reading| !is_possible(it.1) || normals.anomaly(*it).0 > BEYOND_BELIEF;
-        if !units.is_empty() || stretch.iter().any(is_beyond_belief) {
+            |it: &Reading| !is_possible(it.1) || normals.anomaly(*it).0.abs() > BEYOND_BELIEF;
+        // Any frost passes as tenths of a milder one, so a unit alone does not condemn a cold spell.
+        let is_explained = !units.is_empty() && normals.anomaly(stretch[0]).0 > 0.0;
+        if is_explained || stretch.iter().any(is_beyond_belief) {
             let what = format!("not credible for the place and the season{}", may_be(&units));
             faults.push(fault(FaultKind::Strays, stretch, &what));
         }
@@ -114,16 +116,19 @@ fn other_units(readings: &[Reading]) -> impl Iterator<Item = TemperatureUnit> {
     [TemperatureUnit::Kelvin, TemperatureUnit::Fahrenheit].into_iter().chain(tenths)
 }
 
-/// The units in which every year would be credible. Fahrenheit and Kelvin also pass as tenths, but
-/// would give a year with hardly any seasons.
+/// The units in which every year would be credible. Fahrenheit also passes as tenths, but would give
+/// a year with hardly any seasons.
 fn units_of_all(readings: &[Reading]) -> Vec<TemperatureUnit> {
     let fits = |unit: &TemperatureUnit| {
         let converted: Vec<Reading> =
             readings.iter().map(|it| (it.0, unit.to_celsius(it.1))).collect();
         years(&converted).all(is_celsius)
     };
-    let units = other_units(readings).filter(fits);
-    units.take(if spans_a_year(readings) { 1 } else { 2 }).collect()
+    let mut units: Vec<TemperatureUnit> = other_units(readings).filter(fits).collect();
+    if spans_a_year(readings) && units.contains(&TemperatureUnit::Fahrenheit) {
+        units.retain(|it| *it != TemperatureUnit::Tenths);
+    }
+    units
 }
 
 fn may_be(units: &[TemperatureUnit]) -> String {
@@ -168,10 +173,10 @@ impl Normals {
         Self((0..SEASONS).filter_map(normal).collect())
     }
 
-    /// The distance from normal, in degrees and in spreads.
+    /// The degrees above normal, and the distance from it in spreads.
     fn anomaly(&self, (day, degrees): Reading) -> (f64, f64) {
         let Some((centre, spread)) = self.0.get(&Self::season(day)) else { return (0.0, 0.0) };
-        ((degrees - centre).abs(), (degrees - centre).abs() / spread)
+        (degrees - centre, (degrees - centre).abs() / spread)
     }
 
     fn is_unusual(&self, reading: Reading) -> bool {
@@ -182,7 +187,7 @@ impl Normals {
     fn strange_stretches<'a>(&self, readings: &'a [Reading]) -> Vec<&'a [Reading]> {
         let is_beyond_records = |it: &Reading| {
             let (degrees, spreads) = self.anomaly(*it);
-            !is_possible(it.1) || (degrees > BEYOND_RECORDS && spreads > BEYOND_SPREAD)
+            !is_possible(it.1) || (degrees.abs() > BEYOND_RECORDS && spreads > BEYOND_SPREAD)
         };
         let unusual: Vec<usize> =
             (0..readings.len()).filter(|at| self.is_unusual(readings[*at])).collect();
@@ -245,7 +250,11 @@ mod tests {
             assert_eq!(found(celsius.clone()), [], "{climate:?}");
             for (unit, written) in units {
                 let faults = found(celsius.iter().map(|it| (it.0, written(it.1))).collect());
-                assert_eq!(faults[0].kind, FaultKind::Temperatures(vec![unit]), "{climate:?}");
+                // Tenths in the tropics are the same whole numbers as Kelvin in a cold place.
+                let rival = (unit == TemperatureUnit::Tenths && climate.0 == 27.0)
+                    .then_some(TemperatureUnit::Kelvin);
+                let units = rival.into_iter().chain([unit]).collect();
+                assert_eq!(faults[0].kind, FaultKind::Temperatures(units), "{climate:?}");
             }
         }
     }
