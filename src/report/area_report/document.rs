@@ -43,7 +43,7 @@ pub struct Table {
     pub note: Option<String>,
     pub headings: Vec<String>,
     pub rows: Vec<TableRow>,
-    /// It ended long ago, so a page dims it and mail leaves it out.
+    /// It ended long ago, so a page dims it and mail gives only its title.
     pub is_outdated: bool,
 }
 
