@@ -46,10 +46,10 @@ pub fn for_unknown_table(sheets: &[&Sheet], layout: &TableLayout) -> anyhow::Err
         return lacking;
     };
     let mut choices = Vec::new();
-    let when =
-        if columns.key().is_none() { for_periods(&columns, &mut choices) } else { Vec::new() };
     // Deaths are asked about once the periods are known, which keeps the trials few.
-    if when.is_empty() && layout.rows_are_deaths != Some(true) {
+    if columns.key().is_none() {
+        for_periods(&columns, &mut choices);
+    } else if layout.rows_are_deaths != Some(true) {
         for_deaths(&columns, layout, &mut choices);
     }
     let has_two_rows = columns.header.upper_row().is_some()
@@ -62,7 +62,9 @@ pub fn for_unknown_table(sheets: &[&Sheet], layout: &TableLayout) -> anyhow::Err
     if has_two_rows {
         doubt.seen += ". The header seems to have two rows";
     }
-    doubt.or_else("Graunt needs deaths by day, week or month. `date`, `week` and `deaths` under [table] name other headings").into()
+    let last_resort = "Graunt needs deaths by day, week or month. `date`, `week` and `deaths` under \
+                       [table] name other headings";
+    doubt.or_else(last_resort).into()
 }
 
 /// Several columns are headed as deaths. A row above them may say what tells them apart.
@@ -153,7 +155,7 @@ fn for_deaths(columns: &Columns, layout: &TableLayout, choices: &mut Vec<Remedy>
     let repeats = table.rows().take(ROWS_COMPARED).any(|row| !seen.insert(labels(row)));
     let may_be_list = columns.is_headed(TableField::Date, headings::DATE_OF_DEATH)
         || (likely.is_empty() && (others.is_empty() || repeats));
-    if may_be_list && columns.key().is_some() && layout.rows_are_deaths.is_none() {
+    if may_be_list && layout.rows_are_deaths.is_none() {
         choices.push(Remedy::new("each row is one death", setting("rows_are_deaths", true)));
     }
     if is_open && likely.len() != 1 && likely.len() + others.len() > 1 {
