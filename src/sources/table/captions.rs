@@ -43,8 +43,9 @@ pub fn check(sheet: &SheetAccount, columns: &Columns, layout: &TableLayout, note
     let (header, titles): (Vec<Cell>, Vec<Cell>) = above
         .flat_map(|row| row.filled())
         .partition(|cell| columns.header.0.iter().any(|row| row.number() == cell.row_number()));
-    let has_corner = !columns.spreads.is_empty()
-        && !(columns.others().contains(&0) && mostly(&contents::sample(table, 0), is_number));
+    let opens_with_figures =
+        columns.others().contains(&0) && mostly(&contents::sample(table, 0), is_number);
+    let has_corner = !columns.spreads.is_empty() && !opens_with_figures;
     let is_over_deaths = |cell: &Cell| {
         (cell.column() == 0 && has_corner)
             || columns.spreads.binary_search_by_key(&cell.column(), |it| it.column).is_ok()
