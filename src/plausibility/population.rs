@@ -121,6 +121,13 @@ fn too_few(
     // A year that has only begun is judged by the others.
     let small = years.iter().filter(|it| it.1.people < SLIP * worst.people);
     let small: BTreeSet<i32> = small.map(|it| *it.0).collect();
+    // A wrong unit shows in every year. One deadly year among others is a care home's epidemic.
+    let telling = small.iter().map(|it| years[it]).filter(|it| it.deaths >= LEAST_DEATHS);
+    let (unfit, fit): (Vec<_>, Vec<_>) =
+        telling.partition(|it| it.is_too_deadly(PopulationUnit::People));
+    if fit.len() > unfit.len() {
+        return None;
+    }
     let unit = match worst.is_too_deadly(PopulationUnit::Thousands) {
         true => PopulationUnit::Millions,
         false => PopulationUnit::Thousands,

@@ -468,6 +468,16 @@ fn one_cause_alerts_under_its_own_name_and_never_speaks_for_its_area() {
     let excess = sandbox
         .run_line("excess --area BE --from 2019-W52 --to 2019-W52 --format csv --now 2020-01-08");
     assert!(!excess.stdout.contains("drugs"), "{}", excess.stdout);
+    sandbox
+        .run(&[
+            "excess",
+            "--area=BE",
+            "--area=BE :: deaths from overdose",
+            "--from=2019",
+            "--to=2019",
+        ])
+        .exits(2)
+        .says(&["are not added up"]);
     let pages = std::fs::read_dir(sandbox.path("graunt-data/site/areas"))
         .unwrap()
         .map(|it| it.unwrap().path());
@@ -494,6 +504,27 @@ fn an_outcome_that_is_named_later_takes_the_stored_figures_with_it() {
         "t",
         &format!("{LIGHT}outcome = 'overdoses'\n[table]\nfilter.cause = 'Overdose'"),
     );
+    sandbox.run_line("run --only t --now 2019-12-31").exits(0);
+    assert_eq!(sandbox.rows("SELECT DISTINCT area FROM weekly_deaths"), ["BE :: overdoses"]);
+}
+
+#[test]
+fn an_outcome_also_moves_the_figures_of_a_file_that_is_refused_without_one() {
+    let alone = table("week,country,cause,deaths", |week, _, deaths| {
+        format!("{week},BE,Overdose,{deaths}")
+    });
+    let (sandbox, ran) = run(&alone, "[table]\nignore = ['cause']", "2019-12-30");
+    ran.exits(0);
+    // As an earlier version left it: stored, by a table that no longer reads it.
+    for file in std::fs::read_dir(sandbox.path("graunt-data/releases/t")).unwrap() {
+        let path = file.unwrap().path();
+        if path.extension().unwrap() == "json" {
+            let text = std::fs::read_to_string(&path).unwrap();
+            std::fs::write(path, text.replace("\"cause\"", "")).unwrap();
+        }
+    }
+    sandbox.execute("UPDATE raw_release SET manifest = replace(manifest, '\"cause\"', '')");
+    sandbox.own_source("t", &format!("{LIGHT}outcome = 'overdoses'"));
     sandbox.run_line("run --only t --now 2019-12-31").exits(0);
     assert_eq!(sandbox.rows("SELECT DISTINCT area FROM weekly_deaths"), ["BE :: overdoses"]);
 }

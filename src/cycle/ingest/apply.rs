@@ -195,6 +195,14 @@ impl Pass<'_> {
         let bytes = Archive::new(&self.cycle.context.data_dir).read(source, file)?;
         let (own, no_keys) = (Reader { source, table: table.as_ref() }, toml::Table::new());
         let today = self.today.unwrap_or(own);
+        // A file of one cause may be refused without its outcome. It would then keep its figures,
+        // among the deaths from all causes.
+        let outcome = today.table.and_then(|keys| keys.get("outcome"));
+        let with_outcome = table.clone().zip(outcome).map(|(mut keys, outcome)| {
+            keys.insert("outcome".into(), outcome.clone());
+            keys
+        });
+        let named = Reader { source, table: with_outcome.as_ref().or(own.table) };
         let mut readers = match release.outcome.state {
             _ if !own.is_known() => {
                 // Format 5 archived this file of a user's source without its `[table]`. A source that
@@ -202,9 +210,9 @@ impl Pass<'_> {
                 let theirs = self.today.filter(|reader| !reader.is_built_in_table());
                 vec![theirs.unwrap_or(Reader { source, table: Some(&no_keys) })]
             }
-            _ if is_reread => vec![today, own],
+            _ if is_reread => vec![today, own, named],
             ReleaseState::Refused | ReleaseState::Rejected => vec![own, today],
-            ReleaseState::Stored | ReleaseState::Held => vec![own],
+            ReleaseState::Stored | ReleaseState::Held => vec![own, named],
         };
         readers.dedup();
         let mut failure: Option<anyhow::Error> = None;

@@ -179,6 +179,7 @@ fn excess(query: &Query, store: &Store, config: &Config, clock: Clock) -> Result
     let areas = query.each("area", |text| anyhow::Ok(only_meaning(&text.parse()?)?))?;
     let span = (query.required("from")?, query.required("to")?);
     let against = query.choice("against")?.unwrap_or(Against::Usual);
+    Question::check_areas(&areas).map_err(|problem| Refusal::wrong("area", problem))?;
     let question = Question::new(&areas, span, query.choice("by")?, against)
         .map_err(|problem| Refusal::wrong("to", problem))?;
     let form = query.choice("format")?.unwrap_or(Form::Json);

@@ -36,7 +36,10 @@ impl Draft<'_> {
                 .map(|row| say!(words, "report-late", label = row.title, text = row.state)),
         );
         items.extend(self.unknowns.iter().cloned());
-        items.push(say!(words, "report-no-causes-of-death"));
+        items.push(match area.outcome() {
+            Some(outcome) => say!(words, "outcome-only", outcome),
+            None => say!(words, "report-no-causes-of-death"),
+        });
         let by_registration = self.history.counting == Counting::Registration;
         let text = say!(words, "report-method", model = &self.history.model, by_registration);
         let blocks = vec![Block::List { items }, Block::Note { text }];

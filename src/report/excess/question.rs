@@ -132,6 +132,7 @@ impl Question {
         by: Option<By>,
         against: Against,
     ) -> Result<Self, String> {
+        Self::check_areas(named)?;
         let is_first = |(place, area): &(usize, &Area)| !named[..*place].contains(area);
         let areas =
             named.iter().enumerate().filter(is_first).map(|(_, area)| area.clone()).collect();
@@ -141,6 +142,18 @@ impl Question {
             return Err(format!("the span ends on {last}, before it begins on {first}"));
         }
         Ok(question)
+    }
+
+    /// The areas are added up, so they must count the same deaths.
+    pub fn check_areas(named: &[Area]) -> Result<(), String> {
+        if let Some(two) = named.windows(2).find(|two| two[0].outcome() != two[1].outcome()) {
+            return Err(format!(
+                "\"{}\" and \"{}\" count deaths from different causes, which are not added up: ask \
+                 for each by itself",
+                two[0], two[1]
+            ));
+        }
+        Ok(())
     }
 
     pub(super) fn dates(&self, accounts: Option<&Accounts>) -> DaySpan {

@@ -19,6 +19,35 @@ pub fn is_total(label: &str) -> bool {
     is_among(&label, words) || kind.is_some_and(|kind| is_among(kind, kinds))
 }
 
+/// Whether a label says no more than "all causes" or "all deaths", in any order of words, or is a
+/// range of ICD-10 that spans its chapters.
+pub fn is_all_causes(label: &str) -> bool {
+    let every = "all,any,every,total,overall,allcause,allcauses,alle,alla,insgesamt,gesamt,samtliga,\
+                 tous,toutes,ensemble,todas,todos,tutte,tutti,totale,totaal,totalt,kaikki,wszystkie";
+    let filler = "death,deaths,mortality,combined,of,from,deces,confondues,de,des,les,las,los,as,\
+                  le,di,muerte,morte,sterbefalle,todesfalle,defunciones,decessi,overledenen";
+    let label = fold(label);
+    let (codes, words): (Vec<&str>, Vec<&str>) = (label.split(|it: char| !it.is_alphanumeric()))
+        .filter(|word| !word.is_empty())
+        .partition(|word| {
+            word.starts_with(char::is_alphabetic) && word.chars().skip(1).all(char::is_numeric)
+        });
+    let is_whole_range = codes.first().is_some_and(|it| ["a", "a00"].contains(it))
+        && codes.last().is_some_and(|it| it.starts_with(['u', 'y', 'z']));
+    let is_every = |word: &&str| is_among(word, every);
+    (is_whole_range || (codes.is_empty() && words.iter().any(is_every)))
+        && words.iter().all(|it| is_every(it) || is_among(it, filler) || means_cause(it))
+}
+
+/// Whether one folded word is "cause", in the singular or the plural.
+pub fn means_cause(word: &str) -> bool {
+    let stems = "cause,causa,icd,cim,diagnosis,diagnose,ursache,todesursache,oorzaak,oorzak,\
+                 doodsoorzaak,doodsoorzak,dodsorsak,dodsarsak,dodsarsag,dødsarsak,dødsarsag,\
+                 kuolemansyy,przyczyn";
+    let mut endings = stems.split(',').filter_map(|stem| word.strip_prefix(stem));
+    endings.any(|it| ["", "s", "n", "en", "er", "t", "a", "y"].contains(&it))
+}
+
 pub fn is_unknown(label: &str) -> bool {
     let words = "unknown,unk,u,not stated,not known,unspecified,missing,unbekannt,inconnu,onbekend,\
                  inconnue,okand,ukjent,ukendt,desconocido,desconhecido,ignorado,ignoto";

@@ -12,7 +12,7 @@ use super::spans::Spans;
 use super::when::{Undated, When, stated_days};
 use crate::config::{DateOrderSetting, TableLayout};
 use crate::domain::{Period, WeekEnd};
-use crate::formats::{Cell, DateOrder, Doubt, month_number, setting};
+use crate::formats::{Cell, DateOrder, Doubt, month_number, setting, setting_for};
 use crate::sources::support::observations::UNKNOWN_WEEK;
 use crate::sources::support::words;
 
@@ -166,7 +166,11 @@ impl PeriodReader {
                     .as_integer()
                     .or(month_number(month.text()))
                     .ok_or_else(|| month.expected("a month"))?;
-                let day = key.as_integer().ok_or_else(|| key.expected("a day of the month"))?;
+                let day = key.as_integer().ok_or_else(|| {
+                    let skip = setting_for("skip", &record.heading(self.key), key.text());
+                    Doubt::new(key.expected("a day of the month"))
+                        .propose(format_args!("the rows with {key} are totals"), skip)
+                })?;
                 on(years.of(record, None)?, month, day)?
             }
             Dating::Numbers(numbering) => numbering.read(record, has_deaths)?,

@@ -104,10 +104,12 @@ fn unread_caption(sheet: &SheetAccount, columns: &Columns, layout: &TableLayout)
     };
     let mut rows = header.0[1..].iter().copied().chain(header.upper_row());
     let (caption, row) = rows.find_map(|row| Some((over(row, first)?, row)))?;
-    let doubt = Doubt::new(row.error(format_args!(
-        "{caption} stands above {}, but the figures there are read as all the deaths",
+    // It names no sheet, so that it is said once for the sheets of all years.
+    let doubt = Doubt::new(format_args!(
+        "row {}: {caption} stands above {}, but the figures there are read as all the deaths",
+        row.number(),
         header.heading(first)
-    )));
+    ));
     if one.is_none() {
         let across =
             [(TableField::Year, "years"), (TableField::Sex, "sexes"), (TableField::Age, "ages")];

@@ -381,7 +381,9 @@ impl<'a> Columns<'a> {
             }
         }
         if field.has_unit() && field.declared(layout).is_none() {
-            let is_it = |at: &usize| usual::is_with_unit(self.header.heading(*at).text(), names);
+            let is_it = |at: &usize| {
+                usual::unit_in(self.header.heading(*at).text(), field, names).is_some()
+            };
             found = found.or_else(|| self.others().into_iter().filter(is_it).find(is_usable));
         }
         self.at.extend(found.map(|column| (field, column)));

@@ -154,19 +154,21 @@ pub fn conditions(layout: &TableLayout) -> Vec<&str> {
     named.map_or_else(|| [TEMPERATURE, TEMPERATURE_MIN, INFLUENZA].concat(), |name| vec![name])
 }
 
-/// Whether a heading is one of `names` and then a unit, as in `Temperature (°F)` or `pop_thousands`.
-/// Which unit the figures are in is told from themselves.
-pub fn is_with_unit(heading: &str, names: Names) -> bool {
-    const UNITS: Names =
-        &["c", "f", "k", "celsius", "fahrenheit", "kelvin", "thousands", "millions"];
+/// The unit in a heading that is one of `names` and then a unit of that field, as `Temperature (°F)`
+/// and `pop_thousands` are. It is spelt as its setting spells it.
+pub fn unit_in(heading: &str, field: TableField, names: Names) -> Option<&'static str> {
+    let units: &[Names<'static>] = match field {
+        TableField::Population => &[&["thousands", "k"], &["millions"]],
+        _ => &[&["celsius", "c"], &["fahrenheit", "f"], &["kelvin", "k"]],
+    };
     let folded = fold(heading);
     let words: Vec<&str> = folded
         .split(|it: char| !it.is_ascii_alphanumeric())
         .filter(|it| !["", "in", "deg"].contains(it))
         .collect();
-    words
-        .split_last()
-        .is_some_and(|(unit, name)| UNITS.contains(unit) && names.contains(&&name.join(" ")[..]))
+    let (unit, name) = words.split_last()?;
+    let unit = units.iter().find(|spellings| spellings.contains(unit))?[0];
+    names.contains(&&name.join(" ")[..]).then_some(unit)
 }
 
 /// Whether a heading or a title has a word for deaths in it.

@@ -137,7 +137,7 @@ fn attempt(
     let columns = sheet_choice::find(&table.sheets, layout, &mut notes)?;
     time_zone::check(&columns, layout, &mut notes)?;
     let mut reading = figures(&columns, layout, &mut notes)?;
-    values::check(&mut reading, layout, &mut notes)?;
+    values::check(&mut reading, (&columns, layout), &mut notes)?;
     finish(&mut reading, &columns, layout, &mut notes);
     parents::settle_sums(&mut reading, (&columns, layout), &mut notes);
     let account = stocktaking::account(&table.sheets, &columns, layout, &notes);
@@ -176,6 +176,7 @@ fn figures<'a>(
         !layout.cumulative || (layout.absent_is_zero != Some(true) && !columns.is_list),
         "`cumulative` goes neither with `absent_is_zero` nor with a row for each death"
     );
+    triangle::check_settings(columns, layout)?;
     let TableEntries { by_grain, measures, week_end } = entries::read(columns, layout, notes)?;
     // What absent rows mean holds for the whole table, so it is not told from a part of one.
     let undivided = TableLayout { absent_is_zero: Some(false), ..layout.clone() };

@@ -85,7 +85,7 @@ fn within_sheet<'a>(
     notes: &mut Notes,
 ) -> Result<Vec<TableEntry<'a>>> {
     let slots = || entries.chunk_by(|a, b| a.slot() == b.slot());
-    let mut says_total = remembering(|cell| Ok(labels::is_total(cell, layout)));
+    let mut says_total = remembering(|cell| Ok(super::causes::is_whole(cell, layout)));
     let mut is_total = |entry: &TableEntry<'a>, column: usize| {
         says_total(entry.record.row.cell(column)).unwrap_or(false)
     };

@@ -38,7 +38,17 @@ pub fn newest<'a>(
         other => other.last_day(),
     };
     let mut by_date = BTreeMap::<NaiveDate, Vec<TableEntry>>::new();
-    for (date, entry) in dates(&entries, &last_day, columns, layout)?.into_iter().zip(entries) {
+    let dates = dates(&entries, &last_day, columns, layout)?;
+    let counted = || dates.iter().zip(&entries).filter(|it| it.1.figures.count() > Some(0.0));
+    let is_early = |(date, entry): &(&NaiveDate, &TableEntry)| {
+        let period = entry.when.period;
+        **date < last_day(period) - (period.last_day() - period.first_day())
+    };
+    ensure!(
+        2 * counted().filter(is_early).count() <= counted().count(),
+        "most deaths would be reported before they happened, so the two columns of dates are mistaken"
+    );
+    for (date, entry) in dates.into_iter().zip(entries) {
         by_date.entry(date).or_default().push(entry);
     }
     let mut reports = Vec::new();

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::Result;
 use chrono::{DateTime, FixedOffset, NaiveTime, TimeDelta, Timelike};
-use chrono_tz::{America, Asia, Australia, Europe, Pacific, TZ_VARIANTS, Tz};
+use chrono_tz::{Africa, America, Asia, Australia, Europe, Pacific, TZ_VARIANTS, Tz};
 
 use super::columns::Columns;
 use super::headings::TableField;
@@ -13,7 +13,7 @@ use crate::config::TableLayout;
 use crate::formats::{Cell, DateOrder, Doubt, Sheet, setting};
 
 /// Of the many zones that keep the same time, one of these is named if it fits.
-const WELL_KNOWN: [Tz; 13] = [
+const WELL_KNOWN: [Tz; 19] = [
     Europe::London,
     Europe::Paris,
     Europe::Athens,
@@ -27,6 +27,12 @@ const WELL_KNOWN: [Tz; 13] = [
     America::Chicago,
     America::Denver,
     America::Los_Angeles,
+    Africa::Lagos,
+    Africa::Johannesburg,
+    Asia::Dubai,
+    Asia::Karachi,
+    Asia::Dhaka,
+    Asia::Bangkok,
 ];
 
 /// So many dates, spread over the table, are tried in every zone.

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 
 use super::columns::{Columns, Header, Spread};
 use super::contents::{self, find_table, is_number, is_spelt_period, mostly};
@@ -19,6 +19,7 @@ const DELAY: Names = &["delay", "lag", "verzug"];
 const BESIDE_DELAY: Names = &["d", "w", "t", "day", "days", "week", "weeks", "month", "months"];
 /// No report comes later than this many periods after its deaths.
 const LONGEST_DELAY: u32 = 1000;
+const ROWS_PER_LABEL: usize = 4;
 
 pub fn speaks_of_reports(heading: Cell) -> bool {
     let heading = heading.folded();
@@ -77,13 +78,23 @@ pub fn assign(columns: &mut Columns, layout: &TableLayout) -> Result<()> {
 
 fn tells_rows_apart(columns: &Columns, column: usize) -> bool {
     let table = columns.table();
-    let holds_words = |at: &usize| {
-        let cells = contents::sample(table, *at);
-        !mostly(&cells, is_number) && !mostly(&cells, is_spelt_period)
+    // Numbers that keep coming back, as those of wards do, are labels too.
+    let rows = table.rows().count();
+    let holds_labels = |at: &usize| {
+        let (heading, cells) = (columns.header.heading(*at), contents::sample(table, *at));
+        match mostly(&cells, is_number) {
+            true => {
+                cells.len() * ROWS_PER_LABEL <= rows
+                    && !speaks_of_delay(heading)
+                    && !speaks_of_reports(heading)
+            }
+            false => !mostly(&cells, is_spelt_period),
+        }
     };
     let of_fields = columns.at.iter().filter(|it| *it.0 < TableField::Deaths).map(|it| *it.1);
-    let labels: Vec<usize> =
-        of_fields.chain(columns.others().into_iter().filter(holds_words)).collect();
+    let further = columns.others().into_iter().filter(holds_labels);
+    let chosen_by = columns.filter.iter().map(|it| it.0);
+    let labels: Vec<usize> = of_fields.chain(further).chain(chosen_by).collect();
     let mut seen = HashMap::new();
     table.rows().any(|row| {
         let own = row.cell(column).text();
@@ -133,6 +144,17 @@ fn has_steps(columns: &Columns, delays: &[Spread]) -> bool {
         }
     }
     (0..delays.len().min(3)).all(|blanks| lacking.contains(&blanks))
+}
+
+/// A setting that would be passed over must not seem to work.
+pub fn check_settings(columns: &Columns, layout: &TableLayout) -> Result<()> {
+    let is_named = |field: &TableField| field.named(layout).is_some();
+    ensure!(
+        (is_triangle(columns) && !columns.is_list)
+            || ![TableField::Reported, TableField::Delay].iter().any(is_named),
+        "`reported` and `delay` are for a table of counts, and cannot be read in one of this shape"
+    );
+    Ok(())
 }
 
 pub fn is_triangle(columns: &Columns) -> bool {

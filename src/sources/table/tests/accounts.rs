@@ -175,3 +175,114 @@ fn a_large_table_is_tried_on_its_first_rows() {
     let message = said(format!("date,Tote{header}\n{rows}"), "");
     assert!(message.ends_with("deaths=Tote`, which reads the first 200 rows"), "{message}");
 }
+
+fn always(heading: &str, label: &str) -> String {
+    said(weeks(&format!("week,{heading},deaths"), |week, _| format!("{week},{label},5")), "")
+}
+
+#[test]
+fn all_causes_in_any_wording_is_read_without_a_word() {
+    let labels = "All deaths/allcause/Any/Total deaths/Todas las causas/Tutte le cause/Alle Ursachen/\
+                  Alle doodsoorzaken/Toutes les causes/Alla dödsorsaker/A-R_V-Y/A00-U85/\
+                  Insgesamt (A00-Y98)/All causes including COVID-19";
+    for label in labels.split('/') {
+        assert!(!always("cause", label).contains("outcome"), "{label}");
+    }
+    let beside =
+        weeks("week,causa,deaths", |it, _| format!("{it},Todas las causas,9\n{it},Tumores,4"));
+    assert!(deaths(&beside, "").ends_with("2020-W10 9"));
+    let unknown = said(beside.replace("Todas las causas", "Kõik"), "");
+    assert_eq!(offered(&unknown)[0], "totals = [\"Kõik\"]");
+}
+
+#[test]
+fn one_cause_is_asked_about_and_what_only_looks_like_one_is_not() {
+    for (heading, label) in [
+        ("Cause of death", "All external causes"),
+        ("icd10", "A00-B99"),
+        ("Dødsårsak", "Selvmord"),
+        ("indicator", "Drug overdose"),
+    ] {
+        assert!(always(heading, label).contains("would be read as from all causes"), "{label}");
+    }
+    for (heading, label) in [
+        ("cause_pending", "no"),
+        ("all_cause", "yes"),
+        ("ICD version", "ICD-10"),
+        ("source", "Centers for Disease Control"),
+        ("area", "Royal Cancer Hospital"),
+    ] {
+        assert_eq!(always(heading, label), "", "{heading}");
+    }
+    let remark =
+        |week: &str, n| format!("{week},5,{}", if n < 3 { "influenza epidemic" } else { "" });
+    assert_eq!(said(weeks("week,deaths,note", remark), ""), "");
+    let in_turn = |week: &str, n| format!("{week},5,{}", ["Suicide", "Overdose"][n as usize % 2]);
+    assert!(said(weeks("week,deaths,cause", in_turn), "").contains("each row is read as"));
+    let titled = weeks("Suicides in town\n\nweek,deaths", |week, _| format!("{week},5"));
+    assert!(said(&titled, "").contains("speaks of one cause"));
+    assert_eq!(said(&titled, "outcome = 'suicides'"), "");
+}
+
+#[test]
+fn a_unit_in_a_heading_is_believed_and_a_sex_is_no_unit() {
+    let with = |heading: &str| {
+        weeks(&format!("week,deaths,{heading}"), |it, n| format!("{it},1,{}", 30 + n))
+    };
+    let has = |heading: &str, measure| {
+        let figures = inspected(with(heading), "").reading.observations;
+        figures.iter().any(|it| it.measure == measure && it.value.is_some())
+    };
+    assert!(!has("pop_f", crate::domain::Measure::Population));
+    assert_eq!(said(with("pop_f"), ""), "");
+    assert!(!has("pop (thousands)", crate::domain::Measure::Population));
+    assert_eq!(offered(&said(with("pop (thousands)"), ""))[0], "population_unit = \"thousands\"");
+    let winter = weeks("week,deaths,temp_f", |week, n| format!("{week},1,{}", 30 + n));
+    assert_eq!(offered(&said(&winter, ""))[0], "temperature_unit = \"fahrenheit\"");
+    assert_eq!(said(&winter, "temperature_unit = 'fahrenheit'"), "");
+}
+
+#[test]
+fn dates_that_are_no_versions_of_a_count_are_not_read_as_such() {
+    let wards = weeks("week,ward,deaths,updated", |week, _| {
+        format!("{week},1,9,2020-04-01\n{week},2,30,2020-04-02")
+    });
+    assert!(said(&wards, "").contains("given twice"));
+    assert!(deaths(&wards, "filter.ward = '1'").ends_with("2020-W10 9"));
+    let early =
+        weeks("week,reported,deaths", |it, _| format!("{it},2019-06-01,4\n{it},2019-06-08,5"));
+    assert!(said(early, "").contains("reported before they happened"));
+    let list = "date of death,registered\n2020-01-01,2020-01-04\n2020-01-01,2020-01-05\n2020-01-02,2020-01-05";
+    assert_eq!(offered(&said(list, "")), ["ignore = [\"registered\"]"]);
+}
+
+#[test]
+fn one_deadly_year_does_not_condemn_a_population() {
+    let home = |usual: u32| {
+        let years = [(2018, usual), (2019, usual), (2020, 9)];
+        let rows = years.into_iter().flat_map(|(year, deaths)| {
+            (1..=20).map(move |week| format!("{year}-W{week:02},{deaths},300\n"))
+        });
+        said(
+            format!("week,deaths,population\n{}", String::from_iter(rows)),
+            "absent_is_zero = false",
+        )
+    };
+    assert!(!home(2).contains("population"), "{}", home(2));
+    assert!(home(9).contains("may be in thousands"), "{}", home(9));
+}
+
+#[test]
+fn a_total_among_the_days_can_be_skipped() {
+    let days = (1..=31).map(|day| format!("2020,1,{day},2\n"));
+    let table =
+        format!("year,month,day,deaths\n{}2020,1,MM,62\n2020,2,1,2\n", String::from_iter(days));
+    assert!(said(table, "").contains("--table skip.day=MM"));
+}
+
+#[test]
+fn a_caption_in_the_sheet_of_every_year_is_warned_of_once() {
+    let year = "|Stroke\nweek|deaths\n1|5\n2|6\n20|5";
+    let warned = said(workbook(&[("2019", year), ("2020", year)]), "");
+    assert_eq!(warned.matches("stands above").count(), 1, "{warned}");
+}
