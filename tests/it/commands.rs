@@ -106,7 +106,11 @@ fn init_replaces_nothing_and_every_commented_setting_is_valid() {
     assert!(everything.contains("\nsmtp_host = "));
     sandbox.write("graunt.toml", &everything);
     std::fs::create_dir(sandbox.path("templates")).unwrap();
-    finish(sandbox.command(&["check"]).env("GRAUNT_SMTP_PASSWORD", "secret")).exits(0);
+    let secrets = [
+        ("GRAUNT_SMTP_PASSWORD", "secret"),
+        ("GRAUNT_WEBHOOK_DUTY_URL", "http://127.0.0.1:0/duty"),
+    ];
+    finish(sandbox.command(&["check"]).envs(secrets)).exits(0);
 
     sandbox.run(&["init"]).exits(0);
     assert_eq!(std::fs::read_to_string(sandbox.path("graunt.toml")).unwrap(), everything);
